@@ -1,0 +1,1 @@
+"""The `anpi` command: the launcher and the client."""

@@ -1,0 +1,3 @@
+from anpi.cli import main
+
+main()

@@ -1,0 +1,42 @@
+"""The `anpi` command."""
+
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated, Literal
+
+import typer
+
+from anpi.commands import counter, reports, rosters, servers, sessions
+from anpi.failure import Failure
+from anpi.terminal import errors
+
+# A traceback with local variables would print people's details.
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for module in (servers, sessions, rosters, reports, counter):
+    app.add_typer(module.commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(version("anpi"))
+        raise typer.Exit
+
+
+@app.callback()
+def anpi(
+    lang: Annotated[Literal["ja", "en"], typer.Option(envvar="ANPI_LANG", help="The language of messages.")] = "ja",
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Safety information (安否情報): from a shelter's entry to an answer at a counter."""
+    os.environ["ANPI_LANG"] = lang
+
+
+def main() -> None:
+    try:
+        app(prog_name="anpi")
+    except Failure as failure:
+        errors.print(str(failure), style="red")
+        sys.exit(2)

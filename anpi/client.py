@@ -1,0 +1,89 @@
+"""The command line as a client of the API, and the session that it keeps between commands."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import quote
+
+import httpx
+import typer
+
+from anpi.failure import Failure
+from anpi.layout import DEFAULT_PORT
+from anpi.private_files import write_private
+from anpi.terminal import errors, language, say
+
+IncidentOption = Annotated[
+    str | None, typer.Option("--incident", envvar="ANPI_INCIDENT", help="Needed only when there are several.")
+]
+ServerOption = Annotated[str | None, typer.Option("--server", envvar="ANPI_SERVER", help="The server's URL.")]
+DEFAULT_SERVER = f"http://127.0.0.1:{DEFAULT_PORT}"
+
+
+def session_file() -> Path:
+    settings = Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config")
+    return Path(os.environ.get("ANPI_SESSION") or settings / "anpi/session.json")
+
+
+def saved_session() -> dict[str, Any]:
+    try:
+        session: dict[str, Any] = json.loads(session_file().read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return session
+
+
+def save_session(session: dict[str, Any]) -> None:
+    session_file().parent.mkdir(parents=True, exist_ok=True)
+    write_private(session_file(), json.dumps(session))
+
+
+class Client:
+    def __init__(self, server: str, token: str | None = None) -> None:
+        self.server = server.rstrip("/")
+        self._headers = {"Accept-Language": language()} | ({"Authorization": f"Bearer {token}"} if token else {})
+
+    @classmethod
+    def signed_in(cls) -> "Client":
+        session = saved_session()
+        if "token" not in session:
+            raise Failure(
+                say("ログインしていません。anpi login を実行してください。", "You are not signed in. Run `anpi login`.")
+            )
+        return cls(session["server"], session["token"])
+
+    def call(self, method: str, path: str, patience: float = 120, **request: Any) -> Any:
+        url = f"{self.server}/api/v1{path}"
+        try:
+            # Names must not go through a proxy on their way to this same machine.
+            local = httpx.URL(url).host in ("127.0.0.1", "localhost", "::1")
+            timeout = httpx.Timeout(patience, connect=10)
+            response = httpx.request(
+                method, url, headers=self._headers, timeout=timeout, trust_env=not local, **request
+            )
+            answer = response.json()
+        except (httpx.HTTPError, httpx.InvalidURL, ValueError):
+            raise Failure(
+                say(
+                    f"{self.server} から応答がありません。サーバーと回線を確かめて、同じ操作をやり直してください。",
+                    f"No answer from {self.server}. Check the server and the line, and do the same again.",
+                )
+            ) from None
+        if response.is_error:
+            faults = [f"{error['field']}: {error['message']}" for error in answer.get("errors", ())]
+            raise Failure("\n".join(faults) or answer.get("detail", response.reason_phrase))
+        return answer
+
+    def incident_path(self, chosen: str | None) -> str:
+        """The path of the incident meant. A drill is announced."""
+        incidents = {incident["id"]: incident for incident in self.call("GET", "/incidents")["items"]}
+        incident = incidents.get(chosen or (next(iter(incidents)) if len(incidents) == 1 else ""))
+        if incident is None:
+            known = ", ".join(incidents) or "-"
+            raise Failure(
+                say(f"--incident で事案を選んでください: {known}", f"Choose an incident with --incident: {known}")
+            )
+        if incident["drill"]:
+            errors.print(say(f"【訓練】{incident['name']}", f"[Drill] {incident['name']}"), style="yellow")
+        return f"/incidents/{quote(incident['id'], safe='')}"

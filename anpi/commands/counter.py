@@ -1,0 +1,134 @@
+"""Finding people: staff search, inquiries and the public lookup."""
+
+from typing import Annotated, Any
+from urllib.parse import quote
+
+import typer
+
+from anpi.client import DEFAULT_SERVER, Client, IncidentOption, ServerOption, saved_session
+from anpi.commands.reports import After, Limit
+from anpi.failure import Failure
+from anpi.terminal import AsJson, console, print_entries, print_fields, print_json, say
+from shared.problems import Phrase
+
+commands = typer.Typer()
+
+Name = Annotated[str | None, typer.Argument(help="A name, its reading or an alias, however spelled.")]
+Text = str | None
+
+_OUTCOMES = {
+    "answered": Phrase("情報を保有しています。", "A record is held."),
+    "not_held": Phrase("該当する情報は保有していません。", "No record is held."),
+    "ambiguous": Phrase(
+        "該当者が複数います。生年月日や住所で絞り込んでください。", "Several people match. Ask for more details."
+    ),
+    "under_confirmation": Phrase("現在確認中です。", "This is being confirmed."),
+    "refused": Phrase("照会をお断りしました。", "The inquiry was refused."),
+}
+
+
+def _given(**fields: object) -> dict[str, object]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+@commands.command()
+def search(
+    name: Name = None,
+    birth_date: Text = None,
+    sex: Text = None,
+    address: Text = None,
+    nationality: Text = None,
+    description: Text = None,
+    status: Text = None,
+    location: Text = None,
+    partial: Annotated[bool, typer.Option("--partial", help="Match any part of a field.")] = False,
+    own: Annotated[bool, typer.Option("--own", help="Search your body's own area.")] = False,
+    after: After = None,
+    limit: Limit = 20,
+    incident: IncidentOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Search the shared area. This is for staff: what an inquirer may be told comes from `inquire`."""
+    client = Client.signed_in()
+    body = _given(name=name, birth_date=birth_date, sex=sex, address=address, nationality=nationality)
+    body |= _given(description=description, status=status, location=location, after=after, limit=limit)
+    body |= {"mode": "partial" if partial else "exact", "scope": "own" if own else "shared"}
+    page = client.call("POST", f"{client.incident_path(incident)}/search", json=body)
+    (print_json if as_json else print_entries)(page)
+
+
+def _print_reply(reply: dict[str, Any]) -> None:
+    console.print(f"{reply['outcome']}: {say(*_OUTCOMES[reply['outcome']])}", style="bold")
+    if form5 := reply["form5"]:
+        console.print(say("避難住民に該当するか否かの別: ", "Evacuee: ") + form5["evacuee"])
+    if reply["answer"]:
+        print_fields(reply["answer"])
+    console.print(say(f"受付番号 {reply['id']}", f"Reference {reply['id']}"), style="dim")
+
+
+@commands.command()
+def inquire(
+    name: Name = None,
+    birth_date: Text = None,
+    sex: Text = None,
+    address: Text = None,
+    nationality: Text = None,
+    description: Text = None,
+    relation: Annotated[
+        Text, typer.Option(help="cohabiting_relative, relative, cohabitant, colleague, acquaintance or other.")
+    ] = None,
+    inquirer: Annotated[Text, typer.Option(help="The inquirer's name.")] = None,
+    inquirer_address: Text = None,
+    reason: Text = None,
+    document: Annotated[Text, typer.Option(help="The kind of identity document, such as drivers_licence.")] = None,
+    agreed: Annotated[Text, typer.Option(help="Of several people, the entry id of the one who agreed.")] = None,
+    refuse: Annotated[Text, typer.Option(help="Refuse the inquiry, for this reason.")] = None,
+    incident: IncidentOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Record an inquiry, and get what this inquirer may be told. Asks for any of the inquirer's details left out."""
+    client = Client.signed_in()
+    path = client.incident_path(incident)
+
+    def asked(given: Text, ja: str, en: str) -> str:
+        return given or str(typer.prompt(say(ja, en), err=True))
+
+    who = {
+        "name": asked(inquirer, "照会者の氏名", "Inquirer's name"),
+        "address": asked(inquirer_address, "照会者の住所", "Inquirer's address"),
+        "relation": asked(relation, "関係（relative, acquaintance など）", "Relation (relative, acquaintance, ...)"),
+        "reason": asked(reason, "照会の理由", "Reason"),
+        "identity_document": asked(document, "本人確認書類（drivers_licence など）", "Document (drivers_licence, ...)"),
+    }
+    subject = _given(name=name, birth_date=birth_date, sex=sex, address=address)
+    subject |= _given(nationality=nationality, description=description)
+    reply = client.call(
+        "POST", f"{path}/inquiries", json=_given(inquirer=who, subject=subject, agreed=agreed, refuse=refuse)
+    )
+    (print_json if as_json else _print_reply)(reply)
+
+
+@commands.command()
+def lookup(
+    name: Annotated[str, typer.Argument(help="A name or its reading.")],
+    birth_date: Text = None,
+    sex: Text = None,
+    address: Text = None,
+    incident: IncidentOption = None,
+    server: ServerOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Ask, as the public does, whether a record is held. With --incident it needs no sign-in."""
+    session = saved_session()
+    if not (incident or session):
+        raise Failure(say("--incident で事案IDを指定してください。", "Name the incident with --incident."))
+    path = f"/incidents/{quote(incident, safe='')}" if incident else Client.signed_in().incident_path(None)
+    body = _given(name=name, birth_date=birth_date, sex=sex, address=address)
+    result = Client(server or session.get("server", DEFAULT_SERVER)).call("POST", f"/public{path}/lookup", json=body)
+    if as_json:
+        print_json(result)
+        return
+    drill = say("【訓練】", "[Drill] ") if result["drill"] and incident else ""
+    console.print(drill + (say("該当あり", "Found") if result["found"] else say("該当なし", "Not found")), style="bold")
+    if not result["found"]:
+        console.print(result["notice"])

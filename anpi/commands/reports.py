@@ -1,0 +1,68 @@
+"""An organiser's commands."""
+
+from typing import Annotated, Any
+
+import typer
+
+from anpi.client import Client, IncidentOption
+from anpi.terminal import AsJson, console, print_entries, print_json, say
+from shared.bodies import SHARED_AREA, bodies
+
+commands = typer.Typer()
+
+UrgentOnly = Annotated[bool, typer.Option("--urgent-only", help="Only the dead and the seriously injured.")]
+After = Annotated[str | None, typer.Option(help="Where the page before ended.")]
+Limit = Annotated[int, typer.Option(min=1, max=1000, help="How many to show.")]
+
+
+def _print_sent(sent: dict[str, Any]) -> None:
+    receiver = (
+        say("共用領域", "the shared area") if sent["receiver"] == SHARED_AREA else bodies()[sent["receiver"]].name
+    )
+    if count := sent["count"]:
+        console.print(say(f"{count:,}件を{receiver}へ送りました。", f"Sent {count:,} changes to {receiver}."))
+    else:
+        console.print(say(f"{receiver}へ送る変更はありません。", f"There is nothing new to send to {receiver}."))
+    if sent["held"]:
+        console.print(
+            say("報告先は受付停止中です。解除されると届きます。", "The receiver is on hold. The report waits there.")
+        )
+    if sent["more_arriving"]:
+        console.print(
+            say(
+                "まだ届いていない変更があるかもしれません。後でもう一度送ってください。",
+                "More may be on its way. Send again shortly.",
+            )
+        )
+
+
+@commands.command()
+def area(incident: IncidentOption = None, after: After = None, limit: Limit = 20, as_json: AsJson = False) -> None:
+    """List the live entries of your body's own area."""
+    client = Client.signed_in()
+    paging = {"limit": str(limit)} | ({"after": after} if after else {})
+    page = client.call("GET", f"{client.incident_path(incident)}/area", params=paging)
+    (print_json if as_json else print_entries)(page)
+
+
+@commands.command()
+def report(
+    urgent_only: UrgentOnly = False,
+    direct: Annotated[bool, typer.Option("--direct", help="Straight to FDMA, past the prefecture.")] = False,
+    incident: IncidentOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """Report the changes since the last report to the tier above."""
+    client = Client.signed_in()
+    sent = client.call(
+        "POST", f"{client.incident_path(incident)}/reports", json={"urgent_only": urgent_only, "direct": direct}
+    )
+    (print_json if as_json else _print_sent)(sent)
+
+
+@commands.command()
+def publish(urgent_only: UrgentOnly = False, incident: IncidentOption = None, as_json: AsJson = False) -> None:
+    """Publish FDMA's changes to the shared area."""
+    client = Client.signed_in()
+    sent = client.call("POST", f"{client.incident_path(incident)}/publications", json={"urgent_only": urgent_only})
+    (print_json if as_json else _print_sent)(sent)

@@ -1,0 +1,50 @@
+"""Commands that run anpi. They import the servers only when called, so that the other commands start quickly."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from anpi.failure import Failure
+from anpi.layout import DEFAULT_DATA, DEFAULT_PORT, SERVICES
+from anpi.terminal import print_json
+
+commands = typer.Typer()
+
+Host = Annotated[str, typer.Option(envvar="ANPI_HOST", help="The address to listen on.")]
+Port = Annotated[int, typer.Option(envvar="ANPI_PORT", min=0, max=65535, help="0 takes any free port.")]
+
+
+@commands.command()
+def up(
+    data: Annotated[Path, typer.Option(envvar="ANPI_DATA", help="Where everything is stored.")] = DEFAULT_DATA,
+    port: Port = DEFAULT_PORT,
+    host: Host = "127.0.0.1",
+    demo: Annotated[bool, typer.Option("--demo", help="Add a drill with invented people, and accounts.")] = False,
+) -> None:
+    """Run everything, with its own PostgreSQL and NATS."""
+    from anpi.embedded.launcher import launch
+
+    launch(data, host, port, demo)
+
+
+@commands.command()
+def serve(
+    service: Annotated[str, typer.Argument(help=", ".join(SERVICES))],
+    port: Port = DEFAULT_PORT,
+    host: Host = "127.0.0.1",
+) -> None:
+    """Run one service, configured by ANPI_DATABASE_URL, ANPI_NATS_URL and ANPI_TOKEN_SECRET."""
+    from anpi.standalone import serve_one
+
+    if service not in SERVICES:
+        raise Failure(f"There is no service {service}. Choose one of: {', '.join(SERVICES)}.")
+    serve_one(service, host, port)
+
+
+@commands.command()
+def first_admin() -> None:
+    """Create FDMA's first administrator in the registry that ANPI_DATABASE_URL names, and print the password."""
+    from anpi.standalone import create_first_administrator
+
+    print_json(create_first_administrator())

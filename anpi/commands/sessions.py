@@ -1,0 +1,78 @@
+"""Signing in and out."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from anpi.client import DEFAULT_SERVER, Client, ServerOption, save_session, saved_session, session_file
+from anpi.failure import Failure
+from anpi.layout import DEFAULT_DATA, DEMO_ACCOUNTS, SERVER_ADDRESS
+from anpi.terminal import AsJson, console, print_json, say
+from shared.bodies import bodies
+
+commands = typer.Typer()
+
+
+def _demo_account(data: Path, org: str, role: str | None) -> tuple[str, str, str]:
+    try:
+        accounts = json.loads((data / DEMO_ACCOUNTS).read_text())
+        server = json.loads((data / SERVER_ADDRESS).read_text())["url"]
+    except OSError:
+        raise Failure(
+            say(
+                f"{data} にデモがありません。anpi up --demo の起動を待つか、"
+                "そのフォルダーを --data で指定してください。",
+                f"There is no demo in {data}. Wait for `anpi up --demo` to start, or name its folder with --data.",
+            )
+        ) from None
+    for account in accounts:
+        if account["org"] == org and account["role"] in ([role] if role else ["organiser", "red_cross"]):
+            return server, account["user"], account["password"]
+    known = " / ".join(", ".join(dict.fromkeys(account[key] for account in accounts)) for key in ("org", "role"))
+    raise Failure(say(f"デモの団体と権限: {known}", f"The demo's bodies and roles are: {known}"))
+
+
+@commands.command()
+def login(
+    user: Annotated[str | None, typer.Argument(help="The password is asked for, or taken from ANPI_PASSWORD.")] = None,
+    server: ServerOption = None,
+    demo: Annotated[str | None, typer.Option(metavar="BODY", help="Use this body's demo account.")] = None,
+    role: Annotated[str | None, typer.Option(help="With --demo. The organiser, if absent.")] = None,
+    data: Annotated[Path, typer.Option(envvar="ANPI_DATA", help="With --demo: the server's folder.")] = DEFAULT_DATA,
+) -> None:
+    """Sign in. The commands that follow act as this account."""
+    if demo:
+        demo_server, user, password = _demo_account(data, demo, role)
+        server = server or demo_server
+    else:
+        user = user or typer.prompt(say("ユーザー名", "User"))
+        password = os.environ.get("ANPI_PASSWORD") or typer.prompt(say("パスワード", "Password"), hide_input=True)
+    client = Client(server or saved_session().get("server", DEFAULT_SERVER))
+    # Whatever happens next, nobody should go on acting as the account before.
+    session_file().unlink(missing_ok=True)
+    session = client.call("POST", "/sessions", json={"user": user, "password": password})
+    save_session(session | {"server": client.server})
+    who = f"{bodies()[session['org']].name} {session['role']} ({user})"
+    console.print(say(f"ログインしました: {who}", f"Signed in: {who}"))
+
+
+@commands.command()
+def logout() -> None:
+    """Forget the session."""
+    session_file().unlink(missing_ok=True)
+    console.print(say("ログアウトしました。", "Signed out."))
+
+
+@commands.command()
+def incidents(as_json: AsJson = False) -> None:
+    """List the incidents."""
+    found = Client.signed_in().call("GET", "/incidents")
+    if as_json:
+        print_json(found)
+        return
+    for incident in found["items"]:
+        drill = say("【訓練】", "[Drill] ") if incident["drill"] else ""
+        console.print(f"{incident['id']}  {drill}{incident['name']}  ({incident['law']})")

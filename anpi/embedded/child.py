@@ -1,0 +1,84 @@
+"""A server that lives and dies with the launcher."""
+
+import ctypes
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from anpi.embedded.folder import Folder
+from anpi.failure import Failure
+
+_PR_SET_PDEATHSIG = 1
+_LIBC = ctypes.CDLL(None)
+_LONGEST_START = 300  # After a crash there is a log to replay.
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port: int = probe.getsockname()[1]
+        return port
+
+
+def _stop_with_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if sys.platform == "linux":
+        _LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGINT)
+
+
+class Child:
+    """Both PostgreSQL and NATS take SIGINT to mean a quick, clean stop."""
+
+    def __init__(self, name: str, folder: Folder, command: list[str], cwd: Path, **options: Any) -> None:
+        self.name = name
+        self._folder = folder
+        self._log = folder.path / f"{name}.log"
+        self._command = command
+        self._options = {"cwd": cwd, "env": {"LC_ALL": "C", "TZ": "UTC"}, **options}
+        self._process: subprocess.Popen[bytes] | None = None
+
+    @property
+    def running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    def start(self, *more_files: int) -> None:
+        with self._log.open("ab") as log:
+            # In a session of its own, so that Ctrl-C reaches the launcher alone and the services stop first.
+            self._process = subprocess.Popen(
+                self._command,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+                pass_fds=[self._folder.children_lock, *more_files],
+                preexec_fn=_stop_with_the_parent,
+                **self._options,
+            )
+
+    def wait_until(self, is_ready: Callable[[], bool]) -> None:
+        deadline = time.monotonic() + _LONGEST_START
+        while not is_ready():
+            if not self.running or time.monotonic() > deadline:
+                raise self._failure()
+            time.sleep(0.02)
+
+    def finish(self) -> None:
+        if self._process is None or self._process.wait() != 0:
+            raise self._failure()
+
+    def stop(self) -> None:
+        for number, seconds in ((signal.SIGINT, 30), (signal.SIGQUIT, 10), (signal.SIGKILL, 10)):
+            if self._process and self.running:
+                self._process.send_signal(number)
+                try:
+                    self._process.wait(seconds)
+                except subprocess.TimeoutExpired:
+                    continue
+
+    def _failure(self) -> Failure:
+        last = "\n".join(self._log.read_text(errors="replace").splitlines()[-5:])
+        return Failure(f"{self.name} did not start. The end of {self._log}:\n{last}")

@@ -1,0 +1,61 @@
+"""The data folder, which one `anpi up` uses at a time."""
+
+import fcntl
+import hmac
+import os
+import secrets
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from anpi.failure import Failure
+from anpi.private_files import write_private
+
+
+def _take(file: IO[str], seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.05)
+        else:
+            return True
+
+
+class Folder:
+    def __init__(self, path: Path, children_lock: int) -> None:
+        self.path = path
+        # Every child inherits this, so the lock stays taken until the last of them has ended.
+        self.children_lock = children_lock
+        secret = path / "secret"
+        if not secret.exists():
+            if (path / "postgres").exists():
+                raise Failure(f"{secret} is missing, and the database cannot be opened without it. Put it back.")
+            write_private(secret, secrets.token_hex(32))
+        self._secret = secret.read_bytes().strip()
+
+    def secret_for(self, purpose: str) -> str:
+        return hmac.new(self._secret, purpose.encode(), "sha256").hexdigest()
+
+
+@contextmanager
+def open_folder(path: Path) -> Iterator[Folder]:
+    os.umask(0o077)
+    path = path.absolute()
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        (path / "launcher.lock").touch()
+    except OSError as error:
+        raise Failure(f"Cannot write in {path} ({error.strerror}). Choose another folder with --data.") from None
+    with (path / "launcher.lock").open() as launcher, (path / "children.lock").open("a") as children:
+        if not _take(launcher, seconds=2):
+            raise Failure(f"Another anpi is using {path}. Stop it, or choose another folder with --data.")
+        # After kill -9 of a launcher, its PostgreSQL and NATS take a moment to shut down.
+        if not _take(children, seconds=60):
+            raise Failure(f"The PostgreSQL or NATS of an earlier anpi still uses {path}. Stop it, and start again.")
+        yield Folder(path, children.fileno())

@@ -1,0 +1,75 @@
+"""PostgreSQL refuses to run as root. These let it run as someone else, without adding a user or opening a folder."""
+
+import os
+import pwd
+import shutil
+import subprocess
+import tempfile
+from contextlib import ExitStack, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from anpi.embedded.folder import Folder
+from anpi.failure import Failure
+
+# The server starts inside its data folder, which it could not reach through the parent folders.
+OWN_FOLDER = "/proc/self/cwd"
+_COPY_PREFIX = "anpi-postgres-"
+
+
+def as_user(uid: int) -> dict[str, Any]:
+    return {"user": uid, "group": uid, "extra_groups": []}
+
+
+def nobody() -> int:
+    """initdb needs a user with a name."""
+    try:
+        return pwd.getpwnam("nobody").pw_uid
+    except KeyError:
+        raise Failure("This machine has no user `nobody`. Run anpi as an ordinary user.") from None
+
+
+def unused_uid() -> int:
+    """The server needs none, and no other program runs as a user that does not exist."""
+    taken = {user.pw_uid for user in pwd.getpwall()}
+    return next(uid for uid in count(60_900) if uid not in taken)
+
+
+def give_to(uid: int, data: Path) -> None:
+    if data.stat().st_uid != uid:
+        for path in [*data.rglob("*"), data]:  # The folder last, so that an interrupted change is taken up again.
+            os.chown(path, uid, uid, follow_symlinks=False)
+
+
+def _can_run(installation: Path, uid: int) -> bool:
+    try:
+        probe = subprocess.run([installation / "bin/postgres", "-V"], capture_output=True, cwd="/", **as_user(uid))
+    except OSError:
+        return False
+    return probe.returncode == 0
+
+
+def reachable(installation: Path, folder: Folder, stack: ExitStack) -> Path:
+    """The installation itself, or a temporary copy if it lies somewhere closed, such as under /root."""
+    note = folder.path / "postgres-copy"
+    with suppress(OSError):
+        left = note.readlink()  # By a launcher that was killed.
+        if left.name.startswith(_COPY_PREFIX) and left.lstat().st_uid == 0:
+            shutil.rmtree(left)
+    note.unlink(missing_ok=True)
+    if _can_run(installation, unused_uid()):
+        return installation
+
+    package = installation.parent
+    for place in filter(os.path.isdir, dict.fromkeys([tempfile.gettempdir(), "/tmp", "/var/tmp"])):
+        copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=_COPY_PREFIX, dir=place)))
+        note.unlink(missing_ok=True)
+        note.symlink_to(copy)
+        for part in (installation, *package.parent.glob(f"{package.name}.libs")):
+            shutil.copytree(part, copy / part.relative_to(package.parent), ignore=shutil.ignore_patterns("include"))
+        for path in [*copy.rglob("*"), copy]:
+            path.chmod(0o755)
+        if _can_run(copied := copy / installation.relative_to(package.parent), unused_uid()):
+            return copied
+    raise Failure("PostgreSQL cannot be run as another user from here. Run anpi as an ordinary user.")

@@ -1,0 +1,57 @@
+"""One service as its own process, on a PostgreSQL and a NATS that someone else runs."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import asyncpg
+import msgspec
+import uvloop
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from anpi.failure import Failure
+from anpi.serving import address_of, bind, serve
+from services.registry.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma, provide_accounts
+from shared.runtime import database
+from shared.runtime.logs import configure_logs, log
+from shared.runtime.settings import Misconfigured, Settings
+
+
+@contextmanager
+def _explaining_settings() -> Iterator[None]:
+    try:
+        yield
+    except Misconfigured as error:
+        raise Failure(str(error)) from None
+    except (OSError, ArgumentError, DBAPIError, asyncpg.PostgresError) as error:
+        cause = type(getattr(error, "orig", error)).__name__
+        raise Failure(
+            f"The database cannot be used ({cause}). Check ANPI_DATABASE_URL and the role's rights."
+        ) from None
+
+
+def serve_one(service: str, host: str, port: int) -> None:
+    configure_logs()
+    with _explaining_settings():
+        settings = Settings.from_environment()
+        with bind(host, port) as listener:
+
+            def announce() -> None:
+                log.info("serving", service=service, url=address_of(listener))
+
+            uvloop.run(serve({service: settings}, listener, announce))
+
+
+def create_first_administrator() -> object:
+    async def create() -> object:
+        engine = database.connect(os.environ.get("ANPI_DATABASE_URL", ""), "registry")
+        try:
+            await database.migrate(engine, "registry")
+            if await administrators_of_fdma(engine):
+                raise Failure("FDMA has an administrator already, who can create others with POST /api/v1/accounts.")
+            return msgspec.to_builtins((await provide_accounts(engine, [FIRST_ADMINISTRATOR]))[0])
+        finally:
+            await engine.dispose()
+
+    with _explaining_settings():
+        return uvloop.run(create())

@@ -1,0 +1,91 @@
+"""What the commands print: Japanese, or English on request. Users' text is never read as markup."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.table import Table
+
+from shared.problems import Language, Phrase
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+errors = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+_FIELDS = {
+    "id": "ID",
+    "written_at": "記入日時",
+    "status": "負傷・死亡の別",
+    "name": "氏名",
+    "kana": "フリガナ",
+    "alias": "通称",
+    "birth_date": "出生の年月日",
+    "sex": "男女の別",
+    "postal_code": "郵便番号",
+    "address": "住所",
+    "nationality": "国籍",
+    "description": "識別情報",
+    "severity": "傷病程度",
+    "condition": "状況",
+    "death_time": "死亡日時",
+    "death_place": "死亡場所",
+    "location": "現在の居所",
+    "location_address": "居所の住所",
+    "location_kind": "居所の区分",
+    "departed_on": "退去日",
+    "contact": "連絡先",
+}
+_VALUES = {
+    "status": {"uninjured": "非該当", "injured": "負傷", "deceased": "死亡"},
+    "sex": {"male": "男", "female": "女", "other": "その他"},
+    "severity": {"serious": "重症", "moderate": "中等症", "minor": "軽症", "other": "その他"},
+    "location_kind": {"shelter": "避難所", "hospital": "医療機関", "mortuary": "遺体安置所", "other": "その他"},
+}
+
+
+def language() -> Language:
+    return "en" if os.environ.get("ANPI_LANG", "").startswith("en") else "ja"
+
+
+def say(ja: str, en: str) -> str:
+    return Phrase(ja, en).say(language())
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, ensure_ascii=False))
+
+
+def print_fields(entry: Mapping[str, Any], fields: Iterable[str] = _FIELDS) -> None:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(no_wrap=True, style="dim")
+    table.add_column(overflow="fold")
+    for field in fields:
+        if value := entry.get(field):
+            table.add_row(say(_FIELDS[field], field), say(_VALUES.get(field, {}).get(value, value), value))
+    console.print(table, soft_wrap=False)
+
+
+def print_entries(page: Mapping[str, Any]) -> None:
+    notes = {
+        "hidden": say("【非表示】照会・検索の対象外です", "[Hidden] Absent from shared search and inquiries"),
+        "under_confirmation": say(
+            "【確認中】死亡と生存の登録が食い違っています", "[Under confirmation] Recorded as dead and as living"
+        ),
+    }
+    for entry in page["items"]:
+        for flag, note in notes.items():
+            if entry.get(flag):
+                console.print(note, style="bold")
+        if entry["state"] == "conflict":
+            console.print(
+                say("【競合】同じ人の登録が食い違っています", "[Conflict] This person's entries disagree"), style="bold"
+            )
+        print_fields(entry)
+        console.print()
+    console.print(say(f"{page['total']:,}件", f"{page['total']:,} found"))
+    if after := page["next"]:
+        console.print(say(f"続きは --after {after}", f"For more, add --after {after}"))

@@ -1,0 +1,205 @@
+from datetime import date
+from typing import Annotated
+from uuid import UUID
+
+from msgspec import Meta, Struct
+
+from services.consolidation import handlers, holding
+from services.consolidation.marking import History, open_case
+from services.consolidation.review import ReviewItem, review_list
+from shared.incidents import Incident
+from shared.japanese.dates import now, read_date
+from shared.messages import Area, SearchArea
+from shared.problems import Unreadable, invalid
+from shared.records.entry import Consent
+from shared.records.views import EntryPage
+from shared.roles import ENTERING, ORGANISING, Account
+from shared.runtime import hops
+from shared.runtime.service import Service
+from shared.web.routes import Api, Paging
+
+api = Api()
+
+Reason = Annotated[str, Meta(min_length=1, max_length=1000, pattern=r"\S", description="Why, in 1 to 1,000 characters")]
+_ENTRY = "/incidents/{incident}/area/{entry}"
+
+
+class Decision(Struct, forbid_unknown_fields=True):
+    reason: Reason | None = None
+
+
+class WithdrawalRequest(Decision, forbid_unknown_fields=True):
+    retract_refusals: bool = False
+
+
+class DepartureRequest(Struct, forbid_unknown_fields=True):
+    on: Annotated[str, Meta(max_length=100, description="The day of departure; today if absent")] | None = None
+
+
+class Departed(Struct):
+    departed_on: date | None
+
+
+class RemarksReading(Struct, forbid_unknown_fields=True):
+    limits: Consent
+
+
+class Lifting(Struct, forbid_unknown_fields=True):
+    reason: Reason
+
+
+class DistinctionRequest(Struct, forbid_unknown_fields=True):
+    other: UUID
+    reason: Reason | None = None
+
+
+class HoldRequest(Struct, forbid_unknown_fields=True):
+    """True holds, false releases, and absent leaves it as it is."""
+
+    entries: bool | None = None
+    reports: bool | None = None
+
+
+class ReviewPage(Struct):
+    total: int
+    items: list[ReviewItem]
+    next: str | None
+
+
+@api.route("GET", "/incidents/{incident}/area", ORGANISING)
+async def list_area(service: Service, caller: Account, incident: Incident, query: Paging) -> EntryPage:
+    """List the live entries of one's own area."""
+    everything = SearchArea(
+        incident=incident.id, area=caller.org, query=[], after=int(query.after or 0), limit=query.limit
+    )
+    return await handlers.search_area(service, everything)
+
+
+@api.route("GET", "/incidents/{incident}/review", ORGANISING)
+async def list_for_review(service: Service, caller: Account, incident: Incident, query: Paging) -> ReviewPage:
+    """List what an organiser has to decide, the most pressing first."""
+    area = Area(incident.id, caller.org)
+    await service.catch_up(hops.into_area(area), seconds=2)
+    async with service.engine.connect() as connection:
+        await connection.execution_options(isolation_level="REPEATABLE READ")
+        items = await review_list(connection, area)
+    start = int(query.after or 0)
+    end = start + query.limit
+    return ReviewPage(len(items), items[start:end], str(end) if end < len(items) else None)
+
+
+@api.route("GET", f"{_ENTRY}/history", ORGANISING)
+async def show_history(service: Service, caller: Account, incident: Incident, entry: UUID) -> History:
+    """List all of this person's entries, superseded and withdrawn ones too."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        return case.history()
+
+
+@api.route("POST", f"{_ENTRY}/withdrawal", ORGANISING)
+async def withdraw_entry(
+    service: Service, caller: Account, incident: Incident, entry: UUID, body: WithdrawalRequest
+) -> History:
+    """Withdraw a mistaken entry, which brings back the one before it.
+
+    Its refusals still hold unless `retract_refusals` is set. A protection holds until it is lifted.
+    """
+    async with open_case(service, incident.id, caller, entry) as case:
+        case.withdraw(body.reason, body.retract_refusals)
+    return case.history()
+
+
+@api.route("POST", f"{_ENTRY}/deletion", ORGANISING)
+async def delete_person(service: Service, caller: Account, incident: Incident, entry: UUID, body: Decision) -> History:
+    """Withdraw every entry that the area holds about this person."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        case.delete_person(body.reason)
+    return case.history()
+
+
+@api.route("POST", f"{_ENTRY}/departure", ENTERING)
+async def record_departure(
+    service: Service, caller: Account, incident: Incident, entry: UUID, body: DepartureRequest
+) -> Departed:
+    """Record that this stay has ended (退去).
+
+    An organiser may do so for any entry of the area, and other staff for those they entered.
+    """
+    try:
+        on = read_date(body.on) if body.on else now().date()
+    except Unreadable as error:
+        raise invalid("on", *error.phrase) from None
+    if not date(1990, 1, 1) <= on <= now().date():
+        raise invalid("on", "1990年から今日までの日付にしてください。", "Give a date from 1990 up to today.")
+    async with open_case(service, incident.id, caller, entry) as case:
+        case.depart(on)
+    return Departed(on)
+
+
+@api.route("DELETE", f"{_ENTRY}/departure", ENTERING)
+async def undo_departure(service: Service, caller: Account, incident: Incident, entry: UUID) -> Departed:
+    """Take back a departure that was recorded by mistake."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        case.depart(None)
+    return Departed(None)
+
+
+@api.route("POST", f"{_ENTRY}/settlement", ORGANISING)
+async def settle_conflict(
+    service: Service, caller: Account, incident: Incident, entry: UUID, body: Decision
+) -> History:
+    """Settle a conflict in favour of this entry."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        case.settle(body.reason)
+    return case.history()
+
+
+@api.route("POST", f"{_ENTRY}/remarks-review", ORGANISING)
+async def review_remarks(
+    service: Service, caller: Account, incident: Incident, entry: UUID, body: RemarksReading
+) -> History:
+    """Turn a limit written in the remarks into lists of fields.
+
+    `limits` can only narrow the entry's consent. An empty object says that the remarks hold no limit.
+    """
+    async with open_case(service, incident.id, caller, entry) as case:
+        case.review_remarks(body.limits)
+    return case.history()
+
+
+@api.route("POST", f"{_ENTRY}/protection-lift", ORGANISING)
+async def lift_protection(service: Service, caller: Account, incident: Incident, entry: UUID, body: Lifting) -> History:
+    """Lift the protection that one's own body set on this person."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        case.lift_protection(body.reason)
+    return case.history()
+
+
+@api.route("POST", f"{_ENTRY}/distinction", ORGANISING)
+async def mark_as_two_people(
+    service: Service, caller: Account, incident: Incident, entry: UUID, body: DistinctionRequest
+) -> History:
+    """Record that this entry and the other are about two people, so that one's hiding no longer covers the other."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        await case.distinguish(body.other, body.reason)
+    return case.history()
+
+
+@api.route("GET", "/incidents/{incident}/holds", ORGANISING)
+async def show_holds(service: Service, caller: Account, incident: Incident) -> holding.HoldState:
+    """Show what the area is holding back."""
+    area = Area(incident.id, caller.org)
+    await service.catch_up(hops.into_area(area), seconds=2)
+    async with service.engine.connect() as connection:
+        return await holding.hold_state(connection, area)
+
+
+@api.route("PUT", "/incidents/{incident}/holds", ORGANISING)
+async def change_holds(service: Service, caller: Account, incident: Incident, body: HoldRequest) -> holding.HoldState:
+    """Hold or release the body's own entries, and reports from below."""
+    area = Area(incident.id, caller.org)
+    await service.catch_up(hops.into_area(area), seconds=2)
+    async with service.transaction() as transaction:
+        await holding.change_holds(transaction, area, body.entries, body.reports)
+        state = await holding.hold_state(transaction.connection, area)
+    await service.catch_up(hops.of_holds(area), seconds=2)
+    return state

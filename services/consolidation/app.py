@@ -1,0 +1,19 @@
+from services.consolidation import handlers
+from services.consolidation.api import api
+from services.consolidation.tables import metadata
+from shared.messages import EntriesStored, IncidentOpened, ReportSent, SearchArea
+from shared.runtime.replicas import copy_incidents
+from shared.runtime.service import Wiring
+
+__all__ = ["api", "wiring"]
+
+wiring = Wiring(
+    "consolidation",
+    metadata,
+    handlers={
+        IncidentOpened: copy_incidents,
+        EntriesStored: handlers.receive_entries,
+        ReportSent: handlers.receive_reports,
+    },
+    responders={SearchArea: handlers.search_area},
+)

@@ -1,0 +1,22 @@
+from services.consolidation import holding, store
+from shared.messages import Area, EntriesStored, ReportSent, SearchArea, facts_by_area
+from shared.records.views import EntryPage
+from shared.runtime import hops
+from shared.runtime.service import Service
+
+
+async def receive_entries(service: Service, events: list[EntriesStored]) -> None:
+    async with service.transaction() as transaction:
+        await holding.receive(transaction, facts_by_area(events), "entries")
+
+
+async def receive_reports(service: Service, events: list[ReportSent]) -> None:
+    async with service.transaction() as transaction:
+        await holding.receive(transaction, facts_by_area(events), "reports")
+
+
+async def search_area(service: Service, question: SearchArea) -> EntryPage:
+    area = Area(question.incident, question.area)
+    await service.catch_up(hops.into_area(area), seconds=2)
+    async with service.engine.connect() as connection:
+        return await store.live_entries(connection, area, question.query, question.after, question.limit)

@@ -1,0 +1,161 @@
+"""An organiser's decisions about one entry, each recorded as marks."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from datetime import date, datetime
+from typing import TypedDict
+from uuid import UUID, uuid4
+
+from msgspec import Struct
+
+from services.consolidation import placing, store
+from shared.japanese.dates import now
+from shared.messages import Area, RestrictionsStated
+from shared.problems import Problem, forbidden, not_found
+from shared.records.consent import wishes_of
+from shared.records.entry import Consent
+from shared.records.facts import (
+    AnyMark,
+    Departure,
+    Distinction,
+    Fact,
+    ProtectionLift,
+    Record,
+    RemarksReview,
+    Settlement,
+    Withdrawal,
+    bears_on_disclosure,
+)
+from shared.records.supersession import standing_of
+from shared.records.views import ShownEntry, show
+from shared.roles import Account
+from shared.runtime import hops
+from shared.runtime.service import Service, Transaction
+
+
+class History(Struct):
+    """One person's entries in the area, in the order they were written."""
+
+    items: list[ShownEntry]
+
+
+class _Signature(TypedDict):
+    id: UUID
+    entry: UUID
+    person: UUID
+    body: str
+    by: str
+    at: datetime
+
+
+def _no_such_entry() -> Problem:
+    return not_found(
+        "この登録は自団体の領域にありません。IDを確かめてください。", "Your area has no such entry. Check the id."
+    )
+
+
+def _nothing_to_do(ja: str, en: str) -> Problem:
+    return Problem(409, "not_applicable", ja, en)
+
+
+class Case:
+    """An entry, with everything else that the area holds about the same person."""
+
+    def __init__(
+        self, transaction: Transaction, area: Area, caller: Account, record: Record, facts: list[Fact]
+    ) -> None:
+        self.record = record
+        self.marks: list[AnyMark] = []
+        self._transaction = transaction
+        self._area = area
+        self._caller = caller
+        self._facts = facts
+        self._standing = standing_of(facts)
+
+    def _on(self, record: Record | UUID) -> _Signature:
+        entry, person = (record.id, record.person) if isinstance(record, Record) else (record, self.record.person)
+        return _Signature(id=uuid4(), entry=entry, person=person, body=self._caller.org, by=self._caller.user, at=now())
+
+    def history(self) -> History:
+        facts = [*self._facts, *(mark for mark in self.marks if mark.person == self.record.person)]
+        standing = standing_of(facts)
+        hidden = wishes_of(facts, standing).hidden
+        records = sorted(
+            (fact for fact in facts if isinstance(fact, Record)),
+            key=lambda record: (record.entry.written_at, record.received_at, record.position),
+        )
+        return History([show(r, standing.states[r.id], standing.departures.get(r.id), hidden) for r in records])
+
+    def withdraw(self, reason: str | None, retracts_refusals: bool) -> None:
+        if retracts_refusals and self.record.body != self._caller.org:
+            raise forbidden(
+                "回答の拒否を取り消せるのは、その登録を入力した団体だけです。",
+                "Only the body that made the entry can retract its refusals.",
+            )
+        if retracts_refusals or self._standing.states[self.record.id] != "withdrawn":
+            self.marks.append(Withdrawal(**self._on(self.record), reason=reason, retracts_refusals=retracts_refusals))
+
+    def delete_person(self, reason: str | None) -> None:
+        self.marks += [Withdrawal(**self._on(record), reason=reason) for record in self._standing.history]
+
+    def depart(self, on: date | None) -> None:
+        if self._caller.role != "organiser" and self.record.entered_by != self._caller.user:
+            raise _no_such_entry()
+        if self.record.deceased:
+            raise _nothing_to_do("死亡の登録には退去を付けられません。", "An entry of a death has no departure.")
+        self.marks.append(Departure(**self._on(self.record), on=on))
+
+    def settle(self, reason: str | None) -> None:
+        if self._standing.states[self.record.id] != "conflict":
+            raise _nothing_to_do("この登録は競合していません。", "This entry is not in a conflict.")
+        losers = [record for record in self._standing.live if record.id != self.record.id]
+        self.marks += [Settlement(**self._on(record), kept=self.record.id, reason=reason) for record in losers]
+
+    def review_remarks(self, limits: Consent) -> None:
+        self.marks.append(RemarksReview(**self._on(self.record), limits=limits))
+
+    def lift_protection(self, reason: str) -> None:
+        protecting = wishes_of(self._facts, self._standing).protecting
+        if not protecting:
+            raise _nothing_to_do("この人に支援措置は付いていません。", "This person is not protected.")
+        own = [statement for statement in protecting if statement.body == self._caller.org]
+        if not own:
+            raise forbidden(
+                "支援措置を解除できるのは、それを付けた団体だけです。",
+                "Only the body that set a protection can lift it.",
+            )
+        self.marks += [ProtectionLift(**self._on(statement.id), reason=reason) for statement in own]
+
+    async def distinguish(self, other_id: UUID, reason: str | None) -> None:
+        other = await store.find_entry(self._transaction.connection, self._area, other_id)
+        if other is None:
+            raise _no_such_entry()
+        if other.person == self.record.person:
+            raise _nothing_to_do(
+                "4情報が一致する登録は同一人物です。誤りがあれば取り消して入力し直してください。",
+                "Entries with the same four items are one person. Withdraw the mistaken one and enter it anew.",
+            )
+        for a, b in ((self.record, other), (other, self.record)):
+            self.marks.append(Distinction(**self._on(a), other=b.person, reason=reason))
+
+
+@asynccontextmanager
+async def open_case(service: Service, incident: str, caller: Account, entry: UUID) -> AsyncIterator[Case]:
+    """The marks made inside the block are stored when it ends. They pass any hold, which exists for their sake."""
+    area = Area(incident, caller.org)
+    await service.catch_up(hops.into_area(area), seconds=2)
+    async with service.transaction() as transaction:
+        await placing.lock_areas(transaction.connection, area)
+        record = await store.find_entry(transaction.connection, area, entry)
+        if record is None:
+            raise _no_such_entry()
+        facts = await store.facts_about(transaction.connection, area, [record.person])
+        case = Case(transaction, area, caller, record, facts[record.person])
+        yield case
+        if case.marks:
+            await placing.keep(transaction.connection, {area: [*case.marks]})
+            await placing.place(transaction, {area: [*case.marks]})
+        direct = [mark for mark in case.marks if bears_on_disclosure(mark)]
+        await transaction.send(RestrictionsStated(incident=incident, area=area.body, facts=[*direct]), urgent=True)
+    if direct:
+        await service.catch_up(hops.of_urgent_restrictions("consolidation", area), seconds=2)

@@ -1,0 +1,82 @@
+"""Reading an area."""
+
+from collections.abc import Iterable
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import ColumnElement, Select, func, select, text
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.consolidation.tables import facts, placements
+from shared.messages import Area
+from shared.records.facts import Fact, Record, by_person
+from shared.records.terms import IDENTIFYING, Query
+from shared.records.views import EntryPage, show
+from shared.runtime.bus import as_many_as_fit
+from shared.runtime.database import among
+from shared.runtime.fact_table import decode_fact
+from shared.runtime.term_index import matching
+
+IS_LIVE = text("placements.state IN ('current', 'conflict')")
+_ITS_CONTENT = (facts.c.id == placements.c.fact) & (facts.c.incident == placements.c.incident)
+
+
+def within(area: Area) -> ColumnElement[bool]:
+    return (placements.c.incident == area.incident) & (placements.c.area == area.body)
+
+
+def with_content(statement: Select[Any]) -> Select[Any]:
+    return statement.add_columns(facts.c.data).join(facts, _ITS_CONTENT)
+
+
+async def facts_about(connection: AsyncConnection, area: Area, people: Iterable[UUID]) -> dict[UUID, list[Fact]]:
+    rows = await connection.execute(
+        with_content(select(placements.c.fact)).where(within(area), among(placements.c.person, people))
+    )
+    return by_person(decode_fact(row.data) for row in rows)
+
+
+async def find_entry(connection: AsyncConnection, area: Area, id: UUID) -> Record | None:
+    row = (
+        await connection.execute(with_content(select(placements.c.fact)).where(within(area), placements.c.fact == id))
+    ).first()
+    fact = decode_fact(row.data) if row else None
+    return fact if isinstance(fact, Record) else None
+
+
+async def people_with_grams(connection: AsyncConnection, area: Area, grams: list[int]) -> set[UUID]:
+    statement = select(placements.c.person).join(facts, _ITS_CONTENT).where(within(area), facts.c.grams.overlap(grams))
+    return set(await connection.scalars(statement))
+
+
+def _found_by(area: Area, query: Query) -> ColumnElement[bool]:
+    matches = matching(facts, area.incident, query)
+    if not all(test.slot in IDENTIFYING for tests in query for test in tests):
+        return placements.c.fact.in_(select(facts.c.id).where(matches).correlate(None))
+    # A reading or an alias that only an earlier entry gives still finds the person.
+    earlier = placements.alias("earlier")
+    return placements.c.person.in_(
+        select(earlier.c.person)
+        .join(facts, facts.c.id == earlier.c.fact)
+        .where(
+            matches, earlier.c.incident == area.incident, earlier.c.area == area.body, earlier.c.state != "withdrawn"
+        )
+        .correlate(None)
+    )
+
+
+async def live_entries(connection: AsyncConnection, area: Area, query: Query, after: int, limit: int) -> EntryPage:
+    wanted = select(placements).where(within(area), IS_LIVE)
+    if query:
+        wanted = wanted.where(_found_by(area, query))
+    total = await connection.scalar(wanted.with_only_columns(func.count()).select_from(placements))
+    found = await connection.execute(
+        with_content(wanted).where(placements.c.sequence > after).order_by(placements.c.sequence).limit(limit + 1)
+    )
+    rows = found.all()
+    items = as_many_as_fit(
+        show(record, row.state, row.departed_on, row.hidden)
+        for row in rows[:limit]
+        if isinstance(record := decode_fact(row.data), Record)
+    )
+    return EntryPage(total or 0, items, str(rows[len(items) - 1].sequence) if len(rows) > len(items) else None)

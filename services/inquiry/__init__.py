@@ -1,0 +1,1 @@
+"""Inquiries (Form 4), disclosure by consent, and answers (Form 5)."""

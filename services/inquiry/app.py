@@ -1,0 +1,9 @@
+from services.inquiry.api import api
+from services.inquiry.tables import metadata
+from shared.messages import IncidentOpened
+from shared.runtime.replicas import copy_incidents
+from shared.runtime.service import Wiring
+
+__all__ = ["api", "wiring"]
+
+wiring = Wiring("inquiry", metadata, handlers={IncidentOpened: copy_incidents})

@@ -1,0 +1,74 @@
+"""What an inquirer is told (第5 4). Pure functions."""
+
+from typing import Any
+
+from services.inquiry.forms import Form5, Inquiry, Relation, Told
+from shared.incidents import Law
+from shared.records.consent import Fields, meaning_of_yes
+from shared.records.entry import InquirerClass, Tellable
+from shared.records.views import PublishedPerson, ShownEntry
+
+CLASS_OF: dict[Relation, InquirerClass] = {
+    "cohabiting_relative": "family",
+    "relative": "family",
+    "cohabitant": "family",
+    "colleague": "acquaintance",
+    "acquaintance": "acquaintance",
+    "other": "others",
+}
+# What the disaster law tells whether or not the person was asked. An empty set is only that a record is held.
+_IN_A_DISASTER: dict[Relation, Fields] = {
+    "cohabiting_relative": frozenset(["status", "condition", "location", "contact"]),
+    "relative": frozenset(["status", "condition"]),
+    "cohabitant": frozenset(["status", "condition"]),
+    "colleague": frozenset(["status", "condition"]),
+    "acquaintance": frozenset(),
+}
+# Fields that are a part of one item of the forms, and so are told with it.
+_PARTS: dict[Tellable, tuple[str, ...]] = {
+    "condition": ("severity", "death_time", "death_place"),
+    "location": ("location_address", "location_kind", "departed_on"),
+}
+_TOLD_WITH_THEIR_TIME: Fields = frozenset(["location", "condition", "contact"])
+
+
+def _by_law_and_consent(person: PublishedPerson, law: Law, relation: Relation) -> Fields | None:
+    inquirers = CLASS_OF[relation]
+    granted = person.allowances[inquirers].granted
+    if relation == "other":
+        return granted
+    if law == "disaster":
+        return _IN_A_DISASTER[relation] | (granted or frozenset())
+    return meaning_of_yes(inquirers, person.entry.status == "deceased") if granted is None else granted
+
+
+def fields_to_tell(person: PublishedPerson, law: Law, inquiry: Inquiry, answering_body: str) -> Fields | None:
+    """None if this inquirer must hear that no record is held."""
+    relation = inquiry.inquirer.relation
+    allowance = person.allowances[CLASS_OF[relation]]
+    if allowance.refused:
+        return None
+    fields = _by_law_and_consent(person, law, relation)
+    interest = inquiry.public_interest
+    if interest and (relation != "other" or interest.agreed_by or person.entry.body == answering_body):
+        fields = (fields or frozenset()).union(interest.fields)
+    return fields if fields is None or allowance.ceiling is None else fields & allowance.ceiling
+
+
+def tell(entry: ShownEntry, fields: Fields) -> Told:
+    told: dict[str, Any] = {}
+    for field in fields:
+        values = {part: value for part in (field, *_PARTS.get(field, ())) if (value := getattr(entry, part))}
+        told |= values
+        if values and field in _TOLD_WITH_THEIR_TIME:
+            told["written_at"] = entry.written_at
+    return Told(**told)
+
+
+def form5(entry: ShownEntry, fields: Fields) -> Form5 | None:
+    if "status" not in fields:
+        return None
+    evacuee = entry.evacuee if entry.evacuee is not None else entry.location_kind != "hospital"
+    if entry.status == "deceased":
+        return Form5("非該当", "死亡")
+    return Form5("該当" if evacuee else "非該当", "負傷" if entry.status == "injured" else "非該当")

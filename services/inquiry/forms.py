@@ -1,0 +1,119 @@
+"""An inquiry (Form 4) and its answer (Form 5)."""
+
+from datetime import date, datetime
+from typing import Annotated, Literal
+from uuid import UUID
+
+from msgspec import Meta, Struct
+
+from shared.incidents import Law
+from shared.records.criteria import Criterion
+from shared.records.entry import LocationKind, Severity, Sex, Status, Tellable
+
+Relation = Literal["cohabiting_relative", "relative", "cohabitant", "colleague", "acquaintance", "other"]
+Outcome = Literal["answered", "not_held", "ambiguous", "under_confirmation", "refused"]
+Text = Annotated[str, Meta(min_length=1, max_length=1000, pattern=r"\S", description="1 to 1,000 characters")]
+# No digits, so that the document's number cannot be recorded in its place.
+DocumentKind = Annotated[
+    str,
+    Meta(
+        pattern=r"^[a-z][a-z_]{2,49}$(?!\n)",
+        description="The kind, never the number: my_number_card, drivers_licence, passport, residence_card, "
+        "special_permanent_resident_certificate, eligibility_certificate, call_to_municipality",
+    ),
+]
+
+
+class Inquirer(Struct, omit_defaults=True, forbid_unknown_fields=True):
+    """For a company, `name` is the company's and `representative` the person's."""
+
+    name: Text
+    address: Text
+    relation: Relation
+    reason: Text
+    identity_document: DocumentKind
+    representative: Text | None = None
+    contact: Text | None = None
+
+
+class Subject(Struct, omit_defaults=True, forbid_unknown_fields=True):
+    """The person asked about."""
+
+    name: Criterion = None
+    kana: Criterion = None
+    birth_date: Criterion = None
+    sex: Criterion = None
+    address: Criterion = None
+    nationality: Criterion = None
+    description: Criterion = None
+
+
+class PublicInterest(Struct, omit_defaults=True, forbid_unknown_fields=True):
+    """An organiser's decision to tell more. `agreed_by` is who agreed at the body that collected the entry."""
+
+    reason: Text
+    fields: Annotated[list[Tellable], Meta(min_length=1, max_length=20)]
+    agreed_by: Text | None = None
+
+
+class Inquiry(Struct, omit_defaults=True, forbid_unknown_fields=True):
+    inquirer: Inquirer
+    subject: Subject
+    channel: Literal["counter", "telephone", "mail", "fax", "email", "other"] = "counter"
+    agreed: (
+        Annotated[UUID, Meta(description="Of several people, the entry of the one who agreed when called")] | None
+    ) = None
+    refuse: Text | None = None
+    public_interest: PublicInterest | None = None
+
+
+class Told(Struct, omit_defaults=True):
+    """The entry fields disclosed. `written_at` comes with a location, a condition or a contact."""
+
+    written_at: datetime | None = None
+    status: Status | None = None
+    name: str | None = None
+    kana: str | None = None
+    alias: str | None = None
+    birth_date: date | None = None
+    sex: Sex | None = None
+    postal_code: str | None = None
+    address: str | None = None
+    nationality: str | None = None
+    description: str | None = None
+    condition: str | None = None
+    severity: Severity | None = None
+    death_time: datetime | None = None
+    death_place: str | None = None
+    location: str | None = None
+    location_address: str | None = None
+    location_kind: LocationKind | None = None
+    departed_on: date | None = None
+    contact: str | None = None
+
+
+class Form5(Struct):
+    """The two questions at the head of Form 5. They are answered when the status is told."""
+
+    evacuee: Literal["該当", "非該当"]
+    casualty: Literal["死亡", "負傷", "非該当"]
+
+
+class Reply(Struct):
+    """`subject` is as the inquirer gave it."""
+
+    id: UUID
+    outcome: Outcome
+    answer: Told
+    form5: Form5 | None
+    subject: Subject
+    answered_at: datetime
+    law: Law
+    drill: bool
+
+
+class KeptCopy(Reply):
+    inquiry: Inquiry
+    answered_by: str
+    # The entry that the answer was taken from.
+    entry: UUID | None

@@ -1,0 +1,1 @@
+"""Entries and roster files in: stored, then announced."""

@@ -1,0 +1,149 @@
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from hashlib import blake2b
+from typing import NamedTuple
+from uuid import UUID
+
+import msgspec
+from msgspec import Struct
+from sqlalchemy import func, select
+from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.intake.forms.form import Form
+from services.intake.tables import entries, imports
+from shared.messages import EntriesStored, RestrictionsStated
+from shared.problems import Problem
+from shared.records.consent import is_restriction
+from shared.records.entry import CLASSES
+from shared.records.facts import Fact, Record, Restriction
+from shared.roles import Account
+from shared.runtime.database import among, insert_rows
+from shared.runtime.service import Transaction
+
+_RECORD = msgspec.json.Decoder(Record)
+
+
+class Submission(NamedTuple):
+    incident: str
+    record: Record
+    digest: bytes
+
+
+class ImportProgress(Struct):
+    id: UUID
+    sha256: str
+    received_at: datetime
+    rows: int
+    rows_done: int
+
+
+def digest_of(form: Form, body: str) -> bytes:
+    return blake2b(msgspec.json.encode([body, form]), digest_size=16).digest()
+
+
+def refuses_someone_close(record: Record) -> bool:
+    """Nearly every Form 1 refuses "others". Anything more than that is rare, and goes ahead of all bulk work."""
+    entry = record.entry
+    return (
+        entry.protected
+        or record.limited
+        or any(map(is_restriction, (entry.consent.family, entry.consent.acquaintance)))
+    )
+
+
+async def store_entries(transaction: Transaction, submissions: Sequence[Submission]) -> int:
+    """Stores and announces those that are new, and returns how many they were."""
+    if not submissions:
+        return 0
+    by_key = {(each.record.id, each.incident): each for each in reversed(submissions)}
+    rows = [
+        {
+            "id": each.record.id,
+            "incident": each.incident,
+            "entered_by": each.record.entered_by,
+            "digest": each.digest,
+            "data": msgspec.json.encode(each.record),
+        }
+        for each in (by_key[key] for key in dict.fromkeys((each.record.id, each.incident) for each in submissions))
+    ]
+    inserted = await transaction.connection.execute(
+        insert_rows(entries, rows).on_conflict_do_nothing().returning(entries.c.id, entries.c.incident)
+    )
+    new = [by_key[row.id, row.incident] for row in inserted]
+    if len(new) < len(submissions):
+        await _refuse_reused_ids(transaction.connection, submissions)
+    await _announce(transaction, new)
+    return len(new)
+
+
+async def _refuse_reused_ids(connection: AsyncConnection, submissions: Sequence[Submission]) -> None:
+    found = await connection.execute(
+        select(entries.c.id, entries.c.incident, entries.c.digest).where(
+            among(entries.c.id, (each.record.id for each in submissions))
+        )
+    )
+    digests = {(row.id, row.incident): row.digest for row in found}
+    for each in submissions:
+        if digests[each.record.id, each.incident] != each.digest:
+            raise Problem(
+                409,
+                "id_reused",
+                f"id {each.record.id} は別の内容で登録済みです。"
+                "訂正や別の人は新しい id で送ってください。今回の送信分は保存していません。",
+                f"The id {each.record.id} is stored with other content. Send a correction or another person "
+                "under a new id. Nothing in this request was stored.",
+            )
+
+
+async def _announce(transaction: Transaction, submissions: list[Submission]) -> None:
+    stored: dict[tuple[str, str], list[Fact]] = defaultdict(list)
+    restrictions: dict[tuple[str, str, bool], list[Restriction]] = defaultdict(list)
+    for incident, record, _ in submissions:
+        stored[incident, record.body].append(record)
+        urgent = refuses_someone_close(record)
+        if urgent or any(is_restriction(record.entry.consent.of(inquirers)) for inquirers in CLASSES):
+            restrictions[incident, record.body, urgent].append(record.statement())
+    for (incident, area, urgent), statements in restrictions.items():
+        await transaction.send(RestrictionsStated(incident=incident, area=area, facts=statements), urgent=urgent)
+    await transaction.send(
+        *(EntriesStored(incident=incident, area=area, facts=facts) for (incident, area), facts in stored.items())
+    )
+
+
+async def entered_by(
+    connection: AsyncConnection, incident: str, user: str, before: int | None, limit: int
+) -> tuple[int, list[tuple[int, Record]]]:
+    """How many there are, and some of them with their sequence numbers, latest first."""
+    own = (entries.c.incident == incident) & (entries.c.entered_by == user)
+    total = await connection.scalar(select(func.count()).where(own))
+    page = select(entries.c.sequence, entries.c.data).where(own).order_by(entries.c.sequence.desc()).limit(limit)
+    rows = await connection.execute(page.where(entries.c.sequence < before) if before else page)
+    return total or 0, [(row.sequence, _RECORD.decode(row.data)) for row in rows]
+
+
+async def begin_import(
+    connection: AsyncConnection, incident: str, clerk: Account, progress: ImportProgress
+) -> datetime:
+    """When the file was first received. An import that is sent again, or taken up again, keeps that time."""
+    statement = insert(imports).values(
+        incident=incident, body=clerk.org, entered_by=clerk.user, **msgspec.structs.asdict(progress)
+    )
+    again = statement.on_conflict_do_update(index_elements=["id"], set_={"rows_done": 0, "entered_by": clerk.user})
+    received_at: datetime = (await connection.execute(again.returning(imports.c.received_at))).scalar_one()
+    return received_at
+
+
+async def note_progress(connection: AsyncConnection, id: UUID, rows_done: int) -> None:
+    await connection.execute(imports.update().where(imports.c.id == id).values(rows_done=rows_done))
+
+
+async def imports_by(connection: AsyncConnection, incident: str, user: str) -> list[ImportProgress]:
+    rows = await connection.execute(
+        select(*(imports.c[field] for field in ImportProgress.__struct_fields__))
+        .where(imports.c.incident == incident, imports.c.entered_by == user)
+        .order_by(imports.c.received_at.desc())
+        .limit(100)
+    )
+    return [ImportProgress(*row) for row in rows]

@@ -1,0 +1,36 @@
+from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, Integer, LargeBinary, MetaData, Table, Text, Uuid
+
+from shared.runtime.outbox import outbox_table
+from shared.runtime.replicas import holds_table, incidents_table
+
+metadata = MetaData()
+outbox_table(metadata)
+incidents_table(metadata)
+holds = holds_table(metadata)
+
+entries = Table(
+    "entries",
+    metadata,
+    Column("id", Uuid, primary_key=True),
+    Column("incident", Text, primary_key=True),
+    Column("sequence", BigInteger, Identity(), nullable=False),
+    Column("entered_by", Text, nullable=False),
+    # Of what was typed, to tell a retry from another entry under the same id.
+    Column("digest", LargeBinary, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+    Index("entries_by_clerk", "entered_by", "incident", "sequence"),
+)
+
+imports = Table(
+    "imports",
+    metadata,
+    Column("id", Uuid, primary_key=True),
+    Column("incident", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("entered_by", Text, nullable=False),
+    Column("sha256", Text, nullable=False),
+    Column("received_at", DateTime(timezone=True), nullable=False),
+    Column("rows", Integer, nullable=False),
+    Column("rows_done", Integer, nullable=False),
+    Index("imports_by_clerk", "entered_by", "incident", "received_at"),
+)

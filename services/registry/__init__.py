@@ -1,0 +1,1 @@
+"""Bodies, accounts, sign-in and incidents."""

@@ -1,0 +1,41 @@
+"""Passwords: generated here, and kept only as Argon2id hashes."""
+
+import asyncio
+import secrets
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+
+# OWASP's first choice for Argon2id. The library's default takes 64 MiB a hash, which hundreds of terminals
+# signing in at once could not afford.
+_HASHER = PasswordHasher(time_cost=2, memory_cost=19_456, parallelism=1)
+_WORKERS = ThreadPoolExecutor(max_workers=2, thread_name_prefix="argon2")
+# Nothing that is easily misread on paper, such as l, 1, o and 0.
+_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
+
+
+def generate_password() -> str:
+    return "-".join("".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(4))
+
+
+async def hash_password(password: str) -> str:
+    return await asyncio.get_running_loop().run_in_executor(_WORKERS, _HASHER.hash, password)
+
+
+@cache
+def _nobodys_hash() -> str:
+    return _HASHER.hash(generate_password())
+
+
+async def is_right(password: str, password_hash: str | None) -> bool:
+    """Takes as long for an account that does not exist, so that the time does not tell which do."""
+
+    def verify() -> bool:
+        try:
+            return _HASHER.verify(password_hash or _nobodys_hash(), password)
+        except VerificationError:
+            return False
+
+    return await asyncio.get_running_loop().run_in_executor(_WORKERS, verify)

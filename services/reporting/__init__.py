@@ -1,0 +1,1 @@
+"""Reports up the tiers, publication and their history."""

@@ -1,0 +1,156 @@
+from datetime import date
+from typing import Annotated
+from uuid import UUID
+
+from msgspec import Meta, Struct
+
+from services.reporting import history, store, tables
+from services.reporting.sending import send_report
+from shared.bodies import FDMA, bodies, tier_above
+from shared.incidents import Incident
+from shared.messages import Area
+from shared.problems import forbidden, invalid
+from shared.records.entry import Entry
+from shared.records.facts import Departure, Record, kind_of
+from shared.roles import ALL_STAFF, ORGANISING, Account
+from shared.runtime import hops
+from shared.runtime.replicas import read_holds
+from shared.runtime.service import Service
+from shared.web.routes import Api, Cursor, Paging
+
+api = Api()
+
+_LONGEST_WAIT = 20
+
+
+class PublicationRequest(Struct, forbid_unknown_fields=True):
+    """With `through`, from the list of changes, only those that the list showed are sent."""
+
+    through: Cursor | None = None
+    urgent_only: Annotated[bool, Meta(description="Only the dead and the seriously injured")] = False
+
+
+class ReportRequest(PublicationRequest, forbid_unknown_fields=True):
+    direct: Annotated[bool, Meta(description="From a municipality straight to FDMA")] = False
+
+
+class Sent(Struct):
+    """With `held`, the report waits at the receiver. With `more_arriving`, send another report shortly."""
+
+    id: UUID | None
+    count: int
+    receiver: str
+    held: bool
+    more_arriving: bool
+
+
+class Change(Struct, omit_defaults=True):
+    kind: Annotated[str, Meta(examples=["entry", "withdrawal", "departure", "settlement"])]
+    entry: Entry | None
+    departed_on: date | None = None
+
+
+class ChangePage(Struct):
+    total: int
+    items: list[Change]
+    next: str | None
+    through: str
+
+
+class AutomaticReporting(Struct, forbid_unknown_fields=True):
+    enabled: bool
+
+
+async def _send(service: Service, area: Area, caller: Account, request: PublicationRequest, direct: bool) -> Sent:
+    through = None if request.through is None else int(request.through)
+    wait = 2 if request.urgent_only else _LONGEST_WAIT
+    caught_up = through is not None or await service.catch_up(hops.into_next_report(area), seconds=wait)
+    receiver = FDMA if direct else tier_above(area.body)
+    async with service.transaction() as transaction:
+        id, count = await send_report(transaction, area, caller.user, through, request.urgent_only, direct)
+        holds = await read_holds(transaction.connection, tables.holds, area.incident, receiver)
+    return Sent(id, count, receiver, holds.reports, not caught_up)
+
+
+@api.route("POST", "/incidents/{incident}/reports", ORGANISING)
+async def report(service: Service, caller: Account, incident: Incident, body: ReportRequest) -> Sent:
+    """Report the changes since the last report to the tier above."""
+    if caller.org == FDMA:
+        raise forbidden(
+            "消防庁は報告ではなく、共用領域への登録（publications）を行います。", "FDMA does not report. It publishes."
+        )
+    if body.direct and bodies()[caller.org].tier != "municipality":
+        raise invalid(
+            "direct", "消防庁へ直接報告できるのは市町村だけです。", "Only a municipality has a direct route to FDMA."
+        )
+    return await _send(service, Area(incident.id, caller.org), caller, body, body.direct)
+
+
+@api.route("POST", "/incidents/{incident}/publications", ORGANISING)
+async def publish(service: Service, caller: Account, incident: Incident, body: PublicationRequest) -> Sent:
+    """Publish FDMA's changes to the shared area. Only FDMA's organisers may."""
+    if caller.org != FDMA:
+        raise forbidden("共用領域へ登録できるのは消防庁だけです。", "Only FDMA publishes to the shared area.")
+    area = Area(incident.id, FDMA)
+    sent = await _send(service, area, caller, body, direct=False)
+    await service.catch_up(hops.into_shared_area(area), seconds=5)
+    return sent
+
+
+@api.route("GET", "/incidents/{incident}/changes", ORGANISING)
+async def list_unreported(service: Service, caller: Account, incident: Incident, query: Paging) -> ChangePage:
+    """List what the next report would carry."""
+    area = Area(incident.id, caller.org)
+    await service.catch_up(hops.into_next_report(area), seconds=2)
+    after = int(query.after or 0)
+    async with service.engine.connect() as connection:
+        total = await store.count_changes(connection, store.unreported_in(area))
+        found = await store.some_changes(connection, store.unreported_in(area), after, query.limit + 1)
+        page = found[: query.limit]
+        marked = await store.records_by_id(
+            connection, incident.id, [f.entry for _, f in page if not isinstance(f, Record)]
+        )
+    items = []
+    for _, fact in page:
+        record = fact if isinstance(fact, Record) else marked.get(fact.entry)
+        items.append(
+            Change(kind_of(fact), record.entry if record else None, fact.on if isinstance(fact, Departure) else None)
+        )
+    through = str(page[-1][0] if page else after)
+    return ChangePage(total, items, through if len(found) > len(page) else None, through)
+
+
+@api.route("GET", "/incidents/{incident}/reports", ORGANISING)
+async def list_reports(service: Service, caller: Account, incident: Incident, query: Paging) -> history.ReportPage:
+    """List the reports that one's own body sent and received, latest first."""
+    async with service.engine.connect() as connection:
+        return await history.past_reports(connection, incident.id, history.involving(caller.org), query)
+
+
+@api.route("GET", "/incidents/{incident}/publications", ALL_STAFF)
+async def list_publications(service: Service, incident: Incident, query: Paging) -> history.ReportPage:
+    """List the notices of publication, latest first."""
+    async with service.engine.connect() as connection:
+        return await history.past_reports(connection, incident.id, history.publications(), query)
+
+
+@api.route("GET", "/incidents/{incident}/auto-report", ORGANISING)
+async def show_automatic_reporting(service: Service, caller: Account, incident: Incident) -> AutomaticReporting:
+    """Show whether one's own body reports by itself."""
+    async with service.engine.connect() as connection:
+        found = await store.automatic_among(connection, [Area(incident.id, caller.org)], {incident.id: incident})
+    return AutomaticReporting(bool(found))
+
+
+@api.route("PUT", "/incidents/{incident}/auto-report", ORGANISING)
+async def set_automatic_reporting(
+    service: Service, caller: Account, incident: Incident, body: AutomaticReporting
+) -> AutomaticReporting:
+    """Switch automatic reporting, or for FDMA publication, on or off. Switching it on sends what is waiting."""
+    area = Area(incident.id, caller.org)
+    async with service.transaction() as transaction:
+        await store.lock_areas(transaction.connection, area)
+        await store.set_automatic(transaction.connection, area, body.enabled)
+        if body.enabled:
+            await send_report(transaction, area, caller.user)
+    return body

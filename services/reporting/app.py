@@ -1,0 +1,14 @@
+from services.reporting import handlers
+from services.reporting.api import api
+from services.reporting.tables import metadata
+from shared.messages import ChangesConsolidated, HoldsChanged, IncidentOpened
+from shared.runtime.replicas import copy_holds, copy_incidents
+from shared.runtime.service import Wiring
+
+__all__ = ["api", "wiring"]
+
+wiring = Wiring(
+    "reporting",
+    metadata,
+    handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds, ChangesConsolidated: handlers.receive_changes},
+)

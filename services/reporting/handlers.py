@@ -1,0 +1,13 @@
+from services.reporting.sending import take_changes
+from shared.messages import ChangesConsolidated, facts_by_area
+from shared.runtime.replicas import Incidents
+from shared.runtime.service import Service
+
+
+async def receive_changes(service: Service, events: list[ChangesConsolidated]) -> None:
+    arrivals = facts_by_area(events)
+    ids = {area.incident for area in arrivals}
+    incidents = {id: incident for id in ids if (incident := await service.part(Incidents).find(id))}
+    if arrivals:
+        async with service.transaction() as transaction:
+            await take_changes(transaction, arrivals, incidents)

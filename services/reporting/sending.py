@@ -1,0 +1,98 @@
+"""Reports to the tier above (第4 5), and FDMA's publications to the shared area (第5 1)."""
+
+from collections.abc import Mapping
+from uuid import UUID, uuid4
+
+from sqlalchemy import ColumnElement, exists, select
+
+from services.reporting import store
+from services.reporting.tables import changes, reports
+from shared.bodies import FDMA, SHARED_AREA, tier_above
+from shared.incidents import Incident
+from shared.japanese.dates import now
+from shared.messages import Area, ChangesPublished, FactsEvent, ReportSent
+from shared.records.facts import Fact
+from shared.runtime.database import Row, among, insert_rows
+from shared.runtime.service import Transaction
+
+_SENT_AT_A_TIME = 2000
+
+
+def _event(area: Area, receiver: str, facts: list[Fact]) -> FactsEvent:
+    if receiver == SHARED_AREA:
+        return ChangesPublished(incident=area.incident, area=area.body, facts=facts)
+    return ReportSent(incident=area.incident, area=receiver, facts=facts)
+
+
+def _report(id: UUID, area: Area, receiver: str, by: str | None, count: int) -> Row:
+    return {
+        "id": id,
+        "incident": area.incident,
+        "sender": area.body,
+        "receiver": receiver,
+        "sent_by": by,
+        "sent_at": now(),
+        "count": count,
+    }
+
+
+async def take_changes(
+    transaction: Transaction, arrivals: Mapping[Area, list[Fact]], incidents: Mapping[str, Incident]
+) -> None:
+    """Keeps the changes for the next report, or passes them on at once where a body reports automatically."""
+    connection = transaction.connection
+    await store.lock_areas(connection, *arrivals)
+    ids = {area: uuid4() for area in await store.automatic_among(connection, arrivals, incidents)}
+    new = await store.add_changes(connection, arrivals, ids)
+    if sending := {area: tier_above(area.body) for area in ids if new[area]}:
+        rows = [_report(ids[area], area, receiver, None, len(new[area])) for area, receiver in sending.items()]
+        await connection.execute(insert_rows(reports, rows))
+        await transaction.send(*(_event(area, receiver, new[area]) for area, receiver in sending.items()))
+
+
+def _stuck_at_the_prefecture(area: Area) -> ColumnElement[bool]:
+    at_fdma = changes.alias("at_fdma")
+    return (
+        store.within(area)
+        & (changes.c.report != store.NEVER_SENT)
+        & ~exists().where(at_fdma.c.fact == changes.c.fact, at_fdma.c.area == FDMA, at_fdma.c.incident == area.incident)
+    )
+
+
+async def send_report(
+    transaction: Transaction,
+    area: Area,
+    by: str,
+    through: int | None = None,
+    urgent_only: bool = False,
+    direct: bool = False,
+) -> tuple[UUID | None, int]:
+    """Sends the changes since the last report. Returns the report's id, if there were any, and their number."""
+    connection = transaction.connection
+    await store.lock_areas(connection, area)
+    wanted = store.unreported_in(area)
+    if direct:
+        wanted |= _stuck_at_the_prefecture(area)
+    if through is not None:
+        wanted &= changes.c.sequence <= through
+    if urgent_only:
+        # Everything about someone who is, or was reported as, dead or badly hurt: a correction is as urgent.
+        urgent = await connection.scalars(select(changes.c.person).where(store.within(area), changes.c.urgent))
+        wanted &= among(changes.c.person, set(urgent))
+
+    id, count, after = uuid4(), 0, 0
+    # The prefecture gets a direct report too, whenever it can take it.
+    receivers = [FDMA, tier_above(area.body)] if direct else [tier_above(area.body)]
+    while some := await store.some_changes(connection, wanted, after, _SENT_AT_A_TIME):
+        facts = [fact for _, fact in some]
+        await connection.execute(
+            changes.update()
+            .where(store.unreported_in(area), among(changes.c.fact, (f.id for f in facts)))
+            .values(report=id)
+        )
+        await transaction.send(*(_event(area, receiver, facts) for receiver in receivers), urgent=urgent_only)
+        count, after = count + len(facts), some[-1][0]
+    if not count:
+        return None, 0
+    await connection.execute(insert_rows(reports, [_report(id, area, receivers[0], by, count)]))
+    return id, count

@@ -1,0 +1,19 @@
+from services.search import handlers
+from services.search.api import api
+from services.search.tables import metadata
+from shared.messages import ChangesPublished, FindCandidates, IncidentOpened, RestrictionsStated
+from shared.runtime.replicas import copy_incidents
+from shared.runtime.service import Wiring
+
+__all__ = ["api", "wiring"]
+
+wiring = Wiring(
+    "search",
+    metadata,
+    handlers={
+        IncidentOpened: copy_incidents,
+        ChangesPublished: handlers.receive_facts,
+        RestrictionsStated: handlers.receive_facts,
+    },
+    responders={FindCandidates: handlers.find_candidates},
+)

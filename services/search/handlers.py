@@ -1,0 +1,26 @@
+from collections import defaultdict
+
+from services.search import indexing, store
+from shared.messages import Candidates, ChangesPublished, FindCandidates, RestrictionsStated
+from shared.records.facts import Fact, Statement
+from shared.runtime.bus import as_many_as_fit
+from shared.runtime.service import Service
+
+_CANDIDATES_AT_A_TIME = 500
+
+
+async def receive_facts(service: Service, events: list[ChangesPublished] | list[RestrictionsStated]) -> None:
+    arrivals: dict[str, list[Fact | Statement]] = defaultdict(list)
+    for event in events:
+        arrivals[event.incident] += event.facts
+    for incident, facts in arrivals.items():
+        async with service.engine.begin() as connection:
+            await indexing.take_facts(connection, incident, facts)
+
+
+async def find_candidates(service: Service, question: FindCandidates) -> Candidates:
+    search = store.Search(question.incident, question.query)
+    async with service.engine.connect() as connection:
+        found = await store.hits(connection, search, question.after, _CANDIDATES_AT_A_TIME + 1)
+    page = as_many_as_fit(found[:_CANDIDATES_AT_A_TIME])
+    return Candidates({hit.key: hit.person for hit in page}, page[-1].sequence if len(found) > len(page) else None)

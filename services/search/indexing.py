@@ -1,0 +1,104 @@
+"""Takes facts into the shared area, and works out anew how each person they touch is shown."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from uuid import UUID
+
+import msgspec
+from sqlalchemy import select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.search.people import Person
+from services.search.tables import facts, hiders, people
+from shared.records.facts import Fact, Statement, by_person, kind_of
+from shared.records.identity import Likeness
+from shared.records.terms import name_grams, name_number
+from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
+from shared.runtime.term_index import term_values
+
+_FACT = msgspec.json.Decoder(Fact | Statement)
+_LIKENESSES = msgspec.json.Decoder(list[Likeness])
+
+
+async def _facts_about(connection: AsyncConnection, keys: Collection[UUID]) -> list[Fact | Statement]:
+    return [
+        _FACT.decode(data) for data in await connection.scalars(select(facts.c.data).where(among(facts.c.person, keys)))
+    ]
+
+
+def _people_of(known: list[Fact | Statement]) -> dict[UUID, Person]:
+    return {key: Person.of(own) for key, own in by_person(known).items()}
+
+
+def _names(likenesses: Sequence[Likeness]) -> set[str]:
+    return {name for likeness in likenesses for name in likeness.names}
+
+
+async def _update_hiders(connection: AsyncConnection, incident: str, touched: dict[UUID, Person]) -> set[str]:
+    """Returns the names under which someone began or ceased to hide."""
+    found = await connection.execute(
+        select(hiders.c.person, hiders.c.likenesses).where(among(hiders.c.person, touched))
+    )
+    before = {row.person: _LIKENESSES.decode(row.likenesses) for row in found}
+    after = {key: person.wishes.likenesses for key, person in touched.items() if person.wishes.hidden}
+    changed = {key for key in before.keys() | after.keys() if before.get(key) != after.get(key)}
+    if stale := changed & before.keys():
+        await connection.execute(hiders.delete().where(among(hiders.c.person, stale)))
+    rows = [
+        {"name": number, "person": key, "incident": incident, "likenesses": msgspec.json.encode(after[key])}
+        for key in changed & after.keys()
+        for number in {name_number(incident, name) for name in _names(after[key])}
+    ]
+    if rows:
+        await connection.execute(insert_rows(hiders, rows))
+    return {name for key in changed for name in _names([*before.get(key, ()), *after.get(key, ())])}
+
+
+async def _write_people(connection: AsyncConnection, incident: str, touched: dict[UUID, Person]) -> None:
+    live = {key: person for key, person in touched.items() if person.standing.live}
+    numbers = {key: {name_number(incident, name) for name in person.names} for key, person in live.items()}
+    hiding: dict[int, dict[UUID, list[Likeness]]] = defaultdict(dict)
+    found = await connection.execute(
+        select(hiders).where(hiders.c.incident == incident, among(hiders.c.name, set().union(*numbers.values())))
+    )
+    for row in found:
+        hiding[row.name][row.person] = _LIKENESSES.decode(row.likenesses)
+
+    rows: list[Row] = []
+    for key, person in live.items():
+        shown = person.published({hider: like for n in numbers[key] for hider, like in hiding.get(n, {}).items()})
+        data = msgspec.json.encode(shown) if shown else None
+        rows.append(
+            {"person": key, "incident": incident, "foreign": person.foreign, "data": data}
+            | term_values(incident, person.terms())
+        )
+    if rows:
+        await connection.execute(upsert_rows(people, rows))
+    if gone := [key for key, person in touched.items() if person.standing.states and key not in live]:
+        await connection.execute(people.delete().where(among(people.c.person, gone)))
+
+
+async def take_facts(connection: AsyncConnection, incident: str, arriving: Sequence[Fact | Statement]) -> None:
+    # One writer for an incident, since one person's hiding reaches other people's rows.
+    await lock(connection, ("search", incident))
+    known = await _facts_about(connection, {fact.person for fact in arriving})
+    new = {(fact.id, kind_of(fact)): fact for fact in arriving}
+    for fact in known:
+        new.pop((fact.id, kind_of(fact)), None)
+    if not new:
+        return
+    rows = [
+        {"person": fact.person, "id": id, "kind": kind, "incident": incident, "data": msgspec.json.encode(fact)}
+        for (id, kind), fact in new.items()
+    ]
+    await connection.execute(insert_rows(facts, rows))
+
+    touched = _people_of([*known, *new.values()])
+    if names := await _update_hiders(connection, incident, touched):
+        namesakes = await connection.scalars(
+            select(people.c.person).where(
+                people.c.incident == incident, people.c.grams.overlap(name_grams(incident, names))
+            )
+        )
+        touched |= _people_of(await _facts_about(connection, set(namesakes) - touched.keys()))
+    await _write_people(connection, incident, touched)

@@ -1,0 +1,1 @@
+"""Reading and folding Japanese text. Pure functions."""

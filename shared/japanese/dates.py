@@ -1,0 +1,124 @@
+"""Dates and times, in era or Western years. An impossible or ambiguous one is refused, never guessed."""
+
+import re
+from datetime import date, datetime, time, timedelta, timezone
+
+from shared.japanese.folding import narrow
+from shared.japanese.numerals import arabic_numerals
+from shared.problems import Unreadable
+
+JAPAN = timezone(timedelta(hours=9))
+
+_ERAS = [
+    ("明治", "m", date(1868, 1, 25)),
+    ("大正", "t", date(1912, 7, 30)),
+    ("昭和", "s", date(1926, 12, 25)),
+    ("平成", "h", date(1989, 1, 8)),
+    ("令和", "r", date(2019, 5, 1)),
+]
+_ERA_BY_SPELLING = {spelling: n for n, (name, letter, _) in enumerate(_ERAS) for spelling in (name, name[0], letter)}
+_ERA = "|".join(_ERA_BY_SPELLING)
+_MONTH_AND_DAY = r" ?[年./\- ] ?(\d{1,2}) ?[月./\- ] ?(\d{1,2})(?!\d) ?日?"
+_IN_ERA = re.compile(rf"({_ERA})[. ]*(?:(\d{{1,2}}){_MONTH_AND_DAY}|(\d\d)(\d\d)(\d\d)(?!\d))")
+_WESTERN = re.compile(rf"(?:西暦)? ?(?:(\d{{4}}){_MONTH_AND_DAY}|(\d{{4}})(\d\d)(\d\d)(?!\d))")
+_YEAR_LAST = re.compile(r"(\d{1,2})[./\-](\d{1,2})[./\-](\d{4})")
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_IN_ENGLISH = re.compile(
+    rf"(?:(\d{{1,2}})(?:st|nd|rd|th)?[ \-])?({'|'.join(_MONTHS)})[a-z]*\.?"
+    rf"(?: (\d{{1,2}})(?:st|nd|rd|th)?)?,?[ \-](\d{{4}})"
+)
+_AFTER_A_DATE = re.compile(r"\.?(?:生(?:まれ|れ)?)?(?: ?\([^()]*\))?(?:[ t]0?0:00(?::00)?)?")
+_TIME = re.compile(
+    r"(?: ?\([月火水木金土日](?:曜日?)?\))?[ t]*"
+    r"(?:(午前|午後)? ?(\d{1,2})(?::(\d\d)(?::(\d\d))?|時 ?(?:(\d{1,2})分)?(?:(\d{1,2})秒)?)"
+    r" ?(am|pm)?)?"
+)
+_ROUGH = re.compile(
+    rf"(?:約|推定|年齢|満)?\d{{1,3}}(?:歳|才|歳?代|[かヶカケ]月)(?:以上|前後|くらい|位|頃|ごろ)?|幼児|乳児"
+    rf"|(?:(?:{_ERA})\d{{1,2}}|(?:西暦)?(?:18|19|20)\d\d)(?:年(?:\d{{1,2}}月)?|[./\-]\d{{1,2}})?(?:頃|ごろ)?(?:生(?:まれ)?)?"
+    r"|\d{1,2}月(?:\d{1,2}日)?(?:生(?:まれ)?)?"
+    r"|(?=.*\d).*(?:不明|不詳|\?).*"
+)
+
+
+def _tidy(text: str) -> str:
+    text = arabic_numerals(narrow(text).lower())
+    return re.sub(r"(?<=[治正和成令昭平大明mtshr]) ?元", "1", text).translate(str.maketrans("ー−‐―・", "----."))
+
+
+def _calendar_date(year: int, month: int, day: int) -> date:
+    try:
+        return date(year, month, day)
+    except ValueError:
+        raise Unreadable(
+            "暦にない日付です。月と日を確かめてください。", "There is no such date. Check the month and the day."
+        ) from None
+
+
+def _era_date(spelling: str, year: int, month: int, day: int) -> date:
+    number = _ERA_BY_SPELLING[spelling]
+    name, _, start = _ERAS[number]
+    found = _calendar_date(start.year + year - 1, month, day)
+    # Forms printed before an era ended stay in use for a while, so it may run on through the following year.
+    if found < start or (number + 1 < len(_ERAS) and found.year > _ERAS[number + 1][2].year + 1):
+        raise Unreadable(
+            f"{name}にない日付です。元号と年を確かめてください。",
+            f"That date is outside the {name} era. Check the era and the year.",
+        )
+    return found
+
+
+def _leading_date(text: str) -> tuple[date, str] | None:
+    if match := _IN_ERA.match(text):
+        year, month, day = (int(part) for part in match.groups()[1:] if part)
+        return _era_date(match[1], year, month, day), text[match.end() :]
+    if match := _WESTERN.match(text):
+        return _calendar_date(*(int(part) for part in match.groups() if part)), text[match.end() :]
+    if match := _YEAR_LAST.match(text):
+        month, day = sorted((int(match[1]), int(match[2])))
+        if day > 12 or day == month:
+            return _calendar_date(int(match[3]), month, day), text[match.end() :]
+    if (match := _IN_ENGLISH.match(text)) and bool(match[1]) != bool(match[3]):
+        return _calendar_date(int(match[4]), _MONTHS.index(match[2]) + 1, int(match[1] or match[3])), text[
+            match.end() :
+        ]
+    return None
+
+
+def read_date(text: str) -> date:
+    found = _leading_date(_tidy(text))
+    if found is None or not _AFTER_A_DATE.fullmatch(found[1]):
+        raise Unreadable(
+            "日付を一通りに読めません。「昭和55年4月1日」「S55.4.1」「1980-04-01」のように、元号か4桁の年から書いてください。",
+            "This does not read as one date. Start with an era or a four-digit year, as in S55.4.1 or 1980-04-01.",
+        )
+    return found[0]
+
+
+def is_rough_date(text: str) -> bool:
+    """Whether this is an age or a part of a date, which belongs in the description (表4-1)."""
+    return _ROUGH.fullmatch(_tidy(text).replace(" ", "")) is not None
+
+
+def read_time(text: str) -> datetime:
+    """A date with a time of day, in Japan time unless it names an offset. A date alone is its first moment."""
+    found = _leading_date(_tidy(text))
+    try:
+        if found and (clock := _TIME.fullmatch(found[1])):
+            half = clock[1] or clock[7]
+            hour = int(clock[2] or 0)
+            if half and hour <= 12:
+                hour = hour % 12 + (12 if half in ("午後", "pm") else 0)
+            minute, second = int(clock[3] or clock[5] or 0), int(clock[4] or clock[6] or 0)
+            return datetime.combine(found[0], time(hour, minute, second), JAPAN)
+        moment = datetime.fromisoformat(narrow(text))
+        return moment.astimezone(JAPAN) if moment.tzinfo else moment.replace(tzinfo=JAPAN)
+    except (ValueError, OverflowError):
+        raise Unreadable(
+            "日時を読めません。「令和8年1月1日 17時30分」「2026-01-01 17:30」のように、年から書いてください。",
+            "This does not read as a time. Start with the year, as in 2026-01-01 17:30.",
+        ) from None
+
+
+def now() -> datetime:
+    return datetime.now(JAPAN)

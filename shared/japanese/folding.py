@@ -1,0 +1,81 @@
+"""Folding removes what is only notation. It touches keys, never what was typed."""
+
+import csv
+import re
+import unicodedata
+from functools import cache
+from importlib.resources import files
+
+from shared.japanese.numerals import arabic_numerals
+
+KANJI = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
+_INVISIBLE = [0xAD, 0x2060, 0xFEFF, *range(0x200B, 0x2010), *range(0x202A, 0x202F)]
+_VARIATION_SELECTORS = [*range(0xFE00, 0xFE10), *range(0xE0100, 0xE01F0)]
+_DASHES = "‐‑‒–—―−─━⁃˗﹘"
+_SPACED_VOICING = re.compile(" ([\u3099\u309a])")
+_REPEAT = re.compile("(.)([々ヽヾ])")
+_DASH_AFTER_KANA = re.compile("(?<=[ァ-ヶ])-")
+_PLACEHOLDER = re.compile(
+    r"[\W_ー〇x]*|ナシ|無シ?|フメイ|未記入|未確認|確認中|調査中|unknown|none|null|n/a|.*(?:不明|不詳|未詳|未定).*|.*\?.*"
+)
+
+
+@cache
+def _notation() -> dict[int, str | None]:
+    table: dict[int, str | None] = dict.fromkeys([*_INVISIBLE, *_VARIATION_SELECTORS])
+    table |= {code: chr(code + 0x60) for code in [*range(0x3041, 0x3097), 0x309D, 0x309E]}
+    table |= dict.fromkeys(map(ord, _DASHES), "-")
+    for row in csv.DictReader((files("shared") / "data/variants.csv").read_text(encoding="utf-8").splitlines()):
+        table |= dict.fromkeys(map(ord, row["variants"]), row["usual"])
+    return table
+
+
+@cache
+def _sounds() -> dict[int, str | None]:
+    table: dict[int, str | None] = dict.fromkeys([*range(0x300, 0x370), 0x3099, 0x309A, *map(ord, " ・·,、。.'’=")])
+    table |= dict(
+        zip(map(ord, "ァィゥェォッャュョヮヵヶヰヱヲ斎之đー"), "アイウエオツヤユヨワカケイエオ斉ノd-", strict=True)
+    )
+    return table
+
+
+def narrow(text: str) -> str:
+    """One width for everything, and single spaces."""
+    text = unicodedata.normalize("NFKC", text)
+    if "\u3099" in text or "\u309a" in text:  # A voicing mark typed on its own, as in カ゛.
+        text = unicodedata.normalize("NFC", _SPACED_VOICING.sub(r"\1", text))
+    return " ".join(text.split())
+
+
+def fold(text: str) -> str:
+    """Ignores width, Latin case, hiragana against katakana and the forms of one character. Keeps spaces."""
+    return narrow(text).casefold().translate(_notation()).strip()
+
+
+def spell_out(folded: str) -> str:
+    """Writes 佐々木 as 佐佐木, and a dash that stands for a long vowel as ー."""
+
+    def repeated(match: re.Match[str]) -> str:
+        return match[1] + unicodedata.normalize("NFC", match[1] + ("\u3099" if match[2] == "ヾ" else ""))
+
+    return _DASH_AFTER_KANA.sub("ー", _REPEAT.sub(repeated, folded))
+
+
+def loosen(folded: str) -> str:
+    """For search: also ignores spaces, punctuation, voicing marks, accents, small kana, 斎/斉 and ノ/之."""
+    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", folded).translate(_sounds()))
+
+
+def search_forms(folded: str) -> list[str]:
+    """The forms under which text is searched.
+
+    Numerals and 々 are read in context, so a piece of a text may not read as it does in the whole. The form
+    that leaves them alone is kept too, and so any piece finds the whole.
+    """
+    forms = dict.fromkeys([arabic_numerals(loosen(spell_out(folded))), loosen(folded)])
+    return [form for form in forms if form]
+
+
+def is_placeholder(folded: str) -> bool:
+    """Whether this is a way of writing "not known", such as 不明, 未定 or ？."""
+    return _PLACEHOLDER.fullmatch(folded) is not None

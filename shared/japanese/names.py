@@ -1,0 +1,59 @@
+"""Names of people."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from shared.japanese import romaji
+from shared.japanese.folding import fold, is_placeholder, search_forms, spell_out
+
+_GAP = re.compile("[ ・·,、=]+")
+_ALIAS = re.compile(r"(.*[^\s(（])\s*[(（](?:通称[\s:：]*)?([^()（）]+)[)）]")
+_MOST_WORDS_REORDERED = 5
+
+
+class NameForms(NamedTuple):
+    written: list[str]
+    reordered: list[str]
+    # Romaji skeletons in each word order. They are kept apart because a skeleton has no long vowels: it may
+    # join kana to Latin letters, but not ユキ to ユウキ.
+    from_kana: list[str]
+    from_latin: list[str]
+
+
+def name_key(name: str) -> str | None:
+    """The name's part of the identity key, or None if it is not really a name."""
+    folded = fold(name)
+    return None if is_placeholder(folded) else spell_out(_GAP.sub("", folded))
+
+
+def name_forms(name: str) -> NameForms:
+    words = [word for word in _GAP.split(fold(name)) if word]
+    orders = [words]
+    if 1 < len(words) <= _MOST_WORDS_REORDERED:
+        orders += [words[n:] + words[:n] for n in range(1, len(words))]
+    if 2 < len(words) <= _MOST_WORDS_REORDERED:
+        orders.append(words[::-1])
+
+    def skeletons(by_word: dict[str, str | None]) -> list[str]:
+        if not words or not all(by_word.values()):
+            return []
+        return [romaji.join([by_word[word] or "" for word in order]) for order in orders]
+
+    return NameForms(
+        search_forms("".join(words)),
+        [form for order in orders[1:] for form in search_forms("".join(order))],
+        skeletons({word: romaji.from_kana(spell_out(word)) for word in words}),
+        skeletons({word: romaji.from_latin(word) for word in words}),
+    )
+
+
+def split_alias(name: str) -> tuple[str, str | None]:
+    """On the forms an alias (通称) stands in brackets beside the name (第4 1(3)ア)."""
+    match = _ALIAS.fullmatch(name)
+    return (match[1], match[2].strip() or None) if match else (name, None)
+
+
+def is_latin(name: str) -> bool:
+    letters = [character for character in fold(name) if character.isalpha()]
+    return bool(letters) and all(unicodedata.name(letter, "").startswith("LATIN") for letter in letters)

@@ -1,0 +1,1 @@
+"""Entries, and the rules about them. Pure functions."""

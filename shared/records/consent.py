@@ -1,0 +1,146 @@
+"""What a person allows, taken over all their entries (第4 1(3)コ)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+from uuid import UUID
+
+from msgspec import Struct
+
+from shared.records.entry import CLASSES, TELLABLE, Answer, Consent, InquirerClass, Tellable
+from shared.records.facts import Distinction, Fact, ProtectionLift, Record, RemarksReview, Statement, Withdrawal, latest
+from shared.records.identity import Likeness, may_be_the_same
+from shared.records.supersession import Standing
+
+Fields = frozenset[Tellable]
+EVERYTHING: Fields = frozenset(TELLABLE)
+FOR_ACQUAINTANCES: Fields = frozenset(["name", "description", "status"])
+
+
+class Allowance(Struct, frozen=True, omit_defaults=True):
+    """One class of inquirer's position."""
+
+    refused: bool = False
+    # What the person agreed to, or None if they were not asked.
+    granted: Fields | None = None
+    # Nothing outside this is told on any ground, or None if the person set no such limit.
+    ceiling: Fields | None = None
+
+
+class Wishes(NamedTuple):
+    allowances: dict[InquirerClass, Allowance]
+    # The entries whose protection is in force, and those whose remarks wait for an organiser.
+    protecting: list[Statement]
+    unreviewed: set[UUID]
+    likenesses: list[Likeness]
+    distinct_from: set[UUID]
+
+    @property
+    def hidden(self) -> bool:
+        return bool(self.protecting) or all(allowance.refused for allowance in self.allowances.values())
+
+    def as_consent(self, dead: bool) -> Consent:
+        """The consent in force, in the shape of one entry's."""
+        answers: list[Answer] = []
+        for inquirers, allowance in self.allowances.items():
+            limits = [fields for fields in (allowance.granted, allowance.ceiling) if fields is not None]
+            if allowance.refused or not limits:
+                answers.append(False if allowance.refused else None)
+            elif allowance.ceiling is None and allowance.granted == meaning_of_yes(inquirers, dead):
+                answers.append(True)
+            else:
+                answers.append(tuple(field for field in TELLABLE if all(field in fields for fields in limits)))
+        return Consent(*answers)
+
+
+def meaning_of_yes(inquirers: InquirerClass, dead: bool) -> Fields:
+    return FOR_ACQUAINTANCES if inquirers == "acquaintance" and not dead else EVERYTHING
+
+
+def is_restriction(answer: Answer) -> bool:
+    return answer is not None and answer is not True
+
+
+def wider_class_allowed_more(consent: Consent, dead: bool) -> bool:
+    """Whether the form should be checked with the person again (図4-1)."""
+    given = [
+        (answer, meaning_of_yes(inquirers, dead) if answer is True else frozenset(answer or ()))
+        for inquirers in CLASSES
+        if (answer := consent.of(inquirers)) is not None
+    ]
+    return any(
+        closer is not True and not wider_fields <= closer_fields
+        for n, (closer, closer_fields) in enumerate(given)
+        for _, wider_fields in given[n + 1 :]
+    )
+
+
+def _replaces(change: Statement, earlier: Statement, death_stands: bool) -> bool:
+    # The bereaved cannot undo what the person said in life, nor a living entry what was said of a recorded death.
+    if change.deceased != earlier.deceased and (change.deceased or death_stands):
+        return False
+    return (
+        change.written_at >= earlier.written_at
+        and change.received_at >= earlier.received_at
+        and (change.written_at, change.received_at, change.position)
+        > (earlier.written_at, earlier.received_at, earlier.position)
+    )
+
+
+def _common(limits: list[Fields]) -> Fields | None:
+    return EVERYTHING.intersection(*limits) if limits else None
+
+
+def wishes_of(facts: Sequence[Fact | Statement], standing: Standing) -> Wishes:
+    """The strictest answer holds. Every statement can restrict; only an entry that is here and stands can permit."""
+    found = {fact.id: fact for fact in facts if isinstance(fact, Statement)}
+    found |= {fact.id: fact.statement() for fact in facts if isinstance(fact, Record)}
+    retracted = {(fact.entry, fact.body) for fact in facts if isinstance(fact, Withdrawal) and fact.retracts_refusals}
+    lifted = {(fact.entry, fact.body) for fact in facts if isinstance(fact, ProtectionLift)}
+    reviews = latest(facts, RemarksReview)
+    statements = [statement for statement in found.values() if (statement.id, statement.body) not in retracted]
+
+    dead = bool(standing.shown and standing.shown.deceased and not standing.under_confirmation)
+    here = {record.id for record in standing.history}
+    death_stands = any(record.deceased for record in standing.live)
+    changes = [statement for statement in statements if statement.consent_changed and statement.id in here]
+    allowances, unreviewed = {}, set()
+    for inquirers in CLASSES:
+        grants: list[Fields] = []
+        ceilings: list[Fields] = []
+        awaiting_review = False
+        for statement in statements:
+            stands = death_stands or statement.id not in standing.states
+            if any(c.consent.of(inquirers) is not None and _replaces(c, statement, stands) for c in changes):
+                continue
+            answer, review = statement.consent.of(inquirers), reviews.get(statement.id)
+            for limit in (answer, review.limits.of(inquirers) if review else None):
+                if limit is not None and limit is not True:
+                    ceilings.append(frozenset(limit or ()))
+            if answer and statement.id in here and statement.deceased == dead:
+                grants.append(meaning_of_yes(inquirers, dead) if answer is True else frozenset(answer))
+            if statement.limited and not review and not is_restriction(answer):
+                awaiting_review = True
+                unreviewed.add(statement.id)
+        refused = _common(ceilings) == frozenset()
+        if awaiting_review:
+            ceilings.append(frozenset(["status"]))
+        allowances[inquirers] = Allowance(True) if refused else Allowance(False, _common(grants), _common(ceilings))
+
+    return Wishes(
+        allowances,
+        [
+            statement
+            for statement in found.values()
+            if statement.protected and (statement.id, statement.body) not in lifted
+        ],
+        unreviewed,
+        list(dict.fromkeys(found[entry].likeness for entry in sorted(found))),
+        {fact.other for fact in facts if isinstance(fact, Distinction)},
+    )
+
+
+def is_covered(standing: Standing, wishes: Wishes, hider: UUID, hider_likenesses: Sequence[Likeness]) -> bool:
+    """Whether someone else's hiding covers this person too, since they may be one and the same."""
+    return hider not in wishes.distinct_from and any(
+        may_be_the_same(record.likeness, other) for record in standing.history for other in hider_likenesses
+    )

@@ -1,0 +1,152 @@
+"""Facts: entries, and the marks that staff put on them.
+
+A fact is never changed or taken back, only outweighed by another. What an area shows is a function of the set of
+facts that it holds, so neither the order nor the number of deliveries can matter.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import TypeVar
+from uuid import UUID
+
+from msgspec import Struct
+
+from shared.records.entry import Consent, Entry
+from shared.records.identity import Likeness
+from shared.records.terms import Terms
+
+
+class Statement(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="statement"):
+    """What one entry says about who may be told. It goes to the shared area ahead of the entry."""
+
+    id: UUID
+    person: UUID
+    body: str
+    written_at: datetime
+    received_at: datetime
+    position: int
+    deceased: bool = False
+    consent: Consent
+    consent_changed: bool = False
+    protected: bool = False
+    limited: bool = False
+    likeness: Likeness
+
+
+class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry"):
+    """An entry with what intake knows about it."""
+
+    entry: Entry
+    body: str
+    entered_by: str
+    received_at: datetime
+    position: int
+    key_version: int
+    # The identity key. An incomplete entry has a key of its own, so it is never merged automatically.
+    person: UUID
+    incomplete: bool = False
+    likeness: Likeness
+    terms: Terms
+    urgent: bool = False
+    # The remarks read as a limit on what may be told.
+    limited: bool = False
+
+    @property
+    def id(self) -> UUID:
+        return self.entry.id
+
+    @property
+    def deceased(self) -> bool:
+        return self.entry.status == "deceased"
+
+    def statement(self) -> Statement:
+        return Statement(
+            id=self.id,
+            person=self.person,
+            body=self.body,
+            written_at=self.entry.written_at,
+            received_at=self.received_at,
+            position=self.position,
+            deceased=self.deceased,
+            consent=self.entry.consent,
+            consent_changed=self.entry.consent_changed,
+            protected=self.entry.protected,
+            limited=self.limited,
+            likeness=self.likeness,
+        )
+
+
+class Mark(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    id: UUID
+    entry: UUID
+    person: UUID
+    body: str
+    by: str
+    at: datetime
+    reason: str | None = None
+
+
+class Withdrawal(Mark, frozen=True, kw_only=True, tag="withdrawal"):
+    """The entry was a mistake (削除). Its refusals still hold, unless the body that entered it retracts them too."""
+
+    retracts_refusals: bool = False
+
+
+class Departure(Mark, frozen=True, kw_only=True, tag="departure"):
+    """The stay ended (退去). The latest such mark counts, and one without a date undoes the others."""
+
+    on: date | None = None
+
+
+class Settlement(Mark, frozen=True, kw_only=True, tag="settlement"):
+    """In a conflict, the entry gives way to the one kept."""
+
+    kept: UUID
+
+
+class RemarksReview(Mark, frozen=True, kw_only=True, tag="remarks_review"):
+    """An organiser's reading of the limit in the entry's remarks. It can only narrow what the entry allows."""
+
+    limits: Consent
+
+
+class ProtectionLift(Mark, frozen=True, kw_only=True, tag="protection_lift"):
+    """The entry no longer protects the person. It counts only from the body that entered it."""
+
+
+class Distinction(Mark, frozen=True, kw_only=True, tag="distinction"):
+    """The person is not the other person, whatever their names and birth dates suggest."""
+
+    other: UUID
+
+
+AnyMark = Withdrawal | Departure | Settlement | RemarksReview | ProtectionLift | Distinction
+Fact = Record | AnyMark
+Restriction = Statement | AnyMark
+F = TypeVar("F", bound=Fact | Statement)
+M = TypeVar("M", bound=Mark)
+
+
+def kind_of(fact: Fact | Statement) -> str:
+    return str(fact.__struct_config__.tag)
+
+
+def by_person(facts: Iterable[F]) -> dict[UUID, list[F]]:
+    grouped = defaultdict(list)
+    for fact in facts:
+        grouped[fact.person].append(fact)
+    return dict(grouped)
+
+
+def latest(facts: Iterable[Fact | Statement], kind: type[M]) -> dict[UUID, M]:
+    """For each entry, the last mark of one kind."""
+    marks = sorted((fact for fact in facts if isinstance(fact, kind)), key=lambda mark: (mark.at, mark.id))
+    return {mark.entry: mark for mark in marks}
+
+
+def bears_on_disclosure(mark: AnyMark) -> bool:
+    """Whether the mark follows the statement that it is about, straight to the shared area."""
+    if isinstance(mark, Withdrawal):
+        return mark.retracts_refusals
+    return isinstance(mark, RemarksReview | ProtectionLift | Distinction)

@@ -1,0 +1,63 @@
+"""Who an entry is about (第4 4(2))."""
+
+from datetime import date
+from hashlib import blake2b
+from uuid import UUID
+
+from msgspec import Struct
+
+from shared.japanese.addresses import address_key
+from shared.japanese.folding import fold, is_placeholder
+from shared.japanese.names import name_forms, name_key
+from shared.records.entry import Entry, Sex
+
+# Stored with every key, so that a migration can tell which entries a better folding has yet to re-key.
+KEY_VERSION = 1
+
+
+class Likeness(Struct, frozen=True, array_like=True):
+    """Just enough of an entry to tell whether it may be about someone who is hiding."""
+
+    names: tuple[str, ...]
+    birth_date: date | None
+    sex: Sex | None
+    address: str | None
+
+
+def derived_id(*parts: str) -> UUID:
+    """The same parts always give the same id."""
+    return UUID(bytes=blake2b("\n".join(parts).encode(), digest_size=16).digest(), version=4)
+
+
+def identity_key(
+    incident: str, name: str | None, birth_date: date | None, sex: Sex | None, address: str | None
+) -> UUID | None:
+    """Equal for two entries exactly when they are automatically one person. None if one of the four is missing."""
+    if not (name and birth_date and sex and address):
+        return None
+    folded_name, folded_address = name_key(name), address_key(address)
+    if not (folded_name and folded_address):
+        return None
+    return derived_id(incident, folded_name, birth_date.isoformat(), sex, folded_address)
+
+
+def likeness(entry: Entry) -> Likeness:
+    names: list[str] = []
+    for name in (entry.name, entry.kana, entry.alias):
+        if name and not is_placeholder(fold(name)):
+            forms = name_forms(name)
+            names += [*forms.written, *forms.reordered]
+    address = address_key(entry.address) if entry.address else None
+    return Likeness(tuple(dict.fromkeys(names)), entry.birth_date, entry.sex, address)
+
+
+def may_be_the_same(a: Likeness, b: Likeness) -> bool:
+    """The same name and birth date or, where either lacks a birth date, the same name and no contradiction."""
+    if set(a.names).isdisjoint(b.names):
+        return False
+    if a.birth_date and b.birth_date:
+        return a.birth_date == b.birth_date
+    if a.sex and b.sex and a.sex != b.sex:
+        return False
+    # An address that only stops earlier, or starts later, contradicts nothing.
+    return not (a.address and b.address) or a.address in b.address or b.address in a.address

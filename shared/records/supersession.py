@@ -1,0 +1,80 @@
+"""Which of one person's entries stand (第4 4(3))."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, time
+from typing import Literal, NamedTuple
+from uuid import UUID
+
+from shared.japanese.dates import JAPAN
+from shared.records.facts import Departure, Fact, Record, Settlement, Statement, Withdrawal, latest
+
+State = Literal["current", "conflict", "superseded", "withdrawn"]
+LIVE: tuple[State, ...] = ("current", "conflict")
+
+
+class Standing(NamedTuple):
+    states: dict[UUID, State]
+    departures: dict[UUID, date]
+    # The entries that were not withdrawn, from the first written to the last.
+    history: list[Record]
+    live: list[Record]
+
+    @property
+    def shown(self) -> Record | None:
+        """The entry that answers use."""
+        return self.live[-1] if self.live else None
+
+    @property
+    def death_in_conflict(self) -> bool:
+        return len({record.deceased for record in self.live}) == 2
+
+    @property
+    def under_confirmation(self) -> bool:
+        """Someone is recorded as living at or after the time they were recorded as dead."""
+        if not self.death_in_conflict:
+            return False
+        last_death = max(record.entry.written_at for record in self.live if record.deceased)
+        last_alive = max(record.entry.written_at for record in self.live if not record.deceased)
+        return last_alive >= last_death or not self.live[-1].deceased
+
+
+def _not_superseded(history: list[Record]) -> list[Record]:
+    """Going from the last written to the first, an entry stands if every later one was received before it."""
+    standing = []
+    last_received: dict[bool, datetime] = {}
+    for record in reversed(history):
+        # Only a death supersedes a death.
+        rivals = [received for deceased, received in last_received.items() if deceased or not record.deceased]
+        if all(received < record.received_at for received in rivals):
+            standing.append(record)
+        last_received[record.deceased] = max(record.received_at, last_received.get(record.deceased, record.received_at))
+    return standing[::-1]
+
+
+def standing_of(facts: Sequence[Fact | Statement]) -> Standing:
+    records = {fact.id: fact for fact in facts if isinstance(fact, Record)}
+    if len(facts) == len(records) == 1:
+        return Standing(dict.fromkeys(records, "current"), {}, [*records.values()], [*records.values()])
+
+    withdrawn = {fact.entry for fact in facts if isinstance(fact, Withdrawal)}
+    departures = {entry: mark.on for entry, mark in latest(facts, Departure).items() if mark.on}
+
+    def order(record: Record) -> tuple[datetime, datetime, int, UUID]:
+        written_at = record.entry.written_at
+        # A stay that was written up after it ended must not outrank the arrival that followed it.
+        if departed_on := departures.get(record.id):
+            written_at = min(written_at, datetime.combine(departed_on, time.max, JAPAN))
+        return written_at, record.received_at, record.position, record.id
+
+    history = sorted((record for record in records.values() if record.id not in withdrawn), key=order)
+    contenders = _not_superseded(history)
+    given_way = {
+        fact.entry for fact in facts if isinstance(fact, Settlement) and fact.kept in records.keys() - withdrawn
+    }
+    # Two bodies may have settled one conflict in opposite ways. Then it is not settled.
+    live = [record for record in contenders if record.id not in given_way] or contenders
+
+    states: dict[UUID, State] = {entry: "withdrawn" if entry in withdrawn else "superseded" for entry in records}
+    for record in live:
+        states[record.id] = "current" if len(live) == 1 else "conflict"
+    return Standing(states, departures, history, live)

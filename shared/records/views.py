@@ -1,0 +1,46 @@
+"""Entries as staff see them."""
+
+from datetime import date, datetime
+
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from shared.records.consent import Allowance
+from shared.records.entry import Entry, InquirerClass
+from shared.records.facts import Record
+from shared.records.supersession import State
+
+
+class ShownEntry(Entry, frozen=True, kw_only=True, omit_defaults=True):
+    state: State
+    body: str
+    received_at: datetime
+    incomplete: bool
+    departed_on: date | None = None
+    hidden: bool = False
+    under_confirmation: bool = False
+
+
+class EntryPage(Struct):
+    total: int
+    items: list[ShownEntry]
+    next: str | None
+
+
+class PublishedPerson(Struct, frozen=True):
+    """Someone in the shared area who is not hidden."""
+
+    entry: ShownEntry
+    allowances: dict[InquirerClass, Allowance]
+
+
+def show(record: Record, state: State, departed_on: date | None = None, hidden: bool = False) -> ShownEntry:
+    return ShownEntry(
+        **asdict(record.entry),
+        state=state,
+        body=record.body,
+        received_at=record.received_at,
+        incomplete=record.incomplete,
+        departed_on=departed_on,
+        hidden=hidden,
+    )

@@ -1,0 +1,62 @@
+"""The words that forms use for a fixed choice."""
+
+from collections.abc import Mapping
+from typing import Generic, TypeVar
+
+from shared.japanese.folding import fold, is_placeholder
+from shared.problems import Unreadable
+from shared.records.entry import LocationKind, Severity, Sex, Status
+
+T = TypeVar("T", covariant=True)
+
+
+class Choice(Generic[T]):
+    def __init__(self, spellings: Mapping[T, str]) -> None:
+        """Each value's spellings: the API's first, then the form's, then any others."""
+        self._values = {fold(word): value for value, words in spellings.items() for word in words.split()}
+        self._offered = [words.split()[:2] for words in spellings.values()]
+
+    def knows(self, text: str) -> bool:
+        return fold(text).replace(" ", "") in self._values
+
+    def read(self, text: str) -> T | None:
+        """The value, or None for a placeholder such as 不明."""
+        folded = fold(text).replace(" ", "")
+        if folded in self._values:
+            return self._values[folded]
+        if is_placeholder(folded):
+            return None
+        offered = ", ".join(f"{english} ({japanese})" for english, japanese in self._offered)
+        raise Unreadable(f"次のいずれかにしてください: {offered}", f"Use one of: {offered}")
+
+
+SEX: Choice[Sex] = Choice(
+    {
+        "male": "male 男 男性 男子 おとこ m man",
+        "female": "female 女 女性 女子 おんな f woman",
+        "other": "other その他 他",
+    }
+)
+STATUS: Choice[Status] = Choice(
+    {
+        "uninjured": "uninjured 非該当 無事 無 なし 無し 負傷なし",
+        "injured": "injured 負傷 該当 有 あり 疾病 負傷あり 重症 重傷 中等症 軽症 軽傷",
+        "deceased": "deceased 死亡 dead",
+    }
+)
+SEVERITY: Choice[Severity] = Choice(
+    {
+        "serious": "serious 重症 重傷 重体 重篤",
+        "moderate": "moderate 中等症",
+        "minor": "minor 軽症 軽傷",
+        "other": "other その他",
+    }
+)
+LOCATION_KIND: Choice[LocationKind] = Choice(
+    {
+        "shelter": "shelter 避難所 避難施設 福祉避難所",
+        "hospital": "hospital 医療機関 病院",
+        "mortuary": "mortuary 遺体安置所 安置所",
+        "other": "other その他",
+    }
+)

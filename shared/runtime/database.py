@@ -1,0 +1,105 @@
+"""PostgreSQL, and the statements that treat many rows as one set."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from hashlib import blake2b
+from importlib.resources import files
+from typing import Any
+
+import msgspec
+from alembic import command
+from alembic.config import Config
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Select,
+    Table,
+    Text,
+    any_,
+    bindparam,
+    cast,
+    func,
+    make_url,
+    select,
+    text,
+)
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB, Insert, insert
+from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_engine
+
+Row = Mapping[str, object]
+
+
+def connect(url: str, schema: str) -> AsyncEngine:
+    return create_async_engine(
+        make_url(url).set(drivername="postgresql+asyncpg"),
+        pool_size=10,
+        max_overflow=0,
+        pool_timeout=20,
+        hide_parameters=True,
+        connect_args={
+            "timeout": 10,
+            "server_settings": {
+                "search_path": schema,
+                "synchronous_commit": "on",
+                # Tables go from empty to large within seconds, so a plan made once would stay wrong.
+                "plan_cache_mode": "force_custom_plan",
+                "jit": "off",
+            },
+        },
+    )
+
+
+def alembic_config(service: str, connection: Connection) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("path_separator", "newline")
+    for option, package in (("script_location", "shared.runtime"), ("version_locations", f"services.{service}")):
+        config.set_main_option(option, str(files(package) / "migrations").replace("%", "%%"))
+    return config
+
+
+async def migrate(engine: AsyncEngine, service: str) -> None:
+    async with engine.begin() as connection:
+        await lock(connection, (service, "migrations"))
+        if await connection.scalar(select(func.current_schema())) is None:
+            await connection.execute(text(f"CREATE SCHEMA {service}"))
+        await connection.run_sync(lambda sync: command.upgrade(alembic_config(service, sync), "head"))
+
+
+async def lock(connection: AsyncConnection, *names: tuple[str, ...]) -> None:
+    """Makes every other transaction that takes one of these names wait until this one ends."""
+    digests = (blake2b("\n".join(name).encode(), digest_size=8).digest() for name in names)
+    await connection.execute(
+        text("SELECT pg_advisory_xact_lock(number) FROM unnest(CAST(:numbers AS bigint[])) AS number"),
+        {"numbers": sorted(int.from_bytes(digest, signed=True) for digest in digests)},
+    )
+
+
+def among(column: ColumnElement[Any], values: Iterable[object]) -> ColumnElement[bool]:
+    """Like IN, with one parameter however many values there are."""
+    return column == any_(bindparam(None, list(values), type_=ARRAY(column.type)))
+
+
+def rows_as_select(table: Table, rows: Sequence[Row]) -> Select[Any]:
+    """The rows as one SELECT, with one parameter for each column."""
+    columns = [table.c[name] for name in rows[0]]
+    arrays = []
+    for column in columns:
+        values = [row[column.name] for row in rows]
+        # An array of arrays would be flattened, so those travel as text.
+        if isinstance(column.type, ARRAY):
+            values = ["{" + msgspec.json.encode(value).decode()[1:-1] + "}" for value in values]
+        elif isinstance(column.type, JSONB):
+            values = [msgspec.json.encode(value).decode() for value in values]
+        as_text = isinstance(column.type, ARRAY | JSONB)
+        arrays.append(bindparam(None, values, type_=ARRAY(Text if as_text else column.type)))
+    unnested = func.unnest(*arrays).table_valued(*(column.name for column in columns)).render_derived()
+    return select(*(cast(unnested.c[column.name], column.type).label(column.name) for column in columns))
+
+
+def insert_rows(table: Table, rows: Sequence[Row]) -> Insert:
+    return insert(table).from_select(list(rows[0]), rows_as_select(table, rows))
+
+
+def upsert_rows(table: Table, rows: Sequence[Row]) -> Insert:
+    statement = insert_rows(table, rows)
+    changed = {name: statement.excluded[name] for name in rows[0] if not table.c[name].primary_key}
+    return statement.on_conflict_do_update(index_elements=table.primary_key, set_=changed)

@@ -1,0 +1,39 @@
+"""The way of a record, hop by hop, for `Service.catch_up`."""
+
+from shared.messages import (
+    Area,
+    ChangesConsolidated,
+    ChangesPublished,
+    EntriesStored,
+    Event,
+    HoldsChanged,
+    ReportSent,
+    RestrictionsStated,
+)
+from shared.runtime.bus import subject
+
+Hops = list[tuple[str, str]]
+
+
+def _hop(sender: str, event: type[Event], area: Area, lane: str = "*") -> Hops:
+    return [(sender, subject(receiver, event.topic, lane, *area)) for receiver in event.receivers]
+
+
+def into_area(area: Area) -> Hops:
+    return _hop("intake", EntriesStored, area) + _hop("reporting", ReportSent, area)
+
+
+def into_next_report(area: Area) -> Hops:
+    return into_area(area) + _hop("consolidation", ChangesConsolidated, area)
+
+
+def into_shared_area(area: Area) -> Hops:
+    return _hop("reporting", ChangesPublished, area)
+
+
+def of_urgent_restrictions(sender: str, area: Area) -> Hops:
+    return _hop(sender, RestrictionsStated, area, "quick")
+
+
+def of_holds(area: Area) -> Hops:
+    return _hop("consolidation", HoldsChanged, area)

@@ -1,0 +1,63 @@
+"""Every error goes out as an RFC 9457 problem document."""
+
+from http import HTTPStatus
+
+import msgspec
+from asyncpg import PostgresConnectionError, exceptions
+from msgspec import Struct
+from sqlalchemy.exc import DBAPIError, TimeoutError
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+
+from shared.problems import Problem, unavailable
+from shared.runtime.logs import describe, log
+from shared.web.routes import language_of
+
+PROBLEM_JSON = "application/problem+json"
+_DATABASE_AWAY = (OSError, TimeoutError, PostgresConnectionError, exceptions.OperatorInterventionError)
+
+
+class FieldProblem(Struct):
+    field: str
+    message: str
+
+
+class ProblemDocument(Struct, omit_defaults=True):
+    type: str
+    title: str
+    status: int
+    code: str
+    detail: str
+    errors: tuple[FieldProblem, ...] = ()
+
+
+def as_problem(error: Exception, route: str) -> Problem:
+    if isinstance(error, Problem):
+        return error
+    if isinstance(error, ClientDisconnect):
+        return Problem(400, "incomplete", "送信が途中で切れました。", "The request broke off.")
+    log.error("request failed", route=route, **describe(error))
+    if isinstance(error, _DATABASE_AWAY) or (isinstance(error, DBAPIError) and error.connection_invalidated):
+        return unavailable()
+    return Problem(
+        500,
+        "internal_error",
+        "システムの不具合で処理できませんでした。やり直しても続くときは運用担当者に連絡してください。",
+        "A fault in the system stopped this. Try again, and tell the operator if it goes on.",
+    )
+
+
+def problem_response(request: Request, problem: Problem) -> Response:
+    language = language_of(request)
+    document = ProblemDocument(
+        "about:blank",
+        HTTPStatus(problem.status).phrase,
+        problem.status,
+        problem.code,
+        problem.phrase.say(language),
+        tuple(FieldProblem(field, phrase.say(language)) for field, phrase in problem.errors),
+    )
+    headers = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "2"}}.get(problem.status, {})
+    return Response(
+        msgspec.json.encode(document), problem.status, headers | {"Content-Language": language}, PROBLEM_JSON
+    )

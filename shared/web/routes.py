@@ -1,0 +1,105 @@
+"""How a service declares its JSON routes. A route cannot be declared without saying who may call it."""
+
+from collections.abc import Awaitable, Callable
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar, get_type_hints
+from uuid import UUID
+
+import msgspec
+from msgspec import Meta, Struct
+from starlette.requests import Request
+from starlette.responses import Response
+
+from shared.incidents import Incident
+from shared.problems import Language, forbidden, not_found
+from shared.roles import Role
+from shared.runtime.replicas import Incidents
+from shared.runtime.service import Service
+from shared.web.decoding import read_json, read_parameters
+from shared.web.tokens import account_of
+
+PREFIX = "/api/v1"
+ANYONE: Literal["anyone"] = "anyone"
+
+Endpoint = TypeVar("Endpoint", bound=Callable[..., Awaitable[object]])
+Cursor = Annotated[str, Meta(pattern=r"^[0-9]{1,18}$", description="The `next` of the page before")]
+Limit = Annotated[int, Meta(ge=1, le=1000)]
+
+
+class Paging(Struct, forbid_unknown_fields=True):
+    after: Cursor | None = None
+    limit: Limit = 100
+
+
+class Route(NamedTuple):
+    """The endpoint asks by parameter name for what it needs.
+
+    That is any of `service`, `caller`, `incident`, `language`, `request`, a JSON `body`, a `query` string, or an id
+    in the path.
+    """
+
+    method: str
+    path: str
+    roles: frozenset[Role] | Literal["anyone"]
+    status: int
+    body_limit: int
+    # For an endpoint that reads the request itself: the schema of its multipart form.
+    form: dict[str, Any] | None
+    endpoint: Callable[..., Awaitable[object]]
+    hints: dict[str, Any]
+
+    async def serve(self, service: Service, request: Request) -> Response:
+        given: dict[str, object] = {"service": service, "request": request, "language": language_of(request)}
+        if self.roles != ANYONE:
+            given["caller"] = caller = account_of(
+                request.headers.get("authorization", ""), service.settings.token_secret
+            )
+            if caller.role not in self.roles:
+                roles = ", ".join(sorted(self.roles))
+                raise forbidden(f"この操作ができる権限は {roles} です。", f"This is for these roles only: {roles}.")
+        for name, text in request.path_params.items():
+            given[name] = await _incident(service, text) if name == "incident" else _id(text)
+        if "query" in self.hints:
+            given["query"] = read_parameters(dict(request.query_params), self.hints["query"])
+        if "body" in self.hints:
+            given["body"] = await read_json(request, self.hints["body"], self.body_limit)
+        answer = await self.endpoint(**{name: value for name, value in given.items() if name in self.hints})
+        return Response(msgspec.json.encode(answer), self.status, {"Cache-Control": "no-store"}, "application/json")
+
+
+class Api:
+    def __init__(self) -> None:
+        self.routes: list[Route] = []
+
+    def route(
+        self,
+        method: str,
+        path: str,
+        roles: frozenset[Role] | Literal["anyone"],
+        status: int = 200,
+        body_limit: int = 64 * 1024,
+        form: dict[str, Any] | None = None,
+    ) -> Callable[[Endpoint], Endpoint]:
+        def declare(endpoint: Endpoint) -> Endpoint:
+            hints = get_type_hints(endpoint, include_extras=True)
+            self.routes.append(Route(method, PREFIX + path, roles, status, body_limit, form, endpoint, hints))
+            return endpoint
+
+        return declare
+
+
+def language_of(request: Request) -> Language:
+    return "en" if request.headers.get("accept-language", "").strip().lower().startswith("en") else "ja"
+
+
+async def _incident(service: Service, id: str) -> Incident:
+    incident = await service.part(Incidents).find(id)
+    if incident is None:
+        raise not_found("この事案はありません。事案IDを確かめてください。", "There is no such incident. Check its id.")
+    return incident
+
+
+def _id(text: str) -> UUID:
+    try:
+        return UUID(text)
+    except ValueError:
+        raise not_found("IDがUUIDではありません。確かめてください。", "The id is not a UUID. Check it.") from None
