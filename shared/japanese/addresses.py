@@ -98,6 +98,6 @@ def address_forms(text: str) -> list[str]:
     """The forms under which an address is searched: completed in each possible way, and as it was typed."""
     municipalities, _, rest = _read(text)
     completed = [
-        _LINKING_KANA.sub("", arabic_numerals(loosen(municipality + rest))) for municipality in municipalities or ("",)
+        arabic_numerals(_LINKING_KANA.sub("", loosen(municipality + rest))) for municipality in municipalities or ("",)
     ]
     return [form for form in dict.fromkeys([*completed, *search_forms(fold(text))]) if form]

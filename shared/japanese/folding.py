@@ -15,9 +15,10 @@ _DASHES = "‐‑‒–—―−─━⁃˗﹘"
 _SPACED_VOICING = re.compile(" ([\u3099\u309a])")
 _REPEAT = re.compile("(.)([々ヽヾ])")
 _DASH_AFTER_KANA = re.compile("(?<=[ァ-ヶ])-")
-_PLACEHOLDER = re.compile(
-    r"[\W_ー〇x]*|ナシ|無シ?|フメイ|未記入|未確認|確認中|調査中|unknown|none|null|n/a|.*(?:不明|不詳|未詳|未定).*|.*\?.*"
+_NOT_KNOWN = re.compile(
+    r"[\W_ー〇x]*|ナシ|無シ?|フメイ|未記入|未確認|確認中|調査中|unknown|none|null|n/a|(?:氏名|性別)?(?:不明|不詳|未詳|未定)"
 )
+_PARTLY_KNOWN = re.compile(r"不明|不詳|未詳|未定|\?")
 
 
 @cache
@@ -76,6 +77,11 @@ def search_forms(folded: str) -> list[str]:
     return [form for form in forms if form]
 
 
+def says_nothing(folded: str) -> bool:
+    """Whether this is only a way of writing "not known", such as 不明, 未定 or ？."""
+    return _NOT_KNOWN.fullmatch(folded) is not None
+
+
 def is_placeholder(folded: str) -> bool:
-    """Whether this is a way of writing "not known", such as 不明, 未定 or ？."""
-    return _PLACEHOLDER.fullmatch(folded) is not None
+    """Whether this, or a part of it, is marked as not known. Such text identifies nobody."""
+    return says_nothing(folded) or _PARTLY_KNOWN.search(folded) is not None

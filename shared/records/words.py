@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Generic, TypeVar
 
-from shared.japanese.folding import fold, is_placeholder
+from shared.japanese.folding import fold, says_nothing
 from shared.problems import Unreadable
 from shared.records.entry import LocationKind, Severity, Sex, Status
 
@@ -24,7 +24,7 @@ class Choice(Generic[T]):
         folded = fold(text).replace(" ", "")
         if folded in self._values:
             return self._values[folded]
-        if is_placeholder(folded):
+        if says_nothing(folded):
             return None
         offered = ", ".join(f"{english} ({japanese})" for english, japanese in self._offered)
         raise Unreadable(f"次のいずれかにしてください: {offered}", f"Use one of: {offered}")

@@ -12,7 +12,7 @@ from services.intake.forms.form import LIMITS, Form
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit, reads_as_serious
 from shared.japanese.addresses import split_postal_code
 from shared.japanese.dates import JAPAN, is_rough_date, read_date, read_time
-from shared.japanese.folding import fold, is_placeholder
+from shared.japanese.folding import fold, is_placeholder, says_nothing
 from shared.japanese.names import split_alias
 from shared.problems import FieldError, Invalid, Phrase, Unreadable
 from shared.records import words
@@ -25,6 +25,7 @@ from shared.roles import Account
 # A terminal's clock may be this far ahead. Any more and its entry would win over every later one.
 CLOCK_SLACK = timedelta(minutes=15)
 _EARLIEST_BIRTH = date(1890, 1, 1)
+_SOMETHING_KNOWN = ("birth_date", "sex", "address", "condition", "location")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 T = TypeVar("T")
@@ -105,10 +106,10 @@ def _read_identity(reader: _Reader, today: date) -> None:
     values = reader.values
     if values.get("name") and not values.get("alias") and reader.is_stated("name"):
         values["name"], values["alias"] = split_alias(values["name"])
-    has_name = any(reader.is_stated(field) for field in ("name", "kana", "alias"))
-    if not (
-        has_name or values.get("description") or any(error.field in ("name", "description") for error in reader.errors)
-    ):
+    names = [fold(values[field]) for field in ("name", "kana", "alias") if values.get(field)]
+    # 不明 in place of a name is taken, provided that something else is known about the person.
+    has_name = not all(map(says_nothing, names)) or (names and any(map(values.get, _SOMETHING_KNOWN)))
+    if not (has_name or values.get("description") or any(e.field in ("name", "description") for e in reader.errors)):
         reader.refuse(
             "name",
             "氏名を入力してください。わからないときは「その他個人を識別するための情報」に特徴を書いてください。",

@@ -32,14 +32,14 @@ _SPELLINGS = {
     "death_time": "死亡日時 死亡の日時",
     "death_place": "死亡場所 死亡の場所",
     "remains": "遺体が安置されている場所 遺体の所在 死体の所在",
-    "giver_name": "同意回答者名 同意回答者",
+    "giver_name": "同意回答者名 同意回答者 ⑪の同意回答者名",
     "giver_relationship": "続柄",
     "giver_address": "同意回答者の住所 同意回答者住所",
     "giver_contact": "同意回答者の連絡先 同意回答者連絡先",
 }
 FORM_2_ONLY = frozenset(["death", "death_time", "death_place", "remains"])
-_ITEM_NUMBER = re.compile(r"^\s*(?:[①-⑳]|[(（]?[0-9０-９]{1,2}[)）.．])(?!の同意|を)")
-_ASIDE = re.compile(r"\((?:[^()]*(?:を含む|に限る|必須|任意)[^()]*|疾病|通称|漢字)\)|※.*|【.*】")
+_ITEM_NUMBER = re.compile(r"^\s*(?:[①-⑳]|[(（]?[0-9０-９]{1,2}[)）.．])")
+_ASIDE = re.compile(r"\((?:[^()]*(?:含|限|必須|任意)[^()]*|疾病|通称|漢字)\)|※.*|【.*】")
 _PUNCTUATION = re.compile(r"[ 、。,.・_]")
 
 
@@ -90,7 +90,7 @@ def read_headings(row: int, cells: list[str]) -> list[Column]:
     seen: dict[str, str] = {}
     for n, (heading, field, _) in enumerate(columns):
         # Form 2 ends with the consenting relative's own 連絡先 and 住所.
-        if field in ("address", "contact") and field in seen and "giver_name" in seen:
+        if field in ("address", "contact") and "giver_name" in seen:
             field = f"giver_{field}"
             columns[n] = Column(heading, field)
         for part in (field or "").split():

@@ -1,0 +1,76 @@
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.nation import WAJIMA
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def shell(installation, nation, tmp_path):
+    env = {
+        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+        "ANPI_DATA": str(installation.data),
+        "ANPI_SESSION": str(tmp_path / "session.json"),
+        "ANPI_INCIDENT": nation.id,
+    }
+
+    def run(script, **more):
+        return subprocess.run(
+            ["sh", "-ec", script], cwd=ROOT, env=env | more, capture_output=True, text=True, timeout=120
+        )
+
+    return run
+
+
+def test_the_readmes_commands_take_a_roster_to_an_answer(shell):
+    script = re.search(r"\. \.venv/bin/activate\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    result = shell(script)
+    assert result.returncode == 0, result.stderr
+    steps = [
+        "4件を保存",
+        "4件を石川県へ",
+        "該当なし",
+        "4件を消防庁へ",
+        "4件を共用領域へ",
+        "𠮷田",
+        "answered",
+        "訓練第二避難所",
+    ]
+    assert re.search(".*".join([*steps, "not_held", "該当あり", "該当なし"]), result.stdout, re.DOTALL), result.stdout
+    assert "【訓練】" in result.stderr
+    assert "100%" in result.stderr
+
+
+def test_signing_in_with_a_password_keeps_a_private_session_and_a_failure_ends_it(shell, installation, tmp_path):
+    account = next(each for each in installation.accounts() if (each["org"], each["role"]) == (WAJIMA, "input"))
+    login = f"anpi --lang en login {account['user']} --server {installation.url}"
+    result = shell(f"{login}; anpi --lang en report", ANPI_PASSWORD=account["password"])
+    assert (result.returncode, "these roles only: organiser" in result.stderr) == (2, True)
+    assert (tmp_path / "session.json").stat().st_mode & 0o777 == 0o600
+    assert "password is wrong" in shell(login, ANPI_PASSWORD="x").stderr
+    assert "anpi login" in shell("anpi area").stderr
+
+
+def test_check_needs_no_server_and_import_reports_the_same_bad_row(shell, tmp_path):
+    roster = tmp_path / "名簿.csv"
+    roster.write_text("氏名,生年月日\n[red]訓練,S55.4.1\n訓練 二,S55.4.31\n", encoding="cp932")
+    good, bad = map(json.loads, shell(f"anpi check {roster} --json").stdout.splitlines())
+    assert good == {"row": 2, "entry": {"name": "[red]訓練", "birth_date": "1980-04-01", "consent": {}}}
+    assert (bad["row"], bad["error"]["column"]) == (3, "生年月日")
+
+    result = shell(f"anpi login --demo {WAJIMA}; anpi import {roster}")
+    assert (result.returncode, f"3行目「生年月日」: {bad['error']['message']}" in result.stdout) == (1, True)
+    assert "[red]訓練" in shell("anpi area").stdout
+
+
+@pytest.mark.parametrize("command", ["anpi check nothing.csv", "anpi check README.md", "anpi login --demo 000000"])
+def test_a_failure_is_a_message_and_no_traceback(shell, command):
+    result = shell(command)
+    assert (result.returncode, len(result.stderr.splitlines())) == (2, 1)

@@ -1,0 +1,128 @@
+"""`anpi up`: it starts, keeps strangers out, stops, and loses nothing."""
+
+import asyncio
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+import asyncpg
+import httpx
+import pytest
+
+from tests.installation import Installation, eventually
+from tests.nation import CHIYODA, FDMA, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok
+
+
+def is_open(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def up(*flags):
+    return subprocess.run([sys.executable, "-m", "anpi", "up", *flags], capture_output=True, text=True, timeout=120)
+
+
+def test_the_demo_has_every_role_ready_and_a_drill_to_search(installation):
+    roles = ("input", "counter", "organiser", "admin")
+    wanted = {(org, role) for org in (WAJIMA, SUZU, ISHIKAWA, CHIYODA, FDMA) for role in roles} | {("jrc", "red_cross")}
+    assert {
+        (account["org"], account["role"]) for account in installation.accounts() if installation.sign_in(account)
+    } == wanted
+    assert ok(installation.http.get("/readyz")) == {"ready": True}
+    assert Nation(installation, "demo").names_found(name="たかはま ゆうさく") == ["髙濱　勇作"]
+    assert not any(account["password"] in installation.output() for account in installation.accounts())
+
+
+def test_postgresql_accepts_no_stranger_and_no_service_reads_anothers_tables(installation):
+    async def connect(**how):
+        await asyncpg.connect(host="127.0.0.1", port=installation.postgres_port, user="postgres", **how)
+
+    with pytest.raises(asyncpg.InvalidPasswordError):
+        asyncio.run(connect(password="postgres"))
+    with pytest.raises(asyncpg.InsufficientPrivilegeError):
+        installation.sql("search", "SELECT * FROM intake.entries")
+    assert installation.sql("postgres", "SHOW unix_socket_directories")[0][0] == ""
+
+
+def test_nats_accepts_no_stranger(installation):
+    with socket.create_connection(("127.0.0.1", installation.nats_port)) as stranger, stranger.makefile("rb") as lines:
+        lines.readline()
+        stranger.sendall(b"CONNECT {}\r\nPING\r\n")
+        assert b"Authorization Violation" in lines.readline()
+
+
+def test_nothing_in_the_data_folder_is_open_to_other_users(installation):
+    paths = [installation.data, *installation.data.iterdir()]
+    assert [path.name for path in paths if not path.is_symlink() and path.stat().st_mode & 0o077] == []
+
+
+def test_a_folder_or_a_port_in_use_is_refused_with_the_cure(installation, tmp_path):
+    same_folder = up("--data", installation.data, "--port", "0")
+    same_port = up("--data", tmp_path, "--port", installation.url.rpartition(":")[2])
+    assert (same_folder.returncode, "--data" in same_folder.stderr) == (2, True)
+    assert (same_port.returncode, "--port" in same_port.stderr) == (2, True)
+
+
+def test_a_real_installation_gets_one_administrator_and_no_demo_and_ctrl_c_stops_it_all(tmp_path):
+    with Installation(tmp_path, "--host", "127.0.0.1") as real:
+        assert real.sign_in(json.loads((real.data / "first-account.json").read_text()))
+        ports = [real.postgres_port, real.nats_port, httpx.URL(real.url).port]
+        assert all(map(is_open, ports))
+    assert (real.process.returncode, any(map(is_open, ports))) == (0, False)
+    assert "real installation" in up("--data", real.data, "--port", "0", "--demo").stderr
+
+
+def children_of(pid):
+    return [int(child) for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+
+
+def test_every_acknowledged_entry_survives_kill_9_and_the_loss_of_jetstream(tmp_path):
+    acknowledged, numbers = set(), count()
+
+    def enter_until_it_dies(nation):
+        with suppress(httpx.HTTPError, AssertionError, RuntimeError):
+            for _ in range(2000):
+                batch = [{"name": f"訓練 {next(numbers)}"} for _ in range(5)]
+                acknowledged.update(ok(nation.post("/entries", batch, role="input"))["ids"])
+
+    def crash_under_load(nation, everything):
+        before = len(acknowledged)
+        terminal = threading.Thread(target=enter_until_it_dies, args=[nation])
+        terminal.start()
+        eventually(lambda: len(acknowledged) > before + 100)
+        servers = children_of(installation.process.pid) if everything else []
+        installation.process.kill()
+        for pid in servers:
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+        terminal.join()
+        installation.stop(signal.SIGKILL)
+
+    def published():
+        return {item["id"] for item in nation.search("partial", name="訓練", limit=1000)}
+
+    with Installation(tmp_path) as installation:
+        accounts = installation.accounts()
+        nation = Nation.open(installation, "crash", auto_report=True)
+        crash_under_load(nation, everything=False)
+        installation.start()
+        crash_under_load(nation, everything=True)
+        shutil.rmtree(installation.data / "nats")
+        installation.start()
+        eventually(lambda: published() >= acknowledged, seconds=60)
+        assert installation.accounts() == accounts
+        assert len(Nation(installation, "demo").area(SUZU)) == 6
+
+        os.kill(installation.postgres_pid, signal.SIGKILL)
+        eventually(lambda: "restarting a server" in installation.output())
+        eventually(lambda: nation.post("/entries", TARO, role="input").is_success)
+        eventually(lambda: nation.look_up(name=TARO["name"]).json().get("found"), seconds=60)
+        assert "太郎" not in installation.output() + (installation.data / "postgres.log").read_text()

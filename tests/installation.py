@@ -1,0 +1,114 @@
+"""Runs `anpi up` as a user does, and calls it."""
+
+import asyncio
+import json
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import asynccontextmanager
+
+import asyncpg
+import httpx
+import nats
+
+from anpi.embedded.folder import Folder
+
+
+def eventually(check, seconds=30):
+    """The first truthy result."""
+    deadline = time.monotonic() + seconds
+    while not (result := check()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.03)
+    return result
+
+
+class Installation:
+    def __init__(self, home, *flags, command=(sys.executable, "-m", "anpi")):
+        self.data = home / "data"
+        self._log = home / "output.log"
+        self._command = [*command, "up", "--data", str(self.data), "--port", "0", *(flags or ["--demo"])]
+        self._home = home
+        self._tokens = {}
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def start(self):
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, cwd=self._home)
+        eventually(lambda: "Ctrl-C" in self.output() or self.process.poll() is not None, seconds=120)
+        assert self.process.poll() is None, self.output()
+        self.url = json.loads((self.data / "server.json").read_text())["url"]
+        self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
+
+    def stop(self, how=signal.SIGINT):
+        self.http.close()
+        self.process.send_signal(how)
+        return self.process.wait(60)
+
+    def output(self):
+        return self._log.read_text()
+
+    def accounts(self):
+        return json.loads((self.data / "demo-accounts.json").read_text())
+
+    def token(self, org, role):
+        if (org, role) not in self._tokens:
+            account = next(each for each in self.accounts() if (each["org"], each["role"]) == (org, role))
+            self._tokens[org, role] = self.sign_in(account)
+        return self._tokens[org, role]
+
+    def sign_in(self, account):
+        answer = self.http.post("/api/v1/sessions", json={"user": account["user"], "password": account["password"]})
+        return answer.raise_for_status().json()["token"]
+
+    def call(self, method, path, org, role, headers=None, **request):
+        headers = {"Authorization": f"Bearer {self.token(org, role)}", "Accept-Language": "en", **(headers or {})}
+        return self.http.request(method, f"/api/v1{path}", headers=headers, **request)
+
+    def secret(self, purpose):
+        return Folder(self.data, -1).secret_for(purpose)
+
+    @property
+    def postgres_pid(self):
+        return int((self.data / "postgres/postmaster.pid").read_text().splitlines()[0])
+
+    @property
+    def postgres_port(self):
+        return int((self.data / "postgres/postmaster.pid").read_text().splitlines()[3])
+
+    @property
+    def nats_port(self):
+        return int(re.search(r"127\.0\.0\.1:(\d+)", (self.data / "nats.conf").read_text())[1])
+
+    def database_url(self, role):
+        return f"postgresql://{role}:{self.secret(f'postgres {role}')}@127.0.0.1:{self.postgres_port}/postgres"
+
+    @property
+    def nats_url(self):
+        return f"nats://anpi:{self.secret('nats')}@127.0.0.1:{self.nats_port}"
+
+    def sql(self, role, statement, *arguments):
+        async def run():
+            connection = await asyncpg.connect(self.database_url(role))
+            try:
+                return await connection.fetch(statement, *arguments)
+            finally:
+                await connection.close()
+
+        return asyncio.run(run())
+
+    @asynccontextmanager
+    async def jetstream(self):
+        client = await nats.connect(self.nats_url)
+        try:
+            yield client.jetstream()
+        finally:
+            await client.close()

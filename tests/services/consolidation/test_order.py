@@ -1,0 +1,80 @@
+"""An area, and the shared area, end the same whatever the order and repetition of messages."""
+
+import asyncio
+
+import msgspec
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from services.search.people import Person
+from shared.messages import ChangesPublished, ReportSent, RestrictionsStated
+from shared.records.facts import Record, by_person
+from shared.records.supersession import LIVE
+from shared.runtime.bus import Bus, subject
+from tests.facts import histories, play
+from tests.nation import FDMA, ISHIKAWA
+
+
+def deliver(installation, events):
+    """Through real JetStream, each handled before the next is sent."""
+
+    async def run():
+        bus = Bus("test")
+        await bus.connect(installation.nats_url)
+        for event in events:
+            to = subject(event.receivers[0], event.topic, "quick", event.incident, event.area)
+            await bus.publish(to, msgspec.json.encode(event))
+            await asyncio.wait_for(bus.wait_until_handled(to), 30)
+        await bus.close()
+
+    asyncio.run(run())
+
+
+def scrambled(facts, random):
+    repeated = [*facts, *random.choices(facts, k=3)]
+    random.shuffle(repeated)
+    cuts = sorted(random.sample(range(1, len(repeated)), k=4))
+    return [repeated[start:end] for start, end in zip([0, *cuts], [*cuts, len(repeated)], strict=True)]
+
+
+def by_id(items):
+    return sorted(items, key=lambda item: item["id"])
+
+
+@settings(max_examples=25)
+@given(histories, st.randoms(use_true_random=False))
+def test_an_area_ends_the_same(open_incident, history, random):
+    calm, rough = open_incident(), open_incident()
+    facts = play(history, calm.id)
+    deliver(calm.installation, [ReportSent(incident=calm.id, area=ISHIKAWA, facts=facts)])
+    batches = scrambled(play(history, rough.id), random)
+    deliver(rough.installation, [ReportSent(incident=rough.id, area=ISHIKAWA, facts=batch) for batch in batches])
+
+    assert by_id(rough.area(ISHIKAWA)) == by_id(calm.area(ISHIKAWA))
+    expected = {
+        str(id): state for own in by_person(facts).values() for id, state in Person.of(own).standing.states.items()
+    }
+    assert rough.states(ISHIKAWA) == {id: state for id, state in expected.items() if state in LIVE}
+
+
+@settings(max_examples=25)
+@given(histories, st.randoms(use_true_random=False))
+def test_the_shared_area_ends_the_same(open_incident, history, random):
+    calm, rough = open_incident(), open_incident()
+    deliver(calm.installation, [ChangesPublished(incident=calm.id, area=FDMA, facts=play(history, calm.id))])
+    facts = play(history, rough.id)
+    events = [ChangesPublished(incident=rough.id, area=FDMA, facts=batch) for batch in scrambled(facts, random)]
+    statements = [fact.statement() for fact in facts if isinstance(fact, Record)]
+    events.insert(random.randrange(len(events) + 1), RestrictionsStated(incident=rough.id, area=FDMA, facts=statements))
+    deliver(rough.installation, events)
+
+    assert by_id(rough.search("partial", location="避難所")) == by_id(calm.search("partial", location="避難所"))
+
+
+@settings(max_examples=300)
+@given(histories, st.randoms(use_true_random=False))
+def test_what_is_worked_out_for_a_person_depends_only_on_the_set_of_facts(history, random):
+    for facts in by_person(play(history)).values():
+        a, b = Person.of(facts), Person.of([fact for batch in scrambled(facts * 2, random) for fact in batch])
+        assert (a.standing, a.wishes.allowances, a.wishes.hidden) == (b.standing, b.wishes.allowances, b.wishes.hidden)
+        assert bool(a.standing.live) == bool(a.standing.history), "someone who is there is always shown"

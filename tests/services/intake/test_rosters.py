@@ -1,0 +1,132 @@
+from io import BytesIO
+from pathlib import Path
+
+import msgspec
+import pytest
+
+from services.intake.rosters.roster import BadRow, Roster
+from shared.problems import Invalid
+from shared.records.entry import Consent, ConsentGiver
+from tests.facts import NOW
+
+FORM_1 = Path(__file__).parents[3] / "examples/form1.csv"
+CONSENT = (
+    "氏名,⑫親族・同居者への回答を希望しない,⑬知人への回答を希望しない,⑭親族・同居者・知人以外への回答又は公表,備考\n"
+)
+
+
+def rows(content, **defaults):
+    content = content.encode() if isinstance(content, str) else content
+    return list(Roster(BytesIO(content)).read("test", defaults, NOW))
+
+
+def test_every_item_of_form_1_is_read():
+    assert Roster(BytesIO(FORM_1.read_bytes())).unknown_columns == []
+    read = msgspec.to_builtins(rows(FORM_1.read_bytes())[0].entry)
+    assert read == {
+        "id": read["id"],
+        "written_at": "2025-09-01T09:05:00+09:00",
+        "name": "𠮷田　花子",
+        "kana": "ヨシダ　ハナコ",
+        "birth_date": "1958-04-08",
+        "sex": "female",
+        "address": "石川県輪島市訓練町二丁目7番地",
+        "status": "injured",
+        "condition": "軽症：左足首捻挫",
+        "location": "訓練第二避難所",
+        "contact": "避難所の臨時電話",
+        "consent": {"family": True, "acquaintance": False, "others": False},
+    }
+
+
+def test_form_2_is_a_death_and_its_relatives_address_is_not_the_persons():
+    (row,) = rows(
+        "①氏名,⑤住所（郵便番号を含む。）,⑥国籍,⑧死亡の日時、場所及び状況,⑨遺体が安置されている場所,"
+        "⑪①～⑩を親族・同居者・知人以外の者からの照会に対し回答することへの同意,⑪の同意回答者名,連絡先,住所,続柄\n"
+        "訓練 昭,〒928-0000 輪島市訓練町1,日本,9月1日 自宅 倒壊,訓練体育館,同意する,訓練 和,000,金沢市訓練町2,長女\n"
+    )
+    entry = row.entry
+    assert (entry.status, entry.condition, entry.location) == ("deceased", "9月1日 自宅 倒壊", "訓練体育館")
+    assert (entry.postal_code, entry.address, entry.contact) == ("928-0000", "輪島市訓練町1", None)
+    assert entry.consent == Consent(others=True)
+    assert entry.consent_giver == ConsentGiver("訓練 和", "長女", "金沢市訓練町2", "000")
+
+
+def test_a_blank_on_form_2_is_not_asked():
+    assert (
+        rows("氏名,遺体が安置されている場所,親族・同居者・知人以外への回答の同意\n訓練 昭,体育館,\n")[0].entry.consent
+        == Consent()
+    )
+
+
+@pytest.mark.parametrize(
+    ("cells", "consent"),
+    [
+        (",,,", Consent(True, True, False)),
+        ("○,〇,○,", Consent(False, False, True)),
+        ("希望しない,希望する,同意しない,", Consent(False, True, False)),
+        (",,,意思確認不可", Consent()),
+        ("○,,,意思確認不可", Consent(family=False)),
+    ],
+)
+def test_items_12_and_13_are_opt_outs_and_14_is_an_opt_in(cells, consent):
+    assert rows(f"{CONSENT}訓練 昭,{cells}\n")[0].entry.consent == consent
+
+
+def test_without_the_columns_nobody_was_asked():
+    assert rows("氏名\n訓練 昭\n")[0].entry.consent == Consent()
+
+
+@pytest.mark.parametrize("row", ["訓練 昭,×,,,", "訓練 昭,妻のみ,,,", "訓練 昭"])
+def test_a_consent_cell_that_is_unclear_or_cut_off_is_never_taken_for_yes(row):
+    assert rows(CONSENT + row)[0].column == "⑫親族・同居者への回答を希望しない"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp932"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_the_encodings_that_offices_save(encoding, line_end):
+    assert rows(f"①氏名,性別{line_end}髙﨑 ﾊﾅ,女{line_end}".encode(encoding))[0].entry.name == "髙﨑 ﾊﾅ"
+
+
+def test_bad_rows_are_named_by_the_spreadsheets_number_and_the_files_own_heading():
+    found = rows('氏名,生年月日,備考\n訓練 一,,"二\n行"\n\n訓練 二,2/30,\n訓練 三,,a,b\n,1990-01-01,\n')
+    assert [(row.row, row.column) for row in found if isinstance(row, BadRow)] == [
+        (4, "生年月日"),
+        (5, "4"),
+        (6, "氏名"),
+    ]
+
+
+def test_an_unknown_column_is_named_and_kept():
+    content = "氏名,続柄,アレルギー,備考\n訓練 一,世帯主,卵,車椅子\n"
+    assert Roster(BytesIO(content.encode())).unknown_columns == ["続柄", "アレルギー"]
+    assert rows(content)[0].entry.remarks == "車椅子\n続柄: 世帯主\nアレルギー: 卵"
+
+
+def test_the_rosters_time_and_place_fill_only_what_a_row_leaves_out():
+    a, b = rows(
+        "氏名,記入日時,現在の居所\n訓練 一,,\n訓練 二,2025-09-02 10:00,病院\n",
+        written_at="2025-09-01 09:00",
+        location="体育館",
+    )
+    assert [(row.entry.written_at.day, row.entry.location) for row in (a, b)] == [(1, "体育館"), (2, "病院")]
+
+
+@pytest.mark.parametrize(
+    ("content", "cure"),
+    [
+        (b"", "empty"),
+        ("番号,品名\n1,毛布\n".encode(), "no heading"),
+        ("氏名,名前\n".encode(), "same item"),
+        ('氏名\n訓練 一\n"訓練 二\n訓練 三\n'.encode(), "Row 3"),
+        ("氏名\n訓練 一\n".encode() + b"\x81\n", "Line 3"),
+        ("氏名\n".encode("utf-16"), "CSV UTF-8"),
+        (b"PK\x03\x04", "CSV UTF-8"),
+        ("氏名\n".encode() + b"a," * 600_000, "far too long"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_file_that_cannot_be_read_is_refused_whole_with_the_cure(content, cure):
+    with pytest.raises(Invalid) as refusal:
+        Roster(BytesIO(content))
+    assert cure in refusal.value.phrase.en

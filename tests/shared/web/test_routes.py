@@ -1,0 +1,128 @@
+import re
+from datetime import timedelta
+from uuid import uuid4
+
+import jsonschema
+import jwt
+import pytest
+from openapi_spec_validator import validate
+
+from shared.japanese.dates import now
+from tests.nation import TARO, WAJIMA, ok, refused
+
+ENTER, ANSWER = {"input", "counter", "organiser"}, {"counter", "organiser"}
+STAFF = ENTER | {"admin", "red_cross"}
+
+
+def who_may(method, path):
+    """第3, written out apart from the routes' own declarations. None is anyone."""
+    for pattern, roles in [
+        ("/sessions|/public/", None),
+        ("/accounts|POST .*/incidents$", {"admin"}),
+        ("/bodies|/incidents(/{incident})?$|GET .*/publications", STAFF),
+        ("/entries|/imports|/departure", ENTER),
+        ("/inquiries", ANSWER),
+        ("/search", ANSWER | {"red_cross"}),
+    ]:
+        if re.search(pattern, f"{method} {path}"):
+            return roles
+    return {"organiser"}
+
+
+@pytest.fixture(scope="module")
+def document(installation):
+    return ok(installation.http.get("/openapi.json"))
+
+
+def test_every_route_turns_away_everyone_but_its_roles(installation, nation, document):
+    for path, operations in document["paths"].items():
+        url = path.format(incident=nation.id, entry=uuid4(), inquiry=uuid4()).removeprefix("/api/v1")
+        for method in map(str.upper, operations):
+            roles = who_may(method, path)
+            assert operations[method.lower()]["x-roles"] == sorted(roles or ["anyone"]), path
+            if roles:
+                refused(installation.http.request(method, f"/api/v1{url}"), 401)
+            for role in STAFF - (roles or STAFF):
+                refused(installation.call(method, url, "jrc" if role == "red_cross" else "fdma", role), 403)
+
+
+def test_a_forged_or_expired_token_is_turned_away(installation):
+    claims = {"sub": "x", "org": "fdma", "role": "admin", "exp": now() + timedelta(hours=1)}
+    secret = installation.secret("tokens")
+
+    def status(token):
+        return installation.http.get("/api/v1/incidents", headers={"Authorization": f"Bearer {token}"}).status_code
+
+    expired = claims | {"exp": now() - timedelta(seconds=5)}
+    tokens = [
+        jwt.encode(claims, secret),
+        jwt.encode(claims, "x" * 64),
+        jwt.encode(claims, None, "none"),
+        jwt.encode(expired, secret),
+    ]
+    assert [status(token) for token in tokens] == [200, 401, 401, 401]
+
+
+def test_the_openapi_document_is_valid_and_describes_real_answers(nation, document):
+    validate(document)
+    nation.enter(TARO, consent={"others": ["name"]})
+    nation.publish_all()
+    for method, path, answer in [
+        ("get", "area", nation.get("/area")),
+        ("post", "inquiries", nation.inquire("relative")),
+    ]:
+        success = next(iter(document["paths"][f"/api/v1/incidents/{{incident}}/{path}"][method]["responses"].values()))
+        validator = jsonschema.Draft202012Validator(
+            success["content"]["application/json"]["schema"] | {"components": document["components"]}
+        )
+        validator.validate(answer)
+        assert not validator.is_valid({})
+
+
+@pytest.mark.parametrize(
+    ("body", "field", "cure"),
+    [
+        ({"name": 5}, "name", "text"),
+        ({"nmae": "x"}, "nmae", "The fields are: id, written_at"),
+        ({"name": "x", "id": "1"}, "id", "UUID"),
+        ([{"name": "x", "consent": {"family": ["remarks"]}}], "[0].consent.family[0]", "one of address"),
+        ({"name": "x", "consent": {"familly": False}}, "consent.familly", "family, acquaintance, others"),
+        ({"name": "x\0"}, "name", "NUL"),
+        ([], "body", "1 to 10,000 items"),
+        ([{"name": "x"}] * 10_001, "body", "1 to 10,000 items"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_input_is_named_with_its_cure(nation, body, field, cure):
+    (error,) = refused(nation.post("/entries", body), 422)["errors"]
+    assert error["field"] == field
+    assert cure in error["message"]
+
+
+@pytest.mark.parametrize("content", [b"{", b'{"name": "\xff"}', b'{"name": "\\ud800"}', b"\xff\xfe"])
+def test_a_body_that_is_not_json_is_refused(nation, content):
+    refused(nation.call("POST", "/entries", content=content), 400)
+
+
+def test_a_body_past_the_limit_is_refused_whether_or_not_it_says_its_length(nation):
+    refused(nation.call("POST", "/search", content=b" " * 70_000), 413)
+    refused(nation.call("POST", "/search", content=iter([b" " * 70_000])), 413)
+
+
+def test_what_does_not_exist_is_a_problem_document_too(installation, nation):
+    for path in (
+        "/nothing",
+        "/incidents/nothing/area",
+        "/incidents/a%00%2A/area",
+        f"/incidents/{nation.id}/area/1/history",
+    ):
+        refused(installation.call("GET", path, WAJIMA, "organiser"), 404)
+    refused(nation.call("GET", "/search"), 405)
+    assert refused(nation.call("GET", "/area?limit=0"), 422)["errors"][0]["field"] == "limit"
+
+
+def test_errors_are_japanese_unless_english_is_asked_for(installation):
+    assert "ログイン" in installation.http.get("/api/v1/incidents").json()["detail"]
+    assert (
+        "Sign in" in installation.http.get("/api/v1/incidents", headers={"Accept-Language": "en-GB"}).json()["detail"]
+    )
