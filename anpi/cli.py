@@ -3,6 +3,7 @@
 import os
 import sys
 from importlib.metadata import version
+from io import TextIOWrapper
 from typing import Annotated, Literal
 
 import typer
@@ -35,6 +36,9 @@ def anpi(
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # Whatever the locale: no other encoding holds every name.
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app(prog_name="anpi")
     except Failure as failure:

@@ -61,7 +61,7 @@ def test_signing_in_with_a_password_keeps_a_private_session_and_a_failure_ends_i
 def test_check_needs_no_server_and_import_reports_the_same_bad_row(shell, tmp_path):
     roster = tmp_path / "名簿.csv"
     roster.write_text("氏名,生年月日\n[red]訓練,S55.4.1\n訓練 二,S55.4.31\n", encoding="cp932")
-    good, bad = map(json.loads, shell(f"anpi check {roster} --json").stdout.splitlines())
+    good, bad = map(json.loads, shell(f"anpi check {roster} --json", PYTHONIOENCODING="ascii").stdout.splitlines())
     assert good == {"row": 2, "entry": {"name": "[red]訓練", "birth_date": "1980-04-01", "consent": {}}}
     assert (bad["row"], bad["error"]["column"]) == (3, "生年月日")
 
