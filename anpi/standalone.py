@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import asyncpg
 import msgspec
 import uvloop
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import DBAPIError
 
 from anpi.failure import Failure
 from anpi.serving import address_of, bind, serve
@@ -23,7 +23,7 @@ def _explaining_settings() -> Iterator[None]:
         yield
     except Misconfigured as error:
         raise Failure(str(error)) from None
-    except (OSError, ArgumentError, DBAPIError, asyncpg.PostgresError) as error:
+    except (OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
         cause = type(getattr(error, "orig", error)).__name__
         raise Failure(
             f"The database cannot be used ({cause}). Check ANPI_DATABASE_URL and the role's rights."
@@ -44,7 +44,9 @@ def serve_one(service: str, host: str, port: int) -> None:
 
 def create_first_administrator() -> object:
     async def create() -> object:
-        engine = database.connect(os.environ.get("ANPI_DATABASE_URL", ""), "registry")
+        if not os.environ.get("ANPI_DATABASE_URL"):
+            raise Misconfigured("Set ANPI_DATABASE_URL.")
+        engine = database.connect(os.environ["ANPI_DATABASE_URL"], "registry")
         try:
             await database.migrate(engine, "registry")
             if await administrators_of_fdma(engine):

@@ -86,7 +86,9 @@ class Postgres:
         draft.rename(data)
 
     def url(self, role: str) -> str:
-        return f"postgresql://{role}:{self._folder.secret_for(f'postgres {role}')}@127.0.0.1:{self._port}/postgres"
+        # Without sslmode, asyncpg looks for keys in a home folder that may not be this user's.
+        password = self._folder.secret_for(f"postgres {role}")
+        return f"postgresql://{role}:{password}@127.0.0.1:{self._port}/postgres?sslmode=disable"
 
     async def admit(self, services: Iterable[str]) -> None:
         """Gives each service a role that can reach its own schema and no other."""

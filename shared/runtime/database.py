@@ -18,7 +18,6 @@ from sqlalchemy import (
     bindparam,
     cast,
     func,
-    make_url,
     select,
     text,
 )
@@ -30,12 +29,13 @@ Row = Mapping[str, object]
 
 def connect(url: str, schema: str) -> AsyncEngine:
     return create_async_engine(
-        make_url(url).set(drivername="postgresql+asyncpg"),
+        "postgresql+asyncpg://",
         pool_size=10,
         max_overflow=0,
         pool_timeout=20,
         hide_parameters=True,
         connect_args={
+            "dsn": url,  # asyncpg reads it, and knows options such as sslmode.
             "timeout": 10,
             "server_settings": {
                 "search_path": schema,
