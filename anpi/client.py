@@ -63,6 +63,13 @@ class Client:
                 method, url, headers=self._headers, timeout=timeout, trust_env=not local, **request
             )
             answer = response.json()
+        except UnicodeEncodeError:
+            raise Failure(
+                say(
+                    "入力をUTF-8として読めません。端末の文字コードを確かめてください。",
+                    "What you typed is not UTF-8. Check the terminal's encoding.",
+                )
+            ) from None
         except (httpx.HTTPError, httpx.InvalidURL, ValueError):
             raise Failure(
                 say(

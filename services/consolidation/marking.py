@@ -22,9 +22,9 @@ from shared.records.facts import (
     ProtectionLift,
     Record,
     RemarksReview,
+    Restriction,
     Settlement,
     Withdrawal,
-    bears_on_disclosure,
 )
 from shared.records.supersession import standing_of
 from shared.records.views import ShownEntry, show
@@ -75,6 +75,19 @@ class Case:
     def _on(self, record: Record | UUID) -> _Signature:
         entry, person = (record.id, record.person) if isinstance(record, Record) else (record, self.record.person)
         return _Signature(id=uuid4(), entry=entry, person=person, body=self._caller.org, by=self._caller.user, at=now())
+
+    def restrictions(self) -> list[Restriction]:
+        """The marks that change what is withheld. They go straight to the shared area, as a refusal does."""
+        widening = {fact.id for fact in self._facts if isinstance(fact, Record) and fact.entry.consent_changed}
+        direct: list[Restriction] = []
+        for mark in self.marks:
+            if isinstance(mark, RemarksReview):
+                direct += [self.record.statement(), mark]  # The entry itself may have refused nothing.
+            elif isinstance(mark, ProtectionLift | Distinction) or (
+                isinstance(mark, Withdrawal) and (mark.retracts_refusals or mark.entry in widening)
+            ):
+                direct.append(mark)
+        return direct
 
     def history(self) -> History:
         facts = [*self._facts, *(mark for mark in self.marks if mark.person == self.record.person)]
@@ -155,7 +168,7 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
         if case.marks:
             await placing.keep(transaction.connection, {area: [*case.marks]})
             await placing.place(transaction, {area: [*case.marks]})
-        direct = [mark for mark in case.marks if bears_on_disclosure(mark)]
-        await transaction.send(RestrictionsStated(incident=incident, area=area.body, facts=[*direct]), urgent=True)
+        direct = case.restrictions()
+        await transaction.send(RestrictionsStated(incident=incident, area=area.body, facts=direct), urgent=True)
     if direct:
         await service.catch_up(hops.of_urgent_restrictions("consolidation", area), seconds=2)

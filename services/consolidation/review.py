@@ -15,6 +15,7 @@ from services.consolidation.tables import placements
 from shared.messages import Area
 from shared.records.consent import Wishes, is_covered, wishes_of
 from shared.records.facts import Record
+from shared.records.identity import Name, names_alike
 from shared.records.supersession import Standing, standing_of
 from shared.records.terms import name_grams
 from shared.records.views import ShownEntry, show
@@ -54,11 +55,11 @@ def _about_one_person(person: _Person) -> Iterator[ReviewItem]:
             yield ReviewItem("limit_in_remarks", person.shown([record]))
 
 
-def _covered(people: dict[UUID, _Person], hiders: dict[str, set[UUID]]) -> Iterator[ReviewItem]:
+def _covered(people: dict[UUID, _Person], hiders: dict[Name, set[UUID]]) -> Iterator[ReviewItem]:
     for key, person in people.items():
         if person.wishes.hidden:
             continue
-        names = {name for record in person.standing.history for name in record.likeness.names}
+        names = names_alike(record.likeness for record in person.standing.history)
         for hider in sorted({hider for name in names for hider in hiders.get(name, ())} - {key}):
             other = people[hider]
             if is_covered(person.standing, person.wishes, hider, other.wishes.likenesses):
@@ -90,7 +91,8 @@ async def review_list(connection: AsyncConnection, area: Area) -> list[ReviewIte
         .having(func.count(distinct(placements.c.person)) > 1)
     )
     namesakes = [list(group) for group in groups]
-    others = await store.people_with_grams(connection, area, name_grams(area.incident, hiders)) if hiders else set()
+    alike = names_alike(each for person in people.values() if person.wishes.hidden for each in person.wishes.likenesses)
+    others = await store.people_with_grams(connection, area, name_grams(area.incident, alike))
     people |= await _people(connection, area, others.union(*namesakes) - people.keys())
 
     items = [item for person in people.values() for item in _about_one_person(person)]

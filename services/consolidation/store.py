@@ -15,7 +15,7 @@ from shared.records.views import EntryPage, show
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.database import among
 from shared.runtime.fact_table import decode_fact
-from shared.runtime.term_index import matching
+from shared.runtime.term_index import matching, with_any_gram
 
 IS_LIVE = text("placements.state IN ('current', 'conflict')")
 _ITS_CONTENT = (facts.c.id == placements.c.fact) & (facts.c.incident == placements.c.incident)
@@ -45,8 +45,10 @@ async def find_entry(connection: AsyncConnection, area: Area, id: UUID) -> Recor
 
 
 async def people_with_grams(connection: AsyncConnection, area: Area, grams: list[int]) -> set[UUID]:
-    statement = select(placements.c.person).join(facts, _ITS_CONTENT).where(within(area), facts.c.grams.overlap(grams))
-    return set(await connection.scalars(statement))
+    entries = set(await connection.scalars(with_any_gram(facts, facts.c.id, area.incident, grams)))
+    return set(
+        await connection.scalars(select(placements.c.person).where(within(area), among(placements.c.fact, entries)))
+    )
 
 
 def _found_by(area: Area, query: Query) -> ColumnElement[bool]:

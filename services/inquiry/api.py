@@ -5,11 +5,12 @@ from msgspec.structs import asdict
 from services.inquiry import store
 from services.inquiry.disclosure import fields_to_tell, form5, tell
 from services.inquiry.forms import Inquiry, KeptCopy, Outcome, Reply, Told
-from services.inquiry.identification import Sought, choose, read_subject
+from services.inquiry.identification import choose, read_subject
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages import Area, FindCandidates
 from shared.problems import forbidden, not_found
+from shared.records.terms import Query
 from shared.records.views import PublishedPerson
 from shared.roles import ANSWERING, Account
 from shared.runtime.service import Service
@@ -19,20 +20,20 @@ api = Api()
 
 
 async def _identify(
-    service: Service, incident: Incident, caller: Account, inquiry: Inquiry, sought: Sought
+    service: Service, incident: Incident, caller: Account, inquiry: Inquiry, query: Query
 ) -> tuple[Outcome, PublishedPerson | None]:
     candidates: dict[UUID, PublishedPerson] = {}
     after: int | None = 0
-    # Two are enough to know that it is ambiguous, unless a later page may hold the one who settles it.
-    while after is not None and (len(candidates) < 2 or inquiry.agreed or sought.key):
-        found = await service.bus.ask("search", FindCandidates(incident=incident.id, query=sought.query, after=after))
+    # Two are enough to know that it is ambiguous, unless a later page may hold the one who agreed.
+    while after is not None and (len(candidates) < 2 or inquiry.agreed):
+        found = await service.bus.ask("search", FindCandidates(incident=incident.id, query=query, after=after))
         after = found.next
         candidates |= {
             key: person
             for key, person in found.people.items()
             if fields_to_tell(person, incident.law, inquiry, caller.org) is not None
         }
-    return choose(candidates, sought, inquiry.agreed)
+    return choose(candidates.values(), inquiry.agreed)
 
 
 @api.route("POST", "/incidents/{incident}/inquiries", ANSWERING, status=201)
@@ -46,8 +47,8 @@ async def answer_inquiry(service: Service, caller: Account, incident: Incident, 
             "公益上の必要による回答ができるのは organiser だけです。",
             "Only an organiser answers in the public interest.",
         )
-    sought = read_subject(body.subject, incident)
-    outcome, person = ("refused", None) if body.refuse else await _identify(service, incident, caller, body, sought)
+    query = read_subject(body.subject, incident)
+    outcome, person = ("refused", None) if body.refuse else await _identify(service, incident, caller, body, query)
     reply = Reply(uuid4(), outcome, Told(), None, body.subject, now(), incident.law, incident.drill)
     if person and (fields := fields_to_tell(person, incident.law, body, caller.org)):
         reply.answer, reply.form5 = tell(person.entry, fields), form5(person.entry, fields)

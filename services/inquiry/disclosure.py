@@ -71,4 +71,4 @@ def form5(entry: ShownEntry, fields: Fields) -> Form5 | None:
     evacuee = entry.evacuee if entry.evacuee is not None else entry.location_kind != "hospital"
     if entry.status == "deceased":
         return Form5("非該当", "死亡")
-    return Form5("該当" if evacuee else "非該当", "負傷" if entry.status == "injured" else "非該当")
+    return Form5("該当" if evacuee else "非該当", entry.status and ("負傷" if entry.status == "injured" else "非該当"))

@@ -93,10 +93,10 @@ class Told(Struct, omit_defaults=True):
 
 
 class Form5(Struct):
-    """The two questions at the head of Form 5. They are answered when the status is told."""
+    """Form 5's first two questions, answered when the status is told; `casualty` is null if none was stated."""
 
     evacuee: Literal["該当", "非該当"]
-    casualty: Literal["死亡", "負傷", "非該当"]
+    casualty: Literal["死亡", "負傷", "非該当"] | None
 
 
 class Reply(Struct):

@@ -1,8 +1,6 @@
 """Which person an inquiry is about (第5 3). Pure functions."""
 
-from collections.abc import Mapping
-from datetime import date
-from typing import NamedTuple, cast
+from collections.abc import Iterable
 from uuid import UUID
 
 from msgspec.structs import asdict
@@ -11,8 +9,6 @@ from services.inquiry.forms import Outcome, Subject
 from shared.incidents import Incident
 from shared.problems import FieldError, Invalid, Phrase, invalid
 from shared.records.criteria import query_for, read_criteria
-from shared.records.entry import Sex
-from shared.records.identity import identity_key
 from shared.records.terms import Query, Test
 from shared.records.views import PublishedPerson
 
@@ -23,13 +19,7 @@ _REQUIRED_IN_A_DISASTER = Phrase(
 )
 
 
-class Sought(NamedTuple):
-    query: Query
-    # The identity key, when all four items were given.
-    key: UUID | None
-
-
-def read_subject(subject: Subject, incident: Incident) -> Sought:
+def read_subject(subject: Subject, incident: Incident) -> Query:
     criteria = read_criteria(asdict(subject), "subject.")
     missing = [item for item in _FOUR_ITEMS if item not in criteria and not (item == "name" and "kana" in criteria)]
     if missing and incident.law == "disaster":
@@ -50,21 +40,12 @@ def read_subject(subject: Subject, incident: Incident) -> Sought:
         elif missing:
             # The other items tell namesakes apart. An entry that left one out is not ruled out by it.
             query += [[*tests, Test("lacks", field, True)] for tests in conditions]
-    if missing or "name" not in criteria:
-        return Sought(query, None)
-    born, sex = date.fromisoformat(criteria["birth_date"]), cast(Sex, criteria["sex"])
-    return Sought(query, identity_key(incident.id, criteria["name"], born, sex, criteria["address"]))
+    return query
 
 
-def choose(
-    candidates: Mapping[UUID, PublishedPerson], sought: Sought, agreed: UUID | None
-) -> tuple[Outcome, PublishedPerson | None]:
+def choose(candidates: Iterable[PublishedPerson], agreed: UUID | None) -> tuple[Outcome, PublishedPerson | None]:
     """The candidates are those left once everyone who is `not_held` to this inquirer has been set aside."""
-    left = list(candidates.values())
-    if agreed:
-        left = [person for person in left if person.entry.id == agreed]
-    elif sought.key and sought.key in candidates:
-        left = [candidates[sought.key]]
+    left = [person for person in candidates if agreed in (None, person.entry.id)]
     if len(left) != 1:
         return "ambiguous" if left else "not_held", None
     return ("under_confirmation", None) if left[0].entry.under_confirmation else ("answered", left[0])

@@ -92,6 +92,13 @@ async def import_roster(
 
     async with service.engine.connect() as connection:
         result.held = (await read_holds(connection, tables.holds, incident, clerk.org)).entries
+    if result.already_stored:
+        warning = Phrase(
+            "保存済みの行は、その後に取り消されていても入力し直しません。入力し直すには、その行を別のファイルで送ってください。",
+            "Rows stored earlier are not entered again, even if they have since been withdrawn. "
+            "To enter one anew, send it in a file of its own.",
+        )
+        result.warnings.append(warning.say(language))
     if undated:
         time = f"{received_at:%Y-%m-%d %H:%M}"
         warning = Phrase(

@@ -32,6 +32,7 @@ class SearchRequest(Struct, forbid_unknown_fields=True):
     after: Cursor | None = None
     limit: Limit = 100
     id: UUID | None = None
+    written_at: Criterion = None
     status: Criterion = None
     name: Criterion = None
     kana: Criterion = None

@@ -11,10 +11,10 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.search.people import Person
 from services.search.tables import facts, hiders, people
 from shared.records.facts import Fact, Statement, by_person, kind_of
-from shared.records.identity import Likeness
+from shared.records.identity import Likeness, Name, names_alike
 from shared.records.terms import name_grams, name_number
 from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
-from shared.runtime.term_index import term_values
+from shared.runtime.term_index import term_values, with_any_gram
 
 _FACT = msgspec.json.Decoder(Fact | Statement)
 _LIKENESSES = msgspec.json.Decoder(list[Likeness])
@@ -30,12 +30,12 @@ def _people_of(known: list[Fact | Statement]) -> dict[UUID, Person]:
     return {key: Person.of(own) for key, own in by_person(known).items()}
 
 
-def _names(likenesses: Sequence[Likeness]) -> set[str]:
+def _names(likenesses: Sequence[Likeness]) -> set[Name]:
     return {name for likeness in likenesses for name in likeness.names}
 
 
-async def _update_hiders(connection: AsyncConnection, incident: str, touched: dict[UUID, Person]) -> set[str]:
-    """Returns the names under which someone began or ceased to hide."""
+async def _update_hiders(connection: AsyncConnection, incident: str, touched: dict[UUID, Person]) -> set[Name]:
+    """Returns the names that someone's hiding began or ceased to cover."""
     found = await connection.execute(
         select(hiders.c.person, hiders.c.likenesses).where(among(hiders.c.person, touched))
     )
@@ -51,12 +51,14 @@ async def _update_hiders(connection: AsyncConnection, incident: str, touched: di
     ]
     if rows:
         await connection.execute(insert_rows(hiders, rows))
-    return {name for key in changed for name in _names([*before.get(key, ()), *after.get(key, ())])}
+    return names_alike(likeness for key in changed for likeness in (*before.get(key, ()), *after.get(key, ())))
 
 
 async def _write_people(connection: AsyncConnection, incident: str, touched: dict[UUID, Person]) -> None:
     live = {key: person for key, person in touched.items() if person.standing.live}
-    numbers = {key: {name_number(incident, name) for name in person.names} for key, person in live.items()}
+    numbers = {
+        key: {name_number(incident, name) for name in person.names_that_may_hide_them} for key, person in live.items()
+    }
     hiding: dict[int, dict[UUID, list[Likeness]]] = defaultdict(dict)
     found = await connection.execute(
         select(hiders).where(hiders.c.incident == incident, among(hiders.c.name, set().union(*numbers.values())))
@@ -96,9 +98,7 @@ async def take_facts(connection: AsyncConnection, incident: str, arriving: Seque
     touched = _people_of([*known, *new.values()])
     if names := await _update_hiders(connection, incident, touched):
         namesakes = await connection.scalars(
-            select(people.c.person).where(
-                people.c.incident == incident, people.c.grams.overlap(name_grams(incident, names))
-            )
+            with_any_gram(people, people.c.person, incident, name_grams(incident, names))
         )
         touched |= _people_of(await _facts_about(connection, set(namesakes) - touched.keys()))
     await _write_people(connection, incident, touched)

@@ -8,9 +8,9 @@ from msgspec.structs import replace
 
 from shared.records.consent import Wishes, is_covered, wishes_of
 from shared.records.facts import Fact, Statement
-from shared.records.identity import Likeness
+from shared.records.identity import Likeness, Name, names_alike
 from shared.records.supersession import Standing, standing_of
-from shared.records.terms import IDENTIFYING, Terms, is_foreign
+from shared.records.terms import IDENTIFYING, Terms, gives_nationality, is_foreign
 from shared.records.views import PublishedPerson, ShownEntry, show
 
 
@@ -24,13 +24,13 @@ class Person(NamedTuple):
         return cls(standing, wishes_of(facts, standing))
 
     @property
-    def names(self) -> set[str]:
-        return {name for record in self.standing.history for name in record.likeness.names}
+    def names_that_may_hide_them(self) -> set[Name]:
+        return names_alike(record.likeness for record in self.standing.history)
 
     @property
     def foreign(self) -> bool:
         """By the last entry that gives a nationality, or else by the one shown."""
-        stated = [record for record in self.standing.history if record.entry.nationality]
+        stated = [record for record in self.standing.history if gives_nationality(record.entry)]
         return is_foreign((stated or self.standing.live)[-1].entry)
 
     def terms(self) -> Terms:

@@ -24,7 +24,7 @@ _AFTER_NUMBER = re.compile(r"(?<=\d)(?:丁目|丁$|番地|番(?![町丁館])|号
 _AFTER_LOT_LETTER = re.compile(rf"(?<={_LOT_LETTER})[ノー\-](?=\d)")
 _AZA = re.compile("大字|(?<!文)字")
 _LINKING_KANA = re.compile(f"(?<=[{KANJI}])[ケツノ](?=[{KANJI}])")
-_NOT_A_PLACE = re.compile("内|在住|以下.*")
+_NOT_A_PLACE = re.compile("内|在住|以下.*|同上|同左|同ジ|上記.*|ノ?自宅|[町村]内")
 
 
 class Address(NamedTuple):

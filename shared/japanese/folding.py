@@ -6,7 +6,7 @@ import unicodedata
 from functools import cache
 from importlib.resources import files
 
-from shared.japanese.numerals import arabic_numerals
+from shared.japanese.numerals import NUMERALS, arabic_numerals
 
 KANJI = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 _INVISIBLE = [0xAD, 0x2060, 0xFEFF, *range(0x200B, 0x2010), *range(0x202A, 0x202F)]
@@ -18,7 +18,7 @@ _DASH_AFTER_KANA = re.compile("(?<=[ァ-ヶ])-")
 _NOT_KNOWN = re.compile(
     r"[\W_ー〇x]*|ナシ|無シ?|フメイ|未記入|未確認|確認中|調査中|unknown|none|null|n/a|(?:氏名|性別)?(?:不明|不詳|未詳|未定)"
 )
-_PARTLY_KNOWN = re.compile(r"不明|不詳|未詳|未定|\?")
+_PARTLY_KNOWN = re.compile(rf"不明|不詳|未詳|未定|[?*○◯●□■△×〓]|(?<![\d{NUMERALS}])〇")
 
 
 @cache

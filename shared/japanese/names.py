@@ -9,6 +9,12 @@ from shared.japanese.folding import fold, is_placeholder, search_forms, spell_ou
 
 _GAP = re.compile("[ ・·,、=]+")
 _ALIAS = re.compile(r"(.*[^\s(（])\s*[(（](?:通称[\s:：]*)?([^()（）]+)[)）]")
+# What stands in brackets may instead tell two people apart: a number, a letter, or a place in the family.
+_NOT_AN_ALIAS = re.compile(
+    r".*\d.*|[a-z甲乙丙]|[一二三四]|第.+|.*(?:[長次二三四五][男女]|双子|番目|人目)|[兄弟姉妹父母夫妻子孫男女大小上下仮]|[男女]児|[上下]ノ子"
+)
+_NOT_YET_NAMED = re.compile(r"ベビー|赤チャン|新生児|乳児|未命名|名無シ|^同上$|\bbaby\b")
+_AFTER_A_NAME = re.compile(r"\s*(?:[?？]+|様|さま|さん|殿|ちゃん|くん)$")
 _MOST_WORDS_REORDERED = 5
 
 
@@ -24,7 +30,7 @@ class NameForms(NamedTuple):
 def name_key(name: str) -> str | None:
     """The name's part of the identity key, or None if it is not really a name."""
     folded = fold(name)
-    return None if is_placeholder(folded) else spell_out(_GAP.sub("", folded))
+    return None if is_placeholder(folded) or _NOT_YET_NAMED.search(folded) else spell_out(_GAP.sub("", folded))
 
 
 def name_forms(name: str) -> NameForms:
@@ -51,7 +57,22 @@ def name_forms(name: str) -> NameForms:
 def split_alias(name: str) -> tuple[str, str | None]:
     """On the forms an alias (通称) stands in brackets beside the name (第4 1(3)ア)."""
     match = _ALIAS.fullmatch(name)
-    return (match[1], match[2].strip() or None) if match else (name, None)
+    if not match or _NOT_AN_ALIAS.fullmatch(fold(match[2])):
+        return name, None
+    return match[1], match[2].strip() or None
+
+
+def bare_names(name: str) -> list[str]:
+    """The name as typed, and without what was added to it: something in brackets, an honorific, a question mark."""
+    match = _ALIAS.fullmatch(name)
+    outside = match[1] if match else name
+    return [each for each in dict.fromkeys([name, outside, _AFTER_A_NAME.sub("", outside)]) if each]
+
+
+def names_within(name: str) -> list[str]:
+    """Every name that someone entered like this goes by."""
+    alias = split_alias(name)[1]
+    return [*bare_names(name), *([alias] if alias else [])]
 
 
 def is_latin(name: str) -> bool:

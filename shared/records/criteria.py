@@ -6,7 +6,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
-from shared.japanese.dates import read_date
+from shared.japanese.dates import read_date, read_time
 from shared.problems import Unreadable, invalid
 from shared.records import words
 from shared.records.terms import Query, tests_for
@@ -31,6 +31,8 @@ def read_criteria(typed: Mapping[str, str | None], prefix: str = "") -> dict[str
         try:
             if field == "birth_date":
                 criteria[field] = read_date(text).isoformat()
+            elif field == "written_at":
+                criteria[field] = str(read_time(text))
             elif value := _CHOICES[field].read(text) if field in _CHOICES else text.strip():
                 criteria[field] = value
         except Unreadable as error:

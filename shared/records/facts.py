@@ -143,10 +143,3 @@ def latest(facts: Iterable[Fact | Statement], kind: type[M]) -> dict[UUID, M]:
     """For each entry, the last mark of one kind."""
     marks = sorted((fact for fact in facts if isinstance(fact, kind)), key=lambda mark: (mark.at, mark.id))
     return {mark.entry: mark for mark in marks}
-
-
-def bears_on_disclosure(mark: AnyMark) -> bool:
-    """Whether the mark follows the statement that it is about, straight to the shared area."""
-    if isinstance(mark, Withdrawal):
-        return mark.retracts_refusals
-    return isinstance(mark, RemarksReview | ProtectionLift | Distinction)

@@ -1,5 +1,6 @@
 """Who an entry is about (第4 4(2))."""
 
+from collections.abc import Iterable
 from datetime import date
 from hashlib import blake2b
 from uuid import UUID
@@ -8,17 +9,23 @@ from msgspec import Struct
 
 from shared.japanese.addresses import address_key
 from shared.japanese.folding import fold, is_placeholder
-from shared.japanese.names import name_forms, name_key
+from shared.japanese.names import name_forms, name_key, names_within
 from shared.records.entry import Entry, Sex
 
 # Stored with every key, so that a migration can tell which entries a better folding has yet to re-key.
 KEY_VERSION = 1
 
 
+# A kind of form (as in `NameForms`), and a name in that form.
+Name = tuple[str, str]
+# Romaji joins kana to Latin letters, but never kana to kana.
+_ALIKE = {"name": ["name"], "from_kana": ["from_latin"], "from_latin": ["from_kana", "from_latin"]}
+
+
 class Likeness(Struct, frozen=True, array_like=True):
     """Just enough of an entry to tell whether it may be about someone who is hiding."""
 
-    names: tuple[str, ...]
+    names: tuple[Name, ...]
     birth_date: date | None
     sex: Sex | None
     address: str | None
@@ -42,18 +49,26 @@ def identity_key(
 
 
 def likeness(entry: Entry) -> Likeness:
-    names: list[str] = []
-    for name in (entry.name, entry.kana, entry.alias):
-        if name and not is_placeholder(fold(name)):
-            forms = name_forms(name)
-            names += [*forms.written, *forms.reordered]
+    names: list[Name] = []
+    for typed in (entry.name, entry.kana, entry.alias):
+        for name in names_within(typed or ""):
+            if not is_placeholder(fold(name)):
+                forms = name_forms(name)
+                names += [("name", form) for form in (*forms.written, *forms.reordered)]
+                names += [("from_kana", form) for form in forms.from_kana if form]
+                names += [("from_latin", form) for form in forms.from_latin if form]
     address = address_key(entry.address) if entry.address else None
     return Likeness(tuple(dict.fromkeys(names)), entry.birth_date, entry.sex, address)
 
 
+def names_alike(likenesses: Iterable[Likeness]) -> set[Name]:
+    """The names that count as the same as one of these people's."""
+    return {(other, text) for each in likenesses for kind, text in each.names for other in _ALIKE[kind]}
+
+
 def may_be_the_same(a: Likeness, b: Likeness) -> bool:
     """The same name and birth date or, where either lacks a birth date, the same name and no contradiction."""
-    if set(a.names).isdisjoint(b.names):
+    if names_alike([a]).isdisjoint(b.names):
         return False
     if a.birth_date and b.birth_date:
         return a.birth_date == b.birth_date

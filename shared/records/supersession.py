@@ -1,7 +1,7 @@
 """Which of one person's entries stand (第4 4(3))."""
 
 from collections.abc import Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Literal, NamedTuple
 from uuid import UUID
 
@@ -51,6 +51,21 @@ def _not_superseded(history: list[Record]) -> list[Record]:
     return standing[::-1]
 
 
+def _in_order(records: list[Record], departures: dict[UUID, date]) -> list[Record]:
+    """By the time written. But a stay that has ended ranks before an arrival elsewhere on or after its last day."""
+    ranks = {record.id: record.entry.written_at for record in records}
+    living = [record for record in records if not record.deceased]
+    for left in (record for record in living if record.id in departures):
+        last_day = datetime.combine(departures[left.id], time.min, JAPAN)
+        there = {r.id for r in living if (r.body, r.entry.location) == (left.body, left.entry.location)}
+        arrivals = [r.entry.written_at for r in living if r.id not in there and r.id not in departures]
+        if arrivals and max(arrivals) >= last_day:
+            for record in living:
+                if record.id in there and record.entry.written_at <= left.entry.written_at:
+                    ranks[record.id] = min(ranks[record.id], max(arrivals) - timedelta.resolution)
+    return sorted(records, key=lambda r: (ranks[r.id], r.entry.written_at, r.received_at, r.position, r.id))
+
+
 def standing_of(facts: Sequence[Fact | Statement]) -> Standing:
     records = {fact.id: fact for fact in facts if isinstance(fact, Record)}
     if len(facts) == len(records) == 1:
@@ -59,14 +74,7 @@ def standing_of(facts: Sequence[Fact | Statement]) -> Standing:
     withdrawn = {fact.entry for fact in facts if isinstance(fact, Withdrawal)}
     departures = {entry: mark.on for entry, mark in latest(facts, Departure).items() if mark.on}
 
-    def order(record: Record) -> tuple[datetime, datetime, int, UUID]:
-        written_at = record.entry.written_at
-        # A stay that was written up after it ended must not outrank the arrival that followed it.
-        if departed_on := departures.get(record.id):
-            written_at = min(written_at, datetime.combine(departed_on, time.max, JAPAN))
-        return written_at, record.received_at, record.position, record.id
-
-    history = sorted((record for record in records.values() if record.id not in withdrawn), key=order)
+    history = _in_order([record for record in records.values() if record.id not in withdrawn], departures)
     contenders = _not_superseded(history)
     given_way = {
         fact.entry for fact in facts if isinstance(fact, Settlement) and fact.kept in records.keys() - withdrawn

@@ -1,5 +1,6 @@
 """Search terms: the folded forms of an entry, and what a query asks of them (第5 3)."""
 
+import re
 from collections.abc import Iterable, Mapping
 from zlib import crc32
 
@@ -7,22 +8,23 @@ from msgspec import Struct
 
 from shared.japanese.addresses import address_forms
 from shared.japanese.folding import fold, is_placeholder, search_forms
-from shared.japanese.names import is_latin, name_forms
+from shared.japanese.names import bare_names, is_latin, name_forms, names_within
 from shared.records.entry import Entry
+from shared.records.identity import Name
 
 Terms = dict[str, list[str]]
 
 NAMES = ("name", "kana", "alias")
 ADDRESSES = ("address", "location_address")
 TEXTS = ("nationality", "description", "condition", "death_place", "location", "contact", "remarks", "postal_code")
-VALUES = ("id", "birth_date", "sex", "status", "severity", "location_kind")
+VALUES = ("id", "written_at", "birth_date", "sex", "status", "severity", "location_kind")
 # The slots that say who someone is. A later entry that leaves one out does not make it untrue.
 IDENTIFYING = frozenset(
     ["name", "reordered", "from_kana", "from_latin", "birth_date", "sex", "postal_code", "address", "nationality"]
 )
 _MATCHED_WHOLE = frozenset([*VALUES, "reordered", "lacks"])
-_JAPAN = frozenset(form for name in ("日本", "日本国", "にほん", "にっぽん", "japan", "japanese", "jp", "jpn")
-                   for form in search_forms(fold(name)))  # fmt: skip
+_JAPAN = re.compile(r".*日本.*|ニホン|ニツホン|japan(?:ese)?|jpn?")
+_NOT_GIVEN = re.compile(r"[\W_ー]*|同上|ナシ|無シ?|未記入")
 
 
 class Test(Struct, frozen=True, array_like=True):
@@ -45,13 +47,17 @@ def _text_forms(field: str, text: str) -> list[str]:
     forms = search_forms(fold(text))
     if field == "postal_code":
         return [form.replace("-", "").lstrip("〒") for form in forms]
-    return [*forms, "日本"] if field == "nationality" and _JAPAN.intersection(forms) else forms
+    return [*forms, "日本"] if field == "nationality" and any(map(_JAPAN.fullmatch, forms)) else forms
+
+
+def gives_nationality(entry: Entry) -> bool:
+    return not _NOT_GIVEN.fullmatch(fold(entry.nationality or ""))
 
 
 def is_foreign(entry: Entry) -> bool:
     """Whether the Red Cross may see this person: a foreign national, or one whose nationality is unknown."""
-    if entry.nationality:
-        return _JAPAN.isdisjoint(search_forms(fold(entry.nationality)))
+    if entry.nationality and gives_nationality(entry):
+        return not any(map(_JAPAN.fullmatch, search_forms(fold(entry.nationality))))
     name = _stated(entry.name)
     return name is None or is_latin(name)
 
@@ -59,7 +65,7 @@ def is_foreign(entry: Entry) -> bool:
 def terms_of(entry: Entry) -> Terms:
     terms: Terms = {"name": [], "reordered": [], "from_kana": [], "from_latin": []}
     for field in NAMES:
-        if name := getattr(entry, field):
+        for name in names_within(getattr(entry, field) or ""):
             forms = name_forms(name)
             terms["name"] += forms.written
             terms["reordered"] += forms.reordered
@@ -93,7 +99,7 @@ def _name_tests(name: str, whole: bool) -> list[Test]:
 def tests_for(field: str, value: str, whole: bool) -> list[Test]:
     """The ways in which one field of a query can match. Empty if the value is nothing but notation."""
     if field in NAMES:
-        return [test for test in _name_tests(value, whole) if test.text]
+        return [test for name in bare_names(value) for test in _name_tests(name, whole) if test.text]
     if field in VALUES:
         return [Test(field, value, True)]
     return [Test(field, form, whole) for form in dict.fromkeys(_text_forms(field, value)) if form]
@@ -128,11 +134,11 @@ def grams_needed(incident: str, test: Test) -> list[int]:
     return _numbered(incident, test.slot, pieces)
 
 
-def name_grams(incident: str, names: Iterable[str]) -> list[int]:
-    """The grams of everyone who goes by one of these folded names, in any word order."""
-    whole = [f"\n{name}" for name in names]
-    return [*_numbered(incident, "name", whole), *_numbered(incident, "reordered", whole)]
+def name_grams(incident: str, names: Iterable[Name]) -> list[int]:
+    """The grams of everyone who goes by one of these names, in any word order."""
+    slots = {"name": ("name", "reordered")}
+    return [_numbered(incident, each, [f"\n{text}"])[0] for slot, text in names for each in slots.get(slot, [slot])]
 
 
-def name_number(incident: str, name: str) -> int:
-    return _numbered(incident, "name", [f"\n{name}"])[0]
+def name_number(incident: str, name: Name) -> int:
+    return name_grams(incident, [name])[0]

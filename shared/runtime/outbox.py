@@ -119,11 +119,17 @@ class Outbox:
                 .with_for_update(skip_locked=True)
             )
             events = {row.id: (row.subject, row.data) for row in taken}
-            if events:
-                sequences = await asyncio.gather(*(self._bus.publish(*event) for event in events.values()))
+            results = await asyncio.gather(
+                *(self._bus.publish(*event) for event in events.values()), return_exceptions=True
+            )
+            # What did go out is noted even if something else did not, so that no one event holds up the others.
+            if sent := {id: result for id, result in zip(events, results, strict=True) if isinstance(result, int)}:
                 await connection.execute(
-                    self.table.update().where(among(rows.id, events)).values(stream=stream, sequence=max(sequences))
+                    self.table.update().where(among(rows.id, sent)).values(stream=stream, sequence=max(sent.values()))
                 )
+        for result in results:
+            if isinstance(result, BaseException):
+                raise result
         return len(events)
 
     async def _sweep(self) -> str:

@@ -1,7 +1,9 @@
 """Search terms in PostgreSQL: a GIN index of grams finds the rows, and the terms confirm them."""
 
-from sqlalchemy import ColumnElement, Integer, Table, and_, func, or_
-from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+from typing import Any
+
+from sqlalchemy import ColumnElement, Integer, Select, Table, and_, bindparam, func, or_, select, true
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB, array
 from sqlalchemy.schema import Column, Index, SchemaItem
 
 from shared.records.terms import Query, Terms, grams_needed, grams_of
@@ -11,7 +13,8 @@ def term_columns(table: str) -> list[SchemaItem]:
     return [
         Column("grams", ARRAY(Integer), nullable=False),
         Column("terms", JSONB, nullable=False),
-        Index(f"{table}_by_gram", "grams", postgresql_using="gin"),
+        # Every probe reads the list of pending grams, so it is kept short.
+        Index(f"{table}_by_gram", "grams", postgresql_using="gin", postgresql_with={"gin_pending_list_limit": 512}),
     ]
 
 
@@ -40,3 +43,17 @@ def matching(table: Table, incident: str, query: Query) -> ColumnElement[bool]:
             for tests in query
         ),
     )
+
+
+def with_any_gram(table: Table, key: ColumnElement[Any], incident: str, grams: list[int]) -> Select[Any]:
+    """One probe of the index for each gram. The overlap operator would compare every row with every gram."""
+    wanted = func.unnest(bindparam(None, grams, type_=ARRAY(Integer))).table_valued("gram").render_derived()
+    # OFFSET keeps the planner from turning the probes back into a join.
+    probe = (
+        select(key, table.c.incident)
+        .where(table.c.grams.contains(array([wanted.c.gram])))
+        .correlate(wanted)
+        .offset(0)
+        .lateral()
+    )
+    return select(probe.c[0]).select_from(wanted.join(probe, true())).where(probe.c.incident == incident)

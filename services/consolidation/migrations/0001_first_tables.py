@@ -18,7 +18,14 @@ def upgrade() -> None:
         sa.Column("terms", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
         sa.PrimaryKeyConstraint("id", "incident"),
     )
-    op.create_index("facts_by_gram", "facts", ["grams"], unique=False, postgresql_using="gin")
+    op.create_index(
+        "facts_by_gram",
+        "facts",
+        ["grams"],
+        unique=False,
+        postgresql_using="gin",
+        postgresql_with={"gin_pending_list_limit": 512},
+    )
     op.create_table(
         "holds",
         sa.Column("area", sa.Text(), nullable=False),

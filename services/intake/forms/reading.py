@@ -12,7 +12,7 @@ from services.intake.forms.form import LIMITS, Form
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit, reads_as_serious
 from shared.japanese.addresses import split_postal_code
 from shared.japanese.dates import JAPAN, is_rough_date, read_date, read_time
-from shared.japanese.folding import fold, is_placeholder, says_nothing
+from shared.japanese.folding import fold, is_placeholder, narrow, says_nothing
 from shared.japanese.names import split_alias
 from shared.problems import FieldError, Invalid, Phrase, Unreadable
 from shared.records import words
@@ -54,7 +54,8 @@ def _read_birth_date(text: str, today: date) -> date | None:
 
 def _checked_text(field: str, text: str) -> str | None:
     limit = LIMITS[field]
-    if len(text) > limit:
+    # Some characters fold into many (㍿ into 株式会社), and the entry's keys must still fit in one message.
+    if len(text) > limit or len(narrow(text)) > 2 * limit:
         raise Unreadable(f"{limit}文字以内にしてください。", f"Shorten this to {limit} characters.")
     if _CONTROL.search(text):
         raise Unreadable(
@@ -179,5 +180,5 @@ def make_record(entry: Entry, incident: str, clerk: Account, received_at: dateti
         likeness=likeness(entry),
         terms=terms_of(entry),
         urgent=entry.status == "deceased" or entry.severity == "serious" or reads_as_serious(entry.condition or ""),
-        limited=bool(entry.remarks and reads_as_a_limit(entry.remarks)),
+        limited=bool(entry.remarks and (reads_as_a_limit(entry.remarks) or asks_for_protection(entry.remarks))),
     )

@@ -1,6 +1,6 @@
 """What free text on a form says about who may be told, and how badly someone is hurt.
 
-Both readings of remarks err on the safe side: a wrong guess withholds something until an organiser looks.
+Both readings of remarks err on the safe side, and put the entry on the review list.
 """
 
 import re
@@ -8,7 +8,8 @@ import re
 from shared.japanese.folding import fold, narrow
 
 _TELL = (
-    "教え|おしえ|知らせ|しらせ|伝え|つたえ|答え|こたえ|知られ|しられ|見せ|載せ|漏らさ|明かさ|言わ|いわ|話さ|言い|話し"
+    "教え|おしえ|知らせ|しらせ|伝え|つたえ|答え|こたえ|知られ|しられ"
+    "|見せ|載せ|漏らさ|明かさ|言わ|いわ|話さ|言い|話し|連絡し|連絡せ"
 )
 _DISCLOSURE = "回答|公表|公開|開示|提供|照会|掲載|問い?合わ?せ"
 _LIMIT = re.compile(
@@ -22,13 +23,17 @@ _PROTECTION = re.compile(
     r"支援措置|(?<![a-z])dv(?![a-z])|ドメスティック|家庭内暴力|からの暴力|ストーカー|つきまとい|虐待|接近禁止|保護命令"
     r"|domestic (?:violence|abuse)|stalk(?:er|ing)"
 )
-_DENIED = re.compile(r"(?:被害|対象者?|の?該当)?[ :はの]*(?:なし|無し|無(?!視|断)|非該当|対象外)")
+_DENIED = re.compile(r"(?:被害|対象者?|の?該当|の?有無)*[ :はの]*(?:なし|無し|無(?!視|断)|非該当|対象外|いいえ|×)")
 _SERIOUS = re.compile(fold("重症|重傷|重体|重篤|危篤|意識不明|心肺停止"))
 
 
 def reads_as_a_limit(remarks: str) -> bool:
     """Such as 居所は教えないで."""
     return _LIMIT.search(narrow(remarks).lower()) is not None
+
+
+def mentions_abuse(text: str) -> bool:
+    return _PROTECTION.search(narrow(text).lower()) is not None
 
 
 def asks_for_protection(remarks: str) -> bool:

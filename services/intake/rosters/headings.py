@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from shared.japanese.folding import fold
+from services.intake.forms.remarks import mentions_abuse
+from shared.japanese.folding import fold, narrow
 from shared.problems import invalid
 
 # The forms' own headings first, then their usual short names.
@@ -26,7 +27,11 @@ _SPELLINGS = {
     "location_kind": "居所の区分",
     "contact": "連絡先その他必要情報 連絡先",
     "remarks": "備考",
+    "evacuee": "避難住民",
     "protected": "支援措置",
+    "family": "consent.family",
+    "acquaintance": "consent.acquaintance",
+    "others": "consent.others",
     "consent_changed": "同意の変更",
     "death": "死亡の日時、場所及び状況 死亡の状況",
     "death_time": "死亡日時 死亡の日時",
@@ -40,6 +45,8 @@ _SPELLINGS = {
 FORM_2_ONLY = frozenset(["death", "death_time", "death_place", "remains"])
 _ITEM_NUMBER = re.compile(r"^\s*(?:[①-⑳]|[(（]?[0-9０-９]{1,2}[)）.．])")
 _ASIDE = re.compile(r"\((?:[^()]*(?:含|限|必須|任意)[^()]*|疾病|通称|漢字)\)|※.*|【.*】")
+_NEGATION = re.compile(r"非|不|否|拒|禁|控え|断|ない|無い|ません|せず|ダメ|だめ|NG")
+_AFFIRMATION = re.compile(r"(?:同意|希望)する|するか|[^不]可(?!能)|する ?[・/、]")
 _PUNCTUATION = re.compile(r"[ 、。,.・_]")
 
 
@@ -47,8 +54,8 @@ class Column(NamedTuple):
     heading: str
     # None for a column that is not understood, whose cells are kept in the remarks.
     field: str | None
-    # The heading asks who does not wish it, so that a circle means no.
-    opt_out: bool = False
+    # What a circle means under a consent heading: False where the heading is negative, None where it offers both.
+    circle: bool | None = True
 
 
 def _tidy(heading: str) -> str:
@@ -60,17 +67,30 @@ _FIELDS = {
 }
 
 
+def _meaning_of_a_circle(heading: str) -> bool | None:
+    """Taken from the whole heading, asides too. Any negation counts, so that a refusal is never read as consent."""
+    text = narrow(heading).replace("可否", "").replace("意思確認不可", "")
+    negations = len(_NEGATION.findall(text))
+    return None if negations > 1 or (negations and _AFFIRMATION.search(text)) else not negations
+
+
 def _column(heading: str) -> Column:
     tidy = _tidy(heading)
     if tidy in _FIELDS:
         return Column(heading, _FIELDS[tidy])
+    if mentions_abuse(heading):
+        return Column(heading, "abuse")
     # The consent items are whole sentences on the forms, and every office shortens them in its own way.
-    if re.search("回答|公表", tidy):
-        opt_out = re.search(fold("希望しない|同意しない|拒否|不可"), tidy) is not None
-        for field, pattern in (("others", "以外|公表"), ("family", "親族|同居者|家族"), ("acquaintance", "知人")):
+    if re.search("回答|公表|公開", tidy):
+        for field, pattern in (
+            ("others", "以外"),
+            ("family", "親族|同居者|家族"),
+            ("acquaintance", "知人"),
+            ("others", "公表|公開"),
+        ):
             if re.search(pattern, tidy):
                 both = field == "family" and "知人" in tidy
-                return Column(heading, "family acquaintance" if both else field, opt_out)
+                return Column(heading, "family acquaintance" if both else field, _meaning_of_a_circle(heading))
     return Column(heading, None)
 
 
@@ -94,7 +114,7 @@ def read_headings(row: int, cells: list[str]) -> list[Column]:
             field = f"giver_{field}"
             columns[n] = Column(heading, field)
         for part in (field or "").split():
-            if part in seen:
+            if part in seen and part != "abuse":
                 raise invalid(
                     "file",
                     f"「{seen[part]}」と「{heading}」は同じ項目です。どちらかの見出しを変えてください。",

@@ -55,5 +55,12 @@ def upgrade() -> None:
         sa.Column("terms", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
         sa.PrimaryKeyConstraint("person"),
     )
-    op.create_index("people_by_gram", "people", ["grams"], unique=False, postgresql_using="gin")
+    op.create_index(
+        "people_by_gram",
+        "people",
+        ["grams"],
+        unique=False,
+        postgresql_using="gin",
+        postgresql_with={"gin_pending_list_limit": 512},
+    )
     op.create_index("people_in_order", "people", ["incident", "sequence"], unique=False)

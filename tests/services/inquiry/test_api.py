@@ -65,11 +65,10 @@ def test_the_one_who_may_be_told_is_found_behind_hundreds_of_namesakes_who_refus
     assert nation.inquire("relative", NAME_ONLY)["answer"]["location"] == "B"
 
 
-def test_the_four_items_tell_twins_apart_whom_search_finds_together(nation):
-    twins = [TARO | {"name": "訓練 カンタ"}, TARO | {"name": "訓練 ガンタ"}]
-    ok(nation.post("/entries", twins))
+def test_two_people_whom_search_cannot_tell_apart_are_ambiguous(nation):
+    ok(nation.post("/entries", [TARO | {"name": "斎藤 一"}, TARO | {"name": "斉藤 一", "status": "deceased"}]))
     nation.publish_all()
-    assert [nation.inquire("relative", twin)["answer"]["name"] for twin in twins] == [twin["name"] for twin in twins]
+    assert nation.inquire("relative", TARO | {"name": "斎藤 一"})["outcome"] == "ambiguous"
 
 
 def test_an_item_that_the_entry_lacks_does_not_rule_the_person_out(nation):

@@ -126,6 +126,7 @@ def test_the_parts_of_an_item_are_told_with_it_and_not_without():
     ("fields", "expected"),
     [
         ({"status": "uninjured"}, ("該当", "非該当")),
+        ({"condition": "重症：意識不明"}, ("該当", None)),
         ({"status": "injured"}, ("該当", "負傷")),
         ({"status": "injured", "location_kind": "hospital"}, ("非該当", "負傷")),
         ({"status": "injured", "evacuee": False}, ("非該当", "負傷")),

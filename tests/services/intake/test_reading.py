@@ -2,10 +2,13 @@
 
 from datetime import date, timedelta
 
+import msgspec
 import pytest
 
+from services.intake.forms.form import LIMITS
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit
 from shared.problems import Invalid
+from shared.runtime.bus import LARGEST_MESSAGE
 from tests.facts import NOW, entry, record
 from tests.nation import TARO
 
@@ -123,3 +126,28 @@ def test_ordinary_remarks_neither_limit_nor_protect(remarks):
 @pytest.mark.parametrize("remarks", ["ＤＶ被害のため", "住基の支援措置対象者", "ストーカー被害あり"])
 def test_a_note_of_abuse_protects(remarks):
     assert entry(TARO | {"remarks": remarks}).protected
+
+
+def test_the_largest_entry_that_is_taken_fits_in_one_message():
+    def filled(character, share):
+        texts = LIMITS.keys() - {
+            "written_at",
+            "status",
+            "birth_date",
+            "sex",
+            "severity",
+            "death_time",
+            "location_kind",
+            "consent_giver",
+        }
+        return {"status": "deceased"} | {
+            field: (character * LIMITS[field])[: int(LIMITS[field] * share)] for field in texts
+        }
+
+    assert "remarks" in faults(filled("ﷺ", 1))
+    for fields in (filled("𠮷々一㌔", 1), filled("ﷺ", 1 / 9), filled("ΐ", 1)):
+        assert len(msgspec.json.encode(record(person=fields))) < LARGEST_MESSAGE / 2
+
+
+def test_a_protection_read_from_the_remarks_waits_for_review():
+    assert record(remarks="虐待防止センター職員").limited

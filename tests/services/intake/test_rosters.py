@@ -130,3 +130,51 @@ def test_a_file_that_cannot_be_read_is_refused_whole_with_the_cure(content, cure
     with pytest.raises(Invalid) as refusal:
         Roster(BytesIO(content))
     assert cure in refusal.value.phrase.en
+
+
+@pytest.mark.parametrize(
+    ("heading", "inquirers"),
+    [
+        ("非公表希望", "others"),
+        ("公表を希望しません", "others"),
+        ("親族への回答を望まない", "family"),
+        ("親族・同居者への回答※希望しない場合は○", "family"),
+        ("知人への回答（希望しない場合に限り○）", "acquaintance"),
+    ],
+)
+def test_a_circle_under_any_negative_heading_is_a_refusal(heading, inquirers):
+    assert rows(f"氏名,{heading}\n訓練 昭,○\n")[0].entry.consent == Consent(**{inquirers: False})
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("非公表希望", "希望する"), ("公表（同意する・同意しない）", "○"), ("公表 可・不可", "○")]
+)
+def test_a_cell_that_its_heading_makes_two_faced_is_refused(heading, cell):
+    assert rows(f"氏名,{heading}\n訓練 昭,{cell}\n")[0].column == heading
+
+
+def test_the_apis_names_work_as_headings():
+    entry = rows("name,evacuee,consent.family,others\n訓練 昭,false,false,true\n")[0].entry
+    assert (entry.evacuee, entry.consent) == (False, Consent(family=False, others=True))
+
+
+def test_a_blank_does_not_take_back_a_refusal():
+    assert rows(f"同意の変更,{CONSENT}○,訓練 昭,,同意する,,\n")[0].entry.consent == Consent(None, True, False)
+
+
+@pytest.mark.parametrize(
+    ("cell", "protected"), [("なし", False), ("×", False), ("いいえ", False), ("あり", True), ("相談中", True)]
+)
+def test_a_column_about_abuse_protects_unless_it_says_no(cell, protected):
+    assert rows(f"氏名,DV等の支援措置の有無\n訓練 昭,{cell}\n")[0].entry.protected == protected
+
+
+def test_nobody_is_dead_unless_their_row_says_so():
+    mixed = rows("氏名,現在の居所,死亡の日時、場所及び状況\n一,体育館,なし\n二,体育館,－\n三,,倒壊\n四,体育館,倒壊\n")
+    assert [(row.entry.status, row.entry.condition) for row in mixed[:3]] == [
+        (None, None),
+        (None, None),
+        ("deceased", "倒壊"),
+    ]
+    unknown, blank = rows("氏名,死亡日時\n一,不明\n二,\n")
+    assert (unknown.entry.status, type(blank), type(mixed[3])) == ("deceased", BadRow, BadRow)

@@ -9,13 +9,14 @@ PEOPLE = {
     "mitsukuni": {
         "name": "徳川　光圀（水戸　黄門）",
         "address": "東京都新宿区四ツ谷一丁目二番三号",
-        "nationality": "日本",
+        "nationality": "日本国籍",
     },
     "saito": {
         "name": "齋藤　龍之介",
         "kana": "サイトウ　リュウノスケ",
         "address": "石川県鳳珠郡能登町宇出津5番地",
         "postal_code": "927-0400",
+        "nationality": "－",
     },
     "child": {
         "description": "幼児、血液型B型、身長100cm以下、頭髪黒、目の色黒、右頬にほくろ、赤い帽子、父親の名前は消防太郎"
@@ -25,7 +26,13 @@ PEOPLE = {
         "address": "1-2,Kasumigaseki2-chome, Chiyoda-ku, Tokyo, Japan",
         "remarks": "100%_'",
     },
-    "wang": {"name": "王　明", "nationality": "中国", "description": "ﾒｶﾞﾈ"},
+    "wang": {
+        "name": "王　明",
+        "kana": "ワン ミン（オウ アキラ）",
+        "written_at": at(7),
+        "nationality": "中国",
+        "description": "ﾒｶﾞﾈ",
+    },
     "unknown": {"name": "李　静", "nationality": "不明"},
 }
 
@@ -59,6 +66,11 @@ def find(crowd, request):
         ({"name": "Taro Shobo"}, "taro"),
         ({"name": "syoubou tarou"}, "taro"),
         ({"name": "水戸黄門"}, "mitsukuni"),
+        ({"name": "徳川　光圀（水戸　黄門）"}, "mitsukuni"),
+        ({"name": "消防太郎さん"}, "taro"),
+        ({"name": "わん みん"}, "wang"),
+        ({"kana": "オウ アキラ"}, "wang"),
+        ({"written_at": "2025/9/1 7:00"}, "wang"),
         ({"name": "斉藤竜ノ介"}, "saito"),
         ({"name": "Ryūnosuke SAITOH"}, "saito"),
         ({"name": "GARCIA, jose"}, "jose"),
@@ -81,7 +93,7 @@ def test_an_exact_search_ignores_notation(find, fields, expected):
     [
         ({"name": "太郎"}, {"taro"}),
         ({"name": "藤"}, {"saito"}),
-        ({"name": "ウ"}, {"taro", "saito"}),
+        ({"name": "ウ"}, {"taro", "saito", "wang"}),
         ({"name": "saito"}, {"saito"}),
         ({"description": "頭髪黒"}, {"child"}),
         ({"description": "赤い帽子、身長１００ｃｍ"}, {"child"}),

@@ -100,3 +100,29 @@ def test_a_refusal_entered_by_mistake_is_retracted_by_its_own_body(nation):
     assert not nation.is_found()
     nation.mark(mistake, "withdrawal", retract_refusals=True)
     assert nation.is_found()
+
+
+@pytest.mark.parametrize("hider_first", [True, False])
+def test_hiding_covers_the_same_name_in_romaji(nation, hider_first):
+    hider = TARO | {"kana": "ショウボウ タロウ", "protected": True}
+    for person in [hider, TARO | {"name": "Taro SHOBO"}][:: 1 if hider_first else -1]:
+        nation.enter(person)
+        nation.publish_all()
+    assert not nation.is_found("しょうぼう たろう")
+    assert [item["reason"] for item in nation.get("/review")["items"]] == ["may_be_someone_hidden"]
+
+
+def test_withdrawing_a_mistaken_change_of_mind_hides_the_person_again_at_once(nation):
+    nation.enter(TARO, consent=NOBODY)
+    mistake = nation.enter(TARO, consent=EVERYBODY, consent_changed=True)
+    nation.publish_all()
+    assert nation.is_found()
+    nation.mark(mistake, "withdrawal")
+    assert not nation.is_found()
+
+
+def test_a_refusal_that_an_organiser_finds_in_unreported_remarks_takes_effect_at_once(nation):
+    nation.enter(TARO, org=SUZU)
+    nation.publish_all(SUZU)
+    nation.mark(nation.enter(TARO, remarks="そっとしておいて"), "remarks-review", limits=NOBODY)
+    assert not nation.is_found()

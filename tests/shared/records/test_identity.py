@@ -36,6 +36,10 @@ def test_names_that_differ_only_in_notation_are_one(a, b):
         ("林 一郎", "林 二郎"),
         ("リー ミン", "リ ミン"),
         ("森 功", "森 切"),
+        ("山田 双（1）", "山田 双（2）"),
+        ("佐藤（長女）", "佐藤（次女）"),
+        ("山田 ベビー", "山田 ベビー"),
+        ("鈴木 ○○", "鈴木 ○○"),
     ],
 )
 def test_twins_never_merge(a, b):
@@ -82,6 +86,8 @@ def test_every_number_and_town_counts(a, b):
         {"birth_date": None},
         {"sex": "不明"},
         {"address": "未定"},
+        {"address": "輪島市 同上"},
+        {"address": "輪島市〇〇町"},
         {"address": "石川県輪島市"},
     ],
 )
@@ -110,6 +116,8 @@ def test_choosing_someones_key_as_an_id_does_not_join_their_entries():
         (TARO | {"address": "石川県輪島市訓練町1番地", "sex": "女"}, True),
         (TARO | {"name": "太郎 消防"}, True),
         ({"name": "消防太郎"}, True),
+        ({"name": "消防太郎 様"}, True),
+        (TARO | {"name": "消防 太郎？"}, True),
         ({"name": "消防太郎", "address": "千代田区霞が関2丁目"}, True),
         ({"name": "消防太郎", "sex": "女"}, False),
         ({"name": "消防太郎", "address": "石川県輪島市訓練町1番地"}, False),
@@ -120,3 +128,12 @@ def test_choosing_someones_key_as_an_id_does_not_join_their_entries():
 def test_hiding_reaches_the_same_name_with_the_same_birth_date_or_no_contradiction(other, expected):
     a, b = record().likeness, record(person=other).likeness
     assert may_be_the_same(a, b) == may_be_the_same(b, a) == expected
+
+
+def test_romaji_joins_a_reading_to_latin_letters_but_not_to_another_reading():
+    yuki, latin, yuuki = (record(name=name).likeness for name in ("ホゴ ユキ", "Yuki HOGO", "ホゴ ユウキ"))
+    assert (may_be_the_same(yuki, latin), may_be_the_same(latin, yuki), may_be_the_same(yuki, yuuki)) == (
+        True,
+        True,
+        False,
+    )

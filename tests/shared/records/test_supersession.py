@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -68,9 +69,16 @@ def test_opposite_settlements_do_not_lose_the_person():
     assert states(a, b, mark(Settlement, a, kept=b.id), mark(Settlement, b, kept=a.id)) == ["conflict", "conflict"]
 
 
-def test_a_departure_never_hides_the_arrival_somewhere_else():
-    left, arrived = record(written=100, received=100), record(written=50, received=50)
-    assert standing_of([left, arrived, mark(Departure, left, on=date(2025, 9, 2))]).shown == arrived
+@pytest.mark.parametrize("written", [18, 100])
+def test_a_departure_never_hides_the_arrival_somewhere_else(written):
+    earlier, left = record(12, 12, location="避難所"), record(written, written, location="避難所")
+    arrived = record(10, 10, location="病院")
+    assert standing_of([earlier, left, arrived, mark(Departure, left, on=date(2025, 9, 1))]).shown == arrived
+
+
+def test_a_departure_does_not_bring_back_an_earlier_stay():
+    before, left = record(location="病院"), record(30, 30, location="避難所")
+    assert states(before, left, mark(Departure, left, on=date(2025, 9, 2))) == ["superseded", "current"]
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3), st.booleans()), min_size=1, max_size=7))
