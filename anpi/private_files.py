@@ -1,6 +1,8 @@
 import os
 from pathlib import Path
 
+import msgspec
+
 
 def write_private(path: Path, text: str) -> None:
     """Whole or not at all, safely on disk, and readable by its owner alone."""
@@ -10,3 +12,7 @@ def write_private(path: Path, text: str) -> None:
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)
+
+
+def write_private_json(path: Path, value: object) -> None:
+    write_private(path, msgspec.json.format(msgspec.json.encode(value)).decode() + "\n")

@@ -12,9 +12,11 @@ import uvicorn
 from fastapi import FastAPI
 
 from anpi.failure import Failure
+from anpi.layout import SERVICES
 from shared.runtime.service import Service
 from shared.runtime.settings import Settings
 from shared.web.application import application
+from shared.web.routes import Api
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -24,6 +26,10 @@ class _Server(uvicorn.Server):
     def capture_signals(self) -> Iterator[None]:
         """uvicorn would raise the signal again on its way out, before the services had stopped."""
         yield
+
+
+def every_api() -> dict[str, Api]:
+    return {name: import_module(f"services.{name}.app").api for name in SERVICES}
 
 
 def bind(host: str, port: int) -> socket.socket:
@@ -53,7 +59,7 @@ async def serve(
     """`prepare` runs once the services have started, and before the first request is taken."""
     modules = {name: import_module(f"services.{name}.app") for name in settings}
     services = {name: Service(modules[name].wiring, settings[name]) for name in settings}
-    app = application({services[name]: modules[name].api for name in settings})
+    app = application({services[name]: modules[name].api for name in settings}, every_api)
     server = _Server(
         uvicorn.Config(
             app,

@@ -18,7 +18,7 @@ from shared.runtime.settings import Misconfigured, Settings
 
 
 @contextmanager
-def _explaining_settings() -> Iterator[None]:
+def explaining_settings() -> Iterator[None]:
     try:
         yield
     except Misconfigured as error:
@@ -31,9 +31,9 @@ def _explaining_settings() -> Iterator[None]:
 
 
 def serve_one(service: str, host: str, port: int) -> None:
-    configure_logs()
-    with _explaining_settings():
-        settings = Settings.from_environment()
+    configure_logs("info")
+    with explaining_settings():
+        settings = Settings.from_variables(os.environ)
         with bind(host, port) as listener:
 
             def announce() -> None:
@@ -55,5 +55,5 @@ def create_first_administrator() -> object:
         finally:
             await engine.dispose()
 
-    with _explaining_settings():
+    with explaining_settings():
         return uvloop.run(create())

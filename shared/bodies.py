@@ -46,3 +46,9 @@ def tier_above(code: str) -> str:
     if above is None:
         raise ValueError(f"{code} has no area")
     return above
+
+
+def prefecture_of(code: str) -> str:
+    """The name of a municipality's prefecture, or any other body's own."""
+    body = bodies()[code]
+    return bodies()[tier_above(code)].name if body.tier == "municipality" else body.name

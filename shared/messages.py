@@ -12,14 +12,18 @@ from shared.records.facts import Fact, Restriction
 from shared.records.terms import Query
 from shared.records.views import EntryPage, PublishedPerson
 
+VERSION = 1
+
 A = TypeVar("A")
 
 
 class Event(Struct, kw_only=True):
     topic: ClassVar[str]
+    # NATS lets nobody else send it.
+    senders: ClassVar[tuple[str, ...]]
     receivers: ClassVar[tuple[str, ...]]
 
-    version: int = 1
+    version: int = VERSION
     incident: str
     area: str
 
@@ -44,11 +48,13 @@ def facts_by_area(events: Iterable[FactsEvent]) -> dict[Area, list[Fact]]:
 
 class EntriesStored(FactsEvent):
     topic = "entries"
+    senders = ("intake",)
     receivers = ("consolidation",)
 
 
 class ChangesConsolidated(FactsEvent):
     topic = "changes"
+    senders = ("consolidation",)
     receivers = ("reporting",)
 
 
@@ -56,11 +62,13 @@ class ReportSent(FactsEvent):
     """The area is the one that receives the report."""
 
     topic = "reports"
+    senders = ("reporting",)
     receivers = ("consolidation",)
 
 
 class ChangesPublished(FactsEvent):
     topic = "publications"
+    senders = ("reporting",)
     receivers = ("search",)
 
 
@@ -68,6 +76,7 @@ class RestrictionsStated(Event, kw_only=True):
     """The one event that skips the tiers."""
 
     topic = "restrictions"
+    senders = ("intake", "consolidation")
     receivers = ("search",)
 
     facts: list[Restriction]
@@ -80,6 +89,7 @@ class Holds(Struct, frozen=True, forbid_unknown_fields=True):
 
 class HoldsChanged(Event, kw_only=True):
     topic = "holds"
+    senders = ("consolidation",)
     receivers = ("intake", "reporting")
 
     holds: Holds
@@ -88,6 +98,7 @@ class HoldsChanged(Event, kw_only=True):
 
 class IncidentOpened(Event, kw_only=True):
     topic = "incidents"
+    senders = ("registry",)
     receivers = ("intake", "consolidation", "reporting", "search", "inquiry")
 
     opened: Incident
@@ -96,8 +107,10 @@ class IncidentOpened(Event, kw_only=True):
 class Question(Struct, Generic[A], kw_only=True):
     topic: ClassVar[str]
     answer: ClassVar[object]
+    # NATS lets nobody else ask it. Anyone may, if none is named.
+    askers: ClassVar[tuple[str, ...]] = ()
 
-    version: int = 1
+    version: int = VERSION
 
 
 class DescribeIncident(Question[Incident | None], kw_only=True):
@@ -117,6 +130,7 @@ class FlushOutbox(Question[bool], kw_only=True):
 class SearchArea(Question[EntryPage], kw_only=True):
     topic = "search"
     answer = EntryPage
+    askers = ("search",)
 
     incident: str
     area: str
@@ -133,6 +147,7 @@ class Candidates(Struct):
 class FindCandidates(Question[Candidates], kw_only=True):
     topic = "candidates"
     answer = Candidates
+    askers = ("inquiry",)
 
     incident: str
     query: Query

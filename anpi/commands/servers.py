@@ -11,6 +11,14 @@ from anpi.terminal import print_json
 
 commands = typer.Typer()
 
+
+def _known_service(name: str) -> str:
+    if name not in SERVICES:
+        raise Failure(f"There is no service {name}. Choose one of: {', '.join(SERVICES)}.")
+    return name
+
+
+ServiceName = Annotated[str, typer.Argument(help=", ".join(SERVICES), callback=_known_service)]
 Host = Annotated[str, typer.Option(envvar="ANPI_HOST", help="The address to listen on.")]
 Port = Annotated[int, typer.Option(envvar="ANPI_PORT", min=0, max=65535, help="0 takes any free port.")]
 
@@ -29,16 +37,10 @@ def up(
 
 
 @commands.command()
-def serve(
-    service: Annotated[str, typer.Argument(help=", ".join(SERVICES))],
-    port: Port = DEFAULT_PORT,
-    host: Host = "127.0.0.1",
-) -> None:
+def serve(service: ServiceName, port: Port = DEFAULT_PORT, host: Host = "127.0.0.1") -> None:
     """Run one service, configured by ANPI_DATABASE_URL, ANPI_NATS_URL and ANPI_TOKEN_SECRET."""
     from anpi.standalone import serve_one
 
-    if service not in SERVICES:
-        raise Failure(f"There is no service {service}. Choose one of: {', '.join(SERVICES)}.")
     serve_one(service, host, port)
 
 

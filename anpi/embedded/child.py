@@ -1,12 +1,14 @@
 """A server that lives and dies with the launcher."""
 
 import ctypes
+import random
 import signal
 import socket
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +18,22 @@ from anpi.failure import Failure
 _PR_SET_PDEATHSIG = 1
 _LIBC = ctypes.CDLL(None)
 _LONGEST_START = 300  # After a crash there is a log to replay.
+_ports_given: set[int] = set()
 
 
 def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port: int = probe.getsockname()[1]
-        return port
+    """Below those that Linux gives to outgoing connections, so that it is still free when a server restarts."""
+    while True:
+        port = random.randrange(10_000, 32_000)
+        if port not in _ports_given:
+            with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+                _ports_given.add(port)
+                return port
+
+
+def is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def _stop_with_the_parent() -> None:
@@ -31,7 +43,7 @@ def _stop_with_the_parent() -> None:
 
 
 class Child:
-    """Both PostgreSQL and NATS take SIGINT to mean a quick, clean stop."""
+    """Every server here takes SIGINT to mean a quick, clean stop."""
 
     def __init__(self, name: str, folder: Folder, command: list[str], cwd: Path, **options: Any) -> None:
         self.name = name
@@ -44,6 +56,14 @@ class Child:
     @property
     def running(self) -> bool:
         return self._process is not None and self._process.poll() is None
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid if self._process and self.running else None
+
+    def send_signal(self, number: signal.Signals) -> None:
+        if self._process:
+            self._process.send_signal(number)
 
     def start(self, *more_files: int) -> None:
         with self._log.open("ab") as log:

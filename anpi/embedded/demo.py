@@ -1,17 +1,20 @@
 """`--demo`: accounts for a few bodies, and a drill whose invented people go through the same API as anyone's."""
 
+import json
+import shlex
 from datetime import timedelta
+from pathlib import Path
 
 import httpx
-from fastapi import FastAPI
+from sqlalchemy.ext.asyncio import AsyncEngine
 
-from services.registry.api import NewAccount
+from anpi.layout import DEFAULT_DATA, DEMO_ACCOUNTS
+from anpi.private_files import write_private_json
 from services.registry.first_accounts import provide_accounts
-from shared.bodies import FDMA, RED_CROSS
+from shared.bodies import FDMA, RED_CROSS, bodies
 from shared.japanese.dates import now
 from shared.records.identity import derived_id
 from shared.roles import Account, Role
-from shared.runtime.service import Service
 from shared.web.tokens import issue_token
 
 INCIDENT = "demo"
@@ -68,9 +71,20 @@ async def _open_drill(client: httpx.AsyncClient, secret: str) -> None:
     await call("POST", f"/{INCIDENT}/publications", FDMA, "organiser", {})
 
 
-async def set_up_demo(app: FastAPI, registry: Service) -> list[NewAccount]:
+async def set_up_demo(data: Path, client: httpx.AsyncClient, registry: AsyncEngine, token_secret: str) -> None:
     wanted = [*(account(org, role) for org in _BODIES for role in _ROLES), account(RED_CROSS, "red_cross")]
-    accounts = await provide_accounts(registry.engine, wanted)
-    async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://anpi") as client:
-        await _open_drill(client, registry.settings.token_secret)
-    return accounts
+    accounts = await provide_accounts(registry, wanted)
+    await _open_drill(client, token_secret)
+    write_private_json(data / DEMO_ACCOUNTS, accounts)
+
+
+def what_to_try(data: Path, program: str) -> list[str]:
+    accounts = json.loads((data / DEMO_ACCOUNTS).read_text())
+    lines = [f"Accounts for the drill `{INCIDENT}`, with their passwords in {data / DEMO_ACCOUNTS}:"]
+    for org in dict.fromkeys(account["org"] for account in accounts):
+        users = ", ".join(account["user"] for account in accounts if account["org"] == org)
+        lines.append(f"  {bodies()[org].name}: {users}")
+    anpi = shlex.quote(program)
+    option = "" if data == DEFAULT_DATA.absolute() else f" --data {shlex.quote(str(data))}"
+    lines += ["", "Try, in another terminal:", f"  {anpi} login --demo 131016 --role counter{option}"]
+    return [*lines, f"  {anpi} search 'たかはま ゆうさく'", f"  {anpi} lookup 能登みのり", ""]

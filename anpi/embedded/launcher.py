@@ -1,14 +1,13 @@
 """Starts everything, keeps it running, and stops it."""
 
 import asyncio
-import json
-import shlex
+import os
 import signal
 import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-import msgspec
+import httpx
 import uvloop
 from fastapi import FastAPI
 
@@ -18,18 +17,23 @@ from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.nats import start_nats
 from anpi.embedded.postgres import Postgres
 from anpi.failure import Failure
-from anpi.layout import DEFAULT_DATA, DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES
-from anpi.private_files import write_private
+from anpi.layout import DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES
+from anpi.private_files import write_private_json
 from anpi.serving import STOP_SIGNALS, address_of, bind, serve
+from anpi.settings_files import write_settings
 from services.registry.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma, provide_accounts
-from shared.bodies import bodies
 from shared.runtime.logs import configure_logs, log
 from shared.runtime.service import Service
-from shared.runtime.settings import Settings
+from shared.runtime.settings import Misconfigured, Settings
 
 
-def _write_json(path: Path, value: object) -> None:
-    write_private(path, msgspec.json.format(msgspec.json.encode(value)).decode() + "\n")
+def _settings(database_url: str, nats_url: str, folder: Folder) -> Settings:
+    """The launcher's own servers, and whatever else the environment sets."""
+    own = Settings(database_url, nats_url, folder.secret_for("tokens")).as_variables() | {"ANPI_NATS_REPLICAS": "1"}
+    try:
+        return Settings.from_variables({**os.environ, **own})
+    except Misconfigured as error:
+        raise Failure(str(error)) from None
 
 
 async def _provide_accounts(folder: Folder, with_demo: bool, app: FastAPI, registry: Service) -> None:
@@ -37,23 +41,18 @@ async def _provide_accounts(folder: Folder, with_demo: bool, app: FastAPI, regis
     if with_demo and FIRST_ADMINISTRATOR.user in administrators:
         raise Failure(f"{folder.path} is a real installation, and --demo would add accounts to it. Use another --data.")
     if with_demo and not (folder.path / DEMO_ACCOUNTS).exists():
-        _write_json(folder.path / DEMO_ACCOUNTS, await demo.set_up_demo(app, registry))
+        async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://anpi") as client:
+            await demo.set_up_demo(folder.path, client, registry.engine, registry.settings.token_secret)
     elif not with_demo and not administrators:
-        _write_json(folder.path / FIRST_ACCOUNT, (await provide_accounts(registry.engine, [FIRST_ADMINISTRATOR]))[0])
+        write_private_json(
+            folder.path / FIRST_ACCOUNT, (await provide_accounts(registry.engine, [FIRST_ADMINISTRATOR]))[0]
+        )
 
 
 def _greeting(folder: Folder, address: str, with_demo: bool) -> str:
     lines = [f"anpi is running at {address}  (API description: {address}/openapi.json)", f"Data: {folder.path}", ""]
     if with_demo:
-        accounts = json.loads((folder.path / DEMO_ACCOUNTS).read_text())
-        lines += [f"Accounts for the drill `{demo.INCIDENT}`, with their passwords in {folder.path / DEMO_ACCOUNTS}:"]
-        for org in dict.fromkeys(account["org"] for account in accounts):
-            users = ", ".join(account["user"] for account in accounts if account["org"] == org)
-            lines.append(f"  {bodies()[org].name}: {users}")
-        anpi = shlex.quote(sys.argv[0])
-        data = "" if folder.path == DEFAULT_DATA.absolute() else f" --data {shlex.quote(str(folder.path))}"
-        lines += ["", "Try, in another terminal:", f"  {anpi} login --demo 131016 --role counter{data}"]
-        lines += [f"  {anpi} search 'たかはま ゆうさく'", f"  {anpi} lookup 能登みのり", ""]
+        lines += demo.what_to_try(folder.path, sys.argv[0])
     elif (folder.path / FIRST_ACCOUNT).exists():
         lines += [f"FDMA's first administrator is in {folder.path / FIRST_ACCOUNT}. Note it, then delete the file.", ""]
     return "\n".join([*lines, "Ctrl-C stops it."])
@@ -69,7 +68,7 @@ async def _restart_when_dead(children: list[Child]) -> None:
 
 
 def launch(data: Path, host: str, port: int, with_demo: bool) -> None:
-    configure_logs()
+    configure_logs("warning")
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
@@ -81,14 +80,15 @@ def launch(data: Path, host: str, port: int, with_demo: bool) -> None:
 
         async def prepare(app: FastAPI, services: dict[str, Service]) -> None:
             await _provide_accounts(folder, with_demo, app, services["registry"])
-            _write_json(folder.path / SERVER_ADDRESS, {"url": address})
+            write_private_json(folder.path / SERVER_ADDRESS, {"url": address})
 
         def announce() -> None:
             print(_greeting(folder, address, with_demo), flush=True)
 
         async def run() -> None:
             await postgres.admit(SERVICES)
-            settings = {name: Settings(postgres.url(name), nats_url, folder.secret_for("tokens")) for name in SERVICES}
+            settings = {name: _settings(postgres.url(name), nats_url, folder) for name in SERVICES}
+            write_settings(folder.path, settings)
             watching = asyncio.create_task(_restart_when_dead([nats, postgres.server]))
             try:
                 await serve(settings, listener, announce, prepare)

@@ -15,9 +15,8 @@ from anpi.embedded.child import Child, free_port
 from anpi.embedded.folder import Folder
 from anpi.private_files import write_private
 
-_SETTINGS = {
-    "listen_addresses": "127.0.0.1",
-    "unix_socket_directories": "",
+SETTINGS = {
+    "max_connections": "300",  # A service's process takes up to ten.
     "shared_buffers": "256MB",
     "work_mem": "16MB",
     "max_wal_size": "2GB",
@@ -50,7 +49,8 @@ class Postgres:
             os.chown(data / "pg_hba.conf", uid, uid)
             as_root.give_to(uid, data)
             user = as_root.as_user(uid)
-        settings = [f"--{name}={value}" for name, value in (_SETTINGS | {"port": str(self._port)}).items()]
+        place = {"listen_addresses": "127.0.0.1", "port": str(self._port), "unix_socket_directories": ""}
+        settings = [f"--{name}={value}" for name, value in (SETTINGS | place).items()]
         command = [str(self._programs / "postgres"), "-D", self._path_to(data), *settings]
         self.server = Child("postgres", folder, command, data, **user)
         stack.callback(self.server.stop)
@@ -65,7 +65,7 @@ class Postgres:
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir()
         with tempfile.TemporaryFile(dir=self._folder.path) as password:
-            password.write(self._folder.secret_for("postgres postgres").encode())
+            password.write(password_of(self._folder, "postgres").encode())
             password.seek(0)
             user = {}
             if self._root:
@@ -85,23 +85,38 @@ class Postgres:
             initdb.finish()
         draft.rename(data)
 
+    @property
+    def address(self) -> str:
+        return f"127.0.0.1:{self._port}"
+
     def url(self, role: str) -> str:
-        # Without sslmode, asyncpg looks for keys in a home folder that may not be this user's.
-        password = self._folder.secret_for(f"postgres {role}")
-        return f"postgresql://{role}:{password}@127.0.0.1:{self._port}/postgres?sslmode=disable"
+        return database_url(self._folder, role, self.address)
 
     async def admit(self, services: Iterable[str]) -> None:
-        """Gives each service a role that can reach its own schema and no other."""
         connection = await asyncpg.connect(self.url("postgres"))
         try:
-            async with connection.transaction():
-                for name in services:
-                    if not await connection.fetchval("SELECT true FROM pg_roles WHERE rolname = $1", name):
-                        password = self._folder.secret_for(f"postgres {name}")
-                        await connection.execute(f"CREATE ROLE \"{name}\" LOGIN PASSWORD '{password}'")
-                        await connection.execute(f'CREATE SCHEMA AUTHORIZATION "{name}"')
+            await connection.execute(roles_sql(self._folder, services))
         finally:
             await connection.close()
+
+
+def password_of(folder: Folder, role: str) -> str:
+    return folder.secret_for(f"postgres {role}")
+
+
+def database_url(folder: Folder, role: str, address: str) -> str:
+    # Without sslmode, asyncpg looks for keys in a home folder that may not be this user's.
+    return f"postgresql://{role}:{password_of(folder, role)}@{address}/postgres?sslmode=disable"
+
+
+def roles_sql(folder: Folder, services: Iterable[str]) -> str:
+    """Gives each service a role that can reach its own schema and no other. It can be run again."""
+    return "".join(
+        f"DO $$ BEGIN CREATE ROLE {name} LOGIN; EXCEPTION WHEN duplicate_object THEN NULL; END $$;\n"
+        f"ALTER ROLE {name} PASSWORD '{password_of(folder, name)}';\n"
+        f"CREATE SCHEMA IF NOT EXISTS AUTHORIZATION {name};\n"
+        for name in services
+    )
 
 
 def _says_ready(pid_file: Path) -> bool:

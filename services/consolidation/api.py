@@ -75,7 +75,7 @@ async def list_area(service: Service, caller: Account, incident: Incident, query
     return await handlers.search_area(service, everything)
 
 
-@api.route("GET", "/incidents/{incident}/review", ORGANISING)
+@api.route("GET", "/incidents/{incident}/review", ORGANISING, at_once=4)
 async def list_for_review(service: Service, caller: Account, incident: Incident, query: Paging) -> ReviewPage:
     """List what an organiser has to decide, the most pressing first."""
     area = Area(incident.id, caller.org)

@@ -30,6 +30,7 @@ from shared.records.supersession import standing_of
 from shared.records.views import ShownEntry, show
 from shared.roles import Account
 from shared.runtime import hops
+from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.service import Service, Transaction
 
 
@@ -46,6 +47,7 @@ class _Signature(TypedDict):
     body: str
     by: str
     at: datetime
+    correlation_id: str
 
 
 def _no_such_entry() -> Problem:
@@ -74,7 +76,15 @@ class Case:
 
     def _on(self, record: Record | UUID) -> _Signature:
         entry, person = (record.id, record.person) if isinstance(record, Record) else (record, self.record.person)
-        return _Signature(id=uuid4(), entry=entry, person=person, body=self._caller.org, by=self._caller.user, at=now())
+        return _Signature(
+            id=uuid4(),
+            entry=entry,
+            person=person,
+            body=self._caller.org,
+            by=self._caller.user,
+            at=now(),
+            correlation_id=CORRELATION_ID.get(),
+        )
 
     def restrictions(self) -> list[Restriction]:
         """The marks that change what is withheld. They go straight to the shared area, as a refusal does."""

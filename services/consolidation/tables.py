@@ -1,13 +1,11 @@
-from sqlalchemy import BigInteger, Boolean, Column, Date, Identity, Index, MetaData, Table, Text, Uuid, text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Identity, Index, Table, Text, Uuid, text
 
 from shared.runtime.fact_table import facts_table
-from shared.runtime.outbox import outbox_table
-from shared.runtime.replicas import holds_table, incidents_table
+from shared.runtime.replicas import holds_table
+from shared.runtime.tables import service_metadata
 from shared.runtime.term_index import term_columns
 
-metadata = MetaData()
-outbox_table(metadata)
-incidents_table(metadata)
+metadata = service_metadata()
 holds = holds_table(metadata)
 facts = facts_table(metadata, *term_columns("facts"))
 

@@ -6,4 +6,6 @@ from shared.runtime.service import Wiring
 
 __all__ = ["api", "wiring"]
 
-wiring = Wiring("inquiry", metadata, handlers={IncidentOpened: copy_incidents})
+wiring = Wiring(
+    "inquiry", metadata, handlers={IncidentOpened: copy_incidents}, can_work=lambda service: service.bus.connected
+)

@@ -1,11 +1,8 @@
-from sqlalchemy import BigInteger, Column, Identity, Index, LargeBinary, MetaData, Table, Text, Uuid
+from sqlalchemy import BigInteger, Column, Identity, Index, LargeBinary, Table, Text, Uuid
 
-from shared.runtime.outbox import outbox_table
-from shared.runtime.replicas import incidents_table
+from shared.runtime.tables import service_metadata
 
-metadata = MetaData()
-outbox_table(metadata)
-incidents_table(metadata)
+metadata = service_metadata()
 
 inquiries = Table(
     "inquiries",

@@ -22,6 +22,7 @@ from shared.records.consent import wider_class_allowed_more
 from shared.records.entry import Entry
 from shared.roles import ENTERING, Account
 from shared.runtime import hops
+from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.service import Service
 from shared.web.decoding import limited_stream
 from shared.web.routes import Api, Paging
@@ -79,7 +80,7 @@ def _read_all(body: Form | list[Form], incident: str, clerk: Account, received_a
             place = f"[{position}]." if isinstance(body, list) else ""
             errors += [FieldError(place + field, phrase) for field, phrase in refusal.errors]
         else:
-            record = make_record(entry, incident, clerk, received_at, position)
+            record = make_record(entry, incident, clerk, received_at, position, CORRELATION_ID.get())
             submissions.append(store.Submission(incident, record, store.digest_of(form, clerk.org)))
     if errors:
         raise Invalid(errors[:_MOST_ERRORS_LISTED])
@@ -162,7 +163,7 @@ def _defaults(form: FormData) -> dict[str, str]:
     return defaults
 
 
-@api.route("POST", "/incidents/{incident}/imports", ENTERING, status=201, form=_UPLOAD)
+@api.route("POST", "/incidents/{incident}/imports", ENTERING, status=201, at_once=50, form=_UPLOAD)
 async def import_roster(
     service: Service, caller: Account, incident: Incident, language: Language, request: Request
 ) -> importing.ImportResult:

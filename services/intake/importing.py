@@ -15,6 +15,7 @@ from shared.japanese.dates import JAPAN, now
 from shared.problems import Language, Phrase
 from shared.records.identity import derived_id
 from shared.roles import Account
+from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.outbox import FACTS_IN_AN_EVENT
 from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service
@@ -72,7 +73,9 @@ async def import_roster(
         undated += sum(row.form.written_at is None for row in good)
         # The id stands for the file and the row already, so there is nothing more to compare on a retry.
         submissions = [
-            store.Submission(incident, make_record(row.entry, incident, clerk, received_at, row.row), id.bytes)
+            store.Submission(
+                incident, make_record(row.entry, incident, clerk, received_at, row.row, CORRELATION_ID.get()), id.bytes
+            )
             for row in good
         ]
         return submissions, [row for row in some if isinstance(row, BadRow)]

@@ -1,6 +1,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 from hashlib import blake2b
 from typing import NamedTuple
 from uuid import UUID
@@ -12,6 +13,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake.forms.form import Form
+from services.intake.metrics import count_entries
 from services.intake.tables import entries, imports
 from shared.messages import EntriesStored, RestrictionsStated
 from shared.problems import Problem
@@ -105,6 +107,7 @@ async def _announce(transaction: Transaction, submissions: list[Submission]) -> 
         urgent = refuses_someone_close(record)
         if urgent or any(is_restriction(record.entry.consent.of(inquirers)) for inquirers in CLASSES):
             restrictions[incident, record.body, urgent].append(record.statement())
+    transaction.after_commit += [partial(count_entries, body, len(facts)) for (_, body), facts in stored.items()]
     for (incident, area, urgent), statements in restrictions.items():
         await transaction.send(RestrictionsStated(incident=incident, area=area, facts=statements), urgent=urgent)
     await transaction.send(

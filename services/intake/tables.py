@@ -1,11 +1,9 @@
-from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, Integer, LargeBinary, MetaData, Table, Text, Uuid
+from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, Integer, LargeBinary, Table, Text, Uuid
 
-from shared.runtime.outbox import outbox_table
-from shared.runtime.replicas import holds_table, incidents_table
+from shared.runtime.replicas import holds_table
+from shared.runtime.tables import service_metadata
 
-metadata = MetaData()
-outbox_table(metadata)
-incidents_table(metadata)
+metadata = service_metadata()
 holds = holds_table(metadata)
 
 entries = Table(

@@ -48,7 +48,7 @@ class Bodies(Struct):
     items: list[Body]
 
 
-@api.route("POST", "/sessions", ANYONE, status=201)
+@api.route("POST", "/sessions", ANYONE, status=201, at_once=600)
 async def sign_in(service: Service, body: Credentials) -> Session:
     """Sign in."""
     async with service.engine.connect() as connection:

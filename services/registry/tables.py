@@ -1,11 +1,9 @@
-from sqlalchemy import Column, DateTime, MetaData, Table, Text, func
+from sqlalchemy import Column, DateTime, Table, Text, func
 
-from shared.runtime.outbox import outbox_table
-from shared.runtime.replicas import incidents_table
+from shared.runtime.tables import service_metadata
 
-metadata = MetaData()
-outbox_table(metadata)
-incidents = incidents_table(metadata)
+metadata = service_metadata()
+incidents = metadata.tables["incidents"]
 
 accounts = Table(
     "accounts",

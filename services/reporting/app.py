@@ -1,4 +1,4 @@
-from services.reporting import handlers
+from services.reporting import handlers, metrics
 from services.reporting.api import api
 from services.reporting.tables import metadata
 from shared.messages import ChangesConsolidated, HoldsChanged, IncidentOpened
@@ -11,4 +11,5 @@ wiring = Wiring(
     "reporting",
     metadata,
     handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds, ChangesConsolidated: handlers.receive_changes},
+    measure=metrics.measure,
 )

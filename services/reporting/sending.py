@@ -1,18 +1,20 @@
 """Reports to the tier above (第4 5), and FDMA's publications to the shared area (第5 1)."""
 
 from collections.abc import Mapping
+from functools import partial
 from uuid import UUID, uuid4
 
 from sqlalchemy import ColumnElement, exists, select
 
 from services.reporting import store
+from services.reporting.metrics import count_report
 from services.reporting.tables import changes, reports
 from shared.bodies import FDMA, SHARED_AREA, tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages import Area, ChangesPublished, FactsEvent, ReportSent
 from shared.records.facts import Fact
-from shared.runtime.database import Row, among, insert_rows
+from shared.runtime.database import among, insert_rows
 from shared.runtime.service import Transaction
 
 _SENT_AT_A_TIME = 2000
@@ -24,16 +26,21 @@ def _event(area: Area, receiver: str, facts: list[Fact]) -> FactsEvent:
     return ReportSent(incident=area.incident, area=receiver, facts=facts)
 
 
-def _report(id: UUID, area: Area, receiver: str, by: str | None, count: int) -> Row:
-    return {
-        "id": id,
-        "incident": area.incident,
-        "sender": area.body,
-        "receiver": receiver,
-        "sent_by": by,
-        "sent_at": now(),
-        "count": count,
-    }
+async def _record(transaction: Transaction, by: str | None, sent: list[tuple[UUID, Area, str, int]]) -> None:
+    rows = [
+        {
+            "id": id,
+            "incident": area.incident,
+            "sender": area.body,
+            "receiver": receiver,
+            "sent_by": by,
+            "sent_at": now(),
+            "count": count,
+        }
+        for id, area, receiver, count in sent
+    ]
+    await transaction.connection.execute(insert_rows(reports, rows))
+    transaction.after_commit += [partial(count_report, area.body, count) for _, area, _, count in sent]
 
 
 async def take_changes(
@@ -45,8 +52,7 @@ async def take_changes(
     ids = {area: uuid4() for area in await store.automatic_among(connection, arrivals, incidents)}
     new = await store.add_changes(connection, arrivals, ids)
     if sending := {area: tier_above(area.body) for area in ids if new[area]}:
-        rows = [_report(ids[area], area, receiver, None, len(new[area])) for area, receiver in sending.items()]
-        await connection.execute(insert_rows(reports, rows))
+        await _record(transaction, None, [(ids[area], area, to, len(new[area])) for area, to in sending.items()])
         await transaction.send(*(_event(area, receiver, new[area]) for area, receiver in sending.items()))
 
 
@@ -94,5 +100,5 @@ async def send_report(
         count, after = count + len(facts), some[-1][0]
     if not count:
         return None, 0
-    await connection.execute(insert_rows(reports, [_report(id, area, receivers[0], by, count)]))
+    await _record(transaction, by, [(id, area, receivers[0], count)])
     return id, count

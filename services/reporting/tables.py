@@ -6,20 +6,18 @@ from sqlalchemy import (
     Identity,
     Index,
     Integer,
-    MetaData,
     Table,
     Text,
     Uuid,
+    func,
     text,
 )
 
 from shared.runtime.fact_table import facts_table
-from shared.runtime.outbox import outbox_table
-from shared.runtime.replicas import holds_table, incidents_table
+from shared.runtime.replicas import holds_table
+from shared.runtime.tables import service_metadata
 
-metadata = MetaData()
-outbox_table(metadata)
-incidents_table(metadata)
+metadata = service_metadata()
 holds = holds_table(metadata)
 facts = facts_table(metadata)
 
@@ -36,6 +34,7 @@ changes = Table(
     Column("person", Uuid, nullable=False),
     Column("origin", Text, nullable=False),
     Column("urgent", Boolean, nullable=False),
+    Column("arrived_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
     Column("report", Uuid, index=True),
     Index("changes_unreported", "area", "incident", "sequence", postgresql_where=text("report IS NULL")),
     Index("changes_withdrawing", "entry", postgresql_where=text("kind = 'withdrawal'")),

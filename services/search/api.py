@@ -4,7 +4,7 @@ from uuid import UUID
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from services.search import store
+from services.search import engines, store
 from services.search.people import for_the_red_cross
 from shared.incidents import Incident
 from shared.messages import SearchArea
@@ -95,21 +95,17 @@ async def search(service: Service, caller: Account, incident: Incident, body: Se
             "name", "氏名など、検索条件を1つ以上入力してください。", "Give a name or another field to search by."
         )
 
-    wanted = store.Search(incident.id, query, foreign_only=red_cross)
-    async with service.engine.connect() as connection:
-        found = await store.hits(connection, wanted, after, body.limit + 1)
-        page = found[: body.limit]
-        total = await store.count(connection, wanted) if after or len(found) > len(page) else len(page)
+    total, found = await engines.find(service, store.Search(incident.id, query, after, body.limit + 1, red_cross))
+    page = found[: body.limit]
     items = [for_the_red_cross(hit.person.entry) if red_cross else hit.person.entry for hit in page]
     return EntryPage(total, items, str(page[-1].sequence) if len(found) > len(page) else None)
 
 
-@api.route("POST", "/public/incidents/{incident}/lookup", ANYONE, body_limit=16 * 1024)
+@api.route("POST", "/public/incidents/{incident}/lookup", ANYONE, body_limit=16 * 1024, at_once=500)
 async def look_up(service: Service, incident: Incident, language: Language, body: LookupRequest) -> LookupResult:
     """Say whether a record is held, and nothing more (第5 4(1))."""
     criteria = read_criteria(asdict(body))
     if not criteria.keys() & {"name", "kana"}:
         raise invalid("name", "氏名かフリガナを入力してください。", "Give a name or its reading.")
-    async with service.engine.connect() as connection:
-        found = await store.is_held(connection, store.Search(incident.id, query_for(criteria, whole=True)))
-    return LookupResult(found, incident.drill, _CAVEATS.say(language))
+    found = await engines.find(service, store.Search(incident.id, query_for(criteria, whole=True), after=0, limit=1))
+    return LookupResult(bool(found.hits), incident.drill, _CAVEATS.say(language))

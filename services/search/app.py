@@ -1,4 +1,4 @@
-from services.search import handlers
+from services.search import currency, engines, handlers
 from services.search.api import api
 from services.search.tables import metadata
 from shared.messages import ChangesPublished, FindCandidates, IncidentOpened, RestrictionsStated
@@ -16,4 +16,7 @@ wiring = Wiring(
         RestrictionsStated: handlers.receive_facts,
     },
     responders={FindCandidates: handlers.find_candidates},
+    background=[currency.watch, engines.follow],
+    can_work=currency.is_current,
+    measure=engines.measure,
 )

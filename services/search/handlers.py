@@ -1,6 +1,6 @@
 from collections import defaultdict
 
-from services.search import indexing, store
+from services.search import engines, indexing, store
 from shared.messages import Candidates, ChangesPublished, FindCandidates, RestrictionsStated
 from shared.records.facts import Fact, Statement
 from shared.runtime.bus import as_many_as_fit
@@ -19,8 +19,7 @@ async def receive_facts(service: Service, events: list[ChangesPublished] | list[
 
 
 async def find_candidates(service: Service, question: FindCandidates) -> Candidates:
-    search = store.Search(question.incident, question.query)
-    async with service.engine.connect() as connection:
-        found = await store.hits(connection, search, question.after, _CANDIDATES_AT_A_TIME + 1)
+    search = store.Search(question.incident, question.query, question.after, _CANDIDATES_AT_A_TIME + 1)
+    found = (await engines.find(service, search)).hits
     page = as_many_as_fit(found[:_CANDIDATES_AT_A_TIME])
     return Candidates({hit.key: hit.person for hit in page}, page[-1].sequence if len(found) > len(page) else None)

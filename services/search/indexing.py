@@ -2,18 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from uuid import UUID
+from uuid import UUID, uuid4
 
 import msgspec
 from sqlalchemy import select
+from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search.people import Person
-from services.search.tables import facts, hiders, people
+from services.search.tables import facts, heads, hiders, people
 from shared.records.facts import Fact, Statement, by_person, kind_of
 from shared.records.identity import Likeness, Name, names_alike
 from shared.records.terms import name_grams, name_number
-from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
+from shared.runtime.database import among, insert_rows, lock, upsert_rows
 from shared.runtime.term_index import term_values, with_any_gram
 
 _FACT = msgspec.json.Decoder(Fact | Statement)
@@ -66,18 +67,31 @@ async def _write_people(connection: AsyncConnection, incident: str, touched: dic
     for row in found:
         hiding[row.name][row.person] = _LIKENESSES.decode(row.likenesses)
 
-    rows: list[Row] = []
-    for key, person in live.items():
-        shown = person.published({hider: like for n in numbers[key] for hider, like in hiding.get(n, {}).items()})
-        data = msgspec.json.encode(shown) if shown else None
-        rows.append(
-            {"person": key, "incident": incident, "foreign": person.foreign, "data": data}
-            | term_values(incident, person.terms())
-        )
+    rows: list[dict[str, object]] = []
+    for key, person in touched.items():
+        if key in live:
+            shown = person.published({hider: like for n in numbers[key] for hider, like in hiding.get(n, {}).items()})
+            data = msgspec.json.encode(shown) if shown else None
+            rows.append(
+                {"person": key, "foreign": person.foreign, "data": data} | term_values(incident, person.terms())
+            )
+        elif person.standing.states:  # Deleted. The row stays, so that OpenSearch learns of it.
+            rows.append({"person": key, "foreign": False, "data": None} | term_values(incident, {}))
     if rows:
-        await connection.execute(upsert_rows(people, rows))
-    if gone := [key for key, person in touched.items() if person.standing.states and key not in live]:
-        await connection.execute(people.delete().where(among(people.c.person, gone)))
+        for revision, values in enumerate(rows, await _next_revisions(connection, incident, len(rows))):
+            values |= {"incident": incident, "sequence": revision, "revision": revision}
+        await connection.execute(upsert_rows(people, rows, keep="sequence"))
+
+
+async def _next_revisions(connection: AsyncConnection, incident: str, count: int) -> int:
+    """The first of them."""
+    advanced = await connection.execute(
+        insert(heads)
+        .values(incident=incident, key=uuid4(), revision=count)
+        .on_conflict_do_update(index_elements=["incident"], set_={"revision": heads.c.revision + count})
+        .returning(heads.c.revision)
+    )
+    return int(advanced.scalar_one()) - count + 1
 
 
 async def take_facts(connection: AsyncConnection, incident: str, arriving: Sequence[Fact | Statement]) -> None:

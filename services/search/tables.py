@@ -1,12 +1,9 @@
-from sqlalchemy import BigInteger, Boolean, Column, Identity, Index, Integer, LargeBinary, MetaData, Table, Text, Uuid
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, LargeBinary, Table, Text, Uuid
 
-from shared.runtime.outbox import outbox_table
-from shared.runtime.replicas import incidents_table
+from shared.runtime.tables import service_metadata
 from shared.runtime.term_index import term_columns
 
-metadata = MetaData()
-outbox_table(metadata)
-incidents_table(metadata)
+metadata = service_metadata()
 
 # What has been published, and the restrictions that came ahead of it. The other tables are worked out from these.
 facts = Table(
@@ -19,18 +16,29 @@ facts = Table(
     Column("data", LargeBinary, nullable=False),
 )
 
-# One row for each person with a live entry.
+# Each incident's latest revision, and its name in OpenSearch.
+heads = Table(
+    "heads",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("key", Uuid, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+)
+
+# One row for each person who has been published. `sequence` is the row's first revision.
 people = Table(
     "people",
     metadata,
     Column("person", Uuid, primary_key=True),
     Column("incident", Text, nullable=False),
-    Column("sequence", BigInteger, Identity(), nullable=False),
+    Column("sequence", BigInteger, nullable=False),
+    Column("revision", BigInteger, nullable=False),
     Column("foreign", Boolean, nullable=False),
-    # NULL for someone hidden, so that no query can show them by leaving out a condition.
+    # NULL for someone hidden or deleted, so that no query can show them by leaving out a condition.
     Column("data", LargeBinary),
     *term_columns("people"),
     Index("people_in_order", "incident", "sequence"),
+    Index("people_by_revision", "incident", "revision"),
 )
 
 # Those who are hiding, published or not, under each of their names.

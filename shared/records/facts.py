@@ -32,6 +32,7 @@ class Statement(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="stat
     protected: bool = False
     limited: bool = False
     likeness: Likeness
+    correlation_id: str = ""
 
 
 class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry"):
@@ -51,6 +52,8 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry")
     urgent: bool = False
     # The remarks read as a limit on what may be told.
     limited: bool = False
+    # Of the request that stored it, for following it through the logs.
+    correlation_id: str = ""
 
     @property
     def id(self) -> UUID:
@@ -74,6 +77,7 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry")
             protected=self.entry.protected,
             limited=self.limited,
             likeness=self.likeness,
+            correlation_id=self.correlation_id,
         )
 
 
@@ -85,6 +89,7 @@ class Mark(Struct, frozen=True, kw_only=True, omit_defaults=True):
     by: str
     at: datetime
     reason: str | None = None
+    correlation_id: str = ""
 
 
 class Withdrawal(Mark, frozen=True, kw_only=True, tag="withdrawal"):

@@ -10,19 +10,21 @@ import msgspec
 import nats.errors
 from nats.aio.client import Client
 from nats.aio.msg import Msg
+from nats.js import JetStreamContext
 from nats.js.api import AckPolicy, ConsumerConfig, RetentionPolicy, StorageType, StreamConfig, StreamInfo
-from nats.js.errors import BadRequestError, NotFoundError
+from nats.js.errors import BadRequestError, NotFoundError, ServiceUnavailableError
 
-from shared.messages import Event, Question
-from shared.problems import unavailable
+from shared.messages import Question
+from shared.problems import Problem, unavailable
+from shared.runtime.database import is_passing
 from shared.runtime.logs import describe, log
 
 STREAM = "anpi"
 # Bulk work has a lane of its own, so that a roster never stands in front of a single entry.
 LANES = {"quick": 200, "bulk": 4}
 LARGEST_MESSAGE = 900_000  # NATS takes 1 MiB, headers included.
-_ACK_WAIT = 5.0
-_ANSWER_WAIT = 20.0
+ACK_WAIT = 5.0
+_ANSWER_WAIT = 10.0
 
 A = TypeVar("A")
 T = TypeVar("T")
@@ -30,6 +32,27 @@ T = TypeVar("T")
 
 def subject(receiver: str, topic: str = "*", lane: str = "*", incident: str = "*", area: str = "*") -> str:
     return f"anpi.event.{receiver}.{topic}.{lane}.{incident}.{area}"
+
+
+def question_subject(service: str, topic: str) -> str:
+    return f"anpi.question.{service}.{topic}"
+
+
+def consumer_name(service: str, topic: str, lane: str) -> str:
+    return f"{service}-{topic}-{lane}"
+
+
+def inbox(service: str) -> str:
+    return f"_INBOX.{service}"
+
+
+def will_pass(error: Exception) -> bool:
+    """Whether something is away or busy, so that the same work may succeed later."""
+    return (
+        is_passing(error)
+        or isinstance(error, nats.errors.Error)
+        or (isinstance(error, Problem) and error.status == 503)
+    )
 
 
 def as_many_as_fit(items: Iterable[T]) -> list[T]:
@@ -44,22 +67,37 @@ def as_many_as_fit(items: Iterable[T]) -> list[T]:
 
 
 class Bus:
-    def __init__(self, service: str) -> None:
-        self._service = service
+    def __init__(self, service: str, replicas: int = 1) -> None:
+        self.service = service
+        self._replicas = replicas
         self._client = Client()
-        self._jetstream = self._client.jetstream(timeout=10)
+        self._jetstream = self._client.jetstream(timeout=4)
         self._answering: set[asyncio.Task[None]] = set()
 
     @property
     def connected(self) -> bool:
         return self._client.is_connected
 
-    async def connect(self, url: str) -> None:
-        async def note(error: Exception) -> None:
-            log.warning("NATS error", service=self._service, **describe(error))
+    @property
+    def reconnections(self) -> int:
+        return int(self._client.stats["reconnects"])
 
-        await self._client.connect(url.split(","), error_cb=note, max_reconnect_attempts=-1, reconnect_time_wait=1)
-        await self.stream()
+    async def connect(self, url: str) -> None:
+        """Waits for as long as it takes."""
+
+        async def note(error: Exception) -> None:
+            log.warning("NATS error", service=self.service, **describe(error))
+
+        await self._client.connect(
+            url.split(","),
+            name=self.service,
+            inbox_prefix=inbox(self.service),
+            error_cb=note,
+            max_reconnect_attempts=-1,
+            reconnect_time_wait=1,
+            # A node that falls silent is left within a quarter of a minute.
+            ping_interval=5,
+        )
 
     async def close(self) -> None:
         for task in self._answering:
@@ -70,85 +108,62 @@ class Bus:
 
     async def stream(self) -> StreamInfo:
         """The stream, made anew if it is missing. Its description tells one making from another."""
-        with suppress(NotFoundError):
-            return await self._jetstream.stream_info(STREAM)
+        try:
+            info = await self._jetstream.stream_info(STREAM)
+        except NotFoundError:
+            await self._make_stream()
+            info = await self._jetstream.stream_info(STREAM)
+        if info.cluster and not info.cluster.leader:  # A node without a quorum answers from its own copy.
+            raise ServiceUnavailableError
+        return info
+
+    async def _make_stream(self) -> None:
         config = StreamConfig(
             name=STREAM,
             description=uuid4().hex,
             subjects=["anpi.event.>"],
             retention=RetentionPolicy.WORK_QUEUE,
             storage=StorageType.FILE,
+            num_replicas=self._replicas,
         )
         with suppress(BadRequestError):  # Another service made it first.
             await self._jetstream.add_stream(config)
-        return await self._jetstream.stream_info(STREAM)
 
     async def publish(self, to: str, data: bytes) -> int:
         return (await self._jetstream.publish(to, data)).seq
 
     async def wait_until_handled(self, pattern: str) -> None:
         """Returns once the events that match, and are in the stream now, have been handled."""
-        last = (await self.stream()).state.last_seq
-        pause = 0.005
-        with suppress(NotFoundError):
-            while ((await self._jetstream.get_msg(STREAM, 1, pattern, next=True)).seq or 0) <= last:
-                await asyncio.sleep(pause)
-                pause = min(pause * 1.5, 0.2)
+        state = (await self._jetstream.stream_info(STREAM, subjects_filter=pattern)).state
+        last, pause = state.last_seq, 0.005
+        while state.subjects and state.first_seq <= last:
+            await asyncio.sleep(pause := min(pause * 1.5, 0.2))
+            state = (await self._jetstream.stream_info(STREAM, subjects_filter=pattern)).state
 
-    async def consume(self, kind: type[Event], lane: str, handle: Callable[[list[Any]], Awaitable[None]]) -> None:
-        """Hands over the events of one kind, several at a time, until something goes wrong with NATS."""
-        name = f"{self._service}-{kind.topic}-{lane}"
-        await self.stream()
-        await self._jetstream.add_consumer(
-            STREAM,
-            ConsumerConfig(
-                durable_name=name,
-                filter_subject=subject(self._service, kind.topic, lane),
-                ack_policy=AckPolicy.EXPLICIT,
-                ack_wait=_ACK_WAIT,
-            ),
+    async def subscribe(self, topic: str, lane: str) -> JetStreamContext.PullSubscription:
+        """Every process of a service shares the one consumer, so the work is spread over them."""
+        name = consumer_name(self.service, topic, lane)
+        config = ConsumerConfig(
+            name=name,
+            durable_name=name,
+            filter_subject=subject(self.service, topic, lane),
+            ack_policy=AckPolicy.EXPLICIT,
+            ack_wait=ACK_WAIT,
         )
-        subscription = await self._jetstream.pull_subscribe_bind(name, STREAM)
-        decoder = msgspec.json.Decoder(kind)
+        await self.stream()
+        await self._jetstream.add_consumer(STREAM, config)
+        return await self._jetstream.pull_subscribe_bind(name, STREAM)
 
-        async def attempt(messages: list[Msg]) -> None:
-            try:
-                await handle([decoder.decode(message.data) for message in messages])
-            except Exception as error:
-                log.error("event not handled", consumer=name, events=len(messages), **describe(error))
-                if len(messages) == 1:
-                    await messages[0].nak(delay=min(30, messages[0].metadata.num_delivered))
-                else:  # One bad event must not hold back those that came with it.
-                    for message in messages:
-                        await attempt([message])
-            else:
-                for message in messages:
-                    await message.ack()
-
-        try:
-            while True:
-                try:
-                    # Asking for several at once would linger until the timeout, so wait for one and then take the rest.
-                    messages = await subscription.fetch(1, timeout=5)
-                except TimeoutError:
-                    await subscription.consumer_info()  # Raises if the stream was lost.
-                    continue
-                if more := min(messages[0].metadata.num_pending, LANES[lane] - 1):
-                    with suppress(TimeoutError):
-                        messages += await subscription.fetch(more, timeout=0.5)
-                heartbeat = asyncio.create_task(_keep_in_progress(messages))
-                try:
-                    await attempt(messages)
-                finally:
-                    heartbeat.cancel()
-        finally:
-            with suppress(nats.errors.Error):
-                await subscription.unsubscribe()
+    async def lag(self, topic: str, lane: str) -> int:
+        info = await self._jetstream.consumer_info(STREAM, consumer_name(self.service, topic, lane))
+        return (info.num_pending or 0) + (info.num_ack_pending or 0)
 
     async def ask(self, service: str, question: Question[A]) -> A:
+        if not self.connected:
+            raise unavailable()
         try:
             reply = await self._client.request(
-                f"anpi.question.{service}.{question.topic}", msgspec.json.encode(question), timeout=_ANSWER_WAIT
+                question_subject(service, question.topic), msgspec.json.encode(question), timeout=_ANSWER_WAIT
             )
         except nats.errors.Error as error:
             log.warning("question not answered", asked=service, topic=question.topic, **describe(error))
@@ -163,7 +178,8 @@ class Bus:
             try:
                 await message.respond(msgspec.json.encode(await respond(msgspec.json.decode(message.data, type=kind))))
             except Exception as error:
-                log.error("question failed", service=self._service, topic=kind.topic, **describe(error))
+                say = log.warning if will_pass(error) else log.error
+                say("question failed", service=self.service, topic=kind.topic, **describe(error))
                 with suppress(nats.errors.Error):
                     await message.respond(b"")
 
@@ -172,14 +188,4 @@ class Bus:
             self._answering.add(task)
             task.add_done_callback(self._answering.discard)
 
-        await self._client.subscribe(f"anpi.question.{self._service}.{kind.topic}", queue=self._service, cb=receive)
-        await self._client.flush()
-
-
-async def _keep_in_progress(messages: list[Msg]) -> None:
-    with suppress(nats.errors.Error):
-        while True:
-            await asyncio.sleep(_ACK_WAIT / 3)
-            for message in messages:
-                if not message.is_acked:
-                    await message.in_progress()
+        await self._client.subscribe(question_subject(self.service, kind.topic), queue=self.service, cb=receive)

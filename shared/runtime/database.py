@@ -22,9 +22,12 @@ from sqlalchemy import (
     text,
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB, Insert, insert
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_engine
 
 Row = Mapping[str, object]
+# Connection, read-only standby, deadlock, resources, lock, shutdown and I/O.
+_PASSING_STATES = ("08", "25006", "40", "53", "55P03", "57", "58")
 
 
 def connect(url: str, schema: str) -> AsyncEngine:
@@ -32,11 +35,11 @@ def connect(url: str, schema: str) -> AsyncEngine:
         "postgresql+asyncpg://",
         pool_size=10,
         max_overflow=0,
-        pool_timeout=20,
+        pool_timeout=5,
         hide_parameters=True,
         connect_args={
             "dsn": url,  # asyncpg reads it, and knows options such as sslmode.
-            "timeout": 10,
+            "timeout": 5,
             "server_settings": {
                 "search_path": schema,
                 "synchronous_commit": "on",
@@ -64,12 +67,31 @@ async def migrate(engine: AsyncEngine, service: str) -> None:
         await connection.run_sync(lambda sync: command.upgrade(alembic_config(service, sync), "head"))
 
 
+def _lock_number(name: tuple[str, ...]) -> int:
+    return int.from_bytes(blake2b("\n".join(name).encode(), digest_size=8).digest(), signed=True)
+
+
 async def lock(connection: AsyncConnection, *names: tuple[str, ...]) -> None:
     """Makes every other transaction that takes one of these names wait until this one ends."""
-    digests = (blake2b("\n".join(name).encode(), digest_size=8).digest() for name in names)
     await connection.execute(
         text("SELECT pg_advisory_xact_lock(number) FROM unnest(CAST(:numbers AS bigint[])) AS number"),
-        {"numbers": sorted(int.from_bytes(digest, signed=True) for digest in digests)},
+        {"numbers": sorted(map(_lock_number, names))},
+    )
+
+
+async def try_lock(connection: AsyncConnection, name: tuple[str, ...]) -> bool:
+    return bool(
+        await connection.scalar(text("SELECT pg_try_advisory_xact_lock(:number)"), {"number": _lock_number(name)})
+    )
+
+
+def is_passing(error: BaseException) -> bool:
+    """Whether the database is away or busy, so that the same work may succeed later."""
+    cause = getattr(error, "orig", None) or error
+    return (
+        isinstance(cause, OSError | PoolTimeoutError)
+        or getattr(error, "connection_invalidated", False)
+        or str(getattr(cause, "sqlstate", "")).startswith(_PASSING_STATES)
     )
 
 
@@ -99,7 +121,7 @@ def insert_rows(table: Table, rows: Sequence[Row]) -> Insert:
     return insert(table).from_select(list(rows[0]), rows_as_select(table, rows))
 
 
-def upsert_rows(table: Table, rows: Sequence[Row]) -> Insert:
+def upsert_rows(table: Table, rows: Sequence[Row], keep: str = "") -> Insert:
     statement = insert_rows(table, rows)
-    changed = {name: statement.excluded[name] for name in rows[0] if not table.c[name].primary_key}
+    changed = {name: statement.excluded[name] for name in rows[0] if not table.c[name].primary_key and name != keep}
     return statement.on_conflict_do_update(index_elements=table.primary_key, set_=changed)

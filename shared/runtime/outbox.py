@@ -9,7 +9,20 @@ from contextlib import suppress
 
 import msgspec
 from msgspec.structs import replace
-from sqlalchemy import BigInteger, Column, Identity, Index, LargeBinary, MetaData, Table, Text, func, select, text
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    DateTime,
+    Identity,
+    Index,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    func,
+    select,
+    text,
+)
 from sqlalchemy.ext.asyncio import AsyncEngine
 
 from shared.messages import Event, FactsEvent, RestrictionsStated
@@ -30,6 +43,7 @@ def outbox_table(metadata: MetaData) -> Table:
         Column("lane", Text, nullable=False),
         Column("subject", Text, nullable=False),
         Column("data", LargeBinary, nullable=False),
+        Column("written_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
         # Once sent: which making of the stream took it, and a sequence number no lower than its own.
         Column("stream", Text),
         Column("sequence", BigInteger),
@@ -80,6 +94,7 @@ class Outbox:
         self._bus = bus
         self._unsent = table.c.stream.is_(None)
         self._written = asyncio.Event()
+        self._reconnections = 0
 
     def wake(self) -> None:
         self._written.set()
@@ -108,6 +123,12 @@ class Outbox:
             self.wake()
             await asyncio.sleep(0.005 if self._bus.connected else 1)
 
+    async def age(self) -> float:
+        """In seconds, of the oldest event that is not in the stream."""
+        oldest = select(func.extract("epoch", func.now() - self.table.c.written_at)).where(self._unsent)
+        async with self._engine.connect() as connection:
+            return float(await connection.scalar(oldest.order_by(self.table.c.id).limit(1)) or 0)
+
     async def _send_some(self, stream: str) -> int:
         rows = self.table.c
         async with self._engine.begin() as connection:
@@ -133,11 +154,19 @@ class Outbox:
         return len(events)
 
     async def _sweep(self) -> str:
+        """Forgets the rows that have been handled, and takes up again those that the stream may have lost."""
+        rows = self.table.c
+        async with self._engine.connect() as connection:
+            furthest = await connection.scalar(select(func.max(rows.sequence)).where(~self._unsent))
         info = await self._bus.stream()
-        stream, rows = info.config.description or "", self.table.c
+        stream, reconnections = info.config.description or "", self._bus.reconnections
+        # A cluster that has lost the messages but not the definition makes the same stream again, empty.
+        in_doubt = reconnections != self._reconnections or (furthest or 0) > info.state.last_seq
         async with self._engine.begin() as connection:
-            await connection.execute(self.table.update().where(rows.stream != stream).values(stream=None))
+            lost = ~self._unsent if in_doubt else rows.stream != stream
+            await connection.execute(self.table.update().where(lost).values(stream=None))
             await connection.execute(
                 self.table.delete().where(rows.stream == stream, rows.sequence < info.state.first_seq)
             )
+        self._reconnections = reconnections
         return stream

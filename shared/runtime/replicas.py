@@ -3,7 +3,7 @@
 import re
 
 import msgspec
-from sqlalchemy import BigInteger, Boolean, Column, LargeBinary, MetaData, Table, Text, select
+from sqlalchemy import BigInteger, Boolean, Column, MetaData, Table, Text, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
@@ -11,12 +11,6 @@ from shared.incidents import INCIDENT_ID, Incident
 from shared.messages import DescribeIncident, Holds, HoldsChanged, IncidentOpened
 from shared.runtime.database import insert_rows
 from shared.runtime.service import Service
-
-
-def incidents_table(metadata: MetaData) -> Table:
-    return Table(
-        "incidents", metadata, Column("id", Text, primary_key=True), Column("data", LargeBinary, nullable=False)
-    )
 
 
 def holds_table(metadata: MetaData) -> Table:

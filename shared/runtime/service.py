@@ -1,21 +1,25 @@
 """A running service: its database, its place on the bus, and the tasks that join the two."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Mapping
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Mapping, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
-from sqlalchemy import MetaData
+import nats.errors
+from sqlalchemy import MetaData, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from shared.messages import Event, FlushOutbox, Question
-from shared.problems import Problem
-from shared.runtime import database
+from shared.problems import Problem, unavailable
+from shared.runtime import database, metrics
 from shared.runtime.bus import LANES, Bus
+from shared.runtime.consumer import Consumer
 from shared.runtime.logs import describe, log
 from shared.runtime.outbox import Outbox, outbox_rows
 from shared.runtime.settings import Settings
+
+_LONGEST_WAIT_FOR_NATS = 5
 
 T = TypeVar("T")
 
@@ -25,18 +29,24 @@ class Wiring(NamedTuple):
     metadata: MetaData
     handlers: Mapping[type[Event], Callable[["Service", list[Any]], Awaitable[None]]] = {}
     responders: Mapping[type[Question[Any]], Callable[["Service", Any], Awaitable[object]]] = {}
+    # Each runs beside the handlers, and is started again if it fails.
+    background: Sequence[Callable[["Service"], Awaitable[None]]] = ()
+    # Sets the service's own gauges, when /metrics is read.
+    measure: Callable[["Service"], Awaitable[None]] | None = None
+    # What it needs beyond its database. Most services do their own work while NATS is away, and the outbox catches up.
+    can_work: Callable[["Service"], bool] = lambda _: True
 
 
 class Transaction:
     def __init__(self, connection: AsyncConnection, outbox: Outbox) -> None:
         self.connection = connection
-        self.has_sent = False
+        self.after_commit: list[Callable[[], None]] = []
         self._outbox = outbox
 
     async def send(self, *events: Event, urgent: bool = False) -> None:
         if rows := [row for event in events for row in outbox_rows(event, urgent)]:
             await self.connection.execute(database.insert_rows(self._outbox.table, rows))
-            self.has_sent = True
+            self.after_commit.append(self._outbox.wake)
 
 
 class Service:
@@ -45,35 +55,88 @@ class Service:
         self.settings = settings
         self.tables = wiring.metadata.tables
         self.engine = database.connect(settings.database_url, wiring.name)
-        self.bus = Bus(wiring.name)
+        self.bus = Bus(wiring.name, settings.nats_replicas)
         self._wiring = wiring
         self._outbox = Outbox(self.tables["outbox"], self.engine, self.bus)
         self._tasks: set[asyncio.Task[None]] = set()
         self._parts: dict[object, Any] = {}
+        self._closing = AsyncExitStack()
+        self._consumers = [
+            Consumer(self.bus, self.engine, self.tables["parked"], event, lane, partial(handle, self))
+            for event, handle in wiring.handlers.items()
+            for lane in LANES
+        ]
 
     async def start(self) -> None:
         await database.migrate(self.engine, self.name)
-        await self.bus.connect(self.settings.nats_url)
+        for work in self._wiring.background:
+            self.spawn(self._keep_running(partial(work, self)))
+        joining = self.spawn(self._join_the_bus())
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_LONGEST_WAIT_FOR_NATS):
+                await asyncio.wait([joining])
+                while not self._wiring.can_work(self):  # noqa: ASYNC110
+                    await asyncio.sleep(0.02)
+
+    async def _join_the_bus(self) -> None:
+        await self._keep_running(partial(self.bus.connect, self.settings.nats_url))
         await self.bus.answer(FlushOutbox, self._flush_outbox)
         for question, respond in self._wiring.responders.items():
             await self.bus.answer(question, partial(respond, self))
-        self.spawn(self._keep_running(self._outbox.relay))
-        for event, handle in self._wiring.handlers.items():
-            for lane in LANES:
-                self.spawn(self._keep_running(partial(self.bus.consume, event, lane, partial(handle, self))))
+        with suppress(nats.errors.Error):  # The tasks below keep trying.
+            await self.bus.stream()
+        for work in (self._outbox.relay, *(consumer.run for consumer in self._consumers)):
+            self.spawn(self._keep_running(work, needs_nats=True))
+
+    def on_stop(self, close: Callable[[], Awaitable[None]]) -> None:
+        self._closing.push_async_callback(close)
+
+    async def is_ready(self) -> bool:
+        try:
+            async with asyncio.timeout(2), self.engine.connect() as connection:
+                await connection.execute(select(1))
+        except Exception:
+            return False
+        return self._wiring.can_work(self)
+
+    async def measure(self) -> None:
+        """Sets the gauges. Those that cannot be read keep their last value, and `anpi_dependency_up` says so."""
+
+        async def in_postgresql() -> None:
+            metrics.outbox_age.labels(self.name).set(await self._outbox.age())
+            async with self.engine.connect() as connection:
+                parked = await connection.scalar(select(func.count()).select_from(self.tables["parked"]))
+            metrics.parked.labels(self.name).set(parked or 0)
+            if self._wiring.measure:
+                await self._wiring.measure(self)
+
+        async def in_nats() -> None:
+            if not self.bus.connected:
+                raise unavailable()
+            await self.bus.stream()
+            for consumer in self._consumers:
+                await consumer.measure()
+
+        results = await asyncio.gather(
+            *(asyncio.wait_for(each(), 3) for each in (in_postgresql, in_nats)), return_exceptions=True
+        )
+        for dependency, error in zip(("postgresql", "nats"), results, strict=True):
+            metrics.dependency_up.labels(self.name, dependency).set(error is None)
 
     async def stop(self) -> None:
         while self._tasks:  # A cancellation that lands together with a timeout can be taken for the timeout.
             for task in self._tasks:
                 task.cancel()
             await asyncio.wait(self._tasks, timeout=0.5)
+        await self._closing.aclose()
         await self.bus.close()
         await self.engine.dispose()
 
-    def spawn(self, work: Coroutine[None, None, None]) -> None:
+    def spawn(self, work: Coroutine[None, None, None]) -> asyncio.Task[None]:
         task = asyncio.create_task(work)
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
+        return task
 
     def part(self, make: Callable[["Service"], T]) -> T:
         """This service's one instance of something that keeps state between calls."""
@@ -87,8 +150,8 @@ class Service:
         async with self.engine.begin() as connection:
             transaction = Transaction(connection, self._outbox)
             yield transaction
-        if transaction.has_sent:
-            self._outbox.wake()
+        for action in transaction.after_commit:
+            action()
 
     async def catch_up(self, hops: list[tuple[str, str]], seconds: float) -> bool:
         """Waits for what is already on its way, so that staff see the effect of what they have just done.
@@ -110,14 +173,16 @@ class Service:
         return True
 
     async def _flush_outbox(self, _: FlushOutbox) -> bool:
-        async with asyncio.timeout(20):
+        async with asyncio.timeout(10):
             await self._outbox.flush()
         return True
 
-    async def _keep_running(self, work: Callable[[], Awaitable[None]]) -> None:
+    async def _keep_running(self, work: Callable[[], Awaitable[None]], needs_nats: bool = False) -> None:
+        """Until it ends without an error."""
         while True:
             try:
-                await work()
+                if self.bus.connected or not needs_nats:
+                    return await work()
             except Exception as error:
                 log.warning("restarting a task", service=self.name, **describe(error))
             await asyncio.sleep(1)

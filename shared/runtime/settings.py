@@ -1,26 +1,38 @@
-"""What a service needs to be told in order to run."""
+"""What a service needs to be told in order to run. Each setting is the variable ANPI_ and its name in capitals."""
 
-import os
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Annotated
 
-SHORTEST_SECRET = 32
+import msgspec
+from msgspec import Meta, Struct
 
 
 class Misconfigured(Exception):
     """The message says what to set, and holds nothing secret."""
 
 
-class Settings(NamedTuple):
+class Settings(Struct, frozen=True, omit_defaults=True):
     database_url: str
     nats_url: str
-    token_secret: str
+    token_secret: Annotated[str, Meta(min_length=32)]
+    nats_replicas: Annotated[int, Meta(ge=1, le=5)] = 1
+    opensearch_url: str = ""
+    opensearch_index: Annotated[str, Meta(pattern=r"^[a-z0-9_]{1,100}$")] = "anpi"
+    requests_at_once: Annotated[int, Meta(ge=1)] = 1000
 
     @classmethod
-    def from_environment(cls) -> "Settings":
-        names = [f"ANPI_{field.upper()}" for field in cls._fields]
-        if missing := [name for name in names if not os.environ.get(name)]:
+    def from_variables(cls, variables: Mapping[str, str]) -> "Settings":
+        fields = {f"ANPI_{field.name.upper()}": field for field in msgspec.structs.fields(cls)}
+        if missing := [name for name, field in fields.items() if field.required and not variables.get(name)]:
             raise Misconfigured(f"Set {', '.join(missing)}.")
-        settings = cls(*(os.environ[name] for name in names))
-        if len(settings.token_secret) < SHORTEST_SECRET:
-            raise Misconfigured(f"ANPI_TOKEN_SECRET must have at least {SHORTEST_SECRET} characters.")
-        return settings
+        values = {}
+        for name, field in fields.items():
+            try:
+                if variables.get(name):
+                    values[field.name] = msgspec.convert(variables[name], field.type, strict=False)
+            except msgspec.ValidationError as error:
+                raise Misconfigured(f"{name}: {error}.") from None
+        return cls(**values)
+
+    def as_variables(self) -> dict[str, str]:
+        return {f"ANPI_{name.upper()}": str(value) for name, value in msgspec.to_builtins(self).items()}

@@ -1,37 +1,67 @@
 """The web application for one service, or for several on one port."""
 
+import asyncio
+import re
+import secrets
+import time
 from collections.abc import Awaitable, Callable, Mapping
 from functools import cache
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
-from sqlalchemy import select
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from starlette.exceptions import HTTPException
 
 from shared.problems import Problem, unavailable
+from shared.runtime import metrics
+from shared.runtime.logs import CORRELATION_ID, log
 from shared.runtime.service import Service
+from shared.web.admission import Admission
 from shared.web.errors import as_problem, problem_response
 from shared.web.openapi import openapi_document
 from shared.web.routes import Api, Route
 
+# Nothing else is taken from the caller, since it goes into the logs.
+_REQUEST_ID = re.compile("[0-9a-f]{16,32}")
+
 
 def _endpoint(service: Service, route: Route) -> Callable[[Request], Awaitable[Response]]:
+    name = route.endpoint.__name__
+    admission = service.part(Admission)
+
     async def serve(request: Request) -> Response:
+        began = time.monotonic()
+        id = request.headers.get("x-request-id", "")
+        id = id if _REQUEST_ID.fullmatch(id) else secrets.token_hex(8)
+        CORRELATION_ID.set(id)
         try:
-            return await route.serve(service, request)
+            with admission.admit(name, route.at_once):
+                response = await route.serve(service, request)
         except Exception as error:
-            return problem_response(request, as_problem(error, route.path))
+            response = problem_response(request, as_problem(error, name))
+        seconds = time.monotonic() - began
+        metrics.requests.labels(service.name, name, response.status_code).inc()
+        metrics.request_seconds.labels(service.name, name).observe(seconds)
+        log.info(
+            "answered",
+            service=service.name,
+            route=name,
+            status=response.status_code,
+            seconds=round(seconds, 3),
+            correlation_id=id,
+        )
+        response.headers["X-Request-ID"] = id
+        return response
 
     return serve
 
 
-def application(apis: Mapping[Service, Api]) -> FastAPI:
+def application(apis: Mapping[Service, Api], every_api: Callable[[], Mapping[str, Api]]) -> FastAPI:
+    """The OpenAPI document describes every service, since callers reach them all at one address."""
     # FastAPI's documentation pages load from another host, which a government network cannot reach.
     app = FastAPI(docs_url=None, redoc_url=None, redirect_slashes=False)
-    app.openapi = cache(  # type: ignore[method-assign]
-        lambda: openapi_document({service.name: api for service, api in apis.items()}, version("anpi"))
-    )
+    app.openapi = cache(lambda: openapi_document(every_api(), version("anpi")))  # type: ignore[method-assign]
     for service, api in apis.items():
         for route in api.routes:
             app.add_route(route.path, _endpoint(service, route), [route.method])
@@ -42,15 +72,14 @@ def application(apis: Mapping[Service, Api]) -> FastAPI:
 
     @app.get("/readyz")
     async def can_serve(request: Request) -> Response:
-        try:
-            if not all(service.bus.connected for service in apis):
-                raise unavailable()
-            for service in apis:
-                async with service.engine.connect() as connection:
-                    await connection.execute(select(1))
-        except Exception:
-            return problem_response(request, unavailable())
-        return JSONResponse({"ready": True})
+        if all(await asyncio.gather(*(service.is_ready() for service in apis))):
+            return JSONResponse({"ready": True})
+        return problem_response(request, unavailable())
+
+    @app.get("/metrics")
+    async def measure() -> Response:
+        await asyncio.gather(*(service.measure() for service in apis))
+        return Response(generate_latest(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
     @app.exception_handler(HTTPException)
     async def no_such_route(request: Request, error: HTTPException) -> Response:

@@ -3,18 +3,16 @@
 from http import HTTPStatus
 
 import msgspec
-from asyncpg import PostgresConnectionError, exceptions
 from msgspec import Struct
-from sqlalchemy.exc import DBAPIError, TimeoutError
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
 from shared.problems import Problem, unavailable
-from shared.runtime.logs import describe, log
+from shared.runtime.database import is_passing
+from shared.runtime.logs import CORRELATION_ID, describe, log
 from shared.web.routes import language_of
 
 PROBLEM_JSON = "application/problem+json"
-_DATABASE_AWAY = (OSError, TimeoutError, PostgresConnectionError, exceptions.OperatorInterventionError)
 
 
 class FieldProblem(Struct):
@@ -36,9 +34,10 @@ def as_problem(error: Exception, route: str) -> Problem:
         return error
     if isinstance(error, ClientDisconnect):
         return Problem(400, "incomplete", "送信が途中で切れました。", "The request broke off.")
-    log.error("request failed", route=route, **describe(error))
-    if isinstance(error, _DATABASE_AWAY) or (isinstance(error, DBAPIError) and error.connection_invalidated):
+    if is_passing(error):
+        log.warning("database away or busy", route=route, correlation_id=CORRELATION_ID.get(), **describe(error))
         return unavailable()
+    log.error("request failed", route=route, correlation_id=CORRELATION_ID.get(), **describe(error))
     return Problem(
         500,
         "internal_error",

@@ -42,6 +42,7 @@ class Route(NamedTuple):
     roles: frozenset[Role] | Literal["anyone"]
     status: int
     body_limit: int
+    at_once: int | None
     # For an endpoint that reads the request itself: the schema of its multipart form.
     form: dict[str, Any] | None
     endpoint: Callable[..., Awaitable[object]]
@@ -77,11 +78,12 @@ class Api:
         roles: frozenset[Role] | Literal["anyone"],
         status: int = 200,
         body_limit: int = 64 * 1024,
+        at_once: int | None = None,
         form: dict[str, Any] | None = None,
     ) -> Callable[[Endpoint], Endpoint]:
         def declare(endpoint: Endpoint) -> Endpoint:
             hints = get_type_hints(endpoint, include_extras=True)
-            self.routes.append(Route(method, PREFIX + path, roles, status, body_limit, form, endpoint, hints))
+            self.routes.append(Route(method, PREFIX + path, roles, status, body_limit, at_once, form, endpoint, hints))
             return endpoint
 
         return declare

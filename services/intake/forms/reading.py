@@ -166,7 +166,9 @@ def read_form(form: Form, id: UUID, now: datetime) -> Entry:
     return Entry(**{field: value for field, value in values.items() if value is not None})
 
 
-def make_record(entry: Entry, incident: str, clerk: Account, received_at: datetime, position: int) -> Record:
+def make_record(
+    entry: Entry, incident: str, clerk: Account, received_at: datetime, position: int, correlation_id: str = ""
+) -> Record:
     key = identity_key(incident, entry.name, entry.birth_date, entry.sex, entry.address)
     return Record(
         entry=entry,
@@ -174,6 +176,7 @@ def make_record(entry: Entry, incident: str, clerk: Account, received_at: dateti
         entered_by=clerk.user,
         received_at=received_at,
         position=position,
+        correlation_id=correlation_id,
         key_version=KEY_VERSION,
         person=key or derived_id(incident, str(entry.id)),
         incomplete=key is None,

@@ -1,0 +1,54 @@
+"""An operator's commands. They work on the database of a service, not through the API."""
+
+import asyncio
+from pathlib import Path
+from typing import Annotated
+from uuid import UUID
+
+import msgspec
+import typer
+
+from anpi.commands.servers import ServiceName
+from anpi.terminal import AsJson, console, print_json
+
+commands = typer.Typer()
+parked = typer.Typer(no_args_is_help=True, help="Events that a service could not handle.")
+commands.add_typer(parked, name="parked")
+
+Data = Annotated[
+    Path | None, typer.Option(envvar="ANPI_DATA", help="A running anpi's folder, in place of the ANPI_* variables.")
+]
+
+
+@commands.command()
+def reindex(data: Data = None) -> None:
+    """Build the OpenSearch index anew from PostgreSQL, and switch to it. Searches go on meanwhile."""
+    from anpi import repairs
+
+    console.print(f"Search now uses the index {asyncio.run(repairs.reindex(data))}.")
+
+
+@parked.command("list")
+def list_parked(service: ServiceName, data: Data = None, as_json: AsJson = False) -> None:
+    """List them, with why each failed. Nobody's details are shown."""
+    from anpi import repairs
+
+    events = asyncio.run(repairs.list_parked(data, service))
+    if as_json:
+        print_json({"items": msgspec.to_builtins(events)})
+        return
+    for event in events:
+        console.print(f"{event.id}  {event.parked_at:%Y-%m-%d %H:%M:%S %Z}  {event.subject}  {event.cause['error']}")
+    console.print(f"{len(events)} parked.")
+
+
+@parked.command()
+def replay(
+    service: ServiceName,
+    ids: Annotated[list[UUID] | None, typer.Argument(help="All of them, if absent.")] = None,
+    data: Data = None,
+) -> None:
+    """Send them to the service again. One that still fails is parked anew."""
+    from anpi import repairs
+
+    console.print(f"{asyncio.run(repairs.replay(data, service, ids or []))} sent again.")

@@ -1,0 +1,64 @@
+"""What an operator can do to one service's data, beside its running processes."""
+
+from collections.abc import AsyncIterator, Collection
+from contextlib import asynccontextmanager
+from pathlib import Path
+from uuid import UUID
+
+from sqlalchemy.ext.asyncio import AsyncEngine
+
+from anpi.failure import Failure
+from anpi.settings_files import read_settings
+from anpi.standalone import explaining_settings
+from shared.runtime import database, parking
+from shared.runtime.settings import Misconfigured, Settings
+from shared.runtime.tables import service_metadata
+
+_TABLES = service_metadata().tables
+
+
+@asynccontextmanager
+async def _database_of(data: Path | None, service: str) -> AsyncIterator[tuple[AsyncEngine, Settings]]:
+    with explaining_settings():
+        settings = read_settings(data, service)
+        engine = database.connect(settings.database_url, service)
+        try:
+            yield engine, settings
+        finally:
+            await engine.dispose()
+
+
+async def reindex(data: Path | None) -> str:
+    from opensearchpy import OpenSearchException
+
+    from services.search import following
+    from services.search.opensearch import NotIndexed, OpenSearch
+
+    async with _database_of(data, "search") as (engine, settings):
+        if not settings.opensearch_url:
+            raise Misconfigured(
+                "Search runs on PostgreSQL alone, which needs no reindex: ANPI_OPENSEARCH_URL is not set."
+            )
+        opensearch = OpenSearch(settings.opensearch_url, settings.opensearch_index)
+        try:
+            return await following.reindex(engine, opensearch)
+        except (OpenSearchException, NotIndexed) as error:
+            raise Failure(
+                f"OpenSearch failed ({type(error).__name__}). Searches are still answered. "
+                "Check ANPI_OPENSEARCH_URL and the server's log, and run this again."
+            ) from None
+        finally:
+            await opensearch.close()
+
+
+async def list_parked(data: Path | None, service: str) -> list[parking.Parked]:
+    async with _database_of(data, service) as (engine, _), engine.connect() as connection:
+        return await parking.list_parked(connection, _TABLES["parked"])
+
+
+async def replay(data: Path | None, service: str, ids: Collection[UUID]) -> int:
+    async with _database_of(data, service) as (engine, _), engine.begin() as connection:
+        count = await parking.replay(connection, _TABLES["parked"], _TABLES["outbox"], ids)
+        if count < len(set(ids)):
+            raise Failure(f"Not all of these are parked, so none was sent. `anpi parked list {service}` gives the ids.")
+        return count

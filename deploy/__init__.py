@@ -1,0 +1,1 @@
+"""What a national installation is made of, for Docker Compose and for `make cluster`."""

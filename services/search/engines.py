@@ -1,0 +1,83 @@
+"""One way to search the shared area, on either engine.
+
+PostgreSQL is the record. OpenSearch finds the people who have not changed since it last caught up, PostgreSQL finds
+the rest, and everything shown is read from PostgreSQL. So the answer is the same however far behind the index is:
+a refusal never waits for it, and PostgreSQL answers alone when it is away.
+"""
+
+import time
+from typing import TYPE_CHECKING
+
+from services.search import currency, documents, metrics, store
+from services.search.store import Found, Search
+from shared.problems import unavailable
+from shared.runtime.logs import describe, log
+from shared.runtime.service import Service
+
+if TYPE_CHECKING:
+    from services.search.following import Follower
+
+# Any further behind, and the index would spare PostgreSQL little.
+_MOST_CHANGES_BEHIND = 20_000
+_MOST_PEOPLE_LEFT_OUT = 1000
+
+
+def follower_of(service: Service) -> "Follower | None":
+    if not service.settings.opensearch_url:
+        return None
+    from services.search.following import Follower  # opensearch-py is slow to import.
+
+    return service.part(Follower)
+
+
+async def _with_opensearch(service: Service, follower: "Follower", search: Search) -> Found | None:
+    """None if the index is of no use for this search."""
+    position = follower.positions.get(search.incident)
+    if position is None or not position.through:
+        return None
+    index, key, through = position
+    async with service.engine.connect() as connection:
+        if not 0 <= await store.head(connection, search.incident) - through <= _MOST_CHANGES_BEHIND:
+            return None
+        outdated = await store.changed_since(connection, search.incident, through, _MOST_PEOPLE_LEFT_OUT + 1)
+    if len(outdated) > _MOST_PEOPLE_LEFT_OUT:
+        return None
+
+    request = documents.request(key, search.query, search.foreign_only, through, outdated, search.after, search.limit)
+    try:
+        total, sequences = await follower.opensearch.search(index, request)
+    except Exception as error:
+        log.warning("OpenSearch did not answer", **describe(error))
+        follower.positions = {}  # Until the follower has heard from it again.
+        return None
+
+    async with service.engine.connect() as connection:
+        newer = await store.find(connection, search, newer_than=through)
+        hits = await store.unchanged(connection, search.incident, sequences, through)
+    if len(hits) < len(sequences):  # Someone changed just now.
+        return None
+    return Found(total + newer.total, sorted([*hits, *newer.hits], key=lambda hit: hit.sequence)[: search.limit])
+
+
+async def find(service: Service, search: Search) -> Found:
+    if not currency.is_current(service):
+        raise unavailable()
+    began = time.monotonic()
+    follower = follower_of(service)
+    found = await _with_opensearch(service, follower, search) if follower else None
+    engine = "postgresql" if found is None else "opensearch"
+    if found is None:
+        async with service.engine.connect() as connection:
+            found = await store.find(connection, search)
+    metrics.search_seconds.labels(engine).observe(time.monotonic() - began)
+    return found
+
+
+async def follow(service: Service) -> None:
+    if follower := follower_of(service):
+        await follower.follow()
+
+
+async def measure(service: Service) -> None:
+    if follower := follower_of(service):
+        await follower.measure()

@@ -1,0 +1,129 @@
+"""Takes one kind of event from one lane and hands it to the service, several at a time."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import Any
+
+import msgspec
+import nats.errors
+from msgspec.structs import replace
+from nats.aio.msg import Msg
+from sqlalchemy import Table
+from sqlalchemy.ext.asyncio import AsyncEngine
+
+from shared.messages import VERSION, Event, FactsEvent, RestrictionsStated
+from shared.runtime import metrics, parking
+from shared.runtime.bus import ACK_WAIT, LANES, Bus, will_pass
+from shared.runtime.logs import describe, log
+
+# A fault that looks permanent gets this many deliveries, in case it was not.
+_DELIVERIES_BEFORE_PARKING = 3
+
+
+class FromALaterRelease(Exception):
+    """Reading it by today's rules might drop something that it says."""
+
+
+class Consumer:
+    def __init__(
+        self,
+        bus: Bus,
+        engine: AsyncEngine,
+        parked: Table,
+        kind: type[Event],
+        lane: str,
+        handle: Callable[[list[Any]], Awaitable[None]],
+    ) -> None:
+        self._bus = bus
+        self._engine = engine
+        self._parked = parked
+        self._kind = kind
+        self._lane = lane
+        self._handle = handle
+        self._decoder = msgspec.json.Decoder(kind)
+        self._log = log.bind(service=bus.service, topic=kind.topic)
+
+    async def run(self) -> None:
+        """Goes on until something goes wrong with NATS."""
+        subscription = await self._bus.subscribe(self._kind.topic, self._lane)
+        try:
+            while True:
+                try:
+                    # Asking for several at once would linger until the timeout, so wait for one and then take the rest.
+                    messages = await subscription.fetch(1, timeout=5)
+                except TimeoutError:
+                    await subscription.consumer_info()  # Raises if the stream was lost.
+                    continue
+                if more := min(messages[0].metadata.num_pending, LANES[self._lane] - 1):
+                    with suppress(TimeoutError):  # Another process may have taken them.
+                        messages += await subscription.fetch(more, timeout=0.1)
+                heartbeat = asyncio.create_task(_keep_in_progress(messages))
+                try:
+                    await self._take(messages)
+                finally:
+                    heartbeat.cancel()
+        finally:
+            with suppress(nats.errors.Error):
+                await subscription.unsubscribe()
+
+    async def measure(self) -> None:
+        metrics.consumer_lag.labels(self._bus.service, self._kind.topic, self._lane).set(
+            await self._bus.lag(self._kind.topic, self._lane)
+        )
+
+    def _decode(self, data: bytes) -> Event:
+        event = self._decoder.decode(data)
+        if event.version > VERSION:
+            raise FromALaterRelease
+        return event
+
+    async def _hand_over(self, events: list[Event]) -> None:
+        await self._handle(events)
+        metrics.events_handled.labels(self._bus.service, self._kind.topic).inc(len(events))
+        facts = [fact for event in events for fact in getattr(event, "facts", ())]
+        self._log.info("handled", facts=len(facts), correlation_ids=sorted({fact.correlation_id for fact in facts}))
+
+    async def _take(self, messages: list[Msg]) -> None:
+        try:
+            await self._hand_over([self._decode(message.data) for message in messages])
+        except Exception as error:
+            self._log.warning("not handled", events=len(messages), **describe(error))
+            if len(messages) > 1 and not will_pass(error):  # One bad event must not hold back those that came with it.
+                for message in messages:
+                    await self._take([message])
+                return
+            if will_pass(error) or messages[0].metadata.num_delivered < _DELIVERIES_BEFORE_PARKING:
+                for message in messages:
+                    await message.nak(delay=1)
+                return
+            await self._salvage(messages[0].subject, messages[0].data, error)
+        for message in messages:
+            await message.ack()
+
+    async def _salvage(self, subject: str, data: bytes, error: Exception) -> None:
+        """Handles as many of the event's facts as can be, by halves, and parks the rest."""
+        event = None
+        with suppress(msgspec.DecodeError, UnicodeError, FromALaterRelease):
+            event = self._decode(data)
+        if isinstance(event, FactsEvent | RestrictionsStated) and (middle := len(event.facts) // 2):
+            for half in (replace(event, facts=event.facts[:middle]), replace(event, facts=event.facts[middle:])):
+                try:
+                    await self._hand_over([half])
+                except Exception as again:
+                    if will_pass(again):
+                        raise
+                    await self._salvage(subject, msgspec.json.encode(half), again)
+            return
+        async with self._engine.begin() as connection:
+            id = await parking.park(connection, self._parked, subject, data, error)
+        self._log.error("parked", id=str(id), **describe(error))
+
+
+async def _keep_in_progress(messages: list[Msg]) -> None:
+    with suppress(nats.errors.Error):
+        while True:
+            await asyncio.sleep(ACK_WAIT / 3)
+            for message in messages:
+                if not message.is_acked:
+                    await message.in_progress()

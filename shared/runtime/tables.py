@@ -1,0 +1,14 @@
+"""The tables that every service has."""
+
+from sqlalchemy import Column, LargeBinary, MetaData, Table, Text
+
+from shared.runtime.outbox import outbox_table
+from shared.runtime.parking import parked_table
+
+
+def service_metadata() -> MetaData:
+    metadata = MetaData()
+    outbox_table(metadata)
+    parked_table(metadata)
+    Table("incidents", metadata, Column("id", Text, primary_key=True), Column("data", LargeBinary, nullable=False))
+    return metadata

@@ -1,0 +1,32 @@
+"""Overload is answered at once, so that a terminal tries again instead of hanging."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from shared.problems import Problem
+from shared.runtime import metrics
+from shared.runtime.service import Service
+
+
+class Admission:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._in_hand: Counter[object] = Counter()
+
+    @contextmanager
+    def admit(self, route: object, at_once: int | None) -> Iterator[None]:
+        """A costly route has a lower limit of its own, so that it cannot crowd out the others."""
+        if self._in_hand.total() >= self._service.settings.requests_at_once or self._in_hand[route] == at_once:
+            metrics.overloads.labels(self._service.name).inc()
+            raise Problem(
+                503,
+                "overloaded",
+                "混み合っています。少し待ってからやり直してください。",
+                "The service is busy. Wait a little and try again.",
+            )
+        self._in_hand[route] += 1
+        try:
+            yield
+        finally:
+            self._in_hand[route] -= 1
