@@ -1,12 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup run test lint tables lock
+.PHONY: setup run cluster secrets test faults lint tables lock
 
 setup: .venv/installed
 
 run: setup
 	@exec $(BIN)/anpi up --demo $(ARGS)
+
+cluster: setup
+	@exec $(BIN)/python -m deploy.cluster up $(ARGS)
+
+secrets: setup
+	@$(BIN)/python -m deploy.make_secrets $(ARGS)
+
+faults: .venv/installed-dev
+	$(BIN)/pytest tests/faults --full -s $(ARGS)
 
 test: lint
 	$(BIN)/pytest $(ARGS)

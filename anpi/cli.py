@@ -35,12 +35,16 @@ def anpi(
     os.environ["ANPI_LANG"] = lang
 
 
-def main() -> None:
+def run(commands: typer.Typer, name: str) -> None:
     for stream in (sys.stdout, sys.stderr):  # Whatever the locale: no other encoding holds every name.
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        app(prog_name="anpi")
+        commands(prog_name=name)
     except Failure as failure:
         errors.print(str(failure), style="red")
         sys.exit(2)
+
+
+def main() -> None:
+    run(app, "anpi")

@@ -4,6 +4,7 @@ import uuid
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.cluster import Cluster
 from tests.installation import Installation
 from tests.nation import Nation
 
@@ -21,18 +22,56 @@ def pytest_runtest_makereport():
     return report
 
 
+def pytest_addoption(parser):
+    parser.addoption("--full", action="store_true", help="The fault suite at its full length.")
+
+
+def errors_logged(installation):
+    """But for the events that tests park on purpose."""
+    lines = installation.output().splitlines()
+    return [
+        line
+        for line in lines
+        if ('"level": "error"' in line and '"event": "parked"' not in line) or "Traceback" in line
+    ]
+
+
 @pytest.fixture(scope="session")
-def installation(tmp_path_factory):
-    """One `anpi up --demo`, with real PostgreSQL and NATS. Incidents keep the tests apart."""
+def one_machine(tmp_path_factory):
+    """`anpi up --demo`, with real PostgreSQL and NATS. Incidents keep the tests apart."""
     with Installation(tmp_path_factory.mktemp("anpi")) as running:
         yield running
-    assert '"level": "error"' not in running.output()
+    assert not errors_logged(running)
+
+
+@pytest.fixture(scope="session")
+def cluster(tmp_path_factory):
+    """`make cluster`. A search first waits for the index, so that it is OpenSearch that finds the people."""
+
+    def wait_for_index(request):
+        if request.url.path.endswith(("/search", "/lookup", "/inquiries")):
+            running.wait_for_index()
+
+    home, index = tmp_path_factory.mktemp("cluster"), f"anpi_test_{uuid.uuid4().hex}"
+    with Cluster(home, os.environ.get("ANPI_TEST_OPENSEARCH_URL"), index) as running:
+        running.http.event_hooks["request"] = [wait_for_index]
+        yield running
+        running.order("kill", "search")
+        for name in running.opensearch("GET", f"/{index}*/_alias"):
+            running.opensearch("DELETE", f"/{name}")
+    assert not errors_logged(running)
+
+
+@pytest.fixture(scope="session", params=["one_machine", "cluster"])
+def installation(request):
+    """Whatever is tested through the API is tested on both, and so on both search engines."""
+    return request.getfixturevalue(request.param)
 
 
 @pytest.fixture(scope="session")
 def open_incident(installation):
     def open_incident(law="civil_protection", auto_report=False):
-        return Nation.open(installation, uuid.uuid4().hex[:12], law, auto_report)
+        return Nation.open(installation, law=law, auto_report=auto_report)
 
     return open_incident
 

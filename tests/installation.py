@@ -7,13 +7,14 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import asynccontextmanager
 
 import asyncpg
 import httpx
-import nats
+import msgspec
 
 from anpi.embedded.folder import Folder
+from anpi.settings_files import read_settings
+from shared.runtime.bus import Bus, subject
 
 
 def eventually(check, seconds=30):
@@ -26,7 +27,8 @@ def eventually(check, seconds=30):
 
 
 class Installation:
-    def __init__(self, home, *flags, command=(sys.executable, "-m", "anpi")):
+    def __init__(self, home, *flags, command=(sys.executable, "-m", "anpi"), env=None):
+        self._env = env
         self.data = home / "data"
         self._log = home / "output.log"
         self._command = [*command, "up", "--data", str(self.data), "--port", "0", *(flags or ["--demo"])]
@@ -42,8 +44,8 @@ class Installation:
 
     def start(self):
         with self._log.open("w") as log:
-            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, cwd=self._home)
-        eventually(lambda: "Ctrl-C" in self.output() or self.process.poll() is not None, seconds=120)
+            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, cwd=self._home, env=self._env)
+        eventually(lambda: "Ctrl-C" in self._log.read_text() or self.process.poll() is not None, seconds=300)
         assert self.process.poll() is None, self.output()
         self.url = json.loads((self.data / "server.json").read_text())["url"]
         self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
@@ -91,9 +93,32 @@ class Installation:
     def database_url(self, role):
         return f"postgresql://{role}:{self.secret(f'postgres {role}')}@127.0.0.1:{self.postgres_port}/postgres"
 
-    @property
-    def nats_url(self):
-        return f"nats://anpi:{self.secret('nats')}@127.0.0.1:{self.nats_port}"
+    def settings(self, service):
+        return read_settings(self.data, service)
+
+    def anpi(self, *words):
+        """One of the operator's commands."""
+        command = [sys.executable, "-m", "anpi", *words, "--data", self.data]
+        return subprocess.run(command, capture_output=True, text=True, timeout=300)
+
+    def publish(self, sender, subject, data):
+        """Through real JetStream, with the sender's own rights. Returns once it has been handled."""
+
+        async def run():
+            bus = Bus(sender)
+            await bus.connect(self.settings(sender).nats_url)
+            try:
+                await bus.publish(subject, data)
+                await asyncio.wait_for(bus.wait_until_handled(subject), 60)
+            finally:
+                await bus.close()
+
+        asyncio.run(run())
+
+    def deliver(self, *events):
+        for event in events:
+            to = subject(event.receivers[0], event.topic, "quick", event.incident, event.area)
+            self.publish(event.senders[0], to, msgspec.json.encode(event))
 
     def sql(self, role, statement, *arguments):
         async def run():
@@ -104,11 +129,3 @@ class Installation:
                 await connection.close()
 
         return asyncio.run(run())
-
-    @asynccontextmanager
-    async def jetstream(self):
-        client = await nats.connect(self.nats_url)
-        try:
-            yield client.jetstream()
-        finally:
-            await client.close()

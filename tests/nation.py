@@ -1,5 +1,7 @@
 """One incident, and what the staff of each body do in it."""
 
+from uuid import uuid4
+
 WAJIMA, SUZU, ISHIKAWA, CHIYODA, FDMA = "172049", "172057", "170003", "131016", "fdma"
 
 # The guideline's own sample person (表4-7).
@@ -36,7 +38,8 @@ class Nation:
         self.installation, self.id = installation, id
 
     @classmethod
-    def open(cls, installation, id, law="civil_protection", auto_report=False):
+    def open(cls, installation, id=None, law="civil_protection", auto_report=False):
+        id = id or uuid4().hex[:12]
         incident = {"id": id, "name": "訓練", "law": law, "drill": True, "auto_report": auto_report}
         ok(installation.call("POST", "/incidents", FDMA, "admin", json=incident))
         return cls(installation, id)

@@ -1,6 +1,7 @@
 """A server that lives and dies with the launcher."""
 
 import ctypes
+import os
 import random
 import signal
 import socket
@@ -98,6 +99,14 @@ class Child:
                     self._process.wait(seconds)
                 except subprocess.TimeoutExpired:
                     continue
+
+    def kill(self) -> None:
+        """kill -9, with the workers that it forked."""
+        if self._process:
+            with suppress(ProcessLookupError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
+            self._process = None
 
     def _failure(self) -> Failure:
         last = "\n".join(self._log.read_text(errors="replace").splitlines()[-5:])

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import tempfile
 from contextlib import ExitStack, suppress
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
@@ -30,10 +30,10 @@ def nobody() -> int:
         raise Failure("This machine has no user `nobody`. Run anpi as an ordinary user.") from None
 
 
-def unused_uid() -> int:
+def unused_uid(nth: int = 0) -> int:
     """The server needs none, and no other program runs as a user that does not exist."""
     taken = {user.pw_uid for user in pwd.getpwall()}
-    return next(uid for uid in count(60_900) if uid not in taken)
+    return next(islice((uid for uid in count(60_900) if uid not in taken), nth, None))
 
 
 def give_to(uid: int, data: Path) -> None:

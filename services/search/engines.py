@@ -30,7 +30,7 @@ def follower_of(service: Service) -> "Follower | None":
     return service.part(Follower)
 
 
-async def _with_opensearch(service: Service, follower: "Follower", search: Search) -> Found | None:
+async def with_opensearch(service: Service, follower: "Follower", search: Search) -> Found | None:
     """None if the index is of no use for this search."""
     position = follower.positions.get(search.incident)
     if position is None or not position.through:
@@ -64,7 +64,7 @@ async def find(service: Service, search: Search) -> Found:
         raise unavailable()
     began = time.monotonic()
     follower = follower_of(service)
-    found = await _with_opensearch(service, follower, search) if follower else None
+    found = await with_opensearch(service, follower, search) if follower else None
     engine = "postgresql" if found is None else "opensearch"
     if found is None:
         async with service.engine.connect() as connection:

@@ -99,13 +99,14 @@ class Follower:
     async def follow(self) -> None:
         try:
             while True:
-                if await self._write() < _ROWS_AT_A_TIME:
+                if await self.step() < _ROWS_AT_A_TIME:
                     await asyncio.sleep(_PAUSE)
         finally:
             self.positions = {}
             self._up.set(0)
 
-    async def _write(self) -> int:
+    async def step(self) -> int:
+        """Copies some changes, unless another process is doing so, and notes how far the index has come."""
         copied = 0
         async with self._engine.begin() as connection:
             writing = await try_lock(connection, _WRITER)

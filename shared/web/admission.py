@@ -12,13 +12,14 @@ from shared.runtime.service import Service
 class Admission:
     def __init__(self, service: Service) -> None:
         self._service = service
+        self._overloads = metrics.overloads.labels(service.name)
         self._in_hand: Counter[object] = Counter()
 
     @contextmanager
     def admit(self, route: object, at_once: int | None) -> Iterator[None]:
         """A costly route has a lower limit of its own, so that it cannot crowd out the others."""
         if self._in_hand.total() >= self._service.settings.requests_at_once or self._in_hand[route] == at_once:
-            metrics.overloads.labels(self._service.name).inc()
+            self._overloads.inc()
             raise Problem(
                 503,
                 "overloaded",

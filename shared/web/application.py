@@ -29,6 +29,7 @@ _REQUEST_ID = re.compile("[0-9a-f]{16,32}")
 def _endpoint(service: Service, route: Route) -> Callable[[Request], Awaitable[Response]]:
     name = route.endpoint.__name__
     admission = service.part(Admission)
+    metrics.requests.labels(service.name, name, 500)  # From zero, so that an alert sees the first one.
 
     async def serve(request: Request) -> Response:
         began = time.monotonic()

@@ -30,42 +30,42 @@ def up(*flags):
     return subprocess.run([sys.executable, "-m", "anpi", "up", *flags], capture_output=True, text=True, timeout=120)
 
 
-def test_the_demo_has_every_role_ready_and_a_drill_to_search(installation):
+def test_the_demo_has_every_role_ready_and_a_drill_to_search(one_machine):
     roles = ("input", "counter", "organiser", "admin")
     wanted = {(org, role) for org in (WAJIMA, SUZU, ISHIKAWA, CHIYODA, FDMA) for role in roles} | {("jrc", "red_cross")}
     assert {
-        (account["org"], account["role"]) for account in installation.accounts() if installation.sign_in(account)
+        (account["org"], account["role"]) for account in one_machine.accounts() if one_machine.sign_in(account)
     } == wanted
-    assert ok(installation.http.get("/readyz")) == {"ready": True}
-    assert Nation(installation, "demo").names_found(name="たかはま ゆうさく") == ["髙濱　勇作"]
-    assert not any(account["password"] in installation.output() for account in installation.accounts())
+    assert ok(one_machine.http.get("/readyz")) == {"ready": True}
+    assert Nation(one_machine, "demo").names_found(name="たかはま ゆうさく") == ["髙濱　勇作"]
+    assert not any(account["password"] in one_machine.output() for account in one_machine.accounts())
 
 
-def test_postgresql_accepts_no_stranger_and_no_service_reads_anothers_tables(installation):
+def test_postgresql_accepts_no_stranger_and_no_service_reads_anothers_tables(one_machine):
     async def connect(**how):
-        await asyncpg.connect(host="127.0.0.1", port=installation.postgres_port, user="postgres", **how)
+        await asyncpg.connect(host="127.0.0.1", port=one_machine.postgres_port, user="postgres", **how)
 
     with pytest.raises(asyncpg.InvalidPasswordError):
         asyncio.run(connect(password="postgres"))
     with pytest.raises(asyncpg.InsufficientPrivilegeError):
-        installation.sql("search", "SELECT * FROM intake.entries")
-    assert installation.sql("postgres", "SHOW unix_socket_directories")[0][0] == ""
+        one_machine.sql("search", "SELECT * FROM intake.entries")
+    assert one_machine.sql("postgres", "SHOW unix_socket_directories")[0][0] == ""
 
 
-def test_nats_accepts_no_stranger(installation):
-    with socket.create_connection(("127.0.0.1", installation.nats_port)) as stranger, stranger.makefile("rb") as lines:
+def test_nats_accepts_no_stranger(one_machine):
+    with socket.create_connection(("127.0.0.1", one_machine.nats_port)) as stranger, stranger.makefile("rb") as lines:
         lines.readline()
         stranger.sendall(b"CONNECT {}\r\nPING\r\n")
         assert b"Authorization Violation" in lines.readline()
 
 
-def test_nothing_in_the_data_folder_is_open_to_other_users(installation):
-    paths = [installation.data, *installation.data.iterdir()]
+def test_nothing_in_the_data_folder_is_open_to_other_users(one_machine):
+    paths = [one_machine.data, *one_machine.data.iterdir()]
     assert [path.name for path in paths if not path.is_symlink() and path.stat().st_mode & 0o077] == []
 
 
-def test_a_folder_or_a_port_in_use_is_refused_with_the_cure(installation, tmp_path):
-    same_folder = up("--data", installation.data, "--port", "0")
+def test_a_folder_or_a_port_in_use_is_refused_with_the_cure(one_machine, tmp_path):
+    same_folder = up("--data", one_machine.data, "--port", "0")
     same_port = up("--data", tmp_path, "--port", installation.url.rpartition(":")[2])
     assert (same_folder.returncode, "--data" in same_folder.stderr) == (2, True)
     assert (same_port.returncode, "--port" in same_port.stderr) == (2, True)

@@ -1,8 +1,5 @@
 """An area, and the shared area, end the same whatever the order and repetition of messages."""
 
-import asyncio
-
-import msgspec
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -10,24 +7,8 @@ from services.search.people import Person
 from shared.messages import ChangesPublished, ReportSent, RestrictionsStated
 from shared.records.facts import Record, by_person
 from shared.records.supersession import LIVE
-from shared.runtime.bus import Bus, subject
 from tests.facts import histories, play
 from tests.nation import FDMA, ISHIKAWA
-
-
-def deliver(installation, events):
-    """Through real JetStream, each handled before the next is sent."""
-
-    async def run():
-        bus = Bus("test")
-        await bus.connect(installation.nats_url)
-        for event in events:
-            to = subject(event.receivers[0], event.topic, "quick", event.incident, event.area)
-            await bus.publish(to, msgspec.json.encode(event))
-            await asyncio.wait_for(bus.wait_until_handled(to), 30)
-        await bus.close()
-
-    asyncio.run(run())
 
 
 def scrambled(facts, random):
@@ -46,9 +27,9 @@ def by_id(items):
 def test_an_area_ends_the_same(open_incident, history, random):
     calm, rough = open_incident(), open_incident()
     facts = play(history, calm.id)
-    deliver(calm.installation, [ReportSent(incident=calm.id, area=ISHIKAWA, facts=facts)])
+    calm.installation.deliver(ReportSent(incident=calm.id, area=ISHIKAWA, facts=facts))
     batches = scrambled(play(history, rough.id), random)
-    deliver(rough.installation, [ReportSent(incident=rough.id, area=ISHIKAWA, facts=batch) for batch in batches])
+    rough.installation.deliver(*[ReportSent(incident=rough.id, area=ISHIKAWA, facts=batch) for batch in batches])
 
     assert by_id(rough.area(ISHIKAWA)) == by_id(calm.area(ISHIKAWA))
     expected = {
@@ -61,12 +42,12 @@ def test_an_area_ends_the_same(open_incident, history, random):
 @given(histories, st.randoms(use_true_random=False))
 def test_the_shared_area_ends_the_same(open_incident, history, random):
     calm, rough = open_incident(), open_incident()
-    deliver(calm.installation, [ChangesPublished(incident=calm.id, area=FDMA, facts=play(history, calm.id))])
+    calm.installation.deliver(ChangesPublished(incident=calm.id, area=FDMA, facts=play(history, calm.id)))
     facts = play(history, rough.id)
     events = [ChangesPublished(incident=rough.id, area=FDMA, facts=batch) for batch in scrambled(facts, random)]
     statements = [fact.statement() for fact in facts if isinstance(fact, Record)]
     events.insert(random.randrange(len(events) + 1), RestrictionsStated(incident=rough.id, area=FDMA, facts=statements))
-    deliver(rough.installation, events)
+    rough.installation.deliver(*events)
 
     assert by_id(rough.search("partial", location="避難所")) == by_id(calm.search("partial", location="避難所"))
 

@@ -13,11 +13,11 @@ from tests.nation import TARO
 
 
 @pytest.mark.parametrize("service", SERVICES)
-def test_the_migrations_make_exactly_the_tables_that_the_code_uses(installation, service):
+def test_the_migrations_make_exactly_the_tables_that_the_code_uses(one_machine, service):
     metadata = import_module(f"services.{service}.tables").metadata
 
     async def drift():
-        engine = database.connect(installation.database_url(service), service)
+        engine = database.connect(one_machine.database_url(service), service)
         async with engine.connect() as connection:
             found = await connection.run_sync(lambda sync: compare_metadata(MigrationContext.configure(sync), metadata))
         await engine.dispose()

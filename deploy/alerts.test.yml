@@ -1,0 +1,148 @@
+# promtool test rules deploy/alerts.test.yml: each alert is quiet at first, and then fires.
+rule_files: [alerts.yml]
+evaluation_interval: 30s
+tests:
+  - interval: 30s
+    input_series:
+      - {series: 'up{job="registry", instance="a"}', values: 1x20}
+      - {series: 'up{job="registry", instance="b"}', values: 0x20}
+      - {series: 'up{job="intake"}', values: 1x4 0x15}
+      - {series: 'up{job="consolidation"}', values: 1x20}
+      - {series: 'up{job="reporting"}', values: 1x20}
+      - {series: 'up{job="search"}', values: 1x4 stale}
+      - {series: 'up{job="inquiry"}', values: 1x20}
+    alert_rule_test:
+      - {alertname: ServiceDown, eval_time: 1m, exp_alerts: []}
+      - alertname: ServiceDown
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: intake}
+            exp_annotations: {summary: "No process of intake answers."}
+          - exp_labels: {severity: critical, job: search}
+            exp_annotations: {summary: "No process of search answers."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_dependency_up{service="intake", dependency="nats"}', values: 1x4 0x15}
+      - {series: 'anpi_dependency_up{service="search", dependency="nats"}', values: 1x20}
+    alert_rule_test:
+      - {alertname: DependencyDown, eval_time: 1m, exp_alerts: []}
+      - alertname: DependencyDown
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: critical, dependency: nats}
+            exp_annotations: {summary: "A service cannot use nats."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_outbox_age_seconds{service="intake"}', values: 0+30x20}
+    alert_rule_test:
+      - {alertname: OutboxStuck, eval_time: 1m, exp_alerts: []}
+      - alertname: OutboxStuck
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, service: intake}
+            exp_annotations: {summary: "intake has stored events that it has not sent for over a minute."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_consumer_lag_events{topic="restrictions", lane="quick"}', values: 0 1 0 0 0 1x15}
+      - {series: 'anpi_consumer_lag_events{topic="restrictions", lane="bulk"}', values: 9x20}
+    alert_rule_test:
+      - {alertname: RefusalsWaiting, eval_time: 1m, exp_alerts: []}
+      - alertname: RefusalsWaiting
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "Refusals are waiting to reach search."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_consumer_lag_events{service="reporting", topic="changes"}', values: 0+200x20}
+    alert_rule_test:
+      - {alertname: ConsumerBehind, eval_time: 3m, exp_alerts: []}
+      - alertname: ConsumerBehind
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, service: reporting, topic: changes}
+            exp_annotations: {summary: "reporting is behind with changes."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_parked_events{service="search"}', values: 0x4 1x15}
+    alert_rule_test:
+      - {alertname: EventsParked, eval_time: 1m, exp_alerts: []}
+      - alertname: EventsParked
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, service: search}
+            exp_annotations: {summary: "search has parked events that it could not handle."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_oldest_unreported_seconds{incident="noto", prefecture="石川県"}', values: 3500+30x20}
+    alert_rule_test:
+      - {alertname: UnreportedForAnHour, eval_time: 1m, exp_alerts: []}
+      - alertname: UnreportedForAnHour
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: warning, incident: noto, prefecture: "石川県"}
+            exp_annotations: {summary: "In noto, a change in 石川県 has waited an hour for a report."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_oldest_unpublished_seconds{incident="noto"}', values: 3500+30x20}
+    alert_rule_test:
+      - {alertname: UnpublishedForAnHour, eval_time: 1m, exp_alerts: []}
+      - alertname: UnpublishedForAnHour
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: warning, incident: noto}
+            exp_annotations: {summary: "In noto, a change has waited an hour at FDMA."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_search_seconds_bucket{le="1.0"}', values: 0+100x9 900+50x20}
+      - {series: 'anpi_search_seconds_bucket{le="2.5"}', values: 0+100x30}
+      - {series: 'anpi_search_seconds_bucket{le="+Inf"}', values: 0+100x30}
+    alert_rule_test:
+      - {alertname: SearchSlow, eval_time: 4m, exp_alerts: []}
+      - alertname: SearchSlow
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "More than one search in twenty takes over a second."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_search_index_lag_changes', values: 30000x20}
+    alert_rule_test:
+      - {alertname: IndexBehind, eval_time: 4m, exp_alerts: []}
+      - alertname: IndexBehind
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "OpenSearch is so far behind that PostgreSQL answers alone."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_overloads_total{service="intake"}', values: 0x4 0+10x15}
+    alert_rule_test:
+      - {alertname: Overloaded, eval_time: 3m, exp_alerts: []}
+      - alertname: Overloaded
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, service: intake}
+            exp_annotations: {summary: "intake is turning requests away."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_requests_total{service="inquiry", status="500"}', values: 0x4 1x15}
+      - {series: 'anpi_requests_total{service="inquiry", status="503"}', values: 0+5x20}
+    alert_rule_test:
+      - {alertname: RequestsFailing, eval_time: 2m, exp_alerts: []}
+      - alertname: RequestsFailing
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: warning, service: inquiry}
+            exp_annotations: {summary: "inquiry has answered with an internal error."}

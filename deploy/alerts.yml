@@ -1,0 +1,85 @@
+# docs/operating.md says what to do about each. Every process of a service reports the same backlog, hence `max`.
+groups:
+  - name: anpi
+    rules:
+      - alert: ServiceDown
+        expr: >-
+          max by (job) (up) == 0
+          or absent(up{job="registry"}) or absent(up{job="intake"}) or absent(up{job="consolidation"})
+          or absent(up{job="reporting"}) or absent(up{job="search"}) or absent(up{job="inquiry"})
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "No process of {{ $labels.job }} answers."
+
+      - alert: DependencyDown
+        expr: min by (dependency) (anpi_dependency_up) == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "A service cannot use {{ $labels.dependency }}."
+
+      - alert: OutboxStuck
+        expr: max by (service) (anpi_outbox_age_seconds) > 60
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.service }} has stored events that it has not sent for over a minute."
+
+      - alert: RefusalsWaiting
+        expr: max(min_over_time(anpi_consumer_lag_events{topic="restrictions", lane="quick"}[30s])) > 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "Refusals are waiting to reach search."
+
+      - alert: ConsumerBehind
+        expr: max by (service, topic) (anpi_consumer_lag_events) > 500
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} is behind with {{ $labels.topic }}."
+
+      - alert: EventsParked
+        expr: max by (service) (anpi_parked_events) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.service }} has parked events that it could not handle."
+
+      - alert: UnreportedForAnHour
+        expr: max by (incident, prefecture) (anpi_oldest_unreported_seconds) > 3600
+        labels: {severity: warning}
+        annotations:
+          summary: "In {{ $labels.incident }}, a change in {{ $labels.prefecture }} has waited an hour for a report."
+
+      - alert: UnpublishedForAnHour
+        expr: max by (incident) (anpi_oldest_unpublished_seconds) > 3600
+        labels: {severity: warning}
+        annotations:
+          summary: "In {{ $labels.incident }}, a change has waited an hour at FDMA."
+
+      - alert: SearchSlow
+        expr: histogram_quantile(0.95, sum by (le) (rate(anpi_search_seconds_bucket[2m]))) > 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "More than one search in twenty takes over a second."
+
+      - alert: IndexBehind
+        expr: max(anpi_search_index_lag_changes) > 20000
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "OpenSearch is so far behind that PostgreSQL answers alone."
+
+      - alert: Overloaded
+        expr: sum by (service) (rate(anpi_overloads_total[1m])) > 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} is turning requests away."
+
+      - alert: RequestsFailing
+        expr: sum by (service) (increase(anpi_requests_total{status="500"}[5m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.service }} has answered with an internal error."

@@ -1,0 +1,1 @@
+"""`make cluster`: the topology of docker-compose.yml as plain processes on one machine."""

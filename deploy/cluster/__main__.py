@@ -1,0 +1,63 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from anpi.cli import run
+from anpi.commands.servers import Port, ServiceName
+from anpi.layout import DEFAULT_PORT
+from deploy.cluster.orders import State, give, names_meant, read_state
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+_FOLDER = Path("anpi-cluster")
+_MOST_REPLICAS = 4  # Of all six services, they take 240 of PostgreSQL's 300 connections.
+
+Data = Annotated[Path, typer.Option(help="Where everything is stored.")]
+Names = Annotated[list[str], typer.Argument(help="A process, such as intake-1, or all of a kind, such as nats.")]
+
+
+@app.command()
+def up(
+    data: Data = _FOLDER,
+    port: Port = DEFAULT_PORT,
+    replicas: Annotated[int, typer.Option(min=1, max=_MOST_REPLICAS, help="Processes of each service.")] = 2,
+) -> None:
+    """Run the cluster on loopback, with a drill and its accounts."""
+    from deploy.cluster.launcher import launch
+
+    launch(data, port, replicas)
+
+
+@app.command()
+def status(data: Data = _FOLDER) -> None:
+    """List the processes."""
+    for name, process in read_state(data).processes.items():
+        print(f"{name:16} {process.address:16} {f'pid {process.pid}' if process.pid else 'down'}")
+
+
+@app.command()
+def scale(
+    service: ServiceName, count: Annotated[int, typer.Argument(min=1, max=_MOST_REPLICAS)], data: Data = _FOLDER
+) -> None:
+    """Run this many processes of a service."""
+    give(data, lambda orders, _: orders.replicas.update({service: count}))
+
+
+def _meant(state: State, names: list[str]) -> set[str]:
+    return {each for name in names for each in names_meant(state, name)}
+
+
+@app.command()
+def kill(names: Names, data: Data = _FOLDER) -> None:
+    """kill -9 these, and keep them down."""
+    give(data, lambda orders, state: orders.down.update(_meant(state, names)))
+
+
+@app.command()
+def start(names: Names, data: Data = _FOLDER) -> None:
+    """Start again what was killed."""
+    give(data, lambda orders, state: orders.down.difference_update(_meant(state, names)))
+
+
+run(app, "python -m deploy.cluster")

@@ -1,0 +1,121 @@
+"""Starts the cluster, with the same drill as `anpi up --demo`."""
+
+import asyncio
+import os
+import signal
+import sys
+import time
+from contextlib import ExitStack, suppress
+from functools import partial
+from pathlib import Path
+
+import httpx
+
+from anpi.embedded import demo
+from anpi.embedded.child import free_port
+from anpi.embedded.folder import Folder, open_folder
+from anpi.embedded.postgres import Postgres
+from anpi.failure import Failure
+from anpi.layout import DEMO_ACCOUNTS, SERVER_ADDRESS, SERVICES
+from anpi.private_files import write_private_json
+from anpi.serving import STOP_SIGNALS, bind
+from deploy.cluster import programs, servers
+from deploy.cluster.orders import ORDERS, STATE, Orders
+from deploy.cluster.supervisor import Supervisor
+from deploy.site import NATS_SITE, Addresses, write_site
+from shared.runtime import database
+from shared.runtime.settings import Settings
+
+_NATS_NODES = ("nats-1", "nats-2", "nats-3")
+
+
+async def _set_up_demo(folder: Folder, url: str, registry: Settings) -> None:
+    engine = database.connect(registry.database_url, "registry")
+    try:
+        async with httpx.AsyncClient(base_url=url, trust_env=False, timeout=60) as client:
+            await demo.set_up_demo(folder.path, client, engine, registry.token_secret)
+    finally:
+        await engine.dispose()
+
+
+def _is_ready(port: int) -> bool:
+    with suppress(httpx.TransportError):
+        return httpx.get(f"http://127.0.0.1:{port}/readyz", trust_env=False).is_success
+    return False
+
+
+def _start(folder: Folder, port: int, replicas: int, stack: ExitStack) -> Supervisor:
+    scratch = servers.scratch_folder(folder, stack)
+    postgres = Postgres(folder, stack)
+    asyncio.run(postgres.admit(SERVICES))
+
+    nats_ports, opensearch_port = [free_port() for _ in _NATS_NODES], free_port()
+    addresses = Addresses(
+        f"127.0.0.1:{postgres.port}",
+        [f"127.0.0.1:{each}" for each in nats_ports],
+        [f"127.0.0.1:{free_port()}" for _ in _NATS_NODES],
+        os.environ.get("ANPI_OPENSEARCH_URL") or f"http://127.0.0.1:{opensearch_port}",
+        os.environ.get("ANPI_OPENSEARCH_INDEX") or "anpi",
+    )
+    settings = write_site(folder, addresses)
+    supervisor = Supervisor(folder, scratch, settings)
+    stack.callback(supervisor.stop)
+    supervisor.add("postgres", postgres.port, postgres.server)
+    for name, nats_port, clients, peers in zip(
+        _NATS_NODES, nats_ports, addresses.nats, addresses.nats_peers, strict=True
+    ):
+        supervisor.add("nats", nats_port, servers.nats_node(folder, name, clients, peers))
+    if not os.environ.get("ANPI_OPENSEARCH_URL"):
+        supervisor.add("opensearch", opensearch_port, servers.opensearch(folder, scratch, opensearch_port))
+    supervisor.add("nginx", port, servers.nginx(folder, scratch, f"127.0.0.1:{port}"))
+    supervisor.add("prometheus", prometheus_port := free_port(), servers.prometheus(folder, prometheus_port))
+
+    orders = Orders(dict.fromkeys(SERVICES, replicas), set())
+    write_private_json(folder.path / ORDERS, orders)
+    supervisor.scale(orders.replicas)
+    supervisor.start_all()
+    for kind, own_port, child in supervisor.members.values():
+        if kind in SERVICES:
+            child.wait_until(partial(_is_ready, own_port))
+    if not (folder.path / DEMO_ACCOUNTS).exists():
+        asyncio.run(_set_up_demo(folder, f"http://127.0.0.1:{port}", settings["registry"]))
+    write_private_json(folder.path / SERVER_ADDRESS, {"url": f"http://127.0.0.1:{port}"})
+    return supervisor
+
+
+def _greeting(folder: Folder, supervisor: Supervisor) -> str:
+    return "\n".join(
+        [
+            f"anpi is running at http://127.0.0.1:{supervisor.members['nginx'].port}",
+            f"Prometheus: http://127.0.0.1:{supervisor.members['prometheus'].port}",
+            f"Data and logs: {folder.path}",
+            "",
+            *demo.what_to_try(folder.path, str(Path(sys.executable).with_name("anpi"))),
+            "Ctrl-C stops it.",
+        ]
+    )
+
+
+def launch(data: Path, port: int, replicas: int) -> None:
+    for_opensearch = [] if os.environ.get("ANPI_OPENSEARCH_URL") else programs.for_opensearch()
+    if advice := programs.what_to_install("nginx", "prometheus", *for_opensearch):
+        raise Failure(advice)
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        folder = stack.enter_context(open_folder(data))
+        if (folder.path / "nats.conf").exists() and not (folder.path / NATS_SITE).exists():
+            raise Failure(f"{folder.path} belongs to `anpi up`. Choose another folder with --data.")
+        (folder.path / STATE).unlink(missing_ok=True)
+        bind("127.0.0.1", port).close()
+        print("Starting the cluster. This takes about a minute.", flush=True)
+        try:
+            supervisor = _start(folder, port or free_port(), replicas, stack)
+            supervisor.follow()
+            print(_greeting(folder, supervisor), flush=True)
+            while True:
+                time.sleep(0.1)
+                supervisor.follow()
+        finally:
+            for number in STOP_SIGNALS:  # A second Ctrl-C must not leave the database half stopped.
+                signal.signal(number, signal.SIG_IGN)

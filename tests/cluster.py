@@ -1,0 +1,76 @@
+"""Runs `make cluster` as an operator does, and calls it through nginx."""
+
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import httpx
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+
+from deploy.cluster import programs
+from deploy.cluster.orders import read_state
+from tests.installation import Installation, eventually
+
+ROOT = Path(__file__).parent.parent
+_COMMAND = (sys.executable, "-m", "deploy.cluster")
+
+
+def need(*names):
+    if advice := programs.what_to_install(*names):
+        pytest.skip(advice)
+
+
+class Cluster(Installation):
+    def __init__(self, home, opensearch=None, index="anpi"):
+        need("nginx", "prometheus", *([] if opensearch else programs.for_opensearch()))
+        variables = {"PYTHONPATH": str(ROOT), "ANPI_OPENSEARCH_URL": opensearch or "", "ANPI_OPENSEARCH_INDEX": index}
+        super().__init__(home, "--replicas=2", command=_COMMAND, env=os.environ | variables)
+        self.direct = httpx.Client(timeout=30, trust_env=False)
+
+    def __exit__(self, *_):
+        self.direct.close()
+        self.stop()
+
+    def order(self, *words):
+        subprocess.run([*_COMMAND, *words, "--data", self.data], cwd=ROOT, check=True, timeout=120)
+
+    def processes(self, kind):
+        return {name: process for name, process in read_state(self.data).processes.items() if process.kind == kind}
+
+    def urls(self, kind):
+        return [f"http://{process.address}" for process in self.processes(kind).values()]
+
+    def address(self, kind):
+        return next(iter(self.processes(kind).values())).address
+
+    def is_ready(self, url):
+        with suppress(httpx.TransportError):
+            return self.direct.get(f"{url}/readyz").is_success
+        return False
+
+    def samples(self, service):
+        texts = [self.direct.get(f"{url}/metrics").raise_for_status().text for url in self.urls(service)]
+        return [
+            sample for text in texts for family in text_string_to_metric_families(text) for sample in family.samples
+        ]
+
+    def total(self, process_kind, name, **labels):
+        """Over all the processes of a service."""
+        return sum(
+            each.value
+            for each in self.samples(process_kind)
+            if each.name == name and labels.items() <= each.labels.items()
+        )
+
+    def wait_for_index(self):
+        eventually(lambda: self.total("search", "anpi_search_index_lag_changes") == 0, seconds=180)
+
+    def opensearch(self, method, path):
+        return self.direct.request(method, self.settings("search").opensearch_url + path).raise_for_status().json()
+
+    def output(self):
+        logs = sorted([*self.data.glob("*.log"), *self.data.glob("scratch/nginx/access.log")])
+        return super().output() + "".join(log.read_text(errors="replace") for log in logs)

@@ -1,0 +1,185 @@
+"""PostgreSQL and OpenSearch return the same people, however far behind the index is."""
+
+import asyncio
+from itertools import count
+from uuid import uuid4
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from msgspec.structs import replace
+
+from services.search import engines, following, indexing, store
+from services.search.app import wiring
+from services.search.opensearch import Document
+from services.search.store import Search
+from shared.problems import Problem
+from shared.records.criteria import query_for
+from shared.records.facts import Withdrawal
+from shared.runtime import database
+from shared.runtime.service import Service
+from tests.facts import mark, record
+from tests.nation import HANAKO, TARO
+
+
+class SharedArea:
+    """The search service's own code on a database of its own, so that a test decides when the index catches up."""
+
+    def __init__(self, run, service):
+        self.run, self.service, self.follower = run, service, engines.follower_of(service)
+
+    def take(self, incident, facts):
+        async def take():
+            async with self.service.engine.begin() as connection:
+                await indexing.take_facts(connection, incident, facts)
+
+        self.run(take())
+
+    def index(self):
+        while self.run(self.follower.step()):
+            pass
+
+    def sql(self, statement):
+        async def execute():
+            async with self.service.engine.begin() as connection:
+                await connection.exec_driver_sql(statement)
+
+        self.run(execute())
+
+    def by_postgresql(self, search):
+        async def find():
+            async with self.service.engine.connect() as connection:
+                return await store.find(connection, search)
+
+        return self.run(find())
+
+    def by_opensearch(self, search):
+        return self.run(engines.with_opensearch(self.service, self.follower, search))
+
+
+@pytest.fixture(scope="module")
+def area(cluster):
+    cluster.sql("postgres", "CREATE DATABASE engines")
+    own = cluster.settings("search")
+    url = cluster.database_url("postgres").removesuffix("postgres") + "engines?sslmode=disable"
+    service = Service(wiring, replace(own, database_url=url, opensearch_index=f"{own.opensearch_index}_engines"))
+    with asyncio.Runner() as runner:
+        runner.run(database.migrate(service.engine, "search"))
+        yield SharedArea(runner.run, service)
+        runner.run(service.stop())
+
+
+def named(incident, name, **more):
+    return Search(incident, query_for({"name": name}, whole=False), **{"after": 0, "limit": 100} | more)
+
+
+# Few letters, so that people share pieces; variants, kana, Latin, an astral kanji, and what a query parser would read.
+_LETTERS = '髙高橋𠮷吉田たタナなーaAbn1一 ・*"\\:\u2028\x1f'
+texts = st.text(_LETTERS, min_size=1, max_size=7) | st.text(st.characters(codec="utf-8", min_codepoint=1), max_size=4)
+FIELDS = ("name", "kana", "address", "description", "location")
+people = st.fixed_dictionaries(
+    {field: texts.map("山".__add__) for field in FIELDS},
+    optional={"sex": st.sampled_from(["male", "female"]), "nationality": st.sampled_from(["日本", "米国"])},
+)
+fates = st.sampled_from(["stays", "stays", "moves", "hides", "withdrawn"])
+
+
+@st.composite
+def searches(draw, incident, crowd):
+    person, whole = draw(st.sampled_from(crowd)), draw(st.booleans())
+    criteria = {}
+    for field in draw(st.sets(st.sampled_from(sorted(person)), min_size=1, max_size=2)):
+        start, length = draw(st.integers(0, len(person[field]) - 1)), draw(st.integers(1, 4))
+        piece = st.just(person[field][start : start + length])
+        criteria[field] = draw(st.one_of(st.just(person[field]), piece, piece, texts))
+    try:
+        query = query_for(criteria, whole)
+    except Problem:
+        query = query_for({"name": "山"}, whole=False)
+    return Search(
+        incident, query, draw(st.sampled_from([0, 0, 2])), draw(st.sampled_from([100, 2])), draw(st.integers(0, 4)) == 4
+    )
+
+
+def test_both_engines_return_the_same_people_before_and_after_the_index_catches_up(area):
+    compared = []
+
+    @settings(max_examples=60)
+    @given(st.lists(st.tuples(people, fates), min_size=3, max_size=10), st.lists(people, max_size=3), st.data())
+    def check(early, late, data):
+        incident, crowd = uuid4().hex, [*(person for person, _ in early), *late]
+        born = (f"{year}-01-01" for year in count(1950))
+        early = [({"sex": "other", **person, "birth_date": next(born)}, fate) for person, fate in early]
+        try:
+            first = [record(person=person, incident=incident) for person, _ in early]
+            later = [record(person=person, incident=incident) for person in late]
+        except Problem:
+            assume(False)
+        for (person, fate), earlier in zip(early, first, strict=True):
+            if fate == "withdrawn":
+                later.append(mark(Withdrawal, earlier))
+            elif fate != "stays":
+                later.append(record(1, person=person, incident=incident, location="山の家", protected=fate == "hides"))
+        wanted = data.draw(st.lists(searches(incident, crowd), min_size=8, max_size=8))
+
+        area.take(incident, first)
+        area.index()
+        area.take(incident, later)
+        for catch_up in (lambda: None, area.index):
+            catch_up()
+            for search in wanted:
+                compared.append(found := area.by_postgresql(search))
+                assert area.by_opensearch(search) == found
+
+    check()
+    assert 0.2 < sum(found.total > 0 for found in compared) / len(compared) < 0.9
+
+
+def test_a_delayed_write_does_not_bring_back_someone_hidden(area):
+    incident = uuid4().hex
+    area.take(incident, [record(incident=incident)])
+    area.index()
+    index, key, _ = area.follower.positions[incident]
+    area.take(incident, [record(1, incident=incident, protected=True)])
+    area.index()
+    stale = {"incident": key, "sequence": 1, "revision": 1, "characters": ["name:太"]}
+    area.run(area.follower.opensearch.write(index, [Document(f"{key}-1", 1, stale)], refresh=True))
+    assert area.by_opensearch(named(incident, "太")) == (0, [])
+
+
+def test_paging_goes_on_past_ten_thousand_people(area):
+    incident = uuid4().hex
+    area.take(incident, [record(incident=incident)])
+    area.sql(
+        'INSERT INTO people (person, incident, sequence, revision, "foreign", data, grams, terms) '
+        "SELECT gen_random_uuid(), incident, n, n, false, data, grams, terms FROM people, generate_series(2, 10100) n "
+        f"WHERE incident = '{incident}'"
+    )
+    area.sql(f"UPDATE heads SET revision = 10100 WHERE incident = '{incident}'")
+    area.index()
+    total, hits = area.by_opensearch(named(incident, "太郎", after=10_050))
+    assert (total, [hit.sequence for hit in hits]) == (10_100, list(range(10_051, 10_101)))
+
+
+def test_an_index_that_is_ahead_of_a_restored_database_is_not_believed(area):
+    incident = uuid4().hex
+    area.take(incident, [record(incident=incident), record(person=HANAKO, incident=incident)])
+    area.index()
+    for table in ("people", "facts"):
+        area.sql(f"DELETE FROM {table} WHERE incident = '{incident}'")
+    area.sql(f"UPDATE heads SET revision = 0 WHERE incident = '{incident}'")
+    area.take(incident, [record(person=TARO | {"name": "復元　次郎"}, incident=incident)])
+    assert area.by_opensearch(named(incident, "次郎")) is None
+    area.run(area.follower.step())
+    area.index()
+    assert [area.by_opensearch(named(incident, name)).total for name in ("次郎", "太郎")] == [1, 0]
+
+
+def test_a_process_that_still_looks_at_the_old_index_falls_back_and_then_follows_the_alias(area):
+    incident = uuid4().hex
+    area.take(incident, [record(incident=incident)])
+    area.index()
+    new = area.run(following.reindex(area.service.engine, area.follower.opensearch))
+    assert area.by_opensearch(named(incident, "太郎")) is None
+    assert area.run(area.follower.step()) == 0
+    assert (area.follower.positions[incident].index_name, area.by_opensearch(named(incident, "太郎")).total) == (new, 1)

@@ -1,0 +1,58 @@
+"""An event that can never be handled is parked, counted and replayable, and blocks nothing."""
+
+import json
+import re
+from uuid import uuid4
+
+import msgspec
+import pytest
+
+from shared.messages import ChangesPublished
+from shared.runtime.bus import subject
+from tests.facts import record
+from tests.installation import eventually
+from tests.nation import FDMA, HANAKO, TARO, Nation
+
+
+@pytest.fixture
+def nation(one_machine):
+    yield Nation.open(one_machine)
+    one_machine.sql("search", "DELETE FROM parked")
+
+
+def parked(installation):
+    return json.loads(installation.anpi("parked", "list", "search", "--json").stdout)["items"]
+
+
+def counted(installation):
+    return float(re.search(r'anpi_parked_events{service="search"} (.*)', installation.http.get("/metrics").text)[1])
+
+
+@pytest.mark.parametrize("damage", ["cut short", "from a later release"])
+def test_an_event_that_cannot_be_read_is_parked_and_the_next_is_handled(one_machine, nation, damage):
+    event = ChangesPublished(incident=nation.id, area=FDMA, facts=[record(incident=nation.id)], version=2)
+    data = msgspec.json.encode(event)[: -1 if damage == "cut short" else None]
+    one_machine.publish("reporting", to := subject("search", event.topic, "quick", nation.id, FDMA), data)
+    nation.enter(HANAKO)
+    nation.publish_all()
+    assert (nation.is_found(HANAKO["name"]), nation.is_found(TARO["name"])) == (True, False)
+    assert ([event["subject"] for event in parked(one_machine)], counted(one_machine)) == ([to], 1)
+    assert "太郎" not in one_machine.anpi("parked", "list", "search").stdout + one_machine.output()
+
+
+def test_only_the_fact_at_fault_is_parked_and_it_goes_through_once_the_fault_is_mended(one_machine, nation):
+    facts = [record(person=TARO | {"name": f"退避　{name}"}, incident=nation.id) for name in "松竹梅桜菊"]
+    one_machine.sql("search", f"ALTER TABLE facts ADD CONSTRAINT fault CHECK (id <> '{facts[3].id}')")
+    try:
+        one_machine.deliver(ChangesPublished(incident=nation.id, area=FDMA, facts=facts))
+        assert nation.names_found("partial", name="退避") == sorted(f"退避　{name}" for name in "松竹梅菊")
+        (event,) = parked(one_machine)
+        assert event["cause"]["code"] == "23514"
+    finally:
+        one_machine.sql("search", "ALTER TABLE facts DROP CONSTRAINT fault")
+
+    mistyped = one_machine.anpi("parked", "replay", "search", event["id"], str(uuid4()))
+    assert (mistyped.returncode, "anpi parked list search" in mistyped.stderr, counted(one_machine)) == (2, True, 1)
+    assert one_machine.anpi("parked", "replay", "search").stdout == "1 sent again.\n"
+    eventually(lambda: nation.is_found("退避桜"))
+    assert counted(one_machine) == 0
