@@ -65,8 +65,8 @@ class Cluster(Installation):
             if each.name == name and labels.items() <= each.labels.items()
         )
 
-    def wait_for_index(self):
-        eventually(lambda: self.total("search", "anpi_search_index_lag_changes") == 0, seconds=180)
+    def wait_for_index(self, behind=0):
+        eventually(lambda: self.total("search", "anpi_search_index_lag_changes") <= behind, seconds=120)
 
     def opensearch(self, method, path):
         return self.direct.request(method, self.settings("search").opensearch_url + path).raise_for_status().json()

@@ -66,7 +66,7 @@ def test_nothing_in_the_data_folder_is_open_to_other_users(one_machine):
 
 def test_a_folder_or_a_port_in_use_is_refused_with_the_cure(one_machine, tmp_path):
     same_folder = up("--data", one_machine.data, "--port", "0")
-    same_port = up("--data", tmp_path, "--port", installation.url.rpartition(":")[2])
+    same_port = up("--data", tmp_path, "--port", one_machine.url.rpartition(":")[2])
     assert (same_folder.returncode, "--data" in same_folder.stderr) == (2, True)
     assert (same_port.returncode, "--port" in same_port.stderr) == (2, True)
 

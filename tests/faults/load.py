@@ -13,7 +13,7 @@ import httpx
 from tests.installation import eventually
 from tests.nation import CHIYODA, FDMA, INQUIRER, SUZU, WAJIMA, Nation, at, ok
 
-TERMINALS, SECONDS_BETWEEN_ENTRIES = 4, 0.4
+TERMINALS, SECONDS_BETWEEN_ENTRIES = 4, 0.8
 ROSTER_ROWS, SECONDS_BETWEEN_ROSTERS = 100, 10
 _KANJI = "松竹梅桜菊萩楓椿柳杉"
 

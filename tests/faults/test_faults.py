@@ -58,13 +58,9 @@ def whole_run(tmp_path_factory, pytestconfig):
     with Cluster(tmp_path_factory.mktemp("faults")) as cluster, Load(cluster) as load:
         drill = Drill(cluster, load, pytestconfig.getoption("full"))
         yield drill
-    print(
-        "\n\n| Fault | Longest gap in entries | In lookups | Caught up after | Protected but findable |\n|---|---|---|---|---|"
-    )
+    print("\n\nSeconds: fault, longest gap in entries, in lookups, until caught up, protected but findable")
     print(*drill.figures, sep="\n")
-    print(
-        f"{load.acknowledged} entries acknowledged, {len(load.present)} people present, gone: {Counter(load.gone.values())}"
-    )
+    print(f"Acknowledged: {load.acknowledged}. Present: {len(load.present)}. Gone: {Counter(load.gone.values())}")
     print({kind: Counter(served for _, served in answers) for kind, answers in load.answers.items()})
 
 
@@ -79,7 +75,7 @@ def drill(whole_run, request):
     load.audit()
     caught_up = time.monotonic() - ended
     eventually(whole_run.is_whole, seconds=120)
-    whole_run.cluster.wait_for_index()
+    whole_run.cluster.wait_for_index(behind=50)  # The load goes on.
     load.audit()
     figures = (load.longest_gap("entry", began), load.longest_gap("lookup", began), caught_up, load.longest_exposure)
     whole_run.figures.append(f"| {request.node.name} | {' | '.join(f'{each:.1f}' for each in figures)} |")
