@@ -127,6 +127,17 @@ class FlushOutbox(Question[bool], kw_only=True):
     answer = bool
 
 
+class ApplyRestrictions(Question[bool], kw_only=True):
+    """A copy of `RestrictionsStated` that needs no JetStream, and so gets through while a leader is being elected."""
+
+    topic = "restrictions"
+    answer = bool
+    askers = ("intake",)
+
+    incident: str
+    facts: list[Restriction]
+
+
 class SearchArea(Question[EntryPage], kw_only=True):
     topic = "search"
     answer = EntryPage

@@ -26,6 +26,12 @@ def pytest_addoption(parser):
     parser.addoption("--full", action="store_true", help="The fault suite at its full length.")
 
 
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("full"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("full")])
+        items[:] = [item for item in items if not item.get_closest_marker("full")]
+
+
 def errors_logged(installation):
     """But for the events that tests park on purpose."""
     lines = installation.output().splitlines()

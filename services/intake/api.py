@@ -9,7 +9,7 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import Request
 
-from services.intake import importing, store
+from services.intake import importing, refusals, store
 from services.intake.forms.form import Form
 from services.intake.forms.reading import make_record, read_form
 from services.intake.rosters.csv_file import LARGEST_FILE
@@ -21,7 +21,6 @@ from shared.problems import FieldError, Invalid, Language, Phrase, invalid
 from shared.records.consent import wider_class_allowed_more
 from shared.records.entry import Entry
 from shared.roles import ENTERING, Account
-from shared.runtime import hops
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.service import Service
 from shared.web.decoding import limited_stream
@@ -87,10 +86,6 @@ def _read_all(body: Form | list[Form], incident: str, clerk: Account, received_a
     return submissions
 
 
-async def _let_refusals_take_effect(service: Service, incident: str, area: str) -> None:
-    await service.catch_up(hops.of_urgent_restrictions("intake", Area(incident, area)), seconds=2)
-
-
 @api.route("POST", "/incidents/{incident}/entries", ENTERING, status=201, body_limit=32 * 1024 * 1024)
 async def store_entries(
     service: Service,
@@ -109,8 +104,7 @@ async def store_entries(
         submissions = _read_all(body, incident.id, caller, now())
     held = await service.part(SharedCommits).store(submissions)
     records = [submission.record for submission in submissions]
-    if any(map(store.refuses_someone_close, records)):
-        await _let_refusals_take_effect(service, incident.id, caller.org)
+    await refusals.put_in_force(service, Area(incident.id, caller.org), records)
     warnings = [
         EntryWarning(record.id, "consent", _CONSENT_WARNING.say(language))
         for record in records
@@ -174,11 +168,11 @@ async def import_roster(
     form = await _upload(request)
     try:
         file = cast(UploadFile, form["file"]).file
-        result, refusals = await importing.import_roster(service, incident.id, caller, file, _defaults(form), language)
+        result, refused = await importing.import_roster(service, incident.id, caller, file, _defaults(form), language)
     finally:
         await form.close()
-    if refusals:
-        await _let_refusals_take_effect(service, incident.id, caller.org)
+    if refused:
+        await refusals.wait_for_outbox(service, Area(incident.id, caller.org))
     return result
 
 

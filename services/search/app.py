@@ -1,7 +1,7 @@
 from services.search import currency, engines, handlers
 from services.search.api import api
 from services.search.tables import metadata
-from shared.messages import ChangesPublished, FindCandidates, IncidentOpened, RestrictionsStated
+from shared.messages import ApplyRestrictions, ChangesPublished, FindCandidates, IncidentOpened, RestrictionsStated
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
@@ -15,7 +15,7 @@ wiring = Wiring(
         ChangesPublished: handlers.receive_facts,
         RestrictionsStated: handlers.receive_facts,
     },
-    responders={FindCandidates: handlers.find_candidates},
+    responders={FindCandidates: handlers.find_candidates, ApplyRestrictions: handlers.apply_restrictions},
     background=[currency.watch, engines.follow],
     can_work=currency.is_current,
     measure=engines.measure,

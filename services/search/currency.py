@@ -4,12 +4,16 @@ import asyncio
 import math
 import time
 
-from shared.messages import Area
+from shared.messages import Area, RestrictionsStated
 from shared.runtime import hops
 from shared.runtime.service import Service
 
 # Long enough for JetStream to elect a new leader.
 _LONGEST_SILENCE = 15
+# Long enough to move to another node. Any longer, and refusals may have been stored that could not be sent.
+_LONGEST_RECONNECTION = 3
+# A sender may be slower to reconnect than search was. One that stays silent this long is taken to be down.
+_LONGEST_WAIT_FOR_SENDERS = 20
 _EVERYWHERE = Area("*", "*")
 
 
@@ -23,16 +27,25 @@ class Currency:
         return self._service.bus.connected and time.monotonic() - self._heard_at < _LONGEST_SILENCE
 
     async def watch(self) -> None:
+        bus = self._service.bus
         while True:
-            if not self._service.bus.connected:
+            if not bus.connected:
+                if time.monotonic() - self._heard_at > _LONGEST_RECONNECTION:
+                    self._heard_at = -math.inf
                 await asyncio.sleep(0.05)
                 continue
-            await self._service.bus.stream()
-            if not self.is_current:  # The refusals that waited come first. A sender that is down is not waited for.
-                waiting = [hops.of_urgent_restrictions(sender, _EVERYWHERE) for sender in ("intake", "consolidation")]
-                await asyncio.gather(*(self._service.catch_up(each, seconds=10) for each in waiting))
+            await bus.stream()
+            if not self.is_current:
+                await asyncio.gather(*map(self._take_waiting_refusals, RestrictionsStated.senders))
             self._heard_at = time.monotonic()
             await asyncio.sleep(1)
+
+    async def _take_waiting_refusals(self, sender: str) -> None:
+        deadline = time.monotonic() + _LONGEST_WAIT_FOR_SENDERS
+        while (left := deadline - time.monotonic()) > 0:
+            if await self._service.catch_up(hops.of_urgent_restrictions(sender, _EVERYWHERE), seconds=left):
+                return
+            await asyncio.sleep(0.1)
 
 
 async def watch(service: Service) -> None:

@@ -1,7 +1,7 @@
 from collections import defaultdict
 
 from services.search import engines, indexing, store
-from shared.messages import Candidates, ChangesPublished, FindCandidates, RestrictionsStated
+from shared.messages import ApplyRestrictions, Candidates, ChangesPublished, FindCandidates, RestrictionsStated
 from shared.records.facts import Fact, Statement
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.service import Service
@@ -16,6 +16,12 @@ async def receive_facts(service: Service, events: list[ChangesPublished] | list[
     for incident, facts in arrivals.items():
         async with service.engine.begin() as connection:
             await indexing.take_facts(connection, incident, facts)
+
+
+async def apply_restrictions(service: Service, question: ApplyRestrictions) -> bool:
+    async with service.engine.begin() as connection:
+        await indexing.take_facts(connection, question.incident, question.facts)
+    return True
 
 
 async def find_candidates(service: Service, question: FindCandidates) -> Candidates:

@@ -114,6 +114,8 @@ class Outbox:
     async def flush(self) -> None:
         """Returns once everything committed before the call is in the stream."""
         last = None
+        while self._reconnections != self._bus.reconnections:  # noqa: ASYNC110 (the next sweep may find rows lost)
+            await asyncio.sleep(0.05)
         while True:
             async with self._engine.connect() as connection:
                 unsent = select(func.max(self.table.c.id)).where(self._unsent)

@@ -81,6 +81,7 @@ def drill(whole_run, request):
     whole_run.figures.append(f"| {request.node.name} | {' | '.join(f'{each:.1f}' for each in figures)} |")
 
 
+@pytest.mark.full
 def test_no_fault(drill):
     since = time.monotonic()
     time.sleep(drill.outage)
@@ -92,7 +93,10 @@ def test_one_process_of_every_service_is_killed(drill):
     assert all(drill.goes_on(kind, since + 1) for kind in ("entry", "lookup"))
 
 
-@pytest.mark.parametrize("service", SERVICES)
+@pytest.mark.parametrize(
+    "service",
+    [each if each in ("intake", "search") else pytest.param(each, marks=pytest.mark.full) for each in SERVICES],
+)
 def test_every_process_of_a_service_is_killed(drill, service):
     since = drill.kill(service)
     assert drill.is_unavailable("entry") if service == "intake" else drill.goes_on("entry", since)
@@ -118,6 +122,7 @@ def test_opensearch_is_killed(drill):
     assert all(drill.goes_on(kind, since) for kind in ("entry", "lookup", "inquiry"))
 
 
+@pytest.mark.full
 def test_two_nats_nodes_are_killed(drill):
     since = drill.kill(*sorted(drill.cluster.processes("nats").keys() - {drill.stream_leader()}), seconds=1)
     eventually(lambda: drill.is_unavailable("lookup"), seconds=60)
@@ -132,7 +137,13 @@ def test_all_of_nats_is_down(drill):
     assert drill.cluster.total("intake", "anpi_outbox_age_seconds") > 5
 
 
-@pytest.mark.parametrize("lost", ["jetstream", "jetstream/$G/streams"], ids=["whole", "messages"])
+@pytest.mark.parametrize(
+    "lost",
+    [
+        pytest.param("jetstream", id="whole"),
+        pytest.param("jetstream/$G/streams", id="messages", marks=pytest.mark.full),
+    ],
+)
 def test_the_jetstream_store_is_deleted_with_events_in_it(drill, lost):
     drill.kill("consolidation")
     since = drill.kill("nats", seconds=1)
@@ -151,6 +162,7 @@ def test_the_index_is_deleted(drill):
     assert all(drill.goes_on(kind, since) for kind in ("entry", "lookup", "inquiry"))
 
 
+@pytest.mark.full
 def test_the_index_is_rebuilt_by_command(drill):
     (old,) = drill.cluster.opensearch("GET", "/_alias/anpi")
     since = time.monotonic()
@@ -160,6 +172,7 @@ def test_the_index_is_rebuilt_by_command(drill):
     assert all(drill.goes_on(kind, since) for kind in ("entry", "lookup", "inquiry"))
 
 
+@pytest.mark.full
 def test_everything_is_killed_at_once(drill):
     drill.kill(*SERVICES, "postgres", "nats", "opensearch", seconds=1)
     assert drill.is_unavailable("entry")
