@@ -11,6 +11,7 @@ from opensearchpy import AsyncOpenSearch, NotFoundError
 from services.search.documents import INDEX
 
 _SEARCH_WAIT = 2
+_BULK_BYTES = 500_000  # aiohttp warns that a body of 1 MiB would hold up the event loop.
 
 
 class NotIndexed(Exception):
@@ -62,12 +63,19 @@ class OpenSearch:
 
     async def write(self, index: str, documents: Collection[Document], refresh: bool = False) -> None:
         """A document never replaces a later version of itself, so a write that was delayed does no harm."""
-        lines: list[object] = []
+        body = bytearray()
         for id, version, content in documents:
-            lines += [{"index": {"_id": id, "version": version, "version_type": "external_gte"}}, content]
+            if len(body) > _BULK_BYTES:
+                await self._bulk(index, body, refresh=False)
+                body.clear()
+            action = {"index": {"_id": id, "version": version, "version_type": "external_gte"}}
+            body += msgspec.json.Encoder().encode_lines([action, content])
+        await self._bulk(index, body, refresh)
+
+    async def _bulk(self, index: str, body: bytearray, refresh: bool) -> None:
         answer = await self._client.bulk(
             index=_handle(index),
-            body=msgspec.json.Encoder().encode_lines(lines).decode(),
+            body=body.decode(),
             require_alias=True,
             refresh=refresh,
             filter_path="items.*.error.type",

@@ -113,10 +113,12 @@ def test_what_does_not_exist_is_a_problem_document_too(installation, nation):
     for path in (
         "/nothing",
         "/incidents/nothing/area",
-        "/incidents/a%00%2A/area",
+        "/incidents/a%2A/area",
         f"/incidents/{nation.id}/area/1/history",
     ):
         refused(installation.call("GET", path, WAJIMA, "organiser"), 404)
+    with_nul = installation.call("GET", "/incidents/a%00/area", WAJIMA, "organiser")
+    refused(with_nul, 400 if with_nul.headers.get("server") == "nginx" else 404)
     refused(nation.call("GET", "/search"), 405)
     assert refused(nation.call("GET", "/area?limit=0"), 422)["errors"][0]["field"] == "limit"
 
