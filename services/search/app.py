@@ -16,7 +16,7 @@ wiring = Wiring(
         RestrictionsStated: handlers.receive_facts,
     },
     responders={FindCandidates: handlers.find_candidates, ApplyRestrictions: handlers.apply_restrictions},
-    background=[currency.watch, engines.follow],
+    background=[currency.watch, currency.notice_outages, engines.follow],
     can_work=currency.is_current,
     measure=engines.measure,
 )

@@ -10,8 +10,8 @@ from shared.runtime.service import Service
 
 # Long enough for JetStream to elect a new leader.
 _LONGEST_SILENCE = 15
-# Long enough to move to another node. Any longer, and refusals may have been stored that could not be sent.
-_LONGEST_RECONNECTION = 3
+# Enough to move to another node, and less than intake spends trying to hand over a refusal.
+_LONGEST_RECONNECTION = 1
 # A sender may be slower to reconnect than search was. One that stays silent this long is taken to be down.
 _LONGEST_WAIT_FOR_SENDERS = 20
 _EVERYWHERE = Area("*", "*")
@@ -26,12 +26,19 @@ class Currency:
     def is_current(self) -> bool:
         return self._service.bus.connected and time.monotonic() - self._heard_at < _LONGEST_SILENCE
 
+    async def notice_outages(self) -> None:
+        connected_at = time.monotonic()
+        while True:
+            if self._service.bus.connected:
+                connected_at = time.monotonic()
+            elif time.monotonic() - connected_at > _LONGEST_RECONNECTION:
+                self._heard_at = -math.inf
+            await asyncio.sleep(0.1)
+
     async def watch(self) -> None:
         bus = self._service.bus
         while True:
             if not bus.connected:
-                if time.monotonic() - self._heard_at > _LONGEST_RECONNECTION:
-                    self._heard_at = -math.inf
                 await asyncio.sleep(0.05)
                 continue
             await bus.stream()
@@ -50,6 +57,10 @@ class Currency:
 
 async def watch(service: Service) -> None:
     await service.part(Currency).watch()
+
+
+async def notice_outages(service: Service) -> None:
+    await service.part(Currency).notice_outages()
 
 
 def is_current(service: Service) -> bool:

@@ -58,7 +58,7 @@ def whole_run(tmp_path_factory, pytestconfig):
     with Cluster(tmp_path_factory.mktemp("faults")) as cluster, Load(cluster) as load:
         drill = Drill(cluster, load, pytestconfig.getoption("full"))
         yield drill
-    print("\n\nSeconds: fault, longest gap in entries, in lookups, until caught up, protected but findable")
+    print("\n\nSeconds: fault, longest gap in entries, in lookups, until caught up")
     print(*drill.figures, sep="\n")
     print(f"Acknowledged: {load.acknowledged}. Present: {len(load.present)}. Gone: {Counter(load.gone.values())}")
     print({kind: Counter(served for _, served in answers) for kind, answers in load.answers.items()})
@@ -75,9 +75,12 @@ def drill(whole_run, request):
     load.audit()
     caught_up = time.monotonic() - ended
     eventually(whole_run.is_whole, seconds=120)
+    # nginx takes a second or two to trust a process again.
+    eventually(lambda: all(whole_run.goes_on(kind, time.monotonic() - 2) for kind in ("entry", "lookup", "inquiry")))
     whole_run.cluster.wait_for_index(behind=50)  # The load goes on.
     load.audit()
-    figures = (load.longest_gap("entry", began), load.longest_gap("lookup", began), caught_up, load.longest_exposure)
+    assert load.longest_exposure == 0, "someone was found after their protection was acknowledged"
+    figures = (load.longest_gap("entry", began), load.longest_gap("lookup", began), caught_up)
     whole_run.figures.append(f"| {request.node.name} | {' | '.join(f'{each:.1f}' for each in figures)} |")
 
 
