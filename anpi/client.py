@@ -2,8 +2,10 @@
 
 import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, BinaryIO
 from urllib.parse import quote
 
 import httpx
@@ -54,15 +56,28 @@ class Client:
         return cls(session["server"], session["token"])
 
     def call(self, method: str, path: str, patience: float = 120, **request: Any) -> Any:
+        with self._answer(method, path, patience, **request) as response:
+            return json.loads(response.read())
+
+    def download(self, method: str, path: str, file: BinaryIO, **request: Any) -> None:
+        with self._answer(method, path, 3600, **request) as response:
+            file.writelines(response.iter_bytes())
+
+    @contextmanager
+    def _answer(self, method: str, path: str, patience: float, **request: Any) -> Iterator[httpx.Response]:
         url = f"{self.server}/api/v1{path}"
         try:
             # Names must not go through a proxy on their way to this same machine.
             local = httpx.URL(url).host in ("127.0.0.1", "localhost", "::1")
             timeout = httpx.Timeout(patience, connect=10)
-            response = httpx.request(
+            with httpx.stream(
                 method, url, headers=self._headers, timeout=timeout, trust_env=not local, **request
-            )
-            answer = response.json()
+            ) as response:
+                if response.is_error:
+                    problem = json.loads(response.read())
+                    faults = [f"{error['field']}: {error['message']}" for error in problem.get("errors", ())]
+                    raise Failure("\n".join(faults) or problem.get("detail", response.reason_phrase))
+                yield response
         except UnicodeEncodeError:
             raise Failure(
                 say(
@@ -77,10 +92,6 @@ class Client:
                     f"No answer from {self.server}. Check the server and the line, and do the same again.",
                 )
             ) from None
-        if response.is_error:
-            faults = [f"{error['field']}: {error['message']}" for error in answer.get("errors", ())]
-            raise Failure("\n".join(faults) or answer.get("detail", response.reason_phrase))
-        return answer
 
     def incident_path(self, chosen: str | None) -> str:
         """The path of the incident meant. A drill is announced."""

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 from shared.problems import Language, Phrase
+from shared.sheets.wording import VALUES
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
@@ -39,12 +40,6 @@ _FIELDS = {
     "departed_on": "退去日",
     "contact": "連絡先",
 }
-_VALUES = {
-    "status": {"uninjured": "非該当", "injured": "負傷", "deceased": "死亡"},
-    "sex": {"male": "男", "female": "女", "other": "その他"},
-    "severity": {"serious": "重症", "moderate": "中等症", "minor": "軽症", "other": "その他"},
-    "location_kind": {"shelter": "避難所", "hospital": "医療機関", "mortuary": "遺体安置所", "other": "その他"},
-}
 
 
 def language() -> Language:
@@ -65,7 +60,7 @@ def print_fields(entry: Mapping[str, Any], fields: Iterable[str] = _FIELDS) -> N
     table.add_column(overflow="fold")
     for field in fields:
         if value := entry.get(field):
-            table.add_row(say(_FIELDS[field], field), say(_VALUES.get(field, {}).get(value, value), value))
+            table.add_row(say(_FIELDS[field], field), say(VALUES.get(field, {}).get(value, value), value))
     console.print(table, soft_wrap=False)
 
 

@@ -148,6 +148,8 @@ class SearchArea(Question[EntryPage], kw_only=True):
     query: Query
     after: int
     limit: int
+    # Each entry then carries every restriction that is in force for its person.
+    for_export: bool = False
 
 
 class Candidates(Struct):

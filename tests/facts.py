@@ -10,7 +10,16 @@ from services.intake.forms.form import Form
 from services.intake.forms.reading import make_record, read_form
 from shared.japanese.dates import JAPAN
 from shared.records.entry import CLASSES, TELLABLE, Consent
-from shared.records.facts import Departure, Distinction, ProtectionLift, RemarksReview, Settlement, Withdrawal
+from shared.records.facts import (
+    Departure,
+    Distinction,
+    Merge,
+    ProtectionLift,
+    Reconsideration,
+    RemarksReview,
+    Settlement,
+    Withdrawal,
+)
 from shared.roles import Account
 from tests.nation import HANAKO, SUZU, TARO, WAJIMA
 
@@ -53,7 +62,9 @@ _entries = st.fixed_dictionaries(
     }
 )
 _marks = st.tuples(
-    st.sampled_from([Withdrawal, Departure, Settlement, RemarksReview, ProtectionLift, Distinction]),
+    st.sampled_from(
+        [Withdrawal, Departure, Settlement, RemarksReview, ProtectionLift, Distinction, Merge, Merge, Reconsideration]
+    ),
     st.integers(0, 20),
     st.integers(0, 20),
 )
@@ -74,7 +85,11 @@ def play(history, incident="test"):
             Departure: {"on": date(2025, 9, 1) if b % 3 else None},
             Settlement: {"kept": other.id},
             RemarksReview: {"limits": Consent(family=("status", "condition") if b % 2 else None)},
-            Distinction: {"other": other.person},
+            **{
+                each: {"other": other.person, "other_entry": other.id} for each in (Distinction, Merge, Reconsideration)
+            },
         }.get(kind, {})
         marks.append(mark(kind, on, hour=b % 2, id=UUID(int=100 + n), **fields))
+        if kind is Merge and b % 5:  # Now and then the other side's mark has not come.
+            marks.append(mark(kind, other, hour=b % 2, id=UUID(int=200 + n), other=on.person, other_entry=on.id))
     return [*records, *marks]

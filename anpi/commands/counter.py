@@ -1,11 +1,13 @@
 """Finding people: staff search, inquiries and the public lookup."""
 
+from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import quote
 
 import typer
 
 from anpi.client import DEFAULT_SERVER, Client, IncidentOption, ServerOption, saved_session
+from anpi.commands.exports import format_of, save
 from anpi.commands.reports import After, Limit
 from anpi.failure import Failure
 from anpi.terminal import AsJson, console, print_entries, print_fields, print_json, say
@@ -43,6 +45,7 @@ def search(
     location: Text = None,
     partial: Annotated[bool, typer.Option("--partial", help="Match any part of a field.")] = False,
     own: Annotated[bool, typer.Option("--own", help="Search your body's own area.")] = False,
+    out: Annotated[Path | None, typer.Option(help="Write everyone found to this .xlsx or .csv file.")] = None,
     after: After = None,
     limit: Limit = 20,
     incident: IncidentOption = None,
@@ -51,10 +54,17 @@ def search(
     """Search the shared area. This is for staff: what an inquirer may be told comes from `inquire`."""
     client = Client.signed_in()
     body = _given(name=name, birth_date=birth_date, sex=sex, address=address, nationality=nationality)
-    body |= _given(description=description, status=status, location=location, after=after, limit=limit)
+    body |= _given(description=description, status=status, location=location)
     body |= {"mode": "partial" if partial else "exact", "scope": "own" if own else "shared"}
-    page = client.call("POST", f"{client.incident_path(incident)}/search", json=body)
+    path = f"{client.incident_path(incident)}/search"
+    if out:
+        save(client, "POST", f"{path}/export", out, json=body | {"format": format_of(out)})
+        return
+    page = client.call("POST", path, json=body | _given(after=after, limit=limit))
     (print_json if as_json else print_entries)(page)
+    for near in () if as_json else page["near"]:
+        console.print(say("\n【近い候補】", "\n[Near match] ") + say("、", "; ").join(near["reasons"]), style="bold")
+        print_fields(near["entry"])
 
 
 def _print_reply(reply: dict[str, Any]) -> None:

@@ -1,12 +1,12 @@
 """Checking and importing roster files."""
 
-import hashlib
+import json
 import threading
-from collections.abc import Iterator
+from codecs import BOM_UTF8
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from io import BytesIO
 from pathlib import Path
-from typing import Annotated, BinaryIO
+from typing import Annotated, Any, BinaryIO
 
 import msgspec
 import typer
@@ -14,78 +14,117 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from anpi.client import Client, IncidentOption
 from anpi.failure import Failure
+from anpi.files import created, opened
 from anpi.terminal import AsJson, console, errors, language, print_json, say
-from services.intake.rosters.csv_file import LARGEST_FILE
+from services.intake.rosters.files.opening import fingerprint_of
+from services.intake.rosters.mending import Mending
 from services.intake.rosters.roster import GoodRow, Roster
+from services.intake.rosters.understanding import Understanding
 from shared.japanese.dates import now
-from shared.problems import Problem
 
 commands = typer.Typer()
 
-File = Annotated[Path, typer.Argument(help="CSV in UTF-8 or CP932, with the headings of Form 1 or Form 2.")]
+File = Annotated[Path, typer.Argument(help="CSV, TSV, xlsx, xls, ods or PFIF.")]
+ColumnOption = Annotated[
+    list[str] | None, typer.Option("--column", help="HEADING=FIELD or LETTER=FIELD, to correct how a column is read.")
+]
+MappingOption = Annotated[Path | None, typer.Option("--mapping", help="A file of such corrections.")]
+Rejects = Annotated[Path | None, typer.Option(help="Write the bad rows to this CSV file, to mend and send again.")]
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[BinaryIO]:
-    try:
-        file = path.open("rb")
-    except OSError as error:
-        raise Failure(
-            say(f"{path} を開けません（{error.strerror}）。", f"Cannot open {path} ({error.strerror}).")
-        ) from None
-    with file:
-        try:
-            yield file if file.seekable() else BytesIO(file.read(LARGEST_FILE + 1))
-        except Problem as problem:
-            raise Failure(f"{path}: {problem.errors[0].phrase.say(language())}") from None
+def corrections(columns: list[str] | None, mapping: Path | None) -> dict[str, str]:
+    found: dict[str, str] = {}
+    if mapping:
+        with opened(mapping) as file:
+            try:
+                found = msgspec.json.decode(file.read(1 << 20).removeprefix(BOM_UTF8), type=dict[str, str])
+            except (msgspec.DecodeError, UnicodeError):
+                shape = '{"…": "name"}'
+                raise Failure(
+                    say(
+                        f"{mapping}: UTF-8で {shape} の形のJSONにしてください。",
+                        f"{mapping}: Give JSON such as {shape}.",
+                    )
+                ) from None
+    for column in columns or ():
+        heading, equals, field = column.rpartition("=")
+        if not equals:
+            raise Failure(say("--column は「見出し=name」の形にしてください。", "Give --column as HEADING=name."))
+        found[heading.strip()] = field.strip()
+    return found
 
 
-def _fingerprint(file: BinaryIO) -> str:
-    digest = hashlib.sha256()
-    file.seek(0)
-    while block := file.read(1 << 20):
-        digest.update(block)
-    file.seek(0)
-    return digest.hexdigest()
+def place_in_file(sheet: str, row: int) -> str:
+    return " ".join([f"[{sheet}]"] * bool(sheet) + [say(f"{row}行目", f"Row {row}")] * bool(row))
 
 
-def _print_rejection(row: int, column: str, message: str) -> None:
-    console.print(say(f"{row}行目「{column}」: {message}", f"Row {row}, {column}: {message}"))
+def _print_rejection(row: int, column: str, message: str, sheet: str = "") -> None:
+    console.print(
+        say(f"{place_in_file(sheet, row)}「{column}」: {message}", f"{place_in_file(sheet, row)}, {column}: {message}")
+    )
 
 
-def _note_unknown_columns(columns: list[str]) -> None:
-    if names := ", ".join(columns):
+def _print_understanding(understood: Mapping[str, Any]) -> None:
+    for table in understood["tables"]:
+        said = "".join(f"  {field}: {table[field]}" for field in ("kind", "location", "written_at") if table[field])
+        errors.print(f"{place_in_file(table['sheet'], table['row'])} {say('見出し', 'headings')}{said}", style="bold")
+        for column in table["columns"]:
+            errors.print(f"  {column['letter']:>2} {column['heading']} → {column['field']}")
+    for skipped in understood["skipped"]:
+        errors.print(f"{place_in_file(skipped['sheet'], skipped['row'])}: {skipped['message']}", style="dim")
+    if more := understood["skipped_count"] - len(understood["skipped"]):
+        errors.print(say(f"ほか{more:,}行", f"And {more:,} more such rows."), style="dim")
+    if names := ", ".join(understood["unknown_columns"]):
         errors.print(
-            say(f"様式にない列は備考に残します: {names}", f"Columns not on the forms are kept in the remarks: {names}")
+            say(
+                f"様式にない列は備考に残します（--column で変更できます）: {names}",
+                f"Columns not on the forms are kept in the remarks (--column changes that): {names}",
+            )
         )
 
 
+def _as_typed(row: GoodRow) -> dict[str, object]:
+    entry: dict[str, object] = msgspec.to_builtins(row.entry)
+    del entry["id"]
+    if not row.dated:
+        del entry["written_at"]
+    return entry
+
+
 @commands.command()
-def check(file: File, as_json: AsJson = False) -> None:
-    """Read a roster without a server, and show what is wrong with it. Ends with status 1 if any row is bad.
+def check(
+    file: File,
+    column: ColumnOption = None,
+    mapping: MappingOption = None,
+    save_mapping: Annotated[Path | None, typer.Option(help="Save the corrections in this file, for --mapping.")] = None,
+    rejects: Rejects = None,
+    as_json: AsJson = False,
+) -> None:
+    """Read a roster without a server, and show how it is understood. Ends with status 1 if any row is bad.
 
     With --json there is a line for each person, and bad rows do not change the status.
     """
     good = bad = 0
-    with _opened(file) as opened:
-        fingerprint = _fingerprint(opened)
-        roster = Roster(opened)
-        _note_unknown_columns(roster.unknown_columns)
-        for row in roster.read(fingerprint, {}, now()):
+    columns, understood, mending = corrections(column, mapping), Understanding(), Mending(language())
+    with opened(file) as source, Roster(source, columns) as roster, created(rejects, apart_from=file) as to_mend:
+        understood.describe(roster, language())
+        _print_understanding(msgspec.to_builtins(understood))
+        for row in roster.read("check", {}, now()):
+            place = {"row": row.row} | ({"sheet": row.sheet} if row.sheet else {})
             if isinstance(row, GoodRow):
                 good += 1
-                entry = msgspec.to_builtins(row.entry)
-                del entry["id"]
-                if row.form.written_at is None:
-                    del entry["written_at"]
                 if as_json:
-                    print_json({"row": row.row, "entry": entry})
+                    left = {"departed_on": str(row.departed_on)} if row.departed_on else {}
+                    print_json(place | {"entry": _as_typed(row)} | left)
                 continue
             bad += 1
+            to_mend.write(mending.text_for(row).encode())
             if as_json:
-                print_json({"row": row.row, "error": {"column": row.column, "message": row.phrase.say(language())}})
+                print_json(place | {"error": {"column": row.column, "message": row.phrase.say(language())}})
             else:
-                _print_rejection(row.row, row.column, row.phrase.say(language()))
+                _print_rejection(row.row, row.column, row.phrase.say(language()), row.sheet)
+    with created(save_mapping, apart_from=file) as saved:
+        saved.write(msgspec.json.format(msgspec.json.encode(columns)) + b"\n")
     if not as_json:
         console.print(
             say(f"取り込める行 {good:,}件、要修正 {bad:,}件", f"{good:,} rows are good, and {bad:,} need mending.")
@@ -96,7 +135,7 @@ def check(file: File, as_json: AsJson = False) -> None:
 @contextmanager
 def _progress_bar(client: Client, path: str, file: BinaryIO) -> Iterator[BinaryIO]:
     """Follows the bytes as they are sent, and then the rows as they are stored."""
-    fingerprint, size = _fingerprint(file), file.seek(0, 2)
+    fingerprint, size = fingerprint_of(file), file.seek(0, 2)
     file.seek(0)
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(*columns, console=errors) as progress:
@@ -125,25 +164,36 @@ def import_roster(
     file: File,
     written_at: Annotated[str | None, typer.Option(help="The roster's time, for rows without one.")] = None,
     location: Annotated[str | None, typer.Option(help="The shelter, for rows without a location.")] = None,
+    column: ColumnOption = None,
+    mapping: MappingOption = None,
+    remember: Annotated[bool, typer.Option("--remember", help="Keep the corrections for this account.")] = False,
+    again: Annotated[bool, typer.Option("--again", help="Enter rows anew although an earlier file had them.")] = False,
+    rejects: Rejects = None,
     incident: IncidentOption = None,
     as_json: AsJson = False,
 ) -> None:
-    """Store a roster. Sending it again adds nothing twice. Ends with status 1 if any row was rejected."""
+    """Store a roster. Rows that an earlier copy had are not added twice. Ends with status 1 if any row was rejected."""
     client = Client.signed_in()
     path = client.incident_path(incident)
-    fields = {name: value for name, value in (("written_at", written_at), ("location", location)) if value}
-    with _opened(file) as opened:
-        Roster(opened)  # A file that cannot be read is not worth sending down a bad line.
-        with _progress_bar(client, path, opened) as sent:
+    given = corrections(column, mapping)
+    columns = client.call("GET", "/rosters/columns")["columns"] | given
+    options = {"written_at": written_at, "location": location, "again": again and "true"}
+    fields = {name: value for name, value in options.items() if value} | {"columns": json.dumps(given)}
+    with opened(file) as source, created(rejects, apart_from=file) as to_mend:
+        with Roster(source, columns):  # A file that cannot be read is not worth sending down a bad line.
+            if remember:
+                client.call("PUT", "/rosters/columns", json={"columns": columns})
+        with _progress_bar(client, path, source) as sent:
             result = client.call(
                 "POST", f"{path}/imports", patience=3600, files={"file": ("roster", sent)}, data=fields
             )
+        to_mend.write(result["rejected_csv"].encode())
     if as_json:
         print_json(result)
     else:
+        _print_understanding(result)
         for rejection in result["rejected"]:
             _print_rejection(**rejection)
-        _note_unknown_columns(result["unknown_columns"])
         for warning in result["warnings"]:
             console.print(warning)
         good, again, bad = result["accepted"], result["already_stored"], result["rejected_count"]

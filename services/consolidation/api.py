@@ -1,21 +1,26 @@
+from contextlib import aclosing
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Literal
 from uuid import UUID
 
 from msgspec import Meta, Struct
 
-from services.consolidation import handlers, holding
+from services.consolidation import exporting, handlers, holding, matching, suspect_list
 from services.consolidation.marking import History, open_case
 from services.consolidation.review import ReviewItem, review_list
+from shared.bodies import bodies
 from shared.incidents import Incident
 from shared.japanese.dates import now, read_date
 from shared.messages import Area, SearchArea
-from shared.problems import Unreadable, invalid
+from shared.problems import Language, Unreadable, invalid
 from shared.records.entry import Consent
 from shared.records.views import EntryPage
 from shared.roles import ENTERING, ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.service import Service
+from shared.sheets import layouts
+from shared.sheets.writing import Format
+from shared.web.downloads import Download, sheet
 from shared.web.routes import Api, Paging
 
 api = Api()
@@ -48,7 +53,9 @@ class Lifting(Struct, forbid_unknown_fields=True):
     reason: Reason
 
 
-class DistinctionRequest(Struct, forbid_unknown_fields=True):
+class PairRequest(Struct, forbid_unknown_fields=True):
+    """`other` is the id of the other entry."""
+
     other: UUID
     reason: Reason | None = None
 
@@ -64,6 +71,20 @@ class ReviewPage(Struct):
     total: int
     items: list[ReviewItem]
     next: str | None
+
+
+class SuspectPage(Struct):
+    """`unmatched` entries of the incident have yet to be compared, so more pairs may come."""
+
+    total: int
+    items: list[suspect_list.Suspect]
+    next: str | None
+    unmatched: int
+
+
+class AreaExport(Struct, forbid_unknown_fields=True):
+    format: Format = "xlsx"
+    layout: Literal["full", "form3"] = "full"
 
 
 @api.route("GET", "/incidents/{incident}/area", ORGANISING)
@@ -86,6 +107,32 @@ async def list_for_review(service: Service, caller: Account, incident: Incident,
     start = int(query.after or 0)
     end = start + query.limit
     return ReviewPage(len(items), items[start:end], str(end) if end < len(items) else None)
+
+
+@api.route("GET", "/incidents/{incident}/suspects", ORGANISING, at_once=4)
+async def list_suspects(
+    service: Service, caller: Account, incident: Incident, language: Language, query: Paging
+) -> SuspectPage:
+    """List the pairs in one's own area that may be one person, the likeliest first."""
+    area, start = Area(incident.id, caller.org), int(query.after or 0)
+    await service.catch_up(hops.into_area(area), seconds=2)
+    unmatched = await matching.catch_up(service, incident.id, seconds=2)
+    async with service.engine.connect() as connection:
+        await connection.execution_options(isolation_level="REPEATABLE READ")
+        total, items = await suspect_list.undecided(connection, area, start, query.limit, language)
+    return SuspectPage(total, items, str(end) if (end := start + query.limit) < total else None, unmatched)
+
+
+@api.route("GET", "/incidents/{incident}/area/export", ORGANISING, at_once=2)
+async def export_area(service: Service, caller: Account, incident: Incident, query: AreaExport) -> Download:
+    """Get the live entries of one's own area as a file that can be imported: in full, or as Form 3."""
+    area = Area(incident.id, caller.org)
+    await service.catch_up(hops.into_area(area), seconds=20)
+    async with aclosing(exporting.pages(service.engine, area)) as pages:
+        if query.layout == "form3":
+            layout = layouts.form_3(incident.drill, now(), bodies()[caller.org].name, caller.user)
+            return await sheet("anpi-form3", query.format, layout, pages, layouts.form_3_row)
+        return await sheet("anpi-area", query.format, layouts.in_full(incident.drill), pages, layouts.full_row)
 
 
 @api.route("GET", f"{_ENTRY}/history", ORGANISING)
@@ -176,11 +223,34 @@ async def lift_protection(service: Service, caller: Account, incident: Incident,
 
 @api.route("POST", f"{_ENTRY}/distinction", ORGANISING)
 async def mark_as_two_people(
-    service: Service, caller: Account, incident: Incident, entry: UUID, body: DistinctionRequest
+    service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
 ) -> History:
     """Record that this entry and the other are about two people, so that one's hiding no longer covers the other."""
     async with open_case(service, incident.id, caller, entry) as case:
         await case.distinguish(body.other, body.reason)
+    return case.history()
+
+
+@api.route("POST", f"{_ENTRY}/merge", ORGANISING)
+async def merge_people(
+    service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
+) -> History:
+    """Record that this entry and the other are about one person.
+
+    It travels up with the next report. What either of them withholds is withheld of both at once.
+    """
+    async with open_case(service, incident.id, caller, entry) as case:
+        await case.merge(body.other, body.reason)
+    return case.history()
+
+
+@api.route("POST", f"{_ENTRY}/undo", ORGANISING)
+async def undo_decision(
+    service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
+) -> History:
+    """Undo the merge of this entry and the other, or the mark that they are two people."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        await case.reconsider(body.other, body.reason)
     return case.history()
 
 

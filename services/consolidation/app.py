@@ -1,4 +1,4 @@
-from services.consolidation import handlers
+from services.consolidation import handlers, matching
 from services.consolidation.api import api
 from services.consolidation.tables import metadata
 from shared.messages import EntriesStored, IncidentOpened, ReportSent, SearchArea
@@ -16,4 +16,5 @@ wiring = Wiring(
         ReportSent: handlers.receive_reports,
     },
     responders={SearchArea: handlers.search_area},
+    background=[matching.match_as_they_arrive],
 )

@@ -1,4 +1,4 @@
-from services.consolidation import holding, store
+from services.consolidation import exporting, holding, store
 from shared.messages import Area, EntriesStored, ReportSent, SearchArea, facts_by_area
 from shared.records.views import EntryPage
 from shared.runtime import hops
@@ -19,4 +19,7 @@ async def search_area(service: Service, question: SearchArea) -> EntryPage:
     area = Area(question.incident, question.area)
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.engine.connect() as connection:
-        return await store.live_entries(connection, area, question.query, question.after, question.limit)
+        page = await store.live_entries(connection, area, question.query, question.after, question.limit)
+        if question.for_export:
+            page.items = await exporting.for_export(connection, area, page.items)
+    return page

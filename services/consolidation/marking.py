@@ -1,43 +1,65 @@
 """An organiser's decisions about one entry, each recorded as marks."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
-from datetime import date, datetime
-from typing import TypedDict
+from datetime import date, datetime, timedelta
+from itertools import product
+from typing import Literal, TypedDict
 from uuid import UUID, uuid4
 
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from services.consolidation import placing, store
 from shared.japanese.dates import now
 from shared.messages import Area, RestrictionsStated
 from shared.problems import Problem, forbidden, not_found
-from shared.records.consent import wishes_of
 from shared.records.entry import Consent
 from shared.records.facts import (
     AnyMark,
     Departure,
     Distinction,
     Fact,
+    Mark,
+    Merge,
+    MergeAhead,
+    Pairing,
     ProtectionLift,
+    Reconsideration,
     Record,
     RemarksReview,
     Restriction,
     Settlement,
+    Statement,
     Withdrawal,
+    latest_pairings,
 )
-from shared.records.supersession import standing_of
-from shared.records.views import ShownEntry, show
+from shared.records.persons import Person, people_of
+from shared.records.views import ShownEntry, show_standing
 from shared.roles import Account
 from shared.runtime import hops
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.service import Service, Transaction
 
+_MOST_MERGED = 50
+
+
+class PairDecision(Struct):
+    """`other` is an entry of the other side."""
+
+    kind: Literal["merge", "distinction"]
+    entry: UUID
+    other: UUID
+    body: str
+    at: datetime
+    reason: str | None
+
 
 class History(Struct):
-    """One person's entries in the area, in the order they were written."""
+    """One person's entries in the area, in the order they were written, and the decisions about pairs in force."""
 
     items: list[ShownEntry]
+    decisions: list[PairDecision]
 
 
 class _Signature(TypedDict):
@@ -72,17 +94,19 @@ class Case:
         self._area = area
         self._caller = caller
         self._facts = facts
-        self._standing = standing_of(facts)
+        # Later than any mark that it must outweigh, even if another machine's clock is ahead.
+        self._at = max([now(), *(fact.at + timedelta.resolution for fact in facts if isinstance(fact, Mark))])
+        self._person = people_of(facts)[record.person]
+        self._standing = self._person.standing
 
-    def _on(self, record: Record | UUID) -> _Signature:
-        entry, person = (record.id, record.person) if isinstance(record, Record) else (record, self.record.person)
+    def _on(self, entry: Record | Statement) -> _Signature:
         return _Signature(
             id=uuid4(),
-            entry=entry,
-            person=person,
+            entry=entry.id,
+            person=entry.person,
             body=self._caller.org,
             by=self._caller.user,
-            at=now(),
+            at=self._at,
             correlation_id=CORRELATION_ID.get(),
         )
 
@@ -93,21 +117,29 @@ class Case:
         for mark in self.marks:
             if isinstance(mark, RemarksReview):
                 direct += [self.record.statement(), mark]  # The entry itself may have refused nothing.
-            elif isinstance(mark, ProtectionLift | Distinction) or (
+            elif isinstance(mark, Merge):
+                direct.append(MergeAhead(**asdict(mark)))
+            elif isinstance(mark, ProtectionLift | Distinction | Reconsideration) or (
                 isinstance(mark, Withdrawal) and (mark.retracts_refusals or mark.entry in widening)
             ):
                 direct.append(mark)
         return direct
 
     def history(self) -> History:
-        facts = [*self._facts, *(mark for mark in self.marks if mark.person == self.record.person)]
-        standing = standing_of(facts)
-        hidden = wishes_of(facts, standing).hidden
+        facts = [*self._facts, *self.marks]
+        person = people_of(facts)[self.record.person]
         records = sorted(
-            (fact for fact in facts if isinstance(fact, Record)),
+            (fact for fact in person.facts if isinstance(fact, Record)),
             key=lambda record: (record.entry.written_at, record.received_at, record.position),
         )
-        return History([show(r, standing.states[r.id], standing.departures.get(r.id), hidden) for r in records])
+        decisions = [
+            PairDecision(
+                "merge" if merged else "distinction", mark.entry, mark.other_entry, mark.body, mark.at, mark.reason
+            )
+            for (a, b), mark in latest_pairings(person.facts).items()
+            if ((merged := isinstance(mark, Merge)) and a < b and b in person.keys) or isinstance(mark, Distinction)
+        ]
+        return History(show_standing(person, records), decisions)
 
     def withdraw(self, reason: str | None, retracts_refusals: bool) -> None:
         if retracts_refusals and self.record.body != self._caller.org:
@@ -138,7 +170,7 @@ class Case:
         self.marks.append(RemarksReview(**self._on(self.record), limits=limits))
 
     def lift_protection(self, reason: str) -> None:
-        protecting = wishes_of(self._facts, self._standing).protecting
+        protecting = self._person.wishes.protecting
         if not protecting:
             raise _nothing_to_do("この人に支援措置は付いていません。", "This person is not protected.")
         own = [statement for statement in protecting if statement.body == self._caller.org]
@@ -147,19 +179,87 @@ class Case:
                 "支援措置を解除できるのは、それを付けた団体だけです。",
                 "Only the body that set a protection can lift it.",
             )
-        self.marks += [ProtectionLift(**self._on(statement.id), reason=reason) for statement in own]
+        self.marks += [ProtectionLift(**self._on(statement), reason=reason) for statement in own]
+
+    async def _other(self, id: UUID) -> tuple[Record, Person]:
+        record = await store.find_entry(self._transaction.connection, self._area, id)
+        if record is None:
+            raise _no_such_entry()
+        if record.person == self.record.person:
+            raise _nothing_to_do(
+                "4情報が一致する登録は、はじめから同一人物です。誤りがあれば取り消して入力し直してください。",
+                "Entries with the same four items are always one person. Withdraw a mistaken one and enter it anew.",
+            )
+        more = await store.facts_about(self._transaction.connection, self._area, [record.person])
+        self._facts = list({fact.id: fact for fact in [*self._facts, *more]}.values())
+        return record, people_of(self._facts)[record.person]
+
+    def _decide(
+        self, kind: type[Merge | Distinction | Reconsideration], a: Record, b: Record, reason: str | None
+    ) -> None:
+        for one, other in ((a, b), (b, a)):
+            self.marks.append(kind(**self._on(one), other=other.person, other_entry=other.id, reason=reason))
+
+    def _pairs(
+        self, ours: Iterable[UUID], theirs: Iterable[UUID], kind: type[Pairing] | None
+    ) -> list[tuple[Record, Record]]:
+        """An entry for each side of every pair of keys, or of those whose latest decision is of this kind."""
+        records = {fact.person: fact for fact in self._facts if isinstance(fact, Record)}
+        latest = latest_pairings(self._facts)
+        return [
+            (records[a], records[b])
+            for a, b in product(sorted(records.keys() & ours), sorted(records.keys() & theirs))
+            if kind is None or any(isinstance(latest.get(pair), kind) for pair in ((a, b), (b, a)))
+        ]
+
+    def _merges_between(self, other: Record) -> list[tuple[Record, Record]]:
+        """The merge of the two. If they were joined through others, this entry's own merges."""
+        own = [self.record.person]
+        return self._pairs(own, [other.person], Merge) or self._pairs(own, self._person.keys, Merge)
+
+    async def merge(self, other_id: UUID, reason: str | None) -> None:
+        other, them = await self._other(other_id)
+        if other.person in self._person.keys:
+            return
+        if not (self._standing.history and them.standing.history):
+            raise _nothing_to_do("取り消された登録は統合できません。", "A withdrawn entry cannot be merged.")
+        if len(self._person.keys | them.keys) > _MOST_MERGED:
+            raise _nothing_to_do(
+                f"1人に統合できるのは{_MOST_MERGED}通りの記載までです。不要な登録は取り消してください。",
+                f"One person may be merged from {_MOST_MERGED} spellings at most. Withdraw entries that are "
+                f"not needed.",
+            )
+        for a, b in self._pairs(self._person.keys, them.keys, Distinction):
+            if (a.person, b.person) != (self.record.person, other.person):
+                self._decide(Reconsideration, a, b, reason)
+        self._decide(Merge, self.record, other, reason)
 
     async def distinguish(self, other_id: UUID, reason: str | None) -> None:
-        other = await store.find_entry(self._transaction.connection, self._area, other_id)
-        if other is None:
-            raise _no_such_entry()
-        if other.person == self.record.person:
-            raise _nothing_to_do(
-                "4情報が一致する登録は同一人物です。誤りがあれば取り消して入力し直してください。",
-                "Entries with the same four items are one person. Withdraw the mistaken one and enter it anew.",
+        other, them = await self._other(other_id)
+        if other.person not in self._person.keys:
+            pairs = self._pairs(self._person.keys, them.keys, None)
+        else:
+            pairs = [(self.record, other)]
+            for a, b in self._merges_between(other):
+                if b.person != other.person:
+                    self._decide(Reconsideration, a, b, reason)
+        for a, b in pairs:
+            self._decide(Distinction, a, b, reason)
+
+    async def reconsider(self, other_id: UUID, reason: str | None) -> None:
+        other, them = await self._other(other_id)
+        if other.person in self._person.keys:
+            pairs = self._merges_between(other)
+        else:
+            pairs = self._pairs(self._person.keys, them.keys, Distinction) + self._pairs(
+                self._person.keys, them.keys, Merge
             )
-        for a, b in ((self.record, other), (other, self.record)):
-            self.marks.append(Distinction(**self._on(a), other=b.person, reason=reason))
+        if not pairs:
+            raise _nothing_to_do(
+                "この2件は統合も別人の指定もされていません。", "These two are neither merged nor marked as two people."
+            )
+        for a, b in pairs:
+            self._decide(Reconsideration, a, b, reason)
 
 
 @asynccontextmanager
@@ -173,7 +273,7 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
         if record is None:
             raise _no_such_entry()
         facts = await store.facts_about(transaction.connection, area, [record.person])
-        case = Case(transaction, area, caller, record, facts[record.person])
+        case = Case(transaction, area, caller, record, facts)
         yield case
         if case.marks:
             await placing.keep(transaction.connection, {area: [*case.marks]})

@@ -1,6 +1,5 @@
 """Takes facts into areas, and works out anew what stands for each person they are about."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from uuid import UUID
 
@@ -8,19 +7,18 @@ from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation.store import with_content
-from services.consolidation.tables import facts, placements
+from services.consolidation.tables import facts, placements, unmatched
 from shared.japanese.names import name_key
 from shared.messages import Area, ChangesConsolidated
-from shared.records.consent import wishes_of
 from shared.records.facts import Fact, Record
 from shared.records.identity import derived_id
-from shared.records.supersession import standing_of
-from shared.runtime.database import Row, among, lock, upsert_rows
+from shared.records.persons import Person, linked_keys, people_of
+from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
 from shared.runtime.fact_table import decode_fact, keep_facts
 from shared.runtime.service import Transaction
 from shared.runtime.term_index import term_values
 
-_WORKED_OUT = ("state", "departed_on", "hidden", "unreviewed")
+_WORKED_OUT = ("state", "departed_on", "hidden", "unreviewed", "lead", "distinct_from")
 
 
 async def lock_areas(connection: AsyncConnection, *areas: Area) -> None:
@@ -28,9 +26,11 @@ async def lock_areas(connection: AsyncConnection, *areas: Area) -> None:
 
 
 async def keep(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]) -> None:
-    await keep_facts(
+    new = await keep_facts(
         connection, facts, arrivals, lambda incident, fact: term_values(incident, getattr(fact, "terms", {}))
     )
+    if rows := [{"incident": incident, "fact": fact.id} for incident, fact in new if isinstance(fact, Record)]:
+        await connection.execute(insert_rows(unmatched, rows))
 
 
 def _namesakes(fact: Fact) -> UUID | None:
@@ -39,58 +39,53 @@ def _namesakes(fact: Fact) -> UUID | None:
     return None
 
 
-def _worked_out(own: list[Fact]) -> dict[UUID, tuple[object, ...]]:
-    standing = standing_of(own)
-    wishes = wishes_of(own, standing)
-    return {
-        fact.id: (
-            standing.states.get(fact.id),
-            standing.departures.get(fact.id),
-            wishes.hidden,
-            fact.id in wishes.unreviewed,
+def _worked_out(person: Person, fact: Fact) -> tuple[object, ...]:
+    standing, wishes = person.standing, person.wishes
+    marks = standing.states.get(fact.id), standing.departures.get(fact.id), wishes.hidden, fact.id in wishes.unreviewed
+    return *marks, person.lead, sorted(wishes.distinct_from)
+
+
+async def _placed(
+    connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]
+) -> dict[Area, dict[UUID, tuple[Fact, tuple[object, ...]]]]:
+    """What the areas hold about the people concerned, and about everyone whom they have been merged with."""
+    placed: dict[Area, dict[UUID, tuple[Fact, tuple[object, ...]]]] = {area: {} for area in arrivals}
+    wanted = {(area, key) for area, each in arrivals.items() for key in {f.person for f in each} | linked_keys(each)}
+    seen = set(wanted)
+    while wanted:
+        rows = await connection.execute(
+            with_content(select(placements)).where(
+                among(placements.c.person, {person for _, person in wanted}),
+                among(placements.c.area, {area.body for area, _ in wanted}),
+            )
         )
-        for fact in own
-    }
+        linked: set[tuple[Area, UUID]] = set()
+        for row in rows:
+            if (area := Area(row.incident, row.area), row.person) in wanted:
+                fact = decode_fact(row.data)
+                placed[area][fact.id] = fact, tuple(getattr(row, column) for column in _WORKED_OUT)
+                linked |= {(area, key) for key in linked_keys([fact])}
+        wanted = linked - seen
+        seen |= wanted
+    return placed
 
 
 async def place(transaction: Transaction, arrivals: Mapping[Area, list[Fact]]) -> None:
     """The areas must be locked, and the facts kept."""
     if not arrivals:
         return
-    people: dict[tuple[Area, UUID], list[Fact]] = defaultdict(list)
-    before: dict[tuple[Area, UUID], tuple[object, ...]] = {}
-    wanted = {(area, fact.person) for area, arriving in arrivals.items() for fact in arriving}
-    placed = await transaction.connection.execute(
-        with_content(select(placements)).where(
-            among(placements.c.person, {person for _, person in wanted}),
-            among(placements.c.area, {area.body for area in arrivals}),
-        )
-    )
-    for row in placed:
-        area = Area(row.incident, row.area)
-        if (area, row.person) in wanted:
-            people[area, row.person].append(decode_fact(row.data))
-            before[area, row.fact] = tuple(getattr(row, column) for column in _WORKED_OUT)
-
-    new = {area: [fact for fact in arriving if (area, fact.id) not in before] for area, arriving in arrivals.items()}
-    for area, arriving in new.items():
-        for fact in arriving:
-            people[area, fact.person].append(fact)
-
+    placed = await _placed(transaction.connection, arrivals)
+    new = {area: [fact for fact in arriving if fact.id not in placed[area]] for area, arriving in arrivals.items()}
     rows: list[Row] = []
-    for (area, person), own in people.items():
-        after = _worked_out(own)
+    for area, before in placed.items():
+        held = [*before.values(), *((fact, ()) for fact in new[area])]
+        people = people_of([fact for fact, _ in held])
         rows += [
-            {
-                "fact": fact.id,
-                "area": area.body,
-                "incident": area.incident,
-                "person": person,
-                "namesakes": _namesakes(fact),
-            }
-            | dict(zip(_WORKED_OUT, after[fact.id], strict=True))
-            for fact in own
-            if after[fact.id] != before.get((area, fact.id))
+            {"fact": fact.id, "area": area.body, "incident": area.incident, "person": fact.person}
+            | {"namesakes": _namesakes(fact)}
+            | dict(zip(_WORKED_OUT, after, strict=True))
+            for fact, was in held
+            if (after := _worked_out(people[fact.person], fact)) != was
         ]
     if rows:
         await transaction.connection.execute(upsert_rows(placements, rows))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, get_args
 from uuid import UUID
 
 from msgspec import Struct
@@ -13,12 +13,11 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation import store
 from services.consolidation.tables import placements
 from shared.messages import Area
-from shared.records.consent import Wishes, is_covered, wishes_of
-from shared.records.facts import Record
+from shared.records.consent import is_covered
 from shared.records.identity import Name, names_alike
-from shared.records.supersession import Standing, standing_of
+from shared.records.persons import Person
 from shared.records.terms import name_grams
-from shared.records.views import ShownEntry, show
+from shared.records.views import ShownEntry, show_standing
 
 Reason = Literal[
     "death_in_conflict", "may_be_someone_hidden", "limit_in_remarks", "conflict", "same_name_and_birth_date"
@@ -31,45 +30,39 @@ class ReviewItem(Struct):
     entries: list[ShownEntry]
 
 
-class _Person(NamedTuple):
-    standing: Standing
-    wishes: Wishes
-
-    def shown(self, records: list[Record]) -> list[ShownEntry]:
-        states, departures = self.standing.states, self.standing.departures
-        return [show(record, states[record.id], departures.get(record.id), self.wishes.hidden) for record in records]
+async def _people(connection: AsyncConnection, area: Area, keys: set[UUID]) -> dict[UUID, Person]:
+    """Each once, by the key that stands for them."""
+    return {person.lead: person for person in (await store.people_in(connection, area, keys)).values()}
 
 
-async def _people(connection: AsyncConnection, area: Area, keys: set[UUID]) -> dict[UUID, _Person]:
-    found = await store.facts_about(connection, area, keys)
-    standings = {key: standing_of(facts) for key, facts in found.items()}
-    return {key: _Person(standing, wishes_of(found[key], standing)) for key, standing in standings.items()}
-
-
-def _about_one_person(person: _Person) -> Iterator[ReviewItem]:
+def _about_one_person(person: Person) -> Iterator[ReviewItem]:
     live = person.standing.live
     if len(live) > 1:
-        yield ReviewItem("death_in_conflict" if person.standing.death_in_conflict else "conflict", person.shown(live))
+        yield ReviewItem(
+            "death_in_conflict" if person.standing.death_in_conflict else "conflict", show_standing(person, live)
+        )
     for record in person.standing.history:
         if record.id in person.wishes.unreviewed:
-            yield ReviewItem("limit_in_remarks", person.shown([record]))
+            yield ReviewItem("limit_in_remarks", show_standing(person, [record]))
 
 
-def _covered(people: dict[UUID, _Person], hiders: dict[Name, set[UUID]]) -> Iterator[ReviewItem]:
+def _covered(people: dict[UUID, Person], hiders: dict[Name, set[UUID]]) -> Iterator[ReviewItem]:
     for key, person in people.items():
         if person.wishes.hidden:
             continue
         names = names_alike(record.likeness for record in person.standing.history)
         for hider in sorted({hider for name in names for hider in hiders.get(name, ())} - {key}):
             other = people[hider]
-            if is_covered(person.standing, person.wishes, hider, other.wishes.likenesses):
-                entries = person.shown(person.standing.live[-1:]) + other.shown(other.standing.live[-1:])
+            if any(is_covered(person.standing, person.wishes, each, other.wishes.likenesses) for each in other.keys):
+                entries = show_standing(person, person.standing.live[-1:]) + show_standing(
+                    other, other.standing.live[-1:]
+                )
                 yield ReviewItem("may_be_someone_hidden", entries)
 
 
-def _namesakes(people: dict[UUID, _Person], group: list[UUID]) -> Iterator[ReviewItem]:
-    if any(b not in people[a].wishes.distinct_from for a, b in combinations(group, 2)):
-        entries = [entry for key in group for entry in people[key].shown(people[key].standing.live[-1:])]
+def _namesakes(people: dict[UUID, Person], group: list[UUID]) -> Iterator[ReviewItem]:
+    if any(people[b].keys.isdisjoint(people[a].wishes.distinct_from) for a, b in combinations(group, 2)):
+        entries = [entry for key in group for entry in show_standing(people[key], people[key].standing.live[-1:])]
         yield ReviewItem("same_name_and_birth_date", entries)
 
 
@@ -85,10 +78,10 @@ async def review_list(connection: AsyncConnection, area: Area) -> list[ReviewIte
                 hiders[name].add(key)
 
     groups = await connection.scalars(
-        select(func.array_agg(distinct(placements.c.person)))
+        select(func.array_agg(distinct(placements.c.lead)))
         .where(store.within(area), store.IS_LIVE, placements.c.namesakes.is_not(None))
         .group_by(placements.c.namesakes)
-        .having(func.count(distinct(placements.c.person)) > 1)
+        .having(func.count(distinct(placements.c.lead)) > 1)
     )
     namesakes = [list(group) for group in groups]
     alike = names_alike(each for person in people.values() if person.wishes.hidden for each in person.wishes.likenesses)

@@ -9,7 +9,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation.tables import facts, placements
 from shared.messages import Area
-from shared.records.facts import Fact, Record, by_person
+from shared.records.facts import Fact, Record
+from shared.records.persons import Person, linked_keys, people_of
 from shared.records.terms import IDENTIFYING, Query
 from shared.records.views import EntryPage, show
 from shared.runtime.bus import as_many_as_fit
@@ -29,11 +30,23 @@ def with_content(statement: Select[Any]) -> Select[Any]:
     return statement.add_columns(facts.c.data).join(facts, _ITS_CONTENT)
 
 
-async def facts_about(connection: AsyncConnection, area: Area, people: Iterable[UUID]) -> dict[UUID, list[Fact]]:
-    rows = await connection.execute(
-        with_content(select(placements.c.fact)).where(within(area), among(placements.c.person, people))
-    )
-    return by_person(decode_fact(row.data) for row in rows)
+async def facts_about(connection: AsyncConnection, area: Area, keys: Iterable[UUID]) -> list[Fact]:
+    """And about everyone whom they have been merged with."""
+    found: list[Fact] = []
+    wanted = set(keys)
+    seen = set(wanted)
+    while wanted:
+        rows = await connection.execute(
+            with_content(select(placements.c.fact)).where(within(area), among(placements.c.person, wanted))
+        )
+        found += (decode_fact(row.data) for row in rows)
+        wanted = linked_keys(found) - seen
+        seen |= wanted
+    return found
+
+
+async def people_in(connection: AsyncConnection, area: Area, keys: Iterable[UUID]) -> dict[UUID, Person]:
+    return people_of(await facts_about(connection, area, keys))
 
 
 async def find_entry(connection: AsyncConnection, area: Area, id: UUID) -> Record | None:
@@ -47,7 +60,7 @@ async def find_entry(connection: AsyncConnection, area: Area, id: UUID) -> Recor
 async def people_with_grams(connection: AsyncConnection, area: Area, grams: list[int]) -> set[UUID]:
     entries = set(await connection.scalars(with_any_gram(facts, facts.c.id, area.incident, grams)))
     return set(
-        await connection.scalars(select(placements.c.person).where(within(area), among(placements.c.fact, entries)))
+        await connection.scalars(select(placements.c.lead).where(within(area), among(placements.c.fact, entries)))
     )
 
 
@@ -57,8 +70,8 @@ def _found_by(area: Area, query: Query) -> ColumnElement[bool]:
         return placements.c.fact.in_(select(facts.c.id).where(matches).correlate(None))
     # A reading or an alias that only an earlier entry gives still finds the person.
     earlier = placements.alias("earlier")
-    return placements.c.person.in_(
-        select(earlier.c.person)
+    return placements.c.lead.in_(
+        select(earlier.c.lead)
         .join(facts, facts.c.id == earlier.c.fact)
         .where(
             matches, earlier.c.incident == area.incident, earlier.c.area == area.body, earlier.c.state != "withdrawn"

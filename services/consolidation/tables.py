@@ -1,4 +1,5 @@
-from sqlalchemy import BigInteger, Boolean, Column, Date, Identity, Index, Table, Text, Uuid, text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Double, Identity, Index, LargeBinary, Table, Text, Uuid, text
+from sqlalchemy.dialects.postgresql import ARRAY
 
 from shared.runtime.fact_table import facts_table
 from shared.runtime.replicas import holds_table
@@ -24,6 +25,9 @@ placements = Table(
     Column("departed_on", Date),
     Column("hidden", Boolean, nullable=False),
     Column("unreviewed", Boolean, nullable=False),
+    # The same for everyone who has been merged.
+    Column("lead", Uuid, nullable=False, index=True),
+    Column("distinct_from", ARRAY(Uuid), nullable=False),
     Index("placements_live", "area", "incident", "sequence", postgresql_where=text("state IN ('current', 'conflict')")),
     Index(
         "placements_to_review", "area", "incident", postgresql_where=text("state = 'conflict' OR hidden OR unreviewed")
@@ -39,4 +43,36 @@ waiting = Table(
     Column("fact", Uuid, primary_key=True),
     Column("sequence", BigInteger, Identity(), nullable=False),
     Index("waiting_in_order", "area", "incident", "source", "sequence"),
+)
+
+# Entries that have yet to be compared with the others.
+unmatched = Table(
+    "unmatched",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("sequence", BigInteger, Identity(), primary_key=True),
+    Column("fact", Uuid, nullable=False),
+)
+
+profiles = Table(
+    "profiles",
+    metadata,
+    Column("id", Uuid, primary_key=True),
+    Column("incident", Text, nullable=False),
+    Column("person", Uuid, nullable=False),
+    Column("blocks", ARRAY(BigInteger), nullable=False),
+    Column("data", LargeBinary, nullable=False),
+    # Every batch probes it thousands of times, and each probe would read a list of pending entries.
+    Index("profiles_by_block", "blocks", postgresql_using="gin", postgresql_with={"fastupdate": "off"}),
+)
+
+# Pairs of identity keys, the lower first.
+suspects = Table(
+    "suspects",
+    metadata,
+    Column("a", Uuid, primary_key=True),
+    Column("b", Uuid, primary_key=True),
+    Column("incident", Text, nullable=False),
+    Column("score", Double, nullable=False),
+    Column("findings", ARRAY(Text), nullable=False),
 )

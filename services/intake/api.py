@@ -1,18 +1,17 @@
 import asyncio
 from datetime import datetime
-from typing import Annotated, cast
+from typing import Annotated
 from uuid import UUID, uuid4
 
 from msgspec import Meta, Struct
-from python_multipart.exceptions import FormParserError
-from starlette.datastructures import FormData, UploadFile
-from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import Request
 
-from services.intake import importing, refusals, store
+from services.intake import importing, refusals, store, uploads
 from services.intake.forms.form import Form
 from services.intake.forms.reading import make_record, read_form
-from services.intake.rosters.csv_file import LARGEST_FILE
+from services.intake.rosters.headings import is_a_letter
+from services.intake.rosters.roster import check_corrections
+from services.intake.rosters.vocabulary import FIELDS
 from services.intake.shared_commits import SharedCommits
 from shared.incidents import Incident
 from shared.japanese.dates import now
@@ -23,21 +22,14 @@ from shared.records.entry import Entry
 from shared.roles import ENTERING, Account
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.service import Service
-from shared.web.decoding import limited_stream
+from shared.sheets.layouts import template
+from shared.sheets.writing import Format
+from shared.web.downloads import Download, sheet
 from shared.web.routes import Api, Paging
 
 api = Api()
 
 _MOST_ERRORS_LISTED = 100
-_UPLOAD = {
-    "type": "object",
-    "required": ["file"],
-    "properties": {
-        "file": {"type": "string", "contentMediaType": "text/csv", "description": "UTF-8 or CP932"},
-        "written_at": {"type": "string", "description": "For rows without a time"},
-        "location": {"type": "string", "description": "For rows without a location"},
-    },
-}
 _CONSENT_WARNING = Phrase(
     "遠い関係の人に、近い関係の人より多くの回答を認めています。本人にもう一度確かめてください。",
     "A wider class of inquirer is allowed more than a closer one. Check with the person again.",
@@ -67,6 +59,20 @@ class OwnEntries(Struct):
 
 class Imports(Struct):
     items: list[store.ImportProgress]
+
+
+class Columns(Struct, forbid_unknown_fields=True):
+    """From a heading to its field."""
+
+    columns: dict[str, str]
+
+
+class SavedColumns(Columns):
+    fields: list[str]
+
+
+class TemplateRequest(Struct, forbid_unknown_fields=True):
+    format: Format = "xlsx"
 
 
 def _read_all(body: Form | list[Form], incident: str, clerk: Account, received_at: datetime) -> list[store.Submission]:
@@ -124,40 +130,7 @@ async def list_own_entries(service: Service, caller: Account, incident: Incident
     return OwnEntries(total, [record.entry for _, record in page], str(page[-1][0]) if len(found) > len(page) else None)
 
 
-async def _upload(request: Request) -> FormData:
-    not_a_form = invalid(
-        "file",
-        "ファイルを multipart/form-data の file として送ってください。",
-        "Send the file as the multipart field `file`.",
-    )
-    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        raise not_a_form
-    stream = limited_stream(request, LARGEST_FILE + 64 * 1024)
-    try:
-        form = await MultiPartParser(request.headers, stream, max_files=1, max_fields=10).parse()
-    except (MultiPartException, FormParserError):
-        raise not_a_form from None
-    if not isinstance(form.get("file"), UploadFile):
-        await form.close()
-        raise not_a_form
-    return form
-
-
-def _defaults(form: FormData) -> dict[str, str]:
-    defaults = {field: text.strip() for field, text in form.items() if isinstance(text, str) and text.strip()}
-    for field in defaults.keys() - {"written_at", "location"}:
-        raise invalid(
-            field[:100],
-            "使える項目は file、written_at、location です。",
-            "The fields are file, written_at and location.",
-        )
-    read_form(
-        Form(description="-", written_at=defaults.get("written_at"), location=defaults.get("location")), uuid4(), now()
-    )
-    return defaults
-
-
-@api.route("POST", "/incidents/{incident}/imports", ENTERING, status=201, at_once=50, form=_UPLOAD)
+@api.route("POST", "/incidents/{incident}/imports", ENTERING, status=201, at_once=50, form=uploads.SCHEMA)
 async def import_roster(
     service: Service, caller: Account, incident: Incident, language: Language, request: Request
 ) -> importing.ImportResult:
@@ -165,15 +138,46 @@ async def import_roster(
 
     Good rows are stored, and bad ones come back with their row, column and cure.
     """
-    form = await _upload(request)
-    try:
-        file = cast(UploadFile, form["file"]).file
-        result, refused = await importing.import_roster(service, incident.id, caller, file, _defaults(form), language)
-    finally:
-        await form.close()
+    async with uploads.receive(service, caller, request) as upload:
+        result, refused = await importing.import_roster(service, incident.id, caller, upload, language)
     if refused:
         await refusals.wait_for_outbox(service, Area(incident.id, caller.org))
     return result
+
+
+@api.route("POST", "/rosters/preview", ENTERING, at_once=10, form=uploads.SCHEMA)
+async def preview_roster(service: Service, caller: Account, language: Language, request: Request) -> importing.Preview:
+    """Show how a roster file would be read, and store nothing."""
+    async with uploads.receive(service, caller, request) as upload:
+        return await asyncio.to_thread(importing.preview, upload, language)
+
+
+@api.route("GET", "/rosters/columns", ENTERING)
+async def show_saved_columns(service: Service, caller: Account) -> SavedColumns:
+    """Show this account's saved mapping, and the fields that a heading can be mapped to."""
+    async with service.engine.connect() as connection:
+        return SavedColumns(await store.saved_columns(connection, caller.user), FIELDS)
+
+
+@api.route("PUT", "/rosters/columns", ENTERING, body_limit=512 * 1024)
+async def save_columns(service: Service, caller: Account, body: Columns) -> SavedColumns:
+    """Replace the mapping that is applied to every roster that this account sends."""
+    check_corrections(body.columns)
+    for letter in filter(is_a_letter, body.columns):
+        raise invalid(
+            "columns",
+            f"列記号（{letter}）はファイルごとに違うため保存できません。見出しで指定してください。",
+            f"A column's letter ({letter}) differs from file to file, and cannot be saved. Give its heading.",
+        )
+    async with service.engine.begin() as connection:
+        await store.save_columns(connection, caller.user, body.columns)
+    return SavedColumns(body.columns, FIELDS)
+
+
+@api.route("GET", "/rosters/template", ENTERING, at_once=10)
+async def blank_template(query: TemplateRequest) -> Download:
+    """Get a blank roster with the items of Form 1."""
+    return await sheet("anpi-template", query.format, template())
 
 
 @api.route("GET", "/incidents/{incident}/imports", ENTERING)

@@ -1,114 +1,161 @@
 """Stores a roster a few hundred rows at a time. Sending it again takes up where it stopped, and adds nothing twice."""
 
 import asyncio
-from hashlib import sha256
+from collections.abc import Iterator
+from datetime import datetime
 from itertools import islice
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 from uuid import UUID
 
-from msgspec import Struct, field
+from msgspec import field
+from msgspec.structs import replace
 
-from services.intake import store, tables
+from services.intake import listings, store, tables
 from services.intake.forms.reading import make_record
+from services.intake.rosters.files.opening import fingerprint_of
+from services.intake.rosters.headings import Corrections
+from services.intake.rosters.mending import Mending
 from services.intake.rosters.roster import BadRow, GoodRow, Roster
+from services.intake.rosters.understanding import Understanding
 from shared.japanese.dates import JAPAN, now
 from shared.problems import Language, Phrase
+from shared.records.entry import Entry
 from shared.records.identity import derived_id
 from shared.roles import Account
+from shared.runtime.database import lock
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.outbox import FACTS_IN_AN_EVENT
 from shared.runtime.replicas import read_holds
-from shared.runtime.service import Service
+from shared.runtime.service import Service, Transaction
 
-MOST_REJECTIONS_LISTED = 10_000
+_SAMPLE = 10
+_STORED_EARLIER = Phrase(
+    "保存済みの行は、その後に取り消されていても入力し直しません。入力し直すには again を指定してください。",
+    "Rows stored earlier are not entered again, even if they have since been withdrawn. To enter "
+    "them anew, set `again`.",
+)
 
 
-class Rejection(Struct):
-    row: int
-    column: str
-    message: str
+class Upload(NamedTuple):
+    file: BinaryIO
+    defaults: dict[str, str]
+    corrections: Corrections
+    # Enters rows anew although an earlier file had them.
+    again: bool = False
 
 
-class ImportResult(Struct):
-    """`accepted` counts every good row, among them those `already_stored` by an earlier sending of the file."""
+class ImportResult(Understanding, kw_only=True):
+    """`accepted` counts every good row, among them those `already_stored` from this file or an earlier copy."""
 
     id: UUID
-    accepted: int = 0
     already_stored: int = 0
-    rejected: list[Rejection] = field(default_factory=list)
-    rejected_count: int = 0
-    unknown_columns: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     held: bool = False
 
 
-def _fingerprint(file: BinaryIO) -> str:
-    file.seek(0)
-    digest = sha256()
-    while block := file.read(1 << 20):
-        digest.update(block)
-    return digest.hexdigest()
+class Preview(Understanding, kw_only=True):
+    """`accepted` rows would be stored. `sample` has the first few."""
+
+    sample: list[Entry] = field(default_factory=list)
+    undated: int = 0
+
+
+class _Prepared(NamedTuple):
+    row: GoodRow
+    submission: store.Submission
+    listed: listings.Listed
+
+
+def _batches(rows: Iterator[GoodRow | BadRow]) -> Iterator[tuple[list[GoodRow], list[BadRow]]]:
+    while some := list(islice(rows, FACTS_IN_AN_EVENT)):
+        yield [row for row in some if isinstance(row, GoodRow)], [row for row in some if isinstance(row, BadRow)]
+
+
+def preview(upload: Upload, language: Language) -> Preview:
+    result, mending = Preview(), Mending(language)
+    with Roster(upload.file, upload.corrections) as roster:
+        result.describe(roster, language)
+        for good, bad in _batches(roster.read("preview", upload.defaults, now())):
+            result.accepted += len(good)
+            result.undated += sum(not row.dated for row in good)
+            result.sample += [row.entry for row in good[: _SAMPLE - len(result.sample)]]
+            result.reject(bad, mending, language)
+    return result
+
+
+async def _exported_from_here(transaction: Transaction, incident: str, body: str, rows: list[_Prepared]) -> set[UUID]:
+    """The rows that are still what one of the body's own entries was when it was exported."""
+    exported = [(each.row.exported_id, each.row.entry) for each in rows if each.row.exported_id]
+    if not exported:
+        return set()
+    stored = await store.own_entries(transaction.connection, incident, body, [id for id, _ in exported])
+    return {entry.id for id, entry in exported if stored.get(id) == replace(entry, id=id)}
+
+
+class _Import:
+    def __init__(self, service: Service, incident: str, clerk: Account, upload: Upload, id: UUID, at: datetime) -> None:
+        self._service, self._incident, self._clerk = service, incident, clerk
+        self._upload, self._id, self._at = upload, id, at
+
+    def prepare(self, row: GoodRow) -> _Prepared:
+        record = make_record(row.entry, self._incident, self._clerk, self._at, row.position, CORRELATION_ID.get())
+        # The id stands for the file and the row already, so there is nothing more to compare on a retry.
+        submission = store.Submission(self._incident, record, self._id.bytes, row.departed_on)
+        return _Prepared(row, submission, listings.listed(self._incident, row, record))
+
+    async def store(self, rows: list[_Prepared], rows_done: int) -> int:
+        """Returns how many were new."""
+        async with self._service.transaction() as transaction:
+            await lock(transaction.connection, ("intake", self._incident, self._clerk.org))
+            if not await store.note_progress(transaction.connection, self._id, rows_done):
+                return 0
+            listed = [each.listed for each in rows]
+            unchanged = await listings.note_rows(transaction.connection, self._incident, self._id, listed)
+            if not self._upload.again:
+                exported = await _exported_from_here(transaction, self._incident, self._clerk.org, rows)
+                rows = [each for each, old in zip(rows, unchanged, strict=True) if not old]
+                rows = [each for each in rows if each.row.entry.id not in exported]
+            return await store.store_entries(transaction, [each.submission for each in rows])
+
+
+def _no_time(count: int, received_at: datetime) -> Phrase:
+    time = f"{received_at:%Y-%m-%d %H:%M}"
+    return Phrase(
+        f"記入日時のない{count}件は、受信した {time} に記入されたものとしました。名簿の日時は "
+        f"written_at で指定できます。",
+        f"{count} rows had no time, so they count as written when received, at {time}. "
+        "Give the roster's own time as written_at.",
+    )
 
 
 async def import_roster(
-    service: Service, incident: str, clerk: Account, file: BinaryIO, defaults: dict[str, str], language: Language
+    service: Service, incident: str, clerk: Account, upload: Upload, language: Language
 ) -> tuple[ImportResult, bool]:
     """The result, and whether any row refused someone close."""
     received_at = now()
-    roster = await asyncio.to_thread(Roster, file)
-    fingerprint = await asyncio.to_thread(_fingerprint, file)
-    id = derived_id(incident, clerk.org, fingerprint, repr(sorted(defaults.items())))
+    fingerprint = await asyncio.to_thread(fingerprint_of, upload.file)
+    options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again])
+    result = ImportResult(id=derived_id(incident, clerk.org, fingerprint, options))
+    undated, refusals, mending = 0, False, Mending(language)
+    with await asyncio.to_thread(Roster, upload.file, upload.corrections) as roster:
+        result.describe(roster, language)
+        async with service.engine.begin() as connection:
+            progress = store.ImportProgress(result.id, fingerprint, received_at, roster.length, 0)
+            received_at = (await store.begin_import(connection, incident, clerk, progress)).astimezone(JAPAN)
+        job = _Import(service, incident, clerk, upload, result.id, received_at)
+        rows = roster.read(str(result.id), upload.defaults, received_at)
+        batches = (([job.prepare(row) for row in good], bad) for good, bad in _batches(rows))
+        while batch := await asyncio.to_thread(next, batches, None):
+            good, bad = batch
+            result.accepted += len(good)
+            result.reject(bad, mending, language)
+            undated += sum(not each.row.dated for each in good)
+            refusals = refusals or any(store.refuses_someone_close(each.submission.record) for each in good)
+            result.already_stored += len(good) - await job.store(good, result.accepted + result.rejected_count)
+
     async with service.engine.begin() as connection:
-        progress = store.ImportProgress(id, fingerprint, received_at, roster.length, 0)
-        received_at = (await store.begin_import(connection, incident, clerk, progress)).astimezone(JAPAN)
-
-    result = ImportResult(id, unknown_columns=roster.unknown_columns)
-    rows = roster.read(str(id), defaults, received_at)
-    undated, refusals = 0, False
-
-    def read_some() -> tuple[list[store.Submission], list[BadRow]]:
-        nonlocal undated
-        some = list(islice(rows, FACTS_IN_AN_EVENT))
-        good = [row for row in some if isinstance(row, GoodRow)]
-        undated += sum(row.form.written_at is None for row in good)
-        # The id stands for the file and the row already, so there is nothing more to compare on a retry.
-        submissions = [
-            store.Submission(
-                incident, make_record(row.entry, incident, clerk, received_at, row.row, CORRELATION_ID.get()), id.bytes
-            )
-            for row in good
-        ]
-        return submissions, [row for row in some if isinstance(row, BadRow)]
-
-    while any(batch := await asyncio.to_thread(read_some)):
-        submissions, bad_rows = batch
-        result.accepted += len(submissions)
-        result.rejected_count += len(bad_rows)
-        result.rejected += [
-            Rejection(bad.row, bad.column, bad.phrase.say(language))
-            for bad in bad_rows[: MOST_REJECTIONS_LISTED - len(result.rejected)]
-        ]
-        refusals = refusals or any(store.refuses_someone_close(each.record) for each in submissions)
-        async with service.transaction() as transaction:
-            result.already_stored += len(submissions) - await store.store_entries(transaction, submissions)
-            await store.note_progress(transaction.connection, id, result.accepted + result.rejected_count)
-
-    async with service.engine.connect() as connection:
+        await store.note_progress(connection, result.id, roster.length)
         result.held = (await read_holds(connection, tables.holds, incident, clerk.org)).entries
-    if result.already_stored:
-        warning = Phrase(
-            "保存済みの行は、その後に取り消されていても入力し直しません。入力し直すには、その行を別のファイルで送ってください。",
-            "Rows stored earlier are not entered again, even if they have since been withdrawn. "
-            "To enter one anew, send it in a file of its own.",
-        )
-        result.warnings.append(warning.say(language))
-    if undated:
-        time = f"{received_at:%Y-%m-%d %H:%M}"
-        warning = Phrase(
-            f"記入日時のない{undated}件は、受信した {time} に記入されたものとしました。"
-            "名簿の日時は written_at で指定できます。",
-            f"{undated} rows had no time, so they count as written when received, at {time}. "
-            "Give the roster's own time as written_at.",
-        )
-        result.warnings.append(warning.say(language))
+    warnings = [_STORED_EARLIER] * bool(result.already_stored) + [_no_time(undated, received_at)] * bool(undated)
+    result.warnings = [warning.say(language) for warning in warnings]
     return result, refusals

@@ -1,6 +1,6 @@
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from hashlib import blake2b
 from typing import NamedTuple
@@ -14,14 +14,15 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake.forms.form import Form
 from services.intake.metrics import count_entries
-from services.intake.tables import entries, imports
+from services.intake.tables import entries, imports, saved_mappings
 from shared.messages import EntriesStored, RestrictionsStated
 from shared.problems import Problem
 from shared.records.consent import is_restriction
-from shared.records.entry import CLASSES
-from shared.records.facts import Fact, Record, Restriction
+from shared.records.entry import CLASSES, Entry
+from shared.records.facts import Departure, Fact, Record, Restriction
+from shared.records.identity import derived_id
 from shared.roles import Account
-from shared.runtime.database import among, insert_rows
+from shared.runtime.database import among, insert_rows, upsert_rows
 from shared.runtime.service import Transaction
 
 _RECORD = msgspec.json.Decoder(Record)
@@ -31,6 +32,7 @@ class Submission(NamedTuple):
     incident: str
     record: Record
     digest: bytes
+    departed_on: date | None = None
 
 
 class ImportProgress(Struct):
@@ -99,15 +101,29 @@ async def _refuse_reused_ids(connection: AsyncConnection, submissions: Sequence[
             )
 
 
+def _departure(record: Record, on: date) -> Departure:
+    return Departure(
+        id=derived_id(str(record.id), "departure"),
+        entry=record.id,
+        person=record.person,
+        body=record.body,
+        by=record.entered_by,
+        at=record.received_at,
+        correlation_id=record.correlation_id,
+        on=on,
+    )
+
+
 async def _announce(transaction: Transaction, submissions: list[Submission]) -> None:
     stored: dict[tuple[str, str], list[Fact]] = defaultdict(list)
     restrictions: dict[tuple[str, str, bool], list[Restriction]] = defaultdict(list)
-    for incident, record, _ in submissions:
-        stored[incident, record.body].append(record)
+    for incident, record, _, departed_on in submissions:
+        stored[incident, record.body] += [record, _departure(record, departed_on)] if departed_on else [record]
         urgent = refuses_someone_close(record)
         if urgent or any(is_restriction(record.entry.consent.of(inquirers)) for inquirers in CLASSES):
             restrictions[incident, record.body, urgent].append(record.statement())
-    transaction.after_commit += [partial(count_entries, body, len(facts)) for (_, body), facts in stored.items()]
+    counts = Counter(each.record.body for each in submissions)
+    transaction.after_commit += [partial(count_entries, body, count) for body, count in counts.items()]
     for (incident, area, urgent), statements in restrictions.items():
         await transaction.send(RestrictionsStated(incident=incident, area=area, facts=statements), urgent=urgent)
     await transaction.send(
@@ -133,13 +149,30 @@ async def begin_import(
     statement = insert(imports).values(
         incident=incident, body=clerk.org, entered_by=clerk.user, **msgspec.structs.asdict(progress)
     )
-    again = statement.on_conflict_do_update(index_elements=["id"], set_={"rows_done": 0, "entered_by": clerk.user})
+    again = statement.on_conflict_do_update(index_elements=["id"], set_={"entered_by": clerk.user})
     received_at: datetime = (await connection.execute(again.returning(imports.c.received_at))).scalar_one()
     return received_at
 
 
-async def note_progress(connection: AsyncConnection, id: UUID, rows_done: int) -> None:
-    await connection.execute(imports.update().where(imports.c.id == id).values(rows_done=rows_done))
+async def note_progress(connection: AsyncConnection, id: UUID, rows_done: int) -> bool:
+    """False if it had come that far already."""
+    advance = imports.update().where(imports.c.id == id, imports.c.rows_done < rows_done).values(rows_done=rows_done)
+    return bool((await connection.execute(advance)).rowcount)
+
+
+async def own_entries(connection: AsyncConnection, incident: str, body: str, ids: list[UUID]) -> dict[UUID, Entry]:
+    found = await connection.scalars(
+        select(entries.c.data).where(entries.c.incident == incident, among(entries.c.id, ids))
+    )
+    return {record.id: record.entry for record in map(_RECORD.decode, found) if record.body == body}
+
+
+async def saved_columns(connection: AsyncConnection, user: str) -> dict[str, str]:
+    return await connection.scalar(select(saved_mappings.c.fields).where(saved_mappings.c.account == user)) or {}
+
+
+async def save_columns(connection: AsyncConnection, user: str, columns: dict[str, str]) -> None:
+    await connection.execute(upsert_rows(saved_mappings, [{"account": user, "fields": columns}]))
 
 
 async def imports_by(connection: AsyncConnection, incident: str, user: str) -> list[ImportProgress]:

@@ -1,4 +1,5 @@
 from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, Integer, LargeBinary, Table, Text, Uuid
+from sqlalchemy.dialects.postgresql import JSONB
 
 from shared.runtime.replicas import holds_table
 from shared.runtime.tables import service_metadata
@@ -31,4 +32,17 @@ imports = Table(
     Column("rows", Integer, nullable=False),
     Column("rows_done", Integer, nullable=False),
     Index("imports_by_clerk", "entered_by", "incident", "received_at"),
+)
+
+# What the last roster that had a person said of them, as digests.
+listings = Table(
+    "listings",
+    metadata,
+    Column("person", Uuid, primary_key=True),
+    Column("incident", Text, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)
+
+saved_mappings = Table(
+    "saved_mappings", metadata, Column("account", Text, primary_key=True), Column("fields", JSONB, nullable=False)
 )

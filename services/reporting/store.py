@@ -15,6 +15,8 @@ from shared.runtime.fact_table import decode_fact, keep_facts
 
 # Stands in `report` for a change that no report needs to carry.
 NEVER_SENT = UUID(int=0)
+# These marks are made on one entry, but hold for the person's other entries too.
+_ABOUT_THE_PERSON = ("merge", "distinction", "reconsideration")
 ITS_CONTENT = (facts.c.id == changes.c.fact) & (facts.c.incident == changes.c.incident)
 
 
@@ -104,8 +106,9 @@ async def _drop_withdrawn(
             .returning(changes.c.fact, changes.c.origin)
         )
         gone = (await connection.execute(drop.where(among(changes.c.fact, withdrawn)))).all()
+        about_it = changes.c.kind.not_in(_ABOUT_THE_PERSON)
         if own := [row.fact for row in gone if row.origin == body]:
-            gone = [*gone, *await connection.execute(drop.where(among(changes.c.entry, own)))]
+            gone = [*gone, *await connection.execute(drop.where(among(changes.c.entry, own), about_it))]
         dropped |= {(*area, row.fact) for row in gone}
     return dropped
 

@@ -1,18 +1,22 @@
-from typing import Literal
+import asyncio
+from typing import IO, Annotated, Literal
 from uuid import UUID
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 from msgspec.structs import asdict
 
-from services.search import engines, store
-from services.search.people import for_the_red_cross
+from services.search import engines, pfif, store
+from services.search.finding import Finder, NearMatch
 from shared.incidents import Incident
-from shared.messages import SearchArea
+from shared.japanese.dates import now
 from shared.problems import Language, Phrase, forbidden, invalid
 from shared.records.criteria import Criterion, query_for, read_criteria
 from shared.records.views import EntryPage
-from shared.roles import SEARCHING, Account
+from shared.roles import ORGANISING, SEARCHING, Account
 from shared.runtime.service import Service
+from shared.sheets import layouts
+from shared.sheets.writing import Format
+from shared.web.downloads import Download, download, sheet
 from shared.web.routes import ANYONE, Api, Cursor, Limit
 
 api = Api()
@@ -24,13 +28,9 @@ _CAVEATS = Phrase(
 )
 
 
-class SearchRequest(Struct, forbid_unknown_fields=True):
-    """Every field that is given must match. A name is tried against name, reading and alias."""
-
+class Criteria(Struct, forbid_unknown_fields=True):
     mode: Literal["exact", "partial"] = "exact"
     scope: Literal["shared", "own"] = "shared"
-    after: Cursor | None = None
-    limit: Limit = 100
     id: UUID | None = None
     written_at: Criterion = None
     status: Criterion = None
@@ -53,6 +53,29 @@ class SearchRequest(Struct, forbid_unknown_fields=True):
     remarks: Criterion = None
 
 
+class SearchRequest(Criteria, forbid_unknown_fields=True):
+    """Every field that is given must match. A name is tried against name, reading and alias."""
+
+    after: Cursor | None = None
+    limit: Limit = 100
+
+
+class ExportRequest(Criteria, forbid_unknown_fields=True):
+    format: Format = "xlsx"
+
+
+class SearchPage(EntryPage):
+    """When nobody matches, `near` has those who nearly do, the nearest first."""
+
+    near: list[NearMatch]
+
+
+class PfifRequest(Struct, forbid_unknown_fields=True):
+    domain: Annotated[
+        str, Meta(max_length=253, pattern=r"^[a-z0-9-]+(\.[a-z0-9-]+)+\Z", description="A domain name in lower case")
+    ]
+
+
 class LookupRequest(Struct, forbid_unknown_fields=True):
     """A name or a reading is required."""
 
@@ -69,36 +92,65 @@ class LookupResult(Struct):
     notice: str
 
 
+def _criteria(caller: Account, body: Criteria) -> dict[str, str]:
+    typed = {field: getattr(body, field) for field in Criteria.__struct_fields__ if field not in ("mode", "scope")}
+    criteria = read_criteria(typed | {"id": str(body.id) if body.id else None})
+    red_cross = caller.role == "red_cross"
+    if body.scope == "own" and caller.role != "organiser":
+        raise forbidden(
+            "専用領域を検索できるのは organiser だけです。", "Only an organiser searches the body's own area."
+        )
+    if red_cross and "remarks" in criteria:
+        raise forbidden("日本赤十字社は備考で検索できません。", "The Red Cross cannot search the remarks.")
+    if not (criteria or red_cross or body.scope == "own"):
+        raise invalid(
+            "name", "氏名など、検索条件を1つ以上入力してください。", "Give a name or another field to search by."
+        )
+    return criteria
+
+
 @api.route("POST", "/incidents/{incident}/search", SEARCHING)
-async def search(service: Service, caller: Account, incident: Incident, body: SearchRequest) -> EntryPage:
+async def search(
+    service: Service, caller: Account, incident: Incident, language: Language, body: SearchRequest
+) -> SearchPage:
     """Search the shared area or, as an organiser, one's own.
 
     The Red Cross sees only foreign nationals and people of unknown nationality, and no remarks.
     """
-    typed = {field: value for field, value in asdict(body).items() if field not in ("mode", "scope", "after", "limit")}
-    criteria = read_criteria(typed | {"id": str(body.id) if body.id else None})
-    query = query_for(criteria, whole=body.mode == "exact")
-    after = int(body.after or 0)
-    red_cross = caller.role == "red_cross"
+    criteria, whole = _criteria(caller, body), body.mode == "exact"
+    finder = Finder(service, incident.id, caller, body.scope == "own")
+    page = await finder.page(query_for(criteria, whole), int(body.after or 0), body.limit)
+    near = [] if page.total else await finder.near_matches(criteria, whole, language)
+    return SearchPage(page.total, page.items, page.next, near)
 
-    if body.scope == "own":
-        if caller.role != "organiser":
-            raise forbidden(
-                "専用領域を検索できるのは organiser だけです。", "Only an organiser searches the body's own area."
-            )
-        own = SearchArea(incident=incident.id, area=caller.org, query=query, after=after, limit=body.limit)
-        return await service.bus.ask("consolidation", own)
-    if red_cross and "remarks" in criteria:
-        raise forbidden("日本赤十字社は備考で検索できません。", "The Red Cross cannot search the remarks.")
-    if not (query or red_cross):
-        raise invalid(
-            "name", "氏名など、検索条件を1つ以上入力してください。", "Give a name or another field to search by."
-        )
 
-    total, found = await engines.find(service, store.Search(incident.id, query, after, body.limit + 1, red_cross))
-    page = found[: body.limit]
-    items = [for_the_red_cross(hit.person.entry) if red_cross else hit.person.entry for hit in page]
-    return EntryPage(total, items, str(page[-1].sequence) if len(found) > len(page) else None)
+@api.route("POST", "/incidents/{incident}/search/export", SEARCHING, at_once=2)
+async def export_search(service: Service, caller: Account, incident: Incident, body: ExportRequest) -> Download:
+    """Get everyone whom a search finds, as a file that can be imported."""
+    query = query_for(_criteria(caller, body), whole=body.mode == "exact")
+    pages = Finder(service, incident.id, caller, body.scope == "own").every_page(query)
+    return await sheet("anpi-search", body.format, layouts.in_full(incident.drill), pages, layouts.full_row)
+
+
+@api.route("GET", "/incidents/{incident}/pfif", ORGANISING, at_once=2)
+async def export_pfif(service: Service, caller: Account, incident: Incident, query: PfifRequest) -> Download:
+    """Get, as PFIF 1.4, what one's own body's published people allowed "others" to be told.
+
+    It comes from the shared area, since only there is every body's protection known.
+    """
+    source = pfif.Source(query.domain, caller.org, incident.drill, now())
+
+    def as_xml(hits: list[store.Hit]) -> bytes:
+        # The identity key is a digest of the four items, and could be used to test guesses at them.
+        return "".join(pfif.person_xml(f"{incident.id}.{hit.sequence}", hit.person, source) for hit in hits).encode()
+
+    async def write(file: IO[bytes]) -> None:
+        file.write(pfif.OPENING.encode())
+        async for hits in engines.everyone(service, incident.id):
+            await asyncio.to_thread(lambda hits: file.write(as_xml(hits)), hits)
+        file.write(pfif.CLOSING.encode())
+
+    return await download("anpi-pfif.xml", pfif.MEDIA_TYPE, write)
 
 
 @api.route("POST", "/public/incidents/{incident}/lookup", ANYONE, body_limit=16 * 1024, at_once=500)

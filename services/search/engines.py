@@ -6,10 +6,11 @@ a refusal never waits for it, and PostgreSQL answers alone when it is away.
 """
 
 import time
+from collections.abc import AsyncIterator
 from typing import TYPE_CHECKING
 
 from services.search import currency, documents, metrics, store
-from services.search.store import Found, Search
+from services.search.store import Found, Hit, Search
 from shared.problems import unavailable
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
@@ -71,6 +72,19 @@ async def find(service: Service, search: Search) -> Found:
             found = await store.find(connection, search)
     metrics.search_seconds.labels(engine).observe(time.monotonic() - began)
     return found
+
+
+async def everyone(service: Service, incident: str) -> AsyncIterator[list[Hit]]:
+    after = 0
+    while True:
+        if not currency.is_current(service):
+            raise unavailable()
+        async with service.engine.connect() as connection:
+            hits = await store.in_order(connection, incident, after, 1000)
+        if not hits:
+            return
+        yield hits
+        after = hits[-1].sequence
 
 
 async def follow(service: Service) -> None:

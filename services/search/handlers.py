@@ -2,7 +2,7 @@ from collections import defaultdict
 
 from services.search import engines, indexing, store
 from shared.messages import ApplyRestrictions, Candidates, ChangesPublished, FindCandidates, RestrictionsStated
-from shared.records.facts import Fact, Statement
+from shared.records.facts import Known
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.service import Service
 
@@ -10,7 +10,7 @@ _CANDIDATES_AT_A_TIME = 500
 
 
 async def receive_facts(service: Service, events: list[ChangesPublished] | list[RestrictionsStated]) -> None:
-    arrivals: dict[str, list[Fact | Statement]] = defaultdict(list)
+    arrivals: dict[str, list[Known]] = defaultdict(list)
     for event in events:
         arrivals[event.incident] += event.facts
     for incident, facts in arrivals.items():

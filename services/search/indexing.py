@@ -9,26 +9,31 @@ from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.search.people import Person
+from services.search.people import is_for_the_red_cross, names_that_may_hide, published, terms
 from services.search.tables import facts, heads, hiders, people
-from shared.records.facts import Fact, Statement, by_person, kind_of
+from shared.records.facts import Known, kind_of
 from shared.records.identity import Likeness, Name, names_alike
+from shared.records.persons import Person, linked_keys, people_of
 from shared.records.terms import name_grams, name_number
 from shared.runtime.database import among, insert_rows, lock, upsert_rows
 from shared.runtime.term_index import term_values, with_any_gram
 
-_FACT = msgspec.json.Decoder(Fact | Statement)
+_FACT = msgspec.json.Decoder(Known)
 _LIKENESSES = msgspec.json.Decoder(list[Likeness])
 
 
-async def _facts_about(connection: AsyncConnection, keys: Collection[UUID]) -> list[Fact | Statement]:
-    return [
-        _FACT.decode(data) for data in await connection.scalars(select(facts.c.data).where(among(facts.c.person, keys)))
-    ]
-
-
-def _people_of(known: list[Fact | Statement]) -> dict[UUID, Person]:
-    return {key: Person.of(own) for key, own in by_person(known).items()}
+async def _facts_about(connection: AsyncConnection, keys: Collection[UUID]) -> list[Known]:
+    """And about everyone whom they have been merged with."""
+    known: list[Known] = []
+    seen, wanted = set(keys), set(keys)
+    while wanted:
+        found = list(
+            map(_FACT.decode, await connection.scalars(select(facts.c.data).where(among(facts.c.person, wanted))))
+        )
+        known += found
+        wanted = linked_keys(found) - seen
+        seen |= wanted
+    return known
 
 
 def _names(likenesses: Sequence[Likeness]) -> set[Name]:
@@ -56,9 +61,9 @@ async def _update_hiders(connection: AsyncConnection, incident: str, touched: di
 
 
 async def _write_people(connection: AsyncConnection, incident: str, touched: dict[UUID, Person]) -> None:
-    live = {key: person for key, person in touched.items() if person.standing.live}
+    live = {key: person for key, person in touched.items() if person.standing.live and key == person.lead}
     numbers = {
-        key: {name_number(incident, name) for name in person.names_that_may_hide_them} for key, person in live.items()
+        key: {name_number(incident, name) for name in names_that_may_hide(person)} for key, person in live.items()
     }
     hiding: dict[int, dict[UUID, list[Likeness]]] = defaultdict(dict)
     found = await connection.execute(
@@ -70,12 +75,13 @@ async def _write_people(connection: AsyncConnection, incident: str, touched: dic
     rows: list[dict[str, object]] = []
     for key, person in touched.items():
         if key in live:
-            shown = person.published({hider: like for n in numbers[key] for hider, like in hiding.get(n, {}).items()})
+            shown = published(person, {hider: like for n in numbers[key] for hider, like in hiding.get(n, {}).items()})
             data = msgspec.json.encode(shown) if shown else None
             rows.append(
-                {"person": key, "foreign": person.foreign, "data": data} | term_values(incident, person.terms())
+                {"person": key, "foreign": is_for_the_red_cross(person), "data": data}
+                | term_values(incident, terms(person))
             )
-        elif person.standing.states:  # Deleted. The row stays, so that OpenSearch learns of it.
+        elif person.standing.states:  # Deleted or merged. The row stays, so that OpenSearch learns of it.
             rows.append({"person": key, "foreign": False, "data": None} | term_values(incident, {}))
     if rows:
         for revision, values in enumerate(rows, await _next_revisions(connection, incident, len(rows))):
@@ -94,10 +100,10 @@ async def _next_revisions(connection: AsyncConnection, incident: str, count: int
     return int(advanced.scalar_one()) - count + 1
 
 
-async def take_facts(connection: AsyncConnection, incident: str, arriving: Sequence[Fact | Statement]) -> None:
+async def take_facts(connection: AsyncConnection, incident: str, arriving: Sequence[Known]) -> None:
     # One writer for an incident, since one person's hiding reaches other people's rows.
     await lock(connection, ("search", incident))
-    known = await _facts_about(connection, {fact.person for fact in arriving})
+    known = await _facts_about(connection, {fact.person for fact in arriving} | linked_keys(arriving))
     new = {(fact.id, kind_of(fact)): fact for fact in arriving}
     for fact in known:
         new.pop((fact.id, kind_of(fact)), None)
@@ -109,10 +115,10 @@ async def take_facts(connection: AsyncConnection, incident: str, arriving: Seque
     ]
     await connection.execute(insert_rows(facts, rows))
 
-    touched = _people_of([*known, *new.values()])
+    touched = people_of([*known, *new.values()])
     if names := await _update_hiders(connection, incident, touched):
         namesakes = await connection.scalars(
             with_any_gram(people, people.c.person, incident, name_grams(incident, names))
         )
-        touched |= _people_of(await _facts_about(connection, set(namesakes) - touched.keys()))
+        touched |= people_of(await _facts_about(connection, set(namesakes) - touched.keys()))
     await _write_people(connection, incident, touched)

@@ -10,6 +10,7 @@ from shared.japanese.folding import KANJI, fold, is_placeholder, loosen, search_
 from shared.japanese.numerals import NUMERALS, arabic_numerals, read_number
 
 _POSTAL_CODE = re.compile(r"(?:〒\s*)?(\d{3})[-－‐−ー―]?(\d{4})(?![\d\-－])[\s,、]*")
+_PREFECTURE = re.compile("東京都|北海道|京都府|大阪府|.{2,3}県")
 _KE = re.compile(f"(?<=[{KANJI}])[ヶヵガカ](?=[{KANJI}])|ヶ")
 _NEEDLESS_SPACE = re.compile(rf"(?<![\d{NUMERALS}]) | (?![\d{NUMERALS}])")
 _COUNTER = "丁|番|号|条|線|地割|部|区|組|ノ町|階"
@@ -69,7 +70,7 @@ def _read_rest(rest: str) -> str:
 
 
 @lru_cache(maxsize=4096)  # A household gives one address several times running.
-def _read(text: str) -> Address:
+def read_address(text: str) -> Address:
     folded = _fold(split_postal_code(text)[1])
     beginnings = _beginnings()
     for end in range(min(len(folded), 16), 1, -1):
@@ -86,7 +87,7 @@ def split_postal_code(text: str) -> tuple[str | None, str]:
 
 def address_key(text: str) -> str | None:
     """The address's part of the identity key, or None if it does not tell where in a municipality someone lives."""
-    municipalities, beginning, rest = _read(text)
+    municipalities, beginning, rest = read_address(text)
     if is_placeholder(rest) or _NOT_A_PLACE.fullmatch(rest):
         return None
     if not municipalities and not any(character.isdigit() for character in rest):
@@ -94,10 +95,21 @@ def address_key(text: str) -> str | None:
     return (municipalities[0] if len(municipalities) == 1 else beginning) + rest
 
 
+def split_address(text: str) -> tuple[str, str, str]:
+    """The prefecture, the municipality and the rest, as they were typed."""
+    municipalities, beginning, _ = read_address(text)
+    end = next((n for n in range(min(len(text), 40) + 1) if _fold(text[:n]) == beginning), 0) if municipalities else 0
+    prefecture = _PREFECTURE.match(text[:end])
+    start = prefecture.end() if prefecture else 0
+    return text[:start], text[start:end].strip(), text[end:].strip()
+
+
+def loosen_address(read: str) -> str:
+    return arabic_numerals(_LINKING_KANA.sub("", loosen(read)))
+
+
 def address_forms(text: str) -> list[str]:
     """The forms under which an address is searched: completed in each possible way, and as it was typed."""
-    municipalities, _, rest = _read(text)
-    completed = [
-        arabic_numerals(_LINKING_KANA.sub("", loosen(municipality + rest))) for municipality in municipalities or ("",)
-    ]
+    municipalities, _, rest = read_address(text)
+    completed = [loosen_address(municipality + rest) for municipality in municipalities or ("",)]
     return [form for form in dict.fromkeys([*completed, *search_forms(fold(text))]) if form]

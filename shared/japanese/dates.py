@@ -34,10 +34,14 @@ _TIME = re.compile(
     r" ?(am|pm)?)?"
 )
 _ROUGH = re.compile(
-    rf"(?:約|推定|年齢|満)?\d{{1,3}}(?:歳|才|歳?代|[かヶカケ]月)(?:以上|前後|くらい|位|頃|ごろ)?|幼児|乳児"
+    rf"(?:約|推定|年齢|満)?\d{{1,3}}(?:[-~〜]\d{{1,3}})?(?:歳|才|歳?代|[かヶヵカケ]月)(?:\d{{1,2}}[かヶヵカケ]月)?"
+    r"(?:以上|未満|前半|後半|前後|くらい|位|頃|ごろ)?|幼児|乳児"
     rf"|(?:(?:{_ERA})\d{{1,2}}|(?:西暦)?(?:18|19|20)\d\d)(?:年(?:\d{{1,2}}月)?|[./\-]\d{{1,2}})?(?:頃|ごろ)?(?:生(?:まれ)?)?"
     r"|\d{1,2}月(?:\d{1,2}日)?(?:生(?:まれ)?)?"
     r"|(?=.*\d).*(?:不明|不詳|\?).*"
+)
+_ROUGH_TIME = re.compile(
+    r"\d{1,2}(?:月\d{1,2}日|/\d{1,2}(?![/\d]))|(?:午前|午後)?\d{1,2}[:時]|.*(?:頃|ごろ|推定|未明|早朝|夕方|深夜)"
 )
 
 
@@ -100,6 +104,11 @@ def is_rough_date(text: str) -> bool:
     return _ROUGH.fullmatch(_tidy(text).replace(" ", "")) is not None
 
 
+def is_rough_time(text: str) -> bool:
+    """Whether this lacks its year, or is only an estimate."""
+    return _ROUGH_TIME.match(_tidy(text)) is not None
+
+
 def read_time(text: str) -> datetime:
     """A date with a time of day, in Japan time unless it names an offset. A date alone is its first moment."""
     found = _leading_date(_tidy(text))
@@ -118,6 +127,11 @@ def read_time(text: str) -> datetime:
             "日時を読めません。「令和8年1月1日 17時30分」「2026-01-01 17:30」のように、年から書いてください。",
             "This does not read as a time. Start with the year, as in 2026-01-01 17:30.",
         ) from None
+
+
+def in_era(day: date) -> str:
+    name, _, start = next(era for era in reversed(_ERAS) if era[2] <= day)
+    return f"{name}{day.year - start.year + 1 if day.year > start.year else '元'}年{day.month}月{day.day}日"
 
 
 def now() -> datetime:

@@ -15,6 +15,7 @@ _NOT_AN_ALIAS = re.compile(
 )
 _NOT_YET_NAMED = re.compile(r"ベビー|赤チャン|新生児|乳児|未命名|名無シ|^同上$|\bbaby\b")
 _AFTER_A_NAME = re.compile(r"\s*(?:[?？]+|様|さま|さん|殿|ちゃん|くん)$")
+_KANA = re.compile("[ァ-ヶ][ァ-ヶーヽヾ ・=-]*")
 _MOST_WORDS_REORDERED = 5
 
 
@@ -73,6 +74,10 @@ def names_within(name: str) -> list[str]:
     """Every name that someone entered like this goes by."""
     alias = split_alias(name)[1]
     return [*bare_names(name), *([alias] if alias else [])]
+
+
+def is_kana(name: str) -> bool:
+    return _KANA.fullmatch(fold(name)) is not None
 
 
 def is_latin(name: str) -> bool:

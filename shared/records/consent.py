@@ -7,7 +7,17 @@ from uuid import UUID
 from msgspec import Struct
 
 from shared.records.entry import CLASSES, TELLABLE, Answer, Consent, InquirerClass, Tellable
-from shared.records.facts import Distinction, Fact, ProtectionLift, Record, RemarksReview, Statement, Withdrawal, latest
+from shared.records.facts import (
+    Distinction,
+    Known,
+    ProtectionLift,
+    Record,
+    RemarksReview,
+    Statement,
+    Withdrawal,
+    latest,
+    latest_pairings,
+)
 from shared.records.identity import Likeness, may_be_the_same
 from shared.records.supersession import Standing
 
@@ -90,7 +100,7 @@ def _common(limits: list[Fields]) -> Fields | None:
     return EVERYTHING.intersection(*limits) if limits else None
 
 
-def wishes_of(facts: Sequence[Fact | Statement], standing: Standing) -> Wishes:
+def wishes_of(facts: Sequence[Known], standing: Standing) -> Wishes:
     """The strictest answer holds. Every statement can restrict; only an entry that is here and stands can permit."""
     found = {fact.id: fact for fact in facts if isinstance(fact, Statement)}
     found |= {fact.id: fact.statement() for fact in facts if isinstance(fact, Record)}
@@ -135,7 +145,7 @@ def wishes_of(facts: Sequence[Fact | Statement], standing: Standing) -> Wishes:
         ],
         unreviewed,
         list(dict.fromkeys(found[entry].likeness for entry in sorted(found))),
-        {fact.other for fact in facts if isinstance(fact, Distinction)},
+        {mark.other for mark in latest_pairings(facts).values() if isinstance(mark, Distinction)},
     )
 
 

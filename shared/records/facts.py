@@ -120,20 +120,38 @@ class ProtectionLift(Mark, frozen=True, kw_only=True, tag="protection_lift"):
     """The entry no longer protects the person. It counts only from the body that entered it."""
 
 
-class Distinction(Mark, frozen=True, kw_only=True, tag="distinction"):
-    """The person is not the other person, whatever their names and birth dates suggest."""
+class Pairing(Mark, frozen=True, kw_only=True):
+    """A decision about two people. Each gets a mark, and the latest one about the pair counts."""
 
     other: UUID
+    other_entry: UUID
 
 
-AnyMark = Withdrawal | Departure | Settlement | RemarksReview | ProtectionLift | Distinction
+class Distinction(Pairing, frozen=True, kw_only=True, tag="distinction"):
+    """The person is not the other person, whatever their names and birth dates suggest."""
+
+
+class Merge(Pairing, frozen=True, kw_only=True, tag="merge"):
+    """The person is the other person."""
+
+
+class MergeAhead(Pairing, frozen=True, kw_only=True, tag="merge_ahead"):
+    """Goes to the shared area ahead of a merge. Until that is reported, the two share their restrictions only."""
+
+
+class Reconsideration(Pairing, frozen=True, kw_only=True, tag="reconsideration"):
+    """Undoes a merge or a distinction."""
+
+
+AnyMark = Withdrawal | Departure | Settlement | RemarksReview | ProtectionLift | Distinction | Merge | Reconsideration
 Fact = Record | AnyMark
-Restriction = Statement | AnyMark
-F = TypeVar("F", bound=Fact | Statement)
+Restriction = Statement | MergeAhead | AnyMark
+Known = Fact | Restriction
+F = TypeVar("F", bound=Known)
 M = TypeVar("M", bound=Mark)
 
 
-def kind_of(fact: Fact | Statement) -> str:
+def kind_of(fact: Known) -> str:
     return str(fact.__struct_config__.tag)
 
 
@@ -144,7 +162,12 @@ def by_person(facts: Iterable[F]) -> dict[UUID, list[F]]:
     return dict(grouped)
 
 
-def latest(facts: Iterable[Fact | Statement], kind: type[M]) -> dict[UUID, M]:
+def latest(facts: Iterable[Known], kind: type[M]) -> dict[UUID, M]:
     """For each entry, the last mark of one kind."""
     marks = sorted((fact for fact in facts if isinstance(fact, kind)), key=lambda mark: (mark.at, mark.id))
     return {mark.entry: mark for mark in marks}
+
+
+def latest_pairings(facts: Iterable[Known | Pairing]) -> dict[tuple[UUID, UUID], Pairing]:
+    marks = sorted((fact for fact in facts if isinstance(fact, Pairing)), key=lambda mark: (mark.at, mark.id))
+    return {(mark.person, mark.other): mark for mark in marks}

@@ -6,7 +6,14 @@ from typing import Literal, NamedTuple
 from uuid import UUID
 
 from shared.japanese.dates import JAPAN
-from shared.records.facts import Departure, Fact, Record, Settlement, Statement, Withdrawal, latest
+from shared.records.facts import (
+    Departure,
+    Known,
+    Record,
+    Settlement,
+    Withdrawal,
+    latest,
+)
 
 State = Literal["current", "conflict", "superseded", "withdrawn"]
 LIVE: tuple[State, ...] = ("current", "conflict")
@@ -66,7 +73,7 @@ def _in_order(records: list[Record], departures: dict[UUID, date]) -> list[Recor
     return sorted(records, key=lambda r: (ranks[r.id], r.entry.written_at, r.received_at, r.position, r.id))
 
 
-def standing_of(facts: Sequence[Fact | Statement]) -> Standing:
+def standing_of(facts: Sequence[Known]) -> Standing:
     records = {fact.id: fact for fact in facts if isinstance(fact, Record)}
     if len(facts) == len(records) == 1:
         return Standing(dict.fromkeys(records, "current"), {}, [*records.values()], [*records.values()])

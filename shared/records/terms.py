@@ -9,6 +9,7 @@ from msgspec import Struct
 from shared.japanese.addresses import address_forms
 from shared.japanese.folding import fold, is_placeholder, search_forms
 from shared.japanese.names import bare_names, is_latin, name_forms, names_within
+from shared.japanese.places import place_of
 from shared.records.entry import Entry
 from shared.records.identity import Name
 
@@ -20,9 +21,22 @@ TEXTS = ("nationality", "description", "condition", "death_place", "location", "
 VALUES = ("id", "written_at", "birth_date", "sex", "status", "severity", "location_kind")
 # The slots that say who someone is. A later entry that leaves one out does not make it untrue.
 IDENTIFYING = frozenset(
-    ["name", "reordered", "from_kana", "from_latin", "birth_date", "sex", "postal_code", "address", "nationality"]
+    [
+        "name",
+        "reordered",
+        "from_kana",
+        "from_latin",
+        "birth_date",
+        "sex",
+        "postal_code",
+        "address",
+        "nationality",
+        "place",
+        "place_in_short",
+    ]
 )
-_MATCHED_WHOLE = frozenset([*VALUES, "reordered", "lacks"])
+_MATCHED_WHOLE = frozenset([*VALUES, "reordered", "lacks", "place", "place_in_short"])
+MAY_BE_LACKING = ("name", "kana", "birth_date", "sex", "address", "nationality", "description")
 _JAPAN = re.compile(r".*日本.*|ニホン|ニツホン|japan(?:ese)?|jpn?")
 _NOT_GIVEN = re.compile(r"[\W_ー]*|同上|ナシ|無シ?|未記入")
 
@@ -77,7 +91,12 @@ def terms_of(entry: Entry) -> Terms:
     for field in VALUES:
         if value := getattr(entry, field):
             terms[field] = [str(value)]
-    terms["lacks"] = [field for field in ("kana", "nationality", "description") if not _stated(getattr(entry, field))]
+    # Two addresses match if one, as it was written, is a shortening of the other.
+    if place := place_of(entry.address) if entry.address else None:
+        terms["place"], terms["place_in_short"] = place.as_written(), place.shortenings()
+    stated = {field: _stated(str(getattr(entry, field) or "")) for field in MAY_BE_LACKING}
+    stated["name"] = stated["name"] or stated["kana"]
+    terms["lacks"] = [field for field, text in stated.items() if not text]
     return {slot: list(dict.fromkeys(forms)) for slot, forms in terms.items() if forms}
 
 
@@ -102,7 +121,11 @@ def tests_for(field: str, value: str, whole: bool) -> list[Test]:
         return [test for name in bare_names(value) for test in _name_tests(name, whole) if test.text]
     if field in VALUES:
         return [Test(field, value, True)]
-    return [Test(field, form, whole) for form in dict.fromkeys(_text_forms(field, value)) if form]
+    tests = [Test(field, form, whole) for form in dict.fromkeys(_text_forms(field, value)) if form]
+    if field == "address" and tests:
+        tests += [Test("place_in_short", form, True) for form in place_of(value).as_written()]
+        tests += [Test("place", form, True) for form in place_of(value).shortenings()]
+    return tests
 
 
 def _numbered(incident: str, slot: str, pieces: Iterable[str]) -> list[int]:

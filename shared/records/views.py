@@ -1,5 +1,6 @@
 """Entries as staff see them."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 
 from msgspec import Struct
@@ -8,6 +9,7 @@ from msgspec.structs import asdict
 from shared.records.consent import Allowance
 from shared.records.entry import Entry, InquirerClass
 from shared.records.facts import Record
+from shared.records.persons import Person
 from shared.records.supersession import State
 
 
@@ -44,3 +46,8 @@ def show(record: Record, state: State, departed_on: date | None = None, hidden: 
         departed_on=departed_on,
         hidden=hidden,
     )
+
+
+def show_standing(person: Person, records: Iterable[Record]) -> list[ShownEntry]:
+    states, departures = person.standing.states, person.standing.departures
+    return [show(record, states[record.id], departures.get(record.id), person.wishes.hidden) for record in records]

@@ -30,7 +30,8 @@ async def keep_facts(
     table: Table,
     arrivals: Mapping[Area, list[Fact]],
     more_columns: Callable[[str, Fact], dict[str, object]] = lambda incident, fact: {},
-) -> None:
+) -> list[tuple[str, Fact]]:
+    """Returns those that are new, each with its incident."""
     missing = {(fact.id, area.incident): fact for area, facts in arrivals.items() for fact in facts}
     kept = await connection.execute(
         select(table.c.id, table.c.incident).where(among(table.c.id, (id for id, _ in missing)))
@@ -43,3 +44,4 @@ async def keep_facts(
     ]
     if rows:
         await connection.execute(insert_rows(table, rows).on_conflict_do_nothing())
+    return [(incident, fact) for (_, incident), fact in missing.items()]

@@ -7,16 +7,21 @@ from typing import Any
 
 import msgspec
 
+from shared.web.downloads import Download
 from shared.web.errors import PROBLEM_JSON, ProblemDocument
 from shared.web.routes import ANYONE, Api
 
 
 def openapi_document(apis: Mapping[str, Api], version: str) -> dict[str, Any]:
     routes = [(service, route) for service, api in apis.items() for route in api.routes]
-    wanted = [
-        (route.path, route.method, part) for _, route in routes for part in ("body", "return") if part in route.hints
+    parts = [
+        (route, part)
+        for _, route in routes
+        for part in ("body", "return")
+        if route.hints.get(part, Download) is not Download
     ]
-    kinds = [route.hints[part] for _, route in routes for part in ("body", "return") if part in route.hints]
+    wanted = [(route.path, route.method, part) for route, part in parts]
+    kinds = [route.hints[part] for route, part in parts]
     (problem, *found), components = msgspec.json.schema_components(
         [ProblemDocument, *kinds], ref_template="#/components/schemas/{name}"
     )
@@ -26,7 +31,9 @@ def openapi_document(apis: Mapping[str, Api], version: str) -> dict[str, Any]:
     for service, route in routes:
         summary, _, description = (getdoc(route.endpoint) or "").partition("\n\n")
         callers = ["anyone"] if route.roles == ANYONE else sorted(route.roles)
-        answer = {"application/json": {"schema": schemas[route.path, route.method, "return"]}}
+        answer: dict[str, Any] = {"*/*": {}}
+        if route.hints["return"] is not Download:
+            answer = {"application/json": {"schema": schemas[route.path, route.method, "return"]}}
         operation: dict[str, Any] = {
             "operationId": route.endpoint.__name__,
             "tags": [service],

@@ -64,6 +64,8 @@ class Route(NamedTuple):
         if "body" in self.hints:
             given["body"] = await read_json(request, self.hints["body"], self.body_limit)
         answer = await self.endpoint(**{name: value for name, value in given.items() if name in self.hints})
+        if isinstance(answer, Response):
+            return answer
         return Response(msgspec.json.encode(answer), self.status, {"Cache-Control": "no-store"}, "application/json")
 
 

@@ -74,3 +74,30 @@ def test_check_needs_no_server_and_import_reports_the_same_bad_row(shell, tmp_pa
 def test_a_failure_is_a_message_and_no_traceback(shell, command):
     result = shell(command)
     assert (result.returncode, len(result.stderr.splitlines())) == (2, 1)
+
+
+def test_a_corrected_column_is_saved_and_the_bad_rows_come_back_as_a_file(shell, nation, tmp_path):
+    (tmp_path / "a.csv").write_text("どなた,生年月日\n訓練 一,S55.4.1\n訓練 二,S55.4.31\n")
+    script = f"cd {tmp_path}; anpi check a.csv --column どなた=name --save-mapping m.json --rejects r.csv"
+    assert "どなた → name" in shell(script).stderr
+    (tmp_path / "r.csv").write_text((tmp_path / "r.csv").read_text().replace("4.31", "4.30"))
+    result = shell(
+        f"cd {tmp_path}; anpi login --demo {WAJIMA}; anpi import r.csv --mapping m.json; anpi export out.xlsx"
+    )
+    assert (result.returncode, [entry["name"] for entry in nation.area()]) == (0, ["訓練 二"])
+    assert json.loads(shell(f"anpi check {tmp_path}/out.xlsx --json").stdout)["entry"]["birth_date"] == "1980-04-30"
+    assert (tmp_path / "out.xlsx").stat().st_mode & 0o777 == 0o600
+    assert shell(f"cd {tmp_path}; anpi check a.csv --mapping m.json --rejects a.csv").returncode == 2
+    assert "訓練 一" in (tmp_path / "a.csv").read_text()
+
+
+def test_duplicates_pairs_rows_across_files(shell, tmp_path):
+    head, home = "氏名,生年月日,性別,住所\n", "石川県輪島市訓練町1丁目2番3号"
+    (tmp_path / "a.csv").write_text(f"{head}髙橋 一,S55.4.1,男,{home}\n髙橋 実,S57.1.9,女,{home}\n")
+    (tmp_path / "b.csv").write_text(f"{head}\n高橋一,1980/4/1,M,輪島市訓練町1-2-3\n実 高橋,,女,{home}\n")
+    same, suspect = map(
+        json.loads, shell(f"cd {tmp_path}; anpi --lang en duplicates a.csv b.csv --json").stdout.splitlines()
+    )
+    assert (same["a"], same["b"], same["verdict"]) == ({"file": "a.csv", "row": 2}, {"file": "b.csv", "row": 3}, "same")
+    assert (suspect["a"]["row"], suspect["b"]["row"], suspect["verdict"]) == (3, 4, "suspect")
+    assert suspect["reasons"][:2] == ["The name is in another order", "A birth date is missing"]

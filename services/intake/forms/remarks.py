@@ -16,6 +16,7 @@ _LIMIT = re.compile(
     rf"(?:{_TELL})(?:ない|ず|ぬ|るな|ません|たくない|たくありません|て(?:は|も)?(?:ほしく|欲しく|いけ|なら|だめ|ダメ|駄目))"
     rf"|(?:{_DISCLOSURE})[^。]{{0,12}}?(?:しない|せず|しません|不可|拒否|禁止|不同意|不要|控え|断|ng|ダメ|だめ|×|のみ|だけ|限)"
     rf"|(?:のみ|だけ|に限)[^。]{{0,12}}?(?:{_DISCLOSURE}|{_TELL})"
+    rf"|(?:{_DISCLOSURE}|同意|consent)[^。:]{{0,12}}: (?:否|不可|いいえ|no\b|x\b|×|無|なし|同意しない|不同意)"
     r"|非公開|非公表|非開示|不開示|秘密|秘匿|内緒|内密|ないしょ|伏せ|口外|他言|部外秘"
     r"|(?:do not|don.t|never|not to) (?:tell|disclose|share|reveal|publish|give out)|confidential|secret|keep .*private"
 )

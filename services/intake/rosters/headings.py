@@ -1,53 +1,39 @@
-"""Which column of a roster is which item of Forms 1 and 2."""
+"""Which column of a roster is which item. A heading that is not known for certain is never guessed at."""
 
 import re
+from collections.abc import Mapping
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from services.intake.forms.remarks import mentions_abuse
+from services.intake.rosters import vocabulary
+from services.intake.rosters.vocabulary import NAME_AND_KANA, NAMES, REPEATABLE, UNKNOWN
 from shared.japanese.folding import fold, narrow
-from shared.problems import invalid
+from shared.sheets.wording import HEADINGS
 
-# The forms' own headings first, then their usual short names.
-_SPELLINGS = {
-    "written_at": "記入日時 記入日",
-    "name": "氏名 名前 お名前",
-    "kana": "フリガナ 氏名フリガナ よみがな カナ",
-    "alias": "通称",
-    "birth_date": "出生の年月日 生年月日 出生年月日",
-    "sex": "男女の別 性別 男女",
-    "postal_code": "郵便番号",
-    "address": "住所",
-    "nationality": "国籍",
-    "description": "その他個人を識別するための情報 その他個人を識別する情報 個人を識別するための情報",
-    "status": "負傷の該当 負傷疾病の該当",
-    "severity": "傷病程度 負傷の程度",
-    "condition": "負傷又は疾病の状況 負傷または疾病の状況",
-    "location": "現在の居所 居所",
-    "location_address": "居所の住所",
-    "location_kind": "居所の区分",
-    "contact": "連絡先その他必要情報 連絡先",
-    "remarks": "備考",
-    "evacuee": "避難住民",
-    "protected": "支援措置",
-    "family": "consent.family",
-    "acquaintance": "consent.acquaintance",
-    "others": "consent.others",
-    "consent_changed": "同意の変更",
-    "death": "死亡の日時、場所及び状況 死亡の状況",
-    "death_time": "死亡日時 死亡の日時",
-    "death_place": "死亡場所 死亡の場所",
-    "remains": "遺体が安置されている場所 遺体の所在 死体の所在",
-    "giver_name": "同意回答者名 同意回答者 ⑪の同意回答者名",
-    "giver_relationship": "続柄",
-    "giver_address": "同意回答者の住所 同意回答者住所",
-    "giver_contact": "同意回答者の連絡先 同意回答者連絡先",
-}
-FORM_2_ONLY = frozenset(["death", "death_time", "death_place", "remains"])
-_ITEM_NUMBER = re.compile(r"^\s*(?:[①-⑳]|[(（]?[0-9０-９]{1,2}[)）.．])")
-_ASIDE = re.compile(r"\((?:[^()]*(?:含|限|必須|任意)[^()]*|疾病|通称|漢字)\)|※.*|【.*】")
+_ITEM_NUMBER = re.compile(r"^\s*(?:[①-⑳]|[(（]?[0-9０-９]{1,2}[)）.．]|[QqＱ]\d+[.．]?)")
+_NOTE = re.compile(r"※.*|[*]|\(必須\)|\(任意\)|【必須】|【任意】")
+_BRACKETS = re.compile(r"[(\[【<〈][^()\[\]【】<>〈〉]*[)\]】>〉]")
+_PUNCTUATION = re.compile(r"[ 、。,.・_\-/:()\[\]【】<>〈〉]")
+_OWN = re.compile(fold(f"^[おご御]?(?:(?:{vocabulary.THE_PERSON})(?:情報)?の?)?[おご御]?|(?:本人|欄)$"))
+_ELSEWHERE = re.compile(fold(f"{vocabulary.SOMEONE_ELSE}|{vocabulary.SOMEWHERE_ELSE}"))
+_SOMEONE_ELSE = re.compile(fold(vocabulary.SOMEONE_ELSE))
+_HOUSEHOLD = re.compile(fold(f"^ご?(?:{vocabulary.THE_HOUSEHOLD})の?"))
 _NEGATION = re.compile(r"非|不|否|拒|禁|控え|断|ない|無い|ません|せず|ダメ|だめ|NG")
 _AFFIRMATION = re.compile(r"(?:同意|希望)する|するか|[^不]可(?!能)|する ?[・/、]")
-_PUNCTUATION = re.compile(r"[ 、。,.・_]")
+_ABOUT_TELLING = re.compile(fold("回答|公表|公開|開示|掲載|問い?合|照会|安否確認への|安否.*提供"))
+_NOT_AN_ANSWER = re.compile(fold("(?:日|日時|回答者|照会者|者名|先|件数|回数|内容|番号|履歴)$"))
+_CLASSES = [
+    ("others", "以外|第三者|報道"),
+    ("family", "親族|同居者|家族"),
+    ("acquaintance", "知人|友人"),
+    ("inquiries", fold("(?:問い?合|照会|安否確認).*(?:回答|対応|可否|同意|希望|公開|開示)|安否.*(?:回答|提供)")),
+    ("others", "公表|公開|掲載|開示"),
+]
+_THEIRS_TOO = ("relationship", "address", "contact", "postal_code", "kana")
+
+# A heading, or a column's letter, and what the user says that it is.
+Corrections = Mapping[str, str]
 
 
 class Column(NamedTuple):
@@ -58,67 +44,172 @@ class Column(NamedTuple):
     circle: bool | None = True
 
 
-def _tidy(heading: str) -> str:
-    return _PUNCTUATION.sub("", _ASIDE.sub("", fold(_ITEM_NUMBER.sub("", heading))))
+def letter_of(column: int) -> str:
+    return (letter_of(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
-_FIELDS = {
-    _tidy(spelling): field for field, spellings in _SPELLINGS.items() for spelling in (field, *spellings.split())
-}
+def is_a_letter(key: str) -> bool:
+    """Whether a correction names a column by its letter. DV, ID and NO are headings."""
+    return re.fullmatch("[A-C]?[A-Z]", key) is not None
+
+
+def tidy(heading: str) -> str:
+    return _PUNCTUATION.sub("", _NOTE.sub("", fold(_ITEM_NUMBER.sub("", heading))))
+
+
+@cache
+def _spellings() -> dict[str, tuple[str, int]]:
+    """Each one's field, and its rank."""
+    listed = [(spelling, field) for field, spellings in vocabulary.SPELLINGS.items() for spelling in spellings.split()]
+    listed += [(field, field) for field in HEADINGS]
+    return {tidy(spelling): (field, rank) for rank, (spelling, field) in reversed(list(enumerate(listed)))}
+
+
+@lru_cache(maxsize=4096)
+def _look_up(heading: str) -> tuple[str, int] | None:
+    text = _NOTE.sub("", fold(_ITEM_NUMBER.sub("", heading)))
+    tries = [text]
+    asides = "".join(_BRACKETS.findall(text))
+    if not _ELSEWHERE.search(asides):
+        tries.append(_BRACKETS.sub("", text))
+    if not _ELSEWHERE.search(text) and not text.isascii():  # In two languages, such as 氏名 / Name.
+        tries.append(re.sub("[a-z']", "", text))
+    for each in map(tidy, tries):
+        own = _OWN.sub("", each)
+        if found := _spellings().get(each) or _spellings().get("氏名" if own == "名" else own):
+            return found
+    return None
 
 
 def _meaning_of_a_circle(heading: str) -> bool | None:
     """Taken from the whole heading, asides too. Any negation counts, so that a refusal is never read as consent."""
-    text = narrow(heading).replace("可否", "").replace("意思確認不可", "")
+    text = narrow(heading).replace("可否", "").replace("安否", "").replace("意思確認不可", "")
     negations = len(_NEGATION.findall(text))
     return None if negations > 1 or (negations and _AFFIRMATION.search(text)) else not negations
 
 
-def _column(heading: str) -> Column:
-    tidy = _tidy(heading)
-    if tidy in _FIELDS:
-        return Column(heading, _FIELDS[tidy])
-    if mentions_abuse(heading):
+def _consent_field(heading: str) -> str | None:
+    """The consent items are whole sentences on the forms, and every office shortens them in its own way."""
+    text = tidy(heading)
+    if not _ABOUT_TELLING.search(text) or _NOT_AN_ANSWER.search(text):
+        return None
+    field = next((field for field, pattern in _CLASSES if re.search(pattern, text)), None)
+    return "family acquaintance" if field == "family" and "知人" in text else field
+
+
+@lru_cache(maxsize=4096)
+def column_for(heading: str) -> Column:
+    if len(heading) > 300:
+        return Column(heading[:300], None)
+    if mentions_abuse(heading) and tidy(heading) != "支援措置":
         return Column(heading, "abuse")
-    # The consent items are whole sentences on the forms, and every office shortens them in its own way.
-    if re.search("回答|公表|公開", tidy):
-        for field, pattern in (
-            ("others", "以外"),
-            ("family", "親族|同居者|家族"),
-            ("acquaintance", "知人"),
-            ("others", "公表|公開"),
-        ):
-            if re.search(pattern, tidy):
-                both = field == "family" and "知人" in tidy
-                return Column(heading, "family acquaintance" if both else field, _meaning_of_a_circle(heading))
-    return Column(heading, None)
+    found = _look_up(heading)
+    if found is None or found[0] in ("family", "acquaintance", "others"):
+        return Column(heading, found[0] if found else _consent_field(heading), _meaning_of_a_circle(heading))
+    return Column(heading, found[0])
 
 
-def read_headings(row: int, cells: list[str]) -> list[Column]:
-    columns = [_column(cell.strip()) for cell in cells]
-    fields = [column.field for column in columns]
-    if not {"name", "kana", "description"}.intersection(fields):
-        raise invalid(
-            "file",
-            f"{row}行目に「氏名」の見出しがありません。最初の行に様式の見出しを並べ、カンマ区切りで保存してください。",
-            f"Row {row} has no heading 氏名. Put the form's headings in the first row, separated by commas.",
-        )
-    if "giver_name" not in fields:  # Then 続柄 is the person's place in a household.
-        columns = [
-            Column(column.heading, None) if column.field == "giver_relationship" else column for column in columns
-        ]
-    seen: dict[str, str] = {}
+def is_about_something_else(heading: str) -> bool:
+    return _ELSEWHERE.search(fold(heading)) is not None
+
+
+def under(group: str, heading: str) -> str:
+    """The one heading for a column that has two, one above the other."""
+    if not group or not heading or group == heading:
+        return heading or group
+    both, field = f"{group} {heading}", column_for(heading).field
+    if column_for(both).field or not field:
+        return both
+    says_the_same = field == column_for(group).field or field.startswith(("death", "remains", "location", "departed"))
+    return both if is_about_something_else(group) and not says_the_same else heading
+
+
+def _names_someone_else(heading: str) -> bool:
+    text = tidy(heading)
+    own_household = _HOUSEHOLD.match(text) or re.search("担当|記入|受付|確認|報告|医", text)
+    return bool(_SOMEONE_ELSE.search(text) and re.search("(?:名|名前|者|name|緊急連絡先)$", text) and not own_household)
+
+
+def _leave_others_their_own(columns: list[Column]) -> None:
+    """After 保護者氏名, a run such as 続柄, 住所, 電話 is the guardian's."""
     for n, (heading, field, _) in enumerate(columns):
-        # Form 2 ends with the consenting relative's own 連絡先 and 住所.
-        if field in ("address", "contact") and "giver_name" in seen:
-            field = f"giver_{field}"
-            columns[n] = Column(heading, field)
-        for part in (field or "").split():
-            if part in seen and part != "abuse":
-                raise invalid(
-                    "file",
-                    f"「{seen[part]}」と「{heading}」は同じ項目です。どちらかの見出しを変えてください。",
-                    f"{seen[part]} and {heading} are the same item. Rename one of the two headings.",
-                )
-            seen[part] = heading
+        before = {column.field for column in columns[:n]}
+        if not (field == "giver_name" or (field is None and _names_someone_else(heading))) or not before & NAMES:
+            continue
+        end = next((m for m in range(n + 1, len(columns)) if columns[m].field not in _THEIRS_TOO), len(columns))
+        all_theirs = field == "giver_name" or any(each.field == "relationship" for each in columns[n + 1 : end])
+        for m in range(n + 1, end):
+            if all_theirs or columns[m].field in before or columns[m].field in ("contact", "kana"):
+                giver = f"giver_{columns[m].field}"
+                columns[m] = Column(columns[m].heading, giver if field and giver in vocabulary.SPELLINGS else None)
+
+
+def _settle_relationship(columns: list[Column]) -> None:
+    fields = [column.field for column in columns]
+    if "giver_name" in fields and "relationship" in fields and "giver_relationship" not in fields:
+        n = fields.index("relationship")
+        columns[n] = Column(columns[n].heading, "giver_relationship")
+
+
+def _settle_names(columns: list[Column]) -> None:
+    fields = {column.field for column in columns}
+    if not fields & NAMES:  # Then it is a list of households, or of their members.
+        for n, column in enumerate(columns):
+            if (rest := _HOUSEHOLD.sub("", tidy(column.heading))) != tidy(column.heading) and not column.field:
+                columns[n] = Column(column.heading, "name" if rest in ("", "名") else column_for(rest).field)
+    for n, (heading, field, _) in enumerate(columns):
+        if field == "name" and tidy(heading) == "名前" and "family_name" in fields and "given_name" not in fields:
+            columns[n] = Column(heading, "given_name")
+        elif field == "kana" and not fields & (NAMES - {"kana"}) and re.search("氏名|名前", tidy(heading)):
+            columns[n] = Column(heading, NAME_AND_KANA)
+
+
+def _settle_parts_of_dates(columns: list[Column]) -> None:
+    """A bare 年, 月 or 日 is part of the birth date only where nothing else could be meant."""
+    for n, (heading, field, _) in enumerate(columns):
+        if field in ("birth_year", "birth_month", "birth_day") and tidy(heading) in (
+            "年",
+            "月",
+            "日",
+            "year",
+            "month",
+            "day",
+        ):
+            after = columns[n - 1].field if n else None
+            whole = any(column.field == "birth_date" for column in columns[: max(n - 1, 0)] + columns[n:])
+            follows_a_person = after in NAMES | {"sex", "age"} and field == "birth_year"
+            if whole or not (follows_a_person or (after or "").startswith("birth_")):
+                columns[n] = Column(heading, None)
+
+
+def _keep_the_best_of_each(columns: list[Column], corrected: set[int]) -> None:
+    ranked = sorted(
+        range(len(columns)), key=lambda n: (n not in corrected, (_look_up(columns[n].heading) or ("", 0))[1])
+    )
+    seen = set()
+    for n in ranked:
+        heading, field, _ = columns[n]
+        if field in seen and n not in corrected and not REPEATABLE.issuperset((field or "").split()):
+            columns[n] = Column(heading, None)
+        seen.add(field)
+
+
+def read_headings(headings: list[str], corrections: Corrections, offset: int = 0) -> list[Column]:
+    """A blank heading between others continues the column before it, as a merged heading does once saved as CSV."""
+    columns = [column_for(heading) for heading in headings]
+    corrected = set()
+    by_heading = {tidy(heading): field for heading, field in corrections.items()}
+    for n, heading in enumerate(headings):
+        by_letter = corrections.get(letter_of(offset + n)) if is_a_letter(letter_of(offset + n)) else None
+        if field := by_letter or (heading and by_heading.get(tidy(heading))):
+            columns[n] = Column(heading, None if field == UNKNOWN else field, _meaning_of_a_circle(heading))
+            corrected.add(n)
+    settled = list(columns)
+    for settle in (_settle_names, _leave_others_their_own, _settle_relationship, _settle_parts_of_dates):
+        settle(settled)
+    columns = [columns[n] if n in corrected else column for n, column in enumerate(settled)]
+    _keep_the_best_of_each(columns, corrected)
+    for n in range(1, len(columns)):
+        if not headings[n] and n not in corrected and columns[n - 1].field in vocabulary.SPANNING:
+            columns[n] = columns[n - 1]
     return columns

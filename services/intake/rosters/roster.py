@@ -1,73 +1,252 @@
 """A roster file, read row by row."""
 
-from collections.abc import Iterator
-from datetime import datetime
-from typing import BinaryIO, NamedTuple
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
+from datetime import date, datetime
+from typing import BinaryIO, NamedTuple, Self
+from uuid import UUID
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from services.intake.forms.form import Form
-from services.intake.forms.reading import read_form
-from services.intake.rosters.csv_file import find_encoding, read_rows
-from services.intake.rosters.headings import read_headings
+from services.intake.forms.reading import read_form, read_past_time
+from services.intake.rosters import surroundings
+from services.intake.rosters.files import sheets
+from services.intake.rosters.files.opening import open_sheets
+from services.intake.rosters.headings import Corrections, letter_of
+from services.intake.rosters.households import Households
+from services.intake.rosters.layout import UUID_PATTERN, Line, Skipped, Stray, Table, walk
 from services.intake.rosters.rows import form_of
-from shared.problems import FieldError, Invalid, Phrase, invalid
+from services.intake.rosters.vocabulary import ADDRESS_PARTS, FIELDS, NAMES, UNKNOWN
+from shared.japanese.dates import is_rough_time
+from shared.japanese.folding import fold, says_nothing
+from shared.problems import FieldError, Invalid, Phrase, Unreadable, invalid
 from shared.records.entry import Entry
 from shared.records.identity import derived_id
+from shared.sheets.wording import HEADINGS
 
-MOST_COLUMNS = 500
+MOST_CORRECTIONS = 500
+_MOST_LISTED = 100
+# Where an error about a field is shown, if the field has no column of its own.
+_PARTS = {
+    "name": ["family_name", "given_name", *sorted(NAMES)],
+    "kana": ["family_kana", "given_kana"],
+    "birth_date": ["birth_year", "birth_month", "birth_day", "birth_era", "age"],
+    "address": ADDRESS_PARTS,
+    "status": ["safety", "state"],
+    "severity": ["state", "status", "triage"],
+    "condition": ["death", "injury", "state"],
+    "location": ["remains"],
+    "written_at": ["written_time"],
+}
+_NO_HEADINGS = Phrase(
+    "この行の上に見出しがありません。「氏名」などの見出しの行を入れてください。",
+    "There are no headings above this row. Add a row of them, such as 氏名.",
+)
+_HIDDEN = Phrase("非表示のシートは読みません。", "A hidden sheet is not read.")
+_EXAMPLE = Phrase("記入例のシートは読みません。", "A sheet of examples is not read.")
+_NO_TABLE = Phrase("「氏名」の見出しがないシートは読みません。", "A sheet with no heading such as 氏名 is not read.")
 
 
 class GoodRow(NamedTuple):
+    sheet: str
     row: int
-    form: Form
+    # Among all the people of the file.
+    position: int
+    # Of the entry that it was exported from.
+    exported_id: UUID | None
     entry: Entry
+    departed_on: date | None
+    # The place that the whole list gives.
+    list_location: str
+    # Whether anything gave a time, and whether the row itself did.
+    dated: bool
+    own_time: bool
 
 
 class BadRow(NamedTuple):
+    sheet: str
     row: int
     column: str
     phrase: Phrase
+    source: Line | Stray
+
+
+class UnderstoodColumn(Struct):
+    letter: str
+    heading: str
+    field: str
+
+
+class UnderstoodTable(Struct):
+    """`kind`, `location` and `written_at` are what the rows around the table say of its first person."""
+
+    sheet: str
+    row: int
+    columns: list[UnderstoodColumn]
+    people: int = 0
+    kind: surroundings.Kind | None = None
+    location: str | None = None
+    written_at: str | None = None
+
+
+def check_corrections(corrections: Corrections) -> None:
+    if len(corrections) > MOST_CORRECTIONS or any(len(heading) > 300 or "\0" in heading for heading in corrections):
+        raise invalid(
+            "columns",
+            f"対応づけは{MOST_CORRECTIONS}件、見出しは300文字までです。",
+            f"A mapping may have {MOST_CORRECTIONS} headings, of 300 characters each.",
+        )
+    for heading, field in corrections.items():
+        if field not in FIELDS:
+            known = ", ".join(FIELDS)
+            raise invalid(
+                "columns", f"「{heading}」は次のいずれかにしてください: {known}", f"Map {heading} to one of: {known}"
+            )
+
+
+def _departure(text: str, now: datetime) -> date | None:
+    try:
+        return read_past_time(text, now).date()
+    except Unreadable as error:
+        raise invalid("departed_on", *error.phrase) from None
 
 
 class Roster:
     """Opening one goes through the whole file, so that a broken file is refused before any of it is stored."""
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self._encoding = find_encoding(file)
-        rows = read_rows(file, self._encoding)
-        first = next(rows, None)
-        if first is None:
-            raise invalid("file", "ファイルが空です。", "The file is empty.")
-        if len(first[1]) > MOST_COLUMNS:
-            raise invalid(
-                "file", f"列は{MOST_COLUMNS}までにしてください。", f"A file may have {MOST_COLUMNS} columns at most."
-            )
-        self._headings = first[1]
-        self.columns = read_headings(*first)
-        self.length = sum(cells != self._headings for _, cells in rows)
+    def __init__(self, file: BinaryIO, corrections: Corrections | None = None) -> None:
+        self._corrections = corrections or {}
+        self.tables: list[UnderstoodTable] = []
+        self.skipped: list[Skipped] = []
+        self.skipped_count = self.length = self._rows_seen = 0
+        self._unknown: dict[str, None] = {}
+        check_corrections(self._corrections)
+        with ExitStack() as stack:
+            self._sheets = [sheet for sheet in open_sheets(file, stack) if self._survey(sheet)]
+            if not self.tables:
+                raise self._nothing_to_read()
+            self._open = stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open.close()
 
     @property
     def unknown_columns(self) -> list[str]:
-        return [column.heading for column in self.columns if column.heading and not column.field]
+        return list(self._unknown)
 
-    def read(self, namespace: str, defaults: dict[str, str], now: datetime) -> Iterator[GoodRow | BadRow]:
+    def _nothing_to_read(self) -> Invalid:
+        if not self._rows_seen and not self.skipped:
+            return invalid("file", "ファイルが空です。", "The file is empty.")
+        return invalid(
+            "file",
+            "「氏名」の見出しが見つかりません。見出しの行を入れるか、列の対応づけ（A=name など）を指定してください。"
+            "非表示のシートと記入例のシートは読みません。",
+            "There is no heading such as 氏名 or Name. Add a row of headings, or map the columns, as in A=name. "
+            "Hidden sheets and sheets of examples are not read.",
+        )
+
+    def _skip(self, skipped: Skipped) -> None:
+        self.skipped_count += 1
+        self.skipped += [skipped][: _MOST_LISTED - len(self.skipped)]
+
+    def _survey(self, sheet: sheets.Sheet) -> bool:
+        """Returns whether the sheet has anything to read."""
+        if sheet.hidden or surroundings.is_example(sheet.name):
+            self._skip(Skipped(sheet.name, 0, _HIDDEN if sheet.hidden else _EXAMPLE))
+            return False
+        before, listed, counted = self.length, len(self.skipped), self.skipped_count
+        understood: dict[int, UnderstoodTable] = {}
+        for item in walk(sheet, self._corrections):
+            self._rows_seen += 1
+            if self._rows_seen > sheets.MOST_ROWS:
+                raise sheets.too_long()
+            if isinstance(item, Table):
+                understood[item.offset] = self._understand(item)
+            elif isinstance(item, Skipped):
+                self._skip(item)
+            else:
+                self.length += 1
+                if isinstance(item, Line):
+                    table, context = understood[item.table.offset], item.context
+                    if not table.people:
+                        table.kind, table.written_at = context.kind, context.written_at or None
+                        table.location = context.location or context.likely_location or None
+                    table.people += 1
+        if not understood and self.skipped_count > counted:
+            self.skipped[listed:], self.skipped_count = [], counted
+            self._skip(Skipped(sheet.name, 0, _NO_TABLE))
+        return self.length > before
+
+    def _understand(self, table: Table) -> UnderstoodTable:
+        columns = [
+            UnderstoodColumn(letter_of(table.offset + n % table.width), column.heading, column.field or UNKNOWN)
+            for n, column in enumerate(table.columns)
+            if column.heading.strip("-")
+        ]
+        understood = UnderstoodTable(table.sheet.name, table.row, columns)
+        if len(self.tables) < _MOST_LISTED:
+            self.tables.append(understood)
+        if len(self._unknown) < sheets.MOST_COLUMNS:
+            kept = (UNKNOWN, "household", "relationship")
+            self._unknown |= dict.fromkeys(column.heading for column in columns if column.field in kept)
+        return understood
+
+    def read(self, namespace: str, defaults: Mapping[str, str], now: datetime) -> Iterator[GoodRow | BadRow]:
         """Within one namespace, a row always gets the same id."""
-        for number, cells in read_rows(self._file, self._encoding):
-            if cells == self._headings:
-                continue
-            try:
-                form = form_of(self.columns, cells, defaults)
-                yield GoodRow(number, form, read_form(form, derived_id(namespace, str(number)), now))
-            except Invalid as refusal:
-                yield self._bad_row(number, refusal.errors[0])
+        position = 0
+        for sheet in self._sheets:
+            households: dict[int, Households] = {}
+            for item in walk(sheet, self._corrections):
+                if isinstance(item, Table):
+                    households[item.offset] = Households(item)
+                elif isinstance(item, Stray):
+                    yield BadRow(sheet.name, item.row, HEADINGS["name"], _NO_HEADINGS, item)
+                elif isinstance(item, Line):
+                    position += 1
+                    try:
+                        if not item.table.verbatim:
+                            item = item._replace(cells=households[item.table.offset].complete(item))
+                            if households[item.table.offset].is_only_a_heading(item.cells):
+                                continue
+                        yield _good_row(item, position, namespace, defaults, now)
+                    except Invalid as refusal:
+                        yield _bad_row(item, refusal.errors[0])
 
-    def _bad_row(self, number: int, error: FieldError) -> BadRow:
-        headings = {column.field: column.heading for column in self.columns}
-        fallback = {
-            "name": "氏名",
-            "remarks": "備考",
-            "condition": headings.get("death"),
-            "location": headings.get("remains"),
-        }
-        field = error.field.replace("consent_giver.", "giver_")
-        return BadRow(number, headings.get(field) or fallback.get(field) or field, error.phrase)
+
+def _with_surroundings(form: Form, line: Line, defaults: Mapping[str, str], location: str) -> Form:
+    context = line.context
+    here = location and form.location in (None, location)
+    return replace(
+        form,
+        written_at=form.written_at or defaults.get("written_at") or context.written_at or None,
+        location=form.location or location or None,
+        location_address=form.location_address or (context.location_address if here else None) or None,
+        address=form.address or (context.address if context.household_card else None) or None,
+    )
+
+
+def _good_row(line: Line, position: int, namespace: str, defaults: Mapping[str, str], now: datetime) -> GoodRow:
+    filled = form_of(line)
+    left = "" if says_nothing(fold(filled.departed_on)) else filled.departed_on
+    if left and (is_rough_time(left) or filled.form.status == "deceased"):
+        remarks = "\n".join(filter(None, [filled.form.remarks, f"{HEADINGS['departed_on']}: {left}"]))
+        filled, left = filled._replace(form=replace(filled.form, remarks=remarks)), ""
+    location = line.context.location or defaults.get("location") or line.context.likely_location
+    form = _with_surroundings(filled.form, line, defaults, location)
+    entry = read_form(form, derived_id(namespace, str(position)), now)
+    departed_on = _departure(left, now) if left else None
+    exported = UUID(filled.exported_id) if UUID_PATTERN.fullmatch(filled.exported_id) else None
+    times = bool(form.written_at), bool(filled.form.written_at)
+    return GoodRow(line.table.sheet.name, line.row, position, exported, entry, departed_on, location, *times)
+
+
+def _bad_row(line: Line, error: FieldError) -> BadRow:
+    table, field = line.table, error.field.replace("consent_giver.", "giver_")
+    places = [n for each in (field, *_PARTS.get(field, ())) for n in table.places.get(each, ())]
+    heading = table.columns[places[0]].heading if places else HEADINGS.get(field, field)
+    return BadRow(table.sheet.name, line.row, heading, error.phrase, line)

@@ -1,142 +1,155 @@
 """One row of a roster as a form."""
 
 import re
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from services.intake.forms.form import Form
-from services.intake.rosters.headings import FORM_2_ONLY, Column
-from shared.japanese.folding import fold, says_nothing
-from shared.problems import FieldError, Invalid, Phrase
+from services.intake.rosters import identity_cells
+from services.intake.rosters.consent_cells import read_consent, stricter
+from services.intake.rosters.headings import letter_of
+from services.intake.rosters.identity_cells import Cells, as_time
+from services.intake.rosters.layout import Line
+from services.intake.rosters.marks import NO, read_flag, word_of
+from services.intake.rosters.status_cells import read_status
+from shared.japanese.dates import is_rough_time
+from shared.japanese.folding import is_placeholder
+from shared.problems import invalid
 from shared.records.entry import CLASSES, Consent, ConsentGiver
+from shared.sheets.wording import HEADINGS, read_labelled, read_list
+
+_FLAGS = ("protected", "consent_changed", "evacuee")
+_PLAIN = ("nationality", "location_address", "location_kind")
+_LISTS = ("description", "contact")
+_KEPT_IN_REMARKS = (None, "household", "relationship")
+# A program that keeps a column as floating point writes 1 as 1.0.
+_NUMBERS = frozenset(["sex", "age", "birth_date", "birth_year", "birth_month", "birth_day", "postal_code", "street"])
+_WHOLE_NUMBER = re.compile(r"(\d+)\.0")
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#{3,})")
 
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(fold(text).split())
+class Filled(NamedTuple):
+    """A form, and what a form has no place for."""
+
+    form: Form
+    departed_on: str
+    exported_id: str
 
 
-_TICK = _words("○ 〇 ◯ ● ◎ ✓ ✔ ☑ レ 1 はい yes true 該当 有 あり")
-_CROSS = _words("× ✕ ✖ x 0 いいえ no false 非該当 無 なし")
-_AGREES = _words("同意する 同意 希望する 回答を希望する 可")
-_REFUSES = _words("同意しない 不同意 希望しない 回答を希望しない 不可 拒否")
-_NOT_ASKED = _words("不明 未確認 意思確認不可 ?")
-# Under 希望しない these may deny the heading or deny the inquirer, so they are not guessed.
-_TWO_WAYS = _words("× ✕ ✖ x 無 なし 有 あり")
-_NO = _CROSS | _words("無し 該当なし 対象外 - ー /")
-_ALIVE = _words("生存 無事")
-_DEAD = _words("死亡 deceased dead")
-_FORMS_OWN_OPT_OUT = re.compile("(?:希望|同意)しない")
-_CANNOT_BE_ASKED = "意思確認不可"
-
-
-def _unreadable(column: Column, ja: str, en: str) -> Invalid:
-    return Invalid([FieldError(column.heading, Phrase(ja, en))])
-
-
-def _answer(column: Column, cell: str, blank: bool | None) -> bool | None:
-    word = fold(cell).replace(" ", "")
-    if not word:
-        return blank
-    if word in _NOT_ASKED:
-        return None
-    # Under a heading such as 非公表希望, 希望する would mean the opposite of what it means elsewhere.
-    words_are_plain = column.circle is not False or _FORMS_OWN_OPT_OUT.search(column.heading)
-    if word in _AGREES | _REFUSES and words_are_plain:
-        return word in _AGREES
-    if word in _TICK | _CROSS and (column.circle or (column.circle is False and word not in _TWO_WAYS)):
-        return (word in _TICK) == column.circle
-    cells = [
-        *(["○"] if column.circle is not None else []),
-        *(["同意する", "同意しない"] if words_are_plain else []),
-        "未確認",
-    ]
-    raise _unreadable(
-        column,
-        f"どちらの意味か決められません。{'、'.join(cells)}、空欄のいずれかにしてください。",
-        f"This could mean yes or no. Use {', '.join(cells)} or a blank.",
-    )
-
-
-def _flag(column: Column, cell: str) -> bool:
-    if fold(cell) not in _TICK | _CROSS:
-        raise _unreadable(
-            column, "該当するときは○、しないときは空欄にしてください。", "Use ○ for yes, and a blank for no."
+def _check_shape(line: Line) -> None:
+    columns, cells = line.table.columns, line.cells
+    if line.length is not None and 0 < line.table.header.length < len(cells) and any(cells[line.table.header.length :]):
+        raise invalid(
+            f"{line.table.header.length + 1}",
+            '見出しより欄が多い行です。カンマを含む欄は引用符（"）で囲むか、見出しを足してください。',
+            'This row has more cells than there are headings. Put quotes (") around a cell with a comma, or add one.',
         )
-    return fold(cell) in _TICK
-
-
-def _consent(cells: list[tuple[Column, str]], deceased: bool, changed: bool) -> Consent:
-    asked = not deceased and not any(_CANNOT_BE_ASKED in cell for _, cell in cells)
-    answers = {}
-    for column, cell in cells:
-        for inquirers in set(CLASSES).intersection((column.field or "").split()):
-            # On Form 1, ⑫ and ⑬ are opt-outs and ⑭ is an opt-in. A blank never takes back an earlier refusal.
-            blank = False if inquirers == "others" else True if column.circle is False and not changed else None
-            answers[inquirers] = _answer(column, cell, blank if asked else None)
-    return Consent(**answers)
-
-
-def _is_a_death(cells: list[tuple[Column, str]], filled: dict[str, str]) -> bool:
-    """Only a row that says so is one. Where its cells leave doubt, it is refused."""
-    form_2 = [(column, fold(cell)) for column, cell in cells if column.field in FORM_2_ONLY]
-    if not form_2 or fold(filled.get("status", "")) in _DEAD:
-        return fold(filled.get("status", "")) in _DEAD
-    said = [word for _, word in form_2 if word not in _NO | _ALIVE and re.search(r"[^\W_ー]", word)]
-    if any(column.field in ("status", "condition", "location") for column, _ in cells):
-        if all(map(says_nothing, said)):
-            return False
-        if not filled.keys() & {"status", "location"}:
-            return True
-    elif said:
-        return True
-    raise _unreadable(
-        form_2[0][0],
-        "死亡かどうか決められません。死亡ならこの欄に状況か「不明」を書き、「負傷（疾病）の該当」があれば「死亡」にしてください。"
-        "生存者は様式第1号の欄だけに書いてください。",
-        "It is not clear whether this is a death. If it is, fill in this cell, if only with 不明, and put 死亡 in any "
-        "status column. Enter the living in Form 1's columns only.",
-    )
-
-
-def form_of(columns: list[Column], row: list[str], defaults: dict[str, str]) -> Form:
-    if any(cell.strip() for cell in row[len(columns) :]):
-        raise _unreadable(
-            Column(f"{len(columns) + 1}", None),
-            '見出しより欄が多い行です。カンマを含む欄は引用符（"）で囲んでください。',
-            'This row has more cells than there are headings. Put quotes (") around a cell that holds a comma.',
-        )
-    if len(row) < len(columns) and any(
-        column.circle is False or column.field in ("protected", "abuse") for column in columns[len(row) :]
+    if line.length is not None and any(
+        column.field in ("protected", "abuse") or (column.field and column.circle is False)
+        for column in columns[line.length :]
     ):
         # A blank there would mean "may be told", and the cell may only have been cut off.
-        raise _unreadable(
-            columns[len(row)],
+        raise invalid(
+            columns[line.length].heading,
             "行がこの欄の手前で終わっています。ファイルが途中で切れていないか確かめてください。",
             "The row ends before this column. Check that the file was not cut short.",
         )
-    cells = [(column, row[n].strip() if n < len(row) else "") for n, column in enumerate(columns)]
-    filled = {column.field: cell for column, cell in cells if column.field and cell}
-    values: dict[str, Any] = {field: cell for field, cell in filled.items() if field in Form.__struct_fields__}
-    for column, cell in cells:
-        if cell and column.field in ("protected", "consent_changed", "evacuee"):
-            values[column.field] = _flag(column, cell)
+    for column, cell in zip(columns, () if line.table.verbatim else cells, strict=False):
+        if (
+            cell[:1] == "#"
+            and column.field not in (None, "ignore", "serial", "age")
+            and _SPREADSHEET_ERROR.fullmatch(cell)
+        ):
+            raise invalid(
+                column.heading,
+                "数式のエラーか、計算されていない数式です。値を入力して保存し直してください。",
+                "This is a formula's error, or a formula with no result. Type the value and save again.",
+            )
 
-    if deceased := _is_a_death(cells, filled):
-        values["status"] = "deceased"
-    else:
-        for field in FORM_2_ONLY:
-            values.pop(field, None)
-            filled.pop(field, None)
-    for field, on_form_2 in (("condition", "death"), ("location", "remains")):
-        values[field] = "、".join(filled[part] for part in (on_form_2, field) if part in filled) or None
-    if giver := {field.removeprefix("giver_"): cell for field, cell in filled.items() if field.startswith("giver_")}:
-        values["consent_giver"] = ConsentGiver(**giver)
 
-    # Under a heading about abuse, anything but a plain no is kept, and the heading then protects the person.
+def _kept(line: Line, nameless: bool) -> list[str]:
+    """Under a heading about abuse, anything but a plain no is kept, and the heading then protects the person."""
+    columns = line.table.columns
     kept = [
-        f"{column.heading}: {cell}".lstrip(": ")
-        for column, cell in cells
-        if cell and (column.field is None or (column.field == "abuse" and fold(cell) not in _NO))
+        f"{column.heading.strip('-') or letter_of(line.table.offset + n)}: {cell}"
+        for n, (column, cell) in enumerate(zip(columns, line.cells, strict=False))
+        if cell
+        and (
+            column.field in _KEPT_IN_REMARKS
+            or (column.field == "abuse" and word_of(cell) not in NO)
+            or (column.field == "serial" and nameless)
+        )
     ]
-    values["remarks"] = "\n".join(filter(None, [values.get("remarks"), *kept])) or None
-    stated: dict[str, Any] = defaults | {field: value for field, value in values.items() if value is not None}
-    return Form(**stated, consent=_consent(cells, deceased, bool(values.get("consent_changed"))))
+    return kept + [cell for cell in line.cells[len(columns) :] if cell]
+
+
+def _with_fixed_words(cells: Cells) -> dict[str, str]:
+    """Moves Form 3's fixed words out of the remarks. Returns those about consent."""
+    found, rest = read_labelled("\n".join(cells.get("remarks", ())))
+    cells["remarks"] = [rest] if rest else []
+    for field, text in found.items():
+        if field not in CLASSES:
+            cells.setdefault(field, [text or "○"])
+    return {field: text for field, text in found.items() if field in CLASSES}
+
+
+def _narrowed(consent: Consent, limits: Mapping[str, str]) -> Consent:
+    lists = {inquirers: read_list(text) for inquirers, text in limits.items()}
+    if None in lists.values():
+        raise invalid(
+            "remarks", "範囲は「氏名、居所のみ」のように書いてください。", "Write a list as in 氏名、居所のみ."
+        )
+    return Consent(*(stricter(consent.of(inquirers), lists.get(inquirers)) for inquirers in CLASSES))
+
+
+def _read(line: Line, cells: Cells) -> dict[str, Any]:
+    table = line.table
+
+    def heading(field: str) -> str:
+        return table.columns[table.places[field][0]].heading if field in table.places else ""
+
+    values: dict[str, Any] = identity_cells.names(cells) | identity_cells.address(cells)
+    values |= {field: " ".join(cells[field]) for field in _PLAIN if field in cells}
+    values |= {field: "、".join(cells[field]) for field in _LISTS if field in cells}
+    born = identity_cells.birth(cells, heading("birth_date"))
+    values["description"] = "、".join(filter(None, [born.get("description"), values.get("description")]))
+    values |= {"birth_date": born["birth_date"], "sex": identity_cells.sex(cells, heading("sex"))}
+    placed = "location" in cells or bool(line.context.location or line.context.likely_location)
+    kind = "deceased" if re.match("死亡者|死者|故人", heading("name")) else line.context.kind
+    values |= read_status(cells, table.fields, kind, placed)
+
+    time = " ".join([*map(as_time, cells.get("written_at", ())), *cells.get("written_time", ())])
+    rough = bool(time) and is_rough_time(time)
+    values["written_at"] = "" if rough else time
+    nameless = is_placeholder(word_of(values["name"] or values["kana"]))
+    remarks = [*cells.get("remarks", ()), *([f"{HEADINGS['written_at']}: {time}"] if rough else [])]
+    return values | {"remarks": "\n".join([*remarks, *_kept(line, nameless)])}
+
+
+def form_of(line: Line) -> Filled:
+    """An error names a field or a heading."""
+    _check_shape(line)
+    table = line.table
+    cells: Cells = {}
+    for column, cell in zip(table.columns, line.cells, strict=False):
+        if cell and column.field:
+            whole = column.field in _NUMBERS and _WHOLE_NUMBER.fullmatch(cell)
+            cells.setdefault(column.field, []).append(whole[1] if whole else cell)
+    form_3 = line.context.form_3 or table.answers_in_form_3
+    limits = _with_fixed_words(cells) if "remarks" in cells and (form_3 or not table.verbatim) else {}
+    # In anpi's own files, a condition never stands for a status.
+    condition = cells.pop("condition", None) if table.verbatim else None
+    values: dict[str, Any] = _read(line, cells) | ({"condition": condition[0]} if condition else {})
+    if table.verbatim:
+        values |= {field: cells[field][0] for field in ("name", "address", "postal_code") if field in cells}
+    values = {field: text for field, text in values.items() if text}
+    values |= {field: read_flag(field, cells[field][0]) for field in _FLAGS if field in cells}
+    if giver := {field[6:]: texts[0] for field, texts in cells.items() if field.startswith("giver_")}:
+        values["consent_giver"] = ConsentGiver(**giver)
+    consent = Consent()
+    if table.asks_consent:
+        blanks_count = values.get("status") != "deceased" and not form_3
+        pairs = list(zip(table.columns, line.cells, strict=False))
+        consent = read_consent(pairs, blanks_count, bool(values.get("consent_changed")))
+    form = Form(**values, consent=_narrowed(consent, limits) if limits else consent)
+    return Filled(form, as_time(" ".join(cells.get("departed_on", ()))), " ".join(cells.get("id", ())))

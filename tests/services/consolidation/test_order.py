@@ -3,9 +3,9 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from services.search.people import Person
 from shared.messages import ChangesPublished, ReportSent, RestrictionsStated
-from shared.records.facts import Record, by_person
+from shared.records.facts import Record
+from shared.records.persons import people_of
 from shared.records.supersession import LIVE
 from tests.facts import histories, play
 from tests.nation import FDMA, ISHIKAWA
@@ -32,9 +32,7 @@ def test_an_area_ends_the_same(open_incident, history, random):
     rough.installation.deliver(*[ReportSent(incident=rough.id, area=ISHIKAWA, facts=batch) for batch in batches])
 
     assert by_id(rough.area(ISHIKAWA)) == by_id(calm.area(ISHIKAWA))
-    expected = {
-        str(id): state for own in by_person(facts).values() for id, state in Person.of(own).standing.states.items()
-    }
+    expected = {str(id): state for each in people_of(facts).values() for id, state in each.standing.states.items()}
     assert rough.states(ISHIKAWA) == {id: state for id, state in expected.items() if state in LIVE}
 
 
@@ -55,7 +53,10 @@ def test_the_shared_area_ends_the_same(open_incident, history, random):
 @settings(max_examples=300)
 @given(histories, st.randoms(use_true_random=False))
 def test_what_is_worked_out_for_a_person_depends_only_on_the_set_of_facts(history, random):
-    for facts in by_person(play(history)).values():
-        a, b = Person.of(facts), Person.of([fact for batch in scrambled(facts * 2, random) for fact in batch])
+    facts = play(history)
+    shuffled = people_of([fact for batch in scrambled(facts * 2, random) for fact in batch])
+    for key, a in people_of(facts).items():
+        b = shuffled[key]
+        assert (a.keys, a.lead) == (b.keys, b.lead)
         assert (a.standing, a.wishes.allowances, a.wishes.hidden) == (b.standing, b.wishes.allowances, b.wishes.hidden)
         assert bool(a.standing.live) == bool(a.standing.history), "someone who is there is always shown"

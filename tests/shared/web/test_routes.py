@@ -20,7 +20,7 @@ def who_may(method, path):
         ("/sessions|/public/", None),
         ("/accounts|POST .*/incidents$", {"admin"}),
         ("/bodies|/incidents(/{incident})?$|GET .*/publications", STAFF),
-        ("/entries|/imports|/departure", ENTER),
+        ("/entries|/imports|/rosters|/departure", ENTER),
         ("/inquiries", ANSWER),
         ("/search", ANSWER | {"red_cross"}),
     ]:

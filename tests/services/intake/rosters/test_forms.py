@@ -1,27 +1,21 @@
-from io import BytesIO
 from pathlib import Path
 
 import msgspec
 import pytest
 
-from services.intake.rosters.roster import BadRow, Roster
-from shared.problems import Invalid
+from services.intake.forms.remarks import reads_as_a_limit
+from services.intake.rosters.roster import BadRow
 from shared.records.entry import Consent, ConsentGiver
-from tests.facts import NOW
+from tests.rosters import opened, rows
 
-FORM_1 = Path(__file__).parents[3] / "examples/form1.csv"
+FORM_1 = Path(__file__).parents[4] / "examples/form1.csv"
 CONSENT = (
     "氏名,⑫親族・同居者への回答を希望しない,⑬知人への回答を希望しない,⑭親族・同居者・知人以外への回答又は公表,備考\n"
 )
 
 
-def rows(content, **defaults):
-    content = content.encode() if isinstance(content, str) else content
-    return list(Roster(BytesIO(content)).read("test", defaults, NOW))
-
-
 def test_every_item_of_form_1_is_read():
-    assert Roster(BytesIO(FORM_1.read_bytes())).unknown_columns == []
+    assert opened(FORM_1.read_bytes()).unknown_columns == []
     read = msgspec.to_builtins(rows(FORM_1.read_bytes())[0].entry)
     assert read == {
         "id": read["id"],
@@ -82,12 +76,6 @@ def test_a_consent_cell_that_is_unclear_or_cut_off_is_never_taken_for_yes(row):
     assert rows(CONSENT + row)[0].column == "⑫親族・同居者への回答を希望しない"
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp932"])
-@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
-def test_the_encodings_that_offices_save(encoding, line_end):
-    assert rows(f"①氏名,性別{line_end}髙﨑 ﾊﾅ,女{line_end}".encode(encoding))[0].entry.name == "髙﨑 ﾊﾅ"
-
-
 def test_bad_rows_are_named_by_the_spreadsheets_number_and_the_files_own_heading():
     found = rows('氏名,生年月日,備考\n訓練 一,,"二\n行"\n\n訓練 二,2/30,\n訓練 三,,a,b\n,1990-01-01,\n')
     assert [(row.row, row.column) for row in found if isinstance(row, BadRow)] == [
@@ -99,7 +87,7 @@ def test_bad_rows_are_named_by_the_spreadsheets_number_and_the_files_own_heading
 
 def test_an_unknown_column_is_named_and_kept():
     content = "氏名,続柄,アレルギー,備考\n訓練 一,世帯主,卵,車椅子\n"
-    assert Roster(BytesIO(content.encode())).unknown_columns == ["続柄", "アレルギー"]
+    assert opened(content).unknown_columns == ["続柄", "アレルギー"]
     assert rows(content)[0].entry.remarks == "車椅子\n続柄: 世帯主\nアレルギー: 卵"
 
 
@@ -110,26 +98,6 @@ def test_the_rosters_time_and_place_fill_only_what_a_row_leaves_out():
         location="体育館",
     )
     assert [(row.entry.written_at.day, row.entry.location) for row in (a, b)] == [(1, "体育館"), (2, "病院")]
-
-
-@pytest.mark.parametrize(
-    ("content", "cure"),
-    [
-        (b"", "empty"),
-        ("番号,品名\n1,毛布\n".encode(), "no heading"),
-        ("氏名,名前\n".encode(), "same item"),
-        ('氏名\n訓練 一\n"訓練 二\n訓練 三\n'.encode(), "Row 3"),
-        ("氏名\n訓練 一\n".encode() + b"\x81\n", "Line 3"),
-        ("氏名\n".encode("utf-16"), "CSV UTF-8"),
-        (b"PK\x03\x04", "CSV UTF-8"),
-        ("氏名\n".encode() + b"a," * 600_000, "far too long"),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
-)
-def test_a_file_that_cannot_be_read_is_refused_whole_with_the_cure(content, cure):
-    with pytest.raises(Invalid) as refusal:
-        Roster(BytesIO(content))
-    assert cure in refusal.value.phrase.en
 
 
 @pytest.mark.parametrize(
@@ -178,3 +146,24 @@ def test_nobody_is_dead_unless_their_row_says_so():
     ]
     unknown, blank = rows("氏名,死亡日時\n一,不明\n二,\n")
     assert (unknown.entry.status, type(blank), type(mixed[3])) == ("deceased", BadRow, BadRow)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "consent"),
+    [
+        ("安否確認への対応", "非公開", Consent(False, False, False)),
+        ("安否の問い合わせへの回答", "可", Consent(True, True, None)),
+        ("安否の問い合わせへの回答", "", Consent()),
+        ("ホームページ掲載の可否", "否", Consent(others=False)),
+        ("家族への回答", "氏名、居所のみ", Consent(family=("name", "location"))),
+        ("公表,氏名の掲載", "可,否", Consent(others=False)),
+        ("家族への回答日", "1/2", Consent()),
+    ],
+)
+def test_a_shelters_own_question_about_telling(heading, cell, consent):
+    assert rows(f"氏名,{heading}\n訓練 昭,{cell}\n")[0].entry.consent == consent
+
+
+def test_a_no_to_a_vague_question_is_a_limit_for_an_organiser_to_read():
+    no, yes = rows("氏名,個人情報の同意\n訓練 昭,否\n訓練 和,可\n")
+    assert [reads_as_a_limit(row.entry.remarks) for row in (no, yes)] == [True, False]

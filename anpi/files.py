@@ -1,0 +1,60 @@
+"""The files that commands read and write."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import BinaryIO, cast
+
+from anpi.failure import Failure
+from anpi.terminal import language, say
+from services.intake.rosters.files.sheets import LARGEST_FILE
+from shared.problems import Problem
+
+
+def _cannot_open(path: Path, error: OSError) -> Failure:
+    return Failure(say(f"{path} を開けません（{error.strerror}）。", f"Cannot open {path} ({error.strerror})."))
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
+    with ExitStack() as stack:
+        try:
+            file: BinaryIO = stack.enter_context(path.open("rb"))
+        except OSError as error:
+            raise _cannot_open(path, error) from None
+        if not file.seekable():
+            pipe, file = file, cast(BinaryIO, stack.enter_context(TemporaryFile()))
+            while file.tell() <= LARGEST_FILE and (block := pipe.read(1 << 20)):
+                file.write(block)
+            file.seek(0)
+        try:
+            yield file
+        except Problem as problem:
+            raise Failure(f"{path}: {problem.errors[0].phrase.say(language())}") from None
+
+
+@contextmanager
+def created(path: Path | None, apart_from: Path | None = None) -> Iterator[BinaryIO]:
+    """Only its owner may read a new file. What was there stays until all has been written. No path discards it."""
+    if path and apart_from and path.exists() and path.samefile(apart_from):
+        raise Failure(
+            say(
+                f"{path} は読み込むファイルです。別の名前にしてください。",
+                f"{path} is being read. Choose another name.",
+            )
+        )
+    with ExitStack() as stack:
+        try:
+            flags = os.O_WRONLY | os.O_CREAT
+            target = stack.enter_context(open(os.open(path or os.devnull, flags, 0o600), "wb"))  # noqa: PTH123
+        except OSError as error:
+            raise _cannot_open(path or Path(), error) from None
+        draft = cast(BinaryIO, stack.enter_context(TemporaryFile())) if path and path.is_file() else target
+        yield draft
+        if draft is not target:
+            draft.seek(0)
+            target.truncate()
+            shutil.copyfileobj(draft, target)

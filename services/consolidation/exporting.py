@@ -1,0 +1,60 @@
+"""An area's live entries, for a file."""
+
+from collections.abc import AsyncGenerator
+
+from msgspec.structs import replace
+from sqlalchemy import func, select
+from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
+
+from services.consolidation import store
+from services.consolidation.tables import placements
+from shared.messages import Area
+from shared.records.consent import is_restriction
+from shared.records.entry import CLASSES, Consent
+from shared.records.facts import Record, RemarksReview
+from shared.records.persons import Person
+from shared.records.views import ShownEntry, show_standing
+from shared.runtime.database import among
+from shared.web.downloads import check_size
+
+_AT_A_TIME = 1000
+
+
+def _with_all_restrictions(entry: ShownEntry, person: Person) -> ShownEntry:
+    """The file leaves out earlier entries, but not what they refused."""
+    if sum(isinstance(fact, Record | RemarksReview) for fact in person.facts) > 1:
+        in_force = person.wishes.as_consent(entry.status == "deceased")
+        answers = [(in_force if is_restriction(in_force.of(each)) else entry.consent).of(each) for each in CLASSES]
+        entry = replace(entry, consent=Consent(*answers))
+    return replace(entry, protected=bool(person.wishes.protecting))
+
+
+async def for_export(connection: AsyncConnection, area: Area, entries: list[ShownEntry]) -> list[ShownEntry]:
+    placed = select(placements.c.fact, placements.c.person).where(store.within(area))
+    found = await connection.execute(placed.where(among(placements.c.fact, (entry.id for entry in entries))))
+    keys = {row.fact: row.person for row in found}
+    people = await store.people_in(connection, area, keys.values())
+    return [_with_all_restrictions(entry, people[keys[entry.id]]) for entry in entries]
+
+
+async def pages(engine: AsyncEngine, area: Area) -> AsyncGenerator[list[ShownEntry], None]:
+    live = select(placements.c.sequence, placements.c.fact, placements.c.person).where(
+        store.within(area), store.IS_LIVE
+    )
+    async with engine.connect() as connection:
+        await connection.execution_options(isolation_level="REPEATABLE READ")
+        check_size(await connection.scalar(live.with_only_columns(func.count()).select_from(placements)) or 0)
+        after = 0
+        while True:
+            found = await connection.execute(
+                live.where(placements.c.sequence > after).order_by("sequence").limit(_AT_A_TIME)
+            )
+            if not (rows := found.all()):
+                return
+            people = await store.people_in(connection, area, {row.person for row in rows})
+            yield [
+                _with_all_restrictions(entry, person)
+                for row, person in ((row, people[row.person]) for row in rows)
+                for entry in show_standing(person, [each for each in person.standing.live if each.id == row.fact])
+            ]
+            after = rows[-1].sequence

@@ -1,0 +1,129 @@
+"""Finds suspects as entries arrive. It runs behind them, so that it holds up no report.
+
+Each entry is compared once for the whole incident. An area's suspects are the pairs of which it holds both.
+"""
+
+import asyncio
+from collections.abc import Iterable
+from hashlib import blake2b
+from uuid import UUID
+
+import msgspec
+from sqlalchemy import BigInteger, bindparam, func, select, true
+from sqlalchemy.dialects.postgresql import ARRAY, array
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.consolidation.tables import facts, profiles, suspects, unmatched
+from shared.matching.profiles import Profile, blocks_of, profile_of
+from shared.matching.suspects import CROWD, Member, Suspicion, suspects_of
+from shared.records.facts import Record
+from shared.records.identity import derived_id
+from shared.runtime.database import Row, among, insert_rows, try_lock
+from shared.runtime.service import Service
+
+_AT_A_TIME = 500
+# Long enough for single entries to gather into a batch.
+_PAUSE = 0.5
+_RECORD = msgspec.json.Decoder(Record)
+_PROFILE = msgspec.msgpack.Decoder(Profile)
+
+
+def _number(incident: str, block: str) -> int:
+    return int.from_bytes(blake2b(f"{incident}\n{block}".encode(), digest_size=8).digest(), signed=True)
+
+
+def _profiled(incident: str, stored: Iterable[bytes]) -> dict[UUID, tuple[Member[UUID], Row]]:
+    """Someone entered again in the same words has one profile, and so does not crowd their own blocks."""
+    found: dict[UUID, tuple[Member[UUID], Row]] = {}
+    for record in map(_RECORD.decode, stored):
+        profile = profile_of(record.entry)
+        data = msgspec.msgpack.encode(profile)
+        id = derived_id(str(record.person), data.hex())
+        blocks = [_number(incident, block) for block in blocks_of(profile)]
+        row = {"id": id, "incident": incident, "person": record.person, "blocks": blocks, "data": data}
+        found[id] = Member(record.person, profile), row
+    return found
+
+
+async def _blocks(connection: AsyncConnection, incident: str, new: list[Member[UUID]]) -> dict[str, list[Member[UUID]]]:
+    names = {_number(incident, block): block for member in new for block in blocks_of(member.profile)}
+    wanted = func.unnest(bindparam(None, list(names), type_=ARRAY(BigInteger))).table_valued("block").render_derived()
+    # Without OFFSET the planner may walk the whole table, expecting to reach the limit soon.
+    within = (
+        select(profiles.c.id).where(profiles.c.blocks.contains(array([wanted.c.block]))).correlate(wanted).offset(0)
+    )
+    some = select(within.subquery()).limit(CROWD + 1).lateral()
+    found = await connection.execute(
+        select(wanted.c.block, func.array_agg(some.c.id))
+        .select_from(wanted.join(some, true()))
+        .group_by(wanted.c.block)
+    )
+    ids = {block: list(members) for block, members in found}
+    needed = {id for members in ids.values() if len(members) <= CROWD for id in members}
+    rows = await connection.execute(
+        select(profiles.c.id, profiles.c.person, profiles.c.data).where(among(profiles.c.id, needed))
+    )
+    known = {row.id: Member(row.person, _PROFILE.decode(row.data)) for row in rows}
+    # Of a crowded block, only the size is used.
+    return {names[block]: [known.get(id, new[0]) for id in members] for block, members in ids.items()}
+
+
+def _pairs(incident: str, new: list[Member[UUID]], blocks: dict[str, list[Member[UUID]]]) -> list[Row]:
+    best: dict[tuple[UUID, UUID], Suspicion] = {}
+    for member in new:
+        for other, found in suspects_of(member, blocks):
+            pair = min(member.person, other), max(member.person, other)
+            best[pair] = max(found, best.get(pair, found))
+    return [{"a": a, "b": b, "incident": incident, **found._asdict()} for (a, b), found in best.items()]
+
+
+async def match_some(connection: AsyncConnection, incident: str) -> int:
+    """One process at a time, or two entries that arrive together might each miss the other."""
+    if not await try_lock(connection, ("consolidation", "matching", incident)):
+        return 0
+    first = select(unmatched.c.sequence).where(unmatched.c.incident == incident).order_by(unmatched.c.sequence)
+    taken = list(
+        await connection.scalars(
+            unmatched.delete()
+            .where(unmatched.c.incident == incident, unmatched.c.sequence.in_(first.limit(_AT_A_TIME)))
+            .returning(unmatched.c.fact)
+        )
+    )
+    stored = await connection.scalars(
+        select(facts.c.data).where(facts.c.incident == incident, among(facts.c.id, taken))
+    )
+    if not (profiled := await asyncio.to_thread(_profiled, incident, stored.all())):
+        return len(taken)
+    insertion = insert_rows(profiles, [row for _, row in profiled.values()]).on_conflict_do_nothing()
+    new = [profiled[id][0] for id in await connection.scalars(insertion.returning(profiles.c.id))]
+    if new and (rows := await asyncio.to_thread(_pairs, incident, new, await _blocks(connection, incident, new))):
+        statement = insert_rows(suspects, rows)
+        better = {"score": statement.excluded.score, "findings": statement.excluded.findings}
+        await connection.execute(
+            statement.on_conflict_do_update(suspects.primary_key, set_=better, where=better["score"] > suspects.c.score)
+        )
+    return len(taken)
+
+
+async def match_as_they_arrive(service: Service) -> None:
+    while True:
+        async with service.engine.connect() as connection:
+            incidents = list(await connection.scalars(select(unmatched.c.incident).distinct()))
+        most = 0
+        for incident in incidents:
+            async with service.engine.begin() as connection:
+                most = max(most, await match_some(connection, incident))
+        if most < _AT_A_TIME:
+            await asyncio.sleep(_PAUSE)
+
+
+async def catch_up(service: Service, incident: str, seconds: float) -> int:
+    """Returns how many entries have yet to be compared."""
+    waiting = select(func.count()).where(unmatched.c.incident == incident)
+    deadline = asyncio.get_running_loop().time() + seconds
+    while True:
+        async with service.engine.connect() as connection:
+            left = await connection.scalar(waiting) or 0
+        if not left or asyncio.get_running_loop().time() > deadline:
+            return left
+        await asyncio.sleep(0.1)

@@ -1,0 +1,65 @@
+"""The cells that say who may be told. One that could mean yes or no is refused."""
+
+import re
+
+from services.intake.rosters.headings import Column
+from services.intake.rosters.marks import CROSS, TICK, word_of, words
+from shared.problems import invalid
+from shared.records.entry import CLASSES, Answer, Consent
+from shared.sheets.wording import read_list
+
+_AGREES = words("同意する 同意 希望する 希望 回答を希望する 可 承諾 ok")
+_REFUSES = words("同意しない 不同意 希望しない 回答を希望しない 不可 否 拒否 ng")
+# These mean the same under any heading.
+_OPEN = words("公開 公表 公開可 公表可 回答可 公開する 公表する 回答する")
+_CLOSED = words("非公開 非公表 非開示 公開不可 公表不可 回答不可 公開しない 公表しない 回答しない")
+_NOT_ASKED = words("不明 未確認 意思確認不可 未回答 ?")
+# Under 希望しない these may deny the heading or deny the inquirer, so they are not guessed.
+_TWO_WAYS = words("× ✕ ✖ x 無 なし 無し 有 あり 有り")
+_FORMS_OWN_OPT_OUT = re.compile("(?:希望|同意)しない")
+_CANNOT_BE_ASKED = "意思確認不可"
+
+
+def _answer(column: Column, cell: str, blank: bool | None) -> Answer:
+    word = word_of(cell)
+    if not word or word in _NOT_ASKED:
+        return None if word else blank
+    if word in _OPEN | _CLOSED:
+        return word in _OPEN
+    # Under a heading such as 非公表希望, 希望する would mean the opposite of what it means elsewhere.
+    words_are_plain = column.circle is not False or _FORMS_OWN_OPT_OUT.search(column.heading)
+    if word in _AGREES | _REFUSES and words_are_plain:
+        return word in _AGREES
+    if word in TICK | CROSS and (column.circle or (column.circle is False and word not in _TWO_WAYS)):
+        return (word in TICK) == column.circle
+    if column.circle is not False and (fields := read_list(cell)):
+        return fields
+    cells = [*(["○"] if column.circle is not None else []), "回答可", "回答不可", "未確認"]
+    raise invalid(
+        column.heading,
+        f"どちらの意味か決められません。{'、'.join(cells)}、空欄のいずれかにしてください。",
+        f"This could mean yes or no. Use {', '.join(cells)} or a blank.",
+    )
+
+
+def stricter(a: Answer, b: Answer) -> Answer:
+    if a is False or b is False:
+        return False
+    if isinstance(a, tuple) and isinstance(b, tuple):
+        return tuple(field for field in a if field in b) or False
+    return a if isinstance(a, tuple) or b is None else b
+
+
+def read_consent(cells: list[tuple[Column, str]], blanks_count: bool, changed: bool) -> Consent:
+    """On Form 1, ⑫ and ⑬ are opt-outs and ⑭ is an opt-in. A blank never takes back an earlier refusal."""
+    answers: dict[str, Answer] = {}
+    for column, cell in cells:
+        asked = column.field == "inquiries"
+        for inquirers in CLASSES if asked else [each for each in (column.field or "").split() if each in CLASSES]:
+            counts = blanks_count and not asked and not any(_CANNOT_BE_ASKED in text for _, text in cells)
+            blank = False if inquirers == "others" else True if column.circle is False and not changed else None
+            answer = _answer(column, cell, blank if counts else None)
+            # To a question that names no class, a no is to all, and a yes is not to publication.
+            if not (asked and inquirers == "others" and answer):
+                answers[inquirers] = stricter(answers.get(inquirers), answer)
+    return Consent(**answers)

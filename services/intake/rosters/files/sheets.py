@@ -1,0 +1,139 @@
+"""What every kind of file is read into, and the limits that they share."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from shared.problems import Invalid, invalid
+
+LARGEST_FILE = 256 * 1024 * 1024
+MOST_ROWS = 1_100_000
+MOST_COLUMNS = 500
+MOST_SHEETS = 500
+MOST_MERGES = 500_000
+LONGEST_CELL = 32_767
+
+_BUILT_IN_DATES = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
+_BUILT_IN_PATTERNS = {16: "md", 17: "ym", 34: "ym", 35: "md", 52: "ym", 53: "md", 55: "ym", 56: "md"}
+_LITERALS = re.compile(r'"[^"]*"|\[[^]]*]|\\.|[_*].|general|g/標準|e[+-]', re.IGNORECASE)
+_PADDED = re.compile("0+(?:-0+)*")
+
+# Its number, as a spreadsheet shows it, and its cells.
+Row = tuple[int, list[str]]
+
+
+class Below(str):
+    """The text of a merged cell, in a row after its first."""
+
+
+class Beside(str):
+    """The text of a merged cell, in a column after its first."""
+
+
+class Merge(NamedTuple):
+    """Rows count from 1 and columns from 0. Both ends are included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+class Sheet(NamedTuple):
+    name: str
+    # Each call goes through the sheet from the top. Blank rows are left out.
+    rows: Callable[[], Iterator[Row]]
+    hidden: bool = False
+    # In text, a row that ends early may have been cut off. A workbook just leaves out blank cells.
+    is_text: bool = False
+
+
+def refusal(ja: str, en: str) -> Invalid:
+    return invalid("file", ja, en)
+
+
+def too_many(limit: int, ja: str, en: str) -> Invalid:
+    return refusal(
+        f"{ja}は{limit:,}までです。ファイルを分けてください。", f"A file may have {limit:,} {en} at most. Split it."
+    )
+
+
+def too_wide() -> Invalid:
+    return too_many(MOST_COLUMNS, "列", "columns")
+
+
+def too_long() -> Invalid:
+    return too_many(MOST_ROWS, "行", "rows")
+
+
+def damaged() -> Invalid:
+    return refusal(
+        "ブックを読めません。パスワードを外し、.xlsx かCSVで保存し直してください。",
+        "This workbook cannot be read. Remove any password, and save it again as .xlsx or CSV.",
+    )
+
+
+def with_merges(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:
+    """Copies each merged cell into the others that it covers. A row with nothing of its own is left out."""
+    ahead = sorted(merges, reverse=True)
+    reaching: dict[int, tuple[Merge, str]] = {}
+    for number, cells in rows:
+        reaching = {left: each for left, each in reaching.items() if each[0].bottom >= number}
+        while ahead and ahead[-1].top <= number:
+            merge = ahead.pop()
+            if merge.top == number and merge.left < len(cells) and cells[merge.left]:
+                reaching[merge.left] = merge, cells[merge.left]
+        if not any(map(str.strip, cells)):
+            continue
+        done = 0
+        for left, (merge, text) in sorted(reaching.items()):
+            start, done = max(left, done), max(done, min(merge.right + 1, MOST_COLUMNS))
+            cells += [""] * (done - len(cells))
+            for column in range(start, done):
+                if not cells[column]:
+                    cells[column] = Beside(text) if column > left else Below(text)
+        yield number, cells
+
+
+def from_serial(days: float, from_1904: bool = False) -> datetime:
+    """Excel counts a 29 February 1900, which never was."""
+    start = datetime.fromisoformat("1904-01-01" if from_1904 else "1899-12-30" if days > 60 else "1899-12-31")
+    return start + timedelta(seconds=round(days * 86_400))
+
+
+def plain_number(value: float) -> str:
+    return f"{value:.0f}" if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
+
+
+def number_reader(id: int, code: str | None, from_1904: bool) -> Callable[[float], str]:
+    """How to write the numbers of one cell format.
+
+    A date keeps only the parts that the sheet shows: for 4月1日 Excel makes up a year, and for 1980年4月 a day.
+    """
+    if code is None or id in _BUILT_IN_DATES:
+        pattern = _BUILT_IN_PATTERNS.get(id, "ymd") if id in _BUILT_IN_DATES else ""
+    else:
+        pattern = _LITERALS.sub("", code.replace("\\-", "-").replace('"-"', "-").partition(";")[0]).lower()
+    year, day = bool(re.search("[yer]", pattern)), "d" in pattern
+
+    def padded(value: float) -> str:
+        digits = list(plain_number(value).zfill(pattern.count("0")))
+        if len(digits) > pattern.count("0"):
+            return "".join(digits)
+        return "".join(digits.pop(0) if place == "0" else place for place in pattern)
+
+    def dated(value: float) -> str:
+        if not 0 <= value < 2_900_000:
+            return plain_number(value)
+        moment = from_serial(value, from_1904)
+        clock = f" {moment:%H:%M:%S}" if value % 1 else ""
+        if value < 1:
+            return clock.strip()
+        if day and not year:
+            return f"{moment.month}月{moment.day}日{clock}"
+        return f"{moment.year}年{moment.month}月" if year and not day else f"{moment:%Y-%m-%d}{clock}"
+
+    if len(pattern) > 1 and _PADDED.fullmatch(pattern):
+        return padded
+    return dated if year or day or re.search("[hs]", pattern) else plain_number

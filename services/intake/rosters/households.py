@@ -1,0 +1,90 @@
+"""What a row leaves to the one above it: ditto marks, and a household's surname and address."""
+
+import re
+
+from services.intake.rosters.layout import Line, Table
+from services.intake.rosters.vocabulary import ADDRESS_PARTS
+from shared.problems import Invalid, invalid
+
+_MARK = "[〃仝″”“\"゛↑]|''|’’"
+_DITTO = re.compile(
+    rf"[(（]?(?:{_MARK}|々|同|同上|同じ|上と同じ|上に同じ|上記に?と?同じ|世帯主[にと]同じ|ditto|"
+    rf"same(?: as above)?)[)）]?",
+    re.IGNORECASE,
+)
+_DITTO_AND_MORE = re.compile(r"(?:[〃仝″]\s*|(?:同上|同|々)\s+)(.+)", re.DOTALL)
+_SAME_MUNICIPALITY = re.compile("同([県市町村区])(.+)")
+_ROOM = re.compile(r"\d+号室")
+_KIN = re.compile(
+    r"[妻夫子父母孫兄弟姉妹娘嫁]|[長次二三四五][男女]|息子|配偶者|子供|子ども|[祖義養][父母]|子の[妻夫]|wife|husband|spouse|son|daughter|child"
+)
+_HOME = ("postal_code", *ADDRESS_PARTS)
+_WHOLE_NAMES = ("name", "kana", "name_and_kana", "latin_name")
+_SURNAMES = ("family_name", "family_kana")
+
+
+def _no_ditto(heading: str) -> Invalid:
+    return invalid(
+        heading,
+        "「〃」や「同上」が何を指すか決められません。省略せずに書いてください。",
+        "It is not clear what this ditto mark stands for. Write the cell out in full.",
+    )
+
+
+class Households:
+    """Goes down one table."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._above = [""] * len(table.columns)
+        self._home = [n for field in _HOME for n in table.places.get(field, ())]
+
+    def _written_out(self, n: int, cell: str) -> str | None:
+        field, above = self._table.columns[n].field, self._above[n]
+        if _DITTO.fullmatch(cell):
+            return None if field in (*_WHOLE_NAMES, "given_name", "given_kana") else above or None
+        more = _DITTO_AND_MORE.fullmatch(cell)
+        if more and field in _WHOLE_NAMES:
+            return f"{above.split()[0]} {more[1]}" if len(above.split()) == 2 else None
+        if field != "address":
+            return cell
+        if same := _SAME_MUNICIPALITY.fullmatch(cell):
+            start = re.match(f".+?{same[1]}+", above)
+            return start[0] + same[2] if start else None
+        if more:
+            return f"{_ROOM.sub('', above).strip()} {more[1]}" if above and _ROOM.fullmatch(more[1]) else None
+        return None if cell.startswith("同上") else cell
+
+    def _is_of_the_same_household(self, cells: list[str]) -> bool:
+        table = self._table
+        if household := table.text(cells, "household"):
+            return household == table.text(self._above, "household")
+        if relationship := table.text(cells, "relationship"):
+            return _KIN.fullmatch(relationship.lower()) is not None
+        # The number is written on a household's first row only.
+        return bool(table.text(self._above, "household"))
+
+    def complete(self, line: Line) -> list[str]:
+        """Whether it succeeds or not, this row is the one above the next."""
+        table, cells = self._table, list(line.cells)
+        unclear = []
+        for n, cell in enumerate(cells[: len(table.columns)]):
+            if cell and (len(cell) < 14 or cell[0] in "〃仝″同々"):
+                written = self._written_out(n, cell)
+                unclear += [n] if written is None and table.columns[n].field else []
+                cells[n] = written or ""
+        if self._is_of_the_same_household(cells):
+            shared = [n for field in (*_SURNAMES, "household") for n in table.places.get(field, ()) if not cells[n]]
+            if not table.text(cells, "given_name"):
+                shared = [n for n in shared if table.columns[n].field == "household"]
+            for n in shared + ([] if unclear or any(cells[n] for n in self._home) else self._home):
+                cells[n] = self._above[n]
+        self._above = cells
+        if unclear:
+            raise _no_ditto(table.columns[unclear[0]].heading)
+        return cells
+
+    def is_only_a_heading(self, cells: list[str]) -> bool:
+        """A row with a household's number and address, above its members."""
+        own = {column.field for column, cell in zip(self._table.columns, cells, strict=False) if cell}
+        return "household" in own and own <= {None, "household", "serial", "contact", "location", *_HOME}

@@ -1,0 +1,28 @@
+"""Ticks and crosses."""
+
+from functools import lru_cache
+
+from shared.japanese.folding import fold
+from shared.problems import invalid
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(fold(text).split())
+
+
+@lru_cache(maxsize=4096)
+def word_of(cell: str) -> str:
+    return fold(cell).replace(" ", "")
+
+
+TICK = words("○ 〇 ◯ ● ◎ ✓ ✔ ☑ レ 1 はい yes y true 該当 有 あり 有り")
+CROSS = words("× ✕ ✖ x 0 いいえ no n false 非該当 無 なし 無し")
+NO = CROSS | words("該当なし 特になし 対象外 - ー / □ ☐ none")
+
+
+def read_flag(heading: str, cell: str) -> bool:
+    if word_of(cell) not in TICK | NO:
+        raise invalid(
+            heading, "該当するときは○、しないときは空欄にしてください。", "Use ○ for yes, and a blank for no."
+        )
+    return word_of(cell) in TICK

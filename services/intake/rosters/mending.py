@@ -1,0 +1,50 @@
+"""The bad rows of a roster as a CSV file, to mend and send again. Each keeps what the rows around it said."""
+
+from services.intake.rosters.layout import Line
+from services.intake.rosters.roster import BadRow
+from services.intake.rosters.vocabulary import SPANNING
+from shared.problems import Language
+from shared.sheets.wording import CURE_HEADING, FORM_3_TITLE, ROW_HEADING
+from shared.sheets.writing import csv_text
+
+_TITLES = {"deceased": "死亡者名簿", "injured": "負傷者名簿", "missing": "安否不明者名簿"}
+
+
+def _above(line: Line) -> list[list[str]]:
+    context = line.context
+    title = _TITLES.get(context.kind or "", "避難者名簿") + f" {FORM_3_TITLE}" * context.form_3
+    pairs = {
+        "避難所名": context.location or context.likely_location,
+        "避難所住所": context.location_address,
+        "作成日時": context.written_at,
+    }
+    if context.household_card:
+        pairs |= {"世帯代表者": "―", "住所": context.address}
+    return [[title], *([key, value] for key, value in pairs.items() if value)]
+
+
+def _headings(line: Line) -> list[str]:
+    """One that spans several columns is written once."""
+    columns = line.table.columns
+    spans = [n > 0 and column.field in SPANNING and column == columns[n - 1] for n, column in enumerate(columns)]
+    return ["" if spanned else column.heading for column, spanned in zip(columns, spans, strict=True)]
+
+
+class Mending:
+    def __init__(self, language: Language) -> None:
+        self._language = language
+        self._last: list[list[str]] | None = None
+
+    def text_for(self, bad: BadRow) -> str:
+        """With the title and the headings, whenever they differ from those of the row before."""
+        source = bad.source
+        headings = _headings(source) if isinstance(source, Line) else []
+        headings += [""] * (len(source.cells) - len(headings))
+        kept = [n for n, heading in enumerate(headings) if heading not in (ROW_HEADING, CURE_HEADING)]
+        above = _above(source) if isinstance(source, Line) else []
+        above.append([ROW_HEADING, CURE_HEADING, *(headings[n] for n in kept)])
+        cure = f"{bad.column}: {bad.phrase.say(self._language)}"
+        row = [f"{bad.sheet} {bad.row}".strip(), cure, *(source.cells[n] for n in kept)]
+        text = ("\ufeff" if self._last is None else "") + csv_text([*(above if above != self._last else []), row])
+        self._last = above
+        return text

@@ -1,0 +1,170 @@
+"""Whether someone is unhurt, hurt or dead. Nobody is dead unless the roster says so, and the missing are refused."""
+
+import re
+
+from services.intake.rosters.identity_cells import Cells, Values, as_time
+from services.intake.rosters.marks import NO, TICK, read_flag, word_of, words
+from services.intake.rosters.surroundings import Kind
+from services.intake.rosters.vocabulary import FORM_2_ONLY
+from shared.japanese.dates import is_rough_time
+from shared.japanese.folding import fold, says_nothing
+from shared.problems import Invalid, invalid
+from shared.records.words import SEVERITY, STATUS
+
+_LIVING = words("生存 生存確認 確認済 確認済み 済 避難済 避難済み 避難中 避難 在宅 入院 入院中 safe alive found") | TICK
+_DASHES = words("- ー / □ ☐")
+_UNHURT = words("けがなし 怪我なし 無傷 異常なし 良好 健康 ok")
+_DEAD = re.compile(fold(r"(?:死亡(?:確認済?み?|退院)?|死去|逝去|deceased|dead|died)(?![^\s(:、,。/])"))
+_MISSING = re.compile(
+    fold("(?:行方不明|安否不明|所在不明|捜索中|連絡(?:が?取れ|が?つか|不可|なし)|missing|unaccounted)")
+)
+_AND_MORE = re.compile(r"(.+?)[\s(（:：、,]+(.+?)[)）]?", re.DOTALL)
+_TRIAGE = {
+    **dict.fromkeys(words("赤 i 1 red 最優先"), "serious"),
+    **dict.fromkeys(words("黄 黄色 ii 2 yellow 待機"), "moderate"),
+    **dict.fromkeys(words("緑 iii 3 green 保留"), "minor"),
+}
+
+
+def _missing(field: str) -> Invalid:
+    return invalid(
+        field,
+        "安否が確認できていない人は登録できません。確認できたら「無事」「負傷」「死亡」のいずれかを書いてください。",
+        "The missing are not recorded. Once this person is confirmed, write 無事, 負傷 or 死亡 as their status.",
+    )
+
+
+def _unclear_death(field: str) -> Invalid:
+    return invalid(
+        field,
+        "死亡かどうか決められません。死亡なら状態の欄に「死亡」と書くか、死亡の欄に状況か「不明」を書いてください。"
+        "生存者は死亡の欄を空欄にし、死亡者の名簿から外してください。",
+        "It is not clear whether this is a death. If it is, give the status 死亡, or fill in the "
+        "columns about the death, "
+        "if only with 不明. For the living, leave those blank, and keep them out of a list of the dead.",
+    )
+
+
+class _Reading:
+    def __init__(self) -> None:
+        self.stated: dict[str, str] = {}  # Each field that gives a status.
+        self.severity = ""
+        self.condition: list[str] = []
+        self.confirmed = False
+
+    def take(self, field: str, cell: str) -> None:
+        word, strict = word_of(cell), field in ("status", "safety")
+        if _MISSING.match(word) or (field == "safety" and (says_nothing(word) or word in NO)):
+            raise _missing(field)
+        self.confirmed = self.confirmed or field == "safety"
+        parts = _AND_MORE.fullmatch(cell)
+        first = parts[1] if parts and not STATUS.knows(cell) else cell
+        if field == "status" and word in TICK | NO - _DASHES:
+            self.stated[field] = "injured" if word in TICK else "uninjured"
+        elif _DEAD.match(fold(cell)):
+            self.stated[field] = "deceased"
+        elif word in _UNHURT and strict:
+            self.stated[field] = "uninjured"
+        elif word in _LIVING and strict:
+            self.stated[field] = ""
+        elif SEVERITY.knows(first) and word_of(first) not in words("その他 other"):
+            self.stated[field], self.severity = "injured", first
+        elif STATUS.knows(first) and (strict or word_of(first) not in TICK | NO):
+            self.stated[field] = STATUS.read(first) or ""
+        elif strict and not says_nothing(word):
+            raise invalid(
+                field,
+                "「無事」「負傷」「死亡」のいずれかにしてください。",
+                "Use 無事 (safe), 負傷 (injured) or 死亡 (dead).",
+            )
+        if (not strict and field not in self.stated) or first != cell:
+            self.condition.append(cell)
+
+    def take_triage(self, cell: str) -> None:
+        word = re.sub(r"タッ?グ|群|\(.*", "", word_of(cell))
+        if word in _TRIAGE:
+            self.severity = self.severity or _TRIAGE[word]
+        elif "deceased" not in self.stated.values() and not self.severity and not says_nothing(word):
+            # A black tag is not a confirmed death, nor can the family be told "injured".
+            raise invalid(
+                "triage",
+                "赤・黄・緑のいずれかにしてください。黒のときは、医師の確認を経て転帰の列に「死亡」か「重症」と書いてください。",
+                "Use red, yellow or green. For black, once a doctor has confirmed it, give the status 死亡 or 重症.",
+            )
+
+
+def _is_a_death(cells: Cells, fields: set[str | None], reading: _Reading, kind: Kind | None) -> bool:
+    said = {field: word_of(cells[field][0]) for field in FORM_2_ONLY & cells.keys()}
+    said = {
+        field: word
+        for field, word in said.items()
+        if word not in NO | words("生存 無事") and re.search(r"[^\W_ー]", word)
+    }
+    if "deceased" in reading.stated.values():
+        if well := [field for field, status in reading.stated.items() if field == "safety" and status != "deceased"]:
+            raise _unclear_death(well[0])
+        return True
+    if kind == "deceased":
+        if alive := [field for field in reading.stated if field != "status"]:
+            raise _unclear_death(alive[0])
+        return True
+    if not FORM_2_ONLY & fields:
+        return False
+    if fields & {"status", "safety", "state", "condition", "location", "deceased", "severity", "triage"} or kind:
+        if all(map(says_nothing, said.values())):
+            return False
+        if not reading.stated and ("location" not in cells or "death_time" in said):
+            return True
+    elif said:
+        return True
+    raise _unclear_death(min(said or FORM_2_ONLY & fields))
+
+
+def read_status(cells: Cells, fields: set[str | None], kind: Kind | None, placed: bool) -> Values:
+    """`placed`: the roster says where the person is."""
+    reading = _Reading()
+    for field in ("status", "safety", "state"):
+        for cell in cells.get(field, ()):
+            reading.take(field, cell)
+    severity = " ".join(cells.get("severity", ()))
+    if severity and (_DEAD.match(fold(severity)) or word_of(severity) in NO | _UNHURT | words("無事")):
+        reading.take("status" if word_of(severity) in NO | _UNHURT else "severity", severity)
+    else:
+        reading.severity = severity or reading.severity
+    for cell in cells.get("condition", ()):
+        if word_of(cell) in words("死亡 deceased dead 行方不明 安否不明 missing"):
+            reading.take("condition", cell)
+        else:
+            reading.condition.append(cell)
+    if any(word_of(cell) == "死亡" or read_flag("deceased", cell) for cell in cells.get("deceased", ())):
+        reading.stated["deceased"] = "deceased"
+    dead = _is_a_death(cells, fields, reading, kind)
+    if (
+        not dead
+        and not reading.confirmed
+        and not reading.stated
+        and (kind == "missing" or ("safety" in fields and not placed))
+    ):
+        raise _missing("safety" if "safety" in fields else "name")
+    for cell in () if dead else cells.get("triage", ()):
+        reading.take_triage(cell)
+
+    injuries = [cell for cell in cells.get("injury", ()) if word_of(cell) not in NO | _UNHURT]
+    stated = set(reading.stated.values())
+    hurt = (
+        "injured" in stated
+        or (reading.severity and "status" not in reading.stated)
+        or (not any(stated) and (injuries or kind == "injured"))
+    )
+    values = {
+        "status": "deceased" if dead else "injured" if hurt else max(stated, default=""),
+        "severity": reading.severity,
+    }
+    told = [*reading.condition, *injuries]
+    if dead:
+        time = as_time(" ".join(cells.get("death_time", ())))
+        rough = bool(time) and is_rough_time(time)
+        told = [*([f"死亡日時: {time}"] if rough else []), *cells.get("death", ()), *told]
+        values |= {"death_time": "" if rough else time, "death_place": " ".join(cells.get("death_place", ()))}
+    places = [*(cells.get("remains", ()) if dead else ()), *cells.get("location", ())]
+    return values | {"condition": "、".join(told), "location": "、".join(dict.fromkeys(places))}

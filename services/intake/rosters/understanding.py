@@ -1,0 +1,54 @@
+"""How a roster was read, as the user is shown it."""
+
+from collections.abc import Iterable
+
+from msgspec import Struct, field
+
+from services.intake.rosters.mending import Mending
+from services.intake.rosters.roster import BadRow, Roster, UnderstoodTable
+from shared.problems import Language
+
+MOST_REJECTIONS_LISTED = 10_000
+_LONGEST_REJECTED_CSV = 8_000_000
+
+
+class Rejection(Struct, omit_defaults=True):
+    row: int
+    column: str
+    message: str
+    sheet: str = ""
+
+
+class SkippedRow(Struct):
+    """Row 0 is a whole sheet."""
+
+    sheet: str
+    row: int
+    message: str
+
+
+class Understanding(Struct, kw_only=True):
+    """`rejected_csv` is a file of the rejected rows, to mend and send again. `skipped` rows are not people."""
+
+    accepted: int = 0
+    rejected: list[Rejection] = field(default_factory=list)
+    rejected_count: int = 0
+    rejected_csv: str = ""
+    tables: list[UnderstoodTable] = field(default_factory=list)
+    unknown_columns: list[str] = field(default_factory=list)
+    skipped: list[SkippedRow] = field(default_factory=list)
+    skipped_count: int = 0
+
+    def describe(self, roster: Roster, language: Language) -> None:
+        self.tables, self.unknown_columns = roster.tables, roster.unknown_columns
+        self.skipped = [SkippedRow(sheet, row, why.say(language)) for sheet, row, why in roster.skipped]
+        self.skipped_count = roster.skipped_count
+
+    def reject(self, rows: Iterable[BadRow], mending: Mending, language: Language) -> None:
+        text = []
+        for bad in rows:
+            self.rejected_count += 1
+            if len(self.rejected) < MOST_REJECTIONS_LISTED and len(self.rejected_csv) < _LONGEST_REJECTED_CSV:
+                self.rejected.append(Rejection(bad.row, bad.column, bad.phrase.say(language), bad.sheet))
+                text.append(mending.text_for(bad))
+        self.rejected_csv += "".join(text)

@@ -1,0 +1,82 @@
+"""A roster as it arrives in a request."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import cast
+from uuid import uuid4
+
+import msgspec
+from python_multipart.exceptions import FormParserError
+from starlette.datastructures import FormData, UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
+from starlette.requests import Request
+
+from services.intake import store
+from services.intake.forms.form import Form
+from services.intake.forms.reading import read_form
+from services.intake.importing import Upload
+from services.intake.rosters.files.sheets import LARGEST_FILE
+from shared.japanese.dates import now
+from shared.problems import invalid
+from shared.roles import Account
+from shared.runtime.service import Service
+from shared.web.decoding import limited_stream
+
+_FIELDS = {
+    "file": {
+        "type": "string",
+        "contentMediaType": "application/octet-stream",
+        "description": "CSV, TSV, xlsx, xls, ods or PFIF",
+    },
+    "written_at": {"type": "string", "description": "For rows without a time"},
+    "location": {"type": "string", "description": "For rows without a location"},
+    "columns": {"type": "string", "description": "A JSON object, from a heading or a column's letter to its field"},
+    "again": {"enum": ["true", "false"], "description": "Enter rows anew although an earlier file had them"},
+}
+SCHEMA = {"type": "object", "required": ["file"], "properties": _FIELDS}
+
+
+async def _form(request: Request) -> FormData:
+    not_a_form = invalid(
+        "file",
+        "ファイルを multipart/form-data の file として送ってください。",
+        "Send the file as the multipart field `file`.",
+    )
+    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        raise not_a_form
+    stream = limited_stream(request, LARGEST_FILE + 64 * 1024)
+    try:
+        form = await MultiPartParser(request.headers, stream, max_files=1, max_fields=10).parse()
+    except (MultiPartException, FormParserError):
+        raise not_a_form from None
+    if not isinstance(form.get("file"), UploadFile):
+        await form.close()
+        raise not_a_form
+    return form
+
+
+def _read(form: FormData, saved: dict[str, str]) -> Upload:
+    given = {field: text.strip() for field, text in form.items() if isinstance(text, str) and text.strip()}
+    for field in given.keys() - _FIELDS.keys():
+        raise invalid(field[:100], f"使える項目: {', '.join(_FIELDS)}", f"The fields are: {', '.join(_FIELDS)}")
+    if (again := given.pop("again", "false")) not in ("true", "false"):
+        raise invalid("again", "true か false にしてください。", "Give true or false.")
+    try:
+        corrections = msgspec.json.decode(given.pop("columns", "{}"), type=dict[str, str])
+    except msgspec.DecodeError:
+        raise invalid(
+            "columns", '{"見出し": "name"} の形のJSONにしてください。', 'Give JSON such as {"heading": "name"}.'
+        ) from None
+    read_form(Form(description="-", written_at=given.get("written_at"), location=given.get("location")), uuid4(), now())
+    return Upload(cast(UploadFile, form["file"]).file, given, saved | corrections, again == "true")
+
+
+@asynccontextmanager
+async def receive(service: Service, caller: Account, request: Request) -> AsyncIterator[Upload]:
+    form = await _form(request)
+    try:
+        async with service.engine.connect() as connection:
+            saved = await store.saved_columns(connection, caller.user)
+        yield _read(form, saved)
+    finally:
+        await form.close()

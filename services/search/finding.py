@@ -1,0 +1,71 @@
+"""A staff search, in the shared area or in the caller's own."""
+
+from collections.abc import AsyncIterator, Mapping
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from services.search import engines, store
+from services.search.people import for_the_red_cross
+from shared.matching import near
+from shared.messages import SearchArea
+from shared.problems import Language
+from shared.records.terms import Query
+from shared.records.views import EntryPage, ShownEntry
+from shared.roles import Account
+from shared.runtime.service import Service
+from shared.web.downloads import check_size
+
+_CANDIDATES = 300
+_MOST_NEAR = 20
+_EXPORTED_AT_A_TIME = 1000
+
+
+class NearMatch(Struct):
+    entry: ShownEntry
+    reasons: list[str]
+
+
+class Finder(NamedTuple):
+    service: Service
+    incident: str
+    caller: Account
+    own: bool
+
+    async def page(self, query: Query, after: int, limit: int, for_export: bool = False) -> EntryPage:
+        if self.own:
+            question = SearchArea(
+                incident=self.incident,
+                area=self.caller.org,
+                query=query,
+                after=after,
+                limit=limit,
+                for_export=for_export,
+            )
+            return await self.service.bus.ask("consolidation", question)
+        red_cross = self.caller.role == "red_cross"
+        total, found = await engines.find(self.service, store.Search(self.incident, query, after, limit + 1, red_cross))
+        page = found[:limit]
+        items = [for_the_red_cross(hit.person.entry) if red_cross else hit.person.entry for hit in page]
+        return EntryPage(total, items, str(page[-1].sequence) if len(found) > len(page) else None)
+
+    async def near_matches(self, criteria: Mapping[str, str], whole: bool, language: Language) -> list[NearMatch]:
+        """The nearest first."""
+        found = [
+            (nearness, entry)
+            for attempt in near.attempts(criteria, whole)
+            for entry in (await self.page(attempt.query, 0, _CANDIDATES)).items
+            if (nearness := near.nearness(criteria, attempt, entry))
+        ]
+        best: dict[object, NearMatch] = {}
+        for nearness, entry in sorted(found, key=lambda each: each[0].cost):
+            best.setdefault(entry.id, NearMatch(entry, [reason.say(language) for reason in nearness.reasons]))
+        return list(best.values())[:_MOST_NEAR]
+
+    async def every_page(self, query: Query) -> AsyncIterator[list[ShownEntry]]:
+        after: str | None = "0"
+        while after:
+            page = await self.page(query, int(after), _EXPORTED_AT_A_TIME, for_export=True)
+            check_size(page.total)
+            yield page.items
+            after = page.next

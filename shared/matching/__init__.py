@@ -1,0 +1,1 @@
+"""Whether two entries may be one person. Pure functions."""

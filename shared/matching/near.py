@@ -1,0 +1,131 @@
+"""Near matches for a search that found nobody: one slip in a name or a date, another address, or a missing item."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from shared.japanese.names import bare_names, name_forms
+from shared.japanese.places import place_of
+from shared.matching.evidence import FINDINGS, compare_dates, compare_places, is_a_slip
+from shared.problems import Phrase
+from shared.records.criteria import query_for
+from shared.records.entry import Entry
+from shared.records.terms import MAY_BE_LACKING, NAMES, Query, Test, terms_of
+
+_MOST_CUTS = 8
+_LACKS = {
+    "name": Phrase("氏名の記載がない", "The record has no name"),
+    "kana": Phrase("フリガナの記載がない", "The record has no reading"),
+    "birth_date": Phrase("生年月日の記載がない", "The record has no birth date"),
+    "sex": Phrase("性別の記載がない", "The record has no sex"),
+    "address": Phrase("住所の記載がない", "The record has no address"),
+    "nationality": Phrase("国籍の記載がない", "The record has no nationality"),
+    "description": Phrase("識別情報の記載がない", "The record has no description"),
+}
+_COSTS = {"name_slip": 3, "birth_date_slip": 3, "birth_date_close": 4, "birth_date_in_part": 5, "other_sex": 5}
+_COSTS |= {"address_variant": 1, "address_missing": 1, "address_in_part": 1, "address_slip": 2, "same_town": 4}
+_COSTS |= {"other_address": 6}
+
+
+class Attempt(NamedTuple):
+    """A query in which one field is loosened, or none."""
+
+    loosened: str | None
+    query: Query
+
+
+class Nearness(NamedTuple):
+    cost: int
+    reasons: list[Phrase]
+
+
+def _spellings(name: str) -> Iterator[tuple[tuple[str, ...], str]]:
+    """Each with the slots that it is looked for in."""
+    forms = name_forms(bare_names(name)[-1])
+    yield from ((("name",), form) for form in [*forms.written[-1:], *forms.reordered[:1]])
+    yield from ((("from_kana", "from_latin"), form) for form in forms.from_latin[:2])
+
+
+def _with_a_slip(name: str) -> Query:
+    """Wherever a name is cut, one slip leaves one side whole, unless it swaps the two characters at the cut."""
+    conditions: Query = [[] for _ in range(_MOST_CUTS)]
+    for slots, text in _spellings(name):
+        least = 1 if slots == ("name",) else 2
+        cuts = range(least, len(text) - least + 1)
+        for n, tests in enumerate(conditions if cuts else ()):
+            cut = cuts[n * len(cuts) // _MOST_CUTS]
+            swapped = text[: cut - 1] + text[cut] + text[cut - 1] + text[cut + 1 :]
+            tests += [Test(slot, part, part is swapped) for slot in slots for part in (text[:cut], text[cut:], swapped)]
+    return [list(tests) for tests in dict.fromkeys(map(tuple, conditions)) if tests]
+
+
+def _dates_near(day: date) -> list[Test]:
+    near = {day + timedelta(days) for days in range(-31, 32)} if 1 < day.year < 9999 else set()
+    others = [(day.year + years, day.month, day.day) for years in range(-100, 101)]
+    for parts in (*others, *((day.year, month, day.day) for month in range(1, 13)), (day.year, day.day, day.month)):
+        with suppress(ValueError):
+            if date(*parts).year == day.year or compare_dates(day, date(*parts)) == "birth_date_slip":
+                near.add(date(*parts))
+    return [Test("birth_date", str(each), True) for each in sorted(near)]
+
+
+def _loosened(field: str, value: str, alone: bool) -> Query | None:
+    if field in NAMES:
+        return _with_a_slip(value) or None
+    if field == "birth_date":
+        return [_dates_near(date.fromisoformat(value))]
+    if field == "address" and alone:
+        town = place_of(value).town
+        return [[Test("address", piece, False) for piece in (town[:2], town[-2:])]] if town else None
+    return [] if field in ("address", "sex") and not alone else None
+
+
+def attempts(criteria: Mapping[str, str], whole: bool) -> list[Attempt]:
+    """The field that says most must always be there. Any other may be lacking."""
+    telling = [field for field in (*NAMES, "description", "birth_date", "address") if field in criteria]
+    if not telling:
+        return []
+
+    def query(without: str | None, required: str) -> Query:
+        return [
+            [*tests, Test("lacks", field, True)] if field in MAY_BE_LACKING and field != required else tests
+            for field, value in criteria.items()
+            if field != without
+            for tests in query_for({field: value}, whole)
+        ]
+
+    found = [Attempt(None, query(None, required)) for required in telling[:2] if len(criteria) > 1]
+    for field, value in criteria.items():
+        others = [other for other in telling if other != field]
+        if (loose := _loosened(field, value, alone=not others)) is not None:
+            found.append(Attempt(field, query(field, (others or [field])[0]) + loose))
+    return found
+
+
+def _difference(field: str, value: str, entry: Entry) -> str | None:
+    if field in NAMES:
+        terms = terms_of(entry)
+        slips = (
+            is_a_slip(text, form) for slots, text in _spellings(value) for slot in slots for form in terms.get(slot, ())
+        )
+        return "name_slip" if any(slips) else None
+    if field == "birth_date":
+        return compare_dates(date.fromisoformat(value), entry.birth_date) if entry.birth_date else None
+    if field == "address":
+        return compare_places(place_of(value), place_of(entry.address)) if entry.address else None
+    return "other_sex" if entry.sex not in (None, value) else None
+
+
+def nearness(criteria: Mapping[str, str], attempt: Attempt, entry: Entry) -> Nearness | None:
+    """None if the entry was found by the loosened query, and is not near after all."""
+    terms = terms_of(entry)
+    lacking = [field for field in criteria if field in terms.get("lacks", ()) and field != attempt.loosened]
+    reasons = [_LACKS[field] for field in lacking]
+    cost = len(lacking) + 4 * ("name" in lacking)
+    if attempt.loosened is None:
+        return Nearness(cost, reasons) if lacking else None
+    difference = _difference(attempt.loosened, criteria[attempt.loosened], entry)
+    if difference not in _COSTS or (difference == "other_address" and criteria.keys().isdisjoint(NAMES)):
+        return None
+    return Nearness(cost + _COSTS[difference], [FINDINGS[difference].phrase, *reasons])

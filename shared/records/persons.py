@@ -1,0 +1,75 @@
+"""People: identity keys, joined where an organiser has merged them."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+from uuid import UUID
+
+from shared.records.consent import Wishes, wishes_of
+from shared.records.facts import (
+    Distinction,
+    Known,
+    Merge,
+    MergeAhead,
+    Pairing,
+    Record,
+    by_person,
+    latest_pairings,
+)
+from shared.records.supersession import Standing, standing_of
+
+Groups = dict[UUID, frozenset[UUID]]
+
+
+class Person(NamedTuple):
+    keys: frozenset[UUID]
+    # The key that stands for them all.
+    lead: UUID
+    facts: list[Known]
+    standing: Standing
+    wishes: Wishes
+
+
+def linked_keys(facts: Iterable[Known]) -> set[UUID]:
+    """Whose facts are needed as well. A merge that was undone counts, since the other side must be worked out anew."""
+    return {fact.other for fact in facts if isinstance(fact, Merge | MergeAhead)}
+
+
+def _groups(pairings: Sequence[Pairing], heed_distinctions: bool) -> Groups:
+    """A merge counts once the marks of both its sides are here, so that either side sees the same group.
+
+    Merges made by different bodies may chain. One that would join two who were marked as two people is passed over.
+    """
+    latest = latest_pairings(pairings)
+    apart = [pair for pair, mark in latest.items() if isinstance(mark, Distinction) and heed_distinctions]
+    groups: Groups = {}
+    for (a, b), mark in sorted(latest.items(), key=lambda item: (item[1].at, item[1].id)):
+        if isinstance(mark, Merge | MergeAhead) and isinstance(latest.get((b, a)), Merge | MergeAhead):
+            joined = groups.get(a, frozenset([a])) | groups.get(b, frozenset([b]))
+            if not any(joined.issuperset(pair) for pair in apart):
+                groups |= dict.fromkeys(joined, joined)
+    return groups
+
+
+def people_of(facts: Sequence[Known]) -> dict[UUID, Person]:
+    """By each of their keys. The facts must include those of every linked key."""
+    own = by_person(facts)
+    pairings = [fact for fact in facts if isinstance(fact, Pairing)]
+    merged = _groups([mark for mark in pairings if not isinstance(mark, MergeAhead)], heed_distinctions=True)
+    # What one of them withholds is withheld of all, even before the merge has been reported.
+    bound = _groups(pairings, heed_distinctions=False)
+    people: dict[UUID, Person] = {}
+    for key in own:
+        if key in people:
+            continue
+        keys = merged.get(key) or frozenset([key])
+        about = [fact for each in sorted(keys) for fact in own[each]]
+        restricting = [
+            fact.statement() if isinstance(fact, Record) else fact
+            for each in sorted(bound.get(key, keys) - keys)
+            for fact in own[each]
+            if not isinstance(fact, Pairing)
+        ]
+        standing = standing_of(about)
+        lead = min((fact.person for fact in about if isinstance(fact, Record)), default=min(keys))
+        people |= dict.fromkeys(keys, Person(keys, lead, about, standing, wishes_of(about + restricting, standing)))
+    return people

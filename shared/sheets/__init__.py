@@ -1,0 +1,1 @@
+"""Entries as files that a spreadsheet opens, and that intake reads back."""

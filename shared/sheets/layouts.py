@@ -1,0 +1,110 @@
+"""Entries as rows: in full, and as Form 3. Pure functions."""
+
+from datetime import date, datetime
+
+from msgspec.structs import asdict
+
+from shared.japanese.dates import JAPAN, in_era
+from shared.records.entry import CLASSES
+from shared.records.views import ShownEntry
+from shared.sheets.wording import (
+    DRILL,
+    FORM_3_TITLE,
+    HEADINGS,
+    ID_HEADING,
+    LIMIT_LABELS,
+    VALUES,
+    answer_in_words,
+    labelled,
+)
+from shared.sheets.writing import Layout
+
+_FORM_3_ITEMS = {
+    "name": "①氏名",
+    "kana": "②フリガナ",
+    "birth_date": "③出生の年月日",
+    "sex": "④男女の別",
+    "address": "⑤住所",
+    "nationality": "⑥国籍",
+    "description": "⑦その他個人を識別するための情報",
+    "status": "⑧負傷（疾病）の該当",
+    "condition": "⑨負傷又は疾病の状況",
+    "location": "⑩現在の居所",
+    "contact": "⑪連絡先その他必要情報",
+}
+_FORM_3_ANSWERS = [
+    "⑫親族・同居者への回答の希望",
+    "⑬知人への回答の希望",
+    "⑭親族・同居者・知人以外の者への回答又は公表の同意",
+]
+_IN_FORM_3_REMARKS = [field for field in HEADINGS if field not in (*_FORM_3_ITEMS, *CLASSES, "remarks")]
+_FORM_1_ANSWERS = [
+    "⑫親族・同居者への回答を希望しない",
+    "⑬知人への回答を希望しない",
+    "⑭親族・同居者・知人以外への回答又は公表",
+]
+
+
+def _text(field: str, value: object) -> str:
+    if isinstance(value, datetime):
+        return value.astimezone(JAPAN).replace(tzinfo=None).isoformat(" ")
+    if isinstance(value, bool):
+        return "○" if value else "×" if field == "evacuee" else ""
+    return VALUES[field][str(value)] if value and field in VALUES else str(value or "")
+
+
+def _cells(entry: ShownEntry) -> dict[str, str]:
+    values = asdict(entry) | {inquirers: answer_in_words(entry.consent.of(inquirers)) for inquirers in CLASSES}
+    if entry.consent_giver:
+        values |= {f"giver_{part}": text for part, text in asdict(entry.consent_giver).items()}
+    return {field: _text(field, values.get(field)) for field in HEADINGS}
+
+
+def in_full(drill: bool) -> Layout:
+    return Layout("安否情報", [*HEADINGS.values(), ID_HEADING], [[DRILL]] if drill else [])
+
+
+def full_row(entry: ShownEntry) -> list[str]:
+    return [*_cells(entry).values(), str(entry.id)]
+
+
+def form_3(drill: bool, at: datetime, body: str, by: str) -> Layout:
+    above = [
+        [DRILL * drill + FORM_3_TITLE],
+        ["報告日時", f"{in_era(at.date())} {at.hour}時{at.minute}分"],
+        ["市町村名", body],
+        ["担当者名", by],
+    ]
+    return Layout("様式第3号", [*_FORM_3_ITEMS.values(), *_FORM_3_ANSWERS, HEADINGS["remarks"], ID_HEADING], above)
+
+
+def form_3_row(entry: ShownEntry) -> list[str]:
+    cells = _cells(entry)
+    if isinstance(entry.birth_date, date):
+        cells["birth_date"] = in_era(entry.birth_date)
+    answers = [entry.consent.of(inquirers) for inquirers in CLASSES]
+    lines = [labelled(LIMIT_LABELS[each], cells[each]) for each in CLASSES if isinstance(entry.consent.of(each), tuple)]
+    lines += [
+        labelled(HEADINGS[field], cells[field].replace("○", "") if field == "protected" else cells[field])
+        for field in _IN_FORM_3_REMARKS
+        if cells[field]
+    ]
+    if entry.remarks:
+        lines.append(labelled(HEADINGS["remarks"]) + entry.remarks)
+    marks = ["" if answer is None else "有" if answer else "無" for answer in answers]
+    return [*(cells[field] for field in _FORM_3_ITEMS), *marks, "\n".join(lines), str(entry.id)]
+
+
+def template() -> Layout:
+    """Form 1, with a row for each person."""
+    family, acquaintance, others = _FORM_1_ANSWERS
+    choices = {_FORM_3_ITEMS[field]: list(VALUES[field].values()) for field in ("sex", "status")}
+    choices |= {family: ["○", "未確認"], acquaintance: ["○", "未確認"], others: ["同意する", "同意しない", "未確認"]}
+    above = [
+        ["安否情報 名簿"],
+        ["避難所名", ""],
+        ["作成日時", ""],
+        ["※⑫と⑬は、回答を希望しない人だけ○。本人に確かめていないときは「未確認」。日時は年から書いてください。"],
+    ]
+    headings = [*_FORM_3_ITEMS.values(), *_FORM_1_ANSWERS, HEADINGS["protected"], HEADINGS["remarks"]]
+    return Layout("名簿", headings, above, choices | {HEADINGS["protected"]: ["○"]})

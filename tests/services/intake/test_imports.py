@@ -1,0 +1,101 @@
+"""Sending a list again, and correcting how it is read."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.nation import SUZU, WAJIMA, at, ok, refused
+from tests.rosters import HOME, read, xlsx
+
+HEAD = "No,氏名,生年月日,性別,住所,状況\n"
+
+
+def added(nation, content, **fields):
+    result = ok(nation.upload(content, **fields))
+    return result["accepted"] - result["already_stored"]
+
+
+def test_tomorrows_longer_copy_adds_only_what_changed(nation):
+    today = f"{HEAD}1,訓練 一,S55.4.1,男,{HOME},軽症\n2,訓練 二,,,,\n"
+    tomorrow = f"{HEAD}1,訓練 三,,,,\n2,訓練 二,,,,\n3,訓練 一,1980-04-01,男性,{HOME},重症\n"
+    assert added(nation, today, written_at=at(9)) == 2
+    assert added(nation, tomorrow, written_at=at(9, day=2)) == 2
+    assert added(nation, today, written_at=at(9)) == 0
+    assert added(nation, xlsx({"a": [line.split(",") for line in tomorrow.splitlines()]})) == 0
+    assert {entry["name"]: entry.get("severity") for entry in nation.area()} == {
+        "訓練 一": "serious",
+        "訓練 二": None,
+        "訓練 三": None,
+    }
+    assert len(nation.area()) == 3
+
+
+def test_a_row_that_changes_and_changes_back_is_entered_both_times(nation):
+    for number, state in enumerate(["軽症", "重症", "軽症"]):
+        assert added(nation, f"{HEAD}{number},訓練 一,S55.4.1,男,{HOME},{state}\n") == 1
+    assert [entry["severity"] for entry in nation.area()] == ["minor"]
+
+
+def test_people_with_the_same_row_are_never_taken_for_one(nation):
+    row = "不明,男,70代\n"
+    assert [added(nation, f"氏名,性別,年齢\n{row * count}", location="第一") for count in (2, 3)] == [2, 1]
+    assert added(nation, f"氏名,性別,年齢\n{row}", location="第二") == 1
+    assert added(nation, f"氏名,性別,年齢\n{row}", location="第二", org=SUZU) == 1
+
+
+def test_a_withdrawn_row_comes_back_only_on_request(nation):
+    assert added(nation, "氏名\n訓練 一\n") == 1
+    nation.mark(nation.area()[0]["id"], "withdrawal")
+    assert [added(nation, "氏名\n訓練 一\n\n", **more) for more in ({}, {"again": "true"}, {"again": "true"})] == [
+        0,
+        1,
+        0,
+    ]
+
+
+def test_a_file_that_is_sent_twice_at_once_is_stored_once(nation):
+    content = "氏名\n" + "訓練 一\n" * 1200
+    nation.installation.token(WAJIMA, "input")
+    with ThreadPoolExecutor() as threads:
+        assert sum(threads.map(lambda _: added(nation, content), range(3))) == 1200
+    assert nation.get("/entries", role="input")["total"] == 1200
+
+
+def test_a_day_of_leaving_is_recorded(nation):
+    ok(nation.upload("氏名,退所日\n訓練 一,2025-09-03\n"))
+    assert nation.area()[0]["departed_on"] == "2025-09-03"
+
+
+@pytest.fixture
+def call(installation):
+    def call(method, path, role="counter", **request):
+        return installation.call(method, f"/rosters{path}", SUZU, role, **request)
+
+    yield call
+    ok(call("PUT", "/columns", json={"columns": {}}))
+
+
+def test_a_preview_shows_the_reading_and_a_saved_mapping_is_the_accounts_own(call):
+    def preview(role="counter", **data):
+        content = "名簿\n氏名,おうち\n訓練 一,輪島市1\n,輪島市2\n".encode()
+        return ok(call("POST", "/preview", role, files={"file": ("x", content)}, data=data))
+
+    first = preview()
+    assert first["tables"][0]["columns"][1] == {"letter": "B", "heading": "おうち", "field": "unknown"}
+    assert (first["accepted"], first["rejected"][0]["row"], first["skipped"][0]["row"]) == (1, 4, 1)
+    assert read(first["rejected_csv"].replace(",,輪島市2", ",訓練 二,輪島市2"), "name") == ["訓練 二"]
+    assert preview(columns=json.dumps({"B": "address"}))["sample"][0]["address"] == "輪島市1"
+    ok(call("PUT", "/columns", json={"columns": {"おうち": "address"}}))
+    assert (preview()["unknown_columns"], preview("input")["unknown_columns"]) == ([], ["おうち"])
+
+
+@pytest.mark.parametrize("columns", [{"a": "nothing"}, {"B": "name"}, {"a" * 301: "name"}])
+def test_a_mapping_that_cannot_be_saved_is_refused(call, columns):
+    assert refused(call("PUT", "/columns", json={"columns": columns}), 422)["errors"][0]["field"] == "columns"
+
+
+@pytest.mark.parametrize("format", ["xlsx", "csv"])
+def test_the_template_is_a_roster_with_nobody_in_it(call, nation, format):
+    result = ok(nation.upload(call("GET", f"/template?format={format}").content))
+    assert (result["accepted"], result["rejected"], result["unknown_columns"]) == (0, [], [])

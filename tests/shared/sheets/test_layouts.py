@@ -1,0 +1,112 @@
+"""What goes out in a file comes back in whole."""
+
+import csv
+import io
+from datetime import date
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from msgspec.structs import replace
+
+from shared.problems import Invalid
+from shared.records.views import show
+from shared.sheets import layouts
+from shared.sheets.writing import WRITERS
+from tests.facts import NOW, consents, record
+from tests.rosters import rows
+
+TRICKY = [
+    "=1+1",
+    "+81",
+    "-",
+    "@a",
+    "'=a",
+    "'",
+    "0900",
+    "1-2-3",
+    "同上",
+    "〃",
+    "合計",
+    "氏名",
+    "#N/A",
+    "<r>&</r>",
+    "_x0041_",
+]
+TRICKY += ["𠮷\U000e0100", 'a,"b"\r\nc', "【支援措置】", "【備考】a", "男・女", "死亡", "行方不明", "29312", "※"]
+texts = st.sampled_from(TRICKY) | st.text(st.characters(exclude_categories=["Cc", "Cs"]), max_size=8)
+TEXT_FIELDS = "name kana alias postal_code address nationality condition location location_address contact remarks"
+forms = st.fixed_dictionaries(
+    {"description": texts, "consent": consents},
+    optional={
+        **dict.fromkeys(TEXT_FIELDS.split(), texts),
+        "birth_date": st.dates(date(1890, 1, 1), date(2025, 1, 1)).map(str),
+        "sex": st.sampled_from(["male", "female", "other"]),
+        "status": st.sampled_from(["uninjured", "injured", "deceased"]),
+        "severity": st.sampled_from(["serious", "other"]),
+        "location_kind": st.sampled_from(["hospital", "other"]),
+        "death_time": st.just("2025-09-01 01:02:03"),
+        "consent_giver": st.just({"name": "訓練 和", "relationship": "妻", "contact": "090"}),
+        **dict.fromkeys(["evacuee", "protected", "consent_changed"], st.booleans()),
+    },
+)
+LAYOUTS = {
+    "full": (layouts.in_full(drill=True), layouts.full_row),
+    "form3": (layouts.form_3(True, NOW, "輪島市", "clerk"), layouts.form_3_row),
+}
+
+
+def written(format, layout, entries):
+    writer = WRITERS[format](file := io.BytesIO(), LAYOUTS[layout][0])
+    writer.write(map(LAYOUTS[layout][1], entries))
+    writer.close()
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.parametrize("layout", LAYOUTS)
+@settings(max_examples=60)
+@given(st.lists(forms, min_size=1, max_size=6), st.sampled_from([None, date(2025, 9, 2)]))
+def test_an_export_imports_again_without_loss(format, layout, forms, left):
+    records = []
+    for form in forms:
+        try:
+            records.append(record(written=1 / 7, person={}, **form))
+        except Invalid:
+            continue
+    shown = [show(each, "current", None if each.deceased else left) for each in records]
+    back = rows(written(format, layout, shown))
+    assert [getattr(row, "phrase", None) for row in back] == [None] * len(records)
+    assert [replace(row.entry, id=row.exported_id) for row in back] == [each.entry for each in records]
+    assert [row.departed_on for row in back] == [each.departed_on for each in shown]
+
+
+def test_no_cell_is_a_formula():
+    entries = [show(record(remarks=text), "current") for text in ("=1+1", "+1", "-1", "@a", "<r><t>a</t></r>")]
+    cells = [
+        cell for row in openpyxl.load_workbook(io.BytesIO(written("xlsx", "full", entries))).active for cell in row
+    ]
+    assert {cell.data_type for cell in cells if cell.value} == {"s"}
+    assert {"=1+1", "<r><t>a</t></r> "} <= {cell.value for cell in cells}
+    content = written("csv", "full", entries)
+    assert content.startswith("\ufeff【訓練】\r\n".encode())
+    assert [
+        cell for row in csv.reader(io.StringIO(content.decode())) for cell in row if cell[:1] in tuple("=+-@")
+    ] == []
+
+
+def test_form_3_by_hand_has_blanks_that_were_not_asked_and_fixed_words_that_only_narrow():
+    head = (
+        "様式第３号\n報告日時,令和7年9月2日 "
+        "9時\n氏名,⑫親族・同居者への回答の希望,⑬知人への回答の希望,⑭公表の同意,備考\n"
+    )
+    content = f'{head}一,有,無,,\n二,有,無,有,"【⑫の範囲】氏名、居所のみ\n【⑬の範囲】氏名のみ\n【支援措置】\n車椅子"\n'
+    a, b = (row.entry for row in rows(content))
+    assert (a.consent.family, a.consent.acquaintance, a.consent.others, a.written_at.day) == (True, False, None, 2)
+    assert (b.consent.family, b.consent.acquaintance, b.protected, b.remarks) == (
+        ("name", "location"),
+        False,
+        True,
+        "車椅子",
+    )
