@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 from shared.japanese.numerals import NUMERALS, arabic_numerals
@@ -48,6 +48,7 @@ def narrow(text: str) -> str:
     return " ".join(text.split())
 
 
+@lru_cache(maxsize=256)  # Reading one entry folds each of its fields several times.
 def fold(text: str) -> str:
     """Ignores width, Latin case, hiragana against katakana and the forms of one character. Keeps spaces."""
     return narrow(text).casefold().translate(_notation()).strip()

@@ -36,6 +36,8 @@ def name_key(name: str) -> str | None:
 
 def name_forms(name: str) -> NameForms:
     words = [word for word in _GAP.split(fold(name)) if word]
+    if not words:
+        return NameForms([], [], [], [])
     orders = [words]
     if 1 < len(words) <= _MOST_WORDS_REORDERED:
         orders += [words[n:] + words[:n] for n in range(1, len(words))]
@@ -43,7 +45,7 @@ def name_forms(name: str) -> NameForms:
         orders.append(words[::-1])
 
     def skeletons(by_word: dict[str, str | None]) -> list[str]:
-        if not words or not all(by_word.values()):
+        if not all(by_word.values()):
             return []
         return [romaji.join([by_word[word] or "" for word in order]) for order in orders]
 
