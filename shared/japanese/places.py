@@ -12,7 +12,7 @@ _CITY_AND_WARD = re.compile("(.+市)([^市]+区)")
 # In Kyoto the nearest crossing is named before the town, or is not.
 _CROSSING = re.compile(r".+(?:[上下]ガ?ル|[東西]入ル?)(?:\d+筋目)?(?:[東西南北]側)?(?=\D)")
 _OPTIONAL = re.compile(r"町(?=\d|$)|(?<=\d)条(?=\D)")
-_BETWEEN_NUMBERS = re.compile(r"(?<=\d)(?:条|町目)(?=\d)")
+_BETWEEN_NUMBERS = re.compile(r"(?<=\d)(?:条|町目|番町|ノ町)(?=\d)")
 
 
 class Place(NamedTuple):

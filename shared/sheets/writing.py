@@ -16,6 +16,8 @@ MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
 }
 MOST_ROWS = 1_000_000
+# LibreOffice does not fit a row to its text by itself, and each height that is set stays in memory.
+_ROWS_FITTED = 50_000
 
 
 class Layout(NamedTuple):
@@ -45,6 +47,16 @@ class CsvWriter:
         self._file.flush()
 
 
+def _width(heading: str) -> int:
+    if any(word in heading for word in ("住所", "備考", "ID")):
+        return 40
+    return 20 if any(word in heading for word in ("氏名", "フリガナ", "日", "情報", "状況", "現在の居所")) else 12
+
+
+def _lines(text: str, width: int) -> int:
+    return sum(1 + len(line.encode("cp932", "replace")) // width for line in text.split("\n"))
+
+
 class XlsxWriter:
     def __init__(self, file: IO[bytes], layout: Layout) -> None:
         import xlsxwriter  # Slow to import, and seldom needed.
@@ -55,24 +67,30 @@ class XlsxWriter:
         )
         self._sheet = sheet = self._book.add_worksheet(layout.name)
         self._row = 0
+        self._widths: list[int] = []
         # As text, what is typed later stays as typed too: 1-2-3 does not become a date.
-        text = self._book.add_format({"num_format": "@"})
-        bold = self._book.add_format({"bold": True, "bottom": 1, "bg_color": "#E6E6E6", "text_wrap": True})
+        text = self._book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
+        bold = self._book.add_format(
+            {"bold": True, "bottom": 1, "bg_color": "#E6E6E6", "text_wrap": True, "valign": "top"}
+        )
         top = len(layout.above)
         for column, heading in enumerate(layout.headings):
-            wide = any(word in heading for word in ("住所", "備考", "情報", "状況", "現在の居所", "ID"))
-            sheet.set_column(column, column, 40 if wide else 20 if "日" in heading else 16, text)
+            sheet.set_column(column, column, _width(heading), text)
             if choices := (layout.choices or {}).get(heading):
                 sheet.data_validation(top + 1, column, MOST_ROWS, column, {"validate": "list", "source": choices})
         sheet.freeze_panes(top + 1, 1)
         sheet.set_landscape()
+        sheet.set_paper(8)  # A3
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(top)
-        self.write(layout.above)
+        self.write(layout.above, self._book.add_format())
+        self._widths = [_width(heading) for heading in layout.headings]
         self.write([layout.headings], bold)
 
     def write(self, rows: Rows, style: object = None) -> None:
         for row in rows:
+            if self._row < _ROWS_FITTED and (lines := max(map(_lines, row, self._widths), default=1)) > 1:
+                self._sheet.set_row(self._row, min(16 * lines, 400))
             for column, text in enumerate(row):
                 if text:  # The library would pass text within <r> and </r> through as markup.
                     self._sheet.write_string(self._row, column, f"{text} " if text.endswith("</r>") else text, style)
