@@ -13,7 +13,6 @@ x-service: &service
   build: {context: ., dockerfile: deploy/Dockerfile}
   deploy: {replicas: 2}
   read_only: true
-  tmpfs: [/tmp]
   cap_drop: [ALL]
   networks: [inside]
   # Not on NATS or OpenSearch: a service starts without them.

@@ -11,6 +11,8 @@ FROM python:3.11-slim
 RUN useradd --system --uid 10001 --no-create-home anpi
 COPY --from=build /opt/anpi /opt/anpi
 ENV PATH=/opt/anpi/bin:$PATH ANPI_HOST=0.0.0.0 ANPI_PORT=8080
+# Uploads and exports are spooled there, and the rest of the file system can be read-only.
+VOLUME /tmp
 USER 10001
 EXPOSE 8080
 HEALTHCHECK --interval=10s --timeout=5s --start-period=60s \

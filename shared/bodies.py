@@ -48,6 +48,10 @@ def tier_above(code: str) -> str:
     return above
 
 
+def is_at_or_above(code: str, other: str) -> bool:
+    return code in (other, bodies()[other].reports_to, FDMA)
+
+
 def prefecture_of(code: str) -> str:
     """The name of a municipality's prefecture, or any other body's own."""
     body = bodies()[code]

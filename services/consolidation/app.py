@@ -17,4 +17,5 @@ wiring = Wiring(
     },
     responders={SearchArea: handlers.search_area},
     background=[matching.match_as_they_arrive],
+    measure=matching.measure,
 )

@@ -9,8 +9,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 from services.consolidation import store
 from services.consolidation.tables import placements
 from shared.messages import Area
-from shared.records.consent import is_restriction
-from shared.records.entry import CLASSES, Consent
+from shared.records.consent import consent_to_pass_on
 from shared.records.facts import Record, RemarksReview
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing
@@ -23,9 +22,8 @@ _AT_A_TIME = 1000
 def _with_all_restrictions(entry: ShownEntry, person: Person) -> ShownEntry:
     """The file leaves out earlier entries, but not what they refused."""
     if sum(isinstance(fact, Record | RemarksReview) for fact in person.facts) > 1:
-        in_force = person.wishes.as_consent(entry.status == "deceased")
-        answers = [(in_force if is_restriction(in_force.of(each)) else entry.consent).of(each) for each in CLASSES]
-        entry = replace(entry, consent=Consent(*answers))
+        in_force = consent_to_pass_on(person.wishes.allowances, entry.status == "deceased")
+        entry = replace(person.identified(entry), consent=in_force)
     return replace(entry, protected=bool(person.wishes.protecting))
 
 

@@ -1,8 +1,9 @@
 """An organiser's decisions about one entry, each recorded as marks."""
 
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import asynccontextmanager
 from datetime import date, datetime, timedelta
+from functools import partial
 from itertools import product
 from typing import Literal, TypedDict
 from uuid import UUID, uuid4
@@ -194,9 +195,7 @@ class Case:
         self._facts = list({fact.id: fact for fact in [*self._facts, *more]}.values())
         return record, people_of(self._facts)[record.person]
 
-    def _decide(
-        self, kind: type[Merge | Distinction | Reconsideration], a: Record, b: Record, reason: str | None
-    ) -> None:
+    def _decide(self, kind: Callable[..., AnyMark], a: Record, b: Record, reason: str | None) -> None:
         for one, other in ((a, b), (b, a)):
             self.marks.append(kind(**self._on(one), other=other.person, other_entry=other.id, reason=reason))
 
@@ -219,7 +218,8 @@ class Case:
 
     async def merge(self, other_id: UUID, reason: str | None) -> None:
         other, them = await self._other(other_id)
-        if other.person in self._person.keys:
+        # A merge is made again although it stands here, since a higher tier may have undone it.
+        if other.person in self._person.keys and not self._pairs([self.record.person], [other.person], Merge):
             return
         if not (self._standing.history and them.standing.history):
             raise _nothing_to_do("取り消された登録は統合できません。", "A withdrawn entry cannot be merged.")
@@ -234,32 +234,44 @@ class Case:
                 self._decide(Reconsideration, a, b, reason)
         self._decide(Merge, self.record, other, reason)
 
+    def _split(self, other: Record, reason: str | None) -> None:
+        records = {fact.id: fact for fact in self._facts if isinstance(fact, Record)}
+        for a, b in self._merges_between(other):
+            self._decide(Reconsideration, a, b, reason)
+        for mark in latest_pairings(self._person.facts).values():
+            if isinstance(mark, Distinction) and mark.through_a_merge and mark.entry in records:
+                signature = self._on(records[mark.entry])
+                back = signature | {"id": uuid4(), "entry": mark.other_entry, "person": mark.other}
+                self.marks.append(Reconsideration(**signature, other=mark.other, other_entry=mark.other_entry))
+                self.marks.append(Reconsideration(**back, other=mark.person, other_entry=mark.entry))
+
     async def distinguish(self, other_id: UUID, reason: str | None) -> None:
         other, them = await self._other(other_id)
-        if other.person not in self._person.keys:
-            pairs = self._pairs(self._person.keys, them.keys, None)
+        chosen = {self.record.person, other.person}
+        if other.person in self._person.keys:
+            self._split(other, reason)
+            self.marks = [
+                mark for mark in self.marks if not isinstance(mark, Pairing) or {mark.person, mark.other} != chosen
+            ]
         else:
-            pairs = [(self.record, other)]
-            for a, b in self._merges_between(other):
-                if b.person != other.person:
-                    self._decide(Reconsideration, a, b, reason)
-        for a, b in pairs:
-            self._decide(Distinction, a, b, reason)
+            decided = self._pairs(self._person.keys, them.keys, Distinction)
+            for a, b in self._pairs(self._person.keys, them.keys, None):
+                if {a.person, b.person} != chosen and (a, b) not in decided:
+                    self._decide(partial(Distinction, through_a_merge=True), a, b, reason)
+        self._decide(Distinction, self.record, other, reason)
 
     async def reconsider(self, other_id: UUID, reason: str | None) -> None:
         other, them = await self._other(other_id)
         if other.person in self._person.keys:
-            pairs = self._merges_between(other)
+            self._split(other, reason)
         else:
-            pairs = self._pairs(self._person.keys, them.keys, Distinction) + self._pairs(
-                self._person.keys, them.keys, Merge
-            )
-        if not pairs:
+            for kind in (Distinction, Merge):
+                for a, b in self._pairs(self._person.keys, them.keys, kind):
+                    self._decide(Reconsideration, a, b, reason)
+        if not self.marks:
             raise _nothing_to_do(
                 "この2件は統合も別人の指定もされていません。", "These two are neither merged nor marked as two people."
             )
-        for a, b in pairs:
-            self._decide(Reconsideration, a, b, reason)
 
 
 @asynccontextmanager

@@ -9,6 +9,7 @@ from hashlib import blake2b
 from uuid import UUID
 
 import msgspec
+from prometheus_client import Gauge
 from sqlalchemy import BigInteger, bindparam, func, select, true
 from sqlalchemy.dialects.postgresql import ARRAY, array
 from sqlalchemy.ext.asyncio import AsyncConnection
@@ -24,6 +25,7 @@ from shared.runtime.service import Service
 _AT_A_TIME = 500
 # Long enough for single entries to gather into a batch.
 _PAUSE = 0.5
+_WAITING = Gauge("anpi_unmatched_entries", "Entries that have yet to be compared for suspects")
 _RECORD = msgspec.json.Decoder(Record)
 _PROFILE = msgspec.msgpack.Decoder(Profile)
 
@@ -115,6 +117,11 @@ async def match_as_they_arrive(service: Service) -> None:
                 most = max(most, await match_some(connection, incident))
         if most < _AT_A_TIME:
             await asyncio.sleep(_PAUSE)
+
+
+async def measure(service: Service) -> None:
+    async with service.engine.connect() as connection:
+        _WAITING.set(await connection.scalar(select(func.count()).select_from(unmatched)) or 0)
 
 
 async def catch_up(service: Service, incident: str, seconds: float) -> int:

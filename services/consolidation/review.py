@@ -13,7 +13,6 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation import store
 from services.consolidation.tables import placements
 from shared.messages import Area
-from shared.records.consent import is_covered
 from shared.records.identity import Name, names_alike
 from shared.records.persons import Person
 from shared.records.terms import name_grams
@@ -53,7 +52,7 @@ def _covered(people: dict[UUID, Person], hiders: dict[Name, set[UUID]]) -> Itera
         names = names_alike(record.likeness for record in person.standing.history)
         for hider in sorted({hider for name in names for hider in hiders.get(name, ())} - {key}):
             other = people[hider]
-            if any(is_covered(person.standing, person.wishes, each, other.wishes.likenesses) for each in other.keys):
+            if any(person.is_covered(each, other.wishes.likenesses) for each in other.keys):
                 entries = show_standing(person, person.standing.live[-1:]) + show_standing(
                     other, other.standing.live[-1:]
                 )

@@ -139,7 +139,7 @@ async def import_roster(
     Good rows are stored, and bad ones come back with their row, column and cure.
     """
     async with uploads.receive(service, caller, request) as upload:
-        result, refused = await importing.import_roster(service, incident.id, caller, upload, language)
+        result, refused = await importing.import_roster(service, incident, caller, upload, language)
     if refused:
         await refusals.wait_for_outbox(service, Area(incident.id, caller.org))
     return result

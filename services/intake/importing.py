@@ -17,9 +17,13 @@ from services.intake.rosters.headings import Corrections
 from services.intake.rosters.mending import Mending
 from services.intake.rosters.roster import BadRow, GoodRow, Roster
 from services.intake.rosters.understanding import Understanding
+from shared.bodies import is_at_or_above
+from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
-from shared.problems import Language, Phrase
+from shared.messages import Area
+from shared.problems import Language, Phrase, invalid
 from shared.records.entry import Entry
+from shared.records.facts import Record
 from shared.records.identity import derived_id
 from shared.roles import Account
 from shared.runtime.database import lock
@@ -83,19 +87,24 @@ def preview(upload: Upload, language: Language) -> Preview:
     return result
 
 
-async def _exported_from_here(transaction: Transaction, incident: str, body: str, rows: list[_Prepared]) -> set[UUID]:
-    """The rows that are still what one of the body's own entries was when it was exported."""
+async def _originals(transaction: Transaction, incident: str, body: str, rows: list[_Prepared]) -> dict[UUID, Record]:
+    """The entry of each row that is as it was exported, if this body made it or would get it in a report."""
     exported = [(each.row.exported_id, each.row.entry) for each in rows if each.row.exported_id]
-    if not exported:
-        return set()
-    stored = await store.own_entries(transaction.connection, incident, body, [id for id, _ in exported])
-    return {entry.id for id, entry in exported if stored.get(id) == replace(entry, id=id)}
+    stored = await store.records(transaction.connection, incident, [id for id, _ in exported]) if exported else {}
+    return {
+        entry.id: original
+        for id, entry in exported
+        if (original := stored.get(id))
+        and original.entry == replace(entry, id=id)
+        and is_at_or_above(body, original.body)
+    }
 
 
 class _Import:
     def __init__(self, service: Service, incident: str, clerk: Account, upload: Upload, id: UUID, at: datetime) -> None:
         self._service, self._incident, self._clerk = service, incident, clerk
         self._upload, self._id, self._at = upload, id, at
+        self._copies = listings.Copies(incident, id)
 
     def prepare(self, row: GoodRow) -> _Prepared:
         record = make_record(row.entry, self._incident, self._clerk, self._at, row.position, CORRELATION_ID.get())
@@ -105,39 +114,49 @@ class _Import:
 
     async def store(self, rows: list[_Prepared], rows_done: int) -> int:
         """Returns how many were new."""
+        area = Area(self._incident, self._clerk.org)
         async with self._service.transaction() as transaction:
-            await lock(transaction.connection, ("intake", self._incident, self._clerk.org))
+            await lock(transaction.connection, ("intake", *area))
             if not await store.note_progress(transaction.connection, self._id, rows_done):
                 return 0
-            listed = [each.listed for each in rows]
-            unchanged = await listings.note_rows(transaction.connection, self._incident, self._id, listed)
-            if not self._upload.again:
-                exported = await _exported_from_here(transaction, self._incident, self._clerk.org, rows)
-                rows = [each for each, old in zip(rows, unchanged, strict=True) if not old]
-                rows = [each for each in rows if each.row.entry.id not in exported]
-            return await store.store_entries(transaction, [each.submission for each in rows])
+            compared = await self._copies.compare(transaction.connection, [each.listed for each in rows])
+            if self._upload.again:
+                return await store.store_entries(transaction, [each.submission for each in rows])
+            originals = await _originals(transaction, *area, rows)
+            new, passed_up = [], []
+            for (row, submission, _), (unchanged, earlier) in zip(rows, compared, strict=True):
+                if not unchanged and (original := originals.get(row.entry.id)) and original.body != area.body:
+                    passed_up.append(submission._replace(record=original))
+                elif not unchanged and not original:
+                    new.append(submission._replace(earlier=earlier))
+            await store.pass_up(transaction, area, passed_up)
+            return len(passed_up) + await store.store_entries(transaction, new)
 
 
 def _no_time(count: int, received_at: datetime) -> Phrase:
     time = f"{received_at:%Y-%m-%d %H:%M}"
     return Phrase(
         f"記入日時のない{count}件は、受信した {time} に記入されたものとしました。名簿の日時は "
-        f"written_at で指定できます。",
+        f"written_at と again を付けて送り直すと指定できます。",
         f"{count} rows had no time, so they count as written when received, at {time}. "
-        "Give the roster's own time as written_at.",
+        "To enter them at the roster's own time, set `written_at` and `again`.",
     )
 
 
 async def import_roster(
-    service: Service, incident: str, clerk: Account, upload: Upload, language: Language
+    service: Service, opened: Incident, clerk: Account, upload: Upload, language: Language
 ) -> tuple[ImportResult, bool]:
     """The result, and whether any row refused someone close."""
-    received_at = now()
+    incident, received_at = opened.id, now()
     fingerprint = await asyncio.to_thread(fingerprint_of, upload.file)
     options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again])
     result = ImportResult(id=derived_id(incident, clerk.org, fingerprint, options))
     undated, refusals, mending = 0, False, Mending(language)
     with await asyncio.to_thread(Roster, upload.file, upload.corrections) as roster:
+        if roster.is_of_a_drill and not opened.drill:
+            raise invalid(
+                "file", "訓練のファイルは、訓練の事案に取り込んでください。", "A drill's file goes only into a drill."
+            )
         result.describe(roster, language)
         async with service.engine.begin() as connection:
             progress = store.ImportProgress(result.id, fingerprint, received_at, roster.length, 0)
@@ -156,6 +175,8 @@ async def import_roster(
     async with service.engine.begin() as connection:
         await store.note_progress(connection, result.id, roster.length)
         result.held = (await read_holds(connection, tables.holds, incident, clerk.org)).entries
-    warnings = [_STORED_EARLIER] * bool(result.already_stored) + [_no_time(undated, received_at)] * bool(undated)
+    warnings = [_STORED_EARLIER] * bool(result.already_stored and not upload.again) + [
+        _no_time(undated, received_at)
+    ] * bool(undated)
     result.warnings = [warning.say(language) for warning in warnings]
     return result, refusals

@@ -1,9 +1,10 @@
 """What each body's lists last said of each person, so that tomorrow's copy adds only what changed.
 
 A row is compared with the latest file that had the person, and not with every file: a status that goes from one
-thing to another and back has changed twice.
+thing to another and back has changed twice. In doubt a row is entered, since a duplicate can be merged.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from hashlib import blake2b
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake.rosters.roster import GoodRow
-from services.intake.tables import listings
+from services.intake.tables import imports, listings
 from shared.japanese.names import name_key
 from shared.records.facts import Record
 from shared.records.identity import derived_id
@@ -25,6 +26,18 @@ from shared.runtime.database import among, upsert_rows
 class Listed(NamedTuple):
     person: UUID
     content: str
+    record: Record
+
+
+class Earlier(NamedTuple):
+    entry: UUID
+    person: UUID
+
+
+class Comparison(NamedTuple):
+    unchanged: bool
+    # For a changed row that lacks one of the four items: the entry that an earlier copy made under the same name.
+    earlier: Earlier | None
 
 
 class _Listing(Struct, array_like=True):
@@ -32,7 +45,10 @@ class _Listing(Struct, array_like=True):
 
     file: UUID | None = None
     rows: dict[str, int] = field(default_factory=dict)
+    file_before: UUID | None = None
     rows_before: dict[str, int] = field(default_factory=dict)
+    entered: Earlier | None = None
+    entered_before: Earlier | None = None
 
 
 _LISTING = msgspec.json.Decoder(_Listing)
@@ -48,23 +64,52 @@ def listed(incident: str, row: GoodRow, record: Record) -> Listed:
         who = f"{name}\n{entry.birth_date}\n{entry.sex}\n{record.likeness.address}" if name else content
     else:
         who = str(record.person)
-    return Listed(derived_id(incident, record.body, row.list_location, who), content)
+    return Listed(derived_id(incident, record.body, row.list_location, who), content, record)
 
 
-async def note_rows(connection: AsyncConnection, incident: str, file: UUID, rows: Sequence[Listed]) -> list[bool]:
-    """Whether each row is one that an earlier file had."""
-    found = await connection.execute(select(listings).where(among(listings.c.person, {row.person for row in rows})))
-    known = {row.person: _LISTING.decode(row.data) for row in found}
-    unchanged = []
-    for person, content in rows:
-        listing = known.get(person) or _Listing()
-        if listing.file != file:
-            listing = known[person] = _Listing(file, {}, listing.rows)
-        listing.rows[content] = listing.rows.get(content, 0) + 1
-        unchanged.append(listing.rows[content] <= listing.rows_before.get(content, 0))
-    if known:
+class Copies:
+    """Compares one file with the earlier ones, a batch at a time."""
+
+    def __init__(self, incident: str, file: UUID) -> None:
+        self._incident, self._file = incident, file
+        self._rows = 0
+        self._in_common: Counter[UUID | None] = Counter()
+
+    async def _earlier_copies(self, connection: AsyncConnection) -> tuple[set[UUID], set[UUID]]:
+        """The files that have most of their people in common with this one, and those older than the chief of them."""
+        files = select(imports.c.id, imports.c.rows, imports.c.received_at)
+        found = (await connection.execute(files.where(among(imports.c.id, filter(None, self._in_common))))).all()
+        copies = [each for each in found if 2 * self._in_common[each.id] > min(each.rows, self._rows)]
+        chief = max(copies, key=lambda each: (self._in_common[each.id], each.received_at), default=None)
+        return {each.id for each in copies}, {
+            each.id for each in found if chief and each.received_at < chief.received_at
+        }
+
+    async def compare(self, connection: AsyncConnection, rows: Sequence[Listed]) -> list[Comparison]:
+        if not rows:
+            return []
+        found = await connection.execute(select(listings).where(among(listings.c.person, {row.person for row in rows})))
+        known = {row.person: _LISTING.decode(row.data) for row in found}
+        for row in rows:
+            if (old := known.get(row.person) or _Listing()).file != self._file:
+                known[row.person] = _Listing(self._file, {}, old.file, old.rows, old.entered, old.entered)
+        self._rows += len(rows)
+        self._in_common.update(known[row.person].file_before for row in rows)
+        copies, outdated = await self._earlier_copies(connection)
+
+        comparisons = []
+        for person, content, record in rows:
+            listing = known[person]
+            listing.rows[content] = listing.rows.get(content, 0) + 1
+            # A name alone is the same person only on the same list. Whoever was off the last copy has come back.
+            counts = listing.file_before in copies if record.incomplete else listing.file_before not in outdated
+            unchanged = counts and listing.rows[content] <= listing.rows_before.get(content, 0)
+            comparisons.append(Comparison(unchanged, listing.entered_before if counts else None))
+            if record.incomplete and not unchanged:
+                listing.entered = Earlier(record.id, record.person)
         values = [
-            {"person": key, "incident": incident, "data": msgspec.json.encode(each)} for key, each in known.items()
+            {"person": key, "incident": self._incident, "data": msgspec.json.encode(each)}
+            for key, each in known.items()
         ]
         await connection.execute(upsert_rows(listings, values))
-    return unchanged
+        return comparisons

@@ -13,13 +13,14 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake.forms.form import Form
+from services.intake.listings import Earlier
 from services.intake.metrics import count_entries
 from services.intake.tables import entries, imports, saved_mappings
-from shared.messages import EntriesStored, RestrictionsStated
+from shared.messages import Area, EntriesStored, RestrictionsStated
 from shared.problems import Problem
 from shared.records.consent import is_restriction
-from shared.records.entry import CLASSES, Entry
-from shared.records.facts import Departure, Fact, Record, Restriction
+from shared.records.entry import CLASSES
+from shared.records.facts import Departure, Fact, MergeAhead, Record, Restriction
 from shared.records.identity import derived_id
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, upsert_rows
@@ -33,6 +34,7 @@ class Submission(NamedTuple):
     record: Record
     digest: bytes
     departed_on: date | None = None
+    earlier: Earlier | None = None
 
 
 class ImportProgress(Struct):
@@ -114,11 +116,37 @@ def _departure(record: Record, on: date) -> Departure:
     )
 
 
+def _facts(submission: Submission) -> list[Fact]:
+    record, left = submission.record, submission.departed_on
+    return [record, _departure(record, left)] if left else [record]
+
+
+def _binding(record: Record, earlier: Earlier) -> list[Restriction]:
+    """Only an organiser merges the two. Until then, what either withholds is withheld of both."""
+    later = Earlier(record.id, record.person)
+    return [
+        MergeAhead(
+            id=derived_id(str(a.entry), str(b.entry)),
+            entry=a.entry,
+            person=a.person,
+            other=b.person,
+            other_entry=b.entry,
+            body=record.body,
+            by=record.entered_by,
+            at=record.received_at,
+        )
+        for a, b in ((later, earlier), (earlier, later))
+    ]
+
+
 async def _announce(transaction: Transaction, submissions: list[Submission]) -> None:
     stored: dict[tuple[str, str], list[Fact]] = defaultdict(list)
     restrictions: dict[tuple[str, str, bool], list[Restriction]] = defaultdict(list)
-    for incident, record, _, departed_on in submissions:
-        stored[incident, record.body] += [record, _departure(record, departed_on)] if departed_on else [record]
+    for each in submissions:
+        incident, record = each.incident, each.record
+        stored[incident, record.body] += _facts(each)
+        if each.earlier:
+            restrictions[incident, record.body, True] += _binding(record, each.earlier)
         urgent = refuses_someone_close(record)
         if urgent or any(is_restriction(record.entry.consent.of(inquirers)) for inquirers in CLASSES):
             restrictions[incident, record.body, urgent].append(record.statement())
@@ -160,11 +188,17 @@ async def note_progress(connection: AsyncConnection, id: UUID, rows_done: int) -
     return bool((await connection.execute(advance)).rowcount)
 
 
-async def own_entries(connection: AsyncConnection, incident: str, body: str, ids: list[UUID]) -> dict[UUID, Entry]:
+async def records(connection: AsyncConnection, incident: str, ids: list[UUID]) -> dict[UUID, Record]:
     found = await connection.scalars(
         select(entries.c.data).where(entries.c.incident == incident, among(entries.c.id, ids))
     )
-    return {record.id: record.entry for record in map(_RECORD.decode, found) if record.body == body}
+    return {record.id: record for record in map(_RECORD.decode, found)}
+
+
+async def pass_up(transaction: Transaction, area: Area, submissions: list[Submission]) -> None:
+    """Entries that have come up in a file stay the same entries, so that what is later reported about them applies."""
+    facts = [fact for each in submissions for fact in _facts(each)]
+    await transaction.send(EntriesStored(incident=area.incident, area=area.body, facts=facts))
 
 
 async def saved_columns(connection: AsyncConnection, user: str) -> dict[str, str]:

@@ -99,13 +99,18 @@ async def _drop_withdrawn(
         area = Area(incident, body)
         if area not in arrivals:
             continue
+        # The tier above may have had it from Form 3.
+        elsewhere = select(changes.c.fact).where(
+            changes.c.incident == incident, changes.c.origin == body, changes.c.area != body
+        )
+        unsent = {*withdrawn} - {*await connection.scalars(elsewhere.where(among(changes.c.fact, withdrawn)))}
         drop = (
             changes.update()
             .where(within(area), changes.c.report.is_(None) | among(changes.c.report, unsent_reports))
             .values(report=NEVER_SENT)
             .returning(changes.c.fact, changes.c.origin)
         )
-        gone = (await connection.execute(drop.where(among(changes.c.fact, withdrawn)))).all()
+        gone = (await connection.execute(drop.where(among(changes.c.fact, unsent)))).all()
         about_it = changes.c.kind.not_in(_ABOUT_THE_PERSON)
         if own := [row.fact for row in gone if row.origin == body]:
             gone = [*gone, *await connection.execute(drop.where(among(changes.c.entry, own), about_it))]

@@ -4,14 +4,16 @@ from collections.abc import AsyncIterator, Mapping
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from services.search import engines, store
 from services.search.people import for_the_red_cross
 from shared.matching import near
 from shared.messages import SearchArea
 from shared.problems import Language
+from shared.records.consent import consent_to_pass_on
 from shared.records.terms import Query
-from shared.records.views import EntryPage, ShownEntry
+from shared.records.views import EntryPage, PublishedPerson, ShownEntry
 from shared.roles import Account
 from shared.runtime.service import Service
 from shared.web.downloads import check_size
@@ -24,6 +26,10 @@ _EXPORTED_AT_A_TIME = 1000
 class NearMatch(Struct):
     entry: ShownEntry
     reasons: list[str]
+
+
+def _to_pass_on(person: PublishedPerson) -> ShownEntry:
+    return replace(person.entry, consent=consent_to_pass_on(person.allowances, person.entry.status == "deceased"))
 
 
 class Finder(NamedTuple):
@@ -46,7 +52,8 @@ class Finder(NamedTuple):
         red_cross = self.caller.role == "red_cross"
         total, found = await engines.find(self.service, store.Search(self.incident, query, after, limit + 1, red_cross))
         page = found[:limit]
-        items = [for_the_red_cross(hit.person.entry) if red_cross else hit.person.entry for hit in page]
+        items = [_to_pass_on(hit.person) if for_export else hit.person.entry for hit in page]
+        items = list(map(for_the_red_cross, items)) if red_cross else items
         return EntryPage(total, items, str(page[-1].sequence) if len(found) > len(page) else None)
 
     async def near_matches(self, criteria: Mapping[str, str], whole: bool, language: Language) -> list[NearMatch]:

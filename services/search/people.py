@@ -5,7 +5,6 @@ from uuid import UUID
 
 from msgspec.structs import replace
 
-from shared.records.consent import is_covered
 from shared.records.identity import Likeness, Name, names_alike
 from shared.records.persons import Person
 from shared.records.terms import IDENTIFYING, Terms, gives_nationality, is_foreign
@@ -13,13 +12,13 @@ from shared.records.views import PublishedPerson, ShownEntry, show
 
 
 def names_that_may_hide(person: Person) -> set[Name]:
-    return names_alike(record.likeness for record in person.standing.history)
+    return names_alike(person.likenesses)
 
 
 def is_for_the_red_cross(person: Person) -> bool:
     """By the last entry that gives a nationality, or else by the one shown."""
     stated = [record for record in person.standing.history if gives_nationality(record.entry)]
-    return is_foreign((stated or person.standing.live)[-1].entry)
+    return is_foreign(person.identified((stated or person.standing.live)[-1].entry))
 
 
 def terms(person: Person) -> Terms:
@@ -35,7 +34,7 @@ def published(person: Person, hiders: Mapping[UUID, Sequence[Likeness]]) -> Publ
     """None if there is no live entry, or the person is hiding, or may be someone who is."""
     standing, wishes = person.standing, person.wishes
     record = standing.shown
-    if record is None or wishes.hidden or any(is_covered(standing, wishes, *hider) for hider in hiders.items()):
+    if record is None or wishes.hidden or any(person.is_covered(*hider) for hider in hiders.items()):
         return None
     entry = replace(
         show(record, standing.states[record.id], standing.departures.get(record.id)),
@@ -45,7 +44,7 @@ def published(person: Person, hiders: Mapping[UUID, Sequence[Likeness]]) -> Publ
         protected=False,
         remarks=None if record.entry.protected else record.entry.remarks,
     )
-    return PublishedPerson(entry, wishes.allowances)
+    return PublishedPerson(person.identified(entry), wishes.allowances)
 
 
 def for_the_red_cross(entry: ShownEntry) -> ShownEntry:

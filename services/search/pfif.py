@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 from xml.sax.saxutils import escape
 
-from shared.bodies import FDMA, bodies
+from shared.bodies import bodies, is_at_or_above
 from shared.japanese.addresses import split_address
 from shared.records.consent import Fields
 from shared.records.views import PublishedPerson
@@ -41,7 +41,7 @@ def _elements(fields: dict[str, object], indent: str) -> str:
 def _allowed(person: PublishedPerson, body: str) -> Fields:
     """A body publishes only those whom it collected, or who were reported to it (第5 4(4))."""
     entry, others = person.entry, person.allowances["others"]
-    if body not in (FDMA, entry.body, bodies()[entry.body].reports_to) or others.refused or entry.under_confirmation:
+    if not is_at_or_above(body, entry.body) or others.refused or entry.under_confirmation:
         return frozenset()
     granted = others.granted or frozenset()
     return granted if others.ceiling is None else granted & others.ceiling

@@ -13,7 +13,9 @@ _ALIAS = re.compile(r"(.*[^\s(（])\s*[(（](?:通称[\s:：]*)?([^()（）]+)[)
 _NOT_AN_ALIAS = re.compile(
     r".*\d.*|[a-z甲乙丙]|[一二三四]|第.+|.*(?:[長次二三四五][男女]|双子|番目|人目)|[兄弟姉妹父母夫妻子孫男女大小上下仮]|[男女]児|[上下]ノ子"
 )
-_NOT_YET_NAMED = re.compile(r"ベビー|赤チャン|新生児|乳児|未命名|名無シ|^同上$|\bbaby\b")
+_NOT_YET_NAMED = re.compile(
+    r"ベビー|赤チャン|新生児|乳幼?児|[男女]児|第.子|ノ子(?:供|ドモ)?$|未命名|名無シ|^同上$|\bbaby\b"
+)
 _AFTER_A_NAME = re.compile(r"\s*(?:[?？]+|様|さま|さん|殿|ちゃん|くん)$")
 _KANA = re.compile("[ァ-ヶ][ァ-ヶーヽヾ ・=-]*")
 _MOST_WORDS_REORDERED = 5

@@ -4,10 +4,12 @@ A weight is roughly the log, in bits, of how much likelier the finding is for on
 by judgement, not trained.
 """
 
+import re
+import unicodedata
 from datetime import date
 from typing import NamedTuple
 
-from rapidfuzz.distance import OSA
+from rapidfuzz.distance import OSA, Postfix, Prefix
 
 from shared.japanese.places import Place
 from shared.matching.profiles import Name, Profile
@@ -61,6 +63,7 @@ FINDINGS = {
         ("address_missing", 0, "住所を比べられない", "An address is missing"),
         ("other_address", -2, "住所が違う", "The addresses differ"),
         ("crowded_address", 0, "多くの人がいる住所", "Many people give this address"),
+        ("same_description", 14, "識別情報が一致", "Same description"),
         ("same_sex", 0, "性別が一致", "Same sex"),
         ("sex_missing", 0, "性別の記載がない", "A sex is missing"),
         ("other_sex", -5, "性別が違う", "The sexes differ"),
@@ -68,12 +71,17 @@ FINDINGS = {
 }
 # What was added to the wrong year of an era: 大正 for 昭和, 昭和 for 平成, 平成 for 令和.
 _ERA_GAPS = (14, 63, 30)
+_KANJI_THEN_KANA = re.compile("([^ァ-ヶa-z]+)([ァ-ヶ-]{2,})")
 
 
 def is_a_slip(a: str, b: str) -> bool:
     """One character wrong, missing, extra or out of turn. In a long name in Latin letters, two."""
     most = 2 if min(len(a), len(b)) >= 12 and a.isascii() else 1
     return min(len(a), len(b)) > 1 and OSA.distance(a, b, score_cutoff=most) <= most
+
+
+def _script(text: str) -> str:
+    return unicodedata.name(text[0], "").partition(" ")[0]
 
 
 def _meet(a: tuple[str, ...], b: tuple[str, ...]) -> bool:
@@ -87,14 +95,24 @@ def _nearly_meet(a: tuple[str, ...], b: tuple[str, ...]) -> bool:
 
 def _is_a_part(a: tuple[str, ...], b: tuple[str, ...]) -> bool:
     short, long = sorted((a[0], b[0]), key=len)
+    if short.isascii() and len(long) - len(short) > 2:  # Without a middle name.
+        return Prefix.similarity(short, long) + Postfix.similarity(short, long) >= len(short)
     return (len(short) <= 2 or len(long) - len(short) > 1) and (long.startswith(short) or long.endswith(short))
 
 
 def _same_given_name(a: Name, b: Name) -> bool:
-    return any(
-        x.given and (y.written or y.reading)[0].endswith(x.given) and y.given in ("", x.given)
-        for x, y in ((a, b), (b, a))
-    )
+    x, y = ((each.written or each.reading)[0] for each in (a, b))
+    given = {each.given for each in (a, b) if each.given} or {x[-2:] if a.written and min(len(x), len(y)) > 2 else x}
+    return len(given) == 1 and x[0] != y[0] and x.endswith((*given,)) and y.endswith((*given,))
+
+
+def _given_name_in_kana(a: Name, b: Name) -> str | None:
+    """渡辺 さくら beside 渡辺 桜."""
+    for x, y in ((a, b), (b, a)):
+        parts = _KANJI_THEN_KANA.fullmatch(x.written[0])
+        if parts and y.written[0].startswith(parts[1]) and not _KANJI_THEN_KANA.fullmatch(y.written[0]):
+            return "name_missing" if not y.reading else "name_as_reading" if y.reading[0].endswith(parts[2]) else None
+    return None
 
 
 def _when_both_are_written(a: Name, b: Name) -> list[str] | None:
@@ -108,6 +126,8 @@ def _when_both_are_written(a: Name, b: Name) -> list[str] | None:
     if _meet(a.latin, b.latin) or (read_alike and bool(a.latin) != bool(b.latin)):
         return ["name_as_reading"]
     slip = _nearly_meet(a.written, b.written)
+    if not slip and (in_kana := _given_name_in_kana(a, b)):
+        return [in_kana]
     if read_alike:
         return ["name_slip_same_reading" if slip else "same_reading"]
     if _is_a_part(a.written, b.written) and not (both_read and not _is_a_part(a.reading, b.reading)):
@@ -121,7 +141,7 @@ def _when_both_are_written(a: Name, b: Name) -> list[str] | None:
     # Some characters are in kana on one side, or it is in Latin letters.
     if _nearly_meet(a.written, b.reading) or _nearly_meet(a.reading, b.written):
         return ["name_slip"]
-    return ["name_missing"] if bool(a.latin) != bool(b.latin) and not (a.sounds or b.sounds) else None
+    return ["name_missing"] if _script(a.written[0]) != _script(b.written[0]) and not (a.sounds or b.sounds) else None
 
 
 def compare_names(a: Name, b: Name) -> list[str] | None:

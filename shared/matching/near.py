@@ -1,6 +1,6 @@
 """Near matches for a search that found nobody: one slip in a name or a date, another address, or a missing item."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from shared.matching.evidence import FINDINGS, compare_dates, compare_places, is
 from shared.problems import Phrase
 from shared.records.criteria import query_for
 from shared.records.entry import Entry
-from shared.records.terms import MAY_BE_LACKING, NAMES, Query, Test, terms_of
+from shared.records.terms import MAY_BE_LACKING, NAMES, Query, Test, terms_of, tests_for
 
 _MOST_CUTS = 8
 _LACKS = {
@@ -23,6 +23,9 @@ _LACKS = {
     "nationality": Phrase("国籍の記載がない", "The record has no nationality"),
     "description": Phrase("識別情報の記載がない", "The record has no description"),
 }
+_ANY_NAME = "any name"
+_ANOTHER_NAME = Phrase("生年月日と住所は一致し、氏名が違う", "The same birth date and address, with another name")
+_ONE_OF_THE_NAMES = Phrase("氏名とフリガナの一方だけが一致", "Only one of the name and the reading matches")
 _COSTS = {"name_slip": 3, "birth_date_slip": 3, "birth_date_close": 4, "birth_date_in_part": 5, "other_sex": 5}
 _COSTS |= {"address_variant": 1, "address_missing": 1, "address_in_part": 1, "address_slip": 2, "same_town": 4}
 _COSTS |= {"other_address": 6}
@@ -87,20 +90,32 @@ def attempts(criteria: Mapping[str, str], whole: bool) -> list[Attempt]:
     if not telling:
         return []
 
-    def query(without: str | None, required: str) -> Query:
+    def query(without: Collection[str], required: str) -> Query:
         return [
             [*tests, Test("lacks", field, True)] if field in MAY_BE_LACKING and field != required else tests
             for field, value in criteria.items()
-            if field != without
-            for tests in query_for({field: value}, whole)
+            if field not in without
+            for tests in query_for({field: value}, whole and field != "address")
         ]
 
-    found = [Attempt(None, query(None, required)) for required in telling[:2] if len(criteria) > 1]
+    names = [field for field in NAMES if field in criteria]
+    found = [Attempt(None, query((), required)) for required in telling[:2] if len(criteria) > 1]
     for field, value in criteria.items():
-        others = [other for other in telling if other != field]
+        # A slip in a name is often in its reading too, so each is tried without the other.
+        without = names if field in names else [field]
+        others = [other for other in telling if other not in without]
         if (loose := _loosened(field, value, alone=not others)) is not None:
-            found.append(Attempt(field, query(field, (others or [field])[0]) + loose))
+            found.append(Attempt(field, query(without, (others or [field])[0]) + loose))
+    if names and criteria.keys() >= {"birth_date", "address"}:
+        found.append(
+            Attempt(_ANY_NAME, query_for({field: criteria[field] for field in ("birth_date", "address")}, whole))
+        )
     return found
+
+
+def _is_named(name: str, entry: Entry) -> bool:
+    terms = terms_of(entry)
+    return any(test.text in terms.get(test.slot, ()) for test in tests_for("name", name, whole=True))
 
 
 def _difference(field: str, value: str, entry: Entry) -> str | None:
@@ -124,7 +139,15 @@ def nearness(criteria: Mapping[str, str], attempt: Attempt, entry: Entry) -> Nea
     reasons = [_LACKS[field] for field in lacking]
     cost = len(lacking) + 4 * ("name" in lacking)
     if attempt.loosened is None:
-        return Nearness(cost, reasons) if lacking else None
+        return (
+            Nearness(cost or 1, reasons or [FINDINGS["address_in_part"].phrase])
+            if lacking or "address" in criteria
+            else None
+        )
+    if attempt.loosened == _ANY_NAME:
+        return Nearness(9, [_ANOTHER_NAME])
+    if attempt.loosened in NAMES and _is_named(criteria[attempt.loosened], entry):
+        return Nearness(cost + 1, [_ONE_OF_THE_NAMES, *reasons]) if len(criteria.keys() & NAMES) > 1 else None
     difference = _difference(attempt.loosened, criteria[attempt.loosened], entry)
     if difference not in _COSTS or (difference == "other_address" and criteria.keys().isdisjoint(NAMES)):
         return None

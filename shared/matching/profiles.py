@@ -6,13 +6,18 @@ from datetime import date
 from msgspec import Struct
 
 from shared.japanese.addresses import address_key
-from shared.japanese.folding import fold, narrow
+from shared.japanese.folding import fold, loosen, narrow
 from shared.japanese.names import bare_names, is_kana, name_forms, name_key
 from shared.japanese.places import Place, place_of
 from shared.records.entry import Entry, Sex
 
-_AGE = re.compile(r"(\d{1,3})(?:[-~〜](\d{1,3}))?(歳代|代|歳|才)(以上|前後|くらい|位|頃|ごろ)?")
-_YEAR = re.compile(r"(?:^|、)((?:19|20)\d\d)(?:年|[-/.]|、|$)")
+_AGE = re.compile(
+    r"(?:^|[、, (])(?:約|推定|年齢:?|満)? ?(\d{1,3})(?:[-~〜](\d{1,3}))?(歳代|代|歳|才)(以上|前後|"
+    r"くらい|位|頃|ごろ)?(?!の[子孫息娘])"
+)
+_YEAR = re.compile(r"(?:^|、)((?:19|20)\d\d)(?:年(?:\d+月)?|[-/.]\d+)?(?:生まれ|生)?(?:、|$)")
+_V = {"ヴァ": "バ", "ヴィ": "ビ", "ヴェ": "ベ", "ヴォ": "ボ", "ヴ": "ブ"}
+_SHORTEST_TELLING_DESCRIPTION = 8
 # Model-labelled, from general knowledge of which surnames are the commonest.
 _COMMON_SURNAMES = tuple(
     fold(
@@ -46,16 +51,20 @@ class Profile(Struct, frozen=True, array_like=True):
     sex: Sex | None
     address: str | None
     place: Place | None
+    # Only of someone who has no name.
+    description: str = ""
 
 
 def name_of(name: str | None, kana: str | None = None, alias: str | None = None) -> Name:
     name, kana, alias = (bare_names(each)[-1] if each else "" for each in (name, kana, alias))
     name, kana = (each if each and name_key(each) else "" for each in (name, kana))
     in_kana = is_kana(name)
+    key = name_key(name) or ""
+    name, kana = (re.sub("ヴ[ァィェォ]?", lambda found: _V[found[0]], fold(each)) for each in (name, kana))
     own, read = name_forms(name), name_forms(kana if kana and not in_kana else name if in_kana else "")
     words = fold(name or kana).split()
     return Name(
-        key=name_key(name) or "",
+        key=key,
         written=() if in_kana else (*own.written[-1:], *own.reordered),
         reading=(*read.written[-1:], *read.reordered) if read.from_kana else (),
         sounds=tuple(read.from_kana),
@@ -75,20 +84,23 @@ def _birth_years(entry: Entry) -> tuple[int, int] | None:
         return int(year[1]), int(year[1])
     if not (age := _AGE.search(text)):
         return None
-    slack = 100 if age[4] == "以上" else 5 if age[4] or re.search("約|推定", text) else 1
+    slack = 100 if age[4] == "以上" else 5 if age[4] or re.search("約|推定", text) else 0
     oldest = int(age[2] or age[1]) + (9 if "代" in age[3] else 0)
     return entry.written_at.year - oldest - 1 - slack, entry.written_at.year - int(age[1]) + min(slack, 5)
 
 
 def profile_of(entry: Entry) -> Profile:
     place = place_of(entry.address) if entry.address else None
+    name = name_of(entry.name, entry.kana, entry.alias)
+    description = "" if name.written or name.reading else loosen(fold(entry.description or ""))
     return Profile(
-        name_of(entry.name, entry.kana, entry.alias),
+        name,
         entry.birth_date,
         None if entry.birth_date else _birth_years(entry),
         entry.sex,
         address_key(entry.address) if entry.address else None,
         place if place and (place.rest or place.municipalities) else None,
+        description if len(description) >= _SHORTEST_TELLING_DESCRIPTION else "",
     )
 
 
@@ -112,7 +124,7 @@ def blocks_of(profile: Profile) -> list[str]:
     spelled = (profile.name.written or profile.name.reading or ("",))[0]
     half = min(len(spelled) // 2, 4)
     ends = [f"<{spelled[:half]}", f">{spelled[-half:]}"] if half else []
-    blocks = [*names, home]
+    blocks = [*names, home, profile.description and f"d{profile.description}"]
     if born:
         blocks += [f"{born}{each}" for each in (*names, *ends, *([f"t{town}"] if town else []))]
     if town:

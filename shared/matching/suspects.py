@@ -38,7 +38,7 @@ def suspicion(a: Profile, b: Profile, namesakes: int = 2, neighbours: int = 2) -
         return None
     birth, address = compare_births(a, b), compare_addresses(a, b)
     sex = "sex_missing" if not (a.sex and b.sex) else "same_sex" if a.sex == b.sex else "other_sex"
-    findings = [*names, birth, sex, address]
+    findings = [*names, birth, sex, address, *["same_description"] * (a.description == b.description != "")]
     score = float(sum(FINDINGS[code].weight for code in findings))
     if FINDINGS[names[0]].weight > 6 and (commonness := log2(max(1, namesakes - 1)) + (a.name.common or b.name.common)):
         score -= commonness

@@ -1,10 +1,11 @@
 """What a person allows, taken over all their entries (第4 1(3)コ)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 from uuid import UUID
 
 from msgspec import Struct
+from msgspec.structs import astuple
 
 from shared.records.entry import CLASSES, TELLABLE, Answer, Consent, InquirerClass, Tellable
 from shared.records.facts import (
@@ -18,12 +19,13 @@ from shared.records.facts import (
     latest,
     latest_pairings,
 )
-from shared.records.identity import Likeness, may_be_the_same
+from shared.records.identity import Likeness
 from shared.records.supersession import Standing
 
 Fields = frozenset[Tellable]
 EVERYTHING: Fields = frozenset(TELLABLE)
 FOR_ACQUAINTANCES: Fields = frozenset(["name", "description", "status"])
+_TOLD_TO_ANY_RELATIVE: Fields = frozenset(["name", "status", "condition"])
 
 
 class Allowance(Struct, frozen=True, omit_defaults=True):
@@ -60,6 +62,24 @@ class Wishes(NamedTuple):
             else:
                 answers.append(tuple(field for field in TELLABLE if all(field in fields for fields in limits)))
         return Consent(*answers)
+
+
+def consent_to_pass_on(allowances: Mapping[InquirerClass, Allowance], dead: bool) -> Consent:
+    """As one entry's, for a file. An entry's list also permits, so a limit with no permission narrows further."""
+    answers: list[Answer] = []
+    for inquirers, (refused, granted, ceiling) in ((each, astuple(allowances[each])) for each in CLASSES):
+        if refused or ceiling is None:
+            everything = granted == meaning_of_yes(inquirers, dead)
+            answers.append(False if refused else None if granted is None else everything or _in_order(granted))
+        elif granted is None:
+            answers.append(_in_order(ceiling & _TOLD_TO_ANY_RELATIVE) if inquirers == "family" else False)
+        else:
+            answers.append(_in_order(granted & ceiling))
+    return Consent(*answers)
+
+
+def _in_order(fields: Fields) -> Answer:
+    return tuple(field for field in TELLABLE if field in fields) or False
 
 
 def meaning_of_yes(inquirers: InquirerClass, dead: bool) -> Fields:
@@ -146,11 +166,4 @@ def wishes_of(facts: Sequence[Known], standing: Standing) -> Wishes:
         unreviewed,
         list(dict.fromkeys(found[entry].likeness for entry in sorted(found))),
         {mark.other for mark in latest_pairings(facts).values() if isinstance(mark, Distinction)},
-    )
-
-
-def is_covered(standing: Standing, wishes: Wishes, hider: UUID, hider_likenesses: Sequence[Likeness]) -> bool:
-    """Whether someone else's hiding covers this person too, since they may be one and the same."""
-    return hider not in wishes.distinct_from and any(
-        may_be_the_same(record.likeness, other) for record in standing.history for other in hider_likenesses
     )

@@ -130,13 +130,16 @@ class Pairing(Mark, frozen=True, kw_only=True):
 class Distinction(Pairing, frozen=True, kw_only=True, tag="distinction"):
     """The person is not the other person, whatever their names and birth dates suggest."""
 
+    # The decision was about someone whom one of the two had been merged with, and goes when that merge does.
+    through_a_merge: bool = False
+
 
 class Merge(Pairing, frozen=True, kw_only=True, tag="merge"):
     """The person is the other person."""
 
 
 class MergeAhead(Pairing, frozen=True, kw_only=True, tag="merge_ahead"):
-    """Goes to the shared area ahead of a merge. Until that is reported, the two share their restrictions only."""
+    """Goes to the shared area ahead of a merge, made or likely. Until one is reported, they share restrictions only."""
 
 
 class Reconsideration(Pairing, frozen=True, kw_only=True, tag="reconsideration"):

@@ -1,10 +1,15 @@
 """People: identity keys, joined where an organiser has merged them."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 from uuid import UUID
 
+from msgspec.structs import replace
+
+from shared.japanese.folding import fold, is_placeholder
+from shared.japanese.names import name_key
 from shared.records.consent import Wishes, wishes_of
+from shared.records.entry import Entry
 from shared.records.facts import (
     Distinction,
     Known,
@@ -12,11 +17,15 @@ from shared.records.facts import (
     MergeAhead,
     Pairing,
     Record,
+    Statement,
     by_person,
     latest_pairings,
 )
+from shared.records.identity import Likeness, may_be_the_same
 from shared.records.supersession import Standing, standing_of
 
+E = TypeVar("E", bound=Entry)
+_IDENTIFYING = ("name", "kana", "alias", "birth_date", "sex", "postal_code", "address", "nationality")
 Groups = dict[UUID, frozenset[UUID]]
 
 
@@ -27,6 +36,28 @@ class Person(NamedTuple):
     facts: list[Known]
     standing: Standing
     wishes: Wishes
+    # Of their entries, and of those of anyone with whom they share their restrictions.
+    likenesses: list[Likeness]
+
+    def is_covered(self, hider: UUID, hider_likenesses: Sequence[Likeness]) -> bool:
+        """Whether someone else's hiding covers this person too, since they may be one and the same."""
+        return hider not in self.wishes.distinct_from and any(
+            may_be_the_same(own, other) for own in self.likenesses for other in hider_likenesses
+        )
+
+    def identified(self, entry: E) -> E:
+        """With what the entries merged with it say about who this is. The last may be of someone nobody could name."""
+        if len(self.keys) == 1:
+            return entry
+        entries = [entry, *(record.entry for record in reversed(self.standing.history))]
+        known = {
+            field: [
+                value for each in entries if (value := getattr(each, field)) and not is_placeholder(fold(str(value)))
+            ]
+            for field in _IDENTIFYING
+        }
+        known["alias"] += [name for name in known["name"] if name_key(name) != name_key(known["name"][0])]
+        return replace(entry, **{field: values[0] for field, values in known.items() if values})
 
 
 def linked_keys(facts: Iterable[Known]) -> set[UUID]:
@@ -71,5 +102,9 @@ def people_of(facts: Sequence[Known]) -> dict[UUID, Person]:
         ]
         standing = standing_of(about)
         lead = min((fact.person for fact in about if isinstance(fact, Record)), default=min(keys))
-        people |= dict.fromkeys(keys, Person(keys, lead, about, standing, wishes_of(about + restricting, standing)))
+        likenesses = [
+            each.likeness for each in (*standing.history, *restricting) if isinstance(each, Record | Statement)
+        ]
+        wishes = wishes_of(about + restricting, standing)
+        people |= dict.fromkeys(keys, Person(keys, lead, about, standing, wishes, likenesses))
     return people

@@ -21,10 +21,10 @@ _LIMIT = re.compile(
     r"|(?:do not|don.t|never|not to) (?:tell|disclose|share|reveal|publish|give out)|confidential|secret|keep .*private"
 )
 _PROTECTION = re.compile(
-    r"支援措置|(?<![a-z])dv(?![a-z])|ドメスティック|家庭内暴力|からの暴力|ストーカー|つきまとい|虐待|接近禁止|保護命令"
+    r"支援措置|住基支援|閲覧制限|(?<![a-z])d\.?v(?![a-z])|ドメスティック|家庭内暴力|からの暴力|ストーカー|つきまとい|虐待|接近禁止|保護命令"
     r"|domestic (?:violence|abuse)|stalk(?:er|ing)"
 )
-_DENIED = re.compile(r"(?:被害|対象者?|の?該当|の?有無)*[ :はの]*(?:なし|無し|無(?!視|断)|非該当|対象外|いいえ|×)")
+_DENIED = re.compile(r"(?:被害|歴|対象者?|の?該当|の?有無)*[ :はの]*(?:なし|無し|無(?!視|断)|非該当|対象外|いいえ|×)")
 _SERIOUS = re.compile(fold("重症|重傷|重体|重篤|危篤|意識不明|心肺停止"))
 
 

@@ -9,6 +9,7 @@ from services.intake.rosters.files.sheets import Below, Beside, Row
 from services.intake.rosters.headings import (
     Corrections,
     column_for,
+    is_a_choice,
     is_a_letter,
     is_about_something_else,
     letter_of,
@@ -16,7 +17,7 @@ from services.intake.rosters.headings import (
     tidy,
     under,
 )
-from services.intake.rosters.surroundings import key_values
+from services.intake.rosters.key_values import key_values
 from services.intake.rosters.vocabulary import NAMES
 from shared.japanese.folding import narrow
 
@@ -45,7 +46,11 @@ def own_cells(cells: list[str]) -> list[str]:
 
 
 def holds_values(cells: list[str]) -> bool:
-    return any(_VALUE.search(_EXAMPLE.sub("", narrow(cell))) for cell in cells)
+    return any(_VALUE.search(_EXAMPLE.sub("", narrow(cell[:200]))) for cell in cells)
+
+
+def count_values(cells: list[str]) -> int:
+    return sum(holds_values([cell]) for cell in cells)
 
 
 def _clean(cells: list[str]) -> list[str]:
@@ -85,10 +90,14 @@ class Headers:
 
     def _is_lower_row(self, cells: list[str]) -> bool:
         own = own_cells(cells)
+        if own and sum(map(is_a_choice, own)) > 1 and all(is_a_choice(c) or column_for(c).field for c in own):
+            return True
         fields = [column_for(cell).field for cell in own]
         if ("male" in fields) != ("female" in fields) or holds_values(own):
             return False
-        known = sum(field not in (None, "deceased", "status", "remarks", "location", "address") for field in fields)
+        known = sum(
+            field not in (None, "deceased", "status", "remarks", "location", "address", "safety") for field in fields
+        )
         return (known > 0 and all(fields)) or (known > 1 and 2 * sum(map(bool, fields)) >= len(own))
 
     def _is_upper_row(self, cells: list[str], first: bool) -> bool:
@@ -96,7 +105,7 @@ class Headers:
         if not own or holds_values(own):
             return False
         likely = [bool(column_for(c).field or is_about_something_else(c) or _GROUP.search(c.lower())) for c in own]
-        if key_values(own) and not all(likely):
+        if (key_values(own) and not all(likely)) or "other" in key_values(cells[:1]):
             return False
         is_title = len(own) == 1 and bool(cells[0].strip())
         return not is_title and (all(likely) or (first and any(likely)))
@@ -120,7 +129,7 @@ class Headers:
             alone = self._names_people(header.headings)
         return header._replace(length=max(len(rows[n][1]) for n in range(header.rows))) if alone else None
 
-    def _is_sure(self, header: Header) -> bool:
+    def is_sure(self, header: Header) -> bool:
         """Not so one known heading alone, nor 氏名, 山田, 住所, 東京: those may be key-value rows."""
         known = self._known([*header.headings, *(header.second_row or ())])
         return sum(known) > 1 and (any(known[1::2]) or len(known) % 2 == 1)
@@ -130,13 +139,13 @@ class Headers:
         if current and current.rows == 1 and self._corrections and _clean(rows[0][1]) == current.headings:
             return current
         header = self._read(rows, first=current is None)
-        if header is None or header == current or self._is_sure(header):
+        if header is None or header == current or self.is_sure(header):
             return header
         if current is not None:
             return None
         ahead = list(rows)
         later = (self._read(ahead[n:], first=True) for n in range(header.rows, len(ahead)))
-        return None if any(each and self._is_sure(each) for each in later) else header
+        return None if any(each and self.is_sure(each) for each in later) else header
 
     def by_letter_alone(self) -> Header | None:
         """For a file with no headings at all."""

@@ -12,7 +12,7 @@ from shared.japanese.folding import fold, narrow
 from shared.sheets.wording import HEADINGS
 
 _ITEM_NUMBER = re.compile(r"^\s*(?:[①-⑳]|[(（]?[0-9０-９]{1,2}[)）.．]|[QqＱ]\d+[.．]?)")
-_NOTE = re.compile(r"※.*|[*]|\(必須\)|\(任意\)|【必須】|【任意】")
+_NOTE = re.compile(r"※.*|ヲ?(?:入力|記入)シテクダサイ.*|[*]|\(必須\)|\(任意\)|【必須】|【任意】")
 _BRACKETS = re.compile(r"[(\[【<〈][^()\[\]【】<>〈〉]*[)\]】>〉]")
 _PUNCTUATION = re.compile(r"[ 、。,.・_\-/:()\[\]【】<>〈〉]")
 _OWN = re.compile(fold(f"^[おご御]?(?:(?:{vocabulary.THE_PERSON})(?:情報)?の?)?[おご御]?|(?:本人|欄)$"))
@@ -30,6 +30,24 @@ _CLASSES = [
     ("inquiries", fold("(?:問い?合|照会|安否確認).*(?:回答|対応|可否|同意|希望|公開|開示)|安否.*(?:回答|提供)")),
     ("others", "公表|公開|掲載|開示"),
 ]
+_CHOICES = re.compile(
+    "不?可|否|[有無]し?り?|あり|なし|はい|いいえ|(?:希望|同意)(?:する|しない)|する|しない|非?公[開表]|非?該当"
+)
+_STATES = ("無事", "生存", "軽傷", "軽症", "中等症", "重傷", "重症", "行方不明", "安否不明")
+_ANSWERED_BY_CHOICE = (
+    "protected",
+    "abuse",
+    "status",
+    "safety",
+    "deceased",
+    "family",
+    "acquaintance",
+    "others",
+    "inquiries",
+)
+_A_PERSON = re.compile(r"(?<!本)(?:者|人|先)\W*$")
+_ANY_PEOPLES_NAME = re.compile("(?!作成|責任|管理|入力|対応|回答|照会).{0,6}[者生員児客]ノ?(?:氏名|名|名前)")
+_PERSONAL = ("birth_date", "age", "sex")
 _THEIRS_TOO = ("relationship", "address", "contact", "postal_code", "kana")
 
 # A heading, or a column's letter, and what the user says that it is.
@@ -42,6 +60,8 @@ class Column(NamedTuple):
     field: str | None
     # What a circle means under a consent heading: False where the heading is negative, None where it offers both.
     circle: bool | None = True
+    # Where each answer has a column of its own: the answer that a tick in this one gives.
+    choice: str = ""
 
 
 def letter_of(column: int) -> str:
@@ -51,6 +71,10 @@ def letter_of(column: int) -> str:
 def is_a_letter(key: str) -> bool:
     """Whether a correction names a column by its letter. DV, ID and NO are headings."""
     return re.fullmatch("[A-C]?[A-Z]", key) is not None
+
+
+def is_a_choice(heading: str) -> bool:
+    return heading in _STATES or _CHOICES.fullmatch(heading) is not None
 
 
 def tidy(heading: str) -> str:
@@ -70,7 +94,7 @@ def _look_up(heading: str) -> tuple[str, int] | None:
     text = _NOTE.sub("", fold(_ITEM_NUMBER.sub("", heading)))
     tries = [text]
     asides = "".join(_BRACKETS.findall(text))
-    if not _ELSEWHERE.search(asides):
+    if not _ELSEWHERE.search(asides) and not _A_PERSON.search(_OWN.sub("", asides[1:])):
         tries.append(_BRACKETS.sub("", text))
     if not _ELSEWHERE.search(text) and not text.isascii():  # In two languages, such as 氏名 / Name.
         tries.append(re.sub("[a-z']", "", text))
@@ -78,7 +102,8 @@ def _look_up(heading: str) -> tuple[str, int] | None:
         own = _OWN.sub("", each)
         if found := _spellings().get(each) or _spellings().get("氏名" if own == "名" else own):
             return found
-    return None
+    # 職員氏名 names the people of a staff list, but gives way to any name that is known.
+    return ("name", 10**6) if _ANY_PEOPLES_NAME.fullmatch(tidy(text)) and not _ELSEWHERE.search(text) else None
 
 
 def _meaning_of_a_circle(heading: str) -> bool | None:
@@ -101,6 +126,12 @@ def _consent_field(heading: str) -> str | None:
 def column_for(heading: str) -> Column:
     if len(heading) > 300:
         return Column(heading[:300], None)
+    question, _, answer = heading.rpartition(" ")
+    asked = column_for(question) if question and is_a_choice(answer) else None
+    if asked and asked.field and asked.field.split()[0] in _ANSWERED_BY_CHOICE:
+        return Column(heading, "safety" if answer in _STATES else asked.field, asked.circle, answer)
+    if heading in _STATES:
+        return Column(heading, "safety", choice=heading)
     if mentions_abuse(heading) and tidy(heading) != "支援措置":
         return Column(heading, "abuse")
     found = _look_up(heading)
@@ -118,30 +149,43 @@ def under(group: str, heading: str) -> str:
     if not group or not heading or group == heading:
         return heading or group
     both, field = f"{group} {heading}", column_for(heading).field
-    if column_for(both).field or not field:
+    if column_for(both).field or not field or (is_a_choice(heading) and is_about_something_else(group)):
         return both
     says_the_same = field == column_for(group).field or field.startswith(("death", "remains", "location", "departed"))
     return both if is_about_something_else(group) and not says_the_same else heading
 
 
-def _names_someone_else(heading: str) -> bool:
-    text = tidy(heading)
-    own_household = _HOUSEHOLD.match(text) or re.search("担当|記入|受付|確認|報告|医", text)
-    return bool(_SOMEONE_ELSE.search(text) and re.search("(?:名|名前|者|name|緊急連絡先)$", text) and not own_household)
+def _run_of_another(columns: list[Column], n: int) -> range:
+    """The columns after this one that are about the other person, or the other place, that it names."""
+    heading, field = tidy(columns[n].heading), columns[n].field
+    before = {column.field for column in columns[:n]}
+    second_name = field == "name" and "name" in before and heading == "氏名"
+    named = field is None and _SOMEONE_ELSE.search(heading) and re.search("(?:名|名前|者|人|パーソン|name)$", heading)
+    someone = second_name or field == "giver_name" or named
+    somewhere = field is None and re.search("(?:緊急連絡先|勤務先)名?$", heading)
+    if not before & NAMES or not (someone or somewhere) or re.search("世帯|代表|担当|記入|受付|確認|報告|医", heading):
+        return range(0)
+    wanted = _THEIRS_TOO + (_PERSONAL if second_name or (someone and before.intersection(_PERSONAL)) else ())
+    run = range(n + 1, next((m for m in range(n + 1, len(columns)) if columns[m].field not in wanted), len(columns)))
+    fields = [columns[m].field for m in run]
+    # A guardian may share the person's address, and 緊急連絡先 alone may be just a number.
+    shares = re.search("保護者|家族|父|母|緊急連絡先$", heading) and "relationship" not in fields
+    return run[: fields.index("address")] if shares and "address" in {*fields} - before else run
 
 
 def _leave_others_their_own(columns: list[Column]) -> None:
-    """After 保護者氏名, a run such as 続柄, 住所, 電話 is the guardian's."""
-    for n, (heading, field, _) in enumerate(columns):
-        before = {column.field for column in columns[:n]}
-        if not (field == "giver_name" or (field is None and _names_someone_else(heading))) or not before & NAMES:
-            continue
-        end = next((m for m in range(n + 1, len(columns)) if columns[m].field not in _THEIRS_TOO), len(columns))
-        all_theirs = field == "giver_name" or any(each.field == "relationship" for each in columns[n + 1 : end])
-        for m in range(n + 1, end):
-            if all_theirs or columns[m].field in before or columns[m].field in ("contact", "kana"):
-                giver = f"giver_{columns[m].field}"
-                columns[m] = Column(columns[m].heading, giver if field and giver in vocabulary.SPELLINGS else None)
+    for n in range(len(columns)):
+        for m in _run_of_another(columns, n):
+            giver = f"giver_{columns[m].field}"
+            known = columns[n].field == "giver_name" and giver in vocabulary.SPELLINGS
+            columns[m] = Column(columns[m].heading, giver if known else None)
+
+
+def _settle_choices(columns: list[Column]) -> None:
+    """公開 beside 非公開 are the two answers to one question."""
+    pair = [n for n, column in enumerate(columns) if re.fullmatch("非?公[開表]", column.heading)]
+    for n in pair if len(pair) == 2 else ():
+        columns[n] = Column(columns[n].heading, "others", choice=columns[n].heading)
 
 
 def _settle_relationship(columns: list[Column]) -> None:
@@ -153,11 +197,14 @@ def _settle_relationship(columns: list[Column]) -> None:
 
 def _settle_names(columns: list[Column]) -> None:
     fields = {column.field for column in columns}
-    if not fields & NAMES:  # Then it is a list of households, or of their members.
+    unknown = [each.heading for each in columns if not each.field and not is_about_something_else(each.heading)]
+    if not fields & NAMES and not re.search(
+        "氏名|名前", " ".join(unknown)
+    ):  # Then it is a list of households, or of their members.
         for n, column in enumerate(columns):
             if (rest := _HOUSEHOLD.sub("", tidy(column.heading))) != tidy(column.heading) and not column.field:
                 columns[n] = Column(column.heading, "name" if rest in ("", "名") else column_for(rest).field)
-    for n, (heading, field, _) in enumerate(columns):
+    for n, (heading, field, *_) in enumerate(columns):
         if field == "name" and tidy(heading) == "名前" and "family_name" in fields and "given_name" not in fields:
             columns[n] = Column(heading, "given_name")
         elif field == "kana" and not fields & (NAMES - {"kana"}) and re.search("氏名|名前", tidy(heading)):
@@ -166,7 +213,7 @@ def _settle_names(columns: list[Column]) -> None:
 
 def _settle_parts_of_dates(columns: list[Column]) -> None:
     """A bare 年, 月 or 日 is part of the birth date only where nothing else could be meant."""
-    for n, (heading, field, _) in enumerate(columns):
+    for n, (heading, field, *_) in enumerate(columns):
         if field in ("birth_year", "birth_month", "birth_day") and tidy(heading) in (
             "年",
             "月",
@@ -177,7 +224,11 @@ def _settle_parts_of_dates(columns: list[Column]) -> None:
         ):
             after = columns[n - 1].field if n else None
             whole = any(column.field == "birth_date" for column in columns[: max(n - 1, 0)] + columns[n:])
-            follows_a_person = after in NAMES | {"sex", "age"} and field == "birth_year"
+            follows_a_person = (
+                after in NAMES | {"sex", "age"}
+                and field == "birth_year"
+                and [column.field for column in columns[n + 1 : n + 2]] == ["birth_month"]
+            )
             if whole or not (follows_a_person or (after or "").startswith("birth_")):
                 columns[n] = Column(heading, None)
 
@@ -188,10 +239,15 @@ def _keep_the_best_of_each(columns: list[Column], corrected: set[int]) -> None:
     )
     seen = set()
     for n in ranked:
-        heading, field, _ = columns[n]
-        if field in seen and n not in corrected and not REPEATABLE.issuperset((field or "").split()):
+        heading, field = columns[n][:2]
+        if (
+            field in seen
+            and n not in corrected
+            and not columns[n].choice
+            and not REPEATABLE.issuperset((field or "").split())
+        ):
             columns[n] = Column(heading, None)
-        seen.add(field)
+        seen.add(None if columns[n].choice else field)
 
 
 def read_headings(headings: list[str], corrections: Corrections, offset: int = 0) -> list[Column]:
@@ -205,7 +261,13 @@ def read_headings(headings: list[str], corrections: Corrections, offset: int = 0
             columns[n] = Column(heading, None if field == UNKNOWN else field, _meaning_of_a_circle(heading))
             corrected.add(n)
     settled = list(columns)
-    for settle in (_settle_names, _leave_others_their_own, _settle_relationship, _settle_parts_of_dates):
+    for settle in (
+        _settle_names,
+        _leave_others_their_own,
+        _settle_relationship,
+        _settle_choices,
+        _settle_parts_of_dates,
+    ):
         settle(settled)
     columns = [columns[n] if n in corrected else column for n, column in enumerate(settled)]
     _keep_the_best_of_each(columns, corrected)

@@ -2,13 +2,13 @@
 
 import re
 
-from services.intake.rosters.layout import Line, Table
+from services.intake.rosters.table import Line, Table
 from services.intake.rosters.vocabulary import ADDRESS_PARTS
 from shared.problems import Invalid, invalid
 
 _MARK = "[〃仝″”“\"゛↑]|''|’’"
 _DITTO = re.compile(
-    rf"[(（]?(?:{_MARK}|々|同|同上|同じ|上と同じ|上に同じ|上記に?と?同じ|世帯主[にと]同じ|ditto|"
+    rf"[(（]?(?:{_MARK}|々|同|同上|同じ|同住所|上と同じ|上に同じ|上記に?と?同じ|世帯主[にと]同じ|ditto|"
     rf"same(?: as above)?)[)）]?",
     re.IGNORECASE,
 )
@@ -53,7 +53,7 @@ class Households:
             return start[0] + same[2] if start else None
         if more:
             return f"{_ROOM.sub('', above).strip()} {more[1]}" if above and _ROOM.fullmatch(more[1]) else None
-        return None if cell.startswith("同上") else cell
+        return None if cell.startswith(("同上", "同左", "同居")) or cell.endswith("同じ") else cell
 
     def _is_of_the_same_household(self, cells: list[str]) -> bool:
         table = self._table

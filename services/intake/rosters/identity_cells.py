@@ -1,14 +1,15 @@
 """Names, birth dates, sex and addresses, from however many columns hold them."""
 
 import re
+from contextlib import suppress
 
 from services.intake.rosters.files.sheets import from_serial
 from services.intake.rosters.marks import NO, TICK, word_of, words
 from services.intake.rosters.vocabulary import ADDRESS_PARTS, NAME_AND_KANA
-from shared.japanese.dates import is_rough_date
-from shared.japanese.folding import narrow, says_nothing
+from shared.japanese.dates import is_rough_date, read_date
+from shared.japanese.folding import KANJI, narrow, says_nothing
 from shared.japanese.names import is_kana, is_latin
-from shared.problems import invalid
+from shared.problems import Unreadable, invalid
 
 # A field's filled cells, from left to right.
 Cells = dict[str, list[str]]
@@ -19,6 +20,10 @@ _SEX_CODES = {"1": "male", "2": "female", "♂": "male", "♀": "female"}
 _SEX_NOT_GIVEN = words("9 未指定 無回答 未回答 回答しない 答えたくない 指定なし 非公開 u prefernottosay unspecified")
 _LEGEND = re.compile(r"(\d) ?[:=.]? ?(男|女|その他|male|female)|(男|女|その他|male|female)性? ?[:=] ?(\d)")
 _WITH_READING = re.compile(r"(.+?)\s*(?:\n|[(（])\s*(.+?)[)）]?")
+_SEVERAL = re.compile(
+    rf"[{KANJI}]\s*、\s*[{KANJI}]+\s*\S\S|(?:他|ほか|外)\s*\d+\s*[名人]|[{KANJI}]\s+[{KANJI}]+[・\n、]\s*[{KANJI}]"
+)
+_TWO_YEARS = re.compile(r"(\w+?)年? ?\((\w+?)年?\)年?(\d.*)")
 _SERIAL = re.compile(r"\d{4,5}(?:\.\d+)?")
 _MADE_A_DATE = re.compile(
     r"\d{1,2}月\d{1,2}日|(?:19|20)\d\d([-/])\d\d?\1\d\d?|\d{1,2}-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d"
@@ -27,6 +32,14 @@ _MADE_A_DATE = re.compile(
 
 def _joined(cells: Cells, *fields: str, between: str = " ") -> str:
     return between.join(cell for field in fields for cell in cells.get(field, ()))
+
+
+def split_sex_and_age(cells: Cells) -> None:
+    text = narrow(_joined(cells, "sex_and_age"))
+    sex = re.search("[男女]性?", text)
+    for field, part in (("sex", sex[0] if sex else ""), ("age", re.sub("[男女]性?", "", text).strip(" ・/,、()"))):
+        if part:
+            cells.setdefault(field, [part])
 
 
 def names(cells: Cells) -> Values:
@@ -38,9 +51,15 @@ def names(cells: Cells) -> Values:
         for reading, written in (parts.groups()[::-1], parts.groups()):
             if not kana and is_kana(reading) and not is_kana(written):
                 name, kana = written, reading
+    if _SEVERAL.search(name[:200]):
+        raise invalid(
+            "name",
+            "1つの欄に複数の人が書かれています。1人1行にしてください。",
+            "This cell names several people. Give each a row.",
+        )
     latin = _joined(cells, "latin_name")
     aliases = [*([latin] if latin and name and latin != name else []), *cells.get("alias", ())]
-    return {"name": (name or latin).replace("\n", " "), "kana": kana, "alias": "、".join(aliases)}
+    return {"name": (name or latin).replace("\n", " ").strip("※★ "), "kana": kana, "alias": "、".join(aliases)}
 
 
 def as_time(cell: str) -> str:
@@ -67,6 +86,10 @@ def _birth_date(cells: Cells, heading: str) -> str:
     if cells.keys() & {"birth_era", "birth_year", "birth_month", "birth_day"}:
         return _in_parts(cells)
     text = _joined(cells, "birth_date")
+    if "年" in text and (years := _TWO_YEARS.fullmatch(narrow(text[:100]))):
+        with suppress(Unreadable):
+            if (born := read_date(f"{years[1]}年{years[3]}")) == read_date(f"{years[2]}年{years[3]}"):
+                return born.isoformat()
     if text[:1].isdigit():
         digits, order = narrow(text), heading.lower()
         if re.fullmatch(r"[1-5]\d{6}", digits):  # As municipal and hospital systems write it.
@@ -100,6 +123,7 @@ def sex(cells: Cells, heading: str) -> str:
     if not text:
         return "".join(ticked)
     word = re.sub(r"^\d[:.]?(?=[男女])", "", word_of(text))
+    word = re.sub(r"(?<=男)性?[/(]?m(?:ale)?\)?$|(?<=女)性?[/(]?f(?:emale)?\)?$|(?<=[男女])児$", "", word)
     if word.isdigit() and (legend := _LEGEND.findall(narrow(heading).lower())):
         return str({a or d: b or c for a, b, c, d in legend}.get(word, text))
     return "" if word in _SEX_NOT_GIVEN else _SEX_CODES.get(word, word)

@@ -1,13 +1,13 @@
 """The bad rows of a roster as a CSV file, to mend and send again. Each keeps what the rows around it said."""
 
-from services.intake.rosters.layout import Line
 from services.intake.rosters.roster import BadRow
+from services.intake.rosters.table import Line
 from services.intake.rosters.vocabulary import SPANNING
 from shared.problems import Language
 from shared.sheets.wording import CURE_HEADING, FORM_3_TITLE, ROW_HEADING
 from shared.sheets.writing import csv_text
 
-_TITLES = {"deceased": "死亡者名簿", "injured": "負傷者名簿", "missing": "安否不明者名簿"}
+_TITLES = {"deceased": "死亡者名簿", "injured": "負傷者名簿", "missing": "安否不明者名簿", "mixed": "死傷者名簿"}
 
 
 def _above(line: Line) -> list[list[str]]:
@@ -20,7 +20,11 @@ def _above(line: Line) -> list[list[str]]:
     }
     if context.household_card:
         pairs |= {"世帯代表者": "―", "住所": context.address}
-    return [[title], *([key, value] for key, value in pairs.items() if value)]
+    return [
+        [title],
+        *[[context.protection]] * bool(context.protection),
+        *([key, value] for key, value in pairs.items() if value),
+    ]
 
 
 def _headings(line: Line) -> list[str]:
@@ -40,11 +44,17 @@ class Mending:
         source = bad.source
         headings = _headings(source) if isinstance(source, Line) else []
         headings += [""] * (len(source.cells) - len(headings))
+        notes = source.notes if isinstance(source, Line) else ()
         kept = [n for n, heading in enumerate(headings) if heading not in (ROW_HEADING, CURE_HEADING)]
         above = _above(source) if isinstance(source, Line) else []
-        above.append([ROW_HEADING, CURE_HEADING, *(headings[n] for n in kept)])
+        above.append([ROW_HEADING, CURE_HEADING, *(headings[n] for n in kept), *["注記"] * bool(notes)])
         cure = f"{bad.column}: {bad.phrase.say(self._language)}"
-        row = [f"{bad.sheet} {bad.row}".strip(), cure, *(source.cells[n] for n in kept)]
+        row = [
+            f"{bad.sheet} {bad.row}".strip(),
+            cure,
+            *(source.cells[n] for n in kept),
+            *[" ".join(notes)] * bool(notes),
+        ]
         text = ("\ufeff" if self._last is None else "") + csv_text([*(above if above != self._last else []), row])
         self._last = above
         return text

@@ -16,15 +16,17 @@ from services.intake.rosters.files import sheets
 from services.intake.rosters.files.opening import open_sheets
 from services.intake.rosters.headings import Corrections, letter_of
 from services.intake.rosters.households import Households
-from services.intake.rosters.layout import UUID_PATTERN, Line, Skipped, Stray, Table, walk
+from services.intake.rosters.layout import UUID_PATTERN, Skipped, Stray, walk
 from services.intake.rosters.rows import form_of
+from services.intake.rosters.table import Line, Table
+from services.intake.rosters.titles import Kind
 from services.intake.rosters.vocabulary import ADDRESS_PARTS, FIELDS, NAMES, UNKNOWN
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import fold, says_nothing
 from shared.problems import FieldError, Invalid, Phrase, Unreadable, invalid
 from shared.records.entry import Entry
 from shared.records.identity import derived_id
-from shared.sheets.wording import HEADINGS
+from shared.sheets.wording import DRILL, HEADINGS
 
 MOST_CORRECTIONS = 500
 _MOST_LISTED = 100
@@ -86,7 +88,7 @@ class UnderstoodTable(Struct):
     row: int
     columns: list[UnderstoodColumn]
     people: int = 0
-    kind: surroundings.Kind | None = None
+    kind: Kind | None = None
     location: str | None = None
     written_at: str | None = None
 
@@ -122,6 +124,7 @@ class Roster:
         self.skipped: list[Skipped] = []
         self.skipped_count = self.length = self._rows_seen = 0
         self._unknown: dict[str, None] = {}
+        self._warnings: dict[str, list[tuple[str, ...]]] = {}
         check_corrections(self._corrections)
         with ExitStack() as stack:
             self._sheets = [sheet for sheet in open_sheets(file, stack) if self._survey(sheet)]
@@ -139,6 +142,10 @@ class Roster:
     def unknown_columns(self) -> list[str]:
         return list(self._unknown)
 
+    @property
+    def is_of_a_drill(self) -> bool:
+        return any(cell.startswith(DRILL) for skipped in self.skipped[:1] for cell in skipped.cells)
+
     def _nothing_to_read(self) -> Invalid:
         if not self._rows_seen and not self.skipped:
             return invalid("file", "ファイルが空です。", "The file is empty.")
@@ -151,6 +158,13 @@ class Roster:
         )
 
     def _skip(self, skipped: Skipped) -> None:
+        if skipped.cells and surroundings.is_a_warning(": ".join(skipped.cells)):
+            warnings = self._warnings.setdefault(skipped.sheet, [])
+            warnings += [skipped.cells] * (skipped.cells not in warnings)
+            if len(warnings) > _MOST_LISTED:
+                raise sheets.too_many(
+                    _MOST_LISTED, "支援措置や回答の制限に触れた注記", "notes about protection or telling"
+                )
         self.skipped_count += 1
         self.skipped += [skipped][: _MOST_LISTED - len(self.skipped)]
 
@@ -210,6 +224,8 @@ class Roster:
                     position += 1
                     try:
                         if not item.table.verbatim:
+                            if warnings := self._warnings.get(sheet.name):
+                                item = item._replace(notes=surroundings.notes_about(item, warnings))
                             item = item._replace(cells=households[item.table.offset].complete(item))
                             if households[item.table.offset].is_only_a_heading(item.cells):
                                 continue
@@ -248,5 +264,5 @@ def _good_row(line: Line, position: int, namespace: str, defaults: Mapping[str, 
 def _bad_row(line: Line, error: FieldError) -> BadRow:
     table, field = line.table, error.field.replace("consent_giver.", "giver_")
     places = [n for each in (field, *_PARTS.get(field, ())) for n in table.places.get(each, ())]
-    heading = table.columns[places[0]].heading if places else HEADINGS.get(field, field)
+    heading = table.columns[places[0]].heading if places else (HEADINGS | {"state": "区分"}).get(field, field)
     return BadRow(table.sheet.name, line.row, heading, error.phrase, line)

@@ -1,17 +1,18 @@
 """One row of a roster as a form."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from services.intake.forms.form import Form
+from services.intake.forms.remarks import asks_for_protection, mentions_abuse
 from services.intake.rosters import identity_cells
 from services.intake.rosters.consent_cells import read_consent, stricter
-from services.intake.rosters.headings import letter_of
+from services.intake.rosters.headings import Column, is_about_something_else, letter_of
 from services.intake.rosters.identity_cells import Cells, as_time
-from services.intake.rosters.layout import Line
 from services.intake.rosters.marks import NO, read_flag, word_of
 from services.intake.rosters.status_cells import read_status
+from services.intake.rosters.table import Line
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import is_placeholder
 from shared.problems import invalid
@@ -25,6 +26,9 @@ _KEPT_IN_REMARKS = (None, "household", "relationship")
 # A program that keeps a column as floating point writes 1 as 1.0.
 _NUMBERS = frozenset(["sex", "age", "birth_date", "birth_year", "birth_month", "birth_day", "postal_code", "street"])
 _WHOLE_NUMBER = re.compile(r"(\d+)\.0")
+_FREE_TEXT = (None, "name", "remarks", "location")
+_PLAINLY_A_STATUS = ("死亡", "死者", "負傷", "重傷", "重症", "軽傷", "軽症", "無事", "行方不明", "安否不明")
+_IN_FULL = {"する": "はい", "しない": "いいえ"}
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#{3,})")
 
 
@@ -76,11 +80,42 @@ def _kept(line: Line, nameless: bool) -> list[str]:
         if cell
         and (
             column.field in _KEPT_IN_REMARKS
-            or (column.field == "abuse" and word_of(cell) not in NO)
+            or (column.field == "abuse" and word_of(cell) not in NO and word_of(column.choice) not in NO)
             or (column.field == "serial" and nameless)
         )
     ]
     return kept + [cell for cell in line.cells[len(columns) :] if cell]
+
+
+def _free_text(line: Line) -> Iterator[tuple[str, str]]:
+    for column, cell in zip(line.table.columns, line.cells, strict=False):
+        if cell and column.field in _FREE_TEXT and (column.field or not is_about_something_else(column.heading)):
+            yield column.heading, cell
+
+
+def _warnings(line: Line) -> list[str]:
+    """A note of abuse protects wherever it was written, and so is copied to the remarks."""
+    if line.table.verbatim:
+        return []
+    cells = line.cells if mentions_abuse(" ".join(line.cells)) else []
+    misplaced = [
+        f"{column.heading}: {cell}"
+        for column, cell in zip(line.table.columns, cells, strict=False)
+        if column.field not in (*_KEPT_IN_REMARKS, "remarks", "abuse", "ignore") and asks_for_protection(cell)
+    ]
+    return [*filter(None, [line.context.protection]), *line.notes, *misplaced]
+
+
+def _answered(line: Line) -> Iterator[tuple[Column, str]]:
+    """Each column with its cell. A tick under one of several answers becomes that answer."""
+    for column, cell in zip(line.table.columns, line.cells, strict=False):
+        if column.choice:
+            if cell and read_flag(column.heading, cell):
+                yield column, _IN_FULL.get(column.choice, column.choice)
+        elif not column.field and column.heading in ("区分", "種別") and cell in _PLAINLY_A_STATUS:
+            yield Column(column.heading, "state"), cell
+        else:
+            yield column, cell
 
 
 def _with_fixed_words(cells: Cells) -> dict[str, str]:
@@ -105,25 +140,23 @@ def _narrowed(consent: Consent, limits: Mapping[str, str]) -> Consent:
 def _read(line: Line, cells: Cells) -> dict[str, Any]:
     table = line.table
 
-    def heading(field: str) -> str:
-        return table.columns[table.places[field][0]].heading if field in table.places else ""
-
     values: dict[str, Any] = identity_cells.names(cells) | identity_cells.address(cells)
     values |= {field: " ".join(cells[field]) for field in _PLAIN if field in cells}
     values |= {field: "、".join(cells[field]) for field in _LISTS if field in cells}
-    born = identity_cells.birth(cells, heading("birth_date"))
+    born = identity_cells.birth(cells, table.heading("birth_date"))
     values["description"] = "、".join(filter(None, [born.get("description"), values.get("description")]))
-    values |= {"birth_date": born["birth_date"], "sex": identity_cells.sex(cells, heading("sex"))}
-    placed = "location" in cells or bool(line.context.location or line.context.likely_location)
-    kind = "deceased" if re.match("死亡者|死者|故人", heading("name")) else line.context.kind
-    values |= read_status(cells, table.fields, kind, placed)
+    values |= {"birth_date": born["birth_date"], "sex": identity_cells.sex(cells, table.heading("sex"))}
+    context = line.context
+    placed = "location" in cells or bool(context.location or (context.likely_location and context.kind == "living"))
+    fields = table.fields | ({"departed_on"} if table.of_residents else set())
+    values |= read_status(cells, fields, table.kind or context.kind, placed, () if table.verbatim else _free_text(line))
 
     time = " ".join([*map(as_time, cells.get("written_at", ())), *cells.get("written_time", ())])
     rough = bool(time) and is_rough_time(time)
     values["written_at"] = "" if rough else time
     nameless = is_placeholder(word_of(values["name"] or values["kana"]))
     remarks = [*cells.get("remarks", ()), *([f"{HEADINGS['written_at']}: {time}"] if rough else [])]
-    return values | {"remarks": "\n".join([*remarks, *_kept(line, nameless)])}
+    return values | {"remarks": "\n".join([*remarks, *_kept(line, nameless), *_warnings(line)])}
 
 
 def form_of(line: Line) -> Filled:
@@ -131,10 +164,13 @@ def form_of(line: Line) -> Filled:
     _check_shape(line)
     table = line.table
     cells: Cells = {}
-    for column, cell in zip(table.columns, line.cells, strict=False):
+    answered = list(_answered(line))
+    for column, cell in answered:
         if cell and column.field:
             whole = column.field in _NUMBERS and _WHOLE_NUMBER.fullmatch(cell)
             cells.setdefault(column.field, []).append(whole[1] if whole else cell)
+    if "sex_and_age" in cells:
+        identity_cells.split_sex_and_age(cells)
     form_3 = line.context.form_3 or table.answers_in_form_3
     limits = _with_fixed_words(cells) if "remarks" in cells and (form_3 or not table.verbatim) else {}
     # In anpi's own files, a condition never stands for a status.
@@ -143,13 +179,12 @@ def form_of(line: Line) -> Filled:
     if table.verbatim:
         values |= {field: cells[field][0] for field in ("name", "address", "postal_code") if field in cells}
     values = {field: text for field, text in values.items() if text}
-    values |= {field: read_flag(field, cells[field][0]) for field in _FLAGS if field in cells}
+    values |= {field: any(read_flag(field, cell) for cell in cells[field]) for field in _FLAGS if field in cells}
     if giver := {field[6:]: texts[0] for field, texts in cells.items() if field.startswith("giver_")}:
         values["consent_giver"] = ConsentGiver(**giver)
     consent = Consent()
     if table.asks_consent:
         blanks_count = values.get("status") != "deceased" and not form_3
-        pairs = list(zip(table.columns, line.cells, strict=False))
-        consent = read_consent(pairs, blanks_count, bool(values.get("consent_changed")))
+        consent = read_consent(answered, blanks_count, bool(values.get("consent_changed")))
     form = Form(**values, consent=_narrowed(consent, limits) if limits else consent)
     return Filled(form, as_time(" ".join(cells.get("departed_on", ()))), " ".join(cells.get("id", ())))

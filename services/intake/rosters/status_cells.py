@@ -1,10 +1,11 @@
 """Whether someone is unhurt, hurt or dead. Nobody is dead unless the roster says so, and the missing are refused."""
 
 import re
+from collections.abc import Iterable
 
 from services.intake.rosters.identity_cells import Cells, Values, as_time
 from services.intake.rosters.marks import NO, TICK, read_flag, word_of, words
-from services.intake.rosters.surroundings import Kind
+from services.intake.rosters.titles import Kind
 from services.intake.rosters.vocabulary import FORM_2_ONLY
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import fold, says_nothing
@@ -14,10 +15,20 @@ from shared.records.words import SEVERITY, STATUS
 _LIVING = words("生存 生存確認 確認済 確認済み 済 避難済 避難済み 避難中 避難 在宅 入院 入院中 safe alive found") | TICK
 _DASHES = words("- ー / □ ☐")
 _UNHURT = words("けがなし 怪我なし 無傷 異常なし 良好 健康 ok")
-_DEAD = re.compile(fold(r"(?:死亡(?:確認済?み?|退院)?|死去|逝去|deceased|dead|died)(?![^\s(:、,。/])"))
-_MISSING = re.compile(
-    fold("(?:行方不明|安否不明|所在不明|捜索中|連絡(?:が?取れ|が?つか|不可|なし)|missing|unaccounted)")
+_WHEN = r"(?:本人 ?)?(?:[\d/.:月日時分頃 ]+ニ?)?"
+_DEAD = re.compile(
+    _WHEN
+    + fold(
+        r"(?:(?:搬送後|来院時|入院後|院内)?死亡(?:者|確認済?み?|退院)?|(?:外来|災害関連|関連)死|死者|死去|逝去|遺体で発見|deceased|dead|died)(?![^\s(:、,。/])(?!.?(?:なし|無))"
+    )
 )
+_MISSING = re.compile(
+    _WHEN
+    + fold(
+        "(?:行方不明|安否不明|所在不明|安否未確認|音信不通|捜索中|連絡(?:が?取れ[なずま]|が?つか)|missing$|unaccounted)"
+    )
+)
+_AFTER_A_NAME = re.compile(r"^故\s|[(（](?:死亡|故人|行方不明|安否不明)[)）]$")
 _AND_MORE = re.compile(r"(.+?)[\s(（:：、,]+(.+?)[)）]?", re.DOTALL)
 _TRIAGE = {
     **dict.fromkeys(words("赤 i 1 red 最優先"), "serious"),
@@ -50,15 +61,13 @@ class _Reading:
         self.stated: dict[str, str] = {}  # Each field that gives a status.
         self.severity = ""
         self.condition: list[str] = []
-        self.confirmed = False
 
     def take(self, field: str, cell: str) -> None:
         word, strict = word_of(cell), field in ("status", "safety")
-        if _MISSING.match(word) or (field == "safety" and (says_nothing(word) or word in NO)):
+        if _MISSING.match(word) or (field == "safety" and word not in TICK and (says_nothing(word) or word in NO)):
             raise _missing(field)
-        self.confirmed = self.confirmed or field == "safety"
         parts = _AND_MORE.fullmatch(cell)
-        first = parts[1] if parts and not STATUS.knows(cell) else cell
+        first = parts[1] if parts and not STATUS.knows(cell) and word_of(parts[2]) not in NO else cell
         if field == "status" and word in TICK | NO - _DASHES:
             self.stated[field] = "injured" if word in TICK else "uninjured"
         elif _DEAD.match(fold(cell)):
@@ -71,6 +80,12 @@ class _Reading:
             self.stated[field], self.severity = "injured", first
         elif STATUS.knows(first) and (strict or word_of(first) not in TICK | NO):
             self.stated[field] = STATUS.read(first) or ""
+        elif (
+            not strict
+            and re.search("死|遺体", word)
+            and not re.search("[夫妻父母兄弟姉妹娘]|家族|息子|ナシ|壊死", word)
+        ):
+            raise _unclear_death(field)
         elif strict and not says_nothing(word):
             raise invalid(
                 field,
@@ -110,18 +125,36 @@ def _is_a_death(cells: Cells, fields: set[str | None], reading: _Reading, kind: 
         return True
     if not FORM_2_ONLY & fields:
         return False
-    if fields & {"status", "safety", "state", "condition", "location", "deceased", "severity", "triage"} or kind:
+    of_the_living = {"status", "safety", "state", "condition", "location", "deceased", "severity", "triage"}
+    if fields & {*of_the_living, "departed_on"} or kind or (not said and FORM_2_ONLY & cells.keys()):
         if all(map(says_nothing, said.values())):
             return False
-        if not reading.stated and ("location" not in cells or "death_time" in said):
+        if not reading.stated and ("location" not in cells or said.keys() & {"death_time", "cause_of_death"}):
             return True
     elif said:
         return True
     raise _unclear_death(min(said or FORM_2_ONLY & fields))
 
 
-def read_status(cells: Cells, fields: set[str | None], kind: Kind | None, placed: bool) -> Values:
-    """`placed`: the roster says where the person is."""
+def _check_is_known_to_live(
+    reading: _Reading, fields: set[str | None], kind: Kind | None, placed: bool, elsewhere: Iterable[tuple[str, str]]
+) -> None:
+    for heading, cell in elsewhere:
+        if _DEAD.match(fold(cell)) or (_AFTER_A_NAME.search(cell) and "不明" not in cell):
+            raise _unclear_death(heading)
+        if (_MISSING.match(fold(cell)) or _AFTER_A_NAME.search(cell)) and "safety" not in reading.stated:
+            raise _missing(heading)
+    if kind == "mixed" and not reading.stated and not reading.severity:
+        raise _unclear_death("status")
+    unconfirmed = kind == "missing" and reading.stated.keys() <= {"status"}
+    if unconfirmed or ("safety" in fields and not reading.stated and not placed):
+        raise _missing("safety" if "safety" in fields else "name")
+
+
+def read_status(
+    cells: Cells, fields: set[str | None], kind: Kind | None, placed: bool, elsewhere: Iterable[tuple[str, str]]
+) -> Values:
+    """`placed`: the roster says where the person is. `elsewhere`: other cells that might say dead or missing."""
     reading = _Reading()
     for field in ("status", "safety", "state"):
         for cell in cells.get(field, ()):
@@ -131,25 +164,23 @@ def read_status(cells: Cells, fields: set[str | None], kind: Kind | None, placed
         reading.take("status" if word_of(severity) in NO | _UNHURT else "severity", severity)
     else:
         reading.severity = severity or reading.severity
-    for cell in cells.get("condition", ()):
-        if word_of(cell) in words("死亡 deceased dead 行方不明 安否不明 missing"):
-            reading.take("condition", cell)
-        else:
-            reading.condition.append(cell)
+    for field in ("condition", "injury"):
+        for cell in cells.get(field, ()):
+            if _DEAD.match(fold(cell)) or _MISSING.match(word_of(cell)):
+                reading.take(field, cell)
+            elif field == "condition":
+                reading.condition.append(cell)
     if any(word_of(cell) == "死亡" or read_flag("deceased", cell) for cell in cells.get("deceased", ())):
         reading.stated["deceased"] = "deceased"
     dead = _is_a_death(cells, fields, reading, kind)
-    if (
-        not dead
-        and not reading.confirmed
-        and not reading.stated
-        and (kind == "missing" or ("safety" in fields and not placed))
-    ):
-        raise _missing("safety" if "safety" in fields else "name")
+    if not dead:
+        _check_is_known_to_live(reading, fields, kind, placed, elsewhere)
     for cell in () if dead else cells.get("triage", ()):
         reading.take_triage(cell)
 
-    injuries = [cell for cell in cells.get("injury", ()) if word_of(cell) not in NO | _UNHURT]
+    injuries = [
+        cell for cell in cells.get("injury", ()) if word_of(cell) not in NO | _UNHURT and not _DEAD.match(fold(cell))
+    ]
     stated = set(reading.stated.values())
     hurt = (
         "injured" in stated
@@ -164,7 +195,12 @@ def read_status(cells: Cells, fields: set[str | None], kind: Kind | None, placed
     if dead:
         time = as_time(" ".join(cells.get("death_time", ())))
         rough = bool(time) and is_rough_time(time)
-        told = [*([f"死亡日時: {time}"] if rough else []), *cells.get("death", ()), *told]
+        told = [
+            *([f"死亡日時: {time}"] if rough else []),
+            *cells.get("death", ()),
+            *cells.get("cause_of_death", ()),
+            *told,
+        ]
         values |= {"death_time": "" if rough else time, "death_place": " ".join(cells.get("death_place", ()))}
     places = [*(cells.get("remains", ()) if dead else ()), *cells.get("location", ())]
     return values | {"condition": "、".join(told), "location": "、".join(dict.fromkeys(places))}

@@ -2,75 +2,38 @@
 
 import re
 from contextlib import suppress
-from typing import Literal, NamedTuple
 
+from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit
+from services.intake.rosters.headings import column_for
+from services.intake.rosters.key_values import key_values
+from services.intake.rosters.table import Line, Table
+from services.intake.rosters.titles import LONGEST_TITLE, Context, is_a_title, with_title
 from shared.japanese.dates import read_time
 from shared.japanese.folding import narrow
-from shared.problems import Unreadable
+from shared.problems import Phrase, Unreadable
 
-Kind = Literal["living", "injured", "deceased", "missing"]
+ASIDE = Phrase("表題や注記として読みました。", "Read as a title or a note.")
+_A_TOTAL = Phrase("合計の行として読みました。", "Read as a total.")
+_AN_EXAMPLE = Phrase("記入例として読みました。", "Read as an example.")
+_A_PET = Phrase("ペットとして読みました。", "Read as a pet.")
 
-_KINDS: dict[Kind, re.Pattern[str]] = {
-    "deceased": re.compile(
-        "死亡(?!者?数)|死者|遺体|犠牲者|物故|亡くなった|様式第?2号|deceased|fatalit|the dead|deaths"
-    ),
-    "missing": re.compile("行方不明|安否不明|連絡が?取れ|未確認者|missing"),
-    "injured": re.compile("負傷者|傷病者|injured"),
-    "living": re.compile("避難者|避難住民|生存|入所者|死傷|evacuee|survivor"),
-}
-_KEYS = {
-    "location": "避難所名?|避難所の?名称|避難施設名?|避難場所|施設名|病院名|医療機関名?|安置所名?|安置場所|"
-    "会場名?|shelter(?: ?name)?|hospital",
-    "location_address": "(?:避難所|施設|病院)の?(?:住所|所在地)|所在地|shelter ?address",
-    "written_at": "(?:作成|記入|報告|更新|基準|調査|集計)(?:年月)?日時?|日時|日付|date|as of|updated",
-    "address": "自宅住所|現?住所",
-    "household": "世帯代表者(?:氏?名)?|世帯主(?:氏?名)?",
-    "other": "避難所(?:番号|コード|id)|(?:作成|記入|報告|担当|責任|確認)者?(?:氏?名)?|市区?町村名|災害名|"
-    "開設日時?|電話(?:番号)?|tel",
-}
-_KEY = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _KEYS.items()))
-_FACILITY = (
-    "小学校|中学校|高等学校|高校|大学|体育館|公民館|集会所|会館|センター|病院|医院|避難所|保育園|"
-    "保育所|幼稚園|安置所|ホール|武道館"
-)
-_NAMED_FACILITY = re.compile(rf"[^\s:【(「]{{1,30}}(?:{_FACILITY})")
-_NO_PLACE_IN_PARTICULAR = re.compile("(?:指定|福祉|各|遺体|一時|二次|.*[市町村])(?:避難所|安置所)")
-_TITLE = re.compile(
-    r"名簿|一覧|[者の報]リスト|台帳|受付簿|報告書|様式|カード$|^[【■●◆<].*|\b(?:list|roster|register)\b"
-)
-_SECTION = re.compile(
-    rf".*(?:{_FACILITY}|\S[班組]|[地\d]区|町内会|自治会|世帯|病棟|教室|号室|\d階)|(?:死亡|死|負傷|避難|行方不明|安否不明)者"
-)
 _NOTE = re.compile(
-    r"[※*#`]|注[):\d意]|\(注|備考:|-? ?\d+ ?(?:/ ?\d+|-)? ?(?:ページ|頁)?$|(?:page|p\.) ?\d|"
-    r"[-=_─]+$|.*(?:。|ください|現在\)?)$"
+    r"[※*#`]|注[):\d意]|\(注|-? ?\d+ ?(?:/ ?\d+|-)? ?(?:ページ|頁)?$|(?:page|p\.) ?\d|[-=_─]+$|"
+    r".*(?:。|ください|に記[載入]|現在\)?)$"
 )
 _TOTAL = re.compile(
     r"[(【]?(?:(?:[男女]性?|世帯|避難者数?|人数)?(?:合計|小計|総計|累計|計)(?:人数)?|総?人数|(?:避難者|世帯|総)数|以上|以下余白|"
-    r"(?:grand|sub)?total|count)[)】]?:?(?:[\d,]+.*|\(.*\)|[男女]\d.*)?"
+    r"(?:grand|sub)?total|count)[)】]?:?(?:\d.*|\(.*\)|[男女]\d.*)?"
 )
-_COUNT = re.compile(r"(?:[男女]性?:?)?\d+(?:名|人|世帯|件)|[男女]性?")
+_COUNT = re.compile(r"(?:(?:[男女]性?[: ]?)?\d+(?:名|人|世帯|件)[ 、]?)+|[男女]性?")
 _EXAMPLE = re.compile(r"[(【<]?(?:記入例|記載例|入力例|例|見本|サンプル|example|sample|ex|e\.g)(?:[)】>:.] ?.*|\d?)")
+_PET = re.compile(r"(?:ペット|犬|猫)(?:[(（].*)?")
 _AS_OF = re.compile(r"((?:令和|平成|r|20)[\d元][^()]*?) ?(?:現在|時点)")
-
-
-class Context(NamedTuple):
-    """What the rows around a table say about everyone in it."""
-
-    kind: Kind | None = None
-    location: str = ""
-    # From a title or a sheet's name, which say it less surely.
-    likely_location: str = ""
-    location_address: str = ""
-    written_at: str = ""
-    # A household's own card gives the address once.
-    address: str = ""
-    household_card: bool = False
-    form_3: bool = False
+_FOOTNOTE_MARKS = "※*＊★"
 
 
 def _plain(text: str) -> str:
-    return narrow(text).lower()
+    return narrow(text[:LONGEST_TITLE]).lower()
 
 
 def _a_time(text: str) -> str:
@@ -79,67 +42,21 @@ def _a_time(text: str) -> str:
     return ""
 
 
-def key_values(cells: list[str]) -> dict[str, str]:
-    """Each pair is in two cells, or in one with a colon."""
-    found = {}
-    for n, cell in enumerate(cells):
-        key, colon, value = cell.replace("：", ":").partition(":")
-        spelled = _plain(key).strip("【】()■● ")
-        if match := _KEY.fullmatch(spelled) or _KEY.fullmatch(spelled.replace(" ", "")):
-            following = cells[n + 1] if n + 1 < len(cells) else ""
-            if _KEY.fullmatch(_plain(following).partition(":")[0]):
-                following = ""
-            found[match.lastgroup or ""] = value.strip() if colon and value.strip() else following
-    return found
-
-
-def with_title(context: Context, title: str) -> Context:
-    text = _plain(title)
-    kinds = [
-        kind for kind, pattern in _KINDS.items() if pattern.search(re.sub(r"\([^()]*(?:除|含|以外)[^()]*\)", "", text))
-    ]
-    if kinds:
-        context = context._replace(kind=kinds[0] if len(kinds) == 1 and not re.search("除[くき]$|以外", text) else None)
-    place = _NAMED_FACILITY.search(narrow(title))
-    if place and (context.kind != "deceased" or "安置" in place[0]) and not _NO_PLACE_IN_PARTICULAR.fullmatch(place[0]):
-        context = context._replace(likely_location=place[0])
-    return context._replace(
-        household_card=context.household_card or bool(re.search("カード|世帯票", text)),
-        form_3=context.form_3 or bool(re.search("様式第?3号|安否情報報告書", text)),
-    )
-
-
-def learn(context: Context, cells: list[str]) -> Context:
+def learn(context: Context, cells: list[str], within_a_table: bool = False) -> Context:
     """From the filled cells of a row that is not a person."""
-    for cell in cells:
-        text = _plain(cell)
-        if (_TITLE.search(text) or (len(cells) == 1 and _SECTION.fullmatch(text))) and not re.match(
-            r"[※*注]|.*。", text
-        ):
-            context = with_title(context, cell)
-        if (as_of := _AS_OF.search(text)) and (time := _a_time(as_of[1])):
-            context = context._replace(written_at=time)
     pairs = key_values(cells)
+    for cell in cells[:20]:
+        if is_a_title(cell, alone=len(cells) == 1) and not key_values([cell]):
+            context = with_title(context, cell, within_a_table)
+        if (as_of := _AS_OF.search(_plain(cell))) and (time := _a_time(as_of[1])):
+            context = context._replace(written_at=time)
     if pairs.get("location"):
         context = context._replace(location=pairs["location"], location_address="")
     return context._replace(
         location_address=pairs.get("location_address") or context.location_address,
         written_at=_a_time(pairs.get("written_at", "")) or context.written_at,
-        address=pairs.get("address", context.address),
+        address=context.address or pairs.get("address", ""),
         household_card=context.household_card or "household" in pairs,
-    )
-
-
-def is_total(text: str) -> bool:
-    return _TOTAL.fullmatch(_plain(text).replace(" ", "")) is not None
-
-
-def is_a_count(cells: list[str]) -> bool:
-    """Such as 男, 3名."""
-    texts = (_plain(cell) for cell in cells if not cell.isdigit())
-    return all(map(_COUNT.fullmatch, texts)) and (
-        any(cell[-1] in "名人帯件" for cell in cells)
-        or (len(cells) == 2 and cells[0][0] in "男女" and cells[1].isdigit())
     )
 
 
@@ -147,11 +64,61 @@ def is_example(text: str) -> bool:
     return _EXAMPLE.fullmatch(_plain(text)) is not None
 
 
-def is_aside(cells: list[str], alone: bool) -> bool:
-    """Whether a row within a table is a title, a note or the like. `alone`: the table has only a column or two."""
-    text = _plain(cells[0])
-    if key_values(cells[:1]):
-        return True
-    if _TITLE.search(text) and len(cells) <= 3 and (len(cells) == 1 or not text.startswith(("【", "■", "●", "◆", "<"))):
-        return True
-    return len(cells) == 1 and bool(_NOTE.match(text) or (_SECTION.fullmatch(text) and not alone))
+def _is_a_count(cells: list[str]) -> bool:
+    """Such as 男, 3名."""
+    by_sex = len(cells) == 2 and cells[0][0] in "男女" and cells[1].isdigit()
+    counted = by_sex or any(cell[-1] in "名人帯件" for cell in cells)
+    return counted and all(_COUNT.fullmatch(_plain(cell)) for cell in cells if not cell.isdigit())
+
+
+def _is_an_aside(table: Table, cells: list[str], filled: list[str], names: list[str]) -> bool:
+    lead = filled[0]
+    if len(filled) == 1:
+        return not lead.isdigit() and bool(key_values(filled) or is_a_title(lead, True) or _NOTE.match(_plain(lead)))
+    if names and lead != names[0] and table.columns[cells.index(lead)].field != "serial":
+        # 世帯主 or 避難所 may be what this column says of the person.
+        return bool(key_values([lead]) and re.search("名$|日|作成|記入", lead))
+    return bool(key_values([lead]) or (len(filled) <= 3 and is_a_title(lead, False)))
+
+
+def why_not_a_person(table: Table, cells: list[str]) -> Phrase | None:
+    filled = [cell for cell in cells if cell]
+    names = [cells[n] for n in table.named_at if cells[n]]
+    for text in {filled[0], *names[:1]}:
+        if is_example(text):
+            return _AN_EXAMPLE
+        if _TOTAL.fullmatch(_plain(text).replace(" ", "")) and not (text == "計" and len(names) > 1):
+            return _A_TOTAL
+    if table.text(cells, "remarks") == "記入例":
+        return _AN_EXAMPLE
+    if _PET.fullmatch(table.text(cells, "relationship")):
+        return _A_PET
+    if _is_a_count(filled):
+        return _A_TOTAL
+    label = (
+        names and len(names[0]) > 3 and len(filled) <= 3 and (names[0] == "緊急連絡先" or column_for(names[0]).field)
+    )
+    if label:
+        return ASIDE
+    is_a_person = (names and any(cells[n] for n in table.personal_at)) or table.text(cells, "description")
+    if is_a_person and not (len(filled) <= 4 and key_values(names[:1])):
+        return None
+    return ASIDE if any(cells[: len(table.columns)]) and _is_an_aside(table, cells, filled, names) else None
+
+
+def is_a_warning(text: str) -> bool:
+    return asks_for_protection(text) or reads_as_a_limit(text)
+
+
+def notes_about(line: Line, warnings: list[tuple[str, ...]]) -> tuple[str, ...]:
+    """The notes that restrict, and that name this person, share their footnote mark, or are on their card."""
+    name = "".join(line.table.text(line.cells, field) for field in ("name", "family_name", "given_name"))
+    marks = {mark for mark in _FOOTNOTE_MARKS for cell in line.cells if mark in cell[:1] + cell[-1:]}
+    name = "".join(name.strip(_FOOTNOTE_MARKS).split())
+    return tuple(
+        ": ".join(cells)
+        for cells in warnings
+        if (len(name) > 1 and name in "".join("".join(cells).split()))
+        or cells[0][0] in marks
+        or (line.context.household_card and len(cells) > 1)
+    )

@@ -41,7 +41,7 @@ class Understanding(Struct, kw_only=True):
 
     def describe(self, roster: Roster, language: Language) -> None:
         self.tables, self.unknown_columns = roster.tables, roster.unknown_columns
-        self.skipped = [SkippedRow(sheet, row, why.say(language)) for sheet, row, why in roster.skipped]
+        self.skipped = [SkippedRow(sheet, row, why.say(language)) for sheet, row, why, _ in roster.skipped]
         self.skipped_count = roster.skipped_count
 
     def reject(self, rows: Iterable[BadRow], mending: Mending, language: Language) -> None:

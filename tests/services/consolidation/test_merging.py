@@ -3,7 +3,8 @@
 import pytest
 
 from tests.installation import eventually
-from tests.nation import FDMA, HANAKO, ISHIKAWA, NOBODY, SUZU, TARO, WAJIMA, at, ok, refused
+from tests.nation import FDMA, HANAKO, ISHIKAWA, NOBODY, SUZU, TARO, WAJIMA, at, refused
+from tests.rosters import read
 
 SLIP = TARO | {"name": "消防　太朗"}
 MOVED = TARO | {"address": "石川県輪島市訓練町9番地1"}
@@ -113,4 +114,43 @@ def test_a_merged_death_is_never_superseded_by_the_living(nation):
 def test_a_merge_needs_two_people_of_ones_own_area(nation, two):
     refused(nation.post(f"/area/{two[0]}/merge", {"other": two[0]}), 409)
     refused(nation.post(f"/area/{two[0]}/merge", {"other": nation.enter(SLIP, org=SUZU)}), 404)
-    assert ok(nation.post(f"/area/{two[0]}/merge", {"other": two[1]})) == nation.mark(two[0], "merge", other=two[1])
+
+
+def test_a_merge_that_a_higher_tier_undid_can_be_made_again(nation, two):
+    nation.mark(two[0], "merge", other=two[1])
+    nation.report()
+    nation.mark(two[0], "undo", other=two[1], org=ISHIKAWA)
+    nation.mark(two[0], "merge", other=two[1])
+    nation.publish_all()
+    assert places(nation) == ["第二"]
+
+
+def test_someone_identified_keeps_their_name_although_their_last_entry_has_none(nation):
+    known = nation.enter(TARO, written_at=at(1))
+    nation.mark(known, "merge", other=nation.enter({"description": "赤い上着"}, written_at=at(2), location="病院"))
+    nation.publish_all()
+    answer = nation.inquire("relative")["answer"]
+    assert (answer["name"], answer["location"], nation.search(org="jrc", role="red_cross")) == (
+        TARO["name"],
+        "病院",
+        [],
+    )
+    assert read(nation.call("GET", "/area/export").content, "name", "birth_date") == [(TARO["name"], "2004-06-18")]
+
+
+def test_a_cover_reaches_across_a_merge_before_it_is_reported(nation, two):
+    nation.publish_all()
+    nation.enter(MOVED, protected=True, org=SUZU)
+    assert places(nation) == ["第二"]
+    nation.mark(two[0], "merge", other=two[1])
+    assert places(nation) == []
+
+
+def test_a_distinction_that_came_through_a_merge_goes_with_it(nation):
+    hiding = nation.enter(TARO, protected=True)
+    x, y = (nation.enter(TARO | {"address": f"輪島市訓練町{n}-1"}, location=str(n)) for n in (1, 2))
+    nation.mark(x, "merge", other=y)
+    nation.mark(x, "distinction", other=hiding)
+    nation.mark(x, "undo", other=y)
+    nation.publish_all()
+    assert places(nation) == ["1"]

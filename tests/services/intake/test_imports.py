@@ -99,3 +99,19 @@ def test_a_mapping_that_cannot_be_saved_is_refused(call, columns):
 def test_the_template_is_a_roster_with_nobody_in_it(call, nation, format):
     result = ok(nation.upload(call("GET", f"/template?format={format}").content))
     assert (result["accepted"], result["rejected"], result["unknown_columns"]) == (0, [], [])
+
+
+def test_the_same_few_words_on_another_list_are_another_person(nation):
+    assert [added(nation, f"氏名,特徴\n不明,70代\n訓練 和子,\n{more}") for more in ("a,\nb,\n", "c,\nd,\n")] == [4, 4]
+
+
+def test_someone_who_was_off_the_last_copy_has_come_back(nation):
+    a, b, c = (f"1,訓練 {given},S55.4.1,男,{HOME},\n" for given in "一二三")
+    assert [added(nation, HEAD + rows, location="第一") for rows in (a + b + c, b + c, c + b + a)] == [3, 0, 1]
+
+
+def test_a_refusal_on_a_later_copy_binds_the_earlier_entry_although_nobody_has_merged_them(nation):
+    for answer in ("可", "否"):
+        assert added(nation, f"氏名,年齢,公表\n訓練 一,45,{answer}\n") == 1
+        nation.publish_all()
+    assert (len(nation.area()), nation.inquire("other", {"name": "訓練 一"})["outcome"]) == (2, "not_held")

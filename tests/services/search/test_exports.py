@@ -85,3 +85,28 @@ def test_pfif_has_only_what_ones_own_people_allowed_others(nation):
     )
     assert taro in read(content, "name", "kana", "birth_date", "address", "location", "written_at")
     refused(nation.call("GET", "/pfif?domain=<a>"), 422)
+
+
+def test_a_file_never_makes_a_permission_of_a_limit(nation):
+    nation.enter(TARO, written_at=at(1), consent={"others": ["name", "location"]})
+    nation.enter(TARO, written_at=at(2), status="deceased")
+    nation.publish_all()
+    for answer in (nation.call("GET", "/area/export"), nation.post("/search/export", {"name": TARO["name"]})):
+        assert read(answer.content, "consent") == [{"others": False}]
+
+
+def test_what_is_reported_after_form_3_applies_to_the_entries_that_it_carried(nation):
+    deleted, _ = nation.enter(TARO), nation.enter({"name": "訓練 一"})
+    ok(nation.upload(nation.call("GET", "/area/export?layout=form3").content, org=ISHIKAWA))
+    assert len(nation.get("/changes", org=ISHIKAWA)["items"]) == 2
+    nation.mark(deleted, "deletion")
+    nation.publish_all()
+    assert (nation.is_found(), nation.names_found(name="訓練 一")) == (False, ["訓練 一"])
+
+
+def test_a_drills_file_does_not_go_into_a_real_incident(nation):
+    nation.enter(TARO)
+    real = {"id": f"{nation.id}-real", "name": "地震", "law": "disaster"}
+    ok(nation.installation.call("POST", "/incidents", "fdma", "admin", json=real))
+    answer = type(nation)(nation.installation, real["id"]).upload(nation.call("GET", "/area/export").content)
+    assert "drill" in refused(answer, 422)["detail"]

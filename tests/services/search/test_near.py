@@ -38,6 +38,16 @@ def test_one_slip_in_a_date(published, born):
     assert near(published, name="消防太郎", birth_date=born) == [("太郎", "The birth dates are one slip apart")]
 
 
+def test_giving_more_does_not_find_less(published):
+    for fields in (
+        {"name": "消防太朗", "kana": "ショウボウタロ"},
+        {"name": "焼亡 多老", "kana": "ショウボウタロウ"},
+        {"name": "消防太郎", "birth_date": "2004-06-19", "address": "千代田区"},
+        TARO | {"name": "訓練 別名"},
+    ):
+        assert [each[0] for each in near(published, **fields)] == ["太郎"]
+
+
 def test_a_record_that_lacks_what_was_asked_for(published):
     assert near(published, name="訓練一子", birth_date="S20.1.1", sex="女") == [
         ("年齢だけ", "The record has no birth date", "The record has no sex")

@@ -34,6 +34,9 @@ def pairs(people):
         ({"name": "鳥声 正太"}, "same_reading"),
         ({"name": "岩城 翔太", "kana": "イワキ ショウタ"}, "other_surname"),
         ({"name": "朴 成民", "kana": None, "alias": "鳥越 翔太"}, "name_as_alias"),
+        ({"name": "鳥越 しょうた", "kana": None}, "name_as_reading"),
+        ({"name": "岩城翔太", "kana": None}, "other_surname"),
+        ({"birth_date": None, "address": None, "description": "3歳の子を連れている、45歳、2020年に手術"}, "age_agrees"),
         ({"name": "鳥越", "kana": None}, "name_in_part"),
         ({"name": "不明", "kana": None}, "name_missing"),
         ({"birth_date": "1980-04-21"}, "birth_date_slip"),
@@ -69,6 +72,19 @@ def test_a_suspect_says_what_differs(change, finding):
 )
 def test_households_twins_and_namesakes_are_not_suspects(change):
     assert pairs([ONE, ONE | change]) == {}
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "finding"),
+    [
+        ({"name": "グエン ヴァン ミン"}, {"name": "グエン バン ミン"}, "name_as_reading"),
+        ({"name": "NGUYEN VAN MINH"}, {"name": "Nguyen Minh"}, "name_in_part"),
+        ({"name": "김민수"}, {"name": "金 民秀"}, "name_missing"),
+        (*[dict.fromkeys(ONE) | {"description": "タグ番号12、赤い上着"}] * 2, "same_description"),
+    ],
+)
+def test_foreign_names_and_the_nameless(a, b, finding):
+    assert finding in pairs([ONE | {"kana": None} | each for each in (a, b)])[0, 1].findings
 
 
 def test_a_common_name_counts_for_less_but_equal_name_and_birth_date_are_always_listed():

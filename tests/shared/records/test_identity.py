@@ -2,6 +2,7 @@
 
 import pytest
 
+from shared.japanese.names import name_key
 from shared.records.identity import may_be_the_same
 from tests.facts import record
 from tests.nation import TARO
@@ -95,6 +96,11 @@ def test_an_entry_that_lacks_one_of_the_four_items_is_nobody_else(missing):
     a, b = record(**missing), record(**missing)
     assert a.incomplete
     assert a.person != b.person
+
+
+@pytest.mark.parametrize("name", ["訓練 女児", "訓練(男児)", "訓練花子の子"])
+def test_unnamed_twins_have_no_name_to_be_merged_by(name):
+    assert name_key(name) is None
 
 
 def test_an_era_birth_date_is_the_western_one():

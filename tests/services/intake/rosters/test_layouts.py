@@ -187,6 +187,7 @@ def test_ages_and_parts_of_dates_are_never_made_into_a_birth_date(headings, cell
         ("", "トリアージ", "黒", "!トリアージ"),
         ("", "トリアージ,転帰", "黒,死亡確認", ("deceased", None, None)),
         ("", "トリアージ,転帰", "緑,帰宅", ("injured", "minor", "帰宅")),
+        ("", "負傷状況", "死亡", ("deceased", None, None)),
         ("", "程度", "死亡", ("deceased", None, None)),
         ("", "けがの有無", "軽傷（打撲）", ("injured", "minor", "軽傷（打撲）")),
         ("", "負傷", "×", ("uninjured", None, None)),
@@ -202,7 +203,7 @@ def test_ages_and_parts_of_dates_are_never_made_into_a_birth_date(headings, cell
         ("死亡者名簿", "安否", "無事", "!安否"),
         ("避難者名簿（死亡者を除く）", "性別", "男", (None, None, None)),
         ("※死亡者は別の名簿へ", "性別", "男", (None, None, None)),
-        ("死亡者・負傷者一覧", "性別", "男", (None, None, None)),
+        ("死亡者・負傷者一覧", "性別", "男", "!負傷（疾病）の該当"),
         ("負傷者一覧", "性別", "男", ("injured", None, None)),
         ("", "死亡日時,死因", "9月1日16時頃,圧死", ("deceased", None, "死亡日時: 9月1日16時頃、圧死")),
     ],
@@ -249,3 +250,116 @@ def test_the_rows_to_mend_read_as_they_would_have_in_their_place():
     fields = (*FOUR, "status", "location", "remarks")
     assert ",=1+1" not in to_mend
     assert read(to_mend.replace("2.30", "2.3"), *fields) == read(content.replace("2.30", "2.3"), *fields)[1:]
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        (
+            "続柄,氏名,住所\n世帯主,訓練 一,輪島市1\n妻,訓練 二,\n緊急連絡先,,\nペット（犬）,ポチ,\n",
+            ["訓練 一", "訓練 二", "!氏名"],
+        ),
+        ("氏名,年齢,氏名,年齢,備考\n訓練 一,70,訓練 二,60,\n", ["訓練 一", "訓練 二"]),
+        ("氏名,住所,氏名,住所,続柄\n訓練 一,a,訓練 母,b,母\n", ["訓練 一"]),
+        (
+            "氏名,性別\n訓練 一、訓練 二,\n訓練 太郎・花子,\n訓練 一 他3名,\nジョン・スミス,\n",
+            [*["!氏名"] * 3, "ジョン・スミス"],
+        ),
+        ("氏名,訓練 一,訓練 二\n生年月日,S30.1.2,\n性別,男,女\n", ["訓練 一", "訓練 二"]),
+        (
+            "氏名,住所\n訓練 一,\n緊急連絡先,訓練 母\n男性 1名 女性 0名\n確認者 "
+            "受付\n1月2日受付分\n重傷者\n訓練公民館\n",
+            ["訓練 一"],
+        ),
+        ("入居者氏名,性別,家族氏名,続柄\n訓練 一,女,訓練 子,長男\n", ["訓練 一"]),
+        ("氏名（通訳）,氏名（本人）\n訓練 訳,訓練 一\n", ["訓練 一"]),
+        ("氏名,年,組,性別\n訓練 一,3,1,男児\n", ["訓練 一"]),
+        (
+            "フリガナ,性別\n氏名,\nイチ,男\n訓練 一,\n\nニ,女\n訓練 二,\n,男\n訓練 三,\n",
+            ["訓練 一", "訓練 二", "訓練 三"],
+        ),
+    ],
+)
+def test_nobody_is_dropped_or_made_up(content, names):
+    assert read(content, "name") == names
+
+
+@pytest.mark.parametrize(
+    ("content", "statuses"),
+    [
+        (
+            f"{HEAD}\n【死亡】\n{ROW}\n【軽傷者】\n{ROW}\n【死亡】\n{ROW}\n【その他】\n{ROW}\n",
+            ["deceased", "injured", "deceased", "!負傷（疾病）の該当"],
+        ),
+        (f"死 亡 者 名 簿\n{HEAD}\n【輪島市】\n{ROW}\n職員一覧\n{HEAD}\n{ROW}\n", ["deceased", None]),
+        *[
+            (f"{title}\n{HEAD}\n{ROW}\n", [None])
+            for title in ("【被害状況】死者0名", "死亡者は別紙名簿に記載", "死亡者の遺族名簿", "遺体安置所 従事者名簿")
+        ],
+        *[
+            (f"{title}\n{HEAD}\n{ROW}\n", ["deceased"])
+            for title in ("死亡者（1月3日現在）", "死者の氏名の公表について", "亡くなられた方々")
+        ],
+        *[
+            (f"{title}\n氏名,負傷\n訓練 一,無\n", ["!氏名"])
+            for title in ("安否不明者（1月3日9時現在）", "Missing Persons", "行　方　不　明　者　名　簿")
+        ],
+        ("死者・安否不明者一覧\n氏名,区分\n一,死亡\n二,安否不明\n三,\n", ["deceased", "!区分", "!負傷（疾病）の該当"]),
+        ("死亡者,,負傷者,\n氏名,年齢,氏名,年齢\n訓練 一,1,訓練 二,2\n", ["deceased", "injured"]),
+        (
+            "氏名,無事,軽傷,死亡,行方不明\n一,○,,,\n二,,○,,\n三,,,○,\n四,,,,○\n",
+            ["uninjured", "injured", "deceased", "!無事"],
+        ),
+        (
+            "氏名,所在,備考\n一,行方不明,\n二,,1/3 死亡確認\n三,,夫が行方不明\n四（死亡）,,\n",
+            ["!所在", "!備考", None, "!氏名"],
+        ),
+        (
+            "氏名,状態\n一,1/2死亡\n二,災害関連死\n三,音信不通\n四,死亡 なし\n五,溺死か\n",
+            ["deceased", "deceased", "!状態", None, "!状態"],
+        ),
+        ("訓練小学校 安否確認名簿\n氏名,安否\n一,○\n二,\n", [None, "!安否"]),
+        ("氏名,入所日,死亡日\n一,2020/1/1,\n二,2020/1/1,2025/9/1\n", [None, "deceased"]),
+    ],
+)
+def test_the_dead_the_living_and_the_missing_are_never_confused(content, statuses):
+    assert read(content, "status") == statuses
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "氏名,支援措置,,備考\n,無,有,\n訓練 一,○,,\n訓練 二,,○,\n",
+        "氏名,DV,,備考\n,なし,あり,\n訓練 一,○,,\n訓練 二,,○,\n",
+        "氏名,連絡先\n訓練 一,\n訓練 二,DVのため連絡不可\n",
+        "氏名,性別\n訓練 一,男\n訓練 二※,女\n※印は支援措置対象者\n",
+        "氏名,性別\n訓練 一,男\n訓練 二,女\n※訓練二さんはDV被害者。\n",
+        "氏名,性別,備考\n訓練 一,男,虐待歴なし\n訓練 二,女,\n,,支援措置あり\n",
+        "※DV被害のある方は申し出てください。\n氏名,性別\n訓練 一,男\nDV等支援措置対象者名簿\n氏名,性別\n訓練 二,女\n",
+    ],
+)
+def test_a_note_of_abuse_protects_the_person_it_is_about_wherever_it_stands(content):
+    assert read(content, "name", "protected") == [("訓練 一", None), ("訓練 二", True)]
+
+
+def test_a_note_on_a_households_card_is_about_all_its_members():
+    assert read("避難者カード\n特記事項,DV避難\n氏名,性別\n訓練 一,男\n訓練 二,女\n", "sex", "protected") == [
+        ("male", True),
+        ("female", True),
+    ]
+
+
+@pytest.mark.parametrize("headings", ["公表,\n,不可,可", "公表,\n,しない,する", "非公開,公開"])
+def test_a_tick_under_one_of_two_answers_is_that_answer(headings):
+    assert read(f"氏名,{headings}\n一,○,\n二,,○\n三,,\n", "consent") == [{"others": False}, {"others": True}, {}]
+
+
+@pytest.mark.parametrize("other", ["緊急連絡先氏名", "身元引受人", "キーパーソン", "勤務先", "遺族氏名"])
+def test_the_columns_after_someone_elses_name_are_theirs(other):
+    assert read(f"氏名,性別,{other},住所,電話\n訓練 一,男,a,b,c\n", "address", "contact") == [(None, None)]
+
+
+def test_a_guardians_name_does_not_take_the_childs_own_columns():
+    assert read(
+        f"氏名,保護者名,生年月日,性別,住所\n訓練 一,訓練 母,1980年(昭和55年)4月1日,男 Male,{HOME}\n", *FOUR
+    ) == [PERSON]

@@ -1,0 +1,84 @@
+"""A table within a sheet, and its rows of people."""
+
+import re
+from typing import NamedTuple
+
+from services.intake.rosters.files.sheets import Sheet
+from services.intake.rosters.header_rows import Header
+from services.intake.rosters.headings import Column, Corrections, column_for, read_headings
+from services.intake.rosters.titles import Context, Kind
+from services.intake.rosters.vocabulary import NAMES
+from shared.records.entry import CLASSES
+from shared.sheets.wording import ROW_HEADING
+
+_SAYS_NOTHING_ALONE = frozenset(["serial", "location", "location_address", "written_at", "prefecture", "ignore", "id"])
+_PERSONAL = frozenset(["birth_date", "birth_year", "sex", "age"])
+_KINDS: dict[str, Kind] = {"死亡者": "deceased", "死者": "deceased", "故人": "deceased", "負傷者": "injured"}
+_KINDS |= {"行方不明者": "missing", "安否不明者": "missing"}
+
+
+class Table:
+    def __init__(self, sheet: Sheet, row: int, header: Header, columns: list[Column], within: slice) -> None:
+        self.sheet, self.row, self.header, self.columns = sheet, row, header, columns
+        self.within = within  # Its part of each row.
+        self.offset: int = within.start
+        self.fields = {column.field for column in columns}
+        self.places: dict[str | None, list[int]] = {}
+        for n, column in enumerate(columns):
+            self.places.setdefault(column.field, []).append(n)
+        self.width = len(columns) // 2 if header.second_row is not None else len(columns)
+        self.asks_consent = not {"inquiries", *CLASSES}.isdisjoint(" ".join(filter(None, self.fields)).split())
+        # Form 3 has ⑫ as a question, where Form 1 has it as an opt-out.
+        self.answers_in_form_3 = any(re.match("⑫.*の希望$", column.heading) for column in columns)
+        self.verbatim = "id" in self.fields
+        self.guarded = sheet.is_text and (self.verbatim or any(column.heading == ROW_HEADING for column in columns))
+        self.of_residents = any(re.search("入[所院居]日", column.heading) for column in columns)
+        self.kind = next((kind for start, kind in _KINDS.items() if self.heading("name").startswith(start)), None)
+        self.named_at = [n for n, column in enumerate(columns) if column.field in NAMES]
+        self.personal_at = [n for n, column in enumerate(columns) if column.field in _PERSONAL]
+        self.telling_at = [n for n, column in enumerate(columns) if column.field not in _SAYS_NOTHING_ALONE]
+
+    def text(self, cells: list[str], field: str) -> str:
+        return " ".join(cells[n] for n in self.places.get(field, ()) if cells[n])
+
+    def heading(self, field: str) -> str:
+        return self.columns[self.places[field][0]].heading if field in self.places else ""
+
+
+class Line(NamedTuple):
+    """One person's cells. There is one for each column, and any that lie beyond the headings."""
+
+    table: Table
+    row: int
+    cells: list[str]
+    context: Context
+    # Where a row of text ended.
+    length: int | None = None
+    # Notes elsewhere on the sheet that are about this person.
+    notes: tuple[str, ...] = ()
+
+
+def _side_by_side(headings: list[str]) -> list[int]:
+    """Where each table starts. The last may have further columns, but a 続柄 there makes it a relative."""
+    start = next((n for n, heading in enumerate(headings) if heading), 0)
+    items = [column_for(heading).field or heading for heading in headings[start:]]
+    for width in (n for n in range(2, len(items)) if items[n] == items[0]):
+        block = items[: max(n for n in range(width) if items[n]) + 1]
+        starts = [n for n in range(0, len(items), width) if items[n : n + len(block)] == block]
+        whole = starts == list(range(0, starts[-1] + 1, width)) and len(starts) > 1
+        if whole and NAMES.intersection(block) and "relationship" not in items[starts[-1] + len(block) :]:
+            return [start + n for n in starts]
+    return [0]
+
+
+def tables_under(sheet: Sheet, row: int, header: Header, corrections: Corrections) -> list[Table]:
+    headings, starts = header.headings, [0]
+    if header.second_row is None:
+        starts = _side_by_side(headings)
+    else:
+        width = max(len(headings), len(header.second_row))
+        headings = [
+            text or "-" for part in (headings, header.second_row) for text in [*part, *[""] * (width - len(part))]
+        ]
+    parts = map(slice, starts, [*starts[1:], None])
+    return [Table(sheet, row, header, read_headings(headings[part], corrections, part.start), part) for part in parts]

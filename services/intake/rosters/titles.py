@@ -1,0 +1,107 @@
+"""What a title, a section heading or a sheet's name says about the people under it."""
+
+import re
+from typing import Literal, NamedTuple
+
+from services.intake.forms.remarks import asks_for_protection
+from shared.japanese.folding import narrow
+
+# Under `mixed`, the dead or the missing are listed with others, and each row must say which it is.
+Kind = Literal["living", "injured", "deceased", "missing", "mixed"]
+
+LONGEST_TITLE = 200
+_KINDS: dict[Kind, str] = {
+    "deceased": "死亡(?:者|住民)?|死者|(?:身元不明)?(?:遺体|死体)(?:安置所?|収容者?|処理)?|犠牲者|物故者|"
+    "亡くな(?:った|られた)|deceased|fatalities|dead|deaths",
+    "missing": "(?:行方|安否|所在)?不明者|(?:行方|安否|所在)不明|連絡が?取れない|(?:安否)?未確認者?|尋ね人|missing",
+    "injured": "負傷者?|傷病者|[重軽][傷症]者?|中等症者?|injured",
+    "living": "避難(?:者|住民)|生存者?|無事|入所者|入院患者|患者|evacuees?|survivors?|safe",
+    "mixed": "死傷者|casualties",
+}
+# The word names the list's people only if little follows it: 死亡者の遺族名簿 is a list of the living.
+_ENDING = (
+    "(?:の?(?:方々?|人|者)|等|情報| ?persons?| ?people)*(?:の?(?:名簿|一覧|リスト|台帳|氏名|受付|"
+    "カード|収集)| list|$|[・、/&]|及び|および| and )"
+)
+_NAMED = {kind: re.compile(f"(?:{words}){_ENDING}") for kind, words in _KINDS.items()}
+_ONLY_A_KIND = re.compile(rf"(?:(?:{'|'.join(_KINDS.values())})(?:の?方々?| persons?| people)?[・、/]?)+")
+_LIST = re.compile(
+    r"名簿|一覧|[者の報]リスト|台帳|受付簿|報告書|様式|カード$|氏名等?の公表|(?:s|evacuee|patient|"
+    r"shelter) list\b|\blist of\b|\b(?:roster|register)\b"
+)
+_BULLET = "【■●◆<"
+_SENTENCE = re.compile(r"^[※*注]|。|ください|(?:者|方|名簿)[はを]|に記[載入]|\d[名人]")
+_ASIDE = re.compile(r"\([^()]*(?:除|含|以外|現在|時点|\d|家族|遺族|注意)[^()]*\)")
+_FACILITY = (
+    "小学校|中学校|高等学校|高校|大学|体育館|公民館|集会所|会館|センター|病院|医院|避難所|保育園|"
+    "保育所|幼稚園|安置所|ホール|武道館"
+)
+_NAMED_FACILITY = re.compile(rf"[^\s:【(「]{{1,30}}(?:{_FACILITY})")
+_NO_PLACE_IN_PARTICULAR = re.compile("(?:指定|福祉|各|遺体|一時|二次|.*[市町村])(?:避難所|安置所)")
+_SECTION = re.compile(
+    rf".*(?:{_FACILITY}|\S[班組]|[地\d]区|町内会|自治会|世帯|病棟|教室|号室|\d階|受付分|スタッフ|職員)"
+)
+
+
+class Context(NamedTuple):
+    """What the rows around a table say about everyone in it."""
+
+    kind: Kind | None = None
+    # The kind came from a section's heading, and so ends with the section.
+    by_section: bool = False
+    people_above: bool = False
+    location: str = ""
+    # From a title or a sheet's name, which say it less surely.
+    likely_location: str = ""
+    location_address: str = ""
+    written_at: str = ""
+    # A household's own card gives the address once.
+    address: str = ""
+    household_card: bool = False
+    form_3: bool = False
+    # A title that says that everyone under it is protected.
+    protection: str = ""
+
+
+def _tidy(title: str) -> str:
+    text = _ASIDE.sub("", narrow(title[:LONGEST_TITLE]).lower().strip(_BULLET + "】> "))
+    return re.sub(r"(?<![a-z]) | (?![a-z])", "", re.sub("[()【】]", "・", text)).strip("・")
+
+
+def is_a_title(cell: str, alone: bool) -> bool:
+    """`alone`: there is nothing else in its row."""
+    text = _tidy(cell)
+    section = cell[0] in _BULLET or _ONLY_A_KIND.fullmatch(text) or _SECTION.fullmatch(text)
+    return len(cell) <= LONGEST_TITLE and bool(_LIST.search(text) or (alone and section))
+
+
+def _kind(text: str) -> Kind | None:
+    if re.search("様式第?2号", text):
+        return "deceased"
+    kinds = [kind for kind, pattern in _NAMED.items() if pattern.search(text)]
+    if re.search("除[くき]$|以外", text):
+        return None
+    return "mixed" if len(kinds) > 1 and {"deceased", "missing", "mixed"} & {*kinds} else kinds[-1] if kinds else None
+
+
+def with_title(context: Context, title: str, within_a_table: bool = False) -> Context:
+    text = _tidy(title)
+    if _SENTENCE.search(text):
+        return context
+    is_a_list, kind = bool(_LIST.search(text)), _kind(text)
+    if is_a_list and context.people_above:
+        context = Context(
+            location=context.location, location_address=context.location_address, written_at=context.written_at
+        )
+    if kind:
+        context = context._replace(kind=kind, by_section=not is_a_list and within_a_table)
+    elif context.by_section and context.kind in ("deceased", "missing"):
+        context = context._replace(kind="mixed")
+    place = _NAMED_FACILITY.search(narrow(title[:LONGEST_TITLE]))
+    if place and (context.kind != "deceased" or "安置" in place[0]) and not _NO_PLACE_IN_PARTICULAR.fullmatch(place[0]):
+        context = context._replace(likely_location=place[0])
+    return context._replace(
+        household_card=context.household_card or bool(re.search("カード|世帯票", text)),
+        form_3=context.form_3 or bool(re.search("様式第?3号|安否情報報告書", text)),
+        protection=title if asks_for_protection(text) else context.protection,
+    )
