@@ -12,7 +12,7 @@ from shared.japanese.folding import fold, narrow
 from shared.sheets.wording import HEADINGS
 
 _ITEM_NUMBER = re.compile(r"^\s*(?:[①-⑳]|[(（]?[0-9０-９]{1,2}[)）.．]|[QqＱ]\d+[.．]?)")
-_NOTE = re.compile(r"※.*|ヲ?(?:入力|記入)シテクダサイ.*|[*]|\(必須\)|\(任意\)|【必須】|【任意】")
+_NOTE = re.compile(r"※.*|ヲ?(?:入力シ|記入シ|教エ)テクダサイ.*|[*]|\(必須\)|\(任意\)|【必須】|【任意】")
 _BRACKETS = re.compile(r"[(\[【<〈][^()\[\]【】<>〈〉]*[)\]】>〉]")
 _PUNCTUATION = re.compile(r"[ 、。,.・_\-/:()\[\]【】<>〈〉]")
 _OWN = re.compile(fold(f"^[おご御]?(?:(?:{vocabulary.THE_PERSON})(?:情報)?の?)?[おご御]?|(?:本人|欄)$"))

@@ -37,6 +37,7 @@ class Households:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._above = [""] * len(table.columns)
+        self._surname = ""
         self._home = [n for field in _HOME for n in table.places.get(field, ())]
 
     def _written_out(self, n: int, cell: str) -> str | None:
@@ -64,7 +65,7 @@ class Households:
         # The number is written on a household's first row only.
         return bool(table.text(self._above, "household"))
 
-    def complete(self, line: Line) -> list[str]:
+    def complete(self, line: Line) -> Line:
         """Whether it succeeds or not, this row is the one above the next."""
         table, cells = self._table, list(line.cells)
         unclear = []
@@ -73,7 +74,10 @@ class Households:
                 written = self._written_out(n, cell)
                 unclear += [n] if written is None and table.columns[n].field else []
                 cells[n] = written or ""
-        if self._is_of_the_same_household(cells):
+        name = table.text(cells, "name")
+        if not self._is_of_the_same_household(cells):
+            self._surname = ""
+        else:
             shared = [n for field in (*_SURNAMES, "household") for n in table.places.get(field, ()) if not cells[n]]
             if not table.text(cells, "given_name"):
                 shared = [n for n in shared if table.columns[n].field == "household"]
@@ -82,7 +86,10 @@ class Households:
         self._above = cells
         if unclear:
             raise _no_ditto(table.columns[unclear[0]].heading)
-        return cells
+        if len(words := name.split()) == 2:
+            self._surname = self._surname or words[0]
+        given_only = self._surname and len(words) == 1 and len(name) <= 3 and not name.startswith(self._surname)
+        return line._replace(cells=cells, full_name=f"{self._surname} {name}" if given_only else "")
 
     def is_only_a_heading(self, cells: list[str]) -> bool:
         """A row with a household's number and address, above its members."""

@@ -226,7 +226,7 @@ class Roster:
                         if not item.table.verbatim:
                             if warnings := self._warnings.get(sheet.name):
                                 item = item._replace(notes=surroundings.notes_about(item, warnings))
-                            item = item._replace(cells=households[item.table.offset].complete(item))
+                            item = households[item.table.offset].complete(item)
                             if households[item.table.offset].is_only_a_heading(item.cells):
                                 continue
                         yield _good_row(item, position, namespace, defaults, now)

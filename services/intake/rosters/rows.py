@@ -14,7 +14,7 @@ from services.intake.rosters.marks import NO, read_flag, word_of
 from services.intake.rosters.status_cells import read_status
 from services.intake.rosters.table import Line
 from shared.japanese.dates import is_rough_time
-from shared.japanese.folding import is_placeholder
+from shared.japanese.folding import is_placeholder, says_nothing
 from shared.problems import invalid
 from shared.records.entry import CLASSES, Consent, ConsentGiver
 from shared.sheets.wording import HEADINGS, read_labelled, read_list
@@ -143,6 +143,7 @@ def _read(line: Line, cells: Cells) -> dict[str, Any]:
     values: dict[str, Any] = identity_cells.names(cells) | identity_cells.address(cells)
     values |= {field: " ".join(cells[field]) for field in _PLAIN if field in cells}
     values |= {field: "、".join(cells[field]) for field in _LISTS if field in cells}
+    values["alias"] = values["alias"] or ("" if says_nothing(word_of(values["name"])) else line.full_name)
     born = identity_cells.birth(cells, table.heading("birth_date"))
     values["description"] = "、".join(filter(None, [born.get("description"), values.get("description")]))
     values |= {"birth_date": born["birth_date"], "sex": identity_cells.sex(cells, table.heading("sex"))}

@@ -56,6 +56,8 @@ class Line(NamedTuple):
     length: int | None = None
     # Notes elsewhere on the sheet that are about this person.
     notes: tuple[str, ...] = ()
+    # With the household's surname, where the row has only a given name.
+    full_name: str = ""
 
 
 def _side_by_side(headings: list[str]) -> list[int]:

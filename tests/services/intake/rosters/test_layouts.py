@@ -154,6 +154,11 @@ def test_dittos_and_households():
     ]
 
 
+def test_a_given_name_alone_is_kept_and_can_be_found_under_the_households_surname():
+    content = "氏名,続柄\n訓練 一,世帯主\n花子,妻\n実,子\n林実,友人\n"
+    assert read(content, "name", "alias")[1:] == [("花子", "訓練 花子"), ("実", "訓練 実"), ("林実", None)]
+
+
 def test_a_blank_address_is_not_filled_in_without_a_sign_of_a_household():
     assert read(f"No,氏名,住所\n1,訓練 一,{HOME}\n2,訓練 二,\n", "address") == [HOME, None]
 
