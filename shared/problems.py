@@ -56,6 +56,10 @@ def not_found(ja: str, en: str) -> Problem:
     return Problem(404, "not_found", ja, en)
 
 
+def not_applicable(ja: str, en: str) -> Problem:
+    return Problem(409, "not_applicable", ja, en)
+
+
 def unavailable() -> Problem:
     return Problem(
         503,

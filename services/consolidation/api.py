@@ -7,6 +7,7 @@ from msgspec import Meta, Struct
 
 from services.consolidation import exporting, handlers, holding, matching, suspect_list
 from services.consolidation.marking import History, open_case
+from services.consolidation.pairs import Pair
 from services.consolidation.review import ReviewItem, review_list
 from shared.bodies import bodies
 from shared.incidents import Incident
@@ -227,7 +228,7 @@ async def mark_as_two_people(
 ) -> History:
     """Record that this entry and the other are about two people, so that one's hiding no longer covers the other."""
     async with open_case(service, incident.id, caller, entry) as case:
-        await case.distinguish(body.other, body.reason)
+        await case.decide(Pair.distinguish, body.other, body.reason)
     return case.history()
 
 
@@ -240,7 +241,7 @@ async def merge_people(
     It travels up with the next report. What either of them withholds is withheld of both at once.
     """
     async with open_case(service, incident.id, caller, entry) as case:
-        await case.merge(body.other, body.reason)
+        await case.decide(Pair.merge, body.other, body.reason)
     return case.history()
 
 
@@ -250,7 +251,7 @@ async def undo_decision(
 ) -> History:
     """Undo the merge of this entry and the other, or the mark that they are two people."""
     async with open_case(service, incident.id, caller, entry) as case:
-        await case.reconsider(body.other, body.reason)
+        await case.decide(Pair.undo, body.other, body.reason)
     return case.history()
 
 

@@ -1,10 +1,9 @@
 """An organiser's decisions about one entry, each recorded as marks."""
 
-from collections.abc import AsyncIterator, Callable, Iterable
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from datetime import date, datetime, timedelta
-from functools import partial
-from itertools import product
+from itertools import permutations
 from typing import Literal, TypedDict
 from uuid import UUID, uuid4
 
@@ -12,9 +11,10 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from services.consolidation import placing, store
+from services.consolidation.pairs import Pair, Step
 from shared.japanese.dates import now
 from shared.messages import Area, RestrictionsStated
-from shared.problems import Problem, forbidden, not_found
+from shared.problems import Problem, forbidden, not_applicable, not_found
 from shared.records.entry import Consent
 from shared.records.facts import (
     AnyMark,
@@ -24,7 +24,6 @@ from shared.records.facts import (
     Mark,
     Merge,
     MergeAhead,
-    Pairing,
     ProtectionLift,
     Reconsideration,
     Record,
@@ -35,14 +34,12 @@ from shared.records.facts import (
     Withdrawal,
     latest_pairings,
 )
-from shared.records.persons import Person, people_of
+from shared.records.persons import people_of
 from shared.records.views import ShownEntry, show_standing
 from shared.roles import Account
 from shared.runtime import hops
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.service import Service, Transaction
-
-_MOST_MERGED = 50
 
 
 class PairDecision(Struct):
@@ -77,10 +74,6 @@ def _no_such_entry() -> Problem:
     return not_found(
         "この登録は自団体の領域にありません。IDを確かめてください。", "Your area has no such entry. Check the id."
     )
-
-
-def _nothing_to_do(ja: str, en: str) -> Problem:
-    return Problem(409, "not_applicable", ja, en)
 
 
 class Case:
@@ -158,12 +151,12 @@ class Case:
         if self._caller.role != "organiser" and self.record.entered_by != self._caller.user:
             raise _no_such_entry()
         if self.record.deceased:
-            raise _nothing_to_do("死亡の登録には退去を付けられません。", "An entry of a death has no departure.")
+            raise not_applicable("死亡の登録には退去を付けられません。", "An entry of a death has no departure.")
         self.marks.append(Departure(**self._on(self.record), on=on))
 
     def settle(self, reason: str | None) -> None:
         if self._standing.states[self.record.id] != "conflict":
-            raise _nothing_to_do("この登録は競合していません。", "This entry is not in a conflict.")
+            raise not_applicable("この登録は競合していません。", "This entry is not in a conflict.")
         losers = [record for record in self._standing.live if record.id != self.record.id]
         self.marks += [Settlement(**self._on(record), kept=self.record.id, reason=reason) for record in losers]
 
@@ -173,7 +166,7 @@ class Case:
     def lift_protection(self, reason: str) -> None:
         protecting = self._person.wishes.protecting
         if not protecting:
-            raise _nothing_to_do("この人に支援措置は付いていません。", "This person is not protected.")
+            raise not_applicable("この人に支援措置は付いていません。", "This person is not protected.")
         own = [statement for statement in protecting if statement.body == self._caller.org]
         if not own:
             raise forbidden(
@@ -182,96 +175,16 @@ class Case:
             )
         self.marks += [ProtectionLift(**self._on(statement), reason=reason) for statement in own]
 
-    async def _other(self, id: UUID) -> tuple[Record, Person]:
-        record = await store.find_entry(self._transaction.connection, self._area, id)
-        if record is None:
+    async def decide(self, decision: Callable[[Pair], list[Step]], other_id: UUID, reason: str | None) -> None:
+        other = await store.find_entry(self._transaction.connection, self._area, other_id)
+        if other is None:
             raise _no_such_entry()
-        if record.person == self.record.person:
-            raise _nothing_to_do(
-                "4情報が一致する登録は、はじめから同一人物です。誤りがあれば取り消して入力し直してください。",
-                "Entries with the same four items are always one person. Withdraw a mistaken one and enter it anew.",
-            )
-        more = await store.facts_about(self._transaction.connection, self._area, [record.person])
+        more = await store.facts_about(self._transaction.connection, self._area, [other.person])
         self._facts = list({fact.id: fact for fact in [*self._facts, *more]}.values())
-        return record, people_of(self._facts)[record.person]
-
-    def _decide(self, kind: Callable[..., AnyMark], a: Record, b: Record, reason: str | None) -> None:
-        for one, other in ((a, b), (b, a)):
-            self.marks.append(kind(**self._on(one), other=other.person, other_entry=other.id, reason=reason))
-
-    def _pairs(
-        self, ours: Iterable[UUID], theirs: Iterable[UUID], kind: type[Pairing] | None
-    ) -> list[tuple[Record, Record]]:
-        """An entry for each side of every pair of keys, or of those whose latest decision is of this kind."""
-        records = {fact.person: fact for fact in self._facts if isinstance(fact, Record)}
-        latest = latest_pairings(self._facts)
-        return [
-            (records[a], records[b])
-            for a, b in product(sorted(records.keys() & ours), sorted(records.keys() & theirs))
-            if kind is None or any(isinstance(latest.get(pair), kind) for pair in ((a, b), (b, a)))
-        ]
-
-    def _merges_between(self, other: Record) -> list[tuple[Record, Record]]:
-        """The merge of the two. If they were joined through others, this entry's own merges."""
-        own = [self.record.person]
-        return self._pairs(own, [other.person], Merge) or self._pairs(own, self._person.keys, Merge)
-
-    async def merge(self, other_id: UUID, reason: str | None) -> None:
-        other, them = await self._other(other_id)
-        # A merge is made again although it stands here, since a higher tier may have undone it.
-        if other.person in self._person.keys and not self._pairs([self.record.person], [other.person], Merge):
-            return
-        if not (self._standing.history and them.standing.history):
-            raise _nothing_to_do("取り消された登録は統合できません。", "A withdrawn entry cannot be merged.")
-        if len(self._person.keys | them.keys) > _MOST_MERGED:
-            raise _nothing_to_do(
-                f"1人に統合できるのは{_MOST_MERGED}通りの記載までです。不要な登録は取り消してください。",
-                f"One person may be merged from {_MOST_MERGED} spellings at most. Withdraw entries that are "
-                f"not needed.",
-            )
-        for a, b in self._pairs(self._person.keys, them.keys, Distinction):
-            if (a.person, b.person) != (self.record.person, other.person):
-                self._decide(Reconsideration, a, b, reason)
-        self._decide(Merge, self.record, other, reason)
-
-    def _split(self, other: Record, reason: str | None) -> None:
-        records = {fact.id: fact for fact in self._facts if isinstance(fact, Record)}
-        for a, b in self._merges_between(other):
-            self._decide(Reconsideration, a, b, reason)
-        for mark in latest_pairings(self._person.facts).values():
-            if isinstance(mark, Distinction) and mark.through_a_merge and mark.entry in records:
-                signature = self._on(records[mark.entry])
-                back = signature | {"id": uuid4(), "entry": mark.other_entry, "person": mark.other}
-                self.marks.append(Reconsideration(**signature, other=mark.other, other_entry=mark.other_entry))
-                self.marks.append(Reconsideration(**back, other=mark.person, other_entry=mark.entry))
-
-    async def distinguish(self, other_id: UUID, reason: str | None) -> None:
-        other, them = await self._other(other_id)
-        chosen = {self.record.person, other.person}
-        if other.person in self._person.keys:
-            self._split(other, reason)
-            self.marks = [
-                mark for mark in self.marks if not isinstance(mark, Pairing) or {mark.person, mark.other} != chosen
-            ]
-        else:
-            decided = self._pairs(self._person.keys, them.keys, Distinction)
-            for a, b in self._pairs(self._person.keys, them.keys, None):
-                if {a.person, b.person} != chosen and (a, b) not in decided:
-                    self._decide(partial(Distinction, through_a_merge=True), a, b, reason)
-        self._decide(Distinction, self.record, other, reason)
-
-    async def reconsider(self, other_id: UUID, reason: str | None) -> None:
-        other, them = await self._other(other_id)
-        if other.person in self._person.keys:
-            self._split(other, reason)
-        else:
-            for kind in (Distinction, Merge):
-                for a, b in self._pairs(self._person.keys, them.keys, kind):
-                    self._decide(Reconsideration, a, b, reason)
-        if not self.marks:
-            raise _nothing_to_do(
-                "この2件は統合も別人の指定もされていません。", "These two are neither merged nor marked as two people."
-            )
+        for kind, sides in decision(Pair(self._facts, self.record, other)):
+            for a, b in permutations(sides):
+                signature = self._on(self.record) | {"entry": a.entry, "person": a.person}
+                self.marks.append(kind(**signature, other=b.person, other_entry=b.entry, reason=reason))
 
 
 @asynccontextmanager

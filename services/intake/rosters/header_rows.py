@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
+from services.intake.rosters.columns import read_headings
 from services.intake.rosters.files.sheets import Below, Beside, Row
 from services.intake.rosters.headings import (
     Corrections,
@@ -13,7 +14,6 @@ from services.intake.rosters.headings import (
     is_a_letter,
     is_about_something_else,
     letter_of,
-    read_headings,
     tidy,
     under,
 )

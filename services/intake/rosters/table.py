@@ -3,9 +3,10 @@
 import re
 from typing import NamedTuple
 
+from services.intake.rosters.columns import read_headings
 from services.intake.rosters.files.sheets import Sheet
 from services.intake.rosters.header_rows import Header
-from services.intake.rosters.headings import Column, Corrections, column_for, read_headings
+from services.intake.rosters.headings import Column, Corrections, column_for
 from services.intake.rosters.titles import Context, Kind
 from services.intake.rosters.vocabulary import NAMES
 from shared.records.entry import CLASSES

@@ -31,8 +31,7 @@ SPELLINGS = {
     "household": "世帯番号 世帯no 世帯 世帯id 世帯コード 家族番号 household householdid householdno familyid",
     "relationship": "続柄 続き柄 世帯主との続柄 世帯主との関係 代表者との続柄 relationship relation",
     "written_at": "記入日時 記入日 記入年月日 更新日時 更新日 確認日時 確認日 登録日時 登録日 受付日時 受付日 "
-    "タイムスタンプ "
-    "timestamp updated lastupdated",
+    "タイムスタンプ timestamp updated lastupdated",
     "written_time": "記入時刻 記入時間 受付時刻 受付時間 確認時刻",
     "name": f"{_NAME} {_both_ways(_NAME, '漢字')} 避難者 患者 傷病者 入居者 利用者",
     "family_name": _after(f"{_NAME} 漢字 氏名漢字", _FAMILY) + " 姓漢字",
@@ -40,16 +39,14 @@ SPELLINGS = {
     "given_name": _after(f"{_NAME} 漢字 氏名漢字", _GIVEN) + " 名漢字",
     "kana": f"{_KANA} {_both_ways(_NAME, _KANA)} しめい nameinkatakana katakana",
     "family_kana": f"{_both_ways(_after('氏名', _FAMILY), _KANA)} {_after(f'{_KANA} 氏名', 'セイ')} 氏名カナ姓 "
-    f"カナ氏名姓 "
-    "氏名フリガナ姓",
+    "カナ氏名姓 氏名フリガナ姓",
     "given_kana": f"{_both_ways(_after('氏名', _GIVEN), _KANA)} {_after(f'{_KANA} 氏名', 'メイ')} 氏名カナ名 "
-    f"カナ氏名名 "
-    "氏名フリガナ名",
+    "カナ氏名名 氏名フリガナ名",
     "latin_name": f"{_LATIN} {_both_ways(_NAME, _LATIN)}",
     "alias": "通称 通称名 別名 旧姓 旧氏 ニックネーム 愛称 alias nickname maidenname alsoknownas alternatenames",
     "birth_date": f"{_BIRTH} 出生年月日 出生日 たんじょうび せいねんがっぴ 生まれ 生年月 生年月日西暦 "
-    f"生年月日和暦 dateofbirth birthdate "
-    f"birthday dob born " + _both_ways("生年月日", "年齢"),
+    "生年月日和暦 dateofbirth birthdate "
+    "birthday dob born " + _both_ways("生年月日", "年齢"),
     "birth_era": _after(_BIRTH, "元号 年号") + " 生年元号",
     "birth_year": _after(_BIRTH, "年 year") + " 生年 出生年 生まれ年 誕生年 yearofbirth",
     "birth_month": _after(_BIRTH, "月 month") + " 生月 出生月 誕生月",
@@ -90,8 +87,7 @@ SPELLINGS = {
     "severity": "負傷の程度 程度 重症度 初診時程度 負傷程度 けがの程度 怪我の程度 傷病の程度 severity",
     "triage": "トリアージ トリアージ区分 トリアージ色 トリアージ結果 トリアージタグ トリアージタッグ タグ色 triage",
     "injury": "傷病名 診断名 負傷部位 負傷の状況 負傷状況 けがの状況 怪我の状況 けがの状態 負傷内容 "
-    "傷病内容 傷病の状況 "
-    "injury injuries diagnosis",
+    "傷病内容 傷病の状況 injury injuries diagnosis",
     "condition": "負傷または疾病の状況 症状 病状 condition",
     "location": "居所 現在地 現在の避難先 現在の避難場所 現在の所在地 滞在先 evacuationsite 現在の所在 所在 "
     "居場所 現在の居場所 避難所 避難所名 避難先 避難先名 避難場所 "
