@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -66,7 +67,9 @@ class Cluster(Installation):
         )
 
     def wait_for_index(self, behind=0):
-        eventually(lambda: self.total("search", "anpi_search_index_lag_changes") <= behind, seconds=120)
+        eventually(
+            lambda: self.total("search", "anpi_search_index_lag_changes") <= behind or time.sleep(0.1), seconds=120
+        )
 
     def opensearch(self, method, path):
         return self.direct.request(method, self.settings("search").opensearch_url + path).raise_for_status().json()

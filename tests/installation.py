@@ -36,7 +36,11 @@ class Installation:
         self._tokens = {}
 
     def __enter__(self):
-        self.start()
+        try:
+            self.start()
+        except BaseException:
+            self.process.terminate()
+            raise
         return self
 
     def __exit__(self, *_):

@@ -4,7 +4,7 @@ import random
 import threading
 import time
 from collections import Counter, defaultdict, deque
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import count
 from uuid import uuid4
 
@@ -34,6 +34,7 @@ class Load:
         self._numbers = count()
         self._entered = deque()
         self._seen, self._seen_gone = [], []
+        self._extra_pause = 0
         self._stop, self._give_up = threading.Event(), threading.Event()
         for who in [(org, "organiser") for org in (WAJIMA, SUZU, FDMA)] + [(CHIYODA, "counter"), (WAJIMA, "input")]:
             cluster.token(*who)
@@ -60,6 +61,13 @@ class Load:
         self._give_up.set()
         self.finish()
 
+    @contextmanager
+    def eased(self):
+        """On two busy cores, OpenSearch would take minutes to start."""
+        self._extra_pause = 5
+        yield
+        self._extra_pause = 0
+
     def finish(self):
         """Starts nothing new, and waits for the answers to what is in hand."""
         self._stop.set()
@@ -68,7 +76,7 @@ class Load:
 
     def _repeat(self, step, pause, seed):
         dice, began = random.Random(seed), time.monotonic()
-        while not self._stop.wait(began + pause - time.monotonic()):
+        while not self._stop.wait(began + pause + self._extra_pause - time.monotonic()):
             began = time.monotonic()
             try:
                 step(dice)

@@ -74,13 +74,15 @@ def drill(whole_run, request):
     ended = time.monotonic()
     load.audit()
     caught_up = time.monotonic() - ended
-    eventually(whole_run.is_whole, seconds=120)
+    gaps = [load.longest_gap(kind, began) for kind in ("entry", "lookup")]
+    with load.eased():
+        eventually(lambda: whole_run.is_whole() or time.sleep(1), seconds=180)
     # nginx takes a second or two to trust a process again.
     eventually(lambda: all(whole_run.goes_on(kind, time.monotonic() - 2) for kind in ("entry", "lookup", "inquiry")))
     whole_run.cluster.wait_for_index(behind=50)  # The load goes on.
     load.audit()
     assert load.longest_exposure == 0, "someone was found after their protection was acknowledged"
-    figures = (load.longest_gap("entry", began), load.longest_gap("lookup", began), caught_up)
+    figures = (*gaps, caught_up)
     whole_run.figures.append(f"| {request.node.name} | {' | '.join(f'{each:.1f}' for each in figures)} |")
 
 

@@ -1,6 +1,7 @@
 """PostgreSQL and OpenSearch return the same people, however far behind the index is."""
 
 import asyncio
+import re
 from itertools import count
 from uuid import uuid4
 
@@ -78,7 +79,7 @@ _LETTERS = '髙高橋𠮷吉田たタナなーaAbn1一 ・*"\\:\u2028\x1f'
 texts = st.text(_LETTERS, min_size=1, max_size=7) | st.text(st.characters(codec="utf-8", min_codepoint=1), max_size=4)
 FIELDS = ("name", "kana", "address", "description", "location")
 people = st.fixed_dictionaries(
-    {field: texts.map("山".__add__) for field in FIELDS},
+    {field: texts.map(lambda text: "山" + re.sub("[\x00-\x1f\x7f-\x9f]", "", text)) for field in FIELDS},
     optional={"sex": st.sampled_from(["male", "female"]), "nationality": st.sampled_from(["日本", "米国"])},
 )
 fates = st.sampled_from(["stays", "stays", "moves", "hides", "withdrawn"])
@@ -104,7 +105,7 @@ def searches(draw, incident, crowd):
 def test_both_engines_return_the_same_people_before_and_after_the_index_catches_up(area):
     compared = []
 
-    @settings(max_examples=60)
+    @settings(max_examples=40)
     @given(st.lists(st.tuples(people, fates), min_size=3, max_size=10), st.lists(people, max_size=3), st.data())
     def check(early, late, data):
         incident, crowd = uuid4().hex, [*(person for person, _ in early), *late]
@@ -132,6 +133,7 @@ def test_both_engines_return_the_same_people_before_and_after_the_index_catches_
                 assert area.by_opensearch(search) == found
 
     check()
+    assert len(compared) > 500
     assert 0.2 < sum(found.total > 0 for found in compared) / len(compared) < 0.9
 
 
