@@ -7,14 +7,23 @@ from shared.problems import Language
 from shared.sheets.wording import CURE_HEADING, FORM_3_TITLE, ROW_HEADING
 from shared.sheets.writing import csv_text
 
-_TITLES = {"deceased": "死亡者名簿", "injured": "負傷者名簿", "missing": "安否不明者名簿", "mixed": "死傷者名簿"}
+_TITLES = {
+    "living": "避難者名簿",
+    "deceased": "死亡者名簿",
+    "injured": "負傷者名簿",
+    "missing": "安否不明者名簿",
+    "mixed": "死傷者名簿",
+}
 
 
 def _above(line: Line) -> list[list[str]]:
     context = line.context
-    title = _TITLES.get(context.kind or "", "避難者名簿") + f" {FORM_3_TITLE}" * context.form_3
+    title = (
+        f"{context.likely_location} {_TITLES.get(context.kind or '', '名簿')}".strip()
+        + f" {FORM_3_TITLE}" * context.form_3
+    )
     pairs = {
-        "避難所名": context.location or context.likely_location,
+        "避難所名": context.location,
         "避難所住所": context.location_address,
         "作成日時": context.written_at,
     }

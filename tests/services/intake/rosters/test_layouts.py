@@ -368,3 +368,10 @@ def test_a_guardians_name_does_not_take_the_childs_own_columns():
     assert read(
         f"氏名,保護者名,生年月日,性別,住所\n訓練 一,訓練 母,1980年(昭和55年)4月1日,男 Male,{HOME}\n", *FOUR
     ) == [PERSON]
+
+
+@pytest.mark.parametrize(
+    "content", ["訓練小学校 名簿\n氏名,安否\n一,\n", "氏名,死亡日\n一,\n", "死傷者一覧\n氏名\n一\n"]
+)
+def test_a_row_that_is_sent_again_unmended_is_refused_again(content):
+    assert read(Mending("ja").text_for(*rows(content)), "name") == read(content, "name") != ["一"]
