@@ -1,0 +1,28 @@
+"""Which pages may ask for a reading. Any other could read a card, or lock it with wrong numbers."""
+
+from urllib.parse import urlsplit
+
+from anpi.failure import Failure
+from anpi.terminal import say
+
+_DEFAULT_PORTS = {"http": 80, "https": 443}
+_THIS_MACHINE = ("127.0.0.1", "localhost")
+
+
+def origins_of(server: str) -> list[str]:
+    """As a browser writes them in the Origin header."""
+    try:
+        url = urlsplit(server)
+        host = (url.hostname or "").encode("idna").decode()
+        if not host or url.scheme not in _DEFAULT_PORTS:
+            raise ValueError(server)
+        port = "" if url.port in (None, _DEFAULT_PORTS[url.scheme]) else f":{url.port}"
+    except ValueError:
+        raise Failure(
+            say(
+                "--server には、ブラウザーで開くURLを http:// か https:// から指定してください。",
+                "Give --server the URL that the browser opens, beginning with http:// or https://.",
+            )
+        ) from None
+    hosts = _THIS_MACHINE if host in _THIS_MACHINE else [f"[{host}]" if ":" in host else host]
+    return [f"{url.scheme}://{each}{port}" for each in hosts]
