@@ -1,0 +1,1 @@
+"""The ordinance's forms, and lists, as A4 PDFs."""
