@@ -59,7 +59,7 @@ async def serve(
     """`prepare` runs once the services have started, and before the first request is taken."""
     modules = {name: import_module(f"services.{name}.app") for name in settings}
     services = {name: Service(modules[name].wiring, settings[name]) for name in settings}
-    app = application({services[name]: modules[name].api for name in settings}, every_api)
+    app = application({services[name]: (each.api, each.pages) for name, each in modules.items()}, every_api)
     server = _Server(
         uvicorn.Config(
             app,

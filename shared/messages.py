@@ -165,3 +165,55 @@ class FindCandidates(Question[Candidates], kw_only=True):
     incident: str
     query: Query
     after: int = 0
+
+
+class LatestRevision(Question[int], kw_only=True):
+    """It grows whenever anyone in the shared area changes."""
+
+    topic = "revision"
+    answer = int
+    askers = ("inquiry",)
+
+    incident: str
+
+
+class Count(Struct):
+    """People, by the body that entered them. Those who have `departed` are in the other figures too."""
+
+    body: str
+    location: str
+    people: int
+    uninjured: int
+    injured: int
+    deceased: int
+    unstated: int
+    departed: int
+
+
+class People(Struct):
+    """`by_location` has the fullest first, as many as a message holds. Someone hidden is counted at no location."""
+
+    by_body: list[Count]
+    by_location: list[Count]
+    locations: int
+
+
+class CountPeople(Question[People], kw_only=True):
+    topic = "people"
+    answer = People
+    askers = ("reporting",)
+
+    incident: str
+    area: str
+
+
+class Health(Struct):
+    events_waiting: int
+    outbox_seconds: float
+    parked: int
+
+
+class DescribeHealth(Question[Health], kw_only=True):
+    topic = "health"
+    answer = Health
+    askers = ("reporting",)

@@ -74,6 +74,11 @@ class Cluster(Installation):
     def opensearch(self, method, path):
         return self.direct.request(method, self.settings("search").opensearch_url + path).raise_for_status().json()
 
+    def documents_in(self, index):
+        """An index that has only just been made answers 503."""
+        answer = self.direct.get(f"{self.settings('search').opensearch_url}/{index}/_count")
+        return 0 if answer.status_code == 503 else answer.raise_for_status().json()["count"]
+
     def output(self):
         logs = sorted([*self.data.glob("*.log"), *self.data.glob("scratch/nginx/access.log")])
         return super().output() + "".join(log.read_text(errors="replace") for log in logs)

@@ -5,10 +5,10 @@ from uuid import UUID
 
 from msgspec import Meta, Struct
 
-from services.consolidation import exporting, handlers, holding, matching, suspect_list
+from services.consolidation import exporting, handlers, holding, matching, review, suspect_list
 from services.consolidation.marking import History, open_case
 from services.consolidation.pairs import Pair
-from services.consolidation.review import ReviewItem, review_list
+from services.consolidation.review import ReviewItem
 from shared.bodies import bodies
 from shared.incidents import Incident
 from shared.japanese.dates import now, read_date
@@ -104,10 +104,13 @@ async def list_for_review(service: Service, caller: Account, incident: Incident,
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
-        items = await review_list(connection, area)
-    start = int(query.after or 0)
-    end = start + query.limit
-    return ReviewPage(len(items), items[start:end], str(end) if end < len(items) else None)
+        start, end = int(query.after or 0), int(query.after or 0) + query.limit
+        ahead = await review.count_pressing(connection, area)
+        items = await review.pressing(connection, area, start, query.limit)
+        namesakes = await review.namesakes(connection, area)
+    items += namesakes[max(0, start - ahead) : max(0, end - ahead)]
+    total = ahead + len(namesakes)
+    return ReviewPage(total, items, str(end) if end < total else None)
 
 
 @api.route("GET", "/incidents/{incident}/suspects", ORGANISING, at_once=4)

@@ -1,11 +1,12 @@
 from services.consolidation import handlers, matching
 from services.consolidation.api import api
+from services.consolidation.pages import pages
 from services.consolidation.tables import metadata
-from shared.messages import EntriesStored, IncidentOpened, ReportSent, SearchArea
+from shared.messages import CountPeople, EntriesStored, IncidentOpened, ReportSent, SearchArea
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "wiring"]
+__all__ = ["api", "pages", "wiring"]
 
 wiring = Wiring(
     "consolidation",
@@ -15,7 +16,7 @@ wiring = Wiring(
         EntriesStored: handlers.receive_entries,
         ReportSent: handlers.receive_reports,
     },
-    responders={SearchArea: handlers.search_area},
+    responders={SearchArea: handlers.search_area, CountPeople: handlers.count_people},
     background=[matching.match_as_they_arrive],
     measure=matching.measure,
 )

@@ -1,5 +1,5 @@
-from services.consolidation import exporting, holding, store
-from shared.messages import Area, EntriesStored, ReportSent, SearchArea, facts_by_area
+from services.consolidation import exporting, figures, holding, store
+from shared.messages import Area, CountPeople, EntriesStored, People, ReportSent, SearchArea, facts_by_area
 from shared.records.views import EntryPage
 from shared.runtime import hops
 from shared.runtime.service import Service
@@ -23,3 +23,8 @@ async def search_area(service: Service, question: SearchArea) -> EntryPage:
         if question.for_export:
             page.items = await exporting.for_export(connection, area, page.items)
     return page
+
+
+async def count_people(service: Service, question: CountPeople) -> People:
+    async with service.engine.connect() as connection:
+        return await figures.people(connection, Area(question.incident, question.area))

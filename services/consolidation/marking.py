@@ -32,6 +32,7 @@ from shared.records.facts import (
     Settlement,
     Statement,
     Withdrawal,
+    kind_of,
     latest_pairings,
 )
 from shared.records.persons import people_of
@@ -90,8 +91,8 @@ class Case:
         self._facts = facts
         # Later than any mark that it must outweigh, even if another machine's clock is ahead.
         self._at = max([now(), *(fact.at + timedelta.resolution for fact in facts if isinstance(fact, Mark))])
-        self._person = people_of(facts)[record.person]
-        self._standing = self._person.standing
+        self.person = people_of(facts)[record.person]
+        self._standing = self.person.standing
 
     def _on(self, entry: Record | Statement) -> _Signature:
         return _Signature(
@@ -135,6 +136,11 @@ class Case:
         ]
         return History(show_standing(person, records), decisions)
 
+    def trail(self) -> list[tuple[str, Mark]]:
+        """Every decision about the person with its kind, the latest first. A pair's two marks are one decision."""
+        marks = {(kind_of(fact), fact.at): fact for fact in self.person.facts if isinstance(fact, Mark)}
+        return [(kind, marks[kind, at]) for kind, at in sorted(marks, key=lambda key: key[1], reverse=True)]
+
     def withdraw(self, reason: str | None, retracts_refusals: bool) -> None:
         if retracts_refusals and self.record.body != self._caller.org:
             raise forbidden(
@@ -164,7 +170,7 @@ class Case:
         self.marks.append(RemarksReview(**self._on(self.record), limits=limits))
 
     def lift_protection(self, reason: str) -> None:
-        protecting = self._person.wishes.protecting
+        protecting = self.person.wishes.protecting
         if not protecting:
             raise not_applicable("この人に支援措置は付いていません。", "This person is not protected.")
         own = [statement for statement in protecting if statement.body == self._caller.org]

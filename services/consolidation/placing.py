@@ -1,24 +1,42 @@
 """Takes facts into areas, and works out anew what stands for each person they are about."""
 
 from collections.abc import Mapping
+from datetime import date
+from typing import NamedTuple
 from uuid import UUID
 
 from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from services.consolidation import covering, figures
 from services.consolidation.store import with_content
 from services.consolidation.tables import facts, placements, unmatched
+from shared.japanese.folding import fold
 from shared.japanese.names import name_key
 from shared.messages import Area, ChangesConsolidated
 from shared.records.facts import Fact, Record
 from shared.records.identity import derived_id
 from shared.records.persons import Person, linked_keys, people_of
+from shared.records.supersession import LIVE
 from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
 from shared.runtime.fact_table import decode_fact, keep_facts
 from shared.runtime.service import Transaction
 from shared.runtime.term_index import term_values
 
-_WORKED_OUT = ("state", "departed_on", "hidden", "unreviewed", "lead", "distinct_from")
+_LISTED_BY = ("namesakes", "status", "origin", "entered_by", "reading", "written_at")
+
+
+class _WorkedOut(NamedTuple):
+    state: str | None
+    departed_on: date | None
+    hidden: bool
+    unreviewed: bool
+    lead: UUID
+    distinct_from: list[UUID]
+    counted: bool
+
+
+_Placed = dict[Area, dict[UUID, tuple[Fact, _WorkedOut]]]
 
 
 async def lock_areas(connection: AsyncConnection, *areas: Area) -> None:
@@ -33,23 +51,37 @@ async def keep(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]])
         await connection.execute(insert_rows(unmatched, rows))
 
 
-def _namesakes(fact: Fact) -> UUID | None:
-    if isinstance(fact, Record) and fact.entry.name and fact.entry.birth_date and (name := name_key(fact.entry.name)):
-        return derived_id(name, fact.entry.birth_date.isoformat())
-    return None
+def _listed_by(area: Area, fact: Fact) -> tuple[object, ...]:
+    if not isinstance(fact, Record):
+        return (None,) * len(_LISTED_BY)
+    entry = fact.entry
+    name = name_key(entry.name or "")
+    return (
+        derived_id(name, entry.birth_date.isoformat()) if name and entry.birth_date else None,
+        entry.status or "",
+        fact.body,
+        fact.entered_by if fact.body == area.body else None,
+        fold(entry.kana or entry.name or "")[:30],
+        entry.written_at,
+    )
 
 
-def _worked_out(person: Person, fact: Fact) -> tuple[object, ...]:
+def _worked_out(person: Person, fact: Fact) -> _WorkedOut:
     standing, wishes = person.standing, person.wishes
-    marks = standing.states.get(fact.id), standing.departures.get(fact.id), wishes.hidden, fact.id in wishes.unreviewed
-    return *marks, person.lead, sorted(wishes.distinct_from)
+    return _WorkedOut(
+        standing.states.get(fact.id),
+        standing.departures.get(fact.id),
+        wishes.hidden,
+        fact.id in wishes.unreviewed,
+        person.lead,
+        sorted(wishes.distinct_from),
+        standing.shown is not None and standing.shown.id == fact.id,
+    )
 
 
-async def _placed(
-    connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]
-) -> dict[Area, dict[UUID, tuple[Fact, tuple[object, ...]]]]:
+async def _placed(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]) -> _Placed:
     """What the areas hold about the people concerned, and about everyone whom they have been merged with."""
-    placed: dict[Area, dict[UUID, tuple[Fact, tuple[object, ...]]]] = {area: {} for area in arrivals}
+    placed: _Placed = {area: {} for area in arrivals}
     wanted = {(area, key) for area, each in arrivals.items() for key in {f.person for f in each} | linked_keys(each)}
     seen = set(wanted)
     while wanted:
@@ -63,7 +95,7 @@ async def _placed(
         for row in rows:
             if (area := Area(row.incident, row.area), row.person) in wanted:
                 fact = decode_fact(row.data)
-                placed[area][fact.id] = fact, tuple(getattr(row, column) for column in _WORKED_OUT)
+                placed[area][fact.id] = fact, _WorkedOut(*(getattr(row, column) for column in _WorkedOut._fields))
                 linked |= {(area, key) for key in linked_keys([fact])}
         wanted = linked - seen
         seen |= wanted
@@ -77,18 +109,23 @@ async def place(transaction: Transaction, arrivals: Mapping[Area, list[Fact]]) -
     placed = await _placed(transaction.connection, arrivals)
     new = {area: [fact for fact in arriving if fact.id not in placed[area]] for area, arriving in arrivals.items()}
     rows: list[Row] = []
+    tally, touched = figures.Tally(), {}
     for area, before in placed.items():
-        held = [*before.values(), *((fact, ()) for fact in new[area])]
-        people = people_of([fact for fact, _ in held])
-        rows += [
-            {"fact": fact.id, "area": area.body, "incident": area.incident, "person": fact.person}
-            | {"namesakes": _namesakes(fact)}
-            | dict(zip(_WORKED_OUT, after, strict=True))
-            for fact, was in held
-            if (after := _worked_out(people[fact.person], fact)) != was
-        ]
+        held: list[tuple[Fact, _WorkedOut | None]] = [*before.values(), *((fact, None) for fact in new[area])]
+        people = touched[area] = people_of([fact for fact, _ in held])
+        for fact, was in held:
+            if (after := _worked_out(people[fact.person], fact)) == was:
+                continue
+            row = {"fact": fact.id, "area": area.body, "incident": area.incident, "person": fact.person}
+            rows.append(row | dict(zip(_LISTED_BY, _listed_by(area, fact), strict=True)) | after._asdict())
+            for sign, each in ((-1, was), (1, after)):
+                if each and each.state in LIVE and isinstance(fact, Record):
+                    tally.add(area, fact, each.hidden, bool(each.departed_on), sign, sign * each.counted)
     if rows:
         await transaction.connection.execute(upsert_rows(placements, rows))
+        await tally.keep(transaction.connection)
+        known_before = {area: {fact.person for fact, _ in before.values()} for area, before in placed.items()}
+        await covering.update(transaction.connection, touched, known_before)
     await transaction.send(
         *(ChangesConsolidated(incident=area.incident, area=area.body, facts=added) for area, added in new.items())
     )

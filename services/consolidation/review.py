@@ -1,27 +1,24 @@
 """The review list: what only an organiser can decide, the most pressing first."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from itertools import combinations
 from typing import Literal, get_args
 from uuid import UUID
 
 from msgspec import Struct
-from sqlalchemy import distinct, func, select, text
+from sqlalchemy import BigInteger, Subquery, Uuid, case, cast, distinct, func, literal, null, select, text, union_all
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
-from services.consolidation.tables import placements
+from services.consolidation.tables import covered, placements
 from shared.messages import Area
-from shared.records.identity import Name, names_alike
+from shared.records.facts import Record
 from shared.records.persons import Person
-from shared.records.terms import name_grams
 from shared.records.views import ShownEntry, show_standing
 
 Reason = Literal[
     "death_in_conflict", "may_be_someone_hidden", "limit_in_remarks", "conflict", "same_name_and_birth_date"
 ]
-_RANK = {reason: rank for rank, reason in enumerate(get_args(Reason))}
+_REASONS: tuple[Reason, ...] = get_args(Reason)
 
 
 class ReviewItem(Struct):
@@ -29,65 +26,70 @@ class ReviewItem(Struct):
     entries: list[ShownEntry]
 
 
-async def _people(connection: AsyncConnection, area: Area, keys: set[UUID]) -> dict[UUID, Person]:
-    """Each once, by the key that stands for them."""
-    return {person.lead: person for person in (await store.people_in(connection, area, keys)).values()}
-
-
-def _about_one_person(person: Person) -> Iterator[ReviewItem]:
-    live = person.standing.live
-    if len(live) > 1:
-        yield ReviewItem(
-            "death_in_conflict" if person.standing.death_in_conflict else "conflict", show_standing(person, live)
-        )
-    for record in person.standing.history:
-        if record.id in person.wishes.unreviewed:
-            yield ReviewItem("limit_in_remarks", show_standing(person, [record]))
-
-
-def _covered(people: dict[UUID, Person], hiders: dict[Name, set[UUID]]) -> Iterator[ReviewItem]:
-    for key, person in people.items():
-        if person.wishes.hidden:
-            continue
-        names = names_alike(record.likeness for record in person.standing.history)
-        for hider in sorted({hider for name in names for hider in hiders.get(name, ())} - {key}):
-            other = people[hider]
-            if any(person.is_covered(each, other.wishes.likenesses) for each in other.keys):
-                entries = show_standing(person, person.standing.live[-1:]) + show_standing(
-                    other, other.standing.live[-1:]
-                )
-                yield ReviewItem("may_be_someone_hidden", entries)
-
-
-def _namesakes(people: dict[UUID, Person], group: list[UUID]) -> Iterator[ReviewItem]:
-    if any(people[b].keys.isdisjoint(people[a].wishes.distinct_from) for a, b in combinations(group, 2)):
-        entries = [entry for key in group for entry in show_standing(people[key], people[key].standing.live[-1:])]
-        yield ReviewItem("same_name_and_birth_date", entries)
-
-
-async def review_list(connection: AsyncConnection, area: Area) -> list[ReviewItem]:
-    flagged = select(placements.c.person).where(
-        store.within(area), text("(state = 'conflict' OR hidden OR unreviewed)")
+def _to_decide(area: Area) -> Subquery:
+    rank = _REASONS.index
+    dead = placements.c.status == "deceased"
+    conflicts = select(
+        case((func.bool_or(dead) & func.bool_or(~dead), rank("death_in_conflict")), else_=rank("conflict")).label(
+            "rank"
+        ),
+        func.min(placements.c.sequence).label("sequence"),
+        placements.c.lead.label("person"),
+        cast(null(), Uuid).label("other"),
     )
-    people = await _people(connection, area, set(await connection.scalars(flagged)))
-    hiders = defaultdict(set)
-    for key, person in people.items():
-        for likeness in person.wishes.likenesses if person.wishes.hidden else ():
-            for name in likeness.names:
-                hiders[name].add(key)
+    remarks = select(literal(rank("limit_in_remarks")), placements.c.sequence, placements.c.lead, placements.c.fact)
+    hiding = select(literal(rank("may_be_someone_hidden")), literal(0, BigInteger), covered.c.person, covered.c.hider)
+    return union_all(
+        conflicts.where(store.within(area), text("state = 'conflict'")).group_by(placements.c.lead),
+        remarks.where(store.within(area), placements.c.unreviewed, placements.c.state != "withdrawn"),
+        hiding.where(covered.c.incident == area.incident, covered.c.area == area.body),
+    ).subquery()
 
-    groups = await connection.scalars(
+
+def _standing_for(person: Person) -> list[ShownEntry]:
+    """Someone goes on hiding after their entries have been withdrawn."""
+    records = person.standing.live or [fact for fact in person.facts if isinstance(fact, Record)]
+    return show_standing(person, records[-1:])
+
+
+async def count_pressing(connection: AsyncConnection, area: Area) -> int:
+    return await connection.scalar(select(func.count()).select_from(_to_decide(area))) or 0
+
+
+async def pressing(connection: AsyncConnection, area: Area, start: int, limit: int) -> list[ReviewItem]:
+    """Everything but namesakes, who are among the suspects as well."""
+    items = _to_decide(area)
+    rows = (await connection.execute(select(items).order_by(*items.c).offset(start).limit(limit))).all()
+    people = await store.people_in(connection, area, {key for row in rows for key in (row.person, row.other) if key})
+    found = []
+    for row in rows:
+        person, reason = people[row.person], _REASONS[row.rank]
+        if reason == "may_be_someone_hidden":
+            entries = _standing_for(person) + _standing_for(people[row.other])
+        elif reason == "limit_in_remarks":
+            entries = show_standing(person, [each for each in person.standing.history if each.id == row.other])
+        else:
+            entries = show_standing(person, person.standing.live)
+        found.append(ReviewItem(reason, entries))
+    return found
+
+
+def _undecided(people: dict[UUID, Person], group: list[UUID]) -> bool:
+    return any(people[b].keys.isdisjoint(people[a].wishes.distinct_from) for a, b in combinations(group, 2))
+
+
+async def namesakes(connection: AsyncConnection, area: Area) -> list[ReviewItem]:
+    found = await connection.scalars(
         select(func.array_agg(distinct(placements.c.lead)))
         .where(store.within(area), store.IS_LIVE, placements.c.namesakes.is_not(None))
         .group_by(placements.c.namesakes)
         .having(func.count(distinct(placements.c.lead)) > 1)
+        .order_by(func.min(placements.c.sequence))
     )
-    namesakes = [list(group) for group in groups]
-    alike = names_alike(each for person in people.values() if person.wishes.hidden for each in person.wishes.likenesses)
-    others = await store.people_with_grams(connection, area, name_grams(area.incident, alike))
-    people |= await _people(connection, area, others.union(*namesakes) - people.keys())
-
-    items = [item for person in people.values() for item in _about_one_person(person)]
-    items += _covered(people, hiders)
-    items += (item for group in namesakes for item in _namesakes(people, group))
-    return sorted(items, key=lambda item: (_RANK[item.reason], item.entries[0].received_at, item.entries[0].id))
+    groups = [list(group) for group in found]
+    people = await store.people_in(connection, area, {key for group in groups for key in group})
+    return [
+        ReviewItem("same_name_and_birth_date", [entry for key in group for entry in _standing_for(people[key])])
+        for group in groups
+        if _undecided(people, group)
+    ]

@@ -7,6 +7,7 @@ from uuid import UUID
 from sqlalchemy import ColumnElement, Select, func, select, text
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from services.consolidation import figures
 from services.consolidation.tables import facts, placements
 from shared.messages import Area
 from shared.records.facts import Fact, Record
@@ -64,7 +65,7 @@ async def people_with_grams(connection: AsyncConnection, area: Area, grams: list
     )
 
 
-def _found_by(area: Area, query: Query) -> ColumnElement[bool]:
+def found_by(area: Area, query: Query) -> ColumnElement[bool]:
     matches = matching(facts, area.incident, query)
     if not all(test.slot in IDENTIFYING for tests in query for test in tests):
         return placements.c.fact.in_(select(facts.c.id).where(matches).correlate(None))
@@ -83,8 +84,10 @@ def _found_by(area: Area, query: Query) -> ColumnElement[bool]:
 async def live_entries(connection: AsyncConnection, area: Area, query: Query, after: int, limit: int) -> EntryPage:
     wanted = select(placements).where(within(area), IS_LIVE)
     if query:
-        wanted = wanted.where(_found_by(area, query))
-    total = await connection.scalar(wanted.with_only_columns(func.count()).select_from(placements))
+        wanted = wanted.where(found_by(area, query))
+        total = await connection.scalar(wanted.with_only_columns(func.count()).select_from(placements))
+    else:
+        total = await figures.live_entries(connection, area)
     found = await connection.execute(
         with_content(wanted).where(placements.c.sequence > after).order_by(placements.c.sequence).limit(limit + 1)
     )

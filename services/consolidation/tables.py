@@ -1,10 +1,27 @@
-from sqlalchemy import BigInteger, Boolean, Column, Date, Double, Identity, Index, LargeBinary, Table, Text, Uuid, text
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Date,
+    DateTime,
+    Double,
+    Identity,
+    Index,
+    Integer,
+    LargeBinary,
+    Table,
+    Text,
+    Uuid,
+    text,
+)
 from sqlalchemy.dialects.postgresql import ARRAY
 
 from shared.runtime.fact_table import facts_table
 from shared.runtime.replicas import holds_table
 from shared.runtime.tables import service_metadata
 from shared.runtime.term_index import term_columns
+
+_LIVE = "state IN ('current', 'conflict')"
 
 metadata = service_metadata()
 holds = holds_table(metadata)
@@ -21,6 +38,12 @@ placements = Table(
     Column("person", Uuid, nullable=False, index=True),
     # Equal for entries with the same name and birth date (図4-7).
     Column("namesakes", Uuid),
+    # What lists are filtered and sorted by. NULL for a mark, and `entered_by` outside the area where it was entered.
+    Column("status", Text),
+    Column("origin", Text),
+    Column("entered_by", Text),
+    Column("reading", Text(collation="C")),
+    Column("written_at", DateTime(timezone=True)),
     Column("state", Text),  # NULL for a mark.
     Column("departed_on", Date),
     Column("hidden", Boolean, nullable=False),
@@ -28,10 +51,50 @@ placements = Table(
     # The same for everyone who has been merged.
     Column("lead", Uuid, nullable=False, index=True),
     Column("distinct_from", ARRAY(Uuid), nullable=False),
-    Index("placements_live", "area", "incident", "sequence", postgresql_where=text("state IN ('current', 'conflict')")),
+    # The one entry of each person that stands for them in the figures.
+    Column("counted", Boolean, nullable=False),
+    Index("placements_live", "area", "incident", "sequence", postgresql_where=text(_LIVE)),
+    *(
+        Index(f"placements_by_{column}", "area", "incident", column, "sequence", postgresql_where=text(_LIVE))
+        for column in ("status", "origin", "entered_by", "reading", "written_at")
+    ),
     Index(
         "placements_to_review", "area", "incident", postgresql_where=text("state = 'conflict' OR hidden OR unreviewed")
     ),
+)
+
+# How many live entries, and how many people, an area has of each kind. It changes together with `placements`.
+tallies = Table(
+    "tallies",
+    metadata,
+    Column("area", Text, primary_key=True),
+    Column("incident", Text, primary_key=True),
+    Column("origin", Text, primary_key=True),
+    Column("location", Text, primary_key=True),
+    Column("status", Text, primary_key=True),
+    Column("departed", Boolean, primary_key=True),
+    Column("entries", BigInteger, nullable=False),
+    Column("people", BigInteger, nullable=False),
+)
+
+# Those who are hiding, under each of their names.
+hiders = Table(
+    "hiders",
+    metadata,
+    Column("name", Integer, primary_key=True),
+    Column("person", Uuid, primary_key=True, index=True),
+    Column("area", Text, primary_key=True),
+    Column("incident", Text, nullable=False),
+)
+
+# Those who are hidden only because they may be one of them.
+covered = Table(
+    "covered",
+    metadata,
+    Column("area", Text, primary_key=True),
+    Column("incident", Text, primary_key=True),
+    Column("person", Uuid, primary_key=True),
+    Column("hider", Uuid, primary_key=True, index=True),
 )
 
 waiting = Table(

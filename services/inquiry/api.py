@@ -1,17 +1,12 @@
-from uuid import UUID, uuid4
+from uuid import UUID
 
-from msgspec.structs import asdict
+from msgspec import Struct
 
-from services.inquiry import store
-from services.inquiry.disclosure import fields_to_tell, form5, tell
-from services.inquiry.forms import Inquiry, KeptCopy, Outcome, Reply, Told
-from services.inquiry.identification import choose, read_subject
+from services.inquiry import answering, store, watching
+from services.inquiry.forms import Inquiry, KeptCopy, Reply
 from shared.incidents import Incident
-from shared.japanese.dates import now
-from shared.messages import Area, FindCandidates
-from shared.problems import forbidden, not_found
-from shared.records.terms import Query
-from shared.records.views import PublishedPerson
+from shared.messages import Area
+from shared.problems import not_applicable, not_found
 from shared.roles import ANSWERING, Account
 from shared.runtime.service import Service
 from shared.web.routes import Api, Paging
@@ -19,21 +14,8 @@ from shared.web.routes import Api, Paging
 api = Api()
 
 
-async def _identify(
-    service: Service, incident: Incident, caller: Account, inquiry: Inquiry, query: Query
-) -> tuple[Outcome, PublishedPerson | None]:
-    candidates: dict[UUID, PublishedPerson] = {}
-    after: int | None = 0
-    # Two are enough to know that it is ambiguous, unless a later page may hold the one who agreed.
-    while after is not None and (len(candidates) < 2 or inquiry.agreed):
-        found = await service.bus.ask("search", FindCandidates(incident=incident.id, query=query, after=after))
-        after = found.next
-        candidates |= {
-            key: person
-            for key, person in found.people.items()
-            if fields_to_tell(person, incident.law, inquiry, caller.org) is not None
-        }
-    return choose(candidates.values(), inquiry.agreed)
+class Watched(Struct):
+    watched: bool
 
 
 @api.route("POST", "/incidents/{incident}/inquiries", ANSWERING, status=201)
@@ -42,20 +24,10 @@ async def answer_inquiry(service: Service, caller: Account, incident: Incident, 
 
     `refuse` records a refusal for an improper purpose, with its reason. `public_interest` is for organisers.
     """
-    if body.public_interest and caller.role != "organiser":
-        raise forbidden(
-            "公益上の必要による回答ができるのは organiser だけです。",
-            "Only an organiser answers in the public interest.",
-        )
-    query = read_subject(body.subject, incident)
-    outcome, person = ("refused", None) if body.refuse else await _identify(service, incident, caller, body, query)
-    reply = Reply(uuid4(), outcome, Told(), None, body.subject, now(), incident.law, incident.drill)
-    if person and (fields := fields_to_tell(person, incident.law, body, caller.org)):
-        reply.answer, reply.form5 = tell(person.entry, fields), form5(person.entry, fields)
-    copy = KeptCopy(**asdict(reply), inquiry=body, answered_by=caller.user, entry=person.entry.id if person else None)
+    copy = await answering.draft(service, incident, caller, body)
     async with service.engine.begin() as connection:
         await store.keep_copy(connection, Area(incident.id, caller.org), copy)
-    return reply
+    return Reply(*(getattr(copy, field) for field in Reply.__struct_fields__))
 
 
 @api.route("GET", "/incidents/{incident}/inquiries", ANSWERING)
@@ -73,3 +45,28 @@ async def show_inquiry(service: Service, caller: Account, incident: Incident, in
     if copy is None:
         raise not_found("自団体が受けた照会にこのIDはありません。", "Your body answered no inquiry with this id.")
     return copy
+
+
+@api.route("PUT", "/incidents/{incident}/inquiries/{inquiry}/watch", ANSWERING)
+async def begin_watch(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Watched:
+    """Leave an inquiry that was `not_held` on watch."""
+    if (await show_inquiry(service, caller, incident, inquiry)).outcome != "not_held":
+        raise not_applicable("待機にできるのは「該当なし」の照会だけです。", "Only a `not_held` inquiry is watched.")
+    async with service.engine.begin() as connection:
+        await watching.begin(connection, Area(incident.id, caller.org), inquiry)
+    return Watched(True)
+
+
+@api.route("DELETE", "/incidents/{incident}/inquiries/{inquiry}/watch", ANSWERING)
+async def end_watch(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Watched:
+    """End a watch."""
+    async with service.engine.begin() as connection:
+        await watching.end(connection, Area(incident.id, caller.org), inquiry)
+    return Watched(False)
+
+
+@api.route("GET", "/incidents/{incident}/watches", ANSWERING)
+async def list_watches(service: Service, caller: Account, incident: Incident, query: Paging) -> watching.WatchPage:
+    """List one's own body's watches, those with a match first. To tell the inquirer, make the inquiry again."""
+    async with service.engine.connect() as connection:
+        return await watching.listed(connection, Area(incident.id, caller.org), int(query.after or 0), query.limit)

@@ -1,11 +1,17 @@
+from services.inquiry import watching
 from services.inquiry.api import api
+from services.inquiry.pages import pages
 from services.inquiry.tables import metadata
 from shared.messages import IncidentOpened
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "wiring"]
+__all__ = ["api", "pages", "wiring"]
 
 wiring = Wiring(
-    "inquiry", metadata, handlers={IncidentOpened: copy_incidents}, can_work=lambda service: service.bus.connected
+    "inquiry",
+    metadata,
+    handlers={IncidentOpened: copy_incidents},
+    background=[watching.keep_watch],
+    can_work=lambda service: service.bus.connected,
 )

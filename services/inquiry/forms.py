@@ -56,6 +56,13 @@ class PublicInterest(Struct, omit_defaults=True, forbid_unknown_fields=True):
     agreed_by: Text | None = None
 
 
+class Identified(Struct, forbid_unknown_fields=True):
+    """Staff have narrowed it down to this entry by asking (第5 3), although it does not match the subject as given."""
+
+    entry: UUID
+    reason: Text
+
+
 class Inquiry(Struct, omit_defaults=True, forbid_unknown_fields=True):
     inquirer: Inquirer
     subject: Subject
@@ -63,6 +70,7 @@ class Inquiry(Struct, omit_defaults=True, forbid_unknown_fields=True):
     agreed: (
         Annotated[UUID, Meta(description="Of several people, the entry of the one who agreed when called")] | None
     ) = None
+    identified: Identified | None = None
     refuse: Text | None = None
     public_interest: PublicInterest | None = None
 

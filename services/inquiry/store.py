@@ -10,7 +10,7 @@ from services.inquiry.tables import inquiries
 from shared.messages import Area
 from shared.web.routes import Paging
 
-_COPY = msgspec.json.Decoder(KeptCopy)
+decode_copy = msgspec.json.Decoder(KeptCopy).decode
 
 
 class CopyPage(Struct):
@@ -31,7 +31,7 @@ async def keep_copy(connection: AsyncConnection, area: Area, copy: KeptCopy) -> 
 
 async def find_copy(connection: AsyncConnection, area: Area, id: UUID) -> KeptCopy | None:
     data = await connection.scalar(select(inquiries.c.data).where(_answered_in(area), inquiries.c.id == id))
-    return _COPY.decode(data) if data else None
+    return decode_copy(data) if data else None
 
 
 async def copies(connection: AsyncConnection, area: Area, paging: Paging) -> CopyPage:
@@ -43,5 +43,5 @@ async def copies(connection: AsyncConnection, area: Area, paging: Paging) -> Cop
         select(inquiries).where(wanted).order_by(inquiries.c.sequence.desc()).limit(paging.limit + 1)
     )
     rows = found.all()
-    items = [_COPY.decode(row.data) for row in rows[: paging.limit]]
+    items = [decode_copy(row.data) for row in rows[: paging.limit]]
     return CopyPage(total or 0, items, str(rows[-2].sequence) if len(rows) > len(items) else None)

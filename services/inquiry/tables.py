@@ -1,4 +1,4 @@
-from sqlalchemy import BigInteger, Column, Identity, Index, LargeBinary, Table, Text, Uuid
+from sqlalchemy import BigInteger, Boolean, Column, Identity, Index, LargeBinary, Table, Text, Uuid
 
 from shared.runtime.tables import service_metadata
 
@@ -13,4 +13,18 @@ inquiries = Table(
     Column("body", Text, nullable=False),
     Column("data", LargeBinary, nullable=False),
     Index("inquiries_in_order", "body", "incident", "sequence"),
+)
+
+# An inquiry that was `not_held`, and is tried again whenever the shared area has changed.
+watches = Table(
+    "watches",
+    metadata,
+    Column("inquiry", Uuid, primary_key=True),
+    Column("incident", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("found", Boolean, nullable=False),
+    # Of the shared area, when it was last tried.
+    Column("revision", BigInteger, nullable=False),
+    Index("watches_of_a_body", "body", "incident", "found"),
+    Index("watches_to_try", "incident", "revision"),
 )

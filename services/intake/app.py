@@ -1,9 +1,10 @@
 from services.intake.api import api
+from services.intake.pages import pages
 from services.intake.tables import metadata
 from shared.messages import HoldsChanged, IncidentOpened
 from shared.runtime.replicas import copy_holds, copy_incidents
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "wiring"]
+__all__ = ["api", "pages", "wiring"]
 
 wiring = Wiring("intake", metadata, handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds})

@@ -46,3 +46,8 @@ listings = Table(
 saved_mappings = Table(
     "saved_mappings", metadata, Column("account", Text, primary_key=True), Column("fields", JSONB, nullable=False)
 )
+
+# Terminals seal what they queue with the public half. One row, made once: without it, what is queued cannot be read.
+sealing_key = Table(
+    "sealing_key", metadata, Column("id", Integer, primary_key=True), Column("secret", LargeBinary, nullable=False)
+)

@@ -3,8 +3,9 @@ from typing import Annotated
 from uuid import UUID
 
 from msgspec import Meta, Struct
+from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.reporting import history, store, tables
+from services.reporting import history, operations, store, tables
 from services.reporting.sending import send_report
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
@@ -12,7 +13,7 @@ from shared.messages import Area
 from shared.problems import forbidden, invalid
 from shared.records.entry import Entry
 from shared.records.facts import Departure, Record, kind_of
-from shared.roles import ALL_STAFF, ORGANISING, Account
+from shared.roles import ALL_STAFF, ANSWERING, ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service
@@ -97,27 +98,33 @@ async def publish(service: Service, caller: Account, incident: Incident, body: P
     return sent
 
 
-@api.route("GET", "/incidents/{incident}/changes", ORGANISING)
-async def list_unreported(service: Service, caller: Account, incident: Incident, query: Paging) -> ChangePage:
-    """List what the next report would carry."""
-    area = Area(incident.id, caller.org)
-    await service.catch_up(hops.into_next_report(area), seconds=2)
-    after = int(query.after or 0)
-    async with service.engine.connect() as connection:
-        total = await store.count_changes(connection, store.unreported_in(area))
-        found = await store.some_changes(connection, store.unreported_in(area), after, query.limit + 1)
-        page = found[: query.limit]
-        marked = await store.records_by_id(
-            connection, incident.id, [f.entry for _, f in page if not isinstance(f, Record)]
-        )
+async def changes_after(
+    connection: AsyncConnection, area: Area, after: int, limit: int, through: int | None = None
+) -> tuple[list[Change], int, bool]:
+    """With the sequence number of the last, and whether more follow."""
+    found = await store.some_changes(connection, store.unreported_in(area), after, limit + 1)
+    found = [(sequence, fact) for sequence, fact in found if through is None or sequence <= through]
+    page = found[:limit]
+    about = [fact.entry for _, fact in page if not isinstance(fact, Record)]
+    marked = await store.records_by_id(connection, area.incident, about)
     items = []
     for _, fact in page:
         record = fact if isinstance(fact, Record) else marked.get(fact.entry)
         items.append(
             Change(kind_of(fact), record.entry if record else None, fact.on if isinstance(fact, Departure) else None)
         )
-    through = str(page[-1][0] if page else after)
-    return ChangePage(total, items, through if len(found) > len(page) else None, through)
+    return items, page[-1][0] if page else after, len(found) > len(page)
+
+
+@api.route("GET", "/incidents/{incident}/changes", ORGANISING)
+async def list_unreported(service: Service, caller: Account, incident: Incident, query: Paging) -> ChangePage:
+    """List what the next report would carry."""
+    area = Area(incident.id, caller.org)
+    await service.catch_up(hops.into_next_report(area), seconds=2)
+    async with service.engine.connect() as connection:
+        total = await store.count_changes(connection, store.unreported_in(area))
+        items, last, more = await changes_after(connection, area, int(query.after or 0), query.limit)
+    return ChangePage(total, items, str(last) if more else None, str(last))
 
 
 @api.route("GET", "/incidents/{incident}/reports", ORGANISING)
@@ -154,3 +161,11 @@ async def set_automatic_reporting(
         if body.enabled:
             await send_report(transaction, area, caller.user)
     return body
+
+
+@api.route("GET", "/incidents/{incident}/operations", ANSWERING, at_once=20)
+async def show_operations(
+    service: Service, caller: Account, incident: Incident, query: operations.Period
+) -> operations.Operations:
+    """Show the figures of one's own body and of those below it, and the health of the flow."""
+    return await operations.survey(service, Area(incident.id, caller.org), query)

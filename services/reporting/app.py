@@ -1,11 +1,12 @@
 from services.reporting import handlers, metrics
 from services.reporting.api import api
+from services.reporting.pages import pages
 from services.reporting.tables import metadata
 from shared.messages import ChangesConsolidated, HoldsChanged, IncidentOpened
 from shared.runtime.replicas import copy_holds, copy_incidents
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "wiring"]
+__all__ = ["api", "pages", "wiring"]
 
 wiring = Wiring(
     "reporting",

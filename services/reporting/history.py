@@ -4,12 +4,13 @@ from datetime import datetime
 from uuid import UUID
 
 from msgspec import Struct
-from sqlalchemy import ColumnElement, exists, func, select
+from sqlalchemy import ColumnElement, case, exists, func, select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting.tables import changes, reports
 from shared.bodies import SHARED_AREA
 from shared.japanese.dates import JAPAN
+from shared.runtime.database import among
 from shared.web.routes import Paging
 
 
@@ -49,22 +50,27 @@ async def past_reports(
         .where(above.c.report.is_not(None))
         .correlate(changes, reports)
     )
-    passed_on = publications() | ~exists().where(changes.c.report == reports.c.id, ~sent_further).correlate(reports)
+    left_behind = exists().where(changes.c.report == reports.c.id, ~sent_further).correlate(reports)
+    passed_on = case((reports.c.passed_on | publications(), true()), else_=~left_behind)
     wanted &= reports.c.incident == incident
     total = await connection.scalar(select(func.count()).select_from(reports).where(wanted))
     if paging.after:
         wanted &= reports.c.sequence < int(paging.after)
     found = await connection.execute(
-        select(reports, passed_on.label("passed_on"))
+        select(reports, passed_on.label("all_sent"))
         .where(wanted)
         .order_by(reports.c.sequence.desc())
         .limit(paging.limit + 1)
     )
     rows = found.mappings().all()
+    if newly := [row["id"] for row in rows if row["all_sent"] and not row["passed_on"]]:
+        unlocked = select(reports.c.id).where(among(reports.c.id, newly)).with_for_update(skip_locked=True)
+        await connection.execute(reports.update().where(reports.c.id.in_(unlocked)).values(passed_on=True))
+        await connection.commit()
     items = [
         PastReport(
             **{field: row[field] for field in PastReport.__struct_fields__}
-            | {"sent_at": row["sent_at"].astimezone(JAPAN)}
+            | {"sent_at": row["sent_at"].astimezone(JAPAN), "passed_on": row["all_sent"]}
         )
         for row in rows[: paging.limit]
     ]

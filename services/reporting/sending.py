@@ -6,14 +6,14 @@ from uuid import UUID, uuid4
 
 from sqlalchemy import ColumnElement, exists, select
 
-from services.reporting import store
+from services.reporting import activity, store
 from services.reporting.metrics import count_report
 from services.reporting.tables import changes, reports
 from shared.bodies import FDMA, SHARED_AREA, tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages import Area, ChangesPublished, FactsEvent, ReportSent
-from shared.records.facts import Fact
+from shared.records.facts import Fact, Record
 from shared.runtime.database import among, insert_rows
 from shared.runtime.service import Transaction
 
@@ -40,6 +40,7 @@ async def _record(transaction: Transaction, by: str | None, sent: list[tuple[UUI
         for id, area, receiver, count in sent
     ]
     await transaction.connection.execute(insert_rows(reports, rows))
+    await activity.note(transaction.connection, reported={area: count for _, area, _, count in sent})
     transaction.after_commit += [partial(count_report, area.body, count) for _, area, _, count in sent]
 
 
@@ -51,6 +52,8 @@ async def take_changes(
     await store.lock_areas(connection, *arrivals)
     ids = {area: uuid4() for area in await store.automatic_among(connection, arrivals, incidents)}
     new = await store.add_changes(connection, arrivals, ids)
+    entered = {area: sum(isinstance(f, Record) and f.body == area.body for f in facts) for area, facts in new.items()}
+    await activity.note(connection, entries=entered)
     if sending := {area: tier_above(area.body) for area in ids if new[area]}:
         await _record(transaction, None, [(ids[area], area, to, len(new[area])) for area, to in sending.items()])
         await transaction.send(*(_event(area, receiver, new[area]) for area, receiver in sending.items()))
@@ -77,10 +80,10 @@ async def send_report(
     connection = transaction.connection
     await store.lock_areas(connection, area)
     wanted = store.unreported_in(area)
-    if direct:
-        wanted |= _stuck_at_the_prefecture(area)
     if through is not None:
         wanted &= changes.c.sequence <= through
+    if direct:
+        wanted |= _stuck_at_the_prefecture(area)
     if urgent_only:
         # Everything about someone who is, or was reported as, dead or badly hurt: a correction is as urgent.
         urgent = await connection.scalars(select(changes.c.person).where(store.within(area), changes.c.urgent))

@@ -138,3 +138,10 @@ async def records_by_id(connection: AsyncConnection, incident: str, ids: Collect
 
 async def count_changes(connection: AsyncConnection, wanted: ColumnElement[bool]) -> int:
     return await connection.scalar(select(func.count()).select_from(changes).where(wanted)) or 0
+
+
+async def kinds_unreported(connection: AsyncConnection, area: Area) -> tuple[dict[str, int], int]:
+    """How many of each kind, and the sequence number of the last."""
+    counted = select(changes.c.kind, func.count(), func.max(changes.c.sequence)).group_by(changes.c.kind)
+    rows = (await connection.execute(counted.where(unreported_in(area)))).all()
+    return {kind: count for kind, count, _ in rows}, max((last for _, _, last in rows), default=0)

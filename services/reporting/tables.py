@@ -9,6 +9,7 @@ from sqlalchemy import (
     Table,
     Text,
     Uuid,
+    false,
     func,
     text,
 )
@@ -51,6 +52,8 @@ reports = Table(
     Column("sent_by", Text),  # NULL for an automatic report.
     Column("sent_at", DateTime(timezone=True), nullable=False),
     Column("count", Integer, nullable=False),
+    # Set once it has been seen to be so, since finding out means looking at every change.
+    Column("passed_on", Boolean, nullable=False, server_default=false()),
     Index("reports_sent", "sender", "incident", "sequence"),
     Index("reports_received", "receiver", "incident", "sequence"),
 )
@@ -62,4 +65,15 @@ automatic = Table(
     Column("area", Text, primary_key=True),
     Column("incident", Text, primary_key=True),
     Column("enabled", Boolean, nullable=False),
+)
+
+# What each body entered and reported in each ten minutes.
+activity = Table(
+    "activity",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("since", DateTime(timezone=True), primary_key=True),
+    Column("area", Text, primary_key=True),
+    Column("entries", BigInteger, nullable=False),
+    Column("reported", BigInteger, nullable=False),
 )

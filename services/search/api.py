@@ -1,4 +1,5 @@
 import asyncio
+from functools import partial
 from typing import IO, Annotated, Literal
 from uuid import UUID
 
@@ -146,7 +147,7 @@ async def export_pfif(service: Service, caller: Account, incident: Incident, que
 
     async def write(file: IO[bytes]) -> None:
         file.write(pfif.OPENING.encode())
-        async for hits in engines.everyone(service, incident.id):
+        async for hits in engines.everyone(service, partial(store.in_order, incident.id)):
             await asyncio.to_thread(lambda hits: file.write(as_xml(hits)), hits)
         file.write(pfif.CLOSING.encode())
 

@@ -1,11 +1,19 @@
 from services.search import currency, engines, handlers
 from services.search.api import api
+from services.search.pages import pages
 from services.search.tables import metadata
-from shared.messages import ApplyRestrictions, ChangesPublished, FindCandidates, IncidentOpened, RestrictionsStated
+from shared.messages import (
+    ApplyRestrictions,
+    ChangesPublished,
+    FindCandidates,
+    IncidentOpened,
+    LatestRevision,
+    RestrictionsStated,
+)
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "wiring"]
+__all__ = ["api", "pages", "wiring"]
 
 wiring = Wiring(
     "search",
@@ -15,7 +23,11 @@ wiring = Wiring(
         ChangesPublished: handlers.receive_facts,
         RestrictionsStated: handlers.receive_facts,
     },
-    responders={FindCandidates: handlers.find_candidates, ApplyRestrictions: handlers.apply_restrictions},
+    responders={
+        FindCandidates: handlers.find_candidates,
+        ApplyRestrictions: handlers.apply_restrictions,
+        LatestRevision: handlers.latest_revision,
+    },
     background=[currency.watch, currency.notice_outages, engines.follow],
     can_work=currency.is_current,
     measure=engines.measure,

@@ -6,8 +6,10 @@ a refusal never waits for it, and PostgreSQL answers alone when it is away.
 """
 
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator, Awaitable, Callable
 from typing import TYPE_CHECKING
+
+from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search import currency, documents, metrics, store
 from services.search.store import Found, Hit, Search
@@ -74,13 +76,16 @@ async def find(service: Service, search: Search) -> Found:
     return found
 
 
-async def everyone(service: Service, incident: str) -> AsyncIterator[list[Hit]]:
+async def everyone(
+    service: Service, read: Callable[[AsyncConnection, int, int], Awaitable[list[Hit]]]
+) -> AsyncGenerator[list[Hit], None]:
+    """`read` takes the sequence number to go on from, and a limit."""
     after = 0
     while True:
         if not currency.is_current(service):
             raise unavailable()
         async with service.engine.connect() as connection:
-            hits = await store.in_order(connection, incident, after, 1000)
+            hits = await read(connection, after, 1000)
         if not hits:
             return
         yield hits

@@ -19,7 +19,6 @@ from shared.runtime.service import Service
 from shared.web.downloads import check_size
 
 _CANDIDATES = 300
-_MOST_NEAR = 20
 _EXPORTED_AT_A_TIME = 1000
 
 
@@ -57,17 +56,11 @@ class Finder(NamedTuple):
         return EntryPage(total, items, str(page[-1].sequence) if len(found) > len(page) else None)
 
     async def near_matches(self, criteria: Mapping[str, str], whole: bool, language: Language) -> list[NearMatch]:
-        """The nearest first."""
-        found = [
-            (nearness, entry)
-            for attempt in near.attempts(criteria, whole)
-            for entry in (await self.page(attempt.query, 0, _CANDIDATES)).items
-            if (nearness := near.nearness(criteria, attempt, entry))
-        ]
-        best: dict[object, NearMatch] = {}
-        for nearness, entry in sorted(found, key=lambda each: each[0].cost):
-            best.setdefault(entry.id, NearMatch(entry, [reason.say(language) for reason in nearness.reasons]))
-        return list(best.values())[:_MOST_NEAR]
+        async def find(query: Query) -> list[ShownEntry]:
+            return (await self.page(query, 0, _CANDIDATES)).items
+
+        found = await near.nearest(criteria, whole, find)
+        return [NearMatch(entry, [reason.say(language) for reason in reasons]) for entry, reasons in found]
 
     async def every_page(self, query: Query) -> AsyncIterator[list[ShownEntry]]:
         after: str | None = "0"

@@ -1,7 +1,14 @@
 from collections import defaultdict
 
 from services.search import engines, indexing, store
-from shared.messages import ApplyRestrictions, Candidates, ChangesPublished, FindCandidates, RestrictionsStated
+from shared.messages import (
+    ApplyRestrictions,
+    Candidates,
+    ChangesPublished,
+    FindCandidates,
+    LatestRevision,
+    RestrictionsStated,
+)
 from shared.records.facts import Known
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.service import Service
@@ -29,3 +36,8 @@ async def find_candidates(service: Service, question: FindCandidates) -> Candida
     found = (await engines.find(service, search)).hits
     page = as_many_as_fit(found[:_CANDIDATES_AT_A_TIME])
     return Candidates({hit.key: hit.person for hit in page}, page[-1].sequence if len(found) > len(page) else None)
+
+
+async def latest_revision(service: Service, question: LatestRevision) -> int:
+    async with service.engine.connect() as connection:
+        return await store.head(connection, question.incident)

@@ -10,6 +10,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search.people import is_for_the_red_cross, names_that_may_hide, published, terms
+from services.search.public_list import list_of
 from services.search.tables import facts, heads, hiders, people
 from shared.records.facts import Known, kind_of
 from shared.records.identity import Likeness, Name, names_alike
@@ -79,10 +80,12 @@ async def _write_people(connection: AsyncConnection, incident: str, touched: dic
             data = msgspec.json.encode(shown) if shown else None
             rows.append(
                 {"person": key, "foreign": is_for_the_red_cross(person), "data": data}
+                | {"public_list": shown and list_of(shown), "origin": shown and shown.entry.body}
                 | term_values(incident, terms(person))
             )
         elif person.standing.states:  # Deleted or merged. The row stays, so that OpenSearch learns of it.
-            rows.append({"person": key, "foreign": False, "data": None} | term_values(incident, {}))
+            nothing = dict.fromkeys(["data", "public_list", "origin"])
+            rows.append({"person": key, "foreign": False} | nothing | term_values(incident, {}))
     if rows:
         for revision, values in enumerate(rows, await _next_revisions(connection, incident, len(rows))):
             values |= {"incident": incident, "sequence": revision, "revision": revision}

@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 from xml.sax.saxutils import escape
 
-from shared.bodies import bodies, is_at_or_above
+from services.search.public_list import allowed_to_others
+from shared.bodies import bodies
 from shared.japanese.addresses import split_address
-from shared.records.consent import Fields
 from shared.records.views import PublishedPerson
 from shared.sheets.wording import DRILL, VALUES
 
@@ -38,18 +38,9 @@ def _elements(fields: dict[str, object], indent: str) -> str:
     )
 
 
-def _allowed(person: PublishedPerson, body: str) -> Fields:
-    """A body publishes only those whom it collected, or who were reported to it (第5 4(4))."""
-    entry, others = person.entry, person.allowances["others"]
-    if not is_at_or_above(body, entry.body) or others.refused or entry.under_confirmation:
-        return frozenset()
-    granted = others.granted or frozenset()
-    return granted if others.ceiling is None else granted & others.ceiling
-
-
 def person_xml(key: str, person: PublishedPerson, source: Source) -> str:
     """Empty for someone who may not go out."""
-    entry, allowed = person.entry, _allowed(person, source.body)
+    entry, allowed = person.entry, allowed_to_others(person, source.body)
     told = {field: getattr(entry, field) for field in allowed}
     if not told.get("name"):
         return ""

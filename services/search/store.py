@@ -57,10 +57,23 @@ async def find(connection: AsyncConnection, search: Search, newer_than: int = 0)
     return Found(rows[0].total, [Hit(row.sequence, row.person, _PERSON.decode(row.data)) for row in rows if row.data])
 
 
-async def in_order(connection: AsyncConnection, incident: str, after: int, limit: int) -> list[Hit]:
+async def in_order(incident: str, connection: AsyncConnection, after: int, limit: int) -> list[Hit]:
     rows = await connection.execute(
         select(people.c.sequence, people.c.person, people.c.data)
         .where(people.c.incident == incident, people.c.sequence > after, _SHOWN)
+        .order_by(people.c.sequence)
+        .limit(limit)
+    )
+    return [Hit(row.sequence, row.person, _PERSON.decode(row.data)) for row in rows]
+
+
+async def to_list(
+    incident: str, kind: str, origins: list[str], connection: AsyncConnection, after: int, limit: int
+) -> list[Hit]:
+    rows = await connection.execute(
+        select(people.c.sequence, people.c.person, people.c.data)
+        .where(people.c.incident == incident, people.c.public_list == kind, among(people.c.origin, origins))
+        .where(people.c.sequence > after, _SHOWN)
         .order_by(people.c.sequence)
         .limit(limit)
     )

@@ -1,4 +1,4 @@
-from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, LargeBinary, Table, Text, Uuid
+from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, LargeBinary, Table, Text, Uuid, text
 
 from shared.runtime.tables import service_metadata
 from shared.runtime.term_index import term_columns
@@ -36,7 +36,18 @@ people = Table(
     Column("foreign", Boolean, nullable=False),
     # NULL for someone hidden or deleted, so that no query can show them by leaving out a condition.
     Column("data", LargeBinary),
+    # The list for publication that they may be on, if any, and the body that entered them.
+    Column("public_list", Text),
+    Column("origin", Text),
     *term_columns("people"),
+    Index(
+        "people_to_list",
+        "incident",
+        "public_list",
+        "origin",
+        "sequence",
+        postgresql_where=text("public_list IS NOT NULL"),
+    ),
     Index("people_in_order", "incident", "sequence"),
     Index("people_by_revision", "incident", "revision"),
 )

@@ -47,7 +47,7 @@ _ROUGH_TIME = re.compile(
 
 def _tidy(text: str) -> str:
     text = arabic_numerals(narrow(text).lower())
-    return re.sub(r"(?<=[治正和成令昭平大明mtshr]) ?元", "1", text).translate(str.maketrans("ー−‐―・", "----."))
+    return re.sub(r"(?<=[治正和成令昭平大明mtshr]) ?元", "1", text).translate(str.maketrans("ー−‐―・。", "----.."))
 
 
 def _calendar_date(year: int, month: int, day: int) -> date:

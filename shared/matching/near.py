@@ -1,6 +1,6 @@
 """Near matches for a search that found nobody: one slip in a name or a date, another address, or a missing item."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Awaitable, Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -12,8 +12,10 @@ from shared.problems import Phrase
 from shared.records.criteria import query_for
 from shared.records.entry import Entry
 from shared.records.terms import MAY_BE_LACKING, NAMES, Query, Test, terms_of, tests_for
+from shared.records.views import ShownEntry
 
 _MOST_CUTS = 8
+_MOST_NEAR = 20
 _LACKS = {
     "name": Phrase("氏名の記載がない", "The record has no name"),
     "kana": Phrase("フリガナの記載がない", "The record has no reading"),
@@ -152,3 +154,19 @@ def nearness(criteria: Mapping[str, str], attempt: Attempt, entry: Entry) -> Nea
     if difference not in _COSTS or (difference == "other_address" and criteria.keys().isdisjoint(NAMES)):
         return None
     return Nearness(cost + _COSTS[difference], [FINDINGS[difference].phrase, *reasons])
+
+
+async def nearest(
+    criteria: Mapping[str, str], whole: bool, find: Callable[[Query], Awaitable[Sequence[ShownEntry]]]
+) -> list[tuple[ShownEntry, list[Phrase]]]:
+    """Each with how it differs, the nearest first."""
+    found = [
+        (distance, entry)
+        for attempt in attempts(criteria, whole)
+        for entry in await find(attempt.query)
+        if (distance := nearness(criteria, attempt, entry))
+    ]
+    best: dict[object, tuple[ShownEntry, list[Phrase]]] = {}
+    for distance, entry in sorted(found, key=lambda each: each[0].cost):
+        best.setdefault(entry.id, (entry, list(distance.reasons)))
+    return list(best.values())[:_MOST_NEAR]

@@ -55,12 +55,12 @@ def will_pass(error: Exception) -> bool:
     )
 
 
-def as_many_as_fit(items: Iterable[T]) -> list[T]:
+def as_many_as_fit(items: Iterable[T], room: int = LARGEST_MESSAGE) -> list[T]:
     """The leading items that one message can carry."""
     fitting, size = [], 0
     for item in items:
         size += len(msgspec.json.encode(item))
-        if size > LARGEST_MESSAGE:
+        if size > room:
             break
         fitting.append(item)
     return fitting

@@ -125,3 +125,10 @@ def upsert_rows(table: Table, rows: Sequence[Row], keep: str = "") -> Insert:
     statement = insert_rows(table, rows)
     changed = {name: statement.excluded[name] for name in rows[0] if not table.c[name].primary_key and name != keep}
     return statement.on_conflict_do_update(index_elements=table.primary_key, set_=changed)
+
+
+def add_to_rows(table: Table, rows: Sequence[Row]) -> Insert:
+    """Adds each value that is not part of the key to the one that is there."""
+    statement = insert_rows(table, rows)
+    sums = {name: table.c[name] + statement.excluded[name] for name in rows[0] if not table.c[name].primary_key}
+    return statement.on_conflict_do_update(index_elements=table.primary_key, set_=sums)

@@ -10,7 +10,7 @@ import nats.errors
 from sqlalchemy import MetaData, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from shared.messages import Event, FlushOutbox, Question
+from shared.messages import DescribeHealth, Event, FlushOutbox, Health, Question
 from shared.problems import Problem, unavailable
 from shared.runtime import database, metrics
 from shared.runtime.bus import LANES, Bus
@@ -81,6 +81,7 @@ class Service:
     async def _join_the_bus(self) -> None:
         await self._keep_running(partial(self.bus.connect, self.settings.nats_url))
         await self.bus.answer(FlushOutbox, self._flush_outbox)
+        await self.bus.answer(DescribeHealth, self._describe_health)
         for question, respond in self._wiring.responders.items():
             await self.bus.answer(question, partial(respond, self))
         with suppress(nats.errors.Error):  # The tasks below keep trying.
@@ -104,9 +105,7 @@ class Service:
 
         async def in_postgresql() -> None:
             metrics.outbox_age.labels(self.name).set(await self._outbox.age())
-            async with self.engine.connect() as connection:
-                parked = await connection.scalar(select(func.count()).select_from(self.tables["parked"]))
-            metrics.parked.labels(self.name).set(parked or 0)
+            metrics.parked.labels(self.name).set(await self._count_parked())
             if self._wiring.measure:
                 await self._wiring.measure(self)
 
@@ -176,6 +175,14 @@ class Service:
         async with asyncio.timeout(10):
             await self._outbox.flush()
         return True
+
+    async def _count_parked(self) -> int:
+        async with self.engine.connect() as connection:
+            return await connection.scalar(select(func.count()).select_from(self.tables["parked"])) or 0
+
+    async def _describe_health(self, _: DescribeHealth) -> Health:
+        lags = [await self.bus.lag(event.topic, lane) for event in self._wiring.handlers for lane in LANES]
+        return Health(sum(lags), await self._outbox.age(), await self._count_parked())
 
     async def _keep_running(self, work: Callable[[], Awaitable[None]], needs_nats: bool = False) -> None:
         """Until it ends without an error."""

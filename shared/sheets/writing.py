@@ -57,6 +57,11 @@ def _lines(text: str, width: int) -> int:
     return sum(1 + len(line.encode("cp932", "replace")) // width for line in text.split("\n"))
 
 
+def as_plain_text(text: str) -> str:
+    """XlsxWriter would pass text within <r> and </r> through as markup."""
+    return f"{text} " if text.endswith("</r>") else text
+
+
 class XlsxWriter:
     def __init__(self, file: IO[bytes], layout: Layout) -> None:
         import xlsxwriter  # Slow to import, and seldom needed.
@@ -92,8 +97,8 @@ class XlsxWriter:
             if self._row < _ROWS_FITTED and (lines := max(map(_lines, row, self._widths), default=1)) > 1:
                 self._sheet.set_row(self._row, min(16 * lines, 400))
             for column, text in enumerate(row):
-                if text:  # The library would pass text within <r> and </r> through as markup.
-                    self._sheet.write_string(self._row, column, f"{text} " if text.endswith("</r>") else text, style)
+                if text:
+                    self._sheet.write_string(self._row, column, as_plain_text(text), style)
             self._row += 1
 
     def close(self) -> None:

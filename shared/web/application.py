@@ -18,15 +18,17 @@ from shared.runtime import metrics
 from shared.runtime.logs import CORRELATION_ID, log
 from shared.runtime.service import Service
 from shared.web.admission import Admission
+from shared.web.assets import SHARED, assets_of
 from shared.web.errors import as_problem, problem_response
 from shared.web.openapi import openapi_document
-from shared.web.routes import Api, Route
+from shared.web.pages import Page, Pages, no_such_page
+from shared.web.routes import PREFIX, Api, Route, language_of
 
 # Nothing else is taken from the caller, since it goes into the logs.
 _REQUEST_ID = re.compile("[0-9a-f]{16,32}")
 
 
-def _endpoint(service: Service, route: Route) -> Callable[[Request], Awaitable[Response]]:
+def _endpoint(service: Service, route: Route, served: Route | Page) -> Callable[[Request], Awaitable[Response]]:
     name = route.endpoint.__name__
     admission = service.part(Admission)
     metrics.requests.labels(service.name, name, 500)  # From zero, so that an alert sees the first one.
@@ -38,9 +40,9 @@ def _endpoint(service: Service, route: Route) -> Callable[[Request], Awaitable[R
         CORRELATION_ID.set(id)
         try:
             with admission.admit(name, route.at_once):
-                response = await route.serve(service, request)
+                response = await served.serve(service, request)
         except Exception as error:
-            response = problem_response(request, as_problem(error, name))
+            response = served.refuse(request, as_problem(error, name))
         seconds = time.monotonic() - began
         metrics.requests.labels(service.name, name, response.status_code).inc()
         metrics.request_seconds.labels(service.name, name).observe(seconds)
@@ -58,14 +60,19 @@ def _endpoint(service: Service, route: Route) -> Callable[[Request], Awaitable[R
     return serve
 
 
-def application(apis: Mapping[Service, Api], every_api: Callable[[], Mapping[str, Api]]) -> FastAPI:
+def application(apis: Mapping[Service, tuple[Api, Pages]], every_api: Callable[[], Mapping[str, Api]]) -> FastAPI:
     """The OpenAPI document describes every service, since callers reach them all at one address."""
     # FastAPI's documentation pages load from another host, which a government network cannot reach.
     app = FastAPI(docs_url=None, redoc_url=None, redirect_slashes=False)
     app.openapi = cache(lambda: openapi_document(every_api(), version("anpi")))  # type: ignore[method-assign]
-    for service, api in apis.items():
+    for service, (api, _) in apis.items():
         for route in api.routes:
-            app.add_route(route.path, _endpoint(service, route), [route.method])
+            app.add_route(route.path, _endpoint(service, route, route), [route.method])
+    for service, (_, pages) in apis.items():
+        for route in pages.routes:
+            app.add_route(route.path, _endpoint(service, route, Page(route, pages.package)), [route.method])
+    for package in (SHARED, *(pages.package for _, pages in apis.values())):
+        app.add_route(assets_of(package).route, assets_of(package).serve, ["GET"])
 
     @app.get("/healthz")
     async def is_alive() -> Response:
@@ -75,7 +82,7 @@ def application(apis: Mapping[Service, Api], every_api: Callable[[], Mapping[str
     async def can_serve(request: Request) -> Response:
         if all(await asyncio.gather(*(service.is_ready() for service in apis))):
             return JSONResponse({"ready": True})
-        return problem_response(request, unavailable())
+        return problem_response(unavailable(), language_of(request))
 
     @app.get("/metrics")
     async def measure() -> Response:
@@ -90,7 +97,9 @@ def application(apis: Mapping[Service, Api], every_api: Callable[[], Mapping[str
             "このURLとメソッドの機能はありません。一覧は /openapi.json にあります。",
             "No route has this URL and method. /openapi.json lists them.",
         )
-        response = problem_response(request, problem)
+        if "text/html" in request.headers.get("accept", "") and not request.url.path.startswith(PREFIX):
+            return no_such_page(request, error.status_code)
+        response = problem_response(problem, language_of(request))
         response.headers.update(error.headers or {})
         return response
 

@@ -109,7 +109,11 @@ def _path_of_nul(value: object, path: str) -> str | Literal[False]:
 
 
 async def read_json(request: Request, kind: Any, limit: int) -> Any:
-    data = b"".join([chunk async for chunk in limited_stream(request, limit)]).removeprefix(b"\xef\xbb\xbf")
+    return decode_json(b"".join([chunk async for chunk in limited_stream(request, limit)]), kind)
+
+
+def decode_json(content: bytes | msgspec.Raw, kind: Any) -> Any:
+    data = bytes(content).removeprefix(b"\xef\xbb\xbf")
     try:
         value = msgspec.json.decode(data or b"{}", type=kind)
     except msgspec.ValidationError as error:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterable, AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from contextlib import ExitStack
+from io import BytesIO
 from tempfile import TemporaryFile
 from typing import IO, TypeVar
 
@@ -10,6 +11,8 @@ from starlette.responses import StreamingResponse
 
 from shared.problems import Problem
 from shared.sheets.writing import MEDIA_TYPES, MOST_ROWS, WRITERS, Format, Layout
+
+MOST_ON_PAPER = 5000
 
 T = TypeVar("T")
 
@@ -66,3 +69,7 @@ async def sheet(
             await asyncio.to_thread(writer.close)
 
     return await download(f"{name}.{format}", MEDIA_TYPES[format], write)
+
+
+async def pdf(name: str, draw: Callable[[], bytes]) -> Download:
+    return Download(BytesIO(await asyncio.to_thread(draw)), f"{name}.pdf", "application/pdf")

@@ -4,13 +4,12 @@ from http import HTTPStatus
 
 import msgspec
 from msgspec import Struct
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 
-from shared.problems import Problem, unavailable
+from shared.problems import Language, Problem, unavailable
 from shared.runtime.database import is_passing
 from shared.runtime.logs import CORRELATION_ID, describe, log
-from shared.web.routes import language_of
 
 PROBLEM_JSON = "application/problem+json"
 
@@ -46,8 +45,7 @@ def as_problem(error: Exception, route: str) -> Problem:
     )
 
 
-def problem_response(request: Request, problem: Problem) -> Response:
-    language = language_of(request)
+def problem_response(problem: Problem, language: Language) -> Response:
     document = ProblemDocument(
         "about:blank",
         HTTPStatus(problem.status).phrase,

@@ -10,11 +10,12 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from shared.incidents import Incident
-from shared.problems import Language, forbidden, not_found
-from shared.roles import Role
+from shared.problems import Language, Problem, forbidden, not_found
+from shared.roles import Account, Role
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.web.decoding import read_json, read_parameters
+from shared.web.errors import problem_response
 from shared.web.tokens import account_of
 
 PREFIX = "/api/v1"
@@ -48,28 +49,43 @@ class Route(NamedTuple):
     endpoint: Callable[..., Awaitable[object]]
     hints: dict[str, Any]
 
-    async def serve(self, service: Service, request: Request) -> Response:
-        given: dict[str, object] = {"service": service, "request": request, "language": language_of(request)}
-        if self.roles != ANYONE:
-            given["caller"] = caller = account_of(
-                request.headers.get("authorization", ""), service.settings.token_secret
-            )
-            if caller.role not in self.roles:
-                roles = ", ".join(sorted(self.roles))
-                raise forbidden(f"この操作ができる権限は {roles} です。", f"This is for these roles only: {roles}.")
+    def admit(self, caller: Account) -> Account:
+        if self.roles != ANYONE and caller.role not in self.roles:
+            roles = ", ".join(sorted(self.roles))
+            raise forbidden(f"この操作ができる権限は {roles} です。", f"This is for these roles only: {roles}.")
+        return caller
+
+    async def call(self, service: Service, request: Request, given: dict[str, object]) -> object:
+        """Adds to `given` what the path, the query string and the body say."""
+        given |= {"service": service, "request": request}
         for name, text in request.path_params.items():
-            given[name] = await _incident(service, text) if name == "incident" else _id(text)
+            given[name] = await _incident(service, text) if name == "incident" else read_id(text)
         if "query" in self.hints:
             given["query"] = read_parameters(dict(request.query_params), self.hints["query"])
         if "body" in self.hints:
             given["body"] = await read_json(request, self.hints["body"], self.body_limit)
-        answer = await self.endpoint(**{name: value for name, value in given.items() if name in self.hints})
+        return await self.endpoint(**{name: value for name, value in given.items() if name in self.hints})
+
+    def respond(self, answer: object) -> Response:
         if isinstance(answer, Response):
             return answer
         return Response(msgspec.json.encode(answer), self.status, {"Cache-Control": "no-store"}, "application/json")
 
+    async def serve(self, service: Service, request: Request) -> Response:
+        given: dict[str, object] = {"language": language_of(request)}
+        if self.roles != ANYONE:
+            scheme, _, token = request.headers.get("authorization", "").partition(" ")
+            bearer = token.strip() if scheme.lower() == "bearer" else ""
+            given["caller"] = self.admit(account_of(bearer, service.settings.token_secret))
+        return self.respond(await self.call(service, request, given))
+
+    def refuse(self, request: Request, problem: Problem) -> Response:
+        return problem_response(problem, language_of(request))
+
 
 class Api:
+    prefix = PREFIX
+
     def __init__(self) -> None:
         self.routes: list[Route] = []
 
@@ -85,7 +101,8 @@ class Api:
     ) -> Callable[[Endpoint], Endpoint]:
         def declare(endpoint: Endpoint) -> Endpoint:
             hints = get_type_hints(endpoint, include_extras=True)
-            self.routes.append(Route(method, PREFIX + path, roles, status, body_limit, at_once, form, endpoint, hints))
+            route = Route(method, self.prefix + path, roles, status, body_limit, at_once, form, endpoint, hints)
+            self.routes.append(route)
             return endpoint
 
         return declare
@@ -102,7 +119,7 @@ async def _incident(service: Service, id: str) -> Incident:
     return incident
 
 
-def _id(text: str) -> UUID:
+def read_id(text: str) -> UUID:
     try:
         return UUID(text)
     except ValueError:

@@ -17,11 +17,10 @@ def issue_token(account: Account, secret: str) -> tuple[str, datetime]:
     return jwt.encode(claims, secret, algorithm="HS256"), expires_at
 
 
-def account_of(authorization: str, secret: str) -> Account:
-    scheme, _, token = authorization.partition(" ")
+def account_of(token: str, secret: str) -> Account:
     try:
         claims = jwt.decode(
-            token.strip() if scheme.lower() == "bearer" else "",
+            token,
             secret,
             algorithms=["HS256"],
             options={"require": ["sub", "org", "role", "exp"]},

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from services.intake.forms.remarks import mentions_abuse
 from services.intake.rosters import vocabulary
 from shared.japanese.folding import fold, narrow
+from shared.problems import Language
 from shared.sheets.wording import HEADINGS
 
 _ITEM_NUMBER = re.compile(r"^\s*(?:[①-⑳]|[(（]?[0-9０-９]{1,2}[)）.．]|[QqＱ]\d+[.．]?)")
@@ -153,3 +154,11 @@ def under(group: str, heading: str) -> str:
         return both
     says_the_same = field == column_for(group).field or field.startswith(("death", "remains", "location", "departed"))
     return both if is_about_something_else(group) and not says_the_same else heading
+
+
+def names_of_fields(language: Language) -> dict[str, str]:
+    """What the upload page calls each thing that a column can be."""
+    if language == "en":
+        return {field: field.replace("_", " ") for field in vocabulary.FIELDS}
+    first_spellings = {field: words.split()[0] for field, words in vocabulary.SPELLINGS.items() if words}
+    return {field: (first_spellings | HEADINGS | vocabulary.DESCRIBED)[field] for field in vocabulary.FIELDS}

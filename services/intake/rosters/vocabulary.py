@@ -124,6 +124,23 @@ for _field, _heading in HEADINGS.items():
 # A column may also be declared to be one of these two.
 NAME_AND_KANA, UNKNOWN = "name_and_kana", "unknown"
 FIELDS = [*SPELLINGS, NAME_AND_KANA, UNKNOWN]
+# For the upload page, where the first spelling would not say what the field is.
+DESCRIBED = {
+    "ignore": "（取り込まない）",
+    "serial": "通し番号",
+    "birth_era": "生年月日の元号",
+    "birth_year": "生年月日の年",
+    "birth_month": "生年月日の月",
+    "birth_day": "生年月日の日",
+    "sex_and_age": "性別と年齢",
+    "male": "男なら○",
+    "female": "女なら○",
+    "deceased": "死亡なら○",
+    "inquiries": "すべての照会への回答",
+    "abuse": "DVなどへの配慮",
+    NAME_AND_KANA: "氏名とフリガナ",
+    UNKNOWN: "（不明：備考に残す）",
+}
 NAMES = frozenset(
     ["name", "family_name", "given_name", "kana", "family_kana", "given_kana", "latin_name", NAME_AND_KANA]
 )

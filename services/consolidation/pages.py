@@ -1,0 +1,170 @@
+from contextlib import aclosing
+from functools import partial
+from uuid import UUID
+
+from starlette.responses import Response
+
+from services.consolidation import api, browsing, differences, exporting, figures, holding, review
+from services.consolidation.browsing import Filter
+from services.consolidation.marking import open_case
+from shared.incidents import Incident
+from shared.japanese.dates import now
+from shared.messages import Area
+from shared.paper.collection import form_1, form_2
+from shared.paper.report import form_3
+from shared.problems import Language, invalid, not_applicable
+from shared.records.entry import CLASSES, TELLABLE, Consent
+from shared.roles import ENTERING, ORGANISING, Account
+from shared.runtime import hops
+from shared.runtime.service import Service
+from shared.web.decoding import read_parameters
+from shared.web.downloads import MOST_ON_PAPER, pdf
+from shared.web.pages import Pages, View, go_to
+from shared.web.routes import Paging
+from shared.web.typed import Typed
+
+pages = Pages("services.consolidation")
+
+_AT_A_TIME = 10
+_HERE = "/incidents/{incident}"
+
+
+async def _browse(service: Service, area: Area, form: Typed, entered_by: str | None = None) -> browsing.Listed | None:
+    await service.catch_up(hops.into_area(area), seconds=2)
+    with form.keeping_errors():
+        wanted = read_parameters(form.some(*Filter.__struct_fields__), Filter)
+        async with service.engine.connect() as connection:
+            return await browsing.browse(connection, area, wanted, entered_by)
+    return None
+
+
+@pages.route("GET", f"{_HERE}/stays", ENTERING)
+@pages.route("POST", f"{_HERE}/stays", ENTERING)
+async def stays_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+    form.put("origin", caller.org)
+    form.put("only", "")  # A clerk is not told who is hidden.
+    entered_by = None if caller.role == "organiser" else caller.user
+    return View("stays.html", listed=await _browse(service, Area(incident.id, caller.org), form, entered_by))
+
+
+@pages.route("POST", f"{_HERE}/stays/{{entry}}", ENTERING)
+async def end_stay(service: Service, caller: Account, incident: Incident, entry: UUID, form: Typed) -> Response:
+    if form.get("action") == "undo":
+        await api.undo_departure(service, caller, incident, entry)
+        return go_to("stays", incident, done="undo")
+    await api.record_departure(service, caller, incident, entry, read_parameters(form.some("on"), api.DepartureRequest))
+    if form.get("action") == "move":
+        return go_to(f"entry#move={entry}", incident)
+    return go_to("stays", incident, done="departure", entry=entry)
+
+
+@pages.route("GET", f"{_HERE}/area", ORGANISING)
+@pages.route("POST", f"{_HERE}/area", ORGANISING)
+async def area_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+    area = Area(incident.id, caller.org)
+    listed = await _browse(service, area, form)
+    async with service.engine.connect() as connection:
+        return View("area.html", listed=listed, origins=await figures.origins(connection, area))
+
+
+@pages.route("GET", f"{_HERE}/area/export", ORGANISING, at_once=2)
+async def export_from_page(service: Service, caller: Account, incident: Incident, query: api.AreaExport) -> Response:
+    return await api.export_area(service, caller, incident, query)
+
+
+@pages.route("GET", f"{_HERE}/area/form-3.pdf", ORGANISING, at_once=1)
+async def filled_form_3(service: Service, caller: Account, incident: Incident) -> Response:
+    area = Area(incident.id, caller.org)
+    await service.catch_up(hops.into_area(area), seconds=20)
+    entries = []
+    async with aclosing(exporting.pages(service.engine, area)) as some:
+        async for page in some:
+            entries += page
+            if len(entries) > MOST_ON_PAPER:
+                raise not_applicable(
+                    f"PDFにできるのは{MOST_ON_PAPER:,}件までです。Excelの様式第3号を使ってください。",
+                    f"A PDF may have {MOST_ON_PAPER:,} rows. Use Form 3 for Excel.",
+                )
+    return await pdf("form-3", partial(form_3, incident, caller.org, entries, now(), caller.user))
+
+
+async def _review_view(service: Service, area: Area, template: str, start: int, **more: object) -> View:
+    async with service.engine.connect() as connection:
+        await connection.execution_options(isolation_level="REPEATABLE READ")
+        count = await review.count_pressing(connection, area)
+        if "items" not in more:
+            more["items"] = await review.pressing(connection, area, start, _AT_A_TIME)
+        holds = await holding.hold_state(connection, area)
+    return View(template, pressing=count, holds=holds, start=start, step=_AT_A_TIME, marked=differences.marked, **more)
+
+
+@pages.route("GET", f"{_HERE}/review", ORGANISING, at_once=20)
+async def review_page(service: Service, caller: Account, incident: Incident, language: Language, form: Typed) -> View:
+    suspects = await api.list_suspects(service, caller, incident, language, Paging(limit=0))
+    area = Area(incident.id, caller.org)
+    return await _review_view(service, area, "review.html", form.number("start"), suspects=suspects)
+
+
+@pages.route("GET", f"{_HERE}/review/suspects", ORGANISING, at_once=20)
+async def suspects_page(service: Service, caller: Account, incident: Incident, language: Language, form: Typed) -> View:
+    start, area = form.number("start"), Area(incident.id, caller.org)
+    suspects = await api.list_suspects(service, caller, incident, language, Paging(str(start), _AT_A_TIME))
+    return await _review_view(service, area, "suspects.html", start, suspects=suspects, items=suspects.items)
+
+
+@pages.route("POST", f"{_HERE}/review/holds", ORGANISING)
+async def hold_from_page(service: Service, caller: Account, incident: Incident, form: Typed) -> Response:
+    await api.change_holds(service, caller, incident, read_parameters(form.some("entries", "reports"), api.HoldRequest))
+    return go_to("review", incident)
+
+
+@pages.route("GET", f"{_HERE}/area/{{entry}}", ORGANISING)
+async def person_page(service: Service, caller: Account, incident: Incident, entry: UUID) -> View:
+    async with open_case(service, incident.id, caller, entry) as case:
+        history, person = case.history(), case.person
+    shown = person.standing.shown
+    return View(
+        "person.html",
+        history=history,
+        entry=next(each for each in history.items if each.id == (shown.id if shown else entry)),
+        in_force=person.wishes.as_consent(bool(shown and shown.deceased)),
+        protectors=sorted({statement.body for statement in person.wishes.protecting}),
+        marks=case.trail(),
+    )
+
+
+@pages.route("GET", f"{_HERE}/area/{{entry}}/form.pdf", ORGANISING, at_once=4)
+async def filled_form(service: Service, caller: Account, incident: Incident, entry: UUID) -> Response:
+    async with open_case(service, incident.id, caller, entry) as case:
+        record = case.record
+    name, draw = ("form-2", form_2) if record.deceased else ("form-1", form_1)
+    return await pdf(name, partial(draw, incident, record.entry))
+
+
+def _limits(form: Typed) -> api.RemarksReading:
+    """The page ticks what may be told. A class with everything ticked has no limit."""
+    limits = {each: form.all(each) for each in CLASSES if not set(TELLABLE) <= set(form.all(each))}
+    return api.RemarksReading(read_parameters(limits, Consent))
+
+
+@pages.route("POST", f"{_HERE}/area/{{entry}}", ORGANISING)
+async def decide_from_page(service: Service, caller: Account, incident: Incident, entry: UUID, form: Typed) -> Response:
+    action, case = form.get("action"), (service, caller, incident, entry)
+    given = form.some("reason", "other", "retract_refusals")
+    about_pairs = {"merge": api.merge_people, "distinction": api.mark_as_two_people, "undo": api.undo_decision}
+    about_one = {"settlement": api.settle_conflict, "deletion": api.delete_person}
+    if action in about_pairs:
+        await about_pairs[action](*case, read_parameters(given, api.PairRequest))
+    elif action in about_one:
+        await about_one[action](*case, read_parameters(given, api.Decision))
+    elif action == "withdrawal":
+        await api.withdraw_entry(*case, read_parameters(given, api.WithdrawalRequest))
+    elif action == "lift":
+        await api.lift_protection(*case, read_parameters(given, api.Lifting))
+    elif action == "remarks":
+        await api.review_remarks(*case, _limits(form))
+    else:
+        raise invalid("action", "画面のボタンから操作してください。", "Use one of the page's buttons.")
+    back = form.get("back") if form.get("back") in ("review", "review/suspects") else f"area/{entry}"
+    undoable = {"entry": entry, "other": form.id("other")} if action in ("merge", "distinction") else {}
+    return go_to(back, incident, done=action, start=form.number("start"), **undoable)

@@ -1,0 +1,112 @@
+// The form as an entry, an entry as the form, and what is wrong with it.
+import { ageAt, inEra, readBirthDate } from "../dates.js";
+import { fillReadingFrom } from "../reading.js";
+import { say } from "../words.js";
+import { readConsent, showConsent, withoutFields } from "./consent.js";
+import { memory, now, settings } from "./settings.js";
+
+export const form = document.getElementById("entry");
+export const field = (name) => form.querySelector(`[name="${name}"]`);
+const texts = [...form.querySelectorAll("input[name]:not([type]), textarea, select[name]")];
+const FLAGS = ["protected", "consent_changed"];
+const PLACE = ["location", "location_kind", "location_address"];
+const SEVERITIES = ["serious", "moderate", "minor"];
+const placeKey = `place.${settings.incident}.${settings.org}.${settings.dead}`;
+const restartReading = fillReadingFrom(field("name"), field("kana"));
+const dateHint = document.getElementById("birth_date-hint");
+const dateExample = dateHint.textContent;
+const chosen = (name) => form.querySelector(`[name=${name}]:checked`)?.value;
+// What an earlier entry had that this form has no field for.
+let carried = {};
+
+export function readEntry() {
+  const entry = { ...carried, sex: chosen("sex"), consent: readConsent() };
+  for (const { name, value } of texts.filter(({ value }) => value.trim())) {
+    const [whole, part] = name.split(".");
+    entry[whole] = part ? { ...entry[whole], [part]: value.trim() } : value.trim();
+  }
+  for (const name of FLAGS) if (field(name).checked) entry[name] = true;
+  if (!entry.location) delete entry.location_kind;
+  const status = settings.dead ? "deceased" : chosen("status");
+  if (SEVERITIES.includes(status)) return { ...entry, status: "injured", severity: status };
+  return { ...entry, status: status || undefined };
+}
+
+export const rememberedPlace = () => memory.get(placeKey) ?? { location_kind: settings.dead ? "mortuary" : "shelter" };
+
+/** A private home is somebody's details, and is not kept on the terminal. */
+export function rememberPlace(entry) {
+  if (entry.location && entry.location_kind !== "other") memory.set(placeKey, Object.fromEntries(PLACE.map((name) => [name, entry[name]])));
+}
+
+export function showEntry(entry) {
+  form.reset();
+  showErrors({});
+  carried = { evacuee: entry.evacuee };
+  for (const text of texts) {
+    const [whole, part] = text.name.split(".");
+    text.value = (part ? entry[whole]?.[part] : entry[whole]) ?? (text.options ? "other" : "");
+  }
+  const choices = { sex: entry.sex, status: SEVERITIES.includes(entry.severity) ? entry.severity : (entry.status ?? "") };
+  for (const radio of form.querySelectorAll("[name=sex], [name=status]")) radio.checked = radio.value === choices[radio.name];
+  for (const name of FLAGS) field(name).checked = Boolean(entry[name]);
+  showConsent(entry.consent);
+  restartReading();
+  showDate();
+}
+
+/** What the next person of the household starts with. Consent is each person's own, but a protection covers them all. */
+export function ofTheHousehold(entry) {
+  const surname = (name = "") => (/^[\p{sc=Latin}\s.'-]*$/u.test(name) ? "" : (name.match(/^\S+\s/)?.[0] ?? ""));
+  const kept = [...PLACE, "postal_code", "address", "nationality", "protected", "written_at"].map((name) => [name, entry[name]]);
+  const name = surname(entry.name);
+  return { ...Object.fromEntries(kept), name, kana: name && surname(entry.kana) };
+}
+
+/** What can be told without the server, so that little is refused after the person has gone. */
+export function faultsOf(entry) {
+  const faults = {};
+  if (!(entry.name || entry.kana || entry.alias || entry.description)) {
+    faults.name = say("氏名を入力してください。わからないときは、下の「その他個人を識別する情報」に特徴を書いてください。", "Give a name or, if it is not known, a description below.");
+  }
+  if (readBirthDate(entry.birth_date ?? "", now()) === false) {
+    faults.birth_date = say("ありえない生年月日です。元号と年月日を確かめてください。", "There is no such birth date. Check the era, year, month and day.");
+  }
+  for (const { name, value } of texts) {
+    const limit = settings.limits[name.split(".")[0]];
+    if ([...value].length > limit) faults[name] = say(`${limit}文字以内にしてください。`, `Shorten this to ${limit} characters.`);
+  }
+  for (const inquirers of withoutFields()) faults[inquirers] = say("伝えてよい項目を、下の表で選んでください。", "Tick the fields that may be told, in the table below.");
+  return faults;
+}
+
+/** Returns the messages that belong to no field. */
+export function showErrors(errors) {
+  for (const message of form.querySelectorAll(".fault")) {
+    const name = message.id.replace(/-error$/, "");
+    message.textContent = errors[name] ?? "";
+    if (texts.includes(field(name))) field(name).setAttribute("aria-invalid", name in errors);
+  }
+  form.querySelector(".field:has(.fault:not(:empty)) :is(input, textarea, select)")?.focus();
+  return Object.keys(errors).filter((name) => !document.getElementById(`${name}-error`)).map((name) => errors[name]);
+}
+
+function showDate() {
+  const born = readBirthDate(field("birth_date").value, now());
+  dateHint.classList.toggle("understood", Boolean(born));
+  const age = born && ageAt(born, now());
+  dateHint.textContent = born ? say(`${inEra(born)}（${age}歳）`, `${born.toISOString().slice(0, 10)}, aged ${age}`) : dateExample;
+}
+
+/** Puts one of 表4-1's words in place of any other of its kind. */
+function describe(select) {
+  const ofItsKind = [...select.options].map(({ value }) => value);
+  const others = field("description").value.split("、").filter((word) => !ofItsKind.includes(word.trim()));
+  field("description").value = [...others, select.value].filter(Boolean).join("、");
+}
+
+field("birth_date").addEventListener("input", showDate);
+field("location").addEventListener("input", () => {
+  if (field("location_address").value === rememberedPlace().location_address) field("location_address").value = "";
+});
+document.getElementById("builder").addEventListener("change", ({ target }) => describe(target));

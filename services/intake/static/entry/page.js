@@ -1,0 +1,167 @@
+// The entry page: one person after another, whether or not the line is up.
+import { PREFIX, readCode } from "../check-in-code.js";
+import { NO_ANSWER, say } from "../words.js";
+import { offerAddresses } from "./addresses.js";
+import { offerCards } from "./card.js";
+import { faultsOf, field, form, ofTheHousehold, readEntry, rememberedPlace, rememberPlace, showEntry, showErrors } from "./fields.js";
+import { focusAtEnd, listenToKeys } from "./keys.js";
+import { keepForOffline } from "./offline.js";
+import * as queue from "./queue.js";
+import { noteEntered, showRecent } from "./recent.js";
+import { isAPersonalNumber, NOT_A_CODE, offerScanning, PERSONAL_NUMBER } from "./scanning.js";
+import { Sender } from "./sending.js";
+import { ask, now, settings } from "./settings.js";
+
+const sender = new Sender();
+// What the form is in the middle of: {text, insteadOf, elsewhere, family, of}.
+let task = {};
+let untouched;
+let saving = false;
+// The last entry saved, while it has no answer.
+let awaited;
+
+const isDirty = () => JSON.stringify(readEntry()) !== untouched || Boolean(task.family);
+const mayReplace = () => !isDirty() || confirm(say("入力中の内容は保存されていません。消してよいですか。", "What is in the form has not been saved. Clear it?"));
+const nameOf = (entry) => entry.name ?? entry.kana ?? say("氏名不明の人", "Someone unnamed");
+
+function tell(kind, text) {
+  Object.assign(document.getElementById("outcome"), { className: kind, textContent: text });
+}
+
+function begin(entry, next = {}, start = "name") {
+  task = next;
+  Object.assign(document.getElementById("task"), { textContent: task.text ?? "", hidden: !task.text });
+  showEntry(entry);
+  untouched = JSON.stringify(readEntry());
+  scrollTo(0, 0);
+  focusAtEnd(field(start));
+}
+
+function beginFamily([person, ...rest], of = rest.length + 1) {
+  const n = of - rest.length;
+  const text = say(`QRコードの ${of}人中 ${n}人目です。本人と内容を確かめて保存してください。`, `Person ${n} of ${of} from the QR code. Check it with them, and save.`);
+  begin({ ...rememberedPlace(), ...person }, { text, family: rest, of });
+}
+
+function refuse(errors) {
+  tell("bad", [say("✕ 登録されていません。赤い欄を直してください。", "✕ Not stored. Fix the fields in red."), ...showErrors(errors)].join(" "));
+}
+
+function mend({ number, incident, dead }, elsewhere = true) {
+  if (incident !== settings.incident || dead !== settings.dead) return location.assign(`/incidents/${incident}/entry${dead ? "/deceased" : ""}`);
+  if (!mayReplace()) return undefined;
+  const { entry, errors } = sender.outcomes.get(number);
+  begin(entry, { text: say("登録できなかった入力を直しています。", "You are fixing an entry that could not be stored."), insteadOf: number, elsewhere });
+  return refuse(errors);
+}
+
+async function discard({ number }) {
+  const name = nameOf(sender.outcomes.get(number).entry);
+  if (!confirm(say(`${name} の入力を、登録しないまま捨てます。よろしいですか。`, `Discard the entry for ${name}, without storing it?`))) return;
+  await queue.remove(number);
+  refresh();
+}
+
+function refresh() {
+  const outcome = sender.outcomes.get(awaited?.number);
+  const name = awaited && nameOf(awaited.entry);
+  if (outcome?.stored) {
+    const notes = [
+      outcome.stored.incomplete.length && say("4情報がそろっていません。", "One of the four items is missing."),
+      outcome.stored.held && say("受付停止中のため、専用領域へは再開後に入ります。", "Arrivals are on hold, so it enters the area later."),
+    ];
+    tell("good", [say(`✓ ${name} を登録しました。`, `✓ ${name} is stored.`), ...notes].filter(Boolean).join(" "));
+  } else if (outcome) {
+    tell("bad", say(`✕ ${name} は登録されていません。「この端末の入力」から直してください。`, `✕ ${name} is not stored. Fix it under “Entered here”.`));
+  } else if (awaited && sender.line !== "up") {
+    tell("waiting", say(`${name} をこの端末に保管しました。つながり次第、送信します。`, `${name} is kept on this terminal, and is sent when the line returns.`));
+  }
+  // Refused before anything else was typed: the person is still at the desk.
+  if (outcome?.entry && !task.text && !isDirty()) mend({ ...settings, number: awaited.number }, awaited.elsewhere);
+  if (outcome) awaited = undefined;
+  return showRecent(sender, { mend, discard }).catch(() => {});
+}
+
+/** The form is free again as soon as the entry is on disk, so that a slow line never holds up the queue of people. */
+async function save(sameHousehold) {
+  if (saving || takeScannedText()) return;
+  const typed = readEntry();
+  const faults = faultsOf(typed);
+  if (Object.keys(faults).length) return refuse(faults);
+  if (task.household && JSON.stringify(typed) === untouched) return refuse({ name: say("名を入力してください。", "Add the given name.") });
+  const at = now();
+  const entry = { ...typed, written_at: typed.written_at ?? new Date(at).toISOString() };
+  saving = true;
+  try {
+    awaited = { number: await queue.add(entry, at, task.insteadOf), entry, elsewhere: Boolean(task.elsewhere) };
+  } catch {
+    return tell("bad", say("✕ この端末に保存できません。空き容量とブラウザの設定を確かめるか、紙に記入してください。", "✕ This terminal cannot save it. Check its free space and the browser's settings, or use paper."));
+  } finally {
+    saving = false;
+  }
+  noteEntered(awaited.number, at, nameOf(entry));
+  tell("waiting", say(`${nameOf(entry)} を送信しています。`, `Sending ${nameOf(entry)}.`));
+  if (!task.elsewhere) rememberPlace(entry);
+  if (task.family?.length) beginFamily(task.family, task.of);
+  else if (sameHousehold) begin(ofTheHousehold(typed), { text: say("同じ世帯の次の人です。姓と住所を引き継ぎました。", "Next in the household. The surname and address are kept."), household: true, elsewhere: task.elsewhere });
+  else begin(rememberedPlace());
+  refresh();
+  sender.send();
+}
+
+/** A scanner types wherever the cursor is. Returns whether the name field held such text. */
+function takeScannedText() {
+  const text = field("name").value.trim();
+  const isCode = text.toUpperCase().startsWith(PREFIX);
+  if (!isCode && !isAPersonalNumber(text)) return false;
+  const people = isCode && !settings.dead && readCode(text);
+  field("name").value = "";
+  if (people) beginFamily(people);
+  else showErrors({ name: isCode ? NOT_A_CODE : PERSONAL_NUMBER });
+  return true;
+}
+
+/** The list of stays sends the clerk here with #move=ID or #update=ID. */
+async function recall() {
+  const [, purpose, id] = /^#(move|update)=([\da-f-]{36})$/.exec(location.hash) ?? [];
+  if (!id) return;
+  history.replaceState(null, "", location.pathname);
+  const answer = await ask(`/incidents/${settings.incident}/terminal/entries/${id}`).catch(() => {});
+  const found = await answer?.json().catch(() => {});
+  if (!answer?.ok || !found) return tell("bad", `✕ ${found?.detail ?? NO_ANSWER}`);
+  const { written_at, consent_changed, ...entry } = found;
+  if (purpose === "update") return begin(entry, { text: say("前回の内容です。変わったところを直して保存してください。", "This is the last entry. Change what is new, and save."), elsewhere: true });
+  const text = say("退去を記録しました。移動先を入力して保存してください。", "The departure is recorded. Give the new location, and save.");
+  return begin({ ...entry, location: "", location_address: "", location_kind: "shelter" }, { text, elsewhere: true }, "location");
+}
+
+field("name").addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && !event.isComposing && takeScannedText()) {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+});
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  save(event.submitter?.id === "household");
+});
+document.getElementById("clear").addEventListener("click", () => {
+  if (!mayReplace()) return;
+  if (task.family?.length) beginFamily(task.family, task.of);
+  else begin(rememberedPlace());
+});
+addEventListener("beforeunload", (event) => isDirty() && event.preventDefault());
+sender.addEventListener("change", refresh);
+listenToKeys(save);
+offerScanning((people) => mayReplace() && beginFamily(people));
+offerCards((items) => {
+  if (!mayReplace()) return;
+  begin({ ...rememberedPlace(), ...items }, { text: say("カードから4情報を読みました。フリガナと同意を確かめてください。", "The four items are from the card. Ask for the reading and the consent.") }, "kana");
+  untouched = undefined;
+});
+begin(rememberedPlace());
+refresh();
+recall();
+sender.keepSending();
+offerAddresses();
+keepForOffline().catch(() => {});

@@ -1,0 +1,71 @@
+// A family's check-in code, from a scanner that types it or from the camera.
+import { readCode } from "../check-in-code.js";
+import { say } from "../words.js";
+
+const dialog = document.getElementById("scanner");
+const video = dialog.querySelector("video");
+const fault = dialog.querySelector(".fault");
+export const DECODER = new URL("../vendor/jsqr.js", import.meta.url).pathname;
+
+export const isAPersonalNumber = (text) => /^\d{12}$/.test(text.normalize("NFKC").replace(/[\s-]/g, ""));
+export const PERSONAL_NUMBER = say("個人番号（マイナンバー）は取り込めません。カード裏面のQRコードは読まないでください。", "That is a personal number (My Number), which is never taken. Do not scan the back of the card.");
+export const NOT_A_CODE = say("受付用のQRコードとして読めません。もう一度読み取ってください。", "That does not read as a check-in code. Scan it again.");
+
+function loadDecoder() {
+  if (window.jsQR) return undefined;
+  return new Promise((onload, onerror) => document.head.append(Object.assign(document.createElement("script"), { src: DECODER, onload, onerror })));
+}
+
+async function watchCamera(take) {
+  await loadDecoder();
+  const stream = await navigator.mediaDevices.getUserMedia({ video: { facingMode: "environment", width: { ideal: 1280 } } });
+  try {
+    Object.assign(video, { srcObject: stream, hidden: false });
+    await video.play();
+    const canvas = Object.assign(document.createElement("canvas"), { width: video.videoWidth, height: video.videoHeight });
+    const picture = canvas.getContext("2d", { willReadFrequently: true });
+    while (dialog.open) {
+      picture.drawImage(video, 0, 0);
+      const found = jsQR(picture.getImageData(0, 0, canvas.width, canvas.height).data, canvas.width, canvas.height);
+      if (found?.data) take(found.data);
+      await new Promise((resolve) => setTimeout(resolve, 150));
+    }
+  } finally {
+    for (const track of stream.getTracks()) track.stop();
+    video.hidden = true;
+  }
+}
+
+export function offerScanning(checkIn) {
+  const opener = document.getElementById("open-scanner");
+  if (!opener) return;
+  let typed = "";
+  const take = (text) => {
+    const people = readCode(text);
+    typed = "";
+    fault.textContent = people ? "" : isAPersonalNumber(text) ? PERSONAL_NUMBER : NOT_A_CODE;
+    if (!people) return;
+    dialog.close();
+    checkIn(people);
+  };
+  opener.addEventListener("click", () => {
+    typed = fault.textContent = "";
+    dialog.showModal();
+  });
+  addEventListener("keydown", ({ key }) => key === "F2" && !document.querySelector("dialog[open]") && opener.click());
+  // There is no text field here, so the IME does not take the scanner's keys.
+  dialog.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey) return;
+    if (/^\S$/.test(event.key)) typed += event.key;
+    else if (typed && (event.key === "Enter" || event.key === "Tab")) take(typed);
+    else return;
+    event.preventDefault();
+  });
+  dialog.addEventListener("paste", ({ clipboardData }) => take(clipboardData.getData("text")));
+  document.getElementById("camera").addEventListener("click", () => {
+    if (!video.hidden) return;
+    watchCamera(take).catch(() => {
+      fault.textContent = say("カメラを使えません。ブラウザの許可と、HTTPSで開いているかを確かめてください。", "The camera cannot be used. Check the browser's permission, and that this page is on HTTPS.");
+    });
+  });
+}

@@ -1,0 +1,68 @@
+// Sends the queue in order. An entry leaves it only when the server says that it is stored.
+import { queued, remove } from "./queue.js";
+import { ask, memory } from "./settings.js";
+
+export class Sender extends EventTarget {
+  /** "unknown", "up", "down" or "lapsed". */
+  line = "unknown";
+  /** By number: {stored}, {errors, entry} for one to mend, or {detail} for one that cannot be sent from here. */
+  outcomes = new Map();
+  #running;
+  #again = false;
+
+  constructor() {
+    super();
+    addEventListener("online", () => this.send());
+    addEventListener("offline", () => this.#set("down"));
+    addEventListener("focus", () => this.send());
+  }
+
+  async keepSending() {
+    await this.send();
+    setTimeout(() => this.keepSending(), this.line === "up" ? 30000 : 4000 + Math.random() * 2000);
+  }
+
+  send() {
+    this.#again = true;
+    return (this.#running ??= this.#drain().finally(() => (this.#running = undefined)));
+  }
+
+  #set(line) {
+    this.line = line;
+    this.dispatchEvent(new Event("change"));
+  }
+
+  async #drain() {
+    while (this.#again) {
+      this.#again = false;
+      try {
+        const items = (await queued()).filter(({ number }) => !this.outcomes.get(number)?.entry);
+        if (!items.length || this.line !== "up") await this.#checkLine();
+        for (const item of items) if (this.line === "up") await this.#sendOne(item);
+      } catch {
+        this.#set("down");
+      }
+    }
+  }
+
+  async #checkLine() {
+    const asked = Date.now();
+    const answer = await ask("/terminal/line");
+    if (!answer.ok) return this.#set(answer.status === 401 || answer.status === 403 ? "lapsed" : "down");
+    // The server read its clock before the answer came, so this never runs ahead of it.
+    const ahead = Date.parse((await answer.json()).now) - Date.now();
+    if (Date.now() - asked < 5000) memory.set("clock", ahead);
+    this.#set("up");
+  }
+
+  async #sendOne({ number, incident, sealed }) {
+    const answer = await ask(`/incidents/${incident}/terminal/entries`, sealed);
+    if (answer.status === 401) return this.#set("lapsed");
+    if (answer.status >= 500 || answer.status === 429) return this.#set("down");
+    // A captive portal's page is not JSON, and so counts as the line being down.
+    const outcome = await answer.json();
+    if (answer.ok && outcome.stored) await remove(number);
+    this.outcomes.set(number, outcome);
+    this.#set("up");
+  }
+}

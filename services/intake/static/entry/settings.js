@@ -1,0 +1,22 @@
+export const settings = JSON.parse(document.getElementById("settings").textContent);
+
+/** What a terminal remembers besides its queue. A full or forbidden store must not stop entry. */
+export const memory = {
+  get: (key) => JSON.parse(localStorage.getItem(`anpi.${key}`)),
+  set(key, value) {
+    try {
+      localStorage.setItem(`anpi.${key}`, JSON.stringify(value));
+    } catch {}
+  },
+};
+
+/** By the server's clock, as last heard. A terminal's own may be hours out. */
+export const now = () => Date.now() + (memory.get("clock") ?? 0);
+
+export const ask = (path, body, seconds = 20) =>
+  fetch(path, {
+    method: body ? "POST" : "GET",
+    body: JSON.stringify(body),
+    headers: { Accept: "application/json" },
+    signal: AbortSignal.timeout(seconds * 1000),
+  });

@@ -1,0 +1,139 @@
+// The file stays in the browser: it is sent once to be read, and again when the clerk confirms.
+import { NO_ANSWER, say } from "./words.js";
+
+const [form, understood, working, refused, retry, imports] = ["upload", "understood", "working", "refused", "retry", "imports"].map((id) => document.getElementById(id));
+const { file } = form.elements;
+let corrections = {};
+let request;
+let storing = false;
+
+function showWork(text, done, total) {
+  working.hidden = false;
+  working.querySelector("label").textContent = text;
+  const bar = working.querySelector("progress");
+  if (total) Object.assign(bar, { max: total, value: done });
+  else bar.removeAttribute("value");
+}
+
+function refuse(text) {
+  refused.textContent = text;
+  refused.hidden = retry.hidden = false;
+}
+
+function problemIn(text) {
+  try {
+    const { detail, errors } = JSON.parse(text);
+    return errors?.map(({ message }) => message).join(" ") ?? detail;
+  } catch {
+    return NO_ANSWER;
+  }
+}
+
+/** Resolves to whether the server took it. */
+function send(path, waiting) {
+  const data = new FormData(form);
+  data.delete("remember");
+  data.set("columns", JSON.stringify(corrections));
+  request?.abort();
+  const mine = (request = new XMLHttpRequest());
+  refused.hidden = retry.hidden = true;
+  showWork(say("送信しています", "Sending"));
+  mine.upload.onprogress = ({ loaded, total }) => showWork(say("送信しています", "Sending"), loaded, total);
+  mine.upload.onload = () => showWork(waiting);
+  return new Promise((resolve) => {
+    mine.onload = mine.onerror = () => {
+      working.hidden = true;
+      if (mine.status === 200) understood.innerHTML = mine.responseText;
+      else refuse(problemIn(mine.responseText));
+      resolve(mine.status === 200);
+    };
+    mine.open("POST", location.pathname + path);
+    mine.setRequestHeader("Accept", "application/json, text/html");
+    mine.send(data);
+  });
+}
+
+async function preview() {
+  if (!file.files.length) return;
+  if (file.files[0].size > form.dataset.largest) {
+    const size = form.dataset.largest / 2 ** 20;
+    return refuse(say(`ファイルは${size}MiBまでです。分けて送ってください。`, `A file may have ${size} MiB. Send it in parts.`));
+  }
+  const focused = document.activeElement.id;
+  const ticked = [...understood.querySelectorAll("[type=checkbox]:checked")].map(({ name }) => name);
+  // What is confirmed must be what was shown.
+  document.getElementById("confirm")?.remove();
+  if (!(await send("/preview", say("読み取っています", "Reading")))) return;
+  for (const box of understood.querySelectorAll("[type=checkbox]")) box.checked = ticked.includes(box.name);
+  if (focused.startsWith("column")) document.getElementById(focused)?.focus();
+}
+
+function takeNewFile() {
+  corrections = {};
+  understood.replaceChildren();
+  preview();
+}
+
+async function showProgress() {
+  const answer = await fetch(`${location.pathname}/progress`, { headers: { Accept: "application/json, text/html" } }).catch(() => {});
+  if (answer?.ok) imports.innerHTML = await answer.text();
+  const bar = imports.querySelector("tbody tr:first-child progress");
+  if (storing && bar) showWork(say("登録しています", "Storing"), bar.value, bar.max);
+}
+
+async function store() {
+  const remember = form.elements.remember.checked;
+  const watching = setInterval(showProgress, 1000);
+  const stored = send("", say("登録しています", "Storing"));
+  storing = true;
+  for (const control of form.elements) control.disabled = true;
+  working.scrollIntoView({ block: "center" });
+  const taken = await stored;
+  storing = false;
+  clearInterval(watching);
+  for (const control of form.elements) control.disabled = false;
+  showProgress();
+  if (!taken) return;
+  file.value = "";
+  understood.querySelector("h2").focus();
+  // A column's letter means something else in the next file.
+  const columns = Object.fromEntries(Object.entries(corrections).filter(([heading]) => !/^[A-C]?[A-Z]$/.test(heading)));
+  const headers = { Accept: "application/json" };
+  const saved = remember && (await fetch(`${location.pathname}/columns`, { method: "POST", headers, body: JSON.stringify({ columns }) }).catch(() => {}));
+  if (remember && !saved?.ok) refuse(say("名簿は登録しましたが、列の意味は保存できませんでした。", "The roster is stored, but the columns could not be remembered."));
+}
+
+form.addEventListener("change", ({ target }) => {
+  if (target === file) return takeNewFile();
+  if (target.dataset.column) corrections[target.dataset.column] = target.value;
+  if (target.type !== "checkbox") preview();
+});
+form.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && event.target.type === "text" && !event.isComposing) {
+    event.preventDefault();
+    preview();
+  }
+});
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  store();
+});
+form.addEventListener("click", ({ target }) => {
+  if (target === retry) preview();
+  if (target.dataset.csv) {
+    const href = URL.createObjectURL(new Blob([target.dataset.csv], { type: "text/csv" }));
+    Object.assign(document.createElement("a"), { href, download: "anpi-rows-to-fix.csv" }).click();
+  }
+});
+for (const kind of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(kind, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    form.querySelector(".drop").classList.toggle("ready", kind === "dragover");
+    if (kind !== "drop" || storing) return;
+    if (event.dataTransfer.files.length > 1) return refuse(say("ファイルは1つずつ落としてください。", "Drop one file at a time."));
+    file.files = event.dataTransfer.files;
+    takeNewFile();
+  });
+}
+addEventListener("beforeunload", (event) => storing && event.preventDefault());

@@ -1,0 +1,100 @@
+"""What the entry page's script asks of the server."""
+
+import asyncio
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+import msgspec
+from msgspec import Meta, Struct
+
+from services.intake import api, postal_codes, store
+from services.intake.forms.form import Form
+from services.intake.sealing import Seal, Sealed
+from shared.bodies import bodies
+from shared.incidents import Incident
+from shared.japanese.dates import now
+from shared.problems import Invalid, Language, forbidden, invalid, not_found
+from shared.records.entry import Entry
+from shared.records.facts import Record
+from shared.roles import ENTERING, Account
+from shared.runtime.service import Service
+from shared.web.decoding import decode_json
+from shared.web.pages import Pages
+
+terminal = Pages("services.intake")
+
+
+class Line(Struct):
+    """The terminal corrects its own clock by `now`."""
+
+    org: str
+    now: datetime
+
+
+class Queued(Struct, forbid_unknown_fields=True):
+    incident: str
+    org: str
+    user: str
+    entry: msgspec.Raw
+
+
+class Receipt(Struct):
+    """A refused entry comes back to be mended, but only to whoever typed it or to their organiser."""
+
+    stored: api.Stored | None
+    errors: dict[str, str] = {}
+    entry: msgspec.Raw = msgspec.Raw(b"null")
+
+
+class PostalCode(Struct, forbid_unknown_fields=True):
+    code: Annotated[str, Meta(pattern=r"^[0-9]{7}\Z", description="Seven digits")]
+
+
+async def own_record(service: Service, caller: Account, incident: Incident, id: UUID) -> Record:
+    async with service.engine.connect() as connection:
+        record = (await store.records(connection, incident.id, [id])).get(id)
+    if record and record.body == caller.org and (caller.role == "organiser" or record.entered_by == caller.user):
+        return record
+    raise not_found("自分が入力した登録に、このIDはありません。", "You entered nothing under this id.")
+
+
+@terminal.route("GET", "/terminal/line", ENTERING)
+async def check_line(caller: Account) -> Line:
+    return Line(caller.org, now())
+
+
+@terminal.route("POST", "/incidents/{incident}/terminal/entries", ENTERING, body_limit=1024 * 1024)
+async def store_sealed_entry(
+    service: Service, caller: Account, incident: Incident, language: Language, body: Sealed
+) -> Receipt:
+    """Anyone of the same body may send it, since the clerk who typed it may have gone home."""
+    try:
+        queued = msgspec.json.decode(await service.part(Seal).open(body), type=Queued)
+    except msgspec.DecodeError:
+        raise invalid("box", "入力画面が作った内容ではありません。", "The entry page did not make this.") from None
+    if (queued.incident, queued.org) != (incident.id, caller.org):
+        name = bodies().get(queued.org, bodies()[caller.org]).name
+        raise forbidden(f"{name}のアカウントでログインすると送信されます。", f"Sign in as {name} to send this.")
+    try:
+        return Receipt(await api.store_entries(service, caller, incident, language, decode_json(queued.entry, Form)))
+    except Invalid as refusal:
+        receipt = Receipt(None, {field: phrase.say(language) for field, phrase in refusal.errors})
+        if queued.user == caller.user or caller.role == "organiser":
+            receipt.entry = queued.entry
+        return receipt
+
+
+@terminal.route("GET", "/incidents/{incident}/terminal/entries/{entry}", ENTERING)
+async def recall_entry(service: Service, caller: Account, incident: Incident, entry: UUID) -> Entry:
+    return (await own_record(service, caller, incident, entry)).entry
+
+
+@terminal.route("GET", "/terminal/postal-codes", ENTERING, at_once=50)
+async def own_postal_codes(caller: Account) -> dict[str, list[str]]:
+    return await asyncio.to_thread(postal_codes.codes_of, caller.org)
+
+
+@terminal.route("POST", "/terminal/addresses", ENTERING)
+async def addresses_by_postal_code(body: PostalCode) -> list[str]:
+    return await asyncio.to_thread(postal_codes.addresses_at, body.code)

@@ -1,0 +1,88 @@
+"""What an operations room watches. It holds figures only, and nobody's name."""
+
+import asyncio
+from datetime import datetime, timedelta
+from typing import Literal, TypeVar
+
+from msgspec import Struct
+from sqlalchemy import Text, bindparam, func, select
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.reporting import activity
+from services.reporting.tables import changes, reports
+from shared.bodies import bodies, is_at_or_above
+from shared.japanese.dates import JAPAN, now
+from shared.messages import Area, CountPeople, DescribeHealth, Health, People, Question
+from shared.problems import Problem
+from shared.runtime.service import Service
+
+A = TypeVar("A")
+_ALONG_THE_FLOW = ("intake", "consolidation", "reporting", "search", "inquiry")
+_STEPS = {"4h": (activity.SHORTEST_STEP, 24), "24h": (timedelta(hours=1), 24), "7d": (timedelta(hours=6), 28)}
+
+
+class Period(Struct, forbid_unknown_fields=True):
+    period: Literal["4h", "24h", "7d"] = "24h"
+
+
+class Reporter(Struct):
+    """`waiting_since` is when the oldest of its `unreported` changes arrived."""
+
+    body: str
+    unreported: int
+    waiting_since: datetime | None
+    last_report: datetime | None
+
+
+class Operations(Struct):
+    """`people` are those in one's own area. It, or a service's health, is null if that service did not answer."""
+
+    at: datetime
+    people: People | None
+    activity: list[activity.Step]
+    reporters: list[Reporter]
+    health: dict[str, Health | None]
+
+
+async def _reporters(connection: AsyncConnection, incident: str, codes: list[str]) -> list[Reporter]:
+    """Whoever has kept a change waiting longest comes first."""
+    each = func.unnest(bindparam(None, codes, type_=ARRAY(Text))).table_valued("body").render_derived()
+    unreported = (changes.c.area == each.c.body, changes.c.incident == incident, changes.c.report.is_(None))
+    sent = select(reports.c.sent_at).where(reports.c.sender == each.c.body, reports.c.incident == incident)
+    rows = await connection.execute(
+        select(
+            each.c.body,
+            select(func.count()).select_from(changes).where(*unreported).scalar_subquery(),
+            select(changes.c.arrived_at).where(*unreported).order_by(changes.c.sequence).limit(1).scalar_subquery(),
+            sent.order_by(reports.c.sequence.desc()).limit(1).scalar_subquery(),
+        )
+    )
+    found = [Reporter(body, count, *(at and at.astimezone(JAPAN) for at in times)) for body, count, *times in rows]
+    latest = now()
+    return sorted(found, key=lambda r: (r.waiting_since or latest, r.last_report or latest, r.body))
+
+
+async def _if_it_answers(service: Service, other: str, question: Question[A]) -> A | None:
+    try:
+        return await asyncio.wait_for(service.bus.ask(other, question), 4)
+    except (Problem, TimeoutError):
+        return None
+
+
+async def survey(service: Service, area: Area, period: Period) -> Operations:
+    people, health = await asyncio.gather(
+        _if_it_answers(service, "consolidation", CountPeople(incident=area.incident, area=area.body)),
+        asyncio.gather(*(_if_it_answers(service, other, DescribeHealth()) for other in _ALONG_THE_FLOW)),
+    )
+    below = [code for code, body in bodies().items() if body.reports_to and is_at_or_above(area.body, code)]
+    async with service.engine.connect() as connection:
+        steps = await activity.steps(connection, area.incident, below, *_STEPS[period.period])
+        reporters = await _reporters(connection, area.incident, below)
+    # Most of the country's municipalities have no part in an incident.
+    concerned = [
+        each
+        for each in reporters
+        if each.unreported or each.last_report or area.body in (each.body, bodies()[each.body].reports_to)
+    ]
+    return Operations(now(), people, steps, concerned, dict(zip(_ALONG_THE_FLOW, health, strict=True)))

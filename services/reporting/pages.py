@@ -1,0 +1,86 @@
+import asyncio
+
+from starlette.responses import Response
+
+from services.reporting import api, operations, store
+from services.reporting.workbook import workbook
+from shared.bodies import FDMA, bodies, tier_above
+from shared.incidents import Incident
+from shared.messages import Area
+from shared.problems import Language, unavailable
+from shared.roles import ANSWERING, ORGANISING, Account
+from shared.runtime import hops
+from shared.runtime.service import Service
+from shared.sheets.writing import MEDIA_TYPES
+from shared.web.decoding import read_parameters
+from shared.web.downloads import Download
+from shared.web.pages import Pages, View, go_to
+from shared.web.routes import Paging
+from shared.web.typed import Typed
+
+pages = Pages("services.reporting")
+
+_HERE = "/incidents/{incident}"
+_AT_A_TIME = 50
+
+
+@pages.route("GET", f"{_HERE}/report", ORGANISING)
+async def report_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+    area = Area(incident.id, caller.org)
+    await service.catch_up(hops.into_next_report(area), seconds=2)
+    async with service.engine.connect() as connection:
+        kinds, through = await store.kinds_unreported(connection, area)
+        changes, last, more = await api.changes_after(connection, area, form.number("after"), _AT_A_TIME, through)
+    return View(
+        "report.html",
+        kinds=kinds,
+        through=through,
+        changes=changes,
+        next=more and last,
+        receiver=tier_above(caller.org),
+        may_go_direct=bodies()[caller.org].tier == "municipality",
+        automatic=(await api.show_automatic_reporting(service, caller, incident)).enabled,
+    )
+
+
+@pages.route("POST", f"{_HERE}/report", ORGANISING)
+async def report_from_page(service: Service, caller: Account, incident: Incident, form: Typed) -> Response:
+    """`through` keeps it to the changes that the page counted and listed."""
+    given = {"through": str(form.number("through"))} | form.some("urgent_only", "direct")
+    wanted = read_parameters(given, api.ReportRequest)
+    sent = await (api.publish if caller.org == FDMA else api.report)(service, caller, incident, wanted)
+    return go_to("report", incident, sent=sent.count, held=int(sent.held), direct=int(wanted.direct))
+
+
+@pages.route("POST", f"{_HERE}/report/automatic", ORGANISING)
+async def switch_automatic_reporting(service: Service, caller: Account, incident: Incident, form: Typed) -> Response:
+    wanted = read_parameters(form.some("enabled"), api.AutomaticReporting)
+    await api.set_automatic_reporting(service, caller, incident, wanted)
+    return go_to("report", incident)
+
+
+@pages.route("GET", f"{_HERE}/report/history", ORGANISING)
+async def report_history_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+    paging = read_parameters(form.some("after") | {"limit": _AT_A_TIME}, Paging)
+    return View("report_history.html", reports=await api.list_reports(service, caller, incident, paging))
+
+
+async def _survey(service: Service, caller: Account, incident: Incident, form: Typed) -> operations.Operations:
+    return await api.show_operations(service, caller, incident, read_parameters(form.some("period"), operations.Period))
+
+
+@pages.route("GET", f"{_HERE}/operations", ANSWERING, at_once=50)
+async def operations_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+    published = (await api.list_publications(service, incident, Paging(limit=1))).items
+    return View("operations.html", figures=await _survey(service, caller, incident, form), published=published)
+
+
+@pages.route("GET", f"{_HERE}/operations/figures.xlsx", ANSWERING, at_once=4)
+async def export_figures(
+    service: Service, caller: Account, incident: Incident, language: Language, form: Typed
+) -> Response:
+    figures = await _survey(service, caller, incident, form)
+    if figures.people is None:
+        raise unavailable()
+    file = await asyncio.to_thread(workbook, incident, figures, figures.people, language)
+    return Download(file, "anpi-figures.xlsx", MEDIA_TYPES["xlsx"])

@@ -1,0 +1,79 @@
+"""The operations room's figures as a workbook."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from io import BytesIO
+
+from services.reporting.operations import Operations
+from shared.bodies import bodies, prefecture_of
+from shared.incidents import Incident
+from shared.messages import Count, People
+from shared.problems import Language, Phrase
+from shared.sheets.wording import DRILL
+from shared.sheets.writing import as_plain_text
+
+_BODY = [Phrase("団体コード", "Body code"), Phrase("都道府県", "Prefecture"), Phrase("団体", "Body")]
+_COUNTS = [
+    Phrase("人数", "People"),
+    Phrase("負傷なし", "Uninjured"),
+    Phrase("負傷", "Injured"),
+    Phrase("死亡", "Deceased"),
+    Phrase("生存（負傷は未確認）", "Injury not stated"),
+    Phrase("うち退去", "Of these, departed"),
+]
+_Table = tuple[Phrase, list[Phrase], Sequence[Sequence[object]]]
+
+
+def _body(code: str) -> list[str]:
+    return [code, prefecture_of(code), bodies()[code].name]
+
+
+def _counts(count: Count) -> list[int]:
+    return [count.people, count.uninjured, count.injured, count.deceased, count.unstated, count.departed]
+
+
+def _tables(figures: Operations, people: People) -> list[_Table]:
+    places: list[Sequence[object]] = [[*_body(each.body), each.location, *_counts(each)] for each in people.by_location]
+    if left_out := people.locations - len(places):
+        places.append([f"+{left_out}", "", "", "…"])
+    return [
+        (Phrase("団体別", "By body"), _BODY + _COUNTS, [[*_body(c.body), *_counts(c)] for c in people.by_body]),
+        (Phrase("居所別", "By location"), [*_BODY, Phrase("居所", "Location"), *_COUNTS], places),
+        (
+            Phrase("報告状況", "Reporting"),
+            [
+                *_BODY,
+                Phrase("未報告", "Unreported"),
+                Phrase("最も古い未報告", "Waiting since"),
+                Phrase("最後の報告", "Last report"),
+            ],
+            [[*_body(each.body), each.unreported, each.waiting_since, each.last_report] for each in figures.reporters],
+        ),
+        (
+            Phrase("推移", "Over time"),
+            [Phrase("開始", "From"), Phrase("入力", "Entries"), Phrase("報告（延べ）", "Changes reported")],
+            [[step.since, step.entries, step.reported] for step in figures.activity],
+        ),
+    ]
+
+
+def workbook(incident: Incident, figures: Operations, people: People, language: Language) -> BytesIO:
+    import xlsxwriter  # Slow to import, and seldom needed.
+
+    file = BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True, "remove_timezone": True}) as book:
+        bold = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E6E6E6"})
+        time = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+        for name, headings, rows in _tables(figures, people):
+            sheet = book.add_worksheet(name.say(language))
+            sheet.set_column(0, len(headings), 20)
+            sheet.freeze_panes(2, 0)
+            sheet.write_string(0, 0, f"{DRILL * incident.drill}{incident.name} {figures.at:%Y-%m-%d %H:%M}")
+            sheet.write_row(1, 0, [heading.say(language) for heading in headings], bold)
+            for number, row in enumerate(rows, 2):
+                for column, value in enumerate(row):
+                    if isinstance(value, str):
+                        sheet.write_string(number, column, as_plain_text(value))
+                    else:
+                        sheet.write(number, column, value, time if isinstance(value, datetime) else None)
+    return file

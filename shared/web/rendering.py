@@ -1,0 +1,54 @@
+"""Jinja, with one environment for each language. A template writes both: `t("氏名", "Name")`."""
+
+import re
+from functools import cache
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+
+from shared.bodies import SHARED_AREA, bodies
+from shared.problems import Language, Phrase
+from shared.records.entry import CLASSES, TELLABLE
+from shared.web import menu
+from shared.web.assets import SHARED, assets_of
+from shared.web.labels import Labels
+
+_ID = re.compile("[0-9a-f-]{36}")
+
+
+@cache
+def templates_of(package: str, language: Language) -> Environment:
+    environment = Environment(
+        loader=ChoiceLoader([PackageLoader(package), PackageLoader(SHARED)]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    labels = Labels(language)
+    environment.globals |= {
+        "t": lambda ja, en: Phrase(ja, en).say(language),
+        "lang": language,
+        "label": labels.field,
+        "choices": labels.choices,
+        "shown": labels.shown,
+        "value": labels.value,
+        "menu": menu.of,
+        "asset": assets_of(package).url,
+        "shared_asset": assets_of(SHARED).url,
+        "CLASSES": CLASSES,
+        "TELLABLE": TELLABLE,
+    }
+    environment.filters |= {
+        "say": lambda phrase: phrase.say(language),
+        "n": "{:,}".format,
+        "when": labels.when,
+        "shown": labels.shown,
+        "shown_of": lambda field, entry: labels.shown(entry, field),
+        "as_choices": lambda phrases: [(value, phrase.say(language)) for value, phrase in phrases.items()],
+        "as_body_choice": lambda code: (code, bodies()[code].name),
+        "duration": labels.duration,
+        "body": lambda code: labels.field(code) if code == SHARED_AREA else bodies()[code].name,
+    }
+    environment.tests["id"] = lambda text: _ID.fullmatch(text or "") is not None
+    return environment

@@ -1,0 +1,50 @@
+// What every staff page does. Each page also works without it, but for entry and upload.
+const say = (ja, en) => (document.documentElement.lang === "en" ? en : ja);
+
+function every(seconds, work) {
+  const run = () => work().catch(() => {}).finally(() => setTimeout(run, seconds * 1000));
+  run();
+}
+
+function showUnsentEntries(notice) {
+  const entryPage = localStorage.getItem("anpi.unsent");
+  notice.hidden = !entryPage;
+  if (entryPage) notice.querySelector("a").href = entryPage;
+}
+
+function tellOfWatches(region) {
+  every(10, async () => {
+    const answer = await fetch(region.dataset.watches, { headers: { Accept: "application/json" } });
+    if (!answer.ok) return;
+    const { found } = await answer.json();
+    const link = region.querySelector("a");
+    const text = say(`待機中の照会 ${found}件に、該当する人が見つかりました`, `Watched inquiries with a match: ${found}`);
+    if (link.textContent !== text) link.textContent = text;
+    link.parentElement.hidden = !found;
+  });
+}
+
+function keepLive(region) {
+  const refresh = async () => {
+    // Replacing the figures would take the keyboard's place away from someone who is reading them.
+    if (!document.getElementById("live").checked || region.contains(document.activeElement)) return;
+    let fresh;
+    try {
+      const answer = await fetch(location.href, { signal: AbortSignal.timeout(30000) });
+      fresh = new DOMParser().parseFromString(await answer.text(), "text/html").querySelector("[data-live]");
+    } finally {
+      document.getElementById("stale").hidden = Boolean(fresh);
+    }
+    if (fresh) region.replaceChildren(...fresh.childNodes);
+  };
+  setTimeout(() => every(10, refresh), 10000);
+}
+
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+document.querySelectorAll("#unsent").forEach(showUnsentEntries);
+document.querySelectorAll("[data-watches]").forEach(tellOfWatches);
+document.querySelectorAll("[data-live]").forEach(keepLive);
+document.getElementById("errors")?.focus();
