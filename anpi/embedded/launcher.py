@@ -50,7 +50,12 @@ async def _provide_accounts(folder: Folder, with_demo: bool, app: FastAPI, regis
 
 
 def _greeting(folder: Folder, address: str, with_demo: bool) -> str:
-    lines = [f"anpi is running at {address}  (API description: {address}/openapi.json)", f"Data: {folder.path}", ""]
+    lines = [
+        f"anpi is running at {address}  (open it in a browser, and sign in)",
+        f"For the public: {address}/public   API description: {address}/openapi.json",
+        f"Data: {folder.path}",
+        "",
+    ]
     if with_demo:
         lines += demo.what_to_try(folder.path, sys.argv[0])
     elif (folder.path / FIRST_ACCOUNT).exists():

@@ -56,7 +56,7 @@ async def origins(connection: AsyncConnection, area: Area) -> list[str]:
     return list(await connection.scalars(select(tallies.c.origin).where(_of(area)).distinct().order_by("origin")))
 
 
-def _counts(area: Area, location: ColumnElement[Any]) -> Select[Any]:
+def _counts(area: Area, location: ColumnElement[Any]) -> Select[*tuple[Any, ...]]:
     kinds = [*(tallies.c.status == status for status in ("uninjured", "injured", "deceased", "")), tallies.c.departed]
     total = func.sum(tallies.c.people)
     return (

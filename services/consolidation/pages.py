@@ -143,7 +143,7 @@ async def filled_form(service: Service, caller: Account, incident: Incident, ent
 
 def _limits(form: Typed) -> api.RemarksReading:
     """The page ticks what may be told. A class with everything ticked has no limit."""
-    limits = {each: form.all(each) for each in CLASSES if not set(TELLABLE) <= set(form.all(each))}
+    limits: dict[str, object] = {each: form.all(each) for each in CLASSES if not set(TELLABLE) <= set(form.all(each))}
     return api.RemarksReading(read_parameters(limits, Consent))
 
 

@@ -71,6 +71,7 @@ class Finding(NamedTuple):
             found = await find(read_subject(self.inquiry.subject, self.incident))
         elif partial:
             found = await find(query_for(criteria, whole=False, prefix="subject."))
+        candidates: list[tuple[ShownEntry, list[Phrase]]]
         candidates = [(entry, []) for entry in found] or await near.nearest(criteria, not partial, find)
         return [Candidate(*each) for each in candidates[: MOST_OFFERED + 1]]
 

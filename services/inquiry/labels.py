@@ -1,4 +1,4 @@
-"""What the counter's pages call the choices of an inquiry."""
+"""What the counter's pages and forms call the choices of an inquiry."""
 
 from services.inquiry.forms import Outcome, Relation
 from shared.problems import Phrase
@@ -7,7 +7,7 @@ RELATIONS: dict[Relation, Phrase] = {
     "cohabiting_relative": Phrase("同居の親族", "Relative, living together"),
     "relative": Phrase("別居の親族", "Other relative"),
     "cohabitant": Phrase("親族でない同居者", "Unrelated cohabitant"),
-    "colleague": Phrase("職場の関係者", "Colleague"),
+    "colleague": Phrase("職場関係者", "Colleague"),
     "acquaintance": Phrase("友人・近所の人", "Friend or neighbour"),
     "other": Phrase("その他", "Other"),
 }

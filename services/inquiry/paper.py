@@ -5,16 +5,16 @@ from contextlib import suppress
 from msgspec.structs import asdict
 
 from services.inquiry.disclosure import CLASS_OF
-from services.inquiry.forms import Inquirer, KeptCopy, Outcome, Relation, Subject, Told
+from services.inquiry.forms import Inquirer, KeptCopy, Outcome, Subject, Told
+from services.inquiry.labels import CHANNELS, DOCUMENTS, RELATIONS
 from shared.incidents import Incident
-from shared.japanese.dates import JAPAN, read_date
+from shared.japanese.dates import JAPAN, in_era, read_date
 from shared.paper.correspondence import FORM_4_NOTES, GROUND, REASONS, casualty_question, form_5_notes, head_of
 from shared.paper.parts import PORTRAIT, Cell, Choice, Row, Text, filled, item, numbered_notes
 from shared.paper.printing import render
 from shared.paper.wording import (
     BLANK_DAY,
     address_in_words,
-    day_in_words,
     lines_of,
     location_in_words,
     nationality_choice,
@@ -28,23 +28,6 @@ from shared.sheets.wording import HEADINGS
 
 _LABEL_WIDTH = 66
 _NOTHING = "―"
-_RELATIONS: dict[Relation, str] = {
-    "cohabiting_relative": "同居の親族",
-    "relative": "同居でない親族",
-    "cohabitant": "親族でない同居者",
-    "colleague": "職場関係者",
-    "acquaintance": "知人",
-}
-_DOCUMENTS = {
-    "my_number_card": "マイナンバーカード",
-    "drivers_licence": "運転免許証",
-    "passport": "旅券",
-    "residence_card": "在留カード",
-    "special_permanent_resident_certificate": "特別永住者証明書",
-    "eligibility_certificate": "資格確認書",
-    "call_to_municipality": "住所地の市町村への問合せ",
-}
-_CHANNELS = {"counter": "窓口", "telephone": "電話", "mail": "郵送", "fax": "ファクシミリ", "email": "電子メール"}
 _OUTCOMES: dict[Outcome, str] = {
     "answered": "被照会者の安否情報を保有しています。回答できる事項は、下記のとおりです。",
     "not_held": "被照会者について、該当する安否情報はありません。安否を示すものではありません。\n"
@@ -64,8 +47,9 @@ def form_4(incident: Incident, body: str, copy: KeptCopy | None = None) -> bytes
     name = document = received = ""
     if copy and inquirer:
         name = lines_of(("", inquirer.name), ("代表者：", inquirer.representative))
-        document = _DOCUMENTS.get(inquirer.identity_document, f"その他（{inquirer.identity_document}）")
-        received = f"受付方法：{_CHANNELS.get(copy.inquiry.channel, 'その他')}　　受付者：{copy.answered_by}"
+        kind = inquirer.identity_document
+        document = DOCUMENTS[kind].ja if kind in DOCUMENTS else f"その他（{kind}）"
+        received = f"受付方法：{CHANNELS[copy.inquiry.channel].ja}　　受付者：{copy.answered_by}"
     rows = [
         _framed(Text(_day(copy), align="right")),
         _framed(Text(f"　{head_of(body)}　殿", 11)),
@@ -115,7 +99,7 @@ def form_5(incident: Incident, body: str, copy: KeptCopy | None = None) -> bytes
 
 
 def _day(copy: KeptCopy | None) -> str:
-    return day_in_words(copy.answered_at.astimezone(JAPAN).date()) if copy else BLANK_DAY
+    return in_era(copy.answered_at.astimezone(JAPAN).date()) if copy else BLANK_DAY
 
 
 def _framed(text: Text, height: float = 9) -> Row:
@@ -140,7 +124,7 @@ def _reasons(inquirer: Inquirer | None) -> list[Row]:
     remarks = ""
     if inquirer:
         remarks = lines_of(
-            ("被照会者との関係：", _RELATIONS.get(inquirer.relation)),
+            ("被照会者との関係：", RELATIONS[inquirer.relation].ja if inquirer.relation != "other" else None),
             ("理由：", None if chosen == "others" else inquirer.reason),
             ("連絡先：", inquirer.contact),
         )
@@ -163,7 +147,7 @@ def _subject(texts: dict[str, str], side: str) -> list[Row]:
 def _as_given(subject: Subject) -> dict[str, str]:
     given = {field: (text or "").strip() for field, text in asdict(subject).items()}
     with suppress(Unreadable):
-        given["birth_date"] = day_in_words(read_date(given["birth_date"]))
+        given["birth_date"] = in_era(read_date(given["birth_date"]))
     with suppress(Unreadable):
         given["sex"] = word_for("sex", SEX.read(given["sex"])) or given["sex"]
     return given
@@ -173,7 +157,7 @@ def _as_told(told: Told) -> dict[str, str | None]:
     return {
         "name": told.name and lines_of(("", told.name), ("通称：", told.alias)),
         "kana": told.kana,
-        "birth_date": day_in_words(told.birth_date) if told.birth_date else None,
+        "birth_date": in_era(told.birth_date) if told.birth_date else None,
         "sex": word_for("sex", told.sex),
         "address": told.address and address_in_words(told.postal_code, told.address),
         "nationality": told.nationality,
@@ -192,7 +176,7 @@ def _outcome(copy: KeptCopy, repeated: list[str]) -> Row:
 
 def _location(told: Told) -> str:
     place = location_in_words(told.location, told.location_kind, told.location_address)
-    departed = f"{day_in_words(told.departed_on)}に退去しています。" if told.departed_on else None
+    departed = f"{in_era(told.departed_on)}に退去しています。" if told.departed_on else None
     return lines_of(("遺体が安置されている場所：\n" * (told.status == "deceased"), place), ("", departed))
 
 

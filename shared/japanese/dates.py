@@ -130,6 +130,8 @@ def read_time(text: str) -> datetime:
 
 
 def in_era(day: date) -> str:
+    if day < _ERAS[0][2]:
+        return f"{day.year}年{day.month}月{day.day}日"
     name, _, start = next(era for era in reversed(_ERAS) if era[2] <= day)
     return f"{name}{day.year - start.year + 1 if day.year > start.year else '元'}年{day.month}月{day.day}日"
 

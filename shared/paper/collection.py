@@ -4,13 +4,13 @@ from datetime import UTC, datetime
 from uuid import UUID
 
 from shared.incidents import Incident, Law
+from shared.japanese.dates import in_era
 from shared.paper.parts import PORTRAIT, Cell, Choice, Row, Text, filled, item, paragraph
 from shared.paper.printing import render
 from shared.paper.wording import (
     BLANK_DAY,
     BLANK_TIME,
     address_in_words,
-    day_in_words,
     lines_of,
     location_in_words,
     nationality_choice,
@@ -93,7 +93,7 @@ def _item(number: str, label: str, *parts: Text | Choice, height: float = 9.5) -
 def _who(entry: Entry | None) -> list[Row]:
     person = entry or _NOBODY
     written = time_in_words(entry.written_at) if entry else BLANK_TIME
-    born = filled(day_in_words(person.birth_date)) if person.birth_date else Text(BLANK_DAY, align="centre")
+    born = filled(in_era(person.birth_date)) if person.birth_date else Text(BLANK_DAY, align="centre")
     sex = Choice(["男", "女", *["その他"] * (person.sex == "other")], word_for("sex", person.sex))
     return [
         paragraph(Text(f"記入日時（{written}）", align="right"), height=8),
@@ -110,7 +110,7 @@ def _who(entry: Entry | None) -> list[Row]:
 def _location(entry: Entry) -> str:
     departed = entry.departed_on if isinstance(entry, ShownEntry) else None
     place = location_in_words(entry.location, entry.location_kind, entry.location_address)
-    return lines_of(("", place), ("退去日：", day_in_words(departed) if departed else None))
+    return lines_of(("", place), ("退去日：", in_era(departed) if departed else None))
 
 
 def _death_time(entry: Entry) -> str | None:

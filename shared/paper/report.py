@@ -6,10 +6,10 @@ from datetime import datetime
 
 from shared.bodies import bodies
 from shared.incidents import Incident
-from shared.japanese.dates import now
+from shared.japanese.dates import in_era, now
 from shared.paper.parts import LANDSCAPE, Cell, Row, Text, filled, numbered_notes
 from shared.paper.printing import render
-from shared.paper.wording import BLANK_TIME, day_in_words, official_form, time_in_words
+from shared.paper.wording import BLANK_TIME, official_form, time_in_words
 from shared.records.views import ShownEntry
 from shared.sheets import layouts
 from shared.sheets.wording import HEADINGS, labelled
@@ -78,6 +78,6 @@ def _in_era_years(remarks: str, entry: ShownEntry) -> str:
     for field in ("death_time", "departed_on", "written_at"):
         if when := getattr(entry, field):
             label = labelled(HEADINGS[field])
-            words = time_in_words(when) if isinstance(when, datetime) else day_in_words(when)
+            words = time_in_words(when) if isinstance(when, datetime) else in_era(when)
             remarks = re.sub(f"(?m)^{label}.*", label + words, remarks, count=1)
     return remarks

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import datetime
 
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, in_era
@@ -15,7 +15,6 @@ BLANK_TIME = "　　　　年　　月　　日　　時　　分"
 
 _ARTICLES = {1: 1, 2: 1, 3: 2, 4: 3, 5: 4}
 _JAPANESE = re.compile(r"日本(?:国籍?|人)?|にほん|ニホン|japan(?:ese)?|jpn?")
-_FIRST_DAY_OF_MEIJI = date(1868, 1, 25)
 
 
 def official_form(
@@ -28,13 +27,9 @@ def official_form(
     return Document(title, [heading, *rows], corner, f"事案：{incident.name}", incident.drill, width)
 
 
-def day_in_words(day: date) -> str:
-    return in_era(day) if day >= _FIRST_DAY_OF_MEIJI else f"{day.year}年{day.month}月{day.day}日"
-
-
 def time_in_words(moment: datetime) -> str:
     moment = moment.astimezone(JAPAN)
-    return f"{day_in_words(moment.date())} {moment.hour}時{moment.minute:02}分"
+    return f"{in_era(moment.date())} {moment.hour}時{moment.minute:02}分"
 
 
 def lines_of(*lines: tuple[str, str | None]) -> str:

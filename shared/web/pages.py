@@ -108,5 +108,5 @@ class Page(NamedTuple):
         if "application/json" in request.headers.get("accept", ""):  # A page's script is asking.
             return problem_response(problem, sessions.chosen_language(request))
         if problem.status == 401 and request.method == "GET":
-            return go_to("/sign-in", **{} if request.url.path == "/" else {"next": request.url.path})
+            return go_to("/sign-in") if request.url.path == "/" else go_to("/sign-in", next=request.url.path)
         return _render(SHARED, request, View("problem.html", problem=problem), problem.status)

@@ -21,7 +21,7 @@ def who_may(method, path):
         ("/accounts|POST .*/incidents$", {"admin"}),
         ("/bodies|/incidents(/{incident})?$|GET .*/publications", STAFF),
         ("/entries|/imports|/rosters|/departure", ENTER),
-        ("/inquiries", ANSWER),
+        ("/inquiries|/watches|/operations", ANSWER),
         ("/search", ANSWER | {"red_cross"}),
     ]:
         if re.search(pattern, f"{method} {path}"):
