@@ -1,0 +1,47 @@
+from contextlib import closing
+from io import BytesIO
+
+from PIL import Image
+
+from tests.browser.desk import PHONE
+from tests.browser.people import FAMILY, make_code, scan
+from tests.nation import WAJIMA
+
+
+def test_the_phone_sends_nothing_and_the_camera_reads_its_code(desk, launch, nation, tmp_path):
+    phone, requests = desk(viewport=PHONE), []
+    phone.page.on("request", lambda request: requests.append(request))
+    picture = make_code(phone, protected=True).screenshot()
+    assert {(each.method, each.url.split("/")[3]) for each in requests} == {("GET", "public"), ("GET", "static")}
+    assert not any("?" in each.url for each in requests)
+    phone.inspect("check-in-code")
+
+    frame = Image.new("RGB", (640, 480), "grey")
+    frame.paste(Image.open(BytesIO(picture)).rotate(8, expand=True, fillcolor="white"), (150, 60))
+    frame.save(film := tmp_path / "camera.mjpeg", "JPEG")
+    flags = "--use-fake-device-for-media-stream", f"--use-file-for-fake-video-capture={film}"
+    with closing(launch(*flags)) as browser:
+        clerk = desk(WAJIMA, "input", browser, permissions=["camera"])
+        clerk.open("entry").click("#open-scanner")
+        clerk.inspect("entry-scanner")
+        clerk.page.click("#camera")
+        for n in (1, 2):
+            clerk.shows(f"2人中 {n}人目", "#task")
+            clerk.keys("Control+Enter")
+        clerk.shows("曽々木　波 を登録しました", "#outcome")
+    assert sorted((e["kana"], e["birth_date"], e["protected"], e["consent"]) for e in nation.area()) == [
+        ("ソソギ　カイト", "1988-06-15", True, {"family": True, "others": False}),
+        ("ソソギ　ナミ", "2020-03-04", True, {"family": True, "others": False}),
+    ]
+
+
+def test_a_scanner_may_type_into_the_name_and_what_is_not_a_whole_code_is_refused(desk):
+    clerk = desk(WAJIMA, "input")
+    clerk.open("entry")
+    code = scan(clerk, make_code(desk(), FAMILY[:1]).screenshot())
+    for text, refusal in ((code[:30] + code[31:], "もう一度読み取って"), ("123456789012", "個人番号")):
+        clerk.type(text + "\n")
+        clerk.shows(refusal, "#name-error")
+        assert clerk.page.input_value("#name") == ""
+    clerk.type(code.lower() + "\n")
+    assert clerk.page.input_value("#name") == FAMILY[0]["name"]

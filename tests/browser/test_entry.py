@@ -1,0 +1,162 @@
+from datetime import date
+
+import pytest
+from playwright.sync_api import expect
+
+from shared.japanese.dates import read_date
+from tests.browser.people import save
+from tests.card import HOLDER, NUMBER_B, card_terminal
+from tests.nation import TARO, WAJIMA
+
+
+@pytest.fixture
+def clerk(desk):
+    clerk = desk(WAJIMA, "input")
+    clerk.open("entry")
+    return clerk
+
+
+def stored(clerk, nation, name):
+    clerk.shows(f"{name} を登録しました", "#outcome")
+    return next(entry for entry in nation.area() if entry["name"] == name)
+
+
+def test_a_household_takes_few_keys_and_no_mouse(clerk, nation):
+    save(clerk, "先の　人", location="訓練第一避難所")
+    clerk.keystrokes = 0
+    clerk.compose("あさいち", "朝市")
+    clerk.type("　")
+    clerk.compose("いちろう", "一郎")
+    clerk.type("\n\nS55.4.1\n1" + "9280001\n")
+    expect(clerk.page.locator("#address")).to_have_value("石川県輪島市河井町")
+    clerk.type("12-34\n" + "112")
+    clerk.type("1")
+    clerk.keys("Shift+Control+Enter")
+    first, clerk.keystrokes = clerk.keystrokes, 0
+
+    clerk.shows("同じ世帯の次の人", "#task")
+    clerk.compose("はなこ", "花子")
+    clerk.type("\n\nH2.12.24\n2\n\n" + "122" + "4")
+    clerk.keys("Control+Enter")
+    print(f"keystrokes: {first}, {clerk.keystrokes}")
+    assert first <= 60
+    assert clerk.keystrokes <= 35
+
+    household = {"postal_code": "928-0001", "address": "石川県輪島市河井町12-34", "location": "訓練第一避難所"}
+    hanako, ichiro = stored(clerk, nation, "朝市　花子"), next(e for e in nation.area() if "一郎" in e["name"])
+    for entry, kana, born, sex, status, consent in [
+        (ichiro, "アサイチ　イチロウ", "1980-04-01", "male", "uninjured", (True, True, False)),
+        (hanako, "アサイチ　ハナコ", "1990-12-24", "female", "injured", (True, False, False)),
+    ]:
+        wanted = household | {"kana": kana, "birth_date": born, "sex": sex, "status": status}
+        assert {field: entry.get(field) for field in wanted} == wanted
+        assert tuple(entry["consent"].values()) == consent
+
+
+def test_the_enter_that_commits_a_conversion_stays_in_the_field(clerk):
+    clerk.compose("のと", "能登")
+    expect(clerk.page.locator("#name")).to_be_focused()
+    clerk.fill({"kana": "ノトウ"})
+    clerk.page.focus("#name")
+    clerk.compose("みのり", "実里")
+    expect(clerk.page.locator("#kana")).to_have_value("ノトウ")
+
+
+def test_a_slip_is_shown_at_its_field_and_nothing_typed_is_lost(clerk, nation):
+    clerk.fill({"name": "訓練　太郎", "birth_date": "S70.1.1"})
+    clerk.keys("Control+Enter")
+    clerk.shows("ありえない生年月日", "#birth_date-error")
+    clerk.inspect("entry-refused")
+    clerk.fill({"birth_date": "きのうのあさって"})
+    clerk.keys("Control+Enter")
+    clerk.shows("登録できなかった入力を直しています", "#task")
+    expect(clerk.page.locator("#birth_date")).to_be_focused()
+    clerk.fill({"birth_date": "H7.1.1"})
+    clerk.keys("Control+Enter")
+    assert stored(clerk, nation, "訓練　太郎")["birth_date"] == "1995-01-01"
+    assert len(nation.area()) == 1
+
+
+def test_the_page_reads_a_birth_date_as_the_server_does(clerk):
+    typed = [
+        "S55.4.1",
+        "ｈ２．１２．２４",
+        "令和元年5月1日",
+        "19800401",
+        "1980/4/1",
+        "s550401",
+        "昭55-4-1",
+        "S64.1.7",
+        "T15.12.25",
+    ]
+    script = """async (typed) => {
+      const { readBirthDate } = await import(new URL("../dates.js", document.querySelector("[src$='page.js']").src));
+      return typed.map((text) => readBirthDate(text).toISOString().slice(0, 10));
+    }"""
+    assert list(map(date.fromisoformat, clerk.page.evaluate(script, typed))) == list(map(read_date, typed))
+
+
+def test_consent_opens_to_a_grid_that_warns_and_the_description_is_built_from_fixed_words(clerk, nation):
+    clerk.fill({"name": "訓練　花", "family": "some", "others": "yes", "protected": "yes"})
+    clerk.page.check("[data-class=family][value=name]")
+    expect(clerk.page.locator("#wider")).to_be_visible()
+    clerk.page.click("#builder summary")
+    for index in (1, 2):
+        clerk.page.select_option("#feature-1", index=index)
+    clerk.inspect("entry-grid")
+    word = clerk.page.input_value("#feature-1")
+    clerk.fill({"others": "no"})
+    expect(clerk.page.locator("#wider")).to_be_hidden()
+    clerk.page.click("#save")
+    entry = stored(clerk, nation, "訓練　花")
+    assert (entry["consent"], entry["description"]) == ({"family": ["name"], "others": False}, word)
+    assert entry["protected"]
+
+
+def test_a_death_is_entered_on_a_form_of_its_own(clerk, nation):
+    clerk.press("死亡の入力へ")
+    save(clerk, "汐見　静", death_time="R7.9.1 16:10", location="訓練遺体安置所", others="no")
+    clerk.inspect("entry-deceased")
+    entry = stored(clerk, nation, "汐見　静")
+    assert (entry["status"], entry["death_time"][:16]) == ("deceased", "2025-09-01T16:10")
+
+
+def test_a_departure_and_a_move_take_a_few_keys(clerk, nation):
+    nation.enter(TARO, location="訓練第一避難所", consent={"acquaintance": False})
+    nation.enter({"name": "別の　人"})
+
+    def find():
+        clerk.open("stays")
+        clerk.type("太郎")
+        with clerk.page.expect_navigation():
+            clerk.keys("Enter")
+        expect(clerk.page.get_by_role("button", name="退去", exact=True)).to_be_focused()
+
+    find()
+    clerk.inspect("stays")
+    clerk.keys("Enter")
+    clerk.shows("退去を記録しました")
+    assert [entry["name"] for entry in nation.area() if entry.get("departed_on")] == [TARO["name"]]
+    clerk.press("元に戻す")
+    find()
+    clerk.keys("Tab", "Enter")
+    clerk.shows("移動先を入力して", "#task")
+    clerk.type("訓練第二避難所")
+    clerk.keys("Control+Enter")
+    moved = stored(clerk, nation, TARO["name"])
+    assert (moved["location"], moved.get("departed_on"), len(nation.area())) == ("訓練第二避難所", None, 2)
+    assert moved["consent"] == {"acquaintance": False}
+
+
+def test_a_my_number_card_fills_in_the_four_items(clerk, nation):
+    clerk.expected_errors.append("status of 4")
+    with card_terminal(nation.installation.url):
+        clerk.page.click("#open-card")
+        clerk.type("1" * 14 + "\n")
+        clerk.shows("9", "#card_number-error")
+        clerk.inspect("entry-card")
+        clerk.type(NUMBER_B + "\n")
+        clerk.shows("カードから4情報を読みました", "#task")
+    clerk.keys("Control+Enter")
+    entry = stored(clerk, nation, HOLDER["name"])
+    assert {item: entry[item] for item in HOLDER} == HOLDER

@@ -1,0 +1,83 @@
+import re
+
+import pytest
+
+from shared.web.tongues import TONGUES, words_of
+from tests.browser.desk import PHONE
+from tests.nation import FDMA, TARO, WAJIMA
+
+_TASKS = """review review/suspects area report report/history counter answers answers/watches search entry
+entry/deceased stays upload operations public-list forms""".split()  # noqa: SIM905
+
+
+def test_every_staff_page_is_accessible_in_english_and_says_nothing_in_japanese(desk):
+    organiser = desk(WAJIMA, "organiser")
+    organiser.open("review")
+    organiser.press("English")
+    for task in _TASKS:
+        page = organiser.open(task)
+        organiser.inspect("en-" + task.replace("/", "-"))
+        assert set(re.findall("[ぁ-ヿ一-鿿]+", page.inner_text("main"))) <= {"輪島市", "石川県"}, task
+
+
+@pytest.mark.parametrize(
+    ("org", "role", "task"),
+    [
+        (WAJIMA, "input", "entry"),
+        (WAJIMA, "counter", "counter"),
+        (FDMA, "organiser", "review"),
+        ("jrc", "red_cross", "search"),
+    ],
+)
+def test_each_role_lands_on_its_own_task(desk, nation, org, role, task):
+    staff = desk(org, role)
+    with staff.page.expect_navigation():
+        staff.page.locator(f"main a[href^='/incidents/{nation.id}/']").click()
+    assert staff.page.url.endswith(f"/{nation.id}/{task}")
+
+
+def test_an_administrator_opens_an_incident_and_makes_an_account_that_works(desk, nation):
+    admin = desk(FDMA, "admin")
+    admin.fill({"user": f"clerk-{nation.id}", "role": "input"})
+    admin.press("作成する")
+    admin.inspect("accounts")
+    password = admin.page.inner_text("code")
+    admin.press("事案")
+    admin.fill({"name": "架空の地震", "id": f"quake-{nation.id}", "law": "disaster", "drill": "true"})
+    admin.press("登録する")
+    admin.inspect("incidents")
+    admin.press("ログアウト")
+
+    admin.expected_errors += ["status of 401", "status of 403"]
+    admin.open(f"/incidents/quake-{nation.id}/forms")
+    for attempt in ("not the password", password):
+        admin.inspect("sign-in")
+        admin.fill({"user": f"clerk-{nation.id}", "password": attempt})
+        admin.press("ログイン")
+    admin.shows("様式の印刷", "h1")
+    admin.inspect("forms")
+    assert admin.page.goto(f"/incidents/{nation.id}/area").status == 403
+    admin.inspect("problem")
+
+
+@pytest.mark.parametrize("tongue", TONGUES, ids=lambda tongue: tongue.code)
+def test_the_public_lookup_is_light_and_needs_no_script(desk, nation, tongue):
+    nation.enter(TARO, consent={"others": True})
+    nation.publish_all()
+    words, answers = words_of(tongue.code), []
+    assert words.keys() == words_of("ja").keys()
+    phone = desk(viewport=PHONE, java_script_enabled=False)
+    phone.page.on("response", lambda answer: answers.append(answer))
+    phone.open(f"/public/incidents/{nation.id}/lookup?lang={tongue.code}")
+    assert 5000 < sum(len(answer.body()) for answer in answers) < 50_000  # Before compression.
+    phone.fill({"name": "消防太郎"})
+    phone.press(words["look_up"])
+    assert phone.page.inner_text(".verdict") == words["found"]
+
+    with_script = desk()
+    for path in ("", "/check-in", f"/incidents/{nation.id}/lookup"):
+        with_script.open(f"/public{path}?lang={tongue.code}")
+        if "lookup" in path:
+            with_script.fill({"name": "いない　人"})
+            with_script.press(words["look_up"])
+        with_script.inspect(f"public-{tongue.code}-{path.split('/')[-1]}")

@@ -1,0 +1,47 @@
+from tests.browser.people import ROSTER
+from tests.nation import SUZU
+
+
+def drop(clerk, content):
+    clerk.page.evaluate(
+        """(bytes) => {
+          const dataTransfer = new DataTransfer();
+          dataTransfer.items.add(new File([Uint8Array.from(bytes)], "名簿.csv"));
+          document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+        }""",
+        list(content),
+    )
+
+
+def test_a_dropped_roster_is_shown_as_understood_corrected_and_only_then_stored(desk, nation):
+    clerk = desk(SUZU, "input")
+    page = clerk.open("upload")
+    drop(clerk, ROSTER.encode())
+    clerk.shows("このように読み取りました")
+    assert page.locator(".figures dd").all_inner_texts() == ["3", "1", "1"]
+    clerk.inspect("upload-preview")
+    with page.expect_response("**/preview"):
+        page.get_by_label("おなまえ札").select_option("description")
+    assert nation.area(SUZU) == []
+
+    page.click("#confirm")
+    clerk.shows("1行は登録されていません")
+    clerk.shows("完了", "#imports")
+    clerk.inspect("upload-result")
+    assert sorted(entry["description"] for entry in nation.area(SUZU)) == ["赤", "青", "青"]
+
+    to_fix = clerk.download("直す行だけのCSVを保存")
+    assert to_fix.startswith(b"\xef\xbb\xbf")  # Without it, Excel shows mojibake.
+    drop(clerk, to_fix.replace(b"S60.13.40", b"S60.12.4"))
+    page.get_by_role("button", name="1人を登録する").click()
+    clerk.shows("1人を登録しました")
+    assert len(nation.area(SUZU)) == 4
+
+
+def test_a_file_that_is_no_roster_is_refused_with_the_cure(desk):
+    clerk = desk(SUZU, "input")
+    clerk.expected_errors.append("status of 422")
+    clerk.open("upload")
+    drop(clerk, b"%PDF-1.7\n\0\0\0")
+    clerk.shows("CSV", "#refused")
+    assert not clerk.page.locator("#confirm").count()
