@@ -11,7 +11,8 @@ from anpi.failure import Failure
 from anpi.terminal import console, language, print_json, say
 from shared.problems import Problem
 
-CARD_PORT = 47112
+# Below the ports that a system hands to outgoing connections, one of which could be holding it.
+CARD_PORT = 27112
 
 commands = typer.Typer()
 

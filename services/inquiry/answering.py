@@ -80,7 +80,7 @@ async def draft(service: Service, incident: Incident, caller: Account, inquiry: 
     """It counts as given only once it is kept."""
     if inquiry.public_interest and caller.role != "organiser":
         raise forbidden(
-            "公益上の必要による回答ができるのは organiser だけです。",
+            "公益上の必要による回答ができるのは整理担当（organiser）だけです。",
             "Only an organiser answers in the public interest.",
         )
     outcome, person = await Finding(service, incident, caller.org, inquiry).subject()

@@ -26,7 +26,7 @@ from shared.web.tongues import public_view
 pages = Pages("services.intake", terminal)
 
 # Where `anpi card` listens, on the terminal itself.
-CARD_READER = "http://127.0.0.1:47112"
+CARD_READER = "http://127.0.0.1:27112"
 _UPLOAD = "/incidents/{incident}/upload"
 
 

@@ -47,6 +47,7 @@ def templates_of(package: str, language: Language) -> Environment:
         "shown_of": lambda field, entry: labels.shown(entry, field),
         "as_choices": lambda phrases: [(value, phrase.say(language)) for value, phrase in phrases.items()],
         "as_body_choice": lambda code: (code, bodies()[code].name),
+        "tier": lambda code: bodies()[code].tier,
         "duration": labels.duration,
         "body": lambda code: labels.field(code) if code == SHARED_AREA else bodies()[code].name,
     }

@@ -16,6 +16,7 @@ from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.web.decoding import read_json, read_parameters
 from shared.web.errors import problem_response
+from shared.web.labels import Labels
 from shared.web.tokens import account_of
 
 PREFIX = "/api/v1"
@@ -52,7 +53,8 @@ class Route(NamedTuple):
     def admit(self, caller: Account) -> Account:
         if self.roles != ANYONE and caller.role not in self.roles:
             roles = ", ".join(sorted(self.roles))
-            raise forbidden(f"この操作ができる権限は {roles} です。", f"This is for these roles only: {roles}.")
+            named = "、".join(f"{Labels('ja').value('role', role)}（{role}）" for role in sorted(self.roles))
+            raise forbidden(f"この操作ができる権限は、{named}です。", f"This is for these roles only: {roles}.")
         return caller
 
     async def call(self, service: Service, request: Request, given: dict[str, object]) -> object:

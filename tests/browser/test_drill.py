@@ -54,9 +54,9 @@ def test_a_drill_runs_from_the_shelter_to_the_counter_and_the_public(desk, line,
     organiser.press("同じ人：統合する")
     organiser.shows("1人に統合しました")
     organiser.open("report")
-    organiser.press("この8件を報告する")
-    organiser.shows("8件を石川県に報告しました")
-    for org, button in ((ISHIKAWA, "この8件を報告する"), (FDMA, "この8件を登録する")):
+    organiser.press("この9件を報告する")
+    organiser.shows("9件を石川県に報告しました")
+    for org, button in ((ISHIKAWA, "この9件を報告する"), (FDMA, "この9件を登録する")):
         above = desk(org, "organiser")
         above.open("report")
         above.press(button)

@@ -42,7 +42,7 @@ def test_a_household_takes_few_keys_and_no_mouse(clerk, nation):
     assert first <= 60
     assert clerk.keystrokes <= 35
 
-    household = {"postal_code": "928-0001", "address": "石川県輪島市河井町12-34", "location": "訓練第一避難所"}
+    household = {"postal_code": "9280001", "address": "石川県輪島市河井町12-34", "location": "訓練第一避難所"}
     hanako, ichiro = stored(clerk, nation, "朝市　花子"), next(e for e in nation.area() if "一郎" in e["name"])
     for entry, kana, born, sex, status, consent in [
         (ichiro, "アサイチ　イチロウ", "1980-04-01", "male", "uninjured", (True, True, False)),

@@ -71,7 +71,7 @@ def test_an_entry_whose_answer_is_lost_is_sent_again_and_stored_once(clerk, line
     line.deaf = False
     all_sent(clerk)
     (entry,) = nation.area()
-    assert nation.get(f"/area/{entry['id']}/history")["total"] == 1
+    assert len(nation.get(f"/area/{entry['id']}/history")["items"]) == 1
 
 
 def test_an_entry_that_is_refused_later_waits_to_be_fixed_and_holds_up_no_other(clerk, line, nation):

@@ -162,6 +162,6 @@ offerCards((items) => {
 begin(rememberedPlace());
 refresh();
 recall();
-sender.keepSending();
+sender.send();
 offerAddresses();
 keepForOffline().catch(() => {});

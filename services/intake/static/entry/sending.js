@@ -8,6 +8,7 @@ export class Sender extends EventTarget {
   /** By number: {stored}, {errors, entry} for one to mend, or {detail} for one that cannot be sent from here. */
   outcomes = new Map();
   #running;
+  #timer;
   #again = false;
 
   constructor() {
@@ -17,14 +18,13 @@ export class Sender extends EventTarget {
     addEventListener("focus", () => this.send());
   }
 
-  async keepSending() {
-    await this.send();
-    setTimeout(() => this.keepSending(), this.line === "up" ? 30000 : 4000 + Math.random() * 2000);
-  }
-
   send() {
     this.#again = true;
-    return (this.#running ??= this.#drain().finally(() => (this.#running = undefined)));
+    this.#running ??= this.#drain().finally(() => {
+      this.#running = undefined;
+      clearTimeout(this.#timer);
+      this.#timer = setTimeout(() => this.send(), this.line === "up" ? 30000 : 3000 + Math.random() * 2000);
+    });
   }
 
   #set(line) {

@@ -1,0 +1,45 @@
+import httpx
+import pytest
+
+from tests.nation import EVERYBODY, FDMA, ISHIKAWA, SUZU, TARO, WAJIMA
+
+
+@pytest.fixture
+def listed(installation, nation):
+    def listed(kind="consenting", org=WAJIMA):
+        account = next(each for each in installation.accounts() if (each["org"], each["role"]) == (org, "organiser"))
+        with httpx.Client(base_url=installation.url, trust_env=False, timeout=60) as browser:
+            browser.post("/sign-in", data=account)
+            page = browser.get(f"/incidents/{nation.id}/public-list", params={"kind": kind}).raise_for_status().text
+        rows = page.partition("<tbody>")[2].split("<tr>")[1:]
+        return sorted([cell.partition("<")[0] for cell in row.split("<td>")[1:]] for row in rows)
+
+    return listed
+
+
+def test_a_list_has_only_what_was_allowed_to_every_class(nation, listed):
+    nation.enter({"name": "一部　同意"}, location="訓練第一避難所", birth_date="S55.4.1", consent={"others": ["name"]})
+    nation.enter({"name": "居所　秘密"}, location="訓練第一避難所", consent={"family": ["name"], "others": True})
+    nation.enter({"name": "家族　拒否"}, consent={"family": False, "others": True})
+    nation.enter({"name": "未だ　確認"})
+    nation.publish_all()
+    assert listed() == [["一部　同意", "", "", "", "", ""], ["居所　秘密", "", "", "", "", ""]]
+
+
+def test_the_dead_and_those_who_cannot_speak_have_lists_of_name_age_and_municipality(nation, listed):
+    nation.enter(TARO, status="deceased", death_time="2025-06-17 10:00", location="訓練遺体安置所")
+    nation.enter({"name": "遺族　反対"}, status="deceased", consent={"others": False})
+    nation.enter({"name": "意識　不明"}, status="injured", description="意思確認不可", location="訓練総合病院")
+    nation.publish_all()
+    assert listed("deceased") == [[TARO["name"], "20歳", "東京都千代田区"]]
+    assert listed("unable") == [["意識　不明", "", ""]]
+    assert listed() == []
+
+
+def test_a_body_lists_its_own_and_not_one_whom_another_body_protects(nation, listed):
+    nation.enter(TARO, consent=EVERYBODY)
+    nation.enter({"name": "珠洲の　人"}, SUZU, consent=EVERYBODY)
+    nation.publish_all(WAJIMA, SUZU)
+    assert [len(listed(org=org)) for org in (WAJIMA, SUZU, ISHIKAWA, FDMA)] == [1, 1, 2, 2]
+    nation.enter(TARO, SUZU, protected=True)
+    assert listed() == []
