@@ -158,15 +158,16 @@ class Bus:
         info = await self._jetstream.consumer_info(STREAM, consumer_name(self.service, topic, lane))
         return (info.num_pending or 0) + (info.num_ack_pending or 0)
 
-    async def ask(self, service: str, question: Question[A]) -> A:
+    async def ask(self, service: str, question: Question[A], seconds: float = _ANSWER_WAIT, quietly: bool = False) -> A:
         if not self.connected:
             raise unavailable()
         try:
             reply = await self._client.request(
-                question_subject(service, question.topic), msgspec.json.encode(question), timeout=_ANSWER_WAIT
+                question_subject(service, question.topic), msgspec.json.encode(question), timeout=seconds
             )
         except nats.errors.Error as error:
-            log.warning("question not answered", asked=service, topic=question.topic, **describe(error))
+            if not quietly:
+                log.warning("question not answered", asked=service, topic=question.topic, **describe(error))
             raise unavailable() from None
         if not reply.data:
             raise unavailable()

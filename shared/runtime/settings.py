@@ -19,6 +19,15 @@ class Settings(Struct, frozen=True, omit_defaults=True):
     opensearch_url: str = ""
     opensearch_index: Annotated[str, Meta(pattern=r"^[a-z0-9_]{1,100}$")] = "anpi"
     requests_at_once: Annotated[int, Meta(ge=1)] = 1000
+    # Seals the audit trail and the TOTP keys. Only the registry is given it.
+    registry_secret: Annotated[str, Meta(min_length=32)] | None = None
+    idle_minutes: Annotated[float, Meta(gt=0, le=720)] = 30
+    lookups_a_minute: Annotated[int, Meta(ge=1)] = 1200
+    answer_days: Annotated[int, Meta(ge=1, le=36500)] = 365
+    # What one account may do in an hour before an alert is raised.
+    usual_searches: Annotated[int, Meta(ge=1)] = 300
+    usual_exports: Annotated[int, Meta(ge=1)] = 60
+    usual_people: Annotated[int, Meta(ge=1)] = 20_000
 
     @classmethod
     def from_variables(cls, variables: Mapping[str, str]) -> "Settings":
