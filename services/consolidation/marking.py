@@ -153,9 +153,12 @@ class Case:
     def delete_person(self, reason: str | None) -> None:
         self.marks += [Withdrawal(**self._on(record), reason=reason) for record in self._standing.history]
 
-    def depart(self, on: date | None) -> None:
+    def check_own(self) -> None:
         if self._caller.role != "organiser" and self.record.entered_by != self._caller.user:
             raise _no_such_entry()
+
+    def depart(self, on: date | None) -> None:
+        self.check_own()
         if self.record.deceased:
             raise not_applicable("死亡の登録には退去を付けられません。", "An entry of a death has no departure.")
         self.marks.append(Departure(**self._on(self.record), on=on))

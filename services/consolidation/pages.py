@@ -14,6 +14,7 @@ from shared.paper.collection import form_1, form_2
 from shared.paper.report import form_3
 from shared.problems import Language, invalid, not_applicable
 from shared.records.entry import CLASSES, TELLABLE, Consent
+from shared.records.facts import RemarksReview, latest
 from shared.roles import ENTERING, ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.service import Service
@@ -52,9 +53,16 @@ async def end_stay(service: Service, caller: Account, incident: Incident, entry:
     if form.get("action") == "undo":
         await api.undo_departure(service, caller, incident, entry)
         return go_to("stays", incident, done="undo")
-    await api.record_departure(service, caller, incident, entry, read_parameters(form.some("on"), api.DepartureRequest))
-    if form.get("action") == "move":
-        return go_to(f"entry#move={entry}", incident)
+    action = form.get("action")
+    if action in ("departure", "move"):
+        on = read_parameters(form.some("on"), api.DepartureRequest)
+        await api.record_departure(service, caller, incident, entry, on)
+    if action != "departure":
+        async with open_case(service, incident.id, caller, entry) as case:
+            case.check_own()
+        purpose = "move" if action == "move" else "return" if entry in case.person.standing.departures else "update"
+        lifted = case.record.entry.protected and not case.person.wishes.protecting
+        return go_to(f"entry{'/deceased' * case.record.deceased}#{purpose}={entry}{'&lifted' * lifted}", incident)
     return go_to("stays", incident, done="departure", entry=entry)
 
 
@@ -130,6 +138,7 @@ async def person_page(service: Service, caller: Account, incident: Incident, ent
         in_force=person.wishes.as_consent(bool(shown and shown.deceased)),
         protectors=sorted({statement.body for statement in person.wishes.protecting}),
         marks=case.trail(),
+        reviews=latest(person.facts, RemarksReview),
     )
 
 

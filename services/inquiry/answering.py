@@ -12,7 +12,7 @@ from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.matching import near
 from shared.messages import FindCandidates
-from shared.problems import Phrase, forbidden
+from shared.problems import Phrase, forbidden, invalid
 from shared.records.criteria import query_for, read_criteria
 from shared.records.terms import Query, tests_for
 from shared.records.views import PublishedPerson, ShownEntry
@@ -51,13 +51,31 @@ class Finding(NamedTuple):
 
     async def subject(self) -> tuple[Outcome, PublishedPerson | None]:
         inquiry = self.inquiry
-        query = read_subject(inquiry.subject, self.incident)
         if inquiry.refuse:
             return "refused", None
-        if inquiry.identified:
-            query = [tests_for("id", str(inquiry.identified.entry), whole=True)]
+        query = read_subject(inquiry.subject, self.incident)
         # Two are enough to know that it is ambiguous, unless a later page may hold the one who agreed.
-        return choose(await self._people(query, None if inquiry.agreed else 2), inquiry.agreed)
+        outcome, person = choose(await self._people(query, None if inquiry.agreed else 2), inquiry.agreed)
+        if not inquiry.identified or (person and person.entry.id == inquiry.identified.entry):
+            return outcome, person
+        for partial in (False, True) if outcome in ("ambiguous", "not_held") else ():
+            if any(
+                each.entry.id == inquiry.identified.entry
+                for each in await self.candidates(outcome == "ambiguous", partial)
+            ):
+                return choose(await self._people([tests_for("id", str(inquiry.identified.entry), whole=True)], 2), None)
+        raise invalid(
+            "identified.entry",
+            "選んだ人は、この照会の候補にいません。探し直してから選んでください。",
+            "The one chosen is no candidate for this subject. Look again, and then choose.",
+        )
+
+    async def with_items_lacking(self) -> list[UUID]:
+        """The entries that leave out some of what the inquirer gave, and agree with the rest."""
+        attempts = near.attempts(read_criteria(asdict(self.inquiry.subject)), whole=True)
+        if not attempts or attempts[0].loosened:
+            return []
+        return [person.entry.id for person in await self._people(attempts[0].query, None, pages=1)]
 
     async def candidates(self, ambiguous: bool, partial: bool) -> list[Candidate]:
         """For staff to narrow down. One more than `MOST_OFFERED` says that there are too many."""
@@ -69,7 +87,7 @@ class Finding(NamedTuple):
         found: list[ShownEntry] = []
         if ambiguous:
             found = await find(read_subject(self.inquiry.subject, self.incident))
-        elif partial:
+        elif partial := partial and self.incident.law != "disaster":  # That law wants the four items whole.
             found = await find(query_for(criteria, whole=False, prefix="subject."))
         candidates: list[tuple[ShownEntry, list[Phrase]]]
         candidates = [(entry, []) for entry in found] or await near.nearest(criteria, not partial, find)

@@ -50,10 +50,9 @@ async def show_inquiry(service: Service, caller: Account, incident: Incident, in
 @api.route("PUT", "/incidents/{incident}/inquiries/{inquiry}/watch", ANSWERING)
 async def begin_watch(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Watched:
     """Leave an inquiry that was `not_held` on watch."""
-    if (await show_inquiry(service, caller, incident, inquiry)).outcome != "not_held":
+    if (copy := await show_inquiry(service, caller, incident, inquiry)).outcome != "not_held":
         raise not_applicable("待機にできるのは「該当なし」の照会だけです。", "Only a `not_held` inquiry is watched.")
-    async with service.engine.begin() as connection:
-        await watching.begin(connection, Area(incident.id, caller.org), inquiry)
+    await watching.begin(service, incident, caller.org, copy)
     return Watched(True)
 
 

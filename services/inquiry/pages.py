@@ -55,6 +55,10 @@ def _inquiry(form: Typed) -> Inquiry:
     return inquiry
 
 
+def _parties(inquiry: Inquiry) -> tuple[str | None, ...]:
+    return inquiry.inquirer.name, inquiry.subject.name or inquiry.subject.kana or inquiry.subject.description
+
+
 @pages.route("GET", _COUNTER, ANSWERING)
 async def counter_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
     """With `again`, an earlier inquiry is filled in. With `inquirer`, only who asked."""
@@ -91,10 +95,13 @@ async def inquire_by_form(service: Service, caller: Account, incident: Incident,
             await lock(connection, ("inquiry", str(copy.id)))
             if not await store.find_copy(connection, area, copy.id):
                 await store.keep_copy(connection, area, copy)
-            if copy.outcome == "not_held" and form.get("watch"):
-                await watching.begin(connection, area, copy.id)
-            if form.get("again") and (copy.outcome in ("answered", "refused") or form.get("watch")):
-                await watching.end(connection, area, form.id("again"))
+        if copy.outcome == "not_held" and form.get("watch"):
+            await watching.begin(service, incident, caller.org, copy)
+        if form.get("again") and (copy.outcome in ("answered", "refused") or form.get("watch")):
+            async with service.engine.begin() as connection:
+                earlier = await store.find_copy(connection, area, form.id("again"))
+                if earlier and _parties(earlier.inquiry) == _parties(inquiry):
+                    await watching.end(connection, area, earlier.id)
         return go_to(f"answers/{copy.id}", incident)
     return _view("counter.html", outcome=None)
 

@@ -1,4 +1,5 @@
 from sqlalchemy import BigInteger, Boolean, Column, Identity, Index, LargeBinary, Table, Text, Uuid
+from sqlalchemy.dialects.postgresql import ARRAY
 
 from shared.runtime.tables import service_metadata
 
@@ -23,6 +24,8 @@ watches = Table(
     Column("incident", Text, nullable=False),
     Column("body", Text, nullable=False),
     Column("found", Boolean, nullable=False),
+    # The entries that might have been the person when the watch began, and so are no news.
+    Column("passed_over", ARRAY(Uuid), nullable=False),
     # Of the shared area, when it was last tried.
     Column("revision", BigInteger, nullable=False),
     Index("watches_of_a_body", "body", "incident", "found"),

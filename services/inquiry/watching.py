@@ -43,9 +43,17 @@ def _of(area: Area) -> ColumnElement[bool]:
     return (watches.c.incident == area.incident) & (watches.c.body == area.body)
 
 
-async def begin(connection: AsyncConnection, area: Area, inquiry: UUID) -> None:
-    watch = insert(watches).values(inquiry=inquiry, incident=area.incident, body=area.body, found=False, revision=0)
-    await connection.execute(watch.on_conflict_do_nothing())
+def _finding(service: Service, incident: Incident, body: str, copy: KeptCopy) -> Finding:
+    return Finding(service, incident, body, replace(copy.inquiry, agreed=None, identified=None, public_interest=None))
+
+
+async def begin(service: Service, incident: Incident, body: str, copy: KeptCopy) -> None:
+    passed_over = await _finding(service, incident, body, copy).with_items_lacking()
+    watch = insert(watches).values(
+        inquiry=copy.id, incident=incident.id, body=body, found=False, revision=0, passed_over=passed_over
+    )
+    async with service.engine.begin() as connection:
+        await connection.execute(watch.on_conflict_do_nothing())
 
 
 async def end(connection: AsyncConnection, area: Area, inquiry: UUID) -> None:
@@ -74,8 +82,8 @@ async def _try_again(service: Service, incident: Incident) -> None:
         rows = (await connection.execute(due.order_by(watches.c.revision).limit(_AT_A_TIME))).all()
         found = []
         for row in rows:
-            as_asked = replace(decode_copy(row.data).inquiry, agreed=None, identified=None, public_interest=None)
-            if (await Finding(service, incident, row.body, as_asked).subject())[0] != "not_held":
+            finding = _finding(service, incident, row.body, decode_copy(row.data))
+            if (await finding.subject())[0] != "not_held" or {*await finding.with_items_lacking()} - {*row.passed_over}:
                 found.append(row.inquiry)
         tried = watches.update().where(among(watches.c.inquiry, (row.inquiry for row in rows)))
         await connection.execute(tried.values(revision=revision, found=among(watches.c.inquiry, found)))

@@ -75,7 +75,7 @@ class TemplateRequest(Struct, forbid_unknown_fields=True):
     format: Format = "xlsx"
 
 
-def _read_all(body: Form | list[Form], incident: str, clerk: Account, received_at: datetime) -> list[store.Submission]:
+def read_all(body: Form | list[Form], incident: str, clerk: Account, received_at: datetime) -> list[store.Submission]:
     submissions: list[store.Submission] = []
     errors: list[FieldError] = []
     for position, form in enumerate(body if isinstance(body, list) else [body]):
@@ -105,12 +105,16 @@ async def store_entries(
     An array is stored whole or not at all. The answer comes only after the commit.
     """
     if isinstance(body, list) and len(body) > 20:
-        submissions = await asyncio.to_thread(_read_all, body, incident.id, caller, now())
+        submissions = await asyncio.to_thread(read_all, body, incident.id, caller, now())
     else:
-        submissions = _read_all(body, incident.id, caller, now())
+        submissions = read_all(body, incident.id, caller, now())
+    return await acknowledge(service, Area(incident.id, caller.org), language, submissions)
+
+
+async def acknowledge(service: Service, area: Area, language: Language, submissions: list[store.Submission]) -> Stored:
     held = await service.part(SharedCommits).store(submissions)
     records = [submission.record for submission in submissions]
-    await refusals.put_in_force(service, Area(incident.id, caller.org), records)
+    await refusals.put_in_force(service, area, records)
     warnings = [
         EntryWarning(record.id, "consent", _CONSENT_WARNING.say(language))
         for record in records

@@ -10,7 +10,7 @@ from services.intake.forms.form import LIMITS
 from services.intake.rosters.files.sheets import LARGEST_FILE
 from services.intake.rosters.headings import names_of_fields
 from services.intake.sealing import Seal
-from services.intake.terminal import terminal
+from services.intake.terminal import terminal, voucher_for
 from shared.incidents import Incident
 from shared.paper.collection import form_1, form_2
 from shared.paper.report import form_3
@@ -36,6 +36,7 @@ async def _entry_page(service: Service, caller: Account, incident: Incident, dea
         "incident": incident.id,
         "org": caller.org,
         "user": caller.user,
+        "voucher": voucher_for(service, incident.id, caller.org, caller.user),
         "dead": dead,
         "key": b64encode(await service.part(Seal).public_key()).decode(),
         "limits": LIMITS,

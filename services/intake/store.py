@@ -8,6 +8,7 @@ from uuid import UUID
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import asdict
 from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
@@ -20,7 +21,7 @@ from shared.messages import Area, EntriesStored, RestrictionsStated
 from shared.problems import Problem
 from shared.records.consent import is_restriction
 from shared.records.entry import CLASSES
-from shared.records.facts import Departure, Fact, MergeAhead, Record, Restriction
+from shared.records.facts import Departure, Fact, Merge, MergeAhead, Record, Restriction
 from shared.records.identity import derived_id
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, upsert_rows
@@ -35,6 +36,8 @@ class Submission(NamedTuple):
     digest: bytes
     departed_on: date | None = None
     earlier: Earlier | None = None
+    # The clerk has said that `earlier` is about the same person.
+    same: bool = False
 
 
 class ImportProgress(Struct):
@@ -121,8 +124,8 @@ def _facts(submission: Submission) -> list[Fact]:
     return [record, _departure(record, left)] if left else [record]
 
 
-def _binding(record: Record, earlier: Earlier) -> list[Restriction]:
-    """Only an organiser merges the two. Until then, what either withholds is withheld of both."""
+def _binding(record: Record, earlier: Earlier) -> list[MergeAhead]:
+    """Whether or not the two are merged, what either withholds is withheld of both."""
     later = Earlier(record.id, record.person)
     return [
         MergeAhead(
@@ -146,7 +149,9 @@ async def _announce(transaction: Transaction, submissions: list[Submission]) -> 
         incident, record = each.incident, each.record
         stored[incident, record.body] += _facts(each)
         if each.earlier:
-            restrictions[incident, record.body, True] += _binding(record, each.earlier)
+            binding = _binding(record, each.earlier)
+            restrictions[incident, record.body, True] += binding
+            stored[incident, record.body] += [Merge(**asdict(mark)) for mark in binding if each.same]
         urgent = refuses_someone_close(record)
         if urgent or any(is_restriction(record.entry.consent.of(inquirers)) for inquirers in CLASSES):
             restrictions[incident, record.body, urgent].append(record.statement())
@@ -174,9 +179,7 @@ async def begin_import(
     connection: AsyncConnection, incident: str, clerk: Account, progress: ImportProgress
 ) -> datetime:
     """When the file was first received. An import that is sent again, or taken up again, keeps that time."""
-    statement = insert(imports).values(
-        incident=incident, body=clerk.org, entered_by=clerk.user, **msgspec.structs.asdict(progress)
-    )
+    statement = insert(imports).values(incident=incident, body=clerk.org, entered_by=clerk.user, **asdict(progress))
     again = statement.on_conflict_do_update(index_elements=["id"], set_={"entered_by": clerk.user})
     received_at: datetime = (await connection.execute(again.returning(imports.c.received_at))).scalar_one()
     return received_at

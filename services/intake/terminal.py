@@ -1,6 +1,7 @@
 """What the entry page's script asks of the server."""
 
 import asyncio
+import hmac
 from datetime import datetime
 from typing import Annotated
 from uuid import UUID
@@ -11,9 +12,11 @@ from msgspec import Meta, Struct
 from services.intake import api, postal_codes, store
 from services.intake.forms.form import Form
 from services.intake.sealing import Seal, Sealed
+from services.intake.updates import updating
 from shared.bodies import bodies
 from shared.incidents import Incident
 from shared.japanese.dates import now
+from shared.messages import Area
 from shared.problems import Invalid, Language, forbidden, invalid, not_found
 from shared.records.entry import Entry
 from shared.records.facts import Record
@@ -37,6 +40,10 @@ class Queued(Struct, forbid_unknown_fields=True):
     org: str
     user: str
     entry: msgspec.Raw
+    # Shows that the page was served to `user`. Anyone can seal a box.
+    voucher: str = ""
+    # The entry that this one updates.
+    follows: UUID | None = None
 
 
 class Receipt(Struct):
@@ -45,10 +52,17 @@ class Receipt(Struct):
     stored: api.Stored | None
     errors: dict[str, str] = {}
     entry: msgspec.Raw = msgspec.Raw(b"null")
+    follows: UUID | None = None
 
 
 class PostalCode(Struct, forbid_unknown_fields=True):
     code: Annotated[str, Meta(pattern=r"^[0-9]{7}\Z", description="Seven digits")]
+
+
+def voucher_for(service: Service, incident: str, org: str, user: str) -> str:
+    return hmac.new(
+        service.settings.token_secret.encode(), f"voucher {incident} {org} {user}".encode(), "sha256"
+    ).hexdigest()
 
 
 async def own_record(service: Service, caller: Account, incident: Incident, id: UUID) -> Record:
@@ -76,12 +90,22 @@ async def store_sealed_entry(
     if (queued.incident, queued.org) != (incident.id, caller.org):
         name = bodies().get(queued.org, bodies()[caller.org]).name
         raise forbidden(f"{name}のアカウントでログインすると送信されます。", f"Sign in as {name} to send this.")
+    vouched = hmac.compare_digest(
+        queued.voucher.encode(), voucher_for(service, incident.id, caller.org, queued.user).encode()
+    )
+    typist = Account(queued.user, caller.org, caller.role) if vouched else caller
     try:
-        return Receipt(await api.store_entries(service, caller, incident, language, decode_json(queued.entry, Form)))
+        submissions = api.read_all(decode_json(queued.entry, Form), incident.id, typist, now())
+        if queued.follows:
+            async with service.engine.connect() as connection:
+                earlier = (await store.records(connection, incident.id, [queued.follows])).get(queued.follows)
+            if earlier and earlier.body == caller.org:
+                submissions = [updating(earlier, submissions[0])]
+        return Receipt(await api.acknowledge(service, Area(incident.id, caller.org), language, submissions))
     except Invalid as refusal:
         receipt = Receipt(None, {field: phrase.say(language) for field, phrase in refusal.errors})
         if queued.user == caller.user or caller.role == "organiser":
-            receipt.entry = queued.entry
+            receipt.entry, receipt.follows = queued.entry, queued.follows
         return receipt
 
 

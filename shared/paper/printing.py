@@ -5,6 +5,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+import pylopdf_fonts_ko
+import pylopdf_fonts_zh_cn
 from pylopdf_fonts_jp import sans_path, serif_path
 
 from shared.paper.pagination import paginate, with_room_to_write
@@ -30,12 +32,22 @@ def render(document: Document) -> bytes:
     pdf = FPDF("portrait" if document.width == PORTRAIT else "landscape", "mm", "A4")
     pdf.set_title("【訓練】" * document.drill + document.title)
     pdf.set_lang("ja")
+
+    def lender(character: str) -> "TTFFont | None":
+        """These are loaded only for a document that needs them."""
+        for name, package in (("korean", pylopdf_fonts_ko), ("chinese", pylopdf_fonts_zh_cn)):
+            if name not in pdf.fonts:
+                pdf.add_font(name, fname=package.sans_path())
+            if ord(character) in (font := cast("TTFFont", pdf.fonts[name])).cmap:
+                return font
+        return None
+
     lacking: dict[str, int] = {}
     faces: dict[Face, Typeface] = {}
     paths: dict[Face, Path] = {"printed": serif_path(), "filled": sans_path()}
     for face, path in paths.items():
         pdf.add_font(face, fname=path)
-        faces[face] = Typeface(cast("TTFFont", pdf.fonts[face]), lacking)
+        faces[face] = Typeface(cast("TTFFont", pdf.fonts[face]), lacking, lender)
 
     press = _Press(pdf, faces, document)
     rows = [press.setter.row(row) for row in document.rows]
@@ -125,11 +137,13 @@ class _Press:
 
     def _run(self, run: Run, x: float, middle: float) -> None:
         pdf, em = self._pdf, run.size * POINT
-        if (pdf.font_family, pdf.font_size_pt) != (run.face, run.size):
-            pdf.set_font(run.face, size=run.size)
-        pdf.text(x + run.x, middle + em * _BASELINE, run.text)
+        face, left = self._faces[run.face], x + run.x
+        for font, text in face.by_font(run.text):
+            if (pdf.font_family, pdf.font_size_pt) != (font, run.size):
+                pdf.set_font(font, size=run.size)
+            pdf.text(left, middle + em * _BASELINE, text)
+            left += face.width(text, run.size)
         if run.circled:
-            face = self._faces[run.face]
             width, centre = face.width(run.text.strip(), run.size), x + run.x + face.width(run.text, run.size) / 2
             height = em + 2.6
             across = width + 2.6 + (width - em) * 0.3

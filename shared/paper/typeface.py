@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -21,8 +22,10 @@ _PRIVATE_USE = 0xF0000
 class Typeface:
     """One font in one document. `lacking` numbers the runs of characters that could not be printed."""
 
-    def __init__(self, font: "TTFFont", lacking: dict[str, int]) -> None:
+    def __init__(self, font: "TTFFont", lacking: dict[str, int], lender: Callable[[str], "TTFFont | None"]) -> None:
         self._font = font
+        self._lender = lender
+        self._borrowed: dict[str, str] = {}
         self._lacking = lacking
         self._widths = {chr(code): width * POINT / 1000 for code, width in font.cw.items()}
         self._held = frozenset(self._widths)
@@ -61,7 +64,20 @@ class Typeface:
             return variant
         if base in self._held and category != "Cc":
             return base
-        return " " if base.isspace() else None
+        if base.isspace():
+            return " "
+        if category != "Cc" and (other := self._lender(base)):
+            self._borrowed[base], self._widths[base] = other.fontkey, other.cw[ord(base)] * POINT / 1000
+            return base
+        return None
+
+    def by_font(self, printable: str) -> Iterator[tuple[str, str]]:
+        """The stretches of text, each with the name of the font that has its characters."""
+        if not self._borrowed:
+            yield self._font.fontkey, printable
+            return
+        for name, stretch in groupby(printable, lambda character: self._borrowed.get(character, self._font.fontkey)):
+            yield name, "".join(stretch)
 
     def _variant(self, sequence: str) -> str | None:
         """fpdf2 finds a glyph by one code point, so a variation sequence is lent one for private use."""

@@ -65,7 +65,7 @@ def _render(package: str, request: Request, view: View, status: int = 200) -> Re
     text = (
         templates_of(package, sessions.chosen_language(request))
         .get_template(view.template)
-        .render(context, path=request.url.path, asked=request.query_params)
+        .render(context, path=request.url.path, asked=request.query_params, posted=request.method == "POST")
     )
     headers = {
         "Cache-Control": "no-store",

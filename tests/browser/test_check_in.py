@@ -45,3 +45,17 @@ def test_a_scanner_may_type_into_the_name_and_what_is_not_a_whole_code_is_refuse
         assert clerk.page.input_value("#name") == ""
     clerk.type(code.lower() + "\n")
     assert clerk.page.input_value("#name") == FAMILY[0]["name"]
+
+
+def test_a_protection_set_at_the_desk_covers_the_rest_of_the_family(desk, nation):
+    clerk = desk(WAJIMA, "input")
+    clerk.open("entry")
+    code = scan(clerk, make_code(desk()).screenshot())
+    clerk.fill({"location": "訓練第一避難所", "name": "打ちかけ" + code})
+    clerk.keys("Enter")
+    clerk.fill({"protected": "yes"})
+    clerk.page.dblclick("#save", delay=150)
+    clerk.shows("2人中 2人目", "#task")
+    clerk.page.click("#save")
+    clerk.shows("曽々木　波 を登録しました", "#outcome")
+    assert [(entry["protected"], entry["location"]) for entry in nation.area()] == [(True, "訓練第一避難所")] * 2

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from shared.japanese.dates import read_date
 from tests.browser.people import save
 from tests.card import HOLDER, NUMBER_B, card_terminal
+from tests.installation import eventually
 from tests.nation import TARO, WAJIMA
 
 
@@ -160,3 +161,48 @@ def test_a_my_number_card_fills_in_the_four_items(clerk, nation):
     clerk.keys("Control+Enter")
     entry = stored(clerk, nation, HOLDER["name"])
     assert {item: entry[item] for item in HOLDER} == HOLDER
+
+
+def update(clerk, name, /, **fields):
+    clerk.open("stays")
+    clerk.fill({"name": name})
+    clerk.press("探す")
+    clerk.press("更新")
+    clerk.shows("前回の内容です", "#task")
+    clerk.fill(fields)
+    clerk.keys("Control+Enter")
+    clerk.shows("を登録しました", "#outcome")
+
+
+def test_an_update_that_adds_items_stays_one_person_and_can_widen_consent(clerk, nation):
+    nation.enter(
+        {"name": TARO["name"]}, location="訓練第一避難所", location_address="訓練町1", consent={"family": False}
+    )
+    update(
+        clerk, "太郎", address=TARO["address"], birth_date="H16.6.18", sex="male", family="yes", location="訓練総合病院"
+    )
+    assert len(nation.area()) == 1
+    nation.publish_all()
+    told = nation.inquire("relative", {"name": TARO["name"]})["answer"]
+    assert (told["location"], told.get("location_address")) == ("訓練総合病院", None)
+
+
+def test_an_update_that_changes_the_items_merges_nothing_but_its_protection_covers_both(clerk, nation):
+    nation.enter(TARO, consent={"others": True})
+    nation.publish_all()
+    update(clerk, "太郎", name="消防　次郎", birth_date="S30.1.1", location="秘密の施設", protected="yes")
+    assert len(nation.area()) == 2
+    eventually(lambda: not nation.is_found())
+    assert "秘密" not in clerk.page.evaluate("JSON.stringify(localStorage)") + clerk.page.input_value("#location")
+
+
+def test_correcting_a_character_keeps_the_reading_and_asks_for_a_look(clerk):
+    clerk.compose("やまだ", "山田")
+    clerk.compose("たろう", "太朗")
+    clerk.keys("Backspace")
+    clerk.compose("ろう", "郎")
+    expect(clerk.page.locator("#kana")).to_have_value("ヤマダタロウ")
+    clerk.shows("氏名と合っているか", "#kana-hint")
+    clerk.keys("Backspace", "Backspace")
+    clerk.compose("じろう", "次郎")
+    expect(clerk.page.locator("#kana")).to_have_value("ヤマダジロウ")

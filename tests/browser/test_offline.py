@@ -101,6 +101,7 @@ def test_another_body_cannot_send_or_read_what_waits(clerk, line, nation):
     clerk.sign_in(WAJIMA, "counter").open("entry")
     all_sent(clerk)
     assert names(nation) == ["輪島の　人"]
+    assert [nation.get("/entries", role=role)["total"] for role in ("input", "counter")] == [1, 0]
 
 
 def test_a_terminal_with_a_wrong_clock_writes_the_right_time(desk, nation):

@@ -46,6 +46,9 @@ def test_what_needs_a_decision_is_decided_on_the_review_page(organiser, nation):
     told = nation.inquire("relative", HANAKO)["answer"]
     assert "name" in told
     assert "location" not in told
+    organiser.open("area")
+    organiser.press(HANAKO["name"])
+    assert page.locator("[name=family]:not(:checked)").get_attribute("value") == "location"
 
 
 def test_a_hold_keeps_arrivals_waiting(organiser, nation):

@@ -53,6 +53,7 @@ def upgrade() -> None:
         sa.Column("incident", sa.Text(), nullable=False),
         sa.Column("body", sa.Text(), nullable=False),
         sa.Column("found", sa.Boolean(), nullable=False),
+        sa.Column("passed_over", postgresql.ARRAY(sa.Uuid()), nullable=False),
         sa.Column("revision", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("inquiry"),
     )

@@ -3,24 +3,31 @@ const KANA = /^[ぁ-ゖァ-ヺー・\s]+$/;
 const katakana = (text) => text.replace(/[ぁ-ゖ]/g, (letter) => String.fromCharCode(letter.charCodeAt(0) + 0x60));
 
 /** Returns a function that starts afresh from what the two fields now hold. */
-export function fillReadingFrom(name, kana) {
+export function fillReadingFrom(name, kana, doubt = () => {}) {
+  // Each is {text, reading}. One that has been edited keeps its reading, and has `room` for as many characters as it had.
   let pieces, offered, typed;
   const restart = () => {
-    pieces = name.value ? [[name.value, kana.value]] : [];
+    pieces = name.value ? [{ text: name.value, reading: kana.value }] : [];
     offered = kana.value;
     typed = "";
+    doubt(false);
   };
 
-  // A piece that has been edited loses its reading, and so do those after it: half a reading is better than a wrong one.
   const update = (committed, reading) => {
     let known = "";
-    const intact = pieces.findIndex(([text]) => !name.value.startsWith(known + text) || !(known += text));
-    if (intact >= 0) pieces.length = intact;
+    const edited = pieces.findIndex(({ text }) => !name.value.startsWith(known + text) || !(known += text));
+    const lost = edited < 0 ? [] : pieces.splice(edited);
     const rest = name.value.slice(known.length);
-    if (rest) pieces.push([rest, rest === committed && reading ? reading : KANA.test(rest) ? rest : ""]);
+    const last = pieces.at(-1);
+    if (rest && lost.length && rest !== committed && !KANA.test(rest)) {
+      const room = lost.reduce((sum, piece) => sum + (piece.room ?? piece.text.length), 0);
+      pieces.push({ text: rest, reading: lost.map((piece) => piece.reading).join(""), room });
+    } else if (rest && last?.room >= last?.text.length + rest.length) last.text += rest;
+    else if (rest) pieces.push({ text: rest, reading: rest === committed && reading ? reading : KANA.test(rest) ? rest : "" });
     if (kana.value && kana.value !== offered) return; // The clerk has corrected it.
-    const whole = katakana(pieces.map(([, reading]) => reading).join(""));
+    const whole = katakana(pieces.map((piece) => piece.reading).join(""));
     kana.value = offered = whole.trim() ? whole : "";
+    doubt(Boolean(offered) && pieces.some((piece) => piece.room || !piece.reading));
   };
 
   name.addEventListener("compositionstart", () => (typed = ""));

@@ -43,6 +43,14 @@ export function showConsent(consent = {}) {
   warn();
 }
 
+/** Whether an earlier refusal or limit is lifted. */
+export const widens = (before, after) =>
+  CLASSES.some((inquirers) => {
+    const [was, is] = [before[inquirers], after[inquirers]];
+    if (!is || was === true || was === undefined) return false;
+    return is === true || was === false || is.some((field) => !was.includes(field));
+  });
+
 /** The classes that are to be told some fields, where none has been chosen. */
 export const withoutFields = () => asked.filter((inquirers) => wordOf(inquirers) === "some" && !ticked(inquirers).length);
 

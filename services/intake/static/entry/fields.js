@@ -12,12 +12,18 @@ const FLAGS = ["protected", "consent_changed"];
 const PLACE = ["location", "location_kind", "location_address"];
 const SEVERITIES = ["serious", "moderate", "minor"];
 const placeKey = `place.${settings.incident}.${settings.org}.${settings.dead}`;
-const restartReading = fillReadingFrom(field("name"), field("kana"));
+const readingHint = document.getElementById("kana-hint");
+const usualReadingHint = readingHint.textContent;
+const restartReading = fillReadingFrom(field("name"), field("kana"), (doubtful) => {
+  readingHint.classList.toggle("doubtful", doubtful);
+  readingHint.textContent = doubtful ? say("！氏名と合っているか確かめてください", "! Check that it still fits the name") : usualReadingHint;
+});
 const dateHint = document.getElementById("birth_date-hint");
 const dateExample = dateHint.textContent;
 const chosen = (name) => form.querySelector(`[name=${name}]:checked`)?.value;
 // What an earlier entry had that this form has no field for.
 let carried = {};
+let shownAddress;
 
 export function readEntry() {
   const entry = { ...carried, sex: chosen("sex"), consent: readConsent() };
@@ -34,9 +40,11 @@ export function readEntry() {
 
 export const rememberedPlace = () => memory.get(placeKey) ?? { location_kind: settings.dead ? "mortuary" : "shelter" };
 
-/** A private home is somebody's details, and is not kept on the terminal. */
+export const typedPlace = () => Object.fromEntries(PLACE.map((name) => [name, field(name).value]));
+
+/** A private home or a refuge is somebody's details, and is not kept on the terminal. */
 export function rememberPlace(entry) {
-  if (entry.location && entry.location_kind !== "other") memory.set(placeKey, Object.fromEntries(PLACE.map((name) => [name, entry[name]])));
+  if (entry.location && !entry.protected && entry.location_kind !== "other") memory.set(placeKey, Object.fromEntries(PLACE.map((name) => [name, entry[name]])));
 }
 
 export function showEntry(entry) {
@@ -50,6 +58,7 @@ export function showEntry(entry) {
   const choices = { sex: entry.sex, status: SEVERITIES.includes(entry.severity) ? entry.severity : (entry.status ?? "") };
   for (const radio of form.querySelectorAll("[name=sex], [name=status]")) radio.checked = radio.value === choices[radio.name];
   for (const name of FLAGS) field(name).checked = Boolean(entry[name]);
+  shownAddress = entry.location_address;
   showConsent(entry.consent);
   restartReading();
   showDate();
@@ -107,6 +116,6 @@ function describe(select) {
 
 field("birth_date").addEventListener("input", showDate);
 field("location").addEventListener("input", () => {
-  if (field("location_address").value === rememberedPlace().location_address) field("location_address").value = "";
+  if (field("location_address").value === shownAddress) field("location_address").value = "";
 });
 document.getElementById("builder").addEventListener("change", ({ target }) => describe(target));

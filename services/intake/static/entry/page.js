@@ -3,7 +3,8 @@ import { PREFIX, readCode } from "../check-in-code.js";
 import { NO_ANSWER, say } from "../words.js";
 import { offerAddresses } from "./addresses.js";
 import { offerCards } from "./card.js";
-import { faultsOf, field, form, ofTheHousehold, readEntry, rememberedPlace, rememberPlace, showEntry, showErrors } from "./fields.js";
+import { widens } from "./consent.js";
+import { faultsOf, field, form, ofTheHousehold, readEntry, rememberedPlace, rememberPlace, showEntry, showErrors, typedPlace } from "./fields.js";
 import { focusAtEnd, listenToKeys } from "./keys.js";
 import { keepForOffline } from "./offline.js";
 import * as queue from "./queue.js";
@@ -13,7 +14,7 @@ import { Sender } from "./sending.js";
 import { ask, now, settings } from "./settings.js";
 
 const sender = new Sender();
-// What the form is in the middle of: {text, insteadOf, elsewhere, family, of}.
+// What the form is in the middle of: {text, insteadOf, follows, before, elsewhere, household, family, of}.
 let task = {};
 let untouched;
 let saving = false;
@@ -37,10 +38,10 @@ function begin(entry, next = {}, start = "name") {
   focusAtEnd(field(start));
 }
 
-function beginFamily([person, ...rest], of = rest.length + 1) {
+function beginFamily([person, ...rest], of = rest.length + 1, kept = typedPlace()) {
   const n = of - rest.length;
   const text = say(`QRコードの ${of}人中 ${n}人目です。本人と内容を確かめて保存してください。`, `Person ${n} of ${of} from the QR code. Check it with them, and save.`);
-  begin({ ...rememberedPlace(), ...person }, { text, family: rest, of });
+  begin({ ...kept, ...person, protected: person.protected || kept.protected }, { text, family: rest, of });
 }
 
 function refuse(errors) {
@@ -50,8 +51,8 @@ function refuse(errors) {
 function mend({ number, incident, dead }, elsewhere = true) {
   if (incident !== settings.incident || dead !== settings.dead) return location.assign(`/incidents/${incident}/entry${dead ? "/deceased" : ""}`);
   if (!mayReplace()) return undefined;
-  const { entry, errors } = sender.outcomes.get(number);
-  begin(entry, { text: say("登録できなかった入力を直しています。", "You are fixing an entry that could not be stored."), insteadOf: number, elsewhere });
+  const { entry, errors, follows } = sender.outcomes.get(number);
+  begin(entry, { text: say("登録できなかった入力を直しています。", "You are fixing an entry that could not be stored."), insteadOf: number, follows, elsewhere });
   return refuse(errors);
 }
 
@@ -89,11 +90,15 @@ async function save(sameHousehold) {
   const faults = faultsOf(typed);
   if (Object.keys(faults).length) return refuse(faults);
   if (task.household && JSON.stringify(typed) === untouched) return refuse({ name: say("名を入力してください。", "Add the given name.") });
+  if (task.before && !typed.consent_changed && widens(task.before, typed.consent)) {
+    if (!confirm(say("前回より広く回答を認めます。本人からの申し出ですか。", "This allows more than last time. Did the person ask for that?"))) return;
+    typed.consent_changed = true;
+  }
   const at = now();
   const entry = { ...typed, written_at: typed.written_at ?? new Date(at).toISOString() };
   saving = true;
   try {
-    awaited = { number: await queue.add(entry, at, task.insteadOf), entry, elsewhere: Boolean(task.elsewhere) };
+    awaited = { number: await queue.add(entry, at, task), entry, elsewhere: Boolean(task.elsewhere) };
   } catch {
     return tell("bad", say("✕ この端末に保存できません。空き容量とブラウザの設定を確かめるか、紙に記入してください。", "✕ This terminal cannot save it. Check its free space and the browser's settings, or use paper."));
   } finally {
@@ -102,7 +107,7 @@ async function save(sameHousehold) {
   noteEntered(awaited.number, at, nameOf(entry));
   tell("waiting", say(`${nameOf(entry)} を送信しています。`, `Sending ${nameOf(entry)}.`));
   if (!task.elsewhere) rememberPlace(entry);
-  if (task.family?.length) beginFamily(task.family, task.of);
+  if (task.family?.length) beginFamily(task.family, task.of, { ...typedPlace(), protected: entry.protected });
   else if (sameHousehold) begin(ofTheHousehold(typed), { text: say("同じ世帯の次の人です。姓と住所を引き継ぎました。", "Next in the household. The surname and address are kept."), household: true, elsewhere: task.elsewhere });
   else begin(rememberedPlace());
   refresh();
@@ -112,27 +117,35 @@ async function save(sameHousehold) {
 /** A scanner types wherever the cursor is. Returns whether the name field held such text. */
 function takeScannedText() {
   const text = field("name").value.trim();
-  const isCode = text.toUpperCase().startsWith(PREFIX);
+  const start = text.normalize("NFKC").toUpperCase().indexOf(PREFIX);
+  const isCode = start >= 0;
   if (!isCode && !isAPersonalNumber(text)) return false;
-  const people = isCode && !settings.dead && readCode(text);
-  field("name").value = "";
-  if (people) beginFamily(people);
-  else showErrors({ name: isCode ? NOT_A_CODE : PERSONAL_NUMBER });
+  const people = isCode && !settings.dead && readCode(text.normalize("NFKC").slice(start));
+  field("name").value = text.slice(0, Math.max(start, 0));
+  if (people && (!start || mayReplace())) beginFamily(people);
+  else if (!people) showErrors({ name: isCode ? NOT_A_CODE : PERSONAL_NUMBER });
   return true;
 }
 
-/** The list of stays sends the clerk here with #move=ID or #update=ID. */
+/** The list of stays sends the clerk here with #move=ID, #update=ID or #return=ID. */
 async function recall() {
-  const [, purpose, id] = /^#(move|update)=([\da-f-]{36})$/.exec(location.hash) ?? [];
+  const [, purpose, id, lifted] = /^#(move|update|return)=([\da-f-]{36})(&lifted)?$/.exec(location.hash) ?? [];
   if (!id) return;
   history.replaceState(null, "", location.pathname);
   const answer = await ask(`/incidents/${settings.incident}/terminal/entries/${id}`).catch(() => {});
   const found = await answer?.json().catch(() => {});
   if (!answer?.ok || !found) return tell("bad", `✕ ${found?.detail ?? NO_ANSWER}`);
   const { written_at, consent_changed, ...entry } = found;
-  if (purpose === "update") return begin(entry, { text: say("前回の内容です。変わったところを直して保存してください。", "This is the last entry. Change what is new, and save."), elsewhere: true });
-  const text = say("退去を記録しました。移動先を入力して保存してください。", "The departure is recorded. Give the new location, and save.");
-  return begin({ ...entry, location: "", location_address: "", location_kind: "shelter" }, { text, elsewhere: true }, "location");
+  if (lifted) entry.protected = false;
+  const next = { follows: id, before: entry.consent ?? {}, elsewhere: true };
+  const noPlace = { location: "", location_address: "", location_kind: "shelter" };
+  if (purpose === "update") {
+    return begin(entry, { ...next, text: say("前回の内容です。いまの様子として登録されるので、居所と負傷も確かめて保存してください。", "This is the last entry. It is stored as how things are now, so check the location and injury too.") });
+  }
+  if (purpose === "return") {
+    return begin({ ...entry, ...noPlace }, { ...next, text: say("退去した人です。いまの居所を入力し、負傷も確かめて保存してください。", "This person had departed. Give where they are now, check the injury, and save.") }, "location");
+  }
+  return begin({ ...entry, ...noPlace }, { ...next, text: say("退去を記録しました。移動先を入力して保存してください。", "The departure is recorded. Give the new location, and save.") }, "location");
 }
 
 field("name").addEventListener("keydown", (event) => {
@@ -141,6 +154,8 @@ field("name").addEventListener("keydown", (event) => {
     event.stopPropagation();
   }
 });
+// The second click of a double one would save the next person of a family unseen.
+form.querySelector(".saving").addEventListener("click", (event) => event.detail > 1 && event.preventDefault());
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   save(event.submitter?.id === "household");
@@ -156,7 +171,7 @@ listenToKeys(save);
 offerScanning((people) => mayReplace() && beginFamily(people));
 offerCards((items) => {
   if (!mayReplace()) return;
-  begin({ ...rememberedPlace(), ...items }, { text: say("カードから4情報を読みました。フリガナと同意を確かめてください。", "The four items are from the card. Ask for the reading and the consent.") }, "kana");
+  begin({ ...typedPlace(), ...items }, { text: say("カードから4情報を読みました。フリガナと同意を確かめてください。", "The four items are from the card. Ask for the reading and the consent.") }, "kana");
   untouched = undefined;
 });
 begin(rememberedPlace());

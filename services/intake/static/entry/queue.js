@@ -43,9 +43,9 @@ export const queued = () => transact("readonly", (store) => store.getAll());
 export const remove = (number) => transact("readwrite", (store) => store.delete(number));
 
 /** The id is sealed in with it, so however often it is sent, it is stored once. Returns its number. */
-export function add(entry, at, insteadOf) {
-  const { incident, org, user, dead } = settings;
-  const sealed = seal({ incident, org, user, entry: { ...entry, id: newId() } });
+export function add(entry, at, { insteadOf, follows }) {
+  const { incident, org, user, voucher, dead } = settings;
+  const sealed = seal({ incident, org, user, voucher, follows, entry: { ...entry, id: newId() } });
   return transact("readwrite", (store) => {
     if (insteadOf) store.delete(insteadOf);
     return store.add({ incident, dead, at, sealed });
