@@ -5,7 +5,7 @@ from uuid import UUID
 from msgspec import Meta, Struct
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.reporting import history, operations, store, tables
+from services.reporting import backlog, history, operations, store, tables
 from services.reporting.sending import send_report
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
@@ -64,8 +64,9 @@ class AutomaticReporting(Struct, forbid_unknown_fields=True):
 
 async def _send(service: Service, area: Area, caller: Account, request: PublicationRequest, direct: bool) -> Sent:
     through = None if request.through is None else int(request.through)
-    wait = 2 if request.urgent_only else _LONGEST_WAIT
-    caught_up = through is not None or await service.catch_up(hops.into_next_report(area), seconds=wait)
+    # With `through` it waits too, since a withdrawal on its way keeps a listed entry from being sent.
+    wait = 2 if request.urgent_only or through is not None else _LONGEST_WAIT
+    caught_up = await service.catch_up(hops.into_next_report(area), seconds=wait) or through is not None
     receiver = FDMA if direct else tier_above(area.body)
     async with service.transaction() as transaction:
         id, count = await send_report(transaction, area, caller.user, through, request.urgent_only, direct)
@@ -122,7 +123,7 @@ async def list_unreported(service: Service, caller: Account, incident: Incident,
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_next_report(area), seconds=2)
     async with service.engine.connect() as connection:
-        total = await store.count_changes(connection, store.unreported_in(area))
+        total = sum((await backlog.kinds(connection, area))[0].values())
         items, last, more = await changes_after(connection, area, int(query.after or 0), query.limit)
     return ChangePage(total, items, str(last) if more else None, str(last))
 

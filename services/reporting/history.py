@@ -1,13 +1,14 @@
 """Who reported when, and what has not yet been passed on (図4-12)."""
 
 from datetime import datetime
+from typing import NamedTuple
 from uuid import UUID
 
 from msgspec import Struct
-from sqlalchemy import ColumnElement, case, exists, func, select, true
+from sqlalchemy import ColumnElement, Table, case, exists, func, or_, select, true, union_all
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.reporting.tables import changes, reports
+from services.reporting.tables import changes, reports, resent
 from shared.bodies import SHARED_AREA
 from shared.japanese.dates import JAPAN
 from shared.runtime.database import among
@@ -32,35 +33,47 @@ class ReportPage(Struct):
     next: str | None
 
 
-def involving(body: str) -> ColumnElement[bool]:
-    return (reports.c.sender == body) | (reports.c.receiver == body)
+class Latest(NamedTuple):
+    items: list[PastReport]
+    next: str | None
 
 
-def publications() -> ColumnElement[bool]:
-    return reports.c.receiver == SHARED_AREA
+# Conditions that no report meets two of. Each has an index that lists its reports in order.
+Sides = list[ColumnElement[bool]]
 
 
-async def past_reports(
-    connection: AsyncConnection, incident: str, wanted: ColumnElement[bool], paging: Paging
-) -> ReportPage:
+def involving(body: str) -> Sides:
+    return [reports.c.sender == body, reports.c.receiver == body]
+
+
+def publications() -> Sides:
+    return [reports.c.receiver == SHARED_AREA]
+
+
+async def past_reports(connection: AsyncConnection, incident: str, sides: Sides, paging: Paging) -> ReportPage:
+    total = await connection.scalar(select(func.count()).where(reports.c.incident == incident, or_(*sides)))
+    return ReportPage(total or 0, *await latest(connection, incident, sides, paging))
+
+
+def _left_behind(carried: Table) -> ColumnElement[bool]:
     above = changes.alias("above")
     sent_further = (
         exists()
-        .where(above.c.fact == changes.c.fact, above.c.incident == incident, above.c.area == reports.c.receiver)
-        .where(above.c.report.is_not(None))
-        .correlate(changes, reports)
+        .where(above.c.fact == carried.c.fact, above.c.incident == reports.c.incident)
+        .where(above.c.area == reports.c.receiver, above.c.report.is_not(None))
+        .correlate(carried, reports)
     )
-    left_behind = exists().where(changes.c.report == reports.c.id, ~sent_further).correlate(reports)
-    passed_on = case((reports.c.passed_on | publications(), true()), else_=~left_behind)
-    wanted &= reports.c.incident == incident
-    total = await connection.scalar(select(func.count()).select_from(reports).where(wanted))
-    if paging.after:
-        wanted &= reports.c.sequence < int(paging.after)
+    return exists().where(carried.c.report == reports.c.id, ~sent_further).correlate(reports)
+
+
+async def latest(connection: AsyncConnection, incident: str, sides: Sides, paging: Paging) -> Latest:
+    known = reports.c.passed_on | (reports.c.receiver == SHARED_AREA)
+    passed_on = case((known, true()), else_=~_left_behind(changes) & ~_left_behind(resent))
+    newest = select(reports.c.id).order_by(reports.c.sequence.desc()).limit(paging.limit + 1)
+    earlier = newest.where(reports.c.sequence < int(paging.after)) if paging.after else newest
+    ids = union_all(*(earlier.where(reports.c.incident == incident, side).correlate(None) for side in sides))
     found = await connection.execute(
-        select(reports, passed_on.label("all_sent"))
-        .where(wanted)
-        .order_by(reports.c.sequence.desc())
-        .limit(paging.limit + 1)
+        newest.with_only_columns(reports, passed_on.label("all_sent")).where(reports.c.id.in_(ids))
     )
     rows = found.mappings().all()
     if newly := [row["id"] for row in rows if row["all_sent"] and not row["passed_on"]]:
@@ -74,4 +87,4 @@ async def past_reports(
         )
         for row in rows[: paging.limit]
     ]
-    return ReportPage(total or 0, items, str(rows[-2]["sequence"]) if len(rows) > len(items) else None)
+    return Latest(items, str(rows[-2]["sequence"]) if len(rows) > len(items) else None)

@@ -3,7 +3,7 @@
 from prometheus_client import Counter, Gauge
 from sqlalchemy import func, select
 
-from services.reporting.tables import changes
+from services.reporting import backlog
 from shared.bodies import FDMA, prefecture_of
 from shared.runtime.service import Service
 
@@ -21,14 +21,10 @@ def count_report(body: str, count: int) -> None:
 
 
 async def measure(service: Service) -> None:
-    age = func.extract("epoch", func.now() - func.min(changes.c.arrived_at)).label("age")
+    waiting = backlog.WAITING.subquery()
+    age = func.extract("epoch", func.now() - waiting.c.since).label("age")
     async with service.engine.connect() as connection:
-        rows = await connection.execute(
-            select(changes.c.incident, changes.c.area, age)
-            .where(changes.c.report.is_(None))
-            .group_by(changes.c.incident, changes.c.area)
-            .order_by(age)
-        )
+        rows = await connection.execute(select(waiting.c.incident, waiting.c.area, age).order_by(age))
     unreported.clear()
     unpublished.clear()
     for incident, body, seconds in rows:  # The oldest of a prefecture's areas comes last.

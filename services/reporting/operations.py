@@ -9,8 +9,8 @@ from sqlalchemy import Text, bindparam, func, select
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.reporting import activity
-from services.reporting.tables import changes, reports
+from services.reporting import activity, backlog
+from services.reporting.tables import reports
 from shared.bodies import bodies, is_at_or_above
 from shared.japanese.dates import JAPAN, now
 from shared.messages import Area, CountPeople, DescribeHealth, Health, People, Question
@@ -48,17 +48,17 @@ class Operations(Struct):
 async def _reporters(connection: AsyncConnection, incident: str, codes: list[str]) -> list[Reporter]:
     """Whoever has kept a change waiting longest comes first."""
     each = func.unnest(bindparam(None, codes, type_=ARRAY(Text))).table_valued("body").render_derived()
-    unreported = (changes.c.area == each.c.body, changes.c.incident == incident, changes.c.report.is_(None))
+    waiting = backlog.WAITING.subquery()
     sent = select(reports.c.sent_at).where(reports.c.sender == each.c.body, reports.c.incident == incident)
     rows = await connection.execute(
         select(
             each.c.body,
-            select(func.count()).select_from(changes).where(*unreported).scalar_subquery(),
-            select(changes.c.arrived_at).where(*unreported).order_by(changes.c.sequence).limit(1).scalar_subquery(),
+            func.coalesce(waiting.c.changes, 0),
+            waiting.c.since,
             sent.order_by(reports.c.sequence.desc()).limit(1).scalar_subquery(),
-        )
+        ).outerjoin_from(each, waiting, (waiting.c.area == each.c.body) & (waiting.c.incident == incident))
     )
-    found = [Reporter(body, count, *(at and at.astimezone(JAPAN) for at in times)) for body, count, *times in rows]
+    found = [Reporter(body, int(n), *(at and at.astimezone(JAPAN) for at in times)) for body, n, *times in rows]
     latest = now()
     return sorted(found, key=lambda r: (r.waiting_since or latest, r.last_report or latest, r.body))
 

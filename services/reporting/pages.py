@@ -2,7 +2,7 @@ import asyncio
 
 from starlette.responses import Response
 
-from services.reporting import api, operations, store
+from services.reporting import api, backlog, history, operations
 from services.reporting.workbook import workbook
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
@@ -29,7 +29,7 @@ async def report_page(service: Service, caller: Account, incident: Incident, for
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_next_report(area), seconds=2)
     async with service.engine.connect() as connection:
-        kinds, through = await store.kinds_unreported(connection, area)
+        kinds, through = await backlog.kinds(connection, area)
         changes, last, more = await api.changes_after(connection, area, form.number("after"), _AT_A_TIME, through)
     return View(
         "report.html",
@@ -62,7 +62,9 @@ async def switch_automatic_reporting(service: Service, caller: Account, incident
 @pages.route("GET", f"{_HERE}/report/history", ORGANISING)
 async def report_history_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
     paging = read_parameters(form.some("after") | {"limit": _AT_A_TIME}, Paging)
-    return View("report_history.html", reports=await api.list_reports(service, caller, incident, paging))
+    async with service.engine.connect() as connection:
+        reports = await history.latest(connection, incident.id, history.involving(caller.org), paging)
+    return View("report_history.html", reports=reports)
 
 
 async def _survey(service: Service, caller: Account, incident: Incident, form: Typed) -> operations.Operations:
@@ -71,7 +73,8 @@ async def _survey(service: Service, caller: Account, incident: Incident, form: T
 
 @pages.route("GET", f"{_HERE}/operations", ANSWERING, at_once=50)
 async def operations_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
-    published = (await api.list_publications(service, incident, Paging(limit=1))).items
+    async with service.engine.connect() as connection:
+        published = (await history.latest(connection, incident.id, history.publications(), Paging(limit=1))).items
     return View("operations.html", figures=await _survey(service, caller, incident, form), published=published)
 
 

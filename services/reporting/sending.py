@@ -6,9 +6,9 @@ from uuid import UUID, uuid4
 
 from sqlalchemy import ColumnElement, exists, select
 
-from services.reporting import activity, store
+from services.reporting import activity, backlog, store
 from services.reporting.metrics import count_report
-from services.reporting.tables import changes, reports
+from services.reporting.tables import changes, reports, resent
 from shared.bodies import FDMA, SHARED_AREA, tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import now
@@ -94,11 +94,16 @@ async def send_report(
     receivers = [FDMA, tier_above(area.body)] if direct else [tier_above(area.body)]
     while some := await store.some_changes(connection, wanted, after, _SENT_AT_A_TIME):
         facts = [fact for _, fact in some]
-        await connection.execute(
+        taken = await connection.execute(
             changes.update()
             .where(store.unreported_in(area), among(changes.c.fact, (f.id for f in facts)))
             .values(report=id)
+            .returning(changes.c.fact, changes.c.kind)
         )
+        kinds = {row.fact: row.kind for row in taken}
+        await backlog.note(connection, went=((area, kind) for kind in kinds.values()))
+        if again := [{"report": id, "fact": fact.id} for fact in facts if fact.id not in kinds]:
+            await connection.execute(insert_rows(resent, again))
         await transaction.send(*(_event(area, receiver, facts) for receiver in receivers), urgent=urgent_only)
         count, after = count + len(facts), some[-1][0]
     if not count:

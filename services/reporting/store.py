@@ -6,6 +6,7 @@ from uuid import UUID
 from sqlalchemy import ColumnElement, func, select, text
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from services.reporting import backlog
 from services.reporting.tables import automatic, changes, facts
 from shared.incidents import Incident
 from shared.messages import Area
@@ -73,20 +74,24 @@ async def add_changes(
     inserted = await connection.execute(
         insert_rows(changes, rows)
         .on_conflict_do_nothing()
-        .returning(changes.c.incident, changes.c.area, changes.c.fact)
+        .returning(changes.c.incident, changes.c.area, changes.c.fact, changes.c.kind)
     )
-    new = {tuple(row) for row in inserted}
-    new -= await _drop_withdrawn(connection, arrivals, reports.values())
-    return {area: [fact for fact in arriving if (*area, fact.id) in new] for area, arriving in arrivals.items()}
+    new = {(Area(row.incident, row.area), row.fact): row.kind for row in inserted}
+    dropped = await _drop_withdrawn(connection, arrivals, reports.values())
+    assigned = {(area, fact) for area, fact in new if area in reports}
+    came, went = ([(key[0], kind) for key, kind in each.items() if key not in assigned] for each in (new, dropped))
+    await backlog.note(connection, came, went)
+    kept = new.keys() - dropped.keys()
+    return {area: [fact for fact in arriving if (area, fact.id) in kept] for area, arriving in arrivals.items()}
 
 
 async def _drop_withdrawn(
     connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]], unsent_reports: Collection[UUID]
-) -> set[tuple[object, ...]]:
+) -> dict[tuple[Area, UUID], str]:
     """An entry that is withdrawn before it is reported is never sent (図4-8).
 
     Where it was entered, its marks are not sent either. Higher up they are, since the entry may have gone
-    straight to FDMA.
+    straight to FDMA. Returns the kind of each change that was dropped.
     """
     entries = {_entry_of(fact) for arriving in arrivals.values() for fact in arriving}
     withdrawals = await connection.execute(
@@ -94,7 +99,7 @@ async def _drop_withdrawn(
         .where(text("kind = 'withdrawal'"), among(changes.c.entry, entries))
         .group_by(changes.c.incident, changes.c.area)
     )
-    dropped: set[tuple[object, ...]] = set()
+    dropped: dict[tuple[Area, UUID], str] = {}
     for incident, body, withdrawn in withdrawals.all():
         area = Area(incident, body)
         if area not in arrivals:
@@ -108,13 +113,13 @@ async def _drop_withdrawn(
             changes.update()
             .where(within(area), changes.c.report.is_(None) | among(changes.c.report, unsent_reports))
             .values(report=NEVER_SENT)
-            .returning(changes.c.fact, changes.c.origin)
+            .returning(changes.c.fact, changes.c.origin, changes.c.kind)
         )
         gone = (await connection.execute(drop.where(among(changes.c.fact, unsent)))).all()
         about_it = changes.c.kind.not_in(_ABOUT_THE_PERSON)
         if own := [row.fact for row in gone if row.origin == body]:
             gone = [*gone, *await connection.execute(drop.where(among(changes.c.entry, own), about_it))]
-        dropped |= {(*area, row.fact) for row in gone}
+        dropped |= {(area, row.fact): row.kind for row in gone}
     return dropped
 
 
@@ -134,14 +139,3 @@ async def some_changes(
 async def records_by_id(connection: AsyncConnection, incident: str, ids: Collection[UUID]) -> dict[UUID, Record]:
     found = await connection.scalars(select(facts.c.data).where(facts.c.incident == incident, among(facts.c.id, ids)))
     return {fact.id: fact for fact in map(decode_fact, found) if isinstance(fact, Record)}
-
-
-async def count_changes(connection: AsyncConnection, wanted: ColumnElement[bool]) -> int:
-    return await connection.scalar(select(func.count()).select_from(changes).where(wanted)) or 0
-
-
-async def kinds_unreported(connection: AsyncConnection, area: Area) -> tuple[dict[str, int], int]:
-    """How many of each kind, and the sequence number of the last."""
-    counted = select(changes.c.kind, func.count(), func.max(changes.c.sequence)).group_by(changes.c.kind)
-    rows = (await connection.execute(counted.where(unreported_in(area)))).all()
-    return {kind: count for kind, count, _ in rows}, max((last for _, _, last in rows), default=0)

@@ -41,6 +41,16 @@ changes = Table(
     Index("changes_withdrawing", "entry", postgresql_where=text("kind = 'withdrawal'")),
 )
 
+# How many of `changes` have no report. It changes together with them.
+backlog = Table(
+    "backlog",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("area", Text, primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("changes", BigInteger, nullable=False),
+)
+
 reports = Table(
     "reports",
     metadata,
@@ -57,6 +67,9 @@ reports = Table(
     Index("reports_sent", "sender", "incident", "sequence"),
     Index("reports_received", "receiver", "incident", "sequence"),
 )
+
+# What a direct report carried that an earlier report had taken to the prefecture.
+resent = Table("resent", metadata, Column("report", Uuid, primary_key=True), Column("fact", Uuid, primary_key=True))
 
 # A body that has no row here follows its incident.
 automatic = Table(

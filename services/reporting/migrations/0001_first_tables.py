@@ -27,6 +27,14 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("area", "incident"),
     )
     op.create_table(
+        "backlog",
+        sa.Column("incident", sa.Text(), nullable=False),
+        sa.Column("area", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("changes", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("incident", "area", "kind"),
+    )
+    op.create_table(
         "changes",
         sa.Column("fact", sa.Uuid(), nullable=False),
         sa.Column("area", sa.Text(), nullable=False),
@@ -110,4 +118,10 @@ def upgrade() -> None:
     )
     op.create_index("reports_received", "reports", ["receiver", "incident", "sequence"], unique=False)
     op.create_index("reports_sent", "reports", ["sender", "incident", "sequence"], unique=False)
+    op.create_table(
+        "resent",
+        sa.Column("report", sa.Uuid(), nullable=False),
+        sa.Column("fact", sa.Uuid(), nullable=False),
+        sa.PrimaryKeyConstraint("report", "fact"),
+    )
     # ### end Alembic commands ###
