@@ -118,8 +118,11 @@ async def search(
 
     The Red Cross sees only foreign nationals and people of unknown nationality, and no remarks.
     """
-    criteria, whole = _criteria(caller, body), body.mode == "exact"
-    finder = Finder(service, incident.id, caller, body.scope == "own")
+    return await found_by(Finder(service, incident.id, caller, body.scope == "own"), language, body)
+
+
+async def found_by(finder: Finder, language: Language, body: SearchRequest) -> SearchPage:
+    criteria, whole = _criteria(finder.caller, body), body.mode == "exact"
     page = await finder.page(query_for(criteria, whole), int(body.after or 0), body.limit)
     near = [] if page.total else await finder.near_matches(criteria, whole, language)
     return SearchPage(page.total, page.items, page.next, near)
@@ -160,5 +163,6 @@ async def look_up(service: Service, incident: Incident, language: Language, body
     criteria = read_criteria(asdict(body))
     if not criteria.keys() & {"name", "kana"}:
         raise invalid("name", "氏名かフリガナを入力してください。", "Give a name or its reading.")
-    found = await engines.find(service, store.Search(incident.id, query_for(criteria, whole=True), after=0, limit=1))
+    query = query_for(criteria, whole=True)
+    found = await engines.find(service, store.Search(incident.id, query, after=0, limit=1, count_all=False))
     return LookupResult(bool(found.hits), incident.drill, _CAVEATS.say(language))

@@ -32,7 +32,7 @@ async def apply_restrictions(service: Service, question: ApplyRestrictions) -> b
 
 
 async def find_candidates(service: Service, question: FindCandidates) -> Candidates:
-    search = store.Search(question.incident, question.query, question.after, _CANDIDATES_AT_A_TIME + 1)
+    search = store.Search(question.incident, question.query, question.after, _CANDIDATES_AT_A_TIME + 1, count_all=False)
     found = (await engines.find(service, search)).hits
     page = as_many_as_fit(found[:_CANDIDATES_AT_A_TIME])
     return Candidates({hit.key: hit.person for hit in page}, page[-1].sequence if len(found) > len(page) else None)

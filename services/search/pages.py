@@ -8,6 +8,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from services.search import api, engines, public_list, store
+from services.search.finding import Finder
 from shared.bodies import bodies, is_at_or_above
 from shared.incidents import Incident
 from shared.japanese.dates import in_era, now
@@ -15,6 +16,7 @@ from shared.japanese.folding import fold
 from shared.paper.listing import listing
 from shared.problems import Language, not_applicable
 from shared.roles import ORGANISING, SEARCHING, Account
+from shared.runtime.counting import MOST_COUNTED
 from shared.runtime.service import Service
 from shared.sheets.wording import DRILL
 from shared.sheets.writing import Layout
@@ -50,8 +52,8 @@ async def search_by_form(
     found = None
     with form.keeping_errors():
         wanted = read_parameters(form.some(*_CRITERIA, "after") | {"limit": _AT_A_TIME}, api.SearchRequest)
-        found = await api.search(service, caller, incident, language, wanted)
-    return View("search.html", found=found, criteria=_CRITERIA)
+        found = await api.found_by(Finder(service, incident.id, caller, own=False, count_all=False), language, wanted)
+    return View("search.html", found=found, criteria=_CRITERIA, most_counted=MOST_COUNTED)
 
 
 @pages.route("POST", f"{_HERE}/search/export", SEARCHING, at_once=2)

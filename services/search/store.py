@@ -4,17 +4,20 @@ from typing import NamedTuple
 from uuid import UUID
 
 import msgspec
-from sqlalchemy import func, select, true
+from sqlalchemy import ColumnElement, func, select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search.tables import heads, people
 from shared.records.terms import Query
 from shared.records.views import PublishedPerson
+from shared.runtime.counting import MOST_COUNTED
 from shared.runtime.database import among
 from shared.runtime.term_index import matching
 
 _PERSON = msgspec.json.Decoder(PublishedPerson)
 _SHOWN = people.c.data.is_not(None)
+# Reading so many in order takes about as long as sorting the matches that are too sparse to fill a page from them.
+_MOST_WALKED = 20_000
 
 
 class Search(NamedTuple):
@@ -23,6 +26,8 @@ class Search(NamedTuple):
     after: int
     limit: int
     foreign_only: bool = False
+    # Without this, a total over MOST_COUNTED says only that there are more than that.
+    count_all: bool = True
 
 
 class Hit(NamedTuple):
@@ -36,14 +41,41 @@ class Found(NamedTuple):
     hits: list[Hit]
 
 
-async def find(connection: AsyncConnection, search: Search, newer_than: int = 0) -> Found:
-    wanted = select(people.c.sequence, people.c.person).where(matching(people, search.incident, search.query), _SHOWN)
+def _wanted(search: Search, newer_than: int) -> ColumnElement[bool]:
+    wanted = matching(people, search.incident, search.query) & _SHOWN
     if search.foreign_only:
-        wanted = wanted.where(people.c.foreign)
-    if newer_than:
-        wanted = wanted.where(people.c.revision > newer_than)
+        wanted &= people.c.foreign
+    return wanted & (people.c.revision > newer_than) if newer_than else wanted
+
+
+async def find(connection: AsyncConnection, search: Search, newer_than: int = 0) -> Found:
+    wanted = _wanted(search, newer_than)
+    if search.count_all:
+        return await _by_index(connection, search, wanted)
+    some = await _by_index(connection, search, wanted, stop_at=MOST_COUNTED + 1)
+    if some.total <= MOST_COUNTED:
+        return some
+    if len(hits := await _by_walking(connection, search, wanted)) == search.limit:
+        return Found(some.total, hits)
+    return await _by_index(connection, search, wanted)
+
+
+async def _by_walking(connection: AsyncConnection, search: Search, wanted: ColumnElement[bool]) -> list[Hit]:
+    """Those among the next few people. Where many match, they fill a page."""
+    within = people.c.sequence.between(search.after + 1, search.after + _MOST_WALKED)
+    walked = select(people.c.sequence, people.c.person, people.c.data, wanted.label("wanted"))
+    # OFFSET keeps the planner from taking the condition to the index of grams, which gives every match at once.
+    each = walked.where(people.c.incident == search.incident, within).order_by(people.c.sequence).offset(0).subquery()
+    rows = await connection.execute(select(each).where(each.c.wanted).order_by(each.c.sequence).limit(search.limit))
+    return [Hit(row.sequence, row.person, _PERSON.decode(row.data)) for row in rows]
+
+
+async def _by_index(
+    connection: AsyncConnection, search: Search, wanted: ColumnElement[bool], stop_at: int | None = None
+) -> Found:
     # Found first and then sorted, so that the planner never walks the whole area in order looking for a rare name.
-    found = wanted.cte().prefix_with("MATERIALIZED")
+    every = select(people.c.sequence, people.c.person).where(wanted).cte().prefix_with("MATERIALIZED")
+    found = select(every).limit(stop_at).cte() if stop_at else every
     total = select(func.count().label("total")).select_from(found).subquery()
     page = (
         select(found).where(found.c.sequence > search.after).order_by(found.c.sequence).limit(search.limit).subquery()
