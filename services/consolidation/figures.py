@@ -3,14 +3,15 @@
 from collections import Counter
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, func, literal, select, tuple_
+from sqlalchemy import ColumnElement, FromClause, Select, func, literal, select, tuple_, union_all
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation.tables import tallies
+from services.consolidation.tables import covered, facts, placements, tallies
 from shared.messages import Area, Count, People
 from shared.records.facts import Record
 from shared.runtime.bus import as_many_as_fit
-from shared.runtime.database import add_to_rows
+from shared.runtime.database import Row, add_to_rows, rows_as_select
+from shared.runtime.fact_table import decode_fact
 
 _KEY = ("area", "incident", "origin", "location", "status", "departed")
 _MOST_LOCATIONS = 3000
@@ -29,13 +30,15 @@ class Tally:
         self._entries[key] += entries
         self._people[key] += people
 
-    async def keep(self, connection: AsyncConnection) -> None:
-        rows = [
+    def rows(self) -> list[Row]:
+        return [
             dict(zip(_KEY, key, strict=True), entries=entries, people=self._people[key])
             for key, entries in self._entries.items()
             if entries or self._people[key]
         ]
-        if rows:
+
+    async def keep(self, connection: AsyncConnection) -> None:
+        if rows := self.rows():
             await connection.execute(add_to_rows(tallies, rows))
         if emptied := {(incident, body) for (body, incident, *_), entries in self._entries.items() if entries < 0}:
             await connection.execute(
@@ -56,20 +59,44 @@ async def origins(connection: AsyncConnection, area: Area) -> list[str]:
     return list(await connection.scalars(select(tallies.c.origin).where(_of(area)).distinct().order_by("origin")))
 
 
-def _counts(area: Area, location: ColumnElement[Any]) -> Select[*tuple[Any, ...]]:
-    kinds = [*(tallies.c.status == status for status in ("uninjured", "injured", "deceased", "")), tallies.c.departed]
-    total = func.sum(tallies.c.people)
+async def _with_the_covered_nowhere(connection: AsyncConnection, area: Area) -> FromClause:
+    """Someone who may be the one hiding would give the place away too. They are few enough to move on reading."""
+    found = await connection.execute(
+        select(facts.c.data, placements.c.departed_on)
+        .join(placements, (facts.c.id == placements.c.fact) & (facts.c.incident == placements.c.incident))
+        .where(placements.c.incident == area.incident, placements.c.area == area.body)
+        .where(placements.c.counted, ~placements.c.hidden)
+        .where(
+            placements.c.lead.in_(
+                select(covered.c.person).where(covered.c.incident == area.incident, covered.c.area == area.body)
+            )
+        )
+    )
+    moves = Tally()
+    for data, departed_on in found:
+        if isinstance(record := decode_fact(data), Record):
+            moves.add(area, record, False, bool(departed_on), 0, -1)
+            moves.add(area, record, True, bool(departed_on), 0, 1)
+    kept, rows = select(tallies).where(_of(area)), moves.rows()
+    return (union_all(kept, rows_as_select(tallies, rows)) if rows else kept).subquery()
+
+
+def _counts(counted: FromClause, location: ColumnElement[Any]) -> Select[*tuple[Any, ...]]:
+    kinds = [*(counted.c.status == status for status in ("uninjured", "injured", "deceased", "")), counted.c.departed]
+    total = func.sum(counted.c.people)
     return (
-        select(tallies.c.origin, location, total, *(func.coalesce(total.filter(kind), 0) for kind in kinds))
-        .where(_of(area), tallies.c.people > 0)
-        .group_by(tallies.c.origin)
-        .order_by(total.desc(), tallies.c.origin)
+        select(counted.c.origin, location, total, *(func.coalesce(total.filter(kind), 0) for kind in kinds))
+        .group_by(counted.c.origin)
+        .having(total > 0)
+        .order_by(total.desc(), counted.c.origin)
     )
 
 
 async def people(connection: AsyncConnection, area: Area) -> People:
-    by_body = await connection.execute(_counts(area, literal("")))
-    places = _counts(area, tallies.c.location).group_by(tallies.c.location).order_by(tallies.c.location)
+    """The connection must read from one snapshot."""
+    counted = await _with_the_covered_nowhere(connection, area)
+    by_body = await connection.execute(_counts(counted, literal("")))
+    places = _counts(counted, counted.c.location).group_by(counted.c.location).order_by(counted.c.location)
     rows = (await connection.execute(places.add_columns(func.count().over()).limit(_MOST_LOCATIONS))).all()
     return People(
         [Count(body, "", *map(int, numbers)) for body, _, *numbers in by_body],

@@ -27,4 +27,5 @@ async def search_area(service: Service, question: SearchArea) -> EntryPage:
 
 async def count_people(service: Service, question: CountPeople) -> People:
     async with service.engine.connect() as connection:
+        await connection.execution_options(isolation_level="REPEATABLE READ")
         return await figures.people(connection, Area(question.incident, question.area))
