@@ -107,10 +107,9 @@ async def list_for_review(service: Service, caller: Account, incident: Incident,
         start, end = int(query.after or 0), int(query.after or 0) + query.limit
         ahead = await review.count_pressing(connection, area)
         items = await review.pressing(connection, area, start, query.limit)
-        namesakes = await review.namesakes(connection, area)
-    items += namesakes[max(0, start - ahead) : max(0, end - ahead)]
-    total = ahead + len(namesakes)
-    return ReviewPage(total, items, str(end) if end < total else None)
+        behind, namesakes = await review.namesakes(connection, area, max(0, start - ahead), query.limit - len(items))
+    total = ahead + behind
+    return ReviewPage(total, items + namesakes, str(end) if end < total else None)
 
 
 @api.route("GET", "/incidents/{incident}/suspects", ORGANISING, at_once=4)
@@ -123,7 +122,9 @@ async def list_suspects(
     unmatched = await matching.catch_up(service, incident.id, seconds=2)
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
-        total, items = await suspect_list.undecided(connection, area, start, query.limit, language)
+        total = await suspect_list.count(connection, area)
+        pairs = await suspect_list.likeliest(connection, area, start + query.limit)
+        items = await suspect_list.described(connection, area, pairs[start:], language)
     return SuspectPage(total, items, str(end) if (end := start + query.limit) < total else None, unmatched)
 
 

@@ -4,20 +4,22 @@ from typing import Annotated, Any, Literal, NamedTuple
 from uuid import UUID
 
 from msgspec import Meta, Struct
-from sqlalchemy import ColumnElement, func, select, text, tuple_
+from sqlalchemy import ColumnElement, select, text, true, tuple_
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import figures, store
-from services.consolidation.tables import facts, placements
+from services.consolidation.sifting import Ordering, Term, sift
+from services.consolidation.tables import placements
 from shared.messages import Area
 from shared.records.criteria import Criterion, query_for, read_criteria
 from shared.records.facts import Record
 from shared.records.views import ShownEntry, show
+from shared.runtime import counting
+from shared.runtime.counting import MOST_COUNTED
+from shared.runtime.database import among
 from shared.runtime.fact_table import decode_fact
-from shared.runtime.term_index import matching
 
 PAGE = 50
-MOST_COUNTED = 1000
 # The column that goes before `sequence`, and whether the largest comes first.
 _ORDERS = {
     "newest": (None, True),
@@ -45,43 +47,53 @@ class Listed(NamedTuple):
     next: UUID | None
 
 
-def _narrowed(area: Area, wanted: Filter, entered_by: str | None) -> list[ColumnElement[Any]]:
+def _narrowed(wanted: Filter, entered_by: str | None) -> list[ColumnElement[Any]]:
     """The conditions that the figures cannot count."""
     conditions: list[Any] = []
     if entered_by:
         conditions.append(placements.c.entered_by == entered_by)
     if wanted.only:
         conditions.append(text("state = 'conflict'" if wanted.only == "conflict" else "hidden"))
-    for field, value in read_criteria({"name": wanted.name, "location": wanted.location}).items():
-        query = query_for({field: value}, whole=False)
-        # A clerk finds only what their own entries say.
-        own = placements.c.fact.in_(select(facts.c.id).where(matching(facts, area.incident, query)).correlate(None))
-        conditions.append(own if entered_by else store.found_by(area, query))
     return conditions
 
 
-async def browse(connection: AsyncConnection, area: Area, wanted: Filter, entered_by: str | None = None) -> Listed:
-    alike = {"origin": wanted.origin} if wanted.origin else {}
-    if wanted.status:
-        alike["status"] = "" if wanted.status == "unstated" else wanted.status
-    narrowed = _narrowed(area, wanted, entered_by)
-    rows = select(placements).where(
-        store.within(area), store.IS_LIVE, *narrowed, *(placements.c[name] == value for name, value in alike.items())
-    )
-    if narrowed:
-        some = rows.with_only_columns(placements.c.fact).limit(MOST_COUNTED + 1).subquery()
-        total = await connection.scalar(select(func.count()).select_from(some)) or 0
-    else:
-        total = await figures.live_entries(connection, area, **alike)
-    at_least = bool(narrowed) and total > MOST_COUNTED
+def _terms(wanted: Filter, entered_by: str | None) -> list[Term]:
+    criteria = read_criteria({"name": wanted.name, "location": wanted.location})
+    queries = (query_for({field: value}, whole=False) for field, value in criteria.items())
+    # A clerk finds only what their own entries say.
+    return [Term(query, store.says_who(query) and not entered_by) for query in queries]
 
+
+async def _ordering(connection: AsyncConnection, area: Area, wanted: Filter) -> Ordering:
     first, descending = _ORDERS[wanted.order]
     key = [*([placements.c[first]] if first else []), placements.c.sequence]
     last_shown = select(*key).where(store.within(area), placements.c.fact == wanted.after)
     if wanted.after and (last := (await connection.execute(last_shown)).first()):
-        rows = rows.where(tuple_(*key) < tuple(last) if descending else tuple_(*key) > tuple(last))
-    ordered = rows.order_by(*(column.desc() if descending else column for column in key)).limit(PAGE + 1)
-    found = (await connection.execute(store.with_content(ordered))).all()
+        return Ordering(key, descending, tuple_(*key) < tuple(last) if descending else tuple_(*key) > tuple(last))
+    return Ordering(key, descending, true())
+
+
+async def browse(connection: AsyncConnection, area: Area, wanted: Filter, entered_by: str | None = None) -> Listed:
+    await connection.execution_options(isolation_level="REPEATABLE READ")
+    alike = {"origin": wanted.origin} if wanted.origin else {}
+    if wanted.status:
+        alike["status"] = "" if wanted.status == "unstated" else wanted.status
+    narrowed, terms = _narrowed(wanted, entered_by), _terms(wanted, entered_by)
+    rows = select(placements).where(
+        store.within(area), store.IS_LIVE, *narrowed, *(placements.c[name] == value for name, value in alike.items())
+    )
+    ordering = await _ordering(connection, area, wanted)
+    page = rows.where(ordering.onward)
+    if terms:
+        total, ids = await sift(connection, area, rows, terms, ordering, PAGE + 1)
+        page = select(placements).where(store.within(area), among(placements.c.fact, ids))
+    elif narrowed:
+        total = await counting.count(connection, rows.with_only_columns(placements.c.sequence), MOST_COUNTED + 1)
+    else:
+        total = await figures.live_entries(connection, area, **alike)
+    at_least = bool(narrowed or terms) and total > MOST_COUNTED
+
+    found = (await connection.execute(store.with_content(ordering.sort(page).limit(PAGE + 1)))).all()
     entries = [
         show(record, row.state, row.departed_on, row.hidden)
         for row in found[:PAGE]

@@ -1,10 +1,21 @@
+from collections.abc import Sequence
 from contextlib import aclosing
 from functools import partial
 from uuid import UUID
 
 from starlette.responses import Response
 
-from services.consolidation import api, browsing, differences, exporting, figures, holding, review
+from services.consolidation import (
+    api,
+    browsing,
+    differences,
+    exporting,
+    figures,
+    holding,
+    matching,
+    review,
+    suspect_list,
+)
 from services.consolidation.browsing import Filter
 from services.consolidation.marking import open_case
 from shared.incidents import Incident
@@ -16,11 +27,11 @@ from shared.problems import Language, invalid, not_applicable
 from shared.records.entry import CLASSES, TELLABLE, Consent
 from shared.roles import ENTERING, ORGANISING, Account
 from shared.runtime import hops
+from shared.runtime.counting import MOST_COUNTED
 from shared.runtime.service import Service
 from shared.web.decoding import read_parameters
 from shared.web.downloads import MOST_ON_PAPER, pdf
 from shared.web.pages import Pages, View, go_to
-from shared.web.routes import Paging
 from shared.web.typed import Typed
 
 pages = Pages("services.consolidation")
@@ -88,28 +99,33 @@ async def filled_form_3(service: Service, caller: Account, incident: Incident) -
     return await pdf("form-3", partial(form_3, incident, caller.org, entries, now(), caller.user))
 
 
-async def _review_view(service: Service, area: Area, template: str, start: int, **more: object) -> View:
+async def _review_view(service: Service, area: Area, template: str, start: int, language: Language) -> View:
+    await service.catch_up(hops.into_area(area), seconds=2)
+    unmatched = await matching.catch_up(service, area.incident, seconds=2)
+    items: Sequence[object]
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
         count = await review.count_pressing(connection, area)
-        if "items" not in more:
-            more["items"] = await review.pressing(connection, area, start, _AT_A_TIME)
+        if template == "suspects.html":
+            pairs = await suspect_list.likeliest(connection, area, start + MOST_COUNTED + 1)
+            items = await suspect_list.described(connection, area, pairs[start : start + _AT_A_TIME], language)
+        else:
+            pairs = await suspect_list.likeliest(connection, area, MOST_COUNTED + 1)
+            items = await review.pressing(connection, area, start, _AT_A_TIME)
         holds = await holding.hold_state(connection, area)
-    return View(template, pressing=count, holds=holds, start=start, step=_AT_A_TIME, marked=differences.marked, **more)
+    suspects = {"total": len(pairs), "unmatched": unmatched}
+    listed = {"items": items, "start": start, "step": _AT_A_TIME, "most_counted": MOST_COUNTED}
+    return View(template, pressing=count, suspects=suspects, holds=holds, marked=differences.marked, **listed)
 
 
 @pages.route("GET", f"{_HERE}/review", ORGANISING, at_once=20)
 async def review_page(service: Service, caller: Account, incident: Incident, language: Language, form: Typed) -> View:
-    suspects = await api.list_suspects(service, caller, incident, language, Paging(limit=0))
-    area = Area(incident.id, caller.org)
-    return await _review_view(service, area, "review.html", form.number("start"), suspects=suspects)
+    return await _review_view(service, Area(incident.id, caller.org), "review.html", form.number("start"), language)
 
 
 @pages.route("GET", f"{_HERE}/review/suspects", ORGANISING, at_once=20)
 async def suspects_page(service: Service, caller: Account, incident: Incident, language: Language, form: Typed) -> View:
-    start, area = form.number("start"), Area(incident.id, caller.org)
-    suspects = await api.list_suspects(service, caller, incident, language, Paging(str(start), _AT_A_TIME))
-    return await _review_view(service, area, "suspects.html", start, suspects=suspects, items=suspects.items)
+    return await _review_view(service, Area(incident.id, caller.org), "suspects.html", form.number("start"), language)
 
 
 @pages.route("POST", f"{_HERE}/review/holds", ORGANISING)

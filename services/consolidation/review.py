@@ -1,11 +1,25 @@
 """The review list: what only an organiser can decide, the most pressing first."""
 
-from itertools import combinations
-from typing import Literal, get_args
-from uuid import UUID
+from typing import Any, Literal, get_args
 
 from msgspec import Struct
-from sqlalchemy import BigInteger, Subquery, Uuid, case, cast, distinct, func, literal, null, select, text, union_all
+from sqlalchemy import (
+    BigInteger,
+    Select,
+    Subquery,
+    Uuid,
+    any_,
+    case,
+    cast,
+    distinct,
+    exists,
+    func,
+    literal,
+    null,
+    select,
+    text,
+    union_all,
+)
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
@@ -14,6 +28,8 @@ from shared.messages import Area
 from shared.records.facts import Record
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing
+from shared.runtime import counting
+from shared.runtime.database import among_those
 
 Reason = Literal[
     "death_in_conflict", "may_be_someone_hidden", "limit_in_remarks", "conflict", "same_name_and_birth_date"
@@ -74,22 +90,36 @@ async def pressing(connection: AsyncConnection, area: Area, start: int, limit: i
     return found
 
 
-def _undecided(people: dict[UUID, Person], group: list[UUID]) -> bool:
-    return any(people[b].keys.isdisjoint(people[a].wishes.distinct_from) for a, b in combinations(group, 2))
-
-
-async def namesakes(connection: AsyncConnection, area: Area) -> list[ReviewItem]:
-    found = await connection.scalars(
-        select(func.array_agg(distinct(placements.c.lead)))
-        .where(store.within(area), store.IS_LIVE, placements.c.namesakes.is_not(None))
-        .group_by(placements.c.namesakes)
-        .having(func.count(distinct(placements.c.lead)) > 1)
-        .order_by(func.min(placements.c.sequence))
+def _undecided_namesakes(area: Area) -> Select[*tuple[Any, ...]]:
+    """The groups in which some two people have been neither merged nor marked as two."""
+    live = select(placements.c.namesakes).where(store.within(area), store.IS_LIVE)
+    # The index alone gives these, and they are few.
+    repeated = live.where(placements.c.namesakes.is_not(None)).group_by(placements.c.namesakes).having(func.count() > 1)
+    members = (
+        live.add_columns(placements.c.lead, placements.c.sequence, placements.c.distinct_from)
+        .where(among_those(placements.c.namesakes, repeated))
+        .cte()
     )
-    groups = [list(group) for group in found]
+    a, b = members.alias(), members.alias()
+    marked_as_two = exists().where(
+        store.within(area), placements.c.lead == b.c.lead, placements.c.person == any_(a.c.distinct_from)
+    )
+    undecided = select(a.c.namesakes).join(b, (a.c.namesakes == b.c.namesakes) & (a.c.lead < b.c.lead))
+    return (
+        select(func.array_agg(distinct(members.c.lead)))
+        .where(members.c.namesakes.in_(undecided.where((func.cardinality(a.c.distinct_from) == 0) | ~marked_as_two)))
+        .group_by(members.c.namesakes)
+        .order_by(func.min(members.c.sequence))
+    )
+
+
+async def namesakes(connection: AsyncConnection, area: Area, start: int, limit: int) -> tuple[int, list[ReviewItem]]:
+    """How many groups there are, and some of them."""
+    wanted = _undecided_namesakes(area)
+    rows = (await connection.execute(wanted.add_columns(func.count().over()).offset(start).limit(limit or 1))).all()
+    groups = [group for group, _ in rows[:limit]]
     people = await store.people_in(connection, area, {key for group in groups for key in group})
-    return [
+    return rows[0][-1] if rows else await counting.count(connection, wanted), [
         ReviewItem("same_name_and_birth_date", [entry for key in group for entry in _standing_for(people[key])])
         for group in groups
-        if _undecided(people, group)
     ]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, Select, func, select, text
+from sqlalchemy import ColumnElement, FromClause, Select, func, select, text
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import figures
@@ -23,8 +23,8 @@ IS_LIVE = text("placements.state IN ('current', 'conflict')")
 _ITS_CONTENT = (facts.c.id == placements.c.fact) & (facts.c.incident == placements.c.incident)
 
 
-def within(area: Area) -> ColumnElement[bool]:
-    return (placements.c.incident == area.incident) & (placements.c.area == area.body)
+def within(area: Area, table: FromClause = placements) -> ColumnElement[bool]:
+    return (table.c.incident == area.incident) & (table.c.area == area.body)
 
 
 def with_content(statement: Select[Any]) -> Select[Any]:
@@ -65,9 +65,13 @@ async def people_with_grams(connection: AsyncConnection, area: Area, grams: list
     )
 
 
-def found_by(area: Area, query: Query) -> ColumnElement[bool]:
+def says_who(query: Query) -> bool:
+    return all(test.slot in IDENTIFYING for tests in query for test in tests)
+
+
+def _found_by(area: Area, query: Query) -> ColumnElement[bool]:
     matches = matching(facts, area.incident, query)
-    if not all(test.slot in IDENTIFYING for tests in query for test in tests):
+    if not says_who(query):
         return placements.c.fact.in_(select(facts.c.id).where(matches).correlate(None))
     # A reading or an alias that only an earlier entry gives still finds the person.
     earlier = placements.alias("earlier")
@@ -84,7 +88,7 @@ def found_by(area: Area, query: Query) -> ColumnElement[bool]:
 async def live_entries(connection: AsyncConnection, area: Area, query: Query, after: int, limit: int) -> EntryPage:
     wanted = select(placements).where(within(area), IS_LIVE)
     if query:
-        wanted = wanted.where(found_by(area, query))
+        wanted = wanted.where(_found_by(area, query))
         total = await connection.scalar(wanted.with_only_columns(func.count()).select_from(placements))
     else:
         total = await figures.live_entries(connection, area)

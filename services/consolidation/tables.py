@@ -35,7 +35,7 @@ placements = Table(
     Column("area", Text, primary_key=True),
     Column("incident", Text, primary_key=True),
     Column("sequence", BigInteger, Identity(), nullable=False),
-    Column("person", Uuid, nullable=False, index=True),
+    Column("person", Uuid, nullable=False),
     # Equal for entries with the same name and birth date (図4-7).
     Column("namesakes", Uuid),
     # What lists are filtered and sorted by. NULL for a mark, and `entered_by` outside the area where it was entered.
@@ -49,18 +49,28 @@ placements = Table(
     Column("hidden", Boolean, nullable=False),
     Column("unreviewed", Boolean, nullable=False),
     # The same for everyone who has been merged.
-    Column("lead", Uuid, nullable=False, index=True),
+    Column("lead", Uuid, nullable=False),
     Column("distinct_from", ARRAY(Uuid), nullable=False),
     # The one entry of each person that stands for them in the figures.
     Column("counted", Boolean, nullable=False),
+    *(Index(f"placements_of_a_{column}", column, "area") for column in ("person", "lead")),
     Index("placements_live", "area", "incident", "sequence", postgresql_where=text(_LIVE)),
     *(
         Index(f"placements_by_{column}", "area", "incident", column, "sequence", postgresql_where=text(_LIVE))
         for column in ("status", "origin", "entered_by", "reading", "written_at")
     ),
+    Index("placements_by_namesakes", "area", "incident", "namesakes", postgresql_where=text(_LIVE)),
+    # Few rows are in these, so they cost an ordinary entry nothing.
     Index(
-        "placements_to_review", "area", "incident", postgresql_where=text("state = 'conflict' OR hidden OR unreviewed")
+        "placements_in_conflict",
+        "area",
+        "incident",
+        "lead",
+        postgresql_include=["status", "sequence"],
+        postgresql_where=text("state = 'conflict'"),
     ),
+    Index("placements_hidden", "area", "incident", "sequence", postgresql_where=text(f"hidden AND {_LIVE}")),
+    Index("placements_unreviewed", "area", "incident", postgresql_where=text("unreviewed")),
 )
 
 # How many live entries, and how many people, an area has of each kind. It changes together with `placements`.
@@ -138,4 +148,5 @@ suspects = Table(
     Column("incident", Text, nullable=False),
     Column("score", Double, nullable=False),
     Column("findings", ARRAY(Text), nullable=False),
+    Index("suspects_by_score", "incident", text("score DESC"), "a", "b"),
 )

@@ -100,6 +100,11 @@ def among(column: ColumnElement[Any], values: Iterable[object]) -> ColumnElement
     return column == any_(bindparam(None, list(values), type_=ARRAY(column.type)))
 
 
+def among_those(column: ColumnElement[Any], values: Select[Any]) -> ColumnElement[bool]:
+    """Like IN, but the values are found first and then looked up by index, whatever the planner would guess."""
+    return column == any_(func.array(values.correlate(None).scalar_subquery()))
+
+
 def rows_as_select(table: Table, rows: Sequence[Row]) -> Select[Any]:
     """The rows as one SELECT, with one parameter for each column."""
     columns = [table.c[name] for name in rows[0]]

@@ -103,12 +103,17 @@ def upgrade() -> None:
         sa.Column("counted", sa.Boolean(), nullable=False),
         sa.PrimaryKeyConstraint("fact", "area", "incident"),
     )
-    op.create_index(op.f("ix_placements_lead"), "placements", ["lead"], unique=False)
-    op.create_index(op.f("ix_placements_person"), "placements", ["person"], unique=False)
     op.create_index(
         "placements_by_entered_by",
         "placements",
         ["area", "incident", "entered_by", "sequence"],
+        unique=False,
+        postgresql_where=sa.text("state IN ('current', 'conflict')"),
+    )
+    op.create_index(
+        "placements_by_namesakes",
+        "placements",
+        ["area", "incident", "namesakes"],
         unique=False,
         postgresql_where=sa.text("state IN ('current', 'conflict')"),
     )
@@ -141,18 +146,35 @@ def upgrade() -> None:
         postgresql_where=sa.text("state IN ('current', 'conflict')"),
     )
     op.create_index(
+        "placements_hidden",
+        "placements",
+        ["area", "incident", "sequence"],
+        unique=False,
+        postgresql_where=sa.text("hidden AND state IN ('current', 'conflict')"),
+    )
+    op.create_index(
+        "placements_in_conflict",
+        "placements",
+        ["area", "incident", "lead"],
+        unique=False,
+        postgresql_include=["status", "sequence"],
+        postgresql_where=sa.text("state = 'conflict'"),
+    )
+    op.create_index(
         "placements_live",
         "placements",
         ["area", "incident", "sequence"],
         unique=False,
         postgresql_where=sa.text("state IN ('current', 'conflict')"),
     )
+    op.create_index("placements_of_a_lead", "placements", ["lead", "area"], unique=False)
+    op.create_index("placements_of_a_person", "placements", ["person", "area"], unique=False)
     op.create_index(
-        "placements_to_review",
+        "placements_unreviewed",
         "placements",
         ["area", "incident"],
         unique=False,
-        postgresql_where=sa.text("state = 'conflict' OR hidden OR unreviewed"),
+        postgresql_where=sa.text("unreviewed"),
     )
     op.create_table(
         "profiles",
@@ -179,6 +201,9 @@ def upgrade() -> None:
         sa.Column("score", sa.Double(), nullable=False),
         sa.Column("findings", postgresql.ARRAY(sa.Text()), nullable=False),
         sa.PrimaryKeyConstraint("a", "b"),
+    )
+    op.create_index(
+        "suspects_by_score", "suspects", ["incident", sa.literal_column("score DESC"), "a", "b"], unique=False
     )
     op.create_table(
         "tallies",
