@@ -10,7 +10,7 @@ from services.consolidation.tables import covered, facts, placements, tallies
 from shared.messages import Area, Count, People
 from shared.records.facts import Record
 from shared.runtime.bus import as_many_as_fit
-from shared.runtime.database import Row, add_to_rows, rows_as_select
+from shared.runtime.database import Row, add_to_rows, among_those, rows_as_select
 from shared.runtime.fact_table import decode_fact
 
 _KEY = ("area", "incident", "origin", "location", "status", "departed")
@@ -61,16 +61,12 @@ async def origins(connection: AsyncConnection, area: Area) -> list[str]:
 
 async def _with_the_covered_nowhere(connection: AsyncConnection, area: Area) -> FromClause:
     """Someone who may be the one hiding would give the place away too. They are few enough to move on reading."""
+    leads = select(covered.c.person).where(covered.c.incident == area.incident, covered.c.area == area.body)
     found = await connection.execute(
         select(facts.c.data, placements.c.departed_on)
         .join(placements, (facts.c.id == placements.c.fact) & (facts.c.incident == placements.c.incident))
         .where(placements.c.incident == area.incident, placements.c.area == area.body)
-        .where(placements.c.counted, ~placements.c.hidden)
-        .where(
-            placements.c.lead.in_(
-                select(covered.c.person).where(covered.c.incident == area.incident, covered.c.area == area.body)
-            )
-        )
+        .where(among_those(placements.c.lead, leads), placements.c.counted, ~placements.c.hidden)
     )
     moves = Tally()
     for data, departed_on in found:

@@ -1,18 +1,17 @@
 """The review list: what only an organiser can decide, the most pressing first."""
 
-from typing import Any, Literal, get_args
+from itertools import combinations
+from typing import Literal, get_args
+from uuid import UUID
 
 from msgspec import Struct
 from sqlalchemy import (
     BigInteger,
-    Select,
     Subquery,
     Uuid,
-    any_,
     case,
     cast,
     distinct,
-    exists,
     func,
     literal,
     null,
@@ -23,12 +22,11 @@ from sqlalchemy import (
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
-from services.consolidation.tables import covered, placements
+from services.consolidation.tables import STILL_STANDS, covered, placements
 from shared.messages import Area
 from shared.records.facts import Record
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing
-from shared.runtime import counting
 from shared.runtime.database import among_those
 
 Reason = Literal[
@@ -90,36 +88,28 @@ async def pressing(connection: AsyncConnection, area: Area, start: int, limit: i
     return found
 
 
-def _undecided_namesakes(area: Area) -> Select[*tuple[Any, ...]]:
-    """The groups in which some two people have been neither merged nor marked as two."""
-    live = select(placements.c.namesakes).where(store.within(area), store.IS_LIVE)
-    # The index alone gives these, and they are few.
-    repeated = live.where(placements.c.namesakes.is_not(None)).group_by(placements.c.namesakes).having(func.count() > 1)
-    members = (
-        live.add_columns(placements.c.lead, placements.c.sequence, placements.c.distinct_from)
-        .where(among_those(placements.c.namesakes, repeated))
-        .cte()
-    )
-    a, b = members.alias(), members.alias()
-    marked_as_two = exists().where(
-        store.within(area), placements.c.lead == b.c.lead, placements.c.person == any_(a.c.distinct_from)
-    )
-    undecided = select(a.c.namesakes).join(b, (a.c.namesakes == b.c.namesakes) & (a.c.lead < b.c.lead))
-    return (
-        select(func.array_agg(distinct(members.c.lead)))
-        .where(members.c.namesakes.in_(undecided.where((func.cardinality(a.c.distinct_from) == 0) | ~marked_as_two)))
-        .group_by(members.c.namesakes)
-        .order_by(func.min(members.c.sequence))
-    )
+def _undecided(people: dict[UUID, Person], group: list[UUID]) -> bool:
+    return any(people[b].keys.isdisjoint(people[a].wishes.distinct_from) for a, b in combinations(group, 2))
 
 
 async def namesakes(connection: AsyncConnection, area: Area, start: int, limit: int) -> tuple[int, list[ReviewItem]]:
-    """How many groups there are, and some of them."""
-    wanted = _undecided_namesakes(area)
-    rows = (await connection.execute(wanted.add_columns(func.count().over()).offset(start).limit(limit or 1))).all()
-    groups = [group for group, _ in rows[:limit]]
-    people = await store.people_in(connection, area, {key for group in groups for key in group})
-    return rows[0][-1] if rows else await counting.count(connection, wanted), [
-        ReviewItem("same_name_and_birth_date", [entry for key in group for entry in _standing_for(people[key])])
-        for group in groups
+    """How many groups are undecided, and some of them."""
+    key, marked = placements.c.namesakes, func.bool_or(func.cardinality(placements.c.distinct_from) > 0)
+    live = select(key).where(store.within(area), STILL_STANDS).group_by(key)
+    # The index alone gives these, and they are few.
+    repeated = live.where(key.is_not(None)).having(func.count() > 1)
+    found = await connection.execute(
+        live.with_only_columns(func.array_agg(distinct(placements.c.lead)).label("leads"), marked.label("marked"))
+        .where(among_those(key, repeated))
+        .having(func.count(distinct(placements.c.lead)) > 1)
+        .order_by(func.min(placements.c.sequence))
+    )
+    rows = found.all()
+    people = await store.people_in(connection, area, {lead for row in rows if row.marked for lead in row.leads})
+    groups = [row.leads for row in rows if not row.marked or _undecided(people, row.leads)]
+    page = groups[start : start + limit]
+    people = await store.people_in(connection, area, {lead for group in page for lead in group})
+    return len(groups), [
+        ReviewItem("same_name_and_birth_date", [entry for lead in group for entry in _standing_for(people[lead])])
+        for group in page
     ]

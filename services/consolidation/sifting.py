@@ -81,8 +81,11 @@ def _from_the_index(area: Area, term: Term, rows: Rows) -> Rows:
             .offset(0),
         ).lateral()
         joined, id = found.join(one, true()).join(live, true()), live.c.fact
-    row = rows.where(placements.c.fact == id).correlate_except(placements).offset(0).lateral()
-    return select(row).select_from(joined.join(row, true()))
+    # As conditions, these would offer the indexes of the whole list, which look cheap while an incident is new.
+    kept = (true() if rows.whereclause is None else rows.whereclause).label("kept")
+    its = select(*rows.selected_columns, kept).where(placements.c.fact == id, store.within(area))
+    row = its.correlate_except(placements).offset(0).lateral()
+    return select(row).select_from(joined.join(row, true())).where(row.c.kept)
 
 
 async def _every_match(connection: AsyncConnection, area: Area, rows: Rows, terms: list[Term]) -> Rows:
@@ -90,11 +93,12 @@ async def _every_match(connection: AsyncConnection, area: Area, rows: Rows, term
     listed = await counting.count(connection, rows.with_only_columns(placements.c.sequence), _SHORT_LIST + 1)
     rarest = terms[0]
     if listed <= _SHORT_LIST or len(terms) > 1:
-        common = listed // 2 + 1
-        sizes = [await counting.count(connection, _matches(area, term), common) for term in terms]
-        if listed <= _SHORT_LIST and min(sizes) == common:
+        fewest = common = listed // 2 + 1 if listed <= _SHORT_LIST else listed
+        for term in sorted(terms, key=lambda term: term.of_the_person):
+            if (size := await counting.count(connection, _matches(area, term), fewest)) < fewest:
+                fewest, rarest = size, term
+        if listed <= _SHORT_LIST and fewest == common:
             return rows.where(*(_holds(area, term, placements.c) for term in terms))
-        rarest = terms[sizes.index(min(sizes))]
     others = (_holds(area, term, placements.c) for term in terms if term is not rarest)
     return _from_the_index(area, rarest, rows.where(*others))
 

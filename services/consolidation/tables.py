@@ -22,6 +22,8 @@ from shared.runtime.tables import service_metadata
 from shared.runtime.term_index import term_columns
 
 _LIVE = "state IN ('current', 'conflict')"
+# The same in other words, so that the planner cannot prefer another index to the one made with these.
+STILL_STANDS = text("state NOT IN ('superseded', 'withdrawn')")
 
 metadata = service_metadata()
 holds = holds_table(metadata)
@@ -59,7 +61,7 @@ placements = Table(
         Index(f"placements_by_{column}", "area", "incident", column, "sequence", postgresql_where=text(_LIVE))
         for column in ("status", "origin", "entered_by", "reading", "written_at")
     ),
-    Index("placements_by_namesakes", "area", "incident", "namesakes", postgresql_where=text(_LIVE)),
+    Index("placements_by_namesakes", "area", "incident", "namesakes", postgresql_where=STILL_STANDS),
     # Few rows are in these, so they cost an ordinary entry nothing.
     Index(
         "placements_in_conflict",

@@ -115,7 +115,7 @@ def upgrade() -> None:
         "placements",
         ["area", "incident", "namesakes"],
         unique=False,
-        postgresql_where=sa.text("state IN ('current', 'conflict')"),
+        postgresql_where=sa.text("state NOT IN ('superseded', 'withdrawn')"),
     )
     op.create_index(
         "placements_by_origin",
