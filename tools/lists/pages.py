@@ -42,7 +42,13 @@ def _area_pages(drill: Drill) -> Iterator[Page]:
     areas = {org: drill.area(org) for org in (WAJIMA, CHIYODA, FDMA)}
 
     def page(path: str, org: str, keeps: Callable[[Any], object] = bool, role: str = "organiser", **form: str) -> Page:
-        name = " ".join([path, *[role] * (path == "stays"), *(f"{key}={value[:9]}" for key, value in form.items())])
+        name = " ".join(
+            [
+                path,
+                *[role] * (path == "stays"),
+                *(f"{key}={'…' if key == 'after' else value}" for key, value in form.items()),
+            ]
+        )
         name += ", a hundredth of the incident" * (org == CHIYODA)
         total = sum(bool(keeps(entry)) for entry in areas[org])
         counted = role == "organiser" and form.keys().isdisjoint(["name", "location", "only"])
@@ -51,7 +57,7 @@ def _area_pages(drill: Drill) -> Iterator[Page]:
     def having(field: str, text: str) -> Callable[[Any], bool]:
         return lambda entry: text in entry.get(field, "")
 
-    middle = areas[FDMA][len(areas[FDMA]) // 2]["id"]
+    middle, surname = next((entry["id"], entry["name"][:2]) for entry in areas[FDMA][len(areas[FDMA]) // 2 :])
     for order in ("newest", "oldest", "reading", "written"):
         yield page("area", FDMA, order=order)
     yield page("area", FDMA, order="reading", after=middle)
@@ -67,14 +73,15 @@ def _area_pages(drill: Drill) -> Iterator[Page]:
         yield page("area", FDMA, having("name", name), name=name, order="reading")
     for place in (RARE_PLACE, "第12避難所", "所"):
         yield page("area", FDMA, having("location", place), location=place)
-    both = having("name", "田"), having("location", "第12避難所")
-    yield page("area", FDMA, lambda entry: all(each(entry) for each in both), name="田", location="第12避難所")
+    named, placed, in_conflict = having("name", "田"), having("location", "第12避難所"), having("state", "conflict")
+    yield page("area", FDMA, lambda entry: named(entry) and placed(entry), name="田", location="第12避難所")
+    yield page("area", FDMA, lambda entry: named(entry) and in_conflict(entry), name="田", only="conflict")
     yield page("area", CHIYODA, having("name", "田"), name="田")
     for role in ("input", "organiser"):
         yield page("stays", WAJIMA, role=role)
         for name in (RARE_NAME, COMMON_NAME, "田"):
             yield page("stays", WAJIMA, having("name", name), role, name=name)
-    yield Page("a person", FDMA, f"{_HERE}/area/{middle}", says=areas[FDMA][len(areas[FDMA]) // 2]["kana"][-2:], rows=0)
+    yield Page("a person", FDMA, f"{_HERE}/area/{middle}", says=surname, rows=0)
 
 
 def _staff_pages(drill: Drill) -> Iterator[Page]:
