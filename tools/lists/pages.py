@@ -97,6 +97,7 @@ def _staff_pages(drill: Drill) -> Iterator[Page]:
     unreported = total("changes", WAJIMA)
     yield Page("report", WAJIMA, f"{_HERE}/report", None, "Report these {}", unreported)
     yield Page("report/history", ISHIKAWA, f"{_HERE}/report/history", says="Still at")
+    yield Page("report/history, of rosters", SUZU, f"{_HERE}/report/history", says="Still at", rows=5)
     for name, org in (("municipality", WAJIMA), ("prefecture", ISHIKAWA), ("FDMA", FDMA)):
         people = sum(each["people"] for each in drill.call("GET", "operations", org)["people"]["by_body"])
         yield Page(f"operations, {name}", org, f"{_HERE}/operations", None, "People {}", people, 20)
