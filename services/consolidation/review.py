@@ -5,15 +5,29 @@ from typing import Literal, get_args
 from uuid import UUID
 
 from msgspec import Struct
-from sqlalchemy import BigInteger, Subquery, Uuid, case, cast, distinct, func, literal, null, select, text, union_all
+from sqlalchemy import (
+    BigInteger,
+    Subquery,
+    Uuid,
+    case,
+    cast,
+    distinct,
+    func,
+    literal,
+    null,
+    select,
+    text,
+    union_all,
+)
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
-from services.consolidation.tables import covered, placements
+from services.consolidation.tables import STILL_STANDS, covered, placements
 from shared.messages import Area
 from shared.records.facts import Record
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing
+from shared.runtime.database import among_those
 
 Reason = Literal[
     "death_in_conflict", "may_be_someone_hidden", "limit_in_remarks", "conflict", "same_name_and_birth_date"
@@ -78,18 +92,24 @@ def _undecided(people: dict[UUID, Person], group: list[UUID]) -> bool:
     return any(people[b].keys.isdisjoint(people[a].wishes.distinct_from) for a, b in combinations(group, 2))
 
 
-async def namesakes(connection: AsyncConnection, area: Area) -> list[ReviewItem]:
-    found = await connection.scalars(
-        select(func.array_agg(distinct(placements.c.lead)))
-        .where(store.within(area), store.IS_LIVE, placements.c.namesakes.is_not(None))
-        .group_by(placements.c.namesakes)
+async def namesakes(connection: AsyncConnection, area: Area, start: int, limit: int) -> tuple[int, list[ReviewItem]]:
+    """How many groups are undecided, and some of them."""
+    key, marked = placements.c.namesakes, func.bool_or(func.cardinality(placements.c.distinct_from) > 0)
+    live = select(key).where(store.within(area), STILL_STANDS).group_by(key)
+    # The index alone gives these, and they are few.
+    repeated = live.where(key.is_not(None)).having(func.count() > 1)
+    found = await connection.execute(
+        live.with_only_columns(func.array_agg(distinct(placements.c.lead)).label("leads"), marked.label("marked"))
+        .where(among_those(key, repeated))
         .having(func.count(distinct(placements.c.lead)) > 1)
         .order_by(func.min(placements.c.sequence))
     )
-    groups = [list(group) for group in found]
-    people = await store.people_in(connection, area, {key for group in groups for key in group})
-    return [
-        ReviewItem("same_name_and_birth_date", [entry for key in group for entry in _standing_for(people[key])])
-        for group in groups
-        if _undecided(people, group)
+    rows = found.all()
+    people = await store.people_in(connection, area, {lead for row in rows if row.marked for lead in row.leads})
+    groups = [row.leads for row in rows if not row.marked or _undecided(people, row.leads)]
+    page = groups[start : start + limit]
+    people = await store.people_in(connection, area, {lead for group in page for lead in group})
+    return len(groups), [
+        ReviewItem("same_name_and_birth_date", [entry for lead in group for entry in _standing_for(people[lead])])
+        for group in page
     ]
