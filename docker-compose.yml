@@ -6,12 +6,15 @@ x-common: &common
   security_opt: ["no-new-privileges:true"]
   logging: {driver: local}
 
+x-nginx-address: &nginx-address 172.29.80.2
+
 x-service: &service
   <<: *common
   image: anpi
   pull_policy: never
   build: {context: ., dockerfile: deploy/Dockerfile}
   deploy: {replicas: 2}
+  environment: {ANPI_TRUSTED_PROXIES: *nginx-address}
   read_only: true
   cap_drop: [ALL]
   networks: [inside]
@@ -132,14 +135,18 @@ services:
     <<: *common
     image: nginxinc/nginx-unprivileged:1.28-alpine
     entrypoint: [nginx, -e, stderr, -p, /tmp, -c, /etc/anpi/nginx.conf]
-    ports: ["${ANPI_LISTEN:-127.0.0.1:8080}:8080"]
+    ports: ["${ANPI_LISTEN:-127.0.0.1:8080}:8080", "${ANPI_INTERNET_LISTEN:-127.0.0.1:8081}:8081"]
     cap_drop: [ALL]
     volumes:
       - ./deploy/nginx.conf:/etc/anpi/nginx.conf:ro
+      - ./deploy/locations.conf:/etc/anpi/locations.conf:ro
       - ./deploy/compose/listen.conf:/etc/anpi/listen.conf:ro
+      - ./deploy/compose/listen-internet.conf:/etc/anpi/listen-internet.conf:ro
       - ./deploy/compose/logs.conf:/etc/anpi/logs.conf:ro
       - ./deploy/compose/upstreams.conf:/etc/anpi/upstreams.conf:ro
-    networks: [outside, inside]
+    networks:
+      outside:
+      inside: {ipv4_address: *nginx-address}
     healthcheck:
       test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8080/readyz"]
       interval: 10s
@@ -183,7 +190,10 @@ services:
 networks:
   outside:
   watching:
-  inside: {internal: true}
+  inside:
+    internal: true
+    # Only nginx has an address outside the range, so no other container is ever taken for it.
+    ipam: {config: [{subnet: 172.29.80.0/24, ip_range: 172.29.80.128/25}]}
   index: {internal: true}
 
 volumes:

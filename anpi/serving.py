@@ -1,18 +1,18 @@
-"""Runs some of the services behind one port, until told to stop."""
+"""Runs some of the services behind the listeners, until told to stop."""
 
 import asyncio
 import gc
 import signal
-import socket
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import AsyncExitStack, contextmanager
 from importlib import import_module
 
 import uvicorn
 from fastapi import FastAPI
+from starlette.types import ASGIApp, Receive, Scope, Send
 
-from anpi.failure import Failure
 from anpi.layout import SERVICES
+from anpi.listeners import Listener
 from shared.runtime.service import Service
 from shared.runtime.settings import Settings
 from shared.web.application import application
@@ -32,27 +32,38 @@ def every_api() -> dict[str, Api]:
     return {name: import_module(f"services.{name}.app").api for name in SERVICES}
 
 
-def bind(host: str, port: int) -> socket.socket:
-    """Takes the port before anything else starts. Callers are turned away until the services are ready."""
-    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
-    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-    try:
-        listener.bind((host, port))
-    except OSError as error:
-        listener.close()
-        raise Failure(f"Cannot listen on {host}:{port} ({error.strerror}). Choose another with --port.") from None
-    return listener
+def _in_the_internet_zone(app: ASGIApp) -> ASGIApp:
+    """The header can only narrow what is offered, so whoever sends it needs no trust."""
+
+    async def marked(scope: Scope, receive: Receive, send: Send) -> None:
+        others = [header for header in scope["headers"] if header[0] != b"x-anpi-zone"]
+        await app({**scope, "headers": [(b"x-anpi-zone", b"internet"), *others]}, receive, send)
+
+    return marked
 
 
-def address_of(listener: socket.socket) -> str:
-    host, port, *_ = listener.getsockname()
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+def server_for(app: FastAPI, listener: Listener) -> uvicorn.Server:
+    tls = listener.tls
+    return _Server(
+        uvicorn.Config(
+            _in_the_internet_zone(app) if listener.internet else app,
+            lifespan="off",
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_keep_alive=75,
+            timeout_graceful_shutdown=5,
+            # Left to itself, uvicorn believes whatever comes from 127.0.0.1.
+            proxy_headers=bool(listener.proxies),
+            forwarded_allow_ips=listener.proxies,
+            ssl_context_factory=(lambda *_: tls) if tls else None,
+        )
+    )
 
 
 async def serve(
     settings: Mapping[str, Settings],
-    listener: socket.socket,
+    listeners: list[Listener],
     announce: Callable[[], None],
     prepare: Callable[[FastAPI, dict[str, Service]], Awaitable[None]] | None = None,
 ) -> None:
@@ -60,17 +71,7 @@ async def serve(
     modules = {name: import_module(f"services.{name}.app") for name in settings}
     services = {name: Service(modules[name].wiring, settings[name]) for name in settings}
     app = application({services[name]: (each.api, each.pages) for name, each in modules.items()}, every_api)
-    server = _Server(
-        uvicorn.Config(
-            app,
-            lifespan="off",
-            log_config=None,
-            access_log=False,
-            server_header=False,
-            timeout_keep_alive=75,
-            timeout_graceful_shutdown=5,
-        )
-    )
+    servers = {server_for(app, listener): listener.socket for listener in listeners}
 
     async with AsyncExitStack() as started:
 
@@ -80,11 +81,13 @@ async def serve(
                 await service.start()
             if prepare:
                 await prepare(app, services)
-            listener.listen()
+            for listener in listeners:
+                listener.socket.listen()
             announce()
 
         def stop() -> None:
-            server.should_exit = True
+            for server in servers:
+                server.should_exit = True
             starting.cancel()
 
         starting = asyncio.create_task(start())
@@ -96,4 +99,4 @@ async def serve(
             # A batch makes many short-lived objects, and each collection would walk all the modules again.
             gc.freeze()
             gc.set_threshold(20_000)
-            await server.serve([listener])
+            await asyncio.gather(*(server.serve([socket]) for server, socket in servers.items()))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import asyncpg
 import msgspec
@@ -10,7 +10,8 @@ import uvloop
 from sqlalchemy.exc import DBAPIError
 
 from anpi.failure import Failure
-from anpi.serving import address_of, bind, serve
+from anpi.listeners import Ports, open_listeners, urls_of
+from anpi.serving import serve
 from services.registry.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma, provide_accounts
 from shared.runtime import database
 from shared.runtime.logs import configure_logs, log
@@ -30,16 +31,16 @@ def explaining_settings() -> Iterator[None]:
         ) from None
 
 
-def serve_one(service: str, host: str, port: int) -> None:
+def serve_one(service: str, ports: Ports) -> None:
     configure_logs("info")
-    with explaining_settings():
+    with explaining_settings(), ExitStack() as stack:
         settings = Settings.from_variables(os.environ)
-        with bind(host, port) as listener:
+        listeners = open_listeners(ports, stack)
 
-            def announce() -> None:
-                log.info("serving", service=service, url=address_of(listener))
+        def announce() -> None:
+            log.info("serving", service=service, **urls_of(listeners))
 
-            uvloop.run(serve({service: settings}, listener, announce))
+        uvloop.run(serve({service: settings}, listeners, announce))
 
 
 def create_first_administrator() -> object:

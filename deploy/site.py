@@ -36,6 +36,7 @@ def _settings(folder: Folder, addresses: Addresses, service: str) -> Settings:
         nats_replicas=min(3, len(addresses.nats)),
         opensearch_url=addresses.opensearch if service == "search" else "",
         opensearch_index=addresses.opensearch_index,
+        registry_secret=folder.registry_secret_for(service),
     )
 
 

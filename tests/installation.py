@@ -27,11 +27,13 @@ def eventually(check, seconds=30):
 
 
 class Installation:
-    def __init__(self, home, *flags, command=(sys.executable, "-m", "anpi"), env=None):
+    def __init__(self, home, *flags, command=(sys.executable, "-m", "anpi"), env=None, verify=True):
+        self._verify = verify
         self._env = env
         self.data = home / "data"
         self._log = home / "output.log"
-        self._command = [*command, "up", "--data", str(self.data), "--port", "0", *(flags or ["--demo"])]
+        self._command = [*command, "up", "--data", str(self.data), "--port", "0", "--internet-port", "0"]
+        self._command += flags or ["--demo"]
         self._home = home
         self._tokens = {}
 
@@ -51,8 +53,9 @@ class Installation:
             self.process = subprocess.Popen(self._command, stdout=log, stderr=log, cwd=self._home, env=self._env)
         eventually(lambda: "Ctrl-C" in self._log.read_text() or self.process.poll() is not None, seconds=300)
         assert self.process.poll() is None, self.output()
-        self.url = json.loads((self.data / "server.json").read_text())["url"]
-        self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
+        urls = json.loads((self.data / "server.json").read_text())
+        self.url, self.internet_url = urls["url"], urls["internet_url"]
+        self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False, verify=self._verify)
 
     def stop(self, how=signal.SIGINT):
         self.http.close()

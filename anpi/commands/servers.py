@@ -21,6 +21,15 @@ def _known_service(name: str) -> str:
 ServiceName = Annotated[str, typer.Argument(help=", ".join(SERVICES), callback=_known_service)]
 Host = Annotated[str, typer.Option(envvar="ANPI_HOST", help="The address to listen on.")]
 Port = Annotated[int, typer.Option(envvar="ANPI_PORT", min=0, max=65535, help="0 takes any free port.")]
+InternetHost = Annotated[
+    str | None, typer.Option(envvar="ANPI_INTERNET_HOST", help="The internet listener's address; loopback by default.")
+]
+InternetPort = Annotated[
+    int | None,
+    typer.Option(
+        envvar="ANPI_INTERNET_PORT", min=0, max=65535, help="A second listener: only sign-in, entry and public pages."
+    ),
+]
 
 
 @commands.command()
@@ -28,20 +37,30 @@ def up(
     data: Annotated[Path, typer.Option(envvar="ANPI_DATA", help="Where everything is stored.")] = DEFAULT_DATA,
     port: Port = DEFAULT_PORT,
     host: Host = "127.0.0.1",
+    internet_port: InternetPort = None,
+    internet_host: InternetHost = None,
     demo: Annotated[bool, typer.Option("--demo", help="Add a drill with invented people, and accounts.")] = False,
 ) -> None:
     """Run everything, with its own PostgreSQL and NATS."""
     from anpi.embedded.launcher import launch
+    from anpi.listeners import Ports
 
-    launch(data, host, port, demo)
+    launch(data, Ports(host, port, internet_host, internet_port), demo)
 
 
 @commands.command()
-def serve(service: ServiceName, port: Port = DEFAULT_PORT, host: Host = "127.0.0.1") -> None:
+def serve(
+    service: ServiceName,
+    port: Port = DEFAULT_PORT,
+    host: Host = "127.0.0.1",
+    internet_port: InternetPort = None,
+    internet_host: InternetHost = None,
+) -> None:
     """Run one service, configured by ANPI_DATABASE_URL, ANPI_NATS_URL and ANPI_TOKEN_SECRET."""
+    from anpi.listeners import Ports
     from anpi.standalone import serve_one
 
-    serve_one(service, host, port)
+    serve_one(service, Ports(host, port, internet_host, internet_port))
 
 
 @commands.command()

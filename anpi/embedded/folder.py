@@ -13,6 +13,8 @@ from typing import IO
 from anpi.failure import Failure
 from anpi.private_files import write_private
 
+REGISTRY_SECRET = "registry-secret"
+
 
 def _take(file: IO[str], seconds: float) -> bool:
     deadline = time.monotonic() + seconds
@@ -41,6 +43,13 @@ class Folder:
 
     def secret_for(self, purpose: str) -> str:
         return hmac.new(self._secret, purpose.encode(), "sha256").hexdigest()
+
+    def registry_secret_for(self, service: str) -> str | None:
+        """Stored data is sealed with it, so a restored folder keeps its predecessor's while all else is new."""
+        if service != "registry":
+            return None
+        inherited = self.path / REGISTRY_SECRET
+        return inherited.read_text().strip() if inherited.exists() else self.secret_for("registry seal")
 
 
 @contextmanager

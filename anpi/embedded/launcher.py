@@ -18,8 +18,9 @@ from anpi.embedded.nats import start_nats
 from anpi.embedded.postgres import Postgres
 from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES
+from anpi.listeners import Listener, Ports, open_listeners, urls_of
 from anpi.private_files import write_private_json
-from anpi.serving import STOP_SIGNALS, address_of, bind, serve
+from anpi.serving import STOP_SIGNALS, serve
 from anpi.settings_files import write_settings
 from services.registry.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma, provide_accounts
 from shared.runtime.logs import configure_logs, log
@@ -27,9 +28,10 @@ from shared.runtime.service import Service
 from shared.runtime.settings import Misconfigured, Settings
 
 
-def _settings(database_url: str, nats_url: str, folder: Folder) -> Settings:
+def _settings(service: str, database_url: str, nats_url: str, folder: Folder) -> Settings:
     """The launcher's own servers, and whatever else the environment sets."""
     own = Settings(database_url, nats_url, folder.secret_for("tokens")).as_variables() | {"ANPI_NATS_REPLICAS": "1"}
+    own["ANPI_REGISTRY_SECRET"] = folder.registry_secret_for(service) or ""
     try:
         return Settings.from_variables({**os.environ, **own})
     except Misconfigured as error:
@@ -49,10 +51,12 @@ async def _provide_accounts(folder: Folder, with_demo: bool, app: FastAPI, regis
         )
 
 
-def _greeting(folder: Folder, address: str, with_demo: bool) -> str:
+def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str:
+    address = listeners[0].url
     lines = [
         f"anpi is running at {address}  (open it in a browser, and sign in)",
         f"For the public: {address}/public   API description: {address}/openapi.json",
+        *(f"For the internet (sign-in, entry and public pages): {each.url}" for each in listeners if each.internet),
         f"Data: {folder.path}",
         "",
     ]
@@ -61,6 +65,16 @@ def _greeting(folder: Folder, address: str, with_demo: bool) -> str:
     elif (folder.path / FIRST_ACCOUNT).exists():
         lines += [f"FDMA's first administrator is in {folder.path / FIRST_ACCOUNT}. Note it, then delete the file.", ""]
     return "\n".join([*lines, "Ctrl-C stops it."])
+
+
+def _warn_if_exposed(listeners: list[Listener]) -> None:
+    for listener in listeners:
+        if listener.is_exposed:
+            log.warning(
+                "passwords and people's details will cross the network unencrypted",
+                address=listener.socket.getsockname()[0],
+                cure="Set ANPI_TLS_CERTIFICATE and ANPI_TLS_KEY, or name your TLS proxy in ANPI_TRUSTED_PROXIES.",
+            )
 
 
 async def _restart_when_dead(children: list[Child]) -> None:
@@ -72,31 +86,31 @@ async def _restart_when_dead(children: list[Child]) -> None:
                 child.start()
 
 
-def launch(data: Path, host: str, port: int, with_demo: bool) -> None:
+def launch(data: Path, ports: Ports, with_demo: bool) -> None:
     configure_logs("warning")
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         folder = stack.enter_context(open_folder(data))
-        listener = stack.enter_context(bind(host, port))
-        address = address_of(listener)
+        listeners = open_listeners(ports, stack)
+        _warn_if_exposed(listeners)
         nats, nats_url = start_nats(folder, stack)
         postgres = Postgres(folder, stack)
 
         async def prepare(app: FastAPI, services: dict[str, Service]) -> None:
             await _provide_accounts(folder, with_demo, app, services["registry"])
-            write_private_json(folder.path / SERVER_ADDRESS, {"url": address})
+            write_private_json(folder.path / SERVER_ADDRESS, urls_of(listeners))
 
         def announce() -> None:
-            print(_greeting(folder, address, with_demo), flush=True)
+            print(_greeting(folder, listeners, with_demo), flush=True)
 
         async def run() -> None:
             await postgres.admit(SERVICES)
-            settings = {name: _settings(postgres.url(name), nats_url, folder) for name in SERVICES}
+            settings = {name: _settings(name, postgres.url(name), nats_url, folder) for name in SERVICES}
             write_settings(folder.path, settings)
             watching = asyncio.create_task(_restart_when_dead([nats, postgres.server]))
             try:
-                await serve(settings, listener, announce, prepare)
+                await serve(settings, listeners, announce, prepare)
             finally:
                 watching.cancel()
 

@@ -21,12 +21,16 @@ Names = Annotated[list[str], typer.Argument(help="A process, such as intake-1, o
 def up(
     data: Data = _FOLDER,
     port: Port = DEFAULT_PORT,
+    internet_port: Annotated[
+        int,
+        typer.Option(envvar="ANPI_INTERNET_PORT", min=0, max=65535, help="For the internet. 0 takes any free port."),
+    ] = 0,
     replicas: Annotated[int, typer.Option(min=1, max=_MOST_REPLICAS, help="Processes of each service.")] = 2,
 ) -> None:
     """Run the cluster on loopback, with a drill and its accounts."""
     from deploy.cluster.launcher import launch
 
-    launch(data, port, replicas)
+    launch(data, port, internet_port, replicas)
 
 
 @app.command()

@@ -17,10 +17,13 @@ from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.postgres import Postgres
 from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, SERVER_ADDRESS, SERVICES
+from anpi.listeners import bind
 from anpi.private_files import write_private_json
-from anpi.serving import STOP_SIGNALS, bind
+from anpi.serving import STOP_SIGNALS
+from anpi.tls import identity
 from deploy.cluster import programs, servers
 from deploy.cluster.orders import ORDERS, STATE, Orders
+from deploy.cluster.servers import Door
 from deploy.cluster.supervisor import Supervisor
 from deploy.site import NATS_SITE, Addresses, write_site
 from shared.runtime import database
@@ -32,7 +35,8 @@ _NATS_NODES = ("nats-1", "nats-2", "nats-3")
 async def _set_up_demo(folder: Folder, url: str, registry: Settings) -> None:
     engine = database.connect(registry.database_url, "registry")
     try:
-        async with httpx.AsyncClient(base_url=url, trust_env=False, timeout=60) as client:
+        # This launcher's own nginx on loopback, whose certificate is for whatever name its clients use.
+        async with httpx.AsyncClient(base_url=url, verify=False, trust_env=False, timeout=60) as client:
             await demo.set_up_demo(folder.path, client, engine, registry.token_secret)
     finally:
         await engine.dispose()
@@ -44,7 +48,7 @@ def _is_ready(port: int) -> bool:
     return False
 
 
-def _start(folder: Folder, port: int, replicas: int, stack: ExitStack) -> Supervisor:
+def _start(folder: Folder, government: Door, internet: Door, replicas: int, stack: ExitStack) -> Supervisor:
     scratch = servers.scratch_folder(folder, stack)
     postgres = Postgres(folder, stack)
     asyncio.run(postgres.admit(SERVICES))
@@ -67,7 +71,7 @@ def _start(folder: Folder, port: int, replicas: int, stack: ExitStack) -> Superv
         supervisor.add("nats", nats_port, servers.nats_node(folder, name, clients, peers))
     if not os.environ.get("ANPI_OPENSEARCH_URL"):
         supervisor.add("opensearch", opensearch_port, servers.opensearch(folder, scratch, opensearch_port))
-    supervisor.add("nginx", port, servers.nginx(folder, scratch, f"127.0.0.1:{port}"))
+    supervisor.add("nginx", government.port, servers.nginx(folder, scratch, government, internet))
     supervisor.add("prometheus", prometheus_port := free_port(), servers.prometheus(folder, prometheus_port))
 
     orders = Orders(dict.fromkeys(SERVICES, replicas), set())
@@ -78,15 +82,16 @@ def _start(folder: Folder, port: int, replicas: int, stack: ExitStack) -> Superv
         if kind in SERVICES:
             child.wait_until(partial(_is_ready, own_port))
     if not (folder.path / DEMO_ACCOUNTS).exists():
-        asyncio.run(_set_up_demo(folder, f"http://127.0.0.1:{port}", settings["registry"]))
-    write_private_json(folder.path / SERVER_ADDRESS, {"url": f"http://127.0.0.1:{port}"})
+        asyncio.run(_set_up_demo(folder, government.url, settings["registry"]))
+    write_private_json(folder.path / SERVER_ADDRESS, {"url": government.url, "internet_url": internet.url})
     return supervisor
 
 
-def _greeting(folder: Folder, supervisor: Supervisor) -> str:
+def _greeting(folder: Folder, supervisor: Supervisor, government: Door, internet: Door) -> str:
     return "\n".join(
         [
-            f"anpi is running at http://127.0.0.1:{supervisor.members['nginx'].port}",
+            f"anpi is running at {government.url}",
+            f"For the internet (sign-in, entry and public pages): {internet.url}",
             f"Prometheus: http://127.0.0.1:{supervisor.members['prometheus'].port}",
             f"Data and logs: {folder.path}",
             "",
@@ -96,7 +101,16 @@ def _greeting(folder: Folder, supervisor: Supervisor) -> str:
     )
 
 
-def launch(data: Path, port: int, replicas: int) -> None:
+def _doors(port: int, internet_port: int) -> tuple[Door, Door]:
+    if port and port == internet_port:
+        raise Failure(f"Both listeners would be on port {port}. Choose another with --internet-port.")
+    bind("127.0.0.1", port).close()
+    bind("127.0.0.1", internet_port, "--internet-port").close()
+    tls = identity("ANPI_TLS")
+    return Door(port or free_port(), tls), Door(internet_port or free_port(), identity("ANPI_INTERNET_TLS") or tls)
+
+
+def launch(data: Path, port: int, internet_port: int, replicas: int) -> None:
     for_opensearch = [] if os.environ.get("ANPI_OPENSEARCH_URL") else programs.for_opensearch()
     if advice := programs.what_to_install("nginx", "prometheus", *for_opensearch):
         raise Failure(advice)
@@ -107,12 +121,12 @@ def launch(data: Path, port: int, replicas: int) -> None:
         if (folder.path / "nats.conf").exists() and not (folder.path / NATS_SITE).exists():
             raise Failure(f"{folder.path} belongs to `anpi up`. Choose another folder with --data.")
         (folder.path / STATE).unlink(missing_ok=True)
-        bind("127.0.0.1", port).close()
+        government, internet = _doors(port, internet_port)
         print("Starting the cluster. This takes about a minute.", flush=True)
         try:
-            supervisor = _start(folder, port or free_port(), replicas, stack)
+            supervisor = _start(folder, government, internet, replicas, stack)
             supervisor.follow()
-            print(_greeting(folder, supervisor), flush=True)
+            print(_greeting(folder, supervisor, government, internet), flush=True)
             while True:
                 time.sleep(0.1)
                 supervisor.follow()

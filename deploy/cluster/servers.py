@@ -10,18 +10,31 @@ import zipfile
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from anpi.embedded import postgres_as_root as as_root
 from anpi.embedded.child import Child, free_port
 from anpi.embedded.folder import Folder
 from anpi.embedded.nats import nats_program
 from anpi.private_files import write_private
+from anpi.tls import Identity
 from deploy.cluster.programs import OPENSEARCH_VERSION, opensearch_zip, path_of
 from shared.runtime.settings import Settings
 
 _DEPLOY = Path(__file__).parent.parent
 _SCRATCH_PREFIX = "anpi-cluster-"
+# nginx calls from an address of its own, so that the services can trust it without trusting all of 127.0.0.1.
+_NGINX_ADDRESS = "127.0.0.80"
+_PASSED_ON = (
+    "ANPI_LOG_LEVEL",
+    "ANPI_REQUESTS_AT_ONCE",
+    "ANPI_IDLE_MINUTES",
+    "ANPI_LOOKUPS_A_MINUTE",
+    "ANPI_ANSWER_DAYS",
+    "ANPI_USUAL_SEARCHES",
+    "ANPI_USUAL_EXPORTS",
+    "ANPI_USUAL_PEOPLE",
+)
 
 
 def scratch_folder(folder: Folder, stack: ExitStack) -> Path:
@@ -81,16 +94,39 @@ def opensearch(folder: Folder, scratch: Path, port: int) -> Child:
 
 
 def service(folder: Folder, name: str, kind: str, settings: Settings, port: int) -> Child:
-    passed_on = {key: os.environ[key] for key in ("ANPI_LOG_LEVEL", "ANPI_REQUESTS_AT_ONCE") if key in os.environ}
+    passed_on = {key: os.environ[key] for key in _PASSED_ON if key in os.environ}
+    passed_on["ANPI_TRUSTED_PROXIES"] = _NGINX_ADDRESS
     command = [sys.executable, "-P", "-m", "anpi", "serve", kind, "--port", str(port)]
     return Child(name, folder, command, folder.path, env=passed_on | settings.as_variables())
 
 
-def nginx(folder: Folder, scratch: Path, address: str) -> Child:
+class Door(NamedTuple):
+    """One of nginx's two listeners."""
+
+    port: int
+    tls: Identity | None
+
+    @property
+    def url(self) -> str:
+        return f"{'https' if self.tls else 'http'}://127.0.0.1:{self.port}"
+
+
+def _write_listen(home: Path, name: str, door: Door) -> None:
+    lines = [f"listen 127.0.0.1:{door.port}{' ssl' if door.tls else ''} backlog=4096;\n"]
+    if door.tls:  # Copied, since nginx may run as a user who cannot reach them.
+        write_private(home / f"{name}.crt", door.tls.certificate.read_text())
+        write_private(home / f"{name}.key", door.tls.key.read_text())
+        lines += [f"ssl_certificate {name}.crt;\n", f"ssl_certificate_key {name}.key;\n"]
+    (home / f"{name}.conf").write_text("".join(lines))
+
+
+def nginx(folder: Folder, scratch: Path, government: Door, internet: Door) -> Child:
     home = scratch / "nginx"
     home.mkdir()
-    shutil.copy(_DEPLOY / "nginx.conf", home)
-    (home / "listen.conf").write_text(f"listen {address} backlog=4096;\n")
+    for name in ("nginx.conf", "locations.conf"):
+        shutil.copy(_DEPLOY / name, home)
+    _write_listen(home, "listen", government)
+    _write_listen(home, "listen-internet", internet)
     (home / "logs.conf").write_text("access_log access.log without_people;\n")
     command = [path_of("nginx"), "-e", "stderr", "-p", str(home), "-c", str(home / "nginx.conf")]
     return Child("nginx", folder, command, home, **_unprivileged(home, 2))
@@ -116,7 +152,7 @@ def write_addresses(folder: Folder, scratch: Path, ports: Mapping[str, list[int]
         + "    keepalive 64;\n}\n"
         for kind, own in ports.items()
     )
-    write_private(scratch / "upstreams.conf", upstreams)
+    write_private(scratch / "upstreams.conf", f"proxy_bind {_NGINX_ADDRESS};\n{upstreams}")
     (scratch / "upstreams.conf").chmod(0o644)
     (scratch / "upstreams.conf").replace(scratch / "nginx/upstreams.conf")
     targets = [
