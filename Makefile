@@ -18,7 +18,7 @@ faults: .venv/installed-dev
 	$(BIN)/pytest tests/faults --full -s $(ARGS)
 
 test: lint
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

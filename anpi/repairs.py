@@ -3,14 +3,22 @@
 from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
 from pathlib import Path
-from uuid import UUID
+from uuid import UUID, uuid4
 
+import msgspec
 from sqlalchemy.ext.asyncio import AsyncEngine
 
 from anpi.failure import Failure
 from anpi.settings_files import read_settings
 from anpi.standalone import explaining_settings
+from services.registry import audit_trail, first_accounts, store
+from shared.audit import Note
+from shared.bodies import FDMA
+from shared.japanese.dates import now
+from shared.roles import Account
 from shared.runtime import database, parking
+from shared.runtime.bus import Bus
+from shared.runtime.rulings import Rulings
 from shared.runtime.settings import Misconfigured, Settings
 from shared.runtime.tables import service_metadata
 
@@ -62,3 +70,21 @@ async def replay(data: Path | None, service: str, ids: Collection[UUID]) -> int:
         if count < len(set(ids)):
             raise Failure(f"Not all of these are parked, so none was sent. `anpi parked list {service}` gives the ids.")
         return count
+
+
+async def verify_audit_trail(data: Path | None, expected: audit_trail.Head | None) -> audit_trail.Head:
+    async with _database_of(data, "registry") as (engine, settings), engine.connect() as connection:
+        return await audit_trail.verify(connection, settings, expected)
+
+
+async def recover_administrator(data: Path | None, user: str) -> object:
+    async with _database_of(data, "registry") as (engine, settings):
+        if user not in (known := await first_accounts.administrators_of_fdma(engine)):
+            raise Failure(f"FDMA's administrators are: {', '.join(known) or 'none yet. Run `anpi first-admin`'}.")
+        (made,) = await first_accounts.provide_accounts(engine, [Account(user, FDMA, "admin")])
+        rulings = Rulings(_TABLES["rulings"], engine, Bus("registry"))
+        note = Note(uuid4(), now(), user, FDMA, "admin", "", "", "account", "recover", 200, about="by the operator")
+        async with engine.begin() as connection:
+            await rulings.rule(connection, "account", user, await store.next_generation(connection, user, None) or 0)
+            await audit_trail.append(connection, settings, [note])
+        return msgspec.to_builtins(made)

@@ -83,3 +83,16 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.service }} has answered with an internal error."
+
+      - alert: UnusualUse
+        expr: sum by (measure) (increase(anpi_alerts_total[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "An account has unusually many {{ $labels.measure }}. The audit trail names it."
+
+      - alert: LookupsLimited
+        expr: sum(increase(anpi_lookups_refused_total[5m])) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "An address is over the public lookup's rate limit."

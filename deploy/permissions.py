@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from anpi.layout import SERVICES
-from shared.messages import DescribeHealth, Event, FlushOutbox, Question
+from shared.messages import DescribeHealth, Event, FlushOutbox, IsErased, Question
 from shared.runtime.bus import LANES, STREAM, consumer_name, inbox, question_subject, subject
 from shared.runtime.service import Wiring
 
@@ -25,7 +25,7 @@ def _wiring(service: str) -> Wiring:
 
 
 def _questions_answered_by(service: str) -> list[type[Question[Any]]]:
-    return [FlushOutbox, DescribeHealth, *_wiring(service).responders]
+    return [FlushOutbox, DescribeHealth, IsErased, *_wiring(service).responders]
 
 
 def _of_consumer(service: str, topic: str, lane: str) -> list[str]:

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 Law = Literal["civil_protection", "disaster"]
+State = Literal["open", "closed", "erased"]
+STATES: tuple[State, ...] = ("open", "closed", "erased")
 
 # The id stands in URLs and in NATS subjects, so it holds nothing that means something in either.
 INCIDENT_ID = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$(?!\n)"
@@ -16,3 +18,9 @@ class Incident(Struct, frozen=True, forbid_unknown_fields=True):
     law: Law
     drill: bool = False
     auto_report: bool = False
+
+
+class ListedIncident(Incident, frozen=True):
+    """A `closed` incident is read-only. Of an `erased` one, only figures are left."""
+
+    state: State = "open"

@@ -2,17 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import datetime
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 from uuid import UUID
 
 from msgspec import Struct
 
+from shared.audit import Note
 from shared.incidents import Incident
 from shared.records.facts import Fact, Restriction
 from shared.records.terms import Query
 from shared.records.views import EntryPage, PublishedPerson
 
 VERSION = 1
+# No incident or body can have this id.
+NO_INCIDENT = "_"
 
 A = TypeVar("A")
 
@@ -104,6 +108,24 @@ class IncidentOpened(Event, kw_only=True):
     opened: Incident
 
 
+class AreaCleared(Event, kw_only=True):
+    """The body has withdrawn all that it entered, and may now load it again (第3 4(3))."""
+
+    topic = "clearings"
+    senders = ("consolidation",)
+    receivers = ("intake",)
+
+    at: datetime
+
+
+class Noted(Event, kw_only=True):
+    topic = "notes"
+    senders = ("registry", "intake", "consolidation", "reporting", "search", "inquiry")
+    receivers = ("registry",)
+
+    notes: list[Note]
+
+
 class Question(Struct, Generic[A], kw_only=True):
     topic: ClassVar[str]
     answer: ClassVar[object]
@@ -116,6 +138,28 @@ class Question(Struct, Generic[A], kw_only=True):
 class DescribeIncident(Question[Incident | None], kw_only=True):
     topic = "incident"
     answer = Incident | None
+
+    incident: str
+
+
+class Ruling(NamedTuple):
+    about: str
+    name: str
+    value: int
+    revision: int
+
+
+class RulingsSince(Question[list[Ruling]], kw_only=True):
+    topic = "rulings"
+    answer = list[Ruling]
+
+    revision: int
+
+
+class IsErased(Question[bool], kw_only=True):
+    topic = "erased"
+    answer = bool
+    askers = ("registry",)
 
     incident: str
 

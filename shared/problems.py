@@ -44,6 +44,16 @@ class Invalid(Problem):
         super().__init__(422, "invalid", f"{field}: {phrase.ja}", f"{field}: {phrase.en}", errors)
 
 
+class TooOften(Problem):
+    def __init__(self, seconds: int) -> None:
+        ja, en = (
+            f"回数が多すぎます。{seconds}秒待ってからやり直してください。",
+            f"Too many tries. Wait {seconds} s, and try again.",
+        )
+        super().__init__(429, "too_often", ja, en)
+        self.seconds = seconds
+
+
 def invalid(field: str, ja: str, en: str) -> Invalid:
     return Invalid([FieldError(field, Phrase(ja, en))])
 

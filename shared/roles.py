@@ -1,8 +1,8 @@
 """Who may do what (第3)."""
 
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 Role = Literal["input", "counter", "organiser", "admin", "red_cross"]
 
@@ -12,6 +12,9 @@ ANSWERING: frozenset[Role] = frozenset(["counter", "organiser"])
 SEARCHING: frozenset[Role] = ANSWERING | {"red_cross"}
 ORGANISING: frozenset[Role] = frozenset(["organiser"])
 ADMINISTERING: frozenset[Role] = frozenset(["admin"])
+OVERSEEING: frozenset[Role] = ADMINISTERING | ORGANISING
+
+UserName = Annotated[str, Meta(pattern=r"^[a-z0-9][a-z0-9._-]{2,63}$(?!\n)", description="3 to 64 of a-z 0-9 . _ -")]
 
 
 class Account(Struct, frozen=True):

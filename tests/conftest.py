@@ -26,7 +26,15 @@ def pytest_addoption(parser):
     parser.addoption("--full", action="store_true", help="The fault suite at its full length.")
 
 
+def _needs_a_cluster(item):
+    return "cluster" in item.nodeid or "cluster" in item.fixturenames or item.path.parent.name in ("faults", "deploy")
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    """`make test` runs two workers. One has every test that needs a cluster, so that only one is up at a time."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("many" if _needs_a_cluster(item) else "one"))
     if not config.getoption("full"):
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("full")])
         items[:] = [item for item in items if not item.get_closest_marker("full")]

@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -41,6 +42,7 @@ def login(
     server: ServerOption = None,
     demo: Annotated[str | None, typer.Option(metavar="BODY", help="Use this body's demo account.")] = None,
     role: Annotated[str | None, typer.Option(help="With --demo. The organiser, if absent.")] = None,
+    code: Annotated[str, typer.Option(help="The six digits from your authenticator app, if you use one.")] = "",
     data: Annotated[Path, typer.Option(envvar="ANPI_DATA", help="With --demo: the server's folder.")] = DEFAULT_DATA,
 ) -> None:
     """Sign in. The commands that follow act as this account."""
@@ -51,17 +53,36 @@ def login(
         user = user or typer.prompt(say("ユーザー名", "User"))
         password = os.environ.get("ANPI_PASSWORD") or typer.prompt(say("パスワード", "Password"), hide_input=True)
     client = Client(server or saved_session().get("server", DEFAULT_SERVER))
+    device = saved_session().get("device", "") if saved_session().get("server") == client.server else ""
     # Whatever happens next, nobody should go on acting as the account before.
     session_file().unlink(missing_ok=True)
-    session = client.call("POST", "/sessions", json={"user": user, "password": password})
+    session = client.call(
+        "POST", "/sessions", json={"user": user, "password": password, "code": code, "device": device}
+    )
     save_session(session | {"server": client.server})
     who = f"{bodies()[session['org']].name} {session['role']} ({user})"
     console.print(say(f"ログインしました: {who}", f"Signed in: {who}"))
+    if session["change_password"] == "required":
+        console.print(
+            say(
+                "はじめに anpi password で初期パスワードを変更してください。",
+                "First change the initial password, with `anpi password`.",
+            )
+        )
+    elif session["change_password"]:
+        console.print(
+            say(
+                "パスワードの設定から180日たちました。anpi password で変更してください。",
+                "The password is 180 days old. Change it with `anpi password`.",
+            )
+        )
 
 
 @commands.command()
 def logout() -> None:
-    """Forget the session."""
+    """End the session."""
+    with suppress(Failure):  # It has ended already, or the server is away.
+        Client.signed_in().call("DELETE", "/sessions", patience=10)
     session_file().unlink(missing_ok=True)
     console.print(say("ログアウトしました。", "Signed out."))
 

@@ -15,7 +15,7 @@ from shared.bodies import FDMA, RED_CROSS, bodies
 from shared.japanese.dates import now
 from shared.records.identity import derived_id
 from shared.roles import Account, Role
-from shared.web.tokens import issue_token
+from shared.web.tokens import Claims, sign
 
 INCIDENT = "demo"
 _BODIES = ("172049", "172057", "170003", "131016", FDMA)
@@ -45,7 +45,7 @@ def account(org: str, role: Role) -> Account:
 
 async def _open_drill(client: httpx.AsyncClient, secret: str) -> None:
     async def call(method: str, path: str, org: str, role: Role, body: object = None) -> httpx.Response:
-        headers = {"Authorization": f"Bearer {issue_token(account(org, role), secret)[0]}"}
+        headers = {"Authorization": f"Bearer {sign(Claims(account(org, role).user, org, role), secret)}"}
         response = await client.request(method, f"/api/v1/incidents{path}", json=body, headers=headers)
         # A conflict is what an earlier start, cut short, has done already.
         return response if response.status_code == 409 else response.raise_for_status()
@@ -73,7 +73,7 @@ async def _open_drill(client: httpx.AsyncClient, secret: str) -> None:
 
 async def set_up_demo(data: Path, client: httpx.AsyncClient, registry: AsyncEngine, token_secret: str) -> None:
     wanted = [*(account(org, role) for org in _BODIES for role in _ROLES), account(RED_CROSS, "red_cross")]
-    accounts = await provide_accounts(registry, wanted)
+    accounts = await provide_accounts(registry, wanted, ready_to_use=True)
     await _open_drill(client, token_secret)
     write_private_json(data / DEMO_ACCOUNTS, accounts)
 

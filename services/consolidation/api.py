@@ -5,7 +5,7 @@ from uuid import UUID
 
 from msgspec import Meta, Struct
 
-from services.consolidation import exporting, handlers, holding, matching, review, suspect_list
+from services.consolidation import exporting, handlers, holding, leak_routes, matching, review, suspect_list
 from services.consolidation.marking import History, open_case
 from services.consolidation.pairs import Pair
 from services.consolidation.review import ReviewItem
@@ -22,11 +22,10 @@ from shared.runtime.service import Service
 from shared.sheets import layouts
 from shared.sheets.writing import Format
 from shared.web.downloads import Download, sheet
-from shared.web.routes import Api, Paging
+from shared.web.routes import Api, Paging, Reason
 
-api = Api()
+api = Api(leak_routes.api)
 
-Reason = Annotated[str, Meta(min_length=1, max_length=1000, pattern=r"\S", description="Why, in 1 to 1,000 characters")]
 _ENTRY = "/incidents/{incident}/area/{entry}"
 
 
@@ -128,7 +127,7 @@ async def list_suspects(
     return SuspectPage(total, items, str(end) if (end := start + query.limit) < total else None, unmatched)
 
 
-@api.route("GET", "/incidents/{incident}/area/export", ORGANISING, at_once=2)
+@api.route("GET", "/incidents/{incident}/area/export", ORGANISING, at_once=2, audit="export")
 async def export_area(service: Service, caller: Account, incident: Incident, query: AreaExport) -> Download:
     """Get the live entries of one's own area as a file that can be imported: in full, or as Form 3."""
     area = Area(incident.id, caller.org)
@@ -147,7 +146,7 @@ async def show_history(service: Service, caller: Account, incident: Incident, en
         return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/withdrawal", ORGANISING)
+@api.route("POST", f"{_ENTRY}/withdrawal", ORGANISING, audit="deletion")
 async def withdraw_entry(
     service: Service, caller: Account, incident: Incident, entry: UUID, body: WithdrawalRequest
 ) -> History:
@@ -160,7 +159,7 @@ async def withdraw_entry(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/deletion", ORGANISING)
+@api.route("POST", f"{_ENTRY}/deletion", ORGANISING, audit="deletion")
 async def delete_person(service: Service, caller: Account, incident: Incident, entry: UUID, body: Decision) -> History:
     """Withdraw every entry that the area holds about this person."""
     async with open_case(service, incident.id, caller, entry) as case:
@@ -168,7 +167,7 @@ async def delete_person(service: Service, caller: Account, incident: Incident, e
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/departure", ENTERING)
+@api.route("POST", f"{_ENTRY}/departure", ENTERING, internet=True)
 async def record_departure(
     service: Service, caller: Account, incident: Incident, entry: UUID, body: DepartureRequest
 ) -> Departed:
@@ -187,7 +186,7 @@ async def record_departure(
     return Departed(on)
 
 
-@api.route("DELETE", f"{_ENTRY}/departure", ENTERING)
+@api.route("DELETE", f"{_ENTRY}/departure", ENTERING, internet=True)
 async def undo_departure(service: Service, caller: Account, incident: Incident, entry: UUID) -> Departed:
     """Take back a departure that was recorded by mistake."""
     async with open_case(service, incident.id, caller, entry) as case:
@@ -226,7 +225,7 @@ async def lift_protection(service: Service, caller: Account, incident: Incident,
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/distinction", ORGANISING)
+@api.route("POST", f"{_ENTRY}/distinction", ORGANISING, audit="merge")
 async def mark_as_two_people(
     service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
 ) -> History:
@@ -236,7 +235,7 @@ async def mark_as_two_people(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/merge", ORGANISING)
+@api.route("POST", f"{_ENTRY}/merge", ORGANISING, audit="merge")
 async def merge_people(
     service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
 ) -> History:
@@ -249,7 +248,7 @@ async def merge_people(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/undo", ORGANISING)
+@api.route("POST", f"{_ENTRY}/undo", ORGANISING, audit="merge")
 async def undo_decision(
     service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
 ) -> History:
@@ -259,7 +258,7 @@ async def undo_decision(
     return case.history()
 
 
-@api.route("GET", "/incidents/{incident}/holds", ORGANISING)
+@api.route("GET", "/incidents/{incident}/holds", ORGANISING, audit=None)
 async def show_holds(service: Service, caller: Account, incident: Incident) -> holding.HoldState:
     """Show what the area is holding back."""
     area = Area(incident.id, caller.org)

@@ -19,4 +19,5 @@ wiring = Wiring(
     responders={SearchArea: handlers.search_area, CountPeople: handlers.count_people},
     background=[matching.match_as_they_arrive],
     measure=matching.measure,
+    erase=handlers.erase,
 )

@@ -34,7 +34,7 @@ class Filter(Struct):
     location: Criterion = None
     status: Literal["uninjured", "injured", "deceased", "unstated"] | None = None
     origin: Annotated[str, Meta(max_length=6)] | None = None
-    only: Literal["conflict", "hidden"] | None = None
+    only: Literal["conflict", "hidden", "not_hidden"] | None = None
     order: Literal["newest", "oldest", "reading", "written"] = "newest"
     after: UUID | None = None
 
@@ -53,7 +53,9 @@ def _narrowed(wanted: Filter, entered_by: str | None) -> list[ColumnElement[Any]
     if entered_by:
         conditions.append(placements.c.entered_by == entered_by)
     if wanted.only:
-        conditions.append(text("state = 'conflict'" if wanted.only == "conflict" else "hidden"))
+        conditions.append(
+            text({"conflict": "state = 'conflict'", "hidden": "hidden", "not_hidden": "NOT hidden"}[wanted.only])
+        )
     return conditions
 
 

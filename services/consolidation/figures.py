@@ -1,6 +1,6 @@
 """An area's figures. They are kept up as facts are placed, so that reading them takes no longer for a million."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 from sqlalchemy import ColumnElement, FromClause, Select, func, literal, select, tuple_, union_all
@@ -101,3 +101,15 @@ async def people(connection: AsyncConnection, area: Area) -> People:
         ),
         rows[0][-1] if rows else 0,
     )
+
+
+async def forget_locations(connection: AsyncConnection, incident: str) -> None:
+    """A location may be somebody's home."""
+    located = tallies.delete().where(tallies.c.incident == incident, tallies.c.location != "").returning(tallies)
+    sums: dict[tuple[object, ...], Counter[str]] = defaultdict(Counter)
+    for row in await connection.execute(located):
+        sums[row.area, incident, row.origin, "", row.status, row.departed].update(
+            entries=row.entries, people=row.people
+        )
+    if rows := [dict(zip(_KEY, key, strict=True), **counts) for key, counts in sums.items()]:
+        await connection.execute(add_to_rows(tallies, rows))

@@ -29,3 +29,8 @@ async def count_people(service: Service, question: CountPeople) -> People:
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
         return await figures.people(connection, Area(question.incident, question.area))
+
+
+async def erase(service: Service, incident: str) -> None:
+    async with service.engine.begin() as connection:
+        await figures.forget_locations(connection, incident)

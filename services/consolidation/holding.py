@@ -49,7 +49,7 @@ async def receive(transaction: Transaction, arrivals: Mapping[Area, list[Fact]],
     await placing.place(transaction, {area: arriving for area, arriving in arrivals.items() if area not in held})
 
 
-async def _release(transaction: Transaction, area: Area, source: Source) -> None:
+async def release(transaction: Transaction, area: Area, source: Source) -> None:
     from_source = _waiting_for(area) & (waiting.c.source == source)
     first = (
         select(facts.c.data)
@@ -82,7 +82,7 @@ async def change_holds(transaction: Transaction, area: Area, entries: bool | Non
     )
     for source in _SOURCES:
         if not values[source]:
-            await _release(transaction, area, source)
+            await release(transaction, area, source)
 
 
 async def hold_state(connection: AsyncConnection, area: Area) -> HoldState:

@@ -12,6 +12,7 @@ from msgspec.structs import asdict
 
 from services.consolidation import placing, store
 from services.consolidation.pairs import Pair, Step
+from shared.audit import noting
 from shared.japanese.dates import now
 from shared.messages import Area, RestrictionsStated
 from shared.problems import Problem, forbidden, not_applicable, not_found
@@ -188,6 +189,7 @@ class Case:
         other = await store.find_entry(self._transaction.connection, self._area, other_id)
         if other is None:
             raise _no_such_entry()
+        noting().add(other.id)
         more = await store.facts_about(self._transaction.connection, self._area, [other.person])
         self._facts = list({fact.id: fact for fact in [*self._facts, *more]}.values())
         for kind, sides in decision(Pair(self._facts, self.record, other)):

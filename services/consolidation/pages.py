@@ -12,14 +12,17 @@ from services.consolidation import (
     exporting,
     figures,
     holding,
+    leak_routes,
     matching,
     review,
     suspect_list,
 )
 from services.consolidation.browsing import Filter
 from services.consolidation.marking import open_case
+from shared.audit import Zone, noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
+from shared.japanese.folding import fold
 from shared.messages import Area
 from shared.paper.collection import form_1, form_2
 from shared.paper.report import form_3
@@ -35,7 +38,7 @@ from shared.web.downloads import MOST_ON_PAPER, pdf
 from shared.web.pages import Pages, View, go_to
 from shared.web.typed import Typed
 
-pages = Pages("services.consolidation")
+pages = Pages("services.consolidation", leak_routes.pages)
 
 _AT_A_TIME = 10
 _HERE = "/incidents/{incident}"
@@ -50,16 +53,19 @@ async def _browse(service: Service, area: Area, form: Typed, entered_by: str | N
     return None
 
 
-@pages.route("GET", f"{_HERE}/stays", ENTERING)
-@pages.route("POST", f"{_HERE}/stays", ENTERING)
-async def stays_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@pages.route("GET", f"{_HERE}/stays", ENTERING, audit="view", internet=True)
+@pages.route("POST", f"{_HERE}/stays", ENTERING, audit="view", internet=True)
+async def stays_page(service: Service, caller: Account, zone: Zone, incident: Incident, form: Typed) -> View:
+    """On the internet it is no list: it finds someone by name, and nobody who is hidden."""
+    if zone == "internet" and len(fold(form.get("name"))) < 2:
+        return View("stays.html", listed=None)
     form.put("origin", caller.org)
-    form.put("only", "")  # A clerk is not told who is hidden.
+    form.put("only", "not_hidden" if zone == "internet" else "")  # A clerk is not told who is hidden.
     entered_by = None if caller.role == "organiser" else caller.user
     return View("stays.html", listed=await _browse(service, Area(incident.id, caller.org), form, entered_by))
 
 
-@pages.route("POST", f"{_HERE}/stays/{{entry}}", ENTERING)
+@pages.route("POST", f"{_HERE}/stays/{{entry}}", ENTERING, internet=True)
 async def end_stay(service: Service, caller: Account, incident: Incident, entry: UUID, form: Typed) -> Response:
     if form.get("action") == "undo":
         await api.undo_departure(service, caller, incident, entry)
@@ -77,8 +83,8 @@ async def end_stay(service: Service, caller: Account, incident: Incident, entry:
     return go_to("stays", incident, done="departure", entry=entry)
 
 
-@pages.route("GET", f"{_HERE}/area", ORGANISING)
-@pages.route("POST", f"{_HERE}/area", ORGANISING)
+@pages.route("GET", f"{_HERE}/area", ORGANISING, audit="view")
+@pages.route("POST", f"{_HERE}/area", ORGANISING, audit="view")
 async def area_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
     area = Area(incident.id, caller.org)
     listed = await _browse(service, area, form)
@@ -86,12 +92,12 @@ async def area_page(service: Service, caller: Account, incident: Incident, form:
         return View("area.html", listed=listed, origins=await figures.origins(connection, area))
 
 
-@pages.route("GET", f"{_HERE}/area/export", ORGANISING, at_once=2)
+@pages.route("GET", f"{_HERE}/area/export", ORGANISING, at_once=2, audit="export")
 async def export_from_page(service: Service, caller: Account, incident: Incident, query: api.AreaExport) -> Response:
     return await api.export_area(service, caller, incident, query)
 
 
-@pages.route("GET", f"{_HERE}/area/form-3.pdf", ORGANISING, at_once=1)
+@pages.route("GET", f"{_HERE}/area/form-3.pdf", ORGANISING, at_once=1, audit="export")
 async def filled_form_3(service: Service, caller: Account, incident: Incident) -> Response:
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=20)
@@ -104,6 +110,7 @@ async def filled_form_3(service: Service, caller: Account, incident: Incident) -
                     f"PDFにできるのは{MOST_ON_PAPER:,}件までです。Excelの様式第3号を使ってください。",
                     f"A PDF may have {MOST_ON_PAPER:,} rows. Use Form 3 for Excel.",
                 )
+    noting().concerning(entries)
     return await pdf("form-3", partial(form_3, incident, caller.org, entries, now(), caller.user))
 
 
@@ -158,7 +165,7 @@ async def person_page(service: Service, caller: Account, incident: Incident, ent
     )
 
 
-@pages.route("GET", f"{_HERE}/area/{{entry}}/form.pdf", ORGANISING, at_once=4)
+@pages.route("GET", f"{_HERE}/area/{{entry}}/form.pdf", ORGANISING, at_once=4, audit="export")
 async def filled_form(service: Service, caller: Account, incident: Incident, entry: UUID) -> Response:
     async with open_case(service, incident.id, caller, entry) as case:
         record = case.record
@@ -178,6 +185,7 @@ async def decide_from_page(service: Service, caller: Account, incident: Incident
     given = form.some("reason", "other", "retract_refusals")
     about_pairs = {"merge": api.merge_people, "distinction": api.mark_as_two_people, "undo": api.undo_decision}
     about_one = {"settlement": api.settle_conflict, "deletion": api.delete_person}
+    noting().kind = "merge" if action in about_pairs else "deletion" if action in ("deletion", "withdrawal") else None
     if action in about_pairs:
         await about_pairs[action](*case, read_parameters(given, api.PairRequest))
     elif action in about_one:
@@ -190,6 +198,7 @@ async def decide_from_page(service: Service, caller: Account, incident: Incident
         await api.review_remarks(*case, _limits(form))
     else:
         raise invalid("action", "画面のボタンから操作してください。", "Use one of the page's buttons.")
+    noting().about = action
     back = form.get("back") if form.get("back") in ("review", "review/suspects") else f"area/{entry}"
     undoable = {"entry": entry, "other": form.id("other")} if action in ("merge", "distinction") else {}
     return go_to(back, incident, done=action, start=form.number("start"), **undoable)

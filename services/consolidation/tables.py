@@ -16,6 +16,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY
 
+from shared.runtime.erasure import OUTLIVES_ERASURE
 from shared.runtime.fact_table import facts_table
 from shared.runtime.replicas import holds_table
 from shared.runtime.tables import service_metadata
@@ -87,6 +88,7 @@ tallies = Table(
     Column("departed", Boolean, primary_key=True),
     Column("entries", BigInteger, nullable=False),
     Column("people", BigInteger, nullable=False),
+    info=OUTLIVES_ERASURE,
 )
 
 # Those who are hiding, under each of their names.

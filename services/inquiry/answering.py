@@ -8,6 +8,7 @@ from msgspec.structs import asdict
 from services.inquiry.disclosure import fields_to_tell, form5, tell
 from services.inquiry.forms import Inquiry, KeptCopy, Outcome, Told
 from services.inquiry.identification import choose, read_subject
+from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.matching import near
@@ -103,6 +104,8 @@ async def draft(service: Service, incident: Incident, caller: Account, inquiry: 
         )
     outcome, person = await Finding(service, incident, caller.org, inquiry).subject()
     entry = person.entry.id if person else None
+    noting().about = outcome
+    noting().concerning(person and person.entry)
     copy = KeptCopy(
         uuid4(),
         outcome,

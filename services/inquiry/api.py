@@ -4,6 +4,7 @@ from msgspec import Struct
 
 from services.inquiry import answering, store, watching
 from services.inquiry.forms import Inquiry, KeptCopy, Reply
+from shared.audit import noting
 from shared.incidents import Incident
 from shared.messages import Area
 from shared.problems import not_applicable, not_found
@@ -18,7 +19,7 @@ class Watched(Struct):
     watched: bool
 
 
-@api.route("POST", "/incidents/{incident}/inquiries", ANSWERING, status=201)
+@api.route("POST", "/incidents/{incident}/inquiries", ANSWERING, status=201, audit="answer")
 async def answer_inquiry(service: Service, caller: Account, incident: Incident, body: Inquiry) -> Reply:
     """Answer an inquiry, and keep a copy.
 
@@ -44,6 +45,7 @@ async def show_inquiry(service: Service, caller: Account, incident: Incident, in
         copy = await store.find_copy(connection, Area(incident.id, caller.org), inquiry)
     if copy is None:
         raise not_found("自団体が受けた照会にこのIDはありません。", "Your body answered no inquiry with this id.")
+    noting().concerning(copy)
     return copy
 
 

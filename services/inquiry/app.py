@@ -1,4 +1,4 @@
-from services.inquiry import watching
+from services.inquiry import retention, watching
 from services.inquiry.api import api
 from services.inquiry.pages import pages
 from services.inquiry.tables import metadata
@@ -12,6 +12,6 @@ wiring = Wiring(
     "inquiry",
     metadata,
     handlers={IncidentOpened: copy_incidents},
-    background=[watching.keep_watch],
+    background=[watching.keep_watch, retention.discard_old_answers],
     can_work=lambda service: service.bus.connected,
 )

@@ -74,7 +74,7 @@ async def counter_page(service: Service, caller: Account, incident: Incident, fo
     return _view("counter.html", form=Typed(values), outcome=None)
 
 
-@pages.route("POST", _COUNTER, ANSWERING, body_limit=256 * 1024)
+@pages.route("POST", _COUNTER, ANSWERING, body_limit=256 * 1024, audit="answer")
 async def inquire_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
     """An inquiry that finds nobody, or several, is kept only once staff have finished narrowing it down."""
     area, action = Area(incident.id, caller.org), form.get("action")
@@ -106,12 +106,12 @@ async def inquire_by_form(service: Service, caller: Account, incident: Incident,
     return _view("counter.html", outcome=None)
 
 
-@pages.route("GET", f"{_COUNTER}/form-4.pdf", ANSWERING, at_once=4)
+@pages.route("GET", f"{_COUNTER}/form-4.pdf", ANSWERING, at_once=4, audit=None)
 async def blank_form_4(caller: Account, incident: Incident) -> Response:
     return await pdf("form-4", partial(paper.form_4, incident, caller.org))
 
 
-@pages.route("GET", f"{_COUNTER}/form-5.pdf", ANSWERING, at_once=4)
+@pages.route("GET", f"{_COUNTER}/form-5.pdf", ANSWERING, at_once=4, audit=None)
 async def blank_form_5(caller: Account, incident: Incident) -> Response:
     return await pdf("form-5", partial(paper.form_5, incident, caller.org))
 
@@ -131,7 +131,7 @@ async def watches_page(service: Service, caller: Account, incident: Incident, fo
     return _view("watches.html", watches=await api.list_watches(service, caller, incident, _paging(form)))
 
 
-@pages.route("GET", f"{_ANSWERS}/watches/count", ANSWERING)
+@pages.route("GET", f"{_ANSWERS}/watches/count", ANSWERING, audit=None)
 async def count_watches(service: Service, caller: Account, incident: Incident) -> dict[str, int]:
     return {"found": (await api.list_watches(service, caller, incident, Paging(limit=0))).found}
 
@@ -149,13 +149,13 @@ async def switch_watch(service: Service, caller: Account, incident: Incident, in
     return go_to("answers/watches", incident)
 
 
-@pages.route("GET", f"{_ANSWERS}/{{inquiry}}/form-4.pdf", ANSWERING, at_once=4)
+@pages.route("GET", f"{_ANSWERS}/{{inquiry}}/form-4.pdf", ANSWERING, at_once=4, audit="answer")
 async def filled_form_4(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Response:
     copy = await api.show_inquiry(service, caller, incident, inquiry)
     return await pdf("form-4", partial(paper.form_4, incident, caller.org, copy))
 
 
-@pages.route("GET", f"{_ANSWERS}/{{inquiry}}/form-5.pdf", ANSWERING, at_once=4)
+@pages.route("GET", f"{_ANSWERS}/{{inquiry}}/form-5.pdf", ANSWERING, at_once=4, audit="answer")
 async def filled_form_5(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Response:
     copy = await api.show_inquiry(service, caller, incident, inquiry)
     return await pdf("form-5", partial(paper.form_5, incident, caller.org, copy))

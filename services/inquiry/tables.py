@@ -1,4 +1,4 @@
-from sqlalchemy import BigInteger, Boolean, Column, Identity, Index, LargeBinary, Table, Text, Uuid
+from sqlalchemy import BigInteger, Boolean, Column, DateTime, Identity, Index, LargeBinary, Table, Text, Uuid, func
 from sqlalchemy.dialects.postgresql import ARRAY
 
 from shared.runtime.tables import service_metadata
@@ -12,6 +12,7 @@ inquiries = Table(
     Column("sequence", BigInteger, Identity(), nullable=False),
     Column("incident", Text, nullable=False),
     Column("body", Text, nullable=False),
+    Column("answered_at", DateTime(timezone=True), nullable=False, server_default=func.now(), index=True),
     Column("data", LargeBinary, nullable=False),
     Index("inquiries_in_order", "body", "incident", "sequence"),
 )

@@ -13,6 +13,7 @@ from services.intake.rosters.headings import is_a_letter
 from services.intake.rosters.roster import check_corrections
 from services.intake.rosters.vocabulary import FIELDS
 from services.intake.shared_commits import SharedCommits
+from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages import Area
@@ -92,7 +93,15 @@ def read_all(body: Form | list[Form], incident: str, clerk: Account, received_at
     return submissions
 
 
-@api.route("POST", "/incidents/{incident}/entries", ENTERING, status=201, body_limit=32 * 1024 * 1024)
+@api.route(
+    "POST",
+    "/incidents/{incident}/entries",
+    ENTERING,
+    status=201,
+    body_limit=32 * 1024 * 1024,
+    audit=None,
+    internet=True,
+)
 async def store_entries(
     service: Service,
     caller: Account,
@@ -134,7 +143,9 @@ async def list_own_entries(service: Service, caller: Account, incident: Incident
     return OwnEntries(total, [record.entry for _, record in page], str(page[-1][0]) if len(found) > len(page) else None)
 
 
-@api.route("POST", "/incidents/{incident}/imports", ENTERING, status=201, at_once=50, form=uploads.SCHEMA)
+@api.route(
+    "POST", "/incidents/{incident}/imports", ENTERING, status=201, at_once=50, form=uploads.SCHEMA, internet=True
+)
 async def import_roster(
     service: Service, caller: Account, incident: Incident, language: Language, request: Request
 ) -> importing.ImportResult:
@@ -144,26 +155,27 @@ async def import_roster(
     """
     async with uploads.receive(service, caller, request) as upload:
         result, refused = await importing.import_roster(service, incident, caller, upload, language)
+    noting().about = f"import {result.id}, {result.accepted} rows"
     if refused:
         await refusals.wait_for_outbox(service, Area(incident.id, caller.org))
     return result
 
 
-@api.route("POST", "/rosters/preview", ENTERING, at_once=10, form=uploads.SCHEMA)
+@api.route("POST", "/rosters/preview", ENTERING, at_once=10, form=uploads.SCHEMA, audit=None, internet=True)
 async def preview_roster(service: Service, caller: Account, language: Language, request: Request) -> importing.Preview:
     """Show how a roster file would be read, and store nothing."""
     async with uploads.receive(service, caller, request) as upload:
         return await asyncio.to_thread(importing.preview, upload, language)
 
 
-@api.route("GET", "/rosters/columns", ENTERING)
+@api.route("GET", "/rosters/columns", ENTERING, audit=None, internet=True)
 async def show_saved_columns(service: Service, caller: Account) -> SavedColumns:
     """Show this account's saved mapping, and the fields that a heading can be mapped to."""
     async with service.engine.connect() as connection:
         return SavedColumns(await store.saved_columns(connection, caller.user), FIELDS)
 
 
-@api.route("PUT", "/rosters/columns", ENTERING, body_limit=512 * 1024)
+@api.route("PUT", "/rosters/columns", ENTERING, body_limit=512 * 1024, audit=None, internet=True)
 async def save_columns(service: Service, caller: Account, body: Columns) -> SavedColumns:
     """Replace the mapping that is applied to every roster that this account sends."""
     check_corrections(body.columns)
@@ -178,13 +190,13 @@ async def save_columns(service: Service, caller: Account, body: Columns) -> Save
     return SavedColumns(body.columns, FIELDS)
 
 
-@api.route("GET", "/rosters/template", ENTERING, at_once=10)
+@api.route("GET", "/rosters/template", ENTERING, at_once=10, audit=None, internet=True)
 async def blank_template(query: TemplateRequest) -> Download:
     """Get a blank roster with the items of Form 1."""
     return await sheet("anpi-template", query.format, template())
 
 
-@api.route("GET", "/incidents/{incident}/imports", ENTERING)
+@api.route("GET", "/incidents/{incident}/imports", ENTERING, audit=None, internet=True)
 async def list_own_imports(service: Service, caller: Account, incident: Incident) -> Imports:
     """List this account's last 100 imports, with how far each has come."""
     async with service.engine.connect() as connection:

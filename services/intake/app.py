@@ -1,10 +1,13 @@
 from services.intake.api import api
 from services.intake.pages import pages
+from services.intake.reloading import note_clearings
 from services.intake.tables import metadata
-from shared.messages import HoldsChanged, IncidentOpened
+from shared.messages import AreaCleared, HoldsChanged, IncidentOpened
 from shared.runtime.replicas import copy_holds, copy_incidents
 from shared.runtime.service import Wiring
 
 __all__ = ["api", "pages", "wiring"]
 
-wiring = Wiring("intake", metadata, handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds})
+wiring = Wiring(
+    "intake", metadata, handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds, AreaCleared: note_clearings}
+)

@@ -10,7 +10,7 @@ from uuid import UUID
 from msgspec import field
 from msgspec.structs import replace
 
-from services.intake import listings, store, tables
+from services.intake import listings, reloading, store, tables
 from services.intake.forms.reading import make_record
 from services.intake.rosters.files.opening import fingerprint_of
 from services.intake.rosters.headings import Corrections
@@ -88,29 +88,39 @@ def preview(upload: Upload, language: Language) -> Preview:
 
 
 async def _originals(transaction: Transaction, incident: str, body: str, rows: list[_Prepared]) -> dict[UUID, Record]:
-    """The entry of each row that is as it was exported, if this body made it or would get it in a report."""
+    """The entry that each row was exported from, if this body made it or would get it in a report."""
     exported = [(each.row.exported_id, each.row.entry) for each in rows if each.row.exported_id]
     stored = await store.records(transaction.connection, incident, [id for id, _ in exported]) if exported else {}
     return {
         entry.id: original
         for id, entry in exported
-        if (original := stored.get(id))
-        and original.entry == replace(entry, id=id)
-        and is_at_or_above(body, original.body)
+        if (original := stored.get(id)) and is_at_or_above(body, original.body)
     }
 
 
 class _Import:
-    def __init__(self, service: Service, incident: str, clerk: Account, upload: Upload, id: UUID, at: datetime) -> None:
+    def __init__(
+        self,
+        service: Service,
+        incident: str,
+        clerk: Account,
+        upload: Upload,
+        id: UUID,
+        at: datetime,
+        cleared_at: datetime | None,
+    ) -> None:
         self._service, self._incident, self._clerk = service, incident, clerk
-        self._upload, self._id, self._at = upload, id, at
+        self._upload, self._id, self._at, self._cleared_at = upload, id, at, cleared_at
         self._copies = listings.Copies(incident, id)
 
     def prepare(self, row: GoodRow) -> _Prepared:
         record = make_record(row.entry, self._incident, self._clerk, self._at, row.position, CORRELATION_ID.get())
         # The id stands for the file and the row already, so there is nothing more to compare on a retry.
         submission = store.Submission(self._incident, record, self._id.bytes, row.departed_on)
-        return _Prepared(row, submission, listings.listed(self._incident, row, record))
+        return _Prepared(row, submission, listings.listed(self._incident + str(self._cleared_at or ""), row, record))
+
+    def _was_cleared(self, original: Record) -> bool:
+        return self._cleared_at is not None and (original.reloaded_at or original.received_at) < self._cleared_at
 
     async def store(self, rows: list[_Prepared], rows_done: int) -> int:
         """Returns how many were new."""
@@ -125,10 +135,15 @@ class _Import:
             originals = await _originals(transaction, *area, rows)
             new, passed_up = [], []
             for (row, submission, _), (unchanged, earlier) in zip(rows, compared, strict=True):
-                if not unchanged and (original := originals.get(row.entry.id)) and original.body != area.body:
-                    passed_up.append(submission._replace(record=original))
-                elif not unchanged and not original:
+                original = originals.get(row.entry.id)
+                if unchanged:
+                    continue
+                if original and original.body == area.body and self._was_cleared(original):
+                    new.append(submission._replace(record=reloading.in_place_of(original, submission.record)))
+                elif not original or original.entry != replace(row.entry, id=original.id):
                     new.append(submission._replace(earlier=earlier))
+                elif original.body != area.body:
+                    passed_up.append(submission._replace(record=original))
             await store.pass_up(transaction, area, passed_up)
             return len(passed_up) + await store.store_entries(transaction, new)
 
@@ -149,7 +164,9 @@ async def import_roster(
     """The result, and whether any row refused someone close."""
     incident, received_at = opened.id, now()
     fingerprint = await asyncio.to_thread(fingerprint_of, upload.file)
-    options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again])
+    async with service.engine.connect() as connection:
+        cleared_at = await reloading.cleared_at(connection, Area(incident, clerk.org))
+    options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again, cleared_at])
     result = ImportResult(id=derived_id(incident, clerk.org, fingerprint, options))
     undated, refusals, mending = 0, False, Mending(language)
     with await asyncio.to_thread(Roster, upload.file, upload.corrections) as roster:
@@ -161,7 +178,7 @@ async def import_roster(
         async with service.engine.begin() as connection:
             progress = store.ImportProgress(result.id, fingerprint, received_at, roster.length, 0)
             received_at = (await store.begin_import(connection, incident, clerk, progress)).astimezone(JAPAN)
-        job = _Import(service, incident, clerk, upload, result.id, received_at)
+        job = _Import(service, incident, clerk, upload, result.id, received_at, cleared_at)
         rows = roster.read(str(result.id), upload.defaults, received_at)
         batches = (([job.prepare(row) for row in good], bad) for good, bad in _batches(rows))
         while batch := await asyncio.to_thread(next, batches, None):

@@ -47,73 +47,73 @@ async def _entry_page(service: Service, caller: Account, incident: Incident, dea
     return view.allowing(connect_src=f"'self' {CARD_READER}")
 
 
-@pages.route("GET", "/incidents/{incident}/entry", ENTERING)
+@pages.route("GET", "/incidents/{incident}/entry", ENTERING, audit=None, internet=True)
 async def entry_page(service: Service, caller: Account, incident: Incident) -> View:
     return await _entry_page(service, caller, incident, dead=False)
 
 
-@pages.route("GET", "/incidents/{incident}/entry/deceased", ENTERING)
+@pages.route("GET", "/incidents/{incident}/entry/deceased", ENTERING, audit=None, internet=True)
 async def death_entry_page(service: Service, caller: Account, incident: Incident) -> View:
     return await _entry_page(service, caller, incident, dead=True)
 
 
-@pages.route("GET", "/public/check-in", ANYONE)
+@pages.route("GET", "/public/check-in", ANYONE, internet=True)
 async def check_in_page(request: Request) -> View:
     """The browser itself holds the page to its promise that nothing is sent."""
     return public_view("check_in.html", request).allowing(connect_src="'none'", form_action="'none'")
 
 
-@pages.route("GET", _UPLOAD, ENTERING)
+@pages.route("GET", _UPLOAD, ENTERING, audit=None, internet=True)
 async def upload_page(service: Service, caller: Account, incident: Incident) -> View:
     return View(
         "upload.html", largest=LARGEST_FILE, imports=(await api.list_own_imports(service, caller, incident)).items
     )
 
 
-@pages.route("GET", f"{_UPLOAD}/progress", ENTERING)
+@pages.route("GET", f"{_UPLOAD}/progress", ENTERING, audit=None, internet=True)
 async def upload_progress(service: Service, caller: Account, incident: Incident) -> View:
     return View("upload_progress.html", imports=(await api.list_own_imports(service, caller, incident)).items)
 
 
-@pages.route("POST", f"{_UPLOAD}/preview", ENTERING, at_once=10)
+@pages.route("POST", f"{_UPLOAD}/preview", ENTERING, at_once=10, audit=None, internet=True)
 async def preview_upload(service: Service, caller: Account, language: Language, request: Request) -> View:
     preview = await api.preview_roster(service, caller, language, request)
     return View("upload_preview.html", result=preview, fields=names_of_fields(language))
 
 
-@pages.route("POST", _UPLOAD, ENTERING, at_once=50)
+@pages.route("POST", _UPLOAD, ENTERING, at_once=50, internet=True)
 async def confirm_upload(
     service: Service, caller: Account, incident: Incident, language: Language, request: Request
 ) -> View:
     return View("upload_result.html", result=await api.import_roster(service, caller, incident, language, request))
 
 
-@pages.route("POST", f"{_UPLOAD}/columns", ENTERING, body_limit=512 * 1024)
+@pages.route("POST", f"{_UPLOAD}/columns", ENTERING, body_limit=512 * 1024, audit=None, internet=True)
 async def remember_columns(service: Service, caller: Account, body: api.Columns) -> api.SavedColumns:
     saved = await api.show_saved_columns(service, caller)
     return await api.save_columns(service, caller, api.Columns(saved.columns | body.columns))
 
 
-@pages.route("GET", "/incidents/{incident}/forms", ENTERING)
+@pages.route("GET", "/incidents/{incident}/forms", ENTERING, audit=None, internet=True)
 async def forms_page() -> View:
     return View("forms.html")
 
 
-@pages.route("GET", "/incidents/{incident}/forms/template.xlsx", ENTERING, at_once=10)
+@pages.route("GET", "/incidents/{incident}/forms/template.xlsx", ENTERING, at_once=10, audit=None, internet=True)
 async def blank_roster() -> Response:
     return await api.blank_template(api.TemplateRequest())
 
 
-@pages.route("GET", "/incidents/{incident}/forms/1.pdf", ENTERING, at_once=4)
+@pages.route("GET", "/incidents/{incident}/forms/1.pdf", ENTERING, at_once=4, audit=None, internet=True)
 async def blank_form_1(incident: Incident) -> Response:
     return await pdf("form-1", partial(form_1, incident))
 
 
-@pages.route("GET", "/incidents/{incident}/forms/2.pdf", ENTERING, at_once=4)
+@pages.route("GET", "/incidents/{incident}/forms/2.pdf", ENTERING, at_once=4, audit=None, internet=True)
 async def blank_form_2(incident: Incident) -> Response:
     return await pdf("form-2", partial(form_2, incident))
 
 
-@pages.route("GET", "/incidents/{incident}/forms/3.pdf", ENTERING, at_once=4)
+@pages.route("GET", "/incidents/{incident}/forms/3.pdf", ENTERING, at_once=4, audit=None, internet=True)
 async def blank_form_3(caller: Account, incident: Incident) -> Response:
     return await pdf("form-3", partial(form_3, incident, caller.org))

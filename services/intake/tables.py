@@ -51,3 +51,12 @@ saved_mappings = Table(
 sealing_key = Table(
     "sealing_key", metadata, Column("id", Integer, primary_key=True), Column("secret", LargeBinary, nullable=False)
 )
+
+# When a body last cleared its area. What it sent before then no longer counts as stored already.
+clearings = Table(
+    "clearings",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("area", Text, primary_key=True),
+    Column("at", DateTime(timezone=True), nullable=False),
+)

@@ -73,12 +73,14 @@ async def own_record(service: Service, caller: Account, incident: Incident, id: 
     raise not_found("自分が入力した登録に、このIDはありません。", "You entered nothing under this id.")
 
 
-@terminal.route("GET", "/terminal/line", ENTERING)
+@terminal.route("GET", "/terminal/line", ENTERING, audit=None, internet=True)
 async def check_line(caller: Account) -> Line:
     return Line(caller.org, now())
 
 
-@terminal.route("POST", "/incidents/{incident}/terminal/entries", ENTERING, body_limit=1024 * 1024)
+@terminal.route(
+    "POST", "/incidents/{incident}/terminal/entries", ENTERING, body_limit=1024 * 1024, audit=None, internet=True
+)
 async def store_sealed_entry(
     service: Service, caller: Account, incident: Incident, language: Language, body: Sealed
 ) -> Receipt:
@@ -109,16 +111,16 @@ async def store_sealed_entry(
         return receipt
 
 
-@terminal.route("GET", "/incidents/{incident}/terminal/entries/{entry}", ENTERING)
+@terminal.route("GET", "/incidents/{incident}/terminal/entries/{entry}", ENTERING, internet=True)
 async def recall_entry(service: Service, caller: Account, incident: Incident, entry: UUID) -> Entry:
     return (await own_record(service, caller, incident, entry)).entry
 
 
-@terminal.route("GET", "/terminal/postal-codes", ENTERING, at_once=50)
+@terminal.route("GET", "/terminal/postal-codes", ENTERING, at_once=50, audit=None, internet=True)
 async def own_postal_codes(caller: Account) -> dict[str, list[str]]:
     return await asyncio.to_thread(postal_codes.codes_of, caller.org)
 
 
-@terminal.route("POST", "/terminal/addresses", ENTERING)
+@terminal.route("POST", "/terminal/addresses", ENTERING, audit=None, internet=True)
 async def addresses_by_postal_code(body: PostalCode) -> list[str]:
     return await asyncio.to_thread(postal_codes.addresses_at, body.code)

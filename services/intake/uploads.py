@@ -2,13 +2,10 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import cast
 from uuid import uuid4
 
 import msgspec
-from python_multipart.exceptions import FormParserError
-from starlette.datastructures import FormData, UploadFile
-from starlette.formparsers import MultiPartException, MultiPartParser
+from starlette.datastructures import FormData
 from starlette.requests import Request
 
 from services.intake import store
@@ -20,7 +17,7 @@ from shared.japanese.dates import now
 from shared.problems import invalid
 from shared.roles import Account
 from shared.runtime.service import Service
-from shared.web.decoding import limited_stream
+from shared.web.uploads import receive_form, uploaded
 
 _FIELDS = {
     "file": {
@@ -36,29 +33,12 @@ _FIELDS = {
 SCHEMA = {"type": "object", "required": ["file"], "properties": _FIELDS}
 
 
-async def _form(request: Request) -> FormData:
-    not_a_form = invalid(
-        "file",
-        "ファイルを multipart/form-data の file として送ってください。",
-        "Send the file as the multipart field `file`.",
-    )
-    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        raise not_a_form
-    stream = limited_stream(request, LARGEST_FILE + 64 * 1024)
-    try:
-        form = await MultiPartParser(request.headers, stream, max_files=1, max_fields=10).parse()
-    except (MultiPartException, FormParserError):
-        raise not_a_form from None
-    if not isinstance(form.get("file"), UploadFile):
-        await form.close()
-        raise not_a_form
-    return form
-
-
 def _read(form: FormData, saved: dict[str, str]) -> Upload:
     given = {field: text.strip() for field, text in form.items() if isinstance(text, str) and text.strip()}
     for field in given.keys() - _FIELDS.keys():
         raise invalid(field[:100], f"使える項目: {', '.join(_FIELDS)}", f"The fields are: {', '.join(_FIELDS)}")
+    for field in (field for field, text in given.items() if "\0" in text):
+        raise invalid(field, "NUL文字を取り除いてください。", "This holds a NUL character. Remove it.")
     if (again := given.pop("again", "false")) not in ("true", "false"):
         raise invalid("again", "true か false にしてください。", "Give true or false.")
     try:
@@ -68,15 +48,12 @@ def _read(form: FormData, saved: dict[str, str]) -> Upload:
             "columns", '{"見出し": "name"} の形のJSONにしてください。', 'Give JSON such as {"heading": "name"}.'
         ) from None
     read_form(Form(description="-", written_at=given.get("written_at"), location=given.get("location")), uuid4(), now())
-    return Upload(cast(UploadFile, form["file"]).file, given, saved | corrections, again == "true")
+    return Upload(uploaded(form).file, given, saved | corrections, again == "true")
 
 
 @asynccontextmanager
 async def receive(service: Service, caller: Account, request: Request) -> AsyncIterator[Upload]:
-    form = await _form(request)
-    try:
+    async with receive_form(request, LARGEST_FILE) as form:
         async with service.engine.connect() as connection:
             saved = await store.saved_columns(connection, caller.user)
         yield _read(form, saved)
-    finally:
-        await form.close()

@@ -1,8 +1,34 @@
+import asyncio
+
+from services.registry import alerts, audit_trail, throttle
 from shared.incidents import Incident
-from shared.messages import DescribeIncident
+from shared.messages import DescribeIncident, Noted, Ruling, RulingsSince
+from shared.runtime.logs import log
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 
 
 async def describe_incident(service: Service, question: DescribeIncident) -> Incident | None:
     return await service.part(Incidents).find(question.incident)
+
+
+async def tell_rulings(service: Service, question: RulingsSince) -> list[Ruling]:
+    return await service.rulings.since(question.revision)
+
+
+async def receive_notes(service: Service, events: list[Noted]) -> None:
+    async with service.engine.begin() as connection:
+        await audit_trail.append(connection, service.settings, [note for event in events for note in event.notes])
+
+
+async def keep_house(service: Service) -> None:
+    """The head goes into the log, which whoever can change the database should not be able to change."""
+    logged = audit_trail.Head()
+    while True:
+        await asyncio.sleep(60)
+        async with service.engine.begin() as connection:
+            await throttle.forget_old_failures(connection)
+            await alerts.forget_old_volumes(connection)
+            head = await audit_trail.head_of(connection)
+        if head != logged:
+            log.info("audit trail", head=str(logged := head))

@@ -1,7 +1,9 @@
 """Passwords: generated here, and kept only as Argon2id hashes."""
 
 import asyncio
+import os
 import secrets
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
@@ -11,7 +13,10 @@ from argon2.exceptions import VerificationError
 # OWASP's first choice for Argon2id. The library's default takes 64 MiB a hash, which hundreds of terminals
 # signing in at once could not afford.
 _HASHER = PasswordHasher(time_cost=2, memory_cost=19_456, parallelism=1)
-_WORKERS = ThreadPoolExecutor(max_workers=2, thread_name_prefix="argon2")
+# They give way to the rest of the machine, so that a rush of sign-ins does not stall entry.
+_WORKERS = ThreadPoolExecutor(
+    2, "argon2", lambda: os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), min(19, os.nice(0) + 5))
+)
 # Nothing that is easily misread on paper, such as l, 1, o and 0.
 _LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
 

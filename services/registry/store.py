@@ -1,32 +1,84 @@
+from collections.abc import Sequence
+from typing import Any
+
 import msgspec
-from sqlalchemy import select
+from msgspec.structs import asdict
+from sqlalchemy import Row, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.registry.tables import accounts, incidents
+from services.registry.register import Holder, Registered, Standing
+from services.registry.tables import accounts, barred_bodies, incidents
 from shared.incidents import Incident
 from shared.roles import Account
+from shared.runtime.database import among, insert_rows
+
+_WITH_ITS_BODY = select(
+    accounts, barred_bodies.c.disabled.label("body_disabled"), barred_bodies.c.generation.label("body_generation")
+).outerjoin(barred_bodies, barred_bodies.c.org == accounts.c.org)
 
 
-async def add_account(connection: AsyncConnection, account: Account, password_hash: str, replace: bool = False) -> bool:
-    """False if the name is taken."""
-    values = {"org": account.org, "role": account.role, "password_hash": password_hash}
-    statement = insert(accounts).values(user=account.user, **values)
-    if replace:
-        statement = statement.on_conflict_do_update(index_elements=["user"], set_=values)
-    else:
-        statement = statement.on_conflict_do_nothing()
-    return await connection.scalar(statement.returning(accounts.c.user)) is not None
+def details_of(holder: Holder) -> dict[str, object]:
+    return {field: getattr(holder, field) for field in Holder.__struct_fields__}
 
 
-async def find_account(connection: AsyncConnection, user: str) -> tuple[Account, str] | tuple[None, None]:
-    row = (await connection.execute(select(accounts).where(accounts.c.user == user))).first()
-    return (Account(row.user, row.org, row.role), row.password_hash) if row else (None, None)
+async def add_accounts(
+    connection: AsyncConnection, new: Sequence[tuple[Account, Holder, str]], initial: bool = True
+) -> set[str]:
+    """Each with its password's hash. Returns the names that were free."""
+    rows = [
+        asdict(account) | details_of(holder) | {"password_hash": hash, "initial_hash": hash if initial else None}
+        for account, holder, hash in new
+    ]
+    return {*await connection.scalars(insert_rows(accounts, rows).on_conflict_do_nothing().returning(accounts.c.user))}
 
 
-async def accounts_of(connection: AsyncConnection, org: str) -> list[Account]:
-    rows = await connection.execute(select(accounts).where(accounts.c.org == org).order_by(accounts.c.user))
-    return [Account(row.user, row.org, row.role) for row in rows]
+async def taken_among(connection: AsyncConnection, users: Sequence[str]) -> set[str]:
+    return {*await connection.scalars(select(accounts.c.user).where(among(accounts.c.user, users)))}
+
+
+async def find_account(connection: AsyncConnection, user: str) -> Row[Any] | None:
+    return (await connection.execute(_WITH_ITS_BODY.where(accounts.c.user == user))).first()
+
+
+def account_in(row: Row[Any]) -> Account:
+    return Account(row.user, row.org, row.role)
+
+
+def registered(row: Row[Any]) -> Registered:
+    standing: Standing = "initial" if row.password_hash == row.initial_hash else "active"
+    standing = "disabled" if row.disabled or row.body_disabled else "withdrawn" if row.withdrawn_at else standing
+    plain = {field: getattr(row, field) for field in Registered.__struct_fields__ if field not in ("standing", "totp")}
+    return Registered(**plain, standing=standing, totp=row.totp_step is not None)
+
+
+async def accounts_of(connection: AsyncConnection, org: str) -> list[Registered]:
+    rows = await connection.execute(_WITH_ITS_BODY.where(accounts.c.org == org).order_by(accounts.c.user))
+    return [registered(row) for row in rows]
+
+
+async def change(connection: AsyncConnection, user: str, **values: object) -> None:
+    await connection.execute(accounts.update().where(accounts.c.user == user).values(**values))
+
+
+async def next_generation(connection: AsyncConnection, user: str, after: int | None, **values: object) -> int | None:
+    """With `after`, nothing is changed unless the account is still of that generation."""
+    changed = accounts.update().where(accounts.c.user == user).values(generation=accounts.c.generation + 1, **values)
+    changed = changed if after is None else changed.where(accounts.c.generation == after)
+    generation: int | None = await connection.scalar(changed.returning(accounts.c.generation))
+    return generation
+
+
+async def bar_body(connection: AsyncConnection, org: str, disabled: bool) -> int:
+    """Returns its generation."""
+    new = insert(barred_bodies).values(org=org, disabled=disabled, generation=int(disabled))
+    again = {"disabled": disabled, "generation": barred_bodies.c.generation + int(disabled)}
+    barred = new.on_conflict_do_update(index_elements=["org"], set_=again).returning(barred_bodies.c.generation)
+    return int((await connection.execute(barred)).scalar_one())
+
+
+async def disabled_bodies(connection: AsyncConnection) -> list[str]:
+    return list(await connection.scalars(select(barred_bodies.c.org).where(barred_bodies.c.disabled).order_by("org")))
 
 
 async def add_incident(connection: AsyncConnection, incident: Incident) -> bool:

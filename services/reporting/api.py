@@ -128,21 +128,21 @@ async def list_unreported(service: Service, caller: Account, incident: Incident,
     return ChangePage(total, items, str(last) if more else None, str(last))
 
 
-@api.route("GET", "/incidents/{incident}/reports", ORGANISING)
+@api.route("GET", "/incidents/{incident}/reports", ORGANISING, audit=None)
 async def list_reports(service: Service, caller: Account, incident: Incident, query: Paging) -> history.ReportPage:
     """List the reports that one's own body sent and received, latest first."""
     async with service.engine.connect() as connection:
         return await history.past_reports(connection, incident.id, history.involving(caller.org), query)
 
 
-@api.route("GET", "/incidents/{incident}/publications", ALL_STAFF)
+@api.route("GET", "/incidents/{incident}/publications", ALL_STAFF, audit=None)
 async def list_publications(service: Service, incident: Incident, query: Paging) -> history.ReportPage:
     """List the notices of publication, latest first."""
     async with service.engine.connect() as connection:
         return await history.past_reports(connection, incident.id, history.publications(), query)
 
 
-@api.route("GET", "/incidents/{incident}/auto-report", ORGANISING)
+@api.route("GET", "/incidents/{incident}/auto-report", ORGANISING, audit=None)
 async def show_automatic_reporting(service: Service, caller: Account, incident: Incident) -> AutomaticReporting:
     """Show whether one's own body reports by itself."""
     async with service.engine.connect() as connection:
@@ -164,7 +164,7 @@ async def set_automatic_reporting(
     return body
 
 
-@api.route("GET", "/incidents/{incident}/operations", ANSWERING, at_once=20)
+@api.route("GET", "/incidents/{incident}/operations", ANSWERING, at_once=20, audit=None, after_erasure=True)
 async def show_operations(
     service: Service, caller: Account, incident: Incident, query: operations.Period
 ) -> operations.Operations:

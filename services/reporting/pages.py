@@ -59,7 +59,7 @@ async def switch_automatic_reporting(service: Service, caller: Account, incident
     return go_to("report", incident)
 
 
-@pages.route("GET", f"{_HERE}/report/history", ORGANISING)
+@pages.route("GET", f"{_HERE}/report/history", ORGANISING, audit=None)
 async def report_history_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
     paging = read_parameters(form.some("after") | {"limit": _AT_A_TIME}, Paging)
     async with service.engine.connect() as connection:
@@ -71,14 +71,14 @@ async def _survey(service: Service, caller: Account, incident: Incident, form: T
     return await api.show_operations(service, caller, incident, read_parameters(form.some("period"), operations.Period))
 
 
-@pages.route("GET", f"{_HERE}/operations", ANSWERING, at_once=50)
+@pages.route("GET", f"{_HERE}/operations", ANSWERING, at_once=50, audit=None, after_erasure=True)
 async def operations_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
     async with service.engine.connect() as connection:
         published = (await history.latest(connection, incident.id, history.publications(), Paging(limit=1))).items
     return View("operations.html", figures=await _survey(service, caller, incident, form), published=published)
 
 
-@pages.route("GET", f"{_HERE}/operations/figures.xlsx", ANSWERING, at_once=4)
+@pages.route("GET", f"{_HERE}/operations/figures.xlsx", ANSWERING, at_once=4, audit=None, after_erasure=True)
 async def export_figures(
     service: Service, caller: Account, incident: Incident, language: Language, form: Typed
 ) -> Response:

@@ -14,6 +14,7 @@ from sqlalchemy import (
     text,
 )
 
+from shared.runtime.erasure import OUTLIVES_ERASURE
 from shared.runtime.fact_table import facts_table
 from shared.runtime.replicas import holds_table
 from shared.runtime.tables import service_metadata
@@ -66,6 +67,7 @@ reports = Table(
     Column("passed_on", Boolean, nullable=False, server_default=false()),
     Index("reports_sent", "sender", "incident", "sequence"),
     Index("reports_received", "receiver", "incident", "sequence"),
+    info=OUTLIVES_ERASURE,
 )
 
 # What a direct report carried that an earlier report had taken to the prefecture.
@@ -89,4 +91,5 @@ activity = Table(
     Column("area", Text, primary_key=True),
     Column("entries", BigInteger, nullable=False),
     Column("reported", BigInteger, nullable=False),
+    info=OUTLIVES_ERASURE,
 )

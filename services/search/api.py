@@ -5,9 +5,12 @@ from uuid import UUID
 
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
+from starlette.requests import Request
 
 from services.search import engines, pfif, store
 from services.search.finding import Finder, NearMatch
+from services.search.rate_limit import RateLimit
+from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.problems import Language, Phrase, forbidden, invalid
@@ -19,6 +22,7 @@ from shared.sheets import layouts
 from shared.sheets.writing import Format
 from shared.web.downloads import Download, download, sheet
 from shared.web.routes import ANYONE, Api, Cursor, Limit
+from shared.web.zones import network_of
 
 api = Api()
 
@@ -27,6 +31,7 @@ _CAVEATS = Phrase(
     "民間の安否情報サービスに登録されている場合もあります。",
     "A person may have declined to be found. The missing are not covered. Private services may know more.",
 )
+_SHARED_BY_MANY = {"sex", "status", "severity", "location_kind"}
 
 
 class Criteria(Struct, forbid_unknown_fields=True):
@@ -103,14 +108,17 @@ def _criteria(caller: Account, body: Criteria) -> dict[str, str]:
         )
     if red_cross and "remarks" in criteria:
         raise forbidden("日本赤十字社は備考で検索できません。", "The Red Cross cannot search the remarks.")
-    if not (criteria or red_cross or body.scope == "own"):
+    if not (criteria.keys() - _SHARED_BY_MANY or red_cross or body.scope == "own"):
         raise invalid(
-            "name", "氏名など、検索条件を1つ以上入力してください。", "Give a name or another field to search by."
+            "name",
+            "氏名、生年月日、住所、特徴など、その人についての条件を入力してください。性別や安否だけでは検索できません。",
+            "Give something about the person, such as a name, birth date or address. Sex or status is not enough.",
         )
+    noting().about = " ".join([body.scope, body.mode, *criteria])
     return criteria
 
 
-@api.route("POST", "/incidents/{incident}/search", SEARCHING)
+@api.route("POST", "/incidents/{incident}/search", SEARCHING, audit="search")
 async def search(
     service: Service, caller: Account, incident: Incident, language: Language, body: SearchRequest
 ) -> SearchPage:
@@ -128,7 +136,7 @@ async def found_by(finder: Finder, language: Language, body: SearchRequest) -> S
     return SearchPage(page.total, page.items, page.next, near)
 
 
-@api.route("POST", "/incidents/{incident}/search/export", SEARCHING, at_once=2)
+@api.route("POST", "/incidents/{incident}/search/export", SEARCHING, at_once=2, audit="export")
 async def export_search(service: Service, caller: Account, incident: Incident, body: ExportRequest) -> Download:
     """Get everyone whom a search finds, as a file that can be imported."""
     query = query_for(_criteria(caller, body), whole=body.mode == "exact")
@@ -136,7 +144,7 @@ async def export_search(service: Service, caller: Account, incident: Incident, b
     return await sheet("anpi-search", body.format, layouts.in_full(incident.drill), pages, layouts.full_row)
 
 
-@api.route("GET", "/incidents/{incident}/pfif", ORGANISING, at_once=2)
+@api.route("GET", "/incidents/{incident}/pfif", ORGANISING, at_once=2, audit="export")
 async def export_pfif(service: Service, caller: Account, incident: Incident, query: PfifRequest) -> Download:
     """Get, as PFIF 1.4, what one's own body's published people allowed "others" to be told.
 
@@ -157,9 +165,12 @@ async def export_pfif(service: Service, caller: Account, incident: Incident, que
     return await download("anpi-pfif.xml", pfif.MEDIA_TYPE, write)
 
 
-@api.route("POST", "/public/incidents/{incident}/lookup", ANYONE, body_limit=16 * 1024, at_once=500)
-async def look_up(service: Service, incident: Incident, language: Language, body: LookupRequest) -> LookupResult:
+@api.route("POST", "/public/incidents/{incident}/lookup", ANYONE, body_limit=16 * 1024, at_once=500, internet=True)
+async def look_up(
+    service: Service, request: Request, incident: Incident, language: Language, body: LookupRequest
+) -> LookupResult:
     """Say whether a record is held, and nothing more (第5 4(1))."""
+    service.part(RateLimit).count(network_of(request))
     criteria = read_criteria(asdict(body))
     if not criteria.keys() & {"name", "kana"}:
         raise invalid("name", "氏名かフリガナを入力してください。", "Give a name or its reading.")

@@ -1,4 +1,4 @@
-from services.search import currency, engines, handlers
+from services.search import currency, engines, handlers, rate_limit
 from services.search.api import api
 from services.search.pages import pages
 from services.search.tables import metadata
@@ -28,7 +28,8 @@ wiring = Wiring(
         ApplyRestrictions: handlers.apply_restrictions,
         LatestRevision: handlers.latest_revision,
     },
-    background=[currency.watch, currency.notice_outages, engines.follow],
+    background=[currency.watch, currency.notice_outages, engines.follow, rate_limit.share_counts],
     can_work=currency.is_current,
     measure=engines.measure,
+    erase=engines.erase,
 )

@@ -13,6 +13,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search import currency, documents, metrics, store
 from services.search.store import Found, Hit, Search
+from shared.audit import noting
 from shared.problems import unavailable
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
@@ -88,6 +89,7 @@ async def everyone(
             hits = await read(connection, after, 1000)
         if not hits:
             return
+        noting().concerning([hit.person.entry for hit in hits])
         yield hits
         after = hits[-1].sequence
 
@@ -100,3 +102,11 @@ async def follow(service: Service) -> None:
 async def measure(service: Service) -> None:
     if follower := follower_of(service):
         await follower.measure()
+
+
+async def erase(service: Service, _: str) -> None:
+    """A deleted document would stay in the index's files, so the index is built anew from those who are left."""
+    if follower := follower_of(service):
+        from services.search.following import reindex
+
+        await reindex(service.engine, follower.opensearch)

@@ -26,8 +26,10 @@ async def receive_facts(service: Service, events: list[ChangesPublished] | list[
 
 
 async def apply_restrictions(service: Service, question: ApplyRestrictions) -> bool:
-    async with service.engine.begin() as connection:
-        await indexing.take_facts(connection, question.incident, question.facts)
+    with service.erasure.working_on(question.incident):
+        if question.incident not in service.erasure.erased:
+            async with service.engine.begin() as connection:
+                await indexing.take_facts(connection, question.incident, question.facts)
     return True
 
 

@@ -40,12 +40,12 @@ class ListRequest(Struct):
     format: Literal["pdf", "xlsx"] = "pdf"
 
 
-@pages.route("GET", f"{_HERE}/search", SEARCHING)
+@pages.route("GET", f"{_HERE}/search", SEARCHING, audit=None)
 async def search_page() -> View:
     return View("search.html", found=None, criteria=_CRITERIA)
 
 
-@pages.route("POST", f"{_HERE}/search", SEARCHING)
+@pages.route("POST", f"{_HERE}/search", SEARCHING, audit="search")
 async def search_by_form(
     service: Service, caller: Account, incident: Incident, language: Language, form: Typed
 ) -> View:
@@ -56,7 +56,7 @@ async def search_by_form(
     return View("search.html", found=found, criteria=_CRITERIA, most_counted=MOST_COUNTED)
 
 
-@pages.route("POST", f"{_HERE}/search/export", SEARCHING, at_once=2)
+@pages.route("POST", f"{_HERE}/search/export", SEARCHING, at_once=2, audit="export")
 async def export_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> Response:
     wanted = read_parameters(form.some(*_CRITERIA, "format"), api.ExportRequest)
     return await api.export_search(service, caller, incident, wanted)
@@ -87,7 +87,7 @@ async def public_list_page(service: Service, caller: Account, incident: Incident
     return View("public_list.html", kind=kind, headings=headings, rows=rows[:_PREVIEWED], more=bool(rows[_PREVIEWED:]))
 
 
-@pages.route("GET", f"{_HERE}/public-list/file", ORGANISING, at_once=2)
+@pages.route("GET", f"{_HERE}/public-list/file", ORGANISING, at_once=2, audit="export")
 async def public_list_file(service: Service, caller: Account, incident: Incident, query: ListRequest) -> Response:
     title, headings, at = public_list.TITLES[query.kind], public_list.HEADINGS[query.kind], now()
     lines = [bodies()[caller.org].name, f"{in_era(at.date())} {at.hour}時{at.minute}分現在"]
@@ -106,20 +106,20 @@ async def public_list_file(service: Service, caller: Account, incident: Incident
     return await pdf("anpi-public-list", partial(listing, incident, title, lines, headings, rows, notes))
 
 
-@pages.route("GET", f"{_HERE}/public-list/pfif", ORGANISING, at_once=2)
+@pages.route("GET", f"{_HERE}/public-list/pfif", ORGANISING, at_once=2, audit="export")
 async def pfif_from_page(service: Service, caller: Account, incident: Incident, query: api.PfifRequest) -> Response:
     return await api.export_pfif(service, caller, incident, query)
 
 
-@pages.route("GET", f"/public{_HERE}/lookup", ANYONE)
+@pages.route("GET", f"/public{_HERE}/lookup", ANYONE, internet=True)
 async def lookup_page(request: Request) -> View:
     return public_view("lookup.html", request, found=None)
 
 
-@pages.route("POST", f"/public{_HERE}/lookup", ANYONE, body_limit=32 * 1024, at_once=500)
+@pages.route("POST", f"/public{_HERE}/lookup", ANYONE, body_limit=32 * 1024, at_once=500, internet=True)
 async def look_up_by_form(service: Service, incident: Incident, request: Request, form: Typed) -> View:
     found = None
     with form.keeping_errors():
         wanted = read_parameters(form.some("name", "birth_date", "sex", "address"), api.LookupRequest)
-        found = (await api.look_up(service, incident, "ja", wanted)).found
+        found = (await api.look_up(service, request, incident, "ja", wanted)).found
     return public_view("lookup.html", request, found=found)

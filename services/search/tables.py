@@ -61,3 +61,12 @@ hiders = Table(
     Column("incident", Text, nullable=False),
     Column("likenesses", LargeBinary, nullable=False),
 )
+
+# Public lookups in each minute, by a digest of where they came from.
+lookups = Table(
+    "lookups",
+    metadata,
+    Column("minute", BigInteger, primary_key=True),
+    Column("source", BigInteger, primary_key=True),
+    Column("count", Integer, nullable=False),
+)

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta, timezone
 
 from shared.japanese.folding import narrow
 from shared.japanese.numerals import arabic_numerals
-from shared.problems import Unreadable
+from shared.problems import Unreadable, invalid
 
 JAPAN = timezone(timedelta(hours=9))
 
@@ -127,6 +127,17 @@ def read_time(text: str) -> datetime:
             "日時を読めません。「令和8年1月1日 17時30分」「2026-01-01 17:30」のように、年から書いてください。",
             "This does not read as a time. Start with the year, as in 2026-01-01 17:30.",
         ) from None
+
+
+def read_moment(field: str, text: str | None) -> datetime | None:
+    """For a filter that may be left out."""
+    try:
+        moment = read_time(text) if text else None
+    except Unreadable as error:
+        raise invalid(field, *error.phrase) from None
+    if moment and not 1900 <= moment.year < 3000:
+        raise invalid(field, "年を確かめてください。", "Check the year.")
+    return moment
 
 
 def in_era(day: date) -> str:

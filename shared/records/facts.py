@@ -42,6 +42,8 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry")
     body: str
     entered_by: str
     received_at: datetime
+    # Set when it stands in for an entry that was cleared, whose `received_at` it keeps.
+    reloaded_at: datetime | None = None
     position: int
     key_version: int
     # The identity key. An incomplete entry has a key of its own, so it is never merged automatically.

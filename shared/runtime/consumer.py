@@ -15,6 +15,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 from shared.messages import VERSION, Event, FactsEvent, RestrictionsStated
 from shared.runtime import metrics, parking
 from shared.runtime.bus import ACK_WAIT, LANES, Bus, will_pass
+from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
 
 # A fault that looks permanent gets this many deliveries, in case it was not.
@@ -31,6 +32,7 @@ class Consumer:
         bus: Bus,
         engine: AsyncEngine,
         parked: Table,
+        erasure: Erasure,
         kind: type[Event],
         lane: str,
         handle: Callable[[list[Any]], Awaitable[None]],
@@ -38,6 +40,7 @@ class Consumer:
         self._bus = bus
         self._engine = engine
         self._parked = parked
+        self._erasure = erasure
         self._kind = kind
         self._lane = lane
         self._handle = handle
@@ -60,7 +63,7 @@ class Consumer:
                         messages += await subscription.fetch(more, timeout=0.1)
                 heartbeat = asyncio.create_task(_keep_in_progress(messages))
                 try:
-                    await self._take(messages)
+                    await self._take_unless_erased(messages)
                 finally:
                     heartbeat.cancel()
         finally:
@@ -83,6 +86,16 @@ class Consumer:
         metrics.events_handled.labels(self._bus.service, self._kind.topic).inc(len(events))
         facts = [fact for event in events for fact in getattr(event, "facts", ())]
         self._log.info("handled", facts=len(facts), correlation_ids=sorted({fact.correlation_id for fact in facts}))
+
+    async def _take_unless_erased(self, messages: list[Msg]) -> None:
+        incidents = [message.subject.split(".")[5] for message in messages]
+        with self._erasure.working_on(*{*incidents} - self._erasure.erased):
+            wanted = [each for each, id in zip(messages, incidents, strict=True) if id not in self._erasure.erased]
+            if wanted:
+                await self._take(wanted)
+        for message in messages if len(wanted) < len(messages) else ():
+            if not any(message is each for each in wanted):
+                await message.ack()
 
     async def _take(self, messages: list[Msg]) -> None:
         try:

@@ -28,6 +28,13 @@ from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_en
 Row = Mapping[str, object]
 # Connection, read-only standby, deadlock, resources, lock, shutdown and I/O.
 _PASSING_STATES = ("08", "25006", "40", "53", "55P03", "57", "58")
+# The planner's statistics quote a column's values, and would go on doing so after they have been erased.
+_STOP_SAMPLING = text("""
+    SELECT format('ALTER TABLE %I ALTER %I SET STATISTICS 0', relname, attname)
+    FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
+    WHERE relnamespace = to_regnamespace(current_schema()) AND relkind = 'r' AND attstattarget IS DISTINCT FROM 0
+        AND (atttypid IN (to_regtype('bytea'), to_regtype('jsonb')) OR attname IN ('reading', 'location'))
+""")
 
 
 def connect(url: str, schema: str) -> AsyncEngine:
@@ -65,6 +72,8 @@ async def migrate(engine: AsyncEngine, service: str) -> None:
         if await connection.scalar(select(func.current_schema())) is None:
             await connection.execute(text(f"CREATE SCHEMA {service}"))
         await connection.run_sync(lambda sync: command.upgrade(alembic_config(service, sync), "head"))
+        for statement in (await connection.scalars(_STOP_SAMPLING)).all():
+            await connection.execute(text(statement))
 
 
 def _lock_number(name: tuple[str, ...]) -> int:

@@ -1,12 +1,15 @@
 """The way of a record, hop by hop, for `Service.catch_up`."""
 
 from shared.messages import (
+    NO_INCIDENT,
     Area,
+    AreaCleared,
     ChangesConsolidated,
     ChangesPublished,
     EntriesStored,
     Event,
     HoldsChanged,
+    Noted,
     ReportSent,
     RestrictionsStated,
 )
@@ -37,3 +40,12 @@ def of_urgent_restrictions(sender: str, area: Area) -> Hops:
 
 def of_holds(area: Area) -> Hops:
     return _hop("consolidation", HoldsChanged, area)
+
+
+def of_clearings(area: Area) -> Hops:
+    return _hop("consolidation", AreaCleared, area)
+
+
+def into_the_audit_trail() -> list[Hops]:
+    """One for each service, since any of them may be away."""
+    return [_hop(sender, Noted, Area(NO_INCIDENT, NO_INCIDENT)) for sender in Noted.senders]

@@ -10,14 +10,17 @@ import nats.errors
 from sqlalchemy import MetaData, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from shared.messages import DescribeHealth, Event, FlushOutbox, Health, Question
+from shared.messages import DescribeHealth, Event, FlushOutbox, Health, IsErased, Question
 from shared.problems import Problem, unavailable
 from shared.runtime import database, metrics
 from shared.runtime.bus import LANES, Bus
 from shared.runtime.consumer import Consumer
+from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
 from shared.runtime.outbox import Outbox, outbox_rows
+from shared.runtime.rulings import Rulings
 from shared.runtime.settings import Settings
+from shared.runtime.trail import Trail
 
 _LONGEST_WAIT_FOR_NATS = 5
 
@@ -35,6 +38,8 @@ class Wiring(NamedTuple):
     measure: Callable[["Service"], Awaitable[None]] | None = None
     # What it needs beyond its database. Most services do their own work while NATS is away, and the outbox catches up.
     can_work: Callable[["Service"], bool] = lambda _: True
+    # Erases what it keeps of an incident's people outside the tables that are swept.
+    erase: Callable[["Service", str], Awaitable[None]] | None = None
 
 
 class Transaction:
@@ -56,25 +61,32 @@ class Service:
         self.tables = wiring.metadata.tables
         self.engine = database.connect(settings.database_url, wiring.name)
         self.bus = Bus(wiring.name, settings.nats_replicas)
+        self.rulings = Rulings(self.tables["rulings"], self.engine, self.bus)
+        self.erasure = Erasure(wiring.metadata, self.engine, self.bus, self.rulings, self._erase_the_rest)
+        self.trail = Trail(self._send, self.spawn)
         self._wiring = wiring
         self._outbox = Outbox(self.tables["outbox"], self.engine, self.bus)
         self._tasks: set[asyncio.Task[None]] = set()
         self._parts: dict[object, Any] = {}
         self._closing = AsyncExitStack()
         self._consumers = [
-            Consumer(self.bus, self.engine, self.tables["parked"], event, lane, partial(handle, self))
+            Consumer(self.bus, self.engine, self.tables["parked"], self.erasure, event, lane, partial(handle, self))
             for event, handle in wiring.handlers.items()
             for lane in LANES
         ]
 
     async def start(self) -> None:
         await database.migrate(self.engine, self.name)
+        await self.rulings.load()
+        self.spawn(self._keep_running(self.rulings.follow))
+        self.spawn(self._keep_running(self.erasure.watch, needs_nats=True))
         for work in self._wiring.background:
             self.spawn(self._keep_running(partial(work, self)))
         joining = self.spawn(self._join_the_bus())
         with suppress(TimeoutError):
             async with asyncio.timeout(_LONGEST_WAIT_FOR_NATS):
                 await asyncio.wait([joining])
+                await self.rulings.refresh()
                 while not self._wiring.can_work(self):  # noqa: ASYNC110
                     await asyncio.sleep(0.02)
 
@@ -82,6 +94,7 @@ class Service:
         await self._keep_running(partial(self.bus.connect, self.settings.nats_url))
         await self.bus.answer(FlushOutbox, self._flush_outbox)
         await self.bus.answer(DescribeHealth, self._describe_health)
+        await self.bus.answer(IsErased, self._is_erased)
         for question, respond in self._wiring.responders.items():
             await self.bus.answer(question, partial(respond, self))
         with suppress(nats.errors.Error):  # The tasks below keep trying.
@@ -175,6 +188,17 @@ class Service:
         async with asyncio.timeout(10):
             await self._outbox.flush()
         return True
+
+    async def _send(self, event: Event) -> None:
+        async with self.transaction() as transaction:
+            await transaction.send(event)
+
+    async def _erase_the_rest(self, incident: str) -> None:
+        if self._wiring.erase:
+            await self._wiring.erase(self, incident)
+
+    async def _is_erased(self, question: IsErased) -> bool:
+        return await self.erasure.done_for(question.incident) is not None
 
     async def _count_parked(self) -> int:
         async with self.engine.connect() as connection:

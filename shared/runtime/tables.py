@@ -2,13 +2,17 @@
 
 from sqlalchemy import Column, LargeBinary, MetaData, Table, Text
 
+from shared.runtime.erasure import erasures_table
 from shared.runtime.outbox import outbox_table
 from shared.runtime.parking import parked_table
+from shared.runtime.rulings import rulings_table
 
 
 def service_metadata() -> MetaData:
     metadata = MetaData()
     outbox_table(metadata)
     parked_table(metadata)
+    rulings_table(metadata)
+    erasures_table(metadata)
     Table("incidents", metadata, Column("id", Text, primary_key=True), Column("data", LargeBinary, nullable=False))
     return metadata

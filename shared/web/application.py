@@ -13,16 +13,19 @@ from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from starlette.exceptions import HTTPException
 
+from shared.audit import NOTING, Noting
 from shared.problems import Problem, unavailable
 from shared.runtime import metrics
 from shared.runtime.logs import CORRELATION_ID, log
 from shared.runtime.service import Service
 from shared.web.admission import Admission
 from shared.web.assets import SHARED, assets_of
+from shared.web.auditing import note_request
 from shared.web.errors import as_problem, problem_response
 from shared.web.openapi import openapi_document
 from shared.web.pages import Page, Pages, no_such_page
 from shared.web.routes import PREFIX, Api, Route, language_of
+from shared.web.zones import zone_of
 
 # Nothing else is taken from the caller, since it goes into the logs.
 _REQUEST_ID = re.compile("[0-9a-f]{16,32}")
@@ -38,9 +41,15 @@ def _endpoint(service: Service, route: Route, served: Route | Page) -> Callable[
         id = request.headers.get("x-request-id", "")
         id = id if _REQUEST_ID.fullmatch(id) else secrets.token_hex(8)
         CORRELATION_ID.set(id)
+        NOTING.set(noted := Noting())
         try:
             with admission.admit(name, route.at_once):
                 response = await served.serve(service, request)
+        except Exception as error:
+            response = served.refuse(request, as_problem(error, name))
+        try:
+            if response.status_code != 503:
+                await note_request(service, route, request, response, noted)
         except Exception as error:
             response = served.refuse(request, as_problem(error, name))
         seconds = time.monotonic() - began
@@ -54,7 +63,9 @@ def _endpoint(service: Service, route: Route, served: Route | Page) -> Callable[
             seconds=round(seconds, 3),
             correlation_id=id,
         )
-        response.headers["X-Request-ID"] = id
+        response.raw_headers += [(b"x-request-id", id.encode()), (b"x-content-type-options", b"nosniff")]
+        if request.scope["scheme"] == "https":
+            response.raw_headers.append((b"strict-transport-security", b"max-age=31536000"))
         return response
 
     return serve
@@ -85,7 +96,9 @@ def application(apis: Mapping[Service, tuple[Api, Pages]], every_api: Callable[[
         return problem_response(unavailable(), language_of(request))
 
     @app.get("/metrics")
-    async def measure() -> Response:
+    async def measure(request: Request) -> Response:
+        if zone_of(request) == "internet":
+            raise HTTPException(404)
         await asyncio.gather(*(service.measure() for service in apis))
         return Response(generate_latest(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 

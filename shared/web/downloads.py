@@ -9,6 +9,7 @@ from typing import IO, TypeVar
 
 from starlette.responses import StreamingResponse
 
+from shared.audit import noting
 from shared.problems import Problem
 from shared.sheets.writing import MEDIA_TYPES, MOST_ROWS, WRITERS, Format, Layout
 
@@ -64,6 +65,7 @@ async def sheet(
         writer = WRITERS[format](file, layout)
         try:
             async for page in pages or _nothing():
+                noting().concerning(page)
                 await asyncio.to_thread(writer.write, map(row, page))
         finally:
             await asyncio.to_thread(writer.close)

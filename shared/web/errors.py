@@ -7,7 +7,7 @@ from msgspec import Struct
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 
-from shared.problems import Language, Problem, unavailable
+from shared.problems import Language, Problem, TooOften, unavailable
 from shared.runtime.database import is_passing
 from shared.runtime.logs import CORRELATION_ID, describe, log
 
@@ -55,6 +55,11 @@ def problem_response(problem: Problem, language: Language) -> Response:
         tuple(FieldProblem(field, phrase.say(language)) for field, phrase in problem.errors),
     )
     headers = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "2"}}.get(problem.status, {})
+    if isinstance(problem, TooOften):
+        headers = {"Retry-After": str(problem.seconds)}
     return Response(
-        msgspec.json.encode(document), problem.status, headers | {"Content-Language": language}, PROBLEM_JSON
+        msgspec.json.encode(document),
+        problem.status,
+        headers | {"Content-Language": language, "Cache-Control": "no-store"},
+        PROBLEM_JSON,
     )

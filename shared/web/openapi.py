@@ -40,6 +40,7 @@ def openapi_document(apis: Mapping[str, Api], version: str) -> dict[str, Any]:
             "summary": summary,
             "description": f"{description}\n\nMay be called by: {', '.join(callers)}.".strip(),
             "x-roles": callers,
+            "x-internet": route.internet,
             "security": [] if route.roles == ANYONE else [{"token": []}],
             "parameters": [
                 {"name": name, "in": "path", "required": True, "schema": {"type": "string"}}

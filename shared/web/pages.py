@@ -10,12 +10,14 @@ from starlette.responses import RedirectResponse, Response
 from shared.incidents import Incident
 from shared.problems import Problem, not_found
 from shared.runtime.service import Service
-from shared.web import sessions
+from shared.web import gate, sessions
 from shared.web.assets import SHARED, takes_gzip
 from shared.web.errors import problem_response
 from shared.web.rendering import templates_of
-from shared.web.routes import ANYONE, Api, Route
+from shared.web.routes import Api, Route
+from shared.web.tokens import Claims
 from shared.web.typed import Typed
+from shared.web.zones import zone_of
 
 _POLICY = {
     "default-src": "'none'",
@@ -48,9 +50,8 @@ class Pages(Api):
     prefix = ""
 
     def __init__(self, package: str, *parts: "Pages") -> None:
-        super().__init__()
+        super().__init__(*parts)
         self.package = package
-        self.routes += [route for part in parts for route in part.routes]
 
 
 def go_to(path: str, incident: Incident | None = None, **query: object) -> Response:
@@ -61,7 +62,11 @@ def go_to(path: str, incident: Incident | None = None, **query: object) -> Respo
 
 def _render(package: str, request: Request, view: View, status: int = 200) -> Response:
     known = request.scope.get("given", {})
-    context = {"staff": known.get("caller"), "incident": None, "form": Typed()} | known | view.context
+    context = (
+        {"staff": known.get("caller"), "incident": None, "state": "open", "zone": zone_of(request), "form": Typed()}
+        | known
+        | view.context
+    )
     text = (
         templates_of(package, sessions.chosen_language(request))
         .get_template(view.template)
@@ -71,7 +76,6 @@ def _render(package: str, request: Request, view: View, status: int = 200) -> Re
         "Cache-Control": "no-store",
         "Content-Security-Policy": "; ".join(f"{name} {value}" for name, value in view.policy.items()),
         "Referrer-Policy": "same-origin",
-        "X-Content-Type-Options": "nosniff",
     }
     content = text.encode()
     if takes_gzip(request):
@@ -93,20 +97,24 @@ class Page(NamedTuple):
         request.scope["given"] = given
         if request.method != "GET" and request.method != "HEAD":
             sessions.refuse_other_sites(request)
-        if self.route.roles != ANYONE:
-            given["caller"] = caller = sessions.signed_in(request, service.settings.token_secret)
-            self.route.admit(caller)
+        gate.admit(service, request, self.route, sessions.token_of(request, service), given)
+        given["state"] = service.rulings.state_of(request.path_params.get("incident", ""))
         if "form" in self.route.hints:
             given["form"] = await Typed.read(request, self.route.body_limit)
         answer = await self.route.call(service, request, given)
         response = _render(self.package, request, answer) if isinstance(answer, View) else self.route.respond(answer)
         if not request.url.path.startswith("/public"):
             sessions.remember_language(request, response)
+        # A script that polls does not keep a session alive.
+        if isinstance(claims := given.get("claims"), Claims) and (isinstance(answer, View) or request.method == "POST"):
+            sessions.renew(request, response, service, claims)
         return response
 
     def refuse(self, request: Request, problem: Problem) -> Response:
         if "application/json" in request.headers.get("accept", ""):  # A page's script is asking.
             return problem_response(problem, sessions.chosen_language(request))
+        if problem.code == "initial_password":
+            return go_to("/account")
         if problem.status == 401 and request.method == "GET":
             return go_to("/sign-in") if request.url.path == "/" else go_to("/sign-in", next=request.url.path)
         return _render(SHARED, request, View("problem.html", problem=problem), problem.status)

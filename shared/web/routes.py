@@ -9,21 +9,22 @@ from msgspec import Meta, Struct
 from starlette.requests import Request
 from starlette.responses import Response
 
+from shared.audit import Kind, noting
 from shared.incidents import Incident
-from shared.problems import Language, Problem, forbidden, not_found
-from shared.roles import Account, Role
+from shared.problems import Language, Problem, not_found
+from shared.roles import Role
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
+from shared.web import gate
 from shared.web.decoding import read_json, read_parameters
 from shared.web.errors import problem_response
-from shared.web.labels import Labels
-from shared.web.tokens import account_of
 
 PREFIX = "/api/v1"
 ANYONE: Literal["anyone"] = "anyone"
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Awaitable[object]])
 Cursor = Annotated[str, Meta(pattern=r"^[0-9]{1,18}$", description="The `next` of the page before")]
+Reason = Annotated[str, Meta(min_length=1, max_length=1000, pattern=r"\S", description="Why, in 1 to 1,000 characters")]
 Limit = Annotated[int, Meta(ge=1, le=1000)]
 
 
@@ -35,8 +36,8 @@ class Paging(Struct, forbid_unknown_fields=True):
 class Route(NamedTuple):
     """The endpoint asks by parameter name for what it needs.
 
-    That is any of `service`, `caller`, `incident`, `language`, `request`, a JSON `body`, a `query` string, or an id
-    in the path.
+    That is any of `service`, `caller`, `claims`, `zone`, `incident`, `language`, `request`, a JSON `body`, a `query`
+    string, or an id in the path.
     """
 
     method: str
@@ -50,23 +51,30 @@ class Route(NamedTuple):
     endpoint: Callable[..., Awaitable[object]]
     hints: dict[str, Any]
 
-    def admit(self, caller: Account) -> Account:
-        if self.roles != ANYONE and caller.role not in self.roles:
-            roles = ", ".join(sorted(self.roles))
-            named = "、".join(f"{Labels('ja').value('role', role)}（{role}）" for role in sorted(self.roles))
-            raise forbidden(f"この操作ができる権限は、{named}です。", f"This is for these roles only: {roles}.")
-        return caller
+    # What the audit trail calls it. A closed incident takes only GETs and the kinds that read.
+    audit: Kind | None
+    internet: bool
+    with_initial_password: bool
+    after_erasure: bool
 
     async def call(self, service: Service, request: Request, given: dict[str, object]) -> object:
         """Adds to `given` what the path, the query string and the body say."""
         given |= {"service": service, "request": request}
         for name, text in request.path_params.items():
             given[name] = await _incident(service, text) if name == "incident" else read_id(text)
+        if isinstance(entry := given.get("entry"), UUID):
+            noting().add(entry)
         if "query" in self.hints:
             given["query"] = read_parameters(dict(request.query_params), self.hints["query"])
         if "body" in self.hints:
             given["body"] = await read_json(request, self.hints["body"], self.body_limit)
-        return await self.endpoint(**{name: value for name, value in given.items() if name in self.hints})
+        incident = request.path_params.get("incident", "")
+        gate.check_state(service, self, incident)
+        with service.erasure.working_on(*[incident] * (not self.after_erasure)):
+            answer = await self.endpoint(**{name: value for name, value in given.items() if name in self.hints})
+        if self.audit:
+            noting().concerning(getattr(answer, "context", answer))
+        return answer
 
     def respond(self, answer: object) -> Response:
         if isinstance(answer, Response):
@@ -75,10 +83,9 @@ class Route(NamedTuple):
 
     async def serve(self, service: Service, request: Request) -> Response:
         given: dict[str, object] = {"language": language_of(request)}
-        if self.roles != ANYONE:
-            scheme, _, token = request.headers.get("authorization", "").partition(" ")
-            bearer = token.strip() if scheme.lower() == "bearer" else ""
-            given["caller"] = self.admit(account_of(bearer, service.settings.token_secret))
+        request.scope["given"] = given
+        scheme, _, token = request.headers.get("authorization", "").partition(" ")
+        gate.admit(service, request, self, token.strip() if scheme.lower() == "bearer" else "", given)
         return self.respond(await self.call(service, request, given))
 
     def refuse(self, request: Request, problem: Problem) -> Response:
@@ -88,8 +95,8 @@ class Route(NamedTuple):
 class Api:
     prefix = PREFIX
 
-    def __init__(self) -> None:
-        self.routes: list[Route] = []
+    def __init__(self, *parts: "Api") -> None:
+        self.routes: list[Route] = [route for part in parts for route in part.routes]
 
     def route(
         self,
@@ -100,10 +107,21 @@ class Api:
         body_limit: int = 64 * 1024,
         at_once: int | None = None,
         form: dict[str, Any] | None = None,
+        audit: Kind | Literal["by method"] | None = "by method",
+        internet: bool = False,
+        with_initial_password: bool = False,
+        after_erasure: bool = False,
     ) -> Callable[[Endpoint], Endpoint]:
+        """Unless it says otherwise, a staff route is audited, and is not offered on the internet."""
+        if audit == "by method":
+            audit = None if roles == ANYONE else "view" if method == "GET" else "change"
+        guards = (audit, internet, with_initial_password, after_erasure)
+
         def declare(endpoint: Endpoint) -> Endpoint:
             hints = get_type_hints(endpoint, include_extras=True)
-            route = Route(method, self.prefix + path, roles, status, body_limit, at_once, form, endpoint, hints)
+            route = Route(
+                method, self.prefix + path, roles, status, body_limit, at_once, form, endpoint, hints, *guards
+            )
             self.routes.append(route)
             return endpoint
 

@@ -1,15 +1,17 @@
 """A browser's sign-in and its language, each in a cookie."""
 
 import hmac
+import time
 from functools import cache
 from urllib.parse import urlsplit
 
+from msgspec.structs import replace
 from starlette.requests import Request
 from starlette.responses import Response
 
 from shared.problems import Language, forbidden
-from shared.roles import Account
-from shared.web.tokens import account_of
+from shared.runtime.service import Service
+from shared.web.tokens import Claims, sign
 
 _LANGUAGE = "anpi_language"
 
@@ -20,16 +22,36 @@ def _cookie(secret: str) -> str:
     return "anpi_session_" + hmac.new(secret.encode(), b"cookie name", "sha256").hexdigest()[:8]
 
 
-def signed_in(request: Request, secret: str) -> Account:
-    return account_of(request.cookies.get(_cookie(secret), ""), secret)
+def _name(request: Request, service: Service) -> str:
+    """The prefix stops a neighbouring host, or a page without TLS, from planting one."""
+    return "__Host-" * _is_secure(request) + _cookie(service.settings.token_secret)
 
 
-def begin(request: Request, response: Response, secret: str, token: str) -> None:
-    response.set_cookie(_cookie(secret), token, secure=request.url.scheme == "https", httponly=True, samesite="lax")
+def _is_secure(request: Request) -> bool:
+    return request.url.scheme == "https"
 
 
-def end(response: Response, secret: str) -> None:
-    response.delete_cookie(_cookie(secret))
+def token_of(request: Request, service: Service) -> str:
+    return request.cookies.get(_name(request, service), "")
+
+
+def renew(request: Request, response: Response, service: Service, claims: Claims) -> None:
+    """An unattended browser is signed out. A shelter's is not, since it shows little and has a queue to send."""
+    name = _name(request, service)
+    if any(cookie.startswith(name) for cookie in response.headers.getlist("set-cookie")):
+        return
+    last = claims.end or claims.exp
+    until = last if claims.role == "input" else min(last, time.time() + 60 * service.settings.idle_minutes)
+    token = sign(replace(claims, exp=until, end=last), service.settings.token_secret)
+    response.set_cookie(name, token, secure=_is_secure(request), httponly=True, samesite="lax")
+
+
+def end(request: Request, response: Response, service: Service) -> None:
+    response.delete_cookie(_name(request, service), secure=_is_secure(request), httponly=True)
+
+
+def remember(request: Request, response: Response, name: str, value: str, path: str = "/") -> None:
+    response.set_cookie(name, value, 365 * 86400, path=path, secure=_is_secure(request), httponly=True, samesite="lax")
 
 
 def chosen_language(request: Request) -> Language:
@@ -39,7 +61,7 @@ def chosen_language(request: Request) -> Language:
 
 def remember_language(request: Request, response: Response) -> None:
     if "lang" in request.query_params:
-        response.set_cookie(_LANGUAGE, chosen_language(request), max_age=365 * 86400, httponly=True, samesite="lax")
+        remember(request, response, _LANGUAGE, chosen_language(request))
 
 
 def refuse_other_sites(request: Request) -> None:

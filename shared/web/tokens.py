@@ -1,35 +1,61 @@
-"""Bearer tokens. The registry signs one, and every service can check it without asking."""
+"""Bearer tokens. The registry signs one, and every service checks it against the rulings without asking."""
 
-from datetime import datetime, timedelta
+import secrets
+import time
+from datetime import timedelta
 
 import jwt
+import msgspec
+from msgspec import Struct, field
 
-from shared.japanese.dates import now
 from shared.problems import Problem
-from shared.roles import Account
+from shared.roles import Account, Role
+from shared.runtime.rulings import Rulings
 
 LIFETIME = timedelta(hours=12)
 
 
-def issue_token(account: Account, secret: str) -> tuple[str, datetime]:
-    expires_at = now().replace(microsecond=0) + LIFETIME
-    claims = {"sub": account.user, "org": account.org, "role": account.role, "exp": expires_at}
-    return jwt.encode(claims, secret, algorithm="HS256"), expires_at
+class Claims(Struct, frozen=True):
+    sub: str
+    org: str
+    role: Role
+    exp: float = field(default_factory=lambda: int(time.time() + LIFETIME.total_seconds()))
+    # A browser's `exp` is moved on as it is used, but never past this.
+    end: float = 0
+    session: str = field(default_factory=lambda: secrets.token_urlsafe(12))
+    generation: int = 0
+    body_generation: int = 0
+    initial_password: bool = False
+    government_only: bool = False
+
+    @property
+    def account(self) -> Account:
+        return Account(self.sub, self.org, self.role)
 
 
-def account_of(token: str, secret: str) -> Account:
+def sign(claims: Claims, secret: str) -> str:
+    return jwt.encode(msgspec.to_builtins(claims), secret, algorithm="HS256")
+
+
+def read_token(token: str, secret: str, rulings: Rulings) -> Claims:
     try:
-        claims = jwt.decode(
-            token,
-            secret,
-            algorithms=["HS256"],
-            options={"require": ["sub", "org", "role", "exp"]},
-        )
-    except jwt.InvalidTokenError:
-        raise Problem(
-            401,
-            "not_signed_in",
-            "ログインしていないか、有効期限が切れています。ログインしてください。",
-            "You are not signed in, or the session has expired. Sign in.",
-        ) from None
-    return Account(claims["sub"], claims["org"], claims["role"])
+        decoded = jwt.decode(token, secret, algorithms=["HS256"], options={"require": ["exp"]})
+        claims = msgspec.convert(decoded, Claims)
+    except (jwt.InvalidTokenError, msgspec.ValidationError):
+        raise _not_signed_in() from None
+    if (
+        rulings.value("session", claims.session)
+        or rulings.value("account", claims.sub) > claims.generation
+        or rulings.value("body", claims.org) > claims.body_generation
+    ):
+        raise _not_signed_in()
+    return claims
+
+
+def _not_signed_in() -> Problem:
+    return Problem(
+        401,
+        "not_signed_in",
+        "ログインしていないか、有効期限が切れています。ログインしてください。",
+        "You are not signed in, or the session has expired. Sign in.",
+    )

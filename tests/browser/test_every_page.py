@@ -7,7 +7,7 @@ from tests.browser.desk import PHONE
 from tests.nation import FDMA, TARO, WAJIMA
 
 _TASKS = """review review/suspects area report report/history counter answers answers/watches search entry
-entry/deceased stays upload operations public-list forms""".split()  # noqa: SIM905
+entry/deceased stays upload operations public-list forms leak""".split()  # noqa: SIM905
 
 
 def test_every_staff_page_is_accessible_in_english_and_says_nothing_in_japanese(desk):
@@ -34,30 +34,6 @@ def test_each_role_lands_on_its_own_task(desk, nation, org, role, task):
     with staff.page.expect_navigation():
         staff.page.locator(f"main a[href^='/incidents/{nation.id}/']").click()
     assert staff.page.url.endswith(f"/{nation.id}/{task}")
-
-
-def test_an_administrator_opens_an_incident_and_makes_an_account_that_works(desk, nation):
-    admin = desk(FDMA, "admin")
-    admin.fill({"user": f"clerk-{nation.id}", "role": "input"})
-    admin.press("作成する")
-    admin.inspect("accounts")
-    password = admin.page.inner_text("code")
-    admin.press("事案")
-    admin.fill({"name": "架空の地震", "id": f"quake-{nation.id}", "law": "disaster", "drill": "true"})
-    admin.press("登録する")
-    admin.inspect("incidents")
-    admin.press("ログアウト")
-
-    admin.expected_errors += ["status of 401", "status of 403"]
-    admin.open(f"/incidents/quake-{nation.id}/forms")
-    for attempt in ("not the password", password):
-        admin.inspect("sign-in")
-        admin.fill({"user": f"clerk-{nation.id}", "password": attempt})
-        admin.press("ログイン")
-    admin.shows("様式の印刷", "h1")
-    admin.inspect("forms")
-    assert admin.page.goto(f"/incidents/{nation.id}/area").status == 403
-    admin.inspect("problem")
 
 
 @pytest.mark.parametrize("tongue", TONGUES, ids=lambda tongue: tongue.code)

@@ -20,6 +20,13 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_covered_hider"), "covered", ["hider"], unique=False)
     op.create_table(
+        "erasures",
+        sa.Column("incident", sa.Text(), nullable=False),
+        sa.Column("done_at", sa.DateTime(timezone=True), server_default=sa.text("now()"), nullable=False),
+        sa.PrimaryKeyConstraint("incident"),
+        info={"outlives_erasure": True},
+    )
+    op.create_table(
         "facts",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("incident", sa.Text(), nullable=False),
@@ -194,6 +201,16 @@ def upgrade() -> None:
         postgresql_with={"fastupdate": "off"},
     )
     op.create_table(
+        "rulings",
+        sa.Column("about", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("value", sa.BigInteger(), nullable=False),
+        sa.Column("revision", sa.BigInteger(), nullable=False),
+        sa.Column("kept_at", sa.DateTime(timezone=True), server_default=sa.text("now()"), nullable=False),
+        sa.PrimaryKeyConstraint("about", "name"),
+    )
+    op.create_index(op.f("ix_rulings_revision"), "rulings", ["revision"], unique=False)
+    op.create_table(
         "suspects",
         sa.Column("a", sa.Uuid(), nullable=False),
         sa.Column("b", sa.Uuid(), nullable=False),
@@ -216,6 +233,7 @@ def upgrade() -> None:
         sa.Column("entries", sa.BigInteger(), nullable=False),
         sa.Column("people", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("area", "incident", "origin", "location", "status", "departed"),
+        info={"outlives_erasure": True},
     )
     op.create_table(
         "unmatched",

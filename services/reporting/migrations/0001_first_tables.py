@@ -18,6 +18,7 @@ def upgrade() -> None:
         sa.Column("entries", sa.BigInteger(), nullable=False),
         sa.Column("reported", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("incident", "since", "area"),
+        info={"outlives_erasure": True},
     )
     op.create_table(
         "automatic",
@@ -60,6 +61,13 @@ def upgrade() -> None:
         "changes_withdrawing", "changes", ["entry"], unique=False, postgresql_where=sa.text("kind = 'withdrawal'")
     )
     op.create_index(op.f("ix_changes_report"), "changes", ["report"], unique=False)
+    op.create_table(
+        "erasures",
+        sa.Column("incident", sa.Text(), nullable=False),
+        sa.Column("done_at", sa.DateTime(timezone=True), server_default=sa.text("now()"), nullable=False),
+        sa.PrimaryKeyConstraint("incident"),
+        info={"outlives_erasure": True},
+    )
     op.create_table(
         "facts",
         sa.Column("id", sa.Uuid(), nullable=False),
@@ -115,6 +123,7 @@ def upgrade() -> None:
         sa.Column("count", sa.Integer(), nullable=False),
         sa.Column("passed_on", sa.Boolean(), server_default=sa.text("false"), nullable=False),
         sa.PrimaryKeyConstraint("id"),
+        info={"outlives_erasure": True},
     )
     op.create_index("reports_received", "reports", ["receiver", "incident", "sequence"], unique=False)
     op.create_index("reports_sent", "reports", ["sender", "incident", "sequence"], unique=False)
@@ -124,4 +133,14 @@ def upgrade() -> None:
         sa.Column("fact", sa.Uuid(), nullable=False),
         sa.PrimaryKeyConstraint("report", "fact"),
     )
+    op.create_table(
+        "rulings",
+        sa.Column("about", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("value", sa.BigInteger(), nullable=False),
+        sa.Column("revision", sa.BigInteger(), nullable=False),
+        sa.Column("kept_at", sa.DateTime(timezone=True), server_default=sa.text("now()"), nullable=False),
+        sa.PrimaryKeyConstraint("about", "name"),
+    )
+    op.create_index(op.f("ix_rulings_revision"), "rulings", ["revision"], unique=False)
     # ### end Alembic commands ###

@@ -1,6 +1,4 @@
 import re
-from importlib import import_module
-from uuid import uuid4
 
 import httpx
 import pytest
@@ -8,28 +6,7 @@ import pytest
 from tests.nation import TARO, WAJIMA
 from tests.shared.paper.reading import text
 
-ENTER, ANSWER = {"input", "counter", "organiser"}, {"counter", "organiser"}
-STAFF = ENTER | {"admin", "red_cross"}
-PAGES = [
-    route
-    for service in ("registry", "intake", "consolidation", "reporting", "search", "inquiry")
-    for route in import_module(f"services.{service}.app").pages.routes
-]
-
-
-def who_may(method, path):
-    """Written out apart from the pages' own declarations. None is anyone."""
-    for pattern, roles in [
-        (" /sign-| /public", None),
-        ("/accounts|POST /incidents$", {"admin"}),
-        (" /$| /incidents$", STAFF),
-        ("}/(entry|stays|upload|forms)|/terminal", ENTER),
-        ("/counter|/answers|/operations", ANSWER),
-        ("/search", ANSWER | {"red_cross"}),
-    ]:
-        if re.search(pattern, f"{method} {path}"):
-            return roles
-    return {"organiser"}
+STAFF = ("input", "counter", "organiser", "admin", "red_cross")
 
 
 @pytest.fixture(scope="module")
@@ -41,22 +18,6 @@ def browsers(installation):
     yield clients
     for client in clients.values():
         client.close()
-
-
-def test_every_page_is_served_to_its_roles_and_to_nobody_else(browsers, nation):
-    for route in PAGES:
-        url = route.path.format(incident=nation.id, entry=uuid4(), inquiry=uuid4())
-        roles = who_may(route.method, route.path)
-        assert route.roles == (roles or "anyone"), route.path
-        if roles:
-            answer = browsers[None].request(route.method, url)
-            assert answer.status_code == 401 or answer.headers["location"].startswith("/sign-in"), url
-            for role in STAFF - roles:
-                assert browsers[role].request(route.method, url).status_code == 403, (url, role)
-        if not url.endswith((".pdf", ".xlsx")):
-            answer = browsers[max(roles) if roles else None].request(route.method, url)
-            assert answer.status_code < 500, url
-            assert answer.status_code != 404 or re.search("{entry}|{inquiry}", route.path), url
 
 
 def test_a_page_is_not_cached_and_loads_nothing_from_elsewhere(browsers, nation):

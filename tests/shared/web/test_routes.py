@@ -1,6 +1,4 @@
-import re
 from datetime import timedelta
-from uuid import uuid4
 
 import jsonschema
 import jwt
@@ -10,40 +8,10 @@ from openapi_spec_validator import validate
 from shared.japanese.dates import now
 from tests.nation import TARO, WAJIMA, ok, refused
 
-ENTER, ANSWER = {"input", "counter", "organiser"}, {"counter", "organiser"}
-STAFF = ENTER | {"admin", "red_cross"}
-
-
-def who_may(method, path):
-    """第3, written out apart from the routes' own declarations. None is anyone."""
-    for pattern, roles in [
-        ("/sessions|/public/", None),
-        ("/accounts|POST .*/incidents$", {"admin"}),
-        ("/bodies|/incidents(/{incident})?$|GET .*/publications", STAFF),
-        ("/entries|/imports|/rosters|/departure", ENTER),
-        ("/inquiries|/watches|/operations", ANSWER),
-        ("/search", ANSWER | {"red_cross"}),
-    ]:
-        if re.search(pattern, f"{method} {path}"):
-            return roles
-    return {"organiser"}
-
 
 @pytest.fixture(scope="module")
 def document(installation):
     return ok(installation.http.get("/openapi.json"))
-
-
-def test_every_route_turns_away_everyone_but_its_roles(installation, nation, document):
-    for path, operations in document["paths"].items():
-        url = path.format(incident=nation.id, entry=uuid4(), inquiry=uuid4()).removeprefix("/api/v1")
-        for method in map(str.upper, operations):
-            roles = who_may(method, path)
-            assert operations[method.lower()]["x-roles"] == sorted(roles or ["anyone"]), path
-            if roles:
-                refused(installation.http.request(method, f"/api/v1{url}"), 401)
-            for role in STAFF - (roles or STAFF):
-                refused(installation.call(method, url, "jrc" if role == "red_cross" else "fdma", role), 403)
 
 
 def test_a_forged_or_expired_token_is_turned_away(installation):

@@ -1,0 +1,124 @@
+"""An administrator's commands, and one's own password."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from anpi.client import Client, save_session
+from anpi.failure import Failure
+from anpi.terminal import AsJson, console, print_json, say
+
+commands = typer.Typer()
+accounts = typer.Typer(no_args_is_help=True, help="Issue, reset, withdraw and disable IDs.")
+commands.add_typer(accounts, name="accounts")
+
+Org = Annotated[str | None, typer.Option(metavar="BODY", help="For FDMA: another body.")]
+Text = Annotated[str, typer.Option()]
+
+
+def _print_passwords(made: list[dict[str, Any]], as_json: bool) -> None:
+    if as_json:
+        print_json({"items": made})
+        return
+    for account in made:
+        console.print(f"{account['user']}  {account['org']}  {account['role']}  {account['password']}")
+    console.print(say("初期パスワードは今だけ表示されます。", "Initial passwords are shown only now."))
+
+
+@commands.command()
+def password() -> None:
+    """Change one's own password. They are asked for, or taken from ANPI_PASSWORD and ANPI_NEW_PASSWORD."""
+    client = Client.signed_in()
+    old = os.environ.get("ANPI_PASSWORD") or typer.prompt(say("いまのパスワード", "Present password"), hide_input=True)
+    new = os.environ.get("ANPI_NEW_PASSWORD") or typer.prompt(
+        say("新しいパスワード", "New password"), hide_input=True, confirmation_prompt=True
+    )
+    session = client.call("PUT", "/account/password", json={"password": old, "new_password": new})
+    save_session(session | {"server": client.server})
+    console.print(say("パスワードを変更しました。", "The password is changed."))
+
+
+@accounts.command("list")
+def list_accounts(org: Org = None, as_json: AsJson = False) -> None:
+    """Print the register (表3-5)."""
+    found = Client.signed_in().call("GET", "/accounts", params={"org": org} if org else {})
+    if as_json:
+        print_json(found)
+        return
+    for account in found["items"]:
+        fields = ("user", "role", "standing", "line", "holder", "department", "contact", "remarks")
+        console.print("  ".join(account[field] for field in fields).rstrip())
+
+
+@accounts.command()
+def issue(
+    user: str,
+    role: Annotated[str, typer.Option(help="input, counter, organiser, admin or red_cross.")],
+    org: Org = None,
+    line: Annotated[str, typer.Option(help="any, or government to bar it from the internet.")] = "any",
+    holder: Text = "",
+    department: Text = "",
+    contact: Text = "",
+    as_json: AsJson = False,
+) -> None:
+    """Issue an ID, and print its initial password."""
+    wanted = {"user": user, "role": role, "org": org, "line": line}
+    details = {"holder": holder, "department": department, "contact": contact}
+    _print_passwords([Client.signed_in().call("POST", "/accounts", json=wanted | details)], as_json)
+
+
+@accounts.command("import")
+def import_accounts(
+    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False)], as_json: AsJson = False
+) -> None:
+    """Issue the IDs of a CSV file, all or none. Its headings are user, role, and any of the options of `issue`."""
+    with file.open("rb") as content:
+        made = Client.signed_in().call("POST", "/accounts/imports", 600, files={"file": ("accounts.csv", content)})
+    _print_passwords(made["items"], as_json)
+
+
+@accounts.command()
+def reset(user: str, as_json: AsJson = False) -> None:
+    """Give an ID a new initial password, end its sessions and remove its authenticator."""
+    _print_passwords([Client.signed_in().call("POST", "/accounts/reset", json={"user": user})], as_json)
+
+
+@accounts.command()
+def withdraw(user: str) -> None:
+    """Take an ID back. `reset` issues it again."""
+    Client.signed_in().call("POST", "/accounts/withdrawal", json={"user": user})
+    console.print(say(f"{user} を返却済みにしました。", f"{user} is withdrawn."))
+
+
+def _set_disabled(user: str | None, org: str | None, disabled: bool) -> None:
+    if bool(user) == bool(org):
+        raise Failure(say("ユーザー名か --org の一方を指定してください。", "Give either a user name or --org."))
+    Client.signed_in().call("PUT", "/accounts/disabled", json={"user": user, "org": org, "disabled": disabled})
+    state = say("使用不能", "disabled") if disabled else say("使用可能", "enabled")
+    console.print(f"{user or org}: {state}")
+
+
+@accounts.command()
+def disable(user: Annotated[str | None, typer.Argument()] = None, org: Org = None) -> None:
+    """For FDMA: stop an ID, or every ID of a body."""
+    _set_disabled(user, org, True)
+
+
+@accounts.command()
+def enable(user: Annotated[str | None, typer.Argument()] = None, org: Org = None) -> None:
+    """For FDMA: undo `disable`."""
+    _set_disabled(user, org, False)
+
+
+@accounts.command()
+def recover(
+    user: str, data: Annotated[Path | None, typer.Option(envvar="ANPI_DATA", help="A running anpi's folder.")] = None
+) -> None:
+    """For the operator, when FDMA's administrators are all locked out: give one a new initial password."""
+    import asyncio
+
+    from anpi import repairs
+
+    print_json(asyncio.run(repairs.recover_administrator(data, user)))

@@ -1,0 +1,94 @@
+"""The end of an incident, and a leaked ID."""
+
+import time
+from typing import Annotated
+from urllib.parse import quote
+
+import typer
+
+from anpi.client import Client, IncidentOption
+from anpi.terminal import AsJson, console, print_entries, print_json, say
+
+commands = typer.Typer()
+incident = typer.Typer(no_args_is_help=True, help="For FDMA's administrator: close, reopen or erase an incident.")
+leak = typer.Typer(no_args_is_help=True, help="For an organiser, after an ID has leaked.")
+commands.add_typer(incident, name="incident")
+commands.add_typer(leak, name="leak")
+
+Since = Annotated[str | None, typer.Option(help="Only what was received from this time on.")]
+Reason = Annotated[str, typer.Option()]
+
+
+def _path(id: str) -> str:
+    return f"/incidents/{quote(id, safe='')}"
+
+
+@incident.command()
+def close(id: str) -> None:
+    """Make it read-only."""
+    Client.signed_in().call("POST", f"{_path(id)}/closure")
+    console.print(say("終了しました。", "It is closed."))
+
+
+@incident.command()
+def reopen(id: str) -> None:
+    """Undo `close`."""
+    Client.signed_in().call("DELETE", f"{_path(id)}/closure")
+    console.print(say("再開しました。", "It is open again."))
+
+
+@incident.command()
+def erase(id: str, confirm: Annotated[str, typer.Option(prompt="This cannot be undone. Type the id again")]) -> None:
+    """Erase a closed incident's people for good, and wait until that is done."""
+    client, told = Client.signed_in(), None
+    erasure = client.call("POST", f"{_path(id)}/erasure", json={"confirm": confirm})
+    while not erasure["done"]:
+        if erasure["waiting"] != told:
+            console.print(say("消去中: ", "Waiting for: ") + ", ".join(told := erasure["waiting"]))
+        time.sleep(1)
+        erasure = client.call("GET", f"{_path(id)}/erasure")
+    console.print(
+        say("消去しました。バックアップは別に処分してください。", "It is erased. Destroy its backups separately.")
+    )
+
+
+@leak.command()
+def entries(
+    user: str,
+    since: Since = None,
+    after: Annotated[str | None, typer.Option()] = None,
+    chosen: IncidentOption = None,
+    as_json: AsJson = False,
+) -> None:
+    """List what the ID entered. `anpi audit list --user` shows what it read."""
+    client, wanted = Client.signed_in(), {"user": user, "since": since, "after": after}
+    found = client.call("POST", f"{client.incident_path(chosen)}/leak/entries", 3600, json=wanted)
+    (print_json if as_json else print_entries)(found)
+
+
+def _withdraw(chosen: str | None, path: str, **wanted: object) -> None:
+    client = Client.signed_in()
+    count = client.call("POST", f"{client.incident_path(chosen)}/leak/{path}", 3600, json=wanted)["count"]
+    console.print(say(f"{count:,}件を取り消しました。", f"{count:,} withdrawn."))
+
+
+@leak.command()
+def withdraw(
+    user: str,
+    reason: Reason,
+    since: Since = None,
+    retract_refusals: Annotated[bool, typer.Option("--retract-refusals", help="Its refusals were false too.")] = False,
+    chosen: IncidentOption = None,
+) -> None:
+    """Withdraw all that the ID entered."""
+    _withdraw(chosen, "withdrawal", user=user, since=since, reason=reason, retract_refusals=retract_refusals)
+
+
+@leak.command()
+def clear(
+    reason: Reason,
+    confirm: Annotated[str, typer.Option(prompt="Export the area first. Type your body's code to clear it")],
+    chosen: IncidentOption = None,
+) -> None:
+    """Withdraw all that the body entered. `anpi export` before, and `anpi import` after, load it again."""
+    _withdraw(chosen, "clearing", reason=reason, confirm=confirm)

@@ -1,0 +1,51 @@
+"""An account that searches or exports far more than its work needs raises an alert, once an hour for each measure."""
+
+from collections import Counter
+from collections.abc import Sequence
+from uuid import uuid4
+
+from prometheus_client import Counter as Metric
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.registry.tables import volumes
+from shared.audit import Note
+from shared.japanese.dates import now
+from shared.roles import Account
+from shared.runtime.database import add_to_rows
+from shared.runtime.settings import Settings
+
+MEASURES = ("searches", "exports", "people", "failed_sign_ins")
+_raised = Metric("anpi_alerts", "Alerts about an account's use", ["measure"])
+for _measure in MEASURES:
+    _raised.labels(_measure)  # From zero, so that Prometheus sees the first one.
+
+
+def alert(account: Account | Note, measure: str, amount: int) -> Note:
+    _raised.labels(measure).inc()
+    return Note(uuid4(), now(), account.user, account.org, account.role, "", "", "alert", measure, 0, count=amount)
+
+
+async def alerts_for(connection: AsyncConnection, settings: Settings, notes: Sequence[Note]) -> list[Note]:
+    usual = {"searches": settings.usual_searches, "exports": settings.usual_exports, "people": settings.usual_people}
+    added: Counter[tuple[int, str, str]] = Counter()
+    for note in (each for each in notes if each.status < 400):
+        hour = int(note.at.timestamp()) // 3600
+        added[hour, note.user, "searches"] += note.kind in ("search", "answer")
+        added[hour, note.user, "exports"] += note.kind == "export"
+        added[hour, note.user, "people"] += note.count * (note.kind in ("search", "view", "export", "answer"))
+    rows = [
+        {"hour": hour, "user": user, "measure": measure, "amount": n} for (hour, user, measure), n in (+added).items()
+    ]
+    if not rows:
+        return []
+    by_user = {note.user: note for note in notes}
+    totals = await connection.execute(add_to_rows(volumes, rows).returning(volumes))
+    return [
+        alert(by_user[row.user], row.measure, row.amount)
+        for row in totals
+        if row.amount - added[row.hour, row.user, row.measure] <= usual[row.measure] < row.amount
+    ]
+
+
+async def forget_old_volumes(connection: AsyncConnection) -> None:
+    await connection.execute(volumes.delete().where(volumes.c.hour < now().timestamp() // 3600 - 24))

@@ -1,0 +1,184 @@
+"""An administrator's work on IDs (第3 3, 4)."""
+
+from typing import Any
+
+from msgspec import Struct
+from sqlalchemy import Row, func
+from starlette.requests import Request
+
+from services.registry import passwords, register_files, store, throttle
+from services.registry.api.sessions import find, ruling
+from services.registry.keys import key_for
+from services.registry.register import (
+    AccountRequest,
+    BodyCode,
+    Holder,
+    NewAccount,
+    Registered,
+    account_for,
+    is_in_charge,
+    known_body,
+)
+from shared.audit import noting
+from shared.bodies import FDMA
+from shared.problems import Invalid, Phrase, Problem, forbidden, invalid, not_applicable
+from shared.roles import ADMINISTERING, Account, UserName
+from shared.runtime.service import Service
+from shared.web.routes import Api
+from shared.web.uploads import FILE, receive_form, uploaded
+
+api = Api()
+_TAKEN = Phrase("このユーザー名は使われています。別の名前にしてください。", "That user name is taken. Choose another.")
+
+
+class OfABody(Struct, forbid_unknown_fields=True):
+    org: BodyCode | None = None
+
+
+class Accounts(Struct):
+    """`disabled_bodies` is told to FDMA alone."""
+
+    items: list[Registered]
+    disabled_bodies: list[str]
+
+
+class NewAccounts(Struct):
+    items: list[NewAccount]
+
+
+class Named(Struct, forbid_unknown_fields=True):
+    user: UserName
+
+
+class Amendment(Holder, kw_only=True, forbid_unknown_fields=True):
+    user: UserName
+
+
+class Disabling(Struct, forbid_unknown_fields=True):
+    """Give `user` or `org`."""
+
+    disabled: bool
+    user: UserName | None = None
+    org: BodyCode | None = None
+
+
+def only_fdma(caller: Account) -> None:
+    if caller.org != FDMA:
+        raise forbidden("この操作ができるのは消防庁の管理者だけです。", "This is for an administrator of FDMA only.")
+
+
+async def _issue(service: Service, caller: Account, wanted: list[AccountRequest]) -> list[NewAccount]:
+    """All or none."""
+    accounts = [account_for(caller, each) for each in wanted]
+    made = [NewAccount(each.user, each.org, each.role, passwords.generate_password()) for each in accounts]
+    hashes = [await passwords.hash_password(each.password) for each in made]  # In turn, so that sign-ins get between.
+    noting().about = f"{len(made)}: " * (len(made) > 1) + " ".join(each.user for each in made)
+    async with service.engine.begin() as connection:
+        if len(await store.add_accounts(connection, [*zip(accounts, wanted, hashes, strict=True)])) < len(made):
+            raise Problem(409, "taken", *_TAKEN)
+    return made
+
+
+async def in_charge_of(service: Service, caller: Account, user: str) -> Row[Any]:
+    noting().about = user
+    row = await find(service, user)
+    if not is_in_charge(caller, row.org, row.role):
+        raise forbidden("操作できるのは自団体のIDだけです。", "You are in charge of your own body's IDs only.")
+    return row
+
+
+async def _end_sessions(service: Service, caller: Account, user: str, **values: object) -> Registered:
+    if user == caller.user:
+        raise not_applicable(
+            "自分のIDにはできません。ほかの管理者に頼んでください。", "Not to your own ID. Ask another administrator."
+        )
+    async with ruling(service) as connection:
+        await service.rulings.rule(
+            connection, "account", user, await store.next_generation(connection, user, None, **values) or 0
+        )
+    return store.registered(await find(service, user))
+
+
+@api.route("POST", "/accounts", ADMINISTERING, status=201, audit="account")
+async def create_account(service: Service, caller: Account, body: AccountRequest) -> NewAccount:
+    """Issue an ID, and be told its initial password this once.
+
+    An administrator issues those of their own body. FDMA's also gives other bodies their administrators.
+    """
+    return (await _issue(service, caller, [body]))[0]
+
+
+@api.route("POST", "/accounts/imports", ADMINISTERING, status=201, at_once=2, form=FILE, audit="account")
+async def import_accounts(service: Service, caller: Account, request: Request) -> NewAccounts:
+    """Issue the IDs of a CSV file, all or none. Its headings are the fields of one ID, or those of 表3-5."""
+    async with receive_form(request, register_files.LARGEST_FILE) as form:
+        wanted = register_files.read_accounts(await uploaded(form).read(), caller)
+    async with service.engine.connect() as connection:
+        if taken := await store.taken_among(connection, [each.user for each in wanted.values()]):
+            raise Invalid(
+                [register_files.at_row(n, "user", _TAKEN) for n, each in wanted.items() if each.user in taken][:100]
+            )
+    return NewAccounts(await _issue(service, caller, [*wanted.values()]))
+
+
+@api.route("GET", "/accounts", ADMINISTERING, audit=None)
+async def list_accounts(service: Service, caller: Account, query: OfABody) -> Accounts:
+    """Get the register of one's own body or, for FDMA, of any."""
+    if query.org not in (None, caller.org):
+        only_fdma(caller)
+    async with service.engine.connect() as connection:
+        disabled = await store.disabled_bodies(connection) if caller.org == FDMA else []
+        return Accounts(await store.accounts_of(connection, known_body(query.org or caller.org)), disabled)
+
+
+@api.route("POST", "/accounts/amendment", ADMINISTERING, audit="account")
+async def amend_account(service: Service, caller: Account, body: Amendment) -> Registered:
+    """Replace what the register says of an ID's holder. Barring it from the internet ends its sessions."""
+    if ((await in_charge_of(service, caller, body.user)).line, body.line) == (
+        "any",
+        "government",
+    ) and body.user != caller.user:
+        return await _end_sessions(service, caller, body.user, **store.details_of(body))
+    async with service.engine.begin() as connection:
+        await store.change(connection, body.user, **store.details_of(body))
+    return store.registered(await find(service, body.user))
+
+
+@api.route("POST", "/accounts/reset", ADMINISTERING, audit="account")
+async def reset_account(service: Service, caller: Account, body: Named) -> NewAccount:
+    """Give an ID a new initial password, and remove its authenticator. A withdrawn ID is thereby issued again."""
+    row = await in_charge_of(service, caller, body.user)
+    hash = await passwords.hash_password(password := passwords.generate_password())
+    fresh = {"password_hash": hash, "initial_hash": hash, "password_set_at": func.now(), "issued_at": func.now()}
+    await _end_sessions(service, caller, body.user, **fresh, totp_key=None, totp_step=None, withdrawn_at=None)
+    async with service.engine.begin() as connection:
+        await throttle.forgive(connection, key_for(service.settings, "sign-in"), body.user)
+    return NewAccount(row.user, row.org, row.role, password)
+
+
+@api.route("POST", "/accounts/withdrawal", ADMINISTERING, audit="account")
+async def withdraw_account(service: Service, caller: Account, body: Named) -> Registered:
+    """Take an ID back. Its sessions end everywhere within 2 seconds."""
+    await in_charge_of(service, caller, body.user)
+    return await _end_sessions(service, caller, body.user, withdrawn_at=func.now())
+
+
+@api.route("PUT", "/accounts/disabled", ADMINISTERING, audit="account")
+async def set_disabled(service: Service, caller: Account, body: Disabling) -> Disabling:
+    """Disable an ID or a whole body, or enable it again. Only FDMA may. It holds everywhere within 2 seconds."""
+    only_fdma(caller)
+    noting().about = f"{body.user or body.org} {'disabled' if body.disabled else 'enabled'}"
+    if body.user and not body.org:
+        await _end_sessions(service, caller, body.user, disabled=body.disabled)
+    elif body.user or not body.org:
+        raise invalid("user", "user か org の一方を指定してください。", "Give either user or org.")
+    elif known_body(body.org) == FDMA:
+        raise not_applicable(
+            "消防庁は止められません。IDごとに止めてください。", "FDMA cannot disable itself. Disable its IDs."
+        )
+    else:
+        async with ruling(service) as connection:
+            await service.rulings.rule(
+                connection, "body", body.org, await store.bar_body(connection, body.org, body.disabled)
+            )
+    return body

@@ -1,0 +1,108 @@
+"""Reading the audit trail."""
+
+import asyncio
+from datetime import datetime
+from typing import Annotated, Any
+from uuid import UUID
+
+from msgspec import Meta, Struct
+from sqlalchemy import func, select
+
+from services.registry.audit_trail import head_of
+from services.registry.register import BodyCode
+from services.registry.tables import audit_trail
+from shared.audit import Kind, noting
+from shared.bodies import FDMA
+from shared.japanese.dates import JAPAN, read_moment
+from shared.problems import forbidden
+from shared.roles import OVERSEEING, Account, UserName
+from shared.runtime import hops
+from shared.runtime.service import Service
+from shared.web.routes import Api, Cursor, Limit
+
+api = Api()
+_Time = Annotated[str, Meta(max_length=100)]
+
+
+class AuditQuery(Struct, forbid_unknown_fields=True):
+    """`entry` finds the notes that name that entry."""
+
+    user: UserName | None = None
+    org: BodyCode | None = None
+    kind: Kind | None = None
+    entry: UUID | None = None
+    since: _Time | None = None
+    until: _Time | None = None
+    after: Cursor | None = None
+    limit: Limit = 100
+
+
+class ShownNote(Struct):
+    """`action` is the route's operationId. `entries` has the first thousand of the `count` entries concerned."""
+
+    sequence: int
+    at: datetime
+    user: str
+    org: str
+    role: str
+    zone: str
+    address: str
+    kind: str
+    action: str
+    status: int
+    incident: str
+    about: str
+    count: int
+    entries: list[UUID]
+
+
+class AuditPage(Struct):
+    """Keep `head` somewhere else, for `anpi audit verify --expect`.
+
+    Unless `complete`, some notes are still on their way.
+    """
+
+    items: list[ShownNote]
+    next: str | None
+    head: str
+    complete: bool
+
+
+def _shown(note: dict[str, Any]) -> ShownNote:
+    ids = [UUID(bytes=note["entries"][n : n + 16]) for n in range(0, len(note["entries"]), 16)]
+    note.update(at=note["at"].astimezone(JAPAN), entries=ids)
+    return ShownNote(**note)
+
+
+async def notes(service: Service, caller: Account, wanted: AuditQuery) -> list[ShownNote]:
+    """One more than the limit, if there is one."""
+    everywhere = (caller.org, caller.role) == (FDMA, "admin")
+    if wanted.org not in (None, caller.org) and not everywhere:
+        raise forbidden("読めるのは自団体の記録だけです。", "You can read your own body's trail only.")
+    trail = audit_trail.c
+    alike = {"user": wanted.user, "kind": wanted.kind, "org": wanted.org if everywhere else caller.org}
+    conditions = [trail[name] == value for name, value in alike.items() if value]
+    if wanted.entry:
+        conditions.append(func.pg_catalog.position(trail.entries, wanted.entry.bytes) > 0)
+    if since := read_moment("since", wanted.since):
+        conditions.append(trail.at >= since)
+    if until := read_moment("until", wanted.until):
+        conditions.append(trail.at < until)
+    if wanted.after:
+        conditions.append(trail.sequence < int(wanted.after))
+    found = select(*(trail[name] for name in ShownNote.__struct_fields__)).where(*conditions)
+    async with service.engine.connect() as connection:
+        rows = await connection.execute(found.order_by(trail.sequence.desc()).limit(wanted.limit + 1))
+    return [_shown(dict(row)) for row in rows.mappings()]
+
+
+@api.route("POST", "/audit/search", OVERSEEING, at_once=4, audit="account")
+async def search_audit_trail(service: Service, caller: Account, body: AuditQuery) -> AuditPage:
+    """List what one's own body's IDs did, latest first. An administrator of FDMA reads every body's."""
+    noting().about = body.user or ""
+    arrived = await asyncio.gather(*(service.catch_up(each, seconds=2) for each in hops.into_the_audit_trail()))
+    found = await notes(service, caller, body)
+    async with service.engine.connect() as connection:
+        head = await head_of(connection)
+    items = found[: body.limit]
+    return AuditPage(items, str(items[-1].sequence) if len(found) > len(items) else None, str(head), all(arrived))

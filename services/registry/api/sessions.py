@@ -1,0 +1,169 @@
+"""Signing in and out, and one's own password and authenticator."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Annotated, Any
+
+from msgspec import Meta, Struct
+from sqlalchemy import Row, func
+from sqlalchemy.ext.asyncio import AsyncConnection
+from starlette.requests import Request
+
+from services.registry import passwords, store, totp
+from services.registry.authentication import Session, authenticate, begin_session
+from services.registry.password_rules import fault_of
+from services.registry.register import Registered
+from shared.problems import Problem, invalid, not_applicable, not_found
+from shared.roles import ALL_STAFF, Account
+from shared.runtime.service import Service
+from shared.web.routes import ANYONE, Api
+from shared.web.tokens import Claims
+from shared.web.zones import network_of, not_on_the_internet, zone_of
+
+api = Api()
+_Text = Annotated[str, Meta(max_length=200)]
+
+
+class Credentials(Struct, forbid_unknown_fields=True):
+    """`code` is for an account with an authenticator app. `device` comes from an earlier session."""
+
+    user: _Text
+    password: _Text
+    code: _Text = ""
+    device: _Text = ""
+
+
+class Password(Struct, forbid_unknown_fields=True):
+    password: _Text
+
+
+class PasswordChange(Password, forbid_unknown_fields=True):
+    new_password: _Text
+
+
+class Code(Struct, forbid_unknown_fields=True):
+    code: _Text
+
+
+class TotpKey(Struct):
+    key: str
+    url: str
+
+
+class Done(Struct):
+    done: bool = True
+
+
+@asynccontextmanager
+async def ruling(service: Service) -> AsyncIterator[AsyncConnection]:
+    """A transaction whose rulings this process obeys as soon as it ends."""
+    async with service.engine.begin() as connection:
+        yield connection
+    await service.rulings.load()
+
+
+async def find(service: Service, user: str) -> Row[Any]:
+    async with service.engine.connect() as connection:
+        if row := await store.find_account(connection, user):
+            return row
+    raise not_found("このユーザー名のIDはありません。", "No ID has this user name.")
+
+
+async def _confirm(service: Service, request: Request, caller: Account, password: str) -> Row[Any]:
+    """Someone who finds a terminal signed in must not be able to take the ID over."""
+    try:
+        return await authenticate(service, caller.user, password, network_of(request))
+    except Problem as problem:
+        if problem.status == 401:
+            raise invalid("password", "いまのパスワードが違います。", "That is not your present password.") from None
+        raise
+
+
+@api.route("POST", "/sessions", ANYONE, status=201, at_once=600, audit="sign_in", internet=True)
+async def sign_in(service: Service, request: Request, body: Credentials) -> Session:
+    """Sign in."""
+    row = await authenticate(service, body.user, body.password, network_of(request), body.device, body.code)
+    if row.line == "government" and zone_of(request) == "internet":
+        raise not_on_the_internet()
+    return await begin_session(service, row)
+
+
+@api.route("DELETE", "/sessions", ALL_STAFF, audit="sign_in", internet=True, with_initial_password=True)
+async def sign_out(service: Service, claims: Claims) -> Done:
+    """End this session."""
+    async with ruling(service) as connection:
+        await service.rulings.rule(connection, "session", claims.session, 1)
+    return Done()
+
+
+@api.route("GET", "/account", ALL_STAFF, audit=None, internet=True, with_initial_password=True)
+async def show_own_account(service: Service, caller: Account) -> Registered:
+    """Show one's own line of the register."""
+    return store.registered(await find(service, caller.user))
+
+
+@api.route(
+    "PUT", "/account/password", ALL_STAFF, at_once=600, audit="account", internet=True, with_initial_password=True
+)
+async def change_password(service: Service, request: Request, caller: Account, body: PasswordChange) -> Session:
+    """Change one's own password. It ends every session of the ID, and begins a new one."""
+    if fault := fault_of(body.new_password, caller.user):
+        raise invalid("new_password", *fault)
+    row = await _confirm(service, request, caller, body.password)
+    if body.new_password == body.password or (
+        row.initial_hash and await passwords.is_right(body.new_password, row.initial_hash)
+    ):
+        raise invalid(
+            "new_password",
+            "いまのパスワードや初期パスワードは使えません。",
+            "Use neither the present password nor the initial one.",
+        )
+    new = {"password_hash": await passwords.hash_password(body.new_password), "password_set_at": func.now()}
+    async with ruling(service) as connection:
+        generation = await store.next_generation(connection, caller.user, row.generation, **new)
+        changed = await store.find_account(connection, caller.user)
+        if generation is None or changed is None:
+            raise not_applicable(
+                "IDの状態が変わりました。ログインし直してください。", "The ID has just been changed. Sign in again."
+            )
+        await service.rulings.rule(connection, "account", caller.user, generation)
+    return await begin_session(service, changed)
+
+
+@api.route("POST", "/account/totp", ALL_STAFF, status=201, at_once=50, audit="account", internet=True)
+async def begin_totp(service: Service, request: Request, caller: Account, body: Password) -> TotpKey:
+    """Get a key for an authenticator app. It counts once a code has confirmed it."""
+    if (await _confirm(service, request, caller, body.password)).totp_step is not None:
+        raise not_applicable(
+            "認証アプリは登録済みです。先に解除してください。", "There is an authenticator already. Remove it first."
+        )
+    key, sealed = totp.new_key(service.settings)
+    async with service.engine.begin() as connection:
+        await store.change(connection, caller.user, totp_key=sealed, totp_step=None)
+    return TotpKey(key, totp.address_for(key, caller.user))
+
+
+@api.route("PUT", "/account/totp", ALL_STAFF, audit="account", internet=True)
+async def confirm_totp(service: Service, caller: Account, body: Code) -> Done:
+    """Confirm the key with a code. Every later sign-in needs one."""
+    row = await find(service, caller.user)
+    if row.totp_key is None or row.totp_step is not None:
+        raise not_applicable("確認を待っている鍵はありません。", "No key is waiting to be confirmed.")
+    if (step := totp.step_of(service.settings, row.totp_key, body.code)) is None:
+        raise invalid(
+            "code",
+            "コードが違います。アプリの6桁の数字と、端末の時計を確かめてください。",
+            "The code is wrong. Check the app's six digits, and its clock.",
+        )
+    async with service.engine.begin() as connection:
+        await store.change(connection, caller.user, totp_key=row.totp_key, totp_step=step)
+    return Done()
+
+
+@api.route("POST", "/account/totp/removal", ALL_STAFF, at_once=50, audit="account", internet=True)
+async def remove_totp(service: Service, request: Request, caller: Account, body: Password) -> Done:
+    """Stop using an authenticator app."""
+    await _confirm(service, request, caller, body.password)
+    async with service.engine.begin() as connection:
+        await store.change(connection, caller.user, totp_key=None, totp_step=None)
+    return Done()

@@ -1,0 +1,108 @@
+from collections.abc import AsyncIterator, Sequence
+from datetime import timedelta
+
+from msgspec.structs import asdict
+from starlette.requests import Request
+from starlette.responses import Response
+
+from services.registry import labels, store
+from services.registry.api import accounts as api
+from services.registry.api.audit import AuditQuery, notes
+from services.registry.api.sessions import find
+from services.registry.register import AccountRequest, Holder, NewAccount, Registered, is_in_charge
+from shared.audit import noting
+from shared.bodies import RED_CROSS
+from shared.japanese.dates import now
+from shared.roles import ADMINISTERING, Account
+from shared.runtime.service import Service
+from shared.sheets.writing import Layout
+from shared.web.decoding import read_parameters
+from shared.web.downloads import sheet
+from shared.web.pages import Pages, View, go_to
+from shared.web.typed import Typed
+
+pages = Pages("services.registry")
+
+
+def _issuing(caller: Account, form: Typed) -> View:
+    roles = ["red_cross", "admin"] if caller.org == RED_CROSS else ["input", "counter", "organiser", "admin"]
+    return View("issue.html", roles=roles, labels=labels, form=form)
+
+
+def _issued(made: list[NewAccount]) -> View:
+    return View("issued.html", made=made)
+
+
+@pages.route("GET", "/accounts", ADMINISTERING, audit=None)
+async def accounts_page(service: Service, caller: Account, form: Typed) -> View:
+    register = None
+    with form.keeping_errors():
+        register = await api.list_accounts(service, caller, read_parameters(form.some("org"), api.OfABody))
+    alerts = await notes(service, caller, AuditQuery(kind="alert", since=(now() - timedelta(days=1)).isoformat()))
+    return View("accounts.html", register=register, alerts=len(alerts), labels=labels)
+
+
+@pages.route("GET", "/accounts/register.xlsx", ADMINISTERING, at_once=4, audit="account")
+async def export_register(service: Service, caller: Account, query: api.OfABody) -> Response:
+    async def everyone() -> AsyncIterator[Sequence[Registered]]:
+        yield (await api.list_accounts(service, caller, query)).items
+
+    return await sheet(
+        "anpi-register", "xlsx", Layout("管理簿", labels.REGISTER_HEADINGS, []), everyone(), labels.register_row
+    )
+
+
+@pages.route("GET", "/accounts/issue", ADMINISTERING, audit=None)
+async def issue_page(caller: Account, form: Typed) -> View:
+    return _issuing(caller, form)
+
+
+@pages.route("POST", "/accounts/issue", ADMINISTERING, audit="account")
+async def create_account_by_form(service: Service, caller: Account, form: Typed) -> View:
+    with form.keeping_errors():
+        wanted = read_parameters(form.some(*AccountRequest.__struct_fields__), AccountRequest)
+        return _issued([await api.create_account(service, caller, wanted)])
+    return _issuing(caller, form)
+
+
+@pages.route("POST", "/accounts/imports", ADMINISTERING, at_once=2, audit="account")
+async def import_accounts_by_form(service: Service, caller: Account, request: Request) -> View:
+    with (form := Typed()).keeping_errors():
+        return _issued((await api.import_accounts(service, caller, request)).items)
+    form.errors = {f"file:{field}": labels.with_its_row(field, phrase) for field, phrase in form.errors.items()}
+    return _issuing(caller, form)
+
+
+@pages.route("POST", "/accounts/one", ADMINISTERING, audit="account")
+async def work_on_account(service: Service, caller: Account, form: Typed) -> View | Response:
+    """A user name may be somebody's name, so even looking is a POST."""
+    named, action = read_parameters(form.some("user"), api.Named), form.get("action")
+    account = store.registered(await find(service, named.user))
+    if account.org != caller.org:
+        api.only_fdma(caller)
+    answer: View | Response | None = None
+    with form.keeping_errors():
+        done = go_to("/accounts", done="yes", org=account.org)
+        if action == "reset":
+            answer = _issued([await api.reset_account(service, caller, named)])
+        elif action == "withdraw":
+            await api.withdraw_account(service, caller, named)
+            answer = done
+        elif action in ("disable", "enable"):
+            await api.set_disabled(service, caller, api.Disabling(action == "disable", named.user))
+            answer = done
+        elif action == "amend":
+            wanted = read_parameters(form.some("user", *Holder.__struct_fields__), api.Amendment)
+            await api.amend_account(service, caller, wanted)
+            answer = done
+    noting().about = f"{named.user} {action if answer else ''}".strip()
+    shown = form if form.errors and action == "amend" else Typed(asdict(account))
+    shown.errors, shown.status = form.errors, form.status
+    in_charge = is_in_charge(caller, account.org, account.role)
+    return answer or View("account.html", account=account, form=shown, in_charge=in_charge, labels=labels)
+
+
+@pages.route("POST", "/accounts/disabled", ADMINISTERING, audit="account")
+async def disable_body_by_form(service: Service, caller: Account, form: Typed) -> Response:
+    done = await api.set_disabled(service, caller, read_parameters(form.some("org", "disabled"), api.Disabling))
+    return go_to("/accounts", done="yes", org=done.org)

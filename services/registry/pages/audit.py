@@ -1,0 +1,20 @@
+from services.registry import labels
+from services.registry.api import audit as api
+from shared.roles import OVERSEEING, Account
+from shared.runtime.service import Service
+from shared.web.decoding import read_parameters
+from shared.web.pages import Pages, View
+from shared.web.typed import Typed
+
+pages = Pages("services.registry")
+_FILTERS = ["user", "org", "kind", "entry", "since", "until"]
+
+
+@pages.route("GET", "/audit", OVERSEEING, at_once=4, audit="account")
+@pages.route("POST", "/audit", OVERSEEING, at_once=4, audit="account")
+async def audit_page(service: Service, caller: Account, form: Typed) -> View:
+    found = None
+    with form.keeping_errors():
+        wanted = read_parameters(form.some(*_FILTERS, "after") | {"limit": 50}, api.AuditQuery)
+        found = await api.search_audit_trail(service, caller, wanted)
+    return View("audit.html", found=found, filters=_FILTERS, labels=labels)

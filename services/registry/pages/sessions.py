@@ -1,0 +1,98 @@
+import re
+from contextlib import suppress
+from hashlib import blake2b
+
+import segno
+from starlette.requests import Request
+from starlette.responses import Response
+
+from services.registry.api import sessions as api
+from services.registry.authentication import Session
+from shared.audit import noting
+from shared.problems import Problem, invalid
+from shared.roles import ALL_STAFF, Account
+from shared.runtime.service import Service
+from shared.web import sessions
+from shared.web.decoding import read_parameters
+from shared.web.pages import Pages, View, go_to
+from shared.web.routes import ANYONE
+from shared.web.tokens import read_token
+from shared.web.typed import Typed
+
+pages = Pages("services.registry")
+_OWN_PAGE = re.compile(r"(/[\w-]+)+", re.ASCII)
+
+
+def _device_cookie(user: str) -> str:
+    return "anpi_device_" + blake2b(user.encode(), digest_size=4).hexdigest()
+
+
+def _signed_in(service: Service, request: Request, session: Session, response: Response) -> Response:
+    sessions.renew(
+        request, response, service, read_token(session.token, service.settings.token_secret, service.rulings)
+    )
+    sessions.remember(request, response, _device_cookie(session.user), session.device, "/sign-in")
+    return response
+
+
+@pages.route("GET", "/sign-in", ANYONE, internet=True)
+async def sign_in_page(form: Typed) -> View:
+    return View("sign_in.html", form=form)
+
+
+@pages.route("POST", "/sign-in", ANYONE, at_once=600, audit="sign_in", internet=True)
+async def sign_in_by_form(service: Service, request: Request, form: Typed) -> View | Response:
+    with form.keeping_errors():
+        device = {"device": request.cookies.get(_device_cookie(form.get("user")), "")[:200]}
+        credentials = read_parameters(form.some("user", "password", "code") | device, api.Credentials)
+        session = await api.sign_in(service, request, credentials)
+        if session.change_password:
+            return _signed_in(service, request, session, go_to("/account", change=session.change_password))
+        return _signed_in(
+            service, request, session, go_to(form.get("next") if _OWN_PAGE.fullmatch(form.get("next")) else "/")
+        )
+    return View("sign_in.html")
+
+
+@pages.route("POST", "/sign-out", ANYONE, audit="sign_in", internet=True)
+async def sign_out_by_form(service: Service, request: Request) -> Response:
+    with suppress(Problem):  # It has ended already.
+        claims = read_token(sessions.token_of(request, service), service.settings.token_secret, service.rulings)
+        noting().caller = claims.account
+        await api.sign_out(service, claims)
+    sessions.end(request, response := go_to("/sign-in"), service)
+    return response
+
+
+@pages.route("GET", "/account", ALL_STAFF, audit=None, internet=True, with_initial_password=True)
+async def own_account_page(service: Service, caller: Account) -> View:
+    return View("own_account.html", account=await api.show_own_account(service, caller))
+
+
+@pages.route(
+    "POST", "/account/password", ALL_STAFF, at_once=600, audit="account", internet=True, with_initial_password=True
+)
+async def change_password_by_form(service: Service, request: Request, caller: Account, form: Typed) -> View | Response:
+    with form.keeping_errors():
+        if form.get("new_password") != form.get("again"):
+            raise invalid("again", "新しいパスワードと同じものを入力してください。", "Type the new password again.")
+        wanted = read_parameters(form.some("password", "new_password"), api.PasswordChange)
+        session = await api.change_password(service, request, caller, wanted)
+        return _signed_in(service, request, session, go_to("/account", done="password"))
+    return await own_account_page(service, caller)
+
+
+@pages.route("POST", "/account/totp", ALL_STAFF, at_once=50, audit="account", internet=True)
+async def change_totp_by_form(service: Service, request: Request, caller: Account, form: Typed) -> View | Response:
+    noting().about = action = form.get("action") if form.get("action") in ("confirm", "remove") else "begin"
+    with form.keeping_errors():
+        if action == "confirm":
+            await api.confirm_totp(service, caller, read_parameters(form.some("code"), api.Code))
+            return go_to("/account", done="totp")
+        password = read_parameters(form.some("password"), api.Password)
+        if action == "remove":
+            await api.remove_totp(service, request, caller, password)
+            return go_to("/account", done="totp")
+        made = await api.begin_totp(service, request, caller, password)
+        return View("totp.html", key=made.key, squares=[[*row] for row in segno.make_qr(made.url).matrix_iter()])
+    return View("totp.html", key=None) if action == "confirm" else await own_account_page(service, caller)

@@ -1,0 +1,76 @@
+"""What the audit trail says of one request. It names staff by their ID, and people only by their entries' ids."""
+
+from collections.abc import Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+from uuid import UUID
+
+from msgspec import Struct
+from msgspec.structs import astuple
+
+from shared.records.entry import Entry
+from shared.roles import Account
+
+Kind = Literal[
+    "sign_in", "search", "view", "export", "answer", "merge", "deletion", "change", "account", "incident", "alert"
+]
+Zone = Literal["government", "internet"]
+MOST_ENTRIES_NAMED = 1000
+
+
+class Note(Struct, frozen=True, array_like=True):
+    """`entries` has the ids of the first thousand of the `count` entries concerned, 16 bytes each."""
+
+    id: UUID
+    at: datetime
+    user: str
+    org: str
+    role: str
+    zone: str
+    address: str
+    kind: str
+    action: str
+    status: int
+    incident: str = ""
+    about: str = ""
+    count: int = 0
+    entries: bytes = b""
+
+
+@dataclass
+class Noting:
+    """Filled in while a request is handled."""
+
+    caller: Account | None = None
+    kind: Kind | None = None
+    about: str = ""
+    entries: dict[UUID, None] = field(default_factory=dict)
+    more_entries: int = 0
+
+    def concerning(self, found: object) -> None:
+        """Takes the entries from anywhere within an answer."""
+        if isinstance(found, Entry):
+            self.add(found.id)
+        elif isinstance(found, Struct):
+            if isinstance(entry := getattr(found, "entry", None), UUID):
+                self.add(entry)
+            self.concerning(astuple(found))
+        elif isinstance(found, list | tuple | Mapping):
+            for each in found.values() if isinstance(found, Mapping) else found:
+                self.concerning(each)
+
+    def add(self, entry: UUID) -> None:
+        if len(self.entries) < MOST_ENTRIES_NAMED:
+            self.entries[entry] = None
+        else:
+            self.more_entries += entry not in self.entries
+
+
+NOTING: ContextVar[Noting] = ContextVar("noting")
+
+
+def noting() -> Noting:
+    """That of the request in hand."""
+    return NOTING.get(None) or Noting()

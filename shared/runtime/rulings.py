@@ -1,0 +1,109 @@
+"""What the registry has ruled, and every process obeys: which sessions have ended, and which incidents are closed.
+
+Each process asks for the news a few times a second, and keeps a copy for when it starts while the registry is away.
+"""
+
+import asyncio
+from contextlib import suppress
+from datetime import timedelta
+from typing import Literal
+
+from sqlalchemy import BigInteger, Column, DateTime, MetaData, Table, Text, func, select
+from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
+
+from shared.incidents import STATES, State
+from shared.messages import Ruling, RulingsSince
+from shared.problems import Problem
+from shared.runtime.bus import Bus
+from shared.runtime.database import insert_rows, lock
+
+# Of a session, an account or a body, the value is the lowest generation of token that is still good.
+About = Literal["session", "account", "body", "incident"]
+_PAUSE = 0.4
+_AT_A_TIME = 5000
+_OUTLASTS_ANY_TOKEN = timedelta(days=1)
+
+
+def rulings_table(metadata: MetaData) -> Table:
+    return Table(
+        "rulings",
+        metadata,
+        Column("about", Text, primary_key=True),
+        Column("name", Text, primary_key=True),
+        Column("value", BigInteger, nullable=False),
+        Column("revision", BigInteger, nullable=False, index=True),
+        Column("kept_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
+    )
+
+
+class Rulings:
+    def __init__(self, table: Table, engine: AsyncEngine, bus: Bus) -> None:
+        self._table, self._engine, self._bus = table, engine, bus
+        self._known: dict[tuple[str, str], Ruling] = {}
+        self._revision = 0
+        self.erased: set[str] = set()
+
+    def value(self, about: About, name: str) -> int:
+        ruling = self._known.get((about, name))
+        return ruling.value if ruling else 0
+
+    def state_of(self, incident: str) -> State:
+        return STATES[self.value("incident", incident)]
+
+    async def rule(self, connection: AsyncConnection, about: About, name: str, value: int) -> None:
+        """For the registry. The lock makes revisions commit in order, so that a follower skips none."""
+        await lock(connection, ("rulings",))
+        last = await connection.scalar(select(func.max(self._table.c.revision))) or 0
+        await self._keep(connection, [Ruling(about, name, value, last + 1)])
+
+    async def in_force(self, connection: AsyncConnection, about: About, name: str) -> int:
+        """For the registry, which may be a moment ahead of this process."""
+        columns = self._table.c
+        return await connection.scalar(select(columns.value).where(columns.about == about, columns.name == name)) or 0
+
+    async def since(self, revision: int) -> list[Ruling]:
+        columns = self._table.c
+        news = select(columns.about, columns.name, columns.value, columns.revision).where(columns.revision > revision)
+        async with self._engine.connect() as connection:
+            return [Ruling(*row) for row in await connection.execute(news.order_by(columns.revision).limit(_AT_A_TIME))]
+
+    async def load(self) -> None:
+        while news := await self.since(self._revision):
+            self._obey(news)
+            self._revision = max(self._revision, news[-1].revision)
+
+    async def refresh(self) -> None:
+        if self._bus.service == "registry":
+            return await self.load()
+        with suppress(Problem):
+            while news := await self._bus.ask("registry", RulingsSince(revision=self._revision), 0.8, quietly=True):
+                self._obey(news)  # Even if they cannot be kept.
+                async with self._engine.begin() as connection:
+                    await self._keep(connection, news)
+                self._revision = max(self._revision, news[-1].revision)
+        return None
+
+    async def follow(self) -> None:
+        while True:
+            await self.refresh()
+            await asyncio.sleep(_PAUSE)
+
+    def _obey(self, news: list[Ruling]) -> None:
+        for ruling in news:
+            if self._known.get((ruling.about, ruling.name), ruling).revision <= ruling.revision:
+                self._known[ruling.about, ruling.name] = ruling
+            if ruling.about == "incident" and STATES[ruling.value] == "erased":
+                self.erased.add(ruling.name)
+
+    async def _keep(self, connection: AsyncConnection, news: list[Ruling]) -> None:
+        table = self._table
+        await lock(connection, ("rulings", self._bus.service))
+        new = insert_rows(table, [ruling._asdict() for ruling in news])
+        newer = {"value": new.excluded.value, "revision": new.excluded.revision, "kept_at": func.now()}
+        await connection.execute(
+            new.on_conflict_do_update(
+                index_elements=table.primary_key, set_=newer, where=table.c.revision < new.excluded.revision
+            )
+        )
+        spent = (table.c.about != "incident") & (table.c.kept_at < func.now() - _OUTLASTS_ANY_TOKEN)
+        await connection.execute(table.delete().where(spent))

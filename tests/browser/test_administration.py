@@ -1,0 +1,116 @@
+import time
+
+import pyotp
+
+from tests.accounts import PASSWORD, Staff
+from tests.nation import FDMA, SUZU, TARO, WAJIMA, ok, refused
+
+
+def sign_in(desk, user, password, **more):
+    desk.fill({"user": user, "password": password, **more})
+    desk.press("ログイン")
+
+
+def test_an_id_is_issued_changed_given_an_authenticator_and_withdrawn(desk, nation):
+    admin, user = desk(WAJIMA, "admin"), f"clerk-{nation.id}"
+    admin.press("IDを発行する")
+    admin.fill({"user": user, "role": "input", "holder": "訓練　一子", "department": "危機管理課"})
+    admin.inspect("issue")
+    admin.press("発行する")
+    admin.inspect("issued")
+
+    clerk = desk()
+    clerk.expected_errors += ["status of 401", "status of 403", "status of 422"]
+    clerk.open(f"/incidents/{nation.id}/forms")
+    sign_in(clerk, user, "not the password")
+    clerk.inspect("sign-in")
+    sign_in(clerk, user, initial := admin.page.inner_text("code"))
+    clerk.open(f"/incidents/{nation.id}/forms")
+    clerk.shows("はじめに、初期パスワードを変更してください")
+    for new, outcome in (("onlyletters", "2種類以上を使ってください"), (PASSWORD, "変更しました")):
+        clerk.fill({"password": initial, "new_password": new, "again": new})
+        clerk.press("変更する")
+        clerk.shows(outcome)
+    clerk.inspect("own-account")
+    clerk.page.fill("#totp-password", PASSWORD)
+    clerk.press("認証アプリを登録する")
+    clerk.inspect("totp")
+    app = pyotp.TOTP(clerk.page.inner_text("code"))
+    clerk.fill({"code": app.now()})
+    clerk.press("登録する")
+    clerk.press("ログアウト")
+    clerk.open(f"/incidents/{nation.id}/forms")
+    sign_in(clerk, user, PASSWORD, code=app.at(int(time.time()) + 30))
+    clerk.shows("様式の印刷", "h1")
+    clerk.inspect("forms")
+    assert clerk.page.goto(f"/incidents/{nation.id}/area").status == 403
+    clerk.inspect("problem")
+
+    admin.press("管理簿へ")
+    admin.inspect("accounts")
+    admin.press(user)
+    admin.inspect("account")
+    admin.press("このIDの監査記録")
+    admin.shows("拒否 403")
+    admin.inspect("audit")
+    admin.open("/accounts")
+    admin.press(user)
+    admin.press("返却")
+    assert clerk.open("/incidents").url.endswith("/sign-in?next=%2Fincidents")
+
+
+def test_a_file_of_ids_is_refused_by_row_or_issued_whole(desk, nation):
+    admin = desk(SUZU, "admin")
+    admin.expected_errors.append("status of 422")
+    admin.press("IDを発行する")
+    for role, outcome in (("社長", "3行目 role"), ("提供", f"b-{nation.id}")):
+        content = f"ユーザID,区分\na-{nation.id},入力\nb-{nation.id},{role}\n".encode("cp932")
+        admin.page.set_input_files("#file", {"name": "ids.csv", "mimeType": "text/csv", "buffer": content})
+        admin.press("まとめて発行する")
+        admin.shows(outcome)
+
+
+def test_fdma_stops_a_body_and_opens_closes_and_erases_an_incident(desk, nation):
+    theirs, admin = Staff(nation.installation, "admin", "172031"), desk(FDMA, "admin")
+    admin.fill({"org": "172031"})
+    admin.press("管理簿を見る")
+    admin.press("小松市の全IDを使用不能にする")
+    admin.inspect("accounts-of-another-body")
+    refused(theirs.call("GET", "/account"), 401)
+
+    admin.press("事案")
+    admin.fill({"name": f"架空の地震{nation.id}", "id": f"quake-{nation.id}", "law": "disaster", "drill": "true"})
+    admin.press("登録する")
+    admin.inspect("incidents")
+    admin.press(f"架空の地震{nation.id}")
+    admin.press("この事案を終了する")
+    admin.inspect("closure")
+    admin.fill({"confirm": f"quake-{nation.id}"})
+    admin.press("消去する")
+    while "消去しています" in admin.page.inner_text("main"):
+        admin.press("確かめ直す")
+    admin.shows("消去が終わりました")
+
+
+def test_an_organiser_withdraws_what_a_leaked_id_entered(desk, nation):
+    leaked = Staff(nation.installation, "input")
+    ok(leaked.call("POST", f"/incidents/{nation.id}/entries", json=TARO))
+    organiser = desk(WAJIMA, "organiser")
+    organiser.open("area")
+    organiser.press("IDが漏れたとき")
+    organiser.fill({"user": leaked.user})
+    organiser.press("一覧を見る")
+    organiser.inspect("leak")
+    organiser.page.fill("#leak-reason", "端末の盗難")
+    organiser.press("すべて取り消す")
+    organiser.shows("1件を取り消しました")
+    assert nation.area() == []
+
+
+def test_on_the_internet_an_organiser_can_only_enter(desk, nation):
+    far = desk(WAJIMA, "organiser", url=nation.installation.internet_url)
+    far.open("entry")
+    assert far.page.locator("nav.tasks a").all_inner_texts() == ["入力", "退去・移動", "名簿", "様式"]
+    far.fill({"name": "遠くの　避難所"})
+    far.keys("Control+Enter")
+    far.shows("を登録しました", "#outcome")

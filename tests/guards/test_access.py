@@ -1,0 +1,152 @@
+"""docs/access.md is the specification: every route is called as every role, from three places."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+import httpx
+import pytest
+
+from anpi.layout import SERVICES
+from anpi.serving import every_api
+from shared.runtime.service import Service
+from shared.runtime.settings import Settings
+from shared.web import sessions
+from shared.web.application import application
+from shared.web.tokens import Claims, sign
+from tests.accounts import bearer
+from tests.nation import FDMA, SUZU, TARO, WAJIMA, Nation, ok
+
+STAFF = ("input", "counter", "organiser", "admin", "red_cross")
+ENTERING = {"input", "counter", "organiser"}
+APPS = [import_module(f"services.{name}.app") for name in SERVICES]
+# Enough to get past validation, to where it is asked whose body this is.
+BODIES = {
+    "/accounts/disabled": {"org": SUZU, "disabled": False},
+    "/incidents": {"id": "not-opened", "name": "x", "law": "disaster"},
+    "/erasure": {"confirm": "x"},
+}
+
+
+class Rule(NamedTuple):
+    roles: set | None
+    only_fdma: bool
+    internet: bool
+    audit: str | None
+
+
+def read_rules():
+    rules, prefix = {}, ""
+    for line in (Path(__file__).parents[2] / "docs/access.md").read_text().splitlines():
+        if line.startswith("## "):
+            prefix = "/api/v1" if "API" in line else ""
+        elif line.startswith("|") and "`" in line:
+            who, internet, audit, routes = (cell.strip() for cell in line.strip("|").split("|"))
+            roles = {"anyone": None, "all staff": {*STAFF}}.get(who, {*who.removesuffix(" of FDMA").split(", ")})
+            for method, path in re.findall(r"`(\w+) (\S+)`", routes):
+                rule = Rule(roles, who.endswith("FDMA"), internet == "yes", audit or None)
+                rules[method, prefix + path.replace("…", "/incidents/{incident}")] = rule
+    return rules
+
+
+RULES = read_rules()
+DECLARED = {(route.method, route.path): route for app in APPS for route in (*app.api.routes, *app.pages.routes)}
+
+
+def served(app):
+    paths = ((route, re.sub(r"^/static/\w+", "/static/{package}", route.path)) for route in app.routes)
+    return {(method, path) for route, path in paths for method in route.methods - {"HEAD"}}
+
+
+def test_the_table_has_every_route_that_is_served_and_notices_one_that_declares_nothing():
+    settings = Settings("postgresql://unused", "nats://unused", "x" * 32)
+    app = application({Service(each.wiring, settings): (each.api, each.pages) for each in APPS}, every_api)
+    assert served(app) == RULES.keys()
+    app.add_route("/undeclared", lambda request: None)
+    assert served(app) - RULES.keys() == {("GET", "/undeclared")}
+
+
+def test_every_route_declares_what_the_table_says():
+    for key, route in DECLARED.items():
+        rule = RULES[key]
+        assert (route.roles, route.internet, route.audit) == (rule.roles or "anyone", rule.internet, rule.audit), key
+
+
+class Caller:
+    def __init__(self, installation, nation, **ids):
+        self._installation, self._ids = installation, {"incident": nation.id, **ids}
+        self._http = httpx.Client(timeout=60, trust_env=False)
+        self._secret = installation.secret("tokens")
+
+    def close(self):
+        self._http.close()
+
+    def __call__(self, key, org=None, role=None, internet=False, form=None):
+        """With a session of its own each time, since one of the routes ends it."""
+        method, path = key
+        org = "jrc" if role == "red_cross" else org
+        token = sign(Claims(f"demo-{org}-{role}", org, role), self._secret) if role else ""
+        headers = bearer(token or "none") | {"Cookie": f"{sessions._cookie(self._secret)}={token}"}
+        body = next((body for ending, body in BODIES.items() if path.endswith(ending)), form or {})
+        content = {"json": body} if path.startswith("/api") or "terminal" in path else {"data": body}
+        url = (self._installation.internet_url if internet else self._installation.url) + path.format(**self._ids)
+        self._http.cookies.clear()
+        headers |= {"Accept": "application/json", "Accept-Encoding": "identity"}
+        return self._http.request(method, url, headers=headers, **({"params": form} if method == "GET" else content))
+
+
+@pytest.fixture
+def call(installation):
+    nation = Nation.open(installation)
+    entry = nation.enter(TARO, location="輪島だけの居所")
+    asked = nation.inquire("relative", {"name": "輪島だけの照会"}, org=WAJIMA)["id"]
+    caller = Caller(installation, nation, entry=entry, inquiry=asked)
+    yield caller
+    caller.close()
+
+
+def is_turned_away(answer):
+    return answer.status_code == 403 or (answer.status_code == 401 and b"not_signed_in" in answer.content)
+
+
+def test_every_route_answers_every_role_from_every_place_as_the_table_says(installation, call):
+    behind_nginx = hasattr(installation, "order")
+    for org, internet in ((SUZU, False), (WAJIMA, True), (WAJIMA, False))[behind_nginx:]:
+        for key in DECLARED:
+            rule, where = RULES[key], (key, org, internet)
+            assert is_turned_away(call(key, internet=internet)) == (rule.roles is not None), where
+            admitted = 0
+            for role in STAFF if rule.roles else ():
+                acting = "input" if internet and role in ENTERING else role
+                may = acting in rule.roles and not rule.only_fdma and (rule.internet or not internet)
+                if may and admitted and key[1].endswith(".pdf"):  # One takes a second to draw.
+                    continue
+                answer = call(key, org, role, internet)
+                admitted += may
+                assert is_turned_away(answer) != may, (*where, role, answer.status_code)
+                assert answer.status_code < 500, (*where, role)
+                assert b"no_such_route" not in answer.content, where
+                if org == SUZU or role in ("admin", "red_cross"):
+                    assert "輪島だけ".encode() not in answer.content, (*where, role)
+                if may and org == SUZU and re.search("{entry}|{inquiry}", key[1]) and "watch" not in key[1]:
+                    assert answer.status_code in (404, 422), (*where, role)
+    for key in (key for key, rule in RULES.items() if rule.only_fdma and "closure" not in key[1]):
+        assert not is_turned_away(call(key, FDMA, *RULES[key].roles)), key
+
+
+def test_the_internet_offers_no_metrics_and_no_list_of_people(installation, nation):
+    assert installation.http.get(f"{installation.internet_url}/metrics").status_code == 404
+    nation.enter(TARO)
+    nation.enter({"name": "消防　花"}, protected=True)
+    account = next(each for each in installation.accounts() if (each["org"], each["role"]) == (WAJIMA, "input"))
+    with httpx.Client(
+        base_url=installation.internet_url, trust_env=False, headers={"X-Anpi-Zone": "government"}
+    ) as far:
+        far.post("/sign-in", data=account)
+        found = [far.post(f"/incidents/{nation.id}/stays", data={"name": name}).text for name in ("", "消", "消防")]
+        assert [(TARO["name"] in page, "消防　花" in page) for page in found] == [(False, False)] * 2 + [(True, False)]
+        token = ok(far.post("/api/v1/sessions", json={"user": account["user"], "password": account["password"]}))[
+            "token"
+        ]
+        assert far.get(f"/api/v1/incidents/{nation.id}/entries", headers=bearer(token)).json()["code"] == "wrong_zone"

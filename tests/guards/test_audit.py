@@ -1,0 +1,81 @@
+import re
+
+import asyncpg
+import pytest
+
+from tests.accounts import Staff
+from tests.nation import FDMA, HANAKO, INQUIRER, SUZU, TARO, WAJIMA, Nation, ok, refused
+
+
+def notes(installation, org=WAJIMA, **wanted):
+    page = ok(installation.call("POST", "/audit/search", org, "admin", json=wanted))
+    assert page["complete"]
+    return page["items"][::-1]
+
+
+def test_the_trail_tells_what_an_id_did_and_to_whom_without_naming_them(installation, nation):
+    taro, hanako = nation.enter(TARO), nation.enter(HANAKO)
+    nation.publish_all()
+    staff, here = Staff(installation, "organiser"), f"/incidents/{nation.id}"
+    refused(staff.sign_in("wrong"), 401)
+    ok(staff.call("POST", f"{here}/search", json={"name": TARO["name"]}))
+    ok(staff.call("GET", f"{here}/area/{hanako}/history"))
+    assert staff.call("GET", f"{here}/area/export").is_success
+    ok(staff.call("POST", f"{here}/inquiries", json={"inquirer": INQUIRER | {"relation": "relative"}, "subject": TARO}))
+    ok(staff.call("POST", f"{here}/area/{taro}/merge", json={"other": hanako}))
+    ok(staff.call("POST", f"{here}/area/{taro}/withdrawal", json={}))
+    refused(staff.call("GET", "/accounts"), 403)
+
+    found = sorted(notes(installation, user=staff.user), key=lambda note: note["at"])
+    assert [(note["kind"], note["status"], {*note["entries"]}) for note in found] == [
+        ("sign_in", 201, set()),
+        ("account", 200, set()),
+        ("sign_in", 401, set()),
+        ("search", 200, {taro}),
+        ("view", 200, {hanako}),
+        ("export", 200, {taro, hanako}),
+        ("answer", 201, {taro}),
+        ("merge", 200, {taro, hanako}),
+        ("deletion", 200, {taro, hanako}),
+        ("view", 403, set()),
+    ]
+    assert {(note["address"], note["zone"]) for note in found} == {("127.0.0.1", "government")}
+    assert not re.search("消防|照会", str(found))
+    assert {note["kind"] for note in notes(installation, FDMA, entry=hanako)} == {"view", "export", "merge", "deletion"}
+    assert notes(installation, SUZU, user=staff.user) == notes(installation, user=staff.user, since="2999-01-01") == []
+    refused(installation.call("POST", "/audit/search", SUZU, "admin", json={"org": WAJIMA}), 403)
+
+
+def test_nothing_is_shown_that_could_not_be_noted(strict):
+    nation = Nation.open(strict)
+    nation.enter(TARO)
+    strict.sql(
+        "consolidation", "ALTER TABLE outbox ADD CONSTRAINT no_notes CHECK (subject NOT LIKE '%.notes.%') NOT VALID"
+    )
+    try:
+        assert refused(nation.call("GET", "/area"), 500)["code"] == "internal_error"
+    finally:
+        strict.sql("consolidation", "ALTER TABLE outbox DROP CONSTRAINT no_notes")
+    assert len(nation.area()) == 1
+
+
+def test_the_trail_cannot_be_changed_and_whoever_forces_it_is_found_out(strict):
+    for _ in range(4):
+        notes(strict)
+    whole = strict.anpi("audit", "verify")
+    assert whole.returncode == 0, whole.stderr
+    head = whole.stdout.split()[-1]
+    for statement in ("UPDATE audit_trail SET about = ''", "DELETE FROM audit_trail", "TRUNCATE audit_trail"):
+        with pytest.raises(asyncpg.RaiseError, match="append-only"):
+            strict.sql("registry", statement)
+
+    strict.sql("registry", "ALTER TABLE audit_trail DISABLE TRIGGER append_only")
+    for statement, finding in [
+        (f"DELETE FROM audit_trail WHERE sequence >= {head.split(':')[0]}", "once went on to|not the one expected"),
+        ("DELETE FROM audit_trail WHERE sequence = 3", "Note 3 is missing"),
+        ("UPDATE audit_trail SET \"user\" = 'someone-else' WHERE sequence = 2", "Note 2 has been changed"),
+    ]:
+        strict.sql("registry", statement)
+        checked = strict.anpi("audit", "verify", "--expect", head)
+        assert checked.returncode == 1
+        assert re.search(finding, checked.stderr)

@@ -1,0 +1,140 @@
+import csv
+import io
+
+import openpyxl
+import pytest
+import schemathesis
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from schemathesis import GenerationMode
+
+from services.intake.forms.form import LIMITS
+from shared.web.tokens import Claims, sign
+from tests.accounts import Staff, bearer
+from tests.guards.test_access import DECLARED, Caller
+from tests.nation import CHIYODA, EVERYBODY, FDMA, INQUIRER, TARO, WAJIMA, Nation, ok, refused
+from tests.shared.paper.reading import text
+
+FREE_TEXT = [
+    "name",
+    "kana",
+    "alias",
+    "address",
+    "nationality",
+    "description",
+    "condition",
+    "location",
+    "location_address",
+    "contact",
+    "remarks",
+]
+MARKUP = '"><script>x(1)</script>{{7*7}}'
+FORMULAS = ["=HYPERLINK(1)", "+1+cmd", "-2+cmd", "@SUM(1)"]
+WILDCARDS = ["%", "_", "*", "?", ".*", "\\", "a' OR '1'='1", "name:*", ">"]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_schemathesis_finds_no_server_error(one_machine):
+    nation = Nation.open(one_machine)
+    ids = {"incident": nation.id, "entry": nation.enter(TARO), "inquiry": nation.inquire("relative", org=WAJIMA)["id"]}
+    nation.publish_all()
+    schema = schemathesis.openapi.from_dict(ok(one_machine.http.get("/openapi.json")))
+    staff = {role: Staff(one_machine, role) for role in ("organiser", "admin")}
+    statuses = set()
+
+    def check(operation, role):
+        @settings(max_examples=15, phases=[Phase.generate])
+        @given(st.one_of(operation.as_strategy(generation_mode=mode) for mode in GenerationMode))
+        def run(case):
+            token = sign(Claims(staff[role].user, WAJIMA, role, generation=1), one_machine.secret("tokens"))
+            case.path_parameters = {name: ids[name] for name in case.path_parameters or ()}
+            answer = case.call(base_url=one_machine.url, headers=bearer(token))
+            statuses.add(answer.status_code)
+            assert answer.status_code < 500, (case.method, case.path, case.query, case.body)
+
+        run()
+
+    for operation in (result.ok() for result in schema.get_all_operations()):
+        check(operation, "admin" if operation.definition.raw["x-roles"] == ["admin"] else "organiser")
+    assert statuses >= {200, 201, 404, 422}
+
+
+@pytest.mark.parametrize("value", ["\0", "9" * 1500, "-1", MARKUP, "0001-01-01", "\u0663"], ids=lambda v: ascii(v[:6]))
+def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value):
+    nation = Nation.open(one_machine)
+    ids = {"entry": nation.enter(TARO), "inquiry": nation.inquire("relative", org=WAJIMA)["id"]}
+    fields = """name kana birth_date location origin after start on since until user org entry other through period kind
+    format domain reason again inquirer sheet candidate sent confirm code password next lang subject.name withdrawn"""
+    call = Caller(one_machine, nation, **ids)
+    for key, route in DECLARED.items():
+        if "form" in route.hints and not key[1].endswith(("closure", "sign-in", ".xlsx")):
+            role = "admin" if route.roles == {"admin"} else "organiser"
+            for names in (
+                fields.split(),
+                fields.split()[::2],
+                fields.split()[1::3],
+                ["after"],
+                ["start"],
+                ["since"],
+                ["name"],
+            ):
+                answer = call(key, WAJIMA, role, form=dict.fromkeys(names, value))
+                assert answer.status_code < 500, (key, names)
+                assert b"<script>x" not in answer.content, key
+    call.close()
+
+
+def test_nul_is_refused_by_name_in_every_field(one_machine):
+    nation = Nation.open(one_machine)
+    for field in LIMITS.keys() & {*FREE_TEXT, "postal_code", "birth_date", "death_place"}:
+        for path in ("/entries", "/search"):
+            assert refused(nation.post(path, {"name": "x", field: "a\0b"}), 422)["errors"][0]["field"] == field
+    assert refused(nation.upload("氏名\n訓練", location="a\0"), 422)["errors"][0]["field"] == "location"
+    assert nation.area() == []
+
+
+def test_markup_and_formulas_stay_text_on_every_page_and_in_every_file(one_machine):
+    nation = Nation.open(one_machine)
+    for value in (MARKUP, *FORMULAS):
+        nation.enter(dict.fromkeys(FREE_TEXT, value), consent=EVERYBODY)
+    entry = nation.enter(dict.fromkeys(FREE_TEXT, MARKUP), consent=EVERYBODY, birth_date="S55.4.1")
+    nation.publish_all()
+    nation.enter(dict.fromkeys(FREE_TEXT, MARKUP))
+    inquirer = dict.fromkeys(("name", "address", "reason", "contact"), MARKUP) | {"relation": "relative"}
+    subject = {"name": MARKUP, "birth_date": "S55.4.1"}
+    asked = ok(nation.post("/inquiries", {"inquirer": INQUIRER | inquirer, "subject": subject}))
+    assert asked["answer"]["contact"] == MARKUP
+    Staff(one_machine, "input", holder=MARKUP, remarks=FORMULAS[0])
+
+    call, showing = Caller(one_machine, nation, entry=entry, inquiry=asked["id"]), set()
+    for key, route in DECLARED.items():
+        if (
+            key[0] == "GET"
+            and not key[1].startswith("/api")
+            and (route.audit or key[1].endswith(("/accounts", "/operations")))
+        ):
+            answer = call(key, WAJIMA, "admin" if route.roles == {"admin"} else "organiser")
+            kind = answer.headers["content-type"]
+            if "html" in kind:
+                assert "<script>x" not in answer.text, key
+                showing |= {key[1]} if "&lt;script&gt;x(1)&lt;/script&gt;{{7*7}}" in answer.text else set()
+            elif "spreadsheet" in kind:
+                cells = [cell for row in openpyxl.load_workbook(io.BytesIO(answer.content)).active for cell in row]
+                assert FORMULAS[0] in [cell.value for cell in cells], key
+                assert "f" not in {cell.data_type for cell in cells}, key
+            elif "pdf" in kind:
+                assert "<script>" in text(answer.content), key
+    call.close()
+    assert len(showing) >= 8, showing
+    rows = csv.reader(io.StringIO(nation.call("GET", "/area/export?format=csv", org=FDMA).text))
+    assert not [cell for row in rows for cell in row if cell.startswith(("=", "+", "-", "@"))]
+
+
+def test_a_wildcard_finds_nobody(installation, nation):
+    nation.enter(TARO, **dict.fromkeys(FREE_TEXT[1:], "訓練"))
+    nation.publish_all()
+    for field in FREE_TEXT:
+        for wildcard in WILDCARDS:
+            answer = nation.post("/search", {"mode": "partial", field: wildcard}, org=CHIYODA)
+            assert answer.status_code == 422 or ok(answer)["total"] == 0, (field, wildcard)
+    assert {nation.look_up(name=f"消{wildcard}").json().get("found") for wildcard in WILDCARDS} <= {False, None}
