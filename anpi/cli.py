@@ -8,13 +8,13 @@ from typing import Annotated, Literal
 
 import typer
 
-from anpi.commands import card, counter, duplicates, exports, repairs, reports, rosters, servers, sessions
+from anpi.commands import backup, card, counter, duplicates, exports, repairs, reports, rosters, servers, sessions
 from anpi.failure import Failure
 from anpi.terminal import errors
 
 # A traceback with local variables would print people's details.
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (servers, sessions, rosters, duplicates, reports, exports, counter, card, repairs):
+for module in (servers, sessions, rosters, duplicates, reports, exports, counter, card, repairs, backup):
     app.add_typer(module.commands)
 
 
