@@ -11,6 +11,7 @@ import typer
 from anpi.commands import (
     accounts,
     audit,
+    backup,
     card,
     counter,
     duplicates,
@@ -40,6 +41,7 @@ for module in (
     audit,
     incidents,
     repairs,
+    backup,
 ):
     app.add_typer(module.commands)
 

@@ -146,3 +146,21 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, service: inquiry}
             exp_annotations: {summary: "inquiry has answered with an internal error."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_alerts_total{measure="exports"}', values: 0x4 1x15}
+      - {series: 'anpi_lookups_refused_total', values: 0x4 0+10x15}
+    alert_rule_test:
+      - {alertname: UnusualUse, eval_time: 2m, exp_alerts: []}
+      - alertname: UnusualUse
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: warning, measure: exports}
+            exp_annotations: {summary: "An account has unusually many exports. The audit trail names it."}
+      - {alertname: LookupsLimited, eval_time: 4m, exp_alerts: []}
+      - alertname: LookupsLimited
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "An address is over the public lookup's rate limit."}

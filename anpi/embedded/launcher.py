@@ -30,10 +30,10 @@ from shared.runtime.settings import Misconfigured, Settings
 
 def _settings(service: str, database_url: str, nats_url: str, folder: Folder) -> Settings:
     """The launcher's own servers, and whatever else the environment sets."""
-    own = Settings(database_url, nats_url, folder.secret_for("tokens")).as_variables() | {"ANPI_NATS_REPLICAS": "1"}
+    own = Settings(database_url, nats_url, folder.token_secret).as_variables() | {"ANPI_NATS_REPLICAS": "1"}
     own["ANPI_REGISTRY_SECRET"] = folder.registry_secret_for(service) or ""
     try:
-        return Settings.from_variables({**os.environ, **own})
+        return Settings.from_variables({**os.environ, **own}).checked()
     except Misconfigured as error:
         raise Failure(str(error)) from None
 
@@ -67,7 +67,7 @@ def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str
     return "\n".join([*lines, "Ctrl-C stops it."])
 
 
-def _warn_if_exposed(listeners: list[Listener]) -> None:
+def warn_if_exposed(listeners: list[Listener]) -> None:
     for listener in listeners:
         if listener.is_exposed:
             log.warning(
@@ -93,7 +93,7 @@ def launch(data: Path, ports: Ports, with_demo: bool) -> None:
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         folder = stack.enter_context(open_folder(data))
         listeners = open_listeners(ports, stack)
-        _warn_if_exposed(listeners)
+        warn_if_exposed(listeners)
         nats, nats_url = start_nats(folder, stack)
         postgres = Postgres(folder, stack)
 

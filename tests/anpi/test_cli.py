@@ -101,3 +101,21 @@ def test_duplicates_pairs_rows_across_files(shell, tmp_path):
     assert (same["a"], same["b"], same["verdict"]) == ({"file": "a.csv", "row": 2}, {"file": "b.csv", "row": 3}, "same")
     assert (suspect["a"]["row"], suspect["b"]["row"], suspect["verdict"]) == (3, 4, "suspect")
     assert suspect["reasons"][:2] == ["The name is in another order", "A birth date is missing"]
+
+
+def test_an_id_is_issued_used_leaked_and_withdrawn_by_command(shell, installation, nation, tmp_path):
+    user = f"cli-{nation.id}"
+    (tmp_path / "ids.csv").write_text(f"user,role\n{user},input\n")
+    issued = shell(f"anpi login --demo {WAJIMA} --role admin >&2; anpi accounts import {tmp_path}/ids.csv --json")
+    result = shell(
+        f"""export ANPI_LANG=en
+        anpi login {user} --server {installation.url}; anpi password; anpi import examples/form1.csv; anpi logout
+        anpi login --demo {WAJIMA} --role admin; anpi accounts withdraw {user}; anpi accounts list
+        anpi login --demo {WAJIMA}; anpi audit list --user {user}; anpi leak withdraw {user} --reason stolen
+        anpi login --demo fdma --role admin; anpi incident close {nation.id}""",
+        ANPI_PASSWORD=json.loads(issued.stdout)["items"][0]["password"],
+        ANPI_NEW_PASSWORD="Noto-hantou+26",
+    )
+    assert result.returncode == 0, result.stderr
+    steps = ["First change", f"{user}  input  withdrawn", "sign_out", "import_roster", "4 withdrawn", "closed"]
+    assert re.search(".*".join(steps), result.stdout, re.DOTALL), result.stdout

@@ -1,3 +1,4 @@
+import json
 import time
 from collections import Counter
 
@@ -6,7 +7,7 @@ import pytest
 
 from tests.accounts import PASSWORD, Staff, from_address
 from tests.installation import eventually
-from tests.nation import CHIYODA, HANAKO, NOBODY, TARO, WAJIMA, Nation, ok, refused
+from tests.nation import CHIYODA, FDMA, HANAKO, NOBODY, TARO, WAJIMA, Nation, ok, refused
 
 
 def early_in_a_minute():
@@ -131,3 +132,11 @@ def test_an_answer_is_kept_for_the_set_period(one_machine):
         )
     eventually(lambda: [each["id"] for each in nation.get("/inquiries", org=CHIYODA)["items"]] == [recent])
     assert nation.get("/watches", org=CHIYODA)["total"] == 0
+
+
+def test_the_operator_can_let_a_locked_out_administrator_back_in(strict):
+    admin = Staff(strict, "admin", FDMA)
+    assert strict.anpi("accounts", "recover", f"demo-{WAJIMA}-admin").returncode == 2
+    password = json.loads(strict.anpi("accounts", "recover", admin.user).stdout)["password"]
+    assert ok(admin.sign_in(password))["change_password"] == "required"
+    eventually(lambda: admin.call("GET", "/account").status_code == 401)
