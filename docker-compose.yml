@@ -69,6 +69,15 @@ services:
     command: [serve, inquiry]
     env_file: anpi-secrets/settings/inquiry.env
 
+  # Only on request: see docs/backup.md.
+  backup:
+    <<: *service
+    profiles: [backup]
+    restart: "no"
+    deploy: {replicas: 1}
+    env_file: anpi-secrets/backup.env
+    healthcheck: {disable: true}
+
   nats-1:
     <<: *nats
     environment: {<<: *nats-environment, NODE: nats-1}
@@ -91,7 +100,7 @@ services:
     command: >-
       postgres --max_connections=300 --shared_buffers=256MB --work_mem=16MB --max_wal_size=2GB --random_page_cost=1.1
       --max_parallel_workers_per_gather=0 --log_error_verbosity=terse --log_min_error_statement=panic
-      --log_checkpoints=off
+      --log_min_messages=log --log_checkpoints=off
     env_file: anpi-secrets/postgres.env
     environment: {POSTGRES_INITDB_ARGS: --encoding=UTF8 --no-locale}
     shm_size: 256mb

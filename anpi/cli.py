@@ -11,6 +11,7 @@ import typer
 from anpi.commands import (
     accounts,
     audit,
+    backup,
     card,
     counter,
     duplicates,
@@ -38,6 +39,7 @@ for module in (
     card,
     accounts,
     audit,
+    backup,
     incidents,
     repairs,
 ):

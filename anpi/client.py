@@ -2,6 +2,7 @@
 
 import json
 import os
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,7 @@ from anpi.failure import Failure
 from anpi.layout import DEFAULT_PORT
 from anpi.private_files import write_private
 from anpi.terminal import errors, language, say
+from shared.runtime.trust import Misconfigured, trusting
 
 IncidentOption = Annotated[
     str | None, typer.Option("--incident", envvar="ANPI_INCIDENT", help="Needed only when there are several.")
@@ -39,6 +41,20 @@ def saved_session() -> dict[str, Any]:
 def save_session(session: dict[str, Any]) -> None:
     session_file().parent.mkdir(parents=True, exist_ok=True)
     write_private(session_file(), json.dumps(session))
+
+
+def _trust() -> ssl.SSLContext | bool:
+    try:
+        return trusting("ANPI_CA_FILE", ca) if (ca := os.environ.get("ANPI_CA_FILE")) else True
+    except Misconfigured as error:
+        raise Failure(str(error)) from None
+
+
+def _is_about_the_certificate(error: BaseException | None) -> bool:
+    return error is not None and (
+        isinstance(error, ssl.SSLCertVerificationError)
+        or _is_about_the_certificate(error.__cause__ or error.__context__)
+    )
 
 
 class Client:
@@ -71,7 +87,7 @@ class Client:
             local = httpx.URL(url).host in ("127.0.0.1", "localhost", "::1")
             timeout = httpx.Timeout(patience, connect=10)
             with httpx.stream(
-                method, url, headers=self._headers, timeout=timeout, trust_env=not local, **request
+                method, url, headers=self._headers, timeout=timeout, trust_env=not local, verify=_trust(), **request
             ) as response:
                 if response.is_error:
                     problem = json.loads(response.read())
@@ -85,7 +101,14 @@ class Client:
                     "What you typed is not UTF-8. Check the terminal's encoding.",
                 )
             ) from None
-        except (httpx.HTTPError, httpx.InvalidURL, ValueError):
+        except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+            if _is_about_the_certificate(error):
+                raise Failure(
+                    say(
+                        f"{self.server} の証明書を信頼できません。URLと、ANPI_CA_FILE の認証局を確かめてください。",
+                        f"The certificate of {self.server} is not trusted. Check the URL, and the CA in ANPI_CA_FILE.",
+                    )
+                ) from None
             raise Failure(
                 say(
                     f"{self.server} から応答がありません。サーバーと回線を確かめて、同じ操作をやり直してください。",

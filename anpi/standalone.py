@@ -1,6 +1,7 @@
 """One service as its own process, on a PostgreSQL and a NATS that someone else runs."""
 
 import os
+import ssl
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -24,6 +25,11 @@ def explaining_settings() -> Iterator[None]:
         yield
     except Misconfigured as error:
         raise Failure(str(error)) from None
+    except ssl.SSLCertVerificationError as error:
+        raise Failure(
+            f"PostgreSQL's certificate is not trusted ({error.verify_message}). "
+            "Check the host and sslrootcert in ANPI_DATABASE_URL."
+        ) from None
     except (OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
         cause = type(getattr(error, "orig", error)).__name__
         raise Failure(
@@ -34,7 +40,7 @@ def explaining_settings() -> Iterator[None]:
 def serve_one(service: str, ports: Ports) -> None:
     configure_logs("info")
     with explaining_settings(), ExitStack() as stack:
-        settings = Settings.from_variables(os.environ)
+        settings = Settings.from_variables(os.environ).checked()
         listeners = open_listeners(ports, stack)
 
         def announce() -> None:

@@ -2,16 +2,24 @@
 
 import json
 from typing import NamedTuple
+from urllib.parse import quote
 
+from anpi.backup.sites import RESTORER
 from anpi.embedded.folder import Folder
 from anpi.embedded.postgres import database_url, password_of, roles_sql
 from anpi.layout import SERVICES
 from anpi.private_files import write_private
 from anpi.settings_files import write_settings
 from deploy.permissions import permissions
+from shared.messages import DescribeHealth
+from shared.runtime.bus import STREAM, inbox, question_subject
 from shared.runtime.settings import Settings
 
 NATS_SITE = "nats-site.conf"
+_RESTORER_PERMISSIONS = {
+    "publish": {"allow": [f"$JS.API.STREAM.DELETE.{STREAM}", question_subject("*", DescribeHealth.topic)]},
+    "subscribe": {"allow": [f"{inbox(RESTORER)}.>"]},
+}
 
 
 class Addresses(NamedTuple):
@@ -22,19 +30,36 @@ class Addresses(NamedTuple):
     nats_peers: list[str]
     opensearch: str
     opensearch_index: str = "anpi"
+    # The folder in which every machine has ca.pem, and each NATS node its own node.pem and node.key.
+    tls: str | None = None
+
+    @property
+    def ca(self) -> str | None:
+        return f"{self.tls}/ca.pem" if self.tls else None
 
 
 def _nats_password(folder: Folder, user: str) -> str:
     return folder.secret_for(f"nats {user}")
 
 
+def _nats_url(folder: Folder, addresses: Addresses, user: str) -> str:
+    scheme, options = ("tls", f"?ca={quote(addresses.ca)}") if addresses.ca else ("nats", "")
+    return ",".join(f"{scheme}://{user}:{_nats_password(folder, user)}@{node}" for node in addresses.nats) + options
+
+
+def _opensearch_url(addresses: Addresses) -> str:
+    if addresses.ca and addresses.opensearch.startswith("https://") and "?" not in addresses.opensearch:
+        return f"{addresses.opensearch}?ca={quote(addresses.ca)}"
+    return addresses.opensearch
+
+
 def _settings(folder: Folder, addresses: Addresses, service: str) -> Settings:
     return Settings(
-        database_url(folder, service, addresses.postgres),
-        ",".join(f"nats://{service}:{_nats_password(folder, service)}@{node}" for node in addresses.nats),
-        folder.secret_for("tokens"),
+        database_url(folder, service, addresses.postgres, addresses.ca),
+        _nats_url(folder, addresses, service),
+        folder.token_secret,
         nats_replicas=min(3, len(addresses.nats)),
-        opensearch_url=addresses.opensearch if service == "search" else "",
+        opensearch_url=_opensearch_url(addresses) if service == "search" else "",
         opensearch_index=addresses.opensearch_index,
         registry_secret=folder.registry_secret_for(service),
     )
@@ -42,15 +67,18 @@ def _settings(folder: Folder, addresses: Addresses, service: str) -> Settings:
 
 def _nats_site(folder: Folder, addresses: Addresses) -> str:
     password = _nats_password(folder, "route")
-    variables = {
-        "ROUTE_PASSWORD": password,
-        "ROUTES": [f"nats-route://route:{password}@{peer}" for peer in addresses.nats_peers],
-        "USERS": [
-            {"user": name, "password": _nats_password(folder, name), "permissions": permissions(name)}
-            for name in SERVICES
-        ],
-    }
-    return "".join(f"{name} = {json.dumps(value, indent=2)}\n" for name, value in variables.items())
+    rights = {name: permissions(name) for name in SERVICES} | {RESTORER: _RESTORER_PERMISSIONS}
+    users = [{"user": name, "password": _nats_password(folder, name), "permissions": rights[name]} for name in rights]
+    routes = [f"nats-route://route:{password}@{peer}" for peer in addresses.nats_peers]
+    tls = ""
+    if addresses.tls:
+        files = {"cert_file": f"{addresses.tls}/node.pem", "key_file": f"{addresses.tls}/node.key"}
+        tls = f"tls: {json.dumps(files | {'ca_file': addresses.ca, 'timeout': 10}, ensure_ascii=False)}\n"
+    return (
+        f"USERS = {json.dumps(users, indent=2)}\n{tls}"
+        f"cluster {{\nname: anpi\nlisten: $PEERS\nroutes: {json.dumps(routes, indent=2)}\n"
+        f'authorization {{ user: route, password: "{password}", timeout: 30 }}\n{tls}}}\n'
+    )
 
 
 def write_site(folder: Folder, addresses: Addresses) -> dict[str, Settings]:
@@ -60,9 +88,14 @@ def write_site(folder: Folder, addresses: Addresses) -> dict[str, Settings]:
     return settings
 
 
-def write_server_secrets(folder: Folder) -> None:
+def write_server_secrets(folder: Folder, addresses: Addresses) -> None:
     """For a PostgreSQL and a Grafana that anpi does not start itself."""
     password = password_of(folder, "postgres")
     write_private(folder.path / "postgres.env", f"POSTGRES_PASSWORD={password}\nPGPASSWORD={password}\n")
+    write_private(
+        folder.path / "backup.env",
+        f"ANPI_BACKUP_DATABASE_URL={database_url(folder, 'postgres', addresses.postgres, addresses.ca)}\n"
+        f"ANPI_BACKUP_NATS_URL={_nats_url(folder, addresses, RESTORER)}\n",
+    )
     write_private(folder.path / "roles.sql", roles_sql(folder, SERVICES))
     write_private(folder.path / "grafana.env", f"GF_SECURITY_ADMIN_PASSWORD={folder.secret_for('grafana')}\n")

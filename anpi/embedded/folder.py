@@ -6,14 +6,18 @@ import os
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from anpi.failure import Failure
 from anpi.private_files import write_private
 
+LOCKS = ("launcher.lock", "children.lock")
+# A restore writes these. Each of the two secrets then stands in for the one that would come from `secret`.
 REGISTRY_SECRET = "registry-secret"
+TOKEN_SECRET = "token-secret"
+RESTORING = "restore-unfinished"
 
 
 def _take(file: IO[str], seconds: float) -> bool:
@@ -44,16 +48,26 @@ class Folder:
     def secret_for(self, purpose: str) -> str:
         return hmac.new(self._secret, purpose.encode(), "sha256").hexdigest()
 
+    def _stored_or_derived(self, file: str, purpose: str) -> str:
+        return (self.path / file).read_text().strip() if (self.path / file).exists() else self.secret_for(purpose)
+
+    @property
+    def token_secret(self) -> str:
+        return self._stored_or_derived(TOKEN_SECRET, "tokens")
+
     def registry_secret_for(self, service: str) -> str | None:
         """Stored data is sealed with it, so a restored folder keeps its predecessor's while all else is new."""
-        if service != "registry":
-            return None
-        inherited = self.path / REGISTRY_SECRET
-        return inherited.read_text().strip() if inherited.exists() else self.secret_for("registry seal")
+        return self._stored_or_derived(REGISTRY_SECRET, "registry seal") if service == "registry" else None
+
+
+def is_in_use(path: Path) -> bool:
+    with suppress(FileNotFoundError), (path / "launcher.lock").open() as launcher:
+        return not _take(launcher, seconds=0)
+    return False
 
 
 @contextmanager
-def open_folder(path: Path) -> Iterator[Folder]:
+def open_folder(path: Path, restoring: bool = False) -> Iterator[Folder]:
     os.umask(0o077)
     path = path.absolute()
     try:
@@ -67,4 +81,6 @@ def open_folder(path: Path) -> Iterator[Folder]:
         # After kill -9 of a launcher, its PostgreSQL and NATS take a moment to shut down.
         if not _take(children, seconds=60):
             raise Failure(f"The PostgreSQL or NATS of an earlier anpi still uses {path}. Stop it, and start again.")
+        if (path / RESTORING).exists() and not restoring:
+            raise Failure(f"A restore into {path} was cut short. Run `anpi restore` again.")
         yield Folder(path, children.fileno())

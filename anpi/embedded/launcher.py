@@ -30,10 +30,10 @@ from shared.runtime.settings import Misconfigured, Settings
 
 def _settings(service: str, database_url: str, nats_url: str, folder: Folder) -> Settings:
     """The launcher's own servers, and whatever else the environment sets."""
-    own = Settings(database_url, nats_url, folder.secret_for("tokens")).as_variables() | {"ANPI_NATS_REPLICAS": "1"}
+    own = Settings(database_url, nats_url, folder.token_secret).as_variables() | {"ANPI_NATS_REPLICAS": "1"}
     own["ANPI_REGISTRY_SECRET"] = folder.registry_secret_for(service) or ""
     try:
-        return Settings.from_variables({**os.environ, **own})
+        return Settings.from_variables({**os.environ, **own}).checked()
     except Misconfigured as error:
         raise Failure(str(error)) from None
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from importlib.metadata import distribution
 from pathlib import Path
+from urllib.parse import quote
 
 import asyncpg
 
@@ -22,7 +23,8 @@ SETTINGS = {
     "max_wal_size": "2GB",
     "random_page_cost": "1.1",
     "max_parallel_workers_per_gather": "0",
-    # An error's details, and its statement, may quote a row.
+    # An error's message, its details and its statement may each quote a row. The services log the error's code.
+    "log_min_messages": "log",
     "log_error_verbosity": "terse",
     "log_min_error_statement": "panic",
     "log_checkpoints": "off",
@@ -55,7 +57,7 @@ class Postgres:
         self.server = Child("postgres", folder, command, data, **user)
         stack.callback(self.server.stop)
         self.server.start()
-        self.server.wait_until(lambda: _says_ready(data / "postmaster.pid"))
+        self.server.wait_until(lambda: port_if_ready(folder.path) is not None)
 
     def _path_to(self, data: Path) -> str:
         return as_root.OWN_FOLDER if self._root else str(data)
@@ -100,9 +102,10 @@ def password_of(folder: Folder, role: str) -> str:
     return folder.secret_for(f"postgres {role}")
 
 
-def database_url(folder: Folder, role: str, address: str) -> str:
+def database_url(folder: Folder, role: str, address: str, ca: str | None = None) -> str:
     # Without sslmode, asyncpg looks for keys in a home folder that may not be this user's.
-    return f"postgresql://{role}:{password_of(folder, role)}@{address}/postgres?sslmode=disable"
+    tls = f"sslmode=verify-full&sslrootcert={quote(ca)}" if ca else "sslmode=disable"
+    return f"postgresql://{role}:{password_of(folder, role)}@{address}/postgres?{tls}"
 
 
 def roles_sql(folder: Folder, services: Iterable[str]) -> str:
@@ -115,7 +118,9 @@ def roles_sql(folder: Folder, services: Iterable[str]) -> str:
     )
 
 
-def _says_ready(pid_file: Path) -> bool:
+def port_if_ready(folder: Path) -> int | None:
     with suppress(FileNotFoundError):
-        return pid_file.read_text().split()[-1:] == ["ready"]
-    return False
+        lines = (folder / "postgres/postmaster.pid").read_text().strip().splitlines()
+        if lines[-1:] == ["ready"]:
+            return int(lines[3])
+    return None

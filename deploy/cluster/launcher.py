@@ -26,6 +26,7 @@ from deploy.cluster.orders import ORDERS, STATE, Orders
 from deploy.cluster.servers import Door
 from deploy.cluster.supervisor import Supervisor
 from deploy.site import NATS_SITE, Addresses, write_site
+from services.registry.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma
 from shared.runtime import database
 from shared.runtime.settings import Settings
 
@@ -35,6 +36,8 @@ _NATS_NODES = ("nats-1", "nats-2", "nats-3")
 async def _set_up_demo(folder: Folder, url: str, registry: Settings) -> None:
     engine = database.connect(registry.database_url, "registry")
     try:
+        if FIRST_ADMINISTRATOR.user in await administrators_of_fdma(engine):
+            return  # A real installation was restored here.
         # This launcher's own nginx on loopback, whose certificate is for whatever name its clients use.
         async with httpx.AsyncClient(base_url=url, verify=False, trust_env=False, timeout=60) as client:
             await demo.set_up_demo(folder.path, client, engine, registry.token_secret)
@@ -88,6 +91,7 @@ def _start(folder: Folder, government: Door, internet: Door, replicas: int, stac
 
 
 def _greeting(folder: Folder, supervisor: Supervisor, government: Door, internet: Door) -> str:
+    anpi = str(Path(sys.executable).with_name("anpi"))
     return "\n".join(
         [
             f"anpi is running at {government.url}",
@@ -95,7 +99,7 @@ def _greeting(folder: Folder, supervisor: Supervisor, government: Door, internet
             f"Prometheus: http://127.0.0.1:{supervisor.members['prometheus'].port}",
             f"Data and logs: {folder.path}",
             "",
-            *demo.what_to_try(folder.path, str(Path(sys.executable).with_name("anpi"))),
+            *(demo.what_to_try(folder.path, anpi) if (folder.path / DEMO_ACCOUNTS).exists() else ()),
             "Ctrl-C stops it.",
         ]
     )

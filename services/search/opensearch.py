@@ -9,6 +9,7 @@ import msgspec
 from opensearchpy import AsyncOpenSearch, NotFoundError
 
 from services.search.documents import INDEX
+from shared.runtime.trust import check_urls
 
 _SEARCH_WAIT = 2
 _BULK_BYTES = 500_000  # aiohttp warns that a body of 1 MiB would hold up the event loop.
@@ -32,7 +33,8 @@ def _handle(index: str) -> str:
 class OpenSearch:
     def __init__(self, urls: str, alias: str) -> None:
         self._alias = alias
-        self._client = AsyncOpenSearch(urls.split(","), timeout=30, max_retries=urls.count(","), maxsize=50)
+        nodes, tls = check_urls("ANPI_OPENSEARCH_URL", urls, "https")
+        self._client = AsyncOpenSearch(nodes, ssl_context=tls, timeout=30, max_retries=len(nodes) - 1, maxsize=50)
 
     async def close(self) -> None:
         await self._client.close()

@@ -18,6 +18,7 @@ from shared.messages import Question
 from shared.problems import Problem, unavailable
 from shared.runtime.database import is_passing
 from shared.runtime.logs import describe, log
+from shared.runtime.trust import check_urls
 
 STREAM = "anpi"
 # Bulk work has a lane of its own, so that a roster never stands in front of a single entry.
@@ -88,8 +89,10 @@ class Bus:
         async def note(error: Exception) -> None:
             log.warning("NATS error", service=self.service, **describe(error))
 
+        nodes, tls = check_urls("ANPI_NATS_URL", url, "tls")
         await self._client.connect(
-            url.split(","),
+            nodes,
+            tls=tls,
             name=self.service,
             inbox_prefix=inbox(self.service),
             error_cb=note,
@@ -128,6 +131,11 @@ class Bus:
         )
         with suppress(BadRequestError):  # Another service made it first.
             await self._jetstream.add_stream(config)
+
+    async def delete_stream(self) -> None:
+        """With its consumers, and whatever they had yet to handle."""
+        with suppress(NotFoundError):
+            await self._jetstream.delete_stream(STREAM)
 
     async def publish(self, to: str, data: bytes) -> int:
         return (await self._jetstream.publish(to, data)).seq

@@ -6,9 +6,9 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
+from shared.runtime.trust import Misconfigured, check_database_url, check_urls
 
-class Misconfigured(Exception):
-    """The message says what to set, and holds nothing secret."""
+__all__ = ["Misconfigured", "Settings"]
 
 
 class Settings(Struct, frozen=True, omit_defaults=True):
@@ -42,6 +42,13 @@ class Settings(Struct, frozen=True, omit_defaults=True):
             except msgspec.ValidationError as error:
                 raise Misconfigured(f"{name}: {error}.") from None
         return cls(**values)
+
+    def checked(self) -> "Settings":
+        """Only where they are used: a CA's path means nothing on another machine."""
+        check_database_url("ANPI_DATABASE_URL", self.database_url)
+        check_urls("ANPI_NATS_URL", self.nats_url, "tls")
+        check_urls("ANPI_OPENSEARCH_URL", self.opensearch_url, "https")
+        return self
 
     def as_variables(self) -> dict[str, str]:
         return {f"ANPI_{name.upper()}": str(value) for name, value in msgspec.to_builtins(self).items()}

@@ -34,7 +34,9 @@ def test_every_process_says_that_it_is_alive_and_ready_and_nginx_keeps_metrics_i
             "alive": True,
             "ready": True,
         }
-    assert [cluster.http.get(path).status_code for path in ("/metrics", "//metrics", "/%6detrics")] == [404] * 3
+    assert {cluster.http.get(cluster.url + path).status_code for path in ("/metrics", "//metrics", "/%6detrics")} == {
+        404
+    }
 
 
 def test_it_is_opensearch_that_answers(cluster, nation):

@@ -83,8 +83,8 @@ def test_secrets_are_private_stay_the_same_and_differ_between_installations_and_
     assert [path for path in [secrets, *secrets.rglob("*")] if path.stat().st_mode & 0o077] == []
     first, again, other = make_secrets(secrets), make_secrets(secrets), make_secrets(tmp_path)
     own, others = (set(re.findall("[0-9a-f]{64}", "".join(each.values()))) for each in (first, other))
-    # Two for each service; the source; and those of tokens, the registry, PostgreSQL, the NATS routes and Grafana.
-    assert (first == again, len(own), own & others) == (True, 2 * len(SERVICES) + 6, set())
+    # Two for each service; the source; and those of tokens, the registry, PostgreSQL, routes, restores and Grafana.
+    assert (first == again, len(own), own & others) == (True, 2 * len(SERVICES) + 7, set())
 
 
 def test_nats_reads_its_configuration_as_the_containers_have_it(secrets, tmp_path):

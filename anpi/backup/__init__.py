@@ -1,0 +1,1 @@
+"""`anpi backup` and `anpi restore`."""

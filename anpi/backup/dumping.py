@@ -1,0 +1,55 @@
+"""Copies every service's tables out of one snapshot, while the services go on working.
+
+One snapshot is enough to lose no event. An outbox row is deleted only after its receiver has committed, so the
+snapshot holds the row, or what came of it, or both; and receivers take an event twice without harm.
+"""
+
+from importlib.metadata import version
+
+import asyncpg
+import msgspec
+
+from anpi.backup import catalog
+from anpi.backup.archive import Writer
+from anpi.backup.catalog import Connection, quoted
+from anpi.backup.manifest import Manifest, Schema
+from anpi.failure import Failure
+
+
+async def _every_table(connection: Connection) -> dict[str, dict[str, list[str]]]:
+    return {name: await catalog.tables_of(connection, name) for name in await catalog.service_schemas(connection)}
+
+
+async def _describe(connection: Connection, name: str, tables: dict[str, list[str]]) -> Schema:
+    revision = await connection.fetchval(f"SELECT version_num FROM {quoted(name, 'alembic_version')}")
+    return Schema(revision, tables, await catalog.sequences_of(connection, name))
+
+
+async def dump(url: str, registry_secret: str | None, writer: Writer) -> Manifest:
+    async def write(data: bytes) -> None:
+        writer.write(data)
+
+    connection = await asyncpg.connect(url, timeout=10)
+    try:
+        await connection.execute(catalog.SESSION)
+        if not (found := await _every_table(connection)):
+            raise Failure("This database holds none of anpi's tables, so there is nothing to back up.")
+        async with connection.transaction(isolation="repeatable_read", readonly=True):
+            # Before the first query, which takes the snapshot: to it, a table rewritten later would look empty.
+            names = ", ".join(quoted(schema, table) for schema, tables in found.items() for table in tables)
+            await connection.execute(f"LOCK TABLE {names} IN ACCESS SHARE MODE")
+            if await _every_table(connection) != found:
+                raise Failure("A migration ran just as the backup began. Run it again.")
+            taken_at = await connection.fetchval("SELECT now()")
+            schemas = {name: await _describe(connection, name, tables) for name, tables in found.items()}
+            manifest = Manifest(version("anpi"), taken_at, schemas, registry_secret)
+            writer.write(msgspec.json.encode(manifest))
+            writer.end_part()
+            for schema, tables in found.items():
+                for table, columns in tables.items():
+                    await connection.copy_from_table(table, schema_name=schema, columns=columns, output=write)
+                    writer.end_part()
+        writer.end_file()
+        return manifest
+    finally:
+        connection.terminate()

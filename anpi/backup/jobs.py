@@ -1,0 +1,125 @@
+"""A backup or a restore from end to end. Each returns what to tell the operator."""
+
+import asyncio
+import errno
+import os
+import shlex
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import asyncpg
+from sqlalchemy.exc import DBAPIError
+
+from anpi.backup import folders, sites
+from anpi.backup.archive import Reader, Writer
+from anpi.backup.dumping import dump
+from anpi.backup.manifest import Manifest, read_manifest
+from anpi.failure import Failure
+from anpi.layout import DEFAULT_DATA
+from shared.runtime.logs import configure_logs
+from shared.runtime.trust import Misconfigured, check_database_url, check_urls
+
+_DATABASE_OPTION = "--database-url (ANPI_BACKUP_DATABASE_URL)"
+_OF_THE_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+
+
+@contextmanager
+def _explaining(outcome: str) -> Iterator[None]:
+    configure_logs("warning")
+    for number in (signal.SIGTERM, signal.SIGHUP):  # So that what was begun is cleared away.
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    except Misconfigured as error:
+        raise Failure(str(error)) from None
+    except (OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+        if isinstance(error, OSError) and (error.filename or error.errno in _OF_THE_DISK):
+            raise Failure(f"Cannot use {error.filename or 'the disk'} ({error.strerror}). {outcome}") from None
+        # Never its message, which may quote a row.
+        cause = type(getattr(error, "orig", error)).__name__
+        raise Failure(
+            f"The database cannot be used ({cause}). {outcome} Check that it is running and has room, "
+            f"and that {_DATABASE_OPTION}, if given, is right and names a role that reaches every schema."
+        ) from None
+
+
+@contextmanager
+def _new_file(path: Path) -> Iterator[BinaryIO]:
+    """It has its name only once it is whole and on disk."""
+    draft = path.with_name(f"{path.name}.{os.getpid()}.partial")
+    with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        try:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+            draft.rename(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    os.fsync(folder)
+    os.close(folder)
+
+
+def _moment(manifest: Manifest) -> str:
+    return f"{manifest.taken_at.astimezone():%Y-%m-%d %H:%M:%S %Z}"
+
+
+def back_up(path: Path, passphrase: str, data: Path | None, database_url: str | None) -> list[str]:
+    with _explaining("No backup was written."), ExitStack() as stack:
+        file = stack.enter_context(_new_file(path))
+        if database_url:
+            check_database_url(_DATABASE_OPTION, database_url)
+            folder = sites.secrets_folder(data) if data else None
+        else:
+            database_url, folder = stack.enter_context(folders.database_in(data or DEFAULT_DATA))
+        secret = folder.registry_secret_for("registry") if folder else os.environ.get("ANPI_REGISTRY_SECRET") or None
+        manifest = asyncio.run(dump(database_url, secret, Writer(file, passphrase)))
+    lines = [f"Wrote {path} ({path.stat().st_size:,} bytes): everything stored by {_moment(manifest)}."]
+    if not secret:
+        lines += ["It does not hold ANPI_REGISTRY_SECRET, which the audit trail and TOTP need. Keep that safe too."]
+    return lines
+
+
+def check(path: Path, passphrase: str) -> list[str]:
+    with _explaining("It was not checked."), path.open("rb") as file:
+        manifest = read_manifest(Reader(file, passphrase))
+    return [f"{path} is whole. anpi {manifest.release} took it at {_moment(manifest)}."]
+
+
+def restore_folder(path: Path, passphrase: str, data: Path) -> list[str]:
+    with _explaining("Nothing was restored."), path.open("rb") as file:
+        folders.refuse_unless_empty(data)
+        manifest = read_manifest(reader := Reader(file, passphrase))
+        if not manifest.registry_secret:
+            manifest.registry_secret = os.environ.get("ANPI_REGISTRY_SECRET", "")
+            if len(manifest.registry_secret) < 32:
+                raise Failure("This backup does not hold the registry's secret. Give it in ANPI_REGISTRY_SECRET.")
+        folders.restore_to_folder(data, manifest, reader)
+    return [*_restored(manifest), f"Start it with: anpi up --data {shlex.quote(str(data))}"]
+
+
+def restore_site(path: Path, passphrase: str, data: Path | None, database_url: str, nats_url: str) -> list[str]:
+    with _explaining("Nothing was restored."), path.open("rb") as file:
+        check_database_url(_DATABASE_OPTION, database_url)
+        check_urls("--nats-url (ANPI_BACKUP_NATS_URL)", nats_url, "tls")
+        folder = sites.secrets_folder(data) if data else None
+        manifest = read_manifest(reader := Reader(file, passphrase))
+        asyncio.run(sites.restore_to_site(database_url, nats_url, folder, manifest, reader))
+    lines = _restored(manifest)
+    if folder:
+        lines += [f"{folder.path / 'settings'} has a new token key. Start the services with those files."]
+    else:
+        lines += ["Give every service a new ANPI_TOKEN_SECRET before it starts, or old sessions stay valid."]
+    if not (folder and manifest.registry_secret):
+        lines += ["The registry needs the ANPI_REGISTRY_SECRET that it had when the backup was taken."]
+    return [*lines, "Then run `anpi reindex`, to clear the old index out of OpenSearch."]
+
+
+def _restored(manifest: Manifest) -> list[str]:
+    return [
+        f"Restored everything stored by {_moment(manifest)}.",
+        "Refusals, protections, erasures and withdrawn IDs from after then are not in force. Make them again first.",
+    ]
