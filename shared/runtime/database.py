@@ -69,7 +69,8 @@ def alembic_config(service: str, connection: Connection) -> Config:
 async def migrate(engine: AsyncEngine, service: str) -> None:
     async with engine.begin() as connection:
         await lock(connection, (service, "migrations"))
-        if await connection.scalar(select(func.current_schema())) is None:
+        # current_schema() would answer from a cache that is older than the lock.
+        if not await connection.scalar(text("SELECT 1 FROM pg_namespace WHERE nspname = :name"), {"name": service}):
             await connection.execute(text(f"CREATE SCHEMA {service}"))
         await connection.run_sync(lambda sync: command.upgrade(alembic_config(service, sync), "head"))
         for statement in (await connection.scalars(_STOP_SAMPLING)).all():
