@@ -25,10 +25,10 @@ def need(*names):
 
 
 class Cluster(Installation):
-    def __init__(self, home, opensearch=None, index="anpi"):
+    def __init__(self, home, opensearch=None, index="anpi", replicas=2):
         need("nginx", "prometheus", *([] if opensearch else programs.for_opensearch()))
         variables = {"PYTHONPATH": str(ROOT), "ANPI_OPENSEARCH_URL": opensearch or "", "ANPI_OPENSEARCH_INDEX": index}
-        super().__init__(home, "--replicas=2", command=_COMMAND, env=os.environ | variables)
+        super().__init__(home, f"--replicas={replicas}", command=_COMMAND, env=os.environ | variables)
         self.direct = httpx.Client(timeout=30, trust_env=False)
 
     def __exit__(self, *_):

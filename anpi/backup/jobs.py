@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import logging
 import os
 import shlex
 import signal
@@ -29,6 +30,7 @@ _OF_THE_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 @contextmanager
 def _explaining(outcome: str) -> Iterator[None]:
     configure_logs("warning")
+    logging.getLogger("asyncio").setLevel(logging.ERROR)  # It warns whenever nats-py closes a TLS connection.
     for number in (signal.SIGTERM, signal.SIGHUP):  # So that what was begun is cleared away.
         signal.signal(number, signal.default_int_handler)
     try:

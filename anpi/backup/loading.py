@@ -69,7 +69,6 @@ async def _fill(raw: Connection, name: str, schema: Schema, reader: Reader) -> N
     for table, columns in schema.tables.items():
         await raw.execute(f"TRUNCATE ONLY {quoted(name, table)}")  # Of any rows that a migration put there.
         await raw.copy_to_table(table, schema_name=name, columns=columns, source=rows())
-        await raw.execute(f"ANALYZE {quoted(name, table)}")
     for _, put_back in reversed(hindrances):
         await raw.execute(put_back)
     for sequence, last in schema.sequences.items():

@@ -67,7 +67,7 @@ def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str
     return "\n".join([*lines, "Ctrl-C stops it."])
 
 
-def _warn_if_exposed(listeners: list[Listener]) -> None:
+def warn_if_exposed(listeners: list[Listener]) -> None:
     for listener in listeners:
         if listener.is_exposed:
             log.warning(
@@ -93,7 +93,7 @@ def launch(data: Path, ports: Ports, with_demo: bool) -> None:
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         folder = stack.enter_context(open_folder(data))
         listeners = open_listeners(ports, stack)
-        _warn_if_exposed(listeners)
+        warn_if_exposed(listeners)
         nats, nats_url = start_nats(folder, stack)
         postgres = Postgres(folder, stack)
 

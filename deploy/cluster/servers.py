@@ -24,7 +24,7 @@ from shared.runtime.settings import Settings
 _DEPLOY = Path(__file__).parent.parent
 _SCRATCH_PREFIX = "anpi-cluster-"
 # nginx calls from an address of its own, so that the services can trust it without trusting all of 127.0.0.1.
-_NGINX_ADDRESS = "127.0.0.80"
+NGINX_ADDRESS = "127.0.0.80"
 _PASSED_ON = (
     "ANPI_LOG_LEVEL",
     "ANPI_REQUESTS_AT_ONCE",
@@ -95,7 +95,7 @@ def opensearch(folder: Folder, scratch: Path, port: int) -> Child:
 
 def service(folder: Folder, name: str, kind: str, settings: Settings, port: int) -> Child:
     passed_on = {key: os.environ[key] for key in _PASSED_ON if key in os.environ}
-    passed_on["ANPI_TRUSTED_PROXIES"] = _NGINX_ADDRESS
+    passed_on["ANPI_TRUSTED_PROXIES"] = NGINX_ADDRESS
     command = [sys.executable, "-P", "-m", "anpi", "serve", kind, "--port", str(port)]
     return Child(name, folder, command, folder.path, env=passed_on | settings.as_variables())
 
@@ -152,7 +152,7 @@ def write_addresses(folder: Folder, scratch: Path, ports: Mapping[str, list[int]
         + "    keepalive 64;\n}\n"
         for kind, own in ports.items()
     )
-    write_private(scratch / "upstreams.conf", f"proxy_bind {_NGINX_ADDRESS};\n{upstreams}")
+    write_private(scratch / "upstreams.conf", f"proxy_bind {NGINX_ADDRESS};\n{upstreams}")
     (scratch / "upstreams.conf").chmod(0o644)
     (scratch / "upstreams.conf").replace(scratch / "nginx/upstreams.conf")
     targets = [

@@ -1,0 +1,198 @@
+"""What a service is told about a request: its zone, its caller and its scheme. Directly, and through nginx."""
+
+import json
+import os
+import socket
+import ssl
+import subprocess
+import sys
+import threading
+import warnings
+from contextlib import ExitStack
+
+import httpx
+import pytest
+from fastapi import FastAPI, Request
+from structlog.testing import capture_logs
+
+from anpi.embedded.child import free_port, is_listening
+from anpi.embedded.folder import open_folder
+from anpi.embedded.launcher import warn_if_exposed
+from anpi.failure import Failure
+from anpi.layout import SERVICES
+from anpi.listeners import Ports, open_listeners
+from anpi.serving import server_for
+from anpi.tls import identity
+from deploy.cluster import servers
+from tests.certificates import Certificates
+from tests.cluster import need
+from tests.installation import Installation, eventually
+
+CALLER = "127.0.0.7"
+CLAIMS = {"X-Forwarded-For": "203.0.113.9", "X-Forwarded-Proto": "https"}
+BOTH = Ports("127.0.0.1", 0, None, 0)
+
+echo = FastAPI()
+
+
+@echo.api_route("/{path:path}", methods=["GET", "POST"])
+async def what_arrived(request: Request):
+    await request.body()
+    return [request.headers.getlist("x-anpi-zone"), request.client.host, request.url.scheme]
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as stack:
+        stack.callback(os.umask, os.umask(0o077))
+        yield stack
+
+
+@pytest.fixture
+def certificates(tmp_path):
+    return Certificates(tmp_path / "tls")
+
+
+def listen(stack, **variables):
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in variables.items():
+            patch.setenv(name, str(value))
+        listeners = open_listeners(BOTH, stack)
+    for listener in listeners:
+        server = server_for(echo, listener)
+        thread = threading.Thread(target=server.run, args=[[listener.socket.dup()]])
+        thread.start()
+        stack.callback(thread.join)
+        stack.callback(setattr, server, "should_exit", True)
+        eventually(lambda server=server: server.started)
+    return listeners
+
+
+def ask(url, headers=None, caller=CALLER, verify=True):
+    with httpx.Client(transport=httpx.HTTPTransport(local_address=caller, verify=verify)) as client:
+        return client.get(url, headers=headers).json()
+
+
+def shake_hands(url, certificates, version):
+    context = certificates.trust()
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        context.minimum_version = context.maximum_version = version
+    context.set_ciphers("ALL:@SECLEVEL=0")
+    with (
+        socket.create_connection(("127.0.0.1", httpx.URL(url).port)) as plain,
+        context.wrap_socket(plain, server_hostname="127.0.0.1") as secure,
+    ):
+        return secure.version()
+
+
+def assert_modern_tls_from_our_ca(url, certificates):
+    assert shake_hands(url, certificates, ssl.TLSVersion.TLSv1_2) == "TLSv1.2"
+    with pytest.raises((ssl.SSLError, ConnectionError), match=r"ALERT_PROTOCOL_VERSION|EOF|reset"):
+        shake_hands(url, certificates, ssl.TLSVersion.TLSv1_1)
+    with pytest.raises(httpx.ConnectError, match="CERTIFICATE_VERIFY_FAILED"):
+        ask(url, verify=certificates.trust(wrongly=True))
+
+
+def test_the_internet_listener_marks_every_request_and_nobody_is_a_proxy_by_default(stack):
+    government, internet = listen(stack, FORWARDED_ALLOW_IPS="*")
+    assert ask(government.url, CLAIMS, "127.0.0.1") == [[], "127.0.0.1", "http"]
+    for sent in ({}, {"X-Anpi-Zone": "government"}, {"Connection": "X-Anpi-Zone"}):
+        assert ask(internet.url, CLAIMS | sent) == [["internet"], CALLER, "http"]
+
+
+def test_only_a_named_proxy_is_believed(stack):
+    for listener in listen(stack, ANPI_TRUSTED_PROXIES="127.0.1.0/24, ::1"):
+        assert ask(listener.url, CLAIMS, "127.0.1.5")[1:] == ["203.0.113.9", "https"]
+        assert ask(listener.url, CLAIMS, "127.0.0.1")[1:] == ["127.0.0.1", "http"]
+
+
+def test_the_internet_listener_can_have_a_certificate_of_its_own(stack, certificates, tmp_path):
+    public = Certificates(tmp_path / "public")
+    listeners = listen(stack, **certificates.variables(), **public.variables("ANPI_INTERNET_TLS"))
+    for listener, own in zip(listeners, (certificates, public), strict=True):
+        assert ask(listener.url, verify=own.trust())[2] == "https"
+
+
+def test_nginx_says_the_zone_the_caller_and_the_scheme_whatever_was_claimed(stack, certificates, tmp_path, monkeypatch):
+    need("nginx")
+    service = listen(stack, ANPI_TRUSTED_PROXIES=servers.NGINX_ADDRESS)[0]
+    for name, value in certificates.variables().items():
+        monkeypatch.setenv(name, value)
+    government, internet = servers.Door(free_port(), None), servers.Door(free_port(), identity("ANPI_TLS"))
+    folder = stack.enter_context(open_folder(tmp_path / "data"))
+    scratch = servers.scratch_folder(folder, stack)
+    nginx = servers.nginx(folder, scratch, government, internet)
+    (folder.path / "prometheus").mkdir()
+    servers.write_addresses(folder, scratch, {name: [httpx.URL(service.url).port] for name in SERVICES})
+    stack.callback(nginx.stop)
+    nginx.start()
+    nginx.wait_until(lambda: is_listening(internet.port))
+
+    assert ask(government.url, CLAIMS) == [[], CALLER, "http"]
+    assert ask(government.url, {"X-Anpi-Zone": "internet"})[0] == ["internet"]
+    claims = CLAIMS | {"X-Forwarded-Proto": "http", "X-Anpi-Zone": "government"}
+    for path in ("/", "/readyz", "/api/v1/accounts", "/audit", "/incidents/a/leak", "/api/v1/incidents/a/entries"):
+        assert ask(internet.url + path, claims, verify=certificates.trust()) == [["internet"], CALLER, "https"]
+    assert_modern_tls_from_our_ca(internet.url, certificates)
+    assert [
+        httpx.post(government.url + path, content=bytes(1_500_000), trust_env=False).status_code
+        for path in ("/accounts", "/api/v1/accounts/file", "/api/v1/sessions")
+    ] == [200, 200, 413]
+
+
+def test_anpi_up_serves_tls_on_both_listeners_and_the_client_trusts_only_the_ca_given(certificates, tmp_path):
+    def look_up(ca):
+        command = [sys.executable, "-m", "anpi", "--lang", "en", "lookup", "能登みのり", "--json", "--incident", "demo"]
+        variables = {"ANPI_CA_FILE": str(ca), "ANPI_SERVER": anpi.url, "ANPI_SESSION": str(tmp_path / "none")}
+        return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
+
+    with Installation(tmp_path, env=os.environ | certificates.variables(), verify=certificates.trust()) as anpi:
+        for url in (anpi.url, anpi.internet_url):
+            assert url in anpi.output()
+            assert_modern_tls_from_our_ca(url, certificates)
+        assert json.loads(look_up(certificates.ca).stdout)["found"]
+        for ca, why in ((certificates.wrong_ca, "not trusted"), (tmp_path / "missing", "No such file")):
+            refusal = look_up(ca)
+            assert (refusal.returncode, "ANPI_CA_FILE" in refusal.stderr, why in refusal.stderr) == (2, True, True)
+        assert [name for name in SERVICES if anpi.settings(name).registry_secret] == ["registry"]
+
+
+@pytest.mark.parametrize(
+    ("variable", "value", "message"),
+    [
+        ("ANPI_TLS_KEY", "", "Set both ANPI_TLS_CERTIFICATE and ANPI_TLS_KEY"),
+        ("ANPI_TLS_KEY", "missing", "ANPI_TLS_KEY: cannot read"),
+        ("ANPI_TLS_KEY", "wrong.key", "ANPI_TLS_KEY: .* cannot be used with"),
+        ("ANPI_TLS_KEY", "ca.pem", "ANPI_TLS_KEY: .* cannot be used with"),
+        ("ANPI_TLS_CERTIFICATE", ".", "ANPI_TLS_CERTIFICATE: cannot read"),
+        ("ANPI_TLS_CERTIFICATE", "node.key", "ANPI_TLS_CERTIFICATE: .* holds no certificate"),
+        ("ANPI_INTERNET_TLS_KEY", "node.key", "Set both ANPI_INTERNET_TLS_CERTIFICATE"),
+        ("ANPI_TRUSTED_PROXIES", "nginx", "ANPI_TRUSTED_PROXIES: .* Give addresses"),
+        ("ANPI_TRUSTED_PROXIES", "*", "ANPI_TRUSTED_PROXIES: .* Give addresses"),
+        ("ANPI_TRUSTED_PROXIES", "0.0.0.0/0", "ANPI_TRUSTED_PROXIES would let every caller"),
+    ],
+)
+def test_a_bad_setting_is_named(stack, certificates, monkeypatch, variable, value, message):
+    monkeypatch.chdir(certificates.folder)
+    with pytest.raises(Failure, match=message):
+        listen(stack, **certificates.variables() | {variable: value})
+
+
+@pytest.mark.parametrize("ports", [Ports("0.0.0.0", 8, None, 8), Ports("127.0.0.1", 0, "127.0.0.2", None)])
+def test_listeners_that_cannot_be_are_refused(stack, ports):
+    with pytest.raises(Failure, match="--internet-port"):
+        open_listeners(ports, stack)
+
+
+def test_plain_text_beyond_loopback_is_warned_of(stack, certificates, monkeypatch):
+    def warnings_on(host, **variables):
+        with monkeypatch.context() as patch, capture_logs() as logs:
+            for name, value in variables.items():
+                patch.setenv(name, value)
+            warn_if_exposed(open_listeners(Ports(host, 0), stack))  # Bound, but never listening.
+        return len(logs)
+
+    assert warnings_on("0.0.0.0") == 1
+    assert warnings_on("127.0.0.1") == 0
+    assert warnings_on("0.0.0.0", ANPI_TRUSTED_PROXIES="127.0.0.2") == 0
+    assert warnings_on("0.0.0.0", **certificates.variables()) == 0
