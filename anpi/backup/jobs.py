@@ -116,7 +116,7 @@ def restore_site(path: Path, passphrase: str, data: Path | None, database_url: s
     else:
         lines += ["Give every service a new ANPI_TOKEN_SECRET before it starts, or old sessions stay valid."]
     if not (folder and manifest.registry_secret):
-        lines += ["The registry needs the ANPI_REGISTRY_SECRET that it had when the backup was taken."]
+        lines += ["The registry needs the ANPI_REGISTRY_SECRET of that time: the old token secret, if it had none."]
     return [*lines, "Then run `anpi reindex`, to clear the old index out of OpenSearch."]
 
 

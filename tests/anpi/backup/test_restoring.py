@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import asyncpg
@@ -133,6 +134,20 @@ def test_an_event_that_the_lost_stream_had_taken_is_to_be_sent_again(restored, n
     sql(source, "INSERT INTO intake.outbox (lane, subject, data, stream, sequence) VALUES ('quick', 's', '', 'old', 7)")
     asyncio.run(load(target := new_database(), *opened(dumped(source))))
     assert sql(target, "SELECT stream, sequence FROM intake.outbox WHERE subject = 's'") == [(None, None)]
+
+
+def test_what_commits_while_the_tables_are_being_copied_is_in_none_of_them(restored, new_database):
+    class Interrupted(archive.Writer):
+        def end_part(self):
+            super().end_part()
+            with ThreadPoolExecutor() as thread:
+                thread.submit(sql, source, "INSERT INTO search.incidents VALUES (gen_random_uuid(), '')").result()
+
+    asyncio.run(load(source := new_database(), *opened(dumped(restored))))
+    before = contents(source)
+    asyncio.run(dump(source, None, Interrupted(file := io.BytesIO(), PASSPHRASE)))
+    asyncio.run(load(target := new_database(), *opened(file.getvalue())))
+    assert contents(target) == before != contents(source)
 
 
 def test_a_later_release_restores_and_migrates_it_and_its_own_backup_is_too_new_for_this_one(

@@ -36,9 +36,8 @@ def _hold_up(installation, stack):
 def _successor(installation, home):
     if not isinstance(installation, Cluster):
         return Installation(home)
-    search = installation.settings("search")
-    index = f"{search.opensearch_index}_restored"  # The first cluster's fixture clears it away with its own.
-    return Cluster(home, search.opensearch_url, index, replicas=1)
+    search = installation.settings("search")  # The same index, which is by now ahead of the backup.
+    return Cluster(home, search.opensearch_url, search.opensearch_index, replicas=1)
 
 
 def test_every_entry_acknowledged_before_it_began_comes_back_and_nobody_hidden_shows(installation, tmp_path):
@@ -66,6 +65,7 @@ def test_every_entry_acknowledged_before_it_began_comes_back_and_nobody_hidden_s
         assert len(acknowledged) > len(before) + 20, "entry did not go on meanwhile"
     terminal.result()
     too_late = nation.enter({"name": "遅刻　次郎"})
+    eventually(lambda: nation.is_found("遅刻　次郎"), seconds=60)
     old_session = {"Authorization": f"Bearer {installation.token('fdma', 'admin')}"}
 
     done(anpi("restore", tmp_path / "backup", "--data", tmp_path / "data"))
@@ -87,4 +87,7 @@ def test_every_entry_acknowledged_before_it_began_comes_back_and_nobody_hidden_s
         assert [name for name in SERVICES if restored.settings(name).registry_secret] == ["registry"]
         nation.enter({"name": "復旧　三郎"})
         eventually(lambda: nation.is_found("復旧　三郎"))
+        if isinstance(restored, Cluster):
+            restored.wait_for_index()
+        assert [nation.is_found(name) for name in ("復旧　三郎", "遅刻　次郎", HANAKO["name"])] == [True, False, False]
     assert not errors_logged(restored)
