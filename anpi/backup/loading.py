@@ -1,10 +1,12 @@
 """Puts a backup into an empty database, in one transaction. The file gives rows only, and never a statement."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
 
 from alembic import command
 from alembic.config import Config
 from alembic.script import ScriptDirectory
+from sqlalchemy import Connection as SyncConnection
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from anpi.backup import catalog
@@ -44,12 +46,17 @@ async def _refuse_unless_empty(raw: Connection, manifest: Manifest) -> None:
             )
 
 
-async def _migrate(connection: AsyncConnection, raw: Connection, service: str, revision: str) -> None:
-    """As the service's own role, so that it owns what is made."""
+@asynccontextmanager
+async def _as_the_service(raw: Connection, service: str) -> AsyncIterator[None]:
+    """So that its own role owns what the migrations make."""
     owner = await raw.fetchval("SELECT nspowner::regrole::text FROM pg_namespace WHERE nspname = $1", service)
     await raw.execute(f"SET LOCAL ROLE {owner}; SET LOCAL search_path = {quoted(service)}")
-    await connection.run_sync(lambda sync: command.upgrade(database.alembic_config(service, sync), revision))
+    yield
     await raw.execute("RESET ROLE")
+
+
+def _migrate_as_far_as(connection: SyncConnection, service: str, revision: str) -> None:
+    command.upgrade(database.alembic_config(service, connection), revision)
 
 
 async def _fill(raw: Connection, name: str, schema: Schema, reader: Reader) -> None:
@@ -97,9 +104,11 @@ async def load(
             await _refuse_a_later_release(connection, manifest)
             await _refuse_unless_empty(raw, manifest)
             for name, schema in manifest.schemas.items():
-                await _migrate(connection, raw, name, schema.revision)
+                async with _as_the_service(raw, name):
+                    await connection.run_sync(_migrate_as_far_as, name, schema.revision)
                 await _fill(raw, name, schema, reader)
-                await _migrate(connection, raw, name, "head")
+                async with _as_the_service(raw, name):
+                    await database.migrate(connection, name)
                 await _forget_what_was_not_backed_up(raw, name)
             reader.end_file()
             if before_commit:

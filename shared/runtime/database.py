@@ -1,6 +1,7 @@
 """PostgreSQL, and the statements that treat many rows as one set."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from hashlib import blake2b
 from importlib.resources import files
 from typing import Any
@@ -66,8 +67,9 @@ def alembic_config(service: str, connection: Connection) -> Config:
     return config
 
 
-async def migrate(engine: AsyncEngine, service: str) -> None:
-    async with engine.begin() as connection:
+async def migrate(on: AsyncEngine | AsyncConnection, service: str) -> None:
+    """In a transaction of its own, or in the one that the connection has begun."""
+    async with on.begin() if isinstance(on, AsyncEngine) else nullcontext(on) as connection:
         await lock(connection, (service, "migrations"))
         # current_schema() would answer from a cache that is older than the lock.
         if not await connection.scalar(text("SELECT 1 FROM pg_namespace WHERE nspname = :name"), {"name": service}):
