@@ -40,12 +40,12 @@ def backup(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Write an encrypted backup of every service's data. Entry goes on meanwhile."""
-    from anpi.backup import jobs
-
     if os.path.lexists(file):
         raise Failure(f"{file} is there already, and a backup overwrites nothing. Choose another name.")
     if len(passphrase := _passphrase(twice=True)) < _SHORTEST_PASSPHRASE:
         raise Failure(f"Choose a passphrase of at least {_SHORTEST_PASSPHRASE} characters. It alone guards the file.")
+    from anpi.backup import jobs
+
     console.print("\n".join(jobs.back_up(file, passphrase, data, database_url)))
 
 
