@@ -39,6 +39,7 @@ for module in (
     card,
     accounts,
     audit,
+    backup,
     incidents,
     repairs,
     backup,

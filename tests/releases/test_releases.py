@@ -1,0 +1,50 @@
+import json
+import os
+import time
+from pathlib import Path
+
+import httpx
+import pyotp
+import pytest
+
+from tests.accounts import PASSWORD
+from tests.backups import anpi, done
+from tests.installation import Installation
+from tests.nation import SUZU, TARO, Nation, at, ok
+
+RELEASES = sorted(Path(__file__).parent.glob("*.backup"))
+
+
+def as_much_as(now, then):
+    """A later release may say more."""
+    if isinstance(now, dict) and isinstance(then, dict):
+        return {key: as_much_as(now.get(key), value) for key, value in then.items()}
+    if isinstance(now, list) and isinstance(then, list) and len(now) == len(then):
+        return [*map(as_much_as, now, then)]
+    return now
+
+
+def test_a_release_is_kept():
+    assert RELEASES
+
+
+@pytest.mark.parametrize("backup", RELEASES, ids=lambda path: path.stem)
+def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, tmp_path):
+    kept = json.loads(backup.with_suffix(".json").read_text())
+    done(anpi("restore", backup, "--data", tmp_path / "data"))
+    with Installation(tmp_path, env=os.environ | {"ANPI_ANSWER_DAYS": "36500"}) as installation:
+        nation = Nation(installation, "kept")
+        for (method, path, org, body), then in kept["answers"]:
+            assert as_much_as(ok(nation.call(method, path, body, org=org)), then) == then, (path, org)
+        assert installation.anpi("audit", "verify", "--expect", kept["head"]).returncode == 0
+
+        with httpx.Client(base_url=installation.url, trust_env=False) as browser:
+            code = pyotp.TOTP(kept["totp"]).at(int(time.time()) + 30)
+            browser.post("/sign-in", data={"user": kept["clerk"], "password": PASSWORD, "code": code})
+            assert ok(browser.post("/incidents/kept/terminal/entries", json=kept["sealed"]))["stored"]
+
+        ok(nation.call("PUT", "/holds", {"entries": False}, org=SUZU))
+        nation.enter(TARO, written_at=at(12, day=3), location="新しい避難所")
+        nation.publish_all(SUZU, "172049")
+        assert nation.inquire("relative")["answer"]["location"] == "新しい避難所"
+        assert [nation.is_found(name) for name in ("待機中", "送信待ち", "狼煙かおる")] == [True, True, False]
