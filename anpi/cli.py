@@ -12,6 +12,7 @@ from anpi.commands import (
     accounts,
     audit,
     backup,
+    bench,
     card,
     counter,
     duplicates,
@@ -40,9 +41,11 @@ for module in (
     accounts,
     audit,
     backup,
+    bench,
     incidents,
     repairs,
     backup,
+    bench,
 ):
     app.add_typer(module.commands)
 

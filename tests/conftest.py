@@ -1,4 +1,5 @@
 import os
+import re
 import uuid
 
 import pytest
@@ -12,6 +13,11 @@ settings.register_profile(
     "anpi", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("anpi")
+# Where the search engine, nginx or a second process could make a difference.
+_ALWAYS_ON_BOTH = re.compile(
+    "services/search/test_api|test_drill|shared/web/|test_access|test_erasure|test_audit|test_limits|readmes_commands"
+    "|a_disabled_id|a_stranger_is_slowed|a_wildcard"
+)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -23,21 +29,27 @@ def pytest_runtest_makereport():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--full", action="store_true", help="The fault suite at its full length.")
+    parser.addoption("--full", action="store_true", help="The fault suite in full, and every API test on the cluster.")
 
 
 def _needs_a_cluster(item):
     return "cluster" in item.nodeid or "cluster" in item.fixturenames or item.path.parent.name in ("faults", "deploy")
 
 
+def _is_only_for_a_full_run(item):
+    again_on_the_cluster = getattr(item, "callspec", None) and item.callspec.params.get("installation") == "cluster"
+    return item.get_closest_marker("full") or (again_on_the_cluster and not _ALWAYS_ON_BOTH.search(item.nodeid))
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """`make test` runs two workers. One has every test that needs a cluster, so that only one is up at a time."""
+    """`make test` runs two workers. One has every test that needs a cluster, the fault suite's own first."""
+    if not config.getoption("full"):
+        config.hook.pytest_deselected(items=[item for item in items if _is_only_for_a_full_run(item)])
+        items[:] = [item for item in items if not _is_only_for_a_full_run(item)]
+    items.sort(key=lambda item: item.path.parent.name != "faults")
     for item in items:
         item.add_marker(pytest.mark.xdist_group("many" if _needs_a_cluster(item) else "one"))
-    if not config.getoption("full"):
-        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("full")])
-        items[:] = [item for item in items if not item.get_closest_marker("full")]
 
 
 def errors_logged(installation):
@@ -78,7 +90,7 @@ def cluster(tmp_path_factory):
 
 @pytest.fixture(scope="session", params=["one_machine", "cluster"])
 def installation(request):
-    """Whatever is tested through the API is tested on both, and so on both search engines."""
+    """With --full, whatever is tested through the API is tested on both."""
     return request.getfixturevalue(request.param)
 
 

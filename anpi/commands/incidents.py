@@ -77,11 +77,23 @@ def withdraw(
     user: str,
     reason: Reason,
     since: Since = None,
-    retract_refusals: Annotated[bool, typer.Option("--retract-refusals", help="Its refusals were false too.")] = False,
+    retract_refusals: Annotated[
+        bool, typer.Option("--retract-refusals", help="Its refusals and protections were false too.")
+    ] = False,
     chosen: IncidentOption = None,
 ) -> None:
     """Withdraw all that the ID entered."""
     _withdraw(chosen, "withdrawal", user=user, since=since, reason=reason, retract_refusals=retract_refusals)
+
+
+@leak.command()
+def missing(
+    after: Annotated[str | None, typer.Option()] = None, chosen: IncidentOption = None, as_json: AsJson = False
+) -> None:
+    """List who was cleared, and has not been loaded again."""
+    client = Client.signed_in()
+    found = client.call("GET", f"{client.incident_path(chosen)}/leak/missing", 3600, params={"after": after or "0"})
+    (print_json if as_json else print_entries)(found)
 
 
 @leak.command()

@@ -27,6 +27,10 @@ _ORDERS = {
     "reading": ("reading", False),
     "written": ("written_at", True),
 }
+_NOT_HIDDEN = (
+    "NOT hidden AND NOT EXISTS (SELECT FROM covered WHERE covered.person = placements.lead "
+    "AND covered.area = placements.area AND covered.incident = placements.incident)"
+)
 
 
 class Filter(Struct):
@@ -54,7 +58,7 @@ def _narrowed(wanted: Filter, entered_by: str | None) -> list[ColumnElement[Any]
         conditions.append(placements.c.entered_by == entered_by)
     if wanted.only:
         conditions.append(
-            text({"conflict": "state = 'conflict'", "hidden": "hidden", "not_hidden": "NOT hidden"}[wanted.only])
+            text({"conflict": "state = 'conflict'", "hidden": "hidden", "not_hidden": _NOT_HIDDEN}[wanted.only])
         )
     return conditions
 

@@ -1,12 +1,14 @@
 """The API and the page for a leaked ID (第3 4)."""
 
 from typing import Annotated
+from uuid import UUID
 
 from msgspec import Meta, Struct
 from starlette.responses import Response
 
 from services.consolidation import leaks
 from services.consolidation.leaks import Entered
+from services.consolidation.marking import History, open_case
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import read_moment
@@ -17,7 +19,7 @@ from shared.roles import ORGANISING, Account, UserName
 from shared.runtime.service import Service
 from shared.web.decoding import read_parameters
 from shared.web.pages import Pages, View, go_to
-from shared.web.routes import Api, Cursor, Limit, Reason
+from shared.web.routes import Api, Cursor, Limit, Paging, Reason
 from shared.web.typed import Typed
 
 api, pages = Api(), Pages("services.consolidation")
@@ -60,7 +62,7 @@ async def list_entered_by(service: Service, caller: Account, incident: Incident,
 
 @api.route("POST", f"{_LEAK}/withdrawal", ORGANISING, at_once=2, audit="deletion")
 async def withdraw_entered_by(service: Service, caller: Account, incident: Incident, body: LeakWithdrawal) -> Withdrawn:
-    """Withdraw all that one ID entered. Its refusals still hold unless `retract_refusals` is set."""
+    """Withdraw all that one ID entered. Its refusals and protections still hold unless `retract_refusals` is set."""
     area = Area(incident.id, caller.org)
     return Withdrawn(await leaks.withdraw(service, area, caller, body.entered(), body.reason, body.retract_refusals))
 
@@ -69,18 +71,37 @@ async def withdraw_entered_by(service: Service, caller: Account, incident: Incid
 async def clear_area(service: Service, caller: Account, incident: Incident, body: Clearing) -> Withdrawn:
     """Withdraw all that one's own body entered.
 
-    Export the area first. Importing that file, without the rows in doubt, loads it again with the original times.
+    Export the area first. Importing that file, without the rows in doubt, brings the entries back.
     """
     if body.confirm != caller.org:
         raise invalid("confirm", f"確認のため {caller.org} と入力してください。", f"Type {caller.org} to confirm.")
-    return Withdrawn(
-        await leaks.withdraw(service, Area(incident.id, caller.org), caller, Entered(), body.reason, False)
-    )
+    return Withdrawn(await leaks.clear(service, Area(incident.id, caller.org), caller, body.reason))
 
 
-@pages.route("GET", _LEAK, ORGANISING, audit=None)
-async def leak_page() -> View:
-    return View("leak.html", entered=None)
+@api.route("GET", f"{_LEAK}/missing", ORGANISING, at_once=2)
+async def list_not_loaded_again(service: Service, caller: Account, incident: Incident, query: Paging) -> EntryPage:
+    """List the cleared entries of people who have not been loaded again."""
+    return await leaks.missing(service, Area(incident.id, caller.org), int(query.after or 0), query.limit)
+
+
+@api.route("POST", "/incidents/{incident}/area/{entry}/reinstatement", ORGANISING)
+async def reinstate_entry(service: Service, caller: Account, incident: Incident, entry: UUID) -> History:
+    """Bring back a cleared entry, with the person's earlier history."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        case.reinstate()
+    return case.history()
+
+
+@pages.route("GET", _LEAK, ORGANISING, at_once=2)
+async def leak_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+    missing = await list_not_loaded_again(service, caller, incident, read_parameters(form.some("after"), Paging))
+    return View("leak.html", entered=None, missing=missing)
+
+
+@pages.route("POST", "/incidents/{incident}/area/{entry}/reinstatement", ORGANISING)
+async def reinstate_by_form(service: Service, caller: Account, incident: Incident, entry: UUID) -> Response:
+    await reinstate_entry(service, caller, incident, entry)
+    return go_to("leak", incident)
 
 
 @pages.route("POST", _LEAK, ORGANISING, at_once=2, audit="view")

@@ -1,6 +1,6 @@
 """After an ID has leaked (第3 4): finding what it entered, and withdrawing that, or all that the body entered."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from datetime import datetime
 from typing import NamedTuple
 
@@ -13,8 +13,8 @@ from services.consolidation.tables import placements
 from shared.audit import noting
 from shared.japanese.dates import now
 from shared.messages import Area, AreaCleared, RestrictionsStated
-from shared.records.facts import Fact, Record, Restriction
-from shared.records.views import EntryPage, ShownEntry, show
+from shared.records.facts import Fact, Record, Restriction, Withdrawal
+from shared.records.views import EntryPage, ShownEntry, show, show_standing
 from shared.roles import Account
 from shared.runtime import hops
 from shared.runtime.fact_table import decode_fact
@@ -60,36 +60,73 @@ async def entries(service: Service, area: Area, wanted: Entered, after: int, lim
     return EntryPage(total, [each.shown for each in page[:limit]], str(page[-2].sequence) if page[limit:] else None)
 
 
-async def _withdraw_these(
-    transaction: Transaction, area: Area, caller: Account, records: list[Record], reason: str, retract: bool
-) -> None:
-    people = await store.people_in(transaction.connection, area, {record.person for record in records})
-    marks: list[Fact] = []
-    direct: list[Restriction] = []
-    for record in records:
-        held: list[Fact] = [fact for fact in people[record.person].facts if isinstance(fact, Fact)]
-        case = Case(transaction, area, caller, record, held)
-        case.withdraw(reason, retract)
-        marks += case.marks
-        direct += case.restrictions()
-        noting().add(record.id)
-    await placing.keep(transaction.connection, {area: marks})
-    await placing.place(transaction, {area: marks})
-    await transaction.send(RestrictionsStated(incident=area.incident, area=area.body, facts=direct), urgent=True)
+async def missing(service: Service, area: Area, after: int, limit: int) -> EntryPage:
+    """The entries that were cleared and have not come back, but for those of people who have."""
+    await service.catch_up(hops.into_area(area), seconds=2)
+    gone = select(placements).where(
+        store.within(area), placements.c.origin == area.body, placements.c.state == "withdrawn"
+    )
+    total, page = 0, list[tuple[int, ShownEntry]]()
+    async with service.engine.connect() as connection:
+        rows = await connection.stream(gone.order_by(placements.c.sequence))
+        async for some in rows.partitions(_AT_A_TIME):
+            people = await store.people_in(connection, area, {row.person for row in some})
+            for row, person in ((row, people[row.person]) for row in some):
+                for_good = {fact.entry for fact in person.facts if type(fact) is Withdrawal}
+                if not person.standing.live and row.fact not in for_good:
+                    total += 1
+                    records = [each for each in person.facts if isinstance(each, Record) and each.id == row.fact]
+                    if row.sequence > after and len(page) <= limit:
+                        page.append((row.sequence, show_standing(person, records)[0]))
+    return EntryPage(total, [entry for _, entry in page[:limit]], str(page[-2][0]) if page[limit:] else None)
+
+
+async def _mark_all(
+    transaction: Transaction, area: Area, caller: Account, wanted: Entered, decide: Callable[[Case, ShownEntry], None]
+) -> int:
+    connection, count = transaction.connection, 0
+    async for found in _batches(connection, area, wanted):
+        people = await store.people_in(connection, area, {each.record.person for each in found})
+        marks: list[Fact] = []
+        direct: list[Restriction] = []
+        for _, record, shown in found:
+            held: list[Fact] = [fact for fact in people[record.person].facts if isinstance(fact, Fact)]
+            decide(case := Case(transaction, area, caller, record, held), shown)
+            marks += case.marks
+            direct += case.restrictions()
+            noting().add(record.id)
+        if marks:
+            await placing.keep(connection, {area: marks})
+            await placing.place(transaction, {area: marks})
+            await transaction.send(
+                RestrictionsStated(incident=area.incident, area=area.body, facts=direct), urgent=True
+            )
+        count += len(found)
+    return count
 
 
 async def withdraw(service: Service, area: Area, caller: Account, wanted: Entered, reason: str, retract: bool) -> int:
     """In one transaction. What waits behind a hold is let in first, so that none of it is missed."""
+
+    def decide(case: Case, _: ShownEntry) -> None:
+        return case.disown(reason) if retract else case.withdraw(reason, retracts_refusals=False)
+
     await service.catch_up(hops.into_area(area), seconds=20)
-    count = 0
     async with service.transaction() as transaction:
         await placing.lock_areas(transaction.connection, area)
         await holding.release(transaction, area, "entries")
-        async for found in _batches(transaction.connection, area, wanted):
-            if found:
-                await _withdraw_these(transaction, area, caller, [each.record for each in found], reason, retract)
-                count += len(found)
-        if wanted == Entered():
-            await transaction.send(AreaCleared(incident=area.incident, area=area.body, at=now()))
+        count = await _mark_all(transaction, area, caller, wanted, decide)
+    await service.catch_up(hops.of_urgent_restrictions("consolidation", area), seconds=10)
+    return count
+
+
+async def clear(service: Service, area: Area, caller: Account, reason: str) -> int:
+    await service.catch_up(hops.into_area(area), seconds=20)
+    async with service.transaction() as transaction:
+        await placing.lock_areas(transaction.connection, area)
+        count = await _mark_all(
+            transaction, area, caller, Entered(), lambda case, was: case.clear(reason, was.state == "superseded")
+        )
+        await transaction.send(AreaCleared(incident=area.incident, area=area.body, at=now()))
     await service.catch_up(hops.of_clearings(area) + hops.of_urgent_restrictions("consolidation", area), seconds=10)
     return count

@@ -19,6 +19,7 @@ from shared.problems import Problem, forbidden, not_applicable, not_found
 from shared.records.entry import Consent
 from shared.records.facts import (
     AnyMark,
+    Clearing,
     Departure,
     Distinction,
     Fact,
@@ -28,6 +29,7 @@ from shared.records.facts import (
     ProtectionLift,
     Reconsideration,
     Record,
+    Reinstatement,
     RemarksReview,
     Restriction,
     Settlement,
@@ -37,6 +39,7 @@ from shared.records.facts import (
     latest_pairings,
 )
 from shared.records.persons import people_of
+from shared.records.supersession import cleared
 from shared.records.views import ShownEntry, show_standing
 from shared.roles import Account
 from shared.runtime import hops
@@ -150,6 +153,20 @@ class Case:
             )
         if retracts_refusals or self._standing.states[self.record.id] != "withdrawn":
             self.marks.append(Withdrawal(**self._on(self.record), reason=reason, retracts_refusals=retracts_refusals))
+
+    def disown(self, reason: str) -> None:
+        """For a forgery, whose refusals and protection are as false as the rest."""
+        self.withdraw(reason, retracts_refusals=True)
+        if self.record.entry.protected:
+            self.marks.append(ProtectionLift(**self._on(self.record), reason=reason))
+
+    def clear(self, reason: str, superseded: bool) -> None:
+        self.marks.append(Clearing(**self._on(self.record), reason=reason, superseded=superseded))
+
+    def reinstate(self) -> None:
+        if self.record.id not in cleared(self.person.facts) or self.record.body != self._caller.org:
+            raise not_applicable("自団体が消去した入力ではありません。", "This is no entry that your body has cleared.")
+        self.marks.append(Reinstatement(**self._on(self.record)))
 
     def delete_person(self, reason: str | None) -> None:
         self.marks += [Withdrawal(**self._on(record), reason=reason) for record in self._standing.history]

@@ -20,10 +20,10 @@ from services.intake.rosters.understanding import Understanding
 from shared.bodies import is_at_or_above
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
-from shared.messages import Area
+from shared.messages import Area, EntriesStored
 from shared.problems import Language, Phrase, invalid
 from shared.records.entry import Entry
-from shared.records.facts import Record
+from shared.records.facts import Fact, Record
 from shared.records.identity import derived_id
 from shared.roles import Account
 from shared.runtime.database import lock
@@ -117,10 +117,7 @@ class _Import:
         record = make_record(row.entry, self._incident, self._clerk, self._at, row.position, CORRELATION_ID.get())
         # The id stands for the file and the row already, so there is nothing more to compare on a retry.
         submission = store.Submission(self._incident, record, self._id.bytes, row.departed_on)
-        return _Prepared(row, submission, listings.listed(self._incident + str(self._cleared_at or ""), row, record))
-
-    def _was_cleared(self, original: Record) -> bool:
-        return self._cleared_at is not None and (original.reloaded_at or original.received_at) < self._cleared_at
+        return _Prepared(row, submission, listings.listed(self._incident, row, record))
 
     async def store(self, rows: list[_Prepared], rows_done: int) -> int:
         """Returns how many were new."""
@@ -133,19 +130,23 @@ class _Import:
             if self._upload.again:
                 return await store.store_entries(transaction, [each.submission for each in rows])
             originals = await _originals(transaction, *area, rows)
-            new, passed_up = [], []
+            new, passed_up, reinstated = [], [], list[Fact]()
             for (row, submission, _), (unchanged, earlier) in zip(rows, compared, strict=True):
                 original = originals.get(row.entry.id)
-                if unchanged:
-                    continue
-                if original and original.body == area.body and self._was_cleared(original):
-                    new.append(submission._replace(record=reloading.in_place_of(original, submission.record)))
-                elif not original or original.entry != replace(row.entry, id=original.id):
-                    new.append(submission._replace(earlier=earlier))
-                elif original.body != area.body:
+                own = original is not None and original.body == area.body
+                # An export gives the restrictions in force, so even an unedited row may differ from its entry.
+                reloaded = row.unedited and (own or self._cleared_at is not None)
+                if not original or not (reloaded or original.entry == replace(row.entry, id=original.id)):
+                    if original and own and self._cleared_at:
+                        earlier = listings.Earlier(original.id, original.person)
+                    new += [submission._replace(earlier=earlier)] * (not unchanged)
+                elif own and self._cleared_at and original.received_at < self._cleared_at:
+                    reinstated.append(reloading.reinstatement(original, submission.record, self._cleared_at))
+                elif not own and not unchanged:
                     passed_up.append(submission._replace(record=original))
             await store.pass_up(transaction, area, passed_up)
-            return len(passed_up) + await store.store_entries(transaction, new)
+            await transaction.send(EntriesStored(incident=area.incident, area=area.body, facts=reinstated))
+            return len(passed_up) + len(reinstated) + await store.store_entries(transaction, new)
 
 
 def _no_time(count: int, received_at: datetime) -> Phrase:

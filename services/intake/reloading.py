@@ -1,15 +1,15 @@
 """Loading an area again after it has been cleared (第3 4(3))."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from msgspec.structs import replace
 from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake.tables import clearings
 from shared.messages import Area, AreaCleared
-from shared.records.facts import Record
+from shared.records.facts import Record, Reinstatement
+from shared.records.identity import derived_id
 from shared.runtime.service import Service
 
 
@@ -27,16 +27,14 @@ async def cleared_at(connection: AsyncConnection, area: Area) -> datetime | None
     return at
 
 
-def in_place_of(original: Record, reloaded: Record) -> Record:
-    """It ranks among the person's entries just as the original did, and is still the same clerk's."""
-    if reloaded.entry.written_at != original.entry.written_at:
-        return reloaded
-    unchanged = replace(reloaded.entry, id=original.id) == original.entry
-    return replace(
-        reloaded,
-        reloaded_at=reloaded.received_at,
-        received_at=original.received_at,
-        position=original.position,
-        entered_by=original.entered_by if unchanged else reloaded.entered_by,
-        person=original.person if unchanged else reloaded.person,
+def reinstatement(original: Record, row: Record, cleared: datetime) -> Reinstatement:
+    """The entry itself comes back, and so its times and all that was decided about it."""
+    return Reinstatement(
+        id=derived_id(str(original.id), cleared.isoformat()),
+        entry=original.id,
+        person=original.person,
+        body=row.body,
+        by=row.entered_by,
+        at=max(row.received_at, cleared + timedelta.resolution),
+        correlation_id=row.correlation_id,
     )

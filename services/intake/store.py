@@ -148,7 +148,7 @@ async def _announce(transaction: Transaction, submissions: list[Submission]) -> 
     for each in submissions:
         incident, record = each.incident, each.record
         stored[incident, record.body] += _facts(each)
-        if each.earlier:
+        if each.earlier and each.earlier.person != record.person:
             binding = _binding(record, each.earlier)
             restrictions[incident, record.body, True] += binding
             stored[incident, record.body] += [Merge(**asdict(mark)) for mark in binding if each.same]

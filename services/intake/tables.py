@@ -52,7 +52,7 @@ sealing_key = Table(
     "sealing_key", metadata, Column("id", Integer, primary_key=True), Column("secret", LargeBinary, nullable=False)
 )
 
-# When a body last cleared its area. What it sent before then no longer counts as stored already.
+# When a body last cleared its area. A row that was exported before then brings its entry back.
 clearings = Table(
     "clearings",
     metadata,

@@ -13,7 +13,7 @@ async def describe_incident(service: Service, question: DescribeIncident) -> Inc
 
 
 async def tell_rulings(service: Service, question: RulingsSince) -> list[Ruling]:
-    return await service.rulings.since(question.revision)
+    return await service.rulings.since(question.revision) if question.revision != service.rulings.revision else []
 
 
 async def receive_notes(service: Service, events: list[Noted]) -> None:

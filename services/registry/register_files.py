@@ -13,6 +13,7 @@ from shared.web.decoding import read_parameters
 
 LARGEST_FILE = 1024 * 1024
 MOST_ROWS = 2000
+_PASSWORD = "password"
 _HEADINGS = {
     "user": ("ユーザID", "ユーザーID", "ユーザー名", "ユーザ名", "ID"),
     "role": ("区分", "権限"),
@@ -60,8 +61,11 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
 
 def _fields(headings: list[str]) -> list[str]:
     plain = [narrow(heading).lower().removesuffix(".") for heading in headings]
-    fields = ["" if heading in ("", "no") else _FIELDS.get(heading, "?") for heading in plain]
-    named = [field for field in fields if field]
+    fields = [
+        "" if heading in ("", "no") else _PASSWORD if "パスワード" in heading else _FIELDS.get(heading, "?")
+        for heading in plain
+    ]
+    named = [field for field in fields if field not in ("", _PASSWORD)]
     if "?" in named or len({*named}) < len(named) or not {"user", "role"} <= {*named}:
         raise invalid(
             "file",
@@ -75,6 +79,12 @@ def _fields(headings: list[str]) -> list[str]:
 def _request(fields: list[str], cells: list[str]) -> AccountRequest:
     if any(cells[len(fields) :]):
         raise invalid("", "見出しより列が多くあります。", "This row has more cells than there are headings.")
+    if any(cell for field, cell in zip(fields, cells, strict=False) if field == _PASSWORD):
+        raise invalid(
+            "",
+            "パスワードは自動で作ります。その欄は空にしてください。",
+            "Passwords are generated. Leave those cells empty.",
+        )
     given = {field: cell for field, cell in zip(fields, cells, strict=False) if field and cell}
     for field in given.keys() & {"user", "org", *_WORDS}:
         word = narrow(given[field]).lower()

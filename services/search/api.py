@@ -175,5 +175,7 @@ async def look_up(
     if not criteria.keys() & {"name", "kana"}:
         raise invalid("name", "氏名かフリガナを入力してください。", "Give a name or its reading.")
     query = query_for(criteria, whole=True)
-    found = await engines.find(service, store.Search(incident.id, query, after=0, limit=1, count_all=False))
+    found = await engines.find(
+        service, store.Search(incident.id, query, after=0, limit=1, count_all=False), any_one=True
+    )
     return LookupResult(bool(found.hits), incident.drill, _CAVEATS.say(language))

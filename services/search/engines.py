@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search import currency, documents, metrics, store
+from services.search.probing import Prober
+from services.search.remembering import Memory
 from services.search.store import Found, Hit, Search
 from shared.audit import noting
 from shared.problems import unavailable
@@ -63,16 +65,23 @@ async def with_opensearch(service: Service, follower: "Follower", search: Search
     return Found(total + newer.total, sorted([*hits, *newer.hits], key=lambda hit: hit.sequence)[: search.limit])
 
 
-async def find(service: Service, search: Search) -> Found:
+async def _with_postgresql(service: Service, search: Search) -> Found:
+    if search.count_all:
+        return await service.part(Memory).find(search)
+    async with service.engine.connect() as connection:
+        return await store.find(connection, search)
+
+
+async def find(service: Service, search: Search, any_one: bool = False) -> Found:
+    """A whole name or birth date is found sooner in PostgreSQL than OpenSearch could be asked."""
     if not currency.is_current(service):
         raise unavailable()
-    began = time.monotonic()
-    follower = follower_of(service)
-    found = await with_opensearch(service, follower, search) if follower else None
-    engine = "postgresql" if found is None else "opensearch"
-    if found is None:
-        async with service.engine.connect() as connection:
-            found = await store.find(connection, search)
+    began, engine = time.monotonic(), "postgresql"
+    found = await service.part(Prober).find(search, any_one)
+    if found is None and (follower := follower_of(service)):
+        found = await with_opensearch(service, follower, search)
+        engine = "postgresql" if found is None else "opensearch"
+    found = found or await _with_postgresql(service, search)
     metrics.search_seconds.labels(engine).observe(time.monotonic() - began)
     return found
 

@@ -9,7 +9,7 @@ import asyncio
 from typing import NamedTuple
 from uuid import uuid4
 
-from sqlalchemy import Row, select
+from sqlalchemy import Row, func, select
 from sqlalchemy.ext.asyncio import AsyncEngine
 
 from services.search import metrics
@@ -100,10 +100,19 @@ class Follower:
         try:
             while True:
                 if await self.step() < _ROWS_AT_A_TIME:
-                    await asyncio.sleep(_PAUSE)
+                    await self._wait_for_news()
         finally:
             self.positions = {}
             self._up.set(0)
+
+    async def _wait_for_news(self) -> None:
+        """While the index is up to date, it is looked at only once a second."""
+        for _ in range(4):
+            await asyncio.sleep(_PAUSE)
+            async with self._engine.connect() as connection:
+                revisions = await connection.scalar(select(func.sum(heads.c.revision))) or 0
+            if revisions != sum(position.through for position in self.positions.values()):
+                return
 
     async def step(self) -> int:
         """Copies some changes, unless another process is doing so, and notes how far the index has come."""

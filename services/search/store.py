@@ -14,7 +14,7 @@ from shared.runtime.counting import MOST_COUNTED
 from shared.runtime.database import among
 from shared.runtime.term_index import matching
 
-_PERSON = msgspec.json.Decoder(PublishedPerson)
+decode_person = msgspec.json.Decoder(PublishedPerson).decode
 _SHOWN = people.c.data.is_not(None)
 # Reading so many in order takes about as long as sorting the matches that are too sparse to fill a page from them.
 _MOST_WALKED = 20_000
@@ -41,7 +41,7 @@ class Found(NamedTuple):
     hits: list[Hit]
 
 
-def _wanted(search: Search, newer_than: int) -> ColumnElement[bool]:
+def wanted_by(search: Search, newer_than: int = 0) -> ColumnElement[bool]:
     wanted = matching(people, search.incident, search.query) & _SHOWN
     if search.foreign_only:
         wanted &= people.c.foreign
@@ -49,7 +49,7 @@ def _wanted(search: Search, newer_than: int) -> ColumnElement[bool]:
 
 
 async def find(connection: AsyncConnection, search: Search, newer_than: int = 0) -> Found:
-    wanted = _wanted(search, newer_than)
+    wanted = wanted_by(search, newer_than)
     if search.count_all:
         return await _by_index(connection, search, wanted)
     some = await _by_index(connection, search, wanted, stop_at=MOST_COUNTED + 1)
@@ -67,7 +67,7 @@ async def _by_walking(connection: AsyncConnection, search: Search, wanted: Colum
     # OFFSET keeps the planner from taking the condition to the index of grams, which gives every match at once.
     each = walked.where(people.c.incident == search.incident, within).order_by(people.c.sequence).offset(0).subquery()
     rows = await connection.execute(select(each).where(each.c.wanted).order_by(each.c.sequence).limit(search.limit))
-    return [Hit(row.sequence, row.person, _PERSON.decode(row.data)) for row in rows]
+    return [Hit(row.sequence, row.person, decode_person(row.data)) for row in rows]
 
 
 async def _by_index(
@@ -86,7 +86,7 @@ async def _by_index(
         .order_by(page.c.sequence)
     )
     rows = result.all()
-    return Found(rows[0].total, [Hit(row.sequence, row.person, _PERSON.decode(row.data)) for row in rows if row.data])
+    return Found(rows[0].total, [Hit(row.sequence, row.person, decode_person(row.data)) for row in rows if row.data])
 
 
 async def in_order(incident: str, connection: AsyncConnection, after: int, limit: int) -> list[Hit]:
@@ -96,7 +96,7 @@ async def in_order(incident: str, connection: AsyncConnection, after: int, limit
         .order_by(people.c.sequence)
         .limit(limit)
     )
-    return [Hit(row.sequence, row.person, _PERSON.decode(row.data)) for row in rows]
+    return [Hit(row.sequence, row.person, decode_person(row.data)) for row in rows]
 
 
 async def to_list(
@@ -109,7 +109,7 @@ async def to_list(
         .order_by(people.c.sequence)
         .limit(limit)
     )
-    return [Hit(row.sequence, row.person, _PERSON.decode(row.data)) for row in rows]
+    return [Hit(row.sequence, row.person, decode_person(row.data)) for row in rows]
 
 
 async def head(connection: AsyncConnection, incident: str) -> int:
@@ -128,4 +128,4 @@ async def unchanged(connection: AsyncConnection, incident: str, sequences: list[
             people.c.incident == incident, among(people.c.sequence, sequences), people.c.revision <= revision, _SHOWN
         )
     )
-    return [Hit(row.sequence, row.person, _PERSON.decode(row.data)) for row in rows]
+    return [Hit(row.sequence, row.person, decode_person(row.data)) for row in rows]

@@ -1,9 +1,11 @@
 """An entry: one filled-in Form 1 or Form 2. It never changes once stored."""
 
 from datetime import date, datetime
+from hashlib import blake2b
 from typing import Literal, get_args
 from uuid import UUID
 
+import msgspec
 from msgspec import Struct
 
 Status = Literal["uninjured", "injured", "deceased"]
@@ -82,3 +84,10 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
     consent_changed: bool = False
     consent: Consent
     consent_giver: ConsentGiver | None = None
+
+
+def fingerprint(entry: Entry) -> str:
+    """An exported row carries it, to show whether the row has been edited since."""
+    said = [getattr(entry, field) for field in Entry.__struct_fields__ if field != "id"]
+    said = [each.timestamp() if isinstance(each, datetime) else each for each in said]
+    return blake2b(msgspec.json.encode(said), digest_size=4).hexdigest()

@@ -42,8 +42,6 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry")
     body: str
     entered_by: str
     received_at: datetime
-    # Set when it stands in for an entry that was cleared, whose `received_at` it keeps.
-    reloaded_at: datetime | None = None
     position: int
     key_version: int
     # The identity key. An incomplete entry has a key of its own, so it is never merged automatically.
@@ -100,6 +98,17 @@ class Withdrawal(Mark, frozen=True, kw_only=True, tag="withdrawal"):
     retracts_refusals: bool = False
 
 
+class Clearing(Withdrawal, frozen=True, kw_only=True, tag="clearing"):
+    """The body cleared its area (第3 4(3)). Unlike any other withdrawal, this one can be taken back."""
+
+    # The entry was only history by then. It comes back with any other entry of the person.
+    superseded: bool = False
+
+
+class Reinstatement(Mark, frozen=True, kw_only=True, tag="reinstatement"):
+    """Takes back the clearings before it."""
+
+
 class Departure(Mark, frozen=True, kw_only=True, tag="departure"):
     """The stay ended (退去). The latest such mark counts, and one without a date undoes the others."""
 
@@ -148,7 +157,18 @@ class Reconsideration(Pairing, frozen=True, kw_only=True, tag="reconsideration")
     """Undoes a merge or a distinction."""
 
 
-AnyMark = Withdrawal | Departure | Settlement | RemarksReview | ProtectionLift | Distinction | Merge | Reconsideration
+AnyMark = (
+    Withdrawal
+    | Clearing
+    | Reinstatement
+    | Departure
+    | Settlement
+    | RemarksReview
+    | ProtectionLift
+    | Distinction
+    | Merge
+    | Reconsideration
+)
 Fact = Record | AnyMark
 Restriction = Statement | MergeAhead | AnyMark
 Known = Fact | Restriction

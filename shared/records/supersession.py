@@ -7,9 +7,11 @@ from uuid import UUID
 
 from shared.japanese.dates import JAPAN
 from shared.records.facts import (
+    Clearing,
     Departure,
     Known,
     Record,
+    Reinstatement,
     Settlement,
     Withdrawal,
     latest,
@@ -73,12 +75,23 @@ def _in_order(records: list[Record], departures: dict[UUID, date]) -> list[Recor
     return sorted(records, key=lambda r: (ranks[r.id], r.entry.written_at, r.received_at, r.position, r.id))
 
 
+def cleared(facts: Sequence[Known]) -> set[UUID]:
+    """Those of one person's entries that were cleared, and have not been loaded again."""
+    back = [fact for fact in facts if isinstance(fact, Reinstatement)]
+    return {
+        fact.entry
+        for fact in facts
+        if isinstance(fact, Clearing)
+        and not any(each.at > fact.at and (each.entry == fact.entry or fact.superseded) for each in back)
+    }
+
+
 def standing_of(facts: Sequence[Known]) -> Standing:
     records = {fact.id: fact for fact in facts if isinstance(fact, Record)}
     if len(facts) == len(records) == 1:
         return Standing(dict.fromkeys(records, "current"), {}, [*records.values()], [*records.values()])
 
-    withdrawn = {fact.entry for fact in facts if isinstance(fact, Withdrawal)}
+    withdrawn = {fact.entry for fact in facts if type(fact) is Withdrawal} | cleared(facts)
     departures = {entry: mark.on for entry, mark in latest(facts, Departure).items() if mark.on}
 
     history = _in_order([record for record in records.values() if record.id not in withdrawn], departures)

@@ -128,6 +128,14 @@ def tests_for(field: str, value: str, whole: bool) -> list[Test]:
     return tests
 
 
+def passes(stored: Mapping[str, str], query: Query) -> bool:
+    """For terms as they are stored: each slot's forms in one text, with a line break around each."""
+    return all(
+        any((f"\n{test.text}\n" if test.whole else test.text) in stored.get(test.slot, "") for test in tests)
+        for tests in query
+    )
+
+
 def _numbered(incident: str, slot: str, pieces: Iterable[str]) -> list[int]:
     seed = crc32(f"{incident}\n{slot}\n".encode())
     return [crc32(piece.encode(), seed) >> 1 for piece in pieces]

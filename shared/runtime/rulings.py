@@ -1,6 +1,6 @@
 """What the registry has ruled, and every process obeys: which sessions have ended, and which incidents are closed.
 
-Each process asks for the news a few times a second, and keeps a copy for when it starts while the registry is away.
+Each process asks for the news twice a second, and keeps a copy for when it starts while the registry is away.
 """
 
 import asyncio
@@ -19,7 +19,7 @@ from shared.runtime.database import insert_rows, lock
 
 # Of a session, an account or a body, the value is the lowest generation of token that is still good.
 About = Literal["session", "account", "body", "incident"]
-_PAUSE = 0.4
+_PAUSE = 0.5
 _AT_A_TIME = 5000
 _OUTLASTS_ANY_TOKEN = timedelta(days=1)
 
@@ -40,7 +40,7 @@ class Rulings:
     def __init__(self, table: Table, engine: AsyncEngine, bus: Bus) -> None:
         self._table, self._engine, self._bus = table, engine, bus
         self._known: dict[tuple[str, str], Ruling] = {}
-        self._revision = 0
+        self.revision = 0
         self.erased: set[str] = set()
 
     def value(self, about: About, name: str) -> int:
@@ -68,19 +68,19 @@ class Rulings:
             return [Ruling(*row) for row in await connection.execute(news.order_by(columns.revision).limit(_AT_A_TIME))]
 
     async def load(self) -> None:
-        while news := await self.since(self._revision):
+        while news := await self.since(self.revision):
             self._obey(news)
-            self._revision = max(self._revision, news[-1].revision)
+            self.revision = max(self.revision, news[-1].revision)
 
     async def refresh(self) -> None:
         if self._bus.service == "registry":
             return await self.load()
         with suppress(Problem):
-            while news := await self._bus.ask("registry", RulingsSince(revision=self._revision), 0.8, quietly=True):
+            while news := await self._bus.ask("registry", RulingsSince(revision=self.revision), 0.8, quietly=True):
                 self._obey(news)  # Even if they cannot be kept.
                 async with self._engine.begin() as connection:
                     await self._keep(connection, news)
-                self._revision = max(self._revision, news[-1].revision)
+                self.revision = max(self.revision, news[-1].revision)
         return None
 
     async def follow(self) -> None:

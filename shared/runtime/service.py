@@ -189,9 +189,9 @@ class Service:
             await self._outbox.flush()
         return True
 
-    async def _send(self, event: Event) -> None:
+    async def _send(self, *events: Event) -> None:
         async with self.transaction() as transaction:
-            await transaction.send(event)
+            await transaction.send(*events)
 
     async def _erase_the_rest(self, incident: str) -> None:
         if self._wiring.erase:

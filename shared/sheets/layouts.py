@@ -5,7 +5,7 @@ from datetime import date, datetime
 from msgspec.structs import asdict
 
 from shared.japanese.dates import JAPAN, in_era
-from shared.records.entry import CLASSES
+from shared.records.entry import CLASSES, fingerprint
 from shared.records.views import ShownEntry
 from shared.sheets.wording import (
     DRILL,
@@ -60,12 +60,16 @@ def _cells(entry: ShownEntry) -> dict[str, str]:
     return {field: _text(field, values.get(field)) for field in HEADINGS}
 
 
+def _id_of(entry: ShownEntry) -> str:
+    return f"{entry.id}~{fingerprint(entry)}"
+
+
 def in_full(drill: bool) -> Layout:
     return Layout("安否情報", [*HEADINGS.values(), ID_HEADING], [[DRILL]] if drill else [])
 
 
 def full_row(entry: ShownEntry) -> list[str]:
-    return [*_cells(entry).values(), str(entry.id)]
+    return [*_cells(entry).values(), _id_of(entry)]
 
 
 def form_3(drill: bool, at: datetime, body: str, by: str) -> Layout:
@@ -92,7 +96,7 @@ def form_3_row(entry: ShownEntry) -> list[str]:
     if entry.remarks:
         lines.append(labelled(HEADINGS["remarks"]) + entry.remarks)
     marks = ["" if answer is None else "有" if answer else "無" for answer in answers]
-    return [*(cells[field] for field in _FORM_3_ITEMS), *marks, "\n".join(lines), str(entry.id)]
+    return [*(cells[field] for field in _FORM_3_ITEMS), *marks, "\n".join(lines), _id_of(entry)]
 
 
 def template() -> Layout:

@@ -9,7 +9,7 @@ from shared.problems import Problem, forbidden
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
 from shared.web.labels import Labels
-from shared.web.tokens import read_token
+from shared.web.tokens import Ended, read_token
 from shared.web.zones import not_on_the_internet, zone_of
 
 if TYPE_CHECKING:
@@ -25,7 +25,11 @@ def admit(service: Service, request: Request, route: "Route", token: str, given:
         if zone == "internet" and not route.internet:
             raise not_on_the_internet()
         return
-    given["claims"] = claims = read_token(token, service.settings.token_secret, service.rulings)
+    try:
+        given["claims"] = claims = read_token(token, service.settings.token_secret, service.rulings)
+    except Ended as ended:
+        noting().caller = ended.account
+        raise
     noting().caller = caller = claims.account
     if zone == "internet" and caller.role in ENTERING:
         caller = Account(caller.user, caller.org, "input")

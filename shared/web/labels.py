@@ -70,6 +70,8 @@ _VALUES = {
     "change": {
         "entry": Phrase("入力", "Entry"),
         "withdrawal": Phrase("削除", "Withdrawal"),
+        "clearing": Phrase("消去", "Cleared"),
+        "reinstatement": Phrase("入れ直し", "Loaded again"),
         "departure": Phrase("退去", "Departure"),
         "settlement": Phrase("競合の解消", "Conflict settled"),
         "remarks_review": Phrase("回答の限定", "Limit from the remarks"),

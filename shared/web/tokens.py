@@ -3,6 +3,7 @@
 import secrets
 import time
 from datetime import timedelta
+from functools import lru_cache
 
 import jwt
 import msgspec
@@ -33,22 +34,37 @@ class Claims(Struct, frozen=True):
         return Account(self.sub, self.org, self.role)
 
 
+class Ended(Problem):
+    """The token is genuine, and its session has been ended."""
+
+    def __init__(self, account: Account) -> None:
+        refusal = _not_signed_in()
+        super().__init__(refusal.status, refusal.code, *refusal.phrase)
+        self.account = account
+
+
 def sign(claims: Claims, secret: str) -> str:
     return jwt.encode(msgspec.to_builtins(claims), secret, algorithm="HS256")
 
 
+@lru_cache(maxsize=20_000)  # A terminal sends the same one all day.
+def _decoded(token: str, secret: str) -> Claims:
+    return msgspec.convert(jwt.decode(token, secret, algorithms=["HS256"], options={"require": ["exp"]}), Claims)
+
+
 def read_token(token: str, secret: str, rulings: Rulings) -> Claims:
     try:
-        decoded = jwt.decode(token, secret, algorithms=["HS256"], options={"require": ["exp"]})
-        claims = msgspec.convert(decoded, Claims)
+        claims = _decoded(token, secret)
     except (jwt.InvalidTokenError, msgspec.ValidationError):
         raise _not_signed_in() from None
+    if claims.exp <= time.time():
+        raise _not_signed_in()
     if (
         rulings.value("session", claims.session)
         or rulings.value("account", claims.sub) > claims.generation
         or rulings.value("body", claims.org) > claims.body_generation
     ):
-        raise _not_signed_in()
+        raise Ended(claims.account)
     return claims
 
 

@@ -39,15 +39,13 @@ def test_every_process_says_that_it_is_alive_and_ready_and_nginx_keeps_metrics_i
     }
 
 
-def test_it_is_opensearch_that_answers(cluster, nation):
-    nation.enter(TARO)
+def test_it_is_opensearch_that_answers_all_but_a_whole_name_or_birth_date(cluster, nation):
+    nation.enter(TARO, description="右頬にほくろ")
     eventually(nation.is_found)
     before = cluster.total("search", "anpi_search_seconds_count", engine="opensearch")
-    assert (nation.is_found(), nation.names_found("partial", name="太"), nation.inquire("relative")["outcome"]) == (
-        True,
-        [TARO["name"]],
-        "answered",
-    )
+    assert nation.names_found("partial", name="太") == nation.names_found(address=TARO["address"]) == [TARO["name"]]
+    assert nation.inquire("relative", {"description": "ほくろ"})["outcome"] == "answered"
+    assert nation.is_found()
     assert cluster.total("search", "anpi_search_seconds_count", engine="opensearch") == before + 3
 
 

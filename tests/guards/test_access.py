@@ -139,6 +139,7 @@ def test_the_internet_offers_no_metrics_and_no_list_of_people(installation, nati
     assert installation.http.get(f"{installation.internet_url}/metrics").status_code == 404
     nation.enter(TARO)
     nation.enter({"name": "消防　花"}, protected=True)
+    nation.enter({"name": "消防　花", "birth_date": "S55.4.1"})
     account = next(each for each in installation.accounts() if (each["org"], each["role"]) == (WAJIMA, "input"))
     with httpx.Client(
         base_url=installation.internet_url, trust_env=False, headers={"X-Anpi-Zone": "government"}

@@ -45,6 +45,9 @@ def fill(nation):
     nation.mark(first, "undo", other=twin)
     ok(nation.call("PUT", "/holds", {"entries": True}, org=SUZU))
     nation.enter({"name": "待機　中"}, SUZU)
+    cleared = nation.enter({"name": "消去　戻り"}, CHIYODA)
+    ok(nation.post("/leak/clearing", {"confirm": CHIYODA, "reason": "訓練"}, org=CHIYODA))
+    nation.mark(cleared, "reinstatement", CHIYODA)
     nation.inquire("relative")
     ok(nation.call("PUT", f"/inquiries/{nation.inquire('relative', {'name': '未着　者'})['id']}/watch", org=CHIYODA))
     return [first, late, twin, lifted, mistake, dead]
@@ -77,7 +80,7 @@ def keep(name, home):
             *(
                 ("GET", path, org, None)
                 for path in ("/area", "/reports", "/changes")
-                for org in (WAJIMA, ISHIKAWA, FDMA)
+                for org in (WAJIMA, CHIYODA, ISHIKAWA, FDMA)
             ),
             *(("GET", f"/area/{entry}/history", WAJIMA, None) for entry in entries),
             ("GET", "/suspects", WAJIMA, None),

@@ -20,7 +20,7 @@ from shared.problems import Phrase
 from shared.records.words import SEX
 from shared.sheets.wording import unguard
 
-UUID_PATTERN = re.compile("[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+EXPORTED_ID = re.compile("([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})(?:~([0-9a-f]{8}))?")
 _LONGEST_PREAMBLE = 200
 # What a printed form leaves in a cell that nobody filled in.
 _UNFILLED = re.compile(
@@ -133,7 +133,7 @@ class _Walk:
     def _header(self, passed: int) -> Header | None:
         if self._tables:
             cells, table = self._ahead[0][1], self._tables[0]
-            exported = any(n < len(cells) and UUID_PATTERN.fullmatch(cells[n]) for n in table.places.get("id", ()))
+            exported = any(n < len(cells) and EXPORTED_ID.fullmatch(cells[n]) for n in table.places.get("id", ()))
             return None if exported else self._headers.at(self._ahead, table.header)
         if not passed:
             ahead = list(self._ahead)

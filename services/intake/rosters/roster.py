@@ -16,7 +16,7 @@ from services.intake.rosters.files import sheets
 from services.intake.rosters.files.opening import open_sheets
 from services.intake.rosters.headings import Corrections, letter_of
 from services.intake.rosters.households import Households
-from services.intake.rosters.layout import UUID_PATTERN, Skipped, Stray, walk
+from services.intake.rosters.layout import EXPORTED_ID, Skipped, Stray, walk
 from services.intake.rosters.rows import form_of
 from services.intake.rosters.table import Line, Table
 from services.intake.rosters.titles import Kind
@@ -24,7 +24,7 @@ from services.intake.rosters.vocabulary import ADDRESS_PARTS, FIELDS, NAMES, UNK
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import fold, says_nothing
 from shared.problems import FieldError, Invalid, Phrase, Unreadable, invalid
-from shared.records.entry import Entry
+from shared.records.entry import Entry, fingerprint
 from shared.records.identity import derived_id
 from shared.sheets.wording import DRILL, HEADINGS
 
@@ -58,6 +58,7 @@ class GoodRow(NamedTuple):
     position: int
     # Of the entry that it was exported from.
     exported_id: UUID | None
+    unedited: bool
     entry: Entry
     departed_on: date | None
     # The place that the whole list gives.
@@ -256,9 +257,10 @@ def _good_row(line: Line, position: int, namespace: str, defaults: Mapping[str, 
     form = _with_surroundings(filled.form, line, defaults, location)
     entry = read_form(form, derived_id(namespace, str(position)), now)
     departed_on = _departure(left, now) if left else None
-    exported = UUID(filled.exported_id) if UUID_PATTERN.fullmatch(filled.exported_id) else None
+    mark = EXPORTED_ID.fullmatch(filled.exported_id)
+    exported, unedited = (UUID(mark[1]), mark[2] == fingerprint(entry)) if mark else (None, False)
     times = bool(form.written_at), bool(filled.form.written_at)
-    return GoodRow(line.table.sheet.name, line.row, position, exported, entry, departed_on, location, *times)
+    return GoodRow(line.table.sheet.name, line.row, position, exported, unedited, entry, departed_on, location, *times)
 
 
 def _bad_row(line: Line, error: FieldError) -> BadRow:

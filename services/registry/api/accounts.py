@@ -4,7 +4,7 @@ from typing import Any
 
 from msgspec import Struct
 from sqlalchemy import Row, func
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 
 from services.registry import passwords, register_files, store, throttle
 from services.registry.api.sessions import find, ruling
@@ -67,11 +67,15 @@ def only_fdma(caller: Account) -> None:
         raise forbidden("この操作ができるのは消防庁の管理者だけです。", "This is for an administrator of FDMA only.")
 
 
-async def _issue(service: Service, caller: Account, wanted: list[AccountRequest]) -> list[NewAccount]:
+async def _issue(
+    service: Service, caller: Account, wanted: list[AccountRequest], request: Request | None = None
+) -> list[NewAccount]:
     """All or none."""
     accounts = [account_for(caller, each) for each in wanted]
     made = [NewAccount(each.user, each.org, each.role, passwords.generate_password()) for each in accounts]
     hashes = [await passwords.hash_password(each.password) for each in made]  # In turn, so that sign-ins get between.
+    if request and await request.is_disconnected():  # Nobody would learn the passwords.
+        raise ClientDisconnect
     noting().about = f"{len(made)}: " * (len(made) > 1) + " ".join(each.user for each in made)
     async with service.engine.begin() as connection:
         if len(await store.add_accounts(connection, [*zip(accounts, wanted, hashes, strict=True)])) < len(made):
@@ -118,7 +122,7 @@ async def import_accounts(service: Service, caller: Account, request: Request) -
             raise Invalid(
                 [register_files.at_row(n, "user", _TAKEN) for n, each in wanted.items() if each.user in taken][:100]
             )
-    return NewAccounts(await _issue(service, caller, [*wanted.values()]))
+    return NewAccounts(await _issue(service, caller, [*wanted.values()], request))
 
 
 @api.route("GET", "/accounts", ADMINISTERING, audit=None)

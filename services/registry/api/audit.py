@@ -10,7 +10,7 @@ from sqlalchemy import func, select
 
 from services.registry.audit_trail import head_of
 from services.registry.register import BodyCode
-from services.registry.tables import audit_trail
+from services.registry.tables import accounts, audit_trail
 from shared.audit import Kind, noting
 from shared.bodies import FDMA
 from shared.japanese.dates import JAPAN, read_moment
@@ -80,8 +80,12 @@ async def notes(service: Service, caller: Account, wanted: AuditQuery) -> list[S
     if wanted.org not in (None, caller.org) and not everywhere:
         raise forbidden("読めるのは自団体の記録だけです。", "You can read your own body's trail only.")
     trail = audit_trail.c
-    alike = {"user": wanted.user, "kind": wanted.kind, "org": wanted.org if everywhere else caller.org}
+    alike = {"user": wanted.user, "kind": wanted.kind, "org": wanted.org if everywhere else None}
     conditions = [trail[name] == value for name, value in alike.items() if value]
+    if not everywhere:
+        whom = func.split_part(trail.about, " ", 1)
+        ours = (whom == caller.org) | whom.in_(select(accounts.c.user).where(accounts.c.org == caller.org))
+        conditions.append((trail.org == caller.org) | ((trail.org == FDMA) & (trail.kind == "account") & ours))
     if wanted.entry:
         conditions.append(func.pg_catalog.position(trail.entries, wanted.entry.bytes) > 0)
     if since := read_moment("since", wanted.since):

@@ -56,7 +56,7 @@ async def _move(service: Service, caller: Account, incident: Incident, to: State
         if (state, to) == ("open", "erased"):
             raise not_applicable("消去する前に、事案を終了してください。", "Close the incident before you erase it.")
         await service.rulings.rule(connection, "incident", incident.id, STATES.index(to))
-    await asyncio.sleep(1)  # By then every process that can be reached has heard.
+    await asyncio.sleep(1.2)  # By then every process that can be reached has heard.
     return _listed(service, incident)
 
 

@@ -13,6 +13,7 @@ from services.registry import passwords, store, totp
 from services.registry.authentication import Session, authenticate, begin_session
 from services.registry.password_rules import fault_of
 from services.registry.register import Registered
+from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid, not_applicable, not_found
 from shared.roles import ALL_STAFF, Account
 from shared.runtime.service import Service
@@ -69,10 +70,10 @@ async def find(service: Service, user: str) -> Row[Any]:
     raise not_found("このユーザー名のIDはありません。", "No ID has this user name.")
 
 
-async def _confirm(service: Service, request: Request, caller: Account, password: str) -> Row[Any]:
+async def _confirm(service: Service, claims: Claims, password: str) -> Row[Any]:
     """Someone who finds a terminal signed in must not be able to take the ID over."""
     try:
-        return await authenticate(service, caller.user, password, network_of(request))
+        return await authenticate(service, claims.sub, password, f"session {claims.session}")
     except Problem as problem:
         if problem.status == 401:
             raise invalid("password", "いまのパスワードが違います。", "That is not your present password.") from None
@@ -82,7 +83,9 @@ async def _confirm(service: Service, request: Request, caller: Account, password
 @api.route("POST", "/sessions", ANYONE, status=201, at_once=600, audit="sign_in", internet=True)
 async def sign_in(service: Service, request: Request, body: Credentials) -> Session:
     """Sign in."""
-    row = await authenticate(service, body.user, body.password, network_of(request), body.device, body.code)
+    row = await authenticate(
+        service, narrow(body.user).lower(), body.password, network_of(request), body.device, body.code
+    )
     if row.line == "government" and zone_of(request) == "internet":
         raise not_on_the_internet()
     return await begin_session(service, row)
@@ -105,11 +108,11 @@ async def show_own_account(service: Service, caller: Account) -> Registered:
 @api.route(
     "PUT", "/account/password", ALL_STAFF, at_once=600, audit="account", internet=True, with_initial_password=True
 )
-async def change_password(service: Service, request: Request, caller: Account, body: PasswordChange) -> Session:
+async def change_password(service: Service, claims: Claims, caller: Account, body: PasswordChange) -> Session:
     """Change one's own password. It ends every session of the ID, and begins a new one."""
     if fault := fault_of(body.new_password, caller.user):
         raise invalid("new_password", *fault)
-    row = await _confirm(service, request, caller, body.password)
+    row = await _confirm(service, claims, body.password)
     if body.new_password == body.password or (
         row.initial_hash and await passwords.is_right(body.new_password, row.initial_hash)
     ):
@@ -131,9 +134,9 @@ async def change_password(service: Service, request: Request, caller: Account, b
 
 
 @api.route("POST", "/account/totp", ALL_STAFF, status=201, at_once=50, audit="account", internet=True)
-async def begin_totp(service: Service, request: Request, caller: Account, body: Password) -> TotpKey:
+async def begin_totp(service: Service, claims: Claims, caller: Account, body: Password) -> TotpKey:
     """Get a key for an authenticator app. It counts once a code has confirmed it."""
-    if (await _confirm(service, request, caller, body.password)).totp_step is not None:
+    if (await _confirm(service, claims, body.password)).totp_step is not None:
         raise not_applicable(
             "認証アプリは登録済みです。先に解除してください。", "There is an authenticator already. Remove it first."
         )
@@ -161,9 +164,9 @@ async def confirm_totp(service: Service, caller: Account, body: Code) -> Done:
 
 
 @api.route("POST", "/account/totp/removal", ALL_STAFF, at_once=50, audit="account", internet=True)
-async def remove_totp(service: Service, request: Request, caller: Account, body: Password) -> Done:
+async def remove_totp(service: Service, claims: Claims, caller: Account, body: Password) -> Done:
     """Stop using an authenticator app."""
-    await _confirm(service, request, caller, body.password)
+    await _confirm(service, claims, body.password)
     async with service.engine.begin() as connection:
         await store.change(connection, caller.user, totp_key=None, totp_step=None)
     return Done()

@@ -9,6 +9,7 @@ from starlette.responses import Response
 from services.registry.api import sessions as api
 from services.registry.authentication import Session
 from shared.audit import noting
+from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid
 from shared.roles import ALL_STAFF, Account
 from shared.runtime.service import Service
@@ -16,7 +17,7 @@ from shared.web import sessions
 from shared.web.decoding import read_parameters
 from shared.web.pages import Pages, View, go_to
 from shared.web.routes import ANYONE
-from shared.web.tokens import read_token
+from shared.web.tokens import Claims, read_token
 from shared.web.typed import Typed
 
 pages = Pages("services.registry")
@@ -35,6 +36,14 @@ def _signed_in(service: Service, request: Request, session: Session, response: R
     return response
 
 
+async def _end_session(service: Service, request: Request) -> Account | None:
+    with suppress(Problem):  # There is none.
+        claims = read_token(sessions.token_of(request, service), service.settings.token_secret, service.rulings)
+        await api.sign_out(service, claims)
+        return claims.account
+    return None
+
+
 @pages.route("GET", "/sign-in", ANYONE, internet=True)
 async def sign_in_page(form: Typed) -> View:
     return View("sign_in.html", form=form)
@@ -43,9 +52,10 @@ async def sign_in_page(form: Typed) -> View:
 @pages.route("POST", "/sign-in", ANYONE, at_once=600, audit="sign_in", internet=True)
 async def sign_in_by_form(service: Service, request: Request, form: Typed) -> View | Response:
     with form.keeping_errors():
-        device = {"device": request.cookies.get(_device_cookie(form.get("user")), "")[:200]}
+        device = {"device": request.cookies.get(_device_cookie(narrow(form.get("user")).lower()), "")[:200]}
         credentials = read_parameters(form.some("user", "password", "code") | device, api.Credentials)
         session = await api.sign_in(service, request, credentials)
+        await _end_session(service, request)
         if session.change_password:
             return _signed_in(service, request, session, go_to("/account", change=session.change_password))
         return _signed_in(
@@ -56,10 +66,7 @@ async def sign_in_by_form(service: Service, request: Request, form: Typed) -> Vi
 
 @pages.route("POST", "/sign-out", ANYONE, audit="sign_in", internet=True)
 async def sign_out_by_form(service: Service, request: Request) -> Response:
-    with suppress(Problem):  # It has ended already.
-        claims = read_token(sessions.token_of(request, service), service.settings.token_secret, service.rulings)
-        noting().caller = claims.account
-        await api.sign_out(service, claims)
+    noting().caller = await _end_session(service, request)
     sessions.end(request, response := go_to("/sign-in"), service)
     return response
 
@@ -72,18 +79,20 @@ async def own_account_page(service: Service, caller: Account) -> View:
 @pages.route(
     "POST", "/account/password", ALL_STAFF, at_once=600, audit="account", internet=True, with_initial_password=True
 )
-async def change_password_by_form(service: Service, request: Request, caller: Account, form: Typed) -> View | Response:
+async def change_password_by_form(
+    service: Service, request: Request, claims: Claims, caller: Account, form: Typed
+) -> View | Response:
     with form.keeping_errors():
         if form.get("new_password") != form.get("again"):
             raise invalid("again", "新しいパスワードと同じものを入力してください。", "Type the new password again.")
         wanted = read_parameters(form.some("password", "new_password"), api.PasswordChange)
-        session = await api.change_password(service, request, caller, wanted)
+        session = await api.change_password(service, claims, caller, wanted)
         return _signed_in(service, request, session, go_to("/account", done="password"))
     return await own_account_page(service, caller)
 
 
 @pages.route("POST", "/account/totp", ALL_STAFF, at_once=50, audit="account", internet=True)
-async def change_totp_by_form(service: Service, request: Request, caller: Account, form: Typed) -> View | Response:
+async def change_totp_by_form(service: Service, claims: Claims, caller: Account, form: Typed) -> View | Response:
     noting().about = action = form.get("action") if form.get("action") in ("confirm", "remove") else "begin"
     with form.keeping_errors():
         if action == "confirm":
@@ -91,8 +100,8 @@ async def change_totp_by_form(service: Service, request: Request, caller: Accoun
             return go_to("/account", done="totp")
         password = read_parameters(form.some("password"), api.Password)
         if action == "remove":
-            await api.remove_totp(service, request, caller, password)
+            await api.remove_totp(service, claims, caller, password)
             return go_to("/account", done="totp")
-        made = await api.begin_totp(service, request, caller, password)
+        made = await api.begin_totp(service, claims, caller, password)
         return View("totp.html", key=made.key, squares=[[*row] for row in segno.make_qr(made.url).matrix_iter()])
     return View("totp.html", key=None) if action == "confirm" else await own_account_page(service, caller)

@@ -106,7 +106,9 @@ def test_a_stranger_is_slowed_down_and_the_shelter_is_not(installation):
         right = {"user": staff.user, "password": PASSWORD}
         assert int(stranger.post("/api/v1/sessions", json=right).headers["retry-after"]) <= 60
         ok(stranger.post("/api/v1/sessions", json=right | {"device": staff.device}))  # The shelter, behind one router.
-    ok(staff.sign_in())
+        change = {"password": PASSWORD, "new_password": PASSWORD + "!"}
+        ok(stranger.put("/api/v1/account/password", json=change, headers=bearer(staff.token)))
+    ok(staff.sign_in(PASSWORD + "!", user=staff.user.upper()))
 
 
 def test_a_rush_of_sign_ins_all_succeed_while_entry_goes_on(one_machine):

@@ -1,0 +1,1 @@
+"""`anpi bench`: the real product over HTTP, each measure beside its baseline."""

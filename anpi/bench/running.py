@@ -1,0 +1,130 @@
+"""One whole run."""
+
+import asyncio
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+from uuid import uuid4
+
+import asyncpg
+
+from anpi.bench import baseline, commands, reads, writes
+from anpi.bench.servers import Product, baseline_server
+from anpi.bench.stage import Stage
+
+Figures = dict[str, dict[str, Any]]
+_UNITS = {"entry": "entries/s", "import": "rows/s", "pipeline": "rows/s", "lookup": "lookups/s"}
+_BYTES = """
+    SELECT sum(pg_total_relation_size(pg_class.oid)) FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+    WHERE relkind = 'r' AND nspname IN ('intake', 'consolidation', 'reporting', 'search') AND relname != 'outbox'
+"""
+
+
+class Size(NamedTuple):
+    first_file: int
+    second_file: int
+    seconds: float
+    sessions: int
+    duplicates: tuple[int, ...]
+
+
+QUICK = Size(20_000, 5_000, 4, 20, (30_000,))
+FULL = Size(100_000, 900_000, 15, writes.TERMINALS, (30_000, 300_000))
+
+
+async def _settle(stage: Stage) -> None:
+    """Both sides are measured on tables that autovacuum has no more to do to."""
+    await stage.sql("VACUUM (ANALYZE)")
+    await stage.sql("CHECKPOINT")
+
+
+async def _grow(stage: Stage, file: Path, size: Size, tell: Callable[[str], None]) -> Figures:
+    tell(f"Uploading {size.first_file:,} rows.")
+    first = await writes.upload(stage, file, "first", size.first_file)
+    await _settle(stage)
+    small = await reads.alone(stage)
+    tell(f"Uploading {size.second_file:,} more, with another municipality entering beside them.")
+    uploading = asyncio.create_task(writes.upload(stage, file, "second", size.second_file))
+    held_up = await writes.beside(stage, uploading, size.seconds / 4)
+    second = await uploading
+    await _settle(stage)
+    return {
+        "import": {"product": first.stored, "baseline": first.copied, "rows": size.first_file},
+        "pipeline": {
+            "product": first.searchable,
+            "baseline": first.copied,
+            "with_suspects": first.compared,
+            "with_suspects_second_file": second.compared,
+            "longest_seconds_beside_it": held_up,
+            "bytes_a_person": int(await stage.sql(_BYTES)) / stage.known.people,
+        },
+        "exact_search": {"ms_alone_after_first_file": small, "ms_alone_after_second_file": await reads.alone(stage)},
+    }
+
+
+async def _on_opensearch(stage: Stage, url: str, seconds: float) -> dict[str, float]:
+    index = f"anpi_bench_{uuid4().hex[:8]}"
+    stage.product.stop()
+    stage.product.start(ANPI_OPENSEARCH_URL=url, ANPI_OPENSEARCH_INDEX=index)
+
+    async def lag() -> int:
+        metrics = (await stage.http.get(stage.url("/metrics"))).text
+        return int(float(re.findall(r"\nanpi_search_index_lag_changes (\S+)", metrics)[0]))
+
+    try:
+        await stage.wait_for(lag, "changes are not in OpenSearch")
+        return {measure: await reads.rate(stage, measure, seconds) for measure in reads.MEASURES}
+    finally:
+        from services.search.opensearch import OpenSearch
+
+        stage.product.stop()
+        await (opensearch := OpenSearch(url, index)).delete_all_but("")
+        await opensearch.close()
+
+
+async def _measure(stage: Stage, home: Path, size: Size, tell: Callable[[str], None]) -> Figures:
+    await stage.open()
+    connection = await asyncpg.connect(stage.product.database_url)
+    await connection.execute(baseline.TABLE)
+    await connection.close()
+    figures = await _grow(stage, home / "roster.csv", size, tell)
+    with baseline_server(stage.product.database_url) as port:
+        for measure in reads.MEASURES:
+            tell(f"Measuring {measure} among {stage.known.people:,} people.")
+            bare, product = (
+                await reads.rate(stage, measure, size.seconds, port),
+                await reads.rate(stage, measure, size.seconds),
+            )
+            figures[measure] = {"product": product, "baseline": bare, "people": stage.known.people} | figures.get(
+                measure, {}
+            )
+        tell(f"Entering from {writes.TERMINALS} terminals.")
+        figures["entry"] = await writes.entry(stage, port, size.sessions, size.seconds)
+    figures["entry"]["p99_seconds_to_searchable_at_200_a_second"] = await writes.latency(stage, 2 * size.seconds)
+    figures["pipeline"]["peak_megabytes"] = stage.product.peak_megabytes
+    stage.product.stop()
+    figures["entry"]["restart_seconds"] = stage.product.start()
+    if url := os.environ.get("ANPI_OPENSEARCH_URL"):
+        tell("Building the OpenSearch index, and searching again.")
+        for measure, product in (await _on_opensearch(stage, url, size.seconds)).items():
+            figures[measure]["product_with_opensearch"] = product
+    return figures
+
+
+async def run(home: Path, size: Size, tell: Callable[[str], None]) -> Figures:
+    stage = Stage(Product(home))
+    try:
+        stage.product.start()
+        figures = await _measure(stage, home, size, tell)
+    finally:
+        stage.product.stop()
+        await stage.http.aclose()
+    tell("Finding duplicates in a file.")
+    figures["import"]["duplicates_seconds"] = {
+        f"{n}": commands.duplicates(home / "roster.csv", n) for n in size.duplicates
+    }
+    figures["entry"]["help_seconds"] = min(commands.timed("--help")[0] for _ in range(3))
+    order = ("entry", "import", "pipeline", *reads.MEASURES)
+    return {name: figures[name] | {"unit": _UNITS.get(name, "searches/s")} for name in order}

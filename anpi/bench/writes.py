@@ -1,0 +1,130 @@
+"""Putting people in: by file, from many terminals, and one at a time beside other work."""
+
+import asyncio
+import time
+from collections.abc import Iterator
+from itertools import cycle, islice
+from pathlib import Path
+from statistics import quantiles
+from typing import NamedTuple
+
+import asyncpg
+
+from anpi.bench import baseline
+from anpi.bench.load import Call, Terminal, drive, post
+from anpi.bench.population import HEADINGS, Person, people
+from anpi.bench.stage import HERE, LOOKUP, SUZU, WAJIMA, Stage
+from anpi.failure import Failure
+
+TERMINALS = 500
+
+
+class Upload(NamedTuple):
+    """Rows a second, until each point."""
+
+    copied: float
+    stored: float
+    searchable: float
+    compared: float
+
+
+def write_roster(file: Path, rows: Iterator[Person], count: int) -> None:
+    with file.open("w", encoding="utf-8") as out:
+        out.write(HEADINGS + "\n")
+        out.writelines(person.as_row() + "\n" for person in islice(rows, count))
+
+
+async def _copy(stage: Stage, file: Path) -> float:
+    connection = await asyncpg.connect(stage.product.database_url)
+    try:
+        began = time.monotonic()
+        await connection.copy_to_table(
+            "people", schema_name="baseline", source=file, columns=baseline.COLUMNS, format="csv", header=True
+        )
+        return time.monotonic() - began
+    finally:
+        await connection.close()
+
+
+async def upload(stage: Stage, file: Path, seed: str, count: int) -> Upload:
+    write_roster(file, map(stage.known.add, people(seed)), count)
+    copy_seconds = await _copy(stage, file)
+    began = time.monotonic()
+    with file.open("rb") as content:
+        result = await stage.call("POST", f"{HERE}/imports", WAJIMA, "input", files={"file": content})
+    if (result["accepted"], result["rejected"]) != (count, []):
+        raise Failure(f"Of {count:,} rows, {result['accepted']:,} were accepted: {result['rejected'][:3]}")
+    stored = time.monotonic() - began
+    await stage.until_searchable()
+    searchable = time.monotonic() - began
+    await stage.until_compared()
+    return Upload(*(count / seconds for seconds in (copy_seconds, stored, searchable, time.monotonic() - began)))
+
+
+def _entries(path: str, rows: Iterator[Person], tokens: list[str]) -> Iterator[Call]:
+    for person, token in zip(rows, cycle(tokens), strict=False):
+        yield Call(post(path, person.as_entry(), token), lambda answer: len(answer["ids"]) == 1)
+
+
+async def entry(stage: Stage, baseline_port: int, sessions: int, seconds: float) -> dict[str, float]:
+    """The product's time runs until the last entry is searchable nationwide and has been compared for suspects."""
+    tokens = [await stage.sign_in((WAJIMA, SUZU)[n % 2], "input") for n in range(sessions)]
+    bare = await drive(baseline_port, TERMINALS, _entries("/entries", people("terminals"), [""]), seconds)
+    rows = map(stage.known.add, people("terminals"))
+    run = await drive(stage.product.port, TERMINALS, _entries(f"{HERE}/entries", rows, tokens), seconds)
+    ended = time.monotonic()
+    await stage.until_searchable()
+    await stage.until_compared()
+    kept_up = run.answered / (run.seconds + time.monotonic() - ended)
+    return {"product": kept_up, "baseline": bare.rate, "acknowledged": run.rate}
+
+
+async def _until(terminal: Terminal, person: Person, found: bool) -> None:
+    question = post(LOOKUP, {"name": person.name, "birth_date": person.birth_date, "address": person.address})
+    deadline = time.monotonic() + 3600
+    while (await terminal.ask(question))["found"] != found:
+        if time.monotonic() > deadline:
+            raise Failure("An entry had no effect on the public lookup within an hour.")
+        await asyncio.sleep(0.05)
+
+
+async def _time_one(stage: Stage, person: Person, watch: bool = True) -> float:
+    """From sending the entry until the lookup shows its effect."""
+    request = post(f"{HERE}/entries", person.as_entry(), await stage.token(SUZU, "input"))
+    terminal, began = await Terminal.connect(stage.product.port), time.monotonic()
+    try:
+        await terminal.ask(request)
+        if watch:
+            await _until(terminal, person, not person.protected)
+    finally:
+        terminal.close()
+    return time.monotonic() - began
+
+
+def _plain(seed: str) -> Iterator[Person]:
+    return (person for person in people(seed) if not person.again and not person.protected)
+
+
+async def latency(stage: Stage, seconds: float, rate: int = 200) -> float:
+    """The 99th percentile. Entries leave on time however slow the answers are, and every tenth is watched."""
+    await stage.token(SUZU, "input")
+    began, sent = time.monotonic(), []
+    for n, person in enumerate(islice(_plain("steady"), int(rate * seconds))):
+        await asyncio.sleep(began + n / rate - time.monotonic())
+        sent.append(asyncio.create_task(_time_one(stage, stage.known.add(person), watch=n % 10 == 0)))
+    watched = (await asyncio.gather(*sent))[::10]
+    await stage.until_searchable()
+    return quantiles(watched, n=100, method="inclusive")[-1]
+
+
+async def beside(stage: Stage, work: "asyncio.Task[Upload]", pause: float) -> dict[str, float]:
+    """The longest that another municipality's entry, and then its protection, took while the work went on."""
+    entries, protections = [0.0], [0.0]
+    for person in _plain(f"beside {stage.known.rows}"):
+        if (await asyncio.wait([work], timeout=pause))[0]:
+            break
+        entries.append(
+            await _time_one(stage, stage.known.add(person._replace(protected=True))._replace(protected=False))
+        )
+        protections.append(await _time_one(stage, person._replace(protected=True)))
+    return {"entry": max(entries), "protection": max(protections)}
