@@ -18,6 +18,7 @@ faults: .venv/installed-dev
 	$(BIN)/pytest tests/faults --full -s $(ARGS)
 
 test: lint
+	$(BIN)/python -m compileall -q anpi deploy services shared  # The tests start hundreds of processes.
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: .venv/installed-dev

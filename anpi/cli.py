@@ -44,8 +44,6 @@ for module in (
     bench,
     incidents,
     repairs,
-    backup,
-    bench,
 ):
     app.add_typer(module.commands)
 

@@ -15,8 +15,8 @@ settings.register_profile(
 settings.load_profile("anpi")
 # Where the search engine, nginx or a second process could make a difference.
 _ALWAYS_ON_BOTH = re.compile(
-    "services/search/test_api|test_drill|shared/web/|test_access|test_erasure|test_audit|test_limits|readmes_commands"
-    "|a_disabled_id|a_stranger_is_slowed|a_wildcard"
+    "services/search/test_api|shared/web/|test_access|test_erasure|test_limits|readmes_commands"
+    "|a_disabled_id|a_stranger_is_slowed"
 )
 
 

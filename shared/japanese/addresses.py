@@ -2,15 +2,17 @@
 
 import re
 from collections import defaultdict
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 from shared.bodies import bodies
 from shared.japanese.folding import KANJI, fold, is_placeholder, loosen, search_forms, spell_out
 from shared.japanese.numerals import NUMERALS, arabic_numerals, read_number
+from shared.memo import remembered
 
 _POSTAL_CODE = re.compile(r"(?:〒\s*)?(\d{3})[-－‐−ー―]?(\d{4})(?![\d\-－])[\s,、]*")
 _PREFECTURE = re.compile("東京都|北海道|京都府|大阪府|.{2,3}県")
+_GAP = re.compile("[,、 ]+")
 _KE = re.compile(f"(?<=[{KANJI}])[ヶヵガカ](?=[{KANJI}])|ヶ")
 _NEEDLESS_SPACE = re.compile(rf"(?<![\d{NUMERALS}]) | (?![\d{NUMERALS}])")
 _COUNTER = "丁|番|号|条|線|地割|部|区|組|ノ町|階"
@@ -36,7 +38,7 @@ class Address(NamedTuple):
 
 
 def _fold(text: str) -> str:
-    folded = re.sub("[,、 ]+", " ", spell_out(fold(text))).strip()
+    folded = _GAP.sub(" ", spell_out(fold(text))).strip()
     return _KE.sub("ケ", _NEEDLESS_SPACE.sub("", folded))
 
 
@@ -69,7 +71,7 @@ def _read_rest(rest: str) -> str:
     return _AFTER_NUMBER.sub("", rest).replace(" ", "")
 
 
-@lru_cache(maxsize=4096)  # A household gives one address several times running.
+@remembered
 def read_address(text: str) -> Address:
     folded = _fold(split_postal_code(text)[1])
     beginnings = _beginnings()
@@ -85,6 +87,7 @@ def split_postal_code(text: str) -> tuple[str | None, str]:
     return (fold(f"{match[1]}-{match[2]}"), text[match.end() :]) if match else (None, text)
 
 
+@remembered
 def address_key(text: str) -> str | None:
     """The address's part of the identity key, or None if it does not tell where in a municipality someone lives."""
     municipalities, beginning, rest = read_address(text)
@@ -108,6 +111,7 @@ def loosen_address(read: str) -> str:
     return arabic_numerals(_LINKING_KANA.sub("", loosen(read)))
 
 
+@remembered
 def address_forms(text: str) -> list[str]:
     """The forms under which an address is searched: completed in each possible way, and as it was typed."""
     municipalities, _, rest = read_address(text)

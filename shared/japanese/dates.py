@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta, timezone
 
 from shared.japanese.folding import narrow
 from shared.japanese.numerals import arabic_numerals
+from shared.memo import remembered
 from shared.problems import Unreadable, invalid
 
 JAPAN = timezone(timedelta(hours=9))
@@ -33,6 +34,8 @@ _TIME = re.compile(
     r"(?:(午前|午後)? ?(\d{1,2})(?::(\d\d)(?::(\d\d))?|時 ?(?:(\d{1,2})分)?(?:(\d{1,2})秒)?)"
     r" ?(am|pm)?)?"
 )
+_FIRST_YEAR = re.compile("(?<=[治正和成令昭平大明mtshr]) ?元")
+_PUNCTUATION = str.maketrans("ー−‐―・。", "----..")
 _ROUGH = re.compile(
     rf"(?:約|推定|年齢|満)?\d{{1,3}}(?:[-~〜]\d{{1,3}})?(?:歳|才|歳?代|[かヶヵカケ]月)(?:\d{{1,2}}[かヶヵカケ]月)?"
     r"(?:以上|未満|前半|後半|前後|くらい|位|頃|ごろ)?|幼児|乳児"
@@ -46,8 +49,9 @@ _ROUGH_TIME = re.compile(
 
 
 def _tidy(text: str) -> str:
-    text = arabic_numerals(narrow(text).lower())
-    return re.sub(r"(?<=[治正和成令昭平大明mtshr]) ?元", "1", text).translate(str.maketrans("ー−‐―・。", "----.."))
+    if text.isascii():
+        return " ".join(text.lower().split())
+    return _FIRST_YEAR.sub("1", arabic_numerals(narrow(text).lower())).translate(_PUNCTUATION)
 
 
 def _calendar_date(year: int, month: int, day: int) -> date:
@@ -74,10 +78,10 @@ def _era_date(spelling: str, year: int, month: int, day: int) -> date:
 
 def _leading_date(text: str) -> tuple[date, str] | None:
     if match := _IN_ERA.match(text):
-        year, month, day = (int(part) for part in match.groups()[1:] if part)
+        year, month, day = map(int, filter(None, match.groups()[1:]))
         return _era_date(match[1], year, month, day), text[match.end() :]
     if match := _WESTERN.match(text):
-        return _calendar_date(*(int(part) for part in match.groups() if part)), text[match.end() :]
+        return _calendar_date(*map(int, filter(None, match.groups()))), text[match.end() :]
     if match := _YEAR_LAST.match(text):
         month, day = sorted((int(match[1]), int(match[2])))
         if day > 12 or day == month:
@@ -104,11 +108,13 @@ def is_rough_date(text: str) -> bool:
     return _ROUGH.fullmatch(_tidy(text).replace(" ", "")) is not None
 
 
+@remembered
 def is_rough_time(text: str) -> bool:
     """Whether this lacks its year, or is only an estimate."""
     return _ROUGH_TIME.match(_tidy(text)) is not None
 
 
+@remembered
 def read_time(text: str) -> datetime:
     """A date with a time of day, in Japan time unless it names an offset. A date alone is its first moment."""
     found = _leading_date(_tidy(text))

@@ -3,10 +3,11 @@
 import csv
 import re
 import unicodedata
-from functools import cache, lru_cache
+from functools import cache
 from importlib.resources import files
 
 from shared.japanese.numerals import NUMERALS, arabic_numerals
+from shared.memo import remembered
 
 KANJI = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 _INVISIBLE = [0xAD, 0x2060, 0xFEFF, *range(0x200B, 0x2010), *range(0x202A, 0x202F)]
@@ -40,6 +41,7 @@ def _sounds() -> dict[int, str | None]:
     return table
 
 
+@remembered
 def narrow(text: str) -> str:
     """One width for everything, and single spaces."""
     text = unicodedata.normalize("NFKC", text)
@@ -48,19 +50,21 @@ def narrow(text: str) -> str:
     return " ".join(text.split())
 
 
-@lru_cache(maxsize=256)  # Reading one entry folds each of its fields several times.
+@remembered
 def fold(text: str) -> str:
     """Ignores width, Latin case, hiragana against katakana and the forms of one character. Keeps spaces."""
     return narrow(text).casefold().translate(_notation()).strip()
 
 
+def _repeated(match: re.Match[str]) -> str:
+    return match[1] + unicodedata.normalize("NFC", match[1] + ("\u3099" if match[2] == "ヾ" else ""))
+
+
 def spell_out(folded: str) -> str:
     """Writes 佐々木 as 佐佐木, and a dash that stands for a long vowel as ー."""
-
-    def repeated(match: re.Match[str]) -> str:
-        return match[1] + unicodedata.normalize("NFC", match[1] + ("\u3099" if match[2] == "ヾ" else ""))
-
-    return _DASH_AFTER_KANA.sub("ー", _REPEAT.sub(repeated, folded))
+    if "々" in folded or "ヽ" in folded or "ヾ" in folded:
+        folded = _REPEAT.sub(_repeated, folded)
+    return _DASH_AFTER_KANA.sub("ー", folded) if "-" in folded else folded
 
 
 def loosen(folded: str) -> str:
@@ -74,8 +78,9 @@ def search_forms(folded: str) -> list[str]:
     Numerals and 々 are read in context, so a piece of a text may not read as it does in the whole. The form
     that leaves them alone is kept too, and so any piece finds the whole.
     """
-    forms = dict.fromkeys([arabic_numerals(loosen(spell_out(folded))), loosen(folded)])
-    return [form for form in forms if form]
+    as_typed, spelled = loosen(folded), spell_out(folded)
+    read = arabic_numerals(as_typed if spelled == folded else loosen(spelled))
+    return [*filter(None, [read] if read == as_typed else [read, as_typed])]
 
 
 def says_nothing(folded: str) -> bool:
@@ -83,6 +88,7 @@ def says_nothing(folded: str) -> bool:
     return _NOT_KNOWN.fullmatch(folded) is not None
 
 
+@remembered
 def is_placeholder(folded: str) -> bool:
     """Whether this, or a part of it, is marked as not known. Such text identifies nobody."""
     return says_nothing(folded) or _PARTLY_KNOWN.search(folded) is not None

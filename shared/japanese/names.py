@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 from shared.japanese import romaji
 from shared.japanese.folding import fold, is_placeholder, search_forms, spell_out
+from shared.memo import remembered
 
 _GAP = re.compile("[ ・·,、=]+")
 _ALIAS = re.compile(r"(.*[^\s(（])\s*[(（](?:通称[\s:：]*)?([^()（）]+)[)）]")
@@ -16,7 +19,9 @@ _NOT_AN_ALIAS = re.compile(
 _NOT_YET_NAMED = re.compile(
     r"ベビー|赤チャン|新生児|乳幼?児|[男女]児|第.子|ノ子(?:供|ドモ)?$|未命名|名無シ|^同上$|\bbaby\b"
 )
-_AFTER_A_NAME = re.compile(r"\s*(?:[?？]+|様|さま|さん|殿|ちゃん|くん)$")
+_HONORIFICS = ("様", "さま", "さん", "殿", "ちゃん", "くん")
+_AFTER_A_NAME = re.compile(rf"\s*(?:[?？]+|{'|'.join(_HONORIFICS)})$")
+_ENDINGS = (*")）?？\n", *_HONORIFICS)
 _KANA = re.compile("[ァ-ヶ][ァ-ヶーヽヾ ・=-]*")
 _MOST_WORDS_REORDERED = 5
 
@@ -30,38 +35,48 @@ class NameForms(NamedTuple):
     from_latin: list[str]
 
 
+@remembered
 def name_key(name: str) -> str | None:
     """The name's part of the identity key, or None if it is not really a name."""
     folded = fold(name)
     return None if is_placeholder(folded) or _NOT_YET_NAMED.search(folded) else spell_out(_GAP.sub("", folded))
 
 
+@remembered
+def _from_kana(word: str) -> str:
+    return romaji.from_kana(spell_out(word)) or ""
+
+
+@remembered
+def _from_latin(word: str) -> str:
+    return romaji.from_latin(word) or ""
+
+
+def _orders(words: list[str]) -> list[list[str]]:
+    if not 1 < len(words) <= _MOST_WORDS_REORDERED:
+        return [words]
+    if len(words) == 2:
+        return [words, words[::-1]]
+    return [*(words[n:] + words[:n] for n in range(len(words))), words[::-1]]
+
+
+def _skeletons(words: list[str], of_a_word: Callable[[str], str]) -> list[str]:
+    skeletons = [*map(of_a_word, words)]
+    return [*map(romaji.join, _orders(skeletons))] if all(skeletons) else []
+
+
+@remembered
 def name_forms(name: str) -> NameForms:
-    words = [word for word in _GAP.split(fold(name)) if word]
+    words = [*filter(None, _GAP.split(fold(name)))]
     if not words:
         return NameForms([], [], [], [])
-    orders = [words]
-    if 1 < len(words) <= _MOST_WORDS_REORDERED:
-        orders += [words[n:] + words[:n] for n in range(1, len(words))]
-    if 2 < len(words) <= _MOST_WORDS_REORDERED:
-        orders.append(words[::-1])
-
-    def skeletons(by_word: dict[str, str | None]) -> list[str]:
-        if not all(by_word.values()):
-            return []
-        return [romaji.join([by_word[word] or "" for word in order]) for order in orders]
-
-    return NameForms(
-        search_forms("".join(words)),
-        [form for order in orders[1:] for form in search_forms("".join(order))],
-        skeletons({word: romaji.from_kana(spell_out(word)) for word in words}),
-        skeletons({word: romaji.from_latin(word) for word in words}),
-    )
+    written, *reordered = map(search_forms, map("".join, _orders(words)))
+    return NameForms(written, [*chain(*reordered)], _skeletons(words, _from_kana), _skeletons(words, _from_latin))
 
 
 def split_alias(name: str) -> tuple[str, str | None]:
     """On the forms an alias (通称) stands in brackets beside the name (第4 1(3)ア)."""
-    match = _ALIAS.fullmatch(name)
+    match = name.endswith((")", "）")) and _ALIAS.fullmatch(name)
     if not match or _NOT_AN_ALIAS.fullmatch(fold(match[2])):
         return name, None
     return match[1], match[2].strip() or None
@@ -69,11 +84,14 @@ def split_alias(name: str) -> tuple[str, str | None]:
 
 def bare_names(name: str) -> list[str]:
     """The name as typed, and without what was added to it: something in brackets, an honorific, a question mark."""
+    if not name.endswith(_ENDINGS):
+        return [name] if name else []
     match = _ALIAS.fullmatch(name)
     outside = match[1] if match else name
     return [each for each in dict.fromkeys([name, outside, _AFTER_A_NAME.sub("", outside)]) if each]
 
 
+@remembered
 def names_within(name: str) -> list[str]:
     """Every name that someone entered like this goes by."""
     alias = split_alias(name)[1]
@@ -85,5 +103,5 @@ def is_kana(name: str) -> bool:
 
 
 def is_latin(name: str) -> bool:
-    letters = [character for character in fold(name) if character.isalpha()]
+    letters = [*filter(str.isalpha, fold(name))]
     return bool(letters) and all(unicodedata.name(letter, "").startswith("LATIN") for letter in letters)

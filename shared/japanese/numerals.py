@@ -25,5 +25,9 @@ def read_number(run: str) -> str | None:
     return str(total + int(digits or 0)) if len(digits) < len(str(last_unit)) else None
 
 
+def _in_digits(run: re.Match[str]) -> str:
+    return read_number(run[0]) or run[0]
+
+
 def arabic_numerals(text: str) -> str:
-    return _RUN.sub(lambda run: read_number(run[0]) or run[0], text)
+    return _RUN.sub(_in_digits, text)

@@ -1,12 +1,13 @@
 """An address read loosely, for finding and comparing. It never decides that two people are one."""
 
 import re
-from functools import lru_cache
 from typing import NamedTuple
 
 from shared.japanese.addresses import loosen_address, read_address
 from shared.japanese.folding import is_placeholder
+from shared.memo import remembered
 
+_DIGITS = re.compile(r"\d+")
 _WARD = re.compile("[^\\d市町村]{1,4}?区")
 _CITY_AND_WARD = re.compile("(.+市)([^市]+区)")
 # In Kyoto the nearest crossing is named before the town, or is not.
@@ -25,11 +26,11 @@ class Place(NamedTuple):
 
     @property
     def town(self) -> str:
-        return re.split(r"\d", self.rest, maxsplit=1)[0]
+        return _DIGITS.split(self.rest, 1)[0]
 
     @property
     def numbers(self) -> list[str]:
-        return re.findall(r"\d+", self.rest)
+        return _DIGITS.findall(self.rest)
 
     def as_written(self) -> list[str]:
         """With as much in front of the town as was given."""
@@ -46,7 +47,7 @@ class Place(NamedTuple):
         return list(dict.fromkeys([*self.as_written(), *shorter]))
 
 
-@lru_cache(maxsize=4096)
+@remembered
 def place_of(text: str) -> Place:
     municipalities, beginning, rest = read_address(text)
     ward = ""

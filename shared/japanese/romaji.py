@@ -32,11 +32,12 @@ _HEPBURN = {
 }  # fmt: skip
 _HEPBURN_SPELLING = re.compile("|".join(_HEPBURN))
 _LONG_O = re.compile("o(?:[ou]|h(?![aiueoy]))+")
-_DOUBLED = re.compile(r"(.)\1+")
+_DOUBLED = re.compile(r"(.)(?=\1)")
+_NOT_SOUNDED = re.compile("[\u0300-\u036f'’.\\-]")
 
 
 def _shorten(letters: str) -> str:
-    return _DOUBLED.sub(r"\1", _LONG_O.sub("o", letters))
+    return _DOUBLED.sub("", _LONG_O.sub("o", letters))
 
 
 def from_kana(word: str) -> str | None:
@@ -48,7 +49,7 @@ def from_kana(word: str) -> str | None:
 
 def from_latin(word: str) -> str | None:
     """The skeleton of a word in lower-case Latin letters, or None if it is written otherwise."""
-    letters = re.sub("[\u0300-\u036f'’.\\-]", "", unicodedata.normalize("NFD", word)).replace("đ", "d")
+    letters = _NOT_SOUNDED.sub("", unicodedata.normalize("NFD", word)).replace("đ", "d")
     if not (letters.isascii() and letters.isalpha()):
         return None
     return _shorten(_HEPBURN_SPELLING.sub(lambda match: _HEPBURN[match[0]], letters))

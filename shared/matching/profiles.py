@@ -55,13 +55,22 @@ class Profile(Struct, frozen=True, array_like=True):
     description: str = ""
 
 
+def _usable(typed: str | None) -> str:
+    bare = bare_names(typed)[-1] if typed else ""
+    return bare if bare and name_key(bare) else ""
+
+
+def _without_v(name: str) -> str:
+    folded = fold(name)
+    return re.sub("ヴ[ァィェォ]?", lambda found: _V[found[0]], folded) if "ヴ" in folded else folded
+
+
 def name_of(name: str | None, kana: str | None = None, alias: str | None = None) -> Name:
-    name, kana, alias = (bare_names(each)[-1] if each else "" for each in (name, kana, alias))
-    name, kana = (each if each and name_key(each) else "" for each in (name, kana))
+    name, kana, alias = _usable(name), _usable(kana), bare_names(alias)[-1] if alias else ""
     in_kana = is_kana(name)
     key = name_key(name) or ""
-    name, kana = (re.sub("ヴ[ァィェォ]?", lambda found: _V[found[0]], fold(each)) for each in (name, kana))
-    own, read = name_forms(name), name_forms(kana if kana and not in_kana else name if in_kana else "")
+    name, kana = _without_v(name), _without_v(kana)
+    own, read = name_forms(name), name_forms(name if in_kana else kana)
     words = fold(name or kana).split()
     return Name(
         key=key,
@@ -107,12 +116,12 @@ def profile_of(entry: Entry) -> Profile:
 def name_blocks(name: Name) -> list[str]:
     """The same in any word order. The first tells how common the name is."""
     forms = [*name.written[:1], *name.sounds[:1], *name.latin[:1], *name.aliases]
-    return list(dict.fromkeys("n" + "".join(sorted(form)) for form in forms))
+    return [*dict.fromkeys(["n" + "".join(sorted(form)) for form in forms])]
 
 
 def address_block(profile: Profile) -> str:
     place = profile.place
-    return f"a{place.town}{'-'.join(place.numbers[:3])}" if place and place.numbers else ""
+    return f"a{place.town}{'-'.join(numbers[:3])}" if place and (numbers := place.numbers) else ""
 
 
 def blocks_of(profile: Profile) -> list[str]:

@@ -1,6 +1,7 @@
 """What a person allows, taken over all their entries (第4 1(3)コ)."""
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 from uuid import UUID
 
@@ -25,6 +26,7 @@ from shared.records.supersession import Standing
 Fields = frozenset[Tellable]
 EVERYTHING: Fields = frozenset(TELLABLE)
 FOR_ACQUAINTANCES: Fields = frozenset(["name", "description", "status"])
+_IS_REFUSED = attrgetter("refused")
 _TOLD_TO_ANY_RELATIVE: Fields = frozenset(["name", "status", "condition"])
 
 
@@ -38,6 +40,10 @@ class Allowance(Struct, frozen=True, omit_defaults=True):
     ceiling: Fields | None = None
 
 
+_BY_ANSWERS: dict[tuple[Consent, bool], dict[InquirerClass, Allowance]] = {}
+_MOST_ANSWERS_KEPT = 1000
+
+
 class Wishes(NamedTuple):
     allowances: dict[InquirerClass, Allowance]
     # The entries whose protection is in force, and those whose remarks wait for an organiser.
@@ -48,7 +54,7 @@ class Wishes(NamedTuple):
 
     @property
     def hidden(self) -> bool:
-        return bool(self.protecting) or all(allowance.refused for allowance in self.allowances.values())
+        return bool(self.protecting) or all(map(_IS_REFUSED, self.allowances.values()))
 
     def as_consent(self, dead: bool) -> Consent:
         """The consent in force, in the shape of one entry's."""
@@ -122,6 +128,17 @@ def _common(limits: list[Fields]) -> Fields | None:
 
 def wishes_of(facts: Sequence[Known], standing: Standing) -> Wishes:
     """The strictest answer holds. Every statement can restrict; only an entry that is here and stands can permit."""
+    if len(facts) == 1 and isinstance(only := facts[0], Record) and not (only.limited or only.entry.protected):
+        # Most people have one entry, and then it turns on nothing but the answers.
+        answers = only.entry.consent, only.deceased
+        if answers not in _BY_ANSWERS and len(_BY_ANSWERS) < _MOST_ANSWERS_KEPT:
+            _BY_ANSWERS[answers] = _weighed(facts, standing).allowances
+        if allowances := _BY_ANSWERS.get(answers):
+            return Wishes(allowances, [], set(), [only.likeness], set())
+    return _weighed(facts, standing)
+
+
+def _weighed(facts: Sequence[Known], standing: Standing) -> Wishes:
     found = {fact.id: fact for fact in facts if isinstance(fact, Statement)}
     found |= {fact.id: fact.statement() for fact in facts if isinstance(fact, Record)}
     retracted = {(fact.entry, fact.body) for fact in facts if isinstance(fact, Withdrawal) and fact.retracts_refusals}

@@ -14,7 +14,7 @@ from shared.records.entry import Entry, Sex
 
 # Stored with every key, so that a migration can tell which entries a better folding has yet to re-key.
 KEY_VERSION = 1
-
+_VERSION_BITS, _VERSION_4 = 0xF000_C000 << 48, 0x4000_8000 << 48
 
 # A kind of form (as in `NameForms`), and a name in that form.
 Name = tuple[str, str]
@@ -33,7 +33,8 @@ class Likeness(Struct, frozen=True, array_like=True):
 
 def derived_id(*parts: str) -> UUID:
     """The same parts always give the same id."""
-    return UUID(bytes=blake2b("\n".join(parts).encode(), digest_size=16).digest(), version=4)
+    number = int.from_bytes(blake2b("\n".join(parts).encode(), digest_size=16).digest())
+    return UUID(int=number & ~_VERSION_BITS | _VERSION_4)
 
 
 def identity_key(
@@ -50,8 +51,8 @@ def identity_key(
 
 def likeness(entry: Entry) -> Likeness:
     names: list[Name] = []
-    for typed in (entry.name, entry.kana, entry.alias):
-        for name in names_within(typed or ""):
+    for typed in filter(None, (entry.name, entry.kana, entry.alias)):
+        for name in names_within(typed):
             if not is_placeholder(fold(name)):
                 forms = name_forms(name)
                 names += [("name", form) for form in (*forms.written, *forms.reordered)]

@@ -89,7 +89,13 @@ def people_of(facts: Sequence[Known]) -> dict[UUID, Person]:
     # What one of them withholds is withheld of all, even before the merge has been reported.
     bound = _groups(pairings, heed_distinctions=False)
     people: dict[UUID, Person] = {}
-    for key in own:
+    for key, (first, *more) in own.items():
+        if not more and isinstance(first, Record):
+            standing = standing_of([first])
+            people[key] = Person(
+                frozenset([key]), key, [first], standing, wishes_of([first], standing), [first.likeness]
+            )
+            continue
         if key in people:
             continue
         keys = merged.get(key) or frozenset([key])

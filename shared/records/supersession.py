@@ -87,10 +87,10 @@ def cleared(facts: Sequence[Known]) -> set[UUID]:
 
 
 def standing_of(facts: Sequence[Known]) -> Standing:
-    records = {fact.id: fact for fact in facts if isinstance(fact, Record)}
-    if len(facts) == len(records) == 1:
-        return Standing(dict.fromkeys(records, "current"), {}, [*records.values()], [*records.values()])
+    if len(facts) == 1 and isinstance(only := facts[0], Record):
+        return Standing({only.id: "current"}, {}, [only], [only])
 
+    records = {fact.id: fact for fact in facts if isinstance(fact, Record)}
     withdrawn = {fact.entry for fact in facts if type(fact) is Withdrawal} | cleared(facts)
     departures = {entry: mark.on for entry, mark in latest(facts, Departure).items() if mark.on}
 

@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from itertools import chain
+from operator import add, attrgetter
 from zlib import crc32
 
 from msgspec import Struct
@@ -10,6 +13,7 @@ from shared.japanese.addresses import address_forms
 from shared.japanese.folding import fold, is_placeholder, search_forms
 from shared.japanese.names import bare_names, is_latin, name_forms, names_within
 from shared.japanese.places import place_of
+from shared.memo import remembered
 from shared.records.entry import Entry
 from shared.records.identity import Name
 
@@ -37,6 +41,12 @@ IDENTIFYING = frozenset(
 )
 _MATCHED_WHOLE = frozenset([*VALUES, "reordered", "lacks", "place", "place_in_short"])
 MAY_BE_LACKING = ("name", "kana", "birth_date", "sex", "address", "nationality", "description")
+_NAME_SLOTS = ("name", "reordered", "from_kana", "from_latin")
+_TEXT_FIELDS = (*ADDRESSES, *TEXTS)
+_NAMES_OF, _TEXTS_OF, _VALUES_OF, _MAY_BE_LACKING_OF = (
+    attrgetter(*fields) for fields in (NAMES, _TEXT_FIELDS, VALUES, MAY_BE_LACKING)
+)
+_MOST_PIECES_KEPT = 20_000
 _JAPAN = re.compile(r".*日本.*|ニホン|ニツホン|japan(?:ese)?|jpn?")
 _NOT_GIVEN = re.compile(r"[\W_ー]*|同上|ナシ|無シ?|未記入")
 
@@ -55,13 +65,27 @@ def _stated(text: str | None) -> str | None:
     return text if text and not is_placeholder(fold(text)) else None
 
 
+@remembered
+def _plain_forms(text: str) -> list[str]:
+    return search_forms(fold(text))
+
+
 def _text_forms(field: str, text: str) -> list[str]:
     if field in ADDRESSES:
         return address_forms(text)
-    forms = search_forms(fold(text))
+    forms = _plain_forms(text)
     if field == "postal_code":
-        return [form.replace("-", "").lstrip("〒") for form in forms]
-    return [*forms, "日本"] if field == "nationality" and any(map(_JAPAN.fullmatch, forms)) else forms
+        forms = [form.replace("-", "").lstrip("〒") for form in forms]
+    elif field == "nationality" and any(map(_JAPAN.fullmatch, forms)):
+        forms = [*forms, "日本"]
+    return [*dict.fromkeys(forms)]
+
+
+@remembered
+def _place_terms(address: str) -> Terms:
+    """Two addresses match if one, as it was written, is a shortening of the other."""
+    place = place_of(address)
+    return {"place": [*dict.fromkeys(place.as_written())], "place_in_short": place.shortenings()} if place.rest else {}
 
 
 def gives_nationality(entry: Entry) -> bool:
@@ -77,27 +101,27 @@ def is_foreign(entry: Entry) -> bool:
 
 
 def terms_of(entry: Entry) -> Terms:
-    terms: Terms = {"name": [], "reordered": [], "from_kana": [], "from_latin": []}
-    for field in NAMES:
-        for name in names_within(getattr(entry, field) or ""):
-            forms = name_forms(name)
-            terms["name"] += forms.written
-            terms["reordered"] += forms.reordered
-            terms["from_kana"] += forms.from_kana
-            terms["from_latin"] += forms.from_latin
-    for field in (*ADDRESSES, *TEXTS):
-        if text := getattr(entry, field):
-            terms[field] = _text_forms(field, text)
-    for field in VALUES:
-        if value := getattr(entry, field):
+    terms: Terms = {}
+    names = [name_forms(name) for typed in filter(None, _NAMES_OF(entry)) for name in names_within(typed)]
+    for slot, forms in zip(_NAME_SLOTS, zip(*names, strict=True), strict=False):
+        if any(forms):
+            terms[slot] = [*dict.fromkeys(chain(*forms))]
+    for field, text in zip(_TEXT_FIELDS, _TEXTS_OF(entry), strict=True):
+        if text and (found := _text_forms(field, text)):
+            terms[field] = found
+    for field, value in zip(VALUES, _VALUES_OF(entry), strict=True):
+        if value:
             terms[field] = [str(value)]
-    # Two addresses match if one, as it was written, is a shortening of the other.
-    if place := place_of(entry.address) if entry.address else None:
-        terms["place"], terms["place_in_short"] = place.as_written(), place.shortenings()
-    stated = {field: _stated(str(getattr(entry, field) or "")) for field in MAY_BE_LACKING}
-    stated["name"] = stated["name"] or stated["kana"]
-    terms["lacks"] = [field for field, text in stated.items() if not text]
-    return {slot: list(dict.fromkeys(forms)) for slot, forms in terms.items() if forms}
+    if entry.address:
+        terms |= _place_terms(entry.address)
+    lacks = [
+        field
+        for field, value in zip(MAY_BE_LACKING, _MAY_BE_LACKING_OF(entry), strict=True)
+        if not value or (isinstance(value, str) and is_placeholder(fold(value)))
+    ]
+    if "name" in lacks and "kana" not in lacks:
+        lacks.remove("name")
+    return terms | {"lacks": lacks} if lacks else terms
 
 
 def _name_tests(name: str, whole: bool) -> list[Test]:
@@ -121,7 +145,7 @@ def tests_for(field: str, value: str, whole: bool) -> list[Test]:
         return [test for name in bare_names(value) for test in _name_tests(name, whole) if test.text]
     if field in VALUES:
         return [Test(field, value, True)]
-    tests = [Test(field, form, whole) for form in dict.fromkeys(_text_forms(field, value)) if form]
+    tests = [Test(field, form, whole) for form in _text_forms(field, value) if form]
     if field == "address" and tests:
         tests += [Test("place_in_short", form, True) for form in place_of(value).as_written()]
         tests += [Test("place", form, True) for form in place_of(value).shortenings()]
@@ -136,13 +160,34 @@ def passes(stored: Mapping[str, str], query: Query) -> bool:
     )
 
 
-def _numbered(incident: str, slot: str, pieces: Iterable[str]) -> list[int]:
-    seed = crc32(f"{incident}\n{slot}\n".encode())
-    return [crc32(piece.encode(), seed) >> 1 for piece in pieces]
+class _Numbering(dict[str, int]):
+    """Of the pieces in one slot of one incident. The one- and two-character ones come again and again."""
+
+    def __init__(self, incident: str, slot: str) -> None:
+        self._seed = crc32(f"{incident}\n{slot}\n".encode())
+        self._in_pairs, self._in_characters = slot not in _MATCHED_WHOLE, not slot.startswith("from_")
+
+    def __missing__(self, piece: str) -> int:
+        if len(self) >= _MOST_PIECES_KEPT:
+            self.clear()
+        self[piece] = number = crc32(piece.encode(), self._seed) >> 1
+        return number
+
+    def whole(self, form: str) -> int:
+        return crc32(f"\n{form}".encode(), self._seed) >> 1
+
+    def add_to(self, grams: set[int], forms: list[str]) -> None:
+        for form in forms:
+            grams.add(self.whole(form))
+            if self._in_pairs:
+                grams.update(map(self.__getitem__, _pairs(form)), map(self.__getitem__, form * self._in_characters))
+
+
+_numbering = lru_cache(maxsize=100)(_Numbering)
 
 
 def _pairs(text: str) -> Iterable[str]:
-    return map(str.__add__, text, text[1:])
+    return map(add, text, text[1:])
 
 
 def grams_of(incident: str, terms: Mapping[str, list[str]]) -> set[int]:
@@ -152,24 +197,24 @@ def grams_of(incident: str, terms: Mapping[str, list[str]]) -> set[int]:
     """
     grams: set[int] = set()
     for slot, forms in terms.items():
-        pieces = {f"\n{form}" for form in forms}
-        if slot not in _MATCHED_WHOLE:
-            for form in forms:
-                pieces.update(_pairs(form), () if slot.startswith("from_") else form)
-        grams.update(_numbered(incident, slot, pieces))
+        _numbering(incident, slot).add_to(grams, forms)
     return grams
 
 
 def grams_needed(incident: str, test: Test) -> list[int]:
-    pieces = [f"\n{test.text}"] if test.whole else set(_pairs(test.text)) or [test.text]
-    return _numbered(incident, test.slot, pieces)
+    numbering = _numbering(incident, test.slot)
+    return (
+        [numbering.whole(test.text)]
+        if test.whole
+        else [numbering[each] for each in {*_pairs(test.text)} or [test.text]]
+    )
 
 
 def name_grams(incident: str, names: Iterable[Name]) -> list[int]:
     """The grams of everyone who goes by one of these names, in any word order."""
     slots = {"name": ("name", "reordered")}
-    return [_numbered(incident, each, [f"\n{text}"])[0] for slot, text in names for each in slots.get(slot, [slot])]
+    return [_numbering(incident, each).whole(text) for slot, text in names for each in slots.get(slot, [slot])]
 
 
 def name_number(incident: str, name: Name) -> int:
-    return name_grams(incident, [name])[0]
+    return _numbering(incident, name[0]).whole(name[1])

@@ -15,6 +15,7 @@ from anpi.embedded.folder import open_folder
 from anpi.embedded.nats import start_nats
 from anpi.embedded.postgres import Postgres
 from anpi.layout import SERVICES
+from tests.accounts import PASSWORD
 from tests.installation import eventually
 from tests.nation import INQUIRER, TARO, ok, refused
 
@@ -51,12 +52,13 @@ def test_the_services_work_as_separate_processes_and_a_missing_search_is_never_n
         url = eventually(lambda: re.search(r'"url": "(.*?)"', (tmp_path / f"{name}.out").read_text()), seconds=120)[1]  # noqa: B023
         http[name] = stack.enter_context(httpx.Client(base_url=f"{url}/api/v1", trust_env=False, timeout=60))
 
-    def sign_in(account):
-        token = ok(http["registry"].post("/sessions", json={key: account[key] for key in ("user", "password")}))[
-            "token"
-        ]
+    def use(session):
         for client in http.values():
-            client.headers["Authorization"] = f"Bearer {token}"
+            client.headers["Authorization"] = f"Bearer {ok(session)['token']}"
+
+    def sign_in(account):
+        use(http["registry"].post("/sessions", json={key: account[key] for key in ("user", "password")}))
+        use(http["registry"].put("/account/password", json={"password": account["password"], "new_password": PASSWORD}))
 
     first = subprocess.run([*ANPI, "first-admin"], env=env, capture_output=True, check=True)
     sign_in(json.loads(first.stdout))

@@ -99,8 +99,7 @@ def test_one_process_of_every_service_is_killed(drill):
 
 
 @pytest.mark.parametrize(
-    "service",
-    [each if each in ("intake", "search") else pytest.param(each, marks=pytest.mark.full) for each in SERVICES],
+    "service", [each if each == "search" else pytest.param(each, marks=pytest.mark.full) for each in SERVICES]
 )
 def test_every_process_of_a_service_is_killed(drill, service):
     since = drill.kill(service)
@@ -115,6 +114,7 @@ def test_postgresql_is_killed(drill):
     assert all(map(drill.is_unavailable, ("entry", "lookup")))
 
 
+@pytest.mark.full
 def test_the_leading_nats_node_is_killed(drill):
     since = drill.kill(drill.stream_leader())
     drill.load.audit()  # The other two carry on.

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from typing import Any, TypeVar
 from uuid import UUID
 
-from msgspec.structs import asdict
+from msgspec.structs import asdict, astuple
 
 from services.intake.forms.form import LIMITS, Form
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit, reads_as_serious
@@ -16,7 +16,7 @@ from shared.japanese.folding import fold, is_placeholder, narrow, says_nothing
 from shared.japanese.names import split_alias
 from shared.problems import FieldError, Invalid, Phrase, Unreadable
 from shared.records import words
-from shared.records.entry import CLASSES, TELLABLE, Answer, Consent, Entry
+from shared.records.entry import TELLABLE, Answer, Consent, Entry
 from shared.records.facts import Record
 from shared.records.identity import KEY_VERSION, derived_id, identity_key, likeness
 from shared.records.terms import terms_of
@@ -27,6 +27,8 @@ CLOCK_SLACK = timedelta(minutes=15)
 _EARLIEST_BIRTH = date(1890, 1, 1)
 _SOMETHING_KNOWN = ("birth_date", "sex", "address", "condition", "location")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+# No character folds into more than 18.
+_ALWAYS_FITS = 2 * min(LIMITS.values()) // 18
 
 T = TypeVar("T")
 
@@ -75,10 +77,15 @@ class _Reader:
 
     def __init__(self, form: Form) -> None:
         self.errors: list[FieldError] = []
-        self.values: dict[str, Any] = {field: value for field, value in asdict(form).items() if value is not None}
-        for field, value in list(self.values.items()):
+        self.values: dict[str, Any] = {}
+        for field, value in asdict(form).items():
             if isinstance(value, str):
-                self.values[field] = self._attempt(field, _checked_text, field, value)
+                plain = len(value) <= _ALWAYS_FITS and value.isprintable()
+                self.values[field] = (
+                    value.strip() or None if plain else self._attempt(field, _checked_text, field, value)
+                )
+            elif value is not None:
+                self.values[field] = value
         for part, text in asdict(form.consent_giver).items() if form.consent_giver else ():
             self._attempt(f"consent_giver.{part}", _checked_text, "consent_giver", text or "")
 
@@ -159,11 +166,11 @@ def read_form(form: Form, id: UUID, now: datetime) -> Entry:
     if reader.errors:
         raise Invalid(reader.errors)
     values = reader.values
-    values["consent"] = Consent(*(_normal_answer((form.consent or Consent()).of(inquirers)) for inquirers in CLASSES))
+    values["consent"] = Consent(*map(_normal_answer, astuple(form.consent or Consent())))
     if values.get("remarks") and asks_for_protection(values["remarks"]):
         values["protected"] = True
     values.update(id=id, written_at=values.get("written_at") or now)
-    return Entry(**{field: value for field, value in values.items() if value is not None})
+    return Entry(**values)
 
 
 def make_record(

@@ -1,9 +1,12 @@
 """The cells that say who may be told. One that could mean yes or no is refused."""
 
 import re
+from functools import lru_cache
+from operator import itemgetter
 
 from services.intake.rosters.headings import Column
 from services.intake.rosters.marks import CROSS, TICK, word_of, words
+from shared.memo import remembered
 from shared.problems import invalid
 from shared.records.entry import CLASSES, Answer, Consent
 from shared.sheets.wording import read_list
@@ -52,11 +55,22 @@ def stricter(a: Answer, b: Answer) -> Answer:
 
 def read_consent(cells: list[tuple[Column, str]], blanks_count: bool, changed: bool) -> Consent:
     """On Form 1, ⑫ and ⑬ are opt-outs and ⑭ is an opt-in. A blank never takes back an earlier refusal."""
+    blanks_count = blanks_count and _CANNOT_BE_ASKED not in "\n".join(map(itemgetter(1), cells))
+    return _consent(tuple([each for each in cells if _is_about_consent(each[0].field or "")]), blanks_count, changed)
+
+
+@remembered
+def _is_about_consent(field: str) -> bool:
+    return not {"inquiries", *CLASSES}.isdisjoint(field.split())
+
+
+@lru_cache(maxsize=64)
+def _consent(cells: tuple[tuple[Column, str], ...], blanks_count: bool, changed: bool) -> Consent:
     answers: dict[str, Answer] = {}
     for column, cell in cells:
         asked = column.field == "inquiries"
         for inquirers in CLASSES if asked else [each for each in (column.field or "").split() if each in CLASSES]:
-            counts = blanks_count and not asked and not any(_CANNOT_BE_ASKED in text for _, text in cells)
+            counts = blanks_count and not asked
             blank = False if inquirers == "others" else True if column.circle is False and not changed else None
             answer = _answer(column, cell, blank if counts else None)
             # To a question that names no class, a no is to all, and a yes is not to publication.

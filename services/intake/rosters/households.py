@@ -14,6 +14,7 @@ _DITTO = re.compile(
 )
 _DITTO_AND_MORE = re.compile(r"(?:[〃仝″]\s*|(?:同上|同|々)\s+)(.+)", re.DOTALL)
 _SAME_MUNICIPALITY = re.compile("同([県市町村区])(.+)")
+_MAY_POINT_ABOVE = re.compile(f"{_MARK}|[々同]|ditto|same", re.IGNORECASE)
 _ROOM = re.compile(r"\d+号室")
 _KIN = re.compile(
     r"[妻夫子父母孫兄弟姉妹娘嫁]|[長次二三四五][男女]|息子|配偶者|子供|子ども|[祖義養][父母]|子の[妻夫]|wife|husband|spouse|son|daughter|child"
@@ -70,7 +71,7 @@ class Households:
         table, cells = self._table, list(line.cells)
         unclear = []
         for n, cell in enumerate(cells[: len(table.columns)]):
-            if cell and (len(cell) < 14 or cell[0] in "〃仝″同々"):
+            if cell and (len(cell) < 14 or cell[0] in "〃仝″同々") and _MAY_POINT_ABOVE.search(cell):
                 written = self._written_out(n, cell)
                 unclear += [n] if written is None and table.columns[n].field else []
                 cells[n] = written or ""
@@ -93,5 +94,7 @@ class Households:
 
     def is_only_a_heading(self, cells: list[str]) -> bool:
         """A row with a household's number and address, above its members."""
+        if "household" not in self._table.fields:
+            return False
         own = {column.field for column, cell in zip(self._table.columns, cells, strict=False) if cell}
         return "household" in own and own <= {None, "household", "serial", "contact", "location", *_HOME}

@@ -9,6 +9,7 @@ from services.intake.rosters.vocabulary import ADDRESS_PARTS, NAME_AND_KANA
 from shared.japanese.dates import is_rough_date, read_date
 from shared.japanese.folding import KANJI, narrow, says_nothing
 from shared.japanese.names import is_kana, is_latin
+from shared.memo import remembered
 from shared.problems import Unreadable, invalid
 
 # A field's filled cells, from left to right.
@@ -18,12 +19,16 @@ Values = dict[str, str]
 _ERA_CODES = dict(zip("12345", ["明治", "大正", "昭和", "平成", "令和"], strict=True))
 _SEX_CODES = {"1": "male", "2": "female", "♂": "male", "♀": "female"}
 _SEX_NOT_GIVEN = words("9 未指定 無回答 未回答 回答しない 答えたくない 指定なし 非公開 u prefernottosay unspecified")
+_BLANK = NO | {""}
+_IN_PARTS = frozenset(["birth_era", "birth_year", "birth_month", "birth_day"])
 _LEGEND = re.compile(r"(\d) ?[:=.]? ?(男|女|その他|male|female)|(男|女|その他|male|female)性? ?[:=] ?(\d)")
 _WITH_READING = re.compile(r"(.+?)\s*(?:\n|[(（])\s*(.+?)[)）]?")
 _SEVERAL = re.compile(
     rf"[{KANJI}]\s*、\s*[{KANJI}]+\s*\S\S|(?:他|ほか|外)\s*\d+\s*[名人]|[{KANJI}]\s+[{KANJI}]+[・\n、]\s*[{KANJI}]"
 )
 _TWO_YEARS = re.compile(r"(\w+?)年? ?\((\w+?)年?\)年?(\d.*)")
+_WITH_AN_ERA_CODE = re.compile(r"[1-5]\d{6}")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
 _SERIAL = re.compile(r"\d{4,5}(?:\.\d+)?")
 _MADE_A_DATE = re.compile(
     r"\d{1,2}月\d{1,2}日|(?:19|20)\d\d([-/])\d\d?\1\d\d?|\d{1,2}-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d"
@@ -31,7 +36,9 @@ _MADE_A_DATE = re.compile(
 
 
 def _joined(cells: Cells, *fields: str, between: str = " ") -> str:
-    return between.join(cell for field in fields for cell in cells.get(field, ()))
+    if len(fields) == 1:
+        return between.join(cells.get(fields[0], ()))
+    return between.join([cell for field in fields for cell in cells.get(field, ())])
 
 
 def split_sex_and_age(cells: Cells) -> None:
@@ -83,7 +90,7 @@ def _in_parts(cells: Cells) -> str:
 
 
 def _birth_date(cells: Cells, heading: str) -> str:
-    if cells.keys() & {"birth_era", "birth_year", "birth_month", "birth_day"}:
+    if not _IN_PARTS.isdisjoint(cells):
         return _in_parts(cells)
     text = _joined(cells, "birth_date")
     if "年" in text and (years := _TWO_YEARS.fullmatch(narrow(text[:100]))):
@@ -92,13 +99,11 @@ def _birth_date(cells: Cells, heading: str) -> str:
                 return born.isoformat()
     if text[:1].isdigit():
         digits, order = narrow(text), heading.lower()
-        if re.fullmatch(r"[1-5]\d{6}", digits):  # As municipal and hospital systems write it.
+        if _WITH_AN_ERA_CODE.fullmatch(digits):  # As municipal and hospital systems write it.
             return _ERA_CODES[digits[0]] + digits[1:]
         if len(digits) < 4 and digits.isdigit() and re.search("年齢|age", order):
             return f"{digits}歳"
-        if (parts := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", digits)) and (
-            legend := re.search("m+.d+.y|d+.m+.y", order)
-        ):
+        if (parts := _YEAR_LAST.fullmatch(digits)) and (legend := re.search("m+.d+.y|d+.m+.y", order)):
             month, day = parts.groups()[:2] if legend[0][0] == "m" else parts.groups()[1::-1]
             return f"{parts[3]}-{month}-{day}"
     return as_time(text)
@@ -115,15 +120,20 @@ def birth(cells: Cells, heading: str) -> Values:
     return {"birth_date": born, "description": age if is_rough_date(age) else f"年齢: {age}"}
 
 
+@remembered
+def _bare_sex(text: str) -> str:
+    word = re.sub(r"^\d[:.]?(?=[男女])", "", word_of(text))
+    return re.sub(r"(?<=男)性?[/(]?m(?:ale)?\)?$|(?<=女)性?[/(]?f(?:emale)?\)?$|(?<=[男女])児$", "", word)
+
+
 def sex(cells: Cells, heading: str) -> str:
-    ticked = [each for each in ("male", "female") if word_of(_joined(cells, each)) not in NO | {""}]
+    ticked = [each for each in ("male", "female") if each in cells and word_of(_joined(cells, each)) not in _BLANK]
     if len(ticked) == 2 or any(word_of(_joined(cells, each)) not in TICK | words("男 女") for each in ticked):
         raise invalid("male", "男と女のどちらか一方にだけ○を付けてください。", "Put ○ under one of 男 and 女.")
     text = _joined(cells, "sex")
     if not text:
         return "".join(ticked)
-    word = re.sub(r"^\d[:.]?(?=[男女])", "", word_of(text))
-    word = re.sub(r"(?<=男)性?[/(]?m(?:ale)?\)?$|(?<=女)性?[/(]?f(?:emale)?\)?$|(?<=[男女])児$", "", word)
+    word = _bare_sex(text)
     if word.isdigit() and (legend := _LEGEND.findall(narrow(heading).lower())):
         return str({a or d: b or c for a, b, c, d in legend}.get(word, text))
     return "" if word in _SEX_NOT_GIVEN else _SEX_CODES.get(word, word)
@@ -142,7 +152,10 @@ def address(cells: Cells) -> Values:
     parts = [
         part
         for n, part in enumerate(parts)
-        if part[0].isdigit() or len(part) < 3 or not any(part in later for later in parts[n + 1 :])
+        if n + 1 == len(parts)
+        or part[0].isdigit()
+        or len(part) < 3
+        or not any(part in later for later in parts[n + 1 :])
     ]
     whole = parts[0] if parts else ""
     if len(parts) > 1 and is_latin("".join(parts)):

@@ -1,16 +1,16 @@
 """Ticks and crosses."""
 
-from functools import lru_cache
-
 from shared.japanese.folding import fold
+from shared.memo import remembered
 from shared.problems import invalid
 
 
+@remembered
 def words(text: str) -> frozenset[str]:
     return frozenset(fold(text).split())
 
 
-@lru_cache(maxsize=4096)
+@remembered
 def word_of(cell: str) -> str:
     return fold(cell).replace(" ", "")
 

@@ -15,6 +15,7 @@ from services.intake.rosters.status_cells import read_status
 from services.intake.rosters.table import Line
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import is_placeholder, says_nothing
+from shared.memo import remembered
 from shared.problems import invalid
 from shared.records.entry import CLASSES, Consent, ConsentGiver
 from shared.sheets.wording import HEADINGS, read_labelled, read_list
@@ -48,9 +49,13 @@ def _check_shape(line: Line) -> None:
             '見出しより欄が多い行です。カンマを含む欄は引用符（"）で囲むか、見出しを足してください。',
             'This row has more cells than there are headings. Put quotes (") around a cell with a comma, or add one.',
         )
-    if line.length is not None and any(
-        column.field in ("protected", "abuse") or (column.field and column.circle is False)
-        for column in columns[line.length :]
+    if (
+        line.length is not None
+        and line.length < len(columns)
+        and any(
+            column.field in ("protected", "abuse") or (column.field and column.circle is False)
+            for column in columns[line.length :]
+        )
     ):
         # A blank there would mean "may be told", and the cell may only have been cut off.
         raise invalid(
@@ -58,7 +63,7 @@ def _check_shape(line: Line) -> None:
             "行がこの欄の手前で終わっています。ファイルが途中で切れていないか確かめてください。",
             "The row ends before this column. Check that the file was not cut short.",
         )
-    for column, cell in zip(columns, () if line.table.verbatim else cells, strict=False):
+    for column, cell in zip(columns, () if line.table.verbatim or "#" not in "".join(cells) else cells, strict=False):
         if (
             cell[:1] == "#"
             and column.field not in (None, "ignore", "serial", "age")
@@ -93,11 +98,14 @@ def _free_text(line: Line) -> Iterator[tuple[str, str]]:
             yield column.heading, cell
 
 
+_may_ask_for_protection = remembered(mentions_abuse)
+
+
 def _warnings(line: Line) -> list[str]:
     """A note of abuse protects wherever it was written, and so is copied to the remarks."""
     if line.table.verbatim:
         return []
-    cells = line.cells if mentions_abuse(" ".join(line.cells)) else []
+    cells = line.cells if any(map(_may_ask_for_protection, line.cells)) else []
     misplaced = [
         f"{column.heading}: {cell}"
         for column, cell in zip(line.table.columns, cells, strict=False)
@@ -149,7 +157,7 @@ def _read(line: Line, cells: Cells) -> dict[str, Any]:
     values |= {"birth_date": born["birth_date"], "sex": identity_cells.sex(cells, table.heading("sex"))}
     context = line.context
     placed = "location" in cells or bool(context.location or (context.likely_location and context.kind == "living"))
-    fields = table.fields | ({"departed_on"} if table.of_residents else set())
+    fields = table.fields | {"departed_on"} if table.of_residents else table.fields
     values |= read_status(cells, fields, table.kind or context.kind, placed, () if table.verbatim else _free_text(line))
 
     time = " ".join([*map(as_time, cells.get("written_at", ())), *cells.get("written_time", ())])

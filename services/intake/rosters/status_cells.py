@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from services.intake.rosters.identity_cells import Cells, Values, as_time
 from services.intake.rosters.marks import NO, TICK, read_flag, word_of, words
@@ -9,9 +10,14 @@ from services.intake.rosters.titles import Kind
 from services.intake.rosters.vocabulary import FORM_2_ONLY
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import fold, says_nothing
+from shared.memo import remembered
 from shared.problems import Invalid, invalid
 from shared.records.words import SEVERITY, STATUS
 
+# Headings, each with the `_hints` of its cell.
+Elsewhere = tuple[tuple[str, tuple[bool, bool]], ...]
+
+_ABOUT_STATUS = FORM_2_ONLY | {"status", "safety", "state", "severity", "condition", "injury", "deceased", "triage"}
 _LIVING = words("生存 生存確認 確認済 確認済み 済 避難済 避難済み 避難中 避難 在宅 入院 入院中 safe alive found") | TICK
 _DASHES = words("- ー / □ ☐")
 _UNHURT = words("けがなし 怪我なし 無傷 異常なし 良好 健康 ok")
@@ -108,7 +114,7 @@ class _Reading:
             )
 
 
-def _is_a_death(cells: Cells, fields: set[str | None], reading: _Reading, kind: Kind | None) -> bool:
+def _is_a_death(cells: Cells, fields: frozenset[str | None], reading: _Reading, kind: Kind | None) -> bool:
     said = {field: word_of(cells[field][0]) for field in FORM_2_ONLY & cells.keys()}
     said = {
         field: word
@@ -136,13 +142,21 @@ def _is_a_death(cells: Cells, fields: set[str | None], reading: _Reading, kind: 
     raise _unclear_death(min(said or FORM_2_ONLY & fields))
 
 
+@remembered
+def _hints(cell: str) -> tuple[bool, bool]:
+    """Whether a cell that is not about status may mean dead, and whether it may mean missing."""
+    after_a_name = _AFTER_A_NAME.search(cell)
+    dead = _DEAD.match(fold(cell)) or (after_a_name and "不明" not in cell)
+    return bool(dead), bool(_MISSING.match(fold(cell)) or after_a_name)
+
+
 def _check_is_known_to_live(
-    reading: _Reading, fields: set[str | None], kind: Kind | None, placed: bool, elsewhere: Iterable[tuple[str, str]]
+    reading: _Reading, fields: frozenset[str | None], kind: Kind | None, placed: bool, elsewhere: Elsewhere
 ) -> None:
-    for heading, cell in elsewhere:
-        if _DEAD.match(fold(cell)) or (_AFTER_A_NAME.search(cell) and "不明" not in cell):
+    for heading, (dead, missing) in elsewhere:
+        if dead:
             raise _unclear_death(heading)
-        if (_MISSING.match(fold(cell)) or _AFTER_A_NAME.search(cell)) and "safety" not in reading.stated:
+        if missing and "safety" not in reading.stated:
             raise _missing(heading)
     if kind == "mixed" and not reading.stated and not reading.severity:
         raise _unclear_death("status")
@@ -152,9 +166,26 @@ def _check_is_known_to_live(
 
 
 def read_status(
-    cells: Cells, fields: set[str | None], kind: Kind | None, placed: bool, elsewhere: Iterable[tuple[str, str]]
+    cells: Cells, fields: frozenset[str | None], kind: Kind | None, placed: bool, elsewhere: Iterable[tuple[str, str]]
 ) -> Values:
     """`placed`: the roster says where the person is. `elsewhere`: other cells that might say dead or missing."""
+    hints = tuple([(heading, hint) for heading, cell in elsewhere if any(hint := _hints(cell))])
+    said = tuple([(field, *each) for field, each in cells.items() if field in _ABOUT_STATUS])
+    values = _status(said, "location" in cells, fields, kind, placed, hints)
+    places = [*(cells.get("remains", ()) if values["status"] == "deceased" else ()), *cells.get("location", ())]
+    return values | {"location": "、".join(dict.fromkeys(places))}
+
+
+@lru_cache(maxsize=64)  # Most rows say what an earlier one did.
+def _status(
+    said: tuple[tuple[str, ...], ...],
+    located: bool,
+    fields: frozenset[str | None],
+    kind: Kind | None,
+    placed: bool,
+    elsewhere: Elsewhere,
+) -> Values:
+    cells: dict[str, list[str]] = {field: each for field, *each in said} | ({"location": []} if located else {})
     reading = _Reading()
     for field in ("status", "safety", "state"):
         for cell in cells.get(field, ()):
@@ -202,5 +233,4 @@ def read_status(
             *told,
         ]
         values |= {"death_time": "" if rough else time, "death_place": " ".join(cells.get("death_place", ()))}
-    places = [*(cells.get("remains", ()) if dead else ()), *cells.get("location", ())]
-    return values | {"condition": "、".join(told), "location": "、".join(dict.fromkeys(places))}
+    return values | {"condition": "、".join(told)}

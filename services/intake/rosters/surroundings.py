@@ -10,6 +10,7 @@ from services.intake.rosters.table import Line, Table
 from services.intake.rosters.titles import LONGEST_TITLE, Context, is_a_title, with_title
 from shared.japanese.dates import read_time
 from shared.japanese.folding import narrow
+from shared.memo import remembered
 from shared.problems import Phrase, Unreadable
 
 ASIDE = Phrase("表題や注記として読みました。", "Read as a title or a note.")
@@ -32,6 +33,7 @@ _AS_OF = re.compile(r"((?:令和|平成|r|20)[\d元][^()]*?) ?(?:現在|時点)"
 _FOOTNOTE_MARKS = "※*＊★"
 
 
+@remembered
 def _plain(text: str) -> str:
     return narrow(text[:LONGEST_TITLE]).lower()
 

@@ -23,7 +23,7 @@ class Table:
         self.sheet, self.row, self.header, self.columns = sheet, row, header, columns
         self.within = within  # Its part of each row.
         self.offset: int = within.start
-        self.fields = {column.field for column in columns}
+        self.fields = frozenset(column.field for column in columns)
         self.places: dict[str | None, list[int]] = {}
         for n, column in enumerate(columns):
             self.places.setdefault(column.field, []).append(n)
@@ -40,7 +40,7 @@ class Table:
         self.telling_at = [n for n, column in enumerate(columns) if column.field not in _SAYS_NOTHING_ALONE]
 
     def text(self, cells: list[str], field: str) -> str:
-        return " ".join(cells[n] for n in self.places.get(field, ()) if cells[n])
+        return " ".join(filter(None, map(cells.__getitem__, self.places[field]))) if field in self.places else ""
 
     def heading(self, field: str) -> str:
         return self.columns[self.places[field][0]].heading if field in self.places else ""
