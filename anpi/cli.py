@@ -1,8 +1,7 @@
-"""The `anpi` command."""
+"""The `anpi` command. Its modules import what is heavy only when a command runs, so that it starts quickly."""
 
 import os
 import sys
-from importlib.metadata import version
 from io import TextIOWrapper
 from typing import Annotated, Literal
 
@@ -28,7 +27,7 @@ from anpi.failure import Failure
 from anpi.terminal import errors
 
 # A traceback with local variables would print people's details.
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for module in (
     servers,
     sessions,
@@ -50,6 +49,8 @@ for module in (
 
 def _print_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         print(version("anpi"))
         raise typer.Exit
 

@@ -6,10 +6,9 @@ import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
 from urllib.parse import quote
 
-import httpx
 import typer
 
 from anpi.failure import Failure
@@ -17,6 +16,9 @@ from anpi.layout import DEFAULT_PORT
 from anpi.private_files import write_private
 from anpi.terminal import errors, language, say
 from shared.runtime.trust import Misconfigured, trusting
+
+if TYPE_CHECKING:
+    import httpx
 
 IncidentOption = Annotated[
     str | None, typer.Option("--incident", envvar="ANPI_INCIDENT", help="Needed only when there are several.")
@@ -80,7 +82,9 @@ class Client:
             file.writelines(response.iter_bytes())
 
     @contextmanager
-    def _answer(self, method: str, path: str, patience: float, **request: Any) -> Iterator[httpx.Response]:
+    def _answer(self, method: str, path: str, patience: float, **request: Any) -> Iterator["httpx.Response"]:
+        import httpx
+
         url = f"{self.server}/api/v1{path}"
         try:
             # Names must not go through a proxy on their way to this same machine.

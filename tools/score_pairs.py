@@ -14,8 +14,9 @@ from uuid import uuid4
 from services.intake.forms.form import Form
 from services.intake.forms.reading import read_form
 from shared.japanese.dates import now
+from shared.matching.population import suspects_among
 from shared.matching.profiles import profile_of
-from shared.matching.suspects import Member, suspects_among
+from shared.matching.suspects import Member
 from shared.records.entry import Entry
 from shared.records.identity import identity_key
 from shared.records.terms import terms_of, tests_for

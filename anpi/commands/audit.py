@@ -1,6 +1,5 @@
 """Reading and verifying the audit trail."""
 
-import asyncio
 import re
 from typing import Annotated
 
@@ -49,6 +48,8 @@ def verify(
     expect: Annotated[str | None, typer.Option(metavar="HEAD", help="A head that was noted earlier.")] = None,
 ) -> None:
     """Check every seal, on the registry's database, and print the head. The exit status is 1 if the trail is broken."""
+    import asyncio
+
     from anpi import repairs
     from services.registry.audit_trail import Broken, Head
 

@@ -9,7 +9,6 @@ from anpi.client import Client, IncidentOption
 from anpi.failure import Failure
 from anpi.files import created
 from anpi.terminal import console, say
-from shared.sheets import layouts
 from shared.sheets.writing import WRITERS, Format
 
 commands = typer.Typer()
@@ -33,6 +32,8 @@ def save(client: Client, method: str, path: str, target: Path, **request: Any) -
 @commands.command()
 def template(file: Target) -> None:
     """Write a blank roster with the items of Form 1. It needs no server."""
+    from shared.sheets import layouts
+
     writer = WRITERS[format_of(file)]
     with created(file) as target:
         writer(target, layouts.template()).close()

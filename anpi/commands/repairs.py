@@ -1,6 +1,5 @@
 """An operator's commands. They work on the database of a service, not through the API."""
 
-import asyncio
 from pathlib import Path
 from typing import Annotated
 from uuid import UUID
@@ -23,6 +22,8 @@ Data = Annotated[
 @commands.command()
 def reindex(data: Data = None) -> None:
     """Build the OpenSearch index anew from PostgreSQL, and switch to it. Searches go on meanwhile."""
+    import asyncio
+
     from anpi import repairs
 
     console.print(f"Search now uses the index {asyncio.run(repairs.reindex(data))}.")
@@ -31,6 +32,8 @@ def reindex(data: Data = None) -> None:
 @parked.command("list")
 def list_parked(service: ServiceName, data: Data = None, as_json: AsJson = False) -> None:
     """List them, with why each failed. Nobody's details are shown."""
+    import asyncio
+
     from anpi import repairs
 
     events = asyncio.run(repairs.list_parked(data, service))
@@ -49,6 +52,8 @@ def replay(
     data: Data = None,
 ) -> None:
     """Send them to the service again. One that still fails is parked anew."""
+    import asyncio
+
     from anpi import repairs
 
     console.print(f"{asyncio.run(repairs.replay(data, service, ids or []))} sent again.")

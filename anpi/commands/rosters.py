@@ -6,21 +6,18 @@ from codecs import BOM_UTF8
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Annotated, Any, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
 
 import msgspec
 import typer
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from anpi.client import Client, IncidentOption
 from anpi.failure import Failure
 from anpi.files import created, opened
 from anpi.terminal import AsJson, console, errors, language, print_json, say
-from services.intake.rosters.files.opening import fingerprint_of
-from services.intake.rosters.mending import Mending
-from services.intake.rosters.roster import GoodRow, Roster
-from services.intake.rosters.understanding import Understanding
-from shared.japanese.dates import now
+
+if TYPE_CHECKING:
+    from services.intake.rosters.roster import GoodRow
 
 commands = typer.Typer()
 
@@ -83,7 +80,7 @@ def _print_understanding(understood: Mapping[str, Any]) -> None:
         )
 
 
-def _as_typed(row: GoodRow) -> dict[str, object]:
+def _as_typed(row: "GoodRow") -> dict[str, object]:
     entry: dict[str, object] = msgspec.to_builtins(row.entry)
     del entry["id"]
     if not row.dated:
@@ -104,6 +101,11 @@ def check(
 
     With --json there is a line for each person, and bad rows do not change the status.
     """
+    from services.intake.rosters.mending import Mending
+    from services.intake.rosters.roster import GoodRow, Roster
+    from services.intake.rosters.understanding import Understanding
+    from shared.japanese.dates import now
+
     good = bad = 0
     columns, understood, mending = corrections(column, mapping), Understanding(), Mending(language())
     with opened(file) as source, Roster(source, columns) as roster, created(rejects, apart_from=file) as to_mend:
@@ -135,6 +137,10 @@ def check(
 @contextmanager
 def _progress_bar(client: Client, path: str, file: BinaryIO) -> Iterator[BinaryIO]:
     """Follows the bytes as they are sent, and then the rows as they are stored."""
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    from services.intake.rosters.files.opening import fingerprint_of
+
     fingerprint, size = fingerprint_of(file), file.seek(0, 2)
     file.seek(0)
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
@@ -173,6 +179,8 @@ def import_roster(
     as_json: AsJson = False,
 ) -> None:
     """Store a roster. Rows that an earlier copy had are not added twice. Ends with status 1 if any row was rejected."""
+    from services.intake.rosters.roster import Roster
+
     client = Client.signed_in()
     path = client.incident_path(incident)
     given = corrections(column, mapping)

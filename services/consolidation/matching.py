@@ -73,7 +73,8 @@ async def _blocks(connection: AsyncConnection, incident: str, new: list[Member[U
 def _pairs(incident: str, new: list[Member[UUID]], blocks: dict[str, list[Member[UUID]]]) -> list[Row]:
     best: dict[tuple[UUID, UUID], Suspicion] = {}
     for member in new:
-        for other, found in suspects_of(member, blocks):
+        own = {name: blocks[name] for name in blocks_of(member.profile) if name in blocks}
+        for other, found in suspects_of(member, own):
             pair = min(member.person, other), max(member.person, other)
             best[pair] = max(found, best.get(pair, found))
     return [{"a": a, "b": b, "incident": incident, **found._asdict()} for (a, b), found in best.items()]

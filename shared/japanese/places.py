@@ -14,6 +14,12 @@ _CITY_AND_WARD = re.compile("(.+市)([^市]+区)")
 _CROSSING = re.compile(r".+(?:[上下]ガ?ル|[東西]入ル?)(?:\d+筋目)?(?:[東西南北]側)?(?=\D)")
 _OPTIONAL = re.compile(r"町(?=\d|$)|(?<=\d)条(?=\D)")
 _BETWEEN_NUMBERS = re.compile(r"(?<=\d)(?:条|町目|番町|ノ町)(?=\d)")
+_numbers = remembered(_DIGITS.findall)
+
+
+@remembered
+def _town(rest: str) -> str:
+    return _DIGITS.split(rest, 1)[0]
 
 
 class Place(NamedTuple):
@@ -26,11 +32,11 @@ class Place(NamedTuple):
 
     @property
     def town(self) -> str:
-        return _DIGITS.split(self.rest, 1)[0]
+        return _town(self.rest)
 
     @property
     def numbers(self) -> list[str]:
-        return _DIGITS.findall(self.rest)
+        return _numbers(self.rest)
 
     def as_written(self) -> list[str]:
         """With as much in front of the town as was given."""

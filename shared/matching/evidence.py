@@ -144,6 +144,16 @@ def _when_both_are_written(a: Name, b: Name) -> list[str] | None:
     return ["name_missing"] if _script(a.written[0]) != _script(b.written[0]) and not (a.sounds or b.sounds) else None
 
 
+def are_plainly_two(a: Name, b: Name) -> bool:
+    """Quick, and true only if `compare_names` would find no more than a slip."""
+    if not (a.written and b.written) or a.aliases or b.aliases or a.latin or b.latin:
+        return False
+    in_kana = _KANJI_THEN_KANA.fullmatch
+    return not (
+        _meet(a.written, b.written) or _meet(a.reading, b.reading) or in_kana(a.written[0]) or in_kana(b.written[0])
+    )
+
+
 def compare_names(a: Name, b: Name) -> list[str] | None:
     """None if they are two different names."""
     if any(

@@ -1,11 +1,11 @@
 """Suspects: pairs that may be one person, which only a person merges."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from math import log2
 from typing import Generic, NamedTuple, TypeVar
 
-from shared.matching.evidence import FINDINGS, compare_addresses, compare_births, compare_names
-from shared.matching.profiles import Profile, address_block, blocks_of, name_blocks
+from shared.matching.evidence import FINDINGS, are_plainly_two, compare_addresses, compare_births, compare_names
+from shared.matching.profiles import Profile, address_block, name_blocks
 from shared.problems import Language
 
 # A block with more members than this is not compared within, so the work for one entry is bounded.
@@ -13,6 +13,7 @@ CROWD = 50
 _THRESHOLD = 12
 _MOST_FOR_ONE_ENTRY = 10
 _HOUSEHOLD = 8
+_WEIGHTS = {code: finding.weight for code, finding in FINDINGS.items()}
 
 K = TypeVar("K", bound=Hashable)
 
@@ -33,17 +34,24 @@ def in_words(findings: Iterable[str], language: Language) -> list[str]:
 
 def suspicion(a: Profile, b: Profile, namesakes: int = 2, neighbours: int = 2) -> Suspicion | None:
     """The counts are of all who go by the name, and all who give the address."""
-    names = compare_names(a.name, b.name)
-    if names is None:
-        return None
-    birth, address = compare_births(a, b), compare_addresses(a, b)
+    birth = compare_births(a, b)
     sex = "sex_missing" if not (a.sex and b.sex) else "same_sex" if a.sex == b.sex else "other_sex"
-    findings = [*names, birth, sex, address, *["same_description"] * (a.description == b.description != "")]
-    score = float(sum(FINDINGS[code].weight for code in findings))
-    if FINDINGS[names[0]].weight > 6 and (commonness := log2(max(1, namesakes - 1)) + (a.name.common or b.name.common)):
+    described = ["same_description"] * (a.description == b.description != "")
+    # Most pairs are housemates or namesakes, and fall short whatever the costlier comparisons would say.
+    needed = _THRESHOLD - _WEIGHTS[birth] - _WEIGHTS[sex] - _WEIGHTS["same_description"] * len(described)
+    if needed > _WEIGHTS["same_name"] + _WEIGHTS["same_address"]:
+        return None
+    needed -= _WEIGHTS[address := compare_addresses(a, b)]
+    if needed > _WEIGHTS["same_name"] or (needed > _WEIGHTS["name_slip"] and are_plainly_two(a.name, b.name)):
+        return None
+    if (names := compare_names(a.name, b.name)) is None:
+        return None
+    findings = [*names, birth, sex, address, *described]
+    score = float(sum(map(_WEIGHTS.__getitem__, findings)))
+    if _WEIGHTS[names[0]] > 6 and (commonness := log2(max(1, namesakes - 1)) + (a.name.common or b.name.common)):
         score -= commonness
         findings += ["common_name"] * (namesakes > 3 or a.name.common or b.name.common)
-    if FINDINGS[address].weight > 2 and neighbours > _HOUSEHOLD:
+    if _WEIGHTS[address] > 2 and neighbours > _HOUSEHOLD:
         score -= 6 if neighbours > CROWD else log2(neighbours / _HOUSEHOLD)
         findings.append("crowded_address")
     # The guideline always highlights these (図4-7).
@@ -53,7 +61,7 @@ def suspicion(a: Profile, b: Profile, namesakes: int = 2, neighbours: int = 2) -
 
 
 def suspects_of(member: Member[K], blocks: Mapping[str, Sequence[Member[K]]]) -> list[tuple[K, Suspicion]]:
-    """The likeliest first. A block need list no more than one member past a crowd."""
+    """The likeliest first. `blocks` are the member's own, and need list no more than one member past a crowd."""
     profile = member.profile
 
     def count(names: Iterable[str]) -> int:
@@ -65,8 +73,8 @@ def suspects_of(member: Member[K], blocks: Mapping[str, Sequence[Member[K]]]) ->
 
     others = {
         id(other): other
-        for name in blocks_of(profile)
-        if len(block := blocks.get(name, ())) <= CROWD
+        for block in blocks.values()
+        if len(block) <= CROWD
         for other in block
         if other.person != member.person
     }
@@ -78,19 +86,3 @@ def suspects_of(member: Member[K], blocks: Mapping[str, Sequence[Member[K]]]) ->
         if found := suspicion(profile, other, namesakes, neighbours):
             best[person] = max(found, best.get(person, found))
     return sorted(best.items(), key=lambda item: -item[1].score)[:_MOST_FOR_ONE_ENTRY]
-
-
-def suspects_among(members: Iterable[Member[K]]) -> Iterator[tuple[K, K, Suspicion]]:
-    """Each pair of people once."""
-    distinct = list(dict.fromkeys(members))
-    blocks: dict[str, list[Member[K]]] = {}
-    for member in distinct:
-        for name in blocks_of(member.profile):
-            blocks.setdefault(name, []).append(member)
-    best: dict[frozenset[K], tuple[K, K, Suspicion]] = {}
-    for member in distinct:
-        for other, found in suspects_of(member, blocks):
-            pair = frozenset([member.person, other])
-            if pair not in best or best[pair][2] < found:
-                best[pair] = member.person, other, found
-    yield from best.values()

@@ -51,14 +51,14 @@ class Erasure:
 
     @contextmanager
     def working_on(self, *incidents: str) -> Iterator[None]:
-        self._in_hand.update(incidents)
+        for incident in incidents:
+            self._in_hand[incident] += 1
         try:
             yield
         finally:
-            self._in_hand.subtract(incidents)
             for incident in incidents:
-                if not self._in_hand[incident]:
-                    del self._in_hand[incident]
+                if left := self._in_hand.pop(incident) - 1:
+                    self._in_hand[incident] = left
 
     async def done_for(self, incident: str) -> timedelta | None:
         since = select(func.now() - self._table.c.done_at).where(self._table.c.incident == incident)

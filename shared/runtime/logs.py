@@ -47,6 +47,7 @@ def configure_logs(level: str) -> None:
             _LEVELS.get(os.environ.get("ANPI_LOG_LEVEL", ""), _LEVELS[level])
         ),
         logger_factory=structlog.PrintLoggerFactory(sys.stderr),
+        cache_logger_on_first_use=True,
     )
     logging.basicConfig(handlers=[_LibraryLogs()], level=logging.WARNING, force=True)
     logging.getLogger("opensearch").setLevel(logging.ERROR)  # Its caller says what failed.

@@ -1,8 +1,6 @@
 """Overload is answered at once, so that a terminal tries again instead of hanging."""
 
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from shared.problems import Problem
 from shared.runtime import metrics
@@ -14,11 +12,11 @@ class Admission:
         self._service = service
         self._overloads = metrics.overloads.labels(service.name)
         self._in_hand: Counter[object] = Counter()
+        self._total = 0
 
-    @contextmanager
-    def admit(self, route: object, at_once: int | None) -> Iterator[None]:
+    def admit(self, route: object, at_once: int | None) -> None:
         """A costly route has a lower limit of its own, so that it cannot crowd out the others."""
-        if self._in_hand.total() >= self._service.settings.requests_at_once or self._in_hand[route] == at_once:
+        if self._total >= self._service.settings.requests_at_once or self._in_hand[route] == at_once:
             self._overloads.inc()
             raise Problem(
                 503,
@@ -27,7 +25,8 @@ class Admission:
                 "The service is busy. Wait a little and try again.",
             )
         self._in_hand[route] += 1
-        try:
-            yield
-        finally:
-            self._in_hand[route] -= 1
+        self._total += 1
+
+    def release(self, route: object) -> None:
+        self._in_hand[route] -= 1
+        self._total -= 1

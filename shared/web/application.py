@@ -4,8 +4,8 @@ import asyncio
 import re
 import secrets
 import time
-from collections.abc import Awaitable, Callable, Mapping
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request, Response
@@ -21,6 +21,7 @@ from shared.runtime.service import Service
 from shared.web.admission import Admission
 from shared.web.assets import SHARED, assets_of
 from shared.web.auditing import note_request
+from shared.web.dispatch import Application, Endpoint
 from shared.web.errors import as_problem, problem_response
 from shared.web.openapi import openapi_document
 from shared.web.pages import Page, Pages, no_such_page
@@ -31,10 +32,12 @@ from shared.web.zones import zone_of
 _REQUEST_ID = re.compile("[0-9a-f]{16,32}")
 
 
-def _endpoint(service: Service, route: Route, served: Route | Page) -> Callable[[Request], Awaitable[Response]]:
+def _endpoint(service: Service, route: Route, served: Route | Page) -> Endpoint:
     name = route.endpoint.__name__
     admission = service.part(Admission)
-    metrics.requests.labels(service.name, name, 500)  # From zero, so that an alert sees the first one.
+    answered = cache(partial(metrics.requests.labels, service.name, name))
+    timed = cache(partial(metrics.request_seconds.labels, service.name, name))
+    answered(500)  # From zero, so that an alert sees the first one.
 
     async def serve(request: Request) -> Response:
         began = time.monotonic()
@@ -43,8 +46,11 @@ def _endpoint(service: Service, route: Route, served: Route | Page) -> Callable[
         CORRELATION_ID.set(id)
         NOTING.set(noted := Noting())
         try:
-            with admission.admit(name, route.at_once):
+            admission.admit(name, route.at_once)
+            try:
                 response = await served.serve(service, request)
+            finally:
+                admission.release(name)
         except Exception as error:
             response = served.refuse(request, as_problem(error, name))
         try:
@@ -53,8 +59,8 @@ def _endpoint(service: Service, route: Route, served: Route | Page) -> Callable[
         except Exception as error:
             response = served.refuse(request, as_problem(error, name))
         seconds = time.monotonic() - began
-        metrics.requests.labels(service.name, name, response.status_code).inc()
-        metrics.request_seconds.labels(service.name, name).observe(seconds)
+        answered(response.status_code).inc()
+        timed().observe(seconds)
         log.info(
             "answered",
             service=service.name,
@@ -73,15 +79,14 @@ def _endpoint(service: Service, route: Route, served: Route | Page) -> Callable[
 
 def application(apis: Mapping[Service, tuple[Api, Pages]], every_api: Callable[[], Mapping[str, Api]]) -> FastAPI:
     """The OpenAPI document describes every service, since callers reach them all at one address."""
-    # FastAPI's documentation pages load from another host, which a government network cannot reach.
-    app = FastAPI(docs_url=None, redoc_url=None, redirect_slashes=False)
+    app = Application()
     app.openapi = cache(lambda: openapi_document(every_api(), version("anpi")))  # type: ignore[method-assign]
     for service, (api, _) in apis.items():
         for route in api.routes:
-            app.add_route(route.path, _endpoint(service, route, route), [route.method])
+            app.declare(route.method, route.path, _endpoint(service, route, route))
     for service, (_, pages) in apis.items():
         for route in pages.routes:
-            app.add_route(route.path, _endpoint(service, route, Page(route, pages.package)), [route.method])
+            app.declare(route.method, route.path, _endpoint(service, route, Page(route, pages.package)))
     for package in (SHARED, *(pages.package for _, pages in apis.values())):
         app.add_route(assets_of(package).route, assets_of(package).serve, ["GET"])
 

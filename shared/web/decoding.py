@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import AsyncGenerator
+from functools import cache
 from typing import Any, Literal
 
 import msgspec
@@ -13,23 +14,27 @@ from shared.problems import Phrase, Problem, invalid
 _NUL = re.compile(rb"(?<!\\)(?:\\\\)*\\u0000")
 _ERROR = re.compile(r"(.*?)(?: - at `\$\.?(.*)`)?", re.DOTALL)
 _NAMED_FIELD = re.compile(r"Object (missing required|contains unknown) field `(.*)`", re.DOTALL)
+_decoder = cache(msgspec.json.Decoder)
 
 
-async def limited_stream(request: Request, limit: int) -> AsyncGenerator[bytes, None]:
+def _too_large(limit: int) -> Problem:
     size = f"{limit // 1024:,} KiB"
-    too_large = Problem(
+    return Problem(
         413,
         "too_large",
         f"送信できるのは{size}までです。分けて送ってください。",
         f"The limit is {size}. Send it in parts.",
     )
+
+
+async def limited_stream(request: Request, limit: int) -> AsyncGenerator[bytes, None]:
     if int(request.headers.get("content-length", 0)) > limit:
-        raise too_large
+        raise _too_large(limit)
     received = 0
     async for chunk in request.stream():
         received += len(chunk)
         if received > limit:
-            raise too_large
+            raise _too_large(limit)
         yield chunk
 
 
@@ -115,7 +120,7 @@ async def read_json(request: Request, kind: Any, limit: int) -> Any:
 def decode_json(content: bytes | msgspec.Raw, kind: Any) -> Any:
     data = bytes(content).removeprefix(b"\xef\xbb\xbf")
     try:
-        value = msgspec.json.decode(data or b"{}", type=kind)
+        value = _decoder(kind).decode(data or b"{}")
     except msgspec.ValidationError as error:
         raise _explained(error, kind) from None
     except (msgspec.DecodeError, UnicodeError, RecursionError):

@@ -20,6 +20,8 @@ def address_of(request: Request) -> str:
 
 def network_of(request: Request) -> str:
     """What a limit counts by. One IPv6 subscriber has a whole /64."""
+    if ":" not in address_of(request):
+        return address_of(request)
     with suppress(ValueError):
         address = IPv6Address(address_of(request))
         return str(address.ipv4_mapped or IPv6Network((int(address), 64), strict=False))

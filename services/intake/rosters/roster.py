@@ -1,6 +1,6 @@
 """A roster file, read row by row."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from datetime import date, datetime
 from typing import BinaryIO, NamedTuple, Self
@@ -211,8 +211,23 @@ class Roster:
             self._unknown |= dict.fromkeys(column.heading for column in columns if column.field in kept)
         return understood
 
-    def read(self, namespace: str, defaults: Mapping[str, str], now: datetime) -> Iterator[GoodRow | BadRow]:
-        """Within one namespace, a row always gets the same id."""
+    def read(
+        self, namespace: str, defaults: Mapping[str, str], now: datetime, wanted: Callable[[int], bool] = lambda _: True
+    ) -> Iterator[GoodRow | BadRow]:
+        """Within one namespace, a row always gets the same id. `wanted` is asked of each result, counted from 0."""
+        for count, (position, item) in enumerate(self._lines()):
+            if not wanted(count):
+                continue
+            if isinstance(item, BadRow):
+                yield item
+                continue
+            try:
+                yield _good_row(item, position, namespace, defaults, now)
+            except Invalid as refusal:
+                yield _bad_row(item, refusal.errors[0])
+
+    def _lines(self) -> Iterator[tuple[int, Line | BadRow]]:
+        """Each with whatever it leaves to the rows above it."""
         position = 0
         for sheet in self._sheets:
             households: dict[int, Households] = {}
@@ -220,7 +235,7 @@ class Roster:
                 if isinstance(item, Table):
                     households[item.offset] = Households(item)
                 elif isinstance(item, Stray):
-                    yield BadRow(sheet.name, item.row, HEADINGS["name"], _NO_HEADINGS, item)
+                    yield position, BadRow(sheet.name, item.row, HEADINGS["name"], _NO_HEADINGS, item)
                 elif isinstance(item, Line):
                     position += 1
                     try:
@@ -230,9 +245,9 @@ class Roster:
                             item = households[item.table.offset].complete(item)
                             if households[item.table.offset].is_only_a_heading(item.cells):
                                 continue
-                        yield _good_row(item, position, namespace, defaults, now)
+                        yield position, item
                     except Invalid as refusal:
-                        yield _bad_row(item, refusal.errors[0])
+                        yield position, _bad_row(item, refusal.errors[0])
 
 
 def _with_surroundings(form: Form, line: Line, defaults: Mapping[str, str], location: str) -> Form:

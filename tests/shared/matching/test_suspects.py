@@ -4,8 +4,9 @@ from datetime import date, timedelta
 import pytest
 
 from shared.matching import suspects
+from shared.matching.population import suspects_among
 from shared.matching.profiles import profile_of
-from shared.matching.suspects import Member, suspects_among
+from shared.matching.suspects import Member
 from tests.facts import entry
 
 ONE = {

@@ -1,0 +1,129 @@
+"""The pairs of rows, in plain files, that are or may be one person."""
+
+import gc
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain, combinations, islice, product
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+
+from anpi import forks
+from anpi.files import opened
+from services.intake.rosters.roster import BadRow, GoodRow, Roster
+from shared.japanese.dates import now
+from shared.matching.population import Packed, Population, each_once, packed
+from shared.matching.profiles import profile_of
+from shared.problems import Phrase
+from shared.records.identity import identity_key
+
+# Past this many rows for one person, each is paired with the first alone.
+_MOST_PAIRED_IN_FULL = 50
+_SAME = ["same_name", "same_birth_date", "same_sex", "same_address"]
+_ROWS_IN_A_TURN = 200
+_BYTES_WORTH_SHARING = 100_000
+_ROWS_WORTH_SHARING = 2000
+
+
+class Row(NamedTuple):
+    file: str
+    sheet: str
+    row: int
+    name: str
+
+
+class Pair(NamedTuple):
+    a: Row
+    b: Row
+    score: float | None
+    findings: list[str]
+
+
+class Unread(NamedTuple):
+    row: Row
+    column: str
+    phrase: Phrase
+
+
+class _Read(msgspec.Struct, array_like=True):
+    row: bytes
+    key: bytes | None
+    entry: Packed
+
+
+_ROW = msgspec.msgpack.Decoder(Row)
+_TURN = msgspec.msgpack.Decoder(tuple[list[_Read], list[Unread]])
+
+
+def _as_read(file: str, row: GoodRow) -> _Read:
+    entry = row.entry
+    key = identity_key("", entry.name, entry.birth_date, entry.sex, entry.address)
+    place = msgspec.msgpack.encode((file, row.sheet, row.row, entry.name or ""))
+    return _Read(place, key.bytes if key else None, packed(profile_of(entry)))
+
+
+def _turns(file: str, columns: dict[str, str], shares: int, share: int) -> Iterator[bytes]:
+    with opened(Path(file)) as source, Roster(source, columns) as roster:
+        rows = roster.read("duplicates", {}, now(), lambda count: count // _ROWS_IN_A_TURN % shares == share)
+        while some := [*islice(rows, _ROWS_IN_A_TURN)]:
+            good = [_as_read(file, row) for row in some if isinstance(row, GoodRow)]
+            bad = [((file, row.sheet, row.row, ""), row.column, row.phrase) for row in some if isinstance(row, BadRow)]
+            yield msgspec.msgpack.encode((good, bad))
+
+
+def _shares_for(file: Path) -> int:
+    """Each process reads the file for itself, which a pipe does not allow."""
+    try:
+        return forks.how_many() if file.is_file() and file.stat().st_size > _BYTES_WORTH_SHARING else 1
+    except OSError:
+        return 1
+
+
+class _People:
+    def __init__(self) -> None:
+        self.population = Population()
+        self.rows: list[bytes] = []
+        self._first: list[int] = []
+        self._again: dict[int, list[int]] = {}
+        self._numbers: dict[bytes, int] = {}
+
+    def add(self, read: _Read) -> None:
+        new = len(self._first)
+        person = self._numbers.setdefault(read.key, new) if read.key else new
+        (self._first if person == new else self._again.setdefault(person, [])).append(len(self.rows))
+        self.rows.append(read.row)
+        self.population.add(person, read.entry)
+
+    def _rows_of(self, person: int) -> list[int]:
+        return [self._first[person], *self._again.get(person, ())]
+
+    def _pair(self, a: int, b: int, score: float | None, findings: list[str]) -> Pair:
+        return Pair(_ROW.decode(self.rows[min(a, b)]), _ROW.decode(self.rows[max(a, b)]), score, findings)
+
+    def pairs(self) -> Iterator[Pair]:
+        self._numbers.clear()
+        for rows in map(self._rows_of, sorted(self._again)):
+            few = len(rows) <= _MOST_PAIRED_IN_FULL
+            for a, b in combinations(rows, 2) if few else product(rows[:1], rows[1:]):
+                yield self._pair(a, b, None, _SAME)
+        self.population.close()
+        shares = forks.how_many() if len(self.rows) > _ROWS_WORTH_SHARING else 1
+        found = each_once(chain(*forks.in_turn(lambda share: [self.population.suspects(share, shares)], shares)))
+        for *both, (score, findings) in sorted(found, key=lambda each: -each[2].score):
+            sides = [rows if len(rows) <= _MOST_PAIRED_IN_FULL else rows[:1] for rows in map(self._rows_of, both)]
+            yield from (self._pair(a, b, score, findings) for a, b in product(*sides))
+
+
+def pairs_in(files: list[str], columns: dict[str, str], tell: Callable[[Unread], None]) -> Iterator[Pair]:
+    """Those that are one person, and then the suspects, the likeliest first."""
+    gc.set_threshold(50_000)
+    people = _People()
+    for file in dict.fromkeys(files):
+        shares = _shares_for(Path(file))
+        for good, bad in map(_TURN.decode, forks.in_turn(partial(_turns, file, columns, shares), shares)):
+            for read in good:
+                people.add(read)
+            for unread in bad:
+                tell(unread)
+    return people.pairs()
