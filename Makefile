@@ -19,7 +19,7 @@ faults: .venv/installed-dev
 
 test: lint
 	$(BIN)/python -m compileall -q anpi deploy services shared  # The tests start hundreds of processes.
-	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

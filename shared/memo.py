@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 R = TypeVar("R")
 _LONGEST = 80
-_MOST = 8192
+_MOST = 2048
 
 
 class _Memo(dict[str, R], Generic[R]):

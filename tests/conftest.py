@@ -43,13 +43,15 @@ def _is_only_for_a_full_run(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """`make test` runs two workers. One has every test that needs a cluster, the fault suite's own first."""
+    """`make test` runs two workers. One has all that needs a cluster, the fault suite first. The rest go by file."""
     if not config.getoption("full"):
         config.hook.pytest_deselected(items=[item for item in items if _is_only_for_a_full_run(item)])
         items[:] = [item for item in items if not _is_only_for_a_full_run(item)]
     items.sort(key=lambda item: item.path.parent.name != "faults")
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("many" if _needs_a_cluster(item) else "one"))
+        item.add_marker(
+            pytest.mark.xdist_group("cluster" if _needs_a_cluster(item) else "-".join(item.path.parts[-2:]))
+        )
 
 
 def errors_logged(installation):

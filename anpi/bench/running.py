@@ -45,10 +45,12 @@ async def _grow(stage: Stage, file: Path, size: Size, tell: Callable[[str], None
     first = await writes.upload(stage, file, "first", size.first_file)
     await _settle(stage)
     small = await reads.alone(stage)
+    tell(f"  {first}, {small}")
     tell(f"Uploading {size.second_file:,} more, with another municipality entering beside them.")
     uploading = asyncio.create_task(writes.upload(stage, file, "second", size.second_file))
     held_up = await writes.beside(stage, uploading, size.seconds / 4)
     second = await uploading
+    tell(f"  {second}, beside it {held_up}")
     await _settle(stage)
     return {
         "import": {"product": first.stored, "baseline": first.copied, "rows": size.first_file},
@@ -100,12 +102,14 @@ async def _measure(stage: Stage, home: Path, size: Size, tell: Callable[[str], N
             figures[measure] = {"product": product, "baseline": bare, "people": stage.known.people} | figures.get(
                 measure, {}
             )
+            tell(f"  {figures[measure]}")
         tell(f"Entering from {writes.TERMINALS} terminals.")
         figures["entry"] = await writes.entry(stage, port, size.sessions, size.seconds)
     figures["entry"]["p99_seconds_to_searchable_at_200_a_second"] = await writes.latency(stage, 2 * size.seconds)
     figures["pipeline"]["peak_megabytes"] = stage.product.peak_megabytes
     stage.product.stop()
     figures["entry"]["restart_seconds"] = stage.product.start()
+    tell(f"  {figures['entry']}, {figures['pipeline']}")
     if url := os.environ.get("ANPI_OPENSEARCH_URL"):
         tell("Building the OpenSearch index, and searching again.")
         for measure, product in (await _on_opensearch(stage, url, size.seconds)).items():

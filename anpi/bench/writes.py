@@ -80,7 +80,7 @@ async def entry(stage: Stage, baseline_port: int, sessions: int, seconds: float)
 
 
 async def _until(terminal: Terminal, person: Person, found: bool) -> None:
-    question = post(LOOKUP, {"name": person.name, "birth_date": person.birth_date, "address": person.address})
+    question = post(LOOKUP, {"name": person.name, "birth_date": person.birth_date})
     deadline = time.monotonic() + 3600
     while (await terminal.ask(question))["found"] != found:
         if time.monotonic() > deadline:
@@ -88,14 +88,13 @@ async def _until(terminal: Terminal, person: Person, found: bool) -> None:
         await asyncio.sleep(0.05)
 
 
-async def _time_one(stage: Stage, person: Person, watch: bool = True) -> float:
+async def _time_one(stage: Stage, person: Person) -> float:
     """From sending the entry until the lookup shows its effect."""
     request = post(f"{HERE}/entries", person.as_entry(), await stage.token(SUZU, "input"))
     terminal, began = await Terminal.connect(stage.product.port), time.monotonic()
     try:
         await terminal.ask(request)
-        if watch:
-            await _until(terminal, person, not person.protected)
+        await _until(terminal, person, not person.protected)
     finally:
         terminal.close()
     return time.monotonic() - began
@@ -106,15 +105,33 @@ def _plain(seed: str) -> Iterator[Person]:
 
 
 async def latency(stage: Stage, seconds: float, rate: int = 200) -> float:
-    """The 99th percentile. Entries leave on time however slow the answers are, and every tenth is watched."""
-    await stage.token(SUZU, "input")
-    began, sent = time.monotonic(), []
-    for n, person in enumerate(islice(_plain("steady"), int(rate * seconds))):
-        await asyncio.sleep(began + n / rate - time.monotonic())
-        sent.append(asyncio.create_task(_time_one(stage, stage.known.add(person), watch=n % 10 == 0)))
-    watched = (await asyncio.gather(*sent))[::10]
+    """The 99th percentile. Entries leave on time however slow the answers are.
+
+    One caller looks for every tenth in turn, so that the looking is no load itself. That can only overstate a time.
+    """
+    token, count = await stage.token(SUZU, "input"), int(rate * seconds)
+    watcher, *terminals = [await Terminal.connect(stage.product.port) for _ in range(1 + TERMINALS)]
+    steady, began = [*map(stage.known.add, islice(_plain("steady"), count))], time.monotonic()
+    times: list[float] = []
+
+    async def enter(terminal: Terminal, first: int) -> None:
+        for n in range(first, count, len(terminals)):
+            await asyncio.sleep(began + n / rate - time.monotonic())
+            await terminal.ask(post(f"{HERE}/entries", steady[n].as_entry(), token))
+
+    async def watch() -> None:
+        for n in range(0, count, 10):
+            await asyncio.sleep(began + n / rate - time.monotonic())
+            await _until(watcher, steady[n], True)
+            times.append(time.monotonic() - began - n / rate)
+
+    try:
+        await asyncio.gather(watch(), *map(enter, terminals, range(len(terminals))))
+    finally:
+        for terminal in (watcher, *terminals):
+            terminal.close()
     await stage.until_searchable()
-    return quantiles(watched, n=100, method="inclusive")[-1]
+    return quantiles(times, n=100, method="inclusive")[-1]
 
 
 async def beside(stage: Stage, work: "asyncio.Task[Upload]", pause: float) -> dict[str, float]:

@@ -18,9 +18,9 @@ from anpi.private_files import write_private
 
 SETTINGS = {
     "max_connections": "300",  # A service's process takes up to ten.
-    "shared_buffers": "256MB",
+    "shared_buffers": "512MB",
     "work_mem": "16MB",
-    "max_wal_size": "2GB",
+    "max_wal_size": "4GB",
     "random_page_cost": "1.1",
     "max_parallel_workers_per_gather": "0",
     # An error's message, its details and its statement may each quote a row. The services log the error's code.

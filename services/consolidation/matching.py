@@ -6,12 +6,12 @@ Each entry is compared once for the whole incident. An area's suspects are the p
 import asyncio
 from collections.abc import Iterable
 from hashlib import blake2b
+from typing import NamedTuple
 from uuid import UUID
 
 import msgspec
 from prometheus_client import Gauge
-from sqlalchemy import BigInteger, bindparam, func, select, true
-from sqlalchemy.dialects.postgresql import ARRAY, array
+from sqlalchemy import func, select, text
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation.tables import facts, profiles, suspects, unmatched
@@ -28,52 +28,61 @@ _PAUSE = 0.5
 _WAITING = Gauge("anpi_unmatched_entries", "Entries that have yet to be compared for suspects")
 _RECORD = msgspec.json.Decoder(Record)
 _PROFILE = msgspec.msgpack.Decoder(Profile)
+# Without OFFSET the planner may walk the whole table, expecting to reach the limit soon.
+_IN_COMPANY = text(f"""
+    SELECT block, members FROM unnest(CAST(string_to_array(:blocks, ',') AS bigint[])) AS block,
+    LATERAL (
+        SELECT ARRAY(
+            SELECT id FROM (SELECT id FROM profiles WHERE blocks @> ARRAY[block] OFFSET 0) AS every LIMIT {CROWD + 1}
+        ) AS members OFFSET 0
+    ) AS found
+    WHERE cardinality(members) > 1
+""")
 
 
 def _number(incident: str, block: str) -> int:
     return int.from_bytes(blake2b(f"{incident}\n{block}".encode(), digest_size=8).digest(), signed=True)
 
 
-def _profiled(incident: str, stored: Iterable[bytes]) -> dict[UUID, tuple[Member[UUID], Row]]:
+class _New(NamedTuple):
+    member: Member[UUID]
+    blocks: dict[str, int]
+    row: Row
+
+
+def _profiled(incident: str, stored: Iterable[bytes]) -> dict[UUID, _New]:
     """Someone entered again in the same words has one profile, and so does not crowd their own blocks."""
-    found: dict[UUID, tuple[Member[UUID], Row]] = {}
+    found: dict[UUID, _New] = {}
     for record in map(_RECORD.decode, stored):
         profile = profile_of(record.entry)
         data = msgspec.msgpack.encode(profile)
         id = derived_id(str(record.person), data.hex())
-        blocks = [_number(incident, block) for block in blocks_of(profile)]
-        row = {"id": id, "incident": incident, "person": record.person, "blocks": blocks, "data": data}
-        found[id] = Member(record.person, profile), row
+        blocks = {block: _number(incident, block) for block in blocks_of(profile)}
+        row = {"id": id, "incident": incident, "person": record.person, "blocks": [*blocks.values()], "data": data}
+        found[id] = _New(Member(record.person, profile), blocks, row)
     return found
 
 
-async def _blocks(connection: AsyncConnection, incident: str, new: list[Member[UUID]]) -> dict[str, list[Member[UUID]]]:
-    names = {_number(incident, block): block for member in new for block in blocks_of(member.profile)}
-    wanted = func.unnest(bindparam(None, list(names), type_=ARRAY(BigInteger))).table_valued("block").render_derived()
-    # Without OFFSET the planner may walk the whole table, expecting to reach the limit soon.
-    within = (
-        select(profiles.c.id).where(profiles.c.blocks.contains(array([wanted.c.block]))).correlate(wanted).offset(0)
-    )
-    some = select(within.subquery()).limit(CROWD + 1).lateral()
-    found = await connection.execute(
-        select(wanted.c.block, func.array_agg(some.c.id))
-        .select_from(wanted.join(some, true()))
-        .group_by(wanted.c.block)
-    )
-    ids = {block: list(members) for block, members in found}
-    needed = {id for members in ids.values() if len(members) <= CROWD for id in members}
+async def _blocks(connection: AsyncConnection, new: dict[UUID, _New]) -> dict[int, list[Member[UUID]]]:
+    """Those in which an entry is not alone."""
+    numbers = {number for each in new.values() for number in each.blocks.values()}
+    found = await connection.execute(_IN_COMPANY, {"blocks": ",".join(map(str, numbers))})
+    ids = {row.block: row.members for row in found}
+    known = {id: each.member for id, each in new.items()}
+    needed = {id for members in ids.values() if len(members) <= CROWD for id in members} - known.keys()
     rows = await connection.execute(
         select(profiles.c.id, profiles.c.person, profiles.c.data).where(among(profiles.c.id, needed))
     )
-    known = {row.id: Member(row.person, _PROFILE.decode(row.data)) for row in rows}
+    known |= {id: Member(person, _PROFILE.decode(data)) for id, person, data in rows}
     # Of a crowded block, only the size is used.
-    return {names[block]: [known.get(id, new[0]) for id in members] for block, members in ids.items()}
+    crowd = [next(iter(known.values()))] * (CROWD + 1)
+    return {block: crowd if len(members) > CROWD else [known[id] for id in members] for block, members in ids.items()}
 
 
-def _pairs(incident: str, new: list[Member[UUID]], blocks: dict[str, list[Member[UUID]]]) -> list[Row]:
+def _pairs(incident: str, new: Iterable[_New], blocks: dict[int, list[Member[UUID]]]) -> list[Row]:
     best: dict[tuple[UUID, UUID], Suspicion] = {}
-    for member in new:
-        own = {name: blocks[name] for name in blocks_of(member.profile) if name in blocks}
+    for member, numbers, _ in new:
+        own = {name: blocks[number] for name, number in numbers.items() if number in blocks}
         for other, found in suspects_of(member, own):
             pair = min(member.person, other), max(member.person, other)
             best[pair] = max(found, best.get(pair, found))
@@ -97,9 +106,9 @@ async def match_some(connection: AsyncConnection, incident: str) -> int:
     )
     if not (profiled := await asyncio.to_thread(_profiled, incident, stored.all())):
         return len(taken)
-    insertion = insert_rows(profiles, [row for _, row in profiled.values()]).on_conflict_do_nothing()
-    new = [profiled[id][0] for id in await connection.scalars(insertion.returning(profiles.c.id))]
-    if new and (rows := await asyncio.to_thread(_pairs, incident, new, await _blocks(connection, incident, new))):
+    insertion = insert_rows(profiles, [each.row for each in profiled.values()]).on_conflict_do_nothing()
+    new = {id: profiled[id] for id in await connection.scalars(insertion.returning(profiles.c.id))}
+    if new and (rows := await asyncio.to_thread(_pairs, incident, new.values(), await _blocks(connection, new))):
         statement = insert_rows(suspects, rows)
         better = {"score": statement.excluded.score, "findings": statement.excluded.findings}
         await connection.execute(

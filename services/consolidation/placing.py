@@ -36,6 +36,7 @@ class _WorkedOut(NamedTuple):
     counted: bool
 
 
+_COLUMNS = ("fact", "incident", "area", "person", *_LISTED_BY, *_WorkedOut._fields)
 _Placed = dict[Area, dict[UUID, tuple[Fact, _WorkedOut]]]
 
 
@@ -43,10 +44,12 @@ async def lock_areas(connection: AsyncConnection, *areas: Area) -> None:
     await lock(connection, *(("consolidation", *area) for area in areas))
 
 
+def _terms(incident: str, fact: Fact) -> dict[str, object]:
+    return term_values(incident, fact.search_terms() if isinstance(fact, Record) else {})
+
+
 async def keep(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]) -> None:
-    new = await keep_facts(
-        connection, facts, arrivals, lambda incident, fact: term_values(incident, getattr(fact, "terms", {}))
-    )
+    new = await keep_facts(connection, facts, arrivals, _terms)
     if rows := [{"incident": incident, "fact": fact.id} for incident, fact in new if isinstance(fact, Record)]:
         await connection.execute(insert_rows(unmatched, rows))
 
@@ -116,8 +119,9 @@ async def place(transaction: Transaction, arrivals: Mapping[Area, list[Fact]]) -
         for fact, was in held:
             if (after := _worked_out(people[fact.person], fact)) == was:
                 continue
-            row = {"fact": fact.id, "area": area.body, "incident": area.incident, "person": fact.person}
-            rows.append(row | dict(zip(_LISTED_BY, _listed_by(area, fact), strict=True)) | after._asdict())
+            rows.append(
+                dict(zip(_COLUMNS, (fact.id, *area, fact.person, *_listed_by(area, fact), *after), strict=True))
+            )
             for sign, each in ((-1, was), (1, after)):
                 if each and each.state in LIVE and isinstance(fact, Record):
                     tally.add(area, fact, each.hidden, bool(each.departed_on), sign, sign * each.counted)

@@ -5,13 +5,13 @@ from collections.abc import Collection, Sequence
 from uuid import UUID, uuid4
 
 import msgspec
-from sqlalchemy import select
-from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy import case, func, select
+from sqlalchemy.dialects.postgresql import Insert, insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search.people import is_for_the_red_cross, names_that_may_hide, published, terms
 from services.search.public_list import list_of
-from services.search.tables import facts, heads, hiders, people
+from services.search.tables import facts, heads, hiders, people, spellings
 from shared.records.facts import Known, kind_of
 from shared.records.identity import Likeness, Name, names_alike
 from shared.records.persons import Person, linked_keys, people_of
@@ -89,7 +89,15 @@ async def _write_people(connection: AsyncConnection, incident: str, touched: dic
     if rows:
         for revision, values in enumerate(rows, await _next_revisions(connection, incident, len(rows))):
             values |= {"incident": incident, "sequence": revision, "revision": revision}
-        await connection.execute(upsert_rows(people, rows, keep="sequence"))
+        await connection.execute(_with_their_spellings(upsert_rows(people, rows, keep="sequence")))
+
+
+def _with_their_spellings(upsert: Insert) -> Insert:
+    spelled = func.coalesce(case((people.c.data.is_not(None), people.c.terms["name"].astext)), "")
+    written = upsert.returning(people.c.incident, people.c.sequence, people.c.foreign, spelled.label("spelled")).cte()
+    statement = insert(spellings).from_select(spellings.c.keys(), select(written))
+    changed = {"foreign": statement.excluded.foreign, "spelled": statement.excluded.spelled}
+    return statement.on_conflict_do_update(index_elements=spellings.primary_key, set_=changed)
 
 
 async def _next_revisions(connection: AsyncConnection, incident: str, count: int) -> int:

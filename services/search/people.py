@@ -23,10 +23,11 @@ def is_for_the_red_cross(person: Person) -> bool:
 
 def terms(person: Person) -> Terms:
     """Those of the entry shown, and whatever any other entry says about who this is."""
-    found = dict(person.standing.live[-1].terms)
-    for record in person.standing.history:
-        for slot in IDENTIFYING.intersection(record.terms):
-            found[slot] = list(dict.fromkeys([*found.get(slot, ()), *record.terms[slot]]))
+    found = person.standing.live[-1].search_terms()
+    for record in person.standing.history if len(person.standing.history) > 1 else ():
+        earlier = record.search_terms()
+        for slot in IDENTIFYING.intersection(earlier):
+            found[slot] = list(dict.fromkeys([*found.get(slot, ()), *earlier[slot]]))
     return found
 
 

@@ -12,7 +12,7 @@ from collections import OrderedDict
 from hashlib import blake2b
 
 import msgspec
-from sqlalchemy import func, literal, select
+from sqlalchemy import Integer, Select, Subquery, cast, func, literal, select
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 from sqlalchemy.ext.asyncio import AsyncConnection
 
@@ -21,7 +21,7 @@ from services.search.store import Found, Hit, Search, decode_person
 from services.search.tables import people
 from shared.runtime.service import Service
 
-_MOST_BYTES = 48_000_000
+_MOST_BYTES = 24_000_000
 _MOST_CHANGES = 20_000
 _PAGE = """
     SELECT heads.revision, sequence, person, data FROM heads
@@ -30,10 +30,15 @@ _PAGE = """
 """
 
 
+def _packed(matches: Subquery) -> Select[bytes]:
+    in_order = aggregate_order_by(literal(b""), matches.c.sequence)
+    return select(func.string_agg(func.int4send(cast(matches.c.sequence, Integer)), in_order))
+
+
 class _Matches:
     def __init__(self) -> None:
         self.revision: int | None = None
-        self.sequences = array("Q")
+        self.sequences = array("I")
         self.lock = asyncio.Lock()
         self.counted_bytes = 0
 
@@ -47,21 +52,18 @@ class _Matches:
         return Found(total, [Hit(row.sequence, row.person, decode_person(row.data)) for row in rows if row.data])
 
     async def catch_up(self, connection: AsyncConnection, search: Search) -> None:
-        head, wanted = await store.head(connection, search.incident), store.wanted_by(search)
+        head = await store.head(connection, search.incident)
         if self.revision is None or not 0 <= head - self.revision <= _MOST_CHANGES:
-            packed = func.string_agg(
-                func.int8send(people.c.sequence), aggregate_order_by(literal(b""), people.c.sequence)
-            )
-            found = array("Q", await connection.scalar(select(packed).where(wanted)) or b"")
+            found = array("I", await connection.scalar(_packed(store.every_match(search))) or b"")
             if sys.byteorder == "little":
                 found.byteswap()
             self.sequences = found
         elif head != self.revision:
-            changed = select(people.c.sequence, wanted).where(people.c.incident == search.incident)
+            changed = select(people.c.sequence, store.wanted_by(search)).where(people.c.incident == search.incident)
             for sequence, matches in await connection.execute(changed.where(people.c.revision > self.revision)):
                 place = bisect_left(self.sequences, sequence)
                 there = self.sequences[place : place + 1].count(sequence)
-                self.sequences[place : place + there] = array("Q", [sequence] if matches else [])
+                self.sequences[place : place + there] = array("I", [sequence] if matches else [])
         self.revision = head
 
 
@@ -90,7 +92,7 @@ class Memory:
 
     def _make_room(self, key: bytes, matches: _Matches) -> None:
         if self._searches.get(key) is matches:
-            size = 1000 + 8 * len(matches.sequences)
+            size = 1000 + 4 * len(matches.sequences)
             self._bytes, matches.counted_bytes = self._bytes + size - matches.counted_bytes, size
         while self._bytes > _MOST_BYTES:
             self._bytes -= self._searches.popitem(last=False)[1].counted_bytes

@@ -4,10 +4,11 @@ from typing import NamedTuple
 from uuid import UUID
 
 import msgspec
-from sqlalchemy import ColumnElement, func, select, true
+from sqlalchemy import ColumnElement, Subquery, Text, func, literal_column, or_, select, true, union
+from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.search.tables import heads, people
+from services.search.tables import heads, people, spellings
 from shared.records.terms import Query
 from shared.records.views import PublishedPerson
 from shared.runtime.counting import MOST_COUNTED
@@ -46,6 +47,27 @@ def wanted_by(search: Search, newer_than: int = 0) -> ColumnElement[bool]:
     if search.foreign_only:
         wanted &= people.c.foreign
     return wanted & (people.c.revision > newer_than) if newer_than else wanted
+
+
+def every_match(search: Search) -> Subquery:
+    """Their sequence numbers. A piece of a name is looked for among the spellings."""
+    tests = search.query[0] if len(search.query) == 1 else []
+    pieces = [test for test in tests if test.slot == "name" and not test.whole]
+    if not pieces:
+        return select(people.c.sequence).where(wanted_by(search)).subquery()
+    characters = func.string_to_array(spellings.c.spelled, literal_column("NULL::text"), type_=ARRAY(Text))
+    holding = (
+        characters.contains(sorted({*each.text})) & (func.strpos(spellings.c.spelled, each.text) > 0) for each in pieces
+    )
+    spelled = select(spellings.c.sequence).where(spellings.c.incident == search.incident, or_(*holding))
+    if search.foreign_only:
+        spelled = spelled.where(spellings.c.foreign)
+    others = search._replace(query=[[test for test in tests if test not in pieces]])
+    return (
+        union(spelled, select(people.c.sequence).where(wanted_by(others))).subquery()
+        if others.query[0]
+        else spelled.subquery()
+    )
 
 
 async def find(connection: AsyncConnection, search: Search, newer_than: int = 0) -> Found:

@@ -52,6 +52,22 @@ people = Table(
     Index("people_by_revision", "incident", "revision"),
 )
 
+# The forms of each shown person's name once more. Counting everyone with 田 reads a twentieth as much here.
+spellings = Table(
+    "spellings",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("sequence", BigInteger, primary_key=True),
+    Column("foreign", Boolean, nullable=False),
+    Column("spelled", Text, nullable=False),
+    Index(
+        "spellings_by_character",
+        text("string_to_array(spelled, NULL::text)"),
+        postgresql_using="gin",
+        postgresql_with={"gin_pending_list_limit": 512},
+    ),
+)
+
 # Those who are hiding, published or not, under each of their names.
 hiders = Table(
     "hiders",

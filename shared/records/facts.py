@@ -10,11 +10,14 @@ from datetime import date, datetime
 from typing import TypeVar
 from uuid import UUID
 
-from msgspec import Struct
+import msgspec
+from msgspec import Raw, Struct
 
 from shared.records.entry import Consent, Entry
 from shared.records.identity import Likeness
 from shared.records.terms import Terms
+
+_TERMS = msgspec.json.Decoder(Terms)
 
 
 class Statement(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="statement"):
@@ -35,7 +38,7 @@ class Statement(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="stat
     correlation_id: str = ""
 
 
-class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry"):
+class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry", gc=False):
     """An entry with what intake knows about it."""
 
     entry: Entry
@@ -48,7 +51,8 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry")
     person: UUID
     incomplete: bool = False
     likeness: Likeness
-    terms: Terms
+    # Most who handle a record only pass these on, and they are half of what there is to decode.
+    terms: Raw
     urgent: bool = False
     # The remarks read as a limit on what may be told.
     limited: bool = False
@@ -62,6 +66,9 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry")
     @property
     def deceased(self) -> bool:
         return self.entry.status == "deceased"
+
+    def search_terms(self) -> Terms:
+        return _TERMS.decode(self.terms)
 
     def statement(self) -> Statement:
         return Statement(

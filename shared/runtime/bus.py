@@ -22,7 +22,7 @@ from shared.runtime.trust import check_urls
 
 STREAM = "anpi"
 # Bulk work has a lane of its own, so that a roster never stands in front of a single entry.
-LANES = {"quick": 200, "bulk": 4}
+LANES = {"quick": 200, "bulk": 2}
 LARGEST_MESSAGE = 900_000  # NATS takes 1 MiB, headers included.
 ACK_WAIT = 5.0
 _ANSWER_WAIT = 10.0

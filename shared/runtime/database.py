@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
+from functools import cache
 from hashlib import blake2b
 from importlib.resources import files
+from operator import itemgetter
 from typing import Any
 
 import msgspec
@@ -12,21 +14,24 @@ from alembic.config import Config
 from sqlalchemy import (
     ColumnElement,
     Connection,
+    LargeBinary,
     Select,
+    String,
     Table,
-    Text,
+    TextualSelect,
     any_,
     bindparam,
-    cast,
     func,
-    select,
     text,
 )
+from sqlalchemy import column as sql_column
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB, Insert, insert
+from sqlalchemy.dialects.postgresql.base import PGDialect
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_engine
 
 Row = Mapping[str, object]
+_DIALECT = PGDialect()  # type: ignore[no-untyped-call]
 # Connection, read-only standby, deadlock, resources, lock, shutdown and I/O.
 _PASSING_STATES = ("08", "25006", "40", "53", "55P03", "57", "58")
 # The planner's statistics quote a column's values, and would go on doing so after they have been erased.
@@ -34,7 +39,7 @@ _STOP_SAMPLING = text("""
     SELECT format('ALTER TABLE %I ALTER %I SET STATISTICS 0', relname, attname)
     FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
     WHERE relnamespace = to_regnamespace(current_schema()) AND relkind = 'r' AND attstattarget IS DISTINCT FROM 0
-        AND (atttypid IN (to_regtype('bytea'), to_regtype('jsonb')) OR attname IN ('reading', 'location'))
+        AND (atttypid IN (to_regtype('bytea'), to_regtype('jsonb')) OR attname IN ('reading', 'location', 'spelled'))
 """)
 
 
@@ -107,6 +112,15 @@ def is_passing(error: BaseException) -> bool:
     )
 
 
+def _as_literal(values: object) -> str:
+    """JSON's array is PostgreSQL's but for the brackets, so long as it holds no free text."""
+    return "{" + msgspec.json.encode(values).decode()[1:-1] + "}"
+
+
+def _is_free_text(column: ColumnElement[Any]) -> bool:
+    return isinstance(column.type, String | LargeBinary | JSONB | ARRAY)
+
+
 def among(column: ColumnElement[Any], values: Iterable[object]) -> ColumnElement[bool]:
     """Like IN, with one parameter however many values there are."""
     return column == any_(bindparam(None, list(values), type_=ARRAY(column.type)))
@@ -117,21 +131,34 @@ def among_those(column: ColumnElement[Any], values: Select[Any]) -> ColumnElemen
     return column == any_(func.array(values.correlate(None).scalar_subquery()))
 
 
-def rows_as_select(table: Table, rows: Sequence[Row]) -> Select[Any]:
-    """The rows as one SELECT, with one parameter for each column."""
-    columns = [table.c[name] for name in rows[0]]
-    arrays = []
-    for column in columns:
-        values = [row[column.name] for row in rows]
+@cache
+def _unnesting(table: Table, names: tuple[str, ...]) -> TextualSelect:
+    arrays, values = [], []
+    for n, name in enumerate(names):
+        column = table.c[name]
+        kind = column.type.compile(_DIALECT).partition(" COLLATE")[0]
+        if not _is_free_text(column):
+            arrays.append(f"CAST(CAST(:rows_{n} AS text) AS {kind}[])")
+        else:
+            arrays.append(f"CAST(:rows_{n} AS {'bytea' if kind == 'BYTEA' else 'text'}[])")
+        values.append(f'CAST("{name}" AS {kind}) AS "{name}"')
+    quoted = ", ".join(f'"{name}"' for name in names)
+    statement = f"SELECT {', '.join(values)} FROM unnest({', '.join(arrays)}) AS given({quoted})"
+    return text(statement).columns(*(sql_column(name, table.c[name].type) for name in names))
+
+
+def rows_as_select(table: Table, rows: Sequence[Row]) -> TextualSelect:
+    """The rows as one SELECT, with one parameter for each column. asyncpg is quick only with texts and bytes."""
+    parameters: dict[str, object] = {}
+    for n, name in enumerate(rows[0]):
+        column, values = table.c[name], [*map(itemgetter(name), rows)]
         # An array of arrays would be flattened, so those travel as text.
         if isinstance(column.type, ARRAY):
-            values = ["{" + msgspec.json.encode(value).decode()[1:-1] + "}" for value in values]
+            values = [*map(_as_literal, values)]
         elif isinstance(column.type, JSONB):
-            values = [msgspec.json.encode(value).decode() for value in values]
-        as_text = isinstance(column.type, ARRAY | JSONB)
-        arrays.append(bindparam(None, values, type_=ARRAY(Text if as_text else column.type)))
-    unnested = func.unnest(*arrays).table_valued(*(column.name for column in columns)).render_derived()
-    return select(*(cast(unnested.c[column.name], column.type).label(column.name) for column in columns))
+            values = [each.decode() for each in map(msgspec.json.encode, values)]
+        parameters[f"rows_{n}"] = values if _is_free_text(column) else _as_literal(values)
+    return _unnesting(table, tuple(rows[0])).bindparams(**parameters)
 
 
 def insert_rows(table: Table, rows: Sequence[Row]) -> Insert:

@@ -40,7 +40,7 @@ async def keep_facts(
         missing.pop((row.id, row.incident), None)
     rows = [
         {"id": id, "incident": incident, "data": msgspec.json.encode(fact), **more_columns(incident, fact)}
-        for (id, incident), fact in sorted(missing.items(), key=lambda item: item[0])
+        for (id, incident), fact in sorted(missing.items(), key=lambda item: (item[0][0].int, item[0][1]))
     ]
     if rows:
         await connection.execute(insert_rows(table, rows).on_conflict_do_nothing())

@@ -32,7 +32,7 @@ from shared.runtime.database import Row, among
 
 FACTS_IN_AN_EVENT = 500
 _MOST_FACTS_IN_THE_QUICK_LANE = 50
-_ROWS_AT_A_TIME = 32
+_ROWS_AT_A_TIME = 12
 
 
 def outbox_table(metadata: MetaData) -> Table:

@@ -31,8 +31,7 @@ class Drill:
         self.cluster.order("start", *names)
 
     def goes_on(self, kind, since):
-        served = self.load.served(kind, since)
-        return bool(served) and all(served)
+        return all(eventually(lambda: self.load.served(kind, since)))
 
     def is_unavailable(self, kind):
         since = time.monotonic()

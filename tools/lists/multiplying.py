@@ -33,6 +33,7 @@ _TABLES = {
     "reporting.changes": _anew("fact", "entry", "person", "report"),
     "reporting.reports": _anew("id"),
     "search.people": _anew("person") | {column: _LATER.format(column) for column in ("sequence", "revision")},
+    "search.spellings": {"sequence": "sequence + copy * (SELECT max(sequence) FROM originals)"},
     "search.hiders": _anew("person"),
     "inquiry.inquiries": _anew("id") | _with_ids("id"),
     "inquiry.watches": _anew("inquiry"),

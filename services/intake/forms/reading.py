@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from typing import Any, TypeVar
 from uuid import UUID
 
+import msgspec
 from msgspec.structs import asdict, astuple
 
 from services.intake.forms.form import LIMITS, Form
@@ -188,7 +189,7 @@ def make_record(
         person=key or derived_id(incident, str(entry.id)),
         incomplete=key is None,
         likeness=likeness(entry),
-        terms=terms_of(entry),
+        terms=msgspec.Raw(msgspec.json.encode(terms_of(entry))),
         urgent=entry.status == "deceased" or entry.severity == "serious" or reads_as_serious(entry.condition or ""),
         limited=bool(entry.remarks and (reads_as_a_limit(entry.remarks) or asks_for_protection(entry.remarks))),
     )

@@ -117,4 +117,20 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("about", "name"),
     )
     op.create_index(op.f("ix_rulings_revision"), "rulings", ["revision"], unique=False)
+    op.create_table(
+        "spellings",
+        sa.Column("incident", sa.Text(), nullable=False),
+        sa.Column("sequence", sa.BigInteger(), nullable=False),
+        sa.Column("foreign", sa.Boolean(), nullable=False),
+        sa.Column("spelled", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("incident", "sequence"),
+    )
+    op.create_index(
+        "spellings_by_character",
+        "spellings",
+        [sa.literal_column("string_to_array(spelled, NULL::text)")],
+        unique=False,
+        postgresql_using="gin",
+        postgresql_with={"gin_pending_list_limit": 512},
+    )
     # ### end Alembic commands ###
