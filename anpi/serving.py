@@ -4,6 +4,7 @@ import asyncio
 import ctypes
 import gc
 import signal
+import sys
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import AsyncExitStack, contextmanager, suppress
 from importlib import import_module
@@ -88,6 +89,8 @@ async def serve(
 ) -> None:
     """`prepare` runs once the services have started, and before the first request is taken."""
     _spare_memory()
+    # While a thread reads a roster, the loop waits this long for its turn after every call to a socket.
+    sys.setswitchinterval(0.0005)
     modules = {name: import_module(f"services.{name}.app") for name in settings}
     services = {name: Service(modules[name].wiring, settings[name]) for name in settings}
     app = application({services[name]: (each.api, each.pages) for name, each in modules.items()}, every_api)
