@@ -4,7 +4,6 @@ import asyncio
 import ctypes
 import gc
 import signal
-import sys
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import AsyncExitStack, contextmanager, suppress
 from importlib import import_module
@@ -76,7 +75,7 @@ async def _collect_garbage() -> None:
     gc.freeze()
     gc.set_threshold(100_000)
     while True:
-        await asyncio.sleep(1)
+        await asyncio.sleep(3)
         if gc.get_count()[0] > 2000 or gc.get_count()[1]:
             gc.collect()
 
@@ -89,8 +88,6 @@ async def serve(
 ) -> None:
     """`prepare` runs once the services have started, and before the first request is taken."""
     _spare_memory()
-    # While a thread reads a roster, the loop waits this long for its turn after every call to a socket.
-    sys.setswitchinterval(0.0005)
     modules = {name: import_module(f"services.{name}.app") for name in settings}
     services = {name: Service(modules[name].wiring, settings[name]) for name in settings}
     app = application({services[name]: (each.api, each.pages) for name, each in modules.items()}, every_api)
