@@ -69,6 +69,11 @@ services:
     command: [serve, inquiry]
     env_file: anpi-secrets/settings/inquiry.env
 
+  situation:
+    <<: *service
+    command: [serve, situation]
+    env_file: anpi-secrets/settings/situation.env
+
   # Only on request: see docs/backup.md.
   backup:
     <<: *service

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-SERVICES = ("registry", "intake", "consolidation", "reporting", "search", "inquiry")
+SERVICES = ("registry", "intake", "consolidation", "reporting", "search", "inquiry", "situation")
 DEFAULT_PORT = 8080
 DEFAULT_DATA = Path("anpi-data")
 
@@ -10,3 +10,4 @@ DEFAULT_DATA = Path("anpi-data")
 DEMO_ACCOUNTS = "demo-accounts.json"
 FIRST_ACCOUNT = "first-account.json"
 SERVER_ADDRESS = "server.json"
+TELEGRAMS = "telegrams"

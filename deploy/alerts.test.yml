@@ -11,6 +11,7 @@ tests:
       - {series: 'up{job="reporting"}', values: 1x20}
       - {series: 'up{job="search"}', values: 1x4 stale}
       - {series: 'up{job="inquiry"}', values: 1x20}
+      - {series: 'up{job="situation"}', values: 1x20}
     alert_rule_test:
       - {alertname: ServiceDown, eval_time: 1m, exp_alerts: []}
       - alertname: ServiceDown
@@ -164,3 +165,21 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations: {summary: "An address is over the public lookup's rate limit."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_telegrams_total{outcome="refused"}', values: 0x4 1x15}
+      - {series: 'anpi_silent_municipalities{incident="eq-1"}', values: 0x4 2x15}
+    alert_rule_test:
+      - {alertname: TelegramRefused, eval_time: 1m, exp_alerts: []}
+      - {alertname: MunicipalitySilent, eval_time: 1m, exp_alerts: []}
+      - alertname: TelegramRefused
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "A telegram could not be read."}
+      - alertname: MunicipalitySilent
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: critical, incident: eq-1}
+            exp_annotations: {summary: "A hard-hit municipality is not reporting in eq-1."}

@@ -7,6 +7,7 @@ groups:
           max by (job) (up) == 0
           or absent(up{job="registry"}) or absent(up{job="intake"}) or absent(up{job="consolidation"})
           or absent(up{job="reporting"}) or absent(up{job="search"}) or absent(up{job="inquiry"})
+          or absent(up{job="situation"})
         for: 30s
         labels: {severity: critical}
         annotations:
@@ -96,3 +97,15 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "An address is over the public lookup's rate limit."
+
+      - alert: TelegramRefused
+        expr: sum(increase(anpi_telegrams_total{outcome="refused"}[10m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A telegram could not be read."
+
+      - alert: MunicipalitySilent
+        expr: max by (incident) (anpi_silent_municipalities) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "A hard-hit municipality is not reporting in {{ $labels.incident }}."

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime
-from typing import ClassVar, Generic, NamedTuple, TypeVar
+from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
 from uuid import UUID
 
 from msgspec import Struct
@@ -103,7 +103,7 @@ class HoldsChanged(Event, kw_only=True):
 class IncidentOpened(Event, kw_only=True):
     topic = "incidents"
     senders = ("registry",)
-    receivers = ("intake", "consolidation", "reporting", "search", "inquiry")
+    receivers = ("intake", "consolidation", "reporting", "search", "inquiry", "situation")
 
     opened: Incident
 
@@ -120,7 +120,7 @@ class AreaCleared(Event, kw_only=True):
 
 class Noted(Event, kw_only=True):
     topic = "notes"
-    senders = ("registry", "intake", "consolidation", "reporting", "search", "inquiry")
+    senders = ("registry", "intake", "consolidation", "reporting", "search", "inquiry", "situation")
     receivers = ("registry",)
 
     notes: list[Note]
@@ -245,6 +245,31 @@ class People(Struct):
 class CountPeople(Question[People], kw_only=True):
     topic = "people"
     answer = People
+    askers = ("reporting", "situation")
+
+    incident: str
+    area: str
+
+
+class Duty(Struct, kw_only=True):
+    """A body's damage reporting. `direct` reports go to FDMA too. A `silent` one is hard-hit, and is not reporting."""
+
+    body: str
+    intensity: str | None
+    unreceived: bool
+    direct: bool
+    reports: int
+    last_report: datetime | None
+    final: bool
+    owes: Literal["first", "final"] | None = None
+    due: datetime | None = None
+    late: bool = False
+    silent: bool = False
+
+
+class DescribeDuties(Question[list[Duty]], kw_only=True):
+    topic = "duties"
+    answer = list[Duty]
     askers = ("reporting",)
 
     incident: str

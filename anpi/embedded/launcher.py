@@ -17,7 +17,7 @@ from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.nats import start_nats
 from anpi.embedded.postgres import Postgres
 from anpi.failure import Failure
-from anpi.layout import DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES
+from anpi.layout import DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES, TELEGRAMS
 from anpi.listeners import Listener, Ports, open_listeners, urls_of
 from anpi.private_files import write_private_json
 from anpi.serving import STOP_SIGNALS, serve
@@ -33,7 +33,9 @@ def _settings(service: str, database_url: str, nats_url: str, folder: Folder) ->
     own = Settings(database_url, nats_url, folder.token_secret).as_variables() | {"ANPI_NATS_REPLICAS": "1"}
     own["ANPI_REGISTRY_SECRET"] = folder.registry_secret_for(service) or ""
     try:
-        return Settings.from_variables({**os.environ, **own}).checked()
+        return Settings.from_variables(
+            {"ANPI_TELEGRAM_FOLDER": str(folder.path / TELEGRAMS), **os.environ, **own}
+        ).checked()
     except Misconfigured as error:
         raise Failure(str(error)) from None
 

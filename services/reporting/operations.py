@@ -13,7 +13,7 @@ from services.reporting import activity, backlog
 from services.reporting.tables import reports
 from shared.bodies import bodies, is_at_or_above
 from shared.japanese.dates import JAPAN, now
-from shared.messages import Area, CountPeople, DescribeHealth, Health, People, Question
+from shared.messages import Area, CountPeople, DescribeDuties, DescribeHealth, Duty, Health, People, Question
 from shared.problems import Problem
 from shared.runtime.service import Service
 
@@ -36,13 +36,14 @@ class Reporter(Struct):
 
 
 class Operations(Struct):
-    """`people` are those in one's own area. It, or a service's health, is null if that service did not answer."""
+    """`people` are those in one's own area. It, `duties` or a health is null if its service did not answer."""
 
     at: datetime
     people: People | None
     activity: list[activity.Step]
     reporters: list[Reporter]
     health: dict[str, Health | None]
+    duties: list[Duty] | None
 
 
 async def _reporters(connection: AsyncConnection, incident: str, codes: list[str]) -> list[Reporter]:
@@ -71,7 +72,8 @@ async def _if_it_answers(service: Service, other: str, question: Question[A]) ->
 
 
 async def survey(service: Service, area: Area, period: Period) -> Operations:
-    people, health = await asyncio.gather(
+    duties, people, health = await asyncio.gather(
+        _if_it_answers(service, "situation", DescribeDuties(incident=area.incident, area=area.body)),
         _if_it_answers(service, "consolidation", CountPeople(incident=area.incident, area=area.body)),
         asyncio.gather(*(_if_it_answers(service, other, DescribeHealth()) for other in _ALONG_THE_FLOW)),
     )
@@ -85,4 +87,4 @@ async def survey(service: Service, area: Area, period: Period) -> Operations:
         for each in reporters
         if each.unreported or each.last_report or area.body in (each.body, bodies()[each.body].reports_to)
     ]
-    return Operations(now(), people, steps, concerned, dict(zip(_ALONG_THE_FLOW, health, strict=True)))
+    return Operations(now(), people, steps, concerned, dict(zip(_ALONG_THE_FLOW, health, strict=True)), duties)

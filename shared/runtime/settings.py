@@ -28,6 +28,7 @@ class Settings(Struct, frozen=True, omit_defaults=True):
     usual_searches: Annotated[int, Meta(ge=1)] = 300
     usual_exports: Annotated[int, Meta(ge=1)] = 60
     usual_people: Annotated[int, Meta(ge=1)] = 20_000
+    telegram_folder: str = ""
 
     @classmethod
     def from_variables(cls, variables: Mapping[str, str]) -> "Settings":

@@ -60,7 +60,8 @@ def openapi_document(apis: Mapping[str, Api], version: str) -> dict[str, Any]:
             body = {"application/json": {"schema": schemas[route.path, route.method, "body"]}}
             operation["requestBody"] = {"required": True, "content": body}
         if route.form:
-            operation["requestBody"] = {"required": True, "content": {"multipart/form-data": {"schema": route.form}}}
+            media = "application/xml" if route.form["type"] == "string" else "multipart/form-data"
+            operation["requestBody"] = {"required": True, "content": {media: {"schema": route.form}}}
         paths.setdefault(route.path, {})[route.method.lower()] = operation
 
     return {

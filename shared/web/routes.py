@@ -46,7 +46,7 @@ class Route(NamedTuple):
     status: int
     body_limit: int
     at_once: int | None
-    # For an endpoint that reads the request itself: the schema of its multipart form.
+    # For an endpoint that reads the request itself: the schema of its multipart form, or a string's for XML.
     form: dict[str, Any] | None
     endpoint: Callable[..., Awaitable[object]]
     hints: dict[str, Any]

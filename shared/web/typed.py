@@ -1,6 +1,6 @@
 """What was typed into a page's form, and what is wrong with it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Self
 from urllib.parse import parse_qsl
@@ -40,13 +40,16 @@ class Typed:
         return typed
 
     def get(self, name: str, default: str = "") -> str:
-        return self._values.get(name, [default])[-1]
+        return (self._values.get(name) or [default])[-1]
 
     def all(self, name: str) -> list[str]:
         return self._values.get(name, [])
 
     def put(self, name: str, value: object) -> None:
         self._values[name] = [str(value)]
+
+    def put_all(self, name: str, values: Iterable[str]) -> None:
+        self._values[name] = [*values]
 
     def id(self, name: str) -> UUID:
         return read_id(self.get(name))

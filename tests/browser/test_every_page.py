@@ -2,12 +2,14 @@ import re
 
 import pytest
 
+from shared.bodies import bodies
 from shared.web.tongues import TONGUES, words_of
 from tests.browser.desk import PHONE
 from tests.nation import FDMA, TARO, WAJIMA
 
 _TASKS = """review review/suspects area report report/history counter answers answers/watches search entry
-entry/deceased stays upload operations public-list forms leak""".split()  # noqa: SIM905
+entry/deceased stays upload operations public-list forms leak damage cards cards/new rescues/new""".split()  # noqa: SIM905
+_BODIES = {body.name for body in bodies().values()}
 
 
 def test_every_staff_page_is_accessible_in_english_and_says_nothing_in_japanese(desk):
@@ -17,7 +19,7 @@ def test_every_staff_page_is_accessible_in_english_and_says_nothing_in_japanese(
     for task in _TASKS:
         page = organiser.open(task)
         organiser.inspect("en-" + task.replace("/", "-"))
-        assert set(re.findall("[ぁ-ヿ一-鿿]+", page.inner_text("main"))) <= {"輪島市", "石川県"}, task
+        assert set(re.findall("[ぁ-ヿ一-鿿]+", page.inner_text("main"))) <= _BODIES, task
 
 
 @pytest.mark.parametrize(

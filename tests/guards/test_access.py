@@ -17,6 +17,7 @@ from shared.web.application import application
 from shared.web.tokens import Claims, sign
 from tests.accounts import bearer
 from tests.nation import FDMA, SUZU, TARO, WAJIMA, Nation, ok
+from tests.situation import ids_of_one_of_each
 
 STAFF = ("input", "counter", "organiser", "admin", "red_cross")
 ENTERING = {"input", "counter", "organiser"}
@@ -26,6 +27,7 @@ BODIES = {
     "/accounts/disabled": {"org": SUZU, "disabled": False},
     "/incidents": {"id": "not-opened", "name": "x", "law": "disaster"},
     "/erasure": {"confirm": "x"},
+    "/events/{event}": {"incident": "x"},
 }
 
 
@@ -75,7 +77,10 @@ def test_every_route_declares_what_the_table_says():
 
 class Caller:
     def __init__(self, installation, nation, **ids):
-        self._installation, self._ids = installation, {"incident": nation.id, **ids}
+        self._installation, self._ids = (
+            installation,
+            {"incident": nation.id} | ids_of_one_of_each(nation, ids.pop("text", "輪島の状況")) | ids,
+        )
         self._http = httpx.Client(timeout=60, trust_env=False)
         self._secret = installation.secret("tokens")
 
@@ -120,7 +125,12 @@ def test_every_route_answers_every_role_from_every_place_as_the_table_says(insta
             for role in STAFF if rule.roles else ():
                 acting = "input" if internet and role in ENTERING else role
                 may = acting in rule.roles and not rule.only_fdma and (rule.internet or not internet)
-                if may and admitted and key[1].endswith(".pdf"):  # One takes a second to draw.
+                if (
+                    may
+                    and key[1].endswith((".pdf", "/file"))
+                    and (admitted or (org == SUZU and "{" not in key[1][22:]))
+                ):
+                    # One takes a second to draw.
                     continue
                 answer = call(key, org, role, internet)
                 admitted += may
@@ -132,7 +142,7 @@ def test_every_route_answers_every_role_from_every_place_as_the_table_says(insta
                 if may and org == SUZU and re.search("{entry}|{inquiry}", key[1]) and "watch" not in key[1]:
                     assert answer.status_code in (404, 422), (*where, role)
     for key in (key for key, rule in RULES.items() if rule.only_fdma and "closure" not in key[1]):
-        assert not is_turned_away(call(key, FDMA, *RULES[key].roles)), key
+        assert not is_turned_away(call(key, FDMA, min(RULES[key].roles))), key
 
 
 def test_the_internet_offers_no_metrics_and_no_list_of_people(installation, nation):

@@ -14,6 +14,7 @@ from tests.accounts import Staff, bearer
 from tests.guards.test_access import DECLARED, Caller
 from tests.nation import CHIYODA, EVERYBODY, FDMA, INQUIRER, TARO, WAJIMA, Nation, ok, refused
 from tests.shared.paper.reading import text
+from tests.situation import ids_of_one_of_each
 
 FREE_TEXT = [
     "name",
@@ -37,6 +38,7 @@ WILDCARDS = ["%", "_", "*", "?", ".*", "\\", "a' OR '1'='1", "name:*", ">"]
 def test_schemathesis_finds_no_server_error(one_machine):
     nation = Nation.open(one_machine)
     ids = {"incident": nation.id, "entry": nation.enter(TARO), "inquiry": nation.inquire("relative", org=WAJIMA)["id"]}
+    ids |= ids_of_one_of_each(nation, "訓練")
     nation.publish_all()
     schema = schemathesis.openapi.from_dict(ok(one_machine.http.get("/openapi.json")))
     staff = {role: Staff(one_machine, role) for role in ("organiser", "admin")}
@@ -64,7 +66,8 @@ def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value):
     nation = Nation.open(one_machine)
     ids = {"entry": nation.enter(TARO), "inquiry": nation.inquire("relative", org=WAJIMA)["id"]}
     fields = """name kana birth_date location origin after start on since until user org entry other through period kind
-    format domain reason again inquirer sheet candidate sent confirm code password next lang subject.name withdrawn"""
+    format domain reason again inquirer sheet candidate sent confirm code password next lang subject.name withdrawn
+    body within state box year form noticed_at occurred_at position figures.dead shelters missing structure"""
     call = Caller(one_machine, nation, **ids)
     for key, route in DECLARED.items():
         if "form" in route.hints and not key[1].endswith(("closure", "sign-in", ".xlsx")):
@@ -106,12 +109,12 @@ def test_markup_and_formulas_stay_text_on_every_page_and_in_every_file(one_machi
     assert asked["answer"]["contact"] == MARKUP
     Staff(one_machine, "input", holder=MARKUP, remarks=FORMULAS[0])
 
-    call, showing = Caller(one_machine, nation, entry=entry, inquiry=asked["id"]), set()
+    call, showing = Caller(one_machine, nation, entry=entry, inquiry=asked["id"], text=MARKUP), set()
     for key, route in DECLARED.items():
         if (
             key[0] == "GET"
             and not key[1].startswith("/api")
-            and (route.audit or key[1].endswith(("/accounts", "/operations")))
+            and (route.audit or key[1].endswith(("/accounts", "/operations", "/cards", "/rescues", "/notices", "}")))
         ):
             answer = call(key, WAJIMA, "admin" if route.roles == {"admin"} else "organiser")
             kind = answer.headers["content-type"]
@@ -125,7 +128,7 @@ def test_markup_and_formulas_stay_text_on_every_page_and_in_every_file(one_machi
             elif "pdf" in kind:
                 assert "<script>" in text(answer.content), key
     call.close()
-    assert len(showing) >= 8, showing
+    assert len(showing) >= 14, showing
     rows = csv.reader(io.StringIO(nation.call("GET", "/area/export?format=csv", org=FDMA).text))
     assert not [cell for row in rows for cell in row if cell.startswith(("=", "+", "-", "@"))]
 

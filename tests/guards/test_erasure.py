@@ -9,6 +9,7 @@ from anpi.layout import SERVICES
 from shared.runtime.bus import STREAM, Bus, subject
 from tests.installation import eventually
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, INQUIRER, TARO, WAJIMA, Nation, ok, refused
+from tests.situation import ids_of_one_of_each
 
 MARKER = "zqxmarker"
 MARKED = TARO | {field: f"{MARKER} 鼬{n}" for n, field in enumerate(("name", "kana", "location", "contact", "remarks"))}
@@ -72,6 +73,7 @@ def send_the_marker_everywhere(installation, nation):
     ok(nation.call("PUT", "/holds", {"entries": True}))
     nation.enter({"name": f"{MARKER} waiting"})
     nation.area()
+    ids_of_one_of_each(nation, MARKER)
     parked = subject("consolidation", "entries", "quick", nation.id, WAJIMA)
     installation.publish("intake", parked, MARKER.encode())
     for service in SERVICES:
@@ -90,6 +92,8 @@ def test_a_marker_is_never_logged_and_after_erasure_is_nowhere(installation):
         "consolidation.tallies",
         "search.people",
         "inquiry.inquiries",
+        "situation.narratives",
+        "situation.notices",
     }
     assert not {name for name in before if name.startswith("registry") or name.endswith("statistics")}
     figures = nation.get("/operations", org=FDMA)["people"]["by_body"]

@@ -19,6 +19,7 @@ from tests.accounts import PASSWORD, Staff
 from tests.backups import anpi, done
 from tests.installation import Installation
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, at, ok
+from tests.situation import ids_of_one_of_each
 
 HERE = Path(__file__).parent
 
@@ -73,6 +74,8 @@ def keep(name, home):
     with Installation(home) as installation:
         nation = Nation.open(installation, "kept")
         entries, clerk = fill(nation), Staff(installation, "input", holder="訓練　一子")
+        situation = ids_of_one_of_each(nation, "訓練の状況")
+        ok(nation.post("/damage/reports", {"form": "status", "figures": {"roads": 2}}, org=ISHIKAWA))
         sealed = waiting_on_a_terminal(installation, nation, clerk)
         key = ok(clerk.call("POST", "/account/totp", json={"password": PASSWORD}))["key"]
         ok(clerk.call("PUT", "/account/totp", json={"code": pyotp.TOTP(key).now()}))
@@ -83,6 +86,10 @@ def keep(name, home):
                 for org in (WAJIMA, CHIYODA, ISHIKAWA, FDMA)
             ),
             *(("GET", f"/area/{entry}/history", WAJIMA, None) for entry in entries),
+            *(
+                ("GET", path, FDMA, None)
+                for path in ("/damage", f"/damage/reports/{situation['report']}", "/cards", "/rescues")
+            ),
             ("GET", "/suspects", WAJIMA, None),
             ("GET", "/holds", SUZU, None),
             *(("GET", path, CHIYODA, None) for path in ("/inquiries", "/watches")),
@@ -92,10 +99,20 @@ def keep(name, home):
             ),
         ]
         answers = [[each, ok(nation.call(each[0], each[1], each[3], org=each[2]))] for each in questions]
+        beyond = {
+            path: ok(installation.call("GET", path, WAJIMA, "organiser")) for path in ("/notices", "/telegrams/events")
+        }
         head = ok(installation.call("POST", "/audit/search", FDMA, "admin", json={}))["head"]
         (HERE / f"{name}.backup").unlink(missing_ok=True)
         done(anpi("backup", HERE / f"{name}.backup", "--data", installation.data))
-    kept = {"clerk": clerk.user, "totp": key, "sealed": sealed, "head": head, "answers": answers}
+    kept = {
+        "beyond_incidents": beyond,
+        "clerk": clerk.user,
+        "totp": key,
+        "sealed": sealed,
+        "head": head,
+        "answers": answers,
+    }
     (HERE / f"{name}.json").write_text(json.dumps(kept, ensure_ascii=False) + "\n")
 
 

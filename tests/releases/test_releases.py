@@ -36,6 +36,8 @@ def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, tmp_path)
         nation = Nation(installation, "kept")
         for (method, path, org, body), then in kept["answers"]:
             assert as_much_as(ok(nation.call(method, path, body, org=org)), then) == then, (path, org)
+        for path, then in kept["beyond_incidents"].items():
+            assert as_much_as(ok(installation.call("GET", path, "172049", "organiser")), then) == then, path
         assert installation.anpi("audit", "verify", "--expect", kept["head"]).returncode == 0
 
         with httpx.Client(base_url=installation.url, trust_env=False) as browser:

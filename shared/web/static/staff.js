@@ -24,6 +24,29 @@ function tellOfWatches(region) {
   });
 }
 
+function tellOfNotices(region) {
+  every(10, async () => {
+    const answer = await fetch("/notices/count", { headers: { Accept: "application/json" } });
+    if (!answer.ok) return;
+    const { notices, proposals } = await answer.json();
+    const link = region.querySelector("a");
+    const text = proposals
+      ? say(`事案が開設されていない地震が ${proposals}件あります`, `Earthquakes with no incident yet: ${proposals}`)
+      : say(`未受領の通知が ${notices}件あります`, `Notices not yet received: ${notices}`);
+    if (link.textContent !== text) link.textContent = text;
+    link.parentElement.hidden = !(notices || proposals);
+  });
+}
+
+function offerToFill(button) {
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    for (const [name, value] of Object.entries(JSON.parse(button.dataset.fill))) {
+      if (button.form.elements[name]?.value === "") button.form.elements[name].value = value;
+    }
+  });
+}
+
 function keepLive(region) {
   const refresh = async () => {
     // Replacing the figures would take the keyboard's place away from someone who is reading them.
@@ -46,5 +69,7 @@ document.addEventListener("submit", (event) => {
 });
 document.querySelectorAll("#unsent").forEach(showUnsentEntries);
 document.querySelectorAll("[data-watches]").forEach(tellOfWatches);
+document.querySelectorAll("[data-notices]").forEach(tellOfNotices);
+document.querySelectorAll("[data-fill]").forEach(offerToFill);
 document.querySelectorAll("[data-live]").forEach(keepLive);
 document.getElementById("errors")?.focus();

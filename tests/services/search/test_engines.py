@@ -13,6 +13,8 @@ from msgspec.structs import replace
 from services.search import engines, following, indexing, store
 from services.search.app import wiring
 from services.search.opensearch import Document
+from services.search.probing import Prober
+from services.search.remembering import Memory
 from services.search.store import Search
 from shared.problems import Problem
 from shared.records.criteria import query_for
@@ -51,6 +53,12 @@ class SharedArea:
         async def find():
             async with self.service.engine.connect() as connection:
                 return await store.find(connection, search)
+
+        return self.run(find())
+
+    def by_a_probe(self, search):
+        async def find():
+            return await self.service.part(Prober).find(search)
 
         return self.run(find())
 
@@ -131,6 +139,8 @@ def test_both_engines_return_the_same_people_before_and_after_the_index_catches_
             for search in wanted:
                 compared.append(found := area.by_postgresql(search))
                 assert area.by_opensearch(search) == found
+                assert area.run(area.service.part(Memory).find(search)) == found
+                assert area.by_a_probe(search) in (None, found)
 
     check()
     assert len(compared) > 500

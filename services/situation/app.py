@@ -1,0 +1,28 @@
+from services.situation import handlers
+from services.situation.damage import api as damage_api
+from services.situation.damage import pages as damage_pages
+from services.situation.log import api as log_api
+from services.situation.log import pages as log_pages
+from services.situation.rescue import api as rescue_api
+from services.situation.rescue import pages as rescue_pages
+from services.situation.tables import metadata
+from services.situation.telegrams import api as telegram_api
+from services.situation.telegrams import folder
+from services.situation.telegrams import pages as telegram_pages
+from shared.messages import DescribeDuties, IncidentOpened
+from shared.runtime.replicas import copy_incidents
+from shared.runtime.service import Wiring
+from shared.web.pages import Pages
+from shared.web.routes import Api
+
+api = Api(damage_api.api, telegram_api.api, log_api.api, rescue_api.api)
+pages = Pages("services.situation", damage_pages.pages, telegram_pages.pages, log_pages.pages, rescue_pages.pages)
+
+wiring = Wiring(
+    "situation",
+    metadata,
+    handlers={IncidentOpened: copy_incidents},
+    responders={DescribeDuties: handlers.describe_duties},
+    background=[folder.watch],
+    measure=handlers.measure,
+)

@@ -1,0 +1,1 @@
+"""Numbered reports of damage, their totals, and who owes one."""

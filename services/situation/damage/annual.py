@@ -1,0 +1,56 @@
+"""災害年報: a calendar year's disasters, computed from their final reports (Nara plan 第4 5)."""
+
+from datetime import date
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from services.situation.damage.figures import Figures, added
+from services.situation.damage.items import ITEMS
+from services.situation.damage.totals import finals_by_incident
+from shared.bodies import bodies
+from shared.japanese.dates import now
+from shared.runtime.replicas import Incidents
+from shared.runtime.service import Service
+
+
+class Year(Struct, forbid_unknown_fields=True):
+    """With `drill`, of drills in place of real disasters."""
+
+    year: Annotated[int, Meta(ge=1900, le=2999)] | None = None
+    drill: bool = False
+
+
+class Disaster(Struct):
+    """`awaited` are municipalities that reported or owe a report, but whose final report has not come."""
+
+    incident: str
+    name: str
+    occurred_on: date
+    totals: Figures
+    awaited: list[str]
+
+
+class Annual(Struct):
+    body: str
+    year: int
+    drill: bool
+    due: date | None
+    disasters: list[Disaster]
+    totals: Figures
+
+
+async def annual_report(service: Service, body: str, wanted: Year) -> Annual:
+    year, disasters = wanted.year or now().year, []
+    async with service.engine.connect() as connection:
+        finals = await finals_by_incident(connection, body)
+    for id, each in finals.items():
+        incident = await service.part(Incidents).find(id)
+        began = min(part.report.occurred_at for part in each.parts if part.report and part.report.occurred_at)
+        if incident and incident.drill == wanted.drill and began.year == year:
+            disasters.append(Disaster(id, incident.name, began.date(), each.totals, each.awaited))
+    totals = {key: figure for key in ITEMS if (figure := added(each.totals.get(key) for each in disasters))}
+    due = {"municipality": date(year + 1, 3, 10), "prefecture": date(year + 1, 4, 30)}.get(bodies()[body].tier)
+    return Annual(
+        body, year, wanted.drill, due, sorted(disasters, key=lambda each: (each.occurred_on, each.incident)), totals
+    )

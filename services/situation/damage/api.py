@@ -1,0 +1,165 @@
+import asyncio
+from datetime import datetime
+from functools import partial
+from typing import Literal
+from uuid import UUID
+
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from services.situation import fields, metrics
+from services.situation.damage import annual, owing, paper, records, series, totals, workbook
+from services.situation.damage.reports import Filed, NewReport
+from shared.audit import noting
+from shared.bodies import FDMA, prefecture_of
+from shared.incidents import Incident
+from shared.japanese.dates import now
+from shared.messages import Duty
+from shared.problems import Language, invalid
+from shared.roles import ANSWERING, ORGANISING, Account
+from shared.runtime.service import Service
+from shared.sheets.writing import MEDIA_TYPES
+from shared.web.downloads import Download, pdf
+from shared.web.routes import Api
+
+api = Api()
+HERE = "/incidents/{incident}/damage"
+LARGEST_REPORT = 4 * 1024 * 1024
+
+
+class Whose(Struct, forbid_unknown_fields=True):
+    """One's own body, unless one under it is named."""
+
+    body: fields.BodyCode | None = None
+
+
+class AsFile(Struct, forbid_unknown_fields=True):
+    format: Literal["pdf", "xlsx"] = "pdf"
+
+
+class YearAsFile(annual.Year, forbid_unknown_fields=True):
+    format: Literal["pdf", "xlsx"] = "pdf"
+
+
+class Damage(totals.Totals):
+    """An item that is absent from `totals` is unknown. `records` is null if they cannot be counted just now."""
+
+    body: str
+    records: list[records.Comparison] | None
+
+
+class Series(Struct):
+    items: list[Filed]
+
+
+class Duties(Struct):
+    items: list[Duty]
+
+
+class Response(Whose, forbid_unknown_fields=True):
+    """`noticed_at` (覚知) starts the first report's clock, and `ended_at` (応急対策の終了) the final report's."""
+
+    noticed_at: fields.Time | None = None
+    ended_at: fields.Time | None = None
+
+
+class ResponseTimes(Struct):
+    body: str
+    noticed_at: datetime | None
+    ended_at: datetime | None
+
+
+@api.route("POST", f"{HERE}/reports", ORGANISING, status=201, body_limit=LARGEST_REPORT)
+async def file_damage_report(service: Service, caller: Account, incident: Incident, body: NewReport) -> series.Report:
+    """File the next report of a series. A prefecture's carries its municipalities' last reports to FDMA."""
+    async with service.engine.begin() as connection:
+        id, new = await series.file(connection, incident, caller, body)
+        report = await series.read(connection, incident, caller.org, id)
+    metrics.damage_reports.labels(prefecture_of(report.body)).inc(new)
+    noting().about = f"{report.body} {report.form} {report.number}"
+    return report
+
+
+@api.route("GET", HERE, ANSWERING, audit=None, at_once=100, after_erasure=True)
+async def show_damage(service: Service, caller: Account, incident: Incident, query: Whose) -> Damage:
+    """Add up the last report that has come from each body, and compare it with the safety records."""
+    body = fields.own_or_below("body", query.body, caller.org)
+    async with service.engine.connect() as connection:
+        found = await totals.totals_of(connection, incident, caller.org, body)
+    compared = await records.compared(service, incident.id, caller.org, body, found.totals)
+    return Damage(**asdict(found), body=body, records=compared)
+
+
+@api.route("GET", f"{HERE}/export", ANSWERING, audit=None, at_once=4, after_erasure=True)
+async def export_damage(
+    service: Service, caller: Account, incident: Incident, language: Language, query: Whose
+) -> Download:
+    """Get those totals, and each body's share of them, as xlsx."""
+    found = await show_damage(service, caller, incident, query)
+    file = await asyncio.to_thread(workbook.totals_as_workbook, incident, found.body, found, language)
+    return Download(file, "anpi-damage.xlsx", MEDIA_TYPES["xlsx"])
+
+
+@api.route("GET", f"{HERE}/reports", ANSWERING, audit=None, after_erasure=True)
+async def list_damage_reports(service: Service, caller: Account, incident: Incident, query: Whose) -> Series:
+    """List a body's reports, the latest first. FDMA sees those that have reached it."""
+    body = fields.own_or_below("body", query.body, caller.org)
+    async with service.engine.connect() as connection:
+        return Series(await series.listed(connection, incident, caller.org, body))
+
+
+@api.route("GET", f"{HERE}/reports/{{report}}", ANSWERING, audit=None, after_erasure=True)
+async def show_damage_report(service: Service, caller: Account, incident: Incident, report: UUID) -> series.Report:
+    """Show one report, with what it changed."""
+    async with service.engine.connect() as connection:
+        return await series.read(connection, incident, caller.org, report)
+
+
+@api.route("GET", f"{HERE}/reports/{{report}}/file", ANSWERING, audit=None, at_once=4, after_erasure=True)
+async def export_damage_report(
+    service: Service, caller: Account, incident: Incident, language: Language, report: UUID, query: AsFile
+) -> Download:
+    """Get one report as its A4 form, or as xlsx."""
+    found = await show_damage_report(service, caller, incident, report)
+    name = f"anpi-damage-{found.body}-{found.number}"
+    if query.format == "pdf":
+        return await pdf(name, partial(paper.report_on_paper, incident, found))
+    file = await asyncio.to_thread(workbook.report_as_workbook, incident, found, language)
+    return Download(file, f"{name}.xlsx", MEDIA_TYPES["xlsx"])
+
+
+@api.route("GET", f"{HERE}/duties", ANSWERING, audit=None, at_once=100, after_erasure=True)
+async def list_duties(service: Service, caller: Account, incident: Incident) -> Duties:
+    """List who owes a report, who is late, and who is hard-hit and silent. The most pressing come first."""
+    async with service.engine.connect() as connection:
+        return Duties(await owing.duties(connection, incident, caller.org))
+
+
+@api.route("PUT", f"{HERE}/response", ORGANISING)
+async def set_response(service: Service, caller: Account, incident: Incident, body: Response) -> ResponseTimes:
+    """Say when a body learnt of the disaster, and when its emergency response ended."""
+    noting().about = code = fields.own_or_below("body", body.body, caller.org)
+    if code == FDMA:
+        raise invalid("body", "都道府県か市町村を指定してください。", "Name a prefecture or a municipality.")
+    noticed_at, ended_at = (fields.past_time(name, getattr(body, name), now()) for name in ("noticed_at", "ended_at"))
+    if noticed_at and ended_at and ended_at < noticed_at:
+        raise invalid("ended_at", "覚知より後の日時にしてください。", "Give a time after it was noticed.")
+    async with service.engine.begin() as connection:
+        await owing.keep_response(connection, incident.id, code, noticed_at, ended_at)
+    return ResponseTimes(code, noticed_at, ended_at)
+
+
+@api.route("GET", "/annual-report", ANSWERING, audit=None, at_once=20)
+async def show_annual_report(service: Service, caller: Account, query: annual.Year) -> annual.Annual:
+    """Compute 災害年報 from the final reports of the disasters that began in a year."""
+    return await annual.annual_report(service, caller.org, query)
+
+
+@api.route("GET", "/annual-report/file", ANSWERING, audit=None, at_once=4)
+async def export_annual_report(service: Service, caller: Account, language: Language, query: YearAsFile) -> Download:
+    """Get it as a PDF or as xlsx."""
+    found = await annual.annual_report(service, caller.org, query)
+    if query.format == "pdf":
+        return await pdf(f"anpi-annual-{found.year}", partial(paper.annual_on_paper, found))
+    file = await asyncio.to_thread(workbook.annual_as_workbook, found, language)
+    return Download(file, f"anpi-annual-{found.year}.xlsx", MEDIA_TYPES["xlsx"])

@@ -1,0 +1,74 @@
+"""A report's lists as lines of text, which can be typed or pasted from a spreadsheet. Pure functions."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from services.situation.damage.figures import read_number
+from services.situation.damage.reports import ORDER_KINDS, Death, Order, Shelter
+from shared.japanese.dates import read_date
+from shared.problems import Phrase, Unreadable, invalid
+from shared.records.words import SEX
+
+NONE = "なし"
+_BETWEEN = re.compile(r"[\t、，]|(?<!\d),|,(?!\d{3}(?!\d))")
+_KINDS = {word.lower(): kind for kind, phrase in ORDER_KINDS.items() for word in (kind, *phrase)}
+_SEXES = {"male": "男", "female": "女", "other": "その他", None: ""}
+_PEOPLE, _HOUSEHOLDS, _AGE = Phrase("人数", "People"), Phrase("世帯数", "Households"), Phrase("年齢", "Age")
+
+
+def _order(district: str, kind: str, households: str, people: str) -> dict[str, Any]:
+    if kind.lower() not in _KINDS:
+        ja, en = ("、".join(phrase[n] for phrase in ORDER_KINDS.values()) for n in (0, 1))
+        raise Unreadable(f"2つ目は {ja} のいずれかにしてください。", f"The second part is one of: {en}")
+    counts = {"households": read_number(households, _HOUSEHOLDS), "people": read_number(people, _PEOPLE)}
+    return {"district": district, "kind": _KINDS[kind.lower()], **counts}
+
+
+def _shelter(name: str, evacuees: str) -> dict[str, Any]:
+    return {"name": name, "evacuees": read_number(evacuees, _PEOPLE)}
+
+
+def _death(on: str, sex: str, age: str, circumstances: str) -> dict[str, Any]:
+    known = {"on": read_date(on) if on else None, "sex": SEX.read(sex) if sex else None}
+    return known | {"age": read_number(age.removesuffix("歳"), _AGE), "circumstances": circumstances}
+
+
+_READERS: dict[str, tuple[Callable[..., dict[str, Any]], int]] = {
+    "orders": (_order, 4),
+    "shelters": (_shelter, 2),
+    "deaths": (_death, 4),
+}
+LISTS = tuple(_READERS)
+
+
+def read_lines(field: str, text: str) -> list[dict[str, Any]] | None:
+    if text.lower() in ("", NONE, "none"):
+        return [] if text else None
+    (read, width), found = _READERS[field], []
+    for number, line in enumerate(text.splitlines(), 1):
+        # With tabs, a comma is part of a cell.
+        parts = line.split("\t", width - 1) if "\t" in line else _BETWEEN.split(line, width - 1)
+        try:
+            found += [read(*(part.strip() for part in parts), *[""] * (width - len(parts)))] if line.strip() else []
+        except Unreadable as error:
+            raise invalid(field, f"{number}行目: {error.phrase.ja}", f"Line {number}: {error.phrase.en}") from None
+    return found
+
+
+def cells_of(each: Order | Shelter | Death) -> list[str]:
+    parts: list[object]
+    if isinstance(each, Order):
+        parts = [each.district, ORDER_KINDS[each.kind].ja, each.households, each.people]
+    elif isinstance(each, Shelter):
+        parts = [each.name, each.evacuees]
+    else:
+        parts = [each.on, _SEXES[each.sex], each.age, each.circumstances]
+    return ["" if part is None else " ".join(str(part).split()) for part in parts]
+
+
+def as_lines(items: Sequence[Order | Shelter | Death] | None) -> str:
+    if not items:
+        return "" if items is None else NONE
+    rows = map(cells_of, items)
+    return "\n".join(("\t" if _BETWEEN.search("".join(row)) else "、").join(row) for row in rows)

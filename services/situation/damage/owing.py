@@ -1,0 +1,52 @@
+"""The duties of an incident, worked out from its telegrams and reports whenever they are asked for."""
+
+from datetime import datetime
+
+from sqlalchemy import func, select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.situation import store
+from services.situation.damage.duties import Progress, duty_of
+from services.situation.fields import at_or_below
+from services.situation.tables import reports, responses
+from services.situation.telegrams.receiving import events_of
+from shared.incidents import Incident
+from shared.japanese.dates import JAPAN, now
+from shared.messages import Duty
+from shared.runtime.database import among, upsert_rows
+
+
+async def progress_of(connection: AsyncConnection, incident: str, codes: list[str]) -> dict[str, Progress]:
+    said = await connection.execute(
+        select(responses).where(responses.c.incident == incident, among(responses.c.body, codes))
+    )
+    found = {
+        row.body: Progress(*(at and at.astimezone(JAPAN) for at in (row.noticed_at, row.ended_at))) for row in said
+    }
+    series = await connection.execute(
+        select(reports.c.body, func.array_agg(reports.c.reported_at), func.bool_or(reports.c.form == "final"))
+        .where(reports.c.incident == incident, among(reports.c.body, codes))
+        .group_by(reports.c.body)
+    )
+    for body, times, final in series:
+        found[body] = found.get(body, Progress())._replace(
+            reported_at=[at.astimezone(JAPAN) for at in times], final=final
+        )
+    return found
+
+
+async def duties(connection: AsyncConnection, incident: Incident, body: str) -> list[Duty]:
+    """Of a body and those under it, the most pressing first."""
+    codes, at = at_or_below(body), now()
+    events, thresholds = await events_of(connection, incident), await store.read_thresholds(connection)
+    progress = await progress_of(connection, incident.id, codes)
+    concerned = {*progress, *(code for event in events for code in event.shaking)}.intersection(codes)
+    found = (duty_of(code, events, thresholds.of(code), progress.get(code, Progress()), at) for code in concerned)
+    return sorted(filter(None, found), key=lambda d: (not d.silent, not d.late, not d.owes, not d.direct, d.body))
+
+
+async def keep_response(
+    connection: AsyncConnection, incident: str, body: str, noticed_at: datetime | None, ended_at: datetime | None
+) -> None:
+    row = {"incident": incident, "body": body, "noticed_at": noticed_at, "ended_at": ended_at}
+    await connection.execute(upsert_rows(responses, [row]))

@@ -1,0 +1,209 @@
+"""Reports as A4 forms. Pure functions."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import zip_longest
+
+from services.situation.damage import lists
+from services.situation.damage.annual import Annual
+from services.situation.damage.figures import Figure, Figures, in_words
+from services.situation.damage.items import FORM_NAMES, GROUPS, HOMES, ITEMS, full_name, printed_on
+from services.situation.damage.reports import NARRATIVE_NAMES
+from services.situation.damage.series import Included, Report
+from shared.bodies import bodies, prefecture_of
+from shared.incidents import Incident
+from shared.japanese.dates import in_era
+from shared.paper.parts import LANDSCAPE, PORTRAIT, Align, Cell, Document, Row, Text, filled, item, paragraph
+from shared.paper.printing import render
+
+_SIZE, _LABEL = 8.5, 42.0
+_DISASTERS_ACROSS = 6
+_CORNERS = {"overview": "第4号様式（その1）", "status": "第4号様式（その2）", "final": "第4号様式（その2）"}
+_ROUTES = {"prefecture": "{}", "both": "{}、消防庁", "fdma": "消防庁"}
+_LISTS = {
+    "orders": (["市町村名", "地区", "種別", "世帯", "人"], [30.0, 70, 34, 20, 20]),
+    "shelters": (["市町村名", "避難所", "避難者（人）"], [30.0, 114, 30]),
+    "deaths": (["市町村名", "年月日", "性別", "年齢", "概況"], [30.0, 24, 16, 14, 90]),
+}
+_LEGEND = "※は前の報告から変わった数字です。「未確認」は0ではありません。「以上」は未確認の部分を含みます。"
+
+
+def _when(moment: datetime | None) -> str:
+    return f"{in_era(moment.date())} {moment.hour}時{moment.minute:02}分" if moment else "未確認"
+
+
+def _label(width: float, text: str, align: Align = "centre") -> Cell:
+    return Cell(width, [Text(text, _SIZE, align=align)], 1)
+
+
+def _value(width: float, text: str, align: Align = "left") -> Cell:
+    return Cell(width, [filled(text, _SIZE, align)], 1)
+
+
+def _box(label: str, text: str, height: float = 7) -> Row:
+    return item(Text(label, _SIZE), _LABEL, filled(text, 9.5), height=height)
+
+
+def _heading(text: str) -> Row:
+    return paragraph(Text(" ", 4), Text(text, 10), Text(" ", 2))
+
+
+def _number(figure: Figure | None, changed: bool = False) -> str:
+    return "※" * changed + in_words(figure).ja
+
+
+class _Form:
+    def __init__(self, incident: Incident, report: Report) -> None:
+        self._incident, self._report, self._told = incident, report, report.narrative
+        self._changed = {each.item for each in report.changes} if report.number > 1 else set()
+        self._each = [*report.included] or [Included(report, report.narrative)]
+
+    def _figure(self, width: float, key: str) -> Cell:
+        return _value(width, _number(self._report.totals.get(key), key in self._changed), "right")
+
+    def _across(self, keys: Sequence[str]) -> list[Row]:
+        width = PORTRAIT / len(keys)
+        names = [_label(width, f"{ITEMS[key].name.ja}\n（{ITEMS[key].unit.ja}）") for key in keys]
+        return [Row(names), Row([self._figure(width, key) for key in keys], 8)]
+
+    def _words(self, *names: str, height: float = 7) -> list[Row]:
+        return [_box(NARRATIVE_NAMES[name].ja, getattr(self._told, name), height) for name in names]
+
+    def _head(self) -> list[Row]:
+        report, name = self._report, bodies()[self._report.body].name
+        prefecture = prefecture_of(report.body)
+        proxy = f"（{bodies()[report.filed_by].name}が代理入力）" * (report.filed_by != report.body)
+        pairs = [
+            ("災害名", self._incident.name, "報告日時", _when(report.reported_at)),
+            ("都道府県", prefecture, "市町村", name * (name != prefecture)),
+            ("報告者", self._told.reporter + proxy, "報告先", _ROUTES[report.route].format(prefecture)),
+            ("発生場所", self._told.place, "発生日時", _when(report.occurred_at)),
+        ]
+        return [
+            paragraph(Text(f"{FORM_NAMES[report.form].ja}（第{report.number}報）", 15, align="centre"), height=11),
+            *(Row([_label(20, a), _value(77, b), _label(20, c), _value(57, d)], 7) for a, b, c, d in pairs),
+            paragraph(Text(" ", 5)),
+        ]
+
+    def _list(self, name: str) -> list[Row]:
+        headings, widths = _LISTS[name]
+        lines = [
+            [bodies()[each.report.body].name, *lists.cells_of(line)]
+            for each in self._each
+            for line in getattr(each.narrative, name) or ()
+        ]
+        if not lines:
+            return []
+        rows = [Row([_value(width, text) for width, text in zip(widths, line, strict=True)]) for line in lines]
+        return [_heading(NARRATIVE_NAMES[name].ja), Row([*map(_label, widths, headings)]), *rows]
+
+    def _by_municipality(self) -> list[Row]:
+        keys = ["dead", "missing", "seriously_injured", "slightly_injured", *HOMES[:2]]
+        if self._report.form == "overview":
+            keys[2:4] = ["injured"]
+        width = (PORTRAIT - 42) / len(keys)
+
+        def line(name: str, figures: Figures) -> Row:
+            return Row([_value(42, name), *(_value(width, _number(figures.get(key)), "right") for key in keys)], 6)
+
+        rows = [
+            Row([_label(42, "市町村名"), *(_label(width, f"{ITEMS[k].name.ja}\n（{ITEMS[k].unit.ja}）") for k in keys)])
+        ]
+        for each in self._report.included:
+            rows.append(line(f"{bodies()[each.report.body].name} 第{each.report.number}報", each.report.figures))
+        rows += [line(f"{bodies()[code].name} 未報告", {}) for code in self._report.awaited]
+        name = "計" if len(rows) > 1 else bodies()[self._report.body].name
+        return [*rows, Row([_value(42, name), *(self._figure(width, key) for key in keys)], 7)]
+
+    def _evacuation(self) -> list[Row]:
+        return self._across([key for key, each in ITEMS.items() if each.group == "evacuation"])
+
+    def overview(self) -> list[Row]:
+        return [
+            *self._head(),
+            *self._words("summary", height=45),
+            _heading("被害の状況"),
+            *self._across([key for key in printed_on("overview") if ITEMS[key].group != "evacuation"]),
+            _heading("避難の状況"),
+            *self._evacuation(),
+            _heading("応急対策"),
+            *self._words("headquarters", height=14),
+            *self._words("response", height=35),
+            *self._words("remarks"),
+        ]
+
+    def in_full(self) -> list[Row]:
+        cells: list[list[Cell]] = []
+        for group, name in GROUPS.items():
+            for n, key in enumerate(key for key, each in ITEMS.items() if each.group == group):
+                each = ITEMS[key]
+                cells += [[_label(58, f"【{name.ja}】", "left")]] * (n == 0)
+                cells.append([_label(37, full_name(key).ja.replace("出動", ""), "left"), self._figure(21, each.key)])
+        deep = -(-len(cells) // 3)
+        columns = zip_longest(*(cells[n : n + deep] for n in range(0, len(cells), deep)), fillvalue=[Cell(58)])
+        relieved = [bodies()[each.report.body].name for each in self._each if each.report.relief_act]
+        return [
+            *self._head(),
+            *(Row([cell for column in row for cell in column]) for row in columns),
+            paragraph(Text(" ", 5)),
+            *self._words("headquarters"),
+            _box("災害救助法適用市町村名", "、".join(relieved)),
+            *self._words("summary", "response", "remarks", height=10),
+        ]
+
+    def attack(self) -> list[Row]:
+        report, position = self._report, self._told.position
+        day = f"{in_era(report.occurred_at.date())}に発生した" if report.occurred_at else ""
+        return [
+            paragraph(
+                Text(f"{day}{self._incident.name}による被害（第{report.number}報）", 13, align="centre"), height=12
+            ),
+            paragraph(*(filled(each, 10, "right") for each in (_when(report.reported_at), bodies()[report.body].name))),
+            _heading("1　武力攻撃災害が発生した日時、場所（又は地域）"),
+            _box("(1) 発生日時", _when(report.occurred_at)),
+            _box("(2) 発生場所", self._told.place + (f"\n（{position.in_words}）" if position else "")),
+            _heading("2　発生した武力攻撃災害の状況の概要"),
+            Row([Cell(PORTRAIT, [filled(self._told.summary, 9.5)], top=True)], 35),
+            _heading("3　人的・物的被害状況"),
+            *self._by_municipality(),
+            _box("その他", self._told.remarks),
+            _heading("避難の状況、応急対策"),
+            *self._evacuation(),
+            *self._words("headquarters", "response", "reporter"),
+        ]
+
+    def rows(self) -> list[Row]:
+        form = self._report.form
+        rows = {"overview": self.overview, "attack": self.attack}.get(form, self.in_full)()
+        rows.append(paragraph(Text(" ", 3), Text(_LEGEND, 8)))
+        if form != "attack" and (self._report.included or self._report.awaited):
+            rows += [_heading("市町村別の内訳"), *self._by_municipality()]
+        return [*rows, *(row for name in ("deaths", "orders", "shelters") for row in self._list(name))]
+
+
+def report_on_paper(incident: Incident, report: Report) -> bytes:
+    corner = [Text(_CORNERS[report.form])] if report.form in _CORNERS else []
+    footer = f"{incident.name} ／ {bodies()[report.body].name} 第{report.number}報"
+    return render(Document(FORM_NAMES[report.form].ja, _Form(incident, report).rows(), corner, footer, incident.drill))
+
+
+def annual_on_paper(annual: Annual) -> bytes:
+    columns = [(f"{each.name}\n{in_era(each.occurred_on)}", each.totals) for each in annual.disasters]
+    columns.append(("計", annual.totals))
+    title = f"{annual.year}年 災害年報　{bodies()[annual.body].name}"
+    width = PORTRAIT if len(columns) <= 3 else LANDSCAPE
+    rows, head = [paragraph(Text(title, 15, align="centre"), width=width, height=11)], None
+    for start in range(0, len(columns) * bool(annual.disasters), _DISASTERS_ACROSS):
+        some = columns[start : start + _DISASTERS_ACROSS]
+        each = (width - 78) / len(some)
+        head = Row([_label(78, "区分"), *(_value(each, name, "centre") for name, _ in some)])
+        rows.append(head)
+        for key, line in ITEMS.items():
+            numbers = (_value(each, _number(figures.get(key)), "right") for _, figures in some)
+            rows.append(
+                Row([_label(33, GROUPS[line.group].ja, "left"), _label(45, full_name(key).ja, "left"), *numbers])
+            )
+    note = _LEGEND.partition("。")[2] if annual.disasters else "この年の確定報告はありません。"
+    rows.append(paragraph(Text(" ", 3), Text(note, 8), width=width))
+    repeated = head if len(columns) <= _DISASTERS_ACROSS else None
+    return render(Document("災害年報", rows, [Text("第3号様式")], title, annual.drill, width, repeated))

@@ -1,0 +1,43 @@
+"""What the safety records suggest. They can only suggest: they count people where entered, and not everyone is."""
+
+import asyncio
+
+from msgspec import Struct
+
+from services.situation.damage.figures import Figures
+from shared.bodies import is_at_or_above
+from shared.messages import CountPeople
+from shared.problems import Problem
+from shared.runtime.service import Service
+
+
+class Comparison(Struct):
+    """`evacuees` are the living who have not departed, in hospital or not."""
+
+    item: str
+    recorded: int
+    reported: int | float | None
+    disagrees: bool
+
+
+async def compared(
+    service: Service, incident: str, viewer: str, body: str, figures: Figures
+) -> list[Comparison] | None:
+    """From the viewer's own area. None if it cannot be counted just now."""
+    try:
+        people = await asyncio.wait_for(
+            service.bus.ask("consolidation", CountPeople(incident=incident, area=viewer)), 3
+        )
+    except (Problem, TimeoutError):
+        return None
+    counts = [each for each in people.by_body if is_at_or_above(body, each.body)]
+    recorded = {
+        "dead": sum(each.deceased for each in counts),
+        "injured": sum(each.injured for each in counts),
+        "evacuees": sum(max(0, each.people - each.deceased - each.departed) for each in counts),
+    }
+    found = []
+    for key, count in recorded.items():
+        reported = figures[key].value if key in figures else None
+        found.append(Comparison(key, count, reported, bool(counts) and count != (reported or 0)))
+    return found

@@ -1,0 +1,224 @@
+"""One report of a body's series (第N報), as it is typed and as it is kept. Pure functions."""
+
+from datetime import date, datetime
+from typing import Annotated, Any, Literal
+from uuid import UUID
+
+from msgspec import Meta, Struct
+
+from services.situation import positions
+from services.situation.damage.figures import Figure, Figures, added, read_figure
+from services.situation.damage.items import (
+    ASKED,
+    COSTS,
+    DIVIDED,
+    FORM_NAMES,
+    HOMES,
+    ITEMS,
+    MUNICIPAL,
+    SETTLED_IN_A_FINAL,
+    Form,
+    full_name,
+)
+from services.situation.fields import BodyCode, Count, Line, Name, Prose, Serial, Time
+from shared.problems import FieldError, Invalid, Phrase, Unreadable
+from shared.records.entry import Sex
+
+Route = Literal["prefecture", "both", "fdma"]
+OrderKind = Literal["elderly", "advisory", "order", "emergency"]
+ORDER_KINDS: dict[OrderKind, Phrase] = {
+    "elderly": Phrase("高齢者等避難", "Evacuation of the elderly"),
+    "advisory": Phrase("避難勧告", "Evacuation advisory"),
+    "order": Phrase("避難指示", "Evacuation order"),
+    "emergency": Phrase("緊急安全確保", "Emergency safety measures"),
+}
+_NUMBERS = {
+    "propertyNames": {"enum": ASKED["status"]},
+    "additionalProperties": {"type": ["number", "null"]},
+}
+
+
+class Order(Struct, frozen=True, forbid_unknown_fields=True):
+    district: Name
+    kind: OrderKind
+    households: Count | None = None
+    people: Count | None = None
+
+
+class Shelter(Struct, frozen=True, forbid_unknown_fields=True):
+    name: Name
+    evacuees: Count | None = None
+
+
+class Death(Struct, frozen=True, forbid_unknown_fields=True):
+    on: date | None = None
+    sex: Sex | None = None
+    age: Annotated[int, Meta(ge=0, le=130)] | None = None
+    circumstances: Line = ""
+
+
+class Narrative(Struct, kw_only=True, forbid_unknown_fields=True):
+    """`reporter` is an office or a post. A list that is null is not known, and an empty one has nothing in it."""
+
+    reporter: Line = ""
+    place: Line = ""
+    summary: Prose = ""
+    headquarters: Prose = ""
+    response: Prose = ""
+    remarks: Prose = ""
+    orders: Annotated[list[Order], Meta(max_length=1000)] | None = None
+    shelters: Annotated[list[Shelter], Meta(max_length=2000)] | None = None
+    deaths: Annotated[list[Death], Meta(max_length=5000)] | None = None
+
+
+NARRATIVE_NAMES = {
+    "reporter": Phrase("報告者（所属・職名）", "Reported by (office or post)"),
+    "place": Phrase("発生場所", "Place"),
+    "summary": Phrase("災害の概況", "What happened"),
+    "headquarters": Phrase("災害対策本部等の設置状況", "Headquarters set up"),
+    "response": Phrase("応急対策の状況", "Response so far"),
+    "remarks": Phrase("備考", "Remarks"),
+    "orders": Phrase("避難情報の発令状況", "Evacuation orders"),
+    "shelters": Phrase("避難所の開設状況", "Open shelters"),
+    "deaths": Phrase("死者の状況", "The dead"),
+}
+
+
+class NewReport(Narrative, kw_only=True, forbid_unknown_fields=True):
+    """It replaces the last report whole. A figure that is left out is unknown."""
+
+    id: UUID | None = None
+    form: Form
+    body: Annotated[BodyCode, Meta(description="To file for a body under one's own that cannot")] | None = None
+    number: Annotated[Serial, Meta(description="Refused unless it is the next")] | None = None
+    prefecture_unreachable: bool = False
+    occurred_at: Time | None = None
+    position: positions.Typed | None = None
+    relief_act: Annotated[bool, Meta(description="The Disaster Relief Act has been applied")] = False
+    figures: Annotated[dict[str, Any], Meta(max_length=200, extra_json_schema=_NUMBERS)] = {}
+
+
+class Filed(Struct, kw_only=True):
+    """A prefecture's `totals` add its own `figures` to the report that `includes` names for each municipality."""
+
+    id: UUID
+    body: str
+    number: int
+    form: Form
+    route: Route
+    reported_at: datetime
+    by: str
+    filed_by: str
+    occurred_at: datetime | None
+    relief_act: bool
+    figures: Figures
+    totals: Figures
+    includes: dict[str, int]
+    awaited: list[str]
+
+
+class Told(Narrative, kw_only=True):
+    position: positions.Position | None = None
+
+
+class Change(Struct):
+    item: str
+    before: Figure | None
+    after: Figure | None
+
+
+def _from_the_lists(new: NewReport) -> dict[str, Figure | None]:
+    def of(counts: list[int | None]) -> Figure | None:
+        return added(None if each is None else Figure(each) for each in counts) if counts else Figure(0)
+
+    found: dict[str, Figure | None] = {}
+    if new.shelters is not None:
+        found["shelters"] = Figure(len(new.shelters))
+        found["evacuees"] = of([each.evacuees for each in new.shelters]) if new.shelters else None
+    if new.orders is not None:
+        found["ordered_households"] = of([each.households for each in new.orders])
+        found["ordered_people"] = of([each.people for each in new.orders])
+    return found
+
+
+def _typed(new: NewReport, of_a_prefecture: bool, errors: list[FieldError]) -> Figures:
+    figures: Figures = {}
+    for key, typed in new.figures.items():
+        try:
+            if key not in ASKED[new.form]:
+                known, form = ", ".join(ASKED[new.form]), FORM_NAMES[new.form]
+                raise Unreadable(f"{form.ja}の項目は次のとおりです: {known}", f"{form.en} takes these: {known}")
+            if figure := read_figure(key, typed):
+                figures[key] = figure
+        except Unreadable as error:
+            errors.append(FieldError(f"figures.{key[:50]}", error.phrase))
+    if of_a_prefecture:
+        twice = Phrase(
+            "この項目は市町村の報告から集計します。報告できない市町村の分は、代理で入力してください。",
+            "This is added up from the municipalities. For one that cannot report, file in its name.",
+        )
+        lists = [name for name in ("orders", "shelters", "deaths") if getattr(new, name)]
+        errors += [
+            FieldError(field, twice) for field in (*(f"figures.{key}" for key in figures if key in MUNICIPAL), *lists)
+        ]
+    return figures
+
+
+def _contradictions(new: NewReport, figures: Figures, sheltered: Figure | None) -> list[FieldError]:
+    errors = []
+    for key in HOMES:
+        households, people = figures.get(f"{key}_households"), figures.get(f"{key}_people")
+        if households and people and households.value > people.value:
+            name = ITEMS[key].name
+            phrase = Phrase(
+                f"{name.ja}の人数が世帯数より少なくなっています。",
+                f"{name.en}: There are fewer people than households.",
+            )
+            errors.append(FieldError(f"figures.{key}_people", phrase))
+    divided = sum(figures[key].value for key in DIVIDED if key in figures)
+    parts = {"evacuees": sheltered.value if sheltered else 0, "dead": len(new.deaths or ()), "injured": divided}
+    for key, least in parts.items():
+        if key in figures and figures[key].value < least:
+            name = full_name(key)
+            phrase = Phrase(
+                f"{name.ja}が、内訳の合計 {least:,} より少なくなっています。",
+                f"{name.en} is less than the {least:,} listed.",
+            )
+            errors.append(FieldError(f"figures.{key}", phrase))
+    return errors
+
+
+def figures_of(new: NewReport, of_a_prefecture: bool) -> Figures:
+    """Those typed, and those that follow from them. Every fault is named at once."""
+    errors: list[FieldError] = []
+    figures = _typed(new, of_a_prefecture, errors)
+    listed = {} if of_a_prefecture else _from_the_lists(new)
+    errors += _contradictions(new, figures, listed.get("evacuees"))
+    if new.form == "final" and not of_a_prefecture and not errors:
+        for key in (key for key in SETTLED_IN_A_FINAL if key not in figures):
+            name = full_name(key)
+            phrase = Phrase(
+                f"確定報告には{name.ja}が必要です。なければ0にします。",
+                f"A final report needs {name.en}. Give 0 for none.",
+            )
+            errors.append(FieldError(f"figures.{key}", phrase))
+    if errors:
+        raise Invalid(errors)
+    figures = {key: each for key, each in listed.items() if each} | figures
+    if new.deaths and "dead" not in figures:
+        figures["dead"] = Figure(len(new.deaths), at_least=True)
+    sums = {
+        "injured": DIVIDED,
+        "casualties": ["dead", "missing", "injured"],
+        "cost": COSTS,
+    }
+    for key, parts in sums.items():
+        counted = [figures.get(part) for part in parts if part in figures or not of_a_prefecture]
+        if key not in figures and (figure := added(counted)):
+            figures[key] = figure
+    return figures
+
+
+def changes(before: Filed | None, after: Filed) -> list[Change]:
+    old = before.totals if before else {}
+    return [Change(key, old.get(key), after.totals.get(key)) for key in ITEMS if old.get(key) != after.totals.get(key)]

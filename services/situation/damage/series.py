@@ -1,0 +1,151 @@
+"""A body's numbered reports: filing the next one, and reading them back."""
+
+from uuid import UUID, uuid4
+
+import msgspec
+from msgspec.structs import asdict
+from sqlalchemy import select, true, tuple_
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.situation import fields, positions
+from services.situation.damage import owing, totals
+from services.situation.damage.figures import total
+from services.situation.damage.items import FORM_NAMES, FORMS
+from services.situation.damage.reports import Change, Filed, Narrative, NewReport, Route, Told, changes, figures_of
+from services.situation.damage.totals import decode_report
+from services.situation.tables import narratives, reports
+from shared.bodies import FDMA, bodies, is_at_or_above, tier_above
+from shared.incidents import Incident
+from shared.japanese.dates import now
+from shared.problems import invalid, not_applicable, not_found
+from shared.roles import Account
+from shared.runtime.database import among, insert_rows, lock
+
+_told = msgspec.json.Decoder(Told).decode
+
+
+class Included(msgspec.Struct):
+    report: Filed
+    narrative: Told
+
+
+class Report(Filed, kw_only=True):
+    """`changes` and `reworded` are since the report before. Once the incident is erased, the `narrative` is empty."""
+
+    narrative: Told
+    changes: list[Change]
+    reworded: list[str]
+    included: list[Included]
+
+
+def _check_it_may_follow(new: NewReport, previous: Filed | None, below: list[Filed]) -> None:
+    if new.number and new.number != (previous.number if previous else 0) + 1:
+        raise fields.changed_meanwhile()
+    if previous and FORMS.index(new.form) < FORMS.index(previous.form):
+        name = FORM_NAMES[previous.form]
+        raise invalid(
+            "form",
+            f"前の報告は{name.ja}です。数字が失われないよう、同じ様式か、より詳しい様式で報告してください。",
+            f"The last report was a {name.en}. Use that form or a fuller one, so that no figure is lost.",
+        )
+    if new.form == "final" and (names := "、".join(bodies()[each.body].name for each in below if each.form != "final")):
+        raise not_applicable(
+            f"確定報告がまだの市町村があります: {names}", f"These have yet to make their final report: {names}"
+        )
+
+
+async def file(connection: AsyncConnection, incident: Incident, caller: Account, new: NewReport) -> tuple[UUID, bool]:
+    """The report's id, and whether it is new."""
+    body, at = fields.own_or_below("body", new.body, caller.org), now()
+    if body == FDMA:
+        raise invalid(
+            "body",
+            "消防庁は報告を受ける側です。代理で入力する団体を指定してください。",
+            "FDMA only receives. Name a body.",
+        )
+    of_a_prefecture = bodies()[body].tier == "prefecture"
+    await lock(connection, ("damage", incident.id, body if of_a_prefecture else tier_above(body)))
+    id, digest = new.id or uuid4(), fields.digest_of([incident.id, new], caller.org)
+    if await connection.scalar(select(reports.c.number).where(reports.c.id == id)):
+        fields.check_retry(
+            await connection.scalar(select(narratives.c.digest).where(narratives.c.id == id)) or b"", digest
+        )
+        return id, False
+
+    last = await totals.last_reports(connection, incident.id, body, true())
+    previous, below = next((each for each in last if each.body == body), None), [r for r in last if r.body != body]
+    _check_it_may_follow(new, previous, below)
+    figures, occurred_at = figures_of(new, of_a_prefecture), fields.past_time("occurred_at", new.occurred_at, at)
+    if new.form == "final" and not occurred_at:
+        raise invalid(
+            "occurred_at", "確定報告には発生日時が必要です。", "A final report needs the time of the disaster."
+        )
+    duties = await owing.duties(connection, incident, body)
+    awaited = totals.awaited_of(duties, below) if of_a_prefecture else []
+    direct = caller.org == FDMA or any(duty.direct for duty in duties)
+    route: Route = "fdma" if of_a_prefecture or new.prefecture_unreachable else "both" if direct else "prefecture"
+    filed = Filed(
+        id=id,
+        body=body,
+        number=(previous.number if previous else 0) + 1,
+        form=new.form,
+        route=route,
+        reported_at=at,
+        by=caller.user,
+        filed_by=caller.org,
+        occurred_at=occurred_at,
+        relief_act=new.relief_act,
+        figures=figures,
+        totals=total([each.figures for each in below], [figures], bool(awaited)) if of_a_prefecture else figures,
+        includes={each.body: each.number for each in below},
+        awaited=awaited,
+    )
+    words = {name: getattr(new, name) for name in Narrative.__struct_fields__}
+    told = Told(**words, position=positions.read_position(new.position))
+    row = {name: getattr(filed, name) for name in ("id", "body", "number", "form", "reported_at")}
+    more = {"incident": incident.id, "at_fdma": route != "prefecture", "data": msgspec.json.encode(filed)}
+    await connection.execute(insert_rows(reports, [row | more]))
+    await connection.execute(
+        insert_rows(
+            narratives, [{"id": id, "incident": incident.id, "digest": digest, "data": msgspec.json.encode(told)}]
+        )
+    )
+    await connection.execute(
+        reports.update().where(among(reports.c.id, (each.id for each in below))).values(at_fdma=True)
+    )
+    return id, True
+
+
+async def _numbered(connection: AsyncConnection, incident: str, wanted: list[tuple[str, int]]) -> list[Included]:
+    rows = await connection.execute(
+        select(reports.c.data, narratives.c.data.label("told"))
+        .outerjoin(narratives, narratives.c.id == reports.c.id)
+        .where(reports.c.incident == incident, tuple_(reports.c.body, reports.c.number).in_(wanted))
+        .order_by(reports.c.body, reports.c.number)
+    )
+    return [Included(decode_report(row.data), _told(row.told) if row.told else Told()) for row in rows]
+
+
+async def listed(connection: AsyncConnection, incident: Incident, viewer: str, body: str) -> list[Filed]:
+    """The latest first."""
+    seen = totals.reached(viewer, await owing.duties(connection, incident, body))
+    wanted = select(reports.c.data).where(reports.c.incident == incident.id, reports.c.body == body, seen)
+    return [*map(decode_report, await connection.scalars(wanted.order_by(reports.c.number.desc())))]
+
+
+async def read(connection: AsyncConnection, incident: Incident, viewer: str, id: UUID) -> Report:
+    body = await connection.scalar(select(reports.c.body).where(reports.c.incident == incident.id, reports.c.id == id))
+    seen = await listed(connection, incident, viewer, body) if body and is_at_or_above(viewer, body) else []
+    place = next((n for n, each in enumerate(seen) if each.id == id), None)
+    if place is None:
+        raise not_found("この報告はありません。一覧で確かめてください。", "There is no such report. Check the list.")
+    *earlier, this = await _numbered(connection, incident.id, [(body, each.number) for each in seen[place : place + 2]])
+    before = earlier[0] if earlier else None
+    old, new = asdict(before.narrative if before else this.narrative), asdict(this.narrative)
+    return Report(
+        **asdict(this.report),
+        narrative=this.narrative,
+        changes=changes(before.report if before else None, this.report),
+        reworded=[name for name in new if old[name] != new[name]],
+        included=await _numbered(connection, incident.id, [*this.report.includes.items()]),
+    )

@@ -1,0 +1,107 @@
+"""What has reached a body, added up. Of each body under it, only the last report that reached it counts."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import msgspec
+from msgspec import Struct
+from sqlalchemy import ColumnElement, select, true
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.situation.damage import owing
+from services.situation.damage.figures import Figures, total
+from services.situation.damage.reports import Filed
+from services.situation.fields import at_or_below
+from services.situation.tables import reports
+from shared.bodies import FDMA, bodies, is_at_or_above
+from shared.incidents import Incident
+from shared.messages import Duty
+from shared.runtime.database import among
+
+decode_report = msgspec.json.Decoder(Filed).decode
+
+
+class Part(Struct):
+    """A body's share, with the last of its own reports that has come, if any."""
+
+    body: str
+    report: Filed | None
+    totals: Figures
+
+
+class Totals(Struct):
+    """`awaited` are municipalities that owe a report, of which none has come. They make every sum `at_least`."""
+
+    totals: Figures
+    parts: list[Part]
+    awaited: list[str]
+
+
+def reached(viewer: str, duties: Sequence[Duty]) -> ColumnElement[bool]:
+    """A report that was filed before the telegram came is FDMA's too, if the shaking proves strong enough."""
+    if viewer != FDMA:
+        return true()
+    return reports.c.at_fdma | among(reports.c.body, (duty.body for duty in duties if duty.direct))
+
+
+def added_up(last: Sequence[Filed], awaited: bool = False) -> Figures:
+    municipalities, prefectures = (
+        [each.figures for each in last if bodies()[each.body].tier == tier] for tier in ("municipality", "prefecture")
+    )
+    return total(municipalities, prefectures, awaited)
+
+
+async def last_reports(
+    connection: AsyncConnection, incident: str, body: str, wanted: ColumnElement[bool]
+) -> list[Filed]:
+    found = await connection.scalars(
+        select(reports.c.data)
+        .where(reports.c.incident == incident, among(reports.c.body, at_or_below(body)), wanted)
+        .distinct(reports.c.body)
+        .order_by(reports.c.body, reports.c.number.desc())
+    )
+    return [*map(decode_report, found)]
+
+
+def awaited_of(duties: Sequence[Duty], last: Sequence[Filed]) -> list[str]:
+    heard = {each.body for each in last}
+    return sorted(d.body for d in duties if d.body not in heard and bodies()[d.body].tier == "municipality")
+
+
+async def totals_of(connection: AsyncConnection, incident: Incident, viewer: str, body: str) -> Totals:
+    duties = await owing.duties(connection, incident, body)
+    last = await last_reports(connection, incident.id, body, reached(viewer, duties))
+    awaited, own = awaited_of(duties, last), {each.body: each for each in last}
+    shares = {
+        code if body in (code, bodies()[code].reports_to) else bodies()[code].reports_to or ""
+        for code in (*own, *awaited)
+    }
+    parts = []
+    for code in sorted(shares):
+        within = [each for each in last if each.body == code or (code != body and is_at_or_above(code, each.body))]
+        lacking = code != body and any(is_at_or_above(code, each) for each in awaited)
+        parts.append(Part(code, own.get(code), added_up(within, lacking)))
+    return Totals(added_up(last, bool(awaited)), parts, awaited)
+
+
+async def finals_by_incident(connection: AsyncConnection, body: str) -> dict[str, Totals]:
+    """From final reports alone. `awaited` have reported or owe a report, but their final has not come."""
+    within = among(reports.c.body, at_or_below(body))
+    seen = reports.c.at_fdma if body == FDMA else true()
+    with_finals = select(reports.c.incident).where(reports.c.form == "final", within, seen).correlate(None)
+    rows = await connection.execute(
+        select(reports.c.incident, reports.c.data)
+        .where(reports.c.incident.in_(with_finals), within, seen)
+        .distinct(reports.c.incident, reports.c.body)
+        .order_by(reports.c.incident, reports.c.body, reports.c.number.desc())
+    )
+    last: dict[str, list[Filed]] = defaultdict(list)
+    for incident, data in rows:
+        last[incident].append(decode_report(data))
+    found = {}
+    for incident, each in last.items():
+        finals = [report for report in each if report.form == "final"]
+        concerned = {code for r in each for code in (r.body, *r.awaited) if bodies()[code].tier == "municipality"}
+        awaited = sorted(concerned - {report.body for report in finals})
+        found[incident] = Totals(added_up(finals, bool(awaited)), [Part(r.body, r, r.figures) for r in finals], awaited)
+    return found

@@ -1,0 +1,1 @@
+"""Information cards, and notices between bodies."""

@@ -1,0 +1,80 @@
+from uuid import UUID
+
+from services.situation.log import cards, notices
+from shared.audit import noting
+from shared.incidents import Incident
+from shared.problems import invalid, not_applicable
+from shared.roles import ANSWERING, ENTERING, ORGANISING, Account
+from shared.runtime.replicas import Incidents
+from shared.runtime.service import Service
+from shared.web.routes import Api
+
+api = Api()
+_CARDS = "/incidents/{incident}/cards"
+
+
+@api.route("POST", _CARDS, ENTERING, status=201)
+async def add_card(service: Service, caller: Account, incident: Incident, body: cards.NewCard) -> cards.Card:
+    """Record a piece of information under the body's next number."""
+    async with service.engine.begin() as connection:
+        card = await cards.add(connection, incident.id, caller, body)
+    noting().about = f"{card.body} {card.number}"
+    return card
+
+
+@api.route("GET", _CARDS, ENTERING, audit=None)
+async def list_cards(service: Service, caller: Account, incident: Incident, query: cards.Wanted) -> cards.Cards:
+    """List the cards of one's own body and of those under it, the latest first."""
+    async with service.engine.connect() as connection:
+        return await cards.latest(connection, incident.id, caller, query)
+
+
+@api.route("POST", f"{_CARDS}/{{card}}/judgements", ANSWERING)
+async def judge_card(
+    service: Service, caller: Account, incident: Incident, card: UUID, body: cards.Judgement
+) -> cards.Card:
+    """Judge a card anew. What it says is never changed, and earlier judgements are kept."""
+    async with service.engine.begin() as connection:
+        judged = await cards.judge(connection, incident.id, caller, card, body)
+    noting().about = f"{judged.body} {judged.number}"
+    return judged
+
+
+@api.route("POST", "/notices", ORGANISING, status=201)
+async def send_notice(service: Service, caller: Account, body: notices.NewNotice) -> notices.Followed:
+    """Send an urgent notice, an instruction or a J-ALERT message. It needs no incident."""
+    incident = await service.part(Incidents).find(body.incident) if body.incident else None
+    if body.incident and not (incident and service.rulings.state_of(incident.id) == "open"):
+        raise invalid("incident", "開設中の事案を選んでください。", "Choose an incident that is open.")
+    with service.erasure.working_on(body.incident or ""):
+        async with service.engine.begin() as connection:
+            id = await notices.send(connection, caller, body, body.drill or bool(incident and incident.drill))
+            noting().about = f"{body.kind} {id}"
+            return await notices.follow(connection, caller, id)
+
+
+@api.route("GET", "/notices", ANSWERING, audit=None)
+async def list_notices(service: Service, caller: Account, query: notices.Wanted) -> notices.Notices:
+    """List the notices to one's own body, or those that it sent, the latest first."""
+    async with service.engine.connect() as connection:
+        return await notices.latest(connection, caller, query)
+
+
+@api.route("GET", "/notices/{notice}", ANSWERING, audit=None)
+async def follow_notice(service: Service, caller: Account, notice: UUID) -> notices.Followed:
+    """Show who has received a notice and carried it out. Those who have not come first."""
+    async with service.engine.connect() as connection:
+        return await notices.follow(connection, caller, notice)
+
+
+@api.route("POST", "/notices/{notice}/replies", ANSWERING)
+async def reply_to_notice(service: Service, caller: Account, notice: UUID, body: notices.NewReply) -> notices.Receipt:
+    """Report that a notice was received and understood, or that an instruction is under way or completed."""
+    noting().about = f"{body.state} {notice}"
+    async with service.engine.begin() as connection:
+        followed = await notices.follow(connection, caller, notice)
+        if body != notices.NewReply() and service.rulings.state_of(followed.incident or "") != "open":
+            raise not_applicable(
+                "この事案は終了しています。受領報告だけができます。", "The incident is closed. Only receipt is taken."
+            )
+        return await notices.reply(connection, caller, followed, body)

@@ -1,0 +1,142 @@
+"""Information cards (情報カード; Sakaiminato plan 1(2)): recorded and numbered, and then judged."""
+
+from datetime import datetime
+from typing import Literal
+from uuid import UUID, uuid4
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import replace
+from sqlalchemy import func, select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.situation import fields, positions
+from services.situation.fields import BodyCode, Line, Message, Name, Prose, Time
+from services.situation.tables import cards
+from shared.bodies import is_at_or_above
+from shared.japanese.dates import now
+from shared.problems import not_found
+from shared.roles import Account
+from shared.runtime.database import among, insert_rows, lock
+from shared.web.routes import Paging
+
+Grade = Literal["high", "medium", "low"]
+Kind = Literal["casualties", "buildings", "fire", "transport", "lifelines", "evacuation", "signs", "other"]
+_MOST_JUDGEMENTS = 100
+
+
+class Judgement(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """Of the source (信頼性), of the content (正確性) and of its weight (重要度). Null is not judged yet."""
+
+    reliability: Grade | None = None
+    accuracy: Grade | None = None
+    importance: Grade | None = None
+    comment: Prose = ""
+
+
+class NewCard(Judgement, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    id: UUID | None = None
+    text: Message
+    source: Name
+    kind: Kind = "other"
+    district: Line = ""
+    position: positions.Typed | None = None
+    heard_at: Time | None = None
+
+
+class Judged(Judgement, frozen=True, kw_only=True):
+    by: str
+    at: datetime
+
+
+class Card(Struct, kw_only=True):
+    """The last of the `judgements` stands."""
+
+    id: UUID
+    body: str
+    number: int
+    heard_at: datetime
+    text: str
+    source: str
+    kind: Kind
+    district: str
+    position: positions.Position | None
+    judgements: list[Judged]
+
+
+class Wanted(Paging, forbid_unknown_fields=True):
+    body: BodyCode | None = None
+    kind: Kind | None = None
+    importance: Grade | None = None
+    district: Line = ""
+
+
+class Cards(Struct):
+    items: list[Card]
+    next: str | None
+
+
+_decode = msgspec.json.Decoder(Card).decode
+
+
+def _judged(judgement: Judgement, caller: Account) -> Judged:
+    return Judged(**{name: getattr(judgement, name) for name in Judgement.__struct_fields__}, by=caller.user, at=now())
+
+
+async def add(connection: AsyncConnection, incident: str, caller: Account, new: NewCard) -> Card:
+    await lock(connection, ("cards", incident, caller.org))
+    digest = fields.digest_of([incident, new], caller.org)
+    if stored := (await connection.execute(select(cards).where(cards.c.id == new.id))).first():
+        fields.check_retry(stored.digest, digest)
+        return _decode(stored.data)
+    last = select(func.max(cards.c.number)).where(cards.c.incident == incident, cards.c.body == caller.org)
+    card = Card(
+        id=new.id or uuid4(),
+        body=caller.org,
+        number=(await connection.scalar(last) or 0) + 1,
+        heard_at=fields.past_time("heard_at", new.heard_at, now()) or now(),
+        text=new.text,
+        source=new.source,
+        kind=new.kind,
+        district=new.district.strip(),
+        position=positions.read_position(new.position),
+        judgements=[_judged(new, caller)],
+    )
+    row = {name: getattr(card, name) for name in ("id", "body", "number", "kind", "district")}
+    more = {"incident": incident, "importance": new.importance, "digest": digest, "data": msgspec.json.encode(card)}
+    await connection.execute(insert_rows(cards, [row | more]))
+    return card
+
+
+async def find(connection: AsyncConnection, incident: str, caller: Account, id: UUID, to_change: bool = False) -> Card:
+    wanted = select(cards.c.data).where(cards.c.incident == incident, cards.c.id == id)
+    data = await connection.scalar(wanted.with_for_update() if to_change else wanted)
+    if not data or not is_at_or_above(caller.org, (card := _decode(data)).body):
+        raise not_found(
+            "この情報カードはありません。一覧で確かめてください。", "There is no such card. Check the list."
+        )
+    return card
+
+
+async def judge(connection: AsyncConnection, incident: str, caller: Account, id: UUID, judgement: Judgement) -> Card:
+    card = await find(connection, incident, caller, id, to_change=True)
+    fields.check_room(card.judgements, _MOST_JUDGEMENTS)
+    card = replace(card, judgements=[*card.judgements, _judged(judgement, caller)])
+    values = {"importance": judgement.importance, "data": msgspec.json.encode(card)}
+    await connection.execute(cards.update().where(cards.c.id == id).values(values))
+    return card
+
+
+async def latest(connection: AsyncConnection, incident: str, caller: Account, wanted: Wanted) -> Cards:
+    bodies = fields.at_or_below(fields.own_or_below("body", wanted.body, caller.org))
+    found = select(cards.c.sequence, cards.c.data).where(cards.c.incident == incident, among(cards.c.body, bodies))
+    found = found.where(
+        *(cards.c[name] == value for name in ("kind", "importance") if (value := getattr(wanted, name)))
+    )
+    if wanted.district:
+        found = found.where(func.strpos(cards.c.district, wanted.district) > 0)
+    if wanted.after:
+        found = found.where(cards.c.sequence < int(wanted.after))
+    rows = (await connection.execute(found.order_by(cards.c.sequence.desc()).limit(wanted.limit + 1))).all()
+    page = rows[: wanted.limit]
+    return Cards([_decode(row.data) for row in page], str(page[-1].sequence) if len(rows) > len(page) else None)

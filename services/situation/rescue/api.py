@@ -1,0 +1,81 @@
+from functools import partial
+from io import BytesIO
+from typing import Literal
+from uuid import UUID
+
+from msgspec import Struct
+
+from services.situation.rescue import register
+from services.situation.rescue.marking import as_svg, marking_of
+from services.situation.rescue.searches import Amendment, NewSearch, Search
+from services.situation.rescue.sheet import as_sheet
+from shared.audit import noting
+from shared.incidents import Incident
+from shared.problems import Language
+from shared.roles import ENTERING, Account
+from shared.runtime.service import Service
+from shared.web.downloads import Download, pdf
+from shared.web.routes import Api
+
+api = Api()
+HERE = "/incidents/{incident}/rescues"
+
+
+class Drawing(Struct, forbid_unknown_fields=True):
+    format: Literal["svg", "pdf"] = "svg"
+    language: Language = "ja"
+
+
+class History(Struct):
+    """`searches` are all those of the same structure, the latest first."""
+
+    search: Search
+    searches: list[Search]
+
+
+@api.route("POST", HERE, ENTERING, status=201)
+async def start_search(service: Service, caller: Account, incident: Incident, body: NewSearch) -> Search:
+    """Record a team's search of a structure. At a place already searched it answers 409 `already_searched`."""
+    async with service.engine.begin() as connection:
+        search = await register.start(connection, incident.id, caller, body)
+    noting().about = f"{search.structure} {search.state}"
+    return search
+
+
+@api.route("GET", HERE, ENTERING, audit=None)
+async def list_structures(service: Service, incident: Incident, query: register.Wanted) -> register.Structures:
+    """List structures by their last search. Those that need another have the state `search_again`."""
+    async with service.engine.connect() as connection:
+        return await register.structures(connection, incident.id, query)
+
+
+@api.route("GET", f"{HERE}/{{search}}", ENTERING, audit=None)
+async def show_search(service: Service, incident: Incident, search: UUID) -> History:
+    """Show one search, with the others of its structure."""
+    async with service.engine.connect() as connection:
+        found = await register.find(connection, incident.id, search)
+        return History(found, await register.of_a_structure(connection, incident.id, found.structure))
+
+
+@api.route("PUT", f"{HERE}/{{search}}", ENTERING)
+async def amend_search(service: Service, caller: Account, incident: Incident, search: UUID, body: Amendment) -> Search:
+    """Say what has been found since, or that the search has ended."""
+    async with service.engine.begin() as connection:
+        amended = await register.amend(connection, incident.id, caller, search, body)
+    noting().about = f"{amended.structure} {amended.state}"
+    return amended
+
+
+@api.route("GET", f"{HERE}/{{search}}/marking", ENTERING, audit=None, at_once=8)
+async def draw_marking(service: Service, incident: Incident, search: UUID, query: Drawing) -> Download:
+    """Get its marking as SVG, or as an A2 sheet."""
+    found = (await show_search(service, incident, search)).search
+    marking, name = marking_of(found, query.language), f"anpi-marking-{found.structure}"
+    if query.format == "svg":
+        return Download(
+            BytesIO(as_svg(marking, query.language, incident.drill).encode()), f"{name}.svg", "image/svg+xml"
+        )
+    caption = (
+        f"No. {found.structure} {found.address} {found.building} {found.position.in_digits if found.position else ''}"
+    )
+    return await pdf(name, partial(as_sheet, marking, query.language, incident.drill, caption))

@@ -1,0 +1,1 @@
+"""JMA's earthquake telegrams."""

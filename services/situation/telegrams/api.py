@@ -1,0 +1,128 @@
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+from msgspec import Meta, Struct
+from msgspec.structs import asdict
+from sqlalchemy import select
+from starlette.requests import Request
+
+from services.situation import store
+from services.situation.fields import at_or_below
+from services.situation.tables import events
+from services.situation.telegrams import receiving
+from services.situation.telegrams.events import Event
+from services.situation.telegrams.reading import LARGEST
+from services.situation.thresholds import Thresholds
+from shared.audit import noting
+from shared.bodies import FDMA, bodies, tier_above
+from shared.incidents import Incident
+from shared.japanese.dates import JAPAN
+from shared.problems import forbidden, invalid, not_applicable, not_found
+from shared.roles import ANSWERING, ORGANISING, OVERSEEING, Account
+from shared.runtime.replicas import Incidents
+from shared.runtime.service import Service
+from shared.web import uploads
+from shared.web.decoding import limited_stream
+from shared.web.routes import Api, Paging
+
+api = Api()
+READING = ANSWERING | OVERSEEING
+_MOST_LISTED = 100
+
+
+class ListedEvent(Event, kw_only=True):
+    """`shaking` is of one's own prefecture, or for FDMA of the country. It starts duties in `incident`."""
+
+    received_at: datetime
+    incident: str | None
+    proposed_incident: Incident | None
+
+
+class Events(Struct):
+    items: list[ListedEvent]
+    next: str | None
+
+
+class Belonging(Struct, forbid_unknown_fields=True):
+    incident: Annotated[str, Meta(max_length=64)]
+
+
+def only_fdma(caller: Account) -> None:
+    if caller.org != FDMA:
+        raise forbidden("この操作ができるのは消防庁だけです。", "Only FDMA may do this.")
+
+
+@api.route("POST", "/telegrams", ORGANISING, at_once=20, form={"type": "string"})
+async def receive_telegram(service: Service, caller: Account, request: Request) -> receiving.Taken:
+    """Take one of JMA's earthquake or Nankai Trough telegrams, as XML. Only FDMA's organisers may."""
+    only_fdma(caller)
+    if request.headers.get("content-type", "").lower().startswith("multipart/"):
+        async with uploads.receive_form(request, LARGEST) as form:
+            content = await uploads.uploaded(form).read()
+    else:
+        content = b"".join([chunk async for chunk in limited_stream(request, LARGEST)])
+    taken = await receiving.receive(service, content)
+    noting().about = f"{taken.event_id} {taken.status} {taken.action}"
+    return taken
+
+
+@api.route("GET", "/telegrams/events", READING, audit=None)
+async def list_events(service: Service, caller: Account, query: Paging) -> Events:
+    """List earthquakes and advisories as their telegrams now stand, the latest first, at most 100 at a time."""
+    limit, incidents = min(query.limit, _MOST_LISTED), service.tables["incidents"]
+    wanted = select(events, incidents.c.id.label("incident")).outerjoin(
+        incidents, incidents.c.id == events.c.belongs_to
+    )
+    if query.after:
+        wanted = wanted.where(events.c.sequence < int(query.after))
+    async with service.engine.connect() as connection:
+        rows = (await connection.execute(wanted.order_by(events.c.sequence.desc()).limit(limit + 1))).all()
+        thresholds = await store.read_thresholds(connection)
+    near = {*at_or_below(tier_above(caller.org) if bodies()[caller.org].tier == "municipality" else caller.org)}
+    items = []
+    for row in rows[:limit]:
+        event = receiving.decode_event(row.data)
+        fields = asdict(event)
+        fields |= {"shaking": {body: each for body, each in event.shaking.items() if body in near}}
+        proposal = None if row.incident else event.proposal(thresholds)
+        received_at = row.received_at.astimezone(JAPAN)
+        items.append(ListedEvent(**fields, received_at=received_at, incident=row.incident, proposed_incident=proposal))
+    return Events(items, str(rows[limit - 1].sequence) if len(rows) > limit else None)
+
+
+@api.route("PUT", "/telegrams/events/{event}", OVERSEEING)
+async def assign_event(service: Service, caller: Account, event: UUID, body: Belonging) -> Belonging:
+    """Have an earthquake start its duties in another incident than the one proposed. Only FDMA may."""
+    only_fdma(caller)
+    incident = await service.part(Incidents).find(body.incident)
+    if not incident or service.rulings.state_of(incident.id) != "open":
+        raise invalid("incident", "開設中の事案を選んでください。", "Choose an incident that is open.")
+    noting().about = f"{event} {incident.id}"
+    async with service.engine.begin() as connection:
+        assign = events.update().where(events.c.id == event).values(belongs_to=incident.id)
+        if (drill := await connection.scalar(assign.returning(events.c.drill))) is None:
+            raise not_found("この地震はありません。一覧で確かめてください。", "There is no such event. Check the list.")
+        if drill and not incident.drill:
+            raise invalid(
+                "incident", "訓練の電文には、訓練の事案を選んでください。", "A drill's telegram goes only with a drill."
+            )
+    return body
+
+
+@api.route("GET", "/thresholds", READING, audit=None)
+async def show_thresholds(service: Service, caller: Account) -> Thresholds:
+    """Show the thresholds and deadlines in force for one's own body."""
+    async with service.engine.connect() as connection:
+        return (await store.read_thresholds(connection)).of(caller.org)
+
+
+@api.route("PUT", "/thresholds", ORGANISING)
+async def set_thresholds(service: Service, caller: Account, body: Thresholds) -> Thresholds:
+    """Set them for a prefecture and its municipalities. FDMA's hold wherever a prefecture has set none."""
+    if bodies()[caller.org].tier == "municipality":
+        raise not_applicable("基準は都道府県か消防庁が設定します。", "Your prefecture or FDMA sets these.")
+    noting().about = " ".join(map(str, asdict(body).values()))
+    async with service.engine.begin() as connection:
+        await store.keep_thresholds(connection, caller.org, body)
+    return body

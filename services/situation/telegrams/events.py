@@ -1,0 +1,184 @@
+"""An earthquake or an advisory, as all its telegrams leave it, in whatever order they came. Pure functions."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+from uuid import UUID
+
+from msgspec import Struct
+
+from services.situation.telegrams.intensity import Intensity, highest, in_words, rank
+from services.situation.telegrams.reading import NANKAI_ADVISORY, NANKAI_TITLES, Status, Telegram
+from services.situation.thresholds import Chosen
+from shared.bodies import FDMA, bodies, tier_above
+from shared.incidents import Incident
+from shared.problems import Phrase
+from shared.records.identity import derived_id
+
+_CALLS_FOR_ACTION = ("巨大地震警戒", "巨大地震注意")
+_IN_ORDER = ("issued", "corrected", "cancelled")
+
+
+class Received(NamedTuple):
+    telegram: Telegram
+    at: datetime
+
+
+class Shaking(Struct, frozen=True, omit_defaults=True):
+    """With `unreceived`, JMA takes it to be 5- or more. `since` is when each intensity was first heard of."""
+
+    intensity: Intensity | None = None
+    unreceived: bool = False
+    since: dict[Intensity, datetime] = {}
+
+    @property
+    def at_least(self) -> Intensity | None:
+        return highest([self.intensity, "5-" if self.unreceived else None])
+
+
+class Event(Struct, kw_only=True):
+    id: UUID
+    event_id: str
+    status: Status
+    title: str
+    cancelled: bool
+    headline: str
+    at: datetime
+    epicentre: str | None
+    magnitude: float | None
+    keyword: str | None
+    highest: Intensity | None
+    shaking: dict[str, Shaking]
+
+    @property
+    def proposed_id(self) -> str:
+        kind = "nankai" if self.title in NANKAI_TITLES else "eq"
+        return f"{'' if self.status == 'real' else f'{self.status}-'}{kind}-{self.event_id}"
+
+    @property
+    def name(self) -> Phrase:
+        if self.title in NANKAI_TITLES:
+            keyword = f"（{self.keyword}）" * bool(self.keyword)
+            return Phrase(self.title + keyword, f"Nankai Trough earthquake information{keyword}")
+        at, place = self.at, self.epicentre or ""
+        return Phrase(
+            f"{at.year}年{at.month}月{at.day}日{at.hour}時{at.minute:02}分 {place}{'の' * bool(place)}地震",
+            f"Earthquake of {at:%Y-%m-%d %H:%M} {place}".strip(),
+        )
+
+    def proposal(self, thresholds: Chosen) -> Incident | None:
+        owing = any(rank(each.at_least) >= rank(thresholds.of(body).report) for body, each in self.shaking.items())
+        if self.cancelled or self.status == "test" or not (owing or self.keyword in _CALLS_FOR_ACTION):
+            return None
+        return Incident(self.proposed_id, self.name.ja, "disaster", self.status == "drill", auto_report=True)
+
+
+def id_of_its_event(telegram: Telegram) -> UUID:
+    """A drill never touches the real earthquake that has the same EventID."""
+    return derived_id(telegram.event_id, telegram.status, str(telegram.title in NANKAI_TITLES))
+
+
+def _shaken(telegram: Telegram) -> dict[str, Shaking]:
+    unreceived = {*telegram.unreceived, *map(tier_above, telegram.unreceived)} - {FDMA}
+    return {
+        body: Shaking(telegram.intensities.get(body), body in unreceived)
+        for body in sorted({*telegram.intensities, *unreceived})
+    }
+
+
+def event_of(received: Sequence[Received]) -> Event:
+    """The last telegram of each title counts, unless it is a cancellation."""
+    telegrams = sorted(
+        (each.telegram for each in received), key=lambda t: (t.issued_at, t.serial or 0, _IN_ORDER.index(t.action))
+    )
+    last = {each.title: each for each in telegrams}
+    standing = [each for each in telegrams if last[each.title] is each and each.action != "cancelled"]
+    described = standing or [each for each in telegrams if each.action != "cancelled"] or telegrams
+    located = next((each for each in reversed(described) if each.epicentre), described[-1])
+    # A flash report knows only regions, so it never replaces one that names municipalities.
+    felt = sorted(
+        (each for each in standing if each.intensities or each.unreceived), key=lambda t: t.title != "震度速報"
+    )
+    shaking = _shaken(felt[-1]) if felt else {}
+    since: dict[str, dict[Intensity, datetime]] = {body: {} for body in shaking}
+    for telegram, at in sorted(received, key=lambda each: each.at):
+        for body, then in _shaken(telegram).items():
+            if body in since and then.at_least:
+                since[body].setdefault(then.at_least, at)
+    return Event(
+        id=id_of_its_event(located),
+        event_id=located.event_id,
+        status=located.status,
+        title=described[-1].title,
+        cancelled=not standing,
+        headline=(standing or telegrams)[-1].headline,
+        at=located.origin_time or located.issued_at,
+        epicentre=located.epicentre,
+        magnitude=located.magnitude,
+        keyword=next((each.keyword for each in reversed(described) if each.keyword), None),
+        highest=highest(each.intensity for each in shaking.values()),
+        shaking={body: Shaking(each.intensity, each.unreceived, since[body]) for body, each in shaking.items()},
+    )
+
+
+def _felt(body: str, shaking: Shaking | None) -> list[Phrase]:
+    if not shaking:
+        return []
+    words = [in_words(shaking.intensity)] if shaking.intensity else []
+    words += [Phrase("震度5弱以上未入電あり", "5- or more suspected, not received")] * shaking.unreceived
+    name = bodies()[body].name
+    return [Phrase(f"{name}は{'、'.join(w.ja for w in words)}。", f"{name}: {', '.join(w.en for w in words)}.")]
+
+
+def _duty(body: str, shaking: Shaking | None, thresholds: Chosen) -> list[Phrase]:
+    rules, felt = thresholds.of(body), rank(shaking.at_least if shaking else None)
+    if felt < rank(rules.report):
+        return []
+    direct = bodies()[body].tier == "municipality" and felt >= rank(rules.report_to_fdma_too)
+    return [
+        Phrase(
+            f"{rules.first_report_minutes}分以内に第1報を報告してください{'（消防庁にも届きます）' * direct}。",
+            f"A first report is due within {rules.first_report_minutes} minutes{', to FDMA too' * direct}.",
+        )
+    ]
+
+
+def _to_tell(event: Event | None, thresholds: Chosen) -> dict[str, list[Phrase]]:
+    """Each body that should know of it, with what concerns that body."""
+    if not event or event.cancelled or event.status == "test":
+        return {}
+    if event.title in NANKAI_TITLES:
+        tiers = ("fdma", "prefecture", *["municipality"] * (event.title == NANKAI_ADVISORY))
+        return {code: [Phrase(event.headline, event.headline)] for code, body in bodies().items() if body.tier in tiers}
+    told: dict[str, list[Phrase]] = {}
+    for code, body in bodies().items():
+        prefecture = tier_above(code) if body.tier == "municipality" else code
+        if not (around := event.shaking.get(prefecture)):
+            continue
+        rules, felt, own = thresholds.of(code), rank(around.at_least), event.shaking.get(code)
+        duty = _duty(code, own, thresholds)
+        if code != prefecture:
+            if duty or felt >= rank(rules.notify_municipalities):
+                told[code] = [*_felt(prefecture, around), *_felt(code, own), *duty]
+            continue
+        if duty or felt >= rank(rules.notify_prefecture):
+            told[code] = [*_felt(code, own), *duty]
+        if felt >= rank(rules.notify_fdma):
+            told.setdefault(FDMA, []).extend(_felt(code, own))
+    return told
+
+
+def news(before: Event | None, after: Event, thresholds: Chosen) -> dict[str, Phrase]:
+    """For the bodies to whom something has changed. Whoever was told is also told when it no longer holds."""
+    old, new = _to_tell(before, thresholds), _to_tell(after, thresholds)
+    ended = (
+        Phrase("取り消されました。", "It has been cancelled.")
+        if after.cancelled
+        else Phrase("先の震度は、訂正または取消により対象外になりました。", "The earlier intensity has been withdrawn.")
+    )
+    renamed = before is not None and before.keyword != after.keyword
+    return dict.fromkeys(old.keys() - new.keys(), ended) | {
+        body: Phrase("".join(each.ja for each in said), " ".join(each.en for each in said))
+        for body, said in new.items()
+        if said != old.get(body) or renamed
+    }
