@@ -120,6 +120,7 @@ def test_the_leading_nats_node_is_killed(drill):
     assert drill.goes_on("entry", since)
 
 
+@pytest.mark.full
 def test_opensearch_is_killed(drill):
     since = drill.kill("opensearch")
     drill.load.audit()

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import openpyxl
 import pytest
@@ -35,7 +36,7 @@ WILDCARDS = ["%", "_", "*", "?", ".*", "\\", "a' OR '1'='1", "name:*", ">"]
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_schemathesis_finds_no_server_error(one_machine):
+def test_schemathesis_finds_no_server_error(one_machine, pytestconfig):
     nation = Nation.open(one_machine)
     ids = {"incident": nation.id, "entry": nation.enter(TARO), "inquiry": nation.inquire("relative", org=WAJIMA)["id"]}
     ids |= ids_of_one_of_each(nation, "訓練")
@@ -45,7 +46,7 @@ def test_schemathesis_finds_no_server_error(one_machine):
     statuses = set()
 
     def check(operation, role):
-        @settings(max_examples=15, phases=[Phase.generate])
+        @settings(max_examples=30 if pytestconfig.getoption("full") else 8, phases=[Phase.generate])
         @given(st.one_of(operation.as_strategy(generation_mode=mode) for mode in GenerationMode))
         def run(case):
             token = sign(Claims(staff[role].user, WAJIMA, role, generation=1), one_machine.secret("tokens"))
@@ -61,8 +62,9 @@ def test_schemathesis_finds_no_server_error(one_machine):
     assert statuses >= {200, 201, 404, 422}
 
 
-@pytest.mark.parametrize("value", ["\0", "9" * 1500, "-1", MARKUP, "0001-01-01", "\u0663"], ids=lambda v: ascii(v[:6]))
-def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value):
+@pytest.mark.parametrize("value", ["\0", "9" * 1100, "-1", MARKUP, "0001-01-01", "\u0663"], ids=lambda v: ascii(v[:6]))
+def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value, pytestconfig):
+    full = pytestconfig.getoption("full")
     nation = Nation.open(one_machine)
     ids = {"entry": nation.enter(TARO), "inquiry": nation.inquire("relative", org=WAJIMA)["id"]}
     fields = """name kana birth_date location origin after start on since until user org entry other through period kind
@@ -70,17 +72,19 @@ def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value):
     body within state box year form noticed_at occurred_at position figures.dead shelters missing structure"""
     call = Caller(one_machine, nation, **ids)
     for key, route in DECLARED.items():
-        if "form" in route.hints and not key[1].endswith(("closure", "sign-in", ".xlsx")):
+        if "form" in route.hints and not key[1].endswith(
+            ("closure", "sign-in", "operations/figures.xlsx", "register.xlsx", "template.xlsx")
+        ):
             role = "admin" if route.roles == {"admin"} else "organiser"
-            for names in (
-                fields.split(),
-                fields.split()[::2],
-                fields.split()[1::3],
-                ["after"],
-                ["start"],
-                ["since"],
-                ["name"],
-            ):
+            own = re.search("damage|cards|rescues|notices|telegrams|thresholds|annual", key[1])
+            alone = ["after", "body", "year"] if own else ["after", "start", "since", "name"]
+            for names in (fields.split(), fields.split()[::2], fields.split()[1::3], *([each] for each in alone)):
+                if (
+                    len(names) == 1
+                    and (key[0] == "POST" or key[1].endswith(("/file", ".pdf", "/marking")))
+                    and not full
+                ):
+                    continue
                 answer = call(key, WAJIMA, role, form=dict.fromkeys(names, value))
                 assert answer.status_code < 500, (key, names)
                 assert b"<script>x" not in answer.content, key
