@@ -252,7 +252,10 @@ class CountPeople(Question[People], kw_only=True):
 
 
 class Duty(Struct, kw_only=True):
-    """A body's damage reporting. `direct` reports go to FDMA too. A `silent` one is hard-hit, and is not reporting."""
+    """A body's damage reporting. `direct` reports go to FDMA too. A `silent` one is hard-hit, and is not reporting.
+
+    A prefecture owes a report `onward`, with no deadline, while FDMA lacks the last of one of its municipalities.
+    """
 
     body: str
     intensity: str | None
@@ -261,7 +264,7 @@ class Duty(Struct, kw_only=True):
     reports: int
     last_report: datetime | None
     final: bool
-    owes: Literal["first", "final"] | None = None
+    owes: Literal["first", "onward", "final"] | None = None
     due: datetime | None = None
     late: bool = False
     silent: bool = False

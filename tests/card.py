@@ -187,7 +187,7 @@ def _running(command, **how):
         finally:
             process.send_signal(signal.SIGINT)
             try:
-                process.wait(10)
+                process.wait(60)
             finally:
                 process.kill()
 

@@ -1,6 +1,7 @@
 import os
 import re
 import uuid
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -15,8 +16,7 @@ settings.register_profile(
 settings.load_profile("anpi")
 # Where the search engine, nginx or a second process could make a difference.
 _ALWAYS_ON_BOTH = re.compile(
-    "services/search/test_api|shared/web/|test_access|test_erasure|test_limits|readmes_commands"
-    "|a_disabled_id|a_stranger_is_slowed"
+    "services/search/test_api|shared/web/|test_access|test_erasure|test_limits|a_disabled_id|a_stranger_is_slowed"
 )
 
 
@@ -54,6 +54,18 @@ def pytest_collection_modifyitems(config, items):
         )
 
 
+_CLUSTER = ExitStack()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown(item, nextitem):
+    """A worker has its cluster's tests all together. Left idle afterwards, the cluster would slow the rest."""
+    result = yield
+    if hasattr(item.config, "workerinput") and not (nextitem and _needs_a_cluster(nextitem)):
+        _CLUSTER.close()
+    return result
+
+
 def errors_logged(installation):
     """But for the events that tests park on purpose."""
     lines = installation.output().splitlines()
@@ -74,6 +86,12 @@ def one_machine(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def cluster(tmp_path_factory):
+    with _CLUSTER:
+        yield _CLUSTER.enter_context(_running_cluster(tmp_path_factory))
+
+
+@contextmanager
+def _running_cluster(tmp_path_factory):
     """`make cluster`. A search first waits for the index, so that it is OpenSearch that finds the people."""
 
     def wait_for_index(request):

@@ -60,7 +60,7 @@ async def drive(port: int, terminals: int, calls: Iterator[Call], seconds: float
 
     async def work(terminal: Terminal) -> None:
         nonlocal answered
-        while time.monotonic() - began < seconds and (call := next(calls, None)):
+        while (not answered or time.monotonic() - began < seconds) and (call := next(calls, None)):
             if not call.check(answer := await terminal.ask(call.request)):
                 asked = call.request.partition(b"\r\n\r\n")[2].decode()
                 raise Failure(f"A wrong answer to {asked}: {str(answer)[:500]}")

@@ -1,9 +1,8 @@
 """Stores a roster a few hundred rows at a time. Sending it again takes up where it stopped, and adds nothing twice."""
 
 import asyncio
-from collections.abc import Iterator
+from contextlib import aclosing
 from datetime import datetime
-from itertools import islice
 from typing import BinaryIO, NamedTuple
 from uuid import UUID
 
@@ -11,11 +10,11 @@ from msgspec import field
 from msgspec.structs import replace
 
 from services.intake import listings, reloading, store, tables
-from services.intake.forms.reading import make_record
+from services.intake.preparing import Batch, Job, Preparer, in_batches
 from services.intake.rosters.files.opening import fingerprint_of
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.mending import Mending
-from services.intake.rosters.roster import BadRow, GoodRow, Roster
+from services.intake.rosters.roster import GoodRow, Roster
 from services.intake.rosters.understanding import Understanding
 from shared.bodies import is_at_or_above
 from shared.incidents import Incident
@@ -28,7 +27,6 @@ from shared.records.identity import derived_id
 from shared.roles import Account
 from shared.runtime.database import lock
 from shared.runtime.logs import CORRELATION_ID
-from shared.runtime.outbox import FACTS_IN_AN_EVENT
 from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service, Transaction
 
@@ -70,16 +68,11 @@ class _Prepared(NamedTuple):
     listed: listings.Listed
 
 
-def _batches(rows: Iterator[GoodRow | BadRow]) -> Iterator[tuple[list[GoodRow], list[BadRow]]]:
-    while some := list(islice(rows, FACTS_IN_AN_EVENT)):
-        yield [row for row in some if isinstance(row, GoodRow)], [row for row in some if isinstance(row, BadRow)]
-
-
 def preview(upload: Upload, language: Language) -> Preview:
     result, mending = Preview(), Mending(language)
     with Roster(upload.file, upload.corrections) as roster:
         result.describe(roster, language)
-        for good, bad in _batches(roster.read("preview", upload.defaults, now())):
+        for good, bad in in_batches(roster.read("preview", upload.defaults, now())):
             result.accepted += len(good)
             result.undated += sum(not row.dated for row in good)
             result.sample += [row.entry for row in good[: _SAMPLE - len(result.sample)]]
@@ -106,15 +99,13 @@ class _Import:
         clerk: Account,
         upload: Upload,
         id: UUID,
-        at: datetime,
         cleared_at: datetime | None,
     ) -> None:
         self._service, self._incident, self._clerk = service, incident, clerk
-        self._upload, self._id, self._at, self._cleared_at = upload, id, at, cleared_at
+        self._upload, self._id, self._cleared_at = upload, id, cleared_at
         self._copies = listings.Copies(incident, id)
 
-    def prepare(self, row: GoodRow) -> _Prepared:
-        record = make_record(row.entry, self._incident, self._clerk, self._at, row.position, CORRELATION_ID.get())
+    def prepare(self, row: GoodRow, record: Record) -> _Prepared:
         # The id stands for the file and the row already, so there is nothing more to compare on a retry.
         submission = store.Submission(self._incident, record, self._id.bytes, row.departed_on)
         return _Prepared(row, submission, listings.listed(self._incident, row, record))
@@ -169,7 +160,7 @@ async def import_roster(
         cleared_at = await reloading.cleared_at(connection, Area(incident, clerk.org))
     options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again, cleared_at])
     result = ImportResult(id=derived_id(incident, clerk.org, fingerprint, options))
-    undated, refusals, mending = 0, False, Mending(language)
+    undated, refusals, rows_done = 0, False, 0
     with await asyncio.to_thread(Roster, upload.file, upload.corrections) as roster:
         if roster.is_of_a_drill and not opened.drill:
             raise invalid(
@@ -179,16 +170,22 @@ async def import_roster(
         async with service.engine.begin() as connection:
             progress = store.ImportProgress(result.id, fingerprint, received_at, roster.length, 0)
             received_at = (await store.begin_import(connection, incident, clerk, progress)).astimezone(JAPAN)
-        job = _Import(service, incident, clerk, upload, result.id, received_at, cleared_at)
-        rows = roster.read(str(result.id), upload.defaults, received_at)
-        batches = (([job.prepare(row) for row in good], bad) for good, bad in _batches(rows))
-        while batch := await asyncio.to_thread(next, batches, None):
-            good, bad = batch
-            result.accepted += len(good)
-            result.reject(bad, mending, language)
-            undated += sum(not each.row.dated for each in good)
-            refusals = refusals or any(store.refuses_someone_close(each.submission.record) for each in good)
-            result.already_stored += len(good) - await job.store(good, result.accepted + result.rejected_count)
+        storing = _Import(service, incident, clerk, upload, result.id, cleared_at)
+        job = Job(
+            result.id, incident, clerk, received_at, CORRELATION_ID.get(), upload.defaults, upload.corrections, language
+        )
+        async with aclosing(service.part(Preparer).prepared(roster, upload.file, job)) as batches:
+            async for batch in batches:
+                if not isinstance(batch, Batch):
+                    result.rejected, result.rejected_count = batch.rejected, batch.rejected_count
+                    result.rejected_csv = batch.rejected_csv
+                    continue
+                good = [storing.prepare(*each) for each in batch.good]
+                result.accepted += len(good)
+                rows_done += len(good) + batch.bad
+                undated += sum(not each.row.dated for each in good)
+                refusals = refusals or any(store.refuses_someone_close(record) for _, record in batch.good)
+                result.already_stored += len(good) - await storing.store(good, rows_done)
 
     async with service.engine.begin() as connection:
         await store.note_progress(connection, result.id, roster.length)

@@ -39,7 +39,8 @@ _STOP_SAMPLING = text("""
     SELECT format('ALTER TABLE %I ALTER %I SET STATISTICS 0', relname, attname)
     FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
     WHERE relnamespace = to_regnamespace(current_schema()) AND relkind = 'r' AND attstattarget IS DISTINCT FROM 0
-        AND (atttypid IN (to_regtype('bytea'), to_regtype('jsonb')) OR attname IN ('reading', 'location', 'spelled'))
+        AND (atttypid IN (to_regtype('bytea'), to_regtype('jsonb'))
+            OR attname IN ('reading', 'location', 'spelled', 'district', 'address_key'))
 """)
 
 

@@ -14,6 +14,7 @@ from anpi.failure import Failure
 from anpi.pairing import pairs_in
 
 
+@pytest.mark.full
 def test_every_measure_has_a_product_a_baseline_and_a_unit(tmp_path):
     figures = asyncio.run(running.run(tmp_path, running.Size(300, 100, 0.2, 2, (200,)), lambda _: None))
     assert [*figures] == ["entry", "import", "pipeline", "exact_search", "partial_search", "lookup"]

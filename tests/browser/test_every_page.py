@@ -19,7 +19,7 @@ def test_every_staff_page_is_accessible_in_english_and_says_nothing_in_japanese(
     for task in _TASKS:
         page = organiser.open(task)
         organiser.inspect("en-" + task.replace("/", "-"))
-        assert set(re.findall("[ぁ-ヿ一-鿿]+", page.inner_text("main"))) <= _BODIES, task
+        assert set(re.findall("[々ぁ-ヿ一-鿿]+", page.inner_text("main"))) <= _BODIES, task
 
 
 @pytest.mark.parametrize(

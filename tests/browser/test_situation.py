@@ -167,3 +167,17 @@ def test_a_second_team_is_warned_and_finishes_what_the_first_left(desk, nation):
     assert team.page.locator(".marking line").count() == 1
     team.open("rescues")
     team.shows("要再検索 0")
+
+
+def test_zeroing_the_blanks_loses_no_injured_and_a_typo_does_not_hide_another_clerks_report(desk, nation):
+    nation.post("/damage/reports", {"form": "overview", "figures": {"injured": 10}, "occurred_at": "2025-09-01"})
+    wajima = desk(WAJIMA, "organiser")
+    wajima.expected_errors += ["422", "409"]
+    report(wajima, "final", zero="yes")
+    wajima.shows("重傷（人）が必要です", "#errors")
+    nation.post("/damage/reports", {"form": "overview", "figures": {"injured": 11}})
+    wajima.fill({"figures.seriously_injured": "1", "figures.slightly_injured": "9", "shelters": "体育館、多数"})
+    wajima.press("報を送る")
+    wajima.fill({"shelters": ""})
+    wajima.press("報を送る")
+    wajima.shows("ほかの人が先に更新しました", "#errors")

@@ -97,9 +97,8 @@ def test_one_process_of_every_service_is_killed(drill):
     assert all(drill.goes_on(kind, since + 1) for kind in ("entry", "lookup"))
 
 
-@pytest.mark.parametrize(
-    "service", [each if each == "search" else pytest.param(each, marks=pytest.mark.full) for each in SERVICES]
-)
+@pytest.mark.full
+@pytest.mark.parametrize("service", SERVICES)
 def test_every_process_of_a_service_is_killed(drill, service):
     since = drill.kill(service)
     assert drill.is_unavailable("entry") if service == "intake" else drill.goes_on("entry", since)
@@ -134,6 +133,7 @@ def test_two_nats_nodes_are_killed(drill):
     assert drill.goes_on("entry", since)
 
 
+@pytest.mark.full
 def test_all_of_nats_is_down(drill):
     """In full, past JetStream's memory of duplicates and past the 60 reconnections at which nats-py would give up."""
     since = drill.kill("nats", seconds=200 if drill.full else 5)
@@ -156,6 +156,7 @@ def test_the_jetstream_store_is_deleted_with_events_in_it(drill, lost):
         shutil.rmtree(drill.cluster.data / node / lost)
     assert drill.cluster.sql("intake", "SELECT count(*) FROM outbox WHERE stream IS NOT NULL")[0][0] > 0
     assert drill.goes_on("entry", since)
+    assert drill.is_unavailable("lookup")
 
 
 def test_the_index_is_deleted(drill):

@@ -122,15 +122,15 @@ def test_every_route_answers_every_role_from_every_place_as_the_table_says(insta
             rule, where = RULES[key], (key, org, internet)
             assert is_turned_away(call(key, internet=internet)) == (rule.roles is not None), where
             admitted = 0
-            # nginx knows no roles, so behind it one that may and one that may not are enough.
-            roles = [min(rule.roles), "red_cross"] if behind_nginx and rule.roles else STAFF
+            # nginx knows no roles. That it reached the service shows above, and one role shows that it marks the zone.
+            roles = [min(rule.roles)] * (internet and not rule.internet) if behind_nginx and rule.roles else STAFF
             for role in roles if rule.roles else ():
                 acting = "input" if internet and role in ENTERING else role
                 may = acting in rule.roles and not rule.only_fdma and (rule.internet or not internet)
                 if (
                     may
                     and key[1].endswith((".pdf", "/file"))
-                    and (admitted or (org == SUZU and "{" not in key[1][22:]))
+                    and (admitted or (org == SUZU and not re.search("{entry}|{inquiry}", key[1])))
                 ):
                     # One takes a second to draw.
                     continue

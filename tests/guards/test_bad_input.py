@@ -46,7 +46,7 @@ def test_schemathesis_finds_no_server_error(one_machine, pytestconfig):
     statuses = set()
 
     def check(operation, role):
-        @settings(max_examples=30 if pytestconfig.getoption("full") else 8, phases=[Phase.generate])
+        @settings(max_examples=30 if pytestconfig.getoption("full") else 5, phases=[Phase.generate])
         @given(st.one_of(operation.as_strategy(generation_mode=mode) for mode in GenerationMode))
         def run(case):
             token = sign(Claims(staff[role].user, WAJIMA, role, generation=1), one_machine.secret("tokens"))

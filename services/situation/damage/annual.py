@@ -1,13 +1,14 @@
 """災害年報: a calendar year's disasters, computed from their final reports (Nara plan 第4 5)."""
 
 from datetime import date
+from statistics import multimode
 from typing import Annotated
 
 from msgspec import Meta, Struct
 
 from services.situation.damage.figures import Figures, added
 from services.situation.damage.items import ITEMS
-from services.situation.damage.totals import finals_by_incident
+from services.situation.damage.totals import added_up, finals_of, with_finals
 from shared.bodies import bodies
 from shared.japanese.dates import now
 from shared.runtime.replicas import Incidents
@@ -43,12 +44,15 @@ class Annual(Struct):
 async def annual_report(service: Service, body: str, wanted: Year) -> Annual:
     year, disasters = wanted.year or now().year, []
     async with service.engine.connect() as connection:
-        finals = await finals_by_incident(connection, body)
-    for id, each in finals.items():
-        incident = await service.part(Incidents).find(id)
-        began = min(part.report.occurred_at for part in each.parts if part.report and part.report.occurred_at)
-        if incident and incident.drill == wanted.drill and began.year == year:
-            disasters.append(Disaster(id, incident.name, began.date(), each.totals, each.awaited))
+        ids = await with_finals(connection, body)
+    for incident in [await service.part(Incidents).find(id) for id in ids]:
+        if incident and incident.drill == wanted.drill:
+            async with service.engine.connect() as connection:
+                finals, awaited = await finals_of(connection, incident, body)
+            # The day that most give, so that one mistyped year cannot move the whole disaster.
+            began = max(multimode(each.occurred_at.date() for each in finals if each.occurred_at), default=None)
+            if began and began.year == year:
+                disasters.append(Disaster(incident.id, incident.name, began, added_up(finals, bool(awaited)), awaited))
     totals = {key: figure for key in ITEMS if (figure := added(each.totals.get(key) for each in disasters))}
     due = {"municipality": date(year + 1, 3, 10), "prefecture": date(year + 1, 4, 30)}.get(bodies()[body].tier)
     return Annual(

@@ -18,12 +18,15 @@ class Progress(NamedTuple):
     ended_at: datetime | None = None
     reported_at: Sequence[datetime] = ()
     final: bool = False
+    # For a prefecture: when the oldest came of its municipalities' last reports that FDMA does not have.
+    unsent_since: datetime | None = None
 
 
 def _starts(body: str, events: Sequence[Event], rules: Thresholds, progress: Progress) -> list[datetime | None]:
     """For each thing that calls for a first report, when the clock started. None once it has been reported on."""
     last = max(progress.reported_at, default=None)
     starts: list[datetime | None] = [None if last else progress.noticed_at] if progress.noticed_at else []
+    starts += [progress.unsent_since] if progress.unsent_since and not last else []
     for event in events:
         if (shaking := event.shaking.get(body)) and rank(shaking.at_least) >= rank(rules.report):
             heard = min(at for intensity, at in shaking.since.items() if rank(intensity) >= rank(rules.report))
@@ -52,6 +55,8 @@ def duty_of(body: str, events: Sequence[Event], rules: Thresholds, progress: Pro
         duty.owes, duty.due = "first", start + timedelta(minutes=rules.first_report_minutes)
     elif progress.ended_at and not progress.final:
         duty.owes, duty.due = "final", progress.ended_at + timedelta(days=rules.final_report_days)
+    elif progress.unsent_since:
+        duty.owes = "onward"
     duty.late = duty.due is not None and now > duty.due
     responding = not (progress.ended_at or progress.final)
     quiet = responding and duty.last_report is not None and now - duty.last_report > timedelta(hours=rules.silent_hours)

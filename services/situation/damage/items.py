@@ -119,7 +119,7 @@ _EVACUATION = ["evacuated_households", "evacuees"]
 _IN_FULL = [key for key in ITEMS if key not in (*_WORKED_OUT, "injured")]
 ASKED: dict[Form, list[str]] = {
     "overview": ["dead", "missing", "injured", *HOMES[:4], *_EVACUATION],
-    "attack": ["dead", "missing", "injured", "seriously_injured", "slightly_injured", *HOMES[:2], *_EVACUATION],
+    "attack": ["dead", "missing", "injured", "seriously_injured", "slightly_injured", *HOMES[:4], *_EVACUATION],
     # `injured` is for when some are not yet known to be seriously or slightly hurt.
     "status": [key for key in ITEMS if key not in _WORKED_OUT],
     "final": _IN_FULL,

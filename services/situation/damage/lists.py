@@ -11,7 +11,9 @@ from shared.problems import Phrase, Unreadable, invalid
 from shared.records.words import SEX
 
 NONE = "なし"
-_BETWEEN = re.compile(r"[\t、，]|(?<!\d),|,(?!\d{3}(?!\d))")
+_UNKNOWN = "不明"
+# The first of these that a line has divides it, so a comma can stand within a number only beside a stronger one.
+_BETWEEN = [re.compile(each) for each in ("\t", "[、，]", ", +", ",")]
 _KINDS = {word.lower(): kind for kind, phrase in ORDER_KINDS.items() for word in (kind, *phrase)}
 _SEXES = {"male": "男", "female": "女", "other": "その他", None: ""}
 _PEOPLE, _HOUSEHOLDS, _AGE = Phrase("人数", "People"), Phrase("世帯数", "Households"), Phrase("年齢", "Age")
@@ -30,8 +32,11 @@ def _shelter(name: str, evacuees: str) -> dict[str, Any]:
 
 
 def _death(on: str, sex: str, age: str, circumstances: str) -> dict[str, Any]:
-    known = {"on": read_date(on) if on else None, "sex": SEX.read(sex) if sex else None}
-    return known | {"age": read_number(age.removesuffix("歳"), _AGE), "circumstances": circumstances}
+    known = {"on": None if on in ("", _UNKNOWN) else read_date(on), "sex": SEX.read(sex) if sex else None}
+    return known | {
+        "age": read_number(age.removesuffix("歳"), _AGE),
+        "circumstances": circumstances * (circumstances != _UNKNOWN),
+    }
 
 
 _READERS: dict[str, tuple[Callable[..., dict[str, Any]], int]] = {
@@ -47,9 +52,14 @@ def read_lines(field: str, text: str) -> list[dict[str, Any]] | None:
         return [] if text else None
     (read, width), found = _READERS[field], []
     for number, line in enumerate(text.splitlines(), 1):
-        # With tabs, a comma is part of a cell.
-        parts = line.split("\t", width - 1) if "\t" in line else _BETWEEN.split(line, width - 1)
+        between = next((each for each in _BETWEEN if each.search(line)), _BETWEEN[0])
+        parts = between.split(line, width - 1)
         try:
+            if field != "deaths" and between.search(parts[-1].strip()):
+                raise Unreadable(
+                    f"{width}つまでを「、」で区切ってください。",
+                    f"Give {width} parts at most, with a comma and a space between.",
+                )
             found += [read(*(part.strip() for part in parts), *[""] * (width - len(parts)))] if line.strip() else []
         except Unreadable as error:
             raise invalid(field, f"{number}行目: {error.phrase.ja}", f"Line {number}: {error.phrase.en}") from None
@@ -70,5 +80,6 @@ def cells_of(each: Order | Shelter | Death) -> list[str]:
 def as_lines(items: Sequence[Order | Shelter | Death] | None) -> str:
     if not items:
         return "" if items is None else NONE
-    rows = map(cells_of, items)
-    return "\n".join(("\t" if _BETWEEN.search("".join(row)) else "、").join(row) for row in rows)
+    # A blank cell at either end of the text would be trimmed away with its tab.
+    rows = ([cell or _UNKNOWN for cell in cells_of(each)] for each in items)
+    return "\n".join(("\t" if _BETWEEN[1].search("".join(row)) else "、").join(row) for row in rows)

@@ -10,6 +10,7 @@ from services.situation.damage.duties import Progress, duty_of
 from services.situation.fields import at_or_below
 from services.situation.tables import reports, responses
 from services.situation.telegrams.receiving import events_of
+from shared.bodies import tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
 from shared.messages import Duty
@@ -32,6 +33,16 @@ async def progress_of(connection: AsyncConnection, incident: str, codes: list[st
         found[body] = found.get(body, Progress())._replace(
             reported_at=[at.astimezone(JAPAN) for at in times], final=final
         )
+    last = (
+        select(reports.c.body, reports.c.reported_at, reports.c.at_fdma)
+        .where(reports.c.incident == incident, among(reports.c.body, codes))
+        .distinct(reports.c.body)
+        .order_by(reports.c.body, reports.c.number.desc())
+        .subquery()
+    )
+    unsent = select(last.c.body, last.c.reported_at).where(~last.c.at_fdma).order_by(last.c.reported_at.desc())
+    for body, at in await connection.execute(unsent):
+        found[tier_above(body)] = found.get(tier_above(body), Progress())._replace(unsent_since=at.astimezone(JAPAN))
     return found
 
 

@@ -113,18 +113,14 @@ async def damage_form_page(service: Service, caller: Account, incident: Incident
 
 def _typed_report(form: Typed) -> NewReport:
     asked = next((keys for name, keys in items.ASKED.items() if name == form.get("form")), [])
-    if form.get("zero") and form.get("body") in bodies():
-        municipal = bodies()[form.get("body")].tier == "municipality"
+    unclassed = form.number("figures.injured") > sum(form.number(f"figures.{key}") for key in items.DIVIDED)
+    if form.get("zero") and (body := bodies().get(form.get("body"))) and body.tier == "municipality":
+        kept = ("injured", *items.DIVIDED * unclassed)
         for key in asked:
-            if (
-                municipal
-                and items.ITEMS[key].group not in ("cost", "evacuation")
-                and key != "injured"
-                and not form.get(f"figures.{key}")
-            ):
-                form.put(f"figures.{key}", 0)
-    # The count carried over from an overview gives way once its parts have grown past it.
-    if 0 < form.number("figures.injured") <= sum(form.number(f"figures.{key}") for key in items.DIVIDED):
+            if items.ITEMS[key].group not in ("cost", "evacuation") and key not in kept:
+                form.put(f"figures.{key}", form.get(f"figures.{key}", "0"))
+    # The count carried over from an overview gives way once its parts have grown to it.
+    if form.number("figures.injured") and not unclassed:
         form.put("figures.injured", "")
     plain = ("id", "form", "body", "number", "prefecture_unreachable", "occurred_at", "position", "relief_act", *_TEXTS)
     listed = {name: lists.read_lines(name, form.get(name)) for name in lists.LISTS}

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from services.situation.damage import lists
 from services.situation.damage.annual import Annual
 from services.situation.damage.figures import Figure, Figures, in_words
-from services.situation.damage.items import FORM_NAMES, GROUPS, HOMES, ITEMS, full_name, printed_on
+from services.situation.damage.items import DIVIDED, FORM_NAMES, GROUPS, HOMES, ITEMS, full_name, printed_on
 from services.situation.damage.reports import NARRATIVE_NAMES
 from services.situation.damage.series import Included, Report
 from shared.bodies import bodies, prefecture_of
@@ -98,9 +98,7 @@ class _Form:
         return [_heading(NARRATIVE_NAMES[name].ja), Row([*map(_label, widths, headings)]), *rows]
 
     def _by_municipality(self) -> list[Row]:
-        keys = ["dead", "missing", "seriously_injured", "slightly_injured", *HOMES[:2]]
-        if self._report.form == "overview":
-            keys[2:4] = ["injured"]
+        keys = ["dead", "missing", "injured", *DIVIDED * (self._report.form != "overview"), *HOMES[:2]]
         width = (PORTRAIT - 42) / len(keys)
 
         def line(name: str, figures: Figures) -> Row:
@@ -153,6 +151,7 @@ class _Form:
 
     def attack(self) -> list[Row]:
         report, position = self._report, self._told.position
+        lesser = "、".join(f"{full_name(key).ja} {_number(report.totals.get(key))}" for key in HOMES[2:4])
         day = f"{in_era(report.occurred_at.date())}に発生した" if report.occurred_at else ""
         return [
             paragraph(
@@ -166,7 +165,7 @@ class _Form:
             Row([Cell(PORTRAIT, [filled(self._told.summary, 9.5)], top=True)], 35),
             _heading("3　人的・物的被害状況"),
             *self._by_municipality(),
-            _box("その他", self._told.remarks),
+            _box("その他", "\n".join([lesser, self._told.remarks]).strip()),
             _heading("避難の状況、応急対策"),
             *self._evacuation(),
             *self._words("headquarters", "response", "reporter"),

@@ -1,6 +1,5 @@
 """What has reached a body, added up. Of each body under it, only the last report that reached it counts."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 import msgspec
@@ -84,24 +83,15 @@ async def totals_of(connection: AsyncConnection, incident: Incident, viewer: str
     return Totals(added_up(last, bool(awaited)), parts, awaited)
 
 
-async def finals_by_incident(connection: AsyncConnection, body: str) -> dict[str, Totals]:
-    """From final reports alone. `awaited` have reported or owe a report, but their final has not come."""
-    within = among(reports.c.body, at_or_below(body))
-    seen = reports.c.at_fdma if body == FDMA else true()
-    with_finals = select(reports.c.incident).where(reports.c.form == "final", within, seen).correlate(None)
-    rows = await connection.execute(
-        select(reports.c.incident, reports.c.data)
-        .where(reports.c.incident.in_(with_finals), within, seen)
-        .distinct(reports.c.incident, reports.c.body)
-        .order_by(reports.c.incident, reports.c.body, reports.c.number.desc())
-    )
-    last: dict[str, list[Filed]] = defaultdict(list)
-    for incident, data in rows:
-        last[incident].append(decode_report(data))
-    found = {}
-    for incident, each in last.items():
-        finals = [report for report in each if report.form == "final"]
-        concerned = {code for r in each for code in (r.body, *r.awaited) if bodies()[code].tier == "municipality"}
-        awaited = sorted(concerned - {report.body for report in finals})
-        found[incident] = Totals(added_up(finals, bool(awaited)), [Part(r.body, r, r.figures) for r in finals], awaited)
-    return found
+async def with_finals(connection: AsyncConnection, body: str) -> list[str]:
+    """The incidents in which the body, or one under it, has made a final report."""
+    finals = select(reports.c.incident).where(reports.c.form == "final", among(reports.c.body, at_or_below(body)))
+    return list(await connection.scalars(finals.distinct()))
+
+
+async def finals_of(connection: AsyncConnection, incident: Incident, body: str) -> tuple[list[Filed], list[str]]:
+    """Those that have reached the body, and the municipalities that have reported or owe a report, but not that."""
+    duties = await owing.duties(connection, incident, body)
+    last = await last_reports(connection, incident.id, body, reached(body, duties))
+    finals = [each for each in last if each.form == "final"]
+    return finals, awaited_of(duties, finals)

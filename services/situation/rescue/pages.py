@@ -6,14 +6,13 @@ from markupsafe import Markup
 from msgspec.structs import asdict
 from starlette.responses import Response
 
-from services.situation.fields import at_or_below
 from services.situation.rescue import api, register
 from services.situation.rescue.api import HERE
 from services.situation.rescue.marking import Marking, as_svg, marking_of
 from services.situation.rescue.plot import plot_of
 from services.situation.rescue.searches import HAZARDS, Amendment, NewSearch, Search
 from services.situation.rescue.sheet import as_sheet
-from shared.bodies import bodies, prefecture_of, tier_above
+from shared.bodies import bodies, prefecture_of
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.problems import Language
@@ -50,9 +49,11 @@ def _said(form: Typed, *names: str) -> dict[str, Any]:
 
 
 def _municipalities(caller: Account) -> list[tuple[str, str]]:
-    around = tier_above(caller.org) if bodies()[caller.org].tier == "municipality" else caller.org
-    codes = [code for code in at_or_below(around) if bodies()[code].tier == "municipality"]
-    return [(code, prefecture_of(code) * (around == "fdma") + bodies()[code].name) for code in codes]
+    """Those of one's own prefecture first. A team may be working in any other."""
+    home = prefecture_of(caller.org)
+    codes = [code for code, body in bodies().items() if body.tier == "municipality"]
+    codes.sort(key=lambda code: prefecture_of(code) != home)
+    return [(code, f"{prefecture_of(code)} {bodies()[code].name}") for code in codes]
 
 
 @pages.route("GET", HERE, ENTERING, audit=None)

@@ -101,28 +101,34 @@ async def start(connection: AsyncConnection, incident: str, caller: Account, new
     if stored := (await connection.execute(select(searches).where(searches.c.id == new.id))).first():
         fields.check_retry(stored.digest, digest)
         return _decode(stored.data)
-    municipality = fields.known_body("municipality", new.municipality or caller.org)
+    before = await of_a_structure(connection, incident, new.structure) if new.structure else []
+    if new.structure and not before:
+        raise invalid("structure", "この番号の構造物はありません。", "No structure has this number. Check the list.")
+    municipality = (
+        before[0].municipality if before else fields.known_body("municipality", new.municipality or caller.org)
+    )
     if bodies()[municipality].tier != "municipality":
         raise invalid(
             "municipality", "構造物のある市町村を指定してください。", "Name the municipality where it stands."
         )
-    here = searches.c.incident == incident
-    last = await connection.scalar(select(func.max(searches.c.structure)).where(here)) or 0
-    if new.structure and new.structure > last:
-        raise invalid("structure", "この番号の構造物はありません。", "No structure has this number. Check the list.")
+    last = await connection.scalar(select(func.max(searches.c.structure)).where(searches.c.incident == incident)) or 0
     said: dict[str, Any] = read_search(new, now())
     said |= {"municipality": municipality, "body": caller.org, "by": caller.user}
     search = Search(**said, id=new.id or uuid4(), structure=new.structure or last + 1, revision=1)
     if not (new.structure or new.another) and (earlier := await _at_the_same_place(connection, incident, search)):
         raise AlreadySearched(earlier)
-    await connection.execute(
-        searches.update().where(here, searches.c.structure == search.structure).values(latest=False)
-    )
     row = {"id": search.id, "incident": incident, "structure": search.structure, "latest": True}
     await connection.execute(
         insert_rows(searches, [row | {"municipality": municipality, "digest": digest} | _columns(search)])
     )
+    await _mark_the_latest(connection, incident, search.structure)
     return search
+
+
+async def _mark_the_latest(connection: AsyncConnection, incident: str, structure: int) -> None:
+    latest = (await of_a_structure(connection, incident, structure))[0]
+    its = (searches.c.incident == incident) & (searches.c.structure == structure)
+    await connection.execute(searches.update().where(its).values(latest=searches.c.id == latest.id))
 
 
 async def find(connection: AsyncConnection, incident: str, id: UUID) -> Search:
@@ -156,12 +162,15 @@ async def amend(connection: AsyncConnection, incident: str, caller: Account, id:
         raise fields.changed_meanwhile()
     new = replace(new, by=caller.user, revision=old.revision + 1)
     await connection.execute(searches.update().where(searches.c.id == id).values(_columns(new)))
+    await _mark_the_latest(connection, incident, new.structure)
     return new
 
 
 async def of_a_structure(connection: AsyncConnection, incident: str, structure: int) -> list[Search]:
+    """Those under way, and then the last to end, in whatever order they were recorded."""
     wanted = select(searches.c.data).where(searches.c.incident == incident, searches.c.structure == structure)
-    return [*map(_decode, await connection.scalars(wanted.order_by(searches.c.sequence.desc()).limit(100)))]
+    found = map(_decode, await connection.scalars(wanted.order_by(searches.c.sequence.desc()).limit(100)))
+    return sorted(found, key=lambda each: (not each.ended_at, each.ended_at or each.started_at), reverse=True)
 
 
 async def structures(connection: AsyncConnection, incident: str, wanted: Wanted) -> Structures:

@@ -103,9 +103,11 @@ async def assign_event(service: Service, caller: Account, event: UUID, body: Bel
         assign = events.update().where(events.c.id == event).values(belongs_to=incident.id)
         if (drill := await connection.scalar(assign.returning(events.c.drill))) is None:
             raise not_found("この地震はありません。一覧で確かめてください。", "There is no such event. Check the list.")
-        if drill and not incident.drill:
+        if drill != incident.drill:
             raise invalid(
-                "incident", "訓練の電文には、訓練の事案を選んでください。", "A drill's telegram goes only with a drill."
+                "incident",
+                "訓練の電文には訓練の事案を、実際の電文には実際の事案を選んでください。",
+                "A drill's telegram goes only with a drill, and a real one only with a real incident.",
             )
     return body
 

@@ -74,8 +74,8 @@ class Event(Struct, kw_only=True):
 
 
 def id_of_its_event(telegram: Telegram) -> UUID:
-    """A drill never touches the real earthquake that has the same EventID."""
-    return derived_id(telegram.event_id, telegram.status, str(telegram.title in NANKAI_TITLES))
+    """Under one EventID, a drill never touches the real earthquake, nor a commentary the advisory."""
+    return derived_id(telegram.event_id, telegram.status, telegram.title * (telegram.title in NANKAI_TITLES))
 
 
 def _shaken(telegram: Telegram) -> dict[str, Shaking]:
@@ -176,6 +176,15 @@ def news(before: Event | None, after: Event, thresholds: Chosen) -> dict[str, Ph
         if after.cancelled
         else Phrase("先の震度は、訂正または取消により対象外になりました。", "The earlier intensity has been withdrawn.")
     )
+    for body in new.keys() & (before.shaking if before else {}):
+        if (
+            before
+            and _duty(body, before.shaking[body], thresholds)
+            and not _duty(body, after.shaking.get(body), thresholds)
+        ):
+            new[body].append(
+                Phrase("先の震度による報告の義務はなくなりました。", "The report is no longer called for.")
+            )
     renamed = before is not None and before.keyword != after.keyword
     return dict.fromkeys(old.keys() - new.keys(), ended) | {
         body: Phrase("".join(each.ja for each in said), " ".join(each.en for each in said))

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.nation import SUZU, WAJIMA, at, ok, refused
+from tests.nation import SUZU, WAJIMA, Nation, at, ok, refused
 from tests.rosters import HOME, read, xlsx
 
 HEAD = "No,氏名,生年月日,性別,住所,状況\n"
@@ -115,3 +115,16 @@ def test_a_refusal_on_a_later_copy_binds_the_earlier_entry_although_nobody_has_m
         assert added(nation, f"氏名,年齢,公表\n訓練 一,45,{answer}\n") == 1
         nation.publish_all()
     assert (len(nation.area()), nation.inquire("other", {"name": "訓練 一"})["outcome"]) == (2, "not_held")
+
+
+@pytest.mark.parametrize("as_workbook", [False, True], ids=["csv", "xlsx"])
+def test_a_roster_long_enough_for_a_process_of_its_own_is_read_the_same(one_machine, as_workbook):
+    nation = Nation.open(one_machine)
+    lines = ["氏名,生年月日", "訓練 一,S55.4.1", *["訓練 二,1980-13-45"] * 3000, "訓練 三,"]
+    content = xlsx({"a": [line.split(",") for line in lines]}) if as_workbook else "\n".join(lines)
+    result = ok(nation.upload(content, location="訓練第一避難所"))
+    assert (result["accepted"], result["rejected_count"], result["rejected"][0]["row"]) == (2, 3000, 3)
+    assert "訓練 二" in result["rejected_csv"]
+    assert [(each["name"], each["location"]) for each in nation.area()] == [
+        (f"訓練 {n}", "訓練第一避難所") for n in "一三"
+    ]

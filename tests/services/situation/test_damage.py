@@ -9,6 +9,7 @@ import pytest
 from services.situation.damage import lists
 from services.situation.damage.items import SETTLED_IN_A_FINAL
 from services.situation.damage.reports import Narrative
+from shared.problems import Invalid
 from tests.installation import eventually
 from tests.nation import CHIYODA, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok, refused
 from tests.shared.paper.reading import text
@@ -78,7 +79,6 @@ def test_the_injured_may_be_counted_before_they_are_classed(nation):
 def test_a_municipality_that_never_reported_keeps_the_annual_report_open(installation):
     shake(nation := Nation.open(installation))
     file(nation, WAJIMA, "final", {"occurred_at": "1990-01-01"}, **NONE | {"dead": 2})
-    file(nation, ISHIKAWA, "final", {"occurred_at": "1990-01-01"})
     annual = ok(installation.call("GET", "/annual-report?year=1990&drill=true", FDMA, "counter"))
     assert (annual["totals"]["dead"], annual["disasters"][0]["awaited"]) == ({"value": 2, "at_least": True}, [SUZU])
 
@@ -135,16 +135,30 @@ def test_a_fault_is_named_and_nothing_is_filed(nation, form, more, figures, fiel
 
 def test_orders_and_shelters_are_counted_and_survive_being_typed_again(nation):
     typed = {
-        "orders": "河井町、避難指示、1,200、2,600\n\n鳳至町,elderly,30",
+        "orders": "河井町、避難指示、1,200、2,600\n\n鳳至町,elderly,30\n中町,order,120,260",
         "shelters": "第一体育館, 1,050\n公民館、別館\t20",
-        "deaths": "令和7年9月1日、女、80歳、倒壊、火災\n、、、不明",
+        "deaths": "、女、80歳、倒壊、火災\n令和7年9月1日",
     }
     read = {name: lists.read_lines(name, lines) for name, lines in typed.items()}
     told = msgspec.convert(read, Narrative)
-    assert {name: lists.read_lines(name, lists.as_lines(getattr(told, name))) for name in typed} == read
+    assert {name: lists.read_lines(name, lists.as_lines(getattr(told, name)).strip()) for name in typed} == read
     file(nation, more=msgspec.to_builtins(read))
     keys = ("shelters", "evacuees", "ordered_households", "ordered_people", "dead")
-    assert [total(nation, ISHIKAWA, key) for key in keys] == ["2", "1070", "1230", "2600+", "2+"]
+    assert [total(nation, ISHIKAWA, key) for key in keys] == ["2", "1070", "1350", "2860+", "2+"]
+
+
+def test_a_line_with_too_many_commas_is_refused_and_not_guessed():
+    with pytest.raises(Invalid):
+        lists.read_lines("orders", "中町,order,1,200,300")
+
+
+def test_a_prefecture_owes_a_report_while_fdma_lacks_a_municipalitys_last(nation):
+    def owed():
+        return next(
+            each["owes"] for each in nation.get("/damage/duties", org=FDMA)["items"] if each["body"] == ISHIKAWA
+        )
+
+    assert [file(nation, org) and owed() for org in (SUZU, ISHIKAWA, SUZU, ISHIKAWA)] == ["first", None, "onward", None]
 
 
 def test_the_safety_records_are_offered_and_a_disagreement_is_shown(nation):
@@ -189,11 +203,17 @@ def test_the_annual_report_is_computed_from_finals_and_outlives_erasure(installa
 )
 def test_each_form_prints_and_exports_with_unknown_kept_apart_from_zero(nation, form, title):
     report = file(
-        nation, WAJIMA, form, {"summary": "=1+1 𠮷田町", "position": "353201、1331420"}, dead=0, destroyed=1234
+        nation,
+        WAJIMA,
+        form,
+        {"summary": "=1+1 𠮷田町", "position": "353201、1331420"},
+        dead=0,
+        injured=377,
+        destroyed=1234,
     )
     path = f"/damage/reports/{report['id']}/file"
     printed = text(nation.call("GET", path).content)
-    assert all(each in printed for each in (title, "第1報", "𠮷田町", "1,234", "未確認", "訓練"))
+    assert all(each in printed for each in (title, "第1報", "𠮷田町", "1,234", "377", "未確認", "訓練"))
     book = openpyxl.load_workbook(io.BytesIO(nation.call("GET", f"{path}?format=xlsx").content))
     figures = {(row[1], row[2]): row[3] for row in book["Figures"].iter_rows(min_row=3, values_only=True)}
     assert [figures[key] for key in (("Dead", "people"), ("Missing", "people"), ("Destroyed", "buildings"))] == [

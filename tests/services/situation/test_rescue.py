@@ -134,7 +134,7 @@ def test_a_team_is_warned_at_a_place_already_searched_and_a_new_search_takes_it_
     assert ok(nation.post("/rescues", FIGURE_3 | {"another": True}))["structure"] == 4
     assert [each["id"] for each in nation.get("/rescues?state=search_again", org=CHIYODA)["items"]] == [first["id"]]
 
-    again = FIGURE_3 | {"id": str(uuid4()), "structure": 1, "municipality": first["municipality"]}
+    again = FIGURE_3 | {"id": str(uuid4()), "structure": 1}
     second = [ok(nation.post("/rescues", again, org=CHIYODA)) for _ in range(2)][1]
     assert nation.get("/rescues")["counts"] == {"under_way": 4, "search_again": 0, "complete": 0}
     path = f"/rescues/{second['id']}"
@@ -142,3 +142,11 @@ def test_a_team_is_warned_at_a_place_already_searched_and_a_new_search_takes_it_
     assert ok(nation.call("PUT", path, FIGURE_6 | {"revision": 1}, org=ISHIKAWA))["state"] == "complete"
     assert refused(nation.call("PUT", path, FIGURE_4 | {"revision": 1}), 409)["code"] == "changed"
     assert [each["state"] for each in nation.get(path)["searches"]] == ["complete", "search_again"]
+
+
+def test_a_structure_stands_by_the_search_that_ended_last_not_the_one_recorded_last(nation):
+    first = ok(nation.post("/rescues", FIGURE_4))
+    ok(nation.post("/rescues", FIGURE_6 | {"structure": 1, "ended_at": "2013-11-01 12:00"}))
+    assert [each["state"] for each in nation.get("/rescues")["items"]] == ["under_way"]
+    ok(nation.call("PUT", f"/rescues/{first['id']}", FIGURE_5))
+    assert [each["state"] for each in nation.get("/rescues")["items"]] == ["search_again"]

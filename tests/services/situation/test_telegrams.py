@@ -6,9 +6,9 @@ from uuid import uuid4
 
 import pytest
 
-from services.situation.telegrams.events import Received, event_of, news
+from services.situation.telegrams.events import Received, event_of, id_of_its_event, news
 from services.situation.telegrams.intensity import municipality_at
-from services.situation.telegrams.reading import LARGEST, read_telegram
+from services.situation.telegrams.reading import LARGEST, NANKAI_TITLES, read_telegram
 from services.situation.thresholds import Chosen, Thresholds
 from shared.bodies import bodies
 from shared.japanese.dates import JAPAN
@@ -132,6 +132,13 @@ def test_a_nankai_advisory_reaches_every_body_with_its_keyword(keyword, proposed
     assert len(news(None, advisory, USUAL)) == 1741 + 47 + 1
 
 
+def test_a_commentary_leaves_the_advisory_standing_and_a_withdrawn_duty_is_announced():
+    advisory, commentary = (read_telegram(telegram(title=title, body="<Text/>")) for title in NANKAI_TITLES)
+    assert id_of_its_event(advisory) != id_of_its_event(commentary)
+    told = [telegram(minute=2, title="震度速報", body=FLASH), telegram()]
+    assert "no longer" in news(event(*told), event(*told, telegram(minute=7, action="取消")), USUAL)[WAJIMA].en
+
+
 def test_a_telegram_notifies_once_and_starts_duties_in_the_incident_that_it_proposes(installation):
     content = telegram(event=uuid4().hex)
     taken, again = (ok(send(installation, content)) for _ in range(2))
@@ -161,6 +168,8 @@ def test_a_drills_telegram_never_touches_a_real_earthquake_or_incident(one_machi
     actual, drill = (ok(send(one_machine, telegram(event=id, status=status))) for status in ("通常", "訓練"))
     assert (actual["event"] != drill["event"], actual["proposed_incident"]["drill"]) == (True, False)
     ok(one_machine.call("POST", "/incidents", FDMA, "admin", json=real | {"id": drill["proposed_incident"]["id"]}))
+    moved = {"incident": Nation.open(one_machine).id}
+    refused(one_machine.call("PUT", f"/telegrams/events/{actual['event']}", FDMA, "admin", json=moved), 422)
     nation = Nation(one_machine, drill["proposed_incident"]["id"])
     assert nation.get("/damage/duties", org=FDMA)["items"] == []
     refused(
