@@ -103,6 +103,7 @@ def test_prometheus_has_every_metric_that_the_alerts_and_the_dashboard_ask_for(c
     eventually(nation.is_found)
     Nation.open(cluster).enter(TARO)
     Nation.open(cluster).enter(TARO, org="fdma")
+    nation.call("PUT", "/damage/response", {"noticed_at": "2025-09-01 09:00"}).raise_for_status()
     panels = json.loads((ROOT / "deploy/grafana/dashboard.json").read_text())["panels"]
     queries = [target["expr"] for panel in panels for target in panel["targets"]]
     for name in set(re.findall(r"\banpi_\w+", " ".join(queries) + (ROOT / "deploy/alerts.yml").read_text())):
