@@ -1,17 +1,16 @@
 """Runs some of the services behind the listeners, until told to stop."""
 
 import asyncio
-import ctypes
-import gc
 import signal
 from collections.abc import Awaitable, Callable, Iterator, Mapping
-from contextlib import AsyncExitStack, contextmanager, suppress
+from contextlib import AsyncExitStack, contextmanager
 from importlib import import_module
 
 import uvicorn
 from fastapi import FastAPI
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from anpi import memory
 from anpi.layout import SERVICES
 from anpi.listeners import Listener
 from shared.runtime.service import Service
@@ -20,7 +19,6 @@ from shared.web.application import application
 from shared.web.routes import Api
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_M_ARENA_MAX = -8
 
 
 class _Server(uvicorn.Server):
@@ -63,23 +61,6 @@ def server_for(app: FastAPI, listener: Listener) -> uvicorn.Server:
     )
 
 
-def _spare_memory() -> None:
-    """glibc would give each thread a heap of its own, and each would keep its largest batch for good."""
-    with suppress(AttributeError):
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
-
-
-async def _collect_garbage() -> None:
-    """By the clock. Counting objects, Python would collect often for a batch's many small ones, and too seldom for the
-    few statements that hold megabytes in a cycle. Frozen, the modules are not walked each time."""
-    gc.freeze()
-    gc.set_threshold(100_000)
-    while True:
-        await asyncio.sleep(3)
-        if gc.get_count()[0] > 2000 or gc.get_count()[1]:
-            gc.collect()
-
-
 async def serve(
     settings: Mapping[str, Settings],
     listeners: list[Listener],
@@ -87,7 +68,7 @@ async def serve(
     prepare: Callable[[FastAPI, dict[str, Service]], Awaitable[None]] | None = None,
 ) -> None:
     """`prepare` runs once the services have started, and before the first request is taken."""
-    _spare_memory()
+    memory.use_one_heap()
     modules = {name: import_module(f"services.{name}.app") for name in settings}
     services = {name: Service(modules[name].wiring, settings[name]) for name in settings}
     app = application({services[name]: (each.api, each.pages) for name, each in modules.items()}, every_api)
@@ -116,5 +97,5 @@ async def serve(
         await asyncio.wait([starting])
         if not starting.cancelled():
             starting.result()
-            started.callback(asyncio.create_task(_collect_garbage()).cancel)
+            started.callback(asyncio.create_task(memory.collect_garbage()).cancel)
             await asyncio.gather(*(server.serve([socket]) for server, socket in servers.items()))

@@ -3,19 +3,37 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from rich.console import Console
-from rich.table import Table
 
 from shared.problems import Language, Phrase
 from shared.sheets.wording import VALUES
 
+if TYPE_CHECKING:
+    from rich.console import Console
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
-console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
-errors = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+class _Output:
+    """Rich is imported only once something is printed."""
+
+    def __init__(self, stderr: bool) -> None:
+        self._stderr = stderr
+
+    @cached_property
+    def rich(self) -> "Console":
+        from rich.console import Console
+
+        return Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=self._stderr)
+
+    def print(self, *objects: object, **options: Any) -> None:
+        self.rich.print(*objects, **options)
+
+
+console, errors = _Output(stderr=False), _Output(stderr=True)
 
 _FIELDS = {
     "id": "ID",
@@ -55,6 +73,8 @@ def print_json(value: object) -> None:
 
 
 def print_fields(entry: Mapping[str, Any], fields: Iterable[str] = _FIELDS) -> None:
+    from rich.table import Table
+
     table = Table.grid(padding=(0, 2))
     table.add_column(no_wrap=True, style="dim")
     table.add_column(overflow="fold")

@@ -37,6 +37,10 @@ class Problem(Exception):
         self.phrase = Phrase(ja, en)
         self.errors = errors
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Exception's own way would call the class with the code alone."""
+        return Exception.__new__, (type(self), *self.args), vars(self)
+
 
 class Invalid(Problem):
     def __init__(self, errors: Sequence[FieldError]) -> None:

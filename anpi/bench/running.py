@@ -10,7 +10,7 @@ from uuid import uuid4
 
 import asyncpg
 
-from anpi.bench import baseline, commands, reads, writes
+from anpi.bench import baseline, commands, growth, memory, reads, writes
 from anpi.bench.servers import Product, baseline_server
 from anpi.bench.stage import Stage
 
@@ -28,10 +28,13 @@ class Size(NamedTuple):
     seconds: float
     sessions: int
     duplicates: tuple[int, ...]
+    # For growth: how many turns each size takes, and the rows that it is given in each.
+    turns: int = 0
+    rows_a_turn: int = 0
 
 
 QUICK = Size(20_000, 5_000, 4, 20, (30_000,))
-FULL = Size(100_000, 900_000, 15, writes.TERMINALS, (30_000, 300_000))
+FULL = Size(100_000, 1_000_000, 15, writes.TERMINALS, (30_000, 300_000), 3, 10_000)
 
 
 async def _settle(stage: Stage) -> None:
@@ -40,29 +43,34 @@ async def _settle(stage: Stage) -> None:
     await stage.sql("CHECKPOINT")
 
 
-async def _grow(stage: Stage, file: Path, size: Size, tell: Callable[[str], None]) -> Figures:
+async def _grow(stage: Stage, home: Path, size: Size, tell: Callable[[str], None]) -> Figures:
+    file = home / "roster.csv"
     tell(f"Uploading {size.first_file:,} rows.")
     first = await writes.upload(stage, file, "first", size.first_file)
+    tell(f"  {first.stored:,.0f} a second were stored, and {first.searchable:,.0f} searchable.")
     await _settle(stage)
-    small = await reads.alone(stage)
-    tell(f"  {first}, {small}")
+    small = growth.copy_of(stage, home / "small") if size.turns else None
     tell(f"Uploading {size.second_file:,} more, with another municipality entering beside them.")
     uploading = asyncio.create_task(writes.upload(stage, file, "second", size.second_file))
     held_up = await writes.beside(stage, uploading, size.seconds / 4)
     second = await uploading
-    tell(f"  {second}, beside it {held_up}")
+    tell(f"  {second.stored:,.0f} a second were stored, and {second.searchable:,.0f} searchable.")
+    pipeline: dict[str, Any] = {
+        "product": first.searchable,
+        "baseline": first.copied,
+        "with_suspects": first.compared,
+        "with_suspects_second_file": second.compared,
+        "seconds_beside_it": held_up,
+        "bytes_a_person": int(await stage.sql(_BYTES)) / stage.known.people,
+    }
     await _settle(stage)
+    if small:
+        tell(f"Comparing {small.known.people:,} people with {stage.known.people:,}, by turns.")
+        pipeline["growth"] = await growth.compare(small, stage, file, size.turns, size.rows_a_turn)
+        await _settle(stage)
     return {
         "import": {"product": first.stored, "baseline": first.copied, "rows": size.first_file},
-        "pipeline": {
-            "product": first.searchable,
-            "baseline": first.copied,
-            "with_suspects": first.compared,
-            "with_suspects_second_file": second.compared,
-            "longest_seconds_beside_it": held_up,
-            "bytes_a_person": int(await stage.sql(_BYTES)) / stage.known.people,
-        },
-        "exact_search": {"ms_alone_after_first_file": small, "ms_alone_after_second_file": await reads.alone(stage)},
+        "pipeline": pipeline,
     }
 
 
@@ -91,7 +99,7 @@ async def _measure(stage: Stage, home: Path, size: Size, tell: Callable[[str], N
     connection = await asyncpg.connect(stage.product.database_url)
     await connection.execute(baseline.TABLE)
     await connection.close()
-    figures = await _grow(stage, home / "roster.csv", size, tell)
+    figures = await _grow(stage, home, size, tell)
     with baseline_server(stage.product.database_url) as port:
         for measure in reads.MEASURES:
             tell(f"Measuring {measure} among {stage.known.people:,} people.")
@@ -99,17 +107,13 @@ async def _measure(stage: Stage, home: Path, size: Size, tell: Callable[[str], N
                 await reads.rate(stage, measure, size.seconds, port),
                 await reads.rate(stage, measure, size.seconds),
             )
-            figures[measure] = {"product": product, "baseline": bare, "people": stage.known.people} | figures.get(
-                measure, {}
-            )
-            tell(f"  {figures[measure]}")
+            figures[measure] = {"product": product, "baseline": bare, "people": stage.known.people}
+            tell(f"  {product:,.0f} a second, against {bare:,.0f}.")
         tell(f"Entering from {writes.TERMINALS} terminals.")
         figures["entry"] = await writes.entry(stage, port, size.sessions, size.seconds)
     figures["entry"]["p99_seconds_to_searchable_at_200_a_second"] = await writes.latency(stage, 2 * size.seconds)
-    figures["pipeline"]["peak_megabytes"] = stage.product.peak_megabytes
     stage.product.stop()
     figures["entry"]["restart_seconds"] = stage.product.start()
-    tell(f"  {figures['entry']}, {figures['pipeline']}")
     if url := os.environ.get("ANPI_OPENSEARCH_URL"):
         tell("Building the OpenSearch index, and searching again.")
         for measure, product in (await _on_opensearch(stage, url, size.seconds)).items():
@@ -120,15 +124,17 @@ async def _measure(stage: Stage, home: Path, size: Size, tell: Callable[[str], N
 async def run(home: Path, size: Size, tell: Callable[[str], None]) -> Figures:
     stage = Stage(Product(home))
     try:
-        stage.product.start()
-        figures = await _measure(stage, home, size, tell)
+        with memory.watching() as peak:
+            stage.product.start()
+            figures = await _measure(stage, home, size, tell)
     finally:
         stage.product.stop()
         await stage.http.aclose()
+    figures["pipeline"]["peak_megabytes"] = peak.megabytes
     tell("Finding duplicates in a file.")
-    figures["import"]["duplicates_seconds"] = {
-        f"{n}": commands.duplicates(home / "roster.csv", n) for n in size.duplicates
-    }
+    with memory.watching() as peak:
+        seconds = {f"{n}": commands.duplicates(home / "roster.csv", n) for n in size.duplicates}
+    figures["import"] |= {"duplicates_seconds": seconds, "duplicates_peak_megabytes": peak.megabytes}
     figures["entry"]["help_seconds"] = min(commands.timed("--help")[0] for _ in range(3))
     order = ("entry", "import", "pipeline", *reads.MEASURES)
     return {name: figures[name] | {"unit": _UNITS.get(name, "searches/s")} for name in order}

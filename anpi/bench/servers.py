@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import signal
 import socket
 import subprocess
@@ -62,11 +61,6 @@ class Product:
     @property
     def database_url(self) -> str:
         return database_url(Folder(self.data, -1), "postgres", f"127.0.0.1:{port_if_ready(self.data)}")
-
-    @property
-    def peak_megabytes(self) -> float:
-        status = Path(f"/proc/{self._process and self._process.pid}/status").read_text()
-        return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024 / 1e6
 
 
 @contextmanager

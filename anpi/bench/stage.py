@@ -56,6 +56,7 @@ class Stage:
     def __init__(self, product: Product) -> None:
         self.product, self.known = product, Known()
         self.http = httpx.AsyncClient(timeout=7200, trust_env=False)
+        self._counted = self._counted_through = 0
         self._tokens: dict[tuple[str, str], str] = {}
 
     def url(self, path: str) -> str:
@@ -101,14 +102,12 @@ class Stage:
     async def until_searchable(self) -> None:
         """It reads the database, since no route counts the shared area, which leaves out those who hide."""
         connection = await asyncpg.connect(self.product.database_url)
-        counted = after = 0
 
         async def left() -> int:
-            nonlocal counted, after
             new = "SELECT count(*), max(sequence) FROM search.people WHERE incident = $1 AND sequence > $2"
-            more, last = await connection.fetchrow(new, INCIDENT, after) or (0, 0)
-            counted, after = counted + more, last or after
-            return self.known.people - counted
+            more, last = await connection.fetchrow(new, INCIDENT, self._counted_through) or (0, 0)
+            self._counted, self._counted_through = self._counted + more, last or self._counted_through
+            return self.known.people - self._counted
 
         try:
             await self.wait_for(left, "people are not in the shared area")

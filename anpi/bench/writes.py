@@ -2,10 +2,10 @@
 
 import asyncio
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle, islice
 from pathlib import Path
-from statistics import quantiles
+from statistics import median, quantiles
 from typing import NamedTuple
 
 import asyncpg
@@ -135,13 +135,13 @@ async def latency(stage: Stage, seconds: float, rate: int = 200) -> float:
 
 
 async def beside(stage: Stage, work: "asyncio.Task[Upload]", pause: float) -> dict[str, float]:
-    """The longest that another municipality's entry, and then its protection, took while the work went on."""
-    entries, protections = [0.0], [0.0]
+    """How long another municipality's entry, and then its protection, took to show while the work went on."""
+    times: dict[str, list[float]] = {"entry": [], "protection": []}
     for person in _plain(f"beside {stage.known.rows}"):
+        hiding = stage.known.add(person._replace(protected=True))
+        times["entry"].append(await _time_one(stage, person))
+        times["protection"].append(await _time_one(stage, hiding))
         if (await asyncio.wait([work], timeout=pause))[0]:
             break
-        entries.append(
-            await _time_one(stage, stage.known.add(person._replace(protected=True))._replace(protected=False))
-        )
-        protections.append(await _time_one(stage, person._replace(protected=True)))
-    return {"entry": max(entries), "protection": max(protections)}
+    summaries: dict[str, Callable[[list[float]], float]] = {"median": median, "longest": max}
+    return {f"{what}_{name}": of(each) for what, each in times.items() for name, of in summaries.items()}

@@ -144,7 +144,7 @@ def _progress_bar(client: Client, path: str, file: BinaryIO) -> Iterator[BinaryI
     fingerprint, size = fingerprint_of(file), file.seek(0, 2)
     file.seek(0)
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=errors) as progress:
+    with Progress(*columns, console=errors.rich) as progress:
         sending, storing = progress.add_task(say("送信", "Sending")), progress.add_task(say("保存", "Storing"))
         finished = threading.Event()
 

@@ -11,7 +11,7 @@ import httpx
 import uvloop
 from fastapi import FastAPI
 
-from anpi.embedded import demo
+from anpi.embedded import demo, worker
 from anpi.embedded.child import Child
 from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.nats import start_nats
@@ -102,6 +102,7 @@ def launch(data: Path, ports: Ports, with_demo: bool) -> None:
         async def prepare(app: FastAPI, services: dict[str, Service]) -> None:
             await _provide_accounts(folder, with_demo, app, services["registry"])
             write_private_json(folder.path / SERVER_ADDRESS, urls_of(listeners))
+            services["consolidation"].spawn(worker.start_when_needed(services))
 
         def announce() -> None:
             print(_greeting(folder, listeners, with_demo), flush=True)

@@ -18,9 +18,9 @@ from anpi.private_files import write_private
 
 SETTINGS = {
     "max_connections": "300",  # A service's process takes up to ten.
-    "shared_buffers": "512MB",
     "work_mem": "16MB",
-    "max_wal_size": "4GB",
+    # After a checkpoint, each index page is logged whole when it first changes. A load must not bring one on often.
+    "max_wal_size": "16GB",
     "random_page_cost": "1.1",
     "max_parallel_workers_per_gather": "0",
     # An error's message, its details and its statement may each quote a row. The services log the error's code.
@@ -29,6 +29,14 @@ SETTINGS = {
     "log_min_error_statement": "panic",
     "log_checkpoints": "off",
 }
+
+
+def _buffer_megabytes() -> int:
+    """An eighth of the memory, taken only as it is used. A million people's indexes need about 3 GB."""
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    with suppress(OSError, ValueError):
+        memory = min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(max(memory // 8 >> 20, 128), 8192)
 
 
 class Postgres:
@@ -52,7 +60,10 @@ class Postgres:
             as_root.give_to(uid, data)
             user = as_root.as_user(uid)
         place = {"listen_addresses": "127.0.0.1", "port": str(self.port), "unix_socket_directories": ""}
-        settings = [f"--{name}={value}" for name, value in (SETTINGS | place).items()]
+        settings = [
+            f"--{name}={value}"
+            for name, value in (SETTINGS | place | {"shared_buffers": f"{_buffer_megabytes()}MB"}).items()
+        ]
         command = [str(self._programs / "postgres"), "-D", self._path_to(data), *settings]
         self.server = Child("postgres", folder, command, data, **user)
         stack.callback(self.server.stop)

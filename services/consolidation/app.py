@@ -17,7 +17,7 @@ wiring = Wiring(
         ReportSent: handlers.receive_reports,
     },
     responders={SearchArea: handlers.search_area, CountPeople: handlers.count_people},
-    background=[matching.match_as_they_arrive],
+    bulk_work=[matching.match_as_they_arrive],
     measure=matching.measure,
     erase=handlers.erase,
 )

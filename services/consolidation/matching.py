@@ -4,9 +4,10 @@ Each entry is compared once for the whole incident. An area's suspects are the p
 """
 
 import asyncio
-from collections.abc import Iterable
+from collections.abc import AsyncIterator, Iterable
 from hashlib import blake2b
-from typing import NamedTuple
+from itertools import islice
+from typing import NamedTuple, TypeVar
 from uuid import UUID
 
 import msgspec
@@ -22,7 +23,9 @@ from shared.records.identity import derived_id
 from shared.runtime.database import Row, among, insert_rows, try_lock
 from shared.runtime.service import Service
 
+T = TypeVar("T")
 _AT_A_TIME = 500
+_IN_A_SLICE = 125
 # Long enough for single entries to gather into a batch.
 _PAUSE = 0.5
 _WAITING = Gauge("anpi_unmatched_entries", "Entries that have yet to be compared for suspects")
@@ -38,6 +41,16 @@ _IN_COMPANY = text(f"""
     ) AS found
     WHERE cardinality(members) > 1
 """)
+# One look at the index for each, however many entries wait.
+_INCIDENTS_WAITING = text("""
+    WITH RECURSIVE found(incident) AS (
+        SELECT min(incident) FROM unmatched
+        UNION ALL
+        SELECT (SELECT min(incident) FROM unmatched WHERE incident > found.incident)
+        FROM found WHERE incident IS NOT NULL
+    )
+    SELECT incident FROM found WHERE incident IS NOT NULL
+""")
 
 
 def _number(incident: str, block: str) -> int:
@@ -50,17 +63,23 @@ class _New(NamedTuple):
     row: Row
 
 
-def _profiled(incident: str, stored: Iterable[bytes]) -> dict[UUID, _New]:
+async def _in_slices(items: Iterable[T]) -> AsyncIterator[tuple[T, ...]]:
+    """Requests get their turn between slices. A thread would make each of their calls to a socket wait for it."""
+    rest = iter(items)
+    while some := tuple(islice(rest, _IN_A_SLICE)):
+        yield some
+        await asyncio.sleep(0)
+
+
+def _profiled(incident: str, stored: bytes) -> tuple[UUID, _New]:
     """Someone entered again in the same words has one profile, and so does not crowd their own blocks."""
-    found: dict[UUID, _New] = {}
-    for record in map(_RECORD.decode, stored):
-        profile = profile_of(record.entry)
-        data = msgspec.msgpack.encode(profile)
-        id = derived_id(str(record.person), data.hex())
-        blocks = {block: _number(incident, block) for block in blocks_of(profile)}
-        row = {"id": id, "incident": incident, "person": record.person, "blocks": [*blocks.values()], "data": data}
-        found[id] = _New(Member(record.person, profile), blocks, row)
-    return found
+    record = _RECORD.decode(stored)
+    profile = profile_of(record.entry)
+    data = msgspec.msgpack.encode(profile)
+    id = derived_id(str(record.person), data.hex())
+    blocks = {block: _number(incident, block) for block in blocks_of(profile)}
+    row = {"id": id, "incident": incident, "person": record.person, "blocks": [*blocks.values()], "data": data}
+    return id, _New(Member(record.person, profile), blocks, row)
 
 
 async def _blocks(connection: AsyncConnection, new: dict[UUID, _New]) -> dict[int, list[Member[UUID]]]:
@@ -79,13 +98,14 @@ async def _blocks(connection: AsyncConnection, new: dict[UUID, _New]) -> dict[in
     return {block: crowd if len(members) > CROWD else [known[id] for id in members] for block, members in ids.items()}
 
 
-def _pairs(incident: str, new: Iterable[_New], blocks: dict[int, list[Member[UUID]]]) -> list[Row]:
+async def _pairs(incident: str, new: Iterable[_New], blocks: dict[int, list[Member[UUID]]]) -> list[Row]:
     best: dict[tuple[UUID, UUID], Suspicion] = {}
-    for member, numbers, _ in new:
-        own = {name: blocks[number] for name, number in numbers.items() if number in blocks}
-        for other, found in suspects_of(member, own):
-            pair = min(member.person, other), max(member.person, other)
-            best[pair] = max(found, best.get(pair, found))
+    async for some in _in_slices(new):
+        for member, numbers, _ in some:
+            own = {name: blocks[number] for name, number in numbers.items() if number in blocks}
+            for other, found in suspects_of(member, own):
+                pair = min(member.person, other), max(member.person, other)
+                best[pair] = max(found, best.get(pair, found))
     return [{"a": a, "b": b, "incident": incident, **found._asdict()} for (a, b), found in best.items()]
 
 
@@ -104,11 +124,12 @@ async def match_some(connection: AsyncConnection, incident: str) -> int:
     stored = await connection.scalars(
         select(facts.c.data).where(facts.c.incident == incident, among(facts.c.id, taken))
     )
-    if not (profiled := await asyncio.to_thread(_profiled, incident, stored.all())):
+    profiled = dict([_profiled(incident, data) async for some in _in_slices(stored.all()) for data in some])
+    if not profiled:
         return len(taken)
     insertion = insert_rows(profiles, [each.row for each in profiled.values()]).on_conflict_do_nothing()
     new = {id: profiled[id] for id in await connection.scalars(insertion.returning(profiles.c.id))}
-    if new and (rows := await asyncio.to_thread(_pairs, incident, new.values(), await _blocks(connection, new))):
+    if new and (rows := await _pairs(incident, new.values(), await _blocks(connection, new))):
         statement = insert_rows(suspects, rows)
         better = {"score": statement.excluded.score, "findings": statement.excluded.findings}
         await connection.execute(
@@ -119,8 +140,9 @@ async def match_some(connection: AsyncConnection, incident: str) -> int:
 
 async def match_as_they_arrive(service: Service) -> None:
     while True:
+        await service.bulk.is_done_here.wait()
         async with service.engine.connect() as connection:
-            incidents = list(await connection.scalars(select(unmatched.c.incident).distinct()))
+            incidents = list(await connection.scalars(_INCIDENTS_WAITING))
         most = 0
         for incident in incidents:
             async with service.engine.begin() as connection:

@@ -1,20 +1,20 @@
 """Stores a roster a few hundred rows at a time. Sending it again takes up where it stopped, and adds nothing twice."""
 
 import asyncio
-from contextlib import aclosing
 from datetime import datetime
 from typing import BinaryIO, NamedTuple
 from uuid import UUID
 
 from msgspec import field
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from services.intake import listings, reloading, store, tables
-from services.intake.preparing import Batch, Job, Preparer, in_batches
+from services.intake.preparing import Batch, Job, Prepared, Survey, in_batches
+from services.intake.readers import Readers
 from services.intake.rosters.files.opening import fingerprint_of
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.mending import Mending
-from services.intake.rosters.roster import GoodRow, Roster
+from services.intake.rosters.roster import Roster
 from services.intake.rosters.understanding import Understanding
 from shared.bodies import is_at_or_above
 from shared.incidents import Incident
@@ -62,12 +62,6 @@ class Preview(Understanding, kw_only=True):
     undated: int = 0
 
 
-class _Prepared(NamedTuple):
-    row: GoodRow
-    submission: store.Submission
-    listed: listings.Listed
-
-
 def preview(upload: Upload, language: Language) -> Preview:
     result, mending = Preview(), Mending(language)
     with Roster(upload.file, upload.corrections) as roster:
@@ -80,9 +74,9 @@ def preview(upload: Upload, language: Language) -> Preview:
     return result
 
 
-async def _originals(transaction: Transaction, incident: str, body: str, rows: list[_Prepared]) -> dict[UUID, Record]:
+async def _originals(transaction: Transaction, incident: str, body: str, rows: list[Prepared]) -> dict[UUID, Record]:
     """The entry that each row was exported from, if this body made it or would get it in a report."""
-    exported = [(each.row.exported_id, each.row.entry) for each in rows if each.row.exported_id]
+    exported = [(row.exported_id, row.record.entry) for row in rows if row.exported_id]
     stored = await store.records(transaction.connection, incident, [id for id, _ in exported]) if exported else {}
     return {
         entry.id: original
@@ -105,32 +99,32 @@ class _Import:
         self._upload, self._id, self._cleared_at = upload, id, cleared_at
         self._copies = listings.Copies(incident, id)
 
-    def prepare(self, row: GoodRow, record: Record) -> _Prepared:
+    def _submission(self, row: Prepared) -> store.Submission:
         # The id stands for the file and the row already, so there is nothing more to compare on a retry.
-        submission = store.Submission(self._incident, record, self._id.bytes, row.departed_on)
-        return _Prepared(row, submission, listings.listed(self._incident, row, record))
+        return store.Submission(self._incident, row.record, self._id.bytes, row.departed_on)
 
-    async def store(self, rows: list[_Prepared], rows_done: int) -> int:
+    async def store(self, rows: list[Prepared], rows_done: int) -> int:
         """Returns how many were new."""
         area = Area(self._incident, self._clerk.org)
         async with self._service.transaction() as transaction:
             await lock(transaction.connection, ("intake", *area))
             if not await store.note_progress(transaction.connection, self._id, rows_done):
                 return 0
-            compared = await self._copies.compare(transaction.connection, [each.listed for each in rows])
+            compared = await self._copies.compare(transaction.connection, rows)
             if self._upload.again:
-                return await store.store_entries(transaction, [each.submission for each in rows])
+                return await store.store_entries(transaction, [*map(self._submission, rows)])
             originals = await _originals(transaction, *area, rows)
             new, passed_up, reinstated = [], [], list[Fact]()
-            for (row, submission, _), (unchanged, earlier) in zip(rows, compared, strict=True):
-                original = originals.get(row.entry.id)
+            for row, (unchanged, earlier) in zip(rows, compared, strict=True):
+                submission, entry = self._submission(row), row.record.entry
+                original = originals.get(entry.id)
                 own = original is not None and original.body == area.body
                 # An export gives the restrictions in force, so even an unedited row may differ from its entry.
                 reloaded = row.unedited and (own or self._cleared_at is not None)
-                if not original or not (reloaded or original.entry == replace(row.entry, id=original.id)):
+                if not original or not (reloaded or original.entry == replace(entry, id=original.id)):
                     if original and own and self._cleared_at:
                         earlier = listings.Earlier(original.id, original.person)
-                    new += [submission._replace(earlier=earlier)] * (not unchanged)
+                    new += [submission._replace(earlier=earlier) if earlier else submission] * (not unchanged)
                 elif own and self._cleared_at and original.received_at < self._cleared_at:
                     reinstated.append(reloading.reinstatement(original, submission.record, self._cleared_at))
                 elif not own and not unchanged:
@@ -159,36 +153,35 @@ async def import_roster(
     async with service.engine.connect() as connection:
         cleared_at = await reloading.cleared_at(connection, Area(incident, clerk.org))
     options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again, cleared_at])
-    result = ImportResult(id=derived_id(incident, clerk.org, fingerprint, options))
+    id = derived_id(incident, clerk.org, fingerprint, options)
     undated, refusals, rows_done = 0, False, 0
-    with await asyncio.to_thread(Roster, upload.file, upload.corrections) as roster:
-        if roster.is_of_a_drill and not opened.drill:
+    async with service.part(Readers).open(upload.file, upload.corrections, language) as read:
+        survey = await read(None)
+        assert isinstance(survey, Survey)
+        if survey.is_of_a_drill and not opened.drill:
             raise invalid(
                 "file", "訓練のファイルは、訓練の事案に取り込んでください。", "A drill's file goes only into a drill."
             )
-        result.describe(roster, language)
+        result = ImportResult(id=id, **asdict(survey.understanding))
         async with service.engine.begin() as connection:
-            progress = store.ImportProgress(result.id, fingerprint, received_at, roster.length, 0)
+            progress = store.ImportProgress(id, fingerprint, received_at, survey.length, 0)
             received_at = (await store.begin_import(connection, incident, clerk, progress)).astimezone(JAPAN)
-        storing = _Import(service, incident, clerk, upload, result.id, cleared_at)
-        job = Job(
-            result.id, incident, clerk, received_at, CORRELATION_ID.get(), upload.defaults, upload.corrections, language
-        )
-        async with aclosing(service.part(Preparer).prepared(roster, upload.file, job)) as batches:
-            async for batch in batches:
-                if not isinstance(batch, Batch):
-                    result.rejected, result.rejected_count = batch.rejected, batch.rejected_count
-                    result.rejected_csv = batch.rejected_csv
-                    continue
-                good = [storing.prepare(*each) for each in batch.good]
-                result.accepted += len(good)
-                rows_done += len(good) + batch.bad
-                undated += sum(not each.row.dated for each in good)
-                refusals = refusals or any(store.refuses_someone_close(record) for _, record in batch.good)
-                result.already_stored += len(good) - await storing.store(good, rows_done)
+        storing = _Import(service, incident, clerk, upload, id, cleared_at)
+        step = await read(Job(id, incident, clerk, received_at, CORRELATION_ID.get(), upload.defaults))
+        while isinstance(step, Batch):
+            good = step.good()
+            result.accepted += len(good)
+            rows_done += len(good) + step.bad
+            undated += sum(not row.dated for row in good)
+            refusals = refusals or any(store.refuses_someone_close(row.record) for row in good)
+            result.already_stored += len(good) - await storing.store(good, rows_done)
+            step = await read(None)
+        assert isinstance(step, Understanding)
+        result.rejected, result.rejected_count = step.rejected, step.rejected_count
+        result.rejected_csv = step.rejected_csv
 
     async with service.engine.begin() as connection:
-        await store.note_progress(connection, result.id, roster.length)
+        await store.note_progress(connection, id, survey.length)
         result.held = (await read_holds(connection, tables.holds, incident, clerk.org)).entries
     warnings = [_STORED_EARLIER] * bool(result.already_stored and not upload.again) + [
         _no_time(undated, received_at)

@@ -6,7 +6,6 @@ thing to another and back has changed twice. In doubt a row is entered, since a 
 
 from collections import Counter
 from collections.abc import Sequence
-from hashlib import blake2b
 from typing import NamedTuple
 from uuid import UUID
 
@@ -15,18 +14,9 @@ from msgspec import Struct, field
 from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.intake.rosters.roster import GoodRow
+from services.intake.preparing import Prepared
 from services.intake.tables import imports, listings
-from shared.japanese.names import name_key
-from shared.records.facts import Record
-from shared.records.identity import derived_id
 from shared.runtime.database import among, upsert_rows
-
-
-class Listed(NamedTuple):
-    person: UUID
-    content: str
-    record: Record
 
 
 class Earlier(NamedTuple):
@@ -54,19 +44,6 @@ class _Listing(Struct, array_like=True):
 _LISTING = msgspec.json.Decoder(_Listing)
 
 
-def listed(incident: str, row: GoodRow, record: Record) -> Listed:
-    entry = row.entry
-    # By what the row means, so that saving the list in another format changes nothing.
-    said = msgspec.structs.replace(entry, id=UUID(int=0), written_at=entry.written_at if row.own_time else None)
-    content = blake2b(msgspec.json.encode([said, row.departed_on]), digest_size=12).hexdigest()
-    if record.incomplete:
-        name = name_key(entry.name or entry.kana or "")
-        who = f"{name}\n{entry.birth_date}\n{entry.sex}\n{record.likeness.address}" if name else content
-    else:
-        who = str(record.person)
-    return Listed(derived_id(incident, record.body, row.list_location, who), content, record)
-
-
 class Copies:
     """Compares one file with the earlier ones, a batch at a time."""
 
@@ -85,21 +62,22 @@ class Copies:
             each.id for each in found if chief and each.received_at < chief.received_at
         }
 
-    async def compare(self, connection: AsyncConnection, rows: Sequence[Listed]) -> list[Comparison]:
+    async def compare(self, connection: AsyncConnection, rows: Sequence[Prepared]) -> list[Comparison]:
         if not rows:
             return []
-        found = await connection.execute(select(listings).where(among(listings.c.person, {row.person for row in rows})))
+        people = [row.listed_as for row in rows]
+        found = await connection.execute(select(listings).where(among(listings.c.person, people)))
         known = {row.person: _LISTING.decode(row.data) for row in found}
-        for row in rows:
-            if (old := known.get(row.person) or _Listing()).file != self._file:
-                known[row.person] = _Listing(self._file, {}, old.file, old.rows, old.entered, old.entered)
+        for person in people:
+            if (old := known.get(person) or _Listing()).file != self._file:
+                known[person] = _Listing(self._file, {}, old.file, old.rows, old.entered, old.entered)
         self._rows += len(rows)
-        self._in_common.update(known[row.person].file_before for row in rows)
+        self._in_common.update(known[person].file_before for person in people)
         copies, outdated = await self._earlier_copies(connection)
 
         comparisons = []
-        for person, content, record in rows:
-            listing = known[person]
+        for row in rows:
+            listing, content, record = known[row.listed_as], row.content, row.record
             listing.rows[content] = listing.rows.get(content, 0) + 1
             # A name alone is the same person only on the same list. Whoever was off the last copy has come back.
             counts = listing.file_before in copies if record.incomplete else listing.file_before not in outdated

@@ -74,15 +74,19 @@ async def add_changes(
     inserted = await connection.execute(
         insert_rows(changes, rows)
         .on_conflict_do_nothing()
-        .returning(changes.c.incident, changes.c.area, changes.c.fact, changes.c.kind)
+        .returning(changes.c.incident, changes.c.area, changes.c.fact)
     )
-    new = {(Area(row.incident, row.area), row.fact): row.kind for row in inserted}
-    dropped = await _drop_withdrawn(connection, arrivals, reports.values())
-    assigned = {(area, fact) for area, fact in new if area in reports}
-    came, went = ([(key[0], kind) for key, kind in each.items() if key not in assigned] for each in (new, dropped))
-    await backlog.note(connection, came, went)
-    kept = new.keys() - dropped.keys()
-    return {area: [fact for fact in arriving if (area, fact.id) in kept] for area, arriving in arrivals.items()}
+    new = dict(arrivals)
+    if len(keys := inserted.all()) < len(rows):
+        stored = {*map(tuple, keys)}
+        new = {area: [fact for fact in each if (*area, fact.id) in stored] for area, each in new.items()}
+    came = [(area, kind_of(fact)) for area in new.keys() - reports.keys() for fact in new[area]]
+    if not (dropped := await _drop_withdrawn(connection, arrivals, reports.values())):
+        await backlog.note(connection, came)
+        return new
+    assigned = {(area, fact.id) for area in new.keys() & reports.keys() for fact in new[area]}
+    await backlog.note(connection, came, [(key[0], kind) for key, kind in dropped.items() if key not in assigned])
+    return {area: [fact for fact in each if (area, fact.id) not in dropped] for area, each in new.items()}
 
 
 async def _drop_withdrawn(

@@ -9,7 +9,7 @@ import time
 from collections.abc import AsyncGenerator, Awaitable, Callable
 from typing import TYPE_CHECKING
 
-from sqlalchemy.ext.asyncio import AsyncConnection
+from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
 from services.search import currency, documents, metrics, store
 from services.search.probing import Prober
@@ -36,16 +36,22 @@ def follower_of(service: Service) -> "Follower | None":
     return service.part(Follower)
 
 
+def _without_transactions(service: Service) -> AsyncEngine:
+    return service.engine.execution_options(isolation_level="AUTOCOMMIT")
+
+
 async def with_opensearch(service: Service, follower: "Follower", search: Search) -> Found | None:
     """None if the index is of no use for this search."""
     position = follower.positions.get(search.incident)
     if position is None or not position.through:
         return None
     index, key, through = position
-    async with service.engine.connect() as connection:
-        if not 0 <= await store.head(connection, search.incident) - through <= _MOST_CHANGES_BEHIND:
+    at_once, outdated = service.part(_without_transactions), []
+    async with at_once.connect() as connection:
+        if not 0 <= (behind := await store.head(connection, search.incident) - through) <= _MOST_CHANGES_BEHIND:
             return None
-        outdated = await store.changed_since(connection, search.incident, through, _MOST_PEOPLE_LEFT_OUT + 1)
+        if behind:
+            outdated = await store.changed_since(connection, search.incident, through, _MOST_PEOPLE_LEFT_OUT + 1)
     if len(outdated) > _MOST_PEOPLE_LEFT_OUT:
         return None
 
@@ -57,7 +63,11 @@ async def with_opensearch(service: Service, follower: "Follower", search: Search
         follower.positions = {}  # Until the follower has heard from it again.
         return None
 
-    async with service.engine.connect() as connection:
+    async with at_once.connect() as connection:
+        if not behind:
+            head, hits = await store.page_of(connection, search.incident, sequences)
+            if head == through:
+                return Found(total, hits)
         newer = await store.find(connection, search, newer_than=through)
         hits = await store.unchanged(connection, search.incident, sequences, through)
     if len(hits) < len(sequences):  # Someone changed just now.

@@ -17,17 +17,12 @@ from sqlalchemy.dialects.postgresql import aggregate_order_by
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search import store
-from services.search.store import Found, Hit, Search, decode_person
+from services.search.store import Found, Search
 from services.search.tables import people
 from shared.runtime.service import Service
 
 _MOST_BYTES = 24_000_000
 _MOST_CHANGES = 20_000
-_PAGE = """
-    SELECT heads.revision, sequence, person, data FROM heads
-    LEFT JOIN people ON people.incident = heads.incident AND sequence = ANY(CAST($2 AS bigint[]))
-    WHERE heads.incident = $1 ORDER BY sequence
-"""
 
 
 def _packed(matches: Subquery) -> Select[bytes]:
@@ -46,10 +41,8 @@ class _Matches:
         """None if the incident has moved on."""
         start, revision, total = bisect_right(self.sequences, search.after), self.revision, len(self.sequences)
         wanted = self.sequences[start : start + search.limit].tolist()
-        rows = (await connection.exec_driver_sql(_PAGE, (search.incident, wanted))).all()
-        if (rows[0][0] if rows else 0) != revision:
-            return None
-        return Found(total, [Hit(row.sequence, row.person, decode_person(row.data)) for row in rows if row.data])
+        head, hits = await store.page_of(connection, search.incident, wanted)
+        return Found(total, hits) if head == revision else None
 
     async def catch_up(self, connection: AsyncConnection, search: Search) -> None:
         head = await store.head(connection, search.incident)

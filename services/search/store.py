@@ -4,7 +4,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 import msgspec
-from sqlalchemy import ColumnElement, Subquery, Text, func, literal_column, or_, select, true, union
+from sqlalchemy import ColumnElement, Subquery, Text, bindparam, func, literal_column, or_, select, true, union
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.ext.asyncio import AsyncConnection
 
@@ -19,6 +19,12 @@ decode_person = msgspec.json.Decoder(PublishedPerson).decode
 _SHOWN = people.c.data.is_not(None)
 # Reading so many in order takes about as long as sorting the matches that are too sparse to fill a page from them.
 _MOST_WALKED = 20_000
+_HEAD = select(heads.c.revision).where(heads.c.incident == bindparam("incident"))
+_PAGE = """
+    SELECT heads.revision, sequence, person, data FROM heads
+    LEFT JOIN people ON people.incident = heads.incident AND sequence = ANY(CAST($2 AS bigint[]))
+    WHERE heads.incident = $1 ORDER BY sequence
+"""
 
 
 class Search(NamedTuple):
@@ -134,8 +140,15 @@ async def to_list(
     return [Hit(row.sequence, row.person, decode_person(row.data)) for row in rows]
 
 
+async def page_of(connection: AsyncConnection, incident: str, sequences: list[int]) -> tuple[int, list[Hit]]:
+    """The incident's revision, and those of these people who are shown at that revision."""
+    rows = (await connection.exec_driver_sql(_PAGE, (incident, sequences))).all()
+    hits = [Hit(row.sequence, row.person, decode_person(row.data)) for row in rows if row.data]
+    return rows[0][0] if rows else 0, hits
+
+
 async def head(connection: AsyncConnection, incident: str) -> int:
-    return await connection.scalar(select(heads.c.revision).where(heads.c.incident == incident)) or 0
+    return await connection.scalar(_HEAD, {"incident": incident}) or 0
 
 
 async def changed_since(connection: AsyncConnection, incident: str, revision: int, limit: int) -> list[int]:

@@ -19,6 +19,7 @@ from shared.records.facts import (
     Withdrawal,
     latest,
     latest_pairings,
+    lone_entry,
 )
 from shared.records.identity import Likeness
 from shared.records.supersession import Standing
@@ -40,7 +41,7 @@ class Allowance(Struct, frozen=True, omit_defaults=True):
     ceiling: Fields | None = None
 
 
-_BY_ANSWERS: dict[tuple[Consent, bool], dict[InquirerClass, Allowance]] = {}
+_BY_ANSWERS: dict[tuple[Consent, bool, bool], dict[InquirerClass, Allowance]] = {}
 _MOST_ANSWERS_KEPT = 1000
 
 
@@ -128,13 +129,15 @@ def _common(limits: list[Fields]) -> Fields | None:
 
 def wishes_of(facts: Sequence[Known], standing: Standing) -> Wishes:
     """The strictest answer holds. Every statement can restrict; only an entry that is here and stands can permit."""
-    if len(facts) == 1 and isinstance(only := facts[0], Record) and not (only.limited or only.entry.protected):
+    if only := lone_entry(facts):
         # Most people have one entry, and then it turns on nothing but the answers.
-        answers = only.entry.consent, only.deceased
-        if answers not in _BY_ANSWERS and len(_BY_ANSWERS) < _MOST_ANSWERS_KEPT:
-            _BY_ANSWERS[answers] = _weighed(facts, standing).allowances
-        if allowances := _BY_ANSWERS.get(answers):
-            return Wishes(allowances, [], set(), [only.likeness], set())
+        said = only.entry if isinstance(only, Record) else only
+        answers = said.consent, only.deceased, said is only
+        if not (only.limited or said.protected):
+            if answers not in _BY_ANSWERS and len(_BY_ANSWERS) < _MOST_ANSWERS_KEPT:
+                _BY_ANSWERS[answers] = _weighed(facts, standing).allowances
+            if allowances := _BY_ANSWERS.get(answers):
+                return Wishes(allowances, [], set(), [only.likeness], set())
     return _weighed(facts, standing)
 
 

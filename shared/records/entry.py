@@ -36,7 +36,7 @@ CLASSES: tuple[InquirerClass, ...] = get_args(InquirerClass)
 Answer = bool | tuple[Tellable, ...] | None
 
 
-class Consent(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+class Consent(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True, gc=False):
     """For each class of inquirer: true, false, the fields allowed, or absent when not asked."""
 
     family: Answer = None
@@ -57,7 +57,7 @@ class ConsentGiver(Struct, frozen=True, omit_defaults=True, forbid_unknown_field
     contact: str | None = None
 
 
-class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
+class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     id: UUID
     written_at: datetime
     status: Status | None = None

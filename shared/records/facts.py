@@ -5,7 +5,7 @@ facts that it holds, so neither the order nor the number of deliveries can matte
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import TypeVar
 from uuid import UUID
@@ -192,6 +192,16 @@ def by_person(facts: Iterable[F]) -> dict[UUID, list[F]]:
     for fact in facts:
         grouped[fact.person].append(fact)
     return dict(grouped)
+
+
+def lone_entry(facts: Sequence[Known]) -> Record | Statement | None:
+    """If all there is is one entry, its statement, or both: the entry once it has come."""
+    match facts:
+        case [Record() | Statement() as only]:
+            return only
+        case [Statement() as ahead, Record() as entry] | [Record() as entry, Statement() as ahead]:
+            return entry if ahead.id == entry.id else None
+    return None
 
 
 def latest(facts: Iterable[Known], kind: type[M]) -> dict[UUID, M]:

@@ -14,6 +14,7 @@ from shared.records.entry import Entry, Sex
 
 # Stored with every key, so that a migration can tell which entries a better folding has yet to re-key.
 KEY_VERSION = 1
+_ROWS_TOGETHER = 500
 _VERSION_BITS, _VERSION_4 = 0xF000_C000 << 48, 0x4000_8000 << 48
 
 # A kind of form (as in `NameForms`), and a name in that form.
@@ -22,7 +23,7 @@ Name = tuple[str, str]
 _ALIKE = {"name": ["name"], "from_kana": ["from_latin"], "from_latin": ["from_kana", "from_latin"]}
 
 
-class Likeness(Struct, frozen=True, array_like=True):
+class Likeness(Struct, frozen=True, array_like=True, gc=False):
     """Just enough of an entry to tell whether it may be about someone who is hiding."""
 
     names: tuple[Name, ...]
@@ -35,6 +36,13 @@ def derived_id(*parts: str) -> UUID:
     """The same parts always give the same id."""
     number = int.from_bytes(blake2b("\n".join(parts).encode(), digest_size=16).digest())
     return UUID(int=number & ~_VERSION_BITS | _VERSION_4)
+
+
+def row_id(namespace: str, position: int) -> UUID:
+    """Those of a few hundred rows begin alike, and so share a few pages of each index. They do not show their order."""
+    start = blake2b(f"{namespace}\n{position // _ROWS_TOGETHER}".encode(), digest_size=3).digest()
+    rest = blake2b(f"{namespace}\n{position}".encode(), digest_size=13).digest()
+    return UUID(int=int.from_bytes(start + rest) & ~_VERSION_BITS | _VERSION_4)
 
 
 def identity_key(

@@ -20,6 +20,7 @@ from shared.records.facts import (
     Statement,
     by_person,
     latest_pairings,
+    lone_entry,
 )
 from shared.records.identity import Likeness, may_be_the_same
 from shared.records.supersession import Standing, standing_of
@@ -89,12 +90,11 @@ def people_of(facts: Sequence[Known]) -> dict[UUID, Person]:
     # What one of them withholds is withheld of all, even before the merge has been reported.
     bound = _groups(pairings, heed_distinctions=False)
     people: dict[UUID, Person] = {}
-    for key, (first, *more) in own.items():
-        if not more and isinstance(first, Record):
-            standing = standing_of([first])
-            people[key] = Person(
-                frozenset([key]), key, [first], standing, wishes_of([first], standing), [first.likeness]
-            )
+    for key, about in own.items():
+        if lone_entry(about):
+            standing = standing_of(about)
+            likenesses = [record.likeness for record in standing.history]
+            people[key] = Person(frozenset([key]), key, about, standing, wishes_of(about, standing), likenesses)
             continue
         if key in people:
             continue

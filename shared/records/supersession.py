@@ -15,6 +15,7 @@ from shared.records.facts import (
     Settlement,
     Withdrawal,
     latest,
+    lone_entry,
 )
 
 State = Literal["current", "conflict", "superseded", "withdrawn"]
@@ -87,8 +88,10 @@ def cleared(facts: Sequence[Known]) -> set[UUID]:
 
 
 def standing_of(facts: Sequence[Known]) -> Standing:
-    if len(facts) == 1 and isinstance(only := facts[0], Record):
-        return Standing({only.id: "current"}, {}, [only], [only])
+    if only := lone_entry(facts):
+        return (
+            Standing({only.id: "current"}, {}, [only], [only]) if isinstance(only, Record) else Standing({}, {}, [], [])
+        )
 
     records = {fact.id: fact for fact in facts if isinstance(fact, Record)}
     withdrawn = {fact.entry for fact in facts if type(fact) is Withdrawal} | cleared(facts)

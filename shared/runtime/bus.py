@@ -22,7 +22,7 @@ from shared.runtime.trust import check_urls
 
 STREAM = "anpi"
 # Bulk work has a lane of its own, so that a single entry waits for one batch of a roster at most.
-LANES = {"quick": 200, "bulk": 1}
+LANES = {"quick": 200, "bulk": 10}
 LARGEST_MESSAGE = 900_000  # NATS takes 1 MiB, headers included.
 ACK_WAIT = 5.0
 _ANSWER_WAIT = 10.0

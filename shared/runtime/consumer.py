@@ -17,13 +17,29 @@ from shared.runtime import metrics, parking
 from shared.runtime.bus import ACK_WAIT, LANES, Bus, will_pass
 from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
+from shared.runtime.packing import unpacked
 
 # A fault that looks permanent gets this many deliveries, in case it was not.
 _DELIVERIES_BEFORE_PARKING = 3
+_BULK_BYTES = 90_000
+_A_PILE = 3
 
 
 class FromALaterRelease(Exception):
     """Reading it by today's rules might drop something that it says."""
+
+
+class Bulk:
+    """A service's bulk work, which a process may leave to another."""
+
+    def __init__(self) -> None:
+        self.is_done_here = asyncio.Event()
+        self.is_done_here.set()
+        self.waiting: dict[str, int] = {}
+
+    @property
+    def is_piling_up(self) -> bool:
+        return sum(self.waiting.values()) >= _A_PILE
 
 
 class Consumer:
@@ -33,6 +49,7 @@ class Consumer:
         engine: AsyncEngine,
         parked: Table,
         erasure: Erasure,
+        bulk: Bulk,
         kind: type[Event],
         lane: str,
         handle: Callable[[list[Any]], Awaitable[None]],
@@ -41,6 +58,7 @@ class Consumer:
         self._engine = engine
         self._parked = parked
         self._erasure = erasure
+        self._bulk = bulk if lane == "bulk" else Bulk()
         self._kind = kind
         self._lane = lane
         self._handle = handle
@@ -52,15 +70,18 @@ class Consumer:
         subscription = await self._bus.subscribe(self._kind.topic, self._lane)
         try:
             while True:
+                self._bulk.waiting[self._kind.topic] = 0
+                await self._bulk.is_done_here.wait()
                 try:
                     # Asking for several at once would linger until the timeout, so wait for one and then take the rest.
                     messages = await subscription.fetch(1, timeout=5)
                 except TimeoutError:
                     await subscription.consumer_info()  # Raises if the stream was lost.
                     continue
-                if more := min(messages[0].metadata.num_pending, LANES[self._lane] - 1):
-                    with suppress(TimeoutError):  # Another process may have taken them.
+                with suppress(TimeoutError):  # Another process may have taken them.
+                    while more := self._room_for(messages):
                         messages += await subscription.fetch(more, timeout=0.1)
+                self._bulk.waiting[self._kind.topic] = len(messages) + messages[-1].metadata.num_pending
                 heartbeat = asyncio.create_task(_keep_in_progress(messages))
                 try:
                     await self._take_unless_erased(messages)
@@ -70,13 +91,20 @@ class Consumer:
             with suppress(nats.errors.Error):
                 await subscription.unsubscribe()
 
+    def _room_for(self, taken: list[Msg]) -> int:
+        """Bulk events come one by one, until they are about as long as a roster's."""
+        waiting = min(taken[-1].metadata.num_pending, LANES[self._lane] - len(taken))
+        if self._lane == "quick":
+            return waiting if len(taken) == 1 else 0
+        return min(waiting, sum(len(each.data) for each in taken) < _BULK_BYTES)
+
     async def measure(self) -> None:
         metrics.consumer_lag.labels(self._bus.service, self._kind.topic, self._lane).set(
             await self._bus.lag(self._kind.topic, self._lane)
         )
 
     def _decode(self, data: bytes) -> Event:
-        event = self._decoder.decode(data)
+        event = self._decoder.decode(unpacked(data))
         if event.version > VERSION:
             raise FromALaterRelease
         return event

@@ -36,8 +36,8 @@ async def keep_facts(
     kept = await connection.execute(
         select(table.c.id, table.c.incident).where(among(table.c.id, (id for id, _ in missing)))
     )
-    for row in kept:
-        missing.pop((row.id, row.incident), None)
+    for id, incident in kept.all():
+        missing.pop((id, incident), None)
     rows = [
         {"id": id, "incident": incident, "data": msgspec.json.encode(fact), **more_columns(incident, fact)}
         for (id, incident), fact in sorted(missing.items(), key=lambda item: (item[0][0].int, item[0][1]))

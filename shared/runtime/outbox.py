@@ -29,6 +29,7 @@ from shared.messages import Event, FactsEvent, RestrictionsStated
 from shared.records.facts import Record
 from shared.runtime.bus import LARGEST_MESSAGE, Bus, subject
 from shared.runtime.database import Row, among
+from shared.runtime.packing import packed
 
 FACTS_IN_AN_EVENT = 500
 _MOST_FACTS_IN_THE_QUICK_LANE = 50
@@ -53,13 +54,13 @@ def outbox_table(metadata: MetaData) -> Table:
 
 def _encoded(event: Event) -> Iterator[bytes]:
     if not isinstance(event, FactsEvent | RestrictionsStated):
-        yield msgspec.json.encode(event)
+        yield packed(msgspec.json.encode(event))
         return
     for start in range(0, len(event.facts), FACTS_IN_AN_EVENT):
         facts = event.facts[start : start + FACTS_IN_AN_EVENT]
         data = msgspec.json.encode(replace(event, facts=facts))
         if len(data) <= LARGEST_MESSAGE or len(facts) == 1:
-            yield data
+            yield packed(data)
         else:
             yield from _encoded(replace(event, facts=facts[: len(facts) // 2]))
             yield from _encoded(replace(event, facts=facts[len(facts) // 2 :]))

@@ -14,7 +14,7 @@ from shared.messages import DescribeHealth, Event, FlushOutbox, Health, IsErased
 from shared.problems import Problem, unavailable
 from shared.runtime import database, metrics
 from shared.runtime.bus import LANES, Bus
-from shared.runtime.consumer import Consumer
+from shared.runtime.consumer import Bulk, Consumer
 from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
 from shared.runtime.outbox import Outbox, outbox_rows
@@ -34,6 +34,8 @@ class Wiring(NamedTuple):
     responders: Mapping[type[Question[Any]], Callable[["Service", Any], Awaitable[object]]] = {}
     # Each runs beside the handlers, and is started again if it fails.
     background: Sequence[Callable[["Service"], Awaitable[None]]] = ()
+    # The same, but a process that leaves its bulk work to another leaves these too.
+    bulk_work: Sequence[Callable[["Service"], Awaitable[None]]] = ()
     # Sets the service's own gauges, when /metrics is read.
     measure: Callable[["Service"], Awaitable[None]] | None = None
     # What it needs beyond its database. Most services do their own work while NATS is away, and the outbox catches up.
@@ -55,7 +57,7 @@ class Transaction:
 
 
 class Service:
-    def __init__(self, wiring: Wiring, settings: Settings) -> None:
+    def __init__(self, wiring: Wiring, settings: Settings, only_bulk: bool = False) -> None:
         self.name = wiring.name
         self.settings = settings
         self.tables = wiring.metadata.tables
@@ -64,15 +66,18 @@ class Service:
         self.rulings = Rulings(self.tables["rulings"], self.engine, self.bus)
         self.erasure = Erasure(wiring.metadata, self.engine, self.bus, self.rulings, self._erase_the_rest)
         self.trail = Trail(self._send, self.spawn)
-        self._wiring = wiring
+        self.bulk = Bulk()
+        self._wiring = wiring._replace(background=(), can_work=lambda _: True) if only_bulk else wiring
+        self._only_bulk = only_bulk
         self._outbox = Outbox(self.tables["outbox"], self.engine, self.bus)
         self._tasks: set[asyncio.Task[None]] = set()
         self._parts: dict[object, Any] = {}
         self._closing = AsyncExitStack()
+        parked = self.tables["parked"]
         self._consumers = [
-            Consumer(self.bus, self.engine, self.tables["parked"], self.erasure, event, lane, partial(handle, self))
+            Consumer(self.bus, self.engine, parked, self.erasure, self.bulk, event, lane, partial(handle, self))
             for event, handle in wiring.handlers.items()
-            for lane in LANES
+            for lane in (["bulk"] if only_bulk else LANES)
         ]
 
     async def start(self) -> None:
@@ -80,7 +85,7 @@ class Service:
         await self.rulings.load()
         self.spawn(self._keep_running(self.rulings.follow))
         self.spawn(self._keep_running(self.erasure.watch, needs_nats=True))
-        for work in self._wiring.background:
+        for work in (*self._wiring.background, *self._wiring.bulk_work):
             self.spawn(self._keep_running(partial(work, self)))
         joining = self.spawn(self._join_the_bus())
         with suppress(TimeoutError):
@@ -90,13 +95,17 @@ class Service:
                 while not self._wiring.can_work(self):  # noqa: ASYNC110
                     await asyncio.sleep(0.02)
 
-    async def _join_the_bus(self) -> None:
-        await self._keep_running(partial(self.bus.connect, self.settings.nats_url))
+    async def _answer_questions(self) -> None:
         await self.bus.answer(FlushOutbox, self._flush_outbox)
         await self.bus.answer(DescribeHealth, self._describe_health)
         await self.bus.answer(IsErased, self._is_erased)
         for question, respond in self._wiring.responders.items():
             await self.bus.answer(question, partial(respond, self))
+
+    async def _join_the_bus(self) -> None:
+        await self._keep_running(partial(self.bus.connect, self.settings.nats_url))
+        if not self._only_bulk:
+            await self._answer_questions()
         with suppress(nats.errors.Error):  # The tasks below keep trying.
             await self.bus.stream()
         for work in (self._outbox.relay, *(consumer.run for consumer in self._consumers)):

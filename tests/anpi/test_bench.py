@@ -2,11 +2,13 @@
 
 import asyncio
 import json
+import subprocess
+import sys
 from itertools import islice
 
 import pytest
 
-from anpi.bench import commands, running
+from anpi.bench import commands, memory, running
 from anpi.bench.load import Call, drive, post
 from anpi.bench.population import people
 from anpi.bench.writes import write_roster
@@ -16,11 +18,22 @@ from anpi.pairing import pairs_in
 
 @pytest.mark.full
 def test_every_measure_has_a_product_a_baseline_and_a_unit(tmp_path):
-    figures = asyncio.run(running.run(tmp_path, running.Size(300, 100, 0.2, 2, (200,)), lambda _: None))
+    figures = asyncio.run(running.run(tmp_path, running.Size(300, 100, 0.2, 2, (200,), 1, 50), lambda _: None))
     assert [*figures] == ["entry", "import", "pipeline", "exact_search", "partial_search", "lookup"]
     assert all(
         each["product"] > 0 and each["baseline"] > 0 and each["unit"].endswith("/s") for each in figures.values()
     )
+    growth = figures["pipeline"]["growth"]
+    assert growth["small"]["people"] <= 300 < growth["large"]["people"]
+    assert all(growth[size][f"{what}_ms"] > 0 for size in growth for what in ("record", "exact_search", "list_page"))
+
+
+def test_the_memory_of_a_childs_child_is_seen():
+    inner = "import time; held = b'x' * 150_000_000; time.sleep(1)"
+    with memory.watching() as peak:
+        outer = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {inner!r}])"
+        subprocess.run([sys.executable, "-c", outer], check=True)
+    assert peak.megabytes > 150
 
 
 def test_a_wrong_answer_stops_it(one_machine):

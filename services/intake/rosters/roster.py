@@ -25,7 +25,7 @@ from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import fold, says_nothing
 from shared.problems import FieldError, Invalid, Phrase, Unreadable, invalid
 from shared.records.entry import Entry, fingerprint
-from shared.records.identity import derived_id
+from shared.records.identity import row_id
 from shared.sheets.wording import DRILL, HEADINGS
 
 MOST_CORRECTIONS = 500
@@ -270,7 +270,7 @@ def _good_row(line: Line, position: int, namespace: str, defaults: Mapping[str, 
         filled, left = filled._replace(form=replace(filled.form, remarks=remarks)), ""
     location = line.context.location or defaults.get("location") or line.context.likely_location
     form = _with_surroundings(filled.form, line, defaults, location)
-    entry = read_form(form, derived_id(namespace, str(position)), now)
+    entry = read_form(form, row_id(namespace, position), now)
     departed_on = _departure(left, now) if left else None
     mark = EXPORTED_ID.fullmatch(filled.exported_id)
     exported, unedited = (UUID(mark[1]), mark[2] == fingerprint(entry)) if mark else (None, False)

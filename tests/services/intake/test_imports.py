@@ -2,9 +2,11 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
+from random import Random
 
 import pytest
 
+from services.intake.readers import BYTES_WORTH_A_PROCESS
 from tests.nation import SUZU, WAJIMA, Nation, at, ok, refused
 from tests.rosters import HOME, read, xlsx
 
@@ -120,11 +122,20 @@ def test_a_refusal_on_a_later_copy_binds_the_earlier_entry_although_nobody_has_m
 @pytest.mark.parametrize("as_workbook", [False, True], ids=["csv", "xlsx"])
 def test_a_roster_long_enough_for_a_process_of_its_own_is_read_the_same(one_machine, as_workbook):
     nation = Nation.open(one_machine)
-    lines = ["氏名,生年月日", "訓練 一,S55.4.1", *["訓練 二,1980-13-45"] * 3000, "訓練 三,"]
+    bad = [f"訓練 二,1980-13-45,{Random(n).randbytes(70).hex()}" for n in range(3000)]
+    lines = ["氏名,生年月日,備考", "訓練 一,S55.4.1", *bad, "訓練 三,"]
     content = xlsx({"a": [line.split(",") for line in lines]}) if as_workbook else "\n".join(lines)
+    assert len(content) > BYTES_WORTH_A_PROCESS
     result = ok(nation.upload(content, location="訓練第一避難所"))
+    assert [table["people"] for table in result["tables"]] == [3002]
     assert (result["accepted"], result["rejected_count"], result["rejected"][0]["row"]) == (2, 3000, 3)
     assert "訓練 二" in result["rejected_csv"]
     assert [(each["name"], each["location"]) for each in nation.area()] == [
         (f"訓練 {n}", "訓練第一避難所") for n in "一三"
     ]
+
+
+def test_a_long_file_that_is_no_roster_is_refused_as_a_short_one_is(one_machine):
+    nation = Nation.open(one_machine)
+    short, long = (nation.upload("毛布,水\n" * rows) for rows in (3, BYTES_WORTH_A_PROCESS // 10))
+    assert (long.status_code, long.json()) == (422, short.json())

@@ -1,12 +1,15 @@
 """第4 1(3)コ: consent over all of a person's entries."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from shared.records.consent import wider_class_allowed_more, wishes_of
 from shared.records.entry import Consent
-from shared.records.facts import ProtectionLift, RemarksReview, Withdrawal
+from shared.records.facts import Departure, ProtectionLift, RemarksReview, Withdrawal
+from shared.records.persons import people_of
 from shared.records.supersession import standing_of
-from tests.facts import mark, record
+from tests.facts import consents, mark, record
 from tests.nation import EVERYBODY, NOBODY, SUZU
 
 
@@ -97,3 +100,12 @@ def test_a_limit_in_the_remarks_leaves_only_the_status_until_it_is_reviewed():
 )
 def test_図4_1_warns_when_a_wider_class_is_allowed_more(consent, warned):
     assert wider_class_allowed_more(consent, dead=False) == warned
+
+
+@given(consents, st.sampled_from([None, "deceased"]), st.booleans(), st.sampled_from([None, "居所は教えないで"]))
+def test_a_lone_entry_is_weighed_as_it_would_be_in_full(consent, status, protected, remarks):
+    entry = record(consent=consent, status=status, protected=protected, remarks=remarks)
+    idle = mark(Departure, record())  # It is about no entry here, and only closes the short way.
+    for facts in ([entry], [entry.statement()], [entry.statement(), entry], [entry, entry.statement()]):
+        short, full = (people_of(each)[entry.person] for each in (facts, [*facts, idle]))
+        assert short._replace(facts=[]) == full._replace(facts=[])

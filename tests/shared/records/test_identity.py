@@ -1,9 +1,11 @@
 """第4 4(2): who is automatically the same person."""
 
+from itertools import pairwise
+
 import pytest
 
 from shared.japanese.names import name_key
-from shared.records.identity import may_be_the_same
+from shared.records.identity import may_be_the_same, row_id
 from tests.facts import record
 from tests.nation import TARO
 
@@ -143,3 +145,10 @@ def test_romaji_joins_a_reading_to_latin_letters_but_not_to_another_reading():
         True,
         False,
     )
+
+
+def test_the_ids_of_neighbouring_rows_begin_alike_and_do_not_show_their_order():
+    ids = [row_id("a file", position) for position in range(1000)]
+    assert (len({*ids}), len({id.hex[:6] for id in ids}), {id.version for id in ids}) == (1000, 2, {4})
+    assert 200 < sum(a < b for a, b in pairwise(ids[:500])) < 300
+    assert ids[7] == row_id("a file", 7) != row_id("another", 7)

@@ -1,0 +1,102 @@
+"""Where a roster is read.
+
+A long one gets a process of its own. In a thread it would share one core with every service, and make each of their
+calls to a socket wait for its turn.
+"""
+
+import asyncio
+import os
+import pickle
+import sys
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
+from typing import BinaryIO
+
+from services.intake.preparing import Job, Step, steps
+from services.intake.rosters.headings import Corrections
+from services.intake.rosters.understanding import Understanding
+from shared.problems import Language, Problem
+
+# Gives the next of `preparing.steps`.
+Reader = Callable[[Job | None], Awaitable[Step]]
+BYTES_WORTH_A_PROCESS = 200_000
+_MOST_PROCESSES = 2
+_COMMAND = ("-P", "-c", "from services.intake.readers import work; work()")
+
+
+def _send(message: Step | Problem) -> None:
+    data = pickle.dumps(message)
+    sys.stdout.buffer.write(len(data).to_bytes(8) + data)
+    sys.stdout.buffer.flush()
+
+
+def work() -> None:
+    """The other process."""
+    descriptor, corrections, language = pickle.load(sys.stdin.buffer)
+    with os.fdopen(descriptor, "rb") as file:
+        reading = steps(file, corrections, language)
+        try:
+            _send(next(reading))
+            _send(step := reading.send(pickle.load(sys.stdin.buffer)))
+            while not isinstance(step, Understanding):
+                _send(step := next(reading))
+        except Problem as problem:
+            _send(problem)
+
+
+@asynccontextmanager
+async def _in_a_process(file: BinaryIO, corrections: Corrections, language: Language) -> AsyncIterator[Reader]:
+    descriptor, pipe = file.fileno(), asyncio.subprocess.PIPE
+    file.flush()
+    os.lseek(descriptor, 0, os.SEEK_SET)
+    # A traceback of its own might quote a row.
+    process = await asyncio.create_subprocess_exec(
+        sys.executable,
+        *_COMMAND,
+        stdin=pipe,
+        stdout=pipe,
+        stderr=asyncio.subprocess.DEVNULL,
+        pass_fds=[descriptor],
+        limit=1 << 20,
+    )
+    to_it, from_it = process.stdin, process.stdout
+    assert to_it
+    assert from_it
+
+    async def read(job: Job | None) -> Step:
+        if job:
+            to_it.write(pickle.dumps(job))
+        size = int.from_bytes(await from_it.readexactly(8))
+        step: Step | Problem = pickle.loads(await from_it.readexactly(size))
+        if isinstance(step, Problem):
+            raise step
+        return step
+
+    try:
+        to_it.write(pickle.dumps((descriptor, corrections, language)))
+        yield read
+    finally:
+        with suppress(ProcessLookupError):
+            process.kill()
+        to_it.close()
+        await from_it.read()
+        await process.wait()
+
+
+class Readers:
+    def __init__(self, _: object) -> None:
+        self._processes = asyncio.Semaphore(_MOST_PROCESSES)
+
+    @asynccontextmanager
+    async def open(self, file: BinaryIO, corrections: Corrections, language: Language) -> AsyncIterator[Reader]:
+        if file.seek(0, os.SEEK_END) >= BYTES_WORTH_A_PROCESS and not self._processes.locked():
+            async with self._processes, _in_a_process(file, corrections, language) as read:
+                yield read
+            return
+        file.seek(0)
+        reading = steps(file, corrections, language)
+        try:
+            yield lambda job: asyncio.to_thread(reading.send, job)
+        finally:
+            with suppress(ValueError):  # A request that is cancelled leaves it running in its thread.
+                reading.close()

@@ -1,0 +1,26 @@
+import zlib
+
+import msgspec
+import pytest
+
+from shared.runtime.bus import LARGEST_MESSAGE
+from shared.runtime.packing import packed, unpacked
+
+LONG = msgspec.json.encode({"facts": ["訓練"] * 10_000})
+
+
+def test_only_a_long_event_is_deflated_and_either_reads_back():
+    assert (packed(b"{}"), len(packed(LONG)) < len(LONG) / 6) == (b"{}", True)
+    assert [unpacked(packed(each)) for each in (b"{}", LONG)] == [b"{}", LONG]
+
+
+def test_the_longest_event_reads_back():
+    assert unpacked(packed(longest := b" " * LARGEST_MESSAGE)) == longest
+
+
+@pytest.mark.parametrize(
+    "data", [packed(LONG)[:-5], b"xyz", zlib.compress(b" " * 2 * LARGEST_MESSAGE)], ids=["short", "junk", "long"]
+)
+def test_a_damaged_one_is_refused_as_damaged_json_is(data):
+    with pytest.raises(msgspec.DecodeError):
+        unpacked(data)
