@@ -2,8 +2,8 @@
 
 import asyncio
 import os
-import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from uuid import uuid4
@@ -13,6 +13,7 @@ import asyncpg
 from anpi.bench import baseline, commands, growth, memory, reads, writes
 from anpi.bench.servers import Product, baseline_server
 from anpi.bench.stage import Stage
+from anpi.failure import Failure
 
 Figures = dict[str, dict[str, Any]]
 _UNITS = {"entry": "entries/s", "import": "rows/s", "pipeline": "rows/s", "lookup": "lookups/s"}
@@ -74,18 +75,28 @@ async def _grow(stage: Stage, home: Path, size: Size, tell: Callable[[str], None
     }
 
 
-async def _on_opensearch(stage: Stage, url: str, seconds: float) -> dict[str, float]:
+async def _reads(stage: Stage, seconds: float, tell: Callable[[str], None]) -> Figures:
+    figures = {}
+    with baseline_server(stage.product.database_url) as port:
+        for measure in reads.MEASURES:
+            tell(f"Measuring {measure} among {stage.known.people:,} people.")
+            bare = await reads.rate(stage, measure, seconds, port)
+            product = await reads.rate(stage, measure, seconds)
+            figures[measure] = {"product": product, "baseline": bare, "people": stage.known.people}
+            tell(f"  {product:,.0f} a second, against {bare:,.0f}.")
+    return figures
+
+
+async def _on_opensearch(stage: Stage, url: str, seconds: float, tell: Callable[[str], None]) -> Figures:
     index = f"anpi_bench_{uuid4().hex[:8]}"
     stage.product.stop()
     stage.product.start(ANPI_OPENSEARCH_URL=url, ANPI_OPENSEARCH_INDEX=index)
-
-    async def lag() -> int:
-        metrics = (await stage.http.get(stage.url("/metrics"))).text
-        return int(float(re.findall(r"\nanpi_search_index_lag_changes (\S+)", metrics)[0]))
-
     try:
-        await stage.wait_for(lag, "changes are not in OpenSearch")
-        return {measure: await reads.rate(stage, measure, seconds) for measure in reads.MEASURES}
+        await stage.wait_for(partial(stage.metric, "anpi_search_index_lag_changes"), "changes are not in OpenSearch")
+        figures = await _reads(stage, seconds, tell)
+        if not await stage.metric('anpi_search_seconds_count{engine="opensearch"}'):
+            raise Failure("OpenSearch answered no search, so these would be PostgreSQL's figures.")
+        return figures
     finally:
         from services.search.opensearch import OpenSearch
 
@@ -99,25 +110,19 @@ async def _measure(stage: Stage, home: Path, size: Size, tell: Callable[[str], N
     connection = await asyncpg.connect(stage.product.database_url)
     await connection.execute(baseline.TABLE)
     await connection.close()
-    figures = await _grow(stage, home, size, tell)
-    with baseline_server(stage.product.database_url) as port:
-        for measure in reads.MEASURES:
-            tell(f"Measuring {measure} among {stage.known.people:,} people.")
-            bare, product = (
-                await reads.rate(stage, measure, size.seconds, port),
-                await reads.rate(stage, measure, size.seconds),
-            )
-            figures[measure] = {"product": product, "baseline": bare, "people": stage.known.people}
-            tell(f"  {product:,.0f} a second, against {bare:,.0f}.")
-        tell(f"Entering from {writes.TERMINALS} terminals.")
-        figures["entry"] = await writes.entry(stage, port, size.sessions, size.seconds)
-    figures["entry"]["p99_seconds_to_searchable_at_200_a_second"] = await writes.latency(stage, 2 * size.seconds)
-    stage.product.stop()
-    figures["entry"]["restart_seconds"] = stage.product.start()
+    figures = await _grow(stage, home, size, tell) | await _reads(stage, size.seconds, tell)
     if url := os.environ.get("ANPI_OPENSEARCH_URL"):
         tell("Building the OpenSearch index, and searching again.")
-        for measure, product in (await _on_opensearch(stage, url, size.seconds)).items():
-            figures[measure]["product_with_opensearch"] = product
+        for measure, each in (await _on_opensearch(stage, url, size.seconds, tell)).items():
+            figures[measure] |= {f"{side}_with_opensearch": each[side] for side in ("product", "baseline")}
+    stage.product.stop()
+    restart_seconds = stage.product.start()
+    # Last, since after it the baseline no longer holds the same people.
+    tell(f"Entering from {writes.TERMINALS} terminals.")
+    with baseline_server(stage.product.database_url) as port:
+        figures["entry"] = await writes.entry(stage, port, size.sessions, size.seconds)
+    p99 = await writes.latency(stage, 2 * size.seconds)
+    figures["entry"] |= {"p99_seconds_to_searchable_at_200_a_second": p99, "restart_seconds": restart_seconds}
     return figures
 
 

@@ -89,6 +89,11 @@ class Stage:
         finally:
             await connection.close()
 
+    async def metric(self, name: str) -> int:
+        """0 if nothing has been counted under that name."""
+        lines = (await self.http.get(self.url("/metrics"))).raise_for_status().text.splitlines()
+        return sum(int(float(line.split()[-1])) for line in lines if line.startswith(f"{name} "))
+
     async def wait_for(self, left: Callable[[], Awaitable[int]], what: str) -> None:
         """However long it takes, so long as it is getting on."""
         least, since = None, time.monotonic()
