@@ -32,7 +32,7 @@ SETTINGS = {
 
 
 def _buffer_megabytes() -> int:
-    """An eighth of the memory, taken only as it is used. A million people's indexes need about 3 GB."""
+    """An eighth of the memory, taken only as it is used."""
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     with suppress(OSError, ValueError):
         memory = min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
