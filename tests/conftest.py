@@ -1,5 +1,6 @@
 import os
 import re
+import signal
 import uuid
 from contextlib import ExitStack, contextmanager
 
@@ -14,6 +15,9 @@ settings.register_profile(
     "anpi", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("anpi")
+# A shell's background job ignores SIGINT, and so would every program that a test starts and then stops with it.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 # Where the search engine, nginx or a second process could make a difference.
 _ALWAYS_ON_BOTH = re.compile(
     "services/search/test_api|shared/web/|test_access|test_erasure|test_limits|a_disabled_id|a_stranger_is_slowed"

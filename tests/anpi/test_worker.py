@@ -9,7 +9,6 @@ from itertools import islice
 from pathlib import Path
 
 import asyncpg
-import pytest
 from prometheus_client import Counter
 
 from anpi.bench.population import HEADINGS, people
@@ -59,7 +58,6 @@ def changes_reported(installation):
     return sum(map(float, re.findall(r"\nanpi_reported_changes_total\S* (.*)", installation.http.get("/metrics").text)))
 
 
-@pytest.mark.full
 def test_it_starts_for_a_roster_is_counted_and_loses_nothing_when_it_is_killed(tmp_path):
     with Installation(tmp_path) as installation, ThreadPoolExecutor() as pool:
         nation = Nation.open(installation, auto_report=True)
