@@ -221,6 +221,25 @@ class LatestRevision(Question[int], kw_only=True):
     incident: str
 
 
+class UnrecordedPfifExports(Struct):
+    """`entries` are those that the shared area showed at any of them, or None if there were too many to note."""
+
+    first: datetime
+    last: datetime
+    entries: set[UUID] | None
+
+
+class FindUnrecordedPfifExports(Question[UnrecordedPfifExports | None], kw_only=True):
+    """A body's exports with release 0.1, which only the audit trail knows of."""
+
+    topic = "pfif"
+    answer = UnrecordedPfifExports | None
+    askers = ("search",)
+
+    incident: str
+    body: str
+
+
 class Count(Struct):
     """People, by the body that entered them. Those who have `departed` are in the other figures too."""
 

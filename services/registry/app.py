@@ -1,8 +1,9 @@
 from services.registry import handlers
 from services.registry.api import api
 from services.registry.pages import pages
+from services.registry.pfif_exports import find_unrecorded_pfif_exports
 from services.registry.tables import metadata
-from shared.messages import DescribeIncident, Noted, RulingsSince
+from shared.messages import DescribeIncident, FindUnrecordedPfifExports, Noted, RulingsSince
 from shared.runtime.service import Wiring
 
 __all__ = ["api", "pages", "wiring"]
@@ -11,6 +12,10 @@ wiring = Wiring(
     "registry",
     metadata,
     handlers={Noted: handlers.receive_notes},
-    responders={DescribeIncident: handlers.describe_incident, RulingsSince: handlers.tell_rulings},
+    responders={
+        DescribeIncident: handlers.describe_incident,
+        FindUnrecordedPfifExports: find_unrecorded_pfif_exports,
+        RulingsSince: handlers.tell_rulings,
+    },
     background=[handlers.keep_house],
 )

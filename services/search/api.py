@@ -1,13 +1,12 @@
-import asyncio
 from functools import partial
-from typing import IO, Annotated, Literal
+from typing import Annotated, Literal
 from uuid import UUID
 
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 from starlette.requests import Request
 
-from services.search import engines, pfif, store
+from services.search import engines, pfif, pfif_export, store
 from services.search.finding import Finder, NearMatch
 from services.search.rate_limit import RateLimit
 from shared.audit import noting
@@ -148,21 +147,13 @@ async def export_search(service: Service, caller: Account, incident: Incident, b
 async def export_pfif(service: Service, caller: Account, incident: Incident, query: PfifRequest) -> Download:
     """Get, as PFIF 1.4, what one's own body's published people allowed "others" to be told.
 
-    It comes from the shared area, since only there is every body's protection known.
+    It comes from the shared area, since only there is every body's protection known. The file replaces or recalls
+    whatever the body's earlier files told under the same domain.
     """
-    source = pfif.Source(query.domain, caller.org, incident.drill, now())
-
-    def as_xml(hits: list[store.Hit]) -> bytes:
-        # The identity key is a digest of the four items, and could be used to test guesses at them.
-        return "".join(pfif.person_xml(f"{incident.id}.{hit.sequence}", hit.person, source) for hit in hits).encode()
-
-    async def write(file: IO[bytes]) -> None:
-        file.write(pfif.OPENING.encode())
-        async for hits in engines.everyone(service, partial(store.in_order, incident.id)):
-            await asyncio.to_thread(lambda hits: file.write(as_xml(hits)), hits)
-        file.write(pfif.CLOSING.encode())
-
-    return await download("anpi-pfif.xml", pfif.MEDIA_TYPE, write)
+    # The domain in the audit note also tells this export from those of release 0.1, which kept no list of records.
+    noting().about = query.domain
+    source = pfif.Source(incident.id, caller.org, query.domain, incident.drill, now())
+    return await download("anpi-pfif.xml", pfif.MEDIA_TYPE, partial(pfif_export.write_file, service, source))
 
 
 @api.route("POST", "/public/incidents/{incident}/lookup", ANYONE, body_limit=16 * 1024, at_once=500, internet=True)

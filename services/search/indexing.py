@@ -23,7 +23,7 @@ _FACT = msgspec.json.Decoder(Known)
 _LIKENESSES = msgspec.json.Decoder(list[Likeness])
 
 
-async def _facts_about(connection: AsyncConnection, keys: Collection[UUID]) -> list[Known]:
+async def facts_about(connection: AsyncConnection, keys: Collection[UUID]) -> list[Known]:
     """And about everyone whom they have been merged with."""
     known: list[Known] = []
     seen, wanted = set(keys), set(keys)
@@ -114,7 +114,7 @@ async def _next_revisions(connection: AsyncConnection, incident: str, count: int
 async def take_facts(connection: AsyncConnection, incident: str, arriving: Sequence[Known]) -> None:
     # One writer for an incident, since one person's hiding reaches other people's rows.
     await lock(connection, ("search", incident))
-    known = await _facts_about(connection, {fact.person for fact in arriving} | linked_keys(arriving))
+    known = await facts_about(connection, {fact.person for fact in arriving} | linked_keys(arriving))
     new = {(fact.id, kind_of(fact)): fact for fact in arriving}
     for fact in known:
         new.pop((fact.id, kind_of(fact)), None)
@@ -131,5 +131,5 @@ async def take_facts(connection: AsyncConnection, incident: str, arriving: Seque
         namesakes = await connection.scalars(
             with_any_gram(people, people.c.person, incident, name_grams(incident, names))
         )
-        touched |= people_of(await _facts_about(connection, set(namesakes) - touched.keys()))
+        touched |= people_of(await facts_about(connection, set(namesakes) - touched.keys()))
     await _write_people(connection, incident, touched)

@@ -1,4 +1,4 @@
-from sqlalchemy import BigInteger, Boolean, Column, Index, Integer, LargeBinary, Table, Text, Uuid, text
+from sqlalchemy import BigInteger, Boolean, Column, DateTime, Index, Integer, LargeBinary, Table, Text, Uuid, text
 
 from shared.runtime.tables import service_metadata
 from shared.runtime.term_index import term_columns
@@ -76,6 +76,32 @@ hiders = Table(
     Column("person", Uuid, primary_key=True, index=True),
     Column("incident", Text, nullable=False),
     Column("likenesses", LargeBinary, nullable=False),
+)
+
+# When each body last exported PFIF under each domain.
+pfif_exports = Table(
+    "pfif_exports",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("body", Text, primary_key=True),
+    Column("domain", Text, primary_key=True),
+    Column("at", DateTime(timezone=True), nullable=False),
+)
+
+# The PFIF records that have gone out, as in `pfif.SentRecord`. `sent_at` is of the last file that told one.
+pfif_records = Table(
+    "pfif_records",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("body", Text, primary_key=True),
+    Column("domain", Text, primary_key=True),
+    Column("sequence", BigInteger, primary_key=True),
+    Column("generation", Integer, primary_key=True),
+    Column("note_name", Text, nullable=False),
+    Column("note_digest", LargeBinary, nullable=False),
+    Column("note_date", DateTime(timezone=True), nullable=False),
+    Column("sent_at", DateTime(timezone=True), nullable=False),
+    Column("recalled", Boolean, nullable=False),
 )
 
 # Public lookups in each minute, by a digest of where they came from.
