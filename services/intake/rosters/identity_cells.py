@@ -172,7 +172,8 @@ def address(cells: Cells) -> Values:
             ) + part
     code = _joined(cells, "postal_code")
     # A spreadsheet drops the leading zeros of 北海道 and 東北.
+    may_be_in_japan = not whole or re.search(f"[{KANJI}ぁ-ヶ]", narrow(whole))
     return {
         "address": whole.replace("\n", " "),
-        "postal_code": code.zfill(7) if code.isdigit() and len(code) in (5, 6) else code,
+        "postal_code": code.zfill(7) if may_be_in_japan and code.isdigit() and len(code) in (5, 6) else code,
     }

@@ -187,6 +187,8 @@ def form_of(line: Line) -> Filled:
     values: dict[str, Any] = _read(line, cells) | ({"condition": condition[0]} if condition else {})
     if table.verbatim:
         values |= {field: cells[field][0] for field in ("name", "address", "postal_code") if field in cells}
+    if table.sheet.keeps_leading_zeros and "postal_code" in cells:
+        values["postal_code"] = cells["postal_code"][0]
     values = {field: text for field, text in values.items() if text}
     values |= {field: any(read_flag(field, cell) for cell in cells[field]) for field in _FLAGS if field in cells}
     if giver := {field[6:]: texts[0] for field, texts in cells.items() if field.startswith("giver_")}:

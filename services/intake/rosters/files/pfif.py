@@ -12,17 +12,26 @@ from xml.parsers.expat import ExpatError
 import msgspec
 
 from services.intake.rosters.files import markup, sheets
+from services.intake.rosters.files.pfif_notes import Fields, date_of, news_in, read_date
 from services.intake.rosters.files.sheets import Row, Sheet
 from shared.bodies import bodies
-from shared.japanese.names import is_kana, is_latin
-
-Fields = dict[str, str]
+from shared.japanese.folding import KANJI
+from shared.japanese.names import is_kana
 
 _HEADINGS = "name kana alias birth_date 年齢 sex postal_code address description 安否 condition location contact"
 _HEADINGS += " written_at remarks"
-_STATUS = {"believed_alive": "生存", "is_note_author": "生存", "believed_dead": "死亡", "believed_missing": "行方不明"}
-_TOLD = ("status", "last_known_location", "text", "phone_of_found_person", "email_of_found_person")
 _MOST_FIELDS = 100
+# A feed may have a record several times. Its latest version counts, with the notes of them all.
+_LATEST_PEOPLE = """
+    SELECT number, id, data FROM (
+        SELECT *, row_number() OVER (PARTITION BY coalesce(id, number) ORDER BY date DESC, number DESC) AS age
+        FROM person
+    ) WHERE age = 1 ORDER BY number
+"""
+_NOTES = """
+    SELECT data FROM note
+    WHERE id = :id OR number IN (SELECT number FROM person WHERE id = :id UNION SELECT :number) ORDER BY rowid
+"""
 
 
 class _Records(markup.Reader):
@@ -50,38 +59,45 @@ class _Records(markup.Reader):
         # A note within a person need not say whose it is.
         within = self.count if name == "person" or self._open else None
         self._store.execute(
-            f"INSERT INTO {name} VALUES (?, ?, ?)",
-            (within, record.get("person_record_id"), msgspec.json.encode(record)),
+            f"INSERT INTO {name} VALUES (?, ?, ?, ?)",
+            (within, record.get("person_record_id"), date_of(record).timestamp(), msgspec.json.encode(record)),
         )
+
+
+def _country_abroad(person: Fields) -> str:
+    country = person.get("home_country", "")
+    return "" if country.upper() in ("JP", "JPN", "JAPAN", "日本") else country
 
 
 def _address(person: Fields) -> str:
     state = person.get("home_state", "")
-    if code := re.fullmatch(r"(?:JP-)?(\d\d)", state):
+    # Other countries number their provinces too.
+    if (code := re.fullmatch(r"(?:JP-)?(\d\d)", state)) and not _country_abroad(person):
         state = next((b.name for b in bodies().values() if b.tier == "prefecture" and b.code[:2] == code[1]), state)
     parts = [state, *(person.get(f"home_{part}", "") for part in ("city", "neighborhood", "street"))]
-    return ", ".join(filter(None, reversed(parts))) if is_latin("".join(parts)) else "".join(parts)
+    if re.search(f"[{KANJI}ぁ-ヶ]", "".join(parts)):
+        return "".join(parts)
+    return ", ".join(filter(None, reversed(parts)))
 
 
-def _latest(notes: list[Fields]) -> Fields:
-    """What the notes add up to. One that only asks for news tells nothing."""
-    told: Fields = {}
-    for note in sorted(notes, key=lambda each: each.get("source_date", "")):
-        if note.get("status") not in _STATUS:
-            if "true" not in (note.get("author_made_contact"), note.get("found")):
-                continue
-            note["status"] = "believed_dead" if told.get("status") == "believed_dead" else "believed_alive"
-        told |= {field: note[field] for field in (*_TOLD, "source_date") if field in note}
-    return told
+def _written_at(text: str) -> str:
+    moment = read_date(text)
+    return moment.isoformat() if moment else text
 
 
 def _row(person: Fields, notes: list[Fields]) -> list[str]:
-    told = _latest(notes)
+    status, details = news_in(notes)
+    expiry = read_date(person.get("expiry_date"))
+    if expiry and expiry <= datetime.now(UTC):
+        # Its source has taken it back, so nothing of it is shown, even in the list of refused rows.
+        person = {"full_name": "（期限切れ）", "person_record_id": person.get("person_record_id", "")}
+        status, details = "期限切れ", {}
     parts = filter(None, map(person.get, ("family_name", "last_name", "given_name", "first_name")))
     name, *others = f"{person.get('full_name') or ' '.join(parts)}\n{person.get('alternate_names', '')}".split("\n")
     others = [other.strip() for other in others if other.strip()]
     kana = next(filter(is_kana, others), "")
-    expired = person.get("expiry_date", "9") < f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}"
+    country = _country_abroad(person)
+    origin = ["PFIF:", person.get("person_record_id"), person.get("source_name"), country and f"居住国: {country}"]
     return [
         name,
         kana,
@@ -89,22 +105,22 @@ def _row(person: Fields, notes: list[Fields]) -> list[str]:
         person.get("date_of_birth", ""),
         person.get("age", ""),
         person.get("sex", ""),
-        person.get("home_postal_code", ""),
+        person.get("home_postal_code") or person.get("home_zip", ""),
         _address(person),
         person.get("description") or person.get("other", ""),
-        "期限切れ" if expired else _STATUS.get(told.get("status", ""), "未確認"),
-        told.get("text", ""),
-        told.get("last_known_location", ""),
-        "、".join(told[field] for field in _TOLD[3:] if field in told),
-        told.get("source_date") or person.get("source_date", ""),
-        " ".join(filter(None, ["PFIF:", person.get("person_record_id"), person.get("source_name")])),
+        status,
+        details.get("text", ""),
+        details.get("last_known_location", ""),
+        "、".join(filter(None, map(details.get, ("phone_of_found_person", "email_of_found_person")))),
+        _written_at(details.get("source_date") or person.get("source_date", "")),
+        " ".join(filter(None, origin)),
     ]
 
 
 def _rows(store: sqlite3.Connection) -> Iterator[Row]:
     yield 0, _HEADINGS.split()
-    for number, id, data in store.execute("SELECT * FROM person"):
-        notes = store.execute("SELECT data FROM note WHERE number = ? OR id = ?", (number, id))
+    for number, id, data in store.execute(_LATEST_PEOPLE):
+        notes = store.execute(_NOTES, {"number": number, "id": id})
         yield number, _row(msgspec.json.decode(data), [msgspec.json.decode(note) for (note,) in notes])
 
 
@@ -112,8 +128,9 @@ def read_pfif(file: BinaryIO, stack: ExitStack) -> list[Sheet]:
     """Notes may come anywhere, before their person too, so everything first goes into a temporary database."""
     store = stack.enter_context(closing(sqlite3.connect("", check_same_thread=False)))
     store.executescript(
-        "CREATE TABLE person (number, id, data); CREATE TABLE note (number, id, data);"
+        "CREATE TABLE person (number, id, date, data); CREATE TABLE note (number, id, date, data);"
         "CREATE INDEX by_number ON note (number); CREATE INDEX by_id ON note (id);"
+        "CREATE INDEX person_by_id ON person (id);"
     )
     records = _Records(store)
     file.seek(0)
@@ -131,4 +148,4 @@ def read_pfif(file: BinaryIO, stack: ExitStack) -> list[Sheet]:
             "このXMLやHTMLにはPFIFの person がありません。表は .xlsx かCSVで保存してください。",
             "This XML or HTML has no PFIF person. Save a table as .xlsx or CSV.",
         )
-    return [Sheet("", partial(_rows, store))]
+    return [Sheet("", partial(_rows, store), keeps_leading_zeros=True)]

@@ -47,6 +47,8 @@ class Sheet(NamedTuple):
     hidden: bool = False
     # In text, a row that ends early may have been cut off. A workbook just leaves out blank cells.
     is_text: bool = False
+    # It has not been through a spreadsheet, so a short postal code is a foreign one.
+    keeps_leading_zeros: bool = False
 
 
 def refusal(ja: str, en: str) -> Invalid:
