@@ -11,6 +11,7 @@ import msgspec
 
 from anpi import forks
 from anpi.files import opened
+from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.roster import BadRow, GoodRow, Roster
 from shared.japanese.dates import now
 from shared.matching.population import Packed, Population, each_once, packed
@@ -63,8 +64,10 @@ def _as_read(file: str, row: GoodRow) -> _Read:
     return _Read(place, key.bytes if key else None, packed(profile_of(entry)))
 
 
-def _turns(file: str, columns: dict[str, str], shares: int, share: int) -> Iterator[bytes]:
-    with opened(Path(file)) as source, Roster(source, columns) as roster:
+def _turns(
+    file: str, columns: dict[str, str], clarifications: Clarifications, shares: int, share: int
+) -> Iterator[bytes]:
+    with opened(Path(file)) as source, Roster(source, columns, clarifications) as roster:
         rows = roster.read("duplicates", {}, now(), lambda count: count // _ROWS_IN_A_TURN % shares == share)
         while some := [*islice(rows, _ROWS_IN_A_TURN)]:
             good = [_as_read(file, row) for row in some if isinstance(row, GoodRow)]
@@ -115,13 +118,17 @@ class _People:
             yield from (self._pair(a, b, score, findings) for a, b in product(*sides))
 
 
-def pairs_in(files: list[str], columns: dict[str, str], tell: Callable[[Unread], None]) -> Iterator[Pair]:
+def pairs_in(
+    files: list[str], columns: dict[str, str], clarifications: Clarifications, tell: Callable[[Unread], None]
+) -> Iterator[Pair]:
     """Those that are one person, and then the suspects, the likeliest first."""
     gc.set_threshold(50_000)
     people = _People()
     for file in dict.fromkeys(files):
         shares = _shares_for(Path(file))
-        for good, bad in map(_TURN.decode, forks.in_turn(partial(_turns, file, columns, shares), shares)):
+        for good, bad in map(
+            _TURN.decode, forks.in_turn(partial(_turns, file, columns, clarifications, shares), shares)
+        ):
             for read in good:
                 people.add(read)
             for unread in bad:

@@ -9,25 +9,27 @@ import msgspec
 import xlsxwriter
 import xlwt
 
+from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.roster import BadRow, Roster
 from shared.japanese.dates import now
 
 HOME = "石川県輪島市訓練町1番地2"
 
 
-def opened(content, columns=None):
-    return Roster(BytesIO(content.encode() if isinstance(content, str) else content), columns)
+def opened(content, columns=None, clarified=None):
+    file = BytesIO(content.encode() if isinstance(content, str) else content)
+    return Roster(file, columns, Clarifications(**clarified or {}))
 
 
-def rows(content, columns=None, **defaults):
-    with opened(content, columns) as roster:
+def rows(content, columns=None, clarified=None, **defaults):
+    with opened(content, columns, clarified) as roster:
         return list(roster.read("test", defaults, now()))
 
 
-def read(content, *fields, columns=None):
+def read(content, *fields, columns=None, **clarified):
     """The fields of each person, or "!" and the column at fault."""
     found = []
-    for row in rows(content, columns):
+    for row in rows(content, columns, clarified):
         if isinstance(row, BadRow):
             found.append(f"!{row.column}")
         else:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from anpi.commands.rosters import ColumnOption, MappingOption, corrections, place_in_file
+from anpi.commands.rosters import ColumnOption, MappingOption, StatusOption, clarifications, corrections, place_in_file
 from anpi.terminal import AsJson, console, errors, language, print_json, say
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ def duplicates(
     files: Annotated[list[str], typer.Argument(help="Rosters, as for `check`.")],
     column: ColumnOption = None,
     mapping: MappingOption = None,
+    status: StatusOption = None,
     as_json: AsJson = False,
 ) -> None:
     """List the rows that are one person, then those that may be, the likeliest first. It needs no server."""
@@ -38,7 +39,7 @@ def duplicates(
     from shared.matching.suspects import in_words
 
     counts = {"same": 0, "suspect": 0}
-    for a, b, score, findings in pairs_in(files, corrections(column, mapping), _tell):
+    for a, b, score, findings in pairs_in(files, corrections(column, mapping), clarifications(status), _tell):
         verdict, reasons = "same" if score is None else "suspect", in_words(findings, language())
         counts[verdict] += 1
         if as_json:

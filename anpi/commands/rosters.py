@@ -17,6 +17,7 @@ from anpi.files import created, opened
 from anpi.terminal import AsJson, console, errors, language, print_json, say
 
 if TYPE_CHECKING:
+    from services.intake.rosters.clarifications import Clarifications
     from services.intake.rosters.roster import GoodRow
 
 commands = typer.Typer()
@@ -26,6 +27,12 @@ ColumnOption = Annotated[
     list[str] | None, typer.Option("--column", help="HEADING=FIELD or LETTER=FIELD, to correct how a column is read.")
 ]
 MappingOption = Annotated[Path | None, typer.Option("--mapping", help="A file of such corrections.")]
+StatusOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--status", help="VALUE=MEANING: what a status means. alive, uninjured, injured, deceased or missing."
+    ),
+]
 Rejects = Annotated[Path | None, typer.Option(help="Write the bad rows to this CSV file, to mend and send again.")]
 
 
@@ -49,6 +56,19 @@ def corrections(columns: list[str] | None, mapping: Path | None) -> dict[str, st
             raise Failure(say("--column は「見出し=name」の形にしてください。", "Give --column as HEADING=name."))
         found[heading.strip()] = field.strip()
     return found
+
+
+def clarifications(statuses: list[str] | None) -> "Clarifications":
+    from services.intake.rosters.clarifications import Clarifications
+
+    meanings: dict[str, str] = {}
+    for status in statuses or ():
+        value, equals, meaning = (part.strip() for part in status.rpartition("="))
+        if not equals:
+            raise Failure(say("--status は「値=alive」の形にしてください。", "Give --status as VALUE=alive."))
+        if meanings.setdefault(value, meaning) != meaning:
+            raise Failure(say(f"「{value}」の意味を1つにしてください。", f"{value} is given two meanings. Give one."))
+    return Clarifications(meanings)
 
 
 def place_in_file(sheet: str, row: int) -> str:
@@ -80,6 +100,21 @@ def _print_understanding(understood: Mapping[str, Any]) -> None:
         )
 
 
+def _print_unknown_statuses(statuses: list[dict[str, Any]]) -> None:
+    if statuses:
+        errors.print(
+            say(
+                "生存を確認できたと読めない状態です。--status 値=意味 で指定できます"
+                "（alive 生存、uninjured 無事、injured 負傷、deceased 死亡、missing 安否不明）:",
+                "These statuses are not known to mean seen alive. Explain one with --status VALUE=MEANING "
+                "(alive, uninjured, injured, deceased or missing):",
+            )
+        )
+    for each in statuses:
+        value, column, rows = each["value"], each["column"], each["rows"]
+        errors.print(say(f"  {value}（{column}、{rows:,}行）", f"  {value} ({column}, {rows:,} rows)"))
+
+
 def _as_typed(row: "GoodRow") -> dict[str, object]:
     entry: dict[str, object] = msgspec.to_builtins(row.entry)
     del entry["id"]
@@ -93,6 +128,7 @@ def check(
     file: File,
     column: ColumnOption = None,
     mapping: MappingOption = None,
+    status: StatusOption = None,
     save_mapping: Annotated[Path | None, typer.Option(help="Save the corrections in this file, for --mapping.")] = None,
     rejects: Rejects = None,
     as_json: AsJson = False,
@@ -108,7 +144,12 @@ def check(
 
     good = bad = 0
     columns, understood, mending = corrections(column, mapping), Understanding(), Mending(language())
-    with opened(file) as source, Roster(source, columns) as roster, created(rejects, apart_from=file) as to_mend:
+    clarified = clarifications(status)
+    with (
+        opened(file) as source,
+        Roster(source, columns, clarified) as roster,
+        created(rejects, apart_from=file) as to_mend,
+    ):
         understood.describe(roster, language())
         _print_understanding(msgspec.to_builtins(understood))
         for row in roster.read("check", {}, now()):
@@ -120,11 +161,13 @@ def check(
                     print_json(place | {"entry": _as_typed(row)} | left)
                 continue
             bad += 1
+            understood.note_statuses(row)
             to_mend.write(mending.text_for(row).encode())
             if as_json:
                 print_json(place | {"error": {"column": row.column, "message": row.phrase.say(language())}})
             else:
                 _print_rejection(row.row, row.column, row.phrase.say(language()), row.sheet)
+    _print_unknown_statuses(msgspec.to_builtins(understood.unknown_statuses))
     with created(save_mapping, apart_from=file) as saved:
         saved.write(msgspec.json.format(msgspec.json.encode(columns)) + b"\n")
     if not as_json:
@@ -172,6 +215,7 @@ def import_roster(
     location: Annotated[str | None, typer.Option(help="The shelter, for rows without a location.")] = None,
     column: ColumnOption = None,
     mapping: MappingOption = None,
+    status: StatusOption = None,
     remember: Annotated[bool, typer.Option("--remember", help="Keep the corrections for this account.")] = False,
     again: Annotated[bool, typer.Option("--again", help="Enter rows anew although an earlier file had them.")] = False,
     rejects: Rejects = None,
@@ -183,12 +227,14 @@ def import_roster(
 
     client = Client.signed_in()
     path = client.incident_path(incident)
-    given = corrections(column, mapping)
+    given, clarified = corrections(column, mapping), clarifications(status)
     columns = client.call("GET", "/rosters/columns")["columns"] | given
     options = {"written_at": written_at, "location": location, "again": again and "true"}
+    if clarified.statuses:
+        options["statuses"] = json.dumps(clarified.statuses)
     fields = {name: value for name, value in options.items() if value} | {"columns": json.dumps(given)}
     with opened(file) as source, created(rejects, apart_from=file) as to_mend:
-        with Roster(source, columns):  # A file that cannot be read is not worth sending down a bad line.
+        with Roster(source, columns, clarified):  # A file that cannot be read is not worth sending down a bad line.
             if remember:
                 client.call("PUT", "/rosters/columns", json={"columns": columns})
         with _progress_bar(client, path, source) as sent:
@@ -202,6 +248,7 @@ def import_roster(
         _print_understanding(result)
         for rejection in result["rejected"]:
             _print_rejection(**rejection)
+        _print_unknown_statuses(result.get("unknown_statuses", []))
         for warning in result["warnings"]:
             console.print(warning)
         good, again, bad = result["accepted"], result["already_stored"], result["rejected_count"]

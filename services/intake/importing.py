@@ -11,6 +11,7 @@ from msgspec.structs import asdict, replace
 from services.intake import listings, reloading, store, tables
 from services.intake.preparing import Batch, Job, Prepared, Survey, in_batches
 from services.intake.readers import Readers
+from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.files.opening import fingerprint_of
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.mending import Mending
@@ -31,6 +32,9 @@ from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service, Transaction
 
 _SAMPLE = 10
+# Part of an import's id. Raise it whenever a file may give other people than it did: the progress of its earlier
+# import would otherwise pass for theirs, and they would never be stored.
+_READER_VERSION = 2
 _STORED_EARLIER = Phrase(
     "保存済みの行は、その後に取り消されていても入力し直しません。入力し直すには again を指定してください。",
     "Rows stored earlier are not entered again, even if they have since been withdrawn. To enter "
@@ -42,6 +46,7 @@ class Upload(NamedTuple):
     file: BinaryIO
     defaults: dict[str, str]
     corrections: Corrections
+    clarifications: Clarifications
     # Enters rows anew although an earlier file had them.
     again: bool = False
 
@@ -56,15 +61,16 @@ class ImportResult(Understanding, kw_only=True):
 
 
 class Preview(Understanding, kw_only=True):
-    """`accepted` rows would be stored. `sample` has the first few."""
+    """`accepted` rows would be stored. `sample` has the first few. `statuses` has the meanings that were given."""
 
     sample: list[Entry] = field(default_factory=list)
     undated: int = 0
+    statuses: dict[str, str] = field(default_factory=dict)
 
 
 def preview(upload: Upload, language: Language) -> Preview:
-    result, mending = Preview(), Mending(language)
-    with Roster(upload.file, upload.corrections) as roster:
+    result, mending = Preview(statuses=dict(upload.clarifications.statuses)), Mending(language)
+    with Roster(upload.file, upload.corrections, upload.clarifications) as roster:
         result.describe(roster, language)
         for good, bad in in_batches(roster.read("preview", upload.defaults, now())):
             result.accepted += len(good)
@@ -93,11 +99,12 @@ class _Import:
         clerk: Account,
         upload: Upload,
         id: UUID,
+        sha256: str,
         cleared_at: datetime | None,
     ) -> None:
         self._service, self._incident, self._clerk = service, incident, clerk
         self._upload, self._id, self._cleared_at = upload, id, cleared_at
-        self._copies = listings.Copies(incident, id)
+        self._copies = listings.Copies(incident, id, sha256)
 
     def _submission(self, row: Prepared) -> store.Submission:
         # The id stands for the file and the row already, so there is nothing more to compare on a retry.
@@ -153,9 +160,10 @@ async def import_roster(
     async with service.engine.connect() as connection:
         cleared_at = await reloading.cleared_at(connection, Area(incident, clerk.org))
     options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again, cleared_at])
-    id = derived_id(incident, clerk.org, fingerprint, options)
+    reading = repr([_READER_VERSION, sorted(upload.clarifications.statuses.items()), upload.clarifications.all_seen])
+    id = derived_id(incident, clerk.org, fingerprint, options, reading)
     undated, refusals, rows_done = 0, False, 0
-    async with service.part(Readers).open(upload.file, upload.corrections, language) as read:
+    async with service.part(Readers).open(upload.file, upload.corrections, upload.clarifications, language) as read:
         survey = await read(None)
         assert isinstance(survey, Survey)
         if survey.is_of_a_drill and not opened.drill:
@@ -166,7 +174,7 @@ async def import_roster(
         async with service.engine.begin() as connection:
             progress = store.ImportProgress(id, fingerprint, received_at, survey.length, 0)
             received_at = (await store.begin_import(connection, incident, clerk, progress)).astimezone(JAPAN)
-        storing = _Import(service, incident, clerk, upload, id, cleared_at)
+        storing = _Import(service, incident, clerk, upload, id, fingerprint, cleared_at)
         step = await read(Job(id, incident, clerk, received_at, CORRELATION_ID.get(), upload.defaults))
         while isinstance(step, Batch):
             good = step.good()
@@ -178,7 +186,7 @@ async def import_roster(
             step = await read(None)
         assert isinstance(step, Understanding)
         result.rejected, result.rejected_count = step.rejected, step.rejected_count
-        result.rejected_csv = step.rejected_csv
+        result.rejected_csv, result.unknown_statuses = step.rejected_csv, step.unknown_statuses
 
     async with service.engine.begin() as connection:
         await store.note_progress(connection, id, survey.length)

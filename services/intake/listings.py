@@ -47,16 +47,23 @@ _LISTING = msgspec.json.Decoder(_Listing)
 class Copies:
     """Compares one file with the earlier ones, a batch at a time."""
 
-    def __init__(self, incident: str, file: UUID) -> None:
-        self._incident, self._file = incident, file
+    def __init__(self, incident: str, file: UUID, sha256: str) -> None:
+        self._incident, self._file, self._sha256 = incident, file, sha256
         self._rows = 0
         self._in_common: Counter[UUID | None] = Counter()
 
     async def _earlier_copies(self, connection: AsyncConnection) -> tuple[set[UUID], set[UUID]]:
-        """The files that have most of their people in common with this one, and those older than the chief of them."""
-        files = select(imports.c.id, imports.c.rows, imports.c.received_at)
+        """The files that have most of their people in common with this one, and those older than the chief of them.
+
+        The very same file is a copy however few of its rows were good, as when it is sent again with corrections.
+        """
+        files = select(imports.c.id, imports.c.rows, imports.c.received_at, imports.c.sha256)
         found = (await connection.execute(files.where(among(imports.c.id, filter(None, self._in_common))))).all()
-        copies = [each for each in found if 2 * self._in_common[each.id] > min(each.rows, self._rows)]
+        copies = [
+            each
+            for each in found
+            if each.sha256 == self._sha256 or 2 * self._in_common[each.id] > min(each.rows, self._rows)
+        ]
         chief = max(copies, key=lambda each: (self._in_common[each.id], each.received_at), default=None)
         return {each.id for each in copies}, {
             each.id for each in found if chief and each.received_at < chief.received_at

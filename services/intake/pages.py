@@ -7,6 +7,7 @@ from starlette.responses import Response
 from services.intake import api
 from services.intake.forms.features import FEATURES
 from services.intake.forms.form import LIMITS
+from services.intake.rosters.clarifications import MEANINGS
 from services.intake.rosters.files.sheets import LARGEST_FILE
 from services.intake.rosters.headings import names_of_fields
 from services.intake.sealing import Seal
@@ -78,7 +79,7 @@ async def upload_progress(service: Service, caller: Account, incident: Incident)
 @pages.route("POST", f"{_UPLOAD}/preview", ENTERING, at_once=10, audit=None, internet=True)
 async def preview_upload(service: Service, caller: Account, language: Language, request: Request) -> View:
     preview = await api.preview_roster(service, caller, language, request)
-    return View("upload_preview.html", result=preview, fields=names_of_fields(language))
+    return View("upload_preview.html", result=preview, fields=names_of_fields(language), meanings=MEANINGS)
 
 
 @pages.route("POST", _UPLOAD, ENTERING, at_once=50, internet=True)

@@ -11,6 +11,7 @@ from msgspec import Struct, json
 from msgspec.structs import replace
 
 from services.intake.forms.reading import make_record
+from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.mending import Mending
 from services.intake.rosters.roster import BadRow, GoodRow, Roster
@@ -87,9 +88,11 @@ def _prepared(row: GoodRow, job: Job) -> Prepared:
     return Prepared(record, listed_as, content, row.departed_on, row.exported_id, row.unedited, row.dated)
 
 
-def steps(file: BinaryIO, corrections: Corrections, language: Language) -> Generator[Step, Job | None, None]:
+def steps(
+    file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language
+) -> Generator[Step, Job | None, None]:
     """First the survey. Once it has been sent the job, the batches, and last what was rejected."""
-    with Roster(file, corrections) as roster:
+    with Roster(file, corrections, clarifications) as roster:
         (understanding := Understanding()).describe(roster, language)
         job = yield Survey(understanding, roster.length, roster.is_of_a_drill)
         assert job

@@ -13,6 +13,7 @@ from contextlib import asynccontextmanager, suppress
 from typing import BinaryIO
 
 from services.intake.preparing import Job, Step, steps
+from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.understanding import Understanding
 from shared.problems import Language, Problem
@@ -32,9 +33,9 @@ def _send(message: Step | Problem) -> None:
 
 def work() -> None:
     """The other process."""
-    descriptor, corrections, language = pickle.load(sys.stdin.buffer)
+    descriptor, corrections, clarifications, language = pickle.load(sys.stdin.buffer)
     with os.fdopen(descriptor, "rb") as file:
-        reading = steps(file, corrections, language)
+        reading = steps(file, corrections, clarifications, language)
         try:
             _send(next(reading))
             _send(step := reading.send(pickle.load(sys.stdin.buffer)))
@@ -45,7 +46,9 @@ def work() -> None:
 
 
 @asynccontextmanager
-async def _in_a_process(file: BinaryIO, corrections: Corrections, language: Language) -> AsyncIterator[Reader]:
+async def _in_a_process(
+    file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language
+) -> AsyncIterator[Reader]:
     descriptor, pipe = file.fileno(), asyncio.subprocess.PIPE
     file.flush()
     os.lseek(descriptor, 0, os.SEEK_SET)
@@ -73,7 +76,7 @@ async def _in_a_process(file: BinaryIO, corrections: Corrections, language: Lang
         return step
 
     try:
-        to_it.write(pickle.dumps((descriptor, corrections, language)))
+        to_it.write(pickle.dumps((descriptor, corrections, clarifications, language)))
         yield read
     finally:
         with suppress(ProcessLookupError):
@@ -88,13 +91,15 @@ class Readers:
         self._processes = asyncio.Semaphore(_MOST_PROCESSES)
 
     @asynccontextmanager
-    async def open(self, file: BinaryIO, corrections: Corrections, language: Language) -> AsyncIterator[Reader]:
+    async def open(
+        self, file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language
+    ) -> AsyncIterator[Reader]:
         if file.seek(0, os.SEEK_END) >= BYTES_WORTH_A_PROCESS and not self._processes.locked():
-            async with self._processes, _in_a_process(file, corrections, language) as read:
+            async with self._processes, _in_a_process(file, corrections, clarifications, language) as read:
                 yield read
             return
         file.seek(0)
-        reading = steps(file, corrections, language)
+        reading = steps(file, corrections, clarifications, language)
         try:
             yield lambda job: asyncio.to_thread(reading.send, job)
         finally:

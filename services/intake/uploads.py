@@ -12,9 +12,10 @@ from services.intake import store
 from services.intake.forms.form import Form
 from services.intake.forms.reading import read_form
 from services.intake.importing import Upload
+from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.files.sheets import LARGEST_FILE
 from shared.japanese.dates import now
-from shared.problems import invalid
+from shared.problems import Phrase, invalid
 from shared.roles import Account
 from shared.runtime.service import Service
 from shared.web.uploads import receive_form, uploaded
@@ -28,9 +29,27 @@ _FIELDS = {
     "written_at": {"type": "string", "description": "For rows without a time"},
     "location": {"type": "string", "description": "For rows without a location"},
     "columns": {"type": "string", "description": "A JSON object, from a heading or a column's letter to its field"},
+    "statuses": {
+        "type": "string",
+        "description": "A JSON object, from a status as the roster words it to alive, uninjured, injured, deceased "
+        "or missing",
+    },
     "again": {"enum": ["true", "false"], "description": "Enter rows anew although an earlier file had them"},
 }
 SCHEMA = {"type": "object", "required": ["file"], "properties": _FIELDS}
+
+
+def _flag(field: str, text: str) -> bool:
+    if text not in ("true", "false"):
+        raise invalid(field, "true か false にしてください。", "Give true or false.")
+    return text == "true"
+
+
+def _mapping(field: str, text: str, example: Phrase) -> dict[str, str]:
+    try:
+        return msgspec.json.decode(text, type=dict[str, str])
+    except msgspec.DecodeError:
+        raise invalid(field, f"{example.ja} の形のJSONにしてください。", f"Give JSON such as {example.en}.") from None
 
 
 def _read(form: FormData, saved: dict[str, str]) -> Upload:
@@ -39,16 +58,11 @@ def _read(form: FormData, saved: dict[str, str]) -> Upload:
         raise invalid(field[:100], f"使える項目: {', '.join(_FIELDS)}", f"The fields are: {', '.join(_FIELDS)}")
     for field in (field for field, text in given.items() if "\0" in text):
         raise invalid(field, "NUL文字を取り除いてください。", "This holds a NUL character. Remove it.")
-    if (again := given.pop("again", "false")) not in ("true", "false"):
-        raise invalid("again", "true か false にしてください。", "Give true or false.")
-    try:
-        corrections = msgspec.json.decode(given.pop("columns", "{}"), type=dict[str, str])
-    except msgspec.DecodeError:
-        raise invalid(
-            "columns", '{"見出し": "name"} の形のJSONにしてください。', 'Give JSON such as {"heading": "name"}.'
-        ) from None
+    again = _flag("again", given.pop("again", "false"))
+    corrections = _mapping("columns", given.pop("columns", "{}"), Phrase('{"見出し": "name"}', '{"heading": "name"}'))
+    statuses = _mapping("statuses", given.pop("statuses", "{}"), Phrase('{"値": "alive"}', '{"value": "alive"}'))
     read_form(Form(description="-", written_at=given.get("written_at"), location=given.get("location")), uuid4(), now())
-    return Upload(uploaded(form).file, given, saved | corrections, again == "true")
+    return Upload(uploaded(form).file, given, saved | corrections, Clarifications(statuses), again)
 
 
 @asynccontextmanager

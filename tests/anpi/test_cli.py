@@ -91,6 +91,14 @@ def test_a_corrected_column_is_saved_and_the_bad_rows_come_back_as_a_file(shell,
     assert "訓練 一" in (tmp_path / "a.csv").read_text()
 
 
+def test_check_lists_an_unknown_status_once_and_import_takes_its_meaning(shell, nation, tmp_path):
+    (tmp_path / "a.csv").write_text("氏名,状況\n訓練 一,救護所\n訓練 二,救護所\n")
+    checked = shell(f"anpi check {tmp_path}/a.csv")
+    assert (checked.returncode, checked.stderr.count("救護所（状況、2行）")) == (1, 1)
+    assert shell(f"anpi login --demo {WAJIMA}; anpi import {tmp_path}/a.csv --status 救護所=負傷").returncode == 0
+    assert [entry["status"] for entry in nation.area()] == ["injured", "injured"]
+
+
 def test_duplicates_pairs_rows_across_files(shell, tmp_path):
     head, home = "氏名,生年月日,性別,住所\n", "石川県輪島市訓練町1丁目2番3号"
     (tmp_path / "a.csv").write_text(f"{head}髙橋 一,S55.4.1,男,{home}\n髙橋 実,S57.1.9,女,{home}\n")

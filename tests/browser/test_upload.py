@@ -38,6 +38,21 @@ def test_a_dropped_roster_is_shown_as_understood_corrected_and_only_then_stored(
     assert len(nation.area(SUZU)) == 4
 
 
+def test_the_clerk_says_what_an_unknown_status_means(desk, nation):
+    clerk = desk(SUZU, "input")
+    page = clerk.open("upload")
+    drop(clerk, "氏名,状況\n訓練 一,救護所\n訓練 二,救護所\n訓練 三,連絡がとれない\n訓練 四,無事\n".encode())
+    clerk.shows("1人を登録する")
+    assert page.locator("[data-status]").count() == 2
+    page.get_by_label("救護所").select_option("injured")
+    clerk.shows("3人を登録する")
+    assert page.get_by_label("救護所").input_value() == "injured"
+    clerk.inspect("upload-statuses")
+    page.click("#confirm")
+    clerk.shows("3人を登録しました")
+    assert sorted(entry["status"] for entry in nation.area(SUZU)) == ["injured", "injured", "uninjured"]
+
+
 def test_a_file_that_is_no_roster_is_refused_with_the_cure(desk):
     clerk = desk(SUZU, "input")
     clerk.expected_errors.append("status of 422")

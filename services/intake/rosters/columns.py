@@ -101,6 +101,14 @@ def _settle_parts_of_dates(columns: list[Column]) -> None:
                 columns[n] = Column(heading, None)
 
 
+def _settle_person_finder(columns: list[Column]) -> None:
+    """There, someone with no status is only being looked for."""
+    headings = [tidy(column.heading) for column in columns]
+    if "status" in headings and {"personrecordid", "lastknownlocation"}.intersection(headings):
+        n = headings.index("status")
+        columns[n] = Column(columns[n].heading, "seen")
+
+
 def _keep_the_best_of_each(columns: list[Column], corrected: set[int]) -> None:
     ranked = sorted(range(len(columns)), key=lambda n: (n not in corrected, rank_of(columns[n].heading)))
     seen = set()
@@ -133,6 +141,7 @@ def read_headings(headings: list[str], corrections: Corrections, offset: int = 0
         _settle_relationship,
         _settle_choices,
         _settle_parts_of_dates,
+        _settle_person_finder,
     ):
         settle(settled)
     columns = [columns[n] if n in corrected else column for n, column in enumerate(settled)]

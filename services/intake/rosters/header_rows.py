@@ -18,7 +18,7 @@ from services.intake.rosters.headings import (
     under,
 )
 from services.intake.rosters.key_values import key_values
-from services.intake.rosters.vocabulary import NAMES
+from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN, NAMES
 from shared.japanese.folding import narrow
 
 LOOKAHEAD = 30
@@ -29,6 +29,8 @@ _VALUE = re.compile(
     r"(?<![a-z:=\d])(?:\d{1,4}[-/.年]\d{1,2}[-/.月]\d|0\d{1,4}-?\d{2,4}-?\d{4}$)|^.{2,3}[都道府県].+[市町村区].*\d"
 )
 _EXAMPLE = re.compile(r"\(.*|例.*")
+# A cell of a person's row may read as a heading for one of these, as 死亡 and 避難所 do.
+_ALSO_VALUES = (None, "deceased", "status", "remarks", "location", "address", *ABOUT_BEING_SEEN)
 _GROUP = re.compile("(?:情報|事項|状況|欄|項目|details|info|information)$")
 
 
@@ -95,9 +97,7 @@ class Headers:
         fields = [column_for(cell).field for cell in own]
         if ("male" in fields) != ("female" in fields) or holds_values(own):
             return False
-        known = sum(
-            field not in (None, "deceased", "status", "remarks", "location", "address", "safety") for field in fields
-        )
+        known = sum(field not in _ALSO_VALUES for field in fields)
         return (known > 0 and all(fields)) or (known > 1 and 2 * sum(map(bool, fields)) >= len(own))
 
     def _is_upper_row(self, cells: list[str], first: bool) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from services.intake.forms.remarks import mentions_abuse
 from services.intake.rosters import vocabulary
+from services.intake.rosters.status_words import says_missing, what_is_said
 from shared.japanese.folding import fold, narrow
 from shared.problems import Language
 from shared.sheets.wording import HEADINGS
@@ -29,19 +30,29 @@ _CLASSES = [
     ("others", "公表|公開|掲載|開示"),
 ]
 _CHOICES = re.compile(
-    "不?可|否|[有無]し?り?|あり|なし|はい|いいえ|(?:希望|同意)(?:する|しない)|する|しない|非?公[開表]|非?該当"
+    "不?可|否|[有無]し?り?|あり|なし|はい|いいえ|(?:希望|同意)(?:する|しない)|する|しない|非?公[開表]|非?該当|不明|未確認"
 )
-_STATES = ("無事", "生存", "軽傷", "軽症", "中等症", "重傷", "重症", "行方不明", "安否不明")
+_STATES = ("無事", "生存", "軽傷", "軽症", "中等症", "重傷", "重症", "行方不明", "安否不明", "未避難")
 _ANSWERED_BY_CHOICE = (
     "protected",
     "abuse",
     "status",
     "safety",
+    "evacuation",
+    "seen",
     "deceased",
     "family",
     "acquaintance",
     "others",
     "inquiries",
+)
+_ABOUT_SAFETY = re.compile(fold("安否|生死|無事|生存|(?:避難|所在|救助)の?(?:状況|状態)|safety|areyousafe"))
+# When, how or by whom it was checked, or the safety of something else.
+_AROUND_SAFETY = re.compile(
+    fold(
+        "(?:日|時|時刻|時間|者|者名|氏名|人|先|元|方法|手段|場所|回数|数|番号|no|id|コード|メモ|備考|コメント|詳細|内容|順位?|度"
+        "|要否|date|time|by|notes?)$|自宅|家屋|住[家宅居]|建物|同意|希望|登録|メール|訓練|同居|(?<!様)子|(?<!丈)夫|[妻兄弟姉妹孫]|知人|友人|近所"
+    )
 )
 _A_PERSON = re.compile(r"(?<!本)(?:者|人|先)\W*$")
 _ANY_PEOPLES_NAME = re.compile("(?!作成|責任|管理|入力|対応|回答|照会).{0,6}[者生員児客]ノ?(?:氏名|名|名前)")
@@ -118,6 +129,24 @@ def _consent_field(heading: str) -> str | None:
     return "family acquaintance" if field == "family" and "知人" in text else field
 
 
+def _is_ticked_for_the_missing(heading: str) -> bool:
+    """Such as 安否未確認 or 連絡がとれない, but not 行方不明者氏名."""
+    return says_missing(heading) and re.search(fold("(?:不明|未確認|ない|ず|不通|中)$"), tidy(heading)) is not None
+
+
+def _safety_field(heading: str) -> str | None:
+    """Any wording counts, since a column about safety that went unread would leave the missing among the living."""
+    text = tidy(_BRACKETS.sub("", narrow(heading)))
+    if (
+        not _ABOUT_SAFETY.search(text)
+        or _AROUND_SAFETY.search(text)
+        or re.search(fold(vocabulary.SOMEONE_ELSE), fold(heading))
+    ):
+        return None
+    is_a_title_or_a_value = re.search(fold("名簿|一覧|リスト|表$|票$|様式"), text) or what_is_said(heading).meaning
+    return None if is_a_title_or_a_value or _NEGATION.search(text.replace("安否", "")) else "safety"
+
+
 @lru_cache(maxsize=4096)
 def column_for(heading: str) -> Column:
     if len(heading) > 300:
@@ -126,13 +155,14 @@ def column_for(heading: str) -> Column:
     asked = column_for(question) if question and is_a_choice(answer) else None
     if asked and asked.field and asked.field.split()[0] in _ANSWERED_BY_CHOICE:
         return Column(heading, "safety" if answer in _STATES else asked.field, asked.circle, answer)
-    if heading in _STATES:
+    if heading in _STATES or _is_ticked_for_the_missing(heading):
         return Column(heading, "safety", choice=heading)
     if mentions_abuse(heading) and tidy(heading) != "支援措置":
         return Column(heading, "abuse")
     found = _look_up(heading)
     if found is None or found[0] in ("family", "acquaintance", "others"):
-        return Column(heading, found[0] if found else _consent_field(heading), meaning_of_a_circle(heading))
+        field = found[0] if found else _consent_field(heading) or _safety_field(heading)
+        return Column(heading, field, field == "safety" or meaning_of_a_circle(heading))
     return Column(heading, found[0])
 
 

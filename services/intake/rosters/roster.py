@@ -12,18 +12,21 @@ from msgspec.structs import replace
 from services.intake.forms.form import Form
 from services.intake.forms.reading import read_form, read_past_time
 from services.intake.rosters import surroundings
+from services.intake.rosters.clarifications import Clarifications, read_meanings
 from services.intake.rosters.files import sheets
 from services.intake.rosters.files.opening import open_sheets
 from services.intake.rosters.headings import Corrections, letter_of
 from services.intake.rosters.households import Households
 from services.intake.rosters.layout import EXPORTED_ID, Skipped, Stray, walk
 from services.intake.rosters.rows import form_of
+from services.intake.rosters.status_cells import UnclearStatus
+from services.intake.rosters.status_words import Meaning
 from services.intake.rosters.table import Line, Table
 from services.intake.rosters.titles import Kind
 from services.intake.rosters.vocabulary import ADDRESS_PARTS, FIELDS, NAMES, UNKNOWN
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import fold, says_nothing
-from shared.problems import FieldError, Invalid, Phrase, Unreadable, invalid
+from shared.problems import Invalid, Phrase, Unreadable, invalid
 from shared.records.entry import Entry, fingerprint
 from shared.records.identity import row_id
 from shared.sheets.wording import DRILL, HEADINGS
@@ -37,6 +40,7 @@ _PARTS = {
     "birth_date": ["birth_year", "birth_month", "birth_day", "birth_era", "age"],
     "address": ADDRESS_PARTS,
     "status": ["safety", "state"],
+    "health": ["state", "condition", "injury"],
     "severity": ["state", "status", "triage"],
     "condition": ["death", "injury", "state"],
     "location": ["remains"],
@@ -74,6 +78,8 @@ class BadRow(NamedTuple):
     column: str
     phrase: Phrase
     source: Line | Stray
+    # The statuses that refused it, each after its heading.
+    unknown_statuses: tuple[tuple[str, str], ...] = ()
 
 
 class UnderstoodColumn(Struct):
@@ -119,7 +125,11 @@ def _departure(text: str, now: datetime) -> date | None:
 class Roster:
     """Opening one goes through the whole file, so that a broken file is refused before any of it is stored."""
 
-    def __init__(self, file: BinaryIO, corrections: Corrections | None = None) -> None:
+    def __init__(
+        self, file: BinaryIO, corrections: Corrections | None = None, clarifications: Clarifications | None = None
+    ) -> None:
+        clarifications = clarifications or Clarifications()
+        self._meanings = read_meanings(clarifications.statuses)
         self._corrections = corrections or {}
         self.tables: list[UnderstoodTable] = []
         self.skipped: list[Skipped] = []
@@ -222,9 +232,10 @@ class Roster:
                 yield item
                 continue
             try:
-                yield _good_row(item, position, namespace, defaults, now)
+                meanings = {} if item.table.sheet.has_fixed_statuses else self._meanings
+                yield _good_row(item, position, namespace, defaults, now, meanings)
             except Invalid as refusal:
-                yield _bad_row(item, refusal.errors[0])
+                yield _bad_row(item, refusal)
 
     def _lines(self) -> Iterator[tuple[int, Line | BadRow]]:
         """Each with whatever it leaves to the rows above it."""
@@ -247,7 +258,7 @@ class Roster:
                                 continue
                         yield position, item
                     except Invalid as refusal:
-                        yield position, _bad_row(item, refusal.errors[0])
+                        yield position, _bad_row(item, refusal)
 
 
 def _with_surroundings(form: Form, line: Line, defaults: Mapping[str, str], location: str) -> Form:
@@ -262,8 +273,15 @@ def _with_surroundings(form: Form, line: Line, defaults: Mapping[str, str], loca
     )
 
 
-def _good_row(line: Line, position: int, namespace: str, defaults: Mapping[str, str], now: datetime) -> GoodRow:
-    filled = form_of(line)
+def _good_row(
+    line: Line,
+    position: int,
+    namespace: str,
+    defaults: Mapping[str, str],
+    now: datetime,
+    meanings: Mapping[str, Meaning],
+) -> GoodRow:
+    filled = form_of(line, meanings)
     left = "" if says_nothing(fold(filled.departed_on)) else filled.departed_on
     if left and (is_rough_time(left) or filled.form.status == "deceased"):
         remarks = "\n".join(filter(None, [filled.form.remarks, f"{HEADINGS['departed_on']}: {left}"]))
@@ -278,8 +296,18 @@ def _good_row(line: Line, position: int, namespace: str, defaults: Mapping[str, 
     return GoodRow(line.table.sheet.name, line.row, position, exported, unedited, entry, departed_on, location, *times)
 
 
-def _bad_row(line: Line, error: FieldError) -> BadRow:
-    table, field = line.table, error.field.replace("consent_giver.", "giver_")
+def _heading_at_fault(line: Line, field: str, cell: str | None = None) -> str:
+    table, field = line.table, field.replace("consent_giver.", "giver_")
     places = [n for each in (field, *_PARTS.get(field, ())) for n in table.places.get(each, ())]
-    heading = table.columns[places[0]].heading if places else (HEADINGS | {"state": "区分"}).get(field, field)
-    return BadRow(table.sheet.name, line.row, heading, error.phrase, line)
+    if not places:
+        return (HEADINGS | {"state": "区分"}).get(field, field)
+    holding_the_cell = [n for n in places if line.cells[n] == cell]
+    return table.columns[(holding_the_cell or places)[0]].heading
+
+
+def _bad_row(line: Line, refusal: Invalid) -> BadRow:
+    sheet, (field, phrase) = line.table.sheet, refusal.errors[0]
+    if isinstance(refusal, UnclearStatus) and not sheet.has_fixed_statuses:
+        statuses = tuple((_heading_at_fault(line, field, cell), cell) for field, cell in refusal.values)
+        return BadRow(sheet.name, line.row, statuses[0][0], phrase, line, statuses)
+    return BadRow(sheet.name, line.row, _heading_at_fault(line, field), phrase, line)

@@ -11,7 +11,8 @@ from services.intake.rosters.consent_cells import read_consent, stricter
 from services.intake.rosters.headings import Column, is_about_something_else, letter_of
 from services.intake.rosters.identity_cells import Cells, as_time
 from services.intake.rosters.marks import NO, read_flag, word_of
-from services.intake.rosters.status_cells import read_status
+from services.intake.rosters.status_cells import Setting, read_status
+from services.intake.rosters.status_words import Meaning, is_about_a_house
 from services.intake.rosters.table import Line
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import is_placeholder, says_nothing
@@ -122,6 +123,8 @@ def _answered(line: Line) -> Iterator[tuple[Column, str]]:
                 yield column, _IN_FULL.get(column.choice, column.choice)
         elif not column.field and column.heading in ("区分", "種別") and cell in _PLAINLY_A_STATUS:
             yield Column(column.heading, "state"), cell
+        elif column.field == "state" and "被" in column.heading and is_about_a_house(cell):
+            yield Column(column.heading, "health"), cell  # 被害状況 is as often the house's as the person's.
         else:
             yield column, cell
 
@@ -145,7 +148,7 @@ def _narrowed(consent: Consent, limits: Mapping[str, str]) -> Consent:
     return Consent(*(stricter(consent.of(inquirers), lists.get(inquirers)) for inquirers in CLASSES))
 
 
-def _read(line: Line, cells: Cells) -> dict[str, Any]:
+def _read(line: Line, cells: Cells, meanings: Mapping[str, Meaning]) -> dict[str, Any]:
     table = line.table
 
     values: dict[str, Any] = identity_cells.names(cells) | identity_cells.address(cells)
@@ -158,7 +161,8 @@ def _read(line: Line, cells: Cells) -> dict[str, Any]:
     context = line.context
     placed = "location" in cells or bool(context.location or (context.likely_location and context.kind == "living"))
     fields = table.fields | {"departed_on"} if table.of_residents else table.fields
-    values |= read_status(cells, fields, table.kind or context.kind, placed, () if table.verbatim else _free_text(line))
+    setting = Setting(fields, table.kind or context.kind, placed)
+    values |= read_status(cells, setting, () if table.verbatim else _free_text(line), meanings)
 
     time = " ".join([*map(as_time, cells.get("written_at", ())), *cells.get("written_time", ())])
     rough = bool(time) and is_rough_time(time)
@@ -168,7 +172,7 @@ def _read(line: Line, cells: Cells) -> dict[str, Any]:
     return values | {"remarks": "\n".join([*remarks, *_kept(line, nameless), *_warnings(line)])}
 
 
-def form_of(line: Line) -> Filled:
+def form_of(line: Line, meanings: Mapping[str, Meaning]) -> Filled:
     """An error names a field or a heading."""
     _check_shape(line)
     table = line.table
@@ -184,7 +188,7 @@ def form_of(line: Line) -> Filled:
     limits = _with_fixed_words(cells) if "remarks" in cells and (form_3 or not table.verbatim) else {}
     # In anpi's own files, a condition never stands for a status.
     condition = cells.pop("condition", None) if table.verbatim else None
-    values: dict[str, Any] = _read(line, cells) | ({"condition": condition[0]} if condition else {})
+    values: dict[str, Any] = _read(line, cells, meanings) | ({"condition": condition[0]} if condition else {})
     if table.verbatim:
         values |= {field: cells[field][0] for field in ("name", "address", "postal_code") if field in cells}
     if table.sheet.keeps_leading_zeros and "postal_code" in cells:

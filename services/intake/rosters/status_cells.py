@@ -1,41 +1,30 @@
 """Whether someone is unhurt, hurt or dead. Nobody is dead unless the roster says so, and the missing are refused."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from typing import NamedTuple
 
+from services.intake.rosters import status_words
 from services.intake.rosters.identity_cells import Cells, Values, as_time
 from services.intake.rosters.marks import NO, TICK, read_flag, word_of, words
+from services.intake.rosters.status_words import Meaning, Said, says_dead, says_missing, says_unhurt, what_is_said
 from services.intake.rosters.titles import Kind
-from services.intake.rosters.vocabulary import FORM_2_ONLY
+from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN, FORM_2_ONLY
 from shared.japanese.dates import is_rough_time
-from shared.japanese.folding import fold, says_nothing
+from shared.japanese.folding import says_nothing
 from shared.memo import remembered
-from shared.problems import Invalid, invalid
-from shared.records.words import SEVERITY, STATUS
+from shared.problems import FieldError, Invalid, Phrase, invalid
 
 # Headings, each with the `_hints` of its cell.
 Elsewhere = tuple[tuple[str, tuple[bool, bool]], ...]
 
-_ABOUT_STATUS = FORM_2_ONLY | {"status", "safety", "state", "severity", "condition", "injury", "deceased", "triage"}
-_LIVING = words("生存 生存確認 確認済 確認済み 済 避難済 避難済み 避難中 避難 在宅 入院 入院中 safe alive found") | TICK
+# In the order in which they are read.
+_STATED_IN = ("status", "safety", "evacuation", "seen", "state", "health")
+_ABOUT_STATUS = FORM_2_ONLY | {*_STATED_IN, "severity", "condition", "injury", "deceased", "triage"}
 _DASHES = words("- ー / □ ☐")
-_UNHURT = words("けがなし 怪我なし 無傷 異常なし 良好 健康 ok")
-_WHEN = r"(?:本人 ?)?(?:[\d/.:月日時分頃 ]+ニ?)?"
-_DEAD = re.compile(
-    _WHEN
-    + fold(
-        r"(?:(?:搬送後|来院時|入院後|院内)?死亡(?:者|確認済?み?|退院)?|(?:外来|災害関連|関連)死|死者|死去|逝去|永眠|遺体で発見|deceased|dead|died)(?![^\s(:、,。/])(?!.?(?:なし|無))"
-    )
-)
-_MISSING = re.compile(
-    _WHEN
-    + fold(
-        "(?:行方不明|安否不明|所在不明|安否未確認|音信不通|捜索中|連絡(?:が?取れ[なずま]|が?つか)|missing$|unaccounted)"
-    )
-)
+_NOTHING_TO_REPORT = words("なし 無し 無 特になし 該当なし none")
 _AFTER_A_NAME = re.compile(r"^故\s|[(（](?:死亡|故人|行方不明|安否不明)[)）]$")
-_AND_MORE = re.compile(r"(.+?)[\s(（:：、,]+(.+?)[)）]?", re.DOTALL)
 _TRIAGE = {
     **dict.fromkeys(words("赤 i 1 red 最優先"), "serious"),
     **dict.fromkeys(words("黄 黄色 ii 2 yellow 待機"), "moderate"),
@@ -43,12 +32,42 @@ _TRIAGE = {
 }
 
 
+_NOT_SEEN = Phrase(
+    "安否が確認できていない人は登録できません。確認できたら「無事」「負傷」「死亡」のいずれかを書いてください。",
+    "The missing are not recorded. Once this person is confirmed, write 無事, 負傷 or 死亡 as their status.",
+)
+_NOT_UNDERSTOOD = Phrase(
+    "生存を確認できたという意味かどうか、わかりません。「無事」「負傷」「死亡」のいずれかに直すか、この値の意味を指定してください。",
+    "It is not clear that this means seen alive. Use 無事 (safe), 負傷 (injured) or 死亡 (dead), or say what it means.",
+)
+
+
+class Setting(NamedTuple):
+    """What the rest of the roster says about a row."""
+
+    fields: frozenset[str | None]
+    kind: Kind | None
+    # The roster says where the person is.
+    placed: bool
+
+
+class Unclear(NamedTuple):
+    field: str
+    cell: str
+
+
+class UnclearStatus(Invalid):
+    """The clerk can settle this by saying what the values mean."""
+
+    def __init__(self, values: list[Unclear]) -> None:
+        field, cell = values[0]
+        plainly_unseen = says_missing(cell) or says_nothing(word_of(cell)) or word_of(cell) in NO
+        super().__init__([FieldError(field, _NOT_SEEN if plainly_unseen else _NOT_UNDERSTOOD)])
+        self.values = values
+
+
 def _missing(field: str) -> Invalid:
-    return invalid(
-        field,
-        "安否が確認できていない人は登録できません。確認できたら「無事」「負傷」「死亡」のいずれかを書いてください。",
-        "The missing are not recorded. Once this person is confirmed, write 無事, 負傷 or 死亡 as their status.",
-    )
+    return invalid(field, *_NOT_SEEN)
 
 
 def _unclear_death(field: str) -> Invalid:
@@ -62,44 +81,73 @@ def _unclear_death(field: str) -> Invalid:
     )
 
 
+def _said_under(field: str, cell: str) -> Said | None:
+    """Marks and placeholders depend on their heading. None is a cell that tells nothing."""
+    word = word_of(cell)
+    if word in _DASHES:
+        return Said("missing") if field in ("safety", "seen") else None
+    if field == "status" and word in TICK | NO:
+        return Said("injured" if word in TICK else "uninjured")
+    if word in TICK and field != "health":
+        # Under 安否 or 状況, 1 is as likely the first of several codes.
+        return Said(None if word == "1" and field != "seen" else "alive", has_details=field == "state")
+    if field == "status" and says_nothing(word):
+        return None
+    if field != "state" and field != "health" and says_unhurt(cell):
+        return Said("uninjured")
+    return what_is_said(cell)
+
+
 class _Reading:
-    def __init__(self) -> None:
-        self.stated: dict[str, str] = {}  # Each field that gives a status.
+    def __init__(self, meanings: Mapping[str, Meaning]) -> None:
+        self._meanings = meanings
+        self.stated: dict[str, str] = {}  # Each field that gives a status. It is blank for someone merely alive.
         self.severity = ""
         self.condition: list[str] = []
+        self.unclear: list[Unclear] = []
+        # Unknown words that are only details if another cell says that the person was seen.
+        self.details: list[Unclear] = []
 
     def take(self, field: str, cell: str) -> None:
-        word, strict = word_of(cell), field in ("status", "safety")
-        if _MISSING.match(word) or (field == "safety" and word not in TICK and (says_nothing(word) or word in NO)):
+        told = self._meanings.get(word_of(cell))
+        if told == "missing":
             raise _missing(field)
-        parts = _AND_MORE.fullmatch(cell)
-        first = parts[1] if parts and not STATUS.knows(cell) and word_of(parts[2]) not in NO else cell
-        if field == "status" and word in TICK | NO - _DASHES:
-            self.stated[field] = "injured" if word in TICK else "uninjured"
-        elif _DEAD.match(fold(cell)):
-            self.stated[field] = "deceased"
-        elif word in _UNHURT and strict:
-            self.stated[field] = "uninjured"
-        elif word in _LIVING and strict:
-            self.stated[field] = ""
-        elif SEVERITY.knows(first) and word_of(first) not in words("その他 other"):
-            self.stated[field], self.severity = "injured", first
-        elif STATUS.knows(first) and (strict or word_of(first) not in TICK | NO):
-            self.stated[field] = STATUS.read(first) or ""
-        elif (
-            not strict
-            and re.search("死|遺体", word)
-            and not re.search("[夫妻父母兄弟姉妹娘]|家族|息子|ナシ|壊死", word)
-        ):
-            raise _unclear_death(field)
-        elif strict and not says_nothing(word):
-            raise invalid(
-                field,
-                "「無事」「負傷」「死亡」のいずれかにしてください。",
-                "Use 無事 (safe), 負傷 (injured) or 死亡 (dead).",
-            )
-        if (not strict and field not in self.stated) or first != cell:
+        said = Said(told, has_details=True) if told else _said_under(field, cell)
+        if said is None:
+            return
+        if said.meaning is None or said.meaning == "missing":
+            self._take_unknown(field, cell)
+            return
+        if said.meaning != "alive":
+            self._state(field, said.meaning)
+        elif field in ("status", *ABOUT_BEING_SEEN):
+            self._state(field, "")
+        self.severity = said.severity or self.severity
+        is_free_text = field in ("state", "health", "evacuation") or said.meaning != "alive"
+        if said.has_details and is_free_text:
             self.condition.append(cell)
+
+    def _state(self, field: str, status: str) -> None:
+        """Several columns may share a field, and none may hide another's death or injury."""
+        earlier = self.stated.get(field)
+        if earlier is not None and field in ABOUT_BEING_SEEN and (earlier == "deceased") != (status == "deceased"):
+            raise _unclear_death(field)
+        if earlier != "deceased" and (earlier != "injured" or status == "deceased"):
+            self.stated[field] = status or earlier or ""
+
+    def _take_unknown(self, field: str, cell: str) -> None:
+        if field not in ("state", "health") or says_missing(cell) or says_dead(cell):
+            self.unclear.append(Unclear(field, cell))
+            return
+        self.condition.append(cell)
+        if status_words.is_grave(cell) or (field == "state" and word_of(cell) not in _NOTHING_TO_REPORT):
+            self.details.append(Unclear(field, cell))
+
+    def check_is_understood(self, dead: bool) -> None:
+        seen = self.severity or "injured" in self.stated.values() or not ABOUT_BEING_SEEN.isdisjoint(self.stated)
+        doubtful = [each for each in self.details if not dead and (not seen or status_words.is_grave(each.cell))]
+        if self.unclear or doubtful:
+            raise UnclearStatus([*self.unclear, *doubtful])
 
     def take_triage(self, cell: str) -> None:
         word = re.sub(r"タッ?グ|群|\(.*", "", word_of(cell))
@@ -122,8 +170,8 @@ def _is_a_death(cells: Cells, fields: frozenset[str | None], reading: _Reading, 
         if word not in NO | words("生存 無事") and re.search(r"[^\W_ー]", word)
     }
     if "deceased" in reading.stated.values():
-        if well := [field for field, status in reading.stated.items() if field == "safety" and status != "deceased"]:
-            raise _unclear_death(well[0])
+        if reading.stated.get("safety", "deceased") != "deceased":
+            raise _unclear_death("safety")
         return True
     if kind == "deceased":
         if alive := [field for field in reading.stated if field != "status"]:
@@ -131,7 +179,7 @@ def _is_a_death(cells: Cells, fields: frozenset[str | None], reading: _Reading, 
         return True
     if not FORM_2_ONLY & fields:
         return False
-    of_the_living = {"status", "safety", "state", "condition", "location", "deceased", "severity", "triage"}
+    of_the_living = {*_STATED_IN, "condition", "location", "deceased", "severity", "triage"}
     if fields & {*of_the_living, "departed_on"} or kind or (not said and FORM_2_ONLY & cells.keys()):
         if all(map(says_nothing, said.values())):
             return False
@@ -146,13 +194,12 @@ def _is_a_death(cells: Cells, fields: frozenset[str | None], reading: _Reading, 
 def _hints(cell: str) -> tuple[bool, bool]:
     """Whether a cell that is not about status may mean dead, and whether it may mean missing."""
     after_a_name = _AFTER_A_NAME.search(cell)
-    dead = _DEAD.match(fold(cell)) or (after_a_name and "不明" not in cell)
-    return bool(dead), bool(_MISSING.match(fold(cell)) or after_a_name)
+    dead = status_words.may_say_dead(cell) or (after_a_name and "不明" not in cell)
+    return bool(dead), bool(says_missing(cell) or after_a_name)
 
 
-def _check_is_known_to_live(
-    reading: _Reading, fields: frozenset[str | None], kind: Kind | None, placed: bool, elsewhere: Elsewhere
-) -> None:
+def _check_is_known_to_live(reading: _Reading, setting: Setting, elsewhere: Elsewhere) -> None:
+    fields, kind = setting.fields, setting.kind
     for heading, (dead, missing) in elsewhere:
         if dead:
             raise _unclear_death(heading)
@@ -160,57 +207,78 @@ def _check_is_known_to_live(
             raise _missing(heading)
     if kind == "mixed" and not reading.stated and not reading.severity:
         raise _unclear_death("status")
-    unconfirmed = kind == "missing" and reading.stated.keys() <= {"status"}
-    if unconfirmed or ("safety" in fields and not reading.stated and not placed):
+    if kind == "missing" and reading.stated.keys() <= {"status"}:
         raise _missing("safety" if "safety" in fields else "name")
+    # 負傷なし may be only a form's default, and so does not make up for a missing tick.
+    if "seen" in fields and reading.stated.keys() <= {"status"} and "injured" not in reading.stated.values():
+        raise _missing("seen")
+    if not reading.stated and not setting.placed:
+        if "safety" in fields:
+            raise _missing("safety")
+        if "evacuation" in fields and kind != "living":
+            raise _missing("evacuation")
 
 
 def read_status(
-    cells: Cells, fields: frozenset[str | None], kind: Kind | None, placed: bool, elsewhere: Iterable[tuple[str, str]]
+    cells: Cells, setting: Setting, elsewhere: Iterable[tuple[str, str]], meanings: Mapping[str, Meaning]
 ) -> Values:
-    """`placed`: the roster says where the person is. `elsewhere`: other cells that might say dead or missing."""
+    """`elsewhere`: other cells that might say dead or missing. `meanings`: the clerk's, by folded value."""
     hints = tuple([(heading, hint) for heading, cell in elsewhere if any(hint := _hints(cell))])
     said = tuple([(field, *each) for field, each in cells.items() if field in _ABOUT_STATUS])
-    values = _status(said, "location" in cells, fields, kind, placed, hints)
+    used = [word_of(cell) for _, *each in said for cell in each] if meanings else []
+    told = tuple([(word, meanings[word]) for word in used if word in meanings])
+    values = _status(said, "location" in cells, setting, hints, told)
     places = [*(cells.get("remains", ()) if values["status"] == "deceased" else ()), *cells.get("location", ())]
     return values | {"location": "、".join(dict.fromkeys(places))}
+
+
+def _reading_of(cells: Cells, meanings: Mapping[str, Meaning]) -> _Reading:
+    reading = _Reading(meanings)
+    for field in _STATED_IN:
+        for cell in cells.get(field, ()):
+            reading.take(field, cell)
+    severity = " ".join(cells.get("severity", ()))
+    if word_of(severity) in NO or says_unhurt(severity):
+        reading.take("status", severity)
+    elif severity == "無事" or status_words.is_grave(severity):
+        reading.take("severity", severity)
+    else:
+        reading.severity = severity or reading.severity
+    for field in ("condition", "injury"):
+        for cell in cells.get(field, ()):
+            if says_dead(cell) or says_missing(cell):
+                reading.take(field, cell)
+            elif status_words.may_say_dead(cell):
+                reading.take("health", cell)
+            elif field == "condition":
+                reading.condition.append(cell)
+    if any(word_of(cell) == "死亡" or read_flag("deceased", cell) for cell in cells.get("deceased", ())):
+        reading.stated["deceased"] = "deceased"
+    return reading
 
 
 @lru_cache(maxsize=64)  # Most rows say what an earlier one did.
 def _status(
     said: tuple[tuple[str, ...], ...],
     located: bool,
-    fields: frozenset[str | None],
-    kind: Kind | None,
-    placed: bool,
+    setting: Setting,
     elsewhere: Elsewhere,
+    meanings: tuple[tuple[str, Meaning], ...],
 ) -> Values:
-    cells: dict[str, list[str]] = {field: each for field, *each in said} | ({"location": []} if located else {})
-    reading = _Reading()
-    for field in ("status", "safety", "state"):
-        for cell in cells.get(field, ()):
-            reading.take(field, cell)
-    severity = " ".join(cells.get("severity", ()))
-    if severity and (_DEAD.match(fold(severity)) or word_of(severity) in NO | _UNHURT | words("無事")):
-        reading.take("status" if word_of(severity) in NO | _UNHURT else "severity", severity)
-    else:
-        reading.severity = severity or reading.severity
-    for field in ("condition", "injury"):
-        for cell in cells.get(field, ()):
-            if _DEAD.match(fold(cell)) or _MISSING.match(word_of(cell)):
-                reading.take(field, cell)
-            elif field == "condition":
-                reading.condition.append(cell)
-    if any(word_of(cell) == "死亡" or read_flag("deceased", cell) for cell in cells.get("deceased", ())):
-        reading.stated["deceased"] = "deceased"
-    dead = _is_a_death(cells, fields, reading, kind)
+    cells: Cells = {field: each for field, *each in said} | ({"location": []} if located else {})
+    reading, kind = _reading_of(cells, dict(meanings)), setting.kind
+    dead = not reading.unclear and _is_a_death(cells, setting.fields, reading, kind)
+    if not dead and not reading.unclear:
+        for cell in cells.get("triage", ()):
+            reading.take_triage(cell)
+    reading.check_is_understood(dead)
     if not dead:
-        _check_is_known_to_live(reading, fields, kind, placed, elsewhere)
-    for cell in () if dead else cells.get("triage", ()):
-        reading.take_triage(cell)
+        _check_is_known_to_live(reading, setting, elsewhere)
 
     injuries = [
-        cell for cell in cells.get("injury", ()) if word_of(cell) not in NO | _UNHURT and not _DEAD.match(fold(cell))
+        cell
+        for cell in cells.get("injury", ())
+        if word_of(cell) not in NO and not says_unhurt(cell) and not says_dead(cell)
     ]
     stated = set(reading.stated.values())
     hurt = (

@@ -4,11 +4,14 @@ from collections.abc import Iterable
 
 from msgspec import Struct, field
 
+from services.intake.rosters.clarifications import LONGEST_STATUS
+from services.intake.rosters.marks import word_of
 from services.intake.rosters.mending import Mending
 from services.intake.rosters.roster import BadRow, Roster, UnderstoodTable
 from shared.problems import Language
 
 MOST_REJECTIONS_LISTED = 10_000
+MOST_STATUSES_LISTED = 100
 _LONGEST_REJECTED_CSV = 8_000_000
 
 
@@ -27,6 +30,14 @@ class SkippedRow(Struct):
     message: str
 
 
+class UnknownStatus(Struct):
+    """A value that is not known to mean "seen alive", with the first column that has it, and the rows it refused."""
+
+    value: str
+    column: str
+    rows: int = 0
+
+
 class Understanding(Struct, kw_only=True):
     """`rejected_csv` is a file of the rejected rows, to mend and send again. `skipped` rows are not people."""
 
@@ -36,6 +47,7 @@ class Understanding(Struct, kw_only=True):
     rejected_csv: str = ""
     tables: list[UnderstoodTable] = field(default_factory=list)
     unknown_columns: list[str] = field(default_factory=list)
+    unknown_statuses: list[UnknownStatus] = field(default_factory=list)
     skipped: list[SkippedRow] = field(default_factory=list)
     skipped_count: int = 0
 
@@ -44,10 +56,20 @@ class Understanding(Struct, kw_only=True):
         self.skipped = [SkippedRow(sheet, row, why.say(language)) for sheet, row, why, _ in roster.skipped]
         self.skipped_count = roster.skipped_count
 
+    def note_statuses(self, bad: BadRow) -> None:
+        for column, value in bad.unknown_statuses:
+            word = word_of(value)
+            listed = next((each for each in self.unknown_statuses if word_of(each.value) == word), None)
+            if listed:
+                listed.rows += 1
+            elif len(self.unknown_statuses) < MOST_STATUSES_LISTED and len(value) <= LONGEST_STATUS:
+                self.unknown_statuses.append(UnknownStatus(value, column, 1))
+
     def reject(self, rows: Iterable[BadRow], mending: Mending, language: Language) -> None:
         text = []
         for bad in rows:
             self.rejected_count += 1
+            self.note_statuses(bad)
             if len(self.rejected) < MOST_REJECTIONS_LISTED and len(self.rejected_csv) < _LONGEST_REJECTED_CSV:
                 self.rejected.append(Rejection(bad.row, bad.column, bad.phrase.say(language), bad.sheet))
                 text.append(mending.text_for(bad))

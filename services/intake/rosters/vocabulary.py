@@ -81,8 +81,12 @@ SPELLINGS = {
     "特徴着衣 着衣特徴 身体の特徴 人相着衣 特徴服装 description features",
     "status": "負傷の該当 負傷疾病の該当 負傷 負傷の有無 負傷有無 けがの有無 怪我の有無 けが 怪我 負傷等の有無 injured",
     "safety": "安否 安否状況 安否確認 安否情報 安否区分 安否確認結果 安否確認状況 確認状況 生死 safety",
-    "state": "状態 容体 現在の状況 負傷区分 傷病区分 容態 転帰 状況 健康状態 体調 被害状況 被害区分 "
+    "evacuation": "避難状況 避難状態 避難区分 避難形態 所在確認 所在状況 連絡状況 救助状況 点呼 点呼結果",
+    "seen": "避難済 避難済み 避難完了 避難確認 避難の有無 避難有無 安否確認済 安否確認済み 生存確認 生存確認済 "
+    "所在確認済 safe found evacuated accountedfor",
+    "state": "状態 現在の状況 負傷区分 傷病区分 転帰 状況 現況 現状 ステータス 被害状況 被害区分 "
     "人的被害 status outcome",
+    "health": "健康状態 体調 容体 容態 health",
     "deceased": "死亡 deceased",
     "severity": "負傷の程度 程度 重症度 初診時程度 負傷程度 けがの程度 怪我の程度 傷病の程度 severity",
     "triage": "トリアージ トリアージ区分 トリアージ色 トリアージ結果 トリアージタグ トリアージタッグ タグ色 triage",
@@ -136,6 +140,7 @@ DESCRIBED = {
     "male": "男なら○",
     "female": "女なら○",
     "deceased": "死亡なら○",
+    "seen": "確認できたら○",
     "inquiries": "すべての照会への回答",
     "abuse": "DVなどへの配慮",
     NAME_AND_KANA: "氏名とフリガナ",
@@ -146,11 +151,14 @@ NAMES = frozenset(
 )
 ADDRESS_PARTS = ("prefecture", "municipality", "town", "address", "street", "building")
 FORM_2_ONLY = frozenset(["death", "cause_of_death", "death_time", "death_place", "remains"])
+# Columns that exist to say whether someone was seen.
+ABOUT_BEING_SEEN = frozenset(["safety", "evacuation", "seen"])
 # A blank heading after one of these continues it.
 SPANNING = ("name", "kana", "birth_date", "address")
 # Several columns may hold these, and all are read.
 REPEATABLE = {"ignore", "serial", "alias", "street", "building", "description", "state", "injury", "condition"}
 REPEATABLE |= {"location", "contact", "remarks", "family", "acquaintance", "others", "inquiries", "abuse", "death"}
+REPEATABLE |= {"health", *ABOUT_BEING_SEEN}
 
 # What a heading may say of the person themselves.
 THE_PERSON = (

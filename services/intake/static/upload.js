@@ -4,6 +4,7 @@ import { NO_ANSWER, say } from "./words.js";
 const [form, understood, working, refused, retry, imports] = ["upload", "understood", "working", "refused", "retry", "imports"].map((id) => document.getElementById(id));
 const { file } = form.elements;
 let corrections = {};
+const statuses = new Map();
 let request;
 let storing = false;
 
@@ -34,6 +35,7 @@ function send(path, waiting) {
   const data = new FormData(form);
   data.delete("remember");
   data.set("columns", JSON.stringify(corrections));
+  data.set("statuses", JSON.stringify(Object.fromEntries(statuses)));
   request?.abort();
   const mine = (request = new XMLHttpRequest());
   refused.hidden = retry.hidden = true;
@@ -65,11 +67,12 @@ async function preview() {
   document.getElementById("confirm")?.remove();
   if (!(await send("/preview", say("読み取っています", "Reading")))) return;
   for (const box of understood.querySelectorAll("[type=checkbox]")) box.checked = ticked.includes(box.name);
-  if (focused.startsWith("column")) document.getElementById(focused)?.focus();
+  if (/^(column|status)-/.test(focused)) document.getElementById(focused)?.focus();
 }
 
 function takeNewFile() {
   corrections = {};
+  statuses.clear();
   understood.replaceChildren();
   preview();
 }
@@ -106,6 +109,8 @@ async function store() {
 form.addEventListener("change", ({ target }) => {
   if (target === file) return takeNewFile();
   if (target.dataset.column) corrections[target.dataset.column] = target.value;
+  if (target.dataset.status && target.value) statuses.set(target.dataset.status, target.value);
+  else if (target.dataset.status) statuses.delete(target.dataset.status);
   if (target.type !== "checkbox") preview();
 });
 form.addEventListener("keydown", (event) => {

@@ -64,6 +64,20 @@ def test_a_file_that_is_sent_twice_at_once_is_stored_once(nation):
     assert nation.get("/entries", role="input")["total"] == 1200
 
 
+def test_a_status_that_is_not_understood_is_listed_once_and_stored_only_when_explained(nation):
+    content = "氏名,状況\n訓練 一,無事\n訓練 二,炊き出し当番\n訓練 三,炊き出し当番\n訓練 四,行方がわからない\n"
+    first = ok(nation.upload(content))
+    assert first["unknown_statuses"] == [
+        {"value": "炊き出し当番", "column": "状況", "rows": 2},
+        {"value": "行方がわからない", "column": "状況", "rows": 1},
+    ]
+    assert [entry["name"] for entry in nation.area()] == ["訓練 一"]
+    assert added(nation, content, statuses=json.dumps({"炊き出し当番": "alive"})) == 2
+    assert sorted(entry["name"] for entry in nation.area()) == ["訓練 一", "訓練 三", "訓練 二"]
+    for statuses in ("[]", '{"a": "fine"}'):
+        assert refused(nation.upload(content, statuses=statuses), 422)["errors"][0]["field"] == "statuses"
+
+
 def test_a_day_of_leaving_is_recorded(nation):
     ok(nation.upload("氏名,退所日\n訓練 一,2025-09-03\n"))
     assert nation.area()[0]["departed_on"] == "2025-09-03"

@@ -37,7 +37,7 @@ def _sheets(file: BinaryIO, stack: ExitStack) -> list[Sheet] | None:
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         return read_xls(file)
     if _MARKUP.match(start.replace(b"\0", b"")):
-        return read_pfif(file, stack)
+        return [sheet._replace(has_fixed_statuses=True) for sheet in read_pfif(file, stack)]
     return None if start.startswith(_NOT_A_TABLE) else read_text(file)
 
 

@@ -49,6 +49,8 @@ class Sheet(NamedTuple):
     is_text: bool = False
     # It has not been through a spreadsheet, so a short postal code is a foreign one.
     keeps_leading_zeros: bool = False
+    # Its statuses come from a format's own rules, so a clerk cannot give them other meanings.
+    has_fixed_statuses: bool = False
 
 
 def refusal(ja: str, en: str) -> Invalid:

@@ -1,0 +1,160 @@
+"""The words that say how someone is. A word that is not listed here means nothing, and the clerk is asked."""
+
+import re
+from typing import Literal, NamedTuple
+
+from services.intake.rosters.marks import NO, word_of, words
+from shared.japanese.folding import fold
+from shared.memo import remembered
+from shared.records.words import SEVERITY
+
+# `alive` was seen alive, hurt or not. `missing` is anyone who has not been seen.
+Meaning = Literal["alive", "uninjured", "injured", "deceased", "missing"]
+
+_LONGEST = 300
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    """For matching folded text."""
+    return re.compile(fold(text))
+
+
+_WHEN = r"(?:本人(?:は|が| )?)?(?:[\d/.:月日時分頃 ]+に?)?"
+_DEAD = _pattern(
+    _WHEN + "(?:(?:搬送後|来院時|入院後|院内)?死亡(?:者|確認済?み?|退院)?|(?:外来|災害関連|関連)死|死者|死去|逝去|永眠"
+    r"|遺体で発見|deceased|dead|died)(?![^\s(:、,。/])(?!.?(?:なし|無))"
+)
+_PERHAPS_DEAD = _pattern(
+    _WHEN
+    + "(?:お?亡くな[りっら]|死亡(?:し|と|の(?:可能性|疑|模様|情報)|か|[?]|推定|疑)|死ん[だで]|他界|息を引き取|ご逝去"
+    "|believed.dead|presumed dead|passed away)"
+)
+_MISSING = _pattern(
+    _WHEN + "(?:(?:行方|安否|所在|消息|生死|居場所)[がは]?"
+    "(?:不明|未確認|確認中|(?:わ|分|判)か?ら|知れ|つかめ|確認でき[なずま])"
+    "|音信不通|捜索中|未避難|避難して(?:い?ない|いません)|見つか(?:らない|らず|りません|っていない)|生き埋め"
+    "|連絡[がは]?(?:(?:取|と)れ(?:[なずま]|てい?[なま])|(?:つ|付)(?:か|きません|いていな))"
+    "|missing$|unaccounted|believed.?missing|information.?sought|not.?found$|unreachable)"
+)
+# As in 行方不明の夫を探している.
+_OF_A_RELATIVE = _pattern(
+    "^[^、。,]*?(?:ない|った|不明の)(?:[夫妻父母兄弟姉妹娘孫猫犬]|祖[父母]|息子|家族|親族|ペット)"
+)
+# Anywhere in a cell, these put in doubt whatever else it says.
+_GRAVE = _pattern(
+    "死|亡|遺体|逝|永眠|他界|安置|心肺?停止|息を引|行方|消息|音信|(?:安否|所在|居場所).{0,2}(?:不明|未|わか|分か)"
+    "|(?:連絡|応答|返事|返信|電話|確認).{0,6}(?:ない|ません|ず|なし|無|不可|不能|不通|待ち|途絶)|未(?:避難|着|到着|発見|救助|救出)"
+    "|捜索|捜し|探して|見つから|見当たら|戻らな|帰ってこ|流され|生き埋め|閉じ込め|取り残|救助(?:待|要請|中)|要救助"
+    "|(?<![a-z])(?:cpa|doa|dead|died|death|killed|passed away|missing|unaccounted|unreachable|trapped|not found"
+    "|no (?:contact|answer|response|reply))(?![a-z])"
+)
+_NOT_GRAVE = _pattern("壊死|死亡.?(?:なし|無し?)|(?:[夫妻父母兄弟姉妹娘]|家族|息子|親|ペット)(?:が|を|の)[^、。,]*")
+_HEARSAY = _pattern(
+    r"[?]|らしい|かも|模様|とのこと|との(?:情報|噂|話)|伝聞|たぶん|多分|おそらく|恐らく|はず|と思|可能性|未確認|確認中|調査中"
+    r"|ではない|でない|unconfirmed|probably|maybe|presumed|[ (、:](?:推定|疑い?|不明)\)?$"
+)
+
+_SAFE = words("無事 ぶじ 無事です 全員無事 無事確認 無事確認済 無事確認済み 非該当 負傷なし uninjured unhurt unharmed")
+_UNHURT = words("けがなし 怪我なし けが無し 怪我無し 負傷無し 外傷なし 無傷 異常なし 良好 健康 ok")
+_HURT = words("負傷 疾病 負傷あり 負傷有 けが 怪我 けがあり 怪我あり けが有 負傷者 injured wounded hurt")
+_PLACE = (
+    "避難所|避難先|体育館|公民館|集会所|センター|学校|病院|施設|自宅|在宅|実家|(?:親戚|親族|親類|知人|友人|家族|息子|娘)の?[宅家]"
+    "|車中|車内|テント|ホテル|旅館|仮設住宅|職場|勤務先|[市町村県]外"
+)
+_DOING = (
+    "避難|避難生活|入院|入所|入居|転院|転所|転棟|通院|受診|滞在|宿泊|療養|治療|加療|手当て?|処置|手術|経過観察|退院|退所|退去"
+    "|帰宅|外出|来所|到着|在所|受付|車中泊|テント泊|生存|生存確認|安全確認|本人確認|保護"
+)
+_HOW = rf"(?:{_PLACE}|自主|広域|縁故|分散|垂直|一時|緊急|軽快|治癒|無事|全員|[\d.一二]{{1,3}}次|icu)"
+_WHERE = "[^はがも]{1,20}(?:に|へ|で|にて)"
+_DONE = "(?:中|済み?|完了|者|した|しました|して(?:い?る|います))?"
+_AILMENT = (
+    "骨折|打撲|捻挫|ねんざ|脱臼|[裂挫切擦刺熱凍外]傷|[切擦]り傷|すり傷|擦過傷|[挫切裂]創|火傷|やけど|[発微高]熱|咳|下痢|嘔吐"
+    "|[頭腰腹胸歯膝]痛|痛み|めまい|不眠|風邪|かぜ|脱水|低体温症?|熱中症|肺炎|インフルエンザ|高血圧症?|糖尿病|喘息|ぜんそく"
+    "|認知症|持病|透析|疲労|衰弱|体調不良|けが|怪我|負傷"
+)
+_ALIVE = _pattern(
+    f"{_WHEN}(?:(?:{_WHERE}|{_HOW}*)(?:{_DOING}){_DONE}"
+    f"|(?:福祉|指定|自主|一時)?(?:{_PLACE})(?:内|待機中?)?|{_WHERE}(?:いる|います|無事)"
+    "|(?:救助|救出)済み?|(?:救急|(?:[^はがも]{0,20}(?:病院|医療機関)[にへ]?))搬送(?:済み?)?"
+    "|(?:安否)?確認済み?|済み?|連絡(?:済み?|あり|有り?|[がは]?(?:取|と)れた)|本人(?:から|と|より)連絡(?:あり|済み?)"
+    f"|(?:[左右両]?[頭顔首肩腕肘手指胸腰背足脚膝腿部大下上前骨盤肋のにを]{{0,6}}|軽い|軽度の?|人工)(?:{_AILMENT})(?:あり|有り?|中)?"
+    r"|要(?:介護|支援|配慮|介助|観察|治療)\d?|車(?:椅子|いす)|妊娠中?|妊婦|歩行(?:可能?|困難)|寝たきり|自立|服薬中"
+    "|意識(?:あり|清明|不明)|危篤|安定|軽快|治癒|回復|快方|外来|元気|大丈夫|安全|普通|良|良い|健在|存命|生きて(?:いる|います)"
+    "|(?:体調|健康状態|健康)は?(?:良好|良い|普通)|(?:特に)?(?:問題|異常|異状|変わり|被害|けが|怪我|死亡|命に別[状条])は?(?:なし|無し?|ない|ありません)"
+    "|(?:i(?:am|'m))?(?:safe|alive|well|fine|ok|okay|good)(?:and(?:well|sound))?|found(?:alive|safe)?|evacuated|sheltered"
+    "|(?:in|at)(?:shelter|home|hospital)|hospitali[sz]ed|admitted|discharged|stable|rescued|present|checked-?in"
+    "|accountedfor|believed_?alive|is_?note_?author)(?:です)?"
+)
+_NUMBERED = re.compile(r"^(?:[①-⑳]|[(（]?\d[)）.．:：])\s*(?=\D)")
+_BETWEEN_PARTS = re.compile(r"[ ()、,。・:;→]+|(?<!\d)/")
+_DAMAGE_TO_A_HOUSE = _pattern("[全半損倒]壊|[全半]焼|浸水|流[失出]|断水|停電|破損")
+
+
+class Said(NamedTuple):
+    meaning: Meaning | None
+    severity: str = ""
+    # Whether the cell says more than the meaning does.
+    has_details: bool = False
+
+
+def says_dead(cell: str) -> bool:
+    return _DEAD.match(fold(cell)) is not None
+
+
+def may_say_dead(cell: str) -> bool:
+    return says_dead(cell) or bool(_PERHAPS_DEAD.match(fold(cell)) and not _OF_A_RELATIVE.match(fold(cell)))
+
+
+def says_missing(cell: str) -> bool:
+    return bool(_MISSING.match(word_of(cell)) and not _OF_A_RELATIVE.match(word_of(cell)))
+
+
+def says_unhurt(cell: str) -> bool:
+    return word_of(cell) in _UNHURT
+
+
+def is_grave(cell: str) -> bool:
+    """Whether any part of it speaks of this person's death, or of their not having been seen."""
+    return _GRAVE.search(_NOT_GRAVE.sub("", fold(cell))) is not None
+
+
+def is_about_a_house(cell: str) -> bool:
+    return _DAMAGE_TO_A_HOUSE.search(fold(cell)) is not None
+
+
+def _outright(part: str) -> Said | None:
+    if part in _SAFE:
+        return Said("uninjured")
+    if part in _HURT:
+        return Said("injured")
+    if SEVERITY.knows(part) and SEVERITY.read(part) != "other":
+        return Said("injured", severity=part)
+    return None
+
+
+@remembered
+def what_is_said(cell: str) -> Said:
+    """Free text may follow 無事, 負傷 or 死亡. Otherwise every part of the cell must be known."""
+    text = _NUMBERED.sub("", cell)
+    folded = fold(text)
+    if says_missing(text):
+        return Said("missing")
+    if says_dead(text):
+        return Said(None if _HEARSAY.search(folded) else "deceased")
+    if is_grave(text):
+        return Said(None)
+    if whole := _outright(word_of(text)):
+        return whole
+    parts = [part for part in _BETWEEN_PARTS.split(folded) if part]
+    if not parts:
+        return Said(None)
+    if (first := _outright(parts[0])) and parts[1:] and not (len(parts) == 2 and parts[1] in NO):
+        doubted = first.meaning == "uninjured" and (_HEARSAY.search(folded) or any(map(_outright, parts[1:])))
+        return Said(None) if doubted else first._replace(has_details=True)
+    if len(folded) > _LONGEST or _HEARSAY.search(folded):
+        return Said(None)
+    known = [part in _UNHURT or _outright(part) or _ALIVE.fullmatch(part) for part in parts]
+    if all(known) or _ALIVE.fullmatch("".join(parts)) or "".join(parts) in _SAFE | _UNHURT:
+        return Said("alive", has_details="_" not in folded)
+    return Said(None)
