@@ -4,7 +4,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from anpi.commands.rosters import ColumnOption, MappingOption, StatusOption, clarifications, corrections, place_in_file
+from anpi.commands.rosters import (
+    AllSeenOption,
+    ColumnOption,
+    MappingOption,
+    StatusOption,
+    clarifications,
+    corrections,
+    place_in_file,
+)
 from anpi.terminal import AsJson, console, errors, language, print_json, say
 
 if TYPE_CHECKING:
@@ -32,6 +40,7 @@ def duplicates(
     column: ColumnOption = None,
     mapping: MappingOption = None,
     status: StatusOption = None,
+    all_seen: AllSeenOption = False,
     as_json: AsJson = False,
 ) -> None:
     """List the rows that are one person, then those that may be, the likeliest first. It needs no server."""
@@ -39,7 +48,7 @@ def duplicates(
     from shared.matching.suspects import in_words
 
     counts = {"same": 0, "suspect": 0}
-    for a, b, score, findings in pairs_in(files, corrections(column, mapping), clarifications(status), _tell):
+    for a, b, score, findings in pairs_in(files, corrections(column, mapping), clarifications(status, all_seen), _tell):
         verdict, reasons = "same" if score is None else "suspect", in_words(findings, language())
         counts[verdict] += 1
         if as_json:

@@ -33,6 +33,9 @@ StatusOption = Annotated[
         "--status", help="VALUE=MEANING: what a status means. alive, uninjured, injured, deceased or missing."
     ),
 ]
+AllSeenOption = Annotated[
+    bool, typer.Option("--all-seen", help="Everyone listed was seen alive, although the list looks like a register.")
+]
 Rejects = Annotated[Path | None, typer.Option(help="Write the bad rows to this CSV file, to mend and send again.")]
 
 
@@ -58,7 +61,7 @@ def corrections(columns: list[str] | None, mapping: Path | None) -> dict[str, st
     return found
 
 
-def clarifications(statuses: list[str] | None) -> "Clarifications":
+def clarifications(statuses: list[str] | None, all_seen: bool) -> "Clarifications":
     from services.intake.rosters.clarifications import Clarifications
 
     meanings: dict[str, str] = {}
@@ -68,7 +71,7 @@ def clarifications(statuses: list[str] | None) -> "Clarifications":
             raise Failure(say("--status は「値=alive」の形にしてください。", "Give --status as VALUE=alive."))
         if meanings.setdefault(value, meaning) != meaning:
             raise Failure(say(f"「{value}」の意味を1つにしてください。", f"{value} is given two meanings. Give one."))
-    return Clarifications(meanings)
+    return Clarifications(meanings, all_seen)
 
 
 def place_in_file(sheet: str, row: int) -> str:
@@ -129,6 +132,7 @@ def check(
     column: ColumnOption = None,
     mapping: MappingOption = None,
     status: StatusOption = None,
+    all_seen: AllSeenOption = False,
     save_mapping: Annotated[Path | None, typer.Option(help="Save the corrections in this file, for --mapping.")] = None,
     rejects: Rejects = None,
     as_json: AsJson = False,
@@ -144,7 +148,7 @@ def check(
 
     good = bad = 0
     columns, understood, mending = corrections(column, mapping), Understanding(), Mending(language())
-    clarified = clarifications(status)
+    clarified = clarifications(status, all_seen)
     with (
         opened(file) as source,
         Roster(source, columns, clarified) as roster,
@@ -216,6 +220,7 @@ def import_roster(
     column: ColumnOption = None,
     mapping: MappingOption = None,
     status: StatusOption = None,
+    all_seen: AllSeenOption = False,
     remember: Annotated[bool, typer.Option("--remember", help="Keep the corrections for this account.")] = False,
     again: Annotated[bool, typer.Option("--again", help="Enter rows anew although an earlier file had them.")] = False,
     rejects: Rejects = None,
@@ -227,9 +232,14 @@ def import_roster(
 
     client = Client.signed_in()
     path = client.incident_path(incident)
-    given, clarified = corrections(column, mapping), clarifications(status)
+    given, clarified = corrections(column, mapping), clarifications(status, all_seen)
     columns = client.call("GET", "/rosters/columns")["columns"] | given
-    options = {"written_at": written_at, "location": location, "again": again and "true"}
+    options = {
+        "written_at": written_at,
+        "location": location,
+        "again": again and "true",
+        "all_seen": all_seen and "true",
+    }
     if clarified.statuses:
         options["statuses"] = json.dumps(clarified.statuses)
     fields = {name: value for name, value in options.items() if value} | {"columns": json.dumps(given)}

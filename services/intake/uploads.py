@@ -34,6 +34,10 @@ _FIELDS = {
         "description": "A JSON object, from a status as the roster words it to alive, uninjured, injured, deceased "
         "or missing",
     },
+    "all_seen": {
+        "enum": ["true", "false"],
+        "description": "Everyone listed was seen alive, although the list looks like a resident register or the like",
+    },
     "again": {"enum": ["true", "false"], "description": "Enter rows anew although an earlier file had them"},
 }
 SCHEMA = {"type": "object", "required": ["file"], "properties": _FIELDS}
@@ -59,10 +63,11 @@ def _read(form: FormData, saved: dict[str, str]) -> Upload:
     for field in (field for field, text in given.items() if "\0" in text):
         raise invalid(field, "NUL文字を取り除いてください。", "This holds a NUL character. Remove it.")
     again = _flag("again", given.pop("again", "false"))
+    all_seen = _flag("all_seen", given.pop("all_seen", "false"))
     corrections = _mapping("columns", given.pop("columns", "{}"), Phrase('{"見出し": "name"}', '{"heading": "name"}'))
     statuses = _mapping("statuses", given.pop("statuses", "{}"), Phrase('{"値": "alive"}', '{"value": "alive"}'))
     read_form(Form(description="-", written_at=given.get("written_at"), location=given.get("location")), uuid4(), now())
-    return Upload(uploaded(form).file, given, saved | corrections, Clarifications(statuses), again)
+    return Upload(uploaded(form).file, given, saved | corrections, Clarifications(statuses, all_seen), again)
 
 
 @asynccontextmanager

@@ -99,6 +99,14 @@ def test_check_lists_an_unknown_status_once_and_import_takes_its_meaning(shell, 
     assert [entry["status"] for entry in nation.area()] == ["injured", "injured"]
 
 
+def test_a_register_is_imported_only_with_all_seen(shell, nation, tmp_path):
+    (tmp_path / "a.csv").write_text("氏名,住民となった年月日\n訓練 一,2001/4/1\n")
+    result = shell(f"anpi login --demo {WAJIMA}; anpi import {tmp_path}/a.csv")
+    assert (result.returncode, "--all-seen" in result.stderr, nation.area()) == (2, True, [])
+    assert shell(f"anpi import {tmp_path}/a.csv --all-seen").returncode == 0
+    assert len(nation.area()) == 1
+
+
 def test_duplicates_pairs_rows_across_files(shell, tmp_path):
     head, home = "氏名,生年月日,性別,住所\n", "石川県輪島市訓練町1丁目2番3号"
     (tmp_path / "a.csv").write_text(f"{head}髙橋 一,S55.4.1,男,{home}\n髙橋 実,S57.1.9,女,{home}\n")

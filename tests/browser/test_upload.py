@@ -53,6 +53,22 @@ def test_the_clerk_says_what_an_unknown_status_means(desk, nation):
     assert sorted(entry["status"] for entry in nation.area(SUZU)) == ["injured", "injured", "uninjured"]
 
 
+def test_a_register_is_refused_until_the_clerk_says_that_all_were_seen_and_that_holds_for_one_file(desk):
+    clerk = desk(SUZU, "input")
+    clerk.expected_errors.append("status of 422")
+    page = clerk.open("upload")
+    drop(clerk, "住民基本台帳\n氏名\n訓練 一\n".encode())
+    clerk.shows("住民基本台帳", "#refused")
+    clerk.inspect("upload-register")
+    page.get_by_label("全員を確認済み").check()
+    clerk.shows("1人を登録する")
+    drop(clerk, "選挙人名簿\n氏名\n訓練 二\n".encode())
+    clerk.shows("選挙人名簿", "#refused")
+    page.get_by_label("全員を確認済み").check()
+    page.click("#confirm")
+    clerk.shows("1人を登録しました")
+
+
 def test_a_file_that_is_no_roster_is_refused_with_the_cure(desk):
     clerk = desk(SUZU, "input")
     clerk.expected_errors.append("status of 422")

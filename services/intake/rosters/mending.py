@@ -31,6 +31,7 @@ def _above(line: Line) -> list[list[str]]:
         pairs |= {"世帯代表者": "―", "住所": context.address}
     return [
         [title],
+        *([[context.register.words]] if context.register else []),
         *[[context.protection]] * bool(context.protection),
         *([key, value] for key, value in pairs.items() if value),
     ]

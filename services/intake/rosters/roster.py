@@ -18,6 +18,7 @@ from services.intake.rosters.files.opening import open_sheets
 from services.intake.rosters.headings import Corrections, letter_of
 from services.intake.rosters.households import Households
 from services.intake.rosters.layout import EXPORTED_ID, Skipped, Stray, walk
+from services.intake.rosters.registers import LooksLikeARegister, register_sign, was_checked_on
 from services.intake.rosters.rows import form_of
 from services.intake.rosters.status_cells import UnclearStatus
 from services.intake.rosters.status_words import Meaning
@@ -89,7 +90,10 @@ class UnderstoodColumn(Struct):
 
 
 class UnderstoodTable(Struct):
-    """`kind`, `location` and `written_at` are what the rows around the table say of its first person."""
+    """`kind`, `location` and `written_at` are what the rows around the table say of its first person.
+
+    `register` has the title or the headings that make it look like a list of people who have not been seen.
+    """
 
     sheet: str
     row: int
@@ -98,6 +102,7 @@ class UnderstoodTable(Struct):
     kind: Kind | None = None
     location: str | None = None
     written_at: str | None = None
+    register: str | None = None
 
 
 def check_corrections(corrections: Corrections) -> None:
@@ -130,6 +135,9 @@ class Roster:
     ) -> None:
         clarifications = clarifications or Clarifications()
         self._meanings = read_meanings(clarifications.statuses)
+        self._all_seen = clarifications.all_seen
+        self._anyone_was_seen = False
+        self._first_register: str | None = None
         self._corrections = corrections or {}
         self.tables: list[UnderstoodTable] = []
         self.skipped: list[Skipped] = []
@@ -141,6 +149,8 @@ class Roster:
             self._sheets = [sheet for sheet in open_sheets(file, stack) if self._survey(sheet)]
             if not self.tables:
                 raise self._nothing_to_read()
+            if self._first_register and not self._anyone_was_seen:
+                raise LooksLikeARegister("file", self._first_register)
             self._open = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -197,15 +207,27 @@ class Roster:
             else:
                 self.length += 1
                 if isinstance(item, Line):
-                    table, context = understood[item.table.offset], item.context
-                    if not table.people:
-                        table.kind, table.written_at = context.kind, context.written_at or None
-                        table.location = context.location or context.likely_location or None
-                    table.people += 1
+                    self._count(item, understood[item.table.offset])
         if not understood and self.skipped_count > counted:
             self.skipped[listed:], self.skipped_count = [], counted
             self._skip(Skipped(sheet.name, 0, _NO_TABLE))
         return self.length > before
+
+    def _count(self, line: Line, table: UnderstoodTable) -> None:
+        context = line.context
+        if not table.people:
+            table.kind, table.written_at = context.kind, context.written_at or None
+            table.location = context.location or context.likely_location or None
+        table.people += 1
+        table.register = table.register or register_sign(line)
+        if sign := self._why_unseen(line):
+            self._first_register = self._first_register or sign
+        else:
+            self._anyone_was_seen = True
+
+    def _why_unseen(self, line: Line) -> str | None:
+        sign = None if self._all_seen else register_sign(line)
+        return None if not sign or was_checked_on(line, self._meanings) else sign
 
     def _understand(self, table: Table) -> UnderstoodTable:
         columns = [
@@ -232,6 +254,8 @@ class Roster:
                 yield item
                 continue
             try:
+                if sign := self._why_unseen(item):
+                    raise LooksLikeARegister("safety" if "safety" in item.table.fields else "name", sign)
                 meanings = {} if item.table.sheet.has_fixed_statuses else self._meanings
                 yield _good_row(item, position, namespace, defaults, now, meanings)
             except Invalid as refusal:

@@ -7,6 +7,7 @@ from services.intake.rosters.columns import read_headings
 from services.intake.rosters.files.sheets import Sheet
 from services.intake.rosters.header_rows import Header
 from services.intake.rosters.headings import Column, Corrections, column_for
+from services.intake.rosters.register_signs import records_arrivals, sign_in_headings
 from services.intake.rosters.titles import Context, Kind
 from services.intake.rosters.vocabulary import NAMES
 from shared.records.entry import CLASSES
@@ -35,6 +36,8 @@ class Table:
         self.guarded = sheet.is_text and (self.verbatim or any(column.heading == ROW_HEADING for column in columns))
         self.of_residents = any(re.search("入[所院居]日", column.heading) for column in columns)
         self.kind = next((kind for start, kind in _KINDS.items() if self.heading("name").startswith(start)), None)
+        self.register = sign_in_headings(column.heading for column in columns)
+        self.records_arrivals = records_arrivals(column.heading for column in columns)
         self.named_at = [n for n, column in enumerate(columns) if column.field in NAMES]
         self.personal_at = [n for n, column in enumerate(columns) if column.field in _PERSONAL]
         self.telling_at = [n for n, column in enumerate(columns) if column.field not in _SAYS_NOTHING_ALONE]

@@ -4,6 +4,7 @@ import re
 from typing import Literal, NamedTuple
 
 from services.intake.forms.remarks import asks_for_protection
+from services.intake.rosters.register_signs import Sign, sign_in_title
 from shared.japanese.folding import narrow
 
 # Under `mixed`, the dead or the missing are listed with others, and each row must say which it is.
@@ -61,6 +62,8 @@ class Context(NamedTuple):
     form_3: bool = False
     # A title that says that everyone under it is protected.
     protection: str = ""
+    # A title that says that this is a list of people who have not been seen.
+    register: Sign | None = None
 
 
 def _tidy(title: str) -> str:
@@ -71,7 +74,12 @@ def _tidy(title: str) -> str:
 def is_a_title(cell: str, alone: bool) -> bool:
     """`alone`: there is nothing else in its row."""
     text = _tidy(cell)
-    section = cell[0] in _BULLET or _ONLY_A_KIND.fullmatch(text) or _SECTION.fullmatch(text)
+    section = (
+        cell[0] in _BULLET
+        or _ONLY_A_KIND.fullmatch(text)
+        or _SECTION.fullmatch(text)
+        or sign_in_title(cell[:LONGEST_TITLE])
+    )
     return len(cell) <= LONGEST_TITLE and bool(_LIST.search(text) or (alone and section))
 
 
@@ -86,13 +94,18 @@ def _kind(text: str) -> Kind | None:
 
 def with_title(context: Context, title: str, within_a_table: bool = False) -> Context:
     text = _tidy(title)
-    if _SENTENCE.search(text):
-        return context
     is_a_list, kind = bool(_LIST.search(text)), _kind(text)
+    # 【避難行動要支援者】 within a shelter's list only sorts those who are there.
+    may_name_the_list = not kind and (is_a_list or not (within_a_table or context.kind))
+    register = sign_in_title(title[:LONGEST_TITLE]) if may_name_the_list else None
+    if _SENTENCE.search(text) and not register:
+        return context
     if is_a_list and context.people_above:
         context = Context(
             location=context.location, location_address=context.location_address, written_at=context.written_at
         )
+    if register and not (context.register and context.register.is_sure):
+        context = context._replace(register=register)
     if kind:
         context = context._replace(kind=kind, by_section=not is_a_list and within_a_table)
     elif context.by_section and context.kind in ("deceased", "missing"):

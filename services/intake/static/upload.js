@@ -2,7 +2,8 @@
 import { NO_ANSWER, say } from "./words.js";
 
 const [form, understood, working, refused, retry, imports] = ["upload", "understood", "working", "refused", "retry", "imports"].map((id) => document.getElementById(id));
-const { file } = form.elements;
+const { file, all_seen: allSeen } = form.elements;
+const allSeenOffer = document.getElementById("all-seen");
 let corrections = {};
 const statuses = new Map();
 let request;
@@ -47,6 +48,9 @@ function send(path, waiting) {
       working.hidden = true;
       if (mine.status === 200) understood.innerHTML = mine.responseText;
       else refuse(problemIn(mine.responseText));
+      // The server names this option when it takes the file for a register.
+      if (refused.textContent.includes(allSeen.name) && !refused.hidden) allSeenOffer.hidden = false;
+      if (document.getElementById("register")) allSeenOffer.hidden = false;
       resolve(mine.status === 200);
     };
     mine.open("POST", location.pathname + path);
@@ -70,9 +74,15 @@ async function preview() {
   if (/^(column|status)-/.test(focused)) document.getElementById(focused)?.focus();
 }
 
+function withdrawAllSeen() {
+  allSeen.checked = false;
+  allSeenOffer.hidden = true;
+}
+
 function takeNewFile() {
   corrections = {};
   statuses.clear();
+  withdrawAllSeen();
   understood.replaceChildren();
   preview();
 }
@@ -98,6 +108,7 @@ async function store() {
   showProgress();
   if (!taken) return;
   file.value = "";
+  withdrawAllSeen();
   understood.querySelector("h2").focus();
   // A column's letter means something else in the next file.
   const columns = Object.fromEntries(Object.entries(corrections).filter(([heading]) => !/^[A-C]?[A-Z]$/.test(heading)));
@@ -111,7 +122,7 @@ form.addEventListener("change", ({ target }) => {
   if (target.dataset.column) corrections[target.dataset.column] = target.value;
   if (target.dataset.status && target.value) statuses.set(target.dataset.status, target.value);
   else if (target.dataset.status) statuses.delete(target.dataset.status);
-  if (target.type !== "checkbox") preview();
+  if (target.type !== "checkbox" || target === allSeen) preview();
 });
 form.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.type === "text" && !event.isComposing) {

@@ -78,6 +78,12 @@ def test_a_status_that_is_not_understood_is_listed_once_and_stored_only_when_exp
         assert refused(nation.upload(content, statuses=statuses), 422)["errors"][0]["field"] == "statuses"
 
 
+def test_a_register_is_stored_only_on_the_clerks_word(nation):
+    content = "避難行動要支援者名簿\n氏名\n訓練 一\n"
+    assert "避難行動要支援者名簿" in refused(nation.upload(content), 422)["errors"][0]["message"]
+    assert (nation.area(), added(nation, content, all_seen="true")) == ([], 1)
+
+
 def test_a_day_of_leaving_is_recorded(nation):
     ok(nation.upload("氏名,退所日\n訓練 一,2025-09-03\n"))
     assert nation.area()[0]["departed_on"] == "2025-09-03"
