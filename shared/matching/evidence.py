@@ -7,11 +7,13 @@ by judgement, not trained.
 import re
 import unicodedata
 from datetime import date
+from itertools import product
 from typing import NamedTuple
 
 from rapidfuzz.distance import OSA, Postfix, Prefix
 
 from shared.japanese.places import Place
+from shared.matching.foreign.names import compare_foreign
 from shared.matching.profiles import Name, Profile
 from shared.problems import Phrase
 
@@ -35,6 +37,32 @@ FINDINGS = {
             "氏名が1文字違いで、読みは一致",
             "One character of the name differs, with the same reading",
         ),
+        ("name_same_words", 11, "氏名は語の順やつづり方だけが違う", "The names differ only in order or lettering"),
+        (
+            "name_other_forms",
+            11,
+            "氏名は簡体字・繁体字などの字体だけが違う",
+            "The same name in simplified or traditional characters",
+        ),
+        (
+            "name_other_script",
+            8,
+            "同じ氏名を別の文字（漢字・ハングル・ローマ字）で書いた可能性",
+            "It may be the same name in another script",
+        ),
+        (
+            "name_some_words",
+            7,
+            "一方の氏名は、もう一方から一部の語を省いたもの",
+            "One name has only some of the other's words",
+        ),
+        (
+            "name_words_alike",
+            3,
+            "氏名の語がほぼ一致（頭文字やつづりの違い）",
+            "The names' words agree, but for an initial or a slip",
+        ),
+        ("name_shares_words", 0, "氏名の一部の語が一致", "The names have some words in common"),
         ("same_reading", 7, "読みは一致し、漢字が違う", "The same reading, written differently"),
         ("name_slip", 3, "氏名が1文字違い", "One character of the name differs"),
         ("other_surname", 2, "名は一致し、姓が違う", "The same given name, with another surname"),
@@ -144,9 +172,20 @@ def _when_both_are_written(a: Name, b: Name) -> list[str] | None:
     return ["name_missing"] if _script(a.written[0]) != _script(b.written[0]) and not (a.sounds or b.sounds) else None
 
 
+def _compare_as_foreign(a: Name, b: Name) -> str | None:
+    if not (a.foreign or b.foreign):
+        return None
+    pairs = product(a.foreign or [a.written[:1]], b.foreign or [b.written[:1]])
+    # Brothers and sisters share words too, and differ in another.
+    found = {compare_foreign(x, y) for x, y in pairs} - {"name_shares_words", "name_slip"}
+    return max(sorted(filter(None, found)), key=lambda code: FINDINGS[code].weight, default=None)
+
+
 def are_plainly_two(a: Name, b: Name) -> bool:
     """Quick, and true only if `compare_names` would find no more than a slip."""
     if not (a.written and b.written) or a.aliases or b.aliases or a.latin or b.latin:
+        return False
+    if _compare_as_foreign(a, b):
         return False
     in_kana = _KANJI_THEN_KANA.fullmatch
     return not (
@@ -154,8 +193,7 @@ def are_plainly_two(a: Name, b: Name) -> bool:
     )
 
 
-def compare_names(a: Name, b: Name) -> list[str] | None:
-    """None if they are two different names."""
+def _compare_as_japanese(a: Name, b: Name) -> list[str] | None:
     if any(
         alias in (*y.written, *y.reading, *y.aliases) and len(alias) > 2
         for x, y in ((a, b), (b, a))
@@ -180,6 +218,14 @@ def compare_names(a: Name, b: Name) -> list[str] | None:
             else None
         )
     return ["name_missing"]
+
+
+def compare_names(a: Name, b: Name) -> list[str] | None:
+    """None if they are two different names."""
+    findings, foreign = _compare_as_japanese(a, b), _compare_as_foreign(a, b)
+    if foreign and (findings is None or FINDINGS[foreign].weight > FINDINGS[findings[0]].weight):
+        return [foreign]
+    return findings
 
 
 def compare_dates(a: date, b: date) -> str:

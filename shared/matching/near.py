@@ -1,13 +1,15 @@
-"""Near matches for a search that found nobody: one slip in a name or a date, another address, or a missing item."""
+"""Near matches for a search that found nobody: a slip, a foreign name's other form, another address, a missing item."""
 
 from collections.abc import Awaitable, Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from shared.japanese.names import bare_names, name_forms
+from shared.japanese.names import bare_names, name_forms, names_within
 from shared.japanese.places import place_of
 from shared.matching.evidence import FINDINGS, compare_dates, compare_places, is_a_slip
+from shared.matching.foreign.names import compare_foreign, words_of
+from shared.matching.foreign.queries import queries_for
 from shared.problems import Phrase
 from shared.records.criteria import query_for
 from shared.records.entry import Entry
@@ -30,7 +32,8 @@ _ANOTHER_NAME = Phrase("生年月日と住所は一致し、氏名が違う", "T
 _ONE_OF_THE_NAMES = Phrase("氏名とフリガナの一方だけが一致", "Only one of the name and the reading matches")
 _COSTS = {"name_slip": 3, "birth_date_slip": 3, "birth_date_close": 4, "birth_date_in_part": 5, "other_sex": 5}
 _COSTS |= {"address_variant": 1, "address_missing": 1, "address_in_part": 1, "address_slip": 2, "same_town": 4}
-_COSTS |= {"other_address": 6}
+_COSTS |= {"other_address": 6, "name_same_words": 1, "name_other_forms": 1, "name_other_script": 2}
+_COSTS |= {"name_some_words": 2, "name_words_alike": 4, "name_shares_words": 6, "name_in_part": 7}
 
 
 class Attempt(NamedTuple):
@@ -63,6 +66,10 @@ def _with_a_slip(name: str) -> Query:
             swapped = text[: cut - 1] + text[cut] + text[cut - 1] + text[cut + 1 :]
             tests += [Test(slot, part, part is swapped) for slot in slots for part in (text[:cut], text[cut:], swapped)]
     return [list(tests) for tests in dict.fromkeys(map(tuple, conditions)) if tests]
+
+
+def _as_foreign(name: str) -> list[Query]:
+    return queries_for(bare_names(name)[-1])
 
 
 def _dates_near(day: date) -> list[Test]:
@@ -108,6 +115,8 @@ def attempts(criteria: Mapping[str, str], whole: bool) -> list[Attempt]:
         others = [other for other in telling if other not in without]
         if (loose := _loosened(field, value, alone=not others)) is not None:
             found.append(Attempt(field, query(without, (others or [field])[0]) + loose))
+        if field in names:
+            found += [Attempt(field, query(without, (others or [field])[0]) + each) for each in _as_foreign(value)]
     if names and criteria.keys() >= {"birth_date", "address"}:
         found.append(
             Attempt(_ANY_NAME, query_for({field: criteria[field] for field in ("birth_date", "address")}, whole))
@@ -120,13 +129,18 @@ def _is_named(name: str, entry: Entry) -> bool:
     return any(test.text in terms.get(test.slot, ()) for test in tests_for("name", name, whole=True))
 
 
+def _name_difference(name: str, entry: Entry) -> str | None:
+    asked, terms = words_of(bare_names(name)[-1]), terms_of(entry)
+    held = [each for typed in (entry.name, entry.kana, entry.alias) if typed for each in names_within(typed)]
+    found = [compare_foreign(asked, words_of(each)) for each in held]
+    if any(is_a_slip(text, form) for slots, text in _spellings(name) for slot in slots for form in terms.get(slot, ())):
+        found.append("name_slip")
+    return min(filter(None, found), key=_COSTS.__getitem__, default=None)
+
+
 def _difference(field: str, value: str, entry: Entry) -> str | None:
     if field in NAMES:
-        terms = terms_of(entry)
-        slips = (
-            is_a_slip(text, form) for slots, text in _spellings(value) for slot in slots for form in terms.get(slot, ())
-        )
-        return "name_slip" if any(slips) else None
+        return _name_difference(value, entry)
     if field == "birth_date":
         return compare_dates(date.fromisoformat(value), entry.birth_date) if entry.birth_date else None
     if field == "address":

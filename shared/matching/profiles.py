@@ -9,6 +9,7 @@ from shared.japanese.addresses import address_key
 from shared.japanese.folding import fold, loosen, narrow
 from shared.japanese.names import bare_names, is_kana, name_forms, name_key
 from shared.japanese.places import Place, place_of
+from shared.matching.foreign.names import Words, foreign_blocks, may_be_foreign, words_of
 from shared.records.entry import Entry, Sex
 
 _AGE = re.compile(
@@ -41,6 +42,8 @@ class Name(Struct, frozen=True, array_like=True):
     aliases: tuple[str, ...] = ()
     given: str = ""
     common: bool = False
+    # The words of each of its names, if one of them may be foreign.
+    foreign: tuple[Words, ...] = ()
 
 
 class Profile(Struct, frozen=True, array_like=True):
@@ -65,10 +68,17 @@ def _without_v(name: str) -> str:
     return re.sub("ヴ[ァィェォ]?", lambda found: _V[found[0]], folded) if "ヴ" in folded else folded
 
 
+def _foreign_names(name: str, kana: str, alias: str) -> tuple[Words, ...]:
+    # A reading in kana is compared as a reading, unless it is the only name.
+    reading = "" if name and is_kana(kana) else kana
+    found = [each for each in (name, reading, alias) if each and may_be_foreign(each)]
+    return tuple(map(words_of, dict.fromkeys([name, *found]))) if found else ()
+
+
 def name_of(name: str | None, kana: str | None = None, alias: str | None = None) -> Name:
     name, kana, alias = _usable(name), _usable(kana), bare_names(alias)[-1] if alias else ""
     in_kana = is_kana(name)
-    key = name_key(name) or ""
+    key, foreign = name_key(name) or "", _foreign_names(name, kana, alias)
     name, kana = _without_v(name), _without_v(kana)
     own, read = name_forms(name), name_forms(name if in_kana else kana)
     words = fold(name or kana).split()
@@ -84,6 +94,7 @@ def name_of(name: str | None, kana: str | None = None, alias: str | None = None)
         ),
         given="".join(name_forms(words[1]).written[-1:]) if len(words) == 2 else "",
         common=fold(name).startswith(_COMMON_SURNAMES),
+        foreign=foreign,
     )
 
 
@@ -136,8 +147,9 @@ def blocks_of(profile: Profile) -> list[str]:
     blocks = [*names, home, profile.description and f"d{profile.description}"]
     if born:
         blocks += [f"{born}{each}" for each in (*names, *ends, *([f"t{town}"] if town else []))]
+        blocks += [f"{born}{each}" for words in profile.name.foreign for each in foreign_blocks(words)]
     if town:
         blocks += [f"t{town}{each}" for each in names]
     if home:
         blocks += [f"{home}{each}" for each in ends[1:]]
-    return [block for block in blocks if block]
+    return list(dict.fromkeys(filter(None, blocks)))

@@ -52,6 +52,8 @@ _NOT_GIVEN = re.compile(r"[\W_ー]*|同上|ナシ|無シ?|未記入")
 
 
 class Test(Struct, frozen=True, array_like=True):
+    """Where it is not `whole`, a line break at either end of the text ties it to that end of a form."""
+
     slot: str
     text: str
     whole: bool
@@ -203,11 +205,10 @@ def grams_of(incident: str, terms: Mapping[str, list[str]]) -> set[int]:
 
 def grams_needed(incident: str, test: Test) -> list[int]:
     numbering = _numbering(incident, test.slot)
-    return (
-        [numbering.whole(test.text)]
-        if test.whole
-        else [numbering[each] for each in {*_pairs(test.text)} or [test.text]]
-    )
+    if test.whole:
+        return [numbering.whole(test.text)]
+    piece = test.text.strip("\n")
+    return [numbering[each] for each in {*_pairs(piece)} or [piece]]
 
 
 def name_grams(incident: str, names: Iterable[Name]) -> list[int]:

@@ -79,8 +79,9 @@ def test_households_twins_and_namesakes_are_not_suspects(change):
     ("a", "b", "finding"),
     [
         ({"name": "グエン ヴァン ミン"}, {"name": "グエン バン ミン"}, "name_as_reading"),
-        ({"name": "NGUYEN VAN MINH"}, {"name": "Nguyen Minh"}, "name_in_part"),
-        ({"name": "김민수"}, {"name": "金 民秀"}, "name_missing"),
+        ({"name": "NGUYEN VAN MINH"}, {"name": "Nguyen Minh"}, "name_some_words"),
+        ({"name": "김민수"}, {"name": "金 民秀"}, "name_other_script"),
+        ({"name": "สมชาย ใจดี"}, {"name": "Somchai Jaidee"}, "name_missing"),
         (*[dict.fromkeys(ONE) | {"description": "タグ番号12、赤い上着"}] * 2, "same_description"),
     ],
 )
