@@ -2,7 +2,6 @@
 
 import json
 import threading
-from codecs import BOM_UTF8
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -40,12 +39,15 @@ Rejects = Annotated[Path | None, typer.Option(help="Write the bad rows to this C
 
 
 def corrections(columns: list[str] | None, mapping: Path | None) -> dict[str, str]:
+    from shared.japanese.detection import decode_text
+    from shared.problems import Unreadable
+
     found: dict[str, str] = {}
     if mapping:
         with opened(mapping) as file:
             try:
-                found = msgspec.json.decode(file.read(1 << 20).removeprefix(BOM_UTF8), type=dict[str, str])
-            except (msgspec.DecodeError, UnicodeError):
+                found = msgspec.json.decode(decode_text(file.read(1 << 20)), type=dict[str, str])
+            except (msgspec.DecodeError, Unreadable):
                 shape = '{"…": "name"}'
                 raise Failure(
                     say(

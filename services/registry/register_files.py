@@ -2,12 +2,12 @@
 
 import csv
 from collections.abc import Iterator
-from contextlib import suppress
 from io import StringIO
 
 from services.registry.register import AccountRequest, account_for
+from shared.japanese.detection import decode_text
 from shared.japanese.folding import narrow
-from shared.problems import FieldError, Invalid, Phrase, Problem, invalid
+from shared.problems import FieldError, Invalid, Phrase, Problem, Unreadable, invalid
 from shared.roles import Account
 from shared.web.decoding import read_parameters
 
@@ -38,11 +38,14 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
 
 
 def _text_of(content: bytes) -> str:
-    for encoding in ["utf-16"] if content[:2] in (b"\xff\xfe", b"\xfe\xff") else ["utf-8-sig", "cp932"]:
-        with suppress(UnicodeError):
-            if "\0" not in (text := content.decode(encoding)):
-                return text
-    raise invalid("file", "CSVとして保存したファイルを送ってください。", "Send a file that was saved as CSV.")
+    not_csv = invalid("file", "CSVとして保存したファイルを送ってください。", "Send a file that was saved as CSV.")
+    try:
+        text = decode_text(content)
+    except Unreadable as error:
+        raise (not_csv if b"\0" in content else invalid("file", *error.phrase)) from None
+    if "\0" in text:
+        raise not_csv
+    return text
 
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:

@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from services.situation.telegrams.intensity import INTENSITIES, Intensity, municipality_at, prefecture_at, rank
 from shared.japanese.dates import JAPAN
+from shared.japanese.encodings import Undecodable, readable_xml
 from shared.japanese.folding import narrow
 from shared.problems import Invalid, invalid
 
@@ -83,9 +84,9 @@ def _parse(content: bytes) -> Element:
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
     parser.StartDoctypeDeclHandler = refuse_doctype
     try:
-        parser.Parse(content.lstrip(), True)
-    except (expat.ExpatError, ValueError, LookupError):
-        line = parser.ErrorLineNumber
+        parser.Parse(b"".join(readable_xml(iter([content.lstrip()]))), True)
+    except (expat.ExpatError, ValueError, LookupError) as error:
+        line = error.lineno if isinstance(error, Undecodable) else parser.ErrorLineNumber
         raise _not_a_telegram(
             f"{line}行目をUTF-8のXMLとして読めません。", f"Line {line} is not XML in UTF-8."
         ) from None

@@ -197,7 +197,9 @@ def test_an_id_for_the_government_network_is_no_use_on_the_internet(one_machine)
     ok(staff.call("POST", f"/incidents/{nation.id}/entries", json=TARO))
 
 
-@pytest.mark.parametrize(("encoding", "between"), [("cp932", ","), ("utf-8-sig", ";"), ("utf-16", "\t")])
+@pytest.mark.parametrize(
+    ("encoding", "between"), [("cp932", ","), ("euc_jp", ","), ("utf-8-sig", ";"), ("utf-16", "\t")]
+)
 def test_a_register_is_read_as_a_spreadsheet_saves_it(encoding, between):
     text = "\r\nNo.,ユーザＩＤ,区分,接続回線,氏名,\r\n1, Hinan-01 ,入力,インターネット端末,訓練　一,\r\n"
     text += ",,,\r\n2,ｓｅｉｒｉ,整理・報告,LGWAN端末\r\n"

@@ -74,7 +74,7 @@ def test_every_municipality_is_found_by_its_code():
         (b"", "not XML"),
         (telegram()[:-20], "not XML"),
         (b'<!DOCTYPE a [<!ENTITY x SYSTEM "telegram.xml">]><Report>&x;</Report>', "DOCTYPE"),
-        (b'<?xml version="1.0" encoding="Shift_JIS"?><Report/>', "UTF-8"),
+        (b'<?xml version="1.0" encoding="EUC-KR"?><Report/>', "UTF-8"),
         (b'<?xml version="1.0" encoding="nothing"?><Report/>', "UTF-8"),
         (b"<a>" * 31, "30 deep"),
         (b"<a>" + b"<b/>" * 200_000, "200,000"),
@@ -187,3 +187,9 @@ def test_the_watched_folder_takes_a_telegram_and_puts_a_bad_file_aside(one_machi
     (folder / "half.xml").write_bytes(telegram(event=id))
     eventually((folder / "done/half.xml").exists)
     assert ok(one_machine.call("GET", "/telegrams/events?limit=1", WAJIMA, "counter"))["items"][0]["event_id"] == id
+
+
+def test_a_telegram_is_read_in_the_japanese_encoding_that_it_declares():
+    content = telegram()
+    text = '<?xml version="1.0" encoding="EUC-JP"?>' + content.decode().split("?>")[-1]
+    assert read_telegram(text.encode("euc_jp")) == read_telegram(content)

@@ -9,6 +9,7 @@ from typing import IO, BinaryIO, TypeVar
 from xml.parsers import expat
 
 from services.intake.rosters.files.sheets import LONGEST_CELL, damaged, refusal, too_many
+from shared.japanese.encodings import readable_xml
 
 LARGEST_UNPACKED = 2 * 1024**3
 _MOST_TIMES_LARGER = 200
@@ -63,7 +64,7 @@ def parse(source: IO[bytes], reader: Reader) -> Iterator[None]:
 
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, characters
     parser.StartDoctypeDeclHandler = refuse_entities
-    while block := source.read(64 * 1024):
+    for block in readable_xml(iter(lambda: source.read(64 * 1024), b"")):
         parser.Parse(block)
         gathered += len(block)
         if depth > _DEEPEST or gathered - parser.CurrentByteIndex > _LONGEST_TAG:

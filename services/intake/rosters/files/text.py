@@ -1,6 +1,5 @@
 """CSV and TSV, in the encodings and with the separators that offices save."""
 
-import codecs
 import csv
 import io
 import re
@@ -11,66 +10,39 @@ from itertools import islice
 from typing import BinaryIO
 
 from services.intake.rosters.files.sheets import Row, Sheet, refusal
+from shared.japanese.detection import find_encoding
+from shared.japanese.encodings import EUC_JP, ISO_2022_JP, SHIFT_JIS, decode_blocks, decode_leniently
+from shared.problems import Unreadable
 
 _LONGEST_LINE = 1024 * 1024
 _SAMPLE = 64 * 1024
-_MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16"}
-_MARKS |= {codecs.BOM_UTF16_BE: "utf-16"}
 _SEPARATORS = ",\t;|"
 _DECLARED = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
-_JAPANESE = re.compile("[ぁ-ヶ]|氏名|名前|住所|性別|年月日")
+# A browser sends a form's 𠮷 like this, when the page's encoding lacks it.
+_CHARACTER_REFERENCE = re.compile(r"&#(\d{3,6});")
 
 
-def _first_bad_line(file: BinaryIO, encoding: str) -> int | None:
+def _character(reference: re.Match[str]) -> str:
+    character = chr(int(reference[1]))
+    return character if character.isalpha() and not character.isascii() else reference[0]
+
+
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
     file.seek(0)
-    decoder = codecs.getincrementaldecoder(encoding)()
-    line = 1
-    while True:
-        block = file.read(1 << 20)
-        try:
-            decoder.decode(block, final=not block)
-        except UnicodeError as error:
-            return line + (error.object[: error.start].count(b"\n") if isinstance(error, UnicodeDecodeError) else 0)
-        if not block:
-            return None
-        line += block.count(b"\n")
+    while block := file.read(_SAMPLE):
+        yield block
 
 
-def _likely_encodings(start: bytes) -> list[str]:
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return [encoding]
-    if re.search(rb"\x1b\$[B@]", start):
-        return ["iso2022_jp_ext"]
-    wide = {each: len(re.findall("[,\t\r\n]", start.decode(each, "replace"))) for each in ("utf-16-le", "utf-16-be")}
-    if 2 * max(wide.values()) > len(re.findall(b"[,\t\r\n]", start)):
-        return [max(wide, key=wide.__getitem__)]
-
-    # Almost any bytes are valid Shift_JIS, so the choice goes by which reading looks like Japanese.
-    signs = {each: len(_JAPANESE.findall(start.decode(each, "replace"))) for each in ("utf-8", "cp932", "euc_jis_2004")}
-    best = max(signs, key=signs.__getitem__)
-    if best == "euc_jis_2004":
-        return ["utf-8", best]
-    if best == "utf-8" and signs[best]:
-        return ["utf-8"]
-    # Latin letters with accents, in a Western code page, would turn into kanji that run into the letters around them.
-    western = not signs["cp932"] and re.search(
-        "[a-z]{2}[^\x00-\x7f]|[^\x00-\x7f][a-z]{2}", start.decode("cp932", "replace")
-    )
-    return ["utf-8"] if western else ["utf-8", "cp932"]
-
-
-def find_encoding(file: BinaryIO) -> str:
-    file.seek(0)
-    bad_lines = []
-    for encoding in _likely_encodings(file.read(_SAMPLE)):
-        if (line := _first_bad_line(file, encoding)) is None:
-            return encoding
-        bad_lines.append(line)
-    raise refusal(
-        f"{max(bad_lines)}行目の文字コードを読めません。その行を直すか、「CSV UTF-8」で保存し直してください。",
-        f'Line {max(bad_lines)} is not in the encoding of a Japanese file. Mend it, or save again as "CSV UTF-8".',
-    )
+def _lines(file: BinaryIO, encoding: str) -> Iterator[str]:
+    unfinished = ""
+    for text in decode_blocks(_blocks(file), encoding):
+        # The last line may go on in the next block, if only with the LF of its CRLF.
+        *lines, unfinished = io.StringIO(unfinished + text, newline="").readlines() or [""]
+        yield from lines
+        if len(unfinished) >= _LONGEST_LINE:
+            raise csv.Error
+    if unfinished:
+        yield unfinished
 
 
 def _find_separator(sample: str) -> str:
@@ -88,18 +60,13 @@ def _find_separator(sample: str) -> str:
 
 
 def _rows(file: BinaryIO, encoding: str, separator: str, declared: bool) -> Iterator[Row]:
-    file.seek(0)
-    text = io.TextIOWrapper(file, encoding, newline="")
     number = 0
-
-    def lines() -> Iterator[str]:
-        while line := text.readline(_LONGEST_LINE):
-            if len(line) == _LONGEST_LINE:
-                raise csv.Error
-            yield line.lstrip("\ufeff").removesuffix("\x1a")  # Left by joining files, and by DOS.
-
+    # These marks are left by joining files, and by DOS.
+    lines = (line.lstrip("\ufeff").removesuffix("\x1a") for line in _lines(file, encoding))
+    if encoding in (SHIFT_JIS, EUC_JP, ISO_2022_JP):
+        lines = (_CHARACTER_REFERENCE.sub(_character, line) for line in lines)
     try:
-        reader = csv.reader(islice(lines(), declared, None), delimiter=separator, strict=True, skipinitialspace=True)
+        reader = csv.reader(islice(lines, declared, None), delimiter=separator, strict=True, skipinitialspace=True)
         for number, cells in enumerate(reader, 1):
             if any(map(str.strip, cells)):
                 yield number, cells
@@ -108,15 +75,15 @@ def _rows(file: BinaryIO, encoding: str, separator: str, declared: bool) -> Iter
             f'{number + 1}行目をCSVとして読めません。引用符（"）の閉じ忘れや、長すぎる欄がないか確かめてください。',
             f'Row {number + 1} does not read as CSV. Look for a quote (") left open, or a cell that is far too long.',
         ) from None
-    finally:
-        if not file.closed:
-            text.detach()
 
 
 def read_text(file: BinaryIO) -> list[Sheet]:
-    encoding = find_encoding(file)
+    try:
+        encoding = find_encoding(partial(_blocks, file))
+    except Unreadable as error:
+        raise refusal(*error.phrase) from None
     file.seek(0)
-    sample = file.read(_SAMPLE).decode(encoding, "replace")
+    sample = decode_leniently(file.read(_SAMPLE), encoding)
     declared = _DECLARED.match(sample)  # Excel obeys this line and does not show it.
     separator = declared[1] if declared and declared[1] in _SEPARATORS else _find_separator(sample)
     return [Sheet("", partial(_rows, file, encoding, separator, bool(declared)), is_text=True)]

@@ -44,6 +44,24 @@ def test_the_encodings_and_separators_that_offices_save(encoding, separator, lin
     ]
 
 
+def test_euc_jp_as_windows_writes_it():
+    content = "氏名\n".encode("euc_jp") + b"\xfc\xe2\xb6\xb6 \xb0\xec\n\xbb\xb3\xf9\xf5 \xc6\xf3\n&#134071;\xc5\xc4\n"
+    assert read(content, "name") == ["髙橋 一", "山﨑 二", "𠮷田"]
+
+
+def test_a_line_may_end_across_two_blocks():
+    content = "氏名,備考\r\n".encode() + b"".join(b"a," + b"x" * 11 + b"\r\n" for _ in range(9000))
+    assert [row.row for row in rows(content)] == list(range(2, 9002))
+
+
+def test_xml_in_the_japanese_encoding_that_it_declares():
+    person = (
+        "<p:person><p:full_name>髙橋 一</p:full_name><p:note><p:status>believed_alive</p:status></p:note></p:person>"
+    )
+    content = PFIF.format(person).replace("?>", ' encoding="Shift_JIS"?>')
+    assert read(content.encode("cp932"), "name") == read(content.encode(), "name") == ["髙橋 一"]
+
+
 def test_excels_own_characters_and_its_line_that_names_the_separator():
     (row,) = rows("sep=;\n①氏名;住所\n髙﨑 ﾊﾅ;1,2,3\n\x1a".encode("cp932"))
     assert (row.row, row.entry.name, row.entry.address) == (2, "髙﨑 ﾊﾅ", "1,2,3")
