@@ -56,11 +56,11 @@ def stricter(a: Answer, b: Answer) -> Answer:
 def read_consent(cells: list[tuple[Column, str]], blanks_count: bool, changed: bool) -> Consent:
     """On Form 1, ⑫ and ⑬ are opt-outs and ⑭ is an opt-in. A blank never takes back an earlier refusal."""
     blanks_count = blanks_count and _CANNOT_BE_ASKED not in "\n".join(map(itemgetter(1), cells))
-    return _consent(tuple([each for each in cells if _is_about_consent(each[0].field or "")]), blanks_count, changed)
+    return _consent(tuple([each for each in cells if is_about_consent(each[0].field or "")]), blanks_count, changed)
 
 
 @remembered
-def _is_about_consent(field: str) -> bool:
+def is_about_consent(field: str) -> bool:
     return not {"inquiries", *CLASSES}.isdisjoint(field.split())
 
 

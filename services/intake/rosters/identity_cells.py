@@ -29,6 +29,8 @@ _SEVERAL = re.compile(
 _TWO_YEARS = re.compile(r"(\w+?)年? ?\((\w+?)年?\)年?(\d.*)")
 _WITH_AN_ERA_CODE = re.compile(r"[1-5]\d{6}")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
+# A spreadsheet may keep one with a date, without showing it.
+_TIME_OF_DAY = re.compile(r"(?<=^\d{4}-\d\d-\d\d) \d\d:\d\d:\d\d$")
 _SERIAL = re.compile(r"\d{4,5}(?:\.\d+)?")
 _MADE_A_DATE = re.compile(
     r"\d{1,2}月\d{1,2}日|(?:19|20)\d\d([-/])\d\d?\1\d\d?|\d{1,2}-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d"
@@ -106,7 +108,7 @@ def _birth_date(cells: Cells, heading: str) -> str:
         if (parts := _YEAR_LAST.fullmatch(digits)) and (legend := re.search("m+.d+.y|d+.m+.y", order)):
             month, day = parts.groups()[:2] if legend[0][0] == "m" else parts.groups()[1::-1]
             return f"{parts[3]}-{month}-{day}"
-    return as_time(text)
+    return _TIME_OF_DAY.sub("", as_time(text))
 
 
 def birth(cells: Cells, heading: str) -> Values:

@@ -7,10 +7,11 @@ from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from services.intake.rosters import surroundings
+from services.intake.rosters.consent_cells import is_about_consent
 from services.intake.rosters.files import sheets
-from services.intake.rosters.files.sheets import Below, Beside, Row, Sheet
+from services.intake.rosters.files.sheets import Below, Beside, Marked, Row, Sheet
 from services.intake.rosters.header_rows import LOOKAHEAD, Header, Headers, count_values, own_cells
-from services.intake.rosters.headings import Corrections, column_for
+from services.intake.rosters.headings import Column, Corrections, column_for
 from services.intake.rosters.key_values import key_values
 from services.intake.rosters.table import Line, Table, tables_under
 from services.intake.rosters.titles import Context, with_title
@@ -46,6 +47,19 @@ class Stray(NamedTuple):
 
 def _looks_like_a_person(cells: list[str]) -> bool:
     return len(cells) > 2 and count_values(cells) + any(map(SEX.knows, cells)) > 1 and not key_values(cells)
+
+
+def _may_restrict(column: Column | None, cell: str) -> bool:
+    field = column.field if column else None
+    return field in ("protected", "abuse") or is_about_consent(field or "") or surroundings.is_a_warning(cell)
+
+
+def _as_seen(table: Table, row: list[str]) -> list[str]:
+    """What its format hides is left out, unless that could lose a restriction."""
+    return [
+        "" if isinstance(cell, Marked) and cell.invisible and not _may_restrict(column, cell) else cell
+        for cell, column in zip_longest(row, table.columns[: len(row)])
+    ]
 
 
 def _turned(rows: list[Row]) -> list[Row] | None:
@@ -113,6 +127,9 @@ class _Walk:
     def _line(self, table: Table, number: int, row: list[str]) -> Line | Skipped | None:
         width, row = len(table.columns), row[table.within]
         length = len(row) if self._sheet.is_text and table.header.second_row is None else None
+        marked = {n: cell for n, cell in enumerate(row) if isinstance(cell, Marked)}
+        if marked:
+            row = _as_seen(table, row)
         cells = [cell.strip() for cell in row]
         if not table.verbatim:
             cells = [
@@ -128,7 +145,9 @@ class _Walk:
             return None
         if not self._context.people_above:
             self._context = self._context._replace(people_above=True)
-        return Line(table, number, cells, self._context, length)
+        notes = tuple(cell.comment for cell in marked.values() if surroundings.is_a_warning(cell.comment))
+        struck = tuple(n for n, cell in marked.items() if cell.struck and cells[n])
+        return Line(table, number, cells, self._context, length, notes, struck=struck)
 
     def _header(self, passed: int) -> Header | None:
         if self._tables:

@@ -276,7 +276,7 @@ class Roster:
                     try:
                         if not item.table.verbatim:
                             if warnings := self._warnings.get(sheet.name):
-                                item = item._replace(notes=surroundings.notes_about(item, warnings))
+                                item = item._replace(notes=item.notes + surroundings.notes_about(item, warnings))
                             item = households[item.table.offset].complete(item)
                             if households[item.table.offset].is_only_a_heading(item.cells):
                                 continue

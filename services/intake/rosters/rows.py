@@ -31,7 +31,7 @@ _WHOLE_NUMBER = re.compile(r"(\d+)\.0")
 _FREE_TEXT = (None, "name", "remarks", "location")
 _PLAINLY_A_STATUS = ("死亡", "死者", "負傷", "重傷", "重症", "軽傷", "軽症", "無事", "行方不明", "安否不明")
 _IN_FULL = {"する": "はい", "しない": "いいえ"}
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#{3,})")
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!|#{3,})")
 
 
 class Filled(NamedTuple):
@@ -44,6 +44,13 @@ class Filled(NamedTuple):
 
 def _check_shape(line: Line) -> None:
     columns, cells = line.table.columns, line.cells
+    for column in (columns[n] for n in line.struck if n < len(columns)):
+        if column.field not in (None, "ignore", "serial", "remarks"):
+            raise invalid(
+                column.heading,
+                "取り消し線があります。消した内容は削除し、残す内容は線を外してください。",
+                "This is struck through. Delete what no longer holds, and take the line off what does.",
+            )
     if line.length is not None and 0 < line.table.header.length < len(cells) and any(cells[line.table.header.length :]):
         raise invalid(
             f"{line.table.header.length + 1}",

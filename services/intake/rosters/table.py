@@ -62,6 +62,8 @@ class Line(NamedTuple):
     notes: tuple[str, ...] = ()
     # With the household's surname, where the row has only a given name.
     full_name: str = ""
+    # The columns whose cells are struck through, wholly or in part.
+    struck: tuple[int, ...] = ()
 
 
 def _side_by_side(headings: list[str]) -> list[int]:

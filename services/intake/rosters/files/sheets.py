@@ -1,9 +1,8 @@
 """What every kind of file is read into, and the limits that they share."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from shared.problems import Invalid, invalid
 
@@ -13,11 +12,6 @@ MOST_COLUMNS = 500
 MOST_SHEETS = 500
 MOST_MERGES = 500_000
 LONGEST_CELL = 32_767
-
-_BUILT_IN_DATES = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
-_BUILT_IN_PATTERNS = {16: "md", 17: "ym", 34: "ym", 35: "md", 52: "ym", 53: "md", 55: "ym", 56: "md"}
-_LITERALS = re.compile(r'"[^"]*"|\[[^]]*]|\\.|[_*].|general|g/標準|e[+-]', re.IGNORECASE)
-_PADDED = re.compile("0+(?:-0+)*")
 
 # Its number, as a spreadsheet shows it, and its cells.
 Row = tuple[int, list[str]]
@@ -29,6 +23,24 @@ class Below(str):
 
 class Beside(str):
     """The text of a merged cell, in a column after its first."""
+
+
+class Marked(str):
+    """The text of a cell that its owner saw otherwise: struck through, hidden by its format, or with a comment."""
+
+    struck: bool
+    invisible: bool
+    comment: str
+
+    def __new__(cls, text: str, struck: bool = False, invisible: bool = False, comment: str = "") -> Self:
+        """Any marks that `text` has are kept."""
+        marked = super().__new__(cls, text)
+        marked.struck, marked.invisible, marked.comment = struck, invisible, comment
+        if isinstance(text, Marked):
+            marked.struck |= text.struck
+            marked.invisible |= text.invisible
+            marked.comment = comment or text.comment
+        return marked
 
 
 class Merge(NamedTuple):
@@ -79,7 +91,7 @@ def damaged() -> Invalid:
 
 
 def with_merges(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:
-    """Copies each merged cell into the others that it covers. A row with nothing of its own is left out."""
+    """Copies each merged cell over the others that it covers. A row with nothing of its own is left out."""
     ahead = sorted(merges, reverse=True)
     reaching: dict[int, tuple[Merge, str]] = {}
     for number, cells in rows:
@@ -95,7 +107,7 @@ def with_merges(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:
             start, done = max(left, done), max(done, min(merge.right + 1, MOST_COLUMNS))
             cells += [""] * (done - len(cells))
             for column in range(start, done):
-                if not cells[column]:
+                if column > left or number > merge.top:
                     cells[column] = Beside(text) if column > left else Below(text)
         yield number, cells
 
@@ -108,36 +120,3 @@ def from_serial(days: float, from_1904: bool = False) -> datetime:
 
 def plain_number(value: float) -> str:
     return f"{value:.0f}" if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
-
-
-def number_reader(id: int, code: str | None, from_1904: bool) -> Callable[[float], str]:
-    """How to write the numbers of one cell format.
-
-    A date keeps only the parts that the sheet shows: for 4月1日 Excel makes up a year, and for 1980年4月 a day.
-    """
-    if code is None or id in _BUILT_IN_DATES:
-        pattern = _BUILT_IN_PATTERNS.get(id, "ymd") if id in _BUILT_IN_DATES else ""
-    else:
-        pattern = _LITERALS.sub("", code.replace("\\-", "-").replace('"-"', "-").partition(";")[0]).lower()
-    year, day = bool(re.search("[yer]", pattern)), "d" in pattern
-
-    def padded(value: float) -> str:
-        digits = list(plain_number(value).zfill(pattern.count("0")))
-        if len(digits) > pattern.count("0"):
-            return "".join(digits)
-        return "".join(digits.pop(0) if place == "0" else place for place in pattern)
-
-    def dated(value: float) -> str:
-        if not 0 <= value < 2_900_000:
-            return plain_number(value)
-        moment = from_serial(value, from_1904)
-        clock = f" {moment:%H:%M:%S}" if value % 1 else ""
-        if value < 1:
-            return clock.strip()
-        if day and not year:
-            return f"{moment.month}月{moment.day}日{clock}"
-        return f"{moment.year}年{moment.month}月" if year and not day else f"{moment:%Y-%m-%d}{clock}"
-
-    if len(pattern) > 1 and _PADDED.fullmatch(pattern):
-        return padded
-    return dated if year or day or re.search("[hs]", pattern) else plain_number

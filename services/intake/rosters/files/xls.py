@@ -7,8 +7,9 @@ from typing import Any, BinaryIO
 
 import xlrd
 
-from services.intake.rosters.files import sheets
-from services.intake.rosters.files.sheets import Merge, Row, Sheet
+from services.intake.rosters.files import markup, sheets
+from services.intake.rosters.files.number_formats import NumberFormat
+from services.intake.rosters.files.sheets import Marked, Merge, Row, Sheet
 
 LARGEST_XLS = 32 * 1024 * 1024
 
@@ -16,17 +17,31 @@ LARGEST_XLS = 32 * 1024 * 1024
 def _rows(book: Any, sheet: Any) -> Iterator[Row]:
     keys = {style.format_key for style in book.xf_list}
     codes = {key: each.format_str for key, each in book.format_map.items()}
-    readers = {key: sheets.number_reader(key, codes.get(key), bool(book.datemode)) for key in keys}
+    formats = {key: NumberFormat(key, codes.get(key), bool(book.datemode)) for key in keys}
+    struck_fonts = {number for number, font in enumerate(book.font_list) if font.struck_out}
 
     def shown(cell: Any) -> str:
+        format = formats[book.xf_list[cell.xf_index].format_key]
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-            return readers[book.xf_list[cell.xf_index].format_key](cell.value)
+            number = format.show_number(cell.value)
+            return number if sheet.show_zero_values or number != "0" else ""
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return "true" if cell.value else "false"
-        return "#N/A" if cell.ctype == xlrd.XL_CELL_ERROR else str(cell.value)
+        return "#N/A" if cell.ctype == xlrd.XL_CELL_ERROR else format.show_text(str(cell.value))
+
+    def marked(place: tuple[int, int], cell: Any) -> str:
+        runs, note = sheet.rich_text_runlist_map.get(place, ()), sheet.cell_note_map.get(place)
+        fonts = [book.xf_list[cell.xf_index].font_index, *(font for _, font in runs)]
+        struck = not struck_fonts.isdisjoint(fonts)
+        return Marked(shown(cell), struck, comment=note.text if note else "") if struck or note else shown(cell)
+
+    def rows() -> Iterator[Row]:
+        for row in range(sheet.nrows):
+            yield row + 1, [marked((row, column), cell) for column, cell in enumerate(sheet.row(row))]
 
     merges = [Merge(top + 1, left, bottom, right - 1) for top, bottom, left, right in sheet.merged_cells]
-    return sheets.with_merges(((n + 1, [shown(cell) for cell in sheet.row(n)]) for n in range(sheet.nrows)), merges)
+    with markup.or_damaged():
+        yield from sheets.with_merges(rows(), merges)
 
 
 def read_xls(file: BinaryIO) -> list[Sheet]:

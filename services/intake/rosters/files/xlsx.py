@@ -1,24 +1,24 @@
 """Excel workbooks, as a stream. The libraries hold a whole sheet, or all its strings, in memory."""
 
 import io
-import posixpath
 import re
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
+from datetime import datetime
 from functools import lru_cache, partial
 from tempfile import SpooledTemporaryFile
 from zipfile import ZipFile
 
 from services.intake.rosters.files import markup, sheets
-from services.intake.rosters.files.sheets import Merge, Row, Sheet
+from services.intake.rosters.files.number_formats import NumberFormat
+from services.intake.rosters.files.sheets import Marked, Merge, Row, Sheet
+from services.intake.rosters.files.xlsx_parts import Style, is_on, listed, read_comments, read_styles, related
 
 _MOST_STRINGS = 20_000_000
-_LARGEST_LIST = 32 * 1024 * 1024
 _ESCAPE = re.compile("_x(?![dD][89a-fA-F])([0-9a-fA-F]{4})_")
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})""")
-
-Formats = dict[str, Callable[[float], str]]
+_NO_STYLE = Style(NumberFormat(0, None, from_1904=False))
 
 
 @lru_cache(maxsize=1024)
@@ -32,13 +32,15 @@ class _Strings(markup.Reader):
     def __init__(self) -> None:
         super().__init__()
         self._runs = ""
-        self._in_reading = False
+        self._in_reading = self._struck = False
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if name == "t" and not self._in_reading:
             self.text = [self._runs]
         elif name == "rPh":
             self._in_reading = True
+        elif name == "strike" and is_on(attributes):
+            self._struck = True
 
     def end(self, name: str) -> None:
         if name == "t" and not self._in_reading:
@@ -47,8 +49,11 @@ class _Strings(markup.Reader):
             self._in_reading = False
 
     def take_string(self) -> str:
-        text, self._runs = self._runs, ""
-        return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
+        text, struck = self._runs, self._struck
+        self._runs, self._struck = "", False
+        if "_x" in text:
+            text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+        return Marked(text, struck=True) if struck else text
 
 
 class _SharedStrings(_Strings):
@@ -58,6 +63,7 @@ class _SharedStrings(_Strings):
         super().__init__()
         self._file = stack.enter_context(SpooledTemporaryFile(16 * 1024 * 1024))  # noqa: SIM115
         self._ends = array("I", [0])
+        self._struck_ones: set[int] = set()
         self.get = lru_cache(maxsize=1024)(self._read)
 
     def end(self, name: str) -> None:
@@ -65,19 +71,28 @@ class _SharedStrings(_Strings):
             return super().end(name)
         if len(self._ends) > _MOST_STRINGS:
             raise sheets.too_many(_MOST_STRINGS, "文字列", "different texts")
-        return self._ends.append(self._ends[-1] + self._file.write(self.take_string().encode()))
+        text = self.take_string()
+        if isinstance(text, Marked):
+            self._struck_ones.add(len(self._ends) - 1)
+        return self._ends.append(self._ends[-1] + self._file.write(text.encode()))
 
     def _read(self, number: str) -> str:
         start, end = self._ends[int(number)], self._ends[int(number) + 1]
         self._file.seek(start, io.SEEK_SET)
-        return self._file.read(end - start).decode()
+        text = self._file.read(end - start).decode()
+        return Marked(text, struck=True) if int(number) in self._struck_ones else text
 
 
 class _Cells(_Strings):
-    def __init__(self, strings: _SharedStrings, formats: Formats) -> None:
+    def __init__(self, strings: _SharedStrings, styles: dict[str, Style], comments: dict[str, str]) -> None:
         super().__init__()
         self.rows: list[Row] = []
-        self._strings, self._formats = strings, formats
+        self._strings, self._styles = strings, styles
+        self._shows_zeros = True
+        self._comments: dict[int, list[tuple[int, str]]] = {}
+        for place, comment in comments.items():
+            letters = place.rstrip("0123456789")
+            self._comments.setdefault(int(place[len(letters) :]), []).append((_column(letters), comment))
         self._cells: list[str] = []
         self._cell: dict[str, str] = {}
         self._number = self._column = 0
@@ -94,12 +109,16 @@ class _Cells(_Strings):
             self._number, self._cells, self._column = int(attributes.get("r", self._number + 1)), [], -1
         elif name == "f":
             self._formula = "#N/A"  # Unless a result was saved with it.
+        elif name == "sheetView":
+            self._shows_zeros = attributes.get("showZeros") not in ("0", "false")
         else:
             super().start(name, attributes)
 
     def end(self, name: str) -> None:
         if name == "c":
-            if text := self._shown():
+            style = self._styles.get(self._cell.get("s", "0"), _NO_STYLE)
+            if text := self._shown(style.format):
+                text = Marked(text, struck=True) if style.struck else text
                 if not len(self._cells) <= self._column < sheets.MOST_COLUMNS:
                     raise sheets.too_wide() if self._column >= sheets.MOST_COLUMNS else sheets.damaged()
                 self._cells += [*[""] * (self._column - len(self._cells)), text]
@@ -107,57 +126,27 @@ class _Cells(_Strings):
             self._value = self.take_text()
         elif name == "row":
             if self._cells:
+                for column, comment in self._comments.get(self._number, ()):
+                    nearest = max(0, min(column, len(self._cells) - 1))
+                    self._cells[nearest] = Marked(self._cells[nearest], comment=comment)
                 self.rows.append((self._number, self._cells))
         else:
             super().end(name)
 
-    def _shown(self) -> str:
-        kind = self._cell.get("t", "n")
+    def _shown(self, format: NumberFormat) -> str:
+        kind, value = self._cell.get("t", "n"), self._value
         if kind == "inlineStr":
-            return self.take_string()
-        if not self._value:
+            return format.show_text(self.take_string())
+        if not value:
             return "" if kind == "str" else self._formula
-        if kind == "s":
-            return self._strings.get(self._value)
+        if kind in ("s", "str"):
+            return format.show_text(self._strings.get(value) if kind == "s" else value)
         if kind == "n":
-            return self._formats.get(self._cell.get("s", "0"), sheets.plain_number)(float(self._value))
-        return ("false", "true")[self._value == "1"] if kind == "b" else self._value
-
-
-def _listed(archive: ZipFile, path: str) -> list[tuple[str, dict[str, str]]]:
-    """The elements of one of the small parts."""
-    found: list[tuple[str, dict[str, str]]] = []
-    wanted = ("Relationship", "workbookPr", "sheet", "numFmt", "cellXfs", "xf", "cellStyles", "dxfs")
-    if archive.getinfo(path).file_size > _LARGEST_LIST:
-        raise sheets.damaged()
-    with archive.open(path) as part:
-        markup.elements(part, lambda name, attributes: found.append((name, attributes)) if name in wanted else None)
-    return found
-
-
-def _related(archive: ZipFile, path: str) -> dict[str, str]:
-    """The parts that one refers to, by id and by kind."""
-    folder, name = posixpath.split(path)
-    return {
-        key: posixpath.normpath(posixpath.join(folder, each["Target"])).lstrip("/")
-        for _, each in _listed(archive, posixpath.join(folder, "_rels", f"{name}.rels"))
-        for key in (each["Id"], each["Type"].rpartition("/")[2])
-    }
-
-
-def _formats(styles: list[tuple[str, dict[str, str]]], from_1904: bool) -> Formats:
-    codes: dict[int, str] = {}
-    ids: list[int] = []
-    section = ""
-    for name, attributes in styles:
-        if name == "numFmt" and not section:
-            codes[int(attributes["numFmtId"])] = attributes["formatCode"]
-        elif name == "xf" and section == "cellXfs":
-            ids.append(int(attributes.get("numFmtId", 0)))
-        elif name not in ("xf", "numFmt"):
-            section = name
-    readers = {id: sheets.number_reader(id, codes.get(id), from_1904) for id in set(ids)}
-    return {str(number): readers[id] for number, id in enumerate(ids)}
+            shown = format.show_number(float(value))
+            return shown if self._shows_zeros or shown != "0" else ""
+        if kind == "d" and "-" in value[:5]:  # Otherwise it is only a time of day.
+            return format.show_moment(datetime.fromisoformat(value).replace(tzinfo=None))
+        return ("false", "true")[value in ("1", "true")] if kind == "b" else value.removeprefix("T")
 
 
 def _merges(archive: ZipFile, path: str) -> list[Merge]:
@@ -177,19 +166,19 @@ def _merges(archive: ZipFile, path: str) -> list[Merge]:
     return list(found)
 
 
-def _rows(archive: ZipFile, path: str, strings: _SharedStrings, formats: Formats) -> Iterator[Row]:
+def _rows(archive: ZipFile, path: str, strings: _SharedStrings, styles: dict[str, Style]) -> Iterator[Row]:
     with markup.or_damaged(), archive.open(path) as part:
-        reader = _Cells(strings, formats)
+        reader = _Cells(strings, styles, read_comments(archive, path))
         yield from sheets.with_merges(markup.drain(part, reader, reader.rows), _merges(archive, path))
 
 
 def read_xlsx(archive: ZipFile, stack: ExitStack) -> list[Sheet]:
-    book = _related(archive, "")["officeDocument"]
-    parts, listed = _related(archive, book), _listed(archive, book)
-    if not (tabs := [attributes for name, attributes in listed if name == "sheet"]):
+    book = related(archive, "")["officeDocument"]
+    parts, elements = related(archive, book), listed(archive, book)
+    if not (tabs := [attributes for name, attributes in elements if name == "sheet"]):
         raise sheets.damaged()
-    from_1904 = any(attributes.get("date1904") in ("1", "true") for _, attributes in listed)
-    formats = _formats(_listed(archive, parts["styles"]), from_1904) if "styles" in parts else {}
+    from_1904 = any(attributes.get("date1904") in ("1", "true") for _, attributes in elements)
+    styles = read_styles(listed(archive, parts["styles"]), from_1904) if "styles" in parts else {}
     strings = _SharedStrings(stack)
     if parts.get("sharedStrings") in archive.namelist():
         with archive.open(parts["sharedStrings"]) as part:
@@ -199,6 +188,6 @@ def read_xlsx(archive: ZipFile, stack: ExitStack) -> list[Sheet]:
     if len(set(paths)) < len(paths):
         raise sheets.damaged()
     return [
-        Sheet(tab["name"], partial(_rows, archive, path, strings, formats), tab.get("state", "visible") != "visible")
+        Sheet(tab["name"], partial(_rows, archive, path, strings, styles), tab.get("state", "visible") != "visible")
         for tab, path in zip(tabs, paths, strict=True)
     ]
