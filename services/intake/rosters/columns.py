@@ -1,8 +1,10 @@
 """Which column is which item, once the columns around it and the user's corrections are taken into account."""
 
 import re
+from collections.abc import Sequence
 
 from services.intake.rosters import vocabulary
+from services.intake.rosters.column_values import checked
 from services.intake.rosters.headings import (
     Column,
     Corrections,
@@ -124,9 +126,16 @@ def _keep_the_best_of_each(columns: list[Column], corrected: set[int]) -> None:
         seen.add(None if columns[n].choice else field)
 
 
-def read_headings(headings: list[str], corrections: Corrections, offset: int = 0) -> list[Column]:
-    """A blank heading between others continues the column before it, as a merged heading does once saved as CSV."""
-    columns = [column_for(heading) for heading in headings]
+def read_headings(
+    headings: list[str], corrections: Corrections, offset: int = 0, rows: Sequence[list[str]] = ()
+) -> list[Column]:
+    """A blank heading between others continues the column before it, as a merged heading does once saved as CSV.
+
+    `rows` are the first few under the headings.
+    """
+    columns = [
+        checked(column_for(heading), [row[n] for row in rows if n < len(row)]) for n, heading in enumerate(headings)
+    ]
     corrected = set()
     by_heading = {tidy(heading): field for heading, field in corrections.items()}
     for n, heading in enumerate(headings):

@@ -1,4 +1,4 @@
-"""What one heading means. One that is not known for certain is never guessed at."""
+"""What one heading means. It is known by its usual words, or else guessed at from its parts."""
 
 import re
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from services.intake.forms.remarks import mentions_abuse
 from services.intake.rosters import vocabulary
+from services.intake.rosters.heading_parts import guess_field
 from services.intake.rosters.status_words import says_missing, what_is_said
 from shared.japanese.folding import fold, narrow
 from shared.problems import Language
@@ -56,6 +57,8 @@ _AROUND_SAFETY = re.compile(
 )
 _A_PERSON = re.compile(r"(?<!本)(?:者|人|先)\W*$")
 _ANY_PEOPLES_NAME = re.compile("(?!作成|責任|管理|入力|対応|回答|照会).{0,6}[者生員児客]ノ?(?:氏名|名|名前)")
+# A guess gives way to any heading that is known.
+_RANK_OF_A_GUESS = 10**6
 
 # A heading, or a column's letter, and what the user says that it is.
 Corrections = Mapping[str, str]
@@ -69,6 +72,8 @@ class Column(NamedTuple):
     circle: bool | None = True
     # Where each answer has a column of its own: the answer that a tick in this one gives.
     choice: str = ""
+    # From the parts of the heading, and so to be checked against the column's values.
+    guessed: bool = False
 
 
 def letter_of(column: int) -> str:
@@ -109,8 +114,12 @@ def _look_up(heading: str) -> tuple[str, int] | None:
         own = _OWN.sub("", each)
         if found := _spellings().get(each) or _spellings().get("氏名" if own == "名" else own):
             return found
-    # 職員氏名 names the people of a staff list, but gives way to any name that is known.
-    return ("name", 10**6) if _ANY_PEOPLES_NAME.fullmatch(tidy(text)) and not _ELSEWHERE.search(text) else None
+    for each in map(tidy, tries):
+        if field := guess_field(each):
+            return field, _RANK_OF_A_GUESS
+    # 職員氏名 names the people of a staff list.
+    is_a_name = _ANY_PEOPLES_NAME.fullmatch(tidy(text)) and not _ELSEWHERE.search(text)
+    return ("name", _RANK_OF_A_GUESS + 1) if is_a_name else None
 
 
 def meaning_of_a_circle(heading: str) -> bool | None:
@@ -160,9 +169,14 @@ def column_for(heading: str) -> Column:
     if mentions_abuse(heading) and tidy(heading) != "支援措置":
         return Column(heading, "abuse")
     found = _look_up(heading)
-    if found is None or found[0] in ("family", "acquaintance", "others"):
-        field = found[0] if found else _consent_field(heading) or _safety_field(heading)
-        return Column(heading, field, field == "safety" or meaning_of_a_circle(heading))
+    guessed = found is not None and found[1] >= _RANK_OF_A_GUESS
+    if found is None or guessed:
+        if about_telling := _consent_field(heading):
+            return Column(heading, about_telling, meaning_of_a_circle(heading))
+        field = found[0] if found else _safety_field(heading)
+        return Column(heading, field, guessed=field is not None)
+    if found[0] in ("family", "acquaintance", "others"):
+        return Column(heading, found[0], meaning_of_a_circle(heading))
     return Column(heading, found[0])
 
 

@@ -3,7 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Iterator
-from itertools import islice, zip_longest
+from itertools import islice, takewhile, zip_longest
 from typing import NamedTuple
 
 from services.intake.rosters import surroundings
@@ -149,6 +149,12 @@ class _Walk:
         struck = tuple(n for n, cell in marked.items() if cell.struck and cells[n])
         return Line(table, number, cells, self._context, length, notes, struck=struck)
 
+    def _first_rows(self) -> list[list[str]]:
+        """Of the table that begins here, as far as the next heading for names."""
+        self._fill()
+        rows = (cells for _, cells in self._ahead)
+        return list(takewhile(lambda cells: not any(column_for(cell).field in NAMES for cell in cells), rows))
+
     def _header(self, passed: int) -> Header | None:
         if self._tables:
             cells, table = self._ahead[0][1], self._tables[0]
@@ -172,7 +178,7 @@ class _Walk:
                 for _ in range(header.rows):
                     self._ahead.popleft()
                 if not self._tables or header != self._tables[0].header:
-                    self._tables = tables_under(self._sheet, number, header, self._corrections)
+                    self._tables = tables_under(self._sheet, number, header, self._corrections, self._first_rows())
                     yield from self._tables
             elif self._tables:
                 number, cells = self._take()

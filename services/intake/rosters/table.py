@@ -79,14 +79,21 @@ def _side_by_side(headings: list[str]) -> list[int]:
     return [0]
 
 
-def tables_under(sheet: Sheet, row: int, header: Header, corrections: Corrections) -> list[Table]:
+def tables_under(
+    sheet: Sheet, row: int, header: Header, corrections: Corrections, rows: list[list[str]]
+) -> list[Table]:
+    """`rows` are the first few under the headings."""
     headings, starts = header.headings, [0]
     if header.second_row is None:
         starts = _side_by_side(headings)
     else:
+        rows = []  # Which of a person's two rows each is has yet to be worked out.
         width = max(len(headings), len(header.second_row))
         headings = [
             text or "-" for part in (headings, header.second_row) for text in [*part, *[""] * (width - len(part))]
         ]
-    parts = map(slice, starts, [*starts[1:], None])
-    return [Table(sheet, row, header, read_headings(headings[part], corrections, part.start), part) for part in parts]
+    tables = []
+    for part in map(slice, starts, [*starts[1:], None]):
+        columns = read_headings(headings[part], corrections, part.start, [cells[part] for cells in rows])
+        tables.append(Table(sheet, row, header, columns, part))
+    return tables
