@@ -26,6 +26,15 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+ifeq ($(shell command -v npm),)
+	@echo "The pages' scripts were not checked. Install Node.js 18 or later. On Debian: apt-get install npm"
+else
+	$(MAKE) --silent node_modules/.package-lock.json
+	node_modules/.bin/eslint services shared
+endif
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent --ignore-scripts
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -11,6 +11,7 @@ ASSETS = {
     "@digital-go-jp/design-tokens@1.1.9": ("dist/tokens-simple.css", f"{SHARED}/design-tokens.css"),
     "tweetnacl@1.0.3": ("nacl-fast.min.js", f"{INTAKE}/tweetnacl.min.js"),
     "uqr@0.1.3": ("dist/index.mjs", f"{INTAKE}/uqr.js"),
+    "dialog-polyfill@0.5.6": ("dist/dialog-polyfill.esm.js", f"{INTAKE}/dialog-polyfill.js"),
     "jsqr@1.4.0": ("dist/jsQR.js", f"{INTAKE}/jsqr.js"),
 }
 

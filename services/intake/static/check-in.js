@@ -65,3 +65,4 @@ document.getElementById("change").addEventListener("click", () => {
   form.querySelector("input").focus();
 });
 addPerson();
+document.body.dataset.started = "";

@@ -18,7 +18,7 @@ export function fillReadingFrom(name, kana, doubt = () => {}) {
     const edited = pieces.findIndex(({ text }) => !name.value.startsWith(known + text) || !(known += text));
     const lost = edited < 0 ? [] : pieces.splice(edited);
     const rest = name.value.slice(known.length);
-    const last = pieces.at(-1);
+    const last = pieces[pieces.length - 1];
     if (rest && lost.length && rest !== committed && !KANA.test(rest)) {
       const room = lost.reduce((sum, piece) => sum + (piece.room ?? piece.text.length), 0);
       pieces.push({ text: rest, reading: lost.map((piece) => piece.reading).join(""), room });

@@ -152,4 +152,9 @@ for (const kind of ["dragover", "dragleave", "drop"]) {
     takeNewFile();
   });
 }
-addEventListener("beforeunload", (event) => storing && event.preventDefault());
+addEventListener("beforeunload", (event) => {
+  if (!storing) return;
+  event.preventDefault();
+  event.returnValue = true; // Chrome before 119 asks only for this.
+});
+document.body.dataset.started = "";

@@ -52,8 +52,10 @@ function keepLive(region) {
     // Replacing the figures would take the keyboard's place away from someone who is reading them.
     if (!document.getElementById("live").checked || region.contains(document.activeElement)) return;
     let fresh;
+    const deadline = new AbortController();
+    setTimeout(() => deadline.abort(), 30000);
     try {
-      const answer = await fetch(location.href, { signal: AbortSignal.timeout(30000) });
+      const answer = await fetch(location.href, { signal: deadline.signal });
       fresh = new DOMParser().parseFromString(await answer.text(), "text/html").querySelector("[data-live]");
     } finally {
       document.getElementById("stale").hidden = Boolean(fresh);
@@ -63,8 +65,11 @@ function keepLive(region) {
   setTimeout(() => every(10, refresh), 10000);
 }
 
+// Safari before 15.4 does not say which button sent a form. Enter in a field clicks the form's first button too.
+let pressed;
+document.addEventListener("click", ({ target }) => (pressed = target.closest("button")));
 document.addEventListener("submit", (event) => {
-  const question = event.submitter?.dataset.confirm;
+  const question = pressed?.form === event.target && pressed.dataset.confirm;
   if (question && !confirm(question)) event.preventDefault();
 });
 document.querySelectorAll("#unsent").forEach(showUnsentEntries);

@@ -1,5 +1,6 @@
 // The four items from a My Number card, through `anpi card` on this terminal.
 import { say } from "../words.js";
+import { openDialog } from "./dialogs.js";
 import { settings } from "./settings.js";
 
 const dialog = document.getElementById("card");
@@ -18,7 +19,7 @@ async function read() {
 export function offerCards(take) {
   document.getElementById("open-card").addEventListener("click", () => {
     number.value = fault.textContent = "";
-    dialog.showModal();
+    openDialog(dialog);
   });
   dialog.querySelector("[type=button]").addEventListener("click", () => dialog.close());
   dialog.querySelector("form").addEventListener("submit", async (event) => {

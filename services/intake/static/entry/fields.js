@@ -96,7 +96,7 @@ export function showErrors(errors) {
     message.textContent = errors[name] ?? "";
     if (texts.includes(field(name))) field(name).setAttribute("aria-invalid", name in errors);
   }
-  form.querySelector(".field:has(.fault:not(:empty)) :is(input, textarea, select)")?.focus();
+  form.querySelector(".field .fault:not(:empty)")?.closest(".field").querySelector("input, textarea, select")?.focus();
   return Object.keys(errors).filter((name) => !document.getElementById(`${name}-error`)).map((name) => errors[name]);
 }
 

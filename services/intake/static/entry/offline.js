@@ -2,8 +2,16 @@
 import { DECODER } from "./scanning.js";
 import { settings } from "./settings.js";
 
+/** Unless the browser promises otherwise, it may throw the queue away. Firefox asks the clerk, who may never answer. */
+export async function askToKeepTheQueue() {
+  const warning = document.getElementById("evictable");
+  // eslint-disable-next-line no-restricted-properties
+  const storage = navigator.storage;
+  warning.hidden = false;
+  warning.hidden = Boolean(await storage?.persist?.());
+}
+
 export async function keepForOffline() {
-  navigator.storage?.persist?.();
   if (!navigator.serviceWorker) return;
   navigator.serviceWorker.onmessage = () => (document.body.dataset.kept = "");
   await navigator.serviceWorker.register(new URL("../worker.js", import.meta.url), { scope: "/" });

@@ -6,7 +6,7 @@ import { offerCards } from "./card.js";
 import { widens } from "./consent.js";
 import { faultsOf, field, form, ofTheHousehold, readEntry, rememberedPlace, rememberPlace, showEntry, showErrors, typedPlace } from "./fields.js";
 import { focusAtEnd, listenToKeys } from "./keys.js";
-import { keepForOffline } from "./offline.js";
+import { askToKeepTheQueue, keepForOffline } from "./offline.js";
 import * as queue from "./queue.js";
 import { noteEntered, showRecent } from "./recent.js";
 import { isAPersonalNumber, NOT_A_CODE, offerScanning, PERSONAL_NUMBER } from "./scanning.js";
@@ -154,18 +154,27 @@ field("name").addEventListener("keydown", (event) => {
     event.stopPropagation();
   }
 });
-// The second click of a double one would save the next person of a family unseen.
-form.querySelector(".saving").addEventListener("click", (event) => event.detail > 1 && event.preventDefault());
+for (const button of form.querySelectorAll(".saving button")) {
+  button.addEventListener("click", (event) => {
+    event.preventDefault();
+    // The second click of a double one would save the next person of a family unseen.
+    if (event.detail <= 1) save(button.id === "household");
+  });
+}
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  save(event.submitter?.id === "household");
+  save(false);
 });
 document.getElementById("clear").addEventListener("click", () => {
   if (!mayReplace()) return;
   if (task.family?.length) beginFamily(task.family, task.of);
   else begin(rememberedPlace());
 });
-addEventListener("beforeunload", (event) => isDirty() && event.preventDefault());
+addEventListener("beforeunload", (event) => {
+  if (!isDirty()) return;
+  event.preventDefault();
+  event.returnValue = true; // Chrome before 119 asks only for this.
+});
 sender.addEventListener("change", refresh);
 listenToKeys(save);
 offerScanning((people) => mayReplace() && beginFamily(people));
@@ -179,4 +188,6 @@ refresh();
 recall();
 sender.send();
 offerAddresses();
+askToKeepTheQueue().catch(() => {});
 keepForOffline().catch(() => {});
+document.body.dataset.started = "";

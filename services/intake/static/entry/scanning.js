@@ -1,6 +1,7 @@
 // A family's check-in code, from a scanner that types it or from the camera.
 import { readCode } from "../check-in-code.js";
 import { say } from "../words.js";
+import { openDialog } from "./dialogs.js";
 
 const dialog = document.getElementById("scanner");
 const video = dialog.querySelector("video");
@@ -50,7 +51,7 @@ export function offerScanning(checkIn) {
   };
   opener.addEventListener("click", () => {
     typed = fault.textContent = "";
-    dialog.showModal();
+    openDialog(dialog);
   });
   addEventListener("keydown", ({ key }) => key === "F2" && !document.querySelector("dialog[open]") && opener.click());
   // There is no text field here, so the IME does not take the scanner's keys.

@@ -13,10 +13,13 @@ export const memory = {
 /** By the server's clock, as last heard. A terminal's own may be hours out. */
 export const now = () => Date.now() + (memory.get("clock") ?? 0);
 
-export const ask = (path, body, seconds = 20) =>
-  fetch(path, {
+export function ask(path, body, seconds = 20) {
+  const deadline = new AbortController();
+  setTimeout(() => deadline.abort(), seconds * 1000);
+  return fetch(path, {
     method: body ? "POST" : "GET",
     body: JSON.stringify(body),
     headers: { Accept: "application/json" },
-    signal: AbortSignal.timeout(seconds * 1000),
+    signal: deadline.signal,
   });
+}
