@@ -28,6 +28,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 ifeq ($(shell command -v npm),)
 	@echo "The pages' scripts were not checked. Install Node.js 18 or later. On Debian: apt-get install npm"
+	@test "$$CI" != true
 else
 	$(MAKE) --silent node_modules/.package-lock.json
 	node_modules/.bin/eslint services shared

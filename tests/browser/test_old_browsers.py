@@ -61,6 +61,19 @@ def test_the_clerk_is_told_unless_the_browser_promises_to_keep_the_queue(desk, a
     assert clerk.page.get_by_text("送信待ちの入力を消すことがあります").is_visible() == warned
 
 
+def test_on_an_upright_tablet_that_warning_stands_above_the_form_while_the_line_is_down(desk):
+    clerk = desk(WAJIMA, "input")
+    clerk.expected_errors += ["ERR_INTERNET_DISCONNECTED"]
+    clerk.context.add_init_script("StorageManager.prototype.persist = async () => false")
+    page = clerk.open("entry")
+    page.set_viewport_size({"width": 768, "height": 1024})
+    page.wait_for_selector("body[data-kept]")
+    clerk.context.set_offline(True)
+    save(clerk, "訓練 一")
+    clerk.shows("回線不通", "#line")
+    assert page.locator("#evictable").bounding_box()["y"] < page.locator("#name").bounding_box()["y"]
+
+
 def test_a_page_whose_script_cannot_start_says_so_and_takes_nothing(desk):
     clerk = desk(WAJIMA, "input", service_workers="block")
     clerk.expected_errors += ["Unexpected"]

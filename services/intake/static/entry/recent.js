@@ -23,6 +23,7 @@ function showLine(line, waiting, refused) {
   const notice = document.getElementById("line");
   if (notice.textContent !== text) notice.textContent = text;
   notice.className = `notice ${refused ? "error" : line === "up" && !waiting ? "success" : "warning"}`;
+  notice.dataset.line = line;
   document.getElementById("lapsed").hidden = line !== "lapsed";
 }
 
