@@ -34,7 +34,7 @@ from shared.runtime.service import Service, Transaction
 _SAMPLE = 10
 # Part of an import's id. Raise it whenever a file may give other people than it did: the progress of its earlier
 # import would otherwise pass for theirs, and they would never be stored.
-_READER_VERSION = 2
+_READER_VERSION = 3
 _STORED_EARLIER = Phrase(
     "保存済みの行は、その後に取り消されていても入力し直しません。入力し直すには again を指定してください。",
     "Rows stored earlier are not entered again, even if they have since been withdrawn. To enter "

@@ -1,7 +1,7 @@
 """Dates and times, in era or Western years. An impossible or ambiguous one is refused, never guessed."""
 
 import re
-from datetime import date, datetime, time, timedelta, timezone
+from datetime import UTC, date, datetime, time, timedelta, timezone
 
 from shared.japanese.folding import narrow
 from shared.japanese.numerals import arabic_numerals
@@ -30,10 +30,16 @@ _IN_ENGLISH = re.compile(
 )
 _AFTER_A_DATE = re.compile(r"\.?(?:生(?:まれ|れ)?)?(?: ?\([^()]*\))?(?:[ t]?0?0:00(?::00)?)?")
 _TIME = re.compile(
-    r"(?: ?\([月火水木金土日](?:曜日?)?\))?[ t]*"
-    r"(?:(午前|午後)? ?(\d{1,2})(?::(\d\d)(?::(\d\d))?|時 ?(?:(\d{1,2})分)?(?:(\d{1,2})秒)?)"
-    r" ?(am|pm)?)?"
+    r"(?: ?\([月火水木金土日](?:曜日?)?\)| ?[月火水木金土日]曜日?)?(?:,| at)?[ t]*"
+    r"(?:(?P<before>午前|午後|am|pm)? ?(?P<hour>\d{1,2})"
+    r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.0+)?)?|時 ?(?:(?P<minutes>\d{1,2})分)?(?:(?P<seconds>\d{1,2})秒)?)"
+    r"(?(before)| ?(?P<after>午前|午後|[ap]\.?m\.?)?)"
+    # Other zones' abbreviations are left out, since several zones share each.
+    r"(?: ?\(?(?:jst|日本(?:標準時|時間)|(?P<utc>gmt|utc|z)|"
+    r"(?:gmt|utc)(?P<offset>[+-]\d\d?(?::?[0-5]\d)?)|(?P<bare_offset>[+-]\d\d:?[0-5]\d))\)?"
+    r"(?: \((?:jst|日本標準時|japan standard time)\))?)?)?"
 )
+_OFFSET = re.compile(r"([+-])(\d\d??):?(\d\d)?")
 _FIRST_YEAR = re.compile("(?<=[治正和成令昭平大明mtshr]) ?元")
 _PUNCTUATION = str.maketrans("ー−‐―・。", "----..")
 _ROUGH = re.compile(
@@ -114,18 +120,27 @@ def is_rough_time(text: str) -> bool:
     return _ROUGH_TIME.match(_tidy(text)) is not None
 
 
+def _zone(clock: re.Match[str]) -> timezone:
+    offset = _OFFSET.fullmatch(clock["offset"] or clock["bare_offset"] or "")
+    if not offset:
+        return UTC if clock["utc"] else JAPAN
+    ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+    return timezone(ahead if offset[1] == "+" else -ahead)
+
+
 @remembered
 def read_time(text: str) -> datetime:
     """A date with a time of day, in Japan time unless it names an offset. A date alone is its first moment."""
     found = _leading_date(_tidy(text))
     try:
         if found and (clock := _TIME.fullmatch(found[1])):
-            half = clock[1] or clock[7]
-            hour = int(clock[2] or 0)
+            half = (clock["before"] or clock["after"] or "").replace(".", "")
+            hour = int(clock["hour"] or 0)
             if half and hour <= 12:
                 hour = hour % 12 + (12 if half in ("午後", "pm") else 0)
-            minute, second = int(clock[3] or clock[5] or 0), int(clock[4] or clock[6] or 0)
-            return datetime.combine(found[0], time(hour, minute, second), JAPAN)
+            minute = int(clock["minute"] or clock["minutes"] or 0)
+            second = int(clock["second"] or clock["seconds"] or 0)
+            return datetime.combine(found[0], time(hour, minute, second), _zone(clock)).astimezone(JAPAN)
         moment = datetime.fromisoformat(narrow(text))
         return moment.astimezone(JAPAN) if moment.tzinfo else moment.replace(tzinfo=JAPAN)
     except (ValueError, OverflowError):

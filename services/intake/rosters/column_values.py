@@ -8,6 +8,7 @@ from services.intake.rosters.headings import Column, tidy
 from services.intake.rosters.identity_cells import as_time
 from services.intake.rosters.marks import NO, TICK, word_of, words
 from services.intake.rosters.status_words import what_is_said
+from services.intake.rosters.tick_boxes import ticked_in
 from shared.japanese.dates import is_rough_time, read_time
 from shared.japanese.folding import fold, narrow, says_nothing
 from shared.japanese.names import is_kana, is_latin
@@ -22,10 +23,10 @@ _A_CODE = re.compile(r"[a-z]{0,2}[\d\W]+")
 def _is_words(cell: str) -> bool:
     """Not a tick, a code, a number or a date."""
     word = word_of(cell)
-    return word not in TICK | NO and not _A_CODE.fullmatch(word) and not _is_a_time(cell)
+    return word not in TICK | NO and not _A_CODE.fullmatch(word) and not is_a_time(cell)
 
 
-def _is_a_time(cell: str) -> bool:
+def is_a_time(cell: str) -> bool:
     with suppress(Unreadable):
         return is_rough_time(cell) or bool(read_time(as_time(cell)))
     return False
@@ -57,11 +58,11 @@ _FITS: dict[str, Callable[[str], bool]] = {
     "status": lambda cell: word_of(cell) in TICK | NO or what_is_said(cell).meaning is not None,
     "location": _is_words,
     "remains": _is_words,
-    "death_time": _is_a_time,
-    "departed_on": _is_a_time,
-    "written_at": _is_a_time,
+    "death_time": is_a_time,
+    "departed_on": is_a_time,
+    "written_at": is_a_time,
     # Whatever else these hold is put to the clerk, value by value.
-    **dict.fromkeys(["safety", "evacuation", "state"], lambda cell: not _is_a_time(cell)),
+    **dict.fromkeys(["safety", "evacuation", "state"], lambda cell: not is_a_time(cell)),
 }
 
 
@@ -74,7 +75,8 @@ def _are_statuses(values: list[str]) -> bool:
 
 def checked(column: Column, cells: list[str]) -> Column:
     """A guess stands unless most of the values speak against it."""
-    values = [cell.strip() for cell in cells if not says_nothing(fold(cell)) or word_of(cell) in TICK]
+    cells = [ticked_in(column.field, cell.strip()) for cell in cells]
+    values = [cell for cell in cells if not says_nothing(fold(cell)) or word_of(cell) in TICK]
     if column.field is None and tidy(column.heading) in _VAGUE_HEADINGS:
         return Column(column.heading, "state") if _are_statuses(values) else column
     fits = _FITS.get(column.field or "") if column.guessed else None

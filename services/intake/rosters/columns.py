@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from services.intake.rosters import vocabulary
 from services.intake.rosters.column_values import checked
+from services.intake.rosters.form_exports import settle_form_export
 from services.intake.rosters.headings import (
     Column,
     Corrections,
@@ -136,6 +137,7 @@ def read_headings(
     columns = [
         checked(column_for(heading), [row[n] for row in rows if n < len(row)]) for n, heading in enumerate(headings)
     ]
+    settle_form_export(columns, rows)
     corrected = set()
     by_heading = {tidy(heading): field for heading, field in corrections.items()}
     for n, heading in enumerate(headings):

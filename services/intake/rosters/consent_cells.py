@@ -12,11 +12,18 @@ from shared.records.entry import CLASSES, Answer, Consent
 from shared.sheets.wording import read_list
 
 _AGREES = words("同意する 同意 希望する 希望 回答を希望する 可 承諾 ok")
+_AGREES |= words("同意します 希望します 承諾します はい、同意します agree iagree iconsent")
 _REFUSES = words("同意しない 不同意 希望しない 回答を希望しない 不可 否 拒否 ng")
+_REFUSES |= words(
+    "同意しません 希望しません いいえ、同意しません disagree idisagree donotagree idonotagree idonotconsent"
+)
 # These mean the same under any heading.
 _OPEN = words("公開 公表 公開可 公表可 回答可 公開する 公表する 回答する")
+_OPEN |= words("公開します 公表します 公開してよい 公表してよい 回答してよい public")
 _CLOSED = words("非公開 非公表 非開示 公開不可 公表不可 回答不可 公開しない 公表しない 回答しない")
-_NOT_ASKED = words("不明 未確認 意思確認不可 未回答 ?")
+_CLOSED |= words("公開しません 公表しません private donotdisclose donotshare donotpublish")
+_NOT_ASKED = words("不明 未確認 意思確認不可 未回答 無回答 未選択 ? notasked")
+_NUMBERED = re.compile(r"^\d[.:)](?=\D)")
 # Under 希望しない these may deny the heading or deny the inquirer, so they are not guessed.
 _TWO_WAYS = words("× ✕ ✖ x 無 なし 無し 有 あり 有り")
 _FORMS_OWN_OPT_OUT = re.compile("(?:希望|同意)しない")
@@ -24,7 +31,7 @@ _CANNOT_BE_ASKED = "意思確認不可"
 
 
 def _answer(column: Column, cell: str, blank: bool | None) -> Answer:
-    word = word_of(cell)
+    word = _NUMBERED.sub("", word_of(cell))
     if not word or word in _NOT_ASKED:
         return None if word else blank
     if word in _OPEN | _CLOSED:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from services.intake.rosters.columns import read_headings
 from services.intake.rosters.files.sheets import Below, Beside, Row
+from services.intake.rosters.form_exports import account_name_at
 from services.intake.rosters.headings import (
     Corrections,
     column_for,
@@ -86,6 +87,8 @@ class Headers:
         return [bool(column_for(each).field) or tidy(each) in self._corrected for each in headings if each]
 
     def _names_people(self, headings: list[str]) -> bool:
+        if account_name_at(headings) is not None:
+            return True  # So that the clerk is shown the columns, and can say which has the names.
         by_heading = {key: field for key, field in self._corrections.items() if not is_a_letter(key)}
         corrections = self._corrections if sum(self._known(headings)) > 1 else by_heading
         return any(column.field in NAMES | {"description"} for column in read_headings(headings, corrections))

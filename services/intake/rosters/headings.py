@@ -13,13 +13,21 @@ from shared.japanese.folding import fold, narrow
 from shared.problems import Language
 from shared.sheets.wording import HEADINGS
 
-_ITEM_NUMBER = re.compile(r"^\s*(?:[①-⑳]|[(（]?[0-9０-９]{1,2}[)）.．]|[QqＱ]\d+[.．]?)")
+_OUTLINE = r"\d{1,3}(?:[-－_.．]\d{1,2}(?![\d人名次]))*"
+_ITEM_NUMBER = re.compile(
+    r"^\s*(?:[①-⑳❶-❿⑴-⒇]"
+    rf"|[(（\[［【]?(?:[QqＱｑ]|[設質]?問|項目|(?i:question|no))[ .．]?{_OUTLINE}[)）\]］】.．]?"
+    rf"|[(（\[［【]?{_OUTLINE}[)）\]］】.．:：、_\-－\s](?!\d))"
+)
+# How kintone and Google Forms head the column of one answer among several.
+_ANSWER_IN_BRACKETS = re.compile(r"(.+?) ?\[([^\[\]]+)\]")
 _NOTE = re.compile(r"※.*|ヲ?(?:入力シ|記入シ|教エ)テクダサイ.*|[*]|\(必須\)|\(任意\)|【必須】|【任意】")
 _BRACKETS = re.compile(r"[(\[【<〈][^()\[\]【】<>〈〉]*[)\]】>〉]")
 _PUNCTUATION = re.compile(r"[ 、。,.・_\-/:()\[\]【】<>〈〉]")
 _OWN = re.compile(fold(f"^[おご御]?(?:(?:{vocabulary.THE_PERSON})(?:情報)?の?)?[おご御]?|(?:本人|欄)$"))
 _ELSEWHERE = re.compile(fold(f"{vocabulary.SOMEONE_ELSE}|{vocabulary.SOMEWHERE_ELSE}"))
 _NEGATION = re.compile(r"非|不|否|拒|禁|控え|断|ない|無い|ません|せず|ダメ|だめ|NG")
+_NEGATION_IN_ENGLISH = re.compile(r"\b(?:not|never|refuse|object|opt.?out|withh[eo]ld|private|confidential)\b|n['’]t\b")
 _AFFIRMATION = re.compile(r"(?:同意|希望)する|するか|[^不]可(?!能)|する ?[・/、]")
 _ABOUT_TELLING = re.compile(fold("回答|公表|公開|開示|掲載|問い?合|照会|安否確認への|安否.*提供"))
 _NOT_AN_ANSWER = re.compile(fold("(?:日|日時|回答者|照会者|者名|先|件数|回数|内容|番号|履歴)$"))
@@ -29,6 +37,21 @@ _CLASSES = [
     ("acquaintance", "知人|友人"),
     ("inquiries", fold("(?:問い?合|照会|安否確認).*(?:回答|対応|可否|同意|希望|公開|開示)|安否.*(?:回答|提供)")),
     ("others", "公表|公開|掲載|開示"),
+]
+_ABOUT_TELLING_IN_ENGLISH = re.compile(
+    r"\b(?:disclos|publish|publication|made? (?:\w+ )*public|(?:may|can) we (?:tell|inform|answer)|not tell"
+    r"|(?:share|release|tell)\b.*\b(?:information|status|safe|whereabouts|details)|(?:answer|respon|repl|consent).*[ie]nquir)"
+)
+_CLASSES_IN_ENGLISH = [
+    ("others", r"other than|third part|\bmedia\b|anyone else"),
+    (
+        "family acquaintance",
+        "(?:family|relative).*(?:friend|acquaintance)|(?:friend|acquaintance).*(?:family|relative)",
+    ),
+    ("family", "family|relative"),
+    ("acquaintance", "friend|acquaintance"),
+    ("others", r"publi|\bothers\b"),
+    ("inquiries", ""),
 ]
 _CHOICES = re.compile(
     "不?可|否|[有無]し?り?|あり|なし|はい|いいえ|(?:希望|同意)(?:する|しない)|する|しない|非?公[開表]|非?該当|不明|未確認"
@@ -125,13 +148,17 @@ def _look_up(heading: str) -> tuple[str, int] | None:
 def meaning_of_a_circle(heading: str) -> bool | None:
     """Taken from the whole heading, asides too. Any negation counts, so that a refusal is never read as consent."""
     text = narrow(heading).replace("可否", "").replace("安否", "").replace("意思確認不可", "")
-    negations = len(_NEGATION.findall(text))
+    # A heading in two languages says its negation twice.
+    negations = len(_NEGATION.findall(text)) or len(_NEGATION_IN_ENGLISH.findall(text.lower()))
     return None if negations > 1 or (negations and _AFFIRMATION.search(text)) else not negations
 
 
 def _consent_field(heading: str) -> str | None:
     """The consent items are whole sentences on the forms, and every office shortens them in its own way."""
-    text = tidy(heading)
+    text, english = tidy(heading), narrow(heading).lower()
+    if not _ABOUT_TELLING.search(text) and _ABOUT_TELLING_IN_ENGLISH.search(english):
+        is_an_answer = not re.search(r"\b(?:date|time|by|on|at)\W*$", english)
+        return next((field for field, words in _CLASSES_IN_ENGLISH if is_an_answer and re.search(words, english)), None)
     if not _ABOUT_TELLING.search(text) or _NOT_AN_ANSWER.search(text):
         return None
     field = next((field for field, pattern in _CLASSES if re.search(pattern, text)), None)
@@ -156,10 +183,25 @@ def _safety_field(heading: str) -> str | None:
     return None if is_a_title_or_a_value or _NEGATION.search(text.replace("安否", "")) else "safety"
 
 
+def _one_of_several_answers(heading: str) -> Column | None:
+    """Such as 安否[死亡], where a tick says 死亡 and not "yes, safe"."""
+    parts = _ANSWER_IN_BRACKETS.fullmatch(heading)
+    if not parts:
+        return None
+    asked, answer = column_for(parts[1]), parts[2]
+    if asked.field in ("state", "status", *vocabulary.ABOUT_BEING_SEEN) and what_is_said(answer).meaning:
+        return Column(heading, "safety", choice=answer)
+    if asked.field and asked.field.split()[0] in _ANSWERED_BY_CHOICE and is_a_choice(answer):
+        return Column(heading, asked.field, asked.circle, answer)
+    return None
+
+
 @lru_cache(maxsize=4096)
 def column_for(heading: str) -> Column:
     if len(heading) > 300:
         return Column(heading[:300], None)
+    if one_answer := _one_of_several_answers(heading):
+        return one_answer
     question, _, answer = heading.rpartition(" ")
     asked = column_for(question) if question and is_a_choice(answer) else None
     if asked and asked.field and asked.field.split()[0] in _ANSWERED_BY_CHOICE:

@@ -7,7 +7,7 @@ from services.intake.rosters.files.sheets import from_serial
 from services.intake.rosters.marks import NO, TICK, word_of, words
 from services.intake.rosters.vocabulary import ADDRESS_PARTS, NAME_AND_KANA
 from shared.japanese.dates import is_rough_date, read_date
-from shared.japanese.folding import KANJI, narrow, says_nothing
+from shared.japanese.folding import KANJI, fold, narrow, says_nothing
 from shared.japanese.names import is_kana, is_latin
 from shared.memo import remembered
 from shared.problems import Unreadable, invalid
@@ -18,7 +18,19 @@ Values = dict[str, str]
 
 _ERA_CODES = dict(zip("12345", ["明治", "大正", "昭和", "平成", "令和"], strict=True))
 _SEX_CODES = {"1": "male", "2": "female", "♂": "male", "♀": "female"}
-_SEX_NOT_GIVEN = words("9 未指定 無回答 未回答 回答しない 答えたくない 指定なし 非公開 u prefernottosay unspecified")
+_SEX_NOT_GIVEN = re.compile(
+    fold(
+        "9|u|未(?:指定|回答|選択)|[無非]回答|指定なし|非公[開表]|不明|わからない|選択してください|unspecified|unknown|noanswer"
+        "|(?:回答|選択|記入|指定)(?:しない|しません|したくない|なし|を?控える|拒否)|(?:答え|言い)(?:ない|たくない|ません|たくありません)"
+        "|(?:i'?d?)?(?:prefer|rather|decline)(?:not)?(?:to)?(?:say|answer|disclose|state|respond)|not(?:specified|stated)"
+    )
+)
+_ANOTHER_SEX = re.compile(
+    fold(
+        "その他|other|どちらでもない|(?:どちら|いずれ)にも(?:該当し|当てはまら|あてはまら)ない|ノンバイナリー|non-?binary|xジェンダー"
+    )
+)
+_BETWEEN_ANSWERS = re.compile(fold("[・/、,;:()]|または|又は|もしくは"))
 _BLANK = NO | {""}
 _IN_PARTS = frozenset(["birth_era", "birth_year", "birth_month", "birth_day"])
 _LEGEND = re.compile(r"(\d) ?[:=.]? ?(男|女|その他|male|female)|(男|女|その他|male|female)性? ?[:=] ?(\d)")
@@ -124,8 +136,17 @@ def birth(cells: Cells, heading: str) -> Values:
 
 @remembered
 def _bare_sex(text: str) -> str:
-    word = re.sub(r"^\d[:.]?(?=[男女])", "", word_of(text))
+    word = re.sub(r"^\d(?:[:.)](?=\D)|(?=[男女]))", "", word_of(text))
     return re.sub(r"(?<=男)性?[/(]?m(?:ale)?\)?$|(?<=女)性?[/(]?f(?:emale)?\)?$|(?<=[男女])児$", "", word)
+
+
+@remembered
+def _neither_sex(word: str) -> str | None:
+    """One choice may stand for both "other" and "not given", as 回答しない・その他 does. It then says neither."""
+    parts = [part for part in _BETWEEN_ANSWERS.split(word) if part]
+    if not parts or not all(_SEX_NOT_GIVEN.fullmatch(part) or _ANOTHER_SEX.fullmatch(part) for part in parts):
+        return None
+    return "other" if all(map(_ANOTHER_SEX.fullmatch, parts)) else ""
 
 
 def sex(cells: Cells, heading: str) -> str:
@@ -138,7 +159,8 @@ def sex(cells: Cells, heading: str) -> str:
     word = _bare_sex(text)
     if word.isdigit() and (legend := _LEGEND.findall(narrow(heading).lower())):
         return str({a or d: b or c for a, b, c, d in legend}.get(word, text))
-    return "" if word in _SEX_NOT_GIVEN else _SEX_CODES.get(word, word)
+    neither = _neither_sex(word)
+    return _SEX_CODES.get(word, word) if neither is None else neither
 
 
 def address(cells: Cells) -> Values:

@@ -14,6 +14,7 @@ from services.intake.rosters.header_rows import LOOKAHEAD, Header, Headers, coun
 from services.intake.rosters.headings import Column, Corrections, column_for
 from services.intake.rosters.key_values import key_values
 from services.intake.rosters.table import Line, Table, tables_under
+from services.intake.rosters.tick_boxes import with_boxes_read
 from services.intake.rosters.titles import Context, with_title
 from services.intake.rosters.vocabulary import NAMES
 from shared.japanese.names import is_kana
@@ -137,6 +138,8 @@ class _Walk:
                 for old, new in zip(row, cells, strict=True)
             ]
         cells = [*(map(unguard, cells) if table.guarded else cells), *[""] * (width - len(cells))]
+        if not table.verbatim:
+            cells = with_boxes_read(table.columns, cells)
         if not table.verbatim and any(cells) and (why := surroundings.why_not_a_person(table, cells)):
             filled = [cell for cell in cells if cell]
             self._context = surroundings.learn(self._context, filled, within_a_table=True)

@@ -13,7 +13,7 @@ from services.intake.rosters.identity_cells import Cells, as_time
 from services.intake.rosters.marks import NO, read_flag, word_of
 from services.intake.rosters.status_cells import Setting, read_status
 from services.intake.rosters.status_words import Meaning, is_about_a_house
-from services.intake.rosters.table import Line
+from services.intake.rosters.table import Line, Table
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import is_placeholder, says_nothing
 from shared.memo import remembered
@@ -82,6 +82,17 @@ def _check_shape(line: Line) -> None:
                 "数式のエラーか、計算されていない数式です。値を入力して保存し直してください。",
                 "This is a formula's error, or a formula with no result. Type the value and save again.",
             )
+
+
+def _check_has_names(table: Table) -> None:
+    if table.account_name_at is not None and not table.named_at and "description" not in table.fields:
+        raise invalid(
+            table.header.headings[table.account_name_at],
+            "この列はフォームにサインインした人の名前で、避難者とは限りません。氏名の列を指定してください。"
+            "全員が自分で回答したのなら、この列を氏名（name）に指定します。",
+            "This column names whoever was signed in to the form, who may be a clerk. Say which column has the "
+            "names. If everyone answered for themselves, map this one to name.",
+        )
 
 
 def _kept(line: Line, nameless: bool) -> list[str]:
@@ -183,6 +194,7 @@ def form_of(line: Line, meanings: Mapping[str, Meaning]) -> Filled:
     """An error names a field or a heading."""
     _check_shape(line)
     table = line.table
+    _check_has_names(table)
     cells: Cells = {}
     answered = list(_answered(line))
     for column, cell in answered:

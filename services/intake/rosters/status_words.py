@@ -22,7 +22,7 @@ def _pattern(text: str) -> re.Pattern[str]:
 _WHEN = r"(?:本人(?:は|が| )?)?(?:[\d/.:月日時分頃 ]+に?)?"
 _DEAD = _pattern(
     _WHEN + "(?:(?:搬送後|来院時|入院後|院内)?死亡(?:者|確認済?み?|退院)?|(?:外来|災害関連|関連)死|死者|死去|逝去|永眠"
-    r"|遺体で発見|deceased|dead|died)(?![^\s(:、,。/])(?!.?(?:なし|無))"
+    r"|遺体で発見|deceased|dead|died)(?![^\s(:;、,。/])(?!.?(?:なし|無))"
 )
 _PERHAPS_DEAD = _pattern(
     _WHEN
@@ -141,7 +141,9 @@ def what_is_said(cell: str) -> Said:
     if says_missing(text):
         return Said("missing")
     if says_dead(text):
-        return Said(None if _HEARSAY.search(folded) else "deceased")
+        # A form may let several answers be ticked.
+        also = {*_BETWEEN_PARTS.split(folded)} & (_SAFE | words("生存 行方不明 安否不明 safe alive missing"))
+        return Said(None if also or _HEARSAY.search(folded) else "deceased")
     if is_grave(text):
         return Said(None)
     if whole := _outright(word_of(text)):

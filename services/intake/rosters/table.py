@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from services.intake.rosters.columns import read_headings
 from services.intake.rosters.files.sheets import Sheet
+from services.intake.rosters.form_exports import account_name_at
 from services.intake.rosters.header_rows import Header
 from services.intake.rosters.headings import Column, Corrections, column_for
 from services.intake.rosters.register_signs import records_arrivals, sign_in_headings
@@ -39,6 +40,7 @@ class Table:
         self.register = sign_in_headings(column.heading for column in columns)
         self.records_arrivals = records_arrivals(column.heading for column in columns)
         self.named_at = [n for n, column in enumerate(columns) if column.field in NAMES]
+        self.account_name_at = account_name_at(header.headings)
         self.personal_at = [n for n, column in enumerate(columns) if column.field in _PERSONAL]
         self.telling_at = [n for n, column in enumerate(columns) if column.field not in _SAYS_NOTHING_ALONE]
 

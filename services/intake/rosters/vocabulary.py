@@ -27,7 +27,8 @@ _PHONE = (
 SPELLINGS = {
     "id": ID_HEADING.replace(" ", ""),
     "ignore": f"{ROW_HEADING} {CURE_HEADING}",
-    "serial": "no № # 番号 連番 通番 通し番号 整理番号 項番 順番 受付番号 避難者番号 受付no number",
+    "serial": "no № # 番号 連番 通番 通し番号 整理番号 項番 順番 受付番号 避難者番号 受付no number "
+    "回答番号 回答id 申請番号 レコード番号 recordnumber responseid submissionid",
     "household": "世帯番号 世帯no 世帯 世帯id 世帯コード 家族番号 household householdid householdno familyid",
     "relationship": "続柄 続き柄 世帯主との続柄 世帯主との関係 代表者との続柄 relationship relation",
     "written_at": "記入日時 記入日 記入年月日 更新日時 更新日 確認日時 確認日 登録日時 登録日 受付日時 受付日 "
