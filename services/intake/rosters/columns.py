@@ -17,6 +17,7 @@ from services.intake.rosters.headings import (
     rank_of,
     tidy,
 )
+from services.intake.rosters.member_columns import settle_members
 from services.intake.rosters.vocabulary import NAME_AND_KANA, NAMES, REPEATABLE, UNKNOWN
 from shared.japanese.folding import fold
 
@@ -145,6 +146,7 @@ def read_headings(
         if field := by_letter or (heading and by_heading.get(tidy(heading))):
             columns[n] = Column(heading, None if field == UNKNOWN else field, meaning_of_a_circle(heading))
             corrected.add(n)
+    settle_members(columns, corrected, rows)
     settled = list(columns)
     for settle in (
         _settle_names,

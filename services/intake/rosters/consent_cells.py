@@ -1,13 +1,14 @@
 """The cells that say who may be told. One that could mean yes or no is refused."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
 from operator import itemgetter
 
 from services.intake.rosters.headings import Column
-from services.intake.rosters.marks import CROSS, TICK, word_of, words
+from services.intake.rosters.marks import CROSS, IN_FULL, TICK, word_of, words
 from shared.memo import remembered
-from shared.problems import invalid
+from shared.problems import Invalid, invalid
 from shared.records.entry import CLASSES, Answer, Consent
 from shared.sheets.wording import read_list
 
@@ -58,6 +59,17 @@ def stricter(a: Answer, b: Answer) -> Answer:
     if isinstance(a, tuple) and isinstance(b, tuple):
         return tuple(field for field in a if field in b) or False
     return a if isinstance(a, tuple) or b is None else b
+
+
+def without_permission(column: Column, cell: str) -> str:
+    """A household's refusal binds each member, but only their own word allows anything."""
+    if not is_about_consent(column.field or "") or (column.choice and word_of(cell) not in TICK):
+        return cell
+    with suppress(Invalid):
+        answer = _answer(column, IN_FULL.get(column.choice, column.choice) or cell, column.field != "others")
+        if answer is True or (answer and column.field == "others"):
+            return "" if column.choice else "未確認"
+    return cell
 
 
 def read_consent(cells: list[tuple[Column, str]], blanks_count: bool, changed: bool) -> Consent:

@@ -17,8 +17,10 @@ from services.intake.rosters.headings import (
     letter_of,
     tidy,
     under,
+    without_item_number,
 )
 from services.intake.rosters.key_values import key_values
+from services.intake.rosters.member_headings import is_a_members_label, member_heading
 from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN, NAMES
 from shared.japanese.folding import narrow
 
@@ -70,6 +72,10 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     return headings
 
 
+def _is_a_group(cell: str) -> bool:
+    return is_about_something_else(cell) or is_a_members_label(cell) or bool(_GROUP.search(cell.lower()))
+
+
 def _is_stacked(upper: list[str], lower: list[str]) -> bool:
     pairs = list(zip_longest([*upper, "-"], lower, fillvalue=""))
     return any(
@@ -78,26 +84,32 @@ def _is_stacked(upper: list[str], lower: list[str]) -> bool:
     )
 
 
+def _field_of(heading: str) -> str | None:
+    """Whether it is the row's own or a member's."""
+    about_a_member = member_heading(without_item_number(heading))
+    return column_for(heading).field or (column_for(about_a_member.item).field if about_a_member else None)
+
+
 class Headers:
     def __init__(self, corrections: Corrections) -> None:
         self._corrections = corrections
         self._corrected = {tidy(heading) for heading in corrections}
 
     def _known(self, headings: list[str]) -> list[bool]:
-        return [bool(column_for(each).field) or tidy(each) in self._corrected for each in headings if each]
+        return [bool(_field_of(each)) or tidy(each) in self._corrected for each in headings if each]
 
     def _names_people(self, headings: list[str]) -> bool:
         if account_name_at(headings) is not None:
             return True  # So that the clerk is shown the columns, and can say which has the names.
         by_heading = {key: field for key, field in self._corrections.items() if not is_a_letter(key)}
         corrections = self._corrections if sum(self._known(headings)) > 1 else by_heading
-        return any(column.field in NAMES | {"description"} for column in read_headings(headings, corrections))
+        return any(column.own_field in NAMES | {"description"} for column in read_headings(headings, corrections))
 
     def _is_lower_row(self, cells: list[str]) -> bool:
         own = own_cells(cells)
         if own and sum(map(is_a_choice, own)) > 1 and all(is_a_choice(c) or column_for(c).field for c in own):
             return True
-        fields = [column_for(cell).field for cell in own]
+        fields = [_field_of(cell) for cell in own]
         if ("male" in fields) != ("female" in fields) or holds_values(own):
             return False
         known = sum(field not in _ALSO_VALUES for field in fields)
@@ -107,7 +119,7 @@ class Headers:
         own = own_cells(cells)
         if not own or holds_values(own):
             return False
-        likely = [bool(column_for(c).field or is_about_something_else(c) or _GROUP.search(c.lower())) for c in own]
+        likely = [bool(column_for(c).field or _is_a_group(c)) for c in own]
         if (key_values(own) and not all(likely)) or "other" in key_values(cells[:1]):
             return False
         is_title = len(own) == 1 and bool(cells[0].strip())

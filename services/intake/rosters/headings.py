@@ -8,9 +8,11 @@ from typing import NamedTuple
 from services.intake.forms.remarks import mentions_abuse
 from services.intake.rosters import vocabulary
 from services.intake.rosters.heading_parts import guess_field
+from services.intake.rosters.member_headings import is_a_members_label
 from services.intake.rosters.status_words import says_missing, what_is_said
 from shared.japanese.folding import fold, narrow
 from shared.problems import Language
+from shared.records.entry import CLASSES
 from shared.sheets.wording import HEADINGS
 
 _OUTLINE = r"\d{1,3}(?:[-－_.．]\d{1,2}(?![\d人名次]))*"
@@ -87,6 +89,15 @@ _RANK_OF_A_GUESS = 10**6
 Corrections = Mapping[str, str]
 
 
+class Member(NamedTuple):
+    """A further person in the same row, and what one column says of them."""
+
+    person: str
+    # The heading that the column would have in a row of their own.
+    item: str
+    field: str | None
+
+
 class Column(NamedTuple):
     heading: str
     # None for a column that is not understood, whose cells are kept in the remarks.
@@ -97,6 +108,20 @@ class Column(NamedTuple):
     choice: str = ""
     # From the parts of the heading, and so to be checked against the column's values.
     guessed: bool = False
+    member: Member | None = None
+    # In a member's own row: `Member.item`.
+    item: str = ""
+
+    @property
+    def own_field(self) -> str | None:
+        return self.member.field if self.member else self.field
+
+    @property
+    def restricts(self) -> bool:
+        return not {"protected", "abuse", "inquiries", *CLASSES}.isdisjoint((self.field or "").split())
+
+    def as_their_own(self) -> "Column":
+        return self._replace(field=self.member.field, member=None, item=self.member.item) if self.member else self
 
 
 def letter_of(column: int) -> str:
@@ -110,6 +135,10 @@ def is_a_letter(key: str) -> bool:
 
 def is_a_choice(heading: str) -> bool:
     return heading in _STATES or _CHOICES.fullmatch(heading) is not None
+
+
+def without_item_number(heading: str) -> str:
+    return _ITEM_NUMBER.sub("", heading).strip(" \u3000:：_")
 
 
 def tidy(heading: str) -> str:
@@ -227,6 +256,11 @@ def rank_of(heading: str) -> int:
     return (_look_up(heading) or ("", 0))[1]
 
 
+def is_anyones_name(heading: str) -> bool:
+    """Such as 面会者氏名, which names the people of a list only if nothing else does."""
+    return rank_of(heading) > _RANK_OF_A_GUESS
+
+
 def is_about_something_else(heading: str) -> bool:
     return _ELSEWHERE.search(fold(heading)) is not None
 
@@ -236,6 +270,8 @@ def under(group: str, heading: str) -> str:
     if not group or not heading or group == heading:
         return heading or group
     both, field = f"{group} {heading}", column_for(heading).field
+    if is_a_members_label(group):
+        return both
     if column_for(both).field or not field or (is_a_choice(heading) and is_about_something_else(group)):
         return both
     says_the_same = field == column_for(group).field or field.startswith(("death", "remains", "location", "departed"))

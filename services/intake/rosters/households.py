@@ -3,7 +3,7 @@
 import re
 
 from services.intake.rosters.table import Line, Table
-from services.intake.rosters.vocabulary import ADDRESS_PARTS
+from services.intake.rosters.vocabulary import ADDRESS_PARTS, MEMBER
 from shared.problems import Invalid, invalid
 
 _MARK = "[〃仝″”“\"゛↑]|''|’’"
@@ -24,12 +24,37 @@ _WHOLE_NAMES = ("name", "kana", "name_and_kana", "latin_name")
 _SURNAMES = ("family_name", "family_kana")
 
 
-def _no_ditto(heading: str) -> Invalid:
+def unclear_ditto(heading: str) -> Invalid:
     return invalid(
         heading,
         "「〃」や「同上」が何を指すか決められません。省略せずに書いてください。",
         "It is not clear what this ditto mark stands for. Write the cell out in full.",
     )
+
+
+def is_kin(relationship: str) -> bool:
+    return _KIN.fullmatch(relationship.lower()) is not None
+
+
+def is_a_ditto(cell: str) -> bool:
+    return _DITTO.fullmatch(cell) is not None
+
+
+def has_a_ditto(cell: str) -> bool:
+    return is_a_ditto(cell) or cell.startswith(("〃", "仝", "″"))
+
+
+def with_surname_of(name: str, cell: str) -> str:
+    """〃 由紀 as 訓練 由紀."""
+    more = _DITTO_AND_MORE.fullmatch(cell)
+    return f"{name.split()[0]} {more[1]}" if more and len(name.split()) == 2 else cell
+
+
+def in_full(heads_name: str, name: str) -> str:
+    """A given name with the household's surname. It is blank for any other name."""
+    surname = heads_name.split()[0] if len(heads_name.split()) == 2 else ""
+    given_only = surname and len(name.split()) == 1 and len(name) <= 3 and not name.startswith(surname)
+    return f"{surname} {name}" if given_only else ""
 
 
 class Households:
@@ -38,12 +63,14 @@ class Households:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._above = [""] * len(table.columns)
-        self._surname = ""
+        self._heads_name = ""
         self._home = [n for field in _HOME for n in table.places.get(field, ())]
 
     def _written_out(self, n: int, cell: str) -> str | None:
         field, above = self._table.columns[n].field, self._above[n]
-        if _DITTO.fullmatch(cell):
+        if field == MEMBER:
+            return cell  # It points along its own row.
+        if is_a_ditto(cell):
             return None if field in (*_WHOLE_NAMES, "given_name", "given_kana") else above or None
         more = _DITTO_AND_MORE.fullmatch(cell)
         if more and field in _WHOLE_NAMES:
@@ -62,7 +89,7 @@ class Households:
         if household := table.text(cells, "household"):
             return household == table.text(self._above, "household")
         if relationship := table.text(cells, "relationship"):
-            return _KIN.fullmatch(relationship.lower()) is not None
+            return is_kin(relationship)
         # The number is written on a household's first row only.
         return bool(table.text(self._above, "household"))
 
@@ -77,7 +104,7 @@ class Households:
                 cells[n] = written or ""
         name = table.text(cells, "name")
         if not self._is_of_the_same_household(cells):
-            self._surname = ""
+            self._heads_name = ""
         else:
             shared = [n for field in (*_SURNAMES, "household") for n in table.places.get(field, ()) if not cells[n]]
             if not table.text(cells, "given_name"):
@@ -86,11 +113,10 @@ class Households:
                 cells[n] = self._above[n]
         self._above = cells
         if unclear:
-            raise _no_ditto(table.columns[unclear[0]].heading)
-        if len(words := name.split()) == 2:
-            self._surname = self._surname or words[0]
-        given_only = self._surname and len(words) == 1 and len(name) <= 3 and not name.startswith(self._surname)
-        return line._replace(cells=cells, full_name=f"{self._surname} {name}" if given_only else "")
+            raise unclear_ditto(table.columns[unclear[0]].heading)
+        if len(name.split()) == 2:
+            self._heads_name = self._heads_name or name
+        return line._replace(cells=cells, full_name=in_full(self._heads_name, name))
 
     def is_only_a_heading(self, cells: list[str]) -> bool:
         """A row with a household's number and address, above its members."""

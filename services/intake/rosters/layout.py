@@ -7,7 +7,6 @@ from itertools import islice, takewhile, zip_longest
 from typing import NamedTuple
 
 from services.intake.rosters import surroundings
-from services.intake.rosters.consent_cells import is_about_consent
 from services.intake.rosters.files import sheets
 from services.intake.rosters.files.sheets import Below, Beside, Marked, Row, Sheet
 from services.intake.rosters.header_rows import LOOKAHEAD, Header, Headers, count_values, own_cells
@@ -51,8 +50,7 @@ def _looks_like_a_person(cells: list[str]) -> bool:
 
 
 def _may_restrict(column: Column | None, cell: str) -> bool:
-    field = column.field if column else None
-    return field in ("protected", "abuse") or is_about_consent(field or "") or surroundings.is_a_warning(cell)
+    return (column is not None and column.as_their_own().restricts) or surroundings.is_a_warning(cell)
 
 
 def _as_seen(table: Table, row: list[str]) -> list[str]:

@@ -18,6 +18,7 @@ def word_of(cell: str) -> str:
 TICK = words("○ 〇 ◯ ● ◎ ◉ ✓ ✔ ☑ ✅ ■ レ 1 はい yes はい/yes はい(yes) y true checked 該当 有 あり 有り")
 CROSS = words("× ✕ ✖ x 0 いいえ no いいえ/no いいえ(no) n false unchecked 非該当 無 なし 無し")
 NO = CROSS | words("該当なし 特になし 対象外 - ー / □ ☐ none")
+IN_FULL = {"する": "はい", "しない": "いいえ"}
 
 
 def read_flag(heading: str, cell: str) -> bool:

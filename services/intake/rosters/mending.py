@@ -41,7 +41,7 @@ def _headings(line: Line) -> list[str]:
     """One that spans several columns is written once."""
     columns = line.table.columns
     spans = [n > 0 and column.field in SPANNING and column == columns[n - 1] for n, column in enumerate(columns)]
-    return ["" if spanned else column.heading for column, spanned in zip(columns, spans, strict=True)]
+    return ["" if spanned else column.item or column.heading for column, spanned in zip(columns, spans, strict=True)]
 
 
 class Mending:
@@ -57,13 +57,16 @@ class Mending:
         notes = source.notes if isinstance(source, Line) else ()
         kept = [n for n, heading in enumerate(headings) if heading not in (ROW_HEADING, CURE_HEADING)]
         above = _above(source) if isinstance(source, Line) else []
-        above.append([ROW_HEADING, CURE_HEADING, *(headings[n] for n in kept), *["注記"] * bool(notes)])
+        added = {"注記": " ".join(notes)} if notes else {}
+        if isinstance(source, Line) and source.refusal:
+            added["本人の安否"] = "未確認"  # Away from its household's row, nothing else would refuse it.
+        above.append([ROW_HEADING, CURE_HEADING, *(headings[n] for n in kept), *added])
         cure = f"{bad.column}: {bad.phrase.say(self._language)}"
         row = [
             f"{bad.sheet} {bad.row}".strip(),
             cure,
             *(source.cells[n] for n in kept),
-            *[" ".join(notes)] * bool(notes),
+            *added.values(),
         ]
         text = ("\ufeff" if self._last is None else "") + csv_text([*(above if above != self._last else []), row])
         self._last = above

@@ -18,8 +18,9 @@ from services.intake.rosters.files.opening import open_sheets
 from services.intake.rosters.headings import Corrections, letter_of
 from services.intake.rosters.households import Households
 from services.intake.rosters.layout import EXPORTED_ID, Skipped, Stray, walk
+from services.intake.rosters.members import Members, count_people
 from services.intake.rosters.registers import LooksLikeARegister, register_sign, was_checked_on
-from services.intake.rosters.rows import form_of
+from services.intake.rosters.rows import check_has_names, form_of
 from services.intake.rosters.status_cells import UnclearStatus
 from services.intake.rosters.status_words import Meaning
 from services.intake.rosters.table import Line, Table
@@ -204,10 +205,10 @@ class Roster:
                 understood[item.offset] = self._understand(item)
             elif isinstance(item, Skipped):
                 self._skip(item)
+            elif isinstance(item, Line):
+                self._count(item, understood[item.table.offset])
             else:
                 self.length += 1
-                if isinstance(item, Line):
-                    self._count(item, understood[item.table.offset])
         if not understood and self.skipped_count > counted:
             self.skipped[listed:], self.skipped_count = [], counted
             self._skip(Skipped(sheet.name, 0, _NO_TABLE))
@@ -218,7 +219,11 @@ class Roster:
         if not table.people:
             table.kind, table.written_at = context.kind, context.written_at or None
             table.location = context.location or context.likely_location or None
-        table.people += 1
+        people = count_people(line) if line.table.members else 1
+        table.people += people
+        self.length += people
+        if self.length > sheets.MOST_ROWS:
+            raise sheets.too_many(sheets.MOST_ROWS, "人数", "people")
         table.register = table.register or register_sign(line)
         if sign := self._why_unseen(line):
             self._first_register = self._first_register or sign
@@ -241,34 +246,40 @@ class Roster:
         if len(self._unknown) < sheets.MOST_COLUMNS:
             kept = (UNKNOWN, "household", "relationship")
             self._unknown |= dict.fromkeys(column.heading for column in columns if column.field in kept)
+            of_members = (column for column in table.columns if column.member and not column.own_field)
+            self._unknown |= dict.fromkeys(column.heading for column in of_members)
         return understood
 
     def read(
         self, namespace: str, defaults: Mapping[str, str], now: datetime, wanted: Callable[[int], bool] = lambda _: True
     ) -> Iterator[GoodRow | BadRow]:
         """Within one namespace, a row always gets the same id. `wanted` is asked of each result, counted from 0."""
-        for count, (position, item) in enumerate(self._lines()):
+        for count, (position, item) in enumerate(self._lines(defaults.get("location", ""))):
             if not wanted(count):
                 continue
             if isinstance(item, BadRow):
                 yield item
                 continue
             try:
+                check_has_names(item.table)
                 if sign := self._why_unseen(item):
                     raise LooksLikeARegister("safety" if "safety" in item.table.fields else "name", sign)
                 meanings = {} if item.table.sheet.has_fixed_statuses else self._meanings
-                yield _good_row(item, position, namespace, defaults, now, meanings)
+                good = _good_row(item, position, namespace, defaults, now, meanings)
+                yield _bad_row(item, item.refusal) if item.refusal else good
             except Invalid as refusal:
                 yield _bad_row(item, refusal)
 
-    def _lines(self) -> Iterator[tuple[int, Line | BadRow]]:
-        """Each with whatever it leaves to the rows above it."""
+    def _lines(self, location: str) -> Iterator[tuple[int, Line | BadRow]]:
+        """One for each person, with whatever it leaves to the rows above it."""
         position = 0
         for sheet in self._sheets:
             households: dict[int, Households] = {}
+            members: dict[int, Members] = {}
             for item in walk(sheet, self._corrections):
                 if isinstance(item, Table):
                     households[item.offset] = Households(item)
+                    members[item.offset] = Members(item, self._meanings, self._all_seen, location)
                 elif isinstance(item, Stray):
                     yield position, BadRow(sheet.name, item.row, HEADINGS["name"], _NO_HEADINGS, item)
                 elif isinstance(item, Line):
@@ -280,9 +291,12 @@ class Roster:
                             item = households[item.table.offset].complete(item)
                             if households[item.table.offset].is_only_a_heading(item.cells):
                                 continue
-                        yield position, item
+                        people = list(members[item.table.offset].split(item)) if item.table.members else [item]
                     except Invalid as refusal:
                         yield position, _bad_row(item, refusal)
+                        continue
+                    yield from enumerate(people, position)
+                    position += len(people) - 1
 
 
 def _with_surroundings(form: Form, line: Line, defaults: Mapping[str, str], location: str) -> Form:

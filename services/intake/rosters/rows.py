@@ -10,7 +10,7 @@ from services.intake.rosters import identity_cells
 from services.intake.rosters.consent_cells import read_consent, stricter
 from services.intake.rosters.headings import Column, is_about_something_else, letter_of
 from services.intake.rosters.identity_cells import Cells, as_time
-from services.intake.rosters.marks import NO, read_flag, word_of
+from services.intake.rosters.marks import IN_FULL, NO, read_flag, word_of
 from services.intake.rosters.status_cells import Setting, read_status
 from services.intake.rosters.status_words import Meaning, is_about_a_house
 from services.intake.rosters.table import Line, Table
@@ -30,7 +30,6 @@ _NUMBERS = frozenset(["sex", "age", "birth_date", "birth_year", "birth_month", "
 _WHOLE_NUMBER = re.compile(r"(\d+)\.0")
 _FREE_TEXT = (None, "name", "remarks", "location")
 _PLAINLY_A_STATUS = ("死亡", "死者", "負傷", "重傷", "重症", "軽傷", "軽症", "無事", "行方不明", "安否不明")
-_IN_FULL = {"する": "はい", "しない": "いいえ"}
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!|#{3,})")
 
 
@@ -42,15 +41,8 @@ class Filled(NamedTuple):
     exported_id: str
 
 
-def _check_shape(line: Line) -> None:
+def check_length(line: Line) -> None:
     columns, cells = line.table.columns, line.cells
-    for column in (columns[n] for n in line.struck if n < len(columns)):
-        if column.field not in (None, "ignore", "serial", "remarks"):
-            raise invalid(
-                column.heading,
-                "取り消し線があります。消した内容は削除し、残す内容は線を外してください。",
-                "This is struck through. Delete what no longer holds, and take the line off what does.",
-            )
     if line.length is not None and 0 < line.table.header.length < len(cells) and any(cells[line.table.header.length :]):
         raise invalid(
             f"{line.table.header.length + 1}",
@@ -61,7 +53,7 @@ def _check_shape(line: Line) -> None:
         line.length is not None
         and line.length < len(columns)
         and any(
-            column.field in ("protected", "abuse") or (column.field and column.circle is False)
+            column.own_field in ("protected", "abuse") or (column.own_field and column.circle is False)
             for column in columns[line.length :]
         )
     ):
@@ -71,6 +63,18 @@ def _check_shape(line: Line) -> None:
             "行がこの欄の手前で終わっています。ファイルが途中で切れていないか確かめてください。",
             "The row ends before this column. Check that the file was not cut short.",
         )
+
+
+def _check_shape(line: Line) -> None:
+    columns, cells = line.table.columns, line.cells
+    for column in (columns[n] for n in line.struck if n < len(columns)):
+        if column.field not in (None, "ignore", "serial", "remarks"):
+            raise invalid(
+                column.heading,
+                "取り消し線があります。消した内容は削除し、残す内容は線を外してください。",
+                "This is struck through. Delete what no longer holds, and take the line off what does.",
+            )
+    check_length(line)
     for column, cell in zip(columns, () if line.table.verbatim or "#" not in "".join(cells) else cells, strict=False):
         if (
             cell[:1] == "#"
@@ -84,7 +88,7 @@ def _check_shape(line: Line) -> None:
             )
 
 
-def _check_has_names(table: Table) -> None:
+def check_has_names(table: Table) -> None:
     if table.account_name_at is not None and not table.named_at and "description" not in table.fields:
         raise invalid(
             table.header.headings[table.account_name_at],
@@ -138,7 +142,7 @@ def _answered(line: Line) -> Iterator[tuple[Column, str]]:
     for column, cell in zip(line.table.columns, line.cells, strict=False):
         if column.choice:
             if cell and read_flag(column.heading, cell):
-                yield column, _IN_FULL.get(column.choice, column.choice)
+                yield column, IN_FULL.get(column.choice, column.choice)
         elif not column.field and column.heading in ("区分", "種別") and cell in _PLAINLY_A_STATUS:
             yield Column(column.heading, "state"), cell
         elif column.field == "state" and "被" in column.heading and is_about_a_house(cell):
@@ -194,7 +198,6 @@ def form_of(line: Line, meanings: Mapping[str, Meaning]) -> Filled:
     """An error names a field or a heading."""
     _check_shape(line)
     table = line.table
-    _check_has_names(table)
     cells: Cells = {}
     answered = list(_answered(line))
     for column, cell in answered:

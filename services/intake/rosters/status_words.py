@@ -119,6 +119,11 @@ def is_grave(cell: str) -> bool:
     return _GRAVE.search(_NOT_GRAVE.sub("", fold(cell))) is not None
 
 
+def is_grave_of_anyone(cell: str) -> bool:
+    """Like `is_grave`, but a relative counts too, as in 夫が行方不明."""
+    return _GRAVE.search(fold(cell)) is not None
+
+
 def is_about_a_house(cell: str) -> bool:
     return _DAMAGE_TO_A_HOUSE.search(fold(cell)) is not None
 

@@ -66,6 +66,10 @@ def is_example(text: str) -> bool:
     return _EXAMPLE.fullmatch(_plain(text)) is not None
 
 
+def is_a_pet(relationship: str) -> bool:
+    return _PET.fullmatch(relationship) is not None
+
+
 def _is_a_count(cells: list[str]) -> bool:
     """Such as 男, 3名."""
     by_sex = len(cells) == 2 and cells[0][0] in "男女" and cells[1].isdigit()
@@ -93,7 +97,7 @@ def why_not_a_person(table: Table, cells: list[str]) -> Phrase | None:
             return _A_TOTAL
     if table.text(cells, "remarks") == "記入例":
         return _AN_EXAMPLE
-    if _PET.fullmatch(table.text(cells, "relationship")):
+    if is_a_pet(table.text(cells, "relationship")):
         return _A_PET
     if _is_a_count(filled):
         return _A_TOTAL
@@ -113,14 +117,18 @@ def is_a_warning(text: str) -> bool:
 
 
 def notes_about(line: Line, warnings: list[tuple[str, ...]]) -> tuple[str, ...]:
-    """The notes that restrict, and that name this person, share their footnote mark, or are on their card."""
-    name = "".join(line.table.text(line.cells, field) for field in ("name", "family_name", "given_name"))
+    """The notes that restrict, and that name someone in this row, share their footnote mark, or are on their card."""
+    names: dict[str, str] = {}
+    for field in ("name", "family_name", "given_name"):
+        for column, cell in zip(line.table.columns, line.cells, strict=False):
+            if column.own_field == field:
+                person = column.member.person if column.member else ""
+                names[person] = names.get(person, "") + "".join(cell.strip(_FOOTNOTE_MARKS).split())
     marks = {mark for mark in _FOOTNOTE_MARKS for cell in line.cells if mark in cell[:1] + cell[-1:]}
-    name = "".join(name.strip(_FOOTNOTE_MARKS).split())
     return tuple(
         ": ".join(cells)
         for cells in warnings
-        if (len(name) > 1 and name in "".join("".join(cells).split()))
+        if any(len(name) > 1 and name in "".join("".join(cells).split()) for name in names.values())
         or cells[0][0] in marks
         or (line.context.household_card and len(cells) > 1)
     )

@@ -8,9 +8,12 @@ from services.intake.rosters.files.sheets import Sheet
 from services.intake.rosters.form_exports import account_name_at
 from services.intake.rosters.header_rows import Header
 from services.intake.rosters.headings import Column, Corrections, column_for
+from services.intake.rosters.member_columns import places_by_person
+from services.intake.rosters.member_headings import names_a_member
 from services.intake.rosters.register_signs import records_arrivals, sign_in_headings
 from services.intake.rosters.titles import Context, Kind
 from services.intake.rosters.vocabulary import NAMES
+from shared.problems import Invalid
 from shared.records.entry import CLASSES
 from shared.sheets.wording import ROW_HEADING
 
@@ -39,7 +42,13 @@ class Table:
         self.kind = next((kind for start, kind in _KINDS.items() if self.heading("name").startswith(start)), None)
         self.register = sign_in_headings(column.heading for column in columns)
         self.records_arrivals = records_arrivals(column.heading for column in columns)
-        self.named_at = [n for n, column in enumerate(columns) if column.field in NAMES]
+        self.members = list(places_by_person(columns).values())
+        self.has_its_own_names = not self.fields.isdisjoint(NAMES)
+        self.named_at = [
+            n
+            for n, column in enumerate(columns)
+            if (column.field if self.has_its_own_names else column.own_field) in NAMES
+        ]
         self.account_name_at = account_name_at(header.headings)
         self.personal_at = [n for n, column in enumerate(columns) if column.field in _PERSONAL]
         self.telling_at = [n for n, column in enumerate(columns) if column.field not in _SAYS_NOTHING_ALONE]
@@ -48,7 +57,8 @@ class Table:
         return " ".join(filter(None, map(cells.__getitem__, self.places[field]))) if field in self.places else ""
 
     def heading(self, field: str) -> str:
-        return self.columns[self.places[field][0]].heading if field in self.places else ""
+        column = self.columns[self.places[field][0]] if field in self.places else None
+        return (column.item or column.heading) if column else ""
 
 
 class Line(NamedTuple):
@@ -66,10 +76,14 @@ class Line(NamedTuple):
     full_name: str = ""
     # The columns whose cells are struck through, wholly or in part.
     struck: tuple[int, ...] = ()
+    # For a member of a household who is not known to have been seen.
+    refusal: Invalid | None = None
 
 
 def _side_by_side(headings: list[str]) -> list[int]:
     """Where each table starts. The last may have further columns, but a 続柄 there makes it a relative."""
+    if any(map(names_a_member, headings)):
+        return [0]
     start = next((n for n, heading in enumerate(headings) if heading), 0)
     items = [column_for(heading).field or heading for heading in headings[start:]]
     for width in (n for n in range(2, len(items)) if items[n] == items[0]):

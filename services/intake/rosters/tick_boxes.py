@@ -6,6 +6,7 @@ from typing import NamedTuple
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit
 from services.intake.rosters.consent_cells import is_about_consent
 from services.intake.rosters.headings import Column
+from services.intake.rosters.marks import IN_FULL
 from services.intake.rosters.status_words import is_grave
 from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN
 
@@ -31,7 +32,6 @@ _ABOUT_STATUS = frozenset(["status", "state", "health", "severity", "triage", "d
 _CHOSEN = _ABOUT_STATUS | {"sex", "birth_era", "protected", "abuse", "evacuee", "consent_changed", "location_kind"}
 # Here a lone □ or ■ may be a bullet, or a character that could not be shown.
 _FREE_TEXT = frozenset([None, "remarks", "location", "nationality", "relationship", "condition", "injury"])
-_IN_FULL = {"する": "はい", "しない": "いいえ"}
 _UNANSWERED = "未回答"
 
 
@@ -79,7 +79,7 @@ def ticked_in(field: str | None, cell: str) -> str:
     if field in _CHOSEN or is_about_consent(field or ""):
         if len(boxes.ticked) > 1 and (field not in _ABOUT_STATUS or any(map(is_grave, boxes.ticked))):
             return cell
-        return "、".join(_IN_FULL.get(label, label) for label in boxes.ticked)
+        return "、".join(IN_FULL.get(label, label) for label in boxes.ticked)
     is_a_list = boxes.unticked and len(boxes.ticked + boxes.unticked) > 1 and (boxes.ticked or field != "remarks")
     if field in _FREE_TEXT and (is_a_list or (cell[0] in _TICKS and not boxes.unticked)):
         # Only the start of such a cell is looked at for a death or someone missing.
@@ -98,6 +98,7 @@ def _a_blank_would_answer(column: Column, labels: list[str]) -> bool:
 def with_boxes_read(columns: list[Column], cells: list[str]) -> list[str]:
     if not _MAY_HAVE_BOXES.search("".join(cells)):
         return cells
+    columns = [column.as_their_own() for column in columns]
     read = [ticked_in(column.field, cell) for column, cell in zip(columns, cells, strict=False)]
     is_a_spare_row = not any(cell for column, cell in zip(columns, read, strict=False) if column.field != "serial")
     for n, column in enumerate([] if is_a_spare_row else columns):

@@ -126,9 +126,9 @@ SPELLINGS = {
 for _field, _heading in HEADINGS.items():
     SPELLINGS[_field] += f" {_heading}"
 
-# A column may also be declared to be one of these two.
-NAME_AND_KANA, UNKNOWN = "name_and_kana", "unknown"
-FIELDS = [*SPELLINGS, NAME_AND_KANA, UNKNOWN]
+# A column may also be declared to be one of these.
+NAME_AND_KANA, MEMBER, UNKNOWN = "name_and_kana", "member", "unknown"
+FIELDS = [*SPELLINGS, NAME_AND_KANA, MEMBER, UNKNOWN]
 # For the upload page, where the first spelling would not say what the field is.
 DESCRIBED = {
     "ignore": "（取り込まない）",
@@ -145,6 +145,7 @@ DESCRIBED = {
     "inquiries": "すべての照会への回答",
     "abuse": "DVなどへの配慮",
     NAME_AND_KANA: "氏名とフリガナ",
+    MEMBER: "一緒にいる家族（別の人）",
     UNKNOWN: "（不明：備考に残す）",
 }
 NAMES = frozenset(
@@ -159,7 +160,7 @@ SPANNING = ("name", "kana", "birth_date", "address")
 # Several columns may hold these, and all are read.
 REPEATABLE = {"ignore", "serial", "alias", "street", "building", "description", "state", "injury", "condition"}
 REPEATABLE |= {"location", "contact", "remarks", "family", "acquaintance", "others", "inquiries", "abuse", "death"}
-REPEATABLE |= {"health", *ABOUT_BEING_SEEN}
+REPEATABLE |= {"health", MEMBER, *ABOUT_BEING_SEEN}
 
 # What a heading may say of the person themselves.
 THE_PERSON = (

@@ -33,6 +33,15 @@ def test_tomorrows_longer_copy_adds_only_what_changed(nation):
     assert len(nation.area()) == 3
 
 
+def test_a_household_in_one_row_is_stored_once_and_tomorrows_copy_adds_its_new_member(nation):
+    head = "氏名,生年月日,性別,住所,家族1氏名,家族1生年月日,家族1性別,家族2氏名,家族3氏名\n"
+    row = f"訓練 一,S45.1.2,男,{HOME},訓練 二,S50.3.4,女,訓練 三,"
+    copies = [head + row, head + row, (head + row).replace(",", "\t"), f"{head}{row}訓練 四"]
+    assert [added(nation, copy) for copy in copies] == [3, 0, 0, 1]
+    assert sorted(entry["name"] for entry in nation.area()) == sorted(f"訓練 {name}" for name in "一二三四")
+    assert all(each["rows_done"] == each["rows"] for each in nation.get("/imports", role="input")["items"])
+
+
 def test_a_row_that_changes_and_changes_back_is_entered_both_times(nation):
     for number, state in enumerate(["軽症", "重症", "軽症"]):
         assert added(nation, f"{HEAD}{number},訓練 一,S55.4.1,男,{HOME},{state}\n") == 1
