@@ -103,7 +103,7 @@ services:
     image: postgres:18
     # As in `anpi up`. The log settings keep rows out of the log.
     command: >-
-      postgres --max_connections=300 --shared_buffers=${ANPI_POSTGRES_BUFFERS:-2GB} --work_mem=16MB --max_wal_size=16GB --random_page_cost=1.1
+      postgres --max_connections=350 --shared_buffers=${ANPI_POSTGRES_BUFFERS:-2GB} --work_mem=16MB --max_wal_size=16GB --random_page_cost=1.1
       --max_parallel_workers_per_gather=0 --log_error_verbosity=terse --log_min_error_statement=panic
       --log_min_messages=log --log_checkpoints=off
     env_file: anpi-secrets/postgres.env

@@ -1,5 +1,6 @@
 """What an operator can do to one service's data, beside its running processes."""
 
+import asyncio
 from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -12,6 +13,7 @@ from anpi.failure import Failure
 from anpi.settings_files import read_settings
 from anpi.standalone import explaining_settings
 from services.registry import audit_trail, first_accounts, store
+from services.search.tables import shut_after_restore
 from shared.audit import Note
 from shared.bodies import FDMA
 from shared.japanese.dates import now
@@ -59,6 +61,14 @@ async def reindex(data: Path | None) -> str:
             await opensearch.close()
 
 
+async def open_answers(data: Path | None) -> bool:
+    """False if they were not shut."""
+    async with _database_of(data, "search") as (engine, _), engine.begin() as connection:
+        was_shut = bool((await connection.execute(shut_after_restore.delete())).rowcount)
+    await asyncio.sleep(1)  # By then every search process has looked.
+    return was_shut
+
+
 async def list_parked(data: Path | None, service: str) -> list[parking.Parked]:
     async with _database_of(data, service) as (engine, _), engine.connect() as connection:
         return await parking.list_parked(connection, _TABLES["parked"])
@@ -74,6 +84,7 @@ async def replay(data: Path | None, service: str, ids: Collection[UUID]) -> int:
 
 async def verify_audit_trail(data: Path | None, expected: audit_trail.Head | None) -> audit_trail.Head:
     async with _database_of(data, "registry") as (engine, settings), engine.connect() as connection:
+        await database.allow_long_work(connection)
         return await audit_trail.verify(connection, settings, expected)
 
 

@@ -11,6 +11,7 @@ from fastapi import FastAPI
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from anpi import memory
+from anpi.half_sent import ImpatientProtocol
 from anpi.layout import SERVICES
 from anpi.listeners import Listener
 from shared.runtime.service import Service
@@ -47,6 +48,7 @@ def server_for(app: FastAPI, listener: Listener) -> uvicorn.Server:
     return _Server(
         uvicorn.Config(
             _in_the_internet_zone(app) if listener.internet else app,
+            http=ImpatientProtocol,
             lifespan="off",
             log_config=None,
             access_log=False,

@@ -5,11 +5,12 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from msgspec import Struct
 from msgspec.structs import astuple
 
+from shared.japanese.dates import now
 from shared.records.entry import Entry
 from shared.roles import Account
 
@@ -41,13 +42,32 @@ class Note(Struct, frozen=True, array_like=True):
 
 @dataclass
 class Noting:
-    """Filled in while a request is handled."""
+    """Filled in while a request is handled. What is to be said of a change must be here before it commits."""
 
-    caller: Account | None = None
+    action: str = ""
+    zone: str = ""
+    address: str = ""
+    # The route's kind, and the status that it answers with when all goes well.
     kind: Kind | None = None
+    status: int = 200
+    caller: Account | None = None
+    incident: str = ""
     about: str = ""
     entries: dict[UUID, None] = field(default_factory=dict)
     more_entries: int = 0
+    is_on_disk: bool = False
+
+    def note(self, status: int) -> Note | None:
+        """Being turned away is noted on any route."""
+        kind = self.kind or ("view" if status == 403 else None)
+        if not (kind and self.caller):
+            return None
+        who = (self.caller.user, self.caller.org, self.caller.role, self.zone, self.address)
+        count, ids = len(self.entries) + self.more_entries, b"".join(id.bytes for id in self.entries)
+        return Note(uuid4(), now(), *who, kind, self.action, status, self.incident, self.about[:300], count, ids)
+
+    def committed(self) -> None:
+        self.is_on_disk = True
 
     def concerning(self, found: object) -> None:
         """Takes the entries from anywhere within an answer."""

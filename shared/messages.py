@@ -13,6 +13,7 @@ from shared.incidents import Incident
 from shared.records.facts import Fact, Restriction
 from shared.records.terms import Query
 from shared.records.views import EntryPage, PublishedPerson
+from shared.roles import Account
 
 VERSION = 1
 # No incident or body can have this id.
@@ -165,10 +166,14 @@ class IsErased(Question[bool], kw_only=True):
 
 
 class FlushOutbox(Question[bool], kw_only=True):
-    """Answered once everything that the service had committed is in JetStream."""
+    """Answered once the events that the service had committed, on subjects that match, are in JetStream."""
 
     topic = "flush"
     answer = bool
+
+    pattern: str = "anpi.event.*.*.*.*.*"
+    # The making of the stream that the asker sees. What went into another one has been lost.
+    stream: str | None = None
 
 
 class ApplyRestrictions(Question[bool], kw_only=True):
@@ -268,6 +273,12 @@ class CountPeople(Question[People], kw_only=True):
 
     incident: str
     area: str
+    # The ID that will see them, if it may not learn who is hidden.
+    counter: str | None = None
+
+    @classmethod
+    def seen_by(cls, incident: str, caller: Account) -> "CountPeople":
+        return cls(incident=incident, area=caller.org, counter=None if caller.role == "organiser" else caller.user)
 
 
 class Duty(Struct, kw_only=True):

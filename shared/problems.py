@@ -74,6 +74,16 @@ def not_applicable(ja: str, en: str) -> Problem:
     return Problem(409, "not_applicable", ja, en)
 
 
+def closed() -> Problem:
+    return Problem(
+        409,
+        "closed",
+        "この事案は終了していて、回答の拒否・限定と支援措置のほかは受け付けません。必要なら消防庁に再開を依頼してください。",
+        "This incident is closed, and takes nothing but a refusal, a limit or a protection. For any other change, "
+        "ask FDMA to reopen it.",
+    )
+
+
 def unavailable() -> Problem:
     return Problem(
         503,

@@ -12,7 +12,8 @@ else:
 # Rows travel as text, which must read the same whatever a site has set. Neither job may be timed out.
 SESSION = """
     SET DateStyle = ISO; SET IntervalStyle = postgres; SET extra_float_digits = 3; SET row_security = off;
-    SET statement_timeout = 0; SET idle_in_transaction_session_timeout = 0
+    SET statement_timeout = 0; SET lock_timeout = 0; SET idle_in_transaction_session_timeout = 0;
+    SET tcp_user_timeout = 0
 """
 
 

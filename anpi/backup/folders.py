@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from anpi.backup.archive import Reader
+from anpi.backup.later_restrictions import Outcome, Since
 from anpi.backup.loading import load
 from anpi.backup.manifest import Manifest
 from anpi.embedded.folder import LOCKS, REGISTRY_SECRET, RESTORING, Folder, is_in_use, open_folder
@@ -33,6 +34,16 @@ def database_in(data: Path) -> Iterator[tuple[str, Folder]]:
             yield Postgres(folder, stack).url("postgres"), folder
 
 
+@contextmanager
+def old_database_in(data: Path) -> Iterator[str]:
+    if not (data / "postgres").is_dir():
+        raise Failure(f"{data} holds no database. With --old-data, name the folder that the backup was taken of.")
+    if is_in_use(data):
+        raise Failure(f"anpi is still running in {data}, and may take more refusals. Stop it, and run this again.")
+    with database_in(data) as (url, _):
+        yield url
+
+
 def refuse_unless_empty(data: Path) -> None:
     """An old folder's `nats/` and `secret` are unwelcome too: they would bring back events and sessions."""
     if data.is_dir() and not (data / RESTORING).exists() and {path.name for path in data.iterdir()} - _NOT_DATA:
@@ -45,7 +56,7 @@ def _remove_all_but(data: Path, *kept: str) -> None:
             shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
 
 
-def restore_to_folder(data: Path, manifest: Manifest, reader: Reader) -> None:
+def restore_to_folder(data: Path, manifest: Manifest, reader: Reader, since: Since = "unknown") -> Outcome:
     """The folder gets a new `secret`, so no session and no server password of the old one holds."""
     refuse_unless_empty(data)
     was_there = data.exists()
@@ -60,7 +71,7 @@ def restore_to_folder(data: Path, manifest: Manifest, reader: Reader) -> None:
             with ExitStack() as stack:
                 postgres = Postgres(folder, stack)
                 asyncio.run(postgres.admit(SERVICES))
-                asyncio.run(load(postgres.url("postgres"), manifest, reader))
+                outcome = asyncio.run(load(postgres.url("postgres"), manifest, reader, since))
         except BaseException:
             _remove_all_but(data, RESTORING, "secret")
             for name in ("secret", RESTORING, *LOCKS):
@@ -70,3 +81,4 @@ def restore_to_folder(data: Path, manifest: Manifest, reader: Reader) -> None:
                     data.rmdir()
             raise
         (data / RESTORING).unlink()
+    return outcome

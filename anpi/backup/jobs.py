@@ -9,7 +9,7 @@ import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import asyncpg
 from sqlalchemy.exc import DBAPIError
@@ -17,6 +17,7 @@ from sqlalchemy.exc import DBAPIError
 from anpi.backup import folders, sites
 from anpi.backup.archive import Reader, Writer
 from anpi.backup.dumping import dump
+from anpi.backup.later_restrictions import OldData, Outcome, Since
 from anpi.backup.manifest import Manifest, read_manifest
 from anpi.failure import Failure
 from anpi.layout import DEFAULT_DATA
@@ -91,7 +92,26 @@ def check(path: Path, passphrase: str) -> list[str]:
     return [f"{path} is whole. anpi {manifest.release} took it at {_moment(manifest)}."]
 
 
-def restore_folder(path: Path, passphrase: str, data: Path) -> list[str]:
+class Later(NamedTuple):
+    """Where to find the restrictions made since the backup."""
+
+    old_data: Path | None
+    old_database_url: str | None
+    there_are_none: bool
+
+    @contextmanager
+    def opened(self) -> Iterator[Since]:
+        if self.old_data:
+            with folders.old_database_in(self.old_data) as url:
+                yield OldData(url)
+        elif self.old_database_url:
+            check_database_url("--old-database-url (ANPI_BACKUP_OLD_DATABASE_URL)", self.old_database_url)
+            yield OldData(self.old_database_url)
+        else:
+            yield "nothing" if self.there_are_none else "unknown"
+
+
+def restore_folder(path: Path, passphrase: str, data: Path, later: Later) -> list[str]:
     with _explaining("Nothing was restored."), path.open("rb") as file:
         folders.refuse_unless_empty(data)
         manifest = read_manifest(reader := Reader(file, passphrase))
@@ -99,18 +119,22 @@ def restore_folder(path: Path, passphrase: str, data: Path) -> list[str]:
             manifest.registry_secret = os.environ.get("ANPI_REGISTRY_SECRET", "")
             if len(manifest.registry_secret) < 32:
                 raise Failure("This backup does not hold the registry's secret. Give it in ANPI_REGISTRY_SECRET.")
-        folders.restore_to_folder(data, manifest, reader)
-    return [*_restored(manifest), f"Start it with: anpi up --data {shlex.quote(str(data))}"]
+        with later.opened() as since:
+            outcome = folders.restore_to_folder(data, manifest, reader, since)
+    return [*_restored(manifest, since, outcome), f"Start it with: anpi up --data {shlex.quote(str(data))}"]
 
 
-def restore_site(path: Path, passphrase: str, data: Path | None, database_url: str, nats_url: str) -> list[str]:
+def restore_site(
+    path: Path, passphrase: str, data: Path | None, database_url: str, nats_url: str, later: Later
+) -> list[str]:
     with _explaining("Nothing was restored."), path.open("rb") as file:
         check_database_url(_DATABASE_OPTION, database_url)
         check_urls("--nats-url (ANPI_BACKUP_NATS_URL)", nats_url, "tls")
         folder = sites.secrets_folder(data) if data else None
         manifest = read_manifest(reader := Reader(file, passphrase))
-        asyncio.run(sites.restore_to_site(database_url, nats_url, folder, manifest, reader))
-    lines = _restored(manifest)
+        with later.opened() as since:
+            outcome = asyncio.run(sites.restore_to_site(database_url, nats_url, folder, manifest, reader, since))
+    lines = _restored(manifest, since, outcome)
     if folder:
         lines += [f"{folder.path / 'settings'} has a new token key. Start the services with those files."]
     else:
@@ -120,8 +144,17 @@ def restore_site(path: Path, passphrase: str, data: Path | None, database_url: s
     return [*lines, "Then run `anpi reindex`, to clear the old index out of OpenSearch."]
 
 
-def _restored(manifest: Manifest) -> list[str]:
-    return [
-        f"Restored everything stored by {_moment(manifest)}.",
-        "Refusals, protections, erasures and withdrawn IDs from after then are not in force. Make them again first.",
-    ]
+def _restored(manifest: Manifest, since: Since, outcome: Outcome) -> list[str]:
+    lines = [f"Restored everything stored by {_moment(manifest)}."]
+    if isinstance(since, OldData):
+        lines += [
+            f"Carried over from the old data: {outcome.restrictions:,} later restrictions, {outcome.erasures} erasures."
+        ]
+    if outcome.is_shut:
+        lines += [
+            "Searches, inquiries and lookups stay shut, since refusals, protections and erasures from after then are "
+            "not in force. Have them made again, and then run `anpi open-answers`."
+        ]
+    if since == "unknown":
+        lines += ["If the old data can still be read, restore again with --old-data, which carries them over."]
+    return [*lines, "IDs that were withdrawn after then are valid again. Withdraw them first."]

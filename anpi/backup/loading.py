@@ -12,6 +12,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from anpi.backup import catalog
 from anpi.backup.archive import Reader
 from anpi.backup.catalog import Connection, quoted
+from anpi.backup.later_restrictions import Outcome, Since, keep_in_force
 from anpi.backup.manifest import Manifest, Schema
 from anpi.failure import Failure
 from anpi.layout import SERVICES
@@ -91,8 +92,12 @@ async def _forget_what_was_not_backed_up(raw: Connection, service: str) -> None:
 
 
 async def load(
-    url: str, manifest: Manifest, reader: Reader, before_commit: Callable[[], Awaitable[None]] | None = None
-) -> None:
+    url: str,
+    manifest: Manifest,
+    reader: Reader,
+    since: Since = "unknown",
+    before_commit: Callable[[], Awaitable[None]] | None = None,
+) -> Outcome:
     engine = database.connect(url, "pg_catalog")
     try:
         async with engine.begin() as connection:
@@ -111,7 +116,9 @@ async def load(
                     await database.migrate(connection, name)
                 await _forget_what_was_not_backed_up(raw, name)
             reader.end_file()
+            outcome = await keep_in_force(raw, manifest, since)
             if before_commit:
                 await before_commit()
+        return outcome
     finally:
         await engine.dispose()

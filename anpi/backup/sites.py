@@ -9,6 +9,7 @@ import nats.errors
 from msgspec.structs import replace
 
 from anpi.backup.archive import Reader
+from anpi.backup.later_restrictions import Outcome, Since
 from anpi.backup.loading import load
 from anpi.backup.manifest import Manifest
 from anpi.embedded.folder import REGISTRY_SECRET, TOKEN_SECRET, Folder
@@ -53,8 +54,8 @@ async def _refuse_running_services(bus: Bus) -> None:
 
 
 async def restore_to_site(
-    database_url: str, nats_url: str, folder: Folder | None, manifest: Manifest, reader: Reader
-) -> None:
+    database_url: str, nats_url: str, folder: Folder | None, manifest: Manifest, reader: Reader, since: Since
+) -> Outcome:
     bus = Bus(RESTORER)
 
     async def cut_off_the_past() -> None:
@@ -68,7 +69,7 @@ async def restore_to_site(
         try:
             await asyncio.wait_for(bus.connect(nats_url), _WAIT_FOR_NATS)
             await _refuse_running_services(bus)
-            await load(database_url, manifest, reader, cut_off_the_past)
+            return await load(database_url, manifest, reader, since, cut_off_the_past)
         except (nats.errors.Error, TimeoutError) as error:
             if bus.connected and not isinstance(error, nats.errors.Error):
                 raise

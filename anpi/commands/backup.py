@@ -58,21 +58,36 @@ def restore(
         str | None, typer.Option(envvar="ANPI_BACKUP_NATS_URL", help="With --database-url: its stream is deleted.")
     ] = None,
     check: Annotated[bool, typer.Option("--check", help="Only check that the file opens and is whole.")] = False,
+    old_data: Annotated[
+        Path | None, typer.Option(help="The folder that was backed up. Restrictions made since are carried over.")
+    ] = None,
+    old_database_url: Annotated[
+        str | None, typer.Option(envvar="ANPI_BACKUP_OLD_DATABASE_URL", help="The same, for a PostgreSQL of your own.")
+    ] = None,
+    nothing_since: Annotated[
+        bool, typer.Option("--nothing-since", help="Nothing was entered after the backup, so answers need not be shut.")
+    ] = False,
 ) -> None:
-    """Restore a backup into a new folder, or into an empty database."""
+    """Restore a backup into a new folder, or into an empty database.
+
+    Unless told where to find the refusals made since, it keeps answers shut until `anpi open-answers`.
+    """
     from anpi.backup import jobs
 
     if not os.path.isfile(file):  # noqa: PTH113 (Path.is_file raises in a closed folder)
         raise Failure(f"{file} is not a file that can be read. Name what `anpi backup` wrote.")
+    later = jobs.Later(old_data, old_database_url, nothing_since)
+    if sum(map(bool, later)) > 1:
+        raise Failure("Give only one of --old-data, --old-database-url and --nothing-since.")
     if check:
         lines = jobs.check(file, _passphrase(twice=False))
     elif database_url and nats_url:
-        lines = jobs.restore_site(file, _passphrase(twice=False), data, database_url, nats_url)
+        lines = jobs.restore_site(file, _passphrase(twice=False), data, database_url, nats_url, later)
     elif database_url or nats_url:
         raise Failure(
             "Give --database-url and --nats-url together. Events left in NATS are newer than the backup, "
             "and must be deleted with it."
         )
     else:
-        lines = jobs.restore_folder(file, _passphrase(twice=False), data or DEFAULT_DATA)
+        lines = jobs.restore_folder(file, _passphrase(twice=False), data or DEFAULT_DATA, later)
     console.print("\n".join(lines))

@@ -29,6 +29,17 @@ def reindex(data: Data = None) -> None:
     console.print(f"Search now uses the index {asyncio.run(repairs.reindex(data))}.")
 
 
+@commands.command("open-answers")
+def open_answers(data: Data = None) -> None:
+    """After a restore, say that the refusals and protections made since the backup have been entered again."""
+    import asyncio
+
+    from anpi import repairs
+
+    was_shut = asyncio.run(repairs.open_answers(data))
+    console.print("Searches, inquiries and lookups are answered again." if was_shut else "No restore had shut them.")
+
+
 @parked.command("list")
 def list_parked(service: ServiceName, data: Data = None, as_json: AsJson = False) -> None:
     """List them, with why each failed. Nobody's details are shown."""

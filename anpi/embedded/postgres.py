@@ -15,9 +15,10 @@ from anpi.embedded import postgres_as_root as as_root
 from anpi.embedded.child import Child, free_port
 from anpi.embedded.folder import Folder
 from anpi.private_files import write_private
+from shared.runtime.database import LIMITS_ON_SILENCE
 
 SETTINGS = {
-    "max_connections": "300",  # A service's process takes up to ten.
+    "max_connections": "350",  # A service's process takes up to eleven.
     "work_mem": "16MB",
     # After a checkpoint, each index page is logged whole when it first changes. A load must not bring one on often.
     "max_wal_size": "16GB",
@@ -28,6 +29,7 @@ SETTINGS = {
     "log_error_verbosity": "terse",
     "log_min_error_statement": "panic",
     "log_checkpoints": "off",
+    **LIMITS_ON_SILENCE,
 }
 
 

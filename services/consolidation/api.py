@@ -5,7 +5,16 @@ from uuid import UUID
 
 from msgspec import Meta, Struct
 
-from services.consolidation import exporting, handlers, holding, leak_routes, matching, review, suspect_list
+from services.consolidation import (
+    alert_routes,
+    exporting,
+    handlers,
+    holding,
+    leak_routes,
+    matching,
+    review,
+    suspect_list,
+)
 from services.consolidation.marking import History, open_case
 from services.consolidation.pairs import Pair
 from services.consolidation.review import ReviewItem
@@ -24,7 +33,7 @@ from shared.sheets.writing import Format
 from shared.web.downloads import Download, sheet
 from shared.web.routes import Api, Paging, Reason
 
-api = Api(leak_routes.api)
+api = Api(leak_routes.api, alert_routes.api)
 
 _ENTRY = "/incidents/{incident}/area/{entry}"
 
@@ -146,7 +155,7 @@ async def show_history(service: Service, caller: Account, incident: Incident, en
         return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/withdrawal", ORGANISING, audit="deletion")
+@api.route("POST", f"{_ENTRY}/withdrawal", ORGANISING, audit="deletion", when_closed=True)
 async def withdraw_entry(
     service: Service, caller: Account, incident: Incident, entry: UUID, body: WithdrawalRequest
 ) -> History:
@@ -204,7 +213,7 @@ async def settle_conflict(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/remarks-review", ORGANISING)
+@api.route("POST", f"{_ENTRY}/remarks-review", ORGANISING, when_closed=True)
 async def review_remarks(
     service: Service, caller: Account, incident: Incident, entry: UUID, body: RemarksReading
 ) -> History:
@@ -235,7 +244,7 @@ async def mark_as_two_people(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/merge", ORGANISING, audit="merge")
+@api.route("POST", f"{_ENTRY}/merge", ORGANISING, audit="merge", when_closed=True)
 async def merge_people(
     service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
 ) -> History:
@@ -248,7 +257,7 @@ async def merge_people(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/undo", ORGANISING, audit="merge")
+@api.route("POST", f"{_ENTRY}/undo", ORGANISING, audit="merge", when_closed=True)
 async def undo_decision(
     service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
 ) -> History:
@@ -272,7 +281,7 @@ async def change_holds(service: Service, caller: Account, incident: Incident, bo
     """Hold or release the body's own entries, and reports from below."""
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=2)
-    async with service.transaction() as transaction:
+    async with service.change() as transaction:
         await holding.change_holds(transaction, area, body.entries, body.reports)
         state = await holding.hold_state(transaction.connection, area)
     await service.catch_up(hops.of_holds(area), seconds=2)

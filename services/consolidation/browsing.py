@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 from sqlalchemy import ColumnElement, select, text, true, tuple_
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation import figures, store
+from services.consolidation import store
 from services.consolidation.sifting import Ordering, Term, sift
 from services.consolidation.tables import placements
 from shared.messages import Area
@@ -96,7 +96,7 @@ async def browse(connection: AsyncConnection, area: Area, wanted: Filter, entere
     elif narrowed:
         total = await counting.count(connection, rows.with_only_columns(placements.c.sequence), MOST_COUNTED + 1)
     else:
-        total = await figures.live_entries(connection, area, **alike)
+        total = await store.count_live_entries(connection, area, **alike)
     at_least = bool(narrowed or terms) and total > MOST_COUNTED
 
     found = (await connection.execute(store.with_content(ordering.sort(page).limit(PAGE + 1)))).all()

@@ -1,79 +1,119 @@
 """Who is hidden only because they may be someone who is hiding. Worked out as facts are placed, for the review list."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from uuid import UUID
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, func, select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
-from services.consolidation.tables import covered, hiders
+from services.consolidation.tables import covered, facts, hiders, placements
 from shared.messages import Area
-from shared.records.identity import Name, names_alike
+from shared.records.hiding import Hiding, only_birth_date
+from shared.records.identity import Likeness, names_alike
 from shared.records.persons import Person
-from shared.records.terms import name_grams, name_number
+from shared.records.terms import Test, grams_needed, name_grams, name_number
 from shared.runtime.database import Row, among, insert_rows
+from shared.runtime.term_index import born_as_one_of, with_any_gram
 
 People = Mapping[UUID, Person]
+# One is enough to hide someone. As an organiser rules these out, the next take their place.
+_MOST_HIDERS_LISTED = 3
 
 
-def _hides_under(person: Person) -> set[Name]:
-    return {name for likeness in person.wishes.likenesses for name in likeness.names} if person.wishes.hidden else set()
+def _each_once(people: People) -> list[Person]:
+    return list({person.lead: person for person in people.values()}.values())
 
 
-def _could_be_covered_under(person: Person) -> set[Name]:
-    return set() if person.wishes.hidden else names_alike(record.likeness for record in person.standing.history)
-
-
-def _pairs(people: Iterable[Person]) -> Iterator[tuple[UUID, UUID]]:
-    each_once = {person.lead: person for person in people}
-    hiding: dict[Name, set[UUID]] = defaultdict(set)
-    for key, person in each_once.items():
-        for name in _hides_under(person):
-            hiding[name].add(key)
-    for key, person in each_once.items():
-        for hider in {hider for name in _could_be_covered_under(person) for hider in hiding.get(name, ())}:
-            other = each_once[hider]
-            if any(person.is_covered(each, other.wishes.likenesses) for each in other.keys):
-                yield key, hider
-
-
-async def _forget(connection: AsyncConnection, area: Area, keys: set[UUID]) -> None:
+async def _forget(connection: AsyncConnection, area: Area, keys: set[UUID]) -> set[UUID]:
+    """Returns the others whom they covered."""
     await connection.execute(hiders.delete().where(hiders.c.area == area.body, among(hiders.c.person, keys)))
-    here = (covered.c.area == area.body) & (covered.c.incident == area.incident)
-    await connection.execute(covered.delete().where(here, among(covered.c.person, keys) | among(covered.c.hider, keys)))
+    concerning_them = among(covered.c.person, keys) | among(covered.c.hider, keys)
+    forgotten = covered.delete().where(store.within(area, covered), concerning_them).returning(covered.c.person)
+    return set(await connection.scalars(forgotten)) - keys
+
+
+def _as_hider(area: Area, person: Person) -> list[Row]:
+    likenesses = person.wishes.likenesses
+    row = {"area": area.body, "incident": area.incident, "person": person.lead, "born": only_birth_date(likenesses)}
+    numbers = {name_number(area.incident, name) for likeness in likenesses for name in likeness.names}
+    return [row | {"name": number} for number in numbers]
+
+
+def _has_no_other_birth_date(incident: str, likenesses: list[Likeness]) -> ColumnElement[bool]:
+    dates = {likeness.birth_date for likeness in likenesses}
+    if None in dates:
+        return true()
+    tests = [Test("lacks", "birth_date", True), *(Test("birth_date", str(each), True) for each in dates)]
+    grams = [gram for test in tests for gram in grams_needed(incident, test)]
+    return facts.c.grams.bool_op("&&")(grams)
+
+
+async def _namesakes(connection: AsyncConnection, area: Area, likenesses: list[Likeness]) -> set[UUID]:
+    """But for those who are hiding themselves, or are listed with enough hiders already."""
+    grams = name_grams(area.incident, names_alike(likenesses))
+    born_alike = _has_no_other_birth_date(area.incident, likenesses)
+    entries = set(await connection.scalars(with_any_gram(facts, facts.c.id, area.incident, grams, born_alike)))
+    found = select(placements.c.lead).where(store.within(area), among(placements.c.fact, entries), ~placements.c.hidden)
+    leads = set(await connection.scalars(found))
+    listed = select(covered.c.person).where(store.within(area, covered), among(covered.c.person, leads))
+    enough = listed.group_by(covered.c.person).having(func.count() >= _MOST_HIDERS_LISTED)
+    return leads - set(await connection.scalars(enough))
+
+
+async def hiders_named_like(
+    connection: AsyncConnection, likenesses: Mapping[str, Collection[Likeness]]
+) -> dict[Area, set[UUID]]:
+    """In every area of each incident."""
+    numbers = {name_number(incident, name) for incident, each in likenesses.items() for name in names_alike(each)}
+    everyone = (likeness for each in likenesses.values() for likeness in each)
+    rows = await connection.execute(
+        select(hiders.c.incident, hiders.c.area, hiders.c.person).where(
+            among(hiders.c.name, numbers), born_as_one_of(hiders.c.born, everyone)
+        )
+    )
+    found: dict[Area, set[UUID]] = defaultdict(set)
+    for incident, body, person in rows:
+        found[Area(incident, body)].add(person)
+    return found
+
+
+def _pairs(people: list[Person], hiding_people: People) -> Iterator[tuple[UUID, UUID]]:
+    hiding = Hiding({key: each.wishes.likenesses for key, each in hiding_people.items()}, _likenesses_of(people))
+    for person in people:
+        for key in hiding.covering(person.likenesses, person.wishes.distinct_from, _MOST_HIDERS_LISTED):
+            yield person.lead, hiding_people[key].lead
+
+
+def _likenesses_of(people: Iterable[Person]) -> list[Likeness]:
+    return [likeness for person in people for likeness in person.likenesses]
 
 
 async def update(
     connection: AsyncConnection, touched: Mapping[Area, People], known_before: Mapping[Area, set[UUID]]
 ) -> None:
-    for area, keys in known_before.items():
-        if keys:
-            await _forget(connection, area, keys)
-    numbers = {
-        name_number(area.incident, name)
-        for area, people in touched.items()
-        for person in people.values()
-        for name in _could_be_covered_under(person)
-    }
-    others: dict[Area, set[UUID]] = defaultdict(set)
-    for row in await connection.execute(select(hiders).where(among(hiders.c.name, numbers))):
-        others[Area(row.incident, row.area)].add(row.person)
-
-    new_hiders: list[Row] = []
-    pairs: list[Row] = []
+    to_judge: dict[Area, list[Person]] = {}
+    likenesses: dict[str, list[Likeness]] = defaultdict(list)
     for area, people in touched.items():
-        where = {"area": area.body, "incident": area.incident}
-        hiding = {person.lead: person for person in people.values() if person.wishes.hidden}
-        for key, person in hiding.items():
-            under = {name_number(area.incident, name) for name in _hides_under(person)}
-            new_hiders += [where | {"name": number, "person": key} for number in under]
-        if alike := names_alike(each for person in hiding.values() for each in person.wishes.likenesses):
-            others[area] |= await store.people_with_grams(connection, area, name_grams(area.incident, alike))
-        if hiding or others[area]:
-            more = await store.people_in(connection, area, others[area] - people.keys())
-            pairs += [where | {"person": a, "hider": b} for a, b in _pairs([*people.values(), *more.values()])]
-    for table, rows in ((hiders, new_hiders), (covered, pairs)):
-        if rows:
-            await connection.execute(insert_rows(table, rows).on_conflict_do_nothing())
+        others = await _forget(connection, area, known_before[area]) if known_before[area] else set()
+        hiding = [person for person in _each_once(people) if person.wishes.hidden]
+        if rows := [row for person in hiding for row in _as_hider(area, person)]:
+            await connection.execute(insert_rows(hiders, rows).on_conflict_do_nothing())
+            others |= await _namesakes(connection, area, [like for each in hiding for like in each.wishes.likenesses])
+        if others := others - people.keys():
+            await connection.execute(
+                covered.delete().where(store.within(area, covered), among(covered.c.person, others))
+            )
+            people = {**people, **await store.people_in(connection, area, others)}
+        to_judge[area] = [person for person in _each_once(people) if not person.wishes.hidden]
+        likenesses[area.incident] += _likenesses_of(to_judge[area])
+
+    pairs: list[Row] = []
+    for area, keys in (await hiders_named_like(connection, likenesses)).items():
+        if to_judge.get(area):
+            hiding_people = await store.people_in(connection, area, keys)
+            where = {"area": area.body, "incident": area.incident}
+            pairs += [where | {"person": a, "hider": b} for a, b in _pairs(to_judge[area], hiding_people)]
+    if pairs:
+        await connection.execute(insert_rows(covered, pairs).on_conflict_do_nothing())

@@ -1,14 +1,17 @@
 """An area's figures. They are kept up as facts are placed, so that reading them takes no longer for a million."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 from sqlalchemy import ColumnElement, FromClause, Select, func, literal, select, tuple_, union_all
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from services.consolidation import store
 from services.consolidation.tables import covered, facts, placements, tallies
 from shared.messages import Area, Count, People
-from shared.records.facts import Record
+from shared.records.facts import Mark, Record
+from shared.records.persons import Person, people_of
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.database import Row, add_to_rows, among_those, rows_as_select
 from shared.runtime.fact_table import decode_fact
@@ -50,29 +53,56 @@ def _of(area: Area) -> ColumnElement[bool]:
     return (tallies.c.incident == area.incident) & (tallies.c.area == area.body)
 
 
-async def live_entries(connection: AsyncConnection, area: Area, **alike: str) -> int:
-    wanted = (tallies.c[column] == value for column, value in alike.items())
-    return int(await connection.scalar(select(func.sum(tallies.c.entries)).where(_of(area), *wanted)) or 0)
-
-
 async def origins(connection: AsyncConnection, area: Area) -> list[str]:
     return list(await connection.scalars(select(tallies.c.origin).where(_of(area)).distinct().order_by("origin")))
 
 
-async def _with_the_covered_nowhere(connection: AsyncConnection, area: Area) -> FromClause:
+def _covered_in(area: Area) -> Select[Any]:
+    return select(covered.c.person).where(store.within(area, covered))
+
+
+async def _move_the_covered_nowhere(connection: AsyncConnection, area: Area, moves: Tally) -> None:
     """Someone who may be the one hiding would give the place away too. They are few enough to move on reading."""
-    leads = select(covered.c.person).where(covered.c.incident == area.incident, covered.c.area == area.body)
     found = await connection.execute(
         select(facts.c.data, placements.c.departed_on)
         .join(placements, (facts.c.id == placements.c.fact) & (facts.c.incident == placements.c.incident))
         .where(placements.c.incident == area.incident, placements.c.area == area.body)
-        .where(among_those(placements.c.lead, leads), placements.c.counted, ~placements.c.hidden)
+        .where(among_those(placements.c.lead, _covered_in(area)), placements.c.counted, ~placements.c.hidden)
     )
-    moves = Tally()
     for data, departed_on in found:
         if isinstance(record := decode_fact(data), Record):
             moves.add(area, record, False, bool(departed_on), 0, -1)
             moves.add(area, record, True, bool(departed_on), 0, 1)
+
+
+def _count(moves: Tally, area: Area, people: Iterable[Person], nowhere: bool, sign: int) -> None:
+    for person in {each.lead: each for each in people}.values():
+        if shown := person.standing.shown:
+            moves.add(area, shown, nowhere or person.wishes.hidden, shown.id in person.standing.departures, 0, sign)
+
+
+async def _count_own_entries_apart(connection: AsyncConnection, area: Area, counter: str, moves: Tally) -> None:
+    """So that entering someone hidden moves a counter's figures just as entering a stranger does."""
+    hidden = select(placements.c.lead).where(store.within(area), placements.c.hidden, store.IS_LIVE)
+    entered = select(placements.c.lead).where(store.within(area), placements.c.entered_by == counter)
+    leads = {
+        lead
+        for candidates in (hidden, _covered_in(area))
+        for lead in await connection.scalars(entered.where(among_those(placements.c.lead, candidates)))
+    }
+    held = await store.facts_about(connection, area, leads)
+    own = {fact.id for fact in held if isinstance(fact, Record) and fact.entered_by == counter}
+    own |= {fact.id for fact in held if isinstance(fact, Mark) and fact.entry in own}
+    _count(moves, area, people_of(held).values(), nowhere=True, sign=-1)
+    _count(moves, area, people_of([fact for fact in held if fact.id not in own]).values(), nowhere=True, sign=1)
+    _count(moves, area, people_of([fact for fact in held if fact.id in own]).values(), nowhere=False, sign=1)
+
+
+async def _as_they_may_be_seen(connection: AsyncConnection, area: Area, counter: str | None) -> FromClause:
+    moves = Tally()
+    await _move_the_covered_nowhere(connection, area, moves)
+    if counter:
+        await _count_own_entries_apart(connection, area, counter, moves)
     kept, rows = select(tallies).where(_of(area)), moves.rows()
     return (union_all(kept, rows_as_select(tallies, rows)) if rows else kept).subquery()
 
@@ -88,9 +118,9 @@ def _counts(counted: FromClause, location: ColumnElement[Any]) -> Select[*tuple[
     )
 
 
-async def people(connection: AsyncConnection, area: Area) -> People:
+async def people(connection: AsyncConnection, area: Area, counter: str | None) -> People:
     """The connection must read from one snapshot."""
-    counted = await _with_the_covered_nowhere(connection, area)
+    counted = await _as_they_may_be_seen(connection, area, counter)
     by_body = await connection.execute(_counts(counted, literal("")))
     places = _counts(counted, counted.c.location).group_by(counted.c.location).order_by(counted.c.location)
     rows = (await connection.execute(places.add_columns(func.count().over()).limit(_MOST_LOCATIONS))).all()

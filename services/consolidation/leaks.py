@@ -112,7 +112,7 @@ async def withdraw(service: Service, area: Area, caller: Account, wanted: Entere
         return case.disown(reason) if retract else case.withdraw(reason, retracts_refusals=False)
 
     await service.catch_up(hops.into_area(area), seconds=20)
-    async with service.transaction() as transaction:
+    async with service.change() as transaction:
         await placing.lock_areas(transaction.connection, area)
         await holding.release(transaction, area, "entries")
         count = await _mark_all(transaction, area, caller, wanted, decide)
@@ -122,7 +122,7 @@ async def withdraw(service: Service, area: Area, caller: Account, wanted: Entere
 
 async def clear(service: Service, area: Area, caller: Account, reason: str) -> int:
     await service.catch_up(hops.into_area(area), seconds=20)
-    async with service.transaction() as transaction:
+    async with service.change() as transaction:
         await placing.lock_areas(transaction.connection, area)
         count = await _mark_all(
             transaction, area, caller, Entered(), lambda case, was: case.clear(reason, was.state == "superseded")

@@ -15,7 +15,8 @@ from services.consolidation.pairs import Pair, Step
 from shared.audit import noting
 from shared.japanese.dates import now
 from shared.messages import Area, RestrictionsStated
-from shared.problems import Problem, forbidden, not_applicable, not_found
+from shared.problems import Problem, closed, forbidden, not_applicable, not_found
+from shared.records.consent import restricts
 from shared.records.entry import Consent
 from shared.records.facts import (
     AnyMark,
@@ -58,11 +59,15 @@ class PairDecision(Struct):
     reason: str | None
 
 
-class History(Struct):
-    """One person's entries in the area, in the order they were written, and the decisions about pairs in force."""
+class History(Struct, omit_defaults=True):
+    """One person's entries in the area, in the order they were written, and the decisions about pairs in force.
+
+    After a decision that changes what is withheld, `in_force` says whether the shared area has it yet.
+    """
 
     items: list[ShownEntry]
     decisions: list[PairDecision]
+    in_force: bool | None = None
 
 
 class _Signature(TypedDict):
@@ -89,6 +94,7 @@ class Case:
     ) -> None:
         self.record = record
         self.marks: list[AnyMark] = []
+        self.in_force: bool | None = None
         self._transaction = transaction
         self._area = area
         self._caller = caller
@@ -124,6 +130,21 @@ class Case:
                 direct.append(mark)
         return direct
 
+    def only_restricts(self) -> bool:
+        """Whether the marks withhold more, and widen nothing. Those are all that a closed incident takes."""
+        pairings = latest_pairings(self._facts)
+        withholding = any(isinstance(fact, Record) and restricts(fact) for fact in self._facts)
+        widening = {fact.id for fact in self._facts if isinstance(fact, Record) and fact.entry.consent_changed}
+
+        def is_a_restriction(mark: AnyMark) -> bool:
+            if isinstance(mark, Withdrawal):
+                return mark.entry in widening and not mark.retracts_refusals
+            if isinstance(mark, Reconsideration):
+                return not isinstance(pairings.get((mark.person, mark.other)), Merge)
+            return isinstance(mark, RemarksReview) or (isinstance(mark, Merge) and withholding)
+
+        return all(map(is_a_restriction, self.marks))
+
     def history(self) -> History:
         facts = [*self._facts, *self.marks]
         person = people_of(facts)[self.record.person]
@@ -138,7 +159,7 @@ class Case:
             for (a, b), mark in latest_pairings(person.facts).items()
             if ((merged := isinstance(mark, Merge)) and a < b and b in person.keys) or isinstance(mark, Distinction)
         ]
-        return History(show_standing(person, records), decisions)
+        return History(show_standing(person, records), decisions, self.in_force)
 
     def trail(self) -> list[tuple[str, Mark]]:
         """Every decision about the person with its kind, the latest first. A pair's two marks are one decision."""
@@ -228,10 +249,15 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
         facts = await store.facts_about(transaction.connection, area, [record.person])
         case = Case(transaction, area, caller, record, facts)
         yield case
+        if service.rulings.state_of(incident) == "closed" and not case.only_restricts():
+            raise closed()
         if case.marks:
+            if caller.role == "organiser":  # The answer shows them.
+                noting().concerning(case.history())
+            await transaction.note_request()
             await placing.keep(transaction.connection, {area: [*case.marks]})
             await placing.place(transaction, {area: [*case.marks]})
         direct = case.restrictions()
         await transaction.send(RestrictionsStated(incident=incident, area=area.body, facts=direct), urgent=True)
     if direct:
-        await service.catch_up(hops.of_urgent_restrictions("consolidation", area), seconds=2)
+        case.in_force = await service.catch_up(hops.of_urgent_restrictions("consolidation", area), seconds=2)

@@ -6,6 +6,7 @@ from uuid import UUID
 from starlette.responses import Response
 
 from services.consolidation import (
+    alert_routes,
     api,
     browsing,
     differences,
@@ -38,7 +39,7 @@ from shared.web.downloads import MOST_ON_PAPER, pdf
 from shared.web.pages import Pages, View, go_to
 from shared.web.typed import Typed
 
-pages = Pages("services.consolidation", leak_routes.pages)
+pages = Pages("services.consolidation", leak_routes.pages, alert_routes.pages)
 
 _AT_A_TIME = 10
 _HERE = "/incidents/{incident}"
@@ -65,7 +66,7 @@ async def stays_page(service: Service, caller: Account, zone: Zone, incident: In
     return View("stays.html", listed=await _browse(service, Area(incident.id, caller.org), form, entered_by))
 
 
-@pages.route("POST", f"{_HERE}/stays/{{entry}}", ENTERING, internet=True)
+@pages.route("POST", f"{_HERE}/stays/{{entry}}", ENTERING, internet=True, when_closed=True)
 async def end_stay(service: Service, caller: Account, incident: Incident, entry: UUID, form: Typed) -> Response:
     if form.get("action") == "undo":
         await api.undo_departure(service, caller, incident, entry)
@@ -179,26 +180,28 @@ def _limits(form: Typed) -> api.RemarksReading:
     return api.RemarksReading(read_parameters(limits, Consent))
 
 
-@pages.route("POST", f"{_HERE}/area/{{entry}}", ORGANISING)
+@pages.route("POST", f"{_HERE}/area/{{entry}}", ORGANISING, when_closed=True)
 async def decide_from_page(service: Service, caller: Account, incident: Incident, entry: UUID, form: Typed) -> Response:
     action, case = form.get("action"), (service, caller, incident, entry)
     given = form.some("reason", "other", "retract_refusals")
     about_pairs = {"merge": api.merge_people, "distinction": api.mark_as_two_people, "undo": api.undo_decision}
     about_one = {"settlement": api.settle_conflict, "deletion": api.delete_person}
     noting().kind = "merge" if action in about_pairs else "deletion" if action in ("deletion", "withdrawal") else None
+    if action in (*about_pairs, *about_one, "withdrawal", "lift", "remarks"):
+        noting().about = action
     if action in about_pairs:
-        await about_pairs[action](*case, read_parameters(given, api.PairRequest))
+        history = await about_pairs[action](*case, read_parameters(given, api.PairRequest))
     elif action in about_one:
-        await about_one[action](*case, read_parameters(given, api.Decision))
+        history = await about_one[action](*case, read_parameters(given, api.Decision))
     elif action == "withdrawal":
-        await api.withdraw_entry(*case, read_parameters(given, api.WithdrawalRequest))
+        history = await api.withdraw_entry(*case, read_parameters(given, api.WithdrawalRequest))
     elif action == "lift":
-        await api.lift_protection(*case, read_parameters(given, api.Lifting))
+        history = await api.lift_protection(*case, read_parameters(given, api.Lifting))
     elif action == "remarks":
-        await api.review_remarks(*case, _limits(form))
+        history = await api.review_remarks(*case, _limits(form))
     else:
         raise invalid("action", "画面のボタンから操作してください。", "Use one of the page's buttons.")
-    noting().about = action
     back = form.get("back") if form.get("back") in ("review", "review/suspects") else f"area/{entry}"
     undoable = {"entry": entry, "other": form.id("other")} if action in ("merge", "distinction") else {}
-    return go_to(back, incident, done=action, start=form.number("start"), **undoable)
+    waiting = {"in_force": "no"} if history.in_force is False else {}
+    return go_to(back, incident, done=action, start=form.number("start"), **undoable, **waiting)

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import covering, figures
-from services.consolidation.store import with_content
+from services.consolidation.store import with_content, within
 from services.consolidation.tables import facts, placements, unmatched
 from shared.japanese.folding import fold
 from shared.japanese.names import name_key
@@ -17,6 +17,7 @@ from shared.messages import Area, ChangesConsolidated
 from shared.records.facts import Fact, Record
 from shared.records.identity import derived_id
 from shared.records.persons import Person, linked_keys, people_of
+from shared.records.repeats import newly_marked, repeated_entries
 from shared.records.supersession import LIVE
 from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
 from shared.runtime.fact_table import decode_fact, keep_facts
@@ -34,6 +35,7 @@ class _WorkedOut(NamedTuple):
     lead: UUID
     distinct_from: list[UUID]
     counted: bool
+    repeated: bool
 
 
 _COLUMNS = ("fact", "incident", "area", "person", *_LISTED_BY, *_WorkedOut._fields)
@@ -69,7 +71,7 @@ def _listed_by(area: Area, fact: Fact) -> tuple[object, ...]:
     )
 
 
-def _worked_out(person: Person, fact: Fact) -> _WorkedOut:
+def _worked_out(person: Person, fact: Fact, repeated: set[UUID]) -> _WorkedOut:
     standing, wishes = person.standing, person.wishes
     return _WorkedOut(
         standing.states.get(fact.id),
@@ -79,6 +81,7 @@ def _worked_out(person: Person, fact: Fact) -> _WorkedOut:
         person.lead,
         sorted(wishes.distinct_from),
         standing.shown is not None and standing.shown.id == fact.id,
+        fact.id in repeated,
     )
 
 
@@ -87,11 +90,15 @@ async def _placed(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact
     placed: _Placed = {area: {} for area in arrivals}
     wanted = {(area, key) for area, each in arrivals.items() for key in {f.person for f in each} | linked_keys(each)}
     seen = set(wanted)
+    arriving = [fact for each in arrivals.values() for fact in each]
+    needed = ~placements.c.repeated | among(placements.c.fact, {fact.id for fact in arriving})
+    needed |= among(placements.c.person, newly_marked(arriving))
     while wanted:
         rows = await connection.execute(
             with_content(select(placements)).where(
                 among(placements.c.person, {person for _, person in wanted}),
                 among(placements.c.area, {area.body for area, _ in wanted}),
+                needed,
             )
         )
         linked: set[tuple[Area, UUID]] = set()
@@ -105,6 +112,17 @@ async def _placed(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact
     return placed
 
 
+async def _update_repeated(
+    connection: AsyncConnection, area: Area, before: dict[UUID, tuple[Fact, _WorkedOut]], people: dict[UUID, Person]
+) -> None:
+    """Those entries were not read, and all that can change about them is whether the person is hidden."""
+    for hidden in (True, False):
+        were_not = {fact.person for fact, was in before.values() if was.hidden != hidden}
+        if changed := {key for key in were_not if people[key].wishes.hidden == hidden}:
+            theirs = placements.update().where(within(area), among(placements.c.person, changed), placements.c.repeated)
+            await connection.execute(theirs.values(hidden=hidden))
+
+
 async def place(transaction: Transaction, arrivals: Mapping[Area, list[Fact]]) -> None:
     """The areas must be locked, and the facts kept."""
     if not arrivals:
@@ -116,8 +134,10 @@ async def place(transaction: Transaction, arrivals: Mapping[Area, list[Fact]]) -
     for area, before in placed.items():
         held: list[tuple[Fact, _WorkedOut | None]] = [*before.values(), *((fact, None) for fact in new[area])]
         people = touched[area] = people_of([fact for fact, _ in held])
+        repeated = {entry for person in people.values() for entry in repeated_entries(person)}
+        await _update_repeated(transaction.connection, area, before, people)
         for fact, was in held:
-            if (after := _worked_out(people[fact.person], fact)) == was:
+            if (after := _worked_out(people[fact.person], fact, repeated)) == was:
                 continue
             rows.append(
                 dict(zip(_COLUMNS, (fact.id, *area, fact.person, *_listed_by(area, fact), *after), strict=True))

@@ -35,9 +35,15 @@ Reason = Literal[
 _REASONS: tuple[Reason, ...] = get_args(Reason)
 
 
+_MOST_ENTRIES_IN_AN_ITEM = 50
+
+
 class ReviewItem(Struct):
+    """It shows up to 50 entries. There are `more` beyond those."""
+
     reason: Reason
     entries: list[ShownEntry]
+    more: int = 0
 
 
 def _to_decide(area: Area) -> Subquery:
@@ -77,14 +83,15 @@ async def pressing(connection: AsyncConnection, area: Area, start: int, limit: i
     people = await store.people_in(connection, area, {key for row in rows for key in (row.person, row.other) if key})
     found = []
     for row in rows:
-        person, reason = people[row.person], _REASONS[row.rank]
+        person, reason, more = people[row.person], _REASONS[row.rank], 0
         if reason == "may_be_someone_hidden":
             entries = _standing_for(person) + _standing_for(people[row.other])
         elif reason == "limit_in_remarks":
             entries = show_standing(person, [each for each in person.standing.history if each.id == row.other])
         else:
-            entries = show_standing(person, person.standing.live)
-        found.append(ReviewItem(reason, entries))
+            entries = show_standing(person, person.standing.live[-_MOST_ENTRIES_IN_AN_ITEM:])
+            more = len(person.standing.live) - len(entries)
+        found.append(ReviewItem(reason, entries, more))
     return found
 
 
@@ -108,8 +115,10 @@ async def namesakes(connection: AsyncConnection, area: Area, start: int, limit: 
     people = await store.people_in(connection, area, {lead for row in rows if row.marked for lead in row.leads})
     groups = [row.leads for row in rows if not row.marked or _undecided(people, row.leads)]
     page = groups[start : start + limit]
-    people = await store.people_in(connection, area, {lead for group in page for lead in group})
-    return len(groups), [
-        ReviewItem("same_name_and_birth_date", [entry for lead in group for entry in _standing_for(people[lead])])
-        for group in page
-    ]
+    shown = {lead for group in page for lead in group[:_MOST_ENTRIES_IN_AN_ITEM]}
+    people = await store.people_in(connection, area, shown)
+    items = []
+    for group in page:
+        entries = [entry for lead in group[:_MOST_ENTRIES_IN_AN_ITEM] for entry in _standing_for(people[lead])]
+        items.append(ReviewItem("same_name_and_birth_date", entries, len(group) - len(entries)))
+    return len(groups), items

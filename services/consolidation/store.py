@@ -7,8 +7,7 @@ from uuid import UUID
 from sqlalchemy import ColumnElement, FromClause, Select, func, select, text
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation import figures
-from services.consolidation.tables import facts, placements
+from services.consolidation.tables import facts, placements, tallies
 from shared.messages import Area
 from shared.records.facts import Fact, Record
 from shared.records.persons import Person, linked_keys, people_of
@@ -17,7 +16,7 @@ from shared.records.views import EntryPage, show
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.database import among
 from shared.runtime.fact_table import decode_fact
-from shared.runtime.term_index import matching, with_any_gram
+from shared.runtime.term_index import matching
 
 IS_LIVE = text("placements.state IN ('current', 'conflict')")
 _ITS_CONTENT = (facts.c.id == placements.c.fact) & (facts.c.incident == placements.c.incident)
@@ -58,11 +57,12 @@ async def find_entry(connection: AsyncConnection, area: Area, id: UUID) -> Recor
     return fact if isinstance(fact, Record) else None
 
 
-async def people_with_grams(connection: AsyncConnection, area: Area, grams: list[int]) -> set[UUID]:
-    entries = set(await connection.scalars(with_any_gram(facts, facts.c.id, area.incident, grams)))
-    return set(
-        await connection.scalars(select(placements.c.lead).where(within(area), among(placements.c.fact, entries)))
+async def entered_here(connection: AsyncConnection, area: Area, leads: Iterable[UUID]) -> set[UUID]:
+    """Those of these people about whom the area's own body has made an entry."""
+    own = select(placements.c.lead).where(
+        within(area), among(placements.c.lead, leads), placements.c.origin == area.body
     )
+    return set(await connection.scalars(own))
 
 
 def says_who(query: Query) -> bool:
@@ -85,13 +85,18 @@ def _found_by(area: Area, query: Query) -> ColumnElement[bool]:
     )
 
 
+async def count_live_entries(connection: AsyncConnection, area: Area, **alike: str) -> int:
+    wanted = (tallies.c[column] == value for column, value in alike.items())
+    return int(await connection.scalar(select(func.sum(tallies.c.entries)).where(within(area, tallies), *wanted)) or 0)
+
+
 async def live_entries(connection: AsyncConnection, area: Area, query: Query, after: int, limit: int) -> EntryPage:
     wanted = select(placements).where(within(area), IS_LIVE)
     if query:
         wanted = wanted.where(_found_by(area, query))
         total = await connection.scalar(wanted.with_only_columns(func.count()).select_from(placements))
     else:
-        total = await figures.live_entries(connection, area)
+        total = await count_live_entries(connection, area)
     found = await connection.execute(
         with_content(wanted).where(placements.c.sequence > after).order_by(placements.c.sequence).limit(limit + 1)
     )

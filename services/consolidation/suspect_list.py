@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Row, Select, any_, func, select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 from sqlalchemy.sql.selectable import LateralFromClause
 
-from services.consolidation import figures, store
+from services.consolidation import store
 from services.consolidation.tables import placements, suspects
 from shared.matching.suspects import in_words
 from shared.messages import Area
@@ -42,7 +42,7 @@ def _person(area: Area, key: ColumnElement[UUID]) -> LateralFromClause:
 
 async def _where_to_look(connection: AsyncConnection, area: Area) -> ColumnElement[bool]:
     """A small area in a large incident is quicker to ask about its own people than about every pair."""
-    entries = await figures.live_entries(connection, area)
+    entries = await store.count_live_entries(connection, area)
     of_the_incident = select(suspects.c.a).where(suspects.c.incident == area.incident)
     if entries > _SMALL_AREA or await counting.count(connection, of_the_incident, 2 * entries + 1) <= 2 * entries:
         return true()

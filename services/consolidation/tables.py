@@ -56,6 +56,8 @@ placements = Table(
     Column("distinct_from", ARRAY(Uuid), nullable=False),
     # The one entry of each person that stands for them in the figures.
     Column("counted", Boolean, nullable=False),
+    # See `shared.records.repeats`.
+    Column("repeated", Boolean, nullable=False, server_default=text("false")),
     *(Index(f"placements_of_a_{column}", column, "area") for column in ("person", "lead")),
     Index("placements_live", "area", "incident", "sequence", postgresql_where=text(_LIVE)),
     *(
@@ -99,6 +101,24 @@ hiders = Table(
     Column("person", Uuid, primary_key=True, index=True),
     Column("area", Text, primary_key=True),
     Column("incident", Text, nullable=False),
+    # Their birth date, if all their entries give the same one.
+    Column("born", Date),
+)
+
+# Another ID entered the person whom `entry` hides. The area is that of the body that hides them.
+protection_alerts = Table(
+    "protection_alerts",
+    metadata,
+    Column("id", Uuid, primary_key=True),
+    Column("incident", Text, nullable=False),
+    Column("area", Text, nullable=False),
+    Column("person", Uuid, nullable=False),
+    Column("entry", Uuid, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("entered_by", Text, nullable=False),
+    Column("received_at", DateTime(timezone=True), nullable=False),
+    Column("acknowledged_by", Text),
+    Index("protection_alerts_open", "area", "incident", postgresql_where=text("acknowledged_by IS NULL")),
 )
 
 # Those who are hidden only because they may be one of them.

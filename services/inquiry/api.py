@@ -26,8 +26,8 @@ async def answer_inquiry(service: Service, caller: Account, incident: Incident, 
     `refuse` records a refusal for an improper purpose, with its reason. `public_interest` is for organisers.
     """
     copy = await answering.draft(service, incident, caller, body)
-    async with service.engine.begin() as connection:
-        await store.keep_copy(connection, Area(incident.id, caller.org), copy)
+    async with service.change() as change:
+        await store.keep_copy(change.connection, Area(incident.id, caller.org), copy)
     return Reply(*(getattr(copy, field) for field in Reply.__struct_fields__))
 
 
@@ -61,8 +61,8 @@ async def begin_watch(service: Service, caller: Account, incident: Incident, inq
 @api.route("DELETE", "/incidents/{incident}/inquiries/{inquiry}/watch", ANSWERING)
 async def end_watch(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Watched:
     """End a watch."""
-    async with service.engine.begin() as connection:
-        await watching.end(connection, Area(incident.id, caller.org), inquiry)
+    async with service.change() as change:
+        await watching.end(change.connection, Area(incident.id, caller.org), inquiry)
     return Watched(False)
 
 

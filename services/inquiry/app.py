@@ -3,6 +3,7 @@ from services.inquiry.api import api
 from services.inquiry.pages import pages
 from services.inquiry.tables import metadata
 from shared.messages import IncidentOpened
+from shared.problems import unavailable
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
@@ -13,5 +14,5 @@ wiring = Wiring(
     metadata,
     handlers={IncidentOpened: copy_incidents},
     background=[watching.keep_watch, retention.discard_old_answers],
-    can_work=lambda service: service.bus.connected,
+    hindrance=lambda service: None if service.bus.connected else unavailable(),
 )

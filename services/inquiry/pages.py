@@ -91,17 +91,17 @@ async def inquire_by_form(service: Service, caller: Account, incident: Incident,
             return _view("counter.html", outcome=copy.outcome, candidates=candidates)
         # A second press of the button keeps no second copy. Any other answer is another copy.
         copy.id = derived_id(*area, form.get("sheet"), repr(replace(copy, id=None, answered_at=None)))
-        async with service.engine.begin() as connection:
-            await lock(connection, ("inquiry", str(copy.id)))
-            if not await store.find_copy(connection, area, copy.id):
-                await store.keep_copy(connection, area, copy)
+        async with service.change() as change:
+            await lock(change.connection, ("inquiry", str(copy.id)))
+            if not await store.find_copy(change.connection, area, copy.id):
+                await store.keep_copy(change.connection, area, copy)
         if copy.outcome == "not_held" and form.get("watch"):
             await watching.begin(service, incident, caller.org, copy)
         if form.get("again") and (copy.outcome in ("answered", "refused") or form.get("watch")):
-            async with service.engine.begin() as connection:
-                earlier = await store.find_copy(connection, area, form.id("again"))
+            async with service.change() as change:
+                earlier = await store.find_copy(change.connection, area, form.id("again"))
                 if earlier and _parties(earlier.inquiry) == _parties(inquiry):
-                    await watching.end(connection, area, earlier.id)
+                    await watching.end(change.connection, area, earlier.id)
         return go_to(f"answers/{copy.id}", incident)
     return _view("counter.html", outcome=None)
 

@@ -18,7 +18,7 @@ from services.inquiry.store import decode_copy
 from services.inquiry.tables import inquiries, watches
 from shared.incidents import Incident
 from shared.messages import Area, LatestRevision
-from shared.runtime.database import among, try_lock
+from shared.runtime.database import allow_long_work, among, try_lock
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 
@@ -52,8 +52,8 @@ async def begin(service: Service, incident: Incident, body: str, copy: KeptCopy)
     watch = insert(watches).values(
         inquiry=copy.id, incident=incident.id, body=body, found=False, revision=0, passed_over=passed_over
     )
-    async with service.engine.begin() as connection:
-        await connection.execute(watch.on_conflict_do_nothing())
+    async with service.change() as change:
+        await change.connection.execute(watch.on_conflict_do_nothing())
 
 
 async def end(connection: AsyncConnection, area: Area, inquiry: UUID) -> None:
@@ -79,6 +79,7 @@ async def _try_again(service: Service, incident: Incident) -> None:
     async with service.engine.begin() as connection:
         if not await try_lock(connection, ("watches", incident.id)):
             return
+        await allow_long_work(connection)
         rows = (await connection.execute(due.order_by(watches.c.revision).limit(_AT_A_TIME))).all()
         found = []
         for row in rows:

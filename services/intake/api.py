@@ -1,27 +1,24 @@
 import asyncio
-from datetime import datetime
 from typing import Annotated
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from msgspec import Meta, Struct
 from starlette.requests import Request
 
 from services.intake import importing, refusals, store, uploads
+from services.intake.arrays import Arrival, LongArrays, as_the_incident_takes_them
 from services.intake.forms.form import Form
-from services.intake.forms.reading import make_record, read_form
 from services.intake.rosters.headings import is_a_letter
 from services.intake.rosters.roster import check_corrections
 from services.intake.rosters.vocabulary import FIELDS
 from services.intake.shared_commits import SharedCommits
-from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages import Area
-from shared.problems import FieldError, Invalid, Language, Phrase, invalid
-from shared.records.consent import wider_class_allowed_more
+from shared.problems import Language, Phrase, invalid
+from shared.records.consent import refuses_someone_close, wider_class_allowed_more
 from shared.records.entry import Entry
 from shared.roles import ENTERING, Account
-from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.service import Service
 from shared.sheets.layouts import template
 from shared.sheets.writing import Format
@@ -30,7 +27,7 @@ from shared.web.routes import Api, Paging
 
 api = Api()
 
-_MOST_ERRORS_LISTED = 100
+_MOST_IN_A_SHORT_ARRAY = 20
 _CONSENT_WARNING = Phrase(
     "遠い関係の人に、近い関係の人より多くの回答を認めています。本人にもう一度確かめてください。",
     "A wider class of inquirer is allowed more than a closer one. Check with the person again.",
@@ -43,13 +40,17 @@ class EntryWarning(Struct):
     message: str
 
 
-class Stored(Struct):
-    """With `held`, the entries are safe but wait outside the area until its organiser lets them in."""
+class Stored(Struct, omit_defaults=True):
+    """With `held`, the entries are safe but wait outside the area until its organiser lets them in.
+
+    If any protects someone or restricts family or acquaintances, `in_force` says whether the shared area has that yet.
+    """
 
     ids: list[UUID]
     incomplete: list[UUID]
     warnings: list[EntryWarning]
     held: bool
+    in_force: bool | None = None
 
 
 class OwnEntries(Struct):
@@ -76,23 +77,6 @@ class TemplateRequest(Struct, forbid_unknown_fields=True):
     format: Format = "xlsx"
 
 
-def read_all(body: Form | list[Form], incident: str, clerk: Account, received_at: datetime) -> list[store.Submission]:
-    submissions: list[store.Submission] = []
-    errors: list[FieldError] = []
-    for position, form in enumerate(body if isinstance(body, list) else [body]):
-        try:
-            entry = read_form(form, form.id or uuid4(), received_at)
-        except Invalid as refusal:
-            place = f"[{position}]." if isinstance(body, list) else ""
-            errors += [FieldError(place + field, phrase) for field, phrase in refusal.errors]
-        else:
-            record = make_record(entry, incident, clerk, received_at, position, CORRELATION_ID.get())
-            submissions.append(store.Submission(incident, record, store.digest_of(form, clerk.org)))
-    if errors:
-        raise Invalid(errors[:_MOST_ERRORS_LISTED])
-    return submissions
-
-
 @api.route(
     "POST",
     "/incidents/{incident}/entries",
@@ -101,6 +85,7 @@ def read_all(body: Form | list[Form], incident: str, clerk: Account, received_at
     body_limit=32 * 1024 * 1024,
     audit=None,
     internet=True,
+    when_closed=True,
 )
 async def store_entries(
     service: Service,
@@ -113,23 +98,38 @@ async def store_entries(
 
     An array is stored whole or not at all. The answer comes only after the commit.
     """
-    if isinstance(body, list) and len(body) > 20:
-        submissions = await asyncio.to_thread(read_all, body, incident.id, caller, now())
-    else:
-        submissions = read_all(body, incident.id, caller, now())
-    return await acknowledge(service, Area(incident.id, caller.org), language, submissions)
+    area, arrival = Area(incident.id, caller.org), Arrival(incident.id, caller, now())
+    if isinstance(body, list) and len(body) > _MOST_IN_A_SHORT_ARRAY:
+        submissions, held = await service.part(LongArrays).store(arrival, body)
+        return await _acknowledge(service, area, language, submissions, held)
+    return await store_a_few(service, area, language, arrival.submissions(arrival.check(body)))
 
 
-async def acknowledge(service: Service, area: Area, language: Language, submissions: list[store.Submission]) -> Stored:
+async def store_a_few(service: Service, area: Area, language: Language, submissions: list[store.Submission]) -> Stored:
+    submissions = as_the_incident_takes_them(service, submissions)
     held = await service.part(SharedCommits).store(submissions)
+    return await _acknowledge(service, area, language, submissions, held)
+
+
+async def _acknowledge(
+    service: Service, area: Area, language: Language, submissions: list[store.Submission], held: bool
+) -> Stored:
     records = [submission.record for submission in submissions]
-    await refusals.put_in_force(service, area, records)
+    in_force = await refusals.put_in_force(service, area, submissions)
     warnings = [
         EntryWarning(record.id, "consent", _CONSENT_WARNING.say(language))
         for record in records
         if wider_class_allowed_more(record.entry.consent, record.deceased)
     ]
-    return Stored([record.id for record in records], [r.id for r in records if r.incomplete], warnings, held)
+    if in_force is False:
+        warnings += [
+            EntryWarning(
+                record.id, "protected" if record.entry.protected else "consent", refusals.NOT_YET_IN_FORCE.say(language)
+            )
+            for record in filter(refuses_someone_close, records)
+        ]
+    incomplete = [record.id for record in records if record.incomplete]
+    return Stored([record.id for record in records], incomplete, warnings, held, in_force)
 
 
 @api.route("GET", "/incidents/{incident}/entries", ENTERING)
@@ -144,7 +144,14 @@ async def list_own_entries(service: Service, caller: Account, incident: Incident
 
 
 @api.route(
-    "POST", "/incidents/{incident}/imports", ENTERING, status=201, at_once=50, form=uploads.SCHEMA, internet=True
+    "POST",
+    "/incidents/{incident}/imports",
+    ENTERING,
+    status=201,
+    at_once=50,
+    form=uploads.SCHEMA,
+    internet=True,
+    when_closed=True,
 )
 async def import_roster(
     service: Service, caller: Account, incident: Incident, language: Language, request: Request
@@ -155,9 +162,10 @@ async def import_roster(
     """
     async with uploads.receive(service, caller, request) as upload:
         result, refused = await importing.import_roster(service, incident, caller, upload, language)
-    noting().about = f"import {result.id}, {result.accepted} rows"
     if refused:
-        await refusals.wait_for_outbox(service, Area(incident.id, caller.org))
+        result.in_force = await refusals.wait_for_outbox(service, Area(incident.id, caller.org))
+        if not result.in_force:
+            result.warnings.append(refusals.NOT_YET_IN_FORCE.say(language))
     return result
 
 

@@ -17,11 +17,13 @@ from services.intake.rosters.headings import Corrections
 from services.intake.rosters.mending import Mending
 from services.intake.rosters.roster import Roster
 from services.intake.rosters.understanding import Understanding
+from shared.audit import noting
 from shared.bodies import is_at_or_above
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
 from shared.messages import Area, EntriesStored
-from shared.problems import Language, Phrase, invalid
+from shared.problems import Language, Phrase, closed, invalid
+from shared.records.consent import refuses_someone_close, restricts
 from shared.records.entry import Entry
 from shared.records.facts import Fact, Record
 from shared.records.identity import derived_id
@@ -58,6 +60,8 @@ class ImportResult(Understanding, kw_only=True):
     already_stored: int = 0
     warnings: list[str] = field(default_factory=list)
     held: bool = False
+    # Null unless a row protects someone, or restricts family or acquaintances.
+    in_force: bool | None = None
 
 
 class Preview(Understanding, kw_only=True):
@@ -151,6 +155,17 @@ def _no_time(count: int, received_at: datetime) -> Phrase:
     )
 
 
+def _restrictions_only(rows: list[Prepared]) -> list[Prepared]:
+    return [replace(row, record=replace(row.record, after_closure=True)) for row in rows if restricts(row.record)]
+
+
+def _passed_over(count: int) -> Phrase:
+    return Phrase(
+        f"この事案は終了しているため、回答の拒否・限定や支援措置のない{count}行は登録していません。",
+        f"This incident is closed, so {count} rows that hold no refusal, limit or protection were not stored.",
+    )
+
+
 async def import_roster(
     service: Service, opened: Incident, clerk: Account, upload: Upload, language: Language
 ) -> tuple[ImportResult, bool]:
@@ -160,9 +175,12 @@ async def import_roster(
     async with service.engine.connect() as connection:
         cleared_at = await reloading.cleared_at(connection, Area(incident, clerk.org))
     options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again, cleared_at])
+    is_closed = service.rulings.state_of(incident) == "closed"
+    if is_closed:  # Sent again after a reopening, it is another import, which stores the other rows.
+        options += "closed"
     reading = repr([_READER_VERSION, sorted(upload.clarifications.statuses.items()), upload.clarifications.all_seen])
     id = derived_id(incident, clerk.org, fingerprint, options, reading)
-    undated, refusals, rows_done = 0, False, 0
+    undated, refusals, rows_done, passed_over = 0, False, 0, 0
     async with service.part(Readers).open(upload.file, upload.corrections, upload.clarifications, language) as read:
         survey = await read(None)
         assert isinstance(survey, Survey)
@@ -171,28 +189,36 @@ async def import_roster(
                 "file", "訓練のファイルは、訓練の事案に取り込んでください。", "A drill's file goes only into a drill."
             )
         result = ImportResult(id=id, **asdict(survey.understanding))
-        async with service.engine.begin() as connection:
+        noting().about = f"import {id}, {survey.length} rows"
+        async with service.change() as change:
             progress = store.ImportProgress(id, fingerprint, received_at, survey.length, 0)
-            received_at = (await store.begin_import(connection, incident, clerk, progress)).astimezone(JAPAN)
+            received_at = (await store.begin_import(change.connection, incident, clerk, progress)).astimezone(JAPAN)
         storing = _Import(service, incident, clerk, upload, id, fingerprint, cleared_at)
         step = await read(Job(id, incident, clerk, received_at, CORRELATION_ID.get(), upload.defaults))
         while isinstance(step, Batch):
             good = step.good()
-            result.accepted += len(good)
             rows_done += len(good) + step.bad
+            if is_closed:
+                passed_over += sum(not restricts(row.record) for row in good)
+                good = _restrictions_only(good)
+            result.accepted += len(good)
             undated += sum(not row.dated for row in good)
-            refusals = refusals or any(store.refuses_someone_close(row.record) for row in good)
+            refusals = refusals or any(refuses_someone_close(row.record) for row in good)
             result.already_stored += len(good) - await storing.store(good, rows_done)
             step = await read(None)
         assert isinstance(step, Understanding)
         result.rejected, result.rejected_count = step.rejected, step.rejected_count
         result.rejected_csv, result.unknown_statuses = step.rejected_csv, step.unknown_statuses
 
+    if is_closed and not result.accepted:
+        raise closed()
     async with service.engine.begin() as connection:
         await store.note_progress(connection, id, survey.length)
         result.held = (await read_holds(connection, tables.holds, incident, clerk.org)).entries
     warnings = [_STORED_EARLIER] * bool(result.already_stored and not upload.again) + [
         _no_time(undated, received_at)
     ] * bool(undated)
+    if passed_over:
+        warnings.append(_passed_over(passed_over))
     result.warnings = [warning.say(language) for warning in warnings]
     return result, refusals

@@ -76,20 +76,20 @@ async def upload_progress(service: Service, caller: Account, incident: Incident)
     return View("upload_progress.html", imports=(await api.list_own_imports(service, caller, incident)).items)
 
 
-@pages.route("POST", f"{_UPLOAD}/preview", ENTERING, at_once=10, audit=None, internet=True)
+@pages.route("POST", f"{_UPLOAD}/preview", ENTERING, at_once=10, audit=None, internet=True, when_closed=True)
 async def preview_upload(service: Service, caller: Account, language: Language, request: Request) -> View:
     preview = await api.preview_roster(service, caller, language, request)
     return View("upload_preview.html", result=preview, fields=names_of_fields(language), meanings=MEANINGS)
 
 
-@pages.route("POST", _UPLOAD, ENTERING, at_once=50, internet=True)
+@pages.route("POST", _UPLOAD, ENTERING, at_once=50, internet=True, when_closed=True)
 async def confirm_upload(
     service: Service, caller: Account, incident: Incident, language: Language, request: Request
 ) -> View:
     return View("upload_result.html", result=await api.import_roster(service, caller, incident, language, request))
 
 
-@pages.route("POST", f"{_UPLOAD}/columns", ENTERING, body_limit=512 * 1024, audit=None, internet=True)
+@pages.route("POST", f"{_UPLOAD}/columns", ENTERING, body_limit=512 * 1024, audit=None, internet=True, when_closed=True)
 async def remember_columns(service: Service, caller: Account, body: api.Columns) -> api.SavedColumns:
     saved = await api.show_saved_columns(service, caller)
     return await api.save_columns(service, caller, api.Columns(saved.columns | body.columns))

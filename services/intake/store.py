@@ -19,8 +19,7 @@ from services.intake.metrics import count_entries
 from services.intake.tables import entries, imports, saved_mappings
 from shared.messages import Area, EntriesStored, RestrictionsStated
 from shared.problems import Problem
-from shared.records.consent import is_restriction
-from shared.records.entry import CLASSES
+from shared.records.consent import refuses_someone_close, restricts
 from shared.records.facts import Departure, Fact, Merge, MergeAhead, Record, Restriction
 from shared.records.identity import derived_id
 from shared.roles import Account
@@ -50,16 +49,6 @@ class ImportProgress(Struct):
 
 def digest_of(form: Form, body: str) -> bytes:
     return blake2b(msgspec.json.encode([body, form]), digest_size=16).digest()
-
-
-def refuses_someone_close(record: Record) -> bool:
-    """Nearly every Form 1 refuses "others". Anything more than that is rare, and goes ahead of all bulk work."""
-    entry = record.entry
-    return (
-        entry.protected
-        or record.limited
-        or any(map(is_restriction, (entry.consent.family, entry.consent.acquaintance)))
-    )
 
 
 async def store_entries(transaction: Transaction, submissions: Sequence[Submission]) -> int:
@@ -142,6 +131,14 @@ def _binding(record: Record, earlier: Earlier) -> list[MergeAhead]:
     ]
 
 
+def urgent_restrictions(submission: Submission) -> list[Restriction]:
+    record, earlier = submission.record, submission.earlier
+    if not refuses_someone_close(record):
+        return []
+    binding = _binding(record, earlier) if earlier and earlier.person != record.person else []
+    return [record.statement(), *binding]
+
+
 async def _announce(transaction: Transaction, submissions: list[Submission]) -> None:
     stored: dict[tuple[str, str], list[Fact]] = defaultdict(list)
     restrictions: dict[tuple[str, str, bool], list[Restriction]] = defaultdict(list)
@@ -152,9 +149,8 @@ async def _announce(transaction: Transaction, submissions: list[Submission]) -> 
             binding = _binding(record, each.earlier)
             restrictions[incident, record.body, True] += binding
             stored[incident, record.body] += [Merge(**asdict(mark)) for mark in binding if each.same]
-        urgent = refuses_someone_close(record)
-        if urgent or any(is_restriction(record.entry.consent.of(inquirers)) for inquirers in CLASSES):
-            restrictions[incident, record.body, urgent].append(record.statement())
+        if restricts(record):
+            restrictions[incident, record.body, refuses_someone_close(record)].append(record.statement())
     counts = Counter(each.record.body for each in submissions)
     transaction.after_commit += [partial(count_entries, body, count) for body, count in counts.items()]
     for (incident, area, urgent), statements in restrictions.items():

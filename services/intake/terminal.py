@@ -10,6 +10,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from services.intake import api, postal_codes, store
+from services.intake.arrays import Arrival
 from services.intake.forms.form import Form
 from services.intake.sealing import Seal, Sealed
 from services.intake.updates import updating
@@ -79,7 +80,13 @@ async def check_line(caller: Account) -> Line:
 
 
 @terminal.route(
-    "POST", "/incidents/{incident}/terminal/entries", ENTERING, body_limit=1024 * 1024, audit=None, internet=True
+    "POST",
+    "/incidents/{incident}/terminal/entries",
+    ENTERING,
+    body_limit=1024 * 1024,
+    audit=None,
+    internet=True,
+    when_closed=True,
 )
 async def store_sealed_entry(
     service: Service, caller: Account, incident: Incident, language: Language, body: Sealed
@@ -97,13 +104,14 @@ async def store_sealed_entry(
     )
     typist = Account(queued.user, caller.org, caller.role) if vouched else caller
     try:
-        submissions = api.read_all(decode_json(queued.entry, Form), incident.id, typist, now())
+        arrival = Arrival(incident.id, typist, now())
+        submissions = arrival.submissions(arrival.check(decode_json(queued.entry, Form)))
         if queued.follows:
             async with service.engine.connect() as connection:
                 earlier = (await store.records(connection, incident.id, [queued.follows])).get(queued.follows)
             if earlier and earlier.body == caller.org:
                 submissions = [updating(earlier, submissions[0])]
-        return Receipt(await api.acknowledge(service, Area(incident.id, caller.org), language, submissions))
+        return Receipt(await api.store_a_few(service, Area(incident.id, caller.org), language, submissions))
     except Invalid as refusal:
         receipt = Receipt(None, {field: phrase.say(language) for field, phrase in refusal.errors})
         if queued.user == caller.user or caller.role == "organiser":

@@ -120,8 +120,8 @@ async def begin_session(service: Service, row: Row[Any]) -> Session:
             "このIDは使えません。管理者に連絡してください。",
             "This ID cannot be used. Ask your administrator.",
         )
-    async with service.engine.begin() as connection:
-        await store.change(connection, row.user, signed_in_at=func.now())
+    async with service.change() as change:
+        await store.change(change.connection, row.user, signed_in_at=func.now())
     claims = Claims(
         row.user,
         row.org,

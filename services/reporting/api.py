@@ -68,7 +68,7 @@ async def _send(service: Service, area: Area, caller: Account, request: Publicat
     wait = 2 if request.urgent_only or through is not None else _LONGEST_WAIT
     caught_up = await service.catch_up(hops.into_next_report(area), seconds=wait) or through is not None
     receiver = FDMA if direct else tier_above(area.body)
-    async with service.transaction() as transaction:
+    async with service.change() as transaction:
         id, count = await send_report(transaction, area, caller.user, through, request.urgent_only, direct)
         holds = await read_holds(transaction.connection, tables.holds, area.incident, receiver)
     return Sent(id, count, receiver, holds.reports, not caught_up)
@@ -156,7 +156,7 @@ async def set_automatic_reporting(
 ) -> AutomaticReporting:
     """Switch automatic reporting, or for FDMA publication, on or off. Switching it on sends what is waiting."""
     area = Area(incident.id, caller.org)
-    async with service.transaction() as transaction:
+    async with service.change() as transaction:
         await store.lock_areas(transaction.connection, area)
         await store.set_automatic(transaction.connection, area, body.enabled)
         if body.enabled:
@@ -169,4 +169,4 @@ async def show_operations(
     service: Service, caller: Account, incident: Incident, query: operations.Period
 ) -> operations.Operations:
     """Show the figures of one's own body and of those below it, and the health of the flow."""
-    return await operations.survey(service, Area(incident.id, caller.org), query)
+    return await operations.survey(service, incident.id, caller, query)

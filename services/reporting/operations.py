@@ -15,6 +15,7 @@ from shared.bodies import bodies, is_at_or_above
 from shared.japanese.dates import JAPAN, now
 from shared.messages import Area, CountPeople, DescribeDuties, DescribeHealth, Duty, Health, People, Question
 from shared.problems import Problem
+from shared.roles import Account
 from shared.runtime.service import Service
 
 A = TypeVar("A")
@@ -71,10 +72,11 @@ async def _if_it_answers(service: Service, other: str, question: Question[A]) ->
         return None
 
 
-async def survey(service: Service, area: Area, period: Period) -> Operations:
+async def survey(service: Service, incident: str, caller: Account, period: Period) -> Operations:
+    area = Area(incident, caller.org)
     duties, people, health = await asyncio.gather(
         _if_it_answers(service, "situation", DescribeDuties(incident=area.incident, area=area.body)),
-        _if_it_answers(service, "consolidation", CountPeople(incident=area.incident, area=area.body)),
+        _if_it_answers(service, "consolidation", CountPeople.seen_by(incident, caller)),
         asyncio.gather(*(_if_it_answers(service, other, DescribeHealth()) for other in _ALONG_THE_FLOW)),
     )
     below = [code for code, body in bodies().items() if body.reports_to and is_at_or_above(area.body, code)]

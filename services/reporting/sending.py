@@ -22,7 +22,8 @@ _SENT_AT_A_TIME = 2000
 
 def _event(area: Area, receiver: str, facts: list[Fact]) -> FactsEvent:
     if receiver == SHARED_AREA:
-        return ChangesPublished(incident=area.incident, area=area.body, facts=facts)
+        published = [fact.for_the_shared_area() if isinstance(fact, Record) else fact for fact in facts]
+        return ChangesPublished(incident=area.incident, area=area.body, facts=published)
     return ReportSent(incident=area.incident, area=receiver, facts=facts)
 
 
@@ -51,6 +52,9 @@ async def take_changes(
     connection = transaction.connection
     await store.lock_areas(connection, *arrivals)
     ids = {area: uuid4() for area in await store.automatic_among(connection, arrivals, incidents)}
+    for area, facts in arrivals.items():
+        if after_closure := [fact for fact in facts if isinstance(fact, Record) and fact.after_closure]:
+            await store.add_changes(connection, {area: [*after_closure]}, reports={})
     new = await store.add_changes(connection, arrivals, ids)
     entered = {area: sum(isinstance(f, Record) and f.body == area.body for f in facts) for area, facts in new.items()}
     await activity.note(connection, entries=entered)

@@ -123,7 +123,8 @@ async def search(
 ) -> SearchPage:
     """Search the shared area or, as an organiser, one's own.
 
-    The Red Cross sees only foreign nationals and people of unknown nationality, and no remarks.
+    The Red Cross sees only foreign nationals and people of unknown nationality. The shared area holds no remarks,
+    so only one's own area is found by them.
     """
     return await found_by(Finder(service, incident.id, caller, body.scope == "own"), language, body)
 

@@ -1,4 +1,4 @@
-from services.search import currency, engines, handlers, rate_limit
+from services.search import engines, freshness, handlers, rate_limit
 from services.search.api import api
 from services.search.pages import pages
 from services.search.tables import metadata
@@ -28,8 +28,8 @@ wiring = Wiring(
         ApplyRestrictions: handlers.apply_restrictions,
         LatestRevision: handlers.latest_revision,
     },
-    background=[currency.watch, currency.notice_outages, engines.follow, rate_limit.share_counts],
-    can_work=currency.is_current,
+    background=[freshness.watch, engines.follow, rate_limit.share_counts],
+    hindrance=freshness.hindrance,
     measure=engines.measure,
     erase=engines.erase,
 )

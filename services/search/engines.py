@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
-from services.search import currency, documents, metrics, store
+from services.search import documents, metrics, store
+from services.search.freshness import Freshness
 from services.search.probing import Prober
 from services.search.remembering import Memory
 from services.search.store import Found, Hit, Search
 from shared.audit import noting
-from shared.problems import unavailable
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
 
@@ -84,8 +84,7 @@ async def _with_postgresql(service: Service, search: Search) -> Found:
 
 async def find(service: Service, search: Search, any_one: bool = False) -> Found:
     """A whole name or birth date is found sooner in PostgreSQL than OpenSearch could be asked."""
-    if not currency.is_current(service):
-        raise unavailable()
+    service.part(Freshness).refuse_unless_fresh(search.incident)
     began, engine = time.monotonic(), "postgresql"
     found = await service.part(Prober).find(search, any_one)
     if found is None and (follower := follower_of(service)):
@@ -97,13 +96,12 @@ async def find(service: Service, search: Search, any_one: bool = False) -> Found
 
 
 async def everyone(
-    service: Service, read: Callable[[AsyncConnection, int, int], Awaitable[list[Hit]]]
+    service: Service, incident: str, read: Callable[[AsyncConnection, int, int], Awaitable[list[Hit]]]
 ) -> AsyncGenerator[list[Hit], None]:
     """`read` takes the sequence number to go on from, and a limit."""
     after = 0
     while True:
-        if not currency.is_current(service):
-            raise unavailable()
+        service.part(Freshness).refuse_unless_fresh(incident)
         async with service.engine.connect() as connection:
             hits = await read(connection, after, 1000)
         if not hits:
@@ -119,6 +117,7 @@ async def follow(service: Service) -> None:
 
 
 async def measure(service: Service) -> None:
+    service.part(Freshness).measure()
     if follower := follower_of(service):
         await follower.measure()
 

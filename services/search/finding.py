@@ -7,7 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from services.search import engines, store
-from services.search.people import for_the_red_cross
+from services.search.people import for_a_counter, for_the_red_cross
 from shared.matching import near
 from shared.messages import SearchArea
 from shared.problems import Language
@@ -53,7 +53,7 @@ class Finder(NamedTuple):
         search = store.Search(self.incident, query, after, limit + 1, red_cross, self.count_all)
         total, found = await engines.find(self.service, search)
         page = found[:limit]
-        items = [_to_pass_on(hit.person) if for_export else hit.person.entry for hit in page]
+        items = [_to_pass_on(hit.person) if for_export else for_a_counter(hit.person) for hit in page]
         items = list(map(for_the_red_cross, items)) if red_cross else items
         return EntryPage(total, items, str(page[-1].sequence) if len(found) > len(page) else None)
 

@@ -17,7 +17,7 @@ from services.search.documents import document
 from services.search.opensearch import Document, OpenSearch
 from services.search.tables import heads, people
 from shared.runtime import metrics as common_metrics
-from shared.runtime.database import lock, try_lock
+from shared.runtime.database import allow_long_work, lock, try_lock
 from shared.runtime.logs import log
 from shared.runtime.service import Service
 
@@ -74,11 +74,13 @@ async def _copy_some(engine: AsyncEngine, opensearch: OpenSearch, index: str) ->
 async def reindex(engine: AsyncEngine, opensearch: OpenSearch) -> str:
     """Builds a new index beside the one in use, then moves the alias."""
     async with engine.begin() as only_one:
+        await allow_long_work(only_one)
         await lock(only_one, ("search", "reindex"))
         index = await opensearch.create()
         while await _copy_some(engine, opensearch, index) == _ROWS_AT_A_TIME:
             pass
         async with engine.begin() as connection:
+            await allow_long_work(connection)
             await lock(connection, _WRITER)
             await opensearch.switch_to(index)
         await asyncio.sleep(8 * _PAUSE)  # Until every search process has seen the alias move.
@@ -118,6 +120,7 @@ class Follower:
         """Copies some changes, unless another process is doing so, and notes how far the index has come."""
         copied = 0
         async with self._engine.begin() as connection:
+            await allow_long_work(connection)  # It lasts for as long as OpenSearch takes.
             writing = await try_lock(connection, _WRITER)
             index = await self.opensearch.current()
             if writing and index is None:

@@ -1,36 +1,39 @@
 """Takes facts into the shared area, and works out anew how each person they touch is shown."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 from uuid import UUID, uuid4
 
 import msgspec
-from sqlalchemy import case, func, select
+from sqlalchemy import ColumnElement, case, func, select
 from sqlalchemy.dialects.postgresql import Insert, insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.search.people import is_for_the_red_cross, names_that_may_hide, published, terms
+from services.search.people import is_for_the_red_cross, published, terms
 from services.search.public_list import list_of
 from services.search.tables import facts, heads, hiders, people, spellings
-from shared.records.facts import Known, kind_of
+from shared.records.facts import Known, Record, kind_of
+from shared.records.hiding import Hiding, only_birth_date
 from shared.records.identity import Likeness, Name, names_alike
 from shared.records.persons import Person, linked_keys, people_of
+from shared.records.repeats import newly_marked, repeated_entries
 from shared.records.terms import name_grams, name_number
 from shared.runtime.database import among, insert_rows, lock, upsert_rows
-from shared.runtime.term_index import term_values, with_any_gram
+from shared.runtime.term_index import born_as_one_of, term_values, with_any_gram
 
 _FACT = msgspec.json.Decoder(Known)
 _LIKENESSES = msgspec.json.Decoder(list[Likeness])
 
 
-async def facts_about(connection: AsyncConnection, keys: Collection[UUID]) -> list[Known]:
+async def facts_about(
+    connection: AsyncConnection, keys: Collection[UUID], *conditions: ColumnElement[bool]
+) -> list[Known]:
     """And about everyone whom they have been merged with."""
+    needed = select(facts.c.data).where(*conditions)
     known: list[Known] = []
     seen, wanted = set(keys), set(keys)
     while wanted:
-        found = list(
-            map(_FACT.decode, await connection.scalars(select(facts.c.data).where(among(facts.c.person, wanted))))
-        )
+        found = list(map(_FACT.decode, await connection.scalars(needed.where(among(facts.c.person, wanted)))))
         known += found
         wanted = linked_keys(found) - seen
         seen |= wanted
@@ -41,50 +44,74 @@ def _names(likenesses: Sequence[Likeness]) -> set[Name]:
     return {name for likeness in likenesses for name in likeness.names}
 
 
-async def _update_hiders(connection: AsyncConnection, incident: str, touched: dict[UUID, Person]) -> set[Name]:
-    """Returns the names that someone's hiding began or ceased to cover."""
+class _HidingChanges(NamedTuple):
+    begun: list[Likeness]
+    ended: list[Likeness]
+
+
+async def _update_hiders(connection: AsyncConnection, incident: str, touched: dict[UUID, Person]) -> _HidingChanges:
     found = await connection.execute(
         select(hiders.c.person, hiders.c.likenesses).where(among(hiders.c.person, touched))
     )
     before = {row.person: _LIKENESSES.decode(row.likenesses) for row in found}
     after = {key: person.wishes.likenesses for key, person in touched.items() if person.wishes.hidden}
-    changed = {key for key in before.keys() | after.keys() if before.get(key) != after.get(key)}
+    changed = {key for key in before.keys() | after.keys() if {*before.get(key, ())} != {*after.get(key, ())}}
     if stale := changed & before.keys():
         await connection.execute(hiders.delete().where(among(hiders.c.person, stale)))
-    rows = [
-        {"name": number, "person": key, "incident": incident, "likenesses": msgspec.json.encode(after[key])}
-        for key in changed & after.keys()
-        for number in {name_number(incident, name) for name in _names(after[key])}
-    ]
+    rows = []
+    for key in changed & after.keys():
+        hider = {"person": key, "likenesses": msgspec.json.encode(after[key]), "born": only_birth_date(after[key])}
+        numbers = {name_number(incident, name) for name in _names(after[key])}
+        rows += [hider | {"name": number, "incident": incident} for number in numbers]
     if rows:
         await connection.execute(insert_rows(hiders, rows))
-    return names_alike(likeness for key in changed for likeness in (*before.get(key, ()), *after.get(key, ())))
-
-
-async def _write_people(connection: AsyncConnection, incident: str, touched: dict[UUID, Person]) -> None:
-    live = {key: person for key, person in touched.items() if person.standing.live and key == person.lead}
-    numbers = {
-        key: {name_number(incident, name) for name in names_that_may_hide(person)} for key, person in live.items()
-    }
-    hiding: dict[int, dict[UUID, list[Likeness]]] = defaultdict(dict)
-    found = await connection.execute(
-        select(hiders).where(hiders.c.incident == incident, among(hiders.c.name, set().union(*numbers.values())))
+    return _HidingChanges(
+        [likeness for key in changed for likeness in {*after.get(key, ())} - {*before.get(key, ())}],
+        [likeness for key in changed for likeness in {*before.get(key, ())} - {*after.get(key, ())}],
     )
-    for row in found:
-        hiding[row.name][row.person] = _LIKENESSES.decode(row.likenesses)
 
+
+async def _namesakes(connection: AsyncConnection, incident: str, likenesses: list[Likeness], shown: bool) -> set[UUID]:
+    if not likenesses:
+        return set()
+    may_be_them = born_as_one_of(people.c.born, likenesses) & (people.c.data.is_not(None) == shown)
+    grams = name_grams(incident, names_alike(likenesses))
+    return set(await connection.scalars(with_any_gram(people, people.c.person, incident, grams, may_be_them)))
+
+
+async def _hiding_among(connection: AsyncConnection, incident: str, live: Collection[Person]) -> Hiding:
+    likenesses = [likeness for person in live if not person.wishes.hidden for likeness in person.likenesses]
+    numbers = {name_number(incident, name) for name in names_alike(likenesses)}
+    found = await connection.execute(
+        select(hiders.c.person, hiders.c.likenesses)
+        .where(hiders.c.incident == incident, among(hiders.c.name, numbers))
+        .where(born_as_one_of(hiders.c.born, likenesses))
+        .distinct()
+    )
+    return Hiding({row.person: _LIKENESSES.decode(row.likenesses) for row in found}, likenesses)
+
+
+async def _write_people(
+    connection: AsyncConnection, incident: str, touched: dict[UUID, Person], namesakes: dict[UUID, bool]
+) -> None:
+    """`namesakes` says whether each is shown. They are written only if that changes."""
+    live = {key: person for key, person in touched.items() if person.standing.live and key == person.lead}
+    hiding = await _hiding_among(connection, incident, live.values())
     rows: list[dict[str, object]] = []
     for key, person in touched.items():
         if key in live:
-            shown = published(person, {hider: like for n in numbers[key] for hider, like in hiding.get(n, {}).items()})
+            shown = published(person, hiding.covering(person.likenesses, person.wishes.distinct_from, most=1))
+            if namesakes.get(key) == (shown is not None):
+                continue
             data = msgspec.json.encode(shown) if shown else None
             rows.append(
                 {"person": key, "foreign": is_for_the_red_cross(person), "data": data}
                 | {"public_list": shown and list_of(shown), "origin": shown and shown.entry.body}
+                | {"born": only_birth_date(person.likenesses)}
                 | term_values(incident, terms(person))
             )
         elif person.standing.states:  # Deleted or merged. The row stays, so that OpenSearch learns of it.
-            nothing = dict.fromkeys(["data", "public_list", "origin"])
+            nothing = dict.fromkeys(["data", "public_list", "origin", "born"])
             rows.append({"person": key, "foreign": False} | nothing | term_values(incident, {}))
     if rows:
         for revision, values in enumerate(rows, await _next_revisions(connection, incident, len(rows))):
@@ -114,7 +141,14 @@ async def _next_revisions(connection: AsyncConnection, incident: str, count: int
 async def take_facts(connection: AsyncConnection, incident: str, arriving: Sequence[Known]) -> None:
     # One writer for an incident, since one person's hiding reaches other people's rows.
     await lock(connection, ("search", incident))
-    known = await facts_about(connection, {fact.person for fact in arriving} | linked_keys(arriving))
+    if marked := newly_marked(arriving):
+        await connection.execute(
+            facts.update().where(among(facts.c.person, marked), facts.c.repeated).values(repeated=False)
+        )
+    keys = {fact.person for fact in arriving} | linked_keys(arriving)
+    known = await facts_about(connection, keys, ~facts.c.repeated | among(facts.c.id, {fact.id for fact in arriving}))
+    # An event that was sent before an upgrade may still have remarks.
+    arriving = [fact.for_the_shared_area() if isinstance(fact, Record) else fact for fact in arriving]
     new = {(fact.id, kind_of(fact)): fact for fact in arriving}
     for fact in known:
         new.pop((fact.id, kind_of(fact)), None)
@@ -127,9 +161,11 @@ async def take_facts(connection: AsyncConnection, incident: str, arriving: Seque
     await connection.execute(insert_rows(facts, rows))
 
     touched = people_of([*known, *new.values()])
-    if names := await _update_hiders(connection, incident, touched):
-        namesakes = await connection.scalars(
-            with_any_gram(people, people.c.person, incident, name_grams(incident, names))
-        )
-        touched |= people_of(await facts_about(connection, set(namesakes) - touched.keys()))
-    await _write_people(connection, incident, touched)
+    if repeated := {entry for person in touched.values() for entry in repeated_entries(person)}:
+        theirs = among(facts.c.person, touched) & among(facts.c.id, repeated)
+        await connection.execute(facts.update().where(theirs).values(repeated=True))
+    changes = await _update_hiders(connection, incident, touched)
+    to_hide = await _namesakes(connection, incident, changes.begun, shown=True) - touched.keys()
+    to_show = await _namesakes(connection, incident, changes.ended, shown=False) - touched.keys()
+    touched |= people_of(await facts_about(connection, to_hide | to_show, ~facts.c.repeated))
+    await _write_people(connection, incident, touched, dict.fromkeys(to_hide, True) | dict.fromkeys(to_show, False))

@@ -67,7 +67,7 @@ async def _rows(
 ) -> AsyncGenerator[list[list[str]], None]:
     """From the shared area, since only there is every body's protection known."""
     below = [code for code in bodies() if is_at_or_above(caller.org, code)]
-    async for hits in engines.everyone(service, partial(store.to_list, incident.id, kind, below)):
+    async for hits in engines.everyone(service, incident.id, partial(store.to_list, incident.id, kind, below)):
         yield [public_list.row_of(hit.person, now().date()) for hit in hits]
 
 

@@ -1,18 +1,13 @@
 """A person as the shared area shows them. Pure functions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection
 from uuid import UUID
 
 from msgspec.structs import replace
 
-from shared.records.identity import Likeness, Name, names_alike
 from shared.records.persons import Person
 from shared.records.terms import IDENTIFYING, Terms, gives_nationality, is_foreign
 from shared.records.views import PublishedPerson, ShownEntry, show
-
-
-def names_that_may_hide(person: Person) -> set[Name]:
-    return names_alike(person.likenesses)
 
 
 def is_for_the_red_cross(person: Person) -> bool:
@@ -31,11 +26,11 @@ def terms(person: Person) -> Terms:
     return found
 
 
-def published(person: Person, hiders: Mapping[UUID, Sequence[Likeness]]) -> PublishedPerson | None:
+def published(person: Person, covered_by: Collection[UUID]) -> PublishedPerson | None:
     """None if there is no live entry, or the person is hiding, or may be someone who is."""
     standing, wishes = person.standing, person.wishes
     record = standing.shown
-    if record is None or wishes.hidden or any(person.is_covered(*hider) for hider in hiders.items()):
+    if record is None or wishes.hidden or covered_by:
         return None
     entry = replace(
         show(record, standing.states[record.id], standing.departures.get(record.id)),
@@ -43,10 +38,14 @@ def published(person: Person, hiders: Mapping[UUID, Sequence[Likeness]]) -> Publ
         under_confirmation=standing.under_confirmation,
         # A protection that has been lifted is still nobody else's business.
         protected=False,
-        remarks=None if record.entry.protected else record.entry.remarks,
     )
-    return PublishedPerson(person.identified(entry), wishes.allowances)
+    return PublishedPerson(person.identified(entry), wishes.allowances, record.could_not_be_asked)
+
+
+def for_a_counter(person: PublishedPerson) -> ShownEntry:
+    limited = any(allowance.ceiling is not None for allowance in person.allowances.values())
+    return replace(person.entry, limited=True) if limited else person.entry
 
 
 def for_the_red_cross(entry: ShownEntry) -> ShownEntry:
-    return replace(entry, remarks=None, consent_giver=None)
+    return replace(entry, consent_giver=None)

@@ -92,7 +92,7 @@ async def _write_people(service: Service, source: Source, file: IO[bytes]) -> No
         for record, hit in zip(records, hits, strict=True):
             file.write(pfif.person_xml(record, hit.person, source).encode())
 
-    async for shown in engines.everyone(service, partial(store.in_order, source.incident)):
+    async for shown in engines.everyone(service, source.incident, partial(store.in_order, source.incident)):
         if hits := [hit for hit in shown if pfif.may_go_out(hit.person, source.body)]:
             async with service.engine.begin() as connection:
                 records = await _remember(connection, source, hits)

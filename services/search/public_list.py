@@ -6,6 +6,7 @@ from typing import Literal
 from shared.bodies import is_at_or_above
 from shared.japanese.addresses import split_address
 from shared.records.consent import EVERYTHING, Fields
+from shared.records.facts import COULD_NOT_BE_ASKED
 from shared.records.views import PublishedPerson
 
 Kind = Literal["consenting", "deceased", "unable"]
@@ -45,7 +46,7 @@ def list_of(person: PublishedPerson) -> Kind | None:
         return None
     if entry.status == "deceased":  # To be on that list says so.
         return "deceased" if {"name", "status"} <= open_to_all else None
-    if "意思確認不可" in f"{entry.description} {entry.remarks}":
+    if person.could_not_be_asked or COULD_NOT_BE_ASKED in (entry.description or ""):
         return "unable" if "name" in open_to_all else None
     return "consenting" if "name" in _consented(person) else None
 

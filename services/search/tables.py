@@ -1,4 +1,4 @@
-from sqlalchemy import BigInteger, Boolean, Column, DateTime, Index, Integer, LargeBinary, Table, Text, Uuid, text
+from sqlalchemy import BigInteger, Boolean, Column, Date, DateTime, Index, Integer, LargeBinary, Table, Text, Uuid, text
 
 from shared.runtime.tables import service_metadata
 from shared.runtime.term_index import term_columns
@@ -14,6 +14,8 @@ facts = Table(
     Column("kind", Text, primary_key=True),
     Column("incident", Text, nullable=False),
     Column("data", LargeBinary, nullable=False),
+    # See `shared.records.repeats`.
+    Column("repeated", Boolean, nullable=False, server_default=text("false")),
 )
 
 # Each incident's latest revision, and its name in OpenSearch.
@@ -39,6 +41,8 @@ people = Table(
     # The list for publication that they may be on, if any, and the body that entered them.
     Column("public_list", Text),
     Column("origin", Text),
+    # If all their entries give the same birth date, only a hider with that date, or with none, can cover them.
+    Column("born", Date),
     *term_columns("people"),
     Index(
         "people_to_list",
@@ -76,6 +80,12 @@ hiders = Table(
     Column("person", Uuid, primary_key=True, index=True),
     Column("incident", Text, nullable=False),
     Column("likenesses", LargeBinary, nullable=False),
+    Column("born", Date),
+)
+
+# While it has a row, nobody is answered about: restrictions made since that backup may be missing.
+shut_after_restore = Table(
+    "shut_after_restore", metadata, Column("backup_taken_at", DateTime(timezone=True), primary_key=True)
 )
 
 # When each body last exported PFIF under each domain.

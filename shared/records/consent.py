@@ -1,6 +1,7 @@
 """What a person allows, taken over all their entries (第4 1(3)コ)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from operator import attrgetter
 from typing import NamedTuple
 from uuid import UUID
@@ -97,6 +98,21 @@ def is_restriction(answer: Answer) -> bool:
     return answer is not None and answer is not True
 
 
+def restricts(record: Record) -> bool:
+    entry = record.entry
+    return entry.protected or record.limited or any(map(is_restriction, astuple(entry.consent)))
+
+
+def refuses_someone_close(record: Record) -> bool:
+    """Nearly every Form 1 refuses "others". Anything more than that is rare, and goes ahead of all bulk work."""
+    entry = record.entry
+    return (
+        entry.protected
+        or record.limited
+        or any(map(is_restriction, (entry.consent.family, entry.consent.acquaintance)))
+    )
+
+
 def wider_class_allowed_more(consent: Consent, dead: bool) -> bool:
     """Whether the form should be checked with the person again (図4-1)."""
     given = [
@@ -121,6 +137,17 @@ def _replaces(change: Statement, earlier: Statement, death_stands: bool) -> bool
         and (change.written_at, change.received_at, change.position)
         > (earlier.written_at, earlier.received_at, earlier.position)
     )
+
+
+def _latest_changes(changes: Iterable[Statement]) -> list[Statement]:
+    """Without those that another one follows. It replaces all that they do."""
+    kept: list[Statement] = []
+    last_received: dict[bool, datetime] = {}
+    for change in sorted(changes, key=lambda each: (each.written_at, each.received_at, each.position), reverse=True):
+        if change.deceased not in last_received or last_received[change.deceased] < change.received_at:
+            last_received[change.deceased] = change.received_at
+            kept.append(change)
+    return kept
 
 
 def _common(limits: list[Fields]) -> Fields | None:
@@ -158,9 +185,10 @@ def _weighed(facts: Sequence[Known], standing: Standing) -> Wishes:
         grants: list[Fields] = []
         ceilings: list[Fields] = []
         awaiting_review = False
+        answering = _latest_changes(change for change in changes if change.consent.of(inquirers) is not None)
         for statement in statements:
             stands = death_stands or statement.id not in standing.states
-            if any(c.consent.of(inquirers) is not None and _replaces(c, statement, stands) for c in changes):
+            if any(_replaces(change, statement, stands) for change in answering):
                 continue
             answer, review = statement.consent.of(inquirers), reviews.get(statement.id)
             for limit in (answer, review.limits.of(inquirers) if review else None):

@@ -12,12 +12,14 @@ from uuid import UUID
 
 import msgspec
 from msgspec import Raw, Struct
+from msgspec.structs import replace
 
 from shared.records.entry import Consent, Entry
 from shared.records.identity import Likeness
 from shared.records.terms import Terms
 
 _TERMS = msgspec.json.Decoder(Terms)
+COULD_NOT_BE_ASKED = "意思確認不可"
 
 
 class Statement(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="statement"):
@@ -56,6 +58,10 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
     urgent: bool = False
     # The remarks read as a limit on what may be told.
     limited: bool = False
+    # In the shared area, all that is left of the remarks: they said 意思確認不可.
+    could_not_be_asked: bool = False
+    # It was taken for its restriction while the incident was closed, and is not reported automatically.
+    after_closure: bool = False
     # Of the request that stored it, for following it through the logs.
     correlation_id: str = ""
 
@@ -69,6 +75,18 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
 
     def search_terms(self) -> Terms:
         return _TERMS.decode(self.terms)
+
+    def for_the_shared_area(self) -> "Record":
+        """Remarks are for the areas that hold the entry."""
+        if not self.entry.remarks:
+            return self
+        terms = {slot: forms for slot, forms in self.search_terms().items() if slot != "remarks"}
+        return replace(
+            self,
+            entry=replace(self.entry, remarks=None),
+            terms=Raw(msgspec.json.encode(terms)),
+            could_not_be_asked=COULD_NOT_BE_ASKED in self.entry.remarks,
+        )
 
     def statement(self) -> Statement:
         return Statement(

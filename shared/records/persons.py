@@ -22,11 +22,11 @@ from shared.records.facts import (
     latest_pairings,
     lone_entry,
 )
-from shared.records.identity import Likeness, may_be_the_same
+from shared.records.identity import Likeness
 from shared.records.supersession import Standing, standing_of
 
 E = TypeVar("E", bound=Entry)
-_IDENTIFYING = ("name", "kana", "alias", "birth_date", "sex", "postal_code", "address", "nationality")
+IDENTIFYING_FIELDS = ("name", "kana", "alias", "birth_date", "sex", "postal_code", "address", "nationality")
 Groups = dict[UUID, frozenset[UUID]]
 
 
@@ -40,12 +40,6 @@ class Person(NamedTuple):
     # Of their entries, and of those of anyone with whom they share their restrictions.
     likenesses: list[Likeness]
 
-    def is_covered(self, hider: UUID, hider_likenesses: Sequence[Likeness]) -> bool:
-        """Whether someone else's hiding covers this person too, since they may be one and the same."""
-        return hider not in self.wishes.distinct_from and any(
-            may_be_the_same(own, other) for own in self.likenesses for other in hider_likenesses
-        )
-
     def identified(self, entry: E) -> E:
         """With what the entries merged with it say about who this is. The last may be of someone nobody could name."""
         if len(self.keys) == 1:
@@ -55,7 +49,7 @@ class Person(NamedTuple):
             field: [
                 value for each in entries if (value := getattr(each, field)) and not is_placeholder(fold(str(value)))
             ]
-            for field in _IDENTIFYING
+            for field in IDENTIFYING_FIELDS
         }
         known["alias"] += [name for name in known["name"] if name_key(name) != name_key(known["name"][0])]
         return replace(entry, **{field: values[0] for field, values in known.items() if values})

@@ -61,30 +61,42 @@ def _not_superseded(history: list[Record]) -> list[Record]:
     return standing[::-1]
 
 
+def _place(record: Record) -> tuple[str, str | None]:
+    return record.body, record.entry.location
+
+
 def _in_order(records: list[Record], departures: dict[UUID, date]) -> list[Record]:
     """By the time written. But a stay that has ended ranks before an arrival elsewhere on or after its last day."""
     ranks = {record.id: record.entry.written_at for record in records}
-    living = [record for record in records if not record.deceased]
+    living = sorted((record for record in records if not record.deceased), key=lambda record: record.entry.written_at)
+    last_arrivals = {_place(record): record.entry.written_at for record in living if record.id not in departures}
+    # One of these is the last arrival elsewhere, whatever the place.
+    last_two = sorted(last_arrivals.items(), key=lambda arrival: arrival[1], reverse=True)[:2]
+    # For each place: when the last stay that has ended was written, and the arrival that followed it.
+    ended: dict[tuple[str, str | None], tuple[datetime, datetime]] = {}
     for left in (record for record in living if record.id in departures):
-        last_day = datetime.combine(departures[left.id], time.min, JAPAN)
-        there = {r.id for r in living if (r.body, r.entry.location) == (left.body, left.entry.location)}
-        arrivals = [r.entry.written_at for r in living if r.id not in there and r.id not in departures]
-        if arrivals and max(arrivals) >= last_day:
-            for record in living:
-                if record.id in there and record.entry.written_at <= left.entry.written_at:
-                    ranks[record.id] = min(ranks[record.id], max(arrivals) - timedelta.resolution)
+        elsewhere = next((at for place, at in last_two if place != _place(left)), None)
+        if elsewhere and elsewhere >= datetime.combine(departures[left.id], time.min, JAPAN):
+            ended[_place(left)] = left.entry.written_at, elsewhere
+    for record in living:
+        if _place(record) in ended:
+            last_written, arrival = ended[_place(record)]
+            if record.entry.written_at <= last_written:
+                ranks[record.id] = min(ranks[record.id], arrival - timedelta.resolution)
     return sorted(records, key=lambda r: (ranks[r.id], r.entry.written_at, r.received_at, r.position, r.id))
 
 
 def cleared(facts: Sequence[Known]) -> set[UUID]:
     """Those of one person's entries that were cleared, and have not been loaded again."""
-    back = [fact for fact in facts if isinstance(fact, Reinstatement)]
-    return {
-        fact.entry
-        for fact in facts
-        if isinstance(fact, Clearing)
-        and not any(each.at > fact.at and (each.entry == fact.entry or fact.superseded) for each in back)
-    }
+    back_at = {entry: mark.at for entry, mark in latest(facts, Reinstatement).items()}
+    any_back_at = max(back_at.values(), default=None)
+    gone = set()
+    for fact in facts:
+        if isinstance(fact, Clearing):
+            back = any_back_at if fact.superseded else back_at.get(fact.entry)
+            if back is None or back <= fact.at:
+                gone.add(fact.entry)
+    return gone
 
 
 def standing_of(facts: Sequence[Known]) -> Standing:
@@ -99,9 +111,8 @@ def standing_of(facts: Sequence[Known]) -> Standing:
 
     history = _in_order([record for record in records.values() if record.id not in withdrawn], departures)
     contenders = _not_superseded(history)
-    given_way = {
-        fact.entry for fact in facts if isinstance(fact, Settlement) and fact.kept in records.keys() - withdrawn
-    }
+    not_withdrawn = records.keys() - withdrawn
+    given_way = {fact.entry for fact in facts if isinstance(fact, Settlement) and fact.kept in not_withdrawn}
     # Two bodies may have settled one conflict in opposite ways. Then it is not settled.
     live = [record for record in contenders if record.id not in given_way] or contenders
 

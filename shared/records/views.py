@@ -21,6 +21,8 @@ class ShownEntry(Entry, frozen=True, kw_only=True, omit_defaults=True):
     departed_on: date | None = None
     hidden: bool = False
     under_confirmation: bool = False
+    # In a shared search, which shows no remarks: some class of inquirer may be told only some of the fields.
+    limited: bool = False
 
 
 class EntryPage(Struct):
@@ -29,11 +31,12 @@ class EntryPage(Struct):
     next: str | None
 
 
-class PublishedPerson(Struct, frozen=True):
+class PublishedPerson(Struct, frozen=True, omit_defaults=True):
     """Someone in the shared area who is not hidden."""
 
     entry: ShownEntry
     allowances: dict[InquirerClass, Allowance]
+    could_not_be_asked: bool = False
 
 
 def show(record: Record, state: State, departed_on: date | None = None, hidden: bool = False) -> ShownEntry:

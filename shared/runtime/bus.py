@@ -35,6 +35,10 @@ def subject(receiver: str, topic: str = "*", lane: str = "*", incident: str = "*
     return f"anpi.event.{receiver}.{topic}.{lane}.{incident}.{area}"
 
 
+def incident_in(subject: str) -> str:
+    return subject.split(".")[5]
+
+
 def question_subject(service: str, topic: str) -> str:
     return f"anpi.question.{service}.{topic}"
 
@@ -67,11 +71,31 @@ def as_many_as_fit(items: Iterable[T], room: int = LARGEST_MESSAGE) -> list[T]:
     return fitting
 
 
+class NobodyListens(Problem):
+    """No process of the service is connected to NATS, as opposed to one that is slow or silent."""
+
+    def __init__(self) -> None:
+        problem = unavailable()
+        super().__init__(problem.status, problem.code, *problem.phrase)
+
+
+class _Client(Client):
+    """nats-py lets go of a connection only once all that was written to it has gone out: to a silent node, never."""
+
+    def drop_connection(self) -> None:
+        if writer := getattr(self._transport, "_io_writer", None):
+            writer.transport.abort()
+
+    async def _attempt_reconnect(self) -> None:
+        self.drop_connection()
+        await super()._attempt_reconnect()
+
+
 class Bus:
     def __init__(self, service: str, replicas: int = 1) -> None:
         self.service = service
         self._replicas = replicas
-        self._client = Client()
+        self._client = _Client()
         self._jetstream = self._client.jetstream(timeout=4)
         self._answering: set[asyncio.Task[None]] = set()
 
@@ -98,24 +122,30 @@ class Bus:
             error_cb=note,
             max_reconnect_attempts=-1,
             reconnect_time_wait=1,
-            # A node that falls silent is left within a quarter of a minute.
-            ping_interval=5,
+            # A node that falls silent is left within nine seconds.
+            ping_interval=3,
+            flush_timeout=4,
         )
 
     async def close(self) -> None:
         for task in self._answering:
             task.cancel()
         await asyncio.gather(*self._answering, return_exceptions=True)
+        giving_up = asyncio.get_running_loop().call_later(2, self._client.drop_connection)
         with suppress(nats.errors.Error, OSError):
             await self._client.close()
+        giving_up.cancel()
 
-    async def stream(self) -> StreamInfo:
-        """The stream, made anew if it is missing. Its description tells one making from another."""
+    async def stream(self, counting: str | None = None) -> StreamInfo:
+        """The stream, made anew if it is missing. Its description tells one making from another.
+
+        Its state counts the events that wait on each subject that matches the pattern `counting`.
+        """
         try:
-            info = await self._jetstream.stream_info(STREAM)
+            info = await self._jetstream.stream_info(STREAM, subjects_filter=counting)
         except NotFoundError:
             await self._make_stream()
-            info = await self._jetstream.stream_info(STREAM)
+            info = await self._jetstream.stream_info(STREAM, subjects_filter=counting)
         if info.cluster and not info.cluster.leader:  # A node without a quorum answers from its own copy.
             raise ServiceUnavailableError
         return info
@@ -166,6 +196,11 @@ class Bus:
         info = await self._jetstream.consumer_info(STREAM, consumer_name(self.service, topic, lane))
         return (info.num_pending or 0) + (info.num_ack_pending or 0)
 
+    async def handled_through(self, topic: str, lane: str) -> int:
+        """The sequence number up to which this service has handled all such events."""
+        info = await self._jetstream.consumer_info(STREAM, consumer_name(self.service, topic, lane))
+        return info.ack_floor.stream_seq if info.ack_floor else 0
+
     async def ask(self, service: str, question: Question[A], seconds: float = _ANSWER_WAIT, quietly: bool = False) -> A:
         if not self.connected:
             raise unavailable()
@@ -176,7 +211,7 @@ class Bus:
         except nats.errors.Error as error:
             if not quietly:
                 log.warning("question not answered", asked=service, topic=question.topic, **describe(error))
-            raise unavailable() from None
+            raise (NobodyListens() if isinstance(error, nats.errors.NoRespondersError) else unavailable()) from None
         if not reply.data:
             raise unavailable()
         answer: A = msgspec.json.decode(reply.data, type=question.answer)

@@ -14,14 +14,14 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 
 from shared.messages import VERSION, Event, FactsEvent, RestrictionsStated
 from shared.runtime import metrics, parking
-from shared.runtime.bus import ACK_WAIT, LANES, Bus, will_pass
+from shared.runtime.bus import ACK_WAIT, LANES, Bus, incident_in, will_pass
 from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
 from shared.runtime.packing import unpacked
 
 # A fault that looks permanent gets this many deliveries, in case it was not.
 _DELIVERIES_BEFORE_PARKING = 3
-_BULK_BYTES = 90_000
+_MOST_BYTES = {"quick": 400_000, "bulk": 90_000}
 _A_PILE = 3
 
 
@@ -92,11 +92,11 @@ class Consumer:
                 await subscription.unsubscribe()
 
     def _room_for(self, taken: list[Msg]) -> int:
-        """Bulk events come one by one, until they are about as long as a roster's."""
-        waiting = min(taken[-1].metadata.num_pending, LANES[self._lane] - len(taken))
-        if self._lane == "quick":
-            return waiting if len(taken) == 1 else 0
-        return min(waiting, sum(len(each.data) for each in taken) < _BULK_BYTES)
+        """Until they are long enough. Bulk ones come one by one, and quick ones ever faster."""
+        if sum(len(each.data) for each in taken) >= _MOST_BYTES[self._lane]:
+            return 0
+        at_a_time = 4 * len(taken) if self._lane == "quick" else 1
+        return min(taken[-1].metadata.num_pending, LANES[self._lane] - len(taken), at_a_time)
 
     async def measure(self) -> None:
         metrics.consumer_lag.labels(self._bus.service, self._kind.topic, self._lane).set(
@@ -116,7 +116,7 @@ class Consumer:
         self._log.info("handled", facts=len(facts), correlation_ids=sorted({fact.correlation_id for fact in facts}))
 
     async def _take_unless_erased(self, messages: list[Msg]) -> None:
-        incidents = [message.subject.split(".")[5] for message in messages]
+        incidents = [incident_in(message.subject) for message in messages]
         with self._erasure.working_on(*{*incidents} - self._erasure.erased):
             wanted = [each for each, id in zip(messages, incidents, strict=True) if id not in self._erasure.erased]
             if wanted:

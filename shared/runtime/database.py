@@ -22,6 +22,7 @@ from sqlalchemy import (
     any_,
     bindparam,
     func,
+    select,
     text,
 )
 from sqlalchemy import column as sql_column
@@ -32,8 +33,19 @@ from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_en
 
 Row = Mapping[str, object]
 _DIALECT = PGDialect()  # type: ignore[no-untyped-call]
-# Connection, read-only standby, deadlock, resources, lock, shutdown and I/O.
-_PASSING_STATES = ("08", "25006", "40", "53", "55P03", "57", "58")
+# Connection, read-only standby, idle too long, deadlock, resources, lock, shutdown or timeout, and I/O.
+_PASSING_STATES = ("08", "25006", "25P03", "40", "53", "55P03", "57", "58")
+# The server ends the session of a client that has gone silent, and so frees its locks.
+LIMITS_ON_SILENCE = {
+    "idle_in_transaction_session_timeout": "20s",
+    "tcp_keepalives_idle": "10",
+    "tcp_keepalives_interval": "5",
+    "tcp_keepalives_count": "3",
+    "tcp_user_timeout": "25000",
+}
+# A lock is waited for a little longer than a silent client can keep it.
+_LIMITS_ON_WORK = {"lock_timeout": "30s", "statement_timeout": "120s"}
+_LIMITS_ON_LONG_WORK = dict.fromkeys(["lock_timeout", "statement_timeout", "idle_in_transaction_session_timeout"], "6h")
 # The planner's statistics quote a column's values, and would go on doing so after they have been erased.
 _STOP_SAMPLING = text("""
     SELECT format('ALTER TABLE %I ALTER %I SET STATISTICS 0', relname, attname)
@@ -60,9 +72,16 @@ def connect(url: str, schema: str) -> AsyncEngine:
                 # Tables go from empty to large within seconds, so a plan made once would stay wrong.
                 "plan_cache_mode": "force_custom_plan",
                 "jit": "off",
+                **LIMITS_ON_SILENCE,
+                **_LIMITS_ON_WORK,
             },
         },
     )
+
+
+async def allow_long_work(connection: AsyncConnection) -> None:
+    """For the rest of a transaction that may take hours, and holds no lock that a refusal needs."""
+    await connection.execute(select(*(func.set_config(*limit, True) for limit in _LIMITS_ON_LONG_WORK.items())))
 
 
 def alembic_config(service: str, connection: Connection) -> Config:
@@ -76,6 +95,7 @@ def alembic_config(service: str, connection: Connection) -> Config:
 async def migrate(on: AsyncEngine | AsyncConnection, service: str) -> None:
     """In a transaction of its own, or in the one that the connection has begun."""
     async with on.begin() if isinstance(on, AsyncEngine) else nullcontext(on) as connection:
+        await allow_long_work(connection)
         await lock(connection, (service, "migrations"))
         # current_schema() would answer from a cache that is older than the lock.
         if not await connection.scalar(text("SELECT 1 FROM pg_namespace WHERE nspname = :name"), {"name": service}):

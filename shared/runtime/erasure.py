@@ -15,6 +15,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncEngine
 
 from shared.runtime.bus import Bus, subject
+from shared.runtime.database import allow_long_work
 from shared.runtime.logs import log
 from shared.runtime.rulings import Rulings
 
@@ -89,8 +90,12 @@ class Erasure:
             await self._bus.wait_until_handled(subject(self._bus.service, incident=incident))
         async with self._engine.connect() as connection:
             await connection.execution_options(isolation_level="AUTOCOMMIT")
-            for name in sorted(touched):
-                await connection.execute(text(f"VACUUM (ANALYZE) {name}"))
+            await connection.execute(text("SET statement_timeout = '6h'"))  # VACUUM runs outside any transaction.
+            try:
+                for name in sorted(touched):
+                    await connection.execute(text(f"VACUUM (ANALYZE) {name}"))
+            finally:
+                await connection.execute(text("RESET statement_timeout"))
             await connection.execute(insert(self._table).values(incident=incident).on_conflict_do_nothing())
         log.info("erased", service=self._bus.service, incident=incident)
 
@@ -105,6 +110,7 @@ class Erasure:
             else:
                 continue
             async with self._engine.begin() as connection:
+                await allow_long_work(connection)
                 if (await connection.execute(table.delete().where(wanted))).rowcount:
                     touched.add(name)
         return touched

@@ -22,8 +22,12 @@ def _hop(sender: str, event: type[Event], area: Area, lane: str = "*") -> Hops:
     return [(sender, subject(receiver, event.topic, lane, *area)) for receiver in event.receivers]
 
 
+def of_entries(area: Area) -> Hops:
+    return _hop("intake", EntriesStored, area)
+
+
 def into_area(area: Area) -> Hops:
-    return _hop("intake", EntriesStored, area) + _hop("reporting", ReportSent, area)
+    return of_entries(area) + _hop("reporting", ReportSent, area)
 
 
 def into_next_report(area: Area) -> Hops:

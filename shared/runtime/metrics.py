@@ -12,5 +12,6 @@ overloads = Counter("anpi_overloads", "Requests turned away because too many wer
 events_handled = Counter("anpi_events_handled", "Events handled", ["service", "topic"])
 consumer_lag = Gauge("anpi_consumer_lag_events", "Events waiting or in hand", ["service", "topic", "lane"])
 outbox_age = Gauge("anpi_outbox_age_seconds", "Age of the oldest event not yet in JetStream", ["service"])
+outbox_waiting = Gauge("anpi_outbox_waiting_events", "Events not yet in JetStream", ["service"])
 parked = Gauge("anpi_parked_events", "Events that could not be handled", ["service"])
 dependency_up = Gauge("anpi_dependency_up", "Whether the service can use it", ["service", "dependency"])

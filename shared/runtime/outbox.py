@@ -1,17 +1,24 @@
 """The outbox: an event commits with the change that it announces, and is then relayed to JetStream.
 
 A row stays until the stream no longer holds its message. So if the stream is lost, what was in it is sent again.
+
+The stream is first come, first served. So bulk events queue here, and only a few for each area are let into it at a
+time, by turns among the bodies that they come from. A short roster then never waits for the whole of a long one.
 """
 
 import asyncio
+import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import count
 
 import msgspec
 from msgspec.structs import replace
 from sqlalchemy import (
     BigInteger,
     Column,
+    ColumnElement,
     DateTime,
     Identity,
     Index,
@@ -23,7 +30,8 @@ from sqlalchemy import (
     select,
     text,
 )
-from sqlalchemy.ext.asyncio import AsyncEngine
+from sqlalchemy.dialects.postgresql import aggregate_order_by
+from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
 from shared.messages import Event, FactsEvent, RestrictionsStated
 from shared.records.facts import Record
@@ -34,6 +42,9 @@ from shared.runtime.packing import packed
 FACTS_IN_AN_EVENT = 500
 _MOST_FACTS_IN_THE_QUICK_LANE = 50
 _ROWS_AT_A_TIME = 12
+_BULK_EVENTS_LET_IN = 4
+_PAUSE_WHILE_BULK_QUEUES = 0.1
+_MOST_BODIES_NAMED = 20
 
 
 def outbox_table(metadata: MetaData) -> Table:
@@ -43,6 +54,8 @@ def outbox_table(metadata: MetaData) -> Table:
         Column("id", BigInteger, Identity(), primary_key=True),
         Column("lane", Text, nullable=False),
         Column("subject", Text, nullable=False),
+        # The bodies whose facts it carries.
+        Column("origin", Text, nullable=False, server_default=""),
         Column("data", LargeBinary, nullable=False),
         Column("written_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
         # Once sent: which making of the stream took it, and a sequence number no lower than its own.
@@ -52,15 +65,16 @@ def outbox_table(metadata: MetaData) -> Table:
     )
 
 
-def _encoded(event: Event) -> Iterator[bytes]:
+def _encoded(event: Event) -> Iterator[tuple[str, bytes]]:
+    """As messages, each with its origin."""
     if not isinstance(event, FactsEvent | RestrictionsStated):
-        yield packed(msgspec.json.encode(event))
+        yield "", packed(msgspec.json.encode(event))
         return
     for start in range(0, len(event.facts), FACTS_IN_AN_EVENT):
         facts = event.facts[start : start + FACTS_IN_AN_EVENT]
         data = msgspec.json.encode(replace(event, facts=facts))
         if len(data) <= LARGEST_MESSAGE or len(facts) == 1:
-            yield packed(data)
+            yield " ".join(sorted({fact.body for fact in facts})[:_MOST_BODIES_NAMED]), packed(data)
         else:
             yield from _encoded(replace(event, facts=facts[: len(facts) // 2]))
             yield from _encoded(replace(event, facts=facts[len(facts) // 2 :]))
@@ -81,9 +95,14 @@ def _by_lane(event: Event, urgent: bool) -> list[tuple[str, Event]]:
 
 def outbox_rows(event: Event, urgent: bool) -> list[Row]:
     return [
-        {"lane": lane, "subject": subject(receiver, event.topic, lane, event.incident, event.area), "data": data}
+        {
+            "lane": lane,
+            "subject": subject(receiver, event.topic, lane, event.incident, event.area),
+            "origin": origin,
+            "data": data,
+        }
         for lane, part in _by_lane(event, urgent)
-        for data in _encoded(part)
+        for origin, data in _encoded(part)
         for receiver in event.receivers
     ]
 
@@ -95,7 +114,13 @@ class Outbox:
         self._bus = bus
         self._unsent = table.c.stream.is_(None)
         self._written = asyncio.Event()
+        # As the last sweep found them.
+        self._stream: str | None = None
         self._reconnections = 0
+        # For each subject and origin that has bulk events queueing, the last turn that it had.
+        self._last_turns: dict[tuple[str, str], int] = {}
+        self._turns = count(1)
+        self._queues_seen_at = 0.0
 
     def wake(self) -> None:
         self._written.set()
@@ -103,41 +128,82 @@ class Outbox:
     async def relay(self) -> None:
         clock = asyncio.get_running_loop().time
         while True:
-            stream = await self._sweep()
+            await self._sweep()
             next_sweep = clock() + 2
             while clock() < next_sweep:
                 self._written.clear()
-                if await self._send_some(stream) < _ROWS_AT_A_TIME:
+                if await self._send_some() < _ROWS_AT_A_TIME:
+                    look_again = clock() + _PAUSE_WHILE_BULK_QUEUES if self._last_turns else next_sweep
                     with suppress(TimeoutError):
-                        async with asyncio.timeout_at(next_sweep):
+                        async with asyncio.timeout_at(look_again):
                             await self._written.wait()
 
-    async def flush(self) -> None:
-        """Returns once everything committed before the call is in the stream."""
-        last = None
-        while self._reconnections != self._bus.reconnections:  # noqa: ASYNC110 (the next sweep may find rows lost)
+    async def flush(self, pattern: str, stream: str | None = None) -> None:
+        """Returns once what was committed before the call, on subjects that match, is in the stream."""
+        while self._may_have_lost_rows(stream):  # noqa: ASYNC110 (until the next sweep)
             await asyncio.sleep(0.05)
+        matching = self.table.c.subject.like(pattern.replace("_", "\\_").replace("*", "%"))
+        unsent = select(func.max(self.table.c.id)).where(self._unsent, matching)
+        last, pause = None, 0.005
         while True:
             async with self._engine.connect() as connection:
-                unsent = select(func.max(self.table.c.id)).where(self._unsent)
                 last = await connection.scalar(unsent.where(self.table.c.id <= last) if last else unsent)
             if last is None:
                 return
             self.wake()
-            await asyncio.sleep(0.005 if self._bus.connected else 1)
+            await asyncio.sleep(pause := min(pause * 1.5, 0.2))
+
+    def _may_have_lost_rows(self, stream: str | None) -> bool:
+        return self._reconnections != self._bus.reconnections or stream not in (None, self._stream)
 
     async def age(self) -> float:
-        """In seconds, of the oldest event that is not in the stream."""
+        """In seconds, of the oldest event that is not in the stream, unless it only waits for its turn."""
         oldest = select(func.extract("epoch", func.now() - self.table.c.written_at)).where(self._unsent)
+        if time.monotonic() - self._queues_seen_at < 5:
+            oldest = oldest.where(self.table.c.lane == "quick")
         async with self._engine.connect() as connection:
             return float(await connection.scalar(oldest.order_by(self.table.c.id).limit(1)) or 0)
 
-    async def _send_some(self, stream: str) -> int:
+    async def count_unsent(self) -> int:
+        async with self._engine.connect() as connection:
+            return await connection.scalar(select(func.count()).where(self._unsent)) or 0
+
+    async def _bulk_whose_turn_it_is(self, connection: AsyncConnection) -> list[int]:
+        rows = self.table.c
+        first_few = func.array_agg(aggregate_order_by(rows.id, rows.id))[1:_BULK_EVENTS_LET_IN]
+        found = await connection.execute(
+            select(rows.subject, rows.origin, first_few)
+            .where(self._unsent, rows.lane == "bulk")
+            .group_by(rows.subject, rows.origin)
+        )
+        queues: dict[tuple[str, str], list[int]] = {(to, origin): ids for to, origin, ids in found}
+        self._last_turns = {queue: self._last_turns.get(queue, 0) for queue in queues}
+        if not queues:
+            return []
+        in_the_stream = Counter((await self._bus.stream(counting=subject("*", lane="bulk"))).state.subjects or {})
+        self._queues_seen_at = time.monotonic()
+        chosen: list[int] = []
+        while len(chosen) < _ROWS_AT_A_TIME:
+            ready = [
+                (to, origin) for (to, origin), ids in queues.items() if ids and in_the_stream[to] < _BULK_EVENTS_LET_IN
+            ]
+            if not ready:
+                break
+            to, origin = min(ready, key=self._last_turns.__getitem__)
+            chosen.append(queues[to, origin].pop(0))
+            in_the_stream[to] += 1
+            self._last_turns[to, origin] = next(self._turns)
+        return chosen
+
+    async def _send_some(self) -> int:
         rows = self.table.c
         async with self._engine.begin() as connection:
+            wanted: ColumnElement[bool] = rows.lane == "quick"
+            if bulk := await self._bulk_whose_turn_it_is(connection):
+                wanted |= among(rows.id, bulk)
             taken = await connection.execute(
                 select(rows.id, rows.subject, rows.data)
-                .where(self._unsent)
+                .where(self._unsent, wanted)
                 .order_by(rows.lane.desc(), rows.id)
                 .limit(_ROWS_AT_A_TIME)
                 .with_for_update(skip_locked=True)
@@ -148,15 +214,14 @@ class Outbox:
             )
             # What did go out is noted even if something else did not, so that no one event holds up the others.
             if sent := {id: result for id, result in zip(events, results, strict=True) if isinstance(result, int)}:
-                await connection.execute(
-                    self.table.update().where(among(rows.id, sent)).values(stream=stream, sequence=max(sent.values()))
-                )
+                noted = {"stream": self._stream, "sequence": max(sent.values())}
+                await connection.execute(self.table.update().where(among(rows.id, sent)).values(noted))
         for result in results:
             if isinstance(result, BaseException):
                 raise result
         return len(events)
 
-    async def _sweep(self) -> str:
+    async def _sweep(self) -> None:
         """Forgets the rows that have been handled, and takes up again those that the stream may have lost."""
         rows = self.table.c
         async with self._engine.connect() as connection:
@@ -171,5 +236,4 @@ class Outbox:
             await connection.execute(
                 self.table.delete().where(rows.stream == stream, rows.sequence < info.state.first_seq)
             )
-        self._reconnections = reconnections
-        return stream
+        self._stream, self._reconnections = stream, reconnections

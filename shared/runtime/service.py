@@ -10,11 +10,13 @@ import nats.errors
 from sqlalchemy import MetaData, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from shared.messages import DescribeHealth, Event, FlushOutbox, Health, IsErased, Question
+from shared.audit import noting
+from shared.messages import NO_INCIDENT, DescribeHealth, Event, FlushOutbox, Health, IsErased, Noted, Question
 from shared.problems import Problem, unavailable
 from shared.runtime import database, metrics
 from shared.runtime.bus import LANES, Bus
 from shared.runtime.consumer import Bulk, Consumer
+from shared.runtime.database_watch import DatabaseWatch
 from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
 from shared.runtime.outbox import Outbox, outbox_rows
@@ -38,8 +40,8 @@ class Wiring(NamedTuple):
     bulk_work: Sequence[Callable[["Service"], Awaitable[None]]] = ()
     # Sets the service's own gauges, when /metrics is read.
     measure: Callable[["Service"], Awaitable[None]] | None = None
-    # What it needs beyond its database. Most services do their own work while NATS is away, and the outbox catches up.
-    can_work: Callable[["Service"], bool] = lambda _: True
+    # Why it cannot work though its database answers. Most services work while NATS is away, and the outbox catches up.
+    hindrance: Callable[["Service"], Problem | None] = lambda _: None
     # Erases what it keeps of an incident's people outside the tables that are swept.
     erase: Callable[["Service", str], Awaitable[None]] | None = None
 
@@ -55,6 +57,13 @@ class Transaction:
             await self.connection.execute(database.insert_rows(self._outbox.table, rows))
             self.after_commit.append(self._outbox.wake)
 
+    async def note_request(self) -> None:
+        """Has the audit note of the request in hand commit with this. One that commits again is not noted again."""
+        noted = noting()
+        if not noted.is_on_disk and (note := noted.note(noted.status)):
+            await self.send(Noted(incident=NO_INCIDENT, area=NO_INCIDENT, notes=[note]))
+            self.after_commit.append(noted.committed)
+
 
 class Service:
     def __init__(self, wiring: Wiring, settings: Settings, only_bulk: bool = False) -> None:
@@ -62,12 +71,13 @@ class Service:
         self.settings = settings
         self.tables = wiring.metadata.tables
         self.engine = database.connect(settings.database_url, wiring.name)
+        self._database_watch = DatabaseWatch(self.engine, settings.database_url)
         self.bus = Bus(wiring.name, settings.nats_replicas)
         self.rulings = Rulings(self.tables["rulings"], self.engine, self.bus)
         self.erasure = Erasure(wiring.metadata, self.engine, self.bus, self.rulings, self._erase_the_rest)
         self.trail = Trail(self._send, self.spawn)
         self.bulk = Bulk()
-        self._wiring = wiring._replace(background=(), can_work=lambda _: True) if only_bulk else wiring
+        self._wiring = wiring._replace(background=(), hindrance=lambda _: None) if only_bulk else wiring
         self._only_bulk = only_bulk
         self._outbox = Outbox(self.tables["outbox"], self.engine, self.bus)
         self._tasks: set[asyncio.Task[None]] = set()
@@ -82,6 +92,7 @@ class Service:
 
     async def start(self) -> None:
         await database.migrate(self.engine, self.name)
+        self.spawn(self._keep_running(self._database_watch.run))
         await self.rulings.load()
         self.spawn(self._keep_running(self.rulings.follow))
         self.spawn(self._keep_running(self.erasure.watch, needs_nats=True))
@@ -92,7 +103,7 @@ class Service:
             async with asyncio.timeout(_LONGEST_WAIT_FOR_NATS):
                 await asyncio.wait([joining])
                 await self.rulings.refresh()
-                while not self._wiring.can_work(self):  # noqa: ASYNC110
+                while self._wiring.hindrance(self):  # noqa: ASYNC110
                     await asyncio.sleep(0.02)
 
     async def _answer_questions(self) -> None:
@@ -114,19 +125,34 @@ class Service:
     def on_stop(self, close: Callable[[], Awaitable[None]]) -> None:
         self._closing.push_async_callback(close)
 
-    async def is_ready(self) -> bool:
-        try:
-            async with asyncio.timeout(2), self.engine.connect() as connection:
+    async def hindrance(self) -> Problem | None:
+        """None if it is ready for work."""
+
+        async def reach_the_database() -> None:
+            async with self.engine.connect() as connection:
                 await connection.execute(select(1))
-        except Exception:
-            return False
-        return self._wiring.can_work(self)
+
+        return self._wiring.hindrance(self) if await self._succeeds_within(2, reach_the_database) else unavailable()
+
+    async def _succeeds_within(self, seconds: float, work: Callable[[], Awaitable[None]]) -> bool:
+        """Work that is late is left to end by itself. Cancelling a statement would wait for the server too."""
+        succeeded = False
+
+        async def attempt() -> None:
+            nonlocal succeeded
+            with suppress(Exception):
+                await work()
+                succeeded = True
+
+        await asyncio.wait([self.spawn(attempt())], timeout=seconds)
+        return succeeded
 
     async def measure(self) -> None:
         """Sets the gauges. Those that cannot be read keep their last value, and `anpi_dependency_up` says so."""
 
         async def in_postgresql() -> None:
             metrics.outbox_age.labels(self.name).set(await self._outbox.age())
+            metrics.outbox_waiting.labels(self.name).set(await self._outbox.count_unsent())
             metrics.parked.labels(self.name).set(await self._count_parked())
             if self._wiring.measure:
                 await self._wiring.measure(self)
@@ -138,11 +164,9 @@ class Service:
             for consumer in self._consumers:
                 await consumer.measure()
 
-        results = await asyncio.gather(
-            *(asyncio.wait_for(each(), 3) for each in (in_postgresql, in_nats)), return_exceptions=True
-        )
-        for dependency, error in zip(("postgresql", "nats"), results, strict=True):
-            metrics.dependency_up.labels(self.name, dependency).set(error is None)
+        results = await asyncio.gather(*(self._succeeds_within(3, each) for each in (in_postgresql, in_nats)))
+        for dependency, is_up in zip(("postgresql", "nats"), results, strict=True):
+            metrics.dependency_up.labels(self.name, dependency).set(is_up)
 
     async def stop(self) -> None:
         while self._tasks:  # A cancellation that lands together with a timeout can be taken for the timeout.
@@ -174,6 +198,13 @@ class Service:
         for action in transaction.after_commit:
             action()
 
+    @asynccontextmanager
+    async def change(self) -> AsyncIterator[Transaction]:
+        """The transaction in which a request makes its change. The request's audit note commits with it."""
+        async with self.transaction() as transaction:
+            yield transaction
+            await transaction.note_request()
+
     async def catch_up(self, hops: list[tuple[str, str]], seconds: float) -> bool:
         """Waits for what is already on its way, so that staff see the effect of what they have just done.
 
@@ -184,7 +215,10 @@ class Service:
         try:
             async with asyncio.timeout(seconds):
                 for sender, pattern in hops:
-                    await (self._outbox.flush() if sender == self.name else self.bus.ask(sender, FlushOutbox()))
+                    if sender == self.name:
+                        await self._outbox.flush(pattern)
+                    else:
+                        await self.bus.ask(sender, FlushOutbox(pattern=pattern), seconds)
                     await self.bus.wait_until_handled(pattern)
         except (TimeoutError, Problem):
             return False
@@ -193,9 +227,9 @@ class Service:
             return False
         return True
 
-    async def _flush_outbox(self, _: FlushOutbox) -> bool:
-        async with asyncio.timeout(10):
-            await self._outbox.flush()
+    async def _flush_outbox(self, question: FlushOutbox) -> bool:
+        async with asyncio.timeout(20):
+            await self._outbox.flush(question.pattern, question.stream)
         return True
 
     async def _send(self, *events: Event) -> None:
@@ -215,7 +249,9 @@ class Service:
 
     async def _describe_health(self, _: DescribeHealth) -> Health:
         lags = [await self.bus.lag(event.topic, lane) for event in self._wiring.handlers for lane in LANES]
-        return Health(sum(lags), await self._outbox.age(), await self._count_parked())
+        return Health(
+            sum(lags) + await self._outbox.count_unsent(), await self._outbox.age(), await self._count_parked()
+        )
 
     async def _keep_running(self, work: Callable[[], Awaitable[None]], needs_nats: bool = False) -> None:
         """Until it ends without an error."""

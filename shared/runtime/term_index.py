@@ -1,12 +1,15 @@
 """Search terms in PostgreSQL: a GIN index of grams finds the rows, and the terms confirm them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from sqlalchemy import ColumnElement, Integer, Select, Table, and_, bindparam, func, or_, select, true
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB, array
 from sqlalchemy.schema import Column, Index, SchemaItem
 
+from shared.records.identity import Likeness
 from shared.records.terms import Query, Terms, grams_needed, grams_of
+from shared.runtime.database import among
 
 
 def term_columns(table: str) -> list[SchemaItem]:
@@ -45,13 +48,21 @@ def matching(table: Table, incident: str, query: Query) -> ColumnElement[bool]:
     )
 
 
-def with_any_gram(table: Table, key: ColumnElement[Any], incident: str, grams: list[int]) -> Select[Any]:
+def born_as_one_of(born: ColumnElement[Any], likenesses: Iterable[Likeness]) -> ColumnElement[bool]:
+    """`born` is a person's only birth date, or NULL. Whoever has another date than all of these is none of them."""
+    dates = {likeness.birth_date for likeness in likenesses}
+    return true() if None in dates else born.is_(None) | among(born, dates)
+
+
+def with_any_gram(
+    table: Table, key: ColumnElement[Any], incident: str, grams: list[int], condition: ColumnElement[bool]
+) -> Select[Any]:
     """One probe of the index for each gram. The overlap operator would compare every row with every gram."""
     wanted = func.unnest(bindparam(None, grams, type_=ARRAY(Integer))).table_valued("gram").render_derived()
     # OFFSET keeps the planner from turning the probes back into a join.
     probe = (
         select(key, table.c.incident)
-        .where(table.c.grams.contains(array([wanted.c.gram])))
+        .where(table.c.grams.contains(array([wanted.c.gram])), condition)
         .correlate(wanted)
         .offset(0)
         .lateral()

@@ -13,14 +13,14 @@ from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from starlette.exceptions import HTTPException
 
-from shared.audit import NOTING, Noting
-from shared.problems import Problem, unavailable
+from shared.audit import NOTING
+from shared.problems import Problem
 from shared.runtime import metrics
 from shared.runtime.logs import CORRELATION_ID, log
 from shared.runtime.service import Service
 from shared.web.admission import Admission
 from shared.web.assets import SHARED, assets_of
-from shared.web.auditing import note_request
+from shared.web.auditing import note_request, noting_for
 from shared.web.dispatch import Application, Endpoint
 from shared.web.errors import as_problem, problem_response
 from shared.web.openapi import openapi_document
@@ -44,7 +44,7 @@ def _endpoint(service: Service, route: Route, served: Route | Page) -> Endpoint:
         id = request.headers.get("x-request-id", "")
         id = id if _REQUEST_ID.fullmatch(id) else secrets.token_hex(8)
         CORRELATION_ID.set(id)
-        NOTING.set(noted := Noting())
+        NOTING.set(noted := noting_for(route, request))
         try:
             admission.admit(name, route.at_once)
             try:
@@ -55,7 +55,7 @@ def _endpoint(service: Service, route: Route, served: Route | Page) -> Endpoint:
             response = served.refuse(request, as_problem(error, name))
         try:
             if response.status_code != 503:
-                await note_request(service, route, request, response, noted)
+                await note_request(service, response, noted)
         except Exception as error:
             response = served.refuse(request, as_problem(error, name))
         seconds = time.monotonic() - began
@@ -96,9 +96,10 @@ def application(apis: Mapping[Service, tuple[Api, Pages]], every_api: Callable[[
 
     @app.get("/readyz")
     async def can_serve(request: Request) -> Response:
-        if all(await asyncio.gather(*(service.is_ready() for service in apis))):
-            return JSONResponse({"ready": True})
-        return problem_response(unavailable(), language_of(request))
+        for hindrance in await asyncio.gather(*(service.hindrance() for service in apis)):
+            if hindrance:
+                return problem_response(hindrance, language_of(request))
+        return JSONResponse({"ready": True})
 
     @app.get("/metrics")
     async def measure(request: Request) -> Response:

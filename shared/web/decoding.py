@@ -1,7 +1,8 @@
 """Reads a request into a struct, and says which field is wrong and what it takes."""
 
+import io
 import re
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Callable
 from functools import cache
 from typing import Any, Literal
 
@@ -113,8 +114,12 @@ def _path_of_nul(value: object, path: str) -> str | Literal[False]:
     return isinstance(value, str) and "\0" in value and path.lstrip(".")
 
 
-async def read_json(request: Request, kind: Any, limit: int) -> Any:
-    return decode_json(b"".join([chunk async for chunk in limited_stream(request, limit)]), kind)
+async def read_json(request: Request, kind: Any, limit: int, make_room: Callable[[int], None]) -> Any:
+    content = io.BytesIO()
+    async for chunk in limited_stream(request, limit):
+        content.write(chunk)
+        make_room(content.tell())
+    return decode_json(content.getvalue(), kind)
 
 
 def decode_json(content: bytes | msgspec.Raw, kind: Any) -> Any:

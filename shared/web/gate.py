@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from starlette.requests import Request
 
 from shared.audit import noting
-from shared.problems import Problem, forbidden
+from shared.problems import Problem, closed, forbidden
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
 from shared.web.labels import Labels
@@ -58,10 +58,5 @@ def check_state(service: Service, route: "Route", incident: str) -> None:
         raise Problem(
             410, "erased", "この事案の安否情報は消去されました。", "This incident's records have been erased."
         )
-    if route.method != "GET" and route.audit not in _READING and route.roles != "anyone":
-        raise Problem(
-            409,
-            "closed",
-            "この事案は終了していて、変更できません。必要なら消防庁に再開を依頼してください。",
-            "This incident is closed, and cannot be changed. If it must be, ask FDMA to reopen it.",
-        )
+    if route.method != "GET" and route.audit not in _READING and route.roles != "anyone" and not route.when_closed:
+        raise closed()

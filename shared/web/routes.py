@@ -16,6 +16,7 @@ from shared.roles import Role
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.web import gate
+from shared.web.admission import Admission
 from shared.web.decoding import read_json, read_parameters
 from shared.web.errors import problem_response
 
@@ -56,22 +57,25 @@ class Route(NamedTuple):
     internet: bool
     with_initial_password: bool
     after_erasure: bool
+    # It may carry a restriction, and itself refuses whatever else a closed incident must not take.
+    when_closed: bool
 
     async def call(self, service: Service, request: Request, given: dict[str, object]) -> object:
         """Adds to `given` what the path, the query string and the body say."""
         given |= {"service": service, "request": request}
         for name, text in request.path_params.items():
             given[name] = await _incident(service, text) if name == "incident" else read_id(text)
+        noting().incident = incident = request.path_params.get("incident", "")
         if isinstance(entry := given.get("entry"), UUID):
             noting().add(entry)
         if "query" in self.hints:
             given["query"] = read_parameters(dict(request.query_params), self.hints["query"])
-        if "body" in self.hints:
-            given["body"] = await read_json(request, self.hints["body"], self.body_limit)
-        incident = request.path_params.get("incident", "")
-        gate.check_state(service, self, incident)
-        with service.erasure.working_on(*[incident] * (not self.after_erasure)):
-            answer = await self.endpoint(**{name: value for name, value in given.items() if name in self.hints})
+        with service.part(Admission).room_for_a_body() as make_room:
+            if "body" in self.hints:
+                given["body"] = await read_json(request, self.hints["body"], self.body_limit, make_room)
+            gate.check_state(service, self, incident)
+            with service.erasure.working_on(*[incident] * (not self.after_erasure)):
+                answer = await self.endpoint(**{name: value for name, value in given.items() if name in self.hints})
         if self.audit:
             noting().concerning(getattr(answer, "context", answer))
         return answer
@@ -111,11 +115,12 @@ class Api:
         internet: bool = False,
         with_initial_password: bool = False,
         after_erasure: bool = False,
+        when_closed: bool = False,
     ) -> Callable[[Endpoint], Endpoint]:
         """Unless it says otherwise, a staff route is audited, and is not offered on the internet."""
         if audit == "by method":
             audit = None if roles == ANYONE else "view" if method == "GET" else "change"
-        guards = (audit, internet, with_initial_password, after_erasure)
+        guards = (audit, internet, with_initial_password, after_erasure, when_closed)
 
         def declare(endpoint: Endpoint) -> Endpoint:
             hints = get_type_hints(endpoint, include_extras=True)

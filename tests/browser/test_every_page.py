@@ -7,8 +7,8 @@ from shared.web.tongues import TONGUES, words_of
 from tests.browser.desk import PHONE
 from tests.nation import FDMA, TARO, WAJIMA
 
-_TASKS = """review review/suspects area report report/history counter answers answers/watches search entry
-entry/deceased stays upload operations public-list forms leak damage cards cards/new rescues/new""".split()  # noqa: SIM905
+_TASKS = """review review/suspects review/alerts area report report/history counter answers answers/watches search
+entry entry/deceased stays upload operations public-list forms leak damage cards cards/new rescues/new""".split()  # noqa: SIM905
 _BODIES = {body.name for body in bodies().values()}
 
 

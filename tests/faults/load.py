@@ -10,6 +10,7 @@ from uuid import uuid4
 
 import httpx
 
+from services.search.freshness import OVERDUE_AFTER
 from tests.installation import eventually
 from tests.nation import CHIYODA, FDMA, INQUIRER, SUZU, WAJIMA, Nation, at, ok
 
@@ -31,6 +32,7 @@ class Load:
         self.wrong = []
         self.answers = defaultdict(list)  # For each kind of call: when it was answered, and whether it was served.
         self.longest_exposure = 0
+        self.told_not_in_force = set()
         self._numbers = count()
         self._entered = deque()
         self._seen, self._seen_gone = [], []
@@ -110,8 +112,10 @@ class Load:
 
     def _store(self, person, org, **fields):
         entry = person | {"id": str(uuid4()), "written_at": at(1), "location": "訓練避難所"} | fields
-        self._insist("entry", lambda: self.nation.post("/entries", entry, org=org))
+        stored = self._insist("entry", lambda: self.nation.post("/entries", entry, org=org))
         self.acknowledged += 1
+        if stored.get("in_force") is False:
+            self.told_not_in_force.add(entry["id"])
         return entry["id"]
 
     def _enter(self, dice):
@@ -163,8 +167,12 @@ class Load:
         person, org = self._someone_published()
         time.sleep(1)  # So that some protections are entered in the middle of a fault.
         del self.present[person["name"]]
-        self._store(person, org, written_at=at(2), protected=True)
-        self.longest_exposure = max(self._see_off(person, "protection"), self.longest_exposure)
+        id = self._store(person, org, written_at=at(2), protected=True)
+        exposure = self._see_off(person, "protection")
+        if id in self.told_not_in_force:
+            assert exposure < OVERDUE_AFTER, "search went on answering while a protection was overdue"
+        else:
+            self.longest_exposure = max(exposure, self.longest_exposure)
 
     def _someone_known(self, dice):
         there = not self._seen_gone or dice.random() < 0.5

@@ -8,10 +8,12 @@ from collections import Counter
 import pytest
 
 from anpi.layout import SERVICES
+from deploy.cluster.orders import read_state
 from tests.cluster import Cluster
 from tests.faults.load import Load
 from tests.installation import eventually
 from tests.nation import FDMA, ok
+from tests.silence import frozen
 
 
 class Drill:
@@ -26,6 +28,11 @@ class Drill:
         since = time.monotonic()
         time.sleep(seconds or self.outage)
         return since
+
+    def freeze(self, *names):
+        """They go silent, and close nothing."""
+        processes = read_state(self.cluster.data).processes
+        return frozen(*(processes[name].pid for name in names), with_children=True)
 
     def start(self, *names):
         self.cluster.order("start", *names)
@@ -60,6 +67,7 @@ def whole_run(tmp_path_factory, pytestconfig):
     print("\n\nSeconds: fault, longest gap in entries, in lookups, until caught up")
     print(*drill.figures, sep="\n")
     print(f"Acknowledged: {load.acknowledged}. Present: {len(load.present)}. Gone: {Counter(load.gone.values())}")
+    print(f"Protections that were said not to be in force yet: {len(load.told_not_in_force)}")
     print({kind: Counter(served for _, served in answers) for kind, answers in load.answers.items()})
 
 
@@ -80,7 +88,7 @@ def drill(whole_run, request):
     eventually(lambda: all(whole_run.goes_on(kind, time.monotonic() - 2) for kind in ("entry", "lookup", "inquiry")))
     whole_run.cluster.wait_for_index(behind=50)  # The load goes on.
     load.audit()
-    assert load.longest_exposure == 0, "someone was found after their protection was acknowledged"
+    assert load.longest_exposure == 0, "someone was found after their protection was said to be in force"
     figures = (*gaps, caught_up)
     whole_run.figures.append(f"| {request.node.name} | {' | '.join(f'{each:.1f}' for each in figures)} |")
 
@@ -117,6 +125,40 @@ def test_the_leading_nats_node_is_killed(drill):
     since = drill.kill(drill.stream_leader())
     drill.load.audit()  # The other two carry on.
     assert drill.goes_on("entry", since)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("node", ["leader", "follower"])
+def test_a_nats_node_goes_silent(drill, node):
+    leader = drill.stream_leader()
+    with drill.freeze(leader if node == "leader" else min(drill.cluster.processes("nats").keys() - {leader})):
+        since = time.monotonic()
+        time.sleep(drill.outage)
+        drill.load.audit()  # The other two carry on.
+        assert drill.goes_on("entry", since)
+
+
+@pytest.mark.full
+def test_postgresql_goes_silent(drill):
+    with drill.freeze(*drill.cluster.processes("postgres")):
+        assert all(map(drill.is_unavailable, ("entry", "lookup")))
+
+
+@pytest.mark.full
+def test_a_link_to_the_database_goes_silent_while_it_holds_a_lock(drill):
+    holders = "SELECT count(*) FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE locktype = 'advisory' AND granted"
+    holders += " AND usename = 'consolidation' AND state_change < now() - interval '1 second'"
+    for _ in range(100):
+        with drill.freeze("consolidation-1"):
+            time.sleep(1.2)
+            if drill.cluster.sql("postgres", holders)[0][0]:
+                since = time.monotonic()
+                drill.load.audit()
+                assert drill.goes_on("entry", since)
+                assert not drill.cluster.sql("postgres", holders.replace("1 second", "25 seconds"))[0][0]
+                return
+        time.sleep(0.2)
+    pytest.fail("It was never caught holding a lock.")
 
 
 @pytest.mark.full

@@ -59,6 +59,44 @@ def test_nothing_is_shown_that_could_not_be_noted(strict):
     assert len(nation.area()) == 1
 
 
+def test_no_change_is_made_that_could_not_be_noted(strict):
+    def everything(service):
+        tables = strict.sql(service, "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
+        aside = {"outbox", "audit_trail", "volumes", "rulings", "unmatched", "profiles", "suspects", "failures"}
+        return {
+            name: {*strict.sql(service, f"SELECT t::text FROM {name} t")} for (name,) in tables if name not in aside
+        }
+
+    nation = Nation.open(strict)
+    taro, hanako = nation.enter(TARO), nation.enter(HANAKO)
+    nation.get("/changes")
+    nation.get("/damage")
+    nation.get("/inquiries")
+    ok(nation.post("/search", {"name": "消防"}))
+    new_id = {"user": "never-issued", "role": "input"}
+    changes = [
+        ("intake", lambda: nation.upload("氏名\n別の 人\n")),
+        ("consolidation", lambda: nation.post(f"/area/{taro}/deletion")),
+        ("consolidation", lambda: nation.post(f"/area/{taro}/merge", {"other": hanako})),
+        ("consolidation", lambda: nation.call("PUT", "/holds", {"entries": True})),
+        ("consolidation", lambda: nation.post("/leak/clearing", {"confirm": WAJIMA, "reason": "漏えい"})),
+        ("reporting", lambda: nation.post("/reports")),
+        ("reporting", lambda: nation.call("PUT", "/auto-report", {"enabled": True})),
+        ("inquiry", lambda: nation.post("/inquiries", {"inquirer": INQUIRER | {"relation": "other"}, "subject": TARO})),
+        ("situation", lambda: nation.call("PUT", "/damage/response", {"noticed_at": "2025-09-01T10:00"})),
+        ("registry", lambda: strict.call("POST", "/accounts", WAJIMA, "admin", json=new_id)),
+    ]
+    strict.token(WAJIMA, "admin")
+    for service, change in changes:
+        before = everything(service)
+        strict.sql(service, "ALTER TABLE outbox ADD CONSTRAINT no_notes CHECK (subject NOT LIKE '%.notes.%') NOT VALID")
+        try:
+            refused(change(), 500)
+        finally:
+            strict.sql(service, "ALTER TABLE outbox DROP CONSTRAINT no_notes")
+        assert everything(service) == before, service
+
+
 def test_the_trail_cannot_be_changed_and_whoever_forces_it_is_found_out(strict):
     for _ in range(4):
         notes(strict)

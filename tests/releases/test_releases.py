@@ -31,7 +31,7 @@ def test_a_release_is_kept():
 @pytest.mark.parametrize("backup", RELEASES, ids=lambda path: path.stem)
 def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, tmp_path):
     kept = json.loads(backup.with_suffix(".json").read_text())
-    done(anpi("restore", backup, "--data", tmp_path / "data"))
+    done(anpi("restore", backup, "--data", tmp_path / "data", "--nothing-since"))
     with Installation(tmp_path, env=os.environ | {"ANPI_ANSWER_DAYS": "36500"}) as installation:
         nation = Nation(installation, "kept")
         for (method, path, org, body), then in kept["answers"]:

@@ -77,14 +77,14 @@ async def _issue(
     if request and await request.is_disconnected():  # Nobody would learn the passwords.
         raise ClientDisconnect
     noting().about = f"{len(made)}: " * (len(made) > 1) + " ".join(each.user for each in made)
-    async with service.engine.begin() as connection:
-        if len(await store.add_accounts(connection, [*zip(accounts, wanted, hashes, strict=True)])) < len(made):
+    async with service.change() as change:
+        if len(await store.add_accounts(change.connection, [*zip(accounts, wanted, hashes, strict=True)])) < len(made):
             raise Problem(409, "taken", *_TAKEN)
     return made
 
 
 async def in_charge_of(service: Service, caller: Account, user: str) -> Row[Any]:
-    noting().about = user
+    noting().about = noting().about or user
     row = await find(service, user)
     if not is_in_charge(caller, row.org, row.role):
         raise forbidden("操作できるのは自団体のIDだけです。", "You are in charge of your own body's IDs only.")
@@ -143,8 +143,8 @@ async def amend_account(service: Service, caller: Account, body: Amendment) -> R
         "government",
     ) and body.user != caller.user:
         return await _end_sessions(service, caller, body.user, **store.details_of(body))
-    async with service.engine.begin() as connection:
-        await store.change(connection, body.user, **store.details_of(body))
+    async with service.change() as change:
+        await store.change(change.connection, body.user, **store.details_of(body))
     return store.registered(await find(service, body.user))
 
 
@@ -155,8 +155,8 @@ async def reset_account(service: Service, caller: Account, body: Named) -> NewAc
     hash = await passwords.hash_password(password := passwords.generate_password())
     fresh = {"password_hash": hash, "initial_hash": hash, "password_set_at": func.now(), "issued_at": func.now()}
     await _end_sessions(service, caller, body.user, **fresh, totp_key=None, totp_step=None, withdrawn_at=None)
-    async with service.engine.begin() as connection:
-        await throttle.forgive(connection, key_for(service.settings, "sign-in"), body.user)
+    async with service.change() as change:
+        await throttle.forgive(change.connection, key_for(service.settings, "sign-in"), body.user)
     return NewAccount(row.user, row.org, row.role, password)
 
 

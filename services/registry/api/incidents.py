@@ -71,7 +71,7 @@ async def open_incident(service: Service, caller: Account, body: Incident) -> In
     """Open an incident. Only FDMA's administrators may."""
     only_fdma(caller)
     noting().about = body.id
-    async with service.transaction() as transaction:
+    async with service.change() as transaction:
         if not await store.add_incident(transaction.connection, body):
             raise Problem(
                 409,

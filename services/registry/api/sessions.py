@@ -58,8 +58,8 @@ class Done(Struct):
 @asynccontextmanager
 async def ruling(service: Service) -> AsyncIterator[AsyncConnection]:
     """A transaction whose rulings this process obeys as soon as it ends."""
-    async with service.engine.begin() as connection:
-        yield connection
+    async with service.change() as change:
+        yield change.connection
     await service.rulings.load()
 
 
@@ -141,8 +141,8 @@ async def begin_totp(service: Service, claims: Claims, caller: Account, body: Pa
             "認証アプリは登録済みです。先に解除してください。", "There is an authenticator already. Remove it first."
         )
     key, sealed = totp.new_key(service.settings)
-    async with service.engine.begin() as connection:
-        await store.change(connection, caller.user, totp_key=sealed, totp_step=None)
+    async with service.change() as change:
+        await store.change(change.connection, caller.user, totp_key=sealed, totp_step=None)
     return TotpKey(key, totp.address_for(key, caller.user))
 
 
@@ -158,8 +158,8 @@ async def confirm_totp(service: Service, caller: Account, body: Code) -> Done:
             "コードが違います。アプリの6桁の数字と、端末の時計を確かめてください。",
             "The code is wrong. Check the app's six digits, and its clock.",
         )
-    async with service.engine.begin() as connection:
-        await store.change(connection, caller.user, totp_key=row.totp_key, totp_step=step)
+    async with service.change() as change:
+        await store.change(change.connection, caller.user, totp_key=row.totp_key, totp_step=step)
     return Done()
 
 
@@ -167,6 +167,6 @@ async def confirm_totp(service: Service, caller: Account, body: Code) -> Done:
 async def remove_totp(service: Service, claims: Claims, caller: Account, body: Password) -> Done:
     """Stop using an authenticator app."""
     await _confirm(service, claims, body.password)
-    async with service.engine.begin() as connection:
-        await store.change(connection, caller.user, totp_key=None, totp_step=None)
+    async with service.change() as change:
+        await store.change(change.connection, caller.user, totp_key=None, totp_step=None)
     return Done()

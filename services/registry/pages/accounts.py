@@ -22,6 +22,7 @@ from shared.web.pages import Pages, View, go_to
 from shared.web.typed import Typed
 
 pages = Pages("services.registry")
+_ACTIONS = ("reset", "withdraw", "disable", "enable", "amend")
 
 
 def _issuing(caller: Account, form: Typed) -> View:
@@ -81,6 +82,7 @@ async def work_on_account(service: Service, caller: Account, form: Typed) -> Vie
     if account.org != caller.org:
         api.only_fdma(caller)
     answer: View | Response | None = None
+    noting().about = f"{named.user} {action}" if action in _ACTIONS else named.user
     with form.keeping_errors():
         done = go_to("/accounts", done="yes", org=account.org)
         if action == "reset":
@@ -95,7 +97,6 @@ async def work_on_account(service: Service, caller: Account, form: Typed) -> Vie
             wanted = read_parameters(form.some("user", *Holder.__struct_fields__), api.Amendment)
             await api.amend_account(service, caller, wanted)
             answer = done
-    noting().about = f"{named.user} {action if answer else ''}".strip()
     shown = form if form.errors and action == "amend" else Typed(asdict(account))
     shown.errors, shown.status = form.errors, form.status
     in_charge = is_in_charge(caller, account.org, account.role)

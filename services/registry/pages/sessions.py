@@ -36,12 +36,11 @@ def _signed_in(service: Service, request: Request, session: Session, response: R
     return response
 
 
-async def _end_session(service: Service, request: Request) -> Account | None:
+async def _end_session(service: Service, request: Request) -> None:
     with suppress(Problem):  # There is none.
         claims = read_token(sessions.token_of(request, service), service.settings.token_secret, service.rulings)
+        noting().caller = noting().caller or claims.account
         await api.sign_out(service, claims)
-        return claims.account
-    return None
 
 
 @pages.route("GET", "/sign-in", ANYONE, internet=True)
@@ -66,7 +65,7 @@ async def sign_in_by_form(service: Service, request: Request, form: Typed) -> Vi
 
 @pages.route("POST", "/sign-out", ANYONE, audit="sign_in", internet=True)
 async def sign_out_by_form(service: Service, request: Request) -> Response:
-    noting().caller = await _end_session(service, request)
+    await _end_session(service, request)
     sessions.end(request, response := go_to("/sign-in"), service)
     return response
 

@@ -72,11 +72,11 @@ class ResponseTimes(Struct):
 @api.route("POST", f"{HERE}/reports", ORGANISING, status=201, body_limit=LARGEST_REPORT)
 async def file_damage_report(service: Service, caller: Account, incident: Incident, body: NewReport) -> series.Report:
     """File the next report of a series. A prefecture's carries its municipalities' last reports to FDMA."""
-    async with service.engine.begin() as connection:
-        id, new = await series.file(connection, incident, caller, body)
-        report = await series.read(connection, incident, caller.org, id)
+    async with service.change() as change:
+        id, new = await series.file(change.connection, incident, caller, body)
+        report = await series.read(change.connection, incident, caller.org, id)
+        noting().about = f"{report.body} {report.form} {report.number}"
     metrics.damage_reports.labels(prefecture_of(report.body)).inc(new)
-    noting().about = f"{report.body} {report.form} {report.number}"
     return report
 
 
@@ -86,7 +86,7 @@ async def show_damage(service: Service, caller: Account, incident: Incident, que
     body = fields.own_or_below("body", query.body, caller.org)
     async with service.engine.connect() as connection:
         found = await totals.totals_of(connection, incident, caller.org, body)
-    compared = await records.compared(service, incident.id, caller.org, body, found.totals)
+    compared = await records.compared(service, incident.id, caller, body, found.totals)
     return Damage(**asdict(found), body=body, records=compared)
 
 
@@ -144,8 +144,8 @@ async def set_response(service: Service, caller: Account, incident: Incident, bo
     noticed_at, ended_at = (fields.past_time(name, getattr(body, name), now()) for name in ("noticed_at", "ended_at"))
     if noticed_at and ended_at and ended_at < noticed_at:
         raise invalid("ended_at", "覚知より後の日時にしてください。", "Give a time after it was noticed.")
-    async with service.engine.begin() as connection:
-        await owing.keep_response(connection, incident.id, code, noticed_at, ended_at)
+    async with service.change() as change:
+        await owing.keep_response(change.connection, incident.id, code, noticed_at, ended_at)
     return ResponseTimes(code, noticed_at, ended_at)
 
 

@@ -8,6 +8,7 @@ from services.situation.damage.figures import Figures
 from shared.bodies import is_at_or_above
 from shared.messages import CountPeople
 from shared.problems import Problem
+from shared.roles import Account
 from shared.runtime.service import Service
 
 
@@ -21,13 +22,11 @@ class Comparison(Struct):
 
 
 async def compared(
-    service: Service, incident: str, viewer: str, body: str, figures: Figures
+    service: Service, incident: str, viewer: Account, body: str, figures: Figures
 ) -> list[Comparison] | None:
     """From the viewer's own area. None if it cannot be counted just now."""
     try:
-        people = await asyncio.wait_for(
-            service.bus.ask("consolidation", CountPeople(incident=incident, area=viewer)), 3
-        )
+        people = await asyncio.wait_for(service.bus.ask("consolidation", CountPeople.seen_by(incident, viewer)), 3)
     except (Problem, TimeoutError):
         return None
     counts = [each for each in people.by_body if is_at_or_above(body, each.body)]

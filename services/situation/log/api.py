@@ -16,9 +16,9 @@ _CARDS = "/incidents/{incident}/cards"
 @api.route("POST", _CARDS, ENTERING, status=201)
 async def add_card(service: Service, caller: Account, incident: Incident, body: cards.NewCard) -> cards.Card:
     """Record a piece of information under the body's next number."""
-    async with service.engine.begin() as connection:
-        card = await cards.add(connection, incident.id, caller, body)
-    noting().about = f"{card.body} {card.number}"
+    async with service.change() as change:
+        card = await cards.add(change.connection, incident.id, caller, body)
+        noting().about = f"{card.body} {card.number}"
     return card
 
 
@@ -34,9 +34,9 @@ async def judge_card(
     service: Service, caller: Account, incident: Incident, card: UUID, body: cards.Judgement
 ) -> cards.Card:
     """Judge a card anew. What it says is never changed, and earlier judgements are kept."""
-    async with service.engine.begin() as connection:
-        judged = await cards.judge(connection, incident.id, caller, card, body)
-    noting().about = f"{judged.body} {judged.number}"
+    async with service.change() as change:
+        judged = await cards.judge(change.connection, incident.id, caller, card, body)
+        noting().about = f"{judged.body} {judged.number}"
     return judged
 
 
@@ -47,10 +47,10 @@ async def send_notice(service: Service, caller: Account, body: notices.NewNotice
     if body.incident and not (incident and service.rulings.state_of(incident.id) == "open"):
         raise invalid("incident", "開設中の事案を選んでください。", "Choose an incident that is open.")
     with service.erasure.working_on(body.incident or ""):
-        async with service.engine.begin() as connection:
-            id = await notices.send(connection, caller, body, body.drill or bool(incident and incident.drill))
+        async with service.change() as change:
+            id = await notices.send(change.connection, caller, body, body.drill or bool(incident and incident.drill))
             noting().about = f"{body.kind} {id}"
-            return await notices.follow(connection, caller, id)
+            return await notices.follow(change.connection, caller, id)
 
 
 @api.route("GET", "/notices", ANSWERING, audit=None)
@@ -71,10 +71,10 @@ async def follow_notice(service: Service, caller: Account, notice: UUID) -> noti
 async def reply_to_notice(service: Service, caller: Account, notice: UUID, body: notices.NewReply) -> notices.Receipt:
     """Report that a notice was received and understood, or that an instruction is under way or completed."""
     noting().about = f"{body.state} {notice}"
-    async with service.engine.begin() as connection:
-        followed = await notices.follow(connection, caller, notice)
+    async with service.change() as change:
+        followed = await notices.follow(change.connection, caller, notice)
         if body != notices.NewReply() and service.rulings.state_of(followed.incident or "") != "open":
             raise not_applicable(
                 "この事案は終了しています。受領報告だけができます。", "The incident is closed. Only receipt is taken."
             )
-        return await notices.reply(connection, caller, followed, body)
+        return await notices.reply(change.connection, caller, followed, body)

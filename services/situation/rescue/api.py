@@ -36,9 +36,9 @@ class History(Struct):
 @api.route("POST", HERE, ENTERING, status=201)
 async def start_search(service: Service, caller: Account, incident: Incident, body: NewSearch) -> Search:
     """Record a team's search of a structure. At a place already searched it answers 409 `already_searched`."""
-    async with service.engine.begin() as connection:
-        search = await register.start(connection, incident.id, caller, body)
-    noting().about = f"{search.structure} {search.state}"
+    async with service.change() as change:
+        search = await register.start(change.connection, incident.id, caller, body)
+        noting().about = f"{search.structure} {search.state}"
     return search
 
 
@@ -60,9 +60,9 @@ async def show_search(service: Service, incident: Incident, search: UUID) -> His
 @api.route("PUT", f"{HERE}/{{search}}", ENTERING)
 async def amend_search(service: Service, caller: Account, incident: Incident, search: UUID, body: Amendment) -> Search:
     """Say what has been found since, or that the search has ended."""
-    async with service.engine.begin() as connection:
-        amended = await register.amend(connection, incident.id, caller, search, body)
-    noting().about = f"{amended.structure} {amended.state}"
+    async with service.change() as change:
+        amended = await register.amend(change.connection, incident.id, caller, search, body)
+        noting().about = f"{amended.structure} {amended.state}"
     return amended
 
 

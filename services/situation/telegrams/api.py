@@ -62,9 +62,7 @@ async def receive_telegram(service: Service, caller: Account, request: Request) 
             content = await uploads.uploaded(form).read()
     else:
         content = b"".join([chunk async for chunk in limited_stream(request, LARGEST)])
-    taken = await receiving.receive(service, content)
-    noting().about = f"{taken.event_id} {taken.status} {taken.action}"
-    return taken
+    return await receiving.receive(service, content)
 
 
 @api.route("GET", "/telegrams/events", READING, audit=None)
@@ -99,9 +97,9 @@ async def assign_event(service: Service, caller: Account, event: UUID, body: Bel
     if not incident or service.rulings.state_of(incident.id) != "open":
         raise invalid("incident", "開設中の事案を選んでください。", "Choose an incident that is open.")
     noting().about = f"{event} {incident.id}"
-    async with service.engine.begin() as connection:
+    async with service.change() as change:
         assign = events.update().where(events.c.id == event).values(belongs_to=incident.id)
-        if (drill := await connection.scalar(assign.returning(events.c.drill))) is None:
+        if (drill := await change.connection.scalar(assign.returning(events.c.drill))) is None:
             raise not_found("この地震はありません。一覧で確かめてください。", "There is no such event. Check the list.")
         if drill != incident.drill:
             raise invalid(
@@ -125,6 +123,6 @@ async def set_thresholds(service: Service, caller: Account, body: Thresholds) ->
     if bodies()[caller.org].tier == "municipality":
         raise not_applicable("基準は都道府県か消防庁が設定します。", "Your prefecture or FDMA sets these.")
     noting().about = " ".join(map(str, asdict(body).values()))
-    async with service.engine.begin() as connection:
-        await store.keep_thresholds(connection, caller.org, body)
+    async with service.change() as change:
+        await store.keep_thresholds(change.connection, caller.org, body)
     return body

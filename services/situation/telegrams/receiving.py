@@ -14,6 +14,7 @@ from services.situation.log import notices
 from services.situation.tables import events, telegrams
 from services.situation.telegrams.events import Event, Received, event_of, id_of_its_event, news
 from services.situation.telegrams.reading import Telegram, read_telegram
+from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
 from shared.problems import Problem
@@ -43,24 +44,25 @@ async def receive(service: Service, content: bytes) -> Taken:
         raise
     data, key = msgspec.json.encode(telegram), id_of_its_event(telegram)
     id = derived_id(data.decode())
-    async with service.engine.begin() as connection:
-        await lock(connection, ("event", str(key)))
-        rows = (await connection.execute(select(telegrams).where(telegrams.c.event == key))).all()
+    noting().about = f"{telegram.event_id} {telegram.status} {telegram.action}"
+    async with service.change() as change:
+        await lock(change.connection, ("event", str(key)))
+        rows = (await change.connection.execute(select(telegrams).where(telegrams.c.event == key))).all()
         earlier = [Received(_TELEGRAM.decode(row.data), row.received_at.astimezone(JAPAN)) for row in rows]
         repeated, at = any(row.id == id for row in rows), now()
         event = event_of([*earlier, *[Received(telegram, at)] * (not repeated)])
-        thresholds = await store.read_thresholds(connection)
+        thresholds = await store.read_thresholds(change.connection)
         told = news(event_of(earlier) if earlier else None, event, thresholds)
         proposal = event.proposal(thresholds)
         if not repeated:
-            await connection.execute(
+            await change.connection.execute(
                 insert_rows(telegrams, [{"id": id, "event": key, "received_at": at, "data": data}])
             )
             row = {"id": key, "received_at": at, "drill": event.status != "real", "proposing": bool(proposal)}
             values = row | {"belongs_to": event.proposed_id, "data": msgspec.json.encode(event)}
-            await connection.execute(upsert_rows(events, [values], keep="belongs_to"))
+            await change.connection.execute(upsert_rows(events, [values], keep="belongs_to"))
         if told:
-            await notices.tell_of_a_telegram(connection, id, event.name, event.status == "drill", told)
+            await notices.tell_of_a_telegram(change.connection, id, event.name, event.status == "drill", told)
     metrics.telegrams.labels("repeated" if repeated else "read").inc()
     return Taken(**asdict(telegram), event=key, repeated=repeated, notified=len(told), proposed_incident=proposal)
 

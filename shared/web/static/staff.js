@@ -12,29 +12,32 @@ function showUnsentEntries(notice) {
   if (entryPage) notice.querySelector("a").href = entryPage;
 }
 
-function tellOfWatches(region) {
+/** Shows the region's link for as long as `words` finds something to say of the counts at this address. */
+function keepTelling(region, address, words) {
   every(10, async () => {
-    const answer = await fetch(region.dataset.watches, { headers: { Accept: "application/json" } });
+    const answer = await fetch(address, { headers: { Accept: "application/json" } });
     if (!answer.ok) return;
-    const { found } = await answer.json();
+    const text = words(await answer.json());
     const link = region.querySelector("a");
-    const text = say(`待機中の照会 ${found}件に、該当する人が見つかりました`, `Watched inquiries with a match: ${found}`);
     if (link.textContent !== text) link.textContent = text;
-    link.parentElement.hidden = !found;
+    link.parentElement.hidden = !text;
   });
 }
 
+function tellOfWatches(region) {
+  keepTelling(region, region.dataset.watches, ({ found }) =>
+    found ? say(`待機中の照会 ${found}件に、該当する人が見つかりました`, `Watched inquiries with a match: ${found}`) : "");
+}
+
+function tellOfAlerts(region) {
+  keepTelling(region, region.dataset.alerts, ({ total }) =>
+    total ? say(`非表示の人を別のIDが入力しました（${total}件）`, `Another ID has entered someone hidden: ${total}`) : "");
+}
+
 function tellOfNotices(region) {
-  every(10, async () => {
-    const answer = await fetch("/notices/count", { headers: { Accept: "application/json" } });
-    if (!answer.ok) return;
-    const { notices, proposals } = await answer.json();
-    const link = region.querySelector("a");
-    const text = proposals
-      ? say(`事案が開設されていない地震が ${proposals}件あります`, `Earthquakes with no incident yet: ${proposals}`)
-      : say(`未受領の通知が ${notices}件あります`, `Notices not yet received: ${notices}`);
-    if (link.textContent !== text) link.textContent = text;
-    link.parentElement.hidden = !(notices || proposals);
+  keepTelling(region, "/notices/count", ({ notices, proposals }) => {
+    if (proposals) return say(`事案が開設されていない地震が ${proposals}件あります`, `Earthquakes with no incident yet: ${proposals}`);
+    return notices ? say(`未受領の通知が ${notices}件あります`, `Notices not yet received: ${notices}`) : "";
   });
 }
 
@@ -74,6 +77,7 @@ document.addEventListener("submit", (event) => {
 });
 document.querySelectorAll("#unsent").forEach(showUnsentEntries);
 document.querySelectorAll("[data-watches]").forEach(tellOfWatches);
+document.querySelectorAll("[data-alerts]").forEach(tellOfAlerts);
 document.querySelectorAll("[data-notices]").forEach(tellOfNotices);
 document.querySelectorAll("[data-fill]").forEach(offerToFill);
 document.querySelectorAll("[data-live]").forEach(keepLive);

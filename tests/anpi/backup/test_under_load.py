@@ -68,7 +68,7 @@ def test_every_entry_acknowledged_before_it_began_comes_back_and_nobody_hidden_s
     eventually(lambda: nation.is_found("遅刻　次郎"), seconds=60)
     old_session = {"Authorization": f"Bearer {installation.token('fdma', 'admin')}"}
 
-    done(anpi("restore", tmp_path / "backup", "--data", tmp_path / "data"))
+    done(anpi("restore", tmp_path / "backup", "--data", tmp_path / "data", "--nothing-since"))
     with _successor(installation, tmp_path) as restored:
         nation = Nation(restored, nation.id)
 

@@ -1,0 +1,249 @@
+"""A restore must not undo the restrictions made since its backup.
+
+Where the old data can still be read, they are carried over. Where it cannot, answers stay shut until an operator says
+that they have been entered again.
+"""
+
+from collections import defaultdict
+from collections.abc import AsyncIterator, Iterable
+from typing import Literal, NamedTuple
+from uuid import UUID
+
+import asyncpg
+import msgspec
+
+from anpi.backup import catalog
+from anpi.backup.catalog import Connection
+from anpi.backup.manifest import Manifest
+from anpi.failure import Failure
+from shared.bodies import FDMA
+from shared.incidents import STATES
+from shared.messages import EntriesStored, Event, RestrictionsStated
+from shared.records.consent import refuses_someone_close
+from shared.records.facts import (
+    Fact,
+    Mark,
+    MergeAhead,
+    Pairing,
+    Reconsideration,
+    Record,
+    RemarksReview,
+    Restriction,
+    Statement,
+    Withdrawal,
+    kind_of,
+)
+from shared.runtime.bus import subject
+from shared.runtime.fact_table import decode_fact
+from shared.runtime.outbox import outbox_rows
+from shared.runtime.packing import unpacked
+
+_AT_A_TIME = 5000
+_RESTRICTION = msgspec.json.Decoder(Restriction)
+_EVENT = msgspec.json.Decoder(RestrictionsStated)
+_ERASED = STATES.index("erased")
+_ON_THEIR_WAY = """
+    SELECT data FROM intake.outbox WHERE subject LIKE $1
+    UNION ALL SELECT data FROM consolidation.outbox WHERE subject LIKE $1
+    UNION ALL SELECT data FROM search.parked WHERE subject LIKE $1
+"""
+_IN_THE_SHARED_AREA = """
+    SELECT incident, data FROM search.facts WHERE kind NOT IN ('entry', 'clearing', 'departure', 'settlement', 'merge')
+"""
+
+
+class OldData(NamedTuple):
+    """The superuser's URL of the installation that was backed up."""
+
+    url: str
+
+
+# What the operator has to say about the time since the backup.
+Since = OldData | Literal["nothing", "unknown"]
+
+
+class Outcome(NamedTuple):
+    is_shut: bool
+    restrictions: int = 0
+    erasures: int = 0
+
+
+async def _refuse_other_data(old: Connection, restored: Connection) -> None:
+    last_note = await restored.fetchval("SELECT seal FROM registry.audit_trail ORDER BY sequence DESC LIMIT 1")
+    if not await old.fetchval("SELECT EXISTS (SELECT FROM registry.audit_trail WHERE seal = $1)", last_note):
+        raise Failure(
+            "The old data is older than this backup, or is of another installation, so nothing was restored. "
+            "Name the data that the backup was taken of, or restore without it."
+        )
+
+
+async def _every_restriction(old: Connection) -> AsyncIterator[list[tuple[str, Restriction]]]:
+    """Each has reached the shared area, or is still on its way there."""
+    on_their_way = subject("search", RestrictionsStated.topic).replace("*", "%")
+    async for row in old.cursor(_ON_THEIR_WAY, on_their_way):
+        event = _EVENT.decode(unpacked(row["data"]))
+        yield [(event.incident, fact) for fact in event.facts]
+    cursor = await old.cursor(_IN_THE_SHARED_AREA)
+    while rows := await cursor.fetch(_AT_A_TIME):
+        yield [(row["incident"], _RESTRICTION.decode(row["data"])) for row in rows]
+
+
+async def _missing_from(restored: Connection, old: Connection) -> dict[str, list[Restriction]]:
+    missing: dict[str, dict[tuple[UUID, UUID, str], Restriction]] = defaultdict(dict)
+    async for some in _every_restriction(old):
+        held = "SELECT person, id, kind FROM search.facts WHERE person = ANY($1)"
+        known = {tuple(row) for row in await restored.fetch(held, [fact.person for _, fact in some])}
+        for incident, fact in some:
+            if (key := (fact.person, fact.id, kind_of(fact))) not in known:
+                missing[incident][key] = fact
+    return {incident: list(facts.values()) for incident, facts in missing.items()}
+
+
+async def _entries(database: Connection, incident: str, ids: Iterable[UUID]) -> dict[UUID, Record]:
+    rows = await database.fetch(
+        "SELECT data FROM intake.entries WHERE incident = $1 AND id = ANY($2)", incident, [*ids]
+    )
+    return {record.id: record for row in rows if isinstance(record := decode_fact(row["data"]), Record)}
+
+
+async def _restricts(restored: Connection, incident: str, fact: Restriction) -> bool:
+    """What only widens is left undone, like everything else since the backup."""
+    if isinstance(fact, Withdrawal):
+        withdrawn = (await _entries(restored, incident, [fact.entry])).get(fact.entry)
+        return bool(withdrawn and withdrawn.entry.consent_changed and not fact.retracts_refusals)
+    if isinstance(fact, Reconsideration):
+        distinctions = "SELECT data FROM search.facts WHERE person = $1 AND kind = 'distinction'"
+        marks = [_RESTRICTION.decode(row["data"]) for row in await restored.fetch(distinctions, fact.person)]
+        return any(isinstance(mark, Pairing) and mark.other == fact.other for mark in marks)
+    return isinstance(fact, Statement | MergeAhead | RemarksReview)
+
+
+async def _carry_entries(old: Connection, restored: Connection, incident: str, ids: set[UUID]) -> list[Fact]:
+    """Those that protect someone or refuse someone close, with their marks. Organisers must be able to lift them."""
+    later = await _entries(old, incident, ids - (await _entries(restored, incident, ids)).keys())
+    carried = {id: record for id, record in later.items() if refuses_someone_close(record)}
+    stored = "SELECT id, incident, entered_by, digest, data FROM intake.entries WHERE incident = $1 AND id = ANY($2)"
+    await restored.executemany(
+        "INSERT INTO intake.entries (id, incident, entered_by, digest, data) VALUES ($1, $2, $3, $4, $5)",
+        [tuple(row) for row in await old.fetch(stored, incident, [*carried])],
+    )
+    rows = await old.fetch(
+        "SELECT data FROM consolidation.facts WHERE incident = $1 AND id IN"
+        " (SELECT fact FROM consolidation.placements WHERE person = ANY($2) AND state IS NULL)",
+        incident,
+        [record.person for record in carried.values()],
+    )
+    marks = [
+        mark
+        for row in rows
+        if not isinstance(mark := decode_fact(row["data"]), Record | Pairing)
+        and mark.entry in carried
+        and mark.body == carried[mark.entry].body
+    ]
+    return [*carried.values(), *marks]
+
+
+async def _send(restored: Connection, event: Event, urgent: bool) -> None:
+    await restored.executemany(
+        "INSERT INTO intake.outbox (lane, subject, origin, data) VALUES ($1, $2, $3, $4)",
+        [(row["lane"], row["subject"], row["origin"], row["data"]) for row in outbox_rows(event, urgent)],
+    )
+
+
+async def _carry_restrictions(old: Connection, restored: Connection, incident: str, later: list[Restriction]) -> int:
+    """They go into intake's outbox, which search waits for before it answers."""
+    for_areas = await _carry_entries(
+        old, restored, incident, {fact.id for fact in later if isinstance(fact, Statement)}
+    )
+    with_their_entries = {fact.id for fact in for_areas if isinstance(fact, Mark)}
+    restrictions = [
+        fact for fact in later if fact.id in with_their_entries or await _restricts(restored, incident, fact)
+    ]
+    await _send(restored, RestrictionsStated(incident=incident, area=FDMA, facts=restrictions), urgent=True)
+    by_body: dict[str, list[Fact]] = defaultdict(list)
+    for fact in for_areas:
+        by_body[fact.body].append(fact)
+    for body, facts in by_body.items():
+        await _send(restored, EntriesStored(incident=incident, area=body, facts=facts), urgent=False)
+    return len(restrictions)
+
+
+async def _carry_erasures(old: Connection, restored: Connection) -> int:
+    """An incident that has been erased since holds no restriction to carry, and must not come back without them."""
+    erased = "SELECT name FROM registry.rulings WHERE about = 'incident' AND value = $1"
+    names = {row["name"] for row in await old.fetch(erased, _ERASED)}
+    names -= {row["name"] for row in await restored.fetch(erased, _ERASED)}
+    names &= {row["id"] for row in await restored.fetch("SELECT id FROM registry.incidents")}
+    for name in sorted(names):
+        revision = await restored.fetchval("SELECT coalesce(max(revision), 0) + 1 FROM registry.rulings")
+        await restored.execute(
+            "INSERT INTO registry.rulings (about, name, value, revision) VALUES ('incident', $1, $2, $3)"
+            " ON CONFLICT (about, name) DO UPDATE SET value = $2, revision = $3",
+            name,
+            _ERASED,
+            revision,
+        )
+    return len(names)
+
+
+async def _has_table(database: Connection, name: str) -> bool:
+    """The old data may be of an earlier release."""
+    return bool(await database.fetchval("SELECT to_regclass($1) IS NOT NULL", name))
+
+
+async def _carry_what_pfif_has_told(old: Connection, restored: Connection) -> None:
+    """So that the next file can recall it. The numbers of those published since the backup will be given out again."""
+    if not await _has_table(old, "search.pfif_records"):
+        return
+    for table in ("pfif_exports", "pfif_records"):
+        await restored.execute(f"DELETE FROM search.{table}")
+        cursor = await old.cursor(f"SELECT * FROM search.{table}")
+        while rows := await cursor.fetch(_AT_A_TIME):
+            await restored.copy_records_to_table(
+                table, schema_name="search", records=map(tuple, rows), columns=[*rows[0].keys()]
+            )
+    await restored.execute(
+        "UPDATE search.pfif_records SET recalled = true"
+        " WHERE sequence > coalesce((SELECT revision FROM search.heads WHERE incident = pfif_records.incident), 0)"
+    )
+
+
+async def _is_shut(database: Connection) -> bool:
+    if not await _has_table(database, "search.shut_after_restore"):
+        return False
+    return bool(await database.fetchval("SELECT EXISTS (SELECT FROM search.shut_after_restore)"))
+
+
+async def _carry_over(url: str, restored: Connection) -> Outcome:
+    old = await asyncpg.connect(url, timeout=10)
+    try:
+        await old.execute(catalog.SESSION)
+        async with old.transaction(isolation="repeatable_read", readonly=True):
+            await _refuse_other_data(old, restored)
+            incidents = {row["id"] for row in await restored.fetch("SELECT id FROM registry.incidents")}
+            restrictions = 0
+            for incident, later in (await _missing_from(restored, old)).items():
+                if incident in incidents:
+                    restrictions += await _carry_restrictions(old, restored, incident, later)
+            await _carry_what_pfif_has_told(old, restored)
+            return Outcome(await _is_shut(old), restrictions, await _carry_erasures(old, restored))
+    finally:
+        old.terminate()
+
+
+async def keep_in_force(restored: Connection, manifest: Manifest, since: Since) -> Outcome:
+    """In the transaction that has loaded the backup."""
+    if isinstance(since, OldData):
+        try:
+            outcome = await _carry_over(since.url, restored)
+        except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, msgspec.DecodeError) as error:
+            raise Failure(
+                f"Later restrictions cannot be carried over from the old data ({type(error).__name__}), so nothing was "
+                "restored. Mend that, or restore without it and have them entered again."
+            ) from None
+    else:
+        outcome = Outcome(is_shut=since == "unknown" or await _is_shut(restored))
+    await restored.execute("DELETE FROM search.shut_after_restore")
+    if outcome.is_shut:
+        await restored.execute("INSERT INTO search.shut_after_restore VALUES ($1)", manifest.taken_at)
+    return outcome

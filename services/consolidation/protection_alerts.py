@@ -1,0 +1,123 @@
+"""Tells the organisers of the body that hides someone whenever another ID enters that person.
+
+Such an entry stays unfindable, and so shows whoever made it that the person is hiding. It may be just that test.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import datetime
+from uuid import UUID
+
+from msgspec import Struct
+from sqlalchemy import ColumnElement, func, select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.consolidation import covering, store
+from services.consolidation.tables import protection_alerts
+from shared.japanese.dates import JAPAN
+from shared.messages import Area
+from shared.records.consent import refuses_someone_close
+from shared.records.facts import Fact, Record
+from shared.records.hiding import Hiding
+from shared.records.identity import derived_id
+from shared.records.persons import Person
+from shared.records.views import ShownEntry, show_standing
+from shared.runtime.database import Row, insert_rows
+
+# Of those who share a name and cannot be told apart.
+_MOST_ALERTS_FOR_AN_ENTRY = 3
+
+
+class Alert(Struct):
+    """`user`, of `body`, entered someone who is or may be the person whom `entry` hides."""
+
+    id: UUID
+    entry: ShownEntry
+    body: str
+    user: str
+    at: datetime
+
+
+class Alerts(Struct):
+    total: int
+    items: list[Alert]
+    next: str | None
+
+
+def _first_to_hide(person: Person, body: str) -> Record | None:
+    """The first of this body's entries that hides them."""
+    own = [fact for fact in person.facts if isinstance(fact, Record) and fact.body == body]
+    if protecting := {statement.id for statement in person.wishes.protecting}:
+        hiding = [record for record in own if record.id in protecting]
+    else:
+        hiding = [record for record in own if refuses_someone_close(record)]
+    return min(hiding, key=lambda record: (record.received_at, record.position), default=None)
+
+
+def _alerts(area: Area, people: Mapping[UUID, Person], arrived: list[Record]) -> list[Row]:
+    hidden_by = {person.lead: record for person in people.values() if (record := _first_to_hide(person, area.body))}
+    hiding = Hiding({key: people[key].wishes.likenesses for key in hidden_by}, (each.likeness for each in arrived))
+    rows: list[Row] = []
+    for record in arrived:
+        for key in hiding.covering([record.likeness], (), _MOST_ALERTS_FOR_AN_ENTRY):
+            first = hidden_by[key]
+            is_news = record.entered_by != first.entered_by and record.received_at > first.received_at
+            if is_news and record.person not in people[key].wishes.distinct_from:
+                rows.append(
+                    {
+                        "id": derived_id(area.incident, str(record.id), str(first.id)),
+                        "incident": area.incident,
+                        "area": area.body,
+                        "person": first.person,
+                        "entry": first.id,
+                        "body": record.body,
+                        "entered_by": record.entered_by,
+                        "received_at": record.received_at,
+                    }
+                )
+    return rows
+
+
+async def raise_for(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]) -> None:
+    """Wherever the entries were made, and whether or not they are ever reported."""
+    arrived: dict[str, list[Record]] = defaultdict(list)
+    for area, facts in arrivals.items():
+        arrived[area.incident] += [fact for fact in facts if isinstance(fact, Record)]
+    likenesses = {incident: [record.likeness for record in records] for incident, records in arrived.items()}
+    rows: list[Row] = []
+    for area, keys in (await covering.hiders_named_like(connection, likenesses)).items():
+        people = await store.people_in(connection, area, await store.entered_here(connection, area, keys))
+        rows += _alerts(area, people, arrived[area.incident])
+    if rows:
+        rows.sort(key=lambda row: str(row["id"]))
+        await connection.execute(insert_rows(protection_alerts, rows).on_conflict_do_nothing())
+
+
+def _open_in(area: Area) -> ColumnElement[bool]:
+    return store.within(area, protection_alerts) & protection_alerts.c.acknowledged_by.is_(None)
+
+
+async def count_open(connection: AsyncConnection, area: Area) -> int:
+    return await connection.scalar(select(func.count()).where(_open_in(area))) or 0
+
+
+async def listed(connection: AsyncConnection, area: Area, start: int, limit: int) -> Alerts:
+    """Those that nobody has acknowledged, the latest first."""
+    in_order = select(protection_alerts).order_by(protection_alerts.c.received_at.desc(), protection_alerts.c.id)
+    rows = (await connection.execute(in_order.where(_open_in(area)).offset(start).limit(limit))).all()
+    people = await store.people_in(connection, area, {row.person for row in rows})
+    items = []
+    for row in rows:
+        person = people[row.person]
+        hiding = [fact for fact in person.facts if isinstance(fact, Record) and fact.id == row.entry]
+        entry = show_standing(person, hiding)[0]
+        items.append(Alert(row.id, entry, row.body, row.entered_by, row.received_at.astimezone(JAPAN)))
+    total = await count_open(connection, area)
+    return Alerts(total, items, str(start + limit) if start + limit < total else None)
+
+
+async def acknowledge(connection: AsyncConnection, area: Area, id: UUID, user: str) -> bool:
+    """False if the area has no such alert."""
+    alert = protection_alerts.update().where(store.within(area, protection_alerts), protection_alerts.c.id == id)
+    first_to_do_so = func.coalesce(protection_alerts.c.acknowledged_by, user)
+    return bool((await connection.execute(alert.values(acknowledged_by=first_to_do_so))).rowcount)

@@ -1,0 +1,48 @@
+"""A closed incident still answers about people, so it still takes their restrictions."""
+
+import pytest
+
+from tests.installation import eventually
+from tests.nation import FDMA, HANAKO, NOBODY, TARO, Nation, ok, refused
+
+JIRO = TARO | {"name": "消防　次郎"}
+
+
+@pytest.fixture
+def nation(one_machine):
+    nation = Nation.open(one_machine, auto_report=True)
+    for person in (TARO, HANAKO, JIRO):
+        nation.enter(person, location="避難所")
+    eventually(lambda: len(nation.search(location="避難所")) == 3)
+    ok(nation.post("/closure", org=FDMA, role="admin"))
+    return nation
+
+
+def test_an_entry_or_a_row_that_restricts_is_taken_and_nothing_else(nation):
+    assert ok(nation.post("/entries", TARO | {"protected": True}, role="input"))["in_force"]
+    imported = ok(nation.upload(f"氏名,支援措置\n{HANAKO['name']},該当\n別の 人,\n"))
+    assert (imported["accepted"], "1 rows that hold no refusal" in imported["warnings"][-1]) == (1, True)
+    assert nation.names_found(location="避難所") == [JIRO["name"]]
+
+    for body in (JIRO, [JIRO | {"consent": NOBODY}, JIRO], [JIRO | {"consent": NOBODY}] * 30 + [JIRO]):
+        assert refused(nation.post("/entries", body), 409)["code"] == "closed"
+    assert refused(nation.upload("氏名\n別の 人\n"), 409)["code"] == "closed"
+    assert nation.is_found(JIRO["name"])
+
+
+def test_what_else_such_an_entry_says_is_not_passed_on(nation):
+    nation.enter(TARO, status="deceased", consent={"acquaintance": False})
+    nation.enter({"name": "新しい 人"}, consent={"others": False})
+    assert nation.get("/changes")["total"] == 2
+    assert [(each.get("status"), each["consent"]) for each in nation.search(name=TARO["name"])] == [
+        (None, {"acquaintance": False})
+    ]
+    assert not nation.is_found("新しい 人")
+
+
+def test_an_organiser_may_narrow_but_not_otherwise_decide(nation):
+    taro, hanako, _ = nation.states()
+    assert nation.mark(taro, "remarks-review", limits={"family": False})["in_force"]
+    assert nation.inquire("relative")["outcome"] == "not_held"
+    for kind, body in (("withdrawal", {}), ("deletion", {}), ("departure", {}), ("merge", {"other": taro})):
+        assert refused(nation.post(f"/area/{hanako}/{kind}", body), 409)["code"] == "closed"
