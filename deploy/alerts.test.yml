@@ -70,6 +70,29 @@ tests:
 
   - interval: 30s
     input_series:
+      - {series: 'anpi_search_shut{cause="overdue"}', values: 0 1 0 0 1x15}
+      - {series: 'anpi_search_shut{cause="restored"}', values: 0x20}
+    alert_rule_test:
+      - {alertname: SearchShut, eval_time: 1m, exp_alerts: []}
+      - alertname: SearchShut
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, cause: overdue}
+            exp_annotations: {summary: "Search answers nobody (overdue)."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_outbox_waiting_events{service="intake"}', values: 0+200x20}
+    alert_rule_test:
+      - {alertname: BulkQueueing, eval_time: 3m, exp_alerts: []}
+      - alertname: BulkQueueing
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, service: intake}
+            exp_annotations: {summary: "What intake sends is queueing."}
+
+  - interval: 30s
+    input_series:
       - {series: 'anpi_parked_events{service="search"}', values: 0x4 1x15}
     alert_rule_test:
       - {alertname: EventsParked, eval_time: 1m, exp_alerts: []}

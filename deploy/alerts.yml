@@ -33,6 +33,20 @@ groups:
         annotations:
           summary: "Refusals are waiting to reach search."
 
+      - alert: SearchShut
+        expr: max by (cause) (anpi_search_shut) > 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "Search answers nobody ({{ $labels.cause }})."
+
+      - alert: BulkQueueing
+        expr: max by (service) (anpi_outbox_waiting_events) > 500
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "What {{ $labels.service }} sends is queueing."
+
       - alert: ConsumerBehind
         expr: max by (service, topic) (anpi_consumer_lag_events) > 500
         for: 2m

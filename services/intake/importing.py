@@ -62,6 +62,8 @@ class ImportResult(Understanding, kw_only=True):
     held: bool = False
     # Null unless a row protects someone, or restricts family or acquaintances.
     in_force: bool | None = None
+    # Rows that a closed incident does not take, since they restrict nothing.
+    passed_over: int = 0
 
 
 class Preview(Understanding, kw_only=True):
@@ -180,7 +182,7 @@ async def import_roster(
         options += "closed"
     reading = repr([_READER_VERSION, sorted(upload.clarifications.statuses.items()), upload.clarifications.all_seen])
     id = derived_id(incident, clerk.org, fingerprint, options, reading)
-    undated, refusals, rows_done, passed_over = 0, False, 0, 0
+    undated, refusals, rows_done = 0, False, 0
     async with service.part(Readers).open(upload.file, upload.corrections, upload.clarifications, language) as read:
         survey = await read(None)
         assert isinstance(survey, Survey)
@@ -199,7 +201,7 @@ async def import_roster(
             good = step.good()
             rows_done += len(good) + step.bad
             if is_closed:
-                passed_over += sum(not restricts(row.record) for row in good)
+                result.passed_over += sum(not restricts(row.record) for row in good)
                 good = _restrictions_only(good)
             result.accepted += len(good)
             undated += sum(not row.dated for row in good)
@@ -218,7 +220,7 @@ async def import_roster(
     warnings = [_STORED_EARLIER] * bool(result.already_stored and not upload.again) + [
         _no_time(undated, received_at)
     ] * bool(undated)
-    if passed_over:
-        warnings.append(_passed_over(passed_over))
+    if result.passed_over:
+        warnings.append(_passed_over(result.passed_over))
     result.warnings = [warning.say(language) for warning in warnings]
     return result, refusals

@@ -4,7 +4,7 @@ from functools import partial
 from starlette.requests import Request
 from starlette.responses import Response
 
-from services.intake import api
+from services.intake import api, refusals
 from services.intake.forms.features import FEATURES
 from services.intake.forms.form import LIMITS
 from services.intake.rosters.clarifications import MEANINGS
@@ -86,7 +86,8 @@ async def preview_upload(service: Service, caller: Account, language: Language, 
 async def confirm_upload(
     service: Service, caller: Account, incident: Incident, language: Language, request: Request
 ) -> View:
-    return View("upload_result.html", result=await api.import_roster(service, caller, incident, language, request))
+    result = await api.import_roster(service, caller, incident, language, request)
+    return View("upload_result.html", result=result, not_yet_in_force=refusals.NOT_YET_IN_FORCE.say(language))
 
 
 @pages.route("POST", f"{_UPLOAD}/columns", ENTERING, body_limit=512 * 1024, audit=None, internet=True, when_closed=True)

@@ -18,7 +18,7 @@ const sender = new Sender();
 let task = {};
 let untouched;
 let saving = false;
-// The last entry saved, while it has no answer.
+// The last entry saved, while it has no answer or its refusal is not in force.
 let awaited;
 
 const isDirty = () => JSON.stringify(readEntry()) !== untouched || Boolean(task.family);
@@ -66,12 +66,14 @@ async function discard({ number }) {
 function refresh() {
   const outcome = sender.outcomes.get(awaited?.number);
   const name = awaited && nameOf(awaited.entry);
+  const isDelayed = sender.notInForce.has(awaited?.number);
   if (outcome?.stored) {
     const notes = [
+      isDelayed && say("回答の拒否・支援措置は、検索と照会にまだ反映されていません。急ぐときは整理担当に連絡してください。", "The refusal or protection is not yet in force for searches and inquiries. If it cannot wait, tell the organiser."),
       outcome.stored.incomplete.length && say("4情報がそろっていません。", "One of the four items is missing."),
       outcome.stored.held && say("受付停止中のため、専用領域へは再開後に入ります。", "Arrivals are on hold, so it enters the area later."),
     ];
-    tell("good", [say(`✓ ${name} を登録しました。`, `✓ ${name} is stored.`), ...notes].filter(Boolean).join(" "));
+    tell(isDelayed ? "waiting" : "good", [say(`✓ ${name} を登録しました。`, `✓ ${name} is stored.`), ...notes].filter(Boolean).join(" "));
   } else if (outcome) {
     tell("bad", say(`✕ ${name} は登録されていません。「この端末の入力」から直してください。`, `✕ ${name} is not stored. Fix it under “Entered here”.`));
   } else if (awaited && sender.line !== "up") {
@@ -79,7 +81,7 @@ function refresh() {
   }
   // Refused before anything else was typed: the person is still at the desk.
   if (outcome?.entry && !task.text && !isDirty()) mend({ ...settings, number: awaited.number }, awaited.elsewhere);
-  if (outcome) awaited = undefined;
+  if (outcome && !isDelayed) awaited = undefined;
   return showRecent(sender, { mend, discard }).catch(() => {});
 }
 

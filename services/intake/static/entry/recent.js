@@ -14,25 +14,27 @@ const clock = new Intl.DateTimeFormat("ja", { timeStyle: "short", timeZone: "Asi
 
 export const noteEntered = (number, at, name) => entered.set(number, { number, at, name });
 
-function showLine(line, waiting, refused) {
+function showLine(line, waiting, refused, notInForce) {
   const text = [
     { up: say("回線は正常です。", "The line is up."), down: say("回線不通です。入力は続けられます。", "The line is down. You can go on."), lapsed: say("ログインが必要です。", "Sign in to send."), unknown: say("回線を確かめています。", "Checking the line.") }[line],
     waiting && say(`送信待ち ${waiting}件`, `Waiting: ${waiting}`),
     refused && say(`要修正 ${refused}件`, `To fix: ${refused}`),
+    notInForce && say(`拒否・支援措置の反映待ち ${notInForce}件`, `Refusals not yet in force: ${notInForce}`),
   ].filter(Boolean).join(" ");
   const notice = document.getElementById("line");
   if (notice.textContent !== text) notice.textContent = text;
-  notice.className = `notice ${refused ? "error" : line === "up" && !waiting ? "success" : "warning"}`;
+  notice.className = `notice ${refused ? "error" : line === "up" && !waiting && !notInForce ? "success" : "warning"}`;
   notice.dataset.line = line;
   document.getElementById("lapsed").hidden = line !== "lapsed";
 }
 
-export async function showRecent({ line, outcomes }, { mend, discard }) {
+export async function showRecent({ line, outcomes, notInForce }, { mend, discard }) {
   const items = await queued();
   const refused = items.filter(({ number }) => outcomes.has(number) && !outcomes.get(number).stored);
   const waiting = items.filter(({ number }) => !outcomes.has(number));
-  const stored = [...entered.values()].filter(({ number }) => outcomes.get(number)?.stored);
-  showLine(line, waiting.length, refused.length);
+  const stored = [...entered.values()].filter(({ number }) => outcomes.get(number)?.stored && !notInForce.has(number));
+  const delayed = [...entered.values()].filter(({ number }) => notInForce.has(number));
+  showLine(line, waiting.length, refused.length, notInForce.size);
   if (items.length) localStorage.setItem("anpi.unsent", `/incidents/${items[0].incident}/entry`);
   else localStorage.removeItem("anpi.unsent");
 
@@ -48,6 +50,7 @@ export async function showRecent({ line, outcomes }, { mend, discard }) {
   const rows = [
     ...refused.map(toFix),
     ...waiting.slice(-MOST_WAITING).reverse().map((item) => row(item, "waiting", say("送信待ち", "Waiting"))),
+    ...delayed.slice(-MOST_WAITING).reverse().map((item) => row(item, "waiting", say("反映待ち", "Not yet in force"))),
     ...stored.slice(-MOST_STORED).reverse().map((item) => row(item, "good", say("登録済み", "Stored"))),
   ];
   const list = document.getElementById("recent");

@@ -7,6 +7,8 @@ export class Sender extends EventTarget {
   line = "unknown";
   /** By number: {stored}, {errors, entry} for one to mend, or {detail} for one that cannot be sent from here. */
   outcomes = new Map();
+  /** Stored, but their refusal has not reached search. Sending one again stores nothing, and says whether it has. */
+  notInForce = new Map();
   #running;
   #timer;
   #again = false;
@@ -23,7 +25,7 @@ export class Sender extends EventTarget {
     this.#running ??= this.#drain().finally(() => {
       this.#running = undefined;
       clearTimeout(this.#timer);
-      this.#timer = setTimeout(() => this.send(), this.line === "up" ? 30000 : 3000 + Math.random() * 2000);
+      this.#timer = setTimeout(() => this.send(), this.line === "up" && !this.notInForce.size ? 30000 : 3000 + Math.random() * 2000);
     });
   }
 
@@ -39,6 +41,7 @@ export class Sender extends EventTarget {
         const items = (await queued()).filter(({ number }) => !this.outcomes.get(number)?.entry);
         if (!items.length || this.line !== "up") await this.#checkLine();
         for (const item of items) if (this.line === "up") await this.#sendOne(item);
+        await this.#askWhetherInForce();
       } catch {
         this.#set("down");
       }
@@ -55,6 +58,16 @@ export class Sender extends EventTarget {
     this.#set("up");
   }
 
+  async #askWhetherInForce() {
+    for (const [number, { incident, sealed }] of this.notInForce) {
+      if (this.#again || this.line !== "up") return;
+      const answer = await ask(`/incidents/${incident}/terminal/entries`, sealed);
+      if (!answer.ok || !(await answer.json()).stored?.in_force) return;
+      this.notInForce.delete(number);
+      this.#set("up");
+    }
+  }
+
   async #sendOne({ number, incident, sealed }) {
     const answer = await ask(`/incidents/${incident}/terminal/entries`, sealed);
     if (answer.status === 401) return this.#set("lapsed");
@@ -62,6 +75,7 @@ export class Sender extends EventTarget {
     // A captive portal's page is not JSON, and so counts as the line being down.
     const outcome = await answer.json();
     if (answer.ok && outcome.stored) await remove(number);
+    if (outcome.stored?.in_force === false) this.notInForce.set(number, { incident, sealed });
     this.outcomes.set(number, outcome);
     this.#set("up");
   }
