@@ -73,6 +73,7 @@ def test_a_counter_sees_that_a_limit_applies_and_not_the_remarks(desk, nation):
     counter.open("search")
     counter.fill({"name": TARO["name"]})
     counter.page.press("[name=name]", "Enter")
+    counter.page.get_by_text("内容を見る").click()
     counter.shows("回答に限定あり")
     counter.inspect("search-limited")
     assert "透析" not in counter.page.content()
