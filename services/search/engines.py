@@ -98,7 +98,8 @@ async def find(service: Service, search: Search, any_one: bool = False) -> Found
 async def everyone(
     service: Service, incident: str, read: Callable[[AsyncConnection, int, int], Awaitable[list[Hit]]]
 ) -> AsyncGenerator[list[Hit], None]:
-    """`read` takes the sequence number to go on from, and a limit."""
+    """For a list that leaves the system. `read` takes the sequence number to go on from, and a limit."""
+    await service.part(Freshness).wait_for_all_restrictions(incident)
     after = 0
     while True:
         service.part(Freshness).refuse_unless_fresh(incident)

@@ -16,6 +16,7 @@ from services.search import metrics
 from services.search.tables import shut_after_restore
 from shared.messages import FlushOutbox, RestrictionsStated
 from shared.problems import Problem
+from shared.runtime import hops
 from shared.runtime.bus import NobodyListens, incident_in, subject, will_pass
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
@@ -86,6 +87,12 @@ class Freshness:
             raise _overdue()
         if self._is_shut_after_restore:
             raise _restored()
+
+    async def wait_for_all_restrictions(self, incident: str) -> None:
+        """Those that only concern "others" too, which no clerk waits for."""
+        self.refuse_unless_fresh(incident)
+        if not await self._service.catch_up(hops.of_all_restrictions(incident), seconds=OVERDUE_AFTER):
+            raise _overdue()
 
     def measure(self) -> None:
         metrics.shut.labels("overdue").set(self.hindrance() is not None)

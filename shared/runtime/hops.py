@@ -42,6 +42,12 @@ def of_urgent_restrictions(sender: str, area: Area) -> Hops:
     return _hop(sender, RestrictionsStated, area, "quick")
 
 
+def of_all_restrictions(incident: str) -> Hops:
+    return [
+        hop for sender in RestrictionsStated.senders for hop in _hop(sender, RestrictionsStated, Area(incident, "*"))
+    ]
+
+
 def of_holds(area: Area) -> Hops:
     return _hop("consolidation", HoldsChanged, area)
 

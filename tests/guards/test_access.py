@@ -4,6 +4,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
+from uuid import uuid4
 
 import httpx
 import pytest
@@ -79,7 +80,7 @@ class Caller:
     def __init__(self, installation, nation, **ids):
         self._installation, self._ids = (
             installation,
-            {"incident": nation.id} | ids_of_one_of_each(nation, ids.pop("text", "輪島の状況")) | ids,
+            {"incident": nation.id, "alert": uuid4()} | ids_of_one_of_each(nation, ids.pop("text", "輪島の状況")) | ids,
         )
         self._http = httpx.Client(timeout=60, trust_env=False)
         self._secret = installation.secret("tokens")

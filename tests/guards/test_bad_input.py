@@ -1,6 +1,7 @@
 import csv
 import io
 import re
+from uuid import uuid4
 
 import openpyxl
 import pytest
@@ -39,7 +40,7 @@ WILDCARDS = ["%", "_", "*", "?", ".*", "\\", "a' OR '1'='1", "name:*", ">"]
 def test_schemathesis_finds_no_server_error(one_machine, pytestconfig):
     nation = Nation.open(one_machine)
     ids = {"incident": nation.id, "entry": nation.enter(TARO), "inquiry": nation.inquire("relative", org=WAJIMA)["id"]}
-    ids |= ids_of_one_of_each(nation, "訓練")
+    ids |= ids_of_one_of_each(nation, "訓練") | {"alert": str(uuid4())}
     nation.publish_all()
     schema = schemathesis.openapi.from_dict(ok(one_machine.http.get("/openapi.json")))
     staff = {role: Staff(one_machine, role) for role in ("organiser", "admin")}

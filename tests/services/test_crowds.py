@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.installation import Installation, eventually
-from tests.nation import FDMA, HANAKO, SUZU, TARO, WAJIMA, Nation, at, ok
+from tests.nation import EVERYBODY, FDMA, HANAKO, SUZU, TARO, WAJIMA, Nation, at, ok
 
 NAMESAKE = {"name": "佐藤 洋子"}
 
@@ -92,3 +92,13 @@ def test_the_longest_array_takes_a_few_times_its_length_and_two_at_once_are_one_
         before = megabytes()
         assert sorted(answer.status_code for answer in threads.map(send, range(2))) == [201, 503]
         assert megabytes() - before < 5 * len(body) / 2**20
+
+
+def test_a_list_for_others_waits_for_their_refusals_at_the_end_of_a_long_roster(nation):
+    nation.enter(TARO, consent=EVERYBODY)
+    eventually(lambda: nation.is_found(TARO["name"]))
+    crowd = [{"name": f"長井 {chr(0x4E00 + n)}", "consent": {"others": False}} for n in range(3000)]
+    assert TARO["name"] in nation.call("GET", "/pfif?domain=before.example").raise_for_status().text
+    ok(nation.post("/entries", [*crowd, TARO | {"consent": {"others": False}}]))
+    answer = nation.call("GET", "/pfif?domain=after.example")
+    assert (answer.status_code in (200, 503), TARO["name"] in answer.text) == (True, False)

@@ -67,7 +67,7 @@ def sql(url, statement, *arguments):
 def contents(url):
     tables = sql(url, "SELECT schemaname || '.' || tablename FROM pg_tables WHERE schemaname = ANY($1)", SERVICES)
     every = " UNION ALL ".join(f"SELECT '{table}', t::text FROM {table} t" for (table,) in tables)
-    return sorted(row for row in sql(url, every) if row[0] != "search.heads")
+    return sorted(row for row in sql(url, every) if row[0] not in ("search.heads", "search.shut_after_restore"))
 
 
 def dumped(url):

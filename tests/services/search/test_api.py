@@ -24,7 +24,7 @@ PEOPLE = {
     "jose": {
         "name": "José García",
         "address": "1-2,Kasumigaseki2-chome, Chiyoda-ku, Tokyo, Japan",
-        "remarks": "100%_'",
+        "description": "100%_'",
     },
     "wang": {
         "name": "王　明",
@@ -100,7 +100,7 @@ def test_an_exact_search_ignores_notation(find, fields, expected):
         ({"address": "東京都"}, {"taro", "mitsukuni"}),
         ({"address": "霞ケ関2丁目"}, {"taro"}),
         ({"address": "kasumigaseki"}, {"jose"}),
-        ({"remarks": "%"}, {"jose"}),
+        ({"description": "%"}, {"jose"}),
     ],
 )
 def test_a_partial_search_matches_any_part_and_an_exact_one_does_not(find, fields, expected):
