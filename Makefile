@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup run cluster secrets test faults lint tables assets lock
+.PHONY: setup run cluster secrets test faults lint tables assets fonts lock
 
 setup: .venv/installed
 
@@ -57,6 +57,10 @@ tables:
 # Copies the browser libraries that tools/copy_assets.py names into the static folders. It needs npm.
 assets:
 	$(PYTHON) tools/copy_assets.py
+
+# Copies the PDFs' fallback fonts into shared/data/fonts/. It needs Debian's package fonts-noto-core.
+fonts:
+	$(PYTHON) tools/copy_fonts.py $(ARGS)
 
 # Moves constraints.txt to the newest versions that pyproject.toml allows.
 lock:

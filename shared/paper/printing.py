@@ -2,27 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
-from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
-import pylopdf_fonts_ko
-import pylopdf_fonts_zh_cn
 from pylopdf_fonts_jp import sans_path, serif_path
 
+from shared.paper.embedding import EmbeddedFonts
 from shared.paper.pagination import paginate, with_room_to_write
-from shared.paper.parts import POINT, PORTRAIT, SIDE_WIDTH, Cell, Document, Face, Row, Text, filled, paragraph
-from shared.paper.typeface import Typeface
-from shared.paper.typesetting import Run, SetCell, SetRow, Typesetter
+from shared.paper.parts import POINT, PORTRAIT, SIDE_WIDTH, Cell, Document, Face, Text, filled, paragraph
+from shared.paper.typeface import Typeface, note_on_lacking
+from shared.paper.typesetting import BASELINE, Run, SetCell, SetRow, Typesetter
 
 if TYPE_CHECKING:
     from fpdf import FPDF
-    from fpdf.fonts import TTFFont
 
 _EDGE, _HEAD = 10.0, 11.0
 _RULE, _BOLD_RULE = 0.2, 0.4
 _DRILL_WIDTH, _PAGE_NUMBER_WIDTH = 30.0, 24.0
-# From the middle of a line down to its baseline, in ems.
-_BASELINE = 0.38
 
 
 def render(document: Document) -> bytes:
@@ -33,38 +28,22 @@ def render(document: Document) -> bytes:
     pdf.set_title("【訓練】" * document.drill + document.title)
     pdf.set_lang("ja")
 
-    def lender(character: str) -> "TTFFont | None":
-        """These are loaded only for a document that needs them."""
-        for name, package in (("korean", pylopdf_fonts_ko), ("chinese", pylopdf_fonts_zh_cn)):
-            if name not in pdf.fonts:
-                pdf.add_font(name, fname=package.sans_path())
-            if ord(character) in (font := cast("TTFFont", pdf.fonts[name])).cmap:
-                return font
-        return None
-
     lacking: dict[str, int] = {}
-    faces: dict[Face, Typeface] = {}
-    paths: dict[Face, Path] = {"printed": serif_path(), "filled": sans_path()}
-    for face, path in paths.items():
-        pdf.add_font(face, fname=path)
-        faces[face] = Typeface(cast("TTFFont", pdf.fonts[face]), lacking, lender)
-
+    fonts = EmbeddedFonts(pdf)
+    faces: dict[Face, Typeface] = {
+        "printed": Typeface(fonts, serif_path(), lacking),
+        "filled": Typeface(fonts, sans_path(), lacking),
+    }
     press = _Press(pdf, faces, document)
     rows = [press.setter.row(row) for row in document.rows]
     if lacking:
-        rows.append(press.setter.row(_code_points(lacking, document.width)))
+        note = paragraph(Text(" ", 4), filled(note_on_lacking(lacking), 8), width=document.width)
+        rows.append(press.setter.row(note))
     pages = paginate(with_room_to_write(rows, press.room), press.room, document.headings)
     for number, page in enumerate(pages, 1):
         press.page(page, number, len(pages))
-    for typeface in faces.values():
-        typeface.name_variants()
+    fonts.name_glyphs()
     return bytes(pdf.output())
-
-
-def _code_points(lacking: Mapping[str, int], width: float) -> Row:
-    runs = (f"[*{n}] " + " ".join(f"U+{ord(character):04X}" for character in run) for run, n in lacking.items())
-    note = "〓は印字できない文字です。文字コード（Unicode）は次のとおりです。　" + "　".join(runs)
-    return paragraph(Text(" ", 4), filled(note, 8), width=width)
 
 
 class _Press:
@@ -137,12 +116,8 @@ class _Press:
 
     def _run(self, run: Run, x: float, middle: float) -> None:
         pdf, em = self._pdf, run.size * POINT
-        face, left = self._faces[run.face], x + run.x
-        for font, text in face.by_font(run.text):
-            if (pdf.font_family, pdf.font_size_pt) != (font, run.size):
-                pdf.set_font(font, size=run.size)
-            pdf.text(left, middle + em * _BASELINE, text)
-            left += face.width(text, run.size)
+        face = self._faces[run.face]
+        face.draw(run.text, run.size, x + run.x, middle + em * BASELINE)
         if run.circled:
             width, centre = face.width(run.text.strip(), run.size), x + run.x + face.width(run.text, run.size) / 2
             height = em + 2.6

@@ -1,104 +1,148 @@
-"""The characters that a font can print, and what stands in for the others."""
+"""Which font prints each character, and what stands in for those that none has."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import groupby
-from typing import TYPE_CHECKING
+from pathlib import Path
 
+from shared.paper.clusters import JOINERS, clusters
+from shared.paper.direction import passages
+from shared.paper.embedding import EmbeddedFonts
 from shared.paper.parts import POINT
+from shared.paper.shaping import FallbackFont, Shaped, fallback_font
+from shared.problems import Language, Phrase
 
-if TYPE_CHECKING:
-    from fpdf.fonts import TTFFont
-
-_SELECTORS = "\ufe00-\ufe0f\U000e0100-\U000e01ef"
-_ACCENTS = "\u0300-\u036f\u3099\u309a"
-_CLUSTER = re.compile(f"(.)([{_SELECTORS}]*)([{_ACCENTS}]*)")
-_NEVER_ALONE = re.compile(f"[{_SELECTORS}{_ACCENTS}\x00-\x1f\xad]")
-_SELECTOR = re.compile(f"[{_SELECTORS}]")
-_PRIVATE_USE = 0xF0000
+_SELECTOR = re.compile("[\ufe00-\ufe0f\U000e0100-\U000e01ef]")
+# NFC on a whole line would turn a name's compatibility kanji into the common form, so only these are composed.
+_DECOMPOSED = re.compile(".[\u0300-\u036f\u3099\u309a]+|[\u1100-\u11ff\uac00-\ud7a3][\u1100-\u11ff]+")
+# A Japanese font has a few of these, but cannot place accents, and lacks letters of most languages that use the rest.
+_BETTER_ELSEWHERE = re.compile("[\x00-\x1f\xad\u0300-\u052f\u1100-\u11ff]")
+_EUROPEAN_WORD = re.compile("((?![\u0300-\u036f])[A-Za-zÀ-ÖØ-öø-\u052f\u1e00-\u1fff]+)")
+_SOUND_MARKS = re.compile("[\u3099\u309a]")
 
 
 class Typeface:
-    """One font in one document. `lacking` numbers the runs of characters that could not be printed."""
+    """A Japanese font and its fallbacks, in one document. `lacking` numbers the runs that could not be printed."""
 
-    def __init__(self, font: "TTFFont", lacking: dict[str, int], lender: Callable[[str], "TTFFont | None"]) -> None:
-        self._font = font
-        self._lender = lender
-        self._borrowed: dict[str, str] = {}
-        self._lacking = lacking
-        self._widths = {chr(code): width * POINT / 1000 for code, width in font.cw.items()}
-        self._held = frozenset(self._widths)
-        self._stand_ins: dict[str, str] = {}
-
-    def width(self, printable: str, size: float) -> float:
-        return sum(map(self._widths.__getitem__, printable)) * size
+    def __init__(self, fonts: EmbeddedFonts, path: Path, lacking: dict[str, int]) -> None:
+        self._fonts, self._own, self._lacking = fonts, fonts[path], lacking
+        self._widths = self._own.widths()
+        self._held = frozenset(self._widths) - frozenset(_BETTER_ELSEWHERE.findall("".join(self._widths)))
+        # With the stand-ins for variants, which are not to be mistaken for private-use characters that were typed.
+        self._plain = set(self._held)
+        self._stretches = lru_cache(maxsize=4096)(self._find_stretches)
 
     def printable(self, line: str) -> str:
-        if self._held.issuperset(line) and not _NEVER_ALONE.search(line):
+        """The other methods take only what this returns, or a part of it."""
+        if self._held.issuperset(line) and not _SOUND_MARKS.search(line):
             return line
-        # Only accents are composed. NFC on the whole line would turn a name's compatibility kanji into the common form.
-        pieces = [
-            piece
-            for base, selectors, accents in _CLUSTER.findall(line)
-            for piece in (unicodedata.normalize("NFC", base + accents) if accents else [base + selectors[:1]])
-        ]
-        glyphs = [(piece, glyph) for piece in pieces if (glyph := self._glyph(piece)) != ""]
+        line = "".join(c for c in line if c in JOINERS or unicodedata.category(c) != "Cf")
+        line = _DECOMPOSED.sub(lambda found: unicodedata.normalize("NFC", found[0]), line)
+        pairs = [pair for cluster in clusters(line) for pair in self._printed_as(cluster)]
         printed = []
-        for lacks, run in groupby(glyphs, lambda pair: pair[1] is None):
+        for lacks, run in groupby(pairs, lambda pair: pair[1] is None):
             found = list(run)
             if lacks:
-                number = self._lacking.setdefault("".join(piece for piece, _ in found), len(self._lacking) + 1)
+                number = self._lacking.setdefault("".join(typed for typed, _ in found), len(self._lacking) + 1)
                 printed.append(f"{'〓' * len(found)}[*{number}]")
             else:
-                printed += [glyph for _, glyph in found if glyph]
+                printed += [each for _, each in found if each]
         return "".join(printed)
 
-    def _glyph(self, piece: str) -> str | None:
-        """Empty for what has no ink, and None for what the font lacks."""
-        base = piece[0]
-        category = unicodedata.category(base)
-        if category == "Cf" or _SELECTOR.match(base):
-            return ""
-        if piece != base and (variant := self._variant(piece)):
-            return variant
-        if base in self._held and category != "Cc":
-            return base
-        if base.isspace():
-            return " "
-        if category != "Cc" and (other := self._lender(base)):
-            self._borrowed[base], self._widths[base] = other.fontkey, other.cw[ord(base)] * POINT / 1000
-            return base
-        return None
-
-    def by_font(self, printable: str) -> Iterator[tuple[str, str]]:
-        """The stretches of text, each with the name of the font that has its characters."""
-        if not self._borrowed:
-            yield self._font.fontkey, printable
+    def _printed_as(self, cluster: str) -> Iterator[tuple[str, str | None]]:
+        """Its parts, each with what to print, or None if no font has it. What has no ink is left out."""
+        if _SELECTOR.match(cluster, 1) and (variant := self._own.variant(cluster[0], cluster[1])):
+            self._widths[variant] = self._own.width(variant)
+            self._plain.add(variant)
+            yield cluster[:2], variant
+            cluster = cluster[2:]
+        cluster = _SELECTOR.sub("", cluster)
+        if not (inked := "".join(c for c in cluster if c not in JOINERS)):
             return
-        for name, stretch in groupby(printable, lambda character: self._borrowed.get(character, self._font.fontkey)):
-            yield name, "".join(stretch)
+        base, marks = inked[0], inked[1:]
+        if self._held.issuperset(inked):
+            yield inked, inked
+        elif base.isspace():
+            yield base, " "
+            yield from self._printed_as(marks)
+        elif unicodedata.category(base) not in ("Cc", "Co") and fallback_font(cluster):
+            yield cluster, cluster
+        elif base in self._held:
+            yield from [(base, base), (marks, None)]
+        else:
+            yield inked, None
 
-    def _variant(self, sequence: str) -> str | None:
-        """fpdf2 finds a glyph by one code point, so a variation sequence is lent one for private use."""
-        if sequence not in self._stand_ins:
-            base, selector = map(ord, sequence)
-            font = self._font
-            name = dict(font.ttfont["cmap"].getcmap(0, 5).uvsDict.get(selector, ())).get(base)
-            if name is None:
-                return None
-            code = _PRIVATE_USE + len(self._stand_ins)
-            font.cmap[code], font.glyph_ids[code] = name, font.ttfont.getGlyphID(name)
-            font.cw[code] = round(font.scale * font.ttfont["hmtx"][name][0])
-            self._widths[chr(code)] = font.cw[code] * POINT / 1000
-            self._stand_ins[sequence] = chr(code)
-        return self._stand_ins[sequence]
+    def is_plain(self, printable: str) -> bool:
+        """Whether it is all in the Japanese font, where each character has one glyph and one width."""
+        return self._plain.issuperset(printable)
 
-    def name_variants(self) -> None:
-        """Once all is drawn, so that a variant is copied and searched for as what was typed."""
-        typed: dict[object, tuple[int, ...]] = {
-            (ord(code),): tuple(map(ord, sequence)) for sequence, code in self._stand_ins.items()
-        }
-        for glyph, _ in self._font.subset.items():
-            if glyph:
-                glyph.unicode = typed.get(glyph.unicode, glyph.unicode)
+    def width(self, printable: str, size: float) -> float:
+        if self.is_plain(printable):
+            return sum(map(self._widths.__getitem__, printable)) * size
+        return sum(self._width_of(stretch, size) for stretch in self._stretches(printable))
+
+    def reach(self, printable: str) -> tuple[float, float]:
+        """How far the fallback fonts' ink goes above and below the baseline, in ems."""
+        if self.is_plain(printable):
+            return 0, 0
+        shaped = [each for each in self._stretches(printable) if isinstance(each, Shaped)]
+        return max((each.above for each in shaped), default=0), max((each.below for each in shaped), default=0)
+
+    def draw(self, printable: str, size: float, x: float, baseline: float) -> None:
+        if self.is_plain(printable):
+            self._own.draw(printable, size, x, baseline)
+            return
+        for stretch in self._stretches(printable):
+            if isinstance(stretch, str):
+                self._own.draw(stretch, size, x, baseline)
+            else:
+                self._fonts[stretch.font].draw_shaped(stretch, size, x, baseline)
+            x += self._width_of(stretch, size)
+
+    def _width_of(self, stretch: str | Shaped, size: float) -> float:
+        return self.width(stretch, size) if isinstance(stretch, str) else stretch.width * size * POINT
+
+    def _find_stretches(self, printable: str) -> list[str | Shaped]:
+        """From left to right. A plain string is in the Japanese font."""
+        found: list[str | Shaped] = []
+        for passage, right_to_left in passages(printable):
+            stretches: list[str | Shaped] = []
+            for font, together in groupby(self._with_fonts(passage, right_to_left), lambda pair: pair[1]):
+                text = "".join(part for part, _ in together)
+                if font:
+                    stretches.append(font.shape(text, right_to_left))
+                else:
+                    stretches.append(text[::-1] if right_to_left else text)
+            found += reversed(stretches) if right_to_left else stretches
+        return found
+
+    def _with_fonts(self, passage: str, right_to_left: bool) -> Iterator[tuple[str, FallbackFont | None]]:
+        font = None
+        for part in self._parts_in_one_font(passage):
+            # HarfBuzz turns a bracket round.
+            is_turned = right_to_left and unicodedata.mirrored(part[0])
+            if self.is_plain(part) and not is_turned:
+                font = None
+            elif not (font and font.has(part)):
+                font = fallback_font(part)
+            yield part, font
+
+    def _parts_in_one_font(self, passage: str) -> Iterator[str]:
+        for part in _EUROPEAN_WORD.split(passage):
+            # The whole of Wałęsa is in one font, and not only its ł and ę.
+            if _EUROPEAN_WORD.fullmatch(part) and fallback_font(part):
+                yield part
+                continue
+            for cluster in clusters(part):
+                yield from [cluster] if self.is_plain(cluster) or fallback_font(cluster) else cluster
+
+
+def note_on_lacking(lacking: Mapping[str, int], language: Language = "ja") -> str:
+    lead = Phrase(
+        "〓は印字できない文字です。文字コード（Unicode）は次のとおりです。",
+        "〓 is a character that cannot be printed. The Unicode code points are:",
+    )
+    runs = (f"[*{n}] " + " ".join(f"U+{ord(character):04X}" for character in run) for run, n in lacking.items())
+    return "　".join([lead.say(language), *runs])

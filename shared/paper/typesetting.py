@@ -4,15 +4,17 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from shared.paper.clusters import syllables
 from shared.paper.parts import POINT, Cell, Choice, Face, Row, Text, filled
 from shared.paper.typeface import Typeface
 
-_LEADING = 1.36
+# In ems. BASELINE is from the middle of a line down to its baseline.
+_LEADING, _MOST_LEADING, BASELINE = 1.36, 2.8, 0.38
 _CHOICE_SIZE, _CHOICE_HEIGHT, _CHOICE_GAP, _BRACKETS = 10, 7.0, 12.0, 36.0
-# What stays on one line: a Latin or katakana word or a number, with the marks that may not end or begin a line (禁則).
-_UNBROKEN = re.compile(
-    r"[（(「【\[]*(?:[*0-9A-Za-zÀ-ɏḀ-ỿ][+0-9A-Za-zÀ-ɏḀ-ỿ]*|[ァ-ヶー]+|.)[、。，．,.・：:）)」】\]ー ]*"
-)
+# Latin, the alphabets from Greek to Khmer, their joiners and ligatures, and hangul.
+_LETTERS = r"0-9A-Za-z\u00c0-\u1fff\u200c\u200d\uac00-\ud7a3\ufb00-\ufdff\ufe70-\ufefc"
+# Never parted: a word in those or katakana, or a number, with the marks that may not end or begin a line (禁則).
+_UNBROKEN = re.compile(rf"[（(「【\[]*(?:[*{_LETTERS}][+{_LETTERS}]*|[ァ-ヶー]+|.)[、。，．,.・：:）)」】\]ー ]*")
 
 
 class Run(NamedTuple):
@@ -74,7 +76,7 @@ class Typesetter:
             for line in _wrap(face, face.printable(typed), size, room - hang):
                 spare = 0 if text.align == "left" else room - hang - face.width(line, size)
                 x = left + hang + (spare / 2 if text.align == "centre" else spare)
-                yield Line(size * POINT * _LEADING, [*lead, Run(x, line, text.face, size)])
+                yield Line(size * POINT * _leading(face, line), [*lead, Run(x, line, text.face, size)])
                 lead = []
 
     def _choice(self, choice: Choice, left: float, room: float) -> Iterator[Line]:
@@ -98,16 +100,33 @@ class Typesetter:
         yield from below
 
 
+def _leading(face: Typeface, line: str) -> float:
+    """Scripts that stack their letters, such as Myanmar and Khmer, need a taller line than Japanese."""
+    above, below = face.reach(line)
+    return min(max(_LEADING, 2 * (above - BASELINE), 2 * (below + BASELINE)), _MOST_LEADING)
+
+
 def _wrap(face: Typeface, text: str, size: float, room: float) -> Iterator[str]:
     if face.width(text, size) <= room:
         yield text
         return
     line, used = "", 0.0
-    for word in _UNBROKEN.findall(text):
-        for piece in [word] if face.width(word, size) <= room else word:
-            width = face.width(piece, size)
-            if line and used + width > room:
-                yield line
-                line, used = "", 0.0
-            line, used = line + piece, used + width
+    for piece in _pieces(face, text, size, room):
+        width = face.width(piece, size)
+        # A letter that joins its neighbour changes the width of both.
+        longer = used + width if face.is_plain(piece) else face.width(line + piece, size)
+        if line and longer > room:
+            yield line
+            line, longer = "", width
+        line, used = line + piece, longer
     yield line
+
+
+def _pieces(face: Typeface, text: str, size: float, room: float) -> Iterator[str]:
+    """Words, or the syllables of a word that no line can hold, or the characters of such a syllable."""
+    for word in _UNBROKEN.findall(text):
+        if face.width(word, size) <= room:
+            yield word
+            continue
+        for syllable in syllables(word):
+            yield from [syllable] if face.width(syllable, size) <= room else syllable

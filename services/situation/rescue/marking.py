@@ -5,6 +5,7 @@ from html import escape
 from typing import NamedTuple
 
 from services.situation.rescue.searches import HAZARDS, Search
+from shared.paper.clusters import syllables
 from shared.problems import Language, Phrase
 
 SIDE = 1000
@@ -80,7 +81,7 @@ def _ems(text: str) -> float:
 def _wrapped(text: str, ems: float) -> list[str]:
     lines = [""]
     for phrase in re.findall("[^、 ]+[、 ]*", text):
-        for piece in [phrase] if _ems(phrase) <= ems else [*phrase]:
+        for piece in [phrase] if _ems(phrase) <= ems else syllables(phrase):
             if lines[-1] and _ems((lines[-1] + piece).rstrip()) > ems:
                 lines.append("")
             lines[-1] += piece

@@ -1,16 +1,12 @@
 """The marking on the A2 sheet of 参考資料2, to fix to a structure that should not be painted."""
 
-from typing import TYPE_CHECKING, cast
-
 from pylopdf_fonts_jp import sans_path
 
 from services.situation.rescue.marking import ORANGE, PLACES, RADIUS, SIDE, SQUARE, STROKE, Marking, lettering
+from shared.paper.embedding import EmbeddedFonts
 from shared.paper.parts import POINT
-from shared.paper.typeface import Typeface
+from shared.paper.typeface import Typeface, note_on_lacking
 from shared.problems import Language, Phrase
-
-if TYPE_CHECKING:
-    from fpdf.fonts import TTFFont
 
 _WIDTH, _HEIGHT, _EDGE = 594, 420, 20
 _SCALE = (_HEIGHT - 2 * _EDGE) / SIDE
@@ -25,16 +21,16 @@ def as_sheet(marking: Marking, language: Language, drill: bool, caption: str = "
     pdf = FPDF("portrait", "mm", (_WIDTH, _HEIGHT))
     pdf.set_title(Phrase("活動標示", "Rescue marking").say(language))
     pdf.set_lang(language)
-    pdf.add_font("sans", fname=sans_path())
-    face = Typeface(cast("TTFFont", pdf.fonts["sans"]), {}, lambda _: None)
+    lacking: dict[str, int] = {}
+    fonts = EmbeddedFonts(pdf)
+    face = Typeface(fonts, sans_path(), lacking)
     pdf.add_page()
 
     def write(text: str, x: float, baseline: float, size: float, colour: str = "#000000", room: float = SIDE) -> None:
         text, points = face.printable(text), size * _SCALE / POINT
         points *= min(1, room * _SCALE / max(face.width(text, points), 1))
-        pdf.set_font("sans", size=points)
         pdf.set_text_color(colour)
-        pdf.text(_LEFT + x * _SCALE - face.width(text, points) / 2, _EDGE + baseline * _SCALE, text)
+        face.draw(text, points, _LEFT + x * _SCALE - face.width(text, points) / 2, _EDGE + baseline * _SCALE)
 
     pdf.set_draw_color(ORANGE)
     pdf.set_line_width(STROKE * _SCALE)
@@ -52,5 +48,7 @@ def as_sheet(marking: Marking, language: Language, drill: bool, caption: str = "
     if drill:
         write(Phrase("訓練", "DRILL").say(language), -110, 70, 80)
     write(" ".join(caption.split()), SIDE / 2, SIDE + 25, 20, room=1.4 * SIDE)
-    face.name_variants()
+    if lacking:
+        write(note_on_lacking(lacking, language), SIDE / 2, -20, 12, room=1.4 * SIDE)
+    fonts.name_glyphs()
     return bytes(pdf.output())

@@ -82,10 +82,10 @@ def test_not_asked_and_a_list_of_fields_are_written_in_their_boxes_and_never_cir
 
 
 def test_a_character_that_the_font_lacks_is_marked_and_its_code_point_given():
-    page = text(form_1(ATTACK, replace(ENTRY, name="Nguye\u0302\u0303n Hương", alias="김민 张伟 ไท \U000f0000")))
+    page = text(form_1(ATTACK, replace(ENTRY, name="Nguye\u0302\u0303n Hương", alias="김민 张伟 ᠮᠣ \U000f0000")))
     assert "NguyễnHương" in page
     assert "김민张伟〓〓[*1]〓[*2]" in page
-    assert "[*1]U+0E44U+0E17[*2]U+F0000" in page
+    assert "[*1]U+182EU+1823[*2]U+F0000" in page
 
 
 def test_a_variation_selector_picks_the_fonts_variant_or_else_the_base_character():
