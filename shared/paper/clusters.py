@@ -24,7 +24,7 @@ def clusters(text: str) -> list[str]:
 
 
 def syllables(word: str) -> list[str]:
-    """The parts between which a word may be cut without changing how it reads."""
+    """Written syllables: a consonant, with what is stacked on it or placed around it."""
     found: list[str] = []
     for cluster in clusters(word):
         if found and (cluster[0] in _VOWELS_AFTER or _awaits_a_consonant(found[-1])):

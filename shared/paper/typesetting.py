@@ -110,11 +110,10 @@ def _wrap(face: Typeface, text: str, size: float, room: float) -> Iterator[str]:
     if face.width(text, size) <= room:
         yield text
         return
-    line, used = "", 0.0
-    for piece in _pieces(face, text, size, room):
-        width = face.width(piece, size)
+    line, used, is_plain = "", 0.0, face.is_plain(text)
+    for piece, width in _pieces(face, text, size, room):
         # A letter that joins its neighbour changes the width of both.
-        longer = used + width if face.is_plain(piece) else face.width(line + piece, size)
+        longer = used + width if is_plain or face.is_plain(piece) else face.width(line + piece, size)
         if line and longer > room:
             yield line
             line, longer = "", width
@@ -122,11 +121,12 @@ def _wrap(face: Typeface, text: str, size: float, room: float) -> Iterator[str]:
     yield line
 
 
-def _pieces(face: Typeface, text: str, size: float, room: float) -> Iterator[str]:
-    """Words, or the syllables of a word that no line can hold, or the characters of such a syllable."""
+def _pieces(face: Typeface, text: str, size: float, room: float) -> Iterator[tuple[str, float]]:
+    """Words, or the syllables of a word that no line can hold, or the characters of such a syllable, with widths."""
     for word in _UNBROKEN.findall(text):
-        if face.width(word, size) <= room:
-            yield word
+        if (width := face.width(word, size)) <= room:
+            yield word, width
             continue
         for syllable in syllables(word):
-            yield from [syllable] if face.width(syllable, size) <= room else syllable
+            for piece in [syllable] if face.width(syllable, size) <= room else syllable:
+                yield piece, face.width(piece, size)
