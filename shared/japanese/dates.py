@@ -28,7 +28,11 @@ _IN_ENGLISH = re.compile(
     rf"(?:(\d{{1,2}})(?:st|nd|rd|th)?[ \-])?({'|'.join(_MONTHS)})[a-z]*\.?"
     rf"(?: (\d{{1,2}})(?:st|nd|rd|th)?)?,?[ \-](\d{{4}})"
 )
-_AFTER_A_DATE = re.compile(r"\.?(?:生(?:まれ|れ)?)?(?: ?\([^()]*\))?(?:[ t]?0?0:00(?::00)?)?")
+_WEEKDAY_FIRST = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?,? ")
+_MIDNIGHT = r"(?:午前 ?)?0?0:00(?::00(?:\.0+)?)?(?:z| ?\+09:?00)?|12:00(?::00)? ?(?:am|午前)|午前 ?12:00(?::00)?"
+_AFTER_A_DATE = re.compile(
+    rf"\.?(?:生(?:まれ|れ)?)?(?: ?\([^()]*\)| ?[月火水木金土日]曜日?)?(?:[ t]?(?:{_MIDNIGHT}))?"
+)
 _TIME = re.compile(
     r"(?: ?\([月火水木金土日](?:曜日?)?\)| ?[月火水木金土日]曜日?)?(?:,| at)?[ t]*"
     r"(?:(?P<before>午前|午後|am|pm)? ?(?P<hour>\d{1,2})"
@@ -83,6 +87,7 @@ def _era_date(spelling: str, year: int, month: int, day: int) -> date:
 
 
 def _leading_date(text: str) -> tuple[date, str] | None:
+    text = _WEEKDAY_FIRST.sub("", text)
     if match := _IN_ERA.match(text):
         year, month, day = map(int, filter(None, match.groups()[1:]))
         return _era_date(match[1], year, month, day), text[match.end() :]

@@ -25,6 +25,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_SEPARATORS = "[,;|\t\r\n]"
 _JIS_ESCAPE = re.compile(rb"\x1b(?:\$[B@]|\(I)")
 _NOT_PLAIN_ASCII = re.compile(rb"[\x1b\x80-\xff]")
 # Kana, and the kanji that are commonest in headings, names and addresses. Misread text has few of them.
@@ -44,8 +45,8 @@ def _unicode_encoding(start: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding
-    wide = {each: len(re.findall("[,\t\r\n]", decode_leniently(start, each))) for each in ("utf-16-le", "utf-16-be")}
-    if 2 * max(wide.values()) > len(re.findall(b"[,\t\r\n]", start)):
+    wide = {each: len(re.findall(_SEPARATORS, decode_leniently(start, each))) for each in ("utf-16-le", "utf-16-be")}
+    if 2 * max(wide.values()) > len(re.findall(_SEPARATORS.encode(), start)):
         return max(wide, key=wide.__getitem__)
     return None
 

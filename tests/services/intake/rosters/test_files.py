@@ -228,3 +228,11 @@ def test_the_memory_needed_to_go_through_a_file_does_not_follow_its_rows(make):
 
     peak(1)
     assert peak(12_000) - peak(4000) < 200 * 8000  # A row that was kept would take twice that.
+
+
+@pytest.mark.parametrize("separator", [";", "|"])
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_with_no_mark_is_known_by_any_separator(separator, encoding):
+    # In UTF-16, 本 and 上 each hold the byte of a comma or a line feed.
+    content = "氏名,性別,住所,備考\n本上 一,男,本町上本,\n上本 二,女,本町上本,\n".replace(",", separator)
+    assert read(content.encode(encoding), "name") == ["本上 一", "上本 二"]
