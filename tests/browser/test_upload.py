@@ -76,3 +76,18 @@ def test_a_file_that_is_no_roster_is_refused_with_the_cure(desk):
     drop(clerk, b"%PDF-1.7\n\0\0\0")
     clerk.shows("CSV", "#refused")
     assert not clerk.page.locator("#confirm").count()
+
+
+def test_a_households_members_are_counted_and_the_clerk_can_add_one(desk):
+    clerk = desk(SUZU, "input")
+    page = clerk.open("upload")
+    drop(
+        clerk,
+        "氏名,避難所,配偶者氏名,家族1氏名,家族1年齢,家族2氏名,家族2続柄\n"
+        "訓練 一,体育館,訓練 二,訓練 三,9,訓練 四,長男（別居）\n".encode(),
+    )
+    clerk.shows("2人を登録する")
+    clerk.shows("世帯と同じ場所にいない")
+    page.get_by_label("配偶者氏名").select_option("member")
+    clerk.shows("3人を登録する")
+    clerk.inspect("upload-members")

@@ -81,16 +81,20 @@ def _take_in_what_follows(columns: list[Column], corrected: set[int]) -> None:
         theirs = [each for each in columns if each.member and each.member.person == member.person]
         if any(each.member and tidy(each.member.item) == headings[n] for each in theirs):
             continue
-        is_of_a_person = column.field in _PERSONAL | _PARTS_OF_A_DATE | {"kana"}
+        # After the last of several members, a heading that comes only once is the row's own.
+        is_of_a_person = len(places_by_person(columns)) == 1 and column.field in _PERSONAL | _PARTS_OF_A_DATE | {"kana"}
         follows_unnumbered = member.item == columns[n - 1].heading
-        the_row_has_its_own = any(each.field in _PERSONAL for each in columns[:n])
+        of_the_row = {each.field for each in columns[:n]}
         if (
             headings.count(headings[n]) > 1
             or column.field == "relationship"
-            or (is_of_a_person and (follows_unnumbered or the_row_has_its_own))
+            or (is_of_a_person and (follows_unnumbered or column.field in of_the_row))
             or (column.field == "contact" and follows_unnumbered and member.field == "relationship")
         ):
             columns[n] = _as_a_members(column.heading, member.person, column.heading)
+        elif is_of_a_person and not of_the_row.isdisjoint(_PERSONAL):
+            # It could be either's, and so is kept as a remark.
+            columns[n] = Column(column.heading, MEMBER, member=Member(member.person, f"家族の{column.heading}", None))
 
 
 def _are_whom_to_call(columns: list[Column]) -> bool:

@@ -84,6 +84,12 @@ def test_a_member_has_nothing_of_the_heads_own():
     assert read(content, *fields)[1] == (*[None] * 8, "体育館")
 
 
+def test_a_birth_date_after_the_members_columns_is_not_given_to_the_last_of_them():
+    content = "氏名,性別,家族1氏名,続柄,家族2氏名,続柄,生年月日\n訓練 一,男,訓練 二,妻,訓練 三,子,1970-01-02\n"
+    assert read(content, "birth_date") == ["1970-01-02", None, None]
+    assert read("氏名,性別,家族1氏名,生年月日\n訓練 一,男,訓練 二,1970-01-02\n", "birth_date") == [None, None]
+
+
 def test_a_members_own_status_is_theirs_alone():
     content = f"{HEAD},家族1氏名,家族1安否,家族2氏名,家族2安否\n{FIRST},訓練 二,死亡,訓練 三,□無事 ☑軽傷\n"
     assert read(content, "status") == [None, "deceased", "injured"]
