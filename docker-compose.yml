@@ -105,7 +105,8 @@ services:
     command: >-
       postgres --max_connections=350 --shared_buffers=${ANPI_POSTGRES_BUFFERS:-2GB} --work_mem=16MB --max_wal_size=16GB --random_page_cost=1.1
       --max_parallel_workers_per_gather=0 --log_error_verbosity=terse --log_min_error_statement=panic
-      --log_min_messages=log --log_checkpoints=off
+      --log_min_messages=log --log_checkpoints=off --idle_in_transaction_session_timeout=20s --tcp_keepalives_idle=10
+      --tcp_keepalives_interval=5 --tcp_keepalives_count=3 --tcp_user_timeout=25000
     env_file: anpi-secrets/postgres.env
     environment: {POSTGRES_INITDB_ARGS: --encoding=UTF8 --no-locale}
     shm_size: 256mb
