@@ -16,7 +16,10 @@ from shared.problems import Unreadable
 from shared.records.words import SEVERITY, SEX
 
 # These say nothing of what their column holds.
-_VAGUE_HEADINGS = words("区分 種別 分類 結果 確認 確認結果 判定 現在 category result")
+_VAGUE_HEADINGS = words(
+    "区分 種別 分類 結果 確認 確認結果 判定 現在 様子 本人の様子 ご本人の様子 "
+    "被災状況 対応状況 避難 連絡 category result"
+)
 _A_CODE = re.compile(r"[a-z]{0,2}[\d\W]+")
 
 
@@ -77,7 +80,9 @@ def checked(column: Column, cells: list[str]) -> Column:
     """A guess stands unless most of the values speak against it."""
     cells = [ticked_in(column.field, cell.strip()) for cell in cells]
     values = [cell for cell in cells if not says_nothing(fold(cell)) or word_of(cell) in TICK]
-    if column.field is None and tidy(column.heading) in _VAGUE_HEADINGS:
+    heading = tidy(column.heading)
+    # State is otherwise part of an address.
+    if (column.field is None and heading in _VAGUE_HEADINGS) or heading == "state":
         return Column(column.heading, "state") if _are_statuses(values) else column
     fits = _FITS.get(column.field or "") if column.guessed else None
     if fits and 2 * sum(map(fits, values)) < len(values):

@@ -23,6 +23,9 @@ _GRAMMAR = (
 )
 _NOW = "現在 現 今 いま 現時点 最新 current present now"
 _WHEN = "日時 年月日 日付 日 date time datetime at on"
+_CHECKING = "連絡 架電 電話 訪問 巡回 声かけ 声掛け 呼びかけ 捜索"
+# As in 1/3状況 and 2回目の状況.
+_ROUND = "0 1 2 3 4 5 6 7 8 9 月 日 時 時点 回目 日目"
 _INJURY = "傷病 負傷 けが 怪我 ケガ 外傷 受傷 疾病 病気 injury"
 
 
@@ -76,10 +79,11 @@ _FIELDS = [
     _Parts(
         "evacuation", "状況 状態 区分 形態 status", f"{_NOW} 避難 所在 確認 evacuation", needs="避難 所在 evacuation"
     ),
+    _Parts("evacuation", "結果 状況", f"{_CHECKING} 確認", needs=_CHECKING),
     _Parts(
         "seen", "避難しましたか 避難していますか 避難済み 避難済 到着済 来所済 到着確認", f"{_NOW} 避難所 確認 チェック"
     ),
-    _Parts("state", "状況 状態 現況 転帰 ステータス status outcome", f"{_NOW} 最終 確認 時 人的 被害 区分 どう"),
+    _Parts("state", "状況 状態 現況 転帰 ステータス status outcome", f"{_NOW} {_ROUND} 最終 確認 人的 被害 区分 どう"),
     _Parts("remains", "安置", "遺体 場所 所 先 施設 名 名称"),
     _Parts("death_time", "死亡", f"{_WHEN} 確認 推定 時刻 した", needs=f"{_WHEN} 時刻"),
     _Parts("departed_on", "退所 退去 退院 退出 discharge departure", f"{_WHEN} 避難所 した", needs=_WHEN),

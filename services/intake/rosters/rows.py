@@ -29,6 +29,8 @@ _KEPT_IN_REMARKS = (None, "household", "relationship")
 _NUMBERS = frozenset(["sex", "age", "birth_date", "birth_year", "birth_month", "birth_day", "postal_code", "street"])
 _WHOLE_NUMBER = re.compile(r"(\d+)\.0")
 _FREE_TEXT = (None, "name", "remarks", "location")
+# 不明 under 所在 is 所在不明.
+_READ_WITH_THEIR_CELL = ("所在", "行方", "居場所", "連絡", "避難")
 _PLAINLY_A_STATUS = ("死亡", "死者", "負傷", "重傷", "重症", "軽傷", "軽症", "無事", "行方不明", "安否不明")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!|#{3,})")
 
@@ -119,6 +121,8 @@ def _free_text(line: Line) -> Iterator[tuple[str, str]]:
     for column, cell in zip(line.table.columns, line.cells, strict=False):
         if cell and column.field in _FREE_TEXT and (column.field or not is_about_something_else(column.heading)):
             yield column.heading, cell
+            if column.heading in _READ_WITH_THEIR_CELL:
+                yield column.heading, column.heading + cell
 
 
 _may_ask_for_protection = remembered(mentions_abuse)

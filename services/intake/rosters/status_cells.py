@@ -24,6 +24,8 @@ _STATED_IN = ("status", "safety", "evacuation", "seen", "state", "health")
 _ABOUT_STATUS = FORM_2_ONLY | {*_STATED_IN, "severity", "condition", "injury", "deceased", "triage"}
 _DASHES = words("- ー / □ ☐")
 _NOTHING_TO_REPORT = words("なし 無し 無 特になし 該当なし none")
+# What a shelter writes under 避難区分 or 避難形態.
+_KINDS_OF_EVACUEE = words("一般 一般避難 一般避難者 福祉 要配慮者 帰宅困難者 車両 ペット同行 ペット同伴 物資のみ")
 _AFTER_A_NAME = re.compile(r"^故\s|[(（](?:死亡|故人|行方不明|安否不明)[)）]$")
 _TRIAGE = {
     **dict.fromkeys(words("赤 i 1 red 最優先"), "serious"),
@@ -91,6 +93,8 @@ def _said_under(field: str, cell: str) -> Said | None:
     if word in TICK and field != "health":
         # Under 安否 or 状況, 1 is as likely the first of several codes.
         return Said(None if word == "1" and field != "seen" else "alive", has_details=field == "state")
+    if field == "evacuation" and word in _KINDS_OF_EVACUEE:
+        return Said("alive", has_details=True)
     if field == "status" and says_nothing(word):
         return None
     if field != "state" and field != "health" and says_unhurt(cell):

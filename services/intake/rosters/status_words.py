@@ -4,7 +4,7 @@ import re
 from typing import Literal, NamedTuple
 
 from services.intake.rosters.marks import NO, word_of, words
-from shared.japanese.folding import fold
+from shared.japanese.folding import KANJI, fold
 from shared.memo import remembered
 from shared.records.words import SEVERITY
 
@@ -19,7 +19,7 @@ def _pattern(text: str) -> re.Pattern[str]:
     return re.compile(fold(text))
 
 
-_WHEN = r"(?:本人(?:は|が| )?)?(?:[\d/.:月日時分頃 ]+に?)?"
+_WHEN = r"(?:本人(?:は|が| )?)?(?:[\d/.:月日時分頃 ]+(?:に|から|より|以降)?)?"
 _DEAD = _pattern(
     _WHEN + "(?:(?:搬送後|来院時|入院後|院内)?死亡(?:者|確認済?み?|退院)?|(?:外来|災害関連|関連)死|死者|死去|逝去|永眠"
     r"|遺体で発見|deceased|dead|died)(?![^\s(:;、,。/])(?!.?(?:なし|無))"
@@ -33,7 +33,7 @@ _MISSING = _pattern(
     _WHEN + "(?:(?:行方|安否|所在|消息|生死|居場所)[がは]?"
     "(?:不明|未確認|確認中|(?:わ|分|判)か?ら|知れ|つかめ|確認でき[なずま])"
     "|音信不通|捜索中|未避難|避難して(?:い?ない|いません)|見つか(?:らない|らず|りません|っていない)|生き埋め"
-    "|連絡[がは]?(?:(?:取|と)れ(?:[なずま]|てい?[なま])|(?:つ|付)(?:か|きません|いていな))"
+    "|連絡[がは]?(?:(?:取|と)れ(?:[なずま]|てい?[なま])|(?:つ|付)(?:か|きません|いていな)|不通|不能|途絶)"
     "|missing$|unaccounted|believed.?missing|information.?sought|not.?found$|unreachable)"
 )
 # As in 行方不明の夫を探している.
@@ -53,6 +53,11 @@ _HEARSAY = _pattern(
     r"[?]|らしい|かも|模様|とのこと|との(?:情報|噂|話)|伝聞|たぶん|多分|おそらく|恐らく|はず|と思|可能性|未確認|確認中|調査中"
     r"|ではない|でない|unconfirmed|probably|maybe|presumed|[ (、:](?:推定|疑い?|不明)\)?$"
 )
+# As in 昨日まで無事, which says nothing of today.
+_NO_LONGER = _pattern("まで(?:は|無事|元気|[ )、]|$)|(?:地震|震災|発災|被災|災害|津波)の?前|(?:昨|去)年|以前")
+_UNDER_DEBRIS = _pattern(
+    "下敷|がれき|瓦礫|埋ま|埋没|(?:土砂|雪|家屋|建物|家)の下|土砂の中|倒壊(?:した)?(?:家屋|建物|自宅|家)(?:の中)?に"
+)
 
 _SAFE = words("無事 ぶじ 無事です 全員無事 無事確認 無事確認済 無事確認済み 非該当 負傷なし uninjured unhurt unharmed")
 _UNHURT = words("けがなし 怪我なし けが無し 怪我無し 負傷無し 外傷なし 無傷 異常なし 良好 健康 ok")
@@ -64,10 +69,12 @@ _PLACE = (
 _DOING = (
     "避難|避難生活|入院|入所|入居|転院|転所|転棟|通院|受診|滞在|宿泊|療養|治療|加療|手当て?|処置|手術|経過観察|退院|退所|退去"
     "|帰宅|外出|来所|到着|在所|受付|車中泊|テント泊|生存|生存確認|安全確認|本人確認|保護"
+    "|在室|外泊|就寝|面会|入場|退場|退避|チェックイン|チェックアウト"
 )
-_HOW = rf"(?:{_PLACE}|自主|広域|縁故|分散|垂直|一時|緊急|軽快|治癒|無事|全員|[\d.一二]{{1,3}}次|icu)"
+_HOW = rf"(?:{_PLACE}|自主|広域|縁故|分散|垂直|一時|緊急|軽快|治癒|入院|無事|全員|[\d.一二]{{1,3}}次|icu)"
 _WHERE = "[^はがも]{1,20}(?:に|へ|で|にて)"
-_DONE = "(?:中|済み?|完了|者|した|しました|して(?:い?る|います))?"
+_NAMED_SHELTER = f"(?!.*(?:予定|希望|未|不))[{KANJI}]{{1,8}}(?:[小中]学校|体育館|公民館|集会所)"
+_DONE = "(?:中|後|継続|済み?|完了|者|した|しました|して(?:い?る|います))?"
 _AILMENT = (
     "骨折|打撲|捻挫|ねんざ|脱臼|[裂挫切擦刺熱凍外]傷|[切擦]り傷|すり傷|擦過傷|[挫切裂]創|火傷|やけど|[発微高]熱|咳|下痢|嘔吐"
     "|[頭腰腹胸歯膝]痛|痛み|めまい|不眠|風邪|かぜ|脱水|低体温症?|熱中症|肺炎|インフルエンザ|高血圧症?|糖尿病|喘息|ぜんそく"
@@ -75,8 +82,10 @@ _AILMENT = (
 )
 _ALIVE = _pattern(
     f"{_WHEN}(?:(?:{_WHERE}|{_HOW}*)(?:{_DOING}){_DONE}"
-    f"|(?:福祉|指定|自主|一時)?(?:{_PLACE})(?:内|外|待機中?)?|{_WHERE}(?:いる|います|無事)"
+    rf"|(?:福祉|指定|自主|一時|[\d.一二]{{1,3}}次)?(?:{_PLACE})(?:内|外|待機中?|[にへ]移動(?:済み?)?)?"
+    f"|{_NAMED_SHELTER}|{_WHERE}(?:いる|います|無事)"
     "|(?:救助|救出)済み?|(?:救急|(?:[^はがも]{0,20}(?:病院|医療機関)[にへ]?))搬送(?:済み?)?"
+    "|(?:電話|対面|目視|面会)(?:で|にて)?確認済み?|(?:対面|目視)確認|icu|人工呼吸器|酸素(?:使用|吸入|投与)中?|帰宅可|他院紹介"
     "|(?:安否)?確認済み?|済み?|連絡(?:済み?|あり|有り?|[がは]?(?:取|と)れた)|本人(?:から|と|より)連絡(?:あり|済み?)"
     f"|(?:[左右両]?[頭顔首肩腕肘手指胸腰背足脚膝腿部大下上前骨盤肋のにを]{{0,6}}|軽い|軽度の?|人工)(?:{_AILMENT})(?:あり|有り?|中)?"
     r"|要(?:介護|支援|配慮|介助|観察|治療)\d?|車(?:椅子|いす)|妊娠中?|妊婦|歩行(?:可能?|困難)|寝たきり|自立|服薬中"
@@ -88,7 +97,9 @@ _ALIVE = _pattern(
 )
 _NUMBERED = re.compile(r"^(?:[①-⑳]|[(（]?\d[)）.．:：])\s*(?=\D)")
 _BETWEEN_PARTS = re.compile(r"[ ()、,。・:;→]+|(?<!\d)/")
-_DAMAGE_TO_A_HOUSE = _pattern("[全半損倒]壊|[全半]焼|浸水|流[失出]|断水|停電|破損")
+_DAMAGE_TO_A_HOUSE = _pattern(
+    "[全半損倒]壊|[全半]焼|浸水|床[上下]|流[失出]|断水|停電|破損|屋根|瓦|[壁塀窓]|家屋|住[家宅]|家財|軽微"
+)
 
 
 class Said(NamedTuple):
@@ -125,7 +136,11 @@ def is_grave_of_anyone(cell: str) -> bool:
 
 
 def is_about_a_house(cell: str) -> bool:
-    return _DAMAGE_TO_A_HOUSE.search(fold(cell)) is not None
+    return _DAMAGE_TO_A_HOUSE.search(fold(cell)) is not None and not _UNDER_DEBRIS.search(fold(cell))
+
+
+def _is_no_sighting(folded: str) -> bool:
+    return any(pattern.search(folded) for pattern in (_HEARSAY, _NO_LONGER, _UNDER_DEBRIS))
 
 
 def _outright(part: str) -> Said | None:
@@ -157,9 +172,9 @@ def what_is_said(cell: str) -> Said:
     if not parts:
         return Said(None)
     if (first := _outright(parts[0])) and parts[1:] and not (len(parts) == 2 and parts[1] in NO):
-        doubted = first.meaning == "uninjured" and (_HEARSAY.search(folded) or any(map(_outright, parts[1:])))
+        doubted = first.meaning == "uninjured" and (_is_no_sighting(folded) or any(map(_outright, parts[1:])))
         return Said(None) if doubted else first._replace(has_details=True)
-    if len(folded) > _LONGEST or _HEARSAY.search(folded):
+    if len(folded) > _LONGEST or _is_no_sighting(folded):
         return Said(None)
     known = [part in _UNHURT or _outright(part) or _ALIVE.fullmatch(part) for part in parts]
     if all(known) or _ALIVE.fullmatch("".join(parts)) or "".join(parts) in _SAFE | _UNHURT:

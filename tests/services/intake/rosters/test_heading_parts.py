@@ -55,3 +55,9 @@ def test_a_guess_is_checked_against_the_values(heading, cell, expected):
 def test_a_vague_heading_is_known_by_its_values():
     assert read("氏名,結果\n一,無事\n二,軽傷\n三,呼んでも出ない\n", "status") == ["uninjured", "injured", "!結果"]
     assert read("氏名,区分\n一,一般\n二,妊婦\n", "remarks") == ["区分: 一般", "区分: 妊婦"]
+
+
+@pytest.mark.parametrize("heading", ["State", "被災状況", "ご本人の様子"])
+def test_a_heading_with_two_senses_is_a_status_only_over_statuses(heading):
+    assert read(f"氏名,{heading}\n一,無事\n二,応答なし\n", "status") == ["uninjured", f"!{heading}"]
+    assert read(f"氏名,{heading}\n一,Ohio\n", "name") == ["一"]
