@@ -1,5 +1,6 @@
 """Being on a register does not show that someone was seen, so its rows are refused unless they say so."""
 
+import re
 from collections.abc import Mapping
 
 from services.intake.rosters.marks import NO, TICK, word_of
@@ -8,6 +9,9 @@ from services.intake.rosters.table import Line
 from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN
 from shared.japanese.folding import says_nothing
 from shared.problems import FieldError, Invalid, Phrase
+
+# A register may have had these columns before the disaster.
+_ALSO_IN_PEACETIME = re.compile("避難の?(?:区分|形態)|所在の?状")
 
 
 class LooksLikeARegister(Invalid):
@@ -46,8 +50,9 @@ def was_checked_on(line: Line, meanings: Mapping[str, Meaning]) -> bool:
     """A register may serve as a checklist. 在宅 under 状況 may be from before the disaster, and is no check."""
     for column, cell in zip(line.table.columns, line.cells, strict=False):
         word = word_of(cell)
-        if column.field in ABOUT_BEING_SEEN and (word in TICK or not (word in NO or says_nothing(word))):
-            return True
-        if column.field == "state" and (word in meanings or what_is_said(cell).meaning in ("uninjured", "injured")):
+        if column.field == "state" or (column.field == "evacuation" and _ALSO_IN_PEACETIME.search(column.heading)):
+            if word in meanings or what_is_said(cell).meaning in ("uninjured", "injured"):
+                return True
+        elif column.field in ABOUT_BEING_SEEN and (word in TICK or not (word in NO or says_nothing(word))):
             return True
     return False

@@ -16,7 +16,7 @@ _KINDS: dict[Kind, str] = {
     "亡くな(?:った|られた)|deceased|fatalities|dead|deaths",
     "missing": "(?:行方|安否|所在)?不明者|(?:行方|安否|所在)不明|連絡が?取れない|(?:安否)?未確認者?|尋ね人|missing",
     "injured": "負傷者?|傷病者|[重軽][傷症]者?|中等症者?|injured",
-    "living": "避難(?:者|住民)|生存者?|無事|入所者|入院患者|患者|evacuees?|survivors?|safe",
+    "living": "(?<!未)避難(?:者|住民)|生存者?|無事|入所者|入院患者|患者|evacuees?|survivors?|safe",
     "mixed": "死傷者|casualties",
 }
 # The word names the list's people only if little follows it: 死亡者の遺族名簿 is a list of the living.

@@ -17,6 +17,12 @@ from tests.rosters import opened, read, rows, xlsx
         ("避難行動要支援者名簿", "安否", "避難行動要支援者名簿"),
         ("", "住民となった年月日", "住民となった年月日"),
         ("名簿", "避難支援等を必要とする事由", "避難支援等を必要とする事由"),
+        ("未避難者一覧", "性別", "未避難者一覧"),
+        ("まだ避難していない方", "性別", "避難していない方"),
+        ("避難指示対象世帯一覧", "性別", "避難指示対象"),
+        ("訓練町会名簿", "性別", "町会名簿"),
+        ("住民基本台帳 世帯一覧 市民課", "性別", "住民基本台帳"),
+        ("", "最終目撃場所", "最終目撃場所"),
         ("", "宛名番号,本籍", "宛名番号、本籍"),
     ],
 )
@@ -43,6 +49,12 @@ def test_a_register_is_refused_whole_with_its_cause_unless_all_were_seen(title, 
         ("", "宛名番号"),
         ("避難者カード\n避難行動要支援者名簿への登録,有", "性別"),
         ("住民基本台帳 支援措置対象者名簿", "性別"),
+        ("訓練市 戸籍住民係\n避難者名簿", "性別"),
+        ("安否確認済み住民一覧", "性別"),
+        ("避難児童名簿", "性別"),
+        ("避難行動要支援者（避難済）一覧", "性別"),
+        ("", "平常時の服薬"),
+        ("", "二次避難予定"),
         ("", "入所日,個別避難計画"),
     ],
 )
@@ -64,3 +76,9 @@ def test_a_register_beside_a_roster_is_refused_row_by_row_and_again_when_sent_ba
     assert read(book, "name") == ["訓練 一", "!氏名"]
     with pytest.raises(Invalid):
         opened(Mending("ja").text_for(rows(book)[1]))
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("所在状況", "在宅"), ("避難区分", "車椅子"), ("避難形態", "福祉")])
+def test_what_a_register_held_before_the_disaster_is_no_check(heading, cell):
+    content = f"避難行動要支援者名簿\n氏名,{heading}\n一,{cell}\n二,無事\n"
+    assert read(content, "name") == ["!氏名", "二"]
