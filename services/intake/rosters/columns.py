@@ -56,7 +56,9 @@ def _leave_others_their_own(columns: list[Column]) -> None:
 def _settle_choices(columns: list[Column]) -> None:
     """公開 beside 非公開 are the two answers to one question."""
     pair = [n for n, column in enumerate(columns) if re.fullmatch("非?公[開表]", column.heading)]
-    for n in pair if len(pair) == 2 else ():
+    if sorted(columns[n].heading[0] for n in pair) != ["公", "非"]:
+        return
+    for n in pair:
         columns[n] = Column(columns[n].heading, "others", choice=columns[n].heading)
 
 

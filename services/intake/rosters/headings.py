@@ -162,6 +162,8 @@ def _look_up(heading: str) -> tuple[str, int] | None:
         tries.append(_BRACKETS.sub("", text))
     if not _ELSEWHERE.search(text) and not text.isascii():  # In two languages, such as 氏名 / Name.
         tries.append(re.sub("[a-z']", "", text))
+    if asides and (spelling := guess_field(tidy(text))) in ("kana", "latin_name"):  # As in 氏名（半角カナ）.
+        return _spellings().get(tidy(text)) or (spelling, _RANK_OF_A_GUESS)
     for each in map(tidy, tries):
         own = _OWN.sub("", each)
         if found := _spellings().get(each) or _spellings().get("氏名" if own == "名" else own):

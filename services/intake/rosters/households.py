@@ -19,6 +19,8 @@ _ROOM = re.compile(r"\d+号室")
 _KIN = re.compile(
     r"[妻夫子父母孫兄弟姉妹娘嫁]|[長次二三四五][男女]|息子|配偶者|子供|子ども|[祖義養][父母]|子の[妻夫]|wife|husband|spouse|son|daughter|child"
 )
+_WITH_NOTES = re.compile(r"([^(（]*[^(（\s])\s*[(（]([^()（）]+)[)）]")
+_AN_AGE = re.compile(r"\d{1,3}[歳才]?")
 _HOME = ("postal_code", *ADDRESS_PARTS)
 _WHOLE_NAMES = ("name", "kana", "name_and_kana", "latin_name")
 _SURNAMES = ("family_name", "family_kana")
@@ -34,6 +36,19 @@ def unclear_ditto(heading: str) -> Invalid:
 
 def is_kin(relationship: str) -> bool:
     return _KIN.fullmatch(relationship.lower()) is not None
+
+
+def name_and_notes(cell: str) -> tuple[str, str, str]:
+    """The name, relationship and age in 訓練 花（妻・40歳） or 長男 蓮. A name with any other note is left whole."""
+    first, *rest = cell.split() or [""]
+    if rest and len(first) > 1 and is_kin(first) and not first.isascii():
+        return " ".join(rest), first, ""
+    if noted := _WITH_NOTES.fullmatch(cell):
+        notes = re.findall(r"[^\s・、,，/／]+", noted[2])
+        kin, ages = list(filter(is_kin, notes)), list(filter(_AN_AGE.fullmatch, notes))
+        if len(kin) + len(ages) == len(notes) and len(ages) < 2:
+            return noted[1], "・".join(kin), "".join(ages)
+    return cell, "", ""
 
 
 def is_a_ditto(cell: str) -> bool:

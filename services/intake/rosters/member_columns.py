@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from services.intake.rosters.column_values import checked
 from services.intake.rosters.headings import Column, Member, column_for, is_anyones_name, tidy, without_item_number
 from services.intake.rosters.marks import words
-from services.intake.rosters.member_headings import MemberHeading, member_heading
+from services.intake.rosters.member_headings import MemberHeading, member_heading, member_headings
 from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN, ADDRESS_PARTS, FORM_2_ONLY, MEMBER, NAMES
 
 _PERSONAL = frozenset(["birth_date", "birth_year", "age", "sex", "sex_and_age", "male", "female"])
@@ -141,14 +141,32 @@ def _drop_doubtful_numbers(found: dict[int, Column], bare: set[int], cells: list
             del found[n]
 
 
+def _asked_again(columns: list[Column], n: int) -> MemberHeading | None:
+    """As in 氏名, 年齢, 氏名, 年齢, where a form has the same questions for each person."""
+    if columns[n].field not in ("name", "family_name"):
+        return None
+    headings = [tidy(column.heading) for column in columns]
+    first = headings.index(headings[n])
+    end = next((m for m in range(first, n) if columns[m].field in _PERSONAL), None)
+    if end is None or any(_NOT_HERE.search(column.heading) for column in columns[first:n]):
+        return None
+    asked = headings[first : end + 1]
+    has_a_relative = "relationship" in {each.field for each in columns[n:]} - {each.field for each in columns[:n]}
+    if headings[n : n + len(asked)] != asked or (has_a_relative and headings.count(headings[n]) == 2):
+        return None
+    return MemberHeading(f"column {n}", without_item_number(columns[n].heading))
+
+
 def _numbered(columns: list[Column], corrected: set[int], rows: Sequence[list[str]]) -> dict[int, Column]:
     cells = [[row[n] for row in rows if n < len(row)] for n in range(len(columns))]
+    abouts = member_headings([without_item_number(column.heading) for column in columns])
     found, bare = {}, set()
     for n, column in enumerate(columns):
+        about = abouts[n] or _asked_again(columns, n)
         is_decided = column.field == "ignore" or (n in corrected and column.field in NAMES | {None, MEMBER})
         # As 名前2 is in Microsoft Forms, where 名前 is taken.
         is_the_rows_name = column.field == "name" and column_for(column.heading).field is None
-        if not is_decided and not is_the_rows_name and (about := member_heading(without_item_number(column.heading))):
+        if not is_decided and not is_the_rows_name and about:
             found[n] = _as_a_members(column.heading, about.person, about.item, cells[n])
             if n in corrected:
                 found[n] = found[n]._replace(member=Member(about.person, about.item, column.field))

@@ -1,6 +1,7 @@
 """Headings about a further person in the same row, as a form with one row for each household has: 家族1氏名."""
 
 import re
+from collections import Counter
 from typing import NamedTuple
 
 from shared.japanese.folding import narrow
@@ -44,6 +45,10 @@ def _without(text: str, found: re.Match[str]) -> str:
     return text[: found.start()] + text[found.end() :]
 
 
+def _label(who: re.Match[str]) -> str:
+    return who[0].lower().lstrip("のごお")
+
+
 @remembered
 def member_heading(heading: str) -> MemberHeading | None:
     """`heading` has no item number."""
@@ -52,7 +57,7 @@ def member_heading(heading: str) -> MemberHeading | None:
         return None
     who = _WHO.search(text)
     rest = _without(text, who) if who else text
-    label = who[0].lower().lstrip("のごお") if who else ""
+    label = _label(who) if who else ""
     if number := _NUMBER.search(rest):
         is_bare = not (who or number[2] or number[3])
         if is_bare and (rest[number.end() :].strip(")]】") or not number.start()):
@@ -62,6 +67,25 @@ def member_heading(heading: str) -> MemberHeading | None:
         return MemberHeading(label + letter[0], _item(_without(rest, letter)))
     # 家族氏名 with no number is as often the next of kin.
     return MemberHeading(label, _item(rest)) if who and _IS_A_COMPANION.fullmatch(who[0]) else None
+
+
+def member_headings(headings: list[str]) -> list[MemberHeading | None]:
+    """A form may ask 家族氏名 several times. Its export then repeats the heading, or numbers all but the first."""
+    alone = [member_heading(heading) for heading in headings]
+    numbered = {(each.person.rstrip("0123456789"), each.item) for each in alone if each and each.person[-1].isdigit()}
+    found, turns = [], Counter[str]()
+    for heading, about in zip(headings, alone, strict=True):
+        turns[heading] += 1
+        text = narrow(heading[:_LONGEST])
+        who = _WHO.search(text)
+        if who and (about is None or about.person == _label(who)):
+            item = _item(_without(text, who))
+            if turns[heading] > 1:
+                about = MemberHeading(f"{_label(who)}, turn {turns[heading]}", item)
+            elif headings.count(heading) > 1 or (_label(who), item) in numbered:
+                about = MemberHeading(_label(who), item)
+        found.append(about)
+    return found
 
 
 def is_a_members_label(heading: str) -> bool:

@@ -7,7 +7,14 @@ from contextlib import suppress
 from services.intake.rosters import member_doubts, surroundings
 from services.intake.rosters.consent_cells import is_about_consent, without_permission
 from services.intake.rosters.headings import Column
-from services.intake.rosters.households import has_a_ditto, in_full, is_a_ditto, unclear_ditto, with_surname_of
+from services.intake.rosters.households import (
+    has_a_ditto,
+    in_full,
+    is_a_ditto,
+    name_and_notes,
+    unclear_ditto,
+    with_surname_of,
+)
 from services.intake.rosters.marks import NO, word_of, words
 from services.intake.rosters.member_doubts import NotKnownToBeSeen, NotWithTheHousehold
 from services.intake.rosters.registers import register_sign
@@ -104,6 +111,19 @@ def _written_out(member: list[_Cell], head: list[_Cell]) -> list[_Cell]:
             cell = with_surname_of(_text(head, field), cell)
         written.append((column, cell, n))
     return written
+
+
+def _with_notes_apart(member: list[_Cell]) -> list[_Cell]:
+    """With one cell for each member, people write 訓練 花（妻・40歳）, and nobody would look for that name."""
+    cells = []
+    for column, cell, n in member:
+        name, relationship, age = name_and_notes(cell) if column.field == "name" else (cell, "", "")
+        cells.append((column, name, n))
+        if relationship:
+            cells.append((Column("続柄", "relationship"), relationship, n))
+        if age:
+            cells.append((Column("年齢", None if _text(member, "age") else "age"), age, n))
+    return cells
 
 
 def _with_the_households(own: list[_Cell], row: list[_Cell]) -> list[_Cell]:
@@ -207,7 +227,7 @@ class Members:
         head = row + [(Column("", None), line.cells[n], n) for n in range(len(self._table.columns), len(line.cells))]
         members = []
         for places in self._table.members:
-            own = _own_cells(line, places)
+            own = _with_notes_apart(_own_cells(line, places))
             if not _is_someone(own):
                 head += _as_remarks(own)
             elif _is_the_head_again(own, row):

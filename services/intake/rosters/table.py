@@ -80,8 +80,12 @@ class Line(NamedTuple):
     refusal: Invalid | None = None
 
 
+def _is_about_a_household(column: Column) -> bool:
+    return column.field in ("relationship", "address") or column.restricts
+
+
 def _side_by_side(headings: list[str]) -> list[int]:
-    """Where each table starts. The last may have further columns, but a 続柄 there makes it a relative."""
+    """Where each table starts. The last may have further columns, unless they show that the row is a household."""
     if any(map(names_a_member, headings)):
         return [0]
     start = next((n for n, heading in enumerate(headings) if heading), 0)
@@ -90,7 +94,8 @@ def _side_by_side(headings: list[str]) -> list[int]:
         block = items[: max(n for n in range(width) if items[n]) + 1]
         starts = [n for n in range(0, len(items), width) if items[n : n + len(block)] == block]
         whole = starts == list(range(0, starts[-1] + 1, width)) and len(starts) > 1
-        if whole and NAMES.intersection(block) and "relationship" not in items[starts[-1] + len(block) :]:
+        further = map(column_for, headings[start + starts[-1] + len(block) :])
+        if whole and NAMES.intersection(block) and not any(map(_is_about_a_household, further)):
             return [start + n for n in starts]
     return [0]
 

@@ -8,7 +8,7 @@ from tests.rosters import read
     ("field", "headings"),
     [
         ("name", "あなたのお名前は？|避難された方の氏名|お名前をご記入ください|What is your name?|収容者氏名（漢字）"),
-        ("kana", "お名前のふりがな|患者カナ氏名|氏名の読み方"),
+        ("kana", "お名前のふりがな|患者カナ氏名|氏名の読み方|氏名（半角カナ）|お名前（全角カタカナ）"),
         ("birth_date", "あなたの生年月日|生年月日を選択してください|Patient's date of birth"),
         ("address", "発災時の自宅住所|住民登録上の住所|現在のお住まい|Permanent address"),
         (

@@ -67,6 +67,12 @@ def test_each_member_is_a_person_with_the_households_address_and_place(pattern):
         "ID,開始時刻,完了時刻,メール,名前,名前2,年齢,家族1氏名,家族1年齢\n1,,,,受付 係,訓練 一,50,訓練 二,9",
         "姓,名,年齢,家族1姓,家族1名,家族1年齢\n訓練,一,50,,二,9",
         "氏名,年齢,同行者氏名,同行者年齢\n訓練 一,50,〃 二,9",
+        "氏名,年齢,同行者氏名,同行者年齢,同行者氏名,同行者年齢\n訓練 一,50,訓練 二,9,,",
+        "氏名,年齢,家族の氏名,続柄,年齢,家族の氏名,続柄,年齢\n訓練 一,50,,,,訓練 二,子,9",
+        "氏名,年齢,家族氏名,家族年齢,家族氏名2,家族年齢2\n訓練 一,50,訓練 二,9,,",
+        "氏名,年齢,家族氏名,家族年齢,家族氏名.1,家族年齢.1\n訓練 一,50,訓練 二,9,,",
+        "避難所,氏名,年齢,家族を追加しますか,氏名,年齢\n体育館,訓練 一,50,はい,訓練 二,9",
+        "氏名,年齢,家族1,家族2\n訓練 一,50,訓練 二（長男・9歳）,",
         "Name,Age,Child 1 name,Child 1's age\n訓練 一,50,訓練 二,9",
         "代表者氏名,家族1氏名,家族1年齢,家族2氏名,家族2年齢\n訓練 一,訓練　一,50,訓練 二,9",
     ],
@@ -191,7 +197,7 @@ def test_other_headings_may_show_that_a_name_is_no_evacuees(content):
 def test_a_note_after_a_members_name_may_say_that_they_are_elsewhere():
     names = ["訓練 二（東京）", "訓練 二 不在", "訓練 二（長男）", "行方 二"]
     content = "氏名,家族1氏名\n" + "".join(f"訓練 一,{name}\n" for name in names)
-    assert read(content, "name")[1::2] == ["!家族1氏名", "!家族1氏名", *names[2:]]
+    assert read(content, "name")[1::2] == ["!家族1氏名", "!家族1氏名", "訓練 二", "行方 二"]
 
 
 def test_two_columns_for_one_name_are_not_two_people():
@@ -257,7 +263,7 @@ def test_the_clerk_can_say_that_a_column_is_a_members_or_is_not():
     content = "氏名,配偶者氏名,配偶者生年月日,家族1氏名,家族1年齢\n訓練 一,訓練 二,1975-03-04,訓練 三,9\n"
     columns = {"配偶者氏名": "member", "配偶者生年月日": "member", "家族1氏名": "unknown"}
     assert read(content, "name", "birth_date", columns=columns) == [("訓練 一", None), ("訓練 二", "1975-03-04")]
-    repeated = "受付日,氏名,年齢,氏名,年齢\n2025-09-01,訓練 一,50,訓練 二,9\n"
+    repeated = "受付日,氏名,年齢,氏名,続柄,年齢\n2025-09-01,訓練 一,50,訓練 二,子,9\n"
     assert read(repeated, "name") == ["訓練 一"]
     assert read(repeated, "description", columns={"D": "member"}) == ["50歳", "9歳"]
 
@@ -271,3 +277,27 @@ def test_members_count_towards_a_files_limit(monkeypatch):
     monkeypatch.setattr(sheets, "MOST_ROWS", 2)
     with pytest.raises(Invalid):
         opened("氏名,家族1氏名,家族2氏名\n訓練 一,訓練 二,訓練 三\n")
+
+
+def test_members_under_one_repeated_heading_are_not_joined():
+    content = "氏名,同行者氏名,同行者氏名\n訓練 一,訓練 二,訓練 三\n"
+    assert read(content, "name") == ["訓練 一", "訓練 二", "訓練 三"]
+
+
+def test_a_relationship_or_an_age_is_no_part_of_a_members_name():
+    content = "氏名,家族1,家族2,家族3\n訓練 一,訓練 二（妻）,長男 三,Son Min(3)\n"
+    assert read(content, "name", "alias", "description", "remarks")[1:] == [
+        ("訓練 二", None, None, "続柄: 妻"),
+        ("三", "訓練 三", None, "続柄: 長男"),
+        ("Son Min", None, "3歳", None),
+    ]
+
+
+def test_a_restriction_after_repeated_questions_binds_everyone_in_the_row():
+    content = f"氏名,年齢,氏名,年齢,住所,支援措置\n訓練 一,50,訓練 二,9,{HOME},○\n"
+    assert read(content, "name", "address", "protected") == [("訓練 一", HOME, True), ("訓練 二", HOME, True)]
+
+
+def test_each_member_may_answer_under_the_same_heading():
+    content = "氏名,家族1氏名,公表,家族2氏名,公表\n訓練 一,訓練 二,不可,訓練 三,可\n"
+    assert read(content, "consent") == [{}, {"others": False}, {"others": True}]
