@@ -27,6 +27,7 @@ _ASKS_WHO_IS_NOT_HERE = re.compile(
 _IN_SOMEONES_CARE = re.compile(
     "患者|傷病者|入院|入居者|入所者|利用者|児童|生徒|園児|死亡者|故人|patient", re.IGNORECASE
 )
+_WHOM_TO_CALL = re.compile("保護者|親族|後見|保証|引受|引き?取|担当|記入者|guardian", re.IGNORECASE)
 _WHETHER_HERE = re.compile(
     "(?:同行|同伴|一緒|避難)(?:に?避難)?(?:の?有無|して(?:いる|います)か?|ですか)?[?]?|(?:ここ|.*避難所|一緒)に(?:いる|います)か?[?]?"
 )
@@ -148,7 +149,7 @@ def _asked_again(columns: list[Column], n: int) -> MemberHeading | None:
     headings = [tidy(column.heading) for column in columns]
     first = headings.index(headings[n])
     end = next((m for m in range(first, n) if columns[m].field in _PERSONAL), None)
-    if end is None or any(_NOT_HERE.search(column.heading) for column in columns[first:n]):
+    if end is None or _NOT_HERE.search(columns[n - 1].heading) or _WHOM_TO_CALL.search(columns[n - 1].heading):
         return None
     asked = headings[first : end + 1]
     has_a_relative = "relationship" in {each.field for each in columns[n:]} - {each.field for each in columns[:n]}

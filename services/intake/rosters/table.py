@@ -20,7 +20,7 @@ from shared.sheets.wording import ROW_HEADING
 _SAYS_NOTHING_ALONE = frozenset(["serial", "location", "location_address", "written_at", "prefecture", "ignore", "id"])
 _PERSONAL = frozenset(["birth_date", "birth_year", "sex", "age"])
 _KINDS: dict[str, Kind] = {"死亡者": "deceased", "死者": "deceased", "故人": "deceased", "負傷者": "injured"}
-_KINDS |= {"行方不明者": "missing", "安否不明者": "missing"}
+_KINDS |= dict.fromkeys(["行方不明者", "安否不明者", "所在不明者", "不明者", "未避難者", "未確認者"], "missing")
 
 
 class Table:

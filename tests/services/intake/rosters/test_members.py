@@ -188,6 +188,8 @@ def test_whom_to_call_and_who_is_sought_stay_in_the_remarks(headings):
         "氏名,連絡がとれないご家族はいますか,家族1氏名,家族1年齢\n訓練 一,はい,訓練 二,40",
         "氏名,性別,緊急連絡先,\n,,家族1氏名,家族1続柄\n訓練 一,男,訓練 二,妻",
         "氏名,家族1氏名,家族1続柄\n訓練 一,ポチ,犬",
+        "No,氏名,年齢,保護者,氏名,年齢\n1,訓練 一,9,母,訓練 二,40",
+        "No,氏名,年齢,緊急連絡先,氏名,年齢\n1,訓練 一,9,母,訓練 二,40",
     ],
 )
 def test_other_headings_may_show_that_a_name_is_no_evacuees(content):

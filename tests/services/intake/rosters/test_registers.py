@@ -82,3 +82,8 @@ def test_a_register_beside_a_roster_is_refused_row_by_row_and_again_when_sent_ba
 def test_what_a_register_held_before_the_disaster_is_no_check(heading, cell):
     content = f"避難行動要支援者名簿\n氏名,{heading}\n一,{cell}\n二,無事\n"
     assert read(content, "name") == ["!氏名", "二"]
+
+
+def test_those_who_have_not_evacuated_are_refused_beside_those_who_have():
+    content = "避難者,,未避難者,\n氏名,年齢,氏名,年齢\n訓練 一,50,訓練 二,60\n"
+    assert read(content, "name") == ["訓練 一", "!未避難者 氏名"]
