@@ -90,6 +90,12 @@ def _field_of(heading: str) -> str | None:
     return column_for(heading).field or (column_for(about_a_member.item).field if about_a_member else None)
 
 
+def _has_a_name_under(headings: list[str], cells: list[str]) -> bool:
+    """A household's row with 男, 女 and 無事 in it would otherwise pass for more headings."""
+    pairs = zip(headings, cells, strict=False)
+    return any(cell and _field_of(heading) in NAMES and not _field_of(under(heading, cell)) for heading, cell in pairs)
+
+
 class Headers:
     def __init__(self, corrections: Corrections) -> None:
         self._corrections = corrections
@@ -135,6 +141,8 @@ class Headers:
             below = rows[header.rows][1]
             lower = ["" if isinstance(cell, Below) else text for cell, text in zip(below, _clean(below), strict=False)]
             if lower == header.headings or not (alone or header.rows > 1 or self._is_upper_row(cells, first)):
+                break
+            if alone and _has_a_name_under(header.headings, lower):
                 break
             if not (self._is_lower_row(below) or (not alone and not holds_values(below) and self._names_people(lower))):
                 break

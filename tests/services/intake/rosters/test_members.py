@@ -303,3 +303,8 @@ def test_a_restriction_after_repeated_questions_binds_everyone_in_the_row():
 def test_each_member_may_answer_under_the_same_heading():
     content = "氏名,家族1氏名,公表,家族2氏名,公表\n訓練 一,訓練 二,不可,訓練 三,可\n"
     assert read(content, "consent") == [{}, {"others": False}, {"others": True}]
+
+
+def test_a_first_household_with_no_date_or_address_is_not_taken_for_headings():
+    content = "氏名,性別,安否,家族1氏名,家族1性別,家族1安否\n訓練 一,男,無事,訓練 二,女,無事\n"
+    assert read(content, "name", "sex") == [("訓練 一", "male"), ("訓練 二", "female")]
