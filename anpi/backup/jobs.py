@@ -157,4 +157,4 @@ def _restored(manifest: Manifest, since: Since, outcome: Outcome) -> list[str]:
         ]
     if since == "unknown":
         lines += ["If the old data can still be read, restore again with --old-data, which carries them over."]
-    return [*lines, "IDs that were withdrawn after then are valid again. Withdraw them first."]
+    return [*lines, "IDs that were withdrawn and people who were deleted after then are back. Remove them again first."]

@@ -4,8 +4,10 @@ Where the old data can still be read, they are carried over. Where it cannot, an
 that they have been entered again.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable
+from datetime import datetime
 from typing import Literal, NamedTuple
 from uuid import UUID
 
@@ -18,6 +20,7 @@ from anpi.backup.manifest import Manifest
 from anpi.failure import Failure
 from shared.bodies import FDMA
 from shared.incidents import STATES
+from shared.japanese.dates import now
 from shared.messages import EntriesStored, Event, RestrictionsStated
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import (
@@ -32,6 +35,7 @@ from shared.records.facts import (
     Statement,
     Withdrawal,
     kind_of,
+    latest_pairings,
 )
 from shared.runtime.bus import subject
 from shared.runtime.fact_table import decode_fact
@@ -39,6 +43,7 @@ from shared.runtime.outbox import outbox_rows
 from shared.runtime.packing import unpacked
 
 _AT_A_TIME = 5000
+_MOST_CHANGES_A_SECOND = 10_000
 _RESTRICTION = msgspec.json.Decoder(Restriction)
 _EVENT = msgspec.json.Decoder(RestrictionsStated)
 _ERASED = STATES.index("erased")
@@ -156,8 +161,10 @@ async def _carry_restrictions(old: Connection, restored: Connection, incident: s
         old, restored, incident, {fact.id for fact in later if isinstance(fact, Statement)}
     )
     with_their_entries = {fact.id for fact in for_areas if isinstance(fact, Mark)}
+    last_word = {mark.id for mark in latest_pairings(later).values()}
+    standing = [fact for fact in later if not isinstance(fact, Pairing) or fact.id in last_word]
     restrictions = [
-        fact for fact in later if fact.id in with_their_entries or await _restricts(restored, incident, fact)
+        fact for fact in standing if fact.id in with_their_entries or await _restricts(restored, incident, fact)
     ]
     await _send(restored, RestrictionsStated(incident=incident, area=FDMA, facts=restrictions), urgent=True)
     by_body: dict[str, list[Fact]] = defaultdict(list)
@@ -208,6 +215,15 @@ async def _carry_what_pfif_has_told(old: Connection, restored: Connection) -> No
     )
 
 
+async def _pass_over_numbers_given_out_since(restored: Connection, taken_at: datetime) -> None:
+    """A PFIF record is named by its person's number. Under another's name, a note of death would be theirs."""
+    await restored.execute(
+        "INSERT INTO search.heads (incident, key, revision) SELECT id, gen_random_uuid(), $1 FROM registry.incidents"
+        " ON CONFLICT (incident) DO UPDATE SET revision = heads.revision + $1",
+        max(1, math.ceil((now() - taken_at).total_seconds())) * _MOST_CHANGES_A_SECOND,
+    )
+
+
 async def _is_shut(database: Connection) -> bool:
     if not await _has_table(database, "search.shut_after_restore"):
         return False
@@ -243,6 +259,8 @@ async def keep_in_force(restored: Connection, manifest: Manifest, since: Since) 
             ) from None
     else:
         outcome = Outcome(is_shut=since == "unknown" or await _is_shut(restored))
+    if since == "unknown":
+        await _pass_over_numbers_given_out_since(restored, manifest.taken_at)
     await restored.execute("DELETE FROM search.shut_after_restore")
     if outcome.is_shut:
         await restored.execute("INSERT INTO search.shut_after_restore VALUES ($1)", manifest.taken_at)

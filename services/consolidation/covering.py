@@ -12,7 +12,7 @@ from services.consolidation.tables import covered, facts, hiders, placements
 from shared.messages import Area
 from shared.records.hiding import Hiding, only_birth_date
 from shared.records.identity import Likeness, names_alike
-from shared.records.persons import Person
+from shared.records.persons import Person, people_of
 from shared.records.terms import Test, grams_needed, name_grams, name_number
 from shared.runtime.database import Row, among, insert_rows
 from shared.runtime.term_index import born_as_one_of, with_any_gram
@@ -80,7 +80,9 @@ async def hiders_named_like(
 
 
 def _pairs(people: list[Person], hiding_people: People) -> Iterator[tuple[UUID, UUID]]:
-    hiding = Hiding({key: each.wishes.likenesses for key, each in hiding_people.items()}, _likenesses_of(people))
+    # Those who were once merged with a hider are read with them, and may hide nothing themselves.
+    hiders_only = {key: each.wishes.likenesses for key, each in hiding_people.items() if each.wishes.hidden}
+    hiding = Hiding(hiders_only, _likenesses_of(people))
     for person in people:
         for key in hiding.covering(person.likenesses, person.wishes.distinct_from, _MOST_HIDERS_LISTED):
             yield person.lead, hiding_people[key].lead
@@ -88,6 +90,15 @@ def _pairs(people: list[Person], hiding_people: People) -> Iterator[tuple[UUID, 
 
 def _likenesses_of(people: Iterable[Person]) -> list[Likeness]:
     return [likeness for person in people for likeness in person.likenesses]
+
+
+async def would_be_covered(
+    connection: AsyncConnection, area: Area, people: list[Person], without: set[UUID]
+) -> set[UUID]:
+    """The leads of those of these people who would be covered if the area did not hold the given facts."""
+    named_alike = await hiders_named_like(connection, {area.incident: _likenesses_of(people)})
+    held = await store.facts_about(connection, area, named_alike.get(area, ()))
+    return {lead for lead, _ in _pairs(people, people_of([fact for fact in held if fact.id not in without]))}
 
 
 async def update(

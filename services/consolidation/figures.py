@@ -1,19 +1,20 @@
 """An area's figures. They are kept up as facts are placed, so that reading them takes no longer for a million."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Container
 from typing import Any
+from uuid import UUID
 
 from sqlalchemy import ColumnElement, FromClause, Select, func, literal, select, tuple_, union_all
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation import store
+from services.consolidation import covering, store
 from services.consolidation.tables import covered, facts, placements, tallies
 from shared.messages import Area, Count, People
-from shared.records.facts import Mark, Record
-from shared.records.persons import Person, people_of
+from shared.records.facts import Fact, Mark, Record
+from shared.records.persons import people_of
 from shared.runtime.bus import as_many_as_fit
-from shared.runtime.database import Row, add_to_rows, among_those, rows_as_select
+from shared.runtime.database import Row, add_to_rows, among, among_those, rows_as_select
 from shared.runtime.fact_table import decode_fact
 
 _KEY = ("area", "incident", "origin", "location", "status", "departed")
@@ -75,27 +76,41 @@ async def _move_the_covered_nowhere(connection: AsyncConnection, area: Area, mov
             moves.add(area, record, True, bool(departed_on), 0, 1)
 
 
-def _count(moves: Tally, area: Area, people: Iterable[Person], nowhere: bool, sign: int) -> None:
-    for person in {each.lead: each for each in people}.values():
+def _count(moves: Tally, area: Area, facts: list[Fact], covered_leads: Container[UUID], sign: int) -> None:
+    for person in {each.lead: each for each in people_of(facts).values()}.values():
         if shown := person.standing.shown:
-            moves.add(area, shown, nowhere or person.wishes.hidden, shown.id in person.standing.departures, 0, sign)
+            nowhere = person.wishes.hidden or person.lead in covered_leads
+            moves.add(area, shown, nowhere, shown.id in person.standing.departures, 0, sign)
+
+
+async def _entangled_with(connection: AsyncConnection, area: Area, counter: str) -> set[UUID]:
+    """Those whose counting depends both on this counter's entries and on somebody else's."""
+    entered = select(placements.c.lead).where(store.within(area), placements.c.entered_by == counter)
+    own = set(await connection.scalars(entered))
+    by_another = placements.c.state.is_not(None) & placements.c.entered_by.is_distinct_from(counter)
+    shared_or_hidden = select(placements.c.lead).where(
+        store.within(area), among(placements.c.lead, own), placements.c.hidden | by_another
+    )
+    covered_either_way = _covered_in(area).where(among(covered.c.person, own) | among(covered.c.hider, own))
+    return {*await connection.scalars(shared_or_hidden), *await connection.scalars(covered_either_way)}
 
 
 async def _count_own_entries_apart(connection: AsyncConnection, area: Area, counter: str, moves: Tally) -> None:
-    """So that entering someone hidden moves a counter's figures just as entering a stranger does."""
-    hidden = select(placements.c.lead).where(store.within(area), placements.c.hidden, store.IS_LIVE)
-    entered = select(placements.c.lead).where(store.within(area), placements.c.entered_by == counter)
-    leads = {
-        lead
-        for candidates in (hidden, _covered_in(area))
-        for lead in await connection.scalars(entered.where(among_those(placements.c.lead, candidates)))
-    }
+    """A counter gets the area's figures without its own entries, plus those of its own entries alone.
+
+    So entering someone tells it nothing of whether or where she is, even if only another town knows that she hides.
+    """
+    leads = await _entangled_with(connection, area, counter)
     held = await store.facts_about(connection, area, leads)
     own = {fact.id for fact in held if isinstance(fact, Record) and fact.entered_by == counter}
     own |= {fact.id for fact in held if isinstance(fact, Mark) and fact.entry in own}
-    _count(moves, area, people_of(held).values(), nowhere=True, sign=-1)
-    _count(moves, area, people_of([fact for fact in held if fact.id not in own]).values(), nowhere=True, sign=1)
-    _count(moves, area, people_of([fact for fact in held if fact.id in own]).values(), nowhere=False, sign=1)
+    of_others = [fact for fact in held if fact.id not in own]
+    held_leads = {person.lead for person in people_of(held).values()}
+    covered_now = set(await connection.scalars(_covered_in(area).where(among(covered.c.person, held_leads))))
+    still_covered = await covering.would_be_covered(connection, area, [*people_of(of_others).values()], without=own)
+    _count(moves, area, held, covered_now, sign=-1)
+    _count(moves, area, of_others, still_covered, sign=1)
+    _count(moves, area, [fact for fact in held if fact.id in own], (), sign=1)
 
 
 async def _as_they_may_be_seen(connection: AsyncConnection, area: Area, counter: str | None) -> FromClause:

@@ -16,7 +16,7 @@ from shared.audit import noting
 from shared.japanese.dates import now
 from shared.messages import Area, RestrictionsStated
 from shared.problems import Problem, closed, forbidden, not_applicable, not_found
-from shared.records.consent import restricts
+from shared.records.consent import narrows, refuses_someone_close
 from shared.records.entry import Consent
 from shared.records.facts import (
     AnyMark,
@@ -37,6 +37,7 @@ from shared.records.facts import (
     Statement,
     Withdrawal,
     kind_of,
+    latest,
     latest_pairings,
 )
 from shared.records.persons import people_of
@@ -133,7 +134,8 @@ class Case:
     def only_restricts(self) -> bool:
         """Whether the marks withhold more, and widen nothing. Those are all that a closed incident takes."""
         pairings = latest_pairings(self._facts)
-        withholding = any(isinstance(fact, Record) and restricts(fact) for fact in self._facts)
+        reviews = latest(self._facts, RemarksReview)
+        withholding = any(isinstance(fact, Record) and refuses_someone_close(fact) for fact in self._facts)
         widening = {fact.id for fact in self._facts if isinstance(fact, Record) and fact.entry.consent_changed}
 
         def is_a_restriction(mark: AnyMark) -> bool:
@@ -141,7 +143,9 @@ class Case:
                 return mark.entry in widening and not mark.retracts_refusals
             if isinstance(mark, Reconsideration):
                 return not isinstance(pairings.get((mark.person, mark.other)), Merge)
-            return isinstance(mark, RemarksReview) or (isinstance(mark, Merge) and withholding)
+            if isinstance(mark, RemarksReview):
+                return narrows(reviews[mark.entry].limits if mark.entry in reviews else Consent(), mark.limits)
+            return isinstance(mark, Merge) and withholding
 
         return all(map(is_a_restriction, self.marks))
 

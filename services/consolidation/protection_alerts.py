@@ -4,8 +4,9 @@ Such an entry stays unfindable, and so shows whoever made it that the person is 
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
+from typing import NamedTuple
 from uuid import UUID
 
 from msgspec import Struct
@@ -29,12 +30,15 @@ _MOST_ALERTS_FOR_AN_ENTRY = 3
 
 
 class Alert(Struct):
-    """`user`, of `body`, entered someone who is or may be the person whom `entry` hides."""
+    """`user`, of `body`, entered someone who is or may be the person whom `entry` hides.
+
+    Both are null if the ID is another body's, and a second body hides the person too.
+    """
 
     id: UUID
     entry: ShownEntry
-    body: str
-    user: str
+    body: str | None
+    user: str | None
     at: datetime
 
 
@@ -54,28 +58,42 @@ def _first_to_hide(person: Person, body: str) -> Record | None:
     return min(hiding, key=lambda record: (record.received_at, record.position), default=None)
 
 
-def _alerts(area: Area, people: Mapping[UUID, Person], arrived: list[Record]) -> list[Row]:
-    hidden_by = {person.lead: record for person in people.values() if (record := _first_to_hide(person, area.body))}
+class _Match(NamedTuple):
+    """An entry that has arrived, and someone whom a body hides and who may be the same person."""
+
+    arrived: Record
+    area: Area
+    first_to_hide: Record
+
+    def is_news(self) -> bool:
+        first = self.first_to_hide
+        return self.arrived.entered_by != first.entered_by and self.arrived.received_at > first.received_at
+
+
+def _matches(area: Area, people: Mapping[UUID, Person], arrived: list[Record]) -> Iterator[_Match]:
+    hidden = (person for person in people.values() if person.wishes.hidden)
+    hidden_by = {person.lead: record for person in hidden if (record := _first_to_hide(person, area.body))}
     hiding = Hiding({key: people[key].wishes.likenesses for key in hidden_by}, (each.likeness for each in arrived))
-    rows: list[Row] = []
     for record in arrived:
         for key in hiding.covering([record.likeness], (), _MOST_ALERTS_FOR_AN_ENTRY):
-            first = hidden_by[key]
-            is_news = record.entered_by != first.entered_by and record.received_at > first.received_at
-            if is_news and record.person not in people[key].wishes.distinct_from:
-                rows.append(
-                    {
-                        "id": derived_id(area.incident, str(record.id), str(first.id)),
-                        "incident": area.incident,
-                        "area": area.body,
-                        "person": first.person,
-                        "entry": first.id,
-                        "body": record.body,
-                        "entered_by": record.entered_by,
-                        "received_at": record.received_at,
-                    }
-                )
-    return rows
+            if record.person not in people[key].wishes.distinct_from:
+                yield _Match(record, area, hidden_by[key])
+
+
+def _alert(match: _Match, bodies_hiding: set[str]) -> Row:
+    """Any organiser can claim to hide someone. So where two bodies do, neither learns where else she was entered."""
+    record, area, first = match
+    is_named = record.body == area.body or bodies_hiding == {area.body}
+    return {
+        "id": derived_id(area.incident, str(record.id), str(first.id)),
+        "incident": area.incident,
+        "area": area.body,
+        "person": first.person,
+        "entry": first.id,
+        "body": record.body if is_named else None,
+        "entered_by": record.entered_by if is_named else None,
+        "received_at": record.received_at,
+    }
 
 
 async def raise_for(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]) -> None:
@@ -84,11 +102,14 @@ async def raise_for(connection: AsyncConnection, arrivals: Mapping[Area, list[Fa
     for area, facts in arrivals.items():
         arrived[area.incident] += [fact for fact in facts if isinstance(fact, Record)]
     likenesses = {incident: [record.likeness for record in records] for incident, records in arrived.items()}
-    rows: list[Row] = []
+    matches: list[_Match] = []
     for area, keys in (await covering.hiders_named_like(connection, likenesses)).items():
         people = await store.people_in(connection, area, await store.entered_here(connection, area, keys))
-        rows += _alerts(area, people, arrived[area.incident])
-    if rows:
+        matches += _matches(area, people, arrived[area.incident])
+    bodies_hiding: dict[UUID, set[str]] = defaultdict(set)
+    for match in matches:
+        bodies_hiding[match.arrived.id].add(match.area.body)
+    if rows := [_alert(match, bodies_hiding[match.arrived.id]) for match in matches if match.is_news()]:
         rows.sort(key=lambda row: str(row["id"]))
         await connection.execute(insert_rows(protection_alerts, rows).on_conflict_do_nothing())
 

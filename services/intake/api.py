@@ -128,6 +128,8 @@ async def _acknowledge(
             )
             for record in filter(refuses_someone_close, records)
         ]
+    after_closure = refusals.ONLY_THE_RESTRICTION.say(language)
+    warnings += [EntryWarning(record.id, "incident", after_closure) for record in records if record.after_closure]
     incomplete = [record.id for record in records if record.incomplete]
     return Stored([record.id for record in records], incomplete, warnings, held, in_force)
 

@@ -11,6 +11,7 @@ from msgspec.structs import asdict, replace
 from services.intake import listings, reloading, store, tables
 from services.intake.preparing import Batch, Job, Prepared, Survey, in_batches
 from services.intake.readers import Readers
+from services.intake.refusals import ONLY_THE_RESTRICTION
 from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.files.opening import fingerprint_of
 from services.intake.rosters.headings import Corrections
@@ -220,6 +221,8 @@ async def import_roster(
     warnings = [_STORED_EARLIER] * bool(result.already_stored and not upload.again) + [
         _no_time(undated, received_at)
     ] * bool(undated)
+    if is_closed:
+        warnings.append(ONLY_THE_RESTRICTION)
     if result.passed_over:
         warnings.append(_passed_over(result.passed_over))
     result.warnings = [warning.say(language) for warning in warnings]

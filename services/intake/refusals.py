@@ -22,6 +22,12 @@ NOT_YET_IN_FORCE = Phrase(
     "It is stored, but the refusal or protection is not yet in force for searches and inquiries. It will be once "
     "they can be reached. If it cannot wait, tell the organiser.",
 )
+ONLY_THE_RESTRICTION = Phrase(
+    "この事案は終了しているため、効力があるのは回答の拒否・限定と支援措置だけです。"
+    "ほかの内容は、事案が再開されるまで報告されず、検索にも出ません。",
+    "This incident is closed, so only the refusal, limit or protection takes effect. The rest is not reported, "
+    "and cannot be found, until the incident is reopened.",
+)
 
 
 async def wait_for_outbox(service: Service, area: Area) -> bool:

@@ -1,4 +1,4 @@
-from services.reporting import handlers, metrics
+from services.reporting import handlers, metrics, sending
 from services.reporting.api import api
 from services.reporting.pages import pages
 from services.reporting.tables import metadata
@@ -12,5 +12,6 @@ wiring = Wiring(
     "reporting",
     metadata,
     handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds, ChangesConsolidated: handlers.receive_changes},
+    background=[sending.send_after_reopening],
     measure=metrics.measure,
 )

@@ -51,6 +51,11 @@ WAITING = (
 )
 
 
+async def areas(connection: AsyncConnection, incident: str) -> set[Area]:
+    waiting = select(backlog.c.area).where(backlog.c.incident == incident, backlog.c.changes > 0)
+    return {Area(incident, body) for body in await connection.scalars(waiting)}
+
+
 async def kinds(connection: AsyncConnection, area: Area) -> tuple[dict[str, int], int]:
     """How many of each kind, and the sequence number of the last. One statement, so that the two agree."""
     found = await connection.execute(

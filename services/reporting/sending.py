@@ -1,5 +1,6 @@
 """Reports to the tier above (第4 5), and FDMA's publications to the shared area (第5 1)."""
 
+import asyncio
 from collections.abc import Mapping
 from functools import partial
 from uuid import UUID, uuid4
@@ -15,9 +16,11 @@ from shared.japanese.dates import now
 from shared.messages import Area, ChangesPublished, FactsEvent, ReportSent
 from shared.records.facts import Fact, Record
 from shared.runtime.database import among, insert_rows
-from shared.runtime.service import Transaction
+from shared.runtime.replicas import Incidents
+from shared.runtime.service import Service, Transaction
 
 _SENT_AT_A_TIME = 2000
+_PAUSE = 2
 
 
 def _event(area: Area, receiver: str, facts: list[Fact]) -> FactsEvent:
@@ -75,7 +78,7 @@ def _stuck_at_the_prefecture(area: Area) -> ColumnElement[bool]:
 async def send_report(
     transaction: Transaction,
     area: Area,
-    by: str,
+    by: str | None,
     through: int | None = None,
     urgent_only: bool = False,
     direct: bool = False,
@@ -114,3 +117,17 @@ async def send_report(
         return None, 0
     await _record(transaction, by, [(id, area, receivers[0], count)])
     return id, count
+
+
+async def send_after_reopening(service: Service) -> None:
+    """What a closed incident took goes up once it is open again, where a body reports automatically."""
+    while True:
+        await asyncio.sleep(_PAUSE)
+        for id in service.rulings.reopened():
+            if incident := await service.part(Incidents).find(id):
+                async with service.engine.connect() as connection:
+                    waiting = await backlog.areas(connection, id)
+                    automatic = await store.automatic_among(connection, waiting, {id: incident})
+                for area in automatic:
+                    async with service.transaction() as transaction:
+                        await send_report(transaction, area, by=None)

@@ -65,8 +65,11 @@ async def _copy_some(engine: AsyncEngine, opensearch: OpenSearch, index: str) ->
                 .limit(_ROWS_AT_A_TIME)
             )
             rows = found.all()
-        await opensearch.write(index, [_document(key, row) for row in rows], refresh=True)
-        await opensearch.write(index, [Document(key, rows[-1].revision, {})])
+        if rows:
+            await opensearch.write(index, [_document(key, row) for row in rows], refresh=True)
+        # A restore may have left revisions that no row has.
+        last = rows[-1].revision if rows else through
+        await opensearch.write(index, [Document(key, last if len(rows) == _ROWS_AT_A_TIME else max(last, head), {})])
         most = max(most, len(rows))
     return most
 

@@ -98,6 +98,16 @@ def is_restriction(answer: Answer) -> bool:
     return answer is not None and answer is not True
 
 
+def narrows(before: Consent, after: Consent) -> bool:
+    """Whether the later limits are limits, and let nothing be told that the earlier ones withheld."""
+
+    def ceiling(answer: Answer) -> Fields:
+        return EVERYTHING if answer is None or answer is True else frozenset(answer or ())
+
+    no_wider = all(ceiling(after.of(inquirers)) <= ceiling(before.of(inquirers)) for inquirers in CLASSES)
+    return no_wider and any(map(is_restriction, astuple(after)))
+
+
 def restricts(record: Record) -> bool:
     entry = record.entry
     return entry.protected or record.limited or any(map(is_restriction, astuple(entry.consent)))

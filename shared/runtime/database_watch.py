@@ -6,6 +6,7 @@ server is asked about it over another one.
 
 import asyncio
 import time
+from collections.abc import Coroutine
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import asyncpg
@@ -22,7 +23,9 @@ else:
 
 _PAUSE = 0.5
 _ASK_AFTER = 1
-_LONGEST_WAIT_FOR_AN_ANSWER = 2.5
+# An answer is waited for in steps, so that time which this process spent on other work does not count.
+_STEP = 0.1
+_MOST_STEPS = 25
 # One missed answer may only mean that this process was busy.
 _MISSES_THAT_MEAN_SILENCE = 2
 # A session that is idle for this long, though it is in use here, never got its statement, or its answer was lost.
@@ -68,8 +71,6 @@ class DatabaseWatch:
                 await asyncio.sleep(_PAUSE)
                 if self._misses or self._in_use_for(_ASK_AFTER):
                     await self._check()
-                else:
-                    self._hang_up()
         finally:
             self._misses = 0
             self._hang_up()
@@ -77,7 +78,7 @@ class DatabaseWatch:
     async def _check(self) -> None:
         doubted = {each.get_server_pid(): each for each in self._in_use_for(_LONGEST_IDLE)}
         try:
-            at_work = await asyncio.wait_for(self._sessions_at_work([*doubted]), _LONGEST_WAIT_FOR_AN_ANSWER)
+            at_work = await _unless_it_takes_too_long(self._sessions_at_work([*doubted]))
         except (asyncpg.PostgresError, ConnectionRefusedError):  # A refusal is an answer.
             self._misses = 0
             self._hang_up()
@@ -92,7 +93,7 @@ class DatabaseWatch:
             _cut([each for pid, each in doubted.items() if pid not in at_work and each in still_in_use])
 
     async def _sessions_at_work(self, pids: list[int]) -> set[int]:
-        if self._own is None:
+        if self._own is None or self._own.is_closed():
             self._own = await asyncpg.connect(self._url)
         return {row["pid"] for row in await self._own.fetch(_AT_WORK, pids)}
 
@@ -100,6 +101,18 @@ class DatabaseWatch:
         if self._own is not None:
             self._own.terminate()
             self._own = None
+
+
+async def _unless_it_takes_too_long(question: Coroutine[None, None, set[int]]) -> set[int]:
+    answer = asyncio.create_task(question)
+    try:
+        for _ in range(_MOST_STEPS):
+            await asyncio.wait([answer], timeout=_STEP)
+            if answer.done():
+                return answer.result()
+        raise TimeoutError
+    finally:
+        answer.cancel()
 
 
 def _cut(connections: list[Connection]) -> None:

@@ -50,6 +50,9 @@ class Rulings:
     def state_of(self, incident: str) -> State:
         return STATES[self.value("incident", incident)]
 
+    def reopened(self) -> set[str]:
+        return {name for about, name in self._known if about == "incident" and self.state_of(name) == "open"}
+
     async def rule(self, connection: AsyncConnection, about: About, name: str, value: int) -> None:
         """For the registry. The lock makes revisions commit in order, so that a follower skips none."""
         await lock(connection, ("rulings",))

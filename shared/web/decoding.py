@@ -15,6 +15,8 @@ from shared.problems import Phrase, Problem, invalid
 _NUL = re.compile(rb"(?<!\\)(?:\\\\)*\\u0000")
 _ERROR = re.compile(r"(.*?)(?: - at `\$\.?(.*)`)?", re.DOTALL)
 _NAMED_FIELD = re.compile(r"Object (missing required|contains unknown) field `(.*)`", re.DOTALL)
+# Each `{}` becomes a whole struct before an array's length is checked.
+_MOST_OBJECTS = 200_000
 _decoder = cache(msgspec.json.Decoder)
 
 
@@ -124,6 +126,12 @@ async def read_json(request: Request, kind: Any, limit: int, make_room: Callable
 
 def decode_json(content: bytes | msgspec.Raw, kind: Any) -> Any:
     data = bytes(content).removeprefix(b"\xef\xbb\xbf")
+    if data.count(b"{") > _MOST_OBJECTS:
+        raise invalid(
+            "body",
+            f"オブジェクト（{{）が多すぎます。{_MOST_OBJECTS:,}個までです。分けて送ってください。",
+            f"The limit is {_MOST_OBJECTS:,} objects, counted by their opening braces. Send it in parts.",
+        )
     try:
         value = _decoder(kind).decode(data or b"{}")
     except msgspec.ValidationError as error:

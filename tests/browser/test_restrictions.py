@@ -40,7 +40,7 @@ def test_a_closed_incident_takes_a_protection_from_the_form_and_from_a_roster(de
     clerk = desk(WAJIMA, "input")
     clerk.open("entry")
     protect(clerk, TARO["name"])
-    clerk.shows("登録しました", "#outcome")
+    clerk.shows("効力があるのは拒否と支援措置だけ", "#outcome")
     clerk.inspect("entry-closed")
     clerk.open("upload")
     drop(clerk, f"氏名,支援措置\n{HANAKO['name']},該当\n別の 人,\n".encode())
@@ -61,9 +61,13 @@ def test_an_organiser_is_told_on_any_page_that_another_id_entered_someone_hidden
     organiser.inspect("alert-banner")
     organiser.press("非表示の人を別のIDが入力しました")
     organiser.shows(f"demo-{CHIYODA}-counter")
-    organiser.inspect("alerts")
     organiser.press("確認済みにする")
     organiser.shows("未確認の警告はありません")
+    nation.enter(TARO, org=CHIYODA, protected=True)
+    nation.get("/review/alerts")
+    organiser.open("review/alerts")
+    organiser.shows("別の団体も非表示にしている")
+    organiser.inspect("alerts")
 
 
 def test_a_counter_sees_that_a_limit_applies_and_not_the_remarks(desk, nation):

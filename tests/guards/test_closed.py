@@ -32,12 +32,15 @@ def test_an_entry_or_a_row_that_restricts_is_taken_and_nothing_else(nation):
 
 def test_what_else_such_an_entry_says_is_not_passed_on(nation):
     nation.enter(TARO, status="deceased", consent={"acquaintance": False})
-    nation.enter({"name": "新しい 人"}, consent={"others": False})
+    stored = ok(nation.post("/entries", {"name": "新しい 人", "consent": {"others": False}}, role="input"))
+    assert [(each["field"], "closed" in each["message"]) for each in stored["warnings"]] == [("incident", True)]
     assert nation.get("/changes")["total"] == 2
     assert [(each.get("status"), each["consent"]) for each in nation.search(name=TARO["name"])] == [
         (None, {"acquaintance": False})
     ]
     assert not nation.is_found("新しい 人")
+    ok(nation.call("DELETE", "/closure", org=FDMA, role="admin"))
+    eventually(lambda: nation.is_found("新しい 人"))
 
 
 def test_an_organiser_may_narrow_but_not_otherwise_decide(nation):
@@ -46,3 +49,14 @@ def test_an_organiser_may_narrow_but_not_otherwise_decide(nation):
     assert nation.inquire("relative")["outcome"] == "not_held"
     for kind, body in (("withdrawal", {}), ("deletion", {}), ("departure", {}), ("merge", {"other": taro})):
         assert refused(nation.post(f"/area/{hanako}/{kind}", body), 409)["code"] == "closed"
+    for wider in ({}, {"family": ["status"]}, {"acquaintance": False}):
+        refused(nation.post(f"/area/{taro}/remarks-review", {"limits": wider}), 409)
+    nation.mark(taro, "remarks-review", limits={"family": False, "acquaintance": False})
+
+
+def test_a_merge_is_taken_only_if_it_passes_on_more_than_the_usual_refusal_of_others(nation):
+    taro, hanako, _ = nation.states()
+    usual = nation.enter({"name": "普通 の人"}, consent={"others": False})
+    refused(nation.post(f"/area/{usual}/merge", {"other": hanako}), 409)
+    nation.mark(nation.enter({"name": "旧姓 太郎"}, protected=True), "merge", other=taro)
+    assert not nation.is_found()

@@ -31,6 +31,34 @@ def test_a_counters_figures_move_the_same_for_someone_hidden_as_for_a_stranger(o
     assert seen[0][0][0]["people"] == 2
 
 
+@pytest.mark.parametrize("has_a_hidden_namesake", [False, True])
+@pytest.mark.parametrize("probe", [TARO, TARO | {"protected": True}, {"name": TARO["name"], "protected": True}])
+def test_a_counters_entry_moves_nobody_else_from_their_shelter(nation, probe, has_a_hidden_namesake):
+    """It may be her home town that protects her, while the town that shelters her does not know."""
+    nation.enter(TARO, org=SUZU, protected=True)
+    for person in (TARO, HANAKO):
+        nation.enter(person, location="A小学校")
+    if has_a_hidden_namesake:
+        nation.enter({"name": TARO["name"]}, protected=True)
+
+    def by_location():
+        return {each["location"]: each["people"] for each in figures(nation, "counter")[1]}
+
+    before = by_location()
+    ok(nation.post("/entries", probe | {"location": "窓口"}, role="counter"))
+    own_place = "" if probe.get("protected") else "窓口"
+    assert by_location() == before | {own_place: before.get(own_place, 0) + 1}
+
+
+def test_someone_marked_as_another_person_after_a_merge_hides_nobody(nation):
+    protected = nation.enter(TARO, protected=True)
+    namesake = nation.enter(TARO, address="石川県輪島市訓練町9番地", location="B公民館")
+    nation.mark(protected, "merge", other=namesake)
+    nation.mark(protected, "distinction", other=namesake)
+    assert nation.get("/review")["items"] == []
+    assert "B公民館" in [each["location"] for each in figures(nation, "organiser")[1]]
+
+
 def test_an_organiser_still_counts_the_person_once(nation):
     nation.enter(TARO, protected=True)
     ok(nation.post("/entries", TARO, role="counter"))
@@ -64,6 +92,16 @@ def test_only_the_body_that_hides_someone_is_told_who_else_entered_them(nation, 
     refused(nation.post(acknowledgement, org=SUZU), 404)
     assert ok(nation.post(acknowledgement)) == ok(nation.post(acknowledgement)) == {"total": 1}
     assert alerts(nation) == found[1:]
+
+
+@pytest.mark.parametrize("protected_by", [WAJIMA, SUZU])
+def test_claiming_to_hide_someone_does_not_trace_them(nation, protected_by):
+    nation.enter({"name": TARO["name"]}, org=CHIYODA, protected=True)
+    nation.area(CHIYODA)
+    nation.enter(TARO, org=protected_by, protected=True)
+    nation.area(protected_by)
+    nation.enter(TARO, location="避難所")
+    assert [(each["body"], each["user"]) for each in alerts(nation, CHIYODA)] == [(None, None)] * 2
 
 
 def test_an_entry_that_claims_a_change_of_mind_is_told_too(nation):

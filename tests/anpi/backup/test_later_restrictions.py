@@ -1,5 +1,7 @@
 """A restore does not undo the restrictions made since its backup."""
 
+import re
+
 import pytest
 
 from tests.backups import anpi, done, failed
@@ -23,6 +25,8 @@ def past(tmp_path_factory):
         ids = [*nation.states()]
         done(anpi("backup", home / "backup", "--data", old.data))
         nation.enter(TARO, protected=True)
+        nation.mark(ids[0], "merge", other=ids[2])
+        nation.mark(ids[0], "undo", other=ids[2])
         nation.enter(JIRO, consent={"others": False})
         nation.mark(ids[3], "remarks-review", limits={"acquaintance": False})
         nation.mark(nation.enter(SHIRO, protected=True), "protection-lift", reason="誤り")
@@ -73,6 +77,13 @@ def test_without_the_old_data_nobody_is_answered_about_until_the_operator_says_s
         done(restored.anpi("open-answers"))
         eventually(lambda: nation.look_up(name=JIRO["name"]).is_success)
         assert (nation.is_found(), nation.is_found(JIRO["name"])) == (False, True)
+
+        nation.enter({"name": "復元 後"}, consent=EVERYBODY)
+        nation.publish_all()
+        pfif = nation.call("GET", "/pfif?domain=example.jp").text
+        numbers = sorted(map(int, re.findall(r"person_record_id>example.jp/person.kept.(\d+)", pfif)))
+        assert numbers[0] <= 5
+        assert numbers[-1] > 10_000, "a number that the lost data may have given to someone else"
 
 
 def test_the_data_of_another_installation_is_not_taken_for_the_old_data(past, one_machine, tmp_path):

@@ -70,6 +70,7 @@ function refresh() {
   if (outcome?.stored) {
     const notes = [
       isDelayed && say("回答の拒否・支援措置は、検索と照会にまだ反映されていません。急ぐときは整理担当に連絡してください。", "The refusal or protection is not yet in force for searches and inquiries. If it cannot wait, tell the organiser."),
+      outcome.stored.warnings.some(({ field }) => field === "incident") && say("事案が終了しているため、効力があるのは拒否と支援措置だけです。ほかの内容は、再開まで報告されません。", "The incident is closed, so only the refusal or protection takes effect. The rest is not reported until it is reopened."),
       outcome.stored.incomplete.length && say("4情報がそろっていません。", "One of the four items is missing."),
       outcome.stored.held && say("受付停止中のため、専用領域へは再開後に入ります。", "Arrivals are on hold, so it enters the area later."),
     ];
