@@ -14,6 +14,7 @@ from anpi.bench.population import people
 from anpi.bench.writes import write_roster
 from anpi.failure import Failure
 from anpi.pairing import pairs_in
+from services.intake.rosters.clarifications import Clarifications
 
 
 @pytest.mark.full
@@ -53,7 +54,7 @@ def test_duplicates_finds_the_same_in_several_processes_as_in_one(tmp_path, monk
     file.write_text("\n".join(lines))
     monkeypatch.setattr("anpi.forks.how_many", lambda: 1)
     unread = []
-    alone = [(pair.a.row, pair.b.row) for pair in pairs_in([str(file)], {}, unread.append)]
+    alone = [(pair.a.row, pair.b.row) for pair in pairs_in([str(file)], {}, Clarifications(), unread.append)]
     shared = [json.loads(line) for line in commands.timed("duplicates", str(file), "--json")[1].splitlines()]
     assert [(pair["a"]["row"], pair["b"]["row"]) for pair in shared] == alone
     assert (len(alone) > 100, [each.row.row for each in unread]) == (True, [701])

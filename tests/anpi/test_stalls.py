@@ -151,6 +151,25 @@ def test_a_statement_on_a_silent_link_fails_and_a_slow_one_on_a_live_link_does_n
         assert asyncio.run(run(link)) == (True, "slow")
 
 
+def test_a_busy_process_does_not_take_postgresql_for_silent(machine):
+    from shared.runtime.database_watch import DatabaseWatch
+
+    async def run():
+        url = machine.database_url("intake")
+        engine = database.connect(url, "intake")
+        watching = asyncio.create_task(DatabaseWatch(engine, url).run())
+        async with engine.connect() as connection:
+            for _ in range(12):
+                time.sleep(1)  # noqa: ASYNC251
+                await asyncio.sleep(0)
+            answer = await connection.scalar(select(1))
+        watching.cancel()
+        await engine.dispose()
+        return answer
+
+    assert asyncio.run(run()) == 1
+
+
 def test_a_silent_nats_node_is_left_although_long_events_wait_to_be_written_to_it(machine):
     async def run(link):
         bus = Bus("intake")

@@ -58,6 +58,7 @@ def test_the_openapi_document_is_valid_and_describes_real_answers(nation, docume
         ({"name": "x\0"}, "name", "NUL"),
         ([], "body", "1 to 10,000 items"),
         ([{"name": "x"}] * 10_001, "body", "1 to 10,000 items"),
+        ([{}] * 200_001, "body", "200,000 objects"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
