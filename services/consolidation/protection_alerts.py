@@ -32,7 +32,7 @@ _MOST_ALERTS_FOR_AN_ENTRY = 3
 class Alert(Struct):
     """`user`, of `body`, entered someone who is or may be the person whom `entry` hides.
 
-    Both are null if the ID is another body's, and a second body hides the person too.
+    Both are null if the ID is another body's, and its entry or a second body hides the person too.
     """
 
     id: UUID
@@ -83,7 +83,7 @@ def _matches(area: Area, people: Mapping[UUID, Person], arrived: list[Record]) -
 def _alert(match: _Match, bodies_hiding: set[str]) -> Row:
     """Any organiser can claim to hide someone. So where two bodies do, neither learns where else she was entered."""
     record, area, first = match
-    is_named = record.body == area.body or bodies_hiding == {area.body}
+    is_named = record.body == area.body or (bodies_hiding == {area.body} and not refuses_someone_close(record))
     return {
         "id": derived_id(area.incident, str(record.id), str(first.id)),
         "incident": area.incident,
