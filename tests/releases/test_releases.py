@@ -39,7 +39,8 @@ def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, tmp_path)
         for path, then in kept["beyond_incidents"].items():
             assert as_much_as(ok(installation.call("GET", path, "172049", "organiser")), then) == then, path
         for table in ("facts", "people"):
-            stored = b"".join(row[0] for row in installation.sql("search", f"SELECT data FROM {table}")).decode()
+            rows = installation.sql("search", f"SELECT data FROM {table} WHERE data IS NOT NULL")
+            stored = b"".join(data for (data,) in rows).decode()
             assert ("訓練" in stored, "教えないで" in stored) == (True, False), table
         assert installation.anpi("audit", "verify", "--expect", kept["head"]).returncode == 0
 
