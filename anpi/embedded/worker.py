@@ -26,6 +26,7 @@ from shared.runtime.settings import Settings
 
 _SERVICES = ("consolidation", "reporting", "search")
 _COMMAND = ("-P", "-m", "anpi.embedded.worker")
+PAUSE_AFTER_AN_END = 10
 # The worker answers no request, so the first process gives these for both.
 COUNTERS: tuple[Counter, ...] = (metrics.events_handled, reporting_metrics.reports, reporting_metrics.reported_changes)
 _Counted = list[tuple[int, dict[str, str], float]]
@@ -86,7 +87,7 @@ async def start_when_needed(services: Mapping[str, Service]) -> None:
             with suppress(OSError):
                 await _run_once(helped)
             log.error("the worker process ended")
-            await asyncio.sleep(10)
+            await asyncio.sleep(PAUSE_AFTER_AN_END)
 
 
 if __name__ == "__main__":

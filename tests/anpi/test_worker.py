@@ -4,6 +4,7 @@ import asyncio
 import os
 import re
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
@@ -71,11 +72,13 @@ def test_it_starts_for_a_roster_is_counted_and_loses_nothing_when_it_is_killed(t
         loading = pool.submit(load, nation, "second", 2000)
         eventually(lambda: published(installation, nation) > expected, 90)
         os.kill(first, signal.SIGKILL)
+        may_start_again = time.monotonic() + worker.PAUSE_AFTER_AN_END + 2
         expected += loading.result()
         eventually(lambda: published(installation, nation) == expected, 90)
         assert nation.get("/area", org=FDMA)["total"] == expected
         assert "the worker process ended" in installation.output()
 
+        eventually(lambda: time.monotonic() > may_start_again)
         expected += pile_up(installation, nation, "third")
         (second,) = eventually(lambda: workers_of(installation))
         installation.stop(signal.SIGKILL)
