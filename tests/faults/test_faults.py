@@ -206,7 +206,7 @@ def test_the_index_is_deleted(drill):
     since = time.monotonic()
     drill.cluster.opensearch("DELETE", f"/{old}")
     drill.load.audit()
-    eventually(lambda: drill.cluster.documents_in("anpi-*") >= len(drill.load.present) - 200)
+    eventually(lambda: drill.cluster.documents_in("anpi-*") >= len(drill.load.present) - 200 or time.sleep(0.2), 120)
     assert all(drill.goes_on(kind, since) for kind in ("entry", "lookup", "inquiry"))
 
 

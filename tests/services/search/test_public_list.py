@@ -30,9 +30,10 @@ def test_the_dead_and_those_who_cannot_speak_have_lists_of_name_age_and_municipa
     nation.enter(TARO, status="deceased", death_time="2025-06-17 10:00", location="訓練遺体安置所")
     nation.enter({"name": "遺族　反対"}, status="deceased", consent={"others": False})
     nation.enter({"name": "意識　不明"}, status="injured", description="意思確認不可", location="訓練総合病院")
+    nation.enter({"name": "備考　記載"}, status="injured", remarks="意思確認不可")
     nation.publish_all()
     assert listed("deceased") == [[TARO["name"], "20歳", "東京都千代田区"]]
-    assert listed("unable") == [["意識　不明", "", ""]]
+    assert sorted(listed("unable")) == [["備考　記載", "", ""], ["意識　不明", "", ""]]
     assert listed() == []
 
 
