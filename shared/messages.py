@@ -155,6 +155,8 @@ class RulingsSince(Question[list[Ruling]], kw_only=True):
     answer = list[Ruling]
 
     revision: int
+    # A random name for the process that asks, by which the registry knows who has yet to hear a ruling.
+    process: str = ""
 
 
 class IsErased(Question[bool], kw_only=True):

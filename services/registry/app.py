@@ -1,4 +1,4 @@
-from services.registry import handlers
+from services.registry import followers, handlers
 from services.registry.api import api
 from services.registry.pages import pages
 from services.registry.pfif_exports import find_unrecorded_pfif_exports
@@ -17,5 +17,6 @@ wiring = Wiring(
         FindUnrecordedPfifExports: find_unrecorded_pfif_exports,
         RulingsSince: handlers.tell_rulings,
     },
+    observers={RulingsSince: followers.note_poll},
     background=[handlers.keep_house],
 )

@@ -233,3 +233,11 @@ class Bus:
             task.add_done_callback(self._answering.discard)
 
         await self._client.subscribe(question_subject(self.service, kind.topic), queue=self.service, cb=receive)
+
+    async def observe(self, kind: type[Question[Any]], observe: Callable[[Any], None]) -> None:
+        """Every such question to this service, whichever of its processes answers it."""
+
+        async def receive(message: Msg) -> None:
+            observe(msgspec.json.decode(message.data, type=kind))
+
+        await self._client.subscribe(question_subject(self.service, kind.topic), cb=receive)

@@ -7,6 +7,7 @@ import asyncio
 from contextlib import suppress
 from datetime import timedelta
 from typing import Literal
+from uuid import uuid4
 
 from sqlalchemy import BigInteger, Column, DateTime, MetaData, Table, Text, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
@@ -40,6 +41,7 @@ class Rulings:
     def __init__(self, table: Table, engine: AsyncEngine, bus: Bus) -> None:
         self._table, self._engine, self._bus = table, engine, bus
         self._known: dict[tuple[str, str], Ruling] = {}
+        self._process = uuid4().hex
         self.revision = 0
         self.erased: set[str] = set()
 
@@ -76,15 +78,19 @@ class Rulings:
             self.revision = max(self.revision, news[-1].revision)
 
     async def refresh(self) -> None:
+        """A registry reads its own table. It still polls, so that the other registries know how far it has come."""
         if self._bus.service == "registry":
-            return await self.load()
+            await self.load()
         with suppress(Problem):
-            while news := await self._bus.ask("registry", RulingsSince(revision=self.revision), 0.8, quietly=True):
+            while news := await self._poll():
                 self._obey(news)  # Even if they cannot be kept.
                 async with self._engine.begin() as connection:
                     await self._keep(connection, news)
                 self.revision = max(self.revision, news[-1].revision)
-        return None
+
+    async def _poll(self) -> list[Ruling]:
+        question = RulingsSince(revision=self.revision, process=self._process)
+        return await self._bus.ask("registry", question, 0.8, quietly=True)
 
     async def follow(self) -> None:
         while True:

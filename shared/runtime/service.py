@@ -34,6 +34,8 @@ class Wiring(NamedTuple):
     metadata: MetaData
     handlers: Mapping[type[Event], Callable[["Service", list[Any]], Awaitable[None]]] = {}
     responders: Mapping[type[Question[Any]], Callable[["Service", Any], Awaitable[object]]] = {}
+    # One process of a service answers a question, but these see it in every process.
+    observers: Mapping[type[Question[Any]], Callable[["Service", Any], None]] = {}
     # Each runs beside the handlers, and is started again if it fails.
     background: Sequence[Callable[["Service"], Awaitable[None]]] = ()
     # The same, but a process that leaves its bulk work to another leaves these too.
@@ -112,6 +114,8 @@ class Service:
         await self.bus.answer(IsErased, self._is_erased)
         for question, respond in self._wiring.responders.items():
             await self.bus.answer(question, partial(respond, self))
+        for question, observe in self._wiring.observers.items():
+            await self.bus.observe(question, partial(observe, self))
 
     async def _join_the_bus(self) -> None:
         await self._keep_running(partial(self.bus.connect, self.settings.nats_url))

@@ -12,9 +12,10 @@ from sqlalchemy import select
 
 from shared.runtime import database
 from shared.runtime.bus import Bus
+from tests.accounts import Staff
 from tests.conftest import errors_logged
 from tests.installation import Installation, eventually
-from tests.nation import CHIYODA, HANAKO, TARO, WAJIMA, Nation, ok, refused
+from tests.nation import CHIYODA, FDMA, HANAKO, TARO, WAJIMA, Nation, ok, refused
 from tests.silence import Link, child_running, frozen
 
 
@@ -110,6 +111,26 @@ def test_a_silent_holder_of_the_lock_is_ended_and_meanwhile_that_incident_is_shu
 
     with closing(Link(machine.postgres_port)) as link:
         assert asyncio.run(hold_the_lock(link)) == ["found", "shut", "not found"]
+
+
+def test_a_closure_is_answered_only_when_a_process_that_is_slow_to_hear_obeys_it(machine, nation):
+    def close_and_enter():
+        ok(nation.post("/closure", org=FDMA, role="admin"))
+        return nation.post("/entries", HANAKO)
+
+    async def while_intake_is_stuck_on_an_earlier_ruling():
+        engine = database.connect(machine.database_url("intake"), "intake")
+        async with engine.begin() as connection:
+            await database.lock(connection, ("rulings", "intake"))
+            await asyncio.to_thread(Staff, machine, "input")  # Its change of password is a ruling.
+            stuck = "SELECT 1 FROM pg_stat_activity WHERE usename = 'intake' AND wait_event = 'advisory'"
+            await asyncio.to_thread(eventually, lambda: machine.sql("intake", stuck))
+            entering = asyncio.create_task(asyncio.to_thread(close_and_enter))
+            await asyncio.wait([entering], timeout=3)
+        await engine.dispose()
+        return await entering
+
+    assert refused(asyncio.run(while_intake_is_stuck_on_an_earlier_ruling()), 409)["code"] == "closed"
 
 
 def test_with_postgresql_frozen_everything_answers_503_and_then_goes_on(machine, nation):

@@ -7,7 +7,7 @@ from sqlalchemy import Row, func
 from starlette.requests import ClientDisconnect, Request
 
 from services.registry import passwords, register_files, store, throttle
-from services.registry.api.sessions import find, ruling
+from services.registry.api.sessions import find, ruling_obeyed_everywhere
 from services.registry.keys import key_for
 from services.registry.register import (
     AccountRequest,
@@ -96,7 +96,7 @@ async def _end_sessions(service: Service, caller: Account, user: str, **values: 
         raise not_applicable(
             "自分のIDにはできません。ほかの管理者に頼んでください。", "Not to your own ID. Ask another administrator."
         )
-    async with ruling(service) as connection:
+    async with ruling_obeyed_everywhere(service) as connection:
         await service.rulings.rule(
             connection, "account", user, await store.next_generation(connection, user, None, **values) or 0
         )
@@ -162,14 +162,14 @@ async def reset_account(service: Service, caller: Account, body: Named) -> NewAc
 
 @api.route("POST", "/accounts/withdrawal", ADMINISTERING, audit="account")
 async def withdraw_account(service: Service, caller: Account, body: Named) -> Registered:
-    """Take an ID back. Its sessions end everywhere within 2 seconds."""
+    """Take an ID back. Its sessions have ended everywhere when this is answered."""
     await in_charge_of(service, caller, body.user)
     return await _end_sessions(service, caller, body.user, withdrawn_at=func.now())
 
 
 @api.route("PUT", "/accounts/disabled", ADMINISTERING, audit="account")
 async def set_disabled(service: Service, caller: Account, body: Disabling) -> Disabling:
-    """Disable an ID or a whole body, or enable it again. Only FDMA may. It holds everywhere within 2 seconds."""
+    """Disable an ID or a whole body, or enable it again. Only FDMA may. It holds everywhere once answered."""
     only_fdma(caller)
     noting().about = f"{body.user or body.org} {'disabled' if body.disabled else 'enabled'}"
     if body.user and not body.org:
@@ -181,7 +181,7 @@ async def set_disabled(service: Service, caller: Account, body: Disabling) -> Di
             "消防庁は止められません。IDごとに止めてください。", "FDMA cannot disable itself. Disable its IDs."
         )
     else:
-        async with ruling(service) as connection:
+        async with ruling_obeyed_everywhere(service) as connection:
             await service.rulings.rule(
                 connection, "body", body.org, await store.bar_body(connection, body.org, body.disabled)
             )

@@ -8,7 +8,7 @@ from msgspec.structs import asdict
 
 from services.registry import store
 from services.registry.api.accounts import only_fdma
-from services.registry.api.sessions import ruling
+from services.registry.api.sessions import ruling_obeyed_everywhere
 from shared.audit import noting
 from shared.bodies import FDMA, Body, bodies
 from shared.incidents import STATES, Incident, ListedIncident, State
@@ -48,7 +48,7 @@ def _listed(service: Service, incident: Incident) -> ListedIncident:
 
 async def _move(service: Service, caller: Account, incident: Incident, to: State) -> ListedIncident:
     only_fdma(caller)
-    async with ruling(service) as connection:
+    async with ruling_obeyed_everywhere(service) as connection:
         await lock(connection, ("rulings",))
         state = STATES[await service.rulings.in_force(connection, "incident", incident.id)]
         if state == "erased" and to != state:
@@ -56,7 +56,6 @@ async def _move(service: Service, caller: Account, incident: Incident, to: State
         if (state, to) == ("open", "erased"):
             raise not_applicable("消去する前に、事案を終了してください。", "Close the incident before you erase it.")
         await service.rulings.rule(connection, "incident", incident.id, STATES.index(to))
-    await asyncio.sleep(1.2)  # By then every process that can be reached has heard.
     return _listed(service, incident)
 
 

@@ -11,6 +11,7 @@ from starlette.requests import Request
 
 from services.registry import passwords, store, totp
 from services.registry.authentication import Session, authenticate, begin_session
+from services.registry.followers import Followers
 from services.registry.password_rules import fault_of
 from services.registry.register import Registered
 from shared.japanese.folding import narrow
@@ -61,6 +62,14 @@ async def ruling(service: Service) -> AsyncIterator[AsyncConnection]:
     async with service.change() as change:
         yield change.connection
     await service.rulings.load()
+
+
+@asynccontextmanager
+async def ruling_obeyed_everywhere(service: Service) -> AsyncIterator[AsyncConnection]:
+    """The same, and it ends only when every other process that can be reached obeys them too."""
+    async with ruling(service) as connection:
+        yield connection
+    await service.part(Followers).wait_until_all_obey()
 
 
 async def find(service: Service, user: str) -> Row[Any]:

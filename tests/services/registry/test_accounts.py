@@ -147,7 +147,7 @@ def everywhere(installation, incident):
     return [(url, path) for service, path in paths.items() for url in urls(service)]
 
 
-def test_a_disabled_id_or_body_is_turned_away_by_every_process_within_two_seconds(installation, nation):
+def test_a_disabled_id_or_body_is_turned_away_by_every_process_once_that_is_answered(installation, nation):
     admin = Staff(installation, "admin", "172022")
     one, other = (Staff(installation, "organiser", "172022", by=admin) for _ in range(2))
 
@@ -156,7 +156,6 @@ def test_a_disabled_id_or_body_is_turned_away_by_every_process_within_two_second
 
     def disable(disabled=True, **whom):
         ok(installation.call("PUT", "/accounts/disabled", FDMA, "admin", json={"disabled": disabled, **whom}))
-        time.sleep(2 * disabled)
 
     assert let_in(one) == let_in(other) == {True}
     disable(user=one.user)
