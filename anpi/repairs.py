@@ -13,6 +13,7 @@ from anpi.failure import Failure
 from anpi.settings_files import read_settings
 from anpi.standalone import explaining_settings
 from services.registry import audit_trail, first_accounts, store
+from services.search import parked_restrictions
 from services.search.tables import shut_after_restore
 from shared.audit import Note
 from shared.bodies import FDMA
@@ -67,6 +68,12 @@ async def open_answers(data: Path | None) -> bool:
         was_shut = bool((await connection.execute(shut_after_restore.delete())).rowcount)
     await asyncio.sleep(1)  # By then every search process has looked.
     return was_shut
+
+
+async def open_answers_despite_parked(data: Path | None) -> int:
+    """Returns how many parked restrictions had shut them."""
+    async with _database_of(data, "search") as (engine, _), engine.begin() as connection:
+        return await parked_restrictions.waive(connection)
 
 
 async def list_parked(data: Path | None, service: str) -> list[parking.Parked]:

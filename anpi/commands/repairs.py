@@ -30,12 +30,24 @@ def reindex(data: Data = None) -> None:
 
 
 @commands.command("open-answers")
-def open_answers(data: Data = None) -> None:
+def open_answers(
+    data: Data = None,
+    despite_parked: Annotated[
+        bool,
+        typer.Option(
+            "--despite-parked", help="Instead, answer again although refusals are parked, and so are not in force."
+        ),
+    ] = False,
+) -> None:
     """After a restore, say that the refusals and protections made since the backup have been entered again."""
     import asyncio
 
     from anpi import repairs
 
+    if despite_parked:
+        count = asyncio.run(repairs.open_answers_despite_parked(data))
+        console.print(f"{count} parked refusals no longer keep answers shut. They are still not in force.")
+        return
     was_shut = asyncio.run(repairs.open_answers(data))
     console.print("Searches, inquiries and lookups are answered again." if was_shut else "No restore had shut them.")
 

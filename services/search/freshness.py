@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from services.search import metrics
+from services.search import metrics, parked_restrictions
 from services.search.tables import shut_after_restore
 from shared.messages import FlushOutbox, RestrictionsStated
 from shared.problems import Problem
@@ -50,6 +50,16 @@ def _restored() -> Problem:
     )
 
 
+def _parked() -> Problem:
+    return Problem(
+        503,
+        "unavailable",
+        "反映できなかった回答の拒否や支援措置があるため、この事案の検索と回答を止めています。運用担当者に連絡してください。",
+        "A refusal or a protection could not be put in force, so nobody in this incident is answered about. "
+        "The operator can see why with `anpi parked list search`.",
+    )
+
+
 class _Backlog(NamedTuple):
     """An incident that has restrictions in the stream."""
 
@@ -68,6 +78,7 @@ class Freshness:
         self._connection: int | None = None
         self._backlogs: dict[str, _Backlog] = {}
         self._is_shut_after_restore = True
+        self._with_parked_restrictions: set[str] = set()
 
     def _has_proof(self) -> bool:
         """A sender may have lost NATS when this process did, so proof does not outlast the connection."""
@@ -87,6 +98,8 @@ class Freshness:
             raise _overdue()
         if self._is_shut_after_restore:
             raise _restored()
+        if incident in self._with_parked_restrictions:
+            raise _parked()
 
     async def wait_for_all_restrictions(self, incident: str) -> None:
         """Those that only concern "others" too, which no clerk waits for."""
@@ -97,6 +110,7 @@ class Freshness:
     def measure(self) -> None:
         metrics.shut.labels("overdue").set(self.hindrance() is not None)
         metrics.shut.labels("restored").set(self._connection is not None and self._is_shut_after_restore)
+        metrics.shut.labels("parked").set(bool(self._with_parked_restrictions))
 
     async def watch(self) -> None:
         """Checks overlap, since a question may have gone to a process that will never answer."""
@@ -123,8 +137,6 @@ class Freshness:
     async def _check(self) -> None:
         bus = self._service.bus
         began, connection, had_proof = time.monotonic(), bus.reconnections, self._has_proof()
-        async with self._service.engine.connect() as database:
-            is_shut_after_restore = await database.scalar(select(shut_after_restore).limit(1)) is not None
         stream = (await bus.stream()).config.description
         heard = await asyncio.gather(
             *(self._is_there_and_has_sent_all(each, stream) for each in RestrictionsStated.senders)
@@ -132,6 +144,10 @@ class Freshness:
         info = await bus.stream(counting=_URGENT)
         waiting = {incident_in(each) for each in info.state.subjects or ()}
         handled = await bus.handled_through(RestrictionsStated.topic, "quick") if waiting else 0
+        # An event is parked before it leaves the stream. Read in this order, it is seen in one or the other.
+        async with self._service.engine.connect() as database:
+            with_parked_restrictions = await parked_restrictions.shut_incidents(database)
+            is_shut_after_restore = await database.scalar(select(shut_after_restore).limit(1)) is not None
 
         if began < self._checked_at or connection != bus.reconnections or info.config.description != stream:
             return
@@ -147,6 +163,7 @@ class Freshness:
         }
         self._checked_at, self._connection = began, connection
         self._is_shut_after_restore = is_shut_after_restore
+        self._with_parked_restrictions = with_parked_restrictions
         if is_shut_after_restore and is_the_first:
             log.warning(
                 "answers are shut after a restore",

@@ -7,11 +7,11 @@ from uuid import uuid4
 import msgspec
 import pytest
 
-from shared.messages import ChangesPublished
+from shared.messages import ChangesPublished, RestrictionsStated
 from shared.runtime.bus import subject
 from tests.facts import record
 from tests.installation import eventually
-from tests.nation import FDMA, HANAKO, TARO, Nation
+from tests.nation import CHIYODA, FDMA, HANAKO, INQUIRER, TARO, WAJIMA, Nation, refused
 
 
 @pytest.fixture
@@ -56,3 +56,47 @@ def test_only_the_fact_at_fault_is_parked_and_it_goes_through_once_the_fault_is_
     assert one_machine.anpi("parked", "replay", "search").stdout == "1 sent again.\n"
     eventually(lambda: nation.is_found("退避桜"))
     assert counted(one_machine) == 0
+
+
+def is_shut(nation):
+    return nation.look_up(name=HANAKO["name"]).status_code == 503
+
+
+def test_a_parked_protection_shuts_its_incident_until_a_replay_goes_through(one_machine, nation):
+    other = Nation.open(one_machine)
+    for person in (TARO, HANAKO):
+        nation.enter(person)
+    nation.publish_all()
+    protection = record(person=TARO, incident=nation.id, protected=True).statement()
+    one_machine.sql("search", f"ALTER TABLE facts ADD CONSTRAINT fault CHECK (id <> '{protection.id}')")
+    try:
+        one_machine.deliver(RestrictionsStated(incident=nation.id, area=WAJIMA, facts=[protection]))
+        eventually(lambda: is_shut(nation))
+        inquiry = {"inquirer": INQUIRER | {"relation": "relative"}, "subject": TARO}
+        refused(nation.post("/inquiries", inquiry, org=CHIYODA), 503)
+        assert "anpi parked list" in refused(nation.post("/search", {"name": "消防太郎"}), 503)["detail"]
+        assert 'anpi_search_shut{cause="parked"} 1.0' in one_machine.http.get("/metrics").text
+        assert not is_shut(other)
+
+        def is_parked_again():
+            assert is_shut(nation)
+            return counted(one_machine) == 1
+
+        one_machine.anpi("parked", "replay", "search")
+        eventually(is_parked_again)
+    finally:
+        one_machine.sql("search", "ALTER TABLE facts DROP CONSTRAINT fault")
+
+    one_machine.anpi("parked", "replay", "search")
+    eventually(lambda: not is_shut(nation))
+    assert (nation.is_found(TARO["name"]), nation.is_found(HANAKO["name"])) == (False, True)
+
+
+def test_the_operator_can_open_answers_despite_a_parked_refusal_but_not_by_accident(one_machine, nation):
+    one_machine.publish("intake", subject("search", RestrictionsStated.topic, "bulk", nation.id, WAJIMA), b"{")
+    eventually(lambda: is_shut(nation))
+    one_machine.anpi("open-answers")
+    assert is_shut(nation)
+    assert one_machine.anpi("open-answers", "--despite-parked").stdout.startswith("1 parked refusals")
+    eventually(lambda: not is_shut(nation))
+    assert counted(one_machine) == 1
