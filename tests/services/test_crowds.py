@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.installation import Installation, eventually
-from tests.nation import EVERYBODY, FDMA, HANAKO, SUZU, TARO, WAJIMA, Nation, at, ok
+from tests.nation import EVERYBODY, FDMA, HANAKO, INQUIRER, SUZU, TARO, WAJIMA, Nation, at, ok
 
 NAMESAKE = {"name": "佐藤 洋子"}
 
@@ -102,3 +102,12 @@ def test_a_list_for_others_waits_for_their_refusals_at_the_end_of_a_long_roster(
     ok(nation.post("/entries", [*crowd, TARO | {"consent": {"others": False}}]))
     answer = nation.call("GET", "/pfif?domain=after.example")
     assert (answer.status_code in (200, 503), TARO["name"] in answer.text) == (True, False)
+
+
+def test_an_inquiry_by_others_waits_for_their_refusals_at_the_end_of_a_long_roster(nation):
+    nation.enter(TARO, consent=EVERYBODY)
+    eventually(lambda: nation.inquire("other")["outcome"] == "answered")
+    crowd = [{"name": f"長井 {chr(0x4E00 + n)}", "consent": {"others": False}} for n in range(3000)]
+    ok(nation.post("/entries", [*crowd, TARO | {"consent": {"others": False}}]))
+    answer = nation.post("/inquiries", {"inquirer": INQUIRER | {"relation": "other"}, "subject": TARO})
+    assert answer.status_code == 503 or ok(answer)["outcome"] == "not_held"
