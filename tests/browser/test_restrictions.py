@@ -13,23 +13,30 @@ def protect(clerk, name):
 
 
 def test_the_clerk_sees_that_a_protection_is_not_in_force_and_then_that_it_is(desk, nation, one_machine):
-    clerk, uploader = desk(WAJIMA, "input"), desk(WAJIMA, "input")
-    clerk.open("entry").wait_for_selector("#line.success")
+    clerk, reloader, uploader = (desk(WAJIMA, "input") for _ in range(3))
+    for each in (clerk, reloader):
+        each.open("entry").wait_for_selector("#line.success")
     uploader.open("upload")
     drop(uploader, "氏名,支援措置\n訓練 二,該当\n".encode())
     uploader.shows("1人を登録する")
     with frozen(child_running(one_machine.process.pid, "nats-server")):
         protect(clerk, "訓練　一")
+        protect(reloader, "訓練　三")
         uploader.page.click("#confirm")
         clerk.shows("まだ反映されていません", "#outcome")
         clerk.shows("反映待ち 1件", "#line")
         uploader.shows("まだ反映されていません")
         clerk.inspect("entry-not-in-force")
+        reloader.shows("反映待ち 1件", "#line")
+        reloader.page.reload()
+        reloader.shows("反映待ち 1件", "#line")
+        assert "送信待ち" not in reloader.page.inner_text("#recent")
     uploader.inspect("upload-not-in-force")
     clerk.shows("登録済み", "#recent")
     assert "反映" not in clerk.page.inner_text("#outcome") + clerk.page.inner_text("#line")
+    reloader.shows("まだありません", "#recent")
     eventually(lambda: one_machine.http.get("/readyz").is_success)
-    assert len(nation.get("/entries", role="input")["items"]) == 2
+    assert len(nation.get("/entries", role="input")["items"]) == 3
 
 
 def test_a_closed_incident_takes_a_protection_from_the_form_and_from_a_roster(desk, nation):

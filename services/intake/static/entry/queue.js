@@ -1,4 +1,5 @@
-// Entries that the server has not yet acknowledged. Each is sealed for the server before it is written down.
+// Entries that the server has not yet acknowledged, and those `stored` whose refusal is not yet in force.
+// Each is sealed for the server before it is written down.
 import { settings } from "./settings.js";
 
 const base64 = (bytes) => btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
@@ -41,6 +42,8 @@ function transact(mode, work) {
 export const queued = () => transact("readonly", (store) => store.getAll());
 
 export const remove = (number) => transact("readwrite", (store) => store.delete(number));
+
+export const markStored = (item) => transact("readwrite", (store) => store.put({ ...item, stored: true }));
 
 /** The id is sealed in with it, so however often it is sent, it is stored once. Returns its number. */
 export function add(entry, at, { insteadOf, follows }) {

@@ -28,13 +28,14 @@ function showLine(line, waiting, refused, notInForce) {
   document.getElementById("lapsed").hidden = line !== "lapsed";
 }
 
-export async function showRecent({ line, outcomes, notInForce }, { mend, discard }) {
-  const items = await queued();
+export async function showRecent({ line, outcomes }, { mend, discard }) {
+  const queue = await queued();
+  const delayed = queue.filter(({ stored }) => stored);
+  const items = queue.filter(({ stored }) => !stored);
   const refused = items.filter(({ number }) => outcomes.has(number) && !outcomes.get(number).stored);
   const waiting = items.filter(({ number }) => !outcomes.has(number));
-  const stored = [...entered.values()].filter(({ number }) => outcomes.get(number)?.stored && !notInForce.has(number));
-  const delayed = [...entered.values()].filter(({ number }) => notInForce.has(number));
-  showLine(line, waiting.length, refused.length, notInForce.size);
+  const stored = [...entered.values()].filter(({ number }) => outcomes.get(number)?.stored && !queue.some((item) => item.number === number));
+  showLine(line, waiting.length, refused.length, delayed.length);
   if (items.length) localStorage.setItem("anpi.unsent", `/incidents/${items[0].incident}/entry`);
   else localStorage.removeItem("anpi.unsent");
 

@@ -1,5 +1,5 @@
-// Sends the queue in order. An entry leaves it only when the server says that it is stored.
-import { queued, remove } from "./queue.js";
+// Sends the queue in order. An entry leaves it only when the server says that it is stored, and its refusal in force.
+import { markStored, queued, remove } from "./queue.js";
 import { ask, memory } from "./settings.js";
 
 export class Sender extends EventTarget {
@@ -7,8 +7,8 @@ export class Sender extends EventTarget {
   line = "unknown";
   /** By number: {stored}, {errors, entry} for one to mend, or {detail} for one that cannot be sent from here. */
   outcomes = new Map();
-  /** Stored, but their refusal has not reached search. Sending one again stores nothing, and says whether it has. */
-  notInForce = new Map();
+  /** The numbers of those that are stored, but whose refusal has not reached search. */
+  notInForce = new Set();
   #running;
   #timer;
   #again = false;
@@ -38,7 +38,7 @@ export class Sender extends EventTarget {
     while (this.#again) {
       this.#again = false;
       try {
-        const items = (await queued()).filter(({ number }) => !this.outcomes.get(number)?.entry);
+        const items = (await queued()).filter(({ number, stored }) => !stored && !this.outcomes.get(number)?.entry);
         if (!items.length || this.line !== "up") await this.#checkLine();
         for (const item of items) if (this.line === "up") await this.#sendOne(item);
         await this.#askWhetherInForce();
@@ -58,24 +58,36 @@ export class Sender extends EventTarget {
     this.#set("up");
   }
 
+  /** Sending one again stores nothing, and says whether it is in force by now. */
   async #askWhetherInForce() {
-    for (const [number, { incident, sealed }] of this.notInForce) {
+    const delayed = (await queued()).filter(({ stored }) => stored);
+    this.notInForce = new Set(delayed.map(({ number }) => number));
+    this.#set(this.line);
+    for (const { number, incident, sealed } of delayed) {
       if (this.#again || this.line !== "up") return;
       const answer = await ask(`/incidents/${incident}/terminal/entries`, sealed);
-      if (!answer.ok || !(await answer.json()).stored?.in_force) return;
+      const isErased = answer.status === 410;
+      if (!answer.ok && !isErased) continue;
+      if (!isErased && (await answer.json()).stored?.in_force === false) return;
+      await remove(number);
       this.notInForce.delete(number);
       this.#set("up");
     }
   }
 
-  async #sendOne({ number, incident, sealed }) {
+  async #sendOne(item) {
+    const { number, incident, sealed } = item;
     const answer = await ask(`/incidents/${incident}/terminal/entries`, sealed);
     if (answer.status === 401) return this.#set("lapsed");
     if (answer.status >= 500 || answer.status === 429) return this.#set("down");
     // A captive portal's page is not JSON, and so counts as the line being down.
     const outcome = await answer.json();
-    if (answer.ok && outcome.stored) await remove(number);
-    if (outcome.stored?.in_force === false) this.notInForce.set(number, { incident, sealed });
+    if (answer.ok && outcome.stored?.in_force === false) {
+      await markStored(item);
+      this.notInForce.add(number);
+    } else if (answer.ok && outcome.stored) {
+      await remove(number);
+    }
     this.outcomes.set(number, outcome);
     this.#set("up");
   }
