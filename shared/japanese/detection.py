@@ -37,8 +37,12 @@ _USUAL = re.compile(
 _CHANCE = 8
 # Latin letters with accents, in a Western code page, turn into kanji that run into the letters around them.
 _WESTERN = re.compile("[a-z]{2}[^\x00-\x7f]|[^\x00-\x7f][a-z]{2}")
-# What other two-byte encodings look like as Shift_JIS: half-width punctuation, and voicing marks out of place.
-_JUMBLED = re.compile("[｡｢｣､]|(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ|[\ue000-\uf8ff][ｦ-ﾝ]")
+# What other encodings look like as Shift_JIS: half-width punctuation, voicing marks and small kana out of place,
+# and kanji in the middle of half-width kana.
+_JUMBLED = re.compile(
+    "[｡｢｣､]|(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ|[\ue000-\uf8ff][ｦ-ﾝ]"
+    "|(?<![ｲｳｸｼｽﾁﾂﾃﾄﾌﾆﾞ])[ｧ-ｫ]|(?<![ｷｼﾁﾃﾆﾋﾌﾐﾘﾞﾟ])[ｬ-ｮ]|[ｦ-ﾝ][\u4e00-\u9fff]+[ｦ-ﾝ]"
+)
 
 
 def _unicode_encoding(start: bytes) -> str | None:

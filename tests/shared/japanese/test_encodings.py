@@ -42,13 +42,14 @@ def test_the_encoding_is_found_from_the_names_alone_however_far_down(encoding, t
     assert decode_text(text.encode(encoding)) == text
 
 
-@pytest.mark.parametrize("text", ["Name\nｸﾝﾚﾝ ﾀﾛｳ\n", "Name\n鷲見 蓮\n"])
+@pytest.mark.parametrize("text", ["Name\nｸﾝﾚﾝ ﾀﾛｳ\n", "Name\n鷲見 蓮\n", "Name\nｸﾞｪﾝ ｳﾞｧﾝ ﾁｮｳ\nｼﾞｪｼｶ ﾌｧﾑ\n"])
 def test_shift_jis_needs_no_common_character(text):
     assert decode_text(text.encode("cp932")) == text
 
 
 @pytest.mark.parametrize(
-    ("text", "encoding"), [("김민준\n박서연", "euc_kr"), ("张伟\n陈静", "gbk"), ("鷲見 蓮", "euc_jp")]
+    ("text", "encoding"),
+    [("김민준\n박서연", "euc_kr"), ("张伟\n陈静", "gbk"), ("鷲見 蓮", "euc_jp"), ("วิชัย บุญมา", "cp874")],
 )
 def test_text_that_could_be_in_another_encoding_is_refused(text, encoding):
     with pytest.raises(Unreadable, match="more than one encoding"):
