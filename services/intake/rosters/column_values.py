@@ -20,6 +20,9 @@ _VAGUE_HEADINGS = words(
     "区分 種別 分類 結果 確認 確認結果 判定 現在 様子 本人の様子 ご本人の様子 "
     "被災状況 対応状況 避難 連絡 category result"
 )
+# With marks under them, these are a checklist of who has come or been found.
+_CHECKLISTS = words("受付 受付済 受付済み 到着 来所 避難 救助 救出 発見 located alive arrived checkedin confirmedsafe")
+_MARKS = TICK | NO | words("済 済み 未")
 _A_CODE = re.compile(r"[a-z]{0,2}[\d\W]+")
 
 
@@ -76,11 +79,18 @@ def _are_statuses(values: list[str]) -> bool:
     return 2 * len(known) >= len(values) and not {"uninjured", "deceased", "missing"}.isdisjoint(known)
 
 
+def _are_marks(cells: list[str]) -> bool:
+    filled = [word_of(cell) for cell in cells if cell]
+    return bool(filled) and _MARKS.issuperset(filled)
+
+
 def checked(column: Column, cells: list[str]) -> Column:
     """A guess stands unless most of the values speak against it."""
     cells = [ticked_in(column.field, cell.strip()) for cell in cells]
     values = [cell for cell in cells if not says_nothing(fold(cell)) or word_of(cell) in TICK]
     heading = tidy(column.heading)
+    if column.field is None and heading in _CHECKLISTS and _are_marks(cells):
+        return Column(column.heading, "seen")
     # State is otherwise part of an address.
     if (column.field is None and heading in _VAGUE_HEADINGS) or heading == "state":
         return Column(column.heading, "state") if _are_statuses(values) else column

@@ -23,7 +23,7 @@ def _above(line: Line) -> list[list[str]]:
         + f" {FORM_3_TITLE}" * context.form_3
     )
     pairs = {
-        "避難所名": context.location,
+        "避難所名" if context.is_a_shelter else "施設名": context.location,
         "避難所住所": context.location_address,
         "作成日時": context.written_at,
     }

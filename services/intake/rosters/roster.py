@@ -325,7 +325,7 @@ def _good_row(
         remarks = "\n".join(filter(None, [filled.form.remarks, f"{HEADINGS['departed_on']}: {left}"]))
         filled, left = filled._replace(form=replace(filled.form, remarks=remarks)), ""
     location = line.context.location or defaults.get("location") or line.context.likely_location
-    form = _with_surroundings(filled.form, line, defaults, location)
+    form = _with_surroundings(filled.form, line, defaults, "" if filled.is_elsewhere else location)
     entry = read_form(form, row_id(namespace, position), now)
     departed_on = _departure(left, now) if left else None
     mark = EXPORTED_ID.fullmatch(filled.exported_id)

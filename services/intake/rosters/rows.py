@@ -8,9 +8,12 @@ from services.intake.forms.form import Form
 from services.intake.forms.remarks import asks_for_protection, mentions_abuse
 from services.intake.rosters import identity_cells
 from services.intake.rosters.consent_cells import read_consent, stricter
-from services.intake.rosters.headings import Column, is_about_something_else, letter_of
+from services.intake.rosters.free_text import doubt_in_place
+from services.intake.rosters.headings import Column, letter_of
+from services.intake.rosters.hints import hints_in
 from services.intake.rosters.identity_cells import Cells, as_time
 from services.intake.rosters.marks import IN_FULL, NO, read_flag, word_of
+from services.intake.rosters.registers import has_arrived
 from services.intake.rosters.status_cells import Setting, read_status
 from services.intake.rosters.status_words import Meaning, is_about_a_house
 from services.intake.rosters.table import Line, Table
@@ -28,9 +31,6 @@ _KEPT_IN_REMARKS = (None, "household", "relationship")
 # A program that keeps a column as floating point writes 1 as 1.0.
 _NUMBERS = frozenset(["sex", "age", "birth_date", "birth_year", "birth_month", "birth_day", "postal_code", "street"])
 _WHOLE_NUMBER = re.compile(r"(\d+)\.0")
-_FREE_TEXT = (None, "name", "remarks", "location")
-# 不明 under 所在 is 所在不明.
-_READ_WITH_THEIR_CELL = ("所在", "行方", "居場所", "連絡", "避難")
 _PLAINLY_A_STATUS = ("死亡", "死者", "負傷", "重傷", "重症", "軽傷", "軽症", "無事", "行方不明", "安否不明")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!|#{3,})")
 
@@ -41,6 +41,8 @@ class Filled(NamedTuple):
     form: Form
     departed_on: str
     exported_id: str
+    # The row says that its place is not known, so the list's place must not be given to it.
+    is_elsewhere: bool
 
 
 def check_length(line: Line) -> None:
@@ -117,12 +119,27 @@ def _kept(line: Line, nameless: bool) -> list[str]:
     return kept + [cell for cell in line.cells[len(columns) :] if cell]
 
 
-def _free_text(line: Line) -> Iterator[tuple[str, str]]:
-    for column, cell in zip(line.table.columns, line.cells, strict=False):
-        if cell and column.field in _FREE_TEXT and (column.field or not is_about_something_else(column.heading)):
-            yield column.heading, cell
-            if column.heading in _READ_WITH_THEIR_CELL:
-                yield column.heading, column.heading + cell
+def _without_unknown_places(line: Line, cells: Cells) -> bool:
+    """Moves 不明 and its like from the location to the remarks. Returns whether there was any."""
+    if line.table.verbatim or "location" not in cells:
+        return False
+    written = [cell for cell in cells.pop("location") if word_of(cell) not in NO]
+    # A mortuary is a place, and is refused only for the living.
+    unknown = [cell for cell in written if doubt_in_place(cell) not in (None, "dead")]
+    if places := [cell for cell in written if cell not in unknown]:
+        cells["location"] = places
+    for cell in unknown:
+        cells.setdefault("remarks", []).append(f"{HEADINGS['location']}: {cell}")
+    return bool(unknown)
+
+
+def _setting(line: Line, cells: Cells) -> Setting:
+    table, context = line.table, line.context
+    kind = table.kind or context.kind
+    placed = "location" in cells or bool(context.location or (context.likely_location and context.kind == "living"))
+    fields = table.fields | {"departed_on"} if table.of_residents else table.fields
+    is_a_report = context.form_3 or table.answers_in_form_3
+    return Setting(fields, kind, placed, attended=kind in ("living", "injured") or is_a_report or has_arrived(line))
 
 
 _may_ask_for_protection = remembered(mentions_abuse)
@@ -184,11 +201,7 @@ def _read(line: Line, cells: Cells, meanings: Mapping[str, Meaning]) -> dict[str
     born = identity_cells.birth(cells, table.heading("birth_date"))
     values["description"] = "、".join(filter(None, [born.get("description"), values.get("description")]))
     values |= {"birth_date": born["birth_date"], "sex": identity_cells.sex(cells, table.heading("sex"))}
-    context = line.context
-    placed = "location" in cells or bool(context.location or (context.likely_location and context.kind == "living"))
-    fields = table.fields | {"departed_on"} if table.of_residents else table.fields
-    setting = Setting(fields, table.kind or context.kind, placed)
-    values |= read_status(cells, setting, () if table.verbatim else _free_text(line), meanings)
+    values |= read_status(cells, _setting(line, cells), hints_in(line), meanings)
 
     time = " ".join([*map(as_time, cells.get("written_at", ())), *cells.get("written_time", ())])
     rough = bool(time) and is_rough_time(time)
@@ -212,6 +225,7 @@ def form_of(line: Line, meanings: Mapping[str, Meaning]) -> Filled:
         identity_cells.split_sex_and_age(cells)
     form_3 = line.context.form_3 or table.answers_in_form_3
     limits = _with_fixed_words(cells) if "remarks" in cells and (form_3 or not table.verbatim) else {}
+    is_elsewhere = _without_unknown_places(line, cells)
     # In anpi's own files, a condition never stands for a status.
     condition = cells.pop("condition", None) if table.verbatim else None
     values: dict[str, Any] = _read(line, cells, meanings) | ({"condition": condition[0]} if condition else {})
@@ -228,4 +242,4 @@ def form_of(line: Line, meanings: Mapping[str, Meaning]) -> Filled:
         blanks_count = values.get("status") != "deceased" and not form_3
         consent = read_consent(answered, blanks_count, bool(values.get("consent_changed")))
     form = Form(**values, consent=_narrowed(consent, limits) if limits else consent)
-    return Filled(form, as_time(" ".join(cells.get("departed_on", ()))), " ".join(cells.get("id", ())))
+    return Filled(form, as_time(" ".join(cells.get("departed_on", ()))), " ".join(cells.get("id", ())), is_elsewhere)

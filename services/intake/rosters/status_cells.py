@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from services.intake.rosters import status_words
+from services.intake.rosters.free_text import Doubt
 from services.intake.rosters.identity_cells import Cells, Values, as_time
 from services.intake.rosters.marks import NO, TICK, read_flag, word_of, words
 from services.intake.rosters.status_words import Meaning, Said, says_dead, says_missing, says_unhurt, what_is_said
@@ -13,11 +14,7 @@ from services.intake.rosters.titles import Kind
 from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN, FORM_2_ONLY
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import says_nothing
-from shared.memo import remembered
 from shared.problems import FieldError, Invalid, Phrase, invalid
-
-# Headings, each with the `_hints` of its cell.
-Elsewhere = tuple[tuple[str, tuple[bool, bool]], ...]
 
 # In the order in which they are read.
 _STATED_IN = ("status", "safety", "evacuation", "seen", "state", "health")
@@ -26,7 +23,6 @@ _DASHES = words("- ー / □ ☐")
 _NOTHING_TO_REPORT = words("なし 無し 無 特になし 該当なし none")
 # What a shelter writes under 避難区分 or 避難形態.
 _KINDS_OF_EVACUEE = words("一般 一般避難 一般避難者 福祉 要配慮者 帰宅困難者 車両 ペット同行 ペット同伴 物資のみ")
-_AFTER_A_NAME = re.compile(r"^故\s|[(（](?:死亡|故人|行方不明|安否不明)[)）]$")
 _TRIAGE = {
     **dict.fromkeys(words("赤 i 1 red 最優先"), "serious"),
     **dict.fromkeys(words("黄 黄色 ii 2 yellow 待機"), "moderate"),
@@ -51,6 +47,16 @@ class Setting(NamedTuple):
     kind: Kind | None
     # The roster says where the person is.
     placed: bool
+    # The list is of people who were seen, or the row has an arrival or a departure.
+    attended: bool
+
+
+class Hint(NamedTuple):
+    """A doubt in a cell that is not about status."""
+
+    heading: str
+    doubt: Doubt
+    is_of_the_place: bool = False
 
 
 class Unclear(NamedTuple):
@@ -80,6 +86,16 @@ def _unclear_death(field: str) -> Invalid:
         "It is not clear whether this is a death. If it is, give the status 死亡, or fill in the "
         "columns about the death, "
         "if only with 不明. For the living, leave those blank, and keep them out of a list of the dead.",
+    )
+
+
+def _reads_as_a_death(heading: str) -> Invalid:
+    return invalid(
+        heading,
+        "本人が死亡か心肺停止と読めるため、生存者として登録できません。死亡が確認されたら、「安否」の列に「死亡」と書いてください。"
+        "ほかの人や過去のことなら、「夫が死亡」「心肺停止の既往」のように書いてください。",
+        "This reads as if the person were dead or in cardiac arrest. Once a death is confirmed, write 死亡 under 安否. "
+        "If it is about someone else or the past, say so, as in 夫が死亡 or 心肺停止の既往.",
     )
 
 
@@ -194,21 +210,26 @@ def _is_a_death(cells: Cells, fields: frozenset[str | None], reading: _Reading, 
     raise _unclear_death(min(said or FORM_2_ONLY & fields))
 
 
-@remembered
-def _hints(cell: str) -> tuple[bool, bool]:
-    """Whether a cell that is not about status may mean dead, and whether it may mean missing."""
-    after_a_name = _AFTER_A_NAME.search(cell)
-    dead = status_words.may_say_dead(cell) or (after_a_name and "不明" not in cell)
-    return bool(dead), bool(says_missing(cell) or after_a_name)
+def _is_outweighed(hint: Hint, reading: _Reading, setting: Setting) -> bool:
+    """The weaker the doubt, the less it takes to show that the person was seen."""
+    is_hurt = bool(reading.severity) or "injured" in reading.stated.values()
+    if "safety" in reading.stated:
+        return True
+    if hint.doubt == "unreached":
+        return is_hurt or bool(reading.stated) or setting.attended or setting.placed
+    if hint.doubt == "trapped":
+        return is_hurt or setting.kind == "injured" or bool(reading.stated.keys() - {"status"})
+    # Such a cell may mean only that nobody knows where the person went.
+    return hint.is_of_the_place and (is_hurt or bool(reading.stated.keys() - {"status"}))
 
 
-def _check_is_known_to_live(reading: _Reading, setting: Setting, elsewhere: Elsewhere) -> None:
+def _check_is_known_to_live(reading: _Reading, setting: Setting, hints: tuple[Hint, ...]) -> None:
     fields, kind = setting.fields, setting.kind
-    for heading, (dead, missing) in elsewhere:
-        if dead:
-            raise _unclear_death(heading)
-        if missing and "safety" not in reading.stated:
-            raise _missing(heading)
+    for hint in hints:
+        if hint.doubt in ("dead", "lifeless"):
+            raise _reads_as_a_death(hint.heading)
+        if not _is_outweighed(hint, reading, setting):
+            raise _missing(hint.heading)
     if kind == "mixed" and not reading.stated and not reading.severity:
         raise _unclear_death("status")
     if kind == "missing" and reading.stated.keys() <= {"status"}:
@@ -223,15 +244,12 @@ def _check_is_known_to_live(reading: _Reading, setting: Setting, elsewhere: Else
             raise _missing("evacuation")
 
 
-def read_status(
-    cells: Cells, setting: Setting, elsewhere: Iterable[tuple[str, str]], meanings: Mapping[str, Meaning]
-) -> Values:
-    """`elsewhere`: other cells that might say dead or missing. `meanings`: the clerk's, by folded value."""
-    hints = tuple([(heading, hint) for heading, cell in elsewhere if any(hint := _hints(cell))])
+def read_status(cells: Cells, setting: Setting, hints: Iterable[Hint], meanings: Mapping[str, Meaning]) -> Values:
+    """`meanings` are the clerk's, by folded value."""
     said = tuple([(field, *each) for field, each in cells.items() if field in _ABOUT_STATUS])
     used = [word_of(cell) for _, *each in said for cell in each] if meanings else []
     told = tuple([(word, meanings[word]) for word in used if word in meanings])
-    values = _status(said, "location" in cells, setting, hints, told)
+    values = _status(said, "location" in cells, setting, tuple(hints), told)
     places = [*(cells.get("remains", ()) if values["status"] == "deceased" else ()), *cells.get("location", ())]
     return values | {"location": "、".join(dict.fromkeys(places))}
 
@@ -266,7 +284,7 @@ def _status(
     said: tuple[tuple[str, ...], ...],
     located: bool,
     setting: Setting,
-    elsewhere: Elsewhere,
+    hints: tuple[Hint, ...],
     meanings: tuple[tuple[str, Meaning], ...],
 ) -> Values:
     cells: Cells = {field: each for field, *each in said} | ({"location": []} if located else {})
@@ -277,7 +295,7 @@ def _status(
             reading.take_triage(cell)
     reading.check_is_understood(dead)
     if not dead:
-        _check_is_known_to_live(reading, setting, elsewhere)
+        _check_is_known_to_live(reading, setting, hints)
 
     injuries = [
         cell

@@ -14,52 +14,60 @@ Meaning = Literal["alive", "uninjured", "injured", "deceased", "missing"]
 _LONGEST = 300
 
 
-def _pattern(text: str) -> re.Pattern[str]:
+def folded_pattern(text: str) -> re.Pattern[str]:
     """For matching folded text."""
     return re.compile(fold(text))
 
 
 _WHEN = r"(?:本人(?:は|が| )?)?(?:[\d/.:月日時分頃 ]+(?:に|から|より|以降)?)?"
-_DEAD = _pattern(
+_DEAD = folded_pattern(
     _WHEN + "(?:(?:搬送後|来院時|入院後|院内)?死亡(?:者|確認済?み?|退院)?|(?:外来|災害関連|関連)死|死者|死去|逝去|永眠"
     r"|遺体で発見|deceased|dead|died)(?![^\s(:;、,。/])(?!.?(?:なし|無))"
 )
-_PERHAPS_DEAD = _pattern(
+_PERHAPS_DEAD = folded_pattern(
     _WHEN
     + "(?:お?亡くな[りっら]|死亡(?:し|と|の(?:可能性|疑|模様|情報)|か|[?]|推定|疑)|死ん[だで]|他界|息を引き取|ご逝去"
     "|believed.dead|presumed dead|passed away)"
 )
-_MISSING = _pattern(
-    _WHEN + "(?:(?:行方|安否|所在|消息|生死|居場所)[がは]?"
-    "(?:不明|未確認|確認中|(?:わ|分|判)か?ら|知れ|つかめ|確認でき[なずま])"
+NOT_FOUND = (
+    "(?:行方|安否|所在|消息|生死|居場所)[がは]?(?:不明|未確認|確認中|(?:わ|分|判)か?ら|知れ|つかめ|確認でき[なずま])"
     "|音信不通|捜索中|未避難|避難して(?:い?ない|いません)|見つか(?:らない|らず|りません|っていない)|生き埋め"
     "|連絡[がは]?(?:(?:取|と)れ(?:[なずま]|てい?[なま])|(?:つ|付)(?:か|きません|いていな)|不通|不能|途絶)"
-    "|missing$|unaccounted|believed.?missing|information.?sought|not.?found$|unreachable)"
+)
+_MISSING = folded_pattern(
+    f"{_WHEN}(?:{NOT_FOUND}|missing$|unaccounted|believed.?missing|information.?sought|not.?found$|unreachable)"
 )
 # As in 行方不明の夫を探している.
-_OF_A_RELATIVE = _pattern(
+_OF_A_RELATIVE = folded_pattern(
     "^[^、。,]*?(?:ない|った|不明の)(?:[夫妻父母兄弟姉妹娘孫猫犬]|祖[父母]|息子|家族|親族|ペット)"
 )
 # Anywhere in a cell, these put in doubt whatever else it says.
-_GRAVE = _pattern(
+_GRAVE = folded_pattern(
     "死|亡|遺体|逝|永眠|他界|安置|心肺?停止|息を引|行方|消息|音信|(?:安否|所在|居場所).{0,2}(?:不明|未|わか|分か)"
     "|(?:連絡|応答|返事|返信|電話|確認).{0,6}(?:ない|ません|ず|なし|無|不可|不能|不通|待ち|途絶)|未(?:避難|着|到着|発見|救助|救出)"
     "|捜索|捜し|探して|見つから|見当たら|戻らな|帰ってこ|流され|生き埋め|閉じ込め|取り残|救助(?:待|要請|中)|要救助"
     "|(?<![a-z])(?:cpa|doa|dead|died|death|killed|passed away|missing|unaccounted|unreachable|trapped|not found"
     "|no (?:contact|answer|response|reply))(?![a-z])"
 )
-_NOT_GRAVE = _pattern("壊死|死亡.?(?:なし|無し?)|(?:[夫妻父母兄弟姉妹娘]|家族|息子|親|ペット)(?:が|を|の)[^、。,]*")
-_HEARSAY = _pattern(
+_A_HISTORY = "心肺?停止の?(?:既往|歴)"
+_NOT_GRAVE = folded_pattern(
+    f"壊死|死亡.?(?:なし|無し?)|{_A_HISTORY}"
+    "|(?:[夫妻父母兄弟姉妹娘]|家族|息子|親|ペット|薬|眼鏡|入れ歯|補聴器|杖)(?:が|を|の)[^、。,]*"
+)
+_HEARSAY = folded_pattern(
     r"[?]|らしい|かも|模様|とのこと|との(?:情報|噂|話)|伝聞|たぶん|多分|おそらく|恐らく|はず|と思|可能性|未確認|確認中|調査中"
     r"|ではない|でない|unconfirmed|probably|maybe|presumed|[ (、:](?:推定|疑い?|不明)\)?$"
 )
 # As in 昨日まで無事, which says nothing of today.
-_NO_LONGER = _pattern("まで(?:は|無事|元気|[ )、]|$)|(?:地震|震災|発災|被災|災害|津波)の?前|(?:昨|去)年|以前")
-_UNDER_DEBRIS = _pattern(
+_NO_LONGER = folded_pattern("まで(?:は|無事|元気|[ )、]|$)|(?:地震|震災|発災|被災|災害|津波)の?前|(?:昨|去)年|以前")
+_UNDER_DEBRIS = folded_pattern(
     "下敷|がれき|瓦礫|埋ま|埋没|(?:土砂|雪|家屋|建物|家)の下|土砂の中|倒壊(?:した)?(?:家屋|建物|自宅|家)(?:の中)?に"
 )
 
-_SAFE = words("無事 ぶじ 無事です 全員無事 無事確認 無事確認済 無事確認済み 非該当 負傷なし uninjured unhurt unharmed")
+_SAFE = words(
+    "無事 ぶじ 無事です 本人無事 本人は無事 私は無事です 全員無事 無事確認 無事確認済 無事確認済み "
+    "非該当 負傷なし uninjured unhurt unharmed"
+)
 _UNHURT = words("けがなし 怪我なし けが無し 怪我無し 負傷無し 外傷なし 無傷 異常なし 良好 健康 ok")
 _HURT = words("負傷 疾病 負傷あり 負傷有 けが 怪我 けがあり 怪我あり けが有 負傷者 injured wounded hurt")
 _PLACE = (
@@ -71,7 +79,10 @@ _DOING = (
     "|帰宅|外出|来所|到着|在所|受付|車中泊|テント泊|生存|生存確認|安全確認|本人確認|保護"
     "|在室|外泊|就寝|面会|入場|退場|退避|チェックイン|チェックアウト"
 )
-_HOW = rf"(?:{_PLACE}|自主|広域|縁故|分散|垂直|一時|緊急|軽快|治癒|入院|無事|全員|[\d.一二]{{1,3}}次|icu)"
+_HOW = (
+    f"(?:{_PLACE}|車中泊|家族と(?:一緒に)?|自主|広域|縁故|分散|垂直|一時|緊急"
+    r"|軽快|治癒|入院|無事|全員|[\d.一二]{1,3}次|icu)"
+)
 _WHERE = "[^はがも]{1,20}(?:に|へ|で|にて)"
 _NAMED_SHELTER = f"(?!.*(?:予定|希望|未|不))[{KANJI}]{{1,8}}(?:[小中]学校|体育館|公民館|集会所)"
 _DONE = "(?:中|後|継続|済み?|完了|者|した|しました|して(?:い?る|います))?"
@@ -80,10 +91,11 @@ _AILMENT = (
     "|[頭腰腹胸歯膝]痛|痛み|めまい|不眠|風邪|かぜ|脱水|低体温症?|熱中症|肺炎|インフルエンザ|高血圧症?|糖尿病|喘息|ぜんそく"
     "|認知症|持病|透析|疲労|衰弱|体調不良|けが|怪我|負傷"
 )
-_ALIVE = _pattern(
+_ALIVE = folded_pattern(
     f"{_WHEN}(?:(?:{_WHERE}|{_HOW}*)(?:{_DOING}){_DONE}"
     rf"|(?:福祉|指定|自主|一時|[\d.一二]{{1,3}}次)?(?:{_PLACE})(?:内|外|待機中?|[にへ]移動(?:済み?)?)?"
     f"|{_NAMED_SHELTER}|{_WHERE}(?:いる|います|無事)"
+    f"|(?:{_AILMENT})(?:で|のため)(?:服薬|治療|通院|療養)中|ペット同[伴行]"
     "|(?:救助|救出)済み?|(?:救急|(?:[^はがも]{0,20}(?:病院|医療機関)[にへ]?))搬送(?:済み?)?"
     "|(?:電話|対面|目視|面会)(?:で|にて)?確認済み?|(?:対面|目視)確認|icu|人工呼吸器|酸素(?:使用|吸入|投与)中?|帰宅可|他院紹介"
     "|(?:安否)?確認済み?|済み?|連絡(?:済み?|あり|有り?|[がは]?(?:取|と)れた)|本人(?:から|と|より)連絡(?:あり|済み?)"
@@ -97,7 +109,7 @@ _ALIVE = _pattern(
 )
 _NUMBERED = re.compile(r"^(?:[①-⑳]|[(（]?\d[)）.．:：])\s*(?=\D)")
 _BETWEEN_PARTS = re.compile(r"[ ()、,。・:;→]+|(?<!\d)/")
-_DAMAGE_TO_A_HOUSE = _pattern(
+_DAMAGE_TO_A_HOUSE = folded_pattern(
     "[全半損倒]壊|[全半]焼|浸水|床[上下]|流[失出]|断水|停電|破損|屋根|瓦|[壁塀窓]|家屋|住[家宅]|家財|軽微"
 )
 
@@ -132,7 +144,7 @@ def is_grave(cell: str) -> bool:
 
 def is_grave_of_anyone(cell: str) -> bool:
     """Like `is_grave`, but a relative counts too, as in 夫が行方不明."""
-    return _GRAVE.search(fold(cell)) is not None
+    return _GRAVE.search(re.sub(fold(_A_HISTORY), "", fold(cell))) is not None
 
 
 def is_about_a_house(cell: str) -> bool:

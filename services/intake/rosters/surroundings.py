@@ -30,6 +30,7 @@ _COUNT = re.compile(r"(?:(?:[男女]性?[: ]?)?\d+(?:名|人|世帯|件)[ 、]?)
 _EXAMPLE = re.compile(r"[(【<]?(?:記入例|記載例|入力例|例|見本|サンプル|example|sample|ex|e\.g)(?:[)】>:.] ?.*|\d?)")
 _PET = re.compile(r"(?:ペット|犬|猫)(?:[(（].*)?")
 _AS_OF = re.compile(r"((?:令和|平成|r|20)[\d元][^()]*?) ?(?:現在|時点)")
+_A_SHELTER = re.compile("避難(?:所|施設)|公民館|体育館|集会所|shelter")
 _FOOTNOTE_MARKS = "※*＊★"
 
 
@@ -53,7 +54,8 @@ def learn(context: Context, cells: list[str], within_a_table: bool = False) -> C
         if (as_of := _AS_OF.search(_plain(cell))) and (time := _a_time(as_of[1])):
             context = context._replace(written_at=time)
     if pairs.get("location"):
-        context = context._replace(location=pairs["location"], location_address="")
+        is_a_shelter = any(_A_SHELTER.search(_plain(cell)) for cell in cells)
+        context = context._replace(location=pairs["location"], is_a_shelter=is_a_shelter, location_address="")
     return context._replace(
         location_address=pairs.get("location_address") or context.location_address,
         written_at=_a_time(pairs.get("written_at", "")) or context.written_at,

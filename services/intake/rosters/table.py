@@ -10,7 +10,7 @@ from services.intake.rosters.header_rows import Header
 from services.intake.rosters.headings import Column, Corrections, column_for
 from services.intake.rosters.member_columns import places_by_person
 from services.intake.rosters.member_headings import names_a_member
-from services.intake.rosters.register_signs import records_arrivals, sign_in_headings
+from services.intake.rosters.register_signs import records_an_arrival, sign_in_headings
 from services.intake.rosters.titles import Context, Kind
 from services.intake.rosters.vocabulary import NAMES
 from shared.problems import Invalid
@@ -40,8 +40,8 @@ class Table:
         self.guarded = sheet.is_text and (self.verbatim or any(column.heading == ROW_HEADING for column in columns))
         self.of_residents = any(re.search("入[所院居]日", column.heading) for column in columns)
         self.kind = next((kind for start, kind in _KINDS.items() if self.heading("name").startswith(start)), None)
-        self.register = sign_in_headings(column.heading for column in columns)
-        self.records_arrivals = records_arrivals(column.heading for column in columns)
+        self.register = sign_in_headings(column.heading for column in columns if not column.member and not column.item)
+        self.arrivals_at = [n for n, column in enumerate(columns) if records_an_arrival(column.heading)]
         self.members = list(places_by_person(columns).values())
         self.has_its_own_names = not self.fields.isdisjoint(NAMES)
         self.named_at = [

@@ -4,7 +4,7 @@ import re
 from typing import Literal, NamedTuple
 
 from services.intake.forms.remarks import asks_for_protection
-from services.intake.rosters.register_signs import Sign, sign_in_title
+from services.intake.rosters.register_signs import Sign, names_people_in_ordinary_care, sign_in_title
 from shared.japanese.folding import narrow
 
 # Under `mixed`, the dead or the missing are listed with others, and each row must say which it is.
@@ -14,10 +14,11 @@ LONGEST_TITLE = 200
 _KINDS: dict[Kind, str] = {
     "deceased": "死亡(?:者|住民)?|死者|(?:身元不明)?(?:遺体|死体)(?:安置所?|収容者?|処理)?|犠牲者|物故者|"
     "亡くな(?:った|られた)|deceased|fatalities|dead|deaths",
-    "missing": "(?:行方|安否|所在)?不明者|(?:行方|安否|所在)不明|連絡が?取れない|(?:安否)?未確認者?|尋ね人|missing",
+    "missing": "(?:行方|安否|所在)?不明者|(?:行方|安否|所在)不明|連絡[がの]?(?:[取と]れ|つか)ない|(?:安否)?未確認者?|"
+    "音信不通者?|連絡不[通能]者?|要安否確認者|要?捜索者|尋ね人|missing|unaccounted(?: for)?",
     "injured": "負傷者?|傷病者|[重軽][傷症]者?|中等症者?|injured",
     "living": "(?<!未)避難(?:者|住民)|生存者?|無事|入所者|入院患者|患者|evacuees?|survivors?|safe",
-    "mixed": "死傷者|casualties",
+    "mixed": "死傷者|心肺停止者?|casualties",
 }
 # The word names the list's people only if little follows it: 死亡者の遺族名簿 is a list of the living.
 _ENDING = (
@@ -52,6 +53,8 @@ class Context(NamedTuple):
     by_section: bool = False
     people_above: bool = False
     location: str = ""
+    # The location is given as a shelter, and not as the school or the care home whose list this is.
+    is_a_shelter: bool = False
     # From a title or a sheet's name, which say it less surely.
     likely_location: str = ""
     location_address: str = ""
@@ -86,6 +89,8 @@ def is_a_title(cell: str, alone: bool) -> bool:
 def _kind(text: str) -> Kind | None:
     if re.search("様式第?2号", text):
         return "deceased"
+    if names_people_in_ordinary_care(text):
+        return None
     kinds = [kind for kind, pattern in _NAMED.items() if pattern.search(text)]
     if re.search("除[くき]$|以外", text):
         return None
@@ -102,7 +107,10 @@ def with_title(context: Context, title: str, within_a_table: bool = False) -> Co
         return context
     if is_a_list and context.people_above:
         context = Context(
-            location=context.location, location_address=context.location_address, written_at=context.written_at
+            location=context.location,
+            is_a_shelter=context.is_a_shelter,
+            location_address=context.location_address,
+            written_at=context.written_at,
         )
     if register and not (context.register and context.register.is_sure):
         context = context._replace(register=register)

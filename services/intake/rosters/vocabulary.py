@@ -81,7 +81,7 @@ SPELLINGS = {
     "着衣 所持品 "
     "特徴着衣 着衣特徴 身体の特徴 人相着衣 特徴服装 description features",
     "status": "負傷の該当 負傷疾病の該当 負傷 負傷の有無 負傷有無 けがの有無 怪我の有無 けが 怪我 負傷等の有無 injured",
-    "safety": "安否 安否状況 安否確認 安否情報 安否区分 安否確認結果 安否確認状況 確認状況 生死 消息 safety",
+    "safety": "安否 安否状況 安否確認 安否情報 安否区分 安否確認結果 安否確認状況 確認状況 生死 存否 消息 safety",
     "evacuation": "避難状況 避難状態 避難区分 避難形態 所在確認 所在状況 連絡状況 救助状況 点呼 点呼結果",
     "seen": "避難済 避難済み 避難完了 避難確認 避難の有無 避難有無 安否確認済 安否確認済み 生存確認 生存確認済 "
     "所在確認済 safe found evacuated accountedfor",
@@ -98,7 +98,7 @@ SPELLINGS = {
     "居場所 現在の居場所 避難所 避難所名 避難先 避難先名 避難場所 "
     "避難施設 避難施設名 "
     "収容先 収容場所 収容施設 入院先 搬送先 搬送先病院 搬送先医療機関 収容医療機関 病院名 医療機関名 医療機関 施設名 "
-    "location currentlocation lastknownlocation shelter sheltername hospital",
+    "location currentlocation lastknownlocation whereabouts shelter sheltername hospital",
     "location_address": "避難所住所 避難所の住所 避難先住所 避難先の住所 避難所所在地 施設住所 shelteraddress",
     "location_kind": "",
     "departed_on": "退所日 退所日時 退所年月日 退去年月日 退去日時 退出日 退院日 退院日時",

@@ -279,7 +279,7 @@ def test_the_rows_to_mend_read_as_they_would_have_in_their_place():
         ),
         ("入居者氏名,性別,家族氏名,続柄\n訓練 一,女,訓練 子,長男\n", ["訓練 一"]),
         ("氏名（通訳）,氏名（本人）\n訓練 訳,訓練 一\n", ["訓練 一"]),
-        ("氏名,年,組,性別\n訓練 一,3,1,男児\n", ["訓練 一"]),
+        ("避難者名簿\n氏名,年,組,性別\n訓練 一,3,1,男児\n", ["訓練 一"]),
         (
             "フリガナ,性別\n氏名,\nイチ,男\n訓練 一,\n\nニ,女\n訓練 二,\n,男\n訓練 三,\n",
             ["訓練 一", "訓練 二", "訓練 三"],
@@ -297,7 +297,7 @@ def test_nobody_is_dropped_or_made_up(content, names):
             f"{HEAD}\n【死亡】\n{ROW}\n【軽傷者】\n{ROW}\n【死亡】\n{ROW}\n【その他】\n{ROW}\n",
             ["deceased", "injured", "deceased", "!負傷（疾病）の該当"],
         ),
-        (f"死 亡 者 名 簿\n{HEAD}\n【輪島市】\n{ROW}\n職員一覧\n{HEAD}\n{ROW}\n", ["deceased", None]),
+        (f"死 亡 者 名 簿\n{HEAD}\n【輪島市】\n{ROW}\n参集した職員一覧\n{HEAD}\n{ROW}\n", ["deceased", None]),
         *[
             (f"{title}\n{HEAD}\n{ROW}\n", [None])
             for title in ("【被害状況】死者0名", "死亡者は別紙名簿に記載", "死亡者の遺族名簿", "遺体安置所 従事者名簿")
@@ -360,7 +360,7 @@ def test_a_tick_under_one_of_two_answers_is_that_answer(headings):
     assert read(f"氏名,{headings}\n一,○,\n二,,○\n三,,\n", "consent") == [{"others": False}, {"others": True}, {}]
 
 
-@pytest.mark.parametrize("other", ["緊急連絡先氏名", "身元引受人", "キーパーソン", "勤務先", "遺族氏名"])
+@pytest.mark.parametrize("other", ["緊急連絡先氏名", "身元引受人", "キーパーソン", "勤務先", "親族氏名"])
 def test_the_columns_after_someone_elses_name_are_theirs(other):
     assert read(f"氏名,性別,{other},住所,電話\n訓練 一,男,a,b,c\n", "address", "contact") == [(None, None)]
 

@@ -24,6 +24,29 @@ from tests.rosters import opened, read, rows, xlsx
         ("住民基本台帳 世帯一覧 市民課", "性別", "住民基本台帳"),
         ("", "最終目撃場所", "最終目撃場所"),
         ("", "宛名番号,本籍", "宛名番号、本籍"),
+        ("", "学年,組,出席番号", "学年、組、出席番号"),
+        ("", "学年・組", "学年・組"),
+        ("", "年,組,番", "年、組"),
+        ("", "社員番号,部署", "社員番号、部署"),
+        ("", "便名,座席番号", "便名、座席番号"),
+        ("", "避難先（予定）", "避難先（予定）"),
+        ("入居者名簿\n施設名,訓練苑", "性別", "入居者名簿"),
+        *[
+            (title, "性別", title)
+            for title in (
+                "訓練小学校 職員名簿",
+                "従業員名簿",
+                "訓練ホテル 宿泊者名簿",
+                "乗客名簿",
+                "デイサービス利用者一覧",
+                "特別養護老人ホーム訓練苑 入所者名簿",
+                "透析患者名簿",
+                "避難所運営委員名簿",
+                "3年1組",
+                "住所録",
+                "Passenger manifest",
+            )
+        ],
     ],
 )
 def test_a_register_is_refused_whole_with_its_cause_unless_all_were_seen(title, heading, cause):
@@ -42,7 +65,6 @@ def test_a_register_is_refused_whole_with_its_cause_unless_all_were_seen(title, 
         ("福祉避難所 要配慮者名簿", "要介護度"),
         ("避難行動要支援者 受付簿", "性別"),
         ("要配慮者一覧\n避難所名,訓練公民館", "性別"),
-        ("児童名簿", "避難先"),
         ("避難者名簿", "避難支援者"),
         ("※住民基本台帳の表記で書いてください。", "住民票の住所"),
         ("", "避難行動要支援者"),
@@ -55,7 +77,26 @@ def test_a_register_is_refused_whole_with_its_cause_unless_all_were_seen(title, 
         ("避難行動要支援者（避難済）一覧", "性別"),
         ("", "平常時の服薬"),
         ("", "二次避難予定"),
-        ("", "入所日,個別避難計画"),
+        ("", "学年"),
+        ("", "居住組,学年"),
+        ("", "子ども1学年,子ども2学年"),
+        ("避難者名簿", "学年,組"),
+        ("宿泊者名簿\n避難所名,訓練ホテル", "性別"),
+        *[
+            (title, "性別")
+            for title in (
+                "避難所利用者名簿",
+                "2次避難 宿泊者名簿",
+                "応急仮設住宅 入居者一覧",
+                "一時滞在施設 利用者名簿",
+                "救助された乗客名簿",
+                "避難バス乗車者名簿",
+                "入院患者一覧",
+                "透析患者 受入名簿",
+                "3年1組教室",
+                "Shelter guest list",
+            )
+        ],
     ],
 )
 def test_a_shelters_own_list_is_not_taken_for_a_register(above, heading):
@@ -68,6 +109,36 @@ def test_a_shelters_own_list_is_not_taken_for_a_register(above, heading):
 def test_a_register_used_as_a_checklist_gives_only_those_who_were_seen():
     content = "避難行動要支援者名簿\n氏名,避難場所,安否\n一,公民館,無事\n二,公民館,\n三,公民館,不在\n四,公民館,○\n"
     assert read(content, "name") == ["一", "!安否", "!安否", "四"]
+
+
+@pytest.mark.parametrize(
+    ("title", "headings", "seen", "unseen"),
+    [
+        ("児童名簿", "避難先", "体育館", ""),
+        ("児童名簿", "避難先", "体育館", "不明"),
+        ("乗客名簿", "負傷の程度", "軽傷", ""),
+        ("職員名簿", "状況", "避難中", "在宅"),
+        ("住民名簿", "受付時刻", "2025/9/1 10:00", "未"),
+        ("", "学年,組,引き渡し時刻", "3,1,15:00", "3,1,"),
+        ("", "入所日,個別避難計画", "2025/9/1,有", ",有"),
+    ],
+)
+def test_an_arrival_a_place_or_an_injury_vouches_only_for_its_own_row(title, headings, seen, unseen):
+    assert read(f"{title}\n氏名,{headings}\n一,{seen}\n二,{unseen}\n", "name") == ["一", "!氏名"]
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "cell"), [("入居者名簿", "入所日", "2019/4/1"), ("町内会名簿", "避難場所", "訓練公園")]
+)
+def test_a_day_of_moving_in_or_a_planned_refuge_vouches_for_nobody(title, heading, cell):
+    with pytest.raises(Invalid):
+        opened(f"{title}\n氏名,{heading}\n一,{cell}\n")
+
+
+def test_a_care_homes_name_does_not_become_a_shelters_in_the_rejects():
+    refused = rows("入居者名簿\n施設名,訓練苑\n氏名,状況\n一,無事\n二,\n")[1]
+    with pytest.raises(Invalid):
+        opened(Mending("ja").text_for(refused))
 
 
 def test_a_register_beside_a_roster_is_refused_row_by_row_and_again_when_sent_back():

@@ -1,0 +1,93 @@
+"""Finds the cells of a row that are not about status, and yet put in doubt that its person was seen alive."""
+
+import re
+from collections.abc import Iterator
+
+from services.intake.rosters.free_text import Doubt, doubt_in_place, doubt_in_text, doubt_under
+from services.intake.rosters.headings import Column
+from services.intake.rosters.marks import CROSS, NO, TICK, word_of, words
+from services.intake.rosters.status_cells import Hint
+from services.intake.rosters.status_words import folded_pattern, may_say_dead, says_missing
+from services.intake.rosters.table import Line
+from services.intake.rosters.vocabulary import SOMEONE_ELSE
+from shared.japanese.folding import fold, says_nothing
+from shared.memo import remembered
+
+_FREE_TEXT = ("remarks", "condition", "description")
+# 不明 under 所在 is 所在不明.
+_READ_WITH_THEIR_CELL = ("所在", "行方", "居場所", "連絡", "避難", "呼吸", "脈", "脈拍")
+# A list has these columns only for the dead.
+_OF_THE_DEAD = folded_pattern(
+    "[遺死]体の?(?:番号|no|状[態況]|引き?[渡取]|発見|収容)|検[視案]|[火埋]葬|死亡(?:届|診断)|遺族の?(?:氏?名|連絡先|代表)"
+)
+_MAY_HOLD_A_TAG = folded_pattern("タッ?グ|区分|判定|カテゴリ")
+# A no under one of these may be about the person, or only about the paperwork.
+_AN_ATTEMPT_TO_REACH = folded_pattern(
+    "(?:本人と?の?)?(?:確認|連絡|応答|返信|回答)(?:済み?|の?有無|の?可否|状況|[はが]?(?:[取と]れ|つき)ましたか[?]?)?"
+    "|出欠|在否|在不在|contacted|responded|confirmed"
+)
+_NOT_REACHED = CROSS | words("未 未確認 未回答 未返信 不可 不通 不明 不在 欠 欠席")
+_DEAD_BY_NAME = re.compile(r"^故\s|[\s(（](?:死亡|故人)[)）]?$")
+_MISSING_BY_NAME = re.compile(r"[\s(（](?:行方|安否|所在)不明[)）]?$")
+_SOMEONE_ELSE = folded_pattern(SOMEONE_ELSE)
+# Staff write these about the row's person.
+_NOTES_BY_STAFF = folded_pattern(
+    "(?:担当|記入|受付|確認|報告|医師|主治医|支援)者?の?(?:メモ|所見|コメント|備考|記入欄|判定|診断)"
+)
+_WHETHER = folded_pattern("(?<![者の])の?(?:有無|フラグ|該当)$")
+
+
+@remembered
+def _may_be_about_the_person(heading: str) -> bool:
+    return bool(_NOTES_BY_STAFF.search(fold(heading)) or not _SOMEONE_ELSE.search(fold(heading)))
+
+
+@remembered
+def _doubt_in_name(cell: str) -> Doubt | None:
+    if _DEAD_BY_NAME.search(cell) or may_say_dead(cell):
+        return "dead"
+    return "missing" if _MISSING_BY_NAME.search(cell) or says_missing(cell) else None
+
+
+def _doubt_in_unknown_column(heading: str, cell: str) -> Doubt | None:
+    word, folded = word_of(cell), fold(heading)
+    if _OF_THE_DEAD.search(folded) and (word in TICK or not (word in NO or says_nothing(word))):
+        return "dead"
+    if word == "黒" and _MAY_HOLD_A_TAG.search(folded):
+        return "lifeless"
+    if word in _NOT_REACHED and _AN_ATTEMPT_TO_REACH.fullmatch(folded):
+        return "unreached"
+    if not _may_be_about_the_person(heading):
+        return None
+    if word in TICK:  # A tick under 心肺停止 says so.
+        return doubt_in_text(_WHETHER.sub("", folded))
+    return doubt_under(heading, cell)
+
+
+def _doubt_in(column: Column, cell: str) -> Doubt | None:
+    if column.heading in _READ_WITH_THEIR_CELL and (doubt := doubt_in_text(column.heading + cell)):
+        return doubt
+    if column.field is None:
+        return _doubt_in_unknown_column(column.heading, cell)
+    if column.field == "name":
+        return _doubt_in_name(cell)
+    if column.field == "location":
+        return doubt_in_place(cell)
+    if column.field in _FREE_TEXT:
+        return doubt_in_text(cell)
+    if column.field == "injury":
+        return doubt_under(column.heading, cell)
+    if column.field in ("address", "contact") and says_missing(cell):
+        return "unreached"  # It may be the address that is not known.
+    return None
+
+
+def hints_in(line: Line) -> Iterator[Hint]:
+    if line.table.verbatim:
+        return
+    for column, cell in zip(line.table.columns, line.cells, strict=False):
+        if cell and (doubt := _doubt_in(column, cell)):
+            yield Hint(column.heading, doubt, is_of_the_place=column.field == "location")
+    for cell in line.cells[len(line.table.columns) :]:
+        if doubt := doubt_in_text(cell):
+            yield Hint("remarks", doubt)
