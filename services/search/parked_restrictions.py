@@ -1,6 +1,6 @@
 """A restriction that search had to park is not in force, so its incident is shut until an operator has acted."""
 
-from sqlalchemy import ColumnElement, Table, select, union
+from sqlalchemy import ColumnElement, Table, and_, select, union
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search.tables import metadata
@@ -19,7 +19,7 @@ def _is_a_restriction(events: Table) -> ColumnElement[bool]:
 
 
 def _shuts_its_incident() -> ColumnElement[bool]:
-    return _is_a_restriction(_parked) & ~_parked.c.cause.has_key(_WAIVED)
+    return and_(_is_a_restriction(_parked), ~_parked.c.cause.has_key(_WAIVED))
 
 
 async def shut_incidents(connection: AsyncConnection) -> set[str]:
