@@ -31,7 +31,7 @@ def _microsofts_own(headings: list[str]) -> dict[frozenset[str], int]:
             n += 1
     # A roster of shifts may have the two times, and then a real name.
     has_an_id = tidied[:1] == ["id"]
-    return found if _COMPLETED in found and (_ACCOUNT_ADDRESS in found or (has_an_id and _STARTED in found)) else {}
+    return found if _COMPLETED in found and (_ACCOUNT_ADDRESS in found or has_an_id) else {}
 
 
 def account_name_at(headings: list[str]) -> int | None:

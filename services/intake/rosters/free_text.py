@@ -14,11 +14,13 @@ from shared.memo import remembered
 # From the gravest down. `unreached` is as often said of an evacuee who is out for the day.
 Doubt = Literal["dead", "lifeless", "missing", "trapped", "unreached"]
 
+# How many characters before and after a word are read with it.
+_REACH = 40
 _DOUBTS: dict[Doubt, re.Pattern[str]] = {
     "dead": folded_pattern(
         "死亡(?!.?(?:届|診断|保険|手続|[一退]時金|弔慰|見舞|事故))|死去|逝去|永眠|他界|亡くな[りっら]|死ん[だで]|息を引き取"
-        "|(?:[溺圧焼即凍水病急震]|窒息|関連|外来|孤独|事故)死|死者|故人$|[遺死]体(?:$|[では]|として|[はがを]?(?:発見|収容|搬送)|.*安置)"
-        "|安置(?:中|済|され)|(?:検[視死案]|火葬|埋葬)済"
+        "|(?:[溺圧焼即凍水病急震]|窒息|関連|外来|孤独|事故)死|死者|故人$|[遺死]体(?:$|[では]|として|[はがを]?(?:発見|収容|搬送)|.{0,30}安置)"
+        "|死亡届[はを]?(?:提出|受理)?済|安置(?:中|済|され)|(?:検[視死案]|火葬|埋葬)済"
     ),
     "lifeless": folded_pattern(
         "心肺?停止|呼吸停止|(?<![a-z])(?:cpa|cpaoa|doa)(?![a-z])|(?<![無過整静動])(?:呼吸|脈拍?)[がはも]?(?:なし|無し|ない|なく)|息をして(?:い?な|いま)"
@@ -26,6 +28,7 @@ _DOUBTS: dict[Doubt, re.Pattern[str]] = {
     ),
     "missing": folded_pattern(
         f"{NOT_FOUND}|未発見|発見(?:され(?:ず|ていな|ていま)|でき[なずま]|に至ら)|捜索願|消息を絶|本人(?:は|を)?未確認"
+        "|消息(?:なし|無し)|(?:安否|生存|所在)の?(?:確認)?[がは]?(?:[取と]れ|でき)(?:[なずま]|てい?[なま])"
         "|要救助|未救[助出]|救[助出](?:待|を待|要請中|活動中|され(?:ず|ていな))"
     ),
     "trapped": folded_pattern(
@@ -40,7 +43,7 @@ _DOUBTS: dict[Doubt, re.Pattern[str]] = {
 _BEFORE_IN_ENGLISH = "(?:(?:he|she|patient|is|was|still|now|reported|presumed|believed|feared|found|confirmed|in) )*"
 _AFTER_IN_ENGLISH = "(?: (?:since|in|at|on|after|from|by|for) .*)?"
 _DOUBTS_IN_ENGLISH: dict[Doubt, str] = {
-    "dead": "dead|died|deceased|killed|drowned|passed away|body (?:found|recovered)|believed_dead",
+    "dead": "dead|died|deceased|killed|drowned|passed away|did not survive|body (?:found|recovered)|believed_dead",
     "lifeless": "cardiac arrest|cardiopulmonary arrest|no vital signs|not breathing",
     "missing": "missing|unaccounted(?: for)?|unreachable|not (?:yet )?(?:found|located)|whereabouts unknown"
     "|believed_missing|information.sought",
@@ -51,7 +54,7 @@ _IN_ENGLISH = {
     doubt: re.compile(f"{_BEFORE_IN_ENGLISH}(?:{words}){_AFTER_IN_ENGLISH}")
     for doubt, words in _DOUBTS_IN_ENGLISH.items()
 }
-# Most cells have none of the words, and are not taken apart.
+# Most cells have none of the words, and are not taken apart. Anchors are dropped, since they mark the ends of a clause.
 _ANY_DOUBT = re.compile(
     "|".join([*(each.pattern for each in _DOUBTS.values()), *_DOUBTS_IN_ENGLISH.values()])
     .replace("|^", "|")
@@ -64,30 +67,39 @@ _OTHERS = (
     "|配偶者|いとこ|おじ|おば|[知友隣恋]人|友達|同僚|同居[人者]|近所の[人方]|ペット|さん|ちゃん"
     "|wife|husband|son|daughter|mother|father|brother|sister|family)"
 )
-_THINGS = (
-    "(?:自宅|住[宅家居]|家屋?|建物|家財|車|船|店舗?|倉庫|財布|通帳|印鑑|保険証|免許証|手帳|カード|薬|眼鏡|めがね|入れ歯|義歯"
-    "|補聴器|杖|携帯(?:電話)?|スマホ|鍵|荷物|位牌)"
+_BELONGINGS = (
+    "(?:家財|財布|通帳|印鑑|保険証|免許証|手帳|カード|薬|眼鏡|めがね|入れ歯|義歯|補聴器|杖"
+    "|携帯(?:電話)?|スマホ|鍵|荷物|位牌)"
 )
+# These may also be where the person was, as in 自宅 死亡.
+_THINGS = f"(?:{_BELONGINGS}|自宅|住[宅家居]|家屋?|建物|車|船|店舗?|倉庫)"
 _SOMEONE_ELSE = folded_pattern(_OTHERS)
-# Such a relative only tells of the person, houses them or shares their fate.
+# Such a relative only tells of the person, houses them or shares their fate. A footnote's ※ stands for the person.
 _NOT_THE_SUBJECT = folded_pattern(
-    f"{_OTHERS}(?:(?:より|から)(?!応答|連絡[がは]?[なと取つ])|によると|によれば|の話では|談|の?[宅家](?!族)|と(?:共|とも|一緒)に"
-    "|が(?=捜索願))"
+    f"{_OTHERS}(?:(?:より|から)(?!応答|連絡[がは]?[なと取つ])|によると|によれば|の話では|談|の?[宅家車](?!族)|と(?:共|とも|一緒)に"
+    "|が(?=捜索願|看取|通報|発見(?!さ)|付き?添))"
+    "|^[※*★]\\d?印?(?:の[人方者])?[は…=]"
 )
 _LOOKED_FOR = folded_pattern(f"(?:{_OTHERS}|警察|消防団?|自衛隊)が捜索中")
-_NAMES_A_SUBJECT = folded_pattern(f"{_OTHERS}(?:[がはも]|\\d?[名人]?$)|^{_THINGS}$")
+_NAMES_A_SUBJECT = folded_pattern(f"{_OTHERS}(?:[がはも]|\\d?[名人]?$)|^{_BELONGINGS}$")
+# As in 行方不明の夫.
+_DESCRIBES_SOMEONE_ELSE = folded_pattern(f".{{0,8}}(?<![^たいのだ])[祖義叔伯]?{_OTHERS}")
+# Before 連絡がとれない, these make it about someone else, or about the time of day.
+_ANOTHER_CALL = folded_pattern(f"{_OTHERS}[へに](?:電話|連絡)|連絡先|勤務先|会社|主治医|ケアマネ|日中|昼間|夜間|平日")
 _ONLY_SOMEONE_ELSE = folded_pattern(f"[祖義叔伯]?{_OTHERS}(?:\\d[名人])?")
+_SOMEONE_SOUGHT = folded_pattern(f"{_OTHERS}[がはとをの]?(?:{NOT_FOUND}|[探捜]して)")
 _A_THING = folded_pattern(_THINGS)
 _ENDS_IN_A_THING = folded_pattern(f"{_THINGS}の?$")
 # Just before the word, as in 眼鏡が行方不明 or 太郎と連絡がとれない.
 _ANOTHER_SUBJECT = folded_pattern(
-    "(?<!本人|状態|現在|結果|安否|容体|容態)(?<![今時日後でにたすだる])(?:[がはをと]|とは)$|(?:日中|昼間|夜間|平日)$"
+    "(?<!本人|状態|現在|結果|安否|容体|容態|死因|原因|転帰)(?<![今時日後でにたすだる])(?:[がはをと]|とは)$"
 )
 _THE_PERSON = folded_pattern("本人(?!の)")
 # Just after the word, these make it a history, a supposition or a denial.
 _NOT_SO = folded_pattern(
     "者.|[はも]?(?:なし|無し?)$|の?(?:既往|経験|歴)|(?:蘇生)?後(?:$|に?蘇生)|から(?:救|生還|回復|蘇生|脱出)|時(?:は|の|に)"
-    "|.{0,5}(?:場合|ときは|時は|際は|たら(?!し)|ではな|の危険|のリスク)"
+    "|.{0,5}(?:場合|ときは|時は|際は|たら(?!し)|ではな|の危険|リスク|に注意|の相談|予防|防止|の不安|やすい|ことがある)"
+    "|の[方人].|ように|を見"
 )
 # Anything may be 見つからない, with no particle to show it.
 _STILL = folded_pattern("(?:^|まだ|未だに?|本人は?|現在|[もがで])$")
@@ -123,7 +135,7 @@ _PLACE_NOT_KNOWN = folded_pattern(
 
 def _is_of_the_person(doubt: Doubt, before: str, after: str) -> bool:
     """`before` and `after` are the rest of the word's clause."""
-    if _SOMEONE_ELSE.search(before) or _SOMEONE_ELSE.search(after) or _ANOTHER_SUBJECT.search(before):
+    if _SOMEONE_ELSE.search(before) or _DESCRIBES_SOMEONE_ELSE.match(after) or _ANOTHER_SUBJECT.search(before):
         return False
     if doubt in _ENDED_BY and _ENDED_BY[doubt].search(after):
         return False
@@ -132,9 +144,11 @@ def _is_of_the_person(doubt: Doubt, before: str, after: str) -> bool:
     return not _NOT_SO.match(after)
 
 
-def _is_of_a_thing(word: str, earlier: str, before: str) -> bool:
+def _is_of_something_else(word: str, earlier: str, before: str) -> bool:
     if word == fold("流され"):
         return _A_THING.search(earlier + before) is not None
+    if word.startswith("連絡"):
+        return _ANOTHER_CALL.search(earlier + before) is not None
     return word.startswith(fold("見つか")) and not _STILL.search(before)
 
 
@@ -143,13 +157,11 @@ def _doubts_in_clause(clause: str, earlier: str) -> set[Doubt]:
     found = {doubt for doubt, pattern in _IN_ENGLISH.items() if pattern.fullmatch(clause)}
     for doubt, pattern in _DOUBTS.items():
         for word in pattern.finditer(clause):
-            before, after = clause[: word.start()], clause[word.end() :]
-            is_history = doubt in ("lifeless", "trapped") and any(map(_LONG_AGO.search, (earlier, before)))
-            if (
-                not is_history
-                and not _is_of_a_thing(word[0], earlier, before)
-                and _is_of_the_person(doubt, before, after)
-            ):
+            before = clause[max(0, word.start() - _REACH) : word.start()]
+            after = clause[word.end() : word.end() + _REACH]
+            if doubt in ("lifeless", "trapped") and any(map(_LONG_AGO.search, (earlier, before))):
+                continue
+            if not _is_of_something_else(word[0], earlier, before) and _is_of_the_person(doubt, before, after):
                 found.add(doubt)
     return found
 
@@ -180,14 +192,33 @@ def doubt_in_text(cell: str) -> Doubt | None:
     if not _ANY_DOUBT.search(fold(cell)):
         return None
     doubts: set[Doubt] = set()
-    for sentence in re.split("[。\n]", cell):
+    someone_is_sought = False
+    for sentence in map(fold, re.split("[。\n]", cell)):
         earlier = ""
-        for clause in _own_clauses(fold(sentence)):
+        for clause in _own_clauses(sentence):
             if not _SOMEONE_ELSE.search(clause):
                 doubts -= {doubt for doubt, ending in _ENDED_BY.items() if ending.search(clause)}
-            doubts |= _doubts_in_clause(clause, earlier)
-            earlier = (earlier + clause)[-40:]
+            found = _doubts_in_clause(clause, earlier)
+            if someone_is_sought and not _THE_PERSON.search(sentence):
+                found -= {"missing", "unreached"}  # As in 妻が行方不明。捜索中
+            doubts |= found
+            earlier = (earlier + clause)[-_REACH:]
+        someone_is_sought = _SOMEONE_SOUGHT.search(sentence) is not None
     return _gravest(doubts)
+
+
+def has_a_doubt_of_anyone(cell: str) -> bool:
+    text = fold(cell)
+    return any(
+        not _NOT_SO.match(text[word.end() : word.end() + _REACH])
+        for pattern in _DOUBTS.values()
+        for word in pattern.finditer(text)
+    )
+
+
+def says_no_news(text: str) -> bool:
+    """Such as 未確認, which alone in a remark might be of anything."""
+    return any(map(_NO_NEWS.fullmatch, _BETWEEN_CLAUSES.split(fold(text))))
 
 
 def doubt_under(heading: str, cell: str) -> Doubt | None:
@@ -207,8 +238,7 @@ def doubt_in_place(cell: str) -> Doubt | None:
     doubt = doubt_in_text(cell)
     if doubt in ("dead", "lifeless"):
         return doubt
-    has_no_news = any(map(_NO_NEWS.fullmatch, _BETWEEN_CLAUSES.split(folded)))
-    if doubt or has_no_news:
+    if doubt or says_no_news(cell):
         return "missing"
     if word_of(cell) in NO:
         return None

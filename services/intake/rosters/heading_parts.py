@@ -72,6 +72,7 @@ _FIELDS = [
         "一次 二次 1次 2次 区分 判定 結果 色 カラー タグ タッグ 分類 category color colour tag",
     ),
     _Parts("status", "有無 ありますか していますか", _INJURY + " や", needs=_INJURY),
+    _Parts("status", "injured hurt", "you were"),
     _Parts("injury", "傷病名 診断名 病名 疾患名 diagnosis", "主 主な 初診 入院 確定 時"),
     _Parts("injury", "部位 内容 箇所 詳細 状況 状態 様子", _INJURY + " や 及び", needs=_INJURY),
     _Parts("condition", "症状 病状 主訴 symptoms", f"{_NOW} 主な 自覚"),

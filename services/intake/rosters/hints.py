@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from services.intake.rosters.free_text import Doubt, doubt_in_place, doubt_in_text, doubt_under
+from services.intake.rosters.free_text import Doubt, doubt_in_place, doubt_in_text, doubt_under, says_no_news
 from services.intake.rosters.headings import Column
 from services.intake.rosters.marks import CROSS, NO, TICK, word_of, words
 from services.intake.rosters.status_cells import Hint
@@ -27,8 +27,8 @@ _AN_ATTEMPT_TO_REACH = folded_pattern(
     "|出欠|在否|在不在|contacted|responded|confirmed"
 )
 _NOT_REACHED = CROSS | words("未 未確認 未回答 未返信 不可 不通 不明 不在 欠 欠席")
-_DEAD_BY_NAME = re.compile(r"^故\s|[\s(（](?:死亡|故人)[)）]?$")
-_MISSING_BY_NAME = re.compile(r"[\s(（](?:行方|安否|所在)不明[)）]?$")
+_THE_LATE = re.compile(r"[故亡][\s・:：]|[(（][故亡][)）]")
+_AFTER_A_NAME = re.compile(r"[\s(（※【](.+)", re.DOTALL)
 _SOMEONE_ELSE = folded_pattern(SOMEONE_ELSE)
 # Staff write these about the row's person.
 _NOTES_BY_STAFF = folded_pattern(
@@ -44,9 +44,15 @@ def _may_be_about_the_person(heading: str) -> bool:
 
 @remembered
 def _doubt_in_name(cell: str) -> Doubt | None:
-    if _DEAD_BY_NAME.search(cell) or may_say_dead(cell):
+    if _THE_LATE.match(cell) or may_say_dead(cell):
         return "dead"
-    return "missing" if _MISSING_BY_NAME.search(cell) or says_missing(cell) else None
+    if says_missing(cell):
+        return "missing"
+    note = _AFTER_A_NAME.search(cell)
+    if note is None:
+        return None
+    # It may be only the spelling that is 未確認.
+    return doubt_in_text(note[1]) or ("unreached" if says_no_news(note[1]) else None)
 
 
 def _doubt_in_unknown_column(heading: str, cell: str) -> Doubt | None:
@@ -88,6 +94,6 @@ def hints_in(line: Line) -> Iterator[Hint]:
     for column, cell in zip(line.table.columns, line.cells, strict=False):
         if cell and (doubt := _doubt_in(column, cell)):
             yield Hint(column.heading, doubt, is_of_the_place=column.field == "location")
-    for cell in line.cells[len(line.table.columns) :]:
-        if doubt := doubt_in_text(cell):
+    for text in (*line.cells[len(line.table.columns) :], *line.notes):
+        if doubt := doubt_in_text(text):
             yield Hint("remarks", doubt)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from services.intake.rosters import surroundings
 from services.intake.rosters.files import sheets
 from services.intake.rosters.files.sheets import Below, Beside, Marked, Row, Sheet
+from services.intake.rosters.free_text import doubt_in_text
 from services.intake.rosters.header_rows import LOOKAHEAD, Header, Headers, count_values, own_cells
 from services.intake.rosters.headings import Column, Corrections, column_for
 from services.intake.rosters.key_values import key_values
@@ -146,7 +147,8 @@ class _Walk:
             return None
         if not self._context.people_above:
             self._context = self._context._replace(people_above=True)
-        notes = tuple(cell.comment for cell in marked.values() if surroundings.is_a_warning(cell.comment))
+        comments = [cell.comment for cell in marked.values()]
+        notes = tuple(text for text in comments if surroundings.is_a_warning(text) or doubt_in_text(text))
         struck = tuple(n for n, cell in marked.items() if cell.struck and cells[n])
         return Line(table, number, cells, self._context, length, notes, struck=struck)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from services.intake.rosters.free_text import has_a_doubt_of_anyone
 from services.intake.rosters.households import is_kin
 from services.intake.rosters.marks import CROSS, NO, TICK, word_of, words
 from services.intake.rosters.status_words import Meaning, is_grave_of_anyone, says_dead, what_is_said
@@ -72,7 +73,7 @@ def _is_the_same_place(cell: str, places: set[str]) -> bool:
 
 
 def _says_away(text: str) -> bool:
-    return _ELSEWHERE.search(fold(text)) is not None or is_grave_of_anyone(text)
+    return _ELSEWHERE.search(fold(text)) is not None or is_grave_of_anyone(text) or has_a_doubt_of_anyone(text)
 
 
 def _may_be_a_place(aside: str) -> bool:

@@ -18,10 +18,10 @@ _TITLES = {
 
 def _above(line: Line) -> list[list[str]]:
     context = line.context
-    title = (
-        f"{context.likely_location} {_TITLES.get(context.kind or '', '名簿')}".strip()
-        + f" {FORM_3_TITLE}" * context.form_3
-    )
+    name = _TITLES.get(context.kind or "", "受付名簿" if context.is_a_shelter else "名簿")
+    title = f"{context.likely_location} {name}".strip()
+    if context.form_3:
+        title += f" {FORM_3_TITLE}"
     pairs = {
         "避難所名" if context.is_a_shelter else "施設名": context.location,
         "避難所住所": context.location_address,
@@ -32,7 +32,7 @@ def _above(line: Line) -> list[list[str]]:
     return [
         [title],
         *([[context.register.words]] if context.register else []),
-        *[[context.protection]] * bool(context.protection),
+        *([[context.protection]] if context.protection else []),
         *([key, value] for key, value in pairs.items() if value),
     ]
 

@@ -11,9 +11,11 @@ _SURE_TITLE = re.compile(
     "|避難行動要支援者|災害時要(?:援護|支援|配慮)者|個別避難計画|個別支援計画|選挙人名簿|被保険者|受給者|手帳所持者|認定者"
     "|避難(?:予定|対象|想定)者|(?:安否確認|避難指示|捜索)の?対象|事前登録|予約者|連絡網"
     "|未(?:避難|到着|来所)(?:者|世帯)|(?:避難して|来て)いない(?:人|方|者|住民|世帯)|要救助者"
-    "|避難所(?:運営|担当|開設)(?:委員|職員|要員)|安否(?:確認依頼|照会)者?(?:名簿|一覧|リスト)"
+    "|避難所(?:運営|担当|開設)(?:委員|職員|要員)|[欠不][席在]者(?:名簿|一覧|リスト)"
     "|resident(?:s'?)? ?regist|basic resident|electoral roll"
 )
+# These say 受付 too, but of a request.
+_TITLE_OF_THE_AWAITED = re.compile("安否(?:確認依頼|照会)|捜索願|救助要請|119番?通報")
 # A shelter may keep a list of these people too.
 _LIKELY_TITLE = re.compile(
     "(?:(?<!避難)(?<!負傷)(?<!死亡)住民|[町村区市]民|全世帯|居住者|要支援者|要援護者|要配慮者|高齢者(?:世帯)?|見守り(?:対象者)?"
@@ -32,7 +34,7 @@ _IN_ORDINARY_CARE = re.compile(
 )
 # These people are listed because of the disaster.
 _AFTER_THE_EVENT = re.compile(
-    r"避難(?:所|施設|バス|訓練)|(?:[\d一二]次|広域|集団)避難|仮設|一時滞在|帰宅困難|救護所|安置所|炊き出し|車中泊"
+    r"避難(?:所|施設|バス|訓練)|(?:[\d一二]次|広域|集団|自主)避難|仮設|一時滞在|帰宅困難|救護所|安置所|炊き出し|車中泊"
     "|(?:救助|救出|保護|搬送)(?:され|した|済)|負傷した|(?:参集|確認)(?:した|済)|shelter|rescued"
 )
 _TITLE_OF_THE_PRESENT = re.compile(
@@ -40,14 +42,15 @@ _TITLE_OF_THE_PRESENT = re.compile(
 )
 # As in a letterhead's 戸籍住民係.
 _AN_OFFICE = re.compile(r"(?:[課係]|担当|窓口)\W*$")
-_A_LIST = re.compile("名簿|一覧|リスト|台帳(?![課係])")
+_A_LIST = re.compile("名簿|一覧|リスト|受[付理]簿|台帳(?![課係])")
+_IS_A_ROSTER_TOO = re.compile("避難者|^[※*注]|。")
 _A_NOTE = re.compile("^[※*注]|。|ください|照合|突合|除[くき]|以外|への|有無|該当|[□☑]")
 
 _SURE_HEADING = re.compile(
     "住民となった|住民になった|住民日|住定|住所を定めた|住民票コード|住民(?:種別|状態)|異動事由|消除|筆頭者|投票区"
     "|避難支援等?を必要|支援を必要とする(?:事由|理由)|避難支援等?(?:実施|関係)?者|個別避難計画|名簿(?:情報)?の?提供|平常時.*(?:提供|同意)"
     "|(?:予定|想定)の?避難|(?<![次後域])(?<!後の)避難予定|避難(?:先|場所|所)\\(予定|避難経路|person_record_id"
-    "|最終目撃|最後に(?:連絡|目撃|見た|会った)|lastseen"
+    "|最終目撃|最後に(?:連絡|目撃|見た|会った|確認され)|lastseen"
 )
 _LIKELY_HEADING = re.compile(
     "宛名(?:番号|コード)|本籍|前住所|転入|届出(?:年月)?日|異動(?:年月)?日|民生委員|地域支援者|被保険者番号"
@@ -55,6 +58,7 @@ _LIKELY_HEADING = re.compile(
     "|出席番号|学籍番号|学年|学級|クラス|担任|学部|学科|入学|(?:^|(?<=[年・/]))組$|^grade$|^class$|studentid"
     "|(?:社員|職員|従業員)(?:番号|コード|id|no)|入社|採用(?:年月)?日|部署|役職|内線|雇用(?:形態|区分)|employee(?:id|no)|department"
     "|予約(?:番号|経路)|宿泊(?:プラン|料金)|泊数|便名|座席|[乗下]船[港地]|入居(?:年月)?日|契約(?:開始)?日|家賃"
+    "|(?:照会者|届出人|依頼者)(?:との)?"
 )
 _HEADING_OF_THE_PRESENT = re.compile(
     "(?:避難|来所|到着|受付|受入|搬送|来院|収容|引き?渡し?)(?:した|開始)?(?:年月)?(?:日|時)|[入退]所(?:年月)?日|避難者番号|トリアージ"
@@ -80,6 +84,8 @@ def sign_in_title(title: str) -> Sign | None:
     unspaced = re.sub("(?<![a-z]) | (?![a-z])", "", text)
     if names_people_in_ordinary_care(unspaced):
         return Sign(title, is_sure=False)
+    if _TITLE_OF_THE_AWAITED.search(unspaced) and _A_LIST.search(unspaced) and not _IS_A_ROSTER_TOO.search(unspaced):
+        return Sign(title, is_sure=True)
     if _A_NOTE.search(unspaced) or _TITLE_OF_THE_PRESENT.search(unspaced):
         return None
     if _AN_OFFICE.search(unspaced) and not _A_LIST.search(unspaced):

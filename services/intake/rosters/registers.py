@@ -20,6 +20,7 @@ _WHERE_THEY_ARE_NOW = re.compile(
 )
 _WHEN_THEY_ANSWERED = re.compile("タイムスタンプ|完了時刻|(?:記入|回答|確認)日時|(?i:timestamp|completion)")
 _OF_A_CARE_HOME = re.compile("入居|入所者")
+_OF_A_SEARCH = re.compile("最[終後]|照会者|届出人|依頼者")
 
 
 class LooksLikeARegister(Invalid):
@@ -82,6 +83,8 @@ def register_sign(line: Line) -> str | None:
     arrivals = _arrivals(line)
     if _OF_A_CARE_HOME.search(sign.words):  # There, 入所日 is the day of moving in.
         arrivals = [heading for heading in arrivals if "入所" not in heading]
+    if _OF_A_SEARCH.search(sign.words):  # There, it is the request that was received.
+        arrivals = [heading for heading in arrivals if "受付" not in heading]
     if arrivals or (not sign.is_sure and (context.is_a_shelter or _has_news(line))):
         return None
     return sign.words

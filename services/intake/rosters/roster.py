@@ -180,9 +180,11 @@ class Roster:
         )
 
     def _skip(self, skipped: Skipped) -> None:
-        if skipped.cells and surroundings.is_a_warning(": ".join(skipped.cells)):
+        text = ": ".join(skipped.cells)
+        if text and (surroundings.is_a_warning(text) or surroundings.is_a_footnote_of_doubt(text)):
             warnings = self._warnings.setdefault(skipped.sheet, [])
-            warnings += [skipped.cells] * (skipped.cells not in warnings)
+            if skipped.cells not in warnings:
+                warnings.append(skipped.cells)
             if len(warnings) > _MOST_LISTED:
                 raise sheets.too_many(
                     _MOST_LISTED, "支援措置や回答の制限に触れた注記", "notes about protection or telling"

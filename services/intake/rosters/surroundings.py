@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit
+from services.intake.rosters.free_text import doubt_in_text
 from services.intake.rosters.headings import column_for
 from services.intake.rosters.key_values import key_values
 from services.intake.rosters.table import Line, Table
@@ -54,7 +55,7 @@ def learn(context: Context, cells: list[str], within_a_table: bool = False) -> C
         if (as_of := _AS_OF.search(_plain(cell))) and (time := _a_time(as_of[1])):
             context = context._replace(written_at=time)
     if pairs.get("location"):
-        is_a_shelter = any(_A_SHELTER.search(_plain(cell)) for cell in cells)
+        is_a_shelter = context.is_a_shelter or any(_A_SHELTER.search(_plain(cell)) for cell in cells)
         context = context._replace(location=pairs["location"], is_a_shelter=is_a_shelter, location_address="")
     return context._replace(
         location_address=pairs.get("location_address") or context.location_address,
@@ -118,8 +119,13 @@ def is_a_warning(text: str) -> bool:
     return asks_for_protection(text) or reads_as_a_limit(text)
 
 
+def is_a_footnote_of_doubt(text: str) -> bool:
+    """Such as ※は安否不明, which is about the rows with that mark."""
+    return text[0] in _FOOTNOTE_MARKS and doubt_in_text(text) is not None
+
+
 def notes_about(line: Line, warnings: list[tuple[str, ...]]) -> tuple[str, ...]:
-    """The notes that restrict, and that name someone in this row, share their footnote mark, or are on their card."""
+    """Those of the notes that name someone in this row, share their footnote mark, or are on their card."""
     names: dict[str, str] = {}
     for field in ("name", "family_name", "given_name"):
         for column, cell in zip(line.table.columns, line.cells, strict=False):

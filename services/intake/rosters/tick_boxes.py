@@ -11,7 +11,7 @@ from services.intake.rosters.status_words import is_grave
 from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN
 
 _LONGEST = 300
-_EMPTY = "□☐◻⬜▢"
+_EMPTY = "□☐◻⬜▢🔲"
 _CIRCLES = "○◯〇⚪"
 _CROSSED = "☒⊠🗷"
 _FILLED = "■◼⬛●◉⦿◎⚫"

@@ -190,3 +190,8 @@ def test_a_sex_that_was_not_given_does_not_refuse_the_row(cell, sex):
 )
 def test_consent_is_read_in_a_forms_own_words(heading, cell, consent):
     assert read(f"Name,{heading}\nAnn Drill,{cell}\n", "consent") == [consent]
+
+
+def test_microsofts_own_name_is_left_out_after_some_of_its_columns_are_deleted():
+    content = "ID,完了時刻,名前,お名前をフルネームで,Are you injured?\n1,2025/9/1 13:05,受付 係,訓練 一,Yes\n"
+    assert read(content, "name", "status") == [("訓練 一", "injured")]

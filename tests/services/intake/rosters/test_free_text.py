@@ -1,8 +1,14 @@
-import pytest
+from io import BytesIO
 
-from tests.rosters import read
+import pytest
+import xlsxwriter
+
+from services.intake.rosters.mending import Mending
+from tests.rosters import read, rows
 
 OF_THE_PERSON = (
+    "自宅 死亡|夜間死亡|死因は溺死|息子が発見、死亡|死亡届提出済|"
+    "死亡のため家族引取|長男が看取り、死亡|娘の車で移動中に行方不明|家族へ連絡済 1/3死亡|生存確認できず|"
     "心肺停止|心肺停止状態|心肺停止で搬送|CPA|CPAで搬送|1/2 心肺停止で発見|発見時心肺停止|"
     "搬送先で死亡|搬送先の病院で死亡確認|1月3日に病院で亡くなった|自宅で遺体発見|遺体で見つかる|"
     "遺体は訓練体育館に安置|検視済|火葬済|溺死|圧死|焼死|即死|凍死|故人|津波に流された|"
@@ -16,6 +22,7 @@ OF_THE_PERSON = (
     "長男より死亡の連絡あり|妻によると行方不明"
 )
 OF_OTHERS_OR_THE_PAST = (
+    "妻が行方不明。捜索中|息子へ電話、連絡つかず|緊急連絡先 連絡つかず|認知症 行方不明に注意|孤独死の不安|"
     "夫が行方不明|母は死亡|心肺停止の既往|心肺停止の既往あり|既往：心肺停止|2019年に心肺停止|"
     "心肺停止後に蘇生、意識あり|夫と連絡が取れない|連絡が取れない家族あり|行方不明の家族を探している|"
     "行方不明者の家族|行方不明者を捜索中|安否不明の知人あり|長男（訓練太郎）が安否不明|夫、行方不明|"
@@ -33,6 +40,7 @@ OF_OTHERS_OR_THE_PAST = (
     "行方不明者なし|同居人が心肺停止で搬送|不整脈なし|避難先見つからず|夜間連絡不能|行方不明（夫）"
 )
 NO_NEWS = (
+    "自宅（行方不明）|"
     "未確認|確認中|所在不明|連絡つかず|連絡なし|応答なし|未避難|未着|不在|救助待ち|把握できず|"
     "自宅（未確認）|自宅？|たぶん実家|訓練小学校（予定）|unconfirmed|倒壊家屋の中"
 )
@@ -137,3 +145,31 @@ def test_a_failure_to_reach_someone_counts_only_where_nothing_shows_that_they_we
 
 def test_a_column_of_ticks_for_arrivals_is_a_checklist():
     assert read("氏名,受付\n一,○\n二,\n三,済\n", "name") == ["一", "!受付", "三"]
+
+
+@pytest.mark.parametrize(
+    "name", ["訓練 一（未確認）", "訓練 一（心肺停止）", "亡 訓練 一", "故・訓練 一", "訓練 一 連絡つかず"]
+)
+def test_a_note_beside_the_name_is_read(name):
+    assert read(f"氏名,年齢\n{name},50\n", "name") == ["!氏名"]
+
+
+def test_a_footnote_refuses_the_rows_with_its_mark_and_again_when_they_are_sent_back():
+    content = "避難者名簿\n氏名,年齢\n訓練 一※,3\n訓練 二,4\n※は安否未確認\n"
+    assert read(content, "name") == ["!備考", "訓練 二"]
+    assert read(Mending("ja").text_for(rows(content)[0]), "name") == ["!注記"]
+
+
+def test_a_comment_on_a_cell_is_read_as_a_remark():
+    book = xlsxwriter.Workbook(file := BytesIO())
+    sheet = book.add_worksheet()
+    sheet.write_column(0, 0, ["氏名", "訓練 一", "訓練 二"])
+    sheet.write_comment(1, 0, "受付係:\n1/3 病院で死亡")
+    sheet.write_comment(2, 0, "夫が行方不明")
+    book.close()
+    assert read(file.getvalue(), "name") == ["!備考", "訓練 二"]
+
+
+def test_a_member_is_in_doubt_when_the_households_remarks_speak_of_someone_trapped():
+    content = "氏名,避難先,備考,家族1氏名\n訓練 一,体育館,妻は下敷きのまま,訓練 二\n"
+    assert read(content, "name") == ["訓練 一", "!家族1氏名"]

@@ -81,6 +81,8 @@ def test_a_register_is_refused_whole_with_its_cause_unless_all_were_seen(title, 
         ("", "居住組,学年"),
         ("", "子ども1学年,子ども2学年"),
         ("避難者名簿", "学年,組"),
+        ("訓練小学校避難所\n3年1組", "学年,組"),
+        ("受付名簿", "部署,役職"),
         ("宿泊者名簿\n避難所名,訓練ホテル", "性別"),
         *[
             (title, "性別")
@@ -158,3 +160,50 @@ def test_what_a_register_held_before_the_disaster_is_no_check(heading, cell):
 def test_those_who_have_not_evacuated_are_refused_beside_those_who_have():
     content = "避難者,,未避難者,\n氏名,年齢,氏名,年齢\n訓練 一,50,訓練 二,60\n"
     assert read(content, "name") == ["訓練 一", "!未避難者 氏名"]
+
+
+@pytest.mark.parametrize("title", ["安否照会受付簿", "捜索願受理簿", "救助要請一覧"])
+def test_a_list_of_requests_is_refused(title):
+    with pytest.raises(Invalid):
+        opened(f"{title}\n受付日時,氏名\n2025/9/1 10:00,訓練 一\n")
+
+
+@pytest.mark.parametrize("headings", ["最後に確認された場所,年齢", "照会者氏名,照会者との関係"])
+def test_the_time_at_which_a_search_was_asked_for_is_no_arrival(headings):
+    with pytest.raises(Invalid):
+        opened(f"受付日時,氏名,{headings}\n2025/9/1 10:00,訓練 一,,\n")
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "行方不明者届出一覧",
+        "安否が確認できていない方",
+        "所在が確認できない住民",
+        "未確認リスト",
+        "受入予定者一覧",
+        "未帰宅者一覧",
+        "避難者名簿（未確認分）",
+        "検視一覧",
+        "身元判明者一覧",
+        "Not yet contacted",
+    ],
+)
+def test_a_title_in_other_words_for_the_missing_or_the_dead_stores_nobody_as_living(title):
+    assert read(f"{title}\n氏名,年齢\n訓練 一,80\n", "name")[0].startswith("!")
+
+
+def test_a_section_or_a_sheet_of_those_who_have_not_come_is_refused():
+    content = "避難者名簿\n氏名,年齢\n一,3\n【未到着】\n二,4\n【避難済】\n三,4\n以下、連絡がとれていない方\n四,5\n"
+    assert read(content, "name") == ["一", "!氏名", "三", "!氏名"]
+    table = [["氏名", "年齢"], ["一", 3]]
+    assert read(xlsx(dict.fromkeys(["避難済", "不明", "連絡待ち", "未避難"], table)), "name") == ["一", *["!氏名"] * 3]
+
+
+def test_a_row_with_only_an_unknown_name_is_no_section():
+    assert read("氏名,年齢\n不明,\n訓練 一,4\n", "name")[-1] == "訓練 一"
+
+
+def test_a_shelters_rejects_are_not_taken_for_a_class_list():
+    refused = rows("受付名簿\n氏名,学年,組,性別\n訓練 一,3,1,誤\n")[0]
+    assert read(Mending("ja").text_for(refused).replace(",誤", ",男"), "name") == ["訓練 一"]
