@@ -16,7 +16,7 @@ from shared.audit import noting
 from shared.japanese.dates import now
 from shared.messages import Area, RestrictionsStated
 from shared.problems import Problem, closed, forbidden, not_applicable, not_found
-from shared.records.consent import narrows, refuses_someone_close
+from shared.records.consent import narrows, refuses_someone_close, withholds_less
 from shared.records.entry import Consent
 from shared.records.facts import (
     AnyMark,
@@ -147,7 +147,11 @@ class Case:
                 return narrows(reviews[mark.entry].limits if mark.entry in reviews else Consent(), mark.limits)
             return isinstance(mark, Merge) and withholding
 
-        return all(map(is_a_restriction, self.marks))
+        return all(map(is_a_restriction, self.marks)) and not self._withholds_less_of_anyone()
+
+    def _withholds_less_of_anyone(self) -> bool:
+        before, after = people_of(self._facts), people_of([*self._facts, *self.marks])
+        return any(withholds_less(person.wishes, after[key].wishes) for key, person in before.items())
 
     def history(self) -> History:
         facts = [*self._facts, *self.marks]

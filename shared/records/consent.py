@@ -108,6 +108,21 @@ def narrows(before: Consent, after: Consent) -> bool:
     return no_wider and any(map(is_restriction, astuple(after)))
 
 
+def withholds_less(before: Wishes, after: Wishes) -> bool:
+    """Whether something that the earlier wishes refused or limited could now be told."""
+
+    def ceiling(allowance: Allowance) -> Fields:
+        if allowance.refused:
+            return frozenset()
+        return EVERYTHING if allowance.ceiling is None else allowance.ceiling
+
+    if after.protecting:
+        return False
+    if before.protecting:
+        return True
+    return any(ceiling(after.allowances[each]) - ceiling(before.allowances[each]) for each in CLASSES)
+
+
 def restricts(record: Record) -> bool:
     entry = record.entry
     return entry.protected or record.limited or any(map(is_restriction, astuple(entry.consent)))

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.installation import eventually
-from tests.nation import FDMA, HANAKO, NOBODY, TARO, Nation, ok, refused
+from tests.nation import EVERYBODY, FDMA, HANAKO, NOBODY, TARO, Nation, ok, refused
 
 JIRO = TARO | {"name": "消防　次郎"}
 
@@ -34,7 +34,7 @@ def test_what_else_such_an_entry_says_is_not_passed_on(nation):
     nation.enter(TARO, status="deceased", consent={"acquaintance": False})
     stored = ok(nation.post("/entries", {"name": "新しい 人", "consent": {"others": False}}, role="input"))
     assert [(each["field"], "closed" in each["message"]) for each in stored["warnings"]] == [("incident", True)]
-    assert nation.get("/changes")["total"] == 2
+    eventually(lambda: nation.get("/changes")["total"] == 2)
     assert [(each.get("status"), each["consent"]) for each in nation.search(name=TARO["name"])] == [
         (None, {"acquaintance": False})
     ]
@@ -60,3 +60,20 @@ def test_a_merge_is_taken_only_if_it_passes_on_more_than_the_usual_refusal_of_ot
     refused(nation.post(f"/area/{usual}/merge", {"other": hanako}), 409)
     nation.mark(nation.enter({"name": "旧姓 太郎"}, protected=True), "merge", other=taro)
     assert not nation.is_found()
+
+
+def test_the_first_review_of_remarks_may_not_tell_more_than_the_status(nation):
+    ok(nation.upload(f"氏名,備考\n{HANAKO['name']},居所は教えないで\n"))
+    (limited,) = [each["id"] for each in nation.area() if each.get("remarks")]
+    refused(nation.post(f"/area/{limited}/remarks-review", {"limits": {"others": False}}), 409)
+    nation.mark(limited, "remarks-review", limits={"family": ["status"], "acquaintance": False, "others": False})
+
+
+@pytest.mark.parametrize("refusal", [NOBODY, {"family": False}])
+def test_a_merge_may_not_let_a_change_of_mind_lift_a_refusal(one_machine, refusal):
+    nation = Nation.open(one_machine, auto_report=True)
+    refusing = nation.enter(TARO, consent=refusal)
+    allowing = nation.enter(HANAKO, consent=EVERYBODY, consent_changed=True)
+    ok(nation.post("/closure", org=FDMA, role="admin"))
+    for entry, other in ((refusing, allowing), (allowing, refusing)):
+        assert refused(nation.post(f"/area/{entry}/merge", {"other": other}), 409)["code"] == "closed"
