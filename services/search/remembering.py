@@ -12,7 +12,7 @@ from collections import OrderedDict
 from hashlib import blake2b
 
 import msgspec
-from sqlalchemy import Integer, Select, Subquery, cast, func, literal, select
+from sqlalchemy import Select, Subquery, func, literal, select
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 from sqlalchemy.ext.asyncio import AsyncConnection
 
@@ -27,13 +27,13 @@ _MOST_CHANGES = 20_000
 
 def _packed(matches: Subquery) -> Select[bytes]:
     in_order = aggregate_order_by(literal(b""), matches.c.sequence)
-    return select(func.string_agg(func.int4send(cast(matches.c.sequence, Integer)), in_order))
+    return select(func.string_agg(func.int8send(matches.c.sequence), in_order))
 
 
 class _Matches:
     def __init__(self) -> None:
         self.revision: int | None = None
-        self.sequences = array("I")
+        self.sequences = array("Q")
         self.lock = asyncio.Lock()
         self.counted_bytes = 0
 
@@ -47,7 +47,7 @@ class _Matches:
     async def catch_up(self, connection: AsyncConnection, search: Search) -> None:
         head = await store.head(connection, search.incident)
         if self.revision is None or not 0 <= head - self.revision <= _MOST_CHANGES:
-            found = array("I", await connection.scalar(_packed(store.every_match(search))) or b"")
+            found = array("Q", await connection.scalar(_packed(store.every_match(search))) or b"")
             if sys.byteorder == "little":
                 found.byteswap()
             self.sequences = found
@@ -56,7 +56,7 @@ class _Matches:
             for sequence, matches in await connection.execute(changed.where(people.c.revision > self.revision)):
                 place = bisect_left(self.sequences, sequence)
                 there = self.sequences[place : place + 1].count(sequence)
-                self.sequences[place : place + there] = array("I", [sequence] if matches else [])
+                self.sequences[place : place + there] = array("Q", [sequence] if matches else [])
         self.revision = head
 
 
@@ -85,7 +85,7 @@ class Memory:
 
     def _make_room(self, key: bytes, matches: _Matches) -> None:
         if self._searches.get(key) is matches:
-            size = 1000 + 4 * len(matches.sequences)
+            size = 1000 + matches.sequences.itemsize * len(matches.sequences)
             self._bytes, matches.counted_bytes = self._bytes + size - matches.counted_bytes, size
         while self._bytes > _MOST_BYTES:
             self._bytes -= self._searches.popitem(last=False)[1].counted_bytes

@@ -180,3 +180,21 @@ def test_an_earlier_entrys_reading_still_finds_the_person_but_its_location_does_
         item["location"] for item in nation.search("exact", org, "organiser", scope=scope, name="しょうぼうたろう")
     ] == ["B"]
     assert nation.search("exact", org, "organiser", scope=scope, location="A") == []
+
+
+def test_people_are_found_and_paged_however_high_a_restore_has_set_their_numbers(installation, nation):
+    nation.enter(TARO)
+    nation.publish_all()
+    assert nation.names_found("partial", name="消防") == [TARO["name"]]
+    after_ten_years = 10 * 365 * 86400 * 10_000
+    installation.sql(
+        "search", "UPDATE heads SET revision = revision + $1 WHERE incident = $2", after_ten_years, nation.id
+    )
+    for name in ("消防　次郎", "消防　三郎"):
+        nation.enter(TARO, name=name)
+        nation.publish_all()
+        assert name in nation.names_found("partial", name="消防")
+    search = {"mode": "partial", "name": "防", "limit": 2}
+    first = ok(nation.post("/search", search))
+    last = ok(nation.post("/search", search | {"after": first["next"]}))
+    assert [each["name"] for each in last["items"]] == ["消防　三郎"]
