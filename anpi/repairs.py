@@ -70,10 +70,15 @@ async def open_answers(data: Path | None) -> bool:
     return was_shut
 
 
-async def open_answers_despite_parked(data: Path | None) -> int:
-    """Returns how many parked restrictions had shut them."""
+async def open_answers_despite_parked(data: Path | None, ids: Collection[UUID]) -> list[str]:
+    """Returns the events' subjects."""
     async with _database_of(data, "search") as (engine, _), engine.begin() as connection:
-        return await parked_restrictions.waive(connection)
+        subjects = await parked_restrictions.waive(connection, ids)
+        if len(subjects) < len(set(ids)):
+            raise Failure(
+                "Not every id is that of a parked refusal, so nothing was opened. See `anpi parked list search`."
+            )
+    return subjects
 
 
 async def list_parked(data: Path | None, service: str) -> list[parking.Parked]:

@@ -218,6 +218,16 @@ class FindCandidates(Question[Candidates], kw_only=True):
     after: int = 0
 
 
+class AwaitRestrictions(Question[bool], kw_only=True):
+    """Answered once every restriction that has been acknowledged is in force, those of "others" alone included."""
+
+    topic = "await"
+    answer = bool
+    askers = ("inquiry",)
+
+    incident: str
+
+
 class LatestRevision(Question[int], kw_only=True):
     """It grows whenever anyone in the shared area changes."""
 

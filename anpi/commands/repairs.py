@@ -33,11 +33,9 @@ def reindex(data: Data = None) -> None:
 def open_answers(
     data: Data = None,
     despite_parked: Annotated[
-        bool,
-        typer.Option(
-            "--despite-parked", help="Instead, answer again although refusals are parked, and so are not in force."
-        ),
-    ] = False,
+        list[UUID] | None,
+        typer.Option(metavar="ID", help="Instead, answer again although this parked refusal is not in force."),
+    ] = None,
 ) -> None:
     """After a restore, say that the refusals and protections made since the backup have been entered again."""
     import asyncio
@@ -45,8 +43,8 @@ def open_answers(
     from anpi import repairs
 
     if despite_parked:
-        count = asyncio.run(repairs.open_answers_despite_parked(data))
-        console.print(f"{count} parked refusals no longer keep answers shut. They are still not in force.")
+        for subject in asyncio.run(repairs.open_answers_despite_parked(data, despite_parked)):
+            console.print(f"{subject} no longer keeps answers shut. It is still not in force.")
         return
     was_shut = asyncio.run(repairs.open_answers(data))
     console.print("Searches, inquiries and lookups are answered again." if was_shut else "No restore had shut them.")

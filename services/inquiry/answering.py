@@ -12,17 +12,15 @@ from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.matching import near
-from shared.messages import FindCandidates
-from shared.problems import Phrase, Problem, forbidden, invalid
+from shared.messages import AwaitRestrictions, FindCandidates
+from shared.problems import Phrase, forbidden, invalid
 from shared.records.criteria import query_for, read_criteria
 from shared.records.terms import Query, tests_for
 from shared.records.views import PublishedPerson, ShownEntry
 from shared.roles import Account
-from shared.runtime import hops
 from shared.runtime.service import Service
 
 MOST_OFFERED = 10
-_LONGEST_WAIT_FOR_REFUSALS = 10
 
 
 class Candidate(NamedTuple):
@@ -97,18 +95,6 @@ class Finding(NamedTuple):
         return [Candidate(*each) for each in candidates[: MOST_OFFERED + 1]]
 
 
-async def _wait_for_refusals_of_others(service: Service, incident: Incident) -> None:
-    """They are in almost every entry, so no clerk waits for them, and a long roster's travel with its bulk."""
-    if not await service.catch_up(hops.of_all_restrictions(incident.id), seconds=_LONGEST_WAIT_FOR_REFUSALS):
-        raise Problem(
-            503,
-            "unavailable",
-            "回答の拒否がまだ届いていないおそれがあるため、親族・同居者・知人以外には回答できません。少し待ってからやり直してください。",
-            "Refusals may still be on their way, so only relatives, cohabitants and acquaintances are answered. "
-            "Wait a little and try again.",
-        )
-
-
 async def draft(service: Service, incident: Incident, caller: Account, inquiry: Inquiry) -> KeptCopy:
     """It counts as given only once it is kept."""
     if inquiry.public_interest and caller.role != "organiser":
@@ -117,7 +103,8 @@ async def draft(service: Service, incident: Incident, caller: Account, inquiry: 
             "Only an organiser answers in the public interest.",
         )
     if inquiry.inquirer.relation == "other" and not inquiry.refuse:
-        await _wait_for_refusals_of_others(service, incident)
+        # Almost every entry refuses "others", so no clerk waits for that, and a long roster's travel with its bulk.
+        await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
     outcome, person = await Finding(service, incident, caller.org, inquiry).subject()
     entry = person.entry.id if person else None
     noting().about = outcome

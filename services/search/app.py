@@ -4,6 +4,7 @@ from services.search.pages import pages
 from services.search.tables import metadata
 from shared.messages import (
     ApplyRestrictions,
+    AwaitRestrictions,
     ChangesPublished,
     FindCandidates,
     IncidentOpened,
@@ -26,6 +27,7 @@ wiring = Wiring(
     responders={
         FindCandidates: handlers.find_candidates,
         ApplyRestrictions: handlers.apply_restrictions,
+        AwaitRestrictions: handlers.await_restrictions,
         LatestRevision: handlers.latest_revision,
     },
     background=[freshness.watch, engines.follow, rate_limit.share_counts],

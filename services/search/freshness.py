@@ -17,7 +17,7 @@ from services.search.tables import shut_after_restore
 from shared.messages import FlushOutbox, RestrictionsStated
 from shared.problems import Problem
 from shared.runtime import hops
-from shared.runtime.bus import NobodyListens, incident_in, subject, will_pass
+from shared.runtime.bus import NobodyListens, incident_in, lane_in, subject, will_pass
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
 
@@ -106,6 +106,11 @@ class Freshness:
         self.refuse_unless_fresh(incident)
         if not await self._service.catch_up(hops.of_all_restrictions(incident), seconds=OVERDUE_AFTER):
             raise _overdue()
+        # The wait also ends when one is parked, which the checks may not have seen yet.
+        info = await self._service.bus.stream(counting=parked_restrictions.RESTRICTIONS)
+        async with self._service.engine.connect() as database:
+            if incident in await parked_restrictions.shut_incidents(database, info.state):
+                raise _parked()
 
     def measure(self) -> None:
         metrics.shut.labels("overdue").set(self.hindrance() is not None)
@@ -141,12 +146,11 @@ class Freshness:
         heard = await asyncio.gather(
             *(self._is_there_and_has_sent_all(each, stream) for each in RestrictionsStated.senders)
         )
-        info = await bus.stream(counting=_URGENT)
-        waiting = {incident_in(each) for each in info.state.subjects or ()}
+        info = await bus.stream(counting=parked_restrictions.RESTRICTIONS)
+        waiting = {incident_in(each) for each in info.state.subjects or () if lane_in(each) == "quick"}
         handled = await bus.handled_through(RestrictionsStated.topic, "quick") if waiting else 0
-        # An event is parked before it leaves the stream. Read in this order, it is seen in one or the other.
         async with self._service.engine.connect() as database:
-            with_parked_restrictions = await parked_restrictions.shut_incidents(database)
+            with_parked_restrictions = await parked_restrictions.shut_incidents(database, info.state)
             is_shut_after_restore = await database.scalar(select(shut_after_restore).limit(1)) is not None
 
         if began < self._checked_at or connection != bus.reconnections or info.config.description != stream:

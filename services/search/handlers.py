@@ -1,8 +1,10 @@
 from collections import defaultdict
 
 from services.search import engines, indexing, store
+from services.search.freshness import Freshness
 from shared.messages import (
     ApplyRestrictions,
+    AwaitRestrictions,
     Candidates,
     ChangesPublished,
     FindCandidates,
@@ -30,6 +32,11 @@ async def apply_restrictions(service: Service, question: ApplyRestrictions) -> b
         if question.incident not in service.erasure.erased:
             async with service.engine.begin() as connection:
                 await indexing.take_facts(connection, question.incident, question.facts)
+    return True
+
+
+async def await_restrictions(service: Service, question: AwaitRestrictions) -> bool:
+    await service.part(Freshness).wait_for_all_restrictions(question.incident)
     return True
 
 

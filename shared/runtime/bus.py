@@ -35,6 +35,10 @@ def subject(receiver: str, topic: str = "*", lane: str = "*", incident: str = "*
     return f"anpi.event.{receiver}.{topic}.{lane}.{incident}.{area}"
 
 
+def lane_in(subject: str) -> str:
+    return subject.split(".")[4]
+
+
 def incident_in(subject: str) -> str:
     return subject.split(".")[5]
 

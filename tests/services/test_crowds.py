@@ -109,5 +109,9 @@ def test_an_inquiry_by_others_waits_for_their_refusals_at_the_end_of_a_long_rost
     eventually(lambda: nation.inquire("other")["outcome"] == "answered")
     crowd = [{"name": f"長井 {chr(0x4E00 + n)}", "consent": {"others": False}} for n in range(3000)]
     ok(nation.post("/entries", [*crowd, TARO | {"consent": {"others": False}}]))
-    answer = nation.post("/inquiries", {"inquirer": INQUIRER | {"relation": "other"}, "subject": TARO})
-    assert answer.status_code == 503 or ok(answer)["outcome"] == "not_held"
+
+    def first_answer():
+        answer = nation.post("/inquiries", {"inquirer": INQUIRER | {"relation": "other"}, "subject": TARO})
+        return answer.status_code != 503 and ok(answer)["outcome"]
+
+    assert eventually(first_answer, seconds=60) == "not_held"

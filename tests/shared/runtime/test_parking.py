@@ -1,9 +1,12 @@
 """An event that can never be handled is parked, counted and replayable, and blocks nothing."""
 
+import asyncio
 import json
 import re
+from contextlib import contextmanager
 from uuid import uuid4
 
+import asyncpg
 import msgspec
 import pytest
 
@@ -11,7 +14,7 @@ from shared.messages import ChangesPublished, RestrictionsStated
 from shared.runtime.bus import subject
 from tests.facts import record
 from tests.installation import eventually
-from tests.nation import CHIYODA, FDMA, HANAKO, INQUIRER, TARO, WAJIMA, Nation, refused
+from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, INQUIRER, TARO, WAJIMA, Nation, refused
 
 
 @pytest.fixture
@@ -62,6 +65,37 @@ def is_shut(nation):
     return nation.look_up(name=HANAKO["name"]).status_code == 503
 
 
+@contextmanager
+def an_older_event_stuck_in_the_stream(installation, nation):
+    """Search's outbox then keeps the rows of later events, although they have been handled."""
+    with asyncio.Runner() as runner:
+        connection = runner.run(asyncpg.connect(installation.database_url("reporting")))
+        try:
+            runner.run(connection.execute("BEGIN; LOCK TABLE changes"))
+            nation.enter(TARO)
+            nation.area()
+            yield
+        finally:
+            runner.run(connection.close())
+
+
+@pytest.mark.parametrize("way", ["inquiry", "pfif"])
+def test_a_wait_for_refusals_does_not_take_a_parked_one_for_handled(one_machine, nation, way):
+    nation.enter(TARO, consent=EVERYBODY)
+    nation.publish_all()
+    id = uuid4()
+    one_machine.sql("search", f"ALTER TABLE facts ADD CONSTRAINT fault CHECK (id <> '{id}')")
+    try:
+        nation.enter(TARO, id=str(id), consent={"others": False})
+        if way == "pfif":
+            refused(nation.call("GET", "/pfif?domain=example.jp"), 503)
+        else:
+            refused(nation.post("/inquiries", {"inquirer": INQUIRER | {"relation": "other"}, "subject": TARO}), 503)
+        eventually(lambda: counted(one_machine))
+    finally:
+        one_machine.sql("search", "ALTER TABLE facts DROP CONSTRAINT fault")
+
+
 def test_a_parked_protection_shuts_its_incident_until_a_replay_goes_through(one_machine, nation):
     other = Nation.open(one_machine)
     for person in (TARO, HANAKO):
@@ -87,16 +121,22 @@ def test_a_parked_protection_shuts_its_incident_until_a_replay_goes_through(one_
     finally:
         one_machine.sql("search", "ALTER TABLE facts DROP CONSTRAINT fault")
 
-    one_machine.anpi("parked", "replay", "search")
-    eventually(lambda: not is_shut(nation))
+    with an_older_event_stuck_in_the_stream(one_machine, other):
+        one_machine.anpi("parked", "replay", "search")
+        eventually(lambda: not is_shut(nation), seconds=15)
     assert (nation.is_found(TARO["name"]), nation.is_found(HANAKO["name"])) == (False, True)
 
 
 def test_the_operator_can_open_answers_despite_a_parked_refusal_but_not_by_accident(one_machine, nation):
-    one_machine.publish("intake", subject("search", RestrictionsStated.topic, "bulk", nation.id, WAJIMA), b"{")
-    eventually(lambda: is_shut(nation))
+    other = Nation.open(one_machine)
+    for each in (nation, other):
+        one_machine.publish("intake", subject("search", RestrictionsStated.topic, "bulk", each.id, WAJIMA), b"{")
+    eventually(lambda: is_shut(nation) and is_shut(other))
+    first = parked(one_machine)[0]["id"]
+    mistyped = one_machine.anpi("open-answers", "--despite-parked", first, "--despite-parked", str(uuid4()))
+    assert (mistyped.returncode, "anpi parked list search" in mistyped.stderr) == (2, True)
     one_machine.anpi("open-answers")
     assert is_shut(nation)
-    assert one_machine.anpi("open-answers", "--despite-parked").stdout.startswith("1 parked refusals")
+    assert nation.id in one_machine.anpi("open-answers", "--despite-parked", first).stdout
     eventually(lambda: not is_shut(nation))
-    assert counted(one_machine) == 1
+    assert (is_shut(other), counted(one_machine)) == (True, 2)
