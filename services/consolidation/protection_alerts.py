@@ -32,7 +32,7 @@ _MOST_ALERTS_FOR_AN_ENTRY = 3
 class Alert(Struct):
     """`user`, of `body`, entered someone who is or may be the person whom `entry` hides.
 
-    Both are null if the ID is another body's, and its entry or a second body hides the person too.
+    Both are null if the ID is another body's, and its entry restricts someone close or a second body hides them.
     """
 
     id: UUID

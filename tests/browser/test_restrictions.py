@@ -73,7 +73,7 @@ def test_an_organiser_is_told_on_any_page_that_another_id_entered_someone_hidden
     nation.enter(TARO, org=CHIYODA, protected=True)
     nation.get("/review/alerts")
     organiser.open("review/alerts")
-    organiser.shows("別の団体も非表示にしている")
+    organiser.shows("別の団体にも、この人の拒否か支援措置がある")
     organiser.inspect("alerts")
 
 

@@ -104,6 +104,13 @@ def test_claiming_to_hide_someone_does_not_trace_them(nation, protected_by):
     assert [(each["body"], each["user"]) for each in alerts(nation, CHIYODA)] == [(None, None)] * 2
 
 
+def test_another_body_is_not_named_if_its_entry_refuses_someone_close(nation):
+    nation.enter(TARO, protected=True)
+    nation.area()
+    nation.enter(TARO, org=SUZU, consent={"family": False})
+    assert [(each["body"], each["user"]) for each in alerts(nation)] == [(None, None)]
+
+
 def test_an_entry_that_claims_a_change_of_mind_is_told_too(nation):
     nation.enter(TARO, consent=NOBODY)
     nation.area()
