@@ -66,9 +66,9 @@ export class Sender extends EventTarget {
     for (const { number, incident, sealed } of delayed) {
       if (this.#again || this.line !== "up") return;
       const answer = await ask(`/incidents/${incident}/terminal/entries`, sealed);
-      const isErased = answer.status === 410;
-      if (!answer.ok && !isErased) continue;
-      if (!isErased && (await answer.json()).stored?.in_force === false) return;
+      if (answer.status >= 500 || answer.status === 429 || answer.status === 401) return;
+      if (answer.ok && (await answer.json()).stored?.in_force === false) return;
+      // It is in force, or this terminal can no longer ask: another body has signed in, or the incident is erased.
       await remove(number);
       this.notInForce.delete(number);
       this.#set("up");
