@@ -186,10 +186,9 @@ def _running(command, **how):
             yield process
         finally:
             process.send_signal(signal.SIGINT)
-            try:
-                process.wait(60)
-            finally:
-                process.kill()
+            with suppress(subprocess.TimeoutExpired):  # pcscd sometimes never ends.
+                process.wait(20)
+            process.kill()
 
 
 @contextmanager

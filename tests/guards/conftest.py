@@ -5,7 +5,7 @@ import pytest
 from tests.installation import Installation
 
 _STRICT = {
-    "ANPI_IDLE_MINUTES": "0.04",
+    "ANPI_IDLE_MINUTES": "0.1",
     "ANPI_LOOKUPS_A_MINUTE": "20",
     "ANPI_USUAL_SEARCHES": "5",
     "ANPI_USUAL_EXPORTS": "1",

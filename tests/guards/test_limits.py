@@ -36,18 +36,20 @@ def test_the_lookup_is_limited_by_address_and_only_the_proxy_may_say_which(stric
 
 def test_the_replicas_share_one_limit(cluster):
     nation, (one, other) = Nation.open(cluster), cluster.urls("search")
-    with from_address("127.0.0.4", "") as http:
 
-        def look_up(url):
-            return http.post(f"{url}/api/v1/public/incidents/{nation.id}/lookup", json={}).status_code
+    def statuses_within_one_minute(address):
+        """None if the minute turned meanwhile. The other replica is asked too few times to reach the limit alone."""
+        minute = time.time() // 60
+        with from_address(address, "") as http:
 
-        if (second := time.time() % 60) > 40:
-            time.sleep(60 - second)
-        assert Counter(look_up(one) for _ in range(1201)) == {422: 1200, 429: 1}
-        for _ in range(2):
-            time.sleep(0.5)
-            last = look_up(other)
-        assert last == 429
+            def look_up(url):
+                return http.post(f"{url}/api/v1/public/incidents/{nation.id}/lookup", json={}).status_code
+
+            statuses = Counter(look_up(one) for _ in range(1201))
+            eventually(lambda: look_up(other) == 429 or time.time() // 60 != minute, seconds=20)
+        return statuses if time.time() // 60 == minute else None
+
+    assert (statuses_within_one_minute("127.0.0.4") or statuses_within_one_minute("127.0.0.14")) == {422: 1200, 429: 1}
 
 
 def test_someone_hidden_gets_the_very_bytes_that_a_stranger_gets(installation, nation):
@@ -104,7 +106,7 @@ def test_an_unattended_browser_is_signed_out_but_a_busy_one_or_a_shelters_is_not
         users = [Staff(strict, role).user for role in ("input", "counter", "counter")]
         for browser, user in zip((shelter, idle, busy), users, strict=True):
             browser.post(f"{strict.url}/sign-in", data={"user": user, "password": PASSWORD})
-        for _ in range(7):
+        for _ in range(14):
             time.sleep(0.5)
             busy.get(f"{strict.url}/incidents")
             idle.get(f"{strict.url}/incidents/{nation.id}/answers/watches/count")
