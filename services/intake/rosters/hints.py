@@ -28,7 +28,8 @@ _AN_ATTEMPT_TO_REACH = folded_pattern(
 )
 _NOT_REACHED = CROSS | words("未 未確認 未回答 未返信 不可 不通 不明 不在 欠 欠席")
 _THE_LATE = re.compile(r"[故亡][\s・:：]|[(（][故亡][)）]")
-_AFTER_A_NAME = re.compile(r"[\s(（※【](.+)", re.DOTALL)
+# Straight after a surname, 未 is a given name.
+_AFTER_A_NAME = re.compile(r"(?:\s+未(?!\w)|[\s(（※【])(.*)", re.DOTALL)
 _SOMEONE_ELSE = folded_pattern(SOMEONE_ELSE)
 # Staff write these about the row's person.
 _NOTES_BY_STAFF = folded_pattern(

@@ -154,6 +154,11 @@ def test_a_note_beside_the_name_is_read(name):
     assert read(f"氏名,年齢\n{name},50\n", "name") == ["!氏名"]
 
 
+@pytest.mark.parametrize("name", ["訓練 未", "訓練　未来", "行方 一"])
+def test_a_name_is_not_taken_for_such_a_note(name):
+    assert read(f"氏名,年齢\n{name},50\n", "name") == [name]
+
+
 def test_a_footnote_refuses_the_rows_with_its_mark_and_again_when_they_are_sent_back():
     content = "避難者名簿\n氏名,年齢\n訓練 一※,3\n訓練 二,4\n※は安否未確認\n"
     assert read(content, "name") == ["!備考", "訓練 二"]
