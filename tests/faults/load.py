@@ -221,7 +221,7 @@ class Load:
             due = {name: id for name, id in present.items() if self.present.get(name, "acted on") == id}
             faults = [f"lost: {name}" for name, id in due.items() if name not in shown or id not in (None, shown[name])]
             faults += [f"shown after {gone[name]}: {name}" for name in gone.keys() & shown.keys()]
-            assert not self.wrong
+            assert not self.wrong, self.wrong[:5]
             if not faults:
                 return
             assert time.monotonic() < deadline, (len(faults), faults[:5])

@@ -61,7 +61,8 @@ class Drill:
 
 @pytest.fixture(scope="module")
 def whole_run(tmp_path_factory, pytestconfig):
-    with Cluster(tmp_path_factory.mktemp("faults")) as cluster, Load(cluster) as load:
+    unlimited = {"ANPI_LOOKUPS_A_MINUTE": "100000"}  # The whole load polls from one address.
+    with Cluster(tmp_path_factory.mktemp("faults"), settings=unlimited) as cluster, Load(cluster) as load:
         drill = Drill(cluster, load, pytestconfig.getoption("full"))
         yield drill
     print("\n\nSeconds: fault, longest gap in entries, in lookups, until caught up")
