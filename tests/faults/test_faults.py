@@ -142,6 +142,7 @@ def test_a_nats_node_goes_silent(drill, node):
 @pytest.mark.full
 def test_postgresql_goes_silent(drill):
     with drill.freeze(*drill.cluster.processes("postgres")):
+        time.sleep(3)  # A protection that had just been stored is acknowledged up to 2 seconds later.
         assert all(map(drill.is_unavailable, ("entry", "lookup")))
 
 
