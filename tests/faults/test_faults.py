@@ -172,7 +172,8 @@ def test_opensearch_is_killed(drill):
 
 @pytest.mark.full
 def test_two_nats_nodes_are_killed(drill):
-    since = drill.kill(*sorted(drill.cluster.processes("nats").keys() - {drill.stream_leader()}), seconds=1)
+    """For long enough that the moment's 503 on reconnecting does not pass for search having shut."""
+    since = drill.kill(*sorted(drill.cluster.processes("nats").keys() - {drill.stream_leader()}))
     eventually(lambda: drill.is_unavailable("lookup"), seconds=60)
     assert drill.goes_on("entry", since)
 
