@@ -49,12 +49,13 @@ def permissions(service: str) -> dict[str, object]:
         for kind in _questions_answered_by(other)
         if service in (kind.askers or SERVICES)
     ]
+    signals = [question_subject(other, kind.topic) for other in SERVICES for kind in _wiring(other).listeners]
     stream = [f"$JS.API.STREAM.INFO.{STREAM}", f"$JS.API.STREAM.CREATE.{STREAM}"]
     consumers = [
         each for kind in _wiring(service).handlers for lane in LANES for each in _of_consumer(service, kind.topic, lane)
     ]
     return {
-        "publish": {"allow": [*events, *replays, *questions, *stream, *consumers]},
+        "publish": {"allow": [*events, *replays, *questions, *signals, *stream, *consumers]},
         "subscribe": {"allow": [f"{inbox(service)}.>", question_subject(service, "*")]},
         "allow_responses": True,
     }

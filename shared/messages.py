@@ -1,4 +1,4 @@
-"""Everything that services say to each other: events through JetStream, and questions that wait for an answer."""
+"""All that services say to each other: events through JetStream, questions that wait for an answer, and signals."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -155,8 +155,6 @@ class RulingsSince(Question[list[Ruling]], kw_only=True):
     answer = list[Ruling]
 
     revision: int
-    # A random name for the process that asks, by which the registry knows who has yet to hear a ruling.
-    process: str = ""
 
 
 class IsErased(Question[bool], kw_only=True):
@@ -331,3 +329,19 @@ class DescribeHealth(Question[Health], kw_only=True):
     topic = "health"
     answer = Health
     askers = ("reporting",)
+
+
+class Signal(Struct, kw_only=True):
+    """Any service may send it to every process of another. It is neither stored nor answered."""
+
+    topic: ClassVar[str]
+
+    version: int = VERSION
+
+
+class RulingsObeyed(Signal, kw_only=True):
+    topic = "obeyed"
+
+    # A random name.
+    process: str
+    revision: int

@@ -3,7 +3,7 @@ from services.registry.api import api
 from services.registry.pages import pages
 from services.registry.pfif_exports import find_unrecorded_pfif_exports
 from services.registry.tables import metadata
-from shared.messages import DescribeIncident, FindUnrecordedPfifExports, Noted, RulingsSince
+from shared.messages import DescribeIncident, FindUnrecordedPfifExports, Noted, RulingsObeyed, RulingsSince
 from shared.runtime.service import Wiring
 
 __all__ = ["api", "pages", "wiring"]
@@ -17,6 +17,6 @@ wiring = Wiring(
         FindUnrecordedPfifExports: find_unrecorded_pfif_exports,
         RulingsSince: handlers.tell_rulings,
     },
-    observers={RulingsSince: followers.note_poll},
+    listeners={RulingsObeyed: followers.note_signal},
     background=[handlers.keep_house],
 )

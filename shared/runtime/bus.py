@@ -14,7 +14,7 @@ from nats.js import JetStreamContext
 from nats.js.api import AckPolicy, ConsumerConfig, RetentionPolicy, StorageType, StreamConfig, StreamInfo
 from nats.js.errors import BadRequestError, NotFoundError, ServiceUnavailableError
 
-from shared.messages import Question
+from shared.messages import Question, Signal
 from shared.problems import Problem, unavailable
 from shared.runtime.database import is_passing
 from shared.runtime.logs import describe, log
@@ -238,10 +238,14 @@ class Bus:
 
         await self._client.subscribe(question_subject(self.service, kind.topic), queue=self.service, cb=receive)
 
-    async def observe(self, kind: type[Question[Any]], observe: Callable[[Any], None]) -> None:
-        """Every such question to this service, whichever of its processes answers it."""
+    async def signal(self, service: str, signal: Signal) -> None:
+        """It is dropped if NATS is away."""
+        if self.connected:
+            with suppress(nats.errors.Error):
+                await self._client.publish(question_subject(service, signal.topic), msgspec.json.encode(signal))
 
+    async def listen(self, kind: type[Signal], take: Callable[[Any], None]) -> None:
         async def receive(message: Msg) -> None:
-            observe(msgspec.json.decode(message.data, type=kind))
+            take(msgspec.json.decode(message.data, type=kind))
 
         await self._client.subscribe(question_subject(self.service, kind.topic), cb=receive)

@@ -13,7 +13,7 @@ from sqlalchemy import BigInteger, Column, DateTime, MetaData, Table, Text, func
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
 from shared.incidents import STATES, State
-from shared.messages import Ruling, RulingsSince
+from shared.messages import Ruling, RulingsObeyed, RulingsSince
 from shared.problems import Problem
 from shared.runtime.bus import Bus
 from shared.runtime.database import insert_rows, lock
@@ -78,19 +78,19 @@ class Rulings:
             self.revision = max(self.revision, news[-1].revision)
 
     async def refresh(self) -> None:
-        """A registry reads its own table. It still polls, so that the other registries know how far it has come."""
         if self._bus.service == "registry":
             await self.load()
+        else:
+            await self._ask_the_registry()
+        await self._bus.signal("registry", RulingsObeyed(process=self._process, revision=self.revision))
+
+    async def _ask_the_registry(self) -> None:
         with suppress(Problem):
-            while news := await self._poll():
+            while news := await self._bus.ask("registry", RulingsSince(revision=self.revision), 0.8, quietly=True):
                 self._obey(news)  # Even if they cannot be kept.
                 async with self._engine.begin() as connection:
                     await self._keep(connection, news)
                 self.revision = max(self.revision, news[-1].revision)
-
-    async def _poll(self) -> list[Ruling]:
-        question = RulingsSince(revision=self.revision, process=self._process)
-        return await self._bus.ask("registry", question, 0.8, quietly=True)
 
     async def follow(self) -> None:
         while True:

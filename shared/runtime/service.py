@@ -11,7 +11,7 @@ from sqlalchemy import MetaData, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from shared.audit import noting
-from shared.messages import NO_INCIDENT, DescribeHealth, Event, FlushOutbox, Health, IsErased, Noted, Question
+from shared.messages import NO_INCIDENT, DescribeHealth, Event, FlushOutbox, Health, IsErased, Noted, Question, Signal
 from shared.problems import Problem, unavailable
 from shared.runtime import database, metrics
 from shared.runtime.bus import LANES, Bus
@@ -34,8 +34,7 @@ class Wiring(NamedTuple):
     metadata: MetaData
     handlers: Mapping[type[Event], Callable[["Service", list[Any]], Awaitable[None]]] = {}
     responders: Mapping[type[Question[Any]], Callable[["Service", Any], Awaitable[object]]] = {}
-    # One process of a service answers a question, but these see it in every process.
-    observers: Mapping[type[Question[Any]], Callable[["Service", Any], None]] = {}
+    listeners: Mapping[type[Signal], Callable[["Service", Any], None]] = {}
     # Each runs beside the handlers, and is started again if it fails.
     background: Sequence[Callable[["Service"], Awaitable[None]]] = ()
     # The same, but a process that leaves its bulk work to another leaves these too.
@@ -114,8 +113,8 @@ class Service:
         await self.bus.answer(IsErased, self._is_erased)
         for question, respond in self._wiring.responders.items():
             await self.bus.answer(question, partial(respond, self))
-        for question, observe in self._wiring.observers.items():
-            await self.bus.observe(question, partial(observe, self))
+        for signal, take in self._wiring.listeners.items():
+            await self.bus.listen(signal, partial(take, self))
 
     async def _join_the_bus(self) -> None:
         await self._keep_running(partial(self.bus.connect, self.settings.nats_url))
