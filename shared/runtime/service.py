@@ -21,6 +21,7 @@ from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
 from shared.runtime.outbox import Outbox, outbox_rows
 from shared.runtime.rulings import Rulings
+from shared.runtime.sent_forms import SENDING, SentForms
 from shared.runtime.settings import Settings
 from shared.runtime.trail import Trail
 
@@ -48,10 +49,11 @@ class Wiring(NamedTuple):
 
 
 class Transaction:
-    def __init__(self, connection: AsyncConnection, outbox: Outbox) -> None:
+    def __init__(self, connection: AsyncConnection, outbox: Outbox, sent_forms: SentForms) -> None:
         self.connection = connection
         self.after_commit: list[Callable[[], None]] = []
         self._outbox = outbox
+        self._sent_forms = sent_forms
 
     async def send(self, *events: Event, urgent: bool = False) -> None:
         if rows := [row for event in events for row in outbox_rows(event, urgent)]:
@@ -59,7 +61,10 @@ class Transaction:
             self.after_commit.append(self._outbox.wake)
 
     async def note_request(self) -> None:
-        """Has the audit note of the request in hand commit with this. One that commits again is not noted again."""
+        """Has the request's audit note, and its form's key, commit with this. Neither is stored a second time."""
+        if sending := SENDING.get():
+            await self._sent_forms.claim(self.connection, sending)
+            self.after_commit.append(sending.committed)
         noted = noting()
         if not noted.is_on_disk and (note := noted.note(noted.status)):
             await self.send(Noted(incident=NO_INCIDENT, area=NO_INCIDENT, notes=[note]))
@@ -77,6 +82,7 @@ class Service:
         self.rulings = Rulings(self.tables["rulings"], self.engine, self.bus)
         self.erasure = Erasure(wiring.metadata, self.engine, self.bus, self.rulings, self._erase_the_rest)
         self.trail = Trail(self._send, self.spawn)
+        self.sent_forms = SentForms(self.tables["sent_forms"], self.engine)
         self.bulk = Bulk()
         self._wiring = wiring._replace(background=(), hindrance=lambda _: None) if only_bulk else wiring
         self._only_bulk = only_bulk
@@ -196,7 +202,7 @@ class Service:
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Transaction]:
         async with self.engine.begin() as connection:
-            transaction = Transaction(connection, self._outbox)
+            transaction = Transaction(connection, self._outbox, self.sent_forms)
             yield transaction
         for action in transaction.after_commit:
             action()

@@ -6,6 +6,7 @@ from shared.runtime.erasure import erasures_table
 from shared.runtime.outbox import outbox_table
 from shared.runtime.parking import parked_table
 from shared.runtime.rulings import rulings_table
+from shared.runtime.sent_forms import sent_forms_table
 
 
 def service_metadata() -> MetaData:
@@ -14,5 +15,6 @@ def service_metadata() -> MetaData:
     parked_table(metadata)
     rulings_table(metadata)
     erasures_table(metadata)
+    sent_forms_table(metadata)
     Table("incidents", metadata, Column("id", Text, primary_key=True), Column("data", LargeBinary, nullable=False))
     return metadata
