@@ -10,8 +10,18 @@ from starlette.responses import Response
 from starlette.routing import compile_path
 from starlette.types import Receive, Scope, Send
 
+from shared.web import kept_forms
+from shared.web.routes import PREFIX
+
 Endpoint = Callable[[Request], Awaitable[Response]]
 _LONGEST_PATH = 200
+_KEPT = f"{kept_forms.PARAMETER}=".encode()
+
+
+def _method_of(scope: Scope) -> str:
+    """A page that answered a POST is shown again by the route that took it."""
+    is_kept = scope["query_string"].startswith(_KEPT) and not scope["path"].startswith(PREFIX)
+    return "POST" if scope["method"] == "GET" and is_kept else str(scope["method"])
 
 
 class Application(FastAPI):
@@ -34,7 +44,7 @@ class Application(FastAPI):
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         plain = scope["type"] == "http" and len(scope["path"]) <= _LONGEST_PATH
-        if not plain or not (found := self._found(scope["method"], scope["path"])):
+        if not plain or not (found := self._found(_method_of(scope), scope["path"])):
             return await super().__call__(scope, receive, send)
         endpoint, parameters = found
         scope["path_params"] = dict(parameters)

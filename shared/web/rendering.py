@@ -1,24 +1,38 @@
 """Jinja, with one environment for each language. A template writes both: `t("氏名", "Name")`."""
 
 import re
+import secrets
 from functools import cache
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from jinja2.ext import Extension
 
 from shared.bodies import SHARED_AREA, bodies
 from shared.problems import Language, Phrase
 from shared.records.entry import CLASSES, TELLABLE
 from shared.web import menu
 from shared.web.assets import SHARED, assets_of
+from shared.web.kept_forms import in_language
 from shared.web.labels import Labels
 
 _ID = re.compile("[0-9a-f-]{36}")
+_POSTED_FORM = re.compile(r'<form (?![^>]*enctype)[^>]*method="post"[^>]*>')
+FORM_TOKEN = "form_token"
+
+
+class _FormTokens(Extension):
+    """Gives every form that is posted a token of its own, by which a second sending is known."""
+
+    def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
+        field = f'<input type="hidden" name="{FORM_TOKEN}" value="{{{{ new_form_token() }}}}">'
+        return _POSTED_FORM.sub(lambda form: form[0] + field, source)
 
 
 @cache
 def templates_of(package: str, language: Language) -> Environment:
     environment = Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader(SHARED)]),
+        extensions=[_FormTokens],
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -29,6 +43,7 @@ def templates_of(package: str, language: Language) -> Environment:
     environment.globals |= {
         "t": lambda ja, en: Phrase(ja, en).say(language),
         "lang": language,
+        "new_form_token": lambda: secrets.token_hex(12),
         "label": labels.field,
         "choices": labels.choices,
         "shown": labels.shown,
@@ -48,6 +63,7 @@ def templates_of(package: str, language: Language) -> Environment:
         "as_choices": lambda phrases: [(value, phrase.say(language)) for value, phrase in phrases.items()],
         "as_body_choice": lambda code: (code, bodies()[code].name),
         "tier": lambda code: bodies()[code].tier,
+        "in_language": in_language,
         "duration": labels.duration,
         "body": lambda code: labels.field(code) if code == SHARED_AREA else bodies()[code].name,
     }

@@ -14,6 +14,7 @@ from shared.runtime.service import Service
 from shared.web.tokens import Claims, sign
 
 _LANGUAGE = "anpi_language"
+_JUST_CHANGED = "anpi_just_changed"
 
 
 @cache
@@ -62,6 +63,18 @@ def chosen_language(request: Request) -> Language:
 def remember_language(request: Request, response: Response) -> None:
     if "lang" in request.query_params:
         remember(request, response, _LANGUAGE, chosen_language(request))
+
+
+def has_just_changed(request: Request) -> bool:
+    """Whether this is the page that follows a change, on which a second click would land."""
+    return _JUST_CHANGED in request.cookies
+
+
+def remember_change(request: Request, response: Response, has_changed: bool) -> None:
+    if has_changed:
+        response.set_cookie(_JUST_CHANGED, "yes", 30, secure=_is_secure(request), httponly=True, samesite="lax")
+    elif has_just_changed(request):
+        response.delete_cookie(_JUST_CHANGED, secure=_is_secure(request), httponly=True)
 
 
 def refuse_other_sites(request: Request) -> None:

@@ -13,6 +13,7 @@ from shared.web.decoding import limited_stream
 from shared.web.routes import read_id
 
 _MOST_FIELDS = 500
+_SECRETS = frozenset(["password", "new_password", "code"])
 
 
 class Typed:
@@ -20,6 +21,8 @@ class Typed:
         self._values = {name: [str(value)] for name, value in (values or {}).items() if value}
         self.errors: dict[str, Phrase] = {}
         self.status = 200
+        # As the browser sent them.
+        self.fields = b""
 
     @classmethod
     async def read(cls, request: Request, limit: int) -> Self:
@@ -27,11 +30,16 @@ class Typed:
         data = request.scope["query_string"]
         if request.method == "POST":
             data = b"".join([chunk async for chunk in limited_stream(request, limit)])
+        return cls.decode(data)
+
+    @classmethod
+    def decode(cls, data: bytes) -> Self:
         try:
             pairs = parse_qsl(data.decode(), errors="strict", max_num_fields=_MOST_FIELDS)
         except ValueError:
             raise invalid("form", "送信内容を読めません。入力し直してください。", "Type the form again.") from None
         typed = cls()
+        typed.fields = data
         for name, value in pairs:
             if "\0" in value:
                 raise invalid(name[:100], "NUL文字を取り除いてください。", "This holds a NUL character. Remove it.")
@@ -41,6 +49,9 @@ class Typed:
 
     def get(self, name: str, default: str = "") -> str:
         return (self._values.get(name) or [default])[-1]
+
+    def holds_a_secret(self) -> bool:
+        return not _SECRETS.isdisjoint(self._values)
 
     def all(self, name: str) -> list[str]:
         return self._values.get(name, [])
@@ -61,6 +72,10 @@ class Typed:
     def some(self, *names: str, prefix: str = "") -> dict[str, str]:
         """Those of the fields that were filled in."""
         return {name: value for name in names if (value := self.get(prefix + name))}
+
+    def with_errors_of(self, other: "Typed") -> Self:
+        self.errors, self.status = other.errors, other.status
+        return self
 
     @contextmanager
     def keeping_errors(self) -> Iterator[None]:

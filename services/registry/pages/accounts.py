@@ -97,8 +97,7 @@ async def work_on_account(service: Service, caller: Account, form: Typed) -> Vie
             wanted = read_parameters(form.some("user", *Holder.__struct_fields__), api.Amendment)
             await api.amend_account(service, caller, wanted)
             answer = done
-    shown = form if form.errors and action == "amend" else Typed(asdict(account))
-    shown.errors, shown.status = form.errors, form.status
+    shown = form if form.errors and action == "amend" else Typed(asdict(account)).with_errors_of(form)
     in_charge = is_in_charge(caller, account.org, account.role)
     return answer or View("account.html", account=account, form=shown, in_charge=in_charge, labels=labels)
 

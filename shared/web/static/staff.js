@@ -68,13 +68,6 @@ function keepLive(region) {
   setTimeout(() => every(10, refresh), 10000);
 }
 
-// Safari before 15.4 does not say which button sent a form. Enter in a field clicks the form's first button too.
-let pressed;
-document.addEventListener("click", ({ target }) => (pressed = target.closest("button")));
-document.addEventListener("submit", (event) => {
-  const question = pressed?.form === event.target && pressed.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
-});
 document.querySelectorAll("#unsent").forEach(showUnsentEntries);
 document.querySelectorAll("[data-watches]").forEach(tellOfWatches);
 document.querySelectorAll("[data-alerts]").forEach(tellOfAlerts);
