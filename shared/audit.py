@@ -15,10 +15,23 @@ from shared.records.entry import Entry
 from shared.roles import Account
 
 Kind = Literal[
-    "sign_in", "search", "view", "export", "answer", "merge", "deletion", "change", "account", "incident", "alert"
+    "sign_in",
+    "entry",
+    "search",
+    "view",
+    "export",
+    "answer",
+    "merge",
+    "deletion",
+    "change",
+    "account",
+    "incident",
+    "alert",
 ]
 Zone = Literal["government", "internet"]
 MOST_ENTRIES_NAMED = 1000
+# A file issues up to 2,000 IDs, and its note names every one.
+_LONGEST_ABOUT, _LONGEST_ABOUT_ACCOUNTS = 300, 140_000
 
 
 class Note(Struct, frozen=True, array_like=True):
@@ -64,7 +77,8 @@ class Noting:
             return None
         who = (self.caller.user, self.caller.org, self.caller.role, self.zone, self.address)
         count, ids = len(self.entries) + self.more_entries, b"".join(id.bytes for id in self.entries)
-        return Note(uuid4(), now(), *who, kind, self.action, status, self.incident, self.about[:300], count, ids)
+        about = self.about[: _LONGEST_ABOUT_ACCOUNTS if kind == "account" else _LONGEST_ABOUT]
+        return Note(uuid4(), now(), *who, kind, self.action, status, self.incident, about, count, ids)
 
     def committed(self) -> None:
         self.is_on_disk = True

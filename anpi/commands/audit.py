@@ -19,6 +19,7 @@ Filter = Annotated[str | None, typer.Option()]
 @audit.command("list")
 def list_notes(
     user: Filter = None,
+    account: Annotated[str | None, typer.Option(help="What this ID did, and what was done to it.")] = None,
     kind: Filter = None,
     entry: Filter = None,
     since: Filter = None,
@@ -29,6 +30,8 @@ def list_notes(
 ) -> None:
     """List what the body's IDs did, latest first."""
     wanted = {"user": user, "kind": kind, "entry": entry, "since": since, "until": until, "after": after}
+    if account:
+        wanted["account"] = account
     found = Client.signed_in().call("POST", "/audit/search", json=wanted | {"limit": limit})
     if as_json:
         print_json(found)

@@ -11,7 +11,7 @@ from services.intake.forms.form import Form
 from services.intake.rosters.headings import is_a_letter
 from services.intake.rosters.roster import check_corrections
 from services.intake.rosters.vocabulary import FIELDS
-from services.intake.shared_commits import SharedCommits
+from services.intake.shared_commits import EntryNotes, SharedCommits, sender_of
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages import Area
@@ -101,6 +101,8 @@ async def store_entries(
     area, arrival = Area(incident.id, caller.org), Arrival(incident.id, caller, now())
     if isinstance(body, list) and len(body) > _MOST_IN_A_SHORT_ARRAY:
         submissions, held = await service.part(LongArrays).store(arrival, body)
+        async with service.transaction() as transaction:
+            await service.part(EntryNotes).add(transaction, [sender_of(submissions[0])])
         return await _acknowledge(service, area, language, submissions, held)
     return await store_a_few(service, area, language, arrival.submissions(arrival.check(body)))
 

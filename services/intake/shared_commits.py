@@ -2,19 +2,88 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from services.intake import store, tables
+from shared.audit import Note, noting
+from shared.japanese.dates import now
+from shared.messages import NO_INCIDENT, Noted
 from shared.problems import Problem
+from shared.records.identity import derived_id
+from shared.roles import Account
 from shared.runtime.replicas import areas_holding_entries
-from shared.runtime.service import Service
+from shared.runtime.service import Service, Transaction
 
 _MOST_ENTRIES_IN_A_COMMIT = 1000
+
+
+class Sender(NamedTuple):
+    """`typist` is given if a terminal sends what another ID left in its queue."""
+
+    account: Account
+    zone: str
+    address: str
+    action: str
+    status: int
+    incident: str
+    typist: str
+
+
+def sender_of(submission: store.Submission) -> Sender | None:
+    """From the request in hand."""
+    request = noting()
+    if not request.caller:
+        return None
+    typist = submission.record.entered_by
+    if typist == request.caller.user:
+        typist = ""
+    return Sender(
+        request.caller, request.zone, request.address, request.action, request.status, submission.incident, typist
+    )
+
+
+def _note(sender: Sender, minute: str) -> Note:
+    """Every process gives it the same id, and the trail takes an id once."""
+    account = sender.account
+    return Note(
+        id=derived_id("entries", minute, account.user, sender.address, sender.incident, sender.typist),
+        at=now(),
+        user=account.user,
+        org=account.org,
+        role=account.role,
+        zone=sender.zone,
+        address=sender.address,
+        kind="entry",
+        action=sender.action,
+        status=sender.status,
+        incident=sender.incident,
+        about=sender.typist,
+    )
+
+
+class EntryNotes:
+    """The audit trail has a line for each ID and minute, which commits with that minute's first entry."""
+
+    def __init__(self, _: Service) -> None:
+        self._minute = ""
+        self._noted: set[Sender] = set()
+
+    async def add(self, transaction: Transaction, senders: Iterable[Sender | None]) -> None:
+        minute = now().isoformat(timespec="minutes")
+        if minute != self._minute:
+            self._minute, self._noted = minute, set()
+        noted = self._noted
+        if new := {sender for sender in senders if sender and sender not in noted}:
+            notes = [_note(sender, minute) for sender in new]
+            await transaction.send(Noted(incident=NO_INCIDENT, area=NO_INCIDENT, notes=notes))
+            transaction.after_commit.append(lambda: noted.update(new))
 
 
 class _Waiting(NamedTuple):
     submissions: list[store.Submission]
     held: asyncio.Future[bool]
+    sender: Sender | None
 
 
 class SharedCommits:
@@ -25,7 +94,7 @@ class SharedCommits:
 
     async def store(self, submissions: list[store.Submission]) -> bool:
         """Returns once all of them are committed, with whether their area is holding its entries back."""
-        waiting = _Waiting(submissions, asyncio.get_running_loop().create_future())
+        waiting = _Waiting(submissions, asyncio.get_running_loop().create_future(), sender_of(submissions[0]))
         self._waiting.append(waiting)
         if not self._writing:
             self._writing = True
@@ -48,6 +117,7 @@ class SharedCommits:
         try:
             async with self._service.transaction() as transaction:
                 await store.store_entries(transaction, [each for waiting in group for each in waiting.submissions])
+                await self._service.part(EntryNotes).add(transaction, (waiting.sender for waiting in group))
                 holding = await areas_holding_entries(transaction.connection, tables.holds)
         except Exception as error:
             if isinstance(error, Problem) and len(group) > 1:  # One sender's fault is not the others'.
@@ -58,6 +128,6 @@ class SharedCommits:
                 if not waiting.held.done():
                     waiting.held.set_exception(error)
         else:
-            for (first, *_), held in group:
+            for (first, *_), held, _sender in group:
                 if not held.done():
                     held.set_result((first.incident, first.record.body) in holding)

@@ -17,6 +17,7 @@ STANDINGS = {
 KINDS = {
     "alert": Phrase("警告", "Alert"),
     "sign_in": Phrase("ログイン・ログアウト", "Sign-in or out"),
+    "entry": Phrase("入力", "Entry"),
     "search": Phrase("検索", "Search"),
     "view": Phrase("閲覧", "View"),
     "export": Phrase("書き出し", "Export"),

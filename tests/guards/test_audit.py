@@ -1,9 +1,17 @@
 import re
+from concurrent.futures import ThreadPoolExecutor
+from uuid import uuid4
 
 import asyncpg
+import httpx
 import pytest
 
-from tests.accounts import Staff
+from services.registry.audit_period import read_period
+from services.registry.audit_wording import ACTIONS, about_in_words
+from shared.japanese.dates import now
+from shared.problems import Invalid
+from tests.accounts import PASSWORD, Staff
+from tests.guards.test_access import DECLARED
 from tests.nation import FDMA, HANAKO, INQUIRER, SUZU, TARO, WAJIMA, Nation, ok, refused
 
 
@@ -46,6 +54,70 @@ def test_the_trail_tells_what_an_id_did_and_to_whom_without_naming_them(installa
     refused(installation.call("POST", "/audit/search", SUZU, "admin", json={"org": WAJIMA}), 403)
 
 
+def test_single_entries_have_a_line_for_each_id_and_minute(installation, nation):
+    clerk, began = Staff(installation, "input"), now()
+
+    def enter(number):
+        ok(clerk.call("POST", f"/incidents/{nation.id}/entries", json={"name": f"訓練　{number}郎"}))
+
+    with ThreadPoolExecutor(4) as terminals:
+        list(terminals.map(enter, range(12)))
+    minutes = {at.isoformat()[:16] for at in (began, now())}
+    lines = notes(installation, user=clerk.user, kind="entry")
+    assert 1 <= len(lines) == len({line["at"][:16] for line in lines}) <= len(minutes)
+    assert (lines[0]["incident"], lines[0]["address"]) == (nation.id, "127.0.0.1")
+
+
+def test_an_ids_page_has_its_issue_and_reset_in_japanese_from_a_date_to_the_same_date(one_machine):
+    nation, first_day = Nation.open(one_machine), now().date()
+    admin = Staff(one_machine, "admin")
+    staff = Staff(one_machine, "organiser", by=admin)
+    ok(staff.call("POST", f"/incidents/{nation.id}/search", json={"name": "消防", "mode": "partial"}))
+    ok(staff.call("POST", f"/incidents/{nation.id}/damage/reports", json={"form": "status"}))
+    ok(admin.call("POST", "/accounts/reset", json={"user": staff.user}))
+    with httpx.Client(base_url=one_machine.url, trust_env=False, follow_redirects=True) as browser:
+        browser.post("/sign-in", data={"user": admin.user, "password": PASSWORD})
+        page = browser.post("/audit", data={"user": staff.user, "since": first_day, "until": now().date()}).text
+    shown = re.sub("<[^>]*>", " ", page[page.index("<tbody>") : page.index("</tbody>")])
+    for words in ("IDの発行", "初期パスワードの再発行", "共用領域 部分一致 氏名", "輪島市 被害状況即報 1"):
+        assert words in shown
+    assert not re.search("[a-z]{2}", re.sub(f"{staff.user}|{admin.user}|{nation.id}", "", shown))
+
+
+def test_an_id_issued_from_a_file_by_fdma_has_that_line_without_the_other_bodies_ids(one_machine):
+    users = [f"{uuid4().hex}{uuid4().hex}" for _ in range(6)]
+    rows = "".join(f"{user},admin,{SUZU}\n" for user in users[:-1]) + f"{users[-1]},admin,{WAJIMA}\n"
+    ok(
+        one_machine.call(
+            "POST", "/accounts/imports", FDMA, "admin", files={"file": ("x.csv", f"user,role,org\n{rows}")}
+        )
+    )
+    assert [(note["action"], note["about"]) for note in notes(one_machine, account=users[-1])] == [
+        ("import_accounts", users[-1])
+    ]
+    assert notes(one_machine, account=users[0]) == []
+
+
+def test_every_audited_route_has_words_and_an_id_is_never_translated():
+    assert {route.endpoint.__name__ for route in DECLARED.values() if route.audit} - ACTIONS.keys() == set()
+    assert about_in_words("work_on_account", "test reset", "ja") == "test 初期パスワードの再発行"
+
+
+@pytest.mark.parametrize(
+    ("typed", "seconds"),
+    [("2026-01-01", 86400), ("令和8年1月1日", 86400), ("2026-01-01 0:00", 60), ("2026年1月1日 16時10分", 60)],
+)
+def test_a_period_from_a_time_to_the_same_time_is_all_of_that_time(typed, seconds):
+    since, until = read_period(typed, typed)
+    assert (until - since).total_seconds() == seconds
+
+
+def test_a_period_that_ends_before_it_starts_is_refused_and_a_second_is_exact():
+    with pytest.raises(Invalid):
+        read_period("2026-01-02", "2026-01-01")
+    assert read_period(None, "2026-01-01T16:10:00+09:00")[1].isoformat() == "2026-01-01T16:10:00+09:00"
+
+
 def test_nothing_is_shown_that_could_not_be_noted(strict):
     nation = Nation.open(strict)
     nation.enter(TARO)
@@ -76,6 +148,7 @@ def test_no_change_is_made_that_could_not_be_noted(strict):
     new_id = {"user": "never-issued", "role": "input"}
     changes = [
         ("intake", lambda: nation.upload("氏名\n別の 人\n")),
+        ("intake", lambda: nation.post("/entries", {"name": "別の 人"}, org=SUZU)),
         ("consolidation", lambda: nation.post(f"/area/{taro}/deletion")),
         ("consolidation", lambda: nation.post(f"/area/{taro}/merge", {"other": hanako})),
         ("consolidation", lambda: nation.call("PUT", "/holds", {"entries": True})),

@@ -6,14 +6,15 @@ from typing import Annotated, Any
 from uuid import UUID
 
 from msgspec import Meta, Struct
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, func, select
 
+from services.registry.audit_period import read_period
 from services.registry.audit_trail import head_of
 from services.registry.register import BodyCode
 from services.registry.tables import accounts, audit_trail
 from shared.audit import Kind, noting
 from shared.bodies import FDMA
-from shared.japanese.dates import JAPAN, read_moment
+from shared.japanese.dates import JAPAN
 from shared.problems import forbidden
 from shared.roles import OVERSEEING, Account, UserName
 from shared.runtime import hops
@@ -22,12 +23,19 @@ from shared.web.routes import Api, Cursor, Limit
 
 api = Api()
 _Time = Annotated[str, Meta(max_length=100)]
+_ISSUING_MANY = ("import_accounts", "import_accounts_by_form")
+# Their `about` is a filter or a step, and names no ID that was worked on.
+_NOT_ABOUT_AN_ID = ("search_audit_trail", "audit_page", "change_totp_by_form")
 
 
 class AuditQuery(Struct, forbid_unknown_fields=True):
-    """`entry` finds the notes that name that entry."""
+    """`user` finds what an ID did, and `account` also what was done to it. `entry` finds the notes that name it.
+
+    A day or a minute given as `until` is included.
+    """
 
     user: UserName | None = None
+    account: UserName | None = None
     org: BodyCode | None = None
     kind: Kind | None = None
     entry: UUID | None = None
@@ -74,6 +82,13 @@ def _shown(note: dict[str, Any]) -> ShownNote:
     return ShownNote(**note)
 
 
+def _done_to(user: str) -> ColumnElement[bool]:
+    trail = audit_trail.c
+    among_many = trail.action.in_(_ISSUING_MANY) & (func.strpos(" " + trail.about + " ", f" {user} ") > 0)
+    alone = trail.action.not_in(_NOT_ABOUT_AN_ID) & (func.split_part(trail.about, " ", 1) == user)
+    return (trail.kind == "account") & (alone | among_many)
+
+
 async def notes(service: Service, caller: Account, wanted: AuditQuery) -> list[ShownNote]:
     """One more than the limit, if there is one."""
     everywhere = (caller.org, caller.role) == (FDMA, "admin")
@@ -82,28 +97,39 @@ async def notes(service: Service, caller: Account, wanted: AuditQuery) -> list[S
     trail = audit_trail.c
     alike = {"user": wanted.user, "kind": wanted.kind, "org": wanted.org if everywhere else None}
     conditions = [trail[name] == value for name, value in alike.items() if value]
+    if wanted.account:
+        conditions.append((trail.user == wanted.account) | _done_to(wanted.account))
     if not everywhere:
+        own_ids = select(accounts.c.user).where(accounts.c.org == caller.org)
         whom = func.split_part(trail.about, " ", 1)
-        ours = (whom == caller.org) | whom.in_(select(accounts.c.user).where(accounts.c.org == caller.org))
+        ours = (whom == caller.org) | whom.in_(own_ids)
+        if wanted.account:
+            ours |= _done_to(wanted.account) & own_ids.where(accounts.c.user == wanted.account).exists()
         conditions.append((trail.org == caller.org) | ((trail.org == FDMA) & (trail.kind == "account") & ours))
     if wanted.entry:
         conditions.append(func.pg_catalog.position(trail.entries, wanted.entry.bytes) > 0)
-    if since := read_moment("since", wanted.since):
+    since, until = read_period(wanted.since, wanted.until)
+    if since:
         conditions.append(trail.at >= since)
-    if until := read_moment("until", wanted.until):
+    if until:
         conditions.append(trail.at < until)
     if wanted.after:
         conditions.append(trail.sequence < int(wanted.after))
     found = select(*(trail[name] for name in ShownNote.__struct_fields__)).where(*conditions)
     async with service.engine.connect() as connection:
         rows = await connection.execute(found.order_by(trail.sequence.desc()).limit(wanted.limit + 1))
-    return [_shown(dict(row)) for row in rows.mappings()]
+    shown = [_shown(dict(row)) for row in rows.mappings()]
+    for note in shown:
+        # The same file may have issued other bodies' IDs.
+        if wanted.account and note.action in _ISSUING_MANY and note.user != wanted.account:
+            note.about = wanted.account
+    return shown
 
 
 @api.route("POST", "/audit/search", OVERSEEING, at_once=4, audit="account")
 async def search_audit_trail(service: Service, caller: Account, body: AuditQuery) -> AuditPage:
     """List what one's own body's IDs did, latest first. An administrator of FDMA reads every body's."""
-    noting().about = body.user or ""
+    noting().about = body.user or body.account or ""
     arrived = await asyncio.gather(*(service.catch_up(each, seconds=2) for each in hops.into_the_audit_trail()))
     found = await notes(service, caller, body)
     async with service.engine.connect() as connection:

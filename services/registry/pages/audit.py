@@ -1,4 +1,6 @@
-from services.registry import labels
+from msgspec.structs import replace
+
+from services.registry import audit_wording, labels
 from services.registry.api import audit as api
 from shared.roles import OVERSEEING, Account
 from shared.runtime.service import Service
@@ -16,5 +18,5 @@ async def audit_page(service: Service, caller: Account, form: Typed) -> View:
     found = None
     with form.keeping_errors():
         wanted = read_parameters(form.some(*_FILTERS, "after") | {"limit": 50}, api.AuditQuery)
-        found = await api.search_audit_trail(service, caller, wanted)
-    return View("audit.html", found=found, filters=_FILTERS, labels=labels)
+        found = await api.search_audit_trail(service, caller, replace(wanted, user=None, account=wanted.user))
+    return View("audit.html", found=found, filters=_FILTERS, labels=labels, wording=audit_wording)
