@@ -1,6 +1,10 @@
-"""Telegrams written for a test, and one of everything that the situation service keeps."""
+"""Telegrams written for a test, one of everything that the situation service keeps, and its forms."""
 
+from html.parser import HTMLParser
+from typing import NamedTuple
 from uuid import uuid4
+
+import httpx
 
 from tests.nation import FDMA, ISHIKAWA, WAJIMA, ok
 
@@ -57,3 +61,61 @@ def ids_of_one_of_each(nation, text):
         "notice": ok(nation.installation.call("POST", "/notices", ISHIKAWA, "organiser", json=notice))["id"],
         "search": ok(nation.post("/rescues", search))["id"],
     }
+
+
+class Form(NamedTuple):
+    action: str
+    fields: dict
+
+
+class _Forms(HTMLParser):
+    """What a browser would send of each form, if nothing were typed. Of a group of tick boxes it keeps one."""
+
+    def __init__(self, page):
+        super().__init__()
+        self.found, self._select, self._textarea = [], None, None
+        self.feed(page)
+
+    def handle_starttag(self, tag, attributes):
+        said = dict(attributes)
+        if tag == "form":
+            self.found.append(Form(said.get("action", ""), {}))
+        elif tag == "select":
+            self._select = said["name"]
+        elif tag == "textarea":
+            self._textarea = said["name"]
+        elif tag == "option" and "selected" in said:
+            self.found[-1].fields[self._select] = said["value"]
+        elif tag == "input" and (said.get("type") not in ("radio", "checkbox") or "checked" in said):
+            self.found[-1].fields[said["name"]] = said.get("value", "")
+
+    def handle_data(self, data):
+        if self._textarea:
+            self.found[-1].fields[self._textarea] = data
+
+    def handle_endtag(self, tag):
+        self._textarea = None
+
+
+class Pages:
+    """An organiser's pages without a browser, for what no script or layout has a part in."""
+
+    def __init__(self, installation, org):
+        self.http = httpx.Client(base_url=installation.url, trust_env=False, timeout=60)
+        account = next(each for each in installation.accounts() if (each["org"], each["role"]) == (org, "organiser"))
+        self.http.post("/sign-in", data=account)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.http.close()
+
+    def form_in(self, answer, action):
+        return next(form for form in _Forms(answer.text).found if form.action.partition("?")[0].endswith(action))
+
+    def form(self, path, action):
+        return self.form_in(self.http.get(path), action)
+
+    def send(self, form, typed=None):
+        return self.http.post(form.action, data=form.fields | (typed or {}))

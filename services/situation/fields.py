@@ -54,8 +54,22 @@ def at_or_below(code: str) -> list[str]:
     return [each for each, body in bodies().items() if body.reports_to and is_at_or_above(code, each)]
 
 
+def as_typed(moment: datetime | None) -> str:
+    return f"{moment:%Y-%m-%d %H:%M}" if moment else ""
+
+
 def digest_of(request: object, caller: str) -> bytes:
     return blake2b(msgspec.json.encode([caller, request]), digest_size=16).digest()
+
+
+def without_unused(request: msgspec.Struct, *later_fields: str) -> dict[str, object]:
+    """For a digest that stays what it was before these fields existed, so that a retry is known across an upgrade."""
+    return {name: value for name, value in msgspec.structs.asdict(request).items() if value or name not in later_fields}
+
+
+def revision_of(stored: object) -> str:
+    """For what keeps no count of its changes."""
+    return digest_of(stored, "").hex()
 
 
 def check_retry(stored: bytes, given: bytes) -> None:
@@ -75,6 +89,11 @@ def changed_meanwhile() -> Problem:
         "ほかの人が先に更新しました。今回の内容は保存していません。最新の内容を確かめてから送り直してください。",
         "Someone else changed this first, and yours was not stored. Look at the latest, and send yours again.",
     )
+
+
+def check_revision(seen: object | None, stored: object) -> None:
+    if seen is not None and seen != stored:
+        raise changed_meanwhile()
 
 
 def check_room(so_far: Sized, most: int) -> None:

@@ -97,6 +97,7 @@ cards = Table(
     Column("kind", Text, nullable=False),
     Column("district", Text, nullable=False),
     Column("importance", Text),
+    Column("state", Text, nullable=False, server_default="open"),
     Column("digest", LargeBinary, nullable=False),
     Column("data", LargeBinary, nullable=False),
     UniqueConstraint("incident", "body", "number"),

@@ -22,12 +22,16 @@ def paginate(rows: Sequence[SetRow], room: float, headings: Row | None) -> list[
     pages: list[list[SetRow]] = [[]]
     left = room
     repeated: list[SetRow] = []
+    as_set = {id(row.row): row for row in rows}
     for row in rows:
+        own_headings = [as_set[id(each)] for each in row.row.under]
         while row.height > left + _ROUNDING:
             if row.height > _KEPT_WHOLE and left >= _LEAST_ROOM:
                 first, row = _split(row, left)
                 pages[-1].append(first)
-            pages.append(list(repeated) if row.row.ruled == "cells" else [])
+            elif own_headings and pages[-1] and pages[-1][-1] is own_headings[-1]:
+                del pages[-1][-len(own_headings) :]
+            pages.append([*(own_headings or repeated)] if row.row.ruled == "cells" else [])
             left = max(room - sum(each.height for each in pages[-1]), _KEPT_WHOLE)
         pages[-1].append(row)
         left -= row.height

@@ -49,6 +49,8 @@ class Row(NamedTuple):
     # Neighbouring rows that are ruled "around" share one frame, and those with the same `side` one vertical label.
     ruled: Literal["cells", "around", "none"] = "cells"
     side: str = ""
+    # The document's earlier rows that head this one's table. They are printed again if it opens a page.
+    under: Sequence["Row"] = ()
 
 
 class Document(NamedTuple):

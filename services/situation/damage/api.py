@@ -138,6 +138,12 @@ async def list_duties(service: Service, caller: Account, incident: Incident) -> 
 @api.route("PUT", f"{HERE}/response", ORGANISING)
 async def set_response(service: Service, caller: Account, incident: Incident, body: Response) -> ResponseTimes:
     """Say when a body learnt of the disaster, and when its emergency response ended."""
+    return await keep_response(service, caller, incident, body, revision=None)
+
+
+async def keep_response(
+    service: Service, caller: Account, incident: Incident, body: Response, revision: str | None
+) -> ResponseTimes:
     noting().about = code = fields.own_or_below("body", body.body, caller.org)
     if code == FDMA:
         raise invalid("body", "都道府県か市町村を指定してください。", "Name a prefecture or a municipality.")
@@ -145,7 +151,7 @@ async def set_response(service: Service, caller: Account, incident: Incident, bo
     if noticed_at and ended_at and ended_at < noticed_at:
         raise invalid("ended_at", "覚知より後の日時にしてください。", "Give a time after it was noticed.")
     async with service.change() as change:
-        await owing.keep_response(change.connection, incident.id, code, noticed_at, ended_at)
+        await owing.keep_response(change.connection, incident.id, code, (noticed_at, ended_at), revision)
     return ResponseTimes(code, noticed_at, ended_at)
 
 

@@ -28,8 +28,7 @@ def _starts(body: str, events: Sequence[Event], rules: Thresholds, progress: Pro
     starts: list[datetime | None] = [None if last else progress.noticed_at] if progress.noticed_at else []
     starts += [progress.unsent_since] if progress.unsent_since and not last else []
     for event in events:
-        if (shaking := event.shaking.get(body)) and rank(shaking.at_least) >= rank(rules.report):
-            heard = min(at for intensity, at in shaking.since.items() if rank(intensity) >= rank(rules.report))
+        if (shaking := event.shaking.get(body)) and (heard := shaking.heard_to_reach(rules.report)):
             # A body may have felt it, and reported, before the telegram came.
             starts.append(None if last and last >= min(event.at, heard) else heard)
     return starts
@@ -62,3 +61,10 @@ def duty_of(body: str, events: Sequence[Event], rules: Thresholds, progress: Pro
     quiet = responding and duty.last_report is not None and now - duty.last_report > timedelta(hours=rules.silent_hours)
     duty.silent = municipal and (direct or unreceived) and (quiet or (duty.late and duty.owes == "first"))
     return duty
+
+
+def unsettled_under(body: str, duties: Sequence[Duty]) -> list[str]:
+    """The municipalities that its final report waits for: those that owe a report, or whose last is not a final one."""
+    return sorted(
+        duty.body for duty in duties if bodies()[duty.body].reports_to == body and (duty.owes or not duty.final)
+    )

@@ -113,6 +113,11 @@ ITEMS = {key: Item(key, group, Phrase(ja, en), Phrase(unit, _UNITS[unit])) for k
 
 HOMES = [key for key, *_ in _HOMES]
 DIVIDED = ["seriously_injured", "slightly_injured"]
+# り災 counts whoever lost the use of their home in one of these three ways.
+AFFECTED = {
+    f"affected_{of}": [f"{key}_{of}" for key in ("destroyed", "half_destroyed", "flooded_above")]
+    for of in ("households", "people")
+}
 COSTS = [key for key in ITEMS if key.startswith("cost_")]
 _WORKED_OUT = ("casualties", "cost", "shelters", "ordered_households", "ordered_people")
 _EVACUATION = ["evacuated_households", "evacuees"]
@@ -133,6 +138,13 @@ HEADLINE = ["dead", "missing", "injured", "destroyed", "half_destroyed", "evacue
 def full_name(key: str) -> Phrase:
     item = ITEMS[key]
     return Phrase(f"{item.name.ja}（{item.unit.ja}）", f"{item.name.en} ({item.unit.en})")
+
+
+def forms_after(last: Form | None) -> tuple[Form, ...]:
+    """Those that lose none of its figures. A status report has all that a final one has, and reopens the series."""
+    if last == "final":
+        return ("status", "final")
+    return FORMS[FORMS.index(last) :] if last else FORMS
 
 
 def printed_on(form: Form) -> list[str]:

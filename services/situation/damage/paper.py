@@ -48,6 +48,16 @@ def _heading(text: str) -> Row:
     return paragraph(Text(" ", 4), Text(text, 10), Text(" ", 2))
 
 
+def _table(headings: Sequence[Row], rows: Sequence[Row]) -> list[Row]:
+    return [*headings, *(row._replace(under=headings) for row in rows)]
+
+
+def _occurred(report: Report) -> str:
+    if report.occurred_at and report.occurred_day_only:
+        return in_era(report.occurred_at.date())
+    return _when(report.occurred_at)
+
+
 def _number(figure: Figure | None, changed: bool = False) -> str:
     return "※" * changed + in_words(figure).ja
 
@@ -61,10 +71,10 @@ class _Form:
     def _figure(self, width: float, key: str) -> Cell:
         return _value(width, _number(self._report.totals.get(key), key in self._changed), "right")
 
-    def _across(self, keys: Sequence[str]) -> list[Row]:
+    def _across(self, title: str, keys: Sequence[str]) -> list[Row]:
         width = PORTRAIT / len(keys)
         names = [_label(width, f"{ITEMS[key].name.ja}\n（{ITEMS[key].unit.ja}）") for key in keys]
-        return [Row(names), Row([self._figure(width, key) for key in keys], 8)]
+        return _table([_heading(title), Row(names)], [Row([self._figure(width, key) for key in keys], 8)])
 
     def _words(self, *names: str, height: float = 7) -> list[Row]:
         return [_box(NARRATIVE_NAMES[name].ja, getattr(self._told, name), height) for name in names]
@@ -77,7 +87,7 @@ class _Form:
             ("災害名", self._incident.name, "報告日時", _when(report.reported_at)),
             ("都道府県", prefecture, "市町村", name * (name != prefecture)),
             ("報告者", self._told.reporter + proxy, "報告先", _ROUTES[report.route].format(prefecture)),
-            ("発生場所", self._told.place, "発生日時", _when(report.occurred_at)),
+            ("発生場所", self._told.place, "発生日時", _occurred(report)),
         ]
         return [
             paragraph(Text(f"{FORM_NAMES[report.form].ja}（第{report.number}報）", 15, align="centre"), height=11),
@@ -95,39 +105,37 @@ class _Form:
         if not lines:
             return []
         rows = [Row([_value(width, text) for width, text in zip(widths, line, strict=True)]) for line in lines]
-        return [_heading(NARRATIVE_NAMES[name].ja), Row([*map(_label, widths, headings)]), *rows]
+        return _table([_heading(NARRATIVE_NAMES[name].ja), Row([*map(_label, widths, headings)])], rows)
 
-    def _by_municipality(self) -> list[Row]:
+    def _by_municipality(self, title: str) -> list[Row]:
         keys = ["dead", "missing", "injured", *DIVIDED * (self._report.form != "overview"), *HOMES[:2]]
         width = (PORTRAIT - 42) / len(keys)
 
         def line(name: str, figures: Figures) -> Row:
             return Row([_value(42, name), *(_value(width, _number(figures.get(key)), "right") for key in keys)], 6)
 
-        rows = [
-            Row([_label(42, "市町村名"), *(_label(width, f"{ITEMS[k].name.ja}\n（{ITEMS[k].unit.ja}）") for k in keys)])
-        ]
+        names = [_label(width, f"{ITEMS[key].name.ja}\n（{ITEMS[key].unit.ja}）") for key in keys]
+        rows = []
         for each in self._report.included:
             rows.append(line(f"{bodies()[each.report.body].name} 第{each.report.number}報", each.report.figures))
         rows += [line(f"{bodies()[code].name} 未報告", {}) for code in self._report.awaited]
-        name = "計" if len(rows) > 1 else bodies()[self._report.body].name
-        return [*rows, Row([_value(42, name), *(self._figure(width, key) for key in keys)], 7)]
+        name = "計" if rows else bodies()[self._report.body].name
+        rows.append(Row([_value(42, name), *(self._figure(width, key) for key in keys)], 7))
+        return _table([_heading(title), Row([_label(42, "市町村名"), *names])], rows)
 
-    def _evacuation(self) -> list[Row]:
-        return self._across([key for key, each in ITEMS.items() if each.group == "evacuation"])
+    def _evacuation(self, title: str) -> list[Row]:
+        return self._across(title, [key for key, each in ITEMS.items() if each.group == "evacuation"])
 
     def overview(self) -> list[Row]:
         return [
             *self._head(),
             *self._words("summary", height=45),
-            _heading("被害の状況"),
-            *self._across([key for key in printed_on("overview") if ITEMS[key].group != "evacuation"]),
-            _heading("避難の状況"),
-            *self._evacuation(),
-            _heading("応急対策"),
-            *self._words("headquarters", height=14),
-            *self._words("response", height=35),
-            *self._words("remarks"),
+            *self._across("被害の状況", [key for key in printed_on("overview") if ITEMS[key].group != "evacuation"]),
+            *self._evacuation("避難の状況"),
+            *_table(
+                [_heading("応急対策")],
+                [*self._words("headquarters", height=14), *self._words("response", height=35), *self._words("remarks")],
+            ),
         ]
 
     def in_full(self) -> list[Row]:
@@ -159,15 +167,15 @@ class _Form:
             ),
             paragraph(*(filled(each, 10, "right") for each in (_when(report.reported_at), bodies()[report.body].name))),
             _heading("1　武力攻撃災害が発生した日時、場所（又は地域）"),
-            _box("(1) 発生日時", _when(report.occurred_at)),
+            _box("(1) 発生日時", _occurred(report)),
             _box("(2) 発生場所", self._told.place + (f"\n（{position.in_words}）" if position else "")),
-            _heading("2　発生した武力攻撃災害の状況の概要"),
-            Row([Cell(PORTRAIT, [filled(self._told.summary, 9.5)], top=True)], 35),
-            _heading("3　人的・物的被害状況"),
-            *self._by_municipality(),
+            *_table(
+                [_heading("2　発生した武力攻撃災害の状況の概要")],
+                [Row([Cell(PORTRAIT, [filled(self._told.summary, 9.5)], top=True)], 35)],
+            ),
+            *self._by_municipality("3　人的・物的被害状況"),
             _box("その他", "\n".join([lesser, self._told.remarks]).strip()),
-            _heading("避難の状況、応急対策"),
-            *self._evacuation(),
+            *self._evacuation("避難の状況、応急対策"),
             *self._words("headquarters", "response", "reporter"),
         ]
 
@@ -176,7 +184,7 @@ class _Form:
         rows = {"overview": self.overview, "attack": self.attack}.get(form, self.in_full)()
         rows.append(paragraph(Text(" ", 3), Text(_LEGEND, 8)))
         if form != "attack" and (self._report.included or self._report.awaited):
-            rows += [_heading("市町村別の内訳"), *self._by_municipality()]
+            rows += self._by_municipality("市町村別の内訳")
         return [*rows, *(row for name in ("deaths", "orders", "shelters") for row in self._list(name))]
 
 
@@ -191,18 +199,18 @@ def annual_on_paper(annual: Annual) -> bytes:
     columns.append(("計", annual.totals))
     title = f"{annual.year}年 災害年報　{bodies()[annual.body].name}"
     width = PORTRAIT if len(columns) <= 3 else LANDSCAPE
-    rows, head = [paragraph(Text(title, 15, align="centre"), width=width, height=11)], None
+    rows = [paragraph(Text(title, 15, align="centre"), width=width, height=11)]
     for start in range(0, len(columns) * bool(annual.disasters), _DISASTERS_ACROSS):
         some = columns[start : start + _DISASTERS_ACROSS]
         each = (width - 78) / len(some)
         head = Row([_label(78, "区分"), *(_value(each, name, "centre") for name, _ in some)])
-        rows.append(head)
+        lines = []
         for key, line in ITEMS.items():
             numbers = (_value(each, _number(figures.get(key)), "right") for _, figures in some)
-            rows.append(
+            lines.append(
                 Row([_label(33, GROUPS[line.group].ja, "left"), _label(45, full_name(key).ja, "left"), *numbers])
             )
+        rows += _table([head], lines)
     note = _LEGEND.partition("。")[2] if annual.disasters else "この年の確定報告はありません。"
     rows.append(paragraph(Text(" ", 3), Text(note, 8), width=width))
-    repeated = head if len(columns) <= _DISASTERS_ACROSS else None
-    return render(Document("災害年報", rows, [Text("第3号様式")], title, annual.drill, width, repeated))
+    return render(Document("災害年報", rows, [Text("第3号様式")], title, annual.drill, width))

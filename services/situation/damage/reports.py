@@ -9,10 +9,12 @@ from msgspec import Meta, Struct
 from services.situation import positions
 from services.situation.damage.figures import Figure, Figures, added, read_figure
 from services.situation.damage.items import (
+    AFFECTED,
     ASKED,
     COSTS,
     DIVIDED,
     FORM_NAMES,
+    GROUPS,
     HOMES,
     ITEMS,
     MUNICIPAL,
@@ -20,7 +22,7 @@ from services.situation.damage.items import (
     Form,
     full_name,
 )
-from services.situation.fields import BodyCode, Count, Line, Name, Prose, Serial, Time
+from services.situation.fields import BodyCode, Count, Line, Name, Prose, Serial, Time, as_typed
 from shared.problems import FieldError, Invalid, Phrase, Unreadable
 from shared.records.entry import Sex
 
@@ -115,6 +117,13 @@ class Filed(Struct, kw_only=True):
     totals: Figures
     includes: dict[str, int]
     awaited: list[str]
+    occurred_day_only: bool = False
+
+    @property
+    def occurred_as_typed(self) -> str:
+        if self.occurred_at and self.occurred_day_only:
+            return f"{self.occurred_at:%Y-%m-%d}"
+        return as_typed(self.occurred_at)
 
 
 class Told(Narrative, kw_only=True):
@@ -164,25 +173,54 @@ def _typed(new: NewReport, of_a_prefecture: bool, errors: list[FieldError]) -> F
     return figures
 
 
-def _contradictions(new: NewReport, figures: Figures, sheltered: Figure | None) -> list[FieldError]:
-    errors = []
-    for key in HOMES:
-        households, people = figures.get(f"{key}_households"), figures.get(f"{key}_people")
-        if households and people and households.value > people.value:
-            name = ITEMS[key].name
-            phrase = Phrase(
+def _fewer_people_than_households(new: NewReport, figures: Figures) -> list[FieldError]:
+    pairs = [(f"{key}_households", f"{key}_people", ITEMS[key].name) for key in HOMES]
+    pairs += [
+        ("affected_households", "affected_people", GROUPS["victims"]),
+        ("evacuated_households", "evacuees", GROUPS["evacuation"]),
+    ]
+    counts = [
+        (f"figures.{people}", name, figures[households].value, figures[people].value)
+        for households, people, name in pairs
+        if households in figures and people in figures
+    ]
+    counts += [
+        (f"orders[{n}].people", Phrase(order.district, order.district), order.households, order.people)
+        for n, order in enumerate(new.orders or ())
+        if order.households is not None and order.people is not None
+    ]
+    return [
+        FieldError(
+            field,
+            Phrase(
                 f"{name.ja}の人数が世帯数より少なくなっています。",
                 f"{name.en}: There are fewer people than households.",
-            )
-            errors.append(FieldError(f"figures.{key}_people", phrase))
-    divided = sum(figures[key].value for key in DIVIDED if key in figures)
-    parts = {"evacuees": sheltered.value if sheltered else 0, "dead": len(new.deaths or ()), "injured": divided}
-    for key, least in parts.items():
+            ),
+        )
+        for field, name, households, people in counts
+        if households > people
+    ]
+
+
+def _less_than_their_parts(new: NewReport, figures: Figures, sheltered: Figure | None) -> list[FieldError]:
+    def sum_of(keys: list[str]) -> int | float:
+        return sum(figures[key].value for key in keys if key in figures)
+
+    homes_lost = Phrase("全壊・半壊・床上浸水", "the destroyed, half destroyed and flooded above the floor")
+    parts = {
+        "evacuees": (sheltered.value if sheltered else 0, Phrase("避難所ごとの人数", "the shelters")),
+        "dead": (len(new.deaths or ()), Phrase("死者の状況の行", "the dead listed")),
+        "injured": (sum_of(DIVIDED), Phrase("重傷と軽傷", "the seriously and slightly injured")),
+        **{key: (sum_of(its_parts), homes_lost) for key, its_parts in AFFECTED.items()},
+    }
+    errors = []
+    for key, (least, of) in parts.items():
         if key in figures and figures[key].value < least:
-            name = full_name(key)
+            name, given = full_name(key), figures[key].value
             phrase = Phrase(
-                f"{name.ja}が、内訳の合計 {least:,} より少なくなっています。",
-                f"{name.en} is less than the {least:,} listed.",
+                f"{name.ja}の {given:,} が、{of.ja}の合計 {least:,} より少なくなっています。"
+                "どちらかを直すか、空欄にしてください。",
+                f"{name.en} is {given:,}, but {of.en} add up to {least:,}. Correct one of them, or leave it out.",
             )
             errors.append(FieldError(f"figures.{key}", phrase))
     return errors
@@ -193,7 +231,8 @@ def figures_of(new: NewReport, of_a_prefecture: bool) -> Figures:
     errors: list[FieldError] = []
     figures = _typed(new, of_a_prefecture, errors)
     listed = {} if of_a_prefecture else _from_the_lists(new)
-    errors += _contradictions(new, figures, listed.get("evacuees"))
+    errors += _fewer_people_than_households(new, figures)
+    errors += _less_than_their_parts(new, figures, listed.get("evacuees"))
     if new.form == "final" and not of_a_prefecture and not errors:
         for key in (key for key in SETTLED_IN_A_FINAL if key not in figures):
             name = full_name(key)

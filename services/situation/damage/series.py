@@ -9,14 +9,16 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.situation import fields, positions
 from services.situation.damage import owing, totals
+from services.situation.damage.duties import unsettled_under
 from services.situation.damage.figures import total
-from services.situation.damage.items import FORM_NAMES, FORMS
+from services.situation.damage.items import FORM_NAMES, forms_after
 from services.situation.damage.reports import Change, Filed, Narrative, NewReport, Route, Told, changes, figures_of
 from services.situation.damage.totals import decode_report
 from services.situation.tables import narratives, reports
 from shared.bodies import FDMA, bodies, is_at_or_above, tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import now
+from shared.japanese.precision import precision_of
 from shared.problems import invalid, not_applicable, not_found
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, lock
@@ -38,19 +40,21 @@ class Report(Filed, kw_only=True):
     included: list[Included]
 
 
-def _check_it_may_follow(new: NewReport, previous: Filed | None, below: list[Filed]) -> None:
+def _check_it_may_follow(new: NewReport, previous: Filed | None, unsettled: list[str]) -> None:
     if new.number and new.number != (previous.number if previous else 0) + 1:
         raise fields.changed_meanwhile()
-    if previous and FORMS.index(new.form) < FORMS.index(previous.form):
-        name = FORM_NAMES[previous.form]
+    if previous and new.form not in (allowed := forms_after(previous.form)):
+        name, others = FORM_NAMES[previous.form], "か".join(FORM_NAMES[each].ja for each in allowed)
         raise invalid(
             "form",
-            f"前の報告は{name.ja}です。数字が失われないよう、同じ様式か、より詳しい様式で報告してください。",
-            f"The last report was a {name.en}. Use that form or a fuller one, so that no figure is lost.",
+            f"前の報告は{name.ja}です。数字が失われないよう、{others}で報告してください。",
+            f"The last report was a {name.en}. So that no figure is lost, use one of these: {', '.join(allowed)}.",
         )
-    if new.form == "final" and (names := "、".join(bodies()[each.body].name for each in below if each.form != "final")):
+    if new.form == "final" and unsettled:
+        names = "、".join(bodies()[code].name for code in unsettled)
         raise not_applicable(
-            f"確定報告がまだの市町村があります: {names}", f"These have yet to make their final report: {names}"
+            f"確定報告がまだの市町村があります: {names}。それまでは被害状況即報で報告してください。",
+            f"These have yet to make their final report: {names}. Until they have, send a status report.",
         )
 
 
@@ -74,13 +78,13 @@ async def file(connection: AsyncConnection, incident: Incident, caller: Account,
 
     last = await totals.last_reports(connection, incident.id, body, true())
     previous, below = next((each for each in last if each.body == body), None), [r for r in last if r.body != body]
-    _check_it_may_follow(new, previous, below)
+    duties = await owing.duties(connection, incident, body)
+    _check_it_may_follow(new, previous, unsettled_under(body, duties))
     figures, occurred_at = figures_of(new, of_a_prefecture), fields.past_time("occurred_at", new.occurred_at, at)
     if new.form == "final" and not occurred_at:
         raise invalid(
             "occurred_at", "確定報告には発生日時が必要です。", "A final report needs the time of the disaster."
         )
-    duties = await owing.duties(connection, incident, body)
     awaited = totals.awaited_of(duties, below) if of_a_prefecture else []
     direct = caller.org == FDMA or any(duty.direct for duty in duties)
     route: Route = "fdma" if of_a_prefecture or new.prefecture_unreachable else "both" if direct else "prefecture"
@@ -99,6 +103,7 @@ async def file(connection: AsyncConnection, incident: Incident, caller: Account,
         totals=total([each.figures for each in below], [figures], bool(awaited)) if of_a_prefecture else figures,
         includes={each.body: each.number for each in below},
         awaited=awaited,
+        occurred_day_only=precision_of(new.occurred_at) == "day" if new.occurred_at else False,
     )
     words = {name: getattr(new, name) for name in Narrative.__struct_fields__}
     told = Told(**words, position=positions.read_position(new.position))

@@ -90,8 +90,9 @@ async def with_finals(connection: AsyncConnection, body: str) -> list[str]:
 
 
 async def finals_of(connection: AsyncConnection, incident: Incident, body: str) -> tuple[list[Filed], list[str]]:
-    """Those that have reached the body, and the municipalities that have reported or owe a report, but not that."""
+    """The last that have reached the body, and the municipalities whose final report it lacks or has seen reopened."""
     duties = await owing.duties(connection, incident, body)
-    last = await last_reports(connection, incident.id, body, reached(body, duties))
-    finals = [each for each in last if each.form == "final"]
-    return finals, awaited_of(duties, finals)
+    seen = reached(body, duties)
+    last = await last_reports(connection, incident.id, body, seen)
+    finals = await last_reports(connection, incident.id, body, seen & (reports.c.form == "final"))
+    return finals, awaited_of(duties, [each for each in last if each.form == "final"])

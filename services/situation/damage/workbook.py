@@ -77,7 +77,7 @@ def report_as_workbook(incident: Incident, report: Report, language: Language) -
     told = report.narrative
     words: Rows = [
         [Phrase("項目", "Item"), Phrase("内容", "Content")],
-        [Phrase("発生日時", "Occurred"), f"{report.occurred_at:%Y-%m-%d %H:%M}" if report.occurred_at else None],
+        [Phrase("発生日時", "Occurred"), report.occurred_as_typed or None],
         [Phrase("座標", "Position"), told.position.in_words if told.position else ""],
         [Phrase("災害救助法", "Disaster Relief Act"), Phrase("適用", "Applied") if report.relief_act else ""],
         *([name, getattr(told, field)] for field, name in NARRATIVE_NAMES.items() if field not in lists.LISTS),

@@ -31,7 +31,7 @@ async def list_cards(service: Service, caller: Account, incident: Incident, quer
 
 @api.route("POST", f"{_CARDS}/{{card}}/judgements", ANSWERING)
 async def judge_card(
-    service: Service, caller: Account, incident: Incident, card: UUID, body: cards.Judgement
+    service: Service, caller: Account, incident: Incident, card: UUID, body: cards.NewJudgement
 ) -> cards.Card:
     """Judge a card anew. What it says is never changed, and earlier judgements are kept."""
     async with service.change() as change:
@@ -40,17 +40,34 @@ async def judge_card(
     return judged
 
 
+@api.route("POST", f"{_CARDS}/{{card}}/handlings", ANSWERING)
+async def handle_card(
+    service: Service, caller: Account, incident: Incident, card: UUID, body: cards.NewHandling
+) -> cards.Card:
+    """Assign a card, close it or open it again. Earlier handlings are kept."""
+    async with service.change() as change:
+        handled = await cards.handle(change.connection, incident.id, caller, card, body)
+        noting().about = f"{handled.body} {handled.number} {handled.state}"
+    return handled
+
+
 @api.route("POST", "/notices", ORGANISING, status=201)
 async def send_notice(service: Service, caller: Account, body: notices.NewNotice) -> notices.Followed:
     """Send an urgent notice, an instruction or a J-ALERT message. It needs no incident."""
     incident = await service.part(Incidents).find(body.incident) if body.incident else None
     if body.incident and not (incident and service.rulings.state_of(incident.id) == "open"):
         raise invalid("incident", "開設中の事案を選んでください。", "Choose an incident that is open.")
+    if body.card and not incident:
+        raise invalid("incident", "情報カードの事案を選んでください。", "Name the card's incident.")
     with service.erasure.working_on(body.incident or ""):
         async with service.change() as change:
             id = await notices.send(change.connection, caller, body, body.drill or bool(incident and incident.drill))
             noting().about = f"{body.kind} {id}"
-            return await notices.follow(change.connection, caller, id)
+            sent = await notices.follow(change.connection, caller, id)
+            if incident and body.card:
+                card = await cards.find(change.connection, incident.id, caller, body.card, to_change=True)
+                await cards.pass_on(change.connection, caller, card, id, [each.body for each in sent.receipts])
+            return sent
 
 
 @api.route("GET", "/notices", ANSWERING, audit=None)
@@ -70,6 +87,12 @@ async def follow_notice(service: Service, caller: Account, notice: UUID) -> noti
 @api.route("POST", "/notices/{notice}/replies", ANSWERING)
 async def reply_to_notice(service: Service, caller: Account, notice: UUID, body: notices.NewReply) -> notices.Receipt:
     """Report that a notice was received and understood, or that an instruction is under way or completed."""
+    return await keep_reply(service, caller, notice, body, seen=None)
+
+
+async def keep_reply(
+    service: Service, caller: Account, notice: UUID, body: notices.NewReply, seen: str | None
+) -> notices.Receipt:
     noting().about = f"{body.state} {notice}"
     async with service.change() as change:
         followed = await notices.follow(change.connection, caller, notice)
@@ -77,4 +100,4 @@ async def reply_to_notice(service: Service, caller: Account, notice: UUID, body:
             raise not_applicable(
                 "この事案は終了しています。受領報告だけができます。", "The incident is closed. Only receipt is taken."
             )
-        return await notices.reply(change.connection, caller, followed, body)
+        return await notices.reply(change.connection, caller, followed, body, seen)

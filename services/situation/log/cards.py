@@ -1,4 +1,4 @@
-"""Information cards (情報カード; Sakaiminato plan 1(2)): recorded and numbered, and then judged."""
+"""Information cards (情報カード; Sakaiminato plan 1(2)): recorded and numbered, judged, assigned and closed."""
 
 from datetime import datetime
 from typing import Literal
@@ -11,18 +11,19 @@ from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.situation import fields, positions
-from services.situation.fields import BodyCode, Line, Message, Name, Prose, Time
+from services.situation.fields import BodyCode, Count, Line, Message, Name, Prose, Time
 from services.situation.tables import cards
-from shared.bodies import is_at_or_above
+from shared.bodies import bodies, is_at_or_above
 from shared.japanese.dates import now
-from shared.problems import not_found
+from shared.problems import invalid, not_found
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, lock
 from shared.web.routes import Paging
 
 Grade = Literal["high", "medium", "low"]
 Kind = Literal["casualties", "buildings", "fire", "transport", "lifelines", "evacuation", "signs", "other"]
-_MOST_JUDGEMENTS = 100
+State = Literal["open", "assigned", "closed"]
+_MOST_JUDGEMENTS = _MOST_HANDLINGS = 100
 
 
 class Judgement(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -49,8 +50,37 @@ class Judged(Judgement, frozen=True, kw_only=True):
     at: datetime
 
 
+class NewJudgement(Judgement, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """With `revision`, it is refused unless the card has just that many judgements."""
+
+    revision: Count | None = None
+
+
+class Handling(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """`assignee` is a section or a post."""
+
+    state: State
+    assignee: Line = ""
+    note: Prose = ""
+
+
+class NewHandling(Handling, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """With `revision`, it is refused unless the card has just that many handlings."""
+
+    revision: Count | None = None
+
+
+class Handled(Handling, frozen=True, kw_only=True):
+    """`notice` is the instruction or urgent notice that the card was turned into."""
+
+    by: str
+    body: str
+    at: datetime
+    notice: UUID | None = None
+
+
 class Card(Struct, kw_only=True):
-    """The last of the `judgements` stands."""
+    """The last of the `judgements` stands. `state` and `assignee` are those of the last of the `handlings`."""
 
     id: UUID
     body: str
@@ -62,9 +92,15 @@ class Card(Struct, kw_only=True):
     district: str
     position: positions.Position | None
     judgements: list[Judged]
+    state: State = "open"
+    assignee: str = ""
+    handlings: list[Handled] = []
 
 
 class Wanted(Paging, forbid_unknown_fields=True):
+    """`unclosed` is `open` or `assigned`."""
+
+    state: Literal["open", "assigned", "closed", "unclosed"] | None = None
     body: BodyCode | None = None
     kind: Kind | None = None
     importance: Grade | None = None
@@ -118,8 +154,9 @@ async def find(connection: AsyncConnection, incident: str, caller: Account, id: 
     return card
 
 
-async def judge(connection: AsyncConnection, incident: str, caller: Account, id: UUID, judgement: Judgement) -> Card:
+async def judge(connection: AsyncConnection, incident: str, caller: Account, id: UUID, judgement: NewJudgement) -> Card:
     card = await find(connection, incident, caller, id, to_change=True)
+    fields.check_revision(judgement.revision, len(card.judgements))
     fields.check_room(card.judgements, _MOST_JUDGEMENTS)
     card = replace(card, judgements=[*card.judgements, _judged(judgement, caller)])
     values = {"importance": judgement.importance, "data": msgspec.json.encode(card)}
@@ -127,12 +164,54 @@ async def judge(connection: AsyncConnection, incident: str, caller: Account, id:
     return card
 
 
+async def _keep_handling(connection: AsyncConnection, card: Card, handled: Handled) -> Card:
+    fields.check_room(card.handlings, _MOST_HANDLINGS)
+    card = replace(card, state=handled.state, assignee=handled.assignee, handlings=[*card.handlings, handled])
+    values = {"state": card.state, "data": msgspec.json.encode(card)}
+    await connection.execute(cards.update().where(cards.c.id == card.id).values(values))
+    return card
+
+
+async def handle(connection: AsyncConnection, incident: str, caller: Account, id: UUID, new: NewHandling) -> Card:
+    """Saying again what stands changes nothing."""
+    card, assignee = await find(connection, incident, caller, id, to_change=True), new.assignee.strip()
+    if new.state == "assigned" and not assignee:
+        raise invalid("assignee", "担当する班や係を入力してください。", "Name the section or the post that has it.")
+    if new.state == "open" and assignee:
+        raise invalid(
+            "state",
+            "担当を決めたら「対応中」を選んでください。未対応に戻すときは、担当を空欄にします。",
+            "A card with an assignee is `assigned`. To make it `open`, leave the assignee out.",
+        )
+    last_note = card.handlings[-1].note if card.handlings else ""
+    if (new.state, assignee, new.note) == (card.state, card.assignee, last_note):
+        return card
+    fields.check_revision(new.revision, len(card.handlings))
+    handled = Handled(state=new.state, assignee=assignee, note=new.note, by=caller.user, body=caller.org, at=now())
+    return await _keep_handling(connection, card, handled)
+
+
+async def pass_on(connection: AsyncConnection, caller: Account, card: Card, notice: UUID, to: list[str]) -> None:
+    """Records that the card has become a notice. Unless someone has it already, the receivers do."""
+    if any(each.notice == notice for each in card.handlings):
+        return
+    assignee = card.assignee if card.state == "assigned" else "、".join(bodies()[code].name for code in to[:3])
+    if card.state != "assigned" and len(to) > 3:
+        assignee += "…"
+    handled = Handled(state="assigned", assignee=assignee, by=caller.user, body=caller.org, at=now(), notice=notice)
+    await _keep_handling(connection, card, handled)
+
+
 async def latest(connection: AsyncConnection, incident: str, caller: Account, wanted: Wanted) -> Cards:
-    bodies = fields.at_or_below(fields.own_or_below("body", wanted.body, caller.org))
-    found = select(cards.c.sequence, cards.c.data).where(cards.c.incident == incident, among(cards.c.body, bodies))
+    codes = fields.at_or_below(fields.own_or_below("body", wanted.body, caller.org))
+    found = select(cards.c.sequence, cards.c.data).where(cards.c.incident == incident, among(cards.c.body, codes))
     found = found.where(
         *(cards.c[name] == value for name in ("kind", "importance") if (value := getattr(wanted, name)))
     )
+    if wanted.state == "unclosed":
+        found = found.where(cards.c.state != "closed")
+    elif wanted.state:
+        found = found.where(cards.c.state == wanted.state)
     if wanted.district:
         found = found.where(func.strpos(cards.c.district, wanted.district) > 0)
     if wanted.after:

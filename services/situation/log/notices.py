@@ -37,6 +37,7 @@ class NewNotice(Struct, kw_only=True, forbid_unknown_fields=True):
     position: positions.Typed | None = None
     incident: Annotated[str, Meta(max_length=64)] | None = None
     drill: Annotated[bool, Meta(description="In a drill's incident it is always one")] = False
+    card: Annotated[UUID | None, Meta(description="The card of that incident which it is made from")] = None
 
 
 class Notice(Struct, kw_only=True):
@@ -50,6 +51,7 @@ class Notice(Struct, kw_only=True):
     position: positions.Position | None = None
     incident: str | None = None
     drill: bool = False
+    card: UUID | None = None
 
 
 class NewReply(Struct, forbid_unknown_fields=True):
@@ -135,7 +137,7 @@ def _receivers(new: NewNotice, sender: str) -> list[str]:
 
 
 async def send(connection: AsyncConnection, caller: Account, new: NewNotice, drill: bool) -> UUID:
-    id, digest = new.id or uuid4(), fields.digest_of(new, caller.org)
+    id, digest = new.id or uuid4(), fields.digest_of(fields.without_unused(new, "card"), caller.org)
     await lock(connection, ("notice", str(id)))
     if stored := await connection.scalar(select(notices.c.digest).where(notices.c.id == id)):
         fields.check_retry(stored, digest)
@@ -150,6 +152,7 @@ async def send(connection: AsyncConnection, caller: Account, new: NewNotice, dri
         position=positions.read_position(new.position),
         incident=new.incident or None,
         drill=drill,
+        card=new.card,
     )
     await _keep(connection, notice, digest, [Receipt(body) for body in _receivers(new, caller.org)])
     return id
@@ -175,7 +178,10 @@ async def follow(connection: AsyncConnection, caller: Account, id: UUID) -> Foll
     return Followed(**asdict(notice), receipts=sorted(seen, key=lambda each: _IN_ORDER.index(each.state)))
 
 
-async def reply(connection: AsyncConnection, caller: Account, notice: Followed, new: NewReply) -> Receipt:
+async def reply(
+    connection: AsyncConnection, caller: Account, notice: Followed, new: NewReply, seen: str | None
+) -> Receipt:
+    """`seen` is the state on the page that sent it."""
     its = (receipts.c.notice == notice.id) & (receipts.c.body == caller.org)
     if not (data := await connection.scalar(select(receipts.c.data).where(its).with_for_update())):
         raise not_applicable("この通知の宛先ではありません。", "This notice was not sent to your body.")
@@ -187,6 +193,8 @@ async def reply(connection: AsyncConnection, caller: Account, notice: Followed, 
     repeated = any((each.state, each.text) == (new.state, new.text) for each in receipt.replies[-1:])
     if repeated or (new.state == "received" and receipt.replies and not new.text):
         return receipt
+    if (receipt.state, new.state) == ("completed", "under_way"):
+        fields.check_revision(seen, receipt.state)
     fields.check_room(receipt.replies, _MOST_REPLIES)
     receipt.replies.append(Reply(new.state, new.text, by=caller.user, at=now()))
     receipt.state = receipt.state if new.state == "received" and receipt.state != "sent" else new.state

@@ -1,10 +1,10 @@
 from uuid import UUID, uuid4
 
 import msgspec
-from msgspec.structs import asdict
 from sqlalchemy import func, select
 from starlette.responses import Response
 
+from services.situation import editing
 from services.situation.log import api, cards, notices
 from services.situation.telegrams.receiving import awaiting_an_incident
 from shared.bodies import FDMA, bodies, tier_above
@@ -29,7 +29,7 @@ async def open_incidents(service: Service) -> list[Incident]:
 
 @pages.route("GET", _CARDS, ENTERING, audit=None)
 async def cards_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
-    wanted = read_parameters(form.some("after", "kind", "importance", "district") | _AT_A_TIME, cards.Wanted)
+    wanted = read_parameters(form.some("after", "state", "kind", "importance", "district") | _AT_A_TIME, cards.Wanted)
     return View("cards.html", cards=await api.list_cards(service, caller, incident, wanted))
 
 
@@ -46,17 +46,40 @@ async def new_card_page() -> View:
 
 @pages.route("POST", f"{_CARDS}/new", ENTERING, body_limit=256 * 1024)
 async def add_card_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
-    with form.keeping_errors():
+    with form.keeping_errors(), editing.used_once():
         new = read_parameters(form.some(*cards.NewCard.__struct_fields__), cards.NewCard)
         return go_to("cards", incident, added=(await api.add_card(service, caller, incident, new)).number)
     return await new_card_page()
 
 
-@pages.route("GET", f"{_CARDS}/{{card}}", ENTERING, audit=None)
-async def card_page(service: Service, caller: Account, incident: Incident, card: UUID, form: Typed) -> View:
+async def _card_view(
+    service: Service,
+    caller: Account,
+    incident: Incident,
+    id: UUID,
+    judging: Typed | None = None,
+    handling: Typed | None = None,
+) -> View:
+    """It has two forms, of which one may have come back."""
     async with service.engine.connect() as connection:
-        found = await cards.find(connection, incident.id, caller, card)
-    return View("card.html", card=found, form=form if form.errors else Typed(asdict(found.judgements[-1])))
+        card = await cards.find(connection, incident.id, caller, id)
+
+    def edit(form: Typed | None, stored: dict[str, str], revision: int) -> editing.Edit:
+        return editing.go_on(form, stored, revision) if form else editing.begin(stored, revision)
+
+    judged = {name: getattr(card.judgements[-1], name) or "" for name in cards.Judgement.__struct_fields__}
+    note = card.handlings[-1].note if card.handlings else ""
+    return View(
+        "card.html",
+        card=card,
+        judging=edit(judging, judged, len(card.judgements)),
+        handling=edit(handling, {"state": card.state, "assignee": card.assignee, "note": note}, len(card.handlings)),
+    )
+
+
+@pages.route("GET", f"{_CARDS}/{{card}}", ENTERING, audit=None)
+async def card_page(service: Service, caller: Account, incident: Incident, card: UUID) -> View:
+    return await _card_view(service, caller, incident, card)
 
 
 @pages.route("POST", f"{_CARDS}/{{card}}", ANSWERING, body_limit=256 * 1024)
@@ -64,10 +87,23 @@ async def judge_by_form(
     service: Service, caller: Account, incident: Incident, card: UUID, form: Typed
 ) -> View | Response:
     with form.keeping_errors():
-        judgement = read_parameters(form.some(*cards.Judgement.__struct_fields__), cards.Judgement)
+        editing.require_choices(form)
+        judgement = read_parameters(form.some(*cards.NewJudgement.__struct_fields__), cards.NewJudgement)
         await api.judge_card(service, caller, incident, card, judgement)
         return go_to(f"cards/{card}", incident, done="judged")
-    return await card_page(service, caller, incident, card, form)
+    return await _card_view(service, caller, incident, card, judging=form)
+
+
+@pages.route("POST", f"{_CARDS}/{{card}}/handling", ANSWERING, body_limit=256 * 1024)
+async def handle_by_form(
+    service: Service, caller: Account, incident: Incident, card: UUID, form: Typed
+) -> View | Response:
+    with form.keeping_errors():
+        editing.require_choices(form)
+        handling = read_parameters(form.some(*cards.NewHandling.__struct_fields__), cards.NewHandling)
+        await api.handle_card(service, caller, incident, card, handling)
+        return go_to(f"cards/{card}", incident, done="handled")
+    return await _card_view(service, caller, incident, card, handling=form)
 
 
 @pages.route("GET", "/notices", ANSWERING, audit=None)
@@ -86,23 +122,40 @@ async def count_notices(service: Service, caller: Account) -> dict[str, int]:
         return {"proposals": await connection.scalar(proposed) or 0 if caller.org == FDMA else 0}
 
 
-@pages.route("GET", "/notices/new", ORGANISING, audit=None)
-async def new_notice_page(service: Service, caller: Account) -> View:
+async def _notice_form(service: Service, caller: Account, form: Typed) -> View:
     own = bodies()[caller.org]
     among = tier_above(caller.org) if own.tier == "municipality" else caller.org
-    above = [FDMA] * (own.tier != "fdma") + [among] * (among != caller.org)
+    above = [] if own.tier == "fdma" else [FDMA]
+    if among != caller.org:
+        above.append(among)
     others = [code for code, body in bodies().items() if body.reports_to == among and code != caller.org]
-    return View("notice_form.html", id=uuid4(), above=above, others=others, incidents=await open_incidents(service))
+    card = None
+    if form.get("card"):
+        async with service.engine.connect() as connection:
+            card = await cards.find(connection, form.get("incident"), caller, form.id("card"))
+    if card and not form.errors:
+        form.put("kind", "urgent" if own.tier == "municipality" else "instruction")
+        form.put("text", " ".join(filter(None, (card.district, card.text))))
+        form.put("position", card.position.in_degrees if card.position else "")
+        if card.body in others:
+            form.put("to", card.body)
+    incidents = await open_incidents(service)
+    return View("notice_form.html", form=form, id=uuid4(), above=above, others=others, incidents=incidents, card=card)
+
+
+@pages.route("GET", "/notices/new", ORGANISING, audit=None)
+async def new_notice_page(service: Service, caller: Account, form: Typed) -> View:
+    return await _notice_form(service, caller, Typed(form.some("card", "incident")))
 
 
 @pages.route("POST", "/notices/new", ORGANISING, body_limit=256 * 1024)
 async def send_by_form(service: Service, caller: Account, form: Typed) -> View | Response:
-    with form.keeping_errors():
+    with form.keeping_errors(), editing.used_once():
         everyone = [code for code, body in bodies().items() if form.get("all") and body.reports_to == caller.org]
-        typed = form.some("id", "kind", "municipalities_too", "text", "position", "incident", "drill")
+        typed = form.some("id", "kind", "municipalities_too", "text", "position", "incident", "drill", "card")
         new = read_parameters(typed | {"to": [*form.all("to"), *everyone] or [caller.org]}, notices.NewNotice)
         return go_to(f"/notices/{(await api.send_notice(service, caller, new)).id}", done="sent")
-    return await new_notice_page(service, caller)
+    return await _notice_form(service, caller, form)
 
 
 @pages.route("GET", "/notices/{notice}", ANSWERING, audit=None)
@@ -113,8 +166,7 @@ async def notice_page(service: Service, caller: Account, notice: UUID) -> View:
 @pages.route("POST", "/notices/{notice}", ANSWERING, body_limit=256 * 1024)
 async def reply_by_form(service: Service, caller: Account, notice: UUID, form: Typed) -> View | Response:
     with form.keeping_errors():
-        await api.reply_to_notice(
-            service, caller, notice, read_parameters(form.some("state", "text"), notices.NewReply)
-        )
+        said = read_parameters(form.some("state", "text"), notices.NewReply)
+        await api.keep_reply(service, caller, notice, said, form.get("seen_state") or None)
         return go_to("/notices" if form.get("back") else f"/notices/{notice}", done="replied")
     return await notice_page(service, caller, notice)

@@ -53,8 +53,7 @@ async def list_structures(service: Service, incident: Incident, query: register.
 async def show_search(service: Service, incident: Incident, search: UUID) -> History:
     """Show one search, with the others of its structure."""
     async with service.engine.connect() as connection:
-        found = await register.find(connection, incident.id, search)
-        return History(found, await register.of_a_structure(connection, incident.id, found.structure))
+        return History(*await register.with_its_structure(connection, incident.id, search))
 
 
 @api.route("PUT", f"{HERE}/{{search}}", ENTERING)
@@ -64,6 +63,15 @@ async def amend_search(service: Service, caller: Account, incident: Incident, se
         amended = await register.amend(change.connection, incident.id, caller, search, body)
         noting().about = f"{amended.structure} {amended.state}"
     return amended
+
+
+@api.route("POST", f"{HERE}/{{search}}/separation", ENTERING)
+async def separate_search(service: Service, caller: Account, incident: Incident, search: UUID) -> Search:
+    """Give a search that was recorded under the wrong structure a structure of its own."""
+    async with service.change() as change:
+        moved = await register.separate(change.connection, incident.id, caller, search)
+        noting().about = f"{moved.structure} {moved.state}"
+    return moved
 
 
 @api.route("GET", f"{HERE}/{{search}}/marking", ENTERING, audit=None, at_once=8)

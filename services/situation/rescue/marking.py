@@ -4,7 +4,7 @@ import re
 from html import escape
 from typing import NamedTuple
 
-from services.situation.rescue.searches import HAZARDS, Search
+from services.situation.rescue.searches import HAZARDS, Search, Structure
 from shared.paper.clusters import syllables
 from shared.problems import Language, Phrase
 
@@ -55,22 +55,28 @@ class Lettering(NamedTuple):
     size: int
 
 
-def marking_of(search: Search, language: Language) -> Marking:
+def hazards_in_words(structure: Structure) -> dict[str, Phrase]:
     """Where no English was given, the Japanese stands: a hazard must not be left out."""
-    other = Phrase(search.other_hazard or search.other_hazard_en, search.other_hazard_en or search.other_hazard)
-    hazards = filter(None, (each.say(language) for each in (*(HAZARDS[key] for key in search.hazards), other)))
+    named: dict[str, Phrase] = {key: HAZARDS[key] for key in structure.hazards}
+    return named | {each.key: Phrase(each.ja or each.en, each.en or each.ja) for each in structure.other_hazards}
+
+
+def marking_of(search: Search, language: Language) -> Marking:
+    """The team and its times are inside the square. Around it are the structure's hazards and people."""
+    whole = search.whole
+    hazards = (each.say(language) for each in hazards_in_words(whole).values())
     texts = {
         "hazards": Phrase("、", ", ").say(language).join(hazards),
         "entry": (Phrase("可", "GO") if search.entry_allowed else Phrase("不可", "NO GO")).say(language),
         "team": Phrase(search.team, search.team_en or search.team).say(language),
         "started": f"{search.started_at:%Y%m%dT%H%M}",
         "ended": search.ended_at and f"{search.ended_at:%Y%m%dT%H%M}",
-        "rescued": search.rescued,
-        "dead": search.dead,
-        "missing": search.missing,
+        "rescued": whole.rescued,
+        "dead": whole.dead,
+        "missing": whole.missing,
     }
     shown = {place: _UNPRINTABLE.sub(" ", str(text)) for place, text in texts.items() if text not in (None, "")}
-    return Marking(shown, circle=search.state != "under_way", line=search.state == "complete")
+    return Marking(shown, circle=search.state != "under_way", line=whole.state == "complete")
 
 
 def _ems(text: str) -> float:

@@ -3,19 +3,19 @@ from typing import Any
 from uuid import UUID, uuid4
 
 from markupsafe import Markup
-from msgspec.structs import asdict
 from starlette.responses import Response
 
+from services.situation import editing
 from services.situation.rescue import api, register
 from services.situation.rescue.api import HERE
-from services.situation.rescue.marking import Marking, as_svg, marking_of
+from services.situation.rescue.form import REVISION, catch_up, join, said_in, to_amend, to_search_again
+from services.situation.rescue.marking import Marking, as_svg, hazards_in_words, marking_of
 from services.situation.rescue.plot import plot_of
 from services.situation.rescue.searches import HAZARDS, Amendment, NewSearch, Search
 from services.situation.rescue.sheet import as_sheet
 from shared.bodies import bodies, prefecture_of
 from shared.incidents import Incident
-from shared.japanese.dates import now
-from shared.problems import Language
+from shared.problems import Language, Problem, not_applicable
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
 from shared.web.decoding import read_parameters
@@ -24,28 +24,10 @@ from shared.web.pages import Pages, View, go_to
 from shared.web.typed import Typed
 
 pages = Pages("services.situation")
-_PLACE = ("municipality", "address", "building", "position", "structure")
 
 
-def _as_typed(search: Search) -> dict[str, object]:
-    times = {
-        name: at and f"{at:%Y-%m-%d %H:%M}"
-        for name, at in (("started_at", search.started_at), ("ended_at", search.ended_at))
-    }
-    plain = {
-        name: str(value).lower()
-        for name in ("entry_allowed", "rescued", "dead")
-        if (value := getattr(search, name)) is not None
-    }
-    return (
-        asdict(search) | times | plain | {"position": search.position and search.position.in_degrees, "hazards": None}
-    )
-
-
-def _said(form: Typed, *names: str) -> dict[str, Any]:
-    if form.get("end_now") and not form.get("ended_at"):
-        form.put("ended_at", f"{now():%Y-%m-%d %H:%M}")
-    return form.some(*names) | {"hazards": form.all("hazards")}
+def _view(template: str, **context: Any) -> View:
+    return View(template, hazards=HAZARDS, hazards_of=hazards_in_words, **context)
 
 
 def _municipalities(caller: Account) -> list[tuple[str, str]]:
@@ -60,7 +42,7 @@ def _municipalities(caller: Account) -> list[tuple[str, str]]:
 async def structures_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
     wanted = read_parameters(form.some("after", "state", "within") | {"limit": 200}, register.Wanted)
     found = await api.list_structures(service, incident, wanted)
-    return View("rescues.html", structures=found, plot=plot_of(found.items), municipalities=_municipalities(caller))
+    return _view("rescues.html", structures=found, plot=plot_of(found.items), municipalities=_municipalities(caller))
 
 
 @pages.route("GET", f"{HERE}/sheet.pdf", ENTERING, audit=None, at_once=4)
@@ -68,31 +50,56 @@ async def blank_sheet(incident: Incident, language: Language) -> Download:
     return await pdf("anpi-marking", partial(as_sheet, Marking({}), language, incident.drill))
 
 
-def _form_view(caller: Account, form: Typed, earlier: list[Search]) -> View:
-    choices = {"hazards": HAZARDS, "municipalities": _municipalities(caller)}
-    return View("rescue_form.html", form=form, id=uuid4(), earlier=earlier, **choices)
+def _form_view(caller: Account, form: Typed, last: Search | None = None, **context: Any) -> View:
+    """`last` is the last search of the structure, if this is to be another."""
+    context = {"id": uuid4(), "earlier": [], "edit": None, "recorded": None} | context
+    return _view("rescue_form.html", form=form, last=last, municipalities=_municipalities(caller), **context)
 
 
 @pages.route("GET", f"{HERE}/new", ENTERING, audit=None)
 async def new_search_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
-    known: dict[str, object] = {"municipality": caller.org}
-    if form.get("again"):
-        last = (await api.show_search(service, incident, form.id("again"))).search
-        known = {name: value for name, value in _as_typed(last).items() if name in _PLACE}
-    return _form_view(caller, Typed(known), [])
+    if not form.get("again"):
+        return _form_view(caller, Typed({"municipality": caller.org}))
+    last = (await api.show_search(service, incident, form.id("again"))).searches[0]
+    edit = editing.begin(to_search_again(last), last.whole.revision, REVISION)
+    return _form_view(caller, edit.form, last, edit=edit)
+
+
+async def _last_search(service: Service, incident: Incident, form: Typed) -> Search | None:
+    if not 0 < form.number("structure") < 2**31:
+        return None
+    async with service.engine.connect() as connection:
+        return next(iter(await register.of_a_structure(connection, incident.id, form.number("structure"))), None)
 
 
 @pages.route("POST", f"{HERE}/new", ENTERING, body_limit=256 * 1024)
 async def start_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
+    last, context = await _last_search(service, incident, form), {}
+    if last and not form.get(REVISION):
+        join(form, last)
+    elif last:
+        catch_up(form, to_search_again(last), last)
     with form.keeping_errors():
-        new = read_parameters(_said(form, *NewSearch.__struct_fields__), NewSearch)
+        new = read_parameters(said_in(form, NewSearch.__struct_fields__, last), NewSearch)
         try:
-            return go_to(
-                f"rescues/{(await api.start_search(service, caller, incident, new)).id}", incident, done="kept"
-            )
+            started = await api.start_search(service, caller, incident, new)
         except register.AlreadySearched as warning:
-            return _form_view(caller, form, warning.earlier)
-    return _form_view(caller, form, [])
+            return _form_view(caller, form, earlier=warning.earlier)
+        except Problem as problem:
+            if problem.code != "id_reused":
+                raise
+            # Under a new id, the team's people would be counted twice.
+            context = {"id": new.id, "recorded": new.id}
+            raise not_applicable(
+                "この画面からは、すでに登録しています。今回の変更は保存していません。登録した検索を開いて更新してください。",
+                "This page has recorded a search already, and this change was not stored. Open it and amend it.",
+            ) from None
+        return go_to(f"rescues/{started.id}", incident, done="kept")
+    if context or not (last := await _last_search(service, incident, form)):
+        return _form_view(caller, form, last, **context)
+    return _form_view(
+        caller, form, last, edit=editing.go_on(form, to_search_again(last), last.whole.revision, REVISION)
+    )
 
 
 @pages.route("GET", f"{HERE}/{{search}}", ENTERING, audit=None)
@@ -101,13 +108,16 @@ async def search_page(
 ) -> View:
     history = await api.show_search(service, incident, search)
     found = history.search
-    if not form.errors:
-        form = Typed(_as_typed(found))
-        form.put_all("hazards", found.hazards)
-    drawn = Markup(as_svg(marking_of(found, language), language, incident.drill))  # It escapes what was typed.
-    mine = register.may_amend(caller.org, found)
-    return View(
-        "rescue.html", form=form, search=found, history=history.searches, drawn=drawn, hazards=HAZARDS, mine=mine
+    stored, revision = to_amend(found), found.whole.revision
+    edit = editing.go_on(form, stored, revision, REVISION) if form.errors else editing.begin(stored, revision, REVISION)
+    return _view(
+        "rescue.html",
+        form=edit.form,
+        edit=edit,
+        search=found,
+        history=history.searches,
+        drawn=Markup(as_svg(marking_of(found, language), language, incident.drill)),  # It escapes what was typed.
+        mine=register.may_amend(caller.org, found),
     )
 
 
@@ -115,11 +125,19 @@ async def search_page(
 async def amend_by_form(
     service: Service, caller: Account, incident: Incident, language: Language, search: UUID, form: Typed
 ) -> View | Response:
+    found = (await api.show_search(service, incident, search)).search
+    catch_up(form, to_amend(found), found)
     with form.keeping_errors():
-        said = read_parameters(_said(form, *Amendment.__struct_fields__), Amendment)
+        said = read_parameters(said_in(form, Amendment.__struct_fields__, found), Amendment)
         await api.amend_search(service, caller, incident, search, said)
         return go_to(f"rescues/{search}", incident, done="kept")
     return await search_page(service, caller, incident, language, search, form)
+
+
+@pages.route("POST", f"{HERE}/{{search}}/separation", ENTERING)
+async def separate_by_form(service: Service, caller: Account, incident: Incident, search: UUID) -> Response:
+    await api.separate_search(service, caller, incident, search)
+    return go_to(f"rescues/{search}", incident, done="separated")
 
 
 @pages.route("GET", f"{HERE}/{{search}}/marking", ENTERING, audit=None, at_once=8)

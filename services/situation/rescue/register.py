@@ -1,5 +1,7 @@
 """The register of searched structures. Every body in the incident reads it, since teams come from everywhere."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -11,7 +13,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.situation import fields
 from services.situation.positions import METRES_IN_A_DEGREE
-from services.situation.rescue.searches import Amendment, NewSearch, Search, State, read_search
+from services.situation.rescue import structures as rules
+from services.situation.rescue.searches import Amendment, NewSearch, Search, State, Structure
 from services.situation.tables import searches
 from shared.bodies import bodies, is_at_or_above, prefecture_of
 from shared.japanese.dates import now
@@ -24,6 +27,7 @@ from shared.web.routes import Paging
 # A position to the second may be 20 metres out.
 _SAME_PLACE_METRES = 30
 _MOST_WARNED_OF = 10
+_MOST_SEARCHES = 100
 _decode = msgspec.json.Decoder(Search).decode
 
 
@@ -35,7 +39,7 @@ class Wanted(Paging, forbid_unknown_fields=True):
 
 
 class Structures(Struct):
-    """The last search of each structure."""
+    """The last search of each structure, whose `whole` is the structure."""
 
     counts: dict[State, int]
     items: list[Search]
@@ -89,21 +93,41 @@ async def _at_the_same_place(connection: AsyncConnection, incident: str, search:
         if (key and _address_key(each) == key)
         or (at and each.position and at.metres_from(each.position) <= _SAME_PLACE_METRES)
     }
-    last = select(searches.c.data).where(
-        searches.c.incident == incident, searches.c.latest, among(searches.c.structure, numbers)
-    )
-    return [*map(_decode, await connection.scalars(last.order_by(searches.c.sequence.desc()).limit(_MOST_WARNED_OF)))]
+    stored = await _stored(connection, incident, sorted(numbers)[-_MOST_WARNED_OF:])
+    return [rules.as_they_stand(stored[number])[0] for number in sorted(stored, reverse=True)]
+
+
+async def _stored(connection: AsyncConnection, incident: str, numbers: Collection[int]) -> dict[int, list[Search]]:
+    """By structure, the first recorded first."""
+    wanted = select(searches.c.data).where(searches.c.incident == incident, among(searches.c.structure, numbers))
+    found = defaultdict(list)
+    for search in map(_decode, await connection.scalars(wanted.order_by(searches.c.sequence))):
+        found[search.structure].append(search)
+    return found
+
+
+async def _stored_of(connection: AsyncConnection, incident: str, structure: int) -> list[Search]:
+    return (await _stored(connection, incident, [structure]))[structure]
+
+
+async def _next_structure(connection: AsyncConnection, incident: str) -> int:
+    last = await connection.scalar(select(func.max(searches.c.structure)).where(searches.c.incident == incident))
+    return (last or 0) + 1
 
 
 async def start(connection: AsyncConnection, incident: str, caller: Account, new: NewSearch) -> Search:
     await lock(connection, ("searches", incident))
-    digest = fields.digest_of([incident, new], caller.org)
+    request = fields.without_unused(new, "structure_revision", "cleared_hazards", "recounted")
+    digest = fields.digest_of([incident, request], caller.org)
     if stored := (await connection.execute(select(searches).where(searches.c.id == new.id))).first():
         fields.check_retry(stored.digest, digest)
-        return _decode(stored.data)
-    before = await of_a_structure(connection, incident, new.structure) if new.structure else []
+        return await find(connection, incident, stored.id)
+    before = await _stored_of(connection, incident, new.structure) if new.structure else []
     if new.structure and not before:
         raise invalid("structure", "この番号の構造物はありません。", "No structure has this number. Check the list.")
+    fields.check_room(before, _MOST_SEARCHES)
+    known = rules.structure_of(before) if before else Structure()
+    fields.check_revision(new.structure_revision, known.revision)
     municipality = (
         before[0].municipality if before else fields.known_body("municipality", new.municipality or caller.org)
     )
@@ -111,10 +135,10 @@ async def start(connection: AsyncConnection, incident: str, caller: Account, new
         raise invalid(
             "municipality", "構造物のある市町村を指定してください。", "Name the municipality where it stands."
         )
-    last = await connection.scalar(select(func.max(searches.c.structure)).where(searches.c.incident == incident)) or 0
-    said: dict[str, Any] = read_search(new, now())
+    said: dict[str, Any] = rules.read_beside(new, before, known, now())
     said |= {"municipality": municipality, "body": caller.org, "by": caller.user}
-    search = Search(**said, id=new.id or uuid4(), structure=new.structure or last + 1, revision=1)
+    number = new.structure or await _next_structure(connection, incident)
+    search = rules.taken_in(before, Search(**said, id=new.id or uuid4(), structure=number, revision=1), new)
     if not (new.structure or new.another) and (earlier := await _at_the_same_place(connection, incident, search)):
         raise AlreadySearched(earlier)
     row = {"id": search.id, "incident": incident, "structure": search.structure, "latest": True}
@@ -122,55 +146,89 @@ async def start(connection: AsyncConnection, incident: str, caller: Account, new
         insert_rows(searches, [row | {"municipality": municipality, "digest": digest} | _columns(search)])
     )
     await _mark_the_latest(connection, incident, search.structure)
-    return search
+    return await find(connection, incident, search.id)
 
 
 async def _mark_the_latest(connection: AsyncConnection, incident: str, structure: int) -> None:
+    """The list counts and filters structures by that row's `state`."""
     latest = (await of_a_structure(connection, incident, structure))[0]
     its = (searches.c.incident == incident) & (searches.c.structure == structure)
-    await connection.execute(searches.update().where(its).values(latest=searches.c.id == latest.id))
+    await connection.execute(searches.update().where(its).values(latest=searches.c.id == latest.id, state=latest.state))
 
 
-async def find(connection: AsyncConnection, incident: str, id: UUID) -> Search:
-    if not (
-        data := await connection.scalar(
-            select(searches.c.data).where(searches.c.incident == incident, searches.c.id == id)
-        )
-    ):
+async def _keep(connection: AsyncConnection, incident: str, search: Search) -> None:
+    values = _columns(search) | {"structure": search.structure}
+    await connection.execute(searches.update().where(searches.c.id == search.id).values(values))
+    await _mark_the_latest(connection, incident, search.structure)
+
+
+async def _stored_with(connection: AsyncConnection, incident: str, id: UUID) -> list[Search]:
+    wanted = select(searches.c.structure).where(searches.c.incident == incident, searches.c.id == id)
+    found = await connection.scalars(
+        select(searches.c.data)
+        .where(searches.c.incident == incident, searches.c.structure == wanted.correlate(None).scalar_subquery())
+        .order_by(searches.c.sequence)
+    )
+    if not (stored := [*map(_decode, found)]):
         raise not_found(
             "この検索の記録はありません。一覧で確かめてください。", "There is no such search. Check the list."
         )
-    return _decode(data)
+    return stored
+
+
+async def with_its_structure(connection: AsyncConnection, incident: str, id: UUID) -> tuple[Search, list[Search]]:
+    standing = rules.as_they_stand(await _stored_with(connection, incident, id))
+    return next(each for each in standing if each.id == id), standing
+
+
+async def find(connection: AsyncConnection, incident: str, id: UUID) -> Search:
+    return (await with_its_structure(connection, incident, id))[0]
 
 
 def may_amend(body: str, search: Search) -> bool:
     return is_at_or_above(body, search.body) or is_at_or_above(body, search.municipality)
 
 
-async def amend(connection: AsyncConnection, incident: str, caller: Account, id: UUID, said: Amendment) -> Search:
+async def _to_change(
+    connection: AsyncConnection, incident: str, caller: Account, id: UUID
+) -> tuple[Search, list[Search]]:
     await lock(connection, ("searches", incident))
-    old = await find(connection, incident, id)
-    if not may_amend(caller.org, old):
+    stored = await _stored_with(connection, incident, id)
+    search = next(each for each in stored if each.id == id)
+    if not may_amend(caller.org, search):
         raise not_applicable(
             "更新できるのは、登録した団体と、構造物のある市町村・都道府県です。",
             "Only the body that recorded it, or the one where it stands, may amend it.",
         )
-    new = replace(old, **read_search(replace(said, started_at=said.started_at or old.started_at.isoformat()), now()))
-    if new == old:
-        return old
-    if said.revision not in (None, old.revision):
-        raise fields.changed_meanwhile()
-    new = replace(new, by=caller.user, revision=old.revision + 1)
-    await connection.execute(searches.update().where(searches.c.id == id).values(_columns(new)))
-    await _mark_the_latest(connection, incident, new.structure)
-    return new
+    return search, stored
+
+
+async def amend(connection: AsyncConnection, incident: str, caller: Account, id: UUID, said: Amendment) -> Search:
+    old, stored = await _to_change(connection, incident, caller, id)
+    known, others = rules.structure_of(stored), [each for each in stored if each.id != id]
+    fields.check_revision(said.structure_revision, known.revision)
+    said = replace(said, started_at=said.started_at or old.started_at.isoformat())
+    new = rules.taken_in(stored, replace(old, **rules.read_beside(said, others, known, now())), said)
+    if not rules.changes_nothing(stored, old, new):
+        fields.check_revision(said.revision, old.revision)
+        await _keep(connection, incident, replace(new, by=caller.user, revision=old.revision + 1))
+    return await find(connection, incident, id)
+
+
+async def separate(connection: AsyncConnection, incident: str, caller: Account, id: UUID) -> Search:
+    """One that is alone in its structure stays as it is."""
+    search, stored = await _to_change(connection, incident, caller, id)
+    if len(stored) > 1:
+        moved = rules.alone(search, await _next_structure(connection, incident))
+        await _keep(connection, incident, replace(moved, by=caller.user))
+        await _keep(connection, incident, rules.left_behind(stored, id))
+    return await find(connection, incident, id)
 
 
 async def of_a_structure(connection: AsyncConnection, incident: str, structure: int) -> list[Search]:
-    """Those under way, and then the last to end, in whatever order they were recorded."""
-    wanted = select(searches.c.data).where(searches.c.incident == incident, searches.c.structure == structure)
-    found = map(_decode, await connection.scalars(wanted.order_by(searches.c.sequence.desc()).limit(100)))
-    return sorted(found, key=lambda each: (not each.ended_at, each.ended_at or each.started_at), reverse=True)
+    """Those under way, and then the last to end."""
+    stored = await _stored_of(connection, incident, structure)
+    return rules.as_they_stand(stored) if stored else []
 
 
 async def structures(connection: AsyncConnection, incident: str, wanted: Wanted) -> Structures:
@@ -182,9 +240,11 @@ async def structures(connection: AsyncConnection, incident: str, wanted: Wanted)
         listed &= searches.c.state == wanted.state
     if wanted.after:
         listed &= searches.c.sequence < int(wanted.after)
-    page = select(searches.c.sequence, searches.c.data).where(listed).order_by(searches.c.sequence.desc())
+    page = select(searches.c.sequence, searches.c.structure).where(listed).order_by(searches.c.sequence.desc())
     rows = (await connection.execute(page.limit(wanted.limit + 1))).all()
     counts: dict[State, int] = {"under_way": 0, "search_again": 0, "complete": 0}
     counts.update((state, count) for state, count in counted)
     following = str(rows[wanted.limit - 1].sequence) if len(rows) > wanted.limit else None
-    return Structures(counts, [_decode(row.data) for row in rows[: wanted.limit]], following)
+    numbers = [row.structure for row in rows[: wanted.limit]]
+    stored = await _stored(connection, incident, numbers)
+    return Structures(counts, [rules.as_they_stand(stored[number])[0] for number in numbers], following)

@@ -34,7 +34,10 @@ People = Annotated[int, Meta(ge=0, le=9999)]
 
 
 class Findings(Struct, kw_only=True, forbid_unknown_fields=True):
-    """What a marking shows, but for its times. A team of 緊急消防援助隊 is named with its prefecture."""
+    """`missing` is for the whole structure. `rescued` and `dead` are those whom this team brought out.
+
+    A team of 緊急消防援助隊 is named with its prefecture.
+    """
 
     team: Annotated[str, Meta(min_length=1, max_length=60, pattern=r"\S", description="1 to 60 characters")]
     team_en: Short = ""
@@ -49,7 +52,12 @@ class Findings(Struct, kw_only=True, forbid_unknown_fields=True):
 
 
 class Amendment(Findings, kw_only=True, forbid_unknown_fields=True):
-    """It replaces what was said before. With `revision`, it is refused if someone else has amended it since."""
+    """It replaces what this team said before. With `revision`, it is refused if someone else has amended it since.
+
+    With `structure_revision`, it is refused if any search of the structure has changed since `whole.revision`.
+    What another team has reported stays: a hazard until it is in `cleared_hazards`, and a higher count of the
+    missing unless this one is `recounted`.
+    """
 
     address: Line = ""
     building: Line = ""
@@ -57,6 +65,9 @@ class Amendment(Findings, kw_only=True, forbid_unknown_fields=True):
     started_at: Time | None = None
     ended_at: Time | None = None
     revision: Serial | None = None
+    structure_revision: Serial | None = None
+    cleared_hazards: Annotated[list[Short], Meta(max_length=200, description="Keys, or other hazards' texts")] = []
+    recounted: bool = False
 
 
 class NewSearch(Amendment, kw_only=True, forbid_unknown_fields=True):
@@ -68,7 +79,31 @@ class NewSearch(Amendment, kw_only=True, forbid_unknown_fields=True):
     another: bool = False
 
 
+class OtherHazard(Struct, frozen=True):
+    ja: str
+    en: str
+
+    @property
+    def key(self) -> str:
+        return " ".join((self.ja.strip() or self.en).split())
+
+
+class Structure(Struct, frozen=True, kw_only=True):
+    """What all of its searches come to. `inside` is how many of the `missing` have not been brought out."""
+
+    revision: int = 0
+    state: State = "under_way"
+    entry_allowed: bool = False
+    hazards: tuple[Hazard, ...] = ()
+    other_hazards: tuple[OtherHazard, ...] = ()
+    missing: str | None = None
+    rescued: int | None = None
+    dead: int | None = None
+    inside: str | None = None
+
+
 class Search(Findings, kw_only=True):
+    missing: str | None = None
     id: UUID
     structure: int
     municipality: str
@@ -81,6 +116,12 @@ class Search(Findings, kw_only=True):
     started_at: datetime
     ended_at: datetime | None
     state: State
+    # As stored, it is how this search's last change left the structure. Release 0.1 stored none.
+    whole: Structure = Structure()
+
+    @property
+    def own_hazard(self) -> OtherHazard:
+        return OtherHazard(self.other_hazard, self.other_hazard_en)
 
 
 def _missing(said: Amendment) -> str | None:

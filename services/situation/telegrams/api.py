@@ -8,7 +8,7 @@ from sqlalchemy import select
 from starlette.requests import Request
 
 from services.situation import store
-from services.situation.fields import at_or_below
+from services.situation.fields import at_or_below, check_revision, revision_of
 from services.situation.tables import events
 from services.situation.telegrams import receiving
 from services.situation.telegrams.events import Event
@@ -20,6 +20,7 @@ from shared.incidents import Incident
 from shared.japanese.dates import JAPAN
 from shared.problems import forbidden, invalid, not_applicable, not_found
 from shared.roles import ANSWERING, ORGANISING, OVERSEEING, Account
+from shared.runtime.database import lock
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.web import uploads
@@ -92,12 +93,19 @@ async def list_events(service: Service, caller: Account, query: Paging) -> Event
 @api.route("PUT", "/telegrams/events/{event}", OVERSEEING)
 async def assign_event(service: Service, caller: Account, event: UUID, body: Belonging) -> Belonging:
     """Have an earthquake start its duties in another incident than the one proposed. Only FDMA may."""
+    return await move_event(service, caller, event, body, seen_in=None)
+
+
+async def move_event(service: Service, caller: Account, event: UUID, body: Belonging, seen_in: str | None) -> Belonging:
     only_fdma(caller)
     incident = await service.part(Incidents).find(body.incident)
     if not incident or service.rulings.state_of(incident.id) != "open":
         raise invalid("incident", "開設中の事案を選んでください。", "Choose an incident that is open.")
     noting().about = f"{event} {incident.id}"
     async with service.change() as change:
+        held = select(events.c.belongs_to).where(events.c.id == event).with_for_update()
+        if (now_in := await change.connection.scalar(held)) not in (None, incident.id):
+            check_revision(seen_in, now_in)
         assign = events.update().where(events.c.id == event).values(belongs_to=incident.id)
         if (drill := await change.connection.scalar(assign.returning(events.c.drill))) is None:
             raise not_found("この地震はありません。一覧で確かめてください。", "There is no such event. Check the list.")
@@ -120,9 +128,15 @@ async def show_thresholds(service: Service, caller: Account) -> Thresholds:
 @api.route("PUT", "/thresholds", ORGANISING)
 async def set_thresholds(service: Service, caller: Account, body: Thresholds) -> Thresholds:
     """Set them for a prefecture and its municipalities. FDMA's hold wherever a prefecture has set none."""
+    return await keep_thresholds(service, caller, body, revision=None)
+
+
+async def keep_thresholds(service: Service, caller: Account, body: Thresholds, revision: str | None) -> Thresholds:
     if bodies()[caller.org].tier == "municipality":
         raise not_applicable("基準は都道府県か消防庁が設定します。", "Your prefecture or FDMA sets these.")
     noting().about = " ".join(map(str, asdict(body).values()))
     async with service.change() as change:
+        await lock(change.connection, ("thresholds", caller.org))
+        check_revision(revision, revision_of((await store.read_thresholds(change.connection)).of(caller.org)))
         await store.keep_thresholds(change.connection, caller.org, body)
     return body

@@ -1,7 +1,7 @@
 """An earthquake or an advisory, as all its telegrams leave it, in whatever order they came. Pure functions."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
 
@@ -34,6 +34,12 @@ class Shaking(Struct, frozen=True, omit_defaults=True):
     @property
     def at_least(self) -> Intensity | None:
         return highest([self.intensity, "5-" if self.unreceived else None])
+
+    def heard_to_reach(self, threshold: Intensity) -> datetime | None:
+        """When a duty's clock started. None if it does not stand as high."""
+        if rank(self.at_least) < rank(threshold):
+            return None
+        return min(at for intensity, at in self.since.items() if rank(intensity) >= rank(threshold))
 
 
 class Event(Struct, kw_only=True):
@@ -131,15 +137,17 @@ def _felt(body: str, shaking: Shaking | None) -> list[Phrase]:
 
 
 def _duty(body: str, shaking: Shaking | None, thresholds: Chosen) -> list[Phrase]:
-    rules, felt = thresholds.of(body), rank(shaking.at_least if shaking else None)
-    if felt < rank(rules.report):
+    rules = thresholds.of(body)
+    if not shaking or not (heard := shaking.heard_to_reach(rules.report)):
         return []
-    direct = bodies()[body].tier == "municipality" and felt >= rank(rules.report_to_fdma_too)
+    direct = bodies()[body].tier == "municipality" and rank(shaking.at_least) >= rank(rules.report_to_fdma_too)
+    due = heard + timedelta(minutes=rules.first_report_minutes)
     return [
         Phrase(
             f"{rules.first_report_minutes}分以内に第1報を報告してください{'（消防庁にも届きます）' * direct}。",
             f"A first report is due within {rules.first_report_minutes} minutes{', to FDMA too' * direct}.",
-        )
+        ),
+        Phrase(f"期限は{due.year}年{due.month}月{due.day}日 {due:%H:%M}です。", f"That is by {due:%Y-%m-%d %H:%M}."),
     ]
 
 

@@ -4,10 +4,12 @@ from msgspec.structs import asdict
 from starlette.requests import Request
 from starlette.responses import Response
 
+from services.situation import editing, fields
 from services.situation.log.pages import open_incidents
 from services.situation.telegrams import api
 from services.situation.telegrams.intensity import INTENSITIES, in_words
 from services.situation.thresholds import Thresholds
+from shared.problems import invalid
 from shared.roles import ORGANISING, OVERSEEING, Account
 from shared.runtime.service import Service
 from shared.web.decoding import read_parameters
@@ -39,19 +41,27 @@ async def upload_telegram(service: Service, caller: Account, request: Request) -
 async def assign_by_form(service: Service, caller: Account, event: UUID, form: Typed) -> View | Response:
     api.only_fdma(caller)
     with form.keeping_errors():
-        await api.assign_event(service, caller, event, read_parameters(form.some("incident"), api.Belonging))
+        wanted = read_parameters(form.some("incident"), api.Belonging)
+        await api.move_event(service, caller, event, wanted, form.get("seen_in") or None)
         return go_to("/telegrams", done="assigned")
     return await telegrams_page(service, caller, form)
 
 
 @pages.route("GET", "/thresholds", api.READING, audit=None)
-async def thresholds_page(service: Service, caller: Account) -> View:
-    return View("thresholds.html", scale=_INTENSITIES, form=Typed(asdict(await api.show_thresholds(service, caller))))
+async def thresholds_page(service: Service, caller: Account, form: Typed) -> View:
+    thresholds = await api.show_thresholds(service, caller)
+    stored, revision = {name: str(value) for name, value in asdict(thresholds).items()}, fields.revision_of(thresholds)
+    edit = editing.go_on(form, stored, revision) if form.errors else editing.begin(stored, revision)
+    return View("thresholds.html", scale=_INTENSITIES, form=edit.form, edit=edit)
 
 
 @pages.route("POST", "/thresholds", ORGANISING)
 async def set_thresholds_by_form(service: Service, caller: Account, form: Typed) -> View | Response:
     with form.keeping_errors():
-        await api.set_thresholds(service, caller, read_parameters(form.some(*Thresholds.__struct_fields__), Thresholds))
+        editing.require_choices(form)
+        said = form.some(*Thresholds.__struct_fields__)
+        for name in (each for each in Thresholds.__struct_fields__ if each not in said):
+            raise invalid(name, "空欄にはできません。入力してください。", "This cannot be left blank.")
+        await api.keep_thresholds(service, caller, read_parameters(said, Thresholds), form.get("revision") or None)
         return go_to("/thresholds", done="set")
-    return View("thresholds.html", scale=_INTENSITIES)
+    return await thresholds_page(service, caller, form)

@@ -7,12 +7,14 @@ import openpyxl
 import pytest
 
 from services.situation.damage import lists
+from services.situation.damage.form import report_in
 from services.situation.damage.items import SETTLED_IN_A_FINAL
-from services.situation.damage.reports import Narrative
+from services.situation.damage.reports import Narrative, figures_of
 from shared.problems import Invalid
+from shared.web.typed import Typed
 from tests.installation import eventually
 from tests.nation import CHIYODA, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok, refused
-from tests.shared.paper.reading import text
+from tests.shared.paper.reading import pages, text
 from tests.situation import shake
 
 NONE = dict.fromkeys(SETTLED_IN_A_FINAL, 0)
@@ -118,6 +120,19 @@ def test_a_retry_files_nothing_twice_and_two_clerks_do_not_overwrite_each_other(
         ("status", {}, {"dead": 1.5}, "figures.dead"),
         ("status", {}, {"dead": True}, "figures.dead"),
         ("status", {}, {"injured": 1, "slightly_injured": 2}, "figures.injured"),
+        ("status", {}, {"evacuated_households": 3, "evacuees": 2}, "figures.evacuees"),
+        (
+            "status",
+            {},
+            {"destroyed_people": 3, "half_destroyed_people": 4, "affected_people": 6},
+            "figures.affected_people",
+        ),
+        (
+            "status",
+            {"orders": [{"district": "町", "kind": "order", "households": 3, "people": 2}]},
+            {},
+            "orders[0].people",
+        ),
         ("status", {}, {"casualties": 1}, "figures.casualties"),
         ("status", {}, {"destroyed_households": 3, "destroyed_people": 2}, "figures.destroyed_people"),
         ("status", {"shelters": [{"name": "体育館", "evacuees": 9}]}, {"evacuees": 8}, "figures.evacuees"),
@@ -235,3 +250,70 @@ def test_a_prefecture_sets_the_deadline_and_the_late_are_counted_in_the_metrics(
             ("final", due, True)
         ]
     assert f'anpi_late_damage_reports{{incident="{nation.id}"}} 1.0' in one_machine.http.get("/metrics").text
+
+
+def typed_figures(form, zero="", **figures):
+    typed = Typed({"form": form, "body": WAJIMA, "zero": zero} | {f"figures.{k}": v for k, v in figures.items()})
+    return {key: each.value for key, each in figures_of(report_in(typed), False).items()}
+
+
+@pytest.mark.parametrize("form", ["attack", "status", "final"])
+@pytest.mark.parametrize("total", ["5", "５", "0"])
+def test_a_typed_total_that_its_parts_exceed_is_refused_and_never_replaced(form, total):
+    with pytest.raises(Invalid) as refusal:
+        typed_figures(form, "yes", injured=total, seriously_injured="4", slightly_injured="8")
+    assert refusal.value.errors[0].field == "figures.injured"
+
+
+def test_a_final_report_loses_none_of_the_injured_and_zeroing_contradicts_no_part():
+    with pytest.raises(Invalid) as refusal:
+        typed_figures("final", "yes", injured="10")
+    assert refusal.value.errors[0].field == "figures.seriously_injured"
+    with pytest.raises(Invalid):
+        typed_figures("final", "yes", injured="20", seriously_injured="4", slightly_injured="8")
+    figures = typed_figures("status", "yes", injured="1,200", seriously_injured="4", destroyed_people="3")
+    assert [figures.get(key) for key in ("injured", "slightly_injured", "affected_people", "roads")] == [
+        1200,
+        None,
+        None,
+        0,
+    ]
+
+
+def test_a_final_waits_for_whoever_owes_and_new_deaths_are_reported_after_it(nation):
+    def duty(body):
+        return next(each for each in nation.get("/damage/duties", org=FDMA)["items"] if each["body"] == body)
+
+    def annual():
+        return ok(nation.installation.call("GET", "/annual-report?year=1993&drill=true", FDMA, "counter"))["totals"][
+            "dead"
+        ]
+
+    shake(nation)
+    began = {"occurred_at": "1993-07-12"}
+    first = file(nation, WAJIMA, "final", began, **NONE | {"dead": 2})
+    printed = text(nation.call("GET", f"/damage/reports/{first['id']}/file").content)
+    assert ("平成5年7月12日" in printed, "12日0時00分" in printed) == (True, False)
+    assert "珠洲市" in refused(send(nation, ISHIKAWA, "final", began), 409)["detail"]
+    file(nation, SUZU, "final", began, **NONE)
+    file(nation, ISHIKAWA, "final", began)
+
+    file(nation, SUZU, dead=3)
+    assert (duty(SUZU)["final"], duty(ISHIKAWA)["owes"]) == (False, "onward")
+    refused(send(nation, ISHIKAWA, "final", began), 409)
+    file(nation, ISHIKAWA)
+    assert (total(nation, FDMA), annual()) == ("5", {"value": 2, "at_least": True})
+    file(nation, SUZU, "final", began, **NONE | {"dead": 3})
+    file(nation, ISHIKAWA, "final", began)
+    assert (duty(ISHIKAWA)["final"], annual()) == (True, {"value": 5, "at_least": False})
+
+
+def test_a_table_that_runs_on_has_its_headings_on_every_page(nation):
+    shelters = [{"name": f"第{n}体育館", "evacuees": n} for n in range(60)]
+    orders = [{"district": f"第{n}地区", "kind": "order"} for n in range(50)]
+    file(nation, more={"shelters": shelters, "orders": orders})
+    printed = pages(nation.call("GET", f"/damage/reports/{file(nation, ISHIKAWA)['id']}/file", org=ISHIKAWA).content)
+    assert len(printed) > 2
+    for page in printed:
+        assert ("避難所の開設状況市町村名避難所避難者（人）" in page) == ("体育館" in page)
+        assert ("避難情報の発令状況市町村名地区種別世帯人" in page) == ("地区避難指示" in page)

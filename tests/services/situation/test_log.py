@@ -100,3 +100,26 @@ def test_a_j_alert_goes_down_and_an_urgent_notice_up_or_across(installation):
         ("urgent", WAJIMA),
     ):
         assert refused(send(WAJIMA, kind, to), 422)["errors"][0]["field"] == "to"
+
+
+def test_a_card_is_assigned_turned_into_an_instruction_closed_and_found_by_its_state(installation, nation):
+    def numbers(state):
+        return [card["number"] for card in nation.get(f"/cards?state={state}")["items"]]
+
+    first, second, _ = (ok(nation.post("/cards", CARD))["id"] for _ in range(3))
+    path, assigned = f"/cards/{first}/handlings", {"state": "assigned", "assignee": "土木班", "revision": 0}
+    assert refused(nation.post(path, {"state": "assigned"}), 422)["errors"][0]["field"] == "assignee"
+    assert [len(ok(nation.post(path, assigned, role="counter"))["handlings"]) for _ in range(2)] == [1, 1]
+    assert refused(nation.post(path, assigned | {"assignee": "総務班"}), 409)["code"] == "changed"
+    refused(nation.post(path, {"state": "closed"}, org=SUZU), 404)
+    ok(nation.post(path, {"state": "closed", "note": "通行止めにした"}))
+
+    notice = {"id": str(uuid4()), "kind": "instruction", "to": [WAJIMA], "text": "調べる", "card": second}
+    refused(installation.call("POST", "/notices", ISHIKAWA, "organiser", json=notice), 422)
+    notice["incident"] = nation.id
+    refused(installation.call("POST", "/notices", SUZU, "organiser", json=notice | {"kind": "urgent"}), 404)
+    for _ in range(2):
+        ok(installation.call("POST", "/notices", ISHIKAWA, "organiser", json=notice))
+    assert [numbers(state) for state in ("open", "assigned", "closed", "unclosed")] == [[3], [2], [1], [3, 2]]
+    card = nation.get("/cards?state=assigned")["items"][0]
+    assert (card["assignee"], [each["notice"] for each in card["handlings"]]) == ("輪島市", [notice["id"]])

@@ -139,8 +139,9 @@ def test_a_team_is_warned_at_a_place_already_searched_and_a_new_search_takes_it_
     assert nation.get("/rescues")["counts"] == {"under_way": 4, "search_again": 0, "complete": 0}
     path = f"/rescues/{second['id']}"
     refused(nation.call("PUT", path, FIGURE_6, org=SUZU), 409)
-    assert ok(nation.call("PUT", path, FIGURE_6 | {"revision": 1}, org=ISHIKAWA))["state"] == "complete"
-    assert refused(nation.call("PUT", path, FIGURE_4 | {"revision": 1}), 409)["code"] == "changed"
+    last_one = FIGURE_3 | {"missing": 5, "rescued": 1, "ended_at": "2013-11-02 01:00", "revision": 1}
+    assert ok(nation.call("PUT", path, last_one, org=ISHIKAWA))["state"] == "complete"
+    assert refused(nation.call("PUT", path, FIGURE_3 | {"revision": 1}), 409)["code"] == "changed"
     assert [each["state"] for each in nation.get(path)["searches"]] == ["complete", "search_again"]
 
 
@@ -150,3 +151,19 @@ def test_a_structure_stands_by_the_search_that_ended_last_not_the_one_recorded_l
     assert [each["state"] for each in nation.get("/rescues")["items"]] == ["under_way"]
     ok(nation.call("PUT", f"/rescues/{first['id']}", FIGURE_5))
     assert [each["state"] for each in nation.get("/rescues")["items"]] == ["search_again"]
+
+
+def test_a_re_search_keeps_the_buildings_people_and_hazards_and_can_be_taken_apart_again(nation):
+    ok(nation.post("/rescues", FIGURE_5 | {"hazards": ["flammable_gas"], "missing": 5, "rescued": 2, "dead": None}))
+    second = FIGURE_3 | {"structure": 1, "missing": 1, "rescued": 1, "ended_at": "2013-11-02 01:00"}
+    second = ok(nation.post("/rescues", second))
+    listed = nation.get("/rescues?state=search_again")
+    assert (listed["counts"]["complete"], listed["items"][0]["whole"]["inside"]) == (0, "2")
+    texts, shapes = drawn(nation, second)
+    assert (texts["above"], texts["below"], texts["left"], shapes) == (["可燃性ガス"], ["5"], ["3"], ["circle"])
+
+    assert [ok(nation.post(f"/rescues/{second['id']}/separation"))["structure"] for _ in range(2)] == [2, 2]
+    assert [(each["state"], each["whole"]["inside"]) for each in nation.get("/rescues")["items"]] == [
+        ("complete", "0"),
+        ("search_again", "3"),
+    ]

@@ -189,6 +189,25 @@ def test_the_watched_folder_takes_a_telegram_and_puts_a_bad_file_aside(one_machi
     assert ok(one_machine.call("GET", "/telegrams/events?limit=1", WAJIMA, "counter"))["items"][0]["event_id"] == id
 
 
+def test_a_telegram_dropped_in_the_folder_tells_a_body_once_and_gives_its_deadline_by_the_clock(one_machine):
+    folder, id = one_machine.data / "telegrams", uuid4().hex
+    nation, seen = Nation.open(one_machine, f"drill-eq-{id}"), "/notices?limit=2"
+    last = ok(one_machine.call("GET", seen, SUZU, "counter"))["items"][:1]
+    for name in ("first", "again"):
+        (folder / f".{name}").write_bytes(telegram(event=id))
+        (folder / f".{name}").rename(folder / f"{id}-{name}.xml")
+    eventually(lambda: len([*folder.glob(f"done/{id}-*")]) == 2)
+    told, *before = ok(one_machine.call("GET", seen, SUZU, "counter"))["items"]
+    due = datetime.fromisoformat(nation.get("/damage/duties", org=SUZU)["items"][0]["due"])
+    assert told["receipt"]["detail"].endswith(f"期限は{due.year}年{due.month}月{due.day}日 {due:%H:%M}です。")
+    assert before == last
+
+
+def test_a_stronger_reading_does_not_move_the_deadline():
+    told = [telegram(), telegram(NOTO | {"1720500": "6-"}, minute=6)]
+    assert news(event(told[0]), event(*told), USUAL)[SUZU].en.endswith("That is by 2025-09-01 09:30.")
+
+
 def test_a_telegram_is_read_in_the_japanese_encoding_that_it_declares():
     content = telegram()
     text = '<?xml version="1.0" encoding="EUC-JP"?>' + content.decode().split("?>")[-1]

@@ -1,0 +1,63 @@
+"""The rescue form's fields. Its hazards and its count of the missing are the structure's, and the rest the team's."""
+
+from typing import Any
+
+from services.situation import editing, fields
+from services.situation.rescue.marking import hazards_in_words
+from services.situation.rescue.searches import HAZARDS, Search
+from shared.japanese.dates import now
+from shared.web.typed import Typed
+
+REVISION = "structure_revision"
+_OWN_TEXTS = ("team", "team_en", "remarks")
+
+
+def _of_the_structure(search: Search, but_for: str = "") -> dict[str, str]:
+    hazards = {f"hazards:{key}": editing.TICKED for key in hazards_in_words(search.whole) if key != but_for}
+    return hazards | {"missing": search.whole.missing or ""}
+
+
+def _place(search: Search) -> dict[str, str]:
+    position = search.position.in_degrees if search.position else ""
+    return {"address": search.address, "building": search.building, "position": position}
+
+
+def to_search_again(last: Search) -> dict[str, str]:
+    return {"structure": str(last.structure)} | _place(last) | _of_the_structure(last)
+
+
+def to_amend(search: Search) -> dict[str, str]:
+    own = search.own_hazard
+    values = _place(search) | _of_the_structure(search, but_for=own.key)
+    values |= {name: getattr(search, name) for name in _OWN_TEXTS}
+    values |= {name: fields.as_typed(getattr(search, name)) for name in ("started_at", "ended_at")}
+    values |= {name: str(count) for name in ("rescued", "dead") if (count := getattr(search, name)) is not None}
+    if own.key in hazards_in_words(search.whole):
+        values |= {"other_hazard": own.ja, "other_hazard_en": own.en}
+    return values | {"entry_allowed": "true" if search.entry_allowed else "false"}
+
+
+def join(form: Typed, last: Search) -> None:
+    """For a form that was filled in before the team knew of the structure. It takes nothing away from it."""
+    form.put_all("hazards", dict.fromkeys([*form.all("hazards"), *hazards_in_words(last.whole)]))
+    form.put("missing", form.get("missing", last.whole.missing or ""))
+    form.put(REVISION, last.whole.revision)
+
+
+def catch_up(form: Typed, stored: dict[str, str], search: Search) -> None:
+    """Another team's work need not stop this one, unless it has changed a field of this form."""
+    if editing.has_seen(form, stored):
+        form.put(REVISION, search.whole.revision)
+
+
+def said_in(form: Typed, names: tuple[str, ...], beside: Search | None) -> dict[str, Any]:
+    """A hazard is cleared only by someone who had it on the page, and took its tick away."""
+    editing.require_choices(form)
+    if form.get("end_now") and not form.get("ended_at"):
+        form.put("ended_at", fields.as_typed(now()))
+    ticked = form.all("hazards")
+    shown = hazards_in_words(beside.whole) if beside and form.get(REVISION) else {}
+    return form.some(*names) | {
+        "hazards": [key for key in HAZARDS if key in ticked],
+        "cleared_hazards": [key for key in shown if key not in ticked],
+    }
