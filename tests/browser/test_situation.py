@@ -24,7 +24,7 @@ def report(staff, form, **typed):
 
 
 def totals(nation, org):
-    """As the page's figures read, which a look at the page shows to be so."""
+    """In the page's words, without the cost of loading it."""
     found = nation.get("/damage", org=org)["totals"]
     figures = (found.get(key) for key in ("dead", "injured", "destroyed"))
     return [in_words(each and Figure(**each)).ja for each in figures]
