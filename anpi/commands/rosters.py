@@ -225,6 +225,9 @@ def import_roster(
     all_seen: AllSeenOption = False,
     remember: Annotated[bool, typer.Option("--remember", help="Keep the corrections for this account.")] = False,
     again: Annotated[bool, typer.Option("--again", help="Enter rows anew although an earlier file had them.")] = False,
+    new_list: Annotated[
+        bool, typer.Option("--new-list", help="These are other people than those of any earlier file.")
+    ] = False,
     rejects: Rejects = None,
     incident: IncidentOption = None,
     as_json: AsJson = False,
@@ -240,6 +243,7 @@ def import_roster(
         "written_at": written_at,
         "location": location,
         "again": again and "true",
+        "new_list": new_list and "true",
         "all_seen": all_seen and "true",
     }
     if clarified.statuses:

@@ -5,13 +5,13 @@ from uuid import UUID
 from msgspec import Meta, Struct
 from starlette.requests import Request
 
-from services.intake import importing, refusals, store, uploads
+from services.intake import importing, previewing, refusals, store, uploads
 from services.intake.arrays import Arrival, LongArrays, as_the_incident_takes_them
 from services.intake.forms.form import Form
 from services.intake.rosters.headings import is_a_letter
 from services.intake.rosters.roster import check_corrections
 from services.intake.rosters.vocabulary import FIELDS
-from services.intake.shared_commits import EntryNotes, SharedCommits, sender_of
+from services.intake.shared_commits import SharedCommits
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages import Area
@@ -101,8 +101,6 @@ async def store_entries(
     area, arrival = Area(incident.id, caller.org), Arrival(incident.id, caller, now())
     if isinstance(body, list) and len(body) > _MOST_IN_A_SHORT_ARRAY:
         submissions, held = await service.part(LongArrays).store(arrival, body)
-        async with service.transaction() as transaction:
-            await service.part(EntryNotes).add(transaction, [sender_of(submissions[0])])
         return await _acknowledge(service, area, language, submissions, held)
     return await store_a_few(service, area, language, arrival.submissions(arrival.check(body)))
 
@@ -173,11 +171,28 @@ async def import_roster(
     return result
 
 
+@api.route(
+    "POST",
+    "/incidents/{incident}/imports/preview",
+    ENTERING,
+    at_once=10,
+    form=uploads.SCHEMA,
+    audit="view",
+    internet=True,
+)
+async def compare_roster(
+    service: Service, caller: Account, incident: Incident, language: Language, request: Request
+) -> previewing.ComparedPreview:
+    """Show how a roster file would be read, and which rows are new, changed or the same. Nothing is stored."""
+    async with uploads.receive(service, caller, request) as upload:
+        return await previewing.compared_preview(service, incident.id, caller, upload, language)
+
+
 @api.route("POST", "/rosters/preview", ENTERING, at_once=10, form=uploads.SCHEMA, audit=None, internet=True)
-async def preview_roster(service: Service, caller: Account, language: Language, request: Request) -> importing.Preview:
+async def preview_roster(service: Service, caller: Account, language: Language, request: Request) -> previewing.Preview:
     """Show how a roster file would be read, and store nothing."""
     async with uploads.receive(service, caller, request) as upload:
-        return await asyncio.to_thread(importing.preview, upload, language)
+        return await asyncio.to_thread(previewing.preview, upload, language)
 
 
 @api.route("GET", "/rosters/columns", ENTERING, audit=None, internet=True)

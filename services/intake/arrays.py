@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from services.intake import store, tables
 from services.intake.forms.form import Form
 from services.intake.forms.reading import make_record, read_form
+from services.intake.shared_commits import EntryNotes, sender_of
 from services.intake.store import Submission
 from shared.problems import FieldError, Invalid, closed
 from shared.records.consent import restricts
@@ -105,5 +106,6 @@ class LongArrays:
                 submissions = as_the_incident_takes_them(self._service, submissions)
                 await store.store_entries(transaction, submissions)
                 stored += [each._replace(record=replace(each.record, terms=_NO_TERMS)) for each in submissions]
+            await self._service.part(EntryNotes).add(transaction, [sender_of(stored[0])])
             holds = await read_holds(transaction.connection, tables.holds, arrival.incident, arrival.clerk.org)
         return stored, holds.entries

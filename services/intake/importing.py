@@ -1,23 +1,25 @@
 """Stores a roster a few hundred rows at a time. Sending it again takes up where it stopped, and adds nothing twice."""
 
 import asyncio
+from collections.abc import Iterator
 from datetime import datetime
-from typing import BinaryIO, NamedTuple
+from tempfile import SpooledTemporaryFile
+from typing import IO, NamedTuple
 from uuid import UUID
 
-from msgspec import field
+from msgspec import Raw, field, json
 from msgspec.structs import asdict, replace
+from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake import listings, reloading, store, tables
-from services.intake.preparing import Batch, Job, Prepared, Survey, in_batches
+from services.intake.listed_rows import listed_record
+from services.intake.preparing import Batch, Job, Prepared, Survey, prepared_rows
 from services.intake.readers import Readers
+from services.intake.recognition import NEW, Comparison, ListedRow, may_continue
 from services.intake.refusals import ONLY_THE_RESTRICTION
-from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.files.opening import fingerprint_of
-from services.intake.rosters.headings import Corrections
-from services.intake.rosters.mending import Mending
-from services.intake.rosters.roster import Roster
 from services.intake.rosters.understanding import Understanding
+from services.intake.uploads import Upload
 from shared.audit import noting
 from shared.bodies import is_at_or_above
 from shared.incidents import Incident
@@ -25,19 +27,19 @@ from shared.japanese.dates import JAPAN, now
 from shared.messages import Area, EntriesStored
 from shared.problems import Language, Phrase, closed, invalid
 from shared.records.consent import refuses_someone_close, restricts
-from shared.records.entry import Entry
 from shared.records.facts import Fact, Record
 from shared.records.identity import derived_id
+from shared.records.terms import terms_of
 from shared.roles import Account
 from shared.runtime.database import lock
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service, Transaction
 
-_SAMPLE = 10
+_BYTES_KEPT_IN_MEMORY = 1 << 20
 # Part of an import's id. Raise it whenever a file may give other people than it did: the progress of its earlier
 # import would otherwise pass for theirs, and they would never be stored.
-_READER_VERSION = 3
+_READER_VERSION = 4
 _STORED_EARLIER = Phrase(
     "保存済みの行は、その後に取り消されていても入力し直しません。入力し直すには again を指定してください。",
     "Rows stored earlier are not entered again, even if they have since been withdrawn. To enter "
@@ -45,46 +47,19 @@ _STORED_EARLIER = Phrase(
 )
 
 
-class Upload(NamedTuple):
-    file: BinaryIO
-    defaults: dict[str, str]
-    corrections: Corrections
-    clarifications: Clarifications
-    # Enters rows anew although an earlier file had them.
-    again: bool = False
-
-
 class ImportResult(Understanding, kw_only=True):
     """`accepted` counts every good row, among them those `already_stored` from this file or an earlier copy."""
 
     id: UUID
     already_stored: int = 0
+    # Rows of an earlier copy that now say something else.
+    changed: int = 0
     warnings: list[str] = field(default_factory=list)
     held: bool = False
     # Null unless a row protects someone, or restricts family or acquaintances.
     in_force: bool | None = None
     # Rows that a closed incident does not take, since they restrict nothing.
     passed_over: int = 0
-
-
-class Preview(Understanding, kw_only=True):
-    """`accepted` rows would be stored. `sample` has the first few. `statuses` has the meanings that were given."""
-
-    sample: list[Entry] = field(default_factory=list)
-    undated: int = 0
-    statuses: dict[str, str] = field(default_factory=dict)
-
-
-def preview(upload: Upload, language: Language) -> Preview:
-    result, mending = Preview(statuses=dict(upload.clarifications.statuses)), Mending(language)
-    with Roster(upload.file, upload.corrections, upload.clarifications) as roster:
-        result.describe(roster, language)
-        for good, bad in in_batches(roster.read("preview", upload.defaults, now())):
-            result.accepted += len(good)
-            result.undated += sum(not row.dated for row in good)
-            result.sample += [row.entry for row in good[: _SAMPLE - len(result.sample)]]
-            result.reject(bad, mending, language)
-    return result
 
 
 async def _originals(transaction: Transaction, incident: str, body: str, rows: list[Prepared]) -> dict[UUID, Record]:
@@ -98,51 +73,80 @@ async def _originals(transaction: Transaction, incident: str, body: str, rows: l
     }
 
 
-class _Import:
-    def __init__(
-        self,
-        service: Service,
-        incident: str,
-        clerk: Account,
-        upload: Upload,
-        id: UUID,
-        sha256: str,
-        cleared_at: datetime | None,
-    ) -> None:
-        self._service, self._incident, self._clerk = service, incident, clerk
-        self._upload, self._id, self._cleared_at = upload, id, cleared_at
-        self._copies = listings.Copies(incident, id, sha256)
+def _with_what_is_known(submission: store.Submission, row: ListedRow, comparison: Comparison) -> store.Submission:
+    """Joins a row to the person whom an earlier copy had."""
+    record, earlier = submission.record, comparison.earlier
+    if earlier is None:
+        return submission._replace(may_be=comparison.may_be)
+    if kept := comparison.kept_location(row):
+        entry = replace(record.entry, location=kept.name, location_address=kept.address, location_kind=kept.kind)
+        record = replace(record, entry=entry, terms=Raw(json.encode(terms_of(entry))))
+    if comparison.shares_the_key(row):
+        record = replace(record, person=earlier.person)
+    return submission._replace(record=record, same_as=earlier.as_earlier())
 
-    def _submission(self, row: Prepared) -> store.Submission:
+
+class _Import:
+    def __init__(self, service: Service, listing: listings.Listing, cleared_at: datetime | None) -> None:
+        self._service, self._listing, self._cleared_at = service, listing, cleared_at
+        self._area = Area(listing.incident, listing.clerk.org)
+        self._rows = {row.position: row for row in listing.rows}
+        self._comparisons: dict[int, Comparison] | None = None
+        self.changed = self.locations_kept = self.doubtful = 0
+
+    async def _compare(self, connection: AsyncConnection) -> dict[int, Comparison]:
+        """Once, unless another copy of the list has come in meanwhile."""
+        if self._comparisons is None or not await listings.is_the_latest_copy(connection, self._listing.id):
+            await listings.list_imports_of_format_1(connection, *self._area)
+            self._comparisons = await listings.take(connection, self._listing)
+        return self._comparisons
+
+    def _submission(self, row: Prepared, comparison: Comparison) -> store.Submission:
+        listed = self._rows[row.record.position]
+        self.changed += comparison.verdict == "changed"
+        self.doubtful += bool(comparison.may_be)
+        self.locations_kept += bool(comparison.kept_location(listed))
         # The id stands for the file and the row already, so there is nothing more to compare on a retry.
-        return store.Submission(self._incident, row.record, self._id.bytes, row.departed_on)
+        submission = store.Submission(self._area.incident, row.record, self._listing.id.bytes, row.departed_on)
+        return _with_what_is_known(submission, listed, comparison)
+
+    def _edited(self, submission: store.Submission, original: Record) -> store.Submission:
+        """A row that was exported, and has been changed since. It may also have been reused for someone else."""
+        earlier = listed_record(original, self._area.incident)
+        if submission.same_as:
+            return submission
+        if may_continue(earlier, self._rows[submission.record.position]):
+            return submission._replace(same_as=earlier.as_earlier())
+        if self._cleared_at and original.body == self._area.body:
+            return submission._replace(may_be=(earlier.as_earlier(),))
+        return submission
 
     async def store(self, rows: list[Prepared], rows_done: int) -> int:
-        """Returns how many were new."""
-        area = Area(self._incident, self._clerk.org)
+        """Returns how many were entered."""
+        area, again = self._area, self._listing.again
         async with self._service.transaction() as transaction:
             await lock(transaction.connection, ("intake", *area))
-            if not await store.note_progress(transaction.connection, self._id, rows_done):
+            if await store.rows_done(transaction.connection, self._listing.id) >= rows_done:
                 return 0
-            compared = await self._copies.compare(transaction.connection, rows)
-            if self._upload.again:
-                return await store.store_entries(transaction, [*map(self._submission, rows)])
+            comparisons = await self._compare(transaction.connection)
+            await store.note_progress(transaction.connection, self._listing.id, rows_done)
             originals = await _originals(transaction, *area, rows)
             new, passed_up, reinstated = [], [], list[Fact]()
-            for row, (unchanged, earlier) in zip(rows, compared, strict=True):
-                submission, entry = self._submission(row), row.record.entry
+            for row in rows:
+                comparison = comparisons.get(row.record.position, NEW)
+                is_to_enter = again or comparison.verdict != "same"
+                submission, entry = self._submission(row, comparison), row.record.entry
                 original = originals.get(entry.id)
                 own = original is not None and original.body == area.body
                 # An export gives the restrictions in force, so even an unedited row may differ from its entry.
                 reloaded = row.unedited and (own or self._cleared_at is not None)
-                if not original or not (reloaded or original.entry == replace(entry, id=original.id)):
-                    if original and own and self._cleared_at:
-                        earlier = listings.Earlier(original.id, original.person)
-                    new += [submission._replace(earlier=earlier) if earlier else submission] * (not unchanged)
+                if again or not original or not (reloaded or original.entry == replace(entry, id=original.id)):
+                    if is_to_enter:
+                        new.append(self._edited(submission, original) if original else submission)
                 elif own and self._cleared_at and original.received_at < self._cleared_at:
                     reinstated.append(reloading.reinstatement(original, submission.record, self._cleared_at))
-                elif not own and not unchanged:
-                    passed_up.append(submission._replace(record=original))
+                elif not own and is_to_enter:
+                    passed_up.append(store.Submission(area.incident, original, submission.digest, row.departed_on))
             await store.pass_up(transaction, area, passed_up)
             await transaction.send(EntriesStored(incident=area.incident, area=area.body, facts=reinstated))
             return len(passed_up) + len(reinstated) + await store.store_entries(transaction, new)
@@ -169,58 +173,126 @@ def _passed_over(count: int) -> Phrase:
     )
 
 
+def _locations_kept(count: int) -> Phrase:
+    return Phrase(
+        f"居所のない{count}行は、前の名簿の居所のままにしました。変えるには居所（location）を指定して送り直してください。",
+        f"{count} rows gave no location, and keep that of the earlier copy. To change it, send them with `location`.",
+    )
+
+
+def _doubtful(count: int) -> Phrase:
+    return Phrase(
+        f"{count}行は、前の名簿の行と氏名が同じですが同じ人とは言い切れないため、別の人として登録しました。"
+        "整理担当が「重複の疑い」で確かめてください。",
+        f"{count} rows have the name of a row of the earlier copy, but may be someone else, and are stored as new. "
+        "An organiser should check the possible duplicates.",
+    )
+
+
+class ImportName(NamedTuple):
+    id: UUID
+    sha256: str
+    cleared_at: datetime | None
+    is_closed: bool
+
+
+async def name_import(service: Service, area: Area, upload: Upload) -> ImportName:
+    """The same file, read in the same way, is the same import."""
+    fingerprint = await asyncio.to_thread(fingerprint_of, upload.file)
+    async with service.engine.connect() as connection:
+        cleared_at = await reloading.cleared_at(connection, area)
+    options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again, cleared_at])
+    is_closed = service.rulings.state_of(area.incident) == "closed"
+    if is_closed:  # Sent again after a reopening, it is another import, which stores the other rows.
+        options += "closed"
+    if upload.new_list:
+        options += "new list"
+    reading = repr([_READER_VERSION, sorted(upload.clarifications.statuses.items()), upload.clarifications.all_seen])
+    return ImportName(derived_id(*area, fingerprint, options, reading), fingerprint, cleared_at, is_closed)
+
+
+class _ReadRoster:
+    """A row is known by the list around it, so none is stored until all are read. They wait on disk."""
+
+    def __init__(self, file: IO[bytes], is_closed: bool) -> None:
+        self._file, self._is_closed = file, is_closed
+        self._sizes: list[tuple[int, int]] = []
+        self.listed: list[ListedRow] = []
+
+    def add(self, batch: Batch) -> None:
+        listed = batch.listed_rows()
+        self._sizes.append((self._file.write(batch.deflated), len(listed) + batch.bad))
+        if self._is_closed:
+            taken = {row.record.position for row in _restrictions_only(prepared_rows(batch.deflated))}
+            listed = [row for row in listed if row.position in taken]
+        self.listed += listed
+
+    def batches(self) -> Iterator[tuple[list[Prepared], int]]:
+        """Each with the number of rows, good or bad, up to its end."""
+        self._file.seek(0)
+        rows_done = 0
+        for size, rows in self._sizes:
+            rows_done += rows
+            yield prepared_rows(self._file.read(size)), rows_done
+
+
 async def import_roster(
     service: Service, opened: Incident, clerk: Account, upload: Upload, language: Language
 ) -> tuple[ImportResult, bool]:
     """The result, and whether any row refused someone close."""
     incident, received_at = opened.id, now()
-    fingerprint = await asyncio.to_thread(fingerprint_of, upload.file)
-    async with service.engine.connect() as connection:
-        cleared_at = await reloading.cleared_at(connection, Area(incident, clerk.org))
-    options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again, cleared_at])
-    is_closed = service.rulings.state_of(incident) == "closed"
-    if is_closed:  # Sent again after a reopening, it is another import, which stores the other rows.
-        options += "closed"
-    reading = repr([_READER_VERSION, sorted(upload.clarifications.statuses.items()), upload.clarifications.all_seen])
-    id = derived_id(incident, clerk.org, fingerprint, options, reading)
-    undated, refusals, rows_done = 0, False, 0
-    async with service.part(Readers).open(upload.file, upload.corrections, upload.clarifications, language) as read:
-        survey = await read(None)
-        assert isinstance(survey, Survey)
-        if survey.is_of_a_drill and not opened.drill:
-            raise invalid(
-                "file", "訓練のファイルは、訓練の事案に取り込んでください。", "A drill's file goes only into a drill."
-            )
-        result = ImportResult(id=id, **asdict(survey.understanding))
-        noting().about = f"import {id}, {survey.length} rows"
-        async with service.change() as change:
-            progress = store.ImportProgress(id, fingerprint, received_at, survey.length, 0)
-            received_at = (await store.begin_import(change.connection, incident, clerk, progress)).astimezone(JAPAN)
-        storing = _Import(service, incident, clerk, upload, id, fingerprint, cleared_at)
-        step = await read(Job(id, incident, clerk, received_at, CORRELATION_ID.get(), upload.defaults))
-        while isinstance(step, Batch):
-            good = step.good()
-            rows_done += len(good) + step.bad
-            if is_closed:
-                result.passed_over += sum(not restricts(row.record) for row in good)
-                good = _restrictions_only(good)
-            result.accepted += len(good)
-            undated += sum(not row.dated for row in good)
-            refusals = refusals or any(refuses_someone_close(row.record) for row in good)
-            result.already_stored += len(good) - await storing.store(good, rows_done)
-            step = await read(None)
+    id, fingerprint, cleared_at, is_closed = await name_import(service, Area(incident, clerk.org), upload)
+    undated, refusals = 0, False
+    with SpooledTemporaryFile(_BYTES_KEPT_IN_MEMORY) as waiting:
+        roster = _ReadRoster(waiting, is_closed)
+        async with service.part(Readers).open(upload.file, upload.corrections, upload.clarifications, language) as read:
+            survey = await read(None)
+            assert isinstance(survey, Survey)
+            if survey.is_of_a_drill and not opened.drill:
+                raise invalid(
+                    "file",
+                    "訓練のファイルは、訓練の事案に取り込んでください。",
+                    "A drill's file goes only into a drill.",
+                )
+            result = ImportResult(id=id, **asdict(survey.understanding))
+            noting().about = f"import {id}, {survey.length} rows"
+            async with service.change() as change:
+                progress = store.ImportProgress(id, fingerprint, received_at, survey.length, 0)
+                received_at = (await store.begin_import(change.connection, incident, clerk, progress)).astimezone(JAPAN)
+            step = await read(Job(id, incident, clerk, received_at, CORRELATION_ID.get(), upload.defaults))
+            while isinstance(step, Batch):
+                roster.add(step)
+                step = await read(None)
         assert isinstance(step, Understanding)
         result.rejected, result.rejected_count = step.rejected, step.rejected_count
         result.rejected_csv, result.unknown_statuses = step.rejected_csv, step.unknown_statuses
+        listing = listings.Listing(
+            id, incident, clerk, fingerprint, survey.length, roster.listed, upload.again, upload.new_list
+        )
+        storing = _Import(service, listing, cleared_at)
+        for good, rows_done in roster.batches():
+            taken = _restrictions_only(good) if is_closed else good
+            result.passed_over += len(good) - len(taken)
+            result.accepted += len(taken)
+            undated += sum(not row.dated for row in taken)
+            refusals = refusals or any(refuses_someone_close(row.record) for row in taken)
+            result.already_stored += len(taken) - await storing.store(taken, rows_done)
+    result.changed = storing.changed
 
     if is_closed and not result.accepted:
         raise closed()
     async with service.engine.begin() as connection:
         await store.note_progress(connection, id, survey.length)
         result.held = (await read_holds(connection, tables.holds, incident, clerk.org)).entries
-    warnings = [_STORED_EARLIER] * bool(result.already_stored and not upload.again) + [
-        _no_time(undated, received_at)
-    ] * bool(undated)
+    warnings = []
+    if result.already_stored and not upload.again:
+        warnings.append(_STORED_EARLIER)
+    if undated:
+        warnings.append(_no_time(undated, received_at))
+    if storing.locations_kept:
+        warnings.append(_locations_kept(storing.locations_kept))
+    if storing.doubtful:
+        warnings.append(_doubtful(storing.doubtful))
     if is_closed:
         warnings.append(ONLY_THE_RESTRICTION)
     if result.passed_over:

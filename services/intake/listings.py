@@ -1,100 +1,151 @@
-"""What each body's lists last said of each person, so that tomorrow's copy adds only what changed.
+"""Each body's lists as they last stood, so that tomorrow's copy adds only what changed."""
 
-A row is compared with the latest file that had the person, and not with every file: a status that goes from one
-thing to another and back has changed twice. In doubt a row is entered, since a duplicate can be merged.
-"""
-
-from collections import Counter
+import asyncio
+import zlib
+from array import array
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import UUID
 
 import msgspec
-from msgspec import Struct, field
-from sqlalchemy import select
+from sqlalchemy import Row, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.intake.preparing import Prepared
-from services.intake.tables import imports, listings
-from shared.runtime.database import among, upsert_rows
+from services.intake import recognition, store
+from services.intake.listed_rows import listed_record
+from services.intake.recognition import Comparison, EarlierList, ListedRow
+from services.intake.tables import entries, imports, lists
+from shared.records.identity import row_id
+from shared.roles import Account
+from shared.runtime.database import allow_long_work, among
+
+_ROWS = msgspec.msgpack.Decoder(list[ListedRow])
+_IDS_AT_A_TIME = 5000
+# A list, with the import that made it.
+_Known = Row[*tuple[Any, ...]]
 
 
-class Earlier(NamedTuple):
-    entry: UUID
-    person: UUID
+class Listing(NamedTuple):
+    """A file's good rows. `length` counts the bad ones too."""
+
+    id: UUID
+    incident: str
+    clerk: Account
+    sha256: str
+    length: int
+    rows: Sequence[ListedRow]
+    again: bool = False
+    is_a_new_list: bool = False
 
 
-class Comparison(NamedTuple):
-    unchanged: bool
-    # For a changed row that lacks one of the four items: the entry that an earlier copy made under the same name.
-    earlier: Earlier | None
+class _Compared(NamedTuple):
+    comparisons: dict[int, Comparison]
+    rows: list[ListedRow]
+    replaced: list[UUID]
 
 
-class _Listing(Struct, array_like=True):
-    """How many rows of each content a file had. Two people whom nobody can name may have the same row."""
-
-    file: UUID | None = None
-    rows: dict[str, int] = field(default_factory=dict)
-    file_before: UUID | None = None
-    rows_before: dict[str, int] = field(default_factory=dict)
-    entered: Earlier | None = None
-    entered_before: Earlier | None = None
+def _encoded(rows: Sequence[ListedRow]) -> dict[str, bytes]:
+    names = array("Q", {row.name for row in rows})
+    return {"names": names.tobytes(), "rows": zlib.compress(msgspec.msgpack.encode(rows), 1)}
 
 
-_LISTING = msgspec.json.Decoder(_Listing)
+def _worth_reading(listing: Listing, known: Sequence[_Known]) -> list[_Known]:
+    names = {row.name for row in listing.rows}
+
+    def has_much_in_common(theirs: "array[int]") -> bool:
+        return 3 * len(names.intersection(theirs)) > min(len(names), len(theirs))
+
+    return [each for each in known if each.sha256 == listing.sha256 or has_much_in_common(array("Q", each.names))]
 
 
-class Copies:
-    """Compares one file with the earlier ones, a batch at a time."""
+async def _as_far_as_stored(connection: AsyncConnection, incident: str, rows: list[ListedRow]) -> list[ListedRow]:
+    """Of an import that broke off, or is still running."""
+    stored: set[UUID] = set()
+    for start in range(0, len(rows), _IDS_AT_A_TIME):
+        ids = (row.entry for row in rows[start : start + _IDS_AT_A_TIME])
+        stored.update(
+            await connection.scalars(
+                select(entries.c.id).where(entries.c.incident == incident, among(entries.c.id, ids))
+            )
+        )
+    return [standing for row in rows if (standing := row if row.entry in stored else row.before)]
 
-    def __init__(self, incident: str, file: UUID, sha256: str) -> None:
-        self._incident, self._file, self._sha256 = incident, file, sha256
-        self._rows = 0
-        self._in_common: Counter[UUID | None] = Counter()
 
-    async def _earlier_copies(self, connection: AsyncConnection) -> tuple[set[UUID], set[UUID]]:
-        """The files that have most of their people in common with this one, and those older than the chief of them.
+async def _earlier_list(connection: AsyncConnection, listing: Listing, known: _Known) -> EarlierList | None:
+    data = await connection.scalar(select(lists.c.rows).where(lists.c.id == known.id))
+    if data is None:  # A preview holds no lock, so another copy may have taken its place.
+        return None
+    rows = await asyncio.to_thread(lambda: _ROWS.decode(zlib.decompress(data)))
+    if known.rows_done < known.length:
+        rows = await _as_far_as_stored(connection, listing.incident, rows)
+    for row in rows:
+        row.before = None
+    is_this_file = (known.sha256, known.length) == (listing.sha256, listing.length)
+    is_open_to_them = listing.clerk.role == "organiser" or known.entered_by == listing.clerk.user
+    return EarlierList(rows, is_this_file, is_open_to_them)
 
-        The very same file is a copy however few of its rows were good, as when it is sent again with corrections.
-        """
-        files = select(imports.c.id, imports.c.rows, imports.c.received_at, imports.c.sha256)
-        found = (await connection.execute(files.where(among(imports.c.id, filter(None, self._in_common))))).all()
-        copies = [
-            each
-            for each in found
-            if each.sha256 == self._sha256 or 2 * self._in_common[each.id] > min(each.rows, self._rows)
-        ]
-        chief = max(copies, key=lambda each: (self._in_common[each.id], each.received_at), default=None)
-        return {each.id for each in copies}, {
-            each.id for each in found if chief and each.received_at < chief.received_at
-        }
 
-    async def compare(self, connection: AsyncConnection, rows: Sequence[Prepared]) -> list[Comparison]:
-        if not rows:
-            return []
-        people = [row.listed_as for row in rows]
-        found = await connection.execute(select(listings).where(among(listings.c.person, people)))
-        known = {row.person: _LISTING.decode(row.data) for row in found}
-        for person in people:
-            if (old := known.get(person) or _Listing()).file != self._file:
-                known[person] = _Listing(self._file, {}, old.file, old.rows, old.entered, old.entered)
-        self._rows += len(rows)
-        self._in_common.update(known[person].file_before for person in people)
-        copies, outdated = await self._earlier_copies(connection)
+async def _compare(connection: AsyncConnection, listing: Listing) -> _Compared:
+    about = (imports.c.sha256, imports.c.rows.label("length"), imports.c.rows_done, imports.c.entered_by)
+    of_the_body = (
+        select(lists.c.id, lists.c.names, *about)
+        .join(imports, imports.c.id == lists.c.id)
+        .where(lists.c.incident == listing.incident, lists.c.body == listing.clerk.org)
+        .order_by(imports.c.received_at.desc())
+    )
+    if listing.is_a_new_list:
+        of_the_body = of_the_body.where(lists.c.id == listing.id)
+    copies: dict[UUID, EarlierList] = {}
+    for known in await asyncio.to_thread(_worth_reading, listing, (await connection.execute(of_the_body)).all()):
+        earlier = await _earlier_list(connection, listing, known)
+        if earlier and (
+            known.id == listing.id or await asyncio.to_thread(recognition.is_a_copy, listing.rows, earlier)
+        ):
+            copies[known.id] = earlier
+    compared = await asyncio.to_thread(recognition.compare, listing.rows, [*copies.values()], listing.again)
+    return _Compared(*compared, [*copies])
 
-        comparisons = []
-        for row in rows:
-            listing, content, record = known[row.listed_as], row.content, row.record
-            listing.rows[content] = listing.rows.get(content, 0) + 1
-            # A name alone is the same person only on the same list. Whoever was off the last copy has come back.
-            counts = listing.file_before in copies if record.incomplete else listing.file_before not in outdated
-            unchanged = counts and listing.rows[content] <= listing.rows_before.get(content, 0)
-            comparisons.append(Comparison(unchanged, listing.entered_before if counts else None))
-            if record.incomplete and not unchanged:
-                listing.entered = Earlier(record.id, record.person)
-        values = [
-            {"person": key, "incident": self._incident, "data": msgspec.json.encode(each)}
-            for key, each in known.items()
-        ]
-        await connection.execute(upsert_rows(listings, values))
-        return comparisons
+
+async def compare(connection: AsyncConnection, listing: Listing) -> dict[int, Comparison]:
+    """By position. A row that is not among them is new."""
+    await allow_long_work(connection)
+    return (await _compare(connection, listing)).comparisons
+
+
+async def take(connection: AsyncConnection, listing: Listing) -> dict[int, Comparison]:
+    """Compares, and puts the file in the place of its earlier copies. The body's imports must be locked."""
+    await allow_long_work(connection)
+    comparisons, rows, replaced = await _compare(connection, listing)
+    await connection.execute(lists.delete().where(among(lists.c.id, [listing.id, *replaced])))
+    encoded = await asyncio.to_thread(_encoded, rows)
+    await connection.execute(
+        lists.insert().values(id=listing.id, incident=listing.incident, body=listing.clerk.org, **encoded)
+    )
+    return comparisons
+
+
+async def is_the_latest_copy(connection: AsyncConnection, id: UUID) -> bool:
+    return await connection.scalar(select(lists.c.id).where(lists.c.id == id)) is not None
+
+
+async def list_imports_of_format_1(connection: AsyncConnection, incident: str, body: str) -> None:
+    """Their lists are made from their entries, when the body next sends a roster. Its imports must be locked."""
+    unlisted = await connection.execute(
+        imports.update()
+        .where(imports.c.incident == incident, imports.c.body == body, ~imports.c.listed)
+        .values(listed=True)
+        .returning(imports)
+    )
+    for old in sorted(unlisted, key=lambda each: each.received_at):
+        await allow_long_work(connection)
+        rows: list[ListedRow] = []
+        for start in range(1, old.rows + 1, _IDS_AT_A_TIME):
+            ids = [
+                row_id(str(old.id), position) for position in range(start, min(start + _IDS_AT_A_TIME, old.rows + 1))
+            ]
+            rows += [
+                listed_record(each, incident) for each in (await store.records(connection, incident, ids)).values()
+            ]
+        if rows:
+            clerk = Account(old.entered_by, body, "organiser")
+            await take(connection, Listing(old.id, incident, clerk, old.sha256, old.rows, rows, again=True))

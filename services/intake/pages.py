@@ -76,9 +76,11 @@ async def upload_progress(service: Service, caller: Account, incident: Incident)
     return View("upload_progress.html", imports=(await api.list_own_imports(service, caller, incident)).items)
 
 
-@pages.route("POST", f"{_UPLOAD}/preview", ENTERING, at_once=10, audit=None, internet=True, when_closed=True)
-async def preview_upload(service: Service, caller: Account, language: Language, request: Request) -> View:
-    preview = await api.preview_roster(service, caller, language, request)
+@pages.route("POST", f"{_UPLOAD}/preview", ENTERING, at_once=10, audit="view", internet=True)
+async def preview_upload(
+    service: Service, caller: Account, incident: Incident, language: Language, request: Request
+) -> View:
+    preview = await api.compare_roster(service, caller, incident, language, request)
     return View("upload_preview.html", result=preview, fields=names_of_fields(language), meanings=MEANINGS)
 
 

@@ -1,29 +1,27 @@
 """A roster's rows, made ready to store."""
 
+import zlib
 from collections.abc import Generator, Iterator
 from datetime import date, datetime
-from hashlib import blake2b
 from itertools import islice
 from typing import BinaryIO, NamedTuple
 from uuid import UUID
 
-from msgspec import Struct, json
-from msgspec.structs import replace
+from msgspec import Struct, json, msgpack
 
 from services.intake.forms.reading import make_record
+from services.intake.listed_rows import listed_row
+from services.intake.recognition import ListedRow
 from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.mending import Mending
 from services.intake.rosters.roster import BadRow, GoodRow, Roster
 from services.intake.rosters.understanding import Understanding
-from shared.japanese.names import name_key
 from shared.problems import Language
 from shared.records.facts import Record
-from shared.records.identity import derived_id
 from shared.roles import Account
 
 ROWS_AT_A_TIME = 500
-_NO_ID = UUID(int=0)
 
 
 class Survey(NamedTuple):
@@ -43,9 +41,6 @@ class Job(NamedTuple):
 
 class Prepared(Struct, array_like=True, gc=False):
     record: Record
-    # Who the row is about on its list, and a digest of what it says. See `listings`.
-    listed_as: UUID
-    content: str
     departed_on: date | None
     exported_id: UUID | None
     unedited: bool
@@ -53,16 +48,22 @@ class Prepared(Struct, array_like=True, gc=False):
 
 
 _GOOD = json.Decoder(list[Prepared])
+_LISTED = msgpack.Decoder(list[ListedRow])
 
 
 class Batch(NamedTuple):
-    """As JSON, it passes between processes in a quarter of pickle's time."""
+    """Encoded, it passes between processes in a quarter of pickle's time. Deflated, it can wait on disk."""
 
-    encoded: bytes
+    deflated: bytes
+    listed: bytes
     bad: int
 
-    def good(self) -> list[Prepared]:
-        return _GOOD.decode(self.encoded)
+    def listed_rows(self) -> list[ListedRow]:
+        return _LISTED.decode(self.listed)
+
+
+def prepared_rows(deflated: bytes) -> list[Prepared]:
+    return _GOOD.decode(zlib.decompress(deflated))
 
 
 Step = Survey | Batch | Understanding
@@ -74,18 +75,13 @@ def in_batches(rows: Iterator[GoodRow | BadRow]) -> Iterator[tuple[list[GoodRow]
 
 
 def _prepared(row: GoodRow, job: Job) -> Prepared:
-    entry = row.entry
-    record = make_record(entry, job.incident, job.clerk, job.received_at, row.position, job.correlation_id)
-    # By what the row means, so that saving the list in another format changes nothing.
-    said = replace(entry, id=_NO_ID, written_at=entry.written_at if row.own_time else None)
-    content = blake2b(json.encode([said, row.departed_on]), digest_size=12).hexdigest()
-    if record.incomplete:
-        name = name_key(entry.name or entry.kana or "")
-        who = f"{name}\n{entry.birth_date}\n{entry.sex}\n{record.likeness.address}" if name else content
-    else:
-        who = str(record.person)
-    listed_as = derived_id(job.incident, record.body, row.list_location, who)
-    return Prepared(record, listed_as, content, row.departed_on, row.exported_id, row.unedited, row.dated)
+    record = make_record(row.entry, job.incident, job.clerk, job.received_at, row.position, job.correlation_id)
+    return Prepared(record, row.departed_on, row.exported_id, row.unedited, row.dated)
+
+
+def _batch(good: list[GoodRow], bad: int, job: Job) -> Batch:
+    prepared = json.encode([_prepared(row, job) for row in good])
+    return Batch(zlib.compress(prepared, 1), msgpack.encode([listed_row(row, job.incident) for row in good]), bad)
 
 
 def steps(
@@ -99,5 +95,5 @@ def steps(
         rejected, mending = Understanding(), Mending(language)
         for good, bad in in_batches(roster.read(str(job.id), job.defaults, job.received_at)):
             rejected.reject(bad, mending, language)
-            yield Batch(json.encode([_prepared(row, job) for row in good]), len(bad))
+            yield _batch(good, len(bad), job)
         yield rejected

@@ -14,8 +14,8 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake.forms.form import Form
-from services.intake.listings import Earlier
 from services.intake.metrics import count_entries
+from services.intake.recognition import Earlier
 from services.intake.tables import entries, imports, saved_mappings
 from shared.messages import Area, EntriesStored, RestrictionsStated
 from shared.problems import Problem
@@ -34,9 +34,11 @@ class Submission(NamedTuple):
     record: Record
     digest: bytes
     departed_on: date | None = None
-    earlier: Earlier | None = None
-    # The clerk has said that `earlier` is about the same person.
-    same: bool = False
+    # An earlier entry about the same person, and the day on which this one's move ended that stay.
+    same_as: Earlier | None = None
+    earlier_stay_ended_on: date | None = None
+    # Earlier entries that may be about the same person.
+    may_be: tuple[Earlier, ...] = ()
 
 
 class ImportProgress(Struct):
@@ -95,11 +97,12 @@ async def _refuse_reused_ids(connection: AsyncConnection, submissions: Sequence[
             )
 
 
-def _departure(record: Record, on: date) -> Departure:
+def _departure(record: Record, stay: Earlier, on: date) -> Departure:
+    """The stay is the record's own, or the one that it moves the person from."""
     return Departure(
-        id=derived_id(str(record.id), "departure"),
-        entry=record.id,
-        person=record.person,
+        id=derived_id(str(record.id), "departure" if stay.entry == record.id else "move"),
+        entry=stay.entry,
+        person=stay.person,
         body=record.body,
         by=record.entered_by,
         at=record.received_at,
@@ -109,13 +112,22 @@ def _departure(record: Record, on: date) -> Departure:
 
 
 def _facts(submission: Submission) -> list[Fact]:
-    record, left = submission.record, submission.departed_on
-    return [record, _departure(record, left)] if left else [record]
+    record, earlier = submission.record, submission.same_as
+    facts: list[Fact] = [record]
+    if submission.departed_on:
+        facts.append(_departure(record, Earlier(record.id, record.person), submission.departed_on))
+    if earlier:
+        facts += [Merge(**asdict(mark)) for mark in _binding(record, earlier)]
+        if submission.earlier_stay_ended_on and not record.after_closure:
+            facts.append(_departure(record, earlier, submission.earlier_stay_ended_on))
+    return facts
 
 
 def _binding(record: Record, earlier: Earlier) -> list[MergeAhead]:
     """Whether or not the two are merged, what either withholds is withheld of both."""
     later = Earlier(record.id, record.person)
+    if later.person == earlier.person:
+        return []
     return [
         MergeAhead(
             id=derived_id(str(a.entry), str(b.entry)),
@@ -131,12 +143,15 @@ def _binding(record: Record, earlier: Earlier) -> list[MergeAhead]:
     ]
 
 
+def _bindings(submission: Submission) -> list[MergeAhead]:
+    others = filter(None, (submission.same_as, *submission.may_be))
+    return [mark for earlier in others for mark in _binding(submission.record, earlier)]
+
+
 def urgent_restrictions(submission: Submission) -> list[Restriction]:
-    record, earlier = submission.record, submission.earlier
-    if not refuses_someone_close(record):
+    if not refuses_someone_close(submission.record):
         return []
-    binding = _binding(record, earlier) if earlier and earlier.person != record.person else []
-    return [record.statement(), *binding]
+    return [submission.record.statement(), *_bindings(submission)]
 
 
 async def _announce(transaction: Transaction, submissions: list[Submission]) -> None:
@@ -145,10 +160,8 @@ async def _announce(transaction: Transaction, submissions: list[Submission]) -> 
     for each in submissions:
         incident, record = each.incident, each.record
         stored[incident, record.body] += _facts(each)
-        if each.earlier and each.earlier.person != record.person:
-            binding = _binding(record, each.earlier)
-            restrictions[incident, record.body, True] += binding
-            stored[incident, record.body] += [Merge(**asdict(mark)) for mark in binding if each.same]
+        if bindings := _bindings(each):
+            restrictions[incident, record.body, True] += bindings
         if restricts(record):
             restrictions[incident, record.body, refuses_someone_close(record)].append(record.statement())
     counts = Counter(each.record.body for each in submissions)
@@ -175,16 +188,24 @@ async def begin_import(
     connection: AsyncConnection, incident: str, clerk: Account, progress: ImportProgress
 ) -> datetime:
     """When the file was first received. An import that is sent again, or taken up again, keeps that time."""
-    statement = insert(imports).values(incident=incident, body=clerk.org, entered_by=clerk.user, **asdict(progress))
+    who = {"incident": incident, "body": clerk.org, "entered_by": clerk.user}
+    statement = insert(imports).values(listed=True, **who, **asdict(progress))
     again = statement.on_conflict_do_update(index_elements=["id"], set_={"entered_by": clerk.user})
     received_at: datetime = (await connection.execute(again.returning(imports.c.received_at))).scalar_one()
     return received_at
 
 
-async def note_progress(connection: AsyncConnection, id: UUID, rows_done: int) -> bool:
-    """False if it had come that far already."""
+async def rows_done(connection: AsyncConnection, id: UUID) -> int:
+    return await connection.scalar(select(imports.c.rows_done).where(imports.c.id == id)) or 0
+
+
+async def note_progress(connection: AsyncConnection, id: UUID, rows_done: int) -> None:
     advance = imports.update().where(imports.c.id == id, imports.c.rows_done < rows_done).values(rows_done=rows_done)
-    return bool((await connection.execute(advance)).rowcount)
+    await connection.execute(advance)
+
+
+async def is_finished(connection: AsyncConnection, id: UUID) -> bool:
+    return bool(await connection.scalar(select(imports.c.rows_done >= imports.c.rows).where(imports.c.id == id)))
 
 
 async def records(connection: AsyncConnection, incident: str, ids: list[UUID]) -> dict[UUID, Record]:

@@ -1,4 +1,17 @@
-from sqlalchemy import BigInteger, Column, DateTime, Identity, Index, Integer, LargeBinary, Table, Text, Uuid
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Identity,
+    Index,
+    Integer,
+    LargeBinary,
+    Table,
+    Text,
+    Uuid,
+    false,
+)
 from sqlalchemy.dialects.postgresql import JSONB
 
 from shared.runtime.replicas import holds_table
@@ -31,16 +44,21 @@ imports = Table(
     Column("received_at", DateTime(timezone=True), nullable=False),
     Column("rows", Integer, nullable=False),
     Column("rows_done", Integer, nullable=False),
+    # False for an import of format 1 that has yet to be given its place in `lists`.
+    Column("listed", Boolean, nullable=False, server_default=false()),
     Index("imports_by_clerk", "entered_by", "incident", "received_at"),
 )
 
-# What the last roster that had a person said of them, as digests.
-listings = Table(
-    "listings",
+# A list as its latest copy left it, under the id of that import. See `listings`.
+lists = Table(
+    "lists",
     metadata,
-    Column("person", Uuid, primary_key=True),
+    Column("id", Uuid, primary_key=True),
     Column("incident", Text, nullable=False),
-    Column("data", LargeBinary, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("names", LargeBinary, nullable=False),
+    Column("rows", LargeBinary, nullable=False),
+    Index("lists_of_a_body", "body", "incident"),
 )
 
 saved_mappings = Table(

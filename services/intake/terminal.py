@@ -2,7 +2,7 @@
 
 import asyncio
 import hmac
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated
 from uuid import UUID
 
@@ -13,7 +13,7 @@ from services.intake import api, postal_codes, store
 from services.intake.arrays import Arrival
 from services.intake.forms.form import Form
 from services.intake.sealing import Seal, Sealed
-from services.intake.updates import updating
+from services.intake.updates import CheckIn, checking_in, updating
 from shared.bodies import bodies
 from shared.incidents import Incident
 from shared.japanese.dates import now
@@ -45,6 +45,9 @@ class Queued(Struct, forbid_unknown_fields=True):
     voucher: str = ""
     # The entry that this one updates.
     follows: UUID | None = None
+    # For a move: the day on which that stay ended.
+    moved_on: date | None = None
+    check_in: CheckIn | None = None
 
 
 class Receipt(Struct):
@@ -54,6 +57,8 @@ class Receipt(Struct):
     errors: dict[str, str] = {}
     entry: msgspec.Raw = msgspec.Raw(b"null")
     follows: UUID | None = None
+    moved_on: date | None = None
+    check_in: CheckIn | None = None
 
 
 class PostalCode(Struct, forbid_unknown_fields=True):
@@ -106,16 +111,19 @@ async def store_sealed_entry(
     try:
         arrival = Arrival(incident.id, typist, now())
         submissions = arrival.submissions(arrival.check(decode_json(queued.entry, Form)))
-        if queued.follows:
+        if queued.check_in:
+            submissions = [checking_in(queued.check_in, submissions[0])]
+        elif queued.follows:
             async with service.engine.connect() as connection:
                 earlier = (await store.records(connection, incident.id, [queued.follows])).get(queued.follows)
             if earlier and earlier.body == caller.org:
-                submissions = [updating(earlier, submissions[0])]
+                submissions = [updating(earlier, submissions[0], queued.moved_on)]
         return Receipt(await api.store_a_few(service, Area(incident.id, caller.org), language, submissions))
     except Invalid as refusal:
         receipt = Receipt(None, {field: phrase.say(language) for field, phrase in refusal.errors})
         if queued.user == caller.user or caller.role == "organiser":
             receipt.entry, receipt.follows = queued.entry, queued.follows
+            receipt.moved_on, receipt.check_in = queued.moved_on, queued.check_in
         return receipt
 
 

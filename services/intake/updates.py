@@ -1,24 +1,46 @@
-"""An entry that a clerk began from an earlier one, and so says is about the same person."""
+"""Entries from the entry page that are about someone who has been entered before."""
 
-from services.intake.listings import Earlier
+from datetime import date
+from typing import Annotated
+
+from msgspec import Meta, Struct
+from msgspec.structs import replace
+
+from services.intake.recognition import Earlier
 from services.intake.store import Submission
-from shared.records.entry import Entry
+from shared.japanese.folding import fold
 from shared.records.facts import Record
-
-_IDENTIFYING = ("name", "birth_date", "sex", "address")
-
-
-def _only_adds(earlier: Entry, later: Entry) -> bool:
-    kept = all(getattr(earlier, item) in (None, getattr(later, item)) for item in _IDENTIFYING)
-    known_by = [earlier.kana, earlier.alias, earlier.description]
-    still_known = f"{later.kana} {later.alias} {later.description}"
-    return kept and bool(earlier.name or all(words in still_known for words in known_by if words))
+from shared.records.identity import derived_id
 
 
-def updating(earlier: Record, later: Submission) -> Submission:
-    """If an item was changed, the form may have been reused for someone else: the two then share only restrictions."""
-    if earlier.person == later.record.person:
-        return later
-    return later._replace(
-        earlier=Earlier(earlier.id, earlier.person), same=_only_adds(earlier.entry, later.record.entry)
-    )
+class CheckIn(Struct, forbid_unknown_fields=True):
+    """The `number`th person of a family's QR code. Codes of format 1 have no random part."""
+
+    code: Annotated[str, Meta(min_length=1, max_length=5005)]
+    has_a_random_part: bool
+    number: Annotated[int, Meta(ge=0, le=11)]
+
+
+def updating(earlier: Record, later: Submission, moved_on: date | None) -> Submission:
+    """A correction that was begun from a person's own entry is that person, whatever it changes."""
+    same_as = Earlier(earlier.id, earlier.person)
+    if earlier.incomplete and later.record.incomplete and _says_the_same_of_who(earlier, later.record):
+        later = later._replace(record=replace(later.record, person=earlier.person))
+    return later._replace(same_as=same_as, earlier_stay_ended_on=None if earlier.deceased else moved_on)
+
+
+def _says_the_same_of_who(earlier: Record, later: Record) -> bool:
+    return earlier.likeness == later.likeness and earlier.entry.description == later.entry.description
+
+
+def checking_in(scanned: CheckIn, submission: Submission) -> Submission:
+    """A code that is scanned again gives the same people, although they lack one of the four items.
+
+    Two families may have typed the same, so a code without a random part counts only at the same place.
+    """
+    record, entry = submission.record, submission.record.entry
+    if not record.incomplete:
+        return submission
+    place = "" if scanned.has_a_random_part else f"{record.body} {fold(entry.location or '')}"
+    key = derived_id(submission.incident, scanned.code, str(scanned.number), fold(entry.name or ""), place)
+    return submission._replace(record=replace(record, person=key))

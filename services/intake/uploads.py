@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import BinaryIO, NamedTuple
 from uuid import uuid4
 
 import msgspec
@@ -11,9 +12,9 @@ from starlette.requests import Request
 from services.intake import store
 from services.intake.forms.form import Form
 from services.intake.forms.reading import read_form
-from services.intake.importing import Upload
 from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.files.sheets import LARGEST_FILE
+from services.intake.rosters.headings import Corrections
 from shared.japanese.dates import now
 from shared.problems import Phrase, invalid
 from shared.roles import Account
@@ -39,8 +40,20 @@ _FIELDS = {
         "description": "Everyone listed was seen alive, although the list looks like a resident register or the like",
     },
     "again": {"enum": ["true", "false"], "description": "Enter rows anew although an earlier file had them"},
+    "new_list": {"enum": ["true", "false"], "description": "These are other people than those of any earlier file"},
 }
 SCHEMA = {"type": "object", "required": ["file"], "properties": _FIELDS}
+
+
+class Upload(NamedTuple):
+    file: BinaryIO
+    defaults: dict[str, str]
+    corrections: Corrections
+    clarifications: Clarifications
+    # Enters rows anew although an earlier file had them.
+    again: bool = False
+    # It is no copy of an earlier list, however alike they look.
+    new_list: bool = False
 
 
 def _flag(field: str, text: str) -> bool:
@@ -63,11 +76,12 @@ def _read(form: FormData, saved: dict[str, str]) -> Upload:
     for field in (field for field, text in given.items() if "\0" in text):
         raise invalid(field, "NUL文字を取り除いてください。", "This holds a NUL character. Remove it.")
     again = _flag("again", given.pop("again", "false"))
+    new_list = _flag("new_list", given.pop("new_list", "false"))
     all_seen = _flag("all_seen", given.pop("all_seen", "false"))
     corrections = _mapping("columns", given.pop("columns", "{}"), Phrase('{"見出し": "name"}', '{"heading": "name"}'))
     statuses = _mapping("statuses", given.pop("statuses", "{}"), Phrase('{"値": "alive"}', '{"value": "alive"}'))
     read_form(Form(description="-", written_at=given.get("written_at"), location=given.get("location")), uuid4(), now())
-    return Upload(uploaded(form).file, given, saved | corrections, Clarifications(statuses, all_seen), again)
+    return Upload(uploaded(form).file, given, saved | corrections, Clarifications(statuses, all_seen), again, new_list)
 
 
 @asynccontextmanager

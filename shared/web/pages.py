@@ -19,7 +19,7 @@ from shared.web.assets import SHARED, takes_gzip
 from shared.web.errors import problem_response
 from shared.web.rendering import FORM_TOKEN, templates_of
 from shared.web.routes import Api, Route
-from shared.web.tokens import Claims
+from shared.web.tokens import Claims, Ended
 from shared.web.typed import Typed
 from shared.web.zones import zone_of
 
@@ -207,5 +207,10 @@ class Page(NamedTuple):
         if problem.code == "initial_password":
             return go_to("/account")
         if problem.status == 401 and request.method == "GET":
-            return go_to("/sign-in") if request.url.path == "/" else go_to("/sign-in", next=request.url.path)
+            query = {}
+            if request.url.path != "/" and self.route.method == "GET":
+                query["next"] = request.url.path
+            if isinstance(problem, Ended) and problem.is_stopped:
+                query["stopped"] = "yes"
+            return go_to("/sign-in", None, **query)
         return _render(SHARED, request, View("problem.html", problem=problem), problem.status)

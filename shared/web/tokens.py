@@ -9,11 +9,15 @@ import jwt
 import msgspec
 from msgspec import Struct, field
 
-from shared.problems import Problem
+from shared.problems import FieldError, Phrase, Problem
 from shared.roles import Account, Role
 from shared.runtime.rulings import Rulings
 
 LIFETIME = timedelta(hours=12)
+STOPPED = Phrase(
+    "このIDは停止されたか、パスワードが変更されました。ログインし直せないときは、管理者に連絡してください。",
+    "This ID has been stopped, or its password changed. If you cannot sign in again, call the administrator.",
+)
 
 
 class Claims(Struct, frozen=True):
@@ -35,12 +39,15 @@ class Claims(Struct, frozen=True):
 
 
 class Ended(Problem):
-    """The token is genuine, and its session has been ended."""
+    """The token is genuine, and its session has been ended. With `is_stopped`, so have all of the ID's."""
 
-    def __init__(self, account: Account) -> None:
+    def __init__(self, account: Account, is_stopped: bool) -> None:
         refusal = _not_signed_in()
-        super().__init__(refusal.status, refusal.code, *refusal.phrase)
-        self.account = account
+        if is_stopped:
+            super().__init__(refusal.status, refusal.code, *STOPPED, [FieldError("account", STOPPED)])
+        else:
+            super().__init__(refusal.status, refusal.code, *refusal.phrase)
+        self.account, self.is_stopped = account, is_stopped
 
 
 def sign(claims: Claims, secret: str) -> str:
@@ -59,12 +66,13 @@ def read_token(token: str, secret: str, rulings: Rulings) -> Claims:
         raise _not_signed_in() from None
     if claims.exp <= time.time():
         raise _not_signed_in()
+    if rulings.value("session", claims.session):
+        raise Ended(claims.account, is_stopped=False)
     if (
-        rulings.value("session", claims.session)
-        or rulings.value("account", claims.sub) > claims.generation
+        rulings.value("account", claims.sub) > claims.generation
         or rulings.value("body", claims.org) > claims.body_generation
     ):
-        raise Ended(claims.account)
+        raise Ended(claims.account, is_stopped=True)
     return claims
 
 

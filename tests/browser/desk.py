@@ -26,8 +26,11 @@ class Desk:
         assert [text for text in self.errors if not any(known in text for known in self.expected_errors)] == []
 
     def sign_in(self, org, role, page=None):
-        page = page or self.page
         account = next(each for each in self.installation.accounts() if (each["org"], each["role"]) == (org, role))
+        return self.sign_in_as(account, page)
+
+    def sign_in_as(self, account, page=None):
+        page = page or self.page
         if "/sign-in" not in page.url:
             page.goto("/sign-in")
         page.fill("#user", account["user"])

@@ -7,7 +7,7 @@ from shared.japanese.dates import read_date
 from tests.browser.people import save
 from tests.card import HOLDER, NUMBER_B, card_terminal
 from tests.installation import eventually
-from tests.nation import TARO, WAJIMA
+from tests.nation import FDMA, ISHIKAWA, TARO, WAJIMA, at
 
 
 @pytest.fixture
@@ -78,7 +78,7 @@ def test_a_slip_is_shown_at_its_field_and_nothing_typed_is_lost(clerk, nation):
     assert len(nation.area()) == 1
 
 
-def test_the_page_reads_a_birth_date_as_the_server_does(clerk):
+def test_the_page_reads_a_birth_date_as_the_server_does(clerk, nation):
     typed = [
         "S55.4.1",
         "ｈ２．１２．２４",
@@ -95,6 +95,23 @@ def test_the_page_reads_a_birth_date_as_the_server_does(clerk):
       return typed.map((text) => readBirthDate(text).toISOString().slice(0, 10));
     }"""
     assert list(map(date.fromisoformat, clerk.page.evaluate(script, typed))) == list(map(read_date, typed))
+
+    typed = [
+        "55.4.1",
+        "５５年４月１日",
+        "550401",
+        "1980041",
+        "4/1/1980",
+        "13/4/1980",
+        "4/4/1980",
+        "1980",
+        "70代",
+        "1980.4",
+    ]
+    script = script.replace("readBirthDate(text).toISOString().slice(0, 10)", "isAmbiguousDate(text)")
+    refused_here = clerk.page.evaluate(script.replace("readBirthDate", "isAmbiguousDate"), typed)
+    assert refused_here == [nation.post("/entries", TARO | {"birth_date": each}).is_error for each in typed]
+    assert refused_here.count(True) == 5
 
 
 def test_consent_opens_to_a_grid_that_warns_and_the_description_is_built_from_fixed_words(clerk, nation):
@@ -187,13 +204,78 @@ def test_an_update_that_adds_items_stays_one_person_and_can_widen_consent(clerk,
     assert (told["location"], told.get("location_address")) == ("訓練総合病院", None)
 
 
-def test_an_update_that_changes_the_items_merges_nothing_but_its_protection_covers_both(clerk, nation):
+def test_an_update_that_changes_the_name_asks_first_and_its_protection_covers_the_earlier_name(clerk, nation):
     nation.enter(TARO, consent={"others": True})
     nation.publish_all()
+    questions = []
+    clerk.page.on("dialog", lambda dialog: questions.append(dialog.message))
     update(clerk, "太郎", name="消防　次郎", birth_date="S30.1.1", location="秘密の施設", protected="yes")
-    assert len(nation.area()) == 2
+    assert ("同じ1人として扱います" in questions[0], len(nation.area())) == (True, 1)
     eventually(lambda: not nation.is_found())
     assert "秘密" not in clerk.page.evaluate("JSON.stringify(localStorage)") + clerk.page.input_value("#location")
+
+
+def test_a_corrected_birth_date_is_one_person_at_every_tier_with_their_refusal(clerk, nation):
+    nation.enter(TARO, location="訓練第一避難所", consent={"acquaintance": False})
+    nation.publish_all()
+    update(clerk, "太郎", birth_date="H16.6.28", acquaintance="")
+    nation.publish_all()
+    for entries in (nation.area(), nation.area(ISHIKAWA), nation.area(FDMA), nation.search(name=TARO["name"])):
+        assert [entry["birth_date"] for entry in entries] == ["2004-06-28"]
+    assert nation.inquire("acquaintance", TARO | {"birth_date": "H16.6.28"})["outcome"] == "not_held"
+
+
+def test_a_move_records_the_departure_only_when_it_is_saved(clerk, nation):
+    first = nation.enter(TARO, location="訓練第一避難所", written_at=at(9))
+
+    def begin_move():
+        clerk.open("stays")
+        clerk.fill({"on": "2025-09-02"})
+        clerk.press("移動")
+        clerk.shows("移動先を入力して", "#task")
+
+    def departures():
+        return [entry.get("departed_on") for entry in nation.get(f"/area/{first}/history")["items"]]
+
+    begin_move()
+    assert departures() == [None]
+    begin_move()
+    save(clerk, TARO["name"], location="訓練第二避難所")
+    stored(clerk, nation, TARO["name"])
+    assert departures() == ["2025-09-02", None]
+
+
+def test_a_clerk_still_finds_someone_whom_an_organiser_has_updated_but_not_what_was_added(desk, clerk, nation):
+    nation.enter(TARO, location="訓練第一避難所")
+    organiser = desk(WAJIMA, "organiser")
+    organiser.open(f"area/{nation.area()[0]['id']}")
+    organiser.press("訂正・更新する")
+    organiser.shows("前回の内容です", "#task")
+    save(organiser, TARO["name"], birth_date="H16.6.28")
+    stored(organiser, nation, TARO["name"])
+    clerk.open("stays")
+    clerk.fill({"name": "太郎"})
+    clerk.press("探す")
+    clerk.shows("ほかの担当者が更新済み")
+    assert "6月28日" not in clerk.page.inner_text("main")
+    clerk.inspect("stays-updated")
+    clerk.page.get_by_role("button", name="退去", exact=True).click()
+    clerk.shows("退去を記録しました")
+    assert [bool(entry.get("departed_on")) for entry in nation.area()] == [True]
+
+
+def test_what_is_typed_before_the_scripts_come_is_kept_and_enter_sends_nothing(desk, nation):
+    clerk, waiting = desk(WAJIMA, "input", service_workers="block"), []
+    clerk.page.route("**/entry/page.js", lambda route: waiting.append(route))
+    clerk.page.goto(f"/incidents/{nation.id}/entry", wait_until="commit")
+    clerk.fill({"name": "早い　入力", "family": "no", "birth_date": "S55.4.1"})
+    clerk.keys("Enter")
+    waiting[0].continue_()
+    clerk.page.wait_for_selector("body[data-started]")
+    expect(clerk.page.locator("#birth_date")).to_be_focused()
+    clerk.keys("Control+Enter")
+    entry = stored(clerk, nation, "早い　入力")
+    assert (entry["birth_date"], entry["consent"]) == ("1980-04-01", {"family": False})
 
 
 def test_correcting_a_character_keeps_the_reading_and_asks_for_a_look(clerk):

@@ -5,9 +5,10 @@ from datetime import datetime, timedelta
 import pytest
 
 from shared.japanese.dates import now
+from tests.accounts import PASSWORD, Staff
 from tests.browser.people import save
 from tests.installation import eventually
-from tests.nation import SUZU, WAJIMA
+from tests.nation import FDMA, SUZU, WAJIMA, ok
 
 _KEPT = """async () => {
   const { queued } = await import(new URL("queue.js", document.querySelector("[src$='page.js']").src));
@@ -112,3 +113,36 @@ def test_a_terminal_with_a_wrong_clock_writes_the_right_time(desk, nation):
     save(clerk, "時計　違い")
     (entry,) = eventually(nation.area)
     assert abs(datetime.fromisoformat(entry["written_at"]) - now()) < timedelta(minutes=5)
+
+
+def test_a_date_with_no_era_is_refused_at_once_and_a_tab_hears_that_another_has_sent(clerk, line, nation):
+    line.cut()
+    clerk.fill({"name": "元号　なし", "birth_date": "55.4.1"})
+    clerk.keys("Control+Enter")
+    clerk.shows("元号か4桁の年から", "#birth_date-error")
+    clerk.page.evaluate("window.fetch = () => Promise.reject(new TypeError())")
+    save(clerk, "元号　あり", birth_date="S55.4.1")
+    clerk.shows("送信待ち 1件", "#line")
+    line.up = True
+    clerk.context.new_page().goto(clerk.page.url)
+    clerk.shows("元号　あり を登録しました", "#outcome")
+    assert "送信待ち" not in clerk.page.inner_text("aside ol") + clerk.page.inner_text("#line")
+
+
+def test_a_disabled_id_is_told_so_and_keeps_what_it_typed(desk, nation):
+    holder = {"user": Staff(nation.installation, "input").user, "password": PASSWORD}
+    clerk = desk().sign_in_as(holder)
+    clerk.expected_errors.append("status of 401")
+    clerk.open("entry")
+    ok(
+        nation.installation.call(
+            "PUT", "/accounts/disabled", FDMA, "admin", json={"user": holder["user"], "disabled": True}
+        )
+    )
+    save(clerk, "停止後　入力")
+    clerk.shows("このIDは停止された", "#stopped")
+    assert "有効期限" not in clerk.page.inner_text("main")
+    clerk.shows("送信待ち 1件", "#line")
+    clerk.inspect("entry-stopped")
+    clerk.open("stays")
+    clerk.shows("このIDは停止された")

@@ -18,7 +18,7 @@ def test_a_dropped_roster_is_shown_as_understood_corrected_and_only_then_stored(
     page = clerk.open("upload")
     drop(clerk, ROSTER.encode())
     clerk.shows("このように読み取りました")
-    assert page.locator(".figures dd").all_inner_texts() == ["3", "1", "1"]
+    assert page.locator(".figures dd").all_inner_texts() == ["3", "3", "0", "0", "1", "1"]
     clerk.inspect("upload-preview")
     with page.expect_response("**/preview"):
         page.get_by_label("おなまえ札").select_option("description")
@@ -35,7 +35,16 @@ def test_a_dropped_roster_is_shown_as_understood_corrected_and_only_then_stored(
     drop(clerk, to_fix.replace(b"S60.13.40", b"S60.12.4"))
     page.get_by_role("button", name="1人を登録する").click()
     clerk.shows("1人を登録しました")
-    assert len(nation.area(SUZU)) == 4
+    assert sorted(entry["description"] for entry in nation.area(SUZU)) == ["赤", "赤", "青", "青"]
+
+    later = ROSTER.replace("S60.13.40", "S60.12.4").replace("7-2,なし", "7-2,あり") + "新顔　一,,,,,,,,,,\n"
+    drop(clerk, later.encode())
+    clerk.shows("5人を登録する")
+    page.get_by_label("おなまえ札").select_option("description")
+    clerk.shows("3", "#same")
+    assert page.locator("#new, #changed").all_inner_texts() == ["1", "1"]
+    page.get_by_text("変更のある人：").click()
+    clerk.inspect("upload-compared")
 
 
 def test_the_clerk_says_what_an_unknown_status_means(desk, nation):

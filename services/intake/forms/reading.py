@@ -12,9 +12,10 @@ from msgspec.structs import asdict, astuple
 from services.intake.forms.form import LIMITS, Form
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit, reads_as_serious
 from shared.japanese.addresses import split_postal_code
-from shared.japanese.dates import JAPAN, is_rough_date, read_date, read_time
+from shared.japanese.dates import JAPAN, is_rough_date, is_rough_time, read_date, read_time
 from shared.japanese.folding import fold, is_placeholder, narrow, says_nothing
 from shared.japanese.names import split_alias
+from shared.japanese.precision import precision_of
 from shared.problems import FieldError, Invalid, Phrase, Unreadable
 from shared.records import words
 from shared.records.entry import TELLABLE, Answer, Consent, Entry
@@ -28,6 +29,7 @@ CLOCK_SLACK = timedelta(minutes=15)
 _EARLIEST_BIRTH = date(1890, 1, 1)
 _SOMETHING_KNOWN = ("birth_date", "sex", "address", "condition", "location")
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+_LEADING_DAY = re.compile(r"(?:(?:令和|平成|[RHrh])\d{1,2}|\d{4})[年./-]\d{1,2}[月./-]\d{1,2}(?!\d)")
 # No character folds into more than 18.
 _ALWAYS_FITS = 2 * min(LIMITS.values()) // 18
 
@@ -44,6 +46,16 @@ def read_past_time(text: str, now: datetime) -> datetime:
     if moment.year < 1990:
         raise Unreadable("1990年より前の日時です。年を確かめてください。", "This time is before 1990. Check the year.")
     return moment
+
+
+def _read_death_time(text: str, now: datetime) -> datetime | str:
+    """A day without its time, or an estimate, stays in its own words. As a moment it would say more than is known."""
+    if not is_rough_time(text):
+        moment = read_past_time(text, now)
+        return text if precision_of(text) == "day" else moment
+    if day := _LEADING_DAY.match(narrow(text)):
+        read_past_time(day[0], now)
+    return text
 
 
 def _read_birth_date(text: str, today: date) -> date | None:
@@ -145,12 +157,14 @@ def _read_status(reader: _Reader, now: datetime) -> None:
     reader.read("location_kind", words.LOCATION_KIND.read)
     if values.get("death_time") and not reader.is_stated("death_time"):
         reader.append_to("condition", "死亡日時: " + values.pop("death_time"))
-    reader.read("death_time", read_past_time, now)
     for field in ("death_time", "death_place"):
         if values.get(field) and values.get("status") != "deceased":
             reader.refuse(
                 field, "status が deceased（死亡）のときだけ入力できます。", "This goes only with the status deceased."
             )
+    reader.read("death_time", _read_death_time, now)
+    if isinstance(values.get("death_time"), str):
+        reader.append_to("condition", "死亡日時: " + values.pop("death_time"))
     if values.get("severity"):
         values["status"] = values.get("status") or "injured"
         if values["status"] == "uninjured":

@@ -10,15 +10,16 @@ from services.intake.rosters.headings import (
     Column,
     Corrections,
     column_for,
+    corrected_column,
+    correction_in,
     is_a_letter,
     is_about_something_else,
     letter_of,
-    meaning_of_a_circle,
     rank_of,
     tidy,
 )
 from services.intake.rosters.member_columns import settle_members
-from services.intake.rosters.vocabulary import NAME_AND_KANA, NAMES, REPEATABLE, UNKNOWN
+from services.intake.rosters.vocabulary import NAME_AND_KANA, NAMES, REPEATABLE
 from shared.japanese.folding import fold
 
 _SOMEONE_ELSE = re.compile(fold(vocabulary.SOMEONE_ELSE))
@@ -146,7 +147,10 @@ def read_headings(
     for n, heading in enumerate(headings):
         by_letter = corrections.get(letter_of(offset + n)) if is_a_letter(letter_of(offset + n)) else None
         if field := by_letter or (heading and by_heading.get(tidy(heading))):
-            columns[n] = Column(heading, None if field == UNKNOWN else field, meaning_of_a_circle(heading))
+            columns[n] = corrected_column(heading, field)
+            corrected.add(n)
+        elif kept := correction_in(heading):
+            columns[n] = kept
             corrected.add(n)
     settle_members(columns, corrected, rows)
     settled = list(columns)

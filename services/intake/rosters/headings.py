@@ -83,6 +83,7 @@ _AROUND_SAFETY = re.compile(
 _A_PERSON = re.compile(r"(?<!本)(?:者|人|先)\W*$")
 _ANY_PEOPLES_NAME = re.compile("(?!作成|責任|管理|入力|対応|回答|照会).{0,6}[者生員児客]ノ?(?:氏名|名|名前)")
 # A guess gives way to any heading that is known.
+_WITH_A_CORRECTION = re.compile(r"(.*)【列の意味=([a-z_]+)】", re.DOTALL)
 _RANK_OF_A_GUESS = 10**6
 
 # A heading, or a column's letter, and what the user says that it is.
@@ -111,6 +112,8 @@ class Column(NamedTuple):
     member: Member | None = None
     # In a member's own row: `Member.item`.
     item: str = ""
+    # The user has said what it is.
+    corrected: bool = False
 
     @property
     def own_field(self) -> str | None:
@@ -122,6 +125,22 @@ class Column(NamedTuple):
 
     def as_their_own(self) -> "Column":
         return self._replace(field=self.member.field, member=None, item=self.member.item) if self.member else self
+
+
+def with_its_correction(heading: str, field: str | None) -> str:
+    """So a file of rows to mend keeps what the user said of a column."""
+    return f"{heading}【列の意味={field or vocabulary.UNKNOWN}】"
+
+
+def correction_in(heading: str) -> Column | None:
+    written = _WITH_A_CORRECTION.fullmatch(heading)
+    if not written or written[2] not in vocabulary.FIELDS:
+        return None
+    return corrected_column(written[1], written[2])
+
+
+def corrected_column(heading: str, field: str) -> Column:
+    return Column(heading, None if field == vocabulary.UNKNOWN else field, meaning_of_a_circle(heading), corrected=True)
 
 
 def letter_of(column: int) -> str:
@@ -229,6 +248,8 @@ def _one_of_several_answers(heading: str) -> Column | None:
 
 @lru_cache(maxsize=4096)
 def column_for(heading: str) -> Column:
+    if corrected := correction_in(heading):
+        return corrected
     if len(heading) > 300:
         return Column(heading[:300], None)
     if one_answer := _one_of_several_answers(heading):

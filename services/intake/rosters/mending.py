@@ -1,5 +1,6 @@
 """The bad rows of a roster as a CSV file, to mend and send again. Each keeps what the rows around it said."""
 
+from services.intake.rosters.headings import Column, with_its_correction
 from services.intake.rosters.roster import BadRow
 from services.intake.rosters.table import Line
 from services.intake.rosters.vocabulary import SPANNING
@@ -37,11 +38,16 @@ def _above(line: Line) -> list[list[str]]:
     ]
 
 
+def _heading(column: Column) -> str:
+    heading = column.item or column.heading
+    return with_its_correction(heading, column.field) if column.corrected and not column.member else heading
+
+
 def _headings(line: Line) -> list[str]:
     """One that spans several columns is written once."""
     columns = line.table.columns
     spans = [n > 0 and column.field in SPANNING and column == columns[n - 1] for n, column in enumerate(columns)]
-    return ["" if spanned else column.item or column.heading for column, spanned in zip(columns, spans, strict=True)]
+    return ["" if spanned else _heading(column) for column, spanned in zip(columns, spans, strict=True)]
 
 
 class Mending:

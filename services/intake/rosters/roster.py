@@ -10,9 +10,10 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from services.intake.forms.form import Form
-from services.intake.forms.reading import read_form, read_past_time
+from services.intake.forms.reading import read_form
 from services.intake.rosters import surroundings
 from services.intake.rosters.clarifications import Clarifications, read_meanings
+from services.intake.rosters.departures import is_only_planned, read_departure
 from services.intake.rosters.files import sheets
 from services.intake.rosters.files.opening import open_sheets
 from services.intake.rosters.headings import Corrections, letter_of
@@ -26,9 +27,8 @@ from services.intake.rosters.status_words import Meaning
 from services.intake.rosters.table import Line, Table
 from services.intake.rosters.titles import Kind
 from services.intake.rosters.vocabulary import ADDRESS_PARTS, FIELDS, NAMES, UNKNOWN
-from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import fold, says_nothing
-from shared.problems import Invalid, Phrase, Unreadable, invalid
+from shared.problems import Invalid, Phrase, invalid
 from shared.records.entry import Entry, fingerprint
 from shared.records.identity import row_id
 from shared.sheets.wording import DRILL, HEADINGS
@@ -72,6 +72,8 @@ class GoodRow(NamedTuple):
     # Whether anything gave a time, and whether the row itself did.
     dated: bool
     own_time: bool
+    # The row says that its place is not known.
+    is_elsewhere: bool
 
 
 class BadRow(NamedTuple):
@@ -119,13 +121,6 @@ def check_corrections(corrections: Corrections) -> None:
             raise invalid(
                 "columns", f"「{heading}」は次のいずれかにしてください: {known}", f"Map {heading} to one of: {known}"
             )
-
-
-def _departure(text: str, now: datetime) -> date | None:
-    try:
-        return read_past_time(text, now).date()
-    except Unreadable as error:
-        raise invalid("departed_on", *error.phrase) from None
 
 
 class Roster:
@@ -323,17 +318,28 @@ def _good_row(
 ) -> GoodRow:
     filled = form_of(line, meanings)
     left = "" if says_nothing(fold(filled.departed_on)) else filled.departed_on
-    if left and (is_rough_time(left) or filled.form.status == "deceased"):
+    if left and (is_only_planned(left) or filled.form.status == "deceased"):
         remarks = "\n".join(filter(None, [filled.form.remarks, f"{HEADINGS['departed_on']}: {left}"]))
         filled, left = filled._replace(form=replace(filled.form, remarks=remarks)), ""
     location = line.context.location or defaults.get("location") or line.context.likely_location
     form = _with_surroundings(filled.form, line, defaults, "" if filled.is_elsewhere else location)
     entry = read_form(form, row_id(namespace, position), now)
-    departed_on = _departure(left, now) if left else None
+    departed_on = read_departure(left, line, entry.written_at, now) if left else None
     mark = EXPORTED_ID.fullmatch(filled.exported_id)
     exported, unedited = (UUID(mark[1]), mark[2] == fingerprint(entry)) if mark else (None, False)
     times = bool(form.written_at), bool(filled.form.written_at)
-    return GoodRow(line.table.sheet.name, line.row, position, exported, unedited, entry, departed_on, location, *times)
+    return GoodRow(
+        line.table.sheet.name,
+        line.row,
+        position,
+        exported,
+        unedited,
+        entry,
+        departed_on,
+        location,
+        *times,
+        filled.is_elsewhere,
+    )
 
 
 def _heading_at_fault(line: Line, field: str, cell: str | None = None) -> str:

@@ -12,7 +12,6 @@ from services.intake.rosters.marks import NO, TICK, read_flag, word_of, words
 from services.intake.rosters.status_words import Meaning, Said, says_dead, says_missing, says_unhurt, what_is_said
 from services.intake.rosters.titles import Kind
 from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN, FORM_2_ONLY
-from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import says_nothing
 from shared.problems import FieldError, Invalid, Phrase, invalid
 
@@ -314,13 +313,9 @@ def _status(
     }
     told = [*reading.condition, *injuries]
     if dead:
-        time = as_time(" ".join(cells.get("death_time", ())))
-        rough = bool(time) and is_rough_time(time)
-        told = [
-            *([f"死亡日時: {time}"] if rough else []),
-            *cells.get("death", ()),
-            *cells.get("cause_of_death", ()),
-            *told,
-        ]
-        values |= {"death_time": "" if rough else time, "death_place": " ".join(cells.get("death_place", ()))}
+        told = [*cells.get("death", ()), *cells.get("cause_of_death", ()), *told]
+        values |= {
+            "death_time": as_time(" ".join(cells.get("death_time", ()))),
+            "death_place": " ".join(cells.get("death_place", ())),
+        }
     return values | {"condition": "、".join(told)}

@@ -2,7 +2,7 @@
 // Codes that families have saved must still be read: add items at the end, and never reorder them.
 export const PREFIX = "ANPI2";
 export const MOST_PEOPLE = 12;
-const HOUSEHOLD = ["postal_code", "address", "contact", "protected"];
+const HOUSEHOLD = ["postal_code", "address", "contact", "protected", "random"];
 const PERSON = ["name", "kana", "birth_date", "sex", "nationality", "injured", "family", "acquaintance", "others"];
 const DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567";
 const BETWEEN_ITEMS = "\x1f";
@@ -26,7 +26,7 @@ export function writeCode(household, people) {
   return PREFIX + regroup([...checksum(bytes), ...bytes], 8, 5).map((number) => DIGITS[number]).join("");
 }
 
-/** Each person as an entry, or undefined if this is not a whole code. */
+/** Each person as an entry with its `checkIn`, by which the server knows a second scan, or undefined if this is not a whole code. */
 export function readCode(code) {
   const text = code.trim().toUpperCase();
   if (!new RegExp(`^${PREFIX}[A-Z2-7]{8,5000}$`).test(text)) return undefined;
@@ -36,13 +36,14 @@ export function readCode(code) {
   const [first, ...lines] = new TextDecoder().decode(Uint8Array.from(bytes)).split(BETWEEN_PEOPLE).map((line) => line.split(BETWEEN_ITEMS));
   if (!lines.length || lines.length > MOST_PEOPLE) return undefined;
   const named = (names, items) => Object.fromEntries(names.map((name, n) => [name, items[n] ?? ""]));
-  const household = named(HOUSEHOLD, first);
+  const { random, ...household } = named(HOUSEHOLD, first);
   const answer = (word) => (word ? word === "yes" : undefined);
-  return lines.map((line) => {
+  return lines.map((line, number) => {
     const { injured, family, acquaintance, others, ...items } = named(PERSON, line);
     return {
       ...household,
       ...items,
+      checkIn: { code: text, has_a_random_part: Boolean(random), number },
       protected: Boolean(household.protected),
       status: injured && (injured === "yes" ? "injured" : "uninjured"),
       consent: { family: answer(family), acquaintance: answer(acquaintance), others: answer(others) },

@@ -25,6 +25,17 @@ export function readBirthDate(typed, now = Date.now()) {
   return inItsEra && onTheCalendar && western >= 1890 && date <= now + 9 * 3600e3 && date;
 }
 
+/** Digits that the server will refuse: a year with no era (55.4.1), a day and month in unknown order, or a slip. */
+export function isAmbiguousDate(typed) {
+  const text = typed.normalize("NFKC").trim().replace(/[。・]/g, ".").replace(/[ー−]/g, "-");
+  const [, first, second, year] = /^(\d{1,2})[./-](\d{1,2})[./-](\d{4})$/.exec(text) ?? [];
+  if (year) return Number(first) !== Number(second) && first <= 12 && second <= 12;
+  return /^(\d{1,3}[年./\- ]\d{1,2}[月./\- ]\d{1,2}(?!\d)|(\d{1,3}|\d{5,7}|\d{9,})$)/.test(text);
+}
+
+/** Such as 1/1 17:30 or 17時. */
+export const lacksItsYear = (typed) => /^(\d{1,2}(月|[/.]\d{1,2}(?![/.\d]))|(午前|午後)?\d{1,2}[:時])/.test(typed.normalize("NFKC").trim());
+
 export function inEra(date) {
   const [name, , start] = ERAS.find(([, , start]) => date >= start);
   const year = yearOf(date) - yearOf(start) + 1;

@@ -122,7 +122,7 @@ form.addEventListener("change", ({ target }) => {
   if (target.dataset.column) corrections[target.dataset.column] = target.value;
   if (target.dataset.status && target.value) statuses.set(target.dataset.status, target.value);
   else if (target.dataset.status) statuses.delete(target.dataset.status);
-  if (target.type !== "checkbox" || target === allSeen) preview();
+  if (target.type !== "checkbox" || target === allSeen || target.name === "new_list") preview();
 });
 form.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.type === "text" && !event.isComposing) {
@@ -157,4 +157,5 @@ addEventListener("beforeunload", (event) => {
   event.preventDefault();
   event.returnValue = true; // Chrome before 119 asks only for this.
 });
+preview(); // A file may have been chosen before this script came.
 document.body.dataset.started = "";

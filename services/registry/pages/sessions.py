@@ -17,7 +17,7 @@ from shared.web import sessions
 from shared.web.decoding import read_parameters
 from shared.web.pages import Pages, View, go_to
 from shared.web.routes import ANYONE
-from shared.web.tokens import Claims, read_token
+from shared.web.tokens import STOPPED, Claims, read_token
 from shared.web.typed import Typed
 
 pages = Pages("services.registry")
@@ -45,7 +45,7 @@ async def _end_session(service: Service, request: Request) -> None:
 
 @pages.route("GET", "/sign-in", ANYONE, internet=True)
 async def sign_in_page(form: Typed) -> View:
-    return View("sign_in.html", form=form)
+    return View("sign_in.html", form=form, stopped=STOPPED)
 
 
 @pages.route("POST", "/sign-in", ANYONE, at_once=600, audit="sign_in", internet=True)
@@ -60,7 +60,7 @@ async def sign_in_by_form(service: Service, request: Request, form: Typed) -> Vi
         return _signed_in(
             service, request, session, go_to(form.get("next") if _OWN_PAGE.fullmatch(form.get("next")) else "/")
         )
-    return View("sign_in.html")
+    return await sign_in_page(form)
 
 
 @pages.route("POST", "/sign-out", ANYONE, audit="sign_in", internet=True)

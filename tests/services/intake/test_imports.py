@@ -141,11 +141,11 @@ def test_someone_who_was_off_the_last_copy_has_come_back(nation):
     assert [added(nation, HEAD + rows, location="第一") for rows in (a + b + c, b + c, c + b + a)] == [3, 0, 1]
 
 
-def test_a_refusal_on_a_later_copy_binds_the_earlier_entry_although_nobody_has_merged_them(nation):
+def test_a_refusal_on_a_later_copy_binds_the_earlier_entry(nation):
     for answer in ("可", "否"):
         assert added(nation, f"氏名,年齢,公表\n訓練 一,45,{answer}\n") == 1
         nation.publish_all()
-    assert (len(nation.area()), nation.inquire("other", {"name": "訓練 一"})["outcome"]) == (2, "not_held")
+    assert (len(nation.area()), nation.inquire("other", {"name": "訓練 一"})["outcome"]) == (1, "not_held")
 
 
 @pytest.mark.parametrize("as_workbook", [False, True], ids=["csv", "xlsx"])

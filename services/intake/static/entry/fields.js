@@ -1,5 +1,5 @@
 // The form as an entry, an entry as the form, and what is wrong with it.
-import { ageAt, inEra, readBirthDate } from "../dates.js";
+import { ageAt, inEra, isAmbiguousDate, lacksItsYear, readBirthDate } from "../dates.js";
 import { fillReadingFrom } from "../reading.js";
 import { say } from "../words.js";
 import { readConsent, showConsent, withoutFields } from "./consent.js";
@@ -7,7 +7,7 @@ import { memory, now, settings } from "./settings.js";
 
 export const form = document.getElementById("entry");
 export const field = (name) => form.querySelector(`[name="${name}"]`);
-const texts = [...form.querySelectorAll("input[name]:not([type]), textarea, select[name]")];
+export const texts = [...form.querySelectorAll("input[name]:not([type]), textarea, select[name]")];
 const FLAGS = ["protected", "consent_changed"];
 const PLACE = ["location", "location_kind", "location_address"];
 const SEVERITIES = ["serious", "moderate", "minor"];
@@ -47,6 +47,21 @@ export function rememberPlace(entry) {
   if (entry.location && !entry.protected && entry.location_kind !== "other") memory.set(placeKey, Object.fromEntries(PLACE.map((name) => [name, entry[name]])));
 }
 
+/** Whether anything was typed before this script came. */
+export function hasEarlyTyping() {
+  const isChanged = (control) => control.checked !== control.defaultChecked || (!["radio", "checkbox"].includes(control.type) && control.value !== control.defaultValue);
+  return [...form.querySelectorAll("input, textarea")].some(isChanged);
+}
+
+/** Takes the form as it is, and leaves the cursor and the IME alone. */
+export function keepEarlyTyping() {
+  const typed = readEntry();
+  if (!typed.location) for (const [name, value] of Object.entries(rememberedPlace())) field(name).value = value ?? "";
+  shownAddress = field("location_address").value;
+  showConsent(typed.consent);
+  showDate();
+}
+
 export function showEntry(entry) {
   form.reset();
   showErrors({});
@@ -81,6 +96,9 @@ export function faultsOf(entry) {
   if (readBirthDate(entry.birth_date ?? "", now()) === false) {
     faults.birth_date = say("ありえない生年月日です。元号と年月日を確かめてください。", "There is no such birth date. Check the era, year, month and day.");
   }
+  const yearFirst = say("日付を一通りに読めません。「S55.4.1」「1980-04-01」のように、元号か4桁の年から書いてください。", "This does not read as one date. Start with an era or a four-digit year, as in S55.4.1 or 1980-04-01.");
+  for (const name of ["birth_date", "written_at"]) if (isAmbiguousDate(entry[name] ?? "")) faults[name] = yearFirst;
+  if (lacksItsYear(entry.written_at ?? "")) faults.written_at = yearFirst;
   for (const { name, value } of texts) {
     const limit = settings.limits[name.split(".")[0]];
     if ([...value].length > limit) faults[name] = say(`${limit}文字以内にしてください。`, `Shorten this to ${limit} characters.`);

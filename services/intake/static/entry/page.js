@@ -1,20 +1,20 @@
 // The entry page: one person after another, whether or not the line is up.
-import { PREFIX, readCode } from "../check-in-code.js";
+import { readCode } from "../check-in-code.js";
 import { NO_ANSWER, say } from "../words.js";
 import { offerAddresses } from "./addresses.js";
 import { offerCards } from "./card.js";
 import { widens } from "./consent.js";
-import { faultsOf, field, form, ofTheHousehold, readEntry, rememberedPlace, rememberPlace, showEntry, showErrors, typedPlace } from "./fields.js";
+import { faultsOf, field, form, hasEarlyTyping, keepEarlyTyping, ofTheHousehold, readEntry, rememberedPlace, rememberPlace, showEntry, showErrors, texts, typedPlace } from "./fields.js";
 import { focusAtEnd, listenToKeys } from "./keys.js";
 import { askToKeepTheQueue, keepForOffline } from "./offline.js";
 import * as queue from "./queue.js";
 import { noteEntered, showRecent } from "./recent.js";
-import { isAPersonalNumber, NOT_A_CODE, offerScanning, PERSONAL_NUMBER } from "./scanning.js";
+import { codeIn, isAPersonalNumber, NOT_A_CODE, offerScanning, PERSONAL_NUMBER } from "./scanning.js";
 import { Sender } from "./sending.js";
 import { ask, now, settings } from "./settings.js";
 
 const sender = new Sender();
-// What the form is in the middle of: {text, insteadOf, follows, before, elsewhere, household, family, of}.
+// What the form is in the middle of: {text, insteadOf, follows, movedOn, checkIn, recalled, elsewhere, household, family, of}.
 let task = {};
 let untouched;
 let saving = false;
@@ -24,6 +24,9 @@ let awaited;
 const isDirty = () => JSON.stringify(readEntry()) !== untouched || Boolean(task.family);
 const mayReplace = () => !isDirty() || confirm(say("入力中の内容は保存されていません。消してよいですか。", "What is in the form has not been saved. Clear it?"));
 const nameOf = (entry) => entry.name ?? entry.kana ?? say("氏名不明の人", "Someone unnamed");
+
+/** The form may have been reused for the next person, or for a twin. */
+const mayBeSomeoneElse = (earlier, later) => Boolean(earlier.name) && earlier.name !== later.name;
 
 function tell(kind, text) {
   Object.assign(document.getElementById("outcome"), { className: kind, textContent: text });
@@ -38,10 +41,17 @@ function begin(entry, next = {}, start = "name") {
   focusAtEnd(field(start));
 }
 
-function beginFamily([person, ...rest], of = rest.length + 1, kept = typedPlace()) {
+function beginFamily([{ checkIn, ...person }, ...rest], of = rest.length + 1, kept = typedPlace()) {
   const n = of - rest.length;
   const text = say(`QRコードの ${of}人中 ${n}人目です。本人と内容を確かめて保存してください。`, `Person ${n} of ${of} from the QR code. Check it with them, and save.`);
-  begin({ ...kept, ...person, protected: person.protected || kept.protected }, { text, family: rest, of });
+  begin({ ...kept, ...person, protected: person.protected || kept.protected }, { text, checkIn, family: rest, of });
+}
+
+/** The place stays as it is typed, so there is nothing to ask if that is all there is. */
+function takeCode(people) {
+  const withoutPlace = (entry) => JSON.stringify(entry, (name, value) => (name.startsWith("location") ? undefined : value));
+  const isOnlyThePlace = !task.family && untouched && withoutPlace(readEntry()) === withoutPlace(JSON.parse(untouched));
+  if (isOnlyThePlace || mayReplace()) beginFamily(people);
 }
 
 function refuse(errors) {
@@ -51,8 +61,8 @@ function refuse(errors) {
 function mend({ number, incident, dead }, elsewhere = true) {
   if (incident !== settings.incident || dead !== settings.dead) return location.assign(`/incidents/${incident}/entry${dead ? "/deceased" : ""}`);
   if (!mayReplace()) return undefined;
-  const { entry, errors, follows } = sender.outcomes.get(number);
-  begin(entry, { text: say("登録できなかった入力を直しています。", "You are fixing an entry that could not be stored."), insteadOf: number, follows, elsewhere });
+  const { entry, errors, follows, moved_on: movedOn, check_in: checkIn } = sender.outcomes.get(number);
+  begin(entry, { text: say("登録できなかった入力を直しています。", "You are fixing an entry that could not be stored."), insteadOf: number, follows, movedOn, checkIn, elsewhere });
   return refuse(errors);
 }
 
@@ -93,7 +103,11 @@ async function save(sameHousehold) {
   const faults = faultsOf(typed);
   if (Object.keys(faults).length) return refuse(faults);
   if (task.household && JSON.stringify(typed) === untouched) return refuse({ name: say("名を入力してください。", "Add the given name.") });
-  if (task.before && !typed.consent_changed && widens(task.before, typed.consent)) {
+  if (task.recalled && mayBeSomeoneElse(task.recalled, typed)) {
+    const [was, is] = [nameOf(task.recalled), nameOf(typed)];
+    if (!confirm(say(`「${was}」を「${is}」に訂正し、同じ1人として扱います。別の人なら、キャンセルして「入力を消す」を押してください。`, `This corrects ${was} to ${is}, as one and the same person. For someone else, cancel and clear the form.`))) return;
+  }
+  if (task.recalled && !typed.consent_changed && widens(task.recalled.consent ?? {}, typed.consent)) {
     if (!confirm(say("前回より広く回答を認めます。本人からの申し出ですか。", "This allows more than last time. Did the person ask for that?"))) return;
     typed.consent_changed = true;
   }
@@ -117,30 +131,34 @@ async function save(sameHousehold) {
   sender.send();
 }
 
-/** A scanner types wherever the cursor is. Returns whether the name field held such text. */
+/** A scanner types wherever the cursor is. Returns whether a field held such text. */
 function takeScannedText() {
-  const text = field("name").value.trim();
-  const start = text.normalize("NFKC").toUpperCase().indexOf(PREFIX);
-  const isCode = start >= 0;
-  if (!isCode && !isAPersonalNumber(text)) return false;
-  const people = isCode && !settings.dead && readCode(text.normalize("NFKC").slice(start));
-  field("name").value = text.slice(0, Math.max(start, 0));
-  if (people && (!start || mayReplace())) beginFamily(people);
-  else if (!people) showErrors({ name: isCode ? NOT_A_CODE : PERSONAL_NUMBER });
+  const control = texts.find(({ value }) => codeIn(value)) ?? field("name");
+  const [before, code, after] = codeIn(control.value) ?? [];
+  if (!code && !isAPersonalNumber(control.value)) return false;
+  const people = code && !settings.dead && readCode(code);
+  control.value = code ? before + after : "";
+  control.dispatchEvent(new Event("input"));
+  if (!people) showErrors({ [control.name]: code ? NOT_A_CODE : PERSONAL_NUMBER });
+  else takeCode(people);
   return true;
 }
 
-/** The list of stays sends the clerk here with #move=ID, #update=ID or #return=ID. */
+/** The list of stays sends the clerk here with #update=ID, #return=ID or #move=ID&on=DAY. */
 async function recall() {
-  const [, purpose, id, lifted] = /^#(move|update|return)=([\da-f-]{36})(&lifted)?$/.exec(location.hash) ?? [];
-  if (!id) return;
+  const given = new URLSearchParams(location.hash.slice(1));
+  const purpose = ["move", "update", "return"].find((each) => /^[\da-f-]{36}$/.test(given.get(each)));
+  if (!purpose) return;
+  const id = given.get(purpose);
   history.replaceState(null, "", location.pathname);
   const answer = await ask(`/incidents/${settings.incident}/terminal/entries/${id}`).catch(() => {});
   const found = await answer?.json().catch(() => {});
   if (!answer?.ok || !found) return tell("bad", `✕ ${found?.detail ?? NO_ANSWER}`);
   const { written_at, consent_changed, ...entry } = found;
-  if (lifted) entry.protected = false;
-  const next = { follows: id, before: entry.consent ?? {}, elsewhere: true };
+  if (!mayReplace()) return undefined;
+  if (given.has("lifted")) entry.protected = false;
+  const next = { follows: id, recalled: entry, elsewhere: true };
+  tell("waiting", given.has("outdated") ? say("！この人は、ほかの担当者が後から更新しています。保存すると、この画面の内容に置き換わります。", "! Someone else has updated this person since. Saving replaces that with what is here.") : "");
   const noPlace = { location: "", location_address: "", location_kind: "shelter" };
   if (purpose === "update") {
     return begin(entry, { ...next, text: say("前回の内容です。いまの様子として登録されるので、居所と負傷も確かめて保存してください。", "This is the last entry. It is stored as how things are now, so check the location and injury too.") });
@@ -148,16 +166,18 @@ async function recall() {
   if (purpose === "return") {
     return begin({ ...entry, ...noPlace }, { ...next, text: say("退去した人です。いまの居所を入力し、負傷も確かめて保存してください。", "This person had departed. Give where they are now, check the injury, and save.") }, "location");
   }
-  return begin({ ...entry, ...noPlace }, { ...next, text: say("退去を記録しました。移動先を入力して保存してください。", "The departure is recorded. Give the new location, and save.") }, "location");
+  return begin({ ...entry, ...noPlace }, { ...next, movedOn: given.get("on") ?? undefined, text: say("移動先を入力して保存してください。保存すると、前の居所の退去も記録されます。", "Give the new location, and save. That also records the departure from the old one.") }, "location");
 }
 
-field("name").addEventListener("keydown", (event) => {
-  if (event.key === "Enter" && !event.isComposing && takeScannedText()) {
+const takeOnEnter = (event) => {
+  if (["Enter", "Tab"].includes(event.key) && !event.isComposing && !event.ctrlKey && takeScannedText()) {
     event.preventDefault();
     event.stopPropagation();
   }
-});
+};
+form.addEventListener("keydown", takeOnEnter, { capture: true });
 for (const button of form.querySelectorAll(".saving button")) {
+  button.disabled = false;
   button.addEventListener("click", (event) => {
     event.preventDefault();
     // The second click of a double one would save the next person of a family unseen.
@@ -180,13 +200,14 @@ addEventListener("beforeunload", (event) => {
 });
 sender.addEventListener("change", refresh);
 listenToKeys(save);
-offerScanning((people) => mayReplace() && beginFamily(people));
+offerScanning(takeCode);
 offerCards((items) => {
   if (!mayReplace()) return;
   begin({ ...typedPlace(), ...items }, { text: say("カードから4情報を読みました。フリガナと同意を確かめてください。", "The four items are from the card. Ask for the reading and the consent.") }, "kana");
   untouched = undefined;
 });
-begin(rememberedPlace());
+if (hasEarlyTyping()) keepEarlyTyping();
+else begin(rememberedPlace());
 refresh();
 recall();
 sender.send();

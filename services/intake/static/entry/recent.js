@@ -16,7 +16,7 @@ export const noteEntered = (number, at, name) => entered.set(number, { number, a
 
 function showLine(line, waiting, refused, notInForce) {
   const text = [
-    { up: say("回線は正常です。", "The line is up."), down: say("回線不通です。入力は続けられます。", "The line is down. You can go on."), lapsed: say("ログインが必要です。", "Sign in to send."), unknown: say("回線を確かめています。", "Checking the line.") }[line],
+    { up: say("回線は正常です。", "The line is up."), down: say("回線不通です。入力は続けられます。", "The line is down. You can go on."), lapsed: say("ログインが必要です。", "Sign in to send."), stopped: say("このIDでは送信できません。", "This ID can no longer send."), unknown: say("回線を確かめています。", "Checking the line.") }[line],
     waiting && say(`送信待ち ${waiting}件`, `Waiting: ${waiting}`),
     refused && say(`要修正 ${refused}件`, `To fix: ${refused}`),
     notInForce && say(`拒否・支援措置の反映待ち ${notInForce}件`, `Refusals not yet in force: ${notInForce}`),
@@ -25,7 +25,7 @@ function showLine(line, waiting, refused, notInForce) {
   if (notice.textContent !== text) notice.textContent = text;
   notice.className = `notice ${refused ? "error" : line === "up" && !waiting && !notInForce ? "success" : "warning"}`;
   notice.dataset.line = line;
-  document.getElementById("lapsed").hidden = line !== "lapsed";
+  for (const state of ["lapsed", "stopped"]) document.getElementById(state).hidden = line !== state;
 }
 
 export async function showRecent({ line, outcomes }, { mend, discard }) {

@@ -1,5 +1,5 @@
 // A family's check-in code, from a scanner that types it or from the camera.
-import { readCode } from "../check-in-code.js";
+import { PREFIX, readCode } from "../check-in-code.js";
 import { say } from "../words.js";
 import { openDialog } from "./dialogs.js";
 
@@ -11,6 +11,13 @@ export const DECODER = new URL("../vendor/jsqr.js", import.meta.url).pathname;
 export const isAPersonalNumber = (text) => /^\d{12}$/.test(text.normalize("NFKC").replace(/[\s-]/g, ""));
 export const PERSONAL_NUMBER = say("個人番号（マイナンバー）は取り込めません。カード裏面のQRコードは読まないでください。", "That is a personal number (My Number), which is never taken. Do not scan the back of the card.");
 export const NOT_A_CODE = say("受付用のQRコードとして読めません。もう一度読み取ってください。", "That does not read as a check-in code. Scan it again.");
+
+/** The text before a code, the code, and the text after it. An IME may have made it full-width. */
+export function codeIn(text) {
+  const narrow = text.replace(/[Ａ-Ｚａ-ｚ２-７]/g, (letter) => letter.normalize("NFKC"));
+  const found = new RegExp(`${PREFIX}[A-Z2-7]*`, "i").exec(narrow);
+  return found ? [text.slice(0, found.index), found[0], text.slice(found.index + found[0].length)] : undefined;
+}
 
 function loadDecoder() {
   if (window.jsQR) return undefined;
@@ -54,6 +61,16 @@ export function offerScanning(checkIn) {
     openDialog(dialog);
   });
   addEventListener("keydown", ({ key }) => key === "F2" && !document.querySelector("dialog[open]") && opener.click());
+  // Outside a text field, a code's digits would choose among the options. So its first letters open the dialog.
+  const letters = PREFIX.replace(/\d/g, "");
+  let lastKeys = "";
+  addEventListener("keydown", ({ key, target }) => {
+    if (key?.length !== 1 || document.querySelector("dialog[open]")) return;
+    lastKeys = target.matches("input:not([type]), textarea") ? "" : (lastKeys + key.toUpperCase()).slice(-letters.length);
+    if (lastKeys !== letters) return;
+    opener.click();
+    [typed, lastKeys] = [letters, ""];
+  });
   // There is no text field here, so the IME does not take the scanner's keys.
   dialog.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey) return;

@@ -2,8 +2,13 @@
 import { markStored, queued, remove } from "./queue.js";
 import { ask, memory } from "./settings.js";
 
+async function whySignedOut(answer) {
+  const { errors } = await answer.json().catch(() => ({}));
+  return errors?.some(({ field }) => field === "account") ? "stopped" : "lapsed";
+}
+
 export class Sender extends EventTarget {
-  /** "unknown", "up", "down" or "lapsed". */
+  /** "unknown", "up", "down", "lapsed", or "stopped" if the ID was disabled or its password changed. */
   line = "unknown";
   /** By number: {stored}, {errors, entry} for one to mend, or {detail} for one that cannot be sent from here. */
   outcomes = new Map();
@@ -18,6 +23,14 @@ export class Sender extends EventTarget {
     addEventListener("online", () => this.send());
     addEventListener("offline", () => this.#set("down"));
     addEventListener("focus", () => this.send());
+    // All tabs send from one queue, and each tells the others what came of it.
+    addEventListener("storage", ({ key, newValue }) => {
+      if (key !== "anpi.sent" || !newValue) return;
+      const { number, stored } = JSON.parse(newValue);
+      this.outcomes.set(number, { stored });
+      if (stored.in_force === false) this.notInForce.add(number);
+      this.#set("up");
+    });
   }
 
   send() {
@@ -51,7 +64,7 @@ export class Sender extends EventTarget {
   async #checkLine() {
     const asked = Date.now();
     const answer = await ask("/terminal/line");
-    if (!answer.ok) return this.#set(answer.status === 401 || answer.status === 403 ? "lapsed" : "down");
+    if (!answer.ok) return this.#set(answer.status === 401 || answer.status === 403 ? await whySignedOut(answer) : "down");
     // The server read its clock before the answer came, so this never runs ahead of it.
     const ahead = Date.parse((await answer.json()).now) - Date.now();
     if (Date.now() - asked < 5000) memory.set("clock", ahead);
@@ -78,7 +91,7 @@ export class Sender extends EventTarget {
   async #sendOne(item) {
     const { number, incident, sealed } = item;
     const answer = await ask(`/incidents/${incident}/terminal/entries`, sealed);
-    if (answer.status === 401) return this.#set("lapsed");
+    if (answer.status === 401) return this.#set(await whySignedOut(answer));
     if (answer.status >= 500 || answer.status === 429) return this.#set("down");
     // A captive portal's page is not JSON, and so counts as the line being down.
     const outcome = await answer.json();
@@ -89,6 +102,7 @@ export class Sender extends EventTarget {
       await remove(number);
     }
     this.outcomes.set(number, outcome);
+    if (answer.ok && outcome.stored) memory.announce("sent", { number, stored: outcome.stored });
     this.#set("up");
   }
 }

@@ -8,6 +8,11 @@ export const memory = {
       localStorage.setItem(`anpi.${key}`, JSON.stringify(value));
     } catch {}
   },
+  /** The other tabs get it as a storage event. It is not kept. */
+  announce(key, value) {
+    memory.set(key, value);
+    localStorage.removeItem(`anpi.${key}`);
+  },
 };
 
 /** By the server's clock, as last heard. A terminal's own may be hours out. */

@@ -227,12 +227,12 @@ def test_a_note_of_abuse_in_any_column_protects():
 
 
 def test_a_day_of_leaving_is_a_departure_and_a_time_with_no_year_is_kept_in_the_remarks():
-    a, b = rows("氏名,受付日時,退所日\n訓練 一,2025/9/1 9:00,2025/9/3\n訓練 二,9/1 9:00,9/3\n")
+    a, b = rows("氏名,受付日時,退所日\n訓練 一,2025/9/1 9:00,2025/9/3\n訓練 二,9/1 9:00,9/3予定\n")
     assert (str(a.departed_on), b.departed_on, b.dated, b.entry.remarks) == (
         "2025-09-03",
         None,
         False,
-        "記入日時: 9/1 9:00\n退去日: 9/3",
+        "記入日時: 9/1 9:00\n退去日: 9/3予定",
     )
 
 

@@ -1,0 +1,137 @@
+"""A row is known within its own list, wherever it stands."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+from random import Random
+
+import pytest
+
+from tests.accounts import Staff
+from tests.nation import WAJIMA, at, ok
+from tests.rosters import HOME
+
+HEAD = "氏名,生年月日,性別,備考\n"
+FIRST = "訓練第一避難所"
+
+
+def people(count):
+    return [f"訓練 {chr(0x4E20 + n)}子,{1930 + n % 80}-04-{n % 28 + 1},女,\n" for n in range(count)]
+
+
+def compared(nation, content, role="input", **fields):
+    files = {"file": ("x.csv", content.encode())}
+    return ok(nation.call("POST", "/imports/preview", role=role, files=files, data=fields))
+
+
+def verdicts(nation, content, **fields):
+    """New, changed and the same, as shown before storing. Storing must then agree."""
+    shown, stored = compared(nation, content, **fields), ok(nation.upload(content, **fields))
+    assert (shown["changed"], shown["same"]) == (stored["changed"], stored["already_stored"])
+    return shown["new"], shown["changed"], shown["same"]
+
+
+def count(nation):
+    return nation.get("/area?limit=1")["total"]
+
+
+def test_a_list_that_has_grown_and_been_sorted_doubles_nobody(nation):
+    rows = people(1100)
+    assert verdicts(nation, HEAD + "".join(Random(1).sample(rows, 400))) == (400, 0, 0)
+    assert verdicts(nation, HEAD + "".join(sorted(rows))) == (700, 0, 400)
+    assert count(nation) == 1100
+
+
+def test_a_note_an_added_item_and_a_mended_sex_are_the_same_people_at_every_tier(nation):
+    ok(nation.upload(f"{HEAD}訓練 一,S55.4.1,男,\n訓練 二,,,\n訓練 三,S55.4.1,男,\n訓練 四,,,\n"))
+    nation.publish_all()
+    later = f"{HEAD}訓練 四,,,\n訓練 三,S55.4.1,女,\n訓練 二,S60.1.1,,\n訓練 一,S55.4.1,男,毛布\n"
+    assert [row["name"] for row in compared(nation, later)["changed_rows"]] == ["訓練 三", "訓練 二", "訓練 一"]
+    assert verdicts(nation, later) == (0, 3, 1)
+    nation.publish_all()
+    assert (count(nation), len(nation.search("partial", name="訓練"))) == (4, 4)
+
+
+@pytest.mark.parametrize("field", ["address", "description", "name"])
+def test_the_same_file_with_a_column_corrected_doubles_nobody(nation, field):
+    content = f"氏名,生年月日,性別,おうち\n訓練 一,S55.4.1,男,{HOME}\n訓練 二,,,{HOME}\n"
+    columns = {"おうち": field} | ({"氏名": "alias"} if field == "name" else {})
+    ok(nation.upload(content))
+    assert (verdicts(nation, content, columns=json.dumps(columns)), count(nation)) == ((0, 2, 0), 2)
+
+
+def test_twins_stay_two_and_a_namesake_is_not_taken_for_someone_who_has_gone(nation):
+    others = "".join(people(5))
+    twins = "訓練 ベビー,R7.9.1,女,{}\n訓練 ベビー,R7.9.1,女,{}\n"
+    ok(nation.upload(f"{HEAD}{others}{twins.format('', '')}訓練 和子,S21.1.1,女,\n"))
+    later = f"{HEAD}{twins.format('発熱', '')}{others}訓練 和子,H3.1.1,女,\n"
+    assert [row["name"] for row in compared(nation, later)["doubtful_rows"]] == ["訓練 和子"]
+    assert verdicts(nation, later) == (1, 1, 6)
+    names = [entry["name"] for entry in nation.area()]
+    assert (names.count("訓練 ベビー"), names.count("訓練 和子")) == (2, 2)
+
+
+def test_a_name_with_an_age_that_does_not_fit_is_someone_else_and_so_is_one_on_a_new_list(nation):
+    others = "訓練 一,\n訓練 二,\n訓練 三,\n"
+    ok(nation.upload(f"氏名,年齢\n{others}訓練 和子,80\n"))
+    assert verdicts(nation, f"氏名,年齢\n{others}訓練 和子,35\n") == (1, 0, 3)
+    assert verdicts(nation, f"氏名,年齢\n{others}", new_list="true") == (3, 0, 0)
+    assert count(nation) == 8
+
+
+def test_a_list_sent_again_with_no_location_keeps_the_stored_one_and_says_so(nation):
+    rows = "氏名,生年月日,性別,住所,状況\n訓練 一,S55.4.1,男,{0},{1}\n訓練 二,,,,{1}\n訓練 三,,,,\n"
+    ok(nation.upload(rows.format(HOME, "無事"), location=FIRST))
+    assert compared(nation, rows.format(HOME, "軽症"))["locations_kept"] == 3
+    result = ok(nation.upload(rows.format(HOME, "軽症")))
+    assert (result["changed"], any("no location" in each for each in result["warnings"])) == (2, True)
+    assert [entry["location"] for entry in nation.area()] == [FIRST] * 3
+    nation.publish_all()
+    assert len(nation.search(location=FIRST)) == 3
+
+
+def test_a_few_rows_sent_alone_do_not_make_the_others_new_tomorrow(nation):
+    rows = people(9)
+    ok(nation.upload(HEAD + "".join(rows)))
+    rows[4] = rows[4].replace("女,", "女,毛布")
+    assert verdicts(nation, HEAD + rows[4]) == (0, 1, 0)
+    assert verdicts(nation, HEAD + "".join(rows)) == (0, 0, 9)
+
+
+def test_two_copies_at_once_store_everyone_once(nation):
+    rows = people(1300)
+    nation.installation.token(WAJIMA, "input")
+    with ThreadPoolExecutor() as threads:
+        copies = [HEAD + "".join(rows), HEAD + "".join(reversed(rows))]
+        assert all(each.is_success for each in threads.map(nation.upload, copies))
+    assert count(nation) == 1300
+
+
+def test_another_id_cannot_learn_from_a_short_file_who_is_on_a_list(nation):
+    rows = [*people(4), "訓練 隠子,S55.4.1,女,支援措置\n"]
+    ok(nation.upload(HEAD + "".join(rows), location="秘密の施設"))
+    prober = Staff(nation.installation, "input")
+
+    def send(path, content):
+        return ok(prober.call("POST", f"/incidents/{nation.id}/imports{path}", files={"file": ("x", content.encode())}))
+
+    on_it, not_on_it = (send("/preview", f"{HEAD}訓練 {name},S55.4.1,女,\n") for name in ("隠子", "他子"))
+    assert [(each["new"], each["doubtful"], each["locations_kept"]) for each in (on_it, not_on_it)] == [(1, 0, 0)] * 2
+    send("", f"{HEAD}訓練 隠子,S55.4.1,女,\n")
+    assert "秘密" not in prober.call("GET", f"/incidents/{nation.id}/entries").text
+    assert send("/preview", HEAD + "".join(rows) + "訓練 新子,,,\n")["new"] == 1
+
+
+def test_an_exported_row_that_is_edited_is_the_same_person(nation):
+    nation.enter({"name": "訓練 一"}, location=FIRST, written_at=at(9))
+    exported = nation.call("GET", "/area/export?format=csv").content.decode()
+    assert compared(nation, exported)["same"] == 1
+    ok(nation.upload(exported.replace(FIRST, "訓練総合病院")))
+    assert [entry["location"] for entry in nation.area()] == ["訓練総合病院"]
+
+
+def test_a_list_that_format_1_stored_is_known_again(nation):
+    rows = people(6)
+    ok(nation.upload(HEAD + "".join(rows[:4]), location=FIRST))
+    nation.installation.sql("intake", "DELETE FROM lists WHERE incident = $1", nation.id)
+    nation.installation.sql("intake", "UPDATE imports SET listed = false WHERE incident = $1", nation.id)
+    assert (verdicts(nation, HEAD + "".join(rows), location=FIRST), count(nation)) == ((2, 0, 4), 6)
