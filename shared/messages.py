@@ -10,7 +10,9 @@ from msgspec import Struct
 
 from shared.audit import Note
 from shared.incidents import Incident
+from shared.records.entry import Severity, Status
 from shared.records.facts import Fact, Restriction
+from shared.records.supersession import State
 from shared.records.terms import Query
 from shared.records.views import EntryPage, PublishedPerson
 from shared.roles import Account
@@ -201,6 +203,65 @@ class SearchArea(Question[EntryPage], kw_only=True):
     for_export: bool = False
 
 
+class OtherFacts(Struct):
+    """If there are `more`, ask again with these among the known.
+
+    `with_remarks` are the area's entries, known or not, whose remarks an organiser can read there.
+    """
+
+    facts: list[Fact]
+    more: bool
+    with_remarks: set[UUID]
+
+
+class FindOtherFacts(Question[OtherFacts], kw_only=True):
+    """What an area knows of these people beyond the `known` facts. What waits behind a hold counts too."""
+
+    topic = "facts"
+    answer = OtherFacts
+    askers = ("search",)
+
+    incident: str
+    area: str
+    people: set[UUID]
+    known: set[UUID]
+
+
+class EntryStanding(Struct):
+    """`status` and `severity` are those of the entry that now stands for the person, if one does."""
+
+    state: State
+    stands: bool
+    status: Status | None
+    severity: Severity | None
+    in_conflict: bool
+
+
+class DescribeStandings(Question[dict[UUID, EntryStanding]], kw_only=True):
+    topic = "standings"
+    answer = dict[UUID, EntryStanding]
+    askers = ("reporting",)
+
+    incident: str
+    area: str
+    entries: set[UUID]
+
+
+class Held(Struct):
+    changes: int
+    since: datetime
+
+
+class CountHeld(Question[dict[str, Held]], kw_only=True):
+    """What waits behind the holds of each body."""
+
+    topic = "held"
+    answer = dict[str, Held]
+    askers = ("reporting",)
+
+    incident: str
+
+
 class Candidates(Struct):
     people: dict[UUID, PublishedPerson]
     next: int | None
@@ -214,6 +275,23 @@ class FindCandidates(Question[Candidates], kw_only=True):
     incident: str
     query: Query
     after: int = 0
+    # Leaves out whoever first reached the shared area after this revision.
+    through: int | None = None
+    # Leaves out whoever has not changed since this revision.
+    newer_than: int = 0
+
+
+class FindPeopleOfEntries(Question[dict[UUID, PublishedPerson]], kw_only=True):
+    """For each entry, its person as shown now. An entry that was withdrawn, or is of someone hidden, is left out."""
+
+    topic = "entries"
+    answer = dict[UUID, PublishedPerson]
+    askers = ("inquiry",)
+
+    incident: str
+    entries: set[UUID]
+    # Entries are stored under their person's key, so these say where to look.
+    keys: set[UUID]
 
 
 class AwaitRestrictions(Question[bool], kw_only=True):

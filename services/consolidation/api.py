@@ -49,6 +49,15 @@ class WithdrawalRequest(Decision, forbid_unknown_fields=True):
 class DepartureRequest(Struct, forbid_unknown_fields=True):
     on: Annotated[str, Meta(max_length=100, description="The day of departure; today if absent")] | None = None
 
+    def day(self) -> date:
+        try:
+            on = read_date(self.on) if self.on else now().date()
+        except Unreadable as error:
+            raise invalid("on", *error.phrase) from None
+        if not date(1990, 1, 1) <= on <= now().date():
+            raise invalid("on", "1990年から今日までの日付にしてください。", "Give a date from 1990 up to today.")
+        return on
+
 
 class Departed(Struct):
     departed_on: date | None
@@ -152,7 +161,9 @@ async def export_area(service: Service, caller: Account, incident: Incident, que
 async def show_history(service: Service, caller: Account, incident: Incident, entry: UUID) -> History:
     """List all of this person's entries, superseded and withdrawn ones too."""
     async with open_case(service, incident.id, caller, entry) as case:
-        return case.history()
+        history = case.history()
+        history.items = await case.with_notes(history.items)
+    return history
 
 
 @api.route("POST", f"{_ENTRY}/withdrawal", ORGANISING, audit="deletion", when_closed=True)
@@ -172,7 +183,7 @@ async def withdraw_entry(
 async def delete_person(service: Service, caller: Account, incident: Incident, entry: UUID, body: Decision) -> History:
     """Withdraw every entry that the area holds about this person."""
     async with open_case(service, incident.id, caller, entry) as case:
-        case.delete_person(body.reason)
+        await case.delete_person(body.reason)
     return case.history()
 
 
@@ -184,12 +195,7 @@ async def record_departure(
 
     An organiser may do so for any entry of the area, and other staff for those they entered.
     """
-    try:
-        on = read_date(body.on) if body.on else now().date()
-    except Unreadable as error:
-        raise invalid("on", *error.phrase) from None
-    if not date(1990, 1, 1) <= on <= now().date():
-        raise invalid("on", "1990年から今日までの日付にしてください。", "Give a date from 1990 up to today.")
+    on = body.day()
     async with open_case(service, incident.id, caller, entry) as case:
         case.depart(on)
     return Departed(on)
@@ -210,6 +216,24 @@ async def settle_conflict(
     """Settle a conflict in favour of this entry."""
     async with open_case(service, incident.id, caller, entry) as case:
         case.settle(body.reason)
+    return case.history()
+
+
+@api.route("POST", f"{_ENTRY}/reopening", ORGANISING)
+async def reopen_conflict(
+    service: Service, caller: Account, incident: Incident, entry: UUID, body: Decision
+) -> History:
+    """Undo the settlement that kept this entry."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        case.reopen(body.reason)
+    return case.history()
+
+
+@api.route("POST", f"{_ENTRY}/acknowledgement", ORGANISING)
+async def acknowledge_decisions_above(service: Service, caller: Account, incident: Incident, entry: UUID) -> History:
+    """Take what the bodies above decided about this person off the review list."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        await case.acknowledge_decisions_above()
     return case.history()
 
 

@@ -2,7 +2,16 @@ from services.consolidation import handlers, matching
 from services.consolidation.api import api
 from services.consolidation.pages import pages
 from services.consolidation.tables import metadata
-from shared.messages import CountPeople, EntriesStored, IncidentOpened, ReportSent, SearchArea
+from shared.messages import (
+    CountHeld,
+    CountPeople,
+    DescribeStandings,
+    EntriesStored,
+    FindOtherFacts,
+    IncidentOpened,
+    ReportSent,
+    SearchArea,
+)
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
@@ -16,7 +25,13 @@ wiring = Wiring(
         EntriesStored: handlers.receive_entries,
         ReportSent: handlers.receive_reports,
     },
-    responders={SearchArea: handlers.search_area, CountPeople: handlers.count_people},
+    responders={
+        SearchArea: handlers.search_area,
+        CountPeople: handlers.count_people,
+        FindOtherFacts: handlers.find_other_facts,
+        DescribeStandings: handlers.describe_standings,
+        CountHeld: handlers.count_held,
+    },
     bulk_work=[matching.match_as_they_arrive],
     measure=matching.measure,
     erase=handlers.erase,

@@ -4,15 +4,16 @@ from typing import Annotated, Any, Literal, NamedTuple
 from uuid import UUID
 
 from msgspec import Meta, Struct
-from sqlalchemy import ColumnElement, select, text, true, tuple_
+from sqlalchemy import ColumnElement, exists, literal_column, select, text, true, tuple_, union
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
 from services.consolidation.sifting import Ordering, Term, sift
-from services.consolidation.tables import placements
+from services.consolidation.tables import covered, placements
 from shared.messages import Area
 from shared.records.criteria import Criterion, query_for, read_criteria
 from shared.records.facts import Record
+from shared.records.supersession import LIVE
 from shared.records.views import ShownEntry, show
 from shared.runtime import counting
 from shared.runtime.counting import MOST_COUNTED
@@ -49,17 +50,44 @@ class Listed(NamedTuple):
     at_least: bool
     entries: list[ShownEntry]
     next: UUID | None
+    # See `store.last_change`.
+    seen: int
 
 
-def _narrowed(wanted: Filter, entered_by: str | None) -> list[ColumnElement[Any]]:
+def _last_entered_by(clerk: str) -> ColumnElement[bool]:
+    """A clerk finds everyone whom they entered, by their own last entry, whoever has updated the person since."""
+    other = placements.alias("other")
+    later = select(other.c.fact).where(
+        other.c.lead == placements.c.lead,
+        other.c.area == placements.c.area,
+        other.c.entered_by == clerk,
+        other.c.state != "withdrawn",
+        other.c.state.in_(LIVE) | (other.c.sequence > placements.c.sequence),
+    )
+    is_the_last = placements.c.state.in_(LIVE) | ~exists(later.correlate_except(other).offset(0))
+    return (placements.c.entered_by == clerk) & (placements.c.state != literal_column("'withdrawn'")) & is_the_last
+
+
+def _is_hidden(area: Area) -> ColumnElement[bool]:
+    own = placements.alias("own")
+    hiding = select(own.c.fact).where(
+        store.within(area, own), own.c.hidden, text("own.state IN ('current', 'conflict')")
+    )
+    namesakes = select(own.c.fact).where(
+        store.within(area, own), own.c.lead.in_(select(covered.c.person).where(store.within(area, covered)))
+    )
+    return placements.c.fact.in_(union(hiding, namesakes))
+
+
+def _narrowed(area: Area, wanted: Filter, entered_by: str | None) -> list[ColumnElement[Any]]:
     """The conditions that the figures cannot count."""
     conditions: list[Any] = []
     if entered_by:
-        conditions.append(placements.c.entered_by == entered_by)
-    if wanted.only:
-        conditions.append(
-            text({"conflict": "state = 'conflict'", "hidden": "hidden", "not_hidden": _NOT_HIDDEN}[wanted.only])
-        )
+        conditions.append(_last_entered_by(entered_by))
+    if wanted.only == "hidden":
+        conditions.append(_is_hidden(area))
+    elif wanted.only:
+        conditions.append(text("state = 'conflict'" if wanted.only == "conflict" else _NOT_HIDDEN))
     return conditions
 
 
@@ -84,10 +112,12 @@ async def browse(connection: AsyncConnection, area: Area, wanted: Filter, entere
     alike = {"origin": wanted.origin} if wanted.origin else {}
     if wanted.status:
         alike["status"] = "" if wanted.status == "unstated" else wanted.status
-    narrowed, terms = _narrowed(wanted, entered_by), _terms(wanted, entered_by)
+    narrowed, terms = _narrowed(area, wanted, entered_by), _terms(wanted, entered_by)
     rows = select(placements).where(
-        store.within(area), store.IS_LIVE, *narrowed, *(placements.c[name] == value for name, value in alike.items())
+        store.within(area), *narrowed, *(placements.c[name] == value for name, value in alike.items())
     )
+    if not entered_by:
+        rows = rows.where(store.IS_LIVE)
     ordering = await _ordering(connection, area, wanted)
     page = rows.where(ordering.onward)
     if terms:
@@ -105,4 +135,9 @@ async def browse(connection: AsyncConnection, area: Area, wanted: Filter, entere
         for row in found[:PAGE]
         if isinstance(record := decode_fact(row.data), Record)
     ]
-    return Listed(MOST_COUNTED if at_least else total, at_least, entries, entries[-1].id if found[PAGE:] else None)
+    if not entered_by:
+        entries = await store.with_notes(connection, area, entries)
+    seen = await store.last_change(connection, area, (entry.id for entry in entries))
+    return Listed(
+        MOST_COUNTED if at_least else total, at_least, entries, entries[-1].id if found[PAGE:] else None, seen
+    )

@@ -13,7 +13,6 @@ from shared.records.consent import consent_to_pass_on
 from shared.records.facts import Record, RemarksReview
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing
-from shared.runtime.database import among
 from shared.web.downloads import check_size
 
 _AT_A_TIME = 1000
@@ -28,9 +27,7 @@ def _with_all_restrictions(entry: ShownEntry, person: Person) -> ShownEntry:
 
 
 async def for_export(connection: AsyncConnection, area: Area, entries: list[ShownEntry]) -> list[ShownEntry]:
-    placed = select(placements.c.fact, placements.c.person).where(store.within(area))
-    found = await connection.execute(placed.where(among(placements.c.fact, (entry.id for entry in entries))))
-    keys = {row.fact: row.person for row in found}
+    keys = await store.keys_of(connection, area, (entry.id for entry in entries))
     people = await store.people_in(connection, area, keys.values())
     return [_with_all_restrictions(entry, people[keys[entry.id]]) for entry in entries]
 
@@ -50,9 +47,10 @@ async def pages(engine: AsyncEngine, area: Area) -> AsyncGenerator[list[ShownEnt
             if not (rows := found.all()):
                 return
             people = await store.people_in(connection, area, {row.person for row in rows})
-            yield [
+            entries = [
                 _with_all_restrictions(entry, person)
                 for row, person in ((row, people[row.person]) for row in rows)
                 for entry in show_standing(person, [each for each in person.standing.live if each.id == row.fact])
             ]
+            yield await store.with_notes(connection, area, entries)
             after = rows[-1].sequence

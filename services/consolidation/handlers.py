@@ -1,10 +1,29 @@
+from uuid import UUID
+
 from services.consolidation import exporting, figures, holding, placing, protection_alerts, store
-from shared.messages import Area, CountPeople, EntriesStored, People, ReportSent, SearchArea, facts_by_area
+from shared.messages import (
+    Area,
+    CountHeld,
+    CountPeople,
+    DescribeStandings,
+    EntriesStored,
+    EntryStanding,
+    FindOtherFacts,
+    Held,
+    OtherFacts,
+    People,
+    ReportSent,
+    SearchArea,
+    facts_by_area,
+)
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import Record
 from shared.records.views import EntryPage
 from shared.runtime import hops
+from shared.runtime.bus import as_many_as_fit
 from shared.runtime.service import Service
+
+_ROOM_FOR_FACTS = 600_000
 
 
 async def receive_entries(service: Service, events: list[EntriesStored]) -> None:
@@ -37,6 +56,42 @@ async def count_people(service: Service, question: CountPeople) -> People:
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
         return await figures.people(connection, Area(question.incident, question.area), question.counter)
+
+
+async def find_other_facts(service: Service, question: FindOtherFacts) -> OtherFacts:
+    area = Area(question.incident, question.area)
+    async with service.engine.connect() as connection:
+        await connection.execution_options(isolation_level="REPEATABLE READ")
+        known_here = await store.facts_about(connection, area, question.people, with_the_waiting=True)
+    others = [
+        fact.for_the_shared_area() if isinstance(fact, Record) else fact
+        for fact in known_here
+        if fact.id not in question.known
+    ]
+    some = as_many_as_fit(others, _ROOM_FOR_FACTS)
+    with_remarks = {fact.id for fact in known_here if isinstance(fact, Record) and fact.has_remarks_to_read}
+    return OtherFacts(some, len(some) < len(others), with_remarks)
+
+
+async def describe_standings(service: Service, question: DescribeStandings) -> dict[UUID, EntryStanding]:
+    area = Area(question.incident, question.area)
+    async with service.engine.connect() as connection:
+        keys = await store.keys_of(connection, area, question.entries)
+        people = await store.people_in(connection, area, keys.values())
+    standings = {}
+    for entry, key in keys.items():
+        standing = people[key].standing
+        shown = standing.shown.entry if standing.shown else None
+        status, severity = (shown.status, shown.severity) if shown else (None, None)
+        standings[entry] = EntryStanding(
+            standing.states[entry], bool(shown), status, severity, standing.death_in_conflict
+        )
+    return standings
+
+
+async def count_held(service: Service, question: CountHeld) -> dict[str, Held]:
+    async with service.engine.connect() as connection:
+        return await holding.held_in_each_area(connection, question.incident)
 
 
 async def erase(service: Service, incident: str) -> None:

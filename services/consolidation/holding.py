@@ -10,7 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import placing
 from services.consolidation.tables import facts, holds, waiting
-from shared.messages import Area, Holds, HoldsChanged
+from shared.messages import Area, Held, Holds, HoldsChanged
 from shared.records.facts import Fact
 from shared.runtime.database import among, insert_rows
 from shared.runtime.fact_table import decode_fact
@@ -40,7 +40,7 @@ async def receive(transaction: Transaction, arrivals: Mapping[Area, list[Fact]],
     holding = await connection.execute(select(holds.c.incident, holds.c.area).where(holds.c[source]))
     held = {Area(*row) for row in holding} & arrivals.keys()
     rows = [
-        {"area": area.body, "incident": area.incident, "source": source, "fact": fact.id}
+        {"area": area.body, "incident": area.incident, "source": source, "fact": fact.id, "person": fact.person}
         for area in held
         for fact in arrivals[area]
     ]
@@ -92,3 +92,13 @@ async def hold_state(connection: AsyncConnection, area: Area) -> HoldState:
     )
     counts = {row.source: row.number for row in counted}
     return HoldState(state.entries, state.reports, counts.get("entries", 0), counts.get("reports", 0))
+
+
+async def held_in_each_area(connection: AsyncConnection, incident: str) -> dict[str, Held]:
+    holding = select(holds.c.area).where(holds.c.incident == incident, holds.c.entries | holds.c.reports)
+    counted = await connection.execute(
+        select(waiting.c.area, func.count(), func.min(waiting.c.since))
+        .where(waiting.c.incident == incident, waiting.c.area.in_(holding))
+        .group_by(waiting.c.area)
+    )
+    return {area: Held(count, since) for area, count, since in counted}

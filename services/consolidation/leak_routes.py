@@ -95,7 +95,7 @@ async def reinstate_entry(service: Service, caller: Account, incident: Incident,
 @pages.route("GET", _LEAK, ORGANISING, at_once=2)
 async def leak_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
     missing = await list_not_loaded_again(service, caller, incident, read_parameters(form.some("after"), Paging))
-    return View("leak.html", entered=None, missing=missing)
+    return View("leak.html", entered=None, missing=missing, untyped=Typed())
 
 
 @pages.route("POST", "/incidents/{incident}/area/{entry}/reinstatement", ORGANISING)
@@ -110,13 +110,15 @@ async def list_leak_by_form(service: Service, caller: Account, incident: Inciden
     with form.keeping_errors():
         wanted = read_parameters(form.some("user", "since", "after"), LeakListing)
         entered = await list_entered_by(service, caller, incident, wanted)
-    return View("leak.html", entered=entered)
+    return View("leak.html", entered=entered, untyped=Typed())
 
 
 @pages.route("POST", f"{_LEAK}/withdrawal", ORGANISING, at_once=2, audit="deletion")
-async def withdraw_leak_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> Response:
-    wanted = read_parameters(form.some(*LeakWithdrawal.__struct_fields__), LeakWithdrawal)
-    return go_to("leak", incident, withdrawn=(await withdraw_entered_by(service, caller, incident, wanted)).count)
+async def withdraw_leak_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
+    with form.keeping_errors():
+        wanted = read_parameters(form.some(*LeakWithdrawal.__struct_fields__), LeakWithdrawal)
+        return go_to("leak", incident, withdrawn=(await withdraw_entered_by(service, caller, incident, wanted)).count)
+    return await list_leak_by_form(service, caller, incident, form)
 
 
 @pages.route("POST", f"{_LEAK}/clearing", ORGANISING, at_once=2, audit="deletion")
@@ -124,4 +126,4 @@ async def clear_by_form(service: Service, caller: Account, incident: Incident, f
     with form.keeping_errors():
         wanted = read_parameters(form.some("confirm", "reason"), Clearing)
         return go_to("leak", incident, withdrawn=(await clear_area(service, caller, incident, wanted)).count)
-    return View("leak.html", entered=None)
+    return View("leak.html", entered=None, untyped=Typed())

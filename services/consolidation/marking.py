@@ -10,12 +10,12 @@ from uuid import UUID, uuid4
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from services.consolidation import placing, store
+from services.consolidation import overruling, placing, store
 from services.consolidation.pairs import Pair, Step
 from shared.audit import noting
-from shared.japanese.dates import now
+from shared.japanese.dates import JAPAN, in_era, now
 from shared.messages import Area, RestrictionsStated
-from shared.problems import Problem, closed, forbidden, not_applicable, not_found
+from shared.problems import Problem, closed, forbidden, invalid, not_applicable, not_found
 from shared.records.consent import narrows, refuses_someone_close, withholds_less
 from shared.records.entry import Consent
 from shared.records.facts import (
@@ -32,6 +32,7 @@ from shared.records.facts import (
     Record,
     Reinstatement,
     RemarksReview,
+    Reopening,
     Restriction,
     Settlement,
     Statement,
@@ -41,7 +42,7 @@ from shared.records.facts import (
     latest_pairings,
 )
 from shared.records.persons import people_of
-from shared.records.supersession import cleared
+from shared.records.supersession import cleared, settlements_in_force
 from shared.records.views import ShownEntry, show_standing
 from shared.roles import Account
 from shared.runtime import hops
@@ -197,24 +198,100 @@ class Case:
             raise not_applicable("自団体が消去した入力ではありません。", "This is no entry that your body has cleared.")
         self.marks.append(Reinstatement(**self._on(self.record)))
 
-    def delete_person(self, reason: str | None) -> None:
-        self.marks += [Withdrawal(**self._on(record), reason=reason) for record in self._standing.history]
+    async def delete_person(self, reason: str | None) -> None:
+        """With what waits behind a hold, which would otherwise bring them back."""
+        known = await store.facts_about(
+            self._transaction.connection, self._area, self.person.keys, with_the_waiting=True
+        )
+        standing = people_of(known)[self.record.person].standing
+        entries = {record.id: record for record in (*self._standing.history, *standing.history)}
+        self.marks += [Withdrawal(**self._on(record), reason=reason) for record in entries.values()]
+
+    async def refuse_if_changed(self, seen: int, *others: UUID) -> None:
+        """`seen` is the `store.last_change` of the page that the user decided on, or 0 if there was none."""
+        if seen and await store.last_change(self._transaction.connection, self._area, [self.record.id, *others]) > seen:
+            raise Problem(
+                409,
+                "stale",
+                "この画面を開いた後に、この人の記録が変わりました。何も保存していません。最新の内容を確かめて、やり直してください。",
+                "This person's record has changed since the page was opened, so nothing was saved. "
+                "Check how it stands now, and try again.",
+            )
 
     def check_own(self) -> None:
         if self._caller.role != "organiser" and self.record.entered_by != self._caller.user:
             raise _no_such_entry()
 
-    def depart(self, on: date | None) -> None:
+    def _is_at_the_same_place(self, record: Record) -> bool:
+        return not record.deceased and (record.body, record.entry.location) == (
+            self.record.body,
+            self.record.entry.location,
+        )
+
+    def check_departure(self, on: date | None) -> None:
         self.check_own()
         if self.record.deceased:
             raise not_applicable("死亡の登録には退去を付けられません。", "An entry of a death has no departure.")
-        self.marks.append(Departure(**self._on(self.record), on=on))
+        # A clerk must not learn of anyone else's entry from a refusal.
+        arrival = min(
+            record.entry.written_at.astimezone(JAPAN).date()
+            for record in (self.record, *self._standing.history)
+            if self._is_at_the_same_place(record)
+            and (self._caller.role == "organiser" or record.entered_by == self._caller.user)
+            and (record is self.record or record.id not in self._standing.departures)
+        )
+        if on and on < min(arrival, now().date()):
+            raise invalid(
+                "on",
+                f"この人の記入日（{in_era(arrival)}）より前です。その日以降の日付にしてください。",
+                f"This is before the person was entered, on {arrival}. Give that day or a later one.",
+            )
+
+    def depart(self, on: date | None) -> None:
+        """If a colleague has updated the person at the same place, it is the same stay that ends."""
+        self.check_departure(on)
+        stays = [self.record]
+        if self._standing.states[self.record.id] == "superseded":
+            stays += filter(self._is_at_the_same_place, self._standing.live)
+        self.marks += [Departure(**self._on(stay), on=on) for stay in stays]
 
     def settle(self, reason: str | None) -> None:
         if self._standing.states[self.record.id] != "conflict":
             raise not_applicable("この登録は競合していません。", "This entry is not in a conflict.")
         losers = [record for record in self._standing.live if record.id != self.record.id]
         self.marks += [Settlement(**self._on(record), kept=self.record.id, reason=reason) for record in losers]
+
+    def reopen(self, reason: str | None) -> None:
+        """Undoes the settlements that kept this entry."""
+        losers = {mark.entry for mark in settlements_in_force(self.person.facts) if mark.kept == self.record.id}
+        records = [record for record in self._standing.history if record.id in losers]
+        if not records:
+            raise not_applicable(
+                "この登録を残した競合の解消はありません。", "No conflict is settled in favour of this entry."
+            )
+        self.marks += [Reopening(**self._on(record), reason=reason) for record in records]
+
+    async def decisions_above(self) -> list[overruling.DecisionAbove]:
+        ids = [fact.id for fact in self.person.facts]
+        return overruling.each_once(
+            await overruling.decisions_about(self._transaction.connection, self._area, ids), ids
+        )
+
+    async def acknowledge_decisions_above(self) -> None:
+        if not await self.decisions_above():
+            raise not_applicable(
+                "この人について、上位の団体の判断はありません。",
+                "No body above has decided otherwise about this person.",
+            )
+        await self._transaction.note_request()
+        ids = (fact.id for fact in self.person.facts)
+        await overruling.acknowledge(self._transaction.connection, self._area, ids, self._caller.user)
+
+    async def last_change(self) -> int:
+        return await store.last_change(self._transaction.connection, self._area, [self.record.id])
+
+    async def with_notes(self, entries: list[ShownEntry]) -> list[ShownEntry]:
+        return await store.with_notes(self._transaction.connection, self._area, entries)
 
     def review_remarks(self, limits: Consent) -> None:
         self.marks.append(RemarksReview(**self._on(self.record), limits=limits))
@@ -265,6 +342,7 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
             await transaction.note_request()
             await placing.keep(transaction.connection, {area: [*case.marks]})
             await placing.place(transaction, {area: [*case.marks]})
+            await overruling.tell_the_areas_below(transaction.connection, area, case.marks)
         direct = case.restrictions()
         await transaction.send(RestrictionsStated(incident=incident, area=area.body, facts=direct), urgent=True)
     if direct:

@@ -21,8 +21,9 @@ from sqlalchemy import (
 )
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation import store
-from services.consolidation.tables import STILL_STANDS, covered, placements
+from services.consolidation import overruling, store
+from services.consolidation.overruling import DecisionAbove
+from services.consolidation.tables import STILL_STANDS, covered, decisions_above, placements
 from shared.messages import Area
 from shared.records.facts import Record
 from shared.records.persons import Person
@@ -30,7 +31,12 @@ from shared.records.views import ShownEntry, show_standing
 from shared.runtime.database import among_those
 
 Reason = Literal[
-    "death_in_conflict", "may_be_someone_hidden", "limit_in_remarks", "conflict", "same_name_and_birth_date"
+    "death_in_conflict",
+    "may_be_someone_hidden",
+    "limit_in_remarks",
+    "decided_above",
+    "conflict",
+    "same_name_and_birth_date",
 ]
 _REASONS: tuple[Reason, ...] = get_args(Reason)
 
@@ -39,11 +45,12 @@ _MOST_ENTRIES_IN_AN_ITEM = 50
 
 
 class ReviewItem(Struct):
-    """It shows up to 50 entries. There are `more` beyond those."""
+    """It shows up to 50 entries. There are `more` beyond those. `decisions` are those of the bodies above."""
 
     reason: Reason
     entries: list[ShownEntry]
     more: int = 0
+    decisions: list[DecisionAbove] = []
 
 
 def _to_decide(area: Area) -> Subquery:
@@ -59,10 +66,17 @@ def _to_decide(area: Area) -> Subquery:
     )
     remarks = select(literal(rank("limit_in_remarks")), placements.c.sequence, placements.c.lead, placements.c.fact)
     hiding = select(literal(rank("may_be_someone_hidden")), literal(0, BigInteger), covered.c.person, covered.c.hider)
+    overruled = (
+        select(literal(rank("decided_above")), func.min(placements.c.sequence), placements.c.lead, cast(null(), Uuid))
+        .join(decisions_above, decisions_above.c.entry == placements.c.fact)
+        .where(store.within(area), store.within(area, decisions_above), decisions_above.c.acknowledged_by.is_(None))
+        .group_by(placements.c.lead)
+    )
     return union_all(
         conflicts.where(store.within(area), text("state = 'conflict'")).group_by(placements.c.lead),
         remarks.where(store.within(area), placements.c.unreviewed, placements.c.state != "withdrawn"),
         hiding.where(covered.c.incident == area.incident, covered.c.area == area.body),
+        overruled,
     ).subquery()
 
 
@@ -81,6 +95,8 @@ async def pressing(connection: AsyncConnection, area: Area, start: int, limit: i
     items = _to_decide(area)
     rows = (await connection.execute(select(items).order_by(*items.c).offset(start).limit(limit))).all()
     people = await store.people_in(connection, area, {key for row in rows for key in (row.person, row.other) if key})
+    ids = {fact.id for person in people.values() for fact in person.facts}
+    above = await overruling.decisions_about(connection, area, ids)
     found = []
     for row in rows:
         person, reason, more = people[row.person], _REASONS[row.rank], 0
@@ -88,10 +104,14 @@ async def pressing(connection: AsyncConnection, area: Area, start: int, limit: i
             entries = _standing_for(person) + _standing_for(people[row.other])
         elif reason == "limit_in_remarks":
             entries = show_standing(person, [each for each in person.standing.history if each.id == row.other])
+        elif reason == "decided_above":
+            records = [fact for fact in person.facts if isinstance(fact, Record) and fact.id in above]
+            entries = show_standing(person, records[:_MOST_ENTRIES_IN_AN_ITEM])
+            more = len(records) - len(entries)
         else:
             entries = show_standing(person, person.standing.live[-_MOST_ENTRIES_IN_AN_ITEM:])
             more = len(person.standing.live) - len(entries)
-        found.append(ReviewItem(reason, entries, more))
+        found.append(ReviewItem(reason, entries, more, overruling.each_once(above, (each.id for each in person.facts))))
     return found
 
 

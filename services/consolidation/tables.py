@@ -12,6 +12,7 @@ from sqlalchemy import (
     Table,
     Text,
     Uuid,
+    func,
     text,
 )
 from sqlalchemy.dialects.postgresql import ARRAY
@@ -25,6 +26,7 @@ from shared.runtime.term_index import term_columns
 _LIVE = "state IN ('current', 'conflict')"
 # The same in other words, so that the planner cannot prefer another index to the one made with these.
 STILL_STANDS = text("state NOT IN ('superseded', 'withdrawn')")
+ENTERED_HERE = "entered_by IS NOT NULL AND state <> 'withdrawn'"
 
 metadata = service_metadata()
 holds = holds_table(metadata)
@@ -62,8 +64,9 @@ placements = Table(
     Index("placements_live", "area", "incident", "sequence", postgresql_where=text(_LIVE)),
     *(
         Index(f"placements_by_{column}", "area", "incident", column, "sequence", postgresql_where=text(_LIVE))
-        for column in ("status", "origin", "entered_by", "reading", "written_at")
+        for column in ("status", "origin", "reading", "written_at")
     ),
+    Index("placements_by_clerk", "area", "incident", "entered_by", "sequence", postgresql_where=text(ENTERED_HERE)),
     Index("placements_by_namesakes", "area", "incident", "namesakes", postgresql_where=STILL_STANDS),
     # Few rows are in these, so they cost an ordinary entry nothing.
     Index(
@@ -139,7 +142,24 @@ waiting = Table(
     Column("source", Text, primary_key=True),
     Column("fact", Uuid, primary_key=True),
     Column("sequence", BigInteger, Identity(), nullable=False),
+    Column("person", Uuid, nullable=False, index=True),
+    Column("since", DateTime(timezone=True), nullable=False, server_default=func.now()),
     Index("waiting_in_order", "area", "incident", "source", "sequence"),
+)
+
+# A mark by which a body above has contradicted what this area shows of one of its entries.
+decisions_above = Table(
+    "decisions_above",
+    metadata,
+    Column("area", Text, primary_key=True),
+    Column("incident", Text, primary_key=True),
+    Column("entry", Uuid, primary_key=True),
+    Column("mark", Uuid, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("at", DateTime(timezone=True), nullable=False),
+    Column("reason", Text),
+    Column("acknowledged_by", Text),
 )
 
 # Entries that have yet to be compared with the others.

@@ -1,3 +1,4 @@
+import asyncio
 from datetime import date
 from typing import Annotated
 from uuid import UUID
@@ -9,10 +10,10 @@ from services.reporting import backlog, history, operations, store, tables
 from services.reporting.sending import send_report
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
-from shared.messages import Area
+from shared.messages import Area, CountHeld, DescribeStandings, EntryStanding
 from shared.problems import forbidden, invalid
 from shared.records.entry import Entry
-from shared.records.facts import Departure, Record, kind_of
+from shared.records.facts import Departure, Fact, Record, Settlement, kind_of
 from shared.roles import ALL_STAFF, ANSWERING, ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.replicas import read_holds
@@ -46,16 +47,22 @@ class Sent(Struct):
 
 
 class Change(Struct, omit_defaults=True):
+    """A settlement's `entry` is the one kept. `standing` is how the entry and its person stand in the area now."""
+
     kind: Annotated[str, Meta(examples=["entry", "withdrawal", "departure", "settlement"])]
     entry: Entry | None
     departed_on: date | None = None
+    standing: EntryStanding | None = None
 
 
 class ChangePage(Struct):
+    """`held` more wait behind the area's own holds. It is null if they could not be counted."""
+
     total: int
     items: list[Change]
     next: str | None
     through: str
+    held: int | None
 
 
 class AutomaticReporting(Struct, forbid_unknown_fields=True):
@@ -99,6 +106,28 @@ async def publish(service: Service, caller: Account, incident: Incident, body: P
     return sent
 
 
+def _entry_shown_for(fact: Fact) -> UUID:
+    if isinstance(fact, Record):
+        return fact.id
+    return fact.kept if isinstance(fact, Settlement) else fact.entry
+
+
+async def count_held(service: Service, area: Area) -> int | None:
+    held = await operations.if_it_answers(service, "consolidation", CountHeld(incident=area.incident))
+    if held is None:
+        return None
+    return held[area.body].changes if area.body in held else 0
+
+
+async def add_standings(service: Service, area: Area, changes: list[Change]) -> None:
+    """An entry may have been corrected since, by one that the same report carries."""
+    entries = {change.entry.id for change in changes if change.entry}
+    question = DescribeStandings(incident=area.incident, area=area.body, entries=entries)
+    standings = await operations.if_it_answers(service, "consolidation", question) or {}
+    for change in changes:
+        change.standing = standings.get(change.entry.id) if change.entry else None
+
+
 async def changes_after(
     connection: AsyncConnection, area: Area, after: int, limit: int, through: int | None = None
 ) -> tuple[list[Change], int, bool]:
@@ -106,11 +135,11 @@ async def changes_after(
     found = await store.some_changes(connection, store.unreported_in(area), after, limit + 1)
     found = [(sequence, fact) for sequence, fact in found if through is None or sequence <= through]
     page = found[:limit]
-    about = [fact.entry for _, fact in page if not isinstance(fact, Record)]
+    about = [_entry_shown_for(fact) for _, fact in page if not isinstance(fact, Record)]
     marked = await store.records_by_id(connection, area.incident, about)
     items = []
     for _, fact in page:
-        record = fact if isinstance(fact, Record) else marked.get(fact.entry)
+        record = fact if isinstance(fact, Record) else marked.get(_entry_shown_for(fact))
         items.append(
             Change(kind_of(fact), record.entry if record else None, fact.on if isinstance(fact, Departure) else None)
         )
@@ -125,7 +154,8 @@ async def list_unreported(service: Service, caller: Account, incident: Incident,
     async with service.engine.connect() as connection:
         total = sum((await backlog.kinds(connection, area))[0].values())
         items, last, more = await changes_after(connection, area, int(query.after or 0), query.limit)
-    return ChangePage(total, items, str(last) if more else None, str(last))
+    held, _ = await asyncio.gather(count_held(service, area), add_standings(service, area, items))
+    return ChangePage(total, items, str(last) if more else None, str(last), held)
 
 
 @api.route("GET", "/incidents/{incident}/reports", ORGANISING, audit=None)

@@ -13,7 +13,18 @@ from services.reporting import activity, backlog
 from services.reporting.tables import reports
 from shared.bodies import bodies, is_at_or_above
 from shared.japanese.dates import JAPAN, now
-from shared.messages import Area, CountPeople, DescribeDuties, DescribeHealth, Duty, Health, People, Question
+from shared.messages import (
+    Area,
+    CountHeld,
+    CountPeople,
+    DescribeDuties,
+    DescribeHealth,
+    Duty,
+    Health,
+    Held,
+    People,
+    Question,
+)
 from shared.problems import Problem
 from shared.roles import Account
 from shared.runtime.service import Service
@@ -28,12 +39,13 @@ class Period(Struct, forbid_unknown_fields=True):
 
 
 class Reporter(Struct):
-    """`waiting_since` is when the oldest of its `unreported` changes arrived."""
+    """`waiting_since` is when the oldest of its `unreported` changes arrived. Of those, `held` wait behind a hold."""
 
     body: str
     unreported: int
     waiting_since: datetime | None
     last_report: datetime | None
+    held: int = 0
 
 
 class Operations(Struct):
@@ -47,7 +59,9 @@ class Operations(Struct):
     duties: list[Duty] | None
 
 
-async def _reporters(connection: AsyncConnection, incident: str, codes: list[str]) -> list[Reporter]:
+async def _reporters(
+    connection: AsyncConnection, incident: str, codes: list[str], held: dict[str, Held]
+) -> list[Reporter]:
     """Whoever has kept a change waiting longest comes first."""
     each = func.unnest(bindparam(None, codes, type_=ARRAY(Text))).table_valued("body").render_derived()
     waiting = backlog.WAITING.subquery()
@@ -62,10 +76,15 @@ async def _reporters(connection: AsyncConnection, incident: str, codes: list[str
     )
     found = [Reporter(body, int(n), *(at and at.astimezone(JAPAN) for at in times)) for body, n, *times in rows]
     latest = now()
+    for reporter in found:
+        if behind_a_hold := held.get(reporter.body):
+            reporter.held = behind_a_hold.changes
+            reporter.unreported += behind_a_hold.changes
+            reporter.waiting_since = min(reporter.waiting_since or latest, behind_a_hold.since.astimezone(JAPAN))
     return sorted(found, key=lambda r: (r.waiting_since or latest, r.last_report or latest, r.body))
 
 
-async def _if_it_answers(service: Service, other: str, question: Question[A]) -> A | None:
+async def if_it_answers(service: Service, other: str, question: Question[A]) -> A | None:
     try:
         return await asyncio.wait_for(service.bus.ask(other, question), 4)
     except (Problem, TimeoutError):
@@ -74,15 +93,16 @@ async def _if_it_answers(service: Service, other: str, question: Question[A]) ->
 
 async def survey(service: Service, incident: str, caller: Account, period: Period) -> Operations:
     area = Area(incident, caller.org)
-    duties, people, health = await asyncio.gather(
-        _if_it_answers(service, "situation", DescribeDuties(incident=area.incident, area=area.body)),
-        _if_it_answers(service, "consolidation", CountPeople.seen_by(incident, caller)),
-        asyncio.gather(*(_if_it_answers(service, other, DescribeHealth()) for other in _ALONG_THE_FLOW)),
+    duties, people, held, health = await asyncio.gather(
+        if_it_answers(service, "situation", DescribeDuties(incident=area.incident, area=area.body)),
+        if_it_answers(service, "consolidation", CountPeople.seen_by(incident, caller)),
+        if_it_answers(service, "consolidation", CountHeld(incident=incident)),
+        asyncio.gather(*(if_it_answers(service, other, DescribeHealth()) for other in _ALONG_THE_FLOW)),
     )
     below = [code for code, body in bodies().items() if body.reports_to and is_at_or_above(area.body, code)]
     async with service.engine.connect() as connection:
         steps = await activity.steps(connection, area.incident, below, *_STEPS[period.period])
-        reporters = await _reporters(connection, area.incident, below)
+        reporters = await _reporters(connection, area.incident, below, held or {})
     # Most of the country's municipalities have no part in an incident.
     concerned = [
         each

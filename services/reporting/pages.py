@@ -31,8 +31,10 @@ async def report_page(service: Service, caller: Account, incident: Incident, for
     async with service.engine.connect() as connection:
         kinds, through = await backlog.kinds(connection, area)
         changes, last, more = await api.changes_after(connection, area, form.number("after"), _AT_A_TIME, through)
+    held, _ = await asyncio.gather(api.count_held(service, area), api.add_standings(service, area, changes))
     return View(
         "report.html",
+        held=held,
         kinds=kinds,
         through=through,
         changes=changes,

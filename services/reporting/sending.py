@@ -94,7 +94,7 @@ async def send_report(
     if urgent_only:
         # Everything about someone who is, or was reported as, dead or badly hurt: a correction is as urgent.
         urgent = await connection.scalars(select(changes.c.person).where(store.within(area), changes.c.urgent))
-        wanted &= among(changes.c.person, set(urgent))
+        wanted &= among(changes.c.person, await store.with_those_merged(connection, area, set(urgent)))
 
     id, count, after = uuid4(), 0, 0
     # The prefecture gets a direct report too, whenever it can take it.

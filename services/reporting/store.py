@@ -10,7 +10,8 @@ from services.reporting import backlog
 from services.reporting.tables import automatic, changes, facts
 from shared.incidents import Incident
 from shared.messages import Area
-from shared.records.facts import Fact, Record, kind_of
+from shared.records.facts import Fact, Record, by_person, kind_of
+from shared.records.persons import linked_keys
 from shared.runtime.database import among, insert_rows, lock, upsert_rows
 from shared.runtime.fact_table import decode_fact, keep_facts
 
@@ -138,6 +139,16 @@ async def some_changes(
         .limit(limit)
     )
     return [(row.sequence, decode_fact(row.data)) for row in rows]
+
+
+async def with_those_merged(connection: AsyncConnection, area: Area, people: set[UUID]) -> set[UUID]:
+    """A person's facts travel together. A merge that was undone counts, since both sides must hear of that."""
+    merges = select(facts.c.data).join(changes, ITS_CONTENT).where(within(area), changes.c.kind == "merge")
+    marks = by_person(map(decode_fact, await connection.scalars(merges)))
+    found, wanted = set(people), people
+    while wanted := linked_keys(mark for key in wanted for mark in marks.get(key, ())) - found:
+        found |= wanted
+    return found
 
 
 async def records_by_id(connection: AsyncConnection, incident: str, ids: Collection[UUID]) -> dict[UUID, Record]:

@@ -40,6 +40,17 @@ async def facts_about(
     return known
 
 
+async def leads_of(connection: AsyncConnection, entries: Collection[UUID], keys: Collection[UUID]) -> dict[UUID, UUID]:
+    """For each of the entries that has not been withdrawn, the key under which its person is shown."""
+    known = await facts_about(connection, keys, ~facts.c.repeated | among(facts.c.id, entries))
+    return {
+        entry: person.lead
+        for person in people_of(known).values()
+        for entry, state in person.standing.states.items()
+        if entry in entries and state != "withdrawn"
+    }
+
+
 def _names(likenesses: Sequence[Likeness]) -> set[Name]:
     return {name for likeness in likenesses for name in likeness.names}
 
@@ -79,7 +90,7 @@ async def _namesakes(connection: AsyncConnection, incident: str, likenesses: lis
     return set(await connection.scalars(with_any_gram(people, people.c.person, incident, grams, may_be_them)))
 
 
-async def _hiding_among(connection: AsyncConnection, incident: str, live: Collection[Person]) -> Hiding:
+async def hiding_among(connection: AsyncConnection, incident: str, live: Collection[Person]) -> Hiding:
     likenesses = [likeness for person in live if not person.wishes.hidden for likeness in person.likenesses]
     numbers = {name_number(incident, name) for name in names_alike(likenesses)}
     found = await connection.execute(
@@ -96,7 +107,7 @@ async def _write_people(
 ) -> None:
     """`namesakes` says whether each is shown. They are written only if that changes."""
     live = {key: person for key, person in touched.items() if person.standing.live and key == person.lead}
-    hiding = await _hiding_among(connection, incident, live.values())
+    hiding = await hiding_among(connection, incident, live.values())
     rows: list[dict[str, object]] = []
     for key, person in touched.items():
         if key in live:

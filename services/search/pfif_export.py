@@ -1,6 +1,7 @@
 """Writes a PFIF file, and remembers what went into it, so that a later file can replace or recall it."""
 
 import asyncio
+from collections.abc import AsyncGenerator
 from datetime import datetime, timedelta
 from functools import partial
 from typing import IO
@@ -10,10 +11,12 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search import engines, pfif, store
+from services.search.own_knowledge import as_the_body_knows_them
 from services.search.pfif import SentRecord, Source
 from services.search.pfif_unrecorded import unrecorded_records
 from services.search.tables import pfif_exports, pfif_records
 from shared.japanese.dates import now
+from shared.messages import Area
 from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
 from shared.runtime.service import Service
 
@@ -92,8 +95,12 @@ async def _write_people(service: Service, source: Source, file: IO[bytes]) -> No
         for record, hit in zip(records, hits, strict=True):
             file.write(pfif.person_xml(record, hit.person, source).encode())
 
-    async for shown in engines.everyone(service, source.incident, partial(store.in_order, source.incident)):
-        if hits := [hit for hit in shown if pfif.may_go_out(hit.person, source.body)]:
+    async def consenting() -> AsyncGenerator[list[store.Hit], None]:
+        async for shown in engines.everyone(service, source.incident, partial(store.in_order, source.incident)):
+            yield [hit for hit in shown if pfif.may_go_out(hit.person, source.body)]
+
+    async for known in as_the_body_knows_them(service, Area(source.incident, source.body), consenting()):
+        if hits := [each.hit for each in known if pfif.may_go_out(each.hit.person, source.body)]:
             async with service.engine.begin() as connection:
                 records = await _remember(connection, source, hits)
             await asyncio.to_thread(write, records, hits)

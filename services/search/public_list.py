@@ -35,6 +35,10 @@ def _consented(person: PublishedPerson) -> Fields:
     return (person.allowances["others"].granted or frozenset()) & _withheld_from_nobody(person)
 
 
+def has_consented(person: PublishedPerson) -> bool:
+    return "name" in _consented(person)
+
+
 def allowed_to_others(person: PublishedPerson, body: str) -> Fields:
     """A body publishes only those whom it collected, or who were reported to it."""
     return _consented(person) if is_at_or_above(body, person.entry.body) else frozenset()
@@ -48,7 +52,7 @@ def list_of(person: PublishedPerson) -> Kind | None:
         return "deceased" if {"name", "status"} <= open_to_all else None
     if person.could_not_be_asked or COULD_NOT_BE_ASKED in (entry.description or ""):
         return "unable" if "name" in open_to_all else None
-    return "consenting" if "name" in _consented(person) else None
+    return "consenting" if has_consented(person) else None
 
 
 def row_of(person: PublishedPerson, today: date) -> list[str]:
@@ -66,11 +70,6 @@ def row_of(person: PublishedPerson, today: date) -> list[str]:
         return [told["name"], age, municipality]
     status = {"uninjured": "負傷なし", "injured": "負傷"}.get(told.get("status") or "", "")
     location = told.get("location") or ""
-    return [
-        told["name"],
-        told.get("kana") or "",
-        age,
-        municipality,
-        status,
-        location and location + "（退去）" * bool(entry.departed_on),
-    ]
+    if location and entry.departed_on:
+        location += "（退去）"
+    return [told["name"], told.get("kana") or "", age, municipality, status, location]

@@ -58,8 +58,9 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
     urgent: bool = False
     # The remarks read as a limit on what may be told.
     limited: bool = False
-    # In the shared area, all that is left of the remarks: they said 意思確認不可.
+    # In the shared area, all that is left of the remarks: they said 意思確認不可, and they said anything else.
     could_not_be_asked: bool = False
+    had_remarks: bool = False
     # It was taken for its restriction while the incident was closed, and is not reported automatically.
     after_closure: bool = False
     # Of the request that stored it, for following it through the logs.
@@ -72,6 +73,10 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
     @property
     def deceased(self) -> bool:
         return self.entry.status == "deceased"
+
+    @property
+    def has_remarks_to_read(self) -> bool:
+        return self.had_remarks or (self.entry.remarks or COULD_NOT_BE_ASKED) != COULD_NOT_BE_ASKED
 
     def search_terms(self) -> Terms:
         return _TERMS.decode(self.terms)
@@ -86,6 +91,7 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
             entry=replace(self.entry, remarks=None),
             terms=Raw(msgspec.json.encode(terms)),
             could_not_be_asked=COULD_NOT_BE_ASKED in self.entry.remarks,
+            had_remarks=self.has_remarks_to_read,
         )
 
     def statement(self) -> Statement:
@@ -146,6 +152,10 @@ class Settlement(Mark, frozen=True, kw_only=True, tag="settlement"):
     kept: UUID
 
 
+class Reopening(Mark, frozen=True, kw_only=True, tag="reopening"):
+    """Takes back the settlements before it."""
+
+
 class RemarksReview(Mark, frozen=True, kw_only=True, tag="remarks_review"):
     """An organiser's reading of the limit in the entry's remarks. It can only narrow what the entry allows."""
 
@@ -188,6 +198,7 @@ AnyMark = (
     | Reinstatement
     | Departure
     | Settlement
+    | Reopening
     | RemarksReview
     | ProtectionLift
     | Distinction

@@ -12,6 +12,7 @@ from shared.records.facts import (
     Known,
     Record,
     Reinstatement,
+    Reopening,
     Settlement,
     Withdrawal,
     latest,
@@ -99,6 +100,15 @@ def cleared(facts: Sequence[Known]) -> set[UUID]:
     return gone
 
 
+def settlements_in_force(facts: Sequence[Known]) -> list[Settlement]:
+    reopened = latest(facts, Reopening)
+    return [
+        fact
+        for fact in facts
+        if isinstance(fact, Settlement) and (fact.entry not in reopened or reopened[fact.entry].at < fact.at)
+    ]
+
+
 def standing_of(facts: Sequence[Known]) -> Standing:
     if only := lone_entry(facts):
         return (
@@ -112,7 +122,7 @@ def standing_of(facts: Sequence[Known]) -> Standing:
     history = _in_order([record for record in records.values() if record.id not in withdrawn], departures)
     contenders = _not_superseded(history)
     not_withdrawn = records.keys() - withdrawn
-    given_way = {fact.entry for fact in facts if isinstance(fact, Settlement) and fact.kept in not_withdrawn}
+    given_way = {mark.entry for mark in settlements_in_force(facts) if mark.kept in not_withdrawn}
     # Two bodies may have settled one conflict in opposite ways. Then it is not settled.
     live = [record for record in contenders if record.id not in given_way] or contenders
 

@@ -20,6 +20,10 @@ class ShownEntry(Entry, frozen=True, kw_only=True, omit_defaults=True):
     incomplete: bool
     departed_on: date | None = None
     hidden: bool = False
+    # In an area: `hidden` only because they may be someone else who is.
+    hidden_as_a_namesake: bool = False
+    # In an area: a body above has withdrawn the entry, or has decided otherwise about it.
+    overruled_by: str | None = None
     under_confirmation: bool = False
     # In a shared search, which shows no remarks: some class of inquirer may be told only some of the fields.
     limited: bool = False

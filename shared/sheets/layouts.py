@@ -8,9 +8,11 @@ from shared.japanese.dates import JAPAN, in_era
 from shared.records.entry import CLASSES, fingerprint
 from shared.records.views import ShownEntry
 from shared.sheets.wording import (
+    AS_A_NAMESAKE,
     DRILL,
     FORM_3_TITLE,
     HEADINGS,
+    HIDDEN_LABEL,
     ID_HEADING,
     LIMIT_LABELS,
     VALUES,
@@ -93,6 +95,8 @@ def form_3_row(entry: ShownEntry) -> list[str]:
         for field in _IN_FORM_3_REMARKS
         if cells[field]
     ]
+    if entry.hidden_as_a_namesake:
+        lines.insert(0, labelled(HIDDEN_LABEL, AS_A_NAMESAKE))
     if entry.remarks:
         lines.append(labelled(HEADINGS["remarks"]) + entry.remarks)
     marks = ["" if answer is None else "有" if answer else "無" for answer in answers]

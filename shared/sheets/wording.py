@@ -10,6 +10,8 @@ ID_HEADING = "anpi ID"
 ROW_HEADING, CURE_HEADING = "元の行", "要修正の理由"
 FORM_3_TITLE = "様式第3号 安否情報報告書"
 DRILL = "【訓練】"
+# In Form 3's 備考, for whoever answers from the paper. The importer passes over it, and works it out for itself.
+HIDDEN_LABEL, AS_A_NAMESAKE = "非表示", "同じ氏名の人への配慮のため"
 
 HEADINGS = {
     "name": "氏名",
@@ -97,6 +99,7 @@ def read_labelled(remarks: str) -> tuple[dict[str, str], str]:
     """The fixed words at the head of Form 3's 備考, by field, and what the clerk wrote."""
     fields = {heading: field for field, heading in HEADINGS.items()} | {v: str(k) for k, v in LIMIT_LABELS.items()}
     found: dict[str, str] = {}
+    remarks = remarks.removeprefix(labelled(HIDDEN_LABEL, AS_A_NAMESAKE)).removeprefix("\n")
     while (line := re.match(r"【([^】]+)】(.*(?:\n　.*)*)\n?", remarks)) and line[1] in fields:
         if fields[line[1]] == "remarks":
             return found, remarks[line.start(2) :]

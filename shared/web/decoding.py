@@ -64,6 +64,8 @@ def _kinds_at(root: Any, path: str) -> list[inspect.Type]:
 
 def _described(kind: inspect.Type) -> Phrase:
     match kind:
+        case inspect.Metadata(type=inspect.StrType(pattern=r"\S")):
+            return _described(kind.type)
         case inspect.Metadata(type=inspect.StrType(pattern=str()), extra_json_schema={"description": str(text)}):
             return Phrase(f"決まった形の文字列（{text}）", f"text of a fixed form ({text})")
         case inspect.Metadata():

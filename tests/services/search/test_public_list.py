@@ -1,7 +1,7 @@
 import httpx
 import pytest
 
-from tests.nation import EVERYBODY, FDMA, ISHIKAWA, SUZU, TARO, WAJIMA
+from tests.nation import EVERYBODY, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, at, ok
 
 
 @pytest.fixture
@@ -11,7 +11,7 @@ def listed(installation, nation):
         with httpx.Client(base_url=installation.url, trust_env=False, timeout=60) as browser:
             browser.post("/sign-in", data=account)
             page = browser.get(f"/incidents/{nation.id}/public-list", params={"kind": kind}).raise_for_status().text
-        rows = page.partition("<tbody>")[2].split("<tr>")[1:]
+        rows = page.partition("<tbody>")[2].partition("</tbody>")[0].split("<tr>")[1:]
         return sorted([cell.partition("<")[0] for cell in row.split("<td>")[1:]] for row in rows)
 
     return listed
@@ -44,3 +44,40 @@ def test_a_body_lists_its_own_and_not_one_whom_another_body_protects(nation, lis
     assert [len(listed(org=org)) for org in (WAJIMA, SUZU, ISHIKAWA, FDMA)] == [1, 1, 2, 2]
     nation.enter(TARO, SUZU, protected=True)
     assert listed() == []
+
+
+def test_a_list_reflects_the_bodys_own_corrections_before_they_are_reported(nation, listed):
+    nation.enter(TARO, status="deceased", written_at=at(9))
+    deleted = nation.enter({"name": "誤り　入力"}, status="deceased")
+    nation.enter(
+        {"name": "保留　訂正"} | {key: TARO[key] for key in ("birth_date", "sex", "address")},
+        status="deceased",
+        written_at=at(9),
+    )
+    nation.enter({"name": "変わら　ず"}, status="deceased")
+    nation.enter(HANAKO, consent=EVERYBODY, location="訓練第一避難所", written_at=at(9))
+    nation.publish_all()
+    nation.mark(nation.enter(TARO, written_at=at(10)), "settlement")
+    nation.mark(deleted, "deletion")
+    moved = nation.enter(HANAKO, consent=EVERYBODY, location="訓練第二避難所")
+    ok(nation.call("PUT", "/holds", {"entries": True}))
+    nation.enter(TARO, name="保留　訂正", written_at=at(10))
+    assert [name for name, *_ in listed("deceased")] == ["変わら　ず"]
+    assert [row[-1] for row in listed()] == ["訓練第二避難所"]
+    assert len(listed("deceased", ISHIKAWA)) == 4
+    nation.mark(moved, "deletion")
+    assert HANAKO["name"] not in nation.call("GET", "/pfif?domain=wajima.example").raise_for_status().text
+
+
+def test_remarks_keep_someone_off_a_list_without_consent_until_an_organiser_has_read_them(nation, listed):
+    unread = nation.enter(TARO, status="deceased", remarks="ご家族はそっとしておいてほしいとのこと")
+    nation.enter({"name": "遺族　反対"}, status="deceased", remarks="遺族が公表に反対", consent={"others": True})
+    nation.enter({"name": "遺族　同意"}, status="deceased", remarks="所持品は警察", consent={"others": True})
+    nation.enter({"name": "意識　不明"}, remarks="意思確認不可。家族が難色")
+    nation.enter(HANAKO, SUZU, remarks="家族は難色", written_at=at(9))
+    nation.enter(HANAKO, status="deceased")
+    nation.publish_all(WAJIMA, SUZU)
+    for org in (WAJIMA, FDMA):
+        assert ([name for name, *_ in listed("deceased", org)], listed("unable", org)) == (["遺族　同意"], [])
+    nation.mark(unread, "remarks-review", limits={})
+    assert [name for name, *_ in listed("deceased", FDMA)] == [TARO["name"], "遺族　同意"]

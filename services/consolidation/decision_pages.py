@@ -1,0 +1,189 @@
+"""The pages on which an organiser decides: the review desk, and one person's record."""
+
+from collections.abc import Sequence
+from uuid import UUID
+
+from starlette.responses import Response
+
+from services.consolidation import (
+    api,
+    differences,
+    holding,
+    matching,
+    review,
+    store,
+    suspect_list,
+)
+from services.consolidation.marking import Case, open_case
+from services.consolidation.pairs import Pair
+from shared.audit import noting
+from shared.incidents import Incident
+from shared.messages import Area
+from shared.problems import Language, Problem, invalid
+from shared.records.entry import CLASSES, TELLABLE, Consent
+from shared.records.facts import COULD_NOT_BE_ASKED, Record, RemarksReview, latest
+from shared.records.supersession import settlements_in_force
+from shared.roles import ORGANISING, Account
+from shared.runtime import hops
+from shared.runtime.counting import MOST_COUNTED
+from shared.runtime.service import Service
+from shared.web.decoding import read_parameters
+from shared.web.pages import Pages, View, go_to
+from shared.web.typed import Typed
+
+pages = Pages("services.consolidation")
+
+_AT_A_TIME = 10
+_HERE = "/incidents/{incident}"
+_LISTS = ("review", "review/suspects")
+_ABOUT_PAIRS = {"merge": Pair.merge, "distinction": Pair.distinguish, "undo": Pair.undo}
+_ABOUT_ONE = ("settlement", "reopening", "deletion", "withdrawal", "lift", "remarks", "acknowledgement")
+
+
+async def _review_view(service: Service, area: Area, tab: str, start: int, language: Language) -> View:
+    await service.catch_up(hops.into_area(area), seconds=2)
+    unmatched = await matching.catch_up(service, area.incident, seconds=2)
+    items: Sequence[suspect_list.Suspect | review.ReviewItem]
+    async with service.engine.connect() as connection:
+        await connection.execution_options(isolation_level="REPEATABLE READ")
+        count = await review.count_pressing(connection, area)
+        if tab == "review":
+            pairs = await suspect_list.likeliest(connection, area, MOST_COUNTED + 1)
+            items = await review.pressing(connection, area, start, _AT_A_TIME)
+        else:
+            pairs = await suspect_list.likeliest(connection, area, start + MOST_COUNTED + 1)
+            items = await suspect_list.described(connection, area, pairs[start : start + _AT_A_TIME], language)
+        holds = await holding.hold_state(connection, area)
+        seen = await store.last_change(connection, area, (entry.id for item in items for entry in item.entries))
+    return View(
+        "review.html" if tab == "review" else "suspects.html",
+        tab=tab,
+        pressing=count,
+        suspects={"total": len(pairs), "unmatched": unmatched},
+        holds=holds,
+        marked=differences.marked,
+        items=items,
+        start=start,
+        step=_AT_A_TIME,
+        most_counted=MOST_COUNTED,
+        seen=seen,
+    )
+
+
+@pages.route("GET", f"{_HERE}/review", ORGANISING, at_once=20)
+async def review_page(service: Service, caller: Account, incident: Incident, language: Language, form: Typed) -> View:
+    return await _review_view(service, Area(incident.id, caller.org), "review", form.number("start"), language)
+
+
+@pages.route("GET", f"{_HERE}/review/suspects", ORGANISING, at_once=20)
+async def suspects_page(service: Service, caller: Account, incident: Incident, language: Language, form: Typed) -> View:
+    return await _review_view(service, Area(incident.id, caller.org), "review/suspects", form.number("start"), language)
+
+
+@pages.route("POST", f"{_HERE}/review/holds", ORGANISING)
+async def hold_from_page(service: Service, caller: Account, incident: Incident, form: Typed) -> Response:
+    await api.change_holds(service, caller, incident, read_parameters(form.some("entries", "reports"), api.HoldRequest))
+    return go_to("review", incident)
+
+
+def _may_be_listed_unasked(record: Record) -> bool:
+    return record.deceased or COULD_NOT_BE_ASKED in f"{record.entry.remarks} {record.entry.description}"
+
+
+@pages.route("GET", f"{_HERE}/area/{{entry}}", ORGANISING)
+async def person_page(service: Service, caller: Account, incident: Incident, entry: UUID) -> View:
+    async with open_case(service, incident.id, caller, entry) as case:
+        history, person = case.history(), case.person
+        history.items = await case.with_notes(history.items)
+        above, seen = await case.decisions_above(), await case.last_change()
+    shown, reviews = person.standing.shown, latest(person.facts, RemarksReview)
+    unread = [each for each in person.standing.history if each.has_remarks_to_read and each.id not in reviews]
+    return View(
+        "person.html",
+        history=history,
+        entry=next(each for each in history.items if each.id == (shown.id if shown else entry)),
+        in_force=person.wishes.as_consent(bool(shown and shown.deceased)),
+        protectors=sorted({statement.body for statement in person.wishes.protecting}),
+        marks=case.trail(),
+        reviews=reviews,
+        unread=unread if shown and _may_be_listed_unasked(shown) else [],
+        kept={mark.kept for mark in settlements_in_force(person.facts)},
+        above=above,
+        seen=seen,
+        acted_on=entry,
+        untyped=Typed(),
+    )
+
+
+def _limits(form: Typed) -> Consent:
+    """The page ticks what may be told. A class with everything ticked has no limit."""
+    if publishing := form.get("publishing"):
+        return Consent() if publishing == "allowed" else Consent(others=False)
+    limits: dict[str, object] = {each: form.all(each) for each in CLASSES if not set(TELLABLE) <= set(form.all(each))}
+    consent: Consent = read_parameters(limits, Consent)
+    return consent
+
+
+def _no_such_other() -> Problem:
+    return invalid(
+        "other",
+        "このIDの入力は自団体の領域にありません。相手の画面の「この入力のID」をそのままコピーしてください。",
+        "Your area has no entry with this id. Copy “This entry's id” from the other's page.",
+    )
+
+
+async def _decide_about_a_pair(case: Case, form: Typed) -> None:
+    reason = read_parameters(form.some("reason"), api.Decision).reason
+    try:
+        other = form.id("other")
+        # An id that was typed in was not on the page.
+        await case.refuse_if_changed(form.number("seen"), *([other] if form.get("back") in _LISTS else []))
+        await case.decide(_ABOUT_PAIRS[form.get("action")], other, reason)
+    except Problem as problem:
+        raise (_no_such_other() if problem.status == 404 else problem) from None
+
+
+async def _decide_about_one(case: Case, form: Typed) -> None:
+    action, given = form.get("action"), form.some("reason", "retract_refusals")
+    await case.refuse_if_changed(form.number("seen"))
+    if action == "settlement":
+        case.settle(read_parameters(given, api.Decision).reason)
+    elif action == "reopening":
+        case.reopen(read_parameters(given, api.Decision).reason)
+    elif action == "deletion":
+        await case.delete_person(read_parameters(given, api.Decision).reason)
+    elif action == "withdrawal":
+        wanted = read_parameters(given, api.WithdrawalRequest)
+        case.withdraw(wanted.reason, wanted.retract_refusals)
+    elif action == "lift":
+        case.lift_protection(read_parameters(given, api.Lifting).reason)
+    elif action == "remarks":
+        case.review_remarks(_limits(form))
+    else:
+        await case.acknowledge_decisions_above()
+
+
+@pages.route("POST", f"{_HERE}/area/{{entry}}", ORGANISING, when_closed=True)
+async def decide_from_page(
+    service: Service, caller: Account, incident: Incident, language: Language, entry: UUID, form: Typed
+) -> View | Response:
+    action, back, start = form.get("action"), form.get("back"), form.number("start")
+    if action not in (*_ABOUT_PAIRS, *_ABOUT_ONE):
+        raise invalid("action", "画面のボタンから操作してください。", "Use one of the page's buttons.")
+    noting().about = action
+    if action in _ABOUT_PAIRS:
+        noting().kind = "merge"
+    elif action in ("deletion", "withdrawal"):
+        noting().kind = "deletion"
+    with form.keeping_errors():
+        async with open_case(service, incident.id, caller, entry) as case:
+            await (_decide_about_a_pair if action in _ABOUT_PAIRS else _decide_about_one)(case, form)
+        done: dict[str, object] = {"done": action, "start": start}
+        if action in ("merge", "distinction", "settlement"):
+            done |= {"entry": entry} if action == "settlement" else {"entry": entry, "other": form.id("other")}
+        if case.in_force is False:
+            done["in_force"] = "no"
+        return go_to(back if back in _LISTS else f"area/{entry}", incident, **done)
+    if back in _LISTS:
+        return await _review_view(service, Area(incident.id, caller.org), back, start, language)
+    return await person_page(service, caller, incident, entry)

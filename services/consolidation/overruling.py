@@ -1,0 +1,97 @@
+"""Reports go only upwards. So where a body's decision contradicts an area below, that area is told of it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from msgspec import Struct
+from sqlalchemy import Row, select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.consolidation import store
+from services.consolidation.tables import decisions_above, placements
+from shared.bodies import is_at_or_above
+from shared.messages import Area
+from shared.records.facts import AnyMark, Distinction, Merge, Pairing, Reopening, Settlement, Withdrawal, kind_of
+from shared.records.supersession import LIVE
+from shared.runtime.database import among, insert_rows
+
+_Placement = Row[*tuple[Any, ...]]
+
+
+class DecisionAbove(Struct, frozen=True):
+    kind: str
+    body: str
+    at: datetime
+    reason: str | None
+
+
+def _entries_named(mark: AnyMark) -> list[UUID]:
+    if isinstance(mark, Pairing):
+        return [mark.entry, mark.other_entry]
+    return [mark.entry, mark.kept] if isinstance(mark, Settlement) else [mark.entry]
+
+
+def _contradicts(mark: AnyMark, held: Mapping[UUID, _Placement]) -> bool:
+    """An area hears only of a decision whose entries it holds, all of them. Any other would tell it of another's."""
+    if not held.keys() >= {*_entries_named(mark)}:
+        return False
+    entry = held[mark.entry]
+    if isinstance(mark, Pairing):
+        are_merged, are_apart = entry.lead == held[mark.other_entry].lead, mark.other in entry.distinct_from
+        if isinstance(mark, Merge):
+            return are_apart
+        return bool(are_merged or (are_apart and not isinstance(mark, Distinction)))
+    if isinstance(mark, Withdrawal):
+        return bool(entry.state != "withdrawn")
+    if isinstance(mark, Settlement):
+        return entry.state in LIVE
+    return isinstance(mark, Reopening) and entry.state == "superseded"
+
+
+async def tell_the_areas_below(connection: AsyncConnection, area: Area, marks: Sequence[AnyMark]) -> None:
+    named = {entry for mark in marks for entry in _entries_named(mark)}
+    found = await connection.execute(
+        select(placements).where(placements.c.incident == area.incident, among(placements.c.fact, named))
+    )
+    below: dict[str, dict[UUID, _Placement]] = {}
+    for row in found:
+        if row.area != area.body and is_at_or_above(area.body, row.area):
+            below.setdefault(row.area, {})[row.fact] = row
+    rows = [
+        {"area": body, "incident": area.incident, "entry": mark.entry, "mark": mark.id}
+        | {"kind": kind_of(mark), "body": mark.body, "at": mark.at, "reason": mark.reason}
+        for body, held in below.items()
+        for mark in marks
+        if _contradicts(mark, held)
+    ]
+    if rows:
+        await connection.execute(insert_rows(decisions_above, rows).on_conflict_do_nothing())
+
+
+async def decisions_about(
+    connection: AsyncConnection, area: Area, entries: Iterable[UUID]
+) -> dict[UUID, list[DecisionAbove]]:
+    found = await connection.execute(
+        select(decisions_above).where(store.within(area, decisions_above), among(decisions_above.c.entry, entries))
+    )
+    decisions: dict[UUID, list[DecisionAbove]] = {}
+    for row in found:
+        decisions.setdefault(row.entry, []).append(DecisionAbove(row.kind, row.body, row.at, row.reason))
+    return decisions
+
+
+def each_once(decisions: Mapping[UUID, list[DecisionAbove]], entries: Iterable[UUID]) -> list[DecisionAbove]:
+    """A deletion or a merge is a mark on each of several entries. The latest comes first."""
+    found = {decision for entry in entries for decision in decisions.get(entry, ())}
+    return sorted(found, key=lambda decision: (decision.at, decision.kind), reverse=True)
+
+
+async def acknowledge(connection: AsyncConnection, area: Area, entries: Iterable[UUID], user: str) -> None:
+    await connection.execute(
+        decisions_above.update()
+        .where(store.within(area, decisions_above), among(decisions_above.c.entry, entries))
+        .where(decisions_above.c.acknowledged_by.is_(None))
+        .values(acknowledged_by=user)
+    )

@@ -1,0 +1,81 @@
+"""The page for departures, moves and updates."""
+
+from datetime import date
+from uuid import UUID
+
+from starlette.responses import Response
+
+from services.consolidation import (
+    api,
+    browsing,
+)
+from services.consolidation.browsing import Filter
+from services.consolidation.marking import Case, open_case
+from shared.audit import Zone
+from shared.incidents import Incident
+from shared.japanese.folding import fold
+from shared.messages import Area
+from shared.roles import ENTERING, Account
+from shared.runtime import hops
+from shared.runtime.service import Service
+from shared.web.decoding import read_parameters
+from shared.web.pages import Pages, View, go_to
+from shared.web.typed import Typed
+
+pages = Pages("services.consolidation")
+_STAYS = "/incidents/{incident}/stays"
+
+
+async def browse(service: Service, area: Area, form: Typed, entered_by: str | None = None) -> browsing.Listed | None:
+    await service.catch_up(hops.into_area(area), seconds=2)
+    with form.keeping_errors():
+        wanted = read_parameters(form.some(*Filter.__struct_fields__), Filter)
+        async with service.engine.connect() as connection:
+            return await browsing.browse(connection, area, wanted, entered_by)
+    return None
+
+
+@pages.route("GET", _STAYS, ENTERING, audit="view", internet=True)
+@pages.route("POST", _STAYS, ENTERING, audit="view", internet=True)
+async def stays_page(service: Service, caller: Account, zone: Zone, incident: Incident, form: Typed) -> View:
+    """On the internet it is no list: it finds someone by name, and nobody who is hidden."""
+    if zone == "internet" and len(fold(form.get("name"))) < 2:
+        return View("stays.html", listed=None)
+    form.put("origin", caller.org)
+    form.put("only", "not_hidden" if zone == "internet" else "")  # A clerk is not told who is hidden.
+    entered_by = None if caller.role == "organiser" else caller.user
+    return View("stays.html", listed=await browse(service, Area(incident.id, caller.org), form, entered_by))
+
+
+def _entry_form_for(case: Case, moved_on: date | None) -> str:
+    """The entry page takes it from here. A move's departure is recorded with the new entry, and not before."""
+    record, standing = case.record, case.person.standing
+    purpose = "move" if moved_on else "return" if record.id in standing.departures else "update"
+    task = f"{purpose}={record.id}"
+    if moved_on:
+        task += f"&on={moved_on}"
+    if record.entry.protected and not case.person.wishes.protecting:
+        task += "&lifted"
+    if standing.states[record.id] == "superseded":
+        task += "&outdated"
+    return f"entry/deceased#{task}" if record.deceased else f"entry#{task}"
+
+
+@pages.route("POST", f"{_STAYS}/{{entry}}", ENTERING, internet=True, when_closed=True)
+async def end_stay(
+    service: Service, caller: Account, zone: Zone, incident: Incident, entry: UUID, form: Typed
+) -> View | Response:
+    action = form.get("action")
+    with form.keeping_errors():
+        on = read_parameters(form.some("on"), api.DepartureRequest).day() if action in ("departure", "move") else None
+        async with open_case(service, incident.id, caller, entry) as case:
+            case.check_own()
+            await case.refuse_if_changed(form.number("seen"))
+            if action in ("departure", "undo"):
+                case.depart(on)
+            elif action == "move":
+                case.check_departure(on)
+        if action in ("departure", "undo"):
+            return go_to("stays", incident, done=action, entry=entry)
+        return go_to(_entry_form_for(case, on), incident)
+    return await stays_page(service, caller, zone, incident, form)

@@ -1,0 +1,105 @@
+"""The lists that a body may publish, on screen and as files."""
+
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
+from functools import partial
+from typing import Literal
+
+from msgspec import Struct
+from starlette.responses import Response
+
+from services.search import api, engines, public_list, store
+from services.search.own_knowledge import Reconsidered, as_the_body_knows_them
+from shared.bodies import bodies, is_at_or_above
+from shared.incidents import Incident
+from shared.japanese.dates import in_era, now
+from shared.japanese.folding import fold
+from shared.messages import Area
+from shared.paper.listing import listing
+from shared.problems import not_applicable
+from shared.roles import ORGANISING, Account
+from shared.runtime.service import Service
+from shared.sheets.wording import DRILL
+from shared.sheets.writing import Layout
+from shared.web.decoding import read_parameters
+from shared.web.downloads import MOST_ON_PAPER, pdf, sheet
+from shared.web.pages import Pages, View
+from shared.web.typed import Typed
+
+pages = Pages("services.search")
+
+_HERE = "/incidents/{incident}"
+_PREVIEWED = 100
+
+
+class ListRequest(Struct):
+    kind: public_list.Kind = "consenting"
+    format: Literal["pdf", "xlsx"] = "pdf"
+
+
+async def _rows(
+    service: Service, caller: Account, incident: Incident, kind: public_list.Kind, waiting: list[Reconsidered]
+) -> AsyncGenerator[list[list[str]], None]:
+    """Adds to `waiting` those who are left out until an organiser has read their remarks."""
+    below = [code for code in bodies() if is_at_or_above(caller.org, code)]
+    shared = engines.everyone(service, incident.id, partial(store.to_list, incident.id, kind, below))
+    async for known in as_the_body_knows_them(service, Area(incident.id, caller.org), shared):
+        rows = []
+        for each in known:
+            person = each.hit.person
+            if public_list.list_of(person) != kind or not is_at_or_above(caller.org, person.entry.body):
+                continue
+            if each.unread and kind != "consenting" and not public_list.has_consented(person):
+                waiting.append(each)
+            else:
+                rows.append(public_list.row_of(person, now().date()))
+        if rows:
+            yield rows
+
+
+async def _first_rows(pages: AsyncGenerator[list[list[str]], None], more_than: int) -> list[list[str]]:
+    rows: list[list[str]] = []
+    async with aclosing(pages):
+        while len(rows) <= more_than and (page := await anext(pages, None)):
+            rows += page
+    return rows
+
+
+@pages.route("GET", f"{_HERE}/public-list", ORGANISING, at_once=10)
+async def public_list_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+    kind = read_parameters(form.some("kind"), ListRequest).kind
+    waiting: list[Reconsidered] = []
+    rows = await _first_rows(_rows(service, caller, incident, kind, waiting), _PREVIEWED)
+    headings = public_list.HEADINGS[kind]
+    return View(
+        "public_list.html",
+        kind=kind,
+        headings=headings,
+        rows=rows[:_PREVIEWED],
+        more=bool(rows[_PREVIEWED:]),
+        waiting=waiting[:_PREVIEWED],
+    )
+
+
+@pages.route("GET", f"{_HERE}/public-list/file", ORGANISING, at_once=2, audit="export")
+async def public_list_file(service: Service, caller: Account, incident: Incident, query: ListRequest) -> Response:
+    title, headings, at = public_list.TITLES[query.kind], public_list.HEADINGS[query.kind], now()
+    lines = [bodies()[caller.org].name, f"{in_era(at.date())} {at.hour}時{at.minute}分現在"]
+    found = _rows(service, caller, incident, query.kind, waiting=[])
+    if query.format == "xlsx":
+        layout = Layout("公表", headings, [[DRILL * incident.drill + title], lines])
+        return await sheet("anpi-public-list", "xlsx", layout, found, list)
+    rows = await _first_rows(found, MOST_ON_PAPER)
+    if len(rows) > MOST_ON_PAPER:
+        raise not_applicable(
+            f"PDFにできるのは{MOST_ON_PAPER:,}人までです。Excelを使ってください。",
+            f"A PDF may have {MOST_ON_PAPER:,} people. Use Excel.",
+        )
+    rows.sort(key=lambda row: fold(row[1] if query.kind == "consenting" and row[1] else row[0]))
+    notes = ["この一覧にない方の安否は、市区町村の窓口で照会できます。"]
+    return await pdf("anpi-public-list", partial(listing, incident, title, lines, headings, rows, notes))
+
+
+@pages.route("GET", f"{_HERE}/public-list/pfif", ORGANISING, at_once=2, audit="export")
+async def pfif_from_page(service: Service, caller: Account, incident: Incident, query: api.PfifRequest) -> Response:
+    return await api.export_pfif(service, caller, incident, query)
