@@ -73,10 +73,6 @@ class Typed:
         """Those of the fields that were filled in."""
         return {name: value for name in names if (value := self.get(prefix + name))}
 
-    def with_errors_of(self, other: "Typed") -> Self:
-        self.errors, self.status = other.errors, other.status
-        return self
-
     @contextmanager
     def keeping_errors(self) -> Iterator[None]:
         """A refusal ends the block and is shown with the form, so that nothing has to be typed again."""

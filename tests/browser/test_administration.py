@@ -101,7 +101,7 @@ def test_an_organiser_withdraws_what_a_leaked_id_entered(desk, nation):
     organiser.fill({"user": leaked.user})
     organiser.press("一覧を見る")
     organiser.inspect("leak")
-    organiser.page.fill("#leak-reason", "端末の盗難")
+    organiser.page.fill("#reason", "端末の盗難")
     organiser.press("すべて取り消す")
     organiser.shows("1件を取り消しました")
     assert nation.area() == []

@@ -1,7 +1,6 @@
 from collections.abc import AsyncIterator, Sequence
 from datetime import timedelta
 
-from msgspec.structs import asdict
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -13,12 +12,15 @@ from services.registry.register import AccountRequest, Holder, NewAccount, Regis
 from shared.audit import noting
 from shared.bodies import RED_CROSS
 from shared.japanese.dates import now
+from shared.problems import not_applicable
 from shared.roles import ADMINISTERING, Account
 from shared.runtime.service import Service
 from shared.sheets.writing import Layout
+from shared.web import editing
 from shared.web.decoding import read_parameters
 from shared.web.downloads import sheet
 from shared.web.pages import Pages, View, go_to
+from shared.web.three_way import fingerprint
 from shared.web.typed import Typed
 
 pages = Pages("services.registry")
@@ -81,6 +83,8 @@ async def work_on_account(service: Service, caller: Account, form: Typed) -> Vie
     account = store.registered(await find(service, named.user))
     if account.org != caller.org:
         api.only_fdma(caller)
+    stored = {name: str(getattr(account, name)) for name in Holder.__struct_fields__}
+    revision = fingerprint(repr(stored))
     answer: View | Response | None = None
     noting().about = f"{named.user} {action}" if action in _ACTIONS else named.user
     with form.keeping_errors():
@@ -94,12 +98,21 @@ async def work_on_account(service: Service, caller: Account, form: Typed) -> Vie
             await api.set_disabled(service, caller, api.Disabling(action == "disable", named.user))
             answer = done
         elif action == "amend":
+            editing.require_choices(form)
+            if form.get("revision", revision) != revision:
+                raise not_applicable("ほかの人が先に更新しました。", "Someone else changed this first.")
             wanted = read_parameters(form.some("user", *Holder.__struct_fields__), api.Amendment)
             await api.amend_account(service, caller, wanted)
             answer = done
-    shown = form if form.errors and action == "amend" else Typed(asdict(account)).with_errors_of(form)
+    if form.errors and action == "amend":
+        edit = editing.go_on(form, stored, revision)
+    else:
+        edit = editing.begin(stored, revision)
+        edit.form.errors, edit.form.status = form.errors, form.status
     in_charge = is_in_charge(caller, account.org, account.role)
-    return answer or View("account.html", account=account, form=shown, in_charge=in_charge, labels=labels)
+    return answer or View(
+        "account.html", account=account, form=edit.form, edit=edit, in_charge=in_charge, labels=labels
+    )
 
 
 @pages.route("POST", "/accounts/disabled", ADMINISTERING, audit="account")

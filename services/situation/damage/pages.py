@@ -3,7 +3,7 @@ from uuid import UUID, uuid4
 
 from starlette.responses import Response
 
-from services.situation import editing, fields
+from services.situation import fields
 from services.situation.damage import annual, api, items, lists, owing, series
 from services.situation.damage.api import HERE
 from services.situation.damage.duties import unsettled_under
@@ -16,6 +16,7 @@ from shared.incidents import Incident
 from shared.problems import Language
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime.service import Service
+from shared.web import editing
 from shared.web.decoding import read_parameters
 from shared.web.downloads import Download
 from shared.web.pages import Pages, View, go_to

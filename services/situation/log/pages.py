@@ -4,13 +4,13 @@ import msgspec
 from sqlalchemy import func, select
 from starlette.responses import Response
 
-from services.situation import editing
 from services.situation.log import api, cards, notices
 from services.situation.telegrams.receiving import awaiting_an_incident
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
 from shared.roles import ANSWERING, ENTERING, ORGANISING, OVERSEEING, Account
 from shared.runtime.service import Service
+from shared.web import editing
 from shared.web.decoding import read_parameters
 from shared.web.pages import Pages, View, go_to
 from shared.web.typed import Typed

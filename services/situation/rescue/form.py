@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from services.situation import editing, fields
+from services.situation import fields
 from services.situation.rescue.marking import hazards_in_words
 from services.situation.rescue.searches import HAZARDS, Search
 from shared.japanese.dates import now
+from shared.web import editing
 from shared.web.typed import Typed
 
 REVISION = "structure_revision"

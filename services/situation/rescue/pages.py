@@ -5,7 +5,6 @@ from uuid import UUID, uuid4
 from markupsafe import Markup
 from starlette.responses import Response
 
-from services.situation import editing
 from services.situation.rescue import api, register
 from services.situation.rescue.api import HERE
 from services.situation.rescue.form import REVISION, catch_up, join, said_in, to_amend, to_search_again
@@ -18,6 +17,7 @@ from shared.incidents import Incident
 from shared.problems import Language, Problem, not_applicable
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
+from shared.web import editing
 from shared.web.decoding import read_parameters
 from shared.web.downloads import Download, pdf
 from shared.web.pages import Pages, View, go_to

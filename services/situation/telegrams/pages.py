@@ -4,7 +4,7 @@ from msgspec.structs import asdict
 from starlette.requests import Request
 from starlette.responses import Response
 
-from services.situation import editing, fields
+from services.situation import fields
 from services.situation.log.pages import open_incidents
 from services.situation.telegrams import api
 from services.situation.telegrams.intensity import INTENSITIES, in_words
@@ -12,6 +12,7 @@ from services.situation.thresholds import Thresholds
 from shared.problems import invalid
 from shared.roles import ORGANISING, OVERSEEING, Account
 from shared.runtime.service import Service
+from shared.web import editing
 from shared.web.decoding import read_parameters
 from shared.web.pages import Pages, View, go_to
 from shared.web.routes import Paging

@@ -1,8 +1,8 @@
 import pytest
 
-from services.situation import editing
-from services.situation.three_way import Difference, differences, fingerprints
 from shared.problems import Problem
+from shared.web import editing
+from shared.web.three_way import Difference, differences, fingerprints
 from shared.web.typed import Typed
 from tests.nation import FDMA, ISHIKAWA, WAJIMA, Nation, ok
 from tests.situation import Pages, shake

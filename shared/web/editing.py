@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import msgspec
 
-from services.situation import three_way
-from services.situation.three_way import Difference, fingerprint, fingerprints
 from shared.problems import Phrase, Problem
+from shared.web import three_way
+from shared.web.three_way import Difference, fingerprint, fingerprints
 from shared.web.typed import Typed
 
 TICKED = "yes"
