@@ -6,14 +6,14 @@ from msgspec import Meta, Struct
 from msgspec.structs import asdict
 from starlette.requests import Request
 
-from services.search import engines, pfif, pfif_export, store
+from services.search import lookup, pfif, pfif_export
 from services.search.finding import Finder, NearMatch
 from services.search.rate_limit import RateLimit
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.problems import Language, Phrase, forbidden, invalid
-from shared.records.criteria import Criterion, query_for, read_criteria
+from shared.records.criteria import AgeCriterion, Criterion, query_for, read_criteria
 from shared.records.views import EntryPage
 from shared.roles import ORGANISING, SEARCHING, Account
 from shared.runtime.service import Service
@@ -26,9 +26,12 @@ from shared.web.zones import network_of
 api = Api()
 
 _CAVEATS = Phrase(
-    "本人の希望により、情報があっても該当なしとなる場合があります。行方不明の方は対象外です。"
-    "民間の安否情報サービスに登録されている場合もあります。",
-    "A person may have declined to be found. The missing are not covered. Private services may know more.",
+    "親族・知人・その他の人のすべてに回答しないよう希望した方などは、情報があっても該当なしとなります。"
+    "行方不明の方は対象外です。民間の安否情報サービスに登録されている場合もあります。"
+    "見つからないときは、別の文字（漢字・かな・ローマ字）で試すか、市区町村の窓口で照会してください。",
+    "Someone who declined to have family, acquaintances and everyone else told, or who asked for protection, is not "
+    "found. The missing are not covered. Private services may know more. If nobody is found, try the name in another "
+    "script (kanji, kana or Latin letters), or ask at a municipal office's counter.",
 )
 _SHARED_BY_MANY = {"sex", "status", "severity", "location_kind"}
 
@@ -43,6 +46,7 @@ class Criteria(Struct, forbid_unknown_fields=True):
     kana: Criterion = None
     alias: Criterion = None
     birth_date: Criterion = None
+    age: AgeCriterion = None
     sex: Criterion = None
     postal_code: Criterion = None
     address: Criterion = None
@@ -59,7 +63,10 @@ class Criteria(Struct, forbid_unknown_fields=True):
 
 
 class SearchRequest(Criteria, forbid_unknown_fields=True):
-    """Every field that is given must match. A name is tried against name, reading and alias."""
+    """Every field that is given must match. A name is tried against name, reading and alias.
+
+    An `age` matches to within ten years, by the birth date or by an age in the description.
+    """
 
     after: Cursor | None = None
     limit: Limit = 100
@@ -166,8 +173,4 @@ async def look_up(
     criteria = read_criteria(asdict(body))
     if not criteria.keys() & {"name", "kana"}:
         raise invalid("name", "氏名かフリガナを入力してください。", "Give a name or its reading.")
-    query = query_for(criteria, whole=True)
-    found = await engines.find(
-        service, store.Search(incident.id, query, after=0, limit=1, count_all=False), any_one=True
-    )
-    return LookupResult(bool(found.hits), incident.drill, _CAVEATS.say(language))
+    return LookupResult(await lookup.is_held(service, incident.id, criteria), incident.drill, _CAVEATS.say(language))

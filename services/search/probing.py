@@ -11,7 +11,7 @@ from shared.records.terms import grams_needed, passes
 from shared.runtime.batching import Batches
 from shared.runtime.service import Service
 
-_TELLING = frozenset(["id", "name", "reordered", "from_kana", "from_latin", "birth_date"])
+_TELLING = frozenset(["id", "name", "reordered", "from_kana", "from_latin", "birth_date", "lacks"])
 _MOST_ROWS = 60
 _TERMS = msgspec.json.Decoder(dict[str, str])
 # OFFSET keeps the planner from walking the table in the hope of reaching the limit soon.

@@ -21,6 +21,7 @@ _ERA_BY_SPELLING = {spelling: n for n, (name, letter, _) in enumerate(_ERAS) for
 _ERA = "|".join(_ERA_BY_SPELLING)
 _MONTH_AND_DAY = r" ?[年./\- ] ?(\d{1,2}) ?[月./\- ] ?(\d{1,2})(?!\d) ?日?"
 _IN_ERA = re.compile(rf"({_ERA})[. ]*(?:(\d{{1,2}}){_MONTH_AND_DAY}|(\d\d)(\d\d)(\d\d)(?!\d))")
+_ERA_YEAR = re.compile(rf"({_ERA})[. ]*(\d{{1,2}})")
 _WESTERN = re.compile(rf"(?:西暦)? ?(?:(\d{{4}}){_MONTH_AND_DAY}|(\d{{4}})(\d\d)(\d\d)(?!\d))")
 _YEAR_LAST = re.compile(r"(\d{1,2})[./\-](\d{1,2})[./\-](\d{4})")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -110,6 +111,17 @@ def read_date(text: str) -> date:
             "This does not read as one date. Start with an era or a four-digit year, as in S55.4.1 or 1980-04-01.",
         )
     return found[0]
+
+
+def read_era_year(text: str) -> int | None:
+    """The Western year for one such as 昭和21 or S21."""
+    match = _ERA_YEAR.fullmatch(_tidy(text))
+    if not match:
+        return None
+    number = _ERA_BY_SPELLING[match[1]]
+    year = _ERAS[number][2].year + int(match[2]) - 1
+    has_ended = number + 1 < len(_ERAS) and year > _ERAS[number + 1][2].year + 1
+    return None if has_ended or not int(match[2]) else year
 
 
 def is_rough_date(text: str) -> bool:

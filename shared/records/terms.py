@@ -9,7 +9,8 @@ from zlib import crc32
 
 from msgspec import Struct
 
-from shared.japanese.addresses import address_forms
+from shared.japanese.addresses import address_forms, loosen_address, read_address
+from shared.japanese.ages import age_described
 from shared.japanese.folding import fold, is_placeholder, search_forms
 from shared.japanese.names import bare_names, is_latin, name_forms, names_within
 from shared.japanese.places import place_of
@@ -31,6 +32,7 @@ IDENTIFYING = frozenset(
         "from_kana",
         "from_latin",
         "birth_date",
+        "born_in",
         "sex",
         "postal_code",
         "address",
@@ -39,7 +41,7 @@ IDENTIFYING = frozenset(
         "place_in_short",
     ]
 )
-_MATCHED_WHOLE = frozenset([*VALUES, "reordered", "lacks", "place", "place_in_short"])
+_MATCHED_WHOLE = frozenset([*VALUES, "born_in", "reordered", "lacks", "place", "place_in_short"])
 MAY_BE_LACKING = ("name", "kana", "birth_date", "sex", "address", "nationality", "description")
 _NAME_SLOTS = ("name", "reordered", "from_kana", "from_latin")
 _TEXT_FIELDS = (*ADDRESSES, *TEXTS)
@@ -116,6 +118,8 @@ def terms_of(entry: Entry) -> Terms:
             terms[field] = [str(value)]
     if entry.address:
         terms |= _place_terms(entry.address)
+    if not entry.birth_date and (age := age_described(entry.description, entry.written_at.date())):
+        terms["born_in"] = [str(entry.written_at.year - years) for years in range(age.youngest, age.oldest + 1)]
     lacks = [
         field
         for field, value in zip(MAY_BE_LACKING, _MAY_BE_LACKING_OF(entry), strict=True)
@@ -154,12 +158,22 @@ def tests_for(field: str, value: str, whole: bool) -> list[Test]:
     return tests
 
 
+def tests_within_municipality(address: str) -> list[Test]:
+    """For everyone who lives there. Empty unless the address stops at the municipality."""
+    municipalities, _, rest = read_address(address)
+    return [] if rest else [Test("address", f"\n{loosen_address(each)}", False) for each in municipalities]
+
+
 def passes(stored: Mapping[str, str], query: Query) -> bool:
     """For terms as they are stored: each slot's forms in one text, with a line break around each."""
     return all(
         any((f"\n{test.text}\n" if test.whole else test.text) in stored.get(test.slot, "") for test in tests)
         for tests in query
     )
+
+
+def entry_passes(entry: Entry, query: Query) -> bool:
+    return passes({slot: "\n".join(["", *forms, ""]) for slot, forms in terms_of(entry).items()}, query)
 
 
 class _Numbering(dict[str, int]):
@@ -207,6 +221,8 @@ def grams_needed(incident: str, test: Test) -> list[int]:
     numbering = _numbering(incident, test.slot)
     if test.whole:
         return [numbering.whole(test.text)]
+    if test.slot in _MATCHED_WHOLE:  # The index has no pieces of it, so such a test only sifts what others find.
+        return []
     piece = test.text.strip("\n")
     return [numbering[each] for each in {*_pairs(piece)} or [piece]]
 

@@ -1,5 +1,7 @@
 """Search terms in PostgreSQL: a GIN index of grams finds the rows, and the terms confirm them."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,7 +10,7 @@ from sqlalchemy.dialects.postgresql import ARRAY, JSONB, array
 from sqlalchemy.schema import Column, Index, SchemaItem
 
 from shared.records.identity import Likeness
-from shared.records.terms import Query, Terms, grams_needed, grams_of
+from shared.records.terms import Query, Terms, Test, grams_needed, grams_of
 from shared.runtime.database import among
 
 
@@ -29,23 +31,22 @@ def term_values(incident: str, terms: Terms) -> dict[str, object]:
     }
 
 
+def _any_passes(table: Table, incident: str, tests: list[Test]) -> ColumnElement[bool]:
+    ways = []
+    # Tests that the index cannot help with, as those for an age, read their slot once between them.
+    unindexed: dict[str, list[str]] = defaultdict(list)
+    for test in tests:
+        text = f"\n{test.text}\n" if test.whole else test.text
+        if grams := grams_needed(incident, test):
+            ways.append(table.c.grams.contains(grams) & (func.strpos(table.c.terms[test.slot].astext, text) > 0))
+        else:
+            unindexed[test.slot].append(re.escape(text))
+    ways += [table.c.terms[slot].astext.regexp_match("|".join(texts)) for slot, texts in unindexed.items()]
+    return or_(*ways)
+
+
 def matching(table: Table, incident: str, query: Query) -> ColumnElement[bool]:
-    return and_(
-        table.c.incident == incident,
-        *(
-            or_(
-                *(
-                    table.c.grams.contains(grams_needed(incident, test))
-                    & (
-                        func.strpos(table.c.terms[test.slot].astext, f"\n{test.text}\n" if test.whole else test.text)
-                        > 0
-                    )
-                    for test in tests
-                )
-            )
-            for tests in query
-        ),
-    )
+    return and_(table.c.incident == incident, *(_any_passes(table, incident, tests) for tests in query))
 
 
 def born_as_one_of(born: ColumnElement[Any], likenesses: Iterable[Likeness]) -> ColumnElement[bool]:

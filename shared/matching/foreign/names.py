@@ -75,7 +75,7 @@ def _sound(word: str) -> str:
     return sound.replace("iy", "y").translate(str.maketrans("gzdbpvcy", "ksthhhki"))
 
 
-def _is_the_same_word(a: str, b: str) -> bool:
+def is_the_same_word(a: str, b: str) -> bool:
     if a == b:
         return True
     if in_characters((a,)) or in_characters((b,)) or (is_kana(a) and is_kana(b)):
@@ -105,7 +105,7 @@ def telling_words(words: Words) -> Words:
     return kept if len(kept) >= 2 else words
 
 
-def _joined_as_in(words: Words, other: Words) -> Words:
+def joined_as_in(words: Words, other: Words) -> Words:
     """Abdul Rahman as one word, if the other name has Abdulrahman."""
     joined: list[str] = []
     for word in words:
@@ -117,10 +117,10 @@ def _joined_as_in(words: Words, other: Words) -> Words:
 
 
 def _by_words(a: Words, b: Words) -> str | None:
-    short, long = sorted((telling_words(_joined_as_in(a, b)), telling_words(_joined_as_in(b, a))), key=len)
+    short, long = sorted((telling_words(joined_as_in(a, b)), telling_words(joined_as_in(b, a))), key=len)
     unmatched, rest = [], list(long)
     for word in short:
-        if same := next((other for other in rest if _is_the_same_word(word, other)), None):
+        if same := next((other for other in rest if is_the_same_word(word, other)), None):
             rest.remove(same)
         else:
             unmatched.append(word)

@@ -61,11 +61,18 @@ def _romanised(characters: str, language: Language) -> Iterator[Test]:
             yield Test("from_latin", name_forms(name).from_latin[0], True)
 
 
+def _in_other_forms(characters: str) -> list[Test]:
+    forms = [sorted(forms_of(character)) for character in characters] if is_han(characters) else []
+    return _any_of(_whole_names(forms)) if any(len(each) > 1 for each in forms) else []
+
+
+def tests_for_other_forms(name: str) -> list[Test]:
+    """For the same name in simplified, traditional or Japanese characters."""
+    return _in_other_forms(in_characters(words_of(name)))[: _MOST_IN_A_CONDITION // 4]
+
+
 def _for_characters(characters: str) -> Iterator[Query]:
-    if is_han(characters):
-        forms = [sorted(forms_of(character)) for character in characters]
-        if any(len(each) > 1 for each in forms):
-            yield [_any_of(_whole_names(forms))]
+    yield [_in_other_forms(characters)]
     if not surname_length(characters):
         return
     yield [_any_of(_whole_names([hangul_of(character) for character in characters]))]
@@ -118,16 +125,35 @@ def _halves(word: str) -> tuple[str, str]:
     return word[:length], word[-length:]
 
 
+def _words_to_look_for(words: Words) -> list[str]:
+    return [word for word in telling_words(words) if len(word) > 1][:_MOST_WORDS_COMBINED]
+
+
+def _having_only_some(words: list[str]) -> list[Test]:
+    chosen = [*permutations(words, 1), *permutations(words, 2), *permutations(words, 3), *combinations(words, 4)]
+    return _any_of(Test("name", "".join(some), True) for some in chosen)
+
+
+def queries_for_some_words(name: str) -> list[Query]:
+    """For a record that has all of the name's words and more, or only some of them, or initials for some."""
+    words = _words_to_look_for(words_of(name))
+    if len(words) < 2:
+        return []
+    having_more: Query = [_holding(word) for word in words]
+    if len(words) == 2:
+        return [having_more]
+    with_initials = [_holding(words[0]), _holding(words[-1]) + _holding(words[-2])]
+    return [having_more, [_having_only_some(words)], with_initials]
+
+
 def _for_words(all_words: Words) -> Iterator[Query]:
-    words = [word for word in telling_words(all_words) if len(word) > 1][:_MOST_WORDS_COMBINED]
+    words = _words_to_look_for(all_words)
     if not words or (len(words) == 1 and is_kana(words[0])):
         return
     yield [_holding(word) for word in words]
     if len(words) == 1:
         return
-    # The record has only some of the words.
-    chosen = [*permutations(words, 1), *permutations(words, 2), *permutations(words, 3), *combinations(words, 4)]
-    yield [_any_of(Test("name", "".join(some), True) for some in chosen)]
+    yield [_having_only_some(words)]
     # It has some of them and others besides, or one is misspelled. A slip leaves one half of a word whole.
     for word in words:
         halves = [half for other in words if other != word for half in _halves(other)]

@@ -29,13 +29,13 @@ def test_a_name_in_another_form_is_the_nearest_match(held):
     }
 
 
-def test_it_is_only_ever_offered_to_staff(held):
+def test_it_never_answers_an_inquiry_and_the_public_finds_no_other_script(held):
     nation, wanted = held
     for asked in list(wanted)[::5]:
         name = wanted[asked][0]
         assert near(nation, WAJIMA, "organiser", scope="own", name=asked, birth_date="1991-02-03")[0][0] == name
         assert near(nation, name=asked, birth_date="1950-01-01") == []
-        assert not nation.is_found(asked)
+        assert nation.is_found(asked) == (wanted[asked][1] in ("name_some_words", "name_other_forms"))
         assert nation.inquire("relative", {"name": asked})["outcome"] == "not_held"
 
 

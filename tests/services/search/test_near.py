@@ -65,6 +65,12 @@ def test_nobody_unlike_or_hidden_is_offered_but_an_organiser_sees_their_own(publ
     assert not published.is_found("消防太朗")
 
 
+def test_a_slip_is_found_behind_hundreds_who_share_the_surname(nation):
+    ok(nation.post("/entries", [{"name": "佐藤 一郎"}] * 310 + [{"name": "佐藤 九美", "location": "最後"}]))
+    nation.publish_all()
+    assert [each[0] for each in near(nation, name="佐藤 久美")] == ["最後"]
+
+
 def test_the_nearest_comes_first(nation):
     for label, change in {"遠い": {"address": "金沢市9-9"}, "近い": {"address": TARO["address"] + " 101"}}.items():
         nation.enter(TARO | change, location=label)

@@ -1,0 +1,66 @@
+"""The public lookup (第5 4(1)). It may ignore how a name is written, but never takes one name for another."""
+
+from collections.abc import Callable, Mapping
+
+from services.search import engines, store
+from shared.matching import notation
+from shared.matching.homes import contradicts_for_the_public
+from shared.records.criteria import query_for, query_unless_lacking
+from shared.records.entry import Entry
+from shared.records.terms import Query, Test
+from shared.runtime.service import Service
+
+_AT_A_TIME = 200
+# Anyone may ask, so the work for one lookup is bounded.
+_MOST_PAGES = 5
+
+
+async def _anyone(service: Service, incident: str, query: Query) -> bool:
+    search = store.Search(incident, query, after=0, limit=1, count_all=False)
+    return bool((await engines.find(service, search, any_one=True)).hits)
+
+
+async def _anyone_who(service: Service, incident: str, query: Query, fits: Callable[[Entry], bool]) -> bool:
+    after = 0
+    for _ in range(_MOST_PAGES):
+        hits = (await engines.find(service, store.Search(incident, query, after, _AT_A_TIME, count_all=False))).hits
+        if any(fits(hit.person.entry) for hit in hits):
+            return True
+        if len(hits) < _AT_A_TIME:
+            break
+        after = hits[-1].sequence
+    return False
+
+
+def _named(field: str, name: str) -> list[Test]:
+    return query_for({field: name}, whole=True)[0] + notation.tests_in_other_notation(name)
+
+
+async def is_held(service: Service, incident: str, criteria: Mapping[str, str]) -> bool:
+    """The criteria have a name or a reading. An item that a record lacks does not contradict them."""
+    field = "name" if "name" in criteria else "kana"
+    name, address = criteria[field], criteria.get("address")
+    named = [_named(field, name)]
+    read = _named("kana", criteria["kana"]) if field == "name" and "kana" in criteria else []
+    items = query_unless_lacking({item: criteria[item] for item in ("birth_date", "sex") if item in criteria})
+    if read:
+        items.append([*read, Test("lacks", "kana", True)])
+    at_home = query_unless_lacking({"address": address}) if address else []
+
+    def may_live_there(entry: Entry) -> bool:
+        return not (address and contradicts_for_the_public(address, entry))
+
+    def has_the_name(entry: Entry) -> bool:
+        return may_live_there(entry) and notation.is_in_other_notation(name, entry)
+
+    def has_only_a_reading(entry: Entry) -> bool:
+        return may_live_there(entry) and notation.cannot_be_compared(name, entry)
+
+    if await _anyone(service, incident, named + items + at_home):
+        return True
+    if address and await _anyone_who(service, incident, named + items, may_live_there):
+        return True
+    for query in notation.queries_in_other_notation(name):
+        if await _anyone_who(service, incident, query + items, has_the_name):
+            return True
+    return bool(read) and await _anyone_who(service, incident, [read, *items], has_only_a_reading)
