@@ -20,7 +20,8 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
 # Where the search engine, nginx or a second process could make a difference.
 _ALWAYS_ON_BOTH = re.compile(
-    "services/search/test_api|shared/web/|test_access|test_erasure|test_limits|a_disabled_id|a_stranger_is_slowed"
+    "services/search/test_api|search/test_lookup|inquiry/test_namesakes|"
+    "shared/web/|test_access|test_erasure|test_limits|a_disabled_id|a_stranger_is_slowed"
 )
 
 

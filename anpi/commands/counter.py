@@ -17,16 +17,22 @@ commands = typer.Typer()
 
 Name = Annotated[str | None, typer.Argument(help="A name, its reading or an alias, however spelled.")]
 Text = str | None
+AgeOption = Annotated[Text, typer.Option(help="In years, or as it was said: 80歳くらい, 80代, or a year of birth.")]
 
 _OUTCOMES = {
     "answered": Phrase("情報を保有しています。", "A record is held."),
     "not_held": Phrase("該当する情報は保有していません。", "No record is held."),
     "ambiguous": Phrase(
-        "該当者が複数います。生年月日や住所で絞り込んでください。", "Several people match. Ask for more details."
+        "本人と特定できません。生年月日や住所を聞くか、search で確かめて --identified を付けてください。",
+        "Nobody is identified. Ask for a birth date or an address, or check with `search` and use --identified.",
     ),
     "under_confirmation": Phrase("現在確認中です。", "This is being confirmed."),
     "refused": Phrase("照会をお断りしました。", "The inquiry was refused."),
 }
+_NAME_ALONE = Phrase(
+    "氏名による照合です。同姓同名の別の方の可能性があります。",
+    "This rests on the name alone. It may be someone else of the same name.",
+)
 
 
 def _given(**fields: object) -> dict[str, object]:
@@ -37,6 +43,7 @@ def _given(**fields: object) -> dict[str, object]:
 def search(
     name: Name = None,
     birth_date: Text = None,
+    age: AgeOption = None,
     sex: Text = None,
     address: Text = None,
     nationality: Text = None,
@@ -53,7 +60,7 @@ def search(
 ) -> None:
     """Search the shared area. This is for staff: what an inquirer may be told comes from `inquire`."""
     client = Client.signed_in()
-    body = _given(name=name, birth_date=birth_date, sex=sex, address=address, nationality=nationality)
+    body = _given(name=name, birth_date=birth_date, age=age, sex=sex, address=address, nationality=nationality)
     body |= _given(description=description, status=status, location=location)
     body |= {"mode": "partial" if partial else "exact", "scope": "own" if own else "shared"}
     path = f"{client.incident_path(incident)}/search"
@@ -69,6 +76,8 @@ def search(
 
 def _print_reply(reply: dict[str, Any]) -> None:
     console.print(f"{reply['outcome']}: {say(*_OUTCOMES[reply['outcome']])}", style="bold")
+    if reply.get("name_alone"):
+        console.print(say(*_NAME_ALONE), style="yellow")
     if form5 := reply["form5"]:
         console.print(say("避難住民に該当するか否かの別: ", "Evacuee: ") + form5["evacuee"])
     if reply["answer"]:
@@ -80,6 +89,7 @@ def _print_reply(reply: dict[str, Any]) -> None:
 def inquire(
     name: Name = None,
     birth_date: Text = None,
+    age: AgeOption = None,
     sex: Text = None,
     address: Text = None,
     nationality: Text = None,
@@ -92,6 +102,8 @@ def inquire(
     reason: Text = None,
     document: Annotated[Text, typer.Option(help="The kind of identity document, such as drivers_licence.")] = None,
     agreed: Annotated[Text, typer.Option(help="Of several people, the entry id of the one who agreed.")] = None,
+    identified: Annotated[Text, typer.Option(help="The entry id of the candidate whom you have identified.")] = None,
+    how: Annotated[Text, typer.Option(help="With --identified: how you know that it is the person.")] = None,
     refuse: Annotated[Text, typer.Option(help="Refuse the inquiry, for this reason.")] = None,
     incident: IncidentOption = None,
     as_json: AsJson = False,
@@ -110,11 +122,12 @@ def inquire(
         "reason": asked(reason, "照会の理由", "Reason"),
         "identity_document": asked(document, "本人確認書類（drivers_licence など）", "Document (drivers_licence, ...)"),
     }
-    subject = _given(name=name, birth_date=birth_date, sex=sex, address=address)
+    subject = _given(name=name, birth_date=birth_date, age=age, sex=sex, address=address)
     subject |= _given(nationality=nationality, description=description)
-    reply = client.call(
-        "POST", f"{path}/inquiries", json=_given(inquirer=who, subject=subject, agreed=agreed, refuse=refuse)
-    )
+    inquiry = _given(inquirer=who, subject=subject, agreed=agreed, refuse=refuse)
+    if identified:
+        inquiry["identified"] = {"entry": identified, "reason": asked(how, "特定した根拠", "How it was settled")}
+    reply = client.call("POST", f"{path}/inquiries", json=inquiry)
     (print_json if as_json else _print_reply)(reply)
 
 

@@ -2,12 +2,12 @@ from uuid import UUID
 
 from msgspec import Struct
 
-from services.inquiry import answering, store, watching
+from services.inquiry import answering, rechecking, store, watching
 from services.inquiry.forms import Inquiry, KeptCopy, Reply
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.messages import Area
-from shared.problems import not_applicable, not_found
+from shared.problems import forbidden, not_applicable, not_found
 from shared.roles import ANSWERING, Account
 from shared.runtime.service import Service
 from shared.web.routes import Api, Paging
@@ -19,42 +19,76 @@ class Watched(Struct):
     watched: bool
 
 
+class CopyPage(Struct):
+    total: int
+    items: list[KeptCopy]
+    next: str | None
+
+
+class Showing(Struct, forbid_unknown_fields=True):
+    as_given: bool = False
+
+
+async def kept_by(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> store.Kept:
+    """As it was given, so its answer must not be shown without `rechecking`."""
+    async with service.engine.connect() as connection:
+        kept = await store.find_copy(connection, Area(incident.id, caller.org), inquiry)
+    if kept is None:
+        raise not_found("自団体が受けた照会にこのIDはありません。", "Your body answered no inquiry with this id.")
+    noting().concerning(kept.copy)
+    return kept
+
+
 @api.route("POST", "/incidents/{incident}/inquiries", ANSWERING, status=201, audit="answer")
 async def answer_inquiry(service: Service, caller: Account, incident: Incident, body: Inquiry) -> Reply:
     """Answer an inquiry, and keep a copy.
 
-    `refuse` records a refusal for an improper purpose, with its reason. `public_interest` is for organisers.
+    An `ambiguous` one is settled by asking again with `identified` or `agreed`. `refuse` records a refusal for an
+    improper purpose, with its reason. `public_interest` is for organisers.
     """
-    copy = await answering.draft(service, incident, caller, body)
+    kept = await answering.draft(await answering.finding_for(service, incident, caller, body), caller)
     async with service.change() as change:
-        await store.keep_copy(change.connection, Area(incident.id, caller.org), copy)
-    return Reply(*(getattr(copy, field) for field in Reply.__struct_fields__))
+        await store.keep_copy(change.connection, Area(incident.id, caller.org), kept)
+    return Reply(**{field: getattr(kept.copy, field) for field in Reply.__struct_fields__})
 
 
 @api.route("GET", "/incidents/{incident}/inquiries", ANSWERING)
-async def list_inquiries(service: Service, caller: Account, incident: Incident, query: Paging) -> store.CopyPage:
-    """List the inquiries that one's own body answered, latest first."""
+async def list_inquiries(service: Service, caller: Account, incident: Incident, query: Paging) -> CopyPage:
+    """List the inquiries that one's own body answered, latest first. Each is as it is shown by its id."""
     async with service.engine.connect() as connection:
-        return await store.copies(connection, Area(incident.id, caller.org), query)
+        page = await store.copies(connection, Area(incident.id, caller.org), query)
+    return CopyPage(page.total, await rechecking.as_shown_now(service, incident, caller.org, page.items), page.next)
 
 
 @api.route("GET", "/incidents/{incident}/inquiries/{inquiry}", ANSWERING)
-async def show_inquiry(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> KeptCopy:
-    """Show an inquiry and its answer, as it was given."""
-    async with service.engine.connect() as connection:
-        copy = await store.find_copy(connection, Area(incident.id, caller.org), inquiry)
-    if copy is None:
-        raise not_found("自団体が受けた照会にこのIDはありません。", "Your body answered no inquiry with this id.")
-    noting().concerning(copy)
-    return copy
+async def show_inquiry(
+    service: Service, caller: Account, incident: Incident, inquiry: UUID, query: Showing
+) -> KeptCopy:
+    """Show an inquiry and its answer, as it was given. `since` says whether it still holds.
+
+    An answer that may no longer be told is `withheld`, and empty. An organiser can still read it with `as_given`.
+    """
+    if query.as_given and caller.role != "organiser":
+        raise forbidden(
+            "伝えられなくなった回答の控えを見られるのは整理担当（organiser）だけです。",
+            "Only an organiser reads the copy of an answer that may no longer be told.",
+        )
+    kept = await kept_by(service, caller, incident, inquiry)
+    return (await rechecking.as_shown_now(service, incident, caller.org, [kept], query.as_given))[0]
 
 
 @api.route("PUT", "/incidents/{incident}/inquiries/{inquiry}/watch", ANSWERING)
 async def begin_watch(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Watched:
-    """Leave an inquiry that was `not_held` on watch."""
-    if (copy := await show_inquiry(service, caller, incident, inquiry)).outcome != "not_held":
-        raise not_applicable("待機にできるのは「該当なし」の照会だけです。", "Only a `not_held` inquiry is watched.")
-    await watching.begin(service, incident, caller.org, copy)
+    """Leave an inquiry that was `not_held` or `ambiguous` on watch. The candidates that it had are passed over."""
+    kept = await kept_by(service, caller, incident, inquiry)
+    if kept.copy.outcome not in watching.WATCHABLE:
+        raise not_applicable(
+            "待機にできるのは「該当なし」か「特定できず」の照会だけです。",
+            "Only a `not_held` or an `ambiguous` inquiry is watched.",
+        )
+    passed_over = await watching.to_pass_over(service, incident, caller.org, kept)
+    async with service.change() as change:
+        await watching.begin(change.connection, Area(incident.id, caller.org), inquiry, passed_over)
     return Watched(True)
 
 

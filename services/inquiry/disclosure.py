@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from services.inquiry.forms import Form5, Inquiry, Relation, Told
+from msgspec.structs import replace
+
+from services.inquiry.forms import Form5, Inquiry, KeptCopy, Relation, Since, Told
 from shared.incidents import Law
 from shared.records.consent import Fields, meaning_of_yes
-from shared.records.entry import InquirerClass, Tellable
+from shared.records.entry import TELLABLE, InquirerClass, Tellable
 from shared.records.views import PublishedPerson, ShownEntry
 
 CLASS_OF: dict[Relation, InquirerClass] = {
@@ -72,3 +74,19 @@ def form5(entry: ShownEntry, fields: Fields) -> Form5 | None:
     if entry.status == "deceased":
         return Form5("非該当", "死亡")
     return Form5("該当" if evacuee else "非該当", entry.status and ("負傷" if entry.status == "injured" else "非該当"))
+
+
+def _fields_in(copy: KeptCopy) -> Fields:
+    told = {field for field in TELLABLE if any(getattr(copy.answer, part) for part in (field, *_PARTS.get(field, ())))}
+    if copy.form5:
+        told.add("status")
+    return frozenset(told)
+
+
+def since_it_was_given(copy: KeptCopy, entry: ShownEntry | None, fields: Fields | None) -> Since:
+    """`entry` and `fields` are what the same inquiry would be answered from now, if it would be answered."""
+    if entry is None or fields is None or not _fields_in(copy) <= fields:
+        return "withheld"
+    then, now = replace(copy.answer, written_at=None), replace(tell(entry, fields), written_at=None)
+    is_the_same = then == now and copy.form5 == form5(entry, fields) and not entry.under_confirmation
+    return "unchanged" if is_the_same else "changed"

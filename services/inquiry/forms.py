@@ -7,11 +7,13 @@ from uuid import UUID
 from msgspec import Meta, Struct
 
 from shared.incidents import Law
-from shared.records.criteria import Criterion
+from shared.records.criteria import AgeCriterion, Criterion
 from shared.records.entry import LocationKind, Severity, Sex, Status, Tellable
 
 Relation = Literal["cohabiting_relative", "relative", "cohabitant", "colleague", "acquaintance", "other"]
 Outcome = Literal["answered", "not_held", "ambiguous", "under_confirmation", "refused"]
+# What has become of an answer. It is `withheld` alike after a protection, a refusal and a deletion.
+Since = Literal["unchanged", "changed", "withheld"]
 Text = Annotated[str, Meta(min_length=1, max_length=1000, pattern=r"\S", description="1 to 1,000 characters")]
 # No digits, so that the document's number cannot be recorded in its place.
 DocumentKind = Annotated[
@@ -46,6 +48,7 @@ class Subject(Struct, omit_defaults=True, forbid_unknown_fields=True):
     address: Criterion = None
     nationality: Criterion = None
     description: Criterion = None
+    age: AgeCriterion = None
 
 
 class PublicInterest(Struct, omit_defaults=True, forbid_unknown_fields=True):
@@ -57,7 +60,7 @@ class PublicInterest(Struct, omit_defaults=True, forbid_unknown_fields=True):
 
 
 class Identified(Struct, forbid_unknown_fields=True):
-    """Staff have narrowed it down to this entry by asking (第5 3), although it does not match the subject as given."""
+    """Staff have narrowed it down to this entry by asking (第5 3). It may be only a near match."""
 
     entry: UUID
     reason: Text
@@ -107,8 +110,15 @@ class Form5(Struct):
     casualty: Literal["死亡", "負傷", "非該当"] | None
 
 
-class Reply(Struct):
-    """`subject` is as the inquirer gave it."""
+class _Basis(Struct, kw_only=True):
+    name_alone: bool = False
+
+
+class Reply(_Basis):
+    """`subject` is as the inquirer gave it.
+
+    `name_alone` warns that it may be about a namesake: no birth date, whole address or check by staff backs it.
+    """
 
     id: UUID
     outcome: Outcome
@@ -125,3 +135,5 @@ class KeptCopy(Reply):
     answered_by: str
     # The entry that the answer was taken from.
     entry: UUID | None
+    # Of an answer about someone. It is worked out whenever the copy is shown.
+    since: Since | None = None

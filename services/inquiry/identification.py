@@ -1,51 +1,155 @@
 """Which person an inquiry is about (第5 3). Pure functions."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
 from uuid import UUID
 
-from msgspec.structs import asdict
-
-from services.inquiry.forms import Outcome, Subject
-from shared.incidents import Incident
-from shared.problems import FieldError, Invalid, Phrase, invalid
-from shared.records.criteria import query_for, read_criteria
-from shared.records.terms import Query, Test
+from services.inquiry.forms import Outcome
+from services.inquiry.subjects import Sought
+from shared.japanese.ages import YEARS_OF_LEEWAY, age_described
+from shared.japanese.folding import fold, is_placeholder
+from shared.japanese.names import bare_names, is_latin, name_forms
+from shared.matching.homes import Agreement, compare_homes, is_whole
+from shared.matching.near import LACKS, is_named
+from shared.matching.notation import cannot_be_compared, is_a_reading
+from shared.problems import Phrase
+from shared.records.ages import age_of
+from shared.records.criteria import age_asked
+from shared.records.entry import Entry
+from shared.records.terms import entry_passes, terms_of, tests_for
 from shared.records.views import PublishedPerson
 
-_FOUR_ITEMS = ("name", "birth_date", "sex", "address")
-_REQUIRED_IN_A_DISASTER = Phrase(
-    "災害対策基本法の照会には、氏名・出生の年月日・男女の別・住所のすべてが必要です。",
-    "The disaster law requires all of name, birth date, sex and address.",
-)
+_ONLY_DESCRIBED = Phrase("氏名では照合していない", "No name was compared")
+_ADDRESS_IN_PART = Phrase("住所は一部しか比べられない", "The addresses can be compared only in part")
+_READING_ALONE = Phrase("読みだけが一致（漢字は未確認）", "Only the reading matches")
+_DEATH = Phrase("死亡の情報。生年月日か住所で確かめる", "A death: confirm the birth date or the address")
+# These are spelled in too many ways (米国, アメリカ) for a difference to rule anyone out by itself.
+_DIFFERS = {
+    "kana": Phrase("フリガナが違う", "The readings differ"),
+    "nationality": Phrase("国籍が違う", "The nationalities differ"),
+}
 
 
-def read_subject(subject: Subject, incident: Incident) -> Query:
-    criteria = read_criteria(asdict(subject), "subject.")
-    missing = [item for item in _FOUR_ITEMS if item not in criteria and not (item == "name" and "kana" in criteria)]
-    if missing and incident.law == "disaster":
-        raise Invalid([FieldError(f"subject.{item}", _REQUIRED_IN_A_DISASTER) for item in missing])
-    leading = next((field for field in ("name", "kana", "description") if field in criteria), None)
-    if leading is None:
-        raise invalid(
-            "subject.name",
-            "氏名、フリガナ、特徴のいずれかを入力してください。",
-            "Give a name, a reading or a description.",
-        )
+class Match(NamedTuple):
+    """Someone whom nothing that the inquirer gave rules out."""
 
-    query: Query = []
-    for field, value in criteria.items():
-        conditions = query_for({field: value}, whole=field != "description", prefix="subject.")
-        if field == leading or field in _FOUR_ITEMS:
-            query += conditions
-        elif missing:
-            # The other items tell namesakes apart. An entry that left one out is not ruled out by it.
-            query += [[*tests, Test("lacks", field, True)] for tests in conditions]
-    return query
+    key: UUID
+    person: PublishedPerson
+    # The birth date or the whole address agrees.
+    confirmed: bool
+    by_reading: bool
+    # What was given and could not be checked, or differs. Anyone with a doubt must be identified by staff.
+    doubts: list[Phrase]
+    # Of the reading and the nationality, those that agree.
+    agreeing: set[str]
+
+    @property
+    def cautions(self) -> list[Phrase]:
+        """Why they are not answered about at once, even as the only one left."""
+        entry, cautions = self.person.entry, list(self.doubts)
+        if self.by_reading and not self.confirmed:
+            cautions.append(_READING_ALONE)
+        if entry.status == "deceased" and not entry.under_confirmation and not self.confirmed:
+            cautions.append(_DEATH)
+        return cautions
 
 
-def choose(candidates: Iterable[PublishedPerson], agreed: UUID | None) -> tuple[Outcome, PublishedPerson | None]:
-    """The candidates are those left once everyone who is `not_held` to this inquirer has been set aside."""
-    left = [person for person in candidates if agreed in (None, person.entry.id)]
-    if len(left) != 1:
-        return "ambiguous" if left else "not_held", None
-    return ("under_confirmation", None) if left[0].entry.under_confirmation else ("answered", left[0])
+def _is_by_reading(name: str, entry: Entry) -> bool:
+    """Kana says only how a name sounds. So does romaji, unless the record has those very letters."""
+    if not is_latin(name):
+        return is_a_reading(name)
+    terms = terms_of(entry)
+    return {*name_forms(bare_names(name)[-1]).written}.isdisjoint([*terms.get("name", ()), *terms.get("reordered", ())])
+
+
+def _name_matched(sought: Sought, entry: Entry, as_given: bool) -> str | None:
+    """Where both were given, the reading stands in for the name only if the record has no kanji to contradict it."""
+    name, *reading = sought.names
+    if as_given or not reading or is_named(name, entry):
+        return name
+    return reading[0] if cannot_be_compared(name, entry) else None
+
+
+def _home(sought: Sought, entry: Entry, as_given: bool) -> Agreement | None:
+    address = sought.criteria.get("address")
+    if address is None:
+        return None
+    if as_given:
+        return "whole" if is_whole(address) else "within"
+    agreement = compare_homes(address, entry)
+    # That law wants the address itself, and not only the town.
+    return "unknown" if agreement == "within" and sought.law == "disaster" else agreement
+
+
+def _contradicts(sought: Sought, entry: Entry) -> bool:
+    held = {"birth_date": entry.birth_date, "sex": entry.sex}
+    return any(held[field] and str(held[field]) != value for field, value in sought.only(*held).items())
+
+
+def compare(sought: Sought, key: UUID, person: PublishedPerson, as_given: bool, today: date) -> Match | None:
+    """For someone whom a query for the subject fetched. `as_given` says that it was `query_as_given`."""
+    entry, age = person.entry, age_asked(sought.criteria)
+    name, home = _name_matched(sought, entry, as_given) if sought.names else "", _home(sought, entry, as_given)
+    if name is None or home == "other" or (age and age.rules_out(age_of(entry, today))):
+        return None
+    if not as_given and _contradicts(sought, entry):
+        return None
+
+    lacks = terms_of(entry).get("lacks", [])
+    lacking = [] if as_given else [field for field in sought.only("birth_date", "sex", "address") if field in lacks]
+    doubts = [LACKS[field] for field in lacking]
+    if not name or is_placeholder(fold(name)):
+        doubts.append(_ONLY_DESCRIBED)
+    if home == "unknown" and "address" not in lacking:
+        doubts.append(_ADDRESS_IN_PART)
+    born_then = "birth_date" in sought.criteria and "birth_date" not in lacking
+    has_all_four = born_then and home == "whole" and "sex" in sought.criteria and not doubts
+
+    agreeing = set()
+    for field, value in sought.only("kana", "nationality").items():
+        if has_all_four or field in lacks or (field == "kana" and value == name):
+            continue
+        if entry_passes(entry, [tests_for(field, value, whole=True)]):
+            agreeing.add(field)
+        else:
+            doubts.append(_DIFFERS[field])
+    return Match(
+        key, person, born_then or home == "whole", bool(name) and _is_by_reading(name, entry), doubts, agreeing
+    )
+
+
+def features_shared(sought: Sought, entry: Entry) -> list[str]:
+    return [feature for feature, tests in sought.features.items() if entry_passes(entry, [tests])]
+
+
+def in_order(sought: Sought, matches: Sequence[Match], today: date) -> list[Match]:
+    """The likeliest first. This is all that a description does, and an age that stands in one."""
+    asked = age_asked(sought.criteria) or age_described(sought.criteria.get("description"), today)
+
+    def distance(match: Match) -> tuple[bool, bool, int, int, int]:
+        held = age_of(match.person.entry, today)
+        years = 0 if asked is None else YEARS_OF_LEEWAY if held is None else asked.years_from(held)
+        shared = features_shared(sought, match.person.entry)
+        return not match.confirmed, years > YEARS_OF_LEEWAY, -len(shared), len(match.doubts), years
+
+    return sorted(matches, key=distance)
+
+
+def _rivals(matches: Sequence[Match]) -> list[Match]:
+    """Someone with a doubt gives way to someone who is confirmed, or who agrees on the very thing that differs."""
+    sure = [match for match in matches if not match.doubts]
+    if any(match.confirmed for match in sure):
+        return sure
+    settled = {_DIFFERS[field] for match in sure for field in match.agreeing}
+    return [match for match in matches if settled.isdisjoint(match.doubts)]
+
+
+def choose(matches: Sequence[Match], agreed: UUID | None) -> tuple[Outcome, Match | None]:
+    """Everyone about whom this inquirer would hear `not_held` has been set aside already."""
+    left = [match for match in matches if match.person.entry.id == agreed] if agreed else _rivals(matches)
+    if not left:
+        return "not_held", None
+    if len(left) > 1 or (left[0].cautions and not agreed):
+        return "ambiguous", None
+    return "answered", left[0]

@@ -1,18 +1,13 @@
 from functools import partial
-from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
-from msgspec.structs import asdict, replace
 from starlette.responses import Response
 
-from services.inquiry import answering, api, labels, paper, store, watching
-from services.inquiry.forms import Inquirer, Inquiry, Subject
+from services.inquiry import api, counter, labels, paper, store, watching
 from shared.incidents import Incident
 from shared.messages import Area
-from shared.problems import Phrase, invalid
-from shared.records.identity import derived_id
+from shared.problems import not_applicable
 from shared.roles import ANSWERING, Account
-from shared.runtime.database import lock
 from shared.runtime.service import Service
 from shared.web.decoding import read_parameters
 from shared.web.downloads import pdf
@@ -20,90 +15,10 @@ from shared.web.pages import Pages, View, go_to
 from shared.web.routes import Paging
 from shared.web.typed import Typed
 
-pages = Pages("services.inquiry")
+pages = Pages("services.inquiry", counter.pages)
 
-_COUNTER, _ANSWERS = "/incidents/{incident}/counter", "/incidents/{incident}/answers"
+_COUNTER, _ANSWERS = counter.PATH, "/incidents/{incident}/answers"
 _AT_A_TIME = 50
-
-
-def _view(template: str, **context: Any) -> View:
-    return View(template, labels=labels, most=answering.MOST_OFFERED, **context)
-
-
-def _inquiry(form: Typed) -> Inquiry:
-    typed: dict[str, object] = {
-        "inquirer": form.some(*Inquirer.__struct_fields__, prefix="inquirer."),
-        "subject": form.some(*Subject.__struct_fields__, prefix="subject."),
-        **form.some("channel"),
-    }
-    if form.get("action") == "refuse":
-        if not form.get("refuse"):
-            raise invalid("refuse", "断る理由を入力してください。", "Give the reason for refusing.")
-        typed["refuse"] = form.get("refuse")
-    elif form.get("refuse"):
-        raise invalid(
-            "refuse",
-            "断るなら「照会を断る」を押し、断らないなら理由を消してください。",
-            "Press Refuse, or clear the reason.",
-        )
-    if form.get("action") == "chosen" and form.get("candidate") and form.get("identified.reason"):
-        typed["identified"] = {"entry": form.get("candidate"), "reason": form.get("identified.reason")}
-    interest: dict[str, object] = {**form.some("reason", "agreed_by", prefix="public_interest.")}
-    if interest or form.all("public_interest.fields"):
-        typed["public_interest"] = interest | {"fields": form.all("public_interest.fields")}
-    inquiry: Inquiry = read_parameters(typed, Inquiry)
-    return inquiry
-
-
-def _parties(inquiry: Inquiry) -> tuple[str | None, ...]:
-    return inquiry.inquirer.name, inquiry.subject.name or inquiry.subject.kana or inquiry.subject.description
-
-
-@pages.route("GET", _COUNTER, ANSWERING)
-async def counter_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
-    """With `again`, an earlier inquiry is filled in. With `inquirer`, only who asked."""
-    values: dict[str, object] = {"sheet": uuid4(), "again": form.get("again")}
-    if earlier := next((name for name in ("again", "inquirer") if form.get(name)), None):
-        inquiry = (await api.show_inquiry(service, caller, incident, form.id(earlier))).inquiry
-        values |= {f"inquirer.{field}": value for field, value in asdict(inquiry.inquirer).items()}
-        values["channel"] = inquiry.channel
-        if earlier == "again":
-            values |= {f"subject.{field}": value for field, value in asdict(inquiry.subject).items()}
-        else:
-            del values["inquirer.relation"]  # It is to the person asked about.
-    return _view("counter.html", form=Typed(values), outcome=None)
-
-
-@pages.route("POST", _COUNTER, ANSWERING, body_limit=256 * 1024, audit="answer")
-async def inquire_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
-    """An inquiry that finds nobody, or several, is kept only once staff have finished narrowing it down."""
-    area, action = Area(incident.id, caller.org), form.get("action")
-    with form.keeping_errors():
-        inquiry = _inquiry(form)
-        copy = await answering.draft(service, incident, caller, inquiry)
-        if copy.outcome in ("not_held", "ambiguous") and action != copy.outcome and not inquiry.identified:
-            finding = answering.Finding(service, incident, caller.org, inquiry)
-            candidates = await finding.candidates(copy.outcome == "ambiguous", form.get("mode") == "partial")
-            if action == "chosen" and not form.get("candidate"):
-                form.errors["candidate"] = Phrase("候補を1人選んでください。", "Choose one of the candidates.")
-            elif action == "chosen":
-                form.errors["identified.reason"] = Phrase("特定した根拠を入力してください。", "Say how it was settled.")
-            return _view("counter.html", outcome=copy.outcome, candidates=candidates)
-        # A second press of the button keeps no second copy. Any other answer is another copy.
-        copy.id = derived_id(*area, form.get("sheet"), repr(replace(copy, id=None, answered_at=None)))
-        async with service.change() as change:
-            await lock(change.connection, ("inquiry", str(copy.id)))
-            if not await store.find_copy(change.connection, area, copy.id):
-                await store.keep_copy(change.connection, area, copy)
-        if copy.outcome == "not_held" and form.get("watch"):
-            await watching.begin(service, incident, caller.org, copy)
-        if form.get("again") and (copy.outcome in ("answered", "refused") or form.get("watch")):
-            async with service.change() as change:
-                earlier = await store.find_copy(change.connection, area, form.id("again"))
-                if earlier and _parties(earlier.inquiry) == _parties(inquiry):
-                    await watching.end(change.connection, area, earlier.id)
-        return go_to(f"answers/{copy.id}", incident)
-    return _view("counter.html", outcome=None)
 
 
 @pages.route("GET", f"{_COUNTER}/form-4.pdf", ANSWERING, at_once=4, audit=None)
@@ -123,12 +38,17 @@ def _paging(form: Typed) -> Paging:
 
 @pages.route("GET", _ANSWERS, ANSWERING)
 async def answers_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
-    return _view("answers.html", copies=await api.list_inquiries(service, caller, incident, _paging(form)))
+    # It shows nothing of what was told, so it need not wait for search.
+    async with service.engine.connect() as connection:
+        page = await store.copies(connection, Area(incident.id, caller.org), _paging(form))
+    return View(
+        "answers.html", labels=labels, copies=api.CopyPage(page.total, [each.copy for each in page.items], page.next)
+    )
 
 
 @pages.route("GET", f"{_ANSWERS}/watches", ANSWERING)
 async def watches_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
-    return _view("watches.html", watches=await api.list_watches(service, caller, incident, _paging(form)))
+    return View("watches.html", watches=await api.list_watches(service, caller, incident, _paging(form)))
 
 
 @pages.route("GET", f"{_ANSWERS}/watches/count", ANSWERING, audit=None)
@@ -137,10 +57,20 @@ async def count_watches(service: Service, caller: Account, incident: Incident) -
 
 
 @pages.route("GET", f"{_ANSWERS}/{{inquiry}}", ANSWERING)
-async def answer_page(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> View:
-    copy = await api.show_inquiry(service, caller, incident, inquiry)
+async def answer_page(service: Service, caller: Account, incident: Incident, inquiry: UUID, form: Typed) -> View:
+    showing = api.Showing(as_given=form.get("as_given") == "true")
+    copy = await api.show_inquiry(service, caller, incident, inquiry, showing)
     async with service.engine.connect() as connection:
-        return _view("answer.html", copy=copy, watched=await watching.is_watched(connection, inquiry))
+        watched = await watching.passed_over_by(connection, Area(incident.id, caller.org), inquiry) is not None
+    can_be_watched = copy.outcome in watching.WATCHABLE
+    return View(
+        "answer.html",
+        labels=labels,
+        copy=copy,
+        as_given=showing.as_given,
+        watched=watched,
+        can_be_watched=can_be_watched,
+    )
 
 
 @pages.route("POST", f"{_ANSWERS}/{{inquiry}}/watch", ANSWERING)
@@ -151,11 +81,16 @@ async def switch_watch(service: Service, caller: Account, incident: Incident, in
 
 @pages.route("GET", f"{_ANSWERS}/{{inquiry}}/form-4.pdf", ANSWERING, at_once=4, audit="answer")
 async def filled_form_4(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Response:
-    copy = await api.show_inquiry(service, caller, incident, inquiry)
+    copy = (await api.kept_by(service, caller, incident, inquiry)).copy
     return await pdf("form-4", partial(paper.form_4, incident, caller.org, copy))
 
 
 @pages.route("GET", f"{_ANSWERS}/{{inquiry}}/form-5.pdf", ANSWERING, at_once=4, audit="answer")
 async def filled_form_5(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Response:
-    copy = await api.show_inquiry(service, caller, incident, inquiry)
+    copy = await api.show_inquiry(service, caller, incident, inquiry, api.Showing())
+    if copy.since == "withheld":
+        raise not_applicable(
+            "この回答の内容は、いまは伝えられません。回答書は発行できません。照会し直してください。",
+            "This answer may no longer be told, so its Form 5 cannot be issued. Make the inquiry again.",
+        )
     return await pdf("form-5", partial(paper.form_5, incident, caller.org, copy))

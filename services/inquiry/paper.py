@@ -40,6 +40,8 @@ _OUTCOMES: dict[Outcome, str] = {
     "refused": "この照会には、回答できません。\nこれは、被照会者の安否や、安否情報の有無を示すものではありません。",
 }
 _ONLY_HELD = "被照会者の安否情報を保有しています。回答できるのは、保有していることのみです。"
+_NAME_ALONE = "氏名による照合のため、同姓同名の別の方の可能性があります。"
+_CHANGED = "【再発行】この回答の後に情報が変わっています。改めて照会してください。"
 
 
 def form_4(incident: Incident, body: str, copy: KeptCopy | None = None) -> bytes:
@@ -144,10 +146,19 @@ def _subject(texts: dict[str, str], side: str) -> list[Row]:
     return rows
 
 
+def _age_as_given(subject: Subject) -> str:
+    age = "" if subject.age is None else str(subject.age).strip()
+    if not age.isdigit():
+        return age
+    return f"{age}年生まれ" if len(age) == 4 else f"{age}歳"
+
+
 def _as_given(subject: Subject) -> dict[str, str]:
-    given = {field: (text or "").strip() for field, text in asdict(subject).items()}
+    given = {field: (text or "").strip() for field, text in asdict(subject).items() if field != "age"}
     with suppress(Unreadable):
         given["birth_date"] = in_era(read_date(given["birth_date"]))
+    # The forms have no box for an age.
+    given["birth_date"] = "　".join(filter(None, [given["birth_date"], _age_as_given(subject)]))
     with suppress(Unreadable):
         given["sex"] = word_for("sex", SEX.read(given["sex"])) or given["sex"]
     return given
@@ -171,7 +182,12 @@ def _outcome(copy: KeptCopy, repeated: list[str]) -> Row:
     note = f"「{_NOTHING}」は、回答する事項がない欄です。"
     if repeated:
         note += "".join(f"「{HEADINGS[field]}」" for field in repeated) + "は、照会の内容を転記したものです。"
-    return Row([Cell(PORTRAIT, [filled(_ONLY_HELD if only_held else _OUTCOMES[copy.outcome]), filled(note, 8)], 3)])
+    sentences = [_ONLY_HELD if only_held else _OUTCOMES[copy.outcome]]
+    if copy.name_alone:
+        sentences.append(_NAME_ALONE)
+    if copy.since == "changed":
+        sentences.append(_CHANGED)
+    return Row([Cell(PORTRAIT, [filled("\n".join(sentences)), filled(note, 8)], 3)])
 
 
 def _location(told: Told) -> str:

@@ -1,8 +1,8 @@
+from typing import Any, NamedTuple
 from uuid import UUID
 
 import msgspec
-from msgspec import Struct
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, Row, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.inquiry.forms import KeptCopy
@@ -13,9 +13,17 @@ from shared.web.routes import Paging
 decode_copy = msgspec.json.Decoder(KeptCopy).decode
 
 
-class CopyPage(Struct):
+class Kept(NamedTuple):
+    """A copy, with the columns beside it. Staff never see those."""
+
+    copy: KeptCopy
+    person: UUID | None
+    revision: int | None
+
+
+class KeptPage(NamedTuple):
     total: int
-    items: list[KeptCopy]
+    items: list[Kept]
     next: str | None
 
 
@@ -23,18 +31,29 @@ def _answered_in(area: Area) -> ColumnElement[bool]:
     return (inquiries.c.incident == area.incident) & (inquiries.c.body == area.body)
 
 
-async def keep_copy(connection: AsyncConnection, area: Area, copy: KeptCopy) -> None:
+def _kept(row: Row[Any]) -> Kept:
+    return Kept(decode_copy(row.data), row.person, row.revision)
+
+
+async def keep_copy(connection: AsyncConnection, area: Area, kept: Kept) -> None:
     await connection.execute(
-        inquiries.insert().values(id=copy.id, incident=area.incident, body=area.body, data=msgspec.json.encode(copy))
+        inquiries.insert().values(
+            id=kept.copy.id,
+            incident=area.incident,
+            body=area.body,
+            data=msgspec.json.encode(kept.copy),
+            person=kept.person,
+            revision=kept.revision,
+        )
     )
 
 
-async def find_copy(connection: AsyncConnection, area: Area, id: UUID) -> KeptCopy | None:
-    data = await connection.scalar(select(inquiries.c.data).where(_answered_in(area), inquiries.c.id == id))
-    return decode_copy(data) if data else None
+async def find_copy(connection: AsyncConnection, area: Area, id: UUID) -> Kept | None:
+    row = (await connection.execute(select(inquiries).where(_answered_in(area), inquiries.c.id == id))).first()
+    return _kept(row) if row else None
 
 
-async def copies(connection: AsyncConnection, area: Area, paging: Paging) -> CopyPage:
+async def copies(connection: AsyncConnection, area: Area, paging: Paging) -> KeptPage:
     wanted = _answered_in(area)
     total = await connection.scalar(select(func.count()).select_from(inquiries).where(wanted))
     if paging.after:
@@ -43,5 +62,5 @@ async def copies(connection: AsyncConnection, area: Area, paging: Paging) -> Cop
         select(inquiries).where(wanted).order_by(inquiries.c.sequence.desc()).limit(paging.limit + 1)
     )
     rows = found.all()
-    items = [decode_copy(row.data) for row in rows[: paging.limit]]
-    return CopyPage(total or 0, items, str(rows[-2].sequence) if len(rows) > len(items) else None)
+    items = [_kept(row) for row in rows[: paging.limit]]
+    return KeptPage(total or 0, items, str(rows[-2].sequence) if len(rows) > len(items) else None)

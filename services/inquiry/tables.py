@@ -1,4 +1,17 @@
-from sqlalchemy import BigInteger, Boolean, Column, DateTime, Identity, Index, LargeBinary, Table, Text, Uuid, func
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Identity,
+    Index,
+    LargeBinary,
+    Table,
+    Text,
+    Uuid,
+    func,
+    text,
+)
 from sqlalchemy.dialects.postgresql import ARRAY
 
 from shared.runtime.tables import service_metadata
@@ -14,10 +27,13 @@ inquiries = Table(
     Column("body", Text, nullable=False),
     Column("answered_at", DateTime(timezone=True), nullable=False, server_default=func.now(), index=True),
     Column("data", LargeBinary, nullable=False),
+    # The key of the person answered about, and the shared area's revision then. Release 0.1 kept neither.
+    Column("person", Uuid),
+    Column("revision", BigInteger),
     Index("inquiries_in_order", "body", "incident", "sequence"),
 )
 
-# An inquiry that was `not_held`, and is tried again whenever the shared area has changed.
+# An inquiry in which nobody was identified, and is tried again whenever the shared area has changed.
 watches = Table(
     "watches",
     metadata,
@@ -25,10 +41,14 @@ watches = Table(
     Column("incident", Text, nullable=False),
     Column("body", Text, nullable=False),
     Column("found", Boolean, nullable=False),
-    # The entries that might have been the person when the watch began, and so are no news.
+    # Whoever was found only nearly matches, or matches on too little to be answered about at once.
+    Column("near", Boolean, nullable=False, server_default=text("false")),
+    # The candidates at the time of the inquiry, who are no news. See `Candidate.sighting`.
     Column("passed_over", ARRAY(Uuid), nullable=False),
     # Of the shared area, when it was last tried.
     Column("revision", BigInteger, nullable=False),
+    # The last revision at which it had no news. Only whoever has changed since is looked at.
+    Column("quiet_at", BigInteger, nullable=False, server_default=text("0")),
     Index("watches_of_a_body", "body", "incident", "found"),
     Index("watches_to_try", "incident", "revision"),
 )

@@ -7,6 +7,7 @@ from shared.messages import (
     AwaitRestrictions,
     ChangesPublished,
     FindCandidates,
+    FindPeopleOfEntries,
     IncidentOpened,
     LatestRevision,
     RestrictionsStated,
@@ -26,6 +27,7 @@ wiring = Wiring(
     },
     responders={
         FindCandidates: handlers.find_candidates,
+        FindPeopleOfEntries: handlers.find_people_of_entries,
         ApplyRestrictions: handlers.apply_restrictions,
         AwaitRestrictions: handlers.await_restrictions,
         LatestRevision: handlers.latest_revision,

@@ -95,6 +95,13 @@ async def find(service: Service, search: Search, any_one: bool = False) -> Found
     return found
 
 
+async def find_changed(service: Service, search: Search, newer_than: int) -> Found:
+    """Among those who have changed since that revision, whom OpenSearch may not have yet."""
+    service.part(Freshness).refuse_unless_fresh(search.incident)
+    async with service.engine.connect() as connection:
+        return await store.find(connection, search, newer_than)
+
+
 async def everyone(
     service: Service, incident: str, read: Callable[[AsyncConnection, int, int], Awaitable[list[Hit]]]
 ) -> AsyncGenerator[list[Hit], None]:

@@ -1,4 +1,5 @@
 from collections import defaultdict
+from uuid import UUID
 
 from services.search import engines, indexing, store
 from services.search.freshness import Freshness
@@ -8,10 +9,12 @@ from shared.messages import (
     Candidates,
     ChangesPublished,
     FindCandidates,
+    FindPeopleOfEntries,
     LatestRevision,
     RestrictionsStated,
 )
 from shared.records.facts import Known
+from shared.records.views import PublishedPerson
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.service import Service
 
@@ -42,9 +45,23 @@ async def await_restrictions(service: Service, question: AwaitRestrictions) -> b
 
 async def find_candidates(service: Service, question: FindCandidates) -> Candidates:
     search = store.Search(question.incident, question.query, question.after, _CANDIDATES_AT_A_TIME + 1, count_all=False)
-    found = (await engines.find(service, search)).hits
+    if question.newer_than:
+        found = (await engines.find_changed(service, search, question.newer_than)).hits
+    else:
+        found = (await engines.find(service, search)).hits
+    if question.through is not None:
+        found = [hit for hit in found if hit.sequence <= question.through]
     page = as_many_as_fit(found[:_CANDIDATES_AT_A_TIME])
     return Candidates({hit.key: hit.person for hit in page}, page[-1].sequence if len(found) > len(page) else None)
+
+
+async def find_people_of_entries(service: Service, question: FindPeopleOfEntries) -> dict[UUID, PublishedPerson]:
+    service.part(Freshness).refuse_unless_fresh(question.incident)
+    async with service.engine.connect() as connection:
+        await connection.execution_options(isolation_level="REPEATABLE READ")
+        leads = await indexing.leads_of(connection, question.entries, question.keys)
+        shown = await store.by_key(connection, question.incident, set(leads.values()))
+    return {entry: shown[lead] for entry, lead in leads.items() if lead in shown}
 
 
 async def latest_revision(service: Service, question: LatestRevision) -> int:

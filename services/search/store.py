@@ -1,5 +1,6 @@
 """Reading the shared area in PostgreSQL. Nobody hidden comes out of any function here."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 from uuid import UUID
 
@@ -145,6 +146,11 @@ async def page_of(connection: AsyncConnection, incident: str, sequences: list[in
     rows = (await connection.exec_driver_sql(_PAGE, (incident, sequences))).all()
     hits = [Hit(row.sequence, row.person, decode_person(row.data)) for row in rows if row.data]
     return rows[0][0] if rows else 0, hits
+
+
+async def by_key(connection: AsyncConnection, incident: str, keys: Collection[UUID]) -> dict[UUID, PublishedPerson]:
+    wanted = select(people.c.person, people.c.data).where(people.c.incident == incident, among(people.c.person, keys))
+    return {row.person: decode_person(row.data) for row in await connection.execute(wanted.where(_SHOWN))}
 
 
 async def head(connection: AsyncConnection, incident: str) -> int:

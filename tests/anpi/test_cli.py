@@ -29,6 +29,20 @@ def shell(installation, nation, tmp_path):
     return run
 
 
+def test_an_age_narrows_a_search_and_an_ambiguous_inquiry_is_settled(shell, nation):
+    old = nation.enter({"name": "山本 和子", "birth_date": "80歳", "kana": "ヤマモト カズコ"}, location="第一避難所")
+    nation.enter({"name": "山本 和子", "birth_date": "35歳"}, location="第二避難所")
+    nation.publish_all()
+    asker = "--relation relative --inquirer 某 --inquirer-address 港区 --reason 安否確認 --document passport"
+    result = shell(f"""
+        anpi login --demo {WAJIMA} --role counter
+        anpi search 山本和子 --age 80代
+        anpi inquire やまもとかずこ --age 80 {asker} --identified {old} --how 杖
+    """)
+    assert re.search("山本.*answered.*第一避難所", result.stdout, re.DOTALL), result.stderr
+    assert "第二避難所" not in result.stdout
+
+
 def test_the_readmes_commands_take_a_roster_to_an_answer(shell):
     script = re.search(r"\. \.venv/bin/activate\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
     result = shell(script)

@@ -1,8 +1,9 @@
 import pytest
 
+from shared.japanese.dates import now
 from tests.browser.people import INQUIRER
 from tests.installation import eventually
-from tests.nation import CHIYODA, EVERYBODY, HANAKO, NOBODY, TARO, WAJIMA
+from tests.nation import CHIYODA, EVERYBODY, HANAKO, NOBODY, TARO, WAJIMA, ok
 from tests.shared.paper.reading import text as text_of
 
 
@@ -31,6 +32,7 @@ def test_an_answer_shows_only_what_this_inquirer_may_be_told(counter, nation):
     counter.inspect("counter")
     counter.press("照会する")
     counter.shows("訓練総合病院", ".answer")
+    counter.shows("同姓同名の別の方の可能性", ".answer")
     counter.page.get_by_text("職員用：照会の控え").click()
     counter.inspect("answer")
     assert "運転免許証" in text_of(counter.download("照会書の控え"))
@@ -56,6 +58,70 @@ def test_namesakes_are_narrowed_down_without_showing_one_who_refused(counter, na
     counter.fill({"identified.reason": "年齢が一致し、避難所で本人に確認した"})
     counter.press("選んだ人について回答する")
     counter.shows("訓練第二避難所", ".answer")
+
+
+def test_every_namesake_is_offered_with_an_age_and_enter_answers_about_the_one_chosen(counter, nation):
+    kazuko = {"name": "山本 和子", "kana": "ヤマモト カズコ"}
+    born = {age: {"birth_date": f"{now().year - age}-01-01"} for age in [*range(20, 44), 80, 81, 82]}
+    people = [kazuko | born[age] for age in range(20, 44)]
+    people += [kazuko | born[80] | {"description": "白髪、眼鏡、杖", "location": "訓練第一避難所"}]
+    people += [kazuko | born[81] | {"protected": True}, kazuko | born[82] | {"consent": {"family": False}}]
+    people += [{"name": "山本 一子", "birth_date": "80代"}]
+    ids = ok(nation.post("/entries", people))["ids"]
+    nation.publish_all()
+    inquire(counter, "やまもと かずこ", **{"subject.description": "80歳くらい、杖"})
+    counter.page.get_by_text("職員用：候補を見る").click()
+    counter.shows("条件に合う人（25人）")
+    ages = counter.page.locator("#candidate td strong").all_inner_texts()
+    assert (len(ages), ages[0], ages[-1], {"81歳", "82歳"} & {*ages}) == (26, "80歳", "80-89歳くらい", set())
+
+    # Enter in what was changed looks again, whatever had been chosen.
+    counter.fill({"candidate": ids[0], "identified.reason": "書きかけ", "subject.age": "80歳くらい"})
+    with counter.page.expect_navigation():
+        counter.keys("Enter")
+    counter.shows("まだ本人と特定できません")
+    counter.page.get_by_text("職員用：候補を見る").click()
+    counter.inspect("counter-by-age")
+    counter.fill({"candidate": ids[24], "identified.reason": "杖と眼鏡が一致"})
+    with counter.page.expect_navigation():
+        counter.keys("Enter")
+    counter.shows("訓練第一避難所", ".answer")
+
+    nation.enter(kazuko | born[80], protected=True)
+    counter.page.reload()
+    counter.shows("この回答の内容は、いまは伝えられません")
+    counter.inspect("answer-withheld")
+    assert "訓練第一避難所" not in counter.page.content()
+
+
+def test_none_of_the_namesakes_is_the_person_and_the_watch_brings_a_near_match(counter, nation):
+    kumi = {"name": "佐藤 久美"}
+    ok(nation.post("/entries", [kumi | {"birth_date": born} for born in ("1950-01-01", "1960-01-01")]))
+    nation.publish_all()
+    inquire(counter, "佐藤久美")
+    nation.enter(kumi, birth_date="1950-01-01", protected=True)
+    counter.page.get_by_text("職員用：候補を見る").click()
+    counter.press("どの人でもない")
+    counter.shows("候補が変わりました", "#errors")
+    counter.press("どの人でもない")
+    counter.shows("お探しの方を特定できませんでした")
+    counter.shows("待機をやめる")
+
+    near = nation.enter({"name": "佐藤 九美", "birth_date": "1980-01-01"}, location="訓練第二避難所")
+    nation.publish_all()
+    eventually(lambda: nation.get("/watches", org=CHIYODA)["found"])
+    counter.open("answers/watches")
+    counter.shows("近い候補あり")
+    counter.inspect("watches-near")
+    counter.press("候補を確かめる")
+    counter.press("照会する")
+    counter.shows("まだ本人と特定できません")  # The only one who matches is the one who was turned down.
+    counter.page.get_by_text("職員用：候補を見る").click()
+    counter.shows("新着", f"tr:has([value='{near}'])")
+    counter.fill({"candidate": near, "identified.reason": "避難所に電話した"})
+    counter.press("選んだ人について回答する")
+    counter.shows("訓練第二避難所", ".answer")
+    assert nation.get("/watches", org=CHIYODA)["total"] == 0
 
 
 def test_the_counter_is_told_when_someone_watched_for_turns_up_but_not_if_they_refused(counter, nation):
@@ -102,8 +168,14 @@ def test_search_is_exact_or_partial_and_text_stays_text(desk, counter, nation):
         counter.shows(f"{found}人が該当")
     page.get_by_text("内容を見る").click()
     counter.shows("<img src=x onerror=alert(1)>")
+    counter.shows("歳", "tbody")
     counter.inspect("search")
     assert counter.download("結果をExcelに書き出す").startswith(b"PK")
+    counter.fill({"age": "100歳くらい"})
+    counter.press("検索する")
+    counter.shows("0人が該当")
+    counter.open("entry")
+    counter.shows("3つとも「いいえ」か、支援措置のときだけ", ".consent")
 
     red_cross = desk("jrc", "red_cross")
     red_cross.open("search")

@@ -44,7 +44,7 @@ def test_it_is_opensearch_that_answers_all_but_a_whole_name_or_birth_date(cluste
     eventually(nation.is_found)
     before = cluster.total("search", "anpi_search_seconds_count", engine="opensearch")
     assert nation.names_found("partial", name="太") == nation.names_found(address=TARO["address"]) == [TARO["name"]]
-    assert nation.inquire("relative", {"description": "ほくろ"})["outcome"] == "answered"
+    assert nation.inquire("relative", {"description": "ほくろ"})["outcome"] == "ambiguous"
     assert nation.is_found()
     assert cluster.total("search", "anpi_search_seconds_count", engine="opensearch") == before + 3
 

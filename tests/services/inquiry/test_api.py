@@ -80,11 +80,17 @@ def test_an_item_that_the_entry_lacks_does_not_rule_the_person_out(nation):
     )
 
 
-def test_a_child_without_a_name_is_found_by_description(nation):
-    nation.enter({"description": "幼児、頭髪黒、赤い帽子、意思確認不可"}, location="A")
+def test_a_child_without_a_name_is_found_by_description_and_identified_by_staff(nation):
+    child = nation.enter({"description": "幼児、頭髪黒、赤い帽子、意思確認不可"}, location="A")
     nation.enter(TARO)
     nation.publish_all()
-    assert nation.inquire("relative", {"description": "赤い帽子、幼児"})["answer"]["location"] == "A"
+    for description in ("赤い帽子、幼児", "赤いキャップ"):
+        assert nation.inquire("relative", {"description": description})["outcome"] == "ambiguous"
+        identified = {"entry": child, "reason": "写真で確認"}
+        assert (
+            nation.inquire("relative", {"description": description}, identified=identified)["answer"]["location"] == "A"
+        )
+    assert nation.inquire("relative", {"description": "赤いキャップ", "age": 40})["outcome"] == "not_held"
 
 
 def test_in_a_conflict_the_entry_written_last_is_used(nation):

@@ -30,3 +30,20 @@ def test_a_watch_notices_a_new_entry_that_lacks_an_item_but_not_one_that_was_the
     eventually(lambda: nation.get("/watches", org=CHIYODA)["found"])
     watches = nation.get("/watches", org=CHIYODA)["items"]
     assert {w["inquiry"]["subject"]["name"]: w["found"] for w in watches} == {TARO["name"]: True, HANAKO["name"]: False}
+
+
+def test_a_watch_passes_over_the_namesakes_of_its_inquiry_but_not_one_who_came_since(nation):
+    subject, namesakes = {"name": HANAKO["name"]}, [HANAKO | {"birth_date": f"19{n}0-01-01"} for n in (4, 5, 6)]
+    ok(nation.post("/entries", namesakes[:2]))
+    nation.publish_all()
+    earlier = nation.inquire("relative", subject)["id"]
+    nation.enter(namesakes[2])
+    nation.publish_all()
+    later = nation.inquire("relative", subject)["id"]
+    ok(nation.call("PUT", f"/inquiries/{later}/watch", org=CHIYODA))
+    nation.enter(namesakes[0], location="移った先")
+    nation.publish_all()
+    ok(nation.call("PUT", f"/inquiries/{earlier}/watch", org=CHIYODA))
+    eventually(lambda: nation.get("/watches", org=CHIYODA)["found"])
+    watches = nation.get("/watches", org=CHIYODA)["items"]
+    assert {watch["inquiry"]["id"]: watch["found"] for watch in watches} == {earlier: True, later: False}

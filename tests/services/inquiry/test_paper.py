@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime
 from uuid import uuid4
 
 import pytest
+from msgspec.structs import replace
 
 from services.inquiry.forms import Form5, Inquirer, Inquiry, KeptCopy, PublicInterest, Subject, Told
 from services.inquiry.paper import form_4, form_5
@@ -72,6 +73,13 @@ def test_form_5_for_the_dead_follows_its_fourth_note():
     page = text(form_5(ATTACK, WAJIMA, kept(answer=answer, form5=Form5("非該当", "死亡"))))
     assert "負傷又は疾病の状況死亡死亡の日時：令和7年9月1日1時30分死亡の場所：自宅状況：倒壊" in page
     assert "遺体が安置されている場所：体育館" in page
+
+
+def test_form_5_has_the_age_that_was_given_and_says_when_it_rests_on_a_name():
+    copy = replace(kept(subject=Subject("某", age=80)), name_alone=True)
+    page = text(form_5(ATTACK, WAJIMA, copy))
+    assert "出生の年月日80歳" in page
+    assert "同姓同名" in page
 
 
 def test_a_subject_that_has_no_era_or_sex_is_printed_as_given():

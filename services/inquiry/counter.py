@@ -1,0 +1,168 @@
+"""The counter's form: an inquiry is typed, narrowed down if need be, and answered."""
+
+from uuid import UUID, uuid4
+
+from msgspec.structs import asdict, replace
+from starlette.responses import Response
+
+from services.inquiry import answering, api, labels, store, watching
+from services.inquiry.finding import Candidate, Finding
+from services.inquiry.forms import Identified, Inquirer, Inquiry, Subject
+from services.inquiry.narrowing import Offer, offer_of
+from shared.incidents import Incident
+from shared.messages import Area
+from shared.problems import Invalid, Phrase, invalid
+from shared.records.ages import age_in_words
+from shared.records.identity import derived_id
+from shared.roles import ANSWERING, Account
+from shared.runtime.database import lock
+from shared.runtime.service import Service
+from shared.web.decoding import read_parameters
+from shared.web.pages import Pages, View, go_to
+from shared.web.typed import Typed
+
+pages = Pages("services.inquiry")
+
+PATH = "/incidents/{incident}/counter"
+_SUBJECT_FIELDS = [f"subject.{field}" for field in Subject.__struct_fields__]
+# The buttons that end an inquiry with nobody identified.
+_NOBODY = ("not_held", "ambiguous", "keep_watching")
+_CANDIDATES_CHANGED = Phrase(
+    "画面を開いた後に、候補が変わりました。まだ回答していません。もう一度確かめてください。",
+    "The candidates have changed since the page was shown. Nothing has been answered. Check them again.",
+)
+
+
+def _what_is_sought(form: Typed) -> str:
+    return str(derived_id(*map(form.get, [*_SUBJECT_FIELDS, "inquirer.relation", "mode"])))
+
+
+def _action(form: Typed) -> str:
+    """Enter presses the same button from any field. It answers if staff were choosing, and have asked nothing new."""
+    if form.get("action") != "enter":
+        return form.get("action")
+    is_choosing = form.get("candidate") or form.get("identified.reason")
+    return "chosen" if is_choosing and form.get("sought") == _what_is_sought(form) else ""
+
+
+def _inquiry(form: Typed) -> Inquiry:
+    typed: dict[str, object] = {
+        "inquirer": form.some(*Inquirer.__struct_fields__, prefix="inquirer."),
+        "subject": form.some(*Subject.__struct_fields__, prefix="subject."),
+        **form.some("channel"),
+    }
+    if form.get("action") == "refuse":
+        if not form.get("refuse"):
+            raise invalid("refuse", "断る理由を入力してください。", "Give the reason for refusing.")
+        typed["refuse"] = form.get("refuse")
+    elif form.get("refuse"):
+        raise invalid(
+            "refuse",
+            "断るなら「照会を断る」を押し、断らないなら理由を消してください。",
+            "Press Refuse, or clear the reason.",
+        )
+    interest: dict[str, object] = {**form.some("reason", "agreed_by", prefix="public_interest.")}
+    if interest or form.all("public_interest.fields"):
+        typed["public_interest"] = interest | {"fields": form.all("public_interest.fields")}
+    inquiry: Inquiry = read_parameters(typed, Inquiry)
+    return inquiry
+
+
+def _lacking_for_a_choice(form: Typed, offer: Offer) -> dict[str, Phrase]:
+    if form.get("candidate") not in [str(each.person.entry.id) for each in (*offer.matches, *offer.near)]:
+        return {"candidate": Phrase("候補を1人選んでください。", "Choose one of the candidates.")}
+    if not form.get("identified.reason"):
+        return {"identified.reason": Phrase("特定した根拠を入力してください。", "Say how it was settled.")}
+    return {}
+
+
+def _identified(form: Typed) -> Identified:
+    try:
+        typed = {"entry": form.get("candidate"), "reason": form.get("identified.reason")}
+        identified: Identified = read_parameters(typed, Identified)
+    except Invalid as problem:
+        raise invalid("identified.reason", *problem.errors[0].phrase) from None
+    return identified
+
+
+def _view(form: Typed, offer: Offer | None = None) -> View:
+    sought = _what_is_sought(form)
+    return View("counter.html", form=form, labels=labels, offer=offer, sought=sought, age_in_words=age_in_words)
+
+
+async def _passed_over(finding: Finding, form: Typed) -> set[UUID] | None:
+    """By the watch that this inquiry takes up again, if there is one."""
+    if not form.get("again"):
+        return None
+    async with finding.service.engine.connect() as connection:
+        return await watching.passed_over_by(connection, Area(finding.incident.id, finding.body), form.id("again"))
+
+
+def _parties(inquiry: Inquiry) -> tuple[str | None, ...]:
+    return inquiry.inquirer.name, inquiry.subject.name or inquiry.subject.kana or inquiry.subject.description
+
+
+async def _keep(finding: Finding, kept: store.Kept, form: Typed) -> Response:
+    service, incident, copy = finding.service, finding.incident, kept.copy
+    area = Area(incident.id, finding.body)
+    # A second press of the button keeps no second copy. Any other answer is another copy.
+    copy.id = derived_id(*area, form.get("sheet"), repr(replace(copy, id=None, answered_at=None)))
+    watched = copy.outcome in watching.WATCHABLE and (form.get("watch") or form.get("action") == "keep_watching")
+    passed_over = await watching.to_pass_over(service, incident, area.body, kept) if watched else []
+    async with service.change() as change:
+        await lock(change.connection, ("inquiry", str(copy.id)))
+        if not await store.find_copy(change.connection, area, copy.id):
+            await store.keep_copy(change.connection, area, kept)
+        if watched:
+            await watching.begin(change.connection, area, copy.id, passed_over)
+        if form.get("again") and (watched or copy.outcome in ("answered", "refused")):
+            earlier = await store.find_copy(change.connection, area, form.id("again"))
+            if earlier and _parties(earlier.copy.inquiry) == _parties(copy.inquiry):
+                await watching.end(change.connection, area, earlier.copy.id)
+    return go_to(f"answers/{copy.id}", incident)
+
+
+@pages.route("GET", PATH, ANSWERING)
+async def counter_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+    """With `again`, an earlier inquiry is filled in. With `inquirer`, only who asked."""
+    values: dict[str, object] = {"sheet": uuid4(), "again": form.get("again")}
+    if earlier := next((name for name in ("again", "inquirer") if form.get(name)), None):
+        inquiry = (await api.kept_by(service, caller, incident, form.id(earlier))).copy.inquiry
+        values |= {f"inquirer.{field}": value for field, value in asdict(inquiry.inquirer).items()}
+        values["channel"] = inquiry.channel
+        if earlier == "again":
+            given = asdict(inquiry.subject).items()
+            values |= {f"subject.{field}": str(value) for field, value in given if value is not None}
+        else:
+            del values["inquirer.relation"]  # It is to the person asked about.
+    return _view(Typed(values))
+
+
+@pages.route("POST", PATH, ANSWERING, body_limit=256 * 1024, audit="answer")
+async def inquire_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
+    """An inquiry that identifies nobody is kept only once staff have finished narrowing it down."""
+    action, offer = _action(form), None
+    with form.keeping_errors():
+        finding = await answering.finding_for(service, incident, caller, _inquiry(form))
+        passed_over, partial = await _passed_over(finding, form), form.get("mode") == "partial"
+        if action == "chosen":
+            offer = offer_of(await finding.candidates(partial), passed_over)
+            if lacking := _lacking_for_a_choice(form, offer):
+                form.errors |= lacking
+                return _view(form, offer)
+            finding = finding._replace(inquiry=replace(finding.inquiry, identified=_identified(form)))
+
+        def is_turned_down(candidate: Candidate) -> bool:
+            return action in _NOBODY or candidate.is_among(passed_over or ())
+
+        kept = await answering.draft(finding, caller, is_turned_down)
+        if kept.copy.outcome not in watching.WATCHABLE:
+            return await _keep(finding, kept, form)
+
+        offer = offer_of(await finding.candidates(partial), passed_over)
+        form.put_all("candidate", [])  # A choice among other candidates must not answer at the next Enter.
+        if action in _NOBODY and form.get("seen", offer.digest) != offer.digest:
+            form.errors["candidate"] = _CANDIDATES_CHANGED
+        elif action in (kept.copy.outcome, "keep_watching"):
+            return await _keep(finding, kept, form)
+    return _view(form, offer)
