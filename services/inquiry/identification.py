@@ -8,7 +8,7 @@ from uuid import UUID
 from services.inquiry.forms import Outcome
 from services.inquiry.subjects import Sought
 from shared.japanese.ages import YEARS_OF_LEEWAY, age_described
-from shared.japanese.folding import fold, is_placeholder
+from shared.japanese.folding import fold, is_placeholder, says_nothing
 from shared.japanese.names import bare_names, is_latin, name_forms
 from shared.matching.homes import Agreement, compare_homes, is_whole
 from shared.matching.near import LACKS, is_named
@@ -99,11 +99,12 @@ def compare(sought: Sought, key: UUID, person: PublishedPerson, as_given: bool, 
     lacks = terms_of(entry).get("lacks", [])
     lacking = [] if as_given else [field for field in sought.only("birth_date", "sex", "address") if field in lacks]
     doubts = [LACKS[field] for field in lacking]
-    if not name or is_placeholder(fold(name)):
+    born_then = "birth_date" in sought.criteria and "birth_date" not in lacking
+    confirmed = born_then or home == "whole"
+    if says_nothing(fold(name)) or (is_placeholder(fold(name)) and not confirmed):
         doubts.append(_ONLY_DESCRIBED)
     if home == "unknown" and "address" not in lacking:
         doubts.append(_ADDRESS_IN_PART)
-    born_then = "birth_date" in sought.criteria and "birth_date" not in lacking
     has_all_four = born_then and home == "whole" and "sex" in sought.criteria and not doubts
 
     agreeing = set()
@@ -114,9 +115,7 @@ def compare(sought: Sought, key: UUID, person: PublishedPerson, as_given: bool, 
             agreeing.add(field)
         else:
             doubts.append(_DIFFERS[field])
-    return Match(
-        key, person, born_then or home == "whole", bool(name) and _is_by_reading(name, entry), doubts, agreeing
-    )
+    return Match(key, person, confirmed, bool(name) and _is_by_reading(name, entry), doubts, agreeing)
 
 
 def features_shared(sought: Sought, entry: Entry) -> list[str]:

@@ -39,6 +39,7 @@ def matches(subject, people, law="civil_protection"):
         (NAME | {"description": "白髪"}, [OLD | {"description": "白髪"}, YOUNG | {"description": "黒髪"}], "ambiguous"),
         (NAME | {"description": "長身"}, [OLD | {"description": "白髪"}], 0),
         ({"name": "不明"}, [{"name": "不明", "description": "白髪"}], "ambiguous"),
+        ({"name": "山本 ○子"}, [{"name": "山本 ○子"}], "ambiguous"),
         # An age rules out whoever is more than ten years off.
         (NAME | {"age": 80}, [YOUNG, OLD], 1),
         (NAME | {"age": 69}, [OLD], 0),
