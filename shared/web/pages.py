@@ -164,7 +164,8 @@ class Page(NamedTuple):
                 return None
             given["form"] = Typed.decode(fields)
             return Sending(only_to_show=True)
-        if "form" not in self.route.hints:
+        is_only_a_button = request.method == "POST" and self.route.hints.keys().isdisjoint(("body", "request"))
+        if "form" not in self.route.hints and not is_only_a_button:
             return Sending()
         given["form"] = form = await Typed.read(request, self.route.body_limit)
         if request.method != "POST" or not isinstance(claims, Claims):
@@ -194,6 +195,12 @@ class Page(NamedTuple):
         was_refused = isinstance(form, Typed) and bool(form.errors)
         if was_refused and (outcome := await _earlier_outcome(service, request, sending)):
             return _answer_again(outcome)
+        if (
+            isinstance(answer, View)
+            and not (was_refused or sending.has_changed_something)
+            and noting().kind == "change"
+        ):
+            noting().kind = "view"  # The page has only asked a question back.
         if sending.has_changed_something and not was_refused:
             request.scope.pop("kept_at", None)
             if sending.key:

@@ -231,7 +231,7 @@ def test_a_move_records_the_departure_only_when_it_is_saved(clerk, nation):
     def begin_move():
         clerk.open("stays")
         clerk.fill({"on": "2025-09-02"})
-        clerk.press("移動")
+        clerk.page.get_by_role("button", name="移動").click()
         clerk.shows("移動先を入力して", "#task")
 
     def departures():

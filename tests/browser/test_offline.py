@@ -120,7 +120,7 @@ def test_a_date_with_no_era_is_refused_at_once_and_a_tab_hears_that_another_has_
     clerk.fill({"name": "元号　なし", "birth_date": "55.4.1"})
     clerk.keys("Control+Enter")
     clerk.shows("元号か4桁の年から", "#birth_date-error")
-    clerk.page.evaluate("window.fetch = () => Promise.reject(new TypeError())")
+    clerk.page.evaluate("() => { window.fetch = () => Promise.reject(new TypeError()); }")
     save(clerk, "元号　あり", birth_date="S55.4.1")
     clerk.shows("送信待ち 1件", "#line")
     line.up = True

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.nation import EVERYBODY, FDMA, HANAKO, ISHIKAWA, TARO, WAJIMA, at
@@ -77,7 +79,7 @@ def test_the_area_is_filtered_sorted_and_paged_with_no_name_in_a_url(organiser, 
         organiser.fill(wanted)
         organiser.press("表示する")
         assert listed(organiser) == ["朝市　一郎"]
-        assert page.url.rstrip("?").endswith("/area")
+        assert re.search(r"/area\?kept=[\w-]+$", page.url, re.ASCII)
     organiser.fill({"only": "", "order": "oldest", "location": "第一"})
     organiser.press("表示する")
     assert (listed(organiser)[0], len(listed(organiser))) == ("訓練　00", 50)
@@ -126,3 +128,30 @@ def test_the_report_button_sends_what_the_page_showed(desk, organiser, nation):
     assert room.download("Excelに書き出す").startswith(b"PK")
     organiser.page.reload()
     organiser.shows("送付済み")
+
+
+def test_corrections_holds_and_decisions_from_above_are_shown(organiser, nation):
+    deleted = nation.enter(HANAKO)
+    nation.enter(TARO, status="deceased", written_at=at(9))
+    nation.enter({"name": "汐見　静"}, status="deceased", remarks="ご家族は難色")
+    nation.publish_all()
+    nation.mark(nation.enter(TARO, status="uninjured", written_at=at(10)), "settlement")
+    nation.mark(deleted, "deletion", ISHIKAWA, reason="架空の人")
+    nation.call("PUT", "/holds", {"entries": True})
+    nation.enter({"name": "待機　中"})
+    page = organiser.open("report")
+    organiser.shows("1件が専用領域の外で待っています")
+    assert "死亡" not in page.inner_text("tbody")
+    organiser.inspect("report-held")
+    organiser.open("review")
+    organiser.shows("石川県：削除 理由：架空の人")
+    organiser.inspect("review-from-above")
+    organiser.press("確認済みにする")
+    organiser.shows("判断の必要なものはありません")
+    organiser.open("public-list?kind=deceased")
+    assert page.locator("tbody tr").count() == 0
+    organiser.inspect("public-list-unread")
+    organiser.press("汐見")
+    organiser.inspect("person-unread")
+    organiser.press("公表への反対は書かれていない")
+    assert organiser.open("public-list?kind=deceased").inner_text("tbody").strip() == "汐見　静"

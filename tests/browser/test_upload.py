@@ -24,7 +24,7 @@ def test_a_dropped_roster_is_shown_as_understood_corrected_and_only_then_stored(
         page.get_by_label("おなまえ札").select_option("description")
     assert nation.area(SUZU) == []
 
-    page.click("#confirm")
+    page.dblclick("#confirm")
     clerk.shows("1行は登録されていません")
     clerk.shows("完了", "#imports")
     clerk.inspect("upload-result")

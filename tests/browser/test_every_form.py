@@ -1,0 +1,288 @@
+"""Every form that changes something. See `walk` for what is tried on each."""
+
+import re
+from uuid import uuid4
+
+from playwright.sync_api import expect
+
+from tests.accounts import PASSWORD, Staff
+from tests.browser.walk import CHANGING, Walk
+from tests.nation import FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, at, ok
+from tests.situation import ids_of_one_of_each, telegram
+
+TOO_LONG = "あ" * 1001
+NO_DATE = "2月30日"
+# A script sends this, as it does an entry. test_upload.py and test_entry.py try those.
+ELSEWHERE = {"/incidents/{incident}/upload"}
+ONLY_READ = {"/audit"}
+
+
+def file(content):
+    return {"name": "x", "mimeType": "text/plain", "buffer": content}
+
+
+def the_area(walk, nation):
+    def person(name, **fields):
+        return nation.enter(TARO, name=name, **fields)
+
+    person("訓練　競合", written_at=at(10))
+    person("訓練　競合", written_at=at(9))
+    walk.form("review", "こちらを残す", stale_is="refused")
+    twin, other = person("消防　一郎"), person("消防　二郎")
+    walk.form(f"area/{twin}", "^統合する", {"other": other}, {"other": "二郎"}, stale_is="refused")
+    walk.form(
+        f"area/{twin}",
+        "この入力を取り消す",
+        {"reason": "誤り"},
+        {"reason": TOO_LONG},
+        ("^削除する", {}),
+        stale_is="refused",
+    )
+    staying = person("滞在　一", written_at=at(9, day=3))
+
+    def find():
+        walk.desk.open("stays")
+        walk.press("探す", {"name": "滞在"})
+
+    walk.form(find, "^退去$", {"on": "2025-09-04"}, {"on": "2025-09-02"}, ("移動", {}), stale_is="refused")
+    assert nation.get(f"/area/{staying}/history")["items"][0]["departed_on"] == "2025-09-04"
+    walk.form("report", "件を報告する", stale_is="taken")
+    walk.form("report", "自動報告を始める", stale_is="taken")
+    nation.enter(HANAKO, protected=True)
+    ok(nation.post("/entries", HANAKO, role="counter"))
+    walk.form("review/alerts", "確認済みにする", stale_is="taken")
+
+    def list_a_leak():
+        walk.desk.open("leak")
+        walk.press("一覧を見る", {"user": f"demo-{WAJIMA}-counter"})
+
+    walk.form(list_a_leak, "すべて取り消す", {"reason": "盗難"}, {"reason": TOO_LONG}, stale_is="taken")
+    walk.form("leak", "^消去する", {"reason": "訓練", "confirm": WAJIMA}, {"confirm": "はい"}, stale_is="taken")
+    walk.form("leak", "^戻す", stale_is="refused")
+    walk.form("review", "自団体の入力の受付を止める", stale_is="taken")
+
+
+def the_counter(walk, nation):
+    asked = {"inquirer.name": "照会　一郎", "inquirer.address": "東京都港区", "inquirer.reason": "安否確認"}
+    asked |= {
+        "inquirer.identity_document": "drivers_licence",
+        "inquirer.relation": "relative",
+        "subject.name": "未着　者",
+    }
+
+    def ask():
+        walk.desk.open("counter")
+        walk.press("^照会する", asked)
+
+    def answers():
+        return nation.get("/inquiries")["total"]
+
+    walk.form(ask, "「該当なし」と回答する", stale_is="taken", changes=answers)
+    walk.desk.open("counter")
+    walk.refuses("^照会する", asked, {"subject.birth_date": NO_DATE})
+    answer = nation.get("/inquiries")["items"][0]["id"]
+    walk.form(f"answers/{answer}", "窓口に知らせる", stale_is="taken")
+
+
+def headquarters(walk, nation):
+    ids, dead = ids_of_one_of_each(nation, "訓練の状況"), "figures.dead"
+    walk.form(
+        "damage/new?form=overview",
+        "報を送る",
+        {dead: "9"},
+        {dead: "約9"},
+        ("報を送る", {dead: "5"}),
+        stale_is="refused",
+    )
+    ended, later = {"ended_at": "2025-09-20 17:00"}, {"ended_at": "2025-09-21 17:00"}
+    walk.form("damage", "日時を保存", ended, {"ended_at": NO_DATE}, ("日時を保存", later), stale_is="refused")
+    card = {"text": "橋に段差", "source": "消防団", "position": ""}
+    walk.form("cards/new", "記録する", card, {"position": "北のほう"}, stale_is="taken")
+    card = f"cards/{ids['card']}"
+    walk.form(
+        card,
+        "評価し直す",
+        {"comment": "至急"},
+        {"comment": TOO_LONG * 5},
+        ("評価し直す", {"comment": "後で"}),
+        stale_is="refused",
+    )
+    handling = {"state": "assigned", "assignee": "道路班"}
+    walk.form(
+        card,
+        "対応を記録する",
+        handling,
+        {"assignee": TOO_LONG},
+        ("対応を記録する", {"state": "closed"}),
+        stale_is="refused",
+    )
+    walk.form(
+        f"/notices/{ids['notice']}",
+        "完了を報告",
+        {"text": "済み"},
+        {"text": TOO_LONG * 5},
+        ("途中経過", {"text": "着手"}),
+        stale_is="refused",
+    )
+    search = {"team": "第一隊", "address": "訓練町9-9", "entry_allowed": "true", "missing": "5"}
+    walk.form("rescues/new", "登録して標示", search, {"missing": "数人"}, stale_is="refused")
+    saving = ("^保存する", {"rescued": "1"})
+    walk.form(
+        f"rescues/{ids['search']}", "^保存する", {"rescued": "2"}, {"rescued": "数人"}, saving, stale_is="refused"
+    )
+    again = ok(
+        nation.post("/rescues", {"team": "第二隊", "address": "訓練町9-9", "entry_allowed": True, "structure": 2})
+    )
+    walk.form(f"rescues/{again['id']}", "別の構造物に分ける", stale_is="taken")
+
+
+def a_prefecture(walk, nation):
+    minutes = "first_report_minutes"
+    walk.form(
+        "/thresholds",
+        "基準を保存",
+        {minutes: "31"},
+        {minutes: "半時間"},
+        ("基準を保存", {minutes: "45"}),
+        stale_is="refused",
+    )
+
+    walk.desk.open("/thresholds")
+    walk.press("基準を保存", {minutes: "30"})  # They outlive the incident.
+
+    def a_notice():
+        walk.desk.open("/notices/new").check(f"[name=to][value='{WAJIMA}']")
+
+    walk.form(a_notice, "送信する", {"kind": "instruction", "text": "点検を"}, {"text": TOO_LONG * 5}, stale_is="taken")
+
+
+def fdma(walk, nation):
+    event = uuid4().hex
+    walk.form(
+        "/telegrams",
+        "電文を取り込む",
+        {"file": file(telegram({"1720400": "2"}, event))},
+        {"file": file(b"x")},
+        stale_is="taken",
+    )
+    other = ("結び付ける", {"incident": Nation.open(nation.installation).id})
+    walk.form("/telegrams", "結び付ける", {"incident": nation.id}, stale=other, stale_is="refused")
+
+
+def administration(walk, nation):
+    user = f"w-{nation.id}"
+    walk.form(
+        "/accounts/issue", "^発行する", {"user": user, "role": "input"}, {"user": "空白 あり"}, stale_is="refused"
+    )
+    listed = {"file": file(f"ユーザID,区分\nx-{nation.id},入力\n".encode())}
+    walk.form(
+        "/accounts/issue",
+        "まとめて発行する",
+        listed,
+        {"file": file("ユーザID,区分\ny,社長\n".encode())},
+        stale_is="refused",
+    )
+
+    def the_id():
+        walk.desk.open("/accounts")
+        walk.press(user)
+
+    walk.form(
+        the_id,
+        "管理簿を直す",
+        {"holder": "訓練　一子"},
+        {"holder": TOO_LONG},
+        ("管理簿を直す", {"contact": "内線1"}),
+        stale_is="refused",
+    )
+    assert walk.pages[1].input_value("#holder") == "訓練　一子"
+    walk.form(the_id, "初期パスワードを出し直す", stale_is="taken")
+    Staff(nation.installation, "admin", "172065")
+    walk.form("/accounts?org=172065", "全IDを使用不能にする", stale_is="taken")
+    opened = {"name": "訓練", "id": f"w-{nation.id}", "law": "disaster", "drill": "true"}
+    walk.form(
+        "/incidents", "^登録する", opened, {"id": "日本語"}, ("^登録する", opened | {"name": "別"}), stale_is="refused"
+    )
+    walk.form(f"/incidents/w-{nation.id}/closure", "この事案を終了する", stale_is="taken")
+    walk.form("/account", "認証アプリを登録する", {"password": PASSWORD}, {"password": "ちがう"}, stale_is="taken")
+    change = {"password": PASSWORD, "new_password": PASSWORD + "!", "again": PASSWORD + "!"}
+    walk.form("/account", "^変更する", change, {"new_password": "short"}, stale_is="refused")
+
+
+def test_every_form_takes_a_bad_value_a_double_click_a_reload_back_and_a_stale_page(desk, nation):
+    posted = set()
+    for org, role, parts in (
+        (WAJIMA, "organiser", (headquarters, the_counter, the_area)),
+        (ISHIKAWA, "organiser", (a_prefecture,)),
+        (FDMA, "organiser", (fdma,)),
+        (FDMA, "admin", (administration,)),
+    ):
+        walk = Walk(desk, nation, org, role, posted)
+        for part in parts:
+            part(walk, nation)
+    left_out = {
+        path for path in CHANGING if not any(re.fullmatch(re.sub("{.*?}", "[^/]+", path), each) for each in posted)
+    }
+    assert left_out == ELSEWHERE | ONLY_READ
+
+
+def test_a_second_click_does_not_land_on_the_next_persons_conflict_and_the_first_can_be_undone(desk, nation):
+    for name in ("訓練　一", "訓練　二", "訓練　三"):
+        for hour in (10, 9):
+            nation.enter(TARO, name=name, written_at=at(hour))
+    organiser = desk(WAJIMA, "organiser")
+    page = organiser.open("review")
+    organiser.press("こちらを残す")  # Every later page has the same layout, with a notice at the top.
+    button = page.get_by_role("button", name="こちらを残す").first
+    button.hover()
+    with page.expect_navigation():
+        page.mouse.down(), page.mouse.up()
+    box = button.bounding_box()
+    page.mouse.click(box["x"] + 9, box["y"] + 9)
+    organiser.press("元に戻す")
+    assert list(nation.states().values()).count("conflict") == 4
+
+
+def test_an_older_page_does_not_merge_twins_who_have_been_marked_as_two(desk, nation):
+    a, b = (nation.enter(TARO, name=name, kana="ショウボウ　タロウ") for name in ("消防　太郎", "消防　太朗"))
+    organiser = desk(WAJIMA, "organiser")
+    organiser.expected_errors.append("409")
+    organiser.open("review/suspects")
+    nation.mark(a, "distinction", other=b)
+    organiser.press("同じ人：統合する")
+    organiser.shows("この人の記録が変わりました", "#errors")
+    organiser.inspect("suspects-stale")
+    assert len(nation.area()) == 2
+
+
+def test_a_reload_does_not_issue_another_password(desk, nation):
+    clerk, admin = Staff(nation.installation, "input", SUZU), desk(SUZU, "admin")
+    admin.press(clerk.user)
+    admin.press("初期パスワードを出し直す")
+    password = admin.page.inner_text("code")
+    admin.page.reload()
+    assert (clerk.sign_in(password).is_success, clerk.sign_in(PASSWORD).is_success) == (True, False)
+
+
+def test_a_filtered_list_survives_back_and_the_language_switch_for_that_sign_in_alone(desk, nation):
+    nation.enter(TARO, protected=True), nation.enter(HANAKO)
+    organiser = desk(WAJIMA, "organiser")
+    page = organiser.open("area")
+    organiser.fill({"name": "太郎"})
+    organiser.press("表示する")
+    organiser.press(TARO["name"])
+    page.go_back()
+    organiser.press("English")
+    organiser.shows("Entries: 1")
+    expect(page.locator("#name")).to_have_value("太郎")
+    for other in (desk(WAJIMA, "organiser"), desk(ISHIKAWA, "organiser"), desk()):
+        assert "太郎" not in other.page.goto(page.url).text()
+
+
+def test_leaving_a_half_typed_form_asks_first(desk, nation):
+    clerk, questions = desk(WAJIMA, "input"), []
+    clerk.page.on("dialog", lambda dialog: questions.append(dialog.type))
+    clerk.open("cards/new").click("#text")
+    clerk.type("橋に段差")
+    clerk.press("English")
+    assert questions == ["beforeunload"]
