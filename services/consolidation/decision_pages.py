@@ -136,8 +136,8 @@ async def _decide_about_a_pair(case: Case, form: Typed) -> None:
     reason = read_parameters(form.some("reason"), api.Decision).reason
     try:
         other = form.id("other")
-        # An id that was typed in was not on the page.
-        await case.refuse_if_changed(form.number("seen"), *([other] if form.get("back") in _LISTS else []))
+        is_on_the_page = form.get("back") in _LISTS and form.get("action") != "undo"
+        await case.refuse_if_changed(form.number("seen"), [other] if is_on_the_page else [])
         await case.decide(_ABOUT_PAIRS[form.get("action")], other, reason)
     except Problem as problem:
         raise (_no_such_other() if problem.status == 404 else problem) from None
@@ -181,6 +181,8 @@ async def decide_from_page(
         done: dict[str, object] = {"done": action, "start": start}
         if action in ("merge", "distinction", "settlement"):
             done |= {"entry": entry} if action == "settlement" else {"entry": entry, "other": form.id("other")}
+            async with service.engine.connect() as connection:
+                done["seen"] = await store.last_change(connection, Area(incident.id, caller.org), [entry])
         if case.in_force is False:
             done["in_force"] = "no"
         return go_to(back if back in _LISTS else f"area/{entry}", incident, **done)

@@ -1,6 +1,6 @@
 from uuid import UUID
 
-from services.consolidation import exporting, figures, holding, placing, protection_alerts, store
+from services.consolidation import exporting, figures, holding, overruling, placing, protection_alerts, store
 from shared.messages import (
     Area,
     CountHeld,
@@ -63,6 +63,7 @@ async def find_other_facts(service: Service, question: FindOtherFacts) -> OtherF
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
         known_here = await store.facts_about(connection, area, question.people, with_the_waiting=True)
+        known_here += await overruling.marks_from_above(connection, area, [fact.id for fact in known_here])
     others = [
         fact.for_the_shared_area() if isinstance(fact, Record) else fact
         for fact in known_here

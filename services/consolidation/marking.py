@@ -1,6 +1,6 @@
 """An organiser's decisions about one entry, each recorded as marks."""
 
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 from datetime import date, datetime, timedelta
 from itertools import permutations
@@ -8,7 +8,6 @@ from typing import Literal, TypedDict
 from uuid import UUID, uuid4
 
 from msgspec import Struct
-from msgspec.structs import asdict
 
 from services.consolidation import overruling, placing, store
 from services.consolidation.pairs import Pair, Step
@@ -125,7 +124,7 @@ class Case:
             if isinstance(mark, RemarksReview):
                 direct += [self.record.statement(), mark]  # The entry itself may have refused nothing.
             elif isinstance(mark, Merge):
-                direct.append(MergeAhead(**asdict(mark)))
+                direct.append(MergeAhead(**{field: getattr(mark, field) for field in MergeAhead.__struct_fields__}))
             elif isinstance(mark, ProtectionLift | Distinction | Reconsideration) or (
                 isinstance(mark, Withdrawal) and (mark.retracts_refusals or mark.entry in widening)
             ):
@@ -207,7 +206,7 @@ class Case:
         entries = {record.id: record for record in (*self._standing.history, *standing.history)}
         self.marks += [Withdrawal(**self._on(record), reason=reason) for record in entries.values()]
 
-    async def refuse_if_changed(self, seen: int, *others: UUID) -> None:
+    async def refuse_if_changed(self, seen: int, others: Sequence[UUID] = ()) -> None:
         """`seen` is the `store.last_change` of the page that the user decided on, or 0 if there was none."""
         if seen and await store.last_change(self._transaction.connection, self._area, [self.record.id, *others]) > seen:
             raise Problem(

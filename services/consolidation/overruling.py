@@ -10,12 +10,13 @@ from sqlalchemy import Row, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
-from services.consolidation.tables import decisions_above, placements
+from services.consolidation.tables import decisions_above, facts, placements
 from shared.bodies import is_at_or_above
 from shared.messages import Area
-from shared.records.facts import AnyMark, Distinction, Merge, Pairing, Reopening, Settlement, Withdrawal, kind_of
+from shared.records.facts import AnyMark, Distinction, Fact, Merge, Pairing, Reopening, Settlement, Withdrawal, kind_of
 from shared.records.supersession import LIVE
 from shared.runtime.database import among, insert_rows
+from shared.runtime.fact_table import decode_fact
 
 _Placement = Row[*tuple[Any, ...]]
 
@@ -80,6 +81,12 @@ async def decisions_about(
     for row in found:
         decisions.setdefault(row.entry, []).append(DecisionAbove(row.kind, row.body, row.at, row.reason))
     return decisions
+
+
+async def marks_from_above(connection: AsyncConnection, area: Area, entries: Iterable[UUID]) -> list[Fact]:
+    its_content = (facts.c.id == decisions_above.c.mark) & (facts.c.incident == decisions_above.c.incident)
+    marks = select(facts.c.data).join(decisions_above, its_content).where(store.within(area, decisions_above))
+    return [*map(decode_fact, await connection.scalars(marks.where(among(decisions_above.c.entry, entries))))]
 
 
 def each_once(decisions: Mapping[UUID, list[DecisionAbove]], entries: Iterable[UUID]) -> list[DecisionAbove]:

@@ -47,10 +47,12 @@ async def stays_page(service: Service, caller: Account, zone: Zone, incident: In
     return View("stays.html", listed=await browse(service, Area(incident.id, caller.org), form, entered_by))
 
 
-def _entry_form_for(case: Case, moved_on: date | None) -> str:
+def _entry_form_for(case: Case, action: str, moved_on: date | None) -> str:
     """The entry page takes it from here. A move's departure is recorded with the new entry, and not before."""
     record, standing = case.record, case.person.standing
-    purpose = "move" if moved_on else "return" if record.id in standing.departures else "update"
+    purpose = "move" if moved_on else "update"
+    if action == "update" and record.id in standing.departures:
+        purpose = "return"
     task = f"{purpose}={record.id}"
     if moved_on:
         task += f"&on={moved_on}"
@@ -77,5 +79,5 @@ async def end_stay(
                 case.check_departure(on)
         if action in ("departure", "undo"):
             return go_to("stays", incident, done=action, entry=entry)
-        return go_to(_entry_form_for(case, on), incident)
+        return go_to(_entry_form_for(case, action, on), incident)
     return await stays_page(service, caller, zone, incident, form)

@@ -12,13 +12,14 @@ from msgspec.structs import asdict, replace
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake import listings, reloading, store, tables
-from services.intake.listed_rows import listed_record
+from services.intake.listed_rows import ListedRow, listed_record
 from services.intake.preparing import Batch, Job, Prepared, Survey, prepared_rows
 from services.intake.readers import Readers
-from services.intake.recognition import NEW, Comparison, ListedRow, may_continue
+from services.intake.recognition import NEW, Comparison
 from services.intake.refusals import ONLY_THE_RESTRICTION
 from services.intake.rosters.files.opening import fingerprint_of
 from services.intake.rosters.understanding import Understanding
+from services.intake.row_pairing import may_continue
 from services.intake.uploads import Upload
 from shared.audit import noting
 from shared.bodies import is_at_or_above
@@ -73,17 +74,17 @@ async def _originals(transaction: Transaction, incident: str, body: str, rows: l
     }
 
 
-def _with_what_is_known(submission: store.Submission, row: ListedRow, comparison: Comparison) -> store.Submission:
+def _continuing(submission: store.Submission, comparison: Comparison) -> store.Submission:
     """Joins a row to the person whom an earlier copy had."""
-    record, earlier = submission.record, comparison.earlier
+    record, earlier = submission.record, comparison.same_as
     if earlier is None:
         return submission._replace(may_be=comparison.may_be)
-    if kept := comparison.kept_location(row):
+    if kept := comparison.kept_location:
         entry = replace(record.entry, location=kept.name, location_address=kept.address, location_kind=kept.kind)
         record = replace(record, entry=entry, terms=Raw(json.encode(terms_of(entry))))
-    if comparison.shares_the_key(row):
-        record = replace(record, person=earlier.person)
-    return submission._replace(record=record, same_as=earlier.as_earlier())
+    person = comparison.person or record.person
+    record = replace(record, person=person, follows=earlier.entry, same_stay=comparison.is_the_same_stay)
+    return submission._replace(record=record, same_as=earlier)
 
 
 class _Import:
@@ -102,13 +103,12 @@ class _Import:
         return self._comparisons
 
     def _submission(self, row: Prepared, comparison: Comparison) -> store.Submission:
-        listed = self._rows[row.record.position]
         self.changed += comparison.verdict == "changed"
-        self.doubtful += bool(comparison.may_be)
-        self.locations_kept += bool(comparison.kept_location(listed))
+        self.doubtful += comparison.is_doubtful
+        self.locations_kept += bool(comparison.kept_location)
         # The id stands for the file and the row already, so there is nothing more to compare on a retry.
         submission = store.Submission(self._area.incident, row.record, self._listing.id.bytes, row.departed_on)
-        return _with_what_is_known(submission, listed, comparison)
+        return _continuing(submission, comparison)
 
     def _edited(self, submission: store.Submission, original: Record) -> store.Submission:
         """A row that was exported, and has been changed since. It may also have been reused for someone else."""
@@ -182,10 +182,10 @@ def _locations_kept(count: int) -> Phrase:
 
 def _doubtful(count: int) -> Phrase:
     return Phrase(
-        f"{count}行は、前の名簿の行と氏名が同じですが同じ人とは言い切れないため、別の人として登録しました。"
-        "整理担当が「重複の疑い」で確かめてください。",
-        f"{count} rows have the name of a row of the earlier copy, but may be someone else, and are stored as new. "
-        "An organiser should check the possible duplicates.",
+        f"{count}行は、前の名簿から消えた行と氏名か生年月日が同じですが、同じ人とは言い切れないため、別の人として登録しました。"
+        "書き直しただけなら、整理担当に統合を頼んでください。",
+        f"{count} rows have the name or birth date of a row that has gone, but may be someone else, and are stored "
+        "as new. If a row was only mended, ask an organiser to merge the two.",
     )
 
 
@@ -267,7 +267,15 @@ async def import_roster(
         result.rejected, result.rejected_count = step.rejected, step.rejected_count
         result.rejected_csv, result.unknown_statuses = step.rejected_csv, step.unknown_statuses
         listing = listings.Listing(
-            id, incident, clerk, fingerprint, survey.length, roster.listed, upload.again, upload.new_list
+            id,
+            incident,
+            clerk,
+            fingerprint,
+            survey.length,
+            roster.listed,
+            upload.again,
+            upload.new_list,
+            upload.is_on_the_internet,
         )
         storing = _Import(service, listing, cleared_at)
         for good, rows_done in roster.batches():

@@ -3,17 +3,19 @@
 import re
 from datetime import date
 from hashlib import blake2b
+from typing import NamedTuple
 from uuid import UUID
 
-from msgspec import json
+from msgspec import Struct, json
 from msgspec.structs import replace
 
-from services.intake.recognition import ListedRow, Location
+from services.intake.forms.remarks import reads_as_a_limit
 from services.intake.rosters.roster import GoodRow
 from shared.japanese.addresses import address_key
 from shared.japanese.folding import fold, narrow
 from shared.japanese.names import name_key
-from shared.records.entry import Entry
+from shared.records.consent import is_restriction
+from shared.records.entry import Entry, LocationKind
 from shared.records.facts import Record
 from shared.records.identity import derived_id, identity_key
 
@@ -21,7 +23,60 @@ _NO_ID = UUID(int=0)
 _AGE = re.compile(r"(?<!\d)(\d{1,3}) ?[歳才代]")
 
 
-def _digest(text: str | bytes | None) -> int:
+class Earlier(NamedTuple):
+    entry: UUID
+    person: UUID
+
+
+class Location(NamedTuple):
+    name: str | None
+    address: str | None
+    kind: LocationKind | None
+
+
+class ListedRow(Struct, array_like=True, gc=False):
+    """A row of a list, and the entry that stands for it. The whole numbers are digests, and 0 is "not given"."""
+
+    # In the latest file, or 0 if that lacked the row.
+    position: int
+    # Of the description, if there is no name.
+    name: int
+    is_named: bool
+    birth_date: int
+    sex: int
+    address: int
+    age: int | None
+    is_dead: bool
+    # All that the row says but its location.
+    content: int
+    has_left: bool
+    # It protects the person, or restricts family or acquaintances.
+    is_private: bool
+    # The ID that sent it.
+    sender: int
+    # None if the row was silent about it.
+    location: Location | None
+    entry: UUID
+    person: UUID
+    is_complete: bool
+    # It was left off a copy.
+    is_absent: bool = False
+    # The row that it replaces, which stands again if the import breaks off before this one is stored.
+    before: "ListedRow | None" = None
+
+    @property
+    def who(self) -> tuple[object, ...]:
+        return self.name, self.birth_date, self.sex, self.address, None if self.birth_date else self.age
+
+    @property
+    def place(self) -> str | None:
+        return self.location.name if self.location else None
+
+    def as_earlier(self) -> Earlier:
+        return Earlier(self.entry, self.person)
+
+
+def digest(text: str | bytes | None) -> int:
     if not text:
         return 0
     return int.from_bytes(blake2b(text.encode() if isinstance(text, str) else text, digest_size=8).digest())
@@ -34,8 +89,13 @@ def _age(entry: Entry) -> int | None:
     return int(stated[1]) if stated else None
 
 
+def _is_private(entry: Entry) -> bool:
+    is_limited = entry.remarks is not None and reads_as_a_limit(entry.remarks)
+    return entry.protected or is_limited or any(map(is_restriction, (entry.consent.family, entry.consent.acquaintance)))
+
+
 def _listed(
-    entry: Entry, incident: str, position: int, place: str, own_time: bool, departed_on: date | None
+    entry: Entry, incident: str, position: int, sender: str, own_time: bool, departed_on: date | None
 ) -> ListedRow:
     key = identity_key(incident, entry.name, entry.birth_date, entry.sex, entry.address)
     name = name_key(entry.name or entry.kana or "")
@@ -44,15 +104,17 @@ def _listed(
     location = Location(entry.location, entry.location_address, entry.location_kind)
     return ListedRow(
         position=position,
-        name=_digest(name or fold(f"{entry.name}\n{entry.alias}\n{entry.description}")),
+        name=digest(name or fold(f"{entry.name}\n{entry.alias}\n{entry.description}")),
         is_named=bool(name),
         birth_date=entry.birth_date.toordinal() if entry.birth_date else 0,
-        sex=_digest(entry.sex),
-        address=_digest(entry.address and address_key(entry.address)),
+        sex=digest(entry.sex),
+        address=digest(entry.address and address_key(entry.address)),
         age=_age(entry),
         is_dead=entry.status == "deceased",
-        content=_digest(json.encode([said if own_time else replace(said, written_at=None), departed_on])),
-        place=_digest(fold(place)),
+        content=digest(json.encode([said if own_time else replace(said, written_at=None), departed_on])),
+        has_left=departed_on is not None,
+        is_private=_is_private(entry),
+        sender=digest(sender),
         location=location if any(location) else None,
         entry=entry.id,
         person=key or derived_id(incident, str(entry.id)),
@@ -60,8 +122,8 @@ def _listed(
     )
 
 
-def listed_row(row: GoodRow, incident: str) -> ListedRow:
-    listed = _listed(row.entry, incident, row.position, row.list_location, row.own_time, row.departed_on)
+def listed_row(row: GoodRow, incident: str, sender: str) -> ListedRow:
+    listed = _listed(row.entry, incident, row.position, sender, row.own_time, row.departed_on)
     if row.is_elsewhere and not listed.location:
         listed.location = Location(None, None, None)
     return listed
@@ -69,6 +131,6 @@ def listed_row(row: GoodRow, incident: str) -> ListedRow:
 
 def listed_record(record: Record, incident: str) -> ListedRow:
     """For an entry whose row is not known. One that had a time or a day of leaving will count as changed, once."""
-    listed = _listed(record.entry, incident, record.position, record.entry.location or "", False, None)
+    listed = _listed(record.entry, incident, record.position, record.entered_by, False, None)
     listed.person = record.person
     return listed

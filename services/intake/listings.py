@@ -12,8 +12,8 @@ from sqlalchemy import Row, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake import recognition, store
-from services.intake.listed_rows import listed_record
-from services.intake.recognition import Comparison, EarlierList, ListedRow
+from services.intake.listed_rows import ListedRow, digest, listed_record
+from services.intake.recognition import Comparison, Copy, EarlierList, Uploader
 from services.intake.tables import entries, imports, lists
 from shared.records.identity import row_id
 from shared.roles import Account
@@ -36,6 +36,11 @@ class Listing(NamedTuple):
     rows: Sequence[ListedRow]
     again: bool = False
     is_a_new_list: bool = False
+    is_on_the_internet: bool = False
+
+    @property
+    def uploader(self) -> Uploader:
+        return Uploader(digest(self.clerk.user), self.clerk.role == "organiser", self.is_on_the_internet)
 
 
 class _Compared(NamedTuple):
@@ -81,12 +86,11 @@ async def _earlier_list(connection: AsyncConnection, listing: Listing, known: _K
     for row in rows:
         row.before = None
     is_this_file = (known.sha256, known.length) == (listing.sha256, listing.length)
-    is_open_to_them = listing.clerk.role == "organiser" or known.entered_by == listing.clerk.user
-    return EarlierList(rows, is_this_file, is_open_to_them)
+    return EarlierList(rows, is_this_file)
 
 
 async def _compare(connection: AsyncConnection, listing: Listing) -> _Compared:
-    about = (imports.c.sha256, imports.c.rows.label("length"), imports.c.rows_done, imports.c.entered_by)
+    about = (imports.c.sha256, imports.c.rows.label("length"), imports.c.rows_done)
     of_the_body = (
         select(lists.c.id, lists.c.names, *about)
         .join(imports, imports.c.id == lists.c.id)
@@ -95,14 +99,13 @@ async def _compare(connection: AsyncConnection, listing: Listing) -> _Compared:
     )
     if listing.is_a_new_list:
         of_the_body = of_the_body.where(lists.c.id == listing.id)
-    copies: dict[UUID, EarlierList] = {}
+    copies: dict[UUID, Copy] = {}
     for known in await asyncio.to_thread(_worth_reading, listing, (await connection.execute(of_the_body)).all()):
         earlier = await _earlier_list(connection, listing, known)
-        if earlier and (
-            known.id == listing.id or await asyncio.to_thread(recognition.is_a_copy, listing.rows, earlier)
-        ):
-            copies[known.id] = earlier
-    compared = await asyncio.to_thread(recognition.compare, listing.rows, [*copies.values()], listing.again)
+        if earlier and (copy := await asyncio.to_thread(recognition.copy_of, listing.rows, earlier, listing.uploader)):
+            copies[known.id] = copy
+    comparing = (listing.rows, [*copies.values()], listing.uploader, listing.again)
+    compared = await asyncio.to_thread(recognition.compare, *comparing)
     return _Compared(*compared, [*copies])
 
 

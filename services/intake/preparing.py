@@ -10,8 +10,7 @@ from uuid import UUID
 from msgspec import Struct, json, msgpack
 
 from services.intake.forms.reading import make_record
-from services.intake.listed_rows import listed_row
-from services.intake.recognition import ListedRow
+from services.intake.listed_rows import ListedRow, listed_row
 from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.mending import Mending
@@ -81,7 +80,9 @@ def _prepared(row: GoodRow, job: Job) -> Prepared:
 
 def _batch(good: list[GoodRow], bad: int, job: Job) -> Batch:
     prepared = json.encode([_prepared(row, job) for row in good])
-    return Batch(zlib.compress(prepared, 1), msgpack.encode([listed_row(row, job.incident) for row in good]), bad)
+    return Batch(
+        zlib.compress(prepared, 1), msgpack.encode([listed_row(row, job.incident, job.clerk.user) for row in good]), bad
+    )
 
 
 def steps(

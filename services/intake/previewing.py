@@ -8,9 +8,9 @@ from msgspec import Struct, field
 
 from services.intake import listings, store
 from services.intake.importing import name_import
-from services.intake.listed_rows import listed_row
+from services.intake.listed_rows import ListedRow, listed_row
 from services.intake.preparing import in_batches
-from services.intake.recognition import NEW, Comparison, ListedRow, Verdict
+from services.intake.recognition import NEW, Comparison
 from services.intake.rosters.mending import Mending
 from services.intake.rosters.roster import GoodRow, Roster
 from services.intake.rosters.understanding import Understanding
@@ -45,7 +45,8 @@ class NamedRow(Struct, gc=False):
 class ComparedPreview(Preview, kw_only=True):
     """Each accepted row is `new`, `changed` or the `same` as in an earlier copy of the list.
 
-    `doubtful` rows are new, but have the name of a row that has gone. Each list of rows has the first hundred.
+    `doubtful` rows are new, but have the name or birth date of a row that has gone.
+    Each list of rows has the first hundred.
     """
 
     new: int = 0
@@ -60,7 +61,7 @@ class ComparedPreview(Preview, kw_only=True):
     doubtful_rows: list[NamedRow] = field(default_factory=list)
 
     def count(self, row: "_Row", comparison: Comparison) -> None:
-        verdict: Verdict = comparison.verdict
+        verdict = comparison.verdict
         if verdict == "same":
             self.same += 1
         elif verdict == "changed":
@@ -69,10 +70,10 @@ class ComparedPreview(Preview, kw_only=True):
         else:
             self.new += 1
             _name(self.new_rows, row)
-        if comparison.may_be:
+        if comparison.is_doubtful:
             self.doubtful += 1
             _name(self.doubtful_rows, row)
-        if comparison.kept_location(row.listed):
+        if comparison.kept_location:
             self.locations_kept += 1
         elif row.listed.location is None and verdict != "same":
             self.without_location += 1
@@ -90,12 +91,14 @@ def _name(named: list[NamedRow], row: _Row) -> None:
         named.append(row.named)
 
 
-def _row(row: GoodRow, incident: str) -> _Row:
+def _row(row: GoodRow, incident: str, sender: str) -> _Row:
     named = NamedRow(row.sheet, row.row, row.entry.name or row.entry.kana or "")
-    return _Row(listed_row(row, incident), named, row.exported_id if row.unedited else None)
+    return _Row(listed_row(row, incident, sender), named, row.exported_id if row.unedited else None)
 
 
-def _read(result: Preview, upload: Upload, language: Language, incident: str | None) -> tuple[list[_Row], int]:
+def _read(
+    result: Preview, upload: Upload, language: Language, incident: str = "", sender: str = ""
+) -> tuple[list[_Row], int]:
     """Fills in the result. With an incident, it returns the good rows, and the number of all."""
     rows, mending = list[_Row](), Mending(language)
     result.statuses = dict(upload.clarifications.statuses)
@@ -107,12 +110,12 @@ def _read(result: Preview, upload: Upload, language: Language, incident: str | N
             result.sample += [row.entry for row in good[: _SAMPLE - len(result.sample)]]
             result.reject(bad, mending, language)
             if incident:
-                rows += [_row(row, incident) for row in good]
+                rows += [_row(row, incident, sender) for row in good]
         return rows, roster.length
 
 
 def preview(upload: Upload, language: Language) -> Preview:
-    _read(result := Preview(), upload, language, incident=None)
+    _read(result := Preview(), upload, language)
     return result
 
 
@@ -130,7 +133,7 @@ async def compared_preview(
 ) -> ComparedPreview:
     area, result = Area(incident, clerk.org), ComparedPreview()
     id, sha256, cleared_at, _ = await name_import(service, area, upload)
-    rows, length = await asyncio.to_thread(_read, result, upload, language, incident)
+    rows, length = await asyncio.to_thread(_read, result, upload, language, incident, clerk.user)
     async with service.engine.begin() as connection:
         await lock(connection, ("intake", *area))
         await listings.list_imports_of_format_1(connection, *area)
@@ -139,7 +142,9 @@ async def compared_preview(
             return result
     listed = [row.listed for row in rows]
     async with service.engine.begin() as connection:
-        listing = listings.Listing(id, incident, clerk, sha256, length, listed, upload.again, upload.new_list)
+        listing = listings.Listing(
+            id, incident, clerk, sha256, length, listed, upload.again, upload.new_list, upload.is_on_the_internet
+        )
         comparisons = await listings.compare(connection, listing)
     stored = set() if cleared_at else await _own_exported(service, area, rows)
     for row in rows:

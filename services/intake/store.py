@@ -14,8 +14,8 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake.forms.form import Form
+from services.intake.listed_rows import Earlier
 from services.intake.metrics import count_entries
-from services.intake.recognition import Earlier
 from services.intake.tables import entries, imports, saved_mappings
 from shared.messages import Area, EntriesStored, RestrictionsStated
 from shared.problems import Problem
@@ -37,6 +37,7 @@ class Submission(NamedTuple):
     # An earlier entry about the same person, and the day on which this one's move ended that stay.
     same_as: Earlier | None = None
     earlier_stay_ended_on: date | None = None
+    is_renamed: bool = False
     # Earlier entries that may be about the same person.
     may_be: tuple[Earlier, ...] = ()
 
@@ -117,7 +118,10 @@ def _facts(submission: Submission) -> list[Fact]:
     if submission.departed_on:
         facts.append(_departure(record, Earlier(record.id, record.person), submission.departed_on))
     if earlier:
-        facts += [Merge(**asdict(mark)) for mark in _binding(record, earlier)]
+        facts += [
+            Merge(**asdict(mark), renames=submission.is_renamed and mark.entry == earlier.entry)
+            for mark in _binding(record, earlier)
+        ]
         if submission.earlier_stay_ended_on and not record.after_closure:
             facts.append(_departure(record, earlier, submission.earlier_stay_ended_on))
     return facts

@@ -45,6 +45,7 @@ class Queued(Struct, forbid_unknown_fields=True):
     voucher: str = ""
     # The entry that this one updates.
     follows: UUID | None = None
+    same_stay: bool = False
     # For a move: the day on which that stay ended.
     moved_on: date | None = None
     check_in: CheckIn | None = None
@@ -57,6 +58,7 @@ class Receipt(Struct):
     errors: dict[str, str] = {}
     entry: msgspec.Raw = msgspec.Raw(b"null")
     follows: UUID | None = None
+    same_stay: bool = False
     moved_on: date | None = None
     check_in: CheckIn | None = None
 
@@ -117,12 +119,13 @@ async def store_sealed_entry(
             async with service.engine.connect() as connection:
                 earlier = (await store.records(connection, incident.id, [queued.follows])).get(queued.follows)
             if earlier and earlier.body == caller.org:
-                submissions = [updating(earlier, submissions[0], queued.moved_on)]
+                submissions = [updating(earlier, submissions[0], queued.moved_on, queued.same_stay)]
         return Receipt(await api.store_a_few(service, Area(incident.id, caller.org), language, submissions))
     except Invalid as refusal:
         receipt = Receipt(None, {field: phrase.say(language) for field, phrase in refusal.errors})
         if queued.user == caller.user or caller.role == "organiser":
             receipt.entry, receipt.follows = queued.entry, queued.follows
+            receipt.same_stay = queued.same_stay
             receipt.moved_on, receipt.check_in = queued.moved_on, queued.check_in
         return receipt
 

@@ -6,9 +6,10 @@ from typing import Annotated
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
-from services.intake.recognition import Earlier
+from services.intake.listed_rows import Earlier
 from services.intake.store import Submission
 from shared.japanese.folding import fold
+from shared.japanese.names import name_key
 from shared.records.facts import Record
 from shared.records.identity import derived_id
 
@@ -21,12 +22,19 @@ class CheckIn(Struct, forbid_unknown_fields=True):
     number: Annotated[int, Meta(ge=0, le=11)]
 
 
-def updating(earlier: Record, later: Submission, moved_on: date | None) -> Submission:
+def updating(earlier: Record, later: Submission, moved_on: date | None, same_stay: bool) -> Submission:
     """A correction that was begun from a person's own entry is that person, whatever it changes."""
-    same_as = Earlier(earlier.id, earlier.person)
-    if earlier.incomplete and later.record.incomplete and _says_the_same_of_who(earlier, later.record):
-        later = later._replace(record=replace(later.record, person=earlier.person))
-    return later._replace(same_as=same_as, earlier_stay_ended_on=None if earlier.deceased else moved_on)
+    record = later.record
+    same_stay = same_stay and earlier.entry.location == record.entry.location
+    record = replace(record, follows=earlier.id, same_stay=same_stay and not record.deceased)
+    if earlier.incomplete and record.incomplete and _says_the_same_of_who(earlier, record):
+        record = replace(record, person=earlier.person)
+    return later._replace(
+        record=record,
+        same_as=Earlier(earlier.id, earlier.person),
+        earlier_stay_ended_on=None if earlier.deceased else moved_on,
+        is_renamed=not earlier.incomplete and name_key(earlier.entry.name or "") != name_key(record.entry.name or ""),
+    )
 
 
 def _says_the_same_of_who(earlier: Record, later: Record) -> bool:

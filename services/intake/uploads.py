@@ -20,6 +20,7 @@ from shared.problems import Phrase, invalid
 from shared.roles import Account
 from shared.runtime.service import Service
 from shared.web.uploads import receive_form, uploaded
+from shared.web.zones import zone_of
 
 _FIELDS = {
     "file": {
@@ -54,6 +55,7 @@ class Upload(NamedTuple):
     again: bool = False
     # It is no copy of an earlier list, however alike they look.
     new_list: bool = False
+    is_on_the_internet: bool = False
 
 
 def _flag(field: str, text: str) -> bool:
@@ -89,4 +91,4 @@ async def receive(service: Service, caller: Account, request: Request) -> AsyncI
     async with receive_form(request, LARGEST_FILE) as form:
         async with service.engine.connect() as connection:
             saved = await store.saved_columns(connection, caller.user)
-        yield _read(form, saved)
+        yield _read(form, saved)._replace(is_on_the_internet=zone_of(request) == "internet")

@@ -30,6 +30,7 @@ pages = Pages("services.search")
 
 _HERE = "/incidents/{incident}"
 _PREVIEWED = 100
+_MOST_LOOKED_THROUGH = 100_000
 
 
 class ListRequest(Struct):
@@ -69,7 +70,10 @@ async def _first_rows(pages: AsyncGenerator[list[list[str]], None], more_than: i
 async def public_list_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
     kind = read_parameters(form.some("kind"), ListRequest).kind
     waiting: list[Reconsidered] = []
-    rows = await _first_rows(_rows(service, caller, incident, kind, waiting), _PREVIEWED)
+    found = _rows(service, caller, incident, kind, waiting)
+    # Whoever waits may stand anywhere in the list, and a long one takes a while to go through.
+    looks_through_all = kind != "consenting" and form.get("unread") == "all"
+    rows = await _first_rows(found, _MOST_LOOKED_THROUGH if looks_through_all else _PREVIEWED)
     headings = public_list.HEADINGS[kind]
     return View(
         "public_list.html",
@@ -78,6 +82,8 @@ async def public_list_page(service: Service, caller: Account, incident: Incident
         rows=rows[:_PREVIEWED],
         more=bool(rows[_PREVIEWED:]),
         waiting=waiting[:_PREVIEWED],
+        waiting_count=len(waiting),
+        looked_through_all=looks_through_all or len(rows) <= _PREVIEWED,
     )
 
 

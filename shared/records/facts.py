@@ -61,6 +61,9 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
     # In the shared area, all that is left of the remarks: they said 意思確認不可, and they said anything else.
     could_not_be_asked: bool = False
     had_remarks: bool = False
+    # The entry that it corrects or updates, and whether it is about the same stay, whose departure then holds for it.
+    follows: UUID | None = None
+    same_stay: bool = False
     # It was taken for its restriction while the incident was closed, and is not reported automatically.
     after_closure: bool = False
     # Of the request that stored it, for following it through the logs.
@@ -182,6 +185,9 @@ class Distinction(Pairing, frozen=True, kw_only=True, tag="distinction"):
 
 class Merge(Pairing, frozen=True, kw_only=True, tag="merge"):
     """The person is the other person."""
+
+    # A correction has changed this entry's name. See `shared.records.renamings`.
+    renames: bool = False
 
 
 class MergeAhead(Pairing, frozen=True, kw_only=True, tag="merge_ahead"):

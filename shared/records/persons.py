@@ -23,6 +23,7 @@ from shared.records.facts import (
     lone_entry,
 )
 from shared.records.identity import Likeness
+from shared.records.renamings import under_another_persons_name
 from shared.records.supersession import Standing, standing_of
 
 E = TypeVar("E", bound=Entry)
@@ -80,7 +81,12 @@ def people_of(facts: Sequence[Known]) -> dict[UUID, Person]:
     """By each of their keys. The facts must include those of every linked key."""
     own = by_person(facts)
     pairings = [fact for fact in facts if isinstance(fact, Pairing)]
-    merged = _groups([mark for mark in pairings if not isinstance(mark, MergeAhead)], heed_distinctions=True)
+    decided = [mark for mark in pairings if not isinstance(mark, MergeAhead)]
+    mistaken = under_another_persons_name(facts, decided)
+    misnamed = {entry for each in mistaken for entry in each.entries}
+    merged = _groups(
+        [mark for mark in decided if not any(each.concerns(mark) for each in mistaken)], heed_distinctions=True
+    )
     # What one of them withholds is withheld of all, even before the merge has been reported.
     bound = _groups(pairings, heed_distinctions=False)
     people: dict[UUID, Person] = {}
@@ -100,7 +106,7 @@ def people_of(facts: Sequence[Known]) -> dict[UUID, Person]:
             for fact in own[each]
             if not isinstance(fact, Pairing)
         ]
-        standing = standing_of(about)
+        standing = standing_of(about, misnamed)
         lead = min((fact.person for fact in about if isinstance(fact, Record)), default=min(keys))
         likenesses = [
             each.likeness for each in (*standing.history, *restricting) if isinstance(each, Record | Statement)

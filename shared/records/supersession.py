@@ -1,6 +1,6 @@
 """Which of one person's entries stand (第4 4(3))."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Set
 from datetime import date, datetime, time, timedelta
 from typing import Literal, NamedTuple
 from uuid import UUID
@@ -109,15 +109,24 @@ def settlements_in_force(facts: Sequence[Known]) -> list[Settlement]:
     ]
 
 
-def standing_of(facts: Sequence[Known]) -> Standing:
+def _departures(facts: Sequence[Known], records: Iterable[Record]) -> dict[UUID, date]:
+    """An entry about the same stay as an earlier one has its departure, unless it has a mark of its own."""
+    days = {entry: mark.on for entry, mark in latest(facts, Departure).items()}
+    for record in sorted(records, key=lambda each: each.received_at) if days else ():
+        if record.same_stay and record.follows in days:
+            days.setdefault(record.id, days[record.follows])
+    return {entry: day for entry, day in days.items() if day}
+
+
+def standing_of(facts: Sequence[Known], misnamed: Set[UUID] = frozenset()) -> Standing:
     if only := lone_entry(facts):
         return (
             Standing({only.id: "current"}, {}, [only], [only]) if isinstance(only, Record) else Standing({}, {}, [], [])
         )
 
     records = {fact.id: fact for fact in facts if isinstance(fact, Record)}
-    withdrawn = {fact.entry for fact in facts if type(fact) is Withdrawal} | cleared(facts)
-    departures = {entry: mark.on for entry, mark in latest(facts, Departure).items() if mark.on}
+    withdrawn = {fact.entry for fact in facts if type(fact) is Withdrawal} | cleared(facts) | misnamed
+    departures = _departures(facts, records.values())
 
     history = _in_order([record for record in records.values() if record.id not in withdrawn], departures)
     contenders = _not_superseded(history)

@@ -21,11 +21,16 @@ FORM_TOKEN = "form_token"
 
 
 class _FormTokens(Extension):
-    """Gives every form that is posted a token of its own, by which a second sending is known."""
+    """Gives every staff form that is posted a token of its own, by which a second sending is known.
+
+    It also stops the browser from putting old ticks back into a page that it has fetched anew, over a colleague's.
+    """
 
     def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
+        if 'extends "public.html"' in source:
+            return source
         field = f'<input type="hidden" name="{FORM_TOKEN}" value="{{{{ new_form_token() }}}}">'
-        return _POSTED_FORM.sub(lambda form: form[0] + field, source)
+        return _POSTED_FORM.sub(lambda form: f'{form[0].removesuffix(">")} autocomplete="off">{field}', source)
 
 
 @cache

@@ -7,7 +7,7 @@ from shared.japanese.dates import read_date
 from tests.browser.people import save
 from tests.card import HOLDER, NUMBER_B, card_terminal
 from tests.installation import eventually
-from tests.nation import FDMA, ISHIKAWA, TARO, WAJIMA, at
+from tests.nation import FDMA, ISHIKAWA, SUZU, TARO, WAJIMA, at, ok
 
 
 @pytest.fixture
@@ -223,6 +223,28 @@ def test_a_corrected_birth_date_is_one_person_at_every_tier_with_their_refusal(c
     for entries in (nation.area(), nation.area(ISHIKAWA), nation.area(FDMA), nation.search(name=TARO["name"])):
         assert [entry["birth_date"] for entry in entries] == ["2004-06-28"]
     assert nation.inquire("acquaintance", TARO | {"birth_date": "H16.6.28"})["outcome"] == "not_held"
+
+
+def test_a_twin_entered_under_his_brothers_name_and_corrected_is_not_merged_with_him(clerk, nation):
+    nation.enter(TARO, location="訓練第一避難所")
+    update(clerk, "太郎", name="消防　次郎")
+    assert [entry["name"] for entry in nation.area()] == ["消防　次郎"]
+    nation.enter(TARO, SUZU, location="珠洲の避難所", written_at=at(9))
+    nation.publish_all(WAJIMA, SUZU)
+    found = {entry["name"]: entry["location"] for entry in nation.search("partial", name="消防")}
+    assert found == {TARO["name"]: "珠洲の避難所", "消防　次郎": "訓練第一避難所"}
+
+
+def test_an_update_form_that_has_been_open_a_while_does_not_overwrite_a_colleagues_entry(clerk, nation):
+    nation.enter(TARO, location="訓練第一避難所")
+    clerk.open("stays").get_by_role("button", name="更新").click()
+    clerk.shows("前回の内容です", "#task")
+    ok(nation.post("/entries", TARO | {"location": "訓練総合病院"}))
+    save(clerk, TARO["name"], contact="090-0000-0000")
+    stored(clerk, nation, TARO["name"])
+    assert [item["reason"] for item in nation.get("/review")["items"]] == ["conflict"]
+    nation.publish_all()
+    assert nation.inquire("relative")["answer"]["location"] == "訓練総合病院"
 
 
 def test_a_move_records_the_departure_only_when_it_is_saved(clerk, nation):

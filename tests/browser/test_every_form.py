@@ -279,6 +279,20 @@ def test_a_filtered_list_survives_back_and_the_language_switch_for_that_sign_in_
         assert "太郎" not in other.page.goto(page.url).text()
 
 
+def test_back_does_not_put_old_ticks_over_a_colleagues_hazard(desk, nation):
+    search = {"team": "訓練隊", "address": "訓練町1-2", "entry_allowed": True}
+    path = f"rescues/{ok(nation.post('/rescues', search))['id']}"
+    team = desk(WAJIMA, "input")
+    team.open(path)
+    team.open("rescues")
+    ok(nation.call("PUT", f"/{path}", search | {"hazards": ["h2s"], "entry_allowed": False}))
+    team.page.go_back()
+    team.fill({"rescued": "2"})
+    team.press("保存する")
+    whole = nation.get("/rescues")["items"][0]["whole"]
+    assert (whole["hazards"], whole["entry_allowed"]) == (["h2s"], False)
+
+
 def test_leaving_a_half_typed_form_asks_first(desk, nation):
     clerk, questions = desk(WAJIMA, "input"), []
     clerk.page.on("dialog", lambda dialog: questions.append(dialog.type))

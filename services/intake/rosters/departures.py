@@ -11,15 +11,16 @@ from shared.japanese.dates import read_time
 from shared.japanese.folding import narrow
 from shared.problems import Unreadable, invalid
 
-_MONTH_AND_DAY = re.compile(r"(\d{1,2}) ?[/月] ?(\d{1,2})(?![\d/])")
+_MONTH_AND_DAY = re.compile(r"(\d{1,2}) ?[/月.\-] ?(\d{1,2})(?![\d/.\-])")
 _ARRIVAL = re.compile("(?:入所|入居|入院|到着|受付|来所)(?:年月)?日")
 _ESTIMATE = re.compile(r" ?(?:頃|ごろ|未明|早朝|朝|昼|夕方|夜|深夜|午前|午後)+$")
 # Under half a year, so that only one year can fit.
 _NEAR = timedelta(days=180)
 
 
-def is_only_planned(text: str) -> bool:
-    return re.search("予定|見込", text) is not None
+def is_no_departure(text: str) -> bool:
+    """The person is still there, only plans to leave, or is away for the night."""
+    return re.search("予定|見込|外泊|外出|^未(?:退[所去院])?$|(?:在所|入所|滞在|入院|避難)中", text) is not None
 
 
 def _arrival_in(line: Line) -> date | None:

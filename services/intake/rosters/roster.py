@@ -13,7 +13,7 @@ from services.intake.forms.form import Form
 from services.intake.forms.reading import read_form
 from services.intake.rosters import surroundings
 from services.intake.rosters.clarifications import Clarifications, read_meanings
-from services.intake.rosters.departures import is_only_planned, read_departure
+from services.intake.rosters.departures import is_no_departure, read_departure
 from services.intake.rosters.files import sheets
 from services.intake.rosters.files.opening import open_sheets
 from services.intake.rosters.headings import Corrections, letter_of
@@ -67,8 +67,6 @@ class GoodRow(NamedTuple):
     unedited: bool
     entry: Entry
     departed_on: date | None
-    # The place that the whole list gives.
-    list_location: str
     # Whether anything gave a time, and whether the row itself did.
     dated: bool
     own_time: bool
@@ -318,7 +316,7 @@ def _good_row(
 ) -> GoodRow:
     filled = form_of(line, meanings)
     left = "" if says_nothing(fold(filled.departed_on)) else filled.departed_on
-    if left and (is_only_planned(left) or filled.form.status == "deceased"):
+    if left and (is_no_departure(left) or filled.form.status == "deceased"):
         remarks = "\n".join(filter(None, [filled.form.remarks, f"{HEADINGS['departed_on']}: {left}"]))
         filled, left = filled._replace(form=replace(filled.form, remarks=remarks)), ""
     location = line.context.location or defaults.get("location") or line.context.likely_location
@@ -336,7 +334,6 @@ def _good_row(
         unedited,
         entry,
         departed_on,
-        location,
         *times,
         filled.is_elsewhere,
     )

@@ -118,7 +118,78 @@ def test_another_id_cannot_learn_from_a_short_file_who_is_on_a_list(nation):
     assert [(each["new"], each["doubtful"], each["locations_kept"]) for each in (on_it, not_on_it)] == [(1, 0, 0)] * 2
     send("", f"{HEAD}訓練 隠子,S55.4.1,女,\n")
     assert "秘密" not in prober.call("GET", f"/incidents/{nation.id}/entries").text
-    assert send("/preview", HEAD + "".join(rows) + "訓練 新子,,,\n")["new"] == 1
+
+
+@pytest.mark.parametrize("on_the_internet", [False, True])
+def test_even_with_most_of_a_list_someone_hidden_is_as_new_as_a_stranger_and_is_not_doubled(nation, on_the_internet):
+    sender = Staff(nation.installation, "input")
+    prober = sender if on_the_internet else Staff(nation.installation, "input")
+
+    def send(staff, path, last_row, url="", **data):
+        files = {"file": ("x", (HEAD + "".join(people(5)) + last_row).encode())}
+        result = ok(staff.call("POST", f"/incidents/{nation.id}/imports{path}", url, files=files, data=data))
+        return {key: value for key, value in result.items() if isinstance(value, int)}
+
+    send(sender, "", "訓練 隠子,S55.4.1,女,支援措置\n", location="秘密の施設")
+    url = nation.installation.internet_url if on_the_internet else ""
+    for note in ("", "支援措置"):
+        on_it, not_on_it = (
+            send(prober, "/preview", f"訓練 {name},S55.4.1,女,{note}\n", url) for name in ("隠子", "他子")
+        )
+        assert on_it == not_on_it
+    send(prober, "", "訓練 隠子,S55.4.1,女,\n", url)
+    assert "location" not in ok(prober.call("GET", f"/incidents/{nation.id}/entries"))["items"][0]
+    assert count(nation) == 6
+
+
+@pytest.mark.parametrize(
+    "short",
+    [
+        "訓練 和子,,女,,訓練第二避難所,\n",
+        "訓練 和子,,女,,訓練第一避難所,\n",
+        "訓練 和子,,女,,訓練遺体安置所,死亡\n",
+        "訓練 花子,S21.1.1,女,東京都港区訓練町1-1,訓練第二避難所,\n",
+        "訓練 花子,S21.1.1,女,,訓練総合病院,\n訓練 和子,,女,,訓練総合病院,\n",
+        "不明,,男,,訓練第一避難所,\n",
+    ],
+)
+def test_a_short_file_is_not_taken_for_namesakes_on_a_long_list(nation, short):
+    head = "氏名,生年月日,性別,住所,居所,状況\n"
+    rows = ["訓練 和子,,女,", f"訓練 花子,S21.1.1,女,{HOME}", "不明,,男,", *(f"訓練 {n}郎,,男," for n in "一二三四")]
+    ok(nation.upload(head + "".join(f"{row},{FIRST},\n" for row in rows)))
+    assert verdicts(nation, head + short) == (short.count("\n"), 0, 0)
+
+
+def test_a_list_is_known_under_another_name_for_its_place_and_when_another_id_sends_a_part(nation):
+    rows = people(40)
+    ok(nation.upload(HEAD + "".join(rows[:20]), location="訓練中学校"))
+    assert verdicts(nation, HEAD + "".join(sorted(rows)), location=FIRST) == (20, 20, 0)
+    files, data = {"file": ("x", (HEAD + "".join(rows[:12])).encode())}, {"location": FIRST}
+    assert ok(nation.call("POST", "/imports", role="counter", files=files, data=data))["already_stored"] == 12
+    assert count(nation) == 40
+
+
+def test_a_note_does_not_undo_a_departure_but_clearing_the_lists_own_does(nation):
+    rows = "氏名,退所日,備考\n訓練 一,,{}\n訓練 二,{},\n訓練 三,,\n"
+    ok(nation.upload(rows.format("", "2025-09-02"), location=FIRST, written_at=at(9)))
+    nation.mark(nation.area()[0]["id"], "departure", on="2025-09-03")
+    ok(nation.upload(rows.format("毛布", "在所中"), location=FIRST))
+    assert {entry["name"]: entry.get("departed_on") for entry in nation.area()} == {
+        "訓練 一": "2025-09-03",
+        "訓練 二": None,
+        "訓練 三": None,
+    }
+
+
+def test_a_namesake_of_someone_protected_who_has_gone_is_found_but_a_new_refusal_reaches_a_mended_row(nation):
+    others = "".join(people(5))
+    ok(nation.upload(f"{HEAD}{others}訓練 和子,S21.1.1,女,支援措置\n訓練 太朗,S30.1.1,男,\n"))
+    nation.publish_all()
+    later = f"{HEAD}{others}訓練 和子,H3.5.5,女,\n訓練 太郎,S30.1.1,男,支援措置\n"
+    assert compared(nation, later)["doubtful"] == 2
+    ok(nation.upload(later))
+    nation.publish_all()
+    assert (nation.is_found("訓練 和子"), nation.is_found("訓練 太朗")) == (True, False)
 
 
 def test_an_exported_row_that_is_edited_is_the_same_person(nation):

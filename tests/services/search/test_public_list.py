@@ -65,6 +65,8 @@ def test_a_list_reflects_the_bodys_own_corrections_before_they_are_reported(nati
     assert [name for name, *_ in listed("deceased")] == ["変わら　ず"]
     assert [row[-1] for row in listed()] == ["訓練第二避難所"]
     assert len(listed("deceased", ISHIKAWA)) == 4
+    nation.mark(nation.search(name="変わら　ず")[0]["id"], "deletion", ISHIKAWA)
+    assert listed("deceased") == []
     nation.mark(moved, "deletion")
     assert HANAKO["name"] not in nation.call("GET", "/pfif?domain=wajima.example").raise_for_status().text
 

@@ -14,7 +14,7 @@ import { Sender } from "./sending.js";
 import { ask, now, settings } from "./settings.js";
 
 const sender = new Sender();
-// What the form is in the middle of: {text, insteadOf, follows, movedOn, checkIn, recalled, elsewhere, household, family, of}.
+// What the form is in the middle of: {text, insteadOf, follows, sameStay, movedOn, checkIn, recalled, recalledAt, elsewhere, household, family, of}.
 let task = {};
 let untouched;
 let saving = false;
@@ -61,8 +61,8 @@ function refuse(errors) {
 function mend({ number, incident, dead }, elsewhere = true) {
   if (incident !== settings.incident || dead !== settings.dead) return location.assign(`/incidents/${incident}/entry${dead ? "/deceased" : ""}`);
   if (!mayReplace()) return undefined;
-  const { entry, errors, follows, moved_on: movedOn, check_in: checkIn } = sender.outcomes.get(number);
-  begin(entry, { text: say("登録できなかった入力を直しています。", "You are fixing an entry that could not be stored."), insteadOf: number, follows, movedOn, checkIn, elsewhere });
+  const { entry, errors, follows, same_stay: sameStay, moved_on: movedOn, check_in: checkIn } = sender.outcomes.get(number);
+  begin(entry, { text: say("登録できなかった入力を直しています。", "You are fixing an entry that could not be stored."), insteadOf: number, follows, sameStay, movedOn, checkIn, elsewhere });
   return refuse(errors);
 }
 
@@ -112,7 +112,7 @@ async function save(sameHousehold) {
     typed.consent_changed = true;
   }
   const at = now();
-  const entry = { ...typed, written_at: typed.written_at ?? new Date(at).toISOString() };
+  const entry = { ...typed, written_at: typed.written_at ?? new Date(task.recalledAt ?? at).toISOString() };
   saving = true;
   try {
     awaited = { number: await queue.add(entry, at, task), entry, elsewhere: Boolean(task.elsewhere) };
@@ -157,7 +157,9 @@ async function recall() {
   const { written_at, consent_changed, ...entry } = found;
   if (!mayReplace()) return undefined;
   if (given.has("lifted")) entry.protected = false;
-  const next = { follows: id, recalled: entry, elsewhere: true };
+  // It counts as written now. So a colleague's entry that comes in before it is saved makes a conflict, and is not lost.
+  const recalledAt = Math.max(now(), Date.parse(written_at) + 1);
+  const next = { follows: id, sameStay: purpose === "update", recalled: entry, recalledAt, elsewhere: true };
   tell("waiting", given.has("outdated") ? say("！この人は、ほかの担当者が後から更新しています。保存すると、この画面の内容に置き換わります。", "! Someone else has updated this person since. Saving replaces that with what is here.") : "");
   const noPlace = { location: "", location_address: "", location_kind: "shelter" };
   if (purpose === "update") {

@@ -46,9 +46,9 @@ export const remove = (number) => transact("readwrite", (store) => store.delete(
 export const markStored = (item) => transact("readwrite", (store) => store.put({ ...item, stored: true }));
 
 /** The id is sealed in with it, so however often it is sent, it is stored once. Returns its number. */
-export function add(entry, at, { insteadOf, follows, movedOn, checkIn }) {
+export function add(entry, at, { insteadOf, follows, sameStay, movedOn, checkIn }) {
   const { incident, org, user, voucher, dead } = settings;
-  const sealed = seal({ incident, org, user, voucher, follows, moved_on: movedOn, check_in: checkIn, entry: { ...entry, id: newId() } });
+  const sealed = seal({ incident, org, user, voucher, follows, same_stay: sameStay, moved_on: movedOn, check_in: checkIn, entry: { ...entry, id: newId() } });
   return transact("readwrite", (store) => {
     if (insteadOf) store.delete(insteadOf);
     return store.add({ incident, dead, at, sealed });
