@@ -1,9 +1,9 @@
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from starlette.responses import Response
 
-from services.situation import fields
+from services.situation import creating, fields
 from services.situation.damage import annual, api, items, lists, owing, series
 from services.situation.damage.api import HERE
 from services.situation.damage.duties import unsettled_under
@@ -86,7 +86,7 @@ async def _form_view(
         form=edit.form,
         edit=edit,
         names=NAMES,
-        id=uuid4(),
+        id=creating.id_of(form),
         chosen=chosen,
         offered=offered,
         keys=keys_on(chosen, municipal),
@@ -112,7 +112,7 @@ async def switch_damage_form(service: Service, caller: Account, incident: Incide
 
 @pages.route("POST", f"{HERE}/new", ORGANISING, body_limit=api.LARGEST_REPORT)
 async def file_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
-    with form.keeping_errors():
+    with form.keeping_errors(), creating.asking_before_a_second(form):
         editing.require_choices(form)
         report = await api.file_damage_report(service, caller, incident, report_in(form))
         return go_to(f"damage/reports/{report.id}", incident, done="filed")

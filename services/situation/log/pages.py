@@ -1,9 +1,10 @@
-from uuid import UUID, uuid4
+from uuid import UUID
 
 import msgspec
 from sqlalchemy import func, select
 from starlette.responses import Response
 
+from services.situation import creating
 from services.situation.log import api, cards, notices
 from services.situation.telegrams.receiving import awaiting_an_incident
 from shared.bodies import FDMA, bodies, tier_above
@@ -40,16 +41,16 @@ async def sifted_cards_page(service: Service, caller: Account, incident: Inciden
 
 
 @pages.route("GET", f"{_CARDS}/new", ENTERING, audit=None)
-async def new_card_page() -> View:
-    return View("card_form.html", id=uuid4())
+async def new_card_page(form: Typed) -> View:
+    return View("card_form.html", id=creating.id_of(form))
 
 
 @pages.route("POST", f"{_CARDS}/new", ENTERING, body_limit=256 * 1024)
 async def add_card_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
-    with form.keeping_errors(), editing.used_once():
+    with form.keeping_errors(), creating.asking_before_a_second(form):
         new = read_parameters(form.some(*cards.NewCard.__struct_fields__), cards.NewCard)
         return go_to("cards", incident, added=(await api.add_card(service, caller, incident, new)).number)
-    return await new_card_page()
+    return await new_card_page(form)
 
 
 async def _card_view(
@@ -139,8 +140,8 @@ async def _notice_form(service: Service, caller: Account, form: Typed) -> View:
         form.put("position", card.position.in_degrees if card.position else "")
         if card.body in others:
             form.put("to", card.body)
-    incidents = await open_incidents(service)
-    return View("notice_form.html", form=form, id=uuid4(), above=above, others=others, incidents=incidents, card=card)
+    id, incidents = creating.id_of(form), await open_incidents(service)
+    return View("notice_form.html", form=form, id=id, above=above, others=others, incidents=incidents, card=card)
 
 
 @pages.route("GET", "/notices/new", ORGANISING, audit=None)
@@ -150,7 +151,7 @@ async def new_notice_page(service: Service, caller: Account, form: Typed) -> Vie
 
 @pages.route("POST", "/notices/new", ORGANISING, body_limit=256 * 1024)
 async def send_by_form(service: Service, caller: Account, form: Typed) -> View | Response:
-    with form.keeping_errors(), editing.used_once():
+    with form.keeping_errors(), creating.asking_before_a_second(form):
         everyone = [code for code, body in bodies().items() if form.get("all") and body.reports_to == caller.org]
         typed = form.some("id", "kind", "municipalities_too", "text", "position", "incident", "drill", "card")
         new = read_parameters(typed | {"to": [*form.all("to"), *everyone] or [caller.org]}, notices.NewNotice)

@@ -1,10 +1,11 @@
 from functools import partial
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from markupsafe import Markup
 from starlette.responses import Response
 
+from services.situation import creating
 from services.situation.rescue import api, register
 from services.situation.rescue.api import HERE
 from services.situation.rescue.form import REVISION, catch_up, join, said_in, to_amend, to_search_again
@@ -12,9 +13,11 @@ from services.situation.rescue.marking import Marking, as_svg, hazards_in_words,
 from services.situation.rescue.plot import plot_of
 from services.situation.rescue.searches import HAZARDS, Amendment, NewSearch, Search
 from services.situation.rescue.sheet import as_sheet
+from services.situation.rescue.structures import search_repeated_by
 from shared.bodies import bodies, prefecture_of
 from shared.incidents import Incident
-from shared.problems import Language, Problem, not_applicable
+from shared.japanese.dates import now
+from shared.problems import Language, Phrase, invalid
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
 from shared.web import editing
@@ -24,6 +27,17 @@ from shared.web.pages import Pages, View, go_to
 from shared.web.typed import Typed
 
 pages = Pages("services.situation")
+
+_RECORDED = Phrase(
+    "この画面からは、すでに登録しています。今回の変更は保存していません。登録した検索を開いて更新してください。",
+    "This page has recorded a search already, and this change was not stored. Open it and amend it.",
+)
+_MAY_BE_RECORDED = Phrase(
+    "この隊の検索は、この構造物にすでに登録されています。同じ検索なら、開いて更新してください。"
+    "もう一度検索したのなら、その欄に印を付けて送ります。",
+    "This team already has a search of this structure. If this is the same one, open it and amend it. "
+    "If the team has searched again, tick that box and send it.",
+)
 
 
 def _view(template: str, **context: Any) -> View:
@@ -52,7 +66,7 @@ async def blank_sheet(incident: Incident, language: Language) -> Download:
 
 def _form_view(caller: Account, form: Typed, last: Search | None = None, **context: Any) -> View:
     """`last` is the last search of the structure, if this is to be another."""
-    context = {"id": uuid4(), "earlier": [], "edit": None, "recorded": None} | context
+    context = {"id": creating.id_of(form), "earlier": [], "edit": None, "recorded": None, "repeated": None} | context
     return _view("rescue_form.html", form=form, last=last, municipalities=_municipalities(caller), **context)
 
 
@@ -65,41 +79,47 @@ async def new_search_page(service: Service, caller: Account, incident: Incident,
     return _form_view(caller, edit.form, last, edit=edit)
 
 
-async def _last_search(service: Service, incident: Incident, form: Typed) -> Search | None:
+async def _searches(service: Service, incident: Incident, form: Typed) -> list[Search]:
+    """Of the structure that the form names, the last first."""
     if not 0 < form.number("structure") < 2**31:
-        return None
+        return []
     async with service.engine.connect() as connection:
-        return next(iter(await register.of_a_structure(connection, incident.id, form.number("structure"))), None)
+        return await register.of_a_structure(connection, incident.id, form.number("structure"))
+
+
+async def _is_recorded(service: Service, incident: Incident, id: UUID) -> bool:
+    async with service.engine.connect() as connection:
+        return await register.is_recorded(connection, incident.id, id)
 
 
 @pages.route("POST", f"{HERE}/new", ENTERING, body_limit=256 * 1024)
 async def start_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
-    last, context = await _last_search(service, incident, form), {}
+    standing = await _searches(service, incident, form)
+    last = standing[0] if standing else None
     if last and not form.get(REVISION):
         join(form, last)
     elif last:
         catch_up(form, to_search_again(last), last)
+    repeated, earlier = None, []
     with form.keeping_errors():
         new = read_parameters(said_in(form, NewSearch.__struct_fields__, last), NewSearch)
+        repeated = search_repeated_by(new, standing, now())
+        if repeated and not form.get("searched_anew"):
+            raise invalid("team", *_MAY_BE_RECORDED)
         try:
             started = await api.start_search(service, caller, incident, new)
         except register.AlreadySearched as warning:
-            return _form_view(caller, form, earlier=warning.earlier)
-        except Problem as problem:
-            if problem.code != "id_reused":
-                raise
-            # Under a new id, the team's people would be counted twice.
-            context = {"id": new.id, "recorded": new.id}
-            raise not_applicable(
-                "この画面からは、すでに登録しています。今回の変更は保存していません。登録した検索を開いて更新してください。",
-                "This page has recorded a search already, and this change was not stored. Open it and amend it.",
-            ) from None
-        return go_to(f"rescues/{started.id}", incident, done="kept")
-    if context or not (last := await _last_search(service, incident, form)):
-        return _form_view(caller, form, last, **context)
-    return _form_view(
-        caller, form, last, edit=editing.go_on(form, to_search_again(last), last.whole.revision, REVISION)
-    )
+            earlier = warning.earlier
+        else:
+            return go_to(f"rescues/{started.id}", incident, done="kept")
+    if await _is_recorded(service, incident, id := creating.id_of(form)):
+        # Under a new id, the team's people would be counted twice.
+        form.errors, form.status = {"": _RECORDED}, 409
+        return _form_view(caller, form, last, recorded=id)
+    if not (standing := await _searches(service, incident, form)):
+        return _form_view(caller, form, earlier=earlier)
+    edit = editing.go_on(form, to_search_again(standing[0]), standing[0].whole.revision, REVISION)
+    return _form_view(caller, form, standing[0], edit=edit, repeated=repeated)
 
 
 @pages.route("GET", f"{HERE}/{{search}}", ENTERING, audit=None)

@@ -185,6 +185,11 @@ async def find(connection: AsyncConnection, incident: str, id: UUID) -> Search:
     return (await with_its_structure(connection, incident, id))[0]
 
 
+async def is_recorded(connection: AsyncConnection, incident: str, id: UUID) -> bool:
+    wanted = select(searches.c.id).where(searches.c.incident == incident, searches.c.id == id)
+    return await connection.scalar(wanted) is not None
+
+
 def may_amend(body: str, search: Search) -> bool:
     return is_at_or_above(body, search.body) or is_at_or_above(body, search.municipality)
 

@@ -10,7 +10,9 @@ from uuid import UUID
 
 from msgspec.structs import replace
 
-from services.situation.rescue.searches import HAZARDS, Amendment, Search, State, Structure, read_search
+from services.situation import fields
+from services.situation.rescue.searches import HAZARDS, Amendment, NewSearch, Search, State, Structure, read_search
+from shared.japanese.folding import fold
 from shared.problems import invalid
 
 
@@ -109,6 +111,15 @@ def read_beside(said: Amendment, others: Sequence[Search], known: Structure, now
     if others and said.missing in (None, ""):
         said = replace(said, missing=known.missing)
     return read_search(said, now)
+
+
+def search_repeated_by(new: NewSearch, searches: Sequence[Search], now: datetime) -> Search | None:
+    """The same team's, with the same start. A start that is left blank may be that of any of them."""
+    if any(each.id == new.id for each in searches):
+        return None
+    started_at, team = fields.past_time("started_at", new.started_at, now), fold(new.team).replace(" ", "")
+    its_own = (each for each in searches if fold(each.team).replace(" ", "") == team)
+    return next((each for each in its_own if started_at in (None, each.started_at)), None)
 
 
 def _missing_after(
