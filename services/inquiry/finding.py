@@ -36,9 +36,12 @@ class Candidate(NamedTuple):
 
     @property
     def sighting(self) -> UUID:
-        """The same while they only move or recover, and another once they are identified differently."""
+        """The same while they only move or recover, and another once they are identified differently.
+
+        A near match who comes to match, as when their reading is entered, is another too.
+        """
         entry = self.person.entry
-        return derived_id(*map(str, (self.key, entry.name, entry.birth_date, entry.sex, entry.address)))
+        return derived_id(*map(str, (self.key, entry.name, entry.birth_date, entry.sex, entry.address, self.is_near)))
 
     def is_among(self, seen: Collection[UUID]) -> bool:
         """A watch that release 0.1 stored has entries' ids."""

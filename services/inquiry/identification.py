@@ -11,8 +11,9 @@ from shared.japanese.ages import YEARS_OF_LEEWAY, age_described
 from shared.japanese.folding import fold, is_placeholder, says_nothing
 from shared.japanese.names import bare_names, is_latin, name_forms
 from shared.matching.homes import Agreement, compare_homes, is_whole
+from shared.matching.nationalities import country_of
 from shared.matching.near import LACKS, is_named
-from shared.matching.notation import cannot_be_compared, is_a_reading
+from shared.matching.notation import cannot_be_compared, is_a_reading, is_in_other_notation
 from shared.problems import Phrase
 from shared.records.ages import age_of
 from shared.records.criteria import age_asked
@@ -24,7 +25,8 @@ _ONLY_DESCRIBED = Phrase("氏名では照合していない", "No name was compa
 _ADDRESS_IN_PART = Phrase("住所は一部しか比べられない", "The addresses can be compared only in part")
 _READING_ALONE = Phrase("読みだけが一致（漢字は未確認）", "Only the reading matches")
 _DEATH = Phrase("死亡の情報。生年月日か住所で確かめる", "A death: confirm the birth date or the address")
-# These are spelled in too many ways (米国, アメリカ) for a difference to rule anyone out by itself.
+_NATIONALITY_UNCLEAR = Phrase("国籍の書き方が違い、同じ国かわからない", "The nationalities may be one country, or two")
+# These are too often misheard or guessed for a difference to rule anyone out by itself.
 _DIFFERS = {
     "kana": Phrase("フリガナが違う", "The readings differ"),
     "nationality": Phrase("国籍が違う", "The nationalities differ"),
@@ -87,6 +89,18 @@ def _contradicts(sought: Sought, entry: Entry) -> bool:
     return any(held[field] and str(held[field]) != value for field, value in sought.only(*held).items())
 
 
+def _difference(field: str, value: str, entry: Entry) -> Phrase | None:
+    """Of a reading or a nationality. Another spelling of the same one (ユーコ, アメリカ) is none."""
+    if entry_passes(entry, [tests_for(field, value, whole=True)]):
+        return None
+    if field == "kana":
+        return None if is_in_other_notation(value, entry) else _DIFFERS[field]
+    asked, held = country_of(value), country_of(entry.nationality or "")
+    if asked is None or held is None:
+        return _NATIONALITY_UNCLEAR
+    return None if asked == held else _DIFFERS[field]
+
+
 def compare(sought: Sought, key: UUID, person: PublishedPerson, as_given: bool, today: date) -> Match | None:
     """For someone whom a query for the subject fetched. `as_given` says that it was `query_as_given`."""
     entry, age = person.entry, age_asked(sought.criteria)
@@ -111,10 +125,10 @@ def compare(sought: Sought, key: UUID, person: PublishedPerson, as_given: bool, 
     for field, value in sought.only("kana", "nationality").items():
         if has_all_four or field in lacks or (field == "kana" and value == name):
             continue
-        if entry_passes(entry, [tests_for(field, value, whole=True)]):
-            agreeing.add(field)
+        if difference := _difference(field, value, entry):
+            doubts.append(difference)
         else:
-            doubts.append(_DIFFERS[field])
+            agreeing.add(field)
     return Match(key, person, confirmed, bool(name) and _is_by_reading(name, entry), doubts, agreeing)
 
 
@@ -149,6 +163,8 @@ def choose(matches: Sequence[Match], agreed: UUID | None) -> tuple[Outcome, Matc
     left = [match for match in matches if match.person.entry.id == agreed] if agreed else _rivals(matches)
     if not left:
         return "not_held", None
-    if len(left) > 1 or (left[0].cautions and not agreed):
+    # The dead cannot have agreed, so that settles nothing about them.
+    is_settled = agreed and _DEATH not in left[0].cautions
+    if len(left) > 1 or (left[0].cautions and not is_settled):
         return "ambiguous", None
     return "answered", left[0]

@@ -80,7 +80,7 @@ def read_subject(subject: Subject, law: Law) -> Sought:
             "氏名、フリガナ、特徴のいずれかを入力してください。",
             "Give a name, a reading or a description.",
         )
-    if "description" in criteria and says_nothing(fold(criteria.get("name", ""))):
+    if criteria.keys() & {"kana", "description"} and says_nothing(fold(criteria.get("name", ""))):
         criteria.pop("name", None)
     query_for(criteria, whole=False, prefix="subject.")  # It refuses a field that has nothing to look for.
     return Sought(criteria, law)

@@ -14,7 +14,7 @@ OLDEST = 130
 YEARS_OF_LEEWAY = 10
 
 _BEFORE = r"(?:年齢:?|aged?:?)?(?:約|およそ|推定|満|about|around)?"
-_ROUGHLY = r"(?:くらい|ぐらい|位|頃|ごろ|ころ|前後|程度|ほど)?"
+_ROUGHLY = r"(?:くらい|ぐらい|位|頃|ごろ|ころ|前後|程度|ほど|過ぎ|すぎ|近く)?"
 _YEARS_OLD = r"歳|才|さい|years?(?:old)?"
 _MONTHS_OLD = r"[かヶヵカケ]月|months?(?:old)?"
 _IN_YEARS = re.compile(
@@ -31,8 +31,15 @@ _YEAR_OF_BIRTH = re.compile(
 )
 _BETWEEN_FEATURES = re.compile(r"[、,，;。\n]")
 _SEX = re.compile(r"の?(?:[男女]の子|[男女][性児子]?)")
-# In 5歳の孫を連れている, the age is someone else's.
-_SOMEONE_ELSE = re.compile("[孫娘父母夫妻兄弟姉妹親連]|息子|(?<![男女])の子|子[ど供]|[長次三][男女]")
+# In 5歳の孫を連れている and 犬（12歳）, the age is someone else's. So may a child's age be that follows, as in
+# 妊婦、8か月.
+_DEPENDANT = re.compile(
+    r"[孫娘妊犬猫]|息子|(?<![男女])の子|^\s*子|子[ど供連]|[長次三][男女]|ペット"
+    r"|\b(?:grand(?:son|daughter|child)|son|daughter|child|children|baby|pregnant|dog|cat)s?\b",
+    re.IGNORECASE,
+)
+_COMPANION = re.compile("[父母夫妻兄弟姉妹親連]|同[伴行]|付き?添")
+_GROWN_UP = 20
 
 
 class Age(NamedTuple):
@@ -111,13 +118,17 @@ def age_described(description: str | None, day: date) -> Age | None:
     if not description:
         return None
     ages: list[Age] = []
+    has_a_dependant = False
     for feature in _BETWEEN_FEATURES.split(description):
-        if _SOMEONE_ELSE.search(feature):
+        if _DEPENDANT.search(feature):
+            has_a_dependant = True
+            continue
+        if _COMPANION.search(feature):
             continue
         feature = _SEX.sub(" ", narrow(feature))
         words = re.split(r"[ ・()]+", feature)
         whole = stated_age(feature, day)
         # A year stands on its own where it is that of birth. Beside other words it may be any year.
         found = [whole] if whole else [stated_age(word, day) for word in words if re.search("[歳才代]|生まれ", word)]
-        ages += filter(None, found)
+        ages += [age for age in found if age and not (has_a_dependant and age.oldest < _GROWN_UP)]
     return Age(min(age.youngest for age in ages), max(age.oldest for age in ages)) if ages else None

@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from shared.japanese.addresses import address_key
+from shared.japanese.addresses import address_key, read_address
 from shared.japanese.places import Place, place_of
 from shared.matching.evidence import compare_places
 from shared.records.entry import Entry
@@ -13,10 +13,15 @@ from shared.records.terms import entry_passes, tests_for
 Agreement = Literal["whole", "within", "unknown", "other"]
 
 _PREFECTURE = re.compile("東京都|北海道|京都府|大阪府|[^\\d市区町村]{2,3}県")
+_CHOME = re.compile(r"[\d一二三四五六七八九十]+\s*[丁町]目")
+_HOUSE_NUMBER = re.compile(r"\d(?!\d|番町|条|部|地割|線)")
+# A room's number has three digits or more.
+_MORE_OF_THE_HOUSE_NUMBER = re.compile(r"-\d{1,2}(?!\d)")
 
 
 def is_whole(address: str) -> bool:
-    return bool(place_of(address).numbers)
+    """It names a house. The numbers in 三井町, 北1条 and 3丁目 name only a neighbourhood."""
+    return _HOUSE_NUMBER.search(read_address(_CHOME.sub("", address))[2]) is not None
 
 
 def _regions(place: Place) -> tuple[str, ...]:
@@ -54,8 +59,19 @@ def compare_homes(address: str, entry: Entry) -> Agreement:
     return "unknown" if finding in ("address_in_part", "address_variant") else "other"
 
 
+def _stops_short(asked: Place, held: Place) -> bool:
+    """Of the house. Only its building and room may be left out."""
+    if len(asked.numbers) >= len(held.numbers):
+        return False
+    left_out = re.split(r"\d+", held.rest, maxsplit=len(asked.numbers))[-1]
+    return _MORE_OF_THE_HOUSE_NUMBER.match(left_out) is not None or (len(asked.numbers) == 1 and left_out[0] == "-")
+
+
 def contradicts_for_the_public(address: str, entry: Entry) -> bool:
-    """Of an address with no numbers only the municipality counts, so that nobody can find a home by trying towns."""
-    if is_whole(address):
-        return compare_homes(address, entry) == "other"
-    return bool(entry.address) and _lie_apart(place_of(address), place_of(entry.address or ""))
+    """The municipality or the whole address counts, and nothing between, so that nobody can find a home by steps."""
+    if not entry.address:
+        return False
+    asked, held = place_of(address), place_of(entry.address)
+    if not is_whole(address):
+        return _lie_apart(asked, held)
+    return compare_homes(address, entry) == "other" or _stops_short(asked, held)

@@ -50,7 +50,8 @@ def read_criteria(typed: Mapping[str, str | int | None], prefix: str = "") -> di
     Where `age` can be given, a year or an age in place of the birth date is taken for it.
     """
     filled = {field: str(value) for field, value in typed.items() if value is not None and str(value).strip()}
-    if "age" in typed and "birth_date" in filled and stated_age(filled["birth_date"], now().date()):
+    by_birth = stated_age(filled.get("birth_date", ""), now().date()) if "age" in typed else None
+    if by_birth:
         filled.setdefault("age", filled.pop("birth_date"))
     criteria = {}
     for field, text in filled.items():
@@ -59,14 +60,16 @@ def read_criteria(typed: Mapping[str, str | int | None], prefix: str = "") -> di
                 criteria[field] = value
         except Unreadable as error:
             raise invalid(prefix + field, *error.phrase) from None
-    if "birth_date" in criteria and (age := age_asked(criteria)):
-        if age.rules_out(age_on(read_date(criteria["birth_date"]), now().date())):
-            raise invalid(
-                prefix + "age",
-                "年齢と生年月日が合いません。確かなほうだけを残してください。",
-                "The age and the birth date disagree. Keep only the one that is sure.",
-            )
+    age = age_asked(criteria)
+    if age and "birth_date" in criteria:
+        by_birth = age_on(read_date(criteria["birth_date"]), now().date())
         del criteria["age"]  # The date says more.
+    if age and age.rules_out(by_birth):
+        raise invalid(
+            prefix + "age",
+            "年齢と生年月日が合いません。確かなほうだけを残してください。",
+            "The age and the birth date disagree. Keep only the one that is sure.",
+        )
     return criteria
 
 

@@ -26,7 +26,7 @@ function keepTelling(region, address, words) {
 
 function tellOfWatches(region) {
   keepTelling(region, region.dataset.watches, ({ found }) =>
-    found ? say(`待機中の照会 ${found}件に、該当する人が見つかりました`, `Watched inquiries with a match: ${found}`) : "");
+    found ? say(`待機中の照会 ${found}件に、候補が見つかりました`, `Watched inquiries with a candidate: ${found}`) : "");
 }
 
 function tellOfAlerts(region) {

@@ -61,7 +61,10 @@ def matches(subject, people, law="civil_protection"):
         (NAME, [DEAD], "ambiguous"),
         (NAME | {"address": "輪島市"}, [DEAD | {"address": "輪島市"}], "ambiguous"),
         (NAME | {"address": "輪島市訓練町"}, [DEAD], "ambiguous"),
+        (NAME | {"address": "輪島市三井町"}, [DEAD | {"address": "輪島市三井町"}], "ambiguous"),
+        (NAME | {"address": "輪島市訓練町一丁目"}, [DEAD | {"address": "輪島市訓練町1丁目"}], "ambiguous"),
         (NAME | {"birth_date": "S21.2.3"}, [DEAD], 0),
+        ({"name": "不明", "kana": "ヤマモト カズコ", "birth_date": "S21.2.3"}, [OLD], 0),
         # A municipality finds those who live there.
         (NAME | {"address": "輪島市"}, [YOUNG, OLD], 1),
         (NAME | {"address": "金沢市"}, [YOUNG, OLD], "not_held"),
@@ -72,12 +75,30 @@ def matches(subject, people, law="civil_protection"):
         (NAME | {"birth_date": "S21.2.3"}, [NAME, OLD], 1),
         (NAME | {"nationality": "アメリカ"}, [OLD | {"nationality": "米国"}, YOUNG], "ambiguous"),
         (NAME | {"nationality": "米国"}, [OLD | {"nationality": "米国"}, YOUNG | {"nationality": "中国"}], 0),
+        (NAME | {"nationality": "米国"}, [OLD | {"nationality": "米国"}, YOUNG | {"nationality": "USA"}], "ambiguous"),
+        (NAME | {"nationality": "豪州"}, [OLD | {"nationality": "豪州"}, YOUNG | {"nationality": "豪"}], "ambiguous"),
+        (NAME | {"nationality": "米国籍"}, [OLD | {"nationality": "アメリカ国籍"}], 0),
         (NAME | {"kana": "ヤマモト ワコ"}, [OLD, NAME], "ambiguous"),
+        (
+            NAME | {"kana": "ヤマモト ユウ"},
+            [OLD | {"kana": "ヤマモト ユウ"}, YOUNG | {"kana": "ヤマモト ユー"}],
+            "ambiguous",
+        ),
     ],
 )
 def test_who_is_answered_about_at_once(subject, people, expected):
     outcome, match = choose(matches(subject, people), agreed=None)
     assert (match.key if match else outcome) == expected
+
+
+def test_the_dead_cannot_have_agreed():
+    living, dead = (matches(READING, [person]) for person in (OLD, DEAD))
+    assert [choose(each, each[0].person.entry.id)[0] for each in (living, dead)] == ["answered", "ambiguous"]
+
+
+def test_a_year_of_birth_and_an_age_that_disagree_are_refused():
+    with pytest.raises(Invalid):
+        matches(NAME | {"birth_date": "1991年", "age": 80}, [OLD])
 
 
 def test_a_description_ranks_the_candidates_by_its_features_and_its_age():

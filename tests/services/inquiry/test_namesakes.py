@@ -140,3 +140,13 @@ def test_a_watch_reports_each_near_match_unless_it_is_hidden(nation):
     assert heard(nation, {"name": "なかむら きよし"}) == "ambiguous"
     nation.enter({"name": "佐藤 九美"}, consent=NOBODY)
     eventually(lambda: states(nation) == expected | {"佐藤 久美": None})
+
+
+def test_a_watch_reports_a_near_match_who_comes_to_match(nation):
+    person = {"name": "想定 珍名", "birth_date": "1960-07-07", "sex": "男", "address": "輪島市訓練町9"}
+    nation.enter(person)
+    nation.publish_all()
+    watch(nation, nation.inquire("relative", person | {"name": "そうてい ちんめい"}))
+    nation.enter(person, kana="ソウテイ チンメイ")
+    nation.publish_all()
+    eventually(lambda: states(nation) == {"そうてい ちんめい": "match"})

@@ -15,7 +15,7 @@ PEOPLE = [
     {"name": "こばやし さくら", "address": "輪島市"},
     {"name": "訓練 珍名", "kana": "クンレン チンメイ", "address": "演習町5-6"},
     {"name": "Michael John Smith"},
-    {"name": "Anna Weber"},
+    {"name": "Anna Weber", "address": "輪島市三井町3丁目2番7号 訓練ハイツ101"},
     {"name": "Trần Thị Hương"},
     {"name": "張 麗華"},
     {"name": "マリア・エレナ・サントス"},
@@ -46,6 +46,9 @@ FOUND = [
     {"name": "高橋 じゅんいちろう", "address": "石川県", "sex": "男"},
     {"name": "こばやしさくら", "birth_date": "2001-02-03", "address": "輪島市訓練町9"},
     {"name": "訓練珍名", "address": "輪島市"},
+    {"name": "Anna Weber", "address": "輪島市三井町3-2-7"},
+    # A right and a wrong neighbourhood get the same answer.
+    *({"name": "Anna Weber", "address": f"輪島市{town}"} for town in ("三井町3丁目", "三井町4丁目", "二ツ屋町")),
 ]
 NOT_FOUND = [
     {"name": "高橋 いちろう"},
@@ -57,6 +60,8 @@ NOT_FOUND = [
     {"name": "高橋 じゅんいちろう", "address": "珠洲市"},
     {"name": "高橋潤一郎", "address": "輪島市訓練町1-3"},
     {"name": "小林さくら", "address": "珠洲市訓練町9"},
+    # So do the right and the wrong beginning of a house's number.
+    *({"name": "Anna Weber", "address": f"輪島市三井町{start}"} for start in ("3", "4", "3-2", "3-1")),
 ]
 
 

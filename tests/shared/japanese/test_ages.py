@@ -43,6 +43,12 @@ def test_anything_else_is_refused(text):
         ("身長160cm、160", None),
         ("5歳の孫を連れている", None),
         ("娘（5歳）", None),
+        ("孫と一緒、5歳", None),
+        ("妊婦、8か月", None),
+        ("犬（12歳）同伴", None),
+        ("With her son, 5 years old", None),
+        ("娘と同居、80歳過ぎ", (80, 80)),
+        ("母と一緒、5歳", (5, 5)),
         ("2020年 手術", None),
     ],
 )
