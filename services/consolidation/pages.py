@@ -28,13 +28,13 @@ from shared.web.downloads import MOST_ON_PAPER, pdf
 from shared.web.pages import Pages, View
 from shared.web.typed import Typed
 
-pages = Pages("services.consolidation", stay_pages.pages, decision_pages.pages, leak_routes.pages, alert_routes.pages)
+area_pages = Pages("services.consolidation")
 
 _HERE = "/incidents/{incident}"
 
 
-@pages.route("GET", f"{_HERE}/area", ORGANISING, audit="view")
-@pages.route("POST", f"{_HERE}/area", ORGANISING, audit="view")
+@area_pages.route("GET", f"{_HERE}/area", ORGANISING, audit="view")
+@area_pages.route("POST", f"{_HERE}/area", ORGANISING, audit="view")
 async def area_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
     area = Area(incident.id, caller.org)
     listed = await stay_pages.browse(service, area, form)
@@ -42,12 +42,12 @@ async def area_page(service: Service, caller: Account, incident: Incident, form:
         return View("area.html", listed=listed, origins=await figures.origins(connection, area))
 
 
-@pages.route("GET", f"{_HERE}/area/export", ORGANISING, at_once=2, audit="export")
+@area_pages.route("GET", f"{_HERE}/area/export", ORGANISING, at_once=2, audit="export")
 async def export_from_page(service: Service, caller: Account, incident: Incident, query: api.AreaExport) -> Response:
     return await api.export_area(service, caller, incident, query)
 
 
-@pages.route("GET", f"{_HERE}/area/form-3.pdf", ORGANISING, at_once=1, audit="export")
+@area_pages.route("GET", f"{_HERE}/area/form-3.pdf", ORGANISING, at_once=1, audit="export")
 async def filled_form_3(service: Service, caller: Account, incident: Incident) -> Response:
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=20)
@@ -64,9 +64,15 @@ async def filled_form_3(service: Service, caller: Account, incident: Incident) -
     return await pdf("form-3", partial(form_3, incident, caller.org, entries, now(), caller.user))
 
 
-@pages.route("GET", f"{_HERE}/area/{{entry}}/form.pdf", ORGANISING, at_once=4, audit="export")
+@area_pages.route("GET", f"{_HERE}/area/{{entry}}/form.pdf", ORGANISING, at_once=4, audit="export")
 async def filled_form(service: Service, caller: Account, incident: Incident, entry: UUID) -> Response:
     async with open_case(service, incident.id, caller, entry) as case:
         record = case.record
     name, draw = ("form-2", form_2) if record.deceased else ("form-1", form_1)
     return await pdf(name, partial(draw, incident, record.entry))
+
+
+# The area's files come first, since `area/{entry}` would take their paths.
+pages = Pages(
+    "services.consolidation", area_pages, stay_pages.pages, decision_pages.pages, leak_routes.pages, alert_routes.pages
+)

@@ -13,6 +13,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake import listings, reloading, store, tables
 from services.intake.listed_rows import ListedRow, listed_record
+from services.intake.packed_rows import PackedRows
 from services.intake.preparing import Batch, Job, Prepared, Survey, prepared_rows
 from services.intake.readers import Readers
 from services.intake.recognition import NEW, Comparison
@@ -91,7 +92,6 @@ class _Import:
     def __init__(self, service: Service, listing: listings.Listing, cleared_at: datetime | None) -> None:
         self._service, self._listing, self._cleared_at = service, listing, cleared_at
         self._area = Area(listing.incident, listing.clerk.org)
-        self._rows = {row.position: row for row in listing.rows}
         self._comparisons: dict[int, Comparison] | None = None
         self.changed = self.locations_kept = self.doubtful = 0
 
@@ -115,7 +115,7 @@ class _Import:
         earlier = listed_record(original, self._area.incident)
         if submission.same_as:
             return submission
-        if may_continue(earlier, self._rows[submission.record.position]):
+        if may_continue(earlier, listed_record(submission.record, self._area.incident)):
             return submission._replace(same_as=earlier.as_earlier())
         if self._cleared_at and original.body == self._area.body:
             return submission._replace(may_be=(earlier.as_earlier(),))
@@ -217,7 +217,7 @@ class _ReadRoster:
     def __init__(self, file: IO[bytes], is_closed: bool) -> None:
         self._file, self._is_closed = file, is_closed
         self._sizes: list[tuple[int, int]] = []
-        self.listed: list[ListedRow] = []
+        self.listed = PackedRows(ListedRow)
 
     def add(self, batch: Batch) -> None:
         listed = batch.listed_rows()
@@ -225,7 +225,7 @@ class _ReadRoster:
         if self._is_closed:
             taken = {row.record.position for row in _restrictions_only(prepared_rows(batch.deflated))}
             listed = [row for row in listed if row.position in taken]
-        self.listed += listed
+        self.listed.add(listed)
 
     def batches(self) -> Iterator[tuple[list[Prepared], int]]:
         """Each with the number of rows, good or bad, up to its end."""

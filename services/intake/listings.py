@@ -1,25 +1,23 @@
 """Each body's lists as they last stood, so that tomorrow's copy adds only what changed."""
 
 import asyncio
-import zlib
 from array import array
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 from uuid import UUID
 
-import msgspec
 from sqlalchemy import Row, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake import recognition, store
 from services.intake.listed_rows import ListedRow, digest, listed_record
+from services.intake.packed_rows import PackedRows
 from services.intake.recognition import Comparison, Copy, EarlierList, Uploader
 from services.intake.tables import entries, imports, lists
 from shared.records.identity import row_id
 from shared.roles import Account
 from shared.runtime.database import allow_long_work, among
 
-_ROWS = msgspec.msgpack.Decoder(list[ListedRow])
 _IDS_AT_A_TIME = 5000
 # A list, with the import that made it.
 _Known = Row[*tuple[Any, ...]]
@@ -33,7 +31,7 @@ class Listing(NamedTuple):
     clerk: Account
     sha256: str
     length: int
-    rows: Sequence[ListedRow]
+    rows: PackedRows[ListedRow]
     again: bool = False
     is_a_new_list: bool = False
     is_on_the_internet: bool = False
@@ -45,22 +43,38 @@ class Listing(NamedTuple):
 
 class _Compared(NamedTuple):
     comparisons: dict[int, Comparison]
-    rows: list[ListedRow]
+    rows: PackedRows[ListedRow]
     replaced: list[UUID]
 
 
-def _encoded(rows: Sequence[ListedRow]) -> dict[str, bytes]:
-    names = array("Q", {row.name for row in rows})
-    return {"names": names.tobytes(), "rows": zlib.compress(msgspec.msgpack.encode(rows), 1)}
+def _encoded(rows: PackedRows[ListedRow]) -> dict[str, bytes]:
+    return {"names": array("Q", {row.name for row in rows}).tobytes(), "rows": rows.as_stored()}
 
 
 def _worth_reading(listing: Listing, known: Sequence[_Known]) -> list[_Known]:
-    names = {row.name for row in listing.rows}
+    names = {row.name for row in listing.rows} if known else set()
 
     def has_much_in_common(theirs: "array[int]") -> bool:
         return 3 * len(names.intersection(theirs)) > min(len(names), len(theirs))
 
     return [each for each in known if each.sha256 == listing.sha256 or has_much_in_common(array("Q", each.names))]
+
+
+def _worth_unpacking(new: PackedRows[ListedRow], old: PackedRows[ListedRow]) -> bool:
+    """Two long lists have most of their names in common, but few people with the same birth date as well."""
+    names, people, old_count = set(), set(), 0
+    for row in old:
+        names.add(row.name)
+        people.add(hash((row.name, row.birth_date)))
+        old_count += not row.is_absent
+    in_common = new_count = 0
+    for row in new:
+        new_count += 1
+        if row.name in names:
+            in_common += not row.birth_date or not people.isdisjoint(
+                hash((row.name, day)) for day in (row.birth_date, 0)
+            )
+    return 3 * in_common > min(new_count, old_count)
 
 
 async def _as_far_as_stored(connection: AsyncConnection, incident: str, rows: list[ListedRow]) -> list[ListedRow]:
@@ -80,12 +94,14 @@ async def _earlier_list(connection: AsyncConnection, listing: Listing, known: _K
     data = await connection.scalar(select(lists.c.rows).where(lists.c.id == known.id))
     if data is None:  # A preview holds no lock, so another copy may have taken its place.
         return None
-    rows = await asyncio.to_thread(lambda: _ROWS.decode(zlib.decompress(data)))
+    packed, is_this_file = PackedRows(ListedRow, data), (known.sha256, known.length) == (listing.sha256, listing.length)
+    if not is_this_file and not await asyncio.to_thread(_worth_unpacking, listing.rows, packed):
+        return None
+    rows = await asyncio.to_thread(list, packed)
     if known.rows_done < known.length:
         rows = await _as_far_as_stored(connection, listing.incident, rows)
     for row in rows:
         row.before = None
-    is_this_file = (known.sha256, known.length) == (listing.sha256, listing.length)
     return EarlierList(rows, is_this_file)
 
 
@@ -100,13 +116,17 @@ async def _compare(connection: AsyncConnection, listing: Listing) -> _Compared:
     if listing.is_a_new_list:
         of_the_body = of_the_body.where(lists.c.id == listing.id)
     copies: dict[UUID, Copy] = {}
+    rows: list[ListedRow] = []
     for known in await asyncio.to_thread(_worth_reading, listing, (await connection.execute(of_the_body)).all()):
-        earlier = await _earlier_list(connection, listing, known)
-        if earlier and (copy := await asyncio.to_thread(recognition.copy_of, listing.rows, earlier, listing.uploader)):
-            copies[known.id] = copy
-    comparing = (listing.rows, [*copies.values()], listing.uploader, listing.again)
-    compared = await asyncio.to_thread(recognition.compare, *comparing)
-    return _Compared(*compared, [*copies])
+        if earlier := await _earlier_list(connection, listing, known):
+            rows = rows or await asyncio.to_thread(list, listing.rows)
+            if copy := await asyncio.to_thread(recognition.copy_of, rows, earlier, listing.uploader):
+                copies[known.id] = copy
+    if not copies:
+        return _Compared({}, listing.rows, [])
+    comparing = (rows, [*copies.values()], listing.uploader, listing.again)
+    comparisons, listed = await asyncio.to_thread(recognition.compare, *comparing)
+    return _Compared(comparisons, await asyncio.to_thread(PackedRows(ListedRow).add, listed), [*copies])
 
 
 async def compare(connection: AsyncConnection, listing: Listing) -> dict[int, Comparison]:
@@ -141,14 +161,10 @@ async def list_imports_of_format_1(connection: AsyncConnection, incident: str, b
     )
     for old in sorted(unlisted, key=lambda each: each.received_at):
         await allow_long_work(connection)
-        rows: list[ListedRow] = []
+        rows = PackedRows(ListedRow)
         for start in range(1, old.rows + 1, _IDS_AT_A_TIME):
-            ids = [
-                row_id(str(old.id), position) for position in range(start, min(start + _IDS_AT_A_TIME, old.rows + 1))
-            ]
-            rows += [
-                listed_record(each, incident) for each in (await store.records(connection, incident, ids)).values()
-            ]
-        if rows:
-            clerk = Account(old.entered_by, body, "organiser")
-            await take(connection, Listing(old.id, incident, clerk, old.sha256, old.rows, rows, again=True))
+            positions = range(start, min(start + _IDS_AT_A_TIME, old.rows + 1))
+            records = await store.records(connection, incident, [row_id(str(old.id), each) for each in positions])
+            rows.add(listed_record(record, incident) for record in records.values())
+        clerk = Account(old.entered_by, body, "organiser")
+        await take(connection, Listing(old.id, incident, clerk, old.sha256, old.rows, rows, again=True))

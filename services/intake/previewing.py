@@ -9,6 +9,7 @@ from msgspec import Struct, field
 from services.intake import listings, store
 from services.intake.importing import name_import
 from services.intake.listed_rows import ListedRow, listed_row
+from services.intake.packed_rows import PackedRows
 from services.intake.preparing import in_batches
 from services.intake.recognition import NEW, Comparison
 from services.intake.rosters.mending import Mending
@@ -98,9 +99,9 @@ def _row(row: GoodRow, incident: str, sender: str) -> _Row:
 
 def _read(
     result: Preview, upload: Upload, language: Language, incident: str = "", sender: str = ""
-) -> tuple[list[_Row], int]:
+) -> tuple[PackedRows[_Row], int]:
     """Fills in the result. With an incident, it returns the good rows, and the number of all."""
-    rows, mending = list[_Row](), Mending(language)
+    rows, mending = PackedRows(_Row), Mending(language)
     result.statuses = dict(upload.clarifications.statuses)
     with Roster(upload.file, upload.corrections, upload.clarifications) as roster:
         result.describe(roster, language)
@@ -110,7 +111,7 @@ def _read(
             result.sample += [row.entry for row in good[: _SAMPLE - len(result.sample)]]
             result.reject(bad, mending, language)
             if incident:
-                rows += [_row(row, incident, sender) for row in good]
+                rows.add(_row(row, incident, sender) for row in good)
         return rows, roster.length
 
 
@@ -119,8 +120,9 @@ def preview(upload: Upload, language: Language) -> Preview:
     return result
 
 
-async def _own_exported(service: Service, area: Area, rows: list[_Row]) -> set[UUID]:
-    ids, own = [row.exported_id for row in rows if row.exported_id], set[UUID]()
+async def _own_exported(service: Service, area: Area, rows: PackedRows[_Row]) -> set[UUID]:
+    ids = await asyncio.to_thread(lambda: [row.exported_id for row in rows if row.exported_id])
+    own: set[UUID] = set()
     async with service.engine.connect() as connection:
         for start in range(0, len(ids), _IDS_AT_A_TIME):
             found = await store.records(connection, area.incident, ids[start : start + _IDS_AT_A_TIME])
@@ -140,15 +142,18 @@ async def compared_preview(
         if await store.is_finished(connection, id):
             result.same = result.accepted
             return result
-    listed = [row.listed for row in rows]
+    listed = await asyncio.to_thread(PackedRows(ListedRow).add, (row.listed for row in rows))
     async with service.engine.begin() as connection:
         listing = listings.Listing(
             id, incident, clerk, sha256, length, listed, upload.again, upload.new_list, upload.is_on_the_internet
         )
         comparisons = await listings.compare(connection, listing)
     stored = set() if cleared_at else await _own_exported(service, area, rows)
-    for row in rows:
-        result.count(
-            row, Comparison("same") if row.exported_id in stored else comparisons.get(row.listed.position, NEW)
-        )
+
+    def count_the_rows() -> None:
+        for row in rows:
+            is_stored = row.exported_id in stored
+            result.count(row, Comparison("same") if is_stored else comparisons.get(row.listed.position, NEW))
+
+    await asyncio.to_thread(count_the_rows)
     return result

@@ -148,7 +148,7 @@ class Page(NamedTuple):
         response = _render(self.package, request, answer) if isinstance(answer, View) else self.route.respond(answer)
         if not request.url.path.startswith("/public"):
             sessions.remember_language(request, response)
-        if isinstance(answer, View) or sending.has_changed_something:
+        if isinstance(answer, View) or (sending.has_changed_something and self.route.audit != "sign_in"):
             sessions.remember_change(request, response, not isinstance(answer, View))
         # A script that polls does not keep a session alive.
         if isinstance(claims := given.get("claims"), Claims) and (isinstance(answer, View) or request.method == "POST"):

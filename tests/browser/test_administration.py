@@ -56,7 +56,7 @@ def test_an_id_is_issued_changed_given_an_authenticator_and_withdrawn(desk, nati
     admin.open("/accounts")
     admin.press(user)
     admin.press("返却")
-    assert clerk.open("/incidents").url.endswith("/sign-in?next=%2Fincidents")
+    assert clerk.open("/incidents").url.endswith("/sign-in?next=%2Fincidents&stopped=yes")
 
 
 def test_a_file_of_ids_is_refused_by_row_or_issued_whole(desk, nation):

@@ -70,6 +70,13 @@ def test_the_table_has_every_route_that_is_served_and_notices_one_that_declares_
     assert served(app) - RULES.keys() == {("GET", "/undeclared")}
 
 
+def test_no_route_takes_the_path_of_one_declared_after_it():
+    keys = list(DECLARED)
+    for n, (method, path) in enumerate(keys):
+        earlier = (re.sub("{.*?}", "[^/]+", other) for its_method, other in keys[:n] if its_method == method)
+        assert not [pattern for pattern in earlier if re.fullmatch(pattern, path)], path
+
+
 def test_every_route_declares_what_the_table_says():
     for key, route in DECLARED.items():
         rule = RULES[key]
