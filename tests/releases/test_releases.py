@@ -49,6 +49,8 @@ def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, tmp_path)
             browser.post("/sign-in", data={"user": kept["clerk"], "password": PASSWORD, "code": code})
             assert ok(browser.post("/incidents/kept/terminal/entries", json=kept["sealed"]))["stored"]
 
+        longer = "氏名,生年月日,性別,住所\n新顔　一,,,\n髙﨑　𠮷男,S19.2.3,男,石川県輪島市訓練町7-2\n"
+        assert ok(nation.upload(longer))["already_stored"] == 1
         ok(nation.call("PUT", "/holds", {"entries": False}, org=SUZU))
         nation.enter(TARO, written_at=at(12, day=3), location="新しい避難所")
         nation.publish_all(SUZU, "172049")

@@ -36,7 +36,7 @@ class Drill:
         if (org, role) not in self._browsers:
             browser = self._browsers[org, role] = httpx.Client(base_url=self._url, timeout=300, trust_env=False)
             browser.post("/sign-in", data={key: self._accounts[org, role][key] for key in ("user", "password")})
-            [token] = browser.cookies.values()
+            [token] = (value for name, value in browser.cookies.items() if name.startswith("anpi_session_"))
             browser.headers["Authorization"] = f"Bearer {token}"
         return self._browsers[org, role]
 

@@ -32,6 +32,7 @@ _TABLES = {
     "reporting.facts": _anew("id") | _with_ids("id", _PERSON),
     "reporting.changes": _anew("fact", "entry", "person", "report"),
     "reporting.reports": _anew("id"),
+    "search.facts": _anew("id", "person") | _with_ids("id", "person"),
     "search.people": _anew("person") | {column: _LATER.format(column) for column in ("sequence", "revision")},
     "search.spellings": {"sequence": "sequence + copy * (SELECT max(sequence) FROM originals)"},
     "search.hiders": _anew("person"),

@@ -111,7 +111,6 @@ def _search_pages(drill: Drill) -> Iterator[Page]:
     whole = f"{RARE_NAME}かおる"
     for form in (
         {"mode": "exact", "name": whole},
-        {"mode": "exact", "status": "uninjured"},
         *({"mode": "partial", "name": name} for name in (RARE_NAME, "若林", COMMON_NAME, "やまた", "田")),
         {"mode": "partial", "name": COMMON_NAME, "sex": "female", "address": "珠洲市"},
     ):
