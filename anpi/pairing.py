@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain, combinations, islice, product
+from itertools import combinations, islice, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from anpi.files import opened
 from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.roster import BadRow, GoodRow, Roster
 from shared.japanese.dates import now
-from shared.matching.population import Packed, Population, each_once, packed
+from shared.matching.population import Packed, Population, packed
 from shared.matching.profiles import profile_of
 from shared.problems import Phrase
 from shared.records.identity import identity_key
@@ -24,7 +24,6 @@ _MOST_PAIRED_IN_FULL = 50
 _SAME = ["same_name", "same_birth_date", "same_sex", "same_address"]
 _ROWS_IN_A_TURN = 200
 _BYTES_WORTH_SHARING = 100_000
-_ROWS_WORTH_SHARING = 2000
 
 
 class Row(NamedTuple):
@@ -110,10 +109,7 @@ class _People:
             few = len(rows) <= _MOST_PAIRED_IN_FULL
             for a, b in combinations(rows, 2) if few else product(rows[:1], rows[1:]):
                 yield self._pair(a, b, None, _SAME)
-        self.population.close()
-        shares = forks.how_many() if len(self.rows) > _ROWS_WORTH_SHARING else 1
-        found = each_once(chain(*forks.in_turn(lambda share: [self.population.suspects(share, shares)], shares)))
-        for *both, (score, findings) in sorted(found, key=lambda each: -each[2].score):
+        for *both, (score, findings) in sorted(self.population.suspects(), key=lambda each: -each[2].score):
             sides = [rows if len(rows) <= _MOST_PAIRED_IN_FULL else rows[:1] for rows in map(self._rows_of, both)]
             yield from (self._pair(a, b, score, findings) for a, b in product(*sides))
 

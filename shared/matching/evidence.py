@@ -16,6 +16,7 @@ from shared.japanese.places import Place
 from shared.matching.foreign.names import compare_foreign
 from shared.matching.profiles import Name, Profile
 from shared.problems import Phrase
+from shared.records.entry import Sex
 
 
 class Finding(NamedTuple):
@@ -97,6 +98,7 @@ FINDINGS = {
         ("other_sex", -5, "性別が違う", "The sexes differ"),
     ]
 }
+WEIGHTS = {code: finding.weight for code, finding in FINDINGS.items()}
 # What was added to the wrong year of an era: 大正 for 昭和, 昭和 for 平成, 平成 for 令和.
 _ERA_GAPS = (14, 63, 30)
 _KANJI_THEN_KANA = re.compile("([^ァ-ヶa-z]+)([ァ-ヶ-]{2,})")
@@ -181,16 +183,16 @@ def _compare_as_foreign(a: Name, b: Name) -> str | None:
     return max(sorted(filter(None, found)), key=lambda code: FINDINGS[code].weight, default=None)
 
 
+def is_plain(name: Name) -> bool:
+    """It is written out, with no alias, no Latin letters and no given name in kana."""
+    return bool(name.written) and not (name.aliases or name.latin or _KANJI_THEN_KANA.fullmatch(name.written[0]))
+
+
 def are_plainly_two(a: Name, b: Name) -> bool:
     """Quick, and true only if `compare_names` would find no more than a slip."""
-    if not (a.written and b.written) or a.aliases or b.aliases or a.latin or b.latin:
+    if not (is_plain(a) and is_plain(b)):
         return False
-    if _compare_as_foreign(a, b):
-        return False
-    in_kana = _KANJI_THEN_KANA.fullmatch
-    return not (
-        _meet(a.written, b.written) or _meet(a.reading, b.reading) or in_kana(a.written[0]) or in_kana(b.written[0])
-    )
+    return not (_meet(a.written, b.written) or _meet(a.reading, b.reading) or _compare_as_foreign(a, b))
 
 
 def _compare_as_japanese(a: Name, b: Name) -> list[str] | None:
@@ -249,6 +251,12 @@ def compare_births(a: Profile, b: Profile) -> str:
     if not first or not second:
         return "birth_date_missing"
     return "age_agrees" if first[0] <= second[1] and second[0] <= first[1] else "other_birth_date"
+
+
+def compare_sexes(a: Sex | None, b: Sex | None) -> str:
+    if not (a and b):
+        return "sex_missing"
+    return "same_sex" if a == b else "other_sex"
 
 
 def compare_places(a: Place, b: Place) -> str:

@@ -1,9 +1,11 @@
 import random
 from datetime import date, timedelta
+from itertools import permutations, product
 
 import pytest
 
-from shared.matching import suspects
+from shared.matching import population, suspects
+from shared.matching.outlines import may_be_suspects, outline_of
 from shared.matching.population import suspects_among
 from shared.matching.profiles import profile_of
 from shared.matching.suspects import Member
@@ -114,6 +116,29 @@ def test_the_work_grows_in_step_when_thousands_share_an_item_and_a_slip_is_still
         assert (0, 1) in pairs([ONE, ONE | {"name": "鳥越 翔大"}, *people])
         return len(calls)
 
-    calls, compare = [], suspects.suspicion
-    monkeypatch.setattr(suspects, "suspicion", lambda *each: calls.append(1) or compare(*each))
+    calls = []
+    monkeypatch.setattr(population, "may_be_suspects", lambda *each: calls.append(1) or may_be_suspects(*each))
     assert comparisons(3000) < 3000
+
+
+def test_outlines_rule_out_only_pairs_that_the_full_comparison_would():
+    names = [
+        {},
+        {"name": "翔太 鳥越", "kana": None},
+        {"name": "鳥声 正太"},
+        {"name": "鳥越 しょうた", "kana": None},
+        {"name": "Shota TORIGOE", "kana": None},
+        {"name": "朴 成民", "kana": None, "alias": "鳥越 翔太"},
+        {"name": "鳥越 大輔", "kana": "トリゴエ ダイスケ"},
+        {"name": None, "kana": None, "description": "タグ番号12、赤い上着"},
+    ]
+    births = ["1980-04-12", "1980-09-12", "1955-01-30", None]
+    addresses = [ONE["address"], "輪島市訓錬町1-2-3", "輪島市訓練町1-2-4", "輪島市上訓練町1-2-3", ELSEWHERE]
+    profiles = [
+        profile_of(entry(ONE | name | {"birth_date": born, "sex": sex, "address": address}))
+        for name, born, sex, address in product(names, births, "男女", addresses)
+    ]
+    outlined = [(profile, outline_of(profile)) for profile in profiles]
+    ruled_out = [(a, b) for (a, first), (b, second) in permutations(outlined, 2) if not may_be_suspects(first, second)]
+    assert len(ruled_out) > len(profiles)
+    assert [pair for pair in ruled_out if suspects.suspicion(*pair)] == []
