@@ -17,7 +17,7 @@ from anpi.terminal import AsJson, console, errors, language, print_json, say
 
 if TYPE_CHECKING:
     from services.intake.rosters.clarifications import Clarifications
-    from services.intake.rosters.roster import GoodRow
+    from services.intake.rosters.roster import BadRow, GoodRow
 
 commands = typer.Typer()
 
@@ -120,6 +120,10 @@ def _print_unknown_statuses(statuses: list[dict[str, Any]]) -> None:
         errors.print(say(f"  {value}（{column}、{rows:,}行）", f"  {value} ({column}, {rows:,} rows)"))
 
 
+def _place(row: "GoodRow | BadRow") -> dict[str, object]:
+    return {"row": row.row, "sheet": row.sheet} if row.sheet else {"row": row.row}
+
+
 def _as_typed(row: "GoodRow") -> dict[str, object]:
     entry: dict[str, object] = msgspec.to_builtins(row.entry)
     del entry["id"]
@@ -143,11 +147,13 @@ def check(
 
     With --json there is a line for each person, and bad rows do not change the status.
     """
+    from services.intake.rosters.batches import collect_garbage_seldom
     from services.intake.rosters.mending import Mending
     from services.intake.rosters.roster import GoodRow, Roster
     from services.intake.rosters.understanding import Understanding
     from shared.japanese.dates import now
 
+    collect_garbage_seldom()
     good = bad = 0
     columns, understood, mending = corrections(column, mapping), Understanding(), Mending(language())
     clarified = clarifications(status, all_seen)
@@ -159,18 +165,17 @@ def check(
         understood.describe(roster, language())
         _print_understanding(msgspec.to_builtins(understood))
         for row in roster.read("check", {}, now()):
-            place = {"row": row.row} | ({"sheet": row.sheet} if row.sheet else {})
             if isinstance(row, GoodRow):
                 good += 1
                 if as_json:
                     left = {"departed_on": str(row.departed_on)} if row.departed_on else {}
-                    print_json(place | {"entry": _as_typed(row)} | left)
+                    print_json(_place(row) | {"entry": _as_typed(row)} | left)
                 continue
             bad += 1
             understood.note_statuses(row)
             to_mend.write(mending.text_for(row).encode())
             if as_json:
-                print_json(place | {"error": {"column": row.column, "message": row.phrase.say(language())}})
+                print_json(_place(row) | {"error": {"column": row.column, "message": row.phrase.say(language())}})
             else:
                 _print_rejection(row.row, row.column, row.phrase.say(language()), row.sheet)
     _print_unknown_statuses(msgspec.to_builtins(understood.unknown_statuses))

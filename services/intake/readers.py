@@ -13,6 +13,7 @@ from contextlib import asynccontextmanager, suppress
 from typing import BinaryIO
 
 from services.intake.preparing import Job, Step, steps
+from services.intake.rosters.batches import collect_garbage_seldom
 from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.understanding import Understanding
@@ -33,6 +34,7 @@ def _send(message: Step | Problem) -> None:
 
 def work() -> None:
     """The other process."""
+    collect_garbage_seldom()
     descriptor, corrections, clarifications, language = pickle.load(sys.stdin.buffer)
     with os.fdopen(descriptor, "rb") as file:
         reading = steps(file, corrections, clarifications, language)

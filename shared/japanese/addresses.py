@@ -81,6 +81,10 @@ def read_address(text: str) -> Address:
     return Address((), "", _read_rest(folded))
 
 
+def starts_with_a_postal_code(text: str) -> bool:
+    return _POSTAL_CODE.match(text) is not None
+
+
 def split_postal_code(text: str) -> tuple[str | None, str]:
     """Form 1 has the postal code in front of the address."""
     match = _POSTAL_CODE.match(text)

@@ -9,6 +9,8 @@ from shared.memo import remembered
 from shared.problems import Unreadable, invalid
 
 JAPAN = timezone(timedelta(hours=9))
+# About as many birth dates as a roster can have, in one notation.
+DAYS_IN_A_LIFETIME = 45_000
 
 _ERAS = [
     ("明治", "m", date(1868, 1, 25)),

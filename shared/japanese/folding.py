@@ -7,9 +7,11 @@ from functools import cache
 from importlib.resources import files
 
 from shared.japanese.numerals import NUMERALS, arabic_numerals
-from shared.memo import remembered
+from shared.memo import remembered_up_to
 
 KANJI = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
+# Enough for the different cells in the rows of a roster that are read together.
+_TEXTS_OF_A_BATCH = 20_000
 _INVISIBLE = [0xAD, 0x2060, 0xFEFF, *range(0x200B, 0x2010), *range(0x202A, 0x202F)]
 _VARIATION_SELECTORS = [*range(0xFE00, 0xFE10), *range(0xE0100, 0xE01F0)]
 _DASHES = "‐‑‒–—―−─━⁃˗﹘"
@@ -22,38 +24,54 @@ _NOT_KNOWN = re.compile(
 _PARTLY_KNOWN = re.compile(rf"不明|不詳|未詳|未定|[?*○◯●□■△×〓]|(?<![\d{NUMERALS}])〇")
 
 
+class _Replacements:
+    """`str.translate` is slow on Japanese, and most texts hold few of a table's characters or none."""
+
+    def __init__(self, table: dict[int, str | None]) -> None:
+        # A character that is missing from the table costs `translate` more than one that is in it.
+        unchanged = [*range(0x80), *range(0x30A0, 0x3100)]
+        self._table = {code: chr(code) for code in unchanged} | table
+        common = "".join(chr(code) for code in table if code <= 0xFFFF)
+        self._may_apply = re.compile(f"[{re.escape(common)}\U00010000-\U0010ffff]")
+
+    def made_in(self, text: str) -> str:
+        return text.translate(self._table) if self._may_apply.search(text) else text
+
+
 @cache
-def _notation() -> dict[int, str | None]:
+def _notation() -> _Replacements:
     table: dict[int, str | None] = dict.fromkeys([*_INVISIBLE, *_VARIATION_SELECTORS])
     table |= {code: chr(code + 0x60) for code in [*range(0x3041, 0x3097), 0x309D, 0x309E]}
     table |= dict.fromkeys(map(ord, _DASHES), "-")
     for row in csv.DictReader((files("shared") / "data/variants.csv").read_text(encoding="utf-8").splitlines()):
         table |= dict.fromkeys(map(ord, row["variants"]), row["usual"])
-    return table
+    return _Replacements(table)
 
 
 @cache
-def _sounds() -> dict[int, str | None]:
+def _sounds() -> _Replacements:
     table: dict[int, str | None] = dict.fromkeys([*range(0x300, 0x370), 0x3099, 0x309A, *map(ord, " ・·,、。.'’=")])
     table |= dict(
         zip(map(ord, "ァィゥェォッャュョヮヵヶヰヱヲ斎之đー"), "アイウエオツヤユヨワカケイエオ斉ノd-", strict=True)
     )
-    return table
+    return _Replacements(table)
 
 
-@remembered
 def narrow(text: str) -> str:
     """One width for everything, and single spaces."""
-    text = unicodedata.normalize("NFKC", text)
+    # Normalising is slow unless there is nothing to do, and often the wide space is all that there is.
+    text = text.replace("\u3000", " ")
+    if not unicodedata.is_normalized("NFKC", text):
+        text = unicodedata.normalize("NFC", unicodedata.normalize("NFKD", text))  # NFKC, but quicker on kanji.
     if "\u3099" in text or "\u309a" in text:  # A voicing mark typed on its own, as in カ゛.
         text = unicodedata.normalize("NFC", _SPACED_VOICING.sub(r"\1", text))
     return " ".join(text.split())
 
 
-@remembered
+@remembered_up_to(_TEXTS_OF_A_BATCH)
 def fold(text: str) -> str:
     """Ignores width, Latin case, hiragana against katakana and the forms of one character. Keeps spaces."""
-    return narrow(text).casefold().translate(_notation()).strip()
+    return _notation().made_in(narrow(text).casefold()).strip()
 
 
 def _repeated(match: re.Match[str]) -> str:
@@ -69,7 +87,7 @@ def spell_out(folded: str) -> str:
 
 def loosen(folded: str) -> str:
     """For search: also ignores spaces, punctuation, voicing marks, accents, small kana, 斎/斉 and ノ/之."""
-    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", folded).translate(_sounds()))
+    return unicodedata.normalize("NFC", _sounds().made_in(unicodedata.normalize("NFD", folded)))
 
 
 def search_forms(folded: str) -> list[str]:
@@ -88,7 +106,6 @@ def says_nothing(folded: str) -> bool:
     return _NOT_KNOWN.fullmatch(folded) is not None
 
 
-@remembered
 def is_placeholder(folded: str) -> bool:
     """Whether this, or a part of it, is marked as not known. Such text identifies nobody."""
     return says_nothing(folded) or _PARTLY_KNOWN.search(folded) is not None

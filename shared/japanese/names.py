@@ -10,6 +10,8 @@ from shared.japanese import romaji
 from shared.japanese.folding import fold, is_placeholder, search_forms, spell_out
 from shared.memo import remembered
 
+# About as many different ones as a million people have.
+GIVEN_NAMES = 50_000
 _GAP = re.compile("[ ・·,、=]+")
 _ALIAS = re.compile(r"(.*[^\s(（])\s*[(（](?:通称[\s:：]*)?([^()（）]+)[)）]")
 # What stands in brackets may instead tell two people apart: a number, a letter, or a place in the family.
@@ -74,9 +76,13 @@ def name_forms(name: str) -> NameForms:
     return NameForms(written, [*chain(*reordered)], _skeletons(words, _from_kana), _skeletons(words, _from_latin))
 
 
+def ends_in_brackets(name: str) -> bool:
+    return name.endswith((")", "）"))
+
+
 def split_alias(name: str) -> tuple[str, str | None]:
     """On the forms an alias (通称) stands in brackets beside the name (第4 1(3)ア)."""
-    match = name.endswith((")", "）")) and _ALIAS.fullmatch(name)
+    match = ends_in_brackets(name) and _ALIAS.fullmatch(name)
     if not match or _NOT_AN_ALIAS.fullmatch(fold(match[2])):
         return name, None
     return match[1], match[2].strip() or None

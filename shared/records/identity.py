@@ -1,11 +1,11 @@
 """Who an entry is about (第4 4(2))."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from hashlib import blake2b
 from uuid import UUID
 
-from msgspec import Struct
+from msgspec import Struct, convert
 
 from shared.japanese.addresses import address_key
 from shared.japanese.folding import fold, is_placeholder
@@ -15,7 +15,7 @@ from shared.records.entry import Entry, Sex
 # Stored with every key, so that a migration can tell which entries a better folding has yet to re-key.
 KEY_VERSION = 1
 _ROWS_TOGETHER = 500
-_VERSION_BITS, _VERSION_4 = 0xF000_C000 << 48, 0x4000_8000 << 48
+_ALL_BUT_THE_VERSION, _VERSION_4 = ~(0xF000_C000 << 48), 0x4000_8000 << 48
 
 # A kind of form (as in `NameForms`), and a name in that form.
 Name = tuple[str, str]
@@ -32,17 +32,29 @@ class Likeness(Struct, frozen=True, array_like=True, gc=False):
     address: str | None
 
 
+def _marked_as_version_4(digest: bytes) -> bytes:
+    return (int.from_bytes(digest) & _ALL_BUT_THE_VERSION | _VERSION_4).to_bytes(16)
+
+
 def derived_id(*parts: str) -> UUID:
     """The same parts always give the same id."""
-    number = int.from_bytes(blake2b("\n".join(parts).encode(), digest_size=16).digest())
-    return UUID(int=number & ~_VERSION_BITS | _VERSION_4)
+    return convert(_marked_as_version_4(blake2b("\n".join(parts).encode(), digest_size=16).digest()), UUID)
+
+
+def row_ids(namespace: str, positions: Sequence[int]) -> list[UUID]:
+    """Those of a few hundred rows begin alike, and so share a few pages of each index. They do not show their order."""
+    groups = {position // _ROWS_TOGETHER for position in positions}
+    starts = {group: blake2b(f"{namespace}\n{group}".encode(), digest_size=3).digest() for group in groups}
+    digests = [
+        starts[position // _ROWS_TOGETHER] + blake2b(f"{namespace}\n{position}".encode(), digest_size=13).digest()
+        for position in positions
+    ]
+    # msgspec makes them in a fraction of the time that UUID's own constructor takes.
+    return convert(list(map(_marked_as_version_4, digests)), list[UUID])
 
 
 def row_id(namespace: str, position: int) -> UUID:
-    """Those of a few hundred rows begin alike, and so share a few pages of each index. They do not show their order."""
-    start = blake2b(f"{namespace}\n{position // _ROWS_TOGETHER}".encode(), digest_size=3).digest()
-    rest = blake2b(f"{namespace}\n{position}".encode(), digest_size=13).digest()
-    return UUID(int=int.from_bytes(start + rest) & ~_VERSION_BITS | _VERSION_4)
+    return row_ids(namespace, [position])[0]
 
 
 def identity_key(

@@ -20,8 +20,9 @@ _LIMIT = re.compile(
     r"|非公開|非公表|非開示|不開示|秘密|秘匿|内緒|内密|ないしょ|伏せ|口外|他言|部外秘"
     r"|(?:do not|don.t|never|not to) (?:tell|disclose|share|reveal|publish|give out)|confidential|secret|keep .*private"
 )
+# Each choice begins with a plain character, which lets the search skip quickly over all others.
 _PROTECTION = re.compile(
-    r"支援措置|住基支援|閲覧制限|(?<![a-z])d\.?v(?![a-z])|ドメスティック|家庭内暴力|からの暴力|ストーカー|つきまとい|虐待|接近禁止|保護命令"
+    r"支援措置|住基支援|閲覧制限|d(?<![a-z]d)\.?v(?![a-z])|ドメスティック|家庭内暴力|からの暴力|ストーカー|つきまとい|虐待|接近禁止|保護命令"
     r"|domestic (?:violence|abuse)|stalk(?:er|ing)"
 )
 _DENIED = re.compile(r"(?:被害|歴|対象者?|の?該当|の?有無)*[ :はの]*(?:なし|無し|無(?!視|断)|非該当|対象外|いいえ|×)")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 
+from services.intake.rosters.files.sheets import as_time
 from services.intake.rosters.headings import Column, tidy
-from services.intake.rosters.identity_cells import as_time
 from services.intake.rosters.marks import NO, TICK, word_of, words
 from services.intake.rosters.status_words import what_is_said
 from services.intake.rosters.tick_boxes import ticked_in

@@ -1,13 +1,15 @@
 """The cells that say who may be told. One that could mean yes or no is refused."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
-from operator import itemgetter
+from typing import Any
 
-from services.intake.rosters.headings import Column
+from services.intake.forms.by_column import rows_where
+from services.intake.rosters.batches import Batch
+from services.intake.rosters.headings import Column, is_about_consent
 from services.intake.rosters.marks import CROSS, IN_FULL, TICK, word_of, words
-from shared.memo import remembered
 from shared.problems import Invalid, invalid
 from shared.records.entry import CLASSES, Answer, Consent
 from shared.sheets.wording import read_list
@@ -72,15 +74,25 @@ def without_permission(column: Column, cell: str) -> str:
     return cell
 
 
-def read_consent(cells: list[tuple[Column, str]], blanks_count: bool, changed: bool) -> Consent:
+def read_consents(
+    batch: Batch, answered: list[tuple[Column, Sequence[str]]], blanks_count: list[bool], changed: Sequence[bool | None]
+) -> list[Consent]:
     """On Form 1, ⑫ and ⑬ are opt-outs and ⑭ is an opt-in. A blank never takes back an earlier refusal."""
-    blanks_count = blanks_count and _CANNOT_BE_ASKED not in "\n".join(map(itemgetter(1), cells))
-    return _consent(tuple([each for each in cells if is_about_consent(each[0].field or "")]), blanks_count, changed)
+    blanks_count = list(blanks_count)
+    for _, cells in answered:
+        if _CANNOT_BE_ASKED in "\n".join(cells):
+            for row in rows_where(lambda cell: _CANNOT_BE_ASKED in cell, cells):
+                blanks_count[row] = False
+    questions = [column for column, _ in answered if is_about_consent(column.field or "")]
+    answers = [cells for column, cells in answered if is_about_consent(column.field or "")]
 
+    def read_one(row: tuple[Any, ...]) -> Consent:
+        counts, is_changed, *cells = row
+        # Where each answer has a column of its own, those without a tick say nothing.
+        said = [(column, cell) for column, cell in zip(questions, cells, strict=True) if cell or not column.choice]
+        return _consent(tuple(said), counts, bool(is_changed))
 
-@remembered
-def is_about_consent(field: str) -> bool:
-    return not {"inquiries", *CLASSES}.isdisjoint(field.split())
+    return batch.read(read_one, list(zip(blanks_count, changed, *answers, strict=True)), if_refused=Consent())
 
 
 @lru_cache(maxsize=64)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from services.intake.forms.reading import read_past_time
-from services.intake.rosters.identity_cells import as_time
+from services.intake.rosters.files.sheets import as_time
 from services.intake.rosters.table import Line
 from shared.japanese.dates import read_time
 from shared.japanese.folding import narrow

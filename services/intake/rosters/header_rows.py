@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 from typing import NamedTuple
 
 from services.intake.rosters.columns import read_headings
@@ -27,7 +27,8 @@ from shared.japanese.folding import narrow
 LOOKAHEAD = 30
 _MOST_ROWS = 3
 # Within a table, a row without any of these is not looked at as a new heading. That keeps a long file quick.
-_HINT = re.compile(r"(?i)氏\s*名|名\s*前|姓|名字|者名|name|フリガナ|ふりがな|特徴|識別|生年|性別")
+# Each choice begins with a plain character, which lets the search skip quickly over all others.
+_HINT = re.compile(r"氏\s*名|名\s*前|姓|名字|者名|n(?i:ame)|N(?i:ame)|フリガナ|ふりがな|特徴|識別|生年|性別")
 _VALUE = re.compile(
     r"(?<![a-z:=\d])(?:\d{1,4}[-/.年]\d{1,2}[-/.月]\d|0\d{1,4}-?\d{2,4}-?\d{4}$)|^.{2,3}[都道府県].+[市町村区].*\d"
 )
@@ -62,6 +63,11 @@ def _clean(cells: list[str]) -> list[str]:
     """Trailing blanks go, but not the rest of a merged heading."""
     last = max((n for n, cell in enumerate(cells) if cell.strip()), default=-1)
     return ["" if isinstance(cell, Beside) else " ".join(cell.split()) for cell in cells[: last + 1]]
+
+
+def _repeats(cells: list[str], header: Header) -> bool:
+    begins_alike = header.headings[:1] == [" ".join(cells[0].split())]
+    return header.rows == 1 and begins_alike and _clean(cells) == header.headings
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
@@ -133,7 +139,7 @@ class Headers:
 
     def _read(self, rows: Sequence[Row], first: bool) -> Header | None:
         number, cells = rows[0]
-        if not first and not (_HINT.search("".join(cells)) and any(self._known(own_cells(cells)))):
+        if not first and not any(self._known(own_cells(cells))):
             return None
         alone = not holds_values(cells) and any(self._known(own_cells(cells))) and self._names_people(_clean(cells))
         header = Header(_clean(cells))
@@ -158,15 +164,17 @@ class Headers:
         return sum(known) > 1 and (any(known[1::2]) or len(known) % 2 == 1)
 
     def at(self, rows: Sequence[Row], current: Header | None) -> Header | None:
-        """The header that begins at the first of these rows, if one does."""
-        if current and current.rows == 1 and self._corrections and _clean(rows[0][1]) == current.headings:
+        """The header that begins at the first of these rows, if one does. At most `LOOKAHEAD` are looked at."""
+        if current and self._corrections and _repeats(rows[0][1], current):
             return current
+        if current and not _HINT.search("".join(rows[0][1])):
+            return None
         header = self._read(rows, first=current is None)
         if header is None or header == current or self.is_sure(header):
             return header
         if current is not None:
             return None
-        ahead = list(rows)
+        ahead = list(islice(rows, LOOKAHEAD))
         later = (self._read(ahead[n:], first=True) for n in range(header.rows, len(ahead)))
         return None if any(each and self.is_sure(each) for each in later) else header
 

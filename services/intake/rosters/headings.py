@@ -11,6 +11,7 @@ from services.intake.rosters.heading_parts import guess_field
 from services.intake.rosters.member_headings import is_a_members_label
 from services.intake.rosters.status_words import says_missing, what_is_said
 from shared.japanese.folding import fold, narrow
+from shared.memo import remembered
 from shared.problems import Language
 from shared.records.entry import CLASSES
 from shared.sheets.wording import HEADINGS
@@ -125,6 +126,11 @@ class Column(NamedTuple):
 
     def as_their_own(self) -> "Column":
         return self._replace(field=self.member.field, member=None, item=self.member.item) if self.member else self
+
+
+@remembered
+def is_about_consent(field: str) -> bool:
+    return not {"inquiries", *CLASSES}.isdisjoint(field.split())
 
 
 def with_its_correction(heading: str, field: str | None) -> str:

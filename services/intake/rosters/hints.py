@@ -1,17 +1,22 @@
 """Finds the cells of a row that are not about status, and yet put in doubt that its person was seen alive."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 
+from services.intake.forms.by_column import rows_where
+from services.intake.rosters.batches import Batch
 from services.intake.rosters.free_text import Doubt, doubt_in_place, doubt_in_text, doubt_under, says_no_news
 from services.intake.rosters.headings import Column
 from services.intake.rosters.marks import CROSS, NO, TICK, word_of, words
 from services.intake.rosters.status_cells import Hint
 from services.intake.rosters.status_words import folded_pattern, may_say_dead, says_missing
-from services.intake.rosters.table import Line
 from services.intake.rosters.vocabulary import SOMEONE_ELSE
 from shared.japanese.folding import fold, says_nothing
-from shared.memo import remembered
+from shared.japanese.names import GIVEN_NAMES
+from shared.memo import remembered, remembered_up_to
+
+_Rule = Callable[[str], Doubt | None]
 
 _FREE_TEXT = ("remarks", "condition", "description")
 # 不明 under 所在 is 所在不明.
@@ -43,17 +48,19 @@ def _may_be_about_the_person(heading: str) -> bool:
     return bool(_NOTES_BY_STAFF.search(fold(heading)) or not _SOMEONE_ELSE.search(fold(heading)))
 
 
-@remembered
+@remembered_up_to(GIVEN_NAMES)
+def _doubt_after_a_name(text: str) -> Doubt | None:
+    # It may be only the spelling that is 未確認.
+    return doubt_in_text(text) or ("unreached" if says_no_news(text) else None)
+
+
 def _doubt_in_name(cell: str) -> Doubt | None:
     if _THE_LATE.match(cell) or may_say_dead(cell):
         return "dead"
     if says_missing(cell):
         return "missing"
-    note = _AFTER_A_NAME.search(cell)
-    if note is None:
-        return None
-    # It may be only the spelling that is 未確認.
-    return doubt_in_text(note[1]) or ("unreached" if says_no_news(note[1]) else None)
+    rest = _AFTER_A_NAME.search(cell)
+    return _doubt_after_a_name(rest[1]) if rest else None
 
 
 def _doubt_in_unknown_column(heading: str, cell: str) -> Doubt | None:
@@ -71,30 +78,44 @@ def _doubt_in_unknown_column(heading: str, cell: str) -> Doubt | None:
     return doubt_under(heading, cell)
 
 
-def _doubt_in(column: Column, cell: str) -> Doubt | None:
-    if column.heading in _READ_WITH_THEIR_CELL and (doubt := doubt_in_text(column.heading + cell)):
-        return doubt
+def _doubt_in_address(cell: str) -> Doubt | None:
+    return "unreached" if says_missing(cell) else None  # It may be the address that is not known.
+
+
+def _rule_for_its_field(column: Column) -> _Rule | None:
     if column.field is None:
-        return _doubt_in_unknown_column(column.heading, cell)
+        return partial(_doubt_in_unknown_column, column.heading)
     if column.field == "name":
-        return _doubt_in_name(cell)
+        return _doubt_in_name
     if column.field == "location":
-        return doubt_in_place(cell)
+        return doubt_in_place
     if column.field in _FREE_TEXT:
-        return doubt_in_text(cell)
+        return doubt_in_text
     if column.field == "injury":
-        return doubt_under(column.heading, cell)
-    if column.field in ("address", "contact") and says_missing(cell):
-        return "unreached"  # It may be the address that is not known.
+        return partial(doubt_under, column.heading)
+    if column.field in ("address", "contact"):
+        return _doubt_in_address
     return None
 
 
-def hints_in(line: Line) -> Iterator[Hint]:
-    if line.table.verbatim:
-        return
-    for column, cell in zip(line.table.columns, line.cells, strict=False):
-        if cell and (doubt := _doubt_in(column, cell)):
-            yield Hint(column.heading, doubt, is_of_the_place=column.field == "location")
-    for text in (*line.cells[len(line.table.columns) :], *line.notes):
-        if doubt := doubt_in_text(text):
-            yield Hint("remarks", doubt)
+def _rule_for(column: Column) -> _Rule | None:
+    """None for a column that cannot hold a doubt."""
+    rule = _rule_for_its_field(column)
+    if column.heading not in _READ_WITH_THEIR_CELL:
+        return rule
+    return lambda cell: doubt_in_text(column.heading + cell) or (rule(cell) if rule else None)
+
+
+def hints_in(batch: Batch) -> list[tuple[Hint, ...]]:
+    """For each row."""
+    hints: list[tuple[Hint, ...]] = [()] * batch.length
+    if batch.table.verbatim:
+        return hints
+    for column, cells in zip(batch.table.columns, batch.typed, strict=True):
+        if rule := _rule_for(column):
+            for row in rows_where(rule, cells):
+                if doubt := rule(cells[row]):
+                    hints[row] += (Hint(column.heading, doubt, is_of_the_place=column.field == "location"),)
+    for row, texts in [*batch.beyond.items(), *batch.notes.items()]:
+        hints[row] += tuple(Hint("remarks", doubt) for doubt in map(doubt_in_text, texts) if doubt)
+    return hints

@@ -2,6 +2,8 @@
 
 import re
 
+from msgspec.structs import replace
+
 from services.intake.rosters.table import Line, Table
 from services.intake.rosters.vocabulary import ADDRESS_PARTS, MEMBER
 from shared.problems import Invalid, invalid
@@ -15,6 +17,8 @@ _DITTO = re.compile(
 _DITTO_AND_MORE = re.compile(r"(?:[〃仝″]\s*|(?:同上|同|々)\s+)(.+)", re.DOTALL)
 _SAME_MUNICIPALITY = re.compile("同([県市町村区])(.+)")
 _MAY_POINT_ABOVE = re.compile(f"{_MARK}|[々同]|ditto|same", re.IGNORECASE)
+# Whatever points above has one of these, and they are much quicker to look for.
+_PART_OF_A_DITTO = re.compile("[〃仝″”“\"゛↑'’々同DdMm]")
 _ROOM = re.compile(r"\d+号室")
 _KIN = re.compile(
     r"[妻夫子父母孫兄弟姉妹娘嫁]|[長次二三四五][男女]|息子|配偶者|子供|子ども|[祖義養][父母]|子の[妻夫]|wife|husband|spouse|son|daughter|child"
@@ -79,6 +83,7 @@ class Households:
         self._table = table
         self._above = [""] * len(table.columns)
         self._heads_name = ""
+        self._has_households = not table.fields.isdisjoint(["household", "relationship"])
         self._home = [n for field in _HOME for n in table.places.get(field, ())]
 
     def _written_out(self, n: int, cell: str) -> str | None:
@@ -110,6 +115,9 @@ class Households:
 
     def complete(self, line: Line) -> Line:
         """Whether it succeeds or not, this row is the one above the next."""
+        if not self._has_households and not _PART_OF_A_DITTO.search("".join(line.cells)):
+            self._above = line.cells
+            return line
         table, cells = self._table, list(line.cells)
         unclear = []
         for n, cell in enumerate(cells[: len(table.columns)]):
@@ -131,7 +139,7 @@ class Households:
             raise unclear_ditto(table.columns[unclear[0]].heading)
         if len(name.split()) == 2:
             self._heads_name = self._heads_name or name
-        return line._replace(cells=cells, full_name=in_full(self._heads_name, name))
+        return replace(line, cells=cells, full_name=in_full(self._heads_name, name))
 
     def is_only_a_heading(self, cells: list[str]) -> bool:
         """A row with a household's number and address, above its members."""

@@ -2,19 +2,21 @@
 
 import re
 from contextlib import suppress
+from functools import partial
 
-from services.intake.rosters.files.sheets import from_serial
+from services.intake.forms.by_column import filled_rows, first_filled, for_each, rows_where
+from services.intake.rosters.batches import Cells, Fields
+from services.intake.rosters.files.sheets import as_time
 from services.intake.rosters.marks import NO, TICK, word_of, words
 from services.intake.rosters.vocabulary import ADDRESS_PARTS, NAME_AND_KANA
-from shared.japanese.dates import is_rough_date, read_date
+from shared.japanese.dates import DAYS_IN_A_LIFETIME, is_rough_date, read_date
 from shared.japanese.folding import KANJI, fold, narrow, says_nothing
 from shared.japanese.names import is_kana, is_latin
-from shared.memo import remembered
+from shared.memo import remembered, remembered_up_to
 from shared.problems import Unreadable, invalid
 
-# A field's filled cells, from left to right.
-Cells = dict[str, list[str]]
-Values = dict[str, str]
+# Some fields of a form, each with its text in every row.
+Texts = dict[str, list[str]]
 
 _ERA_CODES = dict(zip("12345", ["明治", "大正", "昭和", "平成", "令和"], strict=True))
 _SEX_CODES = {"1": "male", "2": "female", "♂": "male", "♀": "female"}
@@ -32,7 +34,7 @@ _ANOTHER_SEX = re.compile(
 )
 _BETWEEN_ANSWERS = re.compile(fold("[・/、,;:()]|または|又は|もしくは"))
 _BLANK = NO | {""}
-_IN_PARTS = frozenset(["birth_era", "birth_year", "birth_month", "birth_day"])
+_IN_PARTS = ("birth_era", "birth_year", "birth_month", "birth_day")
 _LEGEND = re.compile(r"(\d) ?[:=.]? ?(男|女|その他|male|female)|(男|女|その他|male|female)性? ?[:=] ?(\d)")
 _WITH_READING = re.compile(r"(.+?)\s*(?:\n|[(（])\s*(.+?)[)）]?")
 _SEVERAL = re.compile(
@@ -43,51 +45,58 @@ _WITH_AN_ERA_CODE = re.compile(r"[1-5]\d{6}")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
 # A spreadsheet may keep one with a date, without showing it.
 _TIME_OF_DAY = re.compile(r"(?<=^\d{4}-\d\d-\d\d) \d\d:\d\d:\d\d$")
-_SERIAL = re.compile(r"\d{4,5}(?:\.\d+)?")
+_JAPANESE = re.compile(f"[{KANJI}ぁ-ヶ]")
 _MADE_A_DATE = re.compile(
     r"\d{1,2}月\d{1,2}日|(?:19|20)\d\d([-/])\d\d?\1\d\d?|\d{1,2}-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d"
 )
 
 
-def _joined(cells: Cells, *fields: str, between: str = " ") -> str:
-    if len(fields) == 1:
-        return between.join(cells.get(fields[0], ()))
-    return between.join([cell for field in fields for cell in cells.get(field, ())])
+def _joined(cells: Cells, *fields: str) -> str:
+    return " ".join([cell for field in fields for cell in cells.get(field, ())])
 
 
-def split_sex_and_age(cells: Cells) -> None:
-    text = narrow(_joined(cells, "sex_and_age"))
-    sex = re.search("[男女]性?", text)
-    for field, part in (("sex", sex[0] if sex else ""), ("age", re.sub("[男女]性?", "", text).strip(" ・/,、()"))):
-        if part:
-            cells.setdefault(field, [part])
+def split_sex_and_age(fields: Fields) -> None:
+    both = fields.joined("sex_and_age")
+    for row in filled_rows(both):
+        text = narrow(both[row])
+        if sex := re.search("[男女]性?", text):
+            fields.give_if_blank(row, "sex", sex[0])
+        if age := re.sub("[男女]性?", "", text).strip(" ・/,、()"):
+            fields.give_if_blank(row, "age", age)
 
 
-def names(cells: Cells) -> Values:
-    name = _joined(cells, "name") or _joined(cells, "family_name", "given_name", "middle_name")
-    kana = _joined(cells, "kana") or _joined(cells, "family_kana", "given_kana")
-    if both := _joined(cells, NAME_AND_KANA):
-        name = both
-    if parts := _WITH_READING.fullmatch(name) if both or "\n" in name else None:
-        for reading, written in (parts.groups()[::-1], parts.groups()):
-            if not kana and is_kana(reading) and not is_kana(written):
-                name, kana = written, reading
-    if _SEVERAL.search(name[:200]):
-        raise invalid(
+def _name_and_reading(cell: str) -> tuple[str, str]:
+    """The reading may come first or second, or be absent."""
+    if parts := _WITH_READING.fullmatch(cell):
+        for written, reading in ((parts[1], parts[2]), (parts[2], parts[1])):
+            if is_kana(reading) and not is_kana(written):
+                return written, reading
+    return cell, ""
+
+
+def names(fields: Fields) -> Texts:
+    both = fields.joined(NAME_AND_KANA)
+    name = first_filled(fields.joined("name"), fields.joined("family_name", "given_name", "middle_name"))
+    name = first_filled(both, name)
+    kana = first_filled(fields.joined("kana"), fields.joined("family_kana", "given_kana"))
+    for row, cell in enumerate(name):
+        if not kana[row] and (both[row] or "\n" in cell):
+            name[row], kana[row] = _name_and_reading(cell)
+    fields.batch.refuse(
+        rows_where(lambda cell: _SEVERAL.search(cell, 0, 200), name),
+        invalid(
             "name",
             "1つの欄に複数の人が書かれています。1人1行にしてください。",
             "This cell names several people. Give each a row.",
-        )
-    latin = _joined(cells, "latin_name")
-    aliases = [*([latin] if latin and name and latin != name else []), *cells.get("alias", ())]
-    return {"name": (name or latin).replace("\n", " ").strip("※★ "), "kana": kana, "alias": "、".join(aliases)}
-
-
-def as_time(cell: str) -> str:
-    """Excel shows a date as its number of days when the cell has lost its format."""
-    if _SERIAL.fullmatch(cell) and float(cell) > 2100:  # Anything lower is a year.
-        return from_serial(float(cell)).isoformat(" ").removesuffix(" 00:00:00")
-    return cell
+        ),
+    )
+    latin, alias = fields.joined("latin_name"), fields.joined("alias", between="、")
+    for row in filled_rows(latin):
+        if not name[row]:
+            name[row] = latin[row]
+        elif latin[row] != name[row]:
+            alias[row] = "、".join(filter(None, [latin[row], alias[row]]))
+    return {"name": [cell.replace("\n", " ").strip("※★ ") for cell in name], "kana": kana, "alias": alias}
 
 
 def _in_parts(cells: Cells) -> str:
@@ -103,35 +112,66 @@ def _in_parts(cells: Cells) -> str:
     return "".join(f"{part}{unit}" for part, unit in ((year and era + year, "年"), (month, "月"), (day, "日")) if part)
 
 
-def _birth_date(cells: Cells, heading: str) -> str:
-    if not _IN_PARTS.isdisjoint(cells):
-        return _in_parts(cells)
-    text = _joined(cells, "birth_date")
+@remembered_up_to(DAYS_IN_A_LIFETIME)
+def _in_one_cell(text: str) -> str:
     if "年" in text and (years := _TWO_YEARS.fullmatch(narrow(text[:100]))):
         with suppress(Unreadable):
             if (born := read_date(f"{years[1]}年{years[3]}")) == read_date(f"{years[2]}年{years[3]}"):
                 return born.isoformat()
-    if text[:1].isdigit():
-        digits, order = narrow(text), heading.lower()
-        if _WITH_AN_ERA_CODE.fullmatch(digits):  # As municipal and hospital systems write it.
-            return _ERA_CODES[digits[0]] + digits[1:]
-        if len(digits) < 4 and digits.isdigit() and re.search("年齢|age", order):
-            return f"{digits}歳"
-        if (parts := _YEAR_LAST.fullmatch(digits)) and (legend := re.search("m+.d+.y|d+.m+.y", order)):
-            month, day = parts.groups()[:2] if legend[0][0] == "m" else parts.groups()[1::-1]
-            return f"{parts[3]}-{month}-{day}"
+    # As municipal and hospital systems write it.
+    if text[:1].isdigit() and _WITH_AN_ERA_CODE.fullmatch(digits := narrow(text)):
+        return _ERA_CODES[digits[0]] + digits[1:]
     return _TIME_OF_DAY.sub("", as_time(text))
 
 
-def birth(cells: Cells, heading: str) -> Values:
-    """An age goes into the description, unless the birth date makes it needless."""
-    born, age = _birth_date(cells, heading), _joined(cells, "age")
-    if not age or (born and not is_rough_date(born) and not says_nothing(word_of(born))) or says_nothing(word_of(age)):
-        return {"birth_date": born}
+def _as_an_age(text: str) -> str:
+    digits = narrow(text)
+    return f"{digits}歳" if text[:1].isdigit() and len(digits) < 4 and digits.isdigit() else text
+
+
+def _with_the_year_first(text: str, month_comes_first: bool) -> str:
+    parts = _YEAR_LAST.fullmatch(narrow(text))
+    if not parts or not text[0].isdigit():
+        return text
+    month, day = (parts[1], parts[2]) if month_comes_first else (parts[2], parts[1])
+    return f"{parts[3]}-{month}-{day}"
+
+
+def _birth_dates(fields: Fields) -> list[str]:
+    born, heading = fields.joined("birth_date"), fields.batch.table.heading("birth_date").lower()
+    if re.search("年齢|age", heading):
+        born = for_each(_as_an_age, born)
+    if legend := re.search("m+.d+.y|d+.m+.y", heading):
+        born = for_each(partial(_with_the_year_first, month_comes_first=legend[0][0] == "m"), born)
+    born = list(map(_in_one_cell, born))
+    if rows_in_parts := filled_rows(fields.joined(*_IN_PARTS)):
+        from_parts = fields.read(_in_parts, ["birth_date", *_IN_PARTS], if_refused="")
+        for row in rows_in_parts:
+            born[row] = from_parts[row]
+    return born
+
+
+@remembered_up_to(DAYS_IN_A_LIFETIME)
+def _gives_a_day(born: str) -> bool:
+    return bool(born) and not is_rough_date(born) and not says_nothing(word_of(born))
+
+
+def _with_an_age(born: str, age: str) -> tuple[str, str]:
+    """The birth date and the description."""
+    if _gives_a_day(born) or says_nothing(word_of(age)):
+        return born, ""
     age = f"{age}歳" if age[-1].isdigit() else age
     if is_rough_date(age) and not is_rough_date(born):
-        return {"birth_date": age}
-    return {"birth_date": born, "description": age if is_rough_date(age) else f"年齢: {age}"}
+        return age, ""
+    return born, age if is_rough_date(age) else f"年齢: {age}"
+
+
+def birth(fields: Fields) -> Texts:
+    """An age goes into the description, unless the birth date makes it needless."""
+    born, ages, description = _birth_dates(fields), fields.joined("age"), [""] * fields.batch.length
+    for row in filled_rows(ages):
+        born[row], description[row] = _with_an_age(born[row], ages[row])
+    return {"birth_date": born, "description": description}
 
 
 @remembered
@@ -149,7 +189,7 @@ def _neither_sex(word: str) -> str | None:
     return "other" if all(map(_ANOTHER_SEX.fullmatch, parts)) else ""
 
 
-def sex(cells: Cells, heading: str) -> str:
+def _sex(cells: Cells, heading: str) -> str:
     ticked = [each for each in ("male", "female") if each in cells and word_of(_joined(cells, each)) not in _BLANK]
     if len(ticked) == 2 or any(word_of(_joined(cells, each)) not in TICK | words("男 女") for each in ticked):
         raise invalid("male", "男と女のどちらか一方にだけ○を付けてください。", "Put ○ under one of 男 and 女.")
@@ -163,14 +203,12 @@ def sex(cells: Cells, heading: str) -> str:
     return _SEX_CODES.get(word, word) if neither is None else neither
 
 
-def address(cells: Cells) -> Values:
-    for field in ("address", "street"):
-        if any(map(_MADE_A_DATE.fullmatch, cells.get(field, ()))):
-            raise invalid(
-                field,
-                "番地が日付に変わっているようです。セルの書式を「文字列」にして入力し直してください。",
-                "The spreadsheet seems to have made a date of this number. Format the cell as text and type it again.",
-            )
+def sex(fields: Fields) -> list[str]:
+    rule = partial(_sex, heading=fields.batch.table.heading("sex"))
+    return fields.read(rule, ["male", "female", "sex"], if_refused="")
+
+
+def _from_its_parts(cells: Cells) -> str:
     parts = [cell for field in ADDRESS_PARTS for cell in cells.get(field, ())]
     # A column may repeat what the ones before it say.
     parts = [
@@ -181,23 +219,37 @@ def address(cells: Cells) -> Values:
         or len(part) < 3
         or not any(part in later for later in parts[n + 1 :])
     ]
-    whole = parts[0] if parts else ""
     if len(parts) > 1 and is_latin("".join(parts)):
-        whole = ", ".join(reversed(parts))
+        return ", ".join(reversed(parts))
+    whole = parts[0] if parts else ""
+    for part in parts[1:]:
+        if whole[-1].isdigit() and part[0].isdigit():
+            whole += "-"
+        elif whole[-1].isdigit() or part in cells.get("building", ()):
+            whole += " "
+        whole += part
+    return whole
+
+
+def address(fields: Fields) -> Texts:
+    for field in ("address", "street"):
+        for column in fields.columns(field):
+            fields.batch.refuse(
+                rows_where(_MADE_A_DATE.fullmatch, column),
+                invalid(
+                    field,
+                    "番地が日付に変わっているようです。セルの書式を「文字列」にして入力し直してください。",
+                    "The spreadsheet seems to have made a date of this number. "
+                    "Format the cell as text and type it again.",
+                ),
+            )
+    if len(fields.columns(*ADDRESS_PARTS)) > 1:
+        whole = fields.read(_from_its_parts, ADDRESS_PARTS, if_refused="")
     else:
-        for part in parts[1:]:
-            numbers_meet = whole[-1].isdigit()
-            whole += (
-                "-"
-                if numbers_meet and part[0].isdigit()
-                else " "
-                if numbers_meet or part in cells.get("building", ())
-                else ""
-            ) + part
-    code = _joined(cells, "postal_code")
+        whole = fields.joined(*ADDRESS_PARTS)
+    codes = fields.joined("postal_code")
     # A spreadsheet drops the leading zeros of 北海道 and 東北.
-    may_be_in_japan = not whole or re.search(f"[{KANJI}ぁ-ヶ]", narrow(whole))
-    return {
-        "address": whole.replace("\n", " "),
-        "postal_code": code.zfill(7) if may_be_in_japan and code.isdigit() and len(code) in (5, 6) else code,
-    }
+    for row in rows_where(lambda code: len(code) in (5, 6) and code.isdigit(), codes):
+        if not whole[row] or _JAPANESE.search(narrow(whole[row])):
+            codes[row] = codes[row].zfill(7)
+    return {"address": [text.replace("\n", " ") for text in whole], "postal_code": codes}

@@ -11,24 +11,21 @@ from services.intake.rosters.files import sheets
 from services.intake.rosters.files.sheets import Below, Beside, Marked, Row, Sheet
 from services.intake.rosters.free_text import doubt_in_text
 from services.intake.rosters.header_rows import LOOKAHEAD, Header, Headers, count_values, own_cells
-from services.intake.rosters.headings import Column, Corrections, column_for
+from services.intake.rosters.headings import Corrections, column_for
 from services.intake.rosters.key_values import key_values
 from services.intake.rosters.table import Line, Table, tables_under
-from services.intake.rosters.tick_boxes import with_boxes_read
+from services.intake.rosters.tidying import tidied
 from services.intake.rosters.titles import Context, with_title
 from services.intake.rosters.vocabulary import NAMES
 from shared.japanese.names import is_kana
 from shared.problems import Phrase
 from shared.records.words import SEX
-from shared.sheets.wording import unguard
 
 EXPORTED_ID = re.compile("([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})(?:~([0-9a-f]{8}))?")
 _LONGEST_PREAMBLE = 200
-# What a printed form leaves in a cell that nobody filled in.
-_UNFILLED = re.compile(
-    r"男\s*[・･/／、]\s*女|有\s*[・･/／]\s*無|可\s*[・･/／]\s*(?:否|不可)|[明大昭平令治正和成MTSHR・･/\s]*年\s*月\s*日生?"
-    r"|〒[\s\-－]*|(?:[(（]\s*[)）]\s*)?歳"
-)
+# The more rows are read together, the more of their values repeat. The second limit bounds the memory.
+_ROWS_AT_A_TIME = 2000
+_CHARACTERS_AT_A_TIME = 2_000_000
 
 
 class Skipped(NamedTuple):
@@ -46,20 +43,16 @@ class Stray(NamedTuple):
     cells: list[str]
 
 
+# A list of lines has people who follow one another under the same headings.
+Found = Table | list[Line] | Skipped | Stray
+
+
 def _looks_like_a_person(cells: list[str]) -> bool:
     return len(cells) > 2 and count_values(cells) + any(map(SEX.knows, cells)) > 1 and not key_values(cells)
 
 
-def _may_restrict(column: Column | None, cell: str) -> bool:
-    return (column is not None and column.as_their_own().restricts) or surroundings.is_a_warning(cell)
-
-
-def _as_seen(table: Table, row: list[str]) -> list[str]:
-    """What its format hides is left out, unless that could lose a restriction."""
-    return [
-        "" if isinstance(cell, Marked) and cell.invisible and not _may_restrict(column, cell) else cell
-        for cell, column in zip_longest(row, table.columns[: len(row)])
-    ]
+def _has_only_merged_names(table: Table, cells: list[str]) -> bool:
+    return all(isinstance(cells[n], Below | Beside) for n in table.named_at if n < len(cells) and cells[n])
 
 
 def _turned(rows: list[Row]) -> list[Row] | None:
@@ -83,11 +76,17 @@ class _Walk:
         self._next_upper_row = 0
 
     def _fill(self) -> bool:
-        for row in islice(self._rows, LOOKAHEAD - len(self._ahead)):
-            if len(row[1]) > sheets.MOST_COLUMNS and any(map(str.strip, row[1][sheets.MOST_COLUMNS :])):
-                raise sheets.too_wide()
-            self._ahead.append(row)
+        """Afterwards at least `LOOKAHEAD` rows are ahead, or all that are left."""
+        if len(self._ahead) < LOOKAHEAD:
+            for row in islice(self._rows, LOOKAHEAD):
+                if len(row[1]) > sheets.MOST_COLUMNS and any(map(str.strip, row[1][sheets.MOST_COLUMNS :])):
+                    raise sheets.too_wide()
+                self._ahead.append(row)
         return bool(self._ahead)
+
+    def _next_few(self) -> list[Row]:
+        self._fill()
+        return list(islice(self._ahead, LOOKAHEAD))
 
     def _take_two(self, table: Table) -> Row:
         """Where a person has two rows. A blank row is left out of the file, and may be either of them or neither."""
@@ -116,55 +115,79 @@ class _Walk:
                     cells[n] = f"{cells[n]} {cell}"[: sheets.LONGEST_CELL]
         return number, cells
 
+    def _take_many(self) -> list[Row]:
+        """As far as the next headings."""
+        rows: list[Row] = []
+        characters = 0
+        while len(rows) < _ROWS_AT_A_TIME and characters < _CHARACTERS_AT_A_TIME:
+            rows.append(row := self._take())
+            characters += len(" ".join(row[1]))
+            if not self._fill() or self._later_header():
+                break
+        return rows
+
     @staticmethod
     def _continues(table: Table, cells: list[str]) -> bool:
         """Under a name that is merged downwards, or where a warning in the remarks runs on."""
-        if names := [cells[n] for n in table.named_at if n < len(cells) and cells[n]]:
-            return isinstance(names[0], Below) and all(isinstance(name, Below | Beside) for name in names)
+        for n in table.named_at:
+            if n < len(cells) and cells[n]:
+                return isinstance(cells[n], Below) and _has_only_merged_names(table, cells)
         fields = {column.field for column, cell in zip(table.columns, cells, strict=False) if cell.strip()}
         return not cells[0].strip() and fields <= {"remarks", None} and surroundings.is_a_warning(" ".join(cells))
 
-    def _line(self, table: Table, number: int, row: list[str]) -> Line | Skipped | None:
-        width, row = len(table.columns), row[table.within]
-        length = len(row) if self._sheet.is_text and table.header.second_row is None else None
-        marked = {n: cell for n, cell in enumerate(row) if isinstance(cell, Marked)}
-        if marked:
-            row = _as_seen(table, row)
-        cells = [cell.strip() for cell in row]
-        if not table.verbatim:
-            cells = [
-                "" if isinstance(old, Beside) or _UNFILLED.fullmatch(new) else new
-                for old, new in zip(row, cells, strict=True)
-            ]
-        cells = [*(map(unguard, cells) if table.guarded else cells), *[""] * (width - len(cells))]
-        if not table.verbatim:
-            cells = with_boxes_read(table.columns, cells)
-        if not table.verbatim and any(cells) and (why := surroundings.why_not_a_person(table, cells)):
-            filled = [cell for cell in cells if cell]
-            self._context = surroundings.learn(self._context, filled, within_a_table=True)
-            return Skipped(self._sheet.name, number, why, tuple(filled))
-        if not any(cells[n] for n in table.telling_at) and not any(cells[width:]):
+    def _line(self, table: Table, number: int, row: list[str], cells: list[str]) -> Line | None:
+        """`row` is as the file has it, and `cells` are tidied."""
+        if not any(map(cells.__getitem__, table.telling_at)) and not any(cells[len(table.columns) :]):
             return None
         if not self._context.people_above:
             self._context = self._context._replace(people_above=True)
+        if self._sheet.is_text:
+            return Line(table, number, cells, self._context, len(row) if table.header.second_row is None else None)
+        marked = {n: cell for n, cell in enumerate(row) if isinstance(cell, Marked)}
+        if not marked:
+            return Line(table, number, cells, self._context)
         comments = [cell.comment for cell in marked.values()]
         notes = tuple(text for text in comments if surroundings.is_a_warning(text) or doubt_in_text(text))
         struck = tuple(n for n, cell in marked.items() if cell.struck and cells[n])
-        return Line(table, number, cells, self._context, length, notes, struck=struck)
+        return Line(table, number, cells, self._context, notes=notes, struck=struck)
+
+    def _skipped(self, number: int, cells: list[str], why: Phrase) -> Skipped:
+        filled = [cell for cell in cells if cell]
+        self._context = surroundings.learn(self._context, filled, within_a_table=True)
+        return Skipped(self._sheet.name, number, why, tuple(filled))
+
+    def _lines(self, rows: list[Row]) -> Iterator[list[Line] | Skipped]:
+        """Where tables stand side by side, each row is read across them."""
+        parts = []
+        for table in self._tables:
+            as_written = [cells[table.within] for _, cells in rows]
+            tidy = tidied(table, as_written)
+            parts.append((table, as_written, tidy, {} if table.verbatim else surroundings.why_not_people(table, tidy)))
+        lines = []
+        for row, (number, _) in enumerate(rows):
+            for table, as_written, tidy, reasons in parts:
+                if row in reasons:
+                    yield self._skipped(number, tidy[row], reasons[row])
+                elif line := self._line(table, number, as_written[row], tidy[row]):
+                    lines.append(line)
+        if lines:
+            yield lines
 
     def _first_rows(self) -> list[list[str]]:
         """Of the table that begins here, as far as the next heading for names."""
-        self._fill()
-        rows = (cells for _, cells in self._ahead)
+        rows = (cells for _, cells in self._next_few())
         return list(takewhile(lambda cells: not any(column_for(cell).field in NAMES for cell in cells), rows))
 
-    def _header(self, passed: int) -> Header | None:
-        if self._tables:
-            cells, table = self._ahead[0][1], self._tables[0]
-            exported = any(n < len(cells) and EXPORTED_ID.fullmatch(cells[n]) for n in table.places.get("id", ()))
-            return None if exported else self._headers.at(self._ahead, table.header)
+    def _later_header(self) -> Header | None:
+        cells, table = self._ahead[0][1], self._tables[0]
+        for n in table.places.get("id", ()):
+            if n < len(cells) and EXPORTED_ID.fullmatch(cells[n]):
+                return None
+        return self._headers.at(self._ahead, table.header)
+
+    def _first_header(self, passed: int) -> Header | None:
         if not passed:
-            ahead = list(self._ahead)
+            ahead = self._next_few()
             found = [header for n in range(len(ahead)) if (header := self._headers.at(ahead[n:], None))]
             if not found and (header := self._headers.by_letter_alone()):
                 return header
@@ -172,10 +195,10 @@ class _Walk:
                 self._ahead = deque(_turned(ahead) or ahead)
         return self._headers.at(self._ahead, Header([]) if passed > _LONGEST_PREAMBLE else None)
 
-    def __iter__(self) -> Iterator[Table | Line | Skipped | Stray]:
+    def __iter__(self) -> Iterator[Found]:
         passed = 0
         while self._fill():
-            if header := self._header(passed):
+            if header := self._later_header() if self._tables else self._first_header(passed):
                 number = self._ahead[0][0]
                 self._next_upper_row = number + header.rows
                 for _ in range(header.rows):
@@ -184,8 +207,7 @@ class _Walk:
                     self._tables = tables_under(self._sheet, number, header, self._corrections, self._first_rows())
                     yield from self._tables
             elif self._tables:
-                number, cells = self._take()
-                yield from filter(None, (self._line(table, number, cells) for table in self._tables))
+                yield from self._lines(self._take_many())
             else:
                 number, cells = self._ahead.popleft()
                 passed += 1
@@ -197,5 +219,5 @@ class _Walk:
                 yield Skipped(self._sheet.name, number, surroundings.ASIDE, tuple(own))
 
 
-def walk(sheet: Sheet, corrections: Corrections) -> Iterator[Table | Line | Skipped | Stray]:
+def walk(sheet: Sheet, corrections: Corrections) -> Iterator[Found]:
     return iter(_Walk(sheet, corrections))

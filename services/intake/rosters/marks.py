@@ -10,7 +10,6 @@ def words(text: str) -> frozenset[str]:
     return frozenset(fold(text).split())
 
 
-@remembered
 def word_of(cell: str) -> str:
     return fold(cell).replace(" ", "")
 

@@ -4,9 +4,12 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
+from msgspec.structs import replace
+
 from services.intake.rosters import member_doubts, surroundings
-from services.intake.rosters.consent_cells import is_about_consent, without_permission
-from services.intake.rosters.headings import Column
+from services.intake.rosters.batches import Batch
+from services.intake.rosters.consent_cells import without_permission
+from services.intake.rosters.headings import Column, is_about_consent
 from services.intake.rosters.households import (
     has_a_ditto,
     in_full,
@@ -18,7 +21,8 @@ from services.intake.rosters.households import (
 from services.intake.rosters.marks import NO, word_of, words
 from services.intake.rosters.member_doubts import NotKnownToBeSeen, NotWithTheHousehold
 from services.intake.rosters.registers import register_sign
-from services.intake.rosters.rows import check_length, form_of
+from services.intake.rosters.rows import forms_of
+from services.intake.rosters.shapes import check_length
 from services.intake.rosters.status_words import Meaning
 from services.intake.rosters.table import Line, Table
 from services.intake.rosters.vocabulary import ADDRESS_PARTS, NAME_AND_KANA, NAMES
@@ -150,6 +154,7 @@ class Members:
         self._table, self._meanings, self._all_seen, self._location = table, meanings, all_seen, location
         self._of_the_row = [n for n, column in enumerate(table.columns) if not column.member]
         self._tables: dict[tuple[Column, ...], Table] = {}
+        self._last_read: tuple[Line, bool] | None = None
 
     def _line_of(self, line: Line, cells: list[_Cell]) -> Line:
         table, columns = self._table, tuple(column for column, _, _ in cells)
@@ -159,23 +164,28 @@ class Members:
             self._tables[columns] = Table(table.sheet, table.row, table.header, list(columns), table.within)
         struck = tuple(at for at, (_, _, n) in enumerate(cells) if n in line.struck)
         texts = [cell for _, cell, _ in cells]
-        return line._replace(table=self._tables[columns], cells=texts, length=None, struck=struck)
+        return replace(line, table=self._tables[columns], cells=texts, length=None, struck=struck)
 
     def _person(self, line: Line, cells: list[_Cell], warnings: dict[int, str]) -> Line:
         own = {n for _, _, n in cells}
         notes = (*line.notes, *(text for n, text in warnings.items() if n not in own))
-        return self._line_of(line, cells)._replace(notes=notes)
+        return replace(self._line_of(line, cells), notes=notes)
 
     def _places(self, household: Line) -> list[str]:
         context, named = household.context, [household.cells[n] for n in household.table.places.get("location", ())]
         return [place for place in (*named, context.location, self._location, context.likely_location) if place]
 
+    def _is_dead_or_refused(self, household: Line) -> bool:
+        """It is asked for each member in turn, so the last answer is kept."""
+        if self._last_read is None or self._last_read[0] != household:
+            alone = Batch([household])
+            is_dead = forms_of(alone, self._meanings).forms["status"] == ["deceased"]
+            self._last_read = household, is_dead or bool(alone.faults)
+        return self._last_read[1]
+
     def _leaves_doubt(self, household: Line, is_placed: bool) -> bool:
         """Whether a member needs a status of their own."""
-        try:
-            if form_of(household, self._meanings).form.status == "deceased":
-                return True
-        except Invalid:
+        if self._is_dead_or_refused(household):
             return True
         if (household.table.kind or household.context.kind) not in (None, "living"):
             return True
@@ -214,7 +224,8 @@ class Members:
         else:
             own = [each for each in own if each[0].field != "location"]  # It only repeats the household's.
         kind = line.context.kind if line.context.kind == "living" else None
-        return self._person(line, _with_the_households(own, row), warnings)._replace(
+        return replace(
+            self._person(line, _with_the_households(own, row), warnings),
             context=line.context._replace(register=None, kind=kind),
             full_name=in_full(_name(row), _name(own)),
             refusal=refusal,
@@ -245,6 +256,6 @@ class Members:
                 for column, cell, n in others
                 if cell and n not in warnings
             ]
-            yield self._member(line._replace(notes=(*line.notes, *notes)), members.pop(0), row, warnings)
+            yield self._member(replace(line, notes=(*line.notes, *notes)), members.pop(0), row, warnings)
         for own in members:
             yield self._member(line, own, row, warnings)

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Mapping
 
+from services.intake.forms.by_column import rows_where
+from services.intake.rosters.batches import Batch
 from services.intake.rosters.free_text import doubt_in_place
 from services.intake.rosters.marks import NO, TICK, word_of
 from services.intake.rosters.status_words import Meaning, what_is_said
-from services.intake.rosters.table import Line
+from services.intake.rosters.table import Line, Table
+from services.intake.rosters.titles import Context
 from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN
 from shared.japanese.folding import says_nothing
 from shared.problems import FieldError, Invalid, Phrase
@@ -48,8 +51,13 @@ def _arrivals(line: Line) -> list[str]:
     return [line.table.columns[n].heading for n in line.table.arrivals_at if _is_filled_in(line.cells[n])]
 
 
-def has_arrived(line: Line) -> bool:
-    return bool(line.table.arrivals_at and _arrivals(line))
+def have_arrived(batch: Batch) -> list[bool]:
+    """For each row."""
+    arrived = [False] * batch.length
+    for n in batch.table.arrivals_at:
+        for row in rows_where(_is_filled_in, batch.typed[n]):
+            arrived[row] = True
+    return arrived
 
 
 def _has_news(line: Line) -> bool:
@@ -66,10 +74,14 @@ def _has_news(line: Line) -> bool:
     return False
 
 
+def may_be_a_register(table: Table, context: Context) -> bool:
+    return not table.verbatim and bool(context.register or table.register)
+
+
 def register_sign(line: Line) -> str | None:
     """The title or the headings that make this row's list a register."""
     table, context = line.table, line.context
-    if table.verbatim or not (context.register or table.register):
+    if not may_be_a_register(table, context):
         return None
     if context.protection:
         return None  # Its people are hidden, so nobody is told that they were seen.

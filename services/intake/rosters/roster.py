@@ -1,53 +1,40 @@
-"""A roster file, read row by row."""
+"""A roster file, read a batch of rows at a time."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from datetime import date, datetime
-from typing import BinaryIO, NamedTuple, Self
-from uuid import UUID
+from datetime import datetime
+from itertools import groupby
+from operator import attrgetter
+from typing import BinaryIO, Self
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from services.intake.forms.form import Form
-from services.intake.forms.reading import read_form
 from services.intake.rosters import surroundings
+from services.intake.rosters.batches import Batch
 from services.intake.rosters.clarifications import Clarifications, read_meanings
-from services.intake.rosters.departures import is_no_departure, read_departure
+from services.intake.rosters.entries import read_batch
 from services.intake.rosters.files import sheets
 from services.intake.rosters.files.opening import open_sheets
 from services.intake.rosters.headings import Corrections, letter_of
 from services.intake.rosters.households import Households
-from services.intake.rosters.layout import EXPORTED_ID, Skipped, Stray, walk
+from services.intake.rosters.kept_lines import KeptLines
+from services.intake.rosters.layout import Skipped, Stray, walk
 from services.intake.rosters.members import Members, count_people
-from services.intake.rosters.registers import LooksLikeARegister, register_sign, was_checked_on
-from services.intake.rosters.rows import check_has_names, form_of
-from services.intake.rosters.status_cells import UnclearStatus
-from services.intake.rosters.status_words import Meaning
+from services.intake.rosters.registers import LooksLikeARegister, may_be_a_register, register_sign, was_checked_on
+from services.intake.rosters.results import BadRow, GoodRow, bad_row
+from services.intake.rosters.shapes import check_has_names
 from services.intake.rosters.table import Line, Table
-from services.intake.rosters.titles import Kind
-from services.intake.rosters.vocabulary import ADDRESS_PARTS, FIELDS, NAMES, UNKNOWN
-from shared.japanese.folding import fold, says_nothing
+from services.intake.rosters.titles import Context, Kind
+from services.intake.rosters.vocabulary import FIELDS, UNKNOWN
 from shared.problems import Invalid, Phrase, invalid
-from shared.records.entry import Entry, fingerprint
-from shared.records.identity import row_id
 from shared.sheets.wording import DRILL, HEADINGS
+
+__all__ = ["BadRow", "GoodRow", "Roster", "UnderstoodTable", "check_corrections"]
 
 MOST_CORRECTIONS = 500
 _MOST_LISTED = 100
-# Where an error about a field is shown, if the field has no column of its own.
-_PARTS = {
-    "name": ["family_name", "given_name", *sorted(NAMES)],
-    "kana": ["family_kana", "given_kana"],
-    "birth_date": ["birth_year", "birth_month", "birth_day", "birth_era", "age"],
-    "address": ADDRESS_PARTS,
-    "status": ["safety", "state"],
-    "health": ["state", "condition", "injury"],
-    "severity": ["state", "status", "triage"],
-    "condition": ["death", "injury", "state"],
-    "location": ["remains"],
-    "written_at": ["written_time"],
-}
 _NO_HEADINGS = Phrase(
     "この行の上に見出しがありません。「氏名」などの見出しの行を入れてください。",
     "There are no headings above this row. Add a row of them, such as 氏名.",
@@ -55,33 +42,10 @@ _NO_HEADINGS = Phrase(
 _HIDDEN = Phrase("非表示のシートは読みません。", "A hidden sheet is not read.")
 _EXAMPLE = Phrase("記入例のシートは読みません。", "A sheet of examples is not read.")
 _NO_TABLE = Phrase("「氏名」の見出しがないシートは読みません。", "A sheet with no heading such as 氏名 is not read.")
+_TABLE_AND_CONTEXT = attrgetter("table", "context")
 
-
-class GoodRow(NamedTuple):
-    sheet: str
-    row: int
-    # Among all the people of the file.
-    position: int
-    # Of the entry that it was exported from.
-    exported_id: UUID | None
-    unedited: bool
-    entry: Entry
-    departed_on: date | None
-    # Whether anything gave a time, and whether the row itself did.
-    dated: bool
-    own_time: bool
-    # The row says that its place is not known.
-    is_elsewhere: bool
-
-
-class BadRow(NamedTuple):
-    sheet: str
-    row: int
-    column: str
-    phrase: Phrase
-    source: Line | Stray
-    # The statuses that refused it, each after its heading.
-    unknown_statuses: tuple[tuple[str, str], ...] = ()
+# A position among all the people of the file, and the person's line, unless it is refused already.
+_Person = tuple[int, Line | BadRow]
 
 
 class UnderstoodColumn(Struct):
@@ -140,7 +104,9 @@ class Roster:
         self._warnings: dict[str, list[tuple[str, ...]]] = {}
         check_corrections(self._corrections)
         with ExitStack() as stack:
-            self._sheets = [sheet for sheet in open_sheets(file, stack) if self._survey(sheet)]
+            self._kept = KeptLines(stack)
+            every_sheet = enumerate(open_sheets(file, stack))
+            self._sheets = {number: sheet for number, sheet in every_sheet if self._survey(number, sheet)}
             if not self.tables:
                 raise self._nothing_to_read()
             if self._first_register and not self._anyone_was_seen:
@@ -185,45 +151,60 @@ class Roster:
         self.skipped_count += 1
         self.skipped += [skipped][: _MOST_LISTED - len(self.skipped)]
 
-    def _survey(self, sheet: sheets.Sheet) -> bool:
+    def _survey(self, number: int, sheet: sheets.Sheet) -> bool:
         """Returns whether the sheet has anything to read."""
         if sheet.hidden or surroundings.is_example(sheet.name):
             self._skip(Skipped(sheet.name, 0, _HIDDEN if sheet.hidden else _EXAMPLE))
             return False
         before, listed, counted = self.length, len(self.skipped), self.skipped_count
         understood: dict[int, UnderstoodTable] = {}
-        for item in walk(sheet, self._corrections):
-            self._rows_seen += 1
-            if self._rows_seen > sheets.MOST_ROWS:
-                raise sheets.too_long()
-            if isinstance(item, Table):
-                understood[item.offset] = self._understand(item)
-            elif isinstance(item, Skipped):
-                self._skip(item)
-            elif isinstance(item, Line):
-                self._count(item, understood[item.table.offset])
+        for found in walk(sheet, self._corrections):
+            if isinstance(found, list):
+                self._count(found, understood)
             else:
+                self._count_rows(1)
+            if isinstance(found, Skipped):
+                self._skip(found)
+                continue
+            self._kept.add(number, found)
+            if isinstance(found, Table):
+                understood[found.offset] = self._understand(found)
+            elif isinstance(found, Stray):
                 self.length += 1
         if not understood and self.skipped_count > counted:
             self.skipped[listed:], self.skipped_count = [], counted
             self._skip(Skipped(sheet.name, 0, _NO_TABLE))
         return self.length > before
 
-    def _count(self, line: Line, table: UnderstoodTable) -> None:
-        context = line.context
-        if not table.people:
-            table.kind, table.written_at = context.kind, context.written_at or None
-            table.location = context.location or context.likely_location or None
-        people = count_people(line) if line.table.members else 1
-        table.people += people
-        self.length += people
-        if self.length > sheets.MOST_ROWS:
-            raise sheets.too_many(sheets.MOST_ROWS, "人数", "people")
-        table.register = table.register or register_sign(line)
-        if sign := self._why_unseen(line):
-            self._first_register = self._first_register or sign
-        else:
-            self._anyone_was_seen = True
+    def _count_rows(self, rows: int) -> None:
+        self._rows_seen += rows
+        if self._rows_seen > sheets.MOST_ROWS:
+            raise sheets.too_long()
+
+    def _count(self, lines: list[Line], understood: Mapping[int, UnderstoodTable]) -> None:
+        for (table, context), group in groupby(lines, _TABLE_AND_CONTEXT):
+            alike, shown = list(group), understood[table.offset]
+            self._count_rows(len(alike))
+            if not shown.people:
+                shown.kind, shown.written_at = context.kind, context.written_at or None
+                shown.location = context.location or context.likely_location or None
+            people = sum(map(count_people, alike)) if table.members else len(alike)
+            shown.people += people
+            self.length += people
+            if self.length > sheets.MOST_ROWS:
+                raise sheets.too_many(sheets.MOST_ROWS, "人数", "people")
+            if may_be_a_register(table, context):
+                self._note_who_was_seen(alike, shown)
+            else:
+                self._anyone_was_seen = True
+
+    def _note_who_was_seen(self, lines: list[Line], table: UnderstoodTable) -> None:
+        for line in lines:
+            table.register = table.register or register_sign(line)
+            if sign := self._why_unseen(line):
+                self._first_register = self._first_register or sign
+            else:
+                self._anyone_was_seen = True
 
     def _why_unseen(self, line: Line) -> str | None:
         sign = None if self._all_seen else register_sign(line)
@@ -249,108 +230,76 @@ class Roster:
         self, namespace: str, defaults: Mapping[str, str], now: datetime, wanted: Callable[[int], bool] = lambda _: True
     ) -> Iterator[GoodRow | BadRow]:
         """Within one namespace, a row always gets the same id. `wanted` is asked of each result, counted from 0."""
-        for count, (position, item) in enumerate(self._lines(defaults.get("location", ""))):
-            if not wanted(count):
-                continue
-            if isinstance(item, BadRow):
-                yield item
-                continue
-            try:
-                check_has_names(item.table)
-                if sign := self._why_unseen(item):
-                    raise LooksLikeARegister("safety" if "safety" in item.table.fields else "name", sign)
-                meanings = {} if item.table.sheet.has_fixed_statuses else self._meanings
-                good = _good_row(item, position, namespace, defaults, now, meanings)
-                yield _bad_row(item, item.refusal) if item.refusal else good
-            except Invalid as refusal:
-                yield _bad_row(item, refusal)
+        counted = 0
+        for people in self._people(defaults.get("location", "")):
+            chosen = [person for count, person in enumerate(people, counted) if wanted(count)]
+            counted += len(people)
+            yield from self._results(chosen, namespace, defaults, now)
 
-    def _lines(self, location: str) -> Iterator[tuple[int, Line | BadRow]]:
-        """One for each person, with whatever it leaves to the rows above it."""
+    def _results(
+        self, people: list[_Person], namespace: str, defaults: Mapping[str, str], now: datetime
+    ) -> list[GoodRow | BadRow]:
+        """In the order of the people. Those with the same table and context are read together."""
+        results: dict[int, GoodRow | BadRow] = {}
+        alike: dict[tuple[Table, Context], list[tuple[int, int, Line]]] = defaultdict(list)
+        for place, (position, line) in enumerate(people):
+            if isinstance(line, Line):
+                alike[line.table, line.context].append((place, position, line))
+            else:
+                results[place] = line
+        for (table, _), group in alike.items():
+            places, positions, lines = zip(*group, strict=True)
+            batch = Batch(lines)
+            self._refuse_the_nameless_and_unseen(batch)
+            meanings = {} if table.sheet.has_fixed_statuses else self._meanings
+            results.update(zip(places, read_batch(batch, positions, namespace, defaults, now, meanings), strict=True))
+        return list(map(results.__getitem__, range(len(people))))
+
+    def _refuse_the_nameless_and_unseen(self, batch: Batch) -> None:
+        try:
+            check_has_names(batch.table)
+        except Invalid as fault:
+            batch.refuse(range(batch.length), fault.with_traceback(None))
+        if may_be_a_register(batch.table, batch.context):
+            for row, line in enumerate(batch.lines):
+                if sign := self._why_unseen(line):
+                    batch.refuse([row], LooksLikeARegister("safety" if "safety" in line.table.fields else "name", sign))
+
+    def _people(self, location: str) -> Iterator[list[_Person]]:
+        """Many at a time, each with whatever their row leaves to the rows above it."""
         position = 0
-        for sheet in self._sheets:
+        for number, sheet in self._sheets.items():
             households: dict[int, Households] = {}
             members: dict[int, Members] = {}
-            for item in walk(sheet, self._corrections):
-                if isinstance(item, Table):
-                    households[item.offset] = Households(item)
-                    members[item.offset] = Members(item, self._meanings, self._all_seen, location)
-                elif isinstance(item, Stray):
-                    yield position, BadRow(sheet.name, item.row, HEADINGS["name"], _NO_HEADINGS, item)
-                elif isinstance(item, Line):
-                    position += 1
-                    try:
-                        if not item.table.verbatim:
-                            if warnings := self._warnings.get(sheet.name):
-                                item = item._replace(notes=item.notes + surroundings.notes_about(item, warnings))
-                            item = households[item.table.offset].complete(item)
-                            if households[item.table.offset].is_only_a_heading(item.cells):
-                                continue
-                        people = list(members[item.table.offset].split(item)) if item.table.members else [item]
-                    except Invalid as refusal:
-                        yield position, _bad_row(item, refusal)
-                        continue
-                    yield from enumerate(people, position)
-                    position += len(people) - 1
+            warnings = self._warnings.get(sheet.name, [])
+            for found in self._kept.of_sheet(number) if self._kept.is_whole else walk(sheet, self._corrections):
+                if isinstance(found, Table):
+                    households[found.offset] = Households(found)
+                    members[found.offset] = Members(found, self._meanings, self._all_seen, location)
+                elif isinstance(found, Stray):
+                    yield [(position, BadRow(sheet.name, found.row, HEADINGS["name"], _NO_HEADINGS, found))]
+                elif isinstance(found, list):
+                    people: list[_Person] = []
+                    for line in found:
+                        offset = line.table.offset
+                        for person in _people_in(line, households[offset], members[offset], warnings):
+                            position += 1
+                            if person:
+                                people.append((position, person))
+                    yield people
 
 
-def _with_surroundings(form: Form, line: Line, defaults: Mapping[str, str], location: str) -> Form:
-    context = line.context
-    here = location and form.location in (None, location)
-    return replace(
-        form,
-        written_at=form.written_at or defaults.get("written_at") or context.written_at or None,
-        location=form.location or location or None,
-        location_address=form.location_address or (context.location_address if here else None) or None,
-        address=form.address or (context.address if context.household_card else None) or None,
-    )
-
-
-def _good_row(
-    line: Line,
-    position: int,
-    namespace: str,
-    defaults: Mapping[str, str],
-    now: datetime,
-    meanings: Mapping[str, Meaning],
-) -> GoodRow:
-    filled = form_of(line, meanings)
-    left = "" if says_nothing(fold(filled.departed_on)) else filled.departed_on
-    if left and (is_no_departure(left) or filled.form.status == "deceased"):
-        remarks = "\n".join(filter(None, [filled.form.remarks, f"{HEADINGS['departed_on']}: {left}"]))
-        filled, left = filled._replace(form=replace(filled.form, remarks=remarks)), ""
-    location = line.context.location or defaults.get("location") or line.context.likely_location
-    form = _with_surroundings(filled.form, line, defaults, "" if filled.is_elsewhere else location)
-    entry = read_form(form, row_id(namespace, position), now)
-    departed_on = read_departure(left, line, entry.written_at, now) if left else None
-    mark = EXPORTED_ID.fullmatch(filled.exported_id)
-    exported, unedited = (UUID(mark[1]), mark[2] == fingerprint(entry)) if mark else (None, False)
-    times = bool(form.written_at), bool(filled.form.written_at)
-    return GoodRow(
-        line.table.sheet.name,
-        line.row,
-        position,
-        exported,
-        unedited,
-        entry,
-        departed_on,
-        *times,
-        filled.is_elsewhere,
-    )
-
-
-def _heading_at_fault(line: Line, field: str, cell: str | None = None) -> str:
-    table, field = line.table, field.replace("consent_giver.", "giver_")
-    places = [n for each in (field, *_PARTS.get(field, ())) for n in table.places.get(each, ())]
-    if not places:
-        return (HEADINGS | {"state": "区分"}).get(field, field)
-    holding_the_cell = [n for n in places if line.cells[n] == cell]
-    return table.columns[(holding_the_cell or places)[0]].heading
-
-
-def _bad_row(line: Line, refusal: Invalid) -> BadRow:
-    sheet, (field, phrase) = line.table.sheet, refusal.errors[0]
-    if isinstance(refusal, UnclearStatus) and not sheet.has_fixed_statuses:
-        statuses = tuple((_heading_at_fault(line, field, cell), cell) for field, cell in refusal.values)
-        return BadRow(sheet.name, line.row, statuses[0][0], phrase, line, statuses)
-    return BadRow(sheet.name, line.row, _heading_at_fault(line, field), phrase, line)
+def _people_in(
+    line: Line, households: Households, members: Members, warnings: list[tuple[str, ...]]
+) -> Sequence[Line | BadRow | None]:
+    """None stands for a row that only heads a household. It takes up a position all the same."""
+    try:
+        if not line.table.verbatim:
+            if warnings:
+                line = replace(line, notes=line.notes + surroundings.notes_about(line, warnings))
+            line = households.complete(line)
+            if households.is_only_a_heading(line.cells):
+                return [None]
+        return list(members.split(line)) if line.table.members else [line]
+    except Invalid as refusal:
+        return [bad_row(line, refusal)]

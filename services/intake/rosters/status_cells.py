@@ -1,13 +1,14 @@
 """Whether someone is unhurt, hurt or dead. Nobody is dead unless the roster says so, and the missing are refused."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from services.intake.rosters import status_words
+from services.intake.rosters.batches import Cells
+from services.intake.rosters.files.sheets import as_time
 from services.intake.rosters.free_text import Doubt
-from services.intake.rosters.identity_cells import Cells, Values, as_time
 from services.intake.rosters.marks import NO, TICK, read_flag, word_of, words
 from services.intake.rosters.status_words import Meaning, Said, says_dead, says_missing, says_unhurt, what_is_said
 from services.intake.rosters.titles import Kind
@@ -17,7 +18,7 @@ from shared.problems import FieldError, Invalid, Phrase, invalid
 
 # In the order in which they are read.
 _STATED_IN = ("status", "safety", "evacuation", "seen", "state", "health")
-_ABOUT_STATUS = FORM_2_ONLY | {*_STATED_IN, "severity", "condition", "injury", "deceased", "triage"}
+ABOUT_STATUS = (*sorted(FORM_2_ONLY), *_STATED_IN, "severity", "condition", "injury", "deceased", "triage")
 _DASHES = words("- ー / □ ☐")
 _NOTHING_TO_REPORT = words("なし 無し 無 特になし 該当なし none")
 # What a shelter writes under 避難区分 or 避難形態.
@@ -48,6 +49,16 @@ class Setting(NamedTuple):
     placed: bool
     # The list is of people who were seen, or the row has an arrival or a departure.
     attended: bool
+
+
+class Status(NamedTuple):
+    """These fields of a form, as text."""
+
+    status: str = ""
+    severity: str = ""
+    condition: str = ""
+    death_time: str = ""
+    death_place: str = ""
 
 
 class Hint(NamedTuple):
@@ -243,14 +254,14 @@ def _check_is_known_to_live(reading: _Reading, setting: Setting, hints: tuple[Hi
             raise _missing("evacuation")
 
 
-def read_status(cells: Cells, setting: Setting, hints: Iterable[Hint], meanings: Mapping[str, Meaning]) -> Values:
-    """`meanings` are the clerk's, by folded value."""
-    said = tuple([(field, *each) for field, each in cells.items() if field in _ABOUT_STATUS])
+def read_status(
+    cells: Cells, located: bool, setting: Setting, hints: tuple[Hint, ...], meanings: Mapping[str, Meaning]
+) -> Status:
+    """`cells` are those about status. `located`: the row names a place. `meanings` are the clerk's, by folded value."""
+    said = tuple([(field, *each) for field, each in cells.items()])
     used = [word_of(cell) for _, *each in said for cell in each] if meanings else []
     told = tuple([(word, meanings[word]) for word in used if word in meanings])
-    values = _status(said, "location" in cells, setting, tuple(hints), told)
-    places = [*(cells.get("remains", ()) if values["status"] == "deceased" else ()), *cells.get("location", ())]
-    return values | {"location": "、".join(dict.fromkeys(places))}
+    return _status(said, located, setting, hints, told)
 
 
 def _reading_of(cells: Cells, meanings: Mapping[str, Meaning]) -> _Reading:
@@ -285,7 +296,7 @@ def _status(
     setting: Setting,
     hints: tuple[Hint, ...],
     meanings: tuple[tuple[str, Meaning], ...],
-) -> Values:
+) -> Status:
     cells: Cells = {field: each for field, *each in said} | ({"location": []} if located else {})
     reading, kind = _reading_of(cells, dict(meanings)), setting.kind
     dead = not reading.unclear and _is_a_death(cells, setting.fields, reading, kind)
@@ -307,15 +318,13 @@ def _status(
         or (reading.severity and "status" not in reading.stated)
         or (not any(stated) and (injuries or kind == "injured"))
     )
-    values = {
-        "status": "deceased" if dead else "injured" if hurt else max(stated, default=""),
-        "severity": reading.severity,
-    }
     told = [*reading.condition, *injuries]
-    if dead:
-        told = [*cells.get("death", ()), *cells.get("cause_of_death", ()), *told]
-        values |= {
-            "death_time": as_time(" ".join(cells.get("death_time", ()))),
-            "death_place": " ".join(cells.get("death_place", ())),
-        }
-    return values | {"condition": "、".join(told)}
+    if not dead:
+        return Status("injured" if hurt else max(stated, default=""), reading.severity, "、".join(told))
+    return Status(
+        "deceased",
+        reading.severity,
+        "、".join([*cells.get("death", ()), *cells.get("cause_of_death", ()), *told]),
+        as_time(" ".join(cells.get("death_time", ()))),
+        " ".join(cells.get("death_place", ())),
+    )

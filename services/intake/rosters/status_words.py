@@ -126,11 +126,13 @@ def says_dead(cell: str) -> bool:
 
 
 def may_say_dead(cell: str) -> bool:
-    return says_dead(cell) or bool(_PERHAPS_DEAD.match(fold(cell)) and not _OF_A_RELATIVE.match(fold(cell)))
+    folded = fold(cell)
+    return bool(_DEAD.match(folded) or (_PERHAPS_DEAD.match(folded) and not _OF_A_RELATIVE.match(folded)))
 
 
 def says_missing(cell: str) -> bool:
-    return bool(_MISSING.match(word_of(cell)) and not _OF_A_RELATIVE.match(word_of(cell)))
+    word = word_of(cell)
+    return bool(_MISSING.match(word) and not _OF_A_RELATIVE.match(word))
 
 
 def says_unhurt(cell: str) -> bool:

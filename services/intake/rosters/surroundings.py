@@ -1,8 +1,10 @@
 """The rows of a roster that are not people: titles, key-value rows, totals, notes and examples."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 
+from services.intake.forms.by_column import first_filled, for_each, joined, rows_where
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit
 from services.intake.rosters.free_text import doubt_in_text
 from services.intake.rosters.headings import column_for
@@ -11,7 +13,6 @@ from services.intake.rosters.table import Line, Table
 from services.intake.rosters.titles import LONGEST_TITLE, Context, is_a_title, with_title
 from shared.japanese.dates import read_time
 from shared.japanese.folding import narrow
-from shared.memo import remembered
 from shared.problems import Phrase, Unreadable
 
 ASIDE = Phrase("表題や注記として読みました。", "Read as a title or a note.")
@@ -32,10 +33,10 @@ _EXAMPLE = re.compile(r"[(【<]?(?:記入例|記載例|入力例|例|見本|サ�
 _PET = re.compile(r"(?:ペット|犬|猫)(?:[(（].*)?")
 _AS_OF = re.compile(r"((?:令和|平成|r|20)[\d元][^()]*?) ?(?:現在|時点)")
 _A_SHELTER = re.compile("避難(?:所|施設)|公民館|体育館|集会所|shelter")
+_MOST_CELLS_OF_A_LABEL = 4
 _FOOTNOTE_MARKS = "※*＊★"
 
 
-@remembered
 def _plain(text: str) -> str:
     return narrow(text[:LONGEST_TITLE]).lower()
 
@@ -73,11 +74,19 @@ def is_a_pet(relationship: str) -> bool:
     return _PET.fullmatch(relationship) is not None
 
 
+def _names_in(table: Table, cells: list[str]) -> list[str]:
+    return [cells[n] for n in table.named_at if cells[n]]
+
+
+def _is_a_number_of_people(cell: str) -> bool:
+    return cell.isdigit() or _COUNT.fullmatch(_plain(cell)) is not None
+
+
 def _is_a_count(cells: list[str]) -> bool:
     """Such as 男, 3名."""
     by_sex = len(cells) == 2 and cells[0][0] in "男女" and cells[1].isdigit()
     counted = by_sex or any(cell[-1] in "名人帯件" for cell in cells)
-    return counted and all(_COUNT.fullmatch(_plain(cell)) for cell in cells if not cell.isdigit())
+    return counted and all(map(_is_a_number_of_people, cells))
 
 
 def _is_an_aside(table: Table, cells: list[str], filled: list[str], names: list[str]) -> bool:
@@ -90,29 +99,63 @@ def _is_an_aside(table: Table, cells: list[str], filled: list[str], names: list[
     return bool(key_values([lead]) or (len(filled) <= 3 and is_a_title(lead, False)))
 
 
-def why_not_a_person(table: Table, cells: list[str]) -> Phrase | None:
-    filled = [cell for cell in cells if cell]
-    names = [cells[n] for n in table.named_at if cells[n]]
-    for text in {filled[0], *names[:1]}:
-        if is_example(text):
-            return _AN_EXAMPLE
-        if _TOTAL.fullmatch(_plain(text).replace(" ", "")) and not (text == "計" and len(names) > 1):
-            return _A_TOTAL
-    if table.text(cells, "remarks") == "記入例":
-        return _AN_EXAMPLE
-    if is_a_pet(table.text(cells, "relationship")):
-        return _A_PET
-    if _is_a_count(filled):
-        return _A_TOTAL
-    label = (
-        names and len(names[0]) > 3 and len(filled) <= 3 and (names[0] == "緊急連絡先" or column_for(names[0]).field)
+def _is_a_label_or_an_aside(table: Table, cells: list[str], says_who: bool) -> bool:
+    filled, names = [cell for cell in cells if cell], _names_in(table, cells)
+    is_short = len(filled) <= 3
+    if names and is_short and len(names[0]) > 3 and (names[0] == "緊急連絡先" or column_for(names[0]).field):
+        return True
+    if says_who and not key_values(names[:1]):
+        return False
+    return any(cells[: len(table.columns)]) and _is_an_aside(table, cells, filled, names)
+
+
+def _labelled_rows(table: Table, rows: list[list[str]], texts: list[str]) -> Iterator[tuple[int, Phrase]]:
+    """`texts` has one cell of each row, such as 記入例 or 合計."""
+    plain = for_each(_plain, texts)
+    for row in rows_where(_EXAMPLE.fullmatch, plain):
+        yield row, _AN_EXAMPLE
+    for row in rows_where(lambda text: _TOTAL.fullmatch(text.replace(" ", "")), plain):
+        if texts[row] != "計" or len(_names_in(table, rows[row])) < 2:
+            yield row, _A_TOTAL
+
+
+def _reasons(table: Table, rows: list[list[str]]) -> Iterator[tuple[int, Phrase]]:
+    """A row may have several. The surest comes first."""
+    columns = list(zip(*rows, strict=False))
+
+    def texts_at(places: list[int]) -> list[str]:
+        return joined([columns[n] for n in places], " ", len(rows))
+
+    names = [""] * len(rows)
+    for n in table.named_at:
+        names = first_filled(names, columns[n])
+    leads = [next(filter(None, cells), "") for cells in rows]
+    yield from _labelled_rows(
+        table, rows, ["" if lead == name else lead for lead, name in zip(leads, names, strict=True)]
     )
-    if label:
-        return ASIDE
-    is_a_person = (names and any(cells[n] for n in table.personal_at)) or table.text(cells, "description")
-    if is_a_person and not (len(filled) <= 4 and key_values(names[:1])):
-        return None
-    return ASIDE if any(cells[: len(table.columns)]) and _is_an_aside(table, cells, filled, names) else None
+    yield from _labelled_rows(table, rows, names)
+    for row in rows_where(lambda text: text == "記入例", texts_at(table.places.get("remarks", []))):
+        yield row, _AN_EXAMPLE
+    for row in rows_where(is_a_pet, texts_at(table.places.get("relationship", []))):
+        yield row, _A_PET
+    for row in rows_where(_is_a_number_of_people, first_filled(names, leads)):
+        if _is_a_count([cell for cell in rows[row] if cell]):
+            yield row, _A_TOTAL
+    personal, described = texts_at(table.personal_at), texts_at(table.places.get("description", []))
+    for row, cells in enumerate(rows):
+        says_who = bool((names[row] and personal[row]) or described[row])
+        if says_who and len(cells) - cells.count("") > _MOST_CELLS_OF_A_LABEL:
+            continue
+        if _is_a_label_or_an_aside(table, cells, says_who):
+            yield row, ASIDE
+
+
+def why_not_people(table: Table, rows: list[list[str]]) -> dict[int, Phrase]:
+    """For each of the rows that is not a person. Every row must have a cell for each column."""
+    reasons: dict[int, Phrase] = {}
+    for row, reason in _reasons(table, rows):
+        reasons.setdefault(row, reason)
+    return reasons
 
 
 def is_a_warning(text: str) -> bool:

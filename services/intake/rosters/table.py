@@ -1,7 +1,8 @@
 """A table within a sheet, and its rows of people."""
 
 import re
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from services.intake.rosters.columns import read_headings
 from services.intake.rosters.files.sheets import Sheet
@@ -61,7 +62,7 @@ class Table:
         return (column.item or column.heading) if column else ""
 
 
-class Line(NamedTuple):
+class Line(Struct, frozen=True):
     """One person's cells. There is one for each column, and any that lie beyond the headings."""
 
     table: Table

@@ -4,8 +4,7 @@ import re
 from typing import NamedTuple
 
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit
-from services.intake.rosters.consent_cells import is_about_consent
-from services.intake.rosters.headings import Column
+from services.intake.rosters.headings import Column, is_about_consent
 from services.intake.rosters.marks import IN_FULL
 from services.intake.rosters.status_words import is_grave
 from services.intake.rosters.vocabulary import ABOUT_BEING_SEEN
@@ -95,8 +94,12 @@ def _a_blank_would_answer(column: Column, labels: list[str]) -> bool:
     return is_about_consent(column.field or "") and column.field != "others" and not is_an_opt_out
 
 
+def may_have_boxes(text: str) -> bool:
+    return _MAY_HAVE_BOXES.search(text) is not None
+
+
 def with_boxes_read(columns: list[Column], cells: list[str]) -> list[str]:
-    if not _MAY_HAVE_BOXES.search("".join(cells)):
+    if not may_have_boxes("".join(cells)):
         return cells
     columns = [column.as_their_own() for column in columns]
     read = [ticked_in(column.field, cell) for column, cell in zip(columns, cells, strict=False)]

@@ -1,5 +1,6 @@
 """What every kind of file is read into, and the limits that they share."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple, Self
@@ -12,6 +13,7 @@ MOST_COLUMNS = 500
 MOST_SHEETS = 500
 MOST_MERGES = 500_000
 LONGEST_CELL = 32_767
+_SERIAL = re.compile(r"\d{4,5}(?:\.\d+)?")
 
 # Its number, as a spreadsheet shows it, and its cells.
 Row = tuple[int, list[str]]
@@ -116,6 +118,13 @@ def from_serial(days: float, from_1904: bool = False) -> datetime:
     """Excel counts a 29 February 1900, which never was."""
     start = datetime.fromisoformat("1904-01-01" if from_1904 else "1899-12-30" if days > 60 else "1899-12-31")
     return start + timedelta(seconds=round(days * 86_400))
+
+
+def as_time(cell: str) -> str:
+    """Excel shows a date as its number of days when the cell has lost its format."""
+    if _SERIAL.fullmatch(cell) and float(cell) > 2100:  # Anything lower is a year.
+        return from_serial(float(cell)).isoformat(" ").removesuffix(" 00:00:00")
+    return cell
 
 
 def plain_number(value: float) -> str:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import BinaryIO
 
 from services.intake.rosters.files.sheets import Row, Sheet, refusal
@@ -33,16 +33,25 @@ def _blocks(file: BinaryIO) -> Iterator[bytes]:
         yield block
 
 
-def _lines(file: BinaryIO, encoding: str) -> Iterator[str]:
+def _lines_by_block(file: BinaryIO, encoding: str) -> Iterator[list[str]]:
     unfinished = ""
     for text in decode_blocks(_blocks(file), encoding):
         # The last line may go on in the next block, if only with the LF of its CRLF.
         *lines, unfinished = io.StringIO(unfinished + text, newline="").readlines() or [""]
-        yield from lines
+        yield lines
         if len(unfinished) >= _LONGEST_LINE:
             raise csv.Error
     if unfinished:
-        yield unfinished
+        yield [unfinished]
+
+
+def _cleaned(lines: list[str], encoding: str) -> list[str]:
+    text = "".join(lines)
+    if "\ufeff" in text or "\x1a" in text:  # These marks are left by joining files, and by DOS.
+        lines = [line.lstrip("\ufeff").removesuffix("\x1a") for line in lines]
+    if encoding in (SHIFT_JIS, EUC_JP, ISO_2022_JP) and "&#" in text:
+        lines = [_CHARACTER_REFERENCE.sub(_character, line) for line in lines]
+    return lines
 
 
 def _find_separator(sample: str) -> str:
@@ -61,10 +70,7 @@ def _find_separator(sample: str) -> str:
 
 def _rows(file: BinaryIO, encoding: str, separator: str, declared: bool) -> Iterator[Row]:
     number = 0
-    # These marks are left by joining files, and by DOS.
-    lines = (line.lstrip("\ufeff").removesuffix("\x1a") for line in _lines(file, encoding))
-    if encoding in (SHIFT_JIS, EUC_JP, ISO_2022_JP):
-        lines = (_CHARACTER_REFERENCE.sub(_character, line) for line in lines)
+    lines = chain.from_iterable(_cleaned(block, encoding) for block in _lines_by_block(file, encoding))
     try:
         reader = csv.reader(islice(lines, declared, None), delimiter=separator, strict=True, skipinitialspace=True)
         for number, cells in enumerate(reader, 1):

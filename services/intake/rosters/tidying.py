@@ -1,0 +1,51 @@
+"""The cells of a table's rows as their owner meant them: without blanks around, leftovers of the form or tick boxes."""
+
+import re
+from itertools import chain, zip_longest
+
+from services.intake.rosters import surroundings
+from services.intake.rosters.files.sheets import Beside, Marked
+from services.intake.rosters.headings import Column
+from services.intake.rosters.table import Table
+from services.intake.rosters.tick_boxes import may_have_boxes, with_boxes_read
+from shared.sheets.wording import unguard
+
+# What a printed form leaves in a cell that nobody filled in.
+_UNFILLED = re.compile(
+    r"男\s*[・･/／、]\s*女|有\s*[・･/／]\s*無|可\s*[・･/／]\s*(?:否|不可)|[明大昭平令治正和成MTSHR・･/\s]*年\s*月\s*日生?"
+    r"|〒[\s\-－]*|(?:[(（]\s*[)）]\s*)?歳"
+)
+
+
+def _may_restrict(column: Column | None, cell: str) -> bool:
+    return (column is not None and column.as_their_own().restricts) or surroundings.is_a_warning(cell)
+
+
+def _as_seen(table: Table, row: list[str]) -> list[str]:
+    """What its format hides is left out, unless that could lose a restriction. A merged cell counts once."""
+    return [
+        ""
+        if (isinstance(cell, Marked) and cell.invisible and not _may_restrict(column, cell))
+        or (isinstance(cell, Beside) and not table.verbatim)
+        else cell
+        for cell, column in zip_longest(row, table.columns[: len(row)])
+    ]
+
+
+def tidied(table: Table, rows: list[list[str]]) -> list[list[str]]:
+    """Each row then has a cell for every column."""
+    if not table.sheet.is_text and {Marked, Beside}.intersection(map(type, chain.from_iterable(rows))):
+        rows = [_as_seen(table, row) for row in rows]
+    rows = [list(map(str.strip, row)) for row in rows]
+    distinct = set() if table.verbatim else set(chain.from_iterable(rows))
+    if unfilled := set(filter(_UNFILLED.fullmatch, distinct)):
+        rows = [["" if cell in unfilled else cell for cell in row] for row in rows]
+    if table.guarded:
+        rows = [list(map(unguard, row)) for row in rows]
+    width = len(table.columns)
+    for row in rows:
+        if len(row) < width:
+            row += [""] * (width - len(row))
+    if may_have_boxes("".join(distinct)):
+        rows = [with_boxes_read(table.columns, row) for row in rows]
+    return rows
