@@ -17,17 +17,20 @@ from anpi.bench.stage import Stage
 def copy_of(stage: Stage, home: Path) -> Stage:
     """It is not started."""
     stage.product.stop()
-    home.mkdir()
+    copy = Stage(Product(stage.product.build, home))
     subprocess.run(["cp", "-a", stage.product.data, home], check=True)  # Unlike shutil, it keeps the owners.
     stage.product.start()
-    copy = Stage(Product(home))
     copy.known = deepcopy(stage.known)
     return copy
 
 
 async def _milliseconds(stage: Stage, file: Path, turn: int, rows: int) -> dict[str, float]:
     upload = await writes.upload(stage, file, f"turn {turn}", rows)
-    return {"record": 1000 / upload.compared} | await reads.alone(stage)
+    return {
+        "record": 1000 / upload.compared,
+        "exact_search": await reads.exact_search_alone(stage),
+        "list_page": await reads.list_page(stage),
+    }
 
 
 async def compare(small: Stage, large: Stage, file: Path, turns: int, rows: int) -> dict[str, dict[str, float]]:
@@ -41,7 +44,6 @@ async def compare(small: Stage, large: Stage, file: Path, turns: int, rows: int)
                 found = await _milliseconds(stage, file, turn, rows)
                 sums[size].update(found if turn else {})
     finally:
-        small.product.stop()
-        await small.http.aclose()
+        await small.close()
     means = {size: {f"{what}_ms": total / turns for what, total in each.items()} for size, each in sums.items()}
     return {size: {"people": people[size]} | each for size, each in means.items()}

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 from itertools import cycle, islice
 from random import Random
 from statistics import median
@@ -10,10 +10,13 @@ from typing import Any
 
 from anpi.bench.load import Call, drive, post
 from anpi.bench.population import Person
+from anpi.bench.servers import baseline_server
 from anpi.bench.stage import CHIYODA, HERE, INCIDENT, LOOKUP, WAJIMA, Known, Stage
+from anpi.bench.turns import ROUNDS, by_turns
 from anpi.failure import Failure
 
 COUNTERS = 100
+_WARMING_COUNTERS = 4
 _PAGE = 30
 # Someone with the name and birth date of one who hides is hidden with them, which the baseline does not do.
 _MOST_COVERED = 0.01
@@ -37,13 +40,13 @@ def _has_all(part: str, least: int, page: Any) -> bool:
 
 def _partial(known: Known, path: str, token: str) -> Iterator[Call]:
     """In turn: one character of a surname, a surname, a given name. They are people's, so common ones come often."""
-    least, random = cache(known.at_least_named), Random(2)
+    least, random = known.at_least_named(), Random(2)
     for n, person in enumerate(each for each in known.sample[:6000] if not each.protected):
         surname, _, given = person.name.partition("　")
         part = (random.choice(surname.replace("々", "")), surname, given)[n % 3]
         if not {*part} & {*"一千之々"}:  # These also match other spellings, which the baseline would not find.
             wanted = {"mode": "partial", "name": part, "limit": _PAGE}
-            yield Call(post(path, wanted, token), partial(_has_all, part, least(part)))
+            yield Call(post(path, wanted, token), partial(_has_all, part, least[part]))
 
 
 def _lookups(known: Known, path: str, _: str) -> Iterator[Call]:
@@ -62,20 +65,55 @@ MEASURES = {
 }
 
 
-async def rate(stage: Stage, measure: str, seconds: float, baseline_port: int | None = None) -> float:
-    """Of the product, or of the baseline if its port is given. A third as long again goes before, to warm up."""
-    calls, path, bare_path = MEASURES[measure]
-    token = "" if baseline_port else await stage.token(CHIYODA, "counter")
-    prepared = cycle([*calls(stage.known, bare_path if baseline_port else path, token)])
-    port = baseline_port or stage.product.port
-    await drive(port, 4, prepared, seconds / 3)
-    return (await drive(port, COUNTERS, prepared, seconds)).rate
+async def _calls(stage: Stage, measure: str) -> list[Call]:
+    calls, path, _ = MEASURES[measure]
+    return list(calls(stage.known, path, await stage.token(CHIYODA, "counter")))
 
 
-async def alone(stage: Stage) -> dict[str, float]:
-    """Milliseconds for one caller: an exact search, and the area's first page."""
+async def rate_of_baseline(stage: Stage, measure: str, seconds: float) -> float:
+    """A third as long again goes before, to warm up."""
+    calls, _, path = MEASURES[measure]
+    prepared = cycle(list(calls(stage.known, path, "")))
+    with baseline_server(stage.product.database_url) as port:
+        await drive(port, _WARMING_COUNTERS, prepared, seconds / 3)
+        return (await drive(port, COUNTERS, prepared, seconds)).rate
+
+
+async def rates(stages: list[Stage], measure: str, seconds: float) -> list[float]:
+    """Of each build, for queries that come round again. A third as long again goes before, to warm up."""
+    calls = {stage: cycle(await _calls(stage, measure)) for stage in stages}
+
+    async def one_round(stage: Stage) -> float:
+        return (await drive(stage.product.port, COUNTERS, calls[stage], seconds / ROUNDS)).rate
+
+    for stage in stages:
+        await drive(stage.product.port, _WARMING_COUNTERS, calls[stage], seconds / 3)
+    return await by_turns(stages, one_round)
+
+
+async def rates_not_seen_before(stages: list[Stage], measure: str, seconds: float) -> list[float]:
+    """Of each build, when no query is asked twice. Each round has its own share of them, and so has the warming up."""
+    shares = {}
+    for stage in stages:
+        distinct = list({call.request: call for call in await _calls(stage, measure)}.values())
+        Random(3).shuffle(distinct)  # Or the common names would all come first.
+        shares[stage] = [distinct[first :: ROUNDS + 1] for first in range(ROUNDS + 1)]
+
+    async def one_round(stage: Stage) -> float:
+        return (await drive(stage.product.port, COUNTERS, iter(shares[stage].pop()), seconds / ROUNDS)).rate
+
+    await by_turns(stages, one_round, rounds=1)
+    return await by_turns(stages, one_round)
+
+
+async def exact_search_alone(stage: Stage) -> float:
+    """Milliseconds, for one caller."""
     calls = [*islice(_exact(stage.known, f"{HERE}/search", await stage.token(CHIYODA, "counter")), 1000)]
-    search = await drive(stage.product.port, 1, iter(calls), 10)
+    return 1000 / (await drive(stage.product.port, 1, iter(calls), 10)).rate
+
+
+async def list_page(stage: Stage) -> float:
+    """Milliseconds, for the area's first page."""
     await stage.http.post(stage.url("/sign-in"), data=stage.product.credentials(WAJIMA, "organiser"))
     times = []
     for _ in range(21):
@@ -84,4 +122,4 @@ async def alone(stage: Stage) -> dict[str, float]:
         times.append(time.monotonic() - began)
         if page.text.count('class="name"') != 50:
             raise Failure(f"The area's page answered {page.status_code}, and does not list 50 people.")
-    return {"exact_search": 1000 / search.rate, "list_page": 1000 * median(times)}
+    return 1000 * median(times)

@@ -8,15 +8,15 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from anpi.bench.builds import Build
+from anpi.bench.processes import descendants
 from anpi.embedded.folder import Folder
 from anpi.embedded.postgres import database_url, port_if_ready
 from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, SERVER_ADDRESS
-
-ANPI = [sys.executable, "-P", "-m", "anpi"]
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:
@@ -28,18 +28,19 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
 
 
 class Product:
-    def __init__(self, home: Path) -> None:
+    def __init__(self, build: Build, home: Path) -> None:
+        home.mkdir()
+        self.build, self.home = build, home
         self.data, self._log = home / "data", home / "anpi.log"
         self.port = 0
         self._process: subprocess.Popen[bytes] | None = None
 
     def start(self, **variables: str) -> float:
         """Returns the seconds until it was ready. The rate limit counts, but all the lookups come from one address."""
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith("ANPI_")}
-        env = inherited | {"ANPI_LOOKUPS_A_MINUTE": "100000000"} | variables
+        env = self.build.environment | {"ANPI_LOOKUPS_A_MINUTE": "100000000"} | variables
         began = time.monotonic()
         with self._log.open("wb") as log:
-            command = [*ANPI, "up", "--demo", "--data", str(self.data), "--port", "0"]
+            command = self.build.command("up", "--demo", "--data", str(self.data), "--port", "0")
             self._process = subprocess.Popen(command, stdout=log, stderr=log, env=env, start_new_session=True)
         while b"Ctrl-C" not in self._log.read_bytes():
             if self._process.poll() is not None:
@@ -51,6 +52,22 @@ class Product:
     def stop(self) -> None:
         if self._process:
             _stop(self._process)
+            self._process = None
+
+    def processes(self) -> list[int]:
+        """The launcher first, then its workers, PostgreSQL and NATS."""
+        process = self._process
+        return [process.pid, *descendants(process.pid)] if process else []
+
+    def kill(self) -> None:
+        """`kill -9` to all of them. The launcher goes last, since the others take its end as a call to stop cleanly."""
+        if self._process:
+            self._process.send_signal(signal.SIGSTOP)
+            for pid in list(descendants(self._process.pid)):
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
+            self._process.kill()
+            self._process.wait()
             self._process = None
 
     def credentials(self, org: str, role: str) -> dict[str, str]:

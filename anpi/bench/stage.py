@@ -2,14 +2,17 @@
 
 import asyncio
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Awaitable, Callable
+from functools import partial
+from itertools import combinations
 from random import Random
 from typing import Any
 
 import asyncpg
 import httpx
 
+from anpi.bench.comparison import Figures
 from anpi.bench.population import Person
 from anpi.bench.servers import Product
 from anpi.failure import Failure
@@ -21,6 +24,8 @@ LOOKUP = f"/api/v1/public/incidents/{INCIDENT}/lookup"
 WAJIMA, SUZU, CHIYODA = "172049", "172057", "131016"
 _SAMPLE = 20_000
 _LONGEST_STANDSTILL = 300
+_ONE_AWAITED_IN = 100
+_MOST_LOOKED_FOR = 100
 
 
 class Known:
@@ -32,6 +37,8 @@ class Known:
         self.surnames: Counter[str] = Counter()
         self.given_names: Counter[str] = Counter()
         self._random = Random(1)
+        self._awaited: list[Person] = []
+        self._latest: list[Person] = []
 
     def add(self, person: Person) -> Person:
         self.rows += 1
@@ -42,22 +49,47 @@ class Known:
             surname, _, given = person.name.partition("　")
             self.surnames[surname] += 1
             self.given_names[given] += 1
+            self._latest = [person]
+            if self.rows % _ONE_AWAITED_IN == 0:
+                # They will be looked up, and the sample is for queries that have not been seen.
+                self._awaited.append(person)
+                return person
         if len(self.sample) < _SAMPLE:
             self.sample.append(person)
-        elif (place := self._random.randrange(self.people)) < _SAMPLE:
+        elif (place := self._random.randrange(self.rows)) < _SAMPLE:
             self.sample[place] = person
         return person
 
-    def at_least_named(self, part: str) -> int:
-        return max(sum(n for name, n in names.items() if part in name) for names in (self.surnames, self.given_names))
+    def take_awaited(self) -> list[Person]:
+        """Some of those added since the last call, evenly spread, and ending with the latest."""
+        step = len(self._awaited) // _MOST_LOOKED_FOR + 1
+        awaited = self._awaited[::step] + self._latest
+        self._awaited, self._latest = [], []
+        return awaited
+
+    def at_least_named(self) -> Counter[str]:
+        """For each piece of a name, the fewest people that a search for it may find."""
+        return _by_piece(self.surnames) | _by_piece(self.given_names)
+
+
+def _by_piece(names: Counter[str]) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for name, count in names.items():
+        for piece in {name[start:end] for start, end in combinations(range(len(name) + 1), 2)}:
+            counts[piece] += count
+    return counts
 
 
 class Stage:
     def __init__(self, product: Product) -> None:
-        self.product, self.known = product, Known()
+        self.product, self.name, self.known = product, product.build.name, Known()
+        self.figures: Figures = defaultdict(dict)
         self.http = httpx.AsyncClient(timeout=7200, trust_env=False)
-        self._counted = self._counted_through = 0
         self._tokens: dict[tuple[str, str], str] = {}
+
+    async def close(self) -> None:
+        self.product.stop()
+        await self.http.aclose()
 
     def url(self, path: str) -> str:
         return f"http://127.0.0.1:{self.product.port}{path}"
@@ -89,35 +121,50 @@ class Stage:
         finally:
             await connection.close()
 
-    async def metric(self, name: str) -> int:
-        """0 if nothing has been counted under that name."""
+    async def metric(self, name: str) -> int | None:
+        """None if nothing has been counted under that name."""
         lines = (await self.http.get(self.url("/metrics"))).raise_for_status().text.splitlines()
-        return sum(int(float(line.split()[-1])) for line in lines if line.startswith(f"{name} "))
+        return next((int(float(line.split()[-1])) for line in lines if line.startswith(f"{name} ")), None)
+
+    async def gauge(self, name: str) -> int:
+        if (value := await self.metric(name)) is None:
+            raise Failure(f"The metrics of {self.name} have no {name}.")
+        return value
 
     async def wait_for(self, left: Callable[[], Awaitable[int]], what: str) -> None:
-        """However long it takes, so long as it is getting on."""
-        least, since = None, time.monotonic()
+        """However long it takes, so long as it is getting on. The pauses add at most a hundredth to a long wait."""
+        least = None
+        began = since = time.monotonic()
         while number := await left():
             if least is None or number < least:
                 least, since = number, time.monotonic()
             elif time.monotonic() - since > _LONGEST_STANDSTILL:
-                raise Failure(f"{number:,} {what}, and nothing has moved for {_LONGEST_STANDSTILL} seconds.")
-            await asyncio.sleep(min(2, 0.05 + abs(number) / 20_000))
+                raise Failure(f"{number:,} {what}, and {self.name} has stood still for {_LONGEST_STANDSTILL} seconds.")
+            await asyncio.sleep(min(2, max(0.1, (time.monotonic() - began) / 100)))
+
+    async def _look_up(self, name: str, birth_date: str) -> bool | None:
+        """None while search is shut."""
+        answer = await self.http.post(self.url(LOOKUP), json={"name": name, "birth_date": birth_date})
+        if answer.status_code == httpx.codes.SERVICE_UNAVAILABLE:
+            return None
+        return bool(answer.raise_for_status().json()["found"])
+
+    async def until_lookups_are_answered(self) -> None:
+        async def left() -> int:
+            return 1 if await self._look_up("試験　太郎", "1929-01-15") is None else 0
+
+        await self.wait_for(left, "lookup is not answered")
 
     async def until_searchable(self) -> None:
-        """It reads the database, since no route counts the shared area, which leaves out those who hide."""
-        connection = await asyncpg.connect(self.product.database_url)
+        """Until the public lookup finds people from all through what was added. No route counts the shared area."""
+        awaited = self.known.take_awaited()
 
         async def left() -> int:
-            new = "SELECT count(*), max(sequence) FROM search.people WHERE incident = $1 AND sequence > $2"
-            more, last = await connection.fetchrow(new, INCIDENT, self._counted_through) or (0, 0)
-            self._counted, self._counted_through = self._counted + more, last or self._counted_through
-            return self.known.people - self._counted
+            while awaited and await self._look_up(awaited[0].name, awaited[0].birth_date):
+                del awaited[0]
+            return len(awaited)
 
-        try:
-            await self.wait_for(left, "people are not in the shared area")
-        finally:
-            await connection.close()
+        await self.wait_for(left, "people who were looked for are not in the shared area")
 
     async def until_compared(self) -> None:
-        await self.wait_for(lambda: self.sql("SELECT count(*) FROM consolidation.unmatched"), "entries are unmatched")
+        await self.wait_for(partial(self.gauge, "anpi_unmatched_entries"), "entries are unmatched")

@@ -46,15 +46,22 @@ async def _copy(stage: Stage, file: Path) -> float:
         await connection.close()
 
 
-async def upload(stage: Stage, file: Path, seed: str, count: int) -> Upload:
-    write_roster(file, map(stage.known.add, people(seed)), count)
-    copy_seconds = await _copy(stage, file)
+async def store(stage: Stage, file: Path, count: int) -> float:
+    """Seconds until the roster is acknowledged."""
+    await stage.token(WAJIMA, "input")  # Signing in is slow on purpose.
     began = time.monotonic()
     with file.open("rb") as content:
         result = await stage.call("POST", f"{HERE}/imports", WAJIMA, "input", files={"file": content})
     if (result["accepted"], result["rejected"]) != (count, []):
         raise Failure(f"Of {count:,} rows, {result['accepted']:,} were accepted: {result['rejected'][:3]}")
-    stored = time.monotonic() - began
+    return time.monotonic() - began
+
+
+async def upload(stage: Stage, file: Path, seed: str, count: int) -> Upload:
+    write_roster(file, map(stage.known.add, people(seed)), count)
+    copy_seconds = await _copy(stage, file)
+    stored = await store(stage, file, count)
+    began = time.monotonic() - stored
     await stage.until_searchable()
     searchable = time.monotonic() - began
     await stage.until_compared()
@@ -138,9 +145,10 @@ async def beside(stage: Stage, work: "asyncio.Task[Upload]", pause: float) -> di
     """How long another municipality's entry, and then its protection, took to show while the work went on."""
     times: dict[str, list[float]] = {"entry": [], "protection": []}
     for person in _plain(f"beside {stage.known.rows}"):
-        hiding = stage.known.add(person._replace(protected=True))
+        # Counted but not sampled: how many there are depends on the build, and each is asked about the same people.
+        stage.known.people += 1
         times["entry"].append(await _time_one(stage, person))
-        times["protection"].append(await _time_one(stage, hiding))
+        times["protection"].append(await _time_one(stage, person._replace(protected=True)))
         if (await asyncio.wait([work], timeout=pause))[0]:
             break
     summaries: dict[str, Callable[[list[float]], float]] = {"median": median, "longest": max}

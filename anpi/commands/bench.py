@@ -3,19 +3,26 @@
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from anpi.terminal import AsJson, console, errors, print_json
 
+if TYPE_CHECKING:
+    from anpi.bench.builds import Build
+    from anpi.bench.comparison import Compared
+
 commands = typer.Typer()
 _TARGETS = {"entry": 1, "import": 0.2, "pipeline": 0.05, "exact_search": 0.5, "partial_search": 10, "lookup": 0.7}
+_VERDICTS = {True: "holds", False: "MISSED", None: "not judged"}
 
 
 def _rounded(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _rounded(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_rounded(each) for each in value]
     return float(f"{value:.4g}") if isinstance(value, float) else value
 
 
@@ -26,19 +33,57 @@ def _lines(figures: dict[str, dict[str, Any]]) -> Iterator[str]:
         yield from (f"    {key}: {value}" for key, value in each.items() if key not in ("product", "baseline", "unit"))
 
 
+def _number(figure: float | None) -> str:
+    if figure is None:
+        return "-"
+    return f"{figure:,.0f}" if figure >= 100 else f"{figure:.3g}"
+
+
+def _comparison_lines(rows: "list[Compared]", commit: str) -> Iterator[str]:
+    yield f"\n{'':60}{'This build':>12}{commit:>12}{'Times better':>14}  Must"
+    for row in rows:
+        measure = f"{row.measure} ({row.unit})"
+        must = f"  {row.must}: {_VERDICTS[row.holds]}" if row.must else ""
+        yield f"{measure:60}{_number(row.product):>12}{_number(row.against):>12}{_number(row.ratio):>14}{must}"
+
+
+def _built(commit: str, folder: Path) -> "Build":
+    from anpi.bench import builds
+
+    checkout = builds.find_checkout([Path(__file__).parent, Path.cwd()])
+    commit = builds.find_commit(checkout, commit)
+    errors.print(f"Building {commit}.")
+    return builds.install(checkout, commit, folder)
+
+
 @commands.command()
 def bench(
-    quick: Annotated[bool, typer.Option("--quick", help="25,000 people in under five minutes, not a million.")] = False,
+    quick: Annotated[bool, typer.Option("--quick", help="25,000 people in about five minutes, not a million.")] = False,
+    against: Annotated[
+        str | None, typer.Option(metavar="COMMIT", help="Also build this commit, and measure the two by turns.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Measure an anpi of its own beside bare FastAPI and PostgreSQL. With ANPI_OPENSEARCH_URL, on both engines."""
     import uvloop
 
     from anpi.bench import running
+    from anpi.bench.builds import this_build
+    from anpi.bench.comparison import compare
 
+    size = running.QUICK if quick else running.FULL
     with tempfile.TemporaryDirectory(prefix="anpi-bench-") as home:
-        figures = _rounded(uvloop.run(running.run(Path(home), running.QUICK if quick else running.FULL, errors.print)))
+        builds = [this_build()]
+        if against is not None:
+            builds.append(_built(against, Path(home, "against")))
+        figures, *others = uvloop.run(running.run(Path(home), builds, size, errors.print))
+    report: dict[str, Any] = dict(figures)
+    lines = list(_lines(_rounded(figures)))
+    if others:
+        commit, rows = builds[1].name, compare(figures, others[0])
+        report["against"] = {"commit": commit, "figures": others[0], "comparison": [row._asdict() for row in rows]}
+        lines += _comparison_lines(rows, commit)
     if as_json:
-        print_json(figures)
+        print_json(_rounded(report))
     else:
-        console.print("\n".join(_lines(figures)))
+        console.print("\n".join(lines))

@@ -2,15 +2,18 @@
 
 import asyncio
 import json
+import shutil
 import subprocess
 import sys
 from itertools import islice
 
 import pytest
 
-from anpi.bench import commands, memory, running
+from anpi.bench import builds, commands, memory, running
+from anpi.bench.comparison import compare
 from anpi.bench.load import Call, drive, post
 from anpi.bench.population import people
+from anpi.bench.turns import by_turns
 from anpi.bench.writes import write_roster
 from anpi.failure import Failure
 from anpi.pairing import pairs_in
@@ -19,7 +22,8 @@ from services.intake.rosters.clarifications import Clarifications
 
 @pytest.mark.full
 def test_every_measure_has_a_product_a_baseline_and_a_unit(tmp_path):
-    figures = asyncio.run(running.run(tmp_path, running.Size(300, 100, 0.2, 2, (200,), 1, 50), lambda _: None))
+    size = running.Size(300, 100, 0.2, 2, (200,), 2000, 1, 50)
+    [figures] = asyncio.run(running.run(tmp_path, [builds.this_build()], size, lambda _: None))
     assert [*figures] == ["entry", "import", "pipeline", "exact_search", "partial_search", "lookup"]
     assert all(
         each["product"] > 0 and each["baseline"] > 0 and each["unit"].endswith("/s") for each in figures.values()
@@ -27,6 +31,50 @@ def test_every_measure_has_a_product_a_baseline_and_a_unit(tmp_path):
     growth = figures["pipeline"]["growth"]
     assert growth["small"]["people"] <= 300 < growth["large"]["people"]
     assert all(growth[size][f"{what}_ms"] > 0 for size in growth for what in ("record", "exact_search", "list_page"))
+    compared = {row.measure: row.ratio for row in compare(figures, figures)}
+    assert {"anpi check", "Lookup, not seen before", "Growth of a record's cost"} <= compared.keys()
+    assert set(compared.values()) == {1}
+
+
+def test_a_comparison_says_how_many_times_better_and_whether_each_must_holds():
+    def figures(stored, disk, peak, ready):
+        return {
+            "import": {"product": stored, "duplicates_seconds": {"30000": peak}, "seconds_to_ready_after_kill": ready},
+            "pipeline": {"bytes_a_person": disk, "peak_megabytes": peak},
+        }
+
+    rows = compare(figures(5000, 4000, 500, None), figures(1000, 12_000, 1000, 31))
+    assert {row.measure: (row.ratio, row.holds) for row in rows} == {
+        "Upload until stored": (5, True),
+        "Disk for each person": (3, False),
+        "Largest process": (2, False),
+        "anpi duplicates, 30,000 rows": (2, None),
+    }
+
+
+def test_builds_take_turns_and_each_gets_its_own_median():
+    order, results = [], {"new": [3, 1, 9], "old": [20, 90, 10]}
+
+    async def measure(side):
+        order.append(side)
+        return results[side].pop()
+
+    assert asyncio.run(by_turns(["new", "old"], measure)) == [3, 20]
+    assert order == ["new", "old", "old", "new", "new", "old"]
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="It needs git")
+def test_against_needs_a_checkout_of_anpi_and_a_commit_in_it(tmp_path):
+    with pytest.raises(Failure, match="needs a git checkout"):
+        builds.find_checkout([tmp_path])
+    subprocess.run(["git", "init", "--quiet", tmp_path], check=True)
+    with pytest.raises(Failure, match="needs a git checkout"):
+        builds.find_checkout([tmp_path])
+    (tmp_path / "anpi").mkdir()
+    (tmp_path / "anpi/__main__.py").touch()
+    assert builds.find_checkout([tmp_path / "anpi"]) == tmp_path
+    with pytest.raises(Failure, match="has no commit f4235b2"):
+        builds.find_commit(tmp_path, "f4235b2")
 
 
 def test_the_memory_of_a_childs_child_is_seen():
@@ -55,6 +103,7 @@ def test_duplicates_finds_the_same_in_several_processes_as_in_one(tmp_path, monk
     monkeypatch.setattr("anpi.forks.how_many", lambda: 1)
     unread = []
     alone = [(pair.a.row, pair.b.row) for pair in pairs_in([str(file)], {}, Clarifications(), unread.append)]
-    shared = [json.loads(line) for line in commands.timed("duplicates", str(file), "--json")[1].splitlines()]
+    _, printed = commands.timed(builds.this_build(), "duplicates", str(file), "--json")
+    shared = [json.loads(line) for line in printed.splitlines()]
     assert [(pair["a"]["row"], pair["b"]["row"]) for pair in shared] == alone
     assert (len(alone) > 100, [each.row.row for each in unread]) == (True, [701])
