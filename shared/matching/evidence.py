@@ -14,7 +14,8 @@ from rapidfuzz.distance import OSA, Postfix, Prefix
 
 from shared.japanese.places import Place
 from shared.matching.foreign.names import compare_foreign
-from shared.matching.profiles import Name, Profile
+from shared.matching.names import Name
+from shared.matching.profiles import Profile
 from shared.problems import Phrase
 from shared.records.entry import Sex
 
