@@ -1,6 +1,7 @@
 """Rosters repeat themselves: the same few words in most columns, and the same surnames, towns and dates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import filterfalse
 from typing import Any, Generic, TypeVar
 
 R = TypeVar("R")
@@ -8,11 +9,17 @@ _LONGEST = 80
 _USUALLY_AT_MOST = 2048
 
 
-class _Memo(dict[str, R], Generic[R]):
+class Memo(dict[str, R], Generic[R]):
+    """Like `lru_cache`, but a long text is not kept, so its memory is bounded. Callers must not change a result.
+
+    It is for a module's own functions, and lasts as long as the process.
+    """
+
     __slots__ = ("_most", "_work_out")
 
     def __init__(self, work_out: Callable[[str], R], most: int) -> None:
         self._work_out, self._most = work_out, most
+        _memos.append(self)
 
     def __missing__(self, text: str) -> R:
         result = self._work_out(text)
@@ -22,22 +29,20 @@ class _Memo(dict[str, R], Generic[R]):
             self[text] = result
         return result
 
+    def learn(self, texts: Iterable[str], work_out_all: Callable[[list[str]], list[R]]) -> None:
+        """Ahead of being asked, where many results cost less together than one by one."""
+        short = [text for text in texts if len(text) <= _LONGEST][: self._most]
+        if len(self) + len(short) > self._most:
+            self.clear()
+        new = list(filterfalse(self.__contains__, short))
+        self.update(zip(new, work_out_all(new), strict=True))
 
-_memos: list[_Memo[Any]] = []
+
+_memos: list[Memo[Any]] = []
 
 
 def remembered_up_to(most: int) -> Callable[[Callable[[str], R]], Callable[[str], R]]:
-    """Like `lru_cache`, but a long text is not kept, so its memory is bounded. Callers must not change a result.
-
-    It is for a module's own functions: a memo lasts as long as the process.
-    """
-
-    def remember(function: Callable[[str], R]) -> Callable[[str], R]:
-        memo = _Memo(function, most)
-        _memos.append(memo)
-        return memo.__getitem__
-
-    return remember
+    return lambda function: Memo(function, most).__getitem__
 
 
 def remembered(function: Callable[[str], R]) -> Callable[[str], R]:

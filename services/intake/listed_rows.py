@@ -14,6 +14,7 @@ from services.intake.rosters.roster import GoodRow
 from shared.japanese.addresses import address_key
 from shared.japanese.folding import fold, narrow
 from shared.japanese.names import name_key
+from shared.memo import remembered
 from shared.records.consent import is_restriction
 from shared.records.entry import Entry, LocationKind
 from shared.records.facts import Record
@@ -94,10 +95,17 @@ def _is_private(entry: Entry) -> bool:
     return entry.protected or is_limited or any(map(is_restriction, (entry.consent.family, entry.consent.acquaintance)))
 
 
+# For the few words that every row repeats.
+_known_digest = remembered(digest)
+
+
+def _key_of(entry: Entry, incident: str) -> UUID | None:
+    return identity_key(incident, entry.name, entry.birth_date, entry.sex, entry.address)
+
+
 def _listed(
-    entry: Entry, incident: str, position: int, sender: str, own_time: bool, departed_on: date | None
+    entry: Entry, person: UUID, is_complete: bool, position: int, sender: str, own_time: bool, departed_on: date | None
 ) -> ListedRow:
-    key = identity_key(incident, entry.name, entry.birth_date, entry.sex, entry.address)
     name = name_key(entry.name or entry.kana or "")
     # By what the row means, so that saving the list in another format changes nothing.
     said = replace(entry, id=_NO_ID, location=None, location_address=None, location_kind=None)
@@ -107,30 +115,39 @@ def _listed(
         name=digest(name or fold(f"{entry.name}\n{entry.alias}\n{entry.description}")),
         is_named=bool(name),
         birth_date=entry.birth_date.toordinal() if entry.birth_date else 0,
-        sex=digest(entry.sex),
+        sex=_known_digest(entry.sex or ""),
         address=digest(entry.address and address_key(entry.address)),
         age=_age(entry),
         is_dead=entry.status == "deceased",
         content=digest(json.encode([said if own_time else replace(said, written_at=None), departed_on])),
         has_left=departed_on is not None,
         is_private=_is_private(entry),
-        sender=digest(sender),
+        sender=_known_digest(sender),
         location=location if any(location) else None,
         entry=entry.id,
-        person=key or derived_id(incident, str(entry.id)),
-        is_complete=key is not None,
+        person=person,
+        is_complete=is_complete,
     )
 
 
-def listed_row(row: GoodRow, incident: str, sender: str) -> ListedRow:
-    listed = _listed(row.entry, incident, row.position, sender, row.own_time, row.departed_on)
+def _listed_row(row: GoodRow, person: UUID, is_complete: bool, sender: str) -> ListedRow:
+    listed = _listed(row.entry, person, is_complete, row.position, sender, row.own_time, row.departed_on)
     if row.is_elsewhere and not listed.location:
         listed.location = Location(None, None, None)
     return listed
 
 
+def listed_row(row: GoodRow, incident: str, sender: str) -> ListedRow:
+    key = _key_of(row.entry, incident)
+    return _listed_row(row, key or derived_id(incident, str(row.entry.id)), key is not None, sender)
+
+
+def listed_row_with_record(row: GoodRow, record: Record) -> ListedRow:
+    """The record has just been made from the row, so its key need not be worked out again."""
+    return _listed_row(row, record.person, not record.incomplete, record.entered_by)
+
+
 def listed_record(record: Record, incident: str) -> ListedRow:
     """For an entry whose row is not known. One that had a time or a day of leaving will count as changed, once."""
-    listed = _listed(record.entry, incident, record.position, record.entered_by, False, None)
-    listed.person = record.person
-    return listed
+    is_complete = _key_of(record.entry, incident) is not None
+    return _listed(record.entry, record.person, is_complete, record.position, record.entered_by, False, None)

@@ -10,12 +10,13 @@ from uuid import UUID
 from msgspec import Struct, json, msgpack
 
 from services.intake.forms.reading import make_record
-from services.intake.listed_rows import ListedRow, listed_row
+from services.intake.listed_rows import ListedRow, listed_row_with_record
 from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.mending import Mending
 from services.intake.rosters.roster import BadRow, GoodRow, Roster
 from services.intake.rosters.understanding import Understanding
+from shared.japanese.folding import fold_ahead
 from shared.problems import Language
 from shared.records.facts import Record
 from shared.roles import Account
@@ -79,10 +80,10 @@ def _prepared(row: GoodRow, job: Job) -> Prepared:
 
 
 def _batch(good: list[GoodRow], bad: int, job: Job) -> Batch:
-    prepared = json.encode([_prepared(row, job) for row in good])
-    return Batch(
-        zlib.compress(prepared, 1), msgpack.encode([listed_row(row, job.incident, job.clerk.user) for row in good]), bad
-    )
+    fold_ahead({text for row in good for text in (row.entry.name, row.entry.kana, row.entry.address) if text})
+    prepared = [_prepared(row, job) for row in good]
+    listed = [listed_row_with_record(row, each.record) for row, each in zip(good, prepared, strict=True)]
+    return Batch(zlib.compress(json.encode(prepared), 1), msgpack.encode(listed), bad)
 
 
 def steps(

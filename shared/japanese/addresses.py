@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from shared.bodies import bodies
 from shared.japanese.folding import KANJI, fold, is_placeholder, loosen, search_forms, spell_out
-from shared.japanese.numerals import NUMERALS, arabic_numerals, read_number
+from shared.japanese.numerals import NUMERALS, arabic_numerals, has_numerals, read_number
 from shared.memo import remembered
 
 _POSTAL_CODE = re.compile(r"(?:〒\s*)?(\d{3})[-－‐−ー―]?(\d{4})(?![\d\-－])[\s,、]*")
 _PREFECTURE = re.compile("東京都|北海道|京都府|大阪府|.{2,3}県")
 _GAP = re.compile("[,、 ]+")
+# Most addresses have none, and so skip the slower patterns that are about kana.
+_KANA = re.compile("[ァ-ヶ]")
 _KE = re.compile(f"(?<=[{KANJI}])[ヶヵガカ](?=[{KANJI}])|ヶ")
 _NEEDLESS_SPACE = re.compile(rf"(?<![\d{NUMERALS}]) | (?![\d{NUMERALS}])")
 _COUNTER = "丁|番|号|条|線|地割|部|区|組|ノ町|階"
@@ -39,7 +41,9 @@ class Address(NamedTuple):
 
 def _fold(text: str) -> str:
     folded = _GAP.sub(" ", spell_out(fold(text))).strip()
-    return _KE.sub("ケ", _NEEDLESS_SPACE.sub("", folded))
+    if " " in folded:
+        folded = _NEEDLESS_SPACE.sub("", folded)
+    return _KE.sub("ケ", folded) if _KANA.search(folded) else folded
 
 
 @cache
@@ -66,7 +70,10 @@ def _number(run: re.Match[str]) -> str:
 
 
 def _read_rest(rest: str) -> str:
-    rest = _NUMBER_AFTER_NUMBER.sub(_number, _NUMBER.sub(_number, _AZA.sub("", rest)))
+    if "字" in rest:
+        rest = _AZA.sub("", rest)
+    if has_numerals(rest):
+        rest = _NUMBER_AFTER_NUMBER.sub(_number, _NUMBER.sub(_number, rest))
     rest = _AFTER_LOT_LETTER.sub("", _BETWEEN_NUMBERS.sub("-", rest))
     return _AFTER_NUMBER.sub("", rest).replace(" ", "")
 
@@ -97,7 +104,7 @@ def address_key(text: str) -> str | None:
     municipalities, beginning, rest = read_address(text)
     if is_placeholder(rest) or _NOT_A_PLACE.fullmatch(rest):
         return None
-    if not municipalities and not any(character.isdigit() for character in rest):
+    if not municipalities and not any(map(str.isdigit, rest)):
         return None
     return (municipalities[0] if len(municipalities) == 1 else beginning) + rest
 
@@ -112,7 +119,8 @@ def split_address(text: str) -> tuple[str, str, str]:
 
 
 def loosen_address(read: str) -> str:
-    return arabic_numerals(_LINKING_KANA.sub("", loosen(read)))
+    loose = loosen(read)
+    return arabic_numerals(_LINKING_KANA.sub("", loose) if _KANA.search(loose) else loose)
 
 
 @remembered

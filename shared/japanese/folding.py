@@ -3,15 +3,18 @@
 import csv
 import re
 import unicodedata
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from importlib.resources import files
 
 from shared.japanese.numerals import NUMERALS, arabic_numerals
-from shared.memo import remembered_up_to
+from shared.memo import Memo, remembered
 
 KANJI = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 # Enough for the different cells in the rows of a roster that are read together.
 _TEXTS_OF_A_BATCH = 20_000
+# No folding makes it, changes it or joins it to a neighbour.
+_BETWEEN_TEXTS = "\0"
 _INVISIBLE = [0xAD, 0x2060, 0xFEFF, *range(0x200B, 0x2010), *range(0x202A, 0x202F)]
 _VARIATION_SELECTORS = [*range(0xFE00, 0xFE10), *range(0xE0100, 0xE01F0)]
 _DASHES = "‐‑‒–—―−─━⁃˗﹘"
@@ -21,7 +24,8 @@ _DASH_AFTER_KANA = re.compile("(?<=[ァ-ヶ])-")
 _NOT_KNOWN = re.compile(
     r"[\W_ー〇x]*|ナシ|無シ?|フメイ|未記入|未確認|確認中|調査中|unknown|none|null|n/a|(?:氏名|性別)?(?:不明|不詳|未詳|未定)"
 )
-_PARTLY_KNOWN = re.compile(rf"不明|不詳|未詳|未定|[?*○◯●□■△×〓]|(?<![\d{NUMERALS}])〇")
+# Each choice begins with a plain character, which lets the search skip quickly over all others.
+_PARTLY_KNOWN = re.compile(rf"不明|不詳|未詳|未定|\?|\*|○|◯|●|□|■|△|×|〓|〇(?<![\d{NUMERALS}]〇)")
 
 
 class _Replacements:
@@ -68,10 +72,27 @@ def narrow(text: str) -> str:
     return " ".join(text.split())
 
 
-@remembered_up_to(_TEXTS_OF_A_BATCH)
-def fold(text: str) -> str:
+def _fold(text: str) -> str:
     """Ignores width, Latin case, hiragana against katakana and the forms of one character. Keeps spaces."""
     return _notation().made_in(narrow(text).casefold()).strip()
+
+
+def as_one_text(rule: Callable[[str], str], texts: list[str]) -> list[str]:
+    """The result for each of many short texts, for a rule such as `narrow` that goes by characters and strips its
+    result. One call on them all is several times quicker than one on each."""
+    results = rule(_BETWEEN_TEXTS.join(texts)).split(_BETWEEN_TEXTS)
+    if len(results) != len(texts):  # A text holds the separator.
+        return list(map(rule, texts))
+    return list(map(str.strip, results))
+
+
+_folded = Memo(_fold, _TEXTS_OF_A_BATCH)
+fold = _folded.__getitem__
+
+
+def fold_ahead(texts: Iterable[str]) -> None:
+    """For a column whose cells are about to be given to `fold`."""
+    _folded.learn(texts, partial(as_one_text, _fold))
 
 
 def _repeated(match: re.Match[str]) -> str:
@@ -106,6 +127,7 @@ def says_nothing(folded: str) -> bool:
     return _NOT_KNOWN.fullmatch(folded) is not None
 
 
+@remembered
 def is_placeholder(folded: str) -> bool:
     """Whether this, or a part of it, is marked as not known. Such text identifies nobody."""
     return says_nothing(folded) or _PARTLY_KNOWN.search(folded) is not None

@@ -7,11 +7,12 @@ from itertools import chain
 from typing import NamedTuple
 
 from shared.japanese import romaji
-from shared.japanese.folding import fold, is_placeholder, search_forms, spell_out
-from shared.memo import remembered
+from shared.japanese.folding import KANJI, fold, is_placeholder, search_forms, spell_out
+from shared.memo import remembered, remembered_up_to
 
 # About as many different ones as a million people have.
 GIVEN_NAMES = 50_000
+_WORDS_OF_NAMES = 80_000
 _GAP = re.compile("[ ・·,、=]+")
 _ALIAS = re.compile(r"(.*[^\s(（])\s*[(（](?:通称[\s:：]*)?([^()（）]+)[)）]")
 # What stands in brackets may instead tell two people apart: a number, a letter, or a place in the family.
@@ -25,6 +26,7 @@ _HONORIFICS = ("様", "さま", "さん", "殿", "ちゃん", "くん")
 _AFTER_A_NAME = re.compile(rf"\s*(?:[?？]+|{'|'.join(_HONORIFICS)})$")
 _ENDINGS = (*")）?？\n", *_HONORIFICS)
 _KANA = re.compile("[ァ-ヶ][ァ-ヶーヽヾ ・=-]*")
+_A_KANJI = re.compile(f"[{KANJI}]")
 _MOST_WORDS_REORDERED = 5
 
 
@@ -44,7 +46,7 @@ def name_key(name: str) -> str | None:
     return None if is_placeholder(folded) or _NOT_YET_NAMED.search(folded) else spell_out(_GAP.sub("", folded))
 
 
-@remembered
+@remembered_up_to(_WORDS_OF_NAMES)
 def _from_kana(word: str) -> str:
     return romaji.from_kana(spell_out(word)) or ""
 
@@ -63,17 +65,22 @@ def _orders(words: list[str]) -> list[list[str]]:
 
 
 def _skeletons(words: list[str], of_a_word: Callable[[str], str]) -> list[str]:
+    """Empty unless every word is in that script."""
     skeletons = [*map(of_a_word, words)]
     return [*map(romaji.join, _orders(skeletons))] if all(skeletons) else []
 
 
 @remembered
 def name_forms(name: str) -> NameForms:
-    words = [*filter(None, _GAP.split(fold(name)))]
+    folded = fold(name)
+    words = [*filter(None, _GAP.split(folded))]
     if not words:
         return NameForms([], [], [], [])
     written, *reordered = map(search_forms, map("".join, _orders(words)))
-    return NameForms(written, [*chain(*reordered)], _skeletons(words, _from_kana), _skeletons(words, _from_latin))
+    if _A_KANJI.search(folded):
+        return NameForms(written, [*chain(*reordered)], [], [])
+    from_kana = _skeletons(words, _from_kana)
+    return NameForms(written, [*chain(*reordered)], from_kana, [] if from_kana else _skeletons(words, _from_latin))
 
 
 def ends_in_brackets(name: str) -> bool:

@@ -5,6 +5,7 @@ import re
 _DIGITS = dict(zip("〇一二三四五六七八九零壱弐参", [*range(10), 0, 1, 2, 3], strict=True))
 _UNITS = {"千": 1000, "百": 100, "十": 10, "拾": 10}
 NUMERALS = "".join([*_DIGITS, *_UNITS])
+_NUMERAL = re.compile(f"[{NUMERALS}]")
 _RUN = re.compile(f"[{NUMERALS}]+")
 
 
@@ -29,5 +30,9 @@ def _in_digits(run: re.Match[str]) -> str:
     return read_number(run[0]) or run[0]
 
 
+def has_numerals(text: str) -> bool:
+    return _NUMERAL.search(text) is not None
+
+
 def arabic_numerals(text: str) -> str:
-    return _RUN.sub(_in_digits, text)
+    return _RUN.sub(_in_digits, text) if _NUMERAL.search(text) else text

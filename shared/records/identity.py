@@ -75,9 +75,12 @@ def likeness(entry: Entry) -> Likeness:
         for name in names_within(typed):
             if not is_placeholder(fold(name)):
                 forms = name_forms(name)
-                names += [("name", form) for form in (*forms.written, *forms.reordered)]
-                names += [("from_kana", form) for form in forms.from_kana if form]
-                names += [("from_latin", form) for form in forms.from_latin if form]
+                for form in forms.written + forms.reordered:
+                    names.append(("name", form))
+                for form in filter(None, forms.from_kana):
+                    names.append(("from_kana", form))
+                for form in filter(None, forms.from_latin):
+                    names.append(("from_latin", form))
     address = address_key(entry.address) if entry.address else None
     return Likeness(tuple(dict.fromkeys(names)), entry.birth_date, entry.sex, address)
 

@@ -44,5 +44,15 @@ def joined(columns: Sequence[Sequence[str]], between: str, length: int) -> list[
     return [between.join(filter(None, cells)) for cells in zip(*filled, strict=True)]
 
 
+def first_of_each(columns: Sequence[Sequence[str]], length: int) -> list[str]:
+    """Each row's first filled cell."""
+    filled = list(filter(any, columns))
+    firsts = list(filled[0]) if filled else [""] * length
+    for column in filled[1:]:
+        for row in blank_rows(firsts):
+            firsts[row] = column[row]
+    return firsts
+
+
 def first_filled(preferred: Sequence[str], other: Sequence[str]) -> list[str]:
-    return [first or second for first, second in zip(preferred, other, strict=True)]
+    return first_of_each([preferred, other], len(preferred))

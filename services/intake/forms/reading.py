@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from functools import partial
+from itertools import repeat
 from typing import Any
 from uuid import UUID
 
@@ -93,7 +94,7 @@ def _checked_text(text: str, limit: int) -> str:
     return text
 
 
-def _are_short_and_plain(texts: Sequence[str], limit: int) -> bool:
+def _are_short_and_plain(texts: set[str], limit: int) -> bool:
     is_short = max(map(len, texts)) * _MOST_THAT_A_CHARACTER_FOLDS_INTO <= 2 * limit
     return is_short and not _CONTROL.search("".join(texts))
 
@@ -113,7 +114,8 @@ class _Forms:
 
     def __init__(self, typed: FormColumns, length: int) -> None:
         self.length = length
-        self.columns = {field: list(column) for field, column in typed.items()}
+        # A text that nobody gave needs no work.
+        self.columns = {field: list(column) for field, column in typed.items() if field not in _TEXTS or any(column)}
         self.errors: dict[int, list[FieldError]] = defaultdict(list)
 
     def column(self, field: str) -> list[Any]:
@@ -162,7 +164,7 @@ def _is_text(value: object) -> bool:
 
 def _check_texts(forms: _Forms) -> None:
     for field in filter(forms.columns.__contains__, _TEXTS):
-        if not _are_short_and_plain(forms.columns[field], LIMITS[field]):
+        if not _are_short_and_plain(set(forms.columns[field]), LIMITS[field]):
             forms.read(field, partial(_checked_text, limit=LIMITS[field]))
         forms.columns[field] = [(text and text.strip()) or None for text in forms.columns[field]]
     for row in forms.rows_with("consent_giver"):
@@ -262,7 +264,8 @@ def _entries(forms: _Forms, ids: Sequence[UUID], now: datetime) -> list[Entry]:
     for field in _NO_UNLESS_SAID:
         if field in columns:
             columns[field] = list(map(bool, columns[field]))
-    return [Entry(**dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]
+    fields = repeat(list(columns))
+    return [Entry(**values) for values in map(dict, map(zip, fields, zip(*columns.values(), strict=True)))]
 
 
 def read_forms(typed: FormColumns, ids: Sequence[UUID], now: datetime) -> list[Entry | Invalid]:

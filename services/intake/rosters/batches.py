@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import islice, zip_longest
 from typing import TypeVar
 
-from services.intake.forms.by_column import joined, rows_holding
+from services.intake.forms.by_column import first_of_each, joined, rows_holding
 from services.intake.rosters.table import Line
 from shared.problems import Invalid
 
@@ -89,9 +89,7 @@ class Fields:
         return joined(self.columns(*fields), between, self.batch.length)
 
     def first(self, field: str) -> list[str]:
-        """Each row's first filled cell."""
-        rows = zip([""] * self.batch.length, *self.columns(field), strict=True)
-        return [next(filter(None, cells), "") for cells in rows]
+        return first_of_each(self.columns(field), self.batch.length)
 
     def read(
         self, rule: Callable[..., R], fields: Iterable[str], *others: Sequence[Hashable], if_refused: R

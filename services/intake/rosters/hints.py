@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from services.intake.forms.by_column import rows_where
+from services.intake.forms.by_column import filled_values, rows_holding
 from services.intake.rosters.batches import Batch
 from services.intake.rosters.free_text import Doubt, doubt_in_place, doubt_in_text, doubt_under, says_no_news
 from services.intake.rosters.headings import Column
@@ -12,7 +12,7 @@ from services.intake.rosters.marks import CROSS, NO, TICK, word_of, words
 from services.intake.rosters.status_cells import Hint
 from services.intake.rosters.status_words import folded_pattern, may_say_dead, says_missing
 from services.intake.rosters.vocabulary import SOMEONE_ELSE
-from shared.japanese.folding import fold, says_nothing
+from shared.japanese.folding import fold, fold_ahead, says_nothing
 from shared.japanese.names import GIVEN_NAMES
 from shared.memo import remembered, remembered_up_to
 
@@ -113,7 +113,9 @@ def hints_in(batch: Batch) -> list[tuple[Hint, ...]]:
         return hints
     for column, cells in zip(batch.table.columns, batch.typed, strict=True):
         if rule := _rule_for(column):
-            for row in rows_where(rule, cells):
+            distinct = list(filled_values(cells))
+            fold_ahead(distinct)
+            for row in rows_holding(filter(rule, distinct), cells):
                 if doubt := rule(cells[row]):
                     hints[row] += (Hint(column.heading, doubt, is_of_the_place=column.field == "location"),)
     for row, texts in [*batch.beyond.items(), *batch.notes.items()]:

@@ -103,9 +103,12 @@ class _Walk:
         return number, [*(upper + [""] * width)[:width], *lower, *[""] * (width - len(lower)), *upper[width:]]
 
     def _take(self) -> Row:
+        """One person's cells. It fills up what is ahead."""
         table = self._tables[0]
         if table.header.second_row is not None:
-            return self._take_two(table)
+            row = self._take_two(table)
+            self._fill()
+            return row
         number, cells = self._ahead.popleft()
         while self._fill() and len(self._tables) == 1 and self._continues(table, self._ahead[0][1]):
             more = self._ahead.popleft()[1]
@@ -122,7 +125,7 @@ class _Walk:
         while len(rows) < _ROWS_AT_A_TIME and characters < _CHARACTERS_AT_A_TIME:
             rows.append(row := self._take())
             characters += len(" ".join(row[1]))
-            if not self._fill() or self._later_header():
+            if not self._ahead or self._later_header():
                 break
         return rows
 

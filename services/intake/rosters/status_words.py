@@ -19,7 +19,8 @@ def folded_pattern(text: str) -> re.Pattern[str]:
     return re.compile(fold(text))
 
 
-_WHEN = r"(?:本人(?:は|が| )?)?(?:[\d/.:月日時分頃 ]+(?:に|から|より|以降)?)?"
+# Every name and address is tried against this, and an empty choice is passed over more quickly than a `?`.
+_WHEN = r"(?:本人(?:は|が| )?|)(?:[\d/.:月日時分頃 ]+(?:に|から|より|以降)?|)"
 _DEAD = folded_pattern(
     _WHEN + "(?:(?:搬送後|来院時|入院後|院内)?死亡(?:者|確認済?み?|退院)?|(?:外来|災害関連|関連)死|死者|死去|逝去|永眠"
     r"|遺体で発見|deceased|dead|died)(?![^\s(:;、,。/])(?!.?(?:なし|無))"

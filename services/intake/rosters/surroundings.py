@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from services.intake.forms.by_column import first_filled, for_each, joined, rows_where
+from services.intake.forms.by_column import blank_rows, first_of_each, joined, rows_where
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit
 from services.intake.rosters.free_text import doubt_in_text
 from services.intake.rosters.headings import column_for
@@ -12,7 +12,7 @@ from services.intake.rosters.key_values import key_values
 from services.intake.rosters.table import Line, Table
 from services.intake.rosters.titles import LONGEST_TITLE, Context, is_a_title, with_title
 from shared.japanese.dates import read_time
-from shared.japanese.folding import narrow
+from shared.japanese.folding import as_one_text, narrow
 from shared.problems import Phrase, Unreadable
 
 ASIDE = Phrase("表題や注記として読みました。", "Read as a title or a note.")
@@ -39,6 +39,10 @@ _FOOTNOTE_MARKS = "※*＊★"
 
 def _plain(text: str) -> str:
     return narrow(text[:LONGEST_TITLE]).lower()
+
+
+def _all_plain(texts: list[str]) -> list[str]:
+    return list(map(str.lower, as_one_text(narrow, [text[:LONGEST_TITLE] for text in texts])))
 
 
 def _a_time(text: str) -> str:
@@ -78,15 +82,11 @@ def _names_in(table: Table, cells: list[str]) -> list[str]:
     return [cells[n] for n in table.named_at if cells[n]]
 
 
-def _is_a_number_of_people(cell: str) -> bool:
-    return cell.isdigit() or _COUNT.fullmatch(_plain(cell)) is not None
-
-
 def _is_a_count(cells: list[str]) -> bool:
     """Such as 男, 3名."""
     by_sex = len(cells) == 2 and cells[0][0] in "男女" and cells[1].isdigit()
     counted = by_sex or any(cell[-1] in "名人帯件" for cell in cells)
-    return counted and all(map(_is_a_number_of_people, cells))
+    return counted and all(_COUNT.fullmatch(_plain(cell)) for cell in cells if not cell.isdigit())
 
 
 def _is_an_aside(table: Table, cells: list[str], filled: list[str], names: list[str]) -> bool:
@@ -109,13 +109,14 @@ def _is_a_label_or_an_aside(table: Table, cells: list[str], says_who: bool) -> b
     return any(cells[: len(table.columns)]) and _is_an_aside(table, cells, filled, names)
 
 
-def _labelled_rows(table: Table, rows: list[list[str]], texts: list[str]) -> Iterator[tuple[int, Phrase]]:
-    """`texts` has one cell of each row, such as 記入例 or 合計."""
-    plain = for_each(_plain, texts)
+def _labelled_rows(
+    table: Table, rows: list[list[str]], labels: list[str], plain: list[str]
+) -> Iterator[tuple[int, Phrase]]:
+    """`labels` has one cell of each row, which may be 記入例 or 合計."""
     for row in rows_where(_EXAMPLE.fullmatch, plain):
         yield row, _AN_EXAMPLE
-    for row in rows_where(lambda text: _TOTAL.fullmatch(text.replace(" ", "")), plain):
-        if texts[row] != "計" or len(_names_in(table, rows[row])) < 2:
+    for row in rows_where(_TOTAL.fullmatch, [label.replace(" ", "") for label in plain]):
+        if labels[row] != "計" or len(_names_in(table, rows[row])) < 2:
             yield row, _A_TOTAL
 
 
@@ -126,22 +127,23 @@ def _reasons(table: Table, rows: list[list[str]]) -> Iterator[tuple[int, Phrase]
     def texts_at(places: list[int]) -> list[str]:
         return joined([columns[n] for n in places], " ", len(rows))
 
-    names = [""] * len(rows)
-    for n in table.named_at:
-        names = first_filled(names, columns[n])
-    leads = [next(filter(None, cells), "") for cells in rows]
-    yield from _labelled_rows(
-        table, rows, ["" if lead == name else lead for lead, name in zip(leads, names, strict=True)]
-    )
-    yield from _labelled_rows(table, rows, names)
+    names = first_of_each([columns[n] for n in table.named_at], len(rows))
+    leads = [cells[0] or next(filter(None, cells), "") for cells in rows]
+    plain_leads = _all_plain(leads)
+    plain_names = plain_leads if names == leads else _all_plain(names)
+    yield from _labelled_rows(table, rows, leads, plain_leads)
+    if names != leads:
+        yield from _labelled_rows(table, rows, names, plain_names)
     for row in rows_where(lambda text: text == "記入例", texts_at(table.places.get("remarks", []))):
         yield row, _AN_EXAMPLE
     for row in rows_where(is_a_pet, texts_at(table.places.get("relationship", []))):
         yield row, _A_PET
-    for row in rows_where(_is_a_number_of_people, first_filled(names, leads)):
+    # Where the names should be, a row of counts has a number or nothing.
+    for row in [*blank_rows(names), *rows_where(str.isdigit, names), *rows_where(_COUNT.fullmatch, plain_names)]:
         if _is_a_count([cell for cell in rows[row] if cell]):
             yield row, _A_TOTAL
-    personal, described = texts_at(table.personal_at), texts_at(table.places.get("description", []))
+    personal = first_of_each([columns[n] for n in table.personal_at], len(rows))
+    described = texts_at(table.places.get("description", []))
     for row, cells in enumerate(rows):
         says_who = bool((names[row] and personal[row]) or described[row])
         if says_who and len(cells) - cells.count("") > _MOST_CELLS_OF_A_LABEL:

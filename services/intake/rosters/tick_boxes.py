@@ -16,7 +16,7 @@ _CROSSED = "☒⊠🗷"
 _FILLED = "■◼⬛●◉⦿◎⚫"
 _TICKS = "☑✅✓✔🗹"
 _ANY = _EMPTY + _CIRCLES + _CROSSED + _FILLED + _TICKS
-_MAY_HAVE_BOXES = re.compile(rf"[{_ANY}\[［(（]")
+MAY_HAVE_BOXES = re.compile(rf"[{_ANY}\[［(（]")
 _TYPED_TICK = re.compile(
     rf"[\[［(（]\s*[xXｘＸ*レ{_CIRCLES}{_TICKS}●]\s*[\]］)）]|[{_EMPTY}][{_TICKS}]|[{_TICKS}][{_EMPTY}]|[{_EMPTY}]レ(?![ァ-ー])"
 )
@@ -57,7 +57,7 @@ def _has_a_note_after_it(label: str) -> bool:
 
 
 def boxes_in(cell: str) -> Boxes | None:
-    pairs = _marks_and_labels(cell) if len(cell) <= _LONGEST and _MAY_HAVE_BOXES.search(cell) else []
+    pairs = _marks_and_labels(cell) if len(cell) <= _LONGEST and MAY_HAVE_BOXES.search(cell) else []
     marks = {mark for mark, _ in pairs}
     # A circle is empty beside a filled one, and elsewhere may be the mark itself. A cross beside a tick may be a no.
     circles_are_unclear = marks & {*_CIRCLES} and not marks & {*_FILLED}
@@ -94,13 +94,7 @@ def _a_blank_would_answer(column: Column, labels: list[str]) -> bool:
     return is_about_consent(column.field or "") and column.field != "others" and not is_an_opt_out
 
 
-def may_have_boxes(text: str) -> bool:
-    return _MAY_HAVE_BOXES.search(text) is not None
-
-
 def with_boxes_read(columns: list[Column], cells: list[str]) -> list[str]:
-    if not may_have_boxes("".join(cells)):
-        return cells
     columns = [column.as_their_own() for column in columns]
     read = [ticked_in(column.field, cell) for column, cell in zip(columns, cells, strict=False)]
     is_a_spare_row = not any(cell for column, cell in zip(columns, read, strict=False) if column.field != "serial")

@@ -7,7 +7,7 @@ from services.intake.rosters import surroundings
 from services.intake.rosters.files.sheets import Beside, Marked
 from services.intake.rosters.headings import Column
 from services.intake.rosters.table import Table
-from services.intake.rosters.tick_boxes import may_have_boxes, with_boxes_read
+from services.intake.rosters.tick_boxes import MAY_HAVE_BOXES, with_boxes_read
 from shared.sheets.wording import unguard
 
 # What a printed form leaves in a cell that nobody filled in.
@@ -32,20 +32,23 @@ def _as_seen(table: Table, row: list[str]) -> list[str]:
     ]
 
 
+def _tidy_cells(table: Table, cells: set[str]) -> dict[str, str]:
+    tidy = dict(zip(cells, map(str.strip, cells), strict=True))
+    if not table.verbatim and (unfilled := set(filter(_UNFILLED.fullmatch, tidy.values()))):
+        tidy = {cell: "" if text in unfilled else text for cell, text in tidy.items()}
+    if table.guarded:
+        tidy = {cell: unguard(text) for cell, text in tidy.items()}
+    return tidy
+
+
 def tidied(table: Table, rows: list[list[str]]) -> list[list[str]]:
-    """Each row then has a cell for every column."""
+    """Each row then has a cell for every column. Equal cells are one object, which is quick to compare and to keep."""
     if not table.sheet.is_text and {Marked, Beside}.intersection(map(type, chain.from_iterable(rows))):
         rows = [_as_seen(table, row) for row in rows]
-    rows = [list(map(str.strip, row)) for row in rows]
-    distinct = set() if table.verbatim else set(chain.from_iterable(rows))
-    if unfilled := set(filter(_UNFILLED.fullmatch, distinct)):
-        rows = [["" if cell in unfilled else cell for cell in row] for row in rows]
-    if table.guarded:
-        rows = [list(map(unguard, row)) for row in rows]
-    width = len(table.columns)
-    for row in rows:
-        if len(row) < width:
-            row += [""] * (width - len(row))
-    if may_have_boxes("".join(distinct)):
-        rows = [with_boxes_read(table.columns, row) for row in rows]
-    return rows
+    tidy = _tidy_cells(table, set(chain.from_iterable(rows)))
+    tidy_cell, width = tidy.__getitem__, len(table.columns)
+    rows = [list(map(tidy_cell, row)) for row in rows]
+    if min(map(len, rows)) < width:
+        rows = [row + [""] * (width - len(row)) for row in rows]
+    with_boxes = set() if table.verbatim else set(filter(MAY_HAVE_BOXES.search, tidy.values()))
+    return [row if with_boxes.isdisjoint(row) else with_boxes_read(table.columns, row) for row in rows]
