@@ -31,7 +31,7 @@ _IN_ENGLISH = re.compile(
     rf"(?:(\d{{1,2}})(?:st|nd|rd|th)?[ \-])?({'|'.join(_MONTHS)})[a-z]*\.?"
     rf"(?: (\d{{1,2}})(?:st|nd|rd|th)?)?,?[ \-](\d{{4}})"
 )
-_WEEKDAY_FIRST = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?,? ")
+_WEEKDAY_FIRST = re.compile(r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?,? ")
 _MIDNIGHT = r"(?:午前 ?)?0?0:00(?::00(?:\.0+)?)?(?:z| ?\+09:?00)?|12:00(?::00)? ?(?:am|午前)|午前 ?12:00(?::00)?"
 _AFTER_A_DATE = re.compile(rf"\.?(?:生(?:まれ|れ)?)?(?: ?\([^()]*\)| ?[月火水木金土日]曜日?)?(?:[ t]?(?:{_MIDNIGHT}))?")
 _TIME = re.compile(
@@ -46,7 +46,7 @@ _TIME = re.compile(
 )
 _OFFSET = re.compile(r"([+-])(\d\d??):?(\d\d)?")
 _FIRST_YEAR = re.compile("(?<=[治正和成令昭平大明mtshr]) ?元")
-_PUNCTUATION = str.maketrans("ー−‐―・。", "----..")
+_DASH, _DOT = re.compile("[ー−‐―]"), re.compile("[・。]")
 _ROUGH = re.compile(
     rf"(?:約|推定|年齢|満)?\d{{1,3}}(?:[-~〜]\d{{1,3}})?(?:歳|才|歳?代|[かヶヵカケ]月)(?:\d{{1,2}}[かヶヵカケ]月)?"
     r"(?:以上|未満|前半|後半|前後|くらい|位|頃|ごろ)?|幼児|乳児"
@@ -62,7 +62,10 @@ _ROUGH_TIME = re.compile(
 def _tidy(text: str) -> str:
     if text.isascii():
         return " ".join(text.lower().split())
-    return _FIRST_YEAR.sub("1", arabic_numerals(narrow(text).lower())).translate(_PUNCTUATION)
+    text = arabic_numerals(narrow(text).lower())
+    if "元" in text:
+        text = _FIRST_YEAR.sub("1", text)
+    return _DOT.sub(".", _DASH.sub("-", text))
 
 
 def _calendar_date(year: int, month: int, day: int) -> date:
@@ -88,7 +91,8 @@ def _era_date(spelling: str, year: int, month: int, day: int) -> date:
 
 
 def _leading_date(text: str) -> tuple[date, str] | None:
-    text = _WEEKDAY_FIRST.sub("", text)
+    if weekday := _WEEKDAY_FIRST.match(text):
+        text = text[weekday.end() :]
     if match := _IN_ERA.match(text):
         year, month, day = map(int, filter(None, match.groups()[1:]))
         return _era_date(match[1], year, month, day), text[match.end() :]

@@ -1,6 +1,7 @@
 """What a row leaves to the one above it: ditto marks, and a household's surname and address."""
 
 import re
+from itertools import chain
 
 from msgspec.structs import replace
 
@@ -16,9 +17,8 @@ _DITTO = re.compile(
 )
 _DITTO_AND_MORE = re.compile(r"(?:[〃仝″]\s*|(?:同上|同|々)\s+)(.+)", re.DOTALL)
 _SAME_MUNICIPALITY = re.compile("同([県市町村区])(.+)")
-_MAY_POINT_ABOVE = re.compile(f"{_MARK}|[々同]|ditto|same", re.IGNORECASE)
-# Whatever points above has one of these, and they are much quicker to look for.
-_PART_OF_A_DITTO = re.compile("[〃仝″”“\"゛↑'’々同DdMm]")
+# Every way of pointing above has one of these characters, which are quicker to look for.
+_MAY_POINT_ABOVE = re.compile("[〃仝″”“\"゛↑'’々同DdMm]")
 _ROOM = re.compile(r"\d+号室")
 _KIN = re.compile(
     r"[妻夫子父母孫兄弟姉妹娘嫁]|[長次二三四五][男女]|息子|配偶者|子供|子ども|[祖義養][父母]|子の[妻夫]|wife|husband|spouse|son|daughter|child"
@@ -61,6 +61,12 @@ def is_a_ditto(cell: str) -> bool:
 
 def has_a_ditto(cell: str) -> bool:
     return is_a_ditto(cell) or cell.startswith(("〃", "仝", "″"))
+
+
+def possible_dittos(lines: list[Line]) -> set[str]:
+    """Those of their cells that may point to the row above."""
+    cells = set(chain.from_iterable(line.cells for line in lines))
+    return {cell for cell in filter(_MAY_POINT_ABOVE.search, cells) if len(cell) < 14 or cell[0] in "〃仝″同々"}
 
 
 def with_surname_of(name: str, cell: str) -> str:
@@ -113,15 +119,16 @@ class Households:
         # The number is written on a household's first row only.
         return bool(table.text(self._above, "household"))
 
-    def complete(self, line: Line) -> Line:
-        """Whether it succeeds or not, this row is the one above the next."""
-        if not self._has_households and not _PART_OF_A_DITTO.search("".join(line.cells)):
+    def complete(self, line: Line, dittos: set[str]) -> Line:
+        """Whether it succeeds or not, this row is the one above the next. `dittos` are from `possible_dittos`."""
+        has_dittos = not dittos.isdisjoint(line.cells)
+        if not has_dittos and not self._has_households:
             self._above = line.cells
             return line
         table, cells = self._table, list(line.cells)
         unclear = []
-        for n, cell in enumerate(cells[: len(table.columns)]):
-            if cell and (len(cell) < 14 or cell[0] in "〃仝″同々") and _MAY_POINT_ABOVE.search(cell):
+        for n, cell in enumerate(cells[: len(table.columns)] if has_dittos else ()):
+            if cell in dittos:
                 written = self._written_out(n, cell)
                 unclear += [n] if written is None and table.columns[n].field else []
                 cells[n] = written or ""
@@ -143,7 +150,7 @@ class Households:
 
     def is_only_a_heading(self, cells: list[str]) -> bool:
         """A row with a household's number and address, above its members."""
-        if "household" not in self._table.fields:
+        if "household" not in self._table.fields or self._table.text(cells, "name"):
             return False
         own = {column.field for column, cell in zip(self._table.columns, cells, strict=False) if cell}
         return "household" in own and own <= {None, "household", "serial", "contact", "location", *_HOME}

@@ -121,7 +121,8 @@ def _in_one_cell(text: str) -> str:
     # As municipal and hospital systems write it.
     if text[:1].isdigit() and _WITH_AN_ERA_CODE.fullmatch(digits := narrow(text)):
         return _ERA_CODES[digits[0]] + digits[1:]
-    return _TIME_OF_DAY.sub("", as_time(text))
+    text = as_time(text)
+    return _TIME_OF_DAY.sub("", text) if ":" in text else text
 
 
 def _as_an_age(text: str) -> str:

@@ -18,7 +18,7 @@ from services.intake.rosters.entries import read_batch
 from services.intake.rosters.files import sheets
 from services.intake.rosters.files.opening import open_sheets
 from services.intake.rosters.headings import Corrections, letter_of
-from services.intake.rosters.households import Households
+from services.intake.rosters.households import Households, possible_dittos
 from services.intake.rosters.kept_lines import KeptLines
 from services.intake.rosters.layout import Skipped, Stray, walk
 from services.intake.rosters.members import Members, count_people
@@ -280,9 +280,10 @@ class Roster:
                     yield [(position, BadRow(sheet.name, found.row, HEADINGS["name"], _NO_HEADINGS, found))]
                 elif isinstance(found, list):
                     people: list[_Person] = []
+                    dittos = possible_dittos(found)
                     for line in found:
                         offset = line.table.offset
-                        for person in _people_in(line, households[offset], members[offset], warnings):
+                        for person in _people_in(line, households[offset], members[offset], dittos, warnings):
                             position += 1
                             if person:
                                 people.append((position, person))
@@ -290,14 +291,14 @@ class Roster:
 
 
 def _people_in(
-    line: Line, households: Households, members: Members, warnings: list[tuple[str, ...]]
+    line: Line, households: Households, members: Members, dittos: set[str], warnings: list[tuple[str, ...]]
 ) -> Sequence[Line | BadRow | None]:
     """None stands for a row that only heads a household. It takes up a position all the same."""
     try:
         if not line.table.verbatim:
             if warnings:
                 line = replace(line, notes=line.notes + surroundings.notes_about(line, warnings))
-            line = households.complete(line)
+            line = households.complete(line, dittos)
             if households.is_only_a_heading(line.cells):
                 return [None]
         return list(members.split(line)) if line.table.members else [line]

@@ -55,7 +55,10 @@ class Table:
         self.telling_at = [n for n, column in enumerate(columns) if column.field not in _SAYS_NOTHING_ALONE]
 
     def text(self, cells: list[str], field: str) -> str:
-        return " ".join(filter(None, map(cells.__getitem__, self.places[field]))) if field in self.places else ""
+        places = self.places.get(field)
+        if not places:
+            return ""
+        return cells[places[0]] if len(places) == 1 else " ".join([cells[n] for n in places if cells[n]])
 
     def heading(self, field: str) -> str:
         column = self.columns[self.places[field][0]] if field in self.places else None
