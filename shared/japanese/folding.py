@@ -12,7 +12,7 @@ from shared.memo import Memo, remembered
 
 KANJI = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 # Enough for the different cells in the rows of a roster that are read together.
-_TEXTS_OF_A_BATCH = 20_000
+_TEXTS_OF_A_BATCH = 10_000
 # No folding makes it, changes it or joins it to a neighbour.
 _BETWEEN_TEXTS = "\0"
 _INVISIBLE = [0xAD, 0x2060, 0xFEFF, *range(0x200B, 0x2010), *range(0x202A, 0x202F)]
@@ -78,8 +78,10 @@ def _fold(text: str) -> str:
 
 
 def as_one_text(rule: Callable[[str], str], texts: list[str]) -> list[str]:
-    """The result for each of many short texts, for a rule such as `narrow` that goes by characters and strips its
-    result. One call on them all is several times quicker than one on each."""
+    """The rule's result for each text. One call on them all is several times quicker than one on each.
+
+    It is for a rule such as `narrow`, which goes by characters and strips its result.
+    """
     results = rule(_BETWEEN_TEXTS.join(texts)).split(_BETWEEN_TEXTS)
     if len(results) != len(texts):  # A text holds the separator.
         return list(map(rule, texts))

@@ -39,7 +39,8 @@ _MOST_THAT_A_CHARACTER_FOLDS_INTO = 18
 _TEXTS = [field for field in Form.__struct_fields__ if field in LIMITS and field != "consent_giver"]
 _NO_UNLESS_SAID = ("protected", "consent_changed")
 
-# Many forms: for each field that any of them gives, its value on each. A text that is left out is "", and else None.
+# Many forms: for each field that any of them gives, its value on each. Where it is left out, a text is "" and
+# anything else is None.
 FormColumns = Mapping[str, Sequence[Any]]
 
 
@@ -264,8 +265,8 @@ def _entries(forms: _Forms, ids: Sequence[UUID], now: datetime) -> list[Entry]:
     for field in _NO_UNLESS_SAID:
         if field in columns:
             columns[field] = list(map(bool, columns[field]))
-    fields = repeat(list(columns))
-    return [Entry(**values) for values in map(dict, map(zip, fields, zip(*columns.values(), strict=True)))]
+    fields_and_values = map(zip, repeat(list(columns)), zip(*columns.values(), strict=True))
+    return [Entry(**dict(pairs)) for pairs in fields_and_values]
 
 
 def read_forms(typed: FormColumns, ids: Sequence[UUID], now: datetime) -> list[Entry | Invalid]:

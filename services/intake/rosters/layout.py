@@ -23,8 +23,8 @@ from shared.records.words import SEX
 
 EXPORTED_ID = re.compile("([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})(?:~([0-9a-f]{8}))?")
 _LONGEST_PREAMBLE = 200
-# The more rows are read together, the more of their values repeat. The second limit bounds the memory.
-_ROWS_AT_A_TIME = 2000
+# Enough for values to repeat, and few enough to stay in the processor's cache. The second limit bounds the memory.
+_ROWS_AT_A_TIME = 1000
 _CHARACTERS_AT_A_TIME = 2_000_000
 
 
