@@ -29,7 +29,7 @@ _TABLES = service_metadata().tables
 
 
 @asynccontextmanager
-async def _database_of(data: Path | None, service: str) -> AsyncIterator[tuple[AsyncEngine, Settings]]:
+async def database_of(data: Path | None, service: str) -> AsyncIterator[tuple[AsyncEngine, Settings]]:
     with explaining_settings():
         settings = read_settings(data, service)
         engine = database.connect(settings.database_url, service)
@@ -45,7 +45,7 @@ async def reindex(data: Path | None) -> str:
     from services.search import following
     from services.search.opensearch import NotIndexed, OpenSearch
 
-    async with _database_of(data, "search") as (engine, settings):
+    async with database_of(data, "search") as (engine, settings):
         if not settings.opensearch_url:
             raise Misconfigured(
                 "Search runs on PostgreSQL alone, which needs no reindex: ANPI_OPENSEARCH_URL is not set."
@@ -64,7 +64,7 @@ async def reindex(data: Path | None) -> str:
 
 async def open_answers(data: Path | None) -> bool:
     """False if they were not shut."""
-    async with _database_of(data, "search") as (engine, _), engine.begin() as connection:
+    async with database_of(data, "search") as (engine, _), engine.begin() as connection:
         was_shut = bool((await connection.execute(shut_after_restore.delete())).rowcount)
     await asyncio.sleep(1)  # By then every search process has looked.
     return was_shut
@@ -72,7 +72,7 @@ async def open_answers(data: Path | None) -> bool:
 
 async def open_answers_despite_parked(data: Path | None, ids: Collection[UUID]) -> list[str]:
     """Returns the events' subjects."""
-    async with _database_of(data, "search") as (engine, _), engine.begin() as connection:
+    async with database_of(data, "search") as (engine, _), engine.begin() as connection:
         subjects = await parked_restrictions.waive(connection, ids)
         if len(subjects) < len(set(ids)):
             raise Failure(
@@ -82,12 +82,12 @@ async def open_answers_despite_parked(data: Path | None, ids: Collection[UUID]) 
 
 
 async def list_parked(data: Path | None, service: str) -> list[parking.Parked]:
-    async with _database_of(data, service) as (engine, _), engine.connect() as connection:
+    async with database_of(data, service) as (engine, _), engine.connect() as connection:
         return await parking.list_parked(connection, _TABLES["parked"])
 
 
 async def replay(data: Path | None, service: str, ids: Collection[UUID]) -> int:
-    async with _database_of(data, service) as (engine, _), engine.begin() as connection:
+    async with database_of(data, service) as (engine, _), engine.begin() as connection:
         count = await parking.replay(connection, _TABLES["parked"], _TABLES["outbox"], ids)
         if count < len(set(ids)):
             raise Failure(f"Not all of these are parked, so none was sent. `anpi parked list {service}` gives the ids.")
@@ -95,13 +95,13 @@ async def replay(data: Path | None, service: str, ids: Collection[UUID]) -> int:
 
 
 async def verify_audit_trail(data: Path | None, expected: audit_trail.Head | None) -> audit_trail.Head:
-    async with _database_of(data, "registry") as (engine, settings), engine.connect() as connection:
+    async with database_of(data, "registry") as (engine, settings), engine.connect() as connection:
         await database.allow_long_work(connection)
         return await audit_trail.verify(connection, settings, expected)
 
 
 async def recover_administrator(data: Path | None, user: str) -> object:
-    async with _database_of(data, "registry") as (engine, settings):
+    async with database_of(data, "registry") as (engine, settings):
         if user not in (known := await first_accounts.administrators_of_fdma(engine)):
             raise Failure(f"FDMA's administrators are: {', '.join(known) or 'none yet. Run `anpi first-admin`'}.")
         (made,) = await first_accounts.provide_accounts(engine, [Account(user, FDMA, "admin")])

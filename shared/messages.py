@@ -1,17 +1,18 @@
 """All that services say to each other: events through JetStream, questions that wait for an answer, and signals."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
 from uuid import UUID
 
-from msgspec import Struct
+from msgspec import Raw, Struct
 
 from shared.audit import Note
 from shared.incidents import Incident
+from shared.records.carrying import Carried, carried
 from shared.records.entry import Severity, Status
-from shared.records.facts import Fact, Restriction
+from shared.records.facts import Known
 from shared.records.supersession import State
 from shared.records.terms import Query
 from shared.records.views import EntryPage, PublishedPerson
@@ -36,7 +37,9 @@ class Event(Struct, kw_only=True):
 
 
 class FactsEvent(Event, kw_only=True):
-    facts: list[Fact]
+    """A sender gives the facts that it has made as they are, and any others as it received them."""
+
+    facts: Sequence[Known | Carried]
 
 
 class Area(NamedTuple):
@@ -46,10 +49,10 @@ class Area(NamedTuple):
     body: str
 
 
-def facts_by_area(events: Iterable[FactsEvent]) -> dict[Area, list[Fact]]:
-    found: dict[Area, dict[UUID, Fact]] = defaultdict(dict)
+def facts_by_area(events: Iterable[FactsEvent]) -> dict[Area, list[Carried]]:
+    found: dict[Area, dict[UUID, Carried]] = defaultdict(dict)
     for event in events:
-        found[Area(event.incident, event.area)].update((fact.id, fact) for fact in event.facts)
+        found[Area(event.incident, event.area)].update((each.fact.id, each) for each in map(carried, event.facts))
     return {area: list(facts.values()) for area, facts in found.items() if facts}
 
 
@@ -79,14 +82,12 @@ class ChangesPublished(FactsEvent):
     receivers = ("search",)
 
 
-class RestrictionsStated(Event, kw_only=True):
+class RestrictionsStated(FactsEvent):
     """The one event that skips the tiers."""
 
     topic = "restrictions"
     senders = ("intake", "consolidation")
     receivers = ("search",)
-
-    facts: list[Restriction]
 
 
 class Holds(Struct, frozen=True, forbid_unknown_fields=True):
@@ -186,7 +187,7 @@ class ApplyRestrictions(Question[bool], kw_only=True):
     askers = ("intake",)
 
     incident: str
-    facts: list[Restriction]
+    facts: list[Raw]
 
 
 class SearchArea(Question[EntryPage], kw_only=True):
@@ -209,7 +210,7 @@ class OtherFacts(Struct):
     `with_remarks` are the area's entries, known or not, whose remarks an organiser can read there.
     """
 
-    facts: list[Fact]
+    facts: list[Raw]
     more: bool
     with_remarks: set[UUID]
 

@@ -1,6 +1,7 @@
 """Facts made without a server, and Hypothesis strategies for whole histories of them."""
 
 from datetime import date, datetime, timedelta
+from typing import get_args
 from uuid import UUID, uuid4
 
 import msgspec
@@ -11,10 +12,13 @@ from services.intake.forms.reading import make_record, read_form
 from shared.japanese.dates import JAPAN
 from shared.records.entry import CLASSES, TELLABLE, Consent
 from shared.records.facts import (
+    AnyMark,
+    Clearing,
     Departure,
     Distinction,
     Merge,
-    ProtectionLift,
+    MergeAhead,
+    NotUnderstood,
     Reconsideration,
     RemarksReview,
     Settlement,
@@ -37,7 +41,7 @@ def record(written=0, received=0, position=0, person=TARO, body=WAJIMA, incident
     return make_record(read, incident, Account("clerk", body, "input"), START + timedelta(hours=received), position)
 
 
-def mark(kind, about, hour=0, body=None, id=None, **fields):
+def mark(kind, about, /, hour=0, body=None, id=None, **fields):
     at = START + timedelta(hours=hour)
     return kind(
         id=id or uuid4(), entry=about.id, person=about.person, body=body or about.body, by="organiser", at=at, **fields
@@ -61,15 +65,14 @@ _entries = st.fixed_dictionaries(
         "remarks": st.sampled_from([None, None, None, "居所は教えないで"]),
     }
 )
+MARKS = [*get_args(AnyMark), MergeAhead]
 _marks = st.tuples(
-    st.sampled_from(
-        [Withdrawal, Departure, Settlement, RemarksReview, ProtectionLift, Distinction, Merge, Merge, Reconsideration]
-    ),
+    st.sampled_from([*MARKS, Merge]),
     st.integers(0, 20),
     st.integers(0, 20),
 )
 # A history is a plan, so that the same one can be played out in several incidents.
-histories = st.tuples(st.lists(_entries, min_size=2, max_size=7), st.lists(_marks, max_size=4))
+histories = st.tuples(st.lists(_entries, min_size=2, max_size=7), st.lists(_marks, max_size=6))
 
 
 def play(history, incident="test"):
@@ -82,14 +85,17 @@ def play(history, incident="test"):
         on, other = records[a % len(records)], records[b % len(records)]
         fields = {
             Withdrawal: {"retracts_refusals": b % 3 == 0},
+            Clearing: {"superseded": b % 3 == 0},
+            NotUnderstood: {"kind": "embargo", "may_restrict": b % 3 == 0, "likeness": None},
             Departure: {"on": date(2025, 9, 1) if b % 3 else None},
             Settlement: {"kept": other.id},
             RemarksReview: {"limits": Consent(family=("status", "condition") if b % 2 else None)},
             **{
-                each: {"other": other.person, "other_entry": other.id} for each in (Distinction, Merge, Reconsideration)
+                each: {"other": other.person, "other_entry": other.id}
+                for each in (Distinction, Merge, MergeAhead, Reconsideration)
             },
         }.get(kind, {})
         marks.append(mark(kind, on, hour=b % 2, id=UUID(int=100 + n), **fields))
-        if kind is Merge and b % 5:  # Now and then the other side's mark has not come.
+        if kind in (Merge, MergeAhead) and b % 5:  # Now and then the other side's mark has not come.
             marks.append(mark(kind, other, hour=b % 2, id=UUID(int=200 + n), other=on.person, other_entry=on.id))
     return [*records, *marks]

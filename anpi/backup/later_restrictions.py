@@ -14,7 +14,7 @@ from uuid import UUID
 import asyncpg
 import msgspec
 
-from anpi.backup import catalog
+from anpi.backup import catalog, stored_facts
 from anpi.backup.catalog import Connection
 from anpi.backup.manifest import Manifest
 from anpi.failure import Failure
@@ -22,11 +22,14 @@ from shared.bodies import FDMA
 from shared.incidents import STATES
 from shared.japanese.dates import now
 from shared.messages import EntriesStored, Event, RestrictionsStated
+from shared.records.carrying import Carried, carried
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import (
+    AnyMark,
     Fact,
     Mark,
     MergeAhead,
+    NotUnderstood,
     Pairing,
     Reconsideration,
     Record,
@@ -38,23 +41,20 @@ from shared.records.facts import (
     latest_pairings,
 )
 from shared.runtime.bus import subject
-from shared.runtime.fact_table import decode_fact
 from shared.runtime.outbox import outbox_rows
-from shared.runtime.packing import unpacked
+from shared.runtime.packing import read_event
+from shared.storage.batches import FACTS_IN_A_BATCH, as_a_batch
 
 _AT_A_TIME = 5000
 _MOST_CHANGES_A_SECOND = 10_000
-_RESTRICTION = msgspec.json.Decoder(Restriction)
-_EVENT = msgspec.json.Decoder(RestrictionsStated)
+_OF_THESE_IDS = "incident = $1 AND id = ANY($2)"
 _ERASED = STATES.index("erased")
 _ON_THEIR_WAY = """
     SELECT data FROM intake.outbox WHERE subject LIKE $1
     UNION ALL SELECT data FROM consolidation.outbox WHERE subject LIKE $1
     UNION ALL SELECT data FROM search.parked WHERE subject LIKE $1
 """
-_IN_THE_SHARED_AREA = """
-    SELECT incident, data FROM search.facts WHERE kind NOT IN ('entry', 'clearing', 'departure', 'settlement', 'merge')
-"""
+_MAY_RESTRICT = "kind NOT IN ('entry', 'clearing', 'departure', 'settlement', 'merge')"
 
 
 class OldData(NamedTuple):
@@ -82,15 +82,20 @@ async def _refuse_other_data(old: Connection, restored: Connection) -> None:
         )
 
 
+def _understood(each: Carried) -> Restriction:
+    if isinstance(each.fact, NotUnderstood) or not isinstance(each.fact, Restriction):
+        raise Failure("The old data is of a later release, so nothing was restored. Restore with that release.")
+    return each.fact
+
+
 async def _every_restriction(old: Connection) -> AsyncIterator[list[tuple[str, Restriction]]]:
     """Each has reached the shared area, or is still on its way there."""
     on_their_way = subject("search", RestrictionsStated.topic).replace("*", "%")
     async for row in old.cursor(_ON_THEIR_WAY, on_their_way):
-        event = _EVENT.decode(unpacked(row["data"]))
-        yield [(event.incident, fact) for fact in event.facts]
-    cursor = await old.cursor(_IN_THE_SHARED_AREA)
-    while rows := await cursor.fetch(_AT_A_TIME):
-        yield [(row["incident"], _RESTRICTION.decode(row["data"])) for row in rows]
+        event = read_event(RestrictionsStated, row["data"])
+        yield [(event.incident, _understood(carried(each))) for each in event.facts]
+    async for some in stored_facts.some_at_a_time(old, "search.facts", _MAY_RESTRICT):
+        yield [(row["incident"], _understood(each)) for row, each in some]
 
 
 async def _missing_from(restored: Connection, old: Connection) -> dict[str, list[Restriction]]:
@@ -105,10 +110,8 @@ async def _missing_from(restored: Connection, old: Connection) -> dict[str, list
 
 
 async def _entries(database: Connection, incident: str, ids: Iterable[UUID]) -> dict[UUID, Record]:
-    rows = await database.fetch(
-        "SELECT data FROM intake.entries WHERE incident = $1 AND id = ANY($2)", incident, [*ids]
-    )
-    return {record.id: record for row in rows if isinstance(record := decode_fact(row["data"]), Record)}
+    found = await stored_facts.facts_in(database, "intake.entries", _OF_THESE_IDS, incident, [*ids])
+    return {fact.id: fact for _, (fact, _) in found if isinstance(fact, Record)}
 
 
 async def _restricts(restored: Connection, incident: str, fact: Restriction) -> bool:
@@ -117,35 +120,42 @@ async def _restricts(restored: Connection, incident: str, fact: Restriction) -> 
         withdrawn = (await _entries(restored, incident, [fact.entry])).get(fact.entry)
         return bool(withdrawn and withdrawn.entry.consent_changed and not fact.retracts_refusals)
     if isinstance(fact, Reconsideration):
-        distinctions = "SELECT data FROM search.facts WHERE person = $1 AND kind = 'distinction'"
-        marks = [_RESTRICTION.decode(row["data"]) for row in await restored.fetch(distinctions, fact.person)]
-        return any(isinstance(mark, Pairing) and mark.other == fact.other for mark in marks)
+        marks = await stored_facts.facts_in(
+            restored, "search.facts", "person = $1 AND kind = 'distinction'", fact.person
+        )
+        return any(isinstance(mark, Pairing) and mark.other == fact.other for _, (mark, _) in marks)
     return isinstance(fact, Statement | MergeAhead | RemarksReview)
 
 
 async def _carry_entries(old: Connection, restored: Connection, incident: str, ids: set[UUID]) -> list[Fact]:
     """Those that protect someone or refuse someone close, with their marks. Organisers must be able to lift them."""
     later = await _entries(old, incident, ids - (await _entries(restored, incident, ids)).keys())
-    carried = {id: record for id, record in later.items() if refuses_someone_close(record)}
-    stored = "SELECT id, incident, entered_by, digest, data FROM intake.entries WHERE incident = $1 AND id = ANY($2)"
-    await restored.executemany(
-        "INSERT INTO intake.entries (id, incident, entered_by, digest, data) VALUES ($1, $2, $3, $4, $5)",
-        [tuple(row) for row in await old.fetch(stored, incident, [*carried])],
-    )
-    rows = await old.fetch(
-        "SELECT data FROM consolidation.facts WHERE incident = $1 AND id IN"
-        " (SELECT fact FROM consolidation.placements WHERE person = ANY($2) AND state IS NULL)",
+    refusing = {id: record for id, record in later.items() if refuses_someone_close(record)}
+    for row, (_, json) in await stored_facts.facts_in(old, "intake.entries", _OF_THESE_IDS, incident, [*refusing]):
+        batch = await restored.fetchval(
+            "INSERT INTO intake.batches (incident, data) VALUES ($1, $2) RETURNING id", incident, as_a_batch([json])
+        )
+        await restored.execute(
+            "INSERT INTO intake.entries (id, incident, entered_by, digest, number) VALUES ($1, $2, $3, $4, $5)",
+            *(row[name] for name in ("id", "incident", "entered_by", "digest")),
+            batch * FACTS_IN_A_BATCH,
+        )
+    found = await stored_facts.facts_in(
+        old,
+        "consolidation.facts",
+        "incident = $1 AND id IN (SELECT fact FROM consolidation.placements WHERE person = ANY($2) AND state IS NULL)",
         incident,
-        [record.person for record in carried.values()],
+        [record.person for record in refusing.values()],
     )
     marks = [
         mark
-        for row in rows
-        if not isinstance(mark := decode_fact(row["data"]), Record | Pairing)
-        and mark.entry in carried
-        and mark.body == carried[mark.entry].body
+        for _, (mark, _) in found
+        if isinstance(mark, AnyMark)
+        and not isinstance(mark, Pairing)
+        and mark.entry in refusing
+        and mark.body == refusing[mark.entry].body
     ]
-    return [*carried.values(), *marks]
+    return [*refusing.values(), *marks]
 
 
 async def _send(restored: Connection, event: Event, urgent: bool) -> None:
@@ -193,14 +203,9 @@ async def _carry_erasures(old: Connection, restored: Connection) -> int:
     return len(names)
 
 
-async def _has_table(database: Connection, name: str) -> bool:
-    """The old data may be of an earlier release."""
-    return bool(await database.fetchval("SELECT to_regclass($1) IS NOT NULL", name))
-
-
 async def _carry_what_pfif_has_told(old: Connection, restored: Connection) -> None:
     """So that the next file can recall it. The numbers of those published since the backup will be given out again."""
-    if not await _has_table(old, "search.pfif_records"):
+    if not await stored_facts.has_table(old, "search.pfif_records"):
         return
     for table in ("pfif_exports", "pfif_records"):
         await restored.execute(f"DELETE FROM search.{table}")
@@ -225,7 +230,7 @@ async def _pass_over_numbers_given_out_since(restored: Connection, taken_at: dat
 
 
 async def _is_shut(database: Connection) -> bool:
-    if not await _has_table(database, "search.shut_after_restore"):
+    if not await stored_facts.has_table(database, "search.shut_after_restore"):
         return False
     return bool(await database.fetchval("SELECT EXISTS (SELECT FROM search.shut_after_restore)"))
 
@@ -236,6 +241,7 @@ async def _carry_over(url: str, restored: Connection) -> Outcome:
         await old.execute(catalog.SESSION)
         async with old.transaction(isolation="repeatable_read", readonly=True):
             await _refuse_other_data(old, restored)
+            await stored_facts.refuse_if_half_converted(old)
             incidents = {row["id"] for row in await restored.fetch("SELECT id FROM registry.incidents")}
             restrictions = 0
             for incident, later in (await _missing_from(restored, old)).items():

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
+from importlib import import_module
 
 from alembic import command
 from alembic.config import Config
@@ -17,6 +18,7 @@ from anpi.backup.manifest import Manifest, Schema
 from anpi.failure import Failure
 from anpi.layout import SERVICES
 from shared.runtime import database
+from shared.storage.converting import convert
 
 
 def _revisions(config: Config) -> set[str]:
@@ -114,6 +116,7 @@ async def load(
                 await _fill(raw, name, schema, reader)
                 async with _as_the_service(raw, name):
                     await database.migrate(connection, name)
+                    await convert(connection, name, import_module(f"services.{name}.app").wiring.conversions)
                 await _forget_what_was_not_backed_up(raw, name)
             reader.end_file()
             outcome = await keep_in_force(raw, manifest, since)

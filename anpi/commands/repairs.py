@@ -1,5 +1,6 @@
 """An operator's commands. They work on the database of a service, not through the API."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 from uuid import UUID
@@ -27,6 +28,25 @@ def reindex(data: Data = None) -> None:
     from anpi import repairs
 
     console.print(f"Search now uses the index {asyncio.run(repairs.reindex(data))}.")
+
+
+class Rebuilt(StrEnum):
+    intake = "intake"
+    consolidation = "consolidation"
+    search = "search"
+
+
+@commands.command()
+def rebuild(
+    services: Annotated[list[Rebuilt] | None, typer.Argument(help="All three, if absent.")] = None, data: Data = None
+) -> None:
+    """Make identity keys, suspects and search indexes again from the entries and marks. anpi goes on working."""
+    import asyncio
+
+    from anpi import rebuilding
+
+    asyncio.run(rebuilding.rebuild(data, services or [*Rebuilt], console.print))
+    console.print("Rebuilt. Suspects may take a little longer: the review page says how many are left to compare.")
 
 
 @commands.command("open-answers")

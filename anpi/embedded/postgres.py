@@ -21,7 +21,8 @@ SETTINGS = {
     "max_connections": "350",  # A service's process takes up to eleven.
     "work_mem": "16MB",
     # After a checkpoint, each index page is logged whole when it first changes. A load must not bring one on often.
-    "max_wal_size": "16GB",
+    # But a restart after a crash replays up to this much.
+    "max_wal_size": "1GB",
     "random_page_cost": "1.1",
     "max_parallel_workers_per_gather": "0",
     # An error's message, its details and its statement may each quote a row. The services log the error's code.

@@ -1,4 +1,5 @@
-from contextlib import aclosing
+import asyncio
+from contextlib import aclosing, suppress
 from datetime import date
 from typing import Annotated, Literal
 from uuid import UUID
@@ -15,7 +16,7 @@ from services.consolidation import (
     review,
     suspect_list,
 )
-from services.consolidation.marking import History, open_case
+from services.consolidation.marking import History, open_case, read_case
 from services.consolidation.pairs import Pair
 from services.consolidation.review import ReviewItem
 from shared.bodies import bodies
@@ -36,6 +37,7 @@ from shared.web.routes import Api, Paging, Reason
 api = Api(leak_routes.api, alert_routes.api)
 
 _ENTRY = "/incidents/{incident}/area/{entry}"
+_LONGEST_RELEASE = 20
 
 
 class Decision(Struct, forbid_unknown_fields=True):
@@ -139,9 +141,9 @@ async def list_suspects(
     unmatched = await matching.catch_up(service, incident.id, seconds=2)
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
-        total = await suspect_list.count(connection, area)
-        pairs = await suspect_list.likeliest(connection, area, start + query.limit)
-        items = await suspect_list.described(connection, area, pairs[start:], language)
+        pairs = await suspect_list.likeliest_first(connection, area)
+        items = await suspect_list.described(connection, area, pairs[start : start + query.limit], language)
+    total = len(pairs)
     return SuspectPage(total, items, str(end) if (end := start + query.limit) < total else None, unmatched)
 
 
@@ -160,7 +162,7 @@ async def export_area(service: Service, caller: Account, incident: Incident, que
 @api.route("GET", f"{_ENTRY}/history", ORGANISING)
 async def show_history(service: Service, caller: Account, incident: Incident, entry: UUID) -> History:
     """List all of this person's entries, superseded and withdrawn ones too."""
-    async with open_case(service, incident.id, caller, entry) as case:
+    async with read_case(service, incident.id, caller, entry) as case:
         history = case.history()
         history.items = await case.with_notes(history.items)
     return history
@@ -307,6 +309,8 @@ async def change_holds(service: Service, caller: Account, incident: Incident, bo
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.change() as transaction:
         await holding.change_holds(transaction, area, body.entries, body.reports)
-        state = await holding.hold_state(transaction.connection, area)
+    with suppress(TimeoutError):  # The rest is let in behind the request.
+        await asyncio.wait_for(holding.let_in(service, area), _LONGEST_RELEASE)
     await service.catch_up(hops.of_holds(area), seconds=2)
-    return state
+    async with service.engine.connect() as connection:
+        return await holding.hold_state(connection, area)

@@ -1,7 +1,9 @@
-from services.consolidation import handlers, matching
+from functools import partial
+
+from services.consolidation import format_1, handlers, holding, matching, rebuilding
 from services.consolidation.api import api
 from services.consolidation.pages import pages
-from services.consolidation.tables import metadata
+from services.consolidation.tables import metadata, reworking, segments
 from shared.messages import (
     CountHeld,
     CountPeople,
@@ -32,7 +34,9 @@ wiring = Wiring(
         DescribeStandings: handlers.describe_standings,
         CountHeld: handlers.count_held,
     },
-    bulk_work=[matching.match_as_they_arrive],
+    background=[holding.finish_releases],
+    bulk_work=[matching.match_as_they_arrive, segments.keep_tidy, partial(reworking.keep_up, rebuilding.rework)],
     measure=matching.measure,
     erase=handlers.erase,
+    conversions=format_1.CONVERSIONS,
 )

@@ -1,37 +1,37 @@
-"""An area's live entries as a page lists them: filtered, sorted, and a screenful at a time."""
+"""An area's live entries as a page lists them: filtered, sorted, and a screenful at a time.
 
-from typing import Annotated, Any, Literal, NamedTuple
+Each filter gives a set of numbers, and the list is what they have in common.
+"""
+
+from typing import Annotated, Literal, NamedTuple
 from uuid import UUID
 
 from msgspec import Meta, Struct
-from sqlalchemy import ColumnElement, exists, literal_column, select, text, true, tuple_, union
+from sqlalchemy import exists, select, text
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation import store
-from services.consolidation.sifting import Ordering, Term, sift
-from services.consolidation.tables import covered, placements
+from services.consolidation import keeping, store
+from services.consolidation.tables import HELD, LIVE_ENTRIES, PLAIN, covered, facts, placements, segments
 from shared.messages import Area
 from shared.records.criteria import Criterion, query_for, read_criteria
-from shared.records.facts import Record
 from shared.records.supersession import LIVE
-from shared.records.views import ShownEntry, show
-from shared.runtime import counting
+from shared.records.terms import IDENTIFYING, Query, Test
+from shared.records.views import EntryPage, ShownEntry
+from shared.runtime.bus import as_many_as_fit
 from shared.runtime.counting import MOST_COUNTED
-from shared.runtime.database import among
-from shared.runtime.fact_table import decode_fact
+from shared.runtime.database import among, among_those
+from shared.runtime.service import Service
+from shared.storage.fact_sets import Numbers, first_after
+from shared.storage.index import Index, Place
 
 PAGE = 50
-# The column that goes before `sequence`, and whether the largest comes first.
+# The slot that goes before the number, and whether the largest comes first.
 _ORDERS = {
     "newest": (None, True),
     "oldest": (None, False),
-    "reading": ("reading", False),
-    "written": ("written_at", True),
+    "reading": (keeping.READING, False),
+    "written": (keeping.WRITTEN, True),
 }
-_NOT_HIDDEN = (
-    "NOT hidden AND NOT EXISTS (SELECT FROM covered WHERE covered.person = placements.lead "
-    "AND covered.area = placements.area AND covered.incident = placements.incident)"
-)
 
 
 class Filter(Struct):
@@ -46,7 +46,7 @@ class Filter(Struct):
 
 class Listed(NamedTuple):
     total: int
-    # There are more than `total`, and counting them all would keep the page waiting.
+    # A filter leaves more than `total`, which is more than anyone will page through.
     at_least: bool
     entries: list[ShownEntry]
     next: UUID | None
@@ -54,90 +54,122 @@ class Listed(NamedTuple):
     seen: int
 
 
-def _last_entered_by(clerk: str) -> ColumnElement[bool]:
-    """A clerk finds everyone whom they entered, by their own last entry, whoever has updated the person since."""
-    other = placements.alias("other")
-    later = select(other.c.fact).where(
-        other.c.lead == placements.c.lead,
-        other.c.area == placements.c.area,
-        other.c.entered_by == clerk,
-        other.c.state != "withdrawn",
-        other.c.state.in_(LIVE) | (other.c.sequence > placements.c.sequence),
-    )
-    is_the_last = placements.c.state.in_(LIVE) | ~exists(later.correlate_except(other).offset(0))
-    return (placements.c.entered_by == clerk) & (placements.c.state != literal_column("'withdrawn'")) & is_the_last
+def index_of(service: Service) -> Index:
+    return Index(service, segments)
 
 
-def _is_hidden(area: Area) -> ColumnElement[bool]:
-    own = placements.alias("own")
-    hiding = select(own.c.fact).where(
-        store.within(area, own), own.c.hidden, text("own.state IN ('current', 'conflict')")
-    )
-    namesakes = select(own.c.fact).where(
-        store.within(area, own), own.c.lead.in_(select(covered.c.person).where(store.within(area, covered)))
-    )
-    return placements.c.fact.in_(union(hiding, namesakes))
+class Browser:
+    """Its connection must read from one snapshot."""
 
+    def __init__(self, service: Service, connection: AsyncConnection, area: Area) -> None:
+        self._index, self._connection, self._area = service.part(index_of), connection, area
 
-def _narrowed(area: Area, wanted: Filter, entered_by: str | None) -> list[ColumnElement[Any]]:
-    """The conditions that the figures cannot count."""
-    conditions: list[Any] = []
-    if entered_by:
-        conditions.append(_last_entered_by(entered_by))
-    if wanted.only == "hidden":
-        conditions.append(_is_hidden(area))
-    elif wanted.only:
-        conditions.append(text("state = 'conflict'" if wanted.only == "conflict" else _NOT_HIDDEN))
-    return conditions
+    async def _set(self, name: str) -> Numbers:
+        return await store.numbers_in(self._connection, self._area, name)
 
+    async def _saying(self, query: Query, numbers: Numbers) -> Numbers:
+        return await self._index.find(self._connection, self._area.incident, query, among=numbers)
 
-def _terms(wanted: Filter, entered_by: str | None) -> list[Term]:
-    criteria = read_criteria({"name": wanted.name, "location": wanted.location})
-    queries = (query_for({field: value}, whole=False) for field, value in criteria.items())
-    # A clerk finds only what their own entries say.
-    return [Term(query, store.says_who(query) and not entered_by) for query in queries]
+    async def _matching(self, query: Query, numbers: Numbers) -> Numbers:
+        """A reading or an alias that only an earlier entry gives still finds the person."""
+        if not all(test.slot in IDENTIFYING for tests in query for test in tests):
+            return await self._saying(query, numbers)
+        with_rows = await self._set(HELD) - await self._set(PLAIN)
+        found = await self._saying(query, numbers | with_rows)
+        if found.intersect(with_rows):
+            leads = select(placements.c.lead).where(
+                placements.c.area == self._area.body,
+                among(placements.c.number, found & with_rows),
+                placements.c.state != "withdrawn",
+            )
+            found |= await store.placed_numbers(self._connection, self._area, among_those(placements.c.lead, leads))
+        return found & numbers
 
+    async def entered(self, user: str | None) -> Numbers:
+        """The body's own entries, withdrawn ones too: those of one ID, or of all."""
+        query = [[Test(keeping.ORIGIN, self._area.body, True)]]
+        if user:
+            query.append([Test(keeping.CLERK, user, True)])
+        return await self._saying(query, await self._set(HELD))
 
-async def _ordering(connection: AsyncConnection, area: Area, wanted: Filter) -> Ordering:
-    first, descending = _ORDERS[wanted.order]
-    key = [*([placements.c[first]] if first else []), placements.c.sequence]
-    last_shown = select(*key).where(store.within(area), placements.c.fact == wanted.after)
-    if wanted.after and (last := (await connection.execute(last_shown)).first()):
-        return Ordering(key, descending, tuple_(*key) < tuple(last) if descending else tuple_(*key) > tuple(last))
-    return Ordering(key, descending, true())
+    async def _last_entered_by(self, clerk: str) -> Numbers:
+        """A clerk finds everyone whom they entered, by their own last entry, whoever has updated the person since."""
+        other = placements.alias("other")
+        later = select(other.c.fact).where(
+            other.c.lead == placements.c.lead,
+            other.c.area == placements.c.area,
+            other.c.entered_by == clerk,
+            other.c.state != "withdrawn",
+            other.c.state.in_(LIVE) | (other.c.number > placements.c.number),
+        )
+        is_the_last = (placements.c.state == "superseded") & ~exists(later.correlate_except(other))
+        outdated = await store.placed_numbers(
+            self._connection, self._area, placements.c.entered_by == clerk, is_the_last
+        )
+        return (await self.entered(clerk) & await self._set(LIVE_ENTRIES)) | outdated
 
+    async def _hidden(self) -> Numbers:
+        connection, area = self._connection, self._area
+        namesakes = select(covered.c.person).where(store.within(area, covered))
+        hidden = await store.placed_numbers(connection, area, placements.c.hidden)
+        hidden |= await store.placed_numbers(connection, area, among_those(placements.c.lead, namesakes))
+        return hidden | Numbers(
+            await connection.scalars(select(facts.c.number).where(among_those(facts.c.person, namesakes)))
+        )
 
-async def browse(connection: AsyncConnection, area: Area, wanted: Filter, entered_by: str | None = None) -> Listed:
-    await connection.execution_options(isolation_level="REPEATABLE READ")
-    alike = {"origin": wanted.origin} if wanted.origin else {}
-    if wanted.status:
-        alike["status"] = "" if wanted.status == "unstated" else wanted.status
-    narrowed, terms = _narrowed(area, wanted, entered_by), _terms(wanted, entered_by)
-    rows = select(placements).where(
-        store.within(area), *narrowed, *(placements.c[name] == value for name, value in alike.items())
-    )
-    if not entered_by:
-        rows = rows.where(store.IS_LIVE)
-    ordering = await _ordering(connection, area, wanted)
-    page = rows.where(ordering.onward)
-    if terms:
-        total, ids = await sift(connection, area, rows, terms, ordering, PAGE + 1)
-        page = select(placements).where(store.within(area), among(placements.c.fact, ids))
-    elif narrowed:
-        total = await counting.count(connection, rows.with_only_columns(placements.c.sequence), MOST_COUNTED + 1)
-    else:
-        total = await store.count_live_entries(connection, area, **alike)
-    at_least = bool(narrowed or terms) and total > MOST_COUNTED
+    async def _filtered(self, wanted: Filter, entered_by: str | None) -> Numbers:
+        criteria = read_criteria({"name": wanted.name, "location": wanted.location})
+        queries = [query_for({field: value}, whole=False) for field, value in criteria.items()]
+        numbers = await (self._last_entered_by(entered_by) if entered_by else self._set(LIVE_ENTRIES))
+        if wanted.only == "conflict":
+            numbers &= await store.placed_numbers(self._connection, self._area, text("state = 'conflict'"))
+        elif wanted.only == "hidden":
+            numbers &= await self._hidden()
+        elif wanted.only == "not_hidden":
+            numbers -= await self._hidden()
+        for slot, value in ((keeping.ORIGIN, wanted.origin), (keeping.LISTED_STATUS, wanted.status)):
+            if value:
+                numbers = await self._saying([[Test(slot, value, True)]], numbers)
+        for query in queries:  # A clerk finds only what their own entries say.
+            numbers = await (self._saying if entered_by else self._matching)(query, numbers)
+        return numbers
 
-    found = (await connection.execute(store.with_content(ordering.sort(page).limit(PAGE + 1)))).all()
-    entries = [
-        show(record, row.state, row.departed_on, row.hidden)
-        for row in found[:PAGE]
-        if isinstance(record := decode_fact(row.data), Record)
-    ]
-    if not entered_by:
-        entries = await store.with_notes(connection, area, entries)
-    seen = await store.last_change(connection, area, (entry.id for entry in entries))
-    return Listed(
-        MOST_COUNTED if at_least else total, at_least, entries, entries[-1].id if found[PAGE:] else None, seen
-    )
+    async def _first_of(self, numbers: Numbers, wanted: Filter) -> list[int]:
+        slot, descending = _ORDERS[wanted.order]
+        placed = await store.placed(self._connection, self._area, facts.c.id == wanted.after) if wanted.after else []
+        last = next(iter(await store.listed(self._connection, self._area, [each.number for each in placed])), None)
+        if slot:
+            after = Place(keeping.index_terms(last.record)[slot], last.number) if last else None
+            return await self._index.in_order(
+                self._connection, self._area.incident, numbers, slot, descending, after, PAGE + 1
+            )
+        if not descending:
+            return [*first_after(numbers, last.number if last else 0, PAGE + 1)]
+        end = numbers.rank(last.number - 1) if last else len(numbers)
+        return [*numbers[max(0, end - PAGE - 1) : end]][::-1]
+
+    async def browse(self, wanted: Filter, entered_by: str | None) -> Listed:
+        connection, area = self._connection, self._area
+        numbers = await self._filtered(wanted, entered_by)
+        first = await self._first_of(numbers, wanted)
+        entries = [each.shown for each in await store.listed(connection, area, first[:PAGE])]
+        if not entered_by:
+            entries = await store.with_notes(connection, area, entries)
+        seen = await store.last_change(connection, area, (entry.id for entry in entries))
+        at_least = len(numbers) > MOST_COUNTED and any((wanted.name, wanted.location, wanted.only, entered_by))
+        return Listed(
+            MOST_COUNTED if at_least else len(numbers),
+            at_least,
+            entries,
+            entries[-1].id if first[PAGE:] else None,
+            seen,
+        )
+
+    async def live_entries(self, query: Query, after: int, limit: int) -> EntryPage:
+        numbers = await self._set(LIVE_ENTRIES)
+        if query:
+            numbers = await self._matching(query, numbers)
+        first = first_after(numbers, after, limit + 1)
+        items = as_many_as_fit(each.shown for each in await store.listed(self._connection, self._area, first[:limit]))
+        next = str(first[len(items) - 1]) if len(first) > len(items) else None
+        return EntryPage(len(numbers), await store.with_notes(self._connection, self._area, items), next)

@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, func, select, true
+from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
-from services.consolidation.tables import covered, facts, hiders, placements
+from services.consolidation.tables import covered, facts, hiders
 from shared.messages import Area
 from shared.records.hiding import Hiding, only_birth_date
-from shared.records.identity import Likeness, names_alike
+from shared.records.identity import Likeness
 from shared.records.persons import Person, people_of
-from shared.records.terms import Test, grams_needed, name_grams, name_number
+from shared.records.term_keys import name_numbers
 from shared.runtime.database import Row, among, insert_rows
-from shared.runtime.term_index import born_as_one_of, with_any_gram
+from shared.storage.namesakes import may_hide_one_of, named_like
 
 People = Mapping[UUID, Person]
 # One is enough to hide someone. As an organiser rules these out, the next take their place.
@@ -37,26 +37,16 @@ async def _forget(connection: AsyncConnection, area: Area, keys: set[UUID]) -> s
 def _as_hider(area: Area, person: Person) -> list[Row]:
     likenesses = person.wishes.likenesses
     row = {"area": area.body, "incident": area.incident, "person": person.lead, "born": only_birth_date(likenesses)}
-    numbers = {name_number(area.incident, name) for likeness in likenesses for name in likeness.names}
+    numbers = name_numbers(area.incident, (name for likeness in likenesses for name in likeness.names))
     return [row | {"name": number} for number in numbers]
-
-
-def _has_no_other_birth_date(incident: str, likenesses: list[Likeness]) -> ColumnElement[bool]:
-    dates = {likeness.birth_date for likeness in likenesses}
-    if None in dates:
-        return true()
-    tests = [Test("lacks", "birth_date", True), *(Test("birth_date", str(each), True) for each in dates)]
-    grams = [gram for test in tests for gram in grams_needed(incident, test)]
-    return facts.c.grams.bool_op("&&")(grams)
 
 
 async def _namesakes(connection: AsyncConnection, area: Area, likenesses: list[Likeness]) -> set[UUID]:
     """But for those who are hiding themselves, or are listed with enough hiders already."""
-    grams = name_grams(area.incident, names_alike(likenesses))
-    born_alike = _has_no_other_birth_date(area.incident, likenesses)
-    entries = set(await connection.scalars(with_any_gram(facts, facts.c.id, area.incident, grams, born_alike)))
-    found = select(placements.c.lead).where(store.within(area), among(placements.c.fact, entries), ~placements.c.hidden)
-    leads = set(await connection.scalars(found))
+    entries = await connection.scalars(named_like(facts, facts.c.id, area.incident, likenesses))
+    leads = {each.lead for each in await store.placed(connection, area, among(facts.c.id, entries)) if not each.hidden}
+    if not leads:
+        return leads
     listed = select(covered.c.person).where(store.within(area, covered), among(covered.c.person, leads))
     enough = listed.group_by(covered.c.person).having(func.count() >= _MOST_HIDERS_LISTED)
     return leads - set(await connection.scalars(enough))
@@ -66,16 +56,11 @@ async def hiders_named_like(
     connection: AsyncConnection, likenesses: Mapping[str, Collection[Likeness]]
 ) -> dict[Area, set[UUID]]:
     """In every area of each incident."""
-    numbers = {name_number(incident, name) for incident, each in likenesses.items() for name in names_alike(each)}
-    everyone = (likeness for each in likenesses.values() for likeness in each)
-    rows = await connection.execute(
-        select(hiders.c.incident, hiders.c.area, hiders.c.person).where(
-            among(hiders.c.name, numbers), born_as_one_of(hiders.c.born, everyone)
-        )
-    )
     found: dict[Area, set[UUID]] = defaultdict(set)
-    for incident, body, person in rows:
-        found[Area(incident, body)].add(person)
+    for incident, theirs in likenesses.items():
+        wanted = select(hiders.c.area, hiders.c.person).where(may_hide_one_of(hiders, incident, theirs))
+        for body, person in await connection.execute(wanted) if theirs else ():
+            found[Area(incident, body)].add(person)
     return found
 
 

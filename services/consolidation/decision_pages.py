@@ -14,7 +14,7 @@ from services.consolidation import (
     store,
     suspect_list,
 )
-from services.consolidation.marking import Case, open_case
+from services.consolidation.marking import Case, open_case, read_case
 from services.consolidation.pairs import Pair
 from shared.audit import noting
 from shared.incidents import Incident
@@ -47,11 +47,10 @@ async def _review_view(service: Service, area: Area, tab: str, start: int, langu
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
         count = await review.count_pressing(connection, area)
+        pairs = await suspect_list.likeliest_first(connection, area, start + MOST_COUNTED + 1)
         if tab == "review":
-            pairs = await suspect_list.likeliest(connection, area, MOST_COUNTED + 1)
             items = await review.pressing(connection, area, start, _AT_A_TIME)
         else:
-            pairs = await suspect_list.likeliest(connection, area, start + MOST_COUNTED + 1)
             items = await suspect_list.described(connection, area, pairs[start : start + _AT_A_TIME], language)
         holds = await holding.hold_state(connection, area)
         seen = await store.last_change(connection, area, (entry.id for item in items for entry in item.entries))
@@ -92,7 +91,7 @@ def _may_be_listed_unasked(record: Record) -> bool:
 
 @pages.route("GET", f"{_HERE}/area/{{entry}}", ORGANISING)
 async def person_page(service: Service, caller: Account, incident: Incident, entry: UUID) -> View:
-    async with open_case(service, incident.id, caller, entry) as case:
+    async with read_case(service, incident.id, caller, entry) as case:
         history, person = case.history(), case.person
         history.items = await case.with_notes(history.items)
         above, seen = await case.decisions_above(), await case.last_change()

@@ -3,17 +3,16 @@
 from collections.abc import AsyncGenerator
 
 from msgspec.structs import replace
-from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
 from services.consolidation import store
-from services.consolidation.tables import placements
+from services.consolidation.tables import LIVE_ENTRIES
 from shared.messages import Area
 from shared.records.consent import consent_to_pass_on
 from shared.records.facts import Record, RemarksReview
 from shared.records.persons import Person
-from shared.records.views import ShownEntry, show_standing
-from shared.web.downloads import check_size
+from shared.records.views import ShownEntry
+from shared.storage.fact_sets import some_at_a_time
 
 _AT_A_TIME = 1000
 
@@ -33,24 +32,9 @@ async def for_export(connection: AsyncConnection, area: Area, entries: list[Show
 
 
 async def pages(engine: AsyncEngine, area: Area) -> AsyncGenerator[list[ShownEntry], None]:
-    live = select(placements.c.sequence, placements.c.fact, placements.c.person).where(
-        store.within(area), store.IS_LIVE
-    )
     async with engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
-        check_size(await connection.scalar(live.with_only_columns(func.count()).select_from(placements)) or 0)
-        after = 0
-        while True:
-            found = await connection.execute(
-                live.where(placements.c.sequence > after).order_by("sequence").limit(_AT_A_TIME)
-            )
-            if not (rows := found.all()):
-                return
-            people = await store.people_in(connection, area, {row.person for row in rows})
-            entries = [
-                _with_all_restrictions(entry, person)
-                for row, person in ((row, people[row.person]) for row in rows)
-                for entry in show_standing(person, [each for each in person.standing.live if each.id == row.fact])
-            ]
-            yield await store.with_notes(connection, area, entries)
-            after = rows[-1].sequence
+        live = await store.numbers_in(connection, area, LIVE_ENTRIES)
+        for numbers in some_at_a_time(live, _AT_A_TIME):
+            entries = [each.shown for each in await store.listed(connection, area, numbers)]
+            yield await store.with_notes(connection, area, await for_export(connection, area, entries))

@@ -9,13 +9,12 @@ from sqlalchemy import ColumnElement, FromClause, Select, func, literal, select,
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import covering, store
-from services.consolidation.tables import covered, facts, placements, tallies
+from services.consolidation.tables import covered, placements, tallies
 from shared.messages import Area, Count, People
 from shared.records.facts import Fact, Mark, Record
 from shared.records.persons import people_of
 from shared.runtime.bus import as_many_as_fit
-from shared.runtime.database import Row, add_to_rows, among, among_those, rows_as_select
-from shared.runtime.fact_table import decode_fact
+from shared.runtime.database import Row, add_to_rows, among, rows_as_select
 
 _KEY = ("area", "incident", "origin", "location", "status", "departed")
 _MOST_LOCATIONS = 3000
@@ -64,16 +63,12 @@ def _covered_in(area: Area) -> Select[Any]:
 
 async def _move_the_covered_nowhere(connection: AsyncConnection, area: Area, moves: Tally) -> None:
     """Someone who may be the one hiding would give the place away too. They are few enough to move on reading."""
-    found = await connection.execute(
-        select(facts.c.data, placements.c.departed_on)
-        .join(placements, (facts.c.id == placements.c.fact) & (facts.c.incident == placements.c.incident))
-        .where(placements.c.incident == area.incident, placements.c.area == area.body)
-        .where(among_those(placements.c.lead, _covered_in(area)), placements.c.counted, ~placements.c.hidden)
-    )
-    for data, departed_on in found:
-        if isinstance(record := decode_fact(data), Record):
-            moves.add(area, record, False, bool(departed_on), 0, -1)
-            moves.add(area, record, True, bool(departed_on), 0, 1)
+    leads = set(await connection.scalars(_covered_in(area)))
+    for key, person in (await store.people_in(connection, area, leads)).items():
+        if key in leads and (shown := person.standing.shown) and not person.wishes.hidden:
+            has_departed = shown.id in person.standing.departures
+            moves.add(area, shown, False, has_departed, 0, -1)
+            moves.add(area, shown, True, has_departed, 0, 1)
 
 
 def _count(moves: Tally, area: Area, facts: list[Fact], covered_leads: Container[UUID], sign: int) -> None:
@@ -91,8 +86,14 @@ async def _entangled_with(connection: AsyncConnection, area: Area, counter: str)
     shared_or_hidden = select(placements.c.lead).where(
         store.within(area), among(placements.c.lead, own), placements.c.hidden | by_another
     )
-    covered_either_way = _covered_in(area).where(among(covered.c.person, own) | among(covered.c.hider, own))
-    return {*await connection.scalars(shared_or_hidden), *await connection.scalars(covered_either_way)}
+    pairs = await connection.execute(select(covered.c.person, covered.c.hider).where(store.within(area, covered)))
+    either_way = {(key, person) for person, hider in pairs for key in (person, hider)}
+    people = await store.people_in(connection, area, {key for key, _ in either_way})
+
+    def is_own(key: UUID) -> bool:
+        return any(isinstance(fact, Record) and fact.entered_by == counter for fact in people[key].facts)
+
+    return {*await connection.scalars(shared_or_hidden), *(person for key, person in either_way if is_own(key))}
 
 
 async def _count_own_entries_apart(connection: AsyncConnection, area: Area, counter: str, moves: Tally) -> None:

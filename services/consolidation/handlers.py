@@ -1,6 +1,9 @@
 from uuid import UUID
 
-from services.consolidation import exporting, figures, holding, overruling, placing, protection_alerts, store
+from msgspec import Raw
+
+from services.consolidation import exporting, figures, holding, keeping, overruling, placing, protection_alerts, store
+from services.consolidation.browsing import Browser
 from shared.messages import (
     Area,
     CountHeld,
@@ -16,6 +19,7 @@ from shared.messages import (
     SearchArea,
     facts_by_area,
 )
+from shared.records.carrying import carried, for_the_shared_area
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import Record
 from shared.records.views import EntryPage
@@ -28,25 +32,29 @@ _ROOM_FOR_FACTS = 600_000
 
 async def receive_entries(service: Service, events: list[EntriesStored]) -> None:
     async with service.transaction() as transaction:
-        arrivals = facts_by_area(events)
-        await placing.lock_areas(transaction.connection, *arrivals)
+        arriving = facts_by_area(events)
+        await placing.lock_areas(transaction.connection, *arriving)
+        arrivals = await keeping.keep(transaction.connection, arriving)
+        facts = {area: [each.fact for each in kept] for area, kept in arrivals.items()}
         # First, since an entry may end someone's hiding. And afterwards, since it may have come with what hides them.
-        await protection_alerts.raise_for(transaction.connection, arrivals)
+        await protection_alerts.raise_for(transaction.connection, facts)
         await holding.receive(transaction, arrivals, "entries")
-        if any(isinstance(fact, Record) and refuses_someone_close(fact) for event in events for fact in event.facts):
-            await protection_alerts.raise_for(transaction.connection, arrivals)
+        if any(isinstance(fact, Record) and refuses_someone_close(fact) for each in facts.values() for fact in each):
+            await protection_alerts.raise_for(transaction.connection, facts)
 
 
 async def receive_reports(service: Service, events: list[ReportSent]) -> None:
     async with service.transaction() as transaction:
-        await holding.receive(transaction, facts_by_area(events), "reports")
+        arriving = facts_by_area(events)
+        await placing.lock_areas(transaction.connection, *arriving)
+        await holding.receive(transaction, await keeping.keep(transaction.connection, arriving), "reports")
 
 
 async def search_area(service: Service, question: SearchArea) -> EntryPage:
     area = Area(question.incident, question.area)
     await service.catch_up(hops.into_area(area), seconds=2)
-    async with service.engine.connect() as connection:
-        page = await store.live_entries(connection, area, question.query, question.after, question.limit)
+    async with service.snapshot() as connection:
+        page = await Browser(service, connection, area).live_entries(question.query, question.after, question.limit)
         if question.for_export:
             page.items = await exporting.for_export(connection, area, page.items)
     return page
@@ -64,11 +72,7 @@ async def find_other_facts(service: Service, question: FindOtherFacts) -> OtherF
         await connection.execution_options(isolation_level="REPEATABLE READ")
         known_here = await store.facts_about(connection, area, question.people, with_the_waiting=True)
         known_here += await overruling.marks_from_above(connection, area, [fact.id for fact in known_here])
-    others = [
-        fact.for_the_shared_area() if isinstance(fact, Record) else fact
-        for fact in known_here
-        if fact.id not in question.known
-    ]
+    others = [Raw(for_the_shared_area(carried(fact).json)) for fact in known_here if fact.id not in question.known]
     some = as_many_as_fit(others, _ROOM_FOR_FACTS)
     with_remarks = {fact.id for fact in known_here if isinstance(fact, Record) and fact.has_remarks_to_read}
     return OtherFacts(some, len(some) < len(others), with_remarks)

@@ -1,25 +1,26 @@
 """Holds (図4-4, 図4-5): while an organiser tidies the area, what arrives waits outside it."""
 
+import asyncio
 from collections.abc import Mapping
 from typing import Literal
 
 from msgspec import Struct
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation import placing
-from services.consolidation.tables import facts, holds, waiting
+from services.consolidation import keeping, placing, store
+from services.consolidation.keeping import Kept
+from services.consolidation.tables import fact_sets, holds
 from shared.messages import Area, Held, Holds, HoldsChanged
-from shared.records.facts import Fact
-from shared.runtime.database import among, insert_rows
-from shared.runtime.fact_table import decode_fact
 from shared.runtime.replicas import read_holds
-from shared.runtime.service import Transaction
+from shared.runtime.service import Service, Transaction
+from shared.storage.fact_sets import FactSets, Numbers
 
 Source = Literal["entries", "reports"]
 _SOURCES: tuple[Source, ...] = ("entries", "reports")
 _RELEASED_AT_A_TIME = 2000
+_PAUSE = 2
 
 
 class HoldState(Struct):
@@ -29,40 +30,61 @@ class HoldState(Struct):
     reports_waiting: int
 
 
-def _waiting_for(area: Area) -> ColumnElement[bool]:
-    return (waiting.c.incident == area.incident) & (waiting.c.area == area.body)
+async def keep_waiting(connection: AsyncConnection, numbers: Mapping[Area, list[int]], source: str) -> None:
+    sets = await FactSets(connection, fact_sets, numbers).read(each for some in numbers.values() for each in some)
+    for area, some in numbers.items():
+        sets.add(area, source, some)
+    await sets.write()
 
 
-async def receive(transaction: Transaction, arrivals: Mapping[Area, list[Fact]], source: Source) -> None:
-    connection = transaction.connection
-    await placing.lock_areas(connection, *arrivals)
-    await placing.keep(connection, arrivals)
-    holding = await connection.execute(select(holds.c.incident, holds.c.area).where(holds.c[source]))
+async def receive(transaction: Transaction, arrivals: Mapping[Area, list[Kept]], source: Source) -> None:
+    """The areas must be locked."""
+    holding = await transaction.connection.execute(select(holds.c.incident, holds.c.area).where(holds.c[source]))
     held = {Area(*row) for row in holding} & arrivals.keys()
-    rows = [
-        {"area": area.body, "incident": area.incident, "source": source, "fact": fact.id, "person": fact.person}
-        for area in held
-        for fact in arrivals[area]
-    ]
-    if rows:
-        await connection.execute(insert_rows(waiting, rows).on_conflict_do_nothing())
+    await keep_waiting(
+        transaction.connection, {area: [each.number for each in arrivals[area]] for area in held}, source
+    )
     await placing.place(transaction, {area: arriving for area, arriving in arrivals.items() if area not in held})
 
 
-async def release(transaction: Transaction, area: Area, source: Source) -> None:
-    from_source = _waiting_for(area) & (waiting.c.source == source)
-    first = (
-        select(facts.c.data)
-        .join(waiting, (facts.c.id == waiting.c.fact) & (facts.c.incident == waiting.c.incident))
-        .where(from_source)
-        .order_by(waiting.c.sequence)
-        .limit(_RELEASED_AT_A_TIME)
+async def release_some(transaction: Transaction, area: Area, source: Source) -> bool:
+    """The area must be locked. False if nothing was waiting."""
+    connection = transaction.connection
+    numbers = (await store.numbers_in(connection, area, source))[:_RELEASED_AT_A_TIME]
+    if numbers:
+        await placing.place(transaction, {area: await keeping.kept_already(connection, numbers)})
+        sets = await FactSets(connection, fact_sets, [area]).read(numbers)
+        sets.remove(area, source, numbers)
+        await sets.write()
+    return bool(numbers)
+
+
+async def let_in(service: Service, area: Area) -> None:
+    """What no hold keeps out any more, a little at a time, so that the area's other work goes on meanwhile."""
+    for source in _SOURCES:
+        is_more = True
+        while is_more:
+            async with service.transaction() as transaction:
+                await placing.lock_areas(transaction.connection, area)
+                is_held = getattr(await read_holds(transaction.connection, holds, *area), source)
+                is_more = not is_held and await release_some(transaction, area, source)
+
+
+async def finish_releases(service: Service) -> None:
+    """Those that took longer than their request, or whose process died."""
+    sets = fact_sets.c
+    is_released = ((sets.name == "entries") & ~holds.c.entries) | ((sets.name == "reports") & ~holds.c.reports)
+    left = select(holds.c.incident, holds.c.area).where(
+        select(sets.name).where(sets.area == holds.c.area, sets.incident == holds.c.incident, is_released).exists()
     )
-    while some := [decode_fact(data) for data in await transaction.connection.scalars(first)]:
-        await placing.place(transaction, {area: some})
-        await transaction.connection.execute(
-            waiting.delete().where(from_source, among(waiting.c.fact, (f.id for f in some)))
-        )
+    while True:
+        await asyncio.sleep(_PAUSE)
+        async with service.engine.connect() as connection:
+            areas = [Area(*row) for row in await connection.execute(left)]
+        for area in areas:
+            if area.incident not in service.erasure.erased:
+                with service.erasure.working_on(area.incident):
+                    await let_in(service, area)
 
 
 async def change_holds(transaction: Transaction, area: Area, entries: bool | None, reports: bool | None) -> None:
@@ -80,25 +102,23 @@ async def change_holds(transaction: Transaction, area: Area, entries: bool | Non
     await transaction.send(
         HoldsChanged(incident=area.incident, area=area.body, holds=new, revision=revised.scalar_one())
     )
-    for source in _SOURCES:
-        if not values[source]:
-            await release(transaction, area, source)
 
 
 async def hold_state(connection: AsyncConnection, area: Area) -> HoldState:
     state = await read_holds(connection, holds, *area)
-    counted = await connection.execute(
-        select(waiting.c.source, func.count().label("number")).where(_waiting_for(area)).group_by(waiting.c.source)
-    )
-    counts = {row.source: row.number for row in counted}
-    return HoldState(state.entries, state.reports, counts.get("entries", 0), counts.get("reports", 0))
+    waiting = [len(await store.numbers_in(connection, area, source)) for source in _SOURCES]
+    return HoldState(state.entries, state.reports, *waiting)
 
 
 async def held_in_each_area(connection: AsyncConnection, incident: str) -> dict[str, Held]:
-    holding = select(holds.c.area).where(holds.c.incident == incident, holds.c.entries | holds.c.reports)
-    counted = await connection.execute(
-        select(waiting.c.area, func.count(), func.min(waiting.c.since))
-        .where(waiting.c.incident == incident, waiting.c.area.in_(holding))
-        .group_by(waiting.c.area)
+    sets = fact_sets.c
+    holding = select(holds.c.area).where(holds.c.incident == incident)
+    rows = await connection.execute(
+        select(sets.area, sets.numbers, sets.since)
+        .where(sets.incident == incident, sets.area.in_(holding), sets.name.in_(_SOURCES))
+        .order_by(sets.since)
     )
-    return {area: Held(count, since) for area, count, since in counted}
+    found: dict[str, Held] = {}
+    for body, numbers, since in rows:
+        found.setdefault(body, Held(0, since)).changes += len(Numbers.deserialize(numbers))
+    return found

@@ -8,6 +8,7 @@ from typing import Literal, TypedDict
 from uuid import UUID, uuid4
 
 from msgspec import Struct
+from sqlalchemy import text
 
 from services.consolidation import overruling, placing, store
 from services.consolidation.pairs import Pair, Step
@@ -320,6 +321,25 @@ class Case:
                 self.marks.append(kind(**signature, other=b.person, other_entry=b.entry, reason=reason))
 
 
+async def _case(transaction: Transaction, area: Area, caller: Account, entry: UUID) -> Case:
+    record = await store.find_entry(transaction.connection, area, entry)
+    if record is None:
+        raise _no_such_entry()
+    return Case(
+        transaction, area, caller, record, await store.facts_about(transaction.connection, area, [record.person])
+    )
+
+
+@asynccontextmanager
+async def read_case(service: Service, incident: str, caller: Account, entry: UUID) -> AsyncIterator[Case]:
+    """It takes no lock, and can store nothing."""
+    area = Area(incident, caller.org)
+    await service.catch_up(hops.into_area(area), seconds=2)
+    async with service.transaction() as transaction:
+        await transaction.connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
+        yield await _case(transaction, area, caller, entry)
+
+
 @asynccontextmanager
 async def open_case(service: Service, incident: str, caller: Account, entry: UUID) -> AsyncIterator[Case]:
     """The marks made inside the block are stored when it ends. They pass any hold, which exists for their sake."""
@@ -327,20 +347,14 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.transaction() as transaction:
         await placing.lock_areas(transaction.connection, area)
-        record = await store.find_entry(transaction.connection, area, entry)
-        if record is None:
-            raise _no_such_entry()
-        facts = await store.facts_about(transaction.connection, area, [record.person])
-        case = Case(transaction, area, caller, record, facts)
-        yield case
+        yield (case := await _case(transaction, area, caller, entry))
         if service.rulings.state_of(incident) == "closed" and not case.only_restricts():
             raise closed()
         if case.marks:
             if caller.role == "organiser":  # The answer shows them.
                 noting().concerning(case.history())
             await transaction.note_request()
-            await placing.keep(transaction.connection, {area: [*case.marks]})
-            await placing.place(transaction, {area: [*case.marks]})
+            await placing.add_marks(transaction, area, case.marks)
             await overruling.tell_the_areas_below(transaction.connection, area, case.marks)
         direct = case.restrictions()
         await transaction.send(RestrictionsStated(incident=incident, area=area.body, facts=direct), urgent=True)

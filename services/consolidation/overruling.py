@@ -2,23 +2,21 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from typing import Any
 from uuid import UUID
 
 from msgspec import Struct
-from sqlalchemy import Row, select
+from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
-from services.consolidation.tables import decisions_above, facts, placements
+from services.consolidation.store import Placement
+from services.consolidation.tables import HELD, decisions_above, fact_sets, facts, kept
 from shared.bodies import is_at_or_above
 from shared.messages import Area
 from shared.records.facts import AnyMark, Distinction, Fact, Merge, Pairing, Reopening, Settlement, Withdrawal, kind_of
 from shared.records.supersession import LIVE
 from shared.runtime.database import among, insert_rows
-from shared.runtime.fact_table import decode_fact
-
-_Placement = Row[*tuple[Any, ...]]
+from shared.storage.fact_sets import FactSets
 
 
 class DecisionAbove(Struct, frozen=True):
@@ -34,7 +32,7 @@ def _entries_named(mark: AnyMark) -> list[UUID]:
     return [mark.entry, mark.kept] if isinstance(mark, Settlement) else [mark.entry]
 
 
-def _contradicts(mark: AnyMark, held: Mapping[UUID, _Placement]) -> bool:
+def _contradicts(mark: AnyMark, held: Mapping[UUID, Placement]) -> bool:
     """An area hears only of a decision whose entries it holds, all of them. Any other would tell it of another's."""
     if not held.keys() >= {*_entries_named(mark)}:
         return False
@@ -53,13 +51,13 @@ def _contradicts(mark: AnyMark, held: Mapping[UUID, _Placement]) -> bool:
 
 async def tell_the_areas_below(connection: AsyncConnection, area: Area, marks: Sequence[AnyMark]) -> None:
     named = {entry for mark in marks for entry in _entries_named(mark)}
-    found = await connection.execute(
-        select(placements).where(placements.c.incident == area.incident, among(placements.c.fact, named))
-    )
-    below: dict[str, dict[UUID, _Placement]] = {}
-    for row in found:
-        if row.area != area.body and is_at_or_above(area.body, row.area):
-            below.setdefault(row.area, {})[row.fact] = row
+    numbers = (await kept.numbers_of(connection, area.incident, named)).values()
+    sets = await FactSets(connection, fact_sets, areas=None).read(numbers)
+    below = {
+        other.body: {each.fact: each for each in await store.placed(connection, other, among(facts.c.id, named))}
+        for other in {other for number in numbers for other in sets.areas_with(HELD, number)}
+        if other != area and is_at_or_above(area.body, other.body)
+    }
     rows = [
         {"area": body, "incident": area.incident, "entry": mark.entry, "mark": mark.id}
         | {"kind": kind_of(mark), "body": mark.body, "at": mark.at, "reason": mark.reason}
@@ -85,8 +83,9 @@ async def decisions_about(
 
 async def marks_from_above(connection: AsyncConnection, area: Area, entries: Iterable[UUID]) -> list[Fact]:
     its_content = (facts.c.id == decisions_above.c.mark) & (facts.c.incident == decisions_above.c.incident)
-    marks = select(facts.c.data).join(decisions_above, its_content).where(store.within(area, decisions_above))
-    return [*map(decode_fact, await connection.scalars(marks.where(among(decisions_above.c.entry, entries))))]
+    marks = select(facts.c.number).join(decisions_above, its_content).where(store.within(area, decisions_above))
+    numbers = await connection.scalars(marks.where(among(decisions_above.c.entry, entries)))
+    return [*(await store.read_facts(connection, set(numbers))).values()]
 
 
 def each_once(decisions: Mapping[UUID, list[DecisionAbove]], entries: Iterable[UUID]) -> list[DecisionAbove]:

@@ -13,7 +13,7 @@ from services.consolidation import (
     leak_routes,
     stay_pages,
 )
-from services.consolidation.marking import open_case
+from services.consolidation.marking import read_case
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
@@ -66,7 +66,7 @@ async def filled_form_3(service: Service, caller: Account, incident: Incident) -
 
 @area_pages.route("GET", f"{_HERE}/area/{{entry}}/form.pdf", ORGANISING, at_once=4, audit="export")
 async def filled_form(service: Service, caller: Account, incident: Incident, entry: UUID) -> Response:
-    async with open_case(service, incident.id, caller, entry) as case:
+    async with read_case(service, incident.id, caller, entry) as case:
         record = case.record
     name, draw = ("form-2", form_2) if record.deceased else ("form-1", form_1)
     return await pdf(name, partial(draw, incident, record.entry))

@@ -1,6 +1,7 @@
 """Takes facts into areas, and works out anew what stands for each person they are about."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 from uuid import UUID
@@ -8,148 +9,187 @@ from uuid import UUID
 from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation import covering, figures
-from services.consolidation.store import with_content, within
-from services.consolidation.tables import facts, placements, unmatched
-from shared.japanese.folding import fold
-from shared.japanese.names import name_key
+from services.consolidation import covering, figures, keeping, store
+from services.consolidation.keeping import Kept
+from services.consolidation.tables import HELD, LIVE_ENTRIES, PLAIN, fact_sets, facts, placements, reworking
 from shared.messages import Area, ChangesConsolidated
 from shared.records.facts import Fact, Record
-from shared.records.identity import derived_id
 from shared.records.persons import Person, linked_keys, people_of
 from shared.records.repeats import newly_marked, repeated_entries
 from shared.records.supersession import LIVE
-from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
-from shared.runtime.fact_table import decode_fact, keep_facts
+from shared.runtime.database import Row, among, among_many, lock, upsert_rows
 from shared.runtime.service import Transaction
-from shared.runtime.term_index import term_values
-
-_LISTED_BY = ("namesakes", "status", "origin", "entered_by", "reading", "written_at")
+from shared.storage.fact_sets import FactSets, Numbers
 
 
 class _WorkedOut(NamedTuple):
-    state: str | None
-    departed_on: date | None
-    hidden: bool
-    unreviewed: bool
+    """The defaults are those of a plain entry."""
+
     lead: UUID
-    distinct_from: list[UUID]
-    counted: bool
-    repeated: bool
+    state: str | None = "current"
+    departed_on: date | None = None
+    hidden: bool = False
+    unreviewed: bool = False
+    distinct_from: list[UUID] = []  # noqa: RUF012 (never changed)
+    counted: bool = True
+    repeated: bool = False
 
 
-_COLUMNS = ("fact", "incident", "area", "person", *_LISTED_BY, *_WorkedOut._fields)
-_Placed = dict[Area, dict[UUID, tuple[Fact, _WorkedOut]]]
+class _Held(NamedTuple):
+    number: int
+    fact: Fact
+    # None for a fact that is just arriving.
+    was: _WorkedOut | None
 
 
 async def lock_areas(connection: AsyncConnection, *areas: Area) -> None:
     await lock(connection, *(("consolidation", *area) for area in areas))
 
 
-def _terms(incident: str, fact: Fact) -> dict[str, object]:
-    return term_values(incident, fact.search_terms() if isinstance(fact, Record) else {})
-
-
-async def keep(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]) -> None:
-    new = await keep_facts(connection, facts, arrivals, _terms)
-    if rows := [{"incident": incident, "fact": fact.id} for incident, fact in new if isinstance(fact, Record)]:
-        await connection.execute(insert_rows(unmatched, rows))
-
-
-def _listed_by(area: Area, fact: Fact) -> tuple[object, ...]:
-    if not isinstance(fact, Record):
-        return (None,) * len(_LISTED_BY)
-    entry = fact.entry
-    name = name_key(entry.name or "")
-    return (
-        derived_id(name, entry.birth_date.isoformat()) if name and entry.birth_date else None,
-        entry.status or "",
-        fact.body,
-        fact.entered_by if fact.body == area.body else None,
-        fold(entry.kana or entry.name or "")[:30],
-        entry.written_at,
-    )
-
-
 def _worked_out(person: Person, fact: Fact, repeated: set[UUID]) -> _WorkedOut:
     standing, wishes = person.standing, person.wishes
     return _WorkedOut(
+        person.lead,
         standing.states.get(fact.id),
         standing.departures.get(fact.id),
         wishes.hidden,
         fact.id in wishes.unreviewed,
-        person.lead,
         sorted(wishes.distinct_from),
         standing.shown is not None and standing.shown.id == fact.id,
         fact.id in repeated,
     )
 
 
-async def _placed(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]) -> _Placed:
-    """What the areas hold about the people concerned, and about everyone whom they have been merged with."""
-    placed: _Placed = {area: {} for area in arrivals}
-    wanted = {(area, key) for area, each in arrivals.items() for key in {f.person for f in each} | linked_keys(each)}
-    seen = set(wanted)
-    arriving = [fact for each in arrivals.values() for fact in each]
-    needed = ~placements.c.repeated | among(placements.c.fact, {fact.id for fact in arriving})
-    needed |= among(placements.c.person, newly_marked(arriving))
-    while wanted:
-        rows = await connection.execute(
-            with_content(select(placements)).where(
-                among(placements.c.person, {person for _, person in wanted}),
-                among(placements.c.area, {area.body for area, _ in wanted}),
-                needed,
+def _row(area: Area, number: int, fact: Fact, worked_out: _WorkedOut) -> Row:
+    record = fact if isinstance(fact, Record) else None
+    return worked_out._asdict() | {
+        "number": number,
+        "area": area.body,
+        "incident": area.incident,
+        "fact": fact.id,
+        "person": fact.person,
+        "status": record and (record.entry.status or ""),
+        "origin": record and record.body,
+        "entered_by": record.entered_by if record and record.body == area.body else None,
+    }
+
+
+async def _held_about(
+    connection: AsyncConnection, sets: FactSets, keys: Mapping[Area, set[UUID]], in_full: set[UUID]
+) -> dict[Area, list[_Held]]:
+    """And about everyone whom they have been merged with. Entries that are repeated are read only `in_full`."""
+    held: dict[Area, list[_Held]] = {area: [] for area in keys}
+    wanted, seen = keys, {area: set(each) for area, each in keys.items()}
+    while everyone := set().union(*wanted.values()):
+        found = (
+            await connection.execute(select(facts.c.number, facts.c.person).where(among_many(facts.c.person, everyone)))
+        ).all()
+        await sets.read(number for number, _ in found)
+        persons = dict(map(tuple, found))
+        all_found = Numbers(persons)
+        was = {
+            (area, number): _WorkedOut(lead=persons[number])
+            for area in wanted
+            for number in all_found & sets.of(area, HELD)
+            if persons[number] in wanted[area]
+        }
+        if with_rows := {number for area, number in was if number not in sets.of(area, PLAIN)}:
+            rows = select(placements).where(
+                among(placements.c.number, with_rows), among(placements.c.area, {area.body for area in wanted})
             )
-        )
-        linked: set[tuple[Area, UUID]] = set()
-        for row in rows:
-            if (area := Area(row.incident, row.area), row.person) in wanted:
-                fact = decode_fact(row.data)
-                placed[area][fact.id] = fact, _WorkedOut(*(getattr(row, column) for column in _WorkedOut._fields))
-                linked |= {(area, key) for key in linked_keys([fact])}
-        wanted = linked - seen
-        seen |= wanted
-    return placed
+            for row in await connection.execute(rows):
+                key = Area(row.incident, row.area), row.number
+                if key in was:
+                    was[key] = _WorkedOut(*(getattr(row, column) for column in _WorkedOut._fields))
+        needed = [key for key, each in was.items() if not each.repeated or persons[key[1]] in in_full]
+        content = await store.read_facts(connection, {number for _, number in needed})
+        wanted = defaultdict(set)
+        for area, number in needed:
+            held[area].append(_Held(number, content[number], was[area, number]))
+            wanted[area] |= linked_keys([content[number]]) - seen[area]
+            seen[area] |= wanted[area]
+    return held
 
 
 async def _update_repeated(
-    connection: AsyncConnection, area: Area, before: dict[UUID, tuple[Fact, _WorkedOut]], people: dict[UUID, Person]
+    connection: AsyncConnection, area: Area, before: list[_Held], people: dict[UUID, Person]
 ) -> None:
     """Those entries were not read, and all that can change about them is whether the person is hidden."""
     for hidden in (True, False):
-        were_not = {fact.person for fact, was in before.values() if was.hidden != hidden}
+        were_not = {fact.person for _, fact, was in before if was and was.hidden != hidden}
         if changed := {key for key in were_not if people[key].wishes.hidden == hidden}:
-            theirs = placements.update().where(within(area), among(placements.c.person, changed), placements.c.repeated)
+            theirs = placements.update().where(
+                store.within(area), among(placements.c.person, changed), placements.c.repeated
+            )
             await connection.execute(theirs.values(hidden=hidden))
 
 
-async def place(transaction: Transaction, arrivals: Mapping[Area, list[Fact]]) -> None:
-    """The areas must be locked, and the facts kept."""
-    if not arrivals:
-        return
-    placed = await _placed(transaction.connection, arrivals)
-    new = {area: [fact for fact in arriving if fact.id not in placed[area]] for area, arriving in arrivals.items()}
+def _work_out(
+    area: Area, held: list[_Held], people: dict[UUID, Person], sets: FactSets, tally: figures.Tally
+) -> list[Row]:
+    """Changes the sets and the tally. Returns the rows of `placements` to write."""
+    repeated = {entry for person in people.values() if len(person.facts) > 1 for entry in repeated_entries(person)}
+    were_plain = sets.of(area, PLAIN)
+    rows, plain, live = [], [], []
+    for number, fact, was in held:
+        person = people[fact.person]
+        now = _worked_out(person, fact, repeated)
+        if len(person.facts) == 1 and now == _WorkedOut(fact.person) and (not was or number in were_plain):
+            plain.append(number)
+        elif now != was or number in were_plain:
+            rows.append(_row(area, number, fact, now))
+        if now.state in LIVE:
+            live.append(number)
+        if now != was and isinstance(fact, Record):
+            for sign, each in ((-1, was), (1, now)):
+                if each and each.state in LIVE:
+                    tally.add(area, fact, each.hidden, bool(each.departed_on), sign, sign * each.counted)
+    numbers = Numbers(each.number for each in held)
+    for name, members in ((HELD, numbers), (PLAIN, Numbers(plain)), (LIVE_ENTRIES, Numbers(live))):
+        sets.remove(area, name, numbers - members)
+        sets.add(area, name, members)
+    return rows
+
+
+async def work_out_anew(
+    connection: AsyncConnection, arrivals: Mapping[Area, list[Kept]], also: Iterable[UUID] = ()
+) -> dict[Area, list[Kept]]:
+    """The areas must be locked. Returns the facts that are new to each. `also` are more people to work out in them."""
+    sets = await FactSets(connection, fact_sets, arrivals).read(
+        each.number for kept in arrivals.values() for each in kept
+    )
+    new = {area: [each for each in kept if each.number not in sets.of(area, HELD)] for area, kept in arrivals.items()}
+    arriving = {area: [each.fact for each in kept] for area, kept in new.items()}
+    keys = {area: {fact.person for fact in each} | linked_keys(each) | {*also} for area, each in arriving.items()}
+    in_full = newly_marked(fact for each in arriving.values() for fact in each) | {*also}
+    before = await _held_about(connection, sets, keys, in_full)
     rows: list[Row] = []
     tally, touched = figures.Tally(), {}
-    for area, before in placed.items():
-        held: list[tuple[Fact, _WorkedOut | None]] = [*before.values(), *((fact, None) for fact in new[area])]
-        people = touched[area] = people_of([fact for fact, _ in held])
-        repeated = {entry for person in people.values() for entry in repeated_entries(person)}
-        await _update_repeated(transaction.connection, area, before, people)
-        for fact, was in held:
-            if (after := _worked_out(people[fact.person], fact, repeated)) == was:
-                continue
-            rows.append(
-                dict(zip(_COLUMNS, (fact.id, *area, fact.person, *_listed_by(area, fact), *after), strict=True))
-            )
-            for sign, each in ((-1, was), (1, after)):
-                if each and each.state in LIVE and isinstance(fact, Record):
-                    tally.add(area, fact, each.hidden, bool(each.departed_on), sign, sign * each.counted)
+    for area in arrivals:
+        held = [*before[area], *(_Held(number, fact, None) for number, fact, _ in new[area])]
+        people = touched[area] = people_of([each.fact for each in held])
+        await _update_repeated(connection, area, before[area], people)
+        await reworking.note_what_is_not_understood(connection, area.incident, (each.fact for each in before[area]))
+        rows += _work_out(area, held, people, sets, tally)
     if rows:
-        await transaction.connection.execute(upsert_rows(placements, rows))
-        await tally.keep(transaction.connection)
-        known_before = {area: {fact.person for fact, _ in before.values()} for area, before in placed.items()}
-        await covering.update(transaction.connection, touched, known_before)
-    await transaction.send(
-        *(ChangesConsolidated(incident=area.incident, area=area.body, facts=added) for area, added in new.items())
-    )
+        await connection.execute(upsert_rows(placements, rows))
+    await sets.write()
+    await tally.keep(connection)
+    await covering.update(connection, touched, {area: {each.fact.person for each in before[area]} for area in before})
+    return new
+
+
+async def place(transaction: Transaction, arrivals: Mapping[Area, list[Kept]]) -> None:
+    """The areas must be locked."""
+    if arrivals:
+        new = await work_out_anew(transaction.connection, arrivals)
+        await transaction.send(
+            *(
+                ChangesConsolidated(incident=area.incident, area=area.body, facts=[each.carried for each in added])
+                for area, added in new.items()
+            )
+        )
+
+
+async def add_marks(transaction: Transaction, area: Area, marks: Iterable[Fact]) -> None:
+    await place(transaction, await keeping.keep(transaction.connection, {area: marks}))

@@ -23,12 +23,12 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import overruling, store
 from services.consolidation.overruling import DecisionAbove
-from services.consolidation.tables import STILL_STANDS, covered, decisions_above, placements
+from services.consolidation.tables import LIVE_ENTRIES, covered, decisions_above, facts, placements
 from shared.messages import Area
 from shared.records.facts import Record
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing
-from shared.runtime.database import among_those
+from shared.runtime.database import among, among_those
 
 Reason = Literal[
     "death_in_conflict",
@@ -60,17 +60,19 @@ def _to_decide(area: Area) -> Subquery:
         case((func.bool_or(dead) & func.bool_or(~dead), rank("death_in_conflict")), else_=rank("conflict")).label(
             "rank"
         ),
-        func.min(placements.c.sequence).label("sequence"),
+        func.min(placements.c.number).label("number"),
         placements.c.lead.label("person"),
         cast(null(), Uuid).label("other"),
     )
-    remarks = select(literal(rank("limit_in_remarks")), placements.c.sequence, placements.c.lead, placements.c.fact)
+    remarks = select(literal(rank("limit_in_remarks")), placements.c.number, placements.c.lead, placements.c.fact)
     hiding = select(literal(rank("may_be_someone_hidden")), literal(0, BigInteger), covered.c.person, covered.c.hider)
+    lead = func.coalesce(placements.c.lead, facts.c.person)
     overruled = (
-        select(literal(rank("decided_above")), func.min(placements.c.sequence), placements.c.lead, cast(null(), Uuid))
-        .join(decisions_above, decisions_above.c.entry == placements.c.fact)
-        .where(store.within(area), store.within(area, decisions_above), decisions_above.c.acknowledged_by.is_(None))
-        .group_by(placements.c.lead)
+        select(literal(rank("decided_above")), func.min(facts.c.number), lead, cast(null(), Uuid))
+        .join(decisions_above, (decisions_above.c.entry == facts.c.id) & (facts.c.incident == area.incident))
+        .outerjoin(placements, (placements.c.number == facts.c.number) & (placements.c.area == area.body))
+        .where(store.within(area, decisions_above), decisions_above.c.acknowledged_by.is_(None))
+        .group_by(lead)
     )
     return union_all(
         conflicts.where(store.within(area), text("state = 'conflict'")).group_by(placements.c.lead),
@@ -121,19 +123,24 @@ def _undecided(people: dict[UUID, Person], group: list[UUID]) -> bool:
 
 async def namesakes(connection: AsyncConnection, area: Area, start: int, limit: int) -> tuple[int, list[ReviewItem]]:
     """How many groups are undecided, and some of them."""
-    key, marked = placements.c.namesakes, func.bool_or(func.cardinality(placements.c.distinct_from) > 0)
-    live = select(key).where(store.within(area), STILL_STANDS).group_by(key)
+    key = facts.c.namesakes
     # The index alone gives these, and they are few.
-    repeated = live.where(key.is_not(None)).having(func.count() > 1)
+    repeated = select(key).where(key.is_not(None)).group_by(key).having(func.count() > 1)
     found = await connection.execute(
-        live.with_only_columns(func.array_agg(distinct(placements.c.lead)).label("leads"), marked.label("marked"))
+        select(func.array_agg(facts.c.id), func.array_agg(facts.c.number))
         .where(among_those(key, repeated))
-        .having(func.count(distinct(placements.c.lead)) > 1)
-        .order_by(func.min(placements.c.sequence))
+        .group_by(key)
+        .having(func.count(distinct(facts.c.person)) > 1)
+        .order_by(func.min(facts.c.number))
     )
-    rows = found.all()
-    people = await store.people_in(connection, area, {lead for row in rows if row.marked for lead in row.leads})
-    groups = [row.leads for row in rows if not row.marked or _undecided(people, row.leads)]
+    live = await store.numbers_in(connection, area, LIVE_ENTRIES)
+    alike = [ids for ids, numbers in found if sum(number in live for number in numbers) > 1]
+    placed = await store.placed(connection, area, among(facts.c.id, (id for ids in alike for id in ids)))
+    leads = {each.fact: each.lead for each in placed if each.number in live}
+    marked = {each.lead for each in placed if each.distinct_from}
+    groups = [group for ids in alike if len(group := sorted({leads[id] for id in ids if id in leads})) > 1]
+    people = await store.people_in(connection, area, {lead for group in groups if marked & {*group} for lead in group})
+    groups = [group for group in groups if marked.isdisjoint(group) or _undecided(people, group)]
     page = groups[start : start + limit]
     shown = {lead for group in page for lead in group[:_MOST_ENTRIES_IN_AN_ITEM]}
     people = await store.people_in(connection, area, shown)

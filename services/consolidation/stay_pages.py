@@ -30,8 +30,8 @@ async def browse(service: Service, area: Area, form: Typed, entered_by: str | No
     await service.catch_up(hops.into_area(area), seconds=2)
     with form.keeping_errors():
         wanted = read_parameters(form.some(*Filter.__struct_fields__), Filter)
-        async with service.engine.connect() as connection:
-            return await browsing.browse(connection, area, wanted, entered_by)
+        async with service.snapshot() as connection:
+            return await browsing.Browser(service, connection, area).browse(wanted, entered_by)
     return None
 
 

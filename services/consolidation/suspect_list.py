@@ -1,23 +1,21 @@
 """An area's suspects that nobody has yet decided, the likeliest first."""
 
-from typing import Any
+from typing import NamedTuple
 from uuid import UUID
 
 from msgspec import Struct
-from sqlalchemy import ColumnElement, Row, Select, any_, func, select, true
+from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
-from sqlalchemy.sql.selectable import LateralFromClause
 
 from services.consolidation import store
-from services.consolidation.tables import placements, suspects
+from services.consolidation.tables import HELD, PLAIN, facts, placements, suspects
 from shared.matching.suspects import in_words
 from shared.messages import Area
 from shared.problems import Language
 from shared.records.views import ShownEntry, show_standing
-from shared.runtime import counting
-from shared.runtime.database import among_those
+from shared.runtime.database import among
 
-_SMALL_AREA = 50_000
+_AT_A_TIME = 2500
 
 
 class Suspect(Struct):
@@ -29,65 +27,53 @@ class Suspect(Struct):
     entries: list[ShownEntry]
 
 
-def _person(area: Area, key: ColumnElement[UUID]) -> LateralFromClause:
-    """All of a person's rows in an area agree on these columns, so any one will do."""
-    return (
-        select(placements.c.lead, placements.c.distinct_from)
-        .where(placements.c.person == key, store.within(area), placements.c.state != "withdrawn")
-        .correlate(suspects)
-        .limit(1)
-        .lateral()
+class RankedPair(NamedTuple):
+    a: UUID
+    b: UUID
+    score: float
+    findings: list[str]
+
+
+def _numbers_of(key: ColumnElement[UUID]) -> ColumnElement[list[int]]:
+    return func.array(select(facts.c.number).where(facts.c.person == key).scalar_subquery())
+
+
+async def likeliest_first(connection: AsyncConnection, area: Area, enough: int | None = None) -> list[RankedPair]:
+    """The incident's pairs of which the area holds both. It may stop once it has `enough`."""
+    held, plain = await store.numbers_in(connection, area, HELD), await store.numbers_in(connection, area, PLAIN)
+    ranked = (
+        select(suspects, _numbers_of(suspects.c.a).label("of_a"), _numbers_of(suspects.c.b).label("of_b"))
+        .where(suspects.c.incident == area.incident)
+        .order_by(suspects.c.score.desc(), suspects.c.a, suspects.c.b)
     )
-
-
-async def _where_to_look(connection: AsyncConnection, area: Area) -> ColumnElement[bool]:
-    """A small area in a large incident is quicker to ask about its own people than about every pair."""
-    entries = await store.count_live_entries(connection, area)
-    of_the_incident = select(suspects.c.a).where(suspects.c.incident == area.incident)
-    if entries > _SMALL_AREA or await counting.count(connection, of_the_incident, 2 * entries + 1) <= 2 * entries:
-        return true()
-    leads = select(placements.c.lead).where(store.within(area), store.IS_LIVE)
-    keys = select(placements.c.person).where(store.within(area), among_those(placements.c.lead, leads))
-    return among_those(suspects.c.a, keys)
-
-
-async def _pairs(connection: AsyncConnection, area: Area) -> Select[*tuple[Any, ...]]:
-    """Two people come more than once where either has been merged from several keys."""
-    a, b = _person(area, suspects.c.a), _person(area, suspects.c.b)
-    return (
-        select(func.least(a.c.lead, b.c.lead).label("a"), func.greatest(a.c.lead, b.c.lead).label("b"))
-        .select_from(suspects.join(a, true()).join(b, true()))
-        .where(
-            suspects.c.incident == area.incident,
-            await _where_to_look(connection, area),
-            a.c.lead != b.c.lead,
-            ~(suspects.c.b == any_(a.c.distinct_from)),
-            ~(suspects.c.a == any_(b.c.distinct_from)),
-        )
-    )
-
-
-async def count(connection: AsyncConnection, area: Area) -> int:
-    return await counting.count(connection, (await _pairs(connection, area)).distinct())
-
-
-async def likeliest(connection: AsyncConnection, area: Area, most: int) -> list[Row[*tuple[Any, ...]]]:
-    """It reads down the index of scores only as far as it must, which DISTINCT would not."""
-    ranked = (await _pairs(connection, area)).add_columns(suspects.c.score, suspects.c.findings)
-    ranked = ranked.order_by(suspects.c.score.desc(), suspects.c.a, suspects.c.b)
-    limit = most + most // 4
-    while True:
-        rows = (await connection.execute(ranked.limit(limit))).all()
-        best: dict[tuple[UUID, UUID], Row[*tuple[Any, ...]]] = {}
-        for row in rows:
-            best.setdefault((row.a, row.b), row)
-        if len(best) >= most or len(rows) < limit:
-            return list(best.values())[:most]
-        limit *= 2
+    # Two people come more than once where either has been merged from several keys.
+    best: dict[tuple[UUID, UUID], RankedPair] = {}
+    async with connection.stream(ranked) as rows:
+        async for some in rows.partitions(_AT_A_TIME):
+            here = [row for row in some if any(map(held.__contains__, row.of_a))]
+            sides = {key: numbers for row in here for key, numbers in ((row.a, row.of_a), (row.b, row.of_b))}
+            people: dict[UUID, tuple[UUID, list[UUID]]] = {
+                key: (key, []) for key, numbers in sides.items() if any(map(plain.__contains__, numbers))
+            }
+            # All of a person's rows in an area agree on these columns, so any one will do.
+            placed = select(placements.c.person, placements.c.lead, placements.c.distinct_from).where(
+                store.within(area),
+                among(placements.c.person, sides.keys() - people.keys()),
+                placements.c.state != "withdrawn",
+            )
+            people |= {key: (lead, apart) for key, lead, apart in await connection.execute(placed)}
+            for row in (row for row in here if row.a in people and row.b in people):
+                (a, apart_from_a), (b, apart_from_b) = people[row.a], people[row.b]
+                if a != b and row.b not in apart_from_a and row.a not in apart_from_b:
+                    pair = min(a, b), max(a, b)
+                    best.setdefault(pair, RankedPair(*pair, row.score, row.findings))
+            if enough and len(best) >= enough:
+                break
+    return list(best.values())[:enough]
 
 
 async def described(
-    connection: AsyncConnection, area: Area, rows: list[Row[*tuple[Any, ...]]], language: Language
+    connection: AsyncConnection, area: Area, rows: list[RankedPair], language: Language
 ) -> list[Suspect]:
     people = await store.people_in(connection, area, {key for row in rows for key in (row.a, row.b)})
     return [

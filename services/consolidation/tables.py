@@ -18,37 +18,48 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import ARRAY
 
 from shared.runtime.erasure import OUTLIVES_ERASURE
-from shared.runtime.fact_table import facts_table
 from shared.runtime.replicas import holds_table
 from shared.runtime.tables import service_metadata
-from shared.runtime.term_index import term_columns
-
-_LIVE = "state IN ('current', 'conflict')"
-# The same in other words, so that the planner cannot prefer another index to the one made with these.
-STILL_STANDS = text("state NOT IN ('superseded', 'withdrawn')")
-ENTERED_HERE = "entered_by IS NOT NULL AND state <> 'withdrawn'"
+from shared.storage.fact_sets import fact_sets_table
+from shared.storage.kept_facts import KeptFacts
+from shared.storage.namesakes import key_columns
+from shared.storage.reworking import Reworking
+from shared.storage.segments import Segments
 
 metadata = service_metadata()
 holds = holds_table(metadata)
-facts = facts_table(metadata, *term_columns("facts"))
+segments = Segments(metadata)
+reworking = Reworking(metadata)
+kept = KeptFacts(
+    metadata,
+    Column("person", Uuid, nullable=False, index=True),
+    # Equal for entries with the same name and birth date (図4-7).
+    Column("namesakes", BigInteger),
+    *key_columns("facts"),
+    Index("facts_by_namesakes", "namesakes", postgresql_where=text("namesakes IS NOT NULL")),
+)
+facts, batches = kept.table, kept.batches
 
-# A fact's place in an area. The columns from `state` on are worked out from all of the person's facts there.
+# An area's sets: all that it holds, its live entries, and those of them that need no row in `placements`.
+# What waits behind a hold is in the set that is named for its source.
+HELD, LIVE_ENTRIES, PLAIN = "held", "live", "plain"
+fact_sets = fact_sets_table(metadata)
+
+# A fact's place in an area, unless it is plain: the only fact there about its person, who neither hides nor has set
+# a limit in the remarks. The columns from `state` on are worked out from all of the person's facts there.
 placements = Table(
     "placements",
     metadata,
-    Column("fact", Uuid, primary_key=True),
+    Column("number", BigInteger, primary_key=True),
     Column("area", Text, primary_key=True),
-    Column("incident", Text, primary_key=True),
-    Column("sequence", BigInteger, Identity(), nullable=False),
+    Column("incident", Text, nullable=False),
+    Column("sequence", BigInteger, Identity(start=2), nullable=False),
+    Column("fact", Uuid, nullable=False),
     Column("person", Uuid, nullable=False),
-    # Equal for entries with the same name and birth date (図4-7).
-    Column("namesakes", Uuid),
-    # What lists are filtered and sorted by. NULL for a mark, and `entered_by` outside the area where it was entered.
+    # NULL for a mark, and `entered_by` outside the area where it was entered.
     Column("status", Text),
     Column("origin", Text),
     Column("entered_by", Text),
-    Column("reading", Text(collation="C")),
-    Column("written_at", DateTime(timezone=True)),
     Column("state", Text),  # NULL for a mark.
     Column("departed_on", Date),
     Column("hidden", Boolean, nullable=False),
@@ -59,25 +70,11 @@ placements = Table(
     # The one entry of each person that stands for them in the figures.
     Column("counted", Boolean, nullable=False),
     # See `shared.records.repeats`.
-    Column("repeated", Boolean, nullable=False, server_default=text("false")),
+    Column("repeated", Boolean, nullable=False),
     *(Index(f"placements_of_a_{column}", column, "area") for column in ("person", "lead")),
-    Index("placements_live", "area", "incident", "sequence", postgresql_where=text(_LIVE)),
-    *(
-        Index(f"placements_by_{column}", "area", "incident", column, "sequence", postgresql_where=text(_LIVE))
-        for column in ("status", "origin", "reading", "written_at")
-    ),
-    Index("placements_by_clerk", "area", "incident", "entered_by", "sequence", postgresql_where=text(ENTERED_HERE)),
-    Index("placements_by_namesakes", "area", "incident", "namesakes", postgresql_where=STILL_STANDS),
-    # Few rows are in these, so they cost an ordinary entry nothing.
-    Index(
-        "placements_in_conflict",
-        "area",
-        "incident",
-        "lead",
-        postgresql_include=["status", "sequence"],
-        postgresql_where=text("state = 'conflict'"),
-    ),
-    Index("placements_hidden", "area", "incident", "sequence", postgresql_where=text(f"hidden AND {_LIVE}")),
+    Index("placements_by_clerk", "entered_by", postgresql_where=text("entered_by IS NOT NULL")),
+    Index("placements_in_conflict", "area", "incident", postgresql_where=text("state = 'conflict'")),
+    Index("placements_hidden", "area", "incident", postgresql_where=text("hidden")),
     Index("placements_unreviewed", "area", "incident", postgresql_where=text("unreviewed")),
 )
 
@@ -134,19 +131,6 @@ covered = Table(
     Column("hider", Uuid, primary_key=True, index=True),
 )
 
-waiting = Table(
-    "waiting",
-    metadata,
-    Column("area", Text, primary_key=True),
-    Column("incident", Text, primary_key=True),
-    Column("source", Text, primary_key=True),
-    Column("fact", Uuid, primary_key=True),
-    Column("sequence", BigInteger, Identity(), nullable=False),
-    Column("person", Uuid, nullable=False, index=True),
-    Column("since", DateTime(timezone=True), nullable=False, server_default=func.now()),
-    Index("waiting_in_order", "area", "incident", "source", "sequence"),
-)
-
 # A mark by which a body above has contradicted what this area shows of one of its entries.
 decisions_above = Table(
     "decisions_above",
@@ -168,19 +152,27 @@ unmatched = Table(
     metadata,
     Column("incident", Text, primary_key=True),
     Column("sequence", BigInteger, Identity(), primary_key=True),
-    Column("fact", Uuid, nullable=False),
+    Column("numbers", LargeBinary, nullable=False),
+    Column("size", Integer, nullable=False),
 )
 
+# What is compared of each entry, numbered from 1 in each incident.
 profiles = Table(
     "profiles",
     metadata,
-    Column("id", Uuid, primary_key=True),
-    Column("incident", Text, nullable=False),
-    Column("person", Uuid, nullable=False),
-    Column("blocks", ARRAY(BigInteger), nullable=False),
+    Column("incident", Text, primary_key=True),
+    Column("number", Integer, primary_key=True),
     Column("data", LargeBinary, nullable=False),
-    # Every batch probes it thousands of times, and each probe would read a list of pending entries.
-    Index("profiles_by_block", "blocks", postgresql_using="gin", postgresql_with={"fastupdate": "off"}),
+)
+
+# The blocks of the profiles through a number, since the row before. See `services.consolidation.blocks`.
+block_runs = Table(
+    "block_runs",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("id", BigInteger, Identity(), primary_key=True),
+    Column("through", Integer, nullable=False),
+    Column("data", LargeBinary, nullable=False),
 )
 
 # Pairs of identity keys, the lower first.
@@ -193,4 +185,28 @@ suspects = Table(
     Column("score", Double, nullable=False),
     Column("findings", ARRAY(Text), nullable=False),
     Index("suspects_by_score", "incident", text("score DESC"), "a", "b"),
+)
+
+# These are empty once they have been converted.
+facts_of_format_1 = Table(
+    "facts_of_format_1",
+    metadata,
+    Column("incident", Text, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)
+placements_of_format_1 = Table(
+    "placements_of_format_1",
+    metadata,
+    Column("fact", Uuid, nullable=False),
+    Column("area", Text, nullable=False),
+    Column("incident", Text, nullable=False),
+)
+waiting_of_format_1 = Table(
+    "waiting_of_format_1",
+    metadata,
+    Column("area", Text, nullable=False),
+    Column("incident", Text, nullable=False),
+    Column("source", Text, nullable=False),
+    Column("fact", Uuid, nullable=False),
+    Column("since", DateTime(timezone=True), nullable=False, server_default=func.now()),
 )

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from services.inquiry.forms import Form5, Inquiry, KeptCopy, Relation, Since, Told
 from shared.incidents import Law
 from shared.records.consent import Fields, meaning_of_yes
-from shared.records.entry import TELLABLE, InquirerClass, Tellable
+from shared.records.entry import FIELDS, TELLABLE, InquirerClass
 from shared.records.views import PublishedPerson, ShownEntry
 
 CLASS_OF: dict[Relation, InquirerClass] = {
@@ -26,11 +26,9 @@ _IN_A_DISASTER: dict[Relation, Fields] = {
     "colleague": frozenset(["status", "condition"]),
     "acquaintance": frozenset(),
 }
-# Fields that are a part of one item of the forms, and so are told with it.
-_PARTS: dict[Tellable, tuple[str, ...]] = {
-    "condition": ("severity", "death_time", "death_place"),
-    "location": ("location_address", "location_kind", "departed_on"),
-}
+# What is told under each item of consent.
+_PARTS = {item: [name for name, field in FIELDS.items() if field.told_with == item] for item in TELLABLE}
+_PARTS["location"].append("departed_on")
 _TOLD_WITH_THEIR_TIME: Fields = frozenset(["location", "condition", "contact"])
 
 
@@ -60,7 +58,7 @@ def fields_to_tell(person: PublishedPerson, law: Law, inquiry: Inquiry, answerin
 def tell(entry: ShownEntry, fields: Fields) -> Told:
     told: dict[str, Any] = {}
     for field in fields:
-        values = {part: value for part in (field, *_PARTS.get(field, ())) if (value := getattr(entry, part))}
+        values = {part: value for part in _PARTS[field] if (value := getattr(entry, part))}
         told |= values
         if values and field in _TOLD_WITH_THEIR_TIME:
             told["written_at"] = entry.written_at
@@ -77,7 +75,7 @@ def form5(entry: ShownEntry, fields: Fields) -> Form5 | None:
 
 
 def _fields_in(copy: KeptCopy) -> Fields:
-    told = {field for field in TELLABLE if any(getattr(copy.answer, part) for part in (field, *_PARTS.get(field, ())))}
+    told = {field for field in TELLABLE if any(getattr(copy.answer, part) for part in _PARTS[field])}
     if copy.form5:
         told.add("status")
     return frozenset(told)

@@ -1,14 +1,15 @@
 """An inquiry (Form 4) and its answer (Form 5)."""
 
 from datetime import date, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from uuid import UUID
 
 from msgspec import Meta, Struct
 
 from shared.incidents import Law
 from shared.records.criteria import AgeCriterion, Criterion
-from shared.records.entry import LocationKind, Severity, Sex, Status, Tellable
+from shared.records.entry import FIELDS, TYPES, Tellable
+from shared.records.fields import optional_fields
 
 Relation = Literal["cohabiting_relative", "relative", "cohabitant", "colleague", "acquaintance", "other"]
 Outcome = Literal["answered", "not_held", "ambiguous", "under_confirmation", "refused"]
@@ -78,29 +79,14 @@ class Inquiry(Struct, omit_defaults=True, forbid_unknown_fields=True):
     public_interest: PublicInterest | None = None
 
 
-class Told(Struct, omit_defaults=True):
+_Told: Any = optional_fields("Told", ((name, TYPES[name]) for name, field in FIELDS.items() if field.told_with))
+
+
+class Told(_Told, omit_defaults=True):  # type: ignore[misc,call-arg]
     """The entry fields disclosed. `written_at` comes with a location, a condition or a contact."""
 
     written_at: datetime | None = None
-    status: Status | None = None
-    name: str | None = None
-    kana: str | None = None
-    alias: str | None = None
-    birth_date: date | None = None
-    sex: Sex | None = None
-    postal_code: str | None = None
-    address: str | None = None
-    nationality: str | None = None
-    description: str | None = None
-    condition: str | None = None
-    severity: Severity | None = None
-    death_time: datetime | None = None
-    death_place: str | None = None
-    location: str | None = None
-    location_address: str | None = None
-    location_kind: LocationKind | None = None
     departed_on: date | None = None
-    contact: str | None = None
 
 
 class Form5(Struct):

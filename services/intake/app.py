@@ -1,4 +1,5 @@
 from services.intake.api import api
+from services.intake.format_1 import CONVERSIONS
 from services.intake.pages import pages
 from services.intake.reloading import note_clearings
 from services.intake.tables import metadata
@@ -9,5 +10,8 @@ from shared.runtime.service import Wiring
 __all__ = ["api", "pages", "wiring"]
 
 wiring = Wiring(
-    "intake", metadata, handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds, AreaCleared: note_clearings}
+    "intake",
+    metadata,
+    handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds, AreaCleared: note_clearings},
+    conversions=CONVERSIONS,
 )

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from services.intake import store, tables
 from services.intake.forms.form import Form
-from services.intake.forms.reading import make_record, read_form
+from services.intake.forms.reading import make_record, read_typed_forms
 from services.intake.shared_commits import EntryNotes, sender_of
 from services.intake.store import Submission
 from shared.problems import FieldError, Invalid, closed
@@ -24,7 +24,6 @@ from shared.runtime.service import Service
 
 _MOST_ERRORS_LISTED = 100
 _BYTES_IN_A_SLICE = 500_000
-_NO_TERMS = msgspec.Raw(b"{}")
 
 
 class Checked(NamedTuple):
@@ -41,12 +40,12 @@ class Arrival(NamedTuple):
     def check(self, body: Form | list[Form]) -> list[Checked]:
         checked: list[Checked] = []
         errors: list[FieldError] = []
-        for position, form in enumerate(body if isinstance(body, list) else [body]):
-            try:
-                entry = read_form(form, form.id or uuid4(), self.at)
-            except Invalid as refusal:
+        forms = body if isinstance(body, list) else [body]
+        entries = read_typed_forms(forms, [form.id or uuid4() for form in forms], self.at)
+        for position, (form, entry) in enumerate(zip(forms, entries, strict=True)):
+            if isinstance(entry, Invalid):
                 place = f"[{position}]." if isinstance(body, list) else ""
-                errors += [FieldError(place + field, phrase) for field, phrase in refusal.errors]
+                errors += [FieldError(place + field, phrase) for field, phrase in entry.errors]
             else:
                 checked.append(Checked(position, entry, store.digest_of(form, self.clerk.org)))
         if errors:
@@ -105,7 +104,7 @@ class LongArrays:
                 submissions = await asyncio.to_thread(arrival.submissions, some)
                 submissions = as_the_incident_takes_them(self._service, submissions)
                 await store.store_entries(transaction, submissions)
-                stored += [each._replace(record=replace(each.record, terms=_NO_TERMS)) for each in submissions]
+                stored += [each._replace(record=replace(each.record, terms=msgspec.Raw())) for each in submissions]
             await self._service.part(EntryNotes).add(transaction, [sender_of(stored[0])])
             holds = await read_holds(transaction.connection, tables.holds, arrival.incident, arrival.clerk.org)
         return stored, holds.entries

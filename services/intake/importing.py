@@ -221,9 +221,9 @@ class _ReadRoster:
 
     def add(self, batch: Batch) -> None:
         listed = batch.listed_rows()
-        self._sizes.append((self._file.write(batch.deflated), len(listed) + batch.bad))
+        self._sizes.append((self._file.write(batch.compressed), len(listed) + batch.bad))
         if self._is_closed:
-            taken = {row.record.position for row in _restrictions_only(prepared_rows(batch.deflated))}
+            taken = {row.record.position for row in _restrictions_only(prepared_rows(batch.compressed))}
             listed = [row for row in listed if row.position in taken]
         self.listed.add(listed)
 

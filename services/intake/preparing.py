@@ -1,12 +1,12 @@
 """A roster's rows, made ready to store."""
 
-import zlib
 from collections.abc import Generator, Iterator
 from datetime import date, datetime
 from itertools import islice
 from typing import BinaryIO, NamedTuple
 from uuid import UUID
 
+import zstandard
 from msgspec import Struct, json, msgpack
 
 from services.intake.forms.reading import make_record
@@ -52,9 +52,9 @@ _LISTED = msgpack.Decoder(list[ListedRow])
 
 
 class Batch(NamedTuple):
-    """Encoded, it passes between processes in a quarter of pickle's time. Deflated, it can wait on disk."""
+    """Encoded, it passes between processes in a quarter of pickle's time. Compressed, it can wait on disk."""
 
-    deflated: bytes
+    compressed: bytes
     listed: bytes
     bad: int
 
@@ -62,8 +62,8 @@ class Batch(NamedTuple):
         return _LISTED.decode(self.listed)
 
 
-def prepared_rows(deflated: bytes) -> list[Prepared]:
-    return _GOOD.decode(zlib.decompress(deflated))
+def prepared_rows(compressed: bytes) -> list[Prepared]:
+    return _GOOD.decode(zstandard.decompress(compressed))
 
 
 Step = Survey | Batch | Understanding
@@ -83,7 +83,7 @@ def _batch(good: list[GoodRow], bad: int, job: Job) -> Batch:
     fold_ahead({text for row in good for text in (row.entry.name, row.entry.kana, row.entry.address) if text})
     prepared = [_prepared(row, job) for row in good]
     listed = [listed_row_with_record(row, each.record) for row, each in zip(good, prepared, strict=True)]
-    return Batch(zlib.compress(json.encode(prepared), 1), msgpack.encode(listed), bad)
+    return Batch(zstandard.compress(json.encode(prepared), 1), msgpack.encode(listed), bad)
 
 
 def steps(

@@ -10,6 +10,7 @@ from contextlib import suppress
 from services.intake.store import Submission, urgent_restrictions
 from shared.messages import ApplyRestrictions, Area
 from shared.problems import Phrase, Problem
+from shared.records.carrying import as_sent
 from shared.runtime import hops
 from shared.runtime.service import Service
 
@@ -41,7 +42,7 @@ async def put_in_force(service: Service, area: Area, submissions: Sequence[Submi
         return None
     if len(restrictions) > _MOST_HANDED_OVER:
         return await wait_for_outbox(service, area)
-    question = ApplyRestrictions(incident=area.incident, facts=restrictions)
+    question = ApplyRestrictions(incident=area.incident, facts=as_sent(restrictions))
     with suppress(TimeoutError):
         async with asyncio.timeout(_LONGEST_WAIT):
             while True:

@@ -1,7 +1,5 @@
 """Entries that arrive at the same moment share one commit, and so one wait for the disk."""
 
-import asyncio
-from collections import deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -12,6 +10,7 @@ from shared.messages import NO_INCIDENT, Noted
 from shared.problems import Problem
 from shared.records.identity import derived_id
 from shared.roles import Account
+from shared.runtime.batching import SharedTrips
 from shared.runtime.replicas import areas_holding_entries
 from shared.runtime.service import Service, Transaction
 
@@ -80,54 +79,30 @@ class EntryNotes:
             transaction.after_commit.append(lambda: noted.update(new))
 
 
-class _Waiting(NamedTuple):
+class _Request(NamedTuple):
     submissions: list[store.Submission]
-    held: asyncio.Future[bool]
     sender: Sender | None
 
 
 class SharedCommits:
     def __init__(self, service: Service) -> None:
         self._service = service
-        self._waiting: deque[_Waiting] = deque()
-        self._writing = False
+        self._trips: SharedTrips[_Request, bool] = SharedTrips(
+            self._commit, service.spawn, _MOST_ENTRIES_IN_A_COMMIT, size_of=lambda request: len(request.submissions)
+        )
 
     async def store(self, submissions: list[store.Submission]) -> bool:
         """Returns once all of them are committed, with whether their area is holding its entries back."""
-        waiting = _Waiting(submissions, asyncio.get_running_loop().create_future(), sender_of(submissions[0]))
-        self._waiting.append(waiting)
-        if not self._writing:
-            self._writing = True
-            self._service.spawn(self._write())
-        return await waiting.held
+        return await self._trips.submit(_Request(submissions, sender_of(submissions[0])))
 
-    async def _write(self) -> None:
-        try:
-            while self._waiting:
-                group = [self._waiting.popleft()]
-                size = len(group[0].submissions)
-                while self._waiting and size + len(self._waiting[0].submissions) <= _MOST_ENTRIES_IN_A_COMMIT:
-                    group.append(self._waiting.popleft())
-                    size += len(group[-1].submissions)
-                await self._commit(group)
-        finally:
-            self._writing = False
-
-    async def _commit(self, group: list[_Waiting]) -> None:
+    async def _commit(self, group: list[_Request]) -> list[bool | Exception]:
         try:
             async with self._service.transaction() as transaction:
-                await store.store_entries(transaction, [each for waiting in group for each in waiting.submissions])
-                await self._service.part(EntryNotes).add(transaction, (waiting.sender for waiting in group))
+                await store.store_entries(transaction, [each for request in group for each in request.submissions])
+                await self._service.part(EntryNotes).add(transaction, (request.sender for request in group))
                 holding = await areas_holding_entries(transaction.connection, tables.holds)
         except Exception as error:
             if isinstance(error, Problem) and len(group) > 1:  # One sender's fault is not the others'.
-                for waiting in group:
-                    await self._commit([waiting])
-                return
-            for waiting in group:
-                if not waiting.held.done():
-                    waiting.held.set_exception(error)
-        else:
-            for (first, *_), held, _sender in group:
-                if not held.done():
-                    held.set_result((first.incident, first.record.body) in holding)
+                return [(await self._commit([request]))[0] for request in group]
+            return [error] * len(group)
+        return [(first.incident, first.record.body) in holding for (first, *_), _sender in group]

@@ -16,17 +16,16 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.intake.forms.form import Form
 from services.intake.listed_rows import Earlier
 from services.intake.metrics import count_entries
-from services.intake.tables import entries, imports, saved_mappings
+from services.intake.tables import batches, entries, imports, saved_mappings
 from shared.messages import Area, EntriesStored, RestrictionsStated
 from shared.problems import Problem
+from shared.records.carrying import Carried, carried, without_terms
 from shared.records.consent import refuses_someone_close, restricts
 from shared.records.facts import Departure, Fact, Merge, MergeAhead, Record, Restriction
 from shared.records.identity import derived_id
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, upsert_rows
 from shared.runtime.service import Transaction
-
-_RECORD = msgspec.json.Decoder(Record)
 
 
 class Submission(NamedTuple):
@@ -58,21 +57,30 @@ async def store_entries(transaction: Transaction, submissions: Sequence[Submissi
     """Stores and announces those that are new, and returns how many they were."""
     if not submissions:
         return 0
-    by_key = {(each.record.id, each.incident): each for each in reversed(submissions)}
-    rows = [
-        {
-            "id": each.record.id,
-            "incident": each.incident,
-            "entered_by": each.record.entered_by,
-            "digest": each.digest,
-            "data": msgspec.json.encode(each.record),
-        }
-        for each in (by_key[key] for key in dict.fromkeys((each.record.id, each.incident) for each in submissions))
-    ]
-    inserted = await transaction.connection.execute(
-        insert_rows(entries, rows).on_conflict_do_nothing().returning(entries.c.id, entries.c.incident)
-    )
-    new = [by_key[row.id, row.incident] for row in inserted]
+    by_key = {(each.incident, each.record.id): each for each in reversed(submissions)}
+    records: dict[str, dict[UUID, Carried]] = defaultdict(dict)
+    for each in submissions:
+        records[each.incident][each.record.id] = carried(by_key[each.incident, each.record.id].record)
+    new = []
+    for incident, theirs in records.items():
+        numbers = await batches.add(
+            transaction.connection, incident, [without_terms(json) for _, json in theirs.values()]
+        )
+        rows = [
+            {
+                "id": id,
+                "incident": incident,
+                "number": number,
+                "entered_by": each.record.entered_by,
+                "digest": each.digest,
+            }
+            for id, number in zip(theirs, numbers, strict=True)
+            if (each := by_key[incident, id])
+        ]
+        inserted = await transaction.connection.scalars(
+            insert_rows(entries, rows).on_conflict_do_nothing().returning(entries.c.id)
+        )
+        new += [(by_key[incident, id], theirs[id]) for id in inserted]
     if len(new) < len(submissions):
         await _refuse_reused_ids(transaction.connection, submissions)
     await _announce(transaction, new)
@@ -112,9 +120,9 @@ def _departure(record: Record, stay: Earlier, on: date) -> Departure:
     )
 
 
-def _facts(submission: Submission) -> list[Fact]:
+def _marks(submission: Submission) -> list[Fact]:
     record, earlier = submission.record, submission.same_as
-    facts: list[Fact] = [record]
+    facts: list[Fact] = []
     if submission.departed_on:
         facts.append(_departure(record, Earlier(record.id, record.person), submission.departed_on))
     if earlier:
@@ -158,17 +166,17 @@ def urgent_restrictions(submission: Submission) -> list[Restriction]:
     return [submission.record.statement(), *_bindings(submission)]
 
 
-async def _announce(transaction: Transaction, submissions: list[Submission]) -> None:
-    stored: dict[tuple[str, str], list[Fact]] = defaultdict(list)
+async def _announce(transaction: Transaction, submissions: list[tuple[Submission, Carried]]) -> None:
+    stored: dict[tuple[str, str], list[Fact | Carried]] = defaultdict(list)
     restrictions: dict[tuple[str, str, bool], list[Restriction]] = defaultdict(list)
-    for each in submissions:
+    for each, encoded in submissions:
         incident, record = each.incident, each.record
-        stored[incident, record.body] += _facts(each)
+        stored[incident, record.body] += [encoded, *_marks(each)]
         if bindings := _bindings(each):
             restrictions[incident, record.body, True] += bindings
         if restricts(record):
             restrictions[incident, record.body, refuses_someone_close(record)].append(record.statement())
-    counts = Counter(each.record.body for each in submissions)
+    counts = Counter(each.record.body for each, _ in submissions)
     transaction.after_commit += [partial(count_entries, body, count) for body, count in counts.items()]
     for (incident, area, urgent), statements in restrictions.items():
         await transaction.send(RestrictionsStated(incident=incident, area=area, facts=statements), urgent=urgent)
@@ -183,9 +191,10 @@ async def entered_by(
     """How many there are, and some of them with their sequence numbers, latest first."""
     own = (entries.c.incident == incident) & (entries.c.entered_by == user)
     total = await connection.scalar(select(func.count()).where(own))
-    page = select(entries.c.sequence, entries.c.data).where(own).order_by(entries.c.sequence.desc()).limit(limit)
-    rows = await connection.execute(page.where(entries.c.sequence < before) if before else page)
-    return total or 0, [(row.sequence, _RECORD.decode(row.data)) for row in rows]
+    page = select(entries.c.sequence, entries.c.number).where(own).order_by(entries.c.sequence.desc()).limit(limit)
+    rows = (await connection.execute(page.where(entries.c.sequence < before) if before else page)).all()
+    found = await batches.read(connection, (row.number for row in rows))
+    return total or 0, [(row.sequence, record) for row in rows if isinstance(record := found.get(row.number), Record)]
 
 
 async def begin_import(
@@ -213,15 +222,15 @@ async def is_finished(connection: AsyncConnection, id: UUID) -> bool:
 
 
 async def records(connection: AsyncConnection, incident: str, ids: list[UUID]) -> dict[UUID, Record]:
-    found = await connection.scalars(
-        select(entries.c.data).where(entries.c.incident == incident, among(entries.c.id, ids))
+    numbers = await connection.scalars(
+        select(entries.c.number).where(entries.c.incident == incident, among(entries.c.id, ids))
     )
-    return {record.id: record for record in map(_RECORD.decode, found)}
+    return {fact.id: fact for fact in (await batches.read(connection, numbers)).values() if isinstance(fact, Record)}
 
 
 async def pass_up(transaction: Transaction, area: Area, submissions: list[Submission]) -> None:
     """Entries that have come up in a file stay the same entries, so that what is later reported about them applies."""
-    facts = [fact for each in submissions for fact in _facts(each)]
+    facts = [fact for each in submissions for fact in (each.record, *_marks(each))]
     await transaction.send(EntriesStored(incident=area.incident, area=area.body, facts=facts))
 
 

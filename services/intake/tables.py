@@ -16,9 +16,11 @@ from sqlalchemy.dialects.postgresql import JSONB
 
 from shared.runtime.replicas import holds_table
 from shared.runtime.tables import service_metadata
+from shared.storage.batches import Batches
 
 metadata = service_metadata()
 holds = holds_table(metadata)
+batches = Batches(metadata)
 
 entries = Table(
     "entries",
@@ -29,8 +31,20 @@ entries = Table(
     Column("entered_by", Text, nullable=False),
     # Of what was typed, to tell a retry from another entry under the same id.
     Column("digest", LargeBinary, nullable=False),
-    Column("data", LargeBinary, nullable=False),
+    Column("number", BigInteger, nullable=False),
     Index("entries_by_clerk", "entered_by", "incident", "sequence"),
+)
+
+# Empty once it has been converted.
+entries_of_format_1 = Table(
+    "entries_of_format_1",
+    metadata,
+    Column("id", Uuid, nullable=False),
+    Column("incident", Text, nullable=False),
+    Column("sequence", BigInteger, nullable=False),
+    Column("entered_by", Text, nullable=False),
+    Column("digest", LargeBinary, nullable=False),
+    Column("data", LargeBinary, nullable=False),
 )
 
 imports = Table(

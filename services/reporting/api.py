@@ -132,8 +132,12 @@ async def changes_after(
     connection: AsyncConnection, area: Area, after: int, limit: int, through: int | None = None
 ) -> tuple[list[Change], int, bool]:
     """With the sequence number of the last, and whether more follow."""
-    found = await store.some_changes(connection, store.unreported_in(area), after, limit + 1)
-    found = [(sequence, fact) for sequence, fact in found if through is None or sequence <= through]
+    some = await store.some_changes(connection, store.unreported_in(area), after, limit + 1)
+    found = [
+        (sequence, fact)
+        for sequence, (_, (fact, _)) in some.items()
+        if isinstance(fact, Fact) and (through is None or sequence <= through)
+    ]
     page = found[:limit]
     about = [_entry_shown_for(fact) for _, fact in page if not isinstance(fact, Record)]
     marked = await store.records_by_id(connection, area.incident, about)

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, ScalarSelect, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.reporting.tables import backlog, changes
+from services.reporting.tables import backlog, unreported
 from shared.messages import Area
 from shared.runtime.database import add_to_rows
 
@@ -31,8 +31,8 @@ async def note(connection: AsyncConnection, came: Iterable[Change] = (), went: I
 def _of_the_unreported(column: ColumnElement[Any], last: bool = False) -> ScalarSelect[Any]:
     return (
         select(column)
-        .where(changes.c.incident == backlog.c.incident, changes.c.area == backlog.c.area, changes.c.report.is_(None))
-        .order_by(changes.c.sequence.desc() if last else changes.c.sequence)
+        .where(unreported.c.incident == backlog.c.incident, unreported.c.area == backlog.c.area)
+        .order_by(unreported.c.sequence.desc() if last else unreported.c.sequence)
         .limit(1)
         .scalar_subquery()
     )
@@ -44,7 +44,7 @@ WAITING = (
         backlog.c.incident,
         backlog.c.area,
         func.sum(backlog.c.changes).label("changes"),
-        _of_the_unreported(changes.c.arrived_at).label("since"),
+        _of_the_unreported(unreported.c.arrived_at).label("since"),
     )
     .where(backlog.c.changes > 0)
     .group_by(backlog.c.incident, backlog.c.area)
@@ -59,7 +59,7 @@ async def areas(connection: AsyncConnection, incident: str) -> set[Area]:
 async def kinds(connection: AsyncConnection, area: Area) -> tuple[dict[str, int], int]:
     """How many of each kind, and the sequence number of the last. One statement, so that the two agree."""
     found = await connection.execute(
-        select(backlog.c.kind, backlog.c.changes, _of_the_unreported(changes.c.sequence, last=True)).where(
+        select(backlog.c.kind, backlog.c.changes, _of_the_unreported(unreported.c.sequence, last=True)).where(
             backlog.c.incident == area.incident, backlog.c.area == area.body, backlog.c.changes > 0
         )
     )

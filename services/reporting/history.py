@@ -5,13 +5,14 @@ from typing import NamedTuple
 from uuid import UUID
 
 from msgspec import Struct
-from sqlalchemy import ColumnElement, Table, case, exists, func, or_, select, true, union_all
+from sqlalchemy import ColumnElement, func, or_, select, union_all
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.reporting.tables import changes, reports, resent
+from services.reporting.tables import NEVER_SENT, REPORTED, fact_sets, reports
 from shared.bodies import SHARED_AREA
 from shared.japanese.dates import JAPAN
-from shared.runtime.database import among
+from shared.messages import Area
+from shared.storage.fact_sets import Numbers, whole_set
 from shared.web.routes import Paging
 
 
@@ -55,36 +56,21 @@ async def past_reports(connection: AsyncConnection, incident: str, sides: Sides,
     return ReportPage(total or 0, *await latest(connection, incident, sides, paging))
 
 
-def _left_behind(carried: Table) -> ColumnElement[bool]:
-    above = changes.alias("above")
-    sent_further = (
-        exists()
-        .where(above.c.fact == carried.c.fact, above.c.incident == reports.c.incident)
-        .where(above.c.area == reports.c.receiver, above.c.report.is_not(None))
-        .correlate(carried, reports)
-    )
-    return exists().where(carried.c.report == reports.c.id, ~sent_further).correlate(reports)
-
-
 async def latest(connection: AsyncConnection, incident: str, sides: Sides, paging: Paging) -> Latest:
-    known = reports.c.passed_on | (reports.c.receiver == SHARED_AREA)
-    passed_on = case((known, true()), else_=~_left_behind(changes) & ~_left_behind(resent))
     newest = select(reports.c.id).order_by(reports.c.sequence.desc()).limit(paging.limit + 1)
     earlier = newest.where(reports.c.sequence < int(paging.after)) if paging.after else newest
     ids = union_all(*(earlier.where(reports.c.incident == incident, side).correlate(None) for side in sides))
-    found = await connection.execute(
-        newest.with_only_columns(reports, passed_on.label("all_sent")).where(reports.c.id.in_(ids))
-    )
-    rows = found.mappings().all()
-    if newly := [row["id"] for row in rows if row["all_sent"] and not row["passed_on"]]:
-        unlocked = select(reports.c.id).where(among(reports.c.id, newly)).with_for_update(skip_locked=True)
-        await connection.execute(reports.update().where(reports.c.id.in_(unlocked)).values(passed_on=True))
-        await connection.commit()
-    items = [
-        PastReport(
-            **{field: row[field] for field in PastReport.__struct_fields__}
-            | {"sent_at": row["sent_at"].astimezone(JAPAN), "passed_on": row["all_sent"]}
+    rows = (await connection.execute(newest.with_only_columns(reports).where(reports.c.id.in_(ids)))).mappings().all()
+    dealt_with = {
+        receiver: await whole_set(connection, fact_sets, Area(incident, receiver), REPORTED, NEVER_SENT)
+        for receiver in {row["receiver"] for row in rows} - {SHARED_AREA}
+    }
+    items = []
+    for row in rows[: paging.limit]:
+        carried = Numbers.deserialize(row["numbers"]) if row["numbers"] else Numbers()
+        passed_on = row["receiver"] == SHARED_AREA or carried <= dealt_with[row["receiver"]]
+        sent_at = row["sent_at"].astimezone(JAPAN)
+        items.append(
+            PastReport(row["id"], row["sender"], row["receiver"], row["sent_by"], sent_at, row["count"], passed_on)
         )
-        for row in rows[: paging.limit]
-    ]
     return Latest(items, str(rows[-2]["sequence"]) if len(rows) > len(items) else None)

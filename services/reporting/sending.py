@@ -1,78 +1,109 @@
 """Reports to the tier above (第4 5), and FDMA's publications to the shared area (第5 1)."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import AsyncIterator, Mapping
 from functools import partial
+from typing import NamedTuple
 from uuid import UUID, uuid4
 
-from sqlalchemy import ColumnElement, exists, select
+from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting import activity, backlog, store
 from services.reporting.metrics import count_report
-from services.reporting.tables import changes, reports, resent
+from services.reporting.store import Change
+from services.reporting.tables import HELD, REPORTED, batches, fact_sets, reports, unreported
 from shared.bodies import FDMA, SHARED_AREA, tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages import Area, ChangesPublished, FactsEvent, ReportSent
-from shared.records.facts import Fact, Record
+from shared.records.carrying import Carried, Reference, by_reference, for_the_shared_area
+from shared.records.facts import Record
 from shared.runtime.database import among, insert_rows
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service, Transaction
+from shared.storage.fact_sets import FactSets, Numbers, as_stored, some_at_a_time, whole_set
 
 _SENT_AT_A_TIME = 2000
 _PAUSE = 2
 
 
-def _event(area: Area, receiver: str, facts: list[Fact]) -> FactsEvent:
-    if receiver == SHARED_AREA:
-        published = [fact.for_the_shared_area() if isinstance(fact, Record) else fact for fact in facts]
-        return ChangesPublished(incident=area.incident, area=area.body, facts=published)
-    return ReportSent(incident=area.incident, area=receiver, facts=facts)
+class _Report(NamedTuple):
+    id: UUID
+    area: Area
+    receiver: str
+    numbers: Numbers
 
 
-async def _record(transaction: Transaction, by: str | None, sent: list[tuple[UUID, Area, str, int]]) -> None:
-    rows = [
-        {
-            "id": id,
-            "incident": area.incident,
-            "sender": area.body,
-            "receiver": receiver,
-            "sent_by": by,
-            "sent_at": now(),
-            "count": count,
-        }
-        for id, area, receiver, count in sent
-    ]
+async def _event(connection: AsyncConnection, area: Area, receiver: str, changes: list[Change]) -> FactsEvent:
+    """Every area is in the one service, which has these entries already. Only the shared area needs their content."""
+    if receiver != SHARED_AREA:
+        return ReportSent(incident=area.incident, area=receiver, facts=[by_reference(each) for _, each in changes])
+    content = await batches.as_received(connection, (n for n, each in changes if isinstance(each.fact, Reference)))
+    published = [Carried(fact, for_the_shared_area(content.get(number, json))) for number, (fact, json) in changes]
+    return ChangesPublished(incident=area.incident, area=area.body, facts=published)
+
+
+async def _record(transaction: Transaction, sets: FactSets, by: str | None, sent: list[_Report]) -> None:
+    rows = []
+    for id, area, receiver, numbers in sent:
+        (await sets.read(numbers)).add(area, REPORTED, numbers)
+        rows.append(
+            {"id": id, "incident": area.incident, "sender": area.body, "receiver": receiver}
+            | {"sent_by": by, "sent_at": now(), "count": len(numbers), "numbers": as_stored(numbers)}
+        )
+        transaction.after_commit.append(partial(count_report, area.body, len(numbers)))
     await transaction.connection.execute(insert_rows(reports, rows))
-    await activity.note(transaction.connection, reported={area: count for _, area, _, count in sent})
-    transaction.after_commit += [partial(count_report, area.body, count) for _, area, _, count in sent]
+
+
+def _is_after_closure(change: Change) -> bool:
+    return isinstance(change.carried.fact, Record) and change.carried.fact.after_closure
 
 
 async def take_changes(
-    transaction: Transaction, arrivals: Mapping[Area, list[Fact]], incidents: Mapping[str, Incident]
+    transaction: Transaction, arrivals: Mapping[Area, list[Carried]], incidents: Mapping[str, Incident]
 ) -> None:
     """Keeps the changes for the next report, or passes them on at once where a body reports automatically."""
     connection = transaction.connection
     await store.lock_areas(connection, *arrivals)
-    ids = {area: uuid4() for area in await store.automatic_among(connection, arrivals, incidents)}
-    for area, facts in arrivals.items():
-        if after_closure := [fact for fact in facts if isinstance(fact, Record) and fact.after_closure]:
-            await store.add_changes(connection, {area: [*after_closure]}, reports={})
-    new = await store.add_changes(connection, arrivals, ids)
-    entered = {area: sum(isinstance(f, Record) and f.body == area.body for f in facts) for area, facts in new.items()}
-    await activity.note(connection, entries=entered)
-    if sending := {area: tier_above(area.body) for area in ids if new[area]}:
-        await _record(transaction, None, [(ids[area], area, to, len(new[area])) for area, to in sending.items()])
-        await transaction.send(*(_event(area, receiver, new[area]) for area, receiver in sending.items()))
+    automatic = await store.automatic_among(connection, arrivals, incidents)
+    sets = FactSets(connection, fact_sets, arrivals)
+    waiting, entered, sent, events = {}, {}, [], []
+    for area, changes in (await store.take_in(connection, sets, arrivals)).items():
+        entered[area] = sum(each.carried.fact.body == area.body and each.kind == "entry" for each in changes)
+        waiting[area] = [each for each in changes if area not in automatic or _is_after_closure(each)]
+        if going := [each for each in changes if area in automatic and not _is_after_closure(each)]:
+            sent.append(_Report(uuid4(), area, tier_above(area.body), Numbers(each.number for each in going)))
+            events.append(await _event(connection, area, tier_above(area.body), going))
+    await store.add_unreported(connection, waiting)
+    if sent:
+        await _record(transaction, sets, None, sent)
+    await activity.note(connection, entered, reported={report.area: len(report.numbers) for report in sent})
+    await sets.write()
+    await transaction.send(*events)
 
 
-def _stuck_at_the_prefecture(area: Area) -> ColumnElement[bool]:
-    at_fdma = changes.alias("at_fdma")
-    return (
-        store.within(area)
-        & (changes.c.report != store.NEVER_SENT)
-        & ~exists().where(at_fdma.c.fact == changes.c.fact, at_fdma.c.area == FDMA, at_fdma.c.incident == area.incident)
-    )
+async def _changes_to_send(
+    connection: AsyncConnection, area: Area, through: int | None, urgent_only: bool, direct: bool
+) -> AsyncIterator[list[Change]]:
+    """Those that it gives wait no more."""
+    wanted = store.unreported_in(area)
+    if through is not None:
+        wanted &= unreported.c.sequence <= through
+    urgent = await store.urgent_people(connection, area) if urgent_only else None
+    if urgent is not None:
+        wanted &= among(unreported.c.person, urgent)
+    if direct:  # With what is stuck at the prefecture.
+        at_fdma = await whole_set(connection, fact_sets, Area(area.incident, FDMA), HELD)
+        for numbers in some_at_a_time(
+            await whole_set(connection, fact_sets, area, REPORTED) - at_fdma, _SENT_AT_A_TIME
+        ):
+            changes = await store.read_changes(connection, [*numbers])
+            yield [each for each in changes if urgent is None or each.carried.fact.person in urgent]
+    after = 0
+    while some := await store.some_changes(connection, wanted, after, _SENT_AT_A_TIME):
+        await store.remove_unreported(connection, area, store.unreported_in(area) & among(unreported.c.sequence, some))
+        yield [*some.values()]
+        after = max(some)
 
 
 async def send_report(
@@ -86,37 +117,20 @@ async def send_report(
     """Sends the changes since the last report. Returns the report's id, if there were any, and their number."""
     connection = transaction.connection
     await store.lock_areas(connection, area)
-    wanted = store.unreported_in(area)
-    if through is not None:
-        wanted &= changes.c.sequence <= through
-    if direct:
-        wanted |= _stuck_at_the_prefecture(area)
-    if urgent_only:
-        # Everything about someone who is, or was reported as, dead or badly hurt: a correction is as urgent.
-        urgent = await connection.scalars(select(changes.c.person).where(store.within(area), changes.c.urgent))
-        wanted &= among(changes.c.person, await store.with_those_merged(connection, area, set(urgent)))
-
-    id, count, after = uuid4(), 0, 0
     # The prefecture gets a direct report too, whenever it can take it.
     receivers = [FDMA, tier_above(area.body)] if direct else [tier_above(area.body)]
-    while some := await store.some_changes(connection, wanted, after, _SENT_AT_A_TIME):
-        facts = [fact for _, fact in some]
-        taken = await connection.execute(
-            changes.update()
-            .where(store.unreported_in(area), among(changes.c.fact, (f.id for f in facts)))
-            .values(report=id)
-            .returning(changes.c.fact, changes.c.kind)
+    report = _Report(uuid4(), area, receivers[0], Numbers())
+    async for changes in _changes_to_send(connection, area, through, urgent_only, direct):
+        await transaction.send(
+            *[await _event(connection, area, each, changes) for each in receivers], urgent=urgent_only
         )
-        kinds = {row.fact: row.kind for row in taken}
-        await backlog.note(connection, went=((area, kind) for kind in kinds.values()))
-        if again := [{"report": id, "fact": fact.id} for fact in facts if fact.id not in kinds]:
-            await connection.execute(insert_rows(resent, again))
-        await transaction.send(*(_event(area, receiver, facts) for receiver in receivers), urgent=urgent_only)
-        count, after = count + len(facts), some[-1][0]
-    if not count:
+        report.numbers.update(change.number for change in changes)
+    if not report.numbers:
         return None, 0
-    await _record(transaction, by, [(id, area, receivers[0], count)])
-    return id, count
+    await _record(transaction, sets := FactSets(connection, fact_sets, [area]), by, [report])
+    await activity.note(connection, reported={area: len(report.numbers)})
+    await sets.write()
+    return report.id, len(report.numbers)
 
 
 async def send_after_reopening(service: Service) -> None:

@@ -1,33 +1,44 @@
 """The changes of each area, and whether it reports them by itself."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, func, select, text
+from sqlalchemy import ColumnElement, select, text
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting import backlog
-from services.reporting.tables import automatic, changes, facts
+from services.reporting.tables import HELD, NEVER_SENT, automatic, batches, fact_sets, facts, kept, unreported
 from shared.incidents import Incident
 from shared.messages import Area
-from shared.records.facts import Fact, Record, by_person, kind_of
-from shared.records.persons import linked_keys
-from shared.runtime.database import among, insert_rows, lock, upsert_rows
-from shared.runtime.fact_table import decode_fact, keep_facts
+from shared.records.carrying import Carried, Reference, received
+from shared.records.facts import Known, Mark, Record, by_person, kind_of
+from shared.records.persons import linked_keys, with_those_linked
+from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
+from shared.storage.fact_sets import FactSets, whole_set
+from shared.storage.kept_facts import by_incident
 
-# Stands in `report` for a change that no report needs to carry.
-NEVER_SENT = UUID(int=0)
 # These marks are made on one entry, but hold for the person's other entries too.
 _ABOUT_THE_PERSON = ("merge", "distinction", "reconsideration")
-ITS_CONTENT = (facts.c.id == changes.c.fact) & (facts.c.incident == changes.c.incident)
 
 
-def within(area: Area) -> ColumnElement[bool]:
-    return (changes.c.incident == area.incident) & (changes.c.area == area.body)
+class Change(NamedTuple):
+    number: int
+    carried: Carried
+
+    @property
+    def kind(self) -> str:
+        fact = self.carried.fact
+        return "entry" if isinstance(fact, Reference) else kind_of(fact)
+
+    @property
+    def entry(self) -> UUID:
+        fact = self.carried.fact
+        return fact.entry if isinstance(fact, Mark) else fact.id
 
 
 def unreported_in(area: Area) -> ColumnElement[bool]:
-    return within(area) & changes.c.report.is_(None)
+    return (unreported.c.incident == area.incident) & (unreported.c.area == area.body)
 
 
 async def lock_areas(connection: AsyncConnection, *areas: Area) -> None:
@@ -48,109 +59,119 @@ async def set_automatic(connection: AsyncConnection, area: Area, enabled: bool) 
     )
 
 
-def _entry_of(fact: Fact) -> UUID:
-    return fact.id if isinstance(fact, Record) else fact.entry
+def columns_of(fact: Known) -> Row:
+    if isinstance(fact, Mark):
+        return {"kind": kind_of(fact), "entry": fact.entry, "person": fact.person}
+    if isinstance(fact, Record) and fact.urgent:
+        return {"kind": "urgent", "entry": fact.id, "person": fact.person}
+    return {"kind": None, "entry": None, "person": None}
 
 
-async def add_changes(
-    connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]], reports: Mapping[Area, UUID]
-) -> dict[Area, list[Fact]]:
-    """Stores the changes, some already assigned to a report. Returns those that are new and still worth sending."""
-    await keep_facts(connection, facts, arrivals)
-    rows = [
-        {
-            "fact": fact.id,
-            "area": area.body,
-            "incident": area.incident,
-            "kind": kind_of(fact),
-            "entry": _entry_of(fact),
-            "person": fact.person,
-            "origin": fact.body,
-            "urgent": isinstance(fact, Record) and fact.urgent,
-            "report": reports.get(area),
-        }
-        for area, arriving in arrivals.items()
-        for fact in arriving
-    ]
-    inserted = await connection.execute(
-        insert_rows(changes, rows)
-        .on_conflict_do_nothing()
-        .returning(changes.c.incident, changes.c.area, changes.c.fact)
-    )
-    new = dict(arrivals)
-    if len(keys := inserted.all()) < len(rows):
-        stored = {*map(tuple, keys)}
-        new = {area: [fact for fact in each if (*area, fact.id) in stored] for area, each in new.items()}
-    came = [(area, kind_of(fact)) for area in new.keys() - reports.keys() for fact in new[area]]
-    if not (dropped := await _drop_withdrawn(connection, arrivals, reports.values())):
-        await backlog.note(connection, came)
-        return new
-    assigned = {(area, fact.id) for area in new.keys() & reports.keys() for fact in new[area]}
-    await backlog.note(connection, came, [(key[0], kind) for key, kind in dropped.items() if key not in assigned])
-    return {area: [fact for fact in each if (area, fact.id) not in dropped] for area, each in new.items()}
+async def read_changes(connection: AsyncConnection, numbers: Collection[int]) -> list[Change]:
+    """In the order given."""
+    found = await batches.as_received(connection, numbers)
+    return [Change(number, received(found[number])) for number in numbers if number in found]
+
+
+async def take_in(
+    connection: AsyncConnection, sets: FactSets, arrivals: Mapping[Area, list[Carried]]
+) -> dict[Area, list[Change]]:
+    """Returns the changes that are new to each area, and still worth sending."""
+    new: dict[Area, list[Change]] = {}
+    for incident, arriving in by_incident(arrivals).items():
+        numbers = (await kept.keep(connection, incident, arriving, columns_of)).numbers
+        entries = {fact.entry if isinstance(fact, Mark) else fact.id for fact, _ in arriving}
+        found = select(facts.c.number, facts.c.entry).where(text("kind = 'withdrawal'"), among(facts.c.entry, entries))
+        withdrawals = {row.number: row.entry for row in await connection.execute(found)}
+        await sets.read([*numbers.values(), *withdrawals])
+        for area in (area for area in arrivals if area.incident == incident):
+            held = sets.of(area, HELD)
+            changes = [Change(number, each) for each in arrivals[area] if (number := numbers[each.fact.id]) not in held]
+            sets.add(area, HELD, (change.number for change in changes))
+            if withdrawn := {entry for number, entry in withdrawals.items() if number in sets.of(area, HELD)}:
+                changes = await _drop_withdrawn(connection, sets, area, withdrawn, changes)
+            new[area] = changes
+    return new
 
 
 async def _drop_withdrawn(
-    connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]], unsent_reports: Collection[UUID]
-) -> dict[tuple[Area, UUID], str]:
-    """An entry that is withdrawn before it is reported is never sent (図4-8).
+    connection: AsyncConnection, sets: FactSets, area: Area, withdrawn: set[UUID], new: list[Change]
+) -> list[Change]:
+    """An entry that is withdrawn before it is reported is never sent (図4-8). Returns the rest of the new changes.
 
     Where it was entered, its marks are not sent either. Higher up they are, since the entry may have gone
-    straight to FDMA. Returns the kind of each change that was dropped.
+    straight to FDMA.
     """
-    entries = {_entry_of(fact) for arriving in arrivals.values() for fact in arriving}
-    withdrawals = await connection.execute(
-        select(changes.c.incident, changes.c.area, func.array_agg(changes.c.entry))
-        .where(text("kind = 'withdrawal'"), among(changes.c.entry, entries))
-        .group_by(changes.c.incident, changes.c.area)
+    about_them = unreported_in(area) & among(unreported.c.entry, withdrawn)
+    waiting = await read_changes(
+        connection, list(await connection.scalars(select(unreported.c.number).where(about_them)))
     )
-    dropped: dict[tuple[Area, UUID], str] = {}
-    for incident, body, withdrawn in withdrawals.all():
-        area = Area(incident, body)
-        if area not in arrivals:
-            continue
-        # The tier above may have had it from Form 3.
-        elsewhere = select(changes.c.fact).where(
-            changes.c.incident == incident, changes.c.origin == body, changes.c.area != body
-        )
-        unsent = {*withdrawn} - {*await connection.scalars(elsewhere.where(among(changes.c.fact, withdrawn)))}
-        drop = (
-            changes.update()
-            .where(within(area), changes.c.report.is_(None) | among(changes.c.report, unsent_reports))
-            .values(report=NEVER_SENT)
-            .returning(changes.c.fact, changes.c.origin, changes.c.kind)
-        )
-        gone = (await connection.execute(drop.where(among(changes.c.fact, unsent)))).all()
-        about_it = changes.c.kind.not_in(_ABOUT_THE_PERSON)
-        if own := [row.fact for row in gone if row.origin == body]:
-            gone = [*gone, *await connection.execute(drop.where(among(changes.c.entry, own), about_it))]
-        dropped |= {(area, row.fact): row.kind for row in gone}
-    return dropped
+    unsent = [change for change in (*waiting, *new) if change.entry in withdrawn]
+    everywhere = await FactSets(connection, fact_sets, areas=None).read(change.number for change in unsent)
+    dropped, own = set(), set()
+    for change in (change for change in unsent if change.kind == "entry"):
+        if change.carried.fact.body != area.body:
+            dropped.add(change.number)
+        elif {*everywhere.areas_with(HELD, change.number)} <= {area}:  # The tier above may have had it from Form 3.
+            own.add(change.entry)
+    dropped |= {change.number for change in unsent if change.entry in own and change.kind not in _ABOUT_THE_PERSON}
+    await remove_unreported(connection, area, about_them & among(unreported.c.number, dropped))
+    (await sets.read(dropped)).add(area, NEVER_SENT, dropped)
+    return [change for change in new if change.number not in dropped]
+
+
+async def add_unreported(connection: AsyncConnection, changes: Mapping[Area, list[Change]]) -> None:
+    rows = [
+        {"area": area.body, "incident": area.incident, "number": change.number, "kind": change.kind}
+        | {"entry": change.entry, "person": change.carried.fact.person}
+        for area, theirs in changes.items()
+        for change in theirs
+    ]
+    if rows:
+        await connection.execute(insert_rows(unreported, rows))
+        await backlog.note(connection, came=((area, change.kind) for area in changes for change in changes[area]))
+
+
+async def remove_unreported(connection: AsyncConnection, area: Area, wanted: ColumnElement[bool]) -> None:
+    kinds = await connection.scalars(unreported.delete().where(wanted).returning(unreported.c.kind))
+    await backlog.note(connection, went=((area, kind) for kind in kinds))
 
 
 async def some_changes(
     connection: AsyncConnection, wanted: ColumnElement[bool], after: int, limit: int
-) -> list[tuple[int, Fact]]:
+) -> dict[int, Change]:
+    """By their sequence numbers, in order."""
     rows = await connection.execute(
-        select(changes.c.sequence, facts.c.data)
-        .join(facts, ITS_CONTENT)
-        .where(wanted, changes.c.sequence > after)
-        .order_by(changes.c.sequence)
+        select(unreported.c.number, unreported.c.sequence)
+        .where(wanted, unreported.c.sequence > after)
+        .order_by(unreported.c.sequence)
         .limit(limit)
     )
-    return [(row.sequence, decode_fact(row.data)) for row in rows]
+    sequences = {row.number: row.sequence for row in rows}
+    return {sequences[change.number]: change for change in await read_changes(connection, sequences)}
 
 
-async def with_those_merged(connection: AsyncConnection, area: Area, people: set[UUID]) -> set[UUID]:
-    """A person's facts travel together. A merge that was undone counts, since both sides must hear of that."""
-    merges = select(facts.c.data).join(changes, ITS_CONTENT).where(within(area), changes.c.kind == "merge")
-    marks = by_person(map(decode_fact, await connection.scalars(merges)))
-    found, wanted = set(people), people
-    while wanted := linked_keys(mark for key in wanted for mark in marks.get(key, ())) - found:
-        found |= wanted
-    return found
+async def urgent_people(connection: AsyncConnection, area: Area) -> set[UUID]:
+    """Whoever is, or was reported as, dead or badly hurt: a correction is as urgent.
+
+    A person's facts travel together. A merge that was undone counts, since both sides must hear of that.
+    """
+    held = await whole_set(connection, fact_sets, area, HELD)
+    found = await connection.execute(
+        select(facts.c.number, facts.c.kind, facts.c.person).where(
+            facts.c.incident == area.incident, facts.c.kind.in_(["urgent", "merge"])
+        )
+    )
+    rows = [row for row in found if row.number in held]
+    merges = by_person((await batches.read(connection, (row.number for row in rows if row.kind == "merge"))).values())
+
+    async def merges_of(keys: set[UUID]) -> Iterable[Known]:
+        return [mark for key in keys for mark in merges.get(key, ())]
+
+    urgent = {row.person for row in rows if row.kind == "urgent"}
+    return urgent | linked_keys(await with_those_linked(urgent, merges_of))
 
 
 async def records_by_id(connection: AsyncConnection, incident: str, ids: Collection[UUID]) -> dict[UUID, Record]:
-    found = await connection.scalars(select(facts.c.data).where(facts.c.incident == incident, among(facts.c.id, ids)))
-    return {fact.id: fact for fact in map(decode_fact, found) if isinstance(fact, Record)}
+    found = await batches.read(connection, (await kept.numbers_of(connection, incident, ids)).values())
+    return {fact.id: fact for fact in found.values() if isinstance(fact, Record)}

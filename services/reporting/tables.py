@@ -6,43 +6,52 @@ from sqlalchemy import (
     Identity,
     Index,
     Integer,
+    LargeBinary,
     Table,
     Text,
     Uuid,
-    false,
     func,
     text,
 )
 
 from shared.runtime.erasure import OUTLIVES_ERASURE
-from shared.runtime.fact_table import facts_table
 from shared.runtime.replicas import holds_table
 from shared.runtime.tables import service_metadata
+from shared.storage.fact_sets import fact_sets_table
+from shared.storage.kept_facts import KeptFacts
 
 metadata = service_metadata()
 holds = holds_table(metadata)
-facts = facts_table(metadata)
-
-# A fact that has come into an area, and the report that passed it on.
-changes = Table(
-    "changes",
+# Only the exceptions have these columns filled in: marks, and the entries of the dead and the seriously injured.
+kept = KeptFacts(
     metadata,
-    Column("fact", Uuid, primary_key=True),
+    Column("kind", Text),
+    Column("entry", Uuid),
+    Column("person", Uuid),
+    Index("facts_withdrawing", "entry", postgresql_where=text("kind = 'withdrawal'")),
+    Index("facts_of_a_kind", "incident", "kind", postgresql_where=text("kind IS NOT NULL")),
+)
+facts, batches = kept.table, kept.batches
+
+# An area's sets: all that has come into it, what its reports carried, and what no report needs to carry.
+HELD, REPORTED, NEVER_SENT = "held", "reported", "never_sent"
+fact_sets = fact_sets_table(metadata)
+
+# A fact that waits in an area for a report. One that is reported automatically never has a row.
+unreported = Table(
+    "unreported",
+    metadata,
     Column("area", Text, primary_key=True),
     Column("incident", Text, primary_key=True),
-    Column("sequence", BigInteger, Identity(), nullable=False),
+    Column("sequence", BigInteger, Identity(), primary_key=True),
+    Column("number", BigInteger, nullable=False),
     Column("kind", Text, nullable=False),
-    Column("entry", Uuid, nullable=False),
+    Column("entry", Uuid, nullable=False, index=True),
     Column("person", Uuid, nullable=False),
-    Column("origin", Text, nullable=False),
-    Column("urgent", Boolean, nullable=False),
     Column("arrived_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
-    Column("report", Uuid, index=True),
-    Index("changes_unreported", "area", "incident", "sequence", postgresql_where=text("report IS NULL")),
-    Index("changes_withdrawing", "entry", postgresql_where=text("kind = 'withdrawal'")),
 )
 
-# How many of `changes` have no report. It changes together with them.
+# How many rows `unreported` has. It changes together with them.
 backlog = Table(
     "backlog",
     metadata,
@@ -63,15 +72,12 @@ reports = Table(
     Column("sent_by", Text),  # NULL for an automatic report.
     Column("sent_at", DateTime(timezone=True), nullable=False),
     Column("count", Integer, nullable=False),
-    # Set once it has been seen to be so, since finding out means looking at every change.
-    Column("passed_on", Boolean, nullable=False, server_default=false()),
+    # The numbers of the facts that it carried.
+    Column("numbers", LargeBinary),
     Index("reports_sent", "sender", "incident", "sequence"),
     Index("reports_received", "receiver", "incident", "sequence"),
     info=OUTLIVES_ERASURE,
 )
-
-# What a direct report carried that an earlier report had taken to the prefecture.
-resent = Table("resent", metadata, Column("report", Uuid, primary_key=True), Column("fact", Uuid, primary_key=True))
 
 # A body that has no row here follows its incident.
 automatic = Table(
@@ -92,4 +98,25 @@ activity = Table(
     Column("entries", BigInteger, nullable=False),
     Column("reported", BigInteger, nullable=False),
     info=OUTLIVES_ERASURE,
+)
+
+# These are empty once they have been converted.
+facts_of_format_1 = Table(
+    "facts_of_format_1",
+    metadata,
+    Column("incident", Text, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)
+changes_of_format_1 = Table(
+    "changes_of_format_1",
+    metadata,
+    Column("fact", Uuid, nullable=False),
+    Column("area", Text, nullable=False),
+    Column("incident", Text, nullable=False),
+    Column("sequence", BigInteger, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("entry", Uuid, nullable=False),
+    Column("person", Uuid, nullable=False),
+    Column("arrived_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
+    Column("report", Uuid),
 )

@@ -1,5 +1,5 @@
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from uuid import UUID
 
 from msgspec import Meta, Struct
@@ -14,6 +14,8 @@ from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.problems import Language, Phrase, forbidden, invalid
 from shared.records.criteria import AgeCriterion, Criterion, query_for, read_criteria
+from shared.records.entry import AREA_ONLY, FIELDS
+from shared.records.fields import optional_fields
 from shared.records.views import EntryPage
 from shared.roles import ORGANISING, SEARCHING, Account
 from shared.runtime.service import Service
@@ -33,36 +35,21 @@ _CAVEATS = Phrase(
     "found. The missing are not covered. Private services may know more. If nobody is found, try the name in another "
     "script (kanji, kana or Latin letters), or ask at a municipal office's counter.",
 )
-_SHARED_BY_MANY = {"sex", "status", "severity", "location_kind"}
+_SHARED_BY_MANY = {name for name, field in FIELDS.items() if field.choices}
 
 
-class Criteria(Struct, forbid_unknown_fields=True):
+_Searched: Any = optional_fields(
+    "Searched", ((name, UUID if name == "id" else Criterion) for name, field in FIELDS.items() if field.searched_as)
+)
+
+
+class Criteria(_Searched, forbid_unknown_fields=True):  # type: ignore[misc,call-arg]
     mode: Literal["exact", "partial"] = "exact"
     scope: Literal["shared", "own"] = "shared"
-    id: UUID | None = None
-    written_at: Criterion = None
-    status: Criterion = None
-    name: Criterion = None
-    kana: Criterion = None
-    alias: Criterion = None
-    birth_date: Criterion = None
     age: AgeCriterion = None
-    sex: Criterion = None
-    postal_code: Criterion = None
-    address: Criterion = None
-    nationality: Criterion = None
-    description: Criterion = None
-    severity: Criterion = None
-    condition: Criterion = None
-    death_place: Criterion = None
-    location: Criterion = None
-    location_address: Criterion = None
-    location_kind: Criterion = None
-    contact: Criterion = None
-    remarks: Criterion = None
 
 
-class SearchRequest(Criteria, forbid_unknown_fields=True):
+class SearchRequest(Criteria, forbid_unknown_fields=True):  # type: ignore[call-arg]
     """Every field that is given must match. A name is tried against name, reading and alias.
 
     An `age` matches to within ten years, by the birth date or by an age in the description.
@@ -72,7 +59,7 @@ class SearchRequest(Criteria, forbid_unknown_fields=True):
     limit: Limit = 100
 
 
-class ExportRequest(Criteria, forbid_unknown_fields=True):
+class ExportRequest(Criteria, forbid_unknown_fields=True):  # type: ignore[call-arg]
     format: Format = "xlsx"
 
 
@@ -112,8 +99,10 @@ def _criteria(caller: Account, body: Criteria) -> dict[str, str]:
         raise forbidden(
             "専用領域を検索できるのは organiser だけです。", "Only an organiser searches the body's own area."
         )
-    if red_cross and "remarks" in criteria:
-        raise forbidden("日本赤十字社は備考で検索できません。", "The Red Cross cannot search the remarks.")
+    for field in (FIELDS[name] for name in AREA_ONLY if red_cross and name in criteria):
+        raise forbidden(
+            f"日本赤十字社は{field.ja}で検索できません。", f"The Red Cross cannot search the {field.en.lower()}."
+        )
     if not (criteria.keys() - _SHARED_BY_MANY or red_cross or body.scope == "own"):
         raise invalid(
             "name",

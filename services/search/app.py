@@ -1,7 +1,9 @@
-from services.search import engines, freshness, handlers, rate_limit
+from functools import partial
+
+from services.search import engines, format_1, freshness, handlers, indexing, rate_limit
 from services.search.api import api
 from services.search.pages import pages
-from services.search.tables import metadata
+from services.search.tables import metadata, reworking, segments
 from shared.messages import (
     ApplyRestrictions,
     AwaitRestrictions,
@@ -33,6 +35,8 @@ wiring = Wiring(
         LatestRevision: handlers.latest_revision,
     },
     background=[freshness.watch, engines.follow, rate_limit.share_counts],
+    bulk_work=[segments.keep_tidy, partial(reworking.keep_up, indexing.rework)],
+    conversions=format_1.CONVERSIONS,
     hindrance=freshness.hindrance,
     measure=engines.measure,
     erase=engines.erase,

@@ -7,6 +7,7 @@ a refusal never waits for it, and PostgreSQL answers alone when it is away.
 
 import time
 from collections.abc import AsyncGenerator, Awaitable, Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
@@ -14,7 +15,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 from services.search import documents, metrics, store
 from services.search.freshness import Freshness
 from services.search.probing import Prober
-from services.search.remembering import Memory
+from services.search.result_cache import ResultCache
 from services.search.store import Found, Hit, Search
 from shared.audit import noting
 from shared.runtime.logs import describe, log
@@ -63,43 +64,42 @@ async def with_opensearch(service: Service, follower: "Follower", search: Search
         follower.positions = {}  # Until the follower has heard from it again.
         return None
 
-    async with at_once.connect() as connection:
-        if not behind:
+    if not behind:
+        async with at_once.connect() as connection:
             head, hits = await store.page_of(connection, search.incident, sequences)
-            if head == through:
-                return Found(total, hits)
-        newer = await store.find(connection, search, newer_than=through)
+        if head == through:
+            return Found(total, hits)
+    async with service.snapshot() as connection:
+        newer = await store.find(service, connection, search, newer_than=through)
         hits = await store.unchanged(connection, search.incident, sequences, through)
     if len(hits) < len(sequences):  # Someone changed just now.
         return None
     return Found(total + newer.total, sorted([*hits, *newer.hits], key=lambda hit: hit.sequence)[: search.limit])
 
 
-async def _with_postgresql(service: Service, search: Search) -> Found:
-    if search.count_all:
-        return await service.part(Memory).find(search)
-    async with service.engine.connect() as connection:
-        return await store.find(connection, search)
-
-
-async def find(service: Service, search: Search, any_one: bool = False) -> Found:
-    """A whole name or birth date is found sooner in PostgreSQL than OpenSearch could be asked."""
+async def find(service: Service, search: Search, any_one: bool = False, by_staff: bool = False) -> Found:
+    """A lookup, an inquiry or a near match asks many questions. Those for a whole name or birth date stay here."""
     service.part(Freshness).refuse_unless_fresh(search.incident)
-    began, engine = time.monotonic(), "postgresql"
-    found = await service.part(Prober).find(search, any_one)
-    if found is None and (follower := follower_of(service)):
-        found = await with_opensearch(service, follower, search)
-        engine = "postgresql" if found is None else "opensearch"
-    found = found or await _with_postgresql(service, search)
-    metrics.search_seconds.labels(engine).observe(time.monotonic() - began)
+    began, follower = time.monotonic(), follower_of(service)
+    probe = partial(service.part(Prober).find, search, any_one)
+    ways: list[tuple[str, Callable[[], Awaitable[Found | None]]]] = [("postgresql", probe)]
+    if follower:
+        first = by_staff and service.settings.opensearch_exact
+        ways.insert(0 if first else 1, ("opensearch", partial(with_opensearch, service, follower, search)))
+    for engine, way in ways:
+        if found := await way():
+            metrics.search_seconds.labels(engine).observe(time.monotonic() - began)
+            return found
+    found = await service.part(ResultCache).find(search)
+    metrics.search_seconds.labels("postgresql").observe(time.monotonic() - began)
     return found
 
 
 async def find_changed(service: Service, search: Search, newer_than: int) -> Found:
     """Among those who have changed since that revision, whom OpenSearch may not have yet."""
     service.part(Freshness).refuse_unless_fresh(search.incident)
-    async with service.engine.connect() as connection:
-        return await store.find(connection, search, newer_than)
+    async with service.snapshot() as connection:
+        return await store.find(service, connection, search, newer_than)
 
 
 async def everyone(

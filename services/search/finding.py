@@ -36,7 +36,7 @@ class Finder(NamedTuple):
     incident: str
     caller: Account
     own: bool
-    count_all: bool = True
+    is_for_near_matches: bool = False
 
     async def page(self, query: Query, after: int, limit: int, for_export: bool = False) -> EntryPage:
         if self.own:
@@ -50,8 +50,8 @@ class Finder(NamedTuple):
             )
             return await self.service.bus.ask("consolidation", question)
         red_cross = self.caller.role == "red_cross"
-        search = store.Search(self.incident, query, after, limit + 1, red_cross, self.count_all)
-        total, found = await engines.find(self.service, search)
+        search = store.Search(self.incident, query, after, limit + 1, red_cross)
+        total, found = await engines.find(self.service, search, by_staff=not self.is_for_near_matches)
         page = found[:limit]
         items = [_to_pass_on(hit.person) if for_export else for_a_counter(hit.person) for hit in page]
         items = list(map(for_the_red_cross, items)) if red_cross else items
@@ -59,7 +59,7 @@ class Finder(NamedTuple):
 
     async def near_matches(self, criteria: Mapping[str, str], whole: bool, language: Language) -> list[NearMatch]:
         async def find(query: Query) -> list[ShownEntry]:
-            return (await self._replace(count_all=False).page(query, 0, _CANDIDATES)).items
+            return (await self._replace(is_for_near_matches=True).page(query, 0, _CANDIDATES)).items
 
         found = await near.nearest(criteria, whole, find)
         return [NearMatch(entry, [reason.say(language) for reason in reasons]) for entry, reasons in found]

@@ -6,7 +6,7 @@ is simply one that is a long way behind.
 """
 
 import asyncio
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import uuid4
 
 from sqlalchemy import Row, func, select
@@ -15,6 +15,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 from services.search import metrics
 from services.search.documents import document
 from services.search.opensearch import Document, OpenSearch
+from services.search.shown_people import read_shown
 from services.search.tables import heads, people
 from shared.runtime import metrics as common_metrics
 from shared.runtime.database import allow_long_work, lock, try_lock
@@ -41,9 +42,9 @@ async def _positions(engine: AsyncEngine, opensearch: OpenSearch, index: str) ->
     return {row.incident: (Position(index, row.key.hex, versions[row.key.hex]), row.revision) for row in rows}
 
 
-def _document(key: str, row: Row[tuple[object, ...]]) -> Document:
+def _document(key: str, row: Row[*tuple[Any, ...]]) -> Document:
     # OpenSearch forgets a deletion's version after a minute, so someone hidden or gone stays as an empty document.
-    content = document(key, row.sequence, row.revision, row.foreign, row.terms) if row.shown else {}
+    content = document(key, row.sequence, row.revision, row.foreign, read_shown(row.data).terms()) if row.data else {}
     return Document(f"{key}-{row.sequence}", row.revision, content)
 
 
@@ -58,8 +59,7 @@ async def _copy_some(engine: AsyncEngine, opensearch: OpenSearch, index: str) ->
                 await connection.execute(heads.update().where(heads.c.incident == incident).values(key=uuid4()))
                 continue
             found = await connection.execute(
-                select(people.c.sequence, people.c.revision, people.c.foreign, people.c.terms)
-                .add_columns(people.c.data.is_not(None).label("shown"))
+                select(people.c.sequence, people.c.revision, people.c.foreign, people.c.data)
                 .where(people.c.incident == incident, people.c.revision > through)
                 .order_by(people.c.revision)
                 .limit(_ROWS_AT_A_TIME)

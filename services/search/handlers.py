@@ -13,7 +13,7 @@ from shared.messages import (
     LatestRevision,
     RestrictionsStated,
 )
-from shared.records.facts import Known
+from shared.records.carrying import Carried, carried, received
 from shared.records.views import PublishedPerson
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.service import Service
@@ -22,9 +22,9 @@ _CANDIDATES_AT_A_TIME = 500
 
 
 async def receive_facts(service: Service, events: list[ChangesPublished] | list[RestrictionsStated]) -> None:
-    arrivals: dict[str, list[Known]] = defaultdict(list)
+    arrivals: dict[str, list[Carried]] = defaultdict(list)
     for event in events:
-        arrivals[event.incident] += event.facts
+        arrivals[event.incident] += map(carried, event.facts)
     for incident, facts in arrivals.items():
         async with service.engine.begin() as connection:
             await indexing.take_facts(connection, incident, facts)
@@ -34,7 +34,9 @@ async def apply_restrictions(service: Service, question: ApplyRestrictions) -> b
     with service.erasure.working_on(question.incident):
         if question.incident not in service.erasure.erased:
             async with service.engine.begin() as connection:
-                await indexing.take_facts(connection, question.incident, question.facts)
+                await indexing.take_facts(
+                    connection, question.incident, (received(bytes(json)) for json in question.facts)
+                )
     return True
 
 
@@ -44,7 +46,7 @@ async def await_restrictions(service: Service, question: AwaitRestrictions) -> b
 
 
 async def find_candidates(service: Service, question: FindCandidates) -> Candidates:
-    search = store.Search(question.incident, question.query, question.after, _CANDIDATES_AT_A_TIME + 1, count_all=False)
+    search = store.Search(question.incident, question.query, question.after, _CANDIDATES_AT_A_TIME + 1)
     if question.newer_than:
         found = (await engines.find_changed(service, search, question.newer_than)).hits
     else:

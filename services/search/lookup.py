@@ -16,14 +16,14 @@ _MOST_PAGES = 5
 
 
 async def _anyone(service: Service, incident: str, query: Query) -> bool:
-    search = store.Search(incident, query, after=0, limit=1, count_all=False)
+    search = store.Search(incident, query, after=0, limit=1)
     return bool((await engines.find(service, search, any_one=True)).hits)
 
 
 async def _anyone_who(service: Service, incident: str, query: Query, fits: Callable[[Entry], bool]) -> bool:
     after = 0
     for _ in range(_MOST_PAGES):
-        hits = (await engines.find(service, store.Search(incident, query, after, _AT_A_TIME, count_all=False))).hits
+        hits = (await engines.find(service, store.Search(incident, query, after, _AT_A_TIME))).hits
         if any(fits(hit.person.entry) for hit in hits):
             return True
         if len(hits) < _AT_A_TIME:

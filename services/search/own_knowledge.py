@@ -15,6 +15,7 @@ from services.search import indexing
 from services.search.people import published
 from services.search.store import Hit
 from shared.messages import Area, FindOtherFacts
+from shared.records.carrying import read_fact
 from shared.records.facts import Fact, Known, Record, RemarksReview, latest
 from shared.records.persons import Person, people_of
 from shared.runtime import hops
@@ -30,20 +31,20 @@ class Reconsidered(NamedTuple):
     unread_here: set[UUID]
 
 
-def _widening_nothing(fact: Fact) -> Fact:
+def _widening_nothing(fact: Known) -> Known:
     """A change of consent counts only once it has been published."""
     return replace(fact, entry=replace(fact.entry, consent_changed=False)) if isinstance(fact, Record) else fact
 
 
-async def _other_facts(service: Service, area: Area, shared: list[Known]) -> tuple[list[Fact], set[UUID]]:
+async def _other_facts(service: Service, area: Area, shared: list[Known]) -> tuple[list[Known], set[UUID]]:
     """With the area's entries that have remarks."""
     known = {fact.id for fact in shared if isinstance(fact, Fact)}
-    people, others = {fact.person for fact in shared}, list[Fact]()
+    people, others = {fact.person for fact in shared}, list[Known]()
     while True:
         question = FindOtherFacts(incident=area.incident, area=area.body, people=people, known=known)
         answer = await service.bus.ask("consolidation", question)
-        others += map(_widening_nothing, answer.facts)
-        known |= {fact.id for fact in answer.facts}
+        others += (_widening_nothing(read_fact(bytes(json))) for json in answer.facts)
+        known |= {fact.id for fact in others}
         if not answer.more:
             return others, answer.with_remarks
 

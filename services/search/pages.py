@@ -34,7 +34,7 @@ async def search_by_form(
     found = None
     with form.keeping_errors():
         wanted = read_parameters(form.some(*_CRITERIA, "after") | {"limit": _AT_A_TIME}, api.SearchRequest)
-        found = await api.found_by(Finder(service, incident.id, caller, own=False, count_all=False), language, wanted)
+        found = await api.found_by(Finder(service, incident.id, caller, own=False), language, wanted)
     return View("search.html", found=found, criteria=_CRITERIA, most_counted=MOST_COUNTED, age_in_words=age_in_words)
 
 

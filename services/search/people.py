@@ -9,6 +9,9 @@ from shared.records.persons import Person
 from shared.records.terms import IDENTIFYING, Terms, gives_nationality, is_foreign
 from shared.records.views import PublishedPerson, ShownEntry, show
 
+# The slot in which those whom the Red Cross may see have a term.
+FOREIGN = "list:foreign"
+
 
 def is_for_the_red_cross(person: Person) -> bool:
     """By the last entry that gives a nationality, or else by the one shown."""

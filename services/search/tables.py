@@ -1,9 +1,17 @@
 from sqlalchemy import BigInteger, Boolean, Column, Date, DateTime, Index, Integer, LargeBinary, Table, Text, Uuid, text
+from sqlalchemy.dialects.postgresql import JSONB
 
 from shared.runtime.tables import service_metadata
-from shared.runtime.term_index import term_columns
+from shared.storage.batches import Batches
+from shared.storage.namesakes import key_columns
+from shared.storage.reworking import Reworking
+from shared.storage.segments import Segments
 
 metadata = service_metadata()
+batches = Batches(metadata)
+reworking = Reworking(metadata)
+# The index of everyone who is shown, by `people.sequence`.
+segments = Segments(metadata)
 
 # What has been published, and the restrictions that came ahead of it. The other tables are worked out from these.
 facts = Table(
@@ -13,7 +21,7 @@ facts = Table(
     Column("id", Uuid, primary_key=True),
     Column("kind", Text, primary_key=True),
     Column("incident", Text, nullable=False),
-    Column("data", LargeBinary, nullable=False),
+    Column("number", BigInteger, nullable=False),
     # See `shared.records.repeats`.
     Column("repeated", Boolean, nullable=False, server_default=text("false")),
 )
@@ -36,14 +44,12 @@ people = Table(
     Column("sequence", BigInteger, nullable=False),
     Column("revision", BigInteger, nullable=False),
     Column("foreign", Boolean, nullable=False),
-    # NULL for someone hidden or deleted, so that no query can show them by leaving out a condition.
+    # See `shown_people`. NULL for someone hidden or deleted, so that no query can show them by leaving out a condition.
     Column("data", LargeBinary),
     # The list for publication that they may be on, if any, and the body that entered them.
     Column("public_list", Text),
     Column("origin", Text),
-    # If all their entries give the same birth date, only a hider with that date, or with none, can cover them.
-    Column("born", Date),
-    *term_columns("people"),
+    *key_columns("people"),
     Index(
         "people_to_list",
         "incident",
@@ -54,22 +60,6 @@ people = Table(
     ),
     Index("people_in_order", "incident", "sequence"),
     Index("people_by_revision", "incident", "revision"),
-)
-
-# The forms of each shown person's name once more. Counting everyone with 田 reads a twentieth as much here.
-spellings = Table(
-    "spellings",
-    metadata,
-    Column("incident", Text, primary_key=True),
-    Column("sequence", BigInteger, primary_key=True),
-    Column("foreign", Boolean, nullable=False),
-    Column("spelled", Text, nullable=False),
-    Index(
-        "spellings_by_character",
-        text("string_to_array(spelled, NULL::text)"),
-        postgresql_using="gin",
-        postgresql_with={"gin_pending_list_limit": 512},
-    ),
 )
 
 # Those who are hiding, published or not, under each of their names.
@@ -121,4 +111,26 @@ lookups = Table(
     Column("minute", BigInteger, primary_key=True),
     Column("source", BigInteger, primary_key=True),
     Column("count", Integer, nullable=False),
+)
+
+# These are empty once they have been converted.
+facts_of_format_1 = Table(
+    "facts_of_format_1",
+    metadata,
+    Column("incident", Text, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)
+people_of_format_1 = Table(
+    "people_of_format_1",
+    metadata,
+    Column("person", Uuid, nullable=False),
+    Column("incident", Text, nullable=False),
+    Column("sequence", BigInteger, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+    Column("foreign", Boolean, nullable=False),
+    Column("data", LargeBinary),
+    Column("public_list", Text),
+    Column("origin", Text),
+    Column("born", Date),
+    Column("terms", JSONB, nullable=False),
 )

@@ -81,6 +81,8 @@ def _tests_for_spellings(spellings: Iterator[Halves]) -> list[Test]:
 
 def _tests_for_long_vowels(name: str) -> list[Test]:
     """A romaji skeleton has no long vowels, but for the one in ケイコ, which is also written ケーコ."""
+    if has_kanji(name):
+        return []
     spellings = dict.fromkeys([name, _LONG_E.sub("イ", name), _LONG_E.sub("ー", name)])
     return [Test("from_kana", form, True) for each in spellings for form in name_forms(each).from_kana if form]
 

@@ -13,6 +13,7 @@ from shared.records.entry import CLASSES, TELLABLE, Answer, Consent, InquirerCla
 from shared.records.facts import (
     Distinction,
     Known,
+    NotUnderstood,
     ProtectionLift,
     Record,
     RemarksReview,
@@ -53,10 +54,12 @@ class Wishes(NamedTuple):
     unreviewed: set[UUID]
     likenesses: list[Likeness]
     distinct_from: set[UUID]
+    # A fact about them is of a later release, and may restrict.
+    not_understood: bool = False
 
     @property
     def hidden(self) -> bool:
-        return bool(self.protecting) or all(map(_IS_REFUSED, self.allowances.values()))
+        return bool(self.protecting) or self.not_understood or all(map(_IS_REFUSED, self.allowances.values()))
 
     def as_consent(self, dead: bool) -> Consent:
         """The consent in force, in the shape of one entry's."""
@@ -229,6 +232,9 @@ def _weighed(facts: Sequence[Known], standing: Standing) -> Wishes:
             ceilings.append(frozenset(["status"]))
         allowances[inquirers] = Allowance(True) if refused else Allowance(False, _common(grants), _common(ceilings))
 
+    unread = [fact for fact in facts if isinstance(fact, NotUnderstood) and fact.may_restrict]
+    likenesses = [found[entry].likeness for entry in sorted(found)]
+    likenesses += [fact.likeness for fact in sorted(unread, key=attrgetter("id")) if fact.likeness]
     return Wishes(
         allowances,
         [
@@ -237,6 +243,7 @@ def _weighed(facts: Sequence[Known], standing: Standing) -> Wishes:
             if statement.protected and (statement.id, statement.body) not in lifted
         ],
         unreviewed,
-        list(dict.fromkeys(found[entry].likeness for entry in sorted(found))),
+        list(dict.fromkeys(likenesses)),
         {mark.other for mark in latest_pairings(facts).values() if isinstance(mark, Distinction)},
+        bool(unread),
     )

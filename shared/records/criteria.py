@@ -26,6 +26,7 @@ _CHOICES: Mapping[str, words.Choice[str]] = {
     "status": words.STATUS,
     "severity": words.SEVERITY,
     "location_kind": words.LOCATION_KIND,
+    **words.OF_LATER_FIELDS,
 }
 
 

@@ -12,11 +12,10 @@ from uuid import UUID
 
 import msgspec
 from msgspec import Raw, Struct
-from msgspec.structs import replace
 
 from shared.records.entry import Consent, Entry
 from shared.records.identity import Likeness
-from shared.records.terms import Terms
+from shared.records.terms import Terms, terms_of
 
 _TERMS = msgspec.json.Decoder(Terms)
 COULD_NOT_BE_ASKED = "意思確認不可"
@@ -53,8 +52,10 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
     person: UUID
     incomplete: bool = False
     likeness: Likeness
-    # Most who handle a record only pass these on, and they are half of what there is to decode.
-    terms: Raw
+    # From intake until the entry has been indexed. Most who handle it only pass them on, so they are not decoded.
+    terms: Raw = Raw()
+    # Those of the entry's fields that must not leave the areas.
+    area_only: tuple[str, ...] = ()
     urgent: bool = False
     # The remarks read as a limit on what may be told.
     limited: bool = False
@@ -82,20 +83,7 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
         return self.had_remarks or (self.entry.remarks or COULD_NOT_BE_ASKED) != COULD_NOT_BE_ASKED
 
     def search_terms(self) -> Terms:
-        return _TERMS.decode(self.terms)
-
-    def for_the_shared_area(self) -> "Record":
-        """Remarks are for the areas that hold the entry."""
-        if not self.entry.remarks:
-            return self
-        terms = {slot: forms for slot, forms in self.search_terms().items() if slot != "remarks"}
-        return replace(
-            self,
-            entry=replace(self.entry, remarks=None),
-            terms=Raw(msgspec.json.encode(terms)),
-            could_not_be_asked=COULD_NOT_BE_ASKED in self.entry.remarks,
-            had_remarks=self.has_remarks_to_read,
-        )
+        return _TERMS.decode(self.terms) if self.terms else terms_of(self.entry)
 
     def statement(self) -> Statement:
         return Statement(
@@ -198,6 +186,14 @@ class Reconsideration(Pairing, frozen=True, kw_only=True, tag="reconsideration")
     """Undoes a merge or a distinction."""
 
 
+class NotUnderstood(Mark, frozen=True, kw_only=True, tag="not_understood"):
+    """Stands for a fact of a later release. Unless that says `never_restricts`, it hides the person."""
+
+    kind: str
+    may_restrict: bool
+    likeness: Likeness | None
+
+
 AnyMark = (
     Withdrawal
     | Clearing
@@ -210,6 +206,7 @@ AnyMark = (
     | Distinction
     | Merge
     | Reconsideration
+    | NotUnderstood
 )
 Fact = Record | AnyMark
 Restriction = Statement | MergeAhead | AnyMark

@@ -1,6 +1,6 @@
 """People: identity keys, joined where an organiser has merged them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 from uuid import UUID
 
@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from shared.japanese.folding import fold, is_placeholder
 from shared.japanese.names import name_key
 from shared.records.consent import Wishes, wishes_of
-from shared.records.entry import Entry
+from shared.records.entry import IDENTIFYING_FIELDS, Entry
 from shared.records.facts import (
     Distinction,
     Known,
@@ -27,7 +27,7 @@ from shared.records.renamings import under_another_persons_name
 from shared.records.supersession import Standing, standing_of
 
 E = TypeVar("E", bound=Entry)
-IDENTIFYING_FIELDS = ("name", "kana", "alias", "birth_date", "sex", "postal_code", "address", "nationality")
+F = TypeVar("F", bound=Known)
 Groups = dict[UUID, frozenset[UUID]]
 
 
@@ -59,6 +59,18 @@ class Person(NamedTuple):
 def linked_keys(facts: Iterable[Known]) -> set[UUID]:
     """Whose facts are needed as well. A merge that was undone counts, since the other side must be worked out anew."""
     return {fact.other for fact in facts if isinstance(fact, Merge | MergeAhead)}
+
+
+async def with_those_linked(keys: Iterable[UUID], read: Callable[[set[UUID]], Awaitable[Iterable[F]]]) -> list[F]:
+    """What `read` gives about these keys, and about every key that they have been merged with."""
+    found: list[F] = []
+    wanted = set(keys)
+    seen = set(wanted)
+    while wanted:
+        found += (some := list(await read(wanted)))
+        wanted = linked_keys(some) - seen
+        seen |= wanted
+    return found
 
 
 def _groups(pairings: Sequence[Pairing], heed_distinctions: bool) -> Groups:

@@ -9,8 +9,9 @@ from datetime import datetime
 from operator import attrgetter
 from uuid import UUID
 
+from shared.records.entry import IDENTIFYING_FIELDS
 from shared.records.facts import Known, Mark
-from shared.records.persons import IDENTIFYING_FIELDS, Person
+from shared.records.persons import Person
 
 _WHO_AND_WHAT_THEY_ALLOW = attrgetter(*IDENTIFYING_FIELDS, "consent", "consent_changed", "protected")
 

@@ -1,11 +1,9 @@
 """Search terms: the folded forms of an entry, and what a query asks of them (第5 3)."""
 
 import re
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Mapping
 from itertools import chain
-from operator import add, attrgetter
-from zlib import crc32
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -15,40 +13,26 @@ from shared.japanese.folding import fold, is_placeholder, search_forms
 from shared.japanese.names import bare_names, is_latin, name_forms, names_within
 from shared.japanese.places import place_of
 from shared.memo import remembered
-from shared.records.entry import Entry
-from shared.records.identity import Name
+from shared.records.entry import FIELDS, IDENTIFYING_FIELDS, Entry
 
 Terms = dict[str, list[str]]
+# Each slot's forms in one text, with a line break around each. Folding leaves no line break in a form.
+StoredTerms = dict[str, str]
 
-NAMES = ("name", "kana", "alias")
-ADDRESSES = ("address", "location_address")
-TEXTS = ("nationality", "description", "condition", "death_place", "location", "contact", "remarks", "postal_code")
-VALUES = ("id", "written_at", "birth_date", "sex", "status", "severity", "location_kind")
-# The slots that say who someone is. A later entry that leaves one out does not make it untrue.
-IDENTIFYING = frozenset(
-    [
-        "name",
-        "reordered",
-        "from_kana",
-        "from_latin",
-        "birth_date",
-        "born_in",
-        "sex",
-        "postal_code",
-        "address",
-        "nationality",
-        "place",
-        "place_in_short",
-    ]
-)
-_MATCHED_WHOLE = frozenset([*VALUES, "born_in", "reordered", "lacks", "place", "place_in_short"])
-MAY_BE_LACKING = ("name", "kana", "birth_date", "sex", "address", "nationality", "description")
+
+def _searched_as(kind: str) -> tuple[str, ...]:
+    return tuple(name for name, field in FIELDS.items() if field.searched_as == kind)
+
+
+NAMES, ADDRESSES, TEXTS, VALUES = map(_searched_as, ("name", "address", "text", "value"))
 _NAME_SLOTS = ("name", "reordered", "from_kana", "from_latin")
+# The slots that say who someone is.
+IDENTIFYING = frozenset([*IDENTIFYING_FIELDS, *_NAME_SLOTS, "born_in", "place", "place_in_short"])
+MAY_BE_LACKING = ("name", "kana", "birth_date", "sex", "address", "nationality", "description")
 _TEXT_FIELDS = (*ADDRESSES, *TEXTS)
 _NAMES_OF, _TEXTS_OF, _VALUES_OF, _MAY_BE_LACKING_OF = (
     attrgetter(*fields) for fields in (NAMES, _TEXT_FIELDS, VALUES, MAY_BE_LACKING)
 )
-_MOST_PIECES_KEPT = 20_000
 _JAPAN = re.compile(r".*日本.*|ニホン|ニツホン|japan(?:ese)?|jpn?")
 _NOT_GIVEN = re.compile(r"[\W_ー]*|同上|ナシ|無シ?|未記入")
 
@@ -59,6 +43,11 @@ class Test(Struct, frozen=True, array_like=True):
     slot: str
     text: str
     whole: bool
+
+    @property
+    def as_stored(self) -> str:
+        """What the slot's stored terms must hold."""
+        return f"\n{self.text}\n" if self.whole else self.text
 
 
 # Every inner list must have one test that passes.
@@ -164,74 +153,13 @@ def tests_within_municipality(address: str) -> list[Test]:
     return [] if rest else [Test("address", f"\n{loosen_address(each)}", False) for each in municipalities]
 
 
+def stored_terms(terms: Terms) -> StoredTerms:
+    return {slot: "\n" + "\n".join(forms) + "\n" for slot, forms in terms.items()}
+
+
 def passes(stored: Mapping[str, str], query: Query) -> bool:
-    """For terms as they are stored: each slot's forms in one text, with a line break around each."""
-    return all(
-        any((f"\n{test.text}\n" if test.whole else test.text) in stored.get(test.slot, "") for test in tests)
-        for tests in query
-    )
+    return all(any(test.as_stored in stored.get(test.slot, "") for test in tests) for tests in query)
 
 
 def entry_passes(entry: Entry, query: Query) -> bool:
-    return passes({slot: "\n".join(["", *forms, ""]) for slot, forms in terms_of(entry).items()}, query)
-
-
-class _Numbering(dict[str, int]):
-    """Of the pieces in one slot of one incident. The one- and two-character ones come again and again."""
-
-    def __init__(self, incident: str, slot: str) -> None:
-        self._seed = crc32(f"{incident}\n{slot}\n".encode())
-        self._in_pairs, self._in_characters = slot not in _MATCHED_WHOLE, not slot.startswith("from_")
-
-    def __missing__(self, piece: str) -> int:
-        if len(self) >= _MOST_PIECES_KEPT:
-            self.clear()
-        self[piece] = number = crc32(piece.encode(), self._seed) >> 1
-        return number
-
-    def whole(self, form: str) -> int:
-        return crc32(f"\n{form}".encode(), self._seed) >> 1
-
-    def add_to(self, grams: set[int], forms: list[str]) -> None:
-        for form in forms:
-            grams.add(self.whole(form))
-            if self._in_pairs:
-                grams.update(map(self.__getitem__, _pairs(form)), map(self.__getitem__, form * self._in_characters))
-
-
-_numbering = lru_cache(maxsize=100)(_Numbering)
-
-
-def _pairs(text: str) -> Iterable[str]:
-    return map(add, text, text[1:])
-
-
-def grams_of(incident: str, terms: Mapping[str, list[str]]) -> set[int]:
-    """What the index holds: each form whole, and its one- and two-character pieces, as 31-bit numbers.
-
-    Two pieces may share a number, so a match through the index is confirmed against the terms.
-    """
-    grams: set[int] = set()
-    for slot, forms in terms.items():
-        _numbering(incident, slot).add_to(grams, forms)
-    return grams
-
-
-def grams_needed(incident: str, test: Test) -> list[int]:
-    numbering = _numbering(incident, test.slot)
-    if test.whole:
-        return [numbering.whole(test.text)]
-    if test.slot in _MATCHED_WHOLE:  # The index has no pieces of it, so such a test only sifts what others find.
-        return []
-    piece = test.text.strip("\n")
-    return [numbering[each] for each in {*_pairs(piece)} or [piece]]
-
-
-def name_grams(incident: str, names: Iterable[Name]) -> list[int]:
-    """The grams of everyone who goes by one of these names, in any word order."""
-    slots = {"name": ("name", "reordered")}
-    return [_numbering(incident, each).whole(text) for slot, text in names for each in slots.get(slot, [slot])]
-
-
-def name_number(incident: str, name: Name) -> int:
-    return _numbering(incident, name[0]).whole(name[1])
+    return passes(stored_terms(terms_of(entry)), query)

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 from shared.japanese.folding import fold, says_nothing
 from shared.problems import Unreadable
-from shared.records.entry import LocationKind, Severity, Sex, Status
+from shared.records.entry import FIELDS, LATER_FIELDS, LocationKind, Severity, Sex, Status
 
 T = TypeVar("T", covariant=True)
 
@@ -60,3 +60,8 @@ LOCATION_KIND: Choice[LocationKind] = Choice(
         "other": "other その他",
     }
 )
+OF_LATER_FIELDS = {
+    field: Choice({value: f"{value} {label.ja}" for value, label in FIELDS[field].choices.items()})
+    for field in LATER_FIELDS
+    if FIELDS[field].choices
+}

@@ -1,6 +1,7 @@
 """Calls of the same moment share one trip to the database. One that comes later waits for the next trip."""
 
 import asyncio
+from collections import deque
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from typing import Generic, TypeVar
 
@@ -9,11 +10,17 @@ R = TypeVar("R")
 Spawn = Callable[[Coroutine[None, None, None]], object]
 
 
-class Batches(Generic[T, R]):
-    def __init__(self, work: Callable[[list[T]], Awaitable[Sequence[R]]], spawn: Spawn, most: int) -> None:
-        """`work` gives a result for each item, in order."""
-        self._work, self._spawn, self._most = work, spawn, most
-        self._waiting: list[tuple[T, asyncio.Future[R]]] = []
+class SharedTrips(Generic[T, R]):
+    def __init__(
+        self,
+        work: Callable[[list[T]], Awaitable[Sequence[R | Exception]]],
+        spawn: Spawn,
+        most: int,
+        size_of: Callable[[T], int] = lambda _: 1,
+    ) -> None:
+        """`work` gives a result or an error for each item, in order. Their sizes add up to about `most`."""
+        self._work, self._spawn, self._most, self._size_of = work, spawn, most, size_of
+        self._waiting: deque[tuple[T, asyncio.Future[R]]] = deque()
         self._working = False
 
     def submit(self, item: T) -> Awaitable[R]:
@@ -24,17 +31,26 @@ class Batches(Generic[T, R]):
             self._spawn(self._run())
         return result
 
+    def _next_group(self) -> list[tuple[T, asyncio.Future[R]]]:
+        group, size = [], 0
+        while self._waiting and size < self._most:
+            group.append(waiting := self._waiting.popleft())
+            size += self._size_of(waiting[0])
+        return group
+
     async def _run(self) -> None:
         try:
-            while self._waiting:
-                group, self._waiting = self._waiting[: self._most], self._waiting[self._most :]
+            while group := self._next_group():
                 try:
-                    for (_, result), value in zip(group, await self._work([item for item, _ in group]), strict=True):
-                        if not result.done():
-                            result.set_result(value)
+                    outcomes = await self._work([item for item, _ in group])
                 except Exception as error:
-                    for _, result in group:
-                        if not result.done():
-                            result.set_exception(error)
+                    outcomes = [error] * len(group)
+                for (_, result), outcome in zip(group, outcomes, strict=True):
+                    if result.done():  # Its caller has gone.
+                        continue
+                    if isinstance(outcome, Exception):
+                        result.set_exception(outcome)
+                    else:
+                        result.set_result(outcome)
         finally:
             self._working = False

@@ -12,21 +12,17 @@ from nats.aio.msg import Msg
 from sqlalchemy import Table
 from sqlalchemy.ext.asyncio import AsyncEngine
 
-from shared.messages import VERSION, Event, FactsEvent, RestrictionsStated
+from shared.messages import Event
 from shared.runtime import metrics, parking
 from shared.runtime.bus import ACK_WAIT, LANES, Bus, incident_in, will_pass
 from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
-from shared.runtime.packing import unpacked
+from shared.runtime.packing import FromALaterRelease, read_envelope, read_event
 
 # A fault that looks permanent gets this many deliveries, in case it was not.
 _DELIVERIES_BEFORE_PARKING = 3
 _MOST_BYTES = {"quick": 400_000, "bulk": 90_000}
 _A_PILE = 3
-
-
-class FromALaterRelease(Exception):
-    """Reading it by today's rules might drop something that it says."""
 
 
 class Bulk:
@@ -62,7 +58,6 @@ class Consumer:
         self._kind = kind
         self._lane = lane
         self._handle = handle
-        self._decoder = msgspec.json.Decoder(kind)
         self._log = log.bind(service=bus.service, topic=kind.topic)
 
     async def run(self) -> None:
@@ -103,16 +98,11 @@ class Consumer:
             await self._bus.lag(self._kind.topic, self._lane)
         )
 
-    def _decode(self, data: bytes) -> Event:
-        event = self._decoder.decode(unpacked(data))
-        if event.version > VERSION:
-            raise FromALaterRelease
-        return event
-
-    async def _hand_over(self, events: list[Event]) -> None:
+    async def _hand_over(self, messages: list[bytes]) -> None:
+        events = [read_event(self._kind, data) for data in messages]
         await self._handle(events)
         metrics.events_handled.labels(self._bus.service, self._kind.topic).inc(len(events))
-        facts = [fact for event in events for fact in getattr(event, "facts", ())]
+        facts = [each.fact for event in events for each in getattr(event, "facts", ())]
         self._log.info("handled", facts=len(facts), correlation_ids=sorted({fact.correlation_id for fact in facts}))
 
     async def _take_unless_erased(self, messages: list[Msg]) -> None:
@@ -127,7 +117,7 @@ class Consumer:
 
     async def _take(self, messages: list[Msg]) -> None:
         try:
-            await self._hand_over([self._decode(message.data) for message in messages])
+            await self._hand_over([message.data for message in messages])
         except Exception as error:
             self._log.warning("not handled", events=len(messages), **describe(error))
             if len(messages) > 1 and not will_pass(error):  # One bad event must not hold back those that came with it.
@@ -144,17 +134,18 @@ class Consumer:
 
     async def _salvage(self, subject: str, data: bytes, error: Exception) -> None:
         """Handles as many of the event's facts as can be, by halves, and parks the rest."""
-        event = None
+        envelope = None
         with suppress(msgspec.DecodeError, UnicodeError, FromALaterRelease):
-            event = self._decode(data)
-        if isinstance(event, FactsEvent | RestrictionsStated) and (middle := len(event.facts) // 2):
-            for half in (replace(event, facts=event.facts[:middle]), replace(event, facts=event.facts[middle:])):
+            envelope = read_envelope(data)
+        if envelope and (middle := len(envelope.facts) // 2):
+            for facts in (envelope.facts[:middle], envelope.facts[middle:]):
+                half = msgspec.json.encode(replace(envelope, facts=facts))
                 try:
                     await self._hand_over([half])
                 except Exception as again:
                     if will_pass(again):
                         raise
-                    await self._salvage(subject, msgspec.json.encode(half), again)
+                    await self._salvage(subject, half, again)
             return
         async with self._engine.begin() as connection:
             id = await parking.park(connection, self._parked, subject, data, error)

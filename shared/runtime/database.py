@@ -18,9 +18,11 @@ from sqlalchemy import (
     Select,
     String,
     Table,
+    Text,
     TextualSelect,
     any_,
     bindparam,
+    cast,
     func,
     select,
     text,
@@ -52,7 +54,7 @@ _STOP_SAMPLING = text("""
     FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
     WHERE relnamespace = to_regnamespace(current_schema()) AND relkind = 'r' AND attstattarget IS DISTINCT FROM 0
         AND (atttypid IN (to_regtype('bytea'), to_regtype('jsonb'))
-            OR attname IN ('reading', 'location', 'spelled', 'district', 'address_key'))
+            OR attname IN ('reading', 'location', 'district', 'address_key'))
 """)
 
 
@@ -145,6 +147,15 @@ def _is_free_text(column: ColumnElement[Any]) -> bool:
 def among(column: ColumnElement[Any], values: Iterable[object]) -> ColumnElement[bool]:
     """Like IN, with one parameter however many values there are."""
     return column == any_(bindparam(None, list(values), type_=ARRAY(column.type)))
+
+
+def among_many(column: ColumnElement[Any], values: Iterable[object]) -> ColumnElement[bool]:
+    """For thousands of ids or numbers that an index is to look up. The planner does not weigh each of them."""
+    kind = ARRAY(column.type)
+    # As a subquery, the text is read once and not for each row.
+    return column == any_(
+        cast(select(cast(cast(bindparam(None, _as_literal([*values])), Text), kind)).scalar_subquery(), kind)
+    )
 
 
 def among_those(column: ColumnElement[Any], values: Select[Any]) -> ColumnElement[bool]:

@@ -14,6 +14,7 @@ from sqlalchemy import Column, DateTime, MetaData, Table, Text, func, select, te
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncEngine
 
+from shared import memo
 from shared.runtime.bus import Bus, subject
 from shared.runtime.database import allow_long_work
 from shared.runtime.logs import log
@@ -49,6 +50,8 @@ class Erasure:
         self._in_hand: Counter[str] = Counter()
         self._swept: set[str] = set()
         self.erased = rulings.erased
+        # Each empties something that this process keeps in memory.
+        self.forgetting: list[Callable[[], None]] = [memo.forget_all]
 
     @contextmanager
     def working_on(self, *incidents: str) -> Iterator[None]:
@@ -73,6 +76,8 @@ class Erasure:
             for incident in self.erased - self._swept:
                 if not self._in_hand[incident]:
                     await self._erase(incident)
+                    for forget in self.forgetting:
+                        forget()
                     self._swept.add(incident)
 
     async def _erase(self, incident: str) -> None:

@@ -14,7 +14,6 @@ from contextlib import suppress
 from itertools import count
 
 import msgspec
-from msgspec.structs import replace
 from sqlalchemy import (
     BigInteger,
     Column,
@@ -33,11 +32,12 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
-from shared.messages import Event, FactsEvent, RestrictionsStated
+from shared.messages import Event, FactsEvent
+from shared.records.carrying import Carried, Reference, as_sent, carried
 from shared.records.facts import Record
 from shared.runtime.bus import LARGEST_MESSAGE, Bus, subject
 from shared.runtime.database import Row, among
-from shared.runtime.packing import packed
+from shared.runtime.packing import Envelope, packed
 
 FACTS_IN_AN_EVENT = 500
 _MOST_FACTS_IN_THE_QUICK_LANE = 50
@@ -65,32 +65,40 @@ def outbox_table(metadata: MetaData) -> Table:
     )
 
 
-def _encoded(event: Event) -> Iterator[tuple[str, bytes]]:
+def _encoded(event: Event, facts: list[Carried]) -> Iterator[tuple[str, bytes]]:
     """As messages, each with its origin."""
-    if not isinstance(event, FactsEvent | RestrictionsStated):
-        yield "", packed(msgspec.json.encode(event))
-        return
-    for start in range(0, len(event.facts), FACTS_IN_AN_EVENT):
-        facts = event.facts[start : start + FACTS_IN_AN_EVENT]
-        data = msgspec.json.encode(replace(event, facts=facts))
-        if len(data) <= LARGEST_MESSAGE or len(facts) == 1:
-            yield " ".join(sorted({fact.body for fact in facts})[:_MOST_BODIES_NAMED]), packed(data)
+    for start in range(0, len(facts), FACTS_IN_AN_EVENT):
+        some = facts[start : start + FACTS_IN_AN_EVENT]
+        data = msgspec.json.encode(Envelope(event.incident, event.area, as_sent(some)))
+        if len(data) <= LARGEST_MESSAGE or len(some) == 1:
+            yield " ".join(sorted({each.fact.body for each in some})[:_MOST_BODIES_NAMED]), packed(data)
         else:
-            yield from _encoded(replace(event, facts=facts[: len(facts) // 2]))
-            yield from _encoded(replace(event, facts=facts[len(facts) // 2 :]))
+            yield from _encoded(event, some[: len(some) // 2])
+            yield from _encoded(event, some[len(some) // 2 :])
 
 
-def _by_lane(event: Event, urgent: bool) -> list[tuple[str, Event]]:
-    if urgent or len(getattr(event, "facts", ())) <= _MOST_FACTS_IN_THE_QUICK_LANE:
-        return [("quick", event)]
-    if not isinstance(event, FactsEvent):
-        return [("bulk", event)]
+def _by_lane(event: FactsEvent, urgent: bool) -> dict[str, list[Carried]]:
+    facts = [*map(carried, event.facts)]
+    if urgent or len(facts) <= _MOST_FACTS_IN_THE_QUICK_LANE:
+        return {"quick": facts}
     # The dead and the seriously injured go first (表4-4), with everything else about them.
-    first = {fact.person for fact in event.facts if isinstance(fact, Record) and fact.urgent}
-    return [
-        ("quick", replace(event, facts=[fact for fact in event.facts if fact.person in first])),
-        ("bulk", replace(event, facts=[fact for fact in event.facts if fact.person not in first])),
-    ]
+    first = {fact.person for fact, _ in facts if isinstance(fact, Record | Reference) and fact.urgent}
+    if not first:
+        return {"bulk": facts}
+    return {
+        "quick": [each for each in facts if each.fact.person in first],
+        "bulk": [each for each in facts if each.fact.person not in first],
+    }
+
+
+def _messages(event: Event, urgent: bool) -> Iterator[tuple[str, str, bytes]]:
+    """Each with its lane and its origin."""
+    if not isinstance(event, FactsEvent):
+        yield "quick", "", packed(msgspec.json.encode(event))
+        return
+    for lane, facts in _by_lane(event, urgent).items():
+        for origin, data in _encoded(event, facts):
+            yield lane, origin, data
 
 
 def outbox_rows(event: Event, urgent: bool) -> list[Row]:
@@ -101,8 +109,7 @@ def outbox_rows(event: Event, urgent: bool) -> list[Row]:
             "origin": origin,
             "data": data,
         }
-        for lane, part in _by_lane(event, urgent)
-        for origin, data in _encoded(part)
+        for lane, origin, data in _messages(event, urgent)
         for receiver in event.receivers
     ]
 

@@ -24,6 +24,7 @@ from shared.runtime.rulings import Rulings
 from shared.runtime.sent_forms import SENDING, SentForms
 from shared.runtime.settings import Settings
 from shared.runtime.trail import Trail
+from shared.storage.converting import Conversion, convert
 
 _LONGEST_WAIT_FOR_NATS = 5
 
@@ -46,6 +47,8 @@ class Wiring(NamedTuple):
     hindrance: Callable[["Service"], Problem | None] = lambda _: None
     # Erases what it keeps of an incident's people outside the tables that are swept.
     erase: Callable[["Service", str], Awaitable[None]] | None = None
+    # What it makes of the tables of format 1, before it does anything else.
+    conversions: Sequence[Conversion] = ()
 
 
 class Transaction:
@@ -99,6 +102,7 @@ class Service:
 
     async def start(self) -> None:
         await database.migrate(self.engine, self.name)
+        await convert(self.engine, self.name, self._wiring.conversions)
         self.spawn(self._keep_running(self._database_watch.run))
         await self.rulings.load()
         self.spawn(self._keep_running(self.rulings.follow))
@@ -198,6 +202,12 @@ class Service:
             self._parts[make] = make(self)
         made: T = self._parts[make]
         return made
+
+    @asynccontextmanager
+    async def snapshot(self) -> AsyncIterator[AsyncConnection]:
+        """For reading. Every statement sees the same state."""
+        async with self.engine.connect() as connection:
+            yield await connection.execution_options(isolation_level="REPEATABLE READ")
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Transaction]:

@@ -18,6 +18,8 @@ class Settings(Struct, frozen=True, omit_defaults=True):
     nats_replicas: Annotated[int, Meta(ge=1, le=5)] = 1
     opensearch_url: str = ""
     opensearch_index: Annotated[str, Meta(pattern=r"^[a-z0-9_]{1,100}$")] = "anpi"
+    # Whether OpenSearch answers a staff search for a whole name or birth date too.
+    opensearch_exact: bool = True
     requests_at_once: Annotated[int, Meta(ge=1)] = 1000
     # Seals the audit trail and the TOTP keys. Only the registry is given it.
     registry_secret: Annotated[str, Meta(min_length=32)] | None = None

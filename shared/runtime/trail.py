@@ -4,18 +4,18 @@ from collections.abc import Awaitable, Callable
 
 from shared.audit import Note
 from shared.messages import NO_INCIDENT, Noted
-from shared.runtime.batching import Batches, Spawn
+from shared.runtime.batching import SharedTrips, Spawn
 from shared.runtime.bus import as_many_as_fit
 
 
 class Trail:
     def __init__(self, send: Callable[..., Awaitable[None]], spawn: Spawn) -> None:
         self._send = send
-        self._batches: Batches[Note, None] = Batches(self._write, spawn, 500)
+        self._trips: SharedTrips[Note, None] = SharedTrips(self._write, spawn, 500)
 
     async def note(self, note: Note) -> None:
         """Returns once it is on disk, so that nothing is shown that the trail would not know of."""
-        await self._batches.submit(note)
+        await self._trips.submit(note)
 
     async def _write(self, notes: list[Note]) -> list[None]:
         events, left = [], notes

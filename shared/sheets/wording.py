@@ -2,7 +2,7 @@
 
 import re
 
-from shared.records.entry import TELLABLE, Answer, InquirerClass, Tellable
+from shared.records.entry import FIELDS, LATER_FIELDS, TELLABLE, Answer, InquirerClass, Tellable
 
 # A table with this column is anpi's own, and its cells are taken as they are.
 ID_HEADING = "anpi ID"
@@ -13,45 +13,29 @@ DRILL = "【訓練】"
 # In Form 3's 備考, for whoever answers from the paper. The importer passes over it, and works it out for itself.
 HIDDEN_LABEL, AS_A_NAMESAKE = "非表示", "同じ氏名の人への配慮のため"
 
-HEADINGS = {
-    "name": "氏名",
-    "kana": "フリガナ",
-    "birth_date": "出生の年月日",
-    "sex": "男女の別",
-    "postal_code": "郵便番号",
-    "address": "住所",
-    "alias": "通称",
-    "nationality": "国籍",
-    "description": "その他個人を識別するための情報",
-    "status": "負傷（疾病）の該当",
-    "severity": "傷病程度",
-    "condition": "負傷又は疾病の状況",
-    "death_time": "死亡日時",
-    "death_place": "死亡場所",
-    "evacuee": "避難住民",
-    "location": "現在の居所",
-    "location_address": "居所の住所",
-    "location_kind": "居所の区分",
+_OTHER_HEADINGS = {
     "departed_on": "退去日",
-    "contact": "連絡先その他必要情報",
     "family": "親族・同居者への回答",
     "acquaintance": "知人への回答",
     "others": "親族・同居者・知人以外への回答又は公表",
-    "consent_changed": "同意の変更",
-    "protected": "支援措置",
     "giver_name": "同意回答者名",
     "giver_relationship": "同意回答者の続柄",
     "giver_address": "同意回答者の住所",
     "giver_contact": "同意回答者の連絡先",
-    "written_at": "記入日時",
-    "remarks": "備考",
+}
+_COLUMNS_OF_FORMAT_1 = (
+    "name kana birth_date sex postal_code address alias nationality description status severity condition death_time "
+    "death_place evacuee location location_address location_kind departed_on contact family acquaintance others "
+    "consent_changed protected giver_name giver_relationship giver_address giver_contact written_at remarks"
+)
+HEADINGS = {
+    name: _OTHER_HEADINGS.get(name) or FIELDS[name].heading or FIELDS[name].ja
+    for name in (*_COLUMNS_OF_FORMAT_1.split(), *LATER_FIELDS)
 }
 VALUES = {
-    "status": {"uninjured": "非該当", "injured": "負傷", "deceased": "死亡"},
-    "sex": {"male": "男", "female": "女", "other": "その他"},
-    "severity": {"serious": "重症", "moderate": "中等症", "minor": "軽症", "other": "その他"},
-    "location_kind": {"shelter": "避難所", "hospital": "医療機関", "mortuary": "遺体安置所", "other": "その他"},
+    name: {value: label.ja for value, label in field.choices.items()} for name, field in FIELDS.items() if field.choices
 }
+VALUES["status"]["uninjured"] = "非該当"
 # In Form 3's 備考, the lists of fields that ⑫ to ⑭ have no room for.
 LIMIT_LABELS: dict[InquirerClass, str] = {"family": "⑫の範囲", "acquaintance": "⑬の範囲", "others": "⑭の範囲"}
 

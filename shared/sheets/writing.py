@@ -70,17 +70,22 @@ class XlsxWriter:
         self._book = xlsxwriter.Workbook(
             file, {"constant_memory": True, "tmpdir": self._scratch.name, "use_zip64": True}
         )
-        self._sheet = sheet = self._book.add_worksheet(layout.name)
-        self._row = 0
-        self._widths: list[int] = []
+        self._layout = layout
         # As text, what is typed later stays as typed too: 1-2-3 does not become a date.
-        text = self._book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
-        bold = self._book.add_format(
+        self._text = self._book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
+        self._bold = self._book.add_format(
             {"bold": True, "bottom": 1, "bg_color": "#E6E6E6", "text_wrap": True, "valign": "top"}
         )
+        self._begin_a_sheet(layout.name)
+
+    def _begin_a_sheet(self, name: str) -> None:
+        layout = self._layout
+        self._sheet = sheet = self._book.add_worksheet(name)
+        self._row = 0
+        self._widths: list[int] = []
         top = len(layout.above)
         for column, heading in enumerate(layout.headings):
-            sheet.set_column(column, column, _width(heading), text)
+            sheet.set_column(column, column, _width(heading), self._text)
             if choices := (layout.choices or {}).get(heading):
                 sheet.data_validation(top + 1, column, MOST_ROWS, column, {"validate": "list", "source": choices})
         sheet.freeze_panes(top + 1, 1)
@@ -90,10 +95,12 @@ class XlsxWriter:
         sheet.repeat_rows(top)
         self.write(layout.above, self._book.add_format())
         self._widths = [_width(heading) for heading in layout.headings]
-        self.write([layout.headings], bold)
+        self.write([layout.headings], self._bold)
 
     def write(self, rows: Rows, style: object = None) -> None:
         for row in rows:
+            if self._row > len(self._layout.above) + MOST_ROWS:  # Excel opens no longer sheet.
+                self._begin_a_sheet(f"{self._layout.name} {len(self._book.worksheets()) + 1}")
             if self._row < _ROWS_FITTED and (lines := max(map(_lines, row, self._widths), default=1)) > 1:
                 self._sheet.set_row(self._row, min(16 * lines, 400))
             for column, text in enumerate(row):

@@ -6,61 +6,18 @@ from msgspec.structs import astuple
 
 from shared.japanese.dates import JAPAN, in_era
 from shared.problems import Language, Phrase
-from shared.records.entry import CLASSES, ConsentGiver
+from shared.records.entry import CLASSES, FIELDS, ConsentGiver
 
-_FIELDS = {
-    "name": Phrase("氏名", "Name"),
-    "kana": Phrase("フリガナ", "Reading"),
-    "alias": Phrase("通称", "Other name"),
-    "birth_date": Phrase("生年月日", "Birth date"),
-    "sex": Phrase("性別", "Sex"),
-    "postal_code": Phrase("郵便番号", "Postal code"),
-    "address": Phrase("住所", "Address"),
-    "nationality": Phrase("国籍", "Nationality"),
-    "description": Phrase("その他個人を識別する情報", "Description"),
-    "status": Phrase("安否", "Status"),
-    "severity": Phrase("傷病の程度", "Severity"),
-    "condition": Phrase("状況", "Condition"),
-    "death_time": Phrase("死亡日時", "Time of death"),
-    "death_place": Phrase("死亡場所", "Place of death"),
-    "location": Phrase("現在の居所", "Location"),
-    "location_address": Phrase("居所の住所", "Address of the location"),
-    "location_kind": Phrase("居所の区分", "Kind of location"),
+_FIELDS = {name: field.label for name, field in FIELDS.items()} | {
     "departed_on": Phrase("退去日", "Departed on"),
-    "evacuee": Phrase("避難住民", "Evacuee"),
-    "contact": Phrase("連絡先など", "Contact"),
-    "remarks": Phrase("備考", "Remarks"),
     "family": Phrase("親族・同居者", "Family and cohabitants"),
     "acquaintance": Phrase("知人", "Acquaintances"),
     "others": Phrase("その他の人・公表", "Others and publication"),
-    "consent_changed": Phrase("同意の変更", "Consent changed"),
-    "consent_giver": Phrase("同意回答者", "Relative who answered"),
-    "protected": Phrase("支援措置", "Protection"),
-    "written_at": Phrase("記入日時", "Written"),
     "received_at": Phrase("受信日時", "Received"),
     "body": Phrase("入力した団体", "Entered by"),
     "shared": Phrase("共用領域", "Shared area"),
 }
-_OTHER = Phrase("その他", "Other")
-_VALUES = {
-    "sex": {"male": Phrase("男", "Male"), "female": Phrase("女", "Female"), "other": _OTHER},
-    "status": {
-        "uninjured": Phrase("負傷なし", "Uninjured"),
-        "injured": Phrase("負傷", "Injured"),
-        "deceased": Phrase("死亡", "Deceased"),
-    },
-    "severity": {
-        "serious": Phrase("重症", "Serious"),
-        "moderate": Phrase("中等症", "Moderate"),
-        "minor": Phrase("軽症", "Minor"),
-        "other": _OTHER,
-    },
-    "location_kind": {
-        "shelter": Phrase("避難所", "Shelter"),
-        "hospital": Phrase("医療機関", "Hospital"),
-        "mortuary": Phrase("遺体安置所", "Mortuary"),
-        "other": _OTHER,
-    },
+_VALUES = {name: field.choices for name, field in FIELDS.items() if field.choices} | {
     "state": {
         "current": Phrase("最新", "Current"),
         "conflict": Phrase("競合", "Conflict"),
@@ -80,6 +37,7 @@ _VALUES = {
         "distinction": Phrase("別人", "Two people"),
         "merge": Phrase("統合", "Merge"),
         "reconsideration": Phrase("判断の取消", "Decision undone"),
+        "not_understood": Phrase("新しい版の記録", "Made by a later release"),
     },
     "role": {
         "input": Phrase("入力担当", "Input"),

@@ -9,7 +9,7 @@ from jinja2.ext import Extension
 
 from shared.bodies import SHARED_AREA, bodies
 from shared.problems import Language, Phrase
-from shared.records.entry import CLASSES, TELLABLE
+from shared.records.entry import CLASSES, LATER_FIELDS, TELLABLE
 from shared.web import menu
 from shared.web.assets import SHARED, assets_of
 from shared.web.kept_forms import in_language
@@ -58,6 +58,7 @@ def templates_of(package: str, language: Language) -> Environment:
         "shared_asset": assets_of(SHARED).url,
         "CLASSES": CLASSES,
         "TELLABLE": TELLABLE,
+        "LATER_FIELDS": list(LATER_FIELDS),
     }
     environment.filters |= {
         "say": lambda phrase: phrase.say(language),

@@ -39,14 +39,15 @@ def test_every_process_says_that_it_is_alive_and_ready_and_nginx_keeps_metrics_i
     }
 
 
-def test_it_is_opensearch_that_answers_all_but_a_whole_name_or_birth_date(cluster, nation):
+def test_it_is_opensearch_that_answers_searches_in_both_modes_but_no_lookup(cluster, nation):
     nation.enter(TARO, description="右頬にほくろ")
     eventually(nation.is_found)
     before = cluster.total("search", "anpi_search_seconds_count", engine="opensearch")
     assert nation.names_found("partial", name="太") == nation.names_found(address=TARO["address"]) == [TARO["name"]]
     assert nation.inquire("relative", {"description": "ほくろ"})["outcome"] == "ambiguous"
+    assert nation.names_found(name=TARO["name"]) == [TARO["name"]]
     assert nation.is_found()
-    assert cluster.total("search", "anpi_search_seconds_count", engine="opensearch") == before + 3
+    assert cluster.total("search", "anpi_search_seconds_count", engine="opensearch") == before + 4
 
 
 def test_a_correlation_id_follows_a_roster_through_every_service_in_logs_that_name_nobody(cluster, nation):

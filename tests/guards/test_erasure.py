@@ -10,6 +10,7 @@ from shared.runtime.bus import STREAM, Bus, subject
 from tests.installation import eventually
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, INQUIRER, TARO, WAJIMA, Nation, ok, refused
 from tests.situation import ids_of_one_of_each
+from tests.stored import tables_with
 
 MARKER = "zqxmarker"
 MARKED = TARO | {field: f"{MARKER} 鼬{n}" for n, field in enumerate(("name", "kana", "location", "contact", "remarks"))}
@@ -27,14 +28,10 @@ def as_fdma(nation, method, path, body=None):
 def tables_holding(installation, text):
     found = set()
     for service in SERVICES:
-        names = installation.sql(service, "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
-        rows = [f"SELECT '{name}' AS name, CAST(t AS text) AS content FROM {name} t" for (name,) in names]
-        rows.append("SELECT 'statistics', concat(most_common_vals, histogram_bounds) FROM pg_stats")
-        query = f"SELECT DISTINCT name FROM ({' UNION ALL '.join(rows)}) every WHERE content LIKE ANY($1)"
-        found |= {
-            f"{service}.{name}"
-            for (name,) in installation.sql(service, query, [f"%{text}%", f"%{text.encode().hex()}%"])
-        }
+        found |= {f"{service}.{table}" for table in tables_with(text, installation, service)}
+        statistics = "SELECT FROM pg_stats WHERE concat(most_common_vals, histogram_bounds) LIKE ANY($1)"
+        if installation.sql(service, statistics, [f"%{text}%", f"%{text.encode().hex()}%"]):
+            found.add(f"{service}.statistics")
     return found
 
 
@@ -87,7 +84,11 @@ def test_a_marker_is_never_logged_and_after_erasure_is_nowhere(installation):
     send_the_marker_everywhere(installation, nation)
     before = tables_holding(installation, MARKER)
     assert before >= {
-        "intake.entries",
+        "intake.batches",
+        "consolidation.batches",
+        "consolidation.segment_columns",
+        "reporting.batches",
+        "search.segment_columns",
         "consolidation.parked",
         "consolidation.tallies",
         "search.people",

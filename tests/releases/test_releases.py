@@ -7,10 +7,13 @@ import httpx
 import pyotp
 import pytest
 
+from anpi.backup import jobs, loading
+from shared.storage.converting import convert
 from tests.accounts import PASSWORD
-from tests.backups import anpi, done
+from tests.backups import PASSPHRASE, anpi, done
 from tests.installation import Installation
 from tests.nation import SUZU, TARO, Nation, at, ok
+from tests.stored import tables_with
 
 RELEASES = sorted(Path(__file__).parent.glob("*.backup"))
 
@@ -28,20 +31,33 @@ def test_a_release_is_kept():
     assert RELEASES
 
 
+def restore(backup, data, _):
+    done(anpi("restore", backup, "--data", data, "--nothing-since"))
+
+
+def leave_half_converted(backup, data, monkeypatch):
+    """As a data folder is when its upgrade has been interrupted."""
+
+    async def only_the_first(on, service, conversions):
+        await convert(on, service, conversions[: len(conversions) // 2])
+
+    monkeypatch.setattr(loading, "convert", only_the_first)
+    jobs.restore_folder(backup, PASSPHRASE, data, jobs.Later(None, None, there_are_none=True))
+
+
+@pytest.mark.parametrize("open_it", [restore, leave_half_converted])
 @pytest.mark.parametrize("backup", RELEASES, ids=lambda path: path.stem)
-def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, tmp_path):
+def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, open_it, tmp_path, monkeypatch):
     kept = json.loads(backup.with_suffix(".json").read_text())
-    done(anpi("restore", backup, "--data", tmp_path / "data", "--nothing-since"))
+    open_it(backup, tmp_path / "data", monkeypatch)
     with Installation(tmp_path, env=os.environ | {"ANPI_ANSWER_DAYS": "36500"}) as installation:
         nation = Nation(installation, "kept")
         for (method, path, org, body), then in kept["answers"]:
             assert as_much_as(ok(nation.call(method, path, body, org=org)), then) == then, (path, org)
         for path, then in kept["beyond_incidents"].items():
             assert as_much_as(ok(installation.call("GET", path, "172049", "organiser")), then) == then, path
-        for table in ("facts", "people"):
-            rows = installation.sql("search", f"SELECT data FROM {table} WHERE data IS NOT NULL")
-            stored = b"".join(data for (data,) in rows).decode()
-            assert ("訓練" in stored, "教えないで" in stored) == (True, False), table
+        assert tables_with("訓練", installation, "search") >= {"batches", "people", "segment_columns"}
+        assert not tables_with("教えないで", installation, "search")
         assert installation.anpi("audit", "verify", "--expect", kept["head"]).returncode == 0
 
         with httpx.Client(base_url=installation.url, trust_env=False) as browser:

@@ -1,4 +1,4 @@
-"""An `anpi up --demo` of its own, and an incident in it with about 10,000 people in the area of each tier."""
+"""An `anpi up --demo` of its own, and an incident in it with many people in the area of each tier."""
 
 import json
 import signal
@@ -14,13 +14,12 @@ from typing import Any
 import httpx
 import msgspec
 
-from anpi.embedded.folder import Folder
-from anpi.embedded.postgres import database_url
 from anpi.layout import DEMO_ACCOUNTS
 from tools.lists.people import Entry, invented
 
 INCIDENT = "lists"
 WAJIMA, SUZU, ISHIKAWA, CHIYODA, FDMA = "172049", "172057", "170003", "131016", "fdma"
+_COUNTED_BY = ("id", "name", "status", "body", "state", "hidden", "location")
 _INQUIRER = {"name": "照会　一郎", "address": "東京都港区", "relation": "relative", "reason": "安否確認"}
 
 
@@ -29,8 +28,6 @@ class Drill:
         self._url = json.loads((data / "server.json").read_text())["url"]
         self._accounts = {(each["org"], each["role"]): each for each in json.loads((data / DEMO_ACCOUNTS).read_text())}
         self._browsers: dict[tuple[str, str], httpx.Client] = {}
-        port = (data / "postgres/postmaster.pid").read_text().splitlines()[3]
-        self.database = database_url(Folder(data, -1), "postgres", f"127.0.0.1:{port}")
 
     def browser(self, org: str, role: str) -> httpx.Client:
         if (org, role) not in self._browsers:
@@ -48,10 +45,12 @@ class Drill:
         return answer.json()
 
     def area(self, org: str) -> list[dict[str, Any]]:
-        pages = [self.call("GET", "area?limit=1000", org)]
-        while after := pages[-1]["next"]:
-            pages.append(self.call("GET", f"area?limit=1000&after={after}", org))
-        return [entry for page in pages for entry in page["items"]]
+        entries, after = list[dict[str, Any]](), "0"
+        while after:
+            page = self.call("GET", f"area?limit=1000&after={after}", org)
+            entries += ({field: entry[field] for field in _COUNTED_BY if field in entry} for entry in page["items"])
+            after = page["next"]
+        return entries
 
 
 @contextmanager
@@ -76,18 +75,18 @@ def _send(drill: Drill, people: Iterator[Entry], count: int, org: str, *reportin
             pass
 
 
-def fill(drill: Drill) -> None:
+def fill(drill: Drill, tens_of_thousands: int) -> None:
     """A fifth of 輪島市's entries stay unreported, and 珠洲市's last report stays at the prefecture."""
     drill.call("POST", "", FDMA, {"id": INCIDENT, "name": "訓練", "law": "civil_protection", "drill": True}, "admin")
     wajima, suzu = invented("輪島市"), invented("珠洲市")
-    for _ in range(4):
+    for _ in range(4 * tens_of_thousands):
         _send(drill, suzu, 500, SUZU, SUZU)
-    for count in [500] * 16 + [1] * 100:
+    for count in [2000] * 4 * tens_of_thousands + [1] * 100:
         _send(drill, wajima, count, WAJIMA, WAJIMA, ISHIKAWA, FDMA)
-    for _ in range(4):
-        _send(drill, wajima, 500, WAJIMA)
+    for _ in range(tens_of_thousands):
+        _send(drill, wajima, 2000, WAJIMA)
     _send(drill, suzu, 100, SUZU, SUZU)
-    _send(drill, invented("千代田区"), 100, CHIYODA)
+    _send(drill, invented("千代田区"), min(100 * tens_of_thousands, 10_000), CHIYODA)
     for n, person in enumerate(islice(invented("輪島市"), 500)):
         subject = {key: person[key] for key in ("name", "birth_date")} if n % 5 else {"name": f"未着　{n}"}
         inquiry = {"inquirer": _INQUIRER | {"identity_document": "passport"}, "subject": subject}

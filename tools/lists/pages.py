@@ -13,7 +13,7 @@ _ROW = re.compile(r'<tr[^>]*><(?:td|th scope="row")|<section class="card">')
 
 
 class Page(NamedTuple):
-    """`says` is a pattern in which {} stands for the total, and `total` is that of one copy of the people."""
+    """`says` is a pattern in which {} stands for the total."""
 
     name: str
     org: str
@@ -25,8 +25,8 @@ class Page(NamedTuple):
     role: str = "organiser"
     may_stop_counting: bool = False
 
-    def fault(self, html: str, copies: int) -> str | None:
-        total = self.total * copies
+    def fault(self, html: str) -> str | None:
+        total = self.total
         totals = [f"{total:,}"]
         if self.may_stop_counting and total > _MOST_COUNTED:
             totals.append(f"[Oo]ver {_MOST_COUNTED:,}")
@@ -88,8 +88,11 @@ def _staff_pages(drill: Drill) -> Iterator[Page]:
     def total(path: str, org: str) -> int:
         return int(drill.call("GET", f"{path}?limit=1", org)["total"])
 
-    review = drill.call("GET", "review?limit=1000", FDMA)["items"]
-    pressing = sum(item["reason"] != "same_name_and_birth_date" for item in review)
+    pressing, start = 0, "0"
+    while start:  # They come first.
+        review = drill.call("GET", f"review?limit=1000&after={start}", FDMA)
+        pressing += (more := sum(item["reason"] != "same_name_and_birth_date" for item in review["items"]))
+        start = review["next"] if more == len(review["items"]) else ""
     yield Page("review", FDMA, f"{_HERE}/review", None, "To decide {}", pressing, 10)
     for part, org in (("", FDMA), (", a fifth of the incident", SUZU), (", a hundredth of the incident", CHIYODA)):
         path, suspects = f"{_HERE}/review/suspects", total("suspects", org)
@@ -122,5 +125,5 @@ def _search_pages(drill: Drill) -> Iterator[Page]:
 
 
 def pages_of(drill: Drill) -> list[Page]:
-    """The totals are counted from the JSON API's answers, before the people are multiplied."""
+    """The totals are counted from the JSON API's answers."""
     return [*_area_pages(drill), *_staff_pages(drill), *_search_pages(drill)]

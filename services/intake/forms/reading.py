@@ -23,7 +23,7 @@ from shared.japanese.precision import precision_of
 from shared.memo import remembered_up_to
 from shared.problems import FieldError, Invalid, Phrase, Unreadable
 from shared.records import words
-from shared.records.entry import TELLABLE, Answer, Consent, Entry
+from shared.records.entry import AREA_ONLY, TELLABLE, Answer, Consent, Entry
 from shared.records.facts import Record
 from shared.records.identity import KEY_VERSION, derived_id, identity_key, likeness
 from shared.records.terms import terms_of
@@ -279,6 +279,8 @@ def read_forms(typed: FormColumns, ids: Sequence[UUID], now: datetime) -> list[E
     forms.read("sex", words.SEX.read)
     _read_addresses(forms)
     _read_statuses(forms, now)
+    for field, choice in words.OF_LATER_FIELDS.items():
+        forms.read(field, choice.read)
     for row in forms.rows_where("remarks", asks_for_protection):
         forms.put(row, "protected", True)
     results: list[Entry | Invalid] = [*_entries(forms, ids, now)]
@@ -287,9 +289,16 @@ def read_forms(typed: FormColumns, ids: Sequence[UUID], now: datetime) -> list[E
     return results
 
 
+def read_typed_forms(forms: Sequence[Form], ids: Sequence[UUID], now: datetime) -> list[Entry | Invalid]:
+    typed = {}
+    for field, values in zip(Form.__struct_fields__, zip(*map(astuple, forms), strict=True), strict=True):
+        if values.count(None) < len(values):
+            typed[field] = [value or "" for value in values] if field in _TEXTS else list(values)
+    return read_forms(typed, ids, now)
+
+
 def read_form(form: Form, id: UUID, now: datetime) -> Entry:
-    typed = {field: [value] for field, value in asdict(form).items() if value is not None}
-    [result] = read_forms(typed, [id], now)
+    [result] = read_typed_forms([form], [id], now)
     if isinstance(result, Invalid):
         raise result
     return result
@@ -311,6 +320,7 @@ def make_record(
         incomplete=key is None,
         likeness=likeness(entry),
         terms=msgspec.Raw(msgspec.json.encode(terms_of(entry))),
+        area_only=tuple(field for field in AREA_ONLY if getattr(entry, field) is not None),
         urgent=entry.status == "deceased" or entry.severity == "serious" or reads_as_serious(entry.condition or ""),
         limited=bool(entry.remarks and (reads_as_a_limit(entry.remarks) or asks_for_protection(entry.remarks))),
     )

@@ -23,11 +23,11 @@ from services.intake.rosters.status_words import Meaning, is_about_a_house
 from shared.japanese.dates import is_rough_time
 from shared.japanese.folding import says_nothing
 from shared.problems import Invalid, invalid
-from shared.records.entry import CLASSES, Consent, ConsentGiver
+from shared.records.entry import CLASSES, FIELDS, LATER_FIELDS, Consent, ConsentGiver
 from shared.sheets.wording import HEADINGS, read_labelled, read_list
 
-_FLAGS = ("protected", "consent_changed", "evacuee")
-_PLAIN = ("nationality", "location_address", "location_kind")
+_FLAGS = ("protected", "consent_changed", "evacuee", *(field for field in LATER_FIELDS if not FIELDS[field].limit))
+_PLAIN = ("nationality", "location_address", "location_kind", *(field for field in LATER_FIELDS if FIELDS[field].limit))
 # A program that keeps a column as floating point writes 1 as 1.0.
 _NUMBERS = frozenset(["sex", "age", "birth_date", "birth_year", "birth_month", "birth_day", "postal_code", "street"])
 _WHOLE_NUMBER = re.compile(r"(\d+)\.0")

@@ -124,7 +124,7 @@ SPELLINGS = {
     "giver_contact": "同意回答者連絡先",
 }
 for _field, _heading in HEADINGS.items():
-    SPELLINGS[_field] += f" {_heading}"
+    SPELLINGS[_field] = f"{SPELLINGS.get(_field, '')} {_heading}".lstrip()
 
 # A column may also be declared to be one of these.
 NAME_AND_KANA, MEMBER, UNKNOWN = "name_and_kana", "member", "unknown"

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shared.messages import ChangesPublished, ReportSent, RestrictionsStated
-from shared.records.facts import Record
+from shared.records.facts import MergeAhead, Record
 from shared.records.persons import people_of
 from shared.records.supersession import LIVE
 from tests.facts import histories, play
@@ -18,6 +18,10 @@ def scrambled(facts, random):
     return [repeated[start:end] for start, end in zip([0, *cuts], [*cuts, len(repeated)], strict=True)]
 
 
+def in_areas(facts):
+    return [fact for fact in facts if not isinstance(fact, MergeAhead)]
+
+
 def by_id(items):
     return sorted(items, key=lambda item: item["id"])
 
@@ -26,9 +30,9 @@ def by_id(items):
 @given(histories, st.randoms(use_true_random=False))
 def test_an_area_ends_the_same(open_incident, history, random):
     calm, rough = open_incident(), open_incident()
-    facts = play(history, calm.id)
+    facts = in_areas(play(history, calm.id))
     calm.installation.deliver(ReportSent(incident=calm.id, area=ISHIKAWA, facts=facts))
-    batches = scrambled(play(history, rough.id), random)
+    batches = scrambled(in_areas(play(history, rough.id)), random)
     rough.installation.deliver(*[ReportSent(incident=rough.id, area=ISHIKAWA, facts=batch) for batch in batches])
 
     assert by_id(rough.area(ISHIKAWA)) == by_id(calm.area(ISHIKAWA))

@@ -14,9 +14,10 @@ from services.search import engines, following, indexing, store
 from services.search.app import wiring
 from services.search.opensearch import Document
 from services.search.probing import Prober
-from services.search.remembering import Memory
+from services.search.result_cache import ResultCache
 from services.search.store import Search
 from shared.problems import Problem
+from shared.records.carrying import carried
 from shared.records.criteria import query_for
 from shared.records.facts import Withdrawal
 from shared.runtime import database
@@ -34,7 +35,7 @@ class SharedArea:
     def take(self, incident, facts):
         async def take():
             async with self.service.engine.begin() as connection:
-                await indexing.take_facts(connection, incident, facts)
+                await indexing.take_facts(connection, incident, map(carried, facts))
 
         self.run(take())
 
@@ -51,8 +52,8 @@ class SharedArea:
 
     def by_postgresql(self, search):
         async def find():
-            async with self.service.engine.connect() as connection:
-                return await store.find(connection, search)
+            async with self.service.snapshot() as connection:
+                return await store.find(self.service, connection, search)
 
         return self.run(find())
 
@@ -139,7 +140,7 @@ def test_both_engines_return_the_same_people_before_and_after_the_index_catches_
             for search in wanted:
                 compared.append(found := area.by_postgresql(search))
                 assert area.by_opensearch(search) == found
-                assert area.run(area.service.part(Memory).find(search)) == found
+                assert area.run(area.service.part(ResultCache).find(search)) == found
                 assert area.by_a_probe(search) in (None, found)
 
     check()
@@ -163,8 +164,8 @@ def test_paging_goes_on_past_ten_thousand_people(area):
     incident = uuid4().hex
     area.take(incident, [record(incident=incident)])
     area.sql(
-        'INSERT INTO people (person, incident, sequence, revision, "foreign", data, grams, terms) '
-        "SELECT gen_random_uuid(), incident, n, n, false, data, grams, terms FROM people, generate_series(2, 10100) n "
+        'INSERT INTO people (person, incident, sequence, revision, "foreign", data, keys) '
+        "SELECT gen_random_uuid(), incident, n, n, false, data, keys FROM people, generate_series(2, 10100) n "
         f"WHERE incident = '{incident}'"
     )
     area.sql(f"UPDATE heads SET revision = 10100 WHERE incident = '{incident}'")
@@ -177,7 +178,7 @@ def test_an_index_that_is_ahead_of_a_restored_database_is_not_believed(area):
     incident = uuid4().hex
     area.take(incident, [record(incident=incident), record(person=HANAKO, incident=incident)])
     area.index()
-    for table in ("people", "facts"):
+    for table in ("people", "facts", "segments"):
         area.sql(f"DELETE FROM {table} WHERE incident = '{incident}'")
     area.sql(f"UPDATE heads SET revision = 0 WHERE incident = '{incident}'")
     area.take(incident, [record(person=TARO | {"name": "復元　次郎"}, incident=incident)])

@@ -2,7 +2,9 @@
 
 import pytest
 
+from tests.installation import eventually
 from tests.nation import EVERYBODY, HANAKO, ISHIKAWA, NOBODY, SUZU, TARO, WAJIMA, at, ok, refused
+from tests.stored import tables_with
 
 FOREIGN = TARO | {"nationality": "米国", "consent": EVERYBODY}
 HIDING = pytest.mark.parametrize("hiding", [{"protected": True}, {"consent": NOBODY}], ids=["protected", "refused"])
@@ -126,3 +128,18 @@ def test_a_refusal_that_an_organiser_finds_in_unreported_remarks_takes_effect_at
     nation.publish_all(SUZU)
     nation.mark(nation.enter(TARO, remarks="そっとしておいて"), "remarks-review", limits=NOBODY)
     assert not nation.is_found()
+
+
+def test_someone_hidden_or_deleted_leaves_no_search_term_in_the_shared_area(nation):
+    nation.enter(TARO, location="かくれが")
+    deleted = nation.enter(HANAKO, location="まちがい")
+    nation.publish_all()
+
+    def holding_the_folded_terms():
+        return [tables_with(term, nation.installation, "search", nation.id) for term in ("カクレカ", "マチカイ")]
+
+    assert holding_the_folded_terms() == [{"people", "segment_columns"}] * 2
+    nation.enter(TARO, location="かくれが", protected=True)
+    nation.mark(deleted, "deletion")
+    nation.publish_all()
+    eventually(lambda: holding_the_folded_terms() == [set(), set()])

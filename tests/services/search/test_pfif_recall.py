@@ -4,6 +4,7 @@ from uuid import UUID, uuid4
 
 import pytest
 
+from services.search.shown_people import read_shown
 from shared.audit import Note
 from shared.japanese.dates import now
 from shared.messages import NO_INCIDENT, Noted
@@ -87,7 +88,7 @@ def export_as_release_0_1(nation, shown, more_than_it_names):
     rows = nation.installation.sql("search", "SELECT sequence, data FROM search.people WHERE incident = $1", nation.id)
     records = ""
     for entry in shown:
-        (sequence,) = [row["sequence"] for row in rows if entry["id"].encode() in (row["data"] or b"")]
+        (sequence,) = [row["sequence"] for row in rows if row["data"] and entry["id"] in str(read_shown(row["data"]))]
         written_at = datetime.fromisoformat(entry["written_at"]).astimezone(UTC)
         records += f"""<person><person_record_id>city.example/person.{nation.id}.{sequence}</person_record_id>
             <expiry_date>2999-01-01T00:00:00Z</expiry_date><source_date>{written_at:%FT%TZ}</source_date>

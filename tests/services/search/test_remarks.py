@@ -3,6 +3,7 @@
 from shared.messages import ChangesPublished
 from tests.facts import record
 from tests.nation import CHIYODA, FDMA, HANAKO, TARO, WAJIMA, ok
+from tests.stored import text_by_table
 
 
 def test_a_counter_sees_only_that_a_limit_applies_and_cannot_search_for_remarks(installation, nation):
@@ -12,7 +13,7 @@ def test_a_counter_sees_only_that_a_limit_applies_and_cannot_search_for_remarks(
     found = nation.search(location="避難所")
     assert {each["name"]: each.get("limited") for each in found} == {TARO["name"]: True, HANAKO["name"]: None}
     exported = nation.post("/search/export", {"location": "避難所", "format": "csv"}, org=CHIYODA, role="counter")
-    stored = installation.sql("search", "SELECT convert_from(data, 'UTF8') FROM facts WHERE incident = $1", nation.id)
+    stored = text_by_table(installation, "search", nation.id)
     assert TARO["name"] in exported.text
     for words in ("人工透析", "生活保護"):
         assert words not in f"{found}{exported.text}{stored}"

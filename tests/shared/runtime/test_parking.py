@@ -71,7 +71,7 @@ def an_older_event_stuck_in_the_stream(installation, nation):
     with asyncio.Runner() as runner:
         connection = runner.run(asyncpg.connect(installation.database_url("reporting")))
         try:
-            runner.run(connection.execute("BEGIN; LOCK TABLE changes"))
+            runner.run(connection.execute("BEGIN; LOCK TABLE facts"))
             nation.enter(TARO)
             nation.area()
             yield

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from shared.problems import Invalid
 from shared.records.views import show
-from shared.sheets import layouts
+from shared.sheets import layouts, writing
 from shared.sheets.writing import WRITERS
 from tests.facts import NOW, consents, record
 from tests.rosters import rows
@@ -80,6 +80,14 @@ def test_an_export_imports_again_without_loss(format, layout, forms, left):
     assert [getattr(row, "phrase", None) for row in back] == [None] * len(records)
     assert [replace(row.entry, id=row.exported_id) for row in back] == [each.entry for each in records]
     assert [row.departed_on for row in back] == [each.departed_on for each in shown]
+
+
+def test_a_long_workbook_goes_on_to_further_sheets_and_imports_whole(monkeypatch):
+    monkeypatch.setattr(writing, "MOST_ROWS", 2)
+    entries = [show(record(name=f"続き　{name}"), "current") for name in "松竹梅桜菊"]
+    content = written("xlsx", "full", entries)
+    assert len(openpyxl.load_workbook(io.BytesIO(content)).sheetnames) == 3
+    assert [row.entry.name for row in rows(content)] == [entry.name for entry in entries]
 
 
 def test_no_cell_is_a_formula():

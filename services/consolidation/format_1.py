@@ -1,0 +1,50 @@
+"""What consolidation stored in format 1. Its facts are placed again, but nobody is told of them again."""
+
+from sqlalchemy import func
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.consolidation import holding, keeping, placing, tables
+from shared.messages import Area
+from shared.records.carrying import Carried, received
+from shared.records.facts import Mark, Record
+from shared.storage.converting import Conversion, OldRows
+
+
+def _arrival(each: Carried) -> tuple[float, int]:
+    if isinstance(each.fact, Record):
+        return each.fact.received_at.timestamp(), each.fact.position
+    return each.fact.at.timestamp() if isinstance(each.fact, Mark) else 0, 0
+
+
+async def _convert_facts(connection: AsyncConnection, incident: str, old: OldRows) -> None:
+    await keeping.keep(connection, {Area(incident, ""): sorted((received(row.data) for row in old), key=_arrival)})
+
+
+async def _convert_placements(connection: AsyncConnection, incident: str, old: OldRows) -> None:
+    numbers = await tables.kept.numbers_of(connection, incident, {row.fact for row in old})
+    kept = {each.number: each for each in await keeping.kept_already(connection, numbers.values())}
+    arrivals: dict[Area, list[keeping.Kept]] = {}
+    for row in old:
+        if row.fact in numbers:  # Or the incident is half erased.
+            arrivals.setdefault(Area(incident, row.area), []).append(kept[numbers[row.fact]])
+    await placing.work_out_anew(connection, arrivals)
+
+
+async def _convert_waiting(connection: AsyncConnection, incident: str, old: OldRows) -> None:
+    numbers = await tables.kept.numbers_of(connection, incident, {row.fact for row in old})
+    sets = tables.fact_sets
+    for body, source in {(row.area, row.source) for row in old}:
+        theirs = [row for row in old if (row.area, row.source) == (body, source) and row.fact in numbers]
+        await holding.keep_waiting(connection, {Area(incident, body): [numbers[row.fact] for row in theirs]}, source)
+        await connection.execute(
+            sets.update()
+            .where(sets.c.area == body, sets.c.incident == incident, sets.c.name == source)
+            .values(since=func.least(sets.c.since, min((row.since for row in theirs), default=None)))
+        )
+
+
+CONVERSIONS = [
+    Conversion(tables.facts_of_format_1, _convert_facts, pages_at_a_time=400),
+    Conversion(tables.placements_of_format_1, _convert_placements, pages_at_a_time=100),
+    Conversion(tables.waiting_of_format_1, _convert_waiting, pages_at_a_time=100),
+]

@@ -1,0 +1,21 @@
+"""What intake stored in format 1."""
+
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.intake.tables import batches, entries, entries_of_format_1
+from shared.records.carrying import without_terms
+from shared.runtime.database import insert_rows
+from shared.storage.converting import Conversion, OldRows
+
+
+async def _convert_entries(connection: AsyncConnection, incident: str, old: OldRows) -> None:
+    numbers = await batches.add(connection, incident, [without_terms(row.data) for row in old])
+    rows = [
+        {name: getattr(row, name) for name in ("id", "incident", "sequence", "entered_by", "digest")}
+        | {"number": number}
+        for row, number in zip(old, numbers, strict=True)
+    ]
+    await connection.execute(insert_rows(entries, rows))
+
+
+CONVERSIONS = [Conversion(entries_of_format_1, _convert_entries, pages_at_a_time=400)]

@@ -1,0 +1,73 @@
+"""A service keeps the content of a fact once, compressed together with those that came with it.
+
+A fact's number says where it is: in which batch, and at which place. It means nothing to another service.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import msgspec
+import zstandard
+from sqlalchemy import BigInteger, Column, Identity, LargeBinary, MetaData, Table, Text, select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from shared.records.carrying import read_fact
+from shared.records.facts import Known
+from shared.runtime.database import among, insert_rows
+
+# A larger batch would compress little better, and reading one fact reads its whole batch. Numbers depend on it.
+FACTS_IN_A_BATCH = 128
+_CONTENTS = msgspec.msgpack.Decoder(list[bytes])
+
+
+def compressed(data: bytes) -> bytes:
+    return zstandard.compress(data, level=1)
+
+
+def as_a_batch(facts: Sequence[bytes]) -> bytes:
+    return compressed(msgspec.msgpack.encode(facts))
+
+
+def contents(batch: bytes) -> list[bytes]:
+    return _CONTENTS.decode(zstandard.decompress(batch))
+
+
+class Batches:
+    def __init__(self, metadata: MetaData, name: str = "batches") -> None:
+        self.table = Table(
+            name,
+            metadata,
+            Column("id", BigInteger, Identity(), primary_key=True),
+            Column("incident", Text, nullable=False),
+            Column("data", LargeBinary, nullable=False),
+        )
+
+    async def add(self, connection: AsyncConnection, incident: str, facts: Sequence[bytes]) -> list[int]:
+        """Returns their numbers, which grow in the order given."""
+        rows = [
+            {"incident": incident, "data": as_a_batch(facts[start : start + FACTS_IN_A_BATCH])}
+            for start in range(0, len(facts), FACTS_IN_A_BATCH)
+        ]
+        if not rows:
+            return []
+        ids = sorted(await connection.scalars(insert_rows(self.table, rows).returning(self.table.c.id)))
+        return [id * FACTS_IN_A_BATCH + place for id in ids for place in range(FACTS_IN_A_BATCH)][: len(facts)]
+
+    async def as_received(self, connection: AsyncConnection, numbers: Iterable[int]) -> dict[int, bytes]:
+        """In the order of their numbers. Those that have been erased are left out."""
+        places: dict[int, list[int]] = {}
+        for number in sorted(numbers):
+            id, place = divmod(number, FACTS_IN_A_BATCH)
+            places.setdefault(id, []).append(place)
+        if not places:
+            return {}
+        rows = await connection.execute(
+            select(self.table.c.id, self.table.c.data).where(among(self.table.c.id, places)).order_by(self.table.c.id)
+        )
+        found: dict[int, bytes] = {}
+        for id, data in rows:
+            facts = contents(data)
+            found |= {id * FACTS_IN_A_BATCH + place: facts[place] for place in places[id]}
+        return found
+
+    async def read(self, connection: AsyncConnection, numbers: Iterable[int]) -> Mapping[int, Known]:
+        return {number: read_fact(json) for number, json in (await self.as_received(connection, numbers)).items()}

@@ -1,0 +1,100 @@
+"""The index gives what testing each row would, however its segments have been joined."""
+
+import asyncio
+from uuid import uuid4
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from msgspec.structs import replace
+
+from services.search.app import wiring
+from services.search.tables import segments
+from shared.records import terms
+from shared.runtime import database
+from shared.runtime.service import Service
+from shared.storage import segments as writing
+from shared.storage.columns import read_column, stored_column
+from shared.storage.fact_sets import Numbers
+from shared.storage.index import Index, Matches, Place
+
+texts = st.text("山田𠮷𠮟a", min_size=1, max_size=3)
+stored = st.lists(texts, min_size=1, max_size=2).map(lambda forms: terms.stored_terms({"": forms})[""])
+rows = st.dictionaries(st.sampled_from(["name", "address"]), stored).flatmap(
+    lambda row: texts.map(lambda text: row | {"order": text})
+)
+# Far apart, as they are after a restore.
+numbers = st.sampled_from([*range(1, 12), 70_000, 2**33])
+commits = st.lists(st.dictionaries(numbers, rows | st.just({}), min_size=1, max_size=5), min_size=1, max_size=8)
+conditions = st.lists(
+    st.builds(terms.Test, st.sampled_from(["name", "address"]), texts, st.booleans()), min_size=1, max_size=3
+)
+
+
+@given(
+    st.lists(stored | st.just(""), min_size=1, max_size=60),
+    st.lists(texts | stored | texts.map("\n{}".format), min_size=1, max_size=12),
+    st.data(),
+)
+def test_a_column_finds_the_strings_that_hold_a_text(values, wanted, data):
+    column = read_column(stored_column(values))
+    some = sorted(data.draw(st.sets(st.integers(0, len(values) - 1), min_size=1) | st.just(range(len(values)))))
+    assert column.values(np.array(some)) == [values[row] for row in some]
+    assert column.holds_any(wanted, np.array(some)).tolist() == [
+        any(text in values[row] for text in wanted) for row in some
+    ]
+
+
+@pytest.fixture(scope="module")
+def search(one_machine):
+    one_machine.sql("postgres", "CREATE DATABASE segments")
+    url = one_machine.database_url("postgres").removesuffix("postgres") + "segments?sslmode=disable"
+    service = Service(wiring, replace(one_machine.settings("search"), database_url=url))
+    with asyncio.Runner() as runner:
+        runner.run(database.migrate(service.engine, "search"))
+        yield runner.run, service
+        runner.run(service.stop())
+
+
+async def in_pages(index, connection, incident, now, descending):
+    found, wanted = [], Numbers(number for number, row in now.items() if row)
+    while True:
+        after = Place(now[found[-1]]["order"], found[-1]) if found else None
+        if not (page := await index.in_order(connection, incident, wanted, "order", descending, after, 2)):
+            return found
+        found += page
+
+
+def test_it_finds_and_sorts_alike_before_and_after_segments_are_joined(search, monkeypatch):
+    run, service = search
+    monkeypatch.setattr(writing, "_JOINED_AT_ONCE", 3)
+    monkeypatch.setattr(writing, "_FULL", 8)
+    index, steps = Index(service, segments), []
+
+    async def play(history, query):
+        incident, now, known = uuid4().hex, {}, Matches(Numbers())
+        async with service.engine.begin() as connection:
+            for commit in history:
+                await segments.add(connection, incident, commit, forgets=[n for n, row in commit.items() if not row])
+                now |= commit
+                while await segments.tidy(connection, "search", incident):
+                    steps.append(incident)
+                expected = sorted(number for number, row in now.items() if terms.passes(row, query))
+                known = await index.catch_up(connection, incident, query, known)
+                assert [*known.numbers] == [*await index.find(connection, incident, query)] == expected
+            in_order = sorted((row["order"], number) for number, row in now.items() if row)
+            assert await in_pages(index, connection, incident, now, False) == [number for _, number in in_order]
+            assert await in_pages(index, connection, incident, now, True) == [number for _, number in in_order[::-1]]
+            for segment in await segments.of(connection, incident):
+                gone = segment.rows_of(segment.numbers & Numbers(number for number, row in now.items() if not row))
+                for data in (await segments.stored_columns(connection, [segment.id], "order")).values():
+                    assert not any(read_column(data).values(gone)), "whoever is gone leaves no term"
+
+    @settings(max_examples=40)
+    @given(commits, st.lists(conditions, min_size=1, max_size=2))
+    def check(history, query):
+        run(play(history, query))
+
+    check()
+    assert len(steps) > 40
