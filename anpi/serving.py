@@ -81,6 +81,8 @@ async def serve(
         async def start() -> None:
             for service in services.values():
                 started.push_async_callback(service.stop)
+                await service.upgrade()
+            for service in services.values():  # Only now, or one's work would slow another's upgrade.
                 await service.start()
             if prepare:
                 await prepare(app, services)

@@ -104,6 +104,17 @@ tests:
 
   - interval: 30s
     input_series:
+      - {series: 'anpi_not_understood_people{service="search"}', values: 0x4 1x15}
+    alert_rule_test:
+      - {alertname: FactsNotUnderstood, eval_time: 1m, exp_alerts: []}
+      - alertname: FactsNotUnderstood
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, service: search}
+            exp_annotations: {summary: "search cannot read some facts, and may be hiding their people."}
+
+  - interval: 30s
+    input_series:
       - {series: 'anpi_oldest_unreported_seconds{incident="noto", prefecture="石川県"}', values: 3500+30x20}
     alert_rule_test:
       - {alertname: UnreportedForAnHour, eval_time: 1m, exp_alerts: []}

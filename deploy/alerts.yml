@@ -60,6 +60,12 @@ groups:
         annotations:
           summary: "{{ $labels.service }} has parked events that it could not handle."
 
+      - alert: FactsNotUnderstood
+        expr: max by (service) (anpi_not_understood_people) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.service }} cannot read some facts, and may be hiding their people."
+
       - alert: UnreportedForAnHour
         expr: max by (incident, prefecture) (anpi_oldest_unreported_seconds) > 3600
         labels: {severity: warning}

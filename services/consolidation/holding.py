@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Mapping
-from typing import Literal
 
 from msgspec import Struct
 from sqlalchemy import select
@@ -11,14 +10,12 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import keeping, placing, store
 from services.consolidation.keeping import Kept
-from services.consolidation.tables import fact_sets, holds
+from services.consolidation.tables import SOURCES, Source, fact_sets, holds
 from shared.messages import Area, Held, Holds, HoldsChanged
 from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service, Transaction
 from shared.storage.fact_sets import FactSets, Numbers
 
-Source = Literal["entries", "reports"]
-_SOURCES: tuple[Source, ...] = ("entries", "reports")
 _RELEASED_AT_A_TIME = 2000
 _PAUSE = 2
 
@@ -61,7 +58,7 @@ async def release_some(transaction: Transaction, area: Area, source: Source) -> 
 
 async def let_in(service: Service, area: Area) -> None:
     """What no hold keeps out any more, a little at a time, so that the area's other work goes on meanwhile."""
-    for source in _SOURCES:
+    for source in SOURCES:
         is_more = True
         while is_more:
             async with service.transaction() as transaction:
@@ -106,7 +103,7 @@ async def change_holds(transaction: Transaction, area: Area, entries: bool | Non
 
 async def hold_state(connection: AsyncConnection, area: Area) -> HoldState:
     state = await read_holds(connection, holds, *area)
-    waiting = [len(await store.numbers_in(connection, area, source)) for source in _SOURCES]
+    waiting = [len(await store.numbers_in(connection, area, source)) for source in SOURCES]
     return HoldState(state.entries, state.reports, *waiting)
 
 
@@ -115,7 +112,7 @@ async def held_in_each_area(connection: AsyncConnection, incident: str) -> dict[
     holding = select(holds.c.area).where(holds.c.incident == incident)
     rows = await connection.execute(
         select(sets.area, sets.numbers, sets.since)
-        .where(sets.incident == incident, sets.area.in_(holding), sets.name.in_(_SOURCES))
+        .where(sets.incident == incident, sets.area.in_(holding), sets.name.in_(SOURCES))
         .order_by(sets.since)
     )
     found: dict[str, Held] = {}

@@ -4,6 +4,7 @@ from collections.abc import AsyncIterator, Callable
 from datetime import datetime
 from typing import NamedTuple
 
+from msgspec.structs import replace
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import holding, placing, store
@@ -35,11 +36,16 @@ async def _standing(
     service: Service, connection: AsyncConnection, area: Area, wanted: Entered
 ) -> AsyncIterator[list[Listed]]:
     """Superseded entries too, since one would come back when the entry after it is withdrawn."""
-    for numbers in some_at_a_time(await Browser(service, connection, area).entered(wanted.user), _AT_A_TIME):
+    # As they are now, though the caller marks some before it has read the rest.
+    withdrawn = await store.placed_numbers(connection, area, placements.c.state == "withdrawn")
+    superseded = await store.placed_numbers(connection, area, placements.c.state == "superseded")
+    for numbers in some_at_a_time(
+        await Browser(service, connection, area).entered(wanted.user) - withdrawn, _AT_A_TIME
+    ):
         yield [
-            each
+            each._replace(shown=replace(each.shown, state="superseded")) if each.number in superseded else each
             for each in await store.listed(connection, area, numbers)
-            if each.shown.state != "withdrawn" and (not wanted.since or each.record.received_at >= wanted.since)
+            if not wanted.since or each.record.received_at >= wanted.since
         ]
 
 

@@ -145,7 +145,7 @@ async def forget_everyone(connection: AsyncConnection, incident: str) -> None:
 class Matcher:
     def __init__(self, service: Service) -> None:
         self._known: dict[str, _Known] = {}
-        service.erasure.forgetting.append(self._known.clear)
+        service.caches.add(self._known.clear)
 
     async def _read_blocks(self, connection: AsyncConnection, incident: str) -> _Known:
         known, runs = self._known.get(incident) or _Known(), block_runs.c
@@ -200,11 +200,13 @@ async def match_as_they_arrive(service: Service) -> None:
             with service.erasure.working_on(incident):
                 async with service.engine.begin() as connection:
                     most = max(most, await matcher.match_some(connection, incident))
+        service.bulk.note_round("suspects", was_full=most >= _AT_A_TIME)
         if most < _AT_A_TIME // 10:
             await asyncio.sleep(_PAUSE)
 
 
 async def measure(service: Service) -> None:
+    await reworking.measure(service)
     async with service.engine.connect() as connection:
         _WAITING.set(await connection.scalar(select(func.sum(unmatched.c.size))) or 0)
 

@@ -169,7 +169,7 @@ async def work_out_anew(
         held = [*before[area], *(_Held(number, fact, None) for number, fact, _ in new[area])]
         people = touched[area] = people_of([each.fact for each in held])
         await _update_repeated(connection, area, before[area], people)
-        await reworking.note_what_is_not_understood(connection, area.incident, (each.fact for each in before[area]))
+        await reworking.note_what_is_not_understood(connection, area.incident, (each.fact for each in held))
         rows += _work_out(area, held, people, sets, tally)
     if rows:
         await connection.execute(upsert_rows(placements, rows))

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from sqlalchemy import ColumnElement, FromClause, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation.tables import HELD, batches, covered, decisions_above, fact_sets, facts, placements
+from services.consolidation.tables import HELD, SOURCES, batches, covered, decisions_above, fact_sets, facts, placements
 from shared.messages import Area
 from shared.records.facts import Fact, Record
 from shared.records.persons import Person, people_of, with_those_linked
@@ -17,8 +17,6 @@ from shared.records.supersession import State
 from shared.records.views import ShownEntry, show
 from shared.runtime.database import among
 from shared.storage.fact_sets import FactSets, Numbers, whole_set
-
-SOURCES = ("entries", "reports")
 
 
 class Placement(NamedTuple):

@@ -1,3 +1,5 @@
+from typing import Literal
+
 from sqlalchemy import (
     BigInteger,
     Boolean,
@@ -43,6 +45,8 @@ facts, batches = kept.table, kept.batches
 # An area's sets: all that it holds, its live entries, and those of them that need no row in `placements`.
 # What waits behind a hold is in the set that is named for its source.
 HELD, LIVE_ENTRIES, PLAIN = "held", "live", "plain"
+Source = Literal["entries", "reports"]
+SOURCES: tuple[Source, ...] = ("entries", "reports")
 fact_sets = fact_sets_table(metadata)
 
 # A fact's place in an area, unless it is plain: the only fact there about its person, who neither hides nor has set

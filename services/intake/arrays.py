@@ -17,6 +17,7 @@ from services.intake.store import Submission
 from shared.problems import FieldError, Invalid, closed
 from shared.records.consent import restricts
 from shared.records.entry import Entry
+from shared.records.facts import NO_TERMS
 from shared.roles import Account
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.replicas import read_holds
@@ -104,7 +105,7 @@ class LongArrays:
                 submissions = await asyncio.to_thread(arrival.submissions, some)
                 submissions = as_the_incident_takes_them(self._service, submissions)
                 await store.store_entries(transaction, submissions)
-                stored += [each._replace(record=replace(each.record, terms=msgspec.Raw())) for each in submissions]
+                stored += [each._replace(record=replace(each.record, terms=NO_TERMS)) for each in submissions]
             await self._service.part(EntryNotes).add(transaction, [sender_of(stored[0])])
             holds = await read_holds(transaction.connection, tables.holds, arrival.incident, arrival.clerk.org)
         return stored, holds.entries

@@ -77,10 +77,13 @@ async def store_entries(transaction: Transaction, submissions: Sequence[Submissi
             for id, number in zip(theirs, numbers, strict=True)
             if (each := by_key[incident, id])
         ]
-        inserted = await transaction.connection.scalars(
-            insert_rows(entries, rows).on_conflict_do_nothing().returning(entries.c.id)
-        )
+        insertion = insert_rows(entries, rows).on_conflict_do_nothing().returning(entries.c.id)
+        inserted = list(await transaction.connection.scalars(insertion))
         new += [(by_key[incident, id], theirs[id]) for id in inserted]
+        if len(inserted) < len(theirs):  # A retry.
+            are_new = set(inserted)
+            used = [number for id, number in zip(theirs, numbers, strict=True) if id in are_new]
+            await batches.take_back(transaction.connection, numbers, but_for=used)
     if len(new) < len(submissions):
         await _refuse_reused_ids(transaction.connection, submissions)
     await _announce(transaction, new)

@@ -88,9 +88,10 @@ async def take_in(
             held = sets.of(area, HELD)
             changes = [Change(number, each) for each in arrivals[area] if (number := numbers[each.fact.id]) not in held]
             sets.add(area, HELD, (change.number for change in changes))
-            if withdrawn := {entry for number, entry in withdrawals.items() if number in sets.of(area, HELD)}:
-                changes = await _drop_withdrawn(connection, sets, area, withdrawn, changes)
             new[area] = changes
+        for area in (area for area in arrivals if area.incident == incident):
+            if withdrawn := {entry for number, entry in withdrawals.items() if number in sets.of(area, HELD)}:
+                new[area] = await _drop_withdrawn(connection, sets, area, withdrawn, new[area])
     return new
 
 
@@ -108,11 +109,15 @@ async def _drop_withdrawn(
     )
     unsent = [change for change in (*waiting, *new) if change.entry in withdrawn]
     everywhere = await FactSets(connection, fact_sets, areas=None).read(change.number for change in unsent)
+
+    def holding(number: int) -> set[Area]:
+        return {*everywhere.areas_with(HELD, number), *sets.areas_with(HELD, number)}
+
     dropped, own = set(), set()
     for change in (change for change in unsent if change.kind == "entry"):
         if change.carried.fact.body != area.body:
             dropped.add(change.number)
-        elif {*everywhere.areas_with(HELD, change.number)} <= {area}:  # The tier above may have had it from Form 3.
+        elif holding(change.number) <= {area}:  # The tier above may have had it from Form 3.
             own.add(change.entry)
     dropped |= {change.number for change in unsent if change.entry in own and change.kind not in _ABOUT_THE_PERSON}
     await remove_unreported(connection, area, about_them & among(unreported.c.number, dropped))

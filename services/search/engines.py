@@ -17,6 +17,7 @@ from services.search.freshness import Freshness
 from services.search.probing import Prober
 from services.search.result_cache import ResultCache
 from services.search.store import Found, Hit, Search
+from services.search.tables import reworking
 from shared.audit import noting
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
@@ -126,6 +127,7 @@ async def follow(service: Service) -> None:
 
 async def measure(service: Service) -> None:
     service.part(Freshness).measure()
+    await reworking.measure(service)
     if follower := follower_of(service):
         await follower.measure()
 

@@ -43,6 +43,11 @@ class ResultCache:
         self._bytes = 0
         # A scan must leave connections for the searches that need none.
         self._scanning = asyncio.Semaphore(4)
+        service.caches.add(self._forget)
+
+    def _forget(self) -> None:
+        self._results.clear()
+        self._bytes = 0
 
     async def find(self, search: Search) -> Found:
         key = blake2b(msgspec.json.encode([search.incident, search.conditions])).digest()

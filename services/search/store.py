@@ -35,7 +35,10 @@ class Search(NamedTuple):
 
     @property
     def conditions(self) -> Query:
-        return [*self.query, [Test(FOREIGN, "yes", True)]] if self.foreign_only else self.query
+        if self.foreign_only:
+            return [*self.query, [Test(FOREIGN, "yes", True)]]
+        # The index has empty rows for those who have gone. Everyone shown has an id, and every id has a hyphen.
+        return self.query or [[Test("id", "-", False)]]
 
 
 class Hit(NamedTuple):

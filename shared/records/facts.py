@@ -18,6 +18,8 @@ from shared.records.identity import Likeness
 from shared.records.terms import Terms, terms_of
 
 _TERMS = msgspec.json.Decoder(Terms)
+# Only this very object is left out when a record is encoded.
+NO_TERMS = Raw()
 COULD_NOT_BE_ASKED = "意思確認不可"
 
 
@@ -53,7 +55,7 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
     incomplete: bool = False
     likeness: Likeness
     # From intake until the entry has been indexed. Most who handle it only pass them on, so they are not decoded.
-    terms: Raw = Raw()
+    terms: Raw = NO_TERMS
     # Those of the entry's fields that must not leave the areas.
     area_only: tuple[str, ...] = ()
     urgent: bool = False

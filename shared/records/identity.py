@@ -12,7 +12,7 @@ from shared.japanese.folding import fold, is_placeholder
 from shared.japanese.names import name_forms, name_key, names_within
 from shared.records.entry import Entry, Sex
 
-# Stored with every key, so that a migration can tell which entries a better folding has yet to re-key.
+# Stored with every key, so that a rebuild can tell which entries a better folding has yet to re-key.
 KEY_VERSION = 1
 _ROWS_TOGETHER = 500
 _ALL_BUT_THE_VERSION, _VERSION_4 = ~(0xF000_C000 << 48), 0x4000_8000 << 48

@@ -33,6 +33,10 @@ class Bulk:
         self.is_done_here.set()
         self.waiting: dict[str, int] = {}
 
+    def note_round(self, work: str, was_full: bool) -> None:
+        """For work that comes from a table. Several full rounds in a row count as a pile."""
+        self.waiting[work] = self.waiting.get(work, 0) + 1 if was_full else 0
+
     @property
     def is_piling_up(self) -> bool:
         return sum(self.waiting.values()) >= _A_PILE

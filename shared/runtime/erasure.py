@@ -14,8 +14,8 @@ from sqlalchemy import Column, DateTime, MetaData, Table, Text, func, select, te
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncEngine
 
-from shared import memo
 from shared.runtime.bus import Bus, subject
+from shared.runtime.caches import Caches
 from shared.runtime.database import allow_long_work
 from shared.runtime.logs import log
 from shared.runtime.rulings import Rulings
@@ -43,15 +43,15 @@ class Erasure:
         engine: AsyncEngine,
         bus: Bus,
         rulings: Rulings,
+        caches: Caches,
         more: Callable[[str], Awaitable[None]],
     ) -> None:
         self._metadata, self._engine, self._bus, self._more = metadata, engine, bus, more
+        self._caches = caches
         self._table = metadata.tables["erasures"]
         self._in_hand: Counter[str] = Counter()
         self._swept: set[str] = set()
         self.erased = rulings.erased
-        # Each empties something that this process keeps in memory.
-        self.forgetting: list[Callable[[], None]] = [memo.forget_all]
 
     @contextmanager
     def working_on(self, *incidents: str) -> Iterator[None]:
@@ -76,8 +76,7 @@ class Erasure:
             for incident in self.erased - self._swept:
                 if not self._in_hand[incident]:
                     await self._erase(incident)
-                    for forget in self.forgetting:
-                        forget()
+                    self._caches.empty()
                     self._swept.add(incident)
 
     async def _erase(self, incident: str) -> None:

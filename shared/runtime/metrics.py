@@ -14,4 +14,5 @@ consumer_lag = Gauge("anpi_consumer_lag_events", "Events waiting or in hand", ["
 outbox_age = Gauge("anpi_outbox_age_seconds", "Age of the oldest event not yet in JetStream", ["service"])
 outbox_waiting = Gauge("anpi_outbox_waiting_events", "Events not yet in JetStream", ["service"])
 parked = Gauge("anpi_parked_events", "Events that could not be handled", ["service"])
+not_understood = Gauge("anpi_not_understood_people", "People with a fact that cannot be read", ["service"])
 dependency_up = Gauge("anpi_dependency_up", "Whether the service can use it", ["service", "dependency"])

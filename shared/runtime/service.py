@@ -15,6 +15,7 @@ from shared.messages import NO_INCIDENT, DescribeHealth, Event, FlushOutbox, Hea
 from shared.problems import Problem, unavailable
 from shared.runtime import database, metrics
 from shared.runtime.bus import LANES, Bus
+from shared.runtime.caches import Caches
 from shared.runtime.consumer import Bulk, Consumer
 from shared.runtime.database_watch import DatabaseWatch
 from shared.runtime.erasure import Erasure
@@ -83,7 +84,8 @@ class Service:
         self._database_watch = DatabaseWatch(self.engine, settings.database_url)
         self.bus = Bus(wiring.name, settings.nats_replicas)
         self.rulings = Rulings(self.tables["rulings"], self.engine, self.bus)
-        self.erasure = Erasure(wiring.metadata, self.engine, self.bus, self.rulings, self._erase_the_rest)
+        self.caches = Caches(self.engine)
+        self.erasure = Erasure(wiring.metadata, self.engine, self.bus, self.rulings, self.caches, self._erase_the_rest)
         self.trail = Trail(self._send, self.spawn)
         self.sent_forms = SentForms(self.tables["sent_forms"], self.engine)
         self.bulk = Bulk()
@@ -100,9 +102,12 @@ class Service:
             for lane in (["bulk"] if only_bulk else LANES)
         ]
 
-    async def start(self) -> None:
+    async def upgrade(self) -> None:
         await database.migrate(self.engine, self.name)
         await convert(self.engine, self.name, self._wiring.conversions)
+
+    async def start(self) -> None:
+        """Its tables must have been upgraded."""
         self.spawn(self._keep_running(self._database_watch.run))
         await self.rulings.load()
         self.spawn(self._keep_running(self.rulings.follow))

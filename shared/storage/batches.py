@@ -52,6 +52,11 @@ class Batches:
         ids = sorted(await connection.scalars(insert_rows(self.table, rows).returning(self.table.c.id)))
         return [id * FACTS_IN_A_BATCH + place for id in ids for place in range(FACTS_IN_A_BATCH)][: len(facts)]
 
+    async def take_back(self, connection: AsyncConnection, numbers: Iterable[int], but_for: Iterable[int]) -> None:
+        """What has just been added, and is not needed after all. A batch stays whole if any of it is."""
+        ids = {number // FACTS_IN_A_BATCH for number in numbers} - {number // FACTS_IN_A_BATCH for number in but_for}
+        await connection.execute(self.table.delete().where(among(self.table.c.id, ids)))
+
     async def as_received(self, connection: AsyncConnection, numbers: Iterable[int]) -> dict[int, bytes]:
         """In the order of their numbers. Those that have been erased are left out."""
         places: dict[int, list[int]] = {}

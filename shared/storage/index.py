@@ -16,8 +16,8 @@ from shared.storage.fact_sets import Numbers
 from shared.storage.segments import Segment, Segments, with_their_own
 
 T = TypeVar("T")
-# The names of a million people take most of it.
-_MOST_BYTES_KEPT = 90_000_000
+# By one process, for all its indexes. The names of a million people take over half of it.
+_MOST_BYTES_KEPT = 120_000_000
 _BYTES_FOR_ANY_COLUMN = 800
 _ROWS_FETCHED_AT_A_TIME = 100_000
 
@@ -56,23 +56,37 @@ def _texts_by_slot(tests: list[Test]) -> dict[str, list[str]]:
     return texts
 
 
-class Index:
-    def __init__(self, service: Service, segments: Segments) -> None:
-        service.erasure.forgetting.append(self._forget)
-        self._segments = segments
-        self._kept: OrderedDict[tuple[int, str], Column] = OrderedDict()
+class _KeptColumns:
+    """By index, segment and slot. Those that were used longest ago go first."""
+
+    def __init__(self) -> None:
+        self._columns: OrderedDict[tuple[Index, int, str], Column] = OrderedDict()
         self._bytes = 0
 
-    def _forget(self) -> None:
-        self._kept.clear()
+    def empty(self) -> None:
+        self._columns.clear()
         self._bytes = 0
 
-    def _keep(self, key: tuple[int, str], column: Column) -> None:
-        if key not in self._kept:
-            self._kept[key] = column
+    def get(self, key: tuple["Index", int, str]) -> Column | None:
+        if key in self._columns:
+            self._columns.move_to_end(key)
+        return self._columns.get(key)
+
+    def add(self, key: tuple["Index", int, str], column: Column) -> None:
+        if key not in self._columns:
+            self._columns[key] = column
             self._bytes += column.size + _BYTES_FOR_ANY_COLUMN
         while self._bytes > _MOST_BYTES_KEPT:
-            self._bytes -= self._kept.popitem(last=False)[1].size + _BYTES_FOR_ANY_COLUMN
+            self._bytes -= self._columns.popitem(last=False)[1].size + _BYTES_FOR_ANY_COLUMN
+
+
+_kept = _KeptColumns()
+
+
+class Index:
+    def __init__(self, service: Service, segments: Segments) -> None:
+        service.caches.add(_kept.empty)
+        self._segments = segments
 
     async def _columns(
         self, connection: AsyncConnection, segments: Collection[Segment], slot: str
@@ -80,8 +94,7 @@ class Index:
         """Those that are kept come first, before the others can push them out."""
         missing = []
         for segment in segments:
-            if column := self._kept.get((segment.id, slot)):
-                self._kept.move_to_end((segment.id, slot))
+            if column := _kept.get((self, segment.id, slot)):
                 yield segment, column
             elif slot in segment.slots:
                 missing.append(segment)
@@ -93,7 +106,7 @@ class Index:
             if len(stored) < len(some):
                 raise _Rewritten
             for segment in some:
-                self._keep((segment.id, slot), column := read_column(stored[segment.id]))
+                _kept.add((self, segment.id, slot), column := read_column(stored[segment.id]))
                 yield segment, column
 
     async def _passing(

@@ -15,7 +15,10 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from shared.japanese.dates import now
 from shared.records.facts import Known, NotUnderstood
+from shared.runtime import metrics
+from shared.runtime.bus import will_pass
 from shared.runtime.database import among, insert_rows
+from shared.runtime.logs import describe, log
 from shared.runtime.service import Service, Transaction
 
 Rework = Callable[[Transaction, str, set[UUID]], Awaitable[None]]
@@ -40,6 +43,7 @@ class Reworking:
     ) -> None:
         if people := sorted({fact.person for fact in facts if isinstance(fact, NotUnderstood)}):
             rows = [{"incident": incident, "person": key, "not_before": now() + _UNTIL_TRIED_AGAIN} for key in people]
+            log.warning("facts are not understood", incident=incident, people=len(people))
             await connection.execute(insert_rows(self.table, rows).on_conflict_do_nothing())
 
     async def queue_everyone(self, connection: AsyncConnection, facts: Table) -> None:
@@ -59,9 +63,31 @@ class Reworking:
             due = (await connection.execute(select(rows.incident, rows.person).where(is_due).limit(_AT_A_TIME))).all()
         for incident in (incidents := {row.incident for row in due} - service.erasure.erased):
             with service.erasure.working_on(incident):
-                async with service.transaction() as transaction:
-                    await rework(transaction, incident, {row.person for row in due if row.incident == incident})
+                await self._rework(service, rework, incident, [row.person for row in due if row.incident == incident])
+        service.bulk.note_round("rework", was_full=len(due) == _AT_A_TIME)
         return bool(incidents)
+
+    async def _rework(self, service: Service, rework: Rework, incident: str, people: list[UUID]) -> None:
+        """By halves after a failure, so that one person holds up nobody else."""
+        try:
+            async with service.transaction() as transaction:
+                await rework(transaction, incident, set(people))
+        except Exception as error:
+            if will_pass(error):
+                raise
+            if middle := len(people) // 2:
+                await self._rework(service, rework, incident, people[:middle])
+                await self._rework(service, rework, incident, people[middle:])
+                return
+            log.error("could not work a person out again", service=service.name, **describe(error))
+            theirs = self.table.update().where(self.table.c.incident == incident, self.table.c.person == people[0])
+            async with service.engine.begin() as connection:
+                await connection.execute(theirs.values(not_before=now() + _UNTIL_TRIED_AGAIN))
+
+    async def measure(self, service: Service) -> None:
+        async with service.engine.connect() as connection:
+            count = await connection.scalar(select(func.count(self.table.c.not_before)))
+        metrics.not_understood.labels(service.name).set(count or 0)
 
     async def take(self, connection: AsyncConnection, incident: str, people: Iterable[UUID]) -> set[UUID]:
         """Out of the queue. A `Rework` does so once it has its locks, and works on those that were still there."""

@@ -117,3 +117,11 @@ def test_a_forged_protection_goes_when_the_organiser_retracts_it(installation, n
     assert not nation.is_found()
     ok(nation.post("/leak/withdrawal", {"user": leaked.user, "retract_refusals": True, **REASON}))
     assert nation.is_found()
+
+
+def test_a_superseded_entry_comes_back_with_its_person_however_far_apart_the_two_were_stored(nation):
+    others = [{"name": f"間　{n}"} for n in range(1005)]
+    ids = ok(nation.post("/entries", [TARO | {"written_at": at(12)}, *others, TARO | {"written_at": at(9)}]))["ids"]
+    ok(nation.post("/leak/clearing", {"confirm": WAJIMA, **REASON}))
+    history = nation.mark(ids[0], "reinstatement")["items"]
+    assert [each["state"] for each in history] == ["superseded", "current"]

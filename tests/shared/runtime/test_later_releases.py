@@ -1,6 +1,7 @@
 """Services are upgraded one at a time, so each may be sent what only a later release understands."""
 
 import json
+import re
 
 import msgspec
 import pytest
@@ -67,6 +68,8 @@ def test_an_unknown_mark_hides_its_person_until_it_is_understood_and_holds_up_no
     assert nation.get(f"/area/{taro.id}/history")["items"][0]["hidden"]
     eventually(lambda: tables_with("greeting", one_machine, "search", nation.id))
     assert not one_machine.sql("search", "SELECT FROM parked WHERE subject LIKE $1", f"%{nation.id}%")
+
+    assert re.search(r'anpi_not_understood_people{service="search"} [1-9]', one_machine.http.get("/metrics").text)
 
     for service in ("search", "consolidation"):
         upgrade(nation, service, b'"embargo"', b'"departure"')
