@@ -79,13 +79,13 @@ class Inquiry(Struct, omit_defaults=True, forbid_unknown_fields=True):
     public_interest: PublicInterest | None = None
 
 
-_Told: Any = optional_fields("Told", ((name, TYPES[name]) for name, field in FIELDS.items() if field.told_with))
+_TOLD = ["written_at", *(name for name, field in FIELDS.items() if field.told_with)]
+_Told: Any = optional_fields("Told", ((name, TYPES[name]) for name in _TOLD))
 
 
 class Told(_Told, omit_defaults=True):  # type: ignore[misc,call-arg]
     """The entry fields disclosed. `written_at` comes with a location, a condition or a contact."""
 
-    written_at: datetime | None = None
     departed_on: date | None = None
 
 
