@@ -235,10 +235,15 @@ def test_a_second_click_does_not_land_on_the_next_persons_conflict_and_the_first
     organiser.press("こちらを残す")  # Every later page has the same layout, with a notice at the top.
     button = page.get_by_role("button", name="こちらを残す").first
     button.hover()
+    # An animation times the guard. Held still, it outlasts a slow machine's second click.
+    devtools = organiser.context.new_cdp_session(page)
+    devtools.send("Animation.enable")
+    devtools.send("Animation.setPlaybackRate", {"playbackRate": 0})
     with page.expect_navigation():
         page.mouse.down(), page.mouse.up()
     box = button.bounding_box()
     page.mouse.click(box["x"] + 9, box["y"] + 9)
+    devtools.send("Animation.setPlaybackRate", {"playbackRate": 1})
     organiser.press("元に戻す")
     assert list(nation.states().values()).count("conflict") == 4
 

@@ -126,7 +126,8 @@ def test_a_date_with_no_era_is_refused_at_once_and_a_tab_hears_that_another_has_
     line.up = True
     clerk.context.new_page().goto(clerk.page.url)
     clerk.shows("元号　あり を登録しました", "#outcome")
-    assert "送信待ち" not in clerk.page.inner_text("aside ol") + clerk.page.inner_text("#line")
+    clerk.shows("登録済み", "#recent")
+    assert "送信待ち" not in clerk.page.inner_text("#recent") + clerk.page.inner_text("#line")
 
 
 def test_a_disabled_id_is_told_so_and_keeps_what_it_typed(desk, nation):
