@@ -4,6 +4,7 @@ import asyncio
 import ctypes
 import gc
 from contextlib import suppress
+from itertools import count
 
 _M_ARENA_MAX = -8
 
@@ -19,7 +20,9 @@ async def collect_garbage() -> None:
     few statements that hold megabytes in a cycle. Frozen, the modules are not walked each time."""
     gc.freeze()
     gc.set_threshold(100_000)
-    while True:
+    for round in count():
         await asyncio.sleep(3)
-        if gc.get_count()[0] > 2000 or gc.get_count()[1]:
+        if round % 10 == 0 and gc.get_count()[2]:
             gc.collect()
+        elif gc.get_count()[0] > 2000 or gc.get_count()[1]:
+            gc.collect(1)  # Without the caches, which are old and large.

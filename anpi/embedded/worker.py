@@ -1,6 +1,7 @@
-"""A second process for bulk work, so that `anpi up` uses two cores and a roster holds up no request.
+"""Processes for bulk work, so that `anpi up` uses more than one core and a roster holds up no request.
 
-It is started when bulk events first pile up. To the services it is one more process of each, as in a cluster.
+They are started when a long roster is first read, or bulk events pile up. To a service, its worker is one more of its
+processes, as in a cluster.
 """
 
 import asyncio
@@ -8,7 +9,7 @@ import os
 import pickle
 import signal
 import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import AsyncExitStack, suppress
 from importlib import import_module
 from typing import BinaryIO
@@ -24,10 +25,11 @@ from shared.runtime.logs import configure_logs, log
 from shared.runtime.service import Service
 from shared.runtime.settings import Settings
 
-_SERVICES = ("consolidation", "reporting", "search")
+# Each worker's services. The two have about as much to do.
+_SHARES = (("consolidation",), ("reporting", "search"))
 _COMMAND = ("-P", "-m", "anpi.embedded.worker")
 PAUSE_AFTER_AN_END = 10
-# The worker answers no request, so the first process gives these for both.
+# A worker answers no request, so the first process gives these for all.
 COUNTERS: tuple[Counter, ...] = (metrics.events_handled, reporting_metrics.reports, reporting_metrics.reported_changes)
 _Counted = list[tuple[int, dict[str, str], float]]
 
@@ -78,22 +80,28 @@ async def _run_once(services: list[Service]) -> None:
         await process.wait()
 
 
-async def start_when_needed(services: Mapping[str, Service]) -> None:
+async def _start_when_needed(helped: list[Service], everyone: Collection[Service]) -> None:
     """Should it end, this process takes the work back."""
-    helped = [services[name] for name in _SERVICES]
     while True:
         await asyncio.sleep(0.1)
-        if any(service.bulk.is_piling_up for service in helped):
+        if any(service.bulk.is_piling_up for service in everyone):
             with suppress(OSError):
                 await _run_once(helped)
             log.error("the worker process ended")
             await asyncio.sleep(PAUSE_AFTER_AN_END)
 
 
+async def start_when_needed(services: Mapping[str, Service]) -> None:
+    async with asyncio.TaskGroup() as workers:
+        for share in _SHARES:
+            workers.create_task(_start_when_needed([services[name] for name in share], services.values()))
+
+
 if __name__ == "__main__":
     for number in (signal.SIGINT, signal.SIGHUP):  # A terminal sends them to both.
         signal.signal(number, signal.SIG_IGN)
     configure_logs("warning")
+    os.nice(5)  # Requests come first, and so does storing the roster.
     memory.use_one_heap()
     with os.fdopen(sys.stdout.fileno(), "wb", buffering=0) as output:
         uvloop.run(_work(pickle.load(sys.stdin.buffer), output))

@@ -1,7 +1,7 @@
 """An area's figures. They are kept up as facts are placed, so that reading them takes no longer for a million."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from typing import Any
 from uuid import UUID
 
@@ -32,6 +32,14 @@ class Tally:
         key = (area.body, area.incident, record.body, location, record.entry.status or "", departed)
         self._entries[key] += entries
         self._people[key] += people
+
+    def add_plain(self, area: Area, records: Iterable[Record]) -> None:
+        """Each is one entry and one person, who neither hides nor has departed."""
+        alike = Counter((record.body, record.entry.location or "", record.entry.status or "") for record in records)
+        for kind, count in alike.items():
+            key = (area.body, area.incident, *kind, False)
+            self._entries[key] += count
+            self._people[key] += count
 
     def rows(self) -> list[Row]:
         return [

@@ -76,7 +76,7 @@ async def finish_releases(service: Service) -> None:
     )
     while True:
         await asyncio.sleep(_PAUSE)
-        async with service.engine.connect() as connection:
+        async with service.without_transactions.connect() as connection:
             areas = [Area(*row) for row in await connection.execute(left)]
         for area in areas:
             if area.incident not in service.erasure.erased:

@@ -193,7 +193,7 @@ async def match_as_they_arrive(service: Service) -> None:
     while True:
         matcher.let_go(_SECONDS_KEPT_UNUSED if service.bulk.is_done_here.is_set() else 0)
         await service.bulk.is_done_here.wait()
-        async with service.engine.connect() as connection:
+        async with service.without_transactions.connect() as connection:
             incidents = set(await connection.scalars(select(unmatched.c.incident).distinct()))
         most = 0
         for incident in incidents - service.erasure.erased:
@@ -207,7 +207,7 @@ async def match_as_they_arrive(service: Service) -> None:
 
 async def measure(service: Service) -> None:
     await reworking.measure(service)
-    async with service.engine.connect() as connection:
+    async with service.without_transactions.connect() as connection:
         _WAITING.set(await connection.scalar(select(func.sum(unmatched.c.size))) or 0)
 
 
@@ -216,7 +216,7 @@ async def catch_up(service: Service, incident: str, seconds: float) -> int:
     waiting = select(func.sum(unmatched.c.size)).where(unmatched.c.incident == incident)
     deadline = asyncio.get_running_loop().time() + seconds
     while True:
-        async with service.engine.connect() as connection:
+        async with service.without_transactions.connect() as connection:
             left = await connection.scalar(waiting) or 0
             left += await reworking.left_to_rebuild(connection, incident)
         if not left or asyncio.get_running_loop().time() > deadline:

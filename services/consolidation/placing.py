@@ -1,6 +1,6 @@
 """Takes facts into areas, and works out anew what stands for each person they are about."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
@@ -13,6 +13,8 @@ from services.consolidation import covering, figures, keeping, store
 from services.consolidation.keeping import Kept
 from services.consolidation.tables import HELD, LIVE_ENTRIES, PLAIN, fact_sets, facts, placements, reworking
 from shared.messages import Area, ChangesConsolidated
+from shared.records.carrying import is_passed_on
+from shared.records.consent import refuses_someone_close
 from shared.records.facts import Fact, Record
 from shared.records.persons import Person, linked_keys, people_of
 from shared.records.repeats import newly_marked, repeated_entries
@@ -81,9 +83,8 @@ async def _held_about(
     held: dict[Area, list[_Held]] = {area: [] for area in keys}
     wanted, seen = keys, {area: set(each) for area, each in keys.items()}
     while everyone := set().union(*wanted.values()):
-        found = (
-            await connection.execute(select(facts.c.number, facts.c.person).where(among_many(facts.c.person, everyone)))
-        ).all()
+        theirs = select(facts.c.number, facts.c.person).where(among_many(facts.c.person, everyone))
+        found = (await connection.execute(theirs)).all()
         await sets.read(number for number, _ in found)
         persons = dict(map(tuple, found))
         all_found = Numbers(persons)
@@ -151,6 +152,27 @@ def _work_out(
     return rows
 
 
+def _plain_and_others(new: list[Kept], involved: set[UUID]) -> tuple[dict[int, Record], list[Kept]]:
+    """Most entries are the first and only fact about someone who hides nothing. The rules have nothing to weigh."""
+    counts = Counter(each.fact.person for each in new)
+    exceptions = involved | {key for key, count in counts.items() if count > 1}
+    plain, others = {}, []
+    for each in new:
+        fact = each.fact
+        if isinstance(fact, Record) and fact.person not in exceptions and not refuses_someone_close(fact):
+            plain[each.number] = fact
+        else:
+            others.append(each)
+    return plain, others
+
+
+def _place_plain(area: Area, plain: Mapping[int, Record], sets: FactSets, tally: figures.Tally) -> None:
+    numbers = Numbers(plain)
+    for name in (HELD, PLAIN, LIVE_ENTRIES):
+        sets.add(area, name, numbers)
+    tally.add_plain(area, plain.values())
+
+
 async def work_out_anew(
     connection: AsyncConnection, arrivals: Mapping[Area, list[Kept]], also: Iterable[UUID] = ()
 ) -> dict[Area, list[Kept]]:
@@ -158,16 +180,25 @@ async def work_out_anew(
     sets = await FactSets(connection, fact_sets, arrivals).read(
         each.number for kept in arrivals.values() for each in kept
     )
-    new = {area: [each for each in kept if each.number not in sets.of(area, HELD)] for area, kept in arrivals.items()}
+    new: dict[Area, list[Kept]] = {}
+    for area, kept in arrivals.items():
+        held_already = sets.of(area, HELD)
+        new[area] = [each for each in kept if each.number not in held_already]
     arriving = {area: [each.fact for each in kept] for area, kept in new.items()}
-    keys = {area: {fact.person for fact in each} | linked_keys(each) | {*also} for area, each in arriving.items()}
+    linked = {area: linked_keys(each) | {*also} for area, each in arriving.items()}
+    keys = {area: {fact.person for fact in each} | linked[area] for area, each in arriving.items()}
     in_full = newly_marked(fact for each in arriving.values() for fact in each) | {*also}
     before = await _held_about(connection, sets, keys, in_full)
     rows: list[Row] = []
     tally, touched = figures.Tally(), {}
     for area in arrivals:
-        held = [*before[area], *(_Held(number, fact, None) for number, fact, _ in new[area])]
-        people = touched[area] = people_of([each.fact for each in held])
+        facts_before = [each.fact for each in before[area]]
+        known = {fact.person for fact in facts_before}
+        plain, others = _plain_and_others(new[area], known | linked_keys(facts_before) | linked[area])
+        _place_plain(area, plain, sets, tally)
+        held = [*before[area], *(_Held(number, fact, None) for number, fact, _ in others)]
+        people = people_of([each.fact for each in held])
+        touched[area] = covering.Touched(people, known, plain.values())
         await _update_repeated(connection, area, before[area], people)
         await reworking.note_what_is_not_understood(connection, area.incident, (each.fact for each in held))
         rows += _work_out(area, held, people, sets, tally)
@@ -175,20 +206,18 @@ async def work_out_anew(
         await connection.execute(upsert_rows(placements, rows))
     await sets.write()
     await tally.keep(connection)
-    await covering.update(connection, touched, {area: {each.fact.person for each in before[area]} for area in before})
+    await covering.update(connection, touched)
     return new
 
 
 async def place(transaction: Transaction, arrivals: Mapping[Area, list[Kept]]) -> None:
     """The areas must be locked."""
     if arrivals:
-        new = await work_out_anew(transaction.connection, arrivals)
-        await transaction.send(
-            *(
-                ChangesConsolidated(incident=area.incident, area=area.body, facts=[each.carried for each in added])
-                for area, added in new.items()
-            )
-        )
+        events = []
+        for area, added in (await work_out_anew(transaction.connection, arrivals)).items():
+            to_report = [each.carried for each in added if not is_passed_on(each.carried)]
+            events.append(ChangesConsolidated(incident=area.incident, area=area.body, facts=to_report))
+        await transaction.send(*events)
 
 
 async def add_marks(transaction: Transaction, area: Area, marks: Iterable[Fact]) -> None:

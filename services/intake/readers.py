@@ -10,7 +10,7 @@ import pickle
 import sys
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from services.intake.preparing import Job, Step, steps
 from services.intake.rosters.batches import collect_garbage_seldom
@@ -18,6 +18,9 @@ from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.understanding import Understanding
 from shared.problems import Language, Problem
+
+if TYPE_CHECKING:  # The other process has no use for it, and would start later.
+    from shared.runtime.service import Service
 
 # Gives the next of `preparing.steps`.
 Reader = Callable[[Job | None], Awaitable[Step]]
@@ -89,7 +92,8 @@ async def _in_a_process(
 
 
 class Readers:
-    def __init__(self, _: object) -> None:
+    def __init__(self, service: "Service") -> None:
+        self._bulk = service.bulk
         self._processes = asyncio.Semaphore(_MOST_PROCESSES)
 
     @asynccontextmanager
@@ -98,7 +102,11 @@ class Readers:
     ) -> AsyncIterator[Reader]:
         if file.seek(0, os.SEEK_END) >= BYTES_WORTH_A_PROCESS and not self._processes.locked():
             async with self._processes, _in_a_process(file, corrections, clarifications, language) as read:
-                yield read
+                self._bulk.long_rosters_being_read += 1
+                try:
+                    yield read
+                finally:
+                    self._bulk.long_rosters_being_read -= 1
             return
         file.seek(0)
         reading = steps(file, corrections, clarifications, language)

@@ -1,7 +1,8 @@
 """Reports to the tier above (第4 5), and FDMA's publications to the shared area (第5 1)."""
 
 import asyncio
-from collections.abc import AsyncIterator, Mapping
+from collections import Counter
+from collections.abc import AsyncIterator, Collection, Mapping
 from functools import partial
 from typing import NamedTuple
 from uuid import UUID, uuid4
@@ -34,10 +35,13 @@ class _Report(NamedTuple):
     numbers: Numbers
 
 
-async def _event(connection: AsyncConnection, area: Area, receiver: str, changes: list[Change]) -> FactsEvent:
+async def _event(
+    connection: AsyncConnection, area: Area, receiver: str, changes: list[Change], passed_on: bool = False
+) -> FactsEvent:
     """Every area is in the one service, which has these entries already. Only the shared area needs their content."""
     if receiver != SHARED_AREA:
-        return ReportSent(incident=area.incident, area=receiver, facts=[by_reference(each) for _, each in changes])
+        references = [by_reference(each, passed_on) for _, each in changes]
+        return ReportSent(incident=area.incident, area=receiver, facts=references)
     content = await batches.as_received(connection, (n for n, each in changes if isinstance(each.fact, Reference)))
     published = [Carried(fact, for_the_shared_area(content.get(number, json))) for number, (fact, json) in changes]
     return ChangesPublished(incident=area.incident, area=area.body, facts=published)
@@ -55,31 +59,74 @@ async def _record(transaction: Transaction, sets: FactSets, by: str | None, sent
     await transaction.connection.execute(insert_rows(reports, rows))
 
 
-def _is_after_closure(change: Change) -> bool:
-    return isinstance(change.carried.fact, Record) and change.carried.fact.after_closure
+def _going_and_waiting(changes: list[Change]) -> tuple[list[Change], list[Change]]:
+    """What a closed incident took is not reported automatically."""
+    going, waiting = [], []
+    for change in changes:
+        fact = change.carried.fact
+        if isinstance(fact, Record) and fact.after_closure:
+            waiting.append(change)
+        else:
+            going.append(change)
+    return going, waiting
+
+
+def _above(area: Area) -> Area:
+    return Area(area.incident, tier_above(area.body))
+
+
+async def _passing_on(
+    connection: AsyncConnection, areas: Collection[Area], incidents: Mapping[str, Incident]
+) -> set[Area]:
+    """The areas above these that an automatic report would go straight through."""
+    tiers = {*areas}
+    for area in areas:
+        while area.body != FDMA:
+            tiers.add(area := _above(area))
+    automatic = await store.automatic_among(connection, tiers, incidents)
+    holding = await store.holding_reports(connection) if automatic else set()
+    found = set()
+    for area in automatic.intersection(areas):
+        while _above(area) in automatic and _above(area) not in holding:
+            found.add(area := _above(area))
+    return found
 
 
 async def take_changes(
     transaction: Transaction, arrivals: Mapping[Area, list[Carried]], incidents: Mapping[str, Incident]
 ) -> None:
-    """Keeps the changes for the next report, or passes them on at once where a body reports automatically."""
+    """Keeps the changes for the next report, or passes them on at once where a body reports automatically.
+
+    They climb all such tiers in this one commit, and do not wait for consolidation to place them in each.
+    """
     connection = transaction.connection
-    await store.lock_areas(connection, *arrivals)
-    automatic = await store.automatic_among(connection, arrivals, incidents)
-    sets = FactSets(connection, fact_sets, arrivals)
-    waiting, entered, sent, events = {}, {}, [], []
-    for area, changes in (await store.take_in(connection, sets, arrivals)).items():
-        entered[area] = sum(each.carried.fact.body == area.body and each.kind == "entry" for each in changes)
-        waiting[area] = [each for each in changes if area not in automatic or _is_after_closure(each)]
-        if going := [each for each in changes if area in automatic and not _is_after_closure(each)]:
-            sent.append(_Report(uuid4(), area, tier_above(area.body), Numbers(each.number for each in going)))
-            events.append(await _event(connection, area, tier_above(area.body), going))
-    await store.add_unreported(connection, waiting)
+    passing_on = await _passing_on(connection, arrivals, incidents)
+    await store.lock_areas(connection, *(areas := passing_on.union(arrivals)))
+    automatic = await store.automatic_among(connection, areas, incidents)
+    passing_on &= automatic  # One may have been switched off before it was locked.
+    sets = FactSets(connection, fact_sets, areas)
+    arriving, withdrawals = await store.keep(connection, sets, arrivals)
+    entered, reported, sent, events = Counter[Area](), Counter[Area](), [], []
+    while arriving:
+        new = await store.take_in(connection, sets, arriving, withdrawals)
+        arriving, waiting = {}, {}
+        for area, changes in new.items():
+            entered[area] += sum(each.carried.fact.body == area.body and each.kind == "entry" for each in changes)
+            going, waiting[area] = _going_and_waiting(changes) if area in automatic else ([], changes)
+            if not going:
+                continue
+            above = _above(area)
+            reported[area] += len(going)
+            sent.append(_Report(uuid4(), area, above.body, Numbers([each.number for each in going])))
+            events.append(await _event(connection, area, above.body, going, passed_on=above in passing_on))
+            if above in passing_on:
+                arriving.setdefault(above, []).extend(going)
+        await store.add_unreported(connection, waiting)
     if sent:
         await _record(transaction, sets, None, sent)
-    await activity.note(connection, entered, reported={report.area: len(report.numbers) for report in sent})
+    await activity.note(connection, entered, reported)
     await sets.write()
-    await transaction.send(*events)
+    await transaction.send(*reversed(events))  # The shared area first.
 
 
 async def _changes_to_send(

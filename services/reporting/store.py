@@ -8,13 +8,13 @@ from sqlalchemy import ColumnElement, select, text
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting import backlog
-from services.reporting.tables import HELD, NEVER_SENT, automatic, batches, fact_sets, facts, kept, unreported
+from services.reporting.tables import HELD, NEVER_SENT, automatic, batches, fact_sets, facts, holds, kept, unreported
 from shared.incidents import Incident
 from shared.messages import Area
 from shared.records.carrying import Carried, Reference, received
 from shared.records.facts import Known, Mark, Record, by_person, kind_of
 from shared.records.persons import linked_keys, with_those_linked
-from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
+from shared.runtime.database import Row, among, among_many, insert_rows, lock, upsert_rows
 from shared.storage.fact_sets import FactSets, whole_set
 from shared.storage.kept_facts import by_incident
 
@@ -53,6 +53,11 @@ async def automatic_among(
     return {area for area in areas if chosen.get(area, incidents[area.incident].auto_report)}
 
 
+async def holding_reports(connection: AsyncConnection) -> set[Area]:
+    rows = await connection.execute(select(holds.c.incident, holds.c.area).where(holds.c.reports))
+    return {Area(*row) for row in rows}
+
+
 async def set_automatic(connection: AsyncConnection, area: Area, enabled: bool) -> None:
     await connection.execute(
         upsert_rows(automatic, [{"area": area.body, "incident": area.incident, "enabled": enabled}])
@@ -73,25 +78,41 @@ async def read_changes(connection: AsyncConnection, numbers: Collection[int]) ->
     return [Change(number, received(found[number])) for number in numbers if number in found]
 
 
+class Kept(NamedTuple):
+    changes: dict[Area, list[Change]]
+    # Of those entries, in any area: the entry that each withdraws, by the mark's number.
+    withdrawals: dict[int, UUID]
+
+
+async def keep(connection: AsyncConnection, sets: FactSets, arrivals: Mapping[Area, list[Carried]]) -> Kept:
+    """Afterwards the sets are right about all that it returns."""
+    changes: dict[Area, list[Change]] = {}
+    withdrawals: dict[int, UUID] = {}
+    for incident, arriving in by_incident(arrivals).items():
+        numbers = (await kept.keep(connection, incident, arriving, columns_of)).numbers
+        entries = {fact.entry for fact, _ in arriving if isinstance(fact, Mark)}.union(numbers)
+        found = select(facts.c.number, facts.c.entry).where(
+            text("kind = 'withdrawal'"), among_many(facts.c.entry, entries)
+        )
+        withdrawals |= {row.number: row.entry for row in await connection.execute(found)}
+        await sets.read([*numbers.values(), *withdrawals])
+        for area in (area for area in arrivals if area.incident == incident):
+            changes[area] = [Change(numbers[each.fact.id], each) for each in arrivals[area]]
+    return Kept(changes, withdrawals)
+
+
 async def take_in(
-    connection: AsyncConnection, sets: FactSets, arrivals: Mapping[Area, list[Carried]]
+    connection: AsyncConnection, sets: FactSets, arrivals: Mapping[Area, list[Change]], withdrawals: Mapping[int, UUID]
 ) -> dict[Area, list[Change]]:
     """Returns the changes that are new to each area, and still worth sending."""
     new: dict[Area, list[Change]] = {}
-    for incident, arriving in by_incident(arrivals).items():
-        numbers = (await kept.keep(connection, incident, arriving, columns_of)).numbers
-        entries = {fact.entry if isinstance(fact, Mark) else fact.id for fact, _ in arriving}
-        found = select(facts.c.number, facts.c.entry).where(text("kind = 'withdrawal'"), among(facts.c.entry, entries))
-        withdrawals = {row.number: row.entry for row in await connection.execute(found)}
-        await sets.read([*numbers.values(), *withdrawals])
-        for area in (area for area in arrivals if area.incident == incident):
-            held = sets.of(area, HELD)
-            changes = [Change(number, each) for each in arrivals[area] if (number := numbers[each.fact.id]) not in held]
-            sets.add(area, HELD, (change.number for change in changes))
-            new[area] = changes
-        for area in (area for area in arrivals if area.incident == incident):
-            if withdrawn := {entry for number, entry in withdrawals.items() if number in sets.of(area, HELD)}:
-                new[area] = await _drop_withdrawn(connection, sets, area, withdrawn, new[area])
+    for area, changes in arrivals.items():
+        held = sets.of(area, HELD)
+        new[area] = [*{change.number: change for change in changes if change.number not in held}.values()]
+        sets.add(area, HELD, [change.number for change in new[area]])
+    for area in arrivals:
+        if withdrawn := {entry for number, entry in withdrawals.items() if number in sets.of(area, HELD)}:
+            new[area] = await _drop_withdrawn(connection, sets, area, withdrawn, new[area])
     return new
 
 

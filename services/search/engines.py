@@ -10,7 +10,7 @@ from collections.abc import AsyncGenerator, Awaitable, Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
+from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search import documents, metrics, store
 from services.search.freshness import Freshness
@@ -38,17 +38,13 @@ def follower_of(service: Service) -> "Follower | None":
     return service.part(Follower)
 
 
-def _without_transactions(service: Service) -> AsyncEngine:
-    return service.engine.execution_options(isolation_level="AUTOCOMMIT")
-
-
 async def with_opensearch(service: Service, follower: "Follower", search: Search) -> Found | None:
     """None if the index is of no use for this search."""
     position = follower.positions.get(search.incident)
     if position is None or not position.through:
         return None
     index, key, through = position
-    at_once, outdated = service.part(_without_transactions), []
+    at_once, outdated = service.without_transactions, []
     async with at_once.connect() as connection:
         if not 0 <= (behind := await store.head(connection, search.incident) - through) <= _MOST_CHANGES_BEHIND:
             return None

@@ -108,7 +108,7 @@ class Freshness:
             raise _overdue()
         # The wait also ends when one is parked, which the checks may not have seen yet.
         info = await self._service.bus.stream(counting=parked_restrictions.RESTRICTIONS)
-        async with self._service.engine.connect() as database:
+        async with self._service.without_transactions.connect() as database:
             if incident in await parked_restrictions.shut_incidents(database, info.state):
                 raise _parked()
 
@@ -149,7 +149,7 @@ class Freshness:
         info = await bus.stream(counting=parked_restrictions.RESTRICTIONS)
         waiting = {incident_in(each) for each in info.state.subjects or () if lane_in(each) == "quick"}
         handled = await bus.handled_through(RestrictionsStated.topic, "quick") if waiting else 0
-        async with self._service.engine.connect() as database:
+        async with self._service.without_transactions.connect() as database:
             with_parked_restrictions = await parked_restrictions.shut_incidents(database, info.state)
             is_shut_after_restore = await database.scalar(select(shut_after_restore).limit(1)) is not None
 

@@ -26,7 +26,7 @@ _PROBES = f"""
 
 class Prober:
     def __init__(self, service: Service) -> None:
-        self._engine = service.engine.execution_options(isolation_level="AUTOCOMMIT")
+        self._engine = service.without_transactions
         self._trips: SharedTrips[tuple[str, str], list[Row[*tuple[Any, ...]]]] = SharedTrips(
             self._probe, service.spawn, 100
         )

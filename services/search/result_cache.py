@@ -38,7 +38,7 @@ async def _page(connection: AsyncConnection, search: Search, numbers: Numbers) -
 class ResultCache:
     def __init__(self, service: Service) -> None:
         self._service = service
-        self._at_once = service.engine.execution_options(isolation_level="AUTOCOMMIT")
+        self._at_once = service.without_transactions
         self._results: OrderedDict[bytes, _Result] = OrderedDict()
         self._bytes = 0
         # A scan must leave connections for the searches that need none.

@@ -23,6 +23,8 @@ class Reference(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="refe
     body: str
     urgent: bool = False
     correlation_id: str = ""
+    # The area that it goes to has reported it already, automatically.
+    passed_on: bool = False
 
 
 class Carried(NamedTuple):
@@ -95,16 +97,24 @@ def as_sent(facts: Iterable[Known | Carried]) -> list[Raw]:
     return [Raw(carried(each).json) for each in facts]
 
 
-def by_reference(each: Carried) -> Carried:
+def by_reference(each: Carried, passed_on: bool = False) -> Carried:
     """Marks are rare, and so are entries that a closed incident took. Those go whole."""
     fact = each.fact
-    if not isinstance(fact, Record) or fact.after_closure:
+    if not (isinstance(fact, Reference) or (isinstance(fact, Record) and not fact.after_closure)):
         return each
-    return carried(
-        Reference(
-            id=fact.id, person=fact.person, body=fact.body, urgent=fact.urgent, correlation_id=fact.correlation_id
-        )
+    reference = Reference(
+        id=fact.id,
+        person=fact.person,
+        body=fact.body,
+        urgent=fact.urgent,
+        correlation_id=fact.correlation_id,
+        passed_on=passed_on,
     )
+    return Carried(reference, msgspec.json.encode(reference))
+
+
+def is_passed_on(each: Carried) -> bool:
+    return isinstance(each.fact, Reference) and each.fact.passed_on
 
 
 def without_terms(json: bytes) -> bytes:

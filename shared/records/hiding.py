@@ -47,12 +47,14 @@ def _overlapping(these: Collection[str], those: Collection[str]) -> dict[str, se
 class Hiding:
     """Is given everyone who will be asked about, so that all their addresses can be matched in one pass."""
 
-    def __init__(self, hiders: Mapping[UUID, Iterable[Likeness]], asked_about: Iterable[Likeness]) -> None:
+    def __init__(self, hiders: Mapping[UUID, Collection[Likeness]], asked_about: Iterable[Likeness]) -> None:
         self._by_birth_date: dict[tuple[Name, date], list[UUID]] = defaultdict(list)
         self._by_address: dict[_Shelf, dict[str, list[UUID]]] = {}
         for key, likenesses in hiders.items():
             for likeness in likenesses:
                 self._add(key, likeness)
+        # Nearly everyone asked about has none of these, and is passed over at once.
+        self._names = names_alike(likeness for likenesses in hiders.values() for likeness in likenesses)
         theirs = {address for shelf in self._by_address.values() for address in shelf if address}
         self._overlapping = _overlapping(self._addresses_to_match(asked_about), theirs) if theirs else {}
 
@@ -64,7 +66,10 @@ class Hiding:
             shelf.setdefault(likeness.address or "", []).append(key)
 
     def _addresses_to_match(self, likenesses: Iterable[Likeness]) -> set[str]:
-        return {each.address for each in likenesses if each.address and any(self._shelves_for(each))}
+        return {each.address for each in self._named_alike(likenesses) if each.address and any(self._shelves_for(each))}
+
+    def _named_alike(self, likenesses: Iterable[Likeness]) -> list[Likeness]:
+        return [each for each in likenesses if not self._names.isdisjoint(each.names)]
 
     def _shelves_for(self, likeness: Likeness) -> Iterator[dict[str, list[UUID]]]:
         """Where either lacks a birth date, and their sexes do not contradict."""
@@ -87,9 +92,9 @@ class Hiding:
     def covering(self, likenesses: Iterable[Likeness], distinct_from: Collection[UUID], most: int) -> list[UUID]:
         """Some of the hiders whom this person may be."""
         found: dict[UUID, None] = {}
-        if not self._by_address:
+        if not (self._names and (named_alike := self._named_alike(likenesses))):
             return []
-        for key in chain.from_iterable(map(self._covering, dict.fromkeys(likenesses))):
+        for key in chain.from_iterable(map(self._covering, dict.fromkeys(named_alike))):
             if key not in distinct_from:
                 found[key] = None
                 if len(found) == most:

@@ -19,8 +19,8 @@ _ALL_BUT_THE_VERSION, _VERSION_4 = ~(0xF000_C000 << 48), 0x4000_8000 << 48
 
 # A kind of form (as in `NameForms`), and a name in that form.
 Name = tuple[str, str]
-# Romaji joins kana to Latin letters, but never kana to kana.
-_ALIKE = {"name": ["name"], "from_kana": ["from_latin"], "from_latin": ["from_kana", "from_latin"]}
+# Romaji joins kana to Latin letters, but never kana to kana. Each of these holds both ways.
+KINDS_ALIKE = {"name": ["name"], "from_kana": ["from_latin"], "from_latin": ["from_kana", "from_latin"]}
 
 
 class Likeness(Struct, frozen=True, array_like=True, gc=False):
@@ -87,7 +87,7 @@ def likeness(entry: Entry) -> Likeness:
 
 def names_alike(likenesses: Iterable[Likeness]) -> set[Name]:
     """The names that count as the same as one of these people's."""
-    return {(other, text) for each in likenesses for kind, text in each.names for other in _ALIKE[kind]}
+    return {(other, text) for each in likenesses for kind, text in each.names for other in KINDS_ALIKE[kind]}
 
 
 def may_be_the_same(a: Likeness, b: Likeness) -> bool:

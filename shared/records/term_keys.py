@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from zlib import crc32
 
-from shared.records.identity import Name
+from shared.records.identity import KINDS_ALIKE, Likeness, Name
 from shared.records.terms import Test
 
 _KINDS_OF_NAME = {"name": "name", "reordered": "name", "from_kana": "sound", "from_latin": "sound"}
@@ -50,7 +50,18 @@ def keys_for(incident: str, tests: Sequence[Test]) -> set[int] | None:
     return None
 
 
+def _name_seeds(incident: str) -> dict[str, int]:
+    return {kind: crc32(f"{incident}\n{kind}\n\n".encode()) for kind in _KINDS_OF_NAME}
+
+
 def name_numbers(incident: str, names: Iterable[Name]) -> set[int]:
     """What those who hide are filed under."""
-    seeds = {kind: crc32(f"{incident}\n{kind}\n\n".encode()) for kind in _KINDS_OF_NAME}
+    seeds = _name_seeds(incident)
     return {crc32(form.encode(), seeds[kind]) >> 1 for kind, form in names}
+
+
+def numbers_of_names_alike(incident: str, likenesses: Iterable[Likeness]) -> set[int]:
+    """The `name_numbers` of `names_alike`, in one pass."""
+    seeds = _name_seeds(incident)
+    alike = {kind: [seeds[other] for other in others] for kind, others in KINDS_ALIKE.items()}
+    return {crc32(form.encode(), seed) >> 1 for each in likenesses for kind, form in each.names for seed in alike[kind]}

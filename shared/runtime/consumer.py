@@ -23,6 +23,8 @@ from shared.runtime.packing import FromALaterRelease, read_envelope, read_event
 _DELIVERIES_BEFORE_PARKING = 3
 _MOST_BYTES = {"quick": 400_000, "bulk": 90_000}
 _A_PILE = 3
+# While events keep coming, they gather for this long between rounds. A round costs much the same however few it has.
+_GATHERING = 0.06
 
 
 class Bulk:
@@ -32,6 +34,7 @@ class Bulk:
         self.is_done_here = asyncio.Event()
         self.is_done_here.set()
         self.waiting: dict[str, int] = {}
+        self.long_rosters_being_read = 0
 
     def note_round(self, work: str, was_full: bool) -> None:
         """For work that comes from a table. Several full rounds in a row count as a pile."""
@@ -39,7 +42,7 @@ class Bulk:
 
     @property
     def is_piling_up(self) -> bool:
-        return sum(self.waiting.values()) >= _A_PILE
+        return self.long_rosters_being_read > 0 or sum(self.waiting.values()) >= _A_PILE
 
 
 class Consumer:
@@ -86,6 +89,8 @@ class Consumer:
                     await self._take_unless_erased(messages)
                 finally:
                     heartbeat.cancel()
+                if self._lane == "quick" and len(messages) > 1 and not messages[-1].metadata.num_pending:
+                    await asyncio.sleep(_GATHERING)
         finally:
             with suppress(nats.errors.Error):
                 await subscription.unsubscribe()

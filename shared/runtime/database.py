@@ -81,6 +81,11 @@ def connect(url: str, schema: str) -> AsyncEngine:
     )
 
 
+def without_transactions(engine: AsyncEngine) -> AsyncEngine:
+    """For statements that stand alone. BEGIN and ROLLBACK would each be a trip of their own."""
+    return engine.execution_options(isolation_level="AUTOCOMMIT")
+
+
 async def allow_long_work(connection: AsyncConnection) -> None:
     """For the rest of a transaction that may take hours, and holds no lock that a refusal needs."""
     await connection.execute(select(*(func.set_config(*limit, True) for limit in _LIMITS_ON_LONG_WORK.items())))

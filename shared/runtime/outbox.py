@@ -9,15 +9,17 @@ time, by turns among the bodies that they come from. A short roster then never w
 import asyncio
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from datetime import datetime
+from functools import partial
 from itertools import count
+from typing import NamedTuple, cast
 
 import msgspec
 from sqlalchemy import (
     BigInteger,
     Column,
-    ColumnElement,
     DateTime,
     Identity,
     Index,
@@ -25,6 +27,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    Update,
     func,
     select,
     text,
@@ -36,14 +39,15 @@ from shared.messages import Event, FactsEvent
 from shared.records.carrying import Carried, Reference, as_sent, carried
 from shared.records.facts import Record
 from shared.runtime.bus import LARGEST_MESSAGE, Bus, subject
-from shared.runtime.database import Row, among
+from shared.runtime.database import Row, among, insert_rows, without_transactions
 from shared.runtime.packing import Envelope, packed
 
 FACTS_IN_AN_EVENT = 500
 _MOST_FACTS_IN_THE_QUICK_LANE = 50
 _ROWS_AT_A_TIME = 12
 _BULK_EVENTS_LET_IN = 4
-_PAUSE_WHILE_BULK_QUEUES = 0.1
+_PAUSE_WHILE_BULK_QUEUES = 0.2
+_MOST_FRESH = 48
 _MOST_BODIES_NAMED = 20
 
 
@@ -114,11 +118,23 @@ def outbox_rows(event: Event, urgent: bool) -> list[Row]:
     ]
 
 
+class _Fresh(NamedTuple):
+    """A quick event that this process has just committed. It is sent without being read again."""
+
+    subject: str
+    data: bytes
+    written_at: datetime
+
+
 class Outbox:
     def __init__(self, table: Table, engine: AsyncEngine, bus: Bus) -> None:
         self.table = table
         self._engine = engine
+        self._without_transactions = without_transactions(engine)
         self._bus = bus
+        self._fresh: dict[int, _Fresh] = {}
+        # The table has something that is not among the fresh.
+        self._must_read = True
         self._unsent = table.c.stream.is_(None)
         self._written = asyncio.Event()
         # As the last sweep found them.
@@ -129,21 +145,49 @@ class Outbox:
         self._turns = count(1)
         self._queues_seen_at = 0.0
 
+    async def add(self, connection: AsyncConnection, rows: list[Row]) -> Callable[[], None]:
+        """Returns what to call once they are committed."""
+        added = await connection.execute(
+            insert_rows(self.table, rows).returning(self.table.c.id, self.table.c.written_at)
+        )
+        fresh = {
+            id: _Fresh(str(row["subject"]), cast(bytes, row["data"]), written_at)
+            for (id, written_at), row in zip(sorted(map(tuple, added)), rows, strict=True)
+            if row["lane"] == "quick"
+        }
+        return partial(self._committed, fresh, len(rows))
+
+    def _committed(self, fresh: dict[int, _Fresh], rows: int) -> None:
+        if self._bus.connected and len(self._fresh) + len(fresh) <= _MOST_FRESH:
+            self._fresh |= fresh
+            self._must_read |= len(fresh) < rows
+        else:
+            self._must_read = True
+        self._written.set()
+
     def wake(self) -> None:
+        self._must_read = True
         self._written.set()
 
     async def relay(self) -> None:
         clock = asyncio.get_running_loop().time
-        while True:
-            await self._sweep()
-            next_sweep = clock() + 2
-            while clock() < next_sweep:
-                self._written.clear()
-                if await self._send_some() < _ROWS_AT_A_TIME:
-                    look_again = clock() + _PAUSE_WHILE_BULK_QUEUES if self._last_turns else next_sweep
+        try:
+            while True:
+                await self._sweep()
+                next_read, next_sweep = clock(), clock() + 2
+                while clock() < next_sweep:
+                    self._written.clear()
+                    await self._send_fresh()
+                    if self._must_read or clock() >= next_read:
+                        self._must_read = False
+                        if await self._send_some() == _ROWS_AT_A_TIME:
+                            self.wake()
+                        next_read = clock() + _PAUSE_WHILE_BULK_QUEUES if self._last_turns else next_sweep
                     with suppress(TimeoutError):
-                        async with asyncio.timeout_at(look_again):
+                        async with asyncio.timeout_at(next_read):
                             await self._written.wait()
+        finally:
+            self._fresh.clear()
 
     async def flush(self, pattern: str, stream: str | None = None) -> None:
         """Returns once what was committed before the call, on subjects that match, is in the stream."""
@@ -153,7 +197,7 @@ class Outbox:
         unsent = select(func.max(self.table.c.id)).where(self._unsent, matching)
         last, pause = None, 0.005
         while True:
-            async with self._engine.connect() as connection:
+            async with self._without_transactions.connect() as connection:
                 last = await connection.scalar(unsent.where(self.table.c.id <= last) if last else unsent)
             if last is None:
                 return
@@ -168,22 +212,14 @@ class Outbox:
         oldest = select(func.extract("epoch", func.now() - self.table.c.written_at)).where(self._unsent)
         if time.monotonic() - self._queues_seen_at < 5:
             oldest = oldest.where(self.table.c.lane == "quick")
-        async with self._engine.connect() as connection:
+        async with self._without_transactions.connect() as connection:
             return float(await connection.scalar(oldest.order_by(self.table.c.id).limit(1)) or 0)
 
     async def count_unsent(self) -> int:
-        async with self._engine.connect() as connection:
+        async with self._without_transactions.connect() as connection:
             return await connection.scalar(select(func.count()).where(self._unsent)) or 0
 
-    async def _bulk_whose_turn_it_is(self, connection: AsyncConnection) -> list[int]:
-        rows = self.table.c
-        first_few = func.array_agg(aggregate_order_by(rows.id, rows.id))[1:_BULK_EVENTS_LET_IN]
-        found = await connection.execute(
-            select(rows.subject, rows.origin, first_few)
-            .where(self._unsent, rows.lane == "bulk")
-            .group_by(rows.subject, rows.origin)
-        )
-        queues: dict[tuple[str, str], list[int]] = {(to, origin): ids for to, origin, ids in found}
+    async def _bulk_whose_turn_it_is(self, queues: dict[tuple[str, str], list[int]]) -> list[int]:
         self._last_turns = {queue: self._last_turns.get(queue, 0) for queue in queues}
         if not queues:
             return []
@@ -202,45 +238,73 @@ class Outbox:
             self._last_turns[to, origin] = next(self._turns)
         return chosen
 
+    async def _publish(self, events: Mapping[int, tuple[str, bytes]]) -> tuple[Update | None, BaseException | None]:
+        """What did go out is to be noted even if something else did not, so that no one event holds up the others."""
+        results = await asyncio.gather(*(self._bus.publish(*each) for each in events.values()), return_exceptions=True)
+        error = next((result for result in results if isinstance(result, BaseException)), None)
+        sent = {id: result for id, result in zip(events, results, strict=True) if isinstance(result, int)}
+        if not sent:
+            return None, error
+        rows = self.table.update().where(among(self.table.c.id, sent), self._unsent)
+        return rows.values(stream=self._stream, sequence=max(sent.values())), error
+
+    async def _send_fresh(self) -> None:
+        """Another process may read them from the table meanwhile. They then go twice, as any event may."""
+        fresh, self._fresh = self._fresh, {}
+        if not fresh:
+            return
+        noting, error = await self._publish({id: (each.subject, each.data) for id, each in fresh.items()})
+        if noting is not None:
+            # A database that has gone back in time gives the same ids to later rows.
+            no_later = self.table.c.written_at <= max(each.written_at for each in fresh.values())
+            async with self._without_transactions.connect() as connection:
+                await connection.execute(noting.where(no_later))
+        if error:
+            raise error
+
     async def _send_some(self) -> int:
         rows = self.table.c
+        first_few = func.array_agg(aggregate_order_by(rows.id, rows.id))[1:_BULK_EVENTS_LET_IN]
+        queues = select(rows.lane, rows.subject, rows.origin, first_few).where(self._unsent)
+        async with self._without_transactions.connect() as connection:
+            waiting = (await connection.execute(queues.group_by(rows.lane, rows.subject, rows.origin))).all()
+        bulk = await self._bulk_whose_turn_it_is(
+            {(to, origin): ids for lane, to, origin, ids in waiting if lane == "bulk"}
+        )
+        if not bulk and all(row.lane == "bulk" for row in waiting):
+            return 0
         async with self._engine.begin() as connection:
-            wanted: ColumnElement[bool] = rows.lane == "quick"
-            if bulk := await self._bulk_whose_turn_it_is(connection):
-                wanted |= among(rows.id, bulk)
             taken = await connection.execute(
                 select(rows.id, rows.subject, rows.data)
-                .where(self._unsent, wanted)
+                .where(self._unsent, (rows.lane == "quick") | among(rows.id, bulk))
                 .order_by(rows.lane.desc(), rows.id)
                 .limit(_ROWS_AT_A_TIME)
                 .with_for_update(skip_locked=True)
             )
             events = {row.id: (row.subject, row.data) for row in taken}
-            results = await asyncio.gather(
-                *(self._bus.publish(*event) for event in events.values()), return_exceptions=True
-            )
-            # What did go out is noted even if something else did not, so that no one event holds up the others.
-            if sent := {id: result for id, result in zip(events, results, strict=True) if isinstance(result, int)}:
-                noted = {"stream": self._stream, "sequence": max(sent.values())}
-                await connection.execute(self.table.update().where(among(rows.id, sent)).values(noted))
-        for result in results:
-            if isinstance(result, BaseException):
-                raise result
+            for id in events:
+                self._fresh.pop(id, None)
+            noting, error = await self._publish(events)
+            if noting is not None:
+                await connection.execute(noting)
+        if error:
+            raise error
         return len(events)
 
     async def _sweep(self) -> None:
         """Forgets the rows that have been handled, and takes up again those that the stream may have lost."""
         rows = self.table.c
-        async with self._engine.connect() as connection:
+        async with self._without_transactions.connect() as connection:
             furthest = await connection.scalar(select(func.max(rows.sequence)).where(~self._unsent))
         info = await self._bus.stream()
         stream, reconnections = info.config.description or "", self._bus.reconnections
         # A cluster that has lost the messages but not the definition makes the same stream again, empty.
         in_doubt = reconnections != self._reconnections or (furthest or 0) > info.state.last_seq
-        async with self._engine.begin() as connection:
-            lost = ~self._unsent if in_doubt else rows.stream != stream
-            await connection.execute(self.table.update().where(lost).values(stream=None))
-            await connection.execute(
-                self.table.delete().where(rows.stream == stream, rows.sequence < info.state.first_seq)
-            )
+        if furthest is not None:
+            async with self._engine.begin() as connection:
+                lost = ~self._unsent if in_doubt else rows.stream != stream
+                await connection.execute(self.table.update().where(lost).values(stream=None))
+                await connection.execute(
+                    self.table.delete().where(rows.stream == stream, rows.sequence < info.state.first_seq)
+                )
         self._stream, self._reconnections = stream, reconnections

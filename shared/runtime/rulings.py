@@ -16,7 +16,7 @@ from shared.incidents import STATES, State
 from shared.messages import Ruling, RulingsObeyed, RulingsSince
 from shared.problems import Problem
 from shared.runtime.bus import Bus
-from shared.runtime.database import insert_rows, lock
+from shared.runtime.database import insert_rows, lock, without_transactions
 
 # Of a session, an account or a body, the value is the lowest generation of token that is still good.
 About = Literal["session", "account", "body", "incident"]
@@ -69,7 +69,7 @@ class Rulings:
     async def since(self, revision: int) -> list[Ruling]:
         columns = self._table.c
         news = select(columns.about, columns.name, columns.value, columns.revision).where(columns.revision > revision)
-        async with self._engine.connect() as connection:
+        async with without_transactions(self._engine).connect() as connection:
             return [Ruling(*row) for row in await connection.execute(news.order_by(columns.revision).limit(_AT_A_TIME))]
 
     async def load(self) -> None:

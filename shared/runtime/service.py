@@ -61,8 +61,7 @@ class Transaction:
 
     async def send(self, *events: Event, urgent: bool = False) -> None:
         if rows := [row for event in events for row in outbox_rows(event, urgent)]:
-            await self.connection.execute(database.insert_rows(self._outbox.table, rows))
-            self.after_commit.append(self._outbox.wake)
+            self.after_commit.append(await self._outbox.add(self.connection, rows))
 
     async def note_request(self) -> None:
         """Has the request's audit note, and its form's key, commit with this. Neither is stored a second time."""
@@ -81,6 +80,7 @@ class Service:
         self.settings = settings
         self.tables = wiring.metadata.tables
         self.engine = database.connect(settings.database_url, wiring.name)
+        self.without_transactions = database.without_transactions(self.engine)
         self._database_watch = DatabaseWatch(self.engine, settings.database_url)
         self.bus = Bus(wiring.name, settings.nats_replicas)
         self.rulings = Rulings(self.tables["rulings"], self.engine, self.bus)

@@ -8,7 +8,7 @@ from sqlalchemy.dialects.postgresql import ARRAY, array
 from sqlalchemy.schema import SchemaItem
 
 from shared.records.identity import Likeness, names_alike
-from shared.records.term_keys import keys_of_names, name_numbers
+from shared.records.term_keys import keys_of_names, numbers_of_names_alike
 from shared.runtime.database import among, among_many
 
 
@@ -29,7 +29,7 @@ def _born_as_one_of(born: ColumnElement[Any], likenesses: Iterable[Likeness]) ->
 
 
 def may_hide_one_of(hiders: Table, incident: str, likenesses: Collection[Likeness]) -> ColumnElement[bool]:
-    numbers = name_numbers(incident, names_alike(likenesses))
+    numbers = numbers_of_names_alike(incident, likenesses)
     return (
         (hiders.c.incident == incident)
         & among_many(hiders.c.name, numbers)

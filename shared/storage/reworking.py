@@ -59,7 +59,7 @@ class Reworking:
     async def _rework_some(self, service: Service, rework: Rework) -> bool:
         rows = self.table.c
         is_due = func.coalesce(rows.not_before, func.now()) <= func.now()
-        async with service.engine.connect() as connection:
+        async with service.without_transactions.connect() as connection:
             due = (await connection.execute(select(rows.incident, rows.person).where(is_due).limit(_AT_A_TIME))).all()
         for incident in (incidents := {row.incident for row in due} - service.erasure.erased):
             with service.erasure.working_on(incident):
@@ -85,7 +85,7 @@ class Reworking:
                 await connection.execute(theirs.values(not_before=now() + _UNTIL_TRIED_AGAIN))
 
     async def measure(self, service: Service) -> None:
-        async with service.engine.connect() as connection:
+        async with service.without_transactions.connect() as connection:
             count = await connection.scalar(select(func.count(self.table.c.not_before)))
         metrics.not_understood.labels(service.name).set(count or 0)
 

@@ -186,7 +186,7 @@ class Segments:
         while True:
             await asyncio.sleep(_PAUSE)
             await service.bulk.is_done_here.wait()
-            async with service.engine.connect() as connection:
+            async with service.without_transactions.connect() as connection:
                 incidents = set(await connection.scalars(untidy))
             while incidents := incidents - service.erasure.erased:
                 for incident in sorted(incidents):
