@@ -15,6 +15,7 @@ from shared.runtime.replicas import areas_holding_entries
 from shared.runtime.service import Service, Transaction
 
 _MOST_ENTRIES_IN_A_COMMIT = 1000
+_GATHERING = 0.05
 
 
 class Sender(NamedTuple):
@@ -88,7 +89,11 @@ class SharedCommits:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._trips: SharedTrips[_Request, bool] = SharedTrips(
-            self._commit, service.spawn, _MOST_ENTRIES_IN_A_COMMIT, size_of=lambda request: len(request.submissions)
+            self._commit,
+            service.spawn,
+            _MOST_ENTRIES_IN_A_COMMIT,
+            size_of=lambda request: len(request.submissions),
+            gathering=_GATHERING,
         )
 
     async def store(self, submissions: list[store.Submission]) -> bool:

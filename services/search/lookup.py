@@ -32,16 +32,19 @@ async def _anyone_who(service: Service, incident: str, query: Query, fits: Calla
     return False
 
 
-def _named(field: str, name: str) -> list[Test]:
-    return query_for({field: name}, whole=True)[0] + notation.tests_in_other_notation(name)
+def _as_written(field: str, name: str) -> list[Test]:
+    return query_for({field: name}, whole=True)[0]
+
+
+def _in_any_notation(field: str, name: str) -> list[Test]:
+    return _as_written(field, name) + notation.tests_in_other_notation(name)
 
 
 async def is_held(service: Service, incident: str, criteria: Mapping[str, str]) -> bool:
     """The criteria have a name or a reading. An item that a record lacks does not contradict them."""
     field = "name" if "name" in criteria else "kana"
     name, address = criteria[field], criteria.get("address")
-    named = [_named(field, name)]
-    read = _named("kana", criteria["kana"]) if field == "name" and "kana" in criteria else []
+    read = _in_any_notation("kana", criteria["kana"]) if field == "name" and "kana" in criteria else []
     items = query_unless_lacking({item: criteria[item] for item in ("birth_date", "sex") if item in criteria})
     if read:
         items.append([*read, Test("lacks", "kana", True)])
@@ -56,8 +59,14 @@ async def is_held(service: Service, incident: str, criteria: Mapping[str, str]) 
     def has_only_a_reading(entry: Entry) -> bool:
         return may_live_there(entry) and notation.cannot_be_compared(name, entry)
 
-    if await _anyone(service, incident, named + items + at_home):
+    # Working out the other notations costs more than asking does.
+    as_written = _as_written(field, name)
+    if await _anyone(service, incident, [as_written, *items, *at_home]):
         return True
+    others = notation.tests_in_other_notation(name)
+    if others and await _anyone(service, incident, [others, *items, *at_home]):
+        return True
+    named = [as_written + others]
     if address and await _anyone_who(service, incident, named + items, may_live_there):
         return True
     for query in notation.queries_in_other_notation(name):

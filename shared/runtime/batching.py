@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+_ENOUGH_FOR_A_TRIP = 20
 Spawn = Callable[[Coroutine[None, None, None]], object]
 
 
@@ -17,8 +18,13 @@ class SharedTrips(Generic[T, R]):
         spawn: Spawn,
         most: int,
         size_of: Callable[[T], int] = lambda _: 1,
+        gathering: float = 0,
     ) -> None:
-        """`work` gives a result or an error for each item, in order. Their sizes add up to about `most`."""
+        """`work` gives a result or an error for each item, in order. Their sizes add up to about `most`.
+
+        While calls keep coming a few at a time, they gather for `gathering` seconds between trips.
+        """
+        self._gathering = gathering
         self._work, self._spawn, self._most, self._size_of = work, spawn, most, size_of
         self._waiting: deque[tuple[T, asyncio.Future[R]]] = deque()
         self._working = False
@@ -52,5 +58,7 @@ class SharedTrips(Generic[T, R]):
                         result.set_exception(outcome)
                     else:
                         result.set_result(outcome)
+                if self._gathering and len(group) > 1 and len(self._waiting) < _ENOUGH_FOR_A_TRIP:
+                    await asyncio.sleep(self._gathering)
         finally:
             self._working = False

@@ -24,7 +24,7 @@ _DELIVERIES_BEFORE_PARKING = 3
 _MOST_BYTES = {"quick": 400_000, "bulk": 90_000}
 _A_PILE = 3
 # While events keep coming, they gather for this long between rounds. A round costs much the same however few it has.
-_GATHERING = 0.06
+_GATHERING = 0.15
 
 
 class Bulk:
@@ -89,7 +89,7 @@ class Consumer:
                     await self._take_unless_erased(messages)
                 finally:
                     heartbeat.cancel()
-                if self._lane == "quick" and len(messages) > 1 and not messages[-1].metadata.num_pending:
+                if self._lane == "quick" and len(messages) >= _A_PILE and not messages[-1].metadata.num_pending:
                     await asyncio.sleep(_GATHERING)
         finally:
             with suppress(nats.errors.Error):

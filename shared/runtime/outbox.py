@@ -48,6 +48,7 @@ _ROWS_AT_A_TIME = 12
 _BULK_EVENTS_LET_IN = 4
 _PAUSE_WHILE_BULK_QUEUES = 0.2
 _MOST_FRESH = 48
+_FIRST_PAUSE = 0.005
 _MOST_BODIES_NAMED = 20
 
 
@@ -195,13 +196,14 @@ class Outbox:
             await asyncio.sleep(0.05)
         matching = self.table.c.subject.like(pattern.replace("_", "\\_").replace("*", "%"))
         unsent = select(func.max(self.table.c.id)).where(self._unsent, matching)
-        last, pause = None, 0.005
+        last, pause = None, _FIRST_PAUSE
         while True:
             async with self._without_transactions.connect() as connection:
                 last = await connection.scalar(unsent.where(self.table.c.id <= last) if last else unsent)
             if last is None:
                 return
-            self.wake()
+            if pause > _FIRST_PAUSE:  # Or it is most likely being sent just now.
+                self.wake()
             await asyncio.sleep(pause := min(pause * 1.5, 0.2))
 
     def _may_have_lost_rows(self, stream: str | None) -> bool:

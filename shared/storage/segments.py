@@ -22,7 +22,10 @@ from shared.storage.fact_sets import Numbers, as_stored, some_at_a_time
 
 _FULL = 16_000
 _JOINED_AT_ONCE = 32
+# A query pays for each segment. So once a roster has stopped coming, fewer are worth joining.
+_JOINED_WHEN_QUIET, _ROWS_WORTH_JOINING_WHEN_QUIET = 5, 2000
 _PAUSE = 0.5
+_LOOKS_UNTIL_QUIET = 5
 
 
 class Segment(NamedTuple):
@@ -57,13 +60,13 @@ def with_their_own(segments: Sequence[Segment]) -> list[tuple[Segment, Numbers]]
     return found[::-1]
 
 
-def _to_join(sizes: Sequence[int]) -> slice | None:
+def _to_join(sizes: Sequence[int], fewest: int) -> slice | None:
     """Neighbours, and only so many that the first is a small part of them. So a row is rewritten only a few times."""
     for start, size in enumerate(sizes):
         end, total = start, 0
         while end < len(sizes) and sizes[end] < _FULL and total < _FULL:
             end, total = end + 1, total + sizes[end]
-        if total >= _FULL or (end - start >= _JOINED_AT_ONCE and 4 * size <= total):
+        if total >= _FULL or (end - start >= fewest and 4 * size <= total):
             return slice(start, end)
     return None
 
@@ -163,7 +166,7 @@ class Segments:
         done = among(self.table.c.id, (segment.id for segment in segments if segment.forgets))
         await connection.execute(self.table.update().where(done).values(forgets=None))
 
-    async def tidy(self, connection: AsyncConnection, service: str, incident: str) -> bool:
+    async def tidy(self, connection: AsyncConnection, service: str, incident: str, is_quiet: bool = False) -> bool:
         """Takes one step. False if there is nothing to do, or another process is at it."""
         if not await try_lock(connection, (service, "segments", incident)):
             return False
@@ -173,24 +176,37 @@ class Segments:
             return True
         parts = with_their_own(segments)
         mostly_replaced = [[(each, own)] for each, own in parts if 2 * len(own) < len(each.numbers) >= _FULL]
-        neighbours = _to_join([len(segment.numbers) for segment in segments])
+        fewest = _JOINED_WHEN_QUIET if is_quiet else _JOINED_AT_ONCE
+        neighbours = _to_join([len(segment.numbers) for segment in segments], fewest)
         chosen = parts[neighbours] if neighbours else next(iter(mostly_replaced), None)
         if chosen:
             await self._rewrite(connection, incident, chosen)
         return bool(chosen)
 
+    async def _tidy_all(self, service: Service, incidents: set[str], quiet: set[str]) -> None:
+        while incidents := incidents - service.erasure.erased:
+            for incident in sorted(incidents):
+                with service.erasure.working_on(incident):
+                    async with service.engine.begin() as connection:
+                        if not await self.tidy(connection, service.name, incident, incident in quiet):
+                            incidents.remove(incident)
+
     async def keep_tidy(self, service: Service) -> None:
         rows = self.table.c
-        has_many = func.count().filter(rows.size < _FULL) >= _JOINED_AT_ONCE
-        untidy = select(rows.incident).group_by(rows.incident).having(has_many | (func.count(rows.forgets) > 0))
+        small = rows.size < _FULL
+        is_untidy = (func.count().filter(small) >= _JOINED_AT_ONCE) | (func.count(rows.forgets) > 0)
+        is_worth_joining = (func.count().filter(small) >= _JOINED_WHEN_QUIET) & (
+            func.sum(rows.size).filter(small) >= _ROWS_WORTH_JOINING_WHEN_QUIET
+        )
+        states = select(rows.incident, func.max(rows.id).label("latest"), is_untidy.label("is_untidy"))
+        states = states.group_by(rows.incident).having(is_untidy | is_worth_joining)
+        # For how many looks each incident's latest segment has been the same.
+        looks: dict[tuple[str, int], int] = {}
         while True:
             await asyncio.sleep(_PAUSE)
             await service.bulk.is_done_here.wait()
             async with service.without_transactions.connect() as connection:
-                incidents = set(await connection.scalars(untidy))
-            while incidents := incidents - service.erasure.erased:
-                for incident in sorted(incidents):
-                    with service.erasure.working_on(incident):
-                        async with service.engine.begin() as connection:
-                            if not await self.tidy(connection, service.name, incident):
-                                incidents.remove(incident)
+                found = (await connection.execute(states)).all()
+            looks = {(incident, latest): looks.get((incident, latest), 0) + 1 for incident, latest, _ in found}
+            quiet = {incident for (incident, _), count in looks.items() if count == _LOOKS_UNTIL_QUIET}
+            await self._tidy_all(service, quiet | {row.incident for row in found if row.is_untidy}, quiet)

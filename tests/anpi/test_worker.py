@@ -1,4 +1,4 @@
-"""The second process of `anpi up`, which takes the bulk work."""
+"""The workers of `anpi up`, which take the bulk work."""
 
 import asyncio
 import os
@@ -59,7 +59,7 @@ def changes_reported(installation):
     return sum(map(float, re.findall(r"\nanpi_reported_changes_total\S* (.*)", installation.http.get("/metrics").text)))
 
 
-def test_it_starts_for_a_roster_is_counted_and_loses_nothing_when_it_is_killed(tmp_path):
+def test_they_start_for_a_roster_are_counted_and_lose_nothing_when_they_are_killed(tmp_path):
     with Installation(tmp_path) as installation, ThreadPoolExecutor() as pool:
         nation = Nation.open(installation, auto_report=True)
         assert workers_of(installation) == []
@@ -67,11 +67,12 @@ def test_it_starts_for_a_roster_is_counted_and_loses_nothing_when_it_is_killed(t
         expected = pile_up(installation, nation, "first")
         eventually(lambda: published(installation, nation) == expected, 90)
         eventually(lambda: changes_reported(installation) - before == 3 * 2500)
-        (first,) = workers_of(installation)
+        first, other = workers_of(installation)
 
         loading = pool.submit(load, nation, "second", 2000)
         eventually(lambda: published(installation, nation) > expected, 90)
         os.kill(first, signal.SIGKILL)
+        os.kill(other, signal.SIGKILL)
         may_start_again = time.monotonic() + worker.PAUSE_AFTER_AN_END + 2
         expected += loading.result()
         eventually(lambda: published(installation, nation) == expected, 90)
@@ -80,9 +81,10 @@ def test_it_starts_for_a_roster_is_counted_and_loses_nothing_when_it_is_killed(t
 
         eventually(lambda: time.monotonic() > may_start_again)
         expected += pile_up(installation, nation, "third")
-        (second,) = eventually(lambda: workers_of(installation))
+        eventually(lambda: len(workers_of(installation)) == 2)
+        later = workers_of(installation)
         installation.stop(signal.SIGKILL)
-        eventually(lambda: not is_a_worker(second))
+        eventually(lambda: not any(map(is_a_worker, later)))
         installation.start()
         eventually(lambda: published(installation, nation) == expected, 90)
 
