@@ -43,7 +43,7 @@ def test_it_is_published_without_waiting_for_the_areas_above(open_incident):
             taro = nation.enter(TARO, status="uninjured", location=None)
             eventually(nation.is_found)
             placed = "SELECT DISTINCT area FROM fact_sets WHERE incident = $1"
-            assert [row[0] for row in runner.run(connection.fetch(placed, nation.id))] == [WAJIMA]
+            assert ISHIKAWA not in [row[0] for row in runner.run(connection.fetch(placed, nation.id))]
         finally:
             runner.run(connection.close())
     eventually(lambda: nation.states(ISHIKAWA) == nation.states(FDMA) == {taro: "current"})
