@@ -40,6 +40,8 @@ class FactsEvent(Event, kw_only=True):
     """A sender gives the facts that it has made as they are, and any others as it received them."""
 
     facts: Sequence[Known | Carried]
+    # With changes: the bodies above that were holding reports. Reporting's own copy of a hold may come later.
+    holding: Sequence[str] = ()
 
 
 class Area(NamedTuple):

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import asyncpg
 import httpx
@@ -126,6 +127,18 @@ class Installation:
         for event in events:
             to = subject(event.receivers[0], event.topic, "quick", event.incident, event.area)
             self.publish(event.senders[0], to, msgspec.json.encode(event))
+
+    @contextmanager
+    def uncommitted(self, role, statement, *arguments):
+        """Its locks are held meanwhile, and then it is rolled back."""
+        with asyncio.Runner() as runner:
+            connection = runner.run(asyncpg.connect(self.database_url(role)))
+            try:
+                runner.run(connection.execute("BEGIN"))
+                runner.run(connection.execute(statement, *arguments))
+                yield
+            finally:
+                runner.run(connection.close())
 
     def sql(self, role, statement, *arguments):
         async def run():

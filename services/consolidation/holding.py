@@ -12,7 +12,8 @@ from services.consolidation import keeping, placing, store
 from services.consolidation.keeping import Kept
 from services.consolidation.tables import SOURCES, Source, fact_sets, holds
 from shared.messages import Area, Held, Holds, HoldsChanged
-from shared.runtime.replicas import read_holds
+from shared.records.carrying import is_passed_on
+from shared.runtime.replicas import areas_holding, read_holds
 from shared.runtime.service import Service, Transaction
 from shared.storage.fact_sets import FactSets, Numbers
 
@@ -36,12 +37,16 @@ async def keep_waiting(connection: AsyncConnection, numbers: Mapping[Area, list[
 
 async def receive(transaction: Transaction, arrivals: Mapping[Area, list[Kept]], source: Source) -> None:
     """The areas must be locked."""
-    holding = await transaction.connection.execute(select(holds.c.incident, holds.c.area).where(holds.c[source]))
-    held = {Area(*row) for row in holding} & arrivals.keys()
-    await keep_waiting(
-        transaction.connection, {area: [each.number for each in arrivals[area]] for area in held}, source
-    )
-    await placing.place(transaction, {area: arriving for area, arriving in arrivals.items() if area not in held})
+    holding = await areas_holding(transaction.connection, holds, source)
+    waiting, to_place = {}, {}
+    for area, arriving in arrivals.items():
+        to_place[area] = arriving
+        if area in holding:
+            waiting[area] = [each.number for each in arriving if not is_passed_on(each.carried)]
+            # These went on before the hold began. Kept outside, they could not be withdrawn here.
+            to_place[area] = [each for each in arriving if is_passed_on(each.carried)]
+    await keep_waiting(transaction.connection, waiting, source)
+    await placing.place(transaction, {area: arriving for area, arriving in to_place.items() if arriving})
 
 
 async def release_some(transaction: Transaction, area: Area, source: Source) -> bool:

@@ -11,7 +11,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import covering, figures, keeping, store
 from services.consolidation.keeping import Kept
-from services.consolidation.tables import HELD, LIVE_ENTRIES, PLAIN, fact_sets, facts, placements, reworking
+from services.consolidation.tables import HELD, LIVE_ENTRIES, PLAIN, fact_sets, facts, holds, placements, reworking
+from shared.bodies import is_at_or_above
 from shared.messages import Area, ChangesConsolidated
 from shared.records.carrying import is_passed_on
 from shared.records.consent import refuses_someone_close
@@ -20,6 +21,7 @@ from shared.records.persons import Person, linked_keys, people_of
 from shared.records.repeats import newly_marked, repeated_entries
 from shared.records.supersession import LIVE
 from shared.runtime.database import Row, among, among_many, lock, upsert_rows
+from shared.runtime.replicas import areas_holding
 from shared.runtime.service import Transaction
 from shared.storage.fact_sets import FactSets, Numbers
 
@@ -212,12 +214,16 @@ async def work_out_anew(
 
 async def place(transaction: Transaction, arrivals: Mapping[Area, list[Kept]]) -> None:
     """The areas must be locked."""
-    if arrivals:
-        events = []
-        for area, added in (await work_out_anew(transaction.connection, arrivals)).items():
-            to_report = [each.carried for each in added if not is_passed_on(each.carried)]
-            events.append(ChangesConsolidated(incident=area.incident, area=area.body, facts=to_report))
-        await transaction.send(*events)
+    new = await work_out_anew(transaction.connection, arrivals) if arrivals else {}
+    to_report = {area: [each.carried for each in kept if not is_passed_on(each.carried)] for area, kept in new.items()}
+    if not any(to_report.values()):
+        return
+    holding = await areas_holding(transaction.connection, holds, "reports")
+    events = []
+    for area, changes in to_report.items():
+        above = [body for incident, body in holding if incident == area.incident and is_at_or_above(body, area.body)]
+        events.append(ChangesConsolidated(incident=area.incident, area=area.body, facts=changes, holding=sorted(above)))
+    await transaction.send(*events)
 
 
 async def add_marks(transaction: Transaction, area: Area, marks: Iterable[Fact]) -> None:

@@ -11,7 +11,7 @@ from shared.problems import Problem
 from shared.records.identity import derived_id
 from shared.roles import Account
 from shared.runtime.batching import SharedTrips
-from shared.runtime.replicas import areas_holding_entries
+from shared.runtime.replicas import areas_holding
 from shared.runtime.service import Service, Transaction
 
 _MOST_ENTRIES_IN_A_COMMIT = 1000
@@ -105,7 +105,7 @@ class SharedCommits:
             async with self._service.transaction() as transaction:
                 await store.store_entries(transaction, [each for request in group for each in request.submissions])
                 await self._service.part(EntryNotes).add(transaction, (request.sender for request in group))
-                holding = await areas_holding_entries(transaction.connection, tables.holds)
+                holding = await areas_holding(transaction.connection, tables.holds, "entries")
         except Exception as error:
             if isinstance(error, Problem) and len(group) > 1:  # One sender's fault is not the others'.
                 return [(await self._commit([request]))[0] for request in group]

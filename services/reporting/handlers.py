@@ -1,5 +1,5 @@
 from services.reporting.sending import take_changes
-from shared.messages import ChangesConsolidated, facts_by_area
+from shared.messages import Area, ChangesConsolidated, facts_by_area
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 
@@ -8,6 +8,7 @@ async def receive_changes(service: Service, events: list[ChangesConsolidated]) -
     arrivals = facts_by_area(events)
     ids = {area.incident for area in arrivals}
     incidents = {id: incident for id in ids if (incident := await service.part(Incidents).find(id))}
+    holding = {Area(event.incident, body) for event in events for body in event.holding}
     if arrivals:
         async with service.transaction() as transaction:
-            await take_changes(transaction, arrivals, incidents)
+            await take_changes(transaction, arrivals, incidents, holding)

@@ -12,7 +12,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.reporting import activity, backlog, store
 from services.reporting.metrics import count_report
 from services.reporting.store import Change
-from services.reporting.tables import HELD, REPORTED, batches, fact_sets, reports, unreported
+from services.reporting.tables import HELD, REPORTED, batches, fact_sets, holds, reports, unreported
 from shared.bodies import FDMA, SHARED_AREA, tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import now
@@ -20,7 +20,7 @@ from shared.messages import Area, ChangesPublished, FactsEvent, ReportSent
 from shared.records.carrying import Carried, Reference, by_reference, for_the_shared_area
 from shared.records.facts import Record
 from shared.runtime.database import among, insert_rows
-from shared.runtime.replicas import Incidents
+from shared.runtime.replicas import Incidents, areas_holding
 from shared.runtime.service import Service, Transaction
 from shared.storage.fact_sets import FactSets, Numbers, as_stored, some_at_a_time, whole_set
 
@@ -76,7 +76,7 @@ def _above(area: Area) -> Area:
 
 
 async def _passing_on(
-    connection: AsyncConnection, areas: Collection[Area], incidents: Mapping[str, Incident]
+    connection: AsyncConnection, areas: Collection[Area], incidents: Mapping[str, Incident], holding: set[Area]
 ) -> set[Area]:
     """The areas above these that an automatic report would go straight through."""
     tiers = {*areas}
@@ -84,7 +84,8 @@ async def _passing_on(
         while area.body != FDMA:
             tiers.add(area := _above(area))
     automatic = await store.automatic_among(connection, tiers, incidents)
-    holding = await store.holding_reports(connection) if automatic else set()
+    if automatic:
+        holding = holding | await areas_holding(connection, holds, "reports")
     found = set()
     for area in automatic.intersection(areas):
         while _above(area) in automatic and _above(area) not in holding:
@@ -93,14 +94,18 @@ async def _passing_on(
 
 
 async def take_changes(
-    transaction: Transaction, arrivals: Mapping[Area, list[Carried]], incidents: Mapping[str, Incident]
+    transaction: Transaction,
+    arrivals: Mapping[Area, list[Carried]],
+    incidents: Mapping[str, Incident],
+    holding: set[Area],
 ) -> None:
     """Keeps the changes for the next report, or passes them on at once where a body reports automatically.
 
     They climb all such tiers in this one commit, and do not wait for consolidation to place them in each.
+    `holding` are areas that are known to hold reports.
     """
     connection = transaction.connection
-    passing_on = await _passing_on(connection, arrivals, incidents)
+    passing_on = await _passing_on(connection, arrivals, incidents, holding)
     await store.lock_areas(connection, *(areas := passing_on.union(arrivals)))
     automatic = await store.automatic_among(connection, areas, incidents)
     passing_on &= automatic  # One may have been switched off before it was locked.

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, select, text
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting import backlog
-from services.reporting.tables import HELD, NEVER_SENT, automatic, batches, fact_sets, facts, holds, kept, unreported
+from services.reporting.tables import HELD, NEVER_SENT, automatic, batches, fact_sets, facts, kept, unreported
 from shared.incidents import Incident
 from shared.messages import Area
 from shared.records.carrying import Carried, Reference, received
@@ -51,11 +51,6 @@ async def automatic_among(
     rows = await connection.execute(select(automatic).where(among(automatic.c.area, {area.body for area in areas})))
     chosen = {Area(row.incident, row.area): row.enabled for row in rows}
     return {area for area in areas if chosen.get(area, incidents[area.incident].auto_report)}
-
-
-async def holding_reports(connection: AsyncConnection) -> set[Area]:
-    rows = await connection.execute(select(holds.c.incident, holds.c.area).where(holds.c.reports))
-    return {Area(*row) for row in rows}
 
 
 async def set_automatic(connection: AsyncConnection, area: Area, enabled: bool) -> None:

@@ -39,7 +39,7 @@ from shared.messages import Event, FactsEvent
 from shared.records.carrying import Carried, Reference, as_sent, carried
 from shared.records.facts import Record
 from shared.runtime.bus import LARGEST_MESSAGE, Bus, subject
-from shared.runtime.database import Row, among, insert_rows, without_transactions
+from shared.runtime.database import Row, among, among_those, insert_rows, without_transactions
 from shared.runtime.packing import Envelope, packed
 
 FACTS_IN_AN_EVENT = 500
@@ -70,11 +70,11 @@ def outbox_table(metadata: MetaData) -> Table:
     )
 
 
-def _encoded(event: Event, facts: list[Carried]) -> Iterator[tuple[str, bytes]]:
+def _encoded(event: FactsEvent, facts: list[Carried]) -> Iterator[tuple[str, bytes]]:
     """As messages, each with its origin."""
     for start in range(0, len(facts), FACTS_IN_AN_EVENT):
         some = facts[start : start + FACTS_IN_AN_EVENT]
-        data = msgspec.json.encode(Envelope(event.incident, event.area, as_sent(some)))
+        data = msgspec.json.encode(Envelope(event.incident, event.area, as_sent(some), event.holding))
         if len(data) <= LARGEST_MESSAGE or len(some) == 1:
             yield " ".join(sorted({each.fact.body for each in some})[:_MOST_BODIES_NAMED]), packed(data)
         else:
@@ -247,7 +247,11 @@ class Outbox:
         sent = {id: result for id, result in zip(events, results, strict=True) if isinstance(result, int)}
         if not sent:
             return None, error
-        rows = self.table.update().where(among(self.table.c.id, sent), self._unsent)
+        # A row that another process has in hand is left to it. It may be stuck, and must not hold this one up.
+        free = (
+            select(self.table.c.id).where(among(self.table.c.id, sent), self._unsent).with_for_update(skip_locked=True)
+        )
+        rows = self.table.update().where(among_those(self.table.c.id, free))
         return rows.values(stream=self._stream, sequence=max(sent.values())), error
 
     async def _send_fresh(self) -> None:

@@ -29,6 +29,7 @@ class Envelope(Struct):
     incident: str
     area: str
     facts: Sequence[Raw]
+    holding: Sequence[str] = ()
     version: int = VERSION
 
 
@@ -62,7 +63,7 @@ def read_event(kind: type[E], data: bytes) -> E:
     if issubclass(kind, FactsEvent):
         envelope = read_envelope(data)
         facts = [received(bytes(json)) for json in envelope.facts]
-        return kind(incident=envelope.incident, area=envelope.area, facts=facts)
+        return kind(incident=envelope.incident, area=envelope.area, facts=facts, holding=envelope.holding)
     event = msgspec.json.decode(unpacked(data), type=kind)
     if event.version > VERSION:
         raise FromALaterRelease

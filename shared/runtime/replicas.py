@@ -1,6 +1,7 @@
 """Small things that one service owns and others keep a copy of, so that they can work while it is away."""
 
 import re
+from typing import Literal
 
 import msgspec
 from sqlalchemy import BigInteger, Boolean, Column, MetaData, Table, Text, select
@@ -8,7 +9,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from shared.incidents import INCIDENT_ID, Incident
-from shared.messages import DescribeIncident, Holds, HoldsChanged, IncidentOpened
+from shared.messages import Area, DescribeIncident, Holds, HoldsChanged, IncidentOpened
 from shared.runtime.database import insert_rows
 from shared.runtime.service import Service
 
@@ -61,9 +62,9 @@ async def read_holds(connection: AsyncConnection, table: Table, incident: str, a
     return Holds(*(found.first() or ()))
 
 
-async def areas_holding_entries(connection: AsyncConnection, table: Table) -> set[tuple[str, str]]:
-    found = await connection.execute(select(table.c.incident, table.c.area).where(table.c.entries))
-    return {(row.incident, row.area) for row in found}
+async def areas_holding(connection: AsyncConnection, table: Table, source: Literal["entries", "reports"]) -> set[Area]:
+    found = await connection.execute(select(table.c.incident, table.c.area).where(table.c[source]))
+    return {Area(*row) for row in found}
 
 
 async def copy_holds(service: Service, events: list[HoldsChanged]) -> None:

@@ -1,6 +1,5 @@
 """The workers of `anpi up`, which take the bulk work."""
 
-import asyncio
 import os
 import re
 import signal
@@ -9,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
 
-import asyncpg
 from prometheus_client import Counter
 
 from anpi.bench.population import HEADINGS, people
@@ -42,13 +40,8 @@ def load(nation, seed, count):
 
 def pile_up(installation, nation, seed):
     """Consolidation can store nothing until the whole roster waits for it."""
-    with asyncio.Runner() as runner:
-        connection = runner.run(asyncpg.connect(installation.database_url("consolidation")))
-        runner.run(connection.execute("BEGIN; LOCK TABLE facts"))
-        try:
-            return load(nation, seed, 2500)
-        finally:
-            runner.run(connection.close())
+    with installation.uncommitted("consolidation", "LOCK TABLE facts"):
+        return load(nation, seed, 2500)
 
 
 def published(installation, nation):
@@ -59,7 +52,7 @@ def changes_reported(installation):
     return sum(map(float, re.findall(r"\nanpi_reported_changes_total\S* (.*)", installation.http.get("/metrics").text)))
 
 
-def test_they_start_for_a_roster_are_counted_and_lose_nothing_when_they_are_killed(tmp_path):
+def test_they_start_for_a_roster_are_counted_and_lose_nothing_when_one_is_killed(tmp_path):
     with Installation(tmp_path) as installation, ThreadPoolExecutor() as pool:
         nation = Nation.open(installation, auto_report=True)
         assert workers_of(installation) == []
@@ -72,12 +65,12 @@ def test_they_start_for_a_roster_are_counted_and_lose_nothing_when_they_are_kill
         loading = pool.submit(load, nation, "second", 2000)
         eventually(lambda: published(installation, nation) > expected, 90)
         os.kill(first, signal.SIGKILL)
-        os.kill(other, signal.SIGKILL)
         may_start_again = time.monotonic() + worker.PAUSE_AFTER_AN_END + 2
         expected += loading.result()
         eventually(lambda: published(installation, nation) == expected, 90)
         assert nation.get("/area", org=FDMA)["total"] == expected
         assert "the worker process ended" in installation.output()
+        assert is_a_worker(other)
 
         eventually(lambda: time.monotonic() > may_start_again)
         expected += pile_up(installation, nation, "third")

@@ -98,3 +98,19 @@ def test_it_finds_and_sorts_alike_before_and_after_segments_are_joined(search, m
 
     check()
     assert len(steps) > 40
+
+
+def test_a_few_small_segments_are_joined_only_once_it_is_quiet(search):
+    run, service = search
+
+    async def counts():
+        incident, found = uuid4().hex, []
+        async with service.engine.begin() as connection:
+            for number in range(1, 7):
+                await segments.add(connection, incident, {number: {"name": "\n山\n"}})
+            for is_quiet in (False, True):
+                await segments.tidy(connection, "search", incident, is_quiet)
+                found.append([len(each.numbers) for each in await segments.of(connection, incident)])
+        return found
+
+    assert run(counts()) == [[1] * 6, [6]]
