@@ -17,8 +17,12 @@ def launch():
     """For one module at a time, since no other event loop can run while Playwright's does."""
     if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Install Chromium. On Debian: apt-get install chromium fonts-noto-cjk")
+    # The same engine without the browser's windows, which are dear. A test with flags gets the whole browser.
+    shell = shutil.which("chromium-headless-shell") or program
     with sync_playwright() as playwright:
-        yield lambda *flags: playwright.chromium.launch(executable_path=program, args=[*_QUIET, *flags])
+        yield lambda *flags: playwright.chromium.launch(
+            executable_path=program if flags else shell, args=[*_QUIET, *flags]
+        )
 
 
 @pytest.fixture(scope="module")

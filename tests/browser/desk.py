@@ -13,7 +13,8 @@ _WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 class Desk:
     def __init__(self, browser, installation, incident, url=None, **options):
         self.installation, self.incident = installation, incident
-        self.context = browser.new_context(base_url=url or installation.url, **{"viewport": TERMINAL} | options)
+        options = {"viewport": TERMINAL, "locale": "en-US"} | options
+        self.context = browser.new_context(base_url=url or installation.url, **options)
         self.context.set_default_timeout(20_000)
         self.errors, self.expected_errors, self.keystrokes = [], [], 0
         self.context.on("console", lambda message: message.type == "error" and self.errors.append(message.text))

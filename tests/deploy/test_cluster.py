@@ -58,7 +58,7 @@ def test_a_correlation_id_follows_a_roster_through_every_service_in_logs_that_na
         lines = [json.loads(line) for line in cluster.output().splitlines() if id in line]
         return {(line.get("service"), line.get("topic")) for line in lines}
 
-    eventually(lambda: ("search", "publications") in steps())
+    eventually(lambda: {("search", "publications"), ("consolidation", "reports")} <= steps())
     assert steps() >= {
         (None, None),
         ("intake", None),
