@@ -33,7 +33,8 @@ def opened(path: Path) -> Iterator[BinaryIO]:
         try:
             yield file
         except Problem as problem:
-            raise Failure(f"{path}: {problem.errors[0].phrase.say(language())}") from None
+            phrase = problem.errors[0].phrase if problem.errors else problem.phrase
+            raise Failure(f"{path}: {phrase.say(language())}") from None
 
 
 @contextmanager

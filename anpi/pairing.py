@@ -3,15 +3,15 @@
 import gc
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import combinations, islice, product
+from itertools import combinations, product
 from pathlib import Path
 from typing import NamedTuple
 
 import msgspec
 
-from anpi import forks
 from anpi.files import opened
 from services.intake.rosters.clarifications import Clarifications
+from services.intake.rosters.reading import read_in_batches
 from services.intake.rosters.roster import BadRow, GoodRow, Roster
 from shared.japanese.dates import now
 from shared.matching.population import Packed, Population, packed
@@ -22,8 +22,6 @@ from shared.records.identity import identity_key
 # Past this many rows for one person, each is paired with the first alone.
 _MOST_PAIRED_IN_FULL = 50
 _SAME = ["same_name", "same_birth_date", "same_sex", "same_address"]
-_ROWS_IN_A_TURN = 200
-_BYTES_WORTH_SHARING = 100_000
 
 
 class Row(NamedTuple):
@@ -53,7 +51,7 @@ class _Read(msgspec.Struct, array_like=True):
 
 
 _ROW = msgspec.msgpack.Decoder(Row)
-_TURN = msgspec.msgpack.Decoder(tuple[list[_Read], list[Unread]])
+_BATCH = msgspec.msgpack.Decoder(tuple[list[_Read], list[Unread]])
 
 
 def _as_read(file: str, row: GoodRow) -> _Read:
@@ -63,23 +61,11 @@ def _as_read(file: str, row: GoodRow) -> _Read:
     return _Read(place, key.bytes if key else None, packed(profile_of(entry)))
 
 
-def _turns(
-    file: str, columns: dict[str, str], clarifications: Clarifications, shares: int, share: int
-) -> Iterator[bytes]:
-    with opened(Path(file)) as source, Roster(source, columns, clarifications) as roster:
-        rows = roster.read("duplicates", {}, now(), lambda count: count // _ROWS_IN_A_TURN % shares == share)
-        while some := [*islice(rows, _ROWS_IN_A_TURN)]:
-            good = [_as_read(file, row) for row in some if isinstance(row, GoodRow)]
-            bad = [((file, row.sheet, row.row, ""), row.column, row.phrase) for row in some if isinstance(row, BadRow)]
-            yield msgspec.msgpack.encode((good, bad))
-
-
-def _shares_for(file: Path) -> int:
-    """Each process reads the file for itself, which a pipe does not allow."""
-    try:
-        return forks.how_many() if file.is_file() and file.stat().st_size > _BYTES_WORTH_SHARING else 1
-    except OSError:
-        return 1
+def _encoded(file: str, rows: list[GoodRow | BadRow]) -> bytes:
+    """It passes between processes much faster than pickled objects would."""
+    good = [_as_read(file, row) for row in rows if isinstance(row, GoodRow)]
+    bad = [((file, row.sheet, row.row, ""), row.column, row.phrase) for row in rows if isinstance(row, BadRow)]
+    return msgspec.msgpack.encode((good, bad))
 
 
 class _People:
@@ -121,12 +107,11 @@ def pairs_in(
     gc.set_threshold(50_000)
     people = _People()
     for file in dict.fromkeys(files):
-        shares = _shares_for(Path(file))
-        for good, bad in map(
-            _TURN.decode, forks.in_turn(partial(_turns, file, columns, clarifications, shares), shares)
-        ):
-            for read in good:
-                people.add(read)
-            for unread in bad:
-                tell(unread)
+        with opened(Path(file)) as source, Roster(source, columns, clarifications) as roster:
+            for batch in read_in_batches(roster, "duplicates", {}, now(), partial(_encoded, file), may_fork=True):
+                good, bad = _BATCH.decode(batch)
+                for read in good:
+                    people.add(read)
+                for unread in bad:
+                    tell(unread)
     return people.pairs()

@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 
 from anpi.layout import SERVICES
 from shared.messages import DescribeHealth, Event, FlushOutbox, IsErased, Question
-from shared.runtime.bus import LANES, STREAM, consumer_name, inbox, question_subject, subject
+from shared.runtime.bus import LANES, STREAM
 from shared.runtime.service import Wiring
+from shared.runtime.subjects import consumer_name, inbox, question_subject, subject
 
 T = TypeVar("T")
 

@@ -12,8 +12,9 @@ from anpi.private_files import write_private
 from anpi.settings_files import write_settings
 from deploy.permissions import permissions
 from shared.messages import DescribeHealth
-from shared.runtime.bus import STREAM, inbox, question_subject
+from shared.runtime.bus import STREAM
 from shared.runtime.settings import Settings
+from shared.runtime.subjects import inbox, question_subject
 
 NATS_SITE = "nats-site.conf"
 _RESTORER_PERMISSIONS = {

@@ -15,7 +15,8 @@ import msgspec
 
 from anpi.embedded.folder import Folder
 from anpi.settings_files import read_settings
-from shared.runtime.bus import Bus, subject
+from shared.runtime.bus import Bus
+from shared.runtime.subjects import subject
 
 
 def eventually(check, seconds=30):

@@ -40,10 +40,10 @@ from shared.records.facts import (
     kind_of,
     latest_pairings,
 )
-from shared.runtime.bus import subject
-from shared.runtime.outbox import outbox_rows
+from shared.runtime.outbox_rows import outbox_rows
 from shared.runtime.packing import read_event
-from shared.storage.batches import FACTS_IN_A_BATCH, as_a_batch
+from shared.runtime.subjects import subject
+from shared.storage.batch_format import FACTS_IN_A_BATCH, as_a_batch
 
 _AT_A_TIME = 5000
 _MOST_CHANGES_A_SECOND = 10_000
@@ -161,7 +161,7 @@ async def _carry_entries(old: Connection, restored: Connection, incident: str, i
 async def _send(restored: Connection, event: Event, urgent: bool) -> None:
     await restored.executemany(
         "INSERT INTO intake.outbox (lane, subject, origin, data) VALUES ($1, $2, $3, $4)",
-        [(row["lane"], row["subject"], row["origin"], row["data"]) for row in outbox_rows(event, urgent)],
+        outbox_rows(event, urgent),
     )
 
 

@@ -12,6 +12,7 @@ from services.intake.rosters.headings import is_a_letter
 from services.intake.rosters.roster import check_corrections
 from services.intake.rosters.vocabulary import FIELDS
 from services.intake.shared_commits import SharedCommits
+from services.intake.submissions import Submission
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages import Area
@@ -105,14 +106,14 @@ async def store_entries(
     return await store_a_few(service, area, language, arrival.submissions(arrival.check(body)))
 
 
-async def store_a_few(service: Service, area: Area, language: Language, submissions: list[store.Submission]) -> Stored:
+async def store_a_few(service: Service, area: Area, language: Language, submissions: list[Submission]) -> Stored:
     submissions = as_the_incident_takes_them(service, submissions)
     held = await service.part(SharedCommits).store(submissions)
     return await _acknowledge(service, area, language, submissions, held)
 
 
 async def _acknowledge(
-    service: Service, area: Area, language: Language, submissions: list[store.Submission], held: bool
+    service: Service, area: Area, language: Language, submissions: list[Submission], held: bool
 ) -> Stored:
     records = [submission.record for submission in submissions]
     in_force = await refusals.put_in_force(service, area, submissions)

@@ -13,7 +13,7 @@ from services.intake import store, tables
 from services.intake.forms.form import Form
 from services.intake.forms.reading import make_record, read_typed_forms
 from services.intake.shared_commits import EntryNotes, sender_of
-from services.intake.store import Submission
+from services.intake.submissions import Submission, digest_of
 from shared.problems import FieldError, Invalid, closed
 from shared.records.consent import restricts
 from shared.records.entry import Entry
@@ -48,7 +48,7 @@ class Arrival(NamedTuple):
                 place = f"[{position}]." if isinstance(body, list) else ""
                 errors += [FieldError(place + field, phrase) for field, phrase in entry.errors]
             else:
-                checked.append(Checked(position, entry, store.digest_of(form, self.clerk.org)))
+                checked.append(Checked(position, entry, digest_of(form, self.clerk.org)))
         if errors:
             raise Invalid(errors[:_MOST_ERRORS_LISTED])
         return checked

@@ -1,10 +1,9 @@
 """Stores a roster a few hundred rows at a time. Sending it again takes up where it stopped, and adds nothing twice."""
 
 import asyncio
-from collections.abc import Iterator
+import pickle
 from datetime import datetime
-from tempfile import SpooledTemporaryFile
-from typing import IO, NamedTuple
+from typing import NamedTuple
 from uuid import UUID
 
 from msgspec import Raw, field, json
@@ -14,13 +13,15 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.intake import listings, reloading, store, tables
 from services.intake.listed_rows import ListedRow, listed_record
 from services.intake.packed_rows import PackedRows
-from services.intake.preparing import Batch, Job, Prepared, Survey, prepared_rows
+from services.intake.preparing import Batch, Job, Prepared, Survey, submission_of
 from services.intake.readers import Readers
 from services.intake.recognition import NEW, Comparison
 from services.intake.refusals import ONLY_THE_RESTRICTION
 from services.intake.rosters.files.opening import fingerprint_of
 from services.intake.rosters.understanding import Understanding
 from services.intake.row_pairing import may_continue
+from services.intake.spool import Spool
+from services.intake.submissions import Submission
 from services.intake.uploads import Upload
 from shared.audit import noting
 from shared.bodies import is_at_or_above
@@ -28,7 +29,6 @@ from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
 from shared.messages import Area, EntriesStored
 from shared.problems import Language, Phrase, closed, invalid
-from shared.records.consent import refuses_someone_close, restricts
 from shared.records.facts import Fact, Record
 from shared.records.identity import derived_id
 from shared.records.terms import terms_of
@@ -38,7 +38,6 @@ from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service, Transaction
 
-_BYTES_KEPT_IN_MEMORY = 1 << 20
 # Part of an import's id. Raise it whenever a file may give other people than it did: the progress of its earlier
 # import would otherwise pass for theirs, and they would never be stored.
 _READER_VERSION = 4
@@ -75,7 +74,7 @@ async def _originals(transaction: Transaction, incident: str, body: str, rows: l
     }
 
 
-def _continuing(submission: store.Submission, comparison: Comparison) -> store.Submission:
+def _continuing(submission: Submission, comparison: Comparison) -> Submission:
     """Joins a row to the person whom an earlier copy had."""
     record, earlier = submission.record, comparison.same_as
     if earlier is None:
@@ -102,15 +101,13 @@ class _Import:
             self._comparisons = await listings.take(connection, self._listing)
         return self._comparisons
 
-    def _submission(self, row: Prepared, comparison: Comparison) -> store.Submission:
+    def _submission(self, row: Prepared, comparison: Comparison) -> Submission:
         self.changed += comparison.verdict == "changed"
         self.doubtful += comparison.is_doubtful
         self.locations_kept += bool(comparison.kept_location)
-        # The id stands for the file and the row already, so there is nothing more to compare on a retry.
-        submission = store.Submission(self._area.incident, row.record, self._listing.id.bytes, row.departed_on)
-        return _continuing(submission, comparison)
+        return _continuing(submission_of(row, self._area.incident, self._listing.id), comparison)
 
-    def _edited(self, submission: store.Submission, original: Record) -> store.Submission:
+    def _edited(self, submission: Submission, original: Record) -> Submission:
         """A row that was exported, and has been changed since. It may also have been reused for someone else."""
         earlier = listed_record(original, self._area.incident)
         if submission.same_as:
@@ -121,35 +118,44 @@ class _Import:
             return submission._replace(may_be=(earlier.as_earlier(),))
         return submission
 
-    async def store(self, rows: list[Prepared], rows_done: int) -> int:
+    async def store(self, batch: Batch, rows_before: int) -> int:
         """Returns how many were entered."""
-        area, again = self._area, self._listing.again
         async with self._service.transaction() as transaction:
-            await lock(transaction.connection, ("intake", *area))
-            if await store.rows_done(transaction.connection, self._listing.id) >= rows_done:
+            await lock(transaction.connection, ("intake", *self._area))
+            rows_done = await store.rows_done(transaction.connection, self._listing.id)
+            if rows_done >= rows_before + batch.length:
                 return 0
             comparisons = await self._compare(transaction.connection)
-            await store.note_progress(transaction.connection, self._listing.id, rows_done)
-            originals = await _originals(transaction, *area, rows)
-            new, passed_up, reinstated = [], [], list[Fact]()
-            for row in rows:
-                comparison = comparisons.get(row.record.position, NEW)
-                is_to_enter = again or comparison.verdict != "same"
-                submission, entry = self._submission(row, comparison), row.record.entry
-                original = originals.get(entry.id)
-                own = original is not None and original.body == area.body
-                # An export gives the restrictions in force, so even an unedited row may differ from its entry.
-                reloaded = row.unedited and (own or self._cleared_at is not None)
-                if again or not original or not (reloaded or original.entry == replace(entry, id=original.id)):
-                    if is_to_enter:
-                        new.append(self._edited(submission, original) if original else submission)
-                elif own and self._cleared_at and original.received_at < self._cleared_at:
-                    reinstated.append(reloading.reinstatement(original, submission.record, self._cleared_at))
-                elif not own and is_to_enter:
-                    passed_up.append(store.Submission(area.incident, original, submission.digest, row.departed_on))
-            await store.pass_up(transaction, area, passed_up)
-            await transaction.send(EntriesStored(incident=area.incident, area=area.body, facts=reinstated))
-            return len(passed_up) + len(reinstated) + await store.store_entries(transaction, new)
+            await store.note_progress(transaction.connection, self._listing.id, rows_before + batch.length)
+            if batch.if_all_are_new and not comparisons and rows_done == rows_before:
+                await store.store_encoded(transaction, batch.if_all_are_new)
+                return batch.good
+            return await self._store_row_by_row(transaction, batch.rows(), comparisons)
+
+    async def _store_row_by_row(
+        self, transaction: Transaction, rows: list[Prepared], comparisons: dict[int, Comparison]
+    ) -> int:
+        area, again = self._area, self._listing.again
+        originals = await _originals(transaction, *area, rows)
+        new, passed_up, reinstated = [], [], list[Fact]()
+        for row in rows:
+            comparison = comparisons.get(row.record.position, NEW)
+            is_to_enter = again or comparison.verdict != "same"
+            submission, entry = self._submission(row, comparison), row.record.entry
+            original = originals.get(entry.id)
+            own = original is not None and original.body == area.body
+            # An export gives the restrictions in force, so even an unedited row may differ from its entry.
+            reloaded = row.unedited and (own or self._cleared_at is not None)
+            if again or not original or not (reloaded or original.entry == replace(entry, id=original.id)):
+                if is_to_enter:
+                    new.append(self._edited(submission, original) if original else submission)
+            elif own and self._cleared_at and original.received_at < self._cleared_at:
+                reinstated.append(reloading.reinstatement(original, submission.record, self._cleared_at))
+            elif not own and is_to_enter:
+                passed_up.append(Submission(area.incident, original, submission.digest, row.departed_on))
+        await store.pass_up(transaction, area, passed_up)
+        await transaction.send(EntriesStored(incident=area.incident, area=area.body, facts=reinstated))
+        return len(passed_up) + len(reinstated) + await store.store_entries(transaction, new)
 
 
 def _no_time(count: int, received_at: datetime) -> Phrase:
@@ -160,10 +166,6 @@ def _no_time(count: int, received_at: datetime) -> Phrase:
         f"{count} rows had no time, so they count as written when received, at {time}. "
         "To enter them at the roster's own time, set `written_at` and `again`.",
     )
-
-
-def _restrictions_only(rows: list[Prepared]) -> list[Prepared]:
-    return [replace(row, record=replace(row.record, after_closure=True)) for row in rows if restricts(row.record)]
 
 
 def _passed_over(count: int) -> Phrase:
@@ -211,80 +213,54 @@ async def name_import(service: Service, area: Area, upload: Upload) -> ImportNam
     return ImportName(derived_id(*area, fingerprint, options, reading), fingerprint, cleared_at, is_closed)
 
 
-class _ReadRoster:
-    """A row is known by the list around it, so none is stored until all are read. They wait on disk."""
-
-    def __init__(self, file: IO[bytes], is_closed: bool) -> None:
-        self._file, self._is_closed = file, is_closed
-        self._sizes: list[tuple[int, int]] = []
-        self.listed = PackedRows(ListedRow)
-
-    def add(self, batch: Batch) -> None:
-        listed = batch.listed_rows()
-        self._sizes.append((self._file.write(batch.compressed), len(listed) + batch.bad))
-        if self._is_closed:
-            taken = {row.record.position for row in _restrictions_only(prepared_rows(batch.compressed))}
-            listed = [row for row in listed if row.position in taken]
-        self.listed.add(listed)
-
-    def batches(self) -> Iterator[tuple[list[Prepared], int]]:
-        """Each with the number of rows, good or bad, up to its end."""
-        self._file.seek(0)
-        rows_done = 0
-        for size, rows in self._sizes:
-            rows_done += rows
-            yield prepared_rows(self._file.read(size)), rows_done
-
-
 async def import_roster(
     service: Service, opened: Incident, clerk: Account, upload: Upload, language: Language
 ) -> tuple[ImportResult, bool]:
     """The result, and whether any row refused someone close."""
     incident, received_at = opened.id, now()
     id, fingerprint, cleared_at, is_closed = await name_import(service, Area(incident, clerk.org), upload)
-    undated, refusals = 0, False
-    with SpooledTemporaryFile(_BYTES_KEPT_IN_MEMORY) as waiting:
-        roster = _ReadRoster(waiting, is_closed)
-        async with service.part(Readers).open(upload.file, upload.corrections, upload.clarifications, language) as read:
-            survey = await read(None)
-            assert isinstance(survey, Survey)
-            if survey.is_of_a_drill and not opened.drill:
-                raise invalid(
-                    "file",
-                    "訓練のファイルは、訓練の事案に取り込んでください。",
-                    "A drill's file goes only into a drill.",
-                )
-            result = ImportResult(id=id, **asdict(survey.understanding))
-            noting().about = f"import {id}, {survey.length} rows"
-            async with service.change() as change:
-                progress = store.ImportProgress(id, fingerprint, received_at, survey.length, 0)
-                received_at = (await store.begin_import(change.connection, incident, clerk, progress)).astimezone(JAPAN)
-            step = await read(Job(id, incident, clerk, received_at, CORRELATION_ID.get(), upload.defaults))
-            while isinstance(step, Batch):
-                roster.add(step)
-                step = await read(None)
-        assert isinstance(step, Understanding)
-        result.rejected, result.rejected_count = step.rejected, step.rejected_count
-        result.rejected_csv, result.unknown_statuses = step.rejected_csv, step.unknown_statuses
-        listing = listings.Listing(
-            id,
-            incident,
-            clerk,
-            fingerprint,
-            survey.length,
-            roster.listed,
-            upload.again,
-            upload.new_list,
-            upload.is_on_the_internet,
-        )
-        storing = _Import(service, listing, cleared_at)
-        for good, rows_done in roster.batches():
-            taken = _restrictions_only(good) if is_closed else good
-            result.passed_over += len(good) - len(taken)
-            result.accepted += len(taken)
-            undated += sum(not row.dated for row in taken)
-            refusals = refusals or any(refuses_someone_close(row.record) for row in taken)
-            result.already_stored += len(taken) - await storing.store(taken, rows_done)
+    # A row is known by the list around it, so none is stored until all are read.
+    batches, listed = Spool(), PackedRows(ListedRow)
+    async with service.part(Readers).open(upload.file, upload.corrections, upload.clarifications, language) as read:
+        survey = await read(None)
+        assert isinstance(survey, Survey)
+        if survey.is_of_a_drill and not opened.drill:
+            raise invalid(
+                "file", "訓練のファイルは、訓練の事案に取り込んでください。", "A drill's file goes only into a drill."
+            )
+        result = ImportResult(id=id, **asdict(survey.understanding))
+        noting().about = f"import {id}, {survey.length} rows"
+        async with service.change() as change:
+            progress = store.ImportProgress(id, fingerprint, received_at, survey.length, 0)
+            received_at = (await store.begin_import(change.connection, incident, clerk, progress)).astimezone(JAPAN)
+        step = await read(Job(id, incident, clerk, received_at, CORRELATION_ID.get(), upload.defaults, is_closed))
+        while isinstance(step, Batch):
+            listed.parts.append(step.listed_rows)
+            batches.append(pickle.dumps(step))
+            step = await read(None)
+    assert isinstance(step, Understanding)
+    result.rejected, result.rejected_count = step.rejected, step.rejected_count
+    result.rejected_csv, result.unknown_statuses = step.rejected_csv, step.unknown_statuses
+    listing = listings.Listing(
+        id,
+        incident,
+        clerk,
+        fingerprint,
+        survey.length,
+        listed,
+        upload.again,
+        upload.new_list,
+        upload.is_on_the_internet,
+    )
+    storing, rows_before, undated, refusals = _Import(service, listing, cleared_at), 0, 0, False
+    for pickled in batches:
+        batch: Batch = pickle.loads(pickled)
+        result.accepted += batch.good
+        result.passed_over += batch.passed_over
+        result.already_stored += batch.good - await storing.store(batch, rows_before)
+        rows_before += batch.length
+        undated += batch.undated
+        refusals = refusals or batch.refuses_someone_close
     result.changed = storing.changed
 
     if is_closed and not result.accepted:

@@ -1,11 +1,13 @@
 """Each body's lists as they last stood, so that tomorrow's copy adds only what changed."""
 
 import asyncio
-from array import array
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 from uuid import UUID
 
+import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Row, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
@@ -13,12 +15,13 @@ from services.intake import recognition, store
 from services.intake.listed_rows import ListedRow, digest, listed_record
 from services.intake.packed_rows import PackedRows
 from services.intake.recognition import Comparison, Copy, EarlierList, Uploader
-from services.intake.tables import entries, imports, lists
+from services.intake.tables import entries, imports, list_parts, lists
 from shared.records.identity import row_id
 from shared.roles import Account
-from shared.runtime.database import allow_long_work, among
+from shared.runtime.database import allow_long_work, among, insert_rows
 
 _IDS_AT_A_TIME = 5000
+_PARTS_AT_A_TIME = 50
 # A list, with the import that made it.
 _Known = Row[*tuple[Any, ...]]
 
@@ -47,34 +50,56 @@ class _Compared(NamedTuple):
     replaced: list[UUID]
 
 
-def _encoded(rows: PackedRows[ListedRow]) -> dict[str, bytes]:
-    return {"names": array("Q", {row.name for row in rows}).tobytes(), "rows": rows.as_stored()}
+def _distinct_names(rows: PackedRows[ListedRow]) -> NDArray[np.uint64]:
+    """An array takes a tenth of a set's memory."""
+    return np.unique(np.fromiter((row.name for row in rows), np.uint64))
 
 
 def _worth_reading(listing: Listing, known: Sequence[_Known]) -> list[_Known]:
-    names = {row.name for row in listing.rows} if known else set()
+    if not known:
+        return []
+    names = _distinct_names(listing.rows)
 
-    def has_much_in_common(theirs: "array[int]") -> bool:
-        return 3 * len(names.intersection(theirs)) > min(len(names), len(theirs))
+    def has_much_in_common(stored: bytes) -> bool:
+        theirs = np.frombuffer(stored, np.uint64)
+        return 3 * int(_are_among(theirs, names).sum()) > min(len(names), len(theirs))
 
-    return [each for each in known if each.sha256 == listing.sha256 or has_much_in_common(array("Q", each.names))]
+    return [each for each in known if each.sha256 == listing.sha256 or has_much_in_common(each.names)]
+
+
+def _are_among(wanted: NDArray[np.uint64], in_order: NDArray[np.uint64]) -> NDArray[np.bool_]:
+    return np.searchsorted(in_order, wanted, "right") > np.searchsorted(in_order, wanted, "left")
 
 
 def _worth_unpacking(new: PackedRows[ListedRow], old: PackedRows[ListedRow]) -> bool:
     """Two long lists have most of their names in common, but few people with the same birth date as well."""
-    names, people, old_count = set(), set(), 0
-    for row in old:
-        names.add(row.name)
-        people.add(hash((row.name, row.birth_date)))
-        old_count += not row.is_absent
-    in_common = new_count = 0
-    for row in new:
-        new_count += 1
-        if row.name in names:
-            in_common += not row.birth_date or not people.isdisjoint(
-                hash((row.name, day)) for day in (row.birth_date, 0)
-            )
-    return 3 * in_common > min(new_count, old_count)
+    columns = np.dtype([("name", np.uint64), ("born", np.uint64), ("is_absent", np.bool_)])
+    ours, theirs = (
+        np.fromiter(((row.name, row.birth_date, row.is_absent) for row in rows), columns) for rows in (new, old)
+    )
+    # A name is a digest, so one with a day added to it is another digest. No day adds nothing.
+    people = np.sort(theirs["name"] + theirs["born"])
+    in_common = _are_among(ours["name"] + ours["born"], people) | _are_among(ours["name"], people)
+    in_common |= (ours["born"] == 0) & _are_among(ours["name"], np.sort(theirs["name"]))
+    return 3 * int(in_common.sum()) > min(len(ours), int((~theirs["is_absent"]).sum()))
+
+
+async def _read_list(connection: AsyncConnection, id: UUID) -> PackedRows[ListedRow]:
+    rows = PackedRows(ListedRow)
+    parts = select(list_parts.c.rows).where(list_parts.c.list == id).order_by(list_parts.c.number)
+    async with connection.stream_scalars(parts, execution_options={"yield_per": _PARTS_AT_A_TIME}) as found:
+        async for part in found:
+            rows.parts.append(part)
+    return rows
+
+
+async def _write_list(connection: AsyncConnection, listing: Listing, rows: PackedRows[ListedRow]) -> None:
+    id, incident = listing.id, listing.incident
+    names = (await asyncio.to_thread(_distinct_names, rows)).tobytes()
+    await connection.execute(lists.insert().values(id=id, incident=incident, body=listing.clerk.org, names=names))
+    parts = ({"list": id, "number": n, "incident": incident, "rows": part} for n, part in enumerate(rows.parts))
+    while some := list(islice(parts, _PARTS_AT_A_TIME)):
+        await connection.execute(insert_rows(list_parts, some))
 
 
 async def _as_far_as_stored(connection: AsyncConnection, incident: str, rows: list[ListedRow]) -> list[ListedRow]:
@@ -91,10 +116,10 @@ async def _as_far_as_stored(connection: AsyncConnection, incident: str, rows: li
 
 
 async def _earlier_list(connection: AsyncConnection, listing: Listing, known: _Known) -> EarlierList | None:
-    data = await connection.scalar(select(lists.c.rows).where(lists.c.id == known.id))
-    if data is None:  # A preview holds no lock, so another copy may have taken its place.
+    packed = await _read_list(connection, known.id)
+    if not packed.parts:  # A preview holds no lock, so another copy may have taken its place.
         return None
-    packed, is_this_file = PackedRows(ListedRow, data), (known.sha256, known.length) == (listing.sha256, listing.length)
+    is_this_file = (known.sha256, known.length) == (listing.sha256, listing.length)
     if not is_this_file and not await asyncio.to_thread(_worth_unpacking, listing.rows, packed):
         return None
     rows = await asyncio.to_thread(list, packed)
@@ -140,10 +165,8 @@ async def take(connection: AsyncConnection, listing: Listing) -> dict[int, Compa
     await allow_long_work(connection)
     comparisons, rows, replaced = await _compare(connection, listing)
     await connection.execute(lists.delete().where(among(lists.c.id, [listing.id, *replaced])))
-    encoded = await asyncio.to_thread(_encoded, rows)
-    await connection.execute(
-        lists.insert().values(id=listing.id, incident=listing.incident, body=listing.clerk.org, **encoded)
-    )
+    await connection.execute(list_parts.delete().where(among(list_parts.c.list, [listing.id, *replaced])))
+    await _write_list(connection, listing, rows)
     return comparisons
 
 

@@ -1,30 +1,34 @@
-"""Many rows, kept deflated and read a few at a time. A million of them as objects would take most of a gigabyte."""
+"""Many rows, kept compressed and read a few at a time. A million of them as objects would take most of a gigabyte."""
 
-import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Generic, Self, TypeVar
 
+import zstandard
 from msgspec import msgpack
+
+from services.intake.spool import Spool
+from shared.storage.batch_format import compressed
 
 T = TypeVar("T")
 _AT_A_TIME = 500
 
 
+def as_a_part(rows: Sequence[object]) -> bytes:
+    return compressed(msgpack.encode(rows))
+
+
 class PackedRows(Generic[T]):
-    def __init__(self, kind: type[T], stored: bytes | None = None) -> None:
+    def __init__(self, kind: type[T]) -> None:
         self._decoder = msgpack.Decoder(list[kind])  # type: ignore[valid-type]
-        self._parts: list[bytes] = msgpack.decode(stored) if stored else []
+        self.parts = Spool()
 
     def add(self, rows: Iterable[T]) -> Self:
         remaining = iter(rows)
         while some := list(islice(remaining, _AT_A_TIME)):
-            self._parts.append(zlib.compress(msgpack.encode(some), 1))
+            self.parts.append(as_a_part(some))
         return self
 
     def __iter__(self) -> Iterator[T]:
-        for part in self._parts:
-            yield from self._decoder.decode(zlib.decompress(part))
-
-    def as_stored(self) -> bytes:
-        return msgpack.encode(self._parts)
+        for part in self.parts:
+            yield from self._decoder.decode(zstandard.decompress(part))

@@ -1,27 +1,31 @@
 """A roster's rows, made ready to store."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from datetime import date, datetime
-from itertools import islice
+from functools import partial
 from typing import BinaryIO, NamedTuple
 from uuid import UUID
 
 import zstandard
-from msgspec import Struct, json, msgpack
+from msgspec import Struct, json
+from msgspec.structs import replace
 
 from services.intake.forms.reading import make_record
-from services.intake.listed_rows import ListedRow, listed_row_with_record
+from services.intake.listed_rows import listed_row_with_record
+from services.intake.packed_rows import as_a_part
 from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.mending import Mending
+from services.intake.rosters.reading import read_in_batches
 from services.intake.rosters.roster import BadRow, GoodRow, Roster
-from services.intake.rosters.understanding import Understanding
+from services.intake.rosters.understanding import RejectedRow, Understanding, good_and_rejected
+from services.intake.submissions import EncodedEntries, Submission, encoded_entries
 from shared.japanese.folding import fold_ahead
 from shared.problems import Language
+from shared.records.consent import refuses_someone_close, restricts
 from shared.records.facts import Record
 from shared.roles import Account
-
-ROWS_AT_A_TIME = 500
+from shared.storage.batch_format import compressed
 
 
 class Survey(NamedTuple):
@@ -37,6 +41,7 @@ class Job(NamedTuple):
     received_at: datetime
     correlation_id: str
     defaults: dict[str, str]
+    is_closed: bool
 
 
 class Prepared(Struct, array_like=True, gc=False):
@@ -48,54 +53,76 @@ class Prepared(Struct, array_like=True, gc=False):
 
 
 _GOOD = json.Decoder(list[Prepared])
-_LISTED = msgpack.Decoder(list[ListedRow])
 
 
 class Batch(NamedTuple):
-    """Encoded, it passes between processes in a quarter of pickle's time. Compressed, it can wait on disk."""
+    """Whoever reads it encodes all that is stored of it. Its rows are decoded only if some are not simply new."""
 
-    compressed: bytes
-    listed: bytes
-    bad: int
+    encoded_rows: bytes
+    listed_rows: bytes
+    # None if a row was exported from an entry, which must then be looked up.
+    if_all_are_new: EncodedEntries | None
+    good: int
+    # With the bad rows, and those that a closed incident passes over.
+    length: int
+    passed_over: int
+    undated: int
+    refuses_someone_close: bool
 
-    def listed_rows(self) -> list[ListedRow]:
-        return _LISTED.decode(self.listed)
-
-
-def prepared_rows(compressed: bytes) -> list[Prepared]:
-    return _GOOD.decode(zstandard.decompress(compressed))
+    def rows(self) -> list[Prepared]:
+        return _GOOD.decode(zstandard.decompress(self.encoded_rows))
 
 
 Step = Survey | Batch | Understanding
 
 
-def in_batches(rows: Iterator[GoodRow | BadRow]) -> Iterator[tuple[list[GoodRow], list[BadRow]]]:
-    while some := list(islice(rows, ROWS_AT_A_TIME)):
-        yield [row for row in some if isinstance(row, GoodRow)], [row for row in some if isinstance(row, BadRow)]
-
-
 def _prepared(row: GoodRow, job: Job) -> Prepared:
     record = make_record(row.entry, job.incident, job.clerk, job.received_at, row.position, job.correlation_id)
+    if job.is_closed:
+        record = replace(record, after_closure=True)
     return Prepared(record, row.departed_on, row.exported_id, row.unedited, row.dated)
 
 
-def _batch(good: list[GoodRow], bad: int, job: Job) -> Batch:
+def submission_of(row: Prepared, incident: str, import_id: UUID) -> Submission:
+    """The import's id stands for the file, and the entry's for the row. So there is no more to compare on a retry."""
+    return Submission(incident, row.record, import_id.bytes, row.departed_on)
+
+
+def _batch(job: Job, language: Language, results: list[GoodRow | BadRow]) -> tuple[Batch, list[RejectedRow]]:
+    good, rejected = good_and_rejected(results, language)
     fold_ahead({text for row in good for text in (row.entry.name, row.entry.kana, row.entry.address) if text})
-    prepared = [_prepared(row, job) for row in good]
-    listed = [listed_row_with_record(row, each.record) for row, each in zip(good, prepared, strict=True)]
-    return Batch(zstandard.compress(json.encode(prepared), 1), msgpack.encode(listed), bad)
+    taken, listed = [], []
+    for row in good:
+        prepared = _prepared(row, job)
+        if not job.is_closed or restricts(prepared.record):
+            taken.append(prepared)
+            listed.append(listed_row_with_record(row, prepared.record))
+    encoded = None
+    if taken and not any(row.exported_id for row in taken):
+        encoded = encoded_entries([submission_of(row, job.incident, job.id) for row in taken])
+    batch = Batch(
+        encoded_rows=compressed(json.encode(taken)),
+        listed_rows=as_a_part(listed),
+        if_all_are_new=encoded,
+        good=len(taken),
+        length=len(results),
+        passed_over=len(good) - len(taken),
+        undated=sum(not row.dated for row in taken),
+        refuses_someone_close=any(refuses_someone_close(row.record) for row in taken),
+    )
+    return batch, rejected
 
 
 def steps(
-    file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language
+    file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language, may_fork: bool = False
 ) -> Generator[Step, Job | None, None]:
     """First the survey. Once it has been sent the job, the batches, and last what was rejected."""
     with Roster(file, corrections, clarifications) as roster:
         (understanding := Understanding()).describe(roster, language)
         job = yield Survey(understanding, roster.length, roster.is_of_a_drill)
         assert job
-        rejected, mending = Understanding(), Mending(language)
-        for good, bad in in_batches(roster.read(str(job.id), job.defaults, job.received_at)):
-            rejected.reject(bad, mending, language)
-            yield _batch(good, len(bad), job)
+        rejected, mending, make = Understanding(), Mending(), partial(_batch, job, language)
+        for batch, bad in read_in_batches(roster, str(job.id), job.defaults, job.received_at, make, may_fork):
+            rejected.reject(bad, mending)
+            yield batch
         yield rejected

@@ -1,6 +1,7 @@
 """How a roster would be read, and what storing it would change. Nothing is stored."""
 
 import asyncio
+from functools import partial
 from typing import NamedTuple
 from uuid import UUID
 
@@ -10,11 +11,11 @@ from services.intake import listings, store
 from services.intake.importing import name_import
 from services.intake.listed_rows import ListedRow, listed_row
 from services.intake.packed_rows import PackedRows
-from services.intake.preparing import in_batches
 from services.intake.recognition import NEW, Comparison
 from services.intake.rosters.mending import Mending
+from services.intake.rosters.reading import read_in_batches
 from services.intake.rosters.roster import GoodRow, Roster
-from services.intake.rosters.understanding import Understanding
+from services.intake.rosters.understanding import Understanding, good_and_rejected
 from services.intake.uploads import Upload
 from shared.japanese.dates import now
 from shared.messages import Area
@@ -101,15 +102,16 @@ def _read(
     result: Preview, upload: Upload, language: Language, incident: str = "", sender: str = ""
 ) -> tuple[PackedRows[_Row], int]:
     """Fills in the result. With an incident, it returns the good rows, and the number of all."""
-    rows, mending = PackedRows(_Row), Mending(language)
+    rows, mending = PackedRows(_Row), Mending()
     result.statuses = dict(upload.clarifications.statuses)
     with Roster(upload.file, upload.corrections, upload.clarifications) as roster:
         result.describe(roster, language)
-        for good, bad in in_batches(roster.read("preview", upload.defaults, now())):
+        divide = partial(good_and_rejected, language=language)
+        for good, bad in read_in_batches(roster, "preview", upload.defaults, now(), divide):
             result.accepted += len(good)
             result.undated += sum(not row.dated for row in good)
             result.sample += [row.entry for row in good[: _SAMPLE - len(result.sample)]]
-            result.reject(bad, mending, language)
+            result.reject(bad, mending)
             if incident:
                 rows.add(_row(row, incident, sender) for row in good)
         return rows, roster.length

@@ -1,7 +1,7 @@
 """Where a roster is read.
 
-A long one gets a process of its own. In a thread it would share one core with every service, and make each of their
-calls to a socket wait for its turn.
+A long one gets a process of its own, which makes a copy of itself for each core. In a thread it would share one core
+with every service, and make each of their calls to a socket wait for its turn.
 """
 
 import asyncio
@@ -37,10 +37,11 @@ def _send(message: Step | Problem) -> None:
 
 def work() -> None:
     """The other process."""
+    os.nice(2)  # Requests come first.
     collect_garbage_seldom()
     descriptor, corrections, clarifications, language = pickle.load(sys.stdin.buffer)
     with os.fdopen(descriptor, "rb") as file:
-        reading = steps(file, corrections, clarifications, language)
+        reading = steps(file, corrections, clarifications, language, may_fork=True)
         try:
             _send(next(reading))
             _send(step := reading.send(pickle.load(sys.stdin.buffer)))

@@ -7,7 +7,7 @@ import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
 
-from services.intake.store import Submission, urgent_restrictions
+from services.intake.submissions import Submission, urgent_restrictions
 from shared.messages import ApplyRestrictions, Area
 from shared.problems import Phrase, Problem
 from shared.records.carrying import as_sent

@@ -15,8 +15,8 @@ from shared.records.carrying import read_fact
 from shared.records.facts import Merge, MergeAhead, Record
 from shared.records.identity import KEY_VERSION, derived_id, identity_key
 from shared.runtime.database import insert_rows
-from shared.runtime.outbox import outbox_rows
-from shared.storage.batches import contents
+from shared.runtime.outbox_rows import outbox_rows
+from shared.storage.batch_format import contents
 
 _BATCHES_AT_A_TIME = 50
 
@@ -59,5 +59,5 @@ async def rekey_some(connection: AsyncConnection, after: int) -> int | None:
         merges = [Merge(**asdict(mark)) for mark in ahead]
         events += outbox_rows(EntriesStored(incident=incident, area=body, facts=merges), urgent=False)
     if events:
-        await connection.execute(insert_rows(metadata.tables["outbox"], events))
+        await connection.execute(insert_rows(metadata.tables["outbox"], [row._asdict() for row in events]))
     return rows[-1].id if rows else None

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from services.intake import store, tables
+from services.intake.submissions import Submission
 from shared.audit import Note, noting
 from shared.japanese.dates import now
 from shared.messages import NO_INCIDENT, Noted
@@ -30,7 +31,7 @@ class Sender(NamedTuple):
     typist: str
 
 
-def sender_of(submission: store.Submission) -> Sender | None:
+def sender_of(submission: Submission) -> Sender | None:
     """From the request in hand."""
     request = noting()
     if not request.caller:
@@ -81,7 +82,7 @@ class EntryNotes:
 
 
 class _Request(NamedTuple):
-    submissions: list[store.Submission]
+    submissions: list[Submission]
     sender: Sender | None
 
 
@@ -96,7 +97,7 @@ class SharedCommits:
             gathering=_GATHERING,
         )
 
-    async def store(self, submissions: list[store.Submission]) -> bool:
+    async def store(self, submissions: list[Submission]) -> bool:
         """Returns once all of them are committed, with whether their area is holding its entries back."""
         return await self._trips.submit(_Request(submissions, sender_of(submissions[0])))
 

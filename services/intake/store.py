@@ -1,44 +1,26 @@
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from datetime import date, datetime
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from functools import partial
-from hashlib import blake2b
-from typing import NamedTuple
 from uuid import UUID
 
-import msgspec
 from msgspec import Struct
 from msgspec.structs import asdict
 from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.intake.forms.form import Form
-from services.intake.listed_rows import Earlier
 from services.intake.metrics import count_entries
+from services.intake.submissions import EncodedEntries, Submission, events_about, marks_of
 from services.intake.tables import batches, entries, imports, saved_mappings
-from shared.messages import Area, EntriesStored, RestrictionsStated
+from shared.messages import Area, EntriesStored
 from shared.problems import Problem
 from shared.records.carrying import Carried, carried, without_terms
-from shared.records.consent import refuses_someone_close, restricts
-from shared.records.facts import Departure, Fact, Merge, MergeAhead, Record, Restriction
-from shared.records.identity import derived_id
+from shared.records.facts import Record
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, upsert_rows
+from shared.runtime.outbox_rows import OutboxRow
 from shared.runtime.service import Transaction
-
-
-class Submission(NamedTuple):
-    incident: str
-    record: Record
-    digest: bytes
-    departed_on: date | None = None
-    # An earlier entry about the same person, and the day on which this one's move ended that stay.
-    same_as: Earlier | None = None
-    earlier_stay_ended_on: date | None = None
-    is_renamed: bool = False
-    # Earlier entries that may be about the same person.
-    may_be: tuple[Earlier, ...] = ()
 
 
 class ImportProgress(Struct):
@@ -47,10 +29,6 @@ class ImportProgress(Struct):
     received_at: datetime
     rows: int
     rows_done: int
-
-
-def digest_of(form: Form, body: str) -> bytes:
-    return blake2b(msgspec.json.encode([body, form]), digest_size=16).digest()
 
 
 async def store_entries(transaction: Transaction, submissions: Sequence[Submission]) -> int:
@@ -86,7 +64,7 @@ async def store_entries(transaction: Transaction, submissions: Sequence[Submissi
             await batches.take_back(transaction.connection, numbers, but_for=used)
     if len(new) < len(submissions):
         await _refuse_reused_ids(transaction.connection, submissions)
-    await _announce(transaction, new)
+    await _announce(transaction, events_about(new), Counter(each.record.body for each, _ in new))
     return len(new)
 
 
@@ -109,83 +87,19 @@ async def _refuse_reused_ids(connection: AsyncConnection, submissions: Sequence[
             )
 
 
-def _departure(record: Record, stay: Earlier, on: date) -> Departure:
-    """The stay is the record's own, or the one that it moves the person from."""
-    return Departure(
-        id=derived_id(str(record.id), "departure" if stay.entry == record.id else "move"),
-        entry=stay.entry,
-        person=stay.person,
-        body=record.body,
-        by=record.entered_by,
-        at=record.received_at,
-        correlation_id=record.correlation_id,
-        on=on,
-    )
+async def store_encoded(transaction: Transaction, encoded: EncodedEntries) -> None:
+    """None of them may have been stored before."""
+    incident, connection = encoded.area.incident, transaction.connection
+    numbers = await batches.add_compressed(connection, incident, encoded.batches, len(encoded.ids))
+    alike = {"incident": incident, "entered_by": encoded.entered_by, "digest": encoded.digest}
+    rows = [{"id": id, "number": number, **alike} for id, number in zip(encoded.ids, numbers, strict=True)]
+    await connection.execute(insert_rows(entries, rows))
+    await _announce(transaction, encoded.events, {encoded.area.body: len(rows)})
 
 
-def _marks(submission: Submission) -> list[Fact]:
-    record, earlier = submission.record, submission.same_as
-    facts: list[Fact] = []
-    if submission.departed_on:
-        facts.append(_departure(record, Earlier(record.id, record.person), submission.departed_on))
-    if earlier:
-        facts += [
-            Merge(**asdict(mark), renames=submission.is_renamed and mark.entry == earlier.entry)
-            for mark in _binding(record, earlier)
-        ]
-        if submission.earlier_stay_ended_on and not record.after_closure:
-            facts.append(_departure(record, earlier, submission.earlier_stay_ended_on))
-    return facts
-
-
-def _binding(record: Record, earlier: Earlier) -> list[MergeAhead]:
-    """Whether or not the two are merged, what either withholds is withheld of both."""
-    later = Earlier(record.id, record.person)
-    if later.person == earlier.person:
-        return []
-    return [
-        MergeAhead(
-            id=derived_id(str(a.entry), str(b.entry)),
-            entry=a.entry,
-            person=a.person,
-            other=b.person,
-            other_entry=b.entry,
-            body=record.body,
-            by=record.entered_by,
-            at=record.received_at,
-        )
-        for a, b in ((later, earlier), (earlier, later))
-    ]
-
-
-def _bindings(submission: Submission) -> list[MergeAhead]:
-    others = filter(None, (submission.same_as, *submission.may_be))
-    return [mark for earlier in others for mark in _binding(submission.record, earlier)]
-
-
-def urgent_restrictions(submission: Submission) -> list[Restriction]:
-    if not refuses_someone_close(submission.record):
-        return []
-    return [submission.record.statement(), *_bindings(submission)]
-
-
-async def _announce(transaction: Transaction, submissions: list[tuple[Submission, Carried]]) -> None:
-    stored: dict[tuple[str, str], list[Fact | Carried]] = defaultdict(list)
-    restrictions: dict[tuple[str, str, bool], list[Restriction]] = defaultdict(list)
-    for each, encoded in submissions:
-        incident, record = each.incident, each.record
-        stored[incident, record.body] += [encoded, *_marks(each)]
-        if bindings := _bindings(each):
-            restrictions[incident, record.body, True] += bindings
-        if restricts(record):
-            restrictions[incident, record.body, refuses_someone_close(record)].append(record.statement())
-    counts = Counter(each.record.body for each, _ in submissions)
+async def _announce(transaction: Transaction, events: list[OutboxRow], counts: Mapping[str, int]) -> None:
     transaction.after_commit += [partial(count_entries, body, count) for body, count in counts.items()]
-    for (incident, area, urgent), statements in restrictions.items():
-        await transaction.send(RestrictionsStated(incident=incident, area=area, facts=statements), urgent=urgent)
-    await transaction.send(
-        *(EntriesStored(incident=incident, area=area, facts=facts) for (incident, area), facts in stored.items())
-    )
+    await transaction.send_encoded(events)
 
 
 async def entered_by(
@@ -233,7 +147,7 @@ async def records(connection: AsyncConnection, incident: str, ids: list[UUID]) -
 
 async def pass_up(transaction: Transaction, area: Area, submissions: list[Submission]) -> None:
     """Entries that have come up in a file stay the same entries, so that what is later reported about them applies."""
-    facts = [fact for each in submissions for fact in (each.record, *_marks(each))]
+    facts = [fact for each in submissions for fact in (each.record, *marks_of(each))]
     await transaction.send(EntriesStored(incident=area.incident, area=area.body, facts=facts))
 
 

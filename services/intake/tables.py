@@ -71,8 +71,16 @@ lists = Table(
     Column("incident", Text, nullable=False),
     Column("body", Text, nullable=False),
     Column("names", LargeBinary, nullable=False),
-    Column("rows", LargeBinary, nullable=False),
     Index("lists_of_a_body", "body", "incident"),
+)
+
+list_parts = Table(
+    "list_parts",
+    metadata,
+    Column("list", Uuid, primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("incident", Text, nullable=False),
+    Column("rows", LargeBinary, nullable=False),
 )
 
 saved_mappings = Table(

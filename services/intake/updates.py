@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from services.intake.listed_rows import Earlier
-from services.intake.store import Submission
+from services.intake.submissions import Submission
 from shared.japanese.folding import fold
 from shared.japanese.names import name_key
 from shared.records.facts import Record

@@ -17,9 +17,10 @@ from services.search.tables import shut_after_restore
 from shared.messages import FlushOutbox, RestrictionsStated
 from shared.problems import Problem
 from shared.runtime import hops
-from shared.runtime.bus import NobodyListens, incident_in, lane_in, subject, will_pass
+from shared.runtime.bus import NobodyListens, will_pass
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
+from shared.runtime.subjects import incident_in, lane_in, subject
 
 # Long enough for an event to be delivered again after its handler died, or for JetStream to elect a leader.
 OVERDUE_AFTER = 10

@@ -9,8 +9,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search.tables import metadata
 from shared.messages import RestrictionsStated
-from shared.runtime.bus import incident_in, subject
 from shared.runtime.database import among
+from shared.runtime.subjects import incident_in, subject
 
 RESTRICTIONS = subject("search", RestrictionsStated.topic)
 _parked = metadata.tables["parked"]

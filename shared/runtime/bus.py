@@ -18,41 +18,18 @@ from shared.messages import Question, Signal
 from shared.problems import Problem, unavailable
 from shared.runtime.database import is_passing
 from shared.runtime.logs import describe, log
+from shared.runtime.packing import LARGEST_MESSAGE
+from shared.runtime.subjects import consumer_name, inbox, question_subject, subject
 from shared.runtime.trust import check_urls
 
 STREAM = "anpi"
 # Bulk work has a lane of its own, so that a single entry waits for one batch of a roster at most.
 LANES = {"quick": 200, "bulk": 10}
-LARGEST_MESSAGE = 900_000  # NATS takes 1 MiB, headers included.
 ACK_WAIT = 5.0
 _ANSWER_WAIT = 10.0
 
 A = TypeVar("A")
 T = TypeVar("T")
-
-
-def subject(receiver: str, topic: str = "*", lane: str = "*", incident: str = "*", area: str = "*") -> str:
-    return f"anpi.event.{receiver}.{topic}.{lane}.{incident}.{area}"
-
-
-def lane_in(subject: str) -> str:
-    return subject.split(".")[4]
-
-
-def incident_in(subject: str) -> str:
-    return subject.split(".")[5]
-
-
-def question_subject(service: str, topic: str) -> str:
-    return f"anpi.question.{service}.{topic}"
-
-
-def consumer_name(service: str, topic: str, lane: str) -> str:
-    return f"{service}-{topic}-{lane}"
-
-
-def inbox(service: str) -> str:
-    return f"_INBOX.{service}"
 
 
 def will_pass(error: Exception) -> bool:

@@ -14,10 +14,11 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 
 from shared.messages import Event
 from shared.runtime import metrics, parking
-from shared.runtime.bus import ACK_WAIT, LANES, Bus, incident_in, will_pass
+from shared.runtime.bus import ACK_WAIT, LANES, Bus, will_pass
 from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
 from shared.runtime.packing import FromALaterRelease, read_envelope, read_event
+from shared.runtime.subjects import incident_in
 
 # A fault that looks permanent gets this many deliveries, in case it was not.
 _DELIVERIES_BEFORE_PARKING = 3

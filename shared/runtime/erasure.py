@@ -14,11 +14,12 @@ from sqlalchemy import Column, DateTime, MetaData, Table, Text, func, select, te
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncEngine
 
-from shared.runtime.bus import Bus, subject
+from shared.runtime.bus import Bus
 from shared.runtime.caches import Caches
 from shared.runtime.database import allow_long_work
 from shared.runtime.logs import log
 from shared.runtime.rulings import Rulings
+from shared.runtime.subjects import subject
 
 # The `info` of a table that holds nobody's details. Any other table with an `incident` column is swept.
 OUTLIVES_ERASURE = {"outlives_erasure": True}

@@ -13,7 +13,7 @@ from shared.messages import (
     ReportSent,
     RestrictionsStated,
 )
-from shared.runtime.bus import subject
+from shared.runtime.subjects import subject
 
 Hops = list[tuple[str, str]]
 

@@ -9,14 +9,13 @@ time, by turns among the bodies that they come from. A short roster then never w
 import asyncio
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from itertools import count
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
-import msgspec
 from sqlalchemy import (
     BigInteger,
     Column,
@@ -35,21 +34,16 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
-from shared.messages import Event, FactsEvent
-from shared.records.carrying import Carried, Reference, as_sent, carried
-from shared.records.facts import Record
-from shared.runtime.bus import LARGEST_MESSAGE, Bus, subject
-from shared.runtime.database import Row, among, among_those, insert_rows, without_transactions
-from shared.runtime.packing import Envelope, packed
+from shared.runtime.bus import Bus
+from shared.runtime.database import among, among_those, insert_rows, without_transactions
+from shared.runtime.outbox_rows import OutboxRow
+from shared.runtime.subjects import subject
 
-FACTS_IN_AN_EVENT = 500
-_MOST_FACTS_IN_THE_QUICK_LANE = 50
 _ROWS_AT_A_TIME = 12
 _BULK_EVENTS_LET_IN = 4
 _PAUSE_WHILE_BULK_QUEUES = 0.2
 _MOST_FRESH = 48
 _FIRST_PAUSE = 0.005
-_MOST_BODIES_NAMED = 20
 
 
 def outbox_table(metadata: MetaData) -> Table:
@@ -68,55 +62,6 @@ def outbox_table(metadata: MetaData) -> Table:
         Column("sequence", BigInteger),
         Index("outbox_unsent", "id", postgresql_where=text("stream IS NULL")),
     )
-
-
-def _encoded(event: FactsEvent, facts: list[Carried]) -> Iterator[tuple[str, bytes]]:
-    """As messages, each with its origin."""
-    for start in range(0, len(facts), FACTS_IN_AN_EVENT):
-        some = facts[start : start + FACTS_IN_AN_EVENT]
-        data = msgspec.json.encode(Envelope(event.incident, event.area, as_sent(some), event.holding))
-        if len(data) <= LARGEST_MESSAGE or len(some) == 1:
-            yield " ".join(sorted({each.fact.body for each in some})[:_MOST_BODIES_NAMED]), packed(data)
-        else:
-            yield from _encoded(event, some[: len(some) // 2])
-            yield from _encoded(event, some[len(some) // 2 :])
-
-
-def _by_lane(event: FactsEvent, urgent: bool) -> dict[str, list[Carried]]:
-    facts = [*map(carried, event.facts)]
-    if urgent or len(facts) <= _MOST_FACTS_IN_THE_QUICK_LANE:
-        return {"quick": facts}
-    # The dead and the seriously injured go first (表4-4), with everything else about them.
-    first = {fact.person for fact, _ in facts if isinstance(fact, Record | Reference) and fact.urgent}
-    if not first:
-        return {"bulk": facts}
-    return {
-        "quick": [each for each in facts if each.fact.person in first],
-        "bulk": [each for each in facts if each.fact.person not in first],
-    }
-
-
-def _messages(event: Event, urgent: bool) -> Iterator[tuple[str, str, bytes]]:
-    """Each with its lane and its origin."""
-    if not isinstance(event, FactsEvent):
-        yield "quick", "", packed(msgspec.json.encode(event))
-        return
-    for lane, facts in _by_lane(event, urgent).items():
-        for origin, data in _encoded(event, facts):
-            yield lane, origin, data
-
-
-def outbox_rows(event: Event, urgent: bool) -> list[Row]:
-    return [
-        {
-            "lane": lane,
-            "subject": subject(receiver, event.topic, lane, event.incident, event.area),
-            "origin": origin,
-            "data": data,
-        }
-        for lane, origin, data in _messages(event, urgent)
-        for receiver in event.receivers
-    ]
 
 
 class _Fresh(NamedTuple):
@@ -146,15 +91,15 @@ class Outbox:
         self._turns = count(1)
         self._queues_seen_at = 0.0
 
-    async def add(self, connection: AsyncConnection, rows: list[Row]) -> Callable[[], None]:
+    async def add(self, connection: AsyncConnection, rows: list[OutboxRow]) -> Callable[[], None]:
         """Returns what to call once they are committed."""
         added = await connection.execute(
-            insert_rows(self.table, rows).returning(self.table.c.id, self.table.c.written_at)
+            insert_rows(self.table, [row._asdict() for row in rows]).returning(self.table.c.id, self.table.c.written_at)
         )
         fresh = {
-            id: _Fresh(str(row["subject"]), cast(bytes, row["data"]), written_at)
+            id: _Fresh(row.subject, row.data, written_at)
             for (id, written_at), row in zip(sorted(map(tuple, added)), rows, strict=True)
-            if row["lane"] == "quick"
+            if row.lane == "quick"
         }
         return partial(self._committed, fresh, len(rows))
 

@@ -10,9 +10,9 @@ from msgspec import Raw, Struct
 
 from shared.messages import VERSION, Event, FactsEvent
 from shared.records.carrying import received
-from shared.runtime.bus import LARGEST_MESSAGE
 
 E = TypeVar("E", bound=Event)
+LARGEST_MESSAGE = 900_000  # NATS takes 1 MiB, headers included.
 _WORTH_COMPRESSING = 4_000
 _ZSTANDARD = b"\x28\xb5\x2f\xfd"
 # Format 1's long events.

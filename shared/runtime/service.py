@@ -20,7 +20,8 @@ from shared.runtime.consumer import Bulk, Consumer
 from shared.runtime.database_watch import DatabaseWatch
 from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
-from shared.runtime.outbox import Outbox, outbox_rows
+from shared.runtime.outbox import Outbox
+from shared.runtime.outbox_rows import OutboxRow, outbox_rows
 from shared.runtime.rulings import Rulings
 from shared.runtime.sent_forms import SENDING, SentForms
 from shared.runtime.settings import Settings
@@ -60,7 +61,10 @@ class Transaction:
         self._sent_forms = sent_forms
 
     async def send(self, *events: Event, urgent: bool = False) -> None:
-        if rows := [row for event in events for row in outbox_rows(event, urgent)]:
+        await self.send_encoded([row for event in events for row in outbox_rows(event, urgent)])
+
+    async def send_encoded(self, rows: list[OutboxRow]) -> None:
+        if rows:
             self.after_commit.append(await self._outbox.add(self.connection, rows))
 
     async def note_request(self) -> None:

@@ -5,30 +5,13 @@ A fact's number says where it is: in which batch, and at which place. It means n
 
 from collections.abc import Iterable, Mapping, Sequence
 
-import msgspec
-import zstandard
 from sqlalchemy import BigInteger, Column, Identity, LargeBinary, MetaData, Table, Text, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from shared.records.carrying import read_fact
 from shared.records.facts import Known
 from shared.runtime.database import among, insert_rows
-
-# A larger batch would compress little better, and reading one fact reads its whole batch. Numbers depend on it.
-FACTS_IN_A_BATCH = 128
-_CONTENTS = msgspec.msgpack.Decoder(list[bytes])
-
-
-def compressed(data: bytes) -> bytes:
-    return zstandard.compress(data, level=1)
-
-
-def as_a_batch(facts: Sequence[bytes]) -> bytes:
-    return compressed(msgspec.msgpack.encode(facts))
-
-
-def contents(batch: bytes) -> list[bytes]:
-    return _CONTENTS.decode(zstandard.decompress(batch))
+from shared.storage.batch_format import FACTS_IN_A_BATCH, as_batches, contents
 
 
 class Batches:
@@ -43,14 +26,17 @@ class Batches:
 
     async def add(self, connection: AsyncConnection, incident: str, facts: Sequence[bytes]) -> list[int]:
         """Returns their numbers, which grow in the order given."""
-        rows = [
-            {"incident": incident, "data": as_a_batch(facts[start : start + FACTS_IN_A_BATCH])}
-            for start in range(0, len(facts), FACTS_IN_A_BATCH)
-        ]
-        if not rows:
+        return await self.add_compressed(connection, incident, as_batches(facts), len(facts))
+
+    async def add_compressed(
+        self, connection: AsyncConnection, incident: str, batches: list[bytes], facts: int
+    ) -> list[int]:
+        """What `as_batches` made of so many facts."""
+        if not batches:
             return []
+        rows = [{"incident": incident, "data": data} for data in batches]
         ids = sorted(await connection.scalars(insert_rows(self.table, rows).returning(self.table.c.id)))
-        return [id * FACTS_IN_A_BATCH + place for id in ids for place in range(FACTS_IN_A_BATCH)][: len(facts)]
+        return [id * FACTS_IN_A_BATCH + place for id in ids for place in range(FACTS_IN_A_BATCH)][:facts]
 
     async def take_back(self, connection: AsyncConnection, numbers: Iterable[int], but_for: Iterable[int]) -> None:
         """What has just been added, and is not needed after all. A batch stays whole if any of it is."""

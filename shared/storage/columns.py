@@ -10,7 +10,7 @@ import numpy as np
 import zstandard
 from numpy.typing import NDArray
 
-from shared.storage.batches import compressed
+from shared.storage.batch_format import compressed
 
 Rows = NDArray[np.intp]
 # No text that is stored or asked for has this character.

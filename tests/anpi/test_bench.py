@@ -100,7 +100,7 @@ def test_duplicates_finds_the_same_in_several_processes_as_in_one(tmp_path, monk
     lines = file.read_text().splitlines()
     lines[700] = lines[700].replace(",男,", ",謎,").replace(",女,", ",謎,")
     file.write_text("\n".join(lines))
-    monkeypatch.setattr("anpi.forks.how_many", lambda: 1)
+    monkeypatch.setattr("shared.forks.how_many", lambda: 1)
     unread = []
     alone = [(pair.a.row, pair.b.row) for pair in pairs_in([str(file)], {}, Clarifications(), unread.append)]
     _, printed = commands.timed(builds.this_build(), "duplicates", str(file), "--json")

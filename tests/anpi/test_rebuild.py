@@ -4,7 +4,7 @@ import msgspec
 from msgspec.structs import replace
 
 from shared.messages import EntriesStored
-from shared.storage.batches import as_a_batch
+from shared.storage.batch_format import as_a_batch
 from tests.facts import record
 from tests.installation import Installation, eventually
 from tests.nation import FDMA, HANAKO, TARO, WAJIMA, Nation, ok

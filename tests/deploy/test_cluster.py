@@ -10,7 +10,7 @@ import nats
 import pytest
 
 from anpi.layout import SERVICES
-from shared.runtime.bus import inbox
+from shared.runtime.subjects import inbox
 from tests.cluster import ROOT
 from tests.installation import eventually
 from tests.nation import HANAKO, TARO, Nation, ok, refused

@@ -29,8 +29,9 @@ from deploy.cluster import servers
 from deploy.cluster.programs import path_of
 from deploy.site import Addresses, write_server_secrets, write_site
 from services.search.opensearch import Document, OpenSearch
-from shared.runtime.bus import Bus, subject, will_pass
+from shared.runtime.bus import Bus, will_pass
 from shared.runtime.settings import Misconfigured, Settings
+from shared.runtime.subjects import subject
 from tests.backups import anpi, done, failed
 from tests.certificates import Certificates
 from tests.installation import eventually

@@ -6,7 +6,8 @@ import httpx
 import pytest
 
 from anpi.layout import SERVICES
-from shared.runtime.bus import STREAM, Bus, subject
+from shared.runtime.bus import STREAM, Bus
+from shared.runtime.subjects import subject
 from tests.installation import eventually
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, INQUIRER, TARO, WAJIMA, Nation, ok, refused
 from tests.situation import ids_of_one_of_each

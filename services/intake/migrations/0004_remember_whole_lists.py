@@ -14,8 +14,15 @@ def upgrade() -> None:
         sa.Column("incident", sa.Text(), nullable=False),
         sa.Column("body", sa.Text(), nullable=False),
         sa.Column("names", sa.LargeBinary(), nullable=False),
-        sa.Column("rows", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("id"),
+    )
+    op.create_table(
+        "list_parts",
+        sa.Column("list", sa.Uuid(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("incident", sa.Text(), nullable=False),
+        sa.Column("rows", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("list", "number"),
     )
     op.create_index("lists_of_a_body", "lists", ["body", "incident"], unique=False)
     op.add_column("imports", sa.Column("listed", sa.Boolean(), server_default=sa.text("false"), nullable=False))

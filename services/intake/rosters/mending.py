@@ -1,5 +1,7 @@
 """The bad rows of a roster as a CSV file, to mend and send again. Each keeps what the rows around it said."""
 
+from typing import NamedTuple
+
 from services.intake.rosters.headings import Column, with_its_correction
 from services.intake.rosters.roster import BadRow
 from services.intake.rosters.table import Line
@@ -50,30 +52,35 @@ def _headings(line: Line) -> list[str]:
     return ["" if spanned else _heading(column) for column, spanned in zip(columns, spans, strict=True)]
 
 
+class RowToMend(NamedTuple):
+    """`above` has the title and the headings."""
+
+    above: list[list[str]]
+    cells: list[str]
+
+
+def row_to_mend(bad: BadRow, language: Language) -> RowToMend:
+    source = bad.source
+    headings = _headings(source) if isinstance(source, Line) else []
+    headings += [""] * (len(source.cells) - len(headings))
+    notes = source.notes if isinstance(source, Line) else ()
+    kept = [n for n, heading in enumerate(headings) if heading not in (ROW_HEADING, CURE_HEADING)]
+    above = _above(source) if isinstance(source, Line) else []
+    added = {"注記": " ".join(notes)} if notes else {}
+    if isinstance(source, Line) and source.refusal:
+        added["本人の安否"] = "未確認"  # Away from its household's row, nothing else would refuse it.
+    above.append([ROW_HEADING, CURE_HEADING, *(headings[n] for n in kept), *added])
+    cure = f"{bad.column}: {bad.phrase.say(language)}"
+    return RowToMend(above, [f"{bad.sheet} {bad.row}".strip(), cure, *(source.cells[n] for n in kept), *added.values()])
+
+
 class Mending:
-    def __init__(self, language: Language) -> None:
-        self._language = language
+    def __init__(self) -> None:
         self._last: list[list[str]] | None = None
 
-    def text_for(self, bad: BadRow) -> str:
+    def text_for(self, row: RowToMend) -> str:
         """With the title and the headings, whenever they differ from those of the row before."""
-        source = bad.source
-        headings = _headings(source) if isinstance(source, Line) else []
-        headings += [""] * (len(source.cells) - len(headings))
-        notes = source.notes if isinstance(source, Line) else ()
-        kept = [n for n, heading in enumerate(headings) if heading not in (ROW_HEADING, CURE_HEADING)]
-        above = _above(source) if isinstance(source, Line) else []
-        added = {"注記": " ".join(notes)} if notes else {}
-        if isinstance(source, Line) and source.refusal:
-            added["本人の安否"] = "未確認"  # Away from its household's row, nothing else would refuse it.
-        above.append([ROW_HEADING, CURE_HEADING, *(headings[n] for n in kept), *added])
-        cure = f"{bad.column}: {bad.phrase.say(self._language)}"
-        row = [
-            f"{bad.sheet} {bad.row}".strip(),
-            cure,
-            *(source.cells[n] for n in kept),
-            *added.values(),
-        ]
-        text = ("\ufeff" if self._last is None else "") + csv_text([*(above if above != self._last else []), row])
-        self._last = above
-        return text
+        mark = "\ufeff" if self._last is None else ""
+        above = [] if row.above == self._last else row.above
+        self._last = row.above
+        return mark + csv_text([*above, row.cells])

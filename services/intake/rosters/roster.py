@@ -127,6 +127,11 @@ class Roster:
     def is_of_a_drill(self) -> bool:
         return any(cell.startswith(DRILL) for skipped in self.skipped[:1] for cell in skipped.cells)
 
+    @property
+    def is_done_with_its_file(self) -> bool:
+        """Reading will not move the file's position, which copies of a process would share."""
+        return self._kept.is_whole
+
     def _nothing_to_read(self) -> Invalid:
         if not self._rows_seen and not self.skipped:
             return invalid("file", "ファイルが空です。", "The file is empty.")

@@ -1,13 +1,14 @@
 """How a roster was read, as the user is shown it."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from msgspec import Struct, field
 
 from services.intake.rosters.clarifications import LONGEST_STATUS
 from services.intake.rosters.marks import word_of
-from services.intake.rosters.mending import Mending
-from services.intake.rosters.roster import BadRow, Roster, UnderstoodTable
+from services.intake.rosters.mending import Mending, RowToMend, row_to_mend
+from services.intake.rosters.roster import BadRow, GoodRow, Roster, UnderstoodTable
 from shared.problems import Language
 
 MOST_REJECTIONS_LISTED = 10_000
@@ -20,6 +21,24 @@ class Rejection(Struct, omit_defaults=True):
     column: str
     message: str
     sheet: str = ""
+
+
+class RejectedRow(NamedTuple):
+    """All that is told of a bad row. Unlike the row, it can pass between processes."""
+
+    rejection: Rejection
+    unknown_statuses: tuple[tuple[str, str], ...]
+    to_mend: RowToMend
+
+
+def rejected_row(bad: BadRow, language: Language) -> RejectedRow:
+    rejection = Rejection(bad.row, bad.column, bad.phrase.say(language), bad.sheet)
+    return RejectedRow(rejection, bad.unknown_statuses, row_to_mend(bad, language))
+
+
+def good_and_rejected(rows: list[GoodRow | BadRow], language: Language) -> tuple[list[GoodRow], list[RejectedRow]]:
+    good = [row for row in rows if isinstance(row, GoodRow)]
+    return good, [rejected_row(row, language) for row in rows if isinstance(row, BadRow)]
 
 
 class SkippedRow(Struct):
@@ -56,7 +75,7 @@ class Understanding(Struct, kw_only=True):
         self.skipped = [SkippedRow(sheet, row, why.say(language)) for sheet, row, why, _ in roster.skipped]
         self.skipped_count = roster.skipped_count
 
-    def note_statuses(self, bad: BadRow) -> None:
+    def note_statuses(self, bad: RejectedRow) -> None:
         for column, value in bad.unknown_statuses:
             word = word_of(value)
             listed = next((each for each in self.unknown_statuses if word_of(each.value) == word), None)
@@ -65,12 +84,12 @@ class Understanding(Struct, kw_only=True):
             elif len(self.unknown_statuses) < MOST_STATUSES_LISTED and len(value) <= LONGEST_STATUS:
                 self.unknown_statuses.append(UnknownStatus(value, column, 1))
 
-    def reject(self, rows: Iterable[BadRow], mending: Mending, language: Language) -> None:
+    def reject(self, rows: Iterable[RejectedRow], mending: Mending) -> None:
         text = []
         for bad in rows:
             self.rejected_count += 1
             self.note_statuses(bad)
             if len(self.rejected) < MOST_REJECTIONS_LISTED and len(self.rejected_csv) < _LONGEST_REJECTED_CSV:
-                self.rejected.append(Rejection(bad.row, bad.column, bad.phrase.say(language), bad.sheet))
-                text.append(mending.text_for(bad))
+                self.rejected.append(bad.rejection)
+                text.append(mending.text_for(bad.to_mend))
         self.rejected_csv += "".join(text)

@@ -8,7 +8,7 @@ import pytest
 from services.intake.forms.form import LIMITS
 from services.intake.forms.remarks import asks_for_protection, reads_as_a_limit
 from shared.problems import Invalid
-from shared.runtime.bus import LARGEST_MESSAGE
+from shared.runtime.packing import LARGEST_MESSAGE
 from tests.facts import NOW, entry, record
 from tests.nation import TARO
 

@@ -8,8 +8,8 @@ import pytest
 
 from shared.messages import EntriesStored, RestrictionsStated
 from shared.records.facts import Departure
-from shared.runtime.bus import subject
-from shared.storage.batches import as_a_batch, contents
+from shared.runtime.subjects import subject
+from shared.storage.batch_format import as_a_batch, contents
 from tests.facts import mark, record
 from tests.installation import eventually
 from tests.nation import FDMA, HANAKO, TARO, WAJIMA, Nation

@@ -9,8 +9,9 @@ from msgspec.structs import replace
 
 from services.intake.app import wiring
 from shared.runtime import database
-from shared.runtime.bus import subject
+from shared.runtime.outbox_rows import OutboxRow
 from shared.runtime.service import Service
+from shared.runtime.subjects import subject
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,7 @@ async def commit(service, count):
     data = b'{"incident": "none", "area": "fdma", "facts": []}'
     to = subject("consolidation", "entries", "quick", uuid4().hex, "fdma")
     async with service.engine.begin() as connection:
-        committed = await service._outbox.add(connection, [{"lane": "quick", "subject": to, "data": data}] * count)
+        committed = await service._outbox.add(connection, [OutboxRow("quick", to, "", data)] * count)
     committed()
 
 

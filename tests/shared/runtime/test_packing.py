@@ -4,8 +4,7 @@ import msgspec
 import pytest
 import zstandard
 
-from shared.runtime.bus import LARGEST_MESSAGE
-from shared.runtime.packing import packed, unpacked
+from shared.runtime.packing import LARGEST_MESSAGE, packed, unpacked
 
 LONG = msgspec.json.encode({"facts": ["訓練"] * 10_000})
 

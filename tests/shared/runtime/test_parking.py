@@ -11,7 +11,7 @@ import msgspec
 import pytest
 
 from shared.messages import ChangesPublished, RestrictionsStated
-from shared.runtime.bus import subject
+from shared.runtime.subjects import subject
 from tests.facts import record
 from tests.installation import eventually
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, INQUIRER, TARO, WAJIMA, Nation, refused

@@ -3,7 +3,7 @@
 import pytest
 
 from services.intake.rosters.files import sheets
-from services.intake.rosters.mending import Mending
+from services.intake.rosters.mending import Mending, row_to_mend
 from services.intake.rosters.roster import BadRow
 from shared.problems import Invalid
 from tests.rosters import HOME, opened, read, rows, xlsx
@@ -13,8 +13,8 @@ FIRST = f"訓練 一,1970-01-02,男,{HOME},体育館"
 
 
 def mended(content):
-    mending = Mending("ja")
-    return "".join(mending.text_for(row) for row in rows(content) if isinstance(row, BadRow))
+    mending = Mending()
+    return "".join(mending.text_for(row_to_mend(row, "ja")) for row in rows(content) if isinstance(row, BadRow))
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 from services.intake.forms.form import Form
 from services.intake.forms.reading import read_form
-from services.intake.rosters.mending import Mending
+from services.intake.rosters.mending import Mending, row_to_mend
 from services.intake.rosters.roster import BadRow
 from shared.japanese.dates import JAPAN
 from shared.problems import Invalid
@@ -76,5 +76,5 @@ def test_an_impossible_time_of_death_is_refused(typed):
 )
 def test_the_file_of_rows_to_mend_keeps_the_corrections_of_columns(content, columns):
     (bad,) = rows(content, columns)
-    mended = Mending("ja").text_for(bad).replace("S55.13.1", "S55.12.1")
+    mended = Mending().text_for(row_to_mend(bad, "ja")).replace("S55.13.1", "S55.12.1")
     assert read(mended, "name", "address", "consent", "remarks") == [("訓練 一", "輪島市1", {"others": False}, None)]
