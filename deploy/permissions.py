@@ -5,7 +5,8 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from anpi.layout import SERVICES
-from shared.messages import DescribeHealth, Event, FlushOutbox, IsErased, Question
+from shared.messages.events import Event
+from shared.messages.questions import DescribeHealth, FlushOutbox, IsErased, Question
 from shared.runtime.bus import LANES, STREAM
 from shared.runtime.service import Wiring
 from shared.runtime.subjects import consumer_name, inbox, question_subject, subject

@@ -11,7 +11,7 @@ from anpi.layout import SERVICES
 from anpi.private_files import write_private
 from anpi.settings_files import write_settings
 from deploy.permissions import permissions
-from shared.messages import DescribeHealth
+from shared.messages.questions import DescribeHealth
 from shared.runtime.bus import STREAM
 from shared.runtime.settings import Settings
 from shared.runtime.subjects import inbox, question_subject

@@ -21,7 +21,7 @@ from anpi.failure import Failure
 from shared.bodies import FDMA
 from shared.incidents import STATES
 from shared.japanese.dates import now
-from shared.messages import EntriesStored, Event, RestrictionsStated
+from shared.messages.events import EntriesStored, Event, RestrictionsStated
 from shared.records.carrying import Carried, carried
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import (

@@ -17,7 +17,7 @@ from anpi.failure import Failure
 from anpi.layout import SERVICES
 from anpi.private_files import write_private
 from anpi.settings_files import read_settings, write_settings
-from shared.messages import DescribeHealth
+from shared.messages.questions import DescribeHealth
 from shared.problems import Problem
 from shared.runtime.bus import Bus
 

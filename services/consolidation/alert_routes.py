@@ -9,7 +9,7 @@ from services.consolidation import protection_alerts
 from services.consolidation.protection_alerts import Alerts
 from shared.audit import noting
 from shared.incidents import Incident
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import not_found
 from shared.roles import ORGANISING, Account
 from shared.runtime import hops

@@ -16,13 +16,15 @@ from services.consolidation import (
     review,
     suspect_list,
 )
-from services.consolidation.marking import History, open_case, read_case
+from services.consolidation.history import History
+from services.consolidation.marking import open_case, read_case
 from services.consolidation.pairs import Pair
 from services.consolidation.review import ReviewItem
 from shared.bodies import bodies
 from shared.incidents import Incident
 from shared.japanese.dates import now, read_date
-from shared.messages import Area, SearchArea
+from shared.messages.events import Area
+from shared.messages.questions import SearchArea
 from shared.problems import Language, Unreadable, invalid
 from shared.records.entry import Consent
 from shared.records.views import EntryPage

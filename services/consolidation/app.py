@@ -4,16 +4,8 @@ from services.consolidation import format_1, handlers, holding, matching, rebuil
 from services.consolidation.api import api
 from services.consolidation.pages import pages
 from services.consolidation.tables import metadata, reworking, segments
-from shared.messages import (
-    CountHeld,
-    CountPeople,
-    DescribeStandings,
-    EntriesStored,
-    FindOtherFacts,
-    IncidentOpened,
-    ReportSent,
-    SearchArea,
-)
+from shared.messages.events import EntriesStored, IncidentOpened, ReportSent
+from shared.messages.questions import CountHeld, CountPeople, DescribeStandings, FindOtherFacts, SearchArea
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 

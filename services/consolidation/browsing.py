@@ -12,7 +12,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import keeping, store
 from services.consolidation.tables import HELD, LIVE_ENTRIES, PLAIN, covered, facts, placements, segments
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.criteria import Criterion, query_for, read_criteria
 from shared.records.supersession import LIVE
 from shared.records.terms import IDENTIFYING, Query, Test

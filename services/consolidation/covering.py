@@ -10,7 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
 from services.consolidation.tables import covered, facts, hiders
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.facts import Record
 from shared.records.hiding import Hiding, only_birth_date
 from shared.records.identity import Likeness

@@ -18,7 +18,7 @@ from services.consolidation.marking import Case, open_case, read_case
 from services.consolidation.pairs import Pair
 from shared.audit import noting
 from shared.incidents import Incident
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import Language, Problem, invalid
 from shared.records.entry import CLASSES, TELLABLE, Consent
 from shared.records.facts import COULD_NOT_BE_ASKED, Record, RemarksReview, latest

@@ -7,7 +7,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
 from services.consolidation import store
 from services.consolidation.tables import LIVE_ENTRIES
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.consent import consent_to_pass_on
 from shared.records.facts import Record, RemarksReview
 from shared.records.persons import Person

@@ -10,7 +10,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import covering, store
 from services.consolidation.tables import covered, placements, tallies
-from shared.messages import Area, Count, People
+from shared.messages.events import Area
+from shared.messages.questions import Count, People
 from shared.records.facts import Fact, Mark, Record
 from shared.records.persons import people_of
 from shared.runtime.bus import as_many_as_fit

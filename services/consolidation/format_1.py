@@ -4,7 +4,7 @@ from sqlalchemy import func
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import holding, keeping, placing, tables
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.carrying import Carried, received
 from shared.records.facts import Mark, Record
 from shared.storage.converting import Conversion, OldRows

@@ -4,20 +4,17 @@ from msgspec import Raw
 
 from services.consolidation import exporting, figures, holding, keeping, overruling, placing, protection_alerts, store
 from services.consolidation.browsing import Browser
-from shared.messages import (
-    Area,
+from shared.messages.events import Area, EntriesStored, ReportSent, facts_by_area
+from shared.messages.questions import (
     CountHeld,
     CountPeople,
     DescribeStandings,
-    EntriesStored,
     EntryStanding,
     FindOtherFacts,
     Held,
     OtherFacts,
     People,
-    ReportSent,
     SearchArea,
-    facts_by_area,
 )
 from shared.records.carrying import carried, for_the_shared_area
 from shared.records.consent import refuses_someone_close

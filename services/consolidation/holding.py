@@ -11,7 +11,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation import keeping, placing, store
 from services.consolidation.keeping import Kept
 from services.consolidation.tables import SOURCES, Source, fact_sets, holds
-from shared.messages import Area, Held, Holds, HoldsChanged
+from shared.messages.events import Area, Holds, HoldsChanged
+from shared.messages.questions import Held
 from shared.records.carrying import is_passed_on
 from shared.runtime.replicas import areas_holding, read_holds
 from shared.runtime.service import Service, Transaction

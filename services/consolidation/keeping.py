@@ -12,7 +12,7 @@ from services.consolidation import store
 from services.consolidation.tables import kept, reworking, segments, unmatched
 from shared.japanese.folding import fold
 from shared.japanese.names import name_key
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.carrying import Carried, carried, received, without_terms
 from shared.records.facts import Fact, Known, Record
 from shared.records.term_keys import keys_of_names

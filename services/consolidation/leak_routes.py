@@ -7,12 +7,13 @@ from msgspec import Meta, Struct
 from starlette.responses import Response
 
 from services.consolidation import leaks
+from services.consolidation.history import History
 from services.consolidation.leaks import Entered
-from services.consolidation.marking import History, open_case
+from services.consolidation.marking import open_case
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import read_moment
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import invalid
 from shared.records.views import EntryPage
 from shared.roles import ORGANISING, Account, UserName

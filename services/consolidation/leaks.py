@@ -10,11 +10,12 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation import holding, placing, store
 from services.consolidation.browsing import Browser
 from services.consolidation.marking import Case
+from services.consolidation.restrictions import restrictions_among
 from services.consolidation.store import Listed
 from services.consolidation.tables import placements
 from shared.audit import noting
 from shared.japanese.dates import now
-from shared.messages import Area, AreaCleared, RestrictionsStated
+from shared.messages.events import Area, AreaCleared, RestrictionsStated
 from shared.records.facts import Fact, Restriction, Withdrawal
 from shared.records.views import EntryPage, ShownEntry
 from shared.roles import Account
@@ -100,7 +101,7 @@ async def _mark_all(
             held: list[Fact] = [fact for fact in people[record.person].facts if isinstance(fact, Fact)]
             decide(case := Case(transaction, area, caller, record, held), shown)
             marks += case.marks
-            direct += case.restrictions()
+            direct += restrictions_among(case.marks, held, record)
             noting().add(record.id)
         if marks:
             await placing.add_marks(transaction, area, marks)

@@ -4,72 +4,43 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 from datetime import date, datetime, timedelta
 from itertools import permutations
-from typing import Literal, TypedDict
+from typing import TypedDict
 from uuid import UUID, uuid4
 
-from msgspec import Struct
 from sqlalchemy import text
 
 from services.consolidation import overruling, placing, store
+from services.consolidation.history import History, history_of
 from services.consolidation.pairs import Pair, Step
+from services.consolidation.restrictions import only_restrict, restrictions_among
 from shared.audit import noting
 from shared.japanese.dates import JAPAN, in_era, now
-from shared.messages import Area, RestrictionsStated
+from shared.messages.events import Area, RestrictionsStated
 from shared.problems import Problem, closed, forbidden, invalid, not_applicable, not_found
-from shared.records.consent import narrows, refuses_someone_close, withholds_less
 from shared.records.entry import Consent
 from shared.records.facts import (
     AnyMark,
     Clearing,
     Departure,
-    Distinction,
     Fact,
     Mark,
-    Merge,
-    MergeAhead,
     ProtectionLift,
-    Reconsideration,
     Record,
     Reinstatement,
     RemarksReview,
     Reopening,
-    Restriction,
     Settlement,
     Statement,
     Withdrawal,
     kind_of,
-    latest,
-    latest_pairings,
 )
 from shared.records.persons import people_of
 from shared.records.supersession import cleared, settlements_in_force
-from shared.records.views import ShownEntry, show_standing
+from shared.records.views import ShownEntry
 from shared.roles import Account
 from shared.runtime import hops
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.service import Service, Transaction
-
-
-class PairDecision(Struct):
-    """`other` is an entry of the other side."""
-
-    kind: Literal["merge", "distinction"]
-    entry: UUID
-    other: UUID
-    body: str
-    at: datetime
-    reason: str | None
-
-
-class History(Struct, omit_defaults=True):
-    """One person's entries in the area, in the order they were written, and the decisions about pairs in force.
-
-    After a decision that changes what is withheld, `in_force` says whether the shared area has it yet.
-    """
-
-    items: list[ShownEntry]
-    decisions: list[PairDecision]
-    in_force: bool | None = None
 
 
 class _Signature(TypedDict):
@@ -100,7 +71,7 @@ class Case:
         self._transaction = transaction
         self._area = area
         self._caller = caller
-        self._facts = facts
+        self.facts = facts
         # Later than any mark that it must outweigh, even if another machine's clock is ahead.
         self._at = max([now(), *(fact.at + timedelta.resolution for fact in facts if isinstance(fact, Mark))])
         self.person = people_of(facts)[record.person]
@@ -117,58 +88,8 @@ class Case:
             correlation_id=CORRELATION_ID.get(),
         )
 
-    def restrictions(self) -> list[Restriction]:
-        """The marks that change what is withheld. They go straight to the shared area, as a refusal does."""
-        widening = {fact.id for fact in self._facts if isinstance(fact, Record) and fact.entry.consent_changed}
-        direct: list[Restriction] = []
-        for mark in self.marks:
-            if isinstance(mark, RemarksReview):
-                direct += [self.record.statement(), mark]  # The entry itself may have refused nothing.
-            elif isinstance(mark, Merge):
-                direct.append(MergeAhead(**{field: getattr(mark, field) for field in MergeAhead.__struct_fields__}))
-            elif isinstance(mark, ProtectionLift | Distinction | Reconsideration) or (
-                isinstance(mark, Withdrawal) and (mark.retracts_refusals or mark.entry in widening)
-            ):
-                direct.append(mark)
-        return direct
-
-    def only_restricts(self) -> bool:
-        """Whether the marks withhold more, and widen nothing. Those are all that a closed incident takes."""
-        pairings = latest_pairings(self._facts)
-        reviews = latest(self._facts, RemarksReview)
-        withholding = any(isinstance(fact, Record) and refuses_someone_close(fact) for fact in self._facts)
-        widening = {fact.id for fact in self._facts if isinstance(fact, Record) and fact.entry.consent_changed}
-
-        def is_a_restriction(mark: AnyMark) -> bool:
-            if isinstance(mark, Withdrawal):
-                return mark.entry in widening and not mark.retracts_refusals
-            if isinstance(mark, Reconsideration):
-                return not isinstance(pairings.get((mark.person, mark.other)), Merge)
-            if isinstance(mark, RemarksReview):
-                return narrows(reviews[mark.entry].limits if mark.entry in reviews else Consent(), mark.limits)
-            return isinstance(mark, Merge) and withholding
-
-        return all(map(is_a_restriction, self.marks)) and not self._withholds_less_of_anyone()
-
-    def _withholds_less_of_anyone(self) -> bool:
-        before, after = people_of(self._facts), people_of([*self._facts, *self.marks])
-        return any(withholds_less(person.wishes, after[key].wishes) for key, person in before.items())
-
     def history(self) -> History:
-        facts = [*self._facts, *self.marks]
-        person = people_of(facts)[self.record.person]
-        records = sorted(
-            (fact for fact in person.facts if isinstance(fact, Record)),
-            key=lambda record: (record.entry.written_at, record.received_at, record.position),
-        )
-        decisions = [
-            PairDecision(
-                "merge" if merged else "distinction", mark.entry, mark.other_entry, mark.body, mark.at, mark.reason
-            )
-            for (a, b), mark in latest_pairings(person.facts).items()
-            if ((merged := isinstance(mark, Merge)) and a < b and b in person.keys) or isinstance(mark, Distinction)
-        ]
-        return History(show_standing(person, records), decisions, self.in_force)
+        return history_of(people_of([*self.facts, *self.marks])[self.record.person], self.in_force)
 
     def trail(self) -> list[tuple[str, Mark]]:
         """Every decision about the person with its kind, the latest first. A pair's two marks are one decision."""
@@ -314,8 +235,8 @@ class Case:
             raise _no_such_entry()
         noting().add(other.id)
         more = await store.facts_about(self._transaction.connection, self._area, [other.person])
-        self._facts = list({fact.id: fact for fact in [*self._facts, *more]}.values())
-        for kind, sides in decision(Pair(self._facts, self.record, other)):
+        self.facts = list({fact.id: fact for fact in [*self.facts, *more]}.values())
+        for kind, sides in decision(Pair(self.facts, self.record, other)):
             for a, b in permutations(sides):
                 signature = self._on(self.record) | {"entry": a.entry, "person": a.person}
                 self.marks.append(kind(**signature, other=b.person, other_entry=b.entry, reason=reason))
@@ -348,7 +269,7 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
     async with service.transaction() as transaction:
         await placing.lock_areas(transaction.connection, area)
         yield (case := await _case(transaction, area, caller, entry))
-        if service.rulings.state_of(incident) == "closed" and not case.only_restricts():
+        if service.rulings.state_of(incident) == "closed" and not only_restrict(case.marks, case.facts):
             raise closed()
         if case.marks:
             if caller.role == "organiser":  # The answer shows them.
@@ -356,7 +277,7 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
             await transaction.note_request()
             await placing.add_marks(transaction, area, case.marks)
             await overruling.tell_the_areas_below(transaction.connection, area, case.marks)
-        direct = case.restrictions()
+        direct = restrictions_among(case.marks, case.facts, case.record)
         await transaction.send(RestrictionsStated(incident=incident, area=area.body, facts=direct), urgent=True)
     if direct:
         case.in_force = await service.catch_up(hops.of_urgent_restrictions("consolidation", area), seconds=2)

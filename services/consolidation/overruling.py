@@ -12,7 +12,7 @@ from services.consolidation import store
 from services.consolidation.store import Placement
 from services.consolidation.tables import HELD, decisions_above, fact_sets, facts, kept
 from shared.bodies import is_at_or_above
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.facts import AnyMark, Distinction, Fact, Merge, Pairing, Reopening, Settlement, Withdrawal, kind_of
 from shared.records.supersession import LIVE
 from shared.runtime.database import among, insert_rows

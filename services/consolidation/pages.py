@@ -17,7 +17,7 @@ from services.consolidation.marking import read_case
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.paper.collection import form_1, form_2
 from shared.paper.report import form_3
 from shared.problems import not_applicable

@@ -13,7 +13,7 @@ from services.consolidation import covering, figures, keeping, store
 from services.consolidation.keeping import Kept
 from services.consolidation.tables import HELD, LIVE_ENTRIES, PLAIN, fact_sets, facts, holds, placements, reworking
 from shared.bodies import is_at_or_above
-from shared.messages import Area, ChangesConsolidated
+from shared.messages.events import Area, ChangesConsolidated
 from shared.records.carrying import is_passed_on
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import Fact, Record

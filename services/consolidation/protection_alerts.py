@@ -16,7 +16,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation import covering, store
 from services.consolidation.tables import protection_alerts
 from shared.japanese.dates import JAPAN
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import Fact, Record
 from shared.records.hiding import Hiding

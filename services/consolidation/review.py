@@ -24,7 +24,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation import overruling, store
 from services.consolidation.overruling import DecisionAbove
 from services.consolidation.tables import LIVE_ENTRIES, covered, decisions_above, facts, placements
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.facts import Record
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing

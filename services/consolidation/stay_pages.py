@@ -14,7 +14,7 @@ from services.consolidation.marking import Case, open_case
 from shared.audit import Zone
 from shared.incidents import Incident
 from shared.japanese.folding import fold
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.roles import ENTERING, Account
 from shared.runtime import hops
 from shared.runtime.service import Service

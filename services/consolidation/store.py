@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, FromClause, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation.tables import HELD, SOURCES, batches, covered, decisions_above, fact_sets, facts, placements
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.facts import Fact, Record
 from shared.records.persons import Person, people_of, with_those_linked
 from shared.records.supersession import State

@@ -10,12 +10,14 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation import store
 from services.consolidation.tables import HELD, PLAIN, facts, placements, suspects
 from shared.matching.suspects import in_words
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import Language
 from shared.records.views import ShownEntry, show_standing
-from shared.runtime.database import among
+from shared.runtime.database import among, among_many, among_those
 
 _AT_A_TIME = 2500
+# For an area of up to so many facts, its people's pairs are looked up. For a larger one, the incident's are sifted.
+_SMALL_AREA = 30_000
 
 
 class Suspect(Struct):
@@ -41,9 +43,12 @@ def _numbers_of(key: ColumnElement[UUID]) -> ColumnElement[list[int]]:
 async def likeliest_first(connection: AsyncConnection, area: Area, enough: int | None = None) -> list[RankedPair]:
     """The incident's pairs of which the area holds both. It may stop once it has `enough`."""
     held, plain = await store.numbers_in(connection, area, HELD), await store.numbers_in(connection, area, PLAIN)
+    wanted: ColumnElement[bool] = suspects.c.incident == area.incident
+    if len(held) <= _SMALL_AREA:
+        wanted = among_those(suspects.c.a, select(facts.c.person).where(among_many(facts.c.number, held)))
     ranked = (
         select(suspects, _numbers_of(suspects.c.a).label("of_a"), _numbers_of(suspects.c.b).label("of_b"))
-        .where(suspects.c.incident == area.incident)
+        .where(wanted)
         .order_by(suspects.c.score.desc(), suspects.c.a, suspects.c.b)
     )
     # Two people come more than once where either has been merged from several keys.

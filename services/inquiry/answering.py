@@ -12,7 +12,7 @@ from services.inquiry.store import Kept
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
-from shared.messages import AwaitRestrictions, LatestRevision
+from shared.messages.questions import AwaitRestrictions, LatestRevision
 from shared.problems import forbidden, invalid
 from shared.records.views import PublishedPerson
 from shared.roles import Account

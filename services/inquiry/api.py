@@ -6,7 +6,7 @@ from services.inquiry import answering, rechecking, store, watching
 from services.inquiry.forms import Inquiry, KeptCopy, Reply
 from shared.audit import noting
 from shared.incidents import Incident
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import forbidden, not_applicable, not_found
 from shared.roles import ANSWERING, Account
 from shared.runtime.service import Service

@@ -2,7 +2,7 @@ from services.inquiry import retention, watching
 from services.inquiry.api import api
 from services.inquiry.pages import pages
 from services.inquiry.tables import metadata
-from shared.messages import IncidentOpened
+from shared.messages.events import IncidentOpened
 from shared.problems import unavailable
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring

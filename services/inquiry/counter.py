@@ -10,7 +10,7 @@ from services.inquiry.finding import Candidate, Finding
 from services.inquiry.forms import Identified, Inquirer, Inquiry, Subject
 from services.inquiry.narrowing import Offer, offer_of
 from shared.incidents import Incident
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import Invalid, Phrase, invalid
 from shared.records.ages import age_in_words
 from shared.records.identity import derived_id

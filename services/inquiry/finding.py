@@ -11,7 +11,7 @@ from services.inquiry.subjects import Sought, read_subject
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.matching import near
-from shared.messages import FindCandidates
+from shared.messages.questions import FindCandidates
 from shared.problems import Phrase
 from shared.records.criteria import query_for
 from shared.records.identity import derived_id

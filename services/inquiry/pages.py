@@ -5,7 +5,7 @@ from starlette.responses import Response
 
 from services.inquiry import api, counter, labels, paper, store, watching
 from shared.incidents import Incident
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import not_applicable
 from shared.roles import ANSWERING, Account
 from shared.runtime.service import Service

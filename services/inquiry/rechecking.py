@@ -10,7 +10,7 @@ from services.inquiry.finding import Finding
 from services.inquiry.forms import KeptCopy, Told
 from services.inquiry.store import Kept
 from shared.incidents import Incident
-from shared.messages import AwaitRestrictions, FindPeopleOfEntries
+from shared.messages.questions import AwaitRestrictions, FindPeopleOfEntries
 from shared.records.terms import tests_for
 from shared.records.views import PublishedPerson
 from shared.runtime.service import Service

@@ -18,7 +18,8 @@ from services.inquiry.forms import KeptCopy, Outcome
 from services.inquiry.store import Kept, decode_copy
 from services.inquiry.tables import inquiries, watches
 from shared.incidents import Incident
-from shared.messages import Area, LatestRevision
+from shared.messages.events import Area
+from shared.messages.questions import LatestRevision
 from shared.runtime.database import allow_long_work, among, try_lock
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service

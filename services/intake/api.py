@@ -15,7 +15,7 @@ from services.intake.shared_commits import SharedCommits
 from services.intake.submissions import Submission
 from shared.incidents import Incident
 from shared.japanese.dates import now
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import Language, Phrase, invalid
 from shared.records.consent import refuses_someone_close, wider_class_allowed_more
 from shared.records.entry import Entry

@@ -27,7 +27,7 @@ from shared.audit import noting
 from shared.bodies import is_at_or_above
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
-from shared.messages import Area, EntriesStored
+from shared.messages.events import Area, EntriesStored
 from shared.problems import Language, Phrase, closed, invalid
 from shared.records.facts import Fact, Record
 from shared.records.identity import derived_id

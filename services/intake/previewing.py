@@ -18,7 +18,7 @@ from services.intake.rosters.roster import GoodRow, Roster
 from services.intake.rosters.understanding import Understanding, good_and_rejected
 from services.intake.uploads import Upload
 from shared.japanese.dates import now
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import Language
 from shared.records.entry import Entry
 from shared.roles import Account

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from services.intake.submissions import Submission, urgent_restrictions
-from shared.messages import ApplyRestrictions, Area
+from shared.messages.events import Area
+from shared.messages.questions import ApplyRestrictions
 from shared.problems import Phrase, Problem
 from shared.records.carrying import as_sent
 from shared.runtime import hops

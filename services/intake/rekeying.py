@@ -10,7 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake.tables import batches, metadata
-from shared.messages import Area, EntriesStored, RestrictionsStated
+from shared.messages.events import Area, EntriesStored, RestrictionsStated
 from shared.records.carrying import read_fact
 from shared.records.facts import Merge, MergeAhead, Record
 from shared.records.identity import KEY_VERSION, derived_id, identity_key

@@ -7,7 +7,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake.tables import clearings
-from shared.messages import Area, AreaCleared
+from shared.messages.events import Area, AreaCleared
 from shared.records.facts import Record, Reinstatement
 from shared.records.identity import derived_id
 from shared.runtime.service import Service

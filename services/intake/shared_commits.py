@@ -7,7 +7,7 @@ from services.intake import store, tables
 from services.intake.submissions import Submission
 from shared.audit import Note, noting
 from shared.japanese.dates import now
-from shared.messages import NO_INCIDENT, Noted
+from shared.messages.events import NO_INCIDENT, Noted
 from shared.problems import Problem
 from shared.records.identity import derived_id
 from shared.roles import Account

@@ -13,7 +13,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.intake.metrics import count_entries
 from services.intake.submissions import EncodedEntries, Submission, events_about, marks_of
 from services.intake.tables import batches, entries, imports, saved_mappings
-from shared.messages import Area, EntriesStored
+from shared.messages.events import Area, EntriesStored
 from shared.problems import Problem
 from shared.records.carrying import Carried, carried, without_terms
 from shared.records.facts import Record

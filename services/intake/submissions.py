@@ -10,7 +10,7 @@ from msgspec.structs import asdict
 
 from services.intake.forms.form import Form
 from services.intake.listed_rows import Earlier
-from shared.messages import Area, EntriesStored, RestrictionsStated
+from shared.messages.events import Area, EntriesStored, RestrictionsStated
 from shared.records.carrying import Carried, carried, without_terms
 from shared.records.consent import refuses_someone_close, restricts
 from shared.records.facts import Departure, Fact, Merge, MergeAhead, Record, Restriction

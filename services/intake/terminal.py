@@ -17,7 +17,7 @@ from services.intake.updates import CheckIn, checking_in, updating
 from shared.bodies import bodies
 from shared.incidents import Incident
 from shared.japanese.dates import now
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import Invalid, Language, forbidden, invalid, not_found
 from shared.records.entry import Entry
 from shared.records.facts import Record

@@ -3,7 +3,9 @@ from services.registry.api import api
 from services.registry.pages import pages
 from services.registry.pfif_exports import find_unrecorded_pfif_exports
 from services.registry.tables import metadata
-from shared.messages import DescribeIncident, FindUnrecordedPfifExports, Noted, RulingsObeyed, RulingsSince
+from shared.messages.events import Noted
+from shared.messages.questions import DescribeIncident, FindUnrecordedPfifExports, RulingsSince
+from shared.messages.signals import RulingsObeyed
 from shared.runtime.service import Wiring
 
 __all__ = ["api", "pages", "wiring"]

@@ -4,7 +4,7 @@ import asyncio
 import time
 from typing import NamedTuple
 
-from shared.messages import RulingsObeyed
+from shared.messages.signals import RulingsObeyed
 from shared.runtime.logs import log
 from shared.runtime.service import Service
 

@@ -2,7 +2,8 @@ import asyncio
 
 from services.registry import alerts, audit_trail, throttle
 from shared.incidents import Incident
-from shared.messages import DescribeIncident, Noted, Ruling, RulingsSince
+from shared.messages.events import Noted
+from shared.messages.questions import DescribeIncident, Ruling, RulingsSince
 from shared.runtime.logs import log
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service

@@ -5,7 +5,7 @@ from uuid import UUID
 from sqlalchemy import select
 
 from services.registry.tables import audit_trail
-from shared.messages import FindUnrecordedPfifExports, UnrecordedPfifExports
+from shared.messages.questions import FindUnrecordedPfifExports, UnrecordedPfifExports
 from shared.runtime.service import Service
 
 _ID_BYTES = 16

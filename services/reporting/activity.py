@@ -9,7 +9,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting.tables import activity
 from shared.japanese.dates import JAPAN, now
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.runtime.database import add_to_rows, among
 
 SHORTEST_STEP = timedelta(minutes=10)

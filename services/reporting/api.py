@@ -10,7 +10,8 @@ from services.reporting import backlog, history, operations, store, tables
 from services.reporting.sending import send_report
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
-from shared.messages import Area, CountHeld, DescribeStandings, EntryStanding
+from shared.messages.events import Area
+from shared.messages.questions import CountHeld, DescribeStandings, EntryStanding
 from shared.problems import forbidden, invalid
 from shared.records.entry import Entry
 from shared.records.facts import Departure, Fact, Record, Settlement, kind_of

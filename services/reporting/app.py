@@ -2,7 +2,7 @@ from services.reporting import format_1, handlers, metrics, sending
 from services.reporting.api import api
 from services.reporting.pages import pages
 from services.reporting.tables import metadata
-from shared.messages import ChangesConsolidated, HoldsChanged, IncidentOpened
+from shared.messages.events import ChangesConsolidated, HoldsChanged, IncidentOpened
 from shared.runtime.replicas import copy_holds, copy_incidents
 from shared.runtime.service import Wiring
 

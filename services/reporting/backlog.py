@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, ScalarSelect, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting.tables import backlog, unreported
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.runtime.database import add_to_rows
 
 # An area, and the kind of one of its changes.

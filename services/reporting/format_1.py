@@ -8,7 +8,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting import store, tables
 from services.reporting.tables import HELD, NEVER_SENT, REPORTED, reports
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.carrying import received
 from shared.runtime.database import among, insert_rows
 from shared.storage.converting import Conversion, OldRows

@@ -1,5 +1,5 @@
 from services.reporting.sending import take_changes
-from shared.messages import Area, ChangesConsolidated, facts_by_area
+from shared.messages.events import Area, ChangesConsolidated, facts_by_area
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 

@@ -11,7 +11,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.reporting.tables import NEVER_SENT, REPORTED, fact_sets, reports
 from shared.bodies import SHARED_AREA
 from shared.japanese.dates import JAPAN
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.storage.fact_sets import Numbers, whole_set
 from shared.web.routes import Paging
 

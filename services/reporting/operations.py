@@ -13,8 +13,8 @@ from services.reporting import activity, backlog
 from services.reporting.tables import reports
 from shared.bodies import bodies, is_at_or_above
 from shared.japanese.dates import JAPAN, now
-from shared.messages import (
-    Area,
+from shared.messages.events import Area
+from shared.messages.questions import (
     CountHeld,
     CountPeople,
     DescribeDuties,

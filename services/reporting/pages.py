@@ -6,7 +6,7 @@ from services.reporting import api, backlog, history, operations
 from services.reporting.workbook import workbook
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.problems import Language, unavailable
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime import hops

@@ -16,7 +16,7 @@ from services.reporting.tables import HELD, REPORTED, batches, fact_sets, holds,
 from shared.bodies import FDMA, SHARED_AREA, tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import now
-from shared.messages import Area, ChangesPublished, FactsEvent, ReportSent
+from shared.messages.events import Area, ChangesPublished, FactsEvent, ReportSent
 from shared.records.carrying import Carried, Reference, by_reference, for_the_shared_area
 from shared.records.facts import Record
 from shared.runtime.database import among, insert_rows

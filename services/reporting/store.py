@@ -10,7 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.reporting import backlog
 from services.reporting.tables import HELD, NEVER_SENT, automatic, batches, fact_sets, facts, kept, unreported
 from shared.incidents import Incident
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.carrying import Carried, Reference, received
 from shared.records.facts import Known, Mark, Record, by_person, kind_of
 from shared.records.persons import linked_keys, with_those_linked

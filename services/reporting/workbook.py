@@ -7,7 +7,7 @@ from io import BytesIO
 from services.reporting.operations import Operations
 from shared.bodies import bodies, prefecture_of
 from shared.incidents import Incident
-from shared.messages import Count, People
+from shared.messages.questions import Count, People
 from shared.problems import Language, Phrase
 from shared.sheets.wording import DRILL
 from shared.sheets.writing import as_plain_text

@@ -4,15 +4,13 @@ from services.search import engines, format_1, freshness, handlers, indexing, ra
 from services.search.api import api
 from services.search.pages import pages
 from services.search.tables import metadata, reworking, segments
-from shared.messages import (
+from shared.messages.events import ChangesPublished, IncidentOpened, RestrictionsStated
+from shared.messages.questions import (
     ApplyRestrictions,
     AwaitRestrictions,
-    ChangesPublished,
     FindCandidates,
     FindPeopleOfEntries,
-    IncidentOpened,
     LatestRevision,
-    RestrictionsStated,
 )
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring

@@ -14,6 +14,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search import documents, metrics, store
 from services.search.freshness import Freshness
+from services.search.page_reader import PageReader
 from services.search.probing import Prober
 from services.search.result_cache import ResultCache
 from services.search.store import Found, Hit, Search
@@ -44,11 +45,12 @@ async def with_opensearch(service: Service, follower: "Follower", search: Search
     if position is None or not position.through:
         return None
     index, key, through = position
-    at_once, outdated = service.without_transactions, []
-    async with at_once.connect() as connection:
-        if not 0 <= (behind := await store.head(connection, search.incident) - through) <= _MOST_CHANGES_BEHIND:
-            return None
-        if behind:
+    pages, outdated = service.part(PageReader), []
+    behind = (await pages.read(search.incident)).revision - through
+    if not 0 <= behind <= _MOST_CHANGES_BEHIND:
+        return None
+    if behind:
+        async with service.without_transactions.connect() as connection:
             outdated = await store.changed_since(connection, search.incident, through, _MOST_PEOPLE_LEFT_OUT + 1)
     if len(outdated) > _MOST_PEOPLE_LEFT_OUT:
         return None
@@ -62,10 +64,9 @@ async def with_opensearch(service: Service, follower: "Follower", search: Search
         return None
 
     if not behind:
-        async with at_once.connect() as connection:
-            head, hits = await store.page_of(connection, search.incident, sequences)
-        if head == through:
-            return Found(total, hits)
+        page = await pages.read(search.incident, sequences)
+        if page.revision == through:
+            return Found(total, page.hits)
     async with service.snapshot() as connection:
         newer = await store.find(service, connection, search, newer_than=through)
         hits = await store.unchanged(connection, search.incident, sequences, through)

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from services.search import engines, store
 from services.search.people import for_a_counter, for_the_red_cross
 from shared.matching import near
-from shared.messages import SearchArea
+from shared.messages.questions import SearchArea
 from shared.problems import Language
 from shared.records.consent import consent_to_pass_on
 from shared.records.terms import Query

@@ -14,7 +14,8 @@ from sqlalchemy import select
 
 from services.search import metrics, parked_restrictions
 from services.search.tables import shut_after_restore
-from shared.messages import FlushOutbox, RestrictionsStated
+from shared.messages.events import RestrictionsStated
+from shared.messages.questions import FlushOutbox
 from shared.problems import Problem
 from shared.runtime import hops
 from shared.runtime.bus import NobodyListens, will_pass

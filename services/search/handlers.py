@@ -3,15 +3,14 @@ from uuid import UUID
 
 from services.search import engines, indexing, store
 from services.search.freshness import Freshness
-from shared.messages import (
+from shared.messages.events import ChangesPublished, RestrictionsStated
+from shared.messages.questions import (
     ApplyRestrictions,
     AwaitRestrictions,
     Candidates,
-    ChangesPublished,
     FindCandidates,
     FindPeopleOfEntries,
     LatestRevision,
-    RestrictionsStated,
 )
 from shared.records.carrying import Carried, carried, received
 from shared.records.views import PublishedPerson

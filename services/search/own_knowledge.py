@@ -14,7 +14,8 @@ from msgspec.structs import replace
 from services.search import indexing
 from services.search.people import published
 from services.search.store import Hit
-from shared.messages import Area, FindOtherFacts
+from shared.messages.events import Area
+from shared.messages.questions import FindOtherFacts
 from shared.records.carrying import read_fact
 from shared.records.facts import Fact, Known, Record, RemarksReview, latest
 from shared.records.persons import Person, people_of

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Table, or_, select, union
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search.tables import metadata
-from shared.messages import RestrictionsStated
+from shared.messages.events import RestrictionsStated
 from shared.runtime.database import among
 from shared.runtime.subjects import incident_in, subject
 

@@ -16,7 +16,7 @@ from services.search.pfif import SentRecord, Source
 from services.search.pfif_unrecorded import unrecorded_records
 from services.search.tables import pfif_exports, pfif_records
 from shared.japanese.dates import now
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.runtime.database import Row, among, insert_rows, lock, upsert_rows
 from shared.runtime.service import Service
 

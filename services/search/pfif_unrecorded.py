@@ -15,7 +15,7 @@ from services.search.pfif import KEPT_FOR, SentRecord
 from services.search.tables import people
 from shared.bodies import is_at_or_above
 from shared.japanese.dates import now
-from shared.messages import FindUnrecordedPfifExports, UnrecordedPfifExports
+from shared.messages.questions import FindUnrecordedPfifExports, UnrecordedPfifExports
 from shared.records.facts import Known, Mark, Record, by_person
 from shared.records.persons import linked_keys, people_of
 from shared.runtime.service import Service

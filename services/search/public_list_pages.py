@@ -14,7 +14,7 @@ from shared.bodies import bodies, is_at_or_above
 from shared.incidents import Incident
 from shared.japanese.dates import in_era, now
 from shared.japanese.folding import fold
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.paper.listing import listing
 from shared.problems import not_applicable
 from shared.roles import ORGANISING, Account

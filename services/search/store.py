@@ -20,7 +20,9 @@ from shared.storage.index import Index
 _SHOWN = people.c.data.is_not(None)
 _HEAD = select(heads.c.revision).where(heads.c.incident == bindparam("incident"))
 _PAGE = """
-    SELECT heads.revision, sequence, person, data FROM heads
+    SELECT heads.revision, sequence, person, data,
+        (SELECT max(coalesce(position, id)) FROM segments WHERE incident = $1) AS position
+    FROM heads
     LEFT JOIN people ON people.incident = heads.incident AND sequence = ANY(CAST($2 AS bigint[]))
     WHERE heads.incident = $1 ORDER BY sequence
 """
@@ -40,6 +42,9 @@ class Search(NamedTuple):
         # The index has empty rows for those who have gone. Everyone shown has an id, and every id has a hyphen.
         return self.query or [[Test("id", "-", False)]]
 
+    def page_among(self, matches: Numbers) -> list[int]:
+        return list(first_after(matches, self.after, self.limit))
+
 
 class Hit(NamedTuple):
     sequence: int
@@ -49,6 +54,14 @@ class Hit(NamedTuple):
 
 class Found(NamedTuple):
     total: int
+    hits: list[Hit]
+
+
+class Page(NamedTuple):
+    """The incident's revision and the position of its index, and people as they were shown at that moment."""
+
+    revision: int
+    position: int
     hits: list[Hit]
 
 
@@ -65,8 +78,8 @@ async def find(service: Service, connection: AsyncConnection, search: Search, ne
         if not changed:
             return Found(0, [])
     matches = await service.part(index_of).find(connection, search.incident, search.conditions, among=changed)
-    _, hits = await page_of(connection, search.incident, [*first_after(matches, search.after, search.limit)])
-    return Found(len(matches), hits)
+    page = await page_of(connection, search.incident, search.page_among(matches))
+    return Found(len(matches), page.hits)
 
 
 async def in_order(incident: str, connection: AsyncConnection, after: int, limit: int) -> list[Hit]:
@@ -92,11 +105,13 @@ async def to_list(
     return [Hit(row.sequence, row.person, read_shown(row.data).person()) for row in rows]
 
 
-async def page_of(connection: AsyncConnection, incident: str, sequences: list[int]) -> tuple[int, list[Hit]]:
-    """The incident's revision, and those of these people who are shown at that revision."""
+async def page_of(connection: AsyncConnection, incident: str, sequences: list[int]) -> Page:
+    """Of those of these people who are shown."""
     rows = (await connection.exec_driver_sql(_PAGE, (incident, sequences))).all()
+    if not rows:
+        return Page(0, 0, [])
     hits = [Hit(row.sequence, row.person, read_shown(row.data).person()) for row in rows if row.data]
-    return rows[0][0] if rows else 0, hits
+    return Page(rows[0].revision, rows[0].position or 0, hits)
 
 
 async def by_key(connection: AsyncConnection, incident: str, keys: Collection[UUID]) -> dict[UUID, PublishedPerson]:

@@ -9,7 +9,8 @@ from services.situation.tables import metadata
 from services.situation.telegrams import api as telegram_api
 from services.situation.telegrams import folder
 from services.situation.telegrams import pages as telegram_pages
-from shared.messages import DescribeDuties, IncidentOpened
+from shared.messages.events import IncidentOpened
+from shared.messages.questions import DescribeDuties
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 from shared.web.pages import Pages

@@ -3,7 +3,7 @@ from sqlalchemy import select
 from services.situation import metrics, tables
 from services.situation.damage import owing
 from shared.bodies import FDMA
-from shared.messages import DescribeDuties, Duty
+from shared.messages.questions import DescribeDuties, Duty
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 

@@ -14,7 +14,8 @@ from nats.js import JetStreamContext
 from nats.js.api import AckPolicy, ConsumerConfig, RetentionPolicy, StorageType, StreamConfig, StreamInfo
 from nats.js.errors import BadRequestError, NotFoundError, ServiceUnavailableError
 
-from shared.messages import Question, Signal
+from shared.messages.questions import Question
+from shared.messages.signals import Signal
 from shared.problems import Problem, unavailable
 from shared.runtime.database import is_passing
 from shared.runtime.logs import describe, log

@@ -12,7 +12,7 @@ from nats.aio.msg import Msg
 from sqlalchemy import Table
 from sqlalchemy.ext.asyncio import AsyncEngine
 
-from shared.messages import Event
+from shared.messages.events import Event
 from shared.runtime import metrics, parking
 from shared.runtime.bus import ACK_WAIT, LANES, Bus, will_pass
 from shared.runtime.erasure import Erasure

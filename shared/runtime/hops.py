@@ -1,6 +1,6 @@
 """The way of a record, hop by hop, for `Service.catch_up`."""
 
-from shared.messages import (
+from shared.messages.events import (
     NO_INCIDENT,
     Area,
     AreaCleared,

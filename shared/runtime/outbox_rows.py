@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from shared.messages import Event, FactsEvent
+from shared.messages.events import Event, FactsEvent
 from shared.records.carrying import Carried, Reference, as_sent, carried
 from shared.records.facts import Record
 from shared.runtime.packing import LARGEST_MESSAGE, Envelope, packed

@@ -8,7 +8,7 @@ import msgspec
 import zstandard
 from msgspec import Raw, Struct
 
-from shared.messages import VERSION, Event, FactsEvent
+from shared.messages.events import VERSION, Event, FactsEvent
 from shared.records.carrying import received
 
 E = TypeVar("E", bound=Event)

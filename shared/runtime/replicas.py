@@ -9,7 +9,8 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from shared.incidents import INCIDENT_ID, Incident
-from shared.messages import Area, DescribeIncident, Holds, HoldsChanged, IncidentOpened
+from shared.messages.events import Area, Holds, HoldsChanged, IncidentOpened
+from shared.messages.questions import DescribeIncident
 from shared.runtime.database import insert_rows
 from shared.runtime.service import Service
 

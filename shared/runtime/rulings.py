@@ -13,7 +13,8 @@ from sqlalchemy import BigInteger, Column, DateTime, MetaData, Table, Text, func
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
 from shared.incidents import STATES, State
-from shared.messages import Ruling, RulingsObeyed, RulingsSince
+from shared.messages.questions import Ruling, RulingsSince
+from shared.messages.signals import RulingsObeyed
 from shared.problems import Problem
 from shared.runtime.bus import Bus
 from shared.runtime.database import insert_rows, lock, without_transactions

@@ -11,7 +11,9 @@ from sqlalchemy import MetaData, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from shared.audit import noting
-from shared.messages import NO_INCIDENT, DescribeHealth, Event, FlushOutbox, Health, IsErased, Noted, Question, Signal
+from shared.messages.events import NO_INCIDENT, Event, Noted
+from shared.messages.questions import DescribeHealth, FlushOutbox, Health, IsErased, Question
+from shared.messages.signals import Signal
 from shared.problems import Problem, unavailable
 from shared.runtime import database, metrics
 from shared.runtime.bus import LANES, Bus

@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable
 
 from shared.audit import Note
-from shared.messages import NO_INCIDENT, Noted
+from shared.messages.events import NO_INCIDENT, Noted
 from shared.runtime.batching import SharedTrips, Spawn
 from shared.runtime.bus import as_many_as_fit
 

@@ -62,16 +62,26 @@ class Column(NamedTuple):
                 starts = starts[self.units[starts + offset] == wanted[offset]]
         return np.searchsorted(self.ends, starts)
 
-    def holds_any(self, texts: Sequence[str], rows: Rows) -> NDArray[np.bool_]:
+    def is_worth_scanning(self, texts: int, rows: int) -> bool:
+        """For so many texts, when only so many of its rows are wanted."""
+        return texts * len(self.ends) <= _SCANNED_FOR_ONE_LOOKED_AT * min(rows, len(self.ends) // 4)
+
+    def scan(self, texts: Sequence[str]) -> Rows:
+        """All the rows that hold any of the texts."""
+        codes = np.concatenate([self._holding(text) for text in texts])
+        if not len(codes):
+            return codes
+        holds = np.zeros(len(self.ends), np.bool_)
+        holds[codes] = True
+        return np.flatnonzero(holds.take(self.codes))
+
+    def look_at(self, rows: Rows, texts: Sequence[str]) -> Rows:
+        """Those of the rows that hold any of the texts."""
         codes, holds = self.codes[rows], np.zeros(len(self.ends), np.bool_)
-        if len(texts) * len(self.ends) <= _SCANNED_FOR_ONE_LOOKED_AT * min(len(rows), len(self.ends) // 4):
-            for text in texts:
-                holds[self._holding(text)] = True
-        else:
-            find, distinct = re.compile("|".join(map(re.escape, texts))).search, np.unique(codes).tolist()
-            string = self.strings().__getitem__ if 8 * len(distinct) > len(self.ends) else self.string
-            holds[[code for code in distinct if find(string(code))]] = True
-        return holds[codes]
+        find, distinct = re.compile("|".join(map(re.escape, texts))).search, np.unique(codes).tolist()
+        string = self.strings().__getitem__ if 8 * len(distinct) > len(self.ends) else self.string
+        holds[[code for code in distinct if find(string(code))]] = True
+        return rows[holds[codes]]
 
 
 def stored_column(values: Iterable[str]) -> bytes:

@@ -7,7 +7,7 @@ from pyroaring import BitMap64
 from sqlalchemy import BigInteger, Column, DateTime, LargeBinary, MetaData, Table, Text, func, select, tuple_
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.runtime.database import among, upsert_rows
 
 Numbers = BitMap64

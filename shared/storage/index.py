@@ -1,9 +1,10 @@
 """Reading an index of search terms. A query scans distinct strings, and each process keeps those that it has read."""
 
 import asyncio
+import time
 from collections import OrderedDict, defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable, Collection
-from functools import partial
+from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -11,7 +12,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from shared.records.terms import Query, Test
 from shared.runtime.service import Service
-from shared.storage.columns import Column, Rows, read_column
+from shared.storage.columns import Column, read_column
 from shared.storage.fact_sets import Numbers
 from shared.storage.segments import Segment, Segments, with_their_own
 
@@ -20,6 +21,9 @@ T = TypeVar("T")
 _MOST_BYTES_KEPT = 120_000_000
 _BYTES_FOR_ANY_COLUMN = 800
 _ROWS_FETCHED_AT_A_TIME = 100_000
+_SECONDS_SEGMENTS_ARE_REMEMBERED = 5
+# Each with the numbers on which it has the last word.
+_Parts = list[tuple[Segment, Numbers]]
 
 
 class Place(NamedTuple):
@@ -36,15 +40,15 @@ class Matches(NamedTuple):
     position: int = 0
 
 
-class _Rewritten(Exception):
-    """A segment was joined with others while it was being read."""
+class _ColumnMissing(Exception):
+    """Its segment was joined with others while it was being read, or it was to be found in memory alone."""
 
 
 async def _again_if_rewritten(read: Callable[[], Awaitable[T]]) -> T:
     while True:
         try:
             return await read()
-        except _Rewritten:
+        except _ColumnMissing:
             continue
 
 
@@ -83,72 +87,93 @@ class _KeptColumns:
 _kept = _KeptColumns()
 
 
+def _holding(segment: Segment, column: Column, texts: list[str], among: Numbers) -> Numbers:
+    if column.is_worth_scanning(len(texts), len(among)):
+        return segment.numbers_at(column.scan(texts)) & among
+    return segment.numbers_at(column.look_at(segment.rows_of(among), texts))
+
+
+def _only(numbers: Numbers, parts: _Parts) -> _Parts:
+    return [(segment, wanted) for segment, own in parts if (wanted := own & numbers)]
+
+
 class Index:
     def __init__(self, service: Service, segments: Segments) -> None:
-        service.caches.add(_kept.empty)
         self._segments = segments
+        # Each incident's segments, and when they were read.
+        self._remembered: dict[str, tuple[float, _Parts]] = {}
+        service.caches.add(_kept.empty)
+        service.caches.add(self._remembered.clear)
 
     async def _columns(
-        self, connection: AsyncConnection, segments: Collection[Segment], slot: str
+        self, connection: AsyncConnection | None, segments: Collection[Segment], slot: str
     ) -> AsyncIterator[tuple[Segment, Column]]:
         """Those that are kept come first, before the others can push them out."""
-        missing = []
+        kept, missing = [], []
         for segment in segments:
             if column := _kept.get((self, segment.id, slot)):
-                yield segment, column
+                kept.append((segment, column))
             elif slot in segment.slots:
                 missing.append(segment)
-        while missing:
+        if missing and connection is None:
+            raise _ColumnMissing
+        while kept:
+            yield kept.pop()
+        while missing and connection:
             some = [missing.pop()]
             while missing and sum(len(each.numbers) for each in some) < _ROWS_FETCHED_AT_A_TIME:
                 some.append(missing.pop())
             stored = await self._segments.stored_columns(connection, (each.id for each in some), slot)
             if len(stored) < len(some):
-                raise _Rewritten
+                raise _ColumnMissing
             for segment in some:
                 _kept.add((self, segment.id, slot), column := read_column(stored[segment.id]))
                 yield segment, column
 
-    async def _passing(
-        self, connection: AsyncConnection, segments: list[Segment], rows: dict[int, Rows], tests: list[Test]
-    ) -> dict[int, Rows]:
-        """Of these rows of each segment, those that pass any of the tests."""
-        passes = {id: np.zeros(len(each), np.bool_) for id, each in rows.items()}
-        for slot, texts in _texts_by_slot(tests).items():
-            async for segment, column in self._columns(connection, [s for s in segments if s.id in rows], slot):
-                passes[segment.id] |= column.holds_any(texts, rows[segment.id])
-                if len(texts) > 1:
-                    await asyncio.sleep(0)  # Other requests get their turn.
-        return {id: rows[id][each] for id, each in passes.items() if each.any()}
-
-    async def _rows(
-        self, connection: AsyncConnection, incident: str, among: Numbers | None, after: int = 0
-    ) -> tuple[list[Segment], dict[int, Rows]]:
-        segments, rows = await self._segments.of(connection, incident, after), {}
-        for segment, own in with_their_own(segments):
-            if wanted := own if among is None else own & among:
-                rows[segment.id] = segment.rows_of(wanted)
-        return segments, rows
-
-    async def _catch_up(
-        self, connection: AsyncConnection, incident: str, query: Query, among: Numbers | None, known: Matches
-    ) -> Matches:
-        segments, rows = await self._rows(connection, incident, among, known.position)
+    async def _passing(self, connection: AsyncConnection | None, parts: _Parts, query: Query) -> Numbers:
         for tests in sorted(query, key=len):
-            rows = await self._passing(connection, segments, rows, tests)
-        numbers = known.numbers.difference(*(segment.numbers for segment in segments)) if segments else known.numbers
-        found = (segment.numbers_at(rows[segment.id]) for segment in segments if segment.id in rows)
-        return Matches(numbers.union(*found), segments[-1].position if segments else known.position)
+            wanted, passing = {segment.id: own for segment, own in parts}, Numbers()
+            for slot, texts in _texts_by_slot(tests).items():
+                async for segment, column in self._columns(connection, [segment for segment, _ in parts], slot):
+                    passing |= _holding(segment, column, texts, wanted[segment.id])
+                    if len(texts) > 1:
+                        await asyncio.sleep(0)  # Other requests get their turn.
+            parts = _only(passing, parts)
+        return Numbers().union(*(own for _, own in parts)) if parts else Numbers()
+
+    async def _parts(self, connection: AsyncConnection, incident: str, after: int = 0) -> _Parts:
+        return with_their_own(await self._segments.of(connection, incident, after))
 
     async def find(
         self, connection: AsyncConnection, incident: str, query: Query, among: Numbers | None = None
     ) -> Numbers:
-        find = partial(self._catch_up, connection, incident, query, among, Matches(Numbers()))
-        return (await _again_if_rewritten(find)).numbers
+        async def read() -> Numbers:
+            parts = await self._parts(connection, incident)
+            return await self._passing(connection, parts if among is None else _only(among, parts), query)
+
+        return await _again_if_rewritten(read)
 
     async def catch_up(self, connection: AsyncConnection, incident: str, query: Query, known: Matches) -> Matches:
         """It reads only the later segments. So the incident must have one writer, whose segments come in order."""
-        return await _again_if_rewritten(partial(self._catch_up, connection, incident, query, None, known))
+
+        async def read() -> Matches:
+            parts = await self._parts(connection, incident, known.position)
+            if not parts:
+                return known
+            if not known.position:
+                self._remembered[incident] = time.monotonic(), parts
+            unchanged = known.numbers.difference(*(own for _, own in parts))
+            return Matches(unchanged | await self._passing(connection, parts, query), parts[-1][0].position)
+
+        return await _again_if_rewritten(read)
+
+    async def from_memory(self, incident: str, query: Query) -> Matches:
+        """As far as it can be told without PostgreSQL, which may be not at all. `catch_up` goes on from there."""
+        read_at, parts = self._remembered.get(incident, (0.0, []))
+        if parts and time.monotonic() - read_at < _SECONDS_SEGMENTS_ARE_REMEMBERED:
+            with suppress(_ColumnMissing):
+                return Matches(await self._passing(None, parts, query), parts[-1][0].position)
+        return Matches(Numbers())
 
     async def in_order(
         self,
@@ -163,9 +188,10 @@ class Index:
         """The first few of them, sorted by a slot that every row has, and then by number."""
 
         async def first_of_each_segment() -> list[Place]:
-            segments, rows = await self._rows(connection, incident, numbers)
+            parts = _only(numbers, await self._parts(connection, incident))
+            rows = {segment.id: segment.rows_of(wanted) for segment, wanted in parts}
             places: list[Place] = []
-            async for segment, column in self._columns(connection, [s for s in segments if s.id in rows], slot):
+            async for segment, column in self._columns(connection, [segment for segment, _ in parts], slot):
                 # A row's rank in its segment, since both the strings and the numbers are in order.
                 size = len(segment.numbers)
                 ranks = np.sort(column.codes[rows[segment.id]].astype(np.int64) * size + rows[segment.id])

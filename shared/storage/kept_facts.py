@@ -8,7 +8,7 @@ from sqlalchemy import BigInteger, Column, MetaData, Table, Text, Uuid, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 from sqlalchemy.schema import SchemaItem
 
-from shared.messages import Area
+from shared.messages.events import Area
 from shared.records.carrying import Carried, Reference
 from shared.records.facts import Known
 from shared.runtime.database import Row, among_many, insert_rows

@@ -44,7 +44,12 @@ class Segment(NamedTuple):
         return np.searchsorted(_as_array(self.numbers), _as_array(numbers))
 
     def numbers_at(self, rows: Rows) -> Numbers:
-        return Numbers(array("Q", _as_array(self.numbers)[rows].tobytes())) if len(rows) else Numbers()
+        if not len(rows):
+            return Numbers()
+        first = self.numbers.min()
+        has_no_gaps = self.numbers.max() - first + 1 == len(self.numbers)
+        numbers = rows + first if has_no_gaps else _as_array(self.numbers)[rows]
+        return Numbers(array("Q", numbers.tobytes()))
 
 
 def _as_array(numbers: Numbers) -> "np.ndarray[tuple[int], np.dtype[np.uint64]]":

@@ -3,7 +3,7 @@ from uuid import uuid4
 import msgspec
 from msgspec.structs import replace
 
-from shared.messages import EntriesStored
+from shared.messages.events import EntriesStored
 from shared.storage.batch_format import as_a_batch
 from tests.facts import record
 from tests.installation import Installation, eventually

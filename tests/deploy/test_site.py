@@ -162,19 +162,23 @@ def test_postgresql_is_refused_under_a_wrong_ca_or_name(site):
 
 
 def test_nats_is_refused_under_a_wrong_ca_and_its_routes_speak_tls(site, certificates):
-    async def connects(url):
+    async def connects(url, errors):
+        """It would keep trying for ever, so it is stopped once it has logged an error."""
         bus = Bus("intake")
         connecting = asyncio.create_task(bus.connect(url))
-        await asyncio.wait([connecting], timeout=2)
+        async with asyncio.timeout(30):
+            while not (connecting.done() or errors):
+                await asyncio.wait([connecting], timeout=0.05)
         connected = bus.connected
         connecting.cancel()
         await bus.close()
         return connected
 
     url = read_settings(site.data, "intake").nats_url
+    assert asyncio.run(connects(url, errors=[]))
     with capture_logs() as logs:
-        assert [asyncio.run(connects(each)) for each in (url, url.replace("ca.pem", "wrong-ca.pem"))] == [True, False]
-    assert {line["error"] for line in logs} == {"SSLCertVerificationError"}
+        assert not asyncio.run(connects(url.replace("ca.pem", "wrong-ca.pem"), logs))
+    assert logs[0]["error"] == "SSLCertVerificationError"
     host, port = site.peers[0].split(":")
     with socket.create_connection((host, port)) as route:
         certificates.trust().wrap_socket(route, server_hostname=host).close()

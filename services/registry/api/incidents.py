@@ -12,7 +12,8 @@ from services.registry.api.sessions import ruling_obeyed_everywhere
 from shared.audit import noting
 from shared.bodies import FDMA, Body, bodies
 from shared.incidents import STATES, Incident, ListedIncident, State
-from shared.messages import IncidentOpened, IsErased
+from shared.messages.events import IncidentOpened
+from shared.messages.questions import IsErased
 from shared.problems import Problem, invalid, not_applicable
 from shared.roles import ADMINISTERING, ALL_STAFF, Account
 from shared.runtime.database import lock

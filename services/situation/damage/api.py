@@ -14,7 +14,7 @@ from shared.audit import noting
 from shared.bodies import FDMA, prefecture_of
 from shared.incidents import Incident
 from shared.japanese.dates import now
-from shared.messages import Duty
+from shared.messages.questions import Duty
 from shared.problems import Language, invalid
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime.service import Service

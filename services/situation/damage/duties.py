@@ -8,7 +8,7 @@ from services.situation.telegrams.events import Event
 from services.situation.telegrams.intensity import highest, rank
 from services.situation.thresholds import Thresholds
 from shared.bodies import bodies
-from shared.messages import Duty
+from shared.messages.questions import Duty
 
 
 class Progress(NamedTuple):

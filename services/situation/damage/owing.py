@@ -13,7 +13,7 @@ from services.situation.telegrams.receiving import events_of
 from shared.bodies import tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
-from shared.messages import Duty
+from shared.messages.questions import Duty
 from shared.runtime.database import among, lock, upsert_rows
 
 _Times = tuple[datetime | None, datetime | None]

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from services.situation.damage.figures import Figures
 from shared.bodies import is_at_or_above
-from shared.messages import CountPeople
+from shared.messages.questions import CountPeople
 from shared.problems import Problem
 from shared.roles import Account
 from shared.runtime.service import Service

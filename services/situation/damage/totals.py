@@ -14,7 +14,7 @@ from services.situation.fields import at_or_below
 from services.situation.tables import reports
 from shared.bodies import FDMA, bodies, is_at_or_above
 from shared.incidents import Incident
-from shared.messages import Duty
+from shared.messages.questions import Duty
 from shared.runtime.database import among
 
 decode_report = msgspec.json.Decoder(Filed).decode

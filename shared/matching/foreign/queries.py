@@ -61,14 +61,14 @@ def _romanised(characters: str, language: Language) -> Iterator[Test]:
             yield Test("from_latin", name_forms(name).from_latin[0], True)
 
 
-def _in_other_forms(characters: str) -> list[Test]:
+def _in_other_forms(characters: str, most: int = _MOST_IN_A_CONDITION) -> list[Test]:
     forms = [sorted(forms_of(character)) for character in characters] if is_han(characters) else []
-    return _any_of(_whole_names(forms)) if any(len(each) > 1 for each in forms) else []
+    return _any_of(islice(_whole_names(forms), most)) if any(len(each) > 1 for each in forms) else []
 
 
 def tests_for_other_forms(name: str) -> list[Test]:
     """For the same name in simplified, traditional or Japanese characters."""
-    return _in_other_forms(in_characters(words_of(name)))[: _MOST_IN_A_CONDITION // 4]
+    return _in_other_forms(in_characters(words_of(name)), _MOST_IN_A_CONDITION // 4)
 
 
 def _for_characters(characters: str) -> Iterator[Query]:

@@ -1,9 +1,14 @@
 """Suspects, and an organiser's decisions about them."""
 
+import asyncio
+
 import pytest
 
+from services.consolidation import suspect_list
+from shared.messages.events import Area
+from shared.runtime import database
 from tests.installation import eventually
-from tests.nation import FDMA, HANAKO, ISHIKAWA, NOBODY, SUZU, TARO, WAJIMA, at, refused
+from tests.nation import FDMA, HANAKO, ISHIKAWA, NOBODY, SUZU, TARO, WAJIMA, Nation, at, refused
 from tests.rosters import read
 
 SLIP = TARO | {"name": "消防　太朗"}
@@ -154,3 +159,22 @@ def test_a_distinction_that_came_through_a_merge_goes_with_it(nation):
     nation.mark(x, "undo", other=y)
     nation.publish_all()
     assert places(nation) == ["1"]
+
+
+def test_a_large_area_is_given_the_suspects_that_a_small_one_is(one_machine, monkeypatch):
+    nation = Nation.open(one_machine)
+    for person in (TARO, SLIP, MOVED, HANAKO):
+        nation.enter(person)
+    nation.enter(HANAKO | {"name": "訓練　華于"}, org=SUZU)
+    assert len(suspects(nation)) == 2
+
+    async def listed():
+        engine = database.connect(one_machine.settings("consolidation").database_url, "consolidation")
+        async with engine.connect() as connection:
+            pairs = await suspect_list.likeliest_first(connection, Area(nation.id, WAJIMA))
+        await engine.dispose()
+        return pairs
+
+    when_small = asyncio.run(listed())
+    monkeypatch.setattr(suspect_list, "_SMALL_AREA", 0)
+    assert (asyncio.run(listed()), len(when_small)) == (when_small, 2)

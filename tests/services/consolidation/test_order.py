@@ -3,7 +3,7 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shared.messages import ChangesPublished, ReportSent, RestrictionsStated
+from shared.messages.events import ChangesPublished, ReportSent, RestrictionsStated
 from shared.records.facts import MergeAhead, Record
 from shared.records.persons import people_of
 from shared.records.supersession import LIVE

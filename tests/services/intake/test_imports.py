@@ -2,6 +2,7 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from random import Random
 
 import pytest
@@ -11,6 +12,7 @@ from tests.nation import SUZU, WAJIMA, Nation, at, ok, refused
 from tests.rosters import HOME, read, xlsx
 
 HEAD = "No,氏名,生年月日,性別,住所,状況\n"
+LONG_LIST = ["".join(name) for name in product("春夏秋冬松竹梅花鳥風月雪山川海", repeat=3)]
 
 
 def added(nation, content, **fields):
@@ -162,6 +164,21 @@ def test_a_roster_long_enough_for_a_process_of_its_own_is_read_the_same(one_mach
     assert [(each["name"], each["location"]) for each in nation.area()] == [
         (f"訓練 {n}", "訓練第一避難所") for n in "一三"
     ]
+
+
+def test_a_long_list_read_on_several_cores_is_stored_once_and_known_again(one_machine):
+    nation = Nation.open(one_machine)
+    rows = [f"訓練 {name},{1930 + n % 80}-01-01,{HOME},{'○' * (n == 1700)}" for n, name in enumerate(LONG_LIST)]
+    today = "\n".join(["氏名,生年月日,住所,支援措置", *rows])
+    assert len(today.encode()) > BYTES_WORTH_A_PROCESS
+    first = ok(nation.upload(today))
+    assert (first["accepted"], first["already_stored"], first["in_force"]) == (len(LONG_LIST), 0, True)
+    assert added(nation, today) == 0
+    assert added(nation, today.replace("\n", "\n訓練 新,,,\n", 1)) == 1
+    stored = "SELECT count(DISTINCT number) FROM entries WHERE incident = $1"
+    assert one_machine.sql("intake", stored, nation.id)[0][0] == len(LONG_LIST) + 1
+    kept = "SELECT count(DISTINCT list) FROM list_parts WHERE incident = $1"
+    assert one_machine.sql("intake", kept, nation.id)[0][0] == 1
 
 
 def test_a_long_file_that_is_no_roster_is_refused_as_a_short_one_is(one_machine):

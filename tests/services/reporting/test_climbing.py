@@ -1,6 +1,6 @@
 """An automatic report goes through every automatic tier at once, and stops where it would have stopped."""
 
-from shared.messages import ReportSent
+from shared.messages.events import ReportSent
 from shared.records.carrying import Reference
 from tests.installation import eventually
 from tests.nation import FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, ok

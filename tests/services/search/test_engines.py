@@ -1,6 +1,5 @@
 """PostgreSQL and OpenSearch return the same people, however far behind the index is."""
 
-import asyncio
 import re
 from itertools import count
 from uuid import uuid4
@@ -8,7 +7,6 @@ from uuid import uuid4
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from msgspec.structs import replace
 
 from services.search import engines, following, indexing, store
 from services.search.app import wiring
@@ -20,10 +18,9 @@ from shared.problems import Problem
 from shared.records.carrying import carried
 from shared.records.criteria import query_for
 from shared.records.facts import Withdrawal
-from shared.runtime import database
-from shared.runtime.service import Service
 from tests.facts import mark, record
 from tests.nation import HANAKO, TARO
+from tests.own_service import on_a_new_database
 
 
 class SharedArea:
@@ -69,14 +66,9 @@ class SharedArea:
 
 @pytest.fixture(scope="module")
 def area(cluster):
-    cluster.sql("postgres", "CREATE DATABASE engines")
-    own = cluster.settings("search")
-    url = cluster.database_url("postgres").removesuffix("postgres") + "engines?sslmode=disable"
-    service = Service(wiring, replace(own, database_url=url, opensearch_index=f"{own.opensearch_index}_engines"))
-    with asyncio.Runner() as runner:
-        runner.run(database.migrate(service.engine, "search"))
-        yield SharedArea(runner.run, service)
-        runner.run(service.stop())
+    index = f"{cluster.settings('search').opensearch_index}_engines"
+    with on_a_new_database(cluster, wiring, "engines", opensearch_index=index) as running:
+        yield SharedArea(*running)
 
 
 def named(incident, name, **more):

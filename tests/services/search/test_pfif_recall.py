@@ -7,7 +7,7 @@ import pytest
 from services.search.shown_people import read_shown
 from shared.audit import Note
 from shared.japanese.dates import now
-from shared.messages import NO_INCIDENT, Noted
+from shared.messages.events import NO_INCIDENT, Noted
 from tests.nation import CHIYODA, EVERYBODY, HANAKO, ISHIKAWA, NOBODY, SUZU, TARO, WAJIMA, at
 from tests.pfif import Repository, people_in, placeholders_in
 

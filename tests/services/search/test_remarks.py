@@ -1,6 +1,6 @@
 """Remarks are for the areas that hold the entry."""
 
-from shared.messages import ChangesPublished
+from shared.messages.events import ChangesPublished
 from tests.facts import record
 from tests.nation import CHIYODA, FDMA, HANAKO, TARO, WAJIMA, ok
 from tests.stored import text_by_table

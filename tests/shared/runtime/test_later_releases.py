@@ -6,7 +6,7 @@ import re
 import msgspec
 import pytest
 
-from shared.messages import EntriesStored, RestrictionsStated
+from shared.messages.events import EntriesStored, RestrictionsStated
 from shared.records.facts import Departure
 from shared.runtime.subjects import subject
 from shared.storage.batch_format import as_a_batch, contents

@@ -5,28 +5,21 @@ from uuid import uuid4
 
 import asyncpg
 import pytest
-from msgspec.structs import replace
 
 from services.intake.app import wiring
-from shared.runtime import database
 from shared.runtime.outbox_rows import OutboxRow
-from shared.runtime.service import Service
 from shared.runtime.subjects import subject
+from tests.own_service import on_a_new_database
 
 
 @pytest.fixture(scope="module")
 def intake(one_machine):
     """On a database of its own, so that no other process relays its events."""
-    one_machine.sql("postgres", "CREATE DATABASE relaying")
-    url = one_machine.database_url("postgres").removesuffix("postgres") + "relaying?sslmode=disable"
-    service = Service(wiring, replace(one_machine.settings("intake"), database_url=url))
-    with asyncio.Runner() as runner:
-        runner.run(database.migrate(service.engine, "intake"))
-        runner.run(service.bus.connect(service.settings.nats_url))
-        other = runner.run(asyncpg.connect(url, server_settings={"search_path": "intake"}))
-        yield runner.run, service, other
-        runner.run(other.close())
-        runner.run(service.stop())
+    with on_a_new_database(one_machine, wiring, "relaying") as (run, service):
+        run(service.bus.connect(service.settings.nats_url))
+        other = run(asyncpg.connect(service.settings.database_url, server_settings={"search_path": "intake"}))
+        yield run, service, other
+        run(other.close())
 
 
 async def commit(service, count):

@@ -10,7 +10,7 @@ import asyncpg
 import msgspec
 import pytest
 
-from shared.messages import ChangesPublished, RestrictionsStated
+from shared.messages.events import ChangesPublished, RestrictionsStated
 from shared.runtime.subjects import subject
 from tests.facts import record
 from tests.installation import eventually

@@ -1,23 +1,20 @@
 """The index gives what testing each row would, however its segments have been joined."""
 
-import asyncio
 from uuid import uuid4
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from msgspec.structs import replace
 
 from services.search.app import wiring
 from services.search.tables import segments
 from shared.records import terms
-from shared.runtime import database
-from shared.runtime.service import Service
 from shared.storage import segments as writing
 from shared.storage.columns import read_column, stored_column
 from shared.storage.fact_sets import Numbers
 from shared.storage.index import Index, Matches, Place
+from tests.own_service import on_a_new_database
 
 texts = st.text("山田𠮷𠮟a", min_size=1, max_size=3)
 stored = st.lists(texts, min_size=1, max_size=2).map(lambda forms: terms.stored_terms({"": forms})[""])
@@ -41,20 +38,15 @@ def test_a_column_finds_the_strings_that_hold_a_text(values, wanted, data):
     column = read_column(stored_column(values))
     some = sorted(data.draw(st.sets(st.integers(0, len(values) - 1), min_size=1) | st.just(range(len(values)))))
     assert column.values(np.array(some)) == [values[row] for row in some]
-    assert column.holds_any(wanted, np.array(some)).tolist() == [
-        any(text in values[row] for text in wanted) for row in some
-    ]
+    holding = [row for row, value in enumerate(values) if any(text in value for text in wanted)]
+    assert column.scan(wanted).tolist() == holding
+    assert column.look_at(np.array(some), wanted).tolist() == [row for row in some if row in holding]
 
 
 @pytest.fixture(scope="module")
 def search(one_machine):
-    one_machine.sql("postgres", "CREATE DATABASE segments")
-    url = one_machine.database_url("postgres").removesuffix("postgres") + "segments?sslmode=disable"
-    service = Service(wiring, replace(one_machine.settings("search"), database_url=url))
-    with asyncio.Runner() as runner:
-        runner.run(database.migrate(service.engine, "search"))
-        yield runner.run, service
-        runner.run(service.stop())
+    with on_a_new_database(one_machine, wiring, "segments") as running:
+        yield running
 
 
 async def in_pages(index, connection, incident, now, descending):
@@ -70,7 +62,7 @@ def test_it_finds_and_sorts_alike_before_and_after_segments_are_joined(search, m
     run, service = search
     monkeypatch.setattr(writing, "_JOINED_AT_ONCE", 3)
     monkeypatch.setattr(writing, "_FULL", 8)
-    index, steps = Index(service, segments), []
+    index, steps, head_starts = Index(service, segments), [], []
 
     async def play(history, query):
         incident, now, known = uuid4().hex, {}, Matches(Numbers())
@@ -81,6 +73,9 @@ def test_it_finds_and_sorts_alike_before_and_after_segments_are_joined(search, m
                 while await segments.tidy(connection, "search", incident):
                     steps.append(incident)
                 expected = sorted(number for number, row in now.items() if terms.passes(row, query))
+                remembered = await index.from_memory(incident, query)
+                head_starts.append(remembered.position)
+                assert [*(await index.catch_up(connection, incident, query, remembered)).numbers] == expected
                 known = await index.catch_up(connection, incident, query, known)
                 assert [*known.numbers] == [*await index.find(connection, incident, query)] == expected
             in_order = sorted((row["order"], number) for number, row in now.items() if row)
@@ -98,6 +93,7 @@ def test_it_finds_and_sorts_alike_before_and_after_segments_are_joined(search, m
 
     check()
     assert len(steps) > 40
+    assert sum(map(bool, head_starts)) > 20
 
 
 def test_a_few_small_segments_are_joined_only_once_it_is_quiet(search):

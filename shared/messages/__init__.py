@@ -1,0 +1,1 @@
+"""All that services say to each other."""
