@@ -33,9 +33,12 @@ def _send_all(
             pipe.send(())
         except Problem as problem:
             pipe.send(problem)
+        except Exception as fault:
+            pipe.send(RuntimeError(f"A share of the work raised {type(fault).__name__}."))
+            raise
 
 
-def _ended_early() -> Problem:
+def ended_early() -> Problem:
     return Problem(
         503,
         "unavailable",
@@ -65,8 +68,8 @@ def in_turn(work: Callable[[int], Iterable[T]], shares: int) -> Iterator[T]:
             try:
                 message = pipes[0].recv()
             except (EOFError, OSError):
-                raise _ended_early() from None
-            if isinstance(message, Problem):
+                raise ended_early() from None
+            if isinstance(message, Exception):
                 raise message
             pipe = pipes.popleft()
             if message:

@@ -7,6 +7,7 @@ with every service, and make each of their calls to a socket wait for its turn.
 import asyncio
 import os
 import pickle
+import signal
 import sys
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
@@ -17,6 +18,7 @@ from services.intake.rosters.batches import collect_garbage_seldom
 from services.intake.rosters.clarifications import Clarifications
 from services.intake.rosters.headings import Corrections
 from services.intake.rosters.understanding import Understanding
+from shared.forks import ended_early
 from shared.problems import Language, Problem
 
 if TYPE_CHECKING:  # The other process has no use for it, and would start later.
@@ -75,8 +77,13 @@ async def _in_a_process(
     async def read(job: Job | None) -> Step:
         if job:
             to_it.write(pickle.dumps(job))
-        size = int.from_bytes(await from_it.readexactly(8))
-        step: Step | Problem = pickle.loads(await from_it.readexactly(size))
+        try:
+            size = int.from_bytes(await from_it.readexactly(8))
+            step: Step | Problem = pickle.loads(await from_it.readexactly(size))
+        except asyncio.IncompleteReadError:
+            if await process.wait() == -signal.SIGKILL:
+                raise ended_early() from None
+            raise
         if isinstance(step, Problem):
             raise step
         return step

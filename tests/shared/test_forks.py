@@ -23,18 +23,20 @@ print([n for n, _ in found], len({pid for _, pid in found} - {os.getpid()}))
     assert result.stdout == "[0, 1, 2, 3, 4, 5, 6] 3\n"
 
 
-def test_a_share_that_is_refused_or_dies_is_not_taken_for_finished():
+def test_a_share_that_is_refused_fails_or_dies_is_not_taken_for_finished():
     result = printed("""
 def refused(share):
     raise not_found("ない", "None.")
 
-for work in (refused, lambda share: os._exit(0) if share else [1]):
+for work in (refused, lambda share: os._exit(0) if share else [1], lambda share: [1 / share]):
     try:
         list(in_turn(work, 2))
     except Problem as problem:
         print(problem.status)
+    except RuntimeError as fault:
+        print(fault)
 """)
-    assert result.stdout.split() == ["404", "503"]
+    assert result.stdout.splitlines() == ["404", "503", "A share of the work raised ZeroDivisionError."]
 
 
 def test_the_shares_end_quietly_when_their_parent_is_killed():
