@@ -13,7 +13,8 @@ from shared.matching.suspects import in_words
 from shared.messages.events import Area
 from shared.problems import Language
 from shared.records.views import ShownEntry, show_standing
-from shared.runtime.database import among, among_many, among_those
+from shared.runtime.database import among, among_many
+from shared.storage.fact_sets import Numbers, some_at_a_time
 
 _AT_A_TIME = 2500
 # For an area of up to so many facts, its people's pairs are looked up. For a larger one, the incident's are sifted.
@@ -40,12 +41,20 @@ def _numbers_of(key: ColumnElement[UUID]) -> ColumnElement[list[int]]:
     return func.array(select(facts.c.number).where(facts.c.person == key).scalar_subquery())
 
 
+async def _keys_of(connection: AsyncConnection, numbers: Numbers) -> set[UUID]:
+    """From the batches, since no index finds a fact's row by its number."""
+    keys: set[UUID] = set()
+    for some in some_at_a_time(numbers, _AT_A_TIME):
+        keys.update(fact.person for fact in (await store.read_facts(connection, some)).values())
+    return keys
+
+
 async def likeliest_first(connection: AsyncConnection, area: Area, enough: int | None = None) -> list[RankedPair]:
     """The incident's pairs of which the area holds both. It may stop once it has `enough`."""
     held, plain = await store.numbers_in(connection, area, HELD), await store.numbers_in(connection, area, PLAIN)
     wanted: ColumnElement[bool] = suspects.c.incident == area.incident
     if len(held) <= _SMALL_AREA:
-        wanted = among_those(suspects.c.a, select(facts.c.person).where(among_many(facts.c.number, held)))
+        wanted = among_many(suspects.c.a, await _keys_of(connection, held))
     ranked = (
         select(suspects, _numbers_of(suspects.c.a).label("of_a"), _numbers_of(suspects.c.b).label("of_b"))
         .where(wanted)
