@@ -53,6 +53,8 @@ _MEASURES = [
     Measure("Upload until searchable", "rows/s", True, ("pipeline", "product")),
     Measure("Upload until searchable and compared", "rows/s", True, ("pipeline", "with_suspects"), _FIVE_TIMES),
     Measure("The same, for the second file", "rows/s", True, ("pipeline", "with_suspects_second_file")),
+    Measure("Into FDMA's area, from behind a hold", "rows/s", True, ("pipeline", "ceiling", "fdma_area")),
+    Measure("The same, until searchable", "rows/s", True, ("pipeline", "ceiling", "shared_area")),
     Measure("Disk for each person", "bytes", False, ("pipeline", "bytes_a_person"), _times_better(4, "4x less")),
     Measure("Single entries", "entries/s", True, ("entry", "product")),
     Measure("Single entries, against a bare INSERT", "x", True, ("entry", "ratio_to_baseline"), _at_least(0.5)),

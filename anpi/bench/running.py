@@ -11,7 +11,7 @@ from uuid import uuid4
 
 import asyncpg
 
-from anpi.bench import baseline, commands, crash, disk, growth, memory, reads, writes
+from anpi.bench import baseline, ceiling, commands, crash, disk, growth, memory, reads, writes
 from anpi.bench.builds import Build
 from anpi.bench.comparison import Figures
 from anpi.bench.population import people
@@ -163,6 +163,9 @@ async def _measure_servers(stages: list[Stage], home: Path, size: Size, tell: Te
     for stage in stages:
         p99 = await writes.latency(stage, 2 * size.seconds)
         stage.figures["entry"]["p99_seconds_to_searchable_at_200_a_second"] = p99
+    for stage in stages:
+        tell(f"Letting a roster into FDMA's area of {stage.name}, with nothing else at work.")
+        stage.figures["pipeline"]["ceiling"] = await ceiling.rows_a_second(stage, home / "roster.csv", size.first_file)
     for stage in stages:
         tell(f"Killing {stage.name} in the middle of an import.")
         seconds = await crash.seconds_until_ready(stage, home, size.rows_at_the_kill)

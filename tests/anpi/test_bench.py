@@ -28,6 +28,7 @@ def test_every_measure_has_a_product_a_baseline_and_a_unit(tmp_path):
     assert all(
         each["product"] > 0 and each["baseline"] > 0 and each["unit"].endswith("/s") for each in figures.values()
     )
+    assert figures["pipeline"]["ceiling"]["fdma_area"] >= figures["pipeline"]["ceiling"]["shared_area"] > 0
     growth = figures["pipeline"]["growth"]
     assert growth["small"]["people"] <= 300 < growth["large"]["people"]
     assert all(growth[size][f"{what}_ms"] > 0 for size in growth for what in ("record", "exact_search", "list_page"))

@@ -1,0 +1,34 @@
+"""The most that FDMA's area and the shared area take in. Each has one writer at a time for an incident."""
+
+import time
+from pathlib import Path
+
+from anpi.bench import writes
+from anpi.bench.population import people
+from anpi.bench.stage import HERE, Stage
+from shared.bodies import FDMA
+
+
+async def rows_a_second(stage: Stage, file: Path, rows: int) -> dict[str, float]:
+    """A roster first gathers behind a hold at FDMA, so that nothing else is at work when it is let in."""
+
+    async def hold(reports: bool) -> None:
+        await stage.call("PUT", f"{HERE}/holds", FDMA, "organiser", json={"reports": reports})
+
+    async def waiting() -> int:
+        return int((await stage.call("GET", f"{HERE}/holds", FDMA, "organiser"))["reports_waiting"])
+
+    async def on_their_way() -> int:
+        return max(0, rows - await waiting())
+
+    await hold(True)
+    writes.write_roster(file, map(stage.known.add, people("held")), rows)
+    await writes.store(stage, file, rows)
+    await stage.wait_for(on_their_way, "entries have not reached FDMA")
+    await stage.until_compared()
+    began = time.monotonic()
+    await hold(False)
+    await stage.wait_for(waiting, "entries wait outside FDMA's area")
+    placed = time.monotonic() - began
+    await stage.until_searchable()
+    return {"fdma_area": rows / placed, "shared_area": rows / (time.monotonic() - began)}
