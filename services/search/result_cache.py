@@ -48,14 +48,17 @@ class ResultCache:
             async with result.lock, self._scanning:
                 if not result.matches.position:
                     result.matches = await self._index.from_memory(search.incident, search.conditions)
-        found = await self._if_up_to_date(search, result.matches) or await self._catch_up(search, result)
+        found = await self._if_up_to_date(search, result) or await self._catch_up(search, result)
         self._make_room(key, result)
         return found
 
-    async def _if_up_to_date(self, search: Search, matches: Matches) -> Found | None:
+    async def _if_up_to_date(self, search: Search, result: _Result) -> Found | None:
+        matches = result.matches
         if not matches.position:
             return None
         page = await self._service.part(PageReader).read(search.incident, search.page_among(matches.numbers))
+        if page.position < matches.position:  # The index is not the one that they were found in.
+            result.matches = Matches(Numbers())
         return Found(len(matches.numbers), page.hits) if page.position == matches.position else None
 
     async def _catch_up(self, search: Search, result: _Result) -> Found:
