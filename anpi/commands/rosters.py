@@ -4,9 +4,8 @@ import json
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
 
 import msgspec
 import typer
@@ -19,7 +18,6 @@ from anpi.terminal import AsJson, console, errors, language, print_json, say
 if TYPE_CHECKING:
     from services.intake.rosters.clarifications import Clarifications
     from services.intake.rosters.roster import BadRow, GoodRow
-    from services.intake.rosters.understanding import RejectedRow
 
 commands = typer.Typer()
 
@@ -122,37 +120,16 @@ def _print_unknown_statuses(statuses: list[dict[str, Any]]) -> None:
         errors.print(say(f"  {value}（{column}、{rows:,}行）", f"  {value} ({column}, {rows:,} rows)"))
 
 
-def _place(sheet: str, row: int) -> dict[str, object]:
-    return {"row": row, "sheet": sheet} if sheet else {"row": row}
+def _place(row: "GoodRow | BadRow") -> dict[str, object]:
+    return {"row": row.row, "sheet": row.sheet} if row.sheet else {"row": row.row}
 
 
-def _as_json(row: "GoodRow | BadRow") -> dict[str, object]:
-    from services.intake.rosters.roster import BadRow
-
-    line = _place(row.sheet, row.row)
-    if isinstance(row, BadRow):
-        return line | {"error": {"column": row.column, "message": row.phrase.say(language())}}
+def _as_typed(row: "GoodRow") -> dict[str, object]:
     entry: dict[str, object] = msgspec.to_builtins(row.entry)
     del entry["id"]
     if not row.dated:
         del entry["written_at"]
-    line["entry"] = entry
-    if row.departed_on:
-        line["departed_on"] = str(row.departed_on)
-    return line
-
-
-class _Checked(NamedTuple):
-    good: int
-    rejected: list["RejectedRow"]
-    json_lines: list[dict[str, object]]
-
-
-def _checked(rows: list["GoodRow | BadRow"], as_json: bool) -> _Checked:
-    from services.intake.rosters.understanding import good_and_rejected
-
-    good, rejected = good_and_rejected(rows, language())
-    return _Checked(len(good), rejected, [_as_json(row) for row in rows] if as_json else [])
+    return entry
 
 
 @commands.command()
@@ -172,9 +149,8 @@ def check(
     """
     from services.intake.rosters.batches import collect_garbage_seldom
     from services.intake.rosters.mending import Mending
-    from services.intake.rosters.reading import read_in_batches
-    from services.intake.rosters.roster import Roster
-    from services.intake.rosters.understanding import Understanding
+    from services.intake.rosters.roster import GoodRow, Roster
+    from services.intake.rosters.understanding import Understanding, rejected_row
     from shared.japanese.dates import now
 
     collect_garbage_seldom()
@@ -188,16 +164,21 @@ def check(
     ):
         understood.describe(roster, language())
         _print_understanding(msgspec.to_builtins(understood))
-        for checked in read_in_batches(roster, "check", {}, now(), partial(_checked, as_json=as_json), may_fork=True):
-            good += checked.good
-            bad += len(checked.rejected)
-            for line in checked.json_lines:
-                print_json(line)
-            for row in checked.rejected:
-                understood.note_statuses(row)
-                to_mend.write(mending.text_for(row.to_mend).encode())
-                if not as_json:
-                    _print_rejection(**msgspec.structs.asdict(row.rejection))
+        for row in roster.read("check", {}, now()):
+            if isinstance(row, GoodRow):
+                good += 1
+                if as_json:
+                    left = {"departed_on": str(row.departed_on)} if row.departed_on else {}
+                    print_json(_place(row) | {"entry": _as_typed(row)} | left)
+                continue
+            bad += 1
+            rejected = rejected_row(row, language())
+            understood.note_statuses(rejected)
+            to_mend.write(mending.text_for(rejected.to_mend).encode())
+            if as_json:
+                print_json(_place(row) | {"error": {"column": row.column, "message": row.phrase.say(language())}})
+            else:
+                _print_rejection(row.row, row.column, row.phrase.say(language()), row.sheet)
     _print_unknown_statuses(msgspec.to_builtins(understood.unknown_statuses))
     with created(save_mapping, apart_from=file) as saved:
         saved.write(msgspec.json.format(msgspec.json.encode(columns)) + b"\n")

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 # Any further behind, and the index would spare PostgreSQL little.
 _MOST_CHANGES_BEHIND = 20_000
 _MOST_PEOPLE_LEFT_OUT = 1000
+# While OpenSearch has so many searches in hand, PostgreSQL takes those for a whole name, at which it is quicker.
+_BUSY = 2
 
 
 def follower_of(service: Service) -> "Follower | None":
@@ -41,6 +43,14 @@ def follower_of(service: Service) -> "Follower | None":
 
 async def with_opensearch(service: Service, follower: "Follower", search: Search) -> Found | None:
     """None if the index is of no use for this search."""
+    follower.searches_in_hand += 1
+    try:
+        return await _with_opensearch(service, follower, search)
+    finally:
+        follower.searches_in_hand -= 1
+
+
+async def _with_opensearch(service: Service, follower: "Follower", search: Search) -> Found | None:
     position = follower.positions.get(search.incident)
     if position is None or not position.through:
         return None
@@ -82,7 +92,7 @@ async def find(service: Service, search: Search, any_one: bool = False, by_staff
     probe = partial(service.part(Prober).find, search, any_one)
     ways: list[tuple[str, Callable[[], Awaitable[Found | None]]]] = [("postgresql", probe)]
     if follower:
-        first = by_staff and service.settings.opensearch_exact
+        first = by_staff and service.settings.opensearch_exact and follower.searches_in_hand < _BUSY
         ways.insert(0 if first else 1, ("opensearch", partial(with_opensearch, service, follower, search)))
     for engine, way in ways:
         if found := await way():

@@ -98,6 +98,7 @@ class Follower:
         self._engine = service.engine
         self.opensearch = OpenSearch(service.settings.opensearch_url, service.settings.opensearch_index)
         self.positions: dict[str, Position] = {}
+        self.searches_in_hand = 0
         self._up = common_metrics.dependency_up.labels(service.name, "opensearch")
         service.on_stop(self.opensearch.close)
 

@@ -108,21 +108,3 @@ def test_duplicates_finds_the_same_in_several_processes_as_in_one(tmp_path, monk
     shared = [json.loads(line) for line in printed.splitlines()]
     assert [(pair["a"]["row"], pair["b"]["row"]) for pair in shared] == alone
     assert (len(alone) > 100, [each.row.row for each in unread]) == (True, [701])
-
-
-def test_check_prints_the_same_in_several_processes_as_in_one(tmp_path):
-    write_roster(file := tmp_path / "roster.csv", people("shared"), 2500)
-    lines = file.read_text().splitlines()
-    for row in (300, 700, 2500):
-        lines[row] = lines[row].replace(",男,", ",謎,").replace(",女,", ",謎,")
-    file.write_text("\n".join(lines))
-    results = []
-    for cores in (1, 2):
-        program = f"import shared.forks, anpi.cli; shared.forks.how_many = lambda: {cores}; anpi.cli.main()"
-        command = [sys.executable, "-c", program, "check", file, "--json", "--rejects", tmp_path / "rejects.csv"]
-        results.append((subprocess.check_output(command, text=True), (tmp_path / "rejects.csv").read_text()))
-    assert results[0] == results[1]
-    printed = [json.loads(line) for line in results[0][0].splitlines()]
-    assert [line["row"] for line in printed] == list(range(2, 2502))
-    assert [line["row"] for line in printed if "error" in line] == [301, 701, 2501]
-    assert (results[0][1].count("フリガナ"), results[0][1].count(",謎,")) == (1, 3)

@@ -1,5 +1,6 @@
 """PostgreSQL and OpenSearch return the same people, however far behind the index is."""
 
+import asyncio
 import re
 from itertools import count
 from uuid import uuid4
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 from services.search import engines, following, indexing, store
 from services.search.app import wiring
+from services.search.freshness import Freshness
 from services.search.opensearch import Document
 from services.search.probing import Prober
 from services.search.result_cache import ResultCache
@@ -188,3 +190,19 @@ def test_a_process_that_still_looks_at_the_old_index_falls_back_and_then_follows
     assert area.by_opensearch(named(incident, "太郎")) is None
     assert area.run(area.follower.step()) == 0
     assert (area.follower.positions[incident].index_name, area.by_opensearch(named(incident, "太郎")).total) == (new, 1)
+
+
+def test_a_rush_of_exact_searches_spills_over_to_postgresql_and_all_get_the_same(area, monkeypatch):
+    incident, asked, search_index = uuid4().hex, [], area.follower.opensearch.search
+    area.take(incident, [record(incident=incident)])
+    area.index()
+    monkeypatch.setattr(Freshness, "refuse_unless_fresh", lambda *_: None)
+    monkeypatch.setattr(area.follower.opensearch, "search", lambda *both: asked.append(both) or search_index(*both))
+    search = Search(incident, query_for({"name": TARO["name"]}, whole=True), 0, 10)
+
+    async def at_once(count):
+        return await asyncio.gather(*(engines.find(area.service, search, by_staff=True) for _ in range(count)))
+
+    expected = area.by_postgresql(search)
+    assert (area.run(at_once(10)), len(asked), expected.total) == ([expected] * 10, 2, 1)
+    assert (area.run(at_once(1)), len(asked)) == ([expected], 3)
