@@ -1,7 +1,9 @@
+import re
 import time
 
 import pyotp
 
+from shared.japanese.dates import now
 from tests.accounts import PASSWORD, Staff
 from tests.nation import FDMA, SUZU, TARO, WAJIMA, ok, refused
 
@@ -57,6 +59,47 @@ def test_an_id_is_issued_changed_given_an_authenticator_and_withdrawn(desk, nati
     admin.press(user)
     admin.press("返却")
     assert clerk.open("/incidents").url.endswith("/sign-in?next=%2Fincidents&stopped=yes")
+
+
+def open_trail(desk, user):
+    admin = desk(WAJIMA, "admin")
+    admin.open("/accounts")
+    admin.press(user)
+    admin.press("このIDの監査記録")
+    return admin
+
+
+def test_an_ids_trail_shows_its_single_entries(desk, nation):
+    clerk = Staff(nation.installation, "input")
+    ok(clerk.call("POST", f"/incidents/{nation.id}/entries", json=TARO))
+    open_trail(desk, clerk.user).shows(f"事案 {nation.id}", "tbody")
+
+
+def test_an_ids_trail_shows_its_issue_and_reset(desk, nation):
+    clerk = Staff(nation.installation, "input")
+    ok(nation.installation.call("POST", "/accounts/reset", WAJIMA, "admin", json={"user": clerk.user}))
+    admin = open_trail(desk, clerk.user)
+    admin.shows("IDの発行", "tbody")
+    admin.shows("初期パスワードの再発行", "tbody")
+
+
+def test_the_japanese_trail_has_no_code_names(desk, nation):
+    organiser = Staff(nation.installation, "organiser")
+    ok(organiser.call("POST", f"/incidents/{nation.id}/search", json={"name": "消防", "mode": "partial"}))
+    admin = open_trail(desk, organiser.user)
+    admin.shows("共用領域 部分一致 氏名", "tbody")
+    names = [nation.id, organiser.user, *(account["user"] for account in nation.installation.accounts())]
+    words = re.sub("|".join(names), "", admin.page.inner_text("tbody"))
+    assert re.findall("[a-z]{2,}", words) == []
+
+
+def test_the_trail_from_a_date_to_the_same_date_has_that_day(desk, nation):
+    first_day = now().date()
+    clerk = Staff(nation.installation, "input")
+    admin = open_trail(desk, clerk.user)
+    admin.fill({"since": str(first_day), "until": str(now().date())})
+    admin.press("表示する")
+    admin.shows(clerk.user, "tbody")
 
 
 def test_a_file_of_ids_is_refused_by_row_or_issued_whole(desk, nation):
