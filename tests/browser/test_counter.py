@@ -1,6 +1,7 @@
 import pytest
 
 from shared.japanese.dates import now
+from shared.web.tongues import words_of
 from tests.browser.people import INQUIRER
 from tests.installation import eventually
 from tests.nation import CHIYODA, EVERYBODY, HANAKO, NOBODY, TARO, WAJIMA, ok
@@ -194,3 +195,33 @@ def test_the_list_for_publication_has_only_those_who_consented(desk, nation):
     printed = text_of(organiser.download("PDF"))
     assert "消防太郎" in printed
     assert not any(words in printed for words in ("華子", "守られる", "霞ヶ関"))
+
+
+def test_a_death_is_not_told_on_a_reading_alone(counter, nation):
+    nation.enter({"name": "中村 清", "birth_date": "1944-01-01"})
+    nation.enter({"name": "中村 潔", "kana": "ナカムラ キヨシ", "birth_date": "1999-01-01"}, status="deceased")
+    nation.publish_all()
+    inquire(counter, "なかむら きよし")
+    assert counter.page.locator(".answer").count() == 0
+    counter.page.get_by_text("職員用：候補を見る").click()
+    counter.shows("中村 清", "#candidate")
+
+
+def test_a_municipality_tells_two_namesakes_apart(counter, nation):
+    nation.enter({"name": "山本 和子", "address": "石川県輪島市訓練町1"}, location="訓練第一避難所")
+    nation.enter({"name": "山本 和子", "address": "石川県珠洲市訓練町2"}, location="訓練第二避難所")
+    nation.publish_all()
+    inquire(counter, "山本和子", **{"subject.address": "輪島市"})
+    counter.shows("訓練第一避難所", ".answer")
+
+
+def test_the_public_finds_a_name_written_another_way_and_is_told_what_else_to_try(desk, nation):
+    nation.enter({"name": "高橋 潤一郎", "kana": "タカハシ ジュンイチロウ", "address": "輪島市訓練町1-2"})
+    nation.publish_all()
+    public = desk()
+    public.open(f"/public/incidents/{nation.id}/lookup?lang=ja")
+    for name, verdict in (("タカハシ ジュンイチロー", "found"), ("高橋 いちろう", "not_found")):
+        public.fill({"name": name, "address": "輪島市", "birth_date": "1950-01-02"})
+        public.press(words_of("ja")["look_up"])
+        assert public.page.inner_text(".verdict") == words_of("ja")[verdict]
+    public.shows("別の文字")

@@ -8,6 +8,7 @@ from tests.browser.people import save
 from tests.card import HOLDER, NUMBER_B, card_terminal
 from tests.installation import eventually
 from tests.nation import FDMA, ISHIKAWA, SUZU, TARO, WAJIMA, at, ok
+from tests.shared.paper.reading import text as text_of
 
 
 @pytest.fixture
@@ -310,3 +311,17 @@ def test_correcting_a_character_keeps_the_reading_and_asks_for_a_look(clerk):
     clerk.keys("Backspace", "Backspace")
     clerk.compose("じろう", "次郎")
     expect(clerk.page.locator("#kana")).to_have_value("ヤマダジロウ")
+
+
+@pytest.mark.parametrize("typed", ["R7.9.1", "R7.9.1 16:10頃"])
+def test_a_time_of_death_is_printed_no_more_exactly_than_it_was_typed(desk, nation, typed):
+    organiser = desk(WAJIMA, "organiser")
+    organiser.open("entry/deceased")
+    organiser.fill({"name": "汐見　静", "death_time": typed})
+    organiser.keys("Control+Enter")
+    organiser.shows("を登録しました", "#outcome")
+    organiser.open(f"area/{nation.area()[0]['id']}")
+    organiser.page.click("details.card > summary:has-text('汐見')")
+    printed = text_of(organiser.download("様式第2号（PDF）"))
+    assert "0時00分" not in printed
+    assert typed.replace(" ", "") in printed

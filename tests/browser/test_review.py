@@ -155,3 +155,43 @@ def test_corrections_holds_and_decisions_from_above_are_shown(organiser, nation)
     organiser.inspect("person-unread")
     organiser.press("公表への反対は書かれていない")
     assert organiser.open("public-list?kind=deceased").inner_text("tbody").strip() == "汐見　静"
+
+
+def test_the_list_of_the_dead_drops_someone_deleted_before_it_is_reported(organiser, nation):
+    mistake = nation.enter(TARO, status="deceased")
+    nation.enter(HANAKO, status="deceased")
+    nation.publish_all()
+    nation.mark(mistake, "deletion")
+    page = organiser.open("public-list?kind=deceased")
+    assert page.locator("tbody tr > :first-child").all_inner_texts() == [HANAKO["name"]]
+
+
+def test_sending_the_dead_first_takes_along_the_entry_that_corrects_a_death(organiser, nation):
+    death = nation.enter({"name": TARO["name"]}, status="deceased", written_at=at(9))
+    alive = nation.enter(TARO, status="uninjured", written_at=at(11))
+    nation.enter(HANAKO)
+    nation.mark(death, "merge", other=alive)
+    nation.mark(alive, "settlement")
+    organiser.open("report")
+    organiser.press("死亡・重症だけ先に送る")
+    assert nation.states(ISHIKAWA) == {alive: "current"}
+
+
+def test_someone_deleted_stays_deleted_when_a_hold_is_released(organiser, nation):
+    first = nation.enter(TARO, written_at=at(9))
+    assert len(nation.area()) == 1
+    nation.call("PUT", "/holds", {"entries": True})
+    nation.enter(TARO, written_at=at(10))
+    nation.enter(HANAKO)
+    nation.mark(first, "deletion")
+    organiser.open("review")
+    organiser.press("自団体の入力の受付を再開する")
+    organiser.open("area")
+    assert listed(organiser) == [HANAKO["name"]]
+
+
+def test_the_area_says_who_is_hidden_as_a_namesake(organiser, nation):
+    nation.enter(TARO, protected=True)
+    nation.enter(TARO, address="石川県輪島市訓練町1番地")
+    organiser.open("area")
+    organiser.shows("非表示（同名の人のため）", "tbody")

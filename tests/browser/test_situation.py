@@ -9,6 +9,7 @@ from shared.japanese.dates import now
 from tests.browser.desk import PHONE, TERMINAL
 from tests.nation import FDMA, HANAKO, ISHIKAWA, SUZU, WAJIMA, Nation, ok
 from tests.shared.paper.reading import text
+from tests.situation import shake
 
 EXAMPLE = (Path(__file__).parents[2] / "examples/telegram.xml").read_text()
 
@@ -272,3 +273,14 @@ def test_a_proxy_form_keeps_its_body_its_figures_and_a_colleagues_work(desk, nat
     filed = nation.get("/damage/reports", org=SUZU)["items"][0]
     assert [filed["figures"][key]["value"] for key in ("dead", "missing", "injured", "roads")] == [9, 3, 12, 3]
     assert nation.get("/damage/reports", org=ISHIKAWA)["items"] == []
+
+
+def test_a_prefectures_final_report_waits_for_a_town_that_owes_one(desk, nation):
+    shake(nation)
+    final = {"form": "final", "figures": dict.fromkeys(SETTLED_IN_A_FINAL, 0), "occurred_at": "2024-09-01"}
+    ok(nation.post("/damage/reports", final))
+    ishikawa = desk(ISHIKAWA, "organiser")
+    ishikawa.expected_errors.append("409")
+    report(ishikawa, "final")
+    assert nation.get("/damage/reports", org=ISHIKAWA)["items"] == []
+    ishikawa.shows("珠洲市", "#errors")

@@ -1,5 +1,9 @@
+from collections import Counter
+from datetime import timedelta
+
+from shared.japanese.dates import now
 from tests.browser.people import ROSTER
-from tests.nation import SUZU
+from tests.nation import SUZU, ok
 
 
 def drop(clerk, content):
@@ -100,3 +104,30 @@ def test_a_households_members_are_counted_and_the_clerk_can_add_one(desk):
     page.get_by_label("配偶者氏名").select_option("member")
     clerk.shows("3人を登録する")
     clerk.inspect("upload-members")
+
+
+def test_a_list_grown_and_sorted_doubles_nobody_and_keeps_its_location(desk, nation):
+    heading, rows = "氏名,生年月日,性別\n", [f"訓練 {n}郎,19{50 + n}-01-01,男\n" for n in range(11)]
+    ok(nation.upload(heading + "".join(rows[:4]), SUZU, location="訓練第一避難所"))
+    clerk = desk(SUZU, "input")
+    page = clerk.open("upload")
+    drop(clerk, (heading + "".join(reversed(rows))).encode())
+    clerk.shows("このように読み取りました")
+    preview = page.inner_text("main")
+    page.click("#confirm")
+    clerk.shows("完了", "#imports")
+    clerk.shows("登録しました")
+    locations = Counter(entry.get("location") for entry in nation.area(SUZU))
+    assert locations == {"訓練第一避難所": 4, None: 7}
+    assert "前の名簿の居所のままにします" in preview
+
+
+def test_a_day_of_leaving_without_a_year_is_recorded(desk, nation):
+    left = now().date() - timedelta(days=6)
+    clerk = desk(SUZU, "input")
+    page = clerk.open("upload")
+    drop(clerk, f"氏名,退所日\n訓練 一,{left.month}/{left.day}\n".encode())
+    clerk.shows("1人を登録する")
+    page.click("#confirm")
+    clerk.shows("1人を登録しました")
+    assert [entry.get("departed_on") for entry in nation.area(SUZU)] == [str(left)]
