@@ -76,12 +76,19 @@ class Desk:
             self.page.keyboard.press(key)
             self.keystrokes += len(key.split("+"))
 
+    def _wait_for_cursor(self):
+        """Chromium applies `autofocus` when it first draws a page, which can be after the page has loaded."""
+        if self.page.locator("[autofocus]:visible").count():
+            expect(self.page.locator(":focus")).to_have_count(1, timeout=20_000)
+
     def type(self, text):
+        self._wait_for_cursor()
         self.page.keyboard.type(text)
         self.keystrokes += len(text)
 
     def compose(self, reading, text):
         """As an IME does: the reading grows, is turned into `text`, and Enter commits it."""
+        self._wait_for_cursor()
         ime = self.context.new_cdp_session(self.page)
         for shown in [*(reading[:n] for n in range(1, len(reading) + 1)), text]:
             ime.send(
