@@ -15,7 +15,7 @@ from anpi.failure import Failure
 from anpi.layout import DEFAULT_PORT
 from anpi.private_files import write_private
 from anpi.terminal import errors, language, say
-from shared.runtime.trust import Misconfigured, trusting
+from shared.runtime.tls_trust import Misconfigured, trusting
 
 if TYPE_CHECKING:
     import httpx

@@ -10,8 +10,8 @@ from typing import BinaryIO, cast
 
 from anpi.failure import Failure
 from anpi.terminal import language, say
-from services.intake.rosters.files.sheets import LARGEST_FILE
 from shared.problems import Problem
+from shared.rosters.files.sheets import LARGEST_FILE
 
 
 def _cannot_open(path: Path, error: OSError) -> Failure:

@@ -12,14 +12,16 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 from anpi.failure import Failure
 from anpi.settings_files import read_settings
 from anpi.standalone import explaining_settings
-from services.registry import audit_trail, first_accounts, store
+from services.registry import store
+from services.registry.accounts import first_accounts
+from services.registry.audit import audit_trail
 from services.search import parked_restrictions
 from services.search.tables import shut_after_restore
 from shared.audit import Note
 from shared.bodies import FDMA
 from shared.japanese.dates import now
 from shared.roles import Account
-from shared.runtime import database, parking
+from shared.runtime import database, parked_events
 from shared.runtime.bus import Bus
 from shared.runtime.rulings import Rulings
 from shared.runtime.settings import Misconfigured, Settings
@@ -42,8 +44,8 @@ async def database_of(data: Path | None, service: str) -> AsyncIterator[tuple[As
 async def reindex(data: Path | None) -> str:
     from opensearchpy import OpenSearchException
 
-    from services.search import following
-    from services.search.opensearch import NotIndexed, OpenSearch
+    from services.search.engines import opensearch_sync
+    from services.search.engines.opensearch import NotIndexed, OpenSearch
 
     async with database_of(data, "search") as (engine, settings):
         if not settings.opensearch_url:
@@ -52,7 +54,7 @@ async def reindex(data: Path | None) -> str:
             )
         opensearch = OpenSearch(settings.opensearch_url, settings.opensearch_index)
         try:
-            return await following.reindex(engine, opensearch)
+            return await opensearch_sync.reindex(engine, opensearch)
         except (OpenSearchException, NotIndexed) as error:
             raise Failure(
                 f"OpenSearch failed ({type(error).__name__}). Searches are still answered. "
@@ -81,14 +83,14 @@ async def open_answers_despite_parked(data: Path | None, ids: Collection[UUID]) 
     return subjects
 
 
-async def list_parked(data: Path | None, service: str) -> list[parking.Parked]:
+async def list_parked(data: Path | None, service: str) -> list[parked_events.Parked]:
     async with database_of(data, service) as (engine, _), engine.connect() as connection:
-        return await parking.list_parked(connection, _TABLES["parked"])
+        return await parked_events.list_parked(connection, _TABLES["parked"])
 
 
 async def replay(data: Path | None, service: str, ids: Collection[UUID]) -> int:
     async with database_of(data, service) as (engine, _), engine.begin() as connection:
-        count = await parking.replay(connection, _TABLES["parked"], _TABLES["outbox"], ids)
+        count = await parked_events.replay(connection, _TABLES["parked"], _TABLES["outbox"], ids)
         if count < len(set(ids)):
             raise Failure(f"Not all of these are parked, so none was sent. `anpi parked list {service}` gives the ids.")
         return count

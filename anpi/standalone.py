@@ -12,8 +12,8 @@ from sqlalchemy.exc import DBAPIError
 
 from anpi.failure import Failure
 from anpi.listeners import Ports, open_listeners, urls_of
-from anpi.serving import serve
-from services.registry.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma, provide_accounts
+from anpi.server import serve
+from services.registry.accounts.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma, provide_accounts
 from shared.runtime import database
 from shared.runtime.logs import configure_logs, log
 from shared.runtime.settings import Misconfigured, Settings

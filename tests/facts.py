@@ -7,8 +7,8 @@ from uuid import UUID, uuid4
 import msgspec
 from hypothesis import strategies as st
 
-from services.intake.forms.form import Form
-from services.intake.forms.reading import make_record, read_form
+from shared.forms.form import Form
+from shared.forms.parser import make_record, read_form
 from shared.japanese.dates import JAPAN
 from shared.records.entry import CLASSES, TELLABLE, Consent
 from shared.records.facts import (

@@ -9,9 +9,9 @@ import msgspec
 import xlsxwriter
 import xlwt
 
-from services.intake.rosters.clarifications import Clarifications
-from services.intake.rosters.roster import BadRow, Roster
 from shared.japanese.dates import now
+from shared.rosters.clarifications import Clarifications
+from shared.rosters.roster import BadRow, Roster
 
 HOME = "石川県輪島市訓練町1番地2"
 

@@ -11,8 +11,8 @@ from collections import Counter
 from pathlib import Path
 from uuid import uuid4
 
-from services.intake.forms.form import Form
-from services.intake.forms.reading import read_form
+from shared.forms.form import Form
+from shared.forms.parser import read_form
 from shared.japanese.dates import now
 from shared.matching.population import suspects_among
 from shared.matching.profiles import profile_of

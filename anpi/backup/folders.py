@@ -8,7 +8,7 @@ from pathlib import Path
 
 from anpi.backup.archive import Reader
 from anpi.backup.later_restrictions import Outcome, Since
-from anpi.backup.loading import load
+from anpi.backup.loader import load
 from anpi.backup.manifest import Manifest
 from anpi.embedded.folder import LOCKS, REGISTRY_SECRET, RESTORING, Folder, is_in_use, open_folder
 from anpi.embedded.postgres import Postgres, database_url, port_if_ready

@@ -16,13 +16,13 @@ from sqlalchemy.exc import DBAPIError
 
 from anpi.backup import folders, sites
 from anpi.backup.archive import Reader, Writer
-from anpi.backup.dumping import dump
+from anpi.backup.dumper import dump
 from anpi.backup.later_restrictions import OldData, Outcome, Since
 from anpi.backup.manifest import Manifest, read_manifest
 from anpi.failure import Failure
 from anpi.layout import DEFAULT_DATA
 from shared.runtime.logs import configure_logs
-from shared.runtime.trust import Misconfigured, check_database_url, check_urls
+from shared.runtime.tls_trust import Misconfigured, check_database_url, check_urls
 
 _DATABASE_OPTION = "--database-url (ANPI_BACKUP_DATABASE_URL)"
 _OF_THE_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)

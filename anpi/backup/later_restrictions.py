@@ -22,7 +22,6 @@ from shared.bodies import FDMA
 from shared.incidents import STATES
 from shared.japanese.dates import now
 from shared.messages.events import EntriesStored, Event, RestrictionsStated
-from shared.records.carrying import Carried, carried
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import (
     AnyMark,
@@ -40,8 +39,9 @@ from shared.records.facts import (
     kind_of,
     latest_pairings,
 )
+from shared.records.transport import Carried, carried
+from shared.runtime.event_codec import read_event
 from shared.runtime.outbox_rows import outbox_rows
-from shared.runtime.packing import read_event
 from shared.runtime.subjects import subject
 from shared.storage.batch_format import FACTS_IN_A_BATCH, as_a_batch
 

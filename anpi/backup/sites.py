@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from anpi.backup.archive import Reader
 from anpi.backup.later_restrictions import Outcome, Since
-from anpi.backup.loading import load
+from anpi.backup.loader import load
 from anpi.backup.manifest import Manifest
 from anpi.embedded.folder import REGISTRY_SECRET, TOKEN_SECRET, Folder
 from anpi.failure import Failure

@@ -7,7 +7,7 @@ import asyncpg
 
 from anpi.backup.catalog import Connection, quoted
 from anpi.failure import Failure
-from shared.records.carrying import Carried, received
+from shared.records.transport import Carried, received
 from shared.storage.batch_format import FACTS_IN_A_BATCH, contents
 
 _AT_A_TIME = 5000

@@ -8,11 +8,11 @@ from random import Random
 from statistics import median
 from typing import Any
 
+from anpi.bench.alternation import ROUNDS, by_turns
 from anpi.bench.load import Call, drive, post
 from anpi.bench.population import Person
 from anpi.bench.servers import baseline_server
 from anpi.bench.stage import CHIYODA, HERE, INCIDENT, LOOKUP, WAJIMA, Known, Stage
-from anpi.bench.turns import ROUNDS, by_turns
 from anpi.failure import Failure
 
 COUNTERS = 100

@@ -54,7 +54,7 @@ def verify(
     import asyncio
 
     from anpi import repairs
-    from services.registry.audit_trail import Broken, Head
+    from services.registry.audit.audit_trail import Broken, Head
 
     parts = re.fullmatch(r"([0-9]{1,18}):([0-9a-f]{64})", expect or "")
     if expect and not parts:

@@ -67,16 +67,16 @@ def bench(
     """Measure an anpi of its own beside bare FastAPI and PostgreSQL. With ANPI_OPENSEARCH_URL, on both engines."""
     import uvloop
 
-    from anpi.bench import running
+    from anpi.bench import runner
     from anpi.bench.builds import this_build
     from anpi.bench.comparison import compare
 
-    size = running.QUICK if quick else running.FULL
+    size = runner.QUICK if quick else runner.FULL
     with tempfile.TemporaryDirectory(prefix="anpi-bench-") as home:
         builds = [this_build()]
         if against is not None:
             builds.append(_built(against, Path(home, "against")))
-        figures, *others = uvloop.run(running.run(Path(home), builds, size, errors.print))
+        figures, *others = uvloop.run(runner.run(Path(home), builds, size, errors.print))
     report: dict[str, Any] = dict(figures)
     lines = list(_lines(_rounded(figures)))
     if others:

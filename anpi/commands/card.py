@@ -26,7 +26,7 @@ def _ask_for_number() -> str:
 
 def _read_once() -> None:
     from anpi.card.number import read_number
-    from anpi.card.reading import read_card
+    from anpi.card.reader import read_card
 
     print_json(read_card(read_number(_ask_for_number())))
 
@@ -35,7 +35,7 @@ def _listen(server: str, port: int) -> None:
     from anpi.card.listener import Listener
     from anpi.card.origins import origins_of
     from anpi.card.pcsc import library
-    from anpi.card.reading import read_card
+    from anpi.card.reader import read_card
 
     origins = origins_of(server)
     library()  # Its absence is told now, and not when someone is waiting with a card.

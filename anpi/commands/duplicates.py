@@ -16,7 +16,7 @@ from anpi.commands.rosters import (
 from anpi.terminal import AsJson, console, errors, language, print_json, say
 
 if TYPE_CHECKING:
-    from anpi.pairing import Row, Unread
+    from anpi.duplicate_pairs import Row, Unread
 
 commands = typer.Typer()
 
@@ -44,7 +44,7 @@ def duplicates(
     as_json: AsJson = False,
 ) -> None:
     """List the rows that are one person, then those that may be, the likeliest first. It needs no server."""
-    from anpi.pairing import pairs_in
+    from anpi.duplicate_pairs import pairs_in
     from shared.matching.suspects import in_words
 
     counts = {"same": 0, "suspect": 0}

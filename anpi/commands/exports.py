@@ -9,7 +9,7 @@ from anpi.client import Client, IncidentOption
 from anpi.failure import Failure
 from anpi.files import created
 from anpi.terminal import console, say
-from shared.sheets.writing import WRITERS, Format
+from shared.sheets.writers import WRITERS, Format
 
 commands = typer.Typer()
 

@@ -43,9 +43,9 @@ def rebuild(
     """Make identity keys, suspects and search indexes again from the entries and marks. anpi goes on working."""
     import asyncio
 
-    from anpi import rebuilding
+    from anpi import rebuild
 
-    asyncio.run(rebuilding.rebuild(data, services or [*Rebuilt], console.print))
+    asyncio.run(rebuild.rebuild(data, services or [*Rebuilt], console.print))
     console.print("Rebuilt. Suspects may take a little longer: the review page says how many are left to compare.")
 
 

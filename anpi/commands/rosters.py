@@ -16,8 +16,8 @@ from anpi.files import created, opened
 from anpi.terminal import AsJson, console, errors, language, print_json, say
 
 if TYPE_CHECKING:
-    from services.intake.rosters.clarifications import Clarifications
-    from services.intake.rosters.roster import BadRow, GoodRow
+    from shared.rosters.clarifications import Clarifications
+    from shared.rosters.roster import BadRow, GoodRow
 
 commands = typer.Typer()
 
@@ -64,7 +64,7 @@ def corrections(columns: list[str] | None, mapping: Path | None) -> dict[str, st
 
 
 def clarifications(statuses: list[str] | None, all_seen: bool) -> "Clarifications":
-    from services.intake.rosters.clarifications import Clarifications
+    from shared.rosters.clarifications import Clarifications
 
     meanings: dict[str, str] = {}
     for status in statuses or ():
@@ -147,11 +147,11 @@ def check(
 
     With --json there is a line for each person, and bad rows do not change the status.
     """
-    from services.intake.rosters.batches import collect_garbage_seldom
-    from services.intake.rosters.mending import Mending
-    from services.intake.rosters.roster import GoodRow, Roster
-    from services.intake.rosters.understanding import Understanding, rejected_row
     from shared.japanese.dates import now
+    from shared.rosters.batches import collect_garbage_seldom
+    from shared.rosters.rejected_rows import Mending
+    from shared.rosters.roster import GoodRow, Roster
+    from shared.rosters.summary import Understanding, rejected_row
 
     collect_garbage_seldom()
     good = bad = 0
@@ -194,7 +194,7 @@ def _progress_bar(client: Client, path: str, file: BinaryIO) -> Iterator[BinaryI
     """Follows the bytes as they are sent, and then the rows as they are stored."""
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-    from services.intake.rosters.files.opening import fingerprint_of
+    from shared.rosters.files.formats import fingerprint_of
 
     fingerprint, size = fingerprint_of(file), file.seek(0, 2)
     file.seek(0)
@@ -239,7 +239,7 @@ def import_roster(
     as_json: AsJson = False,
 ) -> None:
     """Store a roster. Rows that an earlier copy had are not added twice. Ends with status 1 if any row was rejected."""
-    from services.intake.rosters.roster import Roster
+    from shared.rosters.roster import Roster
 
     client = Client.signed_in()
     path = client.incident_path(incident)

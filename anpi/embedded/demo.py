@@ -10,7 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 
 from anpi.layout import DEFAULT_DATA, DEMO_ACCOUNTS
 from anpi.private_files import write_private_json
-from services.registry.first_accounts import provide_accounts
+from services.registry.accounts.first_accounts import provide_accounts
 from shared.bodies import FDMA, RED_CROSS, bodies
 from shared.japanese.dates import now
 from shared.records.identity import derived_id

@@ -20,9 +20,9 @@ from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES, TELEGRAMS
 from anpi.listeners import Listener, Ports, open_listeners, urls_of
 from anpi.private_files import write_private_json
-from anpi.serving import STOP_SIGNALS, serve
+from anpi.server import STOP_SIGNALS, serve
 from anpi.settings_files import write_settings
-from services.registry.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma, provide_accounts
+from services.registry.accounts.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma, provide_accounts
 from shared.runtime.logs import configure_logs, log
 from shared.runtime.service import Service
 from shared.runtime.settings import Misconfigured, Settings

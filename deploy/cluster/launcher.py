@@ -19,14 +19,14 @@ from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, SERVER_ADDRESS, SERVICES
 from anpi.listeners import bind
 from anpi.private_files import write_private_json
-from anpi.serving import STOP_SIGNALS
+from anpi.server import STOP_SIGNALS
 from anpi.tls import identity
 from deploy.cluster import programs, servers
 from deploy.cluster.orders import ORDERS, STATE, Orders
 from deploy.cluster.servers import Door
 from deploy.cluster.supervisor import Supervisor
 from deploy.site import NATS_SITE, Addresses, write_site
-from services.registry.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma
+from services.registry.accounts.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma
 from shared.runtime import database
 from shared.runtime.settings import Settings
 

@@ -14,9 +14,9 @@ from shared.problems import not_found
 from shared.roles import ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.service import Service
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
 from shared.web.routes import Api, Paging
-from shared.web.typed import Typed
 
 api, pages = Api(), Pages("services.consolidation")
 _ALERTS = "/incidents/{incident}/review/alerts"

@@ -6,20 +6,14 @@ from uuid import UUID
 
 from msgspec import Meta, Struct
 
-from services.consolidation import (
-    alert_routes,
-    exporting,
-    handlers,
-    holding,
-    leak_routes,
-    matching,
-    review,
-    suspect_list,
-)
-from services.consolidation.history import History
-from services.consolidation.marking import open_case, read_case
-from services.consolidation.pairs import Pair
-from services.consolidation.review import ReviewItem
+from services.consolidation import alert_routes, handlers, leak_routes
+from services.consolidation.areas import export, holds
+from services.consolidation.decisions import review
+from services.consolidation.decisions.cases import open_case, read_case
+from services.consolidation.decisions.history import History
+from services.consolidation.decisions.pairs import Pair
+from services.consolidation.decisions.review import ReviewItem
+from services.consolidation.suspects import matcher, suspect_list
 from shared.bodies import bodies
 from shared.incidents import Incident
 from shared.japanese.dates import now, read_date
@@ -32,7 +26,7 @@ from shared.roles import ENTERING, ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.service import Service
 from shared.sheets import layouts
-from shared.sheets.writing import Format
+from shared.sheets.writers import Format
 from shared.web.downloads import Download, sheet
 from shared.web.routes import Api, Paging, Reason
 
@@ -140,7 +134,7 @@ async def list_suspects(
     """List the pairs in one's own area that may be one person, the likeliest first."""
     area, start = Area(incident.id, caller.org), int(query.after or 0)
     await service.catch_up(hops.into_area(area), seconds=2)
-    unmatched = await matching.catch_up(service, incident.id, seconds=2)
+    unmatched = await matcher.catch_up(service, incident.id, seconds=2)
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
         pairs = await suspect_list.likeliest_first(connection, area)
@@ -154,7 +148,7 @@ async def export_area(service: Service, caller: Account, incident: Incident, que
     """Get the live entries of one's own area as a file that can be imported: in full, or as Form 3."""
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=20)
-    async with aclosing(exporting.pages(service.engine, area)) as pages:
+    async with aclosing(export.pages(service.engine, area)) as pages:
         if query.layout == "form3":
             layout = layouts.form_3(incident.drill, now(), bodies()[caller.org].name, caller.user)
             return await sheet("anpi-form3", query.format, layout, pages, layouts.form_3_row)
@@ -296,23 +290,23 @@ async def undo_decision(
 
 
 @api.route("GET", "/incidents/{incident}/holds", ORGANISING, audit=None)
-async def show_holds(service: Service, caller: Account, incident: Incident) -> holding.HoldState:
+async def show_holds(service: Service, caller: Account, incident: Incident) -> holds.HoldState:
     """Show what the area is holding back."""
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.engine.connect() as connection:
-        return await holding.hold_state(connection, area)
+        return await holds.hold_state(connection, area)
 
 
 @api.route("PUT", "/incidents/{incident}/holds", ORGANISING)
-async def change_holds(service: Service, caller: Account, incident: Incident, body: HoldRequest) -> holding.HoldState:
+async def change_holds(service: Service, caller: Account, incident: Incident, body: HoldRequest) -> holds.HoldState:
     """Hold or release the body's own entries, and reports from below."""
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.change() as transaction:
-        await holding.change_holds(transaction, area, body.entries, body.reports)
+        await holds.change_holds(transaction, area, body.entries, body.reports)
     with suppress(TimeoutError):  # The rest is let in behind the request.
-        await asyncio.wait_for(holding.let_in(service, area), _LONGEST_RELEASE)
+        await asyncio.wait_for(holds.let_in(service, area), _LONGEST_RELEASE)
     await service.catch_up(hops.of_holds(area), seconds=2)
     async with service.engine.connect() as connection:
-        return await holding.hold_state(connection, area)
+        return await holds.hold_state(connection, area)

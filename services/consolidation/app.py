@@ -1,8 +1,10 @@
 from functools import partial
 
-from services.consolidation import format_1, handlers, holding, matching, rebuilding
+from services.consolidation import format_1, handlers
 from services.consolidation.api import api
+from services.consolidation.areas import holds, rebuild
 from services.consolidation.pages import pages
+from services.consolidation.suspects import matcher
 from services.consolidation.tables import metadata, reworking, segments
 from shared.messages.events import EntriesStored, IncidentOpened, ReportSent
 from shared.messages.questions import CountHeld, CountPeople, DescribeStandings, FindOtherFacts, SearchArea
@@ -26,9 +28,9 @@ wiring = Wiring(
         DescribeStandings: handlers.describe_standings,
         CountHeld: handlers.count_held,
     },
-    background=[holding.finish_releases],
-    bulk_work=[matching.match_as_they_arrive, segments.keep_tidy, partial(reworking.keep_up, rebuilding.rework)],
-    measure=matching.measure,
+    background=[holds.finish_releases],
+    bulk_work=[matcher.match_as_they_arrive, segments.keep_tidy, partial(reworking.keep_up, rebuild.rework)],
+    measure=matcher.measure,
     erase=handlers.erase,
     conversions=format_1.CONVERSIONS,
 )

@@ -5,17 +5,12 @@ from uuid import UUID
 
 from starlette.responses import Response
 
-from services.consolidation import (
-    api,
-    differences,
-    holding,
-    matching,
-    review,
-    store,
-    suspect_list,
-)
-from services.consolidation.marking import Case, open_case, read_case
-from services.consolidation.pairs import Pair
+from services.consolidation import api, store
+from services.consolidation.areas import holds
+from services.consolidation.decisions import differences, review
+from services.consolidation.decisions.cases import Case, open_case, read_case
+from services.consolidation.decisions.pairs import Pair
+from services.consolidation.suspects import matcher, suspect_list
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.messages.events import Area
@@ -25,11 +20,11 @@ from shared.records.facts import COULD_NOT_BE_ASKED, Record, RemarksReview, late
 from shared.records.supersession import settlements_in_force
 from shared.roles import ORGANISING, Account
 from shared.runtime import hops
-from shared.runtime.counting import MOST_COUNTED
+from shared.runtime.count_limit import MOST_COUNTED
 from shared.runtime.service import Service
-from shared.web.decoding import read_parameters
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.consolidation")
 
@@ -42,7 +37,7 @@ _ABOUT_ONE = ("settlement", "reopening", "deletion", "withdrawal", "lift", "rema
 
 async def _review_view(service: Service, area: Area, tab: str, start: int, language: Language) -> View:
     await service.catch_up(hops.into_area(area), seconds=2)
-    unmatched = await matching.catch_up(service, area.incident, seconds=2)
+    unmatched = await matcher.catch_up(service, area.incident, seconds=2)
     items: Sequence[suspect_list.Suspect | review.ReviewItem]
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
@@ -52,14 +47,14 @@ async def _review_view(service: Service, area: Area, tab: str, start: int, langu
             items = await review.pressing(connection, area, start, _AT_A_TIME)
         else:
             items = await suspect_list.described(connection, area, pairs[start : start + _AT_A_TIME], language)
-        holds = await holding.hold_state(connection, area)
+        hold_state = await holds.hold_state(connection, area)
         seen = await store.last_change(connection, area, (entry.id for item in items for entry in item.entries))
     return View(
         "review.html" if tab == "review" else "suspects.html",
         tab=tab,
         pressing=count,
         suspects={"total": len(pairs), "unmatched": unmatched},
-        holds=holds,
+        holds=hold_state,
         marked=differences.marked,
         items=items,
         start=start,

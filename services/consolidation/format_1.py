@@ -3,11 +3,12 @@
 from sqlalchemy import func
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation import holding, keeping, placing, tables
+from services.consolidation import tables
+from services.consolidation.areas import fact_store, holds, placement
 from shared.messages.events import Area
-from shared.records.carrying import Carried, received
 from shared.records.facts import Mark, Record
-from shared.storage.converting import Conversion, OldRows
+from shared.records.transport import Carried, received
+from shared.runtime.conversions import Conversion, OldRows
 
 
 def _arrival(each: Carried) -> tuple[float, int]:
@@ -17,17 +18,17 @@ def _arrival(each: Carried) -> tuple[float, int]:
 
 
 async def _convert_facts(connection: AsyncConnection, incident: str, old: OldRows) -> None:
-    await keeping.keep(connection, {Area(incident, ""): sorted((received(row.data) for row in old), key=_arrival)})
+    await fact_store.keep(connection, {Area(incident, ""): sorted((received(row.data) for row in old), key=_arrival)})
 
 
 async def _convert_placements(connection: AsyncConnection, incident: str, old: OldRows) -> None:
     numbers = await tables.kept.numbers_of(connection, incident, {row.fact for row in old})
-    kept = {each.number: each for each in await keeping.kept_already(connection, numbers.values())}
-    arrivals: dict[Area, list[keeping.Kept]] = {}
+    kept = {each.number: each for each in await fact_store.kept_already(connection, numbers.values())}
+    arrivals: dict[Area, list[fact_store.Kept]] = {}
     for row in old:
         if row.fact in numbers:  # Or the incident is half erased.
             arrivals.setdefault(Area(incident, row.area), []).append(kept[numbers[row.fact]])
-    await placing.work_out_anew(connection, arrivals)
+    await placement.work_out_anew(connection, arrivals)
 
 
 async def _convert_waiting(connection: AsyncConnection, incident: str, old: OldRows) -> None:
@@ -35,7 +36,7 @@ async def _convert_waiting(connection: AsyncConnection, incident: str, old: OldR
     sets = tables.fact_sets
     for body, source in {(row.area, row.source) for row in old}:
         theirs = [row for row in old if (row.area, row.source) == (body, source) and row.fact in numbers]
-        await holding.keep_waiting(connection, {Area(incident, body): [numbers[row.fact] for row in theirs]}, source)
+        await holds.keep_waiting(connection, {Area(incident, body): [numbers[row.fact] for row in theirs]}, source)
         await connection.execute(
             sets.update()
             .where(sets.c.area == body, sets.c.incident == incident, sets.c.name == source)

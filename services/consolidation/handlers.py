@@ -2,8 +2,9 @@ from uuid import UUID
 
 from msgspec import Raw
 
-from services.consolidation import exporting, figures, holding, keeping, overruling, placing, protection_alerts, store
-from services.consolidation.browsing import Browser
+from services.consolidation import protection_alerts, store
+from services.consolidation.areas import export, fact_store, figures, higher_decisions, holds, placement
+from services.consolidation.areas.entry_list import Browser
 from shared.messages.events import Area, EntriesStored, ReportSent, facts_by_area
 from shared.messages.questions import (
     CountHeld,
@@ -16,9 +17,9 @@ from shared.messages.questions import (
     People,
     SearchArea,
 )
-from shared.records.carrying import carried, for_the_shared_area
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import Record
+from shared.records.transport import carried, for_the_shared_area
 from shared.records.views import EntryPage
 from shared.runtime import hops
 from shared.runtime.bus import as_many_as_fit
@@ -30,12 +31,12 @@ _ROOM_FOR_FACTS = 600_000
 async def receive_entries(service: Service, events: list[EntriesStored]) -> None:
     async with service.transaction() as transaction:
         arriving = facts_by_area(events)
-        await placing.lock_areas(transaction.connection, *arriving)
-        arrivals = await keeping.keep(transaction.connection, arriving)
+        await placement.lock_areas(transaction.connection, *arriving)
+        arrivals = await fact_store.keep(transaction.connection, arriving)
         facts = {area: [each.fact for each in kept] for area, kept in arrivals.items()}
         # First, since an entry may end someone's hiding. And afterwards, since it may have come with what hides them.
         await protection_alerts.raise_for(transaction.connection, facts)
-        await holding.receive(transaction, arrivals, "entries")
+        await holds.receive(transaction, arrivals, "entries")
         if any(isinstance(fact, Record) and refuses_someone_close(fact) for each in facts.values() for fact in each):
             await protection_alerts.raise_for(transaction.connection, facts)
 
@@ -43,8 +44,8 @@ async def receive_entries(service: Service, events: list[EntriesStored]) -> None
 async def receive_reports(service: Service, events: list[ReportSent]) -> None:
     async with service.transaction() as transaction:
         arriving = facts_by_area(events)
-        await placing.lock_areas(transaction.connection, *arriving)
-        await holding.receive(transaction, await keeping.keep(transaction.connection, arriving), "reports")
+        await placement.lock_areas(transaction.connection, *arriving)
+        await holds.receive(transaction, await fact_store.keep(transaction.connection, arriving), "reports")
 
 
 async def search_area(service: Service, question: SearchArea) -> EntryPage:
@@ -53,7 +54,7 @@ async def search_area(service: Service, question: SearchArea) -> EntryPage:
     async with service.snapshot() as connection:
         page = await Browser(service, connection, area).live_entries(question.query, question.after, question.limit)
         if question.for_export:
-            page.items = await exporting.for_export(connection, area, page.items)
+            page.items = await export.for_export(connection, area, page.items)
     return page
 
 
@@ -68,7 +69,7 @@ async def find_other_facts(service: Service, question: FindOtherFacts) -> OtherF
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
         known_here = await store.facts_about(connection, area, question.people, with_the_waiting=True)
-        known_here += await overruling.marks_from_above(connection, area, [fact.id for fact in known_here])
+        known_here += await higher_decisions.marks_from_above(connection, area, [fact.id for fact in known_here])
     others = [Raw(for_the_shared_area(carried(fact).json)) for fact in known_here if fact.id not in question.known]
     some = as_many_as_fit(others, _ROOM_FOR_FACTS)
     with_remarks = {fact.id for fact in known_here if isinstance(fact, Record) and fact.has_remarks_to_read}
@@ -93,7 +94,7 @@ async def describe_standings(service: Service, question: DescribeStandings) -> d
 
 async def count_held(service: Service, question: CountHeld) -> dict[str, Held]:
     async with service.engine.connect() as connection:
-        return await holding.held_in_each_area(connection, question.incident)
+        return await holds.held_in_each_area(connection, question.incident)
 
 
 async def erase(service: Service, incident: str) -> None:

@@ -7,9 +7,9 @@ from msgspec import Meta, Struct
 from starlette.responses import Response
 
 from services.consolidation import leaks
-from services.consolidation.history import History
+from services.consolidation.decisions.cases import open_case
+from services.consolidation.decisions.history import History
 from services.consolidation.leaks import Entered
-from services.consolidation.marking import open_case
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import read_moment
@@ -18,10 +18,10 @@ from shared.problems import invalid
 from shared.records.views import EntryPage
 from shared.roles import ORGANISING, Account, UserName
 from shared.runtime.service import Service
-from shared.web.decoding import read_parameters
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
 from shared.web.routes import Api, Cursor, Limit, Paging, Reason
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 api, pages = Api(), Pages("services.consolidation")
 _LEAK = "/incidents/{incident}/leak"

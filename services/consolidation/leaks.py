@@ -7,10 +7,11 @@ from typing import NamedTuple
 from msgspec.structs import replace
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation import holding, placing, store
-from services.consolidation.browsing import Browser
-from services.consolidation.marking import Case
-from services.consolidation.restrictions import restrictions_among
+from services.consolidation import store
+from services.consolidation.areas import holds, placement
+from services.consolidation.areas.entry_list import Browser
+from services.consolidation.decisions.cases import Case
+from services.consolidation.decisions.restrictions import restrictions_among
 from services.consolidation.store import Listed
 from services.consolidation.tables import placements
 from shared.audit import noting
@@ -104,7 +105,7 @@ async def _mark_all(
             direct += restrictions_among(case.marks, held, record)
             noting().add(record.id)
         if marks:
-            await placing.add_marks(transaction, area, marks)
+            await placement.add_marks(transaction, area, marks)
             await transaction.send(
                 RestrictionsStated(incident=area.incident, area=area.body, facts=direct), urgent=True
             )
@@ -120,8 +121,8 @@ async def withdraw(service: Service, area: Area, caller: Account, wanted: Entere
 
     await service.catch_up(hops.into_area(area), seconds=20)
     async with service.change() as transaction:
-        await placing.lock_areas(transaction.connection, area)
-        while await holding.release_some(transaction, area, "entries"):
+        await placement.lock_areas(transaction.connection, area)
+        while await holds.release_some(transaction, area, "entries"):
             pass
         count = await _mark_all(service, transaction, area, caller, wanted, decide)
     await service.catch_up(hops.of_urgent_restrictions("consolidation", area), seconds=10)
@@ -131,7 +132,7 @@ async def withdraw(service: Service, area: Area, caller: Account, wanted: Entere
 async def clear(service: Service, area: Area, caller: Account, reason: str) -> int:
     await service.catch_up(hops.into_area(area), seconds=20)
     async with service.change() as transaction:
-        await placing.lock_areas(transaction.connection, area)
+        await placement.lock_areas(transaction.connection, area)
         count = await _mark_all(
             service,
             transaction,

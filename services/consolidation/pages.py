@@ -4,16 +4,9 @@ from uuid import UUID
 
 from starlette.responses import Response
 
-from services.consolidation import (
-    alert_routes,
-    api,
-    decision_pages,
-    exporting,
-    figures,
-    leak_routes,
-    stay_pages,
-)
-from services.consolidation.marking import read_case
+from services.consolidation import alert_routes, api, decision_pages, leak_routes, stay_pages
+from services.consolidation.areas import export, figures
+from services.consolidation.decisions.cases import read_case
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
@@ -25,8 +18,8 @@ from shared.roles import ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.service import Service
 from shared.web.downloads import MOST_ON_PAPER, pdf
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View
-from shared.web.typed import Typed
 
 area_pages = Pages("services.consolidation")
 
@@ -52,7 +45,7 @@ async def filled_form_3(service: Service, caller: Account, incident: Incident) -
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=20)
     entries = []
-    async with aclosing(exporting.pages(service.engine, area)) as some:
+    async with aclosing(export.pages(service.engine, area)) as some:
         async for page in some:
             entries += page
             if len(entries) > MOST_ON_PAPER:

@@ -13,13 +13,14 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.consolidation import covering, store
+from services.consolidation import store
+from services.consolidation.areas import hidden_namesakes
 from services.consolidation.tables import protection_alerts
 from shared.japanese.dates import JAPAN
 from shared.messages.events import Area
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import Fact, Record
-from shared.records.hiding import Hiding
+from shared.records.hidden_people import Hiding
 from shared.records.identity import derived_id
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing
@@ -103,7 +104,7 @@ async def raise_for(connection: AsyncConnection, arrivals: Mapping[Area, list[Fa
         arrived[area.incident] += [fact for fact in facts if isinstance(fact, Record)]
     likenesses = {incident: [record.likeness for record in records] for incident, records in arrived.items()}
     matches: list[_Match] = []
-    for area, keys in (await covering.hiders_named_like(connection, likenesses)).items():
+    for area, keys in (await hidden_namesakes.hiders_named_like(connection, likenesses)).items():
         people = await store.people_in(connection, area, await store.entered_here(connection, area, keys))
         matches += _matches(area, people, arrived[area.incident])
     bodies_hiding: dict[UUID, set[str]] = defaultdict(set)

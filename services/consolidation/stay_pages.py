@@ -5,12 +5,10 @@ from uuid import UUID
 
 from starlette.responses import Response
 
-from services.consolidation import (
-    api,
-    browsing,
-)
-from services.consolidation.browsing import Filter
-from services.consolidation.marking import Case, open_case
+from services.consolidation import api
+from services.consolidation.areas import entry_list
+from services.consolidation.areas.entry_list import Filter
+from services.consolidation.decisions.cases import Case, open_case
 from shared.audit import Zone
 from shared.incidents import Incident
 from shared.japanese.folding import fold
@@ -18,20 +16,20 @@ from shared.messages.events import Area
 from shared.roles import ENTERING, Account
 from shared.runtime import hops
 from shared.runtime.service import Service
-from shared.web.decoding import read_parameters
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.consolidation")
 _STAYS = "/incidents/{incident}/stays"
 
 
-async def browse(service: Service, area: Area, form: Typed, entered_by: str | None = None) -> browsing.Listed | None:
+async def browse(service: Service, area: Area, form: Typed, entered_by: str | None = None) -> entry_list.Listed | None:
     await service.catch_up(hops.into_area(area), seconds=2)
     with form.keeping_errors():
         wanted = read_parameters(form.some(*Filter.__struct_fields__), Filter)
         async with service.snapshot() as connection:
-            return await browsing.Browser(service, connection, area).browse(wanted, entered_by)
+            return await entry_list.Browser(service, connection, area).browse(wanted, entered_by)
     return None
 
 

@@ -25,7 +25,7 @@ from shared.runtime.tables import service_metadata
 from shared.storage.fact_sets import fact_sets_table
 from shared.storage.kept_facts import KeptFacts
 from shared.storage.namesakes import key_columns
-from shared.storage.reworking import Reworking
+from shared.storage.recompute_queue import Reworking
 from shared.storage.segments import Segments
 
 metadata = service_metadata()

@@ -2,7 +2,7 @@ from uuid import UUID
 
 from msgspec import Struct
 
-from services.inquiry import answering, rechecking, store, watching
+from services.inquiry import answer_copies, answers, store, watches
 from services.inquiry.forms import Inquiry, KeptCopy, Reply
 from shared.audit import noting
 from shared.incidents import Incident
@@ -46,7 +46,7 @@ async def answer_inquiry(service: Service, caller: Account, incident: Incident, 
     An `ambiguous` one is settled by asking again with `identified` or `agreed`. `refuse` records a refusal for an
     improper purpose, with its reason. `public_interest` is for organisers.
     """
-    kept = await answering.draft(await answering.finding_for(service, incident, caller, body), caller)
+    kept = await answers.draft(await answers.finding_for(service, incident, caller, body), caller)
     async with service.change() as change:
         await store.keep_copy(change.connection, Area(incident.id, caller.org), kept)
     return Reply(**{field: getattr(kept.copy, field) for field in Reply.__struct_fields__})
@@ -57,7 +57,7 @@ async def list_inquiries(service: Service, caller: Account, incident: Incident, 
     """List the inquiries that one's own body answered, latest first. Each is as it is shown by its id."""
     async with service.engine.connect() as connection:
         page = await store.copies(connection, Area(incident.id, caller.org), query)
-    return CopyPage(page.total, await rechecking.as_shown_now(service, incident, caller.org, page.items), page.next)
+    return CopyPage(page.total, await answer_copies.as_shown_now(service, incident, caller.org, page.items), page.next)
 
 
 @api.route("GET", "/incidents/{incident}/inquiries/{inquiry}", ANSWERING)
@@ -74,21 +74,21 @@ async def show_inquiry(
             "Only an organiser reads the copy of an answer that may no longer be told.",
         )
     kept = await kept_by(service, caller, incident, inquiry)
-    return (await rechecking.as_shown_now(service, incident, caller.org, [kept], query.as_given))[0]
+    return (await answer_copies.as_shown_now(service, incident, caller.org, [kept], query.as_given))[0]
 
 
 @api.route("PUT", "/incidents/{incident}/inquiries/{inquiry}/watch", ANSWERING)
 async def begin_watch(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Watched:
     """Leave an inquiry that was `not_held` or `ambiguous` on watch. The candidates that it had are passed over."""
     kept = await kept_by(service, caller, incident, inquiry)
-    if kept.copy.outcome not in watching.WATCHABLE:
+    if kept.copy.outcome not in watches.WATCHABLE:
         raise not_applicable(
             "待機にできるのは「該当なし」か「特定できず」の照会だけです。",
             "Only a `not_held` or an `ambiguous` inquiry is watched.",
         )
-    passed_over = await watching.to_pass_over(service, incident, caller.org, kept)
+    passed_over = await watches.to_pass_over(service, incident, caller.org, kept)
     async with service.change() as change:
-        await watching.begin(change.connection, Area(incident.id, caller.org), inquiry, passed_over)
+        await watches.begin(change.connection, Area(incident.id, caller.org), inquiry, passed_over)
     return Watched(True)
 
 
@@ -96,12 +96,12 @@ async def begin_watch(service: Service, caller: Account, incident: Incident, inq
 async def end_watch(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Watched:
     """End a watch."""
     async with service.change() as change:
-        await watching.end(change.connection, Area(incident.id, caller.org), inquiry)
+        await watches.end(change.connection, Area(incident.id, caller.org), inquiry)
     return Watched(False)
 
 
 @api.route("GET", "/incidents/{incident}/watches", ANSWERING)
-async def list_watches(service: Service, caller: Account, incident: Incident, query: Paging) -> watching.WatchPage:
+async def list_watches(service: Service, caller: Account, incident: Incident, query: Paging) -> watches.WatchPage:
     """List one's own body's watches, those with a match first. To tell the inquirer, make the inquiry again."""
     async with service.engine.connect() as connection:
-        return await watching.listed(connection, Area(incident.id, caller.org), int(query.after or 0), query.limit)
+        return await watches.listed(connection, Area(incident.id, caller.org), int(query.after or 0), query.limit)

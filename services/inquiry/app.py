@@ -1,4 +1,4 @@
-from services.inquiry import retention, watching
+from services.inquiry import retention, watches
 from services.inquiry.api import api
 from services.inquiry.pages import pages
 from services.inquiry.tables import metadata
@@ -13,6 +13,6 @@ wiring = Wiring(
     "inquiry",
     metadata,
     handlers={IncidentOpened: copy_incidents},
-    background=[watching.keep_watch, retention.discard_old_answers],
+    background=[watches.keep_watch, retention.discard_old_answers],
     hindrance=lambda service: None if service.bus.connected else unavailable(),
 )

@@ -5,10 +5,10 @@ from uuid import UUID, uuid4
 from msgspec.structs import asdict, replace
 from starlette.responses import Response
 
-from services.inquiry import answering, api, labels, store, watching
-from services.inquiry.finding import Candidate, Finding
+from services.inquiry import answers, api, labels, store, watches
+from services.inquiry.candidates import Candidate, Finding
 from services.inquiry.forms import Identified, Inquirer, Inquiry, Subject
-from services.inquiry.narrowing import Offer, offer_of
+from services.inquiry.offers import Offer, offer_of
 from shared.incidents import Incident
 from shared.messages.events import Area
 from shared.problems import Invalid, Phrase, invalid
@@ -17,9 +17,9 @@ from shared.records.identity import derived_id
 from shared.roles import ANSWERING, Account
 from shared.runtime.database import lock
 from shared.runtime.service import Service
-from shared.web.decoding import read_parameters
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.inquiry")
 
@@ -95,7 +95,7 @@ async def _passed_over(finding: Finding, form: Typed) -> set[UUID] | None:
     if not form.get("again"):
         return None
     async with finding.service.engine.connect() as connection:
-        return await watching.passed_over_by(connection, Area(finding.incident.id, finding.body), form.id("again"))
+        return await watches.passed_over_by(connection, Area(finding.incident.id, finding.body), form.id("again"))
 
 
 def _parties(inquiry: Inquiry) -> tuple[str | None, ...]:
@@ -107,18 +107,18 @@ async def _keep(finding: Finding, kept: store.Kept, form: Typed) -> Response:
     area = Area(incident.id, finding.body)
     # A second press of the button keeps no second copy. Any other answer is another copy.
     copy.id = derived_id(*area, form.get("sheet"), repr(replace(copy, id=None, answered_at=None)))
-    watched = copy.outcome in watching.WATCHABLE and (form.get("watch") or form.get("action") == "keep_watching")
-    passed_over = await watching.to_pass_over(service, incident, area.body, kept) if watched else []
+    watched = copy.outcome in watches.WATCHABLE and (form.get("watch") or form.get("action") == "keep_watching")
+    passed_over = await watches.to_pass_over(service, incident, area.body, kept) if watched else []
     async with service.change() as change:
         await lock(change.connection, ("inquiry", str(copy.id)))
         if not await store.find_copy(change.connection, area, copy.id):
             await store.keep_copy(change.connection, area, kept)
         if watched:
-            await watching.begin(change.connection, area, copy.id, passed_over)
+            await watches.begin(change.connection, area, copy.id, passed_over)
         if form.get("again") and (watched or copy.outcome in ("answered", "refused")):
             earlier = await store.find_copy(change.connection, area, form.id("again"))
             if earlier and _parties(earlier.copy.inquiry) == _parties(copy.inquiry):
-                await watching.end(change.connection, area, earlier.copy.id)
+                await watches.end(change.connection, area, earlier.copy.id)
     return go_to(f"answers/{copy.id}", incident)
 
 
@@ -143,7 +143,7 @@ async def inquire_by_form(service: Service, caller: Account, incident: Incident,
     """An inquiry that identifies nobody is kept only once staff have finished narrowing it down."""
     action, offer = _action(form), None
     with form.keeping_errors():
-        finding = await answering.finding_for(service, incident, caller, _inquiry(form))
+        finding = await answers.finding_for(service, incident, caller, _inquiry(form))
         passed_over, partial = await _passed_over(finding, form), form.get("mode") == "partial"
         if action == "chosen":
             offer = offer_of(await finding.candidates(partial), passed_over)
@@ -155,8 +155,8 @@ async def inquire_by_form(service: Service, caller: Account, incident: Incident,
         def is_turned_down(candidate: Candidate) -> bool:
             return action in _NOBODY or candidate.is_among(passed_over or ())
 
-        kept = await answering.draft(finding, caller, is_turned_down)
-        if kept.copy.outcome not in watching.WATCHABLE:
+        kept = await answers.draft(finding, caller, is_turned_down)
+        if kept.copy.outcome not in watches.WATCHABLE:
             return await _keep(finding, kept, form)
 
         offer = offer_of(await finding.candidates(partial), passed_over)

@@ -3,17 +3,17 @@ from uuid import UUID
 
 from starlette.responses import Response
 
-from services.inquiry import api, counter, labels, paper, store, watching
+from services.inquiry import api, counter, labels, paper, store, watches
 from shared.incidents import Incident
 from shared.messages.events import Area
 from shared.problems import not_applicable
 from shared.roles import ANSWERING, Account
 from shared.runtime.service import Service
-from shared.web.decoding import read_parameters
 from shared.web.downloads import pdf
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
 from shared.web.routes import Paging
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.inquiry", counter.pages)
 
@@ -61,8 +61,8 @@ async def answer_page(service: Service, caller: Account, incident: Incident, inq
     showing = api.Showing(as_given=form.get("as_given") == "true")
     copy = await api.show_inquiry(service, caller, incident, inquiry, showing)
     async with service.engine.connect() as connection:
-        watched = await watching.passed_over_by(connection, Area(incident.id, caller.org), inquiry) is not None
-    can_be_watched = copy.outcome in watching.WATCHABLE
+        watched = await watches.passed_over_by(connection, Area(incident.id, caller.org), inquiry) is not None
+    can_be_watched = copy.outcome in watches.WATCHABLE
     return View(
         "answer.html",
         labels=labels,

@@ -11,7 +11,7 @@ from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, in_era, read_date
 from shared.paper.correspondence import FORM_4_NOTES, GROUND, REASONS, casualty_question, form_5_notes, head_of
 from shared.paper.parts import PORTRAIT, Cell, Choice, Row, Text, filled, item, numbered_notes
-from shared.paper.printing import render
+from shared.paper.pdf_writer import render
 from shared.paper.wording import (
     BLANK_DAY,
     address_in_words,

@@ -5,14 +5,13 @@ from uuid import UUID
 from msgspec import Meta, Struct
 from starlette.requests import Request
 
-from services.intake import importing, previewing, refusals, store, uploads
-from services.intake.arrays import Arrival, LongArrays, as_the_incident_takes_them
-from services.intake.forms.form import Form
-from services.intake.rosters.headings import is_a_letter
-from services.intake.rosters.roster import check_corrections
-from services.intake.rosters.vocabulary import FIELDS
-from services.intake.shared_commits import SharedCommits
+from services.intake import store
+from services.intake.entries import urgent_restrictions
+from services.intake.entries.form_arrays import Arrival, LongArrays, as_the_incident_takes_them
+from services.intake.entries.group_commit import SharedCommits
+from services.intake.imports import importer, previews, uploads
 from services.intake.submissions import Submission
+from shared.forms.form import Form
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages.events import Area
@@ -20,9 +19,12 @@ from shared.problems import Language, Phrase, invalid
 from shared.records.consent import refuses_someone_close, wider_class_allowed_more
 from shared.records.entry import Entry
 from shared.roles import ENTERING, Account
+from shared.rosters.headings import is_a_letter
+from shared.rosters.roster import check_corrections
+from shared.rosters.vocabulary import FIELDS
 from shared.runtime.service import Service
 from shared.sheets.layouts import template
-from shared.sheets.writing import Format
+from shared.sheets.writers import Format
 from shared.web.downloads import Download, sheet
 from shared.web.routes import Api, Paging
 
@@ -116,7 +118,7 @@ async def _acknowledge(
     service: Service, area: Area, language: Language, submissions: list[Submission], held: bool
 ) -> Stored:
     records = [submission.record for submission in submissions]
-    in_force = await refusals.put_in_force(service, area, submissions)
+    in_force = await urgent_restrictions.put_in_force(service, area, submissions)
     warnings = [
         EntryWarning(record.id, "consent", _CONSENT_WARNING.say(language))
         for record in records
@@ -125,11 +127,13 @@ async def _acknowledge(
     if in_force is False:
         warnings += [
             EntryWarning(
-                record.id, "protected" if record.entry.protected else "consent", refusals.NOT_YET_IN_FORCE.say(language)
+                record.id,
+                "protected" if record.entry.protected else "consent",
+                urgent_restrictions.NOT_YET_IN_FORCE.say(language),
             )
             for record in filter(refuses_someone_close, records)
         ]
-    after_closure = refusals.ONLY_THE_RESTRICTION.say(language)
+    after_closure = urgent_restrictions.ONLY_THE_RESTRICTION.say(language)
     warnings += [EntryWarning(record.id, "incident", after_closure) for record in records if record.after_closure]
     incomplete = [record.id for record in records if record.incomplete]
     return Stored([record.id for record in records], incomplete, warnings, held, in_force)
@@ -158,17 +162,17 @@ async def list_own_entries(service: Service, caller: Account, incident: Incident
 )
 async def import_roster(
     service: Service, caller: Account, incident: Incident, language: Language, request: Request
-) -> importing.ImportResult:
+) -> importer.ImportResult:
     """Store a roster file.
 
     Good rows are stored, and bad ones come back with their row, column and cure.
     """
     async with uploads.receive(service, caller, request) as upload:
-        result, refused = await importing.import_roster(service, incident, caller, upload, language)
+        result, refused = await importer.import_roster(service, incident, caller, upload, language)
     if refused:
-        result.in_force = await refusals.wait_for_outbox(service, Area(incident.id, caller.org))
+        result.in_force = await urgent_restrictions.wait_for_outbox(service, Area(incident.id, caller.org))
         if not result.in_force:
-            result.warnings.append(refusals.NOT_YET_IN_FORCE.say(language))
+            result.warnings.append(urgent_restrictions.NOT_YET_IN_FORCE.say(language))
     return result
 
 
@@ -183,17 +187,17 @@ async def import_roster(
 )
 async def compare_roster(
     service: Service, caller: Account, incident: Incident, language: Language, request: Request
-) -> previewing.ComparedPreview:
+) -> previews.ComparedPreview:
     """Show how a roster file would be read, and which rows are new, changed or the same. Nothing is stored."""
     async with uploads.receive(service, caller, request) as upload:
-        return await previewing.compared_preview(service, incident.id, caller, upload, language)
+        return await previews.compared_preview(service, incident.id, caller, upload, language)
 
 
 @api.route("POST", "/rosters/preview", ENTERING, at_once=10, form=uploads.SCHEMA, audit=None, internet=True)
-async def preview_roster(service: Service, caller: Account, language: Language, request: Request) -> previewing.Preview:
+async def preview_roster(service: Service, caller: Account, language: Language, request: Request) -> previews.Preview:
     """Show how a roster file would be read, and store nothing."""
     async with uploads.receive(service, caller, request) as upload:
-        return await asyncio.to_thread(previewing.preview, upload, language)
+        return await asyncio.to_thread(previews.preview, upload, language)
 
 
 @api.route("GET", "/rosters/columns", ENTERING, audit=None, internet=True)

@@ -1,7 +1,7 @@
 from services.intake.api import api
+from services.intake.entries.reinstatements import note_clearings
 from services.intake.format_1 import CONVERSIONS
 from services.intake.pages import pages
-from services.intake.reloading import note_clearings
 from services.intake.tables import metadata
 from shared.messages.events import AreaCleared, HoldsChanged, IncidentOpened
 from shared.runtime.replicas import copy_holds, copy_incidents

@@ -3,9 +3,9 @@
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.intake.tables import batches, entries, entries_of_format_1
-from shared.records.carrying import without_terms
+from shared.records.transport import without_terms
+from shared.runtime.conversions import Conversion, OldRows
 from shared.runtime.database import insert_rows
-from shared.storage.converting import Conversion, OldRows
 
 
 async def _convert_entries(connection: AsyncConnection, incident: str, old: OldRows) -> None:

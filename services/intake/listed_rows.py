@@ -9,8 +9,7 @@ from uuid import UUID
 from msgspec import Struct, json
 from msgspec.structs import replace
 
-from services.intake.forms.remarks import reads_as_a_limit
-from services.intake.rosters.roster import GoodRow
+from shared.forms.remarks import reads_as_a_limit
 from shared.japanese.addresses import address_key
 from shared.japanese.folding import fold, narrow
 from shared.japanese.names import name_key
@@ -19,6 +18,7 @@ from shared.records.consent import is_restriction
 from shared.records.entry import Entry, LocationKind
 from shared.records.facts import Record
 from shared.records.identity import derived_id, identity_key
+from shared.rosters.roster import GoodRow
 
 _NO_ID = UUID(int=0)
 _AGE = re.compile(r"(?<!\d)(\d{1,3}) ?[歳才代]")

@@ -4,20 +4,21 @@ from functools import partial
 from starlette.requests import Request
 from starlette.responses import Response
 
-from services.intake import api, refusals
-from services.intake.forms.features import FEATURES
-from services.intake.forms.form import LIMITS
-from services.intake.rosters.clarifications import MEANINGS
-from services.intake.rosters.files.sheets import LARGEST_FILE
-from services.intake.rosters.headings import names_of_fields
-from services.intake.sealing import Seal
-from services.intake.terminal import terminal, voucher_for
+from services.intake import api
+from services.intake.entries import urgent_restrictions
+from services.intake.entries.sealed_entries import Seal
+from services.intake.terminal_routes import terminal, voucher_for
+from shared.forms.features import FEATURES
+from shared.forms.form import LIMITS
 from shared.incidents import Incident
 from shared.paper.collection import form_1, form_2
 from shared.paper.report import form_3
 from shared.problems import Language
 from shared.records.consent import FOR_ACQUAINTANCES
 from shared.roles import ENTERING, Account
+from shared.rosters.clarifications import MEANINGS
+from shared.rosters.files.sheets import LARGEST_FILE
+from shared.rosters.headings import names_of_fields
 from shared.runtime.service import Service
 from shared.web.downloads import pdf
 from shared.web.pages import Pages, View
@@ -89,7 +90,9 @@ async def confirm_upload(
     service: Service, caller: Account, incident: Incident, language: Language, request: Request
 ) -> View:
     result = await api.import_roster(service, caller, incident, language, request)
-    return View("upload_result.html", result=result, not_yet_in_force=refusals.NOT_YET_IN_FORCE.say(language))
+    return View(
+        "upload_result.html", result=result, not_yet_in_force=urgent_restrictions.NOT_YET_IN_FORCE.say(language)
+    )
 
 
 @pages.route("POST", f"{_UPLOAD}/columns", ENTERING, body_limit=512 * 1024, audit=None, internet=True, when_closed=True)

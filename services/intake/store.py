@@ -15,8 +15,8 @@ from services.intake.submissions import EncodedEntries, Submission, events_about
 from services.intake.tables import batches, entries, imports, saved_mappings
 from shared.messages.events import Area, EntriesStored
 from shared.problems import Problem
-from shared.records.carrying import Carried, carried, without_terms
 from shared.records.facts import Record
+from shared.records.transport import Carried, carried, without_terms
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, upsert_rows
 from shared.runtime.outbox_rows import OutboxRow

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import msgspec
 from msgspec.structs import asdict
 
-from services.intake.forms.form import Form
 from services.intake.listed_rows import Earlier
+from shared.forms.form import Form
 from shared.messages.events import Area, EntriesStored, RestrictionsStated
-from shared.records.carrying import Carried, carried, without_terms
 from shared.records.consent import refuses_someone_close, restricts
 from shared.records.facts import Departure, Fact, Merge, MergeAhead, Record, Restriction
 from shared.records.identity import derived_id
+from shared.records.transport import Carried, carried, without_terms
 from shared.runtime.outbox_rows import OutboxRow, outbox_rows
 from shared.storage.batch_format import as_batches
 

@@ -1,7 +1,7 @@
 from services.registry import followers, handlers
 from services.registry.api import api
+from services.registry.audit.pfif_exports import find_unrecorded_pfif_exports
 from services.registry.pages import pages
-from services.registry.pfif_exports import find_unrecorded_pfif_exports
 from services.registry.tables import metadata
 from shared.messages.events import Noted
 from shared.messages.questions import DescribeIncident, FindUnrecordedPfifExports, RulingsSince

@@ -1,6 +1,7 @@
 import asyncio
 
-from services.registry import alerts, audit_trail, throttle
+from services.registry.accounts import throttle
+from services.registry.audit import alerts, audit_trail
 from shared.incidents import Incident
 from shared.messages.events import Noted
 from shared.messages.questions import DescribeIncident, Ruling, RulingsSince

@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting import backlog, history, operations, store, tables
-from services.reporting.sending import send_report
+from services.reporting.reports import send_report
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
 from shared.messages.events import Area

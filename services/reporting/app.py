@@ -1,4 +1,4 @@
-from services.reporting import format_1, handlers, metrics, sending
+from services.reporting import format_1, handlers, metrics, reports
 from services.reporting.api import api
 from services.reporting.pages import pages
 from services.reporting.tables import metadata
@@ -12,7 +12,7 @@ wiring = Wiring(
     "reporting",
     metadata,
     handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds, ChangesConsolidated: handlers.receive_changes},
-    background=[sending.send_after_reopening],
+    background=[reports.send_after_reopening],
     measure=metrics.measure,
     conversions=format_1.CONVERSIONS,
 )

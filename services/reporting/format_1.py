@@ -9,9 +9,9 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.reporting import store, tables
 from services.reporting.tables import HELD, NEVER_SENT, REPORTED, reports
 from shared.messages.events import Area
-from shared.records.carrying import received
+from shared.records.transport import received
+from shared.runtime.conversions import Conversion, OldRows
 from shared.runtime.database import among, insert_rows
-from shared.storage.converting import Conversion, OldRows
 from shared.storage.fact_sets import FactSets, Numbers, as_stored
 
 # It stood in `report` for a change that no report needs to carry.

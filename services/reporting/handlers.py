@@ -1,4 +1,4 @@
-from services.reporting.sending import take_changes
+from services.reporting.reports import take_changes
 from shared.messages.events import Area, ChangesConsolidated, facts_by_area
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service

@@ -11,12 +11,12 @@ from shared.problems import Language, unavailable
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.service import Service
-from shared.sheets.writing import MEDIA_TYPES
-from shared.web.decoding import read_parameters
+from shared.sheets.writers import MEDIA_TYPES
 from shared.web.downloads import Download
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
 from shared.web.routes import Paging
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.reporting")
 

@@ -11,9 +11,9 @@ from services.reporting import backlog
 from services.reporting.tables import HELD, NEVER_SENT, automatic, batches, fact_sets, facts, kept, unreported
 from shared.incidents import Incident
 from shared.messages.events import Area
-from shared.records.carrying import Carried, Reference, received
 from shared.records.facts import Known, Mark, Record, by_person, kind_of
 from shared.records.persons import linked_keys, with_those_linked
+from shared.records.transport import Carried, Reference, received
 from shared.runtime.database import Row, among, among_many, insert_rows, lock, upsert_rows
 from shared.storage.fact_sets import FactSets, whole_set
 from shared.storage.kept_facts import by_incident

@@ -10,7 +10,7 @@ from shared.incidents import Incident
 from shared.messages.questions import Count, People
 from shared.problems import Language, Phrase
 from shared.sheets.wording import DRILL
-from shared.sheets.writing import as_plain_text
+from shared.sheets.writers import as_plain_text
 
 _BODY = [Phrase("団体コード", "Body code"), Phrase("都道府県", "Prefecture"), Phrase("団体", "Body")]
 _COUNTS = [

@@ -6,9 +6,10 @@ from msgspec import Meta, Struct
 from msgspec.structs import asdict
 from starlette.requests import Request
 
-from services.search import lookup, pfif, pfif_export
-from services.search.finding import Finder, NearMatch
+from services.search import lookup
+from services.search.exports import pfif, pfif_export
 from services.search.rate_limit import RateLimit
+from services.search.staff_search import Finder, NearMatch
 from shared.audit import noting
 from shared.incidents import Incident
 from shared.japanese.dates import now
@@ -20,7 +21,7 @@ from shared.records.views import EntryPage
 from shared.roles import ORGANISING, SEARCHING, Account
 from shared.runtime.service import Service
 from shared.sheets import layouts
-from shared.sheets.writing import Format
+from shared.sheets.writers import Format
 from shared.web.downloads import Download, download, sheet
 from shared.web.routes import ANYONE, Api, Cursor, Limit
 from shared.web.zones import network_of

@@ -1,7 +1,8 @@
 from functools import partial
 
-from services.search import engines, format_1, freshness, handlers, indexing, rate_limit
+from services.search import format_1, freshness, handlers, indexer, rate_limit
 from services.search.api import api
+from services.search.engines import shared_area
 from services.search.pages import pages
 from services.search.tables import metadata, reworking, segments
 from shared.messages.events import ChangesPublished, IncidentOpened, RestrictionsStated
@@ -32,10 +33,10 @@ wiring = Wiring(
         AwaitRestrictions: handlers.await_restrictions,
         LatestRevision: handlers.latest_revision,
     },
-    background=[freshness.watch, engines.follow, rate_limit.share_counts],
-    bulk_work=[segments.keep_tidy, partial(reworking.keep_up, indexing.rework)],
+    background=[freshness.watch, shared_area.follow, rate_limit.share_counts],
+    bulk_work=[segments.keep_tidy, partial(reworking.keep_up, indexer.rework)],
     conversions=format_1.CONVERSIONS,
     hindrance=freshness.hindrance,
-    measure=engines.measure,
-    erase=engines.erase,
+    measure=shared_area.measure,
+    erase=shared_area.erase,
 )

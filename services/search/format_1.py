@@ -2,17 +2,17 @@
 
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.search import indexing
+from services.search import indexer
 from services.search.tables import facts_of_format_1, people_of_format_1
-from shared.records.carrying import read_fact
 from shared.records.term_keys import keys_of
-from shared.storage.converting import Conversion, OldRows
+from shared.records.transport import read_fact
+from shared.runtime.conversions import Conversion, OldRows
 
 _AS_THEY_WERE = ("person", "incident", "sequence", "revision", "foreign", "data", "public_list", "origin", "born")
 
 
 async def _convert_facts(connection: AsyncConnection, incident: str, old: OldRows) -> None:
-    await indexing.keep(connection, incident, [(read_fact(row.data), row.data) for row in old])
+    await indexer.keep(connection, incident, [(read_fact(row.data), row.data) for row in old])
 
 
 async def _convert_people(connection: AsyncConnection, incident: str, old: OldRows) -> None:
@@ -21,8 +21,8 @@ async def _convert_people(connection: AsyncConnection, incident: str, old: OldRo
         terms = {slot: text[1:-1].split("\n") for slot, text in row.terms.items()}
         rows.append({name: getattr(row, name) for name in _AS_THEY_WERE} | {"keys": keys_of(incident, terms)})
         if row.data:
-            shown[row.person] = indexing.terms_to_store(terms, row.foreign)
-    await indexing.write_rows(connection, incident, rows, shown)
+            shown[row.person] = indexer.terms_to_store(terms, row.foreign)
+    await indexer.write_rows(connection, incident, rows, shown)
 
 
 CONVERSIONS = [

@@ -1,7 +1,8 @@
 from collections import defaultdict
 from uuid import UUID
 
-from services.search import engines, indexing, store
+from services.search import indexer, store
+from services.search.engines import shared_area
 from services.search.freshness import Freshness
 from shared.messages.events import ChangesPublished, RestrictionsStated
 from shared.messages.questions import (
@@ -12,7 +13,7 @@ from shared.messages.questions import (
     FindPeopleOfEntries,
     LatestRevision,
 )
-from shared.records.carrying import Carried, carried, received
+from shared.records.transport import Carried, carried, received
 from shared.records.views import PublishedPerson
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.service import Service
@@ -26,14 +27,14 @@ async def receive_facts(service: Service, events: list[ChangesPublished] | list[
         arrivals[event.incident] += map(carried, event.facts)
     for incident, facts in arrivals.items():
         async with service.engine.begin() as connection:
-            await indexing.take_facts(connection, incident, facts)
+            await indexer.take_facts(connection, incident, facts)
 
 
 async def apply_restrictions(service: Service, question: ApplyRestrictions) -> bool:
     with service.erasure.working_on(question.incident):
         if question.incident not in service.erasure.erased:
             async with service.engine.begin() as connection:
-                await indexing.take_facts(
+                await indexer.take_facts(
                     connection, question.incident, (received(bytes(json)) for json in question.facts)
                 )
     return True
@@ -47,9 +48,9 @@ async def await_restrictions(service: Service, question: AwaitRestrictions) -> b
 async def find_candidates(service: Service, question: FindCandidates) -> Candidates:
     search = store.Search(question.incident, question.query, question.after, _CANDIDATES_AT_A_TIME + 1)
     if question.newer_than:
-        found = (await engines.find_changed(service, search, question.newer_than)).hits
+        found = (await shared_area.find_changed(service, search, question.newer_than)).hits
     else:
-        found = (await engines.find(service, search)).hits
+        found = (await shared_area.find(service, search)).hits
     if question.through is not None:
         found = [hit for hit in found if hit.sequence <= question.through]
     page = as_many_as_fit(found[:_CANDIDATES_AT_A_TIME])
@@ -60,7 +61,7 @@ async def find_people_of_entries(service: Service, question: FindPeopleOfEntries
     service.part(Freshness).refuse_unless_fresh(question.incident)
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
-        leads = await indexing.leads_of(connection, question.entries, question.keys)
+        leads = await indexer.leads_of(connection, question.entries, question.keys)
         shown = await store.by_key(connection, question.incident, set(leads.values()))
     return {entry: shown[lead] for entry, lead in leads.items() if lead in shown}
 

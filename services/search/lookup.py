@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from services.search import engines, store
+from services.search import store
+from services.search.engines import shared_area
 from shared.matching import notation
 from shared.matching.homes import contradicts_for_the_public
 from shared.records.criteria import query_for, query_unless_lacking
@@ -17,13 +18,13 @@ _MOST_PAGES = 5
 
 async def _anyone(service: Service, incident: str, query: Query) -> bool:
     search = store.Search(incident, query, after=0, limit=1)
-    return bool((await engines.find(service, search, any_one=True)).hits)
+    return bool((await shared_area.find(service, search, any_one=True)).hits)
 
 
 async def _anyone_who(service: Service, incident: str, query: Query, fits: Callable[[Entry], bool]) -> bool:
     after = 0
     for _ in range(_MOST_PAGES):
-        hits = (await engines.find(service, store.Search(incident, query, after, _AT_A_TIME))).hits
+        hits = (await shared_area.find(service, store.Search(incident, query, after, _AT_A_TIME))).hits
         if any(fits(hit.person.entry) for hit in hits):
             return True
         if len(hits) < _AT_A_TIME:

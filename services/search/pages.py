@@ -2,18 +2,18 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from services.search import api, public_list_pages
-from services.search.finding import Finder
+from services.search.staff_search import Finder
 from shared.incidents import Incident
 from shared.problems import Language
 from shared.records.ages import age_in_words
 from shared.roles import SEARCHING, Account
-from shared.runtime.counting import MOST_COUNTED
+from shared.runtime.count_limit import MOST_COUNTED
 from shared.runtime.service import Service
-from shared.web.decoding import read_parameters
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View
 from shared.web.routes import ANYONE
 from shared.web.tongues import public_view
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.search", public_list_pages.pages)
 

@@ -8,23 +8,24 @@ from typing import Literal
 from msgspec import Struct
 from starlette.responses import Response
 
-from services.search import api, engines, public_list, store
-from services.search.own_knowledge import Reconsidered, as_the_body_knows_them
+from services.search import api, public_list, store
+from services.search.engines import shared_area
+from services.search.exports.own_knowledge import Reconsidered, as_the_body_knows_them
 from shared.bodies import bodies, is_at_or_above
 from shared.incidents import Incident
 from shared.japanese.dates import in_era, now
 from shared.japanese.folding import fold
 from shared.messages.events import Area
-from shared.paper.listing import listing
+from shared.paper.ruled_list import listing
 from shared.problems import not_applicable
 from shared.roles import ORGANISING, Account
 from shared.runtime.service import Service
 from shared.sheets.wording import DRILL
-from shared.sheets.writing import Layout
-from shared.web.decoding import read_parameters
+from shared.sheets.writers import Layout
 from shared.web.downloads import MOST_ON_PAPER, pdf, sheet
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.search")
 
@@ -43,7 +44,7 @@ async def _rows(
 ) -> AsyncGenerator[list[list[str]], None]:
     """Adds to `waiting` those who are left out until an organiser has read their remarks."""
     below = [code for code in bodies() if is_at_or_above(caller.org, code)]
-    shared = engines.everyone(service, incident.id, partial(store.to_list, incident.id, kind, below))
+    shared = shared_area.everyone(service, incident.id, partial(store.to_list, incident.id, kind, below))
     async for known in as_the_body_knows_them(service, Area(incident.id, caller.org), shared):
         rows = []
         for each in known:

@@ -4,7 +4,7 @@ from sqlalchemy.dialects.postgresql import JSONB
 from shared.runtime.tables import service_metadata
 from shared.storage.batches import Batches
 from shared.storage.namesakes import key_columns
-from shared.storage.reworking import Reworking
+from shared.storage.recompute_queue import Reworking
 from shared.storage.segments import Segments
 
 metadata = service_metadata()

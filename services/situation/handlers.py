@@ -1,7 +1,7 @@
 from sqlalchemy import select
 
 from services.situation import metrics, tables
-from services.situation.damage import owing
+from services.situation.damage import deadlines
 from shared.bodies import FDMA
 from shared.messages.questions import DescribeDuties, Duty
 from shared.runtime.replicas import Incidents
@@ -12,7 +12,7 @@ async def describe_duties(service: Service, question: DescribeDuties) -> list[Du
     if not (incident := await service.part(Incidents).find(question.incident)):
         return []
     async with service.engine.connect() as connection:
-        return await owing.duties(connection, incident, question.area)
+        return await deadlines.duties(connection, incident, question.area)
 
 
 async def measure(service: Service) -> None:

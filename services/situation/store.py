@@ -1,12 +1,18 @@
 """What every part of the service reads."""
 
+from datetime import timedelta
+
 import msgspec
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.situation import tables
 from services.situation.thresholds import Chosen, Thresholds
+from shared.japanese.dates import now
 from shared.runtime.database import upsert_rows
+from shared.runtime.service import Service
+
+_PROPOSED_FOR = timedelta(days=7)
 
 
 async def read_thresholds(connection: AsyncConnection) -> Chosen:
@@ -16,3 +22,9 @@ async def read_thresholds(connection: AsyncConnection) -> Chosen:
 
 async def keep_thresholds(connection: AsyncConnection, body: str, thresholds: Thresholds) -> None:
     await connection.execute(upsert_rows(tables.thresholds, [{"body": body, "data": msgspec.json.encode(thresholds)}]))
+
+
+def awaiting_an_incident(service: Service) -> ColumnElement[bool]:
+    events = tables.events
+    opened = select(service.tables["incidents"].c.id)
+    return events.c.proposing & (events.c.received_at > now() - _PROPOSED_FOR) & events.c.belongs_to.not_in(opened)

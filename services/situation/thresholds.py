@@ -5,7 +5,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from services.situation.telegrams.intensity import Intensity
+from services.situation.intensity import Intensity
 from shared.bodies import FDMA, bodies
 
 

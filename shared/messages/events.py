@@ -10,8 +10,8 @@ from msgspec import Struct
 
 from shared.audit import Note
 from shared.incidents import Incident
-from shared.records.carrying import Carried, carried
 from shared.records.facts import Known
+from shared.records.transport import Carried, carried
 
 VERSION = 1
 # No incident or body can have this id.

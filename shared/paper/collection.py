@@ -6,7 +6,7 @@ from uuid import UUID
 from shared.incidents import Incident, Law
 from shared.japanese.dates import in_era
 from shared.paper.parts import PORTRAIT, Cell, Choice, Row, Text, filled, item, paragraph
-from shared.paper.printing import render
+from shared.paper.pdf_writer import render
 from shared.paper.wording import (
     BLANK_DAY,
     BLANK_TIME,

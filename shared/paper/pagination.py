@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from shared.paper.parts import Row
-from shared.paper.typesetting import SetCell, SetRow
+from shared.paper.typesetter import SetCell, SetRow
 
 # A row no taller than this moves to the next page whole, and none begins in less room than that.
 _KEPT_WHOLE, _LEAST_ROOM = 45.0, 20.0

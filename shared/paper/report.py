@@ -8,7 +8,7 @@ from shared.bodies import bodies
 from shared.incidents import Incident
 from shared.japanese.dates import in_era, now
 from shared.paper.parts import LANDSCAPE, Cell, Row, Text, filled, numbered_notes
-from shared.paper.printing import render
+from shared.paper.pdf_writer import render
 from shared.paper.wording import BLANK_TIME, official_form, time_in_words
 from shared.records.views import ShownEntry
 from shared.sheets import layouts

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from shared.paper.clusters import JOINERS, clusters
 from shared.paper.direction import passages
-from shared.paper.embedding import EmbeddedFonts
+from shared.paper.embedded_fonts import EmbeddedFonts
+from shared.paper.fallback_fonts import FallbackFont, Shaped, fallback_font
 from shared.paper.parts import POINT
-from shared.paper.shaping import FallbackFont, Shaped, fallback_font
 from shared.problems import Language, Phrase
 
 _SELECTOR = re.compile("[\ufe00-\ufe0f\U000e0100-\U000e01ef]")

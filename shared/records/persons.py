@@ -23,7 +23,7 @@ from shared.records.facts import (
     lone_entry,
 )
 from shared.records.identity import Likeness
-from shared.records.renamings import under_another_persons_name
+from shared.records.name_corrections import under_another_persons_name
 from shared.records.supersession import Standing, standing_of
 
 E = TypeVar("E", bound=Entry)

@@ -18,10 +18,10 @@ from shared.messages.questions import Question
 from shared.messages.signals import Signal
 from shared.problems import Problem, unavailable
 from shared.runtime.database import is_passing
+from shared.runtime.event_codec import LARGEST_MESSAGE
 from shared.runtime.logs import describe, log
-from shared.runtime.packing import LARGEST_MESSAGE
 from shared.runtime.subjects import consumer_name, inbox, question_subject, subject
-from shared.runtime.trust import check_urls
+from shared.runtime.tls_trust import check_urls
 
 STREAM = "anpi"
 # Bulk work has a lane of its own, so that a single entry waits for one batch of a roster at most.

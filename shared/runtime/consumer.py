@@ -13,11 +13,11 @@ from sqlalchemy import Table
 from sqlalchemy.ext.asyncio import AsyncEngine
 
 from shared.messages.events import Event
-from shared.runtime import metrics, parking
+from shared.runtime import metrics, parked_events
 from shared.runtime.bus import ACK_WAIT, LANES, Bus, will_pass
 from shared.runtime.erasure import Erasure
+from shared.runtime.event_codec import FromALaterRelease, read_envelope, read_event
 from shared.runtime.logs import describe, log
-from shared.runtime.packing import FromALaterRelease, read_envelope, read_event
 from shared.runtime.subjects import incident_in
 
 # A fault that looks permanent gets this many deliveries, in case it was not.
@@ -158,7 +158,7 @@ class Consumer:
                     await self._salvage(subject, half, again)
             return
         async with self._engine.begin() as connection:
-            id = await parking.park(connection, self._parked, subject, data, error)
+            id = await parked_events.park(connection, self._parked, subject, data, error)
         self._log.error("parked", id=str(id), **describe(error))
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import msgspec
 
 from shared.messages.events import Event, FactsEvent
-from shared.records.carrying import Carried, Reference, as_sent, carried
 from shared.records.facts import Record
-from shared.runtime.packing import LARGEST_MESSAGE, Envelope, packed
+from shared.records.transport import Carried, Reference, as_sent, carried
+from shared.runtime.event_codec import LARGEST_MESSAGE, Envelope, packed
 from shared.runtime.subjects import subject
 
 FACTS_IN_AN_EVENT = 500

@@ -16,9 +16,11 @@ from shared.messages.questions import DescribeHealth, FlushOutbox, Health, IsEra
 from shared.messages.signals import Signal
 from shared.problems import Problem, unavailable
 from shared.runtime import database, metrics
+from shared.runtime.audit_writer import Trail
 from shared.runtime.bus import LANES, Bus
 from shared.runtime.caches import Caches
 from shared.runtime.consumer import Bulk, Consumer
+from shared.runtime.conversions import Conversion, convert
 from shared.runtime.database_watch import DatabaseWatch
 from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
@@ -27,8 +29,6 @@ from shared.runtime.outbox_rows import OutboxRow, outbox_rows
 from shared.runtime.rulings import Rulings
 from shared.runtime.sent_forms import SENDING, SentForms
 from shared.runtime.settings import Settings
-from shared.runtime.trail import Trail
-from shared.storage.converting import Conversion, convert
 
 _LONGEST_WAIT_FOR_NATS = 5
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from shared.runtime.trust import Misconfigured, check_database_url, check_urls
+from shared.runtime.tls_trust import Misconfigured, check_database_url, check_urls
 
 __all__ = ["Misconfigured", "Settings"]
 

@@ -4,7 +4,7 @@ from sqlalchemy import Column, LargeBinary, MetaData, Table, Text
 
 from shared.runtime.erasure import erasures_table
 from shared.runtime.outbox import outbox_table
-from shared.runtime.parking import parked_table
+from shared.runtime.parked_events import parked_table
 from shared.runtime.rulings import rulings_table
 from shared.runtime.sent_forms import sent_forms_table
 

@@ -19,7 +19,7 @@ from shared.sheets.wording import (
     answer_in_words,
     labelled,
 )
-from shared.sheets.writing import Layout
+from shared.sheets.writers import Layout
 
 _FORM_3_ITEMS = {
     "name": "①氏名",

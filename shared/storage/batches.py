@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from sqlalchemy import BigInteger, Column, Identity, LargeBinary, MetaData, Table, Text, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from shared.records.carrying import read_fact
 from shared.records.facts import Known
+from shared.records.transport import read_fact
 from shared.runtime.database import among, insert_rows
 from shared.storage.batch_format import FACTS_IN_A_BATCH, as_batches, contents
 

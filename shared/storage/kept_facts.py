@@ -9,8 +9,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from sqlalchemy.schema import SchemaItem
 
 from shared.messages.events import Area
-from shared.records.carrying import Carried, Reference
 from shared.records.facts import Known
+from shared.records.transport import Carried, Reference
 from shared.runtime.database import Row, among_many, insert_rows
 from shared.storage.batches import Batches
 

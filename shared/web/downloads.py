@@ -11,7 +11,7 @@ from starlette.responses import StreamingResponse
 
 from shared.audit import noting
 from shared.problems import Problem
-from shared.sheets.writing import MEDIA_TYPES, MOST_ROWS, WRITERS, Format, Layout
+from shared.sheets.writers import MEDIA_TYPES, MOST_ROWS, WRITERS, Format, Layout
 
 MOST_ON_PAPER = 5000
 

@@ -17,10 +17,10 @@ from shared.runtime.service import Service
 from shared.web import gate, kept_forms, sessions
 from shared.web.assets import SHARED, takes_gzip
 from shared.web.errors import problem_response
+from shared.web.page_form import Typed
 from shared.web.rendering import FORM_TOKEN, templates_of
 from shared.web.routes import Api, Route
 from shared.web.tokens import Claims, Ended
-from shared.web.typed import Typed
 from shared.web.zones import zone_of
 
 _POLICY = {

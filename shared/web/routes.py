@@ -17,8 +17,8 @@ from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.web import gate
 from shared.web.admission import Admission
-from shared.web.decoding import read_json, read_parameters
 from shared.web.errors import problem_response
+from shared.web.validation import read_json, read_parameters
 
 PREFIX = "/api/v1"
 ANYONE: Literal["anyone"] = "anyone"

@@ -9,7 +9,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import Request
 
 from shared.problems import Problem, invalid
-from shared.web.decoding import limited_stream
+from shared.web.validation import limited_stream
 
 FILE = {
     "type": "object",

@@ -9,21 +9,21 @@ from itertools import islice
 
 import pytest
 
-from anpi.bench import builds, commands, memory, running
+from anpi.bench import builds, commands, memory, runner
+from anpi.bench.alternation import by_turns
 from anpi.bench.comparison import compare
 from anpi.bench.load import Call, drive, post
 from anpi.bench.population import people
-from anpi.bench.turns import by_turns
 from anpi.bench.writes import write_roster
+from anpi.duplicate_pairs import pairs_in
 from anpi.failure import Failure
-from anpi.pairing import pairs_in
-from services.intake.rosters.clarifications import Clarifications
+from shared.rosters.clarifications import Clarifications
 
 
 @pytest.mark.full
 def test_every_measure_has_a_product_a_baseline_and_a_unit(tmp_path):
-    size = running.Size(300, 100, 0.2, 2, (200,), 2000, 1, 50)
-    [figures] = asyncio.run(running.run(tmp_path, [builds.this_build()], size, lambda _: None))
+    size = runner.Size(300, 100, 0.2, 2, (200,), 2000, 1, 50)
+    [figures] = asyncio.run(runner.run(tmp_path, [builds.this_build()], size, lambda _: None))
     assert [*figures] == ["entry", "import", "pipeline", "exact_search", "partial_search", "lookup"]
     assert all(
         each["product"] > 0 and each["baseline"] > 0 and each["unit"].endswith("/s") for each in figures.values()

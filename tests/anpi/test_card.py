@@ -17,7 +17,7 @@ from anpi.card.items import read_items
 from anpi.card.listener import Listener
 from anpi.card.number import read_number
 from anpi.card.origins import origins_of
-from anpi.card.reading import read_card
+from anpi.card.reader import read_card
 from anpi.commands import card as command
 from anpi.failure import Failure
 from shared.problems import Problem

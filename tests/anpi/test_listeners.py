@@ -21,7 +21,7 @@ from anpi.embedded.launcher import warn_if_exposed
 from anpi.failure import Failure
 from anpi.layout import SERVICES
 from anpi.listeners import Ports, open_listeners
-from anpi.serving import server_for
+from anpi.server import server_for
 from anpi.tls import identity
 from deploy.cluster import servers
 from tests.certificates import Certificates

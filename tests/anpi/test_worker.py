@@ -12,7 +12,7 @@ from prometheus_client import Counter
 
 from anpi.bench.population import HEADINGS, people
 from anpi.embedded import worker
-from services.consolidation import matching
+from services.consolidation.suspects import matcher
 from services.reporting import metrics as reporting_metrics
 from services.search import metrics as search_metrics
 from tests.installation import Installation, eventually
@@ -83,6 +83,6 @@ def test_they_start_for_a_roster_are_counted_and_lose_nothing_when_one_is_killed
 
 
 def test_every_counter_of_its_services_is_handed_to_the_first_process():
-    found = [each for module in (matching, reporting_metrics, search_metrics) for each in vars(module).values()]
+    found = [each for module in (matcher, reporting_metrics, search_metrics) for each in vars(module).values()]
     counters = {each for each in found if isinstance(each, Counter)}
     assert counters - {*worker.COUNTERS} == {search_metrics.lookups_refused}  # Only a request counts it.

@@ -28,7 +28,7 @@ from anpi.settings_files import read_settings
 from deploy.cluster import servers
 from deploy.cluster.programs import path_of
 from deploy.site import Addresses, write_server_secrets, write_site
-from services.search.opensearch import Document, OpenSearch
+from services.search.engines.opensearch import Document, OpenSearch
 from shared.runtime.bus import Bus, will_pass
 from shared.runtime.settings import Misconfigured, Settings
 from shared.runtime.subjects import subject

@@ -10,7 +10,7 @@ import httpx
 import pytest
 
 from anpi.layout import SERVICES
-from anpi.serving import every_api
+from anpi.server import every_api
 from shared.runtime.service import Service
 from shared.runtime.settings import Settings
 from shared.web import sessions

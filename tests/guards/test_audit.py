@@ -6,8 +6,8 @@ import asyncpg
 import httpx
 import pytest
 
-from services.registry.audit_period import read_period
-from services.registry.audit_wording import ACTIONS, about_in_words
+from services.registry.audit.audit_labels import ACTIONS, about_in_words
+from services.registry.audit.period import read_period
 from shared.japanese.dates import now
 from shared.problems import Invalid
 from tests.accounts import PASSWORD, Staff

@@ -10,7 +10,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 
-from services.intake.forms.form import LIMITS
+from shared.forms.form import LIMITS
 from shared.web.tokens import Claims, sign
 from tests.accounts import Staff, bearer
 from tests.guards.test_access import DECLARED, Caller

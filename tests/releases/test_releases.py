@@ -7,8 +7,8 @@ import httpx
 import pyotp
 import pytest
 
-from anpi.backup import jobs, loading
-from shared.storage.converting import convert
+from anpi.backup import jobs, loader
+from shared.runtime.conversions import convert
 from tests.accounts import PASSWORD
 from tests.backups import PASSPHRASE, anpi, done
 from tests.installation import Installation
@@ -41,7 +41,7 @@ def leave_half_converted(backup, data, monkeypatch):
     async def only_the_first(on, service, conversions):
         await convert(on, service, conversions[: len(conversions) // 2])
 
-    monkeypatch.setattr(loading, "convert", only_the_first)
+    monkeypatch.setattr(loader, "convert", only_the_first)
     jobs.restore_folder(backup, PASSPHRASE, data, jobs.Later(None, None, there_are_none=True))
 
 

@@ -6,7 +6,8 @@ from msgspec import Struct
 from sqlalchemy import Row, func
 from starlette.requests import ClientDisconnect, Request
 
-from services.registry import passwords, register_files, store, throttle
+from services.registry import store
+from services.registry.accounts import passwords, register_files, throttle
 from services.registry.api.sessions import find, ruling_obeyed_everywhere
 from services.registry.keys import key_for
 from services.registry.register import (

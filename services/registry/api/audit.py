@@ -8,8 +8,8 @@ from uuid import UUID
 from msgspec import Meta, Struct
 from sqlalchemy import ColumnElement, func, select
 
-from services.registry.audit_period import read_period
-from services.registry.audit_trail import head_of
+from services.registry.audit.audit_trail import head_of
+from services.registry.audit.period import read_period
 from services.registry.register import BodyCode
 from services.registry.tables import accounts, audit_trail
 from shared.audit import Kind, noting

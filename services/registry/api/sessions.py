@@ -9,10 +9,11 @@ from sqlalchemy import Row, func
 from sqlalchemy.ext.asyncio import AsyncConnection
 from starlette.requests import Request
 
-from services.registry import passwords, store, totp
-from services.registry.authentication import Session, authenticate, begin_session
+from services.registry import store
+from services.registry.accounts import passwords, totp
+from services.registry.accounts.authentication import Session, authenticate, begin_session
+from services.registry.accounts.password_rules import fault_of
 from services.registry.followers import Followers
-from services.registry.password_rules import fault_of
 from services.registry.register import Registered
 from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid, not_applicable, not_found

@@ -15,13 +15,13 @@ from shared.japanese.dates import now
 from shared.problems import not_applicable
 from shared.roles import ADMINISTERING, Account
 from shared.runtime.service import Service
-from shared.sheets.writing import Layout
-from shared.web import editing
-from shared.web.decoding import read_parameters
+from shared.sheets.writers import Layout
+from shared.web import edit_forms
 from shared.web.downloads import sheet
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
-from shared.web.three_way import fingerprint
-from shared.web.typed import Typed
+from shared.web.three_way_merge import fingerprint
+from shared.web.validation import read_parameters
 
 pages = Pages("services.registry")
 _ACTIONS = ("reset", "withdraw", "disable", "enable", "amend")
@@ -98,16 +98,16 @@ async def work_on_account(service: Service, caller: Account, form: Typed) -> Vie
             await api.set_disabled(service, caller, api.Disabling(action == "disable", named.user))
             answer = done
         elif action == "amend":
-            editing.require_choices(form)
+            edit_forms.require_choices(form)
             if form.get("revision", revision) != revision:
                 raise not_applicable("ほかの人が先に更新しました。", "Someone else changed this first.")
             wanted = read_parameters(form.some("user", *Holder.__struct_fields__), api.Amendment)
             await api.amend_account(service, caller, wanted)
             answer = done
     if form.errors and action == "amend":
-        edit = editing.go_on(form, stored, revision)
+        edit = edit_forms.go_on(form, stored, revision)
     else:
-        edit = editing.begin(stored, revision)
+        edit = edit_forms.begin(stored, revision)
         edit.form.errors, edit.form.status = form.errors, form.status
     in_charge = is_in_charge(caller, account.org, account.role)
     return answer or View(

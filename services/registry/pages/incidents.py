@@ -8,11 +8,11 @@ from shared.incidents import STATES, Incident
 from shared.roles import ADMINISTERING, ALL_STAFF, ENTERING, Account
 from shared.runtime.service import Service
 from shared.web import menu
-from shared.web.decoding import read_parameters
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
 from shared.web.routes import ANYONE
 from shared.web.tongues import public_view
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.registry")
 

@@ -6,19 +6,19 @@ import segno
 from starlette.requests import Request
 from starlette.responses import Response
 
+from services.registry.accounts.authentication import Session
 from services.registry.api import sessions as api
-from services.registry.authentication import Session
 from shared.audit import noting
 from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid
 from shared.roles import ALL_STAFF, Account
 from shared.runtime.service import Service
 from shared.web import sessions
-from shared.web.decoding import read_parameters
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
 from shared.web.routes import ANYONE
 from shared.web.tokens import STOPPED, Claims, read_token
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.registry")
 _OWN_PAGE = re.compile(r"(/[\w-]+)+", re.ASCII)

@@ -8,7 +8,7 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from services.situation import fields, metrics
-from services.situation.damage import annual, owing, paper, records, series, totals, workbook
+from services.situation.damage import annual, deadlines, paper, records, series, totals, workbook
 from services.situation.damage.reports import Filed, NewReport
 from shared.audit import noting
 from shared.bodies import FDMA, prefecture_of
@@ -18,7 +18,7 @@ from shared.messages.questions import Duty
 from shared.problems import Language, invalid
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime.service import Service
-from shared.sheets.writing import MEDIA_TYPES
+from shared.sheets.writers import MEDIA_TYPES
 from shared.web.downloads import Download, pdf
 from shared.web.routes import Api
 
@@ -132,7 +132,7 @@ async def export_damage_report(
 async def list_duties(service: Service, caller: Account, incident: Incident) -> Duties:
     """List who owes a report, who is late, and who is hard-hit and silent. The most pressing come first."""
     async with service.engine.connect() as connection:
-        return Duties(await owing.duties(connection, incident, caller.org))
+        return Duties(await deadlines.duties(connection, incident, caller.org))
 
 
 @api.route("PUT", f"{HERE}/response", ORGANISING)
@@ -151,7 +151,7 @@ async def keep_response(
     if noticed_at and ended_at and ended_at < noticed_at:
         raise invalid("ended_at", "覚知より後の日時にしてください。", "Give a time after it was noticed.")
     async with service.change() as change:
-        await owing.keep_response(change.connection, incident.id, code, (noticed_at, ended_at), revision)
+        await deadlines.keep_response(change.connection, incident.id, code, (noticed_at, ended_at), revision)
     return ResponseTimes(code, noticed_at, ended_at)
 
 

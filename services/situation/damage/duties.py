@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from services.situation.intensity import highest, rank
 from services.situation.telegrams.events import Event
-from services.situation.telegrams.intensity import highest, rank
 from services.situation.thresholds import Thresholds
 from shared.bodies import bodies
 from shared.messages.questions import Duty

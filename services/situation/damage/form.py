@@ -7,8 +7,8 @@ from services.situation.damage.reports import NARRATIVE_NAMES, NewReport
 from services.situation.damage.series import Report
 from shared.bodies import bodies
 from shared.problems import Phrase, Unreadable, invalid
-from shared.web.decoding import read_parameters
-from shared.web.typed import Typed
+from shared.web.page_form import Typed
+from shared.web.validation import read_parameters
 
 _TEXTS = [name for name in NARRATIVE_NAMES if name not in lists.LISTS]
 _PLAIN = ("id", "form", "body", "number", "prefecture_unreachable", "occurred_at", "position", "relief_act", *_TEXTS)

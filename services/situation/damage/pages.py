@@ -3,24 +3,24 @@ from uuid import UUID
 
 from starlette.responses import Response
 
-from services.situation import creating, fields
-from services.situation.damage import annual, api, items, lists, owing, series
+from services.situation import creation_forms, fields
+from services.situation.damage import annual, api, deadlines, items, lists, series
 from services.situation.damage.api import HERE
 from services.situation.damage.duties import unsettled_under
 from services.situation.damage.figures import in_words
 from services.situation.damage.form import NAMES, by_line, carried_over, keys_on, report_in
 from services.situation.damage.reports import NARRATIVE_NAMES
-from services.situation.telegrams.receiving import events_of
+from services.situation.telegrams.inbox import events_of
 from shared.bodies import FDMA, bodies
 from shared.incidents import Incident
 from shared.problems import Language
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime.service import Service
-from shared.web import editing
-from shared.web.decoding import read_parameters
+from shared.web import edit_forms
 from shared.web.downloads import Download
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.situation")
 
@@ -36,11 +36,11 @@ async def damage_page(service: Service, caller: Account, incident: Incident, for
     whose = read_parameters(form.some("body"), api.Whose)
     damage = await api.show_damage(service, caller, incident, whose)
     async with service.engine.connect() as connection:
-        duties = await owing.duties(connection, incident, damage.body)
-        noticed_at, ended_at = times = await owing.response_of(connection, incident.id, damage.body)
+        duties = await deadlines.duties(connection, incident, damage.body)
+        noticed_at, ended_at = times = await deadlines.response_of(connection, incident.id, damage.body)
     stored = {"noticed_at": fields.as_typed(noticed_at), "ended_at": fields.as_typed(ended_at)}
     revision = fields.revision_of(times)
-    edit = editing.go_on(form, stored, revision) if form.errors else editing.begin(stored, revision)
+    edit = edit_forms.go_on(form, stored, revision) if form.errors else edit_forms.begin(stored, revision)
     below = [code for code, body in bodies().items() if body.reports_to == damage.body]
     reports = (await api.list_damage_reports(service, caller, incident, whose)).items
     return _view("damage.html", form=edit.form, edit=edit, damage=damage, duties=duties, reports=reports, below=below)
@@ -49,7 +49,7 @@ async def damage_page(service: Service, caller: Account, incident: Incident, for
 @pages.route("POST", f"{HERE}/response", ORGANISING)
 async def set_response_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
     with form.keeping_errors():
-        editing.require_choices(form)
+        edit_forms.require_choices(form)
         said = read_parameters(form.some("body", "noticed_at", "ended_at"), api.Response)
         kept = await api.keep_response(service, caller, incident, said, form.get("revision") or None)
         return go_to("damage", incident, body=kept.body, done="set")
@@ -66,7 +66,7 @@ async def _form_view(
         # Whoever files for a body sees all of its series, or its last figures would be lost.
         earlier = await series.listed(connection, incident, body, body)
         last = await series.read(connection, incident, body, earlier[0].id) if earlier else None
-        events, duties = await events_of(connection, incident), await owing.duties(connection, incident, body)
+        events, duties = await events_of(connection, incident), await deadlines.duties(connection, incident, body)
     attack, unsettled = incident.law == "civil_protection", unsettled_under(body, duties)
     offered = [each for each in items.forms_after(last.form if last else None) if attack or each != "attack"]
     if not last:
@@ -79,14 +79,16 @@ async def _form_view(
     chosen = chosen or next((each for each in offered if each == usual), offered[0])
     stored = carried_over(last) if last else {"occurred_at": fields.as_typed(events[0].at if events else None)}
     number = last.number + 1 if last else 1
-    edit = editing.go_on(form, stored, number, "number") if is_filled_in else editing.begin(stored, number, "number")
+    edit = (
+        edit_forms.go_on(form, stored, number, "number") if is_filled_in else edit_forms.begin(stored, number, "number")
+    )
     municipal = bodies()[body].tier == "municipality"
     return _view(
         "damage_form.html",
         form=edit.form,
         edit=edit,
         names=NAMES,
-        id=creating.id_of(form),
+        id=creation_forms.id_of(form),
         chosen=chosen,
         offered=offered,
         keys=keys_on(chosen, municipal),
@@ -105,15 +107,15 @@ async def damage_form_page(service: Service, caller: Account, incident: Incident
 @pages.route("POST", f"{HERE}/draft", ORGANISING, audit="view", body_limit=api.LARGEST_REPORT)
 async def switch_damage_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
     """Another of the four forms, with all that has been typed."""
-    editing.take_choices(form)
+    edit_forms.take_choices(form)
     form.put("form", form.get("switch_to"))
     return await _form_view(service, caller, incident, form, is_filled_in=True)
 
 
 @pages.route("POST", f"{HERE}/new", ORGANISING, body_limit=api.LARGEST_REPORT)
 async def file_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
-    with form.keeping_errors(), creating.asking_before_a_second(form):
-        editing.require_choices(form)
+    with form.keeping_errors(), creation_forms.asking_before_a_second(form):
+        edit_forms.require_choices(form)
         report = await api.file_damage_report(service, caller, incident, report_in(form))
         return go_to(f"damage/reports/{report.id}", incident, done="filed")
     form.errors = dict(by_line(*error) for error in form.errors.items())

@@ -14,7 +14,7 @@ from shared.bodies import bodies, prefecture_of
 from shared.incidents import Incident
 from shared.japanese.dates import in_era
 from shared.paper.parts import LANDSCAPE, PORTRAIT, Align, Cell, Document, Row, Text, filled, item, paragraph
-from shared.paper.printing import render
+from shared.paper.pdf_writer import render
 
 _SIZE, _LABEL = 8.5, 42.0
 _DISASTERS_ACROSS = 6

@@ -8,7 +8,7 @@ from sqlalchemy import select, true, tuple_
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.situation import fields, positions
-from services.situation.damage import owing, totals
+from services.situation.damage import deadlines, totals
 from services.situation.damage.duties import unsettled_under
 from services.situation.damage.figures import total
 from services.situation.damage.items import FORM_NAMES, forms_after
@@ -78,7 +78,7 @@ async def file(connection: AsyncConnection, incident: Incident, caller: Account,
 
     last = await totals.last_reports(connection, incident.id, body, true())
     previous, below = next((each for each in last if each.body == body), None), [r for r in last if r.body != body]
-    duties = await owing.duties(connection, incident, body)
+    duties = await deadlines.duties(connection, incident, body)
     _check_it_may_follow(new, previous, unsettled_under(body, duties))
     figures, occurred_at = figures_of(new, of_a_prefecture), fields.past_time("occurred_at", new.occurred_at, at)
     if new.form == "final" and not occurred_at:
@@ -133,7 +133,7 @@ async def _numbered(connection: AsyncConnection, incident: str, wanted: list[tup
 
 async def listed(connection: AsyncConnection, incident: Incident, viewer: str, body: str) -> list[Filed]:
     """The latest first."""
-    seen = totals.reached(viewer, await owing.duties(connection, incident, body))
+    seen = totals.reached(viewer, await deadlines.duties(connection, incident, body))
     wanted = select(reports.c.data).where(reports.c.incident == incident.id, reports.c.body == body, seen)
     return [*map(decode_report, await connection.scalars(wanted.order_by(reports.c.number.desc())))]
 

@@ -7,7 +7,7 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement, select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.situation.damage import owing
+from services.situation.damage import deadlines
 from services.situation.damage.figures import Figures, total
 from services.situation.damage.reports import Filed
 from services.situation.fields import at_or_below
@@ -68,7 +68,7 @@ def awaited_of(duties: Sequence[Duty], last: Sequence[Filed]) -> list[str]:
 
 
 async def totals_of(connection: AsyncConnection, incident: Incident, viewer: str, body: str) -> Totals:
-    duties = await owing.duties(connection, incident, body)
+    duties = await deadlines.duties(connection, incident, body)
     last = await last_reports(connection, incident.id, body, reached(viewer, duties))
     awaited, own = awaited_of(duties, last), {each.body: each for each in last}
     shares = {
@@ -91,7 +91,7 @@ async def with_finals(connection: AsyncConnection, body: str) -> list[str]:
 
 async def finals_of(connection: AsyncConnection, incident: Incident, body: str) -> tuple[list[Filed], list[str]]:
     """The last that have reached the body, and the municipalities whose final report it lacks or has seen reopened."""
-    duties = await owing.duties(connection, incident, body)
+    duties = await deadlines.duties(connection, incident, body)
     seen = reached(body, duties)
     last = await last_reports(connection, incident.id, body, seen)
     finals = await last_reports(connection, incident.id, body, seen & (reports.c.form == "final"))

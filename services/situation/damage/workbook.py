@@ -14,7 +14,7 @@ from shared.bodies import bodies
 from shared.incidents import Incident
 from shared.problems import Language, Phrase
 from shared.sheets.wording import DRILL
-from shared.sheets.writing import as_plain_text
+from shared.sheets.writers import as_plain_text
 
 Rows = Sequence[Sequence[str | Phrase | Figure | None]]
 _ITEM = [Phrase("区分", "Group"), Phrase("項目", "Item"), Phrase("単位", "Unit")]

@@ -4,17 +4,17 @@ import msgspec
 from sqlalchemy import func, select
 from starlette.responses import Response
 
-from services.situation import creating
+from services.situation import creation_forms
 from services.situation.log import api, cards, notices
-from services.situation.telegrams.receiving import awaiting_an_incident
+from services.situation.store import awaiting_an_incident
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
 from shared.roles import ANSWERING, ENTERING, ORGANISING, OVERSEEING, Account
 from shared.runtime.service import Service
-from shared.web import editing
-from shared.web.decoding import read_parameters
+from shared.web import edit_forms
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.situation")
 _CARDS = "/incidents/{incident}/cards"
@@ -42,12 +42,12 @@ async def sifted_cards_page(service: Service, caller: Account, incident: Inciden
 
 @pages.route("GET", f"{_CARDS}/new", ENTERING, audit=None)
 async def new_card_page(form: Typed) -> View:
-    return View("card_form.html", id=creating.id_of(form))
+    return View("card_form.html", id=creation_forms.id_of(form))
 
 
 @pages.route("POST", f"{_CARDS}/new", ENTERING, body_limit=256 * 1024)
 async def add_card_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
-    with form.keeping_errors(), creating.asking_before_a_second(form):
+    with form.keeping_errors(), creation_forms.asking_before_a_second(form):
         new = read_parameters(form.some(*cards.NewCard.__struct_fields__), cards.NewCard)
         return go_to("cards", incident, added=(await api.add_card(service, caller, incident, new)).number)
     return await new_card_page(form)
@@ -65,8 +65,8 @@ async def _card_view(
     async with service.engine.connect() as connection:
         card = await cards.find(connection, incident.id, caller, id)
 
-    def edit(form: Typed | None, stored: dict[str, str], revision: int) -> editing.Edit:
-        return editing.go_on(form, stored, revision) if form else editing.begin(stored, revision)
+    def edit(form: Typed | None, stored: dict[str, str], revision: int) -> edit_forms.Edit:
+        return edit_forms.go_on(form, stored, revision) if form else edit_forms.begin(stored, revision)
 
     judged = {name: getattr(card.judgements[-1], name) or "" for name in cards.Judgement.__struct_fields__}
     note = card.handlings[-1].note if card.handlings else ""
@@ -88,7 +88,7 @@ async def judge_by_form(
     service: Service, caller: Account, incident: Incident, card: UUID, form: Typed
 ) -> View | Response:
     with form.keeping_errors():
-        editing.require_choices(form)
+        edit_forms.require_choices(form)
         judgement = read_parameters(form.some(*cards.NewJudgement.__struct_fields__), cards.NewJudgement)
         await api.judge_card(service, caller, incident, card, judgement)
         return go_to(f"cards/{card}", incident, done="judged")
@@ -100,7 +100,7 @@ async def handle_by_form(
     service: Service, caller: Account, incident: Incident, card: UUID, form: Typed
 ) -> View | Response:
     with form.keeping_errors():
-        editing.require_choices(form)
+        edit_forms.require_choices(form)
         handling = read_parameters(form.some(*cards.NewHandling.__struct_fields__), cards.NewHandling)
         await api.handle_card(service, caller, incident, card, handling)
         return go_to(f"cards/{card}", incident, done="handled")
@@ -140,7 +140,7 @@ async def _notice_form(service: Service, caller: Account, form: Typed) -> View:
         form.put("position", card.position.in_degrees if card.position else "")
         if card.body in others:
             form.put("to", card.body)
-    id, incidents = creating.id_of(form), await open_incidents(service)
+    id, incidents = creation_forms.id_of(form), await open_incidents(service)
     return View("notice_form.html", form=form, id=id, above=above, others=others, incidents=incidents, card=card)
 
 
@@ -151,7 +151,7 @@ async def new_notice_page(service: Service, caller: Account, form: Typed) -> Vie
 
 @pages.route("POST", "/notices/new", ORGANISING, body_limit=256 * 1024)
 async def send_by_form(service: Service, caller: Account, form: Typed) -> View | Response:
-    with form.keeping_errors(), creating.asking_before_a_second(form):
+    with form.keeping_errors(), creation_forms.asking_before_a_second(form):
         everyone = [code for code, body in bodies().items() if form.get("all") and body.reports_to == caller.org]
         typed = form.some("id", "kind", "municipalities_too", "text", "position", "incident", "drill", "card")
         new = read_parameters(typed | {"to": [*form.all("to"), *everyone] or [caller.org]}, notices.NewNotice)

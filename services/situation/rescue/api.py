@@ -6,7 +6,7 @@ from uuid import UUID
 from msgspec import Struct
 
 from services.situation.rescue import register
-from services.situation.rescue.marking import as_svg, marking_of
+from services.situation.rescue.markings import as_svg, marking_of
 from services.situation.rescue.searches import Amendment, NewSearch, Search
 from services.situation.rescue.sheet import as_sheet
 from shared.audit import noting

@@ -3,18 +3,18 @@
 from typing import Any
 
 from services.situation import fields
-from services.situation.rescue.marking import hazards_in_words
+from services.situation.rescue.markings import hazards_in_words
 from services.situation.rescue.searches import HAZARDS, Search
 from shared.japanese.dates import now
-from shared.web import editing
-from shared.web.typed import Typed
+from shared.web import edit_forms
+from shared.web.page_form import Typed
 
 REVISION = "structure_revision"
 _OWN_TEXTS = ("team", "team_en", "remarks")
 
 
 def _of_the_structure(search: Search, but_for: str = "") -> dict[str, str]:
-    hazards = {f"hazards:{key}": editing.TICKED for key in hazards_in_words(search.whole) if key != but_for}
+    hazards = {f"hazards:{key}": edit_forms.TICKED for key in hazards_in_words(search.whole) if key != but_for}
     return hazards | {"missing": search.whole.missing or ""}
 
 
@@ -47,13 +47,13 @@ def join(form: Typed, last: Search) -> None:
 
 def catch_up(form: Typed, stored: dict[str, str], search: Search) -> None:
     """Another team's work need not stop this one, unless it has changed a field of this form."""
-    if editing.has_seen(form, stored):
+    if edit_forms.has_seen(form, stored):
         form.put(REVISION, search.whole.revision)
 
 
 def said_in(form: Typed, names: tuple[str, ...], beside: Search | None) -> dict[str, Any]:
     """A hazard is cleared only by someone who had it on the page, and took its tick away."""
-    editing.require_choices(form)
+    edit_forms.require_choices(form)
     if form.get("end_now") and not form.get("ended_at"):
         form.put("ended_at", fields.as_typed(now()))
     ticked = form.all("hazards")

@@ -5,11 +5,11 @@ from uuid import UUID
 from markupsafe import Markup
 from starlette.responses import Response
 
-from services.situation import creating
+from services.situation import creation_forms
 from services.situation.rescue import api, register
 from services.situation.rescue.api import HERE
 from services.situation.rescue.form import REVISION, catch_up, join, said_in, to_amend, to_search_again
-from services.situation.rescue.marking import Marking, as_svg, hazards_in_words, marking_of
+from services.situation.rescue.markings import Marking, as_svg, hazards_in_words, marking_of
 from services.situation.rescue.plot import plot_of
 from services.situation.rescue.searches import HAZARDS, Amendment, NewSearch, Search
 from services.situation.rescue.sheet import as_sheet
@@ -20,11 +20,11 @@ from shared.japanese.dates import now
 from shared.problems import Language, Phrase, invalid
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
-from shared.web import editing
-from shared.web.decoding import read_parameters
+from shared.web import edit_forms
 from shared.web.downloads import Download, pdf
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.situation")
 
@@ -66,7 +66,13 @@ async def blank_sheet(incident: Incident, language: Language) -> Download:
 
 def _form_view(caller: Account, form: Typed, last: Search | None = None, **context: Any) -> View:
     """`last` is the last search of the structure, if this is to be another."""
-    context = {"id": creating.id_of(form), "earlier": [], "edit": None, "recorded": None, "repeated": None} | context
+    context = {
+        "id": creation_forms.id_of(form),
+        "earlier": [],
+        "edit": None,
+        "recorded": None,
+        "repeated": None,
+    } | context
     return _view("rescue_form.html", form=form, last=last, municipalities=_municipalities(caller), **context)
 
 
@@ -75,7 +81,7 @@ async def new_search_page(service: Service, caller: Account, incident: Incident,
     if not form.get("again"):
         return _form_view(caller, Typed({"municipality": caller.org}))
     last = (await api.show_search(service, incident, form.id("again"))).searches[0]
-    edit = editing.begin(to_search_again(last), last.whole.revision, REVISION)
+    edit = edit_forms.begin(to_search_again(last), last.whole.revision, REVISION)
     return _form_view(caller, edit.form, last, edit=edit)
 
 
@@ -112,13 +118,13 @@ async def start_by_form(service: Service, caller: Account, incident: Incident, f
             earlier = warning.earlier
         else:
             return go_to(f"rescues/{started.id}", incident, done="kept")
-    if await _is_recorded(service, incident, id := creating.id_of(form)):
+    if await _is_recorded(service, incident, id := creation_forms.id_of(form)):
         # Under a new id, the team's people would be counted twice.
         form.errors, form.status = {"": _RECORDED}, 409
         return _form_view(caller, form, last, recorded=id)
     if not (standing := await _searches(service, incident, form)):
         return _form_view(caller, form, earlier=earlier)
-    edit = editing.go_on(form, to_search_again(standing[0]), standing[0].whole.revision, REVISION)
+    edit = edit_forms.go_on(form, to_search_again(standing[0]), standing[0].whole.revision, REVISION)
     return _form_view(caller, form, standing[0], edit=edit, repeated=repeated)
 
 
@@ -129,7 +135,11 @@ async def search_page(
     history = await api.show_search(service, incident, search)
     found = history.search
     stored, revision = to_amend(found), found.whole.revision
-    edit = editing.go_on(form, stored, revision, REVISION) if form.errors else editing.begin(stored, revision, REVISION)
+    edit = (
+        edit_forms.go_on(form, stored, revision, REVISION)
+        if form.errors
+        else edit_forms.begin(stored, revision, REVISION)
+    )
     return _view(
         "rescue.html",
         form=edit.form,

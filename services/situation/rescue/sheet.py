@@ -2,8 +2,8 @@
 
 from pylopdf_fonts_jp import sans_path
 
-from services.situation.rescue.marking import ORANGE, PLACES, RADIUS, SIDE, SQUARE, STROKE, Marking, lettering
-from shared.paper.embedding import EmbeddedFonts
+from services.situation.rescue.markings import ORANGE, PLACES, RADIUS, SIDE, SQUARE, STROKE, Marking, lettering
+from shared.paper.embedded_fonts import EmbeddedFonts
 from shared.paper.parts import POINT
 from shared.paper.typeface import Typeface, note_on_lacking
 from shared.problems import Language, Phrase

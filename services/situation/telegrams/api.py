@@ -10,9 +10,9 @@ from starlette.requests import Request
 from services.situation import store
 from services.situation.fields import at_or_below, check_revision, revision_of
 from services.situation.tables import events
-from services.situation.telegrams import receiving
+from services.situation.telegrams import inbox
 from services.situation.telegrams.events import Event
-from services.situation.telegrams.reading import LARGEST
+from services.situation.telegrams.parser import LARGEST
 from services.situation.thresholds import Thresholds
 from shared.audit import noting
 from shared.bodies import FDMA, bodies, tier_above
@@ -24,8 +24,8 @@ from shared.runtime.database import lock
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.web import uploads
-from shared.web.decoding import limited_stream
 from shared.web.routes import Api, Paging
+from shared.web.validation import limited_stream
 
 api = Api()
 READING = ANSWERING | OVERSEEING
@@ -55,7 +55,7 @@ def only_fdma(caller: Account) -> None:
 
 
 @api.route("POST", "/telegrams", ORGANISING, at_once=20, form={"type": "string"})
-async def receive_telegram(service: Service, caller: Account, request: Request) -> receiving.Taken:
+async def receive_telegram(service: Service, caller: Account, request: Request) -> inbox.Taken:
     """Take one of JMA's earthquake or Nankai Trough telegrams, as XML. Only FDMA's organisers may."""
     only_fdma(caller)
     if request.headers.get("content-type", "").lower().startswith("multipart/"):
@@ -63,7 +63,7 @@ async def receive_telegram(service: Service, caller: Account, request: Request) 
             content = await uploads.uploaded(form).read()
     else:
         content = b"".join([chunk async for chunk in limited_stream(request, LARGEST)])
-    return await receiving.receive(service, content)
+    return await inbox.receive(service, content)
 
 
 @api.route("GET", "/telegrams/events", READING, audit=None)
@@ -81,7 +81,7 @@ async def list_events(service: Service, caller: Account, query: Paging) -> Event
     near = {*at_or_below(tier_above(caller.org) if bodies()[caller.org].tier == "municipality" else caller.org)}
     items = []
     for row in rows[:limit]:
-        event = receiving.decode_event(row.data)
+        event = inbox.decode_event(row.data)
         fields = asdict(event)
         fields |= {"shaking": {body: each for body, each in event.shaking.items() if body in near}}
         proposal = None if row.incident else event.proposal(thresholds)

@@ -7,8 +7,8 @@ from uuid import UUID
 
 from msgspec import Struct
 
-from services.situation.telegrams.intensity import Intensity, highest, in_words, rank
-from services.situation.telegrams.reading import NANKAI_ADVISORY, NANKAI_TITLES, Status, Telegram
+from services.situation.intensity import Intensity, highest, in_words, rank
+from services.situation.telegrams.parser import NANKAI_ADVISORY, NANKAI_TITLES, Status, Telegram
 from services.situation.thresholds import Chosen
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident

@@ -8,8 +8,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from services.situation.telegrams.reading import LARGEST, read_telegram
-from services.situation.telegrams.receiving import receive
+from services.situation.telegrams.inbox import receive
+from services.situation.telegrams.parser import LARGEST, read_telegram
 from shared.problems import Problem
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service

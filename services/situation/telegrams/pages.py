@@ -5,18 +5,18 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from services.situation import fields
+from services.situation.intensity import INTENSITIES, in_words
 from services.situation.log.pages import open_incidents
 from services.situation.telegrams import api
-from services.situation.telegrams.intensity import INTENSITIES, in_words
 from services.situation.thresholds import Thresholds
 from shared.problems import invalid
 from shared.roles import ORGANISING, OVERSEEING, Account
 from shared.runtime.service import Service
-from shared.web import editing
-from shared.web.decoding import read_parameters
+from shared.web import edit_forms
+from shared.web.page_form import Typed
 from shared.web.pages import Pages, View, go_to
 from shared.web.routes import Paging
-from shared.web.typed import Typed
+from shared.web.validation import read_parameters
 
 pages = Pages("services.situation")
 _INTENSITIES = {each: in_words(each) for each in INTENSITIES}
@@ -52,14 +52,14 @@ async def assign_by_form(service: Service, caller: Account, event: UUID, form: T
 async def thresholds_page(service: Service, caller: Account, form: Typed) -> View:
     thresholds = await api.show_thresholds(service, caller)
     stored, revision = {name: str(value) for name, value in asdict(thresholds).items()}, fields.revision_of(thresholds)
-    edit = editing.go_on(form, stored, revision) if form.errors else editing.begin(stored, revision)
+    edit = edit_forms.go_on(form, stored, revision) if form.errors else edit_forms.begin(stored, revision)
     return View("thresholds.html", scale=_INTENSITIES, form=edit.form, edit=edit)
 
 
 @pages.route("POST", "/thresholds", ORGANISING)
 async def set_thresholds_by_form(service: Service, caller: Account, form: Typed) -> View | Response:
     with form.keeping_errors():
-        editing.require_choices(form)
+        edit_forms.require_choices(form)
         said = form.some(*Thresholds.__struct_fields__)
         for name in (each for each in Thresholds.__struct_fields__ if each not in said):
             raise invalid(name, "空欄にはできません。入力してください。", "This cannot be left blank.")

@@ -15,8 +15,8 @@ import pytest
 from alembic.script import ScriptDirectory
 
 from anpi.backup import archive, folders
-from anpi.backup.dumping import dump
-from anpi.backup.loading import load
+from anpi.backup.dumper import dump
+from anpi.backup.loader import load
 from anpi.backup.manifest import read_manifest
 from anpi.embedded.folder import open_folder
 from anpi.embedded.postgres import Postgres

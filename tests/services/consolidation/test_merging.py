@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from services.consolidation import suspect_list
+from services.consolidation.suspects import suspect_list
 from shared.messages.events import Area
 from shared.runtime import database
 from tests.installation import eventually

@@ -8,8 +8,8 @@ import aiohttp
 import pyotp
 import pytest
 
-from services.registry.password_rules import fault_of
-from services.registry.register_files import read_accounts
+from services.registry.accounts.password_rules import fault_of
+from services.registry.accounts.register_files import read_accounts
 from shared.problems import Invalid
 from shared.roles import Account
 from tests.accounts import PASSWORD, Staff, bearer, from_address

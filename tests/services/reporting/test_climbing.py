@@ -1,7 +1,7 @@
 """An automatic report goes through every automatic tier at once, and stops where it would have stopped."""
 
 from shared.messages.events import ReportSent
-from shared.records.carrying import Reference
+from shared.records.transport import Reference
 from tests.installation import eventually
 from tests.nation import FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, ok
 

@@ -9,17 +9,18 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from services.search import engines, following, indexing, store
+from services.search import indexer, store
 from services.search.app import wiring
+from services.search.engines import opensearch_sync, shared_area
+from services.search.engines.key_search import Prober
+from services.search.engines.opensearch import Document
+from services.search.engines.result_cache import ResultCache
 from services.search.freshness import Freshness
-from services.search.opensearch import Document
-from services.search.probing import Prober
-from services.search.result_cache import ResultCache
 from services.search.store import Search
 from shared.problems import Problem
-from shared.records.carrying import carried
 from shared.records.criteria import query_for
 from shared.records.facts import Withdrawal
+from shared.records.transport import carried
 from tests.facts import mark, record
 from tests.nation import HANAKO, TARO
 from tests.own_service import on_a_new_database
@@ -29,12 +30,12 @@ class SharedArea:
     """The search service's own code on a database of its own, so that a test decides when the index catches up."""
 
     def __init__(self, run, service):
-        self.run, self.service, self.follower = run, service, engines.follower_of(service)
+        self.run, self.service, self.follower = run, service, shared_area.follower_of(service)
 
     def take(self, incident, facts):
         async def take():
             async with self.service.engine.begin() as connection:
-                await indexing.take_facts(connection, incident, map(carried, facts))
+                await indexer.take_facts(connection, incident, map(carried, facts))
 
         self.run(take())
 
@@ -63,7 +64,7 @@ class SharedArea:
         return self.run(find())
 
     def by_opensearch(self, search):
-        return self.run(engines.with_opensearch(self.service, self.follower, search))
+        return self.run(shared_area.with_opensearch(self.service, self.follower, search))
 
 
 @pytest.fixture(scope="module")
@@ -186,7 +187,7 @@ def test_a_process_that_still_looks_at_the_old_index_falls_back_and_then_follows
     incident = uuid4().hex
     area.take(incident, [record(incident=incident)])
     area.index()
-    new = area.run(following.reindex(area.service.engine, area.follower.opensearch))
+    new = area.run(opensearch_sync.reindex(area.service.engine, area.follower.opensearch))
     assert area.by_opensearch(named(incident, "太郎")) is None
     assert area.run(area.follower.step()) == 0
     assert (area.follower.positions[incident].index_name, area.by_opensearch(named(incident, "太郎")).total) == (new, 1)
@@ -201,7 +202,7 @@ def test_a_rush_of_exact_searches_spills_over_to_postgresql_and_all_get_the_same
     search = Search(incident, query_for({"name": TARO["name"]}, whole=True), 0, 10)
 
     async def at_once(count):
-        return await asyncio.gather(*(engines.find(area.service, search, by_staff=True) for _ in range(count)))
+        return await asyncio.gather(*(shared_area.find(area.service, search, by_staff=True) for _ in range(count)))
 
     expected = area.by_postgresql(search)
     assert (area.run(at_once(10)), len(asked), expected.total) == ([expected] * 10, 2, 1)

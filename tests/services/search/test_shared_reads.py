@@ -5,12 +5,12 @@ from uuid import uuid4
 
 import pytest
 
-from services.search import indexing
+from services.search import indexer
 from services.search.app import wiring
-from services.search.result_cache import ResultCache
+from services.search.engines.result_cache import ResultCache
 from services.search.store import Search
-from shared.records.carrying import carried
 from shared.records.criteria import query_for
+from shared.records.transport import carried
 from tests.facts import record
 from tests.nation import HANAKO, TARO
 from tests.own_service import on_a_new_database
@@ -24,7 +24,7 @@ def search(one_machine):
 
 async def take(service, incident, *records):
     async with service.engine.begin() as connection:
-        await indexing.take_facts(connection, incident, map(carried, records))
+        await indexer.take_facts(connection, incident, map(carried, records))
 
 
 async def found(service, incident, part):

@@ -11,7 +11,7 @@ from services.situation.damage.form import report_in
 from services.situation.damage.items import SETTLED_IN_A_FINAL
 from services.situation.damage.reports import Narrative, figures_of
 from shared.problems import Invalid
-from shared.web.typed import Typed
+from shared.web.page_form import Typed
 from tests.installation import eventually
 from tests.nation import CHIYODA, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok, refused
 from tests.shared.paper.reading import pages, text

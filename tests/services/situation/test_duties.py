@@ -4,7 +4,7 @@ import pytest
 
 from services.situation.damage.duties import Progress, duty_of
 from services.situation.telegrams.events import Received, event_of
-from services.situation.telegrams.reading import read_telegram
+from services.situation.telegrams.parser import read_telegram
 from services.situation.thresholds import Thresholds
 from shared.japanese.dates import JAPAN
 from tests.nation import WAJIMA

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from services.situation.rescue.marking import PLACES, Marking, lettering
+from services.situation.rescue.markings import PLACES, Marking, lettering
 from services.situation.rescue.searches import HAZARDS
 from tests.nation import CHIYODA, ISHIKAWA, SUZU, ok, refused
 from tests.shared.paper.reading import text

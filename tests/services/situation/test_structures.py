@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 from services.situation.rescue import structures
-from services.situation.rescue.marking import marking_of
+from services.situation.rescue.markings import marking_of
 from services.situation.rescue.searches import Amendment, Search, Structure, read_search
 from shared.japanese.dates import JAPAN
 from shared.problems import Invalid

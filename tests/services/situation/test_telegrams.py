@@ -6,9 +6,9 @@ from uuid import uuid4
 
 import pytest
 
+from services.situation.intensity import municipality_at
 from services.situation.telegrams.events import Received, event_of, id_of_its_event, news
-from services.situation.telegrams.intensity import municipality_at
-from services.situation.telegrams.reading import LARGEST, NANKAI_TITLES, read_telegram
+from services.situation.telegrams.parser import LARGEST, NANKAI_TITLES, read_telegram
 from services.situation.thresholds import Chosen, Thresholds
 from shared.bodies import bodies
 from shared.japanese.dates import JAPAN

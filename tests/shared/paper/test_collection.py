@@ -7,7 +7,7 @@ from uuid import uuid4
 import pytest
 from msgspec.structs import replace
 
-from services.intake.forms.form import LIMITS
+from shared.forms.form import LIMITS
 from shared.paper.collection import form_1, form_2
 from shared.records.entry import Consent, ConsentGiver, Entry
 from tests.shared.paper.reading import ATTACK, DRILL, QUAKE, circled, metadata, pages, size_in_millimetres, text

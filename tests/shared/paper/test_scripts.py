@@ -10,10 +10,10 @@ import pypdfium2
 import pytest
 from PIL import ImageOps
 
-from services.situation.rescue.marking import Marking, lettering
+from services.situation.rescue.markings import Marking, lettering
 from services.situation.rescue.sheet import as_sheet
 from shared.paper.collection import form_1
-from shared.paper.listing import listing
+from shared.paper.ruled_list import listing
 from shared.records.entry import Consent, Entry
 from tests.shared.paper.reading import QUAKE, pages, text
 

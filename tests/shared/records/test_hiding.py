@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shared.records.facts import Record
-from shared.records.hiding import Hiding
+from shared.records.hidden_people import Hiding
 from shared.records.identity import Likeness, may_be_the_same
 from shared.records.persons import people_of
 from shared.records.repeats import repeated_entries

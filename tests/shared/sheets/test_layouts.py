@@ -12,8 +12,8 @@ from msgspec.structs import replace
 
 from shared.problems import Invalid
 from shared.records.views import show
-from shared.sheets import layouts, writing
-from shared.sheets.writing import WRITERS
+from shared.sheets import layouts, writers
+from shared.sheets.writers import WRITERS
 from tests.facts import NOW, consents, record
 from tests.rosters import rows
 
@@ -83,7 +83,7 @@ def test_an_export_imports_again_without_loss(format, layout, forms, left):
 
 
 def test_a_long_workbook_goes_on_to_further_sheets_and_imports_whole(monkeypatch):
-    monkeypatch.setattr(writing, "MOST_ROWS", 2)
+    monkeypatch.setattr(writers, "MOST_ROWS", 2)
     entries = [show(record(name=f"続き　{name}"), "current") for name in "松竹梅桜菊"]
     content = written("xlsx", "full", entries)
     assert len(openpyxl.load_workbook(io.BytesIO(content)).sheetnames) == 3

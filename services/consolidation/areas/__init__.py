@@ -1,0 +1,1 @@
+"""What each body's area holds: placing facts in it, holds, its list and its figures."""

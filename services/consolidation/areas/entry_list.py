@@ -1,0 +1,176 @@
+"""An area's live entries as a page lists them: filtered, sorted, and a screenful at a time.
+
+Each filter gives a set of numbers, and the list is what they have in common.
+"""
+
+from typing import Annotated, Literal, NamedTuple
+from uuid import UUID
+
+from msgspec import Meta, Struct
+from sqlalchemy import exists, select, text
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.consolidation import store
+from services.consolidation.areas import fact_store
+from services.consolidation.tables import HELD, LIVE_ENTRIES, PLAIN, covered, facts, placements, segments
+from shared.messages.events import Area
+from shared.records.criteria import Criterion, query_for, read_criteria
+from shared.records.supersession import LIVE
+from shared.records.terms import IDENTIFYING, Query, Test
+from shared.records.views import EntryPage, ShownEntry
+from shared.runtime.bus import as_many_as_fit
+from shared.runtime.count_limit import MOST_COUNTED
+from shared.runtime.database import among, among_those
+from shared.runtime.service import Service
+from shared.storage.fact_sets import Numbers, first_after
+from shared.storage.index import Index, Place
+
+PAGE = 50
+# The slot that goes before the number, and whether the largest comes first.
+_ORDERS = {
+    "newest": (None, True),
+    "oldest": (None, False),
+    "reading": (fact_store.READING, False),
+    "written": (fact_store.WRITTEN, True),
+}
+
+
+class Filter(Struct):
+    name: Criterion = None
+    location: Criterion = None
+    status: Literal["uninjured", "injured", "deceased", "unstated"] | None = None
+    origin: Annotated[str, Meta(max_length=6)] | None = None
+    only: Literal["conflict", "hidden", "not_hidden"] | None = None
+    order: Literal["newest", "oldest", "reading", "written"] = "newest"
+    after: UUID | None = None
+
+
+class Listed(NamedTuple):
+    total: int
+    # A filter leaves more than `total`, which is more than anyone will page through.
+    at_least: bool
+    entries: list[ShownEntry]
+    next: UUID | None
+    # See `store.last_change`.
+    seen: int
+
+
+def index_of(service: Service) -> Index:
+    return Index(service, segments)
+
+
+class Browser:
+    """Its connection must read from one snapshot."""
+
+    def __init__(self, service: Service, connection: AsyncConnection, area: Area) -> None:
+        self._index, self._connection, self._area = service.part(index_of), connection, area
+
+    async def _set(self, name: str) -> Numbers:
+        return await store.numbers_in(self._connection, self._area, name)
+
+    async def _saying(self, query: Query, numbers: Numbers) -> Numbers:
+        return await self._index.find(self._connection, self._area.incident, query, among=numbers)
+
+    async def _matching(self, query: Query, numbers: Numbers) -> Numbers:
+        """A reading or an alias that only an earlier entry gives still finds the person."""
+        if not all(test.slot in IDENTIFYING for tests in query for test in tests):
+            return await self._saying(query, numbers)
+        with_rows = await self._set(HELD) - await self._set(PLAIN)
+        found = await self._saying(query, numbers | with_rows)
+        if found.intersect(with_rows):
+            leads = select(placements.c.lead).where(
+                placements.c.area == self._area.body,
+                among(placements.c.number, found & with_rows),
+                placements.c.state != "withdrawn",
+            )
+            found |= await store.placed_numbers(self._connection, self._area, among_those(placements.c.lead, leads))
+        return found & numbers
+
+    async def entered(self, user: str | None) -> Numbers:
+        """The body's own entries, withdrawn ones too: those of one ID, or of all."""
+        query = [[Test(fact_store.ORIGIN, self._area.body, True)]]
+        if user:
+            query.append([Test(fact_store.CLERK, user, True)])
+        return await self._saying(query, await self._set(HELD))
+
+    async def _last_entered_by(self, clerk: str) -> Numbers:
+        """A clerk finds everyone whom they entered, by their own last entry, whoever has updated the person since."""
+        other = placements.alias("other")
+        later = select(other.c.fact).where(
+            other.c.lead == placements.c.lead,
+            other.c.area == placements.c.area,
+            other.c.entered_by == clerk,
+            other.c.state != "withdrawn",
+            other.c.state.in_(LIVE) | (other.c.number > placements.c.number),
+        )
+        is_the_last = (placements.c.state == "superseded") & ~exists(later.correlate_except(other))
+        outdated = await store.placed_numbers(
+            self._connection, self._area, placements.c.entered_by == clerk, is_the_last
+        )
+        return (await self.entered(clerk) & await self._set(LIVE_ENTRIES)) | outdated
+
+    async def _hidden(self) -> Numbers:
+        connection, area = self._connection, self._area
+        namesakes = select(covered.c.person).where(store.within(area, covered))
+        hidden = await store.placed_numbers(connection, area, placements.c.hidden)
+        hidden |= await store.placed_numbers(connection, area, among_those(placements.c.lead, namesakes))
+        return hidden | Numbers(
+            await connection.scalars(select(facts.c.number).where(among_those(facts.c.person, namesakes)))
+        )
+
+    async def _filtered(self, wanted: Filter, entered_by: str | None) -> Numbers:
+        criteria = read_criteria({"name": wanted.name, "location": wanted.location})
+        queries = [query_for({field: value}, whole=False) for field, value in criteria.items()]
+        numbers = await (self._last_entered_by(entered_by) if entered_by else self._set(LIVE_ENTRIES))
+        if wanted.only == "conflict":
+            numbers &= await store.placed_numbers(self._connection, self._area, text("state = 'conflict'"))
+        elif wanted.only == "hidden":
+            numbers &= await self._hidden()
+        elif wanted.only == "not_hidden":
+            numbers -= await self._hidden()
+        for slot, value in ((fact_store.ORIGIN, wanted.origin), (fact_store.LISTED_STATUS, wanted.status)):
+            if value:
+                numbers = await self._saying([[Test(slot, value, True)]], numbers)
+        for query in queries:  # A clerk finds only what their own entries say.
+            numbers = await (self._saying if entered_by else self._matching)(query, numbers)
+        return numbers
+
+    async def _first_of(self, numbers: Numbers, wanted: Filter) -> list[int]:
+        slot, descending = _ORDERS[wanted.order]
+        placed = await store.placed(self._connection, self._area, facts.c.id == wanted.after) if wanted.after else []
+        last = next(iter(await store.listed(self._connection, self._area, [each.number for each in placed])), None)
+        if slot:
+            after = Place(fact_store.index_terms(last.record)[slot], last.number) if last else None
+            return await self._index.in_order(
+                self._connection, self._area.incident, numbers, slot, descending, after, PAGE + 1
+            )
+        if not descending:
+            return [*first_after(numbers, last.number if last else 0, PAGE + 1)]
+        end = numbers.rank(last.number - 1) if last else len(numbers)
+        return [*numbers[max(0, end - PAGE - 1) : end]][::-1]
+
+    async def browse(self, wanted: Filter, entered_by: str | None) -> Listed:
+        connection, area = self._connection, self._area
+        numbers = await self._filtered(wanted, entered_by)
+        first = await self._first_of(numbers, wanted)
+        entries = [each.shown for each in await store.listed(connection, area, first[:PAGE])]
+        if not entered_by:
+            entries = await store.with_notes(connection, area, entries)
+        seen = await store.last_change(connection, area, (entry.id for entry in entries))
+        at_least = len(numbers) > MOST_COUNTED and any((wanted.name, wanted.location, wanted.only, entered_by))
+        return Listed(
+            MOST_COUNTED if at_least else len(numbers),
+            at_least,
+            entries,
+            entries[-1].id if first[PAGE:] else None,
+            seen,
+        )
+
+    async def live_entries(self, query: Query, after: int, limit: int) -> EntryPage:
+        numbers = await self._set(LIVE_ENTRIES)
+        if query:
+            numbers = await self._matching(query, numbers)
+        first = first_after(numbers, after, limit + 1)
+        items = as_many_as_fit(each.shown for each in await store.listed(self._connection, self._area, first[:limit]))
+        next = str(first[len(items) - 1]) if len(first) > len(items) else None
+        return EntryPage(len(numbers), await store.with_notes(self._connection, self._area, items), next)

@@ -1,0 +1,1 @@
+"""What an organiser decides about a person, and the list of what is waiting for a decision."""

@@ -1,0 +1,99 @@
+"""Works out the answer to an inquiry."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+from uuid import UUID, uuid4
+
+from services.inquiry.candidates import Candidate, Finding
+from services.inquiry.disclosure import fields_to_tell, form5, tell
+from services.inquiry.forms import Identified, Inquiry, KeptCopy, Outcome, Told
+from services.inquiry.identification import choose
+from services.inquiry.store import Kept
+from shared.audit import noting
+from shared.incidents import Incident
+from shared.japanese.dates import now
+from shared.messages.questions import AwaitRestrictions, LatestRevision
+from shared.problems import forbidden, invalid
+from shared.records.views import PublishedPerson
+from shared.roles import Account
+from shared.runtime.service import Service
+
+_Verdict = Callable[[Candidate], bool]
+
+
+class _Subject(NamedTuple):
+    key: UUID
+    person: PublishedPerson
+    name_alone: bool = False
+
+
+async def finding_for(service: Service, incident: Incident, caller: Account, inquiry: Inquiry) -> Finding:
+    if inquiry.public_interest and caller.role != "organiser":
+        raise forbidden(
+            "公益上の必要による回答ができるのは整理担当（organiser）だけです。",
+            "Only an organiser answers in the public interest.",
+        )
+    if inquiry.inquirer.relation == "other" and not inquiry.refuse:
+        # Almost every entry refuses "others", so no clerk waits for that, and a long roster's travel with its bulk.
+        await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
+    return Finding(service, incident, caller.org, inquiry)
+
+
+async def _identified_by_staff(finding: Finding, identified: Identified) -> _Subject:
+    for partial in (False, True):
+        for candidate in await finding.candidates(partial):
+            if candidate.person.entry.id == identified.entry:
+                return _Subject(candidate.key, candidate.person)
+    raise invalid(
+        "identified.entry",
+        "選んだ人は、この照会の候補にいません。探し直してから選んでください。",
+        "The one chosen is no candidate for this subject. Look again, and then choose.",
+    )
+
+
+async def _subject(finding: Finding, is_turned_down: _Verdict | None) -> tuple[Outcome, _Subject | None]:
+    inquiry = finding.inquiry
+    if inquiry.identified:
+        subject = await _identified_by_staff(finding, inquiry.identified)
+    else:
+        outcome, match = choose(await finding.matches(), inquiry.agreed)
+        if match is None:
+            return outcome, None
+        if is_turned_down and is_turned_down(Candidate(match.key, match.person, [], [], is_near=False)):
+            return "ambiguous", None
+        subject = _Subject(match.key, match.person, name_alone=not match.confirmed and not inquiry.agreed)
+    return ("under_confirmation", None) if subject.person.entry.under_confirmation else ("answered", subject)
+
+
+async def draft(finding: Finding, caller: Account, is_turned_down: _Verdict | None = None) -> Kept:
+    """It counts as given only once it is kept.
+
+    Someone whom staff have turned down is not answered about for being the only one left.
+    """
+    incident, inquiry = finding.incident, finding.inquiry
+    copy = KeptCopy(
+        id=uuid4(),
+        outcome="refused",
+        answer=Told(),
+        form5=None,
+        subject=inquiry.subject,
+        answered_at=now(),
+        law=incident.law,
+        drill=incident.drill,
+        inquiry=inquiry,
+        answered_by=caller.user,
+        entry=None,
+    )
+    subject = revision = None
+    if not inquiry.refuse:
+        revision = await finding.service.bus.ask("search", LatestRevision(incident=incident.id))
+        copy.outcome, subject = await _subject(finding, is_turned_down)
+    noting().about = copy.outcome
+    if subject is None:
+        return Kept(copy, None, revision)
+    entry = subject.person.entry
+    noting().concerning(entry)
+    copy.entry, copy.name_alone = entry.id, subject.name_alone
+    if fields := fields_to_tell(subject.person, incident.law, inquiry, caller.org):
+        copy.answer, copy.form5 = tell(entry, fields), form5(entry, fields)
+    return Kept(copy, subject.key, revision)

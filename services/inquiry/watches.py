@@ -1,0 +1,130 @@
+"""Watches. One follows the steps of its inquiry, so it finds nobody whom the inquiry would not.
+
+It keeps only that there is a new match or near match. What is told is worked out when the inquiry is made again.
+"""
+
+import asyncio
+from typing import Any
+from uuid import UUID
+
+from msgspec import Struct
+from msgspec.structs import replace
+from sqlalchemy import ColumnElement, Row, case, func, select
+from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.inquiry.candidates import Candidate, Finding
+from services.inquiry.forms import KeptCopy, Outcome
+from services.inquiry.store import Kept, decode_copy
+from services.inquiry.tables import inquiries, watches
+from shared.incidents import Incident
+from shared.messages.events import Area
+from shared.messages.questions import LatestRevision
+from shared.runtime.database import allow_long_work, among, try_lock
+from shared.runtime.replicas import Incidents
+from shared.runtime.service import Service
+
+WATCHABLE: tuple[Outcome, ...] = ("not_held", "ambiguous")
+# So many between two pauses, to leave search to the counters.
+_AT_A_TIME = 50
+_WITH_ITS_COPY = select(watches, inquiries.c.data).join(inquiries, inquiries.c.id == watches.c.inquiry)
+
+
+class Watch(Struct):
+    """`found` says that there is someone new to look at, and `near` that staff must first identify them."""
+
+    found: bool
+    inquiry: KeptCopy
+    near: bool
+
+
+class WatchPage(Struct):
+    total: int
+    items: list[Watch]
+    next: str | None
+    found: int
+
+
+def _of(area: Area) -> ColumnElement[bool]:
+    return (watches.c.incident == area.incident) & (watches.c.body == area.body)
+
+
+def _finding(service: Service, incident: Incident, body: str, copy: KeptCopy) -> Finding:
+    # As time passes, an age could come to disagree with the birth date beside it.
+    subject = replace(copy.subject, age=None) if copy.subject.birth_date else copy.subject
+    inquiry = replace(copy.inquiry, subject=subject, agreed=None, identified=None, public_interest=None)
+    return Finding(service, incident, body, inquiry)
+
+
+async def to_pass_over(service: Service, incident: Incident, body: str, kept: Kept) -> list[UUID]:
+    """The candidates that the inquiry had. Whoever has come since is news, though the watch begins only now."""
+    candidates = await _finding(service, incident, body, kept.copy)._replace(through=kept.revision).candidates()
+    return [each.sighting for each in candidates if each.is_near or kept.copy.outcome == "ambiguous"]
+
+
+async def begin(connection: AsyncConnection, area: Area, inquiry: UUID, passed_over: list[UUID]) -> None:
+    watch = insert(watches).values(
+        inquiry=inquiry, incident=area.incident, body=area.body, found=False, revision=0, passed_over=passed_over
+    )
+    await connection.execute(watch.on_conflict_do_nothing())
+
+
+async def end(connection: AsyncConnection, area: Area, inquiry: UUID) -> None:
+    await connection.execute(watches.delete().where(_of(area), watches.c.inquiry == inquiry))
+
+
+async def passed_over_by(connection: AsyncConnection, area: Area, inquiry: UUID) -> set[UUID] | None:
+    """None if the inquiry is not on watch."""
+    found = await connection.scalar(select(watches.c.passed_over).where(_of(area), watches.c.inquiry == inquiry))
+    return None if found is None else set(found)
+
+
+async def listed(connection: AsyncConnection, area: Area, start: int, limit: int) -> WatchPage:
+    counts = select(func.count(), func.count().filter(watches.c.found)).where(_of(area))
+    total, found = (await connection.execute(counts)).one()
+    in_order = _WITH_ITS_COPY.where(_of(area)).order_by(watches.c.found.desc(), inquiries.c.sequence)
+    rows = await connection.execute(in_order.offset(start).limit(limit))
+    items = [Watch(row.found, decode_copy(row.data), row.near) for row in rows]
+    return WatchPage(total, items, str(start + limit) if start + limit < total else None, found)
+
+
+async def _news(service: Service, incident: Incident, watch: Row[Any]) -> list[Candidate]:
+    passed_over = set(watch.passed_over)
+    finding = _finding(service, incident, watch.body, decode_copy(watch.data))
+    candidates = await finding._replace(newer_than=watch.quiet_at).candidates()
+    return [each for each in candidates if not each.is_among(passed_over)]
+
+
+async def _try_again(service: Service, incident: Incident, were_found: bool) -> None:
+    revision = await service.bus.ask("search", LatestRevision(incident=incident.id))
+    due = _WITH_ITS_COPY.where(
+        watches.c.incident == incident.id, watches.c.revision < revision, watches.c.found == were_found
+    )
+    async with service.engine.begin() as connection:
+        if not await try_lock(connection, ("watches", incident.id)):
+            return
+        await allow_long_work(connection)
+        rows = (await connection.execute(due.order_by(watches.c.revision).limit(_AT_A_TIME))).all()
+        if not rows:
+            return
+        news = {row.inquiry: await _news(service, incident, row) for row in rows}
+        found = [inquiry for inquiry, candidates in news.items() if candidates]
+        near = [inquiry for inquiry in found if all(each.cautions for each in news[inquiry])]
+        await connection.execute(
+            watches.update()
+            .where(among(watches.c.inquiry, news))
+            .values(revision=revision, found=among(watches.c.inquiry, found), near=among(watches.c.inquiry, near))
+            .values(quiet_at=case((among(watches.c.inquiry, found), watches.c.quiet_at), else_=revision))
+        )
+
+
+async def keep_watch(service: Service) -> None:
+    while True:
+        await asyncio.sleep(1)
+        async with service.engine.connect() as connection:
+            ids = list(await connection.scalars(select(watches.c.incident).distinct()))
+        for id in ids if service.bus.connected else ():
+            if incident := await service.part(Incidents).find(id):
+                # Those that show a match have a turn of their own, since the match may have been hidden.
+                await _try_again(service, incident, were_found=True)
+                await _try_again(service, incident, were_found=False)

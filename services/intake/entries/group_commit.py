@@ -1,0 +1,114 @@
+"""Entries that arrive at the same moment share one commit, and so one wait for the disk."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from services.intake import store, tables
+from services.intake.submissions import Submission
+from shared.audit import Note, noting
+from shared.japanese.dates import now
+from shared.messages.events import NO_INCIDENT, Noted
+from shared.problems import Problem
+from shared.records.identity import derived_id
+from shared.roles import Account
+from shared.runtime.call_batcher import SharedTrips
+from shared.runtime.replicas import areas_holding
+from shared.runtime.service import Service, Transaction
+
+_MOST_ENTRIES_IN_A_COMMIT = 1000
+_GATHERING = 0.05
+
+
+class Sender(NamedTuple):
+    """`typist` is given if a terminal sends what another ID left in its queue."""
+
+    account: Account
+    zone: str
+    address: str
+    action: str
+    status: int
+    incident: str
+    typist: str
+
+
+def sender_of(submission: Submission) -> Sender | None:
+    """From the request in hand."""
+    request = noting()
+    if not request.caller:
+        return None
+    typist = submission.record.entered_by
+    if typist == request.caller.user:
+        typist = ""
+    return Sender(
+        request.caller, request.zone, request.address, request.action, request.status, submission.incident, typist
+    )
+
+
+def _note(sender: Sender, minute: str) -> Note:
+    """Every process gives it the same id, and the trail takes an id once."""
+    account = sender.account
+    return Note(
+        id=derived_id("entries", minute, account.user, sender.address, sender.incident, sender.typist),
+        at=now(),
+        user=account.user,
+        org=account.org,
+        role=account.role,
+        zone=sender.zone,
+        address=sender.address,
+        kind="entry",
+        action=sender.action,
+        status=sender.status,
+        incident=sender.incident,
+        about=sender.typist,
+    )
+
+
+class EntryNotes:
+    """The audit trail has a line for each ID and minute, which commits with that minute's first entry."""
+
+    def __init__(self, _: Service) -> None:
+        self._minute = ""
+        self._noted: set[Sender] = set()
+
+    async def add(self, transaction: Transaction, senders: Iterable[Sender | None]) -> None:
+        minute = now().isoformat(timespec="minutes")
+        if minute != self._minute:
+            self._minute, self._noted = minute, set()
+        noted = self._noted
+        if new := {sender for sender in senders if sender and sender not in noted}:
+            notes = [_note(sender, minute) for sender in new]
+            await transaction.send(Noted(incident=NO_INCIDENT, area=NO_INCIDENT, notes=notes))
+            transaction.after_commit.append(lambda: noted.update(new))
+
+
+class _Request(NamedTuple):
+    submissions: list[Submission]
+    sender: Sender | None
+
+
+class SharedCommits:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._trips: SharedTrips[_Request, bool] = SharedTrips(
+            self._commit,
+            service.spawn,
+            _MOST_ENTRIES_IN_A_COMMIT,
+            size_of=lambda request: len(request.submissions),
+            gathering=_GATHERING,
+        )
+
+    async def store(self, submissions: list[Submission]) -> bool:
+        """Returns once all of them are committed, with whether their area is holding its entries back."""
+        return await self._trips.submit(_Request(submissions, sender_of(submissions[0])))
+
+    async def _commit(self, group: list[_Request]) -> list[bool | Exception]:
+        try:
+            async with self._service.transaction() as transaction:
+                await store.store_entries(transaction, [each for request in group for each in request.submissions])
+                await self._service.part(EntryNotes).add(transaction, (request.sender for request in group))
+                holding = await areas_holding(transaction.connection, tables.holds, "entries")
+        except Exception as error:
+            if isinstance(error, Problem) and len(group) > 1:  # One sender's fault is not the others'.
+                return [(await self._commit([request]))[0] for request in group]
+            return [error] * len(group)
+        return [(first.incident, first.record.body) in holding for (first, *_), _sender in group]

@@ -1,0 +1,1 @@
+"""Roster files: previewing them, importing them, and comparing them with their earlier copies."""

@@ -1,0 +1,287 @@
+"""Stores a roster a few hundred rows at a time. Sending it again takes up where it stopped, and adds nothing twice."""
+
+import asyncio
+import pickle
+from datetime import datetime
+from typing import NamedTuple
+from uuid import UUID
+
+from msgspec import Raw, field, json
+from msgspec.structs import asdict, replace
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.intake import store, tables
+from services.intake.entries import reinstatements
+from services.intake.entries.urgent_restrictions import ONLY_THE_RESTRICTION
+from services.intake.imports import stored_lists
+from services.intake.imports.packed_rows import PackedRows
+from services.intake.imports.prepared_rows import Batch, Job, Prepared, Survey, submission_of
+from services.intake.imports.reader_processes import Readers
+from services.intake.imports.recognition import NEW, Comparison
+from services.intake.imports.row_pairs import may_continue
+from services.intake.imports.spool import Spool
+from services.intake.imports.uploads import Upload
+from services.intake.listed_rows import ListedRow, listed_record
+from services.intake.submissions import Submission
+from shared.audit import noting
+from shared.bodies import is_at_or_above
+from shared.incidents import Incident
+from shared.japanese.dates import JAPAN, now
+from shared.messages.events import Area, EntriesStored
+from shared.problems import Language, Phrase, closed, invalid
+from shared.records.facts import Fact, Record
+from shared.records.identity import derived_id
+from shared.records.terms import terms_of
+from shared.roles import Account
+from shared.rosters.files.formats import fingerprint_of
+from shared.rosters.summary import Understanding
+from shared.runtime.database import lock
+from shared.runtime.logs import CORRELATION_ID
+from shared.runtime.replicas import read_holds
+from shared.runtime.service import Service, Transaction
+
+# Part of an import's id. Raise it whenever a file may give other people than it did: the progress of its earlier
+# import would otherwise pass for theirs, and they would never be stored.
+_READER_VERSION = 4
+_STORED_EARLIER = Phrase(
+    "保存済みの行は、その後に取り消されていても入力し直しません。入力し直すには again を指定してください。",
+    "Rows stored earlier are not entered again, even if they have since been withdrawn. To enter "
+    "them anew, set `again`.",
+)
+
+
+class ImportResult(Understanding, kw_only=True):
+    """`accepted` counts every good row, among them those `already_stored` from this file or an earlier copy."""
+
+    id: UUID
+    already_stored: int = 0
+    # Rows of an earlier copy that now say something else.
+    changed: int = 0
+    warnings: list[str] = field(default_factory=list)
+    held: bool = False
+    # Null unless a row protects someone, or restricts family or acquaintances.
+    in_force: bool | None = None
+    # Rows that a closed incident does not take, since they restrict nothing.
+    passed_over: int = 0
+
+
+async def _originals(transaction: Transaction, incident: str, body: str, rows: list[Prepared]) -> dict[UUID, Record]:
+    """The entry that each row was exported from, if this body made it or would get it in a report."""
+    exported = [(row.exported_id, row.record.entry) for row in rows if row.exported_id]
+    stored = await store.records(transaction.connection, incident, [id for id, _ in exported]) if exported else {}
+    return {
+        entry.id: original
+        for id, entry in exported
+        if (original := stored.get(id)) and is_at_or_above(body, original.body)
+    }
+
+
+def _continuing(submission: Submission, comparison: Comparison) -> Submission:
+    """Joins a row to the person whom an earlier copy had."""
+    record, earlier = submission.record, comparison.same_as
+    if earlier is None:
+        return submission._replace(may_be=comparison.may_be)
+    if kept := comparison.kept_location:
+        entry = replace(record.entry, location=kept.name, location_address=kept.address, location_kind=kept.kind)
+        record = replace(record, entry=entry, terms=Raw(json.encode(terms_of(entry))))
+    person = comparison.person or record.person
+    record = replace(record, person=person, follows=earlier.entry, same_stay=comparison.is_the_same_stay)
+    return submission._replace(record=record, same_as=earlier)
+
+
+class _Import:
+    def __init__(self, service: Service, listing: stored_lists.Listing, cleared_at: datetime | None) -> None:
+        self._service, self._listing, self._cleared_at = service, listing, cleared_at
+        self._area = Area(listing.incident, listing.clerk.org)
+        self._comparisons: dict[int, Comparison] | None = None
+        self.changed = self.locations_kept = self.doubtful = 0
+
+    async def _compare(self, connection: AsyncConnection) -> dict[int, Comparison]:
+        """Once, unless another copy of the list has come in meanwhile."""
+        if self._comparisons is None or not await stored_lists.is_the_latest_copy(connection, self._listing.id):
+            await stored_lists.list_imports_of_format_1(connection, *self._area)
+            self._comparisons = await stored_lists.take(connection, self._listing)
+        return self._comparisons
+
+    def _submission(self, row: Prepared, comparison: Comparison) -> Submission:
+        self.changed += comparison.verdict == "changed"
+        self.doubtful += comparison.is_doubtful
+        self.locations_kept += bool(comparison.kept_location)
+        return _continuing(submission_of(row, self._area.incident, self._listing.id), comparison)
+
+    def _edited(self, submission: Submission, original: Record) -> Submission:
+        """A row that was exported, and has been changed since. It may also have been reused for someone else."""
+        earlier = listed_record(original, self._area.incident)
+        if submission.same_as:
+            return submission
+        if may_continue(earlier, listed_record(submission.record, self._area.incident)):
+            return submission._replace(same_as=earlier.as_earlier())
+        if self._cleared_at and original.body == self._area.body:
+            return submission._replace(may_be=(earlier.as_earlier(),))
+        return submission
+
+    async def store(self, batch: Batch, rows_before: int) -> int:
+        """Returns how many were entered."""
+        async with self._service.transaction() as transaction:
+            await lock(transaction.connection, ("intake", *self._area))
+            rows_done = await store.rows_done(transaction.connection, self._listing.id)
+            if rows_done >= rows_before + batch.length:
+                return 0
+            comparisons = await self._compare(transaction.connection)
+            await store.note_progress(transaction.connection, self._listing.id, rows_before + batch.length)
+            if batch.if_all_are_new and not comparisons and rows_done == rows_before:
+                await store.store_encoded(transaction, batch.if_all_are_new)
+                return batch.good
+            return await self._store_row_by_row(transaction, batch.rows(), comparisons)
+
+    async def _store_row_by_row(
+        self, transaction: Transaction, rows: list[Prepared], comparisons: dict[int, Comparison]
+    ) -> int:
+        area, again = self._area, self._listing.again
+        originals = await _originals(transaction, *area, rows)
+        new, passed_up, reinstated = [], [], list[Fact]()
+        for row in rows:
+            comparison = comparisons.get(row.record.position, NEW)
+            is_to_enter = again or comparison.verdict != "same"
+            submission, entry = self._submission(row, comparison), row.record.entry
+            original = originals.get(entry.id)
+            own = original is not None and original.body == area.body
+            # An export gives the restrictions in force, so even an unedited row may differ from its entry.
+            reloaded = row.unedited and (own or self._cleared_at is not None)
+            if again or not original or not (reloaded or original.entry == replace(entry, id=original.id)):
+                if is_to_enter:
+                    new.append(self._edited(submission, original) if original else submission)
+            elif own and self._cleared_at and original.received_at < self._cleared_at:
+                reinstated.append(reinstatements.reinstatement(original, submission.record, self._cleared_at))
+            elif not own and is_to_enter:
+                passed_up.append(Submission(area.incident, original, submission.digest, row.departed_on))
+        await store.pass_up(transaction, area, passed_up)
+        await transaction.send(EntriesStored(incident=area.incident, area=area.body, facts=reinstated))
+        return len(passed_up) + len(reinstated) + await store.store_entries(transaction, new)
+
+
+def _no_time(count: int, received_at: datetime) -> Phrase:
+    time = f"{received_at:%Y-%m-%d %H:%M}"
+    return Phrase(
+        f"記入日時のない{count}件は、受信した {time} に記入されたものとしました。名簿の日時は "
+        f"written_at と again を付けて送り直すと指定できます。",
+        f"{count} rows had no time, so they count as written when received, at {time}. "
+        "To enter them at the roster's own time, set `written_at` and `again`.",
+    )
+
+
+def _passed_over(count: int) -> Phrase:
+    return Phrase(
+        f"この事案は終了しているため、回答の拒否・限定や支援措置のない{count}行は登録していません。",
+        f"This incident is closed, so {count} rows that hold no refusal, limit or protection were not stored.",
+    )
+
+
+def _locations_kept(count: int) -> Phrase:
+    return Phrase(
+        f"居所のない{count}行は、前の名簿の居所のままにしました。変えるには居所（location）を指定して送り直してください。",
+        f"{count} rows gave no location, and keep that of the earlier copy. To change it, send them with `location`.",
+    )
+
+
+def _doubtful(count: int) -> Phrase:
+    return Phrase(
+        f"{count}行は、前の名簿から消えた行と氏名か生年月日が同じですが、同じ人とは言い切れないため、別の人として登録しました。"
+        "書き直しただけなら、整理担当に統合を頼んでください。",
+        f"{count} rows have the name or birth date of a row that has gone, but may be someone else, and are stored "
+        "as new. If a row was only mended, ask an organiser to merge the two.",
+    )
+
+
+class ImportName(NamedTuple):
+    id: UUID
+    sha256: str
+    cleared_at: datetime | None
+    is_closed: bool
+
+
+async def name_import(service: Service, area: Area, upload: Upload) -> ImportName:
+    """The same file, read in the same way, is the same import."""
+    fingerprint = await asyncio.to_thread(fingerprint_of, upload.file)
+    async with service.engine.connect() as connection:
+        cleared_at = await reinstatements.cleared_at(connection, area)
+    options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again, cleared_at])
+    is_closed = service.rulings.state_of(area.incident) == "closed"
+    if is_closed:  # Sent again after a reopening, it is another import, which stores the other rows.
+        options += "closed"
+    if upload.new_list:
+        options += "new list"
+    reading = repr([_READER_VERSION, sorted(upload.clarifications.statuses.items()), upload.clarifications.all_seen])
+    return ImportName(derived_id(*area, fingerprint, options, reading), fingerprint, cleared_at, is_closed)
+
+
+async def import_roster(
+    service: Service, opened: Incident, clerk: Account, upload: Upload, language: Language
+) -> tuple[ImportResult, bool]:
+    """The result, and whether any row refused someone close."""
+    incident, received_at = opened.id, now()
+    id, fingerprint, cleared_at, is_closed = await name_import(service, Area(incident, clerk.org), upload)
+    # A row is known by the list around it, so none is stored until all are read.
+    batches, listed = Spool(), PackedRows(ListedRow)
+    async with service.part(Readers).open(upload.file, upload.corrections, upload.clarifications, language) as read:
+        survey = await read(None)
+        assert isinstance(survey, Survey)
+        if survey.is_of_a_drill and not opened.drill:
+            raise invalid(
+                "file", "訓練のファイルは、訓練の事案に取り込んでください。", "A drill's file goes only into a drill."
+            )
+        result = ImportResult(id=id, **asdict(survey.understanding))
+        noting().about = f"import {id}, {survey.length} rows"
+        async with service.change() as change:
+            progress = store.ImportProgress(id, fingerprint, received_at, survey.length, 0)
+            received_at = (await store.begin_import(change.connection, incident, clerk, progress)).astimezone(JAPAN)
+        step = await read(Job(id, incident, clerk, received_at, CORRELATION_ID.get(), upload.defaults, is_closed))
+        while isinstance(step, Batch):
+            listed.parts.append(step.listed_rows)
+            batches.append(pickle.dumps(step))
+            step = await read(None)
+    assert isinstance(step, Understanding)
+    result.rejected, result.rejected_count = step.rejected, step.rejected_count
+    result.rejected_csv, result.unknown_statuses = step.rejected_csv, step.unknown_statuses
+    listing = stored_lists.Listing(
+        id,
+        incident,
+        clerk,
+        fingerprint,
+        survey.length,
+        listed,
+        upload.again,
+        upload.new_list,
+        upload.is_on_the_internet,
+    )
+    storing, rows_before, undated, refusals = _Import(service, listing, cleared_at), 0, 0, False
+    for pickled in batches:
+        batch: Batch = pickle.loads(pickled)
+        result.accepted += batch.good
+        result.passed_over += batch.passed_over
+        result.already_stored += batch.good - await storing.store(batch, rows_before)
+        rows_before += batch.length
+        undated += batch.undated
+        refusals = refusals or batch.refuses_someone_close
+    result.changed = storing.changed
+
+    if is_closed and not result.accepted:
+        raise closed()
+    async with service.engine.begin() as connection:
+        await store.note_progress(connection, id, survey.length)
+        result.held = (await read_holds(connection, tables.holds, incident, clerk.org)).entries
+    warnings = []
+    if result.already_stored and not upload.again:
+        warnings.append(_STORED_EARLIER)
+    if undated:
+        warnings.append(_no_time(undated, received_at))
+    if storing.locations_kept:
+        warnings.append(_locations_kept(storing.locations_kept))
+    if storing.doubtful:
+        warnings.append(_doubtful(storing.doubtful))
+    if is_closed:
+        warnings.append(ONLY_THE_RESTRICTION)
+    if result.passed_over:
+        warnings.append(_passed_over(result.passed_over))
+    result.warnings = [warning.say(language) for warning in warnings]
+    return result, refusals

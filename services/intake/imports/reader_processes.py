@@ -1,0 +1,125 @@
+"""Where a roster is read.
+
+A long one gets a process of its own, which makes a copy of itself for each core. In a thread it would share one core
+with every service, and make each of their calls to a socket wait for its turn.
+"""
+
+import asyncio
+import os
+import pickle
+import signal
+import sys
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
+from typing import TYPE_CHECKING, BinaryIO
+
+from services.intake.imports.prepared_rows import Job, Step, steps
+from shared.forks import ended_early
+from shared.problems import Language, Problem
+from shared.rosters.batches import collect_garbage_seldom
+from shared.rosters.clarifications import Clarifications
+from shared.rosters.headings import Corrections
+from shared.rosters.summary import Understanding
+
+if TYPE_CHECKING:  # The other process has no use for it, and would start later.
+    from shared.runtime.service import Service
+
+# Gives the next of `prepared_rows.steps`.
+Reader = Callable[[Job | None], Awaitable[Step]]
+BYTES_WORTH_A_PROCESS = 200_000
+_MOST_PROCESSES = 2
+_COMMAND = ("-P", "-c", "from services.intake.readers import work; work()")
+
+
+def _send(message: Step | Problem) -> None:
+    data = pickle.dumps(message)
+    sys.stdout.buffer.write(len(data).to_bytes(8) + data)
+    sys.stdout.buffer.flush()
+
+
+def work() -> None:
+    """The other process."""
+    os.nice(2)  # Requests come first.
+    collect_garbage_seldom()
+    descriptor, corrections, clarifications, language = pickle.load(sys.stdin.buffer)
+    with os.fdopen(descriptor, "rb") as file:
+        reading = steps(file, corrections, clarifications, language, may_fork=True)
+        try:
+            _send(next(reading))
+            _send(step := reading.send(pickle.load(sys.stdin.buffer)))
+            while not isinstance(step, Understanding):
+                _send(step := next(reading))
+        except Problem as problem:
+            _send(problem)
+
+
+@asynccontextmanager
+async def _in_a_process(
+    file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language
+) -> AsyncIterator[Reader]:
+    descriptor, pipe = file.fileno(), asyncio.subprocess.PIPE
+    file.flush()
+    os.lseek(descriptor, 0, os.SEEK_SET)
+    # A traceback of its own might quote a row.
+    process = await asyncio.create_subprocess_exec(
+        sys.executable,
+        *_COMMAND,
+        stdin=pipe,
+        stdout=pipe,
+        stderr=asyncio.subprocess.DEVNULL,
+        pass_fds=[descriptor],
+        limit=1 << 20,
+    )
+    to_it, from_it = process.stdin, process.stdout
+    assert to_it
+    assert from_it
+
+    async def read(job: Job | None) -> Step:
+        if job:
+            to_it.write(pickle.dumps(job))
+        try:
+            size = int.from_bytes(await from_it.readexactly(8))
+            step: Step | Problem = pickle.loads(await from_it.readexactly(size))
+        except asyncio.IncompleteReadError:
+            if await process.wait() == -signal.SIGKILL:
+                raise ended_early() from None
+            raise
+        if isinstance(step, Problem):
+            raise step
+        return step
+
+    try:
+        to_it.write(pickle.dumps((descriptor, corrections, clarifications, language)))
+        yield read
+    finally:
+        with suppress(ProcessLookupError):
+            process.kill()
+        to_it.close()
+        await from_it.read()
+        await process.wait()
+
+
+class Readers:
+    def __init__(self, service: "Service") -> None:
+        self._bulk = service.bulk
+        self._processes = asyncio.Semaphore(_MOST_PROCESSES)
+
+    @asynccontextmanager
+    async def open(
+        self, file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language
+    ) -> AsyncIterator[Reader]:
+        if file.seek(0, os.SEEK_END) >= BYTES_WORTH_A_PROCESS and not self._processes.locked():
+            async with self._processes, _in_a_process(file, corrections, clarifications, language) as read:
+                self._bulk.long_rosters_being_read += 1
+                try:
+                    yield read
+                finally:
+                    self._bulk.long_rosters_being_read -= 1
+            return
+        file.seek(0)
+        reading = steps(file, corrections, clarifications, language)
+        try:
+            yield lambda job: asyncio.to_thread(reading.send, job)
+        finally:
+            with suppress(ValueError):  # A request that is cancelled leaves it running in its thread.
+                reading.close()

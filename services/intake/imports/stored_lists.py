@@ -1,0 +1,194 @@
+"""Each body's lists as they last stood, so that tomorrow's copy adds only what changed."""
+
+import asyncio
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+from uuid import UUID
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Row, select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.intake import store
+from services.intake.imports import recognition
+from services.intake.imports.packed_rows import PackedRows
+from services.intake.imports.recognition import Comparison, Copy, EarlierList, Uploader
+from services.intake.listed_rows import ListedRow, digest, listed_record
+from services.intake.tables import entries, imports, list_parts, lists
+from shared.records.identity import row_id
+from shared.roles import Account
+from shared.runtime.database import allow_long_work, among, insert_rows
+
+_IDS_AT_A_TIME = 5000
+_PARTS_AT_A_TIME = 50
+# A list, with the import that made it.
+_Known = Row[*tuple[Any, ...]]
+
+
+class Listing(NamedTuple):
+    """A file's good rows. `length` counts the bad ones too."""
+
+    id: UUID
+    incident: str
+    clerk: Account
+    sha256: str
+    length: int
+    rows: PackedRows[ListedRow]
+    again: bool = False
+    is_a_new_list: bool = False
+    is_on_the_internet: bool = False
+
+    @property
+    def uploader(self) -> Uploader:
+        return Uploader(digest(self.clerk.user), self.clerk.role == "organiser", self.is_on_the_internet)
+
+
+class _Compared(NamedTuple):
+    comparisons: dict[int, Comparison]
+    rows: PackedRows[ListedRow]
+    replaced: list[UUID]
+
+
+def _distinct_names(rows: PackedRows[ListedRow]) -> NDArray[np.uint64]:
+    """An array takes a tenth of a set's memory."""
+    return np.unique(np.fromiter((row.name for row in rows), np.uint64))
+
+
+def _worth_reading(listing: Listing, known: Sequence[_Known]) -> list[_Known]:
+    if not known:
+        return []
+    names = _distinct_names(listing.rows)
+
+    def has_much_in_common(stored: bytes) -> bool:
+        theirs = np.frombuffer(stored, np.uint64)
+        return 3 * int(_are_among(theirs, names).sum()) > min(len(names), len(theirs))
+
+    return [each for each in known if each.sha256 == listing.sha256 or has_much_in_common(each.names)]
+
+
+def _are_among(wanted: NDArray[np.uint64], in_order: NDArray[np.uint64]) -> NDArray[np.bool_]:
+    return np.searchsorted(in_order, wanted, "right") > np.searchsorted(in_order, wanted, "left")
+
+
+def _worth_unpacking(new: PackedRows[ListedRow], old: PackedRows[ListedRow]) -> bool:
+    """Two long lists have most of their names in common, but few people with the same birth date as well."""
+    columns = np.dtype([("name", np.uint64), ("born", np.uint64), ("is_absent", np.bool_)])
+    ours, theirs = (
+        np.fromiter(((row.name, row.birth_date, row.is_absent) for row in rows), columns) for rows in (new, old)
+    )
+    # A name is a digest, so one with a day added to it is another digest. No day adds nothing.
+    people = np.sort(theirs["name"] + theirs["born"])
+    in_common = _are_among(ours["name"] + ours["born"], people) | _are_among(ours["name"], people)
+    in_common |= (ours["born"] == 0) & _are_among(ours["name"], np.sort(theirs["name"]))
+    return 3 * int(in_common.sum()) > min(len(ours), int((~theirs["is_absent"]).sum()))
+
+
+async def _read_list(connection: AsyncConnection, id: UUID) -> PackedRows[ListedRow]:
+    rows = PackedRows(ListedRow)
+    parts = select(list_parts.c.rows).where(list_parts.c.list == id).order_by(list_parts.c.number)
+    async with connection.stream_scalars(parts, execution_options={"yield_per": _PARTS_AT_A_TIME}) as found:
+        async for part in found:
+            rows.parts.append(part)
+    return rows
+
+
+async def _write_list(connection: AsyncConnection, listing: Listing, rows: PackedRows[ListedRow]) -> None:
+    id, incident = listing.id, listing.incident
+    names = (await asyncio.to_thread(_distinct_names, rows)).tobytes()
+    await connection.execute(lists.insert().values(id=id, incident=incident, body=listing.clerk.org, names=names))
+    parts = ({"list": id, "number": n, "incident": incident, "rows": part} for n, part in enumerate(rows.parts))
+    while some := list(islice(parts, _PARTS_AT_A_TIME)):
+        await connection.execute(insert_rows(list_parts, some))
+
+
+async def _as_far_as_stored(connection: AsyncConnection, incident: str, rows: list[ListedRow]) -> list[ListedRow]:
+    """Of an import that broke off, or is still running."""
+    stored: set[UUID] = set()
+    for start in range(0, len(rows), _IDS_AT_A_TIME):
+        ids = (row.entry for row in rows[start : start + _IDS_AT_A_TIME])
+        stored.update(
+            await connection.scalars(
+                select(entries.c.id).where(entries.c.incident == incident, among(entries.c.id, ids))
+            )
+        )
+    return [standing for row in rows if (standing := row if row.entry in stored else row.before)]
+
+
+async def _earlier_list(connection: AsyncConnection, listing: Listing, known: _Known) -> EarlierList | None:
+    packed = await _read_list(connection, known.id)
+    if not packed.parts:  # A preview holds no lock, so another copy may have taken its place.
+        return None
+    is_this_file = (known.sha256, known.length) == (listing.sha256, listing.length)
+    if not is_this_file and not await asyncio.to_thread(_worth_unpacking, listing.rows, packed):
+        return None
+    rows = await asyncio.to_thread(list, packed)
+    if known.rows_done < known.length:
+        rows = await _as_far_as_stored(connection, listing.incident, rows)
+    for row in rows:
+        row.before = None
+    return EarlierList(rows, is_this_file)
+
+
+async def _compare(connection: AsyncConnection, listing: Listing) -> _Compared:
+    about = (imports.c.sha256, imports.c.rows.label("length"), imports.c.rows_done)
+    of_the_body = (
+        select(lists.c.id, lists.c.names, *about)
+        .join(imports, imports.c.id == lists.c.id)
+        .where(lists.c.incident == listing.incident, lists.c.body == listing.clerk.org)
+        .order_by(imports.c.received_at.desc())
+    )
+    if listing.is_a_new_list:
+        of_the_body = of_the_body.where(lists.c.id == listing.id)
+    copies: dict[UUID, Copy] = {}
+    rows: list[ListedRow] = []
+    for known in await asyncio.to_thread(_worth_reading, listing, (await connection.execute(of_the_body)).all()):
+        if earlier := await _earlier_list(connection, listing, known):
+            rows = rows or await asyncio.to_thread(list, listing.rows)
+            if copy := await asyncio.to_thread(recognition.copy_of, rows, earlier, listing.uploader):
+                copies[known.id] = copy
+    if not copies:
+        return _Compared({}, listing.rows, [])
+    comparing = (rows, [*copies.values()], listing.uploader, listing.again)
+    comparisons, listed = await asyncio.to_thread(recognition.compare, *comparing)
+    return _Compared(comparisons, await asyncio.to_thread(PackedRows(ListedRow).add, listed), [*copies])
+
+
+async def compare(connection: AsyncConnection, listing: Listing) -> dict[int, Comparison]:
+    """By position. A row that is not among them is new."""
+    await allow_long_work(connection)
+    return (await _compare(connection, listing)).comparisons
+
+
+async def take(connection: AsyncConnection, listing: Listing) -> dict[int, Comparison]:
+    """Compares, and puts the file in the place of its earlier copies. The body's imports must be locked."""
+    await allow_long_work(connection)
+    comparisons, rows, replaced = await _compare(connection, listing)
+    await connection.execute(lists.delete().where(among(lists.c.id, [listing.id, *replaced])))
+    await connection.execute(list_parts.delete().where(among(list_parts.c.list, [listing.id, *replaced])))
+    await _write_list(connection, listing, rows)
+    return comparisons
+
+
+async def is_the_latest_copy(connection: AsyncConnection, id: UUID) -> bool:
+    return await connection.scalar(select(lists.c.id).where(lists.c.id == id)) is not None
+
+
+async def list_imports_of_format_1(connection: AsyncConnection, incident: str, body: str) -> None:
+    """Their lists are made from their entries, when the body next sends a roster. Its imports must be locked."""
+    unlisted = await connection.execute(
+        imports.update()
+        .where(imports.c.incident == incident, imports.c.body == body, ~imports.c.listed)
+        .values(listed=True)
+        .returning(imports)
+    )
+    for old in sorted(unlisted, key=lambda each: each.received_at):
+        await allow_long_work(connection)
+        rows = PackedRows(ListedRow)
+        for start in range(1, old.rows + 1, _IDS_AT_A_TIME):
+            positions = range(start, min(start + _IDS_AT_A_TIME, old.rows + 1))
+            records = await store.records(connection, incident, [row_id(str(old.id), each) for each in positions])
+            rows.add(listed_record(record, incident) for record in records.values())
+        clerk = Account(old.entered_by, body, "organiser")
+        await take(connection, Listing(old.id, incident, clerk, old.sha256, old.rows, rows, again=True))

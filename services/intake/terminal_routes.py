@@ -1,0 +1,145 @@
+"""What the entry page's script asks of the server."""
+
+import asyncio
+import hmac
+from datetime import date, datetime
+from typing import Annotated
+from uuid import UUID
+
+import msgspec
+from msgspec import Meta, Struct
+
+from services.intake import api, postal_codes, store
+from services.intake.entries.form_arrays import Arrival
+from services.intake.entries.sealed_entries import Seal, Sealed
+from services.intake.entries.updates import CheckIn, checking_in, updating
+from shared.bodies import bodies
+from shared.forms.form import Form
+from shared.incidents import Incident
+from shared.japanese.dates import now
+from shared.messages.events import Area
+from shared.problems import Invalid, Language, forbidden, invalid, not_found
+from shared.records.entry import Entry
+from shared.records.facts import Record
+from shared.roles import ENTERING, Account
+from shared.runtime.service import Service
+from shared.web.pages import Pages
+from shared.web.validation import decode_json
+
+terminal = Pages("services.intake")
+
+
+class Line(Struct):
+    """The terminal corrects its own clock by `now`."""
+
+    org: str
+    now: datetime
+
+
+class Queued(Struct, forbid_unknown_fields=True):
+    incident: str
+    org: str
+    user: str
+    entry: msgspec.Raw
+    # Shows that the page was served to `user`. Anyone can seal a box.
+    voucher: str = ""
+    # The entry that this one updates.
+    follows: UUID | None = None
+    same_stay: bool = False
+    # For a move: the day on which that stay ended.
+    moved_on: date | None = None
+    check_in: CheckIn | None = None
+
+
+class Receipt(Struct):
+    """A refused entry comes back to be mended, but only to whoever typed it or to their organiser."""
+
+    stored: api.Stored | None
+    errors: dict[str, str] = {}
+    entry: msgspec.Raw = msgspec.Raw(b"null")
+    follows: UUID | None = None
+    same_stay: bool = False
+    moved_on: date | None = None
+    check_in: CheckIn | None = None
+
+
+class PostalCode(Struct, forbid_unknown_fields=True):
+    code: Annotated[str, Meta(pattern=r"^[0-9]{7}\Z", description="Seven digits")]
+
+
+def voucher_for(service: Service, incident: str, org: str, user: str) -> str:
+    return hmac.new(
+        service.settings.token_secret.encode(), f"voucher {incident} {org} {user}".encode(), "sha256"
+    ).hexdigest()
+
+
+async def own_record(service: Service, caller: Account, incident: Incident, id: UUID) -> Record:
+    async with service.engine.connect() as connection:
+        record = (await store.records(connection, incident.id, [id])).get(id)
+    if record and record.body == caller.org and (caller.role == "organiser" or record.entered_by == caller.user):
+        return record
+    raise not_found("自分が入力した登録に、このIDはありません。", "You entered nothing under this id.")
+
+
+@terminal.route("GET", "/terminal/line", ENTERING, audit=None, internet=True)
+async def check_line(caller: Account) -> Line:
+    return Line(caller.org, now())
+
+
+@terminal.route(
+    "POST",
+    "/incidents/{incident}/terminal/entries",
+    ENTERING,
+    body_limit=1024 * 1024,
+    audit=None,
+    internet=True,
+    when_closed=True,
+)
+async def store_sealed_entry(
+    service: Service, caller: Account, incident: Incident, language: Language, body: Sealed
+) -> Receipt:
+    """Anyone of the same body may send it, since the clerk who typed it may have gone home."""
+    try:
+        queued = msgspec.json.decode(await service.part(Seal).open(body), type=Queued)
+    except msgspec.DecodeError:
+        raise invalid("box", "入力画面が作った内容ではありません。", "The entry page did not make this.") from None
+    if (queued.incident, queued.org) != (incident.id, caller.org):
+        name = bodies().get(queued.org, bodies()[caller.org]).name
+        raise forbidden(f"{name}のアカウントでログインすると送信されます。", f"Sign in as {name} to send this.")
+    vouched = hmac.compare_digest(
+        queued.voucher.encode(), voucher_for(service, incident.id, caller.org, queued.user).encode()
+    )
+    typist = Account(queued.user, caller.org, caller.role) if vouched else caller
+    try:
+        arrival = Arrival(incident.id, typist, now())
+        submissions = arrival.submissions(arrival.check(decode_json(queued.entry, Form)))
+        if queued.check_in:
+            submissions = [checking_in(queued.check_in, submissions[0])]
+        elif queued.follows:
+            async with service.engine.connect() as connection:
+                earlier = (await store.records(connection, incident.id, [queued.follows])).get(queued.follows)
+            if earlier and earlier.body == caller.org:
+                submissions = [updating(earlier, submissions[0], queued.moved_on, queued.same_stay)]
+        return Receipt(await api.store_a_few(service, Area(incident.id, caller.org), language, submissions))
+    except Invalid as refusal:
+        receipt = Receipt(None, {field: phrase.say(language) for field, phrase in refusal.errors})
+        if queued.user == caller.user or caller.role == "organiser":
+            receipt.entry, receipt.follows = queued.entry, queued.follows
+            receipt.same_stay = queued.same_stay
+            receipt.moved_on, receipt.check_in = queued.moved_on, queued.check_in
+        return receipt
+
+
+@terminal.route("GET", "/incidents/{incident}/terminal/entries/{entry}", ENTERING, internet=True)
+async def recall_entry(service: Service, caller: Account, incident: Incident, entry: UUID) -> Entry:
+    return (await own_record(service, caller, incident, entry)).entry
+
+
+@terminal.route("GET", "/terminal/postal-codes", ENTERING, at_once=50, audit=None, internet=True)
+async def own_postal_codes(caller: Account) -> dict[str, list[str]]:
+    return await asyncio.to_thread(postal_codes.codes_of, caller.org)
+
+
+@terminal.route("POST", "/terminal/addresses", ENTERING, audit=None, internet=True)
+async def addresses_by_postal_code(body: PostalCode) -> list[str]:
+    return await asyncio.to_thread(postal_codes.addresses_at, body.code)

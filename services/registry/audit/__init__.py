@@ -1,0 +1,1 @@
+"""The audit trail, and the alerts that are raised from it."""

@@ -1,0 +1,1 @@
+"""Searching the shared area, in PostgreSQL or in OpenSearch."""

@@ -1,0 +1,90 @@
+"""What a body publishes must agree with all that it knows, reported or not.
+
+The people come from the shared area, since only there is every body's protection known. Each is worked out anew, from
+the shared area's facts together with those of the body's own area.
+"""
+
+from collections.abc import AsyncGenerator, Sequence
+from contextlib import aclosing
+from typing import NamedTuple
+from uuid import UUID
+
+from msgspec.structs import replace
+
+from services.search import indexer
+from services.search.people import published
+from services.search.store import Hit
+from shared.messages.events import Area
+from shared.messages.questions import FindOtherFacts
+from shared.records.facts import Fact, Known, Record, RemarksReview, latest
+from shared.records.persons import Person, people_of
+from shared.records.transport import read_fact
+from shared.runtime import hops
+from shared.runtime.service import Service
+
+_PEOPLE_AT_A_TIME = 250
+
+
+class Reconsidered(NamedTuple):
+    hit: Hit
+    # Entries whose remarks no organiser has read, and those of them that the body's own area holds.
+    unread: set[UUID]
+    unread_here: set[UUID]
+
+
+def _widening_nothing(fact: Known) -> Known:
+    """A change of consent counts only once it has been published."""
+    return replace(fact, entry=replace(fact.entry, consent_changed=False)) if isinstance(fact, Record) else fact
+
+
+async def _other_facts(service: Service, area: Area, shared: list[Known]) -> tuple[list[Known], set[UUID]]:
+    """With the area's entries that have remarks."""
+    known = {fact.id for fact in shared if isinstance(fact, Fact)}
+    people, others = {fact.person for fact in shared}, list[Known]()
+    while True:
+        question = FindOtherFacts(incident=area.incident, area=area.body, people=people, known=known)
+        answer = await service.bus.ask("consolidation", question)
+        others += (_widening_nothing(read_fact(bytes(json))) for json in answer.facts)
+        known |= {fact.id for fact in others}
+        if not answer.more:
+            return others, answer.with_remarks
+
+
+def _unread(person: Person, with_remarks: set[UUID]) -> set[UUID]:
+    noted = {record.id for record in person.standing.history if record.had_remarks or record.id in with_remarks}
+    return noted - latest(person.facts, RemarksReview).keys()
+
+
+async def _reconsider(service: Service, area: Area, hits: Sequence[Hit], listed: set[UUID]) -> list[Reconsidered]:
+    """`listed` are those who have been dealt with. Two in the shared area may be one person in the body's own."""
+    async with service.engine.connect() as connection:
+        shared = await indexer.facts_about(connection, [hit.key for hit in hits])
+    others, with_remarks = await _other_facts(service, area, shared)
+    async with service.engine.connect() as connection:
+        if new_keys := {fact.person for fact in others} - {fact.person for fact in shared}:
+            shared += await indexer.facts_about(connection, new_keys)
+        people = people_of([*shared, *others])
+        hiding = await indexer.hiding_among(connection, area.incident, [people[hit.key] for hit in hits])
+    found = []
+    for hit in hits:
+        person = people[hit.key]
+        shown = published(person, hiding.covering(person.likenesses, person.wishes.distinct_from, most=1))
+        if shown and person.lead not in listed:
+            unread = _unread(person, with_remarks)
+            found.append(Reconsidered(hit._replace(person=shown), unread, unread & with_remarks))
+        if len(person.keys) > 1:
+            listed.add(person.lead)
+    return found
+
+
+async def as_the_body_knows_them(
+    service: Service, area: Area, pages: AsyncGenerator[list[Hit], None]
+) -> AsyncGenerator[list[Reconsidered], None]:
+    """Whoever it has deleted, or knows to be hidden, is left out."""
+    await service.catch_up(hops.into_area(area), seconds=5)
+    listed: set[UUID] = set()
+    async with aclosing(pages):
+        async for hits in pages:
+            for start in range(0, len(hits), _PEOPLE_AT_A_TIME):
+                if found := await _reconsider(service, area, hits[start : start + _PEOPLE_AT_A_TIME], listed):
+                    yield found

@@ -1,0 +1,227 @@
+"""Takes facts into the shared area, and works out anew how each person they touch is shown."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+from uuid import UUID, uuid4
+
+import msgspec
+from sqlalchemy import ColumnElement, select
+from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.search.people import FOREIGN, is_for_the_red_cross, published, terms
+from services.search.public_list import list_of
+from services.search.shown_people import as_stored
+from services.search.tables import batches, facts, heads, hiders, people, reworking, segments
+from shared.records.facts import Known, NotUnderstood, kind_of
+from shared.records.hidden_people import Hiding, only_birth_date
+from shared.records.identity import Likeness, Name
+from shared.records.persons import Person, linked_keys, people_of, with_those_linked
+from shared.records.repeats import newly_marked, repeated_entries
+from shared.records.term_keys import keys_of, name_numbers
+from shared.records.terms import StoredTerms, Terms, stored_terms
+from shared.records.transport import Carried, Reference, for_the_shared_area, received, without_terms
+from shared.runtime.database import among, among_many, insert_rows, lock, upsert_rows
+from shared.runtime.service import Transaction
+from shared.storage.kept_facts import NotKept
+from shared.storage.namesakes import may_hide_one_of, named_like
+
+_LIKENESSES = msgspec.json.Decoder(list[Likeness])
+
+
+async def facts_about(
+    connection: AsyncConnection, keys: Collection[UUID], *conditions: ColumnElement[bool]
+) -> list[Known]:
+    """And about everyone whom they have been merged with."""
+
+    async def read(keys: set[UUID]) -> Iterable[Known]:
+        numbers = await connection.scalars(select(facts.c.number).where(among_many(facts.c.person, keys), *conditions))
+        return (await batches.read(connection, numbers)).values()
+
+    return await with_those_linked(keys, read)
+
+
+async def leads_of(connection: AsyncConnection, entries: Collection[UUID], keys: Collection[UUID]) -> dict[UUID, UUID]:
+    """For each of the entries that has not been withdrawn, the key under which its person is shown."""
+    known = await facts_about(connection, keys, ~facts.c.repeated | among(facts.c.id, entries))
+    return {
+        entry: person.lead
+        for person in people_of(known).values()
+        for entry, state in person.standing.states.items()
+        if entry in entries and state != "withdrawn"
+    }
+
+
+def _names(likenesses: Sequence[Likeness]) -> set[Name]:
+    return {name for likeness in likenesses for name in likeness.names}
+
+
+class _HidingChanges(NamedTuple):
+    begun: list[Likeness]
+    ended: list[Likeness]
+
+
+async def _update_hiders(connection: AsyncConnection, incident: str, touched: dict[UUID, Person]) -> _HidingChanges:
+    found = await connection.execute(
+        select(hiders.c.person, hiders.c.likenesses).where(among_many(hiders.c.person, touched))
+    )
+    before = {row.person: _LIKENESSES.decode(row.likenesses) for row in found}
+    after = {key: person.wishes.likenesses for key, person in touched.items() if person.wishes.hidden}
+    changed = {key for key in before.keys() | after.keys() if {*before.get(key, ())} != {*after.get(key, ())}}
+    if stale := changed & before.keys():
+        await connection.execute(hiders.delete().where(among(hiders.c.person, stale)))
+    rows = []
+    for key in changed & after.keys():
+        hider = {"person": key, "likenesses": msgspec.json.encode(after[key]), "born": only_birth_date(after[key])}
+        numbers = name_numbers(incident, _names(after[key]))
+        rows += [hider | {"name": number, "incident": incident} for number in numbers]
+    if rows:
+        await connection.execute(insert_rows(hiders, rows))
+    return _HidingChanges(
+        [likeness for key in changed for likeness in {*after.get(key, ())} - {*before.get(key, ())}],
+        [likeness for key in changed for likeness in {*before.get(key, ())} - {*after.get(key, ())}],
+    )
+
+
+async def _namesakes(connection: AsyncConnection, incident: str, likenesses: list[Likeness], shown: bool) -> set[UUID]:
+    if not likenesses:
+        return set()
+    is_so = people.c.data.is_not(None) == shown
+    return set(await connection.scalars(named_like(people, people.c.person, incident, likenesses, is_so)))
+
+
+async def hiding_among(connection: AsyncConnection, incident: str, live: Collection[Person]) -> Hiding:
+    likenesses = [likeness for person in live if not person.wishes.hidden for likeness in person.likenesses]
+    wanted = select(hiders.c.person, hiders.c.likenesses).where(may_hide_one_of(hiders, incident, likenesses))
+    found = await connection.execute(wanted.distinct()) if likenesses else ()
+    return Hiding({row.person: _LIKENESSES.decode(row.likenesses) for row in found}, likenesses)
+
+
+def terms_to_store(terms: Terms, is_foreign: bool) -> StoredTerms:
+    return stored_terms(terms | {FOREIGN: ["yes"]} if is_foreign else terms)
+
+
+async def write_rows(
+    connection: AsyncConnection, incident: str, rows: Sequence[Mapping[str, Any]], shown: Mapping[UUID, StoredTerms]
+) -> None:
+    """Into `people` and the index. Of anyone who is not `shown`, no term is left in either."""
+    stored = [{**row, "data": row["data"] and as_stored(row["data"], shown[row["person"]])} for row in rows]
+    upsert = upsert_rows(people, stored, keep="sequence")
+    indexed, gone = {}, []
+    for key, sequence, revision in await connection.execute(
+        upsert.returning(people.c.person, people.c.sequence, people.c.revision)
+    ):
+        if key in shown:
+            indexed[sequence] = shown[key]
+        elif sequence != revision:
+            indexed[sequence] = {}
+            gone.append(sequence)
+    await segments.add(connection, incident, indexed, forgets=gone)
+
+
+async def _write_people(
+    connection: AsyncConnection, incident: str, touched: dict[UUID, Person], namesakes: dict[UUID, bool]
+) -> None:
+    """`namesakes` says whether each is shown. They are written only if that changes."""
+    live = {key: person for key, person in touched.items() if person.standing.live and key == person.lead}
+    hiding = await hiding_among(connection, incident, live.values())
+    rows: list[dict[str, object]] = []
+    shown_terms = {}
+    for key, person in touched.items():
+        if key in live:
+            shown = published(person, hiding.covering(person.likenesses, person.wishes.distinct_from, most=1))
+            if namesakes.get(key) == (shown is not None):
+                continue
+            theirs, is_foreign = terms(person), is_for_the_red_cross(person)
+            if shown:
+                shown_terms[key] = terms_to_store(theirs, is_foreign)
+            rows.append(
+                {"person": key, "foreign": is_foreign, "data": shown and msgspec.json.encode(shown)}
+                | {"public_list": shown and list_of(shown), "origin": shown and shown.entry.body}
+                | {"born": only_birth_date(person.likenesses), "keys": keys_of(incident, theirs)}
+            )
+        elif person.standing.states:  # Deleted or merged. The row stays, so that OpenSearch learns of it.
+            nothing = dict.fromkeys(["data", "public_list", "origin", "born"])
+            rows.append({"person": key, "foreign": False} | nothing | {"keys": ()})
+    if rows:
+        for revision, values in enumerate(rows, await _next_revisions(connection, incident, len(rows))):
+            values |= {"incident": incident, "sequence": revision, "revision": revision}
+        await write_rows(connection, incident, rows, shown_terms)
+
+
+async def _next_revisions(connection: AsyncConnection, incident: str, count: int) -> int:
+    """The first of them."""
+    advanced = await connection.execute(
+        insert(heads)
+        .values(incident=incident, key=uuid4(), revision=count)
+        .on_conflict_do_update(index_elements=["incident"], set_={"revision": heads.c.revision + count})
+        .returning(heads.c.revision)
+    )
+    return int(advanced.scalar_one()) - count + 1
+
+
+def stored_kind(fact: Known) -> str:
+    """An entry and its statement have the one id, and so have a merge and the mark that goes ahead of it."""
+    return fact.kind if isinstance(fact, NotUnderstood) else kind_of(fact)
+
+
+async def keep(connection: AsyncConnection, incident: str, new: Sequence[tuple[Known, bytes]]) -> None:
+    numbers = await batches.add(connection, incident, [without_terms(json) for _, json in new])
+    rows = [
+        {"person": fact.person, "id": fact.id, "kind": stored_kind(fact), "incident": incident, "number": number}
+        for (fact, _), number in zip(new, numbers, strict=True)
+    ]
+    await connection.execute(insert_rows(facts, rows))
+
+
+def _as_the_shared_area_takes_it(each: Carried) -> tuple[Known, bytes]:
+    """An event that format 1 sent may still have remarks."""
+    json = for_the_shared_area(each.json)
+    fact = each.fact if json is each.json else received(json).fact
+    if isinstance(fact, Reference):
+        raise NotKept
+    return fact, json
+
+
+async def _work_out(connection: AsyncConnection, incident: str, known: list[Known]) -> None:
+    touched = people_of(known)
+    await reworking.note_what_is_not_understood(connection, incident, known)
+    several = (person for person in touched.values() if len(person.standing.history) > 1)
+    if repeated := {entry for person in several for entry in repeated_entries(person)}:
+        theirs = among(facts.c.person, touched) & among(facts.c.id, repeated)
+        await connection.execute(facts.update().where(theirs).values(repeated=True))
+    changes = await _update_hiders(connection, incident, touched)
+    to_hide = await _namesakes(connection, incident, changes.begun, shown=True) - touched.keys()
+    to_show = await _namesakes(connection, incident, changes.ended, shown=False) - touched.keys()
+    touched |= people_of(await facts_about(connection, to_hide | to_show, ~facts.c.repeated))
+    await _write_people(connection, incident, touched, dict.fromkeys(to_hide, True) | dict.fromkeys(to_show, False))
+
+
+async def _read_in_full_from_now(connection: AsyncConnection, keys: Collection[UUID]) -> None:
+    if keys:
+        await connection.execute(
+            facts.update().where(among(facts.c.person, keys), facts.c.repeated).values(repeated=False)
+        )
+
+
+async def take_facts(connection: AsyncConnection, incident: str, arriving: Iterable[Carried]) -> None:
+    new = {(fact.id, stored_kind(fact)): (fact, json) for fact, json in map(_as_the_shared_area_takes_it, arriving)}
+    come = [fact for fact, _ in new.values()]
+    # One writer for an incident, since one person's hiding reaches other people's rows.
+    await lock(connection, ("search", incident))
+    await _read_in_full_from_now(connection, newly_marked(come))
+    keys = {fact.person for fact in come} | linked_keys(come)
+    known = await facts_about(connection, keys, ~facts.c.repeated | among(facts.c.id, {fact.id for fact in come}))
+    for fact in known:
+        new.pop((fact.id, stored_kind(fact)), None)
+    if new:
+        await keep(connection, incident, [*new.values()])
+        await _work_out(connection, incident, [*known, *(fact for fact, _ in new.values())])
+
+
+async def rework(transaction: Transaction, incident: str, keys: set[UUID]) -> None:
+    connection = transaction.connection
+    await lock(connection, ("search", incident))
+    keys = await reworking.take(connection, incident, keys)
+    await _read_in_full_from_now(connection, keys)
+    await _work_out(connection, incident, await facts_about(connection, keys))

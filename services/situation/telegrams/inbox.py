@@ -1,0 +1,76 @@
+"""Takes a telegram in. The same one twice changes nothing."""
+
+import asyncio
+from uuid import UUID
+
+import msgspec
+from msgspec.structs import asdict
+from sqlalchemy import select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.situation import metrics, store
+from services.situation.log import notices
+from services.situation.tables import events, telegrams
+from services.situation.telegrams.events import Event, Received, event_of, id_of_its_event, news
+from services.situation.telegrams.parser import Telegram, read_telegram
+from shared.audit import noting
+from shared.incidents import Incident
+from shared.japanese.dates import JAPAN, now
+from shared.problems import Problem
+from shared.records.identity import derived_id
+from shared.runtime.database import insert_rows, lock, upsert_rows
+from shared.runtime.service import Service
+
+decode_event = msgspec.json.Decoder(Event).decode
+_TELEGRAM = msgspec.json.Decoder(Telegram)
+
+
+class Taken(Telegram, frozen=True, kw_only=True):
+    """`notified` counts the bodies to whom it was news. FDMA's admin may open the `proposed_incident` as it is."""
+
+    event: UUID
+    repeated: bool
+    notified: int
+    proposed_incident: Incident | None
+
+
+async def receive(service: Service, content: bytes) -> Taken:
+    try:
+        telegram = await asyncio.to_thread(read_telegram, content)
+    except Problem:
+        metrics.telegrams.labels("refused").inc()
+        raise
+    data, key = msgspec.json.encode(telegram), id_of_its_event(telegram)
+    id = derived_id(data.decode())
+    noting().about = f"{telegram.event_id} {telegram.status} {telegram.action}"
+    async with service.change() as change:
+        await lock(change.connection, ("event", str(key)))
+        rows = (await change.connection.execute(select(telegrams).where(telegrams.c.event == key))).all()
+        earlier = [Received(_TELEGRAM.decode(row.data), row.received_at.astimezone(JAPAN)) for row in rows]
+        repeated, at = any(row.id == id for row in rows), now()
+        event = event_of([*earlier, *[Received(telegram, at)] * (not repeated)])
+        thresholds = await store.read_thresholds(change.connection)
+        told = news(event_of(earlier) if earlier else None, event, thresholds)
+        proposal = event.proposal(thresholds)
+        if not repeated:
+            await change.connection.execute(
+                insert_rows(telegrams, [{"id": id, "event": key, "received_at": at, "data": data}])
+            )
+            row = {"id": key, "received_at": at, "drill": event.status != "real", "proposing": bool(proposal)}
+            values = row | {"belongs_to": event.proposed_id, "data": msgspec.json.encode(event)}
+            await change.connection.execute(upsert_rows(events, [values], keep="belongs_to"))
+        if told:
+            await notices.tell_of_a_telegram(change.connection, id, event.name, event.status == "drill", told)
+    metrics.telegrams.labels("repeated" if repeated else "read").inc()
+    return Taken(**asdict(telegram), event=key, repeated=repeated, notified=len(told), proposed_incident=proposal)
+
+
+async def events_of(connection: AsyncConnection, incident: Incident) -> list[Event]:
+    """A drill's telegram starts no duty in a real incident."""
+    found = await connection.scalars(select(events.c.data).where(events.c.belongs_to == incident.id))
+    its = [
+        each
+        for each in map(decode_event, found)
+        if each.status == "real" or (each.status == "drill" and incident.drill)
+    ]
+    return sorted(its, key=lambda event: event.at)

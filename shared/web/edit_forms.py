@@ -1,0 +1,127 @@
+"""A form that edits something which others may edit too.
+
+The form carries the revision that it was opened on, and the store refuses any other. The form then comes back with
+the other's changes in the fields that this user left alone, and asks about those that both have changed.
+A field named `group:option` is one tick box of a group.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import msgspec
+
+from shared.problems import Phrase, Problem
+from shared.web import three_way_merge
+from shared.web.page_form import Typed
+from shared.web.three_way_merge import Difference, fingerprint, fingerprints
+
+TICKED = "yes"
+_MINE, _THEIRS = "mine", "theirs:"
+_CHANGED = Phrase(
+    "ほかの人が先に更新しました。まだ保存していません。下の内容を確かめてから、もう一度送ってください。",
+    "Someone else changed this first, and yours has not been stored. Check what is below, and send it again.",
+)
+_UNDECIDED = Phrase(
+    "ほかの人も直した項目があります。どちらにするか選んでください。",
+    "Someone else has changed the same field. Choose which is right.",
+)
+_USED = Phrase(
+    "この画面からは、すでに別の内容を登録しています。今回の内容は保存していません。もう一度送ると、2件目になります。",
+    "This page has already recorded something else, and this was not stored. Sending it again makes a second one.",
+)
+
+
+class Edit(NamedTuple):
+    """For the macros of editing.html."""
+
+    form: Typed
+    revision_field: str
+    revision: str
+    seen: str
+    differences: list[Difference]
+
+    def fingerprint(self, text: str) -> str:
+        return fingerprint(text)
+
+
+def _get(form: Typed, name: str) -> str:
+    group, is_a_box, option = name.partition(":")
+    if is_a_box:
+        return TICKED if option in form.all(group) else ""
+    return form.get(name)
+
+
+def _put(form: Typed, name: str, value: str) -> None:
+    group, is_a_box, option = name.partition(":")
+    if is_a_box:
+        others = [each for each in form.all(group) if each != option]
+        form.put_all(group, [*others, option] if value else others)
+    else:
+        form.put_all(name, [value] if value else [])
+
+
+def _seen(form: Typed) -> dict[str, str]:
+    """Where that is not known, every field that is filled in counts as this user's own work."""
+    try:
+        return msgspec.json.decode(form.get("seen"), type=dict[str, str])
+    except msgspec.DecodeError:
+        return {}
+
+
+def _edit(form: Typed, stored: Mapping[str, str], revision: object, field: str, found: list[Difference]) -> Edit:
+    return Edit(form, field, str(revision), msgspec.json.encode(fingerprints(stored)).decode(), found)
+
+
+def begin(stored: Mapping[str, str], revision: object, revision_field: str = "revision") -> Edit:
+    form = Typed()
+    for name, value in stored.items():
+        _put(form, name, value)
+    return _edit(form, stored, revision, revision_field, [])
+
+
+def go_on(form: Typed, stored: Mapping[str, str], revision: object, revision_field: str = "revision") -> Edit:
+    """For a form that has come back without being stored."""
+    is_stale = form.get(revision_field, str(revision)) != str(revision)
+    seen, undecided = _seen(form) if is_stale else fingerprints(stored), form.all("undecided")
+    mine = {name: _get(form, name) for name in (*stored, *seen, *undecided)}
+    found = three_way_merge.differences(seen, mine, stored, undecided)
+    for each in found:
+        if not each.clash:
+            _put(form, each.name, each.theirs)
+    if is_stale:
+        form.errors, form.status = form.errors | {"": _CHANGED}, 409
+    return _edit(form, stored, revision, revision_field, found)
+
+
+def has_seen(form: Typed, stored: Mapping[str, str]) -> bool:
+    return bool(form.get("seen")) and _seen(form) == fingerprints(stored)
+
+
+def take_choices(form: Typed) -> None:
+    """A field that was typed in again is not overwritten by the choice made for its earlier value."""
+    left = []
+    for name in form.all("undecided"):
+        choice = form.get(f"choice.{name}")
+        if choice.startswith(_THEIRS) and fingerprint(_get(form, name)) == form.get(f"shown.{name}"):
+            _put(form, name, choice.removeprefix(_THEIRS))
+        elif choice != _MINE:
+            left.append(name)
+    form.put_all("undecided", left)
+
+
+def require_choices(form: Typed) -> None:
+    take_choices(form)
+    if form.all("undecided"):
+        raise Problem(409, "changed", *_UNDECIDED)
+
+
+@contextmanager
+def used_once() -> Iterator[None]:
+    """For a form that creates something, and may be sent again with other content after Back."""
+    try:
+        yield
+    except Problem as problem:
+        if problem.code == "id_reused":
+            raise Problem(409, problem.code, *_USED) from None
+        raise
