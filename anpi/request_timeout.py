@@ -10,7 +10,7 @@ _LEAST_PROGRESS = 1024
 _TIMED_OUT = b"HTTP/1.1 408 Request Timeout\r\ncontent-length: 0\r\nconnection: close\r\n\r\n"
 
 
-class ImpatientProtocol(HttpToolsProtocol):
+class RequestTimeoutProtocol(HttpToolsProtocol):
     _timer: asyncio.TimerHandle | None = None
     _waiting_since = 0.0
     _bytes_since = 0

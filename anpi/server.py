@@ -7,19 +7,20 @@ from contextlib import AsyncExitStack, contextmanager
 from importlib import import_module
 
 import uvicorn
-from fastapi import FastAPI
+from fastapi import APIRouter, FastAPI
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from anpi import memory
 from anpi.layout import SERVICES
 from anpi.listeners import Listener
-from anpi.request_timeout import ImpatientProtocol
+from anpi.request_timeout import RequestTimeoutProtocol
 from shared.runtime.service import Service
 from shared.runtime.settings import Settings
 from shared.web.application import application
-from shared.web.routes import Api
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# FastAPI tries the routes one by one, so those that take the most requests come first.
+_BUSIEST_FIRST = ("search", "intake", *SERVICES)
 
 
 class _Server(uvicorn.Server):
@@ -29,8 +30,8 @@ class _Server(uvicorn.Server):
         yield
 
 
-def every_api() -> dict[str, Api]:
-    return {name: import_module(f"services.{name}.app").api for name in SERVICES}
+def routers_of_every_service() -> dict[str, list[APIRouter]]:
+    return {name: import_module(f"services.{name}.app").routers for name in SERVICES}
 
 
 def _in_the_internet_zone(app: ASGIApp) -> ASGIApp:
@@ -48,7 +49,7 @@ def server_for(app: FastAPI, listener: Listener) -> uvicorn.Server:
     return _Server(
         uvicorn.Config(
             _in_the_internet_zone(app) if listener.internet else app,
-            http=ImpatientProtocol,
+            http=RequestTimeoutProtocol,
             lifespan="off",
             log_config=None,
             access_log=False,
@@ -73,7 +74,8 @@ async def serve(
     memory.use_one_heap()
     modules = {name: import_module(f"services.{name}.app") for name in settings}
     services = {name: Service(modules[name].wiring, settings[name]) for name in settings}
-    app = application({services[name]: (each.api, each.pages) for name, each in modules.items()}, every_api)
+    busiest_first = sorted(settings, key=_BUSIEST_FIRST.index)
+    app = application({services[name]: modules[name].routers for name in busiest_first}, routers_of_every_service)
     servers = {server_for(app, listener): listener.socket for listener in listeners}
 
     async with AsyncExitStack() as started:

@@ -54,7 +54,7 @@ class Note(Struct, frozen=True, array_like=True):
 
 
 @dataclass
-class Noting:
+class AuditContext:
     """Filled in while a request is handled. What is to be said of a change must be here before it commits."""
 
     action: str = ""
@@ -83,17 +83,17 @@ class Noting:
     def committed(self) -> None:
         self.is_on_disk = True
 
-    def concerning(self, found: object) -> None:
+    def add_entries_in(self, found: object) -> None:
         """Takes the entries from anywhere within an answer."""
         if isinstance(found, Entry):
             self.add(found.id)
         elif isinstance(found, Struct):
             if isinstance(entry := getattr(found, "entry", None), UUID):
                 self.add(entry)
-            self.concerning(astuple(found))
+            self.add_entries_in(astuple(found))
         elif isinstance(found, list | tuple | Mapping):
             for each in found.values() if isinstance(found, Mapping) else found:
-                self.concerning(each)
+                self.add_entries_in(each)
 
     def add(self, entry: UUID) -> None:
         if len(self.entries) < MOST_ENTRIES_NAMED:
@@ -102,9 +102,9 @@ class Noting:
             self.more_entries += entry not in self.entries
 
 
-NOTING: ContextVar[Noting] = ContextVar("noting")
+AUDIT_CONTEXT: ContextVar[AuditContext] = ContextVar("audit_context")
 
 
-def noting() -> Noting:
+def audit_context() -> AuditContext:
     """That of the request in hand."""
-    return NOTING.get(None) or Noting()
+    return AUDIT_CONTEXT.get(None) or AuditContext()

@@ -2,23 +2,25 @@
 
 from uuid import UUID
 
+from fastapi import APIRouter, Depends, Response
 from msgspec import Struct
-from starlette.responses import Response
 
 from services.consolidation import protection_alerts
 from services.consolidation.protection_alerts import Alerts
-from shared.audit import noting
-from shared.incidents import Incident
+from shared.audit import audit_context
 from shared.messages.events import Area
 from shared.problems import not_found
-from shared.roles import ORGANISING, Account
+from shared.roles import ORGANISING
 from shared.runtime import hops
-from shared.runtime.service import Service
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
-from shared.web.routes import Api, Paging
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, QueryString, ServiceDep
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
+from shared.web.parameters import Paging
+from shared.web.routes import API_PREFIX, ApiRoute
 
-api, pages = Api(), Pages("services.consolidation")
+api_router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
+page_router = APIRouter(route_class=PageRoute)
 _ALERTS = "/incidents/{incident}/review/alerts"
 _AT_A_TIME = 20
 
@@ -27,8 +29,10 @@ class OpenAlerts(Struct):
     total: int
 
 
-@api.route("GET", _ALERTS, ORGANISING, at_once=20)
-async def list_protection_alerts(service: Service, caller: Account, incident: Incident, query: Paging) -> Alerts:
+@api_router.get(_ALERTS, dependencies=[Depends(Access(ORGANISING, at_once=20))])
+async def list_protection_alerts(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> Alerts:
     """List who has entered someone whom one's own body hides, until each alert is acknowledged."""
     await service.catch_up(hops.of_entries(Area(incident.id, "*")), seconds=1)
     async with service.engine.connect() as connection:
@@ -37,11 +41,11 @@ async def list_protection_alerts(service: Service, caller: Account, incident: In
         return await protection_alerts.listed(connection, area, int(query.after or 0), query.limit)
 
 
-@api.route("POST", f"{_ALERTS}/{{alert}}/acknowledgement", ORGANISING, when_closed=True)
-async def acknowledge_alert(service: Service, caller: Account, incident: Incident, alert: UUID) -> OpenAlerts:
+@api_router.post(f"{_ALERTS}/{{alert}}/acknowledgement", dependencies=[Depends(Access(ORGANISING, when_closed=True))])
+async def acknowledge_alert(service: ServiceDep, caller: CallerDep, incident: IncidentDep, alert: UUID) -> OpenAlerts:
     """Take an alert off the list."""
     area = Area(incident.id, caller.org)
-    noting().about = str(alert)
+    audit_context().about = str(alert)
     async with service.change() as change:
         if not await protection_alerts.acknowledge(change.connection, area, alert, caller.user):
             raise not_found(
@@ -50,19 +54,19 @@ async def acknowledge_alert(service: Service, caller: Account, incident: Inciden
         return OpenAlerts(await protection_alerts.count_open(change.connection, area))
 
 
-@pages.route("GET", _ALERTS, ORGANISING, at_once=20)
-async def alerts_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@page_router.get(_ALERTS, dependencies=[Depends(Access(ORGANISING, at_once=20))])
+async def alerts_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     paging = Paging(str(form.number("start")), _AT_A_TIME)
     return View("alerts.html", alerts=await list_protection_alerts(service, caller, incident, paging))
 
 
-@pages.route("GET", f"{_ALERTS}/count", ORGANISING, audit=None)
-async def count_alerts(service: Service, caller: Account, incident: Incident) -> OpenAlerts:
+@page_router.get(f"{_ALERTS}/count", dependencies=[Depends(Access(ORGANISING, audit=None))])
+async def count_alerts(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> OpenAlerts:
     async with service.engine.connect() as connection:
         return OpenAlerts(await protection_alerts.count_open(connection, Area(incident.id, caller.org)))
 
 
-@pages.route("POST", f"{_ALERTS}/{{alert}}", ORGANISING, when_closed=True)
-async def acknowledge_from_page(service: Service, caller: Account, incident: Incident, alert: UUID) -> Response:
+@page_router.post(f"{_ALERTS}/{{alert}}", dependencies=[Depends(Access(ORGANISING, when_closed=True))])
+async def acknowledge_from_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, alert: UUID) -> Response:
     await acknowledge_alert(service, caller, incident, alert)
     return go_to("review/alerts", incident)

@@ -4,9 +4,10 @@ from datetime import date
 from typing import Annotated, Literal
 from uuid import UUID
 
+from fastapi import APIRouter, Depends
 from msgspec import Meta, Struct
 
-from services.consolidation import alert_routes, handlers, leak_routes
+from services.consolidation import handlers
 from services.consolidation.areas import export, holds
 from services.consolidation.decisions import review
 from services.consolidation.decisions.cases import open_case, read_case
@@ -15,22 +16,23 @@ from services.consolidation.decisions.pairs import Pair
 from services.consolidation.decisions.review import ReviewItem
 from services.consolidation.suspects import matcher, suspect_list
 from shared.bodies import bodies
-from shared.incidents import Incident
 from shared.japanese.dates import now, read_date
 from shared.messages.events import Area
 from shared.messages.questions import SearchArea
-from shared.problems import Language, Unreadable, invalid
+from shared.problems import Unreadable, invalid
 from shared.records.entry import Consent
 from shared.records.views import EntryPage
-from shared.roles import ENTERING, ORGANISING, Account
+from shared.roles import ENTERING, ORGANISING
 from shared.runtime import hops
-from shared.runtime.service import Service
 from shared.sheets import layouts
 from shared.sheets.writers import Format
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
 from shared.web.downloads import Download, sheet
-from shared.web.routes import Api, Paging, Reason
+from shared.web.parameters import Paging, Reason
+from shared.web.routes import API_PREFIX, ApiRoute
 
-api = Api(leak_routes.api, alert_routes.api)
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 
 _ENTRY = "/incidents/{incident}/area/{entry}"
 _LONGEST_RELEASE = 20
@@ -103,8 +105,10 @@ class AreaExport(Struct, forbid_unknown_fields=True):
     layout: Literal["full", "form3"] = "full"
 
 
-@api.route("GET", "/incidents/{incident}/area", ORGANISING)
-async def list_area(service: Service, caller: Account, incident: Incident, query: Paging) -> EntryPage:
+@router.get("/incidents/{incident}/area", dependencies=[Depends(Access(ORGANISING))])
+async def list_area(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> EntryPage:
     """List the live entries of one's own area."""
     everything = SearchArea(
         incident=incident.id, area=caller.org, query=[], after=int(query.after or 0), limit=query.limit
@@ -112,8 +116,10 @@ async def list_area(service: Service, caller: Account, incident: Incident, query
     return await handlers.search_area(service, everything)
 
 
-@api.route("GET", "/incidents/{incident}/review", ORGANISING, at_once=4)
-async def list_for_review(service: Service, caller: Account, incident: Incident, query: Paging) -> ReviewPage:
+@router.get("/incidents/{incident}/review", dependencies=[Depends(Access(ORGANISING, at_once=4))])
+async def list_for_review(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> ReviewPage:
     """List what an organiser has to decide, the most pressing first."""
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=2)
@@ -127,9 +133,9 @@ async def list_for_review(service: Service, caller: Account, incident: Incident,
     return ReviewPage(total, items + namesakes, str(end) if end < total else None)
 
 
-@api.route("GET", "/incidents/{incident}/suspects", ORGANISING, at_once=4)
+@router.get("/incidents/{incident}/suspects", dependencies=[Depends(Access(ORGANISING, at_once=4))])
 async def list_suspects(
-    service: Service, caller: Account, incident: Incident, language: Language, query: Paging
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, query: QueryString[Paging]
 ) -> SuspectPage:
     """List the pairs in one's own area that may be one person, the likeliest first."""
     area, start = Area(incident.id, caller.org), int(query.after or 0)
@@ -143,8 +149,10 @@ async def list_suspects(
     return SuspectPage(total, items, str(end) if (end := start + query.limit) < total else None, unmatched)
 
 
-@api.route("GET", "/incidents/{incident}/area/export", ORGANISING, at_once=2, audit="export")
-async def export_area(service: Service, caller: Account, incident: Incident, query: AreaExport) -> Download:
+@router.get("/incidents/{incident}/area/export", dependencies=[Depends(Access(ORGANISING, at_once=2, audit="export"))])
+async def export_area(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[AreaExport]
+) -> Download:
     """Get the live entries of one's own area as a file that can be imported: in full, or as Form 3."""
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=20)
@@ -155,8 +163,8 @@ async def export_area(service: Service, caller: Account, incident: Incident, que
         return await sheet("anpi-area", query.format, layouts.in_full(incident.drill), pages, layouts.full_row)
 
 
-@api.route("GET", f"{_ENTRY}/history", ORGANISING)
-async def show_history(service: Service, caller: Account, incident: Incident, entry: UUID) -> History:
+@router.get(f"{_ENTRY}/history", dependencies=[Depends(Access(ORGANISING))])
+async def show_history(service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID) -> History:
     """List all of this person's entries, superseded and withdrawn ones too."""
     async with read_case(service, incident.id, caller, entry) as case:
         history = case.history()
@@ -164,9 +172,9 @@ async def show_history(service: Service, caller: Account, incident: Incident, en
     return history
 
 
-@api.route("POST", f"{_ENTRY}/withdrawal", ORGANISING, audit="deletion", when_closed=True)
+@router.post(f"{_ENTRY}/withdrawal", dependencies=[Depends(Access(ORGANISING, audit="deletion", when_closed=True))])
 async def withdraw_entry(
-    service: Service, caller: Account, incident: Incident, entry: UUID, body: WithdrawalRequest
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[WithdrawalRequest]
 ) -> History:
     """Withdraw a mistaken entry, which brings back the one before it.
 
@@ -177,17 +185,19 @@ async def withdraw_entry(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/deletion", ORGANISING, audit="deletion")
-async def delete_person(service: Service, caller: Account, incident: Incident, entry: UUID, body: Decision) -> History:
+@router.post(f"{_ENTRY}/deletion", dependencies=[Depends(Access(ORGANISING, audit="deletion"))])
+async def delete_person(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[Decision]
+) -> History:
     """Withdraw every entry that the area holds about this person."""
     async with open_case(service, incident.id, caller, entry) as case:
         await case.delete_person(body.reason)
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/departure", ENTERING, internet=True)
+@router.post(f"{_ENTRY}/departure", dependencies=[Depends(Access(ENTERING, internet=True))])
 async def record_departure(
-    service: Service, caller: Account, incident: Incident, entry: UUID, body: DepartureRequest
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[DepartureRequest]
 ) -> Departed:
     """Record that this stay has ended (退去).
 
@@ -199,17 +209,17 @@ async def record_departure(
     return Departed(on)
 
 
-@api.route("DELETE", f"{_ENTRY}/departure", ENTERING, internet=True)
-async def undo_departure(service: Service, caller: Account, incident: Incident, entry: UUID) -> Departed:
+@router.delete(f"{_ENTRY}/departure", dependencies=[Depends(Access(ENTERING, internet=True))])
+async def undo_departure(service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID) -> Departed:
     """Take back a departure that was recorded by mistake."""
     async with open_case(service, incident.id, caller, entry) as case:
         case.depart(None)
     return Departed(None)
 
 
-@api.route("POST", f"{_ENTRY}/settlement", ORGANISING)
+@router.post(f"{_ENTRY}/settlement", dependencies=[Depends(Access(ORGANISING))])
 async def settle_conflict(
-    service: Service, caller: Account, incident: Incident, entry: UUID, body: Decision
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[Decision]
 ) -> History:
     """Settle a conflict in favour of this entry."""
     async with open_case(service, incident.id, caller, entry) as case:
@@ -217,9 +227,9 @@ async def settle_conflict(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/reopening", ORGANISING)
+@router.post(f"{_ENTRY}/reopening", dependencies=[Depends(Access(ORGANISING))])
 async def reopen_conflict(
-    service: Service, caller: Account, incident: Incident, entry: UUID, body: Decision
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[Decision]
 ) -> History:
     """Undo the settlement that kept this entry."""
     async with open_case(service, incident.id, caller, entry) as case:
@@ -227,17 +237,19 @@ async def reopen_conflict(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/acknowledgement", ORGANISING)
-async def acknowledge_decisions_above(service: Service, caller: Account, incident: Incident, entry: UUID) -> History:
+@router.post(f"{_ENTRY}/acknowledgement", dependencies=[Depends(Access(ORGANISING))])
+async def acknowledge_decisions_above(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID
+) -> History:
     """Take what the bodies above decided about this person off the review list."""
     async with open_case(service, incident.id, caller, entry) as case:
         await case.acknowledge_decisions_above()
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/remarks-review", ORGANISING, when_closed=True)
+@router.post(f"{_ENTRY}/remarks-review", dependencies=[Depends(Access(ORGANISING, when_closed=True))])
 async def review_remarks(
-    service: Service, caller: Account, incident: Incident, entry: UUID, body: RemarksReading
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[RemarksReading]
 ) -> History:
     """Turn a limit written in the remarks into lists of fields.
 
@@ -248,17 +260,19 @@ async def review_remarks(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/protection-lift", ORGANISING)
-async def lift_protection(service: Service, caller: Account, incident: Incident, entry: UUID, body: Lifting) -> History:
+@router.post(f"{_ENTRY}/protection-lift", dependencies=[Depends(Access(ORGANISING))])
+async def lift_protection(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[Lifting]
+) -> History:
     """Lift the protection that one's own body set on this person."""
     async with open_case(service, incident.id, caller, entry) as case:
         case.lift_protection(body.reason)
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/distinction", ORGANISING, audit="merge")
+@router.post(f"{_ENTRY}/distinction", dependencies=[Depends(Access(ORGANISING, audit="merge"))])
 async def mark_as_two_people(
-    service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[PairRequest]
 ) -> History:
     """Record that this entry and the other are about two people, so that one's hiding no longer covers the other."""
     async with open_case(service, incident.id, caller, entry) as case:
@@ -266,9 +280,9 @@ async def mark_as_two_people(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/merge", ORGANISING, audit="merge", when_closed=True)
+@router.post(f"{_ENTRY}/merge", dependencies=[Depends(Access(ORGANISING, audit="merge", when_closed=True))])
 async def merge_people(
-    service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[PairRequest]
 ) -> History:
     """Record that this entry and the other are about one person.
 
@@ -279,9 +293,9 @@ async def merge_people(
     return case.history()
 
 
-@api.route("POST", f"{_ENTRY}/undo", ORGANISING, audit="merge", when_closed=True)
+@router.post(f"{_ENTRY}/undo", dependencies=[Depends(Access(ORGANISING, audit="merge", when_closed=True))])
 async def undo_decision(
-    service: Service, caller: Account, incident: Incident, entry: UUID, body: PairRequest
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[PairRequest]
 ) -> History:
     """Undo the merge of this entry and the other, or the mark that they are two people."""
     async with open_case(service, incident.id, caller, entry) as case:
@@ -289,8 +303,8 @@ async def undo_decision(
     return case.history()
 
 
-@api.route("GET", "/incidents/{incident}/holds", ORGANISING, audit=None)
-async def show_holds(service: Service, caller: Account, incident: Incident) -> holds.HoldState:
+@router.get("/incidents/{incident}/holds", dependencies=[Depends(Access(ORGANISING, audit=None))])
+async def show_holds(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> holds.HoldState:
     """Show what the area is holding back."""
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=2)
@@ -298,8 +312,10 @@ async def show_holds(service: Service, caller: Account, incident: Incident) -> h
         return await holds.hold_state(connection, area)
 
 
-@api.route("PUT", "/incidents/{incident}/holds", ORGANISING)
-async def change_holds(service: Service, caller: Account, incident: Incident, body: HoldRequest) -> holds.HoldState:
+@router.put("/incidents/{incident}/holds", dependencies=[Depends(Access(ORGANISING))])
+async def change_holds(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[HoldRequest]
+) -> holds.HoldState:
     """Hold or release the body's own entries, and reports from below."""
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_area(area), seconds=2)

@@ -1,9 +1,7 @@
 from functools import partial
 
-from services.consolidation import format_1, handlers
-from services.consolidation.api import api
+from services.consolidation import alert_routes, api, decision_pages, format_1, handlers, leak_routes, pages, stay_pages
 from services.consolidation.areas import holds, rebuild
-from services.consolidation.pages import pages
 from services.consolidation.suspects import matcher
 from services.consolidation.tables import metadata, reworking, segments
 from shared.messages.events import EntriesStored, IncidentOpened, ReportSent
@@ -11,7 +9,17 @@ from shared.messages.questions import CountHeld, CountPeople, DescribeStandings,
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "pages", "wiring"]
+routers = [
+    leak_routes.api_router,
+    alert_routes.api_router,
+    api.router,
+    # The area's files come before the decisions, since `area/{entry}` would take their paths.
+    pages.router,
+    stay_pages.router,
+    decision_pages.router,
+    leak_routes.page_router,
+    alert_routes.page_router,
+]
 
 wiring = Wiring(
     "consolidation",

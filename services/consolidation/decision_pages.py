@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from starlette.responses import Response
+from fastapi import APIRouter, Depends, Response
 
 from services.consolidation import api, store
 from services.consolidation.areas import holds
@@ -11,22 +11,24 @@ from services.consolidation.decisions import differences, review
 from services.consolidation.decisions.cases import Case, open_case, read_case
 from services.consolidation.decisions.pairs import Pair
 from services.consolidation.suspects import matcher, suspect_list
-from shared.audit import noting
-from shared.incidents import Incident
+from shared.audit import audit_context
 from shared.messages.events import Area
 from shared.problems import Language, Problem, invalid
 from shared.records.entry import CLASSES, TELLABLE, Consent
 from shared.records.facts import COULD_NOT_BE_ASKED, Record, RemarksReview, latest
 from shared.records.supersession import settlements_in_force
-from shared.roles import ORGANISING, Account
+from shared.roles import ORGANISING
 from shared.runtime import hops
 from shared.runtime.count_limit import MOST_COUNTED
 from shared.runtime.service import Service
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, ServiceDep
+from shared.web.page_form import PageForm
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
 from shared.web.validation import read_parameters
 
-pages = Pages("services.consolidation")
+router = APIRouter(route_class=PageRoute)
 
 _AT_A_TIME = 10
 _HERE = "/incidents/{incident}"
@@ -64,18 +66,22 @@ async def _review_view(service: Service, area: Area, tab: str, start: int, langu
     )
 
 
-@pages.route("GET", f"{_HERE}/review", ORGANISING, at_once=20)
-async def review_page(service: Service, caller: Account, incident: Incident, language: Language, form: Typed) -> View:
+@router.get(f"{_HERE}/review", dependencies=[Depends(Access(ORGANISING, at_once=20))])
+async def review_page(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, form: FormDep
+) -> View:
     return await _review_view(service, Area(incident.id, caller.org), "review", form.number("start"), language)
 
 
-@pages.route("GET", f"{_HERE}/review/suspects", ORGANISING, at_once=20)
-async def suspects_page(service: Service, caller: Account, incident: Incident, language: Language, form: Typed) -> View:
+@router.get(f"{_HERE}/review/suspects", dependencies=[Depends(Access(ORGANISING, at_once=20))])
+async def suspects_page(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, form: FormDep
+) -> View:
     return await _review_view(service, Area(incident.id, caller.org), "review/suspects", form.number("start"), language)
 
 
-@pages.route("POST", f"{_HERE}/review/holds", ORGANISING)
-async def hold_from_page(service: Service, caller: Account, incident: Incident, form: Typed) -> Response:
+@router.post(f"{_HERE}/review/holds", dependencies=[Depends(Access(ORGANISING))])
+async def hold_from_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> Response:
     await api.change_holds(service, caller, incident, read_parameters(form.some("entries", "reports"), api.HoldRequest))
     return go_to("review", incident)
 
@@ -84,8 +90,8 @@ def _may_be_listed_unasked(record: Record) -> bool:
     return record.deceased or COULD_NOT_BE_ASKED in f"{record.entry.remarks} {record.entry.description}"
 
 
-@pages.route("GET", f"{_HERE}/area/{{entry}}", ORGANISING)
-async def person_page(service: Service, caller: Account, incident: Incident, entry: UUID) -> View:
+@router.get(f"{_HERE}/area/{{entry}}", dependencies=[Depends(Access(ORGANISING))])
+async def person_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID) -> View:
     async with read_case(service, incident.id, caller, entry) as case:
         history, person = case.history(), case.person
         history.items = await case.with_notes(history.items)
@@ -105,11 +111,11 @@ async def person_page(service: Service, caller: Account, incident: Incident, ent
         above=above,
         seen=seen,
         acted_on=entry,
-        untyped=Typed(),
+        untyped=PageForm(),
     )
 
 
-def _limits(form: Typed) -> Consent:
+def _limits(form: PageForm) -> Consent:
     """The page ticks what may be told. A class with everything ticked has no limit."""
     if publishing := form.get("publishing"):
         return Consent() if publishing == "allowed" else Consent(others=False)
@@ -126,7 +132,7 @@ def _no_such_other() -> Problem:
     )
 
 
-async def _decide_about_a_pair(case: Case, form: Typed) -> None:
+async def _decide_about_a_pair(case: Case, form: PageForm) -> None:
     reason = read_parameters(form.some("reason"), api.Decision).reason
     try:
         other = form.id("other")
@@ -137,7 +143,7 @@ async def _decide_about_a_pair(case: Case, form: Typed) -> None:
         raise (_no_such_other() if problem.status == 404 else problem) from None
 
 
-async def _decide_about_one(case: Case, form: Typed) -> None:
+async def _decide_about_one(case: Case, form: PageForm) -> None:
     action, given = form.get("action"), form.some("reason", "retract_refusals")
     await case.refuse_if_changed(form.number("seen"))
     if action == "settlement":
@@ -157,18 +163,18 @@ async def _decide_about_one(case: Case, form: Typed) -> None:
         await case.acknowledge_decisions_above()
 
 
-@pages.route("POST", f"{_HERE}/area/{{entry}}", ORGANISING, when_closed=True)
+@router.post(f"{_HERE}/area/{{entry}}", dependencies=[Depends(Access(ORGANISING, when_closed=True))])
 async def decide_from_page(
-    service: Service, caller: Account, incident: Incident, language: Language, entry: UUID, form: Typed
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, entry: UUID, form: FormDep
 ) -> View | Response:
     action, back, start = form.get("action"), form.get("back"), form.number("start")
     if action not in (*_ABOUT_PAIRS, *_ABOUT_ONE):
         raise invalid("action", "画面のボタンから操作してください。", "Use one of the page's buttons.")
-    noting().about = action
+    audit_context().about = action
     if action in _ABOUT_PAIRS:
-        noting().kind = "merge"
+        audit_context().kind = "merge"
     elif action in ("deletion", "withdrawal"):
-        noting().kind = "deletion"
+        audit_context().kind = "deletion"
     with form.keeping_errors():
         async with open_case(service, incident.id, caller, entry) as case:
             await (_decide_about_a_pair if action in _ABOUT_PAIRS else _decide_about_one)(case, form)

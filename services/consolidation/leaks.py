@@ -14,7 +14,7 @@ from services.consolidation.decisions.cases import Case
 from services.consolidation.decisions.restrictions import restrictions_among
 from services.consolidation.store import Listed
 from services.consolidation.tables import placements
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.japanese.dates import now
 from shared.messages.events import Area, AreaCleared, RestrictionsStated
 from shared.records.facts import Fact, Restriction, Withdrawal
@@ -103,7 +103,7 @@ async def _mark_all(
             decide(case := Case(transaction, area, caller, record, held), shown)
             marks += case.marks
             direct += restrictions_among(case.marks, held, record)
-            noting().add(record.id)
+            audit_context().add(record.id)
         if marks:
             await placement.add_marks(transaction, area, marks)
             await transaction.send(

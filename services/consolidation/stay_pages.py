@@ -3,28 +3,31 @@
 from datetime import date
 from uuid import UUID
 
-from starlette.responses import Response
+from fastapi import APIRouter, Depends, Response
 
 from services.consolidation import api
 from services.consolidation.areas import entry_list
 from services.consolidation.areas.entry_list import Filter
 from services.consolidation.decisions.cases import Case, open_case
-from shared.audit import Zone
-from shared.incidents import Incident
 from shared.japanese.folding import fold
 from shared.messages.events import Area
-from shared.roles import ENTERING, Account
+from shared.roles import ENTERING
 from shared.runtime import hops
 from shared.runtime.service import Service
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, ServiceDep, ZoneDep
+from shared.web.page_form import PageForm
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
 from shared.web.validation import read_parameters
 
-pages = Pages("services.consolidation")
+router = APIRouter(route_class=PageRoute)
 _STAYS = "/incidents/{incident}/stays"
 
 
-async def browse(service: Service, area: Area, form: Typed, entered_by: str | None = None) -> entry_list.Listed | None:
+async def browse(
+    service: Service, area: Area, form: PageForm, entered_by: str | None = None
+) -> entry_list.Listed | None:
     await service.catch_up(hops.into_area(area), seconds=2)
     with form.keeping_errors():
         wanted = read_parameters(form.some(*Filter.__struct_fields__), Filter)
@@ -33,9 +36,11 @@ async def browse(service: Service, area: Area, form: Typed, entered_by: str | No
     return None
 
 
-@pages.route("GET", _STAYS, ENTERING, audit="view", internet=True)
-@pages.route("POST", _STAYS, ENTERING, audit="view", internet=True)
-async def stays_page(service: Service, caller: Account, zone: Zone, incident: Incident, form: Typed) -> View:
+@router.get(_STAYS, dependencies=[Depends(Access(ENTERING, audit="view", internet=True))])
+@router.post(_STAYS, dependencies=[Depends(Access(ENTERING, audit="view", internet=True))])
+async def stays_page(
+    service: ServiceDep, caller: CallerDep, zone: ZoneDep, incident: IncidentDep, form: FormDep
+) -> View:
     """On the internet it is no list: it finds someone by name, and nobody who is hidden."""
     if zone == "internet" and len(fold(form.get("name"))) < 2:
         return View("stays.html", listed=None)
@@ -61,9 +66,9 @@ def _entry_form_for(case: Case, action: str, moved_on: date | None) -> str:
     return f"entry/deceased#{task}" if record.deceased else f"entry#{task}"
 
 
-@pages.route("POST", f"{_STAYS}/{{entry}}", ENTERING, internet=True, when_closed=True)
+@router.post(f"{_STAYS}/{{entry}}", dependencies=[Depends(Access(ENTERING, internet=True, when_closed=True))])
 async def end_stay(
-    service: Service, caller: Account, zone: Zone, incident: Incident, entry: UUID, form: Typed
+    service: ServiceDep, caller: CallerDep, zone: ZoneDep, incident: IncidentDep, entry: UUID, form: FormDep
 ) -> View | Response:
     action = form.get("action")
     with form.keeping_errors():

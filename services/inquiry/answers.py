@@ -9,7 +9,7 @@ from services.inquiry.disclosure import fields_to_tell, form5, tell
 from services.inquiry.forms import Identified, Inquiry, KeptCopy, Outcome, Told
 from services.inquiry.identification import choose
 from services.inquiry.store import Kept
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages.questions import AwaitRestrictions, LatestRevision
@@ -88,11 +88,11 @@ async def draft(finding: Finding, caller: Account, is_turned_down: _Verdict | No
     if not inquiry.refuse:
         revision = await finding.service.bus.ask("search", LatestRevision(incident=incident.id))
         copy.outcome, subject = await _subject(finding, is_turned_down)
-    noting().about = copy.outcome
+    audit_context().about = copy.outcome
     if subject is None:
         return Kept(copy, None, revision)
     entry = subject.person.entry
-    noting().concerning(entry)
+    audit_context().add_entries_in(entry)
     copy.entry, copy.name_alone = entry.id, subject.name_alone
     if fields := fields_to_tell(subject.person, incident.law, inquiry, caller.org):
         copy.answer, copy.form5 = tell(entry, fields), form5(entry, fields)

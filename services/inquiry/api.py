@@ -1,18 +1,22 @@
 from uuid import UUID
 
+from fastapi import APIRouter, Depends
 from msgspec import Struct
 
 from services.inquiry import answer_copies, answers, store, watches
 from services.inquiry.forms import Inquiry, KeptCopy, Reply
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.incidents import Incident
 from shared.messages.events import Area
 from shared.problems import forbidden, not_applicable, not_found
 from shared.roles import ANSWERING, Account
 from shared.runtime.service import Service
-from shared.web.routes import Api, Paging
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, QueryString, ServiceDep
+from shared.web.parameters import Paging
+from shared.web.routes import API_PREFIX, ApiRoute
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 
 
 class Watched(Struct):
@@ -35,12 +39,16 @@ async def kept_by(service: Service, caller: Account, incident: Incident, inquiry
         kept = await store.find_copy(connection, Area(incident.id, caller.org), inquiry)
     if kept is None:
         raise not_found("自団体が受けた照会にこのIDはありません。", "Your body answered no inquiry with this id.")
-    noting().concerning(kept.copy)
+    audit_context().add_entries_in(kept.copy)
     return kept
 
 
-@api.route("POST", "/incidents/{incident}/inquiries", ANSWERING, status=201, audit="answer")
-async def answer_inquiry(service: Service, caller: Account, incident: Incident, body: Inquiry) -> Reply:
+@router.post(
+    "/incidents/{incident}/inquiries", status_code=201, dependencies=[Depends(Access(ANSWERING, audit="answer"))]
+)
+async def answer_inquiry(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[Inquiry]
+) -> Reply:
     """Answer an inquiry, and keep a copy.
 
     An `ambiguous` one is settled by asking again with `identified` or `agreed`. `refuse` records a refusal for an
@@ -52,17 +60,19 @@ async def answer_inquiry(service: Service, caller: Account, incident: Incident, 
     return Reply(**{field: getattr(kept.copy, field) for field in Reply.__struct_fields__})
 
 
-@api.route("GET", "/incidents/{incident}/inquiries", ANSWERING)
-async def list_inquiries(service: Service, caller: Account, incident: Incident, query: Paging) -> CopyPage:
+@router.get("/incidents/{incident}/inquiries", dependencies=[Depends(Access(ANSWERING))])
+async def list_inquiries(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> CopyPage:
     """List the inquiries that one's own body answered, latest first. Each is as it is shown by its id."""
     async with service.engine.connect() as connection:
         page = await store.copies(connection, Area(incident.id, caller.org), query)
     return CopyPage(page.total, await answer_copies.as_shown_now(service, incident, caller.org, page.items), page.next)
 
 
-@api.route("GET", "/incidents/{incident}/inquiries/{inquiry}", ANSWERING)
+@router.get("/incidents/{incident}/inquiries/{inquiry}", dependencies=[Depends(Access(ANSWERING))])
 async def show_inquiry(
-    service: Service, caller: Account, incident: Incident, inquiry: UUID, query: Showing
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID, query: QueryString[Showing]
 ) -> KeptCopy:
     """Show an inquiry and its answer, as it was given. `since` says whether it still holds.
 
@@ -77,8 +87,8 @@ async def show_inquiry(
     return (await answer_copies.as_shown_now(service, incident, caller.org, [kept], query.as_given))[0]
 
 
-@api.route("PUT", "/incidents/{incident}/inquiries/{inquiry}/watch", ANSWERING)
-async def begin_watch(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Watched:
+@router.put("/incidents/{incident}/inquiries/{inquiry}/watch", dependencies=[Depends(Access(ANSWERING))])
+async def begin_watch(service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID) -> Watched:
     """Leave an inquiry that was `not_held` or `ambiguous` on watch. The candidates that it had are passed over."""
     kept = await kept_by(service, caller, incident, inquiry)
     if kept.copy.outcome not in watches.WATCHABLE:
@@ -92,16 +102,18 @@ async def begin_watch(service: Service, caller: Account, incident: Incident, inq
     return Watched(True)
 
 
-@api.route("DELETE", "/incidents/{incident}/inquiries/{inquiry}/watch", ANSWERING)
-async def end_watch(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Watched:
+@router.delete("/incidents/{incident}/inquiries/{inquiry}/watch", dependencies=[Depends(Access(ANSWERING))])
+async def end_watch(service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID) -> Watched:
     """End a watch."""
     async with service.change() as change:
         await watches.end(change.connection, Area(incident.id, caller.org), inquiry)
     return Watched(False)
 
 
-@api.route("GET", "/incidents/{incident}/watches", ANSWERING)
-async def list_watches(service: Service, caller: Account, incident: Incident, query: Paging) -> watches.WatchPage:
+@router.get("/incidents/{incident}/watches", dependencies=[Depends(Access(ANSWERING))])
+async def list_watches(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> watches.WatchPage:
     """List one's own body's watches, those with a match first. To tell the inquirer, make the inquiry again."""
     async with service.engine.connect() as connection:
         return await watches.listed(connection, Area(incident.id, caller.org), int(query.after or 0), query.limit)

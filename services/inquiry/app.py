@@ -1,13 +1,11 @@
-from services.inquiry import retention, watches
-from services.inquiry.api import api
-from services.inquiry.pages import pages
+from services.inquiry import api, counter, pages, retention, watches
 from services.inquiry.tables import metadata
 from shared.messages.events import IncidentOpened
 from shared.problems import unavailable
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "pages", "wiring"]
+routers = [api.router, counter.router, pages.router]
 
 wiring = Wiring(
     "inquiry",

@@ -2,26 +2,27 @@
 
 from uuid import UUID, uuid4
 
+from fastapi import APIRouter, Depends, Response
 from msgspec.structs import asdict, replace
-from starlette.responses import Response
 
 from services.inquiry import answers, api, labels, store, watches
 from services.inquiry.candidates import Candidate, Finding
 from services.inquiry.forms import Identified, Inquirer, Inquiry, Subject
 from services.inquiry.offers import Offer, offer_of
-from shared.incidents import Incident
 from shared.messages.events import Area
 from shared.problems import Invalid, Phrase, invalid
 from shared.records.ages import age_in_words
 from shared.records.identity import derived_id
-from shared.roles import ANSWERING, Account
+from shared.roles import ANSWERING
 from shared.runtime.database import lock
-from shared.runtime.service import Service
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, ServiceDep
+from shared.web.page_form import PageForm
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
 from shared.web.validation import read_parameters
 
-pages = Pages("services.inquiry")
+router = APIRouter(route_class=PageRoute)
 
 PATH = "/incidents/{incident}/counter"
 _SUBJECT_FIELDS = [f"subject.{field}" for field in Subject.__struct_fields__]
@@ -33,11 +34,11 @@ _CANDIDATES_CHANGED = Phrase(
 )
 
 
-def _what_is_sought(form: Typed) -> str:
+def _what_is_sought(form: PageForm) -> str:
     return str(derived_id(*map(form.get, [*_SUBJECT_FIELDS, "inquirer.relation", "mode"])))
 
 
-def _action(form: Typed) -> str:
+def _action(form: PageForm) -> str:
     """Enter presses the same button from any field. It answers if staff were choosing, and have asked nothing new."""
     if form.get("action") != "enter":
         return form.get("action")
@@ -45,7 +46,7 @@ def _action(form: Typed) -> str:
     return "chosen" if is_choosing and form.get("sought") == _what_is_sought(form) else ""
 
 
-def _inquiry(form: Typed) -> Inquiry:
+def _inquiry(form: PageForm) -> Inquiry:
     typed: dict[str, object] = {
         "inquirer": form.some(*Inquirer.__struct_fields__, prefix="inquirer."),
         "subject": form.some(*Subject.__struct_fields__, prefix="subject."),
@@ -68,7 +69,7 @@ def _inquiry(form: Typed) -> Inquiry:
     return inquiry
 
 
-def _lacking_for_a_choice(form: Typed, offer: Offer) -> dict[str, Phrase]:
+def _lacking_for_a_choice(form: PageForm, offer: Offer) -> dict[str, Phrase]:
     if form.get("candidate") not in [str(each.person.entry.id) for each in (*offer.matches, *offer.near)]:
         return {"candidate": Phrase("候補を1人選んでください。", "Choose one of the candidates.")}
     if not form.get("identified.reason"):
@@ -76,7 +77,7 @@ def _lacking_for_a_choice(form: Typed, offer: Offer) -> dict[str, Phrase]:
     return {}
 
 
-def _identified(form: Typed) -> Identified:
+def _identified(form: PageForm) -> Identified:
     try:
         typed = {"entry": form.get("candidate"), "reason": form.get("identified.reason")}
         identified: Identified = read_parameters(typed, Identified)
@@ -85,12 +86,12 @@ def _identified(form: Typed) -> Identified:
     return identified
 
 
-def _view(form: Typed, offer: Offer | None = None) -> View:
+def _view(form: PageForm, offer: Offer | None = None) -> View:
     sought = _what_is_sought(form)
     return View("counter.html", form=form, labels=labels, offer=offer, sought=sought, age_in_words=age_in_words)
 
 
-async def _passed_over(finding: Finding, form: Typed) -> set[UUID] | None:
+async def _passed_over(finding: Finding, form: PageForm) -> set[UUID] | None:
     """By the watch that this inquiry takes up again, if there is one."""
     if not form.get("again"):
         return None
@@ -102,7 +103,7 @@ def _parties(inquiry: Inquiry) -> tuple[str | None, ...]:
     return inquiry.inquirer.name, inquiry.subject.name or inquiry.subject.kana or inquiry.subject.description
 
 
-async def _keep(finding: Finding, kept: store.Kept, form: Typed) -> Response:
+async def _keep(finding: Finding, kept: store.Kept, form: PageForm) -> Response:
     service, incident, copy = finding.service, finding.incident, kept.copy
     area = Area(incident.id, finding.body)
     # A second press of the button keeps no second copy. Any other answer is another copy.
@@ -122,8 +123,8 @@ async def _keep(finding: Finding, kept: store.Kept, form: Typed) -> Response:
     return go_to(f"answers/{copy.id}", incident)
 
 
-@pages.route("GET", PATH, ANSWERING)
-async def counter_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(PATH, dependencies=[Depends(Access(ANSWERING))])
+async def counter_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     """With `again`, an earlier inquiry is filled in. With `inquirer`, only who asked."""
     values: dict[str, object] = {"sheet": uuid4(), "again": form.get("again")}
     if earlier := next((name for name in ("again", "inquirer") if form.get(name)), None):
@@ -135,11 +136,13 @@ async def counter_page(service: Service, caller: Account, incident: Incident, fo
             values |= {f"subject.{field}": str(value) for field, value in given if value is not None}
         else:
             del values["inquirer.relation"]  # It is to the person asked about.
-    return _view(Typed(values))
+    return _view(PageForm(values))
 
 
-@pages.route("POST", PATH, ANSWERING, body_limit=256 * 1024, audit="answer")
-async def inquire_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
+@router.post(PATH, dependencies=[Depends(Access(ANSWERING, body_limit=256 * 1024, audit="answer"))])
+async def inquire_by_form(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep
+) -> View | Response:
     """An inquiry that identifies nobody is kept only once staff have finished narrowing it down."""
     action, offer = _action(form), None
     with form.keeping_errors():

@@ -1,43 +1,44 @@
 from functools import partial
 from uuid import UUID
 
-from starlette.responses import Response
+from fastapi import APIRouter, Depends, Response
 
 from services.inquiry import api, counter, labels, paper, store, watches
-from shared.incidents import Incident
 from shared.messages.events import Area
 from shared.problems import not_applicable
-from shared.roles import ANSWERING, Account
-from shared.runtime.service import Service
+from shared.roles import ANSWERING
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, ServiceDep
 from shared.web.downloads import pdf
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
-from shared.web.routes import Paging
+from shared.web.page_form import PageForm
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
+from shared.web.parameters import Paging
 from shared.web.validation import read_parameters
 
-pages = Pages("services.inquiry", counter.pages)
+router = APIRouter(route_class=PageRoute)
 
 _COUNTER, _ANSWERS = counter.PATH, "/incidents/{incident}/answers"
 _AT_A_TIME = 50
 
 
-@pages.route("GET", f"{_COUNTER}/form-4.pdf", ANSWERING, at_once=4, audit=None)
-async def blank_form_4(caller: Account, incident: Incident) -> Response:
+@router.get(f"{_COUNTER}/form-4.pdf", dependencies=[Depends(Access(ANSWERING, at_once=4, audit=None))])
+async def blank_form_4(caller: CallerDep, incident: IncidentDep) -> Response:
     return await pdf("form-4", partial(paper.form_4, incident, caller.org))
 
 
-@pages.route("GET", f"{_COUNTER}/form-5.pdf", ANSWERING, at_once=4, audit=None)
-async def blank_form_5(caller: Account, incident: Incident) -> Response:
+@router.get(f"{_COUNTER}/form-5.pdf", dependencies=[Depends(Access(ANSWERING, at_once=4, audit=None))])
+async def blank_form_5(caller: CallerDep, incident: IncidentDep) -> Response:
     return await pdf("form-5", partial(paper.form_5, incident, caller.org))
 
 
-def _paging(form: Typed) -> Paging:
+def _paging(form: PageForm) -> Paging:
     paging: Paging = read_parameters(form.some("after") | {"limit": _AT_A_TIME}, Paging)
     return paging
 
 
-@pages.route("GET", _ANSWERS, ANSWERING)
-async def answers_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(_ANSWERS, dependencies=[Depends(Access(ANSWERING))])
+async def answers_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     # It shows nothing of what was told, so it need not wait for search.
     async with service.engine.connect() as connection:
         page = await store.copies(connection, Area(incident.id, caller.org), _paging(form))
@@ -46,18 +47,20 @@ async def answers_page(service: Service, caller: Account, incident: Incident, fo
     )
 
 
-@pages.route("GET", f"{_ANSWERS}/watches", ANSWERING)
-async def watches_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(f"{_ANSWERS}/watches", dependencies=[Depends(Access(ANSWERING))])
+async def watches_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     return View("watches.html", watches=await api.list_watches(service, caller, incident, _paging(form)))
 
 
-@pages.route("GET", f"{_ANSWERS}/watches/count", ANSWERING, audit=None)
-async def count_watches(service: Service, caller: Account, incident: Incident) -> dict[str, int]:
+@router.get(f"{_ANSWERS}/watches/count", dependencies=[Depends(Access(ANSWERING, audit=None))])
+async def count_watches(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> dict[str, int]:
     return {"found": (await api.list_watches(service, caller, incident, Paging(limit=0))).found}
 
 
-@pages.route("GET", f"{_ANSWERS}/{{inquiry}}", ANSWERING)
-async def answer_page(service: Service, caller: Account, incident: Incident, inquiry: UUID, form: Typed) -> View:
+@router.get(f"{_ANSWERS}/{{inquiry}}", dependencies=[Depends(Access(ANSWERING))])
+async def answer_page(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID, form: FormDep
+) -> View:
     showing = api.Showing(as_given=form.get("as_given") == "true")
     copy = await api.show_inquiry(service, caller, incident, inquiry, showing)
     async with service.engine.connect() as connection:
@@ -73,20 +76,22 @@ async def answer_page(service: Service, caller: Account, incident: Incident, inq
     )
 
 
-@pages.route("POST", f"{_ANSWERS}/{{inquiry}}/watch", ANSWERING)
-async def switch_watch(service: Service, caller: Account, incident: Incident, inquiry: UUID, form: Typed) -> Response:
+@router.post(f"{_ANSWERS}/{{inquiry}}/watch", dependencies=[Depends(Access(ANSWERING))])
+async def switch_watch(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID, form: FormDep
+) -> Response:
     await (api.begin_watch if form.get("watch") else api.end_watch)(service, caller, incident, inquiry)
     return go_to("answers/watches", incident)
 
 
-@pages.route("GET", f"{_ANSWERS}/{{inquiry}}/form-4.pdf", ANSWERING, at_once=4, audit="answer")
-async def filled_form_4(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Response:
+@router.get(f"{_ANSWERS}/{{inquiry}}/form-4.pdf", dependencies=[Depends(Access(ANSWERING, at_once=4, audit="answer"))])
+async def filled_form_4(service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID) -> Response:
     copy = (await api.kept_by(service, caller, incident, inquiry)).copy
     return await pdf("form-4", partial(paper.form_4, incident, caller.org, copy))
 
 
-@pages.route("GET", f"{_ANSWERS}/{{inquiry}}/form-5.pdf", ANSWERING, at_once=4, audit="answer")
-async def filled_form_5(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> Response:
+@router.get(f"{_ANSWERS}/{{inquiry}}/form-5.pdf", dependencies=[Depends(Access(ANSWERING, at_once=4, audit="answer"))])
+async def filled_form_5(service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID) -> Response:
     copy = await api.show_inquiry(service, caller, incident, inquiry, api.Showing())
     if copy.since == "withheld":
         raise not_applicable(

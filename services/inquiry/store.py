@@ -8,7 +8,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.inquiry.forms import KeptCopy
 from services.inquiry.tables import inquiries
 from shared.messages.events import Area
-from shared.web.routes import Paging
+from shared.web.parameters import Paging
 
 decode_copy = msgspec.json.Decoder(KeptCopy).decode
 

@@ -2,8 +2,8 @@ import asyncio
 from typing import Annotated
 from uuid import UUID
 
+from fastapi import APIRouter, Depends, Request
 from msgspec import Meta, Struct
-from starlette.requests import Request
 
 from services.intake import store
 from services.intake.entries import urgent_restrictions
@@ -12,23 +12,26 @@ from services.intake.entries.group_commit import SharedCommits
 from services.intake.imports import importer, previews, uploads
 from services.intake.submissions import Submission
 from shared.forms.form import Form
-from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages.events import Area
 from shared.problems import Language, Phrase, invalid
 from shared.records.consent import refuses_someone_close, wider_class_allowed_more
 from shared.records.entry import Entry
-from shared.roles import ENTERING, Account
+from shared.roles import ENTERING
 from shared.rosters.headings import is_a_letter
 from shared.rosters.roster import check_corrections
 from shared.rosters.vocabulary import FIELDS
 from shared.runtime.service import Service
 from shared.sheets.layouts import template
 from shared.sheets.writers import Format
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
 from shared.web.downloads import Download, sheet
-from shared.web.routes import Api, Paging
+from shared.web.openapi import request_body
+from shared.web.parameters import Paging
+from shared.web.routes import API_PREFIX, ApiRoute
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 
 _MOST_IN_A_SHORT_ARRAY = 20
 _CONSENT_WARNING = Phrase(
@@ -80,22 +83,17 @@ class TemplateRequest(Struct, forbid_unknown_fields=True):
     format: Format = "xlsx"
 
 
-@api.route(
-    "POST",
+@router.post(
     "/incidents/{incident}/entries",
-    ENTERING,
-    status=201,
-    body_limit=32 * 1024 * 1024,
-    audit=None,
-    internet=True,
-    when_closed=True,
+    status_code=201,
+    dependencies=[Depends(Access(ENTERING, body_limit=32 * 1024 * 1024, audit=None, internet=True, when_closed=True))],
 )
 async def store_entries(
-    service: Service,
-    caller: Account,
-    incident: Incident,
-    language: Language,
-    body: Form | Annotated[list[Form], Meta(min_length=1, max_length=10_000)],
+    service: ServiceDep,
+    caller: CallerDep,
+    incident: IncidentDep,
+    language: LanguageDep,
+    body: JsonBody[Form | Annotated[list[Form], Meta(min_length=1, max_length=10_000)]],
 ) -> Stored:
     """Store an entry, or an array of them.
 
@@ -139,8 +137,10 @@ async def _acknowledge(
     return Stored([record.id for record in records], incomplete, warnings, held, in_force)
 
 
-@api.route("GET", "/incidents/{incident}/entries", ENTERING)
-async def list_own_entries(service: Service, caller: Account, incident: Incident, query: Paging) -> OwnEntries:
+@router.get("/incidents/{incident}/entries", dependencies=[Depends(Access(ENTERING))])
+async def list_own_entries(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> OwnEntries:
     """List what this account entered, latest first."""
     async with service.engine.connect() as connection:
         total, found = await store.entered_by(
@@ -150,18 +150,14 @@ async def list_own_entries(service: Service, caller: Account, incident: Incident
     return OwnEntries(total, [record.entry for _, record in page], str(page[-1][0]) if len(found) > len(page) else None)
 
 
-@api.route(
-    "POST",
+@router.post(
     "/incidents/{incident}/imports",
-    ENTERING,
-    status=201,
-    at_once=50,
-    form=uploads.SCHEMA,
-    internet=True,
-    when_closed=True,
+    status_code=201,
+    dependencies=[Depends(Access(ENTERING, at_once=50, internet=True, when_closed=True))],
+    openapi_extra=request_body("multipart/form-data", uploads.SCHEMA),
 )
 async def import_roster(
-    service: Service, caller: Account, incident: Incident, language: Language, request: Request
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, request: Request
 ) -> importer.ImportResult:
     """Store a roster file.
 
@@ -176,39 +172,43 @@ async def import_roster(
     return result
 
 
-@api.route(
-    "POST",
+@router.post(
     "/incidents/{incident}/imports/preview",
-    ENTERING,
-    at_once=10,
-    form=uploads.SCHEMA,
-    audit="view",
-    internet=True,
+    dependencies=[Depends(Access(ENTERING, at_once=10, audit="view", internet=True))],
+    openapi_extra=request_body("multipart/form-data", uploads.SCHEMA),
 )
 async def compare_roster(
-    service: Service, caller: Account, incident: Incident, language: Language, request: Request
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, request: Request
 ) -> previews.ComparedPreview:
     """Show how a roster file would be read, and which rows are new, changed or the same. Nothing is stored."""
     async with uploads.receive(service, caller, request) as upload:
         return await previews.compared_preview(service, incident.id, caller, upload, language)
 
 
-@api.route("POST", "/rosters/preview", ENTERING, at_once=10, form=uploads.SCHEMA, audit=None, internet=True)
-async def preview_roster(service: Service, caller: Account, language: Language, request: Request) -> previews.Preview:
+@router.post(
+    "/rosters/preview",
+    dependencies=[Depends(Access(ENTERING, at_once=10, audit=None, internet=True))],
+    openapi_extra=request_body("multipart/form-data", uploads.SCHEMA),
+)
+async def preview_roster(
+    service: ServiceDep, caller: CallerDep, language: LanguageDep, request: Request
+) -> previews.Preview:
     """Show how a roster file would be read, and store nothing."""
     async with uploads.receive(service, caller, request) as upload:
         return await asyncio.to_thread(previews.preview, upload, language)
 
 
-@api.route("GET", "/rosters/columns", ENTERING, audit=None, internet=True)
-async def show_saved_columns(service: Service, caller: Account) -> SavedColumns:
+@router.get("/rosters/columns", dependencies=[Depends(Access(ENTERING, audit=None, internet=True))])
+async def show_saved_columns(service: ServiceDep, caller: CallerDep) -> SavedColumns:
     """Show this account's saved mapping, and the fields that a heading can be mapped to."""
     async with service.engine.connect() as connection:
         return SavedColumns(await store.saved_columns(connection, caller.user), FIELDS)
 
 
-@api.route("PUT", "/rosters/columns", ENTERING, body_limit=512 * 1024, audit=None, internet=True)
-async def save_columns(service: Service, caller: Account, body: Columns) -> SavedColumns:
+@router.put(
+    "/rosters/columns", dependencies=[Depends(Access(ENTERING, body_limit=512 * 1024, audit=None, internet=True))]
+)
+async def save_columns(service: ServiceDep, caller: CallerDep, body: JsonBody[Columns]) -> SavedColumns:
     """Replace the mapping that is applied to every roster that this account sends."""
     check_corrections(body.columns)
     for letter in filter(is_a_letter, body.columns):
@@ -222,14 +222,14 @@ async def save_columns(service: Service, caller: Account, body: Columns) -> Save
     return SavedColumns(body.columns, FIELDS)
 
 
-@api.route("GET", "/rosters/template", ENTERING, at_once=10, audit=None, internet=True)
-async def blank_template(query: TemplateRequest) -> Download:
+@router.get("/rosters/template", dependencies=[Depends(Access(ENTERING, at_once=10, audit=None, internet=True))])
+async def blank_template(query: QueryString[TemplateRequest]) -> Download:
     """Get a blank roster with the items of Form 1."""
     return await sheet("anpi-template", query.format, template())
 
 
-@api.route("GET", "/incidents/{incident}/imports", ENTERING, audit=None, internet=True)
-async def list_own_imports(service: Service, caller: Account, incident: Incident) -> Imports:
+@router.get("/incidents/{incident}/imports", dependencies=[Depends(Access(ENTERING, audit=None, internet=True))])
+async def list_own_imports(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> Imports:
     """List this account's last 100 imports, with how far each has come."""
     async with service.engine.connect() as connection:
         return Imports(await store.imports_by(connection, incident.id, caller.user))

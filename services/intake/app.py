@@ -1,13 +1,12 @@
-from services.intake.api import api
+from services.intake import api, pages, terminal_routes
 from services.intake.entries.reinstatements import note_clearings
 from services.intake.format_1 import CONVERSIONS
-from services.intake.pages import pages
 from services.intake.tables import metadata
 from shared.messages.events import AreaCleared, HoldsChanged, IncidentOpened
 from shared.runtime.replicas import copy_holds, copy_incidents
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "pages", "wiring"]
+routers = [api.router, terminal_routes.router, pages.router]
 
 wiring = Wiring(
     "intake",

@@ -7,6 +7,7 @@ from typing import Annotated
 from uuid import UUID
 
 import msgspec
+from fastapi import APIRouter, Depends
 from msgspec import Meta, Struct
 
 from services.intake import api, postal_codes, store
@@ -18,15 +19,17 @@ from shared.forms.form import Form
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages.events import Area
-from shared.problems import Invalid, Language, forbidden, invalid, not_found
+from shared.problems import Invalid, forbidden, invalid, not_found
 from shared.records.entry import Entry
 from shared.records.facts import Record
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
-from shared.web.pages import Pages
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, ServiceDep
+from shared.web.page_routes import PageRoute
 from shared.web.validation import decode_json
 
-terminal = Pages("services.intake")
+router = APIRouter(route_class=PageRoute)
 
 
 class Line(Struct):
@@ -81,22 +84,17 @@ async def own_record(service: Service, caller: Account, incident: Incident, id: 
     raise not_found("自分が入力した登録に、このIDはありません。", "You entered nothing under this id.")
 
 
-@terminal.route("GET", "/terminal/line", ENTERING, audit=None, internet=True)
-async def check_line(caller: Account) -> Line:
+@router.get("/terminal/line", dependencies=[Depends(Access(ENTERING, audit=None, internet=True))])
+async def check_line(caller: CallerDep) -> Line:
     return Line(caller.org, now())
 
 
-@terminal.route(
-    "POST",
+@router.post(
     "/incidents/{incident}/terminal/entries",
-    ENTERING,
-    body_limit=1024 * 1024,
-    audit=None,
-    internet=True,
-    when_closed=True,
+    dependencies=[Depends(Access(ENTERING, body_limit=1024 * 1024, audit=None, internet=True, when_closed=True))],
 )
 async def store_sealed_entry(
-    service: Service, caller: Account, incident: Incident, language: Language, body: Sealed
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, body: JsonBody[Sealed]
 ) -> Receipt:
     """Anyone of the same body may send it, since the clerk who typed it may have gone home."""
     try:
@@ -130,16 +128,16 @@ async def store_sealed_entry(
         return receipt
 
 
-@terminal.route("GET", "/incidents/{incident}/terminal/entries/{entry}", ENTERING, internet=True)
-async def recall_entry(service: Service, caller: Account, incident: Incident, entry: UUID) -> Entry:
+@router.get("/incidents/{incident}/terminal/entries/{entry}", dependencies=[Depends(Access(ENTERING, internet=True))])
+async def recall_entry(service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID) -> Entry:
     return (await own_record(service, caller, incident, entry)).entry
 
 
-@terminal.route("GET", "/terminal/postal-codes", ENTERING, at_once=50, audit=None, internet=True)
-async def own_postal_codes(caller: Account) -> dict[str, list[str]]:
+@router.get("/terminal/postal-codes", dependencies=[Depends(Access(ENTERING, at_once=50, audit=None, internet=True))])
+async def own_postal_codes(caller: CallerDep) -> dict[str, list[str]]:
     return await asyncio.to_thread(postal_codes.codes_of, caller.org)
 
 
-@terminal.route("POST", "/terminal/addresses", ENTERING, audit=None, internet=True)
-async def addresses_by_postal_code(body: PostalCode) -> list[str]:
+@router.post("/terminal/addresses", dependencies=[Depends(Access(ENTERING, audit=None, internet=True))])
+async def addresses_by_postal_code(body: JsonBody[PostalCode]) -> list[str]:
     return await asyncio.to_thread(postal_codes.addresses_at, body.code)

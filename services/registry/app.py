@@ -1,14 +1,29 @@
 from services.registry import followers, handlers
-from services.registry.api import api
+from services.registry.api import accounts as account_api
+from services.registry.api import audit as audit_api
+from services.registry.api import incidents as incident_api
+from services.registry.api import sessions as session_api
 from services.registry.audit.pfif_exports import find_unrecorded_pfif_exports
-from services.registry.pages import pages
+from services.registry.pages import accounts as account_pages
+from services.registry.pages import audit as audit_pages
+from services.registry.pages import incidents as incident_pages
+from services.registry.pages import sessions as session_pages
 from services.registry.tables import metadata
 from shared.messages.events import Noted
 from shared.messages.questions import DescribeIncident, FindUnrecordedPfifExports, RulingsSince
 from shared.messages.signals import RulingsObeyed
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "pages", "wiring"]
+routers = [
+    session_api.router,
+    account_api.router,
+    incident_api.router,
+    audit_api.router,
+    session_pages.router,
+    account_pages.router,
+    incident_pages.router,
+    audit_pages.router,
+]
 
 wiring = Wiring(
     "registry",

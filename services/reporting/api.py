@@ -3,13 +3,13 @@ from datetime import date
 from typing import Annotated
 from uuid import UUID
 
+from fastapi import APIRouter, Depends
 from msgspec import Meta, Struct
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting import backlog, history, operations, store, tables
 from services.reporting.reports import send_report
 from shared.bodies import FDMA, bodies, tier_above
-from shared.incidents import Incident
 from shared.messages.events import Area
 from shared.messages.questions import CountHeld, DescribeStandings, EntryStanding
 from shared.problems import forbidden, invalid
@@ -19,9 +19,12 @@ from shared.roles import ALL_STAFF, ANSWERING, ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service
-from shared.web.routes import Api, Cursor, Paging
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, QueryString, ServiceDep
+from shared.web.parameters import Cursor, Paging
+from shared.web.routes import API_PREFIX, ApiRoute
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 
 _LONGEST_WAIT = 20
 
@@ -82,8 +85,8 @@ async def _send(service: Service, area: Area, caller: Account, request: Publicat
     return Sent(id, count, receiver, holds.reports, not caught_up)
 
 
-@api.route("POST", "/incidents/{incident}/reports", ORGANISING)
-async def report(service: Service, caller: Account, incident: Incident, body: ReportRequest) -> Sent:
+@router.post("/incidents/{incident}/reports", dependencies=[Depends(Access(ORGANISING))])
+async def report(service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[ReportRequest]) -> Sent:
     """Report the changes since the last report to the tier above."""
     if caller.org == FDMA:
         raise forbidden(
@@ -96,8 +99,10 @@ async def report(service: Service, caller: Account, incident: Incident, body: Re
     return await _send(service, Area(incident.id, caller.org), caller, body, body.direct)
 
 
-@api.route("POST", "/incidents/{incident}/publications", ORGANISING)
-async def publish(service: Service, caller: Account, incident: Incident, body: PublicationRequest) -> Sent:
+@router.post("/incidents/{incident}/publications", dependencies=[Depends(Access(ORGANISING))])
+async def publish(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[PublicationRequest]
+) -> Sent:
     """Publish FDMA's changes to the shared area. Only FDMA's organisers may."""
     if caller.org != FDMA:
         raise forbidden("共用領域へ登録できるのは消防庁だけです。", "Only FDMA publishes to the shared area.")
@@ -151,8 +156,10 @@ async def changes_after(
     return items, page[-1][0] if page else after, len(found) > len(page)
 
 
-@api.route("GET", "/incidents/{incident}/changes", ORGANISING)
-async def list_unreported(service: Service, caller: Account, incident: Incident, query: Paging) -> ChangePage:
+@router.get("/incidents/{incident}/changes", dependencies=[Depends(Access(ORGANISING))])
+async def list_unreported(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> ChangePage:
     """List what the next report would carry."""
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_next_report(area), seconds=2)
@@ -163,31 +170,35 @@ async def list_unreported(service: Service, caller: Account, incident: Incident,
     return ChangePage(total, items, str(last) if more else None, str(last), held)
 
 
-@api.route("GET", "/incidents/{incident}/reports", ORGANISING, audit=None)
-async def list_reports(service: Service, caller: Account, incident: Incident, query: Paging) -> history.ReportPage:
+@router.get("/incidents/{incident}/reports", dependencies=[Depends(Access(ORGANISING, audit=None))])
+async def list_reports(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> history.ReportPage:
     """List the reports that one's own body sent and received, latest first."""
     async with service.engine.connect() as connection:
         return await history.past_reports(connection, incident.id, history.involving(caller.org), query)
 
 
-@api.route("GET", "/incidents/{incident}/publications", ALL_STAFF, audit=None)
-async def list_publications(service: Service, incident: Incident, query: Paging) -> history.ReportPage:
+@router.get("/incidents/{incident}/publications", dependencies=[Depends(Access(ALL_STAFF, audit=None))])
+async def list_publications(
+    service: ServiceDep, incident: IncidentDep, query: QueryString[Paging]
+) -> history.ReportPage:
     """List the notices of publication, latest first."""
     async with service.engine.connect() as connection:
         return await history.past_reports(connection, incident.id, history.publications(), query)
 
 
-@api.route("GET", "/incidents/{incident}/auto-report", ORGANISING, audit=None)
-async def show_automatic_reporting(service: Service, caller: Account, incident: Incident) -> AutomaticReporting:
+@router.get("/incidents/{incident}/auto-report", dependencies=[Depends(Access(ORGANISING, audit=None))])
+async def show_automatic_reporting(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> AutomaticReporting:
     """Show whether one's own body reports by itself."""
     async with service.engine.connect() as connection:
         found = await store.automatic_among(connection, [Area(incident.id, caller.org)], {incident.id: incident})
     return AutomaticReporting(bool(found))
 
 
-@api.route("PUT", "/incidents/{incident}/auto-report", ORGANISING)
+@router.put("/incidents/{incident}/auto-report", dependencies=[Depends(Access(ORGANISING))])
 async def set_automatic_reporting(
-    service: Service, caller: Account, incident: Incident, body: AutomaticReporting
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[AutomaticReporting]
 ) -> AutomaticReporting:
     """Switch automatic reporting, or for FDMA publication, on or off. Switching it on sends what is waiting."""
     area = Area(incident.id, caller.org)
@@ -199,9 +210,12 @@ async def set_automatic_reporting(
     return body
 
 
-@api.route("GET", "/incidents/{incident}/operations", ANSWERING, at_once=20, audit=None, after_erasure=True)
+@router.get(
+    "/incidents/{incident}/operations",
+    dependencies=[Depends(Access(ANSWERING, at_once=20, audit=None, after_erasure=True))],
+)
 async def show_operations(
-    service: Service, caller: Account, incident: Incident, query: operations.Period
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[operations.Period]
 ) -> operations.Operations:
     """Show the figures of one's own body and of those below it, and the health of the flow."""
     return await operations.survey(service, incident.id, caller, query)

@@ -1,12 +1,10 @@
-from services.reporting import format_1, handlers, metrics, reports
-from services.reporting.api import api
-from services.reporting.pages import pages
+from services.reporting import api, format_1, handlers, metrics, pages, reports
 from services.reporting.tables import metadata
 from shared.messages.events import ChangesConsolidated, HoldsChanged, IncidentOpened
 from shared.runtime.replicas import copy_holds, copy_incidents
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "pages", "wiring"]
+routers = [api.router, pages.router]
 
 wiring = Wiring(
     "reporting",

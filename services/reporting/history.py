@@ -13,7 +13,7 @@ from shared.bodies import SHARED_AREA
 from shared.japanese.dates import JAPAN
 from shared.messages.events import Area
 from shared.storage.fact_sets import Numbers, whole_set
-from shared.web.routes import Paging
+from shared.web.parameters import Paging
 
 
 class PastReport(Struct):

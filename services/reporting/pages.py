@@ -1,31 +1,34 @@
 import asyncio
 
-from starlette.responses import Response
+from fastapi import APIRouter, Depends, Response
 
 from services.reporting import api, backlog, history, operations
 from services.reporting.workbook import workbook
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
 from shared.messages.events import Area
-from shared.problems import Language, unavailable
+from shared.problems import unavailable
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.service import Service
 from shared.sheets.writers import MEDIA_TYPES
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, ServiceDep
 from shared.web.downloads import Download
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
-from shared.web.routes import Paging
+from shared.web.page_form import PageForm
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
+from shared.web.parameters import Paging
 from shared.web.validation import read_parameters
 
-pages = Pages("services.reporting")
+router = APIRouter(route_class=PageRoute)
 
 _HERE = "/incidents/{incident}"
 _AT_A_TIME = 50
 
 
-@pages.route("GET", f"{_HERE}/report", ORGANISING)
-async def report_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(f"{_HERE}/report", dependencies=[Depends(Access(ORGANISING))])
+async def report_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     area = Area(incident.id, caller.org)
     await service.catch_up(hops.into_next_report(area), seconds=2)
     async with service.engine.connect() as connection:
@@ -45,8 +48,8 @@ async def report_page(service: Service, caller: Account, incident: Incident, for
     )
 
 
-@pages.route("POST", f"{_HERE}/report", ORGANISING)
-async def report_from_page(service: Service, caller: Account, incident: Incident, form: Typed) -> Response:
+@router.post(f"{_HERE}/report", dependencies=[Depends(Access(ORGANISING))])
+async def report_from_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> Response:
     """`through` keeps it to the changes that the page counted and listed."""
     given = {"through": str(form.number("through"))} | form.some("urgent_only", "direct")
     wanted = read_parameters(given, api.ReportRequest)
@@ -54,35 +57,42 @@ async def report_from_page(service: Service, caller: Account, incident: Incident
     return go_to("report", incident, sent=sent.count, held=int(sent.held), direct=int(wanted.direct))
 
 
-@pages.route("POST", f"{_HERE}/report/automatic", ORGANISING)
-async def switch_automatic_reporting(service: Service, caller: Account, incident: Incident, form: Typed) -> Response:
+@router.post(f"{_HERE}/report/automatic", dependencies=[Depends(Access(ORGANISING))])
+async def switch_automatic_reporting(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep
+) -> Response:
     wanted = read_parameters(form.some("enabled"), api.AutomaticReporting)
     await api.set_automatic_reporting(service, caller, incident, wanted)
     return go_to("report", incident)
 
 
-@pages.route("GET", f"{_HERE}/report/history", ORGANISING, audit=None)
-async def report_history_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(f"{_HERE}/report/history", dependencies=[Depends(Access(ORGANISING, audit=None))])
+async def report_history_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     paging = read_parameters(form.some("after") | {"limit": _AT_A_TIME}, Paging)
     async with service.engine.connect() as connection:
         reports = await history.latest(connection, incident.id, history.involving(caller.org), paging)
     return View("report_history.html", reports=reports)
 
 
-async def _survey(service: Service, caller: Account, incident: Incident, form: Typed) -> operations.Operations:
+async def _survey(service: Service, caller: Account, incident: Incident, form: PageForm) -> operations.Operations:
     return await api.show_operations(service, caller, incident, read_parameters(form.some("period"), operations.Period))
 
 
-@pages.route("GET", f"{_HERE}/operations", ANSWERING, at_once=50, audit=None, after_erasure=True)
-async def operations_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(
+    f"{_HERE}/operations", dependencies=[Depends(Access(ANSWERING, at_once=50, audit=None, after_erasure=True))]
+)
+async def operations_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     async with service.engine.connect() as connection:
         published = (await history.latest(connection, incident.id, history.publications(), Paging(limit=1))).items
     return View("operations.html", figures=await _survey(service, caller, incident, form), published=published)
 
 
-@pages.route("GET", f"{_HERE}/operations/figures.xlsx", ANSWERING, at_once=4, audit=None, after_erasure=True)
+@router.get(
+    f"{_HERE}/operations/figures.xlsx",
+    dependencies=[Depends(Access(ANSWERING, at_once=4, audit=None, after_erasure=True))],
+)
 async def export_figures(
-    service: Service, caller: Account, incident: Incident, language: Language, form: Typed
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, form: FormDep
 ) -> Response:
     figures = await _survey(service, caller, incident, form)
     if figures.people is None:

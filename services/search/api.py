@@ -2,16 +2,15 @@ from functools import partial
 from typing import Annotated, Any, Literal
 from uuid import UUID
 
+from fastapi import APIRouter, Depends, Request
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
-from starlette.requests import Request
 
 from services.search import lookup
 from services.search.exports import pfif, pfif_export
 from services.search.rate_limit import RateLimit
 from services.search.staff_search import Finder, NearMatch
-from shared.audit import noting
-from shared.incidents import Incident
+from shared.audit import audit_context
 from shared.japanese.dates import now
 from shared.problems import Language, Phrase, forbidden, invalid
 from shared.records.criteria import AgeCriterion, Criterion, query_for, read_criteria
@@ -19,14 +18,16 @@ from shared.records.entry import AREA_ONLY, FIELDS
 from shared.records.fields import optional_fields
 from shared.records.views import EntryPage
 from shared.roles import ORGANISING, SEARCHING, Account
-from shared.runtime.service import Service
 from shared.sheets import layouts
 from shared.sheets.writers import Format
+from shared.web.access import ANYONE, Access
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
 from shared.web.downloads import Download, download, sheet
-from shared.web.routes import ANYONE, Api, Cursor, Limit
+from shared.web.parameters import Cursor, Limit
+from shared.web.routes import API_PREFIX, ApiRoute
 from shared.web.zones import network_of
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 
 _CAVEATS = Phrase(
     "親族・知人・その他の人のすべてに回答しないよう希望した方などは、情報があっても該当なしとなります。"
@@ -110,13 +111,13 @@ def _criteria(caller: Account, body: Criteria) -> dict[str, str]:
             "氏名、生年月日、住所、特徴など、その人についての条件を入力してください。性別や安否だけでは検索できません。",
             "Give something about the person, such as a name, birth date or address. Sex or status is not enough.",
         )
-    noting().about = " ".join([body.scope, body.mode, *criteria])
+    audit_context().about = " ".join([body.scope, body.mode, *criteria])
     return criteria
 
 
-@api.route("POST", "/incidents/{incident}/search", SEARCHING, audit="search")
+@router.post("/incidents/{incident}/search", dependencies=[Depends(Access(SEARCHING, audit="search"))])
 async def search(
-    service: Service, caller: Account, incident: Incident, language: Language, body: SearchRequest
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, body: JsonBody[SearchRequest]
 ) -> SearchPage:
     """Search the shared area or, as an organiser, one's own.
 
@@ -133,30 +134,39 @@ async def found_by(finder: Finder, language: Language, body: SearchRequest) -> S
     return SearchPage(page.total, page.items, page.next, near)
 
 
-@api.route("POST", "/incidents/{incident}/search/export", SEARCHING, at_once=2, audit="export")
-async def export_search(service: Service, caller: Account, incident: Incident, body: ExportRequest) -> Download:
+@router.post(
+    "/incidents/{incident}/search/export", dependencies=[Depends(Access(SEARCHING, at_once=2, audit="export"))]
+)
+async def export_search(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[ExportRequest]
+) -> Download:
     """Get everyone whom a search finds, as a file that can be imported."""
     query = query_for(_criteria(caller, body), whole=body.mode == "exact")
     pages = Finder(service, incident.id, caller, body.scope == "own").every_page(query)
     return await sheet("anpi-search", body.format, layouts.in_full(incident.drill), pages, layouts.full_row)
 
 
-@api.route("GET", "/incidents/{incident}/pfif", ORGANISING, at_once=2, audit="export")
-async def export_pfif(service: Service, caller: Account, incident: Incident, query: PfifRequest) -> Download:
+@router.get("/incidents/{incident}/pfif", dependencies=[Depends(Access(ORGANISING, at_once=2, audit="export"))])
+async def export_pfif(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[PfifRequest]
+) -> Download:
     """Get, as PFIF 1.4, what one's own body's published people allowed "others" to be told.
 
     It comes from the shared area, since only there is every body's protection known. The file replaces or recalls
     whatever the body's earlier files told under the same domain.
     """
     # The domain in the audit note also tells this export from those of release 0.1, which kept no list of records.
-    noting().about = query.domain
+    audit_context().about = query.domain
     source = pfif.Source(incident.id, caller.org, query.domain, incident.drill, now())
     return await download("anpi-pfif.xml", pfif.MEDIA_TYPE, partial(pfif_export.write_file, service, source))
 
 
-@api.route("POST", "/public/incidents/{incident}/lookup", ANYONE, body_limit=16 * 1024, at_once=500, internet=True)
+@router.post(
+    "/public/incidents/{incident}/lookup",
+    dependencies=[Depends(Access(ANYONE, body_limit=16 * 1024, at_once=500, internet=True))],
+)
 async def look_up(
-    service: Service, request: Request, incident: Incident, language: Language, body: LookupRequest
+    service: ServiceDep, request: Request, incident: IncidentDep, language: LanguageDep, body: JsonBody[LookupRequest]
 ) -> LookupResult:
     """Say whether a record is held, and nothing more (第5 4(1))."""
     service.part(RateLimit).count(network_of(request))

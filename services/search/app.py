@@ -1,9 +1,7 @@
 from functools import partial
 
-from services.search import format_1, freshness, handlers, indexer, rate_limit
-from services.search.api import api
+from services.search import api, format_1, freshness, handlers, indexer, pages, public_list_pages, rate_limit
 from services.search.engines import shared_area
-from services.search.pages import pages
 from services.search.tables import metadata, reworking, segments
 from shared.messages.events import ChangesPublished, IncidentOpened, RestrictionsStated
 from shared.messages.questions import (
@@ -16,7 +14,7 @@ from shared.messages.questions import (
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
-__all__ = ["api", "pages", "wiring"]
+routers = [api.router, public_list_pages.router, pages.router]
 
 wiring = Wiring(
     "search",

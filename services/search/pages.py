@@ -1,35 +1,32 @@
-from starlette.requests import Request
-from starlette.responses import Response
+from fastapi import APIRouter, Depends, Request, Response
 
-from services.search import api, public_list_pages
+from services.search import api
 from services.search.staff_search import Finder
-from shared.incidents import Incident
-from shared.problems import Language
 from shared.records.ages import age_in_words
-from shared.roles import SEARCHING, Account
+from shared.roles import SEARCHING
 from shared.runtime.count_limit import MOST_COUNTED
-from shared.runtime.service import Service
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View
-from shared.web.routes import ANYONE
+from shared.web.access import ANYONE, Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, ServiceDep
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View
 from shared.web.tongues import public_view
 from shared.web.validation import read_parameters
 
-pages = Pages("services.search", public_list_pages.pages)
+router = APIRouter(route_class=PageRoute)
 
 _HERE = "/incidents/{incident}"
 _CRITERIA = ("mode", "name", "birth_date", "age", "sex", "address", "description", "nationality", "location", "status")
 _AT_A_TIME = 30
 
 
-@pages.route("GET", f"{_HERE}/search", SEARCHING, audit=None)
+@router.get(f"{_HERE}/search", dependencies=[Depends(Access(SEARCHING, audit=None))])
 async def search_page() -> View:
     return View("search.html", found=None, criteria=_CRITERIA)
 
 
-@pages.route("POST", f"{_HERE}/search", SEARCHING, audit="search")
+@router.post(f"{_HERE}/search", dependencies=[Depends(Access(SEARCHING, audit="search"))])
 async def search_by_form(
-    service: Service, caller: Account, incident: Incident, language: Language, form: Typed
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, form: FormDep
 ) -> View:
     found = None
     with form.keeping_errors():
@@ -38,19 +35,21 @@ async def search_by_form(
     return View("search.html", found=found, criteria=_CRITERIA, most_counted=MOST_COUNTED, age_in_words=age_in_words)
 
 
-@pages.route("POST", f"{_HERE}/search/export", SEARCHING, at_once=2, audit="export")
-async def export_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> Response:
+@router.post(f"{_HERE}/search/export", dependencies=[Depends(Access(SEARCHING, at_once=2, audit="export"))])
+async def export_by_form(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> Response:
     wanted = read_parameters(form.some(*_CRITERIA, "format"), api.ExportRequest)
     return await api.export_search(service, caller, incident, wanted)
 
 
-@pages.route("GET", f"/public{_HERE}/lookup", ANYONE, internet=True)
+@router.get(f"/public{_HERE}/lookup", dependencies=[Depends(Access(ANYONE, internet=True))])
 async def lookup_page(request: Request) -> View:
     return public_view("lookup.html", request, found=None)
 
 
-@pages.route("POST", f"/public{_HERE}/lookup", ANYONE, body_limit=32 * 1024, at_once=500, internet=True)
-async def look_up_by_form(service: Service, incident: Incident, request: Request, form: Typed) -> View:
+@router.post(
+    f"/public{_HERE}/lookup", dependencies=[Depends(Access(ANYONE, body_limit=32 * 1024, at_once=500, internet=True))]
+)
+async def look_up_by_form(service: ServiceDep, incident: IncidentDep, request: Request, form: FormDep) -> View:
     found = None
     with form.keeping_errors():
         wanted = read_parameters(form.some("name", "birth_date", "sex", "address"), api.LookupRequest)

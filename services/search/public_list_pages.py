@@ -5,8 +5,8 @@ from contextlib import aclosing
 from functools import partial
 from typing import Literal
 
+from fastapi import APIRouter, Depends, Response
 from msgspec import Struct
-from starlette.responses import Response
 
 from services.search import api, public_list, store
 from services.search.engines import shared_area
@@ -22,12 +22,14 @@ from shared.roles import ORGANISING, Account
 from shared.runtime.service import Service
 from shared.sheets.wording import DRILL
 from shared.sheets.writers import Layout
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, QueryString, ServiceDep
 from shared.web.downloads import MOST_ON_PAPER, pdf, sheet
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View
 from shared.web.validation import read_parameters
 
-pages = Pages("services.search")
+router = APIRouter(route_class=PageRoute)
 
 _HERE = "/incidents/{incident}"
 _PREVIEWED = 100
@@ -67,8 +69,8 @@ async def _first_rows(pages: AsyncGenerator[list[list[str]], None], more_than: i
     return rows
 
 
-@pages.route("GET", f"{_HERE}/public-list", ORGANISING, at_once=10)
-async def public_list_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(f"{_HERE}/public-list", dependencies=[Depends(Access(ORGANISING, at_once=10))])
+async def public_list_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     kind = read_parameters(form.some("kind"), ListRequest).kind
     waiting: list[Reconsidered] = []
     found = _rows(service, caller, incident, kind, waiting)
@@ -88,8 +90,10 @@ async def public_list_page(service: Service, caller: Account, incident: Incident
     )
 
 
-@pages.route("GET", f"{_HERE}/public-list/file", ORGANISING, at_once=2, audit="export")
-async def public_list_file(service: Service, caller: Account, incident: Incident, query: ListRequest) -> Response:
+@router.get(f"{_HERE}/public-list/file", dependencies=[Depends(Access(ORGANISING, at_once=2, audit="export"))])
+async def public_list_file(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[ListRequest]
+) -> Response:
     title, headings, at = public_list.TITLES[query.kind], public_list.HEADINGS[query.kind], now()
     lines = [bodies()[caller.org].name, f"{in_era(at.date())} {at.hour}時{at.minute}分現在"]
     found = _rows(service, caller, incident, query.kind, waiting=[])
@@ -107,6 +111,8 @@ async def public_list_file(service: Service, caller: Account, incident: Incident
     return await pdf("anpi-public-list", partial(listing, incident, title, lines, headings, rows, notes))
 
 
-@pages.route("GET", f"{_HERE}/public-list/pfif", ORGANISING, at_once=2, audit="export")
-async def pfif_from_page(service: Service, caller: Account, incident: Incident, query: api.PfifRequest) -> Response:
+@router.get(f"{_HERE}/public-list/pfif", dependencies=[Depends(Access(ORGANISING, at_once=2, audit="export"))])
+async def pfif_from_page(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[api.PfifRequest]
+) -> Response:
     return await api.export_pfif(service, caller, incident, query)

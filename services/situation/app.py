@@ -13,11 +13,17 @@ from shared.messages.events import IncidentOpened
 from shared.messages.questions import DescribeDuties
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
-from shared.web.pages import Pages
-from shared.web.routes import Api
 
-api = Api(damage_api.api, telegram_api.api, log_api.api, rescue_api.api)
-pages = Pages("services.situation", damage_pages.pages, telegram_pages.pages, log_pages.pages, rescue_pages.pages)
+routers = [
+    damage_api.router,
+    telegram_api.router,
+    log_api.router,
+    rescue_api.router,
+    damage_pages.router,
+    telegram_pages.router,
+    log_pages.router,
+    rescue_pages.router,
+]
 
 wiring = Wiring(
     "situation",

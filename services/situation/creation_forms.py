@@ -6,10 +6,10 @@ from uuid import UUID, uuid4
 
 from shared.problems import Problem
 from shared.web import edit_forms
-from shared.web.page_form import Typed
+from shared.web.page_form import PageForm
 
 
-def id_of(form: Typed) -> UUID:
+def id_of(form: PageForm) -> UUID:
     try:
         return UUID(form.get("id"))
     except ValueError:
@@ -17,7 +17,7 @@ def id_of(form: Typed) -> UUID:
 
 
 @contextmanager
-def asking_before_a_second(form: Typed) -> Iterator[None]:
+def asking_before_a_second(form: PageForm) -> Iterator[None]:
     """The form gets a new id only together with the warning that sending it again makes a second one."""
     try:
         with edit_forms.used_once():

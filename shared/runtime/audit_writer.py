@@ -5,13 +5,13 @@ from collections.abc import Awaitable, Callable
 from shared.audit import Note
 from shared.messages.events import NO_INCIDENT, Noted
 from shared.runtime.bus import as_many_as_fit
-from shared.runtime.call_batcher import SharedTrips, Spawn
+from shared.runtime.call_batcher import CallBatcher, Spawn
 
 
 class Trail:
     def __init__(self, send: Callable[..., Awaitable[None]], spawn: Spawn) -> None:
         self._send = send
-        self._trips: SharedTrips[Note, None] = SharedTrips(self._write, spawn, 500)
+        self._trips: CallBatcher[Note, None] = CallBatcher(self._write, spawn, 500)
 
     async def note(self, note: Note) -> None:
         """Returns once it is on disk, so that nothing is shown that the trail would not know of."""

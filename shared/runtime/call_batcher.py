@@ -11,7 +11,7 @@ _ENOUGH_FOR_A_TRIP = 20
 Spawn = Callable[[Coroutine[None, None, None]], object]
 
 
-class SharedTrips(Generic[T, R]):
+class CallBatcher(Generic[T, R]):
     def __init__(
         self,
         work: Callable[[list[T]], Awaitable[Sequence[R | Exception]]],

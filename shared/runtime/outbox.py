@@ -204,12 +204,12 @@ class Outbox:
         fresh, self._fresh = self._fresh, {}
         if not fresh:
             return
-        noting, error = await self._publish({id: (each.subject, each.data) for id, each in fresh.items()})
-        if noting is not None:
+        record_sent, error = await self._publish({id: (each.subject, each.data) for id, each in fresh.items()})
+        if record_sent is not None:
             # A database that has gone back in time gives the same ids to later rows.
             no_later = self.table.c.written_at <= max(each.written_at for each in fresh.values())
             async with self._without_transactions.connect() as connection:
-                await connection.execute(noting.where(no_later))
+                await connection.execute(record_sent.where(no_later))
         if error:
             raise error
 
@@ -235,9 +235,9 @@ class Outbox:
             events = {row.id: (row.subject, row.data) for row in taken}
             for id in events:
                 self._fresh.pop(id, None)
-            noting, error = await self._publish(events)
-            if noting is not None:
-                await connection.execute(noting)
+            record_sent, error = await self._publish(events)
+            if record_sent is not None:
+                await connection.execute(record_sent)
         if error:
             raise error
         return len(events)

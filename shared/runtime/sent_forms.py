@@ -37,37 +37,37 @@ class SentBeforeError(Exception):
 
 
 @dataclass
-class Sending:
+class FormSubmission:
     """The form in hand. One that a program made up has no key, and is taken as often as it comes."""
 
     key: UUID | None = None
     # The browser only asks for the page again, after Back, a reload or a change of language.
-    only_to_show: bool = False
-    has_changed_something: bool = False
+    is_redisplay: bool = False
+    has_committed: bool = False
 
     def committed(self) -> None:
-        self.has_changed_something = True
+        self.has_committed = True
 
 
 class Outcome(NamedTuple):
     led_to: str | None
 
 
-SENDING: ContextVar[Sending | None] = ContextVar("sending", default=None)
+FORM_SUBMISSION: ContextVar[FormSubmission | None] = ContextVar("form_submission", default=None)
 
 
 class SentForms:
     def __init__(self, table: Table, engine: AsyncEngine) -> None:
         self._table, self._engine = table, engine
 
-    async def claim(self, connection: AsyncConnection, sending: Sending) -> None:
+    async def claim(self, connection: AsyncConnection, sending: FormSubmission) -> None:
         """Waits for any other transaction that holds the same key."""
-        if sending.only_to_show:
+        if sending.is_redisplay:
             raise not_applicable(
                 "まだ保存されていません。内容を確かめて、もう一度ボタンを押してください。",
                 "This has not been saved. Check it, and press the button again.",
             )
-        if sending.key and not sending.has_changed_something:
+        if sending.key and not sending.has_committed:
             claimed = await connection.execute(insert(self._table).values(key=sending.key).on_conflict_do_nothing())
             if not claimed.rowcount:
                 raise SentBeforeError

@@ -10,7 +10,7 @@ import nats.errors
 from sqlalchemy import MetaData, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.messages.events import NO_INCIDENT, Event, Noted
 from shared.messages.questions import DescribeHealth, FlushOutbox, Health, IsErased, Question
 from shared.messages.signals import Signal
@@ -27,7 +27,7 @@ from shared.runtime.logs import describe, log
 from shared.runtime.outbox import Outbox
 from shared.runtime.outbox_rows import OutboxRow, outbox_rows
 from shared.runtime.rulings import Rulings
-from shared.runtime.sent_forms import SENDING, SentForms
+from shared.runtime.sent_forms import FORM_SUBMISSION, SentForms
 from shared.runtime.settings import Settings
 
 _LONGEST_WAIT_FOR_NATS = 5
@@ -71,10 +71,10 @@ class Transaction:
 
     async def note_request(self) -> None:
         """Has the request's audit note, and its form's key, commit with this. Neither is stored a second time."""
-        if sending := SENDING.get():
+        if sending := FORM_SUBMISSION.get():
             await self._sent_forms.claim(self.connection, sending)
             self.after_commit.append(sending.committed)
-        noted = noting()
+        noted = audit_context()
         if not noted.is_on_disk and (note := noted.note(noted.status)):
             await self.send(Noted(incident=NO_INCIDENT, area=NO_INCIDENT, notes=[note]))
             self.after_commit.append(noted.committed)

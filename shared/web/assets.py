@@ -6,8 +6,7 @@ from hashlib import blake2b
 from importlib.resources import files
 from pathlib import Path
 
-from starlette.requests import Request
-from starlette.responses import Response
+from fastapi import Request, Response
 
 SHARED = "shared.web"
 _MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -47,7 +46,6 @@ class Assets:
         headers = {
             "Cache-Control": "public, max-age=31536000, immutable" if current else "no-store",
             "Vary": "Accept-Encoding",
-            "X-Content-Type-Options": "nosniff",
             "Service-Worker-Allowed": "/",
         }
         if takes_gzip(request):

@@ -9,7 +9,7 @@ from typing import IO, TypeVar
 
 from starlette.responses import StreamingResponse
 
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.problems import Problem
 from shared.sheets.writers import MEDIA_TYPES, MOST_ROWS, WRITERS, Format, Layout
 
@@ -65,7 +65,7 @@ async def sheet(
         writer = WRITERS[format](file, layout)
         try:
             async for page in pages or _nothing():
-                noting().concerning(page)
+                audit_context().add_entries_in(page)
                 await asyncio.to_thread(writer.write, map(row, page))
         finally:
             await asyncio.to_thread(writer.close)

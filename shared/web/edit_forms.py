@@ -13,7 +13,7 @@ import msgspec
 
 from shared.problems import Phrase, Problem
 from shared.web import three_way_merge
-from shared.web.page_form import Typed
+from shared.web.page_form import PageForm
 from shared.web.three_way_merge import Difference, fingerprint, fingerprints
 
 TICKED = "yes"
@@ -35,7 +35,7 @@ _USED = Phrase(
 class Edit(NamedTuple):
     """For the macros of editing.html."""
 
-    form: Typed
+    form: PageForm
     revision_field: str
     revision: str
     seen: str
@@ -45,14 +45,14 @@ class Edit(NamedTuple):
         return fingerprint(text)
 
 
-def _get(form: Typed, name: str) -> str:
+def _get(form: PageForm, name: str) -> str:
     group, is_a_box, option = name.partition(":")
     if is_a_box:
         return TICKED if option in form.all(group) else ""
     return form.get(name)
 
 
-def _put(form: Typed, name: str, value: str) -> None:
+def _put(form: PageForm, name: str, value: str) -> None:
     group, is_a_box, option = name.partition(":")
     if is_a_box:
         others = [each for each in form.all(group) if each != option]
@@ -61,7 +61,7 @@ def _put(form: Typed, name: str, value: str) -> None:
         form.put_all(name, [value] if value else [])
 
 
-def _seen(form: Typed) -> dict[str, str]:
+def _seen(form: PageForm) -> dict[str, str]:
     """Where that is not known, every field that is filled in counts as this user's own work."""
     try:
         return msgspec.json.decode(form.get("seen"), type=dict[str, str])
@@ -69,18 +69,18 @@ def _seen(form: Typed) -> dict[str, str]:
         return {}
 
 
-def _edit(form: Typed, stored: Mapping[str, str], revision: object, field: str, found: list[Difference]) -> Edit:
+def _edit(form: PageForm, stored: Mapping[str, str], revision: object, field: str, found: list[Difference]) -> Edit:
     return Edit(form, field, str(revision), msgspec.json.encode(fingerprints(stored)).decode(), found)
 
 
 def begin(stored: Mapping[str, str], revision: object, revision_field: str = "revision") -> Edit:
-    form = Typed()
+    form = PageForm()
     for name, value in stored.items():
         _put(form, name, value)
     return _edit(form, stored, revision, revision_field, [])
 
 
-def go_on(form: Typed, stored: Mapping[str, str], revision: object, revision_field: str = "revision") -> Edit:
+def go_on(form: PageForm, stored: Mapping[str, str], revision: object, revision_field: str = "revision") -> Edit:
     """For a form that has come back without being stored."""
     is_stale = form.get(revision_field, str(revision)) != str(revision)
     seen, undecided = _seen(form) if is_stale else fingerprints(stored), form.all("undecided")
@@ -94,11 +94,11 @@ def go_on(form: Typed, stored: Mapping[str, str], revision: object, revision_fie
     return _edit(form, stored, revision, revision_field, found)
 
 
-def has_seen(form: Typed, stored: Mapping[str, str]) -> bool:
+def has_seen(form: PageForm, stored: Mapping[str, str]) -> bool:
     return bool(form.get("seen")) and _seen(form) == fingerprints(stored)
 
 
-def take_choices(form: Typed) -> None:
+def take_choices(form: PageForm) -> None:
     """A field that was typed in again is not overwritten by the choice made for its earlier value."""
     left = []
     for name in form.all("undecided"):
@@ -110,7 +110,7 @@ def take_choices(form: Typed) -> None:
     form.put_all("undecided", left)
 
 
-def require_choices(form: Typed) -> None:
+def require_choices(form: PageForm) -> None:
     take_choices(form)
     if form.all("undecided"):
         raise Problem(409, "changed", *_UNDECIDED)

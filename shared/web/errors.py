@@ -3,13 +3,15 @@
 from http import HTTPStatus
 
 import msgspec
+from fastapi import Response
+from fastapi.exceptions import RequestValidationError
 from msgspec import Struct
 from starlette.requests import ClientDisconnect
-from starlette.responses import Response
 
 from shared.problems import Language, Problem, TooOften, unavailable
 from shared.runtime.database import is_passing
 from shared.runtime.logs import CORRELATION_ID, describe, log
+from shared.web.validation import explain_parameter_error
 
 PROBLEM_JSON = "application/problem+json"
 
@@ -31,6 +33,8 @@ class ProblemDocument(Struct, omit_defaults=True):
 def as_problem(error: Exception, route: str) -> Problem:
     if isinstance(error, Problem):
         return error
+    if isinstance(error, RequestValidationError):
+        return explain_parameter_error(error)
     if isinstance(error, ClientDisconnect):
         return Problem(400, "incomplete", "送信が途中で切れました。", "The request broke off.")
     if is_passing(error):

@@ -9,16 +9,48 @@ import zlib
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from urllib.parse import urlencode, urlsplit
 
+from fastapi import Request
 from nacl.exceptions import CryptoError
 from nacl.secret import SecretBox
 from starlette.datastructures import QueryParams
-from starlette.requests import Request
+from starlette.types import ASGIApp, Receive, Scope, Send
 
+from shared.problems import Problem
 from shared.web.tokens import Claims
 
 PARAMETER = "kept"
+_REDISPLAY = "anpi.redisplay"
 # A request line and a Referer must each fit nginx's 8 kB.
 _LONGEST = 6000
+
+
+class RedisplayMiddleware:
+    """Sends a GET for such an address to the route that took the POST, which shows its page and stores nothing."""
+
+    def __init__(self, app: ASGIApp, api_prefix: str) -> None:
+        self.app = app
+        self._api_prefix = api_prefix
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        holds_a_form = scope.get("query_string", b"").startswith(f"{PARAMETER}=".encode())
+        if holds_a_form and scope.get("method") == "GET" and not scope["path"].startswith(self._api_prefix):
+            scope = {**scope, "method": "POST", _REDISPLAY: True}
+        await self.app(scope, receive, send)
+
+
+class NotKeptError(Problem):
+    """The address holds no form that this sign-in typed. The browser is sent to the home page, and shown no text."""
+
+    def __init__(self) -> None:
+        super().__init__(404, "not_found", "", "")
+
+
+def is_redisplay(request: Request) -> bool:
+    return _REDISPLAY in request.scope
+
+
+def was_posted(request: Request) -> bool:
+    return request.method == "POST" and not is_redisplay(request)
 
 
 def _box(secret: str, claims: Claims, path: str) -> SecretBox:
@@ -50,13 +82,14 @@ def address_keeping(request: Request, fields: bytes, secret: str, claims: Claims
     return _address(request.url.path, request.query_params, PARAMETER, first=f"{PARAMETER}={text}")
 
 
-def kept_fields(request: Request, secret: str, claims: Claims) -> bytes | None:
-    """None if the address is from another sign-in."""
+def kept_fields(request: Request, secret: str, claims: Claims | None) -> bytes:
+    if claims is None:
+        raise NotKeptError
     try:
         sealed = urlsafe_b64decode(request.query_params.get(PARAMETER, "") + "==")
         return zlib.decompress(_box(secret, claims, request.url.path).decrypt(sealed))
     except (ValueError, CryptoError):
-        return None
+        raise NotKeptError from None
 
 
 def in_language(address: str, language: str) -> str:

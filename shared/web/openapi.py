@@ -1,72 +1,89 @@
-"""The OpenAPI document, with schemas taken from the structs that the routes really read and write."""
+"""The OpenAPI document. FastAPI's own cannot describe msgspec structs, so msgspec gives the schemas."""
 
-import re
-from collections.abc import Mapping
-from inspect import getdoc
+import json
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import msgspec
+from fastapi import APIRouter
 
+from shared.web.access import ANYONE
 from shared.web.downloads import Download
 from shared.web.errors import PROBLEM_JSON, ProblemDocument
-from shared.web.routes import ANYONE, Api
+from shared.web.routes import API_PREFIX, ApiRoute, routes_of
+
+Schema = dict[str, Any]
+
+# msgspec puts the module in a schema's name when two structs share a name. Generated clients use these names, so a
+# struct that moves keeps the one that it was released under.
+_RELEASED_NAMES = {"services.consolidation.decisions.history.History": "services.consolidation.history.History"}
 
 
-def openapi_document(apis: Mapping[str, Api], version: str) -> dict[str, Any]:
-    routes = [(service, route) for service, api in apis.items() for route in api.routes]
-    parts = [
-        (route, part)
-        for _, route in routes
-        for part in ("body", "return")
-        if route.hints.get(part, Download) is not Download
-    ]
-    wanted = [(route.path, route.method, part) for route, part in parts]
-    kinds = [route.hints[part] for route, part in parts]
-    (problem, *found), components = msgspec.json.schema_components(
-        [ProblemDocument, *kinds], ref_template="#/components/schemas/{name}"
-    )
-    schemas = dict(zip(wanted, found, strict=True))
+def request_body(media_type: str, schema: Schema) -> dict[str, Any]:
+    """The `openapi_extra` of a route whose endpoint reads the request itself."""
+    return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
+
+
+def openapi_document(routers: Mapping[str, Sequence[APIRouter]], version: str) -> dict[str, Any]:
+    routes = []
+    kinds = [ProblemDocument]
+    for service, its_routers in routers.items():
+        for route in routes_of(its_routers):
+            if route.path.startswith(API_PREFIX) and route.include_in_schema:
+                routes.append((service, route))
+                kinds += [
+                    kind for kind in (route.body_type, route.type_hints["return"]) if kind not in (None, Download)
+                ]
+    found, components = msgspec.json.schema_components(kinds, ref_template="#/components/schemas/{name}")
+    schemas = dict(zip(kinds, found, strict=True))
 
     paths: dict[str, dict[str, Any]] = {}
     for service, route in routes:
-        summary, _, description = (getdoc(route.endpoint) or "").partition("\n\n")
-        callers = ["anyone"] if route.roles == ANYONE else sorted(route.roles)
-        answer: dict[str, Any] = {"*/*": {}}
-        if route.hints["return"] is not Download:
-            answer = {"application/json": {"schema": schemas[route.path, route.method, "return"]}}
-        operation: dict[str, Any] = {
-            "operationId": route.endpoint.__name__,
-            "tags": [service],
-            "summary": summary,
-            "description": f"{description}\n\nMay be called by: {', '.join(callers)}.".strip(),
-            "x-roles": callers,
-            "x-internet": route.internet,
-            "security": [] if route.roles == ANYONE else [{"token": []}],
-            "parameters": [
-                {"name": name, "in": "path", "required": True, "schema": {"type": "string"}}
-                for name in re.findall(r"{(\w+)}", route.path)
-            ],
-            "responses": {
-                str(route.status): {"description": "Done", "content": answer},
-                "default": {"description": "Refused or failed", "content": {PROBLEM_JSON: {"schema": problem}}},
-            },
-        }
-        if "query" in route.hints:
-            operation["parameters"] += [
-                {"name": field.name, "in": "query", "schema": msgspec.json.schema(field.type)}
-                for field in msgspec.structs.fields(route.hints["query"])
-            ]
-        if "body" in route.hints:
-            body = {"application/json": {"schema": schemas[route.path, route.method, "body"]}}
-            operation["requestBody"] = {"required": True, "content": body}
-        if route.form:
-            media = "application/xml" if route.form["type"] == "string" else "multipart/form-data"
-            operation["requestBody"] = {"required": True, "content": {media: {"schema": route.form}}}
-        paths.setdefault(route.path, {})[route.method.lower()] = operation
-
-    return {
+        paths.setdefault(route.path, {})[route.method.lower()] = _operation(service, route, schemas)
+    document = {
         "openapi": "3.1.0",
         "info": {"title": "anpi", "version": version},
         "paths": paths,
         "components": {"schemas": components, "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
     }
+    text = json.dumps(document)
+    for name, released_name in _RELEASED_NAMES.items():
+        text = text.replace(f'{name}"', f'{released_name}"')
+    return dict(json.loads(text))
+
+
+def _operation(service: str, route: ApiRoute, schemas: Mapping[Any, Schema]) -> dict[str, Any]:
+    summary, _, description = route.description.partition("\n\n")
+    is_public = route.access.roles == ANYONE
+    callers = [ANYONE] if is_public else sorted(route.access.roles)
+    answer: dict[str, Any] = {"*/*": {}}
+    if route.type_hints["return"] is not Download:
+        answer = {"application/json": {"schema": schemas[route.type_hints["return"]]}}
+    refusal = {PROBLEM_JSON: {"schema": schemas[ProblemDocument]}}
+    operation: dict[str, Any] = {
+        "operationId": route.name,
+        "tags": [service],
+        "summary": summary,
+        "description": f"{description}\n\nMay be called by: {', '.join(callers)}.".strip(),
+        "x-roles": callers,
+        "x-internet": route.access.internet,
+        "security": [] if is_public else [{"token": []}],
+        "parameters": _parameters(route),
+        "responses": {
+            str(route.status_code or 200): {"description": "Done", "content": answer},
+            "default": {"description": "Refused or failed", "content": refusal},
+        },
+    }
+    if route.body_type:
+        operation |= request_body("application/json", schemas[route.body_type])
+    return operation | (route.openapi_extra or {})
+
+
+def _parameters(route: ApiRoute) -> list[dict[str, Any]]:
+    parameters: list[dict[str, Any]] = []
+    for name in route.param_convertors:
+        parameters.append({"name": name, "in": "path", "required": True, "schema": {"type": "string"}})
+    if route.query_type:
+        for field in msgspec.structs.fields(route.query_type):
+            parameters.append({"name": field.name, "in": "query", "schema": msgspec.json.schema(field.type)})
+    return parameters

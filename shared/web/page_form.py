@@ -6,17 +6,16 @@ from typing import Self
 from urllib.parse import parse_qsl
 from uuid import UUID
 
-from starlette.requests import Request
+from fastapi import Request
 
 from shared.problems import Phrase, Problem, invalid
-from shared.web.routes import read_id
-from shared.web.validation import limited_stream
+from shared.web.validation import limited_stream, read_id
 
 _MOST_FIELDS = 500
 _SECRETS = frozenset(["password", "new_password", "code"])
 
 
-class Typed:
+class PageForm:
     def __init__(self, values: Mapping[str, object] | None = None) -> None:
         self._values = {name: [str(value)] for name, value in (values or {}).items() if value}
         self.errors: dict[str, Phrase] = {}

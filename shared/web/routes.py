@@ -1,151 +1,179 @@
-"""How a service declares its JSON routes. A route cannot be declared without saying who may call it."""
+"""The route class of the JSON API: `APIRouter(prefix=API_PREFIX, route_class=ApiRoute)`.
 
-from collections.abc import Awaitable, Callable
-from typing import Annotated, Any, Literal, NamedTuple, TypeVar, get_type_hints
+It adds four things to FastAPI's own. An endpoint may return a msgspec struct. Overload is refused at once. Every error
+becomes a problem document. The request's audit note commits before the answer goes out.
+"""
+
+import inspect
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
+from functools import wraps
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
 from uuid import UUID
 
 import msgspec
-from msgspec import Meta, Struct
-from starlette.requests import Request
-from starlette.responses import Response
+from fastapi import APIRouter, Request, Response, params
+from fastapi.routing import APIRoute
 
-from shared.audit import Kind, noting
-from shared.incidents import Incident
-from shared.problems import Language, Problem, not_found
-from shared.roles import Role
-from shared.runtime.replicas import Incidents
+from shared.audit import AUDIT_CONTEXT, AuditContext, audit_context
+from shared.problems import Language, Problem
 from shared.runtime.service import Service
-from shared.web import gate
+from shared.web.access import Access
 from shared.web.admission import Admission
-from shared.web.errors import problem_response
-from shared.web.validation import read_json, read_parameters
+from shared.web.dependencies import read_json_body, read_query_string
+from shared.web.errors import as_problem, problem_response
+from shared.web.zones import address_of, zone_of
 
-PREFIX = "/api/v1"
-ANYONE: Literal["anyone"] = "anyone"
+API_PREFIX = "/api/v1"
 
-Endpoint = TypeVar("Endpoint", bound=Callable[..., Awaitable[object]])
-Cursor = Annotated[str, Meta(pattern=r"^[0-9]{1,18}$", description="The `next` of the page before")]
-Reason = Annotated[str, Meta(min_length=1, max_length=1000, pattern=r"\S", description="Why, in 1 to 1,000 characters")]
-Limit = Annotated[int, Meta(ge=1, le=1000)]
+Endpoint = Callable[..., Awaitable[object]]
 
 
-class Paging(Struct, forbid_unknown_fields=True):
-    after: Cursor | None = None
-    limit: Limit = 100
+class UndeclaredAccessError(TypeError):
+    def __init__(self, path: str) -> None:
+        super().__init__(
+            f"{path} must say who may call it. Declare it on an APIRouter whose route_class is ApiRoute or PageRoute, "
+            "and give it exactly one Depends(Access(roles)) in `dependencies`."
+        )
 
 
-class Route(NamedTuple):
-    """The endpoint asks by parameter name for what it needs.
+class ApiRoute(APIRoute):
+    def __init__(
+        self,
+        path: str,
+        endpoint: Endpoint,
+        *,
+        methods: Sequence[str],
+        dependencies: Sequence[params.Depends],
+        **options: Any,
+    ) -> None:
+        declared = [each.dependency for each in dependencies if isinstance(each.dependency, Access)]
+        if len(declared) != 1:
+            raise UndeclaredAccessError(path)
+        if not inspect.iscoroutinefunction(endpoint):
+            raise TypeError(f"The endpoint of {path} must be an `async def`.")
+        self.access = declared[0]
+        (self.method,) = methods
+        self.audit_kind = self.access.audit_kind(self.method)
+        self.type_hints = get_type_hints(endpoint, include_extras=True)
+        self.body_type = self.type_given_by(read_json_body)
+        self.query_type = self.type_given_by(read_query_string)
+        if self.method == "GET":
+            methods = ["GET", "HEAD"]
+        options["response_model"] = None  # msgspec encodes the answer, in place of Pydantic.
+        dependencies = [*dependencies, *self.implied_dependencies()]
+        super().__init__(path, self._wrap(endpoint), methods=set(methods), dependencies=dependencies, **options)
 
-    That is any of `service`, `caller`, `claims`, `zone`, `incident`, `language`, `request`, a JSON `body`, a `query`
-    string, or an id in the path.
-    """
+    def type_given_by(self, dependency: Callable[..., object]) -> Any:
+        """The type of the endpoint's parameter that comes from this dependency, or None if it has none."""
+        for hint in self.type_hints.values():
+            if get_origin(hint) is not Annotated:
+                continue
+            kind, *constraints, last = get_args(hint)
+            if isinstance(last, params.Depends) and last.dependency is dependency:
+                return Annotated[kind, *constraints] if constraints else kind
+        return None
 
-    method: str
-    path: str
-    roles: frozenset[Role] | Literal["anyone"]
-    status: int
-    body_limit: int
-    at_once: int | None
-    # For an endpoint that reads the request itself: the schema of its multipart form, or a string's for XML.
-    form: dict[str, Any] | None
-    endpoint: Callable[..., Awaitable[object]]
-    hints: dict[str, Any]
+    def implied_dependencies(self) -> list[params.Depends]:
+        return []
 
-    # What the audit trail calls it. A closed incident takes only GETs and the kinds that read.
-    audit: Kind | None
-    internet: bool
-    with_initial_password: bool
-    after_erasure: bool
-    # It may carry a restriction, and itself refuses whatever else a closed incident must not take.
-    when_closed: bool
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        solve_dependencies_and_call = super().get_route_handler()
 
-    async def call(self, service: Service, request: Request, given: dict[str, object]) -> object:
-        """Adds to `given` what the path, the query string and the body say."""
-        given |= {"service": service, "request": request}
-        for name, text in request.path_params.items():
-            given[name] = await _incident(service, text) if name == "incident" else read_id(text)
-        noting().incident = incident = request.path_params.get("incident", "")
-        if isinstance(entry := given.get("entry"), UUID):
-            noting().add(entry)
-        if "query" in self.hints:
-            given["query"] = read_parameters(dict(request.query_params), self.hints["query"])
-        with service.part(Admission).room_for_a_body() as make_room:
-            if "body" in self.hints:
-                given["body"] = await read_json(request, self.hints["body"], self.body_limit, make_room)
-            gate.check_state(service, self, incident)
-            with service.erasure.working_on(*[incident] * (not self.after_erasure)):
-                answer = await self.endpoint(**{name: value for name, value in given.items() if name in self.hints})
-        if self.audit:
-            noting().concerning(getattr(answer, "context", answer))
-        return answer
+        async def handle(request: Request) -> Response:
+            state = request.state
+            state.service = service = request.app.state.service_of_endpoint[self.endpoint]
+            state.language = self.language_of(request)
+            state.token = self.token_of(request, service)
+            audit = AuditContext(
+                self.name, zone_of(request), address_of(request), self.audit_kind, self.status_code or 200
+            )
+            AUDIT_CONTEXT.set(audit)
+            try:
+                with service.part(Admission).admit(self.name, self.access.at_once) as state.admission:
+                    self.check_origin(request)
+                    response = await solve_dependencies_and_call(request)
+            except Exception as error:
+                response = self.error_response(request, as_problem(error, self.name))
+            try:
+                await _write_audit_note(service, audit, response.status_code)
+            except Exception as error:
+                response = self.error_response(request, as_problem(error, self.name))
+            return response
 
-    def respond(self, answer: object) -> Response:
-        if isinstance(answer, Response):
-            return answer
-        return Response(msgspec.json.encode(answer), self.status, {"Cache-Control": "no-store"}, "application/json")
+        return handle
 
-    async def serve(self, service: Service, request: Request) -> Response:
-        given: dict[str, object] = {"language": language_of(request)}
-        request.scope["given"] = given
+    def language_of(self, request: Request) -> Language:
+        return language_of(request)
+
+    def token_of(self, request: Request, service: Service) -> str:
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
-        gate.admit(service, request, self, token.strip() if scheme.lower() == "bearer" else "", given)
-        return self.respond(await self.call(service, request, given))
+        return token.strip() if scheme.lower() == "bearer" else ""
 
-    def refuse(self, request: Request, problem: Problem) -> Response:
+    def check_origin(self, request: Request) -> None:
+        """A browser never sends a bearer token by itself, so the API need not ask which site a request comes from."""
+
+    def error_response(self, request: Request, problem: Problem) -> Response:
         return problem_response(problem, language_of(request))
 
+    async def respond(self, request: Request, endpoint: Endpoint, arguments: dict[str, Any]) -> Response:
+        return self.as_response(await self.call_endpoint(request, endpoint, arguments))
 
-class Api:
-    prefix = PREFIX
+    async def call_endpoint(self, request: Request, endpoint: Endpoint, arguments: dict[str, Any]) -> object:
+        """The incident's state is checked only now, since it may have been erased while a slow body was read."""
+        service: Service = request.state.service
+        incident = request.path_params.get("incident", "")
+        if isinstance(entry := arguments.get("entry"), UUID):
+            audit_context().add(entry)
+        self.access.check_incident_state(service, self.method, incident)
+        incidents_in_use = [] if self.access.after_erasure else [incident]
+        with service.erasure.working_on(*incidents_in_use):
+            answer = await endpoint(**arguments)
+        if self.audit_kind:
+            audit_context().add_entries_in(getattr(answer, "context", answer))
+        return answer
 
-    def __init__(self, *parts: "Api") -> None:
-        self.routes: list[Route] = [route for part in parts for route in part.routes]
+    def as_response(self, answer: object) -> Response:
+        if isinstance(answer, Response):
+            return answer
+        content = msgspec.json.encode(answer)
+        return Response(content, self.status_code or 200, {"Cache-Control": "no-store"}, "application/json")
 
-    def route(
-        self,
-        method: str,
-        path: str,
-        roles: frozenset[Role] | Literal["anyone"],
-        status: int = 200,
-        body_limit: int = 64 * 1024,
-        at_once: int | None = None,
-        form: dict[str, Any] | None = None,
-        audit: Kind | Literal["by method"] | None = "by method",
-        internet: bool = False,
-        with_initial_password: bool = False,
-        after_erasure: bool = False,
-        when_closed: bool = False,
-    ) -> Callable[[Endpoint], Endpoint]:
-        """Unless it says otherwise, a staff route is audited, and is not offered on the internet."""
-        if audit == "by method":
-            audit = None if roles == ANYONE else "view" if method == "GET" else "change"
-        guards = (audit, internet, with_initial_password, after_erasure, when_closed)
+    def _wrap(self, endpoint: Endpoint) -> Endpoint:
+        """Gives FastAPI a function with the endpoint's parameters and `request`, which always returns a `Response`."""
+        signature = inspect.signature(endpoint)
+        takes_request = "request" in signature.parameters
 
-        def declare(endpoint: Endpoint) -> Endpoint:
-            hints = get_type_hints(endpoint, include_extras=True)
-            route = Route(
-                method, self.prefix + path, roles, status, body_limit, at_once, form, endpoint, hints, *guards
-            )
-            self.routes.append(route)
-            return endpoint
+        @wraps(endpoint)
+        async def wrapped(request: Request, **arguments: Any) -> Response:
+            if takes_request:
+                arguments["request"] = request
+            return await self.respond(request, endpoint, arguments)
 
-        return declare
+        parameters = list(signature.parameters.values())
+        if not takes_request:
+            parameters.append(inspect.Parameter("request", inspect.Parameter.KEYWORD_ONLY, annotation=Request))
+        wrapped.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        return wrapped
+
+
+def routes_of(routers: Sequence[APIRouter]) -> list[ApiRoute]:
+    """Refuses a route of any other class, since nothing would check who calls it."""
+    routes = []
+    for router in routers:
+        for route in router.routes:
+            if not isinstance(route, ApiRoute):
+                raise UndeclaredAccessError(getattr(route, "path", "Each route of a router within a router"))
+            routes.append(route)
+    return routes
 
 
 def language_of(request: Request) -> Language:
     return "en" if request.headers.get("accept-language", "").strip().lower().startswith("en") else "ja"
 
 
-async def _incident(service: Service, id: str) -> Incident:
-    incident = await service.part(Incidents).find(id)
-    if incident is None:
-        raise not_found("この事案はありません。事案IDを確かめてください。", "There is no such incident. Check its id.")
-    return incident
-
-
-def read_id(text: str) -> UUID:
-    try:
-        return UUID(text)
-    except ValueError:
-        raise not_found("IDがUUIDではありません。確かめてください。", "The id is not a UUID. Check it.") from None
+async def _write_audit_note(service: Service, audit: AuditContext, status: int) -> None:
+    """A change's note has committed with the change. If the request failed after that, a second note says so."""
+    if status == 503 or (audit.is_on_disk and status < 400):
+        return
+    if note := audit.note(status):
+        await service.trail.note(note)

@@ -5,9 +5,8 @@ import time
 from functools import cache
 from urllib.parse import urlsplit
 
+from fastapi import Request, Response
 from msgspec.structs import replace
-from starlette.requests import Request
-from starlette.responses import Response
 
 from shared.problems import Language, forbidden
 from shared.runtime.service import Service

@@ -5,7 +5,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from starlette.requests import Request
+from fastapi import Request
 
 from shared.web.pages import View
 

@@ -5,12 +5,14 @@ import re
 from collections.abc import AsyncGenerator, Callable
 from functools import cache
 from typing import Any, Literal
+from uuid import UUID
 
 import msgspec
+from fastapi import Request
+from fastapi.exceptions import RequestValidationError
 from msgspec import inspect
-from starlette.requests import Request
 
-from shared.problems import Phrase, Problem, invalid
+from shared.problems import Phrase, Problem, invalid, not_found
 
 _NUL = re.compile(rb"(?<!\\)(?:\\\\)*\\u0000")
 _ERROR = re.compile(r"(.*?)(?: - at `\$\.?(.*)`)?", re.DOTALL)
@@ -156,3 +158,22 @@ def read_parameters(parameters: dict[str, Any], kind: Any) -> Any:
         return msgspec.convert(parameters, kind, strict=False)
     except msgspec.ValidationError as error:
         raise _explained(error, kind) from None
+
+
+def read_id(text: str) -> UUID:
+    try:
+        return UUID(text)
+    except ValueError:
+        raise not_an_id() from None
+
+
+def not_an_id() -> Problem:
+    return not_found("IDがUUIDではありません。確かめてください。", "The id is not a UUID. Check it.")
+
+
+def explain_parameter_error(error: RequestValidationError) -> Problem:
+    """For the parameters that FastAPI reads itself, which are mostly the ids in a path."""
+    location = error.errors()[0]["loc"]
+    if location[0] == "path":
+        return not_an_id()
+    return invalid(str(location[-1]), "値を確かめてください。", "Check this value.")

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from ipaddress import IPv6Address, IPv6Network
 
-from starlette.requests import Request
+from fastapi import Request
 
 from shared.audit import Zone
 from shared.problems import Problem

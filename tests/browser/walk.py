@@ -2,20 +2,21 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
-from importlib import import_module
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from anpi.layout import SERVICES
+from shared.web.page_routes import PageRoute
 from tests.accounts import PASSWORD, Staff
 from tests.nation import FDMA, ok
+from tests.routes import DECLARED
 
 CHANGING = {
-    route.path: route.endpoint.__name__
-    for name in SERVICES
-    for route in import_module(f"services.{name}.app").pages.routes
-    if route.method == "POST" and route.audit not in (None, "view", "search", "export", "sign_in")
+    route.path: route.name
+    for route in DECLARED.values()
+    if isinstance(route, PageRoute)
+    and route.method == "POST"
+    and route.audit_kind not in (None, "view", "search", "export", "sign_in")
 }
 _OPEN_EVERYTHING = "document.querySelectorAll('details').forEach((each) => (each.open = true))"
 _CHANGES = """

@@ -8,9 +8,10 @@ from uuid import uuid4
 
 import httpx
 import pytest
+from fastapi.routing import iter_route_contexts
 
 from anpi.layout import SERVICES
-from anpi.server import every_api
+from anpi.server import routers_of_every_service
 from shared.runtime.service import Service
 from shared.runtime.settings import Settings
 from shared.web import sessions
@@ -18,6 +19,7 @@ from shared.web.application import application
 from shared.web.tokens import Claims, sign
 from tests.accounts import bearer
 from tests.nation import FDMA, SUZU, TARO, WAJIMA, Nation, ok
+from tests.routes import DECLARED
 from tests.situation import ids_of_one_of_each
 
 STAFF = ("input", "counter", "organiser", "admin", "red_cross")
@@ -54,17 +56,23 @@ def read_rules():
 
 
 RULES = read_rules()
-DECLARED = {(route.method, route.path): route for app in APPS for route in (*app.api.routes, *app.pages.routes)}
 
 
 def served(app):
-    paths = ((route, re.sub(r"^/static/\w+", "/static/{package}", route.path)) for route in app.routes)
-    return {(method, path) for route, path in paths for method in route.methods - {"HEAD"}}
+    found = set()
+    for route in iter_route_contexts(app.routes):
+        path = re.sub(r"^/static/\w+", "/static/{package}", route.path)
+        found |= {(method, path) for method in route.methods - {"HEAD"}}
+    return found
+
+
+def build_application():
+    settings = Settings("postgresql://unused", "nats://unused", "x" * 32)
+    return application({Service(each.wiring, settings): each.routers for each in APPS}, routers_of_every_service)
 
 
 def test_the_table_has_every_route_that_is_served_and_notices_one_that_declares_nothing():
-    settings = Settings("postgresql://unused", "nats://unused", "x" * 32)
-    app = application({Service(each.wiring, settings): (each.api, each.pages) for each in APPS}, every_api)
+    app = build_application()
     assert served(app) == RULES.keys()
     app.add_route("/undeclared", lambda request: None)
     assert served(app) - RULES.keys() == {("GET", "/undeclared")}
@@ -80,7 +88,8 @@ def test_no_route_takes_the_path_of_one_declared_after_it():
 def test_every_route_declares_what_the_table_says():
     for key, route in DECLARED.items():
         rule = RULES[key]
-        assert (route.roles, route.internet, route.audit) == (rule.roles or "anyone", rule.internet, rule.audit), key
+        declared = (route.access.roles, route.access.internet, route.audit_kind)
+        assert declared == (rule.roles or "anyone", rule.internet, rule.audit), key
 
 
 class Caller:

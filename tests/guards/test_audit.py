@@ -11,8 +11,8 @@ from services.registry.audit.period import read_period
 from shared.japanese.dates import now
 from shared.problems import Invalid
 from tests.accounts import PASSWORD, Staff
-from tests.guards.test_access import DECLARED
 from tests.nation import FDMA, HANAKO, INQUIRER, SUZU, TARO, WAJIMA, Nation, ok, refused
+from tests.routes import DECLARED
 
 
 def notes(installation, org=WAJIMA, **wanted):
@@ -99,7 +99,7 @@ def test_an_id_issued_from_a_file_by_fdma_has_that_line_without_the_other_bodies
 
 
 def test_every_audited_route_has_words_and_an_id_is_never_translated():
-    assert {route.endpoint.__name__ for route in DECLARED.values() if route.audit} - ACTIONS.keys() == set()
+    assert {route.name for route in DECLARED.values() if route.audit_kind} - ACTIONS.keys() == set()
     assert about_in_words("work_on_account", "test reset", "ja") == "test 初期パスワードの再発行"
 
 

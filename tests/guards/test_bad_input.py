@@ -13,8 +13,9 @@ from schemathesis import GenerationMode
 from shared.forms.form import LIMITS
 from shared.web.tokens import Claims, sign
 from tests.accounts import Staff, bearer
-from tests.guards.test_access import DECLARED, Caller
+from tests.guards.test_access import Caller
 from tests.nation import CHIYODA, EVERYBODY, FDMA, INQUIRER, TARO, WAJIMA, Nation, ok, refused
+from tests.routes import DECLARED
 from tests.shared.paper.reading import text
 from tests.situation import ids_of_one_of_each
 
@@ -73,10 +74,10 @@ def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value, p
     body within state box year form noticed_at occurred_at position figures.dead shelters missing structure"""
     call = Caller(one_machine, nation, **ids)
     for key, route in DECLARED.items():
-        if "form" in route.hints and not key[1].endswith(
+        if "form" in route.type_hints and not key[1].endswith(
             ("closure", "sign-in", "operations/figures.xlsx", "register.xlsx", "template.xlsx")
         ):
-            role = "admin" if route.roles == {"admin"} else "organiser"
+            role = "admin" if route.access.roles == {"admin"} else "organiser"
             own = re.search("damage|cards|rescues|notices|telegrams|thresholds|annual", key[1])
             alone = ["after", "body", "year"] if own else ["after", "start", "since", "name"]
             for names in (fields.split(), fields.split()[::2], fields.split()[1::3], *([each] for each in alone)):
@@ -119,9 +120,11 @@ def test_markup_and_formulas_stay_text_on_every_page_and_in_every_file(one_machi
         if (
             key[0] == "GET"
             and not key[1].startswith("/api")
-            and (route.audit or key[1].endswith(("/accounts", "/operations", "/cards", "/rescues", "/notices", "}")))
+            and (
+                route.audit_kind or key[1].endswith(("/accounts", "/operations", "/cards", "/rescues", "/notices", "}"))
+            )
         ):
-            answer = call(key, WAJIMA, "admin" if route.roles == {"admin"} else "organiser")
+            answer = call(key, WAJIMA, "admin" if route.access.roles == {"admin"} else "organiser")
             kind = answer.headers["content-type"]
             if "html" in kind:
                 assert "<script>x" not in answer.text, key

@@ -14,7 +14,7 @@ from services.consolidation.areas import higher_decisions, placement
 from services.consolidation.decisions.history import History, history_of
 from services.consolidation.decisions.pairs import Pair, Step
 from services.consolidation.decisions.restrictions import only_restrict, restrictions_among
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.japanese.dates import JAPAN, in_era, now
 from shared.messages.events import Area, RestrictionsStated
 from shared.problems import Problem, closed, forbidden, invalid, not_applicable, not_found
@@ -234,7 +234,7 @@ class Case:
         other = await store.find_entry(self._transaction.connection, self._area, other_id)
         if other is None:
             raise _no_such_entry()
-        noting().add(other.id)
+        audit_context().add(other.id)
         more = await store.facts_about(self._transaction.connection, self._area, [other.person])
         self.facts = list({fact.id: fact for fact in [*self.facts, *more]}.values())
         for kind, sides in decision(Pair(self.facts, self.record, other)):
@@ -274,7 +274,7 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
             raise closed()
         if case.marks:
             if caller.role == "organiser":  # The answer shows them.
-                noting().concerning(case.history())
+                audit_context().add_entries_in(case.history())
             await transaction.note_request()
             await placement.add_marks(transaction, area, case.marks)
             await higher_decisions.tell_the_areas_below(transaction.connection, area, case.marks)

@@ -6,12 +6,7 @@ from uuid import UUID
 
 from msgspec import Struct
 
-from shared.records.facts import (
-    Distinction,
-    Merge,
-    Record,
-    latest_pairings,
-)
+from shared.records.facts import Distinction, Merge, Record, latest_pairings
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing
 

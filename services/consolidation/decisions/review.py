@@ -5,20 +5,7 @@ from typing import Literal, get_args
 from uuid import UUID
 
 from msgspec import Struct
-from sqlalchemy import (
-    BigInteger,
-    Subquery,
-    Uuid,
-    case,
-    cast,
-    distinct,
-    func,
-    literal,
-    null,
-    select,
-    text,
-    union_all,
-)
+from sqlalchemy import BigInteger, Subquery, Uuid, case, cast, distinct, func, literal, null, select, text, union_all
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store

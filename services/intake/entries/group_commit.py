@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from services.intake import store, tables
 from services.intake.submissions import Submission
-from shared.audit import Note, noting
+from shared.audit import Note, audit_context
 from shared.japanese.dates import now
 from shared.messages.events import NO_INCIDENT, Noted
 from shared.problems import Problem
 from shared.records.identity import derived_id
 from shared.roles import Account
-from shared.runtime.call_batcher import SharedTrips
+from shared.runtime.call_batcher import CallBatcher
 from shared.runtime.replicas import areas_holding
 from shared.runtime.service import Service, Transaction
 
@@ -33,7 +33,7 @@ class Sender(NamedTuple):
 
 def sender_of(submission: Submission) -> Sender | None:
     """From the request in hand."""
-    request = noting()
+    request = audit_context()
     if not request.caller:
         return None
     typist = submission.record.entered_by
@@ -89,7 +89,7 @@ class _Request(NamedTuple):
 class SharedCommits:
     def __init__(self, service: Service) -> None:
         self._service = service
-        self._trips: SharedTrips[_Request, bool] = SharedTrips(
+        self._trips: CallBatcher[_Request, bool] = CallBatcher(
             self._commit,
             service.spawn,
             _MOST_ENTRIES_IN_A_COMMIT,

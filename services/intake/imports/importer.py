@@ -23,7 +23,7 @@ from services.intake.imports.spool import Spool
 from services.intake.imports.uploads import Upload
 from services.intake.listed_rows import ListedRow, listed_record
 from services.intake.submissions import Submission
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.bodies import is_at_or_above
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
@@ -231,7 +231,7 @@ async def import_roster(
                 "file", "訓練のファイルは、訓練の事案に取り込んでください。", "A drill's file goes only into a drill."
             )
         result = ImportResult(id=id, **asdict(survey.understanding))
-        noting().about = f"import {id}, {survey.length} rows"
+        audit_context().about = f"import {id}, {survey.length} rows"
         async with service.change() as change:
             progress = store.ImportProgress(id, fingerprint, received_at, survey.length, 0)
             received_at = (await store.begin_import(change.connection, incident, clerk, progress)).astimezone(JAPAN)

@@ -6,8 +6,8 @@ from typing import BinaryIO, NamedTuple
 from uuid import uuid4
 
 import msgspec
+from fastapi import Request
 from starlette.datastructures import FormData
-from starlette.requests import Request
 
 from services.intake import store
 from shared.forms.form import Form

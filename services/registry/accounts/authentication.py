@@ -15,7 +15,7 @@ from services.registry.accounts.throttle import MANY, Attempt, device_token
 from services.registry.audit import alerts
 from services.registry.keys import key_for
 from services.registry.tables import accounts
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.japanese.dates import JAPAN, now
 from shared.problems import Problem, TooOften
 from shared.roles import Account
@@ -84,7 +84,7 @@ async def authenticate(
         async with service.engine.connect() as connection:
             await attempt.check(connection)
         if row:
-            noting().caller = store.account_in(row)
+            audit_context().caller = store.account_in(row)
         refusal = None
         if not await passwords.is_right(password, row.password_hash if row else None) or not row:
             refusal = _wrong()

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fastapi import APIRouter, Depends
 from msgspec import Struct
 from sqlalchemy import Row, func
 from starlette.requests import ClientDisconnect, Request
@@ -20,15 +21,18 @@ from services.registry.register import (
     is_in_charge,
     known_body,
 )
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.bodies import FDMA
 from shared.problems import Invalid, Phrase, Problem, forbidden, invalid, not_applicable
 from shared.roles import ADMINISTERING, Account, UserName
 from shared.runtime.service import Service
-from shared.web.routes import Api
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, JsonBody, QueryString, ServiceDep
+from shared.web.openapi import request_body
+from shared.web.routes import API_PREFIX, ApiRoute
 from shared.web.uploads import FILE, receive_form, uploaded
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 _TAKEN = Phrase("このユーザー名は使われています。別の名前にしてください。", "That user name is taken. Choose another.")
 
 
@@ -77,7 +81,7 @@ async def _issue(
     hashes = [await passwords.hash_password(each.password) for each in made]  # In turn, so that sign-ins get between.
     if request and await request.is_disconnected():  # Nobody would learn the passwords.
         raise ClientDisconnect
-    noting().about = f"{len(made)}: " * (len(made) > 1) + " ".join(each.user for each in made)
+    audit_context().about = f"{len(made)}: " * (len(made) > 1) + " ".join(each.user for each in made)
     async with service.change() as change:
         if len(await store.add_accounts(change.connection, [*zip(accounts, wanted, hashes, strict=True)])) < len(made):
             raise Problem(409, "taken", *_TAKEN)
@@ -85,7 +89,7 @@ async def _issue(
 
 
 async def in_charge_of(service: Service, caller: Account, user: str) -> Row[Any]:
-    noting().about = noting().about or user
+    audit_context().about = audit_context().about or user
     row = await find(service, user)
     if not is_in_charge(caller, row.org, row.role):
         raise forbidden("操作できるのは自団体のIDだけです。", "You are in charge of your own body's IDs only.")
@@ -104,8 +108,8 @@ async def _end_sessions(service: Service, caller: Account, user: str, **values: 
     return store.registered(await find(service, user))
 
 
-@api.route("POST", "/accounts", ADMINISTERING, status=201, audit="account")
-async def create_account(service: Service, caller: Account, body: AccountRequest) -> NewAccount:
+@router.post("/accounts", status_code=201, dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
+async def create_account(service: ServiceDep, caller: CallerDep, body: JsonBody[AccountRequest]) -> NewAccount:
     """Issue an ID, and be told its initial password this once.
 
     An administrator issues those of their own body. FDMA's also gives other bodies their administrators.
@@ -113,8 +117,13 @@ async def create_account(service: Service, caller: Account, body: AccountRequest
     return (await _issue(service, caller, [body]))[0]
 
 
-@api.route("POST", "/accounts/imports", ADMINISTERING, status=201, at_once=2, form=FILE, audit="account")
-async def import_accounts(service: Service, caller: Account, request: Request) -> NewAccounts:
+@router.post(
+    "/accounts/imports",
+    status_code=201,
+    dependencies=[Depends(Access(ADMINISTERING, at_once=2, audit="account"))],
+    openapi_extra=request_body("multipart/form-data", FILE),
+)
+async def import_accounts(service: ServiceDep, caller: CallerDep, request: Request) -> NewAccounts:
     """Issue the IDs of a CSV file, all or none. Its headings are the fields of one ID, or those of 表3-5."""
     async with receive_form(request, register_files.LARGEST_FILE) as form:
         wanted = register_files.read_accounts(await uploaded(form).read(), caller)
@@ -126,8 +135,8 @@ async def import_accounts(service: Service, caller: Account, request: Request) -
     return NewAccounts(await _issue(service, caller, [*wanted.values()], request))
 
 
-@api.route("GET", "/accounts", ADMINISTERING, audit=None)
-async def list_accounts(service: Service, caller: Account, query: OfABody) -> Accounts:
+@router.get("/accounts", dependencies=[Depends(Access(ADMINISTERING, audit=None))])
+async def list_accounts(service: ServiceDep, caller: CallerDep, query: QueryString[OfABody]) -> Accounts:
     """Get the register of one's own body or, for FDMA, of any."""
     if query.org not in (None, caller.org):
         only_fdma(caller)
@@ -136,8 +145,8 @@ async def list_accounts(service: Service, caller: Account, query: OfABody) -> Ac
         return Accounts(await store.accounts_of(connection, known_body(query.org or caller.org)), disabled)
 
 
-@api.route("POST", "/accounts/amendment", ADMINISTERING, audit="account")
-async def amend_account(service: Service, caller: Account, body: Amendment) -> Registered:
+@router.post("/accounts/amendment", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
+async def amend_account(service: ServiceDep, caller: CallerDep, body: JsonBody[Amendment]) -> Registered:
     """Replace what the register says of an ID's holder. Barring it from the internet ends its sessions."""
     if ((await in_charge_of(service, caller, body.user)).line, body.line) == (
         "any",
@@ -149,8 +158,8 @@ async def amend_account(service: Service, caller: Account, body: Amendment) -> R
     return store.registered(await find(service, body.user))
 
 
-@api.route("POST", "/accounts/reset", ADMINISTERING, audit="account")
-async def reset_account(service: Service, caller: Account, body: Named) -> NewAccount:
+@router.post("/accounts/reset", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
+async def reset_account(service: ServiceDep, caller: CallerDep, body: JsonBody[Named]) -> NewAccount:
     """Give an ID a new initial password, and remove its authenticator. A withdrawn ID is thereby issued again."""
     row = await in_charge_of(service, caller, body.user)
     hash = await passwords.hash_password(password := passwords.generate_password())
@@ -161,18 +170,18 @@ async def reset_account(service: Service, caller: Account, body: Named) -> NewAc
     return NewAccount(row.user, row.org, row.role, password)
 
 
-@api.route("POST", "/accounts/withdrawal", ADMINISTERING, audit="account")
-async def withdraw_account(service: Service, caller: Account, body: Named) -> Registered:
+@router.post("/accounts/withdrawal", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
+async def withdraw_account(service: ServiceDep, caller: CallerDep, body: JsonBody[Named]) -> Registered:
     """Take an ID back. Its sessions have ended everywhere when this is answered."""
     await in_charge_of(service, caller, body.user)
     return await _end_sessions(service, caller, body.user, withdrawn_at=func.now())
 
 
-@api.route("PUT", "/accounts/disabled", ADMINISTERING, audit="account")
-async def set_disabled(service: Service, caller: Account, body: Disabling) -> Disabling:
+@router.put("/accounts/disabled", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
+async def set_disabled(service: ServiceDep, caller: CallerDep, body: JsonBody[Disabling]) -> Disabling:
     """Disable an ID or a whole body, or enable it again. Only FDMA may. It holds everywhere once answered."""
     only_fdma(caller)
-    noting().about = f"{body.user or body.org} {'disabled' if body.disabled else 'enabled'}"
+    audit_context().about = f"{body.user or body.org} {'disabled' if body.disabled else 'enabled'}"
     if body.user and not body.org:
         await _end_sessions(service, caller, body.user, disabled=body.disabled)
     elif body.user or not body.org:

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Annotated, Any
 from uuid import UUID
 
+from fastapi import APIRouter, Depends
 from msgspec import Meta, Struct
 from sqlalchemy import ColumnElement, func, select
 
@@ -12,16 +13,19 @@ from services.registry.audit.audit_trail import head_of
 from services.registry.audit.period import read_period
 from services.registry.register import BodyCode
 from services.registry.tables import accounts, audit_trail
-from shared.audit import Kind, noting
+from shared.audit import Kind, audit_context
 from shared.bodies import FDMA
 from shared.japanese.dates import JAPAN
 from shared.problems import forbidden
 from shared.roles import OVERSEEING, Account, UserName
 from shared.runtime import hops
 from shared.runtime.service import Service
-from shared.web.routes import Api, Cursor, Limit
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, JsonBody, ServiceDep
+from shared.web.parameters import Cursor, Limit
+from shared.web.routes import API_PREFIX, ApiRoute
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 _Time = Annotated[str, Meta(max_length=100)]
 _ISSUING_MANY = ("import_accounts", "import_accounts_by_form")
 # Their `about` is a filter or a step, and names no ID that was worked on.
@@ -126,10 +130,10 @@ async def notes(service: Service, caller: Account, wanted: AuditQuery) -> list[S
     return shown
 
 
-@api.route("POST", "/audit/search", OVERSEEING, at_once=4, audit="account")
-async def search_audit_trail(service: Service, caller: Account, body: AuditQuery) -> AuditPage:
+@router.post("/audit/search", dependencies=[Depends(Access(OVERSEEING, at_once=4, audit="account"))])
+async def search_audit_trail(service: ServiceDep, caller: CallerDep, body: JsonBody[AuditQuery]) -> AuditPage:
     """List what one's own body's IDs did, latest first. An administrator of FDMA reads every body's."""
-    noting().about = body.user or body.account or ""
+    audit_context().about = body.user or body.account or ""
     arrived = await asyncio.gather(*(service.catch_up(each, seconds=2) for each in hops.into_the_audit_trail()))
     found = await notes(service, caller, body)
     async with service.engine.connect() as connection:

@@ -3,13 +3,14 @@
 import asyncio
 from typing import Annotated
 
+from fastapi import APIRouter, Depends
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 
 from services.registry import store
 from services.registry.api.accounts import only_fdma
 from services.registry.api.sessions import ruling_obeyed_everywhere
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.bodies import FDMA, Body, bodies
 from shared.incidents import STATES, Incident, ListedIncident, State
 from shared.messages.events import IncidentOpened
@@ -18,9 +19,11 @@ from shared.problems import Problem, invalid, not_applicable
 from shared.roles import ADMINISTERING, ALL_STAFF, Account
 from shared.runtime.database import lock
 from shared.runtime.service import Service
-from shared.web.routes import Api
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, ServiceDep
+from shared.web.routes import API_PREFIX, ApiRoute
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 _INCIDENT = "/incidents/{incident}"
 
 
@@ -60,17 +63,17 @@ async def _move(service: Service, caller: Account, incident: Incident, to: State
     return _listed(service, incident)
 
 
-@api.route("GET", "/bodies", ALL_STAFF, audit=None, internet=True)
+@router.get("/bodies", dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True))])
 async def list_bodies() -> Bodies:
     """List every municipality and prefecture, FDMA and the Red Cross."""
     return Bodies(list(bodies().values()))
 
 
-@api.route("POST", "/incidents", ADMINISTERING, status=201, audit="incident")
-async def open_incident(service: Service, caller: Account, body: Incident) -> Incident:
+@router.post("/incidents", status_code=201, dependencies=[Depends(Access(ADMINISTERING, audit="incident"))])
+async def open_incident(service: ServiceDep, caller: CallerDep, body: JsonBody[Incident]) -> Incident:
     """Open an incident. Only FDMA's administrators may."""
     only_fdma(caller)
-    noting().about = body.id
+    audit_context().about = body.id
     async with service.change() as transaction:
         if not await store.add_incident(transaction.connection, body):
             raise Problem(
@@ -83,33 +86,43 @@ async def open_incident(service: Service, caller: Account, body: Incident) -> In
     return body
 
 
-@api.route("GET", "/incidents", ALL_STAFF, audit=None, internet=True)
-async def list_incidents(service: Service) -> IncidentList:
+@router.get("/incidents", dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True))])
+async def list_incidents(service: ServiceDep) -> IncidentList:
     """List the incidents."""
     async with service.engine.connect() as connection:
         return IncidentList([_listed(service, each) for each in await store.all_incidents(connection)])
 
 
-@api.route("GET", _INCIDENT, ALL_STAFF, audit=None, internet=True, after_erasure=True)
-async def show_incident(service: Service, incident: Incident) -> ListedIncident:
+@router.get(_INCIDENT, dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True, after_erasure=True))])
+async def show_incident(service: ServiceDep, incident: IncidentDep) -> ListedIncident:
     """Show one incident."""
     return _listed(service, incident)
 
 
-@api.route("POST", f"{_INCIDENT}/closure", ADMINISTERING, audit="incident", after_erasure=True)
-async def close_incident(service: Service, caller: Account, incident: Incident) -> ListedIncident:
+@router.post(
+    f"{_INCIDENT}/closure", dependencies=[Depends(Access(ADMINISTERING, audit="incident", after_erasure=True))]
+)
+async def close_incident(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> ListedIncident:
     """Make an incident read-only. Searches and inquiries go on. Only FDMA may."""
     return await _move(service, caller, incident, "closed")
 
 
-@api.route("DELETE", f"{_INCIDENT}/closure", ADMINISTERING, audit="incident", after_erasure=True)
-async def reopen_incident(service: Service, caller: Account, incident: Incident) -> ListedIncident:
+@router.delete(
+    f"{_INCIDENT}/closure", dependencies=[Depends(Access(ADMINISTERING, audit="incident", after_erasure=True))]
+)
+async def reopen_incident(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> ListedIncident:
     """Open a closed incident again. Only FDMA may."""
     return await _move(service, caller, incident, "open")
 
 
-@api.route("POST", f"{_INCIDENT}/erasure", ADMINISTERING, status=202, audit="incident", after_erasure=True)
-async def erase_incident(service: Service, caller: Account, incident: Incident, body: ErasureRequest) -> Erasure:
+@router.post(
+    f"{_INCIDENT}/erasure",
+    status_code=202,
+    dependencies=[Depends(Access(ADMINISTERING, audit="incident", after_erasure=True))],
+)
+async def erase_incident(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[ErasureRequest]
+) -> Erasure:
     """Erase a closed incident's people, and its answers, for good. Only figures are kept. Only FDMA may."""
     only_fdma(caller)
     if body.confirm != incident.id:
@@ -118,8 +131,8 @@ async def erase_incident(service: Service, caller: Account, incident: Incident, 
     return await show_erasure(service, incident)
 
 
-@api.route("GET", f"{_INCIDENT}/erasure", ADMINISTERING, audit=None, after_erasure=True)
-async def show_erasure(service: Service, incident: Incident) -> Erasure:
+@router.get(f"{_INCIDENT}/erasure", dependencies=[Depends(Access(ADMINISTERING, audit=None, after_erasure=True))])
+async def show_erasure(service: ServiceDep, incident: IncidentDep) -> Erasure:
     """Show how far an erasure has come."""
     question, names = IsErased(incident=incident.id), IncidentOpened.receivers
     answers = await asyncio.gather(*(service.bus.ask(name, question, 3) for name in names), return_exceptions=True)

@@ -4,10 +4,10 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Annotated, Any
 
+from fastapi import APIRouter, Depends, Request
 from msgspec import Meta, Struct
 from sqlalchemy import Row, func
 from sqlalchemy.ext.asyncio import AsyncConnection
-from starlette.requests import Request
 
 from services.registry import store
 from services.registry.accounts import passwords, totp
@@ -17,13 +17,15 @@ from services.registry.followers import Followers
 from services.registry.register import Registered
 from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid, not_applicable, not_found
-from shared.roles import ALL_STAFF, Account
+from shared.roles import ALL_STAFF
 from shared.runtime.service import Service
-from shared.web.routes import ANYONE, Api
+from shared.web.access import ANYONE, Access
+from shared.web.dependencies import CallerDep, ClaimsDep, JsonBody, ServiceDep
+from shared.web.routes import API_PREFIX, ApiRoute
 from shared.web.tokens import Claims
 from shared.web.zones import network_of, not_on_the_internet, zone_of
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 _Text = Annotated[str, Meta(max_length=200)]
 
 
@@ -90,8 +92,10 @@ async def _confirm(service: Service, claims: Claims, password: str) -> Row[Any]:
         raise
 
 
-@api.route("POST", "/sessions", ANYONE, status=201, at_once=600, audit="sign_in", internet=True)
-async def sign_in(service: Service, request: Request, body: Credentials) -> Session:
+@router.post(
+    "/sessions", status_code=201, dependencies=[Depends(Access(ANYONE, at_once=600, audit="sign_in", internet=True))]
+)
+async def sign_in(service: ServiceDep, request: Request, body: JsonBody[Credentials]) -> Session:
     """Sign in."""
     row = await authenticate(
         service, narrow(body.user).lower(), body.password, network_of(request), body.device, body.code
@@ -101,24 +105,31 @@ async def sign_in(service: Service, request: Request, body: Credentials) -> Sess
     return await begin_session(service, row)
 
 
-@api.route("DELETE", "/sessions", ALL_STAFF, audit="sign_in", internet=True, with_initial_password=True)
-async def sign_out(service: Service, claims: Claims) -> Done:
+@router.delete(
+    "/sessions", dependencies=[Depends(Access(ALL_STAFF, audit="sign_in", internet=True, with_initial_password=True))]
+)
+async def sign_out(service: ServiceDep, claims: ClaimsDep) -> Done:
     """End this session."""
     async with ruling(service) as connection:
         await service.rulings.rule(connection, "session", claims.session, 1)
     return Done()
 
 
-@api.route("GET", "/account", ALL_STAFF, audit=None, internet=True, with_initial_password=True)
-async def show_own_account(service: Service, caller: Account) -> Registered:
+@router.get(
+    "/account", dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True, with_initial_password=True))]
+)
+async def show_own_account(service: ServiceDep, caller: CallerDep) -> Registered:
     """Show one's own line of the register."""
     return store.registered(await find(service, caller.user))
 
 
-@api.route(
-    "PUT", "/account/password", ALL_STAFF, at_once=600, audit="account", internet=True, with_initial_password=True
+@router.put(
+    "/account/password",
+    dependencies=[Depends(Access(ALL_STAFF, at_once=600, audit="account", internet=True, with_initial_password=True))],
 )
-async def change_password(service: Service, claims: Claims, caller: Account, body: PasswordChange) -> Session:
+async def change_password(
+    service: ServiceDep, claims: ClaimsDep, caller: CallerDep, body: JsonBody[PasswordChange]
+) -> Session:
     """Change one's own password. It ends every session of the ID, and begins a new one."""
     if fault := fault_of(body.new_password, caller.user):
         raise invalid("new_password", *fault)
@@ -143,8 +154,12 @@ async def change_password(service: Service, claims: Claims, caller: Account, bod
     return await begin_session(service, changed)
 
 
-@api.route("POST", "/account/totp", ALL_STAFF, status=201, at_once=50, audit="account", internet=True)
-async def begin_totp(service: Service, claims: Claims, caller: Account, body: Password) -> TotpKey:
+@router.post(
+    "/account/totp",
+    status_code=201,
+    dependencies=[Depends(Access(ALL_STAFF, at_once=50, audit="account", internet=True))],
+)
+async def begin_totp(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, body: JsonBody[Password]) -> TotpKey:
     """Get a key for an authenticator app. It counts once a code has confirmed it."""
     if (await _confirm(service, claims, body.password)).totp_step is not None:
         raise not_applicable(
@@ -156,8 +171,8 @@ async def begin_totp(service: Service, claims: Claims, caller: Account, body: Pa
     return TotpKey(key, totp.address_for(key, caller.user))
 
 
-@api.route("PUT", "/account/totp", ALL_STAFF, audit="account", internet=True)
-async def confirm_totp(service: Service, caller: Account, body: Code) -> Done:
+@router.put("/account/totp", dependencies=[Depends(Access(ALL_STAFF, audit="account", internet=True))])
+async def confirm_totp(service: ServiceDep, caller: CallerDep, body: JsonBody[Code]) -> Done:
     """Confirm the key with a code. Every later sign-in needs one."""
     row = await find(service, caller.user)
     if row.totp_key is None or row.totp_step is not None:
@@ -173,8 +188,10 @@ async def confirm_totp(service: Service, caller: Account, body: Code) -> Done:
     return Done()
 
 
-@api.route("POST", "/account/totp/removal", ALL_STAFF, at_once=50, audit="account", internet=True)
-async def remove_totp(service: Service, claims: Claims, caller: Account, body: Password) -> Done:
+@router.post(
+    "/account/totp/removal", dependencies=[Depends(Access(ALL_STAFF, at_once=50, audit="account", internet=True))]
+)
+async def remove_totp(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, body: JsonBody[Password]) -> Done:
     """Stop using an authenticator app."""
     await _confirm(service, claims, body.password)
     async with service.change() as change:

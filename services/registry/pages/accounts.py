@@ -1,33 +1,34 @@
 from collections.abc import AsyncIterator, Sequence
 from datetime import timedelta
 
-from starlette.requests import Request
-from starlette.responses import Response
+from fastapi import APIRouter, Depends, Request, Response
 
 from services.registry import labels, store
 from services.registry.api import accounts as api
 from services.registry.api.audit import AuditQuery, notes
 from services.registry.api.sessions import find
 from services.registry.register import AccountRequest, Holder, NewAccount, Registered, is_in_charge
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.bodies import RED_CROSS
 from shared.japanese.dates import now
 from shared.problems import not_applicable
 from shared.roles import ADMINISTERING, Account
-from shared.runtime.service import Service
 from shared.sheets.writers import Layout
 from shared.web import edit_forms
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, QueryString, ServiceDep
 from shared.web.downloads import sheet
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
+from shared.web.page_form import PageForm
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
 from shared.web.three_way_merge import fingerprint
 from shared.web.validation import read_parameters
 
-pages = Pages("services.registry")
+router = APIRouter(route_class=PageRoute)
 _ACTIONS = ("reset", "withdraw", "disable", "enable", "amend")
 
 
-def _issuing(caller: Account, form: Typed) -> View:
+def _issuing(caller: Account, form: PageForm) -> View:
     roles = ["red_cross", "admin"] if caller.org == RED_CROSS else ["input", "counter", "organiser", "admin"]
     return View("issue.html", roles=roles, labels=labels, form=form)
 
@@ -36,8 +37,8 @@ def _issued(made: list[NewAccount]) -> View:
     return View("issued.html", made=made)
 
 
-@pages.route("GET", "/accounts", ADMINISTERING, audit=None)
-async def accounts_page(service: Service, caller: Account, form: Typed) -> View:
+@router.get("/accounts", dependencies=[Depends(Access(ADMINISTERING, audit=None))])
+async def accounts_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     register = None
     with form.keeping_errors():
         register = await api.list_accounts(service, caller, read_parameters(form.some("org"), api.OfABody))
@@ -45,8 +46,8 @@ async def accounts_page(service: Service, caller: Account, form: Typed) -> View:
     return View("accounts.html", register=register, alerts=len(alerts), labels=labels)
 
 
-@pages.route("GET", "/accounts/register.xlsx", ADMINISTERING, at_once=4, audit="account")
-async def export_register(service: Service, caller: Account, query: api.OfABody) -> Response:
+@router.get("/accounts/register.xlsx", dependencies=[Depends(Access(ADMINISTERING, at_once=4, audit="account"))])
+async def export_register(service: ServiceDep, caller: CallerDep, query: QueryString[api.OfABody]) -> Response:
     async def everyone() -> AsyncIterator[Sequence[Registered]]:
         yield (await api.list_accounts(service, caller, query)).items
 
@@ -55,29 +56,29 @@ async def export_register(service: Service, caller: Account, query: api.OfABody)
     )
 
 
-@pages.route("GET", "/accounts/issue", ADMINISTERING, audit=None)
-async def issue_page(caller: Account, form: Typed) -> View:
+@router.get("/accounts/issue", dependencies=[Depends(Access(ADMINISTERING, audit=None))])
+async def issue_page(caller: CallerDep, form: FormDep) -> View:
     return _issuing(caller, form)
 
 
-@pages.route("POST", "/accounts/issue", ADMINISTERING, audit="account")
-async def create_account_by_form(service: Service, caller: Account, form: Typed) -> View:
+@router.post("/accounts/issue", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
+async def create_account_by_form(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     with form.keeping_errors():
         wanted = read_parameters(form.some(*AccountRequest.__struct_fields__), AccountRequest)
         return _issued([await api.create_account(service, caller, wanted)])
     return _issuing(caller, form)
 
 
-@pages.route("POST", "/accounts/imports", ADMINISTERING, at_once=2, audit="account")
-async def import_accounts_by_form(service: Service, caller: Account, request: Request) -> View:
-    with (form := Typed()).keeping_errors():
+@router.post("/accounts/imports", dependencies=[Depends(Access(ADMINISTERING, at_once=2, audit="account"))])
+async def import_accounts_by_form(service: ServiceDep, caller: CallerDep, request: Request) -> View:
+    with (form := PageForm()).keeping_errors():
         return _issued((await api.import_accounts(service, caller, request)).items)
     form.errors = {f"file:{field}": labels.with_its_row(field, phrase) for field, phrase in form.errors.items()}
     return _issuing(caller, form)
 
 
-@pages.route("POST", "/accounts/one", ADMINISTERING, audit="account")
-async def work_on_account(service: Service, caller: Account, form: Typed) -> View | Response:
+@router.post("/accounts/one", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
+async def work_on_account(service: ServiceDep, caller: CallerDep, form: FormDep) -> View | Response:
     """A user name may be somebody's name, so even looking is a POST."""
     named, action = read_parameters(form.some("user"), api.Named), form.get("action")
     account = store.registered(await find(service, named.user))
@@ -86,7 +87,7 @@ async def work_on_account(service: Service, caller: Account, form: Typed) -> Vie
     stored = {name: str(getattr(account, name)) for name in Holder.__struct_fields__}
     revision = fingerprint(repr(stored))
     answer: View | Response | None = None
-    noting().about = f"{named.user} {action}" if action in _ACTIONS else named.user
+    audit_context().about = f"{named.user} {action}" if action in _ACTIONS else named.user
     with form.keeping_errors():
         done = go_to("/accounts", done="yes", org=account.org)
         if action == "reset":
@@ -115,7 +116,7 @@ async def work_on_account(service: Service, caller: Account, form: Typed) -> Vie
     )
 
 
-@pages.route("POST", "/accounts/disabled", ADMINISTERING, audit="account")
-async def disable_body_by_form(service: Service, caller: Account, form: Typed) -> Response:
+@router.post("/accounts/disabled", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
+async def disable_body_by_form(service: ServiceDep, caller: CallerDep, form: FormDep) -> Response:
     done = await api.set_disabled(service, caller, read_parameters(form.some("org", "disabled"), api.Disabling))
     return go_to("/accounts", done="yes", org=done.org)

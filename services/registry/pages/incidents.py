@@ -1,24 +1,23 @@
-from starlette.requests import Request
-from starlette.responses import Response
+from fastapi import APIRouter, Depends, Request, Response
 
 from services.registry.api import incidents as api
-from shared.audit import Zone, noting
+from shared.audit import audit_context
 from shared.bodies import FDMA
 from shared.incidents import STATES, Incident
-from shared.roles import ADMINISTERING, ALL_STAFF, ENTERING, Account
-from shared.runtime.service import Service
+from shared.roles import ADMINISTERING, ALL_STAFF, ENTERING
 from shared.web import menu
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
-from shared.web.routes import ANYONE
+from shared.web.access import ANYONE, Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, ServiceDep, ZoneDep
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
 from shared.web.tongues import public_view
 from shared.web.validation import read_parameters
 
-pages = Pages("services.registry")
+router = APIRouter(route_class=PageRoute)
 
 
-@pages.route("GET", "/", ALL_STAFF, audit=None, internet=True)
-async def land(service: Service, caller: Account, zone: Zone) -> Response:
+@router.get("/", dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True))])
+async def land(service: ServiceDep, caller: CallerDep, zone: ZoneDep) -> Response:
     if zone == "internet" and caller.role not in ENTERING:
         return go_to("/account")
     if caller.role == "admin":
@@ -27,8 +26,8 @@ async def land(service: Service, caller: Account, zone: Zone) -> Response:
     return go_to(menu.of(caller.role)[0].path, incidents[0]) if len(incidents) == 1 else go_to("/incidents")
 
 
-@pages.route("GET", "/incidents", ALL_STAFF, audit=None, internet=True)
-async def incidents_page(service: Service, caller: Account, zone: Zone) -> View:
+@router.get("/incidents", dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True))])
+async def incidents_page(service: ServiceDep, caller: CallerDep, zone: ZoneDep) -> View:
     incidents = sorted(
         (await api.list_incidents(service)).items, key=lambda each: (STATES.index(each.state), each.drill)
     )
@@ -37,8 +36,10 @@ async def incidents_page(service: Service, caller: Account, zone: Zone) -> View:
     )
 
 
-@pages.route("POST", "/incidents", ADMINISTERING, audit="incident")
-async def open_incident_by_form(service: Service, caller: Account, zone: Zone, form: Typed) -> View | Response:
+@router.post("/incidents", dependencies=[Depends(Access(ADMINISTERING, audit="incident"))])
+async def open_incident_by_form(
+    service: ServiceDep, caller: CallerDep, zone: ZoneDep, form: FormDep
+) -> View | Response:
     with form.keeping_errors():
         typed = form.some("id", "name", "law", "drill", "auto_report")
         await api.open_incident(service, caller, read_parameters(typed, Incident))
@@ -46,15 +47,21 @@ async def open_incident_by_form(service: Service, caller: Account, zone: Zone, f
     return await incidents_page(service, caller, zone)
 
 
-@pages.route("GET", "/incidents/{incident}/closure", ADMINISTERING, audit=None, after_erasure=True)
-async def closure_page(service: Service, incident: Incident) -> View:
+@router.get(
+    "/incidents/{incident}/closure", dependencies=[Depends(Access(ADMINISTERING, audit=None, after_erasure=True))]
+)
+async def closure_page(service: ServiceDep, incident: IncidentDep) -> View:
     erased = service.rulings.state_of(incident.id) == "erased"
     return View("closure.html", erasure=await api.show_erasure(service, incident) if erased else None)
 
 
-@pages.route("POST", "/incidents/{incident}/closure", ADMINISTERING, audit="incident", after_erasure=True)
-async def close_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
-    noting().about = action = form.get("action") if form.get("action") in ("erase", "reopen") else "close"
+@router.post(
+    "/incidents/{incident}/closure", dependencies=[Depends(Access(ADMINISTERING, audit="incident", after_erasure=True))]
+)
+async def close_by_form(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep
+) -> View | Response:
+    audit_context().about = action = form.get("action") if form.get("action") in ("erase", "reopen") else "close"
     with form.keeping_errors():
         if action == "erase":
             await api.erase_incident(
@@ -66,7 +73,7 @@ async def close_by_form(service: Service, caller: Account, incident: Incident, f
     return await closure_page(service, incident)
 
 
-@pages.route("GET", "/public", ANYONE, at_once=200, internet=True)
-async def public_start(service: Service, request: Request) -> View:
+@router.get("/public", dependencies=[Depends(Access(ANYONE, at_once=200, internet=True))])
+async def public_start(service: ServiceDep, request: Request) -> View:
     incidents = [each for each in (await api.list_incidents(service)).items if each.state != "erased"]
     return public_view("public_start.html", request, incidents=sorted(incidents, key=lambda each: each.drill))

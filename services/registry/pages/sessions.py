@@ -3,24 +3,24 @@ from contextlib import suppress
 from hashlib import blake2b
 
 import segno
-from starlette.requests import Request
-from starlette.responses import Response
+from fastapi import APIRouter, Depends, Request, Response
 
 from services.registry.accounts.authentication import Session
 from services.registry.api import sessions as api
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid
-from shared.roles import ALL_STAFF, Account
+from shared.roles import ALL_STAFF
 from shared.runtime.service import Service
 from shared.web import sessions
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
-from shared.web.routes import ANYONE
-from shared.web.tokens import STOPPED, Claims, read_token
+from shared.web.access import ANYONE, Access
+from shared.web.dependencies import CallerDep, ClaimsDep, FormDep, ServiceDep
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
+from shared.web.tokens import STOPPED, read_token
 from shared.web.validation import read_parameters
 
-pages = Pages("services.registry")
+router = APIRouter(route_class=PageRoute)
 _OWN_PAGE = re.compile(r"(/[\w-]+)+", re.ASCII)
 
 
@@ -39,17 +39,17 @@ def _signed_in(service: Service, request: Request, session: Session, response: R
 async def _end_session(service: Service, request: Request) -> None:
     with suppress(Problem):  # There is none.
         claims = read_token(sessions.token_of(request, service), service.settings.token_secret, service.rulings)
-        noting().caller = noting().caller or claims.account
+        audit_context().caller = audit_context().caller or claims.account
         await api.sign_out(service, claims)
 
 
-@pages.route("GET", "/sign-in", ANYONE, internet=True)
-async def sign_in_page(form: Typed) -> View:
+@router.get("/sign-in", dependencies=[Depends(Access(ANYONE, internet=True))])
+async def sign_in_page(form: FormDep) -> View:
     return View("sign_in.html", form=form, stopped=STOPPED)
 
 
-@pages.route("POST", "/sign-in", ANYONE, at_once=600, audit="sign_in", internet=True)
-async def sign_in_by_form(service: Service, request: Request, form: Typed) -> View | Response:
+@router.post("/sign-in", dependencies=[Depends(Access(ANYONE, at_once=600, audit="sign_in", internet=True))])
+async def sign_in_by_form(service: ServiceDep, request: Request, form: FormDep) -> View | Response:
     with form.keeping_errors():
         device = {"device": request.cookies.get(_device_cookie(narrow(form.get("user")).lower()), "")[:200]}
         credentials = read_parameters(form.some("user", "password", "code") | device, api.Credentials)
@@ -63,23 +63,26 @@ async def sign_in_by_form(service: Service, request: Request, form: Typed) -> Vi
     return await sign_in_page(form)
 
 
-@pages.route("POST", "/sign-out", ANYONE, audit="sign_in", internet=True)
-async def sign_out_by_form(service: Service, request: Request) -> Response:
+@router.post("/sign-out", dependencies=[Depends(Access(ANYONE, audit="sign_in", internet=True))])
+async def sign_out_by_form(service: ServiceDep, request: Request) -> Response:
     await _end_session(service, request)
     sessions.end(request, response := go_to("/sign-in"), service)
     return response
 
 
-@pages.route("GET", "/account", ALL_STAFF, audit=None, internet=True, with_initial_password=True)
-async def own_account_page(service: Service, caller: Account) -> View:
+@router.get(
+    "/account", dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True, with_initial_password=True))]
+)
+async def own_account_page(service: ServiceDep, caller: CallerDep) -> View:
     return View("own_account.html", account=await api.show_own_account(service, caller))
 
 
-@pages.route(
-    "POST", "/account/password", ALL_STAFF, at_once=600, audit="account", internet=True, with_initial_password=True
+@router.post(
+    "/account/password",
+    dependencies=[Depends(Access(ALL_STAFF, at_once=600, audit="account", internet=True, with_initial_password=True))],
 )
 async def change_password_by_form(
-    service: Service, request: Request, claims: Claims, caller: Account, form: Typed
+    service: ServiceDep, request: Request, claims: ClaimsDep, caller: CallerDep, form: FormDep
 ) -> View | Response:
     with form.keeping_errors():
         if form.get("new_password") != form.get("again"):
@@ -90,9 +93,11 @@ async def change_password_by_form(
     return await own_account_page(service, caller)
 
 
-@pages.route("POST", "/account/totp", ALL_STAFF, at_once=50, audit="account", internet=True)
-async def change_totp_by_form(service: Service, claims: Claims, caller: Account, form: Typed) -> View | Response:
-    noting().about = action = form.get("action") if form.get("action") in ("confirm", "remove") else "begin"
+@router.post("/account/totp", dependencies=[Depends(Access(ALL_STAFF, at_once=50, audit="account", internet=True))])
+async def change_totp_by_form(
+    service: ServiceDep, claims: ClaimsDep, caller: CallerDep, form: FormDep
+) -> View | Response:
+    audit_context().about = action = form.get("action") if form.get("action") in ("confirm", "remove") else "begin"
     with form.keeping_errors():
         if action == "confirm":
             await api.confirm_totp(service, caller, read_parameters(form.some("code"), api.Code))

@@ -9,7 +9,7 @@ from services.search.shown_people import read_shown
 from services.search.store import Found, Hit, Search
 from shared.records.term_keys import keys_for
 from shared.records.terms import passes
-from shared.runtime.call_batcher import SharedTrips
+from shared.runtime.call_batcher import CallBatcher
 from shared.runtime.service import Service
 
 _MOST_ROWS = 200
@@ -27,7 +27,7 @@ _PROBES = f"""
 class Prober:
     def __init__(self, service: Service) -> None:
         self._engine = service.without_transactions
-        self._trips: SharedTrips[tuple[str, str], list[Row[*tuple[Any, ...]]]] = SharedTrips(
+        self._trips: CallBatcher[tuple[str, str], list[Row[*tuple[Any, ...]]]] = CallBatcher(
             self._probe, service.spawn, 100
         )
 

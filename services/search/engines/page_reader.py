@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from services.search import store
 from services.search.store import Page
-from shared.runtime.call_batcher import SharedTrips
+from shared.runtime.call_batcher import CallBatcher
 from shared.runtime.service import Service
 
 _PEOPLE_IN_A_TRIP = 600
@@ -20,7 +20,7 @@ class _Wanted(NamedTuple):
 class PageReader:
     def __init__(self, service: Service) -> None:
         self._engine = service.without_transactions
-        self._trips: SharedTrips[_Wanted, Page] = SharedTrips(
+        self._trips: CallBatcher[_Wanted, Page] = CallBatcher(
             self._read_all, service.spawn, _PEOPLE_IN_A_TRIP, lambda wanted: 1 + len(wanted.sequences)
         )
 

@@ -20,7 +20,7 @@ from services.search.engines.result_cache import ResultCache
 from services.search.freshness import Freshness
 from services.search.store import Found, Hit, Search
 from services.search.tables import reworking
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
 
@@ -123,7 +123,7 @@ async def everyone(
             hits = await read(connection, after, 1000)
         if not hits:
             return
-        noting().concerning([hit.person.entry for hit in hits])
+        audit_context().add_entries_in([hit.person.entry for hit in hits])
         yield hits
         after = hits[-1].sequence
 

@@ -4,25 +4,28 @@ from functools import partial
 from typing import Literal
 from uuid import UUID
 
+from fastapi import APIRouter, Depends
 from msgspec import Struct
 from msgspec.structs import asdict
 
 from services.situation import fields, metrics
 from services.situation.damage import annual, deadlines, paper, records, series, totals, workbook
 from services.situation.damage.reports import Filed, NewReport
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.bodies import FDMA, prefecture_of
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages.questions import Duty
-from shared.problems import Language, invalid
+from shared.problems import invalid
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime.service import Service
 from shared.sheets.writers import MEDIA_TYPES
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
 from shared.web.downloads import Download, pdf
-from shared.web.routes import Api
+from shared.web.routes import API_PREFIX, ApiRoute
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 HERE = "/incidents/{incident}/damage"
 LARGEST_REPORT = 4 * 1024 * 1024
 
@@ -69,19 +72,23 @@ class ResponseTimes(Struct):
     ended_at: datetime | None
 
 
-@api.route("POST", f"{HERE}/reports", ORGANISING, status=201, body_limit=LARGEST_REPORT)
-async def file_damage_report(service: Service, caller: Account, incident: Incident, body: NewReport) -> series.Report:
+@router.post(f"{HERE}/reports", status_code=201, dependencies=[Depends(Access(ORGANISING, body_limit=LARGEST_REPORT))])
+async def file_damage_report(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[NewReport]
+) -> series.Report:
     """File the next report of a series. A prefecture's carries its municipalities' last reports to FDMA."""
     async with service.change() as change:
         id, new = await series.file(change.connection, incident, caller, body)
         report = await series.read(change.connection, incident, caller.org, id)
-        noting().about = f"{report.body} {report.form} {report.number}"
+        audit_context().about = f"{report.body} {report.form} {report.number}"
     metrics.damage_reports.labels(prefecture_of(report.body)).inc(new)
     return report
 
 
-@api.route("GET", HERE, ANSWERING, audit=None, at_once=100, after_erasure=True)
-async def show_damage(service: Service, caller: Account, incident: Incident, query: Whose) -> Damage:
+@router.get(HERE, dependencies=[Depends(Access(ANSWERING, audit=None, at_once=100, after_erasure=True))])
+async def show_damage(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Whose]
+) -> Damage:
     """Add up the last report that has come from each body, and compare it with the safety records."""
     body = fields.own_or_below("body", query.body, caller.org)
     async with service.engine.connect() as connection:
@@ -90,9 +97,9 @@ async def show_damage(service: Service, caller: Account, incident: Incident, que
     return Damage(**asdict(found), body=body, records=compared)
 
 
-@api.route("GET", f"{HERE}/export", ANSWERING, audit=None, at_once=4, after_erasure=True)
+@router.get(f"{HERE}/export", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=4, after_erasure=True))])
 async def export_damage(
-    service: Service, caller: Account, incident: Incident, language: Language, query: Whose
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, query: QueryString[Whose]
 ) -> Download:
     """Get those totals, and each body's share of them, as xlsx."""
     found = await show_damage(service, caller, incident, query)
@@ -100,24 +107,36 @@ async def export_damage(
     return Download(file, "anpi-damage.xlsx", MEDIA_TYPES["xlsx"])
 
 
-@api.route("GET", f"{HERE}/reports", ANSWERING, audit=None, after_erasure=True)
-async def list_damage_reports(service: Service, caller: Account, incident: Incident, query: Whose) -> Series:
+@router.get(f"{HERE}/reports", dependencies=[Depends(Access(ANSWERING, audit=None, after_erasure=True))])
+async def list_damage_reports(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Whose]
+) -> Series:
     """List a body's reports, the latest first. FDMA sees those that have reached it."""
     body = fields.own_or_below("body", query.body, caller.org)
     async with service.engine.connect() as connection:
         return Series(await series.listed(connection, incident, caller.org, body))
 
 
-@api.route("GET", f"{HERE}/reports/{{report}}", ANSWERING, audit=None, after_erasure=True)
-async def show_damage_report(service: Service, caller: Account, incident: Incident, report: UUID) -> series.Report:
+@router.get(f"{HERE}/reports/{{report}}", dependencies=[Depends(Access(ANSWERING, audit=None, after_erasure=True))])
+async def show_damage_report(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID
+) -> series.Report:
     """Show one report, with what it changed."""
     async with service.engine.connect() as connection:
         return await series.read(connection, incident, caller.org, report)
 
 
-@api.route("GET", f"{HERE}/reports/{{report}}/file", ANSWERING, audit=None, at_once=4, after_erasure=True)
+@router.get(
+    f"{HERE}/reports/{{report}}/file",
+    dependencies=[Depends(Access(ANSWERING, audit=None, at_once=4, after_erasure=True))],
+)
 async def export_damage_report(
-    service: Service, caller: Account, incident: Incident, language: Language, report: UUID, query: AsFile
+    service: ServiceDep,
+    caller: CallerDep,
+    incident: IncidentDep,
+    language: LanguageDep,
+    report: UUID,
+    query: QueryString[AsFile],
 ) -> Download:
     """Get one report as its A4 form, or as xlsx."""
     found = await show_damage_report(service, caller, incident, report)
@@ -128,15 +147,17 @@ async def export_damage_report(
     return Download(file, f"{name}.xlsx", MEDIA_TYPES["xlsx"])
 
 
-@api.route("GET", f"{HERE}/duties", ANSWERING, audit=None, at_once=100, after_erasure=True)
-async def list_duties(service: Service, caller: Account, incident: Incident) -> Duties:
+@router.get(f"{HERE}/duties", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=100, after_erasure=True))])
+async def list_duties(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> Duties:
     """List who owes a report, who is late, and who is hard-hit and silent. The most pressing come first."""
     async with service.engine.connect() as connection:
         return Duties(await deadlines.duties(connection, incident, caller.org))
 
 
-@api.route("PUT", f"{HERE}/response", ORGANISING)
-async def set_response(service: Service, caller: Account, incident: Incident, body: Response) -> ResponseTimes:
+@router.put(f"{HERE}/response", dependencies=[Depends(Access(ORGANISING))])
+async def set_response(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[Response]
+) -> ResponseTimes:
     """Say when a body learnt of the disaster, and when its emergency response ended."""
     return await keep_response(service, caller, incident, body, revision=None)
 
@@ -144,7 +165,7 @@ async def set_response(service: Service, caller: Account, incident: Incident, bo
 async def keep_response(
     service: Service, caller: Account, incident: Incident, body: Response, revision: str | None
 ) -> ResponseTimes:
-    noting().about = code = fields.own_or_below("body", body.body, caller.org)
+    audit_context().about = code = fields.own_or_below("body", body.body, caller.org)
     if code == FDMA:
         raise invalid("body", "都道府県か市町村を指定してください。", "Name a prefecture or a municipality.")
     noticed_at, ended_at = (fields.past_time(name, getattr(body, name), now()) for name in ("noticed_at", "ended_at"))
@@ -155,14 +176,16 @@ async def keep_response(
     return ResponseTimes(code, noticed_at, ended_at)
 
 
-@api.route("GET", "/annual-report", ANSWERING, audit=None, at_once=20)
-async def show_annual_report(service: Service, caller: Account, query: annual.Year) -> annual.Annual:
+@router.get("/annual-report", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=20))])
+async def show_annual_report(service: ServiceDep, caller: CallerDep, query: QueryString[annual.Year]) -> annual.Annual:
     """Compute 災害年報 from the final reports of the disasters that began in a year."""
     return await annual.annual_report(service, caller.org, query)
 
 
-@api.route("GET", "/annual-report/file", ANSWERING, audit=None, at_once=4)
-async def export_annual_report(service: Service, caller: Account, language: Language, query: YearAsFile) -> Download:
+@router.get("/annual-report/file", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=4))])
+async def export_annual_report(
+    service: ServiceDep, caller: CallerDep, language: LanguageDep, query: QueryString[YearAsFile]
+) -> Download:
     """Get it as a PDF or as xlsx."""
     found = await annual.annual_report(service, caller.org, query)
     if query.format == "pdf":

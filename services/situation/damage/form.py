@@ -7,7 +7,7 @@ from services.situation.damage.reports import NARRATIVE_NAMES, NewReport
 from services.situation.damage.series import Report
 from shared.bodies import bodies
 from shared.problems import Phrase, Unreadable, invalid
-from shared.web.page_form import Typed
+from shared.web.page_form import PageForm
 from shared.web.validation import read_parameters
 
 _TEXTS = [name for name in NARRATIVE_NAMES if name not in lists.LISTS]
@@ -77,7 +77,7 @@ def _check_all_are_classed(figures: dict[str, str]) -> None:
             )
 
 
-def report_in(form: Typed) -> NewReport:
+def report_in(form: PageForm) -> NewReport:
     chosen = next((each for each in items.FORMS if each == form.get("form")), None)
     asked = keys_on(chosen, municipal=True) if chosen else []
     figures = form.some(*asked, prefix="figures.")

@@ -1,7 +1,7 @@
 from typing import Any
 from uuid import UUID
 
-from starlette.responses import Response
+from fastapi import APIRouter, Depends, Response
 
 from services.situation import creation_forms, fields
 from services.situation.damage import annual, api, deadlines, items, lists, series
@@ -13,16 +13,18 @@ from services.situation.damage.reports import NARRATIVE_NAMES
 from services.situation.telegrams.inbox import events_of
 from shared.bodies import FDMA, bodies
 from shared.incidents import Incident
-from shared.problems import Language
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime.service import Service
 from shared.web import edit_forms
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, ServiceDep
 from shared.web.downloads import Download
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
+from shared.web.page_form import PageForm
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
 from shared.web.validation import read_parameters
 
-pages = Pages("services.situation")
+router = APIRouter(route_class=PageRoute)
 
 
 def _view(template: str, **context: Any) -> View:
@@ -31,8 +33,8 @@ def _view(template: str, **context: Any) -> View:
     )
 
 
-@pages.route("GET", HERE, ANSWERING, audit=None, at_once=100, after_erasure=True)
-async def damage_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(HERE, dependencies=[Depends(Access(ANSWERING, audit=None, at_once=100, after_erasure=True))])
+async def damage_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     whose = read_parameters(form.some("body"), api.Whose)
     damage = await api.show_damage(service, caller, incident, whose)
     async with service.engine.connect() as connection:
@@ -46,8 +48,10 @@ async def damage_page(service: Service, caller: Account, incident: Incident, for
     return _view("damage.html", form=edit.form, edit=edit, damage=damage, duties=duties, reports=reports, below=below)
 
 
-@pages.route("POST", f"{HERE}/response", ORGANISING)
-async def set_response_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
+@router.post(f"{HERE}/response", dependencies=[Depends(Access(ORGANISING))])
+async def set_response_by_form(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep
+) -> View | Response:
     with form.keeping_errors():
         edit_forms.require_choices(form)
         said = read_parameters(form.some("body", "noticed_at", "ended_at"), api.Response)
@@ -57,7 +61,7 @@ async def set_response_by_form(service: Service, caller: Account, incident: Inci
 
 
 async def _form_view(
-    service: Service, caller: Account, incident: Incident, form: Typed, is_filled_in: bool
+    service: Service, caller: Account, incident: Incident, form: PageForm, is_filled_in: bool
 ) -> View | Response:
     whose = read_parameters(form.some("body"), api.Whose)
     if (body := fields.own_or_below("body", whose.body, caller.org)) == FDMA:
@@ -99,21 +103,25 @@ async def _form_view(
     )
 
 
-@pages.route("GET", f"{HERE}/new", ORGANISING, audit=None)
-async def damage_form_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
+@router.get(f"{HERE}/new", dependencies=[Depends(Access(ORGANISING, audit=None))])
+async def damage_form_page(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep
+) -> View | Response:
     return await _form_view(service, caller, incident, form, is_filled_in=False)
 
 
-@pages.route("POST", f"{HERE}/draft", ORGANISING, audit="view", body_limit=api.LARGEST_REPORT)
-async def switch_damage_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
+@router.post(f"{HERE}/draft", dependencies=[Depends(Access(ORGANISING, audit="view", body_limit=api.LARGEST_REPORT))])
+async def switch_damage_form(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep
+) -> View | Response:
     """Another of the four forms, with all that has been typed."""
     edit_forms.take_choices(form)
     form.put("form", form.get("switch_to"))
     return await _form_view(service, caller, incident, form, is_filled_in=True)
 
 
-@pages.route("POST", f"{HERE}/new", ORGANISING, body_limit=api.LARGEST_REPORT)
-async def file_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
+@router.post(f"{HERE}/new", dependencies=[Depends(Access(ORGANISING, body_limit=api.LARGEST_REPORT))])
+async def file_by_form(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View | Response:
     with form.keeping_errors(), creation_forms.asking_before_a_second(form):
         edit_forms.require_choices(form)
         report = await api.file_damage_report(service, caller, incident, report_in(form))
@@ -122,33 +130,36 @@ async def file_by_form(service: Service, caller: Account, incident: Incident, fo
     return await _form_view(service, caller, incident, form, is_filled_in=True)
 
 
-@pages.route("GET", f"{HERE}/reports/{{report}}", ANSWERING, audit=None, after_erasure=True)
-async def damage_report_page(service: Service, caller: Account, incident: Incident, report: UUID) -> View:
+@router.get(f"{HERE}/reports/{{report}}", dependencies=[Depends(Access(ANSWERING, audit=None, after_erasure=True))])
+async def damage_report_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID) -> View:
     return _view("damage_report.html", report=await api.show_damage_report(service, caller, incident, report))
 
 
-@pages.route("GET", f"{HERE}/reports/{{report}}/file", ANSWERING, audit=None, at_once=4, after_erasure=True)
+@router.get(
+    f"{HERE}/reports/{{report}}/file",
+    dependencies=[Depends(Access(ANSWERING, audit=None, at_once=4, after_erasure=True))],
+)
 async def damage_report_file(
-    service: Service, caller: Account, incident: Incident, language: Language, report: UUID, form: Typed
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, report: UUID, form: FormDep
 ) -> Download:
     wanted = read_parameters(form.some("format"), api.AsFile)
     return await api.export_damage_report(service, caller, incident, language, report, wanted)
 
 
-@pages.route("GET", f"{HERE}/totals.xlsx", ANSWERING, audit=None, at_once=4, after_erasure=True)
+@router.get(f"{HERE}/totals.xlsx", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=4, after_erasure=True))])
 async def damage_totals_file(
-    service: Service, caller: Account, incident: Incident, language: Language, form: Typed
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, form: FormDep
 ) -> Download:
     return await api.export_damage(service, caller, incident, language, read_parameters(form.some("body"), api.Whose))
 
 
-@pages.route("GET", "/annual-report", ANSWERING, audit=None, at_once=20)
-async def annual_page(service: Service, caller: Account, form: Typed) -> View:
+@router.get("/annual-report", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=20))])
+async def annual_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     wanted = read_parameters(form.some("year", "drill"), annual.Year)
     return _view("annual.html", annual=await api.show_annual_report(service, caller, wanted))
 
 
-@pages.route("GET", "/annual-report/file", ANSWERING, audit=None, at_once=4)
-async def annual_file(service: Service, caller: Account, language: Language, form: Typed) -> Download:
+@router.get("/annual-report/file", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=4))])
+async def annual_file(service: ServiceDep, caller: CallerDep, language: LanguageDep, form: FormDep) -> Download:
     wanted = read_parameters(form.some("year", "drill", "format"), api.YearAsFile)
     return await api.export_annual_report(service, caller, language, wanted)

@@ -95,7 +95,7 @@ class NewReport(Narrative, kw_only=True, forbid_unknown_fields=True):
     number: Annotated[Serial, Meta(description="Refused unless it is the next")] | None = None
     prefecture_unreachable: bool = False
     occurred_at: Time | None = None
-    position: positions.Typed | None = None
+    position: positions.PageForm | None = None
     relief_act: Annotated[bool, Meta(description="The Disaster Relief Act has been applied")] = False
     figures: Annotated[dict[str, Any], Meta(max_length=200, extra_json_schema=_NUMBERS)] = {}
 

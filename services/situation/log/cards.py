@@ -18,7 +18,7 @@ from shared.japanese.dates import now
 from shared.problems import invalid, not_found
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, lock
-from shared.web.routes import Paging
+from shared.web.parameters import Paging
 
 Grade = Literal["high", "medium", "low"]
 Kind = Literal["casualties", "buildings", "fire", "transport", "lifelines", "evacuation", "signs", "other"]
@@ -41,7 +41,7 @@ class NewCard(Judgement, frozen=True, kw_only=True, forbid_unknown_fields=True):
     source: Name
     kind: Kind = "other"
     district: Line = ""
-    position: positions.Typed | None = None
+    position: positions.PageForm | None = None
     heard_at: Time | None = None
 
 

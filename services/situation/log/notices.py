@@ -19,7 +19,7 @@ from shared.japanese.dates import now
 from shared.problems import Phrase, invalid, not_applicable, not_found
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, lock
-from shared.web.routes import Paging
+from shared.web.parameters import Paging
 
 State = Literal["sent", "received", "under_way", "completed"]
 _MOST_REPLIES = 100
@@ -34,7 +34,7 @@ class NewNotice(Struct, kw_only=True, forbid_unknown_fields=True):
     to: Annotated[list[BodyCode], Meta(min_length=1, max_length=2000)]
     municipalities_too: bool = False
     text: Message
-    position: positions.Typed | None = None
+    position: positions.PageForm | None = None
     incident: Annotated[str, Meta(max_length=64)] | None = None
     drill: Annotated[bool, Meta(description="In a drill's incident it is always one")] = False
     card: Annotated[UUID | None, Meta(description="The card of that incident which it is made from")] = None

@@ -1,8 +1,8 @@
 from uuid import UUID
 
 import msgspec
+from fastapi import APIRouter, Depends, Response
 from sqlalchemy import func, select
-from starlette.responses import Response
 
 from services.situation import creation_forms
 from services.situation.log import api, cards, notices
@@ -12,11 +12,14 @@ from shared.incidents import Incident
 from shared.roles import ANSWERING, ENTERING, ORGANISING, OVERSEEING, Account
 from shared.runtime.service import Service
 from shared.web import edit_forms
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, ServiceDep
+from shared.web.page_form import PageForm
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
 from shared.web.validation import read_parameters
 
-pages = Pages("services.situation")
+router = APIRouter(route_class=PageRoute)
 _CARDS = "/incidents/{incident}/cards"
 _AT_A_TIME = {"limit": 30}
 
@@ -28,25 +31,27 @@ async def open_incidents(service: Service) -> list[Incident]:
     return sorted((each for each in incidents if service.rulings.state_of(each.id) == "open"), key=lambda each: each.id)
 
 
-@pages.route("GET", _CARDS, ENTERING, audit=None)
-async def cards_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(_CARDS, dependencies=[Depends(Access(ENTERING, audit=None))])
+async def cards_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     wanted = read_parameters(form.some("after", "state", "kind", "importance", "district") | _AT_A_TIME, cards.Wanted)
     return View("cards.html", cards=await api.list_cards(service, caller, incident, wanted))
 
 
-@pages.route("POST", f"{_CARDS}/sifted", ENTERING, audit="view")
-async def sifted_cards_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.post(f"{_CARDS}/sifted", dependencies=[Depends(Access(ENTERING, audit="view"))])
+async def sifted_cards_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     """What is typed stays out of URLs."""
     return await cards_page(service, caller, incident, form)
 
 
-@pages.route("GET", f"{_CARDS}/new", ENTERING, audit=None)
-async def new_card_page(form: Typed) -> View:
+@router.get(f"{_CARDS}/new", dependencies=[Depends(Access(ENTERING, audit=None))])
+async def new_card_page(form: FormDep) -> View:
     return View("card_form.html", id=creation_forms.id_of(form))
 
 
-@pages.route("POST", f"{_CARDS}/new", ENTERING, body_limit=256 * 1024)
-async def add_card_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
+@router.post(f"{_CARDS}/new", dependencies=[Depends(Access(ENTERING, body_limit=256 * 1024))])
+async def add_card_by_form(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep
+) -> View | Response:
     with form.keeping_errors(), creation_forms.asking_before_a_second(form):
         new = read_parameters(form.some(*cards.NewCard.__struct_fields__), cards.NewCard)
         return go_to("cards", incident, added=(await api.add_card(service, caller, incident, new)).number)
@@ -58,14 +63,14 @@ async def _card_view(
     caller: Account,
     incident: Incident,
     id: UUID,
-    judging: Typed | None = None,
-    handling: Typed | None = None,
+    judging: PageForm | None = None,
+    handling: PageForm | None = None,
 ) -> View:
     """It has two forms, of which one may have come back."""
     async with service.engine.connect() as connection:
         card = await cards.find(connection, incident.id, caller, id)
 
-    def edit(form: Typed | None, stored: dict[str, str], revision: int) -> edit_forms.Edit:
+    def edit(form: PageForm | None, stored: dict[str, str], revision: int) -> edit_forms.Edit:
         return edit_forms.go_on(form, stored, revision) if form else edit_forms.begin(stored, revision)
 
     judged = {name: getattr(card.judgements[-1], name) or "" for name in cards.Judgement.__struct_fields__}
@@ -78,14 +83,14 @@ async def _card_view(
     )
 
 
-@pages.route("GET", f"{_CARDS}/{{card}}", ENTERING, audit=None)
-async def card_page(service: Service, caller: Account, incident: Incident, card: UUID) -> View:
+@router.get(f"{_CARDS}/{{card}}", dependencies=[Depends(Access(ENTERING, audit=None))])
+async def card_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, card: UUID) -> View:
     return await _card_view(service, caller, incident, card)
 
 
-@pages.route("POST", f"{_CARDS}/{{card}}", ANSWERING, body_limit=256 * 1024)
+@router.post(f"{_CARDS}/{{card}}", dependencies=[Depends(Access(ANSWERING, body_limit=256 * 1024))])
 async def judge_by_form(
-    service: Service, caller: Account, incident: Incident, card: UUID, form: Typed
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, card: UUID, form: FormDep
 ) -> View | Response:
     with form.keeping_errors():
         edit_forms.require_choices(form)
@@ -95,9 +100,9 @@ async def judge_by_form(
     return await _card_view(service, caller, incident, card, judging=form)
 
 
-@pages.route("POST", f"{_CARDS}/{{card}}/handling", ANSWERING, body_limit=256 * 1024)
+@router.post(f"{_CARDS}/{{card}}/handling", dependencies=[Depends(Access(ANSWERING, body_limit=256 * 1024))])
 async def handle_by_form(
-    service: Service, caller: Account, incident: Incident, card: UUID, form: Typed
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, card: UUID, form: FormDep
 ) -> View | Response:
     with form.keeping_errors():
         edit_forms.require_choices(form)
@@ -107,14 +112,14 @@ async def handle_by_form(
     return await _card_view(service, caller, incident, card, handling=form)
 
 
-@pages.route("GET", "/notices", ANSWERING, audit=None)
-async def notices_page(service: Service, caller: Account, form: Typed) -> View:
+@router.get("/notices", dependencies=[Depends(Access(ANSWERING, audit=None))])
+async def notices_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     wanted = read_parameters(form.some("after", "box") | _AT_A_TIME, notices.Wanted)
     return View("notices.html", notices=await api.list_notices(service, caller, wanted), box=wanted.box)
 
 
-@pages.route("GET", "/notices/count", ANSWERING | OVERSEEING, audit=None)
-async def count_notices(service: Service, caller: Account) -> dict[str, int]:
+@router.get("/notices/count", dependencies=[Depends(Access(ANSWERING | OVERSEEING, audit=None))])
+async def count_notices(service: ServiceDep, caller: CallerDep) -> dict[str, int]:
     """For the banner on every page."""
     async with service.engine.connect() as connection:
         if caller.role != "admin":
@@ -123,7 +128,7 @@ async def count_notices(service: Service, caller: Account) -> dict[str, int]:
         return {"proposals": await connection.scalar(proposed) or 0 if caller.org == FDMA else 0}
 
 
-async def _notice_form(service: Service, caller: Account, form: Typed) -> View:
+async def _notice_form(service: Service, caller: Account, form: PageForm) -> View:
     own = bodies()[caller.org]
     among = tier_above(caller.org) if own.tier == "municipality" else caller.org
     above = [] if own.tier == "fdma" else [FDMA]
@@ -144,13 +149,13 @@ async def _notice_form(service: Service, caller: Account, form: Typed) -> View:
     return View("notice_form.html", form=form, id=id, above=above, others=others, incidents=incidents, card=card)
 
 
-@pages.route("GET", "/notices/new", ORGANISING, audit=None)
-async def new_notice_page(service: Service, caller: Account, form: Typed) -> View:
-    return await _notice_form(service, caller, Typed(form.some("card", "incident")))
+@router.get("/notices/new", dependencies=[Depends(Access(ORGANISING, audit=None))])
+async def new_notice_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
+    return await _notice_form(service, caller, PageForm(form.some("card", "incident")))
 
 
-@pages.route("POST", "/notices/new", ORGANISING, body_limit=256 * 1024)
-async def send_by_form(service: Service, caller: Account, form: Typed) -> View | Response:
+@router.post("/notices/new", dependencies=[Depends(Access(ORGANISING, body_limit=256 * 1024))])
+async def send_by_form(service: ServiceDep, caller: CallerDep, form: FormDep) -> View | Response:
     with form.keeping_errors(), creation_forms.asking_before_a_second(form):
         everyone = [code for code, body in bodies().items() if form.get("all") and body.reports_to == caller.org]
         typed = form.some("id", "kind", "municipalities_too", "text", "position", "incident", "drill", "card")
@@ -159,13 +164,13 @@ async def send_by_form(service: Service, caller: Account, form: Typed) -> View |
     return await _notice_form(service, caller, form)
 
 
-@pages.route("GET", "/notices/{notice}", ANSWERING, audit=None)
-async def notice_page(service: Service, caller: Account, notice: UUID) -> View:
+@router.get("/notices/{notice}", dependencies=[Depends(Access(ANSWERING, audit=None))])
+async def notice_page(service: ServiceDep, caller: CallerDep, notice: UUID) -> View:
     return View("notice.html", notice=await api.follow_notice(service, caller, notice))
 
 
-@pages.route("POST", "/notices/{notice}", ANSWERING, body_limit=256 * 1024)
-async def reply_by_form(service: Service, caller: Account, notice: UUID, form: Typed) -> View | Response:
+@router.post("/notices/{notice}", dependencies=[Depends(Access(ANSWERING, body_limit=256 * 1024))])
+async def reply_by_form(service: ServiceDep, caller: CallerDep, notice: UUID, form: FormDep) -> View | Response:
     with form.keeping_errors():
         said = read_parameters(form.some("state", "text"), notices.NewReply)
         await api.keep_reply(service, caller, notice, said, form.get("seen_state") or None)

@@ -3,21 +3,22 @@ from io import BytesIO
 from typing import Literal
 from uuid import UUID
 
+from fastapi import APIRouter, Depends
 from msgspec import Struct
 
 from services.situation.rescue import register
 from services.situation.rescue.markings import as_svg, marking_of
 from services.situation.rescue.searches import Amendment, NewSearch, Search
 from services.situation.rescue.sheet import as_sheet
-from shared.audit import noting
-from shared.incidents import Incident
+from shared.audit import audit_context
 from shared.problems import Language
-from shared.roles import ENTERING, Account
-from shared.runtime.service import Service
+from shared.roles import ENTERING
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, QueryString, ServiceDep
 from shared.web.downloads import Download, pdf
-from shared.web.routes import Api
+from shared.web.routes import API_PREFIX, ApiRoute
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 HERE = "/incidents/{incident}/rescues"
 
 
@@ -33,49 +34,57 @@ class History(Struct):
     searches: list[Search]
 
 
-@api.route("POST", HERE, ENTERING, status=201)
-async def start_search(service: Service, caller: Account, incident: Incident, body: NewSearch) -> Search:
+@router.post(HERE, status_code=201, dependencies=[Depends(Access(ENTERING))])
+async def start_search(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[NewSearch]
+) -> Search:
     """Record a team's search of a structure. At a place already searched it answers 409 `already_searched`."""
     async with service.change() as change:
         search = await register.start(change.connection, incident.id, caller, body)
-        noting().about = f"{search.structure} {search.state}"
+        audit_context().about = f"{search.structure} {search.state}"
     return search
 
 
-@api.route("GET", HERE, ENTERING, audit=None)
-async def list_structures(service: Service, incident: Incident, query: register.Wanted) -> register.Structures:
+@router.get(HERE, dependencies=[Depends(Access(ENTERING, audit=None))])
+async def list_structures(
+    service: ServiceDep, incident: IncidentDep, query: QueryString[register.Wanted]
+) -> register.Structures:
     """List structures by their last search. Those that need another have the state `search_again`."""
     async with service.engine.connect() as connection:
         return await register.structures(connection, incident.id, query)
 
 
-@api.route("GET", f"{HERE}/{{search}}", ENTERING, audit=None)
-async def show_search(service: Service, incident: Incident, search: UUID) -> History:
+@router.get(f"{HERE}/{{search}}", dependencies=[Depends(Access(ENTERING, audit=None))])
+async def show_search(service: ServiceDep, incident: IncidentDep, search: UUID) -> History:
     """Show one search, with the others of its structure."""
     async with service.engine.connect() as connection:
         return History(*await register.with_its_structure(connection, incident.id, search))
 
 
-@api.route("PUT", f"{HERE}/{{search}}", ENTERING)
-async def amend_search(service: Service, caller: Account, incident: Incident, search: UUID, body: Amendment) -> Search:
+@router.put(f"{HERE}/{{search}}", dependencies=[Depends(Access(ENTERING))])
+async def amend_search(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, search: UUID, body: JsonBody[Amendment]
+) -> Search:
     """Say what has been found since, or that the search has ended."""
     async with service.change() as change:
         amended = await register.amend(change.connection, incident.id, caller, search, body)
-        noting().about = f"{amended.structure} {amended.state}"
+        audit_context().about = f"{amended.structure} {amended.state}"
     return amended
 
 
-@api.route("POST", f"{HERE}/{{search}}/separation", ENTERING)
-async def separate_search(service: Service, caller: Account, incident: Incident, search: UUID) -> Search:
+@router.post(f"{HERE}/{{search}}/separation", dependencies=[Depends(Access(ENTERING))])
+async def separate_search(service: ServiceDep, caller: CallerDep, incident: IncidentDep, search: UUID) -> Search:
     """Give a search that was recorded under the wrong structure a structure of its own."""
     async with service.change() as change:
         moved = await register.separate(change.connection, incident.id, caller, search)
-        noting().about = f"{moved.structure} {moved.state}"
+        audit_context().about = f"{moved.structure} {moved.state}"
     return moved
 
 
-@api.route("GET", f"{HERE}/{{search}}/marking", ENTERING, audit=None, at_once=8)
-async def draw_marking(service: Service, incident: Incident, search: UUID, query: Drawing) -> Download:
+@router.get(f"{HERE}/{{search}}/marking", dependencies=[Depends(Access(ENTERING, audit=None, at_once=8))])
+async def draw_marking(
+    service: ServiceDep, incident: IncidentDep, search: UUID, query: QueryString[Drawing]
+) -> Download:
     """Get its marking as SVG, or as an A2 sheet."""
     found = (await show_search(service, incident, search)).search
     marking, name = marking_of(found, query.language), f"anpi-marking-{found.structure}"

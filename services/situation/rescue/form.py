@@ -7,7 +7,7 @@ from services.situation.rescue.markings import hazards_in_words
 from services.situation.rescue.searches import HAZARDS, Search
 from shared.japanese.dates import now
 from shared.web import edit_forms
-from shared.web.page_form import Typed
+from shared.web.page_form import PageForm
 
 REVISION = "structure_revision"
 _OWN_TEXTS = ("team", "team_en", "remarks")
@@ -38,20 +38,20 @@ def to_amend(search: Search) -> dict[str, str]:
     return values | {"entry_allowed": "true" if search.entry_allowed else "false"}
 
 
-def join(form: Typed, last: Search) -> None:
+def join(form: PageForm, last: Search) -> None:
     """For a form that was filled in before the team knew of the structure. It takes nothing away from it."""
     form.put_all("hazards", dict.fromkeys([*form.all("hazards"), *hazards_in_words(last.whole)]))
     form.put("missing", form.get("missing", last.whole.missing or ""))
     form.put(REVISION, last.whole.revision)
 
 
-def catch_up(form: Typed, stored: dict[str, str], search: Search) -> None:
+def catch_up(form: PageForm, stored: dict[str, str], search: Search) -> None:
     """Another team's work need not stop this one, unless it has changed a field of this form."""
     if edit_forms.has_seen(form, stored):
         form.put(REVISION, search.whole.revision)
 
 
-def said_in(form: Typed, names: tuple[str, ...], beside: Search | None) -> dict[str, Any]:
+def said_in(form: PageForm, names: tuple[str, ...], beside: Search | None) -> dict[str, Any]:
     """A hazard is cleared only by someone who had it on the page, and took its tick away."""
     edit_forms.require_choices(form)
     if form.get("end_now") and not form.get("ended_at"):

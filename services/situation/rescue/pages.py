@@ -2,8 +2,8 @@ from functools import partial
 from typing import Any
 from uuid import UUID
 
+from fastapi import APIRouter, Depends, Response
 from markupsafe import Markup
-from starlette.responses import Response
 
 from services.situation import creation_forms
 from services.situation.rescue import api, register
@@ -17,16 +17,19 @@ from services.situation.rescue.structures import search_repeated_by
 from shared.bodies import bodies, prefecture_of
 from shared.incidents import Incident
 from shared.japanese.dates import now
-from shared.problems import Language, Phrase, invalid
+from shared.problems import Phrase, invalid
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
 from shared.web import edit_forms
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, ServiceDep
 from shared.web.downloads import Download, pdf
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
+from shared.web.page_form import PageForm
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
 from shared.web.validation import read_parameters
 
-pages = Pages("services.situation")
+router = APIRouter(route_class=PageRoute)
 
 _RECORDED = Phrase(
     "この画面からは、すでに登録しています。今回の変更は保存していません。登録した検索を開いて更新してください。",
@@ -52,19 +55,19 @@ def _municipalities(caller: Account) -> list[tuple[str, str]]:
     return [(code, f"{prefecture_of(code)} {bodies()[code].name}") for code in codes]
 
 
-@pages.route("GET", HERE, ENTERING, audit=None)
-async def structures_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(HERE, dependencies=[Depends(Access(ENTERING, audit=None))])
+async def structures_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     wanted = read_parameters(form.some("after", "state", "within") | {"limit": 200}, register.Wanted)
     found = await api.list_structures(service, incident, wanted)
     return _view("rescues.html", structures=found, plot=plot_of(found.items), municipalities=_municipalities(caller))
 
 
-@pages.route("GET", f"{HERE}/sheet.pdf", ENTERING, audit=None, at_once=4)
-async def blank_sheet(incident: Incident, language: Language) -> Download:
+@router.get(f"{HERE}/sheet.pdf", dependencies=[Depends(Access(ENTERING, audit=None, at_once=4))])
+async def blank_sheet(incident: IncidentDep, language: LanguageDep) -> Download:
     return await pdf("anpi-marking", partial(as_sheet, Marking({}), language, incident.drill))
 
 
-def _form_view(caller: Account, form: Typed, last: Search | None = None, **context: Any) -> View:
+def _form_view(caller: Account, form: PageForm, last: Search | None = None, **context: Any) -> View:
     """`last` is the last search of the structure, if this is to be another."""
     context = {
         "id": creation_forms.id_of(form),
@@ -76,16 +79,16 @@ def _form_view(caller: Account, form: Typed, last: Search | None = None, **conte
     return _view("rescue_form.html", form=form, last=last, municipalities=_municipalities(caller), **context)
 
 
-@pages.route("GET", f"{HERE}/new", ENTERING, audit=None)
-async def new_search_page(service: Service, caller: Account, incident: Incident, form: Typed) -> View:
+@router.get(f"{HERE}/new", dependencies=[Depends(Access(ENTERING, audit=None))])
+async def new_search_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     if not form.get("again"):
-        return _form_view(caller, Typed({"municipality": caller.org}))
+        return _form_view(caller, PageForm({"municipality": caller.org}))
     last = (await api.show_search(service, incident, form.id("again"))).searches[0]
     edit = edit_forms.begin(to_search_again(last), last.whole.revision, REVISION)
     return _form_view(caller, edit.form, last, edit=edit)
 
 
-async def _searches(service: Service, incident: Incident, form: Typed) -> list[Search]:
+async def _searches(service: Service, incident: Incident, form: PageForm) -> list[Search]:
     """Of the structure that the form names, the last first."""
     if not 0 < form.number("structure") < 2**31:
         return []
@@ -98,8 +101,10 @@ async def _is_recorded(service: Service, incident: Incident, id: UUID) -> bool:
         return await register.is_recorded(connection, incident.id, id)
 
 
-@pages.route("POST", f"{HERE}/new", ENTERING, body_limit=256 * 1024)
-async def start_by_form(service: Service, caller: Account, incident: Incident, form: Typed) -> View | Response:
+@router.post(f"{HERE}/new", dependencies=[Depends(Access(ENTERING, body_limit=256 * 1024))])
+async def start_by_form(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep
+) -> View | Response:
     standing = await _searches(service, incident, form)
     last = standing[0] if standing else None
     if last and not form.get(REVISION):
@@ -128,9 +133,9 @@ async def start_by_form(service: Service, caller: Account, incident: Incident, f
     return _form_view(caller, form, standing[0], edit=edit, repeated=repeated)
 
 
-@pages.route("GET", f"{HERE}/{{search}}", ENTERING, audit=None)
+@router.get(f"{HERE}/{{search}}", dependencies=[Depends(Access(ENTERING, audit=None))])
 async def search_page(
-    service: Service, caller: Account, incident: Incident, language: Language, search: UUID, form: Typed
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, search: UUID, form: FormDep
 ) -> View:
     history = await api.show_search(service, incident, search)
     found = history.search
@@ -151,9 +156,9 @@ async def search_page(
     )
 
 
-@pages.route("POST", f"{HERE}/{{search}}", ENTERING, body_limit=256 * 1024)
+@router.post(f"{HERE}/{{search}}", dependencies=[Depends(Access(ENTERING, body_limit=256 * 1024))])
 async def amend_by_form(
-    service: Service, caller: Account, incident: Incident, language: Language, search: UUID, form: Typed
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, search: UUID, form: FormDep
 ) -> View | Response:
     found = (await api.show_search(service, incident, search)).search
     catch_up(form, to_amend(found), found)
@@ -164,14 +169,14 @@ async def amend_by_form(
     return await search_page(service, caller, incident, language, search, form)
 
 
-@pages.route("POST", f"{HERE}/{{search}}/separation", ENTERING)
-async def separate_by_form(service: Service, caller: Account, incident: Incident, search: UUID) -> Response:
+@router.post(f"{HERE}/{{search}}/separation", dependencies=[Depends(Access(ENTERING))])
+async def separate_by_form(service: ServiceDep, caller: CallerDep, incident: IncidentDep, search: UUID) -> Response:
     await api.separate_search(service, caller, incident, search)
     return go_to(f"rescues/{search}", incident, done="separated")
 
 
-@pages.route("GET", f"{HERE}/{{search}}/marking", ENTERING, audit=None, at_once=8)
-async def marking_file(service: Service, incident: Incident, search: UUID, form: Typed) -> Download:
+@router.get(f"{HERE}/{{search}}/marking", dependencies=[Depends(Access(ENTERING, audit=None, at_once=8))])
+async def marking_file(service: ServiceDep, incident: IncidentDep, search: UUID, form: FormDep) -> Download:
     return await api.draw_marking(
         service, incident, search, read_parameters(form.some("format", "language"), api.Drawing)
     )

@@ -22,7 +22,7 @@ from shared.japanese.places import place_of
 from shared.problems import Problem, invalid, not_applicable, not_found
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, lock
-from shared.web.routes import Paging
+from shared.web.parameters import Paging
 
 # A position to the second may be 20 metres out.
 _SAME_PLACE_METRES = 30

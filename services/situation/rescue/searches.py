@@ -61,7 +61,7 @@ class Amendment(Findings, kw_only=True, forbid_unknown_fields=True):
 
     address: Line = ""
     building: Line = ""
-    position: positions.Typed | None = None
+    position: positions.PageForm | None = None
     started_at: Time | None = None
     ended_at: Time | None = None
     revision: Serial | None = None

@@ -2,10 +2,10 @@ from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
+from fastapi import APIRouter, Depends, Request
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 from sqlalchemy import select
-from starlette.requests import Request
 
 from services.situation import store
 from services.situation.fields import at_or_below, check_revision, revision_of
@@ -14,7 +14,7 @@ from services.situation.telegrams import inbox
 from services.situation.telegrams.events import Event
 from services.situation.telegrams.parser import LARGEST
 from services.situation.thresholds import Thresholds
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN
@@ -24,10 +24,14 @@ from shared.runtime.database import lock
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.web import uploads
-from shared.web.routes import Api, Paging
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, JsonBody, QueryString, ServiceDep
+from shared.web.openapi import request_body
+from shared.web.parameters import Paging
+from shared.web.routes import API_PREFIX, ApiRoute
 from shared.web.validation import limited_stream
 
-api = Api()
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 READING = ANSWERING | OVERSEEING
 _MOST_LISTED = 100
 
@@ -54,8 +58,12 @@ def only_fdma(caller: Account) -> None:
         raise forbidden("この操作ができるのは消防庁だけです。", "Only FDMA may do this.")
 
 
-@api.route("POST", "/telegrams", ORGANISING, at_once=20, form={"type": "string"})
-async def receive_telegram(service: Service, caller: Account, request: Request) -> inbox.Taken:
+@router.post(
+    "/telegrams",
+    dependencies=[Depends(Access(ORGANISING, at_once=20))],
+    openapi_extra=request_body("application/xml", {"type": "string"}),
+)
+async def receive_telegram(service: ServiceDep, caller: CallerDep, request: Request) -> inbox.Taken:
     """Take one of JMA's earthquake or Nankai Trough telegrams, as XML. Only FDMA's organisers may."""
     only_fdma(caller)
     if request.headers.get("content-type", "").lower().startswith("multipart/"):
@@ -66,8 +74,8 @@ async def receive_telegram(service: Service, caller: Account, request: Request) 
     return await inbox.receive(service, content)
 
 
-@api.route("GET", "/telegrams/events", READING, audit=None)
-async def list_events(service: Service, caller: Account, query: Paging) -> Events:
+@router.get("/telegrams/events", dependencies=[Depends(Access(READING, audit=None))])
+async def list_events(service: ServiceDep, caller: CallerDep, query: QueryString[Paging]) -> Events:
     """List earthquakes and advisories as their telegrams now stand, the latest first, at most 100 at a time."""
     limit, incidents = min(query.limit, _MOST_LISTED), service.tables["incidents"]
     wanted = select(events, incidents.c.id.label("incident")).outerjoin(
@@ -90,8 +98,8 @@ async def list_events(service: Service, caller: Account, query: Paging) -> Event
     return Events(items, str(rows[limit - 1].sequence) if len(rows) > limit else None)
 
 
-@api.route("PUT", "/telegrams/events/{event}", OVERSEEING)
-async def assign_event(service: Service, caller: Account, event: UUID, body: Belonging) -> Belonging:
+@router.put("/telegrams/events/{event}", dependencies=[Depends(Access(OVERSEEING))])
+async def assign_event(service: ServiceDep, caller: CallerDep, event: UUID, body: JsonBody[Belonging]) -> Belonging:
     """Have an earthquake start its duties in another incident than the one proposed. Only FDMA may."""
     return await move_event(service, caller, event, body, seen_in=None)
 
@@ -101,7 +109,7 @@ async def move_event(service: Service, caller: Account, event: UUID, body: Belon
     incident = await service.part(Incidents).find(body.incident)
     if not incident or service.rulings.state_of(incident.id) != "open":
         raise invalid("incident", "開設中の事案を選んでください。", "Choose an incident that is open.")
-    noting().about = f"{event} {incident.id}"
+    audit_context().about = f"{event} {incident.id}"
     async with service.change() as change:
         held = select(events.c.belongs_to).where(events.c.id == event).with_for_update()
         if (now_in := await change.connection.scalar(held)) not in (None, incident.id):
@@ -118,15 +126,15 @@ async def move_event(service: Service, caller: Account, event: UUID, body: Belon
     return body
 
 
-@api.route("GET", "/thresholds", READING, audit=None)
-async def show_thresholds(service: Service, caller: Account) -> Thresholds:
+@router.get("/thresholds", dependencies=[Depends(Access(READING, audit=None))])
+async def show_thresholds(service: ServiceDep, caller: CallerDep) -> Thresholds:
     """Show the thresholds and deadlines in force for one's own body."""
     async with service.engine.connect() as connection:
         return (await store.read_thresholds(connection)).of(caller.org)
 
 
-@api.route("PUT", "/thresholds", ORGANISING)
-async def set_thresholds(service: Service, caller: Account, body: Thresholds) -> Thresholds:
+@router.put("/thresholds", dependencies=[Depends(Access(ORGANISING))])
+async def set_thresholds(service: ServiceDep, caller: CallerDep, body: JsonBody[Thresholds]) -> Thresholds:
     """Set them for a prefecture and its municipalities. FDMA's hold wherever a prefecture has set none."""
     return await keep_thresholds(service, caller, body, revision=None)
 
@@ -134,7 +142,7 @@ async def set_thresholds(service: Service, caller: Account, body: Thresholds) ->
 async def keep_thresholds(service: Service, caller: Account, body: Thresholds, revision: str | None) -> Thresholds:
     if bodies()[caller.org].tier == "municipality":
         raise not_applicable("基準は都道府県か消防庁が設定します。", "Your prefecture or FDMA sets these.")
-    noting().about = " ".join(map(str, asdict(body).values()))
+    audit_context().about = " ".join(map(str, asdict(body).values()))
     async with service.change() as change:
         await lock(change.connection, ("thresholds", caller.org))
         check_revision(revision, revision_of((await store.read_thresholds(change.connection)).of(caller.org)))

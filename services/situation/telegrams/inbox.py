@@ -13,7 +13,7 @@ from services.situation.log import notices
 from services.situation.tables import events, telegrams
 from services.situation.telegrams.events import Event, Received, event_of, id_of_its_event, news
 from services.situation.telegrams.parser import Telegram, read_telegram
-from shared.audit import noting
+from shared.audit import audit_context
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
 from shared.problems import Problem
@@ -42,7 +42,7 @@ async def receive(service: Service, content: bytes) -> Taken:
         raise
     data, key = msgspec.json.encode(telegram), id_of_its_event(telegram)
     id = derived_id(data.decode())
-    noting().about = f"{telegram.event_id} {telegram.status} {telegram.action}"
+    audit_context().about = f"{telegram.event_id} {telegram.status} {telegram.action}"
     async with service.change() as change:
         await lock(change.connection, ("event", str(key)))
         rows = (await change.connection.execute(select(telegrams).where(telegrams.c.event == key))).all()

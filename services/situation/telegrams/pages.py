@@ -1,8 +1,7 @@
 from uuid import UUID
 
+from fastapi import APIRouter, Depends, Request, Response
 from msgspec.structs import asdict
-from starlette.requests import Request
-from starlette.responses import Response
 
 from services.situation import fields
 from services.situation.intensity import INTENSITIES, in_words
@@ -10,36 +9,38 @@ from services.situation.log.pages import open_incidents
 from services.situation.telegrams import api
 from services.situation.thresholds import Thresholds
 from shared.problems import invalid
-from shared.roles import ORGANISING, OVERSEEING, Account
-from shared.runtime.service import Service
+from shared.roles import ORGANISING, OVERSEEING
 from shared.web import edit_forms
-from shared.web.page_form import Typed
-from shared.web.pages import Pages, View, go_to
-from shared.web.routes import Paging
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, FormDep, ServiceDep
+from shared.web.page_form import PageForm
+from shared.web.page_routes import PageRoute
+from shared.web.pages import View, go_to
+from shared.web.parameters import Paging
 from shared.web.validation import read_parameters
 
-pages = Pages("services.situation")
+router = APIRouter(route_class=PageRoute)
 _INTENSITIES = {each: in_words(each) for each in INTENSITIES}
 
 
-@pages.route("GET", "/telegrams", api.READING, audit=None)
-async def telegrams_page(service: Service, caller: Account, form: Typed) -> View:
+@router.get("/telegrams", dependencies=[Depends(Access(api.READING, audit=None))])
+async def telegrams_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     events = await api.list_events(service, caller, read_parameters(form.some("after") | {"limit": 10}, Paging))
     return View("telegrams.html", events=events, incidents=await open_incidents(service), scale=_INTENSITIES, form=form)
 
 
-@pages.route("POST", "/telegrams", ORGANISING, at_once=20)
-async def upload_telegram(service: Service, caller: Account, request: Request) -> View | Response:
+@router.post("/telegrams", dependencies=[Depends(Access(ORGANISING, at_once=20))])
+async def upload_telegram(service: ServiceDep, caller: CallerDep, request: Request) -> View | Response:
     api.only_fdma(caller)
-    with (form := Typed()).keeping_errors():
+    with (form := PageForm()).keeping_errors():
         taken = await api.receive_telegram(service, caller, request)
         return go_to("/telegrams", done="repeated" if taken.repeated else "read", notified=taken.notified)
     form.errors = {"file": next(iter(form.errors.values()))}
     return await telegrams_page(service, caller, form)
 
 
-@pages.route("POST", "/telegrams/events/{event}", OVERSEEING)
-async def assign_by_form(service: Service, caller: Account, event: UUID, form: Typed) -> View | Response:
+@router.post("/telegrams/events/{event}", dependencies=[Depends(Access(OVERSEEING))])
+async def assign_by_form(service: ServiceDep, caller: CallerDep, event: UUID, form: FormDep) -> View | Response:
     api.only_fdma(caller)
     with form.keeping_errors():
         wanted = read_parameters(form.some("incident"), api.Belonging)
@@ -48,16 +49,16 @@ async def assign_by_form(service: Service, caller: Account, event: UUID, form: T
     return await telegrams_page(service, caller, form)
 
 
-@pages.route("GET", "/thresholds", api.READING, audit=None)
-async def thresholds_page(service: Service, caller: Account, form: Typed) -> View:
+@router.get("/thresholds", dependencies=[Depends(Access(api.READING, audit=None))])
+async def thresholds_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     thresholds = await api.show_thresholds(service, caller)
     stored, revision = {name: str(value) for name, value in asdict(thresholds).items()}, fields.revision_of(thresholds)
     edit = edit_forms.go_on(form, stored, revision) if form.errors else edit_forms.begin(stored, revision)
     return View("thresholds.html", scale=_INTENSITIES, form=edit.form, edit=edit)
 
 
-@pages.route("POST", "/thresholds", ORGANISING)
-async def set_thresholds_by_form(service: Service, caller: Account, form: Typed) -> View | Response:
+@router.post("/thresholds", dependencies=[Depends(Access(ORGANISING))])
+async def set_thresholds_by_form(service: ServiceDep, caller: CallerDep, form: FormDep) -> View | Response:
     with form.keeping_errors():
         edit_forms.require_choices(form)
         said = form.some(*Thresholds.__struct_fields__)

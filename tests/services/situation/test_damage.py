@@ -11,7 +11,7 @@ from services.situation.damage.form import report_in
 from services.situation.damage.items import SETTLED_IN_A_FINAL
 from services.situation.damage.reports import Narrative, figures_of
 from shared.problems import Invalid
-from shared.web.page_form import Typed
+from shared.web.page_form import PageForm
 from tests.installation import eventually
 from tests.nation import CHIYODA, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok, refused
 from tests.shared.paper.reading import pages, text
@@ -253,7 +253,7 @@ def test_a_prefecture_sets_the_deadline_and_the_late_are_counted_in_the_metrics(
 
 
 def typed_figures(form, zero="", **figures):
-    typed = Typed({"form": form, "body": WAJIMA, "zero": zero} | {f"figures.{k}": v for k, v in figures.items()})
+    typed = PageForm({"form": form, "body": WAJIMA, "zero": zero} | {f"figures.{k}": v for k, v in figures.items()})
     return {key: each.value for key, each in figures_of(report_in(typed), False).items()}
 
 

@@ -1,6 +1,6 @@
 import asyncio
 
-from shared.runtime.call_batcher import SharedTrips
+from shared.runtime.call_batcher import CallBatcher
 
 
 def trips_of(gathering):
@@ -12,7 +12,7 @@ def trips_of(gathering):
         return items
 
     async def call():
-        shared = SharedTrips(work, asyncio.ensure_future, most=100, gathering=gathering)
+        shared = CallBatcher(work, asyncio.ensure_future, most=100, gathering=gathering)
         assert await asyncio.gather(shared.submit(1), shared.submit(2)) == [1, 2]
         third = shared.submit(3)
         for _ in range(5):

@@ -2,7 +2,7 @@ import pytest
 
 from shared.problems import Problem
 from shared.web import edit_forms
-from shared.web.page_form import Typed
+from shared.web.page_form import PageForm
 from shared.web.three_way_merge import Difference, differences, fingerprints
 from tests.nation import FDMA, ISHIKAWA, WAJIMA, Nation, ok
 from tests.situation import Pages, shake
@@ -30,7 +30,7 @@ def test_only_a_field_that_both_changed_differently_is_a_clash(opened, mine, the
 
 def test_ticks_are_merged_one_by_one():
     opened = edit_forms.begin({"hazards:co": "yes", "hazards:wires": "yes"}, 1)
-    form = Typed({"revision": 1, "seen": opened.seen})
+    form = PageForm({"revision": 1, "seen": opened.seen})
     form.put_all("hazards", ["wires", "shoring"])
     edit_forms.go_on(form, {"hazards:co": "yes", "hazards:h2s": "yes"}, 2)
     assert sorted(form.all("hazards")) == ["h2s", "shoring"]
@@ -41,7 +41,9 @@ def test_ticks_are_merged_one_by_one():
     [("6", "theirs:9", "9"), ("6", "mine", "6"), ("10", "mine", "10"), ("6", "", None), ("10", "theirs:9", None)],
 )
 def test_a_clash_is_asked_about_until_the_answer_is_plain(typed, choice, kept):
-    form = Typed({"dead": typed, "undecided": "dead", "shown.dead": edit_forms.fingerprint("6"), "choice.dead": choice})
+    form = PageForm(
+        {"dead": typed, "undecided": "dead", "shown.dead": edit_forms.fingerprint("6"), "choice.dead": choice}
+    )
     if kept:
         edit_forms.require_choices(form)
         assert form.get("dead") == kept

@@ -1,0 +1,109 @@
+"""Who may call a route. Every route has one `Access` among its dependencies."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from fastapi import Request
+
+from shared.audit import Kind, audit_context
+from shared.incidents import Incident
+from shared.problems import Problem, closed, forbidden, not_found
+from shared.roles import ENTERING, Account, Role
+from shared.runtime.replicas import Incidents
+from shared.runtime.service import Service
+from shared.web.labels import Labels
+from shared.web.tokens import Ended, read_token
+from shared.web.zones import not_on_the_internet, zone_of
+
+ANYONE: Literal["anyone"] = "anyone"
+_KINDS_THAT_ONLY_READ = ("search", "view", "export", "answer")
+
+
+@dataclass(frozen=True, eq=False)
+class Access:
+    """A dependency that checks the zone, the session and the role, and then finds the incident of the path.
+
+    By default a staff route is audited, is not offered on the internet, and changes nothing in a closed incident.
+    """
+
+    roles: frozenset[Role] | Literal["anyone"]
+    _: KW_ONLY
+    # The kind of note in the audit trail. "by method" means "view" for a GET and "change" for the rest.
+    audit: Kind | Literal["by method"] | None = "by method"
+    internet: bool = False
+    with_initial_password: bool = False
+    after_erasure: bool = False
+    # The request may carry a restriction. The endpoint itself refuses whatever else a closed incident must not take.
+    when_closed: bool = False
+    # In bytes. An endpoint that reads an upload sets its own limit.
+    body_limit: int = 64 * 1024
+    # How many requests to this route are handled at the same time, so that a costly one cannot crowd out the others.
+    at_once: int | None = None
+
+    async def __call__(self, request: Request) -> None:
+        service: Service = request.state.service
+        if self.roles != ANYONE:
+            self._check_staff(request, service)
+        elif not self.internet and zone_of(request) == "internet":
+            raise not_on_the_internet()
+        if "incident" in request.path_params:
+            incident = await _find_incident(service, request.path_params["incident"])
+            request.state.incident = incident
+            audit_context().incident = incident.id
+
+    def audit_kind(self, method: str) -> Kind | None:
+        if self.audit != "by method":
+            return self.audit
+        if self.roles == ANYONE:
+            return None
+        return "view" if method == "GET" else "change"
+
+    def check_incident_state(self, service: Service, method: str, incident: str) -> None:
+        """Refuses an erased incident, and a change to a closed one."""
+        state = service.rulings.state_of(incident)
+        if state == "open" or self.after_erasure:
+            return
+        if state == "erased":
+            raise Problem(
+                410, "erased", "この事案の安否情報は消去されました。", "This incident's records have been erased."
+            )
+        only_reads = method == "GET" or self.audit_kind(method) in _KINDS_THAT_ONLY_READ or self.roles == ANYONE
+        if not only_reads and not self.when_closed:
+            raise closed()
+
+    def _check_staff(self, request: Request, service: Service) -> None:
+        state, audit = request.state, audit_context()
+        try:
+            claims = read_token(state.token, service.settings.token_secret, service.rulings)
+        except Ended as ended:
+            audit.caller = ended.account
+            raise
+        audit.caller = caller = claims.account
+        on_the_internet = zone_of(request) == "internet"
+        if on_the_internet and caller.role in ENTERING:
+            # Whoever can make entries has only an input clerk's rights there.
+            caller = Account(caller.user, caller.org, "input")
+        state.claims, state.caller = claims, caller
+        if on_the_internet and (claims.government_only or not self.internet):
+            raise not_on_the_internet()
+        if caller.role not in self.roles:
+            raise _only_for(sorted(self.roles))
+        if claims.initial_password and not self.with_initial_password:
+            raise Problem(
+                403,
+                "initial_password",
+                "初期パスワードのままです。先にパスワードを変更してください（anpi password、PUT /account/password）。",
+                "The password is still the initial one. Change it first (`anpi password`, or PUT /account/password).",
+            )
+
+
+def _only_for(roles: list[str]) -> Problem:
+    named = "、".join(f"{Labels('ja').value('role', role)}（{role}）" for role in roles)
+    return forbidden(f"この操作ができる権限は、{named}です。", f"This is for these roles only: {', '.join(roles)}.")
+
+
+async def _find_incident(service: Service, id: str) -> Incident:
+    incident = await service.part(Incidents).find(id)
+    if incident is None:
+        raise not_found("この事案はありません。事案IDを確かめてください。", "There is no such incident. Check its id.")
+    return incident
