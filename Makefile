@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup run cluster secrets test faults lint tables assets fonts lock
+.PHONY: setup run cluster secrets test faults lint format translations tables assets fonts lock
 
 setup: .venv/installed
 
@@ -26,6 +26,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tools.translations --check
 ifeq ($(shell command -v npm),)
 	@echo "The pages' scripts were not checked. Install Node.js 18 or later. On Debian: apt-get install npm"
 	@test "$$CI" != true
@@ -33,6 +34,10 @@ else
 	$(MAKE) --silent node_modules/.package-lock.json
 	node_modules/.bin/eslint services shared
 endif
+
+# Brings the catalogues into step with the code. ARGS="--staff fr" or ARGS="--public fr" adds a language.
+translations: .venv/installed-dev
+	$(BIN)/python -m tools.translations $(ARGS)
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --silent --ignore-scripts

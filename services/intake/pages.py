@@ -23,7 +23,7 @@ from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDe
 from shared.web.downloads import pdf
 from shared.web.page_routes import PageRoute
 from shared.web.pages import View
-from shared.web.tongues import public_view
+from shared.web.public_pages import public_view
 
 router = APIRouter(route_class=PageRoute)
 

@@ -9,7 +9,7 @@ from shared.web.access import ANYONE, Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, ServiceDep
 from shared.web.page_routes import PageRoute
 from shared.web.pages import View
-from shared.web.tongues import public_view
+from shared.web.public_pages import public_view
 from shared.web.validation import read_parameters
 
 router = APIRouter(route_class=PageRoute)

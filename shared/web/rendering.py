@@ -1,4 +1,4 @@
-"""Jinja, with one environment for each language. A template writes both: `t("氏名", "Name")`."""
+"""Jinja, with one environment for each language. A template writes English, as `_("Name")`."""
 
 import re
 import secrets
@@ -8,15 +8,17 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from jinja2.ext import Extension
 
 from shared.bodies import SHARED_AREA, bodies
-from shared.problems import Language, Phrase
+from shared.problems import Language
 from shared.records.entry import CLASSES, LATER_FIELDS, TELLABLE
+from shared.translations.catalogues import catalogue
+from shared.translations.languages import locale_of, locales
 from shared.web import menu
 from shared.web.assets import SHARED, assets_of
 from shared.web.kept_forms import in_language
 from shared.web.labels import Labels
 
 _ID = re.compile("[0-9a-f-]{36}")
-_POSTED_FORM = re.compile(r'<form (?![^>]*enctype)[^>]*method="post"[^>]*>')
+_POSTED_FORM = re.compile(r'<form\s(?![^>]*enctype)[^>]*method="post"[^>]*>')
 FORM_TOKEN = "form_token"
 
 
@@ -37,17 +39,22 @@ class _FormTokens(Extension):
 def templates_of(package: str, language: Language) -> Environment:
     environment = Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader(SHARED)]),
-        extensions=[_FormTokens],
+        extensions=[_FormTokens, "jinja2.ext.do", "jinja2.ext.i18n"],
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
     )
-    labels = Labels(language)
+    labels, texts = Labels(language), catalogue(language, "messages")
     environment.globals |= {
-        "t": lambda ja, en: Phrase(ja, en).say(language),
+        # These give plain text, which is escaped like any other. Jinja's "new style" would trust it as markup.
+        "gettext": texts.gettext,
+        "pgettext": texts.pgettext,
+        "script_translations": lambda: catalogue(language, "scripts").translations,
         "lang": language,
+        "locale": locale_of(language),
+        "locales": locales,
         "new_form_token": lambda: secrets.token_hex(12),
         "label": labels.field,
         "choices": labels.choices,

@@ -1,7 +1,6 @@
 import pytest
 
 from shared.japanese.dates import now
-from shared.web.tongues import words_of
 from tests.browser.people import INQUIRER
 from tests.installation import eventually
 from tests.nation import CHIYODA, EVERYBODY, HANAKO, NOBODY, TARO, WAJIMA, ok
@@ -220,8 +219,11 @@ def test_the_public_finds_a_name_written_another_way_and_is_told_what_else_to_tr
     nation.publish_all()
     public = desk()
     public.open(f"/public/incidents/{nation.id}/lookup?lang=ja")
-    for name, verdict in (("タカハシ ジュンイチロー", "found"), ("高橋 いちろう", "not_found")):
+    for name, verdict in (
+        ("タカハシ ジュンイチロー", "該当する情報があります"),
+        ("高橋 いちろう", "該当する情報はありません"),
+    ):
         public.fill({"name": name, "address": "輪島市", "birth_date": "1950-01-02"})
-        public.press(words_of("ja")["look_up"])
-        assert public.page.inner_text(".verdict") == words_of("ja")[verdict]
+        public.press("調べる")
+        assert public.page.inner_text(".verdict") == verdict
     public.shows("別の文字")

@@ -3,7 +3,8 @@ import re
 import pytest
 
 from shared.bodies import bodies
-from shared.web.tongues import TONGUES, words_of
+from shared.translations.catalogues import catalogue
+from shared.translations.languages import languages
 from tests.browser.desk import PHONE
 from tests.nation import FDMA, TARO, WAJIMA
 
@@ -38,24 +39,23 @@ def test_each_role_lands_on_its_own_task(desk, nation, org, role, task):
     assert staff.page.url.endswith(f"/{nation.id}/{task}")
 
 
-@pytest.mark.parametrize("tongue", TONGUES, ids=lambda tongue: tongue.code)
-def test_the_public_lookup_is_light_and_needs_no_script(desk, nation, tongue):
+@pytest.mark.parametrize("language", languages("public"))
+def test_the_public_lookup_is_light_and_needs_no_script(desk, nation, language):
     nation.enter(TARO, consent={"others": True})
     nation.publish_all()
-    words, answers = words_of(tongue.code), []
-    assert words.keys() == words_of("ja").keys()
+    translated, answers = catalogue(language, "public").gettext, []
     phone = desk(viewport=PHONE, java_script_enabled=False)
     phone.page.on("response", lambda answer: answers.append(answer))
-    phone.open(f"/public/incidents/{nation.id}/lookup?lang={tongue.code}")
+    phone.open(f"/public/incidents/{nation.id}/lookup?lang={language}")
     assert 5000 < sum(len(answer.body()) for answer in answers) < 50_000  # Before compression.
     phone.fill({"name": "消防太郎"})
-    phone.press(words["look_up"])
-    assert phone.page.inner_text(".verdict") == words["found"]
+    phone.press(translated("Check"))
+    assert phone.page.inner_text(".verdict") == translated("A record is held")
 
     with_script = desk()
     for path in ("", "/check-in", f"/incidents/{nation.id}/lookup"):
-        with_script.open(f"/public{path}?lang={tongue.code}")
+        with_script.open(f"/public{path}?lang={language}")
         if "lookup" in path:
             with_script.fill({"name": "いない　人"})
-            with_script.press(words["look_up"])
-        with_script.inspect(f"public-{tongue.code}-{path.split('/')[-1]}")
+            with_script.press(translated("Check"))
+        with_script.inspect(f"public-{language}-{path.split('/')[-1]}")

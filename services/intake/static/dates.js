@@ -36,7 +36,7 @@ export function isAmbiguousDate(typed) {
 /** Such as 1/1 17:30 or 17時. */
 export const lacksItsYear = (typed) => /^(\d{1,2}(月|[/.]\d{1,2}(?![/.\d]))|(午前|午後)?\d{1,2}[:時])/.test(typed.normalize("NFKC").trim());
 
-export function inEra(date) {
+function inEra(date) {
   const [name, , start] = ERAS.find(([, , start]) => date >= start);
   const year = yearOf(date) - yearOf(start) + 1;
   return `${name}${year > 1 ? year : "元"}年${date.getUTCMonth() + 1}月${date.getUTCDate()}日`;
@@ -46,3 +46,8 @@ export const ageAt = (born, now) => {
   const today = new Date(now + 9 * 3600e3).toISOString();
   return today.slice(0, 4) - yearOf(born) - (today.slice(5, 10) < born.toISOString().slice(5, 10));
 };
+
+/** By era on a Japanese page, and as 1980-04-01 on any other. */
+export function dateInWords(date) {
+  return document.documentElement.lang === "ja" ? inEra(date) : date.toISOString().slice(0, 10);
+}

@@ -1,5 +1,5 @@
 // The file stays in the browser: it is sent once to be read, and again when the clerk confirms.
-import { NO_ANSWER, say } from "./words.js";
+import { _, NO_ANSWER } from "./translations.js";
 
 const [form, understood, working, refused, retry, imports] = ["upload", "understood", "working", "refused", "retry", "imports"].map((id) => document.getElementById(id));
 const { file, all_seen: allSeen } = form.elements;
@@ -40,8 +40,8 @@ function send(path, waiting) {
   request?.abort();
   const mine = (request = new XMLHttpRequest());
   refused.hidden = retry.hidden = true;
-  showWork(say("送信しています", "Sending"));
-  mine.upload.onprogress = ({ loaded, total }) => showWork(say("送信しています", "Sending"), loaded, total);
+  showWork(_("Sending"));
+  mine.upload.onprogress = ({ loaded, total }) => showWork(_("Sending"), loaded, total);
   mine.upload.onload = () => showWork(waiting);
   return new Promise((resolve) => {
     mine.onload = mine.onerror = () => {
@@ -63,13 +63,13 @@ async function preview() {
   if (!file.files.length) return;
   if (file.files[0].size > form.dataset.largest) {
     const size = form.dataset.largest / 2 ** 20;
-    return refuse(say(`ファイルは${size}MiBまでです。分けて送ってください。`, `A file may have ${size} MiB. Send it in parts.`));
+    return refuse(_("A file may have {size} MiB. Send it in parts.", { size }));
   }
   const focused = document.activeElement.id;
   const ticked = [...understood.querySelectorAll("[type=checkbox]:checked")].map(({ name }) => name);
   // What is confirmed must be what was shown.
   document.getElementById("confirm")?.remove();
-  if (!(await send("/preview", say("読み取っています", "Reading")))) return;
+  if (!(await send("/preview", _("Reading")))) return;
   for (const box of understood.querySelectorAll("[type=checkbox]")) box.checked = ticked.includes(box.name);
   if (/^(column|status)-/.test(focused)) document.getElementById(focused)?.focus();
 }
@@ -91,13 +91,13 @@ async function showProgress() {
   const answer = await fetch(`${location.pathname}/progress`, { headers: { Accept: "application/json, text/html" } }).catch(() => {});
   if (answer?.ok) imports.innerHTML = await answer.text();
   const bar = imports.querySelector("tbody tr:first-child progress");
-  if (storing && bar) showWork(say("登録しています", "Storing"), bar.value, bar.max);
+  if (storing && bar) showWork(_("Storing"), bar.value, bar.max);
 }
 
 async function store() {
   const remember = form.elements.remember.checked;
   const watching = setInterval(showProgress, 1000);
-  const stored = send("", say("登録しています", "Storing"));
+  const stored = send("", _("Storing"));
   storing = true;
   for (const control of form.elements) control.disabled = true;
   working.scrollIntoView({ block: "center" });
@@ -114,7 +114,7 @@ async function store() {
   const columns = Object.fromEntries(Object.entries(corrections).filter(([heading]) => !/^[A-C]?[A-Z]$/.test(heading)));
   const headers = { Accept: "application/json" };
   const saved = remember && (await fetch(`${location.pathname}/columns`, { method: "POST", headers, body: JSON.stringify({ columns }) }).catch(() => {}));
-  if (remember && !saved?.ok) refuse(say("名簿は登録しましたが、列の意味は保存できませんでした。", "The roster is stored, but the columns could not be remembered."));
+  if (remember && !saved?.ok) refuse(_("The roster is stored, but the columns could not be remembered."));
 }
 
 form.addEventListener("change", ({ target }) => {
@@ -147,7 +147,7 @@ for (const kind of ["dragover", "dragleave", "drop"]) {
     event.preventDefault();
     form.querySelector(".drop").classList.toggle("ready", kind === "dragover");
     if (kind !== "drop" || storing) return;
-    if (event.dataTransfer.files.length > 1) return refuse(say("ファイルは1つずつ落としてください。", "Drop one file at a time."));
+    if (event.dataTransfer.files.length > 1) return refuse(_("Drop one file at a time."));
     file.files = event.dataTransfer.files;
     takeNewFile();
   });

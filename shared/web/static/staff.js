@@ -1,5 +1,4 @@
 // What every staff page does. Each page also works without it, but for entry and upload.
-const say = (ja, en) => (document.documentElement.lang === "en" ? en : ja);
 
 function every(seconds, work) {
   const run = () => work().catch(() => {}).finally(() => setTimeout(run, seconds * 1000));
@@ -24,20 +23,21 @@ function keepTelling(region, address, words) {
   });
 }
 
+/** The page gives the text, translated. A count of nothing is not told. */
+const withCount = (text, count) => (count ? text.replaceAll("{count}", count) : "");
+
 function tellOfWatches(region) {
-  keepTelling(region, region.dataset.watches, ({ found }) =>
-    found ? say(`待機中の照会 ${found}件に、候補が見つかりました`, `Watched inquiries with a candidate: ${found}`) : "");
+  keepTelling(region, region.dataset.watches, ({ found }) => withCount(region.dataset.text, found));
 }
 
 function tellOfAlerts(region) {
-  keepTelling(region, region.dataset.alerts, ({ total }) =>
-    total ? say(`非表示の人を別のIDが入力しました（${total}件）`, `Another ID has entered someone hidden: ${total}`) : "");
+  keepTelling(region, region.dataset.alerts, ({ total }) => withCount(region.dataset.text, total));
 }
 
 function tellOfNotices(region) {
   keepTelling(region, "/notices/count", ({ notices, proposals }) => {
-    if (proposals) return say(`事案が開設されていない地震が ${proposals}件あります`, `Earthquakes with no incident yet: ${proposals}`);
-    return notices ? say(`未受領の通知が ${notices}件あります`, `Notices not yet received: ${notices}`) : "";
+    if (proposals) return withCount(region.dataset.proposalsText, proposals);
+    return withCount(region.dataset.text, notices);
   });
 }
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from shared.web.tongues import words_of
+from shared.translations.catalogues import catalogue
 from tests.nation import NOBODY, ok
 
 PEOPLE = [
@@ -93,8 +93,11 @@ def test_the_notice_says_who_is_not_found_and_what_to_try(shown):
     ],
 )
 def test_every_language_says_so_on_the_lookup_and_where_consent_is_asked(code, script, counter, everyone, three):
-    words = words_of(code)
-    assert script in words["not_found_next"]
-    assert counter in words["not_found_next"]
-    assert everyone in words["caveat_declined"]
-    assert three in words["others"]
+    def translated(beginning):
+        (text,) = (text for text in catalogue("ja", "public").translations if text.startswith(beginning))
+        return catalogue(code, "public").gettext(text)
+
+    assert script in translated("Try the name alone")
+    assert counter in translated("Try the name alone")
+    assert everyone in translated("Someone who declined")
+    assert three in translated("May we tell anyone else")

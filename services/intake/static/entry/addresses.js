@@ -1,5 +1,5 @@
 // The address from the postal code. The municipality's own codes are kept, for when the line is down.
-import { say } from "../words.js";
+import { _ } from "../translations.js";
 import { field, form } from "./fields.js";
 import { ask, memory, settings } from "./settings.js";
 
@@ -26,7 +26,7 @@ async function lookUp() {
   const towns = memory.get(key)?.codes[wanted] ?? (await fetched("/terminal/addresses", { code: wanted }));
   if (wanted !== digits()) return;
   if (!towns?.length) {
-    hint.textContent = towns ? say("該当なし", "No such code") : say("いまは引けません", "Cannot look up now");
+    hint.textContent = towns ? _("No such code") : _("Cannot look up now");
     return;
   }
   document.getElementById("towns").replaceChildren(...(towns.length > 1 ? towns : []).map((town) => new Option(town)));

@@ -1,12 +1,12 @@
 // The four items from a My Number card, through `anpi card` on this terminal.
-import { say } from "../words.js";
+import { _ } from "../translations.js";
 import { openDialog } from "./dialogs.js";
 import { settings } from "./settings.js";
 
 const dialog = document.getElementById("card");
 const number = document.getElementById("card_number");
 const fault = dialog.querySelector(".fault");
-const NOT_RUNNING = say(`カードの読取プログラムにつながりません。この端末で anpi card --server ${location.origin} を起動してください。`, `The card program cannot be reached. On this terminal, start: anpi card --server ${location.origin}`);
+const NOT_RUNNING = _("The card program cannot be reached. On this terminal, start: anpi card --server {origin}", { origin: location.origin });
 
 async function read() {
   const body = JSON.stringify({ number: number.value });

@@ -1,7 +1,7 @@
 // The form as an entry, an entry as the form, and what is wrong with it.
-import { ageAt, inEra, isAmbiguousDate, lacksItsYear, readBirthDate } from "../dates.js";
+import { ageAt, dateInWords, isAmbiguousDate, lacksItsYear, readBirthDate } from "../dates.js";
 import { fillReadingFrom } from "../reading.js";
-import { say } from "../words.js";
+import { _ } from "../translations.js";
 import { readConsent, showConsent, withoutFields } from "./consent.js";
 import { memory, now, settings } from "./settings.js";
 
@@ -16,7 +16,7 @@ const readingHint = document.getElementById("kana-hint");
 const usualReadingHint = readingHint.textContent;
 const restartReading = fillReadingFrom(field("name"), field("kana"), (doubtful) => {
   readingHint.classList.toggle("doubtful", doubtful);
-  readingHint.textContent = doubtful ? say("！氏名と合っているか確かめてください", "! Check that it still fits the name") : usualReadingHint;
+  readingHint.textContent = doubtful ? _("! Check that it still fits the name") : usualReadingHint;
 });
 const dateHint = document.getElementById("birth_date-hint");
 const dateExample = dateHint.textContent;
@@ -91,19 +91,19 @@ export function ofTheHousehold(entry) {
 export function faultsOf(entry) {
   const faults = {};
   if (!(entry.name || entry.kana || entry.alias || entry.description)) {
-    faults.name = say("氏名を入力してください。わからないときは、下の「その他個人を識別する情報」に特徴を書いてください。", "Give a name or, if it is not known, a description below.");
+    faults.name = _("Give a name or, if it is not known, a description below.");
   }
   if (readBirthDate(entry.birth_date ?? "", now()) === false) {
-    faults.birth_date = say("ありえない生年月日です。元号と年月日を確かめてください。", "There is no such birth date. Check the era, year, month and day.");
+    faults.birth_date = _("There is no such birth date. Check the era, year, month and day.");
   }
-  const yearFirst = say("日付を一通りに読めません。「S55.4.1」「1980-04-01」のように、元号か4桁の年から書いてください。", "This does not read as one date. Start with an era or a four-digit year, as in S55.4.1 or 1980-04-01.");
+  const yearFirst = _("This does not read as one date. Start with an era or a four-digit year, as in S55.4.1 or 1980-04-01.");
   for (const name of ["birth_date", "written_at"]) if (isAmbiguousDate(entry[name] ?? "")) faults[name] = yearFirst;
   if (lacksItsYear(entry.written_at ?? "")) faults.written_at = yearFirst;
   for (const { name, value } of texts) {
     const limit = settings.limits[name.split(".")[0]];
-    if ([...value].length > limit) faults[name] = say(`${limit}文字以内にしてください。`, `Shorten this to ${limit} characters.`);
+    if ([...value].length > limit) faults[name] = _("Shorten this to {limit} characters.", { limit });
   }
-  for (const inquirers of withoutFields()) faults[inquirers] = say("伝えてよい項目を、下の表で選んでください。", "Tick the fields that may be told, in the table below.");
+  for (const inquirers of withoutFields()) faults[inquirers] = _("Tick the fields that may be told, in the table below.");
   return faults;
 }
 
@@ -122,7 +122,7 @@ function showDate() {
   const born = readBirthDate(field("birth_date").value, now());
   dateHint.classList.toggle("understood", Boolean(born));
   const age = born && ageAt(born, now());
-  dateHint.textContent = born ? say(`${inEra(born)}（${age}歳）`, `${born.toISOString().slice(0, 10)}, aged ${age}`) : dateExample;
+  dateHint.textContent = born ? _("{date}, aged {age}", { date: dateInWords(born), age }) : dateExample;
 }
 
 /** Puts one of 表4-1's words in place of any other of its kind. */

@@ -1,6 +1,6 @@
 // The entry page: one person after another, whether or not the line is up.
 import { readCode } from "../check-in-code.js";
-import { NO_ANSWER, say } from "../words.js";
+import { _, NO_ANSWER } from "../translations.js";
 import { offerAddresses } from "./addresses.js";
 import { offerCards } from "./card.js";
 import { widens } from "./consent.js";
@@ -22,8 +22,8 @@ let saving = false;
 let awaited;
 
 const isDirty = () => JSON.stringify(readEntry()) !== untouched || Boolean(task.family);
-const mayReplace = () => !isDirty() || confirm(say("入力中の内容は保存されていません。消してよいですか。", "What is in the form has not been saved. Clear it?"));
-const nameOf = (entry) => entry.name ?? entry.kana ?? say("氏名不明の人", "Someone unnamed");
+const mayReplace = () => !isDirty() || confirm(_("What is in the form has not been saved. Clear it?"));
+const nameOf = (entry) => entry.name ?? entry.kana ?? _("Someone unnamed");
 
 /** The form may have been reused for the next person, or for a twin. */
 const mayBeSomeoneElse = (earlier, later) => Boolean(earlier.name) && earlier.name !== later.name;
@@ -43,7 +43,7 @@ function begin(entry, next = {}, start = "name") {
 
 function beginFamily([{ checkIn, ...person }, ...rest], of = rest.length + 1, kept = typedPlace()) {
   const n = of - rest.length;
-  const text = say(`QRコードの ${of}人中 ${n}人目です。本人と内容を確かめて保存してください。`, `Person ${n} of ${of} from the QR code. Check it with them, and save.`);
+  const text = _("Person {number} of {total} from the QR code. Check it with them, and save.", { number: n, total: of });
   begin({ ...kept, ...person, protected: person.protected || kept.protected }, { text, checkIn, family: rest, of });
 }
 
@@ -55,20 +55,20 @@ function takeCode(people) {
 }
 
 function refuse(errors) {
-  tell("bad", [say("✕ 登録されていません。赤い欄を直してください。", "✕ Not stored. Fix the fields in red."), ...showErrors(errors)].join(" "));
+  tell("bad", [_("✕ Not stored. Fix the fields in red."), ...showErrors(errors)].join(" "));
 }
 
 function mend({ number, incident, dead }, elsewhere = true) {
   if (incident !== settings.incident || dead !== settings.dead) return location.assign(`/incidents/${incident}/entry${dead ? "/deceased" : ""}`);
   if (!mayReplace()) return undefined;
   const { entry, errors, follows, same_stay: sameStay, moved_on: movedOn, check_in: checkIn } = sender.outcomes.get(number);
-  begin(entry, { text: say("登録できなかった入力を直しています。", "You are fixing an entry that could not be stored."), insteadOf: number, follows, sameStay, movedOn, checkIn, elsewhere });
+  begin(entry, { text: _("You are fixing an entry that could not be stored."), insteadOf: number, follows, sameStay, movedOn, checkIn, elsewhere });
   return refuse(errors);
 }
 
 async function discard({ number }) {
   const name = nameOf(sender.outcomes.get(number).entry);
-  if (!confirm(say(`${name} の入力を、登録しないまま捨てます。よろしいですか。`, `Discard the entry for ${name}, without storing it?`))) return;
+  if (!confirm(_("Discard the entry for {name}, without storing it?", { name }))) return;
   await queue.remove(number);
   refresh();
 }
@@ -79,16 +79,16 @@ function refresh() {
   const isDelayed = sender.notInForce.has(awaited?.number);
   if (outcome?.stored) {
     const notes = [
-      isDelayed && say("回答の拒否・支援措置は、検索と照会にまだ反映されていません。急ぐときは整理担当に連絡してください。", "The refusal or protection is not yet in force for searches and inquiries. If it cannot wait, tell the organiser."),
-      outcome.stored.warnings.some(({ field }) => field === "incident") && say("事案が終了しているため、効力があるのは拒否と支援措置だけです。ほかの内容は、再開まで報告されません。", "The incident is closed, so only the refusal or protection takes effect. The rest is not reported until it is reopened."),
-      outcome.stored.incomplete.length && say("4情報がそろっていません。", "One of the four items is missing."),
-      outcome.stored.held && say("受付停止中のため、専用領域へは再開後に入ります。", "Arrivals are on hold, so it enters the area later."),
+      isDelayed && _("The refusal or protection is not yet in force for searches and inquiries. If it cannot wait, tell the organiser."),
+      outcome.stored.warnings.some(({ field }) => field === "incident") && _("The incident is closed, so only the refusal or protection takes effect. The rest is not reported until it is reopened."),
+      outcome.stored.incomplete.length && _("One of the four items is missing."),
+      outcome.stored.held && _("Arrivals are on hold, so it enters the area later."),
     ];
-    tell(isDelayed ? "waiting" : "good", [say(`✓ ${name} を登録しました。`, `✓ ${name} is stored.`), ...notes].filter(Boolean).join(" "));
+    tell(isDelayed ? "waiting" : "good", [_("✓ {name} is stored.", { name }), ...notes].filter(Boolean).join(" "));
   } else if (outcome) {
-    tell("bad", say(`✕ ${name} は登録されていません。「この端末の入力」から直してください。`, `✕ ${name} is not stored. Fix it under “Entered here”.`));
+    tell("bad", _("✕ {name} is not stored. Fix it under “Entered here”.", { name }));
   } else if (awaited && sender.line !== "up") {
-    tell("waiting", say(`${name} をこの端末に保管しました。つながり次第、送信します。`, `${name} is kept on this terminal, and is sent when the line returns.`));
+    tell("waiting", _("{name} is kept on this terminal, and is sent when the line returns.", { name }));
   }
   // Refused before anything else was typed: the person is still at the desk.
   if (outcome?.entry && !task.text && !isDirty()) mend({ ...settings, number: awaited.number }, awaited.elsewhere);
@@ -102,13 +102,13 @@ async function save(sameHousehold) {
   const typed = readEntry();
   const faults = faultsOf(typed);
   if (Object.keys(faults).length) return refuse(faults);
-  if (task.household && JSON.stringify(typed) === untouched) return refuse({ name: say("名を入力してください。", "Add the given name.") });
+  if (task.household && JSON.stringify(typed) === untouched) return refuse({ name: _("Add the given name.") });
   if (task.recalled && mayBeSomeoneElse(task.recalled, typed)) {
     const [was, is] = [nameOf(task.recalled), nameOf(typed)];
-    if (!confirm(say(`「${was}」を「${is}」に訂正し、同じ1人として扱います。別の人なら、キャンセルして「入力を消す」を押してください。`, `This corrects ${was} to ${is}, as one and the same person. For someone else, cancel and clear the form.`))) return;
+    if (!confirm(_("This corrects {before} to {after}, as one and the same person. For someone else, cancel and clear the form.", { before: was, after: is }))) return;
   }
   if (task.recalled && !typed.consent_changed && widens(task.recalled.consent ?? {}, typed.consent)) {
-    if (!confirm(say("前回より広く回答を認めます。本人からの申し出ですか。", "This allows more than last time. Did the person ask for that?"))) return;
+    if (!confirm(_("This allows more than last time. Did the person ask for that?"))) return;
     typed.consent_changed = true;
   }
   const at = now();
@@ -117,15 +117,15 @@ async function save(sameHousehold) {
   try {
     awaited = { number: await queue.add(entry, at, task), entry, elsewhere: Boolean(task.elsewhere) };
   } catch {
-    return tell("bad", say("✕ この端末に保存できません。空き容量とブラウザの設定を確かめるか、紙に記入してください。", "✕ This terminal cannot save it. Check its free space and the browser's settings, or use paper."));
+    return tell("bad", _("✕ This terminal cannot save it. Check its free space and the browser's settings, or use paper."));
   } finally {
     saving = false;
   }
   noteEntered(awaited.number, at, nameOf(entry));
-  tell("waiting", say(`${nameOf(entry)} を送信しています。`, `Sending ${nameOf(entry)}.`));
+  tell("waiting", _("Sending {name}.", { name: nameOf(entry) }));
   if (!task.elsewhere) rememberPlace(entry);
   if (task.family?.length) beginFamily(task.family, task.of, { ...typedPlace(), protected: entry.protected });
-  else if (sameHousehold) begin(ofTheHousehold(typed), { text: say("同じ世帯の次の人です。姓と住所を引き継ぎました。", "Next in the household. The surname and address are kept."), household: true, elsewhere: task.elsewhere });
+  else if (sameHousehold) begin(ofTheHousehold(typed), { text: _("Next in the household. The surname and address are kept."), household: true, elsewhere: task.elsewhere });
   else begin(rememberedPlace());
   refresh();
   sender.send();
@@ -160,15 +160,15 @@ async function recall() {
   // It counts as written now. So a colleague's entry that comes in before it is saved makes a conflict, and is not lost.
   const recalledAt = Math.max(now(), Date.parse(written_at) + 1);
   const next = { follows: id, sameStay: purpose === "update", recalled: entry, recalledAt, elsewhere: true };
-  tell("waiting", given.has("outdated") ? say("！この人は、ほかの担当者が後から更新しています。保存すると、この画面の内容に置き換わります。", "! Someone else has updated this person since. Saving replaces that with what is here.") : "");
+  tell("waiting", given.has("outdated") ? _("! Someone else has updated this person since. Saving replaces that with what is here.") : "");
   const noPlace = { location: "", location_address: "", location_kind: "shelter" };
   if (purpose === "update") {
-    return begin(entry, { ...next, text: say("前回の内容です。いまの様子として登録されるので、居所と負傷も確かめて保存してください。", "This is the last entry. It is stored as how things are now, so check the location and injury too.") });
+    return begin(entry, { ...next, text: _("This is the last entry. It is stored as how things are now, so check the location and injury too.") });
   }
   if (purpose === "return") {
-    return begin({ ...entry, ...noPlace }, { ...next, text: say("退去した人です。いまの居所を入力し、負傷も確かめて保存してください。", "This person had departed. Give where they are now, check the injury, and save.") }, "location");
+    return begin({ ...entry, ...noPlace }, { ...next, text: _("This person had departed. Give where they are now, check the injury, and save.") }, "location");
   }
-  return begin({ ...entry, ...noPlace }, { ...next, movedOn: given.get("on") ?? undefined, text: say("移動先を入力して保存してください。保存すると、前の居所の退去も記録されます。", "Give the new location, and save. That also records the departure from the old one.") }, "location");
+  return begin({ ...entry, ...noPlace }, { ...next, movedOn: given.get("on") ?? undefined, text: _("Give the new location, and save. That also records the departure from the old one.") }, "location");
 }
 
 const takeOnEnter = (event) => {
@@ -205,7 +205,7 @@ listenToKeys(save);
 offerScanning(takeCode);
 offerCards((items) => {
   if (!mayReplace()) return;
-  begin({ ...typedPlace(), ...items }, { text: say("カードから4情報を読みました。フリガナと同意を確かめてください。", "The four items are from the card. Ask for the reading and the consent.") }, "kana");
+  begin({ ...typedPlace(), ...items }, { text: _("The four items are from the card. Ask for the reading and the consent.") }, "kana");
   untouched = undefined;
 });
 if (hasEarlyTyping()) keepEarlyTyping();

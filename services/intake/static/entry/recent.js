@@ -1,5 +1,5 @@
 // The side panel: the line, and what has been entered here. Names are known only until the page is reloaded.
-import { say } from "../words.js";
+import { _ } from "../translations.js";
 import { queued } from "./queue.js";
 
 const MOST_STORED = 5;
@@ -16,10 +16,10 @@ export const noteEntered = (number, at, name) => entered.set(number, { number, a
 
 function showLine(line, waiting, refused, notInForce) {
   const text = [
-    { up: say("回線は正常です。", "The line is up."), down: say("回線不通です。入力は続けられます。", "The line is down. You can go on."), lapsed: say("ログインが必要です。", "Sign in to send."), stopped: say("このIDでは送信できません。", "This ID can no longer send."), unknown: say("回線を確かめています。", "Checking the line.") }[line],
-    waiting && say(`送信待ち ${waiting}件`, `Waiting: ${waiting}`),
-    refused && say(`要修正 ${refused}件`, `To fix: ${refused}`),
-    notInForce && say(`拒否・支援措置の反映待ち ${notInForce}件`, `Refusals not yet in force: ${notInForce}`),
+    { up: _("The line is up."), down: _("The line is down. You can go on."), lapsed: _("Sign in to send."), stopped: _("This ID can no longer send."), unknown: _("Checking the line.") }[line],
+    waiting && _("Waiting: {count}", { count: waiting }),
+    refused && _("To fix: {count}", { count: refused }),
+    notInForce && _("Refusals not yet in force: {count}", { count: notInForce }),
   ].filter(Boolean).join(" ");
   const notice = document.getElementById("line");
   if (notice.textContent !== text) notice.textContent = text;
@@ -44,18 +44,18 @@ export async function showRecent({ line, outcomes }, { mend, discard }) {
   const toFix = (item) => {
     const { entry, detail } = outcomes.get(item.number);
     const button = (text, act) => element("button", { type: "button", onclick: () => act(item) }, text);
-    const why = detail ?? say("入力した人か整理担当がログインすると直せます。", "Whoever typed it, or an organiser, can fix it.");
-    const cures = entry ? [button(say("直す", "Fix"), mend), button(say("捨てる", "Discard"), discard)] : [element("small", {}, why)];
-    return row(item, "bad", say("要修正", "To fix"), ...cures);
+    const why = detail ?? _("Whoever typed it, or an organiser, can fix it.");
+    const cures = entry ? [button(_("Fix"), mend), button(_("Discard"), discard)] : [element("small", {}, why)];
+    return row(item, "bad", _("To fix"), ...cures);
   };
   const rows = [
     ...refused.map(toFix),
-    ...waiting.slice(-MOST_WAITING).reverse().map((item) => row(item, "waiting", say("送信待ち", "Waiting"))),
-    ...delayed.slice(-MOST_WAITING).reverse().map((item) => row(item, "waiting", say("反映待ち", "Not yet in force"))),
-    ...stored.slice(-MOST_STORED).reverse().map((item) => row(item, "good", say("登録済み", "Stored"))),
+    ...waiting.slice(-MOST_WAITING).reverse().map((item) => row(item, "waiting", _("Waiting"))),
+    ...delayed.slice(-MOST_WAITING).reverse().map((item) => row(item, "waiting", _("Not yet in force"))),
+    ...stored.slice(-MOST_STORED).reverse().map((item) => row(item, "good", _("Stored"))),
   ];
   const list = document.getElementById("recent");
-  if (!rows.length) rows.push(element("li", {}, say("まだありません", "Nothing yet")));
+  if (!rows.length) rows.push(element("li", {}, _("Nothing yet")));
   // Left alone if nothing changed, so that a button keeps the keyboard.
   if (list.textContent !== rows.map(({ textContent }) => textContent).join("")) list.replaceChildren(...rows);
 }

@@ -1,6 +1,6 @@
 // A family's check-in code, from a scanner that types it or from the camera.
 import { PREFIX, readCode } from "../check-in-code.js";
-import { say } from "../words.js";
+import { _ } from "../translations.js";
 import { openDialog } from "./dialogs.js";
 
 const dialog = document.getElementById("scanner");
@@ -9,8 +9,8 @@ const fault = dialog.querySelector(".fault");
 export const DECODER = new URL("../vendor/jsqr.js", import.meta.url).pathname;
 
 export const isAPersonalNumber = (text) => /^\d{12}$/.test(text.normalize("NFKC").replace(/[\s-]/g, ""));
-export const PERSONAL_NUMBER = say("個人番号（マイナンバー）は取り込めません。カード裏面のQRコードは読まないでください。", "That is a personal number (My Number), which is never taken. Do not scan the back of the card.");
-export const NOT_A_CODE = say("受付用のQRコードとして読めません。もう一度読み取ってください。", "That does not read as a check-in code. Scan it again.");
+export const PERSONAL_NUMBER = _("That is a personal number (My Number), which is never taken. Do not scan the back of the card.");
+export const NOT_A_CODE = _("That does not read as a check-in code. Scan it again.");
 
 /** The text before a code, the code, and the text after it. An IME may have made it full-width. */
 export function codeIn(text) {
@@ -83,7 +83,7 @@ export function offerScanning(checkIn) {
   document.getElementById("camera").addEventListener("click", () => {
     if (!video.hidden) return;
     watchCamera(take).catch(() => {
-      fault.textContent = say("カメラを使えません。ブラウザの許可と、HTTPSで開いているかを確かめてください。", "The camera cannot be used. Check the browser's permission, and that this page is on HTTPS.");
+      fault.textContent = _("The camera cannot be used. Check the browser's permission, and that this page is on HTTPS.");
     });
   });
 }

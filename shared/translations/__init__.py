@@ -1,0 +1,1 @@
+"""Texts are written once, in English, and translated by the gettext catalogues in `locales/`."""
