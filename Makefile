@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SCRIPTS_AND_STYLES := eslint.config.js "{services,shared}/**/static/**/*.{js,css}" "!**/vendor/**"
 
 .PHONY: setup run cluster secrets test faults lint format translations tables assets fonts lock
 
@@ -24,6 +25,7 @@ test: lint
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint --check services shared
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python -m tools.translations --check
@@ -33,7 +35,13 @@ ifeq ($(shell command -v npm),)
 else
 	$(MAKE) --silent node_modules/.package-lock.json
 	node_modules/.bin/eslint services shared
+	node_modules/.bin/prettier --log-level warn --check $(SCRIPTS_AND_STYLES)
 endif
+
+format: .venv/installed-dev node_modules/.package-lock.json
+	$(BIN)/ruff format .
+	$(BIN)/djlint --reformat --quiet --warn services shared
+	node_modules/.bin/prettier --log-level warn --write $(SCRIPTS_AND_STYLES)
 
 # Brings the catalogues into step with the code. ARGS="--staff fr" or ARGS="--public fr" adds a language.
 translations: .venv/installed-dev

@@ -18,8 +18,10 @@ function isInEveryBrowser(feature) {
   );
 }
 
-const membersOf = (feature) => Object.entries(feature).filter(([name, member]) => /^[a-z]/.test(name) && member.__compat);
-const message = "Not in all of the oldest supported browsers. Do without it, or test for it and disable this rule on the line.";
+const membersOf = (feature) =>
+  Object.entries(feature).filter(([name, member]) => /^[a-z]/.test(name) && member.__compat);
+const message =
+  "Not in all of the oldest supported browsers. Do without it, or test for it and disable this rule on the line.";
 
 function lackingGlobals() {
   const onWindow = membersOf(compatibility.api.Window);
@@ -71,6 +73,7 @@ export default [
     languageOptions: { ecmaVersion: 2022 },
     linterOptions: { reportUnusedDisableDirectives: "error" },
     rules: {
+      "no-nested-ternary": "error",
       "no-restricted-globals": ["error", ...lackingGlobals()],
       "no-restricted-properties": ["error", ...lackingOnKnownObjects(), ...lackingOnAnyObject()],
       "no-restricted-syntax": ["error", ...NEWER_SYNTAX.map((selector) => ({ selector, message }))],

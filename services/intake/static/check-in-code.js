@@ -15,15 +15,24 @@ function regroup(numbers, from, to) {
 
 /** Fletcher's, because a scanner can drop a key. */
 function checksum(bytes) {
-  let low = 0, high = 0;
+  let low = 0,
+    high = 0;
   for (const byte of bytes) high = (high + (low = (low + byte) % 255)) % 255;
   return [high, low];
 }
 
 export function writeCode(household, people) {
-  const line = (names, items) => names.map((name) => (items[name] ?? "").replace(/[\0-\x1f]/g, " ")).join(BETWEEN_ITEMS);
-  const bytes = new TextEncoder().encode([line(HOUSEHOLD, household), ...people.map((each) => line(PERSON, each))].join(BETWEEN_PEOPLE));
-  return PREFIX + regroup([...checksum(bytes), ...bytes], 8, 5).map((number) => DIGITS[number]).join("");
+  const line = (names, items) =>
+    names.map((name) => (items[name] ?? "").replace(/[\0-\x1f]/g, " ")).join(BETWEEN_ITEMS);
+  const bytes = new TextEncoder().encode(
+    [line(HOUSEHOLD, household), ...people.map((each) => line(PERSON, each))].join(BETWEEN_PEOPLE),
+  );
+  return (
+    PREFIX +
+    regroup([...checksum(bytes), ...bytes], 8, 5)
+      .map((number) => DIGITS[number])
+      .join("")
+  );
 }
 
 /** Each person as an entry with its `checkIn`, by which the server knows a second scan, or undefined if this is not a whole code. */
@@ -33,7 +42,10 @@ export function readCode(code) {
   const numbers = [...text.slice(PREFIX.length)].map((digit) => DIGITS.indexOf(digit));
   const [high, low, ...bytes] = regroup(numbers, 5, 8).slice(0, Math.floor((numbers.length * 5) / 8));
   if (String(checksum(bytes)) !== String([high, low])) return undefined;
-  const [first, ...lines] = new TextDecoder().decode(Uint8Array.from(bytes)).split(BETWEEN_PEOPLE).map((line) => line.split(BETWEEN_ITEMS));
+  const [first, ...lines] = new TextDecoder()
+    .decode(Uint8Array.from(bytes))
+    .split(BETWEEN_PEOPLE)
+    .map((line) => line.split(BETWEEN_ITEMS));
   if (!lines.length || lines.length > MOST_PEOPLE) return undefined;
   const named = (names, items) => Object.fromEntries(names.map((name, n) => [name, items[n] ?? ""]));
   const { random, ...household } = named(HOUSEHOLD, first);

@@ -6,7 +6,9 @@ import { encode } from "./vendor/uqr.js";
 
 // Any longer, and the modules are too small for a phone's screen and a cheap camera.
 const LONGEST_CODE = 1600;
-const [form, people, template, made, add] = ["family", "people", "person", "made", "add"].map((id) => document.getElementById(id));
+const [form, people, template, made, add] = ["family", "people", "person", "made", "add"].map((id) =>
+  document.getElementById(id),
+);
 const household = document.getElementById("household");
 const DRAFT = "anpi.check-in";
 let added = 0;
@@ -20,9 +22,12 @@ function newRandom() {
 function itemsOf(section) {
   const valueOf = (item) => {
     if (item.type === "fieldset") return item.querySelector(":checked")?.value;
-    return item.type === "checkbox" ? (item.checked ? "yes" : "") : item.value.trim();
+    if (item.type === "checkbox") return item.checked ? "yes" : "";
+    return item.value.trim();
   };
-  return Object.fromEntries([...section.querySelectorAll("[data-item]")].map((item) => [item.dataset.item, valueOf(item)]));
+  return Object.fromEntries(
+    [...section.querySelectorAll("[data-item]")].map((item) => [item.dataset.item, valueOf(item)]),
+  );
 }
 
 function showItems(section, items) {
@@ -36,7 +41,12 @@ function showItems(section, items) {
 
 /** A browser may forbid storage, and the page then works without. */
 function keepDraft() {
-  const draft = { household: itemsOf(household), people: [...people.children].map(itemsOf), random, isMade: !made.hidden };
+  const draft = {
+    household: itemsOf(household),
+    people: [...people.children].map(itemsOf),
+    random,
+    isMade: !made.hidden,
+  };
   try {
     sessionStorage.setItem(DRAFT, JSON.stringify(draft));
   } catch {}
@@ -62,11 +72,13 @@ function addPerson(items = {}) {
   const section = template.content.firstElementChild.cloneNode(true);
   const item = (name) => section.querySelector(`[data-item=${name}]`);
   added += 1;
-  for (const radio of section.querySelectorAll("[type=radio]")) radio.name = radio.closest("fieldset").dataset.item + added;
+  for (const radio of section.querySelectorAll("[type=radio]"))
+    radio.name = radio.closest("fieldset").dataset.item + added;
   showItems(section, items);
   fillReadingFrom(item("name"), item("kana"));
   const born = item("birth_date");
-  const checkDate = () => born.setCustomValidity(born.value.trim() && !readBirthDate(born.value) ? template.dataset.badDate : "");
+  const checkDate = () =>
+    born.setCustomValidity(born.value.trim() && !readBirthDate(born.value) ? template.dataset.badDate : "");
   born.addEventListener("input", checkDate);
   checkDate();
   section.querySelector("button").addEventListener("click", () => {

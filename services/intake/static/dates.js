@@ -7,13 +7,21 @@ const ERAS = [
   ["明治", "m", Date.UTC(1868, 0, 25)],
 ];
 const MONTH_AND_DAY = String.raw`[年./\- ](\d{1,2})[月./\- ](\d{1,2})日?`;
-const IN_ERA = new RegExp(String.raw`^(令和?|平成?|昭和?|大正?|明治?|[rhstm])\.?(?:(\d{1,2})${MONTH_AND_DAY}|(\d\d)(\d\d)(\d\d))$`);
+const IN_ERA = new RegExp(
+  String.raw`^(令和?|平成?|昭和?|大正?|明治?|[rhstm])\.?(?:(\d{1,2})${MONTH_AND_DAY}|(\d\d)(\d\d)(\d\d))$`,
+);
 const WESTERN = new RegExp(String.raw`^()(?:(\d{4})${MONTH_AND_DAY}|(\d{4})(\d\d)(\d\d))$`);
 const yearOf = (time) => new Date(time).getUTCFullYear();
 
 /** A Date at midnight UTC; false if there is no such birth date; undefined for a spelling that is not known here. */
 export function readBirthDate(typed, now = Date.now()) {
-  const text = typed.normalize("NFKC").trim().toLowerCase().replace(/[。・]/g, ".").replace(/[ー−]/g, "-").replace("元年", "1年");
+  const text = typed
+    .normalize("NFKC")
+    .trim()
+    .toLowerCase()
+    .replace(/[。・]/g, ".")
+    .replace(/[ー−]/g, "-")
+    .replace("元年", "1年");
   const match = IN_ERA.exec(text) ?? WESTERN.exec(text);
   if (!match) return undefined;
   const [year, month, day] = match.slice(2).filter(Boolean).map(Number);
@@ -27,14 +35,19 @@ export function readBirthDate(typed, now = Date.now()) {
 
 /** Digits that the server will refuse: a year with no era (55.4.1), a day and month in unknown order, or a slip. */
 export function isAmbiguousDate(typed) {
-  const text = typed.normalize("NFKC").trim().replace(/[。・]/g, ".").replace(/[ー−]/g, "-");
+  const text = typed
+    .normalize("NFKC")
+    .trim()
+    .replace(/[。・]/g, ".")
+    .replace(/[ー−]/g, "-");
   const [, first, second, year] = /^(\d{1,2})[./-](\d{1,2})[./-](\d{4})$/.exec(text) ?? [];
   if (year) return Number(first) !== Number(second) && first <= 12 && second <= 12;
   return /^(\d{1,3}[年./\- ]\d{1,2}[月./\- ]\d{1,2}(?!\d)|(\d{1,3}|\d{5,7}|\d{9,})$)/.test(text);
 }
 
 /** Such as 1/1 17:30 or 17時. */
-export const lacksItsYear = (typed) => /^(\d{1,2}(月|[/.]\d{1,2}(?![/.\d]))|(午前|午後)?\d{1,2}[:時])/.test(typed.normalize("NFKC").trim());
+export const lacksItsYear = (typed) =>
+  /^(\d{1,2}(月|[/.]\d{1,2}(?![/.\d]))|(午前|午後)?\d{1,2}[:時])/.test(typed.normalize("NFKC").trim());
 
 function inEra(date) {
   const [name, , start] = ERAS.find(([, , start]) => date >= start);
@@ -44,7 +57,9 @@ function inEra(date) {
 
 export const ageAt = (born, now) => {
   const today = new Date(now + 9 * 3600e3).toISOString();
-  return today.slice(0, 4) - yearOf(born) - (today.slice(5, 10) < born.toISOString().slice(5, 10));
+  const years = today.slice(0, 4) - yearOf(born);
+  const isBeforeTheBirthday = today.slice(5, 10) < born.toISOString().slice(5, 10);
+  return isBeforeTheBirthday ? years - 1 : years;
 };
 
 /** By era on a Japanese page, and as 1980-04-01 on any other. */

@@ -2,6 +2,11 @@
 const KANA = /^[ぁ-ゖァ-ヺー・\s]+$/;
 const katakana = (text) => text.replace(/[ぁ-ゖ]/g, (letter) => String.fromCharCode(letter.charCodeAt(0) + 0x60));
 
+function readingOf(text, committed, reading) {
+  if (text === committed && reading) return reading;
+  return KANA.test(text) ? text : "";
+}
+
 /** Returns a function that starts afresh from what the two fields now hold. */
 export function fillReadingFrom(name, kana, doubt = () => {}) {
   // Each is {text, reading}. One that has been edited keeps its reading, and has `room` for as many characters as it had.
@@ -23,7 +28,7 @@ export function fillReadingFrom(name, kana, doubt = () => {}) {
       const room = lost.reduce((sum, piece) => sum + (piece.room ?? piece.text.length), 0);
       pieces.push({ text: rest, reading: lost.map((piece) => piece.reading).join(""), room });
     } else if (rest && last?.room >= last?.text.length + rest.length) last.text += rest;
-    else if (rest) pieces.push({ text: rest, reading: rest === committed && reading ? reading : KANA.test(rest) ? rest : "" });
+    else if (rest) pieces.push({ text: rest, reading: readingOf(rest, committed, reading) });
     if (kana.value && kana.value !== offered) return; // The clerk has corrected it.
     const whole = katakana(pieces.map((piece) => piece.reading).join(""));
     kana.value = offered = whole.trim() ? whole : "";

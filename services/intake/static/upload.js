@@ -1,7 +1,14 @@
 // The file stays in the browser: it is sent once to be read, and again when the clerk confirms.
 import { _, NO_ANSWER } from "./translations.js";
 
-const [form, understood, working, refused, retry, imports] = ["upload", "understood", "working", "refused", "retry", "imports"].map((id) => document.getElementById(id));
+const [form, understood, working, refused, retry, imports] = [
+  "upload",
+  "understood",
+  "working",
+  "refused",
+  "retry",
+  "imports",
+].map((id) => document.getElementById(id));
 const { file, all_seen: allSeen } = form.elements;
 const allSeenOffer = document.getElementById("all-seen");
 let corrections = {};
@@ -88,7 +95,9 @@ function takeNewFile() {
 }
 
 async function showProgress() {
-  const answer = await fetch(`${location.pathname}/progress`, { headers: { Accept: "application/json, text/html" } }).catch(() => {});
+  const answer = await fetch(`${location.pathname}/progress`, {
+    headers: { Accept: "application/json, text/html" },
+  }).catch(() => {});
   if (answer?.ok) imports.innerHTML = await answer.text();
   const bar = imports.querySelector("tbody tr:first-child progress");
   if (storing && bar) showWork(_("Storing"), bar.value, bar.max);
@@ -113,7 +122,11 @@ async function store() {
   // A column's letter means something else in the next file.
   const columns = Object.fromEntries(Object.entries(corrections).filter(([heading]) => !/^[A-C]?[A-Z]$/.test(heading)));
   const headers = { Accept: "application/json" };
-  const saved = remember && (await fetch(`${location.pathname}/columns`, { method: "POST", headers, body: JSON.stringify({ columns }) }).catch(() => {}));
+  const saved =
+    remember &&
+    (await fetch(`${location.pathname}/columns`, { method: "POST", headers, body: JSON.stringify({ columns }) }).catch(
+      () => {},
+    ));
   if (remember && !saved?.ok) refuse(_("The roster is stored, but the columns could not be remembered."));
 }
 

@@ -17,7 +17,8 @@ async function keep(pages, files) {
   await copies.put("/", (await copies.match(pages[0])).clone());
   const stale = (await kept.keys()).filter(({ url }) => !folders.has(new URL(url).pathname.split("/")[3]));
   if (stale.length) {
-    for (const { url } of await copies.keys()) if (!["/", ...pages].includes(new URL(url).pathname)) await copies.delete(url);
+    for (const { url } of await copies.keys())
+      if (!["/", ...pages].includes(new URL(url).pathname)) await copies.delete(url);
     await Promise.all(stale.map((request) => kept.delete(request)));
   }
 }
@@ -33,7 +34,12 @@ async function freshOrKept(request, path) {
 addEventListener("install", () => skipWaiting());
 addEventListener("activate", (event) => event.waitUntil(clients.claim()));
 addEventListener("message", (event) => {
-  event.waitUntil(keep(event.data.pages, event.data.files).then(() => event.source.postMessage("kept"), () => {}));
+  event.waitUntil(
+    keep(event.data.pages, event.data.files).then(
+      () => event.source.postMessage("kept"),
+      () => {},
+    ),
+  );
 });
 addEventListener("fetch", (event) => {
   const { origin, pathname } = new URL(event.request.url);

@@ -14,7 +14,11 @@ function send(event) {
   const button = pressed?.form === event.target ? pressed : null;
   const sender = button ?? event.target;
   if (event.defaultPrevented || event.target.getAttribute("method") !== "post") return;
-  if ((button && isSecondClick) || underWay === sender || (button?.dataset.confirm && !confirm(button.dataset.confirm))) {
+  if (
+    (button && isSecondClick) ||
+    underWay === sender ||
+    (button?.dataset.confirm && !confirm(button.dataset.confirm))
+  ) {
     event.preventDefault();
     return;
   }

@@ -1,7 +1,10 @@
 // What every staff page does. Each page also works without it, but for entry and upload.
 
 function every(seconds, work) {
-  const run = () => work().catch(() => {}).finally(() => setTimeout(run, seconds * 1000));
+  const run = () =>
+    work()
+      .catch(() => {})
+      .finally(() => setTimeout(run, seconds * 1000));
   run();
 }
 

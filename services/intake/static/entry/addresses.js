@@ -10,7 +10,10 @@ const usualHint = hint.textContent;
 const digits = () => code.value.normalize("NFKC").replace(/\D/g, "");
 let offered = "";
 
-const fetched = (path, body) => ask(path, body).then((answer) => (answer.ok ? answer.json() : undefined)).catch(() => {});
+const fetched = (path, body) =>
+  ask(path, body)
+    .then((answer) => (answer.ok ? answer.json() : undefined))
+    .catch(() => {});
 
 function sharedStart([first, ...others]) {
   let length = first.length;

@@ -6,7 +6,9 @@ import { settings } from "./settings.js";
 const dialog = document.getElementById("card");
 const number = document.getElementById("card_number");
 const fault = dialog.querySelector(".fault");
-const NOT_RUNNING = _("The card program cannot be reached. On this terminal, start: anpi card --server {origin}", { origin: location.origin });
+const NOT_RUNNING = _("The card program cannot be reached. On this terminal, start: anpi card --server {origin}", {
+  origin: location.origin,
+});
 
 async function read() {
   const body = JSON.stringify({ number: number.value });

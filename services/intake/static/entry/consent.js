@@ -6,7 +6,10 @@ const grid = document.getElementById("grid");
 const CLASSES = ["family", "acquaintance", "others"];
 const asked = CLASSES.filter((inquirers) => form.elements[inquirers]);
 const boxesOf = (inquirers) => [...grid.querySelectorAll(`[data-class=${inquirers}]`)];
-const ticked = (inquirers) => boxesOf(inquirers).filter(({ checked }) => checked).map(({ value }) => value);
+const ticked = (inquirers) =>
+  boxesOf(inquirers)
+    .filter(({ checked }) => checked)
+    .map(({ value }) => value);
 const wordOf = (inquirers) => form.querySelector(`[name=${inquirers}]:checked`).value;
 const choose = (inquirers, word) => (form.querySelector(`[name=${inquirers}][value="${word}"]`).checked = true);
 // Form 2 does not ask about family and acquaintances, but what an earlier entry said of them is carried along.
@@ -14,7 +17,8 @@ let unasked = {};
 
 function tick(inquirers, answer) {
   const byYes = (field) => inquirers !== "acquaintance" || settings.forAcquaintances.includes(field);
-  for (const box of boxesOf(inquirers)) box.checked = answer === true ? byYes(box.value) : Boolean(answer?.includes?.(box.value));
+  for (const box of boxesOf(inquirers))
+    box.checked = answer === true ? byYes(box.value) : Boolean(answer?.includes?.(box.value));
 }
 
 /** 図4-1 */
@@ -22,7 +26,10 @@ function warn() {
   const answered = asked.filter(wordOf);
   for (const box of grid.querySelectorAll("input")) {
     const closer = answered.slice(0, Math.max(0, answered.indexOf(box.dataset.class)));
-    box.classList.toggle("wider", box.checked && closer.some((each) => wordOf(each) !== "yes" && !ticked(each).includes(box.value)));
+    box.classList.toggle(
+      "wider",
+      box.checked && closer.some((each) => wordOf(each) !== "yes" && !ticked(each).includes(box.value)),
+    );
   }
   document.getElementById("wider").hidden = !grid.querySelector(".wider");
 }
@@ -32,11 +39,17 @@ export function readConsent() {
   return { ...unasked, ...Object.fromEntries(asked.map((inquirers) => [inquirers, answerOf(inquirers)])) };
 }
 
+function choiceFor(answer) {
+  if (Array.isArray(answer)) return "some";
+  if (answer === undefined) return "";
+  return answer ? "yes" : "no";
+}
+
 export function showConsent(consent = {}) {
   unasked = consent;
   for (const inquirers of asked) {
     const answer = consent[inquirers];
-    choose(inquirers, Array.isArray(answer) ? "some" : answer === undefined ? "" : answer ? "yes" : "no");
+    choose(inquirers, choiceFor(answer));
     tick(inquirers, answer);
   }
   grid.open = asked.some((inquirers) => wordOf(inquirers) === "some");
@@ -52,7 +65,8 @@ export const widens = (before, after) =>
   });
 
 /** The classes that are to be told some fields, where none has been chosen. */
-export const withoutFields = () => asked.filter((inquirers) => wordOf(inquirers) === "some" && !ticked(inquirers).length);
+export const withoutFields = () =>
+  asked.filter((inquirers) => wordOf(inquirers) === "some" && !ticked(inquirers).length);
 
 form.addEventListener("change", ({ target }) => {
   if (target.dataset.class) choose(target.dataset.class, "some");

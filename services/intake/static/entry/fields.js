@@ -44,12 +44,15 @@ export const typedPlace = () => Object.fromEntries(PLACE.map((name) => [name, fi
 
 /** A private home or a refuge is somebody's details, and is not kept on the terminal. */
 export function rememberPlace(entry) {
-  if (entry.location && !entry.protected && entry.location_kind !== "other") memory.set(placeKey, Object.fromEntries(PLACE.map((name) => [name, entry[name]])));
+  if (entry.location && !entry.protected && entry.location_kind !== "other")
+    memory.set(placeKey, Object.fromEntries(PLACE.map((name) => [name, entry[name]])));
 }
 
 /** Whether anything was typed before this script came. */
 export function hasEarlyTyping() {
-  const isChanged = (control) => control.checked !== control.defaultChecked || (!["radio", "checkbox"].includes(control.type) && control.value !== control.defaultValue);
+  const isChanged = (control) =>
+    control.checked !== control.defaultChecked ||
+    (!["radio", "checkbox"].includes(control.type) && control.value !== control.defaultValue);
   return [...form.querySelectorAll("input, textarea")].some(isChanged);
 }
 
@@ -70,8 +73,12 @@ export function showEntry(entry) {
     const [whole, part] = text.name.split(".");
     text.value = (part ? entry[whole]?.[part] : entry[whole]) ?? (text.options ? "other" : "");
   }
-  const choices = { sex: entry.sex, status: SEVERITIES.includes(entry.severity) ? entry.severity : (entry.status ?? "") };
-  for (const radio of form.querySelectorAll("[name=sex], [name=status]")) radio.checked = radio.value === choices[radio.name];
+  const choices = {
+    sex: entry.sex,
+    status: SEVERITIES.includes(entry.severity) ? entry.severity : (entry.status ?? ""),
+  };
+  for (const radio of form.querySelectorAll("[name=sex], [name=status]"))
+    radio.checked = radio.value === choices[radio.name];
   for (const name of FLAGS) field(name).checked = Boolean(entry[name]);
   shownAddress = entry.location_address;
   showConsent(entry.consent);
@@ -82,7 +89,10 @@ export function showEntry(entry) {
 /** What the next person of the household starts with. Consent is each person's own, but a protection covers them all. */
 export function ofTheHousehold(entry) {
   const surname = (name = "") => (/^[\p{sc=Latin}\s.'-]*$/u.test(name) ? "" : (name.match(/^\S+\s/)?.[0] ?? ""));
-  const kept = [...PLACE, "postal_code", "address", "nationality", "protected", "written_at"].map((name) => [name, entry[name]]);
+  const kept = [...PLACE, "postal_code", "address", "nationality", "protected", "written_at"].map((name) => [
+    name,
+    entry[name],
+  ]);
   const name = surname(entry.name);
   return { ...Object.fromEntries(kept), name, kana: name && surname(entry.kana) };
 }
@@ -96,14 +106,17 @@ export function faultsOf(entry) {
   if (readBirthDate(entry.birth_date ?? "", now()) === false) {
     faults.birth_date = _("There is no such birth date. Check the era, year, month and day.");
   }
-  const yearFirst = _("This does not read as one date. Start with an era or a four-digit year, as in S55.4.1 or 1980-04-01.");
+  const yearFirst = _(
+    "This does not read as one date. Start with an era or a four-digit year, as in S55.4.1 or 1980-04-01.",
+  );
   for (const name of ["birth_date", "written_at"]) if (isAmbiguousDate(entry[name] ?? "")) faults[name] = yearFirst;
   if (lacksItsYear(entry.written_at ?? "")) faults.written_at = yearFirst;
   for (const { name, value } of texts) {
     const limit = settings.limits[name.split(".")[0]];
     if ([...value].length > limit) faults[name] = _("Shorten this to {limit} characters.", { limit });
   }
-  for (const inquirers of withoutFields()) faults[inquirers] = _("Tick the fields that may be told, in the table below.");
+  for (const inquirers of withoutFields())
+    faults[inquirers] = _("Tick the fields that may be told, in the table below.");
   return faults;
 }
 
@@ -115,7 +128,9 @@ export function showErrors(errors) {
     if (texts.includes(field(name))) field(name).setAttribute("aria-invalid", name in errors);
   }
   form.querySelector(".field .fault:not(:empty)")?.closest(".field").querySelector("input, textarea, select")?.focus();
-  return Object.keys(errors).filter((name) => !document.getElementById(`${name}-error`)).map((name) => errors[name]);
+  return Object.keys(errors)
+    .filter((name) => !document.getElementById(`${name}-error`))
+    .map((name) => errors[name]);
 }
 
 function showDate() {
@@ -128,7 +143,9 @@ function showDate() {
 /** Puts one of 表4-1's words in place of any other of its kind. */
 function describe(select) {
   const ofItsKind = [...select.options].map(({ value }) => value);
-  const others = field("description").value.split("、").filter((word) => !ofItsKind.includes(word.trim()));
+  const others = field("description")
+    .value.split("、")
+    .filter((word) => !ofItsKind.includes(word.trim()));
   field("description").value = [...others, select.value].filter(Boolean).join("、");
 }
 

@@ -10,7 +10,9 @@ export function focusAtEnd(control) {
 
 function goOn(from) {
   const controls = [...form.querySelectorAll(`${STOPS}, input, select, summary`)];
-  const later = controls.slice(controls.indexOf(from) + 1).filter((each) => each.matches(STOPS) && each.name !== from.name);
+  const later = controls
+    .slice(controls.indexOf(from) + 1)
+    .filter((each) => each.matches(STOPS) && each.name !== from.name);
   const place = field("location").value;
   const remembered = from.name === "address" && place && place === rememberedPlace().location;
   const next = later.find(({ name }) => !(remembered && name.startsWith("location")));
@@ -34,7 +36,11 @@ export function listenToKeys(save) {
     if (key === "Enter" && (event.ctrlKey || event.metaKey)) {
       event.preventDefault();
       if (!event.repeat) save(event.shiftKey);
-    } else if (key === "Enter" && target.matches("input, select, textarea") && !(event.shiftKey && target.matches("textarea"))) {
+    } else if (
+      key === "Enter" &&
+      target.matches("input, select, textarea") &&
+      !(event.shiftKey && target.matches("textarea"))
+    ) {
       event.preventDefault();
       goOn(target);
     } else if (number && target.type === "radio" && !event.ctrlKey && !event.altKey && !event.metaKey) {

@@ -4,7 +4,21 @@ import { _, NO_ANSWER } from "../translations.js";
 import { offerAddresses } from "./addresses.js";
 import { offerCards } from "./card.js";
 import { widens } from "./consent.js";
-import { faultsOf, field, form, hasEarlyTyping, keepEarlyTyping, ofTheHousehold, readEntry, rememberedPlace, rememberPlace, showEntry, showErrors, texts, typedPlace } from "./fields.js";
+import {
+  faultsOf,
+  field,
+  form,
+  hasEarlyTyping,
+  keepEarlyTyping,
+  ofTheHousehold,
+  readEntry,
+  rememberedPlace,
+  rememberPlace,
+  showEntry,
+  showErrors,
+  texts,
+  typedPlace,
+} from "./fields.js";
 import { focusAtEnd, listenToKeys } from "./keys.js";
 import { askToKeepTheQueue, keepForOffline } from "./offline.js";
 import * as queue from "./queue.js";
@@ -43,13 +57,17 @@ function begin(entry, next = {}, start = "name") {
 
 function beginFamily([{ checkIn, ...person }, ...rest], of = rest.length + 1, kept = typedPlace()) {
   const n = of - rest.length;
-  const text = _("Person {number} of {total} from the QR code. Check it with them, and save.", { number: n, total: of });
+  const text = _("Person {number} of {total} from the QR code. Check it with them, and save.", {
+    number: n,
+    total: of,
+  });
   begin({ ...kept, ...person, protected: person.protected || kept.protected }, { text, checkIn, family: rest, of });
 }
 
 /** The place stays as it is typed, so there is nothing to ask if that is all there is. */
 function takeCode(people) {
-  const withoutPlace = (entry) => JSON.stringify(entry, (name, value) => (name.startsWith("location") ? undefined : value));
+  const withoutPlace = (entry) =>
+    JSON.stringify(entry, (name, value) => (name.startsWith("location") ? undefined : value));
   const isOnlyThePlace = !task.family && untouched && withoutPlace(readEntry()) === withoutPlace(JSON.parse(untouched));
   if (isOnlyThePlace || mayReplace()) beginFamily(people);
 }
@@ -59,10 +77,26 @@ function refuse(errors) {
 }
 
 function mend({ number, incident, dead }, elsewhere = true) {
-  if (incident !== settings.incident || dead !== settings.dead) return location.assign(`/incidents/${incident}/entry${dead ? "/deceased" : ""}`);
+  if (incident !== settings.incident || dead !== settings.dead)
+    return location.assign(`/incidents/${incident}/entry${dead ? "/deceased" : ""}`);
   if (!mayReplace()) return undefined;
-  const { entry, errors, follows, same_stay: sameStay, moved_on: movedOn, check_in: checkIn } = sender.outcomes.get(number);
-  begin(entry, { text: _("You are fixing an entry that could not be stored."), insteadOf: number, follows, sameStay, movedOn, checkIn, elsewhere });
+  const {
+    entry,
+    errors,
+    follows,
+    same_stay: sameStay,
+    moved_on: movedOn,
+    check_in: checkIn,
+  } = sender.outcomes.get(number);
+  begin(entry, {
+    text: _("You are fixing an entry that could not be stored."),
+    insteadOf: number,
+    follows,
+    sameStay,
+    movedOn,
+    checkIn,
+    elsewhere,
+  });
   return refuse(errors);
 }
 
@@ -79,8 +113,14 @@ function refresh() {
   const isDelayed = sender.notInForce.has(awaited?.number);
   if (outcome?.stored) {
     const notes = [
-      isDelayed && _("The refusal or protection is not yet in force for searches and inquiries. If it cannot wait, tell the organiser."),
-      outcome.stored.warnings.some(({ field }) => field === "incident") && _("The incident is closed, so only the refusal or protection takes effect. The rest is not reported until it is reopened."),
+      isDelayed &&
+        _(
+          "The refusal or protection is not yet in force for searches and inquiries. If it cannot wait, tell the organiser.",
+        ),
+      outcome.stored.warnings.some(({ field }) => field === "incident") &&
+        _(
+          "The incident is closed, so only the refusal or protection takes effect. The rest is not reported until it is reopened.",
+        ),
       outcome.stored.incomplete.length && _("One of the four items is missing."),
       outcome.stored.held && _("Arrivals are on hold, so it enters the area later."),
     ];
@@ -105,7 +145,15 @@ async function save(sameHousehold) {
   if (task.household && JSON.stringify(typed) === untouched) return refuse({ name: _("Add the given name.") });
   if (task.recalled && mayBeSomeoneElse(task.recalled, typed)) {
     const [was, is] = [nameOf(task.recalled), nameOf(typed)];
-    if (!confirm(_("This corrects {before} to {after}, as one and the same person. For someone else, cancel and clear the form.", { before: was, after: is }))) return;
+    if (
+      !confirm(
+        _(
+          "This corrects {before} to {after}, as one and the same person. For someone else, cancel and clear the form.",
+          { before: was, after: is },
+        ),
+      )
+    )
+      return;
   }
   if (task.recalled && !typed.consent_changed && widens(task.recalled.consent ?? {}, typed.consent)) {
     if (!confirm(_("This allows more than last time. Did the person ask for that?"))) return;
@@ -117,7 +165,10 @@ async function save(sameHousehold) {
   try {
     awaited = { number: await queue.add(entry, at, task), entry, elsewhere: Boolean(task.elsewhere) };
   } catch {
-    return tell("bad", _("✕ This terminal cannot save it. Check its free space and the browser's settings, or use paper."));
+    return tell(
+      "bad",
+      _("✕ This terminal cannot save it. Check its free space and the browser's settings, or use paper."),
+    );
   } finally {
     saving = false;
   }
@@ -125,7 +176,12 @@ async function save(sameHousehold) {
   tell("waiting", _("Sending {name}.", { name: nameOf(entry) }));
   if (!task.elsewhere) rememberPlace(entry);
   if (task.family?.length) beginFamily(task.family, task.of, { ...typedPlace(), protected: entry.protected });
-  else if (sameHousehold) begin(ofTheHousehold(typed), { text: _("Next in the household. The surname and address are kept."), household: true, elsewhere: task.elsewhere });
+  else if (sameHousehold)
+    begin(ofTheHousehold(typed), {
+      text: _("Next in the household. The surname and address are kept."),
+      household: true,
+      elsewhere: task.elsewhere,
+    });
   else begin(rememberedPlace());
   refresh();
   sender.send();
@@ -160,15 +216,35 @@ async function recall() {
   // It counts as written now. So a colleague's entry that comes in before it is saved makes a conflict, and is not lost.
   const recalledAt = Math.max(now(), Date.parse(written_at) + 1);
   const next = { follows: id, sameStay: purpose === "update", recalled: entry, recalledAt, elsewhere: true };
-  tell("waiting", given.has("outdated") ? _("! Someone else has updated this person since. Saving replaces that with what is here.") : "");
+  tell(
+    "waiting",
+    given.has("outdated")
+      ? _("! Someone else has updated this person since. Saving replaces that with what is here.")
+      : "",
+  );
   const noPlace = { location: "", location_address: "", location_kind: "shelter" };
   if (purpose === "update") {
-    return begin(entry, { ...next, text: _("This is the last entry. It is stored as how things are now, so check the location and injury too.") });
+    return begin(entry, {
+      ...next,
+      text: _("This is the last entry. It is stored as how things are now, so check the location and injury too."),
+    });
   }
   if (purpose === "return") {
-    return begin({ ...entry, ...noPlace }, { ...next, text: _("This person had departed. Give where they are now, check the injury, and save.") }, "location");
+    return begin(
+      { ...entry, ...noPlace },
+      { ...next, text: _("This person had departed. Give where they are now, check the injury, and save.") },
+      "location",
+    );
   }
-  return begin({ ...entry, ...noPlace }, { ...next, movedOn: given.get("on") ?? undefined, text: _("Give the new location, and save. That also records the departure from the old one.") }, "location");
+  return begin(
+    { ...entry, ...noPlace },
+    {
+      ...next,
+      movedOn: given.get("on") ?? undefined,
+      text: _("Give the new location, and save. That also records the departure from the old one."),
+    },
+    "location",
+  );
 }
 
 const takeOnEnter = (event) => {
@@ -205,7 +281,11 @@ listenToKeys(save);
 offerScanning(takeCode);
 offerCards((items) => {
   if (!mayReplace()) return;
-  begin({ ...typedPlace(), ...items }, { text: _("The four items are from the card. Ask for the reading and the consent.") }, "kana");
+  begin(
+    { ...typedPlace(), ...items },
+    { text: _("The four items are from the card. Ask for the reading and the consent.") },
+    "kana",
+  );
   untouched = undefined;
 });
 if (hasEarlyTyping()) keepEarlyTyping();

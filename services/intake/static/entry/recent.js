@@ -11,19 +11,31 @@ const element = (tag, properties, ...children) => {
   return made;
 };
 const clock = new Intl.DateTimeFormat("ja", { timeStyle: "short", timeZone: "Asia/Tokyo" });
+const LINE_STATES = {
+  up: _("The line is up."),
+  down: _("The line is down. You can go on."),
+  lapsed: _("Sign in to send."),
+  stopped: _("This ID can no longer send."),
+  unknown: _("Checking the line."),
+};
 
 export const noteEntered = (number, at, name) => entered.set(number, { number, at, name });
 
 function showLine(line, waiting, refused, notInForce) {
   const text = [
-    { up: _("The line is up."), down: _("The line is down. You can go on."), lapsed: _("Sign in to send."), stopped: _("This ID can no longer send."), unknown: _("Checking the line.") }[line],
+    LINE_STATES[line],
     waiting && _("Waiting: {count}", { count: waiting }),
     refused && _("To fix: {count}", { count: refused }),
     notInForce && _("Refusals not yet in force: {count}", { count: notInForce }),
-  ].filter(Boolean).join(" ");
+  ]
+    .filter(Boolean)
+    .join(" ");
   const notice = document.getElementById("line");
   if (notice.textContent !== text) notice.textContent = text;
-  notice.className = `notice ${refused ? "error" : line === "up" && !waiting && !notInForce ? "success" : "warning"}`;
+  const allIsSent = line === "up" && !waiting && !notInForce;
+  if (refused) notice.className = "notice error";
+  else if (allIsSent) notice.className = "notice success";
+  else notice.className = "notice warning";
   notice.dataset.line = line;
   for (const state of ["lapsed", "stopped"]) document.getElementById(state).hidden = line !== state;
 }
@@ -34,13 +46,21 @@ export async function showRecent({ line, outcomes }, { mend, discard }) {
   const items = queue.filter(({ stored }) => !stored);
   const refused = items.filter(({ number }) => outcomes.has(number) && !outcomes.get(number).stored);
   const waiting = items.filter(({ number }) => !outcomes.has(number));
-  const stored = [...entered.values()].filter(({ number }) => outcomes.get(number)?.stored && !queue.some((item) => item.number === number));
+  const stored = [...entered.values()].filter(
+    ({ number }) => outcomes.get(number)?.stored && !queue.some((item) => item.number === number),
+  );
   showLine(line, waiting.length, refused.length, delayed.length);
   if (items.length) localStorage.setItem("anpi.unsent", `/incidents/${items[0].incident}/entry`);
   else localStorage.removeItem("anpi.unsent");
 
   const row = ({ number, at }, kind, state, ...more) =>
-    element("li", {}, element("span", { className: `tag ${kind}` }, state), `${clock.format(at)} ${entered.get(number)?.name ?? `No.${number}`}`, ...more);
+    element(
+      "li",
+      {},
+      element("span", { className: `tag ${kind}` }, state),
+      `${clock.format(at)} ${entered.get(number)?.name ?? `No.${number}`}`,
+      ...more,
+    );
   const toFix = (item) => {
     const { entry, detail } = outcomes.get(item.number);
     const button = (text, act) => element("button", { type: "button", onclick: () => act(item) }, text);
@@ -50,9 +70,18 @@ export async function showRecent({ line, outcomes }, { mend, discard }) {
   };
   const rows = [
     ...refused.map(toFix),
-    ...waiting.slice(-MOST_WAITING).reverse().map((item) => row(item, "waiting", _("Waiting"))),
-    ...delayed.slice(-MOST_WAITING).reverse().map((item) => row(item, "waiting", _("Not yet in force"))),
-    ...stored.slice(-MOST_STORED).reverse().map((item) => row(item, "good", _("Stored"))),
+    ...waiting
+      .slice(-MOST_WAITING)
+      .reverse()
+      .map((item) => row(item, "waiting", _("Waiting"))),
+    ...delayed
+      .slice(-MOST_WAITING)
+      .reverse()
+      .map((item) => row(item, "waiting", _("Not yet in force"))),
+    ...stored
+      .slice(-MOST_STORED)
+      .reverse()
+      .map((item) => row(item, "good", _("Stored"))),
   ];
   const list = document.getElementById("recent");
   if (!rows.length) rows.push(element("li", {}, _("Nothing yet")));

@@ -9,7 +9,9 @@ const fault = dialog.querySelector(".fault");
 export const DECODER = new URL("../vendor/jsqr.js", import.meta.url).pathname;
 
 export const isAPersonalNumber = (text) => /^\d{12}$/.test(text.normalize("NFKC").replace(/[\s-]/g, ""));
-export const PERSONAL_NUMBER = _("That is a personal number (My Number), which is never taken. Do not scan the back of the card.");
+export const PERSONAL_NUMBER = _(
+  "That is a personal number (My Number), which is never taken. Do not scan the back of the card.",
+);
 export const NOT_A_CODE = _("That does not read as a check-in code. Scan it again.");
 
 /** The text before a code, the code, and the text after it. An IME may have made it full-width. */
@@ -21,16 +23,23 @@ export function codeIn(text) {
 
 function loadDecoder() {
   if (window.jsQR) return undefined;
-  return new Promise((onload, onerror) => document.head.append(Object.assign(document.createElement("script"), { src: DECODER, onload, onerror })));
+  return new Promise((onload, onerror) =>
+    document.head.append(Object.assign(document.createElement("script"), { src: DECODER, onload, onerror })),
+  );
 }
 
 async function watchCamera(take) {
   await loadDecoder();
-  const stream = await navigator.mediaDevices.getUserMedia({ video: { facingMode: "environment", width: { ideal: 1280 } } });
+  const stream = await navigator.mediaDevices.getUserMedia({
+    video: { facingMode: "environment", width: { ideal: 1280 } },
+  });
   try {
     Object.assign(video, { srcObject: stream, hidden: false });
     await video.play();
-    const canvas = Object.assign(document.createElement("canvas"), { width: video.videoWidth, height: video.videoHeight });
+    const canvas = Object.assign(document.createElement("canvas"), {
+      width: video.videoWidth,
+      height: video.videoHeight,
+    });
     const picture = canvas.getContext("2d", { willReadFrequently: true });
     while (dialog.open) {
       picture.drawImage(video, 0, 0);
@@ -51,7 +60,8 @@ export function offerScanning(checkIn) {
   const take = (text) => {
     const people = readCode(text);
     typed = "";
-    fault.textContent = people ? "" : isAPersonalNumber(text) ? PERSONAL_NUMBER : NOT_A_CODE;
+    if (people) fault.textContent = "";
+    else fault.textContent = isAPersonalNumber(text) ? PERSONAL_NUMBER : NOT_A_CODE;
     if (!people) return;
     dialog.close();
     checkIn(people);
@@ -66,7 +76,9 @@ export function offerScanning(checkIn) {
   let lastKeys = "";
   addEventListener("keydown", ({ key, target }) => {
     if (key?.length !== 1 || document.querySelector("dialog[open]")) return;
-    lastKeys = target.matches("input:not([type]), textarea") ? "" : (lastKeys + key.toUpperCase()).slice(-letters.length);
+    lastKeys = target.matches("input:not([type]), textarea")
+      ? ""
+      : (lastKeys + key.toUpperCase()).slice(-letters.length);
     if (lastKeys !== letters) return;
     opener.click();
     [typed, lastKeys] = [letters, ""];
@@ -83,7 +95,9 @@ export function offerScanning(checkIn) {
   document.getElementById("camera").addEventListener("click", () => {
     if (!video.hidden) return;
     watchCamera(take).catch(() => {
-      fault.textContent = _("The camera cannot be used. Check the browser's permission, and that this page is on HTTPS.");
+      fault.textContent = _(
+        "The camera cannot be used. Check the browser's permission, and that this page is on HTTPS.",
+      );
     });
   });
 }

@@ -38,7 +38,10 @@ export class Sender extends EventTarget {
     this.#running ??= this.#drain().finally(() => {
       this.#running = undefined;
       clearTimeout(this.#timer);
-      this.#timer = setTimeout(() => this.send(), this.line === "up" && !this.notInForce.size ? 30000 : 3000 + Math.random() * 2000);
+      this.#timer = setTimeout(
+        () => this.send(),
+        this.line === "up" && !this.notInForce.size ? 30000 : 3000 + Math.random() * 2000,
+      );
     });
   }
 
@@ -64,7 +67,8 @@ export class Sender extends EventTarget {
   async #checkLine() {
     const asked = Date.now();
     const answer = await ask("/terminal/line");
-    if (!answer.ok) return this.#set(answer.status === 401 || answer.status === 403 ? await whySignedOut(answer) : "down");
+    if (!answer.ok)
+      return this.#set(answer.status === 401 || answer.status === 403 ? await whySignedOut(answer) : "down");
     // The server read its clock before the answer came, so this never runs ahead of it.
     const ahead = Date.parse((await answer.json()).now) - Date.now();
     if (Date.now() - asked < 5000) memory.set("clock", ahead);
