@@ -3,7 +3,7 @@
 import os
 import sys
 from io import TextIOWrapper
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -25,6 +25,7 @@ from anpi.commands import (
 )
 from anpi.failure import Failure
 from anpi.terminal import errors
+from shared.translations.languages import DEFAULT_LANGUAGE, languages
 
 # A traceback with local variables would print people's details.
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -55,9 +56,23 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
+def _offered_language(code: str) -> str:
+    if code not in languages():
+        raise typer.BadParameter(f"{code!r} is not one of {', '.join(map(repr, languages()))}.")
+    return code
+
+
 @app.callback()
 def anpi(
-    lang: Annotated[Literal["ja", "en"], typer.Option(envvar="ANPI_LANG", help="The language of messages.")] = "ja",
+    lang: Annotated[
+        str,
+        typer.Option(
+            envvar="ANPI_LANG",
+            metavar=f"<{'|'.join(languages())}>",
+            callback=_offered_language,
+            help="The language of messages.",
+        ),
+    ] = DEFAULT_LANGUAGE,
     _: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,

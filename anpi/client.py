@@ -16,6 +16,7 @@ from anpi.layout import DEFAULT_PORT
 from anpi.private_files import write_private
 from anpi.terminal import errors, language, say
 from shared.runtime.tls_trust import Misconfigured, trusting
+from shared.translations.phrases import _
 
 if TYPE_CHECKING:
     import httpx
@@ -68,9 +69,7 @@ class Client:
     def signed_in(cls) -> "Client":
         session = saved_session()
         if "token" not in session:
-            raise Failure(
-                say("ログインしていません。anpi login を実行してください。", "You are not signed in. Run `anpi login`.")
-            )
+            raise Failure(say(_("You are not signed in. Run `anpi login`.")))
         return cls(session["server"], session["token"])
 
     def call(self, method: str, path: str, patience: float = 120, **request: Any) -> Any:
@@ -99,24 +98,23 @@ class Client:
                     raise Failure("\n".join(faults) or problem.get("detail", response.reason_phrase))
                 yield response
         except UnicodeEncodeError:
-            raise Failure(
-                say(
-                    "入力をUTF-8として読めません。端末の文字コードを確かめてください。",
-                    "What you typed is not UTF-8. Check the terminal's encoding.",
-                )
-            ) from None
+            raise Failure(say(_("What you typed is not UTF-8. Check the terminal's encoding."))) from None
         except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
             if _is_about_the_certificate(error):
                 raise Failure(
                     say(
-                        f"{self.server} の証明書を信頼できません。URLと、ANPI_CA_FILE の認証局を確かめてください。",
-                        f"The certificate of {self.server} is not trusted. Check the URL, and the CA in ANPI_CA_FILE.",
+                        _(
+                            "The certificate of {server} is not trusted. Check the URL, and the CA in ANPI_CA_FILE.",
+                            server=self.server,
+                        )
                     )
                 ) from None
             raise Failure(
                 say(
-                    f"{self.server} から応答がありません。サーバーと回線を確かめて、同じ操作をやり直してください。",
-                    f"No answer from {self.server}. Check the server and the line, and do the same again.",
+                    _(
+                        "No answer from {server}. Check the server and the line, and do the same again.",
+                        server=self.server,
+                    )
                 )
             ) from None
 
@@ -126,9 +124,7 @@ class Client:
         incident = incidents.get(chosen or (next(iter(incidents)) if len(incidents) == 1 else ""))
         if incident is None:
             known = ", ".join(incidents) or "-"
-            raise Failure(
-                say(f"--incident で事案を選んでください: {known}", f"Choose an incident with --incident: {known}")
-            )
+            raise Failure(say(_("Choose an incident with --incident: {known}", known=known)))
         if incident["drill"]:
-            errors.print(say(f"【訓練】{incident['name']}", f"[Drill] {incident['name']}"), style="yellow")
+            errors.print(say(_("[Drill] {name}", name=incident["name"])), style="yellow")
         return f"/incidents/{quote(incident['id'], safe='')}"

@@ -13,11 +13,11 @@ from anpi.files import opened
 from shared.japanese.dates import now
 from shared.matching.population import Packed, Population, packed
 from shared.matching.profiles import profile_of
-from shared.problems import Phrase
 from shared.records.identity import identity_key
 from shared.rosters.clarifications import Clarifications
 from shared.rosters.parallel import read_in_batches
 from shared.rosters.roster import BadRow, GoodRow, Roster
+from shared.translations.phrases import Phrase
 
 # Past this many rows for one person, each is paired with the first alone.
 _MOST_PAIRED_IN_FULL = 50

@@ -12,10 +12,11 @@ from anpi.failure import Failure
 from anpi.terminal import language, say
 from shared.problems import Problem
 from shared.rosters.files.sheets import LARGEST_FILE
+from shared.translations.phrases import _
 
 
 def _cannot_open(path: Path, error: OSError) -> Failure:
-    return Failure(say(f"{path} を開けません（{error.strerror}）。", f"Cannot open {path} ({error.strerror})."))
+    return Failure(say(_("Cannot open {path} ({reason}).", path=path, reason=error.strerror)))
 
 
 @contextmanager
@@ -41,12 +42,7 @@ def opened(path: Path) -> Iterator[BinaryIO]:
 def created(path: Path | None, apart_from: Path | None = None) -> Iterator[BinaryIO]:
     """Only its owner may read a new file. What was there stays until all has been written. No path discards it."""
     if path and apart_from and path.exists() and path.samefile(apart_from):
-        raise Failure(
-            say(
-                f"{path} は読み込むファイルです。別の名前にしてください。",
-                f"{path} is being read. Choose another name.",
-            )
-        )
+        raise Failure(say(_("{path} is being read. Choose another name.", path=path)))
     with ExitStack() as stack:
         try:
             flags = os.O_WRONLY | os.O_CREAT

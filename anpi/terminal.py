@@ -1,4 +1,4 @@
-"""What the commands print: Japanese, or English on request. Users' text is never read as markup."""
+"""What the commands print: Japanese, or another language on request. Users' text is never read as markup."""
 
 import json
 import os
@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from shared.problems import Language, Phrase
 from shared.sheets.wording import VALUES
+from shared.translations.languages import Language, preferred_language
+from shared.translations.phrases import Phrase, _
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -35,6 +36,7 @@ class _Output:
 
 console, errors = _Output(stderr=False), _Output(stderr=True)
 
+# In any other language, fields and their values go by the API's own names.
 _FIELDS = {
     "id": "ID",
     "written_at": "記入日時",
@@ -61,11 +63,11 @@ _FIELDS = {
 
 
 def language() -> Language:
-    return "en" if os.environ.get("ANPI_LANG", "").startswith("en") else "ja"
+    return preferred_language(os.environ.get("ANPI_LANG", ""))
 
 
-def say(ja: str, en: str) -> str:
-    return Phrase(ja, en).say(language())
+def say(phrase: Phrase) -> str:
+    return phrase.say(language())
 
 
 def print_json(value: object) -> None:
@@ -80,27 +82,26 @@ def print_fields(entry: Mapping[str, Any], fields: Iterable[str] = _FIELDS) -> N
     table.add_column(overflow="fold")
     for field in fields:
         if value := entry.get(field):
-            table.add_row(say(_FIELDS[field], field), say(VALUES.get(field, {}).get(value, value), value))
+            if language() == "ja":
+                table.add_row(_FIELDS[field], VALUES.get(field, {}).get(value, value))
+            else:
+                table.add_row(field, value)
     console.print(table, soft_wrap=False)
 
 
 def print_entries(page: Mapping[str, Any]) -> None:
     notes = {
-        "hidden": say("【非表示】照会・検索の対象外です", "[Hidden] Absent from shared search and inquiries"),
-        "under_confirmation": say(
-            "【確認中】死亡と生存の登録が食い違っています", "[Under confirmation] Recorded as dead and as living"
-        ),
+        "hidden": say(_("[Hidden] Absent from shared search and inquiries")),
+        "under_confirmation": say(_("[Under confirmation] Recorded as dead and as living")),
     }
     for entry in page["items"]:
         for flag, note in notes.items():
             if entry.get(flag):
                 console.print(note, style="bold")
         if entry["state"] == "conflict":
-            console.print(
-                say("【競合】同じ人の登録が食い違っています", "[Conflict] This person's entries disagree"), style="bold"
-            )
+            console.print(say(_("[Conflict] This person's entries disagree")), style="bold")
         print_fields(entry)
         console.print()
-    console.print(say(f"{page['total']:,}件", f"{page['total']:,} found"))
+    console.print(say(_("{total:,} found", total=page["total"])))
     if after := page["next"]:
-        console.print(say(f"続きは --after {after}", f"For more, add --after {after}"))
+        console.print(say(_("For more, add --after {after}", after=after)))

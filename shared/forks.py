@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from shared.problems import Problem
+from shared.translations.phrases import _
 
 T = TypeVar("T")
 _MOST = 4
@@ -42,8 +43,7 @@ def ended_early() -> Problem:
     return Problem(
         503,
         "unavailable",
-        "処理が途中で終了しました。メモリ不足の可能性があります。やり直すか、ファイルを分けてください。",
-        "A worker process ended early, perhaps for lack of memory. Try again, or divide the file.",
+        _("A worker process ended early, perhaps for lack of memory. Try again, or divide the file."),
     )
 
 

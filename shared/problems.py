@@ -1,25 +1,20 @@
-"""What anpi tells a user who cannot be given what they asked for, in Japanese and English."""
+"""What anpi tells a user who cannot be given what they asked for."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-Language = Literal["ja", "en"]
-
-
-class Phrase(NamedTuple):
-    ja: str
-    en: str
-
-    def say(self, language: Language) -> str:
-        return self.en if language == "en" else self.ja
+from shared.translations.phrases import Phrase, _, joined
 
 
 class Unreadable(Exception):
     """One value cannot be read. The phrase gives the cure; the caller knows which field it was."""
 
-    def __init__(self, ja: str, en: str) -> None:
-        super().__init__(en)
-        self.phrase = Phrase(ja, en)
+    def __init__(self, phrase: Phrase) -> None:
+        super().__init__(phrase)
+        self.phrase = phrase
+
+    def __str__(self) -> str:
+        return self.phrase.en
 
 
 class FieldError(NamedTuple):
@@ -30,11 +25,11 @@ class FieldError(NamedTuple):
 class Problem(Exception):
     """A refusal, which the web layer turns into an RFC 9457 document."""
 
-    def __init__(self, status: int, code: str, ja: str, en: str, errors: Sequence[FieldError] = ()) -> None:
+    def __init__(self, status: int, code: str, phrase: Phrase, errors: Sequence[FieldError] = ()) -> None:
         super().__init__(code)
         self.status = status
         self.code = code
-        self.phrase = Phrase(ja, en)
+        self.phrase = phrase
         self.errors = errors
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -45,49 +40,42 @@ class Problem(Exception):
 class Invalid(Problem):
     def __init__(self, errors: Sequence[FieldError]) -> None:
         field, phrase = errors[0]
-        super().__init__(422, "invalid", f"{field}: {phrase.ja}", f"{field}: {phrase.en}", errors)
+        super().__init__(422, "invalid", joined(": ", [field, phrase]), errors)
 
 
 class TooOften(Problem):
     def __init__(self, seconds: int) -> None:
-        ja, en = (
-            f"回数が多すぎます。{seconds}秒待ってからやり直してください。",
-            f"Too many tries. Wait {seconds} s, and try again.",
-        )
-        super().__init__(429, "too_often", ja, en)
+        phrase = _("Too many tries. Wait {seconds} s, and try again.", seconds=seconds)
+        super().__init__(429, "too_often", phrase)
         self.seconds = seconds
 
 
-def invalid(field: str, ja: str, en: str) -> Invalid:
-    return Invalid([FieldError(field, Phrase(ja, en))])
+def invalid(field: str, phrase: Phrase) -> Invalid:
+    return Invalid([FieldError(field, phrase)])
 
 
-def forbidden(ja: str, en: str) -> Problem:
-    return Problem(403, "forbidden", ja, en)
+def forbidden(phrase: Phrase) -> Problem:
+    return Problem(403, "forbidden", phrase)
 
 
-def not_found(ja: str, en: str) -> Problem:
-    return Problem(404, "not_found", ja, en)
+def not_found(phrase: Phrase) -> Problem:
+    return Problem(404, "not_found", phrase)
 
 
-def not_applicable(ja: str, en: str) -> Problem:
-    return Problem(409, "not_applicable", ja, en)
+def not_applicable(phrase: Phrase) -> Problem:
+    return Problem(409, "not_applicable", phrase)
 
 
 def closed() -> Problem:
     return Problem(
         409,
         "closed",
-        "この事案は終了していて、回答の拒否・限定と支援措置のほかは受け付けません。必要なら消防庁に再開を依頼してください。",
-        "This incident is closed, and takes nothing but a refusal, a limit or a protection. For any other change, "
-        "ask FDMA to reopen it.",
+        _(
+            "This incident is closed, and takes nothing but a refusal, a limit or a protection. "
+            "For any other change, ask FDMA to reopen it."
+        ),
     )
 
 
 def unavailable() -> Problem:
-    return Problem(
-        503,
-        "unavailable",
-        "現在この機能は利用できません。少し待ってからやり直してください。",
-        "This function is unavailable just now. Wait a little and try again.",
-    )
+    return Problem(503, "unavailable", _("This function is unavailable just now. Wait a little and try again."))

@@ -14,7 +14,7 @@ LAST_LINES = "\n\nFIELDS: dict"
 ADDED = """
     pet: Annotated[str | None, Field("ペット情報", "Pet", limit=20, searched_as="text")] = None
     diet: Annotated[str | None, Field("食事制限", "Diet", limit=20,
-        choices={"halal": Phrase("ハラール", "Halal")})] = None
+        choices={"halal": Term("ハラール", "Halal")})] = None
 """
 
 

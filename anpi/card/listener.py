@@ -13,7 +13,9 @@ from typing import Any
 from anpi.card.items import Items
 from anpi.card.number import Number, read_number
 from anpi.terminal import errors, say
-from shared.problems import Language, Problem, forbidden, not_found, unavailable
+from shared.problems import Problem, forbidden, not_found, unavailable
+from shared.translations.languages import preferred_language
+from shared.translations.phrases import _
 
 _HOST = "127.0.0.1"
 _BODY_LIMIT = 512
@@ -28,15 +30,18 @@ def _bad_request(status: int) -> Problem:
     return Problem(
         status,
         "bad_request",
-        f'{{"number": "…"}} の形のJSONを、{_BODY_LIMIT}バイト以内で送ってください。',
-        f'Send JSON of the form {{"number": "…"}}, in at most {_BODY_LIMIT} bytes.',
+        _(
+            "Send JSON of the form {example}, in at most {body_limit} bytes.",
+            example='{"number": "…"}',
+            body_limit=_BODY_LIMIT,
+        ),
     )
 
 
 def _report_fault() -> None:
     # Only its kind: an exception's text may quote a number or a name.
     kind = type(sys.exception()).__name__
-    errors.print(say(f"予期しないエラー: {kind}", f"Unexpected error: {kind}"), style="red")
+    errors.print(say(_("Unexpected error: {kind}", kind=kind)), style="red")
 
 
 # Not HTTPServer, which looks up its own name and so starts slowly on a closed network.
@@ -54,7 +59,7 @@ class Listener(ThreadingTCPServer):
     def read_alone(self, number: Number) -> Items:
         # Refused rather than queued, so that a double click does not spend two tries.
         if not self._reading.acquire(blocking=False):
-            raise Problem(409, "busy", "読み取り中です。終わるまでお待ちください。", "Wait until this reading ends.")
+            raise Problem(409, "busy", _("Wait until this reading ends."))
         try:
             return self._read(number)
         finally:
@@ -98,12 +103,9 @@ class _Request(BaseHTTPRequestHandler):
 
     def _admit(self) -> None:
         if not self._admitted_origin():
-            raise forbidden(
-                "このページからは読み取れません。anpi card の --server を確かめてください。",
-                "This page may not read cards. Check the --server of `anpi card`.",
-            )
+            raise forbidden(_("This page may not read cards. Check the --server of `anpi card`."))
         if self.path != "/read":
-            raise not_found("POST /read を使ってください。", "Use POST /read.")
+            raise not_found(_("Use POST /read."))
 
     def _typed_number(self) -> str:
         if self.headers.get_content_type() != "application/json":
@@ -120,7 +122,7 @@ class _Request(BaseHTTPRequestHandler):
         raise _bad_request(400)
 
     def _refuse(self, problem: Problem) -> None:
-        language: Language = "en" if self.headers.get("Accept-Language", "").lower().startswith("en") else "ja"
+        language = preferred_language(self.headers.get("Accept-Language", ""))
         self._answer(problem.status, {"code": problem.code, "detail": problem.phrase.say(language)}, {})
 
     def _answer(self, status: int, document: Mapping[str, str], headers: Mapping[str, str]) -> None:

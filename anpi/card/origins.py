@@ -4,6 +4,7 @@ from urllib.parse import urlsplit
 
 from anpi.failure import Failure
 from anpi.terminal import say
+from shared.translations.phrases import _
 
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 _THIS_MACHINE = ("127.0.0.1", "localhost")
@@ -19,10 +20,7 @@ def origins_of(server: str) -> list[str]:
         port = "" if url.port in (None, _DEFAULT_PORTS[url.scheme]) else f":{url.port}"
     except ValueError:
         raise Failure(
-            say(
-                "--server には、ブラウザーで開くURLを http:// か https:// から指定してください。",
-                "Give --server the URL that the browser opens, beginning with http:// or https://.",
-            )
+            say(_("Give --server the URL that the browser opens, beginning with http:// or https://."))
         ) from None
     hosts = _THIS_MACHINE if host in _THIS_MACHINE else [f"[{host}]" if ":" in host else host]
     return [f"{url.scheme}://{each}{port}" for each in hosts]

@@ -9,6 +9,7 @@ import typer
 from anpi.client import Client, save_session
 from anpi.failure import Failure
 from anpi.terminal import AsJson, console, print_json, say
+from shared.translations.phrases import _
 
 commands = typer.Typer()
 accounts = typer.Typer(no_args_is_help=True, help="Issue, reset, withdraw and disable IDs.")
@@ -24,20 +25,20 @@ def _print_passwords(made: list[dict[str, Any]], as_json: bool) -> None:
         return
     for account in made:
         console.print(f"{account['user']}  {account['org']}  {account['role']}  {account['password']}")
-    console.print(say("初期パスワードは今だけ表示されます。", "Initial passwords are shown only now."))
+    console.print(say(_("Initial passwords are shown only now.")))
 
 
 @commands.command()
 def password() -> None:
     """Change one's own password. They are asked for, or taken from ANPI_PASSWORD and ANPI_NEW_PASSWORD."""
     client = Client.signed_in()
-    old = os.environ.get("ANPI_PASSWORD") or typer.prompt(say("いまのパスワード", "Present password"), hide_input=True)
+    old = os.environ.get("ANPI_PASSWORD") or typer.prompt(say(_("Present password")), hide_input=True)
     new = os.environ.get("ANPI_NEW_PASSWORD") or typer.prompt(
-        say("新しいパスワード", "New password"), hide_input=True, confirmation_prompt=True
+        say(_("New password")), hide_input=True, confirmation_prompt=True
     )
     session = client.call("PUT", "/account/password", json={"password": old, "new_password": new})
     save_session(session | {"server": client.server})
-    console.print(say("パスワードを変更しました。", "The password is changed."))
+    console.print(say(_("The password is changed.")))
 
 
 @accounts.command("list")
@@ -89,14 +90,14 @@ def reset(user: str, as_json: AsJson = False) -> None:
 def withdraw(user: str) -> None:
     """Take an ID back. `reset` issues it again."""
     Client.signed_in().call("POST", "/accounts/withdrawal", json={"user": user})
-    console.print(say(f"{user} を返却済みにしました。", f"{user} is withdrawn."))
+    console.print(say(_("{user} is withdrawn.", user=user)))
 
 
 def _set_disabled(user: str | None, org: str | None, disabled: bool) -> None:
     if bool(user) == bool(org):
-        raise Failure(say("ユーザー名か --org の一方を指定してください。", "Give either a user name or --org."))
+        raise Failure(say(_("Give either a user name or --org.")))
     Client.signed_in().call("PUT", "/accounts/disabled", json={"user": user, "org": org, "disabled": disabled})
-    state = say("使用不能", "disabled") if disabled else say("使用可能", "enabled")
+    state = say(_("disabled")) if disabled else say(_("enabled"))
     console.print(f"{user or org}: {state}")
 
 

@@ -9,6 +9,7 @@ from anpi.client import Client
 from anpi.commands.repairs import Data
 from anpi.failure import Failure
 from anpi.terminal import AsJson, console, errors, print_json, say
+from shared.translations.phrases import _
 
 commands = typer.Typer()
 audit = typer.Typer(no_args_is_help=True, help="The audit trail.")
@@ -42,7 +43,7 @@ def list_notes(
         )
         console.print(f"{note['sequence']}  {note['at'][:19]}  " + "  ".join(map(str, fields)).rstrip())
     if found["next"]:
-        console.print(say(f"続きは --after {found['next']}", f"For more, add --after {found['next']}"))
+        console.print(say(_("For more, add --after {after}", after=found["next"])))
 
 
 @audit.command()

@@ -10,6 +10,7 @@ from anpi.client import DEFAULT_SERVER, ServerOption, saved_session
 from anpi.failure import Failure
 from anpi.terminal import console, language, print_json, say
 from shared.problems import Problem
+from shared.translations.phrases import _
 
 # Below the ports that a system hands to outgoing connections, one of which could be holding it.
 CARD_PORT = 27112
@@ -20,7 +21,7 @@ commands = typer.Typer()
 def _ask_for_number() -> str:
     if not sys.stdin.isatty():
         return sys.stdin.buffer.readline().decode(errors="replace")
-    question = say("照合番号B（14桁）または暗証番号（4桁）", "Verification number B (14 digits) or PIN (4 digits)")
+    question = say(_("Verification number B (14 digits) or PIN (4 digits)"))
     return str(typer.prompt(question, hide_input=True, err=True))
 
 
@@ -43,16 +44,16 @@ def _listen(server: str, port: int) -> None:
         listener = Listener(port, origins, read_card)
     except OSError:
         raise Failure(
-            say(
-                f"ポート{port}を使えません。anpi card がすでに動いていないか確かめてください。",
-                f"Port {port} cannot be used. Check whether `anpi card` is already running.",
-            )
+            say(_("Port {port} cannot be used. Check whether `anpi card` is already running.", port=port))
         ) from None
     with listener, suppress(KeyboardInterrupt):
         console.print(
             say(
-                f"{origins[0]} の入力画面からカードを読み取れます（待受 {listener.address}）。Ctrl-C で終了します。",
-                f"The entry form of {origins[0]} can now read cards (listening on {listener.address}). Ctrl-C stops.",
+                _(
+                    "The entry form of {origin} can now read cards (listening on {address}). Ctrl-C stops.",
+                    origin=origins[0],
+                    address=listener.address,
+                )
             )
         )
         listener.serve_forever()

@@ -11,7 +11,7 @@ from anpi.commands.exports import format_of, save
 from anpi.commands.reports import After, Limit
 from anpi.failure import Failure
 from anpi.terminal import AsJson, console, print_entries, print_fields, print_json, say
-from shared.problems import Phrase
+from shared.translations.phrases import Phrase, _, pgettext
 
 commands = typer.Typer()
 
@@ -20,19 +20,15 @@ Text = str | None
 AgeOption = Annotated[Text, typer.Option(help="In years, or as it was said: 80歳くらい, 80代, or a year of birth.")]
 
 _OUTCOMES = {
-    "answered": Phrase("情報を保有しています。", "A record is held."),
-    "not_held": Phrase("該当する情報は保有していません。", "No record is held."),
-    "ambiguous": Phrase(
-        "本人と特定できません。生年月日や住所を聞くか、search で確かめて --identified を付けてください。",
-        "Nobody is identified. Ask for a birth date or an address, or check with `search` and use --identified.",
+    "answered": _("A record is held."),
+    "not_held": _("No record is held."),
+    "ambiguous": _(
+        "Nobody is identified. Ask for a birth date or an address, or check with `search` and use --identified."
     ),
-    "under_confirmation": Phrase("現在確認中です。", "This is being confirmed."),
-    "refused": Phrase("照会をお断りしました。", "The inquiry was refused."),
+    "under_confirmation": _("This is being confirmed."),
+    "refused": _("The inquiry was refused."),
 }
-_NAME_ALONE = Phrase(
-    "氏名による照合です。同姓同名の別の方の可能性があります。",
-    "This rests on the name alone. It may be someone else of the same name.",
-)
+_NAME_ALONE = _("This rests on the name alone. It may be someone else of the same name.")
 
 
 def _given(**fields: object) -> dict[str, object]:
@@ -70,19 +66,21 @@ def search(
     page = client.call("POST", path, json=body | _given(after=after, limit=limit))
     (print_json if as_json else print_entries)(page)
     for near in () if as_json else page["near"]:
-        console.print(say("\n【近い候補】", "\n[Near match] ") + say("、", "; ").join(near["reasons"]), style="bold")
+        console.print(
+            say(_("\n[Near match] ")) + say(pgettext("between reasons", "; ")).join(near["reasons"]), style="bold"
+        )
         print_fields(near["entry"])
 
 
 def _print_reply(reply: dict[str, Any]) -> None:
-    console.print(f"{reply['outcome']}: {say(*_OUTCOMES[reply['outcome']])}", style="bold")
+    console.print(f"{reply['outcome']}: {say(_OUTCOMES[reply['outcome']])}", style="bold")
     if reply.get("name_alone"):
-        console.print(say(*_NAME_ALONE), style="yellow")
+        console.print(say(_NAME_ALONE), style="yellow")
     if form5 := reply["form5"]:
-        console.print(say("避難住民に該当するか否かの別: ", "Evacuee: ") + form5["evacuee"])
+        console.print(say(_("Evacuee: ")) + form5["evacuee"])
     if reply["answer"]:
         print_fields(reply["answer"])
-    console.print(say(f"受付番号 {reply['id']}", f"Reference {reply['id']}"), style="dim")
+    console.print(say(_("Reference {id}", id=reply["id"])), style="dim")
 
 
 @commands.command()
@@ -112,21 +110,21 @@ def inquire(
     client = Client.signed_in()
     path = client.incident_path(incident)
 
-    def asked(given: Text, ja: str, en: str) -> str:
-        return given or str(typer.prompt(say(ja, en), err=True))
+    def asked(given: Text, phrase: Phrase) -> str:
+        return given or str(typer.prompt(say(phrase), err=True))
 
     who = {
-        "name": asked(inquirer, "照会者の氏名", "Inquirer's name"),
-        "address": asked(inquirer_address, "照会者の住所", "Inquirer's address"),
-        "relation": asked(relation, "関係（relative, acquaintance など）", "Relation (relative, acquaintance, ...)"),
-        "reason": asked(reason, "照会の理由", "Reason"),
-        "identity_document": asked(document, "本人確認書類（drivers_licence など）", "Document (drivers_licence, ...)"),
+        "name": asked(inquirer, _("Inquirer's name")),
+        "address": asked(inquirer_address, _("Inquirer's address")),
+        "relation": asked(relation, _("Relation (relative, acquaintance, ...)")),
+        "reason": asked(reason, pgettext("for an inquiry", "Reason")),
+        "identity_document": asked(document, _("Document (drivers_licence, ...)")),
     }
     subject = _given(name=name, birth_date=birth_date, age=age, sex=sex, address=address)
     subject |= _given(nationality=nationality, description=description)
     inquiry = _given(inquirer=who, subject=subject, agreed=agreed, refuse=refuse)
     if identified:
-        inquiry["identified"] = {"entry": identified, "reason": asked(how, "特定した根拠", "How it was settled")}
+        inquiry["identified"] = {"entry": identified, "reason": asked(how, _("How it was settled"))}
     reply = client.call("POST", f"{path}/inquiries", json=inquiry)
     (print_json if as_json else _print_reply)(reply)
 
@@ -144,14 +142,14 @@ def lookup(
     """Ask, as the public does, whether a record is held. With --incident it needs no sign-in."""
     session = saved_session()
     if not (incident or session):
-        raise Failure(say("--incident で事案IDを指定してください。", "Name the incident with --incident."))
+        raise Failure(say(_("Name the incident with --incident.")))
     path = f"/incidents/{quote(incident, safe='')}" if incident else Client.signed_in().incident_path(None)
     body = _given(name=name, birth_date=birth_date, sex=sex, address=address)
     result = Client(server or session.get("server", DEFAULT_SERVER)).call("POST", f"/public{path}/lookup", json=body)
     if as_json:
         print_json(result)
         return
-    drill = say("【訓練】", "[Drill] ") if result["drill"] and incident else ""
-    console.print(drill + (say("該当あり", "Found") if result["found"] else say("該当なし", "Not found")), style="bold")
+    drill = say(_("[Drill] ")) if result["drill"] and incident else ""
+    console.print(drill + (say(_("Found")) if result["found"] else say(_("Not found"))), style="bold")
     if not result["found"]:
         console.print(result["notice"])

@@ -14,6 +14,7 @@ from anpi.commands.rosters import (
     place_in_file,
 )
 from anpi.terminal import AsJson, console, errors, language, print_json, say
+from shared.translations.phrases import _, pgettext
 
 if TYPE_CHECKING:
     from anpi.duplicate_pairs import Row, Unread
@@ -31,7 +32,8 @@ def _in_words(row: "Row") -> str:
 
 def _tell(unread: "Unread") -> None:
     why = unread.phrase.say(language())
-    errors.print(f"{_in_words(unread.row)}{unread.column}: {why} {say('（比べていません）', '(Not compared.)')}")
+    not_compared = say(_("(Not compared.)"))
+    errors.print(f"{_in_words(unread.row)}{unread.column}: {why} {not_compared}")
 
 
 @commands.command()
@@ -55,10 +57,9 @@ def duplicates(
             ranked = {} if score is None else {"score": score}
             print_json({"a": _as_json(a), "b": _as_json(b), "verdict": verdict, "reasons": reasons} | ranked)
         else:
-            label = say("同一", "same") if score is None else say(f"疑い {score}", f"suspect {score}")
-            console.print(f"[{label}] {_in_words(a)} / {_in_words(b)}: {say('、', '; ').join(reasons)}")
+            label = say(_("same")) if score is None else say(_("suspect {score}", score=score))
+            why = say(pgettext("between reasons", "; ")).join(reasons)
+            console.print(f"[{label}] {_in_words(a)} / {_in_words(b)}: {why}")
     if not as_json:
         same, suspect = counts.values()
-        console.print(
-            say(f"同一 {same:,}組、疑い {suspect:,}組", f"{same:,} pairs are the same, and {suspect:,} suspect.")
-        )
+        console.print(say(_("{same:,} pairs are the same, and {suspect:,} suspect.", same=same, suspect=suspect)))

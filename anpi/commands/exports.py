@@ -10,6 +10,7 @@ from anpi.failure import Failure
 from anpi.files import created
 from anpi.terminal import console, say
 from shared.sheets.writers import WRITERS, Format
+from shared.translations.phrases import _
 
 commands = typer.Typer()
 
@@ -20,13 +21,13 @@ def format_of(path: Path) -> Format:
     for format in WRITERS:
         if path.suffix.lower() == f".{format}":
             return format
-    raise Failure(say(f"{path}: 名前を .xlsx か .csv で終えてください。", f"{path}: End the name with .xlsx or .csv."))
+    raise Failure(say(_("{path}: End the name with .xlsx or .csv.", path=path)))
 
 
 def save(client: Client, method: str, path: str, target: Path, **request: Any) -> None:
     with created(target) as file:
         client.download(method, path, file, **request)
-    console.print(say(f"{target} に書き出しました。", f"Wrote {target}."))
+    console.print(say(_("Wrote {target}.", target=target)))
 
 
 @commands.command()
@@ -37,7 +38,7 @@ def template(file: Target) -> None:
     writer = WRITERS[format_of(file)]
     with created(file) as target:
         writer(target, layouts.template()).close()
-    console.print(say(f"{file} に書き出しました。", f"Wrote {file}."))
+    console.print(say(_("Wrote {file}.", file=file)))
 
 
 @commands.command()

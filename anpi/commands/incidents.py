@@ -8,6 +8,7 @@ import typer
 
 from anpi.client import Client, IncidentOption
 from anpi.terminal import AsJson, console, print_entries, print_json, say
+from shared.translations.phrases import _
 
 commands = typer.Typer()
 incident = typer.Typer(no_args_is_help=True, help="For FDMA's administrator: close, reopen or erase an incident.")
@@ -27,14 +28,14 @@ def _path(id: str) -> str:
 def close(id: str) -> None:
     """Make it read-only."""
     Client.signed_in().call("POST", f"{_path(id)}/closure")
-    console.print(say("終了しました。", "It is closed."))
+    console.print(say(_("It is closed.")))
 
 
 @incident.command()
 def reopen(id: str) -> None:
     """Undo `close`."""
     Client.signed_in().call("DELETE", f"{_path(id)}/closure")
-    console.print(say("再開しました。", "It is open again."))
+    console.print(say(_("It is open again.")))
 
 
 @incident.command()
@@ -44,12 +45,10 @@ def erase(id: str, confirm: Annotated[str, typer.Option(prompt="This cannot be u
     erasure = client.call("POST", f"{_path(id)}/erasure", json={"confirm": confirm})
     while not erasure["done"]:
         if erasure["waiting"] != told:
-            console.print(say("消去中: ", "Waiting for: ") + ", ".join(told := erasure["waiting"]))
+            console.print(say(_("Waiting for: ")) + ", ".join(told := erasure["waiting"]))
         time.sleep(1)
         erasure = client.call("GET", f"{_path(id)}/erasure")
-    console.print(
-        say("消去しました。バックアップは別に処分してください。", "It is erased. Destroy its backups separately.")
-    )
+    console.print(say(_("It is erased. Destroy its backups separately.")))
 
 
 @leak.command()
@@ -69,7 +68,7 @@ def entries(
 def _withdraw(chosen: str | None, path: str, **wanted: object) -> None:
     client = Client.signed_in()
     count = client.call("POST", f"{client.incident_path(chosen)}/leak/{path}", 3600, json=wanted)["count"]
-    console.print(say(f"{count:,}件を取り消しました。", f"{count:,} withdrawn."))
+    console.print(say(_("{count:,} withdrawn.", count=count)))
 
 
 @leak.command()

@@ -7,6 +7,7 @@ import typer
 from anpi.client import Client, IncidentOption
 from anpi.terminal import AsJson, console, print_entries, print_json, say
 from shared.bodies import SHARED_AREA, bodies
+from shared.translations.phrases import _
 
 commands = typer.Typer()
 
@@ -16,24 +17,15 @@ Limit = Annotated[int, typer.Option(min=1, max=1000, help="How many to show.")]
 
 
 def _print_sent(sent: dict[str, Any]) -> None:
-    receiver = (
-        say("共用領域", "the shared area") if sent["receiver"] == SHARED_AREA else bodies()[sent["receiver"]].name
-    )
+    receiver = say(_("the shared area")) if sent["receiver"] == SHARED_AREA else bodies()[sent["receiver"]].name
     if count := sent["count"]:
-        console.print(say(f"{count:,}件を{receiver}へ送りました。", f"Sent {count:,} changes to {receiver}."))
+        console.print(say(_("Sent {count:,} changes to {receiver}.", count=count, receiver=receiver)))
     else:
-        console.print(say(f"{receiver}へ送る変更はありません。", f"There is nothing new to send to {receiver}."))
+        console.print(say(_("There is nothing new to send to {receiver}.", receiver=receiver)))
     if sent["held"]:
-        console.print(
-            say("報告先は受付停止中です。解除されると届きます。", "The receiver is on hold. The report waits there.")
-        )
+        console.print(say(_("The receiver is on hold. The report waits there.")))
     if sent["more_arriving"]:
-        console.print(
-            say(
-                "まだ届いていない変更があるかもしれません。後でもう一度送ってください。",
-                "More may be on its way. Send again shortly.",
-            )
-        )
+        console.print(say(_("More may be on its way. Send again shortly.")))
 
 
 @commands.command()

@@ -14,6 +14,7 @@ from anpi.client import Client, IncidentOption
 from anpi.failure import Failure
 from anpi.files import created, opened
 from anpi.terminal import AsJson, console, errors, language, print_json, say
+from shared.translations.phrases import _
 
 if TYPE_CHECKING:
     from shared.rosters.clarifications import Clarifications
@@ -49,16 +50,11 @@ def corrections(columns: list[str] | None, mapping: Path | None) -> dict[str, st
                 found = msgspec.json.decode(decode_text(file.read(1 << 20)), type=dict[str, str])
             except (msgspec.DecodeError, Unreadable):
                 shape = '{"…": "name"}'
-                raise Failure(
-                    say(
-                        f"{mapping}: UTF-8で {shape} の形のJSONにしてください。",
-                        f"{mapping}: Give JSON such as {shape}.",
-                    )
-                ) from None
+                raise Failure(say(_("{mapping}: Give JSON such as {shape}.", mapping=mapping, shape=shape))) from None
     for column in columns or ():
         heading, equals, field = column.rpartition("=")
         if not equals:
-            raise Failure(say("--column は「見出し=name」の形にしてください。", "Give --column as HEADING=name."))
+            raise Failure(say(_("Give --column as HEADING=name.")))
         found[heading.strip()] = field.strip()
     return found
 
@@ -70,38 +66,36 @@ def clarifications(statuses: list[str] | None, all_seen: bool) -> "Clarification
     for status in statuses or ():
         value, equals, meaning = (part.strip() for part in status.rpartition("="))
         if not equals:
-            raise Failure(say("--status は「値=alive」の形にしてください。", "Give --status as VALUE=alive."))
+            raise Failure(say(_("Give --status as VALUE=alive.")))
         if meanings.setdefault(value, meaning) != meaning:
-            raise Failure(say(f"「{value}」の意味を1つにしてください。", f"{value} is given two meanings. Give one."))
+            raise Failure(say(_("{value} is given two meanings. Give one.", value=value)))
     return Clarifications(meanings, all_seen)
 
 
 def place_in_file(sheet: str, row: int) -> str:
-    return " ".join([f"[{sheet}]"] * bool(sheet) + [say(f"{row}行目", f"Row {row}")] * bool(row))
+    return " ".join([f"[{sheet}]"] * bool(sheet) + [say(_("Row {row}", row=row))] * bool(row))
 
 
 def _print_rejection(row: int, column: str, message: str, sheet: str = "") -> None:
     console.print(
-        say(f"{place_in_file(sheet, row)}「{column}」: {message}", f"{place_in_file(sheet, row)}, {column}: {message}")
+        say(_("{place}, {column}: {message}", place=place_in_file(sheet, row), column=column, message=message))
     )
 
 
 def _print_understanding(understood: Mapping[str, Any]) -> None:
     for table in understood["tables"]:
         said = "".join(f"  {field}: {table[field]}" for field in ("kind", "location", "written_at") if table[field])
-        errors.print(f"{place_in_file(table['sheet'], table['row'])} {say('見出し', 'headings')}{said}", style="bold")
+        title = say(_("headings"))
+        errors.print(f"{place_in_file(table['sheet'], table['row'])} {title}{said}", style="bold")
         for column in table["columns"]:
             errors.print(f"  {column['letter']:>2} {column['heading']} → {column['field']}")
     for skipped in understood["skipped"]:
         errors.print(f"{place_in_file(skipped['sheet'], skipped['row'])}: {skipped['message']}", style="dim")
     if more := understood["skipped_count"] - len(understood["skipped"]):
-        errors.print(say(f"ほか{more:,}行", f"And {more:,} more such rows."), style="dim")
+        errors.print(say(_("And {more:,} more such rows.", more=more)), style="dim")
     if names := ", ".join(understood["unknown_columns"]):
         errors.print(
-            say(
-                f"様式にない列は備考に残します（--column で変更できます）: {names}",
-                f"Columns not on the forms are kept in the remarks (--column changes that): {names}",
-            )
+            say(_("Columns not on the forms are kept in the remarks (--column changes that): {names}", names=names))
         )
 
 
@@ -109,15 +103,15 @@ def _print_unknown_statuses(statuses: list[dict[str, Any]]) -> None:
     if statuses:
         errors.print(
             say(
-                "生存を確認できたと読めない状態です。--status 値=意味 で指定できます"
-                "（alive 生存、uninjured 無事、injured 負傷、deceased 死亡、missing 安否不明）:",
-                "These statuses are not known to mean seen alive. Explain one with --status VALUE=MEANING "
-                "(alive, uninjured, injured, deceased or missing):",
+                _(
+                    "These statuses are not known to mean seen alive. "
+                    "Explain one with --status VALUE=MEANING (alive, uninjured, injured, deceased or missing):"
+                )
             )
         )
     for each in statuses:
         value, column, rows = each["value"], each["column"], each["rows"]
-        errors.print(say(f"  {value}（{column}、{rows:,}行）", f"  {value} ({column}, {rows:,} rows)"))
+        errors.print(say(_("  {value} ({column}, {rows:,} rows)", value=value, column=column, rows=rows)))
 
 
 def _place(row: "GoodRow | BadRow") -> dict[str, object]:
@@ -183,9 +177,7 @@ def check(
     with created(save_mapping, apart_from=file) as saved:
         saved.write(msgspec.json.format(msgspec.json.encode(columns)) + b"\n")
     if not as_json:
-        console.print(
-            say(f"取り込める行 {good:,}件、要修正 {bad:,}件", f"{good:,} rows are good, and {bad:,} need mending.")
-        )
+        console.print(say(_("{good:,} rows are good, and {bad:,} need mending.", good=good, bad=bad)))
         raise typer.Exit(1 if bad else 0)
 
 
@@ -200,7 +192,7 @@ def _progress_bar(client: Client, path: str, file: BinaryIO) -> Iterator[BinaryI
     file.seek(0)
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(*columns, console=errors.rich) as progress:
-        sending, storing = progress.add_task(say("送信", "Sending")), progress.add_task(say("保存", "Storing"))
+        sending, storing = progress.add_task(say(_("Sending"))), progress.add_task(say(_("Storing")))
         finished = threading.Event()
 
         def follow() -> None:
@@ -276,15 +268,14 @@ def import_roster(
         good, again, bad = result["accepted"], result["already_stored"], result["rejected_count"]
         console.print(
             say(
-                f"{good:,}件を保存しました（うち保存済み {again:,}件）。要修正 {bad:,}件。",
-                f"Stored {good:,} rows, of which {again:,} were stored already. {bad:,} need mending.",
+                _(
+                    "Stored {good:,} rows, of which {again:,} were stored already. {bad:,} need mending.",
+                    good=good,
+                    again=again,
+                    bad=bad,
+                )
             )
         )
         if result["held"]:
-            console.print(
-                say(
-                    "受付停止中のため、解除されるまで専用領域には入りません。",
-                    "The area is on hold. They enter it on release.",
-                )
-            )
+            console.print(say(_("The area is on hold. They enter it on release.")))
     raise typer.Exit(1 if result["rejected"] else 0)

@@ -13,6 +13,7 @@ from anpi.failure import Failure
 from anpi.layout import DEFAULT_DATA, DEMO_ACCOUNTS, SERVER_ADDRESS
 from anpi.terminal import AsJson, console, print_json, say
 from shared.bodies import bodies
+from shared.translations.phrases import _
 
 commands = typer.Typer()
 
@@ -24,16 +25,17 @@ def _demo_account(data: Path, org: str, role: str | None) -> tuple[str, str, str
     except OSError:
         raise Failure(
             say(
-                f"{data} にデモがありません。anpi up --demo の起動を待つか、"
-                "そのフォルダーを --data で指定してください。",
-                f"There is no demo in {data}. Wait for `anpi up --demo` to start, or name its folder with --data.",
+                _(
+                    "There is no demo in {data}. Wait for `anpi up --demo` to start, or name its folder with --data.",
+                    data=data,
+                )
             )
         ) from None
     for account in accounts:
         if account["org"] == org and account["role"] in ([role] if role else ["organiser", "red_cross"]):
             return server, account["user"], account["password"]
     known = " / ".join(", ".join(dict.fromkeys(account[key] for account in accounts)) for key in ("org", "role"))
-    raise Failure(say(f"デモの団体と権限: {known}", f"The demo's bodies and roles are: {known}"))
+    raise Failure(say(_("The demo's bodies and roles are: {known}", known=known)))
 
 
 @commands.command()
@@ -50,8 +52,8 @@ def login(
         demo_server, user, password = _demo_account(data, demo, role)
         server = server or demo_server
     else:
-        user = user or typer.prompt(say("ユーザー名", "User"))
-        password = os.environ.get("ANPI_PASSWORD") or typer.prompt(say("パスワード", "Password"), hide_input=True)
+        user = user or typer.prompt(say(_("User")))
+        password = os.environ.get("ANPI_PASSWORD") or typer.prompt(say(_("Password")), hide_input=True)
     client = Client(server or saved_session().get("server", DEFAULT_SERVER))
     device = saved_session().get("device", "") if saved_session().get("server") == client.server else ""
     # Whatever happens next, nobody should go on acting as the account before.
@@ -61,21 +63,11 @@ def login(
     )
     save_session(session | {"server": client.server})
     who = f"{bodies()[session['org']].name} {session['role']} ({user})"
-    console.print(say(f"ログインしました: {who}", f"Signed in: {who}"))
+    console.print(say(_("Signed in: {who}", who=who)))
     if session["change_password"] == "required":
-        console.print(
-            say(
-                "はじめに anpi password で初期パスワードを変更してください。",
-                "First change the initial password, with `anpi password`.",
-            )
-        )
+        console.print(say(_("First change the initial password, with `anpi password`.")))
     elif session["change_password"]:
-        console.print(
-            say(
-                "パスワードの設定から180日たちました。anpi password で変更してください。",
-                "The password is 180 days old. Change it with `anpi password`.",
-            )
-        )
+        console.print(say(_("The password is 180 days old. Change it with `anpi password`.")))
 
 
 @commands.command()
@@ -84,7 +76,7 @@ def logout() -> None:
     with suppress(Failure):  # It has ended already, or the server is away.
         Client.signed_in().call("DELETE", "/sessions", patience=10)
     session_file().unlink(missing_ok=True)
-    console.print(say("ログアウトしました。", "Signed out."))
+    console.print(say(_("Signed out.")))
 
 
 @commands.command()
@@ -95,5 +87,5 @@ def incidents(as_json: AsJson = False) -> None:
         print_json(found)
         return
     for incident in found["items"]:
-        drill = say("【訓練】", "[Drill] ") if incident["drill"] else ""
+        drill = say(_("[Drill] ")) if incident["drill"] else ""
         console.print(f"{incident['id']}  {drill}{incident['name']}  ({incident['law']})")

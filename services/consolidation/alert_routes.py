@@ -12,6 +12,7 @@ from shared.messages.events import Area
 from shared.problems import not_found
 from shared.roles import ORGANISING
 from shared.runtime import hops
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, QueryString, ServiceDep
 from shared.web.page_routes import PageRoute
@@ -48,9 +49,7 @@ async def acknowledge_alert(service: ServiceDep, caller: CallerDep, incident: In
     audit_context().about = str(alert)
     async with service.change() as change:
         if not await protection_alerts.acknowledge(change.connection, area, alert, caller.user):
-            raise not_found(
-                "自団体にこの警告はありません。一覧で確かめてください。", "Your body has no such alert. Check the list."
-            )
+            raise not_found(_("Your body has no such alert. Check the list."))
         return OpenAlerts(await protection_alerts.count_open(change.connection, area))
 
 

@@ -26,6 +26,7 @@ from shared.roles import ENTERING, ORGANISING
 from shared.runtime import hops
 from shared.sheets import layouts
 from shared.sheets.writers import Format
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
 from shared.web.downloads import Download, sheet
@@ -53,9 +54,9 @@ class DepartureRequest(Struct, forbid_unknown_fields=True):
         try:
             on = read_date(self.on) if self.on else now().date()
         except Unreadable as error:
-            raise invalid("on", *error.phrase) from None
+            raise invalid("on", error.phrase) from None
         if not date(1990, 1, 1) <= on <= now().date():
-            raise invalid("on", "1990年から今日までの日付にしてください。", "Give a date from 1990 up to today.")
+            raise invalid("on", _("Give a date from 1990 up to today."))
         return on
 
 

@@ -13,7 +13,7 @@ from services.consolidation.decisions.pairs import Pair
 from services.consolidation.suspects import matcher, suspect_list
 from shared.audit import audit_context
 from shared.messages.events import Area
-from shared.problems import Language, Problem, invalid
+from shared.problems import Problem, invalid
 from shared.records.entry import CLASSES, TELLABLE, Consent
 from shared.records.facts import COULD_NOT_BE_ASKED, Record, RemarksReview, latest
 from shared.records.supersession import settlements_in_force
@@ -21,6 +21,8 @@ from shared.roles import ORGANISING
 from shared.runtime import hops
 from shared.runtime.count_limit import MOST_COUNTED
 from shared.runtime.service import Service
+from shared.translations.languages import Language
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, ServiceDep
 from shared.web.page_form import PageForm
@@ -125,11 +127,7 @@ def _limits(form: PageForm) -> Consent:
 
 
 def _no_such_other() -> Problem:
-    return invalid(
-        "other",
-        "このIDの入力は自団体の領域にありません。相手の画面の「この入力のID」をそのままコピーしてください。",
-        "Your area has no entry with this id. Copy “This entry's id” from the other's page.",
-    )
+    return invalid("other", _("Your area has no entry with this id. Copy “This entry's id” from the other's page."))
 
 
 async def _decide_about_a_pair(case: Case, form: PageForm) -> None:
@@ -169,7 +167,7 @@ async def decide_from_page(
 ) -> View | Response:
     action, back, start = form.get("action"), form.get("back"), form.number("start")
     if action not in (*_ABOUT_PAIRS, *_ABOUT_ONE):
-        raise invalid("action", "画面のボタンから操作してください。", "Use one of the page's buttons.")
+        raise invalid("action", _("Use one of the page's buttons."))
     audit_context().about = action
     if action in _ABOUT_PAIRS:
         audit_context().kind = "merge"

@@ -16,6 +16,7 @@ from shared.messages.events import Area
 from shared.problems import invalid
 from shared.records.views import EntryPage
 from shared.roles import ORGANISING, UserName
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, JsonBody, QueryString, ServiceDep
 from shared.web.page_form import PageForm
@@ -84,7 +85,7 @@ async def clear_area(
     Export the area first. Importing that file, without the rows in doubt, brings the entries back.
     """
     if body.confirm != caller.org:
-        raise invalid("confirm", f"確認のため {caller.org} と入力してください。", f"Type {caller.org} to confirm.")
+        raise invalid("confirm", _("Type {org} to confirm.", org=caller.org))
     return Withdrawn(await leaks.clear(service, Area(incident.id, caller.org), caller, body.reason))
 
 

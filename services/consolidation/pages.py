@@ -15,6 +15,7 @@ from shared.paper.report import form_3
 from shared.problems import not_applicable
 from shared.roles import ORGANISING
 from shared.runtime import hops
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, QueryString, ServiceDep
 from shared.web.downloads import MOST_ON_PAPER, pdf
@@ -52,8 +53,7 @@ async def filled_form_3(service: ServiceDep, caller: CallerDep, incident: Incide
             entries += page
             if len(entries) > MOST_ON_PAPER:
                 raise not_applicable(
-                    f"PDFにできるのは{MOST_ON_PAPER:,}件までです。Excelの様式第3号を使ってください。",
-                    f"A PDF may have {MOST_ON_PAPER:,} rows. Use Form 3 for Excel.",
+                    _("A PDF may have {most_on_paper:,} rows. Use Form 3 for Excel.", most_on_paper=MOST_ON_PAPER)
                 )
     audit_context().add_entries_in(entries)
     return await pdf("form-3", partial(form_3, incident, caller.org, entries, now(), caller.user))

@@ -17,6 +17,7 @@ from shared.problems import forbidden, invalid
 from shared.records.views import PublishedPerson
 from shared.roles import Account
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 
 _Verdict = Callable[[Candidate], bool]
 
@@ -29,10 +30,7 @@ class _Subject(NamedTuple):
 
 async def finding_for(service: Service, incident: Incident, caller: Account, inquiry: Inquiry) -> Finding:
     if inquiry.public_interest and caller.role != "organiser":
-        raise forbidden(
-            "公益上の必要による回答ができるのは整理担当（organiser）だけです。",
-            "Only an organiser answers in the public interest.",
-        )
+        raise forbidden(_("Only an organiser answers in the public interest."))
     if inquiry.inquirer.relation == "other" and not inquiry.refuse:
         # Almost every entry refuses "others", so no clerk waits for that, and a long roster's travel with its bulk.
         await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
@@ -45,9 +43,7 @@ async def _identified_by_staff(finding: Finding, identified: Identified) -> _Sub
             if candidate.person.entry.id == identified.entry:
                 return _Subject(candidate.key, candidate.person)
     raise invalid(
-        "identified.entry",
-        "選んだ人は、この照会の候補にいません。探し直してから選んでください。",
-        "The one chosen is no candidate for this subject. Look again, and then choose.",
+        "identified.entry", _("The one chosen is no candidate for this subject. Look again, and then choose.")
     )
 
 

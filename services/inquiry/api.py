@@ -11,6 +11,7 @@ from shared.messages.events import Area
 from shared.problems import forbidden, not_applicable, not_found
 from shared.roles import ANSWERING, Account
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, QueryString, ServiceDep
 from shared.web.parameters import Paging
@@ -38,7 +39,7 @@ async def kept_by(service: Service, caller: Account, incident: Incident, inquiry
     async with service.engine.connect() as connection:
         kept = await store.find_copy(connection, Area(incident.id, caller.org), inquiry)
     if kept is None:
-        raise not_found("自団体が受けた照会にこのIDはありません。", "Your body answered no inquiry with this id.")
+        raise not_found(_("Your body answered no inquiry with this id."))
     audit_context().add_entries_in(kept.copy)
     return kept
 
@@ -79,10 +80,7 @@ async def show_inquiry(
     An answer that may no longer be told is `withheld`, and empty. An organiser can still read it with `as_given`.
     """
     if query.as_given and caller.role != "organiser":
-        raise forbidden(
-            "伝えられなくなった回答の控えを見られるのは整理担当（organiser）だけです。",
-            "Only an organiser reads the copy of an answer that may no longer be told.",
-        )
+        raise forbidden(_("Only an organiser reads the copy of an answer that may no longer be told."))
     kept = await kept_by(service, caller, incident, inquiry)
     return (await answer_copies.as_shown_now(service, incident, caller.org, [kept], query.as_given))[0]
 
@@ -92,10 +90,7 @@ async def begin_watch(service: ServiceDep, caller: CallerDep, incident: Incident
     """Leave an inquiry that was `not_held` or `ambiguous` on watch. The candidates that it had are passed over."""
     kept = await kept_by(service, caller, incident, inquiry)
     if kept.copy.outcome not in watches.WATCHABLE:
-        raise not_applicable(
-            "待機にできるのは「該当なし」か「特定できず」の照会だけです。",
-            "Only a `not_held` or an `ambiguous` inquiry is watched.",
-        )
+        raise not_applicable(_("Only a `not_held` or an `ambiguous` inquiry is watched."))
     passed_over = await watches.to_pass_over(service, incident, caller.org, kept)
     async with service.change() as change:
         await watches.begin(change.connection, Area(incident.id, caller.org), inquiry, passed_over)

@@ -12,17 +12,17 @@ from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.matching import near
 from shared.messages.questions import FindCandidates
-from shared.problems import Phrase
 from shared.records.criteria import query_for
 from shared.records.identity import derived_id
 from shared.records.terms import Query
 from shared.records.views import PublishedPerson, ShownEntry
 from shared.runtime.service import Service
+from shared.translations.phrases import Phrase, _
 
 # Everyone who has the name is read. A looser query stops after this many pages, of up to 500 people each.
 _MOST_PAGES = 4
-_NO_NAME = Phrase("氏名の記載がなく、特徴が似ている", "The record has no name, and a like description")
-_IN_PART = Phrase("部分一致", "A partial match")
+_NO_NAME = _("The record has no name, and a like description")
+_IN_PART = _("A partial match")
 
 
 class Candidate(NamedTuple):

@@ -10,11 +10,12 @@ from services.inquiry.candidates import Candidate, Finding
 from services.inquiry.forms import Identified, Inquirer, Inquiry, Subject
 from services.inquiry.offers import Offer, offer_of
 from shared.messages.events import Area
-from shared.problems import Invalid, Phrase, invalid
+from shared.problems import Invalid, invalid
 from shared.records.ages import age_in_words
 from shared.records.identity import derived_id
 from shared.roles import ANSWERING
 from shared.runtime.database import lock
+from shared.translations.phrases import Phrase, _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, ServiceDep
 from shared.web.page_form import PageForm
@@ -28,9 +29,8 @@ PATH = "/incidents/{incident}/counter"
 _SUBJECT_FIELDS = [f"subject.{field}" for field in Subject.__struct_fields__]
 # The buttons that end an inquiry with nobody identified.
 _NOBODY = ("not_held", "ambiguous", "keep_watching")
-_CANDIDATES_CHANGED = Phrase(
-    "画面を開いた後に、候補が変わりました。まだ回答していません。もう一度確かめてください。",
-    "The candidates have changed since the page was shown. Nothing has been answered. Check them again.",
+_CANDIDATES_CHANGED = _(
+    "The candidates have changed since the page was shown. Nothing has been answered. Check them again."
 )
 
 
@@ -54,14 +54,10 @@ def _inquiry(form: PageForm) -> Inquiry:
     }
     if form.get("action") == "refuse":
         if not form.get("refuse"):
-            raise invalid("refuse", "断る理由を入力してください。", "Give the reason for refusing.")
+            raise invalid("refuse", _("Give the reason for refusing."))
         typed["refuse"] = form.get("refuse")
     elif form.get("refuse"):
-        raise invalid(
-            "refuse",
-            "断るなら「照会を断る」を押し、断らないなら理由を消してください。",
-            "Press Refuse, or clear the reason.",
-        )
+        raise invalid("refuse", _("Press Refuse, or clear the reason."))
     interest: dict[str, object] = {**form.some("reason", "agreed_by", prefix="public_interest.")}
     if interest or form.all("public_interest.fields"):
         typed["public_interest"] = interest | {"fields": form.all("public_interest.fields")}
@@ -71,9 +67,9 @@ def _inquiry(form: PageForm) -> Inquiry:
 
 def _lacking_for_a_choice(form: PageForm, offer: Offer) -> dict[str, Phrase]:
     if form.get("candidate") not in [str(each.person.entry.id) for each in (*offer.matches, *offer.near)]:
-        return {"candidate": Phrase("候補を1人選んでください。", "Choose one of the candidates.")}
+        return {"candidate": _("Choose one of the candidates.")}
     if not form.get("identified.reason"):
-        return {"identified.reason": Phrase("特定した根拠を入力してください。", "Say how it was settled.")}
+        return {"identified.reason": _("Say how it was settled.")}
     return {}
 
 
@@ -82,7 +78,7 @@ def _identified(form: PageForm) -> Identified:
         typed = {"entry": form.get("candidate"), "reason": form.get("identified.reason")}
         identified: Identified = read_parameters(typed, Identified)
     except Invalid as problem:
-        raise invalid("identified.reason", *problem.errors[0].phrase) from None
+        raise invalid("identified.reason", problem.errors[0].phrase) from None
     return identified
 
 

@@ -14,22 +14,22 @@ from shared.matching.homes import Agreement, compare_homes, is_whole
 from shared.matching.nationalities import country_of
 from shared.matching.near import LACKS, is_named
 from shared.matching.notation import cannot_be_compared, is_a_reading, is_in_other_notation
-from shared.problems import Phrase
 from shared.records.ages import age_of
 from shared.records.criteria import age_asked
 from shared.records.entry import Entry
 from shared.records.terms import entry_passes, terms_of, tests_for
 from shared.records.views import PublishedPerson
+from shared.translations.phrases import Phrase, _
 
-_ONLY_DESCRIBED = Phrase("氏名では照合していない", "No name was compared")
-_ADDRESS_IN_PART = Phrase("住所は一部しか比べられない", "The addresses can be compared only in part")
-_READING_ALONE = Phrase("読みだけが一致（漢字は未確認）", "Only the reading matches")
-_DEATH = Phrase("死亡の情報。生年月日か住所で確かめる", "A death: confirm the birth date or the address")
-_NATIONALITY_UNCLEAR = Phrase("国籍の書き方が違い、同じ国かわからない", "The nationalities may be one country, or two")
+_ONLY_DESCRIBED = _("No name was compared")
+_ADDRESS_IN_PART = _("The addresses can be compared only in part")
+_READING_ALONE = _("Only the reading matches")
+_DEATH = _("A death: confirm the birth date or the address")
+_NATIONALITY_UNCLEAR = _("The nationalities may be one country, or two")
 # These are too often misheard or guessed for a difference to rule anyone out by itself.
 _DIFFERS = {
-    "kana": Phrase("フリガナが違う", "The readings differ"),
-    "nationality": Phrase("国籍が違う", "The nationalities differ"),
+    "kana": _("The readings differ"),
+    "nationality": _("The nationalities differ"),
 }
 
 

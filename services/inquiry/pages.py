@@ -7,6 +7,7 @@ from services.inquiry import api, counter, labels, paper, store, watches
 from shared.messages.events import Area
 from shared.problems import not_applicable
 from shared.roles import ANSWERING
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, ServiceDep
 from shared.web.downloads import pdf
@@ -95,7 +96,6 @@ async def filled_form_5(service: ServiceDep, caller: CallerDep, incident: Incide
     copy = await api.show_inquiry(service, caller, incident, inquiry, api.Showing())
     if copy.since == "withheld":
         raise not_applicable(
-            "この回答の内容は、いまは伝えられません。回答書は発行できません。照会し直してください。",
-            "This answer may no longer be told, so its Form 5 cannot be issued. Make the inquiry again.",
+            _("This answer may no longer be told, so its Form 5 cannot be issued. Make the inquiry again.")
         )
     return await pdf("form-5", partial(paper.form_5, incident, caller.org, copy))

@@ -50,8 +50,8 @@ def form_4(incident: Incident, body: str, copy: KeptCopy | None = None) -> bytes
     if copy and inquirer:
         name = lines_of(("", inquirer.name), ("代表者：", inquirer.representative))
         kind = inquirer.identity_document
-        document = DOCUMENTS[kind].ja if kind in DOCUMENTS else f"その他（{kind}）"
-        received = f"受付方法：{CHANNELS[copy.inquiry.channel].ja}　　受付者：{copy.answered_by}"
+        document = DOCUMENTS[kind].japanese if kind in DOCUMENTS else f"その他（{kind}）"
+        received = f"受付方法：{CHANNELS[copy.inquiry.channel].japanese}　　受付者：{copy.answered_by}"
     rows = [
         _framed(Text(_day(copy), align="right")),
         _framed(Text(f"　{head_of(body)}　殿", 11)),
@@ -126,7 +126,7 @@ def _reasons(inquirer: Inquirer | None) -> list[Row]:
     remarks = ""
     if inquirer:
         remarks = lines_of(
-            ("被照会者との関係：", RELATIONS[inquirer.relation].ja if inquirer.relation != "other" else None),
+            ("被照会者との関係：", RELATIONS[inquirer.relation].japanese if inquirer.relation != "other" else None),
             ("理由：", None if chosen == "others" else inquirer.reason),
             ("連絡先：", inquirer.contact),
         )

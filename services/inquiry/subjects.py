@@ -8,15 +8,13 @@ from msgspec.structs import asdict
 from services.inquiry.forms import Subject
 from shared.incidents import Law
 from shared.japanese.folding import fold, says_nothing
-from shared.problems import FieldError, Invalid, Phrase, invalid
+from shared.problems import FieldError, Invalid, invalid
 from shared.records.criteria import features_of, query_for, query_unless_lacking, read_criteria
 from shared.records.terms import Query, Test, tests_for
+from shared.translations.phrases import _
 
 _FOUR_ITEMS = ("name", "birth_date", "sex", "address")
-_REQUIRED_IN_A_DISASTER = Phrase(
-    "災害対策基本法の照会には、氏名・出生の年月日・男女の別・住所のすべてが必要です。",
-    "The disaster law requires all of name, birth date, sex and address.",
-)
+_REQUIRED_IN_A_DISASTER = _("The disaster law requires all of name, birth date, sex and address.")
 _MOST_FEATURES = 20
 _NAMELESS = Test("lacks", "name", True)
 
@@ -75,11 +73,7 @@ def read_subject(subject: Subject, law: Law) -> Sought:
     if missing and law == "disaster":
         raise Invalid([FieldError(f"subject.{item}", _REQUIRED_IN_A_DISASTER) for item in missing])
     if criteria.keys().isdisjoint(["name", "kana", "description"]):
-        raise invalid(
-            "subject.name",
-            "氏名、フリガナ、特徴のいずれかを入力してください。",
-            "Give a name, a reading or a description.",
-        )
+        raise invalid("subject.name", _("Give a name, a reading or a description."))
     if criteria.keys() & {"kana", "description"} and says_nothing(fold(criteria.get("name", ""))):
         criteria.pop("name", None)
     query_for(criteria, whole=False, prefix="subject.")  # It refuses a field that has nothing to look for.

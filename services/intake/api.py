@@ -14,7 +14,7 @@ from services.intake.submissions import Submission
 from shared.forms.form import Form
 from shared.japanese.dates import now
 from shared.messages.events import Area
-from shared.problems import Language, Phrase, invalid
+from shared.problems import invalid
 from shared.records.consent import refuses_someone_close, wider_class_allowed_more
 from shared.records.entry import Entry
 from shared.roles import ENTERING
@@ -24,6 +24,8 @@ from shared.rosters.vocabulary import FIELDS
 from shared.runtime.service import Service
 from shared.sheets.layouts import template
 from shared.sheets.writers import Format
+from shared.translations.languages import Language
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
 from shared.web.downloads import Download, sheet
@@ -34,10 +36,7 @@ from shared.web.routes import API_PREFIX, ApiRoute
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 
 _MOST_IN_A_SHORT_ARRAY = 20
-_CONSENT_WARNING = Phrase(
-    "遠い関係の人に、近い関係の人より多くの回答を認めています。本人にもう一度確かめてください。",
-    "A wider class of inquirer is allowed more than a closer one. Check with the person again.",
-)
+_CONSENT_WARNING = _("A wider class of inquirer is allowed more than a closer one. Check with the person again.")
 
 
 class EntryWarning(Struct):
@@ -214,8 +213,10 @@ async def save_columns(service: ServiceDep, caller: CallerDep, body: JsonBody[Co
     for letter in filter(is_a_letter, body.columns):
         raise invalid(
             "columns",
-            f"列記号（{letter}）はファイルごとに違うため保存できません。見出しで指定してください。",
-            f"A column's letter ({letter}) differs from file to file, and cannot be saved. Give its heading.",
+            _(
+                "A column's letter ({letter}) differs from file to file, and cannot be saved. Give its heading.",
+                letter=letter,
+            ),
         )
     async with service.engine.begin() as connection:
         await store.save_columns(connection, caller.user, body.columns)

@@ -21,6 +21,7 @@ from shared.roles import Account
 from shared.runtime.database import among, insert_rows, upsert_rows
 from shared.runtime.outbox_rows import OutboxRow
 from shared.runtime.service import Transaction
+from shared.translations.phrases import _
 
 
 class ImportProgress(Struct):
@@ -80,10 +81,11 @@ async def _refuse_reused_ids(connection: AsyncConnection, submissions: Sequence[
             raise Problem(
                 409,
                 "id_reused",
-                f"id {each.record.id} は別の内容で登録済みです。"
-                "訂正や別の人は新しい id で送ってください。今回の送信分は保存していません。",
-                f"The id {each.record.id} is stored with other content. Send a correction or another person "
-                "under a new id. Nothing in this request was stored.",
+                _(
+                    "The id {id} is stored with other content. Send a correction or another person under a new id. "
+                    "Nothing in this request was stored.",
+                    id=each.record.id,
+                ),
             )
 
 

@@ -24,6 +24,7 @@ from shared.records.entry import Entry
 from shared.records.facts import Record
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, ServiceDep
 from shared.web.page_routes import PageRoute
@@ -81,7 +82,7 @@ async def own_record(service: Service, caller: Account, incident: Incident, id: 
         record = (await store.records(connection, incident.id, [id])).get(id)
     if record and record.body == caller.org and (caller.role == "organiser" or record.entered_by == caller.user):
         return record
-    raise not_found("自分が入力した登録に、このIDはありません。", "You entered nothing under this id.")
+    raise not_found(_("You entered nothing under this id."))
 
 
 @router.get("/terminal/line", dependencies=[Depends(Access(ENTERING, audit=None, internet=True))])
@@ -100,10 +101,10 @@ async def store_sealed_entry(
     try:
         queued = msgspec.json.decode(await service.part(Seal).open(body), type=Queued)
     except msgspec.DecodeError:
-        raise invalid("box", "入力画面が作った内容ではありません。", "The entry page did not make this.") from None
+        raise invalid("box", _("The entry page did not make this.")) from None
     if (queued.incident, queued.org) != (incident.id, caller.org):
         name = bodies().get(queued.org, bodies()[caller.org]).name
-        raise forbidden(f"{name}のアカウントでログインすると送信されます。", f"Sign in as {name} to send this.")
+        raise forbidden(_("Sign in as {name} to send this.", name=name))
     vouched = hmac.compare_digest(
         queued.voucher.encode(), voucher_for(service, incident.id, caller.org, queued.user).encode()
     )

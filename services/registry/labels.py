@@ -1,38 +1,38 @@
 """What the registry's pages and its register call things."""
 
 from services.registry.register import Registered
-from shared.problems import Phrase
+from shared.translations.phrases import Phrase, Term, _, pgettext
 from shared.web.labels import Labels
 
 LINES = {
-    "any": Phrase("インターネットも可", "Internet too"),
-    "government": Phrase("LGWANのみ", "Government network only"),
+    "any": Term("インターネットも可", "Internet too"),
+    "government": Term("LGWANのみ", "Government network only"),
 }
 STANDINGS = {
-    "initial": Phrase("初期パスワード", "Initial password"),
-    "active": Phrase("使用中", "In use"),
-    "withdrawn": Phrase("返却済み", "Withdrawn"),
-    "disabled": Phrase("使用不能", "Disabled"),
+    "initial": Term("初期パスワード", "Initial password"),
+    "active": Term("使用中", "In use"),
+    "withdrawn": Term("返却済み", "Withdrawn"),
+    "disabled": Term("使用不能", "Disabled"),
 }
 KINDS = {
-    "alert": Phrase("警告", "Alert"),
-    "sign_in": Phrase("ログイン・ログアウト", "Sign-in or out"),
-    "entry": Phrase("入力", "Entry"),
-    "search": Phrase("検索", "Search"),
-    "view": Phrase("閲覧", "View"),
-    "export": Phrase("書き出し", "Export"),
-    "answer": Phrase("回答", "Answer"),
-    "merge": Phrase("統合・別人", "Merge or distinction"),
-    "deletion": Phrase("取消・削除", "Deletion"),
-    "change": Phrase("変更・報告", "Change or report"),
-    "account": Phrase("IDの管理・監査", "IDs and audit"),
-    "incident": Phrase("事案の管理", "Incident"),
+    "alert": _("Alert"),
+    "sign_in": _("Sign-in or out"),
+    "entry": pgettext("kind of audit note", "Entry"),
+    "search": _("Search"),
+    "view": _("View"),
+    "export": pgettext("kind of audit note", "Export"),
+    "answer": pgettext("kind of audit note", "Answer"),
+    "merge": _("Merge or distinction"),
+    "deletion": _("Deletion"),
+    "change": _("Change or report"),
+    "account": _("IDs and audit"),
+    "incident": pgettext("kind of audit note", "Incident"),
 }
 ALERTS = {
-    "searches": Phrase("1時間の検索・照会が多すぎます", "Unusually many searches in an hour"),
-    "exports": Phrase("1時間の書き出しが多すぎます", "Unusually many exports in an hour"),
-    "people": Phrase("1時間に見た人数が多すぎます", "Unusually many people seen in an hour"),
-    "failed_sign_ins": Phrase("ログインの失敗が続いています", "Many failed sign-ins"),
+    "searches": _("Unusually many searches in an hour"),
+    "exports": _("Unusually many exports in an hour"),
+    "people": _("Unusually many people seen in an hour"),
+    "failed_sign_ins": _("Many failed sign-ins"),
 }
 REGISTER_HEADINGS = [
     "ユーザID",
@@ -52,15 +52,11 @@ REGISTER_HEADINGS = [
 def register_row(account: Registered) -> list[str]:
     labels = Labels("ja")
     times = (labels.value("", at) for at in (account.issued_at, account.password_set_at, account.withdrawn_at))
-    kind = (STANDINGS[account.standing].ja, LINES[account.line].ja, labels.value("role", account.role))
+    kind = (STANDINGS[account.standing].japanese, LINES[account.line].japanese, labels.value("role", account.role))
     return [account.user, *kind, account.holder, account.department, account.contact, account.remarks, *times]
 
 
 def with_its_row(field: str, phrase: Phrase) -> Phrase:
-    word, _, rest = field.partition(" ")
-    number, _, column = rest.partition(" ")
-    return (
-        Phrase(f"{number}行目 {column}：{phrase.ja}", f"Row {number}, {column}: {phrase.en}")
-        if word == "row"
-        else phrase
-    )
+    word, _space, rest = field.partition(" ")
+    number, _space, column = rest.partition(" ")
+    return _("Row {number}, {column}: {fault}", number=number, column=column, fault=phrase) if word == "row" else phrase

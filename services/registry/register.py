@@ -8,6 +8,7 @@ from msgspec import Meta, Struct
 from shared.bodies import FDMA, RED_CROSS, bodies
 from shared.problems import forbidden, invalid
 from shared.roles import Account, Role, UserName
+from shared.translations.phrases import _
 
 Line = Literal["any", "government"]
 Standing = Literal["initial", "active", "withdrawn", "disabled"]
@@ -51,11 +52,7 @@ class NewAccount(Account, frozen=True):
 
 def known_body(code: str) -> str:
     if code not in bodies():
-        raise invalid(
-            "org",
-            "6桁の全国地方公共団体コード、fdma、jrc のいずれかにしてください。",
-            "Give a six-digit body code, fdma or jrc.",
-        )
+        raise invalid("org", _("Give a six-digit body code, fdma or jrc."))
     return code
 
 
@@ -67,12 +64,8 @@ def is_in_charge(caller: Account, org: str, role: Role) -> bool:
 def account_for(caller: Account, wanted: AccountRequest) -> Account:
     account = Account(wanted.user, wanted.org or caller.org, wanted.role)
     if not is_in_charge(caller, account.org, account.role):
-        raise forbidden("作成できるのは自団体のアカウントだけです。", "You can create accounts for your own body only.")
+        raise forbidden(_("You can create accounts for your own body only."))
     known_body(account.org)
     if account.role != "admin" and (account.role == "red_cross") != (account.org == RED_CROSS):
-        raise invalid(
-            "role",
-            "red_cross は日本赤十字社だけの権限で、日本赤十字社の権限は red_cross と admin だけです。",
-            "Only the Red Cross has the role red_cross, and it has no other but admin.",
-        )
+        raise invalid("role", _("Only the Red Cross has the role red_cross, and it has no other but admin."))
     return account

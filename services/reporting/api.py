@@ -19,6 +19,7 @@ from shared.roles import ALL_STAFF, ANSWERING, ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, QueryString, ServiceDep
 from shared.web.parameters import Cursor, Paging
@@ -89,13 +90,9 @@ async def _send(service: Service, area: Area, caller: Account, request: Publicat
 async def report(service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[ReportRequest]) -> Sent:
     """Report the changes since the last report to the tier above."""
     if caller.org == FDMA:
-        raise forbidden(
-            "消防庁は報告ではなく、共用領域への登録（publications）を行います。", "FDMA does not report. It publishes."
-        )
+        raise forbidden(_("FDMA does not report. It publishes."))
     if body.direct and bodies()[caller.org].tier != "municipality":
-        raise invalid(
-            "direct", "消防庁へ直接報告できるのは市町村だけです。", "Only a municipality has a direct route to FDMA."
-        )
+        raise invalid("direct", _("Only a municipality has a direct route to FDMA."))
     return await _send(service, Area(incident.id, caller.org), caller, body, body.direct)
 
 
@@ -105,7 +102,7 @@ async def publish(
 ) -> Sent:
     """Publish FDMA's changes to the shared area. Only FDMA's organisers may."""
     if caller.org != FDMA:
-        raise forbidden("共用領域へ登録できるのは消防庁だけです。", "Only FDMA publishes to the shared area.")
+        raise forbidden(_("Only FDMA publishes to the shared area."))
     area = Area(incident.id, FDMA)
     sent = await _send(service, area, caller, body, direct=False)
     await service.catch_up(hops.into_shared_area(area), seconds=5)
@@ -148,7 +145,7 @@ async def changes_after(
     about = [_entry_shown_for(fact) for _, fact in page if not isinstance(fact, Record)]
     marked = await store.records_by_id(connection, area.incident, about)
     items = []
-    for _, fact in page:
+    for _number, fact in page:
         record = fact if isinstance(fact, Record) else marked.get(_entry_shown_for(fact))
         items.append(
             Change(kind_of(fact), record.entry if record else None, fact.on if isinstance(fact, Departure) else None)

@@ -8,20 +8,21 @@ from services.reporting.operations import Operations
 from shared.bodies import bodies, prefecture_of
 from shared.incidents import Incident
 from shared.messages.questions import Count, People
-from shared.problems import Language, Phrase
 from shared.sheets.wording import DRILL
 from shared.sheets.writers import as_plain_text
+from shared.translations.languages import Language
+from shared.translations.phrases import Bilingual
 
-_BODY = [Phrase("団体コード", "Body code"), Phrase("都道府県", "Prefecture"), Phrase("団体", "Body")]
+_BODY = [Bilingual("団体コード", "Body code"), Bilingual("都道府県", "Prefecture"), Bilingual("団体", "Body")]
 _COUNTS = [
-    Phrase("人数", "People"),
-    Phrase("負傷なし", "Uninjured"),
-    Phrase("負傷", "Injured"),
-    Phrase("死亡", "Deceased"),
-    Phrase("生存（負傷は未確認）", "Injury not stated"),
-    Phrase("うち退去", "Of these, departed"),
+    Bilingual("人数", "People"),
+    Bilingual("負傷なし", "Uninjured"),
+    Bilingual("負傷", "Injured"),
+    Bilingual("死亡", "Deceased"),
+    Bilingual("生存（負傷は未確認）", "Injury not stated"),
+    Bilingual("うち退去", "Of these, departed"),
 ]
-_Table = tuple[Phrase, list[Phrase], Sequence[Sequence[object]]]
+_Table = tuple[Bilingual, list[Bilingual], Sequence[Sequence[object]]]
 
 
 def _body(code: str) -> list[str]:
@@ -37,21 +38,21 @@ def _tables(figures: Operations, people: People) -> list[_Table]:
     if left_out := people.locations - len(places):
         places.append([f"+{left_out}", "", "", "…"])
     return [
-        (Phrase("団体別", "By body"), _BODY + _COUNTS, [[*_body(c.body), *_counts(c)] for c in people.by_body]),
-        (Phrase("居所別", "By location"), [*_BODY, Phrase("居所", "Location"), *_COUNTS], places),
+        (Bilingual("団体別", "By body"), _BODY + _COUNTS, [[*_body(c.body), *_counts(c)] for c in people.by_body]),
+        (Bilingual("居所別", "By location"), [*_BODY, Bilingual("居所", "Location"), *_COUNTS], places),
         (
-            Phrase("報告状況", "Reporting"),
+            Bilingual("報告状況", "Reporting"),
             [
                 *_BODY,
-                Phrase("未報告", "Unreported"),
-                Phrase("最も古い未報告", "Waiting since"),
-                Phrase("最後の報告", "Last report"),
+                Bilingual("未報告", "Unreported"),
+                Bilingual("最も古い未報告", "Waiting since"),
+                Bilingual("最後の報告", "Last report"),
             ],
             [[*_body(each.body), each.unreported, each.waiting_since, each.last_report] for each in figures.reporters],
         ),
         (
-            Phrase("推移", "Over time"),
-            [Phrase("開始", "From"), Phrase("入力", "Entries"), Phrase("報告（延べ）", "Changes reported")],
+            Bilingual("推移", "Over time"),
+            [Bilingual("開始", "From"), Bilingual("入力", "Entries"), Bilingual("報告（延べ）", "Changes reported")],
             [[step.since, step.entries, step.reported] for step in figures.activity],
         ),
     ]
@@ -65,11 +66,11 @@ def workbook(incident: Incident, figures: Operations, people: People, language: 
         bold = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E6E6E6"})
         time = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
         for name, headings, rows in _tables(figures, people):
-            sheet = book.add_worksheet(name.say(language))
+            sheet = book.add_worksheet(name.written(language))
             sheet.set_column(0, len(headings), 20)
             sheet.freeze_panes(2, 0)
             sheet.write_string(0, 0, f"{DRILL * incident.drill}{incident.name} {figures.at:%Y-%m-%d %H:%M}")
-            sheet.write_row(1, 0, [heading.say(language) for heading in headings], bold)
+            sheet.write_row(1, 0, [heading.written(language) for heading in headings], bold)
             for number, row in enumerate(rows, 2):
                 for column, value in enumerate(row):
                     if isinstance(value, str):

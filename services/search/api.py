@@ -12,7 +12,7 @@ from services.search.rate_limit import RateLimit
 from services.search.staff_search import Finder, NearMatch
 from shared.audit import audit_context
 from shared.japanese.dates import now
-from shared.problems import Language, Phrase, forbidden, invalid
+from shared.problems import forbidden, invalid
 from shared.records.criteria import AgeCriterion, Criterion, query_for, read_criteria
 from shared.records.entry import AREA_ONLY, FIELDS
 from shared.records.fields import optional_fields
@@ -20,6 +20,8 @@ from shared.records.views import EntryPage
 from shared.roles import ORGANISING, SEARCHING, Account
 from shared.sheets import layouts
 from shared.sheets.writers import Format
+from shared.translations.languages import Language
+from shared.translations.phrases import Bilingual, _
 from shared.web.access import ANYONE, Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
 from shared.web.downloads import Download, download, sheet
@@ -29,13 +31,10 @@ from shared.web.zones import network_of
 
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 
-_CAVEATS = Phrase(
-    "親族・知人・その他の人のすべてに回答しないよう希望した方などは、情報があっても該当なしとなります。"
-    "行方不明の方は対象外です。民間の安否情報サービスに登録されている場合もあります。"
-    "見つからないときは、別の文字（漢字・かな・ローマ字）で試すか、市区町村の窓口で照会してください。",
+_CAVEATS = _(
     "Someone who declined to have family, acquaintances and everyone else told, or who asked for protection, is not "
     "found. The missing are not covered. Private services may know more. If nobody is found, try the name in another "
-    "script (kanji, kana or Latin letters), or ask at a municipal office's counter.",
+    "script (kanji, kana or Latin letters), or ask at a municipal office's counter."
 )
 _SHARED_BY_MANY = {name for name, field in FIELDS.items() if field.choices}
 
@@ -98,18 +97,14 @@ def _criteria(caller: Account, body: Criteria) -> dict[str, str]:
     criteria = read_criteria(typed | {"id": str(body.id) if body.id else None})
     red_cross = caller.role == "red_cross"
     if body.scope == "own" and caller.role != "organiser":
-        raise forbidden(
-            "専用領域を検索できるのは organiser だけです。", "Only an organiser searches the body's own area."
-        )
+        raise forbidden(_("Only an organiser searches the body's own area."))
     for field in (FIELDS[name] for name in AREA_ONLY if red_cross and name in criteria):
-        raise forbidden(
-            f"日本赤十字社は{field.ja}で検索できません。", f"The Red Cross cannot search the {field.en.lower()}."
-        )
+        label = Bilingual(field.ja, field.en.lower())
+        raise forbidden(_("The Red Cross cannot search the {label}.", label=label))
     if not (criteria.keys() - _SHARED_BY_MANY or red_cross or body.scope == "own"):
         raise invalid(
             "name",
-            "氏名、生年月日、住所、特徴など、その人についての条件を入力してください。性別や安否だけでは検索できません。",
-            "Give something about the person, such as a name, birth date or address. Sex or status is not enough.",
+            _("Give something about the person, such as a name, birth date or address. Sex or status is not enough."),
         )
     audit_context().about = " ".join([body.scope, body.mode, *criteria])
     return criteria
@@ -172,5 +167,5 @@ async def look_up(
     service.part(RateLimit).count(network_of(request))
     criteria = read_criteria(asdict(body))
     if not criteria.keys() & {"name", "kana"}:
-        raise invalid("name", "氏名かフリガナを入力してください。", "Give a name or its reading.")
+        raise invalid("name", _("Give a name or its reading."))
     return LookupResult(await lookup.is_held(service, incident.id, criteria), incident.drill, _CAVEATS.say(language))

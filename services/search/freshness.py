@@ -22,6 +22,7 @@ from shared.runtime.bus import NobodyListens, will_pass
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
 from shared.runtime.subjects import incident_in, lane_in, subject
+from shared.translations.phrases import _
 
 # Long enough for an event to be delivered again after its handler died, or for JetStream to elect a leader.
 OVERDUE_AFTER = 10
@@ -37,8 +38,7 @@ def _overdue() -> Problem:
     return Problem(
         503,
         "unavailable",
-        "回答の拒否や支援措置がすべて届いたことを確かめられないため、検索と回答を止めています。少し待ってからやり直してください。",
-        "A refusal or a protection may be overdue, so nobody is answered about. Wait a little and try again.",
+        _("A refusal or a protection may be overdue, so nobody is answered about. Wait a little and try again."),
     )
 
 
@@ -46,9 +46,10 @@ def _restored() -> Problem:
     return Problem(
         503,
         "unavailable",
-        "バックアップから復元したため、その後の回答の拒否や支援措置を入力し直すまで、検索と回答を止めています。運用担当者に連絡してください。",
-        "The data was restored from a backup. Nobody is answered about until the refusals and protections made since "
-        "have been entered again, and the operator has run `anpi open-answers`.",
+        _(
+            "The data was restored from a backup. Nobody is answered about until the refusals and protections made "
+            "since have been entered again, and the operator has run `anpi open-answers`."
+        ),
     )
 
 
@@ -56,9 +57,10 @@ def _parked() -> Problem:
     return Problem(
         503,
         "unavailable",
-        "反映できなかった回答の拒否や支援措置があるため、この事案の検索と回答を止めています。運用担当者に連絡してください。",
-        "A refusal or a protection could not be put in force, so nobody in this incident is answered about. "
-        "The operator can see why with `anpi parked list search`.",
+        _(
+            "A refusal or a protection could not be put in force, so nobody in this incident is answered about. "
+            "The operator can see why with `anpi parked list search`."
+        ),
     )
 
 

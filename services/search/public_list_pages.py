@@ -22,6 +22,7 @@ from shared.roles import ORGANISING, Account
 from shared.runtime.service import Service
 from shared.sheets.wording import DRILL
 from shared.sheets.writers import Layout
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, QueryString, ServiceDep
 from shared.web.downloads import MOST_ON_PAPER, pdf, sheet
@@ -102,10 +103,7 @@ async def public_list_file(
         return await sheet("anpi-public-list", "xlsx", layout, found, list)
     rows = await _first_rows(found, MOST_ON_PAPER)
     if len(rows) > MOST_ON_PAPER:
-        raise not_applicable(
-            f"PDFにできるのは{MOST_ON_PAPER:,}人までです。Excelを使ってください。",
-            f"A PDF may have {MOST_ON_PAPER:,} people. Use Excel.",
-        )
+        raise not_applicable(_("A PDF may have {most_on_paper:,} people. Use Excel.", most_on_paper=MOST_ON_PAPER))
     rows.sort(key=lambda row: fold(row[1] if query.kind == "consenting" and row[1] else row[0]))
     notes = ["この一覧にない方の安否は、市区町村の窓口で照会できます。"]
     return await pdf("anpi-public-list", partial(listing, incident, title, lines, headings, rows, notes))

@@ -11,12 +11,12 @@ from services.search.engines import shared_area
 from services.search.people import for_a_counter, for_the_red_cross
 from shared.matching import near
 from shared.messages.questions import SearchArea
-from shared.problems import Language
 from shared.records.consent import consent_to_pass_on
 from shared.records.terms import Query
 from shared.records.views import EntryPage, PublishedPerson, ShownEntry
 from shared.roles import Account
 from shared.runtime.service import Service
+from shared.translations.languages import Language
 from shared.web.downloads import check_size
 
 _CANDIDATES = 300

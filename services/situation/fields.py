@@ -11,6 +11,7 @@ from msgspec import Meta
 from shared.bodies import bodies, is_at_or_above
 from shared.japanese.dates import read_moment
 from shared.problems import Problem, invalid, not_applicable
+from shared.translations.phrases import _
 
 Line = Annotated[str, Meta(max_length=200)]
 Name = Annotated[str, Meta(min_length=1, max_length=200, pattern=r"\S", description="1 to 200 characters")]
@@ -27,26 +28,20 @@ _CLOCKS_DIFFER_BY = timedelta(minutes=10)
 def past_time(field: str, text: str | None, now: datetime) -> datetime | None:
     moment = read_moment(field, text)
     if moment and moment > now + _CLOCKS_DIFFER_BY:
-        raise invalid(field, "未来の日時です。確かめてください。", "This time is in the future. Check it.")
+        raise invalid(field, _("This time is in the future. Check it."))
     return moment
 
 
 def known_body(field: str, code: str) -> str:
     if code not in bodies() or not bodies()[code].reports_to:
-        raise invalid(
-            field,
-            "団体がありません。6桁の団体コードか fdma を指定してください。",
-            "Give a six-digit body code, or fdma.",
-        )
+        raise invalid(field, _("Give a six-digit body code, or fdma."))
     return code
 
 
 def own_or_below(field: str, code: str | None, caller: str) -> str:
     """The caller's own body, if none is named."""
     if code and not is_at_or_above(caller, known_body(field, code)):
-        raise invalid(
-            field, "自団体か、管内の団体を指定してください。", "Name your own body, or one that reports to it."
-        )
+        raise invalid(field, _("Name your own body, or one that reports to it."))
     return code or caller
 
 
@@ -77,8 +72,7 @@ def check_retry(stored: bytes, given: bytes) -> None:
         raise Problem(
             409,
             "id_reused",
-            "この id は別の内容で登録済みです。今回の内容は保存していません。新しい id で送ってください。",
-            "This id is stored with other content, and this request was not stored. Send it under a new id.",
+            _("This id is stored with other content, and this request was not stored. Send it under a new id."),
         )
 
 
@@ -86,8 +80,7 @@ def changed_meanwhile() -> Problem:
     return Problem(
         409,
         "changed",
-        "ほかの人が先に更新しました。今回の内容は保存していません。最新の内容を確かめてから送り直してください。",
-        "Someone else changed this first, and yours was not stored. Look at the latest, and send yours again.",
+        _("Someone else changed this first, and yours was not stored. Look at the latest, and send yours again."),
     )
 
 
@@ -98,6 +91,4 @@ def check_revision(seen: object | None, stored: object) -> None:
 
 def check_room(so_far: Sized, most: int) -> None:
     if len(so_far) >= most:
-        raise not_applicable(
-            f"追記は{most}回までです。新しく登録してください。", f"The limit is {most} additions. Start a new one."
-        )
+        raise not_applicable(_("The limit is {most} additions. Start a new one.", most=most))

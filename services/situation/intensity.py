@@ -5,7 +5,7 @@ from functools import cache
 from typing import Literal, get_args
 
 from shared.bodies import bodies
-from shared.problems import Phrase
+from shared.translations.phrases import Bilingual
 
 Intensity = Literal["1", "2", "3", "4", "5-", "5+", "6-", "6+", "7"]
 INTENSITIES: tuple[Intensity, ...] = get_args(Intensity)
@@ -19,8 +19,8 @@ def highest(intensities: Iterable[Intensity | None]) -> Intensity | None:
     return max(intensities, key=rank, default=None)
 
 
-def in_words(intensity: str) -> Phrase:
-    return Phrase("震度" + intensity.replace("-", "弱").replace("+", "強"), f"intensity {intensity}")
+def in_words(intensity: str) -> Bilingual:
+    return Bilingual("震度" + intensity.replace("-", "弱").replace("+", "強"), f"intensity {intensity}")
 
 
 @cache

@@ -8,6 +8,7 @@ from msgspec import Meta, Struct
 
 from shared.japanese.folding import narrow
 from shared.problems import invalid
+from shared.translations.phrases import _
 
 PageForm = Annotated[
     str, Meta(max_length=100, description="北緯35度32分01秒、東経133度14分20秒; 353201、1331420; or degrees")
@@ -55,16 +56,9 @@ def read_position(text: str | None) -> Position | None:
     parts = [float(each or 0) for each in found.groups()] if found else []
     if not parts or max(*parts[1:3], *parts[4:]) >= 60:
         raise invalid(
-            "position",
-            "座標を読めません。「北緯35度32分01秒、東経133度14分20秒」"
-            "「353201、1331420」「35.5336, 133.2389」の形にしてください。",
-            "This does not read as a position. Give it as 353201, 1331420 or as 35.5336, 133.2389.",
+            "position", _("This does not read as a position. Give it as 353201, 1331420 or as 35.5336, 133.2389.")
         )
     latitude, longitude = (parts[n] + parts[n + 1] / 60 + parts[n + 2] / 3600 for n in (0, 3))
     if not (20 <= latitude <= 46 and 122 <= longitude <= 155):
-        raise invalid(
-            "position",
-            "日本の外の座標です。緯度、経度の順に書いてください。",
-            "This is outside Japan. Give the latitude first.",
-        )
+        raise invalid("position", _("This is outside Japan. Give the latitude first."))
     return position_at(latitude, longitude)

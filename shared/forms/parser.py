@@ -21,13 +21,14 @@ from shared.japanese.folding import fold, is_placeholder, narrow, says_nothing
 from shared.japanese.names import ends_in_brackets, split_alias
 from shared.japanese.precision import precision_of
 from shared.memo import remembered_up_to
-from shared.problems import FieldError, Invalid, Phrase, Unreadable
+from shared.problems import FieldError, Invalid, Unreadable
 from shared.records import words
 from shared.records.entry import AREA_ONLY, TELLABLE, Answer, Consent, Entry
 from shared.records.facts import Record
 from shared.records.identity import KEY_VERSION, derived_id, identity_key, likeness
 from shared.records.terms import terms_of
 from shared.roles import Account
+from shared.translations.phrases import Phrase, _
 
 # A terminal's clock may be this far ahead. Any more and its entry would win over every later one.
 CLOCK_SLACK = timedelta(minutes=15)
@@ -47,12 +48,9 @@ FormColumns = Mapping[str, Sequence[Any]]
 def read_past_time(text: str, now: datetime) -> datetime:
     moment = read_time(text)
     if moment > now + CLOCK_SLACK:
-        raise Unreadable(
-            "未来の日時です。日時と端末の時計を確かめてください。",
-            "This time is in the future. Check it, and the terminal's clock.",
-        )
+        raise Unreadable(_("This time is in the future. Check it, and the terminal's clock."))
     if moment.year < 1990:
-        raise Unreadable("1990年より前の日時です。年を確かめてください。", "This time is before 1990. Check the year.")
+        raise Unreadable(_("This time is before 1990. Check the year."))
     return moment
 
 
@@ -79,7 +77,7 @@ def _read_birth_date(text: str) -> date | str | None:
         return None
     born = read_date(text)
     if born < _EARLIEST_BIRTH:
-        raise Unreadable("1890年より前の日付です。年を確かめてください。", "This date is before 1890. Check the year.")
+        raise Unreadable(_("This date is before 1890. Check the year."))
     return born
 
 
@@ -87,11 +85,9 @@ def _checked_text(text: str, limit: int) -> str:
     # Some characters fold into many (㍿ into 株式会社), and the entry's keys must still fit in one message.
     may_grow_too_long = len(text) * _MOST_THAT_A_CHARACTER_FOLDS_INTO > 2 * limit
     if len(text) > limit or (may_grow_too_long and len(narrow(text)) > 2 * limit):
-        raise Unreadable(f"{limit}文字以内にしてください。", f"Shorten this to {limit} characters.")
+        raise Unreadable(_("Shorten this to {limit} characters.", limit=limit))
     if _CONTROL.search(text):
-        raise Unreadable(
-            "制御文字が含まれています。入力し直してください。", "This holds a control character. Type it again."
-        )
+        raise Unreadable(_("This holds a control character. Type it again."))
     return text
 
 
@@ -135,8 +131,8 @@ class _Forms:
     def rows_where(self, field: str, test: Callable[[Any], object]) -> list[int]:
         return rows_where(test, self.columns[field]) if field in self.columns else []
 
-    def refuse(self, row: int, field: str, ja: str, en: str) -> None:
-        self.errors[row].append(FieldError(field, Phrase(ja, en)))
+    def refuse(self, row: int, field: str, phrase: Phrase) -> None:
+        self.errors[row].append(FieldError(field, phrase))
 
     def read(self, field: str, read: Callable[[Any], object]) -> None:
         """Replaces each value by what it reads as, or by None if it is refused."""
@@ -150,7 +146,7 @@ class _Forms:
             except Unreadable as error:
                 refused[text] = error.phrase
         for row in rows_holding(refused, column):
-            self.refuse(row, field, *refused[column[row]])
+            self.refuse(row, field, refused[column[row]])
         self.columns[field] = list(map(values.get, column))
 
     def move(self, row: int, field: str, to: str, label: str = "") -> None:
@@ -173,7 +169,7 @@ def _check_texts(forms: _Forms) -> None:
             try:
                 _checked_text(text or "", LIMITS["consent_giver"])
             except Unreadable as error:
-                forms.refuse(row, f"consent_giver.{part}", *error.phrase)
+                forms.refuse(row, f"consent_giver.{part}", error.phrase)
 
 
 def _tells_who_it_is(forms: _Forms, row: int) -> bool:
@@ -194,12 +190,7 @@ def _read_names(forms: _Forms) -> None:
     for row in nameless:
         is_refused_already = any(error.field in ("name", "description") for error in forms.errors.get(row, ()))
         if not is_refused_already and not _tells_who_it_is(forms, row):
-            forms.refuse(
-                row,
-                "name",
-                "氏名を入力してください。わからないときは「その他個人を識別するための情報」に特徴を書いてください。",
-                "Give a name or, if it is not known, a description.",
-            )
+            forms.refuse(row, "name", _("Give a name or, if it is not known, a description."))
 
 
 def _read_birth_dates(forms: _Forms, today: date) -> None:
@@ -208,12 +199,7 @@ def _read_birth_dates(forms: _Forms, today: date) -> None:
         if isinstance(born, str):
             forms.move(row, "birth_date", to="description")
         elif born and born > today:
-            forms.refuse(
-                row,
-                "birth_date",
-                "未来の日付です。年を確かめてください。",
-                "This date is in the future. Check the year.",
-            )
+            forms.refuse(row, "birth_date", _("This date is in the future. Check the year."))
 
 
 def _read_addresses(forms: _Forms) -> None:
@@ -230,12 +216,7 @@ def _read_deaths(forms: _Forms, now: datetime) -> None:
     for field in ("death_time", "death_place"):
         for row in forms.rows_with(field):
             if forms.value(row, "status") != "deceased":
-                forms.refuse(
-                    row,
-                    field,
-                    "status が deceased（死亡）のときだけ入力できます。",
-                    "This goes only with the status deceased.",
-                )
+                forms.refuse(row, field, _("This goes only with the status deceased."))
     forms.read("death_time", partial(_read_death_time, now=now))
     for row in forms.rows_where("death_time", _is_text):
         forms.move(row, "death_time", to="condition", label="死亡日時: ")
@@ -251,9 +232,7 @@ def _read_statuses(forms: _Forms, now: datetime) -> None:
     for row in forms.rows_with("severity"):
         forms.put(row, "status", forms.value(row, "status") or "injured")
         if forms.value(row, "status") == "uninjured":
-            forms.refuse(
-                row, "severity", "負傷が非該当のときは空欄にしてください。", "Leave this out for someone uninjured."
-            )
+            forms.refuse(row, "severity", _("Leave this out for someone uninjured."))
 
 
 def _entries(forms: _Forms, ids: Sequence[UUID], now: datetime) -> list[Entry]:

@@ -8,6 +8,7 @@ from shared.japanese.dates import read_era_year
 from shared.japanese.folding import narrow
 from shared.japanese.numerals import arabic_numerals
 from shared.problems import Unreadable
+from shared.translations.phrases import _
 
 OLDEST = 130
 # People misjudge an age, even a relative's, by about this much.
@@ -100,8 +101,11 @@ def read_age(text: str, today: date) -> Age:
     age = _age_in(text, today)
     if age is None:
         raise Unreadable(
-            f"年齢を読めません。「80」「80歳くらい」「80代」のように{OLDEST}歳までの年齢か、「昭和21年」のように生まれた年を書いてください。",
-            f"This does not read as an age. Give one of up to {OLDEST}, as in 80, about 80 or 80s, or a year of birth.",
+            _(
+                "This does not read as an age. "
+                "Give one of up to {oldest}, as in 80, about 80 or 80s, or a year of birth.",
+                oldest=OLDEST,
+            )
         )
     return age
 

@@ -7,6 +7,7 @@ from shared.japanese.folding import narrow
 from shared.japanese.numerals import arabic_numerals
 from shared.memo import remembered
 from shared.problems import Unreadable, invalid
+from shared.translations.phrases import _
 
 JAPAN = timezone(timedelta(hours=9))
 # About as many birth dates as a roster can have, in one notation.
@@ -72,21 +73,16 @@ def _calendar_date(year: int, month: int, day: int) -> date:
     try:
         return date(year, month, day)
     except ValueError:
-        raise Unreadable(
-            "暦にない日付です。月と日を確かめてください。", "There is no such date. Check the month and the day."
-        ) from None
+        raise Unreadable(_("There is no such date. Check the month and the day.")) from None
 
 
 def _era_date(spelling: str, year: int, month: int, day: int) -> date:
     number = _ERA_BY_SPELLING[spelling]
-    name, _, start = _ERAS[number]
+    name, _letter, start = _ERAS[number]
     found = _calendar_date(start.year + year - 1, month, day)
     # Forms printed before an era ended stay in use for a while, so it may run on through the following year.
     if found < start or (number + 1 < len(_ERAS) and found.year > _ERAS[number + 1][2].year + 1):
-        raise Unreadable(
-            f"{name}にない日付です。元号と年を確かめてください。",
-            f"That date is outside the {name} era. Check the era and the year.",
-        )
+        raise Unreadable(_("That date is outside the {name} era. Check the era and the year.", name=name))
     return found
 
 
@@ -113,8 +109,7 @@ def read_date(text: str) -> date:
     found = _leading_date(_tidy(text))
     if found is None or not _AFTER_A_DATE.fullmatch(found[1]):
         raise Unreadable(
-            "日付を一通りに読めません。「昭和55年4月1日」「S55.4.1」「1980-04-01」のように、元号か4桁の年から書いてください。",
-            "This does not read as one date. Start with an era or a four-digit year, as in S55.4.1 or 1980-04-01.",
+            _("This does not read as one date. Start with an era or a four-digit year, as in S55.4.1 or 1980-04-01.")
         )
     return found[0]
 
@@ -165,10 +160,7 @@ def read_time(text: str) -> datetime:
         moment = datetime.fromisoformat(narrow(text))
         return moment.astimezone(JAPAN) if moment.tzinfo else moment.replace(tzinfo=JAPAN)
     except (ValueError, OverflowError):
-        raise Unreadable(
-            "日時を読めません。「令和8年1月1日 17時30分」「2026-01-01 17:30」のように、年から書いてください。",
-            "This does not read as a time. Start with the year, as in 2026-01-01 17:30.",
-        ) from None
+        raise Unreadable(_("This does not read as a time. Start with the year, as in 2026-01-01 17:30.")) from None
 
 
 def read_moment(field: str, text: str | None) -> datetime | None:
@@ -176,9 +168,9 @@ def read_moment(field: str, text: str | None) -> datetime | None:
     try:
         moment = read_time(text) if text else None
     except Unreadable as error:
-        raise invalid(field, *error.phrase) from None
+        raise invalid(field, error.phrase) from None
     if moment and not 1900 <= moment.year < 3000:
-        raise invalid(field, "年を確かめてください。", "Check the year.")
+        raise invalid(field, _("Check the year."))
     return moment
 
 

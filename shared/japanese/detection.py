@@ -14,6 +14,7 @@ from shared.japanese.encodings import (
     decode_leniently,
 )
 from shared.problems import Unreadable
+from shared.translations.phrases import _
 
 # Each call goes through the text from its start.
 Blocks = Callable[[], Iterable[bytes]]
@@ -70,7 +71,7 @@ def _telling_sample(blocks: Blocks) -> bytes:
 
 def _first_bad_line(blocks: Blocks, encoding: str) -> int | None:
     try:
-        for _ in decode_blocks(blocks(), encoding):
+        for _text in decode_blocks(blocks(), encoding):
             pass
     except Undecodable as error:
         return error.lineno
@@ -97,10 +98,7 @@ def _likeliest_encoding(sample: bytes) -> str:
         return "utf-8"
     # Korean and Chinese files are often valid EUC-JP too.
     if REPLACEMENT not in readings[EUC_JP] or _JUMBLED.search(readings[SHIFT_JIS]):
-        raise Unreadable(
-            "文字コードを一通りに決められません。「CSV UTF-8」で保存し直してください。",
-            'This text could be in more than one encoding. Save it again as "CSV UTF-8".',
-        )
+        raise Unreadable(_('This text could be in more than one encoding. Save it again as "CSV UTF-8".'))
     return SHIFT_JIS
 
 
@@ -118,8 +116,10 @@ def find_encoding(blocks: Blocks) -> str:
             encoding = _likeliest_encoding(sample)
     if line := _first_bad_line(blocks, encoding):
         raise Unreadable(
-            f"{line}行目の文字コードを読めません。その行を直すか、「CSV UTF-8」で保存し直してください。",
-            f'Line {line} is not in the encoding of a Japanese file. Mend it, or save again as "CSV UTF-8".',
+            _(
+                'Line {line} is not in the encoding of a Japanese file. Mend it, or save again as "CSV UTF-8".',
+                line=line,
+            )
         )
     return encoding
 

@@ -16,8 +16,8 @@ from shared.japanese.places import Place
 from shared.matching.foreign.names import compare_foreign
 from shared.matching.names import Name
 from shared.matching.profiles import Profile
-from shared.problems import Phrase
 from shared.records.entry import Sex
+from shared.translations.phrases import Phrase, _, pgettext
 
 
 class Finding(NamedTuple):
@@ -26,78 +26,45 @@ class Finding(NamedTuple):
 
 
 FINDINGS = {
-    code: Finding(weight, Phrase(ja, en))
-    for code, weight, ja, en in [
-        ("same_name", 13, "氏名が一致", "Same name"),
-        ("name_variant", 13, "氏名は字体や濁点だけが違う", "The names differ only in a character's form or voicing"),
-        ("name_swapped", 13, "姓と名の順が逆", "The name is in another order"),
-        ("name_as_reading", 13, "氏名がもう一方の読みと一致", "One name is the other's reading"),
-        ("name_as_alias", 11, "氏名がもう一方の通称と一致", "One name is the other's alias"),
-        (
-            "name_slip_same_reading",
-            11,
-            "氏名が1文字違いで、読みは一致",
-            "One character of the name differs, with the same reading",
-        ),
-        ("name_same_words", 11, "氏名は語の順やつづり方だけが違う", "The names differ only in order or lettering"),
-        (
-            "name_other_forms",
-            11,
-            "氏名は簡体字・繁体字などの字体だけが違う",
-            "The same name in simplified or traditional characters",
-        ),
-        (
-            "name_other_script",
-            8,
-            "同じ氏名を別の文字（漢字・ハングル・ローマ字）で書いた可能性",
-            "It may be the same name in another script",
-        ),
-        (
-            "name_some_words",
-            7,
-            "一方の氏名は、もう一方から一部の語を省いたもの",
-            "One name has only some of the other's words",
-        ),
-        (
-            "name_words_alike",
-            3,
-            "氏名の語がほぼ一致（頭文字やつづりの違い）",
-            "The names' words agree, but for an initial or a slip",
-        ),
-        ("name_shares_words", 0, "氏名の一部の語が一致", "The names have some words in common"),
-        ("same_reading", 7, "読みは一致し、漢字が違う", "The same reading, written differently"),
-        ("name_slip", 3, "氏名が1文字違い", "One character of the name differs"),
-        ("other_surname", 2, "名は一致し、姓が違う", "The same given name, with another surname"),
-        ("name_in_part", 0, "一方の氏名がもう一方の一部", "One name is a part of the other"),
-        ("name_missing", -2, "氏名を比べられない", "The names cannot be compared"),
-        (
-            "name_like_a_twins",
-            -7,
-            "氏名も読みも1文字違い（双子の可能性）",
-            "Name and reading each differ by a character, as twins' may",
-        ),
-        ("other_reading", -3, "読みが違う", "The readings differ"),
-        ("common_name", 0, "よくある氏名", "The name is a common one"),
-        ("same_birth_date", 10, "生年月日が一致", "Same birth date"),
-        ("birth_date_slip", 3, "生年月日が1か所違い", "The birth dates are one slip apart"),
-        ("birth_date_close", 2, "生年月日が1か月以内の違い", "The birth dates are within a month"),
-        ("birth_date_in_part", 0, "生年月日の年・月・日のうち2つが一致", "Two of year, month and day of birth agree"),
-        ("age_agrees", 2, "年齢が合う", "The age agrees"),
-        ("birth_date_missing", 0, "生年月日の記載がない", "A birth date is missing"),
-        ("other_birth_date", -8, "生年月日か年齢が違う", "The birth dates or ages differ"),
-        ("same_address", 9, "住所が一致", "Same address"),
-        ("address_variant", 9, "住所は書き方や建物名だけが違う", "The addresses differ only in wording or a building"),
-        ("address_slip", 7, "番地が1か所違い", "One number of the address differs"),
-        ("address_in_part", 6, "一方の住所が途中まで", "One address stops short of the other"),
-        ("same_town", 2, "同じ町の別の番地", "Another number in the same town"),
-        ("address_missing", 0, "住所を比べられない", "An address is missing"),
-        ("other_address", -2, "住所が違う", "The addresses differ"),
-        ("crowded_address", 0, "多くの人がいる住所", "Many people give this address"),
-        ("same_description", 14, "識別情報が一致", "Same description"),
-        ("same_sex", 0, "性別が一致", "Same sex"),
-        ("sex_missing", 0, "性別の記載がない", "A sex is missing"),
-        ("other_sex", -5, "性別が違う", "The sexes differ"),
-    ]
+    "same_name": Finding(13, _("Same name")),
+    "name_variant": Finding(13, _("The names differ only in a character's form or voicing")),
+    "name_swapped": Finding(13, _("The name is in another order")),
+    "name_as_reading": Finding(13, _("One name is the other's reading")),
+    "name_as_alias": Finding(11, _("One name is the other's alias")),
+    "name_slip_same_reading": Finding(11, _("One character of the name differs, with the same reading")),
+    "name_same_words": Finding(11, _("The names differ only in order or lettering")),
+    "name_other_forms": Finding(11, _("The same name in simplified or traditional characters")),
+    "name_other_script": Finding(8, _("It may be the same name in another script")),
+    "name_some_words": Finding(7, _("One name has only some of the other's words")),
+    "name_words_alike": Finding(3, _("The names' words agree, but for an initial or a slip")),
+    "name_shares_words": Finding(0, _("The names have some words in common")),
+    "same_reading": Finding(7, _("The same reading, written differently")),
+    "name_slip": Finding(3, _("One character of the name differs")),
+    "other_surname": Finding(2, _("The same given name, with another surname")),
+    "name_in_part": Finding(0, _("One name is a part of the other")),
+    "name_missing": Finding(-2, _("The names cannot be compared")),
+    "name_like_a_twins": Finding(-7, _("Name and reading each differ by a character, as twins' may")),
+    "other_reading": Finding(-3, pgettext("of two entries that may be one person", "The readings differ")),
+    "common_name": Finding(0, _("The name is a common one")),
+    "same_birth_date": Finding(10, _("Same birth date")),
+    "birth_date_slip": Finding(3, _("The birth dates are one slip apart")),
+    "birth_date_close": Finding(2, _("The birth dates are within a month")),
+    "birth_date_in_part": Finding(0, _("Two of year, month and day of birth agree")),
+    "age_agrees": Finding(2, _("The age agrees")),
+    "birth_date_missing": Finding(0, _("A birth date is missing")),
+    "other_birth_date": Finding(-8, _("The birth dates or ages differ")),
+    "same_address": Finding(9, _("Same address")),
+    "address_variant": Finding(9, _("The addresses differ only in wording or a building")),
+    "address_slip": Finding(7, _("One number of the address differs")),
+    "address_in_part": Finding(6, _("One address stops short of the other")),
+    "same_town": Finding(2, _("Another number in the same town")),
+    "address_missing": Finding(0, _("An address is missing")),
+    "other_address": Finding(-2, _("The addresses differ")),
+    "crowded_address": Finding(0, _("Many people give this address")),
+    "same_description": Finding(14, _("Same description")),
+    "same_sex": Finding(0, _("Same sex")),
+    "sex_missing": Finding(0, _("A sex is missing")),
+    "other_sex": Finding(-5, _("The sexes differ")),
 }
 WEIGHTS = {code: finding.weight for code, finding in FINDINGS.items()}
 # What was added to the wrong year of an era: 大正 for 昭和, 昭和 for 平成, 平成 for 令和.

@@ -13,7 +13,6 @@ from shared.matching.evidence import FINDINGS, compare_dates, compare_places, is
 from shared.matching.foreign.names import compare_foreign, words_of
 from shared.matching.foreign.queries import queries_for
 from shared.matching.homes import compare_homes, is_whole
-from shared.problems import Phrase
 from shared.records.ages import age_of
 from shared.records.criteria import age_asked, query_for
 from shared.records.entry import Entry
@@ -28,29 +27,28 @@ from shared.records.terms import (
     tests_within_municipality,
 )
 from shared.records.views import ShownEntry
+from shared.translations.phrases import Phrase, _
 
 _MOST_CUTS = 8
 _MOST_NEAR = 20
 LACKS = {
-    "name": Phrase("氏名の記載がない", "The record has no name"),
-    "kana": Phrase("フリガナの記載がない", "The record has no reading"),
-    "birth_date": Phrase("生年月日の記載がない", "The record has no birth date"),
-    "sex": Phrase("性別の記載がない", "The record has no sex"),
-    "address": Phrase("住所の記載がない", "The record has no address"),
-    "nationality": Phrase("国籍の記載がない", "The record has no nationality"),
-    "description": Phrase("識別情報の記載がない", "The record has no description"),
+    "name": _("The record has no name"),
+    "kana": _("The record has no reading"),
+    "birth_date": _("The record has no birth date"),
+    "sex": _("The record has no sex"),
+    "address": _("The record has no address"),
+    "nationality": _("The record has no nationality"),
+    "description": _("The record has no description"),
 }
 _ANY_NAME = "any name"
-_ANOTHER_NAME = Phrase("生年月日と住所は一致し、氏名が違う", "The same birth date and address, with another name")
+_ANOTHER_NAME = _("The same birth date and address, with another name")
 _OTHER_SCRIPT = "other script"
-_NOT_COMPARABLE = Phrase(
-    "氏名は一方がかな、もう一方が漢字だけで、比べられない", "One name is only in kana, and the other only in kanji"
-)
+_NOT_COMPARABLE = _("One name is only in kana, and the other only in kanji")
 _PHRASES = {code: finding.phrase for code, finding in FINDINGS.items()} | {
-    "name_in_other_notation": Phrase("氏名は書き方（長音、漢字とかな）が違う", "The name is written in another way"),
-    "name_may_be_read_so": Phrase("漢字の氏名は、同じ読みかもしれない", "The name in kanji may have that reading"),
+    "name_in_other_notation": _("The name is written in another way"),
+    "name_may_be_read_so": _("The name in kanji may have that reading"),
 }
-_ONE_OF_THE_NAMES = Phrase("氏名とフリガナの一方だけが一致", "Only one of the name and the reading matches")
+_ONE_OF_THE_NAMES = _("Only one of the name and the reading matches")
 _COSTS = {"name_slip": 3, "birth_date_slip": 3, "birth_date_close": 4, "birth_date_in_part": 5, "other_sex": 5}
 _COSTS |= {"address_variant": 1, "address_missing": 1, "address_in_part": 1, "address_slip": 2, "same_town": 4}
 _COSTS |= {"other_address": 6, "name_same_words": 1, "name_other_forms": 1, "name_other_script": 2}

@@ -15,7 +15,7 @@ from shared.matching.evidence import (
     compare_sexes,
 )
 from shared.matching.profiles import Profile, address_block, name_blocks
-from shared.problems import Language
+from shared.translations.languages import Language
 
 # A block with more members than this is not compared within, so the work for one entry is bounded.
 CROWD = 50

@@ -12,7 +12,8 @@ from shared.paper.direction import passages
 from shared.paper.embedded_fonts import EmbeddedFonts
 from shared.paper.fallback_fonts import FallbackFont, Shaped, fallback_font
 from shared.paper.parts import POINT
-from shared.problems import Language, Phrase
+from shared.translations.languages import Language
+from shared.translations.phrases import Bilingual
 
 _SELECTOR = re.compile("[\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 # NFC on a whole line would turn a name's compatibility kanji into the common form, so only these are composed.
@@ -140,9 +141,9 @@ class Typeface:
 
 
 def note_on_lacking(lacking: Mapping[str, int], language: Language = "ja") -> str:
-    lead = Phrase(
+    lead = Bilingual(
         "〓は印字できない文字です。文字コード（Unicode）は次のとおりです。",
         "〓 is a character that cannot be printed. The Unicode code points are:",
     )
     runs = (f"[*{n}] " + " ".join(f"U+{ord(character):04X}" for character in run) for run, n in lacking.items())
-    return "　".join([lead.say(language), *runs])
+    return "　".join([lead.written(language), *runs])

@@ -5,9 +5,9 @@ from datetime import date, timedelta
 
 from shared.japanese.ages import OLDEST, Age, age_described, age_on
 from shared.japanese.dates import now
-from shared.problems import Phrase
 from shared.records.entry import Entry
 from shared.records.terms import Test
+from shared.translations.phrases import Bilingual, Phrase, _
 
 
 def age_of(entry: Entry, today: date) -> Age | None:
@@ -28,13 +28,13 @@ def age_in_words(entry: Entry) -> Phrase:
     """Empty if it is not known."""
     age = age_of(entry, now().date())
     if age is None:
-        return Phrase("", "")
+        return Bilingual("", "")
     if age.oldest >= OLDEST:
-        return Phrase(f"{age.youngest}歳以上", f"Age {age.youngest} or over")
+        return _("Age {years} or over", years=age.youngest)
     years = str(age.youngest) if age.youngest == age.oldest else f"{age.youngest}-{age.oldest}"
     if entry.birth_date:
-        return Phrase(f"{years}歳", f"Age {years}")
-    return Phrase(f"{years}歳くらい", f"About {years}")
+        return _("Age {years}", years=years)
+    return _("About {years}", years=years)
 
 
 def _years_before(day: date, years: int) -> date:

@@ -12,6 +12,7 @@ from shared.problems import Unreadable, invalid
 from shared.records import words
 from shared.records.ages import tests_for_age
 from shared.records.terms import Query, Test, tests_for, tests_within_municipality
+from shared.translations.phrases import _
 
 Criterion = Annotated[str, Meta(max_length=500)] | None
 AgeCriterion = (
@@ -60,17 +61,13 @@ def read_criteria(typed: Mapping[str, str | int | None], prefix: str = "") -> di
             if value := _read(field, text):
                 criteria[field] = value
         except Unreadable as error:
-            raise invalid(prefix + field, *error.phrase) from None
+            raise invalid(prefix + field, error.phrase) from None
     age = age_asked(criteria)
     if age and "birth_date" in criteria:
         by_birth = age_on(read_date(criteria["birth_date"]), now().date())
         del criteria["age"]  # The date says more.
     if age and age.rules_out(by_birth):
-        raise invalid(
-            prefix + "age",
-            "年齢と生年月日が合いません。確かなほうだけを残してください。",
-            "The age and the birth date disagree. Keep only the one that is sure.",
-        )
+        raise invalid(prefix + "age", _("The age and the birth date disagree. Keep only the one that is sure."))
     return criteria
 
 
@@ -91,11 +88,7 @@ def query_for(criteria: Mapping[str, str], whole: bool, prefix: str = "") -> Que
     for field, value in criteria.items():
         conditions = _conditions(field, value, whole)
         if not conditions:
-            raise invalid(
-                prefix + field,
-                "文字か数字を1つ以上入力してください。",
-                "Give at least one letter or digit to look for.",
-            )
+            raise invalid(prefix + field, _("Give at least one letter or digit to look for."))
         # Beside other criteria, 輪島市 says where someone lives. Alone, it would be a partial search.
         if field == "address" and whole and len(criteria) > 1:
             conditions[0] += tests_within_municipality(value)

@@ -12,8 +12,8 @@ from uuid import UUID
 import msgspec
 from msgspec import Meta, Struct
 
-from shared.problems import Phrase
 from shared.records.fields import Field
+from shared.translations.phrases import Term
 
 Status = Literal["uninjured", "injured", "deceased"]
 Sex = Literal["male", "female", "other"]
@@ -67,22 +67,22 @@ class ConsentGiver(Struct, frozen=True, omit_defaults=True, forbid_unknown_field
 _SHARED: Final = "shared area"
 _A_TIME = Meta(description="Such as 令和8年1月1日 17時30分, or ISO 8601. Japan time unless an offset is given")
 _A_DATE = Meta(examples=["1980-04-01", "昭和55年4月1日", "S55.4.1"])
-_OTHER = {"other": Phrase("その他", "Other")}
-_SEXES = {"male": Phrase("男", "Male"), "female": Phrase("女", "Female")} | _OTHER
+_OTHER = {"other": Term("その他", "Other")}
+_SEXES = {"male": Term("男", "Male"), "female": Term("女", "Female")} | _OTHER
 _STATUSES = {
-    "uninjured": Phrase("負傷なし", "Uninjured"),
-    "injured": Phrase("負傷", "Injured"),
-    "deceased": Phrase("死亡", "Deceased"),
+    "uninjured": Term("負傷なし", "Uninjured"),
+    "injured": Term("負傷", "Injured"),
+    "deceased": Term("死亡", "Deceased"),
 }
 _SEVERITIES = {
-    "serious": Phrase("重症", "Serious"),
-    "moderate": Phrase("中等症", "Moderate"),
-    "minor": Phrase("軽症", "Minor"),
+    "serious": Term("重症", "Serious"),
+    "moderate": Term("中等症", "Moderate"),
+    "minor": Term("軽症", "Minor"),
 } | _OTHER
 _LOCATION_KINDS = {
-    "shelter": Phrase("避難所", "Shelter"),
-    "hospital": Phrase("医療機関", "Hospital"),
-    "mortuary": Phrase("遺体安置所", "Mortuary"),
+    "shelter": Term("避難所", "Shelter"),
+    "hospital": Term("医療機関", "Hospital"),
+    "mortuary": Term("遺体安置所", "Mortuary"),
 } | _OTHER
 
 

@@ -6,14 +6,14 @@ from typing import Any, Literal
 
 from msgspec import Meta, defstruct
 
-from shared.problems import Phrase
+from shared.translations.phrases import Term
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
     """Left to its defaults, a field is seen only in the areas that hold the entry, and is neither searched nor told."""
 
-    # What pages call it.
+    # What pages call it. The two are a `Term`, so further languages translate it.
     ja: str
     en: str
     # Its column in anpi's own files, if that is not `ja`. Files that are out must still be read, so it never changes.
@@ -23,7 +23,7 @@ class Field:
     # For the API's description.
     typed_as: Meta | None = None
     # The values of a fixed choice, with their labels.
-    choices: Mapping[str, Phrase] = field(default_factory=dict)
+    choices: Mapping[str, Term] = field(default_factory=dict)
     # A value is matched whole. The others are folded, each in their own way, and can be matched in part.
     searched_as: Literal["name", "address", "text", "value"] | None = None
     # It says who the person is, so a later entry that leaves it out does not make it untrue.
@@ -42,8 +42,8 @@ class Field:
             )
 
     @property
-    def label(self) -> Phrase:
-        return Phrase(self.ja, self.en)
+    def label(self) -> Term:
+        return Term(self.ja, self.en)
 
 
 def optional_fields(name: str, types: Iterable[tuple[str, Any]], **options: bool) -> Any:

@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 from shared.japanese.folding import fold, says_nothing
 from shared.problems import Unreadable
 from shared.records.entry import FIELDS, LATER_FIELDS, LocationKind, Severity, Sex, Status
+from shared.translations.phrases import _
 
 T = TypeVar("T", covariant=True)
 
@@ -27,7 +28,7 @@ class Choice(Generic[T]):
         if says_nothing(folded):
             return None
         offered = ", ".join(f"{english} ({japanese})" for english, japanese in self._offered)
-        raise Unreadable(f"次のいずれかにしてください: {offered}", f"Use one of: {offered}")
+        raise Unreadable(_("Use one of: {offered}", offered=offered))
 
 
 SEX: Choice[Sex] = Choice(
@@ -61,7 +62,7 @@ LOCATION_KIND: Choice[LocationKind] = Choice(
     }
 )
 OF_LATER_FIELDS = {
-    field: Choice({value: f"{value} {label.ja}" for value, label in FIELDS[field].choices.items()})
+    field: Choice({value: f"{value} {label.japanese}" for value, label in FIELDS[field].choices.items()})
     for field in LATER_FIELDS
     if FIELDS[field].choices
 }

@@ -4,21 +4,22 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-from shared.problems import Phrase, invalid
+from shared.problems import invalid
 from shared.rosters.marks import word_of
 from shared.rosters.status_words import Meaning
+from shared.translations.phrases import Term, _
 
 MOST_STATUSES = 500
 LONGEST_STATUS = 300
 # A meaning may be given by its key or by its Japanese word.
-MEANINGS: dict[Meaning, Phrase] = {
-    "alive": Phrase("生存", "Seen alive"),
-    "uninjured": Phrase("無事", "Seen, and unhurt"),
-    "injured": Phrase("負傷", "Seen, and injured"),
-    "deceased": Phrase("死亡", "Confirmed dead"),
-    "missing": Phrase("安否不明", "Not seen"),
+MEANINGS: dict[Meaning, Term] = {
+    "alive": Term("生存", "Seen alive"),
+    "uninjured": Term("無事", "Seen, and unhurt"),
+    "injured": Term("負傷", "Seen, and injured"),
+    "deceased": Term("死亡", "Confirmed dead"),
+    "missing": Term("安否不明", "Not seen"),
 }
-_BY_SPELLING = {spelling: meaning for meaning, name in MEANINGS.items() for spelling in (meaning, name.ja)}
+_BY_SPELLING = {spelling: meaning for meaning, name in MEANINGS.items() for spelling in (meaning, name.japanese)}
 
 
 class Clarifications(NamedTuple):
@@ -33,22 +34,21 @@ def read_meanings(statuses: Mapping[str, str]) -> dict[str, Meaning]:
     if len(statuses) > MOST_STATUSES or any(len(value) > LONGEST_STATUS for value in statuses):
         raise invalid(
             "statuses",
-            f"状態の意味は{MOST_STATUSES}件、値は{LONGEST_STATUS}文字までです。",
-            f"Give the meanings of {MOST_STATUSES} values at most, of {LONGEST_STATUS} characters each.",
+            _(
+                "Give the meanings of {most_statuses} values at most, of {longest_status} characters each.",
+                most_statuses=MOST_STATUSES,
+                longest_status=LONGEST_STATUS,
+            ),
         )
     meanings: dict[str, Meaning] = {}
     for value, spelling in statuses.items():
         if spelling not in _BY_SPELLING:
-            offered = ", ".join(f"{meaning} ({name.ja})" for meaning, name in MEANINGS.items())
+            offered = ", ".join(f"{meaning} ({name.japanese})" for meaning, name in MEANINGS.items())
             raise invalid(
-                "statuses",
-                f"「{value}」の意味は次のいずれかにしてください: {offered}",
-                f"Give the meaning of {value} as one of: {offered}",
+                "statuses", _("Give the meaning of {value} as one of: {offered}", value=value, offered=offered)
             )
         if not word_of(value):
-            raise invalid("statuses", "空欄の意味は指定できません。", "A blank cannot be given a meaning.")
+            raise invalid("statuses", _("A blank cannot be given a meaning."))
         if meanings.setdefault(word_of(value), _BY_SPELLING[spelling]) != _BY_SPELLING[spelling]:
-            raise invalid(
-                "statuses", f"「{value}」の意味を1つにしてください。", f"{value} is given two meanings. Give one."
-            )
+            raise invalid("statuses", _("{value} is given two meanings. Give one.", value=value))
     return meanings

@@ -13,6 +13,7 @@ from shared.rosters.batches import Batch
 from shared.rosters.headings import Column, is_about_consent
 from shared.rosters.marks import CROSS, IN_FULL, TICK, word_of, words
 from shared.sheets.wording import read_list
+from shared.translations.phrases import _, listed
 
 _AGREES = words("同意する 同意 希望する 希望 回答を希望する 可 承諾 ok")
 _AGREES |= words("同意します 希望します 承諾します はい、同意します agree iagree iconsent")
@@ -48,11 +49,7 @@ def _answer(column: Column, cell: str, blank: bool | None) -> Answer:
     if column.circle is not False and (fields := read_list(cell)):
         return fields
     cells = [*(["○"] if column.circle is not None else []), "回答可", "回答不可", "未確認"]
-    raise invalid(
-        column.heading,
-        f"どちらの意味か決められません。{'、'.join(cells)}、空欄のいずれかにしてください。",
-        f"This could mean yes or no. Use {', '.join(cells)} or a blank.",
-    )
+    raise invalid(column.heading, _("This could mean yes or no. Use {words} or a blank.", words=listed(cells)))
 
 
 def stricter(a: Answer, b: Answer) -> Answer:
@@ -79,7 +76,7 @@ def read_consents(
 ) -> list[Consent]:
     """On Form 1, ⑫ and ⑬ are opt-outs and ⑭ is an opt-in. A blank never takes back an earlier refusal."""
     blanks_count = list(blanks_count)
-    for _, cells in answered:
+    for _column, cells in answered:
         if _CANNOT_BE_ASKED in "\n".join(cells):
             for row in rows_where(lambda cell: _CANNOT_BE_ASKED in cell, cells):
                 blanks_count[row] = False

@@ -10,6 +10,7 @@ from shared.japanese.folding import narrow
 from shared.problems import Unreadable, invalid
 from shared.rosters.files.sheets import as_time
 from shared.rosters.table import Line
+from shared.translations.phrases import _
 
 _MONTH_AND_DAY = re.compile(r"(\d{1,2}) ?[/月.\-] ?(\d{1,2})(?![\d/.\-])")
 _ARRIVAL = re.compile("(?:入所|入居|入院|到着|受付|来所)(?:年月)?日")
@@ -37,8 +38,10 @@ def _in_the_nearest_year(month: int, day: int, written_on: date, today: date) ->
             if (found := date(year, month, day)) <= today and abs(found - written_on) <= _NEAR:
                 return found
     raise Unreadable(
-        "年がわからないか、未来の日付です。「令和8年1月5日」のように年から書いてください。予定なら「予定」と添えてください。",
-        "The year is unclear, or the day is yet to come. Start with the year, as in 2026-01-05, or add 予定 to a plan.",
+        _(
+            "The year is unclear, or the day is yet to come. "
+            "Start with the year, as in 2026-01-05, or add 予定 to a plan."
+        )
     )
 
 
@@ -51,11 +54,7 @@ def read_departure(text: str, line: Line, written_at: datetime, now: datetime) -
         else:
             left = read_past_time(_ESTIMATE.sub("", text), now).date()
     except Unreadable as error:
-        raise invalid("departed_on", *error.phrase) from None
+        raise invalid("departed_on", error.phrase) from None
     if arrival and left < arrival:
-        raise invalid(
-            "departed_on",
-            "入所日より前の日付です。両方の日付を確かめてください。",
-            "This is before the day of arrival. Check both dates.",
-        )
+        raise invalid("departed_on", _("This is before the day of arrival. Check both dates."))
     return left

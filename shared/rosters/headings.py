@@ -8,13 +8,13 @@ from typing import NamedTuple
 from shared.forms.remarks import mentions_abuse
 from shared.japanese.folding import fold, narrow
 from shared.memo import remembered
-from shared.problems import Language
 from shared.records.entry import CLASSES
 from shared.rosters import vocabulary
 from shared.rosters.heading_parts import guess_field
 from shared.rosters.member_headings import is_a_members_label
 from shared.rosters.status_words import says_missing, what_is_said
 from shared.sheets.wording import HEADINGS
+from shared.translations.languages import Language
 
 _OUTLINE = r"\d{1,3}(?:[-－_.．]\d{1,2}(?![\d人名次]))*"
 _ITEM_NUMBER = re.compile(
@@ -309,7 +309,7 @@ def under(group: str, heading: str) -> str:
 
 def names_of_fields(language: Language) -> dict[str, str]:
     """What the upload page calls each thing that a column can be."""
-    if language == "en":
+    if language != "ja":
         return {field: field.replace("_", " ") for field in vocabulary.FIELDS}
     first_spellings = {field: words.split()[0] for field, words in vocabulary.SPELLINGS.items() if words}
     return {field: (first_spellings | HEADINGS | vocabulary.DESCRIBED)[field] for field in vocabulary.FIELDS}

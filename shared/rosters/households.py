@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from shared.problems import Invalid, invalid
 from shared.rosters.table import Line, Table
 from shared.rosters.vocabulary import ADDRESS_PARTS, MEMBER
+from shared.translations.phrases import _
 
 _MARK = "[〃仝″”“\"゛↑]|''|’’"
 _DITTO = re.compile(
@@ -31,11 +32,7 @@ _SURNAMES = ("family_name", "family_kana")
 
 
 def unclear_ditto(heading: str) -> Invalid:
-    return invalid(
-        heading,
-        "「〃」や「同上」が何を指すか決められません。省略せずに書いてください。",
-        "It is not clear what this ditto mark stands for. Write the cell out in full.",
-    )
+    return invalid(heading, _("It is not clear what this ditto mark stands for. Write the cell out in full."))
 
 
 def is_kin(relationship: str) -> bool:

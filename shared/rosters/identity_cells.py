@@ -14,6 +14,7 @@ from shared.rosters.batches import Cells, Fields
 from shared.rosters.files.sheets import as_time
 from shared.rosters.marks import NO, TICK, word_of, words
 from shared.rosters.vocabulary import ADDRESS_PARTS, NAME_AND_KANA
+from shared.translations.phrases import _
 
 # Some fields of a form, each with its text in every row.
 Texts = dict[str, list[str]]
@@ -84,11 +85,7 @@ def names(fields: Fields) -> Texts:
             name[row], kana[row] = _name_and_reading(cell)
     fields.batch.refuse(
         rows_where(lambda cell: _SEVERAL.search(cell, 0, 200), name),
-        invalid(
-            "name",
-            "1つの欄に複数の人が書かれています。1人1行にしてください。",
-            "This cell names several people. Give each a row.",
-        ),
+        invalid("name", _("This cell names several people. Give each a row.")),
     )
     latin, alias = fields.joined("latin_name"), fields.joined("alias", between="、")
     for row in filled_rows(latin):
@@ -193,7 +190,7 @@ def _neither_sex(word: str) -> str | None:
 def _sex(cells: Cells, heading: str) -> str:
     ticked = [each for each in ("male", "female") if each in cells and word_of(_joined(cells, each)) not in _BLANK]
     if len(ticked) == 2 or any(word_of(_joined(cells, each)) not in TICK | words("男 女") for each in ticked):
-        raise invalid("male", "男と女のどちらか一方にだけ○を付けてください。", "Put ○ under one of 男 and 女.")
+        raise invalid("male", _("Put ○ under one of 男 and 女."))
     text = _joined(cells, "sex")
     if not text:
         return "".join(ticked)
@@ -239,9 +236,10 @@ def address(fields: Fields) -> Texts:
                 rows_where(_MADE_A_DATE.fullmatch, column),
                 invalid(
                     field,
-                    "番地が日付に変わっているようです。セルの書式を「文字列」にして入力し直してください。",
-                    "The spreadsheet seems to have made a date of this number. "
-                    "Format the cell as text and type it again.",
+                    _(
+                        "The spreadsheet seems to have made a date of this number. "
+                        "Format the cell as text and type it again."
+                    ),
                 ),
             )
     if len(fields.columns(*ADDRESS_PARTS)) > 1:

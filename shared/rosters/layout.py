@@ -7,7 +7,6 @@ from itertools import islice, takewhile, zip_longest
 from typing import NamedTuple
 
 from shared.japanese.names import is_kana
-from shared.problems import Phrase
 from shared.records.words import SEX
 from shared.rosters import surroundings
 from shared.rosters.clean_cells import tidied
@@ -20,6 +19,7 @@ from shared.rosters.key_values import key_values
 from shared.rosters.table import Line, Table, tables_under
 from shared.rosters.titles import Context, with_title
 from shared.rosters.vocabulary import NAMES
+from shared.translations.phrases import Phrase
 
 EXPORTED_ID = re.compile("([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})(?:~([0-9a-f]{8}))?")
 _LONGEST_PREAMBLE = 200

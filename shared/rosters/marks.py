@@ -3,6 +3,7 @@
 from shared.japanese.folding import fold
 from shared.memo import remembered
 from shared.problems import invalid
+from shared.translations.phrases import _
 
 
 @remembered
@@ -22,7 +23,5 @@ IN_FULL = {"する": "はい", "しない": "いいえ"}
 
 def read_flag(heading: str, cell: str) -> bool:
     if word_of(cell) not in TICK | NO:
-        raise invalid(
-            heading, "該当するときは○、しないときは空欄にしてください。", "Use ○ for yes, and a blank for no."
-        )
+        raise invalid(heading, _("Use ○ for yes, and a blank for no."))
     return word_of(cell) in TICK

@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 
 from shared.japanese.folding import KANJI, fold
-from shared.problems import FieldError, Invalid, Phrase
+from shared.problems import FieldError, Invalid
 from shared.rosters.free_text import has_a_doubt_of_anyone
 from shared.rosters.households import is_kin
 from shared.rosters.marks import CROSS, NO, TICK, word_of, words
 from shared.rosters.status_words import Meaning, is_grave_of_anyone, says_dead, what_is_said
 from shared.rosters.table import Line
 from shared.rosters.vocabulary import ABOUT_BEING_SEEN, NAMES
+from shared.translations.phrases import _
 
 _AWAY = (
     "別居|不在|留守|出張|赴任|留学|外出|旅行|帰省|下宿|遠方|海外|[都道府県市町村島]外|他[県市]|在住|入院|施設に?入所|入所中|勤務中|仕事[中でへに]"
@@ -40,21 +41,18 @@ _ASIDE = re.compile(r"[(（※]([^)）]*).*|\s\S+\s.*")
 
 class NotWithTheHousehold(Invalid):
     def __init__(self, heading: str) -> None:
-        phrase = Phrase(
-            "この家族は、世帯と同じ場所にいないようです。本人を確認できたときだけ、別の行に居所と「無事」などの安否を書いてください。",
-            "This member seems not to be with the household. Only if they were seen, give them a row of their own, "
-            "with their location and a status such as 無事.",
+        phrase = _(
+            "This member seems not to be with the household. "
+            "Only if they were seen, give them a row of their own, with their location and a status such as 無事."
         )
         super().__init__([FieldError(heading, phrase)])
 
 
 class NotKnownToBeSeen(Invalid):
     def __init__(self, heading: str) -> None:
-        phrase = Phrase(
-            "この行の内容からは、この家族の生存を確認できたとは読めません。確認できたときだけ、「家族1安否」のような本人の列か別の行に、"
-            "「無事」などと書いてください。",
+        phrase = _(
             "Going by the rest of this row, this member may not have been seen alive. Only if they were, write 無事 "
-            "or the like in a column of their own, such as 家族1安否, or give them a row.",
+            "or the like in a column of their own, such as 家族1安否, or give them a row."
         )
         super().__init__([FieldError(heading, phrase)])
 

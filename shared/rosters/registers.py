@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from shared.forms.by_column import rows_where
 from shared.japanese.folding import says_nothing
-from shared.problems import FieldError, Invalid, Phrase
+from shared.problems import FieldError, Invalid
 from shared.rosters.batches import Batch
 from shared.rosters.free_text import doubt_in_place
 from shared.rosters.marks import NO, TICK, word_of
@@ -13,6 +13,7 @@ from shared.rosters.status_words import Meaning, what_is_said
 from shared.rosters.table import Line, Table
 from shared.rosters.titles import Context
 from shared.rosters.vocabulary import ABOUT_BEING_SEEN
+from shared.translations.phrases import _
 
 # A register may have had these columns before the disaster.
 _ALSO_IN_PEACETIME = re.compile("避難の?(?:区分|形態)|所在の?状")
@@ -28,15 +29,12 @@ _OF_A_SEARCH = re.compile("最[終後]|照会者|届出人|依頼者")
 
 class LooksLikeARegister(Invalid):
     def __init__(self, field: str, sign: str) -> None:
-        phrase = Phrase(
-            f"「{sign}」とあるため、安否を確認していない人の名簿（住民基本台帳、要支援者名簿、職員や児童の名簿など）と判断しました。"
-            "登録すると、家族に「避難している」と回答してしまいます。"
-            "「安否」の列を足して、確認できた人に「無事」などと書いてください。"
-            "全員の生存を確認済みのときに限り、「全員を確認済み」（all_seen、--all-seen）を指定してください。",
-            f"Going by {sign}, this is a list of people who have not been seen, such as a register "
-            "of residents, staff or pupils. "
-            "Storing it would tell families that they are evacuees. Add a column 安否, with 無事 or the like for "
-            "each person who was seen. Only if every one of them was seen alive, say so with all_seen (--all-seen).",
+        phrase = _(
+            "Going by {sign}, this is a list of people who have not been seen, such as a register of residents, staff "
+            "or pupils. Storing it would tell families that they are evacuees. Add a column 安否, with 無事 or the "
+            "like for each person who was seen. Only if every one of them was seen alive, say so with all_seen "
+            "(--all-seen).",
+            sign=sign,
         )
         super().__init__([FieldError(field, phrase)])
 

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from shared.problems import Language
 from shared.rosters.headings import Column, with_its_correction
 from shared.rosters.roster import BadRow
 from shared.rosters.table import Line
 from shared.rosters.vocabulary import SPANNING
 from shared.sheets.wording import CURE_HEADING, FORM_3_TITLE, ROW_HEADING
 from shared.sheets.writers import csv_text
+from shared.translations.languages import Language
 
 _TITLES = {
     "living": "避難者名簿",

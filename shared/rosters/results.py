@@ -6,13 +6,14 @@ from uuid import UUID
 
 from msgspec import Struct
 
-from shared.problems import Invalid, Phrase
+from shared.problems import Invalid
 from shared.records.entry import Entry
 from shared.rosters.layout import Stray
 from shared.rosters.status_cells import UnclearStatus
 from shared.rosters.table import Line
 from shared.rosters.vocabulary import ADDRESS_PARTS, NAMES
 from shared.sheets.wording import HEADINGS
+from shared.translations.phrases import Phrase
 
 # Where an error about a field is shown, if the field has no column of its own.
 _PARTS = {

@@ -11,7 +11,7 @@ from typing import BinaryIO, Self
 from msgspec import Struct
 from msgspec.structs import replace
 
-from shared.problems import Invalid, Phrase, invalid
+from shared.problems import Invalid, invalid
 from shared.rosters import surroundings
 from shared.rosters.batches import Batch
 from shared.rosters.clarifications import Clarifications, read_meanings
@@ -30,18 +30,16 @@ from shared.rosters.table import Line, Table
 from shared.rosters.titles import Context, Kind
 from shared.rosters.vocabulary import FIELDS, UNKNOWN
 from shared.sheets.wording import DRILL, HEADINGS
+from shared.translations.phrases import _
 
 __all__ = ["BadRow", "GoodRow", "Roster", "UnderstoodTable", "check_corrections"]
 
 MOST_CORRECTIONS = 500
 _MOST_LISTED = 100
-_NO_HEADINGS = Phrase(
-    "この行の上に見出しがありません。「氏名」などの見出しの行を入れてください。",
-    "There are no headings above this row. Add a row of them, such as 氏名.",
-)
-_HIDDEN = Phrase("非表示のシートは読みません。", "A hidden sheet is not read.")
-_EXAMPLE = Phrase("記入例のシートは読みません。", "A sheet of examples is not read.")
-_NO_TABLE = Phrase("「氏名」の見出しがないシートは読みません。", "A sheet with no heading such as 氏名 is not read.")
+_NO_HEADINGS = _("There are no headings above this row. Add a row of them, such as 氏名.")
+_HIDDEN = _("A hidden sheet is not read.")
+_EXAMPLE = _("A sheet of examples is not read.")
+_NO_TABLE = _("A sheet with no heading such as 氏名 is not read.")
 _TABLE_AND_CONTEXT = attrgetter("table", "context")
 
 # A position among all the people of the file, and the person's line, unless it is refused already.
@@ -74,15 +72,15 @@ def check_corrections(corrections: Corrections) -> None:
     if len(corrections) > MOST_CORRECTIONS or any(len(heading) > 300 or "\0" in heading for heading in corrections):
         raise invalid(
             "columns",
-            f"対応づけは{MOST_CORRECTIONS}件、見出しは300文字までです。",
-            f"A mapping may have {MOST_CORRECTIONS} headings, of 300 characters each.",
+            _(
+                "A mapping may have {most_corrections} headings, of 300 characters each.",
+                most_corrections=MOST_CORRECTIONS,
+            ),
         )
     for heading, field in corrections.items():
         if field not in FIELDS:
             known = ", ".join(FIELDS)
-            raise invalid(
-                "columns", f"「{heading}」は次のいずれかにしてください: {known}", f"Map {heading} to one of: {known}"
-            )
+            raise invalid("columns", _("Map {heading} to one of: {known}", heading=heading, known=known))
 
 
 class Roster:
@@ -134,13 +132,13 @@ class Roster:
 
     def _nothing_to_read(self) -> Invalid:
         if not self._rows_seen and not self.skipped:
-            return invalid("file", "ファイルが空です。", "The file is empty.")
+            return invalid("file", _("The file is empty."))
         return invalid(
             "file",
-            "「氏名」の見出しが見つかりません。見出しの行を入れるか、列の対応づけ（A=name など）を指定してください。"
-            "非表示のシートと記入例のシートは読みません。",
-            "There is no heading such as 氏名 or Name. Add a row of headings, or map the columns, as in A=name. "
-            "Hidden sheets and sheets of examples are not read.",
+            _(
+                "There is no heading such as 氏名 or Name. Add a row of headings, or map the columns, as in A=name. "
+                "Hidden sheets and sheets of examples are not read."
+            ),
         )
 
     def _skip(self, skipped: Skipped) -> None:
@@ -150,9 +148,7 @@ class Roster:
             if skipped.cells not in warnings:
                 warnings.append(skipped.cells)
             if len(warnings) > _MOST_LISTED:
-                raise sheets.too_many(
-                    _MOST_LISTED, "支援措置や回答の制限に触れた注記", "notes about protection or telling"
-                )
+                raise sheets.too_many(_MOST_LISTED, _("notes about protection or telling"))
         self.skipped_count += 1
         self.skipped += [skipped][: _MOST_LISTED - len(self.skipped)]
 
@@ -197,7 +193,7 @@ class Roster:
             shown.people += people
             self.length += people
             if self.length > sheets.MOST_ROWS:
-                raise sheets.too_many(sheets.MOST_ROWS, "人数", "people")
+                raise sheets.too_many(sheets.MOST_ROWS, _("people"))
             if may_be_a_register(table, context):
                 self._note_who_was_seen(alike, shown)
             else:
@@ -252,7 +248,7 @@ class Roster:
                 alike[line.table, line.context].append((place, position, line))
             else:
                 results[place] = line
-        for (table, _), group in alike.items():
+        for (table, _context), group in alike.items():
             places, positions, lines = zip(*group, strict=True)
             batch = Batch(lines)
             self._refuse_the_nameless_and_unseen(batch)

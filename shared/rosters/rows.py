@@ -25,6 +25,7 @@ from shared.rosters.shapes import refuse_misshapen_rows
 from shared.rosters.status_cells import ABOUT_STATUS, Hint, Setting, Status, read_status
 from shared.rosters.status_words import Meaning, is_about_a_house
 from shared.sheets.wording import HEADINGS, read_labelled, read_list
+from shared.translations.phrases import _
 
 _FLAGS = ("protected", "consent_changed", "evacuee", *(field for field in LATER_FIELDS if not FIELDS[field].limit))
 _PLAIN = ("nationality", "location_address", "location_kind", *(field for field in LATER_FIELDS if FIELDS[field].limit))
@@ -214,9 +215,7 @@ def _consent_giver(cells: Cells) -> ConsentGiver | None:
 def _narrowed(consent: Consent, limits: Mapping[str, str]) -> Consent:
     lists = {inquirers: read_list(text) for inquirers, text in limits.items()}
     if None in lists.values():
-        raise invalid(
-            "remarks", "範囲は「氏名、居所のみ」のように書いてください。", "Write a list as in 氏名、居所のみ."
-        )
+        raise invalid("remarks", _("Write a list as in 氏名、居所のみ."))
     return Consent(*(stricter(consent.of(inquirers), lists.get(inquirers)) for inquirers in CLASSES))
 
 

@@ -6,6 +6,7 @@ from shared.forms.by_column import rows_where
 from shared.problems import Invalid, invalid
 from shared.rosters.batches import Batch
 from shared.rosters.table import Line, Table
+from shared.translations.phrases import _
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!|#{3,})")
 
@@ -14,10 +15,10 @@ def check_has_names(table: Table) -> None:
     if table.account_name_at is not None and not table.named_at and "description" not in table.fields:
         raise invalid(
             table.header.headings[table.account_name_at],
-            "この列はフォームにサインインした人の名前で、避難者とは限りません。氏名の列を指定してください。"
-            "全員が自分で回答したのなら、この列を氏名（name）に指定します。",
-            "This column names whoever was signed in to the form, who may be a clerk. Say which column has the "
-            "names. If everyone answered for themselves, map this one to name.",
+            _(
+                "This column names whoever was signed in to the form, who may be a clerk. "
+                "Say which column has the names. If everyone answered for themselves, map this one to name."
+            ),
         )
 
 
@@ -26,8 +27,10 @@ def check_length(line: Line) -> None:
     if line.length is not None and 0 < line.table.header.length < len(cells) and any(cells[line.table.header.length :]):
         raise invalid(
             f"{line.table.header.length + 1}",
-            '見出しより欄が多い行です。カンマを含む欄は引用符（"）で囲むか、見出しを足してください。',
-            'This row has more cells than there are headings. Put quotes (") around a cell with a comma, or add one.',
+            _(
+                "This row has more cells than there are headings. "
+                'Put quotes (") around a cell with a comma, or add one.'
+            ),
         )
     if (
         line.length is not None
@@ -39,9 +42,7 @@ def check_length(line: Line) -> None:
     ):
         # A blank there would mean "may be told", and the cell may only have been cut off.
         raise invalid(
-            columns[line.length].heading,
-            "行がこの欄の手前で終わっています。ファイルが途中で切れていないか確かめてください。",
-            "The row ends before this column. Check that the file was not cut short.",
+            columns[line.length].heading, _("The row ends before this column. Check that the file was not cut short.")
         )
 
 
@@ -51,8 +52,7 @@ def _check_is_not_struck(line: Line) -> None:
         if column.field not in (None, "ignore", "serial", "remarks"):
             raise invalid(
                 column.heading,
-                "取り消し線があります。消した内容は削除し、残す内容は線を外してください。",
-                "This is struck through. Delete what no longer holds, and take the line off what does.",
+                _("This is struck through. Delete what no longer holds, and take the line off what does."),
             )
 
 
@@ -61,8 +61,7 @@ def _refuse_spreadsheet_errors(batch: Batch) -> None:
         if column.field not in (None, "ignore", "serial", "age") and "#" in "".join(cells):
             fault = invalid(
                 column.heading,
-                "数式のエラーか、計算されていない数式です。値を入力して保存し直してください。",
-                "This is a formula's error, or a formula with no result. Type the value and save again.",
+                _("This is a formula's error, or a formula with no result. Type the value and save again."),
             )
             batch.refuse(rows_where(_SPREADSHEET_ERROR.fullmatch, cells), fault)
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from shared.japanese.folding import says_nothing
-from shared.problems import FieldError, Invalid, Phrase, invalid
+from shared.problems import FieldError, Invalid, invalid
 from shared.rosters import status_words
 from shared.rosters.batches import Cells
 from shared.rosters.files.sheets import as_time
@@ -15,6 +15,7 @@ from shared.rosters.marks import NO, TICK, read_flag, word_of, words
 from shared.rosters.status_words import Meaning, Said, says_dead, says_missing, says_unhurt, what_is_said
 from shared.rosters.titles import Kind
 from shared.rosters.vocabulary import ABOUT_BEING_SEEN, FORM_2_ONLY
+from shared.translations.phrases import _
 
 # In the order in which they are read.
 _STATED_IN = ("status", "safety", "evacuation", "seen", "state", "health")
@@ -30,13 +31,9 @@ _TRIAGE = {
 }
 
 
-_NOT_SEEN = Phrase(
-    "安否が確認できていない人は登録できません。確認できたら「無事」「負傷」「死亡」のいずれかを書いてください。",
-    "The missing are not recorded. Once this person is confirmed, write 無事, 負傷 or 死亡 as their status.",
-)
-_NOT_UNDERSTOOD = Phrase(
-    "生存を確認できたという意味かどうか、わかりません。「無事」「負傷」「死亡」のいずれかに直すか、この値の意味を指定してください。",
-    "It is not clear that this means seen alive. Use 無事 (safe), 負傷 (injured) or 死亡 (dead), or say what it means.",
+_NOT_SEEN = _("The missing are not recorded. Once this person is confirmed, write 無事, 負傷 or 死亡 as their status.")
+_NOT_UNDERSTOOD = _(
+    "It is not clear that this means seen alive. Use 無事 (safe), 負傷 (injured) or 死亡 (dead), or say what it means."
 )
 
 
@@ -85,27 +82,28 @@ class UnclearStatus(Invalid):
 
 
 def _missing(field: str) -> Invalid:
-    return invalid(field, *_NOT_SEEN)
+    return invalid(field, _NOT_SEEN)
 
 
 def _unclear_death(field: str) -> Invalid:
     return invalid(
         field,
-        "死亡かどうか決められません。死亡なら状態の欄に「死亡」と書くか、死亡の欄に状況か「不明」を書いてください。"
-        "生存者は死亡の欄を空欄にし、死亡者の名簿から外してください。",
-        "It is not clear whether this is a death. If it is, give the status 死亡, or fill in the "
-        "columns about the death, "
-        "if only with 不明. For the living, leave those blank, and keep them out of a list of the dead.",
+        _(
+            "It is not clear whether this is a death. "
+            "If it is, give the status 死亡, or fill in the columns about the death, if only with 不明. "
+            "For the living, leave those blank, and keep them out of a list of the dead."
+        ),
     )
 
 
 def _reads_as_a_death(heading: str) -> Invalid:
     return invalid(
         heading,
-        "本人が死亡か心肺停止と読めるため、生存者として登録できません。死亡が確認されたら、「安否」の列に「死亡」と書いてください。"
-        "ほかの人や過去のことなら、「夫が死亡」「心肺停止の既往」のように書いてください。",
-        "This reads as if the person were dead or in cardiac arrest. Once a death is confirmed, write 死亡 under 安否. "
-        "If it is about someone else or the past, say so, as in 夫が死亡 or 心肺停止の既往.",
+        _(
+            "This reads as if the person were dead or in cardiac arrest. "
+            "Once a death is confirmed, write 死亡 under 安否. "
+            "If it is about someone else or the past, say so, as in 夫が死亡 or 心肺停止の既往."
+        ),
     )
 
 
@@ -187,8 +185,7 @@ class _Reading:
             # A black tag is not a confirmed death, nor can the family be told "injured".
             raise invalid(
                 "triage",
-                "赤・黄・緑のいずれかにしてください。黒のときは、医師の確認を経て転帰の列に「死亡」か「重症」と書いてください。",
-                "Use red, yellow or green. For black, once a doctor has confirmed it, give the status 死亡 or 重症.",
+                _("Use red, yellow or green. For black, once a doctor has confirmed it, give the status 死亡 or 重症."),
             )
 
 

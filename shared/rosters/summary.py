@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from msgspec import Struct, field
 
-from shared.problems import Language
 from shared.rosters.clarifications import LONGEST_STATUS
 from shared.rosters.marks import word_of
 from shared.rosters.rejected_rows import Mending, RowToMend, row_to_mend
 from shared.rosters.roster import BadRow, GoodRow, Roster, UnderstoodTable
+from shared.translations.languages import Language
 
 MOST_REJECTIONS_LISTED = 10_000
 MOST_STATUSES_LISTED = 100

@@ -8,17 +8,18 @@ from shared.forms.by_column import blank_rows, first_of_each, joined, rows_where
 from shared.forms.remarks import asks_for_protection, reads_as_a_limit
 from shared.japanese.dates import read_time
 from shared.japanese.folding import as_one_text, narrow
-from shared.problems import Phrase, Unreadable
+from shared.problems import Unreadable
 from shared.rosters.free_text import doubt_in_text
 from shared.rosters.headings import column_for
 from shared.rosters.key_values import key_values
 from shared.rosters.table import Line, Table
 from shared.rosters.titles import LONGEST_TITLE, Context, is_a_title, with_title
+from shared.translations.phrases import Phrase, _
 
-ASIDE = Phrase("表題や注記として読みました。", "Read as a title or a note.")
-_A_TOTAL = Phrase("合計の行として読みました。", "Read as a total.")
-_AN_EXAMPLE = Phrase("記入例として読みました。", "Read as an example.")
-_A_PET = Phrase("ペットとして読みました。", "Read as a pet.")
+ASIDE = _("Read as a title or a note.")
+_A_TOTAL = _("Read as a total.")
+_AN_EXAMPLE = _("Read as an example.")
+_A_PET = _("Read as a pet.")
 
 _NOTE = re.compile(
     r"[※*#`]|注[):\d意]|\(注|-? ?\d+ ?(?:/ ?\d+|-)? ?(?:ページ|頁)?$|(?:page|p\.) ?\d|[-=_─]+$|"

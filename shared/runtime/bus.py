@@ -58,7 +58,7 @@ class NobodyListens(Problem):
 
     def __init__(self) -> None:
         problem = unavailable()
-        super().__init__(problem.status, problem.code, *problem.phrase)
+        super().__init__(problem.status, problem.code, problem.phrase)
 
 
 class _Client(Client):

@@ -15,6 +15,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
 from shared.problems import not_applicable
+from shared.translations.phrases import _
 
 # Longer than any sign-in lasts.
 _KEPT_FOR = timedelta(days=1)
@@ -63,10 +64,7 @@ class SentForms:
     async def claim(self, connection: AsyncConnection, sending: FormSubmission) -> None:
         """Waits for any other transaction that holds the same key."""
         if sending.is_redisplay:
-            raise not_applicable(
-                "まだ保存されていません。内容を確かめて、もう一度ボタンを押してください。",
-                "This has not been saved. Check it, and press the button again.",
-            )
+            raise not_applicable(_("This has not been saved. Check it, and press the button again."))
         if sending.key and not sending.has_committed:
             claimed = await connection.execute(insert(self._table).values(key=sending.key).on_conflict_do_nothing())
             if not claimed.rowcount:
@@ -79,7 +77,7 @@ class SentForms:
 
     async def outcome(self, key: UUID) -> Outcome | None:
         """None if no sending of this form has changed anything. It waits a while for one that is still under way."""
-        for _ in range(_LOOKS_FOR_AN_OUTCOME):
+        for _look in range(_LOOKS_FOR_AN_OUTCOME):
             async with self._engine.connect() as connection:
                 row = (await connection.execute(select(self._table.c.led_to).where(self._table.c.key == key))).first()
             if row is None or row.led_to is not None:

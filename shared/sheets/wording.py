@@ -33,7 +33,9 @@ HEADINGS = {
     for name in (*_COLUMNS_OF_FORMAT_1.split(), *LATER_FIELDS)
 }
 VALUES = {
-    name: {value: label.ja for value, label in field.choices.items()} for name, field in FIELDS.items() if field.choices
+    name: {value: label.japanese for value, label in field.choices.items()}
+    for name, field in FIELDS.items()
+    if field.choices
 }
 VALUES["status"]["uninjured"] = "非該当"
 # In Form 3's 備考, the lists of fields that ⑫ to ⑭ have no room for.

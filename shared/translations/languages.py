@@ -2,12 +2,14 @@
 
 import re
 from functools import cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from shared.translations.catalogues import Domain, catalogue, languages_with
 
 # The name of a folder in `locales/`, or "en".
 Language = str
+# Workbooks and rescue markings are made in these two, whatever the catalogues offer.
+FileLanguage = Literal["ja", "en"]
 
 DEFAULT_LANGUAGE = "ja"
 SOURCE_LANGUAGE = "en"

@@ -11,6 +11,7 @@ from shared.problems import Problem, closed, forbidden, not_found
 from shared.roles import ENTERING, Account, Role
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
+from shared.translations.phrases import Bilingual, _
 from shared.web.labels import Labels
 from shared.web.tokens import Ended, read_token
 from shared.web.zones import not_on_the_internet, zone_of
@@ -64,9 +65,7 @@ class Access:
         if state == "open" or self.after_erasure:
             return
         if state == "erased":
-            raise Problem(
-                410, "erased", "この事案の安否情報は消去されました。", "This incident's records have been erased."
-            )
+            raise Problem(410, "erased", _("This incident's records have been erased."))
         only_reads = method == "GET" or self.audit_kind(method) in _KINDS_THAT_ONLY_READ or self.roles == ANYONE
         if not only_reads and not self.when_closed:
             raise closed()
@@ -92,18 +91,21 @@ class Access:
             raise Problem(
                 403,
                 "initial_password",
-                "初期パスワードのままです。先にパスワードを変更してください（anpi password、PUT /account/password）。",
-                "The password is still the initial one. Change it first (`anpi password`, or PUT /account/password).",
+                _(
+                    "The password is still the initial one. "
+                    "Change it first (`anpi password`, or PUT /account/password)."
+                ),
             )
 
 
 def _only_for(roles: list[str]) -> Problem:
-    named = "、".join(f"{Labels('ja').value('role', role)}（{role}）" for role in roles)
-    return forbidden(f"この操作ができる権限は、{named}です。", f"This is for these roles only: {', '.join(roles)}.")
+    in_japanese = "、".join(f"{Labels('ja').value('role', role)}（{role}）" for role in roles)
+    named = Bilingual(in_japanese, ", ".join(roles))
+    return forbidden(_("This is for these roles only: {names}.", names=named))
 
 
 async def _find_incident(service: Service, id: str) -> Incident:
     incident = await service.part(Incidents).find(id)
     if incident is None:
-        raise not_found("この事案はありません。事案IDを確かめてください。", "There is no such incident. Check its id.")
+        raise not_found(_("There is no such incident. Check its id."))
     return incident

@@ -6,6 +6,7 @@ from typing import Self
 from shared.problems import Problem
 from shared.runtime import metrics
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 
 _LONG_BODY = 1024 * 1024
 _MOST_BYTES_OF_LONG_BODIES = 40 * 1024 * 1024
@@ -28,12 +29,7 @@ class Admission:
 
     def overloaded(self) -> Problem:
         self._overloads.inc()
-        return Problem(
-            503,
-            "overloaded",
-            "混み合っています。少し待ってからやり直してください。",
-            "The service is busy. Wait a little and try again.",
-        )
+        return Problem(503, "overloaded", _("The service is busy. Wait a little and try again."))
 
 
 class AdmittedRequest:

@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 
 from shared.problems import Problem, not_found
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web.admission import Admission
 from shared.web.assets import SHARED, assets_of
 from shared.web.errors import problem_response
@@ -84,16 +85,11 @@ async def measure(request: Request) -> Response:
 
 async def _no_such_route(request: Request, error: HTTPException) -> Response:
     if "text/html" in request.headers.get("accept", "") and not request.url.path.startswith(API_PREFIX):
-        problem = not_found(
-            "このページはありません。URLを確かめてください。", "There is no such page. Check the address."
-        )
+        problem = not_found(_("There is no such page. Check the address."))
         problem.status = error.status_code
         return problem_page(request, problem)
     problem = Problem(
-        error.status_code,
-        "no_such_route",
-        "このURLとメソッドの機能はありません。一覧は /openapi.json にあります。",
-        "No route has this URL and method. /openapi.json lists them.",
+        error.status_code, "no_such_route", _("No route has this URL and method. /openapi.json lists them.")
     )
     response = problem_response(problem, language_of(request))
     response.headers.update(error.headers or {})

@@ -9,9 +9,9 @@ from fastapi import Depends, Request
 
 from shared.audit import Zone
 from shared.incidents import Incident
-from shared.problems import Language
 from shared.roles import Account
 from shared.runtime.service import Service
+from shared.translations.languages import Language
 from shared.web.form_submissions import read_form
 from shared.web.page_form import PageForm
 from shared.web.tokens import Claims

@@ -12,6 +12,7 @@ from starlette.responses import StreamingResponse
 from shared.audit import audit_context
 from shared.problems import Problem
 from shared.sheets.writers import MEDIA_TYPES, MOST_ROWS, WRITERS, Format, Layout
+from shared.translations.phrases import _
 
 MOST_ON_PAPER = 5000
 
@@ -37,8 +38,10 @@ def check_size(total: int) -> None:
         raise Problem(
             422,
             "too_many",
-            f"書き出せるのは{MOST_ROWS:,}件までです。検索で絞り込んでから書き出してください。",
-            f"An export may have {MOST_ROWS:,} rows at most. Narrow it with a search, and export that.",
+            _(
+                "An export may have {most_rows:,} rows at most. Narrow it with a search, and export that.",
+                most_rows=MOST_ROWS,
+            ),
         )
 
 

@@ -11,24 +11,18 @@ from typing import NamedTuple
 
 import msgspec
 
-from shared.problems import Phrase, Problem
+from shared.problems import Problem
+from shared.translations.phrases import _
 from shared.web import three_way_merge
 from shared.web.page_form import PageForm
 from shared.web.three_way_merge import Difference, fingerprint, fingerprints
 
 TICKED = "yes"
 _MINE, _THEIRS = "mine", "theirs:"
-_CHANGED = Phrase(
-    "ほかの人が先に更新しました。まだ保存していません。下の内容を確かめてから、もう一度送ってください。",
-    "Someone else changed this first, and yours has not been stored. Check what is below, and send it again.",
-)
-_UNDECIDED = Phrase(
-    "ほかの人も直した項目があります。どちらにするか選んでください。",
-    "Someone else has changed the same field. Choose which is right.",
-)
-_USED = Phrase(
-    "この画面からは、すでに別の内容を登録しています。今回の内容は保存していません。もう一度送ると、2件目になります。",
-    "This page has already recorded something else, and this was not stored. Sending it again makes a second one.",
+_CHANGED = _("Someone else changed this first, and yours has not been stored. Check what is below, and send it again.")
+_UNDECIDED = _("Someone else has changed the same field. Choose which is right.")
+_USED = _(
+    "This page has already recorded something else, and this was not stored. Sending it again makes a second one."
 )
 
 
@@ -113,7 +107,7 @@ def take_choices(form: PageForm) -> None:
 def require_choices(form: PageForm) -> None:
     take_choices(form)
     if form.all("undecided"):
-        raise Problem(409, "changed", *_UNDECIDED)
+        raise Problem(409, "changed", _UNDECIDED)
 
 
 @contextmanager
@@ -123,5 +117,5 @@ def used_once() -> Iterator[None]:
         yield
     except Problem as problem:
         if problem.code == "id_reused":
-            raise Problem(409, problem.code, *_USED) from None
+            raise Problem(409, problem.code, _USED) from None
         raise

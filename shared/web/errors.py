@@ -8,9 +8,11 @@ from fastapi.exceptions import RequestValidationError
 from msgspec import Struct
 from starlette.requests import ClientDisconnect
 
-from shared.problems import Language, Problem, TooOften, unavailable
+from shared.problems import Problem, TooOften, unavailable
 from shared.runtime.database import is_passing
 from shared.runtime.logs import CORRELATION_ID, describe, log
+from shared.translations.languages import Language, locale_of
+from shared.translations.phrases import _
 from shared.web.validation import explain_parameter_error
 
 PROBLEM_JSON = "application/problem+json"
@@ -36,16 +38,13 @@ def as_problem(error: Exception, route: str) -> Problem:
     if isinstance(error, RequestValidationError):
         return explain_parameter_error(error)
     if isinstance(error, ClientDisconnect):
-        return Problem(400, "incomplete", "送信が途中で切れました。", "The request broke off.")
+        return Problem(400, "incomplete", _("The request broke off."))
     if is_passing(error):
         log.warning("database away or busy", route=route, correlation_id=CORRELATION_ID.get(), **describe(error))
         return unavailable()
     log.error("request failed", route=route, correlation_id=CORRELATION_ID.get(), **describe(error))
     return Problem(
-        500,
-        "internal_error",
-        "システムの不具合で処理できませんでした。やり直しても続くときは運用担当者に連絡してください。",
-        "A fault in the system stopped this. Try again, and tell the operator if it goes on.",
+        500, "internal_error", _("A fault in the system stopped this. Try again, and tell the operator if it goes on.")
     )
 
 
@@ -64,6 +63,6 @@ def problem_response(problem: Problem, language: Language) -> Response:
     return Response(
         msgspec.json.encode(document),
         problem.status,
-        headers | {"Content-Language": language, "Cache-Control": "no-store"},
+        headers | {"Content-Language": locale_of(language).tag, "Cache-Control": "no-store"},
         PROBLEM_JSON,
     )

@@ -9,6 +9,7 @@ from shared.audit import audit_context
 from shared.problems import not_applicable
 from shared.runtime.sent_forms import FormSubmission, Outcome
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web import kept_forms
 from shared.web.page_form import PageForm
 from shared.web.pages import go_to
@@ -58,12 +59,9 @@ def _answer_again(outcome: Outcome) -> Response:
         return go_to(outcome.led_to)
     if outcome.led_to is None:
         raise not_applicable(
-            "この内容はすでに送信されています。前の画面で結果を確かめ、済んでいなければやり直してください。",
-            "This was sent before. Check the result on the page before, and do it again if it is not done.",
+            _("This was sent before. Check the result on the page before, and do it again if it is not done.")
         )
-    raise not_applicable(
-        "この操作はすでに済んでいるので、繰り返しませんでした。", "This has been done already, and was not repeated."
-    )
+    raise not_applicable(_("This has been done already, and was not repeated."))
 
 
 async def remember_answer(request: Request, submission: FormSubmission, answer: object) -> None:

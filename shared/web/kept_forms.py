@@ -16,6 +16,7 @@ from starlette.datastructures import QueryParams
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from shared.problems import Problem
+from shared.translations.phrases import Bilingual
 from shared.web.tokens import Claims
 
 PARAMETER = "kept"
@@ -42,7 +43,7 @@ class NotKeptError(Problem):
     """The address holds no form that this sign-in typed. The browser is sent to the home page, and shown no text."""
 
     def __init__(self) -> None:
-        super().__init__(404, "not_found", "", "")
+        super().__init__(404, "not_found", Bilingual("", ""))
 
 
 def is_redisplay(request: Request) -> bool:

@@ -1,60 +1,62 @@
-"""What pages call fields and their values, in Japanese and English."""
+"""What pages call fields and their values."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 
 from msgspec.structs import astuple
 
 from shared.japanese.dates import JAPAN, in_era
-from shared.problems import Language, Phrase
 from shared.records.entry import CLASSES, FIELDS, ConsentGiver
+from shared.translations.languages import Language
+from shared.translations.phrases import Bilingual, Phrase, Term, _, listed, pgettext
 
-_FIELDS = {name: field.label for name, field in FIELDS.items()} | {
-    "departed_on": Phrase("退去日", "Departed on"),
-    "family": Phrase("親族・同居者", "Family and cohabitants"),
-    "acquaintance": Phrase("知人", "Acquaintances"),
-    "others": Phrase("その他の人・公表", "Others and publication"),
-    "received_at": Phrase("受信日時", "Received"),
-    "body": Phrase("入力した団体", "Entered by"),
-    "shared": Phrase("共用領域", "Shared area"),
+_FIELDS: dict[str, Phrase] = {name: field.label for name, field in FIELDS.items()} | {
+    "departed_on": _("Departed on"),
+    "family": _("Family and cohabitants"),
+    "acquaintance": _("Acquaintances"),
+    "others": _("Others and publication"),
+    "received_at": pgettext("time of an upload", "Received"),
+    "body": pgettext("the body alone", "Entered by"),
+    "shared": _("Shared area"),
 }
-_VALUES = {name: field.choices for name, field in FIELDS.items() if field.choices} | {
+_VALUES: dict[str, Mapping[str, Phrase]] = {name: field.choices for name, field in FIELDS.items() if field.choices} | {
     "state": {
-        "current": Phrase("最新", "Current"),
-        "conflict": Phrase("競合", "Conflict"),
-        "superseded": Phrase("更新済み", "Superseded"),
-        "withdrawn": Phrase("取消", "Withdrawn"),
+        "current": _("Current"),
+        "conflict": _("Conflict"),
+        "superseded": _("Superseded"),
+        "withdrawn": pgettext("state of an entry", "Withdrawn"),
     },
     "change": {
-        "entry": Phrase("入力", "Entry"),
-        "withdrawal": Phrase("削除", "Withdrawal"),
-        "clearing": Phrase("消去", "Cleared"),
-        "reinstatement": Phrase("入れ直し", "Loaded again"),
-        "departure": Phrase("退去", "Departure"),
-        "settlement": Phrase("競合の解消", "Conflict settled"),
-        "reopening": Phrase("競合の解消の取消", "Settlement undone"),
-        "remarks_review": Phrase("備考の確認", "Remarks reviewed"),
-        "protection_lift": Phrase("支援措置の解除", "Protection lifted"),
-        "distinction": Phrase("別人", "Two people"),
-        "merge": Phrase("統合", "Merge"),
-        "reconsideration": Phrase("判断の取消", "Decision undone"),
-        "not_understood": Phrase("新しい版の記録", "Made by a later release"),
+        "entry": pgettext("kind of audit note", "Entry"),
+        "withdrawal": _("Withdrawal"),
+        "clearing": _("Cleared"),
+        "reinstatement": _("Loaded again"),
+        "departure": _("Departure"),
+        "settlement": _("Conflict settled"),
+        "reopening": _("Settlement undone"),
+        "remarks_review": _("Remarks reviewed"),
+        "protection_lift": _("Protection lifted"),
+        "distinction": pgettext("kind of change", "Two people"),
+        "merge": pgettext("kind of change", "Merge"),
+        "reconsideration": _("Decision undone"),
+        "not_understood": _("Made by a later release"),
     },
     "role": {
-        "input": Phrase("入力担当", "Input"),
-        "counter": Phrase("窓口担当", "Counter"),
-        "organiser": Phrase("整理担当", "Organiser"),
-        "admin": Phrase("管理者", "Administrator"),
-        "red_cross": Phrase("赤十字", "Red Cross"),
+        "input": Term("入力担当", "Input"),
+        "counter": Term("窓口担当", "Counter"),
+        "organiser": Term("整理担当", "Organiser"),
+        "admin": Term("管理者", "Administrator"),
+        "red_cross": Term("赤十字", "Red Cross"),
     },
     "law": {
-        "civil_protection": Phrase("国民保護法", "Civil Protection Act"),
-        "disaster": Phrase("災害対策基本法", "Basic Act on Disaster Management"),
+        "civil_protection": _("Civil Protection Act"),
+        "disaster": _("Basic Act on Disaster Management"),
     },
 }
 _ANSWERS = {
-    None: Phrase("未確認", "Not asked"),
-    True: Phrase("回答可", "May tell"),
-    False: Phrase("回答不可", "Refused"),
+    None: _("Not asked"),
+    True: _("May tell"),
+    False: pgettext("answer on consent", "Refused"),
 }
 
 
@@ -62,8 +64,8 @@ class Labels:
     def __init__(self, language: Language) -> None:
         self._language: Language = language
 
-    def _say(self, ja: str, en: str) -> str:
-        return Phrase(ja, en).say(self._language)
+    def _say(self, phrase: Phrase) -> str:
+        return phrase.say(self._language)
 
     def field(self, name: str) -> str:
         return _FIELDS[name].say(self._language) if name in _FIELDS else name
@@ -73,27 +75,28 @@ class Labels:
 
     def when(self, moment: datetime) -> str:
         at = moment.astimezone(JAPAN)
-        return self._say(f"{at.year}年{at.month}月{at.day}日 {at:%H:%M}", f"{at:%Y-%m-%d %H:%M}")
+        return self._say(Bilingual(f"{at.year}年{at.month}月{at.day}日 {at:%H:%M}", f"{at:%Y-%m-%d %H:%M}"))
 
     def duration(self, seconds: float) -> str:
         hours, minutes = divmod(max(0, int(seconds)) // 60, 60)
         if hours >= 48:
-            return self._say(f"{hours // 24}日", f"{hours // 24} days")
-        return self._say(f"{hours}時間" * bool(hours) + f"{minutes}分", f"{hours} h " * bool(hours) + f"{minutes} min")
+            return self._say(_("{days} days", days=hours // 24))
+        if hours:
+            return self._say(_("{hours} h {minutes} min", hours=hours, minutes=minutes))
+        return self._say(_("{minutes} min", minutes=minutes))
 
     def value(self, field: str, value: object) -> str:
         if field in CLASSES:
             if isinstance(value, tuple):
-                return self._say(
-                    "、".join(map(self.field, value)) + "のみ", "Only " + ", ".join(map(self.field, value))
-                )
+                fields = listed(map(self.field, value))
+                return self._say(_("Only {fields}", fields=fields))
             return _ANSWERS[None if value is None else bool(value)].say(self._language)
         if isinstance(value, datetime):
             return self.when(value)
         if isinstance(value, date):
-            return self._say(in_era(value), value.isoformat())
+            return self._say(Bilingual(in_era(value), value.isoformat()))
         if isinstance(value, bool):
-            return self._say("あり", "Yes") if value else ""
+            return self._say(pgettext("a box that is ticked", "Yes")) if value else ""
         if isinstance(value, ConsentGiver):
             return " / ".join(filter(None, astuple(value)))
         known = _VALUES.get(field, {}).get(str(value))

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from shared.problems import Phrase
 from shared.roles import ANSWERING, ENTERING, ORGANISING, SEARCHING, Role
+from shared.translations.phrases import Phrase, _, pgettext
 
 
 class Task(NamedTuple):
@@ -14,21 +14,21 @@ class Task(NamedTuple):
 
 
 _TASKS = [
-    Task("review", Phrase("整理", "Review"), ORGANISING),
-    Task("area", Phrase("専用領域", "Area"), ORGANISING),
-    Task("report", Phrase("報告", "Report"), ORGANISING),
-    Task("counter", Phrase("照会", "Inquiry"), ANSWERING),
-    Task("answers", Phrase("回答の記録", "Answers"), ANSWERING),
-    Task("search", Phrase("検索", "Search"), SEARCHING),
-    Task("entry", Phrase("入力", "Entry"), ENTERING, internet=True),
-    Task("stays", Phrase("退去・移動", "Departures"), ENTERING, internet=True),
-    Task("upload", Phrase("名簿", "Upload"), ENTERING, internet=True),
-    Task("operations", Phrase("状況", "Operations"), ANSWERING),
-    Task("damage", Phrase("被害", "Damage"), ANSWERING),
-    Task("cards", Phrase("情報", "Log"), ENTERING),
-    Task("rescues", Phrase("救助", "Rescue"), ENTERING),
-    Task("public-list", Phrase("公表", "Public list"), ORGANISING),
-    Task("forms", Phrase("様式", "Forms"), ENTERING, internet=True),
+    Task("review", _("Review"), ORGANISING),
+    Task("area", _("Area"), ORGANISING),
+    Task("report", _("Report"), ORGANISING),
+    Task("counter", _("Inquiry"), ANSWERING),
+    Task("answers", _("Answers"), ANSWERING),
+    Task("search", _("Search"), SEARCHING),
+    Task("entry", pgettext("kind of audit note", "Entry"), ENTERING, internet=True),
+    Task("stays", _("Departures"), ENTERING, internet=True),
+    Task("upload", _("Upload"), ENTERING, internet=True),
+    Task("operations", _("Operations"), ANSWERING),
+    Task("damage", _("Damage"), ANSWERING),
+    Task("cards", _("Log"), ENTERING),
+    Task("rescues", _("Rescue"), ENTERING),
+    Task("public-list", _("Public list"), ORGANISING),
+    Task("forms", _("Forms"), ENTERING, internet=True),
 ]
 
 

@@ -8,7 +8,8 @@ from uuid import UUID
 
 from fastapi import Request
 
-from shared.problems import Phrase, Problem, invalid
+from shared.problems import Problem, invalid
+from shared.translations.phrases import Phrase, _
 from shared.web.validation import limited_stream, read_id
 
 _MOST_FIELDS = 500
@@ -36,12 +37,12 @@ class PageForm:
         try:
             pairs = parse_qsl(data.decode(), errors="strict", max_num_fields=_MOST_FIELDS)
         except ValueError:
-            raise invalid("form", "送信内容を読めません。入力し直してください。", "Type the form again.") from None
+            raise invalid("form", _("Type the form again.")) from None
         typed = cls()
         typed.fields = data
         for name, value in pairs:
             if "\0" in value:
-                raise invalid(name[:100], "NUL文字を取り除いてください。", "This holds a NUL character. Remove it.")
+                raise invalid(name[:100], _("This holds a NUL character. Remove it."))
             if value := value.replace("\r\n", "\n").strip():
                 typed._values.setdefault(name, []).append(value)
         return typed

@@ -8,9 +8,10 @@ from typing import Any
 from fastapi import Depends, Request, Response, params
 
 from shared.audit import audit_context
-from shared.problems import Language, Problem
+from shared.problems import Problem
 from shared.runtime.sent_forms import FORM_SUBMISSION, FormSubmission, SentBeforeError
 from shared.runtime.service import Service
+from shared.translations.languages import Language
 from shared.web import form_submissions, kept_forms, sessions
 from shared.web.errors import problem_response
 from shared.web.form_submissions import read_form

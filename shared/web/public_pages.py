@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from starlette.requests import Request
+from fastapi import Request
 
 from shared.translations.catalogues import catalogue
 from shared.translations.languages import Language, locale_of, locales, offered_or_default, preferred_language

@@ -8,10 +8,9 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from jinja2.ext import Extension
 
 from shared.bodies import SHARED_AREA, bodies
-from shared.problems import Language
 from shared.records.entry import CLASSES, LATER_FIELDS, TELLABLE
 from shared.translations.catalogues import catalogue
-from shared.translations.languages import locale_of, locales
+from shared.translations.languages import Language, locale_of, locales
 from shared.web import menu
 from shared.web.assets import SHARED, assets_of
 from shared.web.kept_forms import in_language

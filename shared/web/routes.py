@@ -15,8 +15,9 @@ from fastapi import APIRouter, Request, Response, params
 from fastapi.routing import APIRoute
 
 from shared.audit import AUDIT_CONTEXT, AuditContext, audit_context
-from shared.problems import Language, Problem
+from shared.problems import Problem
 from shared.runtime.service import Service
+from shared.translations.languages import Language, preferred_language
 from shared.web.access import Access
 from shared.web.admission import Admission
 from shared.web.dependencies import read_json_body, read_query_string
@@ -168,7 +169,7 @@ def routes_of(routers: Sequence[APIRouter]) -> list[ApiRoute]:
 
 
 def language_of(request: Request) -> Language:
-    return "en" if request.headers.get("accept-language", "").strip().lower().startswith("en") else "ja"
+    return preferred_language(request.headers.get("accept-language", ""))
 
 
 async def _write_audit_note(service: Service, audit: AuditContext, status: int) -> None:

@@ -8,8 +8,10 @@ from urllib.parse import urlsplit
 from fastapi import Request, Response
 from msgspec.structs import replace
 
-from shared.problems import Language, forbidden
+from shared.problems import forbidden
 from shared.runtime.service import Service
+from shared.translations.languages import Language, offered_or_default
+from shared.translations.phrases import _
 from shared.web.tokens import Claims, sign
 
 _LANGUAGE = "anpi_language"
@@ -55,8 +57,8 @@ def remember(request: Request, response: Response, name: str, value: str, path: 
 
 
 def chosen_language(request: Request) -> Language:
-    """Japanese until English is asked for, whatever the browser prefers."""
-    return "en" if request.query_params.get("lang", request.cookies.get(_LANGUAGE)) == "en" else "ja"
+    """Japanese until another language is asked for, whatever the browser prefers."""
+    return offered_or_default(request.query_params.get("lang", request.cookies.get(_LANGUAGE)))
 
 
 def remember_language(request: Request, response: Response) -> None:
@@ -80,7 +82,4 @@ def refuse_other_sites(request: Request) -> None:
     """A browser says where a request comes from. Over plain HTTP it sends only Origin."""
     site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
     if site != "same-origin" if site else origin and urlsplit(origin).netloc != request.headers.get("host"):
-        raise forbidden(
-            "ほかのサイトからの送信は受け付けません。このシステムの画面から操作してください。",
-            "Another site cannot send this. Use this system's own page.",
-        )
+        raise forbidden(_("Another site cannot send this. Use this system's own page."))

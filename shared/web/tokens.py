@@ -9,15 +9,13 @@ import jwt
 import msgspec
 from msgspec import Struct, field
 
-from shared.problems import FieldError, Phrase, Problem
+from shared.problems import FieldError, Problem
 from shared.roles import Account, Role
 from shared.runtime.rulings import Rulings
+from shared.translations.phrases import _
 
 LIFETIME = timedelta(hours=12)
-STOPPED = Phrase(
-    "このIDは停止されたか、パスワードが変更されました。ログインし直せないときは、管理者に連絡してください。",
-    "This ID has been stopped, or its password changed. If you cannot sign in again, call the administrator.",
-)
+STOPPED = _("This ID has been stopped, or its password changed. If you cannot sign in again, call the administrator.")
 
 
 class Claims(Struct, frozen=True):
@@ -44,9 +42,9 @@ class Ended(Problem):
     def __init__(self, account: Account, is_stopped: bool) -> None:
         refusal = _not_signed_in()
         if is_stopped:
-            super().__init__(refusal.status, refusal.code, *STOPPED, [FieldError("account", STOPPED)])
+            super().__init__(refusal.status, refusal.code, STOPPED, [FieldError("account", STOPPED)])
         else:
-            super().__init__(refusal.status, refusal.code, *refusal.phrase)
+            super().__init__(refusal.status, refusal.code, refusal.phrase)
         self.account, self.is_stopped = account, is_stopped
 
 
@@ -77,9 +75,4 @@ def read_token(token: str, secret: str, rulings: Rulings) -> Claims:
 
 
 def _not_signed_in() -> Problem:
-    return Problem(
-        401,
-        "not_signed_in",
-        "ログインしていないか、有効期限が切れています。ログインしてください。",
-        "You are not signed in, or the session has expired. Sign in.",
-    )
+    return Problem(401, "not_signed_in", _("You are not signed in, or the session has expired. Sign in."))

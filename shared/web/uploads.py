@@ -9,6 +9,7 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from shared.problems import Problem, invalid
+from shared.translations.phrases import _
 from shared.web.validation import limited_stream
 
 FILE = {
@@ -19,11 +20,7 @@ FILE = {
 
 
 def _not_a_form() -> Problem:
-    return invalid(
-        "file",
-        "ファイルを multipart/form-data の file として送ってください。",
-        "Send the file as the multipart field `file`.",
-    )
+    return invalid("file", _("Send the file as the multipart field `file`."))
 
 
 def uploaded(form: FormData) -> UploadFile:

@@ -12,7 +12,8 @@ from fastapi import Request
 from fastapi.exceptions import RequestValidationError
 from msgspec import inspect
 
-from shared.problems import Phrase, Problem, invalid, not_found
+from shared.problems import Problem, invalid, not_found
+from shared.translations.phrases import Phrase, _, joined, pgettext
 
 _NUL = re.compile(rb"(?<!\\)(?:\\\\)*\\u0000")
 _ERROR = re.compile(r"(.*?)(?: - at `\$\.?(.*)`)?", re.DOTALL)
@@ -24,12 +25,7 @@ _decoder = cache(msgspec.json.Decoder)
 
 def _too_large(limit: int) -> Problem:
     size = f"{limit // 1024:,} KiB"
-    return Problem(
-        413,
-        "too_large",
-        f"送信できるのは{size}までです。分けて送ってください。",
-        f"The limit is {size}. Send it in parts.",
-    )
+    return Problem(413, "too_large", _("The limit is {size}. Send it in parts.", size=size))
 
 
 async def limited_stream(request: Request, limit: int) -> AsyncGenerator[bytes, None]:
@@ -69,29 +65,29 @@ def _described(kind: inspect.Type) -> Phrase:
         case inspect.Metadata(type=inspect.StrType(pattern=r"\S")):
             return _described(kind.type)
         case inspect.Metadata(type=inspect.StrType(pattern=str()), extra_json_schema={"description": str(text)}):
-            return Phrase(f"決まった形の文字列（{text}）", f"text of a fixed form ({text})")
+            return _("text of a fixed form ({text})", text=text)
         case inspect.Metadata():
             return _described(kind.type)
         case inspect.LiteralType():
             values = ", ".join(map(str, kind.values))
-            return Phrase(f"{values} のいずれか", f"one of {values}")
+            return _("one of {values}", values=values)
         case inspect.StrType(max_length=int(most)):
             least = kind.min_length or 0
-            return Phrase(f"{least}～{most}文字の文字列", f"text of {least} to {most} characters")
+            return _("text of {least} to {most} characters", least=least, most=most)
         case inspect.StrType():
-            return Phrase("文字列", "text")
+            return _("text")
         case inspect.IntType():
-            return Phrase(f"{kind.ge}～{kind.le}の整数", f"a whole number from {kind.ge} to {kind.le}")
+            return _("a whole number from {least} to {most}", least=kind.ge, most=kind.le)
         case inspect.BoolType():
-            return Phrase("true か false", "true or false")
+            return _("true or false")
         case inspect.UUIDType():
-            return Phrase("UUID", "a UUID")
+            return _("a UUID")
         case inspect.CollectionType(max_length=int(most)):
             least = kind.min_length or 0
-            return Phrase(f"{least}～{most:,}件の配列", f"an array of {least} to {most:,} items")
+            return _("an array of {least} to {most:,} items", least=least, most=most)
         case inspect.CollectionType():
-            return Phrase("配列", "an array")
-    return Phrase("オブジェクト", "an object")
+            return _("an array")
+    return _("an object")
 
 
 def _explained(error: msgspec.ValidationError, root: Any) -> Problem:
@@ -100,16 +96,12 @@ def _explained(error: msgspec.ValidationError, root: Any) -> Problem:
     if named := _NAMED_FIELD.fullmatch(message):
         field = f"{path}.{named[2][:100]}".lstrip(".")
         if named[1] == "missing required":
-            return invalid(field, "必須の項目です。入力してください。", "This field is required.")
+            return invalid(field, _("This field is required."))
         structs = [kind for kind in _kinds_at(root, path) if isinstance(kind, inspect.StructType)]
         known = ", ".join(field.name for struct in structs for field in struct.fields)
-        return invalid(field, f"この項目はありません。使える項目: {known}", f"No such field. The fields are: {known}")
-    wanted = [_described(kind) for kind in _kinds_at(root, path)]
-    return invalid(
-        path or "body",
-        "、または".join(phrase.ja for phrase in wanted) + "にしてください。",
-        "Give " + ", or ".join(phrase.en for phrase in wanted) + ".",
-    )
+        return invalid(field, _("No such field. The fields are: {known}", known=known))
+    wanted = joined(_(", or "), map(_described, _kinds_at(root, path)))
+    return invalid(path or "body", _("Give {wanted}.", wanted=wanted))
 
 
 def _path_of_nul(value: object, path: str) -> str | Literal[False]:
@@ -133,23 +125,20 @@ def decode_json(content: bytes | msgspec.Raw, kind: Any) -> Any:
     if data.count(b"{") > _MOST_OBJECTS:
         raise invalid(
             "body",
-            f"オブジェクト（{{）が多すぎます。{_MOST_OBJECTS:,}個までです。分けて送ってください。",
-            f"The limit is {_MOST_OBJECTS:,} objects, counted by their opening braces. Send it in parts.",
+            _(
+                "The limit is {most_objects:,} objects, counted by their opening braces. Send it in parts.",
+                most_objects=_MOST_OBJECTS,
+            ),
         )
     try:
         value = _decoder(kind).decode(data or b"{}")
     except msgspec.ValidationError as error:
         raise _explained(error, kind) from None
     except (msgspec.DecodeError, UnicodeError, RecursionError):
-        raise Problem(
-            400,
-            "not_json",
-            "本文をJSONとして読めません。UTF-8のJSONを送ってください。",
-            "The body is not JSON. Send JSON in UTF-8.",
-        ) from None
+        raise Problem(400, "not_json", _("The body is not JSON. Send JSON in UTF-8.")) from None
     if b"\\u0000" in data and _NUL.search(data):  # PostgreSQL takes no NUL, not even in a search.
         field = _path_of_nul(msgspec.json.decode(data), "") or "body"
-        raise invalid(field, "NUL文字が含まれています。取り除いてください。", "This holds a NUL character. Remove it.")
+        raise invalid(field, pgettext("in a request", "This holds a NUL character. Remove it."))
     return value
 
 
@@ -168,7 +157,7 @@ def read_id(text: str) -> UUID:
 
 
 def not_an_id() -> Problem:
-    return not_found("IDがUUIDではありません。確かめてください。", "The id is not a UUID. Check it.")
+    return not_found(_("The id is not a UUID. Check it."))
 
 
 def explain_parameter_error(error: RequestValidationError) -> Problem:
@@ -176,4 +165,4 @@ def explain_parameter_error(error: RequestValidationError) -> Problem:
     location = error.errors()[0]["loc"]
     if location[0] == "path":
         return not_an_id()
-    return invalid(str(location[-1]), "値を確かめてください。", "Check this value.")
+    return invalid(str(location[-1]), _("Check this value."))

@@ -7,6 +7,7 @@ from fastapi import Request
 
 from shared.audit import Zone
 from shared.problems import Problem
+from shared.translations.phrases import _
 
 
 def zone_of(request: Request) -> Zone:
@@ -30,8 +31,5 @@ def network_of(request: Request) -> str:
 
 def not_on_the_internet() -> Problem:
     return Problem(
-        403,
-        "wrong_zone",
-        "インターネット回線からは使えません。庁内の回線（LGWAN）の端末を使ってください。",
-        "This is not offered on the internet line. Use a terminal on the government network.",
+        403, "wrong_zone", _("This is not offered on the internet line. Use a terminal on the government network.")
     )

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from shared.translations.catalogues import LOCALES
 from tools.translations import files
+from tools.translations.calls import faults_in
 from tools.translations.checks import domains_needed, faults_of
-from tools.translations.extraction import ROOT, extract
+from tools.translations.extraction import ROOT, extract, source_files
 
 
 def _language_folders() -> list[Path]:
@@ -28,6 +29,8 @@ def update(new_for_staff: str | None, new_for_public: str | None) -> None:
 def check() -> None:
     templates = extract()
     faults = []
+    for path in source_files():
+        faults += [f"{path.relative_to(ROOT)}:{fault}" for fault in faults_in(path, list(templates.values()))]
     for folder in _language_folders():
         for domain in domains_needed(folder):
             path = folder / f"{domain}.po"

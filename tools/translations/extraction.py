@@ -17,7 +17,7 @@ _EXTRACTORS = {".py": "python", ".html": "jinja2.ext:babel_extract", ".js": "jav
 _OPTIONS = {"extensions": "jinja2.ext.do", "silent": "false", "parse_template_string": "true"}
 _GETTEXT: dict[str, Any] = {"_": None, "gettext": None, "pgettext": ((1, "c"), 2)}
 # A term's Japanese is its context, so that a translator sees both.
-_TERM: dict[str, Any] = {"Term": ((1, "c"), 2)}
+_TERM: dict[str, Any] = {"Term": ((1, "c"), 2), "Field": ((1, "c"), 2)}
 # It holds the name of the language, which the public pages show too.
 _LANGUAGES_MODULE = "shared/translations/languages.py"
 

@@ -42,6 +42,7 @@ from shared.roles import Account
 from shared.runtime import hops
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.service import Service, Transaction
+from shared.translations.phrases import Bilingual, _
 
 
 class _Signature(TypedDict):
@@ -55,9 +56,7 @@ class _Signature(TypedDict):
 
 
 def _no_such_entry() -> Problem:
-    return not_found(
-        "この登録は自団体の領域にありません。IDを確かめてください。", "Your area has no such entry. Check the id."
-    )
+    return not_found(_("Your area has no such entry. Check the id."))
 
 
 class Case:
@@ -99,10 +98,7 @@ class Case:
 
     def withdraw(self, reason: str | None, retracts_refusals: bool) -> None:
         if retracts_refusals and self.record.body != self._caller.org:
-            raise forbidden(
-                "回答の拒否を取り消せるのは、その登録を入力した団体だけです。",
-                "Only the body that made the entry can retract its refusals.",
-            )
+            raise forbidden(_("Only the body that made the entry can retract its refusals."))
         if retracts_refusals or self._standing.states[self.record.id] != "withdrawn":
             self.marks.append(Withdrawal(**self._on(self.record), reason=reason, retracts_refusals=retracts_refusals))
 
@@ -117,7 +113,7 @@ class Case:
 
     def reinstate(self) -> None:
         if self.record.id not in cleared(self.person.facts) or self.record.body != self._caller.org:
-            raise not_applicable("自団体が消去した入力ではありません。", "This is no entry that your body has cleared.")
+            raise not_applicable(_("This is no entry that your body has cleared."))
         self.marks.append(Reinstatement(**self._on(self.record)))
 
     async def delete_person(self, reason: str | None) -> None:
@@ -135,9 +131,10 @@ class Case:
             raise Problem(
                 409,
                 "stale",
-                "この画面を開いた後に、この人の記録が変わりました。何も保存していません。最新の内容を確かめて、やり直してください。",
-                "This person's record has changed since the page was opened, so nothing was saved. "
-                "Check how it stands now, and try again.",
+                _(
+                    "This person's record has changed since the page was opened, so nothing was saved. "
+                    "Check how it stands now, and try again."
+                ),
             )
 
     def check_own(self) -> None:
@@ -153,7 +150,7 @@ class Case:
     def check_departure(self, on: date | None) -> None:
         self.check_own()
         if self.record.deceased:
-            raise not_applicable("死亡の登録には退去を付けられません。", "An entry of a death has no departure.")
+            raise not_applicable(_("An entry of a death has no departure."))
         # A clerk must not learn of anyone else's entry from a refusal.
         arrival = min(
             record.entry.written_at.astimezone(JAPAN).date()
@@ -163,10 +160,9 @@ class Case:
             and (record is self.record or record.id not in self._standing.departures)
         )
         if on and on < min(arrival, now().date()):
+            day = Bilingual(in_era(arrival), arrival.isoformat())
             raise invalid(
-                "on",
-                f"この人の記入日（{in_era(arrival)}）より前です。その日以降の日付にしてください。",
-                f"This is before the person was entered, on {arrival}. Give that day or a later one.",
+                "on", _("This is before the person was entered, on {day}. Give that day or a later one.", day=day)
             )
 
     def depart(self, on: date | None) -> None:
@@ -179,7 +175,7 @@ class Case:
 
     def settle(self, reason: str | None) -> None:
         if self._standing.states[self.record.id] != "conflict":
-            raise not_applicable("この登録は競合していません。", "This entry is not in a conflict.")
+            raise not_applicable(_("This entry is not in a conflict."))
         losers = [record for record in self._standing.live if record.id != self.record.id]
         self.marks += [Settlement(**self._on(record), kept=self.record.id, reason=reason) for record in losers]
 
@@ -188,9 +184,7 @@ class Case:
         losers = {mark.entry for mark in settlements_in_force(self.person.facts) if mark.kept == self.record.id}
         records = [record for record in self._standing.history if record.id in losers]
         if not records:
-            raise not_applicable(
-                "この登録を残した競合の解消はありません。", "No conflict is settled in favour of this entry."
-            )
+            raise not_applicable(_("No conflict is settled in favour of this entry."))
         self.marks += [Reopening(**self._on(record), reason=reason) for record in records]
 
     async def decisions_above(self) -> list[higher_decisions.DecisionAbove]:
@@ -201,10 +195,7 @@ class Case:
 
     async def acknowledge_decisions_above(self) -> None:
         if not await self.decisions_above():
-            raise not_applicable(
-                "この人について、上位の団体の判断はありません。",
-                "No body above has decided otherwise about this person.",
-            )
+            raise not_applicable(_("No body above has decided otherwise about this person."))
         await self._transaction.note_request()
         ids = (fact.id for fact in self.person.facts)
         await higher_decisions.acknowledge(self._transaction.connection, self._area, ids, self._caller.user)
@@ -221,13 +212,10 @@ class Case:
     def lift_protection(self, reason: str) -> None:
         protecting = self.person.wishes.protecting
         if not protecting:
-            raise not_applicable("この人に支援措置は付いていません。", "This person is not protected.")
+            raise not_applicable(_("This person is not protected."))
         own = [statement for statement in protecting if statement.body == self._caller.org]
         if not own:
-            raise forbidden(
-                "支援措置を解除できるのは、それを付けた団体だけです。",
-                "Only the body that set a protection can lift it.",
-            )
+            raise forbidden(_("Only the body that set a protection can lift it."))
         self.marks += [ProtectionLift(**self._on(statement), reason=reason) for statement in own]
 
     async def decide(self, decision: Callable[[Pair], list[Step]], other_id: UUID, reason: str | None) -> None:

@@ -8,6 +8,7 @@ from uuid import UUID
 from shared.problems import not_applicable
 from shared.records.facts import AnyMark, Distinction, Fact, Merge, Pairing, Reconsideration, Record, latest_pairings
 from shared.records.persons import people_of
+from shared.translations.phrases import _
 
 _MOST_MERGED = 50
 
@@ -32,8 +33,7 @@ class Pair:
     def __init__(self, facts: Sequence[Fact], ours: Record, theirs: Record) -> None:
         if ours.person == theirs.person:
             raise not_applicable(
-                "4情報が一致する登録は、はじめから同一人物です。誤りがあれば取り消して入力し直してください。",
-                "Entries with the same four items are always one person. Withdraw a mistaken one and enter it anew.",
+                _("Entries with the same four items are always one person. Withdraw a mistaken one and enter it anew.")
             )
         people = people_of(facts)
         self._key, self._other_key = ours.person, theirs.person
@@ -70,11 +70,14 @@ class Pair:
         if self._we is self._they and not self._in_force(Merge, [self._key], [self._other_key]):
             return []
         if not (self._we.standing.history and self._they.standing.history):
-            raise not_applicable("取り消された登録は統合できません。", "A withdrawn entry cannot be merged.")
+            raise not_applicable(_("A withdrawn entry cannot be merged."))
         if len(self._we.keys | self._they.keys) > _MOST_MERGED:
             raise not_applicable(
-                f"1人に統合できるのは{_MOST_MERGED}通りの記載までです。不要な登録は取り消してください。",
-                f"One person may be merged from {_MOST_MERGED} spellings at most. Withdraw those that are not needed.",
+                _(
+                    "One person may be merged from {most_merged} spellings at most. "
+                    "Withdraw those that are not needed.",
+                    most_merged=_MOST_MERGED,
+                )
             )
         in_the_way = self._in_force(Distinction, self._we.keys, self._they.keys)
         return [*self._undone(in_the_way, but_the_chosen=True), Step(Merge, self._chosen)]
@@ -97,6 +100,4 @@ class Pair:
             mark for kind in (Distinction, Merge) for mark in self._in_force(kind, self._we.keys, self._they.keys)
         ]:
             return self._undone(marks)
-        raise not_applicable(
-            "この2件は統合も別人の指定もされていません。", "These two are neither merged nor marked as two people."
-        )
+        raise not_applicable(_("These two are neither merged nor marked as two people."))

@@ -11,10 +11,10 @@ from services.consolidation import store
 from services.consolidation.tables import HELD, PLAIN, facts, placements, suspects
 from shared.matching.suspects import in_words
 from shared.messages.events import Area
-from shared.problems import Language
 from shared.records.views import ShownEntry, show_standing
 from shared.runtime.database import among, among_many
 from shared.storage.fact_sets import Numbers, some_at_a_time
+from shared.translations.languages import Language
 
 _AT_A_TIME = 2500
 # For an area of up to so many facts, its people's pairs are looked up. For a larger one, the incident's are sifted.

@@ -11,6 +11,7 @@ from sqlalchemy.dialects.postgresql import insert
 from services.intake.tables import sealing_key
 from shared.problems import Problem
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 
 
 class Sealed(Struct, forbid_unknown_fields=True):
@@ -43,6 +44,5 @@ class Seal:
             raise Problem(
                 422,
                 "not_sealed_for_this_server",
-                "別のサーバー向けに暗号化されていて読めません。運用担当者に連絡してください。",
-                "This was encrypted for another server, and cannot be read. Tell the operator.",
+                _("This was encrypted for another server, and cannot be read. Tell the operator."),
             ) from None

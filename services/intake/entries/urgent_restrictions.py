@@ -10,25 +10,22 @@ from contextlib import suppress
 from services.intake.submissions import Submission, urgent_restrictions
 from shared.messages.events import Area
 from shared.messages.questions import ApplyRestrictions
-from shared.problems import Phrase, Problem
+from shared.problems import Problem
 from shared.records.transport import as_sent
 from shared.runtime import hops
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 
 _LONGEST_WAIT = 2
 # Any more, and search would do a long job twice.
 _MOST_HANDED_OVER = 50
-NOT_YET_IN_FORCE = Phrase(
-    "登録しましたが、回答の拒否・支援措置は、検索と照会にまだ反映されていません。復旧すると自動で反映されます。"
-    "急ぐときは整理担当に連絡してください。",
-    "It is stored, but the refusal or protection is not yet in force for searches and inquiries. It will be once "
-    "they can be reached. If it cannot wait, tell the organiser.",
+NOT_YET_IN_FORCE = _(
+    "It is stored, but the refusal or protection is not yet in force for searches and inquiries. "
+    "It will be once they can be reached. If it cannot wait, tell the organiser."
 )
-ONLY_THE_RESTRICTION = Phrase(
-    "この事案は終了しているため、効力があるのは回答の拒否・限定と支援措置だけです。"
-    "ほかの内容は、事案が再開されるまで報告されず、検索にも出ません。",
-    "This incident is closed, so only the refusal, limit or protection takes effect. The rest is not reported, "
-    "and cannot be found, until the incident is reopened.",
+ONLY_THE_RESTRICTION = _(
+    "This incident is closed, so only the refusal, limit or protection takes effect. "
+    "The rest is not reported, and cannot be found, until the incident is reopened."
 )
 
 

@@ -28,7 +28,7 @@ from shared.bodies import is_at_or_above
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
 from shared.messages.events import Area, EntriesStored
-from shared.problems import Language, Phrase, closed, invalid
+from shared.problems import closed, invalid
 from shared.records.facts import Fact, Record
 from shared.records.identity import derived_id
 from shared.records.terms import terms_of
@@ -39,14 +39,15 @@ from shared.runtime.database import lock
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service, Transaction
+from shared.translations.languages import Language
+from shared.translations.phrases import Phrase, _, pgettext
 
 # Part of an import's id. Raise it whenever a file may give other people than it did: the progress of its earlier
 # import would otherwise pass for theirs, and they would never be stored.
 _READER_VERSION = 4
-_STORED_EARLIER = Phrase(
-    "保存済みの行は、その後に取り消されていても入力し直しません。入力し直すには again を指定してください。",
-    "Rows stored earlier are not entered again, even if they have since been withdrawn. To enter "
-    "them anew, set `again`.",
+_STORED_EARLIER = _(
+    "Rows stored earlier are not entered again, even if they have since been withdrawn. "
+    "To enter them anew, set `again`."
 )
 
 
@@ -162,34 +163,34 @@ class _Import:
 
 def _no_time(count: int, received_at: datetime) -> Phrase:
     time = f"{received_at:%Y-%m-%d %H:%M}"
-    return Phrase(
-        f"記入日時のない{count}件は、受信した {time} に記入されたものとしました。名簿の日時は "
-        f"written_at と again を付けて送り直すと指定できます。",
-        f"{count} rows had no time, so they count as written when received, at {time}. "
+    return _(
+        "{count} rows had no time, so they count as written when received, at {time}. "
         "To enter them at the roster's own time, set `written_at` and `again`.",
+        count=count,
+        time=time,
     )
 
 
 def _passed_over(count: int) -> Phrase:
-    return Phrase(
-        f"この事案は終了しているため、回答の拒否・限定や支援措置のない{count}行は登録していません。",
-        f"This incident is closed, so {count} rows that hold no refusal, limit or protection were not stored.",
+    return _(
+        "This incident is closed, so {count} rows that hold no refusal, limit or protection were not stored.",
+        count=count,
     )
 
 
 def _locations_kept(count: int) -> Phrase:
-    return Phrase(
-        f"居所のない{count}行は、前の名簿の居所のままにしました。変えるには居所（location）を指定して送り直してください。",
-        f"{count} rows gave no location, and keep that of the earlier copy. To change it, send them with `location`.",
+    return _(
+        "{count} rows gave no location, and keep that of the earlier copy. To change it, send them with `location`.",
+        count=count,
     )
 
 
 def _doubtful(count: int) -> Phrase:
-    return Phrase(
-        f"{count}行は、前の名簿から消えた行と氏名か生年月日が同じですが、同じ人とは言い切れないため、別の人として登録しました。"
-        "書き直しただけなら、整理担当に統合を頼んでください。",
-        f"{count} rows have the name or birth date of a row that has gone, but may be someone else, and are stored "
-        "as new. If a row was only mended, ask an organiser to merge the two.",
+    return pgettext(
+        "after storing",
+        "{count} rows have the name or birth date of a row that has gone, but may be someone else, and are stored as "
+        "new. If a row was only mended, ask an organiser to merge the two.",
+        count=count,
     )
 
 
@@ -227,9 +228,7 @@ async def import_roster(
         survey = await read(None)
         assert isinstance(survey, Survey)
         if survey.is_of_a_drill and not opened.drill:
-            raise invalid(
-                "file", "訓練のファイルは、訓練の事案に取り込んでください。", "A drill's file goes only into a drill."
-            )
+            raise invalid("file", _("A drill's file goes only into a drill."))
         result = ImportResult(id=id, **asdict(survey.understanding))
         audit_context().about = f"import {id}, {survey.length} rows"
         async with service.change() as change:

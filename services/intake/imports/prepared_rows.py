@@ -15,7 +15,6 @@ from services.intake.listed_rows import listed_row_with_record
 from services.intake.submissions import EncodedEntries, Submission, encoded_entries
 from shared.forms.parser import make_record
 from shared.japanese.folding import fold_ahead
-from shared.problems import Language
 from shared.records.consent import refuses_someone_close, restricts
 from shared.records.facts import Record
 from shared.roles import Account
@@ -26,6 +25,7 @@ from shared.rosters.rejected_rows import Mending
 from shared.rosters.roster import BadRow, GoodRow, Roster
 from shared.rosters.summary import RejectedRow, Understanding, good_and_rejected
 from shared.storage.batch_format import compressed
+from shared.translations.languages import Language
 
 
 class Survey(NamedTuple):

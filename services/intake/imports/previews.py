@@ -16,7 +16,6 @@ from services.intake.imports.uploads import Upload
 from services.intake.listed_rows import ListedRow, listed_row
 from shared.japanese.dates import now
 from shared.messages.events import Area
-from shared.problems import Language
 from shared.records.entry import Entry
 from shared.roles import Account
 from shared.rosters.parallel import read_in_batches
@@ -25,6 +24,7 @@ from shared.rosters.roster import GoodRow, Roster
 from shared.rosters.summary import Understanding, good_and_rejected
 from shared.runtime.database import lock
 from shared.runtime.service import Service
+from shared.translations.languages import Language
 
 _SAMPLE = 10
 _MOST_ROWS_NAMED = 100

@@ -13,12 +13,13 @@ from services.intake import store
 from shared.forms.form import Form
 from shared.forms.parser import read_form
 from shared.japanese.dates import now
-from shared.problems import Phrase, invalid
+from shared.problems import invalid
 from shared.roles import Account
 from shared.rosters.clarifications import Clarifications
 from shared.rosters.files.sheets import LARGEST_FILE
 from shared.rosters.headings import Corrections
 from shared.runtime.service import Service
+from shared.translations.phrases import Bilingual, Phrase, _
 from shared.web.uploads import receive_form, uploaded
 from shared.web.zones import zone_of
 
@@ -60,7 +61,7 @@ class Upload(NamedTuple):
 
 def _flag(field: str, text: str) -> bool:
     if text not in ("true", "false"):
-        raise invalid(field, "true か false にしてください。", "Give true or false.")
+        raise invalid(field, _("Give true or false."))
     return text == "true"
 
 
@@ -68,20 +69,22 @@ def _mapping(field: str, text: str, example: Phrase) -> dict[str, str]:
     try:
         return msgspec.json.decode(text, type=dict[str, str])
     except msgspec.DecodeError:
-        raise invalid(field, f"{example.ja} の形のJSONにしてください。", f"Give JSON such as {example.en}.") from None
+        raise invalid(field, _("Give JSON such as {example}.", example=example)) from None
 
 
 def _read(form: FormData, saved: dict[str, str]) -> Upload:
     given = {field: text.strip() for field, text in form.items() if isinstance(text, str) and text.strip()}
     for field in given.keys() - _FIELDS.keys():
-        raise invalid(field[:100], f"使える項目: {', '.join(_FIELDS)}", f"The fields are: {', '.join(_FIELDS)}")
+        raise invalid(field[:100], _("The fields are: {fields}", fields=", ".join(_FIELDS)))
     for field in (field for field, text in given.items() if "\0" in text):
-        raise invalid(field, "NUL文字を取り除いてください。", "This holds a NUL character. Remove it.")
+        raise invalid(field, _("This holds a NUL character. Remove it."))
     again = _flag("again", given.pop("again", "false"))
     new_list = _flag("new_list", given.pop("new_list", "false"))
     all_seen = _flag("all_seen", given.pop("all_seen", "false"))
-    corrections = _mapping("columns", given.pop("columns", "{}"), Phrase('{"見出し": "name"}', '{"heading": "name"}'))
-    statuses = _mapping("statuses", given.pop("statuses", "{}"), Phrase('{"値": "alive"}', '{"value": "alive"}'))
+    corrections = _mapping(
+        "columns", given.pop("columns", "{}"), Bilingual('{"見出し": "name"}', '{"heading": "name"}')
+    )
+    statuses = _mapping("statuses", given.pop("statuses", "{}"), Bilingual('{"値": "alive"}', '{"value": "alive"}'))
     read_form(Form(description="-", written_at=given.get("written_at"), location=given.get("location")), uuid4(), now())
     return Upload(uploaded(form).file, given, saved | corrections, Clarifications(statuses, all_seen), again, new_list)
 

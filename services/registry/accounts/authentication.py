@@ -20,6 +20,7 @@ from shared.japanese.dates import JAPAN, now
 from shared.problems import Problem, TooOften
 from shared.roles import Account
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web.tokens import Claims, sign
 
 _MOST_IN_THE_SLOW_LANE = 20
@@ -61,7 +62,7 @@ class Turns:
 
 
 def _wrong() -> Problem:
-    return Problem(401, "wrong_credentials", "ユーザー名かパスワードが違います。", "The user or the password is wrong.")
+    return Problem(401, "wrong_credentials", _("The user or the password is wrong."))
 
 
 async def _code_is_right(service: Service, row: Row[Any], code: str) -> bool:
@@ -90,19 +91,9 @@ async def authenticate(
             refusal = _wrong()
         elif row.totp_step is not None and code is not None:
             if not code:
-                raise Problem(
-                    401,
-                    "code_required",
-                    "認証アプリの6桁のコードも入力してください。",
-                    "Give the six-digit code from your authenticator app too.",
-                )
+                raise Problem(401, "code_required", _("Give the six-digit code from your authenticator app too."))
             if not await _code_is_right(service, row, code):
-                refusal = Problem(
-                    401,
-                    "wrong_code",
-                    "コードが違うか、使用済みです。次のコードを入力してください。",
-                    "The code is wrong or used. Give the next one.",
-                )
+                refusal = Problem(401, "wrong_code", _("The code is wrong or used. Give the next one."))
         async with service.engine.begin() as connection:
             if row and not refusal:
                 await attempt.succeed(connection)
@@ -116,12 +107,7 @@ async def authenticate(
 async def begin_session(service: Service, row: Row[Any]) -> Session:
     """The generations are those read with the password, so whatever was ruled since then ends this session too."""
     if row.withdrawn_at or row.disabled or row.body_disabled:
-        raise Problem(
-            403,
-            "disabled",
-            "このIDは使えません。管理者に連絡してください。",
-            "This ID cannot be used. Ask your administrator.",
-        )
+        raise Problem(403, "disabled", _("This ID cannot be used. Ask your administrator."))
     async with service.change() as change:
         await store.change(change.connection, row.user, signed_in_at=func.now())
     claims = Claims(

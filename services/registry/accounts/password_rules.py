@@ -3,7 +3,7 @@
 import re
 from datetime import timedelta
 
-from shared.problems import Phrase
+from shared.translations.phrases import Phrase, _
 
 PROMPT_AFTER = timedelta(days=180)
 _KINDS = ("[A-Za-z]", "[0-9]", "[^A-Za-z0-9]")
@@ -16,17 +16,13 @@ _GUESSED_FIRST = re.compile(
 
 def fault_of(password: str, user: str) -> Phrase | None:
     if not 8 <= len(password) <= 32:
-        return Phrase("8～32文字にしてください。", "Use 8 to 32 characters.")
+        return _("Use 8 to 32 characters.")
     if not re.fullmatch("[!-~]+", password):
-        return Phrase("半角の英字・数字・記号だけを使ってください。", "Use only ASCII letters, digits and symbols.")
+        return _("Use only ASCII letters, digits and symbols.")
     if sum(bool(re.search(kind, password)) for kind in _KINDS) < 2:
-        return Phrase(
-            "英字・数字・記号のうち2種類以上を使ってください。", "Use two or more of letters, digits and symbols."
-        )
+        return _("Use two or more of letters, digits and symbols.")
     if user.lower() in password.lower():
-        return Phrase("ユーザー名を含めないでください。", "Leave your user name out of it.")
+        return _("Leave your user name out of it.")
     if _GUESSED_FIRST.fullmatch(password.lower()):
-        return Phrase(
-            "よく使われていて推測されます。別のものにしてください。", "That is easily guessed. Choose another."
-        )
+        return _("That is easily guessed. Choose another.")
     return None

@@ -7,8 +7,9 @@ from io import StringIO
 from services.registry.register import AccountRequest, account_for
 from shared.japanese.detection import decode_text
 from shared.japanese.folding import narrow
-from shared.problems import FieldError, Invalid, Phrase, Problem, Unreadable, invalid
+from shared.problems import FieldError, Invalid, Problem, Unreadable, invalid
 from shared.roles import Account
+from shared.translations.phrases import Bilingual, Phrase, _
 from shared.web.validation import read_parameters
 
 LARGEST_FILE = 1024 * 1024
@@ -38,11 +39,11 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
 
 
 def _text_of(content: bytes) -> str:
-    not_csv = invalid("file", "CSVとして保存したファイルを送ってください。", "Send a file that was saved as CSV.")
+    not_csv = invalid("file", _("Send a file that was saved as CSV."))
     try:
         text = decode_text(content)
     except Unreadable as error:
-        raise (not_csv if b"\0" in content else invalid("file", *error.phrase)) from None
+        raise (not_csv if b"\0" in content else invalid("file", error.phrase)) from None
     if "\0" in text:
         raise not_csv
     return text
@@ -57,9 +58,7 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
             if any(map(str.strip, cells)):
                 yield number, [cell.strip() for cell in cells]
     except csv.Error:
-        raise invalid(
-            f"row {number + 1}", '引用符（"）の対応を確かめてください。', "Check this row's quotation marks."
-        ) from None
+        raise invalid(f"row {number + 1}", _("Check this row's quotation marks.")) from None
 
 
 def _fields(headings: list[str]) -> list[str]:
@@ -70,24 +69,19 @@ def _fields(headings: list[str]) -> list[str]:
     ]
     named = [field for field in fields if field not in ("", _PASSWORD)]
     if "?" in named or len({*named}) < len(named) or not {"user", "role"} <= {*named}:
+        # The headings are read in these two languages only.
+        known = Bilingual("、".join(names[0] for names in _HEADINGS.values()), ", ".join([*_HEADINGS][2:]))
         raise invalid(
-            "file",
-            "1行目は見出しです。ユーザID と 区分 が必須で、"
-            f"使える見出しは {'、'.join(n[0] for n in _HEADINGS.values())} です。",
-            f"The first row has the headings, each once: user and role, and any of {', '.join([*_HEADINGS][2:])}.",
+            "file", _("The first row has the headings, each once: user and role, and any of {known}.", known=known)
         )
     return fields
 
 
 def _request(fields: list[str], cells: list[str]) -> AccountRequest:
     if any(cells[len(fields) :]):
-        raise invalid("", "見出しより列が多くあります。", "This row has more cells than there are headings.")
+        raise invalid("", _("This row has more cells than there are headings."))
     if any(cell for field, cell in zip(fields, cells, strict=False) if field == _PASSWORD):
-        raise invalid(
-            "",
-            "パスワードは自動で作ります。その欄は空にしてください。",
-            "Passwords are generated. Leave those cells empty.",
-        )
+        raise invalid("", _("Passwords are generated. Leave those cells empty."))
     given = {field: cell for field, cell in zip(fields, cells, strict=False) if field and cell}
     for field in given.keys() & {"user", "org", *_WORDS}:
         word = narrow(given[field]).lower()
@@ -107,16 +101,16 @@ def read_accounts(content: bytes, caller: Account) -> dict[int, AccountRequest]:
     users = set()
     for number, cells in rows:
         if len(wanted) + len(errors) >= MOST_ROWS:
-            raise invalid("file", f"{MOST_ROWS:,}行ずつに分けてください。", f"Send {MOST_ROWS:,} rows at a time.")
+            raise invalid("file", _("Send {most_rows:,} rows at a time.", most_rows=MOST_ROWS))
         try:
             wanted[number] = request = _request(fields, cells)
             if account_for(caller, request).user in users:
-                raise invalid("user", "同じユーザー名が上の行にもあります。", "An earlier row has the same user name.")
+                raise invalid("user", _("An earlier row has the same user name."))
             users.add(request.user)
         except Problem as problem:
             errors += [at_row(number, *each) for each in problem.errors or [FieldError("org", problem.phrase)]]
     if errors or not wanted:
-        raise Invalid(errors[:100] or [FieldError("file", Phrase("見出しの下に行がありません。", "It has no rows."))])
+        raise Invalid(errors[:100] or [FieldError("file", _("It has no rows."))])
     return wanted
 
 

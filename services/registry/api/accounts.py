@@ -23,9 +23,10 @@ from services.registry.register import (
 )
 from shared.audit import audit_context
 from shared.bodies import FDMA
-from shared.problems import Invalid, Phrase, Problem, forbidden, invalid, not_applicable
+from shared.problems import Invalid, Problem, forbidden, invalid, not_applicable
 from shared.roles import ADMINISTERING, Account, UserName
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, JsonBody, QueryString, ServiceDep
 from shared.web.openapi import request_body
@@ -33,7 +34,7 @@ from shared.web.routes import API_PREFIX, ApiRoute
 from shared.web.uploads import FILE, receive_form, uploaded
 
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
-_TAKEN = Phrase("このユーザー名は使われています。別の名前にしてください。", "That user name is taken. Choose another.")
+_TAKEN = _("That user name is taken. Choose another.")
 
 
 class OfABody(Struct, forbid_unknown_fields=True):
@@ -69,7 +70,7 @@ class Disabling(Struct, forbid_unknown_fields=True):
 
 def only_fdma(caller: Account) -> None:
     if caller.org != FDMA:
-        raise forbidden("この操作ができるのは消防庁の管理者だけです。", "This is for an administrator of FDMA only.")
+        raise forbidden(_("This is for an administrator of FDMA only."))
 
 
 async def _issue(
@@ -84,7 +85,7 @@ async def _issue(
     audit_context().about = f"{len(made)}: " * (len(made) > 1) + " ".join(each.user for each in made)
     async with service.change() as change:
         if len(await store.add_accounts(change.connection, [*zip(accounts, wanted, hashes, strict=True)])) < len(made):
-            raise Problem(409, "taken", *_TAKEN)
+            raise Problem(409, "taken", _TAKEN)
     return made
 
 
@@ -92,15 +93,13 @@ async def in_charge_of(service: Service, caller: Account, user: str) -> Row[Any]
     audit_context().about = audit_context().about or user
     row = await find(service, user)
     if not is_in_charge(caller, row.org, row.role):
-        raise forbidden("操作できるのは自団体のIDだけです。", "You are in charge of your own body's IDs only.")
+        raise forbidden(_("You are in charge of your own body's IDs only."))
     return row
 
 
 async def _end_sessions(service: Service, caller: Account, user: str, **values: object) -> Registered:
     if user == caller.user:
-        raise not_applicable(
-            "自分のIDにはできません。ほかの管理者に頼んでください。", "Not to your own ID. Ask another administrator."
-        )
+        raise not_applicable(_("Not to your own ID. Ask another administrator."))
     async with ruling_obeyed_everywhere(service) as connection:
         await service.rulings.rule(
             connection, "account", user, await store.next_generation(connection, user, None, **values) or 0
@@ -185,11 +184,9 @@ async def set_disabled(service: ServiceDep, caller: CallerDep, body: JsonBody[Di
     if body.user and not body.org:
         await _end_sessions(service, caller, body.user, disabled=body.disabled)
     elif body.user or not body.org:
-        raise invalid("user", "user か org の一方を指定してください。", "Give either user or org.")
+        raise invalid("user", _("Give either user or org."))
     elif known_body(body.org) == FDMA:
-        raise not_applicable(
-            "消防庁は止められません。IDごとに止めてください。", "FDMA cannot disable itself. Disable its IDs."
-        )
+        raise not_applicable(_("FDMA cannot disable itself. Disable its IDs."))
     else:
         async with ruling_obeyed_everywhere(service) as connection:
             await service.rulings.rule(

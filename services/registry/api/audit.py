@@ -20,6 +20,7 @@ from shared.problems import forbidden
 from shared.roles import OVERSEEING, Account, UserName
 from shared.runtime import hops
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, JsonBody, ServiceDep
 from shared.web.parameters import Cursor, Limit
@@ -97,7 +98,7 @@ async def notes(service: Service, caller: Account, wanted: AuditQuery) -> list[S
     """One more than the limit, if there is one."""
     everywhere = (caller.org, caller.role) == (FDMA, "admin")
     if wanted.org not in (None, caller.org) and not everywhere:
-        raise forbidden("読めるのは自団体の記録だけです。", "You can read your own body's trail only.")
+        raise forbidden(_("You can read your own body's trail only."))
     trail = audit_trail.c
     alike = {"user": wanted.user, "kind": wanted.kind, "org": wanted.org if everywhere else None}
     conditions = [trail[name] == value for name, value in alike.items() if value]

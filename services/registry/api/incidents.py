@@ -19,6 +19,7 @@ from shared.problems import Problem, invalid, not_applicable
 from shared.roles import ADMINISTERING, ALL_STAFF, Account
 from shared.runtime.database import lock
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, ServiceDep
 from shared.web.routes import API_PREFIX, ApiRoute
@@ -56,9 +57,9 @@ async def _move(service: Service, caller: Account, incident: Incident, to: State
         await lock(connection, ("rulings",))
         state = STATES[await service.rulings.in_force(connection, "incident", incident.id)]
         if state == "erased" and to != state:
-            raise not_applicable("この事案は消去済みです。", "This incident has been erased.")
+            raise not_applicable(_("This incident has been erased."))
         if (state, to) == ("open", "erased"):
-            raise not_applicable("消去する前に、事案を終了してください。", "Close the incident before you erase it.")
+            raise not_applicable(_("Close the incident before you erase it."))
         await service.rulings.rule(connection, "incident", incident.id, STATES.index(to))
     return _listed(service, incident)
 
@@ -76,12 +77,7 @@ async def open_incident(service: ServiceDep, caller: CallerDep, body: JsonBody[I
     audit_context().about = body.id
     async with service.change() as transaction:
         if not await store.add_incident(transaction.connection, body):
-            raise Problem(
-                409,
-                "taken",
-                "この事案IDは使われています。別のIDにしてください。",
-                "That incident id is taken. Choose another.",
-            )
+            raise Problem(409, "taken", _("That incident id is taken. Choose another."))
         await transaction.send(IncidentOpened(incident=body.id, area=FDMA, opened=body))
     return body
 
@@ -126,7 +122,7 @@ async def erase_incident(
     """Erase a closed incident's people, and its answers, for good. Only figures are kept. Only FDMA may."""
     only_fdma(caller)
     if body.confirm != incident.id:
-        raise invalid("confirm", f"確認のため {incident.id} と入力してください。", f"Type {incident.id} to confirm.")
+        raise invalid("confirm", _("Type {id} to confirm.", id=incident.id))
     await _move(service, caller, incident, "erased")
     return await show_erasure(service, incident)
 

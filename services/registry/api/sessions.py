@@ -19,6 +19,7 @@ from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid, not_applicable, not_found
 from shared.roles import ALL_STAFF
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web.access import ANYONE, Access
 from shared.web.dependencies import CallerDep, ClaimsDep, JsonBody, ServiceDep
 from shared.web.routes import API_PREFIX, ApiRoute
@@ -79,7 +80,7 @@ async def find(service: Service, user: str) -> Row[Any]:
     async with service.engine.connect() as connection:
         if row := await store.find_account(connection, user):
             return row
-    raise not_found("このユーザー名のIDはありません。", "No ID has this user name.")
+    raise not_found(_("No ID has this user name."))
 
 
 async def _confirm(service: Service, claims: Claims, password: str) -> Row[Any]:
@@ -88,7 +89,7 @@ async def _confirm(service: Service, claims: Claims, password: str) -> Row[Any]:
         return await authenticate(service, claims.sub, password, f"session {claims.session}")
     except Problem as problem:
         if problem.status == 401:
-            raise invalid("password", "いまのパスワードが違います。", "That is not your present password.") from None
+            raise invalid("password", _("That is not your present password.")) from None
         raise
 
 
@@ -132,24 +133,18 @@ async def change_password(
 ) -> Session:
     """Change one's own password. It ends every session of the ID, and begins a new one."""
     if fault := fault_of(body.new_password, caller.user):
-        raise invalid("new_password", *fault)
+        raise invalid("new_password", fault)
     row = await _confirm(service, claims, body.password)
     if body.new_password == body.password or (
         row.initial_hash and await passwords.is_right(body.new_password, row.initial_hash)
     ):
-        raise invalid(
-            "new_password",
-            "いまのパスワードや初期パスワードは使えません。",
-            "Use neither the present password nor the initial one.",
-        )
+        raise invalid("new_password", _("Use neither the present password nor the initial one."))
     new = {"password_hash": await passwords.hash_password(body.new_password), "password_set_at": func.now()}
     async with ruling(service) as connection:
         generation = await store.next_generation(connection, caller.user, row.generation, **new)
         changed = await store.find_account(connection, caller.user)
         if generation is None or changed is None:
-            raise not_applicable(
-                "IDの状態が変わりました。ログインし直してください。", "The ID has just been changed. Sign in again."
-            )
+            raise not_applicable(_("The ID has just been changed. Sign in again."))
         await service.rulings.rule(connection, "account", caller.user, generation)
     return await begin_session(service, changed)
 
@@ -162,9 +157,7 @@ async def change_password(
 async def begin_totp(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, body: JsonBody[Password]) -> TotpKey:
     """Get a key for an authenticator app. It counts once a code has confirmed it."""
     if (await _confirm(service, claims, body.password)).totp_step is not None:
-        raise not_applicable(
-            "認証アプリは登録済みです。先に解除してください。", "There is an authenticator already. Remove it first."
-        )
+        raise not_applicable(_("There is an authenticator already. Remove it first."))
     key, sealed = totp.new_key(service.settings)
     async with service.change() as change:
         await store.change(change.connection, caller.user, totp_key=sealed, totp_step=None)
@@ -176,13 +169,9 @@ async def confirm_totp(service: ServiceDep, caller: CallerDep, body: JsonBody[Co
     """Confirm the key with a code. Every later sign-in needs one."""
     row = await find(service, caller.user)
     if row.totp_key is None or row.totp_step is not None:
-        raise not_applicable("確認を待っている鍵はありません。", "No key is waiting to be confirmed.")
+        raise not_applicable(_("No key is waiting to be confirmed."))
     if (step := totp.step_of(service.settings, row.totp_key, body.code)) is None:
-        raise invalid(
-            "code",
-            "コードが違います。アプリの6桁の数字と、端末の時計を確かめてください。",
-            "The code is wrong. Check the app's six digits, and its clock.",
-        )
+        raise invalid("code", _("The code is wrong. Check the app's six digits, and its clock."))
     async with service.change() as change:
         await store.change(change.connection, caller.user, totp_key=row.totp_key, totp_step=step)
     return Done()

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from shared.japanese.dates import read_moment
 from shared.japanese.precision import precision_of
 from shared.problems import invalid
+from shared.translations.phrases import _
 
 
 def read_period(since: str | None, until: str | None) -> tuple[datetime | None, datetime | None]:
@@ -13,5 +14,5 @@ def read_period(since: str | None, until: str | None) -> tuple[datetime | None, 
     if until and end:
         end += {"day": timedelta(days=1), "minute": timedelta(minutes=1), "second": timedelta()}[precision_of(until)]
     if start and end and end <= start:
-        raise invalid("until", "始まりより後の日時にしてください。", "Give a time after the start.")
+        raise invalid("until", _("Give a time after the start."))
     return start, end

@@ -14,6 +14,7 @@ from shared.japanese.dates import now
 from shared.problems import not_applicable
 from shared.roles import ADMINISTERING, Account
 from shared.sheets.writers import Layout
+from shared.translations.phrases import _
 from shared.web import edit_forms
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, QueryString, ServiceDep
@@ -101,7 +102,7 @@ async def work_on_account(service: ServiceDep, caller: CallerDep, form: FormDep)
         elif action == "amend":
             edit_forms.require_choices(form)
             if form.get("revision", revision) != revision:
-                raise not_applicable("ほかの人が先に更新しました。", "Someone else changed this first.")
+                raise not_applicable(_("Someone else changed this first."))
             wanted = read_parameters(form.some("user", *Holder.__struct_fields__), api.Amendment)
             await api.amend_account(service, caller, wanted)
             answer = done

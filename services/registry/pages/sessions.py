@@ -12,6 +12,7 @@ from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid
 from shared.roles import ALL_STAFF
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web import sessions
 from shared.web.access import ANYONE, Access
 from shared.web.dependencies import CallerDep, ClaimsDep, FormDep, ServiceDep
@@ -86,7 +87,7 @@ async def change_password_by_form(
 ) -> View | Response:
     with form.keeping_errors():
         if form.get("new_password") != form.get("again"):
-            raise invalid("again", "新しいパスワードと同じものを入力してください。", "Type the new password again.")
+            raise invalid("again", _("Type the new password again."))
         wanted = read_parameters(form.some("password", "new_password"), api.PasswordChange)
         session = await api.change_password(service, claims, caller, wanted)
         return _signed_in(service, request, session, go_to("/account", done="password"))

@@ -20,6 +20,7 @@ from shared.problems import invalid
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime.service import Service
 from shared.sheets.writers import MEDIA_TYPES
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
 from shared.web.downloads import Download, pdf
@@ -167,10 +168,10 @@ async def keep_response(
 ) -> ResponseTimes:
     audit_context().about = code = fields.own_or_below("body", body.body, caller.org)
     if code == FDMA:
-        raise invalid("body", "都道府県か市町村を指定してください。", "Name a prefecture or a municipality.")
+        raise invalid("body", _("Name a prefecture or a municipality."))
     noticed_at, ended_at = (fields.past_time(name, getattr(body, name), now()) for name in ("noticed_at", "ended_at"))
     if noticed_at and ended_at and ended_at < noticed_at:
-        raise invalid("ended_at", "覚知より後の日時にしてください。", "Give a time after it was noticed.")
+        raise invalid("ended_at", _("Give a time after it was noticed."))
     async with service.change() as change:
         await deadlines.keep_response(change.connection, incident.id, code, (noticed_at, ended_at), revision)
     return ResponseTimes(code, noticed_at, ended_at)

@@ -7,7 +7,8 @@ from msgspec import Struct
 
 from services.situation.damage.items import ITEMS, MUNICIPAL, full_name
 from shared.japanese.folding import narrow
-from shared.problems import Phrase, Unreadable
+from shared.problems import Unreadable
+from shared.translations.phrases import Bilingual, Phrase, Term, _
 
 _LARGEST = 10**12
 _NOT_KNOWN = ("", "未確認", "確認中", "調査中", "不明", "?", "unknown")
@@ -30,14 +31,9 @@ def read_number(typed: object, name: Phrase, fractions: bool = False) -> int | f
         return None
     value = float(text.replace(",", "")) if _NUMBER.fullmatch(text) else -1
     if not 0 <= value <= _LARGEST or (value % 1 and not fractions):
-        kind = (
-            Phrase("数（小数第2位まで）", "number with two decimals at most")
-            if fractions
-            else Phrase("整数", "whole number")
-        )
+        kind = _("number with two decimals at most") if fractions else _("whole number")
         raise Unreadable(
-            f"{name.ja}は、0から1兆までの{kind.ja}にしてください。わからないときは空欄にします。",
-            f"{name.en}: Give a {kind.en}, from 0 to a trillion. Leave it out if it is not known.",
+            _("{name}: Give a {kind}, from 0 to a trillion. Leave it out if it is not known.", name=name, kind=kind)
         )
     return value if value % 1 else int(value)
 
@@ -69,8 +65,11 @@ def with_unknowns(figures: Mapping[str, Figure]) -> dict[str, Figure | None]:
     return {key: figures.get(key) for key in ITEMS}
 
 
-def in_words(figure: Figure | None) -> Phrase:
+def in_words(figure: Figure | None) -> Bilingual:
     # "0 or more" would say nothing, and might be read as none.
     if figure is None or (figure.at_least and not figure.value):
-        return Phrase("未確認", "Unknown")
-    return Phrase(f"{figure.value:,}{'以上' * figure.at_least}", f"{figure.value:,}{'+' * figure.at_least}")
+        return Term("未確認", "Unknown")
+    number = f"{figure.value:,}"
+    if figure.at_least:
+        return Bilingual(f"{number}以上", f"{number}+")
+    return Bilingual(number, number)

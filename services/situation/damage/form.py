@@ -6,7 +6,8 @@ from services.situation.damage.items import AFFECTED, DIVIDED, ITEMS, Form
 from services.situation.damage.reports import NARRATIVE_NAMES, NewReport
 from services.situation.damage.series import Report
 from shared.bodies import bodies
-from shared.problems import Phrase, Unreadable, invalid
+from shared.problems import Unreadable, invalid
+from shared.translations.phrases import Phrase, _
 from shared.web.page_form import PageForm
 from shared.web.validation import read_parameters
 
@@ -14,9 +15,9 @@ _TEXTS = [name for name in NARRATIVE_NAMES if name not in lists.LISTS]
 _PLAIN = ("id", "form", "body", "number", "prefecture_unreachable", "occurred_at", "position", "relief_act", *_TEXTS)
 NAMES = NARRATIVE_NAMES | {f"figures.{key}": items.full_name(key) for key in ITEMS}
 NAMES |= {
-    "occurred_at": Phrase("発生日時", "When it happened"),
-    "position": Phrase("座標", "Position"),
-    "relief_act": Phrase("災害救助法", "Disaster Relief Act"),
+    "occurred_at": _("When it happened"),
+    "position": _("Position"),
+    "relief_act": _("Disaster Relief Act"),
 }
 
 
@@ -71,9 +72,11 @@ def _check_all_are_classed(figures: dict[str, str]) -> None:
         if total != classed:
             raise invalid(
                 "figures.injured",
-                f"負傷者（人）が、重傷と軽傷の合計 {classed:,} と合いません。どちらかを直すか、空欄にしてください。",
-                f"The seriously and slightly injured add up to {classed:,}, which is not the total given. "
-                "Correct one of them, or leave the total blank.",
+                _(
+                    "The seriously and slightly injured add up to {classed:,}, which is not the total given. "
+                    "Correct one of them, or leave the total blank.",
+                    classed=classed,
+                ),
             )
 
 
@@ -94,6 +97,6 @@ def report_in(form: PageForm) -> NewReport:
 
 def by_line(field: str, phrase: Phrase) -> tuple[str, Phrase]:
     """An error in a list's item is shown at the list's field."""
-    name, _, rest = field.partition("[")
+    name, _bracket, rest = field.partition("[")
     line = int(rest.partition("]")[0]) + 1 if rest else 0
-    return (name, Phrase(f"{line}件目: {phrase.ja}", f"Item {line}: {phrase.en}")) if line else (field, phrase)
+    return (name, _("Item {line}: {fault}", line=line, fault=phrase)) if line else (field, phrase)

@@ -2,116 +2,116 @@
 
 from typing import Literal, NamedTuple, get_args
 
-from shared.problems import Phrase
+from shared.translations.phrases import Phrase, Term, _
 
 # In the order in which a series may go on. Each later one says at least as much about people and homes.
 Form = Literal["overview", "attack", "status", "final"]
 FORMS: tuple[Form, ...] = get_args(Form)
-FORM_NAMES: dict[str, Phrase] = {
-    "overview": Phrase("災害概況即報", "First overview"),
-    "attack": Phrase("被災情報", "Armed-attack report"),
-    "status": Phrase("被害状況即報", "Damage status report"),
-    "final": Phrase("災害確定報告", "Final report"),
+FORM_NAMES: dict[str, Term] = {
+    "overview": Term("災害概況即報", "First overview"),
+    "attack": Term("被災情報", "Armed-attack report"),
+    "status": Term("被害状況即報", "Damage status report"),
+    "final": Term("災害確定報告", "Final report"),
 }
 
 
 class Item(NamedTuple):
     key: str
     group: str
-    name: Phrase
-    unit: Phrase
+    name: Term
+    unit: Term
 
 
 GROUPS = {
-    "people": Phrase("人的被害", "People"),
-    "homes": Phrase("住家被害", "Homes"),
-    "victims": Phrase("り災", "Those affected"),
-    "evacuation": Phrase("避難", "Evacuation"),
-    "buildings": Phrase("非住家", "Other buildings"),
-    "fires": Phrase("火災発生", "Fires"),
-    "land": Phrase("田畑", "Farmland"),
-    "places": Phrase("施設等", "Facilities"),
-    "services": Phrase("船舶・ライフライン", "Vessels and lifelines"),
-    "cost": Phrase("被害額", "Cost"),
-    "response": Phrase("出動", "Response"),
+    "people": Term("人的被害", "People"),
+    "homes": Term("住家被害", "Homes"),
+    "victims": Term("り災", "Those affected"),
+    "evacuation": Term("避難", "Evacuation"),
+    "buildings": Term("非住家", "Other buildings"),
+    "fires": Term("火災発生", "Fires"),
+    "land": Term("田畑", "Farmland"),
+    "places": Term("施設等", "Facilities"),
+    "services": Term("船舶・ライフライン", "Vessels and lifelines"),
+    "cost": Term("被害額", "Cost"),
+    "response": Term("出動", "Response"),
 }
-_UNITS = {
-    "人": "people",
-    "棟": "buildings",
-    "世帯": "households",
-    "件": "fires",
-    "ha": "ha",
-    "箇所": "places",
-    "隻": "vessels",
-    "戸": "homes",
-    "回線": "lines",
-    "千円": "1,000 yen",
-}
+_PEOPLE = Term("人", "people")
+_BUILDINGS = Term("棟", "buildings")
+_HOUSEHOLDS = Term("世帯", "households")
+_FIRES = Term("件", "fires")
+_HECTARES = Term("ha", "ha")
+_PLACES = Term("箇所", "places")
+_VESSELS = Term("隻", "vessels")
+_DWELLINGS = Term("戸", "homes")
+_LINES = Term("回線", "lines")
+_THOUSAND_YEN = Term("千円", "1,000 yen")
 _HOMES = [
-    ("destroyed", "全壊", "Destroyed"),
-    ("half_destroyed", "半壊", "Half destroyed"),
-    ("damaged", "一部破損", "Partly damaged"),
-    ("flooded_above", "床上浸水", "Flooded above the floor"),
-    ("flooded_below", "床下浸水", "Flooded below the floor"),
+    ("destroyed", Term("全壊", "Destroyed")),
+    ("half_destroyed", Term("半壊", "Half destroyed")),
+    ("damaged", Term("一部破損", "Partly damaged")),
+    ("flooded_above", Term("床上浸水", "Flooded above the floor")),
+    ("flooded_below", Term("床下浸水", "Flooded below the floor")),
 ]
-_OF_HOMES = {"": "棟", "_households": "世帯", "_people": "人"}
+_OF_HOMES = {"": _BUILDINGS, "_households": _HOUSEHOLDS, "_people": _PEOPLE}
 _TABLE = [
-    ("dead", "people", "死者", "Dead", "人"),
-    ("missing", "people", "行方不明者", "Missing", "人"),
-    ("injured", "people", "負傷者", "Injured", "人"),
-    ("seriously_injured", "people", "重傷", "Seriously injured", "人"),
-    ("slightly_injured", "people", "軽傷", "Slightly injured", "人"),
-    ("casualties", "people", "死傷者計", "All casualties", "人"),
-    *((key + of, "homes", ja, en, unit) for key, ja, en in _HOMES for of, unit in _OF_HOMES.items()),
-    ("affected_households", "victims", "り災世帯数", "Affected", "世帯"),
-    ("affected_people", "victims", "り災者数", "Affected", "人"),
-    ("evacuated_households", "evacuation", "避難世帯数", "Evacuated", "世帯"),
-    ("evacuees", "evacuation", "避難者数", "Evacuated", "人"),
-    ("shelters", "evacuation", "開設避難所", "Open shelters", "箇所"),
-    ("ordered_households", "evacuation", "避難情報の対象", "Told to evacuate", "世帯"),
-    ("ordered_people", "evacuation", "避難情報の対象", "Told to evacuate", "人"),
-    ("public_buildings", "buildings", "公共建物", "Public buildings", "棟"),
-    ("other_buildings", "buildings", "その他の非住家", "Other buildings", "棟"),
-    ("building_fires", "fires", "建物火災", "In buildings", "件"),
-    ("hazardous_fires", "fires", "危険物火災", "Of hazardous materials", "件"),
-    ("other_fires", "fires", "その他の火災", "Other fires", "件"),
-    ("paddies_lost", "land", "田 流失・埋没", "Paddies washed away or buried", "ha"),
-    ("paddies_flooded", "land", "田 冠水", "Paddies under water", "ha"),
-    ("fields_lost", "land", "畑 流失・埋没", "Fields washed away or buried", "ha"),
-    ("fields_flooded", "land", "畑 冠水", "Fields under water", "ha"),
-    ("schools", "places", "文教施設", "Schools", "箇所"),
-    ("hospitals", "places", "病院", "Hospitals", "箇所"),
-    ("roads", "places", "道路", "Roads", "箇所"),
-    ("bridges", "places", "橋りょう", "Bridges", "箇所"),
-    ("rivers", "places", "河川", "Rivers", "箇所"),
-    ("ports", "places", "港湾", "Ports", "箇所"),
-    ("erosion_control", "places", "砂防", "Erosion control", "箇所"),
-    ("waste_plants", "places", "清掃施設", "Waste plants", "箇所"),
-    ("landslides", "places", "崖くずれ", "Landslides", "箇所"),
-    ("railways", "places", "鉄道不通", "Railways cut", "箇所"),
-    ("block_walls", "places", "ブロック塀等", "Block walls", "箇所"),
-    ("vessels", "services", "被害船舶", "Vessels", "隻"),
-    ("water", "services", "水道", "Water", "戸"),
-    ("electricity", "services", "電気", "Electricity", "戸"),
-    ("gas", "services", "ガス", "Gas", "戸"),
-    ("telephones", "services", "電話", "Telephones", "回線"),
-    ("cost_schools", "cost", "公立文教施設", "Public schools", "千円"),
-    ("cost_farm_facilities", "cost", "農林水産業施設", "Farm and fishery facilities", "千円"),
-    ("cost_public_works", "cost", "公共土木施設", "Public works", "千円"),
-    ("cost_other_facilities", "cost", "その他の公共施設", "Other public facilities", "千円"),
-    ("cost_farming", "cost", "農業被害", "Farming", "千円"),
-    ("cost_forestry", "cost", "林業被害", "Forestry", "千円"),
-    ("cost_livestock", "cost", "畜産被害", "Livestock", "千円"),
-    ("cost_fishery", "cost", "水産被害", "Fishery", "千円"),
-    ("cost_commerce", "cost", "商工被害", "Commerce and industry", "千円"),
-    ("cost_other", "cost", "その他の被害", "Other", "千円"),
-    ("cost", "cost", "被害総額", "Total cost", "千円"),
-    ("firefighters", "response", "消防職員出動延人数", "Firefighters, cumulative", "人"),
-    ("volunteer_firefighters", "response", "消防団員出動延人数", "Volunteer firefighters, cumulative", "人"),
+    Item("dead", "people", Term("死者", "Dead"), _PEOPLE),
+    Item("missing", "people", Term("行方不明者", "Missing"), _PEOPLE),
+    Item("injured", "people", Term("負傷者", "Injured"), _PEOPLE),
+    Item("seriously_injured", "people", Term("重傷", "Seriously injured"), _PEOPLE),
+    Item("slightly_injured", "people", Term("軽傷", "Slightly injured"), _PEOPLE),
+    Item("casualties", "people", Term("死傷者計", "All casualties"), _PEOPLE),
+    *(Item(key + of, "homes", name, unit) for key, name in _HOMES for of, unit in _OF_HOMES.items()),
+    Item("affected_households", "victims", Term("り災世帯数", "Affected"), _HOUSEHOLDS),
+    Item("affected_people", "victims", Term("り災者数", "Affected"), _PEOPLE),
+    Item("evacuated_households", "evacuation", Term("避難世帯数", "Evacuated"), _HOUSEHOLDS),
+    Item("evacuees", "evacuation", Term("避難者数", "Evacuated"), _PEOPLE),
+    Item("shelters", "evacuation", Term("開設避難所", "Open shelters"), _PLACES),
+    Item("ordered_households", "evacuation", Term("避難情報の対象", "Told to evacuate"), _HOUSEHOLDS),
+    Item("ordered_people", "evacuation", Term("避難情報の対象", "Told to evacuate"), _PEOPLE),
+    Item("public_buildings", "buildings", Term("公共建物", "Public buildings"), _BUILDINGS),
+    Item("other_buildings", "buildings", Term("その他の非住家", "Other buildings"), _BUILDINGS),
+    Item("building_fires", "fires", Term("建物火災", "In buildings"), _FIRES),
+    Item("hazardous_fires", "fires", Term("危険物火災", "Of hazardous materials"), _FIRES),
+    Item("other_fires", "fires", Term("その他の火災", "Other fires"), _FIRES),
+    Item("paddies_lost", "land", Term("田 流失・埋没", "Paddies washed away or buried"), _HECTARES),
+    Item("paddies_flooded", "land", Term("田 冠水", "Paddies under water"), _HECTARES),
+    Item("fields_lost", "land", Term("畑 流失・埋没", "Fields washed away or buried"), _HECTARES),
+    Item("fields_flooded", "land", Term("畑 冠水", "Fields under water"), _HECTARES),
+    Item("schools", "places", Term("文教施設", "Schools"), _PLACES),
+    Item("hospitals", "places", Term("病院", "Hospitals"), _PLACES),
+    Item("roads", "places", Term("道路", "Roads"), _PLACES),
+    Item("bridges", "places", Term("橋りょう", "Bridges"), _PLACES),
+    Item("rivers", "places", Term("河川", "Rivers"), _PLACES),
+    Item("ports", "places", Term("港湾", "Ports"), _PLACES),
+    Item("erosion_control", "places", Term("砂防", "Erosion control"), _PLACES),
+    Item("waste_plants", "places", Term("清掃施設", "Waste plants"), _PLACES),
+    Item("landslides", "places", Term("崖くずれ", "Landslides"), _PLACES),
+    Item("railways", "places", Term("鉄道不通", "Railways cut"), _PLACES),
+    Item("block_walls", "places", Term("ブロック塀等", "Block walls"), _PLACES),
+    Item("vessels", "services", Term("被害船舶", "Vessels"), _VESSELS),
+    Item("water", "services", Term("水道", "Water"), _DWELLINGS),
+    Item("electricity", "services", Term("電気", "Electricity"), _DWELLINGS),
+    Item("gas", "services", Term("ガス", "Gas"), _DWELLINGS),
+    Item("telephones", "services", Term("電話", "Telephones"), _LINES),
+    Item("cost_schools", "cost", Term("公立文教施設", "Public schools"), _THOUSAND_YEN),
+    Item("cost_farm_facilities", "cost", Term("農林水産業施設", "Farm and fishery facilities"), _THOUSAND_YEN),
+    Item("cost_public_works", "cost", Term("公共土木施設", "Public works"), _THOUSAND_YEN),
+    Item("cost_other_facilities", "cost", Term("その他の公共施設", "Other public facilities"), _THOUSAND_YEN),
+    Item("cost_farming", "cost", Term("農業被害", "Farming"), _THOUSAND_YEN),
+    Item("cost_forestry", "cost", Term("林業被害", "Forestry"), _THOUSAND_YEN),
+    Item("cost_livestock", "cost", Term("畜産被害", "Livestock"), _THOUSAND_YEN),
+    Item("cost_fishery", "cost", Term("水産被害", "Fishery"), _THOUSAND_YEN),
+    Item("cost_commerce", "cost", Term("商工被害", "Commerce and industry"), _THOUSAND_YEN),
+    Item("cost_other", "cost", Term("その他の被害", "Other"), _THOUSAND_YEN),
+    Item("cost", "cost", Term("被害総額", "Total cost"), _THOUSAND_YEN),
+    Item("firefighters", "response", Term("消防職員出動延人数", "Firefighters, cumulative"), _PEOPLE),
+    Item(
+        "volunteer_firefighters", "response", Term("消防団員出動延人数", "Volunteer firefighters, cumulative"), _PEOPLE
+    ),
 ]
-ITEMS = {key: Item(key, group, Phrase(ja, en), Phrase(unit, _UNITS[unit])) for key, group, ja, en, unit in _TABLE}
+ITEMS = {item.key: item for item in _TABLE}
 
-HOMES = [key for key, *_ in _HOMES]
+HOMES = [key for key, _name in _HOMES]
 DIVIDED = ["seriously_injured", "slightly_injured"]
 # り災 counts whoever lost the use of their home in one of these three ways.
 AFFECTED = {
@@ -137,7 +137,7 @@ HEADLINE = ["dead", "missing", "injured", "destroyed", "half_destroyed", "evacue
 
 def full_name(key: str) -> Phrase:
     item = ITEMS[key]
-    return Phrase(f"{item.name.ja}（{item.unit.ja}）", f"{item.name.en} ({item.unit.en})")
+    return _("{name} ({unit})", name=item.name, unit=item.unit)
 
 
 def forms_after(last: Form | None) -> tuple[Form, ...]:

@@ -7,22 +7,25 @@ from typing import Any
 from services.situation.damage.figures import read_number
 from services.situation.damage.reports import ORDER_KINDS, Death, Order, Shelter
 from shared.japanese.dates import read_date
-from shared.problems import Phrase, Unreadable, invalid
+from shared.problems import Unreadable, invalid
 from shared.records.words import SEX
+from shared.translations.phrases import Bilingual, _, pgettext
 
 NONE = "なし"
 _UNKNOWN = "不明"
 # The first of these that a line has divides it, so a comma can stand within a number only beside a stronger one.
 _BETWEEN = [re.compile(each) for each in ("\t", "[、，]", ", +", ",")]
-_KINDS = {word.lower(): kind for kind, phrase in ORDER_KINDS.items() for word in (kind, *phrase)}
+_KINDS = {word.lower(): kind for kind, term in ORDER_KINDS.items() for word in (kind, term.japanese, term.english)}
 _SEXES = {"male": "男", "female": "女", "other": "その他", None: ""}
-_PEOPLE, _HOUSEHOLDS, _AGE = Phrase("人数", "People"), Phrase("世帯数", "Households"), Phrase("年齢", "Age")
+_PEOPLE, _HOUSEHOLDS, _AGE = pgettext("column of numbers", "People"), _("Households"), _("Age")
 
 
 def _order(district: str, kind: str, households: str, people: str) -> dict[str, Any]:
     if kind.lower() not in _KINDS:
-        ja, en = ("、".join(phrase[n] for phrase in ORDER_KINDS.values()) for n in (0, 1))
-        raise Unreadable(f"2つ目は {ja} のいずれかにしてください。", f"The second part is one of: {en}")
+        # These are the words that can be typed, so they are not translated.
+        terms = ORDER_KINDS.values()
+        kinds = Bilingual("、".join(term.japanese for term in terms), "、".join(term.english for term in terms))
+        raise Unreadable(_("The second part is one of: {kinds}", kinds=kinds))
     counts = {"households": read_number(households, _HOUSEHOLDS), "people": read_number(people, _PEOPLE)}
     return {"district": district, "kind": _KINDS[kind.lower()], **counts}
 
@@ -56,20 +59,17 @@ def read_lines(field: str, text: str) -> list[dict[str, Any]] | None:
         parts = between.split(line, width - 1)
         try:
             if field != "deaths" and between.search(parts[-1].strip()):
-                raise Unreadable(
-                    f"{width}つまでを「、」で区切ってください。",
-                    f"Give {width} parts at most, with a comma and a space between.",
-                )
+                raise Unreadable(_("Give {width} parts at most, with a comma and a space between.", width=width))
             found += [read(*(part.strip() for part in parts), *[""] * (width - len(parts)))] if line.strip() else []
         except Unreadable as error:
-            raise invalid(field, f"{number}行目: {error.phrase.ja}", f"Line {number}: {error.phrase.en}") from None
+            raise invalid(field, _("Line {number}: {fault}", number=number, fault=error.phrase)) from None
     return found
 
 
 def cells_of(each: Order | Shelter | Death) -> list[str]:
     parts: list[object]
     if isinstance(each, Order):
-        parts = [each.district, ORDER_KINDS[each.kind].ja, each.households, each.people]
+        parts = [each.district, ORDER_KINDS[each.kind].japanese, each.households, each.people]
     elif isinstance(each, Shelter):
         parts = [each.name, each.evacuees]
     else:

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from services.situation.damage import lists
 from services.situation.damage.annual import Annual
 from services.situation.damage.figures import Figure, Figures, in_words
-from services.situation.damage.items import DIVIDED, FORM_NAMES, GROUPS, HOMES, ITEMS, full_name, printed_on
+from services.situation.damage.items import DIVIDED, FORM_NAMES, GROUPS, HOMES, ITEMS, printed_on
 from services.situation.damage.reports import NARRATIVE_NAMES
 from services.situation.damage.series import Included, Report
 from shared.bodies import bodies, prefecture_of
@@ -58,8 +58,12 @@ def _occurred(report: Report) -> str:
     return _when(report.occurred_at)
 
 
+def _with_its_unit(key: str) -> str:
+    return f"{ITEMS[key].name.japanese}（{ITEMS[key].unit.japanese}）"
+
+
 def _number(figure: Figure | None, changed: bool = False) -> str:
-    return "※" * changed + in_words(figure).ja
+    return "※" * changed + in_words(figure).japanese
 
 
 class _Form:
@@ -73,11 +77,11 @@ class _Form:
 
     def _across(self, title: str, keys: Sequence[str]) -> list[Row]:
         width = PORTRAIT / len(keys)
-        names = [_label(width, f"{ITEMS[key].name.ja}\n（{ITEMS[key].unit.ja}）") for key in keys]
+        names = [_label(width, f"{ITEMS[key].name.japanese}\n（{ITEMS[key].unit.japanese}）") for key in keys]
         return _table([_heading(title), Row(names)], [Row([self._figure(width, key) for key in keys], 8)])
 
     def _words(self, *names: str, height: float = 7) -> list[Row]:
-        return [_box(NARRATIVE_NAMES[name].ja, getattr(self._told, name), height) for name in names]
+        return [_box(NARRATIVE_NAMES[name].japanese, getattr(self._told, name), height) for name in names]
 
     def _head(self) -> list[Row]:
         report, name = self._report, bodies()[self._report.body].name
@@ -90,7 +94,9 @@ class _Form:
             ("発生場所", self._told.place, "発生日時", _occurred(report)),
         ]
         return [
-            paragraph(Text(f"{FORM_NAMES[report.form].ja}（第{report.number}報）", 15, align="centre"), height=11),
+            paragraph(
+                Text(f"{FORM_NAMES[report.form].japanese}（第{report.number}報）", 15, align="centre"), height=11
+            ),
             *(Row([_label(20, a), _value(77, b), _label(20, c), _value(57, d)], 7) for a, b, c, d in pairs),
             paragraph(Text(" ", 5)),
         ]
@@ -105,7 +111,7 @@ class _Form:
         if not lines:
             return []
         rows = [Row([_value(width, text) for width, text in zip(widths, line, strict=True)]) for line in lines]
-        return _table([_heading(NARRATIVE_NAMES[name].ja), Row([*map(_label, widths, headings)])], rows)
+        return _table([_heading(NARRATIVE_NAMES[name].japanese), Row([*map(_label, widths, headings)])], rows)
 
     def _by_municipality(self, title: str) -> list[Row]:
         keys = ["dead", "missing", "injured", *DIVIDED * (self._report.form != "overview"), *HOMES[:2]]
@@ -114,7 +120,7 @@ class _Form:
         def line(name: str, figures: Figures) -> Row:
             return Row([_value(42, name), *(_value(width, _number(figures.get(key)), "right") for key in keys)], 6)
 
-        names = [_label(width, f"{ITEMS[key].name.ja}\n（{ITEMS[key].unit.ja}）") for key in keys]
+        names = [_label(width, f"{ITEMS[key].name.japanese}\n（{ITEMS[key].unit.japanese}）") for key in keys]
         rows = []
         for each in self._report.included:
             rows.append(line(f"{bodies()[each.report.body].name} 第{each.report.number}報", each.report.figures))
@@ -143,8 +149,8 @@ class _Form:
         for group, name in GROUPS.items():
             for n, key in enumerate(key for key, each in ITEMS.items() if each.group == group):
                 each = ITEMS[key]
-                cells += [[_label(58, f"【{name.ja}】", "left")]] * (n == 0)
-                cells.append([_label(37, full_name(key).ja.replace("出動", ""), "left"), self._figure(21, each.key)])
+                cells += [[_label(58, f"【{name.japanese}】", "left")]] * (n == 0)
+                cells.append([_label(37, _with_its_unit(key).replace("出動", ""), "left"), self._figure(21, each.key)])
         deep = -(-len(cells) // 3)
         columns = zip_longest(*(cells[n : n + deep] for n in range(0, len(cells), deep)), fillvalue=[Cell(58)])
         relieved = [bodies()[each.report.body].name for each in self._each if each.report.relief_act]
@@ -159,7 +165,7 @@ class _Form:
 
     def attack(self) -> list[Row]:
         report, position = self._report, self._told.position
-        lesser = "、".join(f"{full_name(key).ja} {_number(report.totals.get(key))}" for key in HOMES[2:4])
+        lesser = "、".join(f"{_with_its_unit(key)} {_number(report.totals.get(key))}" for key in HOMES[2:4])
         day = f"{in_era(report.occurred_at.date())}に発生した" if report.occurred_at else ""
         return [
             paragraph(
@@ -191,7 +197,9 @@ class _Form:
 def report_on_paper(incident: Incident, report: Report) -> bytes:
     corner = [Text(_CORNERS[report.form])] if report.form in _CORNERS else []
     footer = f"{incident.name} ／ {bodies()[report.body].name} 第{report.number}報"
-    return render(Document(FORM_NAMES[report.form].ja, _Form(incident, report).rows(), corner, footer, incident.drill))
+    return render(
+        Document(FORM_NAMES[report.form].japanese, _Form(incident, report).rows(), corner, footer, incident.drill)
+    )
 
 
 def annual_on_paper(annual: Annual) -> bytes:
@@ -208,7 +216,9 @@ def annual_on_paper(annual: Annual) -> bytes:
         for key, line in ITEMS.items():
             numbers = (_value(each, _number(figures.get(key)), "right") for _, figures in some)
             lines.append(
-                Row([_label(33, GROUPS[line.group].ja, "left"), _label(45, full_name(key).ja, "left"), *numbers])
+                Row(
+                    [_label(33, GROUPS[line.group].japanese, "left"), _label(45, _with_its_unit(key), "left"), *numbers]
+                )
             )
         rows += _table([head], lines)
     note = _LEGEND.partition("。")[2] if annual.disasters else "この年の確定報告はありません。"

@@ -23,16 +23,17 @@ from services.situation.damage.items import (
     full_name,
 )
 from services.situation.fields import BodyCode, Count, Line, Name, Prose, Serial, Time, as_typed
-from shared.problems import FieldError, Invalid, Phrase, Unreadable
+from shared.problems import FieldError, Invalid, Unreadable
 from shared.records.entry import Sex
+from shared.translations.phrases import Phrase, Term, _
 
 Route = Literal["prefecture", "both", "fdma"]
 OrderKind = Literal["elderly", "advisory", "order", "emergency"]
-ORDER_KINDS: dict[OrderKind, Phrase] = {
-    "elderly": Phrase("高齢者等避難", "Evacuation of the elderly"),
-    "advisory": Phrase("避難勧告", "Evacuation advisory"),
-    "order": Phrase("避難指示", "Evacuation order"),
-    "emergency": Phrase("緊急安全確保", "Emergency safety measures"),
+ORDER_KINDS: dict[OrderKind, Term] = {
+    "elderly": Term("高齢者等避難", "Evacuation of the elderly"),
+    "advisory": Term("避難勧告", "Evacuation advisory"),
+    "order": Term("避難指示", "Evacuation order"),
+    "emergency": Term("緊急安全確保", "Emergency safety measures"),
 }
 _NUMBERS = {
     "propertyNames": {"enum": ASKED["status"]},
@@ -74,15 +75,15 @@ class Narrative(Struct, kw_only=True, forbid_unknown_fields=True):
 
 
 NARRATIVE_NAMES = {
-    "reporter": Phrase("報告者（所属・職名）", "Reported by (office or post)"),
-    "place": Phrase("発生場所", "Place"),
-    "summary": Phrase("災害の概況", "What happened"),
-    "headquarters": Phrase("災害対策本部等の設置状況", "Headquarters set up"),
-    "response": Phrase("応急対策の状況", "Response so far"),
-    "remarks": Phrase("備考", "Remarks"),
-    "orders": Phrase("避難情報の発令状況", "Evacuation orders"),
-    "shelters": Phrase("避難所の開設状況", "Open shelters"),
-    "deaths": Phrase("死者の状況", "The dead"),
+    "reporter": Term("報告者（所属・職名）", "Reported by (office or post)"),
+    "place": Term("発生場所", "Place"),
+    "summary": Term("災害の概況", "What happened"),
+    "headquarters": Term("災害対策本部等の設置状況", "Headquarters set up"),
+    "response": Term("応急対策の状況", "Response so far"),
+    "remarks": Term("備考", "Remarks"),
+    "orders": Term("避難情報の発令状況", "Evacuation orders"),
+    "shelters": Term("避難所の開設状況", "Open shelters"),
+    "deaths": Term("死者の状況", "The dead"),
 }
 
 
@@ -156,16 +157,13 @@ def _typed(new: NewReport, of_a_prefecture: bool, errors: list[FieldError]) -> F
         try:
             if key not in ASKED[new.form]:
                 known, form = ", ".join(ASKED[new.form]), FORM_NAMES[new.form]
-                raise Unreadable(f"{form.ja}の項目は次のとおりです: {known}", f"{form.en} takes these: {known}")
+                raise Unreadable(_("{form} takes these: {known}", form=form, known=known))
             if figure := read_figure(key, typed):
                 figures[key] = figure
         except Unreadable as error:
             errors.append(FieldError(f"figures.{key[:50]}", error.phrase))
     if of_a_prefecture:
-        twice = Phrase(
-            "この項目は市町村の報告から集計します。報告できない市町村の分は、代理で入力してください。",
-            "This is added up from the municipalities. For one that cannot report, file in its name.",
-        )
+        twice = _("This is added up from the municipalities. For one that cannot report, file in its name.")
         lists = [name for name in ("orders", "shelters", "deaths") if getattr(new, name)]
         errors += [
             FieldError(field, twice) for field in (*(f"figures.{key}" for key in figures if key in MUNICIPAL), *lists)
@@ -179,23 +177,20 @@ def _fewer_people_than_households(new: NewReport, figures: Figures) -> list[Fiel
         ("affected_households", "affected_people", GROUPS["victims"]),
         ("evacuated_households", "evacuees", GROUPS["evacuation"]),
     ]
-    counts = [
+    counts: list[tuple[str, Phrase | str, float, float]] = [
         (f"figures.{people}", name, figures[households].value, figures[people].value)
         for households, people, name in pairs
         if households in figures and people in figures
     ]
     counts += [
-        (f"orders[{n}].people", Phrase(order.district, order.district), order.households, order.people)
+        (f"orders[{n}].people", order.district, order.households, order.people)
         for n, order in enumerate(new.orders or ())
         if order.households is not None and order.people is not None
     ]
     return [
         FieldError(
             field,
-            Phrase(
-                f"{name.ja}の人数が世帯数より少なくなっています。",
-                f"{name.en}: There are fewer people than households.",
-            ),
+            _("{name}: There are fewer people than households.", name=name),
         )
         for field, name, households, people in counts
         if households > people
@@ -206,21 +201,23 @@ def _less_than_their_parts(new: NewReport, figures: Figures, sheltered: Figure |
     def sum_of(keys: list[str]) -> int | float:
         return sum(figures[key].value for key in keys if key in figures)
 
-    homes_lost = Phrase("全壊・半壊・床上浸水", "the destroyed, half destroyed and flooded above the floor")
+    homes_lost = _("the destroyed, half destroyed and flooded above the floor")
     parts = {
-        "evacuees": (sheltered.value if sheltered else 0, Phrase("避難所ごとの人数", "the shelters")),
-        "dead": (len(new.deaths or ()), Phrase("死者の状況の行", "the dead listed")),
-        "injured": (sum_of(DIVIDED), Phrase("重傷と軽傷", "the seriously and slightly injured")),
+        "evacuees": (sheltered.value if sheltered else 0, _("the shelters")),
+        "dead": (len(new.deaths or ()), _("the dead listed")),
+        "injured": (sum_of(DIVIDED), _("the seriously and slightly injured")),
         **{key: (sum_of(its_parts), homes_lost) for key, its_parts in AFFECTED.items()},
     }
     errors = []
     for key, (least, of) in parts.items():
         if key in figures and figures[key].value < least:
             name, given = full_name(key), figures[key].value
-            phrase = Phrase(
-                f"{name.ja}の {given:,} が、{of.ja}の合計 {least:,} より少なくなっています。"
-                "どちらかを直すか、空欄にしてください。",
-                f"{name.en} is {given:,}, but {of.en} add up to {least:,}. Correct one of them, or leave it out.",
+            phrase = _(
+                "{name} is {given:,}, but {parts} add up to {least:,}. Correct one of them, or leave it out.",
+                name=name,
+                given=given,
+                parts=of,
+                least=least,
             )
             errors.append(FieldError(f"figures.{key}", phrase))
     return errors
@@ -236,10 +233,7 @@ def figures_of(new: NewReport, of_a_prefecture: bool) -> Figures:
     if new.form == "final" and not of_a_prefecture and not errors:
         for key in (key for key in SETTLED_IN_A_FINAL if key not in figures):
             name = full_name(key)
-            phrase = Phrase(
-                f"確定報告には{name.ja}が必要です。なければ0にします。",
-                f"A final report needs {name.en}. Give 0 for none.",
-            )
+            phrase = _("A final report needs {name}. Give 0 for none.", name=name)
             errors.append(FieldError(f"figures.{key}", phrase))
     if errors:
         raise Invalid(errors)

@@ -22,6 +22,7 @@ from shared.japanese.precision import precision_of
 from shared.problems import invalid, not_applicable, not_found
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, lock
+from shared.translations.phrases import Bilingual, _
 
 _told = msgspec.json.Decoder(Told).decode
 
@@ -44,17 +45,20 @@ def _check_it_may_follow(new: NewReport, previous: Filed | None, unsettled: list
     if new.number and new.number != (previous.number if previous else 0) + 1:
         raise fields.changed_meanwhile()
     if previous and new.form not in (allowed := forms_after(previous.form)):
-        name, others = FORM_NAMES[previous.form], "か".join(FORM_NAMES[each].ja for each in allowed)
+        name = FORM_NAMES[previous.form]
+        others = Bilingual("か".join(FORM_NAMES[each].japanese for each in allowed), ", ".join(allowed))
         raise invalid(
             "form",
-            f"前の報告は{name.ja}です。数字が失われないよう、{others}で報告してください。",
-            f"The last report was a {name.en}. So that no figure is lost, use one of these: {', '.join(allowed)}.",
+            _(
+                "The last report was a {name}. So that no figure is lost, use one of these: {others}.",
+                name=name,
+                others=others,
+            ),
         )
     if new.form == "final" and unsettled:
         names = "、".join(bodies()[code].name for code in unsettled)
         raise not_applicable(
-            f"確定報告がまだの市町村があります: {names}。それまでは被害状況即報で報告してください。",
-            f"These have yet to make their final report: {names}. Until they have, send a status report.",
+            _("These have yet to make their final report: {names}. Until they have, send a status report.", names=names)
         )
 
 
@@ -62,11 +66,7 @@ async def file(connection: AsyncConnection, incident: Incident, caller: Account,
     """The report's id, and whether it is new."""
     body, at = fields.own_or_below("body", new.body, caller.org), now()
     if body == FDMA:
-        raise invalid(
-            "body",
-            "消防庁は報告を受ける側です。代理で入力する団体を指定してください。",
-            "FDMA only receives. Name a body.",
-        )
+        raise invalid("body", _("FDMA only receives. Name a body."))
     of_a_prefecture = bodies()[body].tier == "prefecture"
     await lock(connection, ("damage", incident.id, body if of_a_prefecture else tier_above(body)))
     id, digest = new.id or uuid4(), fields.digest_of([incident.id, new], caller.org)
@@ -82,9 +82,7 @@ async def file(connection: AsyncConnection, incident: Incident, caller: Account,
     _check_it_may_follow(new, previous, unsettled_under(body, duties))
     figures, occurred_at = figures_of(new, of_a_prefecture), fields.past_time("occurred_at", new.occurred_at, at)
     if new.form == "final" and not occurred_at:
-        raise invalid(
-            "occurred_at", "確定報告には発生日時が必要です。", "A final report needs the time of the disaster."
-        )
+        raise invalid("occurred_at", _("A final report needs the time of the disaster."))
     awaited = totals.awaited_of(duties, below) if of_a_prefecture else []
     direct = caller.org == FDMA or any(duty.direct for duty in duties)
     route: Route = "fdma" if of_a_prefecture or new.prefecture_unreachable else "both" if direct else "prefecture"
@@ -143,7 +141,7 @@ async def read(connection: AsyncConnection, incident: Incident, viewer: str, id:
     seen = await listed(connection, incident, viewer, body) if body and is_at_or_above(viewer, body) else []
     place = next((n for n, each in enumerate(seen) if each.id == id), None)
     if place is None:
-        raise not_found("この報告はありません。一覧で確かめてください。", "There is no such report. Check the list.")
+        raise not_found(_("There is no such report. Check the list."))
     *earlier, this = await _numbered(connection, incident.id, [(body, each.number) for each in seen[place : place + 2]])
     before = earlier[0] if earlier else None
     old, new = asdict(before.narrative if before else this.narrative), asdict(this.narrative)

@@ -8,6 +8,7 @@ from shared.problems import invalid, not_applicable
 from shared.roles import ANSWERING, ENTERING, ORGANISING, Account
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, QueryString, ServiceDep
 from shared.web.routes import API_PREFIX, ApiRoute
@@ -63,9 +64,9 @@ async def send_notice(service: ServiceDep, caller: CallerDep, body: JsonBody[not
     """Send an urgent notice, an instruction or a J-ALERT message. It needs no incident."""
     incident = await service.part(Incidents).find(body.incident) if body.incident else None
     if body.incident and not (incident and service.rulings.state_of(incident.id) == "open"):
-        raise invalid("incident", "開設中の事案を選んでください。", "Choose an incident that is open.")
+        raise invalid("incident", _("Choose an incident that is open."))
     if body.card and not incident:
-        raise invalid("incident", "情報カードの事案を選んでください。", "Name the card's incident.")
+        raise invalid("incident", _("Name the card's incident."))
     with service.erasure.working_on(body.incident or ""):
         async with service.change() as change:
             id = await notices.send(change.connection, caller, body, body.drill or bool(incident and incident.drill))
@@ -106,7 +107,5 @@ async def keep_reply(
     async with service.change() as change:
         followed = await notices.follow(change.connection, caller, notice)
         if body != notices.NewReply() and service.rulings.state_of(followed.incident or "") != "open":
-            raise not_applicable(
-                "この事案は終了しています。受領報告だけができます。", "The incident is closed. Only receipt is taken."
-            )
+            raise not_applicable(_("The incident is closed. Only receipt is taken."))
         return await notices.reply(change.connection, caller, followed, body, seen)

@@ -18,6 +18,7 @@ from shared.japanese.dates import now
 from shared.problems import invalid, not_found
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, lock
+from shared.translations.phrases import _
 from shared.web.parameters import Paging
 
 Grade = Literal["high", "medium", "low"]
@@ -148,9 +149,7 @@ async def find(connection: AsyncConnection, incident: str, caller: Account, id: 
     wanted = select(cards.c.data).where(cards.c.incident == incident, cards.c.id == id)
     data = await connection.scalar(wanted.with_for_update() if to_change else wanted)
     if not data or not is_at_or_above(caller.org, (card := _decode(data)).body):
-        raise not_found(
-            "この情報カードはありません。一覧で確かめてください。", "There is no such card. Check the list."
-        )
+        raise not_found(_("There is no such card. Check the list."))
     return card
 
 
@@ -176,13 +175,9 @@ async def handle(connection: AsyncConnection, incident: str, caller: Account, id
     """Saying again what stands changes nothing."""
     card, assignee = await find(connection, incident, caller, id, to_change=True), new.assignee.strip()
     if new.state == "assigned" and not assignee:
-        raise invalid("assignee", "担当する班や係を入力してください。", "Name the section or the post that has it.")
+        raise invalid("assignee", _("Name the section or the post that has it."))
     if new.state == "open" and assignee:
-        raise invalid(
-            "state",
-            "担当を決めたら「対応中」を選んでください。未対応に戻すときは、担当を空欄にします。",
-            "A card with an assignee is `assigned`. To make it `open`, leave the assignee out.",
-        )
+        raise invalid("state", _("A card with an assignee is `assigned`. To make it `open`, leave the assignee out."))
     last_note = card.handlings[-1].note if card.handlings else ""
     if (new.state, assignee, new.note) == (card.state, card.assignee, last_note):
         return card

@@ -16,9 +16,10 @@ from services.situation.fields import BodyCode, Message, Prose
 from services.situation.tables import notices, receipts
 from shared.bodies import FDMA, bodies, is_at_or_above
 from shared.japanese.dates import now
-from shared.problems import Phrase, invalid, not_applicable, not_found
+from shared.problems import invalid, not_applicable, not_found
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, lock
+from shared.translations.phrases import Bilingual, _
 from shared.web.parameters import Paging
 
 State = Literal["sent", "received", "under_way", "completed"]
@@ -124,15 +125,15 @@ def _receivers(new: NewNotice, sender: str) -> list[str]:
         if new.kind != "urgent" and not is_at_or_above(sender, code):
             raise invalid(
                 "to",
-                f"{name}: 指示とJアラートは管内の団体にだけ送れます。緊急報告にしてください。",
-                f"{name}: An instruction or a J-ALERT goes only to bodies under yours. Send an urgent notice.",
+                _(
+                    "{name}: An instruction or a J-ALERT goes only to bodies under yours. Send an urgent notice.",
+                    name=name,
+                ),
             )
         if not may_be_told_by(sender, code):
-            raise invalid(
-                "to", f"{name}: 都道府県か消防庁を通してください。", f"{name}: Go through a prefecture or FDMA."
-            )
+            raise invalid("to", _("{name}: Go through a prefecture or FDMA.", name=name))
     if not named:
-        raise invalid("to", "自団体のほかに宛先を選んでください。", "Choose a body other than your own.")
+        raise invalid("to", _("Choose a body other than your own."))
     return sorted(named)
 
 
@@ -159,12 +160,20 @@ async def send(connection: AsyncConnection, caller: Account, new: NewNotice, dri
 
 
 async def tell_of_a_telegram(
-    connection: AsyncConnection, id: UUID, name: Phrase, drill: bool, told: Mapping[str, Phrase]
+    connection: AsyncConnection, id: UUID, name: Bilingual, drill: bool, told: Mapping[str, Bilingual]
 ) -> None:
     notice = Notice(
-        id=id, kind="telegram", sender=FDMA, by=None, sent_at=now(), text=name.ja, text_en=name.en, drill=drill
+        id=id,
+        kind="telegram",
+        sender=FDMA,
+        by=None,
+        sent_at=now(),
+        text=name.japanese,
+        text_en=name.english,
+        drill=drill,
     )
-    await _keep(connection, notice, b"", [Receipt(body, "sent", [], *detail) for body, detail in told.items()])
+    sent = [Receipt(body, "sent", [], detail.japanese, detail.english) for body, detail in told.items()]
+    await _keep(connection, notice, b"", sent)
 
 
 async def follow(connection: AsyncConnection, caller: Account, id: UUID) -> Followed:
@@ -174,7 +183,7 @@ async def follow(connection: AsyncConnection, caller: Account, id: UUID) -> Foll
     sent_it = notice is not None and notice.sender == caller.org
     seen = [each for each in map(_receipt, found) if sent_it or is_at_or_above(caller.org, each.body)]
     if not notice or not seen:
-        raise not_found("この通知はありません。一覧で確かめてください。", "There is no such notice. Check the list.")
+        raise not_found(_("There is no such notice. Check the list."))
     return Followed(**asdict(notice), receipts=sorted(seen, key=lambda each: _IN_ORDER.index(each.state)))
 
 
@@ -184,11 +193,9 @@ async def reply(
     """`seen` is the state on the page that sent it."""
     its = (receipts.c.notice == notice.id) & (receipts.c.body == caller.org)
     if not (data := await connection.scalar(select(receipts.c.data).where(its).with_for_update())):
-        raise not_applicable("この通知の宛先ではありません。", "This notice was not sent to your body.")
+        raise not_applicable(_("This notice was not sent to your body."))
     if new.state != "received" and notice.kind != "instruction":
-        raise invalid(
-            "state", "実行報告ができるのは指示だけです。", "Only an instruction is carried out. Give `received`."
-        )
+        raise invalid("state", _("Only an instruction is carried out. Give `received`."))
     receipt = _receipt(data)
     repeated = any((each.state, each.text) == (new.state, new.text) for each in receipt.replies[-1:])
     if repeated or (new.state == "received" and receipt.replies and not new.text):

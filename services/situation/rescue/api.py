@@ -11,8 +11,8 @@ from services.situation.rescue.markings import as_svg, marking_of
 from services.situation.rescue.searches import Amendment, NewSearch, Search
 from services.situation.rescue.sheet import as_sheet
 from shared.audit import audit_context
-from shared.problems import Language
 from shared.roles import ENTERING
+from shared.translations.languages import FileLanguage
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, QueryString, ServiceDep
 from shared.web.downloads import Download, pdf
@@ -24,7 +24,7 @@ HERE = "/incidents/{incident}/rescues"
 
 class Drawing(Struct, forbid_unknown_fields=True):
     format: Literal["svg", "pdf"] = "svg"
-    language: Language = "ja"
+    language: FileLanguage = "ja"
 
 
 class History(Struct):

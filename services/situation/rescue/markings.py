@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from services.situation.rescue.searches import HAZARDS, Search, Structure
 from shared.paper.clusters import syllables
-from shared.problems import Language, Phrase
+from shared.translations.languages import Language
+from shared.translations.phrases import Bilingual, file_language
 
 SIDE = 1000
 SQUARE = (290, 290, 420)
@@ -25,19 +26,19 @@ class Place(NamedTuple):
     width: int
     height: int
     largest: int
-    name: Phrase
+    name: Bilingual
 
 
 # Nothing lies across the middle, where the line of completion goes.
 PLACES = {
-    "hazards": Place(500, 190, 560, 170, 52, Phrase("危険情報", "Hazards")),
-    "entry": Place(500, 345, 390, 84, 70, Phrase("進入の可否", "GO / NO GO")),
-    "team": Place(500, 438, 390, 100, 42, Phrase("活動隊名", "Team")),
-    "started": Place(500, 565, 390, 60, 44, Phrase("活動開始日時", "Start")),
-    "ended": Place(500, 645, 390, 60, 44, Phrase("活動終了日時", "End")),
-    "rescued": Place(160, 425, 220, 132, 110, Phrase("（生存）救出者数", "Rescued")),
-    "dead": Place(840, 425, 220, 132, 110, Phrase("遺体収容数", "Dead")),
-    "missing": Place(500, 800, 400, 132, 110, Phrase("行方不明者（要救助者）数", "Missing")),
+    "hazards": Place(500, 190, 560, 170, 52, Bilingual("危険情報", "Hazards")),
+    "entry": Place(500, 345, 390, 84, 70, Bilingual("進入の可否", "GO / NO GO")),
+    "team": Place(500, 438, 390, 100, 42, Bilingual("活動隊名", "Team")),
+    "started": Place(500, 565, 390, 60, 44, Bilingual("活動開始日時", "Start")),
+    "ended": Place(500, 645, 390, 60, 44, Bilingual("活動終了日時", "End")),
+    "rescued": Place(160, 425, 220, 132, 110, Bilingual("（生存）救出者数", "Rescued")),
+    "dead": Place(840, 425, 220, 132, 110, Bilingual("遺体収容数", "Dead")),
+    "missing": Place(500, 800, 400, 132, 110, Bilingual("行方不明者（要救助者）数", "Missing")),
 }
 
 
@@ -55,20 +56,20 @@ class Lettering(NamedTuple):
     size: int
 
 
-def hazards_in_words(structure: Structure) -> dict[str, Phrase]:
+def hazards_in_words(structure: Structure) -> dict[str, Bilingual]:
     """Where no English was given, the Japanese stands: a hazard must not be left out."""
-    named: dict[str, Phrase] = {key: HAZARDS[key] for key in structure.hazards}
-    return named | {each.key: Phrase(each.ja or each.en, each.en or each.ja) for each in structure.other_hazards}
+    named: dict[str, Bilingual] = {key: HAZARDS[key] for key in structure.hazards}
+    return named | {each.key: Bilingual(each.ja or each.en, each.en or each.ja) for each in structure.other_hazards}
 
 
 def marking_of(search: Search, language: Language) -> Marking:
     """The team and its times are inside the square. Around it are the structure's hazards and people."""
     whole = search.whole
-    hazards = (each.say(language) for each in hazards_in_words(whole).values())
+    hazards = (each.written(language) for each in hazards_in_words(whole).values())
     texts = {
-        "hazards": Phrase("、", ", ").say(language).join(hazards),
-        "entry": (Phrase("可", "GO") if search.entry_allowed else Phrase("不可", "NO GO")).say(language),
-        "team": Phrase(search.team, search.team_en or search.team).say(language),
+        "hazards": Bilingual("、", ", ").written(language).join(hazards),
+        "entry": (Bilingual("可", "GO") if search.entry_allowed else Bilingual("不可", "NO GO")).written(language),
+        "team": Bilingual(search.team, search.team_en or search.team).written(language),
         "started": f"{search.started_at:%Y%m%dT%H%M}",
         "ended": search.ended_at and f"{search.ended_at:%Y%m%dT%H%M}",
         "rescued": whole.rescued,
@@ -109,9 +110,9 @@ def lettering(marking: Marking) -> list[Lettering]:
 
 
 def in_words(marking: Marking, language: Language) -> str:
-    said = [f"{PLACES[name].name.say(language)}: {text}" for name, text in marking.texts.items()]
-    said += [Phrase("円（活動終了）", "Circle (work ended)").say(language)] * marking.circle
-    said += [Phrase("水平線（救出完了）", "Line (everyone is out)").say(language)] * marking.line
+    said = [f"{PLACES[name].name.written(language)}: {text}" for name, text in marking.texts.items()]
+    said += [Bilingual("円（活動終了）", "Circle (work ended)").written(language)] * marking.circle
+    said += [Bilingual("水平線（救出完了）", "Line (everyone is out)").written(language)] * marking.line
     return " / ".join(said)
 
 
@@ -126,10 +127,10 @@ def as_svg(marking: Marking, language: Language, drill: bool) -> str:
         f"{escape(each.text)}</text>"
         for each in lettering(marking)
     ]
-    texts += [f'<text x="95" y="60" font-size="52">{Phrase("訓練", "DRILL").say(language)}</text>'] * drill
+    texts += [f'<text x="95" y="60" font-size="52">{Bilingual("訓練", "DRILL").written(language)}</text>'] * drill
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {SIDE} {SIDE}" role="img" class="marking" '
-        f'lang="{language}"><title>{escape(in_words(marking, language))}</title>'
+        f'lang="{file_language(language)}"><title>{escape(in_words(marking, language))}</title>'
         f'<g fill="none" stroke="{ORANGE}" stroke-width="{STROKE}">{"".join(shapes)}</g>'
         '<g fill="#1a1a1a" font-family="Noto Sans JP, Noto Sans CJK JP, sans-serif" font-weight="700" '
         f'text-anchor="middle">{"".join(texts)}</g></svg>'

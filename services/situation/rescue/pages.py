@@ -17,9 +17,10 @@ from services.situation.rescue.structures import search_repeated_by
 from shared.bodies import bodies, prefecture_of
 from shared.incidents import Incident
 from shared.japanese.dates import now
-from shared.problems import Phrase, invalid
+from shared.problems import invalid
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web import edit_forms
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, ServiceDep
@@ -31,15 +32,10 @@ from shared.web.validation import read_parameters
 
 router = APIRouter(route_class=PageRoute)
 
-_RECORDED = Phrase(
-    "この画面からは、すでに登録しています。今回の変更は保存していません。登録した検索を開いて更新してください。",
-    "This page has recorded a search already, and this change was not stored. Open it and amend it.",
-)
-_MAY_BE_RECORDED = Phrase(
-    "この隊の検索は、この構造物にすでに登録されています。同じ検索なら、開いて更新してください。"
-    "もう一度検索したのなら、その欄に印を付けて送ります。",
+_RECORDED = _("This page has recorded a search already, and this change was not stored. Open it and amend it.")
+_MAY_BE_RECORDED = _(
     "This team already has a search of this structure. If this is the same one, open it and amend it. "
-    "If the team has searched again, tick that box and send it.",
+    "If the team has searched again, tick that box and send it."
 )
 
 
@@ -116,7 +112,7 @@ async def start_by_form(
         new = read_parameters(said_in(form, NewSearch.__struct_fields__, last), NewSearch)
         repeated = search_repeated_by(new, standing, now())
         if repeated and not form.get("searched_anew"):
-            raise invalid("team", *_MAY_BE_RECORDED)
+            raise invalid("team", _MAY_BE_RECORDED)
         try:
             started = await api.start_search(service, caller, incident, new)
         except register.AlreadySearched as warning:

@@ -22,6 +22,7 @@ from shared.japanese.places import place_of
 from shared.problems import Problem, invalid, not_applicable, not_found
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows, lock
+from shared.translations.phrases import _
 from shared.web.parameters import Paging
 
 # A position to the second may be 20 metres out.
@@ -52,9 +53,11 @@ class AlreadySearched(Problem):
         super().__init__(
             409,
             "already_searched",
-            f"同じ場所に検索の記録があります: 構造物 {named}。"
-            "再検索なら structure を、別の建物なら another を指定してください。",
-            f"This place has been searched: structure {named}. Give `structure` to search it again, or else `another`.",
+            _(
+                "This place has been searched: structure {names}. "
+                "Give `structure` to search it again, or else `another`.",
+                names=named,
+            ),
         )
         self.earlier = earlier
 
@@ -124,7 +127,7 @@ async def start(connection: AsyncConnection, incident: str, caller: Account, new
         return await find(connection, incident, stored.id)
     before = await _stored_of(connection, incident, new.structure) if new.structure else []
     if new.structure and not before:
-        raise invalid("structure", "この番号の構造物はありません。", "No structure has this number. Check the list.")
+        raise invalid("structure", _("No structure has this number. Check the list."))
     fields.check_room(before, _MOST_SEARCHES)
     known = rules.structure_of(before) if before else Structure()
     fields.check_revision(new.structure_revision, known.revision)
@@ -132,9 +135,7 @@ async def start(connection: AsyncConnection, incident: str, caller: Account, new
         before[0].municipality if before else fields.known_body("municipality", new.municipality or caller.org)
     )
     if bodies()[municipality].tier != "municipality":
-        raise invalid(
-            "municipality", "構造物のある市町村を指定してください。", "Name the municipality where it stands."
-        )
+        raise invalid("municipality", _("Name the municipality where it stands."))
     said: dict[str, Any] = rules.read_beside(new, before, known, now())
     said |= {"municipality": municipality, "body": caller.org, "by": caller.user}
     number = new.structure or await _next_structure(connection, incident)
@@ -170,9 +171,7 @@ async def _stored_with(connection: AsyncConnection, incident: str, id: UUID) -> 
         .order_by(searches.c.sequence)
     )
     if not (stored := [*map(_decode, found)]):
-        raise not_found(
-            "この検索の記録はありません。一覧で確かめてください。", "There is no such search. Check the list."
-        )
+        raise not_found(_("There is no such search. Check the list."))
     return stored
 
 
@@ -201,10 +200,7 @@ async def _to_change(
     stored = await _stored_with(connection, incident, id)
     search = next(each for each in stored if each.id == id)
     if not may_amend(caller.org, search):
-        raise not_applicable(
-            "更新できるのは、登録した団体と、構造物のある市町村・都道府県です。",
-            "Only the body that recorded it, or the one where it stands, may amend it.",
-        )
+        raise not_applicable(_("Only the body that recorded it, or the one where it stands, may amend it."))
     return search, stored
 
 

@@ -10,23 +10,24 @@ from msgspec import Meta, Struct
 from services.situation import fields, positions
 from services.situation.fields import BodyCode, Line, Prose, Serial, Time
 from shared.japanese.folding import narrow
-from shared.problems import Phrase, invalid
+from shared.problems import invalid
+from shared.translations.phrases import Term, _, pgettext
 
 Hazard = Literal[
     "collapse", "shoring", "chemicals", "wires", "radiation", "flammable_gas", "co", "h2s", "no_oxygen", "electric_leak"
 ]
 # The notice's own pairs (参考資料1).
-HAZARDS: dict[Hazard, Phrase] = {
-    "collapse": Phrase("二次崩壊の可能性あり", "Possibility of secondary collapse"),
-    "shoring": Phrase("支柱が必要", "Require Shoring"),
-    "chemicals": Phrase("何らかの化学物質ガス", "Chem-gases"),
-    "wires": Phrase("露出した電線", "Exposed Electrical Wires"),
-    "radiation": Phrase("放射性物質", "Radiation Substance"),
-    "flammable_gas": Phrase("可燃性ガス", "Flammable Gas"),
-    "co": Phrase("一酸化炭素", "Carbon monoxide (CO)"),
-    "h2s": Phrase("硫化水素", "Hydrogen sulfide (H2S)"),
-    "no_oxygen": Phrase("酸欠", "Lack of oxygen"),
-    "electric_leak": Phrase("漏電", "Electric leak"),
+HAZARDS: dict[Hazard, Term] = {
+    "collapse": Term("二次崩壊の可能性あり", "Possibility of secondary collapse"),
+    "shoring": Term("支柱が必要", "Require Shoring"),
+    "chemicals": Term("何らかの化学物質ガス", "Chem-gases"),
+    "wires": Term("露出した電線", "Exposed Electrical Wires"),
+    "radiation": Term("放射性物質", "Radiation Substance"),
+    "flammable_gas": Term("可燃性ガス", "Flammable Gas"),
+    "co": Term("一酸化炭素", "Carbon monoxide (CO)"),
+    "h2s": Term("硫化水素", "Hydrogen sulfide (H2S)"),
+    "no_oxygen": Term("酸欠", "Lack of oxygen"),
+    "electric_leak": Term("漏電", "Electric leak"),
 }
 State = Literal["under_way", "search_again", "complete"]
 Short = Annotated[str, Meta(max_length=60)]
@@ -127,7 +128,7 @@ class Search(Findings, kw_only=True):
 def _missing(said: Amendment) -> str | None:
     text = narrow(str(said.missing if said.missing is not None else "")).replace(" ", "")
     if not re.fullmatch(r"(?:[0-9]{1,4})?\??", text):
-        raise invalid("missing", "「4」「5?」「?」の形にしてください。", 'Give a number, "5?" or "?".')
+        raise invalid("missing", _('Give a number, "5?" or "?".'))
     # A team that leaves without a count does not know it (第3 5).
     return text or ("?" if said.ended_at else None)
 
@@ -136,11 +137,7 @@ def _state(said: Amendment, missing: str | None) -> State:
     found = (said.rescued or 0) + (said.dead or 0)
     certain = int(missing) if missing and missing.isdigit() else None
     if certain is not None and found > certain:
-        raise invalid(
-            "missing",
-            f"救出と収容の合計（{found}人）より少なくなっています。救出した人も含めた数にしてください。",
-            f"This is fewer than the {found} brought out. Count those too.",
-        )
+        raise invalid("missing", _("This is fewer than the {found} brought out. Count those too.", found=found))
     return (
         "under_way" if not said.ended_at else "complete" if said.entry_allowed and found == certain else "search_again"
     )
@@ -150,15 +147,13 @@ def read_search(said: Amendment, now: datetime) -> dict[str, object]:
     """The fields of a `Search` that follow from what was said."""
     position, missing = positions.read_position(said.position), _missing(said)
     if not (position or said.address.strip()):
-        raise invalid("address", "所在地か座標を入力してください。", "Give an address or a position.")
+        raise invalid("address", _("Give an address or a position."))
     if not (said.entry_allowed or said.hazards or said.other_hazard.strip() or said.other_hazard_en.strip()):
-        raise invalid(
-            "hazards", "進入不可と判断した理由の危険情報を入力してください。", "Give the hazard that forbids entry."
-        )
+        raise invalid("hazards", _("Give the hazard that forbids entry."))
     started_at = fields.past_time("started_at", said.started_at, now) or now.replace(second=0, microsecond=0)
     ended_at = fields.past_time("ended_at", said.ended_at, now)
     if ended_at and ended_at < started_at:
-        raise invalid("ended_at", "活動開始より後の日時にしてください。", "Give a time after the start.")
+        raise invalid("ended_at", pgettext("of a rescue search", "Give a time after the start."))
     return {name: getattr(said, name) for name in (*Findings.__struct_fields__, "address", "building")} | {
         "hazards": [each for each in HAZARDS if each in said.hazards],
         "missing": missing,

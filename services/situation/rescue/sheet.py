@@ -6,7 +6,8 @@ from services.situation.rescue.markings import ORANGE, PLACES, RADIUS, SIDE, SQU
 from shared.paper.embedded_fonts import EmbeddedFonts
 from shared.paper.parts import POINT
 from shared.paper.typeface import Typeface, note_on_lacking
-from shared.problems import Language, Phrase
+from shared.translations.languages import Language
+from shared.translations.phrases import Bilingual, file_language
 
 _WIDTH, _HEIGHT, _EDGE = 594, 420, 20
 _SCALE = (_HEIGHT - 2 * _EDGE) / SIDE
@@ -19,8 +20,8 @@ def as_sheet(marking: Marking, language: Language, drill: bool, caption: str = "
     from fpdf import FPDF  # Slow to import.
 
     pdf = FPDF("portrait", "mm", (_WIDTH, _HEIGHT))
-    pdf.set_title(Phrase("活動標示", "Rescue marking").say(language))
-    pdf.set_lang(language)
+    pdf.set_title(Bilingual("活動標示", "Rescue marking").written(language))
+    pdf.set_lang(file_language(language))
     lacking: dict[str, int] = {}
     fonts = EmbeddedFonts(pdf)
     face = Typeface(fonts, sans_path(), lacking)
@@ -44,9 +45,9 @@ def as_sheet(marking: Marking, language: Language, drill: bool, caption: str = "
         write(each.text, each.x, each.baseline, each.size, room=PLACES[each.place].width)
     for name, place in PLACES.items():
         if name not in marking.texts and not marking.circle:
-            write(place.name.say(language), place.x, place.y - place.height / 2 + 20, 20, _PALE)
+            write(place.name.written(language), place.x, place.y - place.height / 2 + 20, 20, _PALE)
     if drill:
-        write(Phrase("訓練", "DRILL").say(language), -110, 70, 80)
+        write(Bilingual("訓練", "DRILL").written(language), -110, 70, 80)
     write(" ".join(caption.split()), SIDE / 2, SIDE + 25, 20, room=1.4 * SIDE)
     if lacking:
         write(note_on_lacking(lacking, language), SIDE / 2, -20, 12, room=1.4 * SIDE)

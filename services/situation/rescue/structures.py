@@ -14,6 +14,7 @@ from services.situation import fields
 from services.situation.rescue.searches import HAZARDS, Amendment, NewSearch, Search, State, Structure, read_search
 from shared.japanese.folding import fold
 from shared.problems import invalid
+from shared.translations.phrases import _
 
 
 def _number(missing: str | None) -> int | None:
@@ -133,10 +134,11 @@ def _missing_after(
     if has_seen_the_structure and _is_lower(new.missing, known.missing):
         raise invalid(
             "missing",
-            f"この構造物の行方不明者は、ほかの隊の報告で {known.missing}人です（救出済みの人を含む）。"
-            "残りの人数ではなく、全体の人数を書いてください。数え直して減ったときは、その欄に印を付けます。",
-            f"Another team has reported {known.missing} missing in this structure, with those brought out. "
-            "Give the whole number, not those left. If it has really proved lower, mark it as recounted.",
+            _(
+                "Another team has reported {missing} missing in this structure, with those brought out. "
+                "Give the whole number, not those left. If it has really proved lower, mark it as recounted.",
+                missing=known.missing,
+            ),
         )
     return _count_after(known.missing, new.missing)
 
@@ -153,10 +155,12 @@ def taken_in(searches: Sequence[Search], new: Search, said: Amendment) -> Search
     if counts_changed and count is not None and out > count and missing == str(count):
         raise invalid(
             "missing",
-            f"ほかの隊と合わせた救出と収容（{out}人）が、行方不明者数（{count}人）を超えます。"
-            "救出者数と遺体収容数にはこの隊の分だけを書き、行方不明者数には救出した人も含めてください。",
-            f"With the other teams', {out} have been brought out, which is more than the {count} missing. "
-            "Count only this team's rescued and dead, and count all of them among the missing.",
+            _(
+                "With the other teams', {out} have been brought out, which is more than the {count} missing. "
+                "Count only this team's rescued and dead, and count all of them among the missing.",
+                out=out,
+                count=count,
+            ),
         )
     return replace(new, hazards=[*whole.hazards], whole=replace(whole, missing=missing, revision=known.revision + 1))
 

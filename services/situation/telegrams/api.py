@@ -23,6 +23,7 @@ from shared.roles import ANSWERING, ORGANISING, OVERSEEING, Account
 from shared.runtime.database import lock
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
+from shared.translations.phrases import _
 from shared.web import uploads
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, JsonBody, QueryString, ServiceDep
@@ -55,7 +56,7 @@ class Belonging(Struct, forbid_unknown_fields=True):
 
 def only_fdma(caller: Account) -> None:
     if caller.org != FDMA:
-        raise forbidden("この操作ができるのは消防庁だけです。", "Only FDMA may do this.")
+        raise forbidden(_("Only FDMA may do this."))
 
 
 @router.post(
@@ -108,7 +109,7 @@ async def move_event(service: Service, caller: Account, event: UUID, body: Belon
     only_fdma(caller)
     incident = await service.part(Incidents).find(body.incident)
     if not incident or service.rulings.state_of(incident.id) != "open":
-        raise invalid("incident", "開設中の事案を選んでください。", "Choose an incident that is open.")
+        raise invalid("incident", _("Choose an incident that is open."))
     audit_context().about = f"{event} {incident.id}"
     async with service.change() as change:
         held = select(events.c.belongs_to).where(events.c.id == event).with_for_update()
@@ -116,12 +117,10 @@ async def move_event(service: Service, caller: Account, event: UUID, body: Belon
             check_revision(seen_in, now_in)
         assign = events.update().where(events.c.id == event).values(belongs_to=incident.id)
         if (drill := await change.connection.scalar(assign.returning(events.c.drill))) is None:
-            raise not_found("この地震はありません。一覧で確かめてください。", "There is no such event. Check the list.")
+            raise not_found(_("There is no such event. Check the list."))
         if drill != incident.drill:
             raise invalid(
-                "incident",
-                "訓練の電文には訓練の事案を、実際の電文には実際の事案を選んでください。",
-                "A drill's telegram goes only with a drill, and a real one only with a real incident.",
+                "incident", _("A drill's telegram goes only with a drill, and a real one only with a real incident.")
             )
     return body
 
@@ -141,7 +140,7 @@ async def set_thresholds(service: ServiceDep, caller: CallerDep, body: JsonBody[
 
 async def keep_thresholds(service: Service, caller: Account, body: Thresholds, revision: str | None) -> Thresholds:
     if bodies()[caller.org].tier == "municipality":
-        raise not_applicable("基準は都道府県か消防庁が設定します。", "Your prefecture or FDMA sets these.")
+        raise not_applicable(_("Your prefecture or FDMA sets these."))
     audit_context().about = " ".join(map(str, asdict(body).values()))
     async with service.change() as change:
         await lock(change.connection, ("thresholds", caller.org))

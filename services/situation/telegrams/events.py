@@ -12,8 +12,8 @@ from services.situation.telegrams.parser import NANKAI_ADVISORY, NANKAI_TITLES, 
 from services.situation.thresholds import Chosen
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
-from shared.problems import Phrase
 from shared.records.identity import derived_id
+from shared.translations.phrases import Bilingual
 
 _CALLS_FOR_ACTION = ("巨大地震警戒", "巨大地震注意")
 _IN_ORDER = ("issued", "corrected", "cancelled")
@@ -62,12 +62,12 @@ class Event(Struct, kw_only=True):
         return f"{'' if self.status == 'real' else f'{self.status}-'}{kind}-{self.event_id}"
 
     @property
-    def name(self) -> Phrase:
+    def name(self) -> Bilingual:
         if self.title in NANKAI_TITLES:
             keyword = f"（{self.keyword}）" * bool(self.keyword)
-            return Phrase(self.title + keyword, f"Nankai Trough earthquake information{keyword}")
+            return Bilingual(self.title + keyword, f"Nankai Trough earthquake information{keyword}")
         at, place = self.at, self.epicentre or ""
-        return Phrase(
+        return Bilingual(
             f"{at.year}年{at.month}月{at.day}日{at.hour}時{at.minute:02}分 {place}{'の' * bool(place)}地震",
             f"Earthquake of {at:%Y-%m-%d %H:%M} {place}".strip(),
         )
@@ -76,7 +76,7 @@ class Event(Struct, kw_only=True):
         owing = any(rank(each.at_least) >= rank(thresholds.of(body).report) for body, each in self.shaking.items())
         if self.cancelled or self.status == "test" or not (owing or self.keyword in _CALLS_FOR_ACTION):
             return None
-        return Incident(self.proposed_id, self.name.ja, "disaster", self.status == "drill", auto_report=True)
+        return Incident(self.proposed_id, self.name.japanese, "disaster", self.status == "drill", auto_report=True)
 
 
 def id_of_its_event(telegram: Telegram) -> UUID:
@@ -127,38 +127,44 @@ def event_of(received: Sequence[Received]) -> Event:
     )
 
 
-def _felt(body: str, shaking: Shaking | None) -> list[Phrase]:
+def _felt(body: str, shaking: Shaking | None) -> list[Bilingual]:
     if not shaking:
         return []
     words = [in_words(shaking.intensity)] if shaking.intensity else []
-    words += [Phrase("震度5弱以上未入電あり", "5- or more suspected, not received")] * shaking.unreceived
+    words += [Bilingual("震度5弱以上未入電あり", "5- or more suspected, not received")] * shaking.unreceived
     name = bodies()[body].name
-    return [Phrase(f"{name}は{'、'.join(w.ja for w in words)}。", f"{name}: {', '.join(w.en for w in words)}.")]
+    return [
+        Bilingual(
+            f"{name}は{'、'.join(w.japanese for w in words)}。", f"{name}: {', '.join(w.english for w in words)}."
+        )
+    ]
 
 
-def _duty(body: str, shaking: Shaking | None, thresholds: Chosen) -> list[Phrase]:
+def _duty(body: str, shaking: Shaking | None, thresholds: Chosen) -> list[Bilingual]:
     rules = thresholds.of(body)
     if not shaking or not (heard := shaking.heard_to_reach(rules.report)):
         return []
     direct = bodies()[body].tier == "municipality" and rank(shaking.at_least) >= rank(rules.report_to_fdma_too)
     due = heard + timedelta(minutes=rules.first_report_minutes)
     return [
-        Phrase(
+        Bilingual(
             f"{rules.first_report_minutes}分以内に第1報を報告してください{'（消防庁にも届きます）' * direct}。",
             f"A first report is due within {rules.first_report_minutes} minutes{', to FDMA too' * direct}.",
         ),
-        Phrase(f"期限は{due.year}年{due.month}月{due.day}日 {due:%H:%M}です。", f"That is by {due:%Y-%m-%d %H:%M}."),
+        Bilingual(f"期限は{due.year}年{due.month}月{due.day}日 {due:%H:%M}です。", f"That is by {due:%Y-%m-%d %H:%M}."),
     ]
 
 
-def _to_tell(event: Event | None, thresholds: Chosen) -> dict[str, list[Phrase]]:
+def _to_tell(event: Event | None, thresholds: Chosen) -> dict[str, list[Bilingual]]:
     """Each body that should know of it, with what concerns that body."""
     if not event or event.cancelled or event.status == "test":
         return {}
     if event.title in NANKAI_TITLES:
         tiers = ("fdma", "prefecture", *["municipality"] * (event.title == NANKAI_ADVISORY))
-        return {code: [Phrase(event.headline, event.headline)] for code, body in bodies().items() if body.tier in tiers}
-    told: dict[str, list[Phrase]] = {}
+        return {
+            code: [Bilingual(event.headline, event.headline)] for code, body in bodies().items() if body.tier in tiers
+        }
+    told: dict[str, list[Bilingual]] = {}
     for code, body in bodies().items():
         prefecture = tier_above(code) if body.tier == "municipality" else code
         if not (around := event.shaking.get(prefecture)):
@@ -176,13 +182,15 @@ def _to_tell(event: Event | None, thresholds: Chosen) -> dict[str, list[Phrase]]
     return told
 
 
-def news(before: Event | None, after: Event, thresholds: Chosen) -> dict[str, Phrase]:
+def news(before: Event | None, after: Event, thresholds: Chosen) -> dict[str, Bilingual]:
     """For the bodies to whom something has changed. Whoever was told is also told when it no longer holds."""
     old, new = _to_tell(before, thresholds), _to_tell(after, thresholds)
     ended = (
-        Phrase("取り消されました。", "It has been cancelled.")
+        Bilingual("取り消されました。", "It has been cancelled.")
         if after.cancelled
-        else Phrase("先の震度は、訂正または取消により対象外になりました。", "The earlier intensity has been withdrawn.")
+        else Bilingual(
+            "先の震度は、訂正または取消により対象外になりました。", "The earlier intensity has been withdrawn."
+        )
     )
     for body in new.keys() & (before.shaking if before else {}):
         if (
@@ -191,11 +199,11 @@ def news(before: Event | None, after: Event, thresholds: Chosen) -> dict[str, Ph
             and not _duty(body, after.shaking.get(body), thresholds)
         ):
             new[body].append(
-                Phrase("先の震度による報告の義務はなくなりました。", "The report is no longer called for.")
+                Bilingual("先の震度による報告の義務はなくなりました。", "The report is no longer called for.")
             )
     renamed = before is not None and before.keyword != after.keyword
     return dict.fromkeys(old.keys() - new.keys(), ended) | {
-        body: Phrase("".join(each.ja for each in said), " ".join(each.en for each in said))
+        body: Bilingual("".join(each.japanese for each in said), " ".join(each.english for each in said))
         for body, said in new.items()
         if said != old.get(body) or renamed
     }

@@ -41,7 +41,7 @@ def _put_away(file: Path, refusal: Problem | None) -> None:
         target = place / f"{time.time_ns()}.xml"
     file.rename(target)
     if refusal:
-        target.with_suffix(".txt").write_text("\n".join([*refusal.phrase, ""]), encoding="utf-8")
+        target.with_suffix(".txt").write_text("\n".join([refusal.phrase.ja, refusal.phrase.en, ""]), encoding="utf-8")
 
 
 async def _take(service: Service, file: Path) -> None:

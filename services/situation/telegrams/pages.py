@@ -10,6 +10,7 @@ from services.situation.telegrams import api
 from services.situation.thresholds import Thresholds
 from shared.problems import invalid
 from shared.roles import ORGANISING, OVERSEEING
+from shared.translations.phrases import _
 from shared.web import edit_forms
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, ServiceDep
@@ -63,7 +64,7 @@ async def set_thresholds_by_form(service: ServiceDep, caller: CallerDep, form: F
         edit_forms.require_choices(form)
         said = form.some(*Thresholds.__struct_fields__)
         for name in (each for each in Thresholds.__struct_fields__ if each not in said):
-            raise invalid(name, "空欄にはできません。入力してください。", "This cannot be left blank.")
+            raise invalid(name, _("This cannot be left blank."))
         await api.keep_thresholds(service, caller, read_parameters(said, Thresholds), form.get("revision") or None)
         return go_to("/thresholds", done="set")
     return await thresholds_page(service, caller, form)

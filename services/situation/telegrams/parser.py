@@ -13,6 +13,7 @@ from shared.japanese.dates import JAPAN
 from shared.japanese.encodings import Undecodable, readable_xml
 from shared.japanese.folding import narrow
 from shared.problems import Invalid, invalid
+from shared.translations.phrases import Phrase, _
 
 LARGEST = 4 * 1024 * 1024
 _DEEPEST, _MOST_ELEMENTS, _LONGEST_TEXT = 30, 200_000, 4000
@@ -51,22 +52,23 @@ class Telegram(Struct, frozen=True, kw_only=True):
     unknown_codes: list[str]
 
 
-def _not_a_telegram(ja: str, en: str) -> Invalid:
-    return invalid(
-        "telegram", f"{ja}気象庁のXML電文をそのまま送ってください。", f"{en} Send JMA's XML as it was issued."
-    )
+def _not_a_telegram(fault: Phrase) -> Invalid:
+    return invalid("telegram", _("{fault} Send JMA's XML as it was issued.", fault=fault))
 
 
 def _parse(content: bytes) -> Element:
     builder, depth, count = TreeBuilder(), 0, 0
 
-    def start(name: str, _: object) -> None:
+    def start(name: str, _attributes: object) -> None:
         nonlocal depth, count
         depth, count = depth + 1, count + 1
         if depth > _DEEPEST or count > _MOST_ELEMENTS:
             raise _not_a_telegram(
-                f"要素は{_MOST_ELEMENTS:,}個、深さは{_DEEPEST}までです。",
-                f"The limit is {_MOST_ELEMENTS:,} elements, {_DEEPEST} deep.",
+                _(
+                    "The limit is {most_elements:,} elements, {deepest} deep.",
+                    most_elements=_MOST_ELEMENTS,
+                    deepest=_DEEPEST,
+                )
             )
         builder.start(name.rpartition(" ")[2], {})
 
@@ -75,11 +77,11 @@ def _parse(content: bytes) -> Element:
         depth -= 1
         builder.end(name.rpartition(" ")[2])
 
-    def refuse_doctype(*_: object) -> None:
-        raise _not_a_telegram("DOCTYPE と実体宣言は読みません。", "A DOCTYPE or an entity is not read.")
+    def refuse_doctype(*_declaration: object) -> None:
+        raise _not_a_telegram(_("A DOCTYPE or an entity is not read."))
 
     if len(content) > LARGEST:
-        raise _not_a_telegram(f"電文は{LARGEST >> 20} MiBまでです。", f"The limit is {LARGEST >> 20} MiB.")
+        raise _not_a_telegram(_("The limit is {size} MiB.", size=LARGEST >> 20))
     parser = expat.ParserCreate(namespace_separator=" ")
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
     parser.StartDoctypeDeclHandler = refuse_doctype
@@ -87,9 +89,7 @@ def _parse(content: bytes) -> Element:
         parser.Parse(b"".join(readable_xml(iter([content.lstrip()]))), True)
     except (expat.ExpatError, ValueError, LookupError) as error:
         line = error.lineno if isinstance(error, Undecodable) else parser.ErrorLineNumber
-        raise _not_a_telegram(
-            f"{line}行目をUTF-8のXMLとして読めません。", f"Line {line} is not XML in UTF-8."
-        ) from None
+        raise _not_a_telegram(_("Line {line} is not XML in UTF-8.", line=line)) from None
     return builder.close()
 
 
@@ -100,14 +100,12 @@ def _text(element: Element, path: str) -> str:
 def _one_of(report: Element, path: str, choices: dict[str, T]) -> T:
     if (text := _text(report, path)) not in choices:
         known = "、".join(choices)
-        raise invalid(path, f"読めるのは次の電文です: {known}", f"Only these are read: {known}")
+        raise invalid(path, _("Only these are read: {known}", known=known))
     return choices[text]
 
 
 def _unreadable(path: str) -> Invalid:
-    return invalid(
-        path, "値がないか、読めません。電文を確かめてください。", "This is missing or unreadable. Check the telegram."
-    )
+    return invalid(path, _("This is missing or unreadable. Check the telegram."))
 
 
 def _time(report: Element, path: str) -> datetime:
@@ -157,7 +155,7 @@ class _Observations:
 def read_telegram(content: bytes) -> Telegram:
     report = _parse(content)
     if report.tag != "Report":
-        raise _not_a_telegram("Report 要素がありません。", "There is no Report element.")
+        raise _not_a_telegram(_("There is no Report element."))
     title, action = _one_of(report, "Control/Title", _TITLES), _one_of(report, "Head/InfoType", _ACTIONS)
     if not re.fullmatch("[0-9A-Za-z_-]{1,40}", event_id := _text(report, "Head/EventID")):
         raise _unreadable("Head/EventID")

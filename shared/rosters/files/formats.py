@@ -13,6 +13,7 @@ from shared.rosters.files.sheets import LARGEST_FILE, MOST_SHEETS, Sheet, refusa
 from shared.rosters.files.text import read_text
 from shared.rosters.files.xls import read_xls
 from shared.rosters.files.xlsx import read_xlsx
+from shared.translations.phrases import _
 
 _MARKUP = re.compile(
     rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*<(?:\?xml|!|html|table|feed|rss|(?:\w+:)?pfif)", re.IGNORECASE
@@ -44,17 +45,12 @@ def _sheets(file: BinaryIO, stack: ExitStack) -> list[Sheet] | None:
 def open_sheets(file: BinaryIO, stack: ExitStack) -> list[Sheet]:
     if file.seek(0, io.SEEK_END) > LARGEST_FILE:
         size = LARGEST_FILE >> 20
-        raise refusal(
-            f"ファイルは{size} MiBまでです。分けてください。", f"A file may have {size} MiB at most. Split it."
-        )
+        raise refusal(_("A file may have {size} MiB at most. Split it.", size=size))
     sheets = _sheets(file, stack)
     if sheets is None:
-        raise refusal(
-            "表のファイルではありません。CSV、TSV、xlsx、xls、ods、PFIFのいずれかを、圧縮せずに送ってください。",
-            "This is not a table. Send CSV, TSV, xlsx, xls, ods or PFIF, and do not compress it.",
-        )
+        raise refusal(_("This is not a table. Send CSV, TSV, xlsx, xls, ods or PFIF, and do not compress it."))
     if len(sheets) > MOST_SHEETS:
-        raise too_many(MOST_SHEETS, "シート", "sheets")
+        raise too_many(MOST_SHEETS, _("sheets"))
     return sheets
 
 

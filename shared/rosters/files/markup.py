@@ -10,6 +10,7 @@ from xml.parsers import expat
 
 from shared.japanese.encodings import readable_xml
 from shared.rosters.files.sheets import LONGEST_CELL, damaged, refusal, too_many
+from shared.translations.phrases import _
 
 LARGEST_UNPACKED = 2 * 1024**3
 _MOST_TIMES_LARGER = 200
@@ -33,7 +34,7 @@ class Reader:
     def take_text(self) -> str:
         text, self.text = "".join(self.text or ()), None
         if len(text) > LONGEST_CELL:
-            raise too_many(LONGEST_CELL, "1つの欄の文字数", "characters in a cell")
+            raise too_many(LONGEST_CELL, _("characters in a cell"))
         return text
 
 
@@ -57,10 +58,8 @@ def parse(source: IO[bytes], reader: Reader) -> Iterator[None]:
         if reader.text is not None:
             reader.text.append(text)
 
-    def refuse_entities(*_: object) -> None:
-        raise refusal(
-            "DOCTYPEのあるXMLは読めません。取り除いてください。", "XML with a DOCTYPE is not read. Remove it."
-        )
+    def refuse_entities(*_declaration: object) -> None:
+        raise refusal(_("XML with a DOCTYPE is not read. Remove it."))
 
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, characters
     parser.StartDoctypeDeclHandler = refuse_entities
@@ -77,7 +76,7 @@ def parse(source: IO[bytes], reader: Reader) -> Iterator[None]:
 
 
 def drain(source: IO[bytes], reader: Reader, gathered: list[T]) -> Iterator[T]:
-    for _ in parse(source, reader):
+    for _block in parse(source, reader):
         yield from gathered
         gathered.clear()
 
@@ -85,7 +84,7 @@ def drain(source: IO[bytes], reader: Reader, gathered: list[T]) -> Iterator[T]:
 def elements(source: IO[bytes], take: Callable[[str, dict[str, str]], None]) -> None:
     reader = Reader()
     reader.start = take  # type: ignore[method-assign, assignment]
-    for _ in parse(source, reader):
+    for _block in parse(source, reader):
         pass
 
 
@@ -111,8 +110,10 @@ def open_archive(file: BinaryIO) -> zipfile.ZipFile:
     limit = min(LARGEST_UNPACKED, max(32 * 1024**2, _MOST_TIMES_LARGER * size))
     if sum(member.file_size for member in members) > limit:
         raise refusal(
-            f"展開すると大きすぎます（2 GiB、元の{_MOST_TIMES_LARGER}倍まで）。分けるか、CSVで保存してください。",
-            f"This unpacks too large: the limit is 2 GiB, and {_MOST_TIMES_LARGER} times its size. "
-            "Split it, or save it as CSV.",
+            _(
+                "This unpacks too large: the limit is 2 GiB, and {most_times_larger} times its size. "
+                "Split it, or save it as CSV.",
+                most_times_larger=_MOST_TIMES_LARGER,
+            )
         )
     return archive

@@ -13,6 +13,7 @@ import msgspec
 from shared.rosters.files import markup, sheets
 from shared.rosters.files.ods_values import shown_value
 from shared.rosters.files.sheets import Marked, Merge, Row, Sheet
+from shared.translations.phrases import _
 
 _CELLS = ("table-cell", "covered-table-cell")
 # Anything else within a cell floats above it, as a comment, a callout or a picture does.
@@ -69,7 +70,7 @@ class _Content(markup.Reader):
             self.tabs.append((attributes.get("table:name", ""), hidden, self._copy.tell(), [0], []))
             self._number, self._columns_declared, self._struck_columns = 0, 0, set()
             if len(self.tabs) > sheets.MOST_SHEETS:
-                raise sheets.too_many(sheets.MOST_SHEETS, "シート", "sheets")
+                raise sheets.too_many(sheets.MOST_SHEETS, _("sheets"))
         elif name == "style":
             self._style = attributes.get("style:name", "")
         elif name == "table-properties" and attributes.get("table:display") == "false":
@@ -122,7 +123,7 @@ class _Content(markup.Reader):
                 merges = self.tabs[-1][4]
                 merges.append(Merge(self._number + 1, self._column, self._number + down, self._column + across - 1))
                 if len(merges) > sheets.MOST_MERGES:
-                    raise sheets.too_many(sheets.MOST_MERGES, "結合セル", "merged cells")
+                    raise sheets.too_many(sheets.MOST_MERGES, _("merged cells"))
         self._column += times
 
     def _end_row(self) -> None:
@@ -154,7 +155,7 @@ def read_ods(archive: ZipFile, stack: ExitStack) -> list[Sheet]:
     copy = stack.enter_context(SpooledTemporaryFile(16 * 1024 * 1024))  # noqa: SIM115
     content = _Content(copy)
     with archive.open("content.xml") as part:
-        for _ in markup.parse(part, content):
+        for _block in markup.parse(part, content):
             pass
     return [
         Sheet(name, partial(_rows, copy, start, count, merges), hidden)

@@ -17,6 +17,7 @@ from shared.japanese.names import is_kana
 from shared.rosters.files import markup, sheets
 from shared.rosters.files.pfif_notes import Fields, date_of, news_in, read_date
 from shared.rosters.files.sheets import Row, Sheet
+from shared.translations.phrases import _
 
 _HEADINGS = "name kana alias birth_date 年齢 sex postal_code address description 安否 condition location contact"
 _HEADINGS += " written_at remarks"
@@ -135,17 +136,13 @@ def read_pfif(file: BinaryIO, stack: ExitStack) -> list[Sheet]:
     records = _Records(store)
     file.seek(0)
     try:
-        for _ in markup.parse(file, records):
+        for _block in markup.parse(file, records):
             pass
     except (ExpatError, ValueError, LookupError) as error:
         line = getattr(error, "lineno", 1)
         raise sheets.refusal(
-            f"{line}行目をXMLとして読めません。UTF-8のPFIFを、途中で切れていないか確かめて送ってください。",
-            f"Line {line} does not read as XML. Send PFIF in UTF-8, and check that it was not cut short.",
+            _("Line {line} does not read as XML. Send PFIF in UTF-8, and check that it was not cut short.", line=line)
         ) from None
     if not records.count:
-        raise sheets.refusal(
-            "このXMLやHTMLにはPFIFの person がありません。表は .xlsx かCSVで保存してください。",
-            "This XML or HTML has no PFIF person. Save a table as .xlsx or CSV.",
-        )
+        raise sheets.refusal(_("This XML or HTML has no PFIF person. Save a table as .xlsx or CSV."))
     return [Sheet("", partial(_rows, store), keeps_leading_zeros=True)]

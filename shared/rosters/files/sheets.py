@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple, Self
 
 from shared.problems import Invalid, invalid
+from shared.translations.phrases import Phrase, _
 
 LARGEST_FILE = 256 * 1024 * 1024
 MOST_ROWS = 1_100_000
@@ -67,29 +68,24 @@ class Sheet(NamedTuple):
     has_fixed_statuses: bool = False
 
 
-def refusal(ja: str, en: str) -> Invalid:
-    return invalid("file", ja, en)
+def refusal(phrase: Phrase) -> Invalid:
+    return invalid("file", phrase)
 
 
-def too_many(limit: int, ja: str, en: str) -> Invalid:
-    return refusal(
-        f"{ja}は{limit:,}までです。ファイルを分けてください。", f"A file may have {limit:,} {en} at most. Split it."
-    )
+def too_many(limit: int, things: Phrase) -> Invalid:
+    return refusal(_("A file may have {limit:,} {things} at most. Split it.", limit=limit, things=things))
 
 
 def too_wide() -> Invalid:
-    return too_many(MOST_COLUMNS, "列", "columns")
+    return too_many(MOST_COLUMNS, _("columns"))
 
 
 def too_long() -> Invalid:
-    return too_many(MOST_ROWS, "行", "rows")
+    return too_many(MOST_ROWS, _("rows"))
 
 
 def damaged() -> Invalid:
-    return refusal(
-        "ブックを読めません。パスワードを外し、.xlsx かCSVで保存し直してください。",
-        "This workbook cannot be read. Remove any password, and save it again as .xlsx or CSV.",
-    )
+    return refusal(_("This workbook cannot be read. Remove any password, and save it again as .xlsx or CSV."))
 
 
 def with_merges(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:

@@ -13,6 +13,7 @@ from shared.japanese.detection import find_encoding
 from shared.japanese.encodings import EUC_JP, ISO_2022_JP, SHIFT_JIS, decode_blocks, decode_leniently
 from shared.problems import Unreadable
 from shared.rosters.files.sheets import Row, Sheet, refusal
+from shared.translations.phrases import _
 
 _LONGEST_LINE = 1024 * 1024
 _SAMPLE = 64 * 1024
@@ -78,8 +79,10 @@ def _rows(file: BinaryIO, encoding: str, separator: str, declared: bool) -> Iter
                 yield number, cells
     except csv.Error:
         raise refusal(
-            f'{number + 1}行目をCSVとして読めません。引用符（"）の閉じ忘れや、長すぎる欄がないか確かめてください。',
-            f'Row {number + 1} does not read as CSV. Look for a quote (") left open, or a cell that is far too long.',
+            _(
+                'Row {number} does not read as CSV. Look for a quote (") left open, or a cell that is far too long.',
+                number=number + 1,
+            )
         ) from None
 
 
@@ -87,7 +90,7 @@ def read_text(file: BinaryIO) -> list[Sheet]:
     try:
         encoding = find_encoding(partial(_blocks, file))
     except Unreadable as error:
-        raise refusal(*error.phrase) from None
+        raise refusal(error.phrase) from None
     file.seek(0)
     sample = decode_leniently(file.read(_SAMPLE), encoding)
     declared = _DECLARED.match(sample)  # Excel obeys this line and does not show it.

@@ -10,6 +10,7 @@ import xlrd
 from shared.rosters.files import markup, sheets
 from shared.rosters.files.number_formats import NumberFormat
 from shared.rosters.files.sheets import Marked, Merge, Row, Sheet
+from shared.translations.phrases import _
 
 LARGEST_XLS = 32 * 1024 * 1024
 
@@ -47,10 +48,7 @@ def _rows(book: Any, sheet: Any) -> Iterator[Row]:
 def read_xls(file: BinaryIO) -> list[Sheet]:
     file.seek(0)
     if len(content := file.read(LARGEST_XLS + 1)) > LARGEST_XLS:
-        raise sheets.refusal(
-            ".xls は32 MiBまでです。.xlsx かCSVで保存してください。",
-            "An .xls file may have 32 MiB at most. Save it as .xlsx or CSV.",
-        )
+        raise sheets.refusal(_("An .xls file may have 32 MiB at most. Save it as .xlsx or CSV."))
     try:
         book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), formatting_info=True, ragged_rows=True)
     except Exception:  # xlrd fails on a damaged file in any way at all.

@@ -14,6 +14,7 @@ from shared.rosters.files import markup, sheets
 from shared.rosters.files.number_formats import NumberFormat
 from shared.rosters.files.sheets import Marked, Merge, Row, Sheet
 from shared.rosters.files.xlsx_parts import Style, is_on, listed, read_comments, read_styles, related
+from shared.translations.phrases import _
 
 _MOST_STRINGS = 20_000_000
 _ESCAPE = re.compile("_x(?![dD][89a-fA-F])([0-9a-fA-F]{4})_")
@@ -70,7 +71,7 @@ class _SharedStrings(_Strings):
         if name != "si":
             return super().end(name)
         if len(self._ends) > _MOST_STRINGS:
-            raise sheets.too_many(_MOST_STRINGS, "文字列", "different texts")
+            raise sheets.too_many(_MOST_STRINGS, _("different texts"))
         text = self.take_string()
         if isinstance(text, Marked):
             self._struck_ones.add(len(self._ends) - 1)
@@ -162,7 +163,7 @@ def _merges(archive: ZipFile, path: str) -> list[Merge]:
                 if each.end() < len(block)
             )
             if len(found) > sheets.MOST_MERGES:
-                raise sheets.too_many(sheets.MOST_MERGES, "結合セル", "merged cells")
+                raise sheets.too_many(sheets.MOST_MERGES, _("merged cells"))
     return list(found)
 
 
@@ -182,7 +183,7 @@ def read_xlsx(archive: ZipFile, stack: ExitStack) -> list[Sheet]:
     strings = _SharedStrings(stack)
     if parts.get("sharedStrings") in archive.namelist():
         with archive.open(parts["sharedStrings"]) as part:
-            for _ in markup.parse(part, strings):
+            for _block in markup.parse(part, strings):
                 pass
     paths = [parts[[id for key, id in tab.items() if key.endswith(":id")][-1]] for tab in tabs]
     if len(set(paths)) < len(paths):

@@ -95,6 +95,6 @@ def read_comments(archive: ZipFile, sheet_path: str) -> dict[str, str]:
     if (path := related(archive, sheet_path).get("comments", "")) in archive.namelist():
         _check_size(archive, path)
         with archive.open(path) as part:
-            for _ in markup.parse(part, comments):
+            for _block in markup.parse(part, comments):
                 pass
     return comments.by_cell
