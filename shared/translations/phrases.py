@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 from shared.translations.catalogues import catalogue
 from shared.translations.languages import FileLanguage, Language
@@ -28,15 +29,23 @@ def _said(value: object, language: Language) -> object:
     return value.say(language) if isinstance(value, Phrase) else value
 
 
-@dataclass(frozen=True, slots=True)
+@cache
+def _translation(language: Language, context: str | None, text: str) -> str:
+    return catalogue(language, "messages").pgettext(context, text)
+
+
+# This and `_Joined` are not frozen, since that is slower to make and a roster may have a fault in every row.
+@dataclass(unsafe_hash=True, slots=True)
 class _Translated(Phrase):
     context: str | None
     text: str
     values: tuple[tuple[str, object], ...]
 
     def say(self, language: Language) -> str:
-        values = {name: _said(value, language) for name, value in self.values}
-        return catalogue(language, "messages").pgettext(self.context, self.text, **values)
+        translation = _translation(language, self.context, self.text)
+        if not self.values:
+            return translation
+        return translation.format_map({name: _said(value, language) for name, value in self.values})
 
 
 def _(text: str, /, **values: object) -> Phrase:
@@ -49,7 +58,7 @@ def pgettext(context: str, text: str, /, **values: object) -> Phrase:
     return _Translated(context, text, tuple(values.items()))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(unsafe_hash=True, slots=True)
 class _Joined(Phrase):
     separator: Phrase | str
     parts: tuple[Phrase | str, ...]
