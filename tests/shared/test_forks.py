@@ -8,6 +8,7 @@ _START = """
 import itertools, os
 from shared.forks import in_turn
 from shared.problems import Problem, not_found
+from shared.translations.phrases import _
 """
 
 
@@ -26,7 +27,7 @@ print([n for n, _ in found], len({pid for _, pid in found} - {os.getpid()}))
 def test_a_share_that_is_refused_fails_or_dies_is_not_taken_for_finished():
     result = printed("""
 def refused(share):
-    raise not_found("ない", "None.")
+    raise not_found(_("None."))
 
 for work in (refused, lambda share: os._exit(0) if share else [1], lambda share: [1 / share]):
     try:
