@@ -4,6 +4,8 @@ import asyncio
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
+from anpi.buffered_transport import BufferedTransport
+
 # A request's head must come within this time, and after that each kilobyte of its body.
 LONGEST_WAIT = 30
 _LEAST_PROGRESS = 1024
@@ -12,16 +14,18 @@ _TIMED_OUT = b"HTTP/1.1 408 Request Timeout\r\ncontent-length: 0\r\nconnection: 
 
 class RequestTimeoutProtocol(HttpToolsProtocol):
     _timer: asyncio.TimerHandle | None = None
+    _is_waiting = False
     _waiting_since = 0.0
     _bytes_since = 0
     _is_unanswered_head = False
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(transport)
+        super().connection_made(BufferedTransport(transport))  # type: ignore[arg-type]
         self._begin_waiting()
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._stop_waiting()
+        if self._timer is not None:
+            self._timer.cancel()
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
@@ -45,7 +49,7 @@ class RequestTimeoutProtocol(HttpToolsProtocol):
         super().on_body(body)
 
     def on_message_complete(self) -> None:
-        self._stop_waiting()
+        self._is_waiting = False
         super().on_message_complete()
         if self.cycle is not None and self.cycle.response_complete:  # It was answered before its body had come.
             self._begin_waiting()
@@ -54,16 +58,17 @@ class RequestTimeoutProtocol(HttpToolsProtocol):
         self._waiting_since, self._bytes_since = self.loop.time(), 0
 
     def _begin_waiting(self) -> None:
-        if self._timer is None:
+        """One timer serves many requests of a connection, since setting one for each is slow."""
+        if not self._is_waiting:
+            self._is_waiting = True
             self._note_progress()
+        if self._timer is None:
             self._timer = self.loop.call_later(LONGEST_WAIT, self._give_up_if_late)
 
-    def _stop_waiting(self) -> None:
-        if self._timer is not None:
-            self._timer.cancel()
-            self._timer = None
-
     def _give_up_if_late(self) -> None:
+        self._timer = None
+        if not self._is_waiting:
+            return
         if self.flow.read_paused:  # It is this side that is not reading.
             self._note_progress()
         if (left := self._waiting_since + LONGEST_WAIT - self.loop.time()) > 0:

@@ -20,7 +20,7 @@ from shared.web.application import application
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 # FastAPI tries the routes one by one, so those that take the most requests come first.
-_BUSIEST_FIRST = ("search", "intake", *SERVICES)
+_BUSIEST_FIRST = ("intake", "search", *SERVICES)
 
 
 class _Server(uvicorn.Server):

@@ -27,6 +27,7 @@ from shared.sheets.writers import Format
 from shared.translations.languages import Language
 from shared.translations.phrases import _
 from shared.web.access import Access
+from shared.web.busy_routes import BusyRoute
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
 from shared.web.downloads import Download, sheet
 from shared.web.openapi import request_body
@@ -34,6 +35,7 @@ from shared.web.parameters import Paging
 from shared.web.routes import API_PREFIX, ApiRoute
 
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
+busy_router = APIRouter(prefix=API_PREFIX, route_class=BusyRoute)
 
 _MOST_IN_A_SHORT_ARRAY = 20
 _CONSENT_WARNING = _("A wider class of inquirer is allowed more than a closer one. Check with the person again.")
@@ -82,7 +84,7 @@ class TemplateRequest(Struct, forbid_unknown_fields=True):
     format: Format = "xlsx"
 
 
-@router.post(
+@busy_router.post(
     "/incidents/{incident}/entries",
     status_code=201,
     dependencies=[Depends(Access(ENTERING, body_limit=32 * 1024 * 1024, audit=None, internet=True, when_closed=True))],

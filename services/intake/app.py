@@ -6,7 +6,7 @@ from shared.messages.events import AreaCleared, HoldsChanged, IncidentOpened
 from shared.runtime.replicas import copy_holds, copy_incidents
 from shared.runtime.service import Wiring
 
-routers = [api.router, terminal_routes.router, pages.router]
+routers = [api.busy_router, api.router, terminal_routes.router, pages.router]
 
 wiring = Wiring(
     "intake",

@@ -23,6 +23,7 @@ from shared.sheets.writers import Format
 from shared.translations.languages import Language
 from shared.translations.phrases import Bilingual, _
 from shared.web.access import ANYONE, Access
+from shared.web.busy_routes import BusyRoute
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
 from shared.web.downloads import Download, download, sheet
 from shared.web.parameters import Cursor, Limit
@@ -30,6 +31,7 @@ from shared.web.routes import API_PREFIX, ApiRoute
 from shared.web.zones import network_of
 
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
+busy_router = APIRouter(prefix=API_PREFIX, route_class=BusyRoute)
 
 _CAVEATS = _(
     "Someone who declined to have family, acquaintances and everyone else told, or who asked for protection, is not "
@@ -110,7 +112,7 @@ def _criteria(caller: Account, body: Criteria) -> dict[str, str]:
     return criteria
 
 
-@router.post("/incidents/{incident}/search", dependencies=[Depends(Access(SEARCHING, audit="search"))])
+@busy_router.post("/incidents/{incident}/search", dependencies=[Depends(Access(SEARCHING, audit="search"))])
 async def search(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, body: JsonBody[SearchRequest]
 ) -> SearchPage:
@@ -156,7 +158,7 @@ async def export_pfif(
     return await download("anpi-pfif.xml", pfif.MEDIA_TYPE, partial(pfif_export.write_file, service, source))
 
 
-@router.post(
+@busy_router.post(
     "/public/incidents/{incident}/lookup",
     dependencies=[Depends(Access(ANYONE, body_limit=16 * 1024, at_once=500, internet=True))],
 )

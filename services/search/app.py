@@ -14,7 +14,7 @@ from shared.messages.questions import (
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
-routers = [api.router, public_list_pages.router, pages.router]
+routers = [api.busy_router, api.router, public_list_pages.router, pages.router]
 
 wiring = Wiring(
     "search",

@@ -1,7 +1,7 @@
 """The languages on offer: English, in which the texts are written, and every language that has a catalogue."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 from shared.translations.catalogues import Domain, catalogue, languages_with
@@ -50,6 +50,7 @@ def offered_or_default(code: str | None, domain: Domain = "messages") -> Languag
     return code if code and code in languages(domain) else DEFAULT_LANGUAGE
 
 
+@lru_cache(maxsize=64)  # Every request of the API asks.
 def preferred_language(preference: str, domain: Domain = "messages") -> Language:
     """Goes by the first language of an Accept-Language header, or by a locale's name such as en_GB.UTF-8."""
     wanted = re.split("[,;.]", preference, maxsplit=1)[0].strip().lower().replace("-", "_")

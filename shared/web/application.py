@@ -15,6 +15,7 @@ from shared.runtime.service import Service
 from shared.translations.phrases import _
 from shared.web.admission import Admission
 from shared.web.assets import SHARED, assets_of
+from shared.web.busy_routes import BusyRoute
 from shared.web.errors import problem_response
 from shared.web.kept_forms import RedisplayMiddleware
 from shared.web.middleware import RequestLogMiddleware, SecurityHeadersMiddleware, requests_counter
@@ -59,7 +60,10 @@ def _add_service(app: FastAPI, service: Service, routers: Sequence[APIRouter]) -
         requests_counter(service.name, route.name, 500)  # It starts from zero, so that an alert sees the first one.
     service.part(Admission)  # So does its count of overloads.
     for router in routers:
-        app.include_router(router)
+        if issubclass(router.route_class, BusyRoute):
+            app.router.routes[:0] = router.routes  # FastAPI tries the routes in order.
+        else:
+            app.include_router(router)
 
 
 @_health.get("/healthz")

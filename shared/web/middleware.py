@@ -6,11 +6,11 @@ import time
 from functools import cache
 
 from prometheus_client import Counter, Histogram
-from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from shared.runtime import metrics
 from shared.runtime.logs import CORRELATION_ID, log
+from shared.web.headers import header
 
 # No other id is taken from the caller, since it goes into the logs.
 _REQUEST_ID = re.compile("[0-9a-f]{16,32}")
@@ -37,7 +37,7 @@ class RequestLogMiddleware:
             await self.app(scope, receive, send)
             return
         began = time.monotonic()
-        request_id = Headers(scope=scope).get("x-request-id", "")
+        request_id = header(scope, b"x-request-id")
         if not _REQUEST_ID.fullmatch(request_id):
             request_id = secrets.token_hex(8)
         CORRELATION_ID.set(request_id)

@@ -22,11 +22,13 @@ from shared.web.access import Access
 from shared.web.admission import Admission
 from shared.web.dependencies import read_json_body, read_query_string
 from shared.web.errors import as_problem, problem_response
+from shared.web.headers import header
 from shared.web.zones import address_of, zone_of
 
 API_PREFIX = "/api/v1"
 
 Endpoint = Callable[..., Awaitable[object]]
+Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
 class UndeclaredAccessError(TypeError):
@@ -77,8 +79,12 @@ class ApiRoute(APIRoute):
     def implied_dependencies(self) -> list[params.Depends]:
         return []
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        solve_dependencies_and_call = super().get_route_handler()
+    def endpoint_handler(self) -> Handler:
+        """FastAPI's own handler, which solves the dependencies and calls the endpoint."""
+        return super().get_route_handler()
+
+    def get_route_handler(self) -> Handler:
+        endpoint_handler = self.endpoint_handler()
 
         async def handle(request: Request) -> Response:
             state = request.state
@@ -92,7 +98,7 @@ class ApiRoute(APIRoute):
             try:
                 with service.part(Admission).admit(self.name, self.access.at_once) as state.admission:
                     self.check_origin(request)
-                    response = await solve_dependencies_and_call(request)
+                    response = await endpoint_handler(request)
             except Exception as error:
                 response = self.error_response(request, as_problem(error, self.name))
             try:
@@ -107,7 +113,7 @@ class ApiRoute(APIRoute):
         return language_of(request)
 
     def token_of(self, request: Request, service: Service) -> str:
-        scheme, _, token = request.headers.get("authorization", "").partition(" ")
+        scheme, _, token = header(request.scope, b"authorization").partition(" ")
         return token.strip() if scheme.lower() == "bearer" else ""
 
     def check_origin(self, request: Request) -> None:
@@ -169,7 +175,7 @@ def routes_of(routers: Sequence[APIRouter]) -> list[ApiRoute]:
 
 
 def language_of(request: Request) -> Language:
-    return preferred_language(request.headers.get("accept-language", ""))
+    return preferred_language(header(request.scope, b"accept-language"))
 
 
 async def _write_audit_note(service: Service, audit: AuditContext, status: int) -> None:

@@ -14,6 +14,7 @@ from msgspec import inspect
 
 from shared.problems import Problem, invalid, not_found
 from shared.translations.phrases import Phrase, _, joined, pgettext
+from shared.web.headers import header
 
 _NUL = re.compile(rb"(?<!\\)(?:\\\\)*\\u0000")
 _ERROR = re.compile(r"(.*?)(?: - at `\$\.?(.*)`)?", re.DOTALL)
@@ -29,7 +30,7 @@ def _too_large(limit: int) -> Problem:
 
 
 async def limited_stream(request: Request, limit: int) -> AsyncGenerator[bytes, None]:
-    if int(request.headers.get("content-length", 0)) > limit:
+    if int(header(request.scope, b"content-length") or 0) > limit:
         raise _too_large(limit)
     received = 0
     async for chunk in request.stream():

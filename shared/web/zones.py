@@ -12,21 +12,25 @@ from shared.translations.phrases import _
 
 def zone_of(request: Request) -> Zone:
     """The internet's listener adds the header. It can only narrow what is offered, so it is believed from anyone."""
-    return "internet" if "internet" in request.headers.getlist("x-anpi-zone") else "government"
+    for name, value in request.scope["headers"]:
+        if name == b"x-anpi-zone" and value == b"internet":
+            return "internet"
+    return "government"
 
 
 def address_of(request: Request) -> str:
-    return request.client.host[:64] if request.client else ""
+    client: tuple[str, int] | None = request.scope.get("client")
+    return client[0][:64] if client else ""
 
 
 def network_of(request: Request) -> str:
     """What a limit counts by. One IPv6 subscriber has a whole /64."""
-    if ":" not in address_of(request):
-        return address_of(request)
-    with suppress(ValueError):
-        address = IPv6Address(address_of(request))
-        return str(address.ipv4_mapped or IPv6Network((int(address), 64), strict=False))
-    return address_of(request)
+    text = address_of(request)
+    if ":" in text:
+        with suppress(ValueError):
+            address = IPv6Address(text)
+            return str(address.ipv4_mapped or IPv6Network((int(address), 64), strict=False))
+    return text
 
 
 def not_on_the_internet() -> Problem:

@@ -97,10 +97,10 @@ async def find(service: Service, search: Search, any_one: bool = False, by_staff
         ways.insert(0 if first else 1, ("opensearch", partial(with_opensearch, service, follower, search)))
     for engine, way in ways:
         if found := await way():
-            metrics.search_seconds.labels(engine).observe(time.monotonic() - began)
+            metrics.search_seconds_of(engine).observe(time.monotonic() - began)
             return found
     found = await service.part(ResultCache).find(search)
-    metrics.search_seconds.labels("postgresql").observe(time.monotonic() - began)
+    metrics.search_seconds_of("postgresql").observe(time.monotonic() - began)
     return found
 
 

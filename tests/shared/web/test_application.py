@@ -16,6 +16,7 @@ from shared.runtime.service import Service
 from shared.runtime.settings import Settings
 from shared.web.access import ANYONE, Access
 from shared.web.application import application
+from shared.web.busy_routes import BusyRoute
 from shared.web.dependencies import JsonBody
 from shared.web.openapi import openapi_document
 from shared.web.page_routes import PageRoute
@@ -123,3 +124,15 @@ def test_schemas_that_are_named_after_a_module_keep_their_released_names():
         "services.situation.rescue.api.History",
         "services.situation.rescue.searches.Amendment",
     }
+
+
+def test_a_busy_route_checks_roles_too_and_refuses_a_parameter_that_it_cannot_give():
+    router = APIRouter(prefix=API_PREFIX, route_class=BusyRoute, dependencies=[Depends(Access(ORGANISING))])
+    router.get("/greeting")(endpoint)
+    assert call(application_of(router), "GET", "/api/v1/greeting").json()["code"] == "not_signed_in"
+
+    async def repeat(times: int = 1) -> Greeting:
+        return Greeting("hello" * times)
+
+    with pytest.raises(TypeError, match="times"):
+        router.get("/repeated")(repeat)
