@@ -1,11 +1,7 @@
 """A field that is added to the definition, and to nothing else."""
 
-import os
-import shutil
-from pathlib import Path
-
-import shared
 from anpi.layout import SERVICES
+from tests.changed_source import environment_with
 from tests.installation import Installation, eventually
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, TARO, Nation, ok, refused
 from tests.stored import tables_with
@@ -19,12 +15,7 @@ ADDED = """
 
 
 def with_the_fields(folder):
-    source = Path(shared.__file__).parent
-    shutil.copytree(source, folder / "shared", ignore=shutil.ignore_patterns("data", "__pycache__"))
-    (folder / "shared/data").symlink_to(source / "data")
-    definition = folder / "shared/records/entry.py"
-    definition.write_text(definition.read_text().replace(LAST_LINES, ADDED + LAST_LINES, 1))
-    return os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), os.environ.get("PYTHONPATH", "")])}
+    return environment_with(folder, "shared/records/entry.py", LAST_LINES, ADDED + LAST_LINES)
 
 
 def test_it_is_validated_stored_exported_and_erased_and_stays_in_the_areas(tmp_path):

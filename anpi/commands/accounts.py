@@ -9,6 +9,7 @@ import typer
 from anpi.client import Client, save_session
 from anpi.failure import Failure
 from anpi.terminal import AsJson, console, print_json, say
+from shared.roles import ROLES
 from shared.translations.phrases import _
 
 commands = typer.Typer()
@@ -56,7 +57,7 @@ def list_accounts(org: Org = None, as_json: AsJson = False) -> None:
 @accounts.command()
 def issue(
     user: str,
-    role: Annotated[str, typer.Option(help="input, counter, organiser, admin or red_cross.")],
+    role: Annotated[str, typer.Option(help=f"One of: {', '.join(ROLES)}.")],
     org: Org = None,
     line: Annotated[str, typer.Option(help="any, or government to bar it from the internet.")] = "any",
     holder: Text = "",

@@ -14,12 +14,11 @@ from services.registry.accounts.first_accounts import provide_accounts
 from shared.bodies import FDMA, RED_CROSS, bodies
 from shared.japanese.dates import now
 from shared.records.identity import derived_id
-from shared.roles import Account, Role
+from shared.roles import Account, Role, roles_of
 from shared.web.tokens import Claims, sign
 
 INCIDENT = "demo"
 _BODIES = ("172049", "172057", "170003", "131016", FDMA)
-_ROLES: tuple[Role, ...] = ("input", "counter", "organiser", "admin")
 _TO_ALL = {"family": True, "acquaintance": True, "others": True}
 _TO_FAMILY = {"family": True, "acquaintance": False, "others": False}
 _SHELTER = {"status": "uninjured", "location": "訓練第一避難所", "location_kind": "shelter"}
@@ -72,7 +71,7 @@ async def _open_drill(client: httpx.AsyncClient, secret: str) -> None:
 
 
 async def set_up_demo(data: Path, client: httpx.AsyncClient, registry: AsyncEngine, token_secret: str) -> None:
-    wanted = [*(account(org, role) for org in _BODIES for role in _ROLES), account(RED_CROSS, "red_cross")]
+    wanted = [*(account(org, role) for org in _BODIES for role in roles_of(org)), account(RED_CROSS, "red_cross")]
     accounts = await provide_accounts(registry, wanted, ready_to_use=True)
     await _open_drill(client, token_secret)
     write_private_json(data / DEMO_ACCOUNTS, accounts)

@@ -11,7 +11,7 @@ from services.consolidation.areas.entry_list import Filter
 from services.consolidation.decisions.cases import Case, open_case
 from shared.japanese.folding import fold
 from shared.messages.events import Area
-from shared.roles import ENTERING
+from shared.roles import ENTERING, ORGANISING
 from shared.runtime import hops
 from shared.runtime.service import Service
 from shared.web.access import Access
@@ -46,7 +46,7 @@ async def stays_page(
         return View("stays.html", listed=None)
     form.put("origin", caller.org)
     form.put("only", "not_hidden" if zone == "internet" else "")  # A clerk is not told who is hidden.
-    entered_by = None if caller.role == "organiser" else caller.user
+    entered_by = None if caller.role in ORGANISING else caller.user
     return View("stays.html", listed=await browse(service, Area(incident.id, caller.org), form, entered_by))
 
 

@@ -15,7 +15,7 @@ from shared.japanese.dates import now
 from shared.messages.questions import AwaitRestrictions, LatestRevision
 from shared.problems import forbidden, invalid
 from shared.records.views import PublishedPerson
-from shared.roles import Account
+from shared.roles import ORGANISING, Account
 from shared.runtime.service import Service
 from shared.translations.phrases import _
 
@@ -29,7 +29,7 @@ class _Subject(NamedTuple):
 
 
 async def finding_for(service: Service, incident: Incident, caller: Account, inquiry: Inquiry) -> Finding:
-    if inquiry.public_interest and caller.role != "organiser":
+    if inquiry.public_interest and caller.role not in ORGANISING:
         raise forbidden(_("Only an organiser answers in the public interest."))
     if inquiry.inquirer.relation == "other" and not inquiry.refuse:
         # Almost every entry refuses "others", so no clerk waits for that, and a long roster's travel with its bulk.

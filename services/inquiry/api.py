@@ -9,7 +9,7 @@ from shared.audit import audit_context
 from shared.incidents import Incident
 from shared.messages.events import Area
 from shared.problems import forbidden, not_applicable, not_found
-from shared.roles import ANSWERING, Account
+from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime.service import Service
 from shared.translations.phrases import _
 from shared.web.access import Access
@@ -79,7 +79,7 @@ async def show_inquiry(
 
     An answer that may no longer be told is `withheld`, and empty. An organiser can still read it with `as_given`.
     """
-    if query.as_given and caller.role != "organiser":
+    if query.as_given and caller.role not in ORGANISING:
         raise forbidden(_("Only an organiser reads the copy of an answer that may no longer be told."))
     kept = await kept_by(service, caller, incident, inquiry)
     return (await answer_copies.as_shown_now(service, incident, caller.org, [kept], query.as_given))[0]

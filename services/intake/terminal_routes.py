@@ -22,7 +22,7 @@ from shared.messages.events import Area
 from shared.problems import Invalid, forbidden, invalid, not_found
 from shared.records.entry import Entry
 from shared.records.facts import Record
-from shared.roles import ENTERING, Account
+from shared.roles import ENTERING, ORGANISING, Account
 from shared.runtime.service import Service
 from shared.translations.phrases import _
 from shared.web.access import Access
@@ -80,7 +80,7 @@ def voucher_for(service: Service, incident: str, org: str, user: str) -> str:
 async def own_record(service: Service, caller: Account, incident: Incident, id: UUID) -> Record:
     async with service.engine.connect() as connection:
         record = (await store.records(connection, incident.id, [id])).get(id)
-    if record and record.body == caller.org and (caller.role == "organiser" or record.entered_by == caller.user):
+    if record and record.body == caller.org and (caller.role in ORGANISING or record.entered_by == caller.user):
         return record
     raise not_found(_("You entered nothing under this id."))
 
@@ -122,7 +122,7 @@ async def store_sealed_entry(
         return Receipt(await api.store_a_few(service, Area(incident.id, caller.org), language, submissions))
     except Invalid as refusal:
         receipt = Receipt(None, {field: phrase.say(language) for field, phrase in refusal.errors})
-        if queued.user == caller.user or caller.role == "organiser":
+        if queued.user == caller.user or caller.role in ORGANISING:
             receipt.entry, receipt.follows = queued.entry, queued.follows
             receipt.same_stay = queued.same_stay
             receipt.moved_on, receipt.check_in = queued.moved_on, queued.check_in

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from shared.bodies import FDMA, RED_CROSS, bodies
+from shared.bodies import FDMA, bodies
 from shared.problems import forbidden, invalid
-from shared.roles import Account, Role, UserName
+from shared.roles import ADMINISTERING, Account, Role, UserName, roles_of
 from shared.translations.phrases import _
 
 Line = Literal["any", "government"]
@@ -58,7 +58,7 @@ def known_body(code: str) -> str:
 
 def is_in_charge(caller: Account, org: str, role: Role) -> bool:
     """An administrator has their own body's accounts. FDMA's also has other bodies' administrators."""
-    return org == caller.org or (caller.org, role) == (FDMA, "admin")
+    return org == caller.org or (caller.org == FDMA and role in ADMINISTERING)
 
 
 def account_for(caller: Account, wanted: AccountRequest) -> Account:
@@ -66,6 +66,6 @@ def account_for(caller: Account, wanted: AccountRequest) -> Account:
     if not is_in_charge(caller, account.org, account.role):
         raise forbidden(_("You can create accounts for your own body only."))
     known_body(account.org)
-    if account.role != "admin" and (account.role == "red_cross") != (account.org == RED_CROSS):
+    if account.role not in roles_of(account.org):
         raise invalid("role", _("Only the Red Cross has the role red_cross, and it has no other but admin."))
     return account

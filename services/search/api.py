@@ -17,7 +17,7 @@ from shared.records.criteria import AgeCriterion, Criterion, query_for, read_cri
 from shared.records.entry import AREA_ONLY, FIELDS
 from shared.records.fields import optional_fields
 from shared.records.views import EntryPage
-from shared.roles import ORGANISING, SEARCHING, Account
+from shared.roles import FOREIGN_NATIONALS_ONLY, ORGANISING, SEARCHING, Account
 from shared.sheets import layouts
 from shared.sheets.writers import Format
 from shared.translations.languages import Language
@@ -97,8 +97,8 @@ class LookupResult(Struct):
 def _criteria(caller: Account, body: Criteria) -> dict[str, str]:
     typed = {field: getattr(body, field) for field in Criteria.__struct_fields__ if field not in ("mode", "scope")}
     criteria = read_criteria(typed | {"id": str(body.id) if body.id else None})
-    red_cross = caller.role == "red_cross"
-    if body.scope == "own" and caller.role != "organiser":
+    red_cross = caller.role in FOREIGN_NATIONALS_ONLY
+    if body.scope == "own" and caller.role not in ORGANISING:
         raise forbidden(_("Only an organiser searches the body's own area."))
     for field in (FIELDS[name] for name in AREA_ONLY if red_cross and name in criteria):
         label = Bilingual(field.ja, field.en.lower())

@@ -14,7 +14,7 @@ from shared.messages.questions import SearchArea
 from shared.records.consent import consent_to_pass_on
 from shared.records.terms import Query
 from shared.records.views import EntryPage, PublishedPerson, ShownEntry
-from shared.roles import Account
+from shared.roles import FOREIGN_NATIONALS_ONLY, Account
 from shared.runtime.service import Service
 from shared.translations.languages import Language
 from shared.web.downloads import check_size
@@ -50,7 +50,7 @@ class Finder(NamedTuple):
                 for_export=for_export,
             )
             return await self.service.bus.ask("consolidation", question)
-        red_cross = self.caller.role == "red_cross"
+        red_cross = self.caller.role in FOREIGN_NATIONALS_ONLY
         search = store.Search(self.incident, query, after, limit + 1, red_cross)
         total, found = await shared_area.find(self.service, search, by_staff=not self.is_for_near_matches)
         page = found[:limit]

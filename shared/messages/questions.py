@@ -12,7 +12,7 @@ from shared.records.entry import Severity, Status
 from shared.records.supersession import State
 from shared.records.terms import Query
 from shared.records.views import EntryPage, PublishedPerson
-from shared.roles import Account
+from shared.roles import ORGANISING, Account
 
 A = TypeVar("A")
 
@@ -254,7 +254,7 @@ class CountPeople(Question[People], kw_only=True):
 
     @classmethod
     def seen_by(cls, incident: str, caller: Account) -> "CountPeople":
-        return cls(incident=incident, area=caller.org, counter=None if caller.role == "organiser" else caller.user)
+        return cls(incident=incident, area=caller.org, counter=None if caller.role in ORGANISING else caller.user)
 
 
 class Duty(Struct, kw_only=True):

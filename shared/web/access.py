@@ -8,7 +8,7 @@ from fastapi import Request
 from shared.audit import Kind, audit_context
 from shared.incidents import Incident
 from shared.problems import Problem, closed, forbidden, not_found
-from shared.roles import ENTERING, Account, Role
+from shared.roles import ENTERING, ROLE_ON_THE_INTERNET, Account, Role
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.translations.phrases import Bilingual, _
@@ -80,8 +80,7 @@ class Access:
         audit.caller = caller = claims.account
         on_the_internet = zone_of(request) == "internet"
         if on_the_internet and caller.role in ENTERING:
-            # Whoever can make entries has only an input clerk's rights there.
-            caller = Account(caller.user, caller.org, "input")
+            caller = Account(caller.user, caller.org, ROLE_ON_THE_INTERNET)
         state.claims, state.caller = claims, caller
         if on_the_internet and (claims.government_only or not self.internet):
             raise not_on_the_internet()

@@ -7,8 +7,9 @@ from msgspec.structs import astuple
 
 from shared.japanese.dates import JAPAN, in_era
 from shared.records.entry import CLASSES, FIELDS, ConsentGiver
+from shared.roles import ROLES
 from shared.translations.languages import Language
-from shared.translations.phrases import Bilingual, Phrase, Term, _, listed, pgettext
+from shared.translations.phrases import Bilingual, Phrase, _, listed, pgettext
 
 _FIELDS: dict[str, Phrase] = {name: field.label for name, field in FIELDS.items()} | {
     "departed_on": _("Departed on"),
@@ -41,13 +42,7 @@ _VALUES: dict[str, Mapping[str, Phrase]] = {name: field.choices for name, field 
         "reconsideration": _("Decision undone"),
         "not_understood": _("Made by a later release"),
     },
-    "role": {
-        "input": Term("入力担当", "Input"),
-        "counter": Term("窓口担当", "Counter"),
-        "organiser": Term("整理担当", "Organiser"),
-        "admin": Term("管理者", "Administrator"),
-        "red_cross": Term("赤十字", "Red Cross"),
-    },
+    "role": {name: role.label for name, role in ROLES.items()},
     "law": {
         "civil_protection": _("Civil Protection Act"),
         "disaster": _("Basic Act on Disaster Management"),

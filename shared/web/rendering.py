@@ -7,6 +7,7 @@ from functools import cache
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from jinja2.ext import Extension
 
+from shared import roles
 from shared.bodies import SHARED_AREA, bodies
 from shared.records.entry import CLASSES, LATER_FIELDS, TELLABLE
 from shared.translations.catalogues import catalogue
@@ -62,6 +63,13 @@ def templates_of(package: str, language: Language) -> Environment:
         "menu": menu.of,
         "asset": assets_of(package).url,
         "shared_asset": assets_of(SHARED).url,
+        "ENTERING": roles.ENTERING,
+        "SEARCHING": roles.SEARCHING,
+        "ANSWERING": roles.ANSWERING,
+        "ORGANISING": roles.ORGANISING,
+        "ADMINISTERING": roles.ADMINISTERING,
+        "OVERSEEING": roles.OVERSEEING,
+        "FOREIGN_NATIONALS_ONLY": roles.FOREIGN_NATIONALS_ONLY,
         "CLASSES": CLASSES,
         "TELLABLE": TELLABLE,
         "LATER_FIELDS": list(LATER_FIELDS),

@@ -9,6 +9,7 @@ from fastapi import Request, Response
 from msgspec.structs import replace
 
 from shared.problems import forbidden
+from shared.roles import ROLES
 from shared.runtime.service import Service
 from shared.translations.languages import Language, offered_or_default
 from shared.translations.phrases import _
@@ -38,12 +39,12 @@ def token_of(request: Request, service: Service) -> str:
 
 
 def renew(request: Request, response: Response, service: Service, claims: Claims) -> None:
-    """An unattended browser is signed out. A shelter's is not, since it shows little and has a queue to send."""
+    """An unattended browser is signed out, unless its role stays signed in."""
     name = _name(request, service)
     if any(cookie.startswith(name) for cookie in response.headers.getlist("set-cookie")):
         return
     last = claims.end or claims.exp
-    until = last if claims.role == "input" else min(last, time.time() + 60 * service.settings.idle_minutes)
+    until = last if ROLES[claims.role].stays_signed_in else min(last, time.time() + 60 * service.settings.idle_minutes)
     token = sign(replace(claims, exp=until, end=last), service.settings.token_secret)
     response.set_cookie(name, token, secure=_is_secure(request), httponly=True, samesite="lax")
 

@@ -38,7 +38,7 @@ from shared.records.facts import (
 from shared.records.persons import people_of
 from shared.records.supersession import cleared, settlements_in_force
 from shared.records.views import ShownEntry
-from shared.roles import Account
+from shared.roles import ORGANISING, Account
 from shared.runtime import hops
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.service import Service, Transaction
@@ -138,7 +138,7 @@ class Case:
             )
 
     def check_own(self) -> None:
-        if self._caller.role != "organiser" and self.record.entered_by != self._caller.user:
+        if self._caller.role not in ORGANISING and self.record.entered_by != self._caller.user:
             raise _no_such_entry()
 
     def _is_at_the_same_place(self, record: Record) -> bool:
@@ -156,7 +156,7 @@ class Case:
             record.entry.written_at.astimezone(JAPAN).date()
             for record in (self.record, *self._standing.history)
             if self._is_at_the_same_place(record)
-            and (self._caller.role == "organiser" or record.entered_by == self._caller.user)
+            and (self._caller.role in ORGANISING or record.entered_by == self._caller.user)
             and (record is self.record or record.id not in self._standing.departures)
         )
         if on and on < min(arrival, now().date()):
@@ -261,7 +261,7 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
         if service.rulings.state_of(incident) == "closed" and not only_restrict(case.marks, case.facts):
             raise closed()
         if case.marks:
-            if caller.role == "organiser":  # The answer shows them.
+            if caller.role in ORGANISING:  # The answer shows them.
                 audit_context().add_entries_in(case.history())
             await transaction.note_request()
             await placement.add_marks(transaction, area, case.marks)

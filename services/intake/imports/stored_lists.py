@@ -18,7 +18,7 @@ from services.intake.imports.recognition import Comparison, Copy, EarlierList, U
 from services.intake.listed_rows import ListedRow, digest, listed_record
 from services.intake.tables import entries, imports, list_parts, lists
 from shared.records.identity import row_id
-from shared.roles import Account
+from shared.roles import ORGANISING, Account
 from shared.runtime.database import allow_long_work, among, insert_rows
 
 _IDS_AT_A_TIME = 5000
@@ -42,7 +42,7 @@ class Listing(NamedTuple):
 
     @property
     def uploader(self) -> Uploader:
-        return Uploader(digest(self.clerk.user), self.clerk.role == "organiser", self.is_on_the_internet)
+        return Uploader(digest(self.clerk.user), self.clerk.role in ORGANISING, self.is_on_the_internet)
 
 
 class _Compared(NamedTuple):

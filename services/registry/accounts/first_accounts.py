@@ -10,14 +10,14 @@ from services.registry import store
 from services.registry.accounts import passwords
 from services.registry.register import Holder, NewAccount
 from shared.bodies import FDMA
-from shared.roles import Account
+from shared.roles import ADMINISTERING, Account
 
 FIRST_ADMINISTRATOR = Account("admin", FDMA, "admin")
 
 
 async def administrators_of_fdma(engine: AsyncEngine) -> list[str]:
     async with engine.connect() as connection:
-        return [account.user for account in await store.accounts_of(connection, FDMA) if account.role == "admin"]
+        return [account.user for account in await store.accounts_of(connection, FDMA) if account.role in ADMINISTERING]
 
 
 async def provide_accounts(

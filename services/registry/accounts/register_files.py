@@ -8,7 +8,7 @@ from services.registry.register import AccountRequest, account_for
 from shared.japanese.detection import decode_text
 from shared.japanese.folding import narrow
 from shared.problems import FieldError, Invalid, Problem, Unreadable, invalid
-from shared.roles import Account
+from shared.roles import ROLES, Account
 from shared.translations.phrases import Bilingual, Phrase, _
 from shared.web.validation import read_parameters
 
@@ -27,13 +27,7 @@ _HEADINGS = {
 }
 _FIELDS = {name.lower(): field for field, names in _HEADINGS.items() for name in (field, *names)}
 _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
-    "role": {
-        "input": ("入力", "入力担当"),
-        "counter": ("提供", "窓口", "窓口担当"),
-        "organiser": ("整理・報告", "整理", "整理担当"),
-        "admin": ("管理者",),
-        "red_cross": ("赤十字",),
-    },
+    "role": {name: (role.label.japanese, *role.other_names) for name, role in ROLES.items()},
     "line": {"government": ("lgwan", "lgwan端末"), "any": ("インターネット", "インターネット端末")},
 }
 

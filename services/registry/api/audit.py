@@ -96,7 +96,7 @@ def _done_to(user: str) -> ColumnElement[bool]:
 
 async def notes(service: Service, caller: Account, wanted: AuditQuery) -> list[ShownNote]:
     """One more than the limit, if there is one."""
-    everywhere = (caller.org, caller.role) == (FDMA, "admin")
+    everywhere = caller.administers_fdma
     if wanted.org not in (None, caller.org) and not everywhere:
         raise forbidden(_("You can read your own body's trail only."))
     trail = audit_trail.c

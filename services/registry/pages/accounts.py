@@ -9,10 +9,9 @@ from services.registry.api.audit import AuditQuery, notes
 from services.registry.api.sessions import find
 from services.registry.register import AccountRequest, Holder, NewAccount, Registered, is_in_charge
 from shared.audit import audit_context
-from shared.bodies import RED_CROSS
 from shared.japanese.dates import now
 from shared.problems import not_applicable
-from shared.roles import ADMINISTERING, Account
+from shared.roles import ADMINISTERING, Account, roles_of
 from shared.sheets.writers import Layout
 from shared.translations.phrases import _
 from shared.web import edit_forms
@@ -30,7 +29,7 @@ _ACTIONS = ("reset", "withdraw", "disable", "enable", "amend")
 
 
 def _issuing(caller: Account, form: PageForm) -> View:
-    roles = ["red_cross", "admin"] if caller.org == RED_CROSS else ["input", "counter", "organiser", "admin"]
+    roles = roles_of(caller.org)
     return View("issue.html", roles=roles, labels=labels, form=form)
 
 

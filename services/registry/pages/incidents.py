@@ -2,7 +2,6 @@ from fastapi import APIRouter, Depends, Request, Response
 
 from services.registry.api import incidents as api
 from shared.audit import audit_context
-from shared.bodies import FDMA
 from shared.incidents import STATES, Incident
 from shared.roles import ADMINISTERING, ALL_STAFF, ENTERING
 from shared.web import menu
@@ -20,7 +19,7 @@ router = APIRouter(route_class=PageRoute)
 async def land(service: ServiceDep, caller: CallerDep, zone: ZoneDep) -> Response:
     if zone == "internet" and caller.role not in ENTERING:
         return go_to("/account")
-    if caller.role == "admin":
+    if caller.role in ADMINISTERING:
         return go_to("/accounts")
     incidents = [each for each in (await api.list_incidents(service)).items if each.state == "open"]
     return go_to(menu.of(caller.role)[0].path, incidents[0]) if len(incidents) == 1 else go_to("/incidents")
@@ -31,9 +30,7 @@ async def incidents_page(service: ServiceDep, caller: CallerDep, zone: ZoneDep) 
     incidents = sorted(
         (await api.list_incidents(service)).items, key=lambda each: (STATES.index(each.state), each.drill)
     )
-    return View(
-        "incidents.html", incidents=incidents, may_open=(caller.org, caller.role, zone) == (FDMA, "admin", "government")
-    )
+    return View("incidents.html", incidents=incidents, may_open=caller.administers_fdma and zone == "government")
 
 
 @router.post("/incidents", dependencies=[Depends(Access(ADMINISTERING, audit="incident"))])

@@ -9,7 +9,7 @@ from services.situation.log import api, cards, notices
 from services.situation.store import awaiting_an_incident
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
-from shared.roles import ANSWERING, ENTERING, ORGANISING, OVERSEEING, Account
+from shared.roles import ADMINISTERING, ANSWERING, ENTERING, ORGANISING, OVERSEEING, Account
 from shared.runtime.service import Service
 from shared.web import edit_forms
 from shared.web.access import Access
@@ -122,7 +122,7 @@ async def notices_page(service: ServiceDep, caller: CallerDep, form: FormDep) ->
 async def count_notices(service: ServiceDep, caller: CallerDep) -> dict[str, int]:
     """For the banner on every page."""
     async with service.engine.connect() as connection:
-        if caller.role != "admin":
+        if caller.role not in ADMINISTERING:
             return {"notices": await notices.unreceived(connection, caller.org)}
         proposed = select(func.count()).where(awaiting_an_incident(service))
         return {"proposals": await connection.scalar(proposed) or 0 if caller.org == FDMA else 0}
