@@ -15,8 +15,10 @@ from shared.matching.population import Packed, Population, packed
 from shared.matching.profiles import profile_of
 from shared.records.identity import identity_key
 from shared.rosters.clarifications import Clarifications
+from shared.rosters.kinds.entries import ENTRIES
 from shared.rosters.parallel import read_in_batches
-from shared.rosters.roster import BadRow, GoodRow, Roster
+from shared.rosters.results import BadRow, GoodRow
+from shared.rosters.roster import Roster
 from shared.translations.phrases import Phrase
 
 # Past this many rows for one person, each is paired with the first alone.
@@ -107,7 +109,7 @@ def pairs_in(
     gc.set_threshold(50_000)
     people = _People()
     for file in dict.fromkeys(files):
-        with opened(Path(file)) as source, Roster(source, columns, clarifications) as roster:
+        with opened(Path(file)) as source, Roster(source, ENTRIES, columns, clarifications) as roster:
             for batch in read_in_batches(roster, "duplicates", {}, now(), partial(_encoded, file), may_fork=True):
                 good, bad = _BATCH.decode(batch)
                 for read in good:

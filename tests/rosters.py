@@ -11,14 +11,16 @@ import xlwt
 
 from shared.japanese.dates import now
 from shared.rosters.clarifications import Clarifications
-from shared.rosters.roster import BadRow, Roster
+from shared.rosters.kinds.entries import ENTRIES
+from shared.rosters.results import BadRow
+from shared.rosters.roster import Roster
 
 HOME = "石川県輪島市訓練町1番地2"
 
 
 def opened(content, columns=None, clarified=None):
     file = BytesIO(content.encode() if isinstance(content, str) else content)
-    return Roster(file, columns, Clarifications(**clarified or {}))
+    return Roster(file, ENTRIES, columns, Clarifications(**clarified or {}))
 
 
 def rows(content, columns=None, clarified=None, **defaults):

@@ -18,7 +18,7 @@ from shared.translations.phrases import _
 
 if TYPE_CHECKING:
     from shared.rosters.clarifications import Clarifications
-    from shared.rosters.roster import BadRow, GoodRow
+    from shared.rosters.results import BadRow, GoodRow
 
 commands = typer.Typer()
 
@@ -142,10 +142,12 @@ def check(
     With --json there is a line for each person, and bad rows do not change the status.
     """
     from shared.japanese.dates import now
-    from shared.rosters.batches import collect_garbage_seldom
+    from shared.rosters.kinds.entries import ENTRIES
     from shared.rosters.rejected_rows import Mending
-    from shared.rosters.roster import GoodRow, Roster
+    from shared.rosters.results import GoodRow
+    from shared.rosters.roster import Roster
     from shared.rosters.summary import Understanding, rejected_row
+    from shared.rosters.tables.batches import collect_garbage_seldom
 
     collect_garbage_seldom()
     good = bad = 0
@@ -153,7 +155,7 @@ def check(
     clarified = clarifications(status, all_seen)
     with (
         opened(file) as source,
-        Roster(source, columns, clarified) as roster,
+        Roster(source, ENTRIES, columns, clarified) as roster,
         created(rejects, apart_from=file) as to_mend,
     ):
         understood.describe(roster, language())
@@ -231,6 +233,7 @@ def import_roster(
     as_json: AsJson = False,
 ) -> None:
     """Store a roster. Rows that an earlier copy had are not added twice. Ends with status 1 if any row was rejected."""
+    from shared.rosters.kinds.entries import ENTRIES
     from shared.rosters.roster import Roster
 
     client = Client.signed_in()
@@ -248,7 +251,9 @@ def import_roster(
         options["statuses"] = json.dumps(clarified.statuses)
     fields = {name: value for name, value in options.items() if value} | {"columns": json.dumps(given)}
     with opened(file) as source, created(rejects, apart_from=file) as to_mend:
-        with Roster(source, columns, clarified):  # A file that cannot be read is not worth sending down a bad line.
+        with Roster(
+            source, ENTRIES, columns, clarified
+        ):  # A file that cannot be read is not worth sending down a bad line.
             if remember:
                 client.call("PUT", "/rosters/columns", json={"columns": columns})
         with _progress_bar(client, path, source) as sent:

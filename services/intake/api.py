@@ -18,9 +18,9 @@ from shared.problems import invalid
 from shared.records.consent import refuses_someone_close, wider_class_allowed_more
 from shared.records.entry import Entry
 from shared.roles import ENTERING
-from shared.rosters.headings import is_a_letter
+from shared.rosters.headers.headings import is_a_letter
+from shared.rosters.headers.vocabulary import FIELDS
 from shared.rosters.roster import check_corrections
-from shared.rosters.vocabulary import FIELDS
 from shared.runtime.service import Service
 from shared.sheets.layouts import template
 from shared.sheets.writers import Format

@@ -18,7 +18,7 @@ from shared.records.consent import is_restriction
 from shared.records.entry import Entry, LocationKind
 from shared.records.facts import Record
 from shared.records.identity import derived_id, identity_key
-from shared.rosters.roster import GoodRow
+from shared.rosters.results import GoodRow
 
 _NO_ID = UUID(int=0)
 _AGE = re.compile(r"(?<!\d)(\d{1,3}) ?[歳才代]")

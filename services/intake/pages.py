@@ -16,7 +16,7 @@ from shared.records.consent import FOR_ACQUAINTANCES
 from shared.roles import ENTERING, Account
 from shared.rosters.clarifications import MEANINGS
 from shared.rosters.files.sheets import LARGEST_FILE
-from shared.rosters.headings import names_of_fields
+from shared.rosters.headers.headings import names_of_fields
 from shared.runtime.service import Service
 from shared.web.access import ANYONE, Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, ServiceDep

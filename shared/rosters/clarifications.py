@@ -5,8 +5,8 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from shared.problems import invalid
-from shared.rosters.marks import word_of
-from shared.rosters.status_words import Meaning
+from shared.rosters.words.marks import word_of
+from shared.rosters.words.status_words import Meaning
 from shared.translations.phrases import Term, _
 
 MOST_STATUSES = 500

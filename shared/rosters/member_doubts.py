@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 from shared.japanese.folding import KANJI, fold
 from shared.problems import FieldError, Invalid
-from shared.rosters.free_text import has_a_doubt_of_anyone
-from shared.rosters.households import is_kin
-from shared.rosters.marks import CROSS, NO, TICK, word_of, words
-from shared.rosters.status_words import Meaning, is_grave_of_anyone, says_dead, what_is_said
-from shared.rosters.table import Line
-from shared.rosters.vocabulary import ABOUT_BEING_SEEN, NAMES
+from shared.rosters.headers.vocabulary import ABOUT_BEING_SEEN, NAMES
+from shared.rosters.tables.households import is_kin
+from shared.rosters.tables.table import Line
+from shared.rosters.words.free_text import has_a_doubt_of_anyone
+from shared.rosters.words.marks import CROSS, NO, TICK, word_of, words
+from shared.rosters.words.status_words import Meaning, is_grave_of_anyone, says_dead, what_is_said
 from shared.translations.phrases import _
 
 _AWAY = (

@@ -9,19 +9,27 @@ from msgspec.structs import replace
 from shared.japanese.dates import read_date
 from shared.japanese.folding import says_nothing
 from shared.problems import Invalid, Unreadable
-from shared.rosters import member_doubts, surroundings
-from shared.rosters.batches import Batch
-from shared.rosters.consent_cells import without_permission
-from shared.rosters.headings import Column, is_about_consent
-from shared.rosters.households import has_a_ditto, in_full, is_a_ditto, name_and_notes, unclear_ditto, with_surname_of
-from shared.rosters.marks import NO, word_of, words
+from shared.rosters import member_doubts
+from shared.rosters.cells.consent_cells import without_permission
+from shared.rosters.cells.registers import register_sign
+from shared.rosters.cells.rows import forms_of
+from shared.rosters.headers.headings import Column, is_about_consent
+from shared.rosters.headers.vocabulary import ADDRESS_PARTS, NAME_AND_KANA, NAMES
 from shared.rosters.member_doubts import NotKnownToBeSeen, NotWithTheHousehold
-from shared.rosters.registers import register_sign
-from shared.rosters.rows import forms_of
-from shared.rosters.shapes import check_length
-from shared.rosters.status_words import Meaning
-from shared.rosters.table import Line, Table
-from shared.rosters.vocabulary import ADDRESS_PARTS, NAME_AND_KANA, NAMES
+from shared.rosters.tables import surroundings
+from shared.rosters.tables.batches import Batch
+from shared.rosters.tables.households import (
+    has_a_ditto,
+    in_full,
+    is_a_ditto,
+    name_and_notes,
+    unclear_ditto,
+    with_surname_of,
+)
+from shared.rosters.tables.shapes import check_length
+from shared.rosters.tables.table import Line, Table
+from shared.rosters.words.marks import NO, word_of, words
+from shared.rosters.words.status_words import Meaning
 
 _HOME = frozenset(["postal_code", *ADDRESS_PARTS])
 _PLACE = frozenset(["location", "location_address", "location_kind"])

@@ -6,7 +6,9 @@ from itertools import islice
 from typing import TypeVar
 
 from shared import forks
-from shared.rosters.roster import BadRow, GoodRow, Roster
+from shared.rosters.kinds.list_kind import Row
+from shared.rosters.results import BadRow
+from shared.rosters.roster import Roster
 
 T = TypeVar("T")
 ROWS_AT_A_TIME = 500
@@ -14,11 +16,11 @@ _ROWS_WORTH_A_CORE = 1000
 
 
 def read_in_batches(
-    roster: Roster,
+    roster: Roster[Row],
     namespace: str,
     defaults: Mapping[str, str],
     now: datetime,
-    make: Callable[[list[GoodRow | BadRow]], T],
+    make: Callable[[list[Row | BadRow]], T],
     may_fork: bool = False,
 ) -> Iterator[T]:
     """What `make` makes of each batch, in the order of the file.

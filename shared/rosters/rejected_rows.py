@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from shared.rosters.headings import Column, with_its_correction
-from shared.rosters.roster import BadRow
-from shared.rosters.table import Line
-from shared.rosters.vocabulary import SPANNING
+from shared.rosters.headers.headings import Column, with_its_correction
+from shared.rosters.headers.vocabulary import SPANNING
+from shared.rosters.results import BadRow
+from shared.rosters.tables.table import Line
 from shared.sheets.wording import CURE_HEADING, FORM_3_TITLE, ROW_HEADING
 from shared.sheets.writers import csv_text
 from shared.translations.languages import Language

@@ -8,10 +8,10 @@ from msgspec import Struct
 
 from shared.problems import Invalid
 from shared.records.entry import Entry
-from shared.rosters.layout import Stray
-from shared.rosters.status_cells import UnclearStatus
-from shared.rosters.table import Line
-from shared.rosters.vocabulary import ADDRESS_PARTS, NAMES
+from shared.rosters.cells.status_cells import UnclearStatus
+from shared.rosters.headers.vocabulary import ADDRESS_PARTS, NAMES
+from shared.rosters.tables.layout import Stray
+from shared.rosters.tables.table import Line
 from shared.sheets.wording import HEADINGS
 from shared.translations.phrases import Phrase
 

@@ -6,33 +6,31 @@ from contextlib import ExitStack
 from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
-from typing import BinaryIO, Self
+from typing import BinaryIO, Generic, Self
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from shared.problems import Invalid, invalid
-from shared.rosters import surroundings
-from shared.rosters.batches import Batch
+from shared.rosters.cells.registers import LooksLikeARegister, may_be_a_register, register_sign, was_checked_on
 from shared.rosters.clarifications import Clarifications, read_meanings
-from shared.rosters.entries import read_batch
 from shared.rosters.files import sheets
 from shared.rosters.files.formats import open_sheets
-from shared.rosters.headings import Corrections, letter_of
-from shared.rosters.households import Households, possible_dittos
-from shared.rosters.kept_lines import KeptLines
-from shared.rosters.layout import Skipped, Stray, walk
+from shared.rosters.headers.headings import Corrections, letter_of
+from shared.rosters.headers.vocabulary import FIELDS, UNKNOWN
+from shared.rosters.kinds.list_kind import ListKind, ReadOptions, Row
 from shared.rosters.members import Members, count_people
-from shared.rosters.registers import LooksLikeARegister, may_be_a_register, register_sign, was_checked_on
-from shared.rosters.results import BadRow, GoodRow, bad_row
-from shared.rosters.shapes import check_has_names
-from shared.rosters.table import Line, Table
-from shared.rosters.titles import Context, Kind
-from shared.rosters.vocabulary import FIELDS, UNKNOWN
+from shared.rosters.results import BadRow, bad_row
+from shared.rosters.tables import surroundings
+from shared.rosters.tables.batches import Batch
+from shared.rosters.tables.households import Households, possible_dittos
+from shared.rosters.tables.kept_lines import KeptLines
+from shared.rosters.tables.layout import Skipped, Stray, walk
+from shared.rosters.tables.shapes import check_has_names
+from shared.rosters.tables.table import Line, Table
+from shared.rosters.tables.titles import Context, Kind
 from shared.sheets.wording import DRILL, HEADINGS
 from shared.translations.phrases import _
-
-__all__ = ["BadRow", "GoodRow", "Roster", "UnderstoodTable", "check_corrections"]
 
 MOST_CORRECTIONS = 500
 _MOST_LISTED = 100
@@ -83,15 +81,20 @@ def check_corrections(corrections: Corrections) -> None:
             raise invalid("columns", _("Map {heading} to one of: {known}", heading=heading, known=known))
 
 
-class Roster:
+class Roster(Generic[Row]):
     """Opening one goes through the whole file, so that a broken file is refused before any of it is stored."""
 
     def __init__(
-        self, file: BinaryIO, corrections: Corrections | None = None, clarifications: Clarifications | None = None
+        self,
+        file: BinaryIO,
+        kind: ListKind[Row],
+        corrections: Corrections | None = None,
+        clarifications: Clarifications | None = None,
     ) -> None:
         clarifications = clarifications or Clarifications()
         self._meanings = read_meanings(clarifications.statuses)
-        self._all_seen = clarifications.all_seen
+        self._kind = kind
+        self._all_seen = clarifications.all_seen or not kind.people_must_have_been_seen
         self._anyone_was_seen = False
         self._first_register: str | None = None
         self._corrections = corrections or {}
@@ -229,7 +232,7 @@ class Roster:
 
     def read(
         self, namespace: str, defaults: Mapping[str, str], now: datetime, wanted: Callable[[int], bool] = lambda _: True
-    ) -> Iterator[GoodRow | BadRow]:
+    ) -> Iterator[Row | BadRow]:
         """Within one namespace, a row always gets the same id. `wanted` is asked of each result, counted from 0."""
         counted = 0
         for people in self._people(defaults.get("location", "")):
@@ -239,9 +242,9 @@ class Roster:
 
     def _results(
         self, people: list[_Person], namespace: str, defaults: Mapping[str, str], now: datetime
-    ) -> list[GoodRow | BadRow]:
+    ) -> list[Row | BadRow]:
         """In the order of the people. Those with the same table and context are read together."""
-        results: dict[int, GoodRow | BadRow] = {}
+        results: dict[int, Row | BadRow] = {}
         alike: dict[tuple[Table, Context], list[tuple[int, int, Line]]] = defaultdict(list)
         for place, (position, line) in enumerate(people):
             if isinstance(line, Line):
@@ -253,7 +256,8 @@ class Roster:
             batch = Batch(lines)
             self._refuse_the_nameless_and_unseen(batch)
             meanings = {} if table.sheet.has_fixed_statuses else self._meanings
-            results.update(zip(places, read_batch(batch, positions, namespace, defaults, now, meanings), strict=True))
+            rows = self._kind.read_batch(batch, positions, ReadOptions(namespace, defaults, now, meanings))
+            results.update(zip(places, rows, strict=True))
         return list(map(results.__getitem__, range(len(people))))
 
     def _refuse_the_nameless_and_unseen(self, batch: Batch) -> None:

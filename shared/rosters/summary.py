@@ -1,14 +1,15 @@
 """How a roster was read, as the user is shown it."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec import Struct, field
 
 from shared.rosters.clarifications import LONGEST_STATUS
-from shared.rosters.marks import word_of
 from shared.rosters.rejected_rows import Mending, RowToMend, row_to_mend
-from shared.rosters.roster import BadRow, GoodRow, Roster, UnderstoodTable
+from shared.rosters.results import BadRow, GoodRow
+from shared.rosters.roster import Roster, UnderstoodTable
+from shared.rosters.words.marks import word_of
 from shared.translations.languages import Language
 
 MOST_REJECTIONS_LISTED = 10_000
@@ -70,7 +71,7 @@ class Understanding(Struct, kw_only=True):
     skipped: list[SkippedRow] = field(default_factory=list)
     skipped_count: int = 0
 
-    def describe(self, roster: Roster, language: Language) -> None:
+    def describe(self, roster: Roster[Any], language: Language) -> None:
         self.tables, self.unknown_columns = roster.tables, roster.unknown_columns
         self.skipped = [SkippedRow(sheet, row, why.say(language)) for sheet, row, why, _ in roster.skipped]
         self.skipped_count = roster.skipped_count

@@ -19,10 +19,12 @@ from shared.records.consent import refuses_someone_close, restricts
 from shared.records.facts import Record
 from shared.roles import Account
 from shared.rosters.clarifications import Clarifications
-from shared.rosters.headings import Corrections
+from shared.rosters.headers.headings import Corrections
+from shared.rosters.kinds.entries import ENTRIES
 from shared.rosters.parallel import read_in_batches
 from shared.rosters.rejected_rows import Mending
-from shared.rosters.roster import BadRow, GoodRow, Roster
+from shared.rosters.results import BadRow, GoodRow
+from shared.rosters.roster import Roster
 from shared.rosters.summary import RejectedRow, Understanding, good_and_rejected
 from shared.storage.batch_format import compressed
 from shared.translations.languages import Language
@@ -117,7 +119,7 @@ def steps(
     file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language, may_fork: bool = False
 ) -> Generator[Step, Job | None, None]:
     """First the survey. Once it has been sent the job, the batches, and last what was rejected."""
-    with Roster(file, corrections, clarifications) as roster:
+    with Roster(file, ENTRIES, corrections, clarifications) as roster:
         (understanding := Understanding()).describe(roster, language)
         job = yield Survey(understanding, roster.length, roster.is_of_a_drill)
         assert job

@@ -18,9 +18,11 @@ from shared.japanese.dates import now
 from shared.messages.events import Area
 from shared.records.entry import Entry
 from shared.roles import Account
+from shared.rosters.kinds.entries import ENTRIES
 from shared.rosters.parallel import read_in_batches
 from shared.rosters.rejected_rows import Mending
-from shared.rosters.roster import GoodRow, Roster
+from shared.rosters.results import GoodRow
+from shared.rosters.roster import Roster
 from shared.rosters.summary import Understanding, good_and_rejected
 from shared.runtime.database import lock
 from shared.runtime.service import Service
@@ -105,7 +107,7 @@ def _read(
     """Fills in the result. With an incident, it returns the good rows, and the number of all."""
     rows, mending = PackedRows(_Row), Mending()
     result.statuses = dict(upload.clarifications.statuses)
-    with Roster(upload.file, upload.corrections, upload.clarifications) as roster:
+    with Roster(upload.file, ENTRIES, upload.corrections, upload.clarifications) as roster:
         result.describe(roster, language)
         divide = partial(good_and_rejected, language=language)
         for good, bad in read_in_batches(roster, "preview", upload.defaults, now(), divide):

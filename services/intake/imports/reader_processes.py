@@ -16,10 +16,10 @@ from typing import TYPE_CHECKING, BinaryIO
 from services.intake.imports.prepared_rows import Job, Step, steps
 from shared.forks import ended_early
 from shared.problems import Problem
-from shared.rosters.batches import collect_garbage_seldom
 from shared.rosters.clarifications import Clarifications
-from shared.rosters.headings import Corrections
+from shared.rosters.headers.headings import Corrections
 from shared.rosters.summary import Understanding
+from shared.rosters.tables.batches import collect_garbage_seldom
 from shared.translations.languages import Language
 
 if TYPE_CHECKING:  # The other process has no use for it, and would start later.

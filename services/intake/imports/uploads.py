@@ -17,7 +17,7 @@ from shared.problems import invalid
 from shared.roles import Account
 from shared.rosters.clarifications import Clarifications
 from shared.rosters.files.sheets import LARGEST_FILE
-from shared.rosters.headings import Corrections
+from shared.rosters.headers.headings import Corrections
 from shared.runtime.service import Service
 from shared.translations.phrases import Bilingual, Phrase, _
 from shared.web.uploads import receive_form, uploaded

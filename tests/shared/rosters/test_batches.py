@@ -3,9 +3,9 @@
 import pytest
 
 from shared.japanese.dates import now
-from shared.rosters import kept_lines, layout
 from shared.rosters.files import text
-from shared.rosters.roster import BadRow
+from shared.rosters.results import BadRow
+from shared.rosters.tables import kept_lines, layout
 from tests.rosters import HOME, opened, read, rows
 
 ROSTER = f"""避難者名簿

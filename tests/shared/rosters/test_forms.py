@@ -5,7 +5,7 @@ import pytest
 
 from shared.forms.remarks import reads_as_a_limit
 from shared.records.entry import Consent, ConsentGiver
-from shared.rosters.roster import BadRow
+from shared.rosters.results import BadRow
 from tests.rosters import opened, rows
 
 FORM_1 = Path(__file__).parents[3] / "examples/form1.csv"

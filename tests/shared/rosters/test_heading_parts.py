@@ -1,6 +1,6 @@
 import pytest
 
-from shared.rosters.headings import column_for
+from shared.rosters.headers.headings import column_for
 from tests.rosters import read
 
 

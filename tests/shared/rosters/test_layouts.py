@@ -1,9 +1,9 @@
 import pytest
 
 from shared.problems import Invalid
-from shared.rosters.headings import column_for
+from shared.rosters.headers.headings import column_for
 from shared.rosters.rejected_rows import Mending, row_to_mend
-from shared.rosters.roster import BadRow
+from shared.rosters.results import BadRow
 from tests.rosters import HOME, opened, read, rows, xlsx
 
 FOUR = ("name", "birth_date", "sex", "address")

@@ -5,7 +5,7 @@ import pytest
 from shared.problems import Invalid
 from shared.rosters.files import sheets
 from shared.rosters.rejected_rows import Mending, row_to_mend
-from shared.rosters.roster import BadRow
+from shared.rosters.results import BadRow
 from tests.rosters import HOME, opened, read, rows, xlsx
 
 HEAD = "氏名,生年月日,性別,住所,避難所"

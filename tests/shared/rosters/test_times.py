@@ -10,7 +10,7 @@ from shared.forms.parser import read_form
 from shared.japanese.dates import JAPAN
 from shared.problems import Invalid
 from shared.rosters.rejected_rows import Mending, row_to_mend
-from shared.rosters.roster import BadRow
+from shared.rosters.results import BadRow
 from tests.rosters import opened, read, rows
 
 NOW = datetime(2027, 1, 3, 9, tzinfo=JAPAN)

@@ -1,0 +1,1 @@
+"""Reading the cells of those rows."""

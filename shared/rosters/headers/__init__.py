@@ -1,0 +1,1 @@
+"""Finding a table's headings, and which field each column holds."""

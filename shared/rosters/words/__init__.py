@@ -1,0 +1,1 @@
+"""What single words and short texts in a roster mean."""
