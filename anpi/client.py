@@ -15,7 +15,7 @@ from anpi.failure import Failure
 from anpi.layout import DEFAULT_PORT
 from anpi.private_files import write_private
 from anpi.terminal import errors, language, say
-from shared.runtime.tls_trust import Misconfigured, trusting
+from shared.runtime.tls_trust import Misconfigured, ssl_context_for
 from shared.translations.phrases import _
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def save_session(session: dict[str, Any]) -> None:
 
 def _trust() -> ssl.SSLContext | bool:
     try:
-        return trusting("ANPI_CA_FILE", ca) if (ca := os.environ.get("ANPI_CA_FILE")) else True
+        return ssl_context_for("ANPI_CA_FILE", ca) if (ca := os.environ.get("ANPI_CA_FILE")) else True
     except Misconfigured as error:
         raise Failure(str(error)) from None
 

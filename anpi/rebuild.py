@@ -14,7 +14,7 @@ from services.consolidation.suspects import matcher
 from services.intake.entries import key_upgrade
 from services.search import tables as of_search
 from shared.runtime.database import allow_long_work
-from shared.storage.recompute_queue import Reworking
+from shared.storage.recompute_queue import RecomputeQueue
 
 Tell = Callable[[str], None]
 _SECONDS_BETWEEN_REPORTS = 5
@@ -32,19 +32,19 @@ async def _queue_in_consolidation(engine: AsyncEngine) -> None:
         await allow_long_work(connection)
         for incident in await connection.scalars(select(of_consolidation.batches.table.c.incident).distinct()):
             await matcher.forget_everyone(connection, incident)
-        await of_consolidation.reworking.queue_everyone(connection, of_consolidation.facts)
+        await of_consolidation.recompute_queue.queue_everyone(connection, of_consolidation.facts)
 
 
 async def _queue_in_search(engine: AsyncEngine) -> None:
     async with engine.begin() as connection:
         await allow_long_work(connection)
-        await of_search.reworking.queue_everyone(connection, of_search.facts)
+        await of_search.recompute_queue.queue_everyone(connection, of_search.facts)
 
 
-async def _wait(engine: AsyncEngine, service: str, reworking: Reworking, tell: Tell) -> None:
+async def _wait(engine: AsyncEngine, service: str, recompute_queue: RecomputeQueue, tell: Tell) -> None:
     for second in count():
         async with engine.connect() as connection:
-            left = await reworking.left_to_rebuild(connection)
+            left = await recompute_queue.left_to_rebuild(connection)
         if not left:
             return
         if second % _SECONDS_BETWEEN_REPORTS == 0:
@@ -61,7 +61,10 @@ async def rebuild(data: Path | None, services: Collection[str], tell: Tell) -> N
         if service in services:
             async with database_of(data, service) as (engine, _):
                 await begin(engine)
-    for service, reworking in (("consolidation", of_consolidation.reworking), ("search", of_search.reworking)):
+    for service, recompute_queue in (
+        ("consolidation", of_consolidation.recompute_queue),
+        ("search", of_search.recompute_queue),
+    ):
         if service in services:
             async with database_of(data, service) as (engine, _):
-                await _wait(engine, service, reworking, tell)
+                await _wait(engine, service, recompute_queue, tell)

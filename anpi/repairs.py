@@ -23,7 +23,7 @@ from shared.japanese.dates import now
 from shared.roles import Account
 from shared.runtime import database, parked_events
 from shared.runtime.bus import Bus
-from shared.runtime.rulings import Rulings
+from shared.runtime.registry_state import RegistryState
 from shared.runtime.settings import Misconfigured, Settings
 from shared.runtime.tables import service_metadata
 
@@ -107,9 +107,11 @@ async def recover_administrator(data: Path | None, user: str) -> object:
         if user not in (known := await first_accounts.administrators_of_fdma(engine)):
             raise Failure(f"FDMA's administrators are: {', '.join(known) or 'none yet. Run `anpi first-admin`'}.")
         (made,) = await first_accounts.provide_accounts(engine, [Account(user, FDMA, "admin")])
-        rulings = Rulings(_TABLES["rulings"], engine, Bus("registry"))
+        registry_state = RegistryState(_TABLES["rulings"], engine, Bus("registry"))
         note = Note(uuid4(), now(), user, FDMA, "admin", "", "", "account", "recover", 200, about="by the operator")
         async with engine.begin() as connection:
-            await rulings.rule(connection, "account", user, await store.next_generation(connection, user, None) or 0)
+            await registry_state.record(
+                connection, "account", user, await store.next_generation(connection, user, None) or 0
+            )
             await audit_trail.append(connection, settings, [note])
         return msgspec.to_builtins(made)

@@ -41,12 +41,12 @@ class Memo(dict[str, R], Generic[R]):
 _memos: list[Memo[Any]] = []
 
 
-def remembered_up_to(most: int) -> Callable[[Callable[[str], R]], Callable[[str], R]]:
+def memoized_up_to(most: int) -> Callable[[Callable[[str], R]], Callable[[str], R]]:
     return lambda function: Memo(function, most).__getitem__
 
 
-def remembered(function: Callable[[str], R]) -> Callable[[str], R]:
-    return remembered_up_to(_USUALLY_AT_MOST)(function)
+def memoized(function: Callable[[str], R]) -> Callable[[str], R]:
+    return memoized_up_to(_USUALLY_AT_MOST)(function)
 
 
 def forget_all() -> None:

@@ -143,7 +143,7 @@ def check(
     """
     from shared.japanese.dates import now
     from shared.rosters.kinds.entries import ENTRIES
-    from shared.rosters.rejected_rows import Mending
+    from shared.rosters.rejected_rows import RejectedRowsFile
     from shared.rosters.results import GoodRow
     from shared.rosters.roster import Roster
     from shared.rosters.summary import Understanding, rejected_row
@@ -151,7 +151,7 @@ def check(
 
     collect_garbage_seldom()
     good = bad = 0
-    columns, understood, mending = corrections(column, mapping), Understanding(), Mending()
+    columns, understood, mending = corrections(column, mapping), Understanding(), RejectedRowsFile()
     clarified = clarifications(status, all_seen)
     with (
         opened(file) as source,
@@ -204,13 +204,13 @@ def _progress_bar(client: Client, path: str, file: BinaryIO) -> Iterator[BinaryI
                         if each["sha256"] == fingerprint and each["rows_done"] < each["rows"]:
                             progress.update(storing, completed=each["rows_done"], total=each["rows"])
 
-        follower = threading.Thread(target=follow, daemon=True)
-        follower.start()
+        index_sync = threading.Thread(target=follow, daemon=True)
+        index_sync.start()
         try:
             yield progress.wrap_file(file, size, task_id=sending)
         finally:
             finished.set()
-            follower.join()
+            index_sync.join()
         progress.update(storing, completed=1, total=1)
 
 

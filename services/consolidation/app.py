@@ -3,7 +3,7 @@ from functools import partial
 from services.consolidation import alert_routes, api, decision_pages, format_1, handlers, leak_routes, pages, stay_pages
 from services.consolidation.areas import holds, rebuild
 from services.consolidation.suspects import matcher
-from services.consolidation.tables import metadata, reworking, segments
+from services.consolidation.tables import metadata, recompute_queue, segments
 from shared.messages.events import EntriesStored, IncidentOpened, ReportSent
 from shared.messages.questions import CountHeld, CountPeople, DescribeStandings, FindOtherFacts, SearchArea
 from shared.runtime.replicas import copy_incidents
@@ -37,7 +37,11 @@ wiring = Wiring(
         CountHeld: handlers.count_held,
     },
     background=[holds.finish_releases],
-    bulk_work=[matcher.match_as_they_arrive, segments.keep_tidy, partial(reworking.keep_up, rebuild.rework)],
+    bulk_work=[
+        matcher.match_as_they_arrive,
+        segments.merge_in_background,
+        partial(recompute_queue.keep_up, rebuild.recompute),
+    ],
     measure=matcher.measure,
     erase=handlers.erase,
     conversions=format_1.CONVERSIONS,

@@ -28,7 +28,7 @@ async def _convert_placements(connection: AsyncConnection, incident: str, old: O
     for row in old:
         if row.fact in numbers:  # Or the incident is half erased.
             arrivals.setdefault(Area(incident, row.area), []).append(kept[numbers[row.fact]])
-    await placement.work_out_anew(connection, arrivals)
+    await placement.recompute_people(connection, arrivals)
 
 
 async def _convert_waiting(connection: AsyncConnection, incident: str, old: OldRows) -> None:

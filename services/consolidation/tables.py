@@ -25,13 +25,13 @@ from shared.runtime.tables import service_metadata
 from shared.storage.fact_sets import fact_sets_table
 from shared.storage.kept_facts import KeptFacts
 from shared.storage.namesakes import key_columns
-from shared.storage.recompute_queue import Reworking
+from shared.storage.recompute_queue import RecomputeQueue
 from shared.storage.segments import Segments
 
 metadata = service_metadata()
 holds = holds_table(metadata)
 segments = Segments(metadata)
-reworking = Reworking(metadata)
+recompute_queue = RecomputeQueue(metadata)
 kept = KeptFacts(
     metadata,
     Column("person", Uuid, nullable=False, index=True),

@@ -12,5 +12,5 @@ wiring = Wiring(
     metadata,
     handlers={IncidentOpened: copy_incidents},
     background=[watches.keep_watch, retention.discard_old_answers],
-    hindrance=lambda service: None if service.bus.connected else unavailable(),
+    readiness_problem=lambda service: None if service.bus.connected else unavailable(),
 )

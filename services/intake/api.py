@@ -8,7 +8,7 @@ from msgspec import Meta, Struct
 from services.intake import store
 from services.intake.entries import urgent_restrictions
 from services.intake.entries.form_arrays import Arrival, LongArrays, as_the_incident_takes_them
-from services.intake.entries.group_commit import SharedCommits
+from services.intake.entries.group_commit import GroupCommit
 from services.intake.imports import importer, previews, uploads
 from services.intake.submissions import Submission
 from shared.forms.form import Form
@@ -109,7 +109,7 @@ async def store_entries(
 
 async def store_a_few(service: Service, area: Area, language: Language, submissions: list[Submission]) -> Stored:
     submissions = as_the_incident_takes_them(service, submissions)
-    held = await service.part(SharedCommits).store(submissions)
+    held = await service.part(GroupCommit).store(submissions)
     return await _acknowledge(service, area, language, submissions, held)
 
 

@@ -13,7 +13,7 @@ from shared.forms.remarks import reads_as_a_limit
 from shared.japanese.addresses import address_key
 from shared.japanese.folding import fold, narrow
 from shared.japanese.names import name_key
-from shared.memo import remembered
+from shared.memo import memoized
 from shared.records.consent import is_restriction
 from shared.records.entry import Entry, LocationKind
 from shared.records.facts import Record
@@ -96,7 +96,7 @@ def _is_private(entry: Entry) -> bool:
 
 
 # For the few words that every row repeats.
-_known_digest = remembered(digest)
+_known_digest = memoized(digest)
 
 
 def _key_of(entry: Entry, incident: str) -> UUID | None:

@@ -1,4 +1,4 @@
-from services.registry import followers, handlers
+from services.registry import handlers, process_progress
 from services.registry.api import accounts as account_api
 from services.registry.api import audit as audit_api
 from services.registry.api import incidents as incident_api
@@ -10,8 +10,8 @@ from services.registry.pages import incidents as incident_pages
 from services.registry.pages import sessions as session_pages
 from services.registry.tables import metadata
 from shared.messages.events import Noted
-from shared.messages.questions import DescribeIncident, FindUnrecordedPfifExports, RulingsSince
-from shared.messages.signals import RulingsObeyed
+from shared.messages.questions import DescribeIncident, FindUnrecordedPfifExports, RegistryChangesSince
+from shared.messages.signals import RegistryChangesApplied
 from shared.runtime.service import Wiring
 
 routers = [
@@ -32,8 +32,8 @@ wiring = Wiring(
     responders={
         DescribeIncident: handlers.describe_incident,
         FindUnrecordedPfifExports: find_unrecorded_pfif_exports,
-        RulingsSince: handlers.tell_rulings,
+        RegistryChangesSince: handlers.list_registry_changes,
     },
-    listeners={RulingsObeyed: followers.note_signal},
-    background=[handlers.keep_house],
+    listeners={RegistryChangesApplied: process_progress.note_signal},
+    background=[handlers.do_housekeeping],
 )

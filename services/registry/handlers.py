@@ -4,7 +4,7 @@ from services.registry.accounts import throttle
 from services.registry.audit import alerts, audit_trail
 from shared.incidents import Incident
 from shared.messages.events import Noted
-from shared.messages.questions import DescribeIncident, Ruling, RulingsSince
+from shared.messages.questions import DescribeIncident, RegistryChange, RegistryChangesSince
 from shared.runtime.logs import log
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
@@ -14,8 +14,12 @@ async def describe_incident(service: Service, question: DescribeIncident) -> Inc
     return await service.part(Incidents).find(question.incident)
 
 
-async def tell_rulings(service: Service, question: RulingsSince) -> list[Ruling]:
-    return await service.rulings.since(question.revision) if question.revision != service.rulings.revision else []
+async def list_registry_changes(service: Service, question: RegistryChangesSince) -> list[RegistryChange]:
+    return (
+        await service.registry_state.since(question.revision)
+        if question.revision != service.registry_state.revision
+        else []
+    )
 
 
 async def receive_notes(service: Service, events: list[Noted]) -> None:
@@ -23,7 +27,7 @@ async def receive_notes(service: Service, events: list[Noted]) -> None:
         await audit_trail.append(connection, service.settings, [note for event in events for note in event.notes])
 
 
-async def keep_house(service: Service) -> None:
+async def do_housekeeping(service: Service) -> None:
     """The head goes into the log, which whoever can change the database should not be able to change."""
     logged = audit_trail.Head()
     while True:

@@ -189,7 +189,7 @@ async def send_after_reopening(service: Service) -> None:
     """What a closed incident took goes up once it is open again, where a body reports automatically."""
     while True:
         await asyncio.sleep(_PAUSE)
-        for id in service.rulings.reopened():
+        for id in service.registry_state.reopened():
             if incident := await service.part(Incidents).find(id):
                 async with service.engine.connect() as connection:
                     waiting = await backlog.areas(connection, id)

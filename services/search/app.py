@@ -2,7 +2,7 @@ from functools import partial
 
 from services.search import api, format_1, freshness, handlers, indexer, pages, public_list_pages, rate_limit
 from services.search.engines import shared_area
-from services.search.tables import metadata, reworking, segments
+from services.search.tables import metadata, recompute_queue, segments
 from shared.messages.events import ChangesPublished, IncidentOpened, RestrictionsStated
 from shared.messages.questions import (
     ApplyRestrictions,
@@ -32,9 +32,9 @@ wiring = Wiring(
         LatestRevision: handlers.latest_revision,
     },
     background=[freshness.watch, shared_area.follow, rate_limit.share_counts],
-    bulk_work=[segments.keep_tidy, partial(reworking.keep_up, indexer.rework)],
+    bulk_work=[segments.merge_in_background, partial(recompute_queue.keep_up, indexer.recompute)],
     conversions=format_1.CONVERSIONS,
-    hindrance=freshness.hindrance,
+    readiness_problem=freshness.readiness_problem,
     measure=shared_area.measure,
     erase=shared_area.erase,
 )

@@ -18,7 +18,7 @@ from shared.messages.events import RestrictionsStated
 from shared.messages.questions import FlushOutbox
 from shared.problems import Problem
 from shared.runtime import hops
-from shared.runtime.bus import NobodyListens, will_pass
+from shared.runtime.bus import NoResponders, is_transient_bus_error
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
 from shared.runtime.subjects import incident_in, lane_in, subject
@@ -94,7 +94,7 @@ class Freshness:
         backlog = self._backlogs.get(incident)
         return backlog is not None and time.monotonic() - backlog.caught_up_to >= OVERDUE_AFTER
 
-    def hindrance(self) -> Problem | None:
+    def readiness_problem(self) -> Problem | None:
         return _overdue() if not self._has_proof() or any(map(self._is_overdue, self._backlogs)) else None
 
     def refuse_unless_fresh(self, incident: str) -> None:
@@ -117,7 +117,7 @@ class Freshness:
                 raise _parked()
 
     def measure(self) -> None:
-        metrics.shut.labels("overdue").set(self.hindrance() is not None)
+        metrics.shut.labels("overdue").set(self.readiness_problem() is not None)
         metrics.shut.labels("restored").set(self._connection is not None and self._is_shut_after_restore)
         metrics.shut.labels("parked").set(bool(self._with_parked_restrictions))
 
@@ -128,17 +128,17 @@ class Freshness:
             under_way = {check for check in under_way if not check.done()}
             if self._service.bus.connected and len(under_way) < _MOST_CHECKS_UNDER_WAY:
                 under_way.add(self._service.spawn(self._try_to_check()))
-            await asyncio.sleep(_PAUSE_WHILE_SHUT if self.hindrance() and len(under_way) < 3 else _PAUSE)
+            await asyncio.sleep(_PAUSE_WHILE_SHUT if self.readiness_problem() and len(under_way) < 3 else _PAUSE)
 
     async def _try_to_check(self) -> None:
         try:
             await self._check()
         except Exception as error:
-            if not will_pass(error):
+            if not is_transient_bus_error(error):
                 log.error("could not check for waiting restrictions", **describe(error))
 
     async def _is_there_and_has_sent_all(self, sender: str, stream: str | None) -> bool:
-        with suppress(NobodyListens):
+        with suppress(NoResponders):
             question = FlushOutbox(pattern=_URGENT, stream=stream)
             return await self._service.bus.ask(sender, question, OVERDUE_AFTER, quietly=True)
         return False
@@ -191,5 +191,5 @@ async def watch(service: Service) -> None:
     await service.part(Freshness).watch()
 
 
-def hindrance(service: Service) -> Problem | None:
-    return service.part(Freshness).hindrance()
+def readiness_problem(service: Service) -> Problem | None:
+    return service.part(Freshness).readiness_problem()

@@ -12,7 +12,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.search.people import FOREIGN, is_for_the_red_cross, published, terms
 from services.search.public_list import list_of
 from services.search.shown_people import as_stored
-from services.search.tables import batches, facts, heads, hiders, people, reworking, segments
+from services.search.tables import batches, facts, heads, hiders, people, recompute_queue, segments
 from shared.records.facts import Known, NotUnderstood, kind_of
 from shared.records.hidden_people import Hiding, only_birth_date
 from shared.records.identity import Likeness, Name
@@ -185,7 +185,7 @@ def _as_the_shared_area_takes_it(each: Carried) -> tuple[Known, bytes]:
 
 async def _work_out(connection: AsyncConnection, incident: str, known: list[Known]) -> None:
     touched = people_of(known)
-    await reworking.note_what_is_not_understood(connection, incident, known)
+    await recompute_queue.note_what_is_not_understood(connection, incident, known)
     several = (person for person in touched.values() if len(person.standing.history) > 1)
     if repeated := {entry for person in several for entry in repeated_entries(person)}:
         theirs = among(facts.c.person, touched) & among(facts.c.id, repeated)
@@ -219,9 +219,9 @@ async def take_facts(connection: AsyncConnection, incident: str, arriving: Itera
         await _work_out(connection, incident, [*known, *(fact for fact, _ in new.values())])
 
 
-async def rework(transaction: Transaction, incident: str, keys: set[UUID]) -> None:
+async def recompute(transaction: Transaction, incident: str, keys: set[UUID]) -> None:
     connection = transaction.connection
     await lock(connection, ("search", incident))
-    keys = await reworking.take(connection, incident, keys)
+    keys = await recompute_queue.take(connection, incident, keys)
     await _read_in_full_from_now(connection, keys)
     await _work_out(connection, incident, await facts_about(connection, keys))

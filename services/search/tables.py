@@ -4,12 +4,12 @@ from sqlalchemy.dialects.postgresql import JSONB
 from shared.runtime.tables import service_metadata
 from shared.storage.batches import Batches
 from shared.storage.namesakes import key_columns
-from shared.storage.recompute_queue import Reworking
+from shared.storage.recompute_queue import RecomputeQueue
 from shared.storage.segments import Segments
 
 metadata = service_metadata()
 batches = Batches(metadata)
-reworking = Reworking(metadata)
+recompute_queue = RecomputeQueue(metadata)
 # The index of everyone who is shown, by `people.sequence`.
 segments = Segments(metadata)
 

@@ -21,7 +21,7 @@ async def measure(service: Service) -> None:
         select(tables.events.c.belongs_to).where(tables.events.c.belongs_to.in_(opened))
     )
     async with service.engine.connect() as connection:
-        ids = [id for id in await connection.scalars(with_duties) if service.rulings.state_of(id) == "open"]
+        ids = [id for id in await connection.scalars(with_duties) if service.registry_state.state_of(id) == "open"]
     found = {id: await describe_duties(service, DescribeDuties(incident=id, area=FDMA)) for id in ids}
     metrics.late.clear()
     metrics.silent.clear()

@@ -20,7 +20,7 @@ from shared.japanese.dates import DAYS_IN_A_LIFETIME, JAPAN, is_rough_date, is_r
 from shared.japanese.folding import fold, is_placeholder, narrow, says_nothing
 from shared.japanese.names import ends_in_brackets, split_alias
 from shared.japanese.precision import precision_of
-from shared.memo import remembered_up_to
+from shared.memo import memoized_up_to
 from shared.problems import FieldError, Invalid, Unreadable
 from shared.records import words
 from shared.records.entry import AREA_ONLY, TELLABLE, Answer, Consent, Entry
@@ -68,7 +68,7 @@ def _is_not_known(text: str) -> bool:
     return is_placeholder(fold(text))
 
 
-@remembered_up_to(DAYS_IN_A_LIFETIME)
+@memoized_up_to(DAYS_IN_A_LIFETIME)
 def _read_birth_date(text: str) -> date | str | None:
     """An age or a part of a date stays in its own words."""
     if is_rough_date(text):

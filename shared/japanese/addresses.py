@@ -8,7 +8,7 @@ from typing import NamedTuple
 from shared.bodies import bodies
 from shared.japanese.folding import KANJI, fold, is_placeholder, loosen, search_forms, spell_out
 from shared.japanese.numerals import NUMERALS, arabic_numerals, has_numerals, read_number
-from shared.memo import remembered
+from shared.memo import memoized
 
 _POSTAL_CODE = re.compile(r"(?:〒\s*)?(\d{3})[-－‐−ー―]?(\d{4})(?![\d\-－])[\s,、]*")
 _PREFECTURE = re.compile("東京都|北海道|京都府|大阪府|.{2,3}県")
@@ -78,7 +78,7 @@ def _read_rest(rest: str) -> str:
     return _AFTER_NUMBER.sub("", rest).replace(" ", "")
 
 
-@remembered
+@memoized
 def read_address(text: str) -> Address:
     folded = _fold(split_postal_code(text)[1])
     beginnings = _beginnings()
@@ -98,7 +98,7 @@ def split_postal_code(text: str) -> tuple[str | None, str]:
     return (fold(f"{match[1]}-{match[2]}"), text[match.end() :]) if match else (None, text)
 
 
-@remembered
+@memoized
 def address_key(text: str) -> str | None:
     """The address's part of the identity key, or None if it does not tell where in a municipality someone lives."""
     municipalities, beginning, rest = read_address(text)
@@ -123,7 +123,7 @@ def loosen_address(read: str) -> str:
     return arabic_numerals(_LINKING_KANA.sub("", loose) if _KANA.search(loose) else loose)
 
 
-@remembered
+@memoized
 def address_forms(text: str) -> list[str]:
     """The forms under which an address is searched: completed in each possible way, and as it was typed."""
     municipalities, _, rest = read_address(text)

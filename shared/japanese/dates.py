@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 
 from shared.japanese.folding import narrow
 from shared.japanese.numerals import arabic_numerals
-from shared.memo import remembered
+from shared.memo import memoized
 from shared.problems import Unreadable, invalid
 from shared.translations.phrases import _
 
@@ -130,7 +130,7 @@ def is_rough_date(text: str) -> bool:
     return _ROUGH.fullmatch(_tidy(text).replace(" ", "")) is not None
 
 
-@remembered
+@memoized
 def is_rough_time(text: str) -> bool:
     """Whether this lacks its year, or is only an estimate."""
     return _ROUGH_TIME.match(_tidy(text)) is not None
@@ -144,7 +144,7 @@ def _zone(clock: re.Match[str]) -> timezone:
     return timezone(ahead if offset[1] == "+" else -ahead)
 
 
-@remembered
+@memoized
 def read_time(text: str) -> datetime:
     """A date with a time of day, in Japan time unless it names an offset. A date alone is its first moment."""
     found = _leading_date(_tidy(text))

@@ -8,7 +8,7 @@ from functools import cache, partial
 from importlib.resources import files
 
 from shared.japanese.numerals import NUMERALS, arabic_numerals
-from shared.memo import Memo, remembered
+from shared.memo import Memo, memoized
 
 KANJI = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 # Enough for the different cells in the rows of a roster that are read together.
@@ -129,7 +129,7 @@ def says_nothing(folded: str) -> bool:
     return _NOT_KNOWN.fullmatch(folded) is not None
 
 
-@remembered
+@memoized
 def is_placeholder(folded: str) -> bool:
     """Whether this, or a part of it, is marked as not known. Such text identifies nobody."""
     return says_nothing(folded) or _PARTLY_KNOWN.search(folded) is not None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from shared.japanese import romaji
 from shared.japanese.folding import KANJI, fold, is_placeholder, search_forms, spell_out
-from shared.memo import remembered, remembered_up_to
+from shared.memo import memoized, memoized_up_to
 
 # About as many different ones as a million people have.
 GIVEN_NAMES = 50_000
@@ -39,19 +39,19 @@ class NameForms(NamedTuple):
     from_latin: list[str]
 
 
-@remembered
+@memoized
 def name_key(name: str) -> str | None:
     """The name's part of the identity key, or None if it is not really a name."""
     folded = fold(name)
     return None if is_placeholder(folded) or _NOT_YET_NAMED.search(folded) else spell_out(_GAP.sub("", folded))
 
 
-@remembered_up_to(_WORDS_OF_NAMES)
+@memoized_up_to(_WORDS_OF_NAMES)
 def _from_kana(word: str) -> str:
     return romaji.from_kana(spell_out(word)) or ""
 
 
-@remembered
+@memoized
 def _from_latin(word: str) -> str:
     return romaji.from_latin(word) or ""
 
@@ -70,7 +70,7 @@ def _skeletons(words: list[str], of_a_word: Callable[[str], str]) -> list[str]:
     return [*map(romaji.join, _orders(skeletons))] if all(skeletons) else []
 
 
-@remembered
+@memoized
 def name_forms(name: str) -> NameForms:
     folded = fold(name)
     words = [*filter(None, _GAP.split(folded))]
@@ -104,7 +104,7 @@ def bare_names(name: str) -> list[str]:
     return [each for each in dict.fromkeys([name, outside, _AFTER_A_NAME.sub("", outside)]) if each]
 
 
-@remembered
+@memoized
 def names_within(name: str) -> list[str]:
     """Every name that someone entered like this goes by."""
     alias = split_alias(name)[1]

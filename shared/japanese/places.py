@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from shared.japanese.addresses import loosen_address, read_address
 from shared.japanese.folding import is_placeholder
-from shared.memo import remembered
+from shared.memo import memoized
 
 _DIGITS = re.compile(r"\d+")
 _WARD = re.compile("[^\\d市町村]{1,4}?区")
@@ -14,10 +14,10 @@ _CITY_AND_WARD = re.compile("(.+市)([^市]+区)")
 _CROSSING = re.compile(r".+(?:[上下]ガ?ル|[東西]入ル?)(?:\d+筋目)?(?:[東西南北]側)?(?=\D)")
 _OPTIONAL = re.compile(r"町(?=\d|$)|(?<=\d)条(?=\D)")
 _BETWEEN_NUMBERS = re.compile(r"(?<=\d)(?:条|町目|番町|ノ町)(?=\d)")
-_numbers = remembered(_DIGITS.findall)
+_numbers = memoized(_DIGITS.findall)
 
 
-@remembered
+@memoized
 def _town(rest: str) -> str:
     return _DIGITS.split(rest, 1)[0]
 
@@ -53,7 +53,7 @@ class Place(NamedTuple):
         return list(dict.fromkeys([*self.as_written(), *shorter]))
 
 
-@remembered
+@memoized
 def place_of(text: str) -> Place:
     municipalities, beginning, rest = read_address(text)
     ward = ""

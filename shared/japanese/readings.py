@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from shared.japanese import romaji
 from shared.japanese.folding import fold, loosen, spell_out
-from shared.memo import remembered
+from shared.memo import memoized
 
 
 def sound_of(kana: str) -> str:
@@ -47,13 +47,13 @@ def _dictionary() -> tuple[_Pairs, _Pairs]:
     return by_writing, by_reading
 
 
-@remembered
+@memoized
 def readings_of(written: str) -> list[str]:
     """In katakana, of a folded surname or given name. The commonest comes first."""
     return _dictionary()[0].values_of(spell_out(written))
 
 
-@remembered
+@memoized
 def writings_of(reading: str) -> list[str]:
     """The names in kanji that have this folded reading. The commonest comes first."""
     spellings = dict.fromkeys([reading, reading.replace("ー", "ウ"), reading.replace("ー", "イ")])

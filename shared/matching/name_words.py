@@ -10,7 +10,7 @@ from shared.japanese import romaji
 from shared.japanese.folding import KANJI, fold, loosen
 from shared.japanese.names import name_key
 from shared.japanese.numerals import NUMERALS
-from shared.memo import remembered_up_to
+from shared.memo import memoized_up_to
 
 # They cover about nine people in ten.
 _MOST_REMEMBERED = 30_000
@@ -31,14 +31,14 @@ class ReadWord(NamedTuple):
     sound: str
 
 
-@remembered_up_to(_MOST_REMEMBERED)
+@memoized_up_to(_MOST_REMEMBERED)
 def written_word(folded: str) -> WrittenWord | None:
     if not _KANJI_AND_KANA.fullmatch(folded) or fold(folded) != folded:
         return None
     return WrittenWord(loosen(folded), _READ_IN_CONTEXT.search(folded) is not None)
 
 
-@remembered_up_to(_MOST_REMEMBERED)
+@memoized_up_to(_MOST_REMEMBERED)
 def read_word(folded: str) -> ReadWord | None:
     if not _KANA.fullmatch(folded) or not name_key(folded):
         return None

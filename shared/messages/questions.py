@@ -33,16 +33,16 @@ class DescribeIncident(Question[Incident | None], kw_only=True):
     incident: str
 
 
-class Ruling(NamedTuple):
+class RegistryChange(NamedTuple):
     about: str
     name: str
     value: int
     revision: int
 
 
-class RulingsSince(Question[list[Ruling]], kw_only=True):
+class RegistryChangesSince(Question[list[RegistryChange]], kw_only=True):
     topic = "rulings"
-    answer = list[Ruling]
+    answer = list[RegistryChange]
 
     revision: int
 

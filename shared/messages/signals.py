@@ -15,7 +15,7 @@ class Signal(Struct, kw_only=True):
     version: int = VERSION
 
 
-class RulingsObeyed(Signal, kw_only=True):
+class RegistryChangesApplied(Signal, kw_only=True):
     topic = "obeyed"
 
     # A random name.

@@ -12,7 +12,7 @@ from shared.japanese.ages import age_described
 from shared.japanese.folding import fold, is_placeholder, search_forms
 from shared.japanese.names import bare_names, is_latin, name_forms, names_within
 from shared.japanese.places import place_of
-from shared.memo import remembered
+from shared.memo import memoized
 from shared.records.entry import FIELDS, IDENTIFYING_FIELDS, Entry
 
 Terms = dict[str, list[str]]
@@ -58,7 +58,7 @@ def _stated(text: str | None) -> str | None:
     return text if text and not is_placeholder(fold(text)) else None
 
 
-@remembered
+@memoized
 def _plain_forms(text: str) -> list[str]:
     return search_forms(fold(text))
 
@@ -74,7 +74,7 @@ def _text_forms(field: str, text: str) -> list[str]:
     return [*dict.fromkeys(forms)]
 
 
-@remembered
+@memoized
 def _place_terms(address: str) -> Terms:
     """Two addresses match if one, as it was written, is a shortening of the other."""
     place = place_of(address)

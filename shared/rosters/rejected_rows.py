@@ -74,7 +74,7 @@ def row_to_mend(bad: BadRow, language: Language) -> RowToMend:
     return RowToMend(above, [f"{bad.sheet} {bad.row}".strip(), cure, *(source.cells[n] for n in kept), *added.values()])
 
 
-class Mending:
+class RejectedRowsFile:
     def __init__(self) -> None:
         self._last: list[list[str]] | None = None
 

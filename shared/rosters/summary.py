@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from msgspec import Struct, field
 
 from shared.rosters.clarifications import LONGEST_STATUS
-from shared.rosters.rejected_rows import Mending, RowToMend, row_to_mend
+from shared.rosters.rejected_rows import RejectedRowsFile, RowToMend, row_to_mend
 from shared.rosters.results import BadRow, GoodRow
 from shared.rosters.roster import Roster, UnderstoodTable
 from shared.rosters.words.marks import word_of
@@ -85,7 +85,7 @@ class Understanding(Struct, kw_only=True):
             elif len(self.unknown_statuses) < MOST_STATUSES_LISTED and len(value) <= LONGEST_STATUS:
                 self.unknown_statuses.append(UnknownStatus(value, column, 1))
 
-    def reject(self, rows: Iterable[RejectedRow], mending: Mending) -> None:
+    def reject(self, rows: Iterable[RejectedRow], mending: RejectedRowsFile) -> None:
         text = []
         for bad in rows:
             self.rejected_count += 1

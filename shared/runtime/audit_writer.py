@@ -8,14 +8,14 @@ from shared.runtime.bus import as_many_as_fit
 from shared.runtime.call_batcher import CallBatcher, Spawn
 
 
-class Trail:
+class AuditWriter:
     def __init__(self, send: Callable[..., Awaitable[None]], spawn: Spawn) -> None:
         self._send = send
-        self._trips: CallBatcher[Note, None] = CallBatcher(self._write, spawn, 500)
+        self._batcher: CallBatcher[Note, None] = CallBatcher(self._write, spawn, 500)
 
     async def note(self, note: Note) -> None:
         """Returns once it is on disk, so that nothing is shown that the trail would not know of."""
-        await self._trips.submit(note)
+        await self._batcher.submit(note)
 
     async def _write(self, notes: list[Note]) -> list[None]:
         events, left = [], notes

@@ -17,7 +17,7 @@ from nats.js.errors import BadRequestError, NotFoundError, ServiceUnavailableErr
 from shared.messages.questions import Question
 from shared.messages.signals import Signal
 from shared.problems import Problem, unavailable
-from shared.runtime.database import is_passing
+from shared.runtime.database import is_transient
 from shared.runtime.event_codec import LARGEST_MESSAGE
 from shared.runtime.logs import describe, log
 from shared.runtime.subjects import consumer_name, inbox, question_subject, subject
@@ -33,10 +33,10 @@ A = TypeVar("A")
 T = TypeVar("T")
 
 
-def will_pass(error: Exception) -> bool:
+def is_transient_bus_error(error: Exception) -> bool:
     """Whether something is away or busy, so that the same work may succeed later."""
     return (
-        is_passing(error)
+        is_transient(error)
         or isinstance(error, nats.errors.Error)
         or (isinstance(error, Problem) and error.status == 503)
     )
@@ -53,7 +53,7 @@ def as_many_as_fit(items: Iterable[T], room: int = LARGEST_MESSAGE) -> list[T]:
     return fitting
 
 
-class NobodyListens(Problem):
+class NoResponders(Problem):
     """No process of the service is connected to NATS, as opposed to one that is slow or silent."""
 
     def __init__(self) -> None:
@@ -193,7 +193,7 @@ class Bus:
         except nats.errors.Error as error:
             if not quietly:
                 log.warning("question not answered", asked=service, topic=question.topic, **describe(error))
-            raise (NobodyListens() if isinstance(error, nats.errors.NoRespondersError) else unavailable()) from None
+            raise (NoResponders() if isinstance(error, nats.errors.NoRespondersError) else unavailable()) from None
         if not reply.data:
             raise unavailable()
         answer: A = msgspec.json.decode(reply.data, type=question.answer)
@@ -204,7 +204,7 @@ class Bus:
             try:
                 await message.respond(msgspec.json.encode(await respond(msgspec.json.decode(message.data, type=kind))))
             except Exception as error:
-                say = log.warning if will_pass(error) else log.error
+                say = log.warning if is_transient_bus_error(error) else log.error
                 say("question failed", service=self.service, topic=kind.topic, **describe(error))
                 with suppress(nats.errors.Error):
                     await message.respond(b"")

@@ -14,7 +14,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 
 from shared.messages.events import Event
 from shared.runtime import metrics, parked_events
-from shared.runtime.bus import ACK_WAIT, LANES, Bus, will_pass
+from shared.runtime.bus import ACK_WAIT, LANES, Bus, is_transient_bus_error
 from shared.runtime.erasure import Erasure
 from shared.runtime.event_codec import FromALaterRelease, read_envelope, read_event
 from shared.runtime.logs import describe, log
@@ -130,11 +130,13 @@ class Consumer:
             await self._hand_over([message.data for message in messages])
         except Exception as error:
             self._log.warning("not handled", events=len(messages), **describe(error))
-            if len(messages) > 1 and not will_pass(error):  # One bad event must not hold back those that came with it.
+            if len(messages) > 1 and not is_transient_bus_error(
+                error
+            ):  # One bad event must not hold back those that came with it.
                 for message in messages:
                     await self._take([message])
                 return
-            if will_pass(error) or messages[0].metadata.num_delivered < _DELIVERIES_BEFORE_PARKING:
+            if is_transient_bus_error(error) or messages[0].metadata.num_delivered < _DELIVERIES_BEFORE_PARKING:
                 for message in messages:
                     await message.nak(delay=1)
                 return
@@ -153,7 +155,7 @@ class Consumer:
                 try:
                     await self._hand_over([half])
                 except Exception as again:
-                    if will_pass(again):
+                    if is_transient_bus_error(again):
                         raise
                     await self._salvage(subject, half, again)
             return

@@ -130,7 +130,7 @@ async def try_lock(connection: AsyncConnection, name: tuple[str, ...]) -> bool:
     )
 
 
-def is_passing(error: BaseException) -> bool:
+def is_transient(error: BaseException) -> bool:
     """Whether the database is away or busy, so that the same work may succeed later."""
     cause = getattr(error, "orig", None) or error
     return (

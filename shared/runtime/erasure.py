@@ -1,6 +1,6 @@
 """Erasing an incident's people from one service.
 
-Once the ruling has reached a process, it takes no new work for the incident. It waits for the work that it has in
+Once a process learns of the erasure, it takes no new work for the incident. It waits for the work that it has in
 hand, and then sweeps. Every process does so, and so the last write is always followed by a sweep.
 """
 
@@ -18,7 +18,7 @@ from shared.runtime.bus import Bus
 from shared.runtime.caches import Caches
 from shared.runtime.database import allow_long_work
 from shared.runtime.logs import log
-from shared.runtime.rulings import Rulings
+from shared.runtime.registry_state import RegistryState
 from shared.runtime.subjects import subject
 
 # The `info` of a table that holds nobody's details. Any other table with an `incident` column is swept.
@@ -43,7 +43,7 @@ class Erasure:
         metadata: MetaData,
         engine: AsyncEngine,
         bus: Bus,
-        rulings: Rulings,
+        registry_state: RegistryState,
         caches: Caches,
         more: Callable[[str], Awaitable[None]],
     ) -> None:
@@ -52,7 +52,7 @@ class Erasure:
         self._table = metadata.tables["erasures"]
         self._in_hand: Counter[str] = Counter()
         self._swept: set[str] = set()
-        self.erased = rulings.erased
+        self.erased = registry_state.erased
 
     @contextmanager
     def working_on(self, *incidents: str) -> Iterator[None]:

@@ -16,7 +16,7 @@ from shared.messages.questions import DescribeHealth, FlushOutbox, Health, IsEra
 from shared.messages.signals import Signal
 from shared.problems import Problem, unavailable
 from shared.runtime import database, metrics
-from shared.runtime.audit_writer import Trail
+from shared.runtime.audit_writer import AuditWriter
 from shared.runtime.bus import LANES, Bus
 from shared.runtime.caches import Caches
 from shared.runtime.consumer import Bulk, Consumer
@@ -26,7 +26,7 @@ from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
 from shared.runtime.outbox import Outbox
 from shared.runtime.outbox_rows import OutboxRow, outbox_rows
-from shared.runtime.rulings import Rulings
+from shared.runtime.registry_state import RegistryState
 from shared.runtime.sent_forms import FORM_SUBMISSION, SentForms
 from shared.runtime.settings import Settings
 
@@ -48,7 +48,7 @@ class Wiring(NamedTuple):
     # Sets the service's own gauges, when /metrics is read.
     measure: Callable[["Service"], Awaitable[None]] | None = None
     # Why it cannot work though its database answers. Most services work while NATS is away, and the outbox catches up.
-    hindrance: Callable[["Service"], Problem | None] = lambda _: None
+    readiness_problem: Callable[["Service"], Problem | None] = lambda _: None
     # Erases what it keeps of an incident's people outside the tables that are swept.
     erase: Callable[["Service", str], Awaitable[None]] | None = None
     # What it makes of the tables of format 1, before it does anything else.
@@ -89,13 +89,15 @@ class Service:
         self.without_transactions = database.without_transactions(self.engine)
         self._database_watch = DatabaseWatch(self.engine, settings.database_url)
         self.bus = Bus(wiring.name, settings.nats_replicas)
-        self.rulings = Rulings(self.tables["rulings"], self.engine, self.bus)
+        self.registry_state = RegistryState(self.tables["rulings"], self.engine, self.bus)
         self.caches = Caches(self.engine)
-        self.erasure = Erasure(wiring.metadata, self.engine, self.bus, self.rulings, self.caches, self._erase_the_rest)
-        self.trail = Trail(self._send, self.spawn)
+        self.erasure = Erasure(
+            wiring.metadata, self.engine, self.bus, self.registry_state, self.caches, self._erase_the_rest
+        )
+        self.audit_writer = AuditWriter(self._send, self.spawn)
         self.sent_forms = SentForms(self.tables["sent_forms"], self.engine)
         self.bulk = Bulk()
-        self._wiring = wiring._replace(background=(), hindrance=lambda _: None) if only_bulk else wiring
+        self._wiring = wiring._replace(background=(), readiness_problem=lambda _: None) if only_bulk else wiring
         self._only_bulk = only_bulk
         self._outbox = Outbox(self.tables["outbox"], self.engine, self.bus)
         self._tasks: set[asyncio.Task[None]] = set()
@@ -115,8 +117,8 @@ class Service:
     async def start(self) -> None:
         """Its tables must have been upgraded."""
         self.spawn(self._keep_running(self._database_watch.run))
-        await self.rulings.load()
-        self.spawn(self._keep_running(self.rulings.follow))
+        await self.registry_state.load()
+        self.spawn(self._keep_running(self.registry_state.follow))
         self.spawn(self._keep_running(self.erasure.watch, needs_nats=True))
         for work in (*self._wiring.background, *self._wiring.bulk_work):
             self.spawn(self._keep_running(partial(work, self)))
@@ -124,8 +126,8 @@ class Service:
         with suppress(TimeoutError):
             async with asyncio.timeout(_LONGEST_WAIT_FOR_NATS):
                 await asyncio.wait([joining])
-                await self.rulings.refresh()
-                while self._wiring.hindrance(self):  # noqa: ASYNC110
+                await self.registry_state.refresh()
+                while self._wiring.readiness_problem(self):  # noqa: ASYNC110
                     await asyncio.sleep(0.02)
 
     async def _answer_questions(self) -> None:
@@ -149,14 +151,18 @@ class Service:
     def on_stop(self, close: Callable[[], Awaitable[None]]) -> None:
         self._closing.push_async_callback(close)
 
-    async def hindrance(self) -> Problem | None:
+    async def readiness_problem(self) -> Problem | None:
         """None if it is ready for work."""
 
         async def reach_the_database() -> None:
             async with self.engine.connect() as connection:
                 await connection.execute(select(1))
 
-        return self._wiring.hindrance(self) if await self._succeeds_within(2, reach_the_database) else unavailable()
+        return (
+            self._wiring.readiness_problem(self)
+            if await self._succeeds_within(2, reach_the_database)
+            else unavailable()
+        )
 
     async def _succeeds_within(self, seconds: float, work: Callable[[], Awaitable[None]]) -> bool:
         """Work that is late is left to end by itself. Cancelling a statement would wait for the server too."""

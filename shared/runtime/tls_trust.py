@@ -8,7 +8,7 @@ class Misconfigured(Exception):
     """The message says what to set, and holds nothing secret."""
 
 
-def trusting(variable: str, ca: str | None) -> ssl.SSLContext:
+def ssl_context_for(variable: str, ca: str | None) -> ssl.SSLContext:
     """That CA alone, or else the system's. The server's name is checked too."""
     try:
         context = ssl.create_default_context(cafile=ca)
@@ -38,7 +38,7 @@ def check_urls(variable: str, urls: str, secure_scheme: str) -> tuple[list[str],
         return nodes, None
     if set(schemes) != {secure_scheme}:
         raise Misconfigured(f"{variable} would leave a node unencrypted. Begin every URL with {secure_scheme}://.")
-    return [node.partition("?")[0] for node in nodes], trusting(variable, cas.pop() if cas else None)
+    return [node.partition("?")[0] for node in nodes], ssl_context_for(variable, cas.pop() if cas else None)
 
 
 def check_database_url(variable: str, url: str) -> None:
@@ -47,7 +47,7 @@ def check_database_url(variable: str, url: str) -> None:
     if scheme not in ("postgresql", "postgres"):
         raise Misconfigured(f"{variable} must begin with postgresql://.")
     if "sslrootcert" in options:
-        trusting(variable, options["sslrootcert"][-1])
+        ssl_context_for(variable, options["sslrootcert"][-1])
         if options.get("sslmode", [""])[-1] not in ("verify-full", "verify-ca"):
             raise Misconfigured(f"{variable} names a CA but does not check the server. Add sslmode=verify-full.")
     elif options.get("sslmode", [""])[-1] in ("verify-full", "verify-ca"):

@@ -16,7 +16,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from shared.japanese.dates import now
 from shared.records.facts import Known, NotUnderstood
 from shared.runtime import metrics
-from shared.runtime.bus import will_pass
+from shared.runtime.bus import is_transient_bus_error
 from shared.runtime.database import among, insert_rows
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service, Transaction
@@ -27,7 +27,7 @@ _PAUSE = 2
 _UNTIL_TRIED_AGAIN = timedelta(seconds=10)
 
 
-class Reworking:
+class RecomputeQueue:
     def __init__(self, metadata: MetaData) -> None:
         self.table = Table(
             "to_rework",
@@ -56,28 +56,30 @@ class Reworking:
         left = select(func.count()).where(self.table.c.not_before.is_(None))
         return await connection.scalar(left.where(self.table.c.incident == incident) if incident else left) or 0
 
-    async def _rework_some(self, service: Service, rework: Rework) -> bool:
+    async def _rework_some(self, service: Service, recompute: Rework) -> bool:
         rows = self.table.c
         is_due = func.coalesce(rows.not_before, func.now()) <= func.now()
         async with service.without_transactions.connect() as connection:
             due = (await connection.execute(select(rows.incident, rows.person).where(is_due).limit(_AT_A_TIME))).all()
         for incident in (incidents := {row.incident for row in due} - service.erasure.erased):
             with service.erasure.working_on(incident):
-                await self._rework(service, rework, incident, [row.person for row in due if row.incident == incident])
+                await self._rework(
+                    service, recompute, incident, [row.person for row in due if row.incident == incident]
+                )
         service.bulk.note_round("rework", was_full=len(due) == _AT_A_TIME)
         return bool(incidents)
 
-    async def _rework(self, service: Service, rework: Rework, incident: str, people: list[UUID]) -> None:
+    async def _rework(self, service: Service, recompute: Rework, incident: str, people: list[UUID]) -> None:
         """By halves after a failure, so that one person holds up nobody else."""
         try:
             async with service.transaction() as transaction:
-                await rework(transaction, incident, set(people))
+                await recompute(transaction, incident, set(people))
         except Exception as error:
-            if will_pass(error):
+            if is_transient_bus_error(error):
                 raise
             if middle := len(people) // 2:
-                await self._rework(service, rework, incident, people[:middle])
-                await self._rework(service, rework, incident, people[middle:])
+                await self._rework(service, recompute, incident, people[:middle])
+                await self._rework(service, recompute, incident, people[middle:])
                 return
             log.error("could not work a person out again", service=service.name, **describe(error))
             theirs = self.table.update().where(self.table.c.incident == incident, self.table.c.person == people[0])
@@ -95,8 +97,8 @@ class Reworking:
         taken = self.table.delete().where(rows.incident == incident, among(rows.person, people))
         return set(await connection.scalars(taken.returning(rows.person)))
 
-    async def keep_up(self, rework: Rework, service: Service) -> None:
+    async def keep_up(self, recompute: Rework, service: Service) -> None:
         while True:
             await service.bulk.is_done_here.wait()
-            if not await self._rework_some(service, rework):
+            if not await self._rework_some(service, recompute):
                 await asyncio.sleep(_PAUSE)

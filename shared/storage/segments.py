@@ -196,7 +196,7 @@ class Segments:
                         if not await self.tidy(connection, service.name, incident, incident in quiet):
                             incidents.remove(incident)
 
-    async def keep_tidy(self, service: Service) -> None:
+    async def merge_in_background(self, service: Service) -> None:
         rows = self.table.c
         small = rows.size < _FULL
         is_untidy = (func.count().filter(small) >= _JOINED_AT_ONCE) | (func.count(rows.forgets) > 0)

@@ -13,7 +13,7 @@ from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.translations.phrases import Bilingual, _
 from shared.web.labels import Labels
-from shared.web.tokens import Ended, read_token
+from shared.web.tokens import SessionEnded, read_token
 from shared.web.zones import not_on_the_internet, zone_of
 
 ANYONE: Literal["anyone"] = "anyone"
@@ -61,7 +61,7 @@ class Access:
 
     def check_incident_state(self, service: Service, method: str, incident: str) -> None:
         """Refuses an erased incident, and a change to a closed one."""
-        state = service.rulings.state_of(incident)
+        state = service.registry_state.state_of(incident)
         if state == "open" or self.after_erasure:
             return
         if state == "erased":
@@ -73,8 +73,8 @@ class Access:
     def _check_staff(self, request: Request, service: Service) -> None:
         state, audit = request.state, audit_context()
         try:
-            claims = read_token(state.token, service.settings.token_secret, service.rulings)
-        except Ended as ended:
+            claims = read_token(state.token, service.settings.token_secret, service.registry_state)
+        except SessionEnded as ended:
             audit.caller = ended.account
             raise
         audit.caller = caller = claims.account

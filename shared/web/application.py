@@ -73,9 +73,11 @@ async def is_alive() -> Response:
 
 @_health.get("/readyz")
 async def can_serve(request: Request) -> Response:
-    for hindrance in await asyncio.gather(*(service.hindrance() for service in request.app.state.services)):
-        if hindrance:
-            return problem_response(hindrance, language_of(request))
+    for readiness_problem in await asyncio.gather(
+        *(service.readiness_problem() for service in request.app.state.services)
+    ):
+        if readiness_problem:
+            return problem_response(readiness_problem, language_of(request))
     return JSONResponse({"ready": True})
 
 

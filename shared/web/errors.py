@@ -9,7 +9,7 @@ from msgspec import Struct
 from starlette.requests import ClientDisconnect
 
 from shared.problems import Problem, TooOften, unavailable
-from shared.runtime.database import is_passing
+from shared.runtime.database import is_transient
 from shared.runtime.logs import CORRELATION_ID, describe, log
 from shared.translations.languages import Language, locale_of
 from shared.translations.phrases import _
@@ -39,7 +39,7 @@ def as_problem(error: Exception, route: str) -> Problem:
         return explain_parameter_error(error)
     if isinstance(error, ClientDisconnect):
         return Problem(400, "incomplete", _("The request broke off."))
-    if is_passing(error):
+    if is_transient(error):
         log.warning("database away or busy", route=route, correlation_id=CORRELATION_ID.get(), **describe(error))
         return unavailable()
     log.error("request failed", route=route, correlation_id=CORRELATION_ID.get(), **describe(error))

@@ -11,9 +11,9 @@ from shared.runtime.sent_forms import FormSubmission, Outcome
 from shared.runtime.service import Service
 from shared.translations.phrases import _
 from shared.web import kept_forms
+from shared.web.jinja_environment import FORM_TOKEN
 from shared.web.page_form import PageForm
 from shared.web.pages import go_to
-from shared.web.rendering import FORM_TOKEN
 from shared.web.tokens import Claims
 
 

@@ -18,7 +18,7 @@ from shared.web.form_submissions import read_form
 from shared.web.page_form import PageForm
 from shared.web.pages import View, go_to, problem_page, render
 from shared.web.routes import ApiRoute, Endpoint
-from shared.web.tokens import Ended
+from shared.web.tokens import SessionEnded
 
 
 class PageRoute(ApiRoute):
@@ -110,6 +110,6 @@ def _go_to_sign_in(request: Request, problem: Problem) -> Response:
     query = {}
     if request.url.path != "/" and request.method == "GET":
         query["next"] = request.url.path
-    if isinstance(problem, Ended) and problem.is_stopped:
+    if isinstance(problem, SessionEnded) and problem.is_stopped:
         query["stopped"] = "yes"
     return go_to("/sign-in", None, **query)

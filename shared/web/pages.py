@@ -12,8 +12,8 @@ from shared.incidents import Incident
 from shared.problems import Problem
 from shared.web import kept_forms, sessions
 from shared.web.assets import SHARED, takes_gzip
+from shared.web.jinja_environment import templates_of
 from shared.web.page_form import PageForm
-from shared.web.rendering import templates_of
 from shared.web.zones import zone_of
 
 _POLICY = {
@@ -60,7 +60,7 @@ def _context_of_every_page(request: Request) -> dict[str, Any]:
     return {
         "staff": getattr(request.state, "caller", None),
         "incident": incident,
-        "state": request.state.service.rulings.state_of(incident.id) if incident else "open",
+        "state": request.state.service.registry_state.state_of(incident.id) if incident else "open",
         "zone": zone_of(request),
         "form": getattr(request.state, "form", None) or PageForm(),
     }

@@ -183,4 +183,4 @@ async def _write_audit_note(service: Service, audit: AuditContext, status: int) 
     if status == 503 or (audit.is_on_disk and status < 400):
         return
     if note := audit.note(status):
-        await service.trail.note(note)
+        await service.audit_writer.note(note)

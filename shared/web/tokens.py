@@ -1,4 +1,4 @@
-"""Bearer tokens. The registry signs one, and every service checks it against the rulings without asking."""
+"""Bearer tokens. The registry signs one, and every service checks it against its copy of the revocations."""
 
 import secrets
 import time
@@ -11,7 +11,7 @@ from msgspec import Struct, field
 
 from shared.problems import FieldError, Problem
 from shared.roles import Account, Role
-from shared.runtime.rulings import Rulings
+from shared.runtime.registry_state import RegistryState
 from shared.translations.phrases import _
 
 LIFETIME = timedelta(hours=12)
@@ -36,7 +36,7 @@ class Claims(Struct, frozen=True):
         return Account(self.sub, self.org, self.role)
 
 
-class Ended(Problem):
+class SessionEnded(Problem):
     """The token is genuine, and its session has been ended. With `is_stopped`, so have all of the ID's."""
 
     def __init__(self, account: Account, is_stopped: bool) -> None:
@@ -57,20 +57,20 @@ def _decoded(token: str, secret: str) -> Claims:
     return msgspec.convert(jwt.decode(token, secret, algorithms=["HS256"], options={"require": ["exp"]}), Claims)
 
 
-def read_token(token: str, secret: str, rulings: Rulings) -> Claims:
+def read_token(token: str, secret: str, registry_state: RegistryState) -> Claims:
     try:
         claims = _decoded(token, secret)
     except (jwt.InvalidTokenError, msgspec.ValidationError):
         raise _not_signed_in() from None
     if claims.exp <= time.time():
         raise _not_signed_in()
-    if rulings.value("session", claims.session):
-        raise Ended(claims.account, is_stopped=False)
+    if registry_state.value("session", claims.session):
+        raise SessionEnded(claims.account, is_stopped=False)
     if (
-        rulings.value("account", claims.sub) > claims.generation
-        or rulings.value("body", claims.org) > claims.body_generation
+        registry_state.value("account", claims.sub) > claims.generation
+        or registry_state.value("body", claims.org) > claims.body_generation
     ):
-        raise Ended(claims.account, is_stopped=True)
+        raise SessionEnded(claims.account, is_stopped=True)
     return claims
 
 

@@ -118,11 +118,11 @@ def test_a_closure_is_answered_only_when_a_process_that_is_slow_to_hear_obeys_it
         ok(nation.post("/closure", org=FDMA, role="admin"))
         return nation.post("/entries", HANAKO)
 
-    async def while_intake_is_stuck_on_an_earlier_ruling():
+    async def while_intake_is_stuck_on_an_earlier_revocation():
         engine = database.connect(machine.database_url("intake"), "intake")
         async with engine.begin() as connection:
             await database.lock(connection, ("rulings", "intake"))
-            await asyncio.to_thread(Staff, machine, "input")  # Its change of password is a ruling.
+            await asyncio.to_thread(Staff, machine, "input")  # Its change of password revokes its sessions.
             stuck = "SELECT 1 FROM pg_stat_activity WHERE usename = 'intake' AND wait_event = 'advisory'"
             await asyncio.to_thread(eventually, lambda: machine.sql("intake", stuck))
             entering = asyncio.create_task(asyncio.to_thread(close_and_enter))
@@ -130,7 +130,7 @@ def test_a_closure_is_answered_only_when_a_process_that_is_slow_to_hear_obeys_it
         await engine.dispose()
         return await entering
 
-    assert refused(asyncio.run(while_intake_is_stuck_on_an_earlier_ruling()), 409)["code"] == "closed"
+    assert refused(asyncio.run(while_intake_is_stuck_on_an_earlier_revocation()), 409)["code"] == "closed"
 
 
 def test_with_postgresql_frozen_everything_answers_503_and_then_goes_on(machine, nation):
@@ -166,7 +166,7 @@ def test_a_statement_on_a_silent_link_fails_and_a_slow_one_on_a_live_link_does_n
             )
         watching.cancel()
         await engine.dispose()
-        return database.is_passing(failed), slow
+        return database.is_transient(failed), slow
 
     with closing(Link(machine.postgres_port)) as link:
         assert asyncio.run(run(link)) == (True, "slow")

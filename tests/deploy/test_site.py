@@ -29,7 +29,7 @@ from deploy.cluster import servers
 from deploy.cluster.programs import path_of
 from deploy.site import Addresses, write_server_secrets, write_site
 from services.search.engines.opensearch import Document, OpenSearch
-from shared.runtime.bus import Bus, will_pass
+from shared.runtime.bus import Bus, is_transient_bus_error
 from shared.runtime.settings import Misconfigured, Settings
 from shared.runtime.subjects import subject
 from tests.backups import anpi, done, failed
@@ -121,7 +121,7 @@ def messages_in_the_stream(site, add=False):
                 await bus.publish(subject("consolidation", "entries", "quick", "stale", "fdma"), b"{}")
             return [(await bus.stream()).state.messages]
         except Exception as error:  # The nodes are still choosing a leader.
-            assert will_pass(error)  # noqa: PT017
+            assert is_transient_bus_error(error)  # noqa: PT017
         finally:
             await bus.close()
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
-from services.consolidation.tables import kept, reworking, segments, unmatched
+from services.consolidation.tables import kept, recompute_queue, segments, unmatched
 from shared.japanese.folding import fold
 from shared.japanese.names import name_key
 from shared.messages.events import Area
@@ -69,7 +69,7 @@ def columns_of(incident: str, fact: Known) -> Row:
 
 
 async def index_and_queue(connection: AsyncConnection, incident: str, facts: Mapping[int, Known]) -> None:
-    await reworking.note_what_is_not_understood(connection, incident, facts.values())
+    await recompute_queue.note_what_is_not_understood(connection, incident, facts.values())
     if terms := {number: index_terms(fact) for number, fact in facts.items() if isinstance(fact, Record)}:
         await segments.add(connection, incident, terms)
         queued = {"incident": incident, "numbers": as_stored(Numbers(terms)), "size": len(terms)}

@@ -12,7 +12,16 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation import store
 from services.consolidation.areas import fact_store, figures, hidden_namesakes
 from services.consolidation.areas.fact_store import Kept
-from services.consolidation.tables import HELD, LIVE_ENTRIES, PLAIN, fact_sets, facts, holds, placements, reworking
+from services.consolidation.tables import (
+    HELD,
+    LIVE_ENTRIES,
+    PLAIN,
+    fact_sets,
+    facts,
+    holds,
+    placements,
+    recompute_queue,
+)
 from shared.bodies import is_at_or_above
 from shared.messages.events import Area, ChangesConsolidated
 from shared.records.consent import refuses_someone_close
@@ -176,7 +185,7 @@ def _place_plain(area: Area, plain: Mapping[int, Record], sets: FactSets, tally:
     tally.add_plain(area, plain.values())
 
 
-async def work_out_anew(
+async def recompute_people(
     connection: AsyncConnection, arrivals: Mapping[Area, list[Kept]], also: Iterable[UUID] = ()
 ) -> dict[Area, list[Kept]]:
     """The areas must be locked. Returns the facts that are new to each. `also` are more people to work out in them."""
@@ -203,7 +212,7 @@ async def work_out_anew(
         people = people_of([each.fact for each in held])
         touched[area] = hidden_namesakes.Touched(people, known, plain.values())
         await _update_repeated(connection, area, before[area], people)
-        await reworking.note_what_is_not_understood(connection, area.incident, (each.fact for each in held))
+        await recompute_queue.note_what_is_not_understood(connection, area.incident, (each.fact for each in held))
         rows += _work_out(area, held, people, sets, tally)
     if rows:
         await connection.execute(upsert_rows(placements, rows))
@@ -215,7 +224,7 @@ async def work_out_anew(
 
 async def place(transaction: Transaction, arrivals: Mapping[Area, list[Kept]]) -> None:
     """The areas must be locked."""
-    new = await work_out_anew(transaction.connection, arrivals) if arrivals else {}
+    new = await recompute_people(transaction.connection, arrivals) if arrivals else {}
     to_report = {area: [each.carried for each in kept if not is_passed_on(each.carried)] for area, kept in new.items()}
     if not any(to_report.values()):
         return

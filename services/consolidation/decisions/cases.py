@@ -258,7 +258,7 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
     async with service.transaction() as transaction:
         await placement.lock_areas(transaction.connection, area)
         yield (case := await _case(transaction, area, caller, entry))
-        if service.rulings.state_of(incident) == "closed" and not only_restrict(case.marks, case.facts):
+        if service.registry_state.state_of(incident) == "closed" and not only_restrict(case.marks, case.facts):
             raise closed()
         if case.marks:
             if caller.role in ORGANISING:  # The answer shows them.

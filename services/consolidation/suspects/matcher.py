@@ -17,7 +17,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
 from services.consolidation.suspects.blocks import Blocks, hash_of, stored_run
-from services.consolidation.tables import block_runs, profiles, reworking, suspects, unmatched
+from services.consolidation.tables import block_runs, profiles, recompute_queue, suspects, unmatched
 from shared.matching.profiles import Profile, blocks_of, profile_of
 from shared.matching.suspects import CROWD, Member, Suspicion, suspects_of
 from shared.records.facts import Record
@@ -206,7 +206,7 @@ async def match_as_they_arrive(service: Service) -> None:
 
 
 async def measure(service: Service) -> None:
-    await reworking.measure(service)
+    await recompute_queue.measure(service)
     async with service.without_transactions.connect() as connection:
         _WAITING.set(await connection.scalar(select(func.sum(unmatched.c.size))) or 0)
 
@@ -218,7 +218,7 @@ async def catch_up(service: Service, incident: str, seconds: float) -> int:
     while True:
         async with service.without_transactions.connect() as connection:
             left = await connection.scalar(waiting) or 0
-            left += await reworking.left_to_rebuild(connection, incident)
+            left += await recompute_queue.left_to_rebuild(connection, incident)
         if not left or asyncio.get_running_loop().time() > deadline:
             return left
         await asyncio.sleep(0.1)

@@ -66,7 +66,7 @@ class Arrival(NamedTuple):
 
 def as_the_incident_takes_them(service: Service, submissions: list[Submission]) -> list[Submission]:
     """A closed one takes only entries that restrict."""
-    if service.rulings.state_of(submissions[0].incident) != "closed":
+    if service.registry_state.state_of(submissions[0].incident) != "closed":
         return submissions
     if not all(restricts(each.record) for each in submissions):
         raise closed()

@@ -86,10 +86,10 @@ class _Request(NamedTuple):
     sender: Sender | None
 
 
-class SharedCommits:
+class GroupCommit:
     def __init__(self, service: Service) -> None:
         self._service = service
-        self._trips: CallBatcher[_Request, bool] = CallBatcher(
+        self._batcher: CallBatcher[_Request, bool] = CallBatcher(
             self._commit,
             service.spawn,
             _MOST_ENTRIES_IN_A_COMMIT,
@@ -99,7 +99,7 @@ class SharedCommits:
 
     async def store(self, submissions: list[Submission]) -> bool:
         """Returns once all of them are committed, with whether their area is holding its entries back."""
-        return await self._trips.submit(_Request(submissions, sender_of(submissions[0])))
+        return await self._batcher.submit(_Request(submissions, sender_of(submissions[0])))
 
     async def _commit(self, group: list[_Request]) -> list[bool | Exception]:
         try:

@@ -207,7 +207,7 @@ async def name_import(service: Service, area: Area, upload: Upload) -> ImportNam
     async with service.engine.connect() as connection:
         cleared_at = await reinstatements.cleared_at(connection, area)
     options = repr([sorted(upload.defaults.items()), sorted(upload.corrections.items()), upload.again, cleared_at])
-    is_closed = service.rulings.state_of(area.incident) == "closed"
+    is_closed = service.registry_state.state_of(area.incident) == "closed"
     if is_closed:  # Sent again after a reopening, it is another import, which stores the other rows.
         options += "closed"
     if upload.new_list:

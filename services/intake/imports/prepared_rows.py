@@ -22,7 +22,7 @@ from shared.rosters.clarifications import Clarifications
 from shared.rosters.headers.headings import Corrections
 from shared.rosters.kinds.entries import ENTRIES
 from shared.rosters.parallel import read_in_batches
-from shared.rosters.rejected_rows import Mending
+from shared.rosters.rejected_rows import RejectedRowsFile
 from shared.rosters.results import BadRow, GoodRow
 from shared.rosters.roster import Roster
 from shared.rosters.summary import RejectedRow, Understanding, good_and_rejected
@@ -123,7 +123,7 @@ def steps(
         (understanding := Understanding()).describe(roster, language)
         job = yield Survey(understanding, roster.length, roster.is_of_a_drill)
         assert job
-        rejected, mending, make = Understanding(), Mending(), partial(_batch, job, language)
+        rejected, mending, make = Understanding(), RejectedRowsFile(), partial(_batch, job, language)
         for batch, bad in read_in_batches(roster, str(job.id), job.defaults, job.received_at, make, may_fork):
             rejected.reject(bad, mending)
             yield batch

@@ -20,7 +20,7 @@ from shared.records.entry import Entry
 from shared.roles import Account
 from shared.rosters.kinds.entries import ENTRIES
 from shared.rosters.parallel import read_in_batches
-from shared.rosters.rejected_rows import Mending
+from shared.rosters.rejected_rows import RejectedRowsFile
 from shared.rosters.results import GoodRow
 from shared.rosters.roster import Roster
 from shared.rosters.summary import Understanding, good_and_rejected
@@ -105,7 +105,7 @@ def _read(
     result: Preview, upload: Upload, language: Language, incident: str = "", sender: str = ""
 ) -> tuple[PackedRows[_Row], int]:
     """Fills in the result. With an incident, it returns the good rows, and the number of all."""
-    rows, mending = PackedRows(_Row), Mending()
+    rows, mending = PackedRows(_Row), RejectedRowsFile()
     result.statuses = dict(upload.clarifications.statuses)
     with Roster(upload.file, ENTRIES, upload.corrections, upload.clarifications) as roster:
         result.describe(roster, language)

@@ -100,7 +100,7 @@ async def authenticate(
                 return row
             under_attack = await attempt.fail(connection) == MANY
     if row and under_attack:
-        await service.trail.note(alerts.alert(store.account_in(row), "failed_sign_ins", MANY))
+        await service.audit_writer.note(alerts.alert(store.account_in(row), "failed_sign_ins", MANY))
     raise refusal or _wrong()
 
 

@@ -9,7 +9,7 @@ from starlette.requests import ClientDisconnect, Request
 
 from services.registry import store
 from services.registry.accounts import passwords, register_files, throttle
-from services.registry.api.sessions import find, ruling_obeyed_everywhere
+from services.registry.api.sessions import change_applied_everywhere, find
 from services.registry.keys import key_for
 from services.registry.register import (
     AccountRequest,
@@ -100,8 +100,8 @@ async def in_charge_of(service: Service, caller: Account, user: str) -> Row[Any]
 async def _end_sessions(service: Service, caller: Account, user: str, **values: object) -> Registered:
     if user == caller.user:
         raise not_applicable(_("Not to your own ID. Ask another administrator."))
-    async with ruling_obeyed_everywhere(service) as connection:
-        await service.rulings.rule(
+    async with change_applied_everywhere(service) as connection:
+        await service.registry_state.record(
             connection, "account", user, await store.next_generation(connection, user, None, **values) or 0
         )
     return store.registered(await find(service, user))
@@ -188,8 +188,8 @@ async def set_disabled(service: ServiceDep, caller: CallerDep, body: JsonBody[Di
     elif known_body(body.org) == FDMA:
         raise not_applicable(_("FDMA cannot disable itself. Disable its IDs."))
     else:
-        async with ruling_obeyed_everywhere(service) as connection:
-            await service.rulings.rule(
+        async with change_applied_everywhere(service) as connection:
+            await service.registry_state.record(
                 connection, "body", body.org, await store.bar_body(connection, body.org, body.disabled)
             )
     return body

@@ -9,7 +9,7 @@ from msgspec.structs import asdict
 
 from services.registry import store
 from services.registry.api.accounts import only_fdma
-from services.registry.api.sessions import ruling_obeyed_everywhere
+from services.registry.api.sessions import change_applied_everywhere
 from shared.audit import audit_context
 from shared.bodies import FDMA, Body, bodies
 from shared.incidents import STATES, Incident, ListedIncident, State
@@ -48,19 +48,19 @@ class Erasure(Struct):
 
 
 def _listed(service: Service, incident: Incident) -> ListedIncident:
-    return ListedIncident(**asdict(incident), state=service.rulings.state_of(incident.id))
+    return ListedIncident(**asdict(incident), state=service.registry_state.state_of(incident.id))
 
 
 async def _move(service: Service, caller: Account, incident: Incident, to: State) -> ListedIncident:
     only_fdma(caller)
-    async with ruling_obeyed_everywhere(service) as connection:
+    async with change_applied_everywhere(service) as connection:
         await lock(connection, ("rulings",))
-        state = STATES[await service.rulings.in_force(connection, "incident", incident.id)]
+        state = STATES[await service.registry_state.in_force(connection, "incident", incident.id)]
         if state == "erased" and to != state:
             raise not_applicable(_("This incident has been erased."))
         if (state, to) == ("open", "erased"):
             raise not_applicable(_("Close the incident before you erase it."))
-        await service.rulings.rule(connection, "incident", incident.id, STATES.index(to))
+        await service.registry_state.record(connection, "incident", incident.id, STATES.index(to))
     return _listed(service, incident)
 
 

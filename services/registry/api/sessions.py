@@ -13,7 +13,7 @@ from services.registry import store
 from services.registry.accounts import passwords, totp
 from services.registry.accounts.authentication import Session, authenticate, begin_session
 from services.registry.accounts.password_rules import fault_of
-from services.registry.followers import Followers
+from services.registry.process_progress import ProcessProgress
 from services.registry.register import Registered
 from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid, not_applicable, not_found
@@ -61,19 +61,19 @@ class Done(Struct):
 
 
 @asynccontextmanager
-async def ruling(service: Service) -> AsyncIterator[AsyncConnection]:
-    """A transaction whose rulings this process obeys as soon as it ends."""
+async def change_applied_here(service: Service) -> AsyncIterator[AsyncConnection]:
+    """A transaction whose changes to the registry's state this process applies as soon as it ends."""
     async with service.change() as change:
         yield change.connection
-    await service.rulings.load()
+    await service.registry_state.load()
 
 
 @asynccontextmanager
-async def ruling_obeyed_everywhere(service: Service) -> AsyncIterator[AsyncConnection]:
+async def change_applied_everywhere(service: Service) -> AsyncIterator[AsyncConnection]:
     """The same, and it ends only when every other process that can be reached obeys them too."""
-    async with ruling(service) as connection:
+    async with change_applied_here(service) as connection:
         yield connection
-    await service.part(Followers).wait_until_all_obey()
+    await service.part(ProcessProgress).wait_until_all_obey()
 
 
 async def find(service: Service, user: str) -> Row[Any]:
@@ -111,8 +111,8 @@ async def sign_in(service: ServiceDep, request: Request, body: JsonBody[Credenti
 )
 async def sign_out(service: ServiceDep, claims: ClaimsDep) -> Done:
     """End this session."""
-    async with ruling(service) as connection:
-        await service.rulings.rule(connection, "session", claims.session, 1)
+    async with change_applied_here(service) as connection:
+        await service.registry_state.record(connection, "session", claims.session, 1)
     return Done()
 
 
@@ -140,12 +140,12 @@ async def change_password(
     ):
         raise invalid("new_password", _("Use neither the present password nor the initial one."))
     new = {"password_hash": await passwords.hash_password(body.new_password), "password_set_at": func.now()}
-    async with ruling(service) as connection:
+    async with change_applied_here(service) as connection:
         generation = await store.next_generation(connection, caller.user, row.generation, **new)
         changed = await store.find_account(connection, caller.user)
         if generation is None or changed is None:
             raise not_applicable(_("The ID has just been changed. Sign in again."))
-        await service.rulings.rule(connection, "account", caller.user, generation)
+        await service.registry_state.record(connection, "account", caller.user, generation)
     return await begin_session(service, changed)
 
 

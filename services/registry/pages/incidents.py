@@ -48,7 +48,7 @@ async def open_incident_by_form(
     "/incidents/{incident}/closure", dependencies=[Depends(Access(ADMINISTERING, audit=None, after_erasure=True))]
 )
 async def closure_page(service: ServiceDep, incident: IncidentDep) -> View:
-    erased = service.rulings.state_of(incident.id) == "erased"
+    erased = service.registry_state.state_of(incident.id) == "erased"
     return View("closure.html", erasure=await api.show_erasure(service, incident) if erased else None)
 
 

@@ -24,10 +24,10 @@ _PROBES = f"""
 """
 
 
-class Prober:
+class KeySearch:
     def __init__(self, service: Service) -> None:
         self._engine = service.without_transactions
-        self._trips: CallBatcher[tuple[str, str], list[Row[*tuple[Any, ...]]]] = CallBatcher(
+        self._batcher: CallBatcher[tuple[str, str], list[Row[*tuple[Any, ...]]]] = CallBatcher(
             self._probe, service.spawn, 100
         )
 
@@ -44,7 +44,7 @@ class Prober:
         if not keys:
             return None
         one, other = ("{" + ",".join(map(str, each)) + "}" for each in (keys[0], keys[-1]))
-        rows, conditions = await self._trips.submit((one, other)), search.conditions
+        rows, conditions = await self._batcher.submit((one, other)), search.conditions
         found = sorted(
             (sequence, person, shown)
             for _, incident, sequence, person, data in rows

@@ -91,7 +91,7 @@ async def reindex(engine: AsyncEngine, opensearch: OpenSearch) -> str:
     return index
 
 
-class Follower:
+class IndexSync:
     """Every search process has one. They all watch the index, and take turns to write to it."""
 
     def __init__(self, service: Service) -> None:

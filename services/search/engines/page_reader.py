@@ -20,7 +20,7 @@ class _Wanted(NamedTuple):
 class PageReader:
     def __init__(self, service: Service) -> None:
         self._engine = service.without_transactions
-        self._trips: CallBatcher[_Wanted, Page] = CallBatcher(
+        self._batcher: CallBatcher[_Wanted, Page] = CallBatcher(
             self._read_all, service.spawn, _PEOPLE_IN_A_TRIP, lambda wanted: 1 + len(wanted.sequences)
         )
 
@@ -40,4 +40,4 @@ class PageReader:
 
     async def read(self, incident: str, sequences: Sequence[int] = ()) -> Page:
         """The statement begins after the call, so it sees all that was committed before."""
-        return await self._trips.submit(_Wanted(incident, sequences))
+        return await self._batcher.submit(_Wanted(incident, sequences))

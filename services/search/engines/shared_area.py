@@ -14,18 +14,18 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.search import metrics, store
 from services.search.engines import documents
-from services.search.engines.key_search import Prober
+from services.search.engines.key_search import KeySearch
 from services.search.engines.page_reader import PageReader
 from services.search.engines.result_cache import ResultCache
 from services.search.freshness import Freshness
 from services.search.store import Found, Hit, Search
-from services.search.tables import reworking
+from services.search.tables import recompute_queue
 from shared.audit import audit_context
 from shared.runtime.logs import describe, log
 from shared.runtime.service import Service
 
 if TYPE_CHECKING:
-    from services.search.engines.opensearch_sync import Follower
+    from services.search.engines.opensearch_sync import IndexSync
 
 # Any further behind, and the index would spare PostgreSQL little.
 _MOST_CHANGES_BEHIND = 20_000
@@ -34,25 +34,25 @@ _MOST_PEOPLE_LEFT_OUT = 1000
 _BUSY = 2
 
 
-def follower_of(service: Service) -> "Follower | None":
+def index_sync_of(service: Service) -> "IndexSync | None":
     if not service.settings.opensearch_url:
         return None
-    from services.search.engines.opensearch_sync import Follower
+    from services.search.engines.opensearch_sync import IndexSync
 
-    return service.part(Follower)
+    return service.part(IndexSync)
 
 
-async def with_opensearch(service: Service, follower: "Follower", search: Search) -> Found | None:
+async def with_opensearch(service: Service, index_sync: "IndexSync", search: Search) -> Found | None:
     """None if the index is of no use for this search."""
-    follower.searches_in_hand += 1
+    index_sync.searches_in_hand += 1
     try:
-        return await _with_opensearch(service, follower, search)
+        return await _with_opensearch(service, index_sync, search)
     finally:
-        follower.searches_in_hand -= 1
+        index_sync.searches_in_hand -= 1
 
 
-async def _with_opensearch(service: Service, follower: "Follower", search: Search) -> Found | None:
-    position = follower.positions.get(search.incident)
+async def _with_opensearch(service: Service, index_sync: "IndexSync", search: Search) -> Found | None:
+    position = index_sync.positions.get(search.incident)
     if position is None or not position.through:
         return None
     index, key, through = position
@@ -68,10 +68,10 @@ async def _with_opensearch(service: Service, follower: "Follower", search: Searc
 
     request = documents.request(key, search.query, search.foreign_only, through, outdated, search.after, search.limit)
     try:
-        total, sequences = await follower.opensearch.search(index, request)
+        total, sequences = await index_sync.opensearch.search(index, request)
     except Exception as error:
         log.warning("OpenSearch did not answer", **describe(error))
-        follower.positions = {}  # Until the follower has heard from it again.
+        index_sync.positions = {}  # Until the follower has heard from it again.
         return None
 
     if not behind:
@@ -89,12 +89,12 @@ async def _with_opensearch(service: Service, follower: "Follower", search: Searc
 async def find(service: Service, search: Search, any_one: bool = False, by_staff: bool = False) -> Found:
     """A lookup, an inquiry or a near match asks many questions. Those for a whole name or birth date stay here."""
     service.part(Freshness).refuse_unless_fresh(search.incident)
-    began, follower = time.monotonic(), follower_of(service)
-    probe = partial(service.part(Prober).find, search, any_one)
+    began, index_sync = time.monotonic(), index_sync_of(service)
+    probe = partial(service.part(KeySearch).find, search, any_one)
     ways: list[tuple[str, Callable[[], Awaitable[Found | None]]]] = [("postgresql", probe)]
-    if follower:
-        first = by_staff and service.settings.opensearch_exact and follower.searches_in_hand < _BUSY
-        ways.insert(0 if first else 1, ("opensearch", partial(with_opensearch, service, follower, search)))
+    if index_sync:
+        first = by_staff and service.settings.opensearch_exact and index_sync.searches_in_hand < _BUSY
+        ways.insert(0 if first else 1, ("opensearch", partial(with_opensearch, service, index_sync, search)))
     for engine, way in ways:
         if found := await way():
             metrics.search_seconds_of(engine).observe(time.monotonic() - began)
@@ -129,20 +129,20 @@ async def everyone(
 
 
 async def follow(service: Service) -> None:
-    if follower := follower_of(service):
-        await follower.follow()
+    if index_sync := index_sync_of(service):
+        await index_sync.follow()
 
 
 async def measure(service: Service) -> None:
     service.part(Freshness).measure()
-    await reworking.measure(service)
-    if follower := follower_of(service):
-        await follower.measure()
+    await recompute_queue.measure(service)
+    if index_sync := index_sync_of(service):
+        await index_sync.measure()
 
 
 async def erase(service: Service, _: str) -> None:
     """A deleted document would stay in the index's files, so the index is built anew from those who are left."""
-    if follower := follower_of(service):
+    if index_sync := index_sync_of(service):
         from services.search.engines.opensearch_sync import reindex
 
-        await reindex(service.engine, follower.opensearch)
+        await reindex(service.engine, index_sync.opensearch)

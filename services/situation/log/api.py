@@ -63,7 +63,7 @@ async def handle_card(
 async def send_notice(service: ServiceDep, caller: CallerDep, body: JsonBody[notices.NewNotice]) -> notices.Followed:
     """Send an urgent notice, an instruction or a J-ALERT message. It needs no incident."""
     incident = await service.part(Incidents).find(body.incident) if body.incident else None
-    if body.incident and not (incident and service.rulings.state_of(incident.id) == "open"):
+    if body.incident and not (incident and service.registry_state.state_of(incident.id) == "open"):
         raise invalid("incident", _("Choose an incident that is open."))
     if body.card and not incident:
         raise invalid("incident", _("Name the card's incident."))
@@ -106,6 +106,6 @@ async def keep_reply(
     audit_context().about = f"{body.state} {notice}"
     async with service.change() as change:
         followed = await notices.follow(change.connection, caller, notice)
-        if body != notices.NewReply() and service.rulings.state_of(followed.incident or "") != "open":
+        if body != notices.NewReply() and service.registry_state.state_of(followed.incident or "") != "open":
             raise not_applicable(_("The incident is closed. Only receipt is taken."))
         return await notices.reply(change.connection, caller, followed, body, seen)

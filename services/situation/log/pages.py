@@ -28,7 +28,9 @@ async def open_incidents(service: Service) -> list[Incident]:
     async with service.engine.connect() as connection:
         found = await connection.scalars(select(service.tables["incidents"].c.data))
     incidents = (msgspec.json.decode(data, type=Incident) for data in found)
-    return sorted((each for each in incidents if service.rulings.state_of(each.id) == "open"), key=lambda each: each.id)
+    return sorted(
+        (each for each in incidents if service.registry_state.state_of(each.id) == "open"), key=lambda each: each.id
+    )
 
 
 @router.get(_CARDS, dependencies=[Depends(Access(ENTERING, audit=None))])

@@ -108,7 +108,7 @@ async def assign_event(service: ServiceDep, caller: CallerDep, event: UUID, body
 async def move_event(service: Service, caller: Account, event: UUID, body: Belonging, seen_in: str | None) -> Belonging:
     only_fdma(caller)
     incident = await service.part(Incidents).find(body.incident)
-    if not incident or service.rulings.state_of(incident.id) != "open":
+    if not incident or service.registry_state.state_of(incident.id) != "open":
         raise invalid("incident", _("Choose an incident that is open."))
     audit_context().about = f"{event} {incident.id}"
     async with service.change() as change:

@@ -10,7 +10,7 @@ from importlib.resources import files
 from typing import Literal
 
 from shared.japanese.folding import KANJI, fold, loosen
-from shared.memo import remembered
+from shared.memo import memoized
 
 Language = Literal["zh", "ko"]
 
@@ -38,7 +38,7 @@ def _groups_of_forms() -> str:
     return f"|{loosen(fold(groups))}|".replace("|", "\n")
 
 
-@remembered
+@memoized
 def forms_of(character: str) -> frozenset[str]:
     """It, and its simplified, traditional and Japanese forms."""
     groups, forms = _groups_of_forms(), {character}
@@ -64,12 +64,12 @@ def _readings(character: str, language: Language) -> list[str]:
     return own or [reading for reading, characters in table.items() if not forms_of(character).isdisjoint(characters)]
 
 
-@remembered
+@memoized
 def pinyin_of(character: str) -> list[str]:
     return _readings(character, "zh")
 
 
-@remembered
+@memoized
 def hangul_of(character: str) -> list[str]:
     """A syllable of hangul is its own reading."""
     return [character] if is_hangul(character) else _readings(character, "ko")

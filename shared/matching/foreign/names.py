@@ -13,7 +13,7 @@ from shared.japanese.names import is_kana
 from shared.matching.foreign.han import forms_of, hangul_of, is_han, is_hangul
 from shared.matching.foreign.romanisation import LANGUAGES, spellings_of
 from shared.matching.foreign.surnames import COMMON_SURNAMES, TWO_CHARACTER_SURNAMES
-from shared.memo import remembered
+from shared.memo import memoized
 
 # A name's words, as search folds them.
 Words = tuple[str, ...]
@@ -27,7 +27,7 @@ _MOST_FORMS_BLOCKED = 16
 _PARTICLES = re.compile("de|del|la|las|los|da|das|dos|di|y|e|bin|binti|bint|ibn|al|el|von|der|jr|sr|mr|mrs|ms")
 
 
-@remembered
+@memoized
 def words_of(name: str) -> Words:
     words = (loosen(spell_out(word)) for word in _GAP.split(fold(name)))
     return tuple(filter(None, words))[:MOST_WORDS]
@@ -62,13 +62,13 @@ def may_be_foreign(name: str) -> bool:
     return (length <= 3 and first[0] in COMMON_SURNAMES) or (length <= 4 and first[:2] in TWO_CHARACTER_SURNAMES)
 
 
-@remembered
+@memoized
 def in_ascii(word: str) -> str:
     """Ł as l, and Cyrillic or Greek in Latin letters."""
     return "".join(filter(str.isalnum, anyascii(word).lower()))
 
 
-@remembered
+@memoized
 def _sound(word: str) -> str:
     """On which a word in katakana may agree with one in Latin letters. Search has folded ペニャ to ヘニヤ."""
     sound = romaji.from_kana(word.replace("-", "ー")) or romaji.from_latin(in_ascii(word).replace("l", "r")) or word

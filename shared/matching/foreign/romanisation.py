@@ -8,7 +8,7 @@ from functools import cache
 from itertools import product
 
 from shared.matching.foreign.han import Language, characters_by_reading, forms_of, hangul_of, pinyin_of
-from shared.memo import remembered
+from shared.memo import memoized
 
 LANGUAGES: tuple[Language, ...] = ("zh", "ko")
 
@@ -57,12 +57,12 @@ def _korean_spellings(syllable: str) -> list[str]:
     return list(dict.fromkeys([*regular, *_CUSTOMARY.get(syllable, "").split()]))
 
 
-@remembered
+@memoized
 def _in_chinese(character: str) -> list[str]:
     return list(dict.fromkeys(each for pinyin in pinyin_of(character) for each in _chinese_spellings(pinyin)))
 
 
-@remembered
+@memoized
 def _in_korean(character: str) -> list[str]:
     return list(dict.fromkeys(each for hangul in hangul_of(character) for each in _korean_spellings(hangul)))
 

@@ -7,7 +7,7 @@ from functools import partial
 from shared.forms.by_column import filled_values, rows_holding
 from shared.japanese.folding import fold, fold_ahead, says_nothing
 from shared.japanese.names import GIVEN_NAMES
-from shared.memo import remembered, remembered_up_to
+from shared.memo import memoized, memoized_up_to
 from shared.rosters.cells.status_cells import Hint
 from shared.rosters.headers.headings import Column
 from shared.rosters.headers.vocabulary import SOMEONE_ELSE
@@ -43,12 +43,12 @@ _NOTES_BY_STAFF = folded_pattern(
 _WHETHER = folded_pattern("(?<![者の])の?(?:有無|フラグ|該当)$")
 
 
-@remembered
+@memoized
 def _may_be_about_the_person(heading: str) -> bool:
     return bool(_NOTES_BY_STAFF.search(fold(heading)) or not _SOMEONE_ELSE.search(fold(heading)))
 
 
-@remembered_up_to(GIVEN_NAMES)
+@memoized_up_to(GIVEN_NAMES)
 def _doubt_after_a_name(text: str) -> Doubt | None:
     # It may be only the spelling that is 未確認.
     return doubt_in_text(text) or ("unreached" if says_no_news(text) else None)

@@ -8,7 +8,7 @@ from shared.forms.by_column import filled_rows, first_filled, for_each, rows_whe
 from shared.japanese.dates import DAYS_IN_A_LIFETIME, is_rough_date, read_date
 from shared.japanese.folding import KANJI, fold, narrow, says_nothing
 from shared.japanese.names import is_kana, is_latin
-from shared.memo import remembered, remembered_up_to
+from shared.memo import memoized, memoized_up_to
 from shared.problems import Unreadable, invalid
 from shared.rosters.files.sheets import as_time
 from shared.rosters.headers.vocabulary import ADDRESS_PARTS, NAME_AND_KANA
@@ -109,7 +109,7 @@ def _in_parts(cells: Cells) -> str:
     return "".join(f"{part}{unit}" for part, unit in ((year and era + year, "年"), (month, "月"), (day, "日")) if part)
 
 
-@remembered_up_to(DAYS_IN_A_LIFETIME)
+@memoized_up_to(DAYS_IN_A_LIFETIME)
 def _in_one_cell(text: str) -> str:
     if "年" in text and (years := _TWO_YEARS.fullmatch(narrow(text[:100]))):
         with suppress(Unreadable):
@@ -149,7 +149,7 @@ def _birth_dates(fields: Fields) -> list[str]:
     return born
 
 
-@remembered_up_to(DAYS_IN_A_LIFETIME)
+@memoized_up_to(DAYS_IN_A_LIFETIME)
 def _gives_a_day(born: str) -> bool:
     return bool(born) and not is_rough_date(born) and not says_nothing(word_of(born))
 
@@ -172,13 +172,13 @@ def birth(fields: Fields) -> Texts:
     return {"birth_date": born, "description": description}
 
 
-@remembered
+@memoized
 def _bare_sex(text: str) -> str:
     word = re.sub(r"^\d(?:[:.)](?=\D)|(?=[男女]))", "", word_of(text))
     return re.sub(r"(?<=男)性?[/(]?m(?:ale)?\)?$|(?<=女)性?[/(]?f(?:emale)?\)?$|(?<=[男女])児$", "", word)
 
 
-@remembered
+@memoized
 def _neither_sex(word: str) -> str | None:
     """One choice may stand for both "other" and "not given", as 回答しない・その他 does. It then says neither."""
     parts = [part for part in _BETWEEN_ANSWERS.split(word) if part]

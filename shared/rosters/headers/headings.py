@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from shared.forms.remarks import mentions_abuse
 from shared.japanese.folding import fold, narrow
-from shared.memo import remembered
+from shared.memo import memoized
 from shared.records.entry import CLASSES
 from shared.rosters.headers import vocabulary
 from shared.rosters.headers.heading_parts import guess_field
@@ -128,7 +128,7 @@ class Column(NamedTuple):
         return self._replace(field=self.member.field, member=None, item=self.member.item) if self.member else self
 
 
-@remembered
+@memoized
 def is_about_consent(field: str) -> bool:
     return not {"inquiries", *CLASSES}.isdisjoint(field.split())
 

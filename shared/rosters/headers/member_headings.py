@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from shared.japanese.folding import narrow
 from shared.japanese.numerals import arabic_numerals
-from shared.memo import remembered
+from shared.memo import memoized
 
 _LONGEST = 80
 _TOGETHER = "(?:一緒|いっしょ|共|とも)に(?:避難(?:した|している|する|された|されている)|来た|いる)"
@@ -49,7 +49,7 @@ def _label(who: re.Match[str]) -> str:
     return who[0].lower().lstrip("のごお")
 
 
-@remembered
+@memoized
 def member_heading(heading: str) -> MemberHeading | None:
     """`heading` has no item number."""
     text = narrow(heading[: _LONGEST + 1])

@@ -7,7 +7,7 @@ import re
 from typing import Literal
 
 from shared.japanese.folding import fold, says_nothing
-from shared.memo import remembered
+from shared.memo import memoized
 from shared.rosters.words.marks import NO, word_of
 from shared.rosters.words.status_words import NOT_FOUND, folded_pattern
 
@@ -187,7 +187,7 @@ def _gravest(doubts: set[Doubt]) -> Doubt | None:
     return next((doubt for doubt in _DOUBTS if doubt in doubts), None)
 
 
-@remembered
+@memoized
 def doubt_in_text(cell: str) -> Doubt | None:
     if not _ANY_DOUBT.search(fold(cell)):
         return None
@@ -229,7 +229,7 @@ def doubt_under(heading: str, cell: str) -> Doubt | None:
     return None if doubt == "trapped" and _HEADING_OF_WHAT_HAPPENED.search(fold(heading)) else doubt
 
 
-@remembered
+@memoized
 def doubt_in_place(cell: str) -> Doubt | None:
     """A cell with any doubt names no place."""
     folded = fold(cell)

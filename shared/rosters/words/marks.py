@@ -1,12 +1,12 @@
 """Ticks and crosses."""
 
 from shared.japanese.folding import fold
-from shared.memo import remembered
+from shared.memo import memoized
 from shared.problems import invalid
 from shared.translations.phrases import _
 
 
-@remembered
+@memoized
 def words(text: str) -> frozenset[str]:
     return frozenset(fold(text).split())
 

@@ -4,7 +4,7 @@ import re
 from typing import Literal, NamedTuple
 
 from shared.japanese.folding import KANJI, fold
-from shared.memo import remembered
+from shared.memo import memoized
 from shared.records.words import SEVERITY
 from shared.rosters.words.marks import NO, word_of, words
 
@@ -168,7 +168,7 @@ def _outright(part: str) -> Said | None:
     return None
 
 
-@remembered
+@memoized
 def what_is_said(cell: str) -> Said:
     """Free text may follow 無事, 負傷 or 死亡. Otherwise every part of the cell must be known."""
     text = _NUMBERED.sub("", cell)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from services.search import indexer, store
 from services.search.app import wiring
 from services.search.engines import opensearch_sync, shared_area
-from services.search.engines.key_search import Prober
+from services.search.engines.key_search import KeySearch
 from services.search.engines.opensearch import Document
 from services.search.engines.result_cache import ResultCache
 from services.search.freshness import Freshness
@@ -30,7 +30,7 @@ class SharedArea:
     """The search service's own code on a database of its own, so that a test decides when the index catches up."""
 
     def __init__(self, run, service):
-        self.run, self.service, self.follower = run, service, shared_area.follower_of(service)
+        self.run, self.service, self.index_sync = run, service, shared_area.index_sync_of(service)
 
     def take(self, incident, facts):
         async def take():
@@ -40,7 +40,7 @@ class SharedArea:
         self.run(take())
 
     def index(self):
-        while self.run(self.follower.step()):
+        while self.run(self.index_sync.step()):
             pass
 
     def sql(self, statement):
@@ -59,12 +59,12 @@ class SharedArea:
 
     def by_a_probe(self, search):
         async def find():
-            return await self.service.part(Prober).find(search)
+            return await self.service.part(KeySearch).find(search)
 
         return self.run(find())
 
     def by_opensearch(self, search):
-        return self.run(shared_area.with_opensearch(self.service, self.follower, search))
+        return self.run(shared_area.with_opensearch(self.service, self.index_sync, search))
 
 
 @pytest.fixture(scope="module")
@@ -147,11 +147,11 @@ def test_a_delayed_write_does_not_bring_back_someone_hidden(area):
     incident = uuid4().hex
     area.take(incident, [record(incident=incident)])
     area.index()
-    index, key, _ = area.follower.positions[incident]
+    index, key, _ = area.index_sync.positions[incident]
     area.take(incident, [record(1, incident=incident, protected=True)])
     area.index()
     stale = {"incident": key, "sequence": 1, "revision": 1, "characters": ["name:太"]}
-    area.run(area.follower.opensearch.write(index, [Document(f"{key}-1", 1, stale)], refresh=True))
+    area.run(area.index_sync.opensearch.write(index, [Document(f"{key}-1", 1, stale)], refresh=True))
     assert area.by_opensearch(named(incident, "太")) == (0, [])
 
 
@@ -178,7 +178,7 @@ def test_an_index_that_is_ahead_of_a_restored_database_is_not_believed(area):
     area.sql(f"UPDATE heads SET revision = 0 WHERE incident = '{incident}'")
     area.take(incident, [record(person=TARO | {"name": "復元　次郎"}, incident=incident)])
     assert area.by_opensearch(named(incident, "次郎")) is None
-    area.run(area.follower.step())
+    area.run(area.index_sync.step())
     area.index()
     assert [area.by_opensearch(named(incident, name)).total for name in ("次郎", "太郎")] == [1, 0]
 
@@ -187,18 +187,21 @@ def test_a_process_that_still_looks_at_the_old_index_falls_back_and_then_follows
     incident = uuid4().hex
     area.take(incident, [record(incident=incident)])
     area.index()
-    new = area.run(opensearch_sync.reindex(area.service.engine, area.follower.opensearch))
+    new = area.run(opensearch_sync.reindex(area.service.engine, area.index_sync.opensearch))
     assert area.by_opensearch(named(incident, "太郎")) is None
-    assert area.run(area.follower.step()) == 0
-    assert (area.follower.positions[incident].index_name, area.by_opensearch(named(incident, "太郎")).total) == (new, 1)
+    assert area.run(area.index_sync.step()) == 0
+    assert (area.index_sync.positions[incident].index_name, area.by_opensearch(named(incident, "太郎")).total) == (
+        new,
+        1,
+    )
 
 
 def test_a_rush_of_exact_searches_spills_over_to_postgresql_and_all_get_the_same(area, monkeypatch):
-    incident, asked, search_index = uuid4().hex, [], area.follower.opensearch.search
+    incident, asked, search_index = uuid4().hex, [], area.index_sync.opensearch.search
     area.take(incident, [record(incident=incident)])
     area.index()
     monkeypatch.setattr(Freshness, "refuse_unless_fresh", lambda *_: None)
-    monkeypatch.setattr(area.follower.opensearch, "search", lambda *both: asked.append(both) or search_index(*both))
+    monkeypatch.setattr(area.index_sync.opensearch, "search", lambda *both: asked.append(both) or search_index(*both))
     search = Search(incident, query_for({"name": TARO["name"]}, whole=True), 0, 10)
 
     async def at_once(count):

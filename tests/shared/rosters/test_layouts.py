@@ -2,7 +2,7 @@ import pytest
 
 from shared.problems import Invalid
 from shared.rosters.headers.headings import column_for
-from shared.rosters.rejected_rows import Mending, row_to_mend
+from shared.rosters.rejected_rows import RejectedRowsFile, row_to_mend
 from shared.rosters.results import BadRow
 from tests.rosters import HOME, opened, read, rows, xlsx
 
@@ -251,7 +251,7 @@ def test_the_rows_to_mend_read_as_they_would_have_in_their_place():
         f"死亡者名簿\n安置所名,市体育館\n氏名,,生年月日,住所,備考\n訓練,一,,{HOME},\n訓練,二,S55.2.30,〃,=1+1\n"
         "避難者名簿\n避難所名,公民館\n氏名,生年月日\n訓練 三,S55.2.30\n"
     )
-    mending = Mending()
+    mending = RejectedRowsFile()
     to_mend = "".join(mending.text_for(row_to_mend(row, "ja")) for row in rows(content) if isinstance(row, BadRow))
     fields = (*FOUR, "status", "location", "remarks")
     assert ",=1+1" not in to_mend
@@ -375,4 +375,6 @@ def test_a_guardians_name_does_not_take_the_childs_own_columns():
     "content", ["訓練小学校 名簿\n氏名,安否\n一,\n", "氏名,死亡日\n一,\n", "死傷者一覧\n氏名\n一\n"]
 )
 def test_a_row_that_is_sent_again_unmended_is_refused_again(content):
-    assert read(Mending().text_for(row_to_mend(*rows(content), "ja")), "name") == read(content, "name") != ["一"]
+    assert (
+        read(RejectedRowsFile().text_for(row_to_mend(*rows(content), "ja")), "name") == read(content, "name") != ["一"]
+    )

@@ -5,14 +5,14 @@ import pytest
 
 import shared
 from shared.web.assets import SHARED
-from shared.web.rendering import FORM_TOKEN, templates_of
+from shared.web.jinja_environment import FORM_TOKEN, templates_of
 
 ROOT = Path(shared.__file__).parents[1]
 TEMPLATES = sorted([*ROOT.glob("services/*/templates/*.html"), *ROOT.glob("shared/web/templates/*.html")])
 
 
 def test_every_posted_staff_form_gets_its_token_however_it_is_laid_out():
-    """This finds forms another way than rendering.py does, so that each checks the other."""
+    """This finds forms another way than jinja_environment.py does, so that each checks the other."""
     posted_in_all = 0
     for path in TEMPLATES:
         source = path.read_text(encoding="utf-8")

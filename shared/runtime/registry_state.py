@@ -1,6 +1,7 @@
-"""What the registry has ruled, and every process obeys: which sessions have ended, and which incidents are closed.
+"""Each process's copy of the registry's state: which sessions are revoked, and which incidents are closed or erased.
 
-Each process asks for the news twice a second, and keeps a copy for when it starts while the registry is away.
+A process polls the registry for changes twice a second. It stores them in its service's table `rulings`, for when it
+starts while the registry is down.
 """
 
 import asyncio
@@ -13,8 +14,8 @@ from sqlalchemy import BigInteger, Column, DateTime, MetaData, Table, Text, func
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
 from shared.incidents import STATES, State
-from shared.messages.questions import Ruling, RulingsSince
-from shared.messages.signals import RulingsObeyed
+from shared.messages.questions import RegistryChange, RegistryChangesSince
+from shared.messages.signals import RegistryChangesApplied
 from shared.problems import Problem
 from shared.runtime.bus import Bus
 from shared.runtime.database import insert_rows, lock, without_transactions
@@ -26,7 +27,7 @@ _AT_A_TIME = 5000
 _OUTLASTS_ANY_TOKEN = timedelta(days=1)
 
 
-def rulings_table(metadata: MetaData) -> Table:
+def registry_state_table(metadata: MetaData) -> Table:
     return Table(
         "rulings",
         metadata,
@@ -38,17 +39,17 @@ def rulings_table(metadata: MetaData) -> Table:
     )
 
 
-class Rulings:
+class RegistryState:
     def __init__(self, table: Table, engine: AsyncEngine, bus: Bus) -> None:
         self._table, self._engine, self._bus = table, engine, bus
-        self._known: dict[tuple[str, str], Ruling] = {}
+        self._known: dict[tuple[str, str], RegistryChange] = {}
         self._process = uuid4().hex
         self.revision = 0
         self.erased: set[str] = set()
 
     def value(self, about: About, name: str) -> int:
-        ruling = self._known.get((about, name))
-        return ruling.value if ruling else 0
+        change = self._known.get((about, name))
+        return change.value if change else 0
 
     def state_of(self, incident: str) -> State:
         return STATES[self.value("incident", incident)]
@@ -56,59 +57,66 @@ class Rulings:
     def reopened(self) -> set[str]:
         return {name for about, name in self._known if about == "incident" and self.state_of(name) == "open"}
 
-    async def rule(self, connection: AsyncConnection, about: About, name: str, value: int) -> None:
-        """For the registry. The lock makes revisions commit in order, so that a follower skips none."""
+    async def record(self, connection: AsyncConnection, about: About, name: str, value: int) -> None:
+        """For the registry. The lock makes revisions commit in order, so that no process skips one."""
         await lock(connection, ("rulings",))
         last = await connection.scalar(select(func.max(self._table.c.revision))) or 0
-        await self._keep(connection, [Ruling(about, name, value, last + 1)])
+        await self._keep(connection, [RegistryChange(about, name, value, last + 1)])
 
     async def in_force(self, connection: AsyncConnection, about: About, name: str) -> int:
         """For the registry, which may be a moment ahead of this process."""
         columns = self._table.c
         return await connection.scalar(select(columns.value).where(columns.about == about, columns.name == name)) or 0
 
-    async def since(self, revision: int) -> list[Ruling]:
+    async def since(self, revision: int) -> list[RegistryChange]:
         columns = self._table.c
-        news = select(columns.about, columns.name, columns.value, columns.revision).where(columns.revision > revision)
+        changes = select(columns.about, columns.name, columns.value, columns.revision).where(
+            columns.revision > revision
+        )
         async with without_transactions(self._engine).connect() as connection:
-            return [Ruling(*row) for row in await connection.execute(news.order_by(columns.revision).limit(_AT_A_TIME))]
+            return [
+                RegistryChange(*row)
+                for row in await connection.execute(changes.order_by(columns.revision).limit(_AT_A_TIME))
+            ]
 
     async def load(self) -> None:
-        while news := await self.since(self.revision):
-            self._obey(news)
-            self.revision = max(self.revision, news[-1].revision)
+        while changes := await self.since(self.revision):
+            self._apply(changes)
+            self.revision = max(self.revision, changes[-1].revision)
 
     async def refresh(self) -> None:
         if self._bus.service == "registry":
             await self.load()
         else:
             await self._ask_the_registry()
-        await self._bus.signal("registry", RulingsObeyed(process=self._process, revision=self.revision))
+        await self._bus.signal("registry", RegistryChangesApplied(process=self._process, revision=self.revision))
 
     async def _ask_the_registry(self) -> None:
         with suppress(Problem):
-            while news := await self._bus.ask("registry", RulingsSince(revision=self.revision), 0.8, quietly=True):
-                self._obey(news)  # Even if they cannot be kept.
+            while changes := await self._bus.ask(
+                "registry", RegistryChangesSince(revision=self.revision), 0.8, quietly=True
+            ):
+                self._apply(changes)  # Even if they cannot be kept.
                 async with self._engine.begin() as connection:
-                    await self._keep(connection, news)
-                self.revision = max(self.revision, news[-1].revision)
+                    await self._keep(connection, changes)
+                self.revision = max(self.revision, changes[-1].revision)
 
     async def follow(self) -> None:
         while True:
             await self.refresh()
             await asyncio.sleep(_PAUSE)
 
-    def _obey(self, news: list[Ruling]) -> None:
-        for ruling in news:
-            if self._known.get((ruling.about, ruling.name), ruling).revision <= ruling.revision:
-                self._known[ruling.about, ruling.name] = ruling
-            if ruling.about == "incident" and STATES[ruling.value] == "erased":
-                self.erased.add(ruling.name)
+    def _apply(self, changes: list[RegistryChange]) -> None:
+        for change in changes:
+            if self._known.get((change.about, change.name), change).revision <= change.revision:
+                self._known[change.about, change.name] = change
+            if change.about == "incident" and STATES[change.value] == "erased":
+                self.erased.add(change.name)
 
-    async def _keep(self, connection: AsyncConnection, news: list[Ruling]) -> None:
+    async def _keep(self, connection: AsyncConnection, changes: list[RegistryChange]) -> None:
         table = self._table
         await lock(connection, ("rulings", self._bus.service))
-        new = insert_rows(table, [ruling._asdict() for ruling in news])
+        new = insert_rows(table, [change._asdict() for change in changes])
         newer = {"value": new.excluded.value, "revision": new.excluded.revision, "kept_at": func.now()}
         await connection.execute(
             new.on_conflict_do_update(

@@ -1,10 +1,10 @@
-"""Which processes follow the rulings, and how far each has come. So a ruling is answered only once it is obeyed."""
+"""How far each process has followed the registry's state, so that a change is acknowledged only once all apply it."""
 
 import asyncio
 import time
 from typing import NamedTuple
 
-from shared.messages.signals import RulingsObeyed
+from shared.messages.signals import RegistryChangesApplied
 from shared.runtime.logs import log
 from shared.runtime.service import Service
 
@@ -20,21 +20,21 @@ class _Follower(NamedTuple):
     heard_at: float
 
 
-class Followers:
+class ProcessProgress:
     def __init__(self, service: Service) -> None:
-        self._rulings = service.rulings
+        self._registry_state = service.registry_state
         self._by_process: dict[str, _Follower] = {}
         self._listening_since = time.monotonic()
 
-    def note(self, signal: RulingsObeyed) -> None:
+    def note(self, signal: RegistryChangesApplied) -> None:
         self._forget_the_silent()
         if not self._by_process:  # This process has just started, or has been cut off.
             self._listening_since = time.monotonic()
         self._by_process[signal.process] = _Follower(signal.revision, time.monotonic())
 
     async def wait_until_all_obey(self) -> None:
-        """Returns once every process that can be heard has all the rulings that this one has now."""
-        revision = self._rulings.revision
+        """Returns once every process that can be heard has all the changes that this one has now."""
+        revision = self._registry_state.revision
         deadline = time.monotonic() + _LONGEST_WAIT
         await asyncio.sleep(max(0, self._listening_since + _A_ROUND_OF_SIGNALS - time.monotonic()))
         while behind := self._count_behind(revision):
@@ -52,5 +52,5 @@ class Followers:
         self._by_process = {name: follower for name, follower in self._by_process.items() if follower.heard_at > since}
 
 
-def note_signal(service: Service, signal: RulingsObeyed) -> None:
-    service.part(Followers).note(signal)
+def note_signal(service: Service, signal: RegistryChangesApplied) -> None:
+    service.part(ProcessProgress).note(signal)
