@@ -11,21 +11,21 @@ from shared.translations.phrases import Bilingual, Phrase, _
 
 
 def age_of(entry: Entry, today: date) -> Age | None:
-    """By the birth date or, without one, by the description, where a roster's age is kept. The dead grow no older."""
+    """Uses the birth date or, without one, the age that a roster put in the description. The dead grow no older."""
     written_on = entry.written_at.date()
     if entry.status == "deceased":
         today = entry.death_time.date() if entry.death_time else written_on
     if entry.birth_date:
         return age_on(entry.birth_date, max(today, entry.birth_date))
-    described = age_described(entry.description, written_on)
-    if described is None:
+    estimate = age_described(entry.description, written_on)
+    if estimate is None:
         return None
     years_since = max(0, age_on(written_on, today).youngest)
-    return Age(described.youngest + years_since, described.oldest + years_since)
+    return Age(estimate.youngest + years_since, estimate.oldest + years_since)
 
 
 def age_in_words(entry: Entry) -> Phrase:
-    """Empty if it is not known."""
+    """The phrase is empty if the age is not known."""
     age = age_of(entry, now().date())
     if age is None:
         return Bilingual("", "")
@@ -42,8 +42,9 @@ def _years_before(day: date, years: int) -> date:
 
 
 def _born_between(first: date, last: date) -> list[Test]:
-    """By whole years and months where it can be, since a query has room for only so many tests."""
-    tests, day = [], first
+    """Tests whole years and months where it can, since a query has room for only so many tests."""
+    tests = []
+    day = first
     while day <= last:
         end_of_year = date(day.year, 12, 31)
         end_of_month = day.replace(day=monthrange(day.year, day.month)[1])
@@ -59,8 +60,9 @@ def _born_between(first: date, last: date) -> list[Test]:
 
 
 def tests_for_age(asked: Age, today: date) -> list[Test]:
-    """They pass for whoever has an age, and is not ruled out by this one."""
+    """The tests pass for anyone whose age is known, and is near enough to the one asked for."""
     youngest, oldest = asked.with_leeway()
-    first, last = _years_before(today, oldest + 1) + timedelta(days=1), _years_before(today, youngest)
-    described = [Test("born_in", f"\n{today.year - years}\n", False) for years in range(youngest, oldest + 1)]
-    return _born_between(first, last) + described
+    first = _years_before(today, oldest + 1) + timedelta(days=1)
+    last = _years_before(today, youngest)
+    by_description = [Test("born_in", f"\n{today.year - years}\n", False) for years in range(youngest, oldest + 1)]
+    return _born_between(first, last) + by_description

@@ -54,7 +54,7 @@ class Wishes(NamedTuple):
     unreviewed: set[UUID]
     likenesses: list[Likeness]
     distinct_from: set[UUID]
-    # A fact about them is of a later release, and may restrict.
+    # A fact about them comes from a later release, and may be a restriction.
     not_understood: bool = False
 
     @property
@@ -71,25 +71,33 @@ class Wishes(NamedTuple):
             elif allowance.ceiling is None and allowance.granted == meaning_of_yes(inquirers, dead):
                 answers.append(True)
             else:
-                answers.append(tuple(field for field in TELLABLE if all(field in fields for fields in limits)))
+                allowed = EVERYTHING.intersection(*limits)
+                answers.append(tuple(field for field in TELLABLE if field in allowed))
         return Consent(*answers)
 
 
 def consent_to_pass_on(allowances: Mapping[InquirerClass, Allowance], dead: bool) -> Consent:
-    """As one entry's, for a file. An entry's list also permits, so a limit with no permission narrows further."""
-    answers: list[Answer] = []
-    for inquirers, (refused, granted, ceiling) in ((each, astuple(allowances[each])) for each in CLASSES):
-        if refused or ceiling is None:
-            everything = granted == meaning_of_yes(inquirers, dead)
-            answers.append(False if refused else None if granted is None else everything or _in_order(granted))
-        elif granted is None:
-            answers.append(_in_order(ceiling & _TOLD_TO_ANY_RELATIVE) if inquirers == "family" else False)
-        else:
-            answers.append(_in_order(granted & ceiling))
-    return Consent(*answers)
+    """The consent in force, in the shape of one entry's, for an exported file."""
+    return Consent(*(_answer_to_pass_on(allowances[inquirers], inquirers, dead) for inquirers in CLASSES))
 
 
-def _in_order(fields: Fields) -> Answer:
+def _answer_to_pass_on(allowance: Allowance, inquirers: InquirerClass, dead: bool) -> Answer:
+    granted, ceiling = allowance.granted, allowance.ceiling
+    if allowance.refused:
+        return False
+    if ceiling is None:
+        if granted is None:
+            return None
+        if granted == meaning_of_yes(inquirers, dead):
+            return True
+        return _as_answer(granted)
+    if granted is None:
+        # In an entry, a list of fields is also a permission. None was given, so the limit is narrowed further.
+        return _as_answer(ceiling & _TOLD_TO_ANY_RELATIVE) if inquirers == "family" else False
+    return _as_answer(granted & ceiling)
+
+
+def _as_answer(fields: Fields) -> Answer:
     return tuple(field for field in TELLABLE if field in fields) or False
 
 
@@ -102,7 +110,7 @@ def is_restriction(answer: Answer) -> bool:
 
 
 def narrows(before: Consent, after: Consent) -> bool:
-    """Whether the later limits are limits, and let nothing be told that the earlier ones withheld."""
+    """Whether `after` restricts something, and allows nothing that `before` withheld."""
 
     def ceiling(answer: Answer) -> Fields:
         return EVERYTHING if answer is None or answer is True else frozenset(answer or ())
@@ -168,7 +176,7 @@ def _replaces(change: Statement, earlier: Statement, death_stands: bool) -> bool
 
 
 def _latest_changes(changes: Iterable[Statement]) -> list[Statement]:
-    """Without those that another one follows. It replaces all that they do."""
+    """Leaves out each change that a later one follows, since the later one replaces all that it does."""
     kept: list[Statement] = []
     last_received: dict[bool, datetime] = {}
     for change in sorted(changes, key=lambda each: (each.written_at, each.received_at, each.position), reverse=True):
@@ -185,18 +193,18 @@ def _common(limits: list[Fields]) -> Fields | None:
 def wishes_of(facts: Sequence[Known], standing: Standing) -> Wishes:
     """The strictest answer holds. Every statement can restrict; only an entry that is here and stands can permit."""
     if only := lone_entry(facts):
-        # Most people have one entry, and then it turns on nothing but the answers.
+        # Most people have one entry, and then the result depends only on its answers.
         said = only.entry if isinstance(only, Record) else only
         answers = said.consent, only.deceased, said is only
         if not (only.limited or said.protected):
             if answers not in _BY_ANSWERS and len(_BY_ANSWERS) < _MOST_ANSWERS_KEPT:
-                _BY_ANSWERS[answers] = _weighed(facts, standing).allowances
+                _BY_ANSWERS[answers] = _combine_statements(facts, standing).allowances
             if allowances := _BY_ANSWERS.get(answers):
                 return Wishes(allowances, [], set(), [only.likeness], set())
-    return _weighed(facts, standing)
+    return _combine_statements(facts, standing)
 
 
-def _weighed(facts: Sequence[Known], standing: Standing) -> Wishes:
+def _combine_statements(facts: Sequence[Known], standing: Standing) -> Wishes:
     found = {fact.id: fact for fact in facts if isinstance(fact, Statement)}
     found |= {fact.id: fact.statement() for fact in facts if isinstance(fact, Record)}
     retracted = {(fact.entry, fact.body) for fact in facts if isinstance(fact, Withdrawal) and fact.retracts_refusals}
@@ -208,15 +216,16 @@ def _weighed(facts: Sequence[Known], standing: Standing) -> Wishes:
     here = {record.id for record in standing.history}
     death_stands = any(record.deceased for record in standing.live)
     changes = [statement for statement in statements if statement.consent_changed and statement.id in here]
-    allowances, unreviewed = {}, set()
+    allowances = {}
+    unreviewed = set()
     for inquirers in CLASSES:
         grants: list[Fields] = []
         ceilings: list[Fields] = []
         awaiting_review = False
-        answering = _latest_changes(change for change in changes if change.consent.of(inquirers) is not None)
+        answering_changes = _latest_changes(change for change in changes if change.consent.of(inquirers) is not None)
         for statement in statements:
             stands = death_stands or statement.id not in standing.states
-            if any(_replaces(change, statement, stands) for change in answering):
+            if any(_replaces(change, statement, stands) for change in answering_changes):
                 continue
             answer, review = statement.consent.of(inquirers), reviews.get(statement.id)
             for limit in (answer, review.limits.of(inquirers) if review else None):
@@ -235,13 +244,14 @@ def _weighed(facts: Sequence[Known], standing: Standing) -> Wishes:
     unread = [fact for fact in facts if isinstance(fact, NotUnderstood) and fact.may_restrict]
     likenesses = [found[entry].likeness for entry in sorted(found)]
     likenesses += [fact.likeness for fact in sorted(unread, key=attrgetter("id")) if fact.likeness]
+    protecting = [
+        statement
+        for statement in found.values()
+        if statement.protected and (statement.id, statement.body) not in lifted
+    ]
     return Wishes(
         allowances,
-        [
-            statement
-            for statement in found.values()
-            if statement.protected and (statement.id, statement.body) not in lifted
-        ],
+        protecting,
         unreviewed,
         list(dict.fromkeys(likenesses)),
         {mark.other for mark in latest_pairings(facts).values() if isinstance(mark, Distinction)},

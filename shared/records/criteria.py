@@ -97,7 +97,7 @@ def query_for(criteria: Mapping[str, str], whole: bool, prefix: str = "") -> Que
 
 
 def query_unless_lacking(criteria: Mapping[str, str]) -> Query:
-    """For fields that a record may lack. One that does is not ruled out by it."""
+    """A query in which a record that lacks a field is not ruled out by that field."""
     return [
         [*tests, Test("lacks", "birth_date" if field == "age" else field, True)]
         for field, value in criteria.items()

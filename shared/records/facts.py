@@ -54,7 +54,7 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
     person: UUID
     incomplete: bool = False
     likeness: Likeness
-    # From intake until the entry has been indexed. Most who handle it only pass them on, so they are not decoded.
+    # Present from intake until the entry is indexed. Most services only pass them on, so they stay encoded.
     terms: Raw = NO_TERMS
     # Those of the entry's fields that must not leave the areas.
     area_only: tuple[str, ...] = ()
@@ -69,7 +69,7 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
     same_stay: bool = False
     # It was taken for its restriction while the incident was closed, and is not reported automatically.
     after_closure: bool = False
-    # Of the request that stored it, for following it through the logs.
+    # The id of the request that stored it, for following it through the logs.
     correlation_id: str = ""
 
     @property
@@ -176,7 +176,7 @@ class Distinction(Pairing, frozen=True, kw_only=True, tag="distinction"):
 class Merge(Pairing, frozen=True, kw_only=True, tag="merge"):
     """The person is the other person."""
 
-    # A correction has changed this entry's name. See `shared.records.renamings`.
+    # A correction has changed this entry's name. See `shared.records.name_corrections`.
     renames: bool = False
 
 
@@ -229,7 +229,7 @@ def by_person(facts: Iterable[F]) -> dict[UUID, list[F]]:
 
 
 def lone_entry(facts: Sequence[Known]) -> Record | Statement | None:
-    """If all there is is one entry, its statement, or both: the entry once it has come."""
+    """If the facts are only one entry, its statement, or both, returns the entry, or else its statement."""
     match facts:
         case [Record() | Statement() as only]:
             return only

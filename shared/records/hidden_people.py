@@ -17,7 +17,7 @@ from shared.records.identity import Likeness, Name, names_alike
 _SEXES: tuple[Sex | None, ...] = ("male", "female", "other", None)
 
 
-class _Shelf(NamedTuple):
+class _HiderGroup(NamedTuple):
     """Those who hide under one name, and are of one sex."""
 
     name: Name
@@ -32,7 +32,7 @@ def _pieces_among(address: str, others: Collection[str], lengths: Iterable[int])
                 yield piece
 
 
-def _overlapping(these: Collection[str], those: Collection[str]) -> dict[str, set[str]]:
+def _overlapping_addresses(these: Collection[str], those: Collection[str]) -> dict[str, set[str]]:
     """For each of these addresses, those that are a part of it, or that it is a part of."""
     found: dict[str, set[str]] = defaultdict(set)
     these_lengths, those_lengths = set(map(len, these)), set(map(len, those))
@@ -44,57 +44,61 @@ def _overlapping(these: Collection[str], those: Collection[str]) -> dict[str, se
     return found
 
 
-class Hiding:
-    """Is given everyone who will be asked about, so that all their addresses can be matched in one pass."""
+class HiderIndex:
+    """Finds the hiders whom a person may be. It is given everyone in advance, to match addresses in one pass."""
 
     def __init__(self, hiders: Mapping[UUID, Collection[Likeness]], asked_about: Iterable[Likeness]) -> None:
         self._by_birth_date: dict[tuple[Name, date], list[UUID]] = defaultdict(list)
-        self._by_address: dict[_Shelf, dict[str, list[UUID]]] = {}
+        self._by_address: dict[_HiderGroup, dict[str, list[UUID]]] = {}
         for key, likenesses in hiders.items():
             for likeness in likenesses:
                 self._add(key, likeness)
         # Nearly everyone asked about has none of these, and is passed over at once.
         self._names = names_alike(likeness for likenesses in hiders.values() for likeness in likenesses)
-        theirs = {address for shelf in self._by_address.values() for address in shelf if address}
-        self._overlapping = _overlapping(self._addresses_to_match(asked_about), theirs) if theirs else {}
+        theirs = {address for group in self._by_address.values() for address in group if address}
+        self._overlapping_addresses = (
+            _overlapping_addresses(self._addresses_to_match(asked_about), theirs) if theirs else {}
+        )
 
     def _add(self, key: UUID, likeness: Likeness) -> None:
         for name in likeness.names:
             if likeness.birth_date:
                 self._by_birth_date[name, likeness.birth_date].append(key)
-            shelf = self._by_address.setdefault(_Shelf(name, likeness.sex, bool(likeness.birth_date)), {})
-            shelf.setdefault(likeness.address or "", []).append(key)
+            group = self._by_address.setdefault(_HiderGroup(name, likeness.sex, bool(likeness.birth_date)), {})
+            group.setdefault(likeness.address or "", []).append(key)
 
     def _addresses_to_match(self, likenesses: Iterable[Likeness]) -> set[str]:
-        return {each.address for each in self._named_alike(likenesses) if each.address and any(self._shelves_for(each))}
+        return {each.address for each in self._named_alike(likenesses) if each.address and any(self._groups_for(each))}
 
     def _named_alike(self, likenesses: Iterable[Likeness]) -> list[Likeness]:
         return [each for each in likenesses if not self._names.isdisjoint(each.names)]
 
-    def _shelves_for(self, likeness: Likeness) -> Iterator[dict[str, list[UUID]]]:
-        """Where either lacks a birth date, and their sexes do not contradict."""
+    def _groups_for(self, likeness: Likeness) -> Iterator[dict[str, list[UUID]]]:
+        """The hiders to compare by address: either lacks a birth date, and their sexes do not contradict."""
         sexes = (likeness.sex, None) if likeness.sex else _SEXES
         for name in sorted(names_alike([likeness])):
             for sex in sexes:
                 for has_birth_date in (False,) if likeness.birth_date else (False, True):
-                    if shelf := self._by_address.get(_Shelf(name, sex, has_birth_date)):
-                        yield shelf
+                    if group := self._by_address.get(_HiderGroup(name, sex, has_birth_date)):
+                        yield group
 
-    def _covering(self, likeness: Likeness) -> Iterator[UUID]:
+    def _matching_hiders(self, likeness: Likeness) -> Iterator[UUID]:
         if likeness.birth_date:
             for name in sorted(names_alike([likeness])):
                 yield from self._by_birth_date.get((name, likeness.birth_date), ())
-        for shelf in self._shelves_for(likeness):
-            addresses = chain(self._overlapping.get(likeness.address, ()), [""]) if likeness.address else shelf
+        for group in self._groups_for(likeness):
+            addresses = (
+                chain(self._overlapping_addresses.get(likeness.address, ()), [""]) if likeness.address else group
+            )
             for address in addresses:
-                yield from shelf.get(address, ())
+                yield from group.get(address, ())
 
-    def covering(self, likenesses: Iterable[Likeness], distinct_from: Collection[UUID], most: int) -> list[UUID]:
+    def find_hiders(self, likenesses: Iterable[Likeness], distinct_from: Collection[UUID], most: int) -> list[UUID]:
         """Some of the hiders whom this person may be."""
         found: dict[UUID, None] = {}
         if not (self._names and (named_alike := self._named_alike(likenesses))):
             return []
-        for key in chain.from_iterable(map(self._covering, dict.fromkeys(named_alike))):
+        for key in chain.from_iterable(map(self._matching_hiders, dict.fromkeys(named_alike))):
             if key not in distinct_from:
                 found[key] = None
                 if len(found) == most:
@@ -103,6 +107,6 @@ class Hiding:
 
 
 def only_birth_date(likenesses: Iterable[Likeness]) -> date | None:
-    """If they all give the same one. Such a person need be compared with nobody who has only another."""
+    """The birth date, if they all give the same one. Nobody who has only another date can be this person."""
     dates = {likeness.birth_date for likeness in likenesses}
     return dates.pop() if len(dates) == 1 else None

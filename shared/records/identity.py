@@ -15,7 +15,8 @@ from shared.records.entry import Entry, Sex
 # Stored with every key, so that a rebuild can tell which entries a better folding has yet to re-key.
 KEY_VERSION = 1
 _ROWS_TOGETHER = 500
-_ALL_BUT_THE_VERSION, _VERSION_4 = ~(0xF000_C000 << 48), 0x4000_8000 << 48
+_ALL_BUT_THE_VERSION = ~(0xF000_C000 << 48)
+_VERSION_4 = 0x4000_8000 << 48
 
 # A kind of form (as in `NameForms`), and a name in that form.
 Name = tuple[str, str]
@@ -32,17 +33,17 @@ class Likeness(Struct, frozen=True, array_like=True, gc=False):
     address: str | None
 
 
-def _marked_as_version_4(digest: bytes) -> bytes:
+def _set_uuid_version_4(digest: bytes) -> bytes:
     return (int.from_bytes(digest) & _ALL_BUT_THE_VERSION | _VERSION_4).to_bytes(16)
 
 
 def derived_id(*parts: str) -> UUID:
     """The same parts always give the same id."""
-    return convert(_marked_as_version_4(blake2b("\n".join(parts).encode(), digest_size=16).digest()), UUID)
+    return convert(_set_uuid_version_4(blake2b("\n".join(parts).encode(), digest_size=16).digest()), UUID)
 
 
 def row_ids(namespace: str, positions: Sequence[int]) -> list[UUID]:
-    """Those of a few hundred rows begin alike, and so share a few pages of each index. They do not show their order."""
+    """The ids of a few hundred rows begin alike, and so share a few index pages. They do not show the rows' order."""
     groups = {position // _ROWS_TOGETHER for position in positions}
     starts = {group: blake2b(f"{namespace}\n{group}".encode(), digest_size=3).digest() for group in groups}
     digests = [
@@ -50,7 +51,7 @@ def row_ids(namespace: str, positions: Sequence[int]) -> list[UUID]:
         for position in positions
     ]
     # msgspec makes them in a fraction of the time that UUID's own constructor takes.
-    return convert(list(map(_marked_as_version_4, digests)), list[UUID])
+    return convert(list(map(_set_uuid_version_4, digests)), list[UUID])
 
 
 def row_id(namespace: str, position: int) -> UUID:
@@ -87,7 +88,12 @@ def likeness(entry: Entry) -> Likeness:
 
 def names_alike(likenesses: Iterable[Likeness]) -> set[Name]:
     """The names that count as the same as one of these people's."""
-    return {(other, text) for each in likenesses for kind, text in each.names for other in KINDS_ALIKE[kind]}
+    names = set()
+    for each in likenesses:
+        for kind, text in each.names:
+            for other in KINDS_ALIKE[kind]:
+                names.add((other, text))
+    return names
 
 
 def may_be_the_same(a: Likeness, b: Likeness) -> bool:

@@ -11,7 +11,7 @@ from uuid import UUID
 from shared.records.facts import Known, Merge, Pairing, Record, Withdrawal, latest_pairings
 
 
-class Mistaken(NamedTuple):
+class MistakenName(NamedTuple):
     merge: Merge
     entries: set[UUID]
 
@@ -19,16 +19,16 @@ class Mistaken(NamedTuple):
         return {mark.person, mark.other} == {self.merge.person, self.merge.other}
 
 
-def _line_of(entry: UUID, records: Sequence[Record]) -> set[UUID]:
-    """With the entries that follow from it, and those that it follows from."""
+def _chain_of(entry: UUID, records: Sequence[Record]) -> set[UUID]:
+    """The entry, those that follow from it, and those that it follows from."""
     links = [{record.id, record.follows} for record in records if record.follows]
-    line = {entry}
-    while more := {id for link in links if link & line for id in link} - line:
-        line |= more
-    return line
+    chain = {entry}
+    while more := {id for link in links if link & chain for id in link} - chain:
+        chain |= more
+    return chain
 
 
-def under_another_persons_name(facts: Sequence[Known], pairings: Sequence[Pairing]) -> list[Mistaken]:
+def find_mistaken_names(facts: Sequence[Known], pairings: Sequence[Pairing]) -> list[MistakenName]:
     renamings = [mark for mark in latest_pairings(pairings).values() if isinstance(mark, Merge) and mark.renames]
     if not renamings:
         return []
@@ -36,8 +36,8 @@ def under_another_persons_name(facts: Sequence[Known], pairings: Sequence[Pairin
     records = [fact for fact in facts if isinstance(fact, Record)]
     found = []
     for merge in renamings:
-        line = _line_of(merge.entry, records)
+        chain = _chain_of(merge.entry, records)
         under_the_old_key = {record.id for record in records if record.person == merge.person}
-        if under_the_old_key - line - withdrawn:
-            found.append(Mistaken(merge, under_the_old_key & line))
+        if under_the_old_key - chain - withdrawn:
+            found.append(MistakenName(merge, under_the_old_key & chain))
     return found

@@ -1,7 +1,7 @@
 """People: identity keys, joined where an organiser has merged them."""
 
 from collections.abc import Awaitable, Callable, Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from uuid import UUID
 
 from msgspec.structs import replace
@@ -23,7 +23,7 @@ from shared.records.facts import (
     lone_entry,
 )
 from shared.records.identity import Likeness
-from shared.records.name_corrections import under_another_persons_name
+from shared.records.name_corrections import find_mistaken_names
 from shared.records.supersession import Standing, standing_of
 
 E = TypeVar("E", bound=Entry)
@@ -38,36 +38,38 @@ class Person(NamedTuple):
     facts: list[Known]
     standing: Standing
     wishes: Wishes
-    # Of their entries, and of those of anyone with whom they share their restrictions.
+    # The likenesses of their entries, and of anyone with whom they share their restrictions.
     likenesses: list[Likeness]
 
-    def identified(self, entry: E) -> E:
-        """With what the entries merged with it say about who this is. The last may be of someone nobody could name."""
+    def fill_in_identity(self, entry: E) -> E:
+        """Fills in who this is from the merged entries, since the last may be of someone nobody could name."""
         if len(self.keys) == 1:
             return entry
-        entries = [entry, *(record.entry for record in reversed(self.standing.history))]
-        known = {
-            field: [
-                value for each in entries if (value := getattr(each, field)) and not is_placeholder(fold(str(value)))
-            ]
-            for field in IDENTIFYING_FIELDS
-        }
+        entries: list[Entry] = [entry, *(record.entry for record in reversed(self.standing.history))]
+        known = {field: _stated_values(entries, field) for field in IDENTIFYING_FIELDS}
         known["alias"] += [name for name in known["name"] if name_key(name) != name_key(known["name"][0])]
         return replace(entry, **{field: values[0] for field, values in known.items() if values})
 
 
+def _stated_values(entries: Iterable[Entry], field: str) -> list[Any]:
+    """Leaves out blanks, and placeholders such as 不明."""
+    values = (getattr(entry, field) for entry in entries)
+    return [value for value in values if value and not is_placeholder(fold(str(value)))]
+
+
 def linked_keys(facts: Iterable[Known]) -> set[UUID]:
-    """Whose facts are needed as well. A merge that was undone counts, since the other side must be worked out anew."""
+    """The other keys whose facts are needed. An undone merge counts, since its other side must be recomputed."""
     return {fact.other for fact in facts if isinstance(fact, Merge | MergeAhead)}
 
 
-async def with_those_linked(keys: Iterable[UUID], read: Callable[[set[UUID]], Awaitable[Iterable[F]]]) -> list[F]:
+async def read_with_linked_keys(keys: Iterable[UUID], read: Callable[[set[UUID]], Awaitable[Iterable[F]]]) -> list[F]:
     """What `read` gives about these keys, and about every key that they have been merged with."""
     found: list[F] = []
     wanted = set(keys)
     seen = set(wanted)
     while wanted:
-        found += (some := list(await read(wanted)))
+        some = list(await read(wanted))
+        found += some
         wanted = linked_keys(some) - seen
         seen |= wanted
     return found
@@ -90,15 +92,15 @@ def _groups(pairings: Sequence[Pairing], heed_distinctions: bool) -> Groups:
 
 
 def people_of(facts: Sequence[Known]) -> dict[UUID, Person]:
-    """By each of their keys. The facts must include those of every linked key."""
+    """Returns each person under each of their keys. The facts must include those of every linked key."""
     own = by_person(facts)
     pairings = [fact for fact in facts if isinstance(fact, Pairing)]
     decided = [mark for mark in pairings if not isinstance(mark, MergeAhead)]
-    mistaken = under_another_persons_name(facts, decided)
+    mistaken = find_mistaken_names(facts, decided)
     misnamed = {entry for each in mistaken for entry in each.entries}
-    merged = _groups(
-        [mark for mark in decided if not any(each.concerns(mark) for each in mistaken)], heed_distinctions=True
-    )
+    for correction in mistaken:
+        decided = [mark for mark in decided if not correction.concerns(mark)]
+    merged = _groups(decided, heed_distinctions=True)
     # What one of them withholds is withheld of all, even before the merge has been reported.
     bound = _groups(pairings, heed_distinctions=False)
     people: dict[UUID, Person] = {}

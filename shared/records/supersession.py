@@ -67,7 +67,7 @@ def _place(record: Record) -> tuple[str, str | None]:
 
 
 def _in_order(records: list[Record], departures: dict[UUID, date]) -> list[Record]:
-    """By the time written. But a stay that has ended ranks before an arrival elsewhere on or after its last day."""
+    """Sorts by the time written, but an ended stay ranks before an arrival elsewhere on or after its last day."""
     ranks = {record.id: record.entry.written_at for record in records}
     living = sorted((record for record in records if not record.deceased), key=lambda record: record.entry.written_at)
     last_arrivals = {_place(record): record.entry.written_at for record in living if record.id not in departures}
@@ -75,7 +75,9 @@ def _in_order(records: list[Record], departures: dict[UUID, date]) -> list[Recor
     last_two = sorted(last_arrivals.items(), key=lambda arrival: arrival[1], reverse=True)[:2]
     # For each place: when the last stay that has ended was written, and the arrival that followed it.
     ended: dict[tuple[str, str | None], tuple[datetime, datetime]] = {}
-    for left in (record for record in living if record.id in departures):
+    for left in living:
+        if left.id not in departures:
+            continue
         elsewhere = next((at for place, at in last_two if place != _place(left)), None)
         if elsewhere and elsewhere >= datetime.combine(departures[left.id], time.min, JAPAN):
             ended[_place(left)] = left.entry.written_at, elsewhere
@@ -112,7 +114,9 @@ def settlements_in_force(facts: Sequence[Known]) -> list[Settlement]:
 def _departures(facts: Sequence[Known], records: Iterable[Record]) -> dict[UUID, date]:
     """An entry about the same stay as an earlier one has its departure, unless it has a mark of its own."""
     days = {entry: mark.on for entry, mark in latest(facts, Departure).items()}
-    for record in sorted(records, key=lambda each: each.received_at) if days else ():
+    if not days:
+        return {}
+    for record in sorted(records, key=lambda each: each.received_at):
         if record.same_stay and record.follows in days:
             days.setdefault(record.id, days[record.follows])
     return {entry: day for entry, day in days.items() if day}
@@ -120,9 +124,9 @@ def _departures(facts: Sequence[Known], records: Iterable[Record]) -> dict[UUID,
 
 def standing_of(facts: Sequence[Known], misnamed: Set[UUID] = frozenset()) -> Standing:
     if only := lone_entry(facts):
-        return (
-            Standing({only.id: "current"}, {}, [only], [only]) if isinstance(only, Record) else Standing({}, {}, [], [])
-        )
+        if isinstance(only, Record):
+            return Standing({only.id: "current"}, {}, [only], [only])
+        return Standing({}, {}, [], [])
 
     records = {fact.id: fact for fact in facts if isinstance(fact, Record)}
     withdrawn = {fact.entry for fact in facts if type(fact) is Withdrawal} | cleared(facts) | misnamed

@@ -44,7 +44,7 @@ def keys_of(incident: str, terms: Mapping[str, Sequence[str]]) -> set[int]:
 
 
 def keys_for(incident: str, tests: Sequence[Test]) -> set[int] | None:
-    """Whoever passes any of the tests has one of these. None if no keys can say so much."""
+    """Anyone who passes one of the tests has one of these keys. None if the tests cannot be put as keys."""
     if all(test.whole and _is_keyed(test.slot, test.text) for test in tests):
         return _keys(incident, [(test.slot, test.text) for test in tests])
     return None
@@ -55,7 +55,7 @@ def _name_seeds(incident: str) -> dict[str, int]:
 
 
 def name_numbers(incident: str, names: Iterable[Name]) -> set[int]:
-    """What those who hide are filed under."""
+    """The numbers under which the table `hiders` lists these names."""
     seeds = _name_seeds(incident)
     return {crc32(form.encode(), seeds[kind]) >> 1 for kind, form in names}
 
@@ -63,5 +63,12 @@ def name_numbers(incident: str, names: Iterable[Name]) -> set[int]:
 def numbers_of_names_alike(incident: str, likenesses: Iterable[Likeness]) -> set[int]:
     """The `name_numbers` of `names_alike`, in one pass."""
     seeds = _name_seeds(incident)
-    alike = {kind: [seeds[other] for other in others] for kind, others in KINDS_ALIKE.items()}
-    return {crc32(form.encode(), seed) >> 1 for each in likenesses for kind, form in each.names for seed in alike[kind]}
+    seeds_alike = {}
+    for kind, others in KINDS_ALIKE.items():
+        seeds_alike[kind] = [seeds[other] for other in others]
+    numbers = set()
+    for each in likenesses:
+        for kind, form in each.names:
+            for seed in seeds_alike[kind]:
+                numbers.add(crc32(form.encode(), seed) >> 1)
+    return numbers

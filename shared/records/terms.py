@@ -24,15 +24,19 @@ def _searched_as(kind: str) -> tuple[str, ...]:
     return tuple(name for name, field in FIELDS.items() if field.searched_as == kind)
 
 
-NAMES, ADDRESSES, TEXTS, VALUES = map(_searched_as, ("name", "address", "text", "value"))
+NAMES = _searched_as("name")
+ADDRESSES = _searched_as("address")
+TEXTS = _searched_as("text")
+VALUES = _searched_as("value")
 _NAME_SLOTS = ("name", "reordered", "from_kana", "from_latin")
 # The slots that say who someone is.
 IDENTIFYING = frozenset([*IDENTIFYING_FIELDS, *_NAME_SLOTS, "born_in", "place", "place_in_short"])
 MAY_BE_LACKING = ("name", "kana", "birth_date", "sex", "address", "nationality", "description")
 _TEXT_FIELDS = (*ADDRESSES, *TEXTS)
-_NAMES_OF, _TEXTS_OF, _VALUES_OF, _MAY_BE_LACKING_OF = (
-    attrgetter(*fields) for fields in (NAMES, _TEXT_FIELDS, VALUES, MAY_BE_LACKING)
-)
+_NAMES_OF = attrgetter(*NAMES)
+_TEXTS_OF = attrgetter(*_TEXT_FIELDS)
+_VALUES_OF = attrgetter(*VALUES)
+_MAY_BE_LACKING_OF = attrgetter(*MAY_BE_LACKING)
 _JAPAN = re.compile(r".*日本.*|ニホン|ニツホン|japan(?:ese)?|jpn?")
 _NOT_GIVEN = re.compile(r"[\W_ー]*|同上|ナシ|無シ?|未記入")
 
@@ -54,7 +58,7 @@ class Test(Struct, frozen=True, array_like=True):
 Query = list[list[Test]]
 
 
-def _stated(text: str | None) -> str | None:
+def _unless_placeholder(text: str | None) -> str | None:
     return text if text and not is_placeholder(fold(text)) else None
 
 
@@ -89,7 +93,7 @@ def is_foreign(entry: Entry) -> bool:
     """Whether the Red Cross may see this person: a foreign national, or one whose nationality is unknown."""
     if entry.nationality and gives_nationality(entry):
         return not any(map(_JAPAN.fullmatch, search_forms(fold(entry.nationality))))
-    name = _stated(entry.name)
+    name = _unless_placeholder(entry.name)
     return name is None or is_latin(name)
 
 
@@ -148,7 +152,7 @@ def tests_for(field: str, value: str, whole: bool) -> list[Test]:
 
 
 def tests_within_municipality(address: str) -> list[Test]:
-    """For everyone who lives there. Empty unless the address stops at the municipality."""
+    """Tests that match everyone who lives there. There are none unless the address stops at the municipality."""
     municipalities, _, rest = read_address(address)
     return [] if rest else [Test("address", f"\n{loosen_address(each)}", False) for each in municipalities]
 
@@ -158,7 +162,11 @@ def stored_terms(terms: Terms) -> StoredTerms:
 
 
 def passes(stored: Mapping[str, str], query: Query) -> bool:
-    return all(any(test.as_stored in stored.get(test.slot, "") for test in tests) for tests in query)
+    for tests in query:
+        has_a_match = any(test.as_stored in stored.get(test.slot, "") for test in tests)
+        if not has_a_match:
+            return False
+    return True
 
 
 def entry_passes(entry: Entry, query: Query) -> bool:

@@ -98,7 +98,7 @@ def as_sent(facts: Iterable[Known | Carried]) -> list[Raw]:
 
 
 def by_reference(each: Carried, passed_on: bool = False) -> Carried:
-    """Marks are rare, and so are entries that a closed incident took. Those go whole."""
+    """Replaces an entry with a reference. Marks, and entries that a closed incident took, are rare and go whole."""
     fact = each.fact
     if not (isinstance(fact, Reference) or (isinstance(fact, Record) and not fact.after_closure)):
         return each
@@ -124,7 +124,7 @@ def without_terms(json: bytes) -> bytes:
 
 
 def for_the_shared_area(json: bytes) -> bytes:
-    """Without the fields that stay in the areas. The entry names them, so that a release need not know them all."""
+    """Removes the fields that stay in the areas. The entry names them, so that a release need not know them all."""
     if b'"area_only"' not in json and b'"remarks"' not in json:
         return json
     parts = _PARTS.decode(json)

@@ -61,8 +61,10 @@ LOCATION_KIND: Choice[LocationKind] = Choice(
         "other": "other その他",
     }
 )
-OF_LATER_FIELDS = {
-    field: Choice({value: f"{value} {label.japanese}" for value, label in FIELDS[field].choices.items()})
-    for field in LATER_FIELDS
-    if FIELDS[field].choices
-}
+
+
+def _choice_for(field: str) -> Choice[str]:
+    return Choice({value: f"{value} {label.japanese}" for value, label in FIELDS[field].choices.items()})
+
+
+OF_LATER_FIELDS = {field: _choice_for(field) for field in LATER_FIELDS if FIELDS[field].choices}

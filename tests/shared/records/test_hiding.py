@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shared.records.facts import Record
-from shared.records.hidden_people import Hiding
+from shared.records.hidden_people import HiderIndex
 from shared.records.identity import Likeness, may_be_the_same
 from shared.records.persons import people_of
 from shared.records.repeats import repeated_entries
@@ -27,11 +27,11 @@ people = st.lists(st.lists(likenesses, min_size=1, max_size=2), min_size=1, max_
 @given(people, people)
 def test_looking_hiders_up_agrees_with_comparing_each_with_each(hiding_people, others):
     hiders = {UUID(int=n): each for n, each in enumerate(hiding_people)}
-    hiding, ruled_out = Hiding(hiders, [likeness for each in others for likeness in each]), {UUID(int=1)}
+    hiding, ruled_out = HiderIndex(hiders, [likeness for each in others for likeness in each]), {UUID(int=1)}
     for own in others:
         compared = {key for key, theirs in hiders.items() if any(may_be_the_same(a, b) for a in own for b in theirs)}
-        assert set(hiding.covering(own, ruled_out, most=10)) == compared - ruled_out
-        assert len(hiding.covering(own, ruled_out, most=1)) == min(1, len(compared - ruled_out))
+        assert set(hiding.find_hiders(own, ruled_out, most=10)) == compared - ruled_out
+        assert len(hiding.find_hiders(own, ruled_out, most=1)) == min(1, len(compared - ruled_out))
 
 
 _updates = st.fixed_dictionaries(
