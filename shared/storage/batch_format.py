@@ -23,5 +23,5 @@ def contents(batch: bytes) -> list[bytes]:
 
 
 def as_batches(facts: Sequence[bytes]) -> list[bytes]:
-    """All but the last are full."""
+    """Every batch but the last is full."""
     return [as_a_batch(facts[start : start + FACTS_IN_A_BATCH]) for start in range(0, len(facts), FACTS_IN_A_BATCH)]

@@ -31,20 +31,20 @@ class Batches:
     async def add_compressed(
         self, connection: AsyncConnection, incident: str, batches: list[bytes], facts: int
     ) -> list[int]:
-        """What `as_batches` made of so many facts."""
+        """Adds the result of `as_batches`. `facts` is how many facts it holds."""
         if not batches:
             return []
         rows = [{"incident": incident, "data": data} for data in batches]
         ids = sorted(await connection.scalars(insert_rows(self.table, rows).returning(self.table.c.id)))
         return [id * FACTS_IN_A_BATCH + place for id in ids for place in range(FACTS_IN_A_BATCH)][:facts]
 
-    async def take_back(self, connection: AsyncConnection, numbers: Iterable[int], but_for: Iterable[int]) -> None:
-        """What has just been added, and is not needed after all. A batch stays whole if any of it is."""
+    async def delete_unused(self, connection: AsyncConnection, numbers: Iterable[int], but_for: Iterable[int]) -> None:
+        """Deletes new batches that are not needed after all. A batch stays whole if any fact in it is needed."""
         ids = {number // FACTS_IN_A_BATCH for number in numbers} - {number // FACTS_IN_A_BATCH for number in but_for}
         await connection.execute(self.table.delete().where(among(self.table.c.id, ids)))
 
     async def as_received(self, connection: AsyncConnection, numbers: Iterable[int]) -> dict[int, bytes]:
-        """In the order of their numbers. Those that have been erased are left out."""
+        """Returns the facts' bytes in the order of their numbers. Those that have been erased are left out."""
         places: dict[int, list[int]] = {}
         for number in sorted(numbers):
             id, place = divmod(number, FACTS_IN_A_BATCH)

@@ -16,9 +16,10 @@ Rows = NDArray[np.intp]
 # No text that is stored or asked for has this character.
 _END = "\0"
 # In UTF-16 nearly every Japanese character is one number, so NumPy can compare a whole column with it at once.
-_ENCODING, _UNIT = "utf-16-le", np.dtype("<u2")
+_ENCODING = "utf-16-le"
+_UNIT = np.dtype("<u2")
 # Looking at one string by itself costs as much as scanning this many for one text.
-_SCANNED_FOR_ONE_LOOKED_AT = 40
+_SCANNED_PER_ROW_CHECKED = 40
 _STORED = msgspec.msgpack.Decoder(tuple[bytes, bytes])
 
 
@@ -48,11 +49,11 @@ class Column(NamedTuple):
         return [strings[code] for code in self.codes[rows].tolist()]
 
     def code_from(self, text: str) -> int:
-        """Of the first string that does not come before the text."""
+        """The code of the first string that does not sort before the text."""
         return bisect_left(range(len(self.ends)), text, key=self.string)
 
-    def _holding(self, text: str) -> Rows:
-        """The codes of the strings that hold it."""
+    def _codes_containing(self, text: str) -> Rows:
+        """The codes of the strings that contain the text."""
         wanted = _units(text)
         # Every string has line breaks, so the search starts from another character.
         first = len(text) - len(text.lstrip("\n"))
@@ -63,29 +64,31 @@ class Column(NamedTuple):
         return np.searchsorted(self.ends, starts)
 
     def is_worth_scanning(self, texts: int, rows: int) -> bool:
-        """For so many texts, when only so many of its rows are wanted."""
-        return texts * len(self.ends) <= _SCANNED_FOR_ONE_LOOKED_AT * min(rows, len(self.ends) // 4)
+        """Whether scanning the whole column for these texts is cheaper than checking the wanted rows one by one."""
+        return texts * len(self.ends) <= _SCANNED_PER_ROW_CHECKED * min(rows, len(self.ends) // 4)
 
     def scan(self, texts: Sequence[str]) -> Rows:
         """All the rows that hold any of the texts."""
-        codes = np.concatenate([self._holding(text) for text in texts])
+        codes = np.concatenate([self._codes_containing(text) for text in texts])
         if not len(codes):
             return codes
         holds = np.zeros(len(self.ends), np.bool_)
         holds[codes] = True
         return np.flatnonzero(holds.take(self.codes))
 
-    def look_at(self, rows: Rows, texts: Sequence[str]) -> Rows:
+    def check_rows(self, rows: Rows, texts: Sequence[str]) -> Rows:
         """Those of the rows that hold any of the texts."""
-        codes, holds = self.codes[rows], np.zeros(len(self.ends), np.bool_)
-        find, distinct = re.compile("|".join(map(re.escape, texts))).search, np.unique(codes).tolist()
+        codes = self.codes[rows]
+        distinct = np.unique(codes).tolist()
+        find = re.compile("|".join(map(re.escape, texts))).search
         string = self.strings().__getitem__ if 8 * len(distinct) > len(self.ends) else self.string
+        holds = np.zeros(len(self.ends), np.bool_)
         holds[[code for code in distinct if find(string(code))]] = True
         return rows[holds[codes]]
 
 
 def stored_column(values: Iterable[str]) -> bytes:
-    """Of at most 65,536 rows. A row that has nothing in this slot has an empty string."""
+    """Encodes at most 65,536 rows. A row that has nothing in this slot has an empty string."""
     values = list(values)
     strings = sorted(set(values))
     code_of = dict(zip(strings, range(len(strings)), strict=True))

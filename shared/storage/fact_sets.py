@@ -55,7 +55,7 @@ def some_at_a_time(numbers: Numbers, most: int) -> Iterator[Numbers]:
 
 
 async def whole_set(connection: AsyncConnection, table: Table, area: Area, *names: str) -> Numbers:
-    """Of several names, the union."""
+    """Given several names, it returns the union of their sets."""
     chunks = await connection.scalars(
         select(table.c.numbers).where(
             table.c.area == area.body, table.c.incident == area.incident, table.c.name.in_(names)
@@ -71,7 +71,7 @@ class FactSets:
     """The parts of some areas' sets that concern the facts in hand. Whoever changes them must have locked the areas."""
 
     def __init__(self, connection: AsyncConnection, table: Table, areas: Iterable[Area] | None) -> None:
-        """With no areas given, those of all."""
+        """If `areas` is None, it reads the sets of every area."""
         self._connection, self._table = connection, table
         self._bodies = None if areas is None else {area.body for area in areas}
         self._chunks_read: set[int] = set()
@@ -79,7 +79,7 @@ class FactSets:
         self._changed: set[tuple[Area, str, int]] = set()
 
     async def read(self, numbers: Iterable[int]) -> "FactSets":
-        """Afterwards the sets are right about these numbers."""
+        """Loads the parts of the sets that cover these numbers."""
         if chunks := set(_chunks_of(Numbers(numbers))) - self._chunks_read:
             rows = self._table.c
             wanted = select(rows.incident, rows.area, rows.name, rows.numbers).where(among(rows.chunk, chunks))

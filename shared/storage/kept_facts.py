@@ -19,8 +19,8 @@ class NotKept(Exception):
     """A reference has come to an entry that the service does not have."""
 
 
-class Numbered(NamedTuple):
-    """For one incident. `new` are those that the service did not have before."""
+class NumberedFacts(NamedTuple):
+    """The numbers of one incident's facts. `new` are the facts that the service did not have before."""
 
     numbers: dict[UUID, int]
     new: list[Known]
@@ -33,7 +33,7 @@ def by_incident(arrivals: Mapping[Area, list[Carried]]) -> dict[str, list[Carrie
     return found
 
 
-class KeptFacts:
+class FactStore:
     def __init__(self, metadata: MetaData, *more: SchemaItem) -> None:
         self.batches = Batches(metadata)
         self.table = Table(
@@ -48,7 +48,7 @@ class KeptFacts:
     async def numbers_of(self, connection: AsyncConnection, incident: str, ids: Iterable[UUID]) -> dict[UUID, int]:
         rows = self.table.c
         found = await connection.execute(select(rows.id, rows.incident, rows.number).where(among_many(rows.id, ids)))
-        # Told the incident, the planner would take a new one for empty, and walk through all that has it.
+        # With the incident in the query, the planner would take a new one for empty, and scan all its rows.
         return {id: number for id, its_incident, number in found if its_incident == incident}
 
     async def keep(
@@ -58,7 +58,7 @@ class KeptFacts:
         arriving: Collection[Carried],
         more_columns: Callable[[Known], Row],
         as_kept: Callable[[bytes], bytes] = bytes,
-    ) -> Numbered:
+    ) -> NumberedFacts:
         numbers = await self.numbers_of(connection, incident, (each.fact.id for each in arriving))
         missing = {
             fact.id: (fact, json)
@@ -68,10 +68,10 @@ class KeptFacts:
         if any(fact.id not in numbers and fact.id not in missing for fact, _ in arriving):
             raise NotKept
         if not missing:
-            return Numbered(numbers, [])
+            return NumberedFacts(numbers, [])
         added = await self.batches.add(connection, incident, [as_kept(json) for _, json in missing.values()])
         numbers |= zip(missing, added, strict=True)
-        # In one order for everyone, or two areas that take the same facts at once could deadlock.
+        # The rows are sorted, or two areas that take the same facts at once could deadlock.
         rows = [
             {"id": id, "incident": incident, "number": numbers[id], **more_columns(missing[id][0])}
             for id in sorted(missing, key=lambda id: id.int)
@@ -80,4 +80,4 @@ class KeptFacts:
         if inserted.rowcount < len(rows):  # Another area was just ahead.
             numbers |= await self.numbers_of(connection, incident, missing)
         new = [fact for (fact, _), number in zip(missing.values(), added, strict=True) if numbers[fact.id] == number]
-        return Numbered(numbers, new)
+        return NumberedFacts(numbers, new)

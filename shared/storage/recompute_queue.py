@@ -61,7 +61,8 @@ class RecomputeQueue:
         is_due = func.coalesce(rows.not_before, func.now()) <= func.now()
         async with service.without_transactions.connect() as connection:
             due = (await connection.execute(select(rows.incident, rows.person).where(is_due).limit(_AT_A_TIME))).all()
-        for incident in (incidents := {row.incident for row in due} - service.erasure.erased):
+        incidents = {row.incident for row in due} - service.erasure.erased
+        for incident in incidents:
             with service.erasure.working_on(incident):
                 await self._rework(
                     service, recompute, incident, [row.person for row in due if row.incident == incident]
@@ -70,7 +71,7 @@ class RecomputeQueue:
         return bool(incidents)
 
     async def _rework(self, service: Service, recompute: Rework, incident: str, people: list[UUID]) -> None:
-        """By halves after a failure, so that one person holds up nobody else."""
+        """After a failure it tries each half by itself, so that one person holds up nobody else."""
         try:
             async with service.transaction() as transaction:
                 await recompute(transaction, incident, set(people))
@@ -92,12 +93,12 @@ class RecomputeQueue:
         metrics.not_understood.labels(service.name).set(count or 0)
 
     async def take(self, connection: AsyncConnection, incident: str, people: Iterable[UUID]) -> set[UUID]:
-        """Out of the queue. A `Rework` does so once it has its locks, and works on those that were still there."""
+        """Dequeues these people, and returns those that were queued. A `Rework` calls this once it has its locks."""
         rows = self.table.c
         taken = self.table.delete().where(rows.incident == incident, among(rows.person, people))
         return set(await connection.scalars(taken.returning(rows.person)))
 
-    async def keep_up(self, recompute: Rework, service: Service) -> None:
+    async def process_queue(self, recompute: Rework, service: Service) -> None:
         while True:
             await service.bulk.is_done_here.wait()
             if not await self._rework_some(service, recompute):

@@ -23,7 +23,8 @@ from shared.storage.fact_sets import Numbers, as_stored, some_at_a_time
 _FULL = 16_000
 _JOINED_AT_ONCE = 32
 # A query pays for each segment. So once a roster has stopped coming, fewer are worth joining.
-_JOINED_WHEN_QUIET, _ROWS_WORTH_JOINING_WHEN_QUIET = 5, 2000
+_JOINED_WHEN_QUIET = 5
+_ROWS_WORTH_JOINING_WHEN_QUIET = 2000
 _PAUSE = 0.5
 _LOOKS_UNTIL_QUIET = 5
 
@@ -34,11 +35,11 @@ class Segment(NamedTuple):
     position: int
     numbers: Numbers
     slots: list[str]
-    # Those of whom earlier segments still have terms that must not be kept.
+    # The numbers whose terms must still be removed from earlier segments.
     forgets: Numbers
 
     def rows_of(self, numbers: Numbers) -> Rows:
-        """They must all be in it."""
+        """The segment must contain all of the numbers."""
         if len(numbers) == len(self.numbers):
             return np.arange(len(numbers))
         return np.searchsorted(_as_array(self.numbers), _as_array(numbers))
@@ -56,9 +57,10 @@ def _as_array(numbers: Numbers) -> "np.ndarray[tuple[int], np.dtype[np.uint64]]"
     return np.frombuffer(numbers.to_array(), np.uint64)
 
 
-def with_their_own(segments: Sequence[Segment]) -> list[tuple[Segment, Numbers]]:
-    """Each with the numbers on which it has the last word."""
-    found, later = [], Numbers()
+def with_current_numbers(segments: Sequence[Segment]) -> list[tuple[Segment, Numbers]]:
+    """Pairs each segment with the numbers that no later segment replaces."""
+    found = []
+    later = Numbers()
     for segment in reversed(segments):
         found.append((segment, segment.numbers - later))
         later |= segment.numbers
@@ -66,11 +68,12 @@ def with_their_own(segments: Sequence[Segment]) -> list[tuple[Segment, Numbers]]
 
 
 def _to_join(sizes: Sequence[int], fewest: int) -> slice | None:
-    """Neighbours, and only so many that the first is a small part of them. So a row is rewritten only a few times."""
+    """Picks neighbouring segments of which the first is only a small part, so that a row is seldom rewritten."""
     for start, size in enumerate(sizes):
         end, total = start, 0
         while end < len(sizes) and sizes[end] < _FULL and total < _FULL:
-            end, total = end + 1, total + sizes[end]
+            total += sizes[end]
+            end += 1
         if total >= _FULL or (end - start >= fewest and 4 * size <= total):
             return slice(start, end)
     return None
@@ -104,7 +107,9 @@ class Segments:
         """For each of `forgets` the terms must be empty. Its earlier ones are then removed in the background."""
         for numbers in some_at_a_time(Numbers(terms), _FULL):
             rows = [terms[number] for number in numbers]
-            columns = {slot: stored_column([row.get(slot, "") for row in rows]) for slot in set().union(*rows)}
+            columns = {}
+            for slot in set().union(*rows):
+                columns[slot] = stored_column([row.get(slot, "") for row in rows])
             await self._write(connection, incident, numbers, columns, forgets=numbers & Numbers(forgets))
 
     async def _write(
@@ -116,16 +121,20 @@ class Segments:
         position: int | None = None,
         forgets: Numbers | None = None,
     ) -> None:
-        values = {"incident": incident, "position": position, "size": len(numbers), "numbers": as_stored(numbers)}
-        id = await connection.scalar(
-            self.table.insert().returning(self.table.c.id),
-            values | {"slots": [*columns], "forgets": as_stored(forgets) if forgets else None},
-        )
+        values = {
+            "incident": incident,
+            "position": position,
+            "size": len(numbers),
+            "numbers": as_stored(numbers),
+            "slots": [*columns],
+            "forgets": as_stored(forgets) if forgets else None,
+        }
+        id = await connection.scalar(self.table.insert().returning(self.table.c.id), values)
         if rows := [{"segment": id, "slot": slot, "incident": incident, "data": columns[slot]} for slot in columns]:
             await connection.execute(insert_rows(self.columns, rows))
 
     async def of(self, connection: AsyncConnection, incident: str, after: int = 0) -> list[Segment]:
-        """In order, from a position on."""
+        """The incident's segments after a position, in order."""
         rows = self.table.c
         position = func.coalesce(rows.position, rows.id)
         found = await connection.execute(
@@ -146,14 +155,15 @@ class Segments:
         return {row.segment: row.data for row in found}
 
     async def _rewrite(self, connection: AsyncConnection, incident: str, parts: list[tuple[Segment, Numbers]]) -> None:
-        """As one segment, with only the given numbers of each."""
+        """Replaces the segments with one that has only the given numbers of each."""
         ids = [segment.id for segment, _ in parts]
         await connection.execute(self.table.delete().where(among(self.table.c.id, ids)))
         order = np.argsort(np.concatenate([_as_array(own) for _, own in parts])).tolist()
         rows = [segment.rows_of(own) for segment, own in parts]
         columns = {}
         for slot in {slot for segment, _ in parts for slot in segment.slots}:
-            stored, values = await self.stored_columns(connection, ids, slot), []
+            stored = await self.stored_columns(connection, ids, slot)
+            values = []
             for id, kept in zip(ids, rows, strict=True):
                 values += read_column(stored[id]).values(kept) if id in stored else [""] * len(kept)
             if any(values):
@@ -165,7 +175,7 @@ class Segments:
 
     async def _forget(self, connection: AsyncConnection, incident: str, segments: list[Segment]) -> None:
         forgotten = Numbers().union(*(segment.forgets for segment in segments))
-        for segment, own in with_their_own(segments):
+        for segment, own in with_current_numbers(segments):
             if forgotten.intersect(segment.numbers - own):
                 await self._rewrite(connection, incident, [(segment, own)])
         done = among(self.table.c.id, (segment.id for segment in segments if segment.forgets))
@@ -179,8 +189,10 @@ class Segments:
         if any(segment.forgets for segment in segments):
             await self._forget(connection, incident, segments)
             return True
-        parts = with_their_own(segments)
-        mostly_replaced = [[(each, own)] for each, own in parts if 2 * len(own) < len(each.numbers) >= _FULL]
+        parts = with_current_numbers(segments)
+        mostly_replaced = [
+            [(each, own)] for each, own in parts if len(each.numbers) >= _FULL and 2 * len(own) < len(each.numbers)
+        ]
         fewest = _JOINED_WHEN_QUIET if is_quiet else _JOINED_AT_ONCE
         neighbours = _to_join([len(segment.numbers) for segment in segments], fewest)
         chosen = parts[neighbours] if neighbours else next(iter(mostly_replaced), None)

@@ -40,7 +40,7 @@ def test_a_column_finds_the_strings_that_hold_a_text(values, wanted, data):
     assert column.values(np.array(some)) == [values[row] for row in some]
     holding = [row for row, value in enumerate(values) if any(text in value for text in wanted)]
     assert column.scan(wanted).tolist() == holding
-    assert column.look_at(np.array(some), wanted).tolist() == [row for row in some if row in holding]
+    assert column.check_rows(np.array(some), wanted).tolist() == [row for row in some if row in holding]
 
 
 @pytest.fixture(scope="module")
