@@ -18,7 +18,8 @@ class AuditWriter:
         await self._batcher.submit(note)
 
     async def _write(self, notes: list[Note]) -> list[None]:
-        events, left = [], notes
+        events = []
+        left = notes
         while some := as_many_as_fit(left, 800_000):
             events.append(Noted(incident=NO_INCIDENT, area=NO_INCIDENT, notes=some))
             left = left[len(some) :]

@@ -44,7 +44,8 @@ def is_transient_bus_error(error: Exception) -> bool:
 
 def as_many_as_fit(items: Iterable[T], room: int = LARGEST_MESSAGE) -> list[T]:
     """The leading items that one message can carry."""
-    fitting, size = [], 0
+    fitting = []
+    size = 0
     for item in items:
         size += len(msgspec.json.encode(item))
         if size > room:
@@ -79,7 +80,7 @@ class Bus:
         self._replicas = replicas
         self._client = _Client()
         self._jetstream = self._client.jetstream(timeout=4)
-        self._answering: set[asyncio.Task[None]] = set()
+        self._answer_tasks: set[asyncio.Task[None]] = set()
 
     @property
     def connected(self) -> bool:
@@ -90,7 +91,7 @@ class Bus:
         return int(self._client.stats["reconnects"])
 
     async def connect(self, url: str) -> None:
-        """Waits for as long as it takes."""
+        """Waits until NATS answers, however long that takes."""
 
         async def note(error: Exception) -> None:
             log.warning("NATS error", service=self.service, **describe(error))
@@ -110,16 +111,16 @@ class Bus:
         )
 
     async def close(self) -> None:
-        for task in self._answering:
+        for task in self._answer_tasks:
             task.cancel()
-        await asyncio.gather(*self._answering, return_exceptions=True)
-        giving_up = asyncio.get_running_loop().call_later(2, self._client.drop_connection)
+        await asyncio.gather(*self._answer_tasks, return_exceptions=True)
+        drop_timer = asyncio.get_running_loop().call_later(2, self._client.drop_connection)
         with suppress(nats.errors.Error, OSError):
             await self._client.close()
-        giving_up.cancel()
+        drop_timer.cancel()
 
     async def stream(self, counting: str | None = None) -> StreamInfo:
-        """The stream, made anew if it is missing. Its description tells one making from another.
+        """Describes the stream, and creates it if it is missing. A stream that is created again has a new description.
 
         Its state counts the events that wait on each subject that matches the pattern `counting`.
         """
@@ -145,7 +146,7 @@ class Bus:
             await self._jetstream.add_stream(config)
 
     async def delete_stream(self) -> None:
-        """With its consumers, and whatever they had yet to handle."""
+        """Deletes the stream with its consumers, and whatever they had yet to handle."""
         with suppress(NotFoundError):
             await self._jetstream.delete_stream(STREAM)
 
@@ -155,9 +156,11 @@ class Bus:
     async def wait_until_handled(self, pattern: str) -> None:
         """Returns once the events that match, and are in the stream now, have been handled."""
         state = (await self._jetstream.stream_info(STREAM, subjects_filter=pattern)).state
-        last, pause = state.last_seq, 0.005
+        last = state.last_seq
+        pause = 0.005
         while state.subjects and state.first_seq <= last:
-            await asyncio.sleep(pause := min(pause * 1.5, 0.2))
+            pause = min(pause * 1.5, 0.2)
+            await asyncio.sleep(pause)
             state = (await self._jetstream.stream_info(STREAM, subjects_filter=pattern)).state
 
     async def subscribe(self, topic: str, lane: str) -> JetStreamContext.PullSubscription:
@@ -211,13 +214,13 @@ class Bus:
 
         async def receive(message: Msg) -> None:
             task = asyncio.create_task(reply(message))
-            self._answering.add(task)
-            task.add_done_callback(self._answering.discard)
+            self._answer_tasks.add(task)
+            task.add_done_callback(self._answer_tasks.discard)
 
         await self._client.subscribe(question_subject(self.service, kind.topic), queue=self.service, cb=receive)
 
     async def signal(self, service: str, signal: Signal) -> None:
-        """It is dropped if NATS is away."""
+        """The signal is dropped if NATS is away."""
         if self.connected:
             with suppress(nats.errors.Error):
                 await self._client.publish(question_subject(service, signal.topic), msgspec.json.encode(signal))

@@ -25,7 +25,10 @@ class CallBatcher(Generic[T, R]):
         While calls keep coming a few at a time, they gather for `gathering` seconds between trips.
         """
         self._gathering = gathering
-        self._work, self._spawn, self._most, self._size_of = work, spawn, most, size_of
+        self._work = work
+        self._spawn = spawn
+        self._most = most
+        self._size_of = size_of
         self._waiting: deque[tuple[T, asyncio.Future[R]]] = deque()
         self._working = False
 
@@ -38,10 +41,12 @@ class CallBatcher(Generic[T, R]):
         return result
 
     def _next_group(self) -> list[tuple[T, asyncio.Future[R]]]:
-        group, size = [], 0
+        group = []
+        size = 0
         while self._waiting and size < self._most:
-            group.append(waiting := self._waiting.popleft())
-            size += self._size_of(waiting[0])
+            item, result = self._waiting.popleft()
+            group.append((item, result))
+            size += self._size_of(item)
         return group
 
     async def _run(self) -> None:

@@ -23,9 +23,9 @@ from shared.runtime.subjects import incident_in
 # A fault that looks permanent gets this many deliveries, in case it was not.
 _DELIVERIES_BEFORE_PARKING = 3
 _MOST_BYTES = {"quick": 400_000, "bulk": 90_000}
-_A_PILE = 3
+_PILE_SIZE = 3
 # While events keep coming, they gather for this long between rounds. A round costs much the same however few it has.
-_GATHERING = 0.15
+_GATHERING_SECONDS = 0.15
 
 
 class Bulk:
@@ -38,12 +38,12 @@ class Bulk:
         self.long_rosters_being_read = 0
 
     def note_round(self, work: str, was_full: bool) -> None:
-        """For work that comes from a table. Several full rounds in a row count as a pile."""
+        """Counts a round of work that comes from a table. Several full rounds in a row mean that it is piling up."""
         self.waiting[work] = self.waiting.get(work, 0) + 1 if was_full else 0
 
     @property
     def is_piling_up(self) -> bool:
-        return self.long_rosters_being_read > 0 or sum(self.waiting.values()) >= _A_PILE
+        return self.long_rosters_being_read > 0 or sum(self.waiting.values()) >= _PILE_SIZE
 
 
 class Consumer:
@@ -82,7 +82,7 @@ class Consumer:
                     await subscription.consumer_info()  # Raises if the stream was lost.
                     continue
                 with suppress(TimeoutError):  # Another process may have taken them.
-                    while more := self._room_for(messages):
+                    while more := self._number_to_fetch(messages):
                         messages += await subscription.fetch(more, timeout=0.1)
                 self._bulk.waiting[self._kind.topic] = len(messages) + messages[-1].metadata.num_pending
                 heartbeat = asyncio.create_task(_keep_in_progress(messages))
@@ -90,14 +90,14 @@ class Consumer:
                     await self._take_unless_erased(messages)
                 finally:
                     heartbeat.cancel()
-                if self._lane == "quick" and len(messages) >= _A_PILE and not messages[-1].metadata.num_pending:
-                    await asyncio.sleep(_GATHERING)
+                if self._lane == "quick" and len(messages) >= _PILE_SIZE and not messages[-1].metadata.num_pending:
+                    await asyncio.sleep(_GATHERING_SECONDS)
         finally:
             with suppress(nats.errors.Error):
                 await subscription.unsubscribe()
 
-    def _room_for(self, taken: list[Msg]) -> int:
-        """Until they are long enough. Bulk ones come one by one, and quick ones ever faster."""
+    def _number_to_fetch(self, taken: list[Msg]) -> int:
+        """How many more to fetch, within the lane's limits. Bulk ones come singly, quick ones in growing groups."""
         if sum(len(each.data) for each in taken) >= _MOST_BYTES[self._lane]:
             return 0
         at_a_time = 4 * len(taken) if self._lane == "quick" else 1
@@ -121,18 +121,18 @@ class Consumer:
             wanted = [each for each, id in zip(messages, incidents, strict=True) if id not in self._erasure.erased]
             if wanted:
                 await self._take(wanted)
-        for message in messages if len(wanted) < len(messages) else ():
-            if not any(message is each for each in wanted):
-                await message.ack()
+        if len(wanted) < len(messages):
+            for message in messages:
+                if not any(message is each for each in wanted):
+                    await message.ack()
 
     async def _take(self, messages: list[Msg]) -> None:
         try:
             await self._hand_over([message.data for message in messages])
         except Exception as error:
             self._log.warning("not handled", events=len(messages), **describe(error))
-            if len(messages) > 1 and not is_transient_bus_error(
-                error
-            ):  # One bad event must not hold back those that came with it.
+            if len(messages) > 1 and not is_transient_bus_error(error):
+                # One bad event must not hold back those that came with it.
                 for message in messages:
                     await self._take([message])
                 return

@@ -22,7 +22,7 @@ class Conversion(NamedTuple):
     table: Table
     # It is given an incident, and some rows of it.
     convert: Callable[[AsyncConnection, str, OldRows], Awaitable[None]]
-    # Of 8 kB each. They should hold a few thousand rows.
+    # A page is 8 kB. Together they should hold a few thousand rows.
     pages_at_a_time: int
 
 
@@ -53,6 +53,6 @@ async def _convert(on: AsyncEngine | AsyncConnection, service: str, conversion: 
 
 
 async def convert(on: AsyncEngine | AsyncConnection, service: str, conversions: Sequence[Conversion]) -> None:
-    """In transactions of its own, or in the one that the connection has begun."""
+    """Given an engine, it runs in transactions of its own. Given a connection, it runs in that one's."""
     for conversion in conversions:
         await _convert(on, service, conversion)

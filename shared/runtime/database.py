@@ -36,7 +36,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_en
 Row = Mapping[str, object]
 _DIALECT = PGDialect()  # type: ignore[no-untyped-call]
 # Connection, read-only standby, idle too long, deadlock, resources, lock, shutdown or timeout, and I/O.
-_PASSING_STATES = ("08", "25006", "25P03", "40", "53", "55P03", "57", "58")
+_TRANSIENT_STATES = ("08", "25006", "25P03", "40", "53", "55P03", "57", "58")
 # The server ends the session of a client that has gone silent, and so frees its locks.
 LIMITS_ON_SILENCE = {
     "idle_in_transaction_session_timeout": "20s",
@@ -87,7 +87,7 @@ def without_transactions(engine: AsyncEngine) -> AsyncEngine:
 
 
 async def allow_long_work(connection: AsyncConnection) -> None:
-    """For the rest of a transaction that may take hours, and holds no lock that a refusal needs."""
+    """Raises the timeouts for the rest of the transaction. It must hold no lock that a refusal needs."""
     await connection.execute(select(*(func.set_config(*limit, True) for limit in _LIMITS_ON_LONG_WORK.items())))
 
 
@@ -100,7 +100,7 @@ def alembic_config(service: str, connection: Connection) -> Config:
 
 
 async def migrate(on: AsyncEngine | AsyncConnection, service: str) -> None:
-    """In a transaction of its own, or in the one that the connection has begun."""
+    """Given an engine, it runs in a transaction of its own. Given a connection, it runs in that one's."""
     async with on.begin() if isinstance(on, AsyncEngine) else nullcontext(on) as connection:
         await allow_long_work(connection)
         await lock(connection, (service, "migrations"))
@@ -136,7 +136,7 @@ def is_transient(error: BaseException) -> bool:
     return (
         isinstance(cause, OSError | PoolTimeoutError)
         or getattr(error, "connection_invalidated", False)
-        or str(getattr(cause, "sqlstate", "")).startswith(_PASSING_STATES)
+        or str(getattr(cause, "sqlstate", "")).startswith(_TRANSIENT_STATES)
     )
 
 
@@ -169,7 +169,7 @@ def among_those(column: ColumnElement[Any], values: Select[Any]) -> ColumnElemen
 
 
 @cache
-def _unnesting(table: Table, names: tuple[str, ...]) -> TextualSelect:
+def _select_from_arrays(table: Table, names: tuple[str, ...]) -> TextualSelect:
     arrays, values = [], []
     for n, name in enumerate(names):
         column = table.c[name]
@@ -188,14 +188,15 @@ def rows_as_select(table: Table, rows: Sequence[Row]) -> TextualSelect:
     """The rows as one SELECT, with one parameter for each column. asyncpg is quick only with texts and bytes."""
     parameters: dict[str, object] = {}
     for n, name in enumerate(rows[0]):
-        column, values = table.c[name], [*map(itemgetter(name), rows)]
+        column = table.c[name]
+        values = [*map(itemgetter(name), rows)]
         # An array of arrays would be flattened, so those travel as text.
         if isinstance(column.type, ARRAY):
             values = [*map(_as_literal, values)]
         elif isinstance(column.type, JSONB):
             values = [each.decode() for each in map(msgspec.json.encode, values)]
         parameters[f"rows_{n}"] = values if _is_free_text(column) else _as_literal(values)
-    return _unnesting(table, tuple(rows[0])).bindparams(**parameters)
+    return _select_from_arrays(table, tuple(rows[0])).bindparams(**parameters)
 
 
 def insert_rows(table: Table, rows: Sequence[Row]) -> Insert:

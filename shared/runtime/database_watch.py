@@ -42,18 +42,18 @@ class DatabaseWatch:
         self._in_use_since: dict[ConnectionPoolEntry, float] = {}
         self._own: Connection | None = None
         self._misses = 0
-        event.listen(engine.sync_engine, "checkout", self._taken)
-        event.listen(engine.sync_engine, "checkin", self._given_back)
+        event.listen(engine.sync_engine, "checkout", self._on_checkout)
+        event.listen(engine.sync_engine, "checkin", self._on_checkin)
         event.listen(engine.sync_engine, "do_connect", self._refuse_while_silent)
 
     @property
     def _is_silent(self) -> bool:
         return self._misses >= _MISSES_THAT_MEAN_SILENCE
 
-    def _taken(self, _: object, entry: ConnectionPoolEntry, __: object) -> None:
+    def _on_checkout(self, _: object, entry: ConnectionPoolEntry, __: object) -> None:
         self._in_use_since[entry] = time.monotonic()
 
-    def _given_back(self, _: object, entry: ConnectionPoolEntry) -> None:
+    def _on_checkin(self, _: object, entry: ConnectionPoolEntry) -> None:
         self._in_use_since.pop(entry, None)
 
     def _refuse_while_silent(self, *_: Any) -> None:
@@ -73,37 +73,37 @@ class DatabaseWatch:
                     await self._check()
         finally:
             self._misses = 0
-            self._hang_up()
+            self._close_own_connection()
 
     async def _check(self) -> None:
-        doubted = {each.get_server_pid(): each for each in self._in_use_for(_LONGEST_IDLE)}
+        long_in_use = {each.get_server_pid(): each for each in self._in_use_for(_LONGEST_IDLE)}
         try:
-            at_work = await _unless_it_takes_too_long(self._sessions_at_work([*doubted]))
+            at_work = await _await_with_timeout(self._sessions_at_work([*long_in_use]))
         except (asyncpg.PostgresError, ConnectionRefusedError):  # A refusal is an answer.
             self._misses = 0
-            self._hang_up()
+            self._close_own_connection()
         except (OSError, asyncpg.InterfaceError):
             self._misses += 1
-            self._hang_up()
+            self._close_own_connection()
             if self._is_silent:
                 _cut(self._in_use_for(0))
         else:
             self._misses = 0
             still_in_use = self._in_use_for(_LONGEST_IDLE)
-            _cut([each for pid, each in doubted.items() if pid not in at_work and each in still_in_use])
+            _cut([each for pid, each in long_in_use.items() if pid not in at_work and each in still_in_use])
 
     async def _sessions_at_work(self, pids: list[int]) -> set[int]:
         if self._own is None or self._own.is_closed():
             self._own = await asyncpg.connect(self._url)
         return {row["pid"] for row in await self._own.fetch(_AT_WORK, pids)}
 
-    def _hang_up(self) -> None:
+    def _close_own_connection(self) -> None:
         if self._own is not None:
             self._own.terminate()
             self._own = None
 
 
-async def _unless_it_takes_too_long(question: Coroutine[None, None, set[int]]) -> set[int]:
+async def _await_with_timeout(question: Coroutine[None, None, set[int]]) -> set[int]:
     answer = asyncio.create_task(question)
     try:
         for _ in range(_MOST_STEPS):

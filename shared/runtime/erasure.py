@@ -47,7 +47,10 @@ class Erasure:
         caches: Caches,
         more: Callable[[str], Awaitable[None]],
     ) -> None:
-        self._metadata, self._engine, self._bus, self._more = metadata, engine, bus, more
+        self._metadata = metadata
+        self._engine = engine
+        self._bus = bus
+        self._more = more
         self._caches = caches
         self._table = metadata.tables["erasures"]
         self._in_hand: Counter[str] = Counter()

@@ -33,27 +33,27 @@ class Envelope(Struct):
     version: int = VERSION
 
 
-def packed(json: bytes) -> bytes:
+def compress_event(json: bytes) -> bytes:
     return zstandard.compress(json, level=1) if _WORTH_COMPRESSING < len(json) <= LARGEST_MESSAGE else json
 
 
-def unpacked(data: bytes) -> bytes:
+def decompress_event(data: bytes) -> bytes:
     try:
         if data.startswith(_ZSTANDARD) and 0 <= zstandard.frame_content_size(data) <= LARGEST_MESSAGE:
             return zstandard.decompress(data)
         if not data.startswith((_ZLIB, _ZSTANDARD)):
             return data
-        inflating = zlib.decompressobj()
-        json = inflating.decompress(data, LARGEST_MESSAGE + 1)
+        decompressor = zlib.decompressobj()
+        json = decompressor.decompress(data, LARGEST_MESSAGE + 1)
     except (zlib.error, zstandard.ZstdError) as error:
         raise msgspec.DecodeError("The event is damaged, or too long.") from error
-    if not inflating.eof:
+    if not decompressor.eof:
         raise msgspec.DecodeError("The event is cut short, or too long.")
     return json
 
 
 def read_envelope(data: bytes) -> Envelope:
-    envelope = msgspec.json.decode(unpacked(data), type=Envelope)
+    envelope = msgspec.json.decode(decompress_event(data), type=Envelope)
     if envelope.version > VERSION:
         raise FromALaterRelease
     return envelope
@@ -64,7 +64,7 @@ def read_event(kind: type[E], data: bytes) -> E:
         envelope = read_envelope(data)
         facts = [received(bytes(json)) for json in envelope.facts]
         return kind(incident=envelope.incident, area=envelope.area, facts=facts, holding=envelope.holding)
-    event = msgspec.json.decode(unpacked(data), type=kind)
+    event = msgspec.json.decode(decompress_event(data), type=kind)
     if event.version > VERSION:
         raise FromALaterRelease
     return event

@@ -10,7 +10,7 @@ from pathlib import Path
 import structlog
 
 log = structlog.get_logger()
-# Of the request in hand. The facts that it makes carry it through every service.
+# The id of the current request. The facts that it makes carry it through every service.
 CORRELATION_ID: ContextVar[str] = ContextVar("correlation_id", default="")
 _LEVELS = {"info": logging.INFO, "warning": logging.WARNING, "error": logging.ERROR}
 

@@ -57,14 +57,14 @@ def outbox_table(metadata: MetaData) -> Table:
         Column("origin", Text, nullable=False, server_default=""),
         Column("data", LargeBinary, nullable=False),
         Column("written_at", DateTime(timezone=True), nullable=False, server_default=func.now()),
-        # Once sent: which making of the stream took it, and a sequence number no lower than its own.
+        # Once it is sent: the description of the stream that took it, and a sequence number no lower than its own.
         Column("stream", Text),
         Column("sequence", BigInteger),
         Index("outbox_unsent", "id", postgresql_where=text("stream IS NULL")),
     )
 
 
-class _Fresh(NamedTuple):
+class _FreshEvent(NamedTuple):
     """A quick event that this process has just committed. It is sent without being read again."""
 
     subject: str
@@ -78,8 +78,8 @@ class Outbox:
         self._engine = engine
         self._without_transactions = without_transactions(engine)
         self._bus = bus
-        self._fresh: dict[int, _Fresh] = {}
-        # The table has something that is not among the fresh.
+        self._fresh: dict[int, _FreshEvent] = {}
+        # Whether the table has an unsent row that is not in `_fresh`.
         self._must_read = True
         self._unsent = table.c.stream.is_(None)
         self._written = asyncio.Event()
@@ -97,16 +97,17 @@ class Outbox:
             insert_rows(self.table, [row._asdict() for row in rows]).returning(self.table.c.id, self.table.c.written_at)
         )
         fresh = {
-            id: _Fresh(row.subject, row.data, written_at)
+            id: _FreshEvent(row.subject, row.data, written_at)
             for (id, written_at), row in zip(sorted(map(tuple, added)), rows, strict=True)
             if row.lane == "quick"
         }
         return partial(self._committed, fresh, len(rows))
 
-    def _committed(self, fresh: dict[int, _Fresh], rows: int) -> None:
+    def _committed(self, fresh: dict[int, _FreshEvent], rows: int) -> None:
         if self._bus.connected and len(self._fresh) + len(fresh) <= _MOST_FRESH:
             self._fresh |= fresh
-            self._must_read |= len(fresh) < rows
+            if len(fresh) < rows:
+                self._must_read = True
         else:
             self._must_read = True
         self._written.set()
@@ -120,7 +121,8 @@ class Outbox:
         try:
             while True:
                 await self._sweep()
-                next_read, next_sweep = clock(), clock() + 2
+                next_read = clock()
+                next_sweep = clock() + 2
                 while clock() < next_sweep:
                     self._written.clear()
                     await self._send_fresh()
@@ -141,7 +143,8 @@ class Outbox:
             await asyncio.sleep(0.05)
         matching = self.table.c.subject.like(pattern.replace("_", "\\_").replace("*", "%"))
         unsent = select(func.max(self.table.c.id)).where(self._unsent, matching)
-        last, pause = None, _FIRST_PAUSE
+        last = None
+        pause = _FIRST_PAUSE
         while True:
             async with self._without_transactions.connect() as connection:
                 last = await connection.scalar(unsent.where(self.table.c.id <= last) if last else unsent)
@@ -149,13 +152,14 @@ class Outbox:
                 return
             if pause > _FIRST_PAUSE:  # Or it is most likely being sent just now.
                 self.wake()
-            await asyncio.sleep(pause := min(pause * 1.5, 0.2))
+            pause = min(pause * 1.5, 0.2)
+            await asyncio.sleep(pause)
 
     def _may_have_lost_rows(self, stream: str | None) -> bool:
         return self._reconnections != self._bus.reconnections or stream not in (None, self._stream)
 
     async def age(self) -> float:
-        """In seconds, of the oldest event that is not in the stream, unless it only waits for its turn."""
+        """The age in seconds of the oldest event that is not in the stream, unless it only waits for its turn."""
         oldest = select(func.extract("epoch", func.now() - self.table.c.written_at)).where(self._unsent)
         if time.monotonic() - self._queues_seen_at < 5:
             oldest = oldest.where(self.table.c.lane == "quick")
@@ -186,7 +190,7 @@ class Outbox:
         return chosen
 
     async def _publish(self, events: Mapping[int, tuple[str, bytes]]) -> tuple[Update | None, BaseException | None]:
-        """What did go out is to be noted even if something else did not, so that no one event holds up the others."""
+        """Returns the update that marks rows as sent, and the first error. One failure does not hold up the rest."""
         results = await asyncio.gather(*(self._bus.publish(*each) for each in events.values()), return_exceptions=True)
         error = next((result for result in results if isinstance(result, BaseException)), None)
         sent = {id: result for id, result in zip(events, results, strict=True) if isinstance(result, int)}
@@ -248,7 +252,8 @@ class Outbox:
         async with self._without_transactions.connect() as connection:
             furthest = await connection.scalar(select(func.max(rows.sequence)).where(~self._unsent))
         info = await self._bus.stream()
-        stream, reconnections = info.config.description or "", self._bus.reconnections
+        stream = info.config.description or ""
+        reconnections = self._bus.reconnections
         # A cluster that has lost the messages but not the definition makes the same stream again, empty.
         in_doubt = reconnections != self._reconnections or (furthest or 0) > info.state.last_seq
         if furthest is not None:

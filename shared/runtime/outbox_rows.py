@@ -8,7 +8,7 @@ import msgspec
 from shared.messages.events import Event, FactsEvent
 from shared.records.facts import Record
 from shared.records.transport import Carried, Reference, as_sent, carried
-from shared.runtime.event_codec import LARGEST_MESSAGE, Envelope, packed
+from shared.runtime.event_codec import LARGEST_MESSAGE, Envelope, compress_event
 from shared.runtime.subjects import subject
 
 FACTS_IN_AN_EVENT = 500
@@ -23,16 +23,16 @@ class OutboxRow(NamedTuple):
     data: bytes
 
 
-def _encoded(event: FactsEvent, facts: list[Carried]) -> Iterator[tuple[str, bytes]]:
-    """As messages, each with its origin."""
+def _encode(event: FactsEvent, facts: list[Carried]) -> Iterator[tuple[str, bytes]]:
+    """Yields the origin and the data of each message."""
     for start in range(0, len(facts), FACTS_IN_AN_EVENT):
         some = facts[start : start + FACTS_IN_AN_EVENT]
         data = msgspec.json.encode(Envelope(event.incident, event.area, as_sent(some), event.holding))
         if len(data) <= LARGEST_MESSAGE or len(some) == 1:
-            yield " ".join(sorted({each.fact.body for each in some})[:_MOST_BODIES_NAMED]), packed(data)
+            yield " ".join(sorted({each.fact.body for each in some})[:_MOST_BODIES_NAMED]), compress_event(data)
         else:
-            yield from _encoded(event, some[: len(some) // 2])
-            yield from _encoded(event, some[len(some) // 2 :])
+            yield from _encode(event, some[: len(some) // 2])
+            yield from _encode(event, some[len(some) // 2 :])
 
 
 def _by_lane(event: FactsEvent, urgent: bool) -> dict[str, list[Carried]]:
@@ -50,12 +50,12 @@ def _by_lane(event: FactsEvent, urgent: bool) -> dict[str, list[Carried]]:
 
 
 def _messages(event: Event, urgent: bool) -> Iterator[tuple[str, str, bytes]]:
-    """Each with its lane and its origin."""
+    """Yields the lane, the origin and the data of each message."""
     if not isinstance(event, FactsEvent):
-        yield "quick", "", packed(msgspec.json.encode(event))
+        yield "quick", "", compress_event(msgspec.json.encode(event))
         return
     for lane, facts in _by_lane(event, urgent).items():
-        for origin, data in _encoded(event, facts):
+        for origin, data in _encode(event, facts):
             yield lane, origin, data
 
 

@@ -20,7 +20,7 @@ from shared.problems import Problem
 from shared.runtime.bus import Bus
 from shared.runtime.database import insert_rows, lock, without_transactions
 
-# Of a session, an account or a body, the value is the lowest generation of token that is still good.
+# For a session, an account or a body, the value is the lowest generation of token that is still good.
 About = Literal["session", "account", "body", "incident"]
 _PAUSE = 0.5
 _AT_A_TIME = 5000
@@ -58,13 +58,13 @@ class RegistryState:
         return {name for about, name in self._known if about == "incident" and self.state_of(name) == "open"}
 
     async def record(self, connection: AsyncConnection, about: About, name: str, value: int) -> None:
-        """For the registry. The lock makes revisions commit in order, so that no process skips one."""
+        """Only the registry calls this. The lock makes revisions commit in order, so that no process skips one."""
         await lock(connection, ("rulings",))
         last = await connection.scalar(select(func.max(self._table.c.revision))) or 0
-        await self._keep(connection, [RegistryChange(about, name, value, last + 1)])
+        await self._store(connection, [RegistryChange(about, name, value, last + 1)])
 
     async def in_force(self, connection: AsyncConnection, about: About, name: str) -> int:
-        """For the registry, which may be a moment ahead of this process."""
+        """Reads the value from the registry's own table, which may be a moment ahead of this process."""
         columns = self._table.c
         return await connection.scalar(select(columns.value).where(columns.about == about, columns.name == name)) or 0
 
@@ -98,7 +98,7 @@ class RegistryState:
             ):
                 self._apply(changes)  # Even if they cannot be kept.
                 async with self._engine.begin() as connection:
-                    await self._keep(connection, changes)
+                    await self._store(connection, changes)
                 self.revision = max(self.revision, changes[-1].revision)
 
     async def follow(self) -> None:
@@ -113,7 +113,7 @@ class RegistryState:
             if change.about == "incident" and STATES[change.value] == "erased":
                 self.erased.add(change.name)
 
-    async def _keep(self, connection: AsyncConnection, changes: list[RegistryChange]) -> None:
+    async def _store(self, connection: AsyncConnection, changes: list[RegistryChange]) -> None:
         table = self._table
         await lock(connection, ("rulings", self._bus.service))
         new = insert_rows(table, [change._asdict() for change in changes])

@@ -19,7 +19,8 @@ from shared.translations.phrases import _
 
 # Longer than any sign-in lasts.
 _KEPT_FOR = timedelta(days=1)
-_LOOKS_FOR_AN_OUTCOME, _SECONDS_BETWEEN_LOOKS = 50, 0.2
+_LOOKS_FOR_AN_OUTCOME = 50
+_SECONDS_BETWEEN_LOOKS = 0.2
 
 
 def sent_forms_table(metadata: MetaData) -> Table:
@@ -61,12 +62,12 @@ class SentForms:
     def __init__(self, table: Table, engine: AsyncEngine) -> None:
         self._table, self._engine = table, engine
 
-    async def claim(self, connection: AsyncConnection, sending: FormSubmission) -> None:
+    async def claim(self, connection: AsyncConnection, submission: FormSubmission) -> None:
         """Waits for any other transaction that holds the same key."""
-        if sending.is_redisplay:
+        if submission.is_redisplay:
             raise not_applicable(_("This has not been saved. Check it, and press the button again."))
-        if sending.key and not sending.has_committed:
-            claimed = await connection.execute(insert(self._table).values(key=sending.key).on_conflict_do_nothing())
+        if submission.key and not submission.has_committed:
+            claimed = await connection.execute(insert(self._table).values(key=submission.key).on_conflict_do_nothing())
             if not claimed.rowcount:
                 raise SentBeforeError
 
@@ -80,7 +81,9 @@ class SentForms:
         for _look in range(_LOOKS_FOR_AN_OUTCOME):
             async with self._engine.connect() as connection:
                 row = (await connection.execute(select(self._table.c.led_to).where(self._table.c.key == key))).first()
-            if row is None or row.led_to is not None:
-                return Outcome(row.led_to) if row else None
+            if row is None:
+                return None
+            if row.led_to is not None:
+                return Outcome(row.led_to)
             await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
         return Outcome(None)

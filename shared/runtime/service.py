@@ -70,14 +70,14 @@ class Transaction:
             self.after_commit.append(await self._outbox.add(self.connection, rows))
 
     async def note_request(self) -> None:
-        """Has the request's audit note, and its form's key, commit with this. Neither is stored a second time."""
-        if sending := FORM_SUBMISSION.get():
-            await self._sent_forms.claim(self.connection, sending)
-            self.after_commit.append(sending.committed)
-        noted = audit_context()
-        if not noted.is_on_disk and (note := noted.note(noted.status)):
+        """Makes the request's audit note and its form's key commit with this transaction. Neither is stored twice."""
+        if submission := FORM_SUBMISSION.get():
+            await self._sent_forms.claim(self.connection, submission)
+            self.after_commit.append(submission.committed)
+        audit = audit_context()
+        if not audit.is_on_disk and (note := audit.note(audit.status)):
             await self.send(Noted(incident=NO_INCIDENT, area=NO_INCIDENT, notes=[note]))
-            self.after_commit.append(noted.committed)
+            self.after_commit.append(audit.committed)
 
 
 class Service:
@@ -158,11 +158,9 @@ class Service:
             async with self.engine.connect() as connection:
                 await connection.execute(select(1))
 
-        return (
-            self._wiring.readiness_problem(self)
-            if await self._succeeds_within(2, reach_the_database)
-            else unavailable()
-        )
+        if not await self._succeeds_within(2, reach_the_database):
+            return unavailable()
+        return self._wiring.readiness_problem(self)
 
     async def _succeeds_within(self, seconds: float, work: Callable[[], Awaitable[None]]) -> bool:
         """Work that is late is left to end by itself. Cancelling a statement would wait for the server too."""
@@ -222,7 +220,7 @@ class Service:
 
     @asynccontextmanager
     async def snapshot(self) -> AsyncIterator[AsyncConnection]:
-        """For reading. Every statement sees the same state."""
+        """A connection for reading, on which every statement sees the same state."""
         async with self.engine.connect() as connection:
             yield await connection.execution_options(isolation_level="REPEATABLE READ")
 
@@ -290,7 +288,7 @@ class Service:
         )
 
     async def _keep_running(self, work: Callable[[], Awaitable[None]], needs_nats: bool = False) -> None:
-        """Until it ends without an error."""
+        """Starts the work again after each failure, until it ends without an error."""
         while True:
             try:
                 if self.bus.connected or not needs_nats:

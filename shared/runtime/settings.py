@@ -47,7 +47,7 @@ class Settings(Struct, frozen=True, omit_defaults=True):
         return cls(**values)
 
     def checked(self) -> "Settings":
-        """Only where they are used: a CA's path means nothing on another machine."""
+        """Call this only on the machine that uses the settings, since a CA's path means nothing on another."""
         check_database_url("ANPI_DATABASE_URL", self.database_url)
         check_urls("ANPI_NATS_URL", self.nats_url, "tls")
         check_urls("ANPI_OPENSEARCH_URL", self.opensearch_url, "https")

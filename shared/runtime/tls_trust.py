@@ -9,7 +9,7 @@ class Misconfigured(Exception):
 
 
 def ssl_context_for(variable: str, ca: str | None) -> ssl.SSLContext:
-    """That CA alone, or else the system's. The server's name is checked too."""
+    """Trusts only the given CA, or else the system's. The server's name is checked too."""
     try:
         context = ssl.create_default_context(cafile=ca)
     except (OSError, ValueError) as error:
@@ -28,7 +28,7 @@ def _scheme_and_options(variable: str, url: str) -> tuple[str, dict[str, list[st
 
 
 def check_urls(variable: str, urls: str, secure_scheme: str) -> tuple[list[str], ssl.SSLContext | None]:
-    """The nodes, and how to check them. `?ca=FILE` after any of them is for them all."""
+    """Returns the nodes and their TLS context. `?ca=FILE` after any node applies to them all."""
     nodes = [url.strip() for url in urls.split(",")]
     schemes, options = zip(*(_scheme_and_options(variable, node) for node in nodes), strict=True)
     cas = {ca for each in options for ca in each.get("ca", ())}
