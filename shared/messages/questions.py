@@ -62,7 +62,7 @@ class FlushOutbox(Question[bool], kw_only=True):
     answer = bool
 
     pattern: str = "anpi.event.*.*.*.*.*"
-    # The making of the stream that the asker sees. What went into another one has been lost.
+    # The description of the stream that the asker sees. What went into an earlier stream has been lost.
     stream: str | None = None
 
 
