@@ -73,11 +73,10 @@ async def is_alive() -> Response:
 
 @_health.get("/readyz")
 async def can_serve(request: Request) -> Response:
-    for readiness_problem in await asyncio.gather(
-        *(service.readiness_problem() for service in request.app.state.services)
-    ):
-        if readiness_problem:
-            return problem_response(readiness_problem, language_of(request))
+    problems = await asyncio.gather(*(service.readiness_problem() for service in request.app.state.services))
+    for problem in problems:
+        if problem:
+            return problem_response(problem, language_of(request))
     return JSONResponse({"ready": True})
 
 

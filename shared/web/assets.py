@@ -49,7 +49,8 @@ class Assets:
             "Service-Worker-Allowed": "/",
         }
         if takes_gzip(request):
-            content, headers["Content-Encoding"] = _compressed(content), "gzip"
+            content = _compressed(content)
+            headers["Content-Encoding"] = "gzip"
         return Response(content, headers=headers, media_type=_MEDIA_TYPES[Path(name).suffix])
 
 

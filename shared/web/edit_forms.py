@@ -18,7 +18,8 @@ from shared.web.page_form import PageForm
 from shared.web.three_way_merge import Difference, fingerprint, fingerprints
 
 TICKED = "yes"
-_MINE, _THEIRS = "mine", "theirs:"
+_MINE = "mine"
+_THEIRS = "theirs:"
 _CHANGED = _("Someone else changed this first, and yours has not been stored. Check what is below, and send it again.")
 _UNDECIDED = _("Someone else has changed the same field. Choose which is right.")
 _USED = _(
@@ -55,8 +56,8 @@ def _put(form: PageForm, name: str, value: str) -> None:
         form.put_all(name, [value] if value else [])
 
 
-def _seen(form: PageForm) -> dict[str, str]:
-    """Where that is not known, every field that is filled in counts as this user's own work."""
+def _seen_fingerprints(form: PageForm) -> dict[str, str]:
+    """The fingerprints that the form was opened with. Without them, every filled field counts as this user's work."""
     try:
         return msgspec.json.decode(form.get("seen"), type=dict[str, str])
     except msgspec.DecodeError:
@@ -75,21 +76,23 @@ def begin(stored: Mapping[str, str], revision: object, revision_field: str = "re
 
 
 def go_on(form: PageForm, stored: Mapping[str, str], revision: object, revision_field: str = "revision") -> Edit:
-    """For a form that has come back without being stored."""
+    """Continues the edit of a form that has come back without being stored."""
     is_stale = form.get(revision_field, str(revision)) != str(revision)
-    seen, undecided = _seen(form) if is_stale else fingerprints(stored), form.all("undecided")
+    seen = _seen_fingerprints(form) if is_stale else fingerprints(stored)
+    undecided = form.all("undecided")
     mine = {name: _get(form, name) for name in (*stored, *seen, *undecided)}
     found = three_way_merge.differences(seen, mine, stored, undecided)
     for each in found:
         if not each.clash:
             _put(form, each.name, each.theirs)
     if is_stale:
-        form.errors, form.status = form.errors | {"": _CHANGED}, 409
+        form.errors = form.errors | {"": _CHANGED}
+        form.status = 409
     return _edit(form, stored, revision, revision_field, found)
 
 
 def has_seen(form: PageForm, stored: Mapping[str, str]) -> bool:
-    return bool(form.get("seen")) and _seen(form) == fingerprints(stored)
+    return bool(form.get("seen")) and _seen_fingerprints(form) == fingerprints(stored)
 
 
 def take_choices(form: PageForm) -> None:

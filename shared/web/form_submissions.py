@@ -29,7 +29,7 @@ async def read_form(request: Request) -> PageForm:
         form = await PageForm.read(request, request.scope["route"].access.body_limit)
         if request.method == "POST" and claims:
             if not form.holds_a_secret():
-                state.kept_at = kept_forms.address_keeping(request, form.fields, secret, claims)
+                state.kept_at = kept_forms.redisplay_address(request, form.fields, secret, claims)
             if form.get(FORM_TOKEN):
                 state.submission = FormSubmission(_key_of(request, form, secret, claims))
     state.form = form

@@ -68,14 +68,14 @@ def own_address(request: Request) -> str:
 
 
 def address_before(request: Request) -> str:
-    """Of the page that held the form."""
+    """The address of the page that held the form."""
     before = urlsplit(request.headers.get("referer", ""))
     is_ours = before.netloc == request.headers.get("host") and before.path[:1] == "/" and before.path[1:2] not in "/\\"
     return _address(before.path, QueryParams(before.query), "done") if is_ours else "/"
 
 
-def address_keeping(request: Request, fields: bytes, secret: str, claims: Claims) -> str | None:
-    """None if there is too much for an address."""
+def redisplay_address(request: Request, fields: bytes, secret: str, claims: Claims) -> str | None:
+    """An address that holds the form's fields, encrypted. None if they are too long for an address."""
     sealed = _box(secret, claims, request.url.path).encrypt(zlib.compress(fields))
     text = urlsafe_b64encode(sealed).decode().rstrip("=")
     if len(text) > _LONGEST:

@@ -26,7 +26,7 @@ class PageForm:
 
     @classmethod
     async def read(cls, request: Request, limit: int) -> Self:
-        """From the body of a POST, or else from the query string."""
+        """Reads the body of a POST, or else the query string."""
         data = request.scope["query_string"]
         if request.method == "POST":
             data = b"".join([chunk async for chunk in limited_stream(request, limit)])
@@ -79,4 +79,5 @@ class PageForm:
         try:
             yield
         except Problem as problem:
-            self.errors, self.status = dict(problem.errors) or {"": problem.phrase}, problem.status
+            self.errors = dict(problem.errors) or {"": problem.phrase}
+            self.status = problem.status

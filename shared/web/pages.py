@@ -88,7 +88,8 @@ def render(request: Request, view: View, package: str, arguments: Mapping[str, A
     }
     content = text.encode()
     if takes_gzip(request):
-        content, headers["Content-Encoding"] = gzip.compress(content, 4), "gzip"
+        content = gzip.compress(content, 4)
+        headers["Content-Encoding"] = "gzip"
     return Response(content, status if status != 200 else context["form"].status, headers, "text/html")
 
 

@@ -27,7 +27,8 @@ def _cookie(secret: str) -> str:
 
 def _name(request: Request, service: Service) -> str:
     """The prefix stops a neighbouring host, or a page without TLS, from planting one."""
-    return "__Host-" * _is_secure(request) + _cookie(service.settings.token_secret)
+    name = _cookie(service.settings.token_secret)
+    return f"__Host-{name}" if _is_secure(request) else name
 
 
 def _is_secure(request: Request) -> bool:
@@ -82,5 +83,11 @@ def remember_change(request: Request, response: Response, has_changed: bool) -> 
 def refuse_other_sites(request: Request) -> None:
     """A browser says where a request comes from. Over plain HTTP it sends only Origin."""
     site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
-    if site != "same-origin" if site else origin and urlsplit(origin).netloc != request.headers.get("host"):
+    if site:
+        is_another_site = site != "same-origin"
+    elif origin:
+        is_another_site = urlsplit(origin).netloc != request.headers.get("host")
+    else:
+        is_another_site = False
+    if is_another_site:
         raise forbidden(_("Another site cannot send this. Use this system's own page."))

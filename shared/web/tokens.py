@@ -37,7 +37,7 @@ class Claims(Struct, frozen=True):
 
 
 class SessionEnded(Problem):
-    """The token is genuine, and its session has been ended. With `is_stopped`, so have all of the ID's."""
+    """The token is genuine, but its session has been ended. With `is_stopped`, all of the ID's sessions have."""
 
     def __init__(self, account: Account, is_stopped: bool) -> None:
         refusal = _not_signed_in()
@@ -53,13 +53,13 @@ def sign(claims: Claims, secret: str) -> str:
 
 
 @lru_cache(maxsize=20_000)  # A terminal sends the same one all day.
-def _decoded(token: str, secret: str) -> Claims:
+def _decode_claims(token: str, secret: str) -> Claims:
     return msgspec.convert(jwt.decode(token, secret, algorithms=["HS256"], options={"require": ["exp"]}), Claims)
 
 
 def read_token(token: str, secret: str, registry_state: RegistryState) -> Claims:
     try:
-        claims = _decoded(token, secret)
+        claims = _decode_claims(token, secret)
     except (jwt.InvalidTokenError, msgspec.ValidationError):
         raise _not_signed_in() from None
     if claims.exp <= time.time():

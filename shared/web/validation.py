@@ -2,9 +2,9 @@
 
 import io
 import re
-from collections.abc import AsyncGenerator, Callable
+from collections.abc import AsyncGenerator, Callable, Iterator
 from functools import cache
-from typing import Any, Literal
+from typing import Any
 from uuid import UUID
 
 import msgspec
@@ -61,14 +61,14 @@ def _kinds_at(root: Any, path: str) -> list[inspect.Type]:
     return kinds
 
 
-def _described(kind: inspect.Type) -> Phrase:
+def _describe_type(kind: inspect.Type) -> Phrase:
     match kind:
         case inspect.Metadata(type=inspect.StrType(pattern=r"\S")):
-            return _described(kind.type)
+            return _describe_type(kind.type)
         case inspect.Metadata(type=inspect.StrType(pattern=str()), extra_json_schema={"description": str(text)}):
             return _("text of a fixed form ({text})", text=text)
         case inspect.Metadata():
-            return _described(kind.type)
+            return _describe_type(kind.type)
         case inspect.LiteralType():
             values = ", ".join(map(str, kind.values))
             return _("one of {values}", values=values)
@@ -91,7 +91,7 @@ def _described(kind: inspect.Type) -> Phrase:
     return _("an object")
 
 
-def _explained(error: msgspec.ValidationError, root: Any) -> Problem:
+def _explain_error(error: msgspec.ValidationError, root: Any) -> Problem:
     parts = _ERROR.fullmatch(str(error))
     message, path = (parts[1], parts[2] or "") if parts else ("", "")
     if named := _NAMED_FIELD.fullmatch(message):
@@ -101,16 +101,19 @@ def _explained(error: msgspec.ValidationError, root: Any) -> Problem:
         structs = [kind for kind in _kinds_at(root, path) if isinstance(kind, inspect.StructType)]
         known = ", ".join(field.name for struct in structs for field in struct.fields)
         return invalid(field, _("No such field. The fields are: {known}", known=known))
-    wanted = joined(_(", or "), map(_described, _kinds_at(root, path)))
+    wanted = joined(_(", or "), map(_describe_type, _kinds_at(root, path)))
     return invalid(path or "body", _("Give {wanted}.", wanted=wanted))
 
 
-def _path_of_nul(value: object, path: str) -> str | Literal[False]:
+def _paths_with_nul(value: object, path: str) -> Iterator[str]:
     if isinstance(value, dict):
-        return next(filter(None, (_path_of_nul(item, f"{path}.{key}") for key, item in value.items())), False)
-    if isinstance(value, list):
-        return next(filter(None, (_path_of_nul(item, f"{path}[{n}]") for n, item in enumerate(value))), False)
-    return isinstance(value, str) and "\0" in value and path.lstrip(".")
+        for key, item in value.items():
+            yield from _paths_with_nul(item, f"{path}.{key}")
+    elif isinstance(value, list):
+        for n, item in enumerate(value):
+            yield from _paths_with_nul(item, f"{path}[{n}]")
+    elif isinstance(value, str) and "\0" in value:
+        yield path.lstrip(".")
 
 
 async def read_json(request: Request, kind: Any, limit: int, make_room: Callable[[int], None]) -> Any:
@@ -134,11 +137,12 @@ def decode_json(content: bytes | msgspec.Raw, kind: Any) -> Any:
     try:
         value = _decoder(kind).decode(data or b"{}")
     except msgspec.ValidationError as error:
-        raise _explained(error, kind) from None
+        raise _explain_error(error, kind) from None
     except (msgspec.DecodeError, UnicodeError, RecursionError):
         raise Problem(400, "not_json", _("The body is not JSON. Send JSON in UTF-8.")) from None
     if b"\\u0000" in data and _NUL.search(data):  # PostgreSQL takes no NUL, not even in a search.
-        field = _path_of_nul(msgspec.json.decode(data), "") or "body"
+        paths = _paths_with_nul(msgspec.json.decode(data), "")
+        field = next((path for path in paths if path), "body")
         raise invalid(field, pgettext("in a request", "This holds a NUL character. Remove it."))
     return value
 
@@ -147,7 +151,7 @@ def read_parameters(parameters: dict[str, Any], kind: Any) -> Any:
     try:
         return msgspec.convert(parameters, kind, strict=False)
     except msgspec.ValidationError as error:
-        raise _explained(error, kind) from None
+        raise _explain_error(error, kind) from None
 
 
 def read_id(text: str) -> UUID:
