@@ -39,7 +39,7 @@ async def list_protection_alerts(
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
         area = Area(incident.id, caller.org)
-        return await protection_alerts.listed(connection, area, int(query.after or 0), query.limit)
+        return await protection_alerts.list_open(connection, area, int(query.after or 0), query.limit)
 
 
 @api_router.post(f"{_ALERTS}/{{alert}}/acknowledgement", dependencies=[Depends(Access(ORGANISING, when_closed=True))])

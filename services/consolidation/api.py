@@ -126,9 +126,10 @@ async def list_for_review(
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
-        start, end = int(query.after or 0), int(query.after or 0) + query.limit
-        ahead = await review.count_pressing(connection, area)
-        items = await review.pressing(connection, area, start, query.limit)
+        start = int(query.after or 0)
+        end = start + query.limit
+        ahead = await review.count_items(connection, area)
+        items = await review.list_items(connection, area, start, query.limit)
         behind, namesakes = await review.namesakes(connection, area, max(0, start - ahead), query.limit - len(items))
     total = ahead + behind
     return ReviewPage(total, items + namesakes, str(end) if end < total else None)
@@ -139,15 +140,17 @@ async def list_suspects(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, query: QueryString[Paging]
 ) -> SuspectPage:
     """List the pairs in one's own area that may be one person, the likeliest first."""
-    area, start = Area(incident.id, caller.org), int(query.after or 0)
+    area = Area(incident.id, caller.org)
+    start = int(query.after or 0)
+    end = start + query.limit
     await service.catch_up(hops.into_area(area), seconds=2)
     unmatched = await matcher.catch_up(service, incident.id, seconds=2)
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
         pairs = await suspect_list.likeliest_first(connection, area)
-        items = await suspect_list.described(connection, area, pairs[start : start + query.limit], language)
+        items = await suspect_list.describe_pairs(connection, area, pairs[start:end], language)
     total = len(pairs)
-    return SuspectPage(total, items, str(end) if (end := start + query.limit) < total else None, unmatched)
+    return SuspectPage(total, items, str(end) if end < total else None, unmatched)
 
 
 @router.get("/incidents/{incident}/area/export", dependencies=[Depends(Access(ORGANISING, at_once=2, audit="export"))])
@@ -323,7 +326,7 @@ async def change_holds(
     async with service.change() as transaction:
         await holds.change_holds(transaction, area, body.entries, body.reports)
     with suppress(TimeoutError):  # The rest is let in behind the request.
-        await asyncio.wait_for(holds.let_in(service, area), _LONGEST_RELEASE)
+        await asyncio.wait_for(holds.release_all(service, area), _LONGEST_RELEASE)
     await service.catch_up(hops.of_holds(area), seconds=2)
     async with service.engine.connect() as connection:
         return await holds.hold_state(connection, area)

@@ -40,7 +40,7 @@ wiring = Wiring(
     bulk_work=[
         matcher.match_as_they_arrive,
         segments.merge_in_background,
-        partial(recompute_queue.keep_up, rebuild.recompute),
+        partial(recompute_queue.process_queue, rebuild.recompute),
     ],
     measure=matcher.measure,
     erase=handlers.erase,

@@ -45,12 +45,12 @@ async def _review_view(service: Service, area: Area, tab: str, start: int, langu
     items: Sequence[suspect_list.Suspect | review.ReviewItem]
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
-        count = await review.count_pressing(connection, area)
+        count = await review.count_items(connection, area)
         pairs = await suspect_list.likeliest_first(connection, area, start + MOST_COUNTED + 1)
         if tab == "review":
-            items = await review.pressing(connection, area, start, _AT_A_TIME)
+            items = await review.list_items(connection, area, start, _AT_A_TIME)
         else:
-            items = await suspect_list.described(connection, area, pairs[start : start + _AT_A_TIME], language)
+            items = await suspect_list.describe_pairs(connection, area, pairs[start : start + _AT_A_TIME], language)
         hold_state = await holds.hold_state(connection, area)
         seen = await store.last_change(connection, area, (entry.id for item in items for entry in item.entries))
     return View(
@@ -59,7 +59,7 @@ async def _review_view(service: Service, area: Area, tab: str, start: int, langu
         pressing=count,
         suspects={"total": len(pairs), "unmatched": unmatched},
         holds=hold_state,
-        marked=differences.marked,
+        marked=differences.mark_differences,
         items=items,
         start=start,
         step=_AT_A_TIME,
@@ -95,10 +95,13 @@ def _may_be_listed_unasked(record: Record) -> bool:
 @router.get(f"{_HERE}/area/{{entry}}", dependencies=[Depends(Access(ORGANISING))])
 async def person_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID) -> View:
     async with read_case(service, incident.id, caller, entry) as case:
-        history, person = case.history(), case.person
+        history = case.history()
+        person = case.person
         history.items = await case.with_notes(history.items)
-        above, seen = await case.decisions_above(), await case.last_change()
-    shown, reviews = person.standing.shown, latest(person.facts, RemarksReview)
+        above = await case.decisions_above()
+        seen = await case.last_change()
+    shown = person.standing.shown
+    reviews = latest(person.facts, RemarksReview)
     unread = [each for each in person.standing.history if each.has_remarks_to_read and each.id not in reviews]
     return View(
         "person.html",
@@ -142,7 +145,8 @@ async def _decide_about_a_pair(case: Case, form: PageForm) -> None:
 
 
 async def _decide_about_one(case: Case, form: PageForm) -> None:
-    action, given = form.get("action"), form.some("reason", "retract_refusals")
+    action = form.get("action")
+    given = form.some("reason", "retract_refusals")
     await case.refuse_if_changed(form.number("seen"))
     if action == "settlement":
         case.settle(read_parameters(given, api.Decision).reason)
@@ -175,10 +179,15 @@ async def decide_from_page(
         audit_context().kind = "deletion"
     with form.keeping_errors():
         async with open_case(service, incident.id, caller, entry) as case:
-            await (_decide_about_a_pair if action in _ABOUT_PAIRS else _decide_about_one)(case, form)
+            if action in _ABOUT_PAIRS:
+                await _decide_about_a_pair(case, form)
+            else:
+                await _decide_about_one(case, form)
         done: dict[str, object] = {"done": action, "start": start}
         if action in ("merge", "distinction", "settlement"):
-            done |= {"entry": entry} if action == "settlement" else {"entry": entry, "other": form.id("other")}
+            done["entry"] = entry
+            if action != "settlement":
+                done["other"] = form.id("other")
             async with service.engine.connect() as connection:
                 done["seen"] = await store.last_change(connection, Area(incident.id, caller.org), [entry])
         if case.in_force is False:

@@ -11,20 +11,24 @@ from shared.records.transport import Carried, received
 from shared.runtime.conversions import Conversion, OldRows
 
 
-def _arrival(each: Carried) -> tuple[float, int]:
+def _arrival_order(each: Carried) -> tuple[float, int]:
     if isinstance(each.fact, Record):
         return each.fact.received_at.timestamp(), each.fact.position
-    return each.fact.at.timestamp() if isinstance(each.fact, Mark) else 0, 0
+    if isinstance(each.fact, Mark):
+        return each.fact.at.timestamp(), 0
+    return 0, 0
 
 
 async def _convert_facts(connection: AsyncConnection, incident: str, old: OldRows) -> None:
-    await fact_store.keep(connection, {Area(incident, ""): sorted((received(row.data) for row in old), key=_arrival)})
+    await fact_store.keep(
+        connection, {Area(incident, ""): sorted((received(row.data) for row in old), key=_arrival_order)}
+    )
 
 
 async def _convert_placements(connection: AsyncConnection, incident: str, old: OldRows) -> None:
     numbers = await tables.kept.numbers_of(connection, incident, {row.fact for row in old})
-    kept = {each.number: each for each in await fact_store.kept_already(connection, numbers.values())}
-    arrivals: dict[Area, list[fact_store.Kept]] = {}
+    kept = {each.number: each for each in await fact_store.read_stored_facts(connection, numbers.values())}
+    arrivals: dict[Area, list[fact_store.NumberedFact]] = {}
     for row in old:
         if row.fact in numbers:  # Or the incident is half erased.
             arrivals.setdefault(Area(incident, row.area), []).append(kept[numbers[row.fact]])

@@ -4,7 +4,7 @@ from msgspec import Raw
 
 from services.consolidation import protection_alerts, store
 from services.consolidation.areas import export, fact_store, figures, higher_decisions, holds, placement
-from services.consolidation.areas.entry_list import Browser
+from services.consolidation.areas.entry_list import EntryLister
 from shared.messages.events import Area, EntriesStored, ReportSent, facts_by_area
 from shared.messages.questions import (
     CountHeld,
@@ -33,12 +33,14 @@ async def receive_entries(service: Service, events: list[EntriesStored]) -> None
         arriving = facts_by_area(events)
         await placement.lock_areas(transaction.connection, *arriving)
         arrivals = await fact_store.keep(transaction.connection, arriving)
-        facts = {area: [each.fact for each in kept] for area, kept in arrivals.items()}
-        # First, since an entry may end someone's hiding. And afterwards, since it may have come with what hides them.
-        await protection_alerts.raise_for(transaction.connection, facts)
+        facts = {}
+        for area, kept in arrivals.items():
+            facts[area] = [each.fact for each in kept]
+        # Alerts are raised before placing, since an entry may end someone's hiding, and again if one may begin it.
+        await protection_alerts.raise_alerts(transaction.connection, facts)
         await holds.receive(transaction, arrivals, "entries")
         if any(isinstance(fact, Record) and refuses_someone_close(fact) for each in facts.values() for fact in each):
-            await protection_alerts.raise_for(transaction.connection, facts)
+            await protection_alerts.raise_alerts(transaction.connection, facts)
 
 
 async def receive_reports(service: Service, events: list[ReportSent]) -> None:
@@ -52,7 +54,7 @@ async def search_area(service: Service, question: SearchArea) -> EntryPage:
     area = Area(question.incident, question.area)
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.snapshot() as connection:
-        page = await Browser(service, connection, area).live_entries(question.query, question.after, question.limit)
+        page = await EntryLister(service, connection, area).live_entries(question.query, question.after, question.limit)
         if question.for_export:
             page.items = await export.for_export(connection, area, page.items)
     return page

@@ -9,7 +9,7 @@ from msgspec import Meta, Struct
 from services.consolidation import leaks
 from services.consolidation.decisions.cases import open_case
 from services.consolidation.decisions.history import History
-from services.consolidation.leaks import Entered
+from services.consolidation.leaks import EntryFilter
 from shared.audit import audit_context
 from shared.japanese.dates import read_moment
 from shared.messages.events import Area
@@ -35,9 +35,9 @@ class Leaked(Struct, forbid_unknown_fields=True, kw_only=True):
     user: UserName
     since: Annotated[str, Meta(max_length=100, description="Only what was received from this time on")] | None = None
 
-    def entered(self) -> Entered:
+    def entry_filter(self) -> EntryFilter:
         audit_context().about = self.user
-        return Entered(self.user, read_moment("since", self.since))
+        return EntryFilter(self.user, read_moment("since", self.since))
 
 
 class LeakListing(Leaked, forbid_unknown_fields=True, kw_only=True):
@@ -64,7 +64,9 @@ async def list_entered_by(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[LeakListing]
 ) -> EntryPage:
     """List what one of the body's IDs entered, and has not been withdrawn. What it read is in the audit trail."""
-    return await leaks.entries(service, Area(incident.id, caller.org), body.entered(), int(body.after or 0), body.limit)
+    return await leaks.list_entries(
+        service, Area(incident.id, caller.org), body.entry_filter(), int(body.after or 0), body.limit
+    )
 
 
 @api_router.post(f"{_LEAK}/withdrawal", dependencies=[Depends(Access(ORGANISING, at_once=2, audit="deletion"))])
@@ -73,7 +75,9 @@ async def withdraw_entered_by(
 ) -> Withdrawn:
     """Withdraw all that one ID entered. Its refusals and protections still hold unless `retract_refusals` is set."""
     area = Area(incident.id, caller.org)
-    return Withdrawn(await leaks.withdraw(service, area, caller, body.entered(), body.reason, body.retract_refusals))
+    return Withdrawn(
+        await leaks.withdraw(service, area, caller, body.entry_filter(), body.reason, body.retract_refusals)
+    )
 
 
 @api_router.post(f"{_LEAK}/clearing", dependencies=[Depends(Access(ORGANISING, at_once=2, audit="deletion"))])
@@ -94,7 +98,7 @@ async def list_not_loaded_again(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
 ) -> EntryPage:
     """List the cleared entries of people who have not been loaded again."""
-    return await leaks.missing(service, Area(incident.id, caller.org), int(query.after or 0), query.limit)
+    return await leaks.list_missing(service, Area(incident.id, caller.org), int(query.after or 0), query.limit)
 
 
 @api_router.post("/incidents/{incident}/area/{entry}/reinstatement", dependencies=[Depends(Access(ORGANISING))])

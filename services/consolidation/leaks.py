@@ -9,10 +9,10 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
 from services.consolidation.areas import holds, placement
-from services.consolidation.areas.entry_list import Browser
+from services.consolidation.areas.entry_list import EntryLister
 from services.consolidation.decisions.cases import Case
 from services.consolidation.decisions.restrictions import restrictions_among
-from services.consolidation.store import Listed
+from services.consolidation.store import NumberedEntry
 from services.consolidation.tables import placements
 from shared.audit import audit_context
 from shared.japanese.dates import now
@@ -27,50 +27,51 @@ from shared.storage.fact_sets import some_at_a_time
 _AT_A_TIME = 1000
 
 
-class Entered(NamedTuple):
-    """Of the body's own entries, those of one ID or of all, and since a time or ever."""
+class EntryFilter(NamedTuple):
+    """Selects among the body's own entries: those of one ID or of all, and since a time or ever."""
 
     user: str | None = None
     since: datetime | None = None
 
 
-async def _standing(
-    service: Service, connection: AsyncConnection, area: Area, wanted: Entered
-) -> AsyncIterator[list[Listed]]:
-    """Superseded entries too, since one would come back when the entry after it is withdrawn."""
-    # As they are now, though the caller marks some before it has read the rest.
+async def _entries_not_withdrawn(
+    service: Service, connection: AsyncConnection, area: Area, wanted: EntryFilter
+) -> AsyncIterator[list[NumberedEntry]]:
+    """Includes superseded entries, since one would come back when the entry after it is withdrawn."""
+    # These are read first, because the caller marks some entries before it has read the rest.
     withdrawn = await store.placed_numbers(connection, area, placements.c.state == "withdrawn")
     superseded = await store.placed_numbers(connection, area, placements.c.state == "superseded")
     for numbers in some_at_a_time(
-        await Browser(service, connection, area).entered(wanted.user) - withdrawn, _AT_A_TIME
+        await EntryLister(service, connection, area).own_entries(wanted.user) - withdrawn, _AT_A_TIME
     ):
         yield [
             each._replace(shown=replace(each.shown, state="superseded")) if each.number in superseded else each
-            for each in await store.listed(connection, area, numbers)
+            for each in await store.read_entries(connection, area, numbers)
             if not wanted.since or each.record.received_at >= wanted.since
         ]
 
 
-async def _page_of(found: AsyncIterator[list[Listed]], after: int, limit: int) -> EntryPage:
-    total, page = 0, list[Listed]()
+async def _page_of(found: AsyncIterator[list[NumberedEntry]], after: int, limit: int) -> EntryPage:
+    total = 0
+    page: list[NumberedEntry] = []
     async for some in found:
         total += len(some)
         page += [each for each in some if each.number > after][: limit + 1 - len(page)]
-    return EntryPage(total, [each.shown for each in page[:limit]], str(page[-2].number) if page[limit:] else None)
+    return EntryPage(total, [each.shown for each in page[:limit]], str(page[-2].number) if len(page) > limit else None)
 
 
-async def entries(service: Service, area: Area, wanted: Entered, after: int, limit: int) -> EntryPage:
+async def list_entries(service: Service, area: Area, wanted: EntryFilter, after: int, limit: int) -> EntryPage:
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.snapshot() as connection:
-        return await _page_of(_standing(service, connection, area, wanted), after, limit)
+        return await _page_of(_entries_not_withdrawn(service, connection, area, wanted), after, limit)
 
 
-async def _cleared(connection: AsyncConnection, area: Area) -> AsyncIterator[list[Listed]]:
+async def _cleared_entries(connection: AsyncConnection, area: Area) -> AsyncIterator[list[NumberedEntry]]:
     gone = await store.placed_numbers(
         connection, area, placements.c.origin == area.body, placements.c.state == "withdrawn"
     )
     for numbers in some_at_a_time(gone, _AT_A_TIME):
-        found = await store.listed(connection, area, numbers)
+        found = await store.read_entries(connection, area, numbers)
         people = await store.people_in(connection, area, {each.record.person for each in found})
         for_good = {fact.entry for person in people.values() for fact in person.facts if type(fact) is Withdrawal}
         yield [
@@ -78,11 +79,11 @@ async def _cleared(connection: AsyncConnection, area: Area) -> AsyncIterator[lis
         ]
 
 
-async def missing(service: Service, area: Area, after: int, limit: int) -> EntryPage:
-    """The entries that were cleared and have not come back, but for those of people who have."""
+async def list_missing(service: Service, area: Area, after: int, limit: int) -> EntryPage:
+    """Lists the cleared entries that have not come back, unless their person has come back by another entry."""
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.snapshot() as connection:
-        return await _page_of(_cleared(connection, area), after, limit)
+        return await _page_of(_cleared_entries(connection, area), after, limit)
 
 
 async def _mark_all(
@@ -90,17 +91,19 @@ async def _mark_all(
     transaction: Transaction,
     area: Area,
     caller: Account,
-    wanted: Entered,
+    wanted: EntryFilter,
     decide: Callable[[Case, ShownEntry], None],
 ) -> int:
-    connection, count = transaction.connection, 0
-    async for found in _standing(service, connection, area, wanted):
+    connection = transaction.connection
+    count = 0
+    async for found in _entries_not_withdrawn(service, connection, area, wanted):
         people = await store.people_in(connection, area, {each.record.person for each in found})
         marks: list[Fact] = []
         direct: list[Restriction] = []
         for _, record, shown in found:
             held: list[Fact] = [fact for fact in people[record.person].facts if isinstance(fact, Fact)]
-            decide(case := Case(transaction, area, caller, record, held), shown)
+            case = Case(transaction, area, caller, record, held)
+            decide(case, shown)
             marks += case.marks
             direct += restrictions_among(case.marks, held, record)
             audit_context().add(record.id)
@@ -113,11 +116,16 @@ async def _mark_all(
     return count
 
 
-async def withdraw(service: Service, area: Area, caller: Account, wanted: Entered, reason: str, retract: bool) -> int:
-    """In one transaction. What waits behind a hold is let in first, so that none of it is missed."""
+async def withdraw(
+    service: Service, area: Area, caller: Account, wanted: EntryFilter, reason: str, retract: bool
+) -> int:
+    """Uses one transaction. What waits behind a hold is let in first, so that none of it is missed."""
 
     def decide(case: Case, _: ShownEntry) -> None:
-        return case.disown(reason) if retract else case.withdraw(reason, retracts_refusals=False)
+        if retract:
+            case.disown(reason)
+        else:
+            case.withdraw(reason, retracts_refusals=False)
 
     await service.catch_up(hops.into_area(area), seconds=20)
     async with service.change() as transaction:
@@ -138,7 +146,7 @@ async def clear(service: Service, area: Area, caller: Account, reason: str) -> i
             transaction,
             area,
             caller,
-            Entered(),
+            EntryFilter(),
             lambda case, was: case.clear(reason, was.state == "superseded"),
         )
         await transaction.send(AreaCleared(incident=area.incident, area=area.body, at=now()))

@@ -20,13 +20,13 @@ from shared.japanese.dates import JAPAN
 from shared.messages.events import Area
 from shared.records.consent import refuses_someone_close
 from shared.records.facts import Fact, Record
-from shared.records.hidden_people import Hiding
+from shared.records.hidden_people import HiderIndex
 from shared.records.identity import derived_id
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing
 from shared.runtime.database import Row, insert_rows
 
-# Of those who share a name and cannot be told apart.
+# An entry may match several hidden people who share a name and cannot be told apart.
 _MOST_ALERTS_FOR_AN_ENTRY = 3
 
 
@@ -59,7 +59,7 @@ def _first_to_hide(person: Person, body: str) -> Record | None:
     return min(hiding, key=lambda record: (record.received_at, record.position), default=None)
 
 
-class _Match(NamedTuple):
+class _AlertMatch(NamedTuple):
     """An entry that has arrived, and someone whom a body hides and who may be the same person."""
 
     arrived: Record
@@ -71,17 +71,17 @@ class _Match(NamedTuple):
         return self.arrived.entered_by != first.entered_by and self.arrived.received_at > first.received_at
 
 
-def _matches(area: Area, people: Mapping[UUID, Person], arrived: list[Record]) -> Iterator[_Match]:
+def _matches(area: Area, people: Mapping[UUID, Person], arrived: list[Record]) -> Iterator[_AlertMatch]:
     hidden = (person for person in people.values() if person.wishes.hidden)
     hidden_by = {person.lead: record for person in hidden if (record := _first_to_hide(person, area.body))}
-    hiding = Hiding({key: people[key].wishes.likenesses for key in hidden_by}, (each.likeness for each in arrived))
+    hiding = HiderIndex({key: people[key].wishes.likenesses for key in hidden_by}, (each.likeness for each in arrived))
     for record in arrived:
-        for key in hiding.covering([record.likeness], (), _MOST_ALERTS_FOR_AN_ENTRY):
+        for key in hiding.find_hiders([record.likeness], (), _MOST_ALERTS_FOR_AN_ENTRY):
             if record.person not in people[key].wishes.distinct_from:
-                yield _Match(record, area, hidden_by[key])
+                yield _AlertMatch(record, area, hidden_by[key])
 
 
-def _alert(match: _Match, bodies_hiding: set[str]) -> Row:
+def _alert(match: _AlertMatch, bodies_hiding: set[str]) -> Row:
     """Any organiser can claim to hide someone. So where two bodies do, neither learns where else she was entered."""
     record, area, first = match
     is_named = record.body == area.body or (bodies_hiding == {area.body} and not refuses_someone_close(record))
@@ -97,13 +97,15 @@ def _alert(match: _Match, bodies_hiding: set[str]) -> Row:
     }
 
 
-async def raise_for(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]) -> None:
-    """Wherever the entries were made, and whether or not they are ever reported."""
+async def raise_alerts(connection: AsyncConnection, arrivals: Mapping[Area, list[Fact]]) -> None:
+    """Raises alerts for arriving entries, wherever they were made, and whether or not they are ever reported."""
     arrived: dict[str, list[Record]] = defaultdict(list)
     for area, facts in arrivals.items():
         arrived[area.incident] += [fact for fact in facts if isinstance(fact, Record)]
-    likenesses = {incident: [record.likeness for record in records] for incident, records in arrived.items()}
-    matches: list[_Match] = []
+    likenesses = {}
+    for incident, records in arrived.items():
+        likenesses[incident] = [record.likeness for record in records]
+    matches: list[_AlertMatch] = []
     for area, keys in (await hidden_namesakes.hiders_named_like(connection, likenesses)).items():
         people = await store.people_in(connection, area, await store.entered_here(connection, area, keys))
         matches += _matches(area, people, arrived[area.incident])
@@ -123,8 +125,8 @@ async def count_open(connection: AsyncConnection, area: Area) -> int:
     return await connection.scalar(select(func.count()).where(_open_in(area))) or 0
 
 
-async def listed(connection: AsyncConnection, area: Area, start: int, limit: int) -> Alerts:
-    """Those that nobody has acknowledged, the latest first."""
+async def list_open(connection: AsyncConnection, area: Area, start: int, limit: int) -> Alerts:
+    """Lists the alerts that nobody has acknowledged, the latest first."""
     in_order = select(protection_alerts).order_by(protection_alerts.c.received_at.desc(), protection_alerts.c.id)
     rows = (await connection.execute(in_order.where(_open_in(area)).offset(start).limit(limit))).all()
     people = await store.people_in(connection, area, {row.person for row in rows})

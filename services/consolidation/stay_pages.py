@@ -27,12 +27,12 @@ _STAYS = "/incidents/{incident}/stays"
 
 async def browse(
     service: Service, area: Area, form: PageForm, entered_by: str | None = None
-) -> entry_list.Listed | None:
+) -> entry_list.EntryListPage | None:
     await service.catch_up(hops.into_area(area), seconds=2)
     with form.keeping_errors():
         wanted = read_parameters(form.some(*Filter.__struct_fields__), Filter)
         async with service.snapshot() as connection:
-            return await entry_list.Browser(service, connection, area).browse(wanted, entered_by)
+            return await entry_list.EntryLister(service, connection, area).browse(wanted, entered_by)
     return None
 
 

@@ -12,7 +12,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation.tables import HELD, SOURCES, batches, covered, decisions_above, fact_sets, facts, placements
 from shared.messages.events import Area
 from shared.records.facts import Fact, Record
-from shared.records.persons import Person, people_of, with_those_linked
+from shared.records.persons import Person, people_of, read_with_linked_keys
 from shared.records.supersession import State
 from shared.records.views import ShownEntry, show
 from shared.runtime.database import among
@@ -20,7 +20,7 @@ from shared.storage.fact_sets import FactSets, Numbers, whole_set
 
 
 class Placement(NamedTuple):
-    """Of an entry or a mark. The defaults are those of a plain entry."""
+    """Where an entry or a mark stands in an area. The defaults are those of a plain entry."""
 
     number: int
     fact: UUID
@@ -32,7 +32,7 @@ class Placement(NamedTuple):
     distinct_from: Sequence[UUID] = ()
 
 
-class Listed(NamedTuple):
+class NumberedEntry(NamedTuple):
     number: int
     record: Record
     shown: ShownEntry
@@ -56,7 +56,7 @@ async def _those_in(connection: AsyncConnection, area: Area, numbers: Numbers, n
 
 
 async def placed_numbers(connection: AsyncConnection, area: Area, *conditions: Any) -> Numbers:
-    """Of those who have rows."""
+    """The numbers of the facts that have a row in `placements` and meet the conditions."""
     return Numbers(
         await connection.scalar(select(func.array_agg(placements.c.number)).where(within(area), *conditions)) or ()
     )
@@ -70,46 +70,52 @@ async def _rows(connection: AsyncConnection, area: Area, numbers: Iterable[int])
     return {row.number: Placement(*row) for row in rows}
 
 
-async def placed(connection: AsyncConnection, area: Area, wanted: ColumnElement[bool]) -> list[Placement]:
+async def find_placements(connection: AsyncConnection, area: Area, wanted: ColumnElement[bool]) -> list[Placement]:
     """Those of the area's facts that meet a condition on `facts`."""
     rows = await connection.execute(select(facts.c.number, facts.c.id, facts.c.person).where(wanted))
     found = {number: Placement(number, id, person, lead=person) for number, id, person in rows}
     held = await _those_in(connection, area, Numbers(found), [HELD])
-    found |= await _rows(connection, area, held) if held else {}
+    if held:
+        found |= await _rows(connection, area, held)
     return [found[number] for number in held]
 
 
-async def listed(connection: AsyncConnection, area: Area, numbers: Sequence[int] | Numbers) -> list[Listed]:
+async def read_entries(
+    connection: AsyncConnection, area: Area, numbers: Sequence[int] | Numbers
+) -> list[NumberedEntry]:
     """The entries among these of the area's facts, in the order given."""
-    read, rows = await read_facts(connection, numbers), await _rows(connection, area, numbers)
+    read = await read_facts(connection, numbers)
+    rows = await _rows(connection, area, numbers)
     found = []
     for number in numbers:
         if isinstance(record := read.get(number), Record):
             row = rows.get(number) or Placement(number, record.id, record.person, lead=record.person)
-            found.append(Listed(number, record, show(record, row.state or "current", row.departed_on, row.hidden)))
+            found.append(
+                NumberedEntry(number, record, show(record, row.state or "current", row.departed_on, row.hidden))
+            )
     return found
 
 
 async def facts_about(
     connection: AsyncConnection, area: Area, keys: Iterable[UUID], with_the_waiting: bool = False
 ) -> list[Fact]:
-    """And about everyone whom they have been merged with."""
+    """Reads the facts about these keys, and about everyone whom they have been merged with."""
     names = (HELD, *SOURCES) if with_the_waiting else (HELD,)
 
     async def read(keys: set[UUID]) -> Iterable[Fact]:
         numbers = Numbers(await connection.scalars(select(facts.c.number).where(among(facts.c.person, keys))))
         return (await read_facts(connection, await _those_in(connection, area, numbers, names))).values()
 
-    return await with_those_linked(keys, read)
+    return await read_with_linked_keys(keys, read)
 
 
 async def keys_of(connection: AsyncConnection, area: Area, entries: Iterable[UUID]) -> dict[UUID, UUID]:
-    return {each.fact: each.person for each in await placed(connection, area, among(facts.c.id, entries))}
+    return {each.fact: each.person for each in await find_placements(connection, area, among(facts.c.id, entries))}
 
 
 async def last_change(connection: AsyncConnection, area: Area, entries: Iterable[UUID]) -> int:
     """It grows with each fact about any of these entries' people, so a page can tell that it is out of date."""
-    leads = {each.lead for each in await placed(connection, area, among(facts.c.id, entries))}
+    leads = {each.lead for each in await find_placements(connection, area, among(facts.c.id, entries))}
     theirs = select(placements.c.sequence).where(within(area), among(placements.c.lead, leads))
     # A second fact about someone plain gives them rows, whose sequence numbers begin at 2.
     return max(await connection.scalars(theirs), default=1 if leads else 0)
@@ -118,7 +124,7 @@ async def last_change(connection: AsyncConnection, area: Area, entries: Iterable
 async def with_notes(connection: AsyncConnection, area: Area, entries: list[ShownEntry]) -> list[ShownEntry]:
     """Adds what a person's own facts do not say: who is hidden as a namesake, and who was overruled above."""
     ids = [entry.id for entry in entries]
-    leads = {each.fact: each.lead for each in await placed(connection, area, among(facts.c.id, ids))}
+    leads = {each.fact: each.lead for each in await find_placements(connection, area, among(facts.c.id, ids))}
     are_covered = select(covered.c.person).where(within(area, covered), among(covered.c.person, leads.values()))
     namesakes = set(await connection.scalars(are_covered))
     above = await connection.execute(
@@ -140,7 +146,7 @@ async def people_in(connection: AsyncConnection, area: Area, keys: Iterable[UUID
 
 
 async def find_entry(connection: AsyncConnection, area: Area, id: UUID) -> Record | None:
-    numbers = [each.number for each in await placed(connection, area, facts.c.id == id)]
+    numbers = [each.number for each in await find_placements(connection, area, facts.c.id == id)]
     return next((fact for fact in (await read_facts(connection, numbers)).values() if isinstance(fact, Record)), None)
 
 

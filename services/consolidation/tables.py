@@ -23,7 +23,7 @@ from shared.runtime.erasure import OUTLIVES_ERASURE
 from shared.runtime.replicas import holds_table
 from shared.runtime.tables import service_metadata
 from shared.storage.fact_sets import fact_sets_table
-from shared.storage.kept_facts import KeptFacts
+from shared.storage.kept_facts import FactStore
 from shared.storage.namesakes import key_columns
 from shared.storage.recompute_queue import RecomputeQueue
 from shared.storage.segments import Segments
@@ -32,7 +32,7 @@ metadata = service_metadata()
 holds = holds_table(metadata)
 segments = Segments(metadata)
 recompute_queue = RecomputeQueue(metadata)
-kept = KeptFacts(
+kept = FactStore(
     metadata,
     Column("person", Uuid, nullable=False, index=True),
     # Equal for entries with the same name and birth date (図4-7).
@@ -44,7 +44,9 @@ facts, batches = kept.table, kept.batches
 
 # An area's sets: all that it holds, its live entries, and those of them that need no row in `placements`.
 # What waits behind a hold is in the set that is named for its source.
-HELD, LIVE_ENTRIES, PLAIN = "held", "live", "plain"
+HELD = "held"
+LIVE_ENTRIES = "live"
+PLAIN = "plain"
 Source = Literal["entries", "reports"]
 SOURCES: tuple[Source, ...] = ("entries", "reports")
 fact_sets = fact_sets_table(metadata)
@@ -125,7 +127,7 @@ protection_alerts = Table(
     Index("protection_alerts_open", "area", "incident", postgresql_where=text("acknowledged_by IS NULL")),
 )
 
-# Those who are hidden only because they may be one of them.
+# The people who are hidden only because they may be one of the `hiders`.
 covered = Table(
     "covered",
     metadata,
@@ -169,7 +171,7 @@ profiles = Table(
     Column("data", LargeBinary, nullable=False),
 )
 
-# The blocks of the profiles through a number, since the row before. See `services.consolidation.blocks`.
+# The blocks of the profiles through a number, since the row before. See `services.consolidation.suspects.blocks`.
 block_runs = Table(
     "block_runs",
     metadata,

@@ -21,7 +21,7 @@ def _with_all_restrictions(entry: ShownEntry, person: Person) -> ShownEntry:
     """The file leaves out earlier entries, but not what they refused."""
     if sum(isinstance(fact, Record | RemarksReview) for fact in person.facts) > 1:
         in_force = consent_to_pass_on(person.wishes.allowances, entry.status == "deceased")
-        entry = replace(person.identified(entry), consent=in_force)
+        entry = replace(person.fill_in_identity(entry), consent=in_force)
     return replace(entry, protected=bool(person.wishes.protecting))
 
 
@@ -36,5 +36,5 @@ async def pages(engine: AsyncEngine, area: Area) -> AsyncGenerator[list[ShownEnt
         await connection.execution_options(isolation_level="REPEATABLE READ")
         live = await store.numbers_in(connection, area, LIVE_ENTRIES)
         for numbers in some_at_a_time(live, _AT_A_TIME):
-            entries = [each.shown for each in await store.listed(connection, area, numbers)]
+            entries = [each.shown for each in await store.read_entries(connection, area, numbers)]
             yield await store.with_notes(connection, area, await for_export(connection, area, entries))

@@ -22,16 +22,14 @@ from shared.storage.fact_sets import Numbers, as_stored
 from shared.storage.kept_facts import by_incident
 
 # The index's slots that lists are filtered and sorted by, beside the search terms.
-ORIGIN, CLERK, LISTED_STATUS, READING, WRITTEN = (
-    "list:origin",
-    "list:clerk",
-    "list:status",
-    "list:reading",
-    "list:written",
-)
+ORIGIN = "list:origin"
+CLERK = "list:clerk"
+LISTED_STATUS = "list:status"
+READING = "list:reading"
+WRITTEN = "list:written"
 
 
-class Kept(NamedTuple):
+class NumberedFact(NamedTuple):
     number: int
     fact: Fact
     # In the form in which it came.
@@ -49,7 +47,7 @@ def index_terms(record: Record) -> StoredTerms:
     }
 
 
-def _namesakes(incident: str, record: Record) -> int | None:
+def _namesake_key(incident: str, record: Record) -> int | None:
     entry = record.entry
     if not (entry.birth_date and entry.name and (name := name_key(entry.name))):
         return None
@@ -59,12 +57,13 @@ def _namesakes(incident: str, record: Record) -> int | None:
 
 
 def columns_of(incident: str, fact: Known) -> Row:
-    record = fact if isinstance(fact, Record) else None
+    if not isinstance(fact, Record):
+        return {"person": fact.person, "namesakes": None, "born": None, "keys": ()}
     return {
         "person": fact.person,
-        "namesakes": record and _namesakes(incident, record),
-        "born": record and record.entry.birth_date,
-        "keys": keys_of_names(incident, record.likeness.names) if record else (),
+        "namesakes": _namesake_key(incident, fact),
+        "born": fact.entry.birth_date,
+        "keys": keys_of_names(incident, fact.likeness.names),
     }
 
 
@@ -78,19 +77,23 @@ async def index_and_queue(connection: AsyncConnection, incident: str, facts: Map
 
 async def keep(
     connection: AsyncConnection, arrivals: Mapping[Area, Iterable[Fact | Carried]]
-) -> dict[Area, list[Kept]]:
+) -> dict[Area, list[NumberedFact]]:
     arriving = {area: [*map(carried, facts)] for area, facts in arrivals.items()}
-    found: dict[Area, list[Kept]] = {}
+    found: dict[Area, list[NumberedFact]] = {}
     for incident, facts in by_incident(arriving).items():
         numbers, new = await kept.keep(connection, incident, facts, partial(columns_of, incident), without_terms)
         await index_and_queue(connection, incident, {numbers[fact.id]: fact for fact in new})
         content = {numbers[fact.id]: fact for fact, _ in facts if isinstance(fact, Fact)}
         content |= await store.read_facts(connection, set(numbers.values()) - content.keys())
-        for area in (area for area in arriving if area.incident == incident):
-            found[area] = [Kept(number := numbers[each.fact.id], content[number], each) for each in arriving[area]]
+        for area in arriving:
+            if area.incident == incident:
+                found[area] = []
+                for each in arriving[area]:
+                    number = numbers[each.fact.id]
+                    found[area].append(NumberedFact(number, content[number], each))
     return found
 
 
-async def kept_already(connection: AsyncConnection, numbers: Iterable[int]) -> list[Kept]:
+async def read_stored_facts(connection: AsyncConnection, numbers: Iterable[int]) -> list[NumberedFact]:
     found = {number: received(json) for number, json in (await kept.batches.as_received(connection, numbers)).items()}
-    return [Kept(number, each.fact, each) for number, each in found.items() if isinstance(each.fact, Fact)]
+    return [NumberedFact(number, each.fact, each) for number, each in found.items() if isinstance(each.fact, Fact)]

@@ -50,7 +50,7 @@ class Tally:
             if entries or self._people[key]
         ]
 
-    async def keep(self, connection: AsyncConnection) -> None:
+    async def save(self, connection: AsyncConnection) -> None:
         if rows := self.rows():
             await connection.execute(add_to_rows(tallies, rows))
         if emptied := {(incident, body) for (body, incident, *_), entries in self._entries.items() if entries < 0}:
@@ -71,7 +71,7 @@ def _covered_in(area: Area) -> Select[Any]:
     return select(covered.c.person).where(store.within(area, covered))
 
 
-async def _move_the_covered_nowhere(connection: AsyncConnection, area: Area, moves: Tally) -> None:
+async def _hide_locations_of_namesakes(connection: AsyncConnection, area: Area, moves: Tally) -> None:
     """Someone who may be the one hiding would give the place away too. They are few enough to move on reading."""
     leads = set(await connection.scalars(_covered_in(area)))
     for key, person in (await store.people_in(connection, area, leads)).items():
@@ -84,12 +84,12 @@ async def _move_the_covered_nowhere(connection: AsyncConnection, area: Area, mov
 def _count(moves: Tally, area: Area, facts: list[Fact], covered_leads: Container[UUID], sign: int) -> None:
     for person in {each.lead: each for each in people_of(facts).values()}.values():
         if shown := person.standing.shown:
-            nowhere = person.wishes.hidden or person.lead in covered_leads
-            moves.add(area, shown, nowhere, shown.id in person.standing.departures, 0, sign)
+            is_hidden = person.wishes.hidden or person.lead in covered_leads
+            moves.add(area, shown, is_hidden, shown.id in person.standing.departures, 0, sign)
 
 
-async def _entangled_with(connection: AsyncConnection, area: Area, counter: str) -> set[UUID]:
-    """Those whose counting depends both on this counter's entries and on somebody else's."""
+async def _people_shared_with_others(connection: AsyncConnection, area: Area, counter: str) -> set[UUID]:
+    """The people whose counting depends both on this counter's entries and on somebody else's."""
     entered = select(placements.c.lead).where(store.within(area), placements.c.entered_by == counter)
     own = set(await connection.scalars(entered))
     by_another = placements.c.state.is_not(None) & placements.c.entered_by.is_distinct_from(counter)
@@ -111,7 +111,7 @@ async def _count_own_entries_apart(connection: AsyncConnection, area: Area, coun
 
     So entering someone tells it nothing of whether or where she is, even if only another town knows that she hides.
     """
-    leads = await _entangled_with(connection, area, counter)
+    leads = await _people_shared_with_others(connection, area, counter)
     held = await store.facts_about(connection, area, leads)
     own = {fact.id for fact in held if isinstance(fact, Record) and fact.entered_by == counter}
     own |= {fact.id for fact in held if isinstance(fact, Mark) and fact.entry in own}
@@ -126,12 +126,13 @@ async def _count_own_entries_apart(connection: AsyncConnection, area: Area, coun
     _count(moves, area, [fact for fact in held if fact.id in own], (), sign=1)
 
 
-async def _as_they_may_be_seen(connection: AsyncConnection, area: Area, counter: str | None) -> FromClause:
+async def _visible_tallies(connection: AsyncConnection, area: Area, counter: str | None) -> FromClause:
     moves = Tally()
-    await _move_the_covered_nowhere(connection, area, moves)
+    await _hide_locations_of_namesakes(connection, area, moves)
     if counter:
         await _count_own_entries_apart(connection, area, counter, moves)
-    kept, rows = select(tallies).where(_of(area)), moves.rows()
+    kept = select(tallies).where(_of(area))
+    rows = moves.rows()
     return (union_all(kept, rows_as_select(tallies, rows)) if rows else kept).subquery()
 
 
@@ -148,7 +149,7 @@ def _counts(counted: FromClause, location: ColumnElement[Any]) -> Select[*tuple[
 
 async def people(connection: AsyncConnection, area: Area, counter: str | None) -> People:
     """The connection must read from one snapshot."""
-    counted = await _as_they_may_be_seen(connection, area, counter)
+    counted = await _visible_tallies(connection, area, counter)
     by_body = await connection.execute(_counts(counted, literal("")))
     places = _counts(counted, counted.c.location).group_by(counted.c.location).order_by(counted.c.location)
     rows = (await connection.execute(places.add_columns(func.count().over()).limit(_MOST_LOCATIONS))).all()

@@ -12,7 +12,7 @@ from services.consolidation import store
 from services.consolidation.tables import covered, facts, hiders
 from shared.messages.events import Area
 from shared.records.facts import Record
-from shared.records.hidden_people import Hiding, only_birth_date
+from shared.records.hidden_people import HiderIndex, only_birth_date
 from shared.records.identity import Likeness
 from shared.records.persons import Person, people_of
 from shared.records.term_keys import name_numbers
@@ -24,17 +24,17 @@ People = Mapping[UUID, Person]
 _MOST_HIDERS_LISTED = 3
 
 
-class Touched(NamedTuple):
+class ChangedPeople(NamedTuple):
     """Those whose facts in an area have changed."""
 
     people: People
     # The keys about which the area held something before.
     known_before: set[UUID]
-    # They are not among the people.
+    # The plain entries, which are not in `people`.
     plain: Collection[Record]
 
 
-def _each_once(people: People) -> list[Person]:
+def _distinct_people(people: People) -> list[Person]:
     return list({person.lead: person for person in people.values()}.values())
 
 
@@ -46,7 +46,7 @@ async def _forget(connection: AsyncConnection, area: Area, keys: set[UUID]) -> s
     return set(await connection.scalars(forgotten)) - keys
 
 
-def _as_hider(area: Area, person: Person) -> list[Row]:
+def _hider_rows(area: Area, person: Person) -> list[Row]:
     likenesses = person.wishes.likenesses
     row = {"area": area.body, "incident": area.incident, "person": person.lead, "born": only_birth_date(likenesses)}
     numbers = name_numbers(area.incident, (name for likeness in likenesses for name in likeness.names))
@@ -54,9 +54,13 @@ def _as_hider(area: Area, person: Person) -> list[Row]:
 
 
 async def _namesakes(connection: AsyncConnection, area: Area, likenesses: list[Likeness]) -> set[UUID]:
-    """But for those who are hiding themselves, or are listed with enough hiders already."""
+    """Finds who has one of these names, except those who are hiding themselves or have enough hiders listed."""
     entries = await connection.scalars(named_like(facts, facts.c.id, area.incident, likenesses))
-    leads = {each.lead for each in await store.placed(connection, area, among(facts.c.id, entries)) if not each.hidden}
+    leads = {
+        each.lead
+        for each in await store.find_placements(connection, area, among(facts.c.id, entries))
+        if not each.hidden
+    }
     if not leads:
         return leads
     listed = select(covered.c.person).where(store.within(area, covered), among(covered.c.person, leads))
@@ -67,12 +71,14 @@ async def _namesakes(connection: AsyncConnection, area: Area, likenesses: list[L
 async def hiders_named_like(
     connection: AsyncConnection, likenesses: Mapping[str, Collection[Likeness]]
 ) -> dict[Area, set[UUID]]:
-    """In every area of each incident."""
+    """Finds the hiders who have one of these names, in every area of each incident."""
     found: dict[Area, set[UUID]] = defaultdict(set)
     for incident, in_all_areas in likenesses.items():
         theirs = {id(each): each for each in in_all_areas}.values()  # An entry comes to several areas at once.
+        if not theirs:
+            continue
         wanted = select(hiders.c.area, hiders.c.person).where(may_hide_one_of(hiders, incident, theirs))
-        for body, person in await connection.execute(wanted) if theirs else ():
+        for body, person in await connection.execute(wanted):
             found[Area(incident, body)].add(person)
     return found
 
@@ -80,12 +86,12 @@ async def hiders_named_like(
 def _pairs(people: list[Person], hiding_people: People, plain: Collection[Record] = ()) -> Iterator[tuple[UUID, UUID]]:
     # Those who were once merged with a hider are read with them, and may hide nothing themselves.
     hiders_only = {key: each.wishes.likenesses for key, each in hiding_people.items() if each.wishes.hidden}
-    hiding = Hiding(hiders_only, [*_likenesses_of(people), *(record.likeness for record in plain)])
+    hiding = HiderIndex(hiders_only, [*_likenesses_of(people), *(record.likeness for record in plain)])
     for person in people:
-        for key in hiding.covering(person.likenesses, person.wishes.distinct_from, _MOST_HIDERS_LISTED):
+        for key in hiding.find_hiders(person.likenesses, person.wishes.distinct_from, _MOST_HIDERS_LISTED):
             yield person.lead, hiding_people[key].lead
     for record in plain:
-        for key in hiding.covering([record.likeness], (), _MOST_HIDERS_LISTED):
+        for key in hiding.find_hiders([record.likeness], (), _MOST_HIDERS_LISTED):
             yield record.person, hiding_people[key].lead
 
 
@@ -99,16 +105,17 @@ async def would_be_covered(
     """The leads of those of these people who would be covered if the area did not hold the given facts."""
     named_alike = await hiders_named_like(connection, {area.incident: _likenesses_of(people)})
     held = await store.facts_about(connection, area, named_alike.get(area, ()))
-    return {lead for lead, _ in _pairs(people, people_of([fact for fact in held if fact.id not in without]))}
+    remaining = people_of([fact for fact in held if fact.id not in without])
+    return {lead for lead, _ in _pairs(people, remaining)}
 
 
-async def update(connection: AsyncConnection, touched: Mapping[Area, Touched]) -> None:
+async def update(connection: AsyncConnection, touched: Mapping[Area, ChangedPeople]) -> None:
     to_judge: dict[Area, list[Person]] = {}
     likenesses: dict[str, list[Likeness]] = defaultdict(list)
     for area, (people, known_before, plain) in touched.items():
         others = await _forget(connection, area, known_before) if known_before else set()
-        hiding = [person for person in _each_once(people) if person.wishes.hidden]
-        if rows := [row for person in hiding for row in _as_hider(area, person)]:
+        hiding = [person for person in _distinct_people(people) if person.wishes.hidden]
+        if rows := [row for person in hiding for row in _hider_rows(area, person)]:
             await connection.execute(insert_rows(hiders, rows).on_conflict_do_nothing())
             others |= await _namesakes(connection, area, [like for each in hiding for like in each.wishes.likenesses])
         if others:
@@ -118,7 +125,7 @@ async def update(connection: AsyncConnection, touched: Mapping[Area, Touched]) -
                 covered.delete().where(store.within(area, covered), among(covered.c.person, others))
             )
             people = {**people, **await store.people_in(connection, area, others)}
-        to_judge[area] = [person for person in _each_once(people) if not person.wishes.hidden]
+        to_judge[area] = [person for person in _distinct_people(people) if not person.wishes.hidden]
         likenesses[area.incident] += [*_likenesses_of(to_judge[area]), *(record.likeness for record in plain)]
 
     pairs: list[Row] = []

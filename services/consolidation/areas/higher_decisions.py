@@ -38,7 +38,8 @@ def _contradicts(mark: AnyMark, held: Mapping[UUID, Placement]) -> bool:
         return False
     entry = held[mark.entry]
     if isinstance(mark, Pairing):
-        are_merged, are_apart = entry.lead == held[mark.other_entry].lead, mark.other in entry.distinct_from
+        are_merged = entry.lead == held[mark.other_entry].lead
+        are_apart = mark.other in entry.distinct_from
         if isinstance(mark, Merge):
             return are_apart
         return bool(are_merged or (are_apart and not isinstance(mark, Distinction)))
@@ -49,22 +50,29 @@ def _contradicts(mark: AnyMark, held: Mapping[UUID, Placement]) -> bool:
     return isinstance(mark, Reopening) and entry.state == "superseded"
 
 
+def _decision_row(incident: str, body_below: str, mark: AnyMark) -> dict[str, object]:
+    return {
+        "area": body_below,
+        "incident": incident,
+        "entry": mark.entry,
+        "mark": mark.id,
+        "kind": kind_of(mark),
+        "body": mark.body,
+        "at": mark.at,
+        "reason": mark.reason,
+    }
+
+
 async def tell_the_areas_below(connection: AsyncConnection, area: Area, marks: Sequence[AnyMark]) -> None:
     named = {entry for mark in marks for entry in _entries_named(mark)}
     numbers = (await kept.numbers_of(connection, area.incident, named)).values()
     sets = await FactSets(connection, fact_sets, areas=None).read(numbers)
-    below = {
-        other.body: {each.fact: each for each in await store.placed(connection, other, among(facts.c.id, named))}
-        for other in {other for number in numbers for other in sets.areas_with(HELD, number)}
-        if other != area and is_at_or_above(area.body, other.body)
-    }
-    rows = [
-        {"area": body, "incident": area.incident, "entry": mark.entry, "mark": mark.id}
-        | {"kind": kind_of(mark), "body": mark.body, "at": mark.at, "reason": mark.reason}
-        for body, held in below.items()
-        for mark in marks
-        if _contradicts(mark, held)
-    ]
+    rows = []
+    for other in {other for number in numbers for other in sets.areas_with(HELD, number)}:
+        if other == area or not is_at_or_above(area.body, other.body):
+            continue
+        held = {each.fact: each for each in await store.find_placements(connection, other, among(facts.c.id, named))}
+        rows += [_decision_row(area.incident, other.body, mark) for mark in marks if _contradicts(mark, held)]
     if rows:
         await connection.execute(insert_rows(decisions_above, rows).on_conflict_do_nothing())
 
@@ -88,8 +96,8 @@ async def marks_from_above(connection: AsyncConnection, area: Area, entries: Ite
     return [*(await store.read_facts(connection, set(numbers))).values()]
 
 
-def each_once(decisions: Mapping[UUID, list[DecisionAbove]], entries: Iterable[UUID]) -> list[DecisionAbove]:
-    """A deletion or a merge is a mark on each of several entries. The latest comes first."""
+def distinct_decisions(decisions: Mapping[UUID, list[DecisionAbove]], entries: Iterable[UUID]) -> list[DecisionAbove]:
+    """Gives each decision once, the latest first. A deletion or a merge is a mark on each of several entries."""
     found = {decision for entry in entries for decision in decisions.get(entry, ())}
     return sorted(found, key=lambda decision: (decision.at, decision.kind), reverse=True)
 

@@ -10,7 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
 from services.consolidation.areas import fact_store, placement
-from services.consolidation.areas.fact_store import Kept
+from services.consolidation.areas.fact_store import NumberedFact
 from services.consolidation.tables import SOURCES, Source, fact_sets, holds
 from shared.messages.events import Area, Holds, HoldsChanged
 from shared.messages.questions import Held
@@ -37,7 +37,7 @@ async def keep_waiting(connection: AsyncConnection, numbers: Mapping[Area, list[
     await sets.write()
 
 
-async def receive(transaction: Transaction, arrivals: Mapping[Area, list[Kept]], source: Source) -> None:
+async def receive(transaction: Transaction, arrivals: Mapping[Area, list[NumberedFact]], source: Source) -> None:
     """The areas must be locked."""
     holding = await areas_holding(transaction.connection, holds, source)
     waiting, to_place = {}, {}
@@ -56,15 +56,15 @@ async def release_some(transaction: Transaction, area: Area, source: Source) -> 
     connection = transaction.connection
     numbers = (await store.numbers_in(connection, area, source))[:_RELEASED_AT_A_TIME]
     if numbers:
-        await placement.place(transaction, {area: await fact_store.kept_already(connection, numbers)})
+        await placement.place(transaction, {area: await fact_store.read_stored_facts(connection, numbers)})
         sets = await FactSets(connection, fact_sets, [area]).read(numbers)
         sets.remove(area, source, numbers)
         await sets.write()
     return bool(numbers)
 
 
-async def let_in(service: Service, area: Area) -> None:
-    """What no hold keeps out any more, a little at a time, so that the area's other work goes on meanwhile."""
+async def release_all(service: Service, area: Area) -> None:
+    """Lets in what is no longer held, a little at a time, so that the area's other work goes on meanwhile."""
     for source in SOURCES:
         is_more = True
         while is_more:
@@ -75,7 +75,7 @@ async def let_in(service: Service, area: Area) -> None:
 
 
 async def finish_releases(service: Service) -> None:
-    """Those that took longer than their request, or whose process died."""
+    """Finishes the releases that took longer than their request, or whose process died."""
     sets = fact_sets.c
     is_released = ((sets.name == "entries") & ~holds.c.entries) | ((sets.name == "reports") & ~holds.c.reports)
     left = select(holds.c.incident, holds.c.area).where(
@@ -88,7 +88,7 @@ async def finish_releases(service: Service) -> None:
         for area in areas:
             if area.incident not in service.erasure.erased:
                 with service.erasure.working_on(area.incident):
-                    await let_in(service, area)
+                    await release_all(service, area)
 
 
 async def change_holds(transaction: Transaction, area: Area, entries: bool | None, reports: bool | None) -> None:

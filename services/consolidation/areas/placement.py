@@ -11,7 +11,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
 from services.consolidation.areas import fact_store, figures, hidden_namesakes
-from services.consolidation.areas.fact_store import Kept
+from services.consolidation.areas.fact_store import NumberedFact
 from services.consolidation.tables import (
     HELD,
     LIVE_ENTRIES,
@@ -36,7 +36,7 @@ from shared.runtime.service import Transaction
 from shared.storage.fact_sets import FactSets, Numbers
 
 
-class _WorkedOut(NamedTuple):
+class _Computed(NamedTuple):
     """The defaults are those of a plain entry."""
 
     lead: UUID
@@ -49,20 +49,20 @@ class _WorkedOut(NamedTuple):
     repeated: bool = False
 
 
-class _Held(NamedTuple):
+class _HeldFact(NamedTuple):
     number: int
     fact: Fact
     # None for a fact that is just arriving.
-    was: _WorkedOut | None
+    was: _Computed | None
 
 
 async def lock_areas(connection: AsyncConnection, *areas: Area) -> None:
     await lock(connection, *(("consolidation", *area) for area in areas))
 
 
-def _worked_out(person: Person, fact: Fact, repeated: set[UUID]) -> _WorkedOut:
+def _compute(person: Person, fact: Fact, repeated: set[UUID]) -> _Computed:
     standing, wishes = person.standing, person.wishes
-    return _WorkedOut(
+    return _Computed(
         person.lead,
         standing.states.get(fact.id),
         standing.departures.get(fact.id),
@@ -74,26 +74,27 @@ def _worked_out(person: Person, fact: Fact, repeated: set[UUID]) -> _WorkedOut:
     )
 
 
-def _row(area: Area, number: int, fact: Fact, worked_out: _WorkedOut) -> Row:
+def _row(area: Area, number: int, fact: Fact, computed: _Computed) -> Row:
     record = fact if isinstance(fact, Record) else None
-    return worked_out._asdict() | {
+    return computed._asdict() | {
         "number": number,
         "area": area.body,
         "incident": area.incident,
         "fact": fact.id,
         "person": fact.person,
-        "status": record and (record.entry.status or ""),
-        "origin": record and record.body,
+        "status": (record.entry.status or "") if record else None,
+        "origin": record.body if record else None,
         "entered_by": record.entered_by if record and record.body == area.body else None,
     }
 
 
-async def _held_about(
+async def _read_held_facts(
     connection: AsyncConnection, sets: FactSets, keys: Mapping[Area, set[UUID]], in_full: set[UUID]
-) -> dict[Area, list[_Held]]:
-    """And about everyone whom they have been merged with. Entries that are repeated are read only `in_full`."""
-    held: dict[Area, list[_Held]] = {area: [] for area in keys}
-    wanted, seen = keys, {area: set(each) for area, each in keys.items()}
+) -> dict[Area, list[_HeldFact]]:
+    """Reads the facts about these keys and all merged with them. Repeated entries are read only for keys `in_full`."""
+    held: dict[Area, list[_HeldFact]] = {area: [] for area in keys}
+    wanted = keys
+    seen = {area: set(each) for area, each in keys.items()}
     while everyone := set().union(*wanted.values()):
         theirs = select(facts.c.number, facts.c.person).where(among_many(facts.c.person, everyone))
         found = (await connection.execute(theirs)).all()
@@ -101,7 +102,7 @@ async def _held_about(
         persons = dict(map(tuple, found))
         all_found = Numbers(persons)
         was = {
-            (area, number): _WorkedOut(lead=persons[number])
+            (area, number): _Computed(lead=persons[number])
             for area in wanted
             for number in all_found & sets.of(area, HELD)
             if persons[number] in wanted[area]
@@ -113,19 +114,19 @@ async def _held_about(
             for row in await connection.execute(rows):
                 key = Area(row.incident, row.area), row.number
                 if key in was:
-                    was[key] = _WorkedOut(*(getattr(row, column) for column in _WorkedOut._fields))
+                    was[key] = _Computed(*(getattr(row, column) for column in _Computed._fields))
         needed = [key for key, each in was.items() if not each.repeated or persons[key[1]] in in_full]
         content = await store.read_facts(connection, {number for _, number in needed})
         wanted = defaultdict(set)
         for area, number in needed:
-            held[area].append(_Held(number, content[number], was[area, number]))
+            held[area].append(_HeldFact(number, content[number], was[area, number]))
             wanted[area] |= linked_keys([content[number]]) - seen[area]
             seen[area] |= wanted[area]
     return held
 
 
 async def _update_repeated(
-    connection: AsyncConnection, area: Area, before: list[_Held], people: dict[UUID, Person]
+    connection: AsyncConnection, area: Area, before: list[_HeldFact], people: dict[UUID, Person]
 ) -> None:
     """Those entries were not read, and all that can change about them is whether the person is hidden."""
     for hidden in (True, False):
@@ -137,8 +138,8 @@ async def _update_repeated(
             await connection.execute(theirs.values(hidden=hidden))
 
 
-def _work_out(
-    area: Area, held: list[_Held], people: dict[UUID, Person], sets: FactSets, tally: figures.Tally
+def _place_people(
+    area: Area, held: list[_HeldFact], people: dict[UUID, Person], sets: FactSets, tally: figures.Tally
 ) -> list[Row]:
     """Changes the sets and the tally. Returns the rows of `placements` to write."""
     repeated = {entry for person in people.values() if len(person.facts) > 1 for entry in repeated_entries(person)}
@@ -146,8 +147,8 @@ def _work_out(
     rows, plain, live = [], [], []
     for number, fact, was in held:
         person = people[fact.person]
-        now = _worked_out(person, fact, repeated)
-        if len(person.facts) == 1 and now == _WorkedOut(fact.person) and (not was or number in were_plain):
+        now = _compute(person, fact, repeated)
+        if len(person.facts) == 1 and now == _Computed(fact.person) and (not was or number in were_plain):
             plain.append(number)
         elif now != was or number in were_plain:
             rows.append(_row(area, number, fact, now))
@@ -156,7 +157,8 @@ def _work_out(
         if now != was and isinstance(fact, Record):
             for sign, each in ((-1, was), (1, now)):
                 if each and each.state in LIVE:
-                    tally.add(area, fact, each.hidden, bool(each.departed_on), sign, sign * each.counted)
+                    people_change = sign if each.counted else 0
+                    tally.add(area, fact, each.hidden, bool(each.departed_on), sign, people_change)
     numbers = Numbers(each.number for each in held)
     for name, members in ((HELD, numbers), (PLAIN, Numbers(plain)), (LIVE_ENTRIES, Numbers(live))):
         sets.remove(area, name, numbers - members)
@@ -164,7 +166,7 @@ def _work_out(
     return rows
 
 
-def _plain_and_others(new: list[Kept], involved: set[UUID]) -> tuple[dict[int, Record], list[Kept]]:
+def _plain_and_others(new: list[NumberedFact], involved: set[UUID]) -> tuple[dict[int, Record], list[NumberedFact]]:
     """Most entries are the first and only fact about someone who hides nothing. The rules have nothing to weigh."""
     counts = Counter(each.fact.person for each in new)
     exceptions = involved | {key for key, count in counts.items() if count > 1}
@@ -186,46 +188,53 @@ def _place_plain(area: Area, plain: Mapping[int, Record], sets: FactSets, tally:
 
 
 async def recompute_people(
-    connection: AsyncConnection, arrivals: Mapping[Area, list[Kept]], also: Iterable[UUID] = ()
-) -> dict[Area, list[Kept]]:
+    connection: AsyncConnection, arrivals: Mapping[Area, list[NumberedFact]], also: Iterable[UUID] = ()
+) -> dict[Area, list[NumberedFact]]:
     """The areas must be locked. Returns the facts that are new to each. `also` are more people to work out in them."""
     sets = await FactSets(connection, fact_sets, arrivals).read(
         each.number for kept in arrivals.values() for each in kept
     )
-    new: dict[Area, list[Kept]] = {}
+    new: dict[Area, list[NumberedFact]] = {}
     for area, kept in arrivals.items():
         held_already = sets.of(area, HELD)
         new[area] = [each for each in kept if each.number not in held_already]
-    arriving = {area: [each.fact for each in kept] for area, kept in new.items()}
-    linked = {area: linked_keys(each) | {*also} for area, each in arriving.items()}
-    keys = {area: {fact.person for fact in each} | linked[area] for area, each in arriving.items()}
-    in_full = newly_marked(fact for each in arriving.values() for fact in each) | {*also}
-    before = await _held_about(connection, sets, keys, in_full)
+    linked: dict[Area, set[UUID]] = {}
+    keys: dict[Area, set[UUID]] = {}
+    in_full = set(also)
+    for area, kept in new.items():
+        arriving = [each.fact for each in kept]
+        linked[area] = linked_keys(arriving) | set(also)
+        keys[area] = {fact.person for fact in arriving} | linked[area]
+        in_full |= newly_marked(arriving)
+    before = await _read_held_facts(connection, sets, keys, in_full)
     rows: list[Row] = []
-    tally, touched = figures.Tally(), {}
+    tally = figures.Tally()
+    touched = {}
     for area in arrivals:
         facts_before = [each.fact for each in before[area]]
         known = {fact.person for fact in facts_before}
         plain, others = _plain_and_others(new[area], known | linked_keys(facts_before) | linked[area])
         _place_plain(area, plain, sets, tally)
-        held = [*before[area], *(_Held(number, fact, None) for number, fact, _ in others)]
+        held = [*before[area], *(_HeldFact(number, fact, None) for number, fact, _ in others)]
         people = people_of([each.fact for each in held])
-        touched[area] = hidden_namesakes.Touched(people, known, plain.values())
+        touched[area] = hidden_namesakes.ChangedPeople(people, known, plain.values())
         await _update_repeated(connection, area, before[area], people)
         await recompute_queue.note_what_is_not_understood(connection, area.incident, (each.fact for each in held))
-        rows += _work_out(area, held, people, sets, tally)
+        rows += _place_people(area, held, people, sets, tally)
     if rows:
         await connection.execute(upsert_rows(placements, rows))
     await sets.write()
-    await tally.keep(connection)
+    await tally.save(connection)
     await hidden_namesakes.update(connection, touched)
     return new
 
 
-async def place(transaction: Transaction, arrivals: Mapping[Area, list[Kept]]) -> None:
+async def place(transaction: Transaction, arrivals: Mapping[Area, list[NumberedFact]]) -> None:
     """The areas must be locked."""
     new = await recompute_people(transaction.connection, arrivals) if arrivals else {}
-    to_report = {area: [each.carried for each in kept if not is_passed_on(each.carried)] for area, kept in new.items()}
+    to_report = {}
+    for area, kept in new.items():
+        to_report[area] = [each.carried for each in kept if not is_passed_on(each.carried)]
     if not any(to_report.values()):
         return
     holding = await areas_holding(transaction.connection, holds, "reports")

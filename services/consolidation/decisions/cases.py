@@ -77,7 +77,7 @@ class Case:
         self.person = people_of(facts)[record.person]
         self._standing = self.person.standing
 
-    def _on(self, entry: Record | Statement) -> _Signature:
+    def _signature_on(self, entry: Record | Statement) -> _Signature:
         return _Signature(
             id=uuid4(),
             entry=entry.id,
@@ -100,30 +100,32 @@ class Case:
         if retracts_refusals and self.record.body != self._caller.org:
             raise forbidden(_("Only the body that made the entry can retract its refusals."))
         if retracts_refusals or self._standing.states[self.record.id] != "withdrawn":
-            self.marks.append(Withdrawal(**self._on(self.record), reason=reason, retracts_refusals=retracts_refusals))
+            self.marks.append(
+                Withdrawal(**self._signature_on(self.record), reason=reason, retracts_refusals=retracts_refusals)
+            )
 
     def disown(self, reason: str) -> None:
-        """For a forgery, whose refusals and protection are as false as the rest."""
+        """Withdraws a forged entry, whose refusals and protection are as false as the rest."""
         self.withdraw(reason, retracts_refusals=True)
         if self.record.entry.protected:
-            self.marks.append(ProtectionLift(**self._on(self.record), reason=reason))
+            self.marks.append(ProtectionLift(**self._signature_on(self.record), reason=reason))
 
     def clear(self, reason: str, superseded: bool) -> None:
-        self.marks.append(Clearing(**self._on(self.record), reason=reason, superseded=superseded))
+        self.marks.append(Clearing(**self._signature_on(self.record), reason=reason, superseded=superseded))
 
     def reinstate(self) -> None:
         if self.record.id not in cleared(self.person.facts) or self.record.body != self._caller.org:
             raise not_applicable(_("This is no entry that your body has cleared."))
-        self.marks.append(Reinstatement(**self._on(self.record)))
+        self.marks.append(Reinstatement(**self._signature_on(self.record)))
 
     async def delete_person(self, reason: str | None) -> None:
-        """With what waits behind a hold, which would otherwise bring them back."""
+        """Also withdraws the entries that wait behind a hold, which would otherwise bring the person back."""
         known = await store.facts_about(
             self._transaction.connection, self._area, self.person.keys, with_the_waiting=True
         )
         standing = people_of(known)[self.record.person].standing
         entries = {record.id: record for record in (*self._standing.history, *standing.history)}
-        self.marks += [Withdrawal(**self._on(record), reason=reason) for record in entries.values()]
+        self.marks += [Withdrawal(**self._signature_on(record), reason=reason) for record in entries.values()]
 
     async def refuse_if_changed(self, seen: int, others: Sequence[UUID] = ()) -> None:
         """`seen` is the `store.last_change` of the page that the user decided on, or 0 if there was none."""
@@ -142,10 +144,8 @@ class Case:
             raise _no_such_entry()
 
     def _is_at_the_same_place(self, record: Record) -> bool:
-        return not record.deceased and (record.body, record.entry.location) == (
-            self.record.body,
-            self.record.entry.location,
-        )
+        own = self.record
+        return not record.deceased and record.body == own.body and record.entry.location == own.entry.location
 
     def check_departure(self, on: date | None) -> None:
         self.check_own()
@@ -171,13 +171,15 @@ class Case:
         stays = [self.record]
         if self._standing.states[self.record.id] == "superseded":
             stays += filter(self._is_at_the_same_place, self._standing.live)
-        self.marks += [Departure(**self._on(stay), on=on) for stay in stays]
+        self.marks += [Departure(**self._signature_on(stay), on=on) for stay in stays]
 
     def settle(self, reason: str | None) -> None:
         if self._standing.states[self.record.id] != "conflict":
             raise not_applicable(_("This entry is not in a conflict."))
         losers = [record for record in self._standing.live if record.id != self.record.id]
-        self.marks += [Settlement(**self._on(record), kept=self.record.id, reason=reason) for record in losers]
+        self.marks += [
+            Settlement(**self._signature_on(record), kept=self.record.id, reason=reason) for record in losers
+        ]
 
     def reopen(self, reason: str | None) -> None:
         """Undoes the settlements that kept this entry."""
@@ -185,11 +187,11 @@ class Case:
         records = [record for record in self._standing.history if record.id in losers]
         if not records:
             raise not_applicable(_("No conflict is settled in favour of this entry."))
-        self.marks += [Reopening(**self._on(record), reason=reason) for record in records]
+        self.marks += [Reopening(**self._signature_on(record), reason=reason) for record in records]
 
     async def decisions_above(self) -> list[higher_decisions.DecisionAbove]:
         ids = [fact.id for fact in self.person.facts]
-        return higher_decisions.each_once(
+        return higher_decisions.distinct_decisions(
             await higher_decisions.decisions_about(self._transaction.connection, self._area, ids), ids
         )
 
@@ -207,7 +209,7 @@ class Case:
         return await store.with_notes(self._transaction.connection, self._area, entries)
 
     def review_remarks(self, limits: Consent) -> None:
-        self.marks.append(RemarksReview(**self._on(self.record), limits=limits))
+        self.marks.append(RemarksReview(**self._signature_on(self.record), limits=limits))
 
     def lift_protection(self, reason: str) -> None:
         protecting = self.person.wishes.protecting
@@ -216,7 +218,7 @@ class Case:
         own = [statement for statement in protecting if statement.body == self._caller.org]
         if not own:
             raise forbidden(_("Only the body that set a protection can lift it."))
-        self.marks += [ProtectionLift(**self._on(statement), reason=reason) for statement in own]
+        self.marks += [ProtectionLift(**self._signature_on(statement), reason=reason) for statement in own]
 
     async def decide(self, decision: Callable[[Pair], list[Step]], other_id: UUID, reason: str | None) -> None:
         other = await store.find_entry(self._transaction.connection, self._area, other_id)
@@ -227,11 +229,11 @@ class Case:
         self.facts = list({fact.id: fact for fact in [*self.facts, *more]}.values())
         for kind, sides in decision(Pair(self.facts, self.record, other)):
             for a, b in permutations(sides):
-                signature = self._on(self.record) | {"entry": a.entry, "person": a.person}
+                signature = self._signature_on(self.record) | {"entry": a.entry, "person": a.person}
                 self.marks.append(kind(**signature, other=b.person, other_entry=b.entry, reason=reason))
 
 
-async def _case(transaction: Transaction, area: Area, caller: Account, entry: UUID) -> Case:
+async def _load_case(transaction: Transaction, area: Area, caller: Account, entry: UUID) -> Case:
     record = await store.find_entry(transaction.connection, area, entry)
     if record is None:
         raise _no_such_entry()
@@ -247,7 +249,7 @@ async def read_case(service: Service, incident: str, caller: Account, entry: UUI
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.transaction() as transaction:
         await transaction.connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
-        yield await _case(transaction, area, caller, entry)
+        yield await _load_case(transaction, area, caller, entry)
 
 
 @asynccontextmanager
@@ -257,7 +259,8 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.transaction() as transaction:
         await placement.lock_areas(transaction.connection, area)
-        yield (case := await _case(transaction, area, caller, entry))
+        case = await _load_case(transaction, area, caller, entry)
+        yield case
         if service.registry_state.state_of(incident) == "closed" and not only_restrict(case.marks, case.facts):
             raise closed()
         if case.marks:

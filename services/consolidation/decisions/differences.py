@@ -8,7 +8,7 @@ Piece = tuple[str, bool]
 _LONGEST_COMPARED = 200
 
 
-def _against(text: str, other: str) -> list[Piece]:
+def _compare(text: str, other: str) -> list[Piece]:
     matcher = SequenceMatcher(None, text, other, autojunk=False)
     # Of two texts with little in common, the letters that happen to agree say nothing.
     if max(len(text), len(other)) > _LONGEST_COMPARED or matcher.ratio() < 0.5:
@@ -16,6 +16,10 @@ def _against(text: str, other: str) -> list[Piece]:
     return [(text[start:end], kind != "equal") for kind, start, end, _, _ in matcher.get_opcodes() if end > start]
 
 
-def marked(texts: Sequence[str]) -> list[list[Piece]]:
-    """Each against the first that is not the same."""
-    return [_against(text, next((other for other in texts if other != text), text)) for text in texts]
+def mark_differences(texts: Sequence[str]) -> list[list[Piece]]:
+    """Compares each text with the first one that is not the same."""
+    pieces = []
+    for text in texts:
+        other = next((other for other in texts if other != text), text)
+        pieces.append(_compare(text, other))
+    return pieces

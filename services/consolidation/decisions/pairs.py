@@ -37,7 +37,7 @@ class Pair:
             )
         people = people_of(facts)
         self._key, self._other_key = ours.person, theirs.person
-        self._we, self._they = people[ours.person], people[theirs.person]
+        self._person, self._other_person = people[ours.person], people[theirs.person]
         self._chosen = frozenset([Side(ours.id, ours.person), Side(theirs.id, theirs.person)])
         self._entries = {fact.person: fact.id for fact in facts if isinstance(fact, Record)}
         self._latest = latest_pairings(facts).values()
@@ -50,28 +50,29 @@ class Pair:
             and ((mark.person in ours and mark.other in theirs) or (mark.other in ours and mark.person in theirs))
         ]
 
-    def _undone(self, marks: list[Pairing], but_the_chosen: bool = False) -> list[Step]:
+    def _undo_steps(self, marks: list[Pairing], but_the_chosen: bool = False) -> list[Step]:
         kept = {self._key, self._other_key} if but_the_chosen else set()
-        return [Step(Reconsideration, each) for each in {_sides(m) for m in marks if {m.person, m.other} != kept}]
+        pairs = {_sides(mark) for mark in marks if {mark.person, mark.other} != kept}
+        return [Step(Reconsideration, sides) for sides in pairs]
 
-    def _holding_them_together(self) -> list[Pairing]:
-        """Their merge or, if they were joined through others, this entry's merges. And what came through a merge."""
-        merges = self._in_force(Merge, [self._key], [self._other_key]) or self._in_force(
-            Merge, [self._key], self._we.keys
-        )
+    def _marks_joining_them(self) -> list[Pairing]:
+        """Their merge or, if others joined them, this entry's merges. Also the distinctions made through a merge."""
+        merges = self._in_force(Merge, [self._key], [self._other_key])
+        if not merges:
+            merges = self._in_force(Merge, [self._key], self._person.keys)
         return merges + [
             mark
             for mark in self._latest
-            if isinstance(mark, Distinction) and mark.through_a_merge and mark.person in self._we.keys
+            if isinstance(mark, Distinction) and mark.through_a_merge and mark.person in self._person.keys
         ]
 
     def merge(self) -> list[Step]:
         # One that stands here is made again, since a higher tier may have undone it.
-        if self._we is self._they and not self._in_force(Merge, [self._key], [self._other_key]):
+        if self._person is self._other_person and not self._in_force(Merge, [self._key], [self._other_key]):
             return []
-        if not (self._we.standing.history and self._they.standing.history):
+        if not (self._person.standing.history and self._other_person.standing.history):
             raise not_applicable(_("A withdrawn entry cannot be merged."))
-        if len(self._we.keys | self._they.keys) > _MOST_MERGED:
+        if len(self._person.keys | self._other_person.keys) > _MOST_MERGED:
             raise not_applicable(
                 _(
                     "One person may be merged from {most_merged} spellings at most. "
@@ -79,25 +80,25 @@ class Pair:
                     most_merged=_MOST_MERGED,
                 )
             )
-        in_the_way = self._in_force(Distinction, self._we.keys, self._they.keys)
-        return [*self._undone(in_the_way, but_the_chosen=True), Step(Merge, self._chosen)]
+        in_the_way = self._in_force(Distinction, self._person.keys, self._other_person.keys)
+        return [*self._undo_steps(in_the_way, but_the_chosen=True), Step(Merge, self._chosen)]
 
     def distinguish(self) -> list[Step]:
-        if self._we is self._they:
-            return [*self._undone(self._holding_them_together(), but_the_chosen=True), Step(Distinction, self._chosen)]
-        others = [
-            Step(partial(Distinction, through_a_merge=True), frozenset(Side(self._entries[key], key) for key in (a, b)))
-            for a in self._we.keys & self._entries.keys()
-            for b in self._they.keys & self._entries.keys()
-            if (a, b) != (self._key, self._other_key) and not self._in_force(Distinction, [a], [b])
-        ]
-        return [*others, Step(Distinction, self._chosen)]
+        if self._person is self._other_person:
+            return [*self._undo_steps(self._marks_joining_them(), but_the_chosen=True), Step(Distinction, self._chosen)]
+        steps = []
+        for a in self._person.keys & self._entries.keys():
+            for b in self._other_person.keys & self._entries.keys():
+                if (a, b) != (self._key, self._other_key) and not self._in_force(Distinction, [a], [b]):
+                    sides = frozenset([Side(self._entries[a], a), Side(self._entries[b], b)])
+                    steps.append(Step(partial(Distinction, through_a_merge=True), sides))
+        return [*steps, Step(Distinction, self._chosen)]
 
     def undo(self) -> list[Step]:
-        if self._we is self._they:
-            return self._undone(self._holding_them_together())
-        if marks := [
-            mark for kind in (Distinction, Merge) for mark in self._in_force(kind, self._we.keys, self._they.keys)
-        ]:
-            return self._undone(marks)
+        if self._person is self._other_person:
+            return self._undo_steps(self._marks_joining_them())
+        marks = self._in_force(Distinction, self._person.keys, self._other_person.keys)
+        marks += self._in_force(Merge, self._person.keys, self._other_person.keys)
+        if marks:
+            return self._undo_steps(marks)
         raise not_applicable(_("These two are neither merged nor marked as two people."))

@@ -44,7 +44,9 @@ def restrictions_among(marks: list[AnyMark], facts: list[Fact], decided_on: Reco
 
 def only_restrict(marks: list[AnyMark], facts: list[Fact]) -> bool:
     """Whether the marks withhold more, and widen nothing. Those are all that a closed incident takes."""
-    pairings, reviews, widening = latest_pairings(facts), latest(facts, RemarksReview), _entries_that_widen(facts)
+    pairings = latest_pairings(facts)
+    reviews = latest(facts, RemarksReview)
+    widening = _entries_that_widen(facts)
     withholding = any(isinstance(fact, Record) and refuses_someone_close(fact) for fact in facts)
 
     def is_a_restriction(mark: AnyMark) -> bool:

@@ -41,7 +41,7 @@ class ReviewItem(Struct):
     decisions: list[DecisionAbove] = []
 
 
-def _to_decide(area: Area) -> Subquery:
+def _items_to_decide(area: Area) -> Subquery:
     rank = _REASONS.index
     dead = placements.c.status == "deceased"
     conflicts = select(
@@ -76,20 +76,22 @@ def _standing_for(person: Person) -> list[ShownEntry]:
     return show_standing(person, records[-1:])
 
 
-async def count_pressing(connection: AsyncConnection, area: Area) -> int:
-    return await connection.scalar(select(func.count()).select_from(_to_decide(area))) or 0
+async def count_items(connection: AsyncConnection, area: Area) -> int:
+    return await connection.scalar(select(func.count()).select_from(_items_to_decide(area))) or 0
 
 
-async def pressing(connection: AsyncConnection, area: Area, start: int, limit: int) -> list[ReviewItem]:
-    """Everything but namesakes, who are among the suspects as well."""
-    items = _to_decide(area)
+async def list_items(connection: AsyncConnection, area: Area, start: int, limit: int) -> list[ReviewItem]:
+    """Lists every item but the namesakes, who are among the suspects as well."""
+    items = _items_to_decide(area)
     rows = (await connection.execute(select(items).order_by(*items.c).offset(start).limit(limit))).all()
     people = await store.people_in(connection, area, {key for row in rows for key in (row.person, row.other) if key})
     ids = {fact.id for person in people.values() for fact in person.facts}
     above = await higher_decisions.decisions_about(connection, area, ids)
     found = []
     for row in rows:
-        person, reason, more = people[row.person], _REASONS[row.rank], 0
+        person = people[row.person]
+        reason = _REASONS[row.rank]
+        more = 0
         if reason == "may_be_someone_hidden":
             entries = _standing_for(person) + _standing_for(people[row.other])
         elif reason == "limit_in_remarks":
@@ -102,12 +104,14 @@ async def pressing(connection: AsyncConnection, area: Area, start: int, limit: i
             entries = show_standing(person, person.standing.live[-_MOST_ENTRIES_IN_AN_ITEM:])
             more = len(person.standing.live) - len(entries)
         found.append(
-            ReviewItem(reason, entries, more, higher_decisions.each_once(above, (each.id for each in person.facts)))
+            ReviewItem(
+                reason, entries, more, higher_decisions.distinct_decisions(above, (each.id for each in person.facts))
+            )
         )
     return found
 
 
-def _undecided(people: dict[UUID, Person], group: list[UUID]) -> bool:
+def _is_undecided(people: dict[UUID, Person], group: list[UUID]) -> bool:
     return any(people[b].keys.isdisjoint(people[a].wishes.distinct_from) for a, b in combinations(group, 2))
 
 
@@ -124,13 +128,22 @@ async def namesakes(connection: AsyncConnection, area: Area, start: int, limit: 
         .order_by(func.min(facts.c.number))
     )
     live = await store.numbers_in(connection, area, LIVE_ENTRIES)
-    alike = [ids for ids, numbers in found if sum(number in live for number in numbers) > 1]
-    placed = await store.placed(connection, area, among(facts.c.id, (id for ids in alike for id in ids)))
+    alike = []
+    for ids, numbers in found:
+        if sum(number in live for number in numbers) > 1:
+            alike.append(ids)
+    placed = await store.find_placements(connection, area, among(facts.c.id, (id for ids in alike for id in ids)))
     leads = {each.fact: each.lead for each in placed if each.number in live}
-    marked = {each.lead for each in placed if each.distinct_from}
-    groups = [group for ids in alike if len(group := sorted({leads[id] for id in ids if id in leads})) > 1]
-    people = await store.people_in(connection, area, {lead for group in groups if marked & {*group} for lead in group})
-    groups = [group for group in groups if marked.isdisjoint(group) or _undecided(people, group)]
+    distinguished = {each.lead for each in placed if each.distinct_from}
+    groups = []
+    for ids in alike:
+        group = sorted({leads[id] for id in ids if id in leads})
+        if len(group) > 1:
+            groups.append(group)
+    people = await store.people_in(
+        connection, area, {lead for group in groups if distinguished & {*group} for lead in group}
+    )
+    groups = [group for group in groups if distinguished.isdisjoint(group) or _is_undecided(people, group)]
     page = groups[start : start + limit]
     shown = {lead for group in page for lead in group[:_MOST_ENTRIES_IN_AN_ITEM]}
     people = await store.people_in(connection, area, shown)

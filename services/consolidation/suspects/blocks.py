@@ -39,7 +39,7 @@ class Blocks:
         self._runs.append(run)
 
     def members(self, hashes: Sequence[int], most: int) -> dict[int, list[int]]:
-        """Of those of the blocks that have any. A larger block's list is cut short, but not below `most`."""
+        """The members of each block that has any. A larger block's list is cut short, but not below `most`."""
         wanted = np.sort(np.array(hashes, _ITEM))
         found: dict[int, list[int]] = {}
         for run in self._runs:

@@ -37,13 +37,13 @@ _MEMBER = msgspec.msgpack.Decoder(tuple[UUID, Profile])
 _ENCODER = msgspec.msgpack.Encoder(uuid_format="bytes")
 
 
-class _New(NamedTuple):
+class _NewProfile(NamedTuple):
     member: Member[UUID]
     # The hash of each of its blocks, by name.
     blocks: dict[str, int]
 
 
-class _Known:
+class _LoadedBlocks:
     """An incident's blocks, as far as this process has read them."""
 
     def __init__(self) -> None:
@@ -62,7 +62,8 @@ async def _in_slices(items: Iterable[T]) -> AsyncIterator[tuple[T, ...]]:
 
 async def _take_from_the_queue(connection: AsyncConnection, incident: str) -> list[Record]:
     queued = select(unmatched).where(unmatched.c.incident == incident).order_by(unmatched.c.sequence)
-    sequences, taken = [], Numbers()
+    sequences = []
+    taken = Numbers()
     for row in await connection.execute(queued.limit(_AT_A_TIME // 10)):
         if len(taken) < _AT_A_TIME:
             sequences.append(row.sequence)
@@ -74,7 +75,7 @@ async def _take_from_the_queue(connection: AsyncConnection, incident: str) -> li
 
 
 async def _earlier_members(
-    connection: AsyncConnection, incident: str, blocks: Blocks, new: list[_New]
+    connection: AsyncConnection, incident: str, blocks: Blocks, new: list[_NewProfile]
 ) -> dict[int, list[Member[UUID]]]:
     numbers = blocks.members([*{hash for each in new for hash in each.blocks.values()}], CROWD + 1)
     needed = {number for members in numbers.values() if len(members) <= CROWD for number in members}
@@ -84,15 +85,17 @@ async def _earlier_members(
         )
     )
     known = {number: Member(*_MEMBER.decode(data)) for number, data in rows}
-    # Of a crowded block, only the size is used.
-    return {
-        hash: [known[number] for number in members] if len(members) <= CROWD else [new[0].member] * (CROWD + 1)
-        for hash, members in numbers.items()
-    }
+    earlier = {}
+    for hash, members in numbers.items():
+        if len(members) <= CROWD:
+            earlier[hash] = [known[number] for number in members]
+        else:  # Only the size of a crowded block is used.
+            earlier[hash] = [new[0].member] * (CROWD + 1)
+    return earlier
 
 
-def _join_their_blocks(arrived: list[_New], members: dict[int, list[Member[UUID]]]) -> list[_New]:
-    """Returns those that did. Someone entered again in the same words has one profile, and crowds no block."""
+def _join_their_blocks(arrived: list[_NewProfile], members: dict[int, list[Member[UUID]]]) -> list[_NewProfile]:
+    """Returns the profiles that were added. Someone entered again in the same words is not, and crowds no block."""
     new = []
     for each in arrived:
         theirs = [members.setdefault(hash, []) for hash in each.blocks.values()]
@@ -104,7 +107,7 @@ def _join_their_blocks(arrived: list[_New], members: dict[int, list[Member[UUID]
     return new
 
 
-async def _pairs(incident: str, new: Iterable[_New], members: dict[int, list[Member[UUID]]]) -> list[Row]:
+async def _pairs(incident: str, new: Iterable[_NewProfile], members: dict[int, list[Member[UUID]]]) -> list[Row]:
     best: dict[tuple[UUID, UUID], Suspicion] = {}
     async for some in _in_slices(new):
         for member, hashes in some:
@@ -115,7 +118,9 @@ async def _pairs(incident: str, new: Iterable[_New], members: dict[int, list[Mem
     return [{"a": a, "b": b, "incident": incident, **found._asdict()} for (a, b), found in best.items()]
 
 
-async def _keep(connection: AsyncConnection, incident: str, new: list[_New], after: int, pairs: list[Row]) -> None:
+async def _store_profiles(
+    connection: AsyncConnection, incident: str, new: list[_NewProfile], after: int, pairs: list[Row]
+) -> None:
     numbered = list(enumerate(new, after + 1))
     rows = [{"incident": incident, "number": n, "data": _ENCODER.encode(each.member)} for n, each in numbered]
     await connection.execute(insert_rows(profiles, rows))
@@ -131,59 +136,65 @@ async def _keep(connection: AsyncConnection, incident: str, new: list[_New], aft
         )
 
 
-def _writer(incident: str) -> tuple[str, ...]:
+def _lock_name(incident: str) -> tuple[str, ...]:
     return "consolidation", "matching", incident
 
 
 async def forget_everyone(connection: AsyncConnection, incident: str) -> None:
     """Organisers' decisions about pairs are facts, and stay."""
-    await lock(connection, _writer(incident))
+    await lock(connection, _lock_name(incident))
     for table in (profiles, block_runs, suspects):
         await connection.execute(table.delete().where(table.c.incident == incident))
 
 
 class Matcher:
     def __init__(self, service: Service) -> None:
-        self._known: dict[str, _Known] = {}
+        self._known: dict[str, _LoadedBlocks] = {}
         service.caches.add(self._known.clear)
 
-    async def _read_blocks(self, connection: AsyncConnection, incident: str) -> _Known:
-        known, runs = self._known.get(incident) or _Known(), block_runs.c
+    async def _read_blocks(self, connection: AsyncConnection, incident: str) -> _LoadedBlocks:
+        known = self._known.get(incident) or _LoadedBlocks()
+        runs = block_runs.c
         from_the_last = select(runs.id, runs.through, runs.data).where(runs.incident == incident).order_by(runs.id)
         if known.last_run and not await connection.scalar(
             select(runs.id).where(runs.incident == incident, runs.id == known.last_run)
         ):
-            known = _Known()  # A rebuild has begun.
+            known = _LoadedBlocks()  # A rebuild has begun.
         is_more = True
         while is_more:
             rows = (
                 await connection.execute(from_the_last.where(runs.id > known.last_run).limit(_RUNS_READ_AT_A_TIME))
             ).all()
-            for known.last_run, known.last_profile, data in rows:
+            for id, through, data in rows:
+                known.last_run = id
+                known.last_profile = through
                 known.blocks.add(data)
             is_more = len(rows) == _RUNS_READ_AT_A_TIME
-        known.used_at, self._known[incident] = time.monotonic(), known
+        known.used_at = time.monotonic()
+        self._known[incident] = known
         return known
 
     async def match_some(self, connection: AsyncConnection, incident: str) -> int:
         """One process at a time, or two entries that arrive together might each miss the other."""
-        if not await try_lock(connection, _writer(incident)):
+        if not await try_lock(connection, _lock_name(incident)):
             return 0
         arrived = []
         async for some in _in_slices(await _take_from_the_queue(connection, incident)):
             for record in some:
                 profile = profile_of(record.entry)
                 arrived.append(
-                    _New(Member(record.person, profile), {name: hash_of(name) for name in blocks_of(profile)})
+                    _NewProfile(Member(record.person, profile), {name: hash_of(name) for name in blocks_of(profile)})
                 )
         if arrived:
             known = await self._read_blocks(connection, incident)
             members = await _earlier_members(connection, incident, known.blocks, arrived)
             if new := _join_their_blocks(arrived, members):
-                await _keep(connection, incident, new, known.last_profile, await _pairs(incident, new, members))
+                await _store_profiles(
+                    connection, incident, new, known.last_profile, await _pairs(incident, new, members)
+                )
         return len(arrived)
 
-    def let_go(self, unused_for: float) -> None:
+    def drop_unused_blocks(self, unused_for: float) -> None:
         for incident in [name for name, known in self._known.items() if time.monotonic() - known.used_at >= unused_for]:
             del self._known[incident]
 
@@ -191,7 +202,7 @@ class Matcher:
 async def match_as_they_arrive(service: Service) -> None:
     matcher = service.part(Matcher)
     while True:
-        matcher.let_go(_SECONDS_KEPT_UNUSED if service.bulk.is_done_here.is_set() else 0)
+        matcher.drop_unused_blocks(_SECONDS_KEPT_UNUSED if service.bulk.is_done_here.is_set() else 0)
         await service.bulk.is_done_here.wait()
         async with service.without_transactions.connect() as connection:
             incidents = set(await connection.scalars(select(unmatched.c.incident).distinct()))

@@ -42,7 +42,7 @@ def _numbers_of(key: ColumnElement[UUID]) -> ColumnElement[list[int]]:
 
 
 async def _keys_of(connection: AsyncConnection, numbers: Numbers) -> set[UUID]:
-    """From the batches, since no index finds a fact's row by its number."""
+    """Reads the keys from the batches, since no index finds a fact's row by its number."""
     keys: set[UUID] = set()
     for some in some_at_a_time(numbers, _AT_A_TIME):
         keys.update(fact.person for fact in (await store.read_facts(connection, some)).values())
@@ -51,7 +51,8 @@ async def _keys_of(connection: AsyncConnection, numbers: Numbers) -> set[UUID]:
 
 async def likeliest_first(connection: AsyncConnection, area: Area, enough: int | None = None) -> list[RankedPair]:
     """The incident's pairs of which the area holds both. It may stop once it has `enough`."""
-    held, plain = await store.numbers_in(connection, area, HELD), await store.numbers_in(connection, area, PLAIN)
+    held = await store.numbers_in(connection, area, HELD)
+    plain = await store.numbers_in(connection, area, PLAIN)
     wanted: ColumnElement[bool] = suspects.c.incident == area.incident
     if len(held) <= _SMALL_AREA:
         wanted = among_many(suspects.c.a, await _keys_of(connection, held))
@@ -76,8 +77,11 @@ async def likeliest_first(connection: AsyncConnection, area: Area, enough: int |
                 placements.c.state != "withdrawn",
             )
             people |= {key: (lead, apart) for key, lead, apart in await connection.execute(placed)}
-            for row in (row for row in here if row.a in people and row.b in people):
-                (a, apart_from_a), (b, apart_from_b) = people[row.a], people[row.b]
+            for row in here:
+                if row.a not in people or row.b not in people:
+                    continue
+                a, apart_from_a = people[row.a]
+                b, apart_from_b = people[row.b]
                 if a != b and row.b not in apart_from_a and row.a not in apart_from_b:
                     pair = min(a, b), max(a, b)
                     best.setdefault(pair, RankedPair(*pair, row.score, row.findings))
@@ -86,16 +90,13 @@ async def likeliest_first(connection: AsyncConnection, area: Area, enough: int |
     return list(best.values())[:enough]
 
 
-async def described(
+async def describe_pairs(
     connection: AsyncConnection, area: Area, rows: list[RankedPair], language: Language
 ) -> list[Suspect]:
     people = await store.people_in(connection, area, {key for row in rows for key in (row.a, row.b)})
-    return [
-        Suspect(
-            row.score,
-            in_words(row.findings, language),
-            row.findings,
-            [entry for key in (row.a, row.b) for entry in show_standing(people[key], people[key].standing.live[-1:])],
-        )
-        for row in rows
-    ]
+    found = []
+    for row in rows:
+        a, b = people[row.a], people[row.b]
+        entries = show_standing(a, a.standing.live[-1:]) + show_standing(b, b.standing.live[-1:])
+        found.append(Suspect(row.score, in_words(row.findings, language), row.findings, entries))
+    return found
