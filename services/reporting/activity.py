@@ -33,11 +33,11 @@ async def note(
 ) -> None:
     """The areas must be locked."""
     since = _start_of(now(), SHORTEST_STEP)
-    rows = [
-        {"incident": area.incident, "since": since, "area": area.body} | counts
-        for area in {*entries, *reported}
-        if any((counts := {"entries": entries.get(area, 0), "reported": reported.get(area, 0)}).values())
-    ]
+    rows = []
+    for area in {*entries, *reported}:
+        counts = {"entries": entries.get(area, 0), "reported": reported.get(area, 0)}
+        if any(counts.values()):
+            rows.append({"incident": area.incident, "since": since, "area": area.body, **counts})
     if rows:
         await connection.execute(add_to_rows(activity, rows))
 
@@ -45,7 +45,7 @@ async def note(
 async def steps(
     connection: AsyncConnection, incident: str, bodies: Collection[str], step: timedelta, count: int
 ) -> list[Step]:
-    """Up to now, with none left out."""
+    """The last `count` steps up to now, including those in which nothing happened."""
     first = _start_of(now(), step) - (count - 1) * step
     rows = await connection.execute(
         select(activity.c.since, func.sum(activity.c.entries), func.sum(activity.c.reported))

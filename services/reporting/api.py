@@ -116,7 +116,7 @@ def _entry_shown_for(fact: Fact) -> UUID:
 
 
 async def count_held(service: Service, area: Area) -> int | None:
-    held = await operations.if_it_answers(service, "consolidation", CountHeld(incident=area.incident))
+    held = await operations.ask_or_none(service, "consolidation", CountHeld(incident=area.incident))
     if held is None:
         return None
     return held[area.body].changes if area.body in held else 0
@@ -126,7 +126,7 @@ async def add_standings(service: Service, area: Area, changes: list[Change]) -> 
     """An entry may have been corrected since, by one that the same report carries."""
     entries = {change.entry.id for change in changes if change.entry}
     question = DescribeStandings(incident=area.incident, area=area.body, entries=entries)
-    standings = await operations.if_it_answers(service, "consolidation", question) or {}
+    standings = await operations.ask_or_none(service, "consolidation", question) or {}
     for change in changes:
         change.standing = standings.get(change.entry.id) if change.entry else None
 
@@ -134,19 +134,19 @@ async def add_standings(service: Service, area: Area, changes: list[Change]) -> 
 async def changes_after(
     connection: AsyncConnection, area: Area, after: int, limit: int, through: int | None = None
 ) -> tuple[list[Change], int, bool]:
-    """With the sequence number of the last, and whether more follow."""
+    """Returns the changes, the sequence number of the last, and whether more follow."""
     some = await store.some_changes(connection, store.unreported_in(area), after, limit + 1)
-    found = [
-        (sequence, fact)
-        for sequence, (_, (fact, _)) in some.items()
-        if isinstance(fact, Fact) and (through is None or sequence <= through)
-    ]
+    found = []
+    for sequence, change in some.items():
+        fact = change.carried.fact
+        if isinstance(fact, Fact) and (through is None or sequence <= through):
+            found.append((sequence, fact))
     page = found[:limit]
     about = [_entry_shown_for(fact) for _, fact in page if not isinstance(fact, Record)]
-    marked = await store.records_by_id(connection, area.incident, about)
+    records = await store.records_by_id(connection, area.incident, about)
     items = []
     for _number, fact in page:
-        record = fact if isinstance(fact, Record) else marked.get(_entry_shown_for(fact))
+        record = fact if isinstance(fact, Record) else records.get(_entry_shown_for(fact))
         items.append(
             Change(kind_of(fact), record.entry if record else None, fact.on if isinstance(fact, Departure) else None)
         )
@@ -173,7 +173,7 @@ async def list_reports(
 ) -> history.ReportPage:
     """List the reports that one's own body sent and received, latest first."""
     async with service.engine.connect() as connection:
-        return await history.past_reports(connection, incident.id, history.involving(caller.org), query)
+        return await history.past_reports(connection, incident.id, history.sent_or_received_by(caller.org), query)
 
 
 @router.get("/incidents/{incident}/publications", dependencies=[Depends(Access(ALL_STAFF, audit=None))])

@@ -16,7 +16,7 @@ from shared.storage.fact_sets import FactSets, Numbers, as_stored
 
 # It stood in `report` for a change that no report needs to carry.
 _NO_REPORT = UUID(int=0)
-_AS_THEY_WERE = ("area", "incident", "sequence", "kind", "entry", "person", "arrived_at")
+_UNCHANGED_COLUMNS = ("area", "incident", "sequence", "kind", "entry", "person", "arrived_at")
 
 
 async def _convert_facts(connection: AsyncConnection, incident: str, old: OldRows) -> None:
@@ -38,11 +38,14 @@ async def _convert_changes(connection: AsyncConnection, incident: str, old: OldR
     members: dict[tuple[Area, str], Numbers] = defaultdict(Numbers)
     carried: dict[UUID, Numbers] = defaultdict(Numbers)
     waiting = []
-    for row in (row for row in old if row.fact in numbers):
-        area, number = Area(incident, row.area), numbers[row.fact]
+    for row in old:
+        if row.fact not in numbers:
+            continue
+        area = Area(incident, row.area)
+        number = numbers[row.fact]
         members[area, HELD].add(number)
         if row.report is None:
-            waiting.append({name: getattr(row, name) for name in _AS_THEY_WERE} | {"number": number})
+            waiting.append({name: getattr(row, name) for name in _UNCHANGED_COLUMNS} | {"number": number})
         else:
             members[area, NEVER_SENT if row.report == _NO_REPORT else REPORTED].add(number)
             carried[row.report].add(number)

@@ -34,16 +34,16 @@ class ReportPage(Struct):
     next: str | None
 
 
-class Latest(NamedTuple):
+class LatestReports(NamedTuple):
     items: list[PastReport]
     next: str | None
 
 
-# Conditions that no report meets two of. Each has an index that lists its reports in order.
+# No report meets more than one of these conditions. Each has an index that lists its reports in order.
 Sides = list[ColumnElement[bool]]
 
 
-def involving(body: str) -> Sides:
+def sent_or_received_by(body: str) -> Sides:
     return [reports.c.sender == body, reports.c.receiver == body]
 
 
@@ -56,14 +56,15 @@ async def past_reports(connection: AsyncConnection, incident: str, sides: Sides,
     return ReportPage(total or 0, *await latest(connection, incident, sides, paging))
 
 
-async def latest(connection: AsyncConnection, incident: str, sides: Sides, paging: Paging) -> Latest:
+async def latest(connection: AsyncConnection, incident: str, sides: Sides, paging: Paging) -> LatestReports:
     newest = select(reports.c.id).order_by(reports.c.sequence.desc()).limit(paging.limit + 1)
     earlier = newest.where(reports.c.sequence < int(paging.after)) if paging.after else newest
     ids = union_all(*(earlier.where(reports.c.incident == incident, side).correlate(None) for side in sides))
     rows = (await connection.execute(newest.with_only_columns(reports).where(reports.c.id.in_(ids)))).mappings().all()
+    receivers = {row["receiver"] for row in rows} - {SHARED_AREA}
     dealt_with = {
         receiver: await whole_set(connection, fact_sets, Area(incident, receiver), REPORTED, NEVER_SENT)
-        for receiver in {row["receiver"] for row in rows} - {SHARED_AREA}
+        for receiver in receivers
     }
     items = []
     for row in rows[: paging.limit]:
@@ -73,4 +74,4 @@ async def latest(connection: AsyncConnection, incident: str, sides: Sides, pagin
         items.append(
             PastReport(row["id"], row["sender"], row["receiver"], row["sent_by"], sent_at, row["count"], passed_on)
         )
-    return Latest(items, str(rows[-2]["sequence"]) if len(rows) > len(items) else None)
+    return LatestReports(items, str(rows[-2]["sequence"]) if len(rows) > len(items) else None)

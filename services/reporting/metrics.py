@@ -28,6 +28,7 @@ async def measure(service: Service) -> None:
     unreported.clear()
     unpublished.clear()
     for incident, body, seconds in rows:  # The oldest of a prefecture's areas comes last.
-        (unpublished.labels(incident) if body == FDMA else unreported.labels(incident, prefecture_of(body))).set(
-            seconds
-        )
+        if body == FDMA:
+            unpublished.labels(incident).set(seconds)
+        else:
+            unreported.labels(incident, prefecture_of(body)).set(seconds)

@@ -59,6 +59,10 @@ class Operations(Struct):
     duties: list[Duty] | None
 
 
+def _in_japan_time(moment: datetime | None) -> datetime | None:
+    return moment.astimezone(JAPAN) if moment else None
+
+
 async def _reporters(
     connection: AsyncConnection, incident: str, codes: list[str], held: dict[str, Held]
 ) -> list[Reporter]:
@@ -74,7 +78,10 @@ async def _reporters(
             sent.order_by(reports.c.sequence.desc()).limit(1).scalar_subquery(),
         ).outerjoin_from(each, waiting, (waiting.c.area == each.c.body) & (waiting.c.incident == incident))
     )
-    found = [Reporter(body, int(n), *(at and at.astimezone(JAPAN) for at in times)) for body, n, *times in rows]
+    found = [
+        Reporter(body, int(changes), _in_japan_time(since), _in_japan_time(last_report))
+        for body, changes, since, last_report in rows
+    ]
     latest = now()
     for reporter in found:
         if behind_a_hold := held.get(reporter.body):
@@ -84,7 +91,7 @@ async def _reporters(
     return sorted(found, key=lambda r: (r.waiting_since or latest, r.last_report or latest, r.body))
 
 
-async def if_it_answers(service: Service, other: str, question: Question[A]) -> A | None:
+async def ask_or_none(service: Service, other: str, question: Question[A]) -> A | None:
     try:
         return await asyncio.wait_for(service.bus.ask(other, question), 4)
     except (Problem, TimeoutError):
@@ -94,10 +101,10 @@ async def if_it_answers(service: Service, other: str, question: Question[A]) -> 
 async def survey(service: Service, incident: str, caller: Account, period: Period) -> Operations:
     area = Area(incident, caller.org)
     duties, people, held, health = await asyncio.gather(
-        if_it_answers(service, "situation", DescribeDuties(incident=area.incident, area=area.body)),
-        if_it_answers(service, "consolidation", CountPeople.seen_by(incident, caller)),
-        if_it_answers(service, "consolidation", CountHeld(incident=incident)),
-        asyncio.gather(*(if_it_answers(service, other, DescribeHealth()) for other in _ALONG_THE_FLOW)),
+        ask_or_none(service, "situation", DescribeDuties(incident=area.incident, area=area.body)),
+        ask_or_none(service, "consolidation", CountPeople.seen_by(incident, caller)),
+        ask_or_none(service, "consolidation", CountHeld(incident=incident)),
+        asyncio.gather(*(ask_or_none(service, other, DescribeHealth()) for other in _ALONG_THE_FLOW)),
     )
     below = [code for code, body in bodies().items() if body.reports_to and is_at_or_above(area.body, code)]
     async with service.engine.connect() as connection:

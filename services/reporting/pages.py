@@ -41,7 +41,7 @@ async def report_page(service: ServiceDep, caller: CallerDep, incident: Incident
         kinds=kinds,
         through=through,
         changes=changes,
-        next=more and last,
+        next=last if more else None,
         receiver=tier_above(caller.org),
         may_go_direct=bodies()[caller.org].tier == "municipality",
         automatic=(await api.show_automatic_reporting(service, caller, incident)).enabled,
@@ -53,7 +53,8 @@ async def report_from_page(service: ServiceDep, caller: CallerDep, incident: Inc
     """`through` keeps it to the changes that the page counted and listed."""
     given = {"through": str(form.number("through"))} | form.some("urgent_only", "direct")
     wanted = read_parameters(given, api.ReportRequest)
-    sent = await (api.publish if caller.org == FDMA else api.report)(service, caller, incident, wanted)
+    send = api.publish if caller.org == FDMA else api.report
+    sent = await send(service, caller, incident, wanted)
     return go_to("report", incident, sent=sent.count, held=int(sent.held), direct=int(wanted.direct))
 
 
@@ -70,7 +71,7 @@ async def switch_automatic_reporting(
 async def report_history_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     paging = read_parameters(form.some("after") | {"limit": _AT_A_TIME}, Paging)
     async with service.engine.connect() as connection:
-        reports = await history.latest(connection, incident.id, history.involving(caller.org), paging)
+        reports = await history.latest(connection, incident.id, history.sent_or_received_by(caller.org), paging)
     return View("report_history.html", reports=reports)
 
 

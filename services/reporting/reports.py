@@ -47,49 +47,60 @@ async def _event(
     return ChangesPublished(incident=area.incident, area=area.body, facts=published)
 
 
-async def _record(transaction: Transaction, sets: FactSets, by: str | None, sent: list[_Report]) -> None:
+async def _record_reports(transaction: Transaction, sets: FactSets, by: str | None, sent: list[_Report]) -> None:
     rows = []
     for id, area, receiver, numbers in sent:
-        (await sets.read(numbers)).add(area, REPORTED, numbers)
+        await sets.read(numbers)
+        sets.add(area, REPORTED, numbers)
         rows.append(
-            {"id": id, "incident": area.incident, "sender": area.body, "receiver": receiver}
-            | {"sent_by": by, "sent_at": now(), "count": len(numbers), "numbers": as_stored(numbers)}
+            {
+                "id": id,
+                "incident": area.incident,
+                "sender": area.body,
+                "receiver": receiver,
+                "sent_by": by,
+                "sent_at": now(),
+                "count": len(numbers),
+                "numbers": as_stored(numbers),
+            }
         )
         transaction.after_commit.append(partial(count_report, area.body, len(numbers)))
     await transaction.connection.execute(insert_rows(reports, rows))
 
 
-def _going_and_waiting(changes: list[Change]) -> tuple[list[Change], list[Change]]:
+def _split_sendable_and_waiting(changes: list[Change]) -> tuple[list[Change], list[Change]]:
     """What a closed incident took is not reported automatically."""
-    going, waiting = [], []
+    sendable, waiting = [], []
     for change in changes:
         fact = change.carried.fact
         if isinstance(fact, Record) and fact.after_closure:
             waiting.append(change)
         else:
-            going.append(change)
-    return going, waiting
+            sendable.append(change)
+    return sendable, waiting
 
 
 def _above(area: Area) -> Area:
     return Area(area.incident, tier_above(area.body))
 
 
-async def _passing_on(
+async def _areas_passed_through(
     connection: AsyncConnection, areas: Collection[Area], incidents: Mapping[str, Incident], holding: set[Area]
 ) -> set[Area]:
     """The areas above these that an automatic report would go straight through."""
     tiers = {*areas}
     for area in areas:
         while area.body != FDMA:
-            tiers.add(area := _above(area))
+            area = _above(area)
+            tiers.add(area)
     automatic = await store.automatic_among(connection, tiers, incidents)
     if automatic:
         holding = holding | await areas_holding(connection, holds, "reports")
     found = set()
     for area in automatic.intersection(areas):
         while _above(area) in automatic and _above(area) not in holding:
-            found.add(area := _above(area))
+            area = _above(area)
+            found.add(area)
     return found
 
 
@@ -105,30 +116,37 @@ async def take_changes(
     `holding` are areas that are known to hold reports.
     """
     connection = transaction.connection
-    passing_on = await _passing_on(connection, arrivals, incidents, holding)
-    await store.lock_areas(connection, *(areas := passing_on.union(arrivals)))
+    passing_on = await _areas_passed_through(connection, arrivals, incidents, holding)
+    areas = passing_on.union(arrivals)
+    await store.lock_areas(connection, *areas)
     automatic = await store.automatic_among(connection, areas, incidents)
     passing_on &= automatic  # One may have been switched off before it was locked.
     sets = FactSets(connection, fact_sets, areas)
     arriving, withdrawals = await store.keep(connection, sets, arrivals)
-    entered, reported, sent, events = Counter[Area](), Counter[Area](), [], []
+    entered: Counter[Area] = Counter()
+    reported: Counter[Area] = Counter()
+    sent = []
+    events = []
     while arriving:
-        new = await store.take_in(connection, sets, arriving, withdrawals)
+        new = await store.add_to_areas(connection, sets, arriving, withdrawals)
         arriving, waiting = {}, {}
         for area, changes in new.items():
             entered[area] += sum(each.carried.fact.body == area.body and each.kind == "entry" for each in changes)
-            going, waiting[area] = _going_and_waiting(changes) if area in automatic else ([], changes)
-            if not going:
+            if area not in automatic:
+                waiting[area] = changes
+                continue
+            sendable, waiting[area] = _split_sendable_and_waiting(changes)
+            if not sendable:
                 continue
             above = _above(area)
-            reported[area] += len(going)
-            sent.append(_Report(uuid4(), area, above.body, Numbers([each.number for each in going])))
-            events.append(await _event(connection, area, above.body, going, passed_on=above in passing_on))
+            reported[area] += len(sendable)
+            sent.append(_Report(uuid4(), area, above.body, Numbers([each.number for each in sendable])))
+            events.append(await _event(connection, area, above.body, sendable, passed_on=above in passing_on))
             if above in passing_on:
-                arriving.setdefault(above, []).extend(going)
+                arriving.setdefault(above, []).extend(sendable)
         await store.add_unreported(connection, waiting)
     if sent:
-        await _record(transaction, sets, None, sent)
+        await _record_reports(transaction, sets, None, sent)
     await activity.note(connection, entered, reported)
     await sets.write()
     await transaction.send(*reversed(events))  # The shared area first.
@@ -137,7 +155,7 @@ async def take_changes(
 async def _changes_to_send(
     connection: AsyncConnection, area: Area, through: int | None, urgent_only: bool, direct: bool
 ) -> AsyncIterator[list[Change]]:
-    """Those that it gives wait no more."""
+    """Yields the changes in groups, and takes each group off the list of unreported changes."""
     wanted = store.unreported_in(area)
     if through is not None:
         wanted &= unreported.c.sequence <= through
@@ -179,7 +197,8 @@ async def send_report(
         report.numbers.update(change.number for change in changes)
     if not report.numbers:
         return None, 0
-    await _record(transaction, sets := FactSets(connection, fact_sets, [area]), by, [report])
+    sets = FactSets(connection, fact_sets, [area])
+    await _record_reports(transaction, sets, by, [report])
     await activity.note(connection, reported={area: len(report.numbers)})
     await sets.write()
     return report.id, len(report.numbers)

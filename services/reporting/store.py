@@ -12,7 +12,7 @@ from services.reporting.tables import HELD, NEVER_SENT, automatic, batches, fact
 from shared.incidents import Incident
 from shared.messages.events import Area
 from shared.records.facts import Known, Mark, Record, by_person, kind_of
-from shared.records.persons import linked_keys, with_those_linked
+from shared.records.persons import linked_keys, read_with_linked_keys
 from shared.records.transport import Carried, Reference, received
 from shared.runtime.database import Row, among, among_many, insert_rows, lock, upsert_rows
 from shared.storage.fact_sets import FactSets, whole_set
@@ -68,19 +68,19 @@ def columns_of(fact: Known) -> Row:
 
 
 async def read_changes(connection: AsyncConnection, numbers: Collection[int]) -> list[Change]:
-    """In the order given."""
+    """Returns the changes in the order of `numbers`."""
     found = await batches.as_received(connection, numbers)
     return [Change(number, received(found[number])) for number in numbers if number in found]
 
 
-class Kept(NamedTuple):
+class StoredChanges(NamedTuple):
     changes: dict[Area, list[Change]]
-    # Of those entries, in any area: the entry that each withdraws, by the mark's number.
+    # The withdrawals of those entries in any area: from the mark's number to the entry that it withdraws.
     withdrawals: dict[int, UUID]
 
 
-async def keep(connection: AsyncConnection, sets: FactSets, arrivals: Mapping[Area, list[Carried]]) -> Kept:
-    """Afterwards the sets are right about all that it returns."""
+async def keep(connection: AsyncConnection, sets: FactSets, arrivals: Mapping[Area, list[Carried]]) -> StoredChanges:
+    """Stores the arriving facts, and loads the parts of the sets that cover all that it returns."""
     changes: dict[Area, list[Change]] = {}
     withdrawals: dict[int, UUID] = {}
     for incident, arriving in by_incident(arrivals).items():
@@ -91,12 +91,13 @@ async def keep(connection: AsyncConnection, sets: FactSets, arrivals: Mapping[Ar
         )
         withdrawals |= {row.number: row.entry for row in await connection.execute(found)}
         await sets.read([*numbers.values(), *withdrawals])
-        for area in (area for area in arrivals if area.incident == incident):
-            changes[area] = [Change(numbers[each.fact.id], each) for each in arrivals[area]]
-    return Kept(changes, withdrawals)
+        for area in arrivals:
+            if area.incident == incident:
+                changes[area] = [Change(numbers[each.fact.id], each) for each in arrivals[area]]
+    return StoredChanges(changes, withdrawals)
 
 
-async def take_in(
+async def add_to_areas(
     connection: AsyncConnection, sets: FactSets, arrivals: Mapping[Area, list[Change]], withdrawals: Mapping[int, UUID]
 ) -> dict[Area, list[Change]]:
     """Returns the changes that are new to each area, and still worth sending."""
@@ -126,25 +127,34 @@ async def _drop_withdrawn(
     unsent = [change for change in (*waiting, *new) if change.entry in withdrawn]
     everywhere = await FactSets(connection, fact_sets, areas=None).read(change.number for change in unsent)
 
-    def holding(number: int) -> set[Area]:
+    def areas_with(number: int) -> set[Area]:
         return {*everywhere.areas_with(HELD, number), *sets.areas_with(HELD, number)}
 
     dropped, own = set(), set()
-    for change in (change for change in unsent if change.kind == "entry"):
+    for change in unsent:
+        if change.kind != "entry":
+            continue
         if change.carried.fact.body != area.body:
             dropped.add(change.number)
-        elif holding(change.number) <= {area}:  # The tier above may have had it from Form 3.
+        elif areas_with(change.number) <= {area}:  # The tier above may have had it from Form 3.
             own.add(change.entry)
     dropped |= {change.number for change in unsent if change.entry in own and change.kind not in _ABOUT_THE_PERSON}
     await remove_unreported(connection, area, about_them & among(unreported.c.number, dropped))
-    (await sets.read(dropped)).add(area, NEVER_SENT, dropped)
+    await sets.read(dropped)
+    sets.add(area, NEVER_SENT, dropped)
     return [change for change in new if change.number not in dropped]
 
 
 async def add_unreported(connection: AsyncConnection, changes: Mapping[Area, list[Change]]) -> None:
     rows = [
-        {"area": area.body, "incident": area.incident, "number": change.number, "kind": change.kind}
-        | {"entry": change.entry, "person": change.carried.fact.person}
+        {
+            "area": area.body,
+            "incident": area.incident,
+            "number": change.number,
+            "kind": change.kind,
+            "entry": change.entry,
+            "person": change.carried.fact.person,
+        }
         for area, theirs in changes.items()
         for change in theirs
     ]
@@ -161,7 +171,7 @@ async def remove_unreported(connection: AsyncConnection, area: Area, wanted: Col
 async def some_changes(
     connection: AsyncConnection, wanted: ColumnElement[bool], after: int, limit: int
 ) -> dict[int, Change]:
-    """By their sequence numbers, in order."""
+    """Returns the changes by their sequence numbers, in order."""
     rows = await connection.execute(
         select(unreported.c.number, unreported.c.sequence)
         .where(wanted, unreported.c.sequence > after)
@@ -190,7 +200,7 @@ async def urgent_people(connection: AsyncConnection, area: Area) -> set[UUID]:
         return [mark for key in keys for mark in merges.get(key, ())]
 
     urgent = {row.person for row in rows if row.kind == "urgent"}
-    return urgent | linked_keys(await with_those_linked(urgent, merges_of))
+    return urgent | linked_keys(await read_with_linked_keys(urgent, merges_of))
 
 
 async def records_by_id(connection: AsyncConnection, incident: str, ids: Collection[UUID]) -> dict[UUID, Record]:

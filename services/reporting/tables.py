@@ -18,12 +18,12 @@ from shared.runtime.erasure import OUTLIVES_ERASURE
 from shared.runtime.replicas import holds_table
 from shared.runtime.tables import service_metadata
 from shared.storage.fact_sets import fact_sets_table
-from shared.storage.kept_facts import KeptFacts
+from shared.storage.kept_facts import FactStore
 
 metadata = service_metadata()
 holds = holds_table(metadata)
 # Only the exceptions have these columns filled in: marks, and the entries of the dead and the seriously injured.
-kept = KeptFacts(
+kept = FactStore(
     metadata,
     Column("kind", Text),
     Column("entry", Uuid),
@@ -34,7 +34,9 @@ kept = KeptFacts(
 facts, batches = kept.table, kept.batches
 
 # An area's sets: all that has come into it, what its reports carried, and what no report needs to carry.
-HELD, REPORTED, NEVER_SENT = "held", "reported", "never_sent"
+HELD = "held"
+REPORTED = "reported"
+NEVER_SENT = "never_sent"
 fact_sets = fact_sets_table(metadata)
 
 # A fact that waits in an area for a report. One that is reported automatically never has a row.

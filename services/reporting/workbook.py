@@ -61,6 +61,7 @@ def _tables(figures: Operations, people: People) -> list[_Table]:
 def workbook(incident: Incident, figures: Operations, people: People, language: Language) -> BytesIO:
     import xlsxwriter  # Slow to import, and seldom needed.
 
+    drill_mark = DRILL if incident.drill else ""
     file = BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True, "remove_timezone": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E6E6E6"})
@@ -69,7 +70,7 @@ def workbook(incident: Incident, figures: Operations, people: People, language: 
             sheet = book.add_worksheet(name.written(language))
             sheet.set_column(0, len(headings), 20)
             sheet.freeze_panes(2, 0)
-            sheet.write_string(0, 0, f"{DRILL * incident.drill}{incident.name} {figures.at:%Y-%m-%d %H:%M}")
+            sheet.write_string(0, 0, f"{drill_mark}{incident.name} {figures.at:%Y-%m-%d %H:%M}")
             sheet.write_row(1, 0, [heading.written(language) for heading in headings], bold)
             for number, row in enumerate(rows, 2):
                 for column, value in enumerate(row):
