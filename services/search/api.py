@@ -9,7 +9,7 @@ from msgspec.structs import asdict
 from services.search import lookup
 from services.search.exports import pfif, pfif_export
 from services.search.rate_limit import RateLimit
-from services.search.staff_search import Finder, NearMatch
+from services.search.staff_search import NearMatch, StaffSearch
 from shared.audit import audit_context
 from shared.japanese.dates import now
 from shared.problems import forbidden, invalid
@@ -100,8 +100,9 @@ def _criteria(caller: Account, body: Criteria) -> dict[str, str]:
     red_cross = caller.role in FOREIGN_NATIONALS_ONLY
     if body.scope == "own" and caller.role not in ORGANISING:
         raise forbidden(_("Only an organiser searches the body's own area."))
-    for field in (FIELDS[name] for name in AREA_ONLY if red_cross and name in criteria):
-        label = Bilingual(field.ja, field.en.lower())
+    area_only = [FIELDS[name] for name in AREA_ONLY if name in criteria]
+    if red_cross and area_only:
+        label = Bilingual(area_only[0].ja, area_only[0].en.lower())
         raise forbidden(_("The Red Cross cannot search the {label}.", label=label))
     if not (criteria.keys() - _SHARED_BY_MANY or red_cross or body.scope == "own"):
         raise invalid(
@@ -121,13 +122,14 @@ async def search(
     The Red Cross sees only foreign nationals and people of unknown nationality. The shared area holds no remarks,
     so only one's own area is found by them.
     """
-    return await found_by(Finder(service, incident.id, caller, body.scope == "own"), language, body)
+    return await run_search(StaffSearch(service, incident.id, caller, body.scope == "own"), language, body)
 
 
-async def found_by(finder: Finder, language: Language, body: SearchRequest) -> SearchPage:
-    criteria, whole = _criteria(finder.caller, body), body.mode == "exact"
-    page = await finder.page(query_for(criteria, whole), int(body.after or 0), body.limit)
-    near = [] if page.total else await finder.near_matches(criteria, whole, language)
+async def run_search(staff_search: StaffSearch, language: Language, body: SearchRequest) -> SearchPage:
+    criteria = _criteria(staff_search.caller, body)
+    whole = body.mode == "exact"
+    page = await staff_search.page(query_for(criteria, whole), int(body.after or 0), body.limit)
+    near = [] if page.total else await staff_search.near_matches(criteria, whole, language)
     return SearchPage(page.total, page.items, page.next, near)
 
 
@@ -139,7 +141,7 @@ async def export_search(
 ) -> Download:
     """Get everyone whom a search finds, as a file that can be imported."""
     query = query_for(_criteria(caller, body), whole=body.mode == "exact")
-    pages = Finder(service, incident.id, caller, body.scope == "own").every_page(query)
+    pages = StaffSearch(service, incident.id, caller, body.scope == "own").every_page(query)
     return await sheet("anpi-search", body.format, layouts.in_full(incident.drill), pages, layouts.full_row)
 
 

@@ -32,7 +32,7 @@ wiring = Wiring(
         LatestRevision: handlers.latest_revision,
     },
     background=[freshness.watch, shared_area.follow, rate_limit.share_counts],
-    bulk_work=[segments.merge_in_background, partial(recompute_queue.keep_up, indexer.recompute)],
+    bulk_work=[segments.merge_in_background, partial(recompute_queue.process_queue, indexer.recompute)],
     conversions=format_1.CONVERSIONS,
     readiness_problem=freshness.readiness_problem,
     measure=shared_area.measure,

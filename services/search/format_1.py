@@ -8,7 +8,7 @@ from shared.records.term_keys import keys_of
 from shared.records.transport import read_fact
 from shared.runtime.conversions import Conversion, OldRows
 
-_AS_THEY_WERE = ("person", "incident", "sequence", "revision", "foreign", "data", "public_list", "origin", "born")
+_UNCHANGED_COLUMNS = ("person", "incident", "sequence", "revision", "foreign", "data", "public_list", "origin", "born")
 
 
 async def _convert_facts(connection: AsyncConnection, incident: str, old: OldRows) -> None:
@@ -19,7 +19,7 @@ async def _convert_people(connection: AsyncConnection, incident: str, old: OldRo
     rows, shown = [], {}
     for row in old:
         terms = {slot: text[1:-1].split("\n") for slot, text in row.terms.items()}
-        rows.append({name: getattr(row, name) for name in _AS_THEY_WERE} | {"keys": keys_of(incident, terms)})
+        rows.append({name: getattr(row, name) for name in _UNCHANGED_COLUMNS} | {"keys": keys_of(incident, terms)})
         if row.data:
             shown[row.person] = indexer.terms_to_store(terms, row.foreign)
     await indexer.write_rows(connection, incident, rows, shown)

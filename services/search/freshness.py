@@ -34,7 +34,7 @@ _LONGEST_WAIT_AT_THE_START = 20
 _URGENT = subject("search", RestrictionsStated.topic, "quick")
 
 
-def _overdue() -> Problem:
+def _overdue_problem() -> Problem:
     return Problem(
         503,
         "unavailable",
@@ -42,7 +42,7 @@ def _overdue() -> Problem:
     )
 
 
-def _restored() -> Problem:
+def _restored_problem() -> Problem:
     return Problem(
         503,
         "unavailable",
@@ -53,7 +53,7 @@ def _restored() -> Problem:
     )
 
 
-def _parked() -> Problem:
+def _parked_problem() -> Problem:
     return Problem(
         503,
         "unavailable",
@@ -95,26 +95,26 @@ class Freshness:
         return backlog is not None and time.monotonic() - backlog.caught_up_to >= OVERDUE_AFTER
 
     def readiness_problem(self) -> Problem | None:
-        return _overdue() if not self._has_proof() or any(map(self._is_overdue, self._backlogs)) else None
+        return _overdue_problem() if not self._has_proof() or any(map(self._is_overdue, self._backlogs)) else None
 
     def refuse_unless_fresh(self, incident: str) -> None:
         if not self._has_proof() or self._is_overdue(incident):
-            raise _overdue()
+            raise _overdue_problem()
         if self._is_shut_after_restore:
-            raise _restored()
+            raise _restored_problem()
         if incident in self._with_parked_restrictions:
-            raise _parked()
+            raise _parked_problem()
 
     async def wait_for_all_restrictions(self, incident: str) -> None:
-        """Those that only concern "others" too, which no clerk waits for."""
+        """Also waits for the restrictions that concern only "others", which no clerk waits for."""
         self.refuse_unless_fresh(incident)
         if not await self._service.catch_up(hops.of_all_restrictions(incident), seconds=OVERDUE_AFTER):
-            raise _overdue()
+            raise _overdue_problem()
         # The wait also ends when one is parked, which the checks may not have seen yet.
         info = await self._service.bus.stream(counting=parked_restrictions.RESTRICTIONS)
         async with self._service.without_transactions.connect() as database:
             if incident in await parked_restrictions.shut_incidents(database, info.state):
-                raise _parked()
+                raise _parked_problem()
 
     def measure(self) -> None:
         metrics.shut.labels("overdue").set(self.readiness_problem() is not None)
@@ -145,7 +145,9 @@ class Freshness:
 
     async def _check(self) -> None:
         bus = self._service.bus
-        began, connection, had_proof = time.monotonic(), bus.reconnections, self._has_proof()
+        began = time.monotonic()
+        connection = bus.reconnections
+        had_proof = self._has_proof()
         stream = (await bus.stream()).config.description
         heard = await asyncio.gather(
             *(self._is_there_and_has_sent_all(each, stream) for each in RestrictionsStated.senders)
@@ -165,11 +167,13 @@ class Freshness:
             waited_enough = is_the_first and began - self._started_at > _LONGEST_WAIT_AT_THE_START
             if had_proof or not (all(heard) or waited_enough):
                 return
-            self._checked_at, self._backlogs = -math.inf, {}
+            self._checked_at = -math.inf
+            self._backlogs = {}
         self._backlogs = {
             incident: self._backlog(incident, handled, info.state.last_seq, began) for incident in waiting
         }
-        self._checked_at, self._connection = began, connection
+        self._checked_at = began
+        self._connection = connection
         self._is_shut_after_restore = is_shut_after_restore
         self._with_parked_restrictions = with_parked_restrictions
         if is_shut_after_restore and is_the_first:

@@ -9,14 +9,14 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.search.people import FOREIGN, is_for_the_red_cross, published, terms
+from services.search.people import FOREIGN, as_published, is_for_the_red_cross, terms
 from services.search.public_list import list_of
 from services.search.shown_people import as_stored
 from services.search.tables import batches, facts, heads, hiders, people, recompute_queue, segments
 from shared.records.facts import Known, NotUnderstood, kind_of
-from shared.records.hidden_people import Hiding, only_birth_date
+from shared.records.hidden_people import HiderIndex, only_birth_date
 from shared.records.identity import Likeness, Name
-from shared.records.persons import Person, linked_keys, people_of, with_those_linked
+from shared.records.persons import Person, linked_keys, people_of, read_with_linked_keys
 from shared.records.repeats import newly_marked, repeated_entries
 from shared.records.term_keys import keys_of, name_numbers
 from shared.records.terms import StoredTerms, Terms, stored_terms
@@ -32,13 +32,13 @@ _LIKENESSES = msgspec.json.Decoder(list[Likeness])
 async def facts_about(
     connection: AsyncConnection, keys: Collection[UUID], *conditions: ColumnElement[bool]
 ) -> list[Known]:
-    """And about everyone whom they have been merged with."""
+    """Reads the facts about these keys, and about everyone whom they have been merged with."""
 
     async def read(keys: set[UUID]) -> Iterable[Known]:
         numbers = await connection.scalars(select(facts.c.number).where(among_many(facts.c.person, keys), *conditions))
         return (await batches.read(connection, numbers)).values()
 
-    return await with_those_linked(keys, read)
+    return await read_with_linked_keys(keys, read)
 
 
 async def leads_of(connection: AsyncConnection, entries: Collection[UUID], keys: Collection[UUID]) -> dict[UUID, UUID]:
@@ -86,15 +86,15 @@ async def _update_hiders(connection: AsyncConnection, incident: str, touched: di
 async def _namesakes(connection: AsyncConnection, incident: str, likenesses: list[Likeness], shown: bool) -> set[UUID]:
     if not likenesses:
         return set()
-    is_so = people.c.data.is_not(None) == shown
-    return set(await connection.scalars(named_like(people, people.c.person, incident, likenesses, is_so)))
+    has_that_visibility = people.c.data.is_not(None) == shown
+    return set(await connection.scalars(named_like(people, people.c.person, incident, likenesses, has_that_visibility)))
 
 
-async def hiding_among(connection: AsyncConnection, incident: str, live: Collection[Person]) -> Hiding:
+async def hiding_among(connection: AsyncConnection, incident: str, live: Collection[Person]) -> HiderIndex:
     likenesses = [likeness for person in live if not person.wishes.hidden for likeness in person.likenesses]
     wanted = select(hiders.c.person, hiders.c.likenesses).where(may_hide_one_of(hiders, incident, likenesses))
     found = await connection.execute(wanted.distinct()) if likenesses else ()
-    return Hiding({row.person: _LIKENESSES.decode(row.likenesses) for row in found}, likenesses)
+    return HiderIndex({row.person: _LIKENESSES.decode(row.likenesses) for row in found}, likenesses)
 
 
 def terms_to_store(terms: Terms, is_foreign: bool) -> StoredTerms:
@@ -104,8 +104,13 @@ def terms_to_store(terms: Terms, is_foreign: bool) -> StoredTerms:
 async def write_rows(
     connection: AsyncConnection, incident: str, rows: Sequence[Mapping[str, Any]], shown: Mapping[UUID, StoredTerms]
 ) -> None:
-    """Into `people` and the index. Of anyone who is not `shown`, no term is left in either."""
-    stored = [{**row, "data": row["data"] and as_stored(row["data"], shown[row["person"]])} for row in rows]
+    """Writes to `people` and to the index. Anyone who is not in `shown` has no term left in either."""
+    stored = []
+    for row in rows:
+        data = row["data"]
+        if data:
+            data = as_stored(data, shown[row["person"]])
+        stored.append({**row, "data": data})
     upsert = upsert_rows(people, stored, keep="sequence")
     indexed, gone = {}, []
     for key, sequence, revision in await connection.execute(
@@ -129,20 +134,36 @@ async def _write_people(
     shown_terms = {}
     for key, person in touched.items():
         if key in live:
-            shown = published(person, hiding.covering(person.likenesses, person.wishes.distinct_from, most=1))
+            shown = as_published(person, hiding.find_hiders(person.likenesses, person.wishes.distinct_from, most=1))
             if namesakes.get(key) == (shown is not None):
                 continue
-            theirs, is_foreign = terms(person), is_for_the_red_cross(person)
+            theirs = terms(person)
+            is_foreign = is_for_the_red_cross(person)
             if shown:
                 shown_terms[key] = terms_to_store(theirs, is_foreign)
             rows.append(
-                {"person": key, "foreign": is_foreign, "data": shown and msgspec.json.encode(shown)}
-                | {"public_list": shown and list_of(shown), "origin": shown and shown.entry.body}
-                | {"born": only_birth_date(person.likenesses), "keys": keys_of(incident, theirs)}
+                {
+                    "person": key,
+                    "foreign": is_foreign,
+                    "data": msgspec.json.encode(shown) if shown else None,
+                    "public_list": list_of(shown) if shown else None,
+                    "origin": shown.entry.body if shown else None,
+                    "born": only_birth_date(person.likenesses),
+                    "keys": keys_of(incident, theirs),
+                }
             )
         elif person.standing.states:  # Deleted or merged. The row stays, so that OpenSearch learns of it.
-            nothing = dict.fromkeys(["data", "public_list", "origin", "born"])
-            rows.append({"person": key, "foreign": False} | nothing | {"keys": ()})
+            rows.append(
+                {
+                    "person": key,
+                    "foreign": False,
+                    "data": None,
+                    "public_list": None,
+                    "origin": None,
+                    "born": None,
+                    "keys": (),
+                }
+            )
     if rows:
         for revision, values in enumerate(rows, await _next_revisions(connection, incident, len(rows))):
             values |= {"incident": incident, "sequence": revision, "revision": revision}
@@ -150,7 +171,7 @@ async def _write_people(
 
 
 async def _next_revisions(connection: AsyncConnection, incident: str, count: int) -> int:
-    """The first of them."""
+    """Reserves `count` revisions, and returns the first of them."""
     advanced = await connection.execute(
         insert(heads)
         .values(incident=incident, key=uuid4(), revision=count)
@@ -174,7 +195,7 @@ async def keep(connection: AsyncConnection, incident: str, new: Sequence[tuple[K
     await connection.execute(insert_rows(facts, rows))
 
 
-def _as_the_shared_area_takes_it(each: Carried) -> tuple[Known, bytes]:
+def _without_area_only_fields(each: Carried) -> tuple[Known, bytes]:
     """An event that format 1 sent may still have remarks."""
     json = for_the_shared_area(each.json)
     fact = each.fact if json is each.json else received(json).fact
@@ -183,7 +204,7 @@ def _as_the_shared_area_takes_it(each: Carried) -> tuple[Known, bytes]:
     return fact, json
 
 
-async def _work_out(connection: AsyncConnection, incident: str, known: list[Known]) -> None:
+async def _recompute_people(connection: AsyncConnection, incident: str, known: list[Known]) -> None:
     touched = people_of(known)
     await recompute_queue.note_what_is_not_understood(connection, incident, known)
     several = (person for person in touched.values() if len(person.standing.history) > 1)
@@ -205,18 +226,18 @@ async def _read_in_full_from_now(connection: AsyncConnection, keys: Collection[U
 
 
 async def take_facts(connection: AsyncConnection, incident: str, arriving: Iterable[Carried]) -> None:
-    new = {(fact.id, stored_kind(fact)): (fact, json) for fact, json in map(_as_the_shared_area_takes_it, arriving)}
-    come = [fact for fact, _ in new.values()]
+    new = {(fact.id, stored_kind(fact)): (fact, json) for fact, json in map(_without_area_only_fields, arriving)}
+    arrived = [fact for fact, _ in new.values()]
     # One writer for an incident, since one person's hiding reaches other people's rows.
     await lock(connection, ("search", incident))
-    await _read_in_full_from_now(connection, newly_marked(come))
-    keys = {fact.person for fact in come} | linked_keys(come)
-    known = await facts_about(connection, keys, ~facts.c.repeated | among(facts.c.id, {fact.id for fact in come}))
+    await _read_in_full_from_now(connection, newly_marked(arrived))
+    keys = {fact.person for fact in arrived} | linked_keys(arrived)
+    known = await facts_about(connection, keys, ~facts.c.repeated | among(facts.c.id, {fact.id for fact in arrived}))
     for fact in known:
         new.pop((fact.id, stored_kind(fact)), None)
     if new:
         await keep(connection, incident, [*new.values()])
-        await _work_out(connection, incident, [*known, *(fact for fact, _ in new.values())])
+        await _recompute_people(connection, incident, [*known, *(fact for fact, _ in new.values())])
 
 
 async def recompute(transaction: Transaction, incident: str, keys: set[UUID]) -> None:
@@ -224,4 +245,4 @@ async def recompute(transaction: Transaction, incident: str, keys: set[UUID]) ->
     await lock(connection, ("search", incident))
     keys = await recompute_queue.take(connection, incident, keys)
     await _read_in_full_from_now(connection, keys)
-    await _work_out(connection, incident, await facts_about(connection, keys))
+    await _recompute_people(connection, incident, await facts_about(connection, keys))

@@ -16,12 +16,12 @@ _AT_A_TIME = 200
 _MOST_PAGES = 5
 
 
-async def _anyone(service: Service, incident: str, query: Query) -> bool:
+async def _anyone_matches(service: Service, incident: str, query: Query) -> bool:
     search = store.Search(incident, query, after=0, limit=1)
     return bool((await shared_area.find(service, search, any_one=True)).hits)
 
 
-async def _anyone_who(service: Service, incident: str, query: Query, fits: Callable[[Entry], bool]) -> bool:
+async def _anyone_fits(service: Service, incident: str, query: Query, fits: Callable[[Entry], bool]) -> bool:
     after = 0
     for _ in range(_MOST_PAGES):
         hits = (await shared_area.find(service, store.Search(incident, query, after, _AT_A_TIME))).hits
@@ -33,22 +33,22 @@ async def _anyone_who(service: Service, incident: str, query: Query, fits: Calla
     return False
 
 
-def _as_written(field: str, name: str) -> list[Test]:
+def _tests_as_written(field: str, name: str) -> list[Test]:
     return query_for({field: name}, whole=True)[0]
 
 
-def _in_any_notation(field: str, name: str) -> list[Test]:
-    return _as_written(field, name) + notation.tests_in_other_notation(name)
+def _tests_in_any_notation(field: str, name: str) -> list[Test]:
+    return _tests_as_written(field, name) + notation.tests_in_other_notation(name)
 
 
 async def is_held(service: Service, incident: str, criteria: Mapping[str, str]) -> bool:
     """The criteria have a name or a reading. An item that a record lacks does not contradict them."""
     field = "name" if "name" in criteria else "kana"
     name, address = criteria[field], criteria.get("address")
-    read = _in_any_notation("kana", criteria["kana"]) if field == "name" and "kana" in criteria else []
+    by_reading = _tests_in_any_notation("kana", criteria["kana"]) if field == "name" and "kana" in criteria else []
     items = query_unless_lacking({item: criteria[item] for item in ("birth_date", "sex") if item in criteria})
-    if read:
-        items.append([*read, Test("lacks", "kana", True)])
+    if by_reading:
+        items.append([*by_reading, Test("lacks", "kana", True)])
     at_home = query_unless_lacking({"address": address}) if address else []
 
     def may_live_there(entry: Entry) -> bool:
@@ -61,16 +61,16 @@ async def is_held(service: Service, incident: str, criteria: Mapping[str, str]) 
         return may_live_there(entry) and notation.cannot_be_compared(name, entry)
 
     # Working out the other notations costs more than asking does.
-    as_written = _as_written(field, name)
-    if await _anyone(service, incident, [as_written, *items, *at_home]):
+    as_written = _tests_as_written(field, name)
+    if await _anyone_matches(service, incident, [as_written, *items, *at_home]):
         return True
     others = notation.tests_in_other_notation(name)
-    if others and await _anyone(service, incident, [others, *items, *at_home]):
+    if others and await _anyone_matches(service, incident, [others, *items, *at_home]):
         return True
     named = [as_written + others]
-    if address and await _anyone_who(service, incident, named + items, may_live_there):
+    if address and await _anyone_fits(service, incident, named + items, may_live_there):
         return True
     for query in notation.queries_in_other_notation(name):
-        if await _anyone_who(service, incident, query + items, has_the_name):
+        if await _anyone_fits(service, incident, query + items, has_the_name):
             return True
-    return bool(read) and await _anyone_who(service, incident, [read, *items], has_only_a_reading)
+    return bool(by_reading) and await _anyone_fits(service, incident, [by_reading, *items], has_only_a_reading)

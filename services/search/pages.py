@@ -1,7 +1,7 @@
 from fastapi import APIRouter, Depends, Request, Response
 
 from services.search import api
-from services.search.staff_search import Finder
+from services.search.staff_search import StaffSearch
 from shared.records.ages import age_in_words
 from shared.roles import SEARCHING
 from shared.runtime.count_limit import MOST_COUNTED
@@ -31,7 +31,7 @@ async def search_by_form(
     found = None
     with form.keeping_errors():
         wanted = read_parameters(form.some(*_CRITERIA, "after") | {"limit": _AT_A_TIME}, api.SearchRequest)
-        found = await api.found_by(Finder(service, incident.id, caller, own=False), language, wanted)
+        found = await api.run_search(StaffSearch(service, incident.id, caller, own=False), language, wanted)
     return View("search.html", found=found, criteria=_CRITERIA, most_counted=MOST_COUNTED, age_in_words=age_in_words)
 
 

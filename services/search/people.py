@@ -14,22 +14,24 @@ FOREIGN = "list:foreign"
 
 
 def is_for_the_red_cross(person: Person) -> bool:
-    """By the last entry that gives a nationality, or else by the one shown."""
+    """Decided by the last entry that gives a nationality, or else by the one shown."""
     stated = [record for record in person.standing.history if gives_nationality(record.entry)]
-    return is_foreign(person.identified((stated or person.standing.live)[-1].entry))
+    return is_foreign(person.fill_in_identity((stated or person.standing.live)[-1].entry))
 
 
 def terms(person: Person) -> Terms:
-    """Those of the entry shown, and whatever any other entry says about who this is."""
+    """The terms of the entry shown, and whatever any other entry says about who this is."""
     found = person.standing.live[-1].search_terms()
-    for record in person.standing.history if len(person.standing.history) > 1 else ():
+    if len(person.standing.history) <= 1:
+        return found
+    for record in person.standing.history:
         earlier = record.search_terms()
         for slot in IDENTIFYING.intersection(earlier):
             found[slot] = list(dict.fromkeys([*found.get(slot, ()), *earlier[slot]]))
     return found
 
 
-def published(person: Person, covered_by: Collection[UUID]) -> PublishedPerson | None:
+def as_published(person: Person, covered_by: Collection[UUID]) -> PublishedPerson | None:
     """None if there is no live entry, or the person is hiding, or may be someone who is."""
     standing, wishes = person.standing, person.wishes
     record = standing.shown
@@ -42,7 +44,7 @@ def published(person: Person, covered_by: Collection[UUID]) -> PublishedPerson |
         # A protection that has been lifted is still nobody else's business.
         protected=False,
     )
-    return PublishedPerson(person.identified(entry), wishes.allowances, record.could_not_be_asked)
+    return PublishedPerson(person.fill_in_identity(entry), wishes.allowances, record.could_not_be_asked)
 
 
 def for_a_counter(person: PublishedPerson) -> ShownEntry:

@@ -31,21 +31,22 @@ def _withheld_from_nobody(person: PublishedPerson) -> Fields:
     return EVERYTHING.intersection(*(each.ceiling for each in person.allowances.values() if each.ceiling is not None))
 
 
-def _consented(person: PublishedPerson) -> Fields:
+def _consented_fields(person: PublishedPerson) -> Fields:
     return (person.allowances["others"].granted or frozenset()) & _withheld_from_nobody(person)
 
 
 def has_consented(person: PublishedPerson) -> bool:
-    return "name" in _consented(person)
+    return "name" in _consented_fields(person)
 
 
 def allowed_to_others(person: PublishedPerson, body: str) -> Fields:
     """A body publishes only those whom it collected, or who were reported to it."""
-    return _consented(person) if is_at_or_above(body, person.entry.body) else frozenset()
+    return _consented_fields(person) if is_at_or_above(body, person.entry.body) else frozenset()
 
 
 def list_of(person: PublishedPerson) -> Kind | None:
-    entry, open_to_all = person.entry, _withheld_from_nobody(person)
+    entry = person.entry
+    open_to_all = _withheld_from_nobody(person)
     if not entry.name:
         return None
     if entry.status == "deceased":  # To be on that list says so.
@@ -57,14 +58,21 @@ def list_of(person: PublishedPerson) -> Kind | None:
 
 def row_of(person: PublishedPerson, today: date) -> list[str]:
     """For someone who is on a list. A birth date goes out as an age, and an address as its municipality."""
-    entry, consenting = person.entry, list_of(person) == "consenting"
-    allowed = _consented(person) if consenting else _AT_MOST & _withheld_from_nobody(person)
+    entry = person.entry
+    consenting = list_of(person) == "consenting"
+    allowed = _consented_fields(person) if consenting else _AT_MOST & _withheld_from_nobody(person)
     told = {field: getattr(entry, field) for field in allowed}
     age = ""
     if born := told.get("birth_date"):
-        day = entry.written_at.date() if entry.status == "deceased" else today
-        day = entry.death_time.date() if entry.death_time else day
-        age = f"{day.year - born.year - ((day.month, day.day) < (born.month, born.day))}歳"
+        day = today
+        if entry.death_time:
+            day = entry.death_time.date()
+        elif entry.status == "deceased":
+            day = entry.written_at.date()
+        years = day.year - born.year
+        if (day.month, day.day) < (born.month, born.day):
+            years -= 1
+        age = f"{years}歳"
     municipality = "".join(split_address(told.get("address") or "")[:2])
     if not consenting:
         return [told["name"], age, municipality]

@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from services.search import api, public_list, store
 from services.search.engines import shared_area
-from services.search.exports.own_knowledge import Reconsidered, as_the_body_knows_them
+from services.search.exports.own_knowledge import RecheckedHit, recheck_against_own_area
 from shared.bodies import bodies, is_at_or_above
 from shared.incidents import Incident
 from shared.japanese.dates import in_era, now
@@ -43,12 +43,12 @@ class ListRequest(Struct):
 
 
 async def _rows(
-    service: Service, caller: Account, incident: Incident, kind: public_list.Kind, waiting: list[Reconsidered]
+    service: Service, caller: Account, incident: Incident, kind: public_list.Kind, waiting: list[RecheckedHit]
 ) -> AsyncGenerator[list[list[str]], None]:
     """Adds to `waiting` those who are left out until an organiser has read their remarks."""
     below = [code for code in bodies() if is_at_or_above(caller.org, code)]
-    shared = shared_area.everyone(service, incident.id, partial(store.to_list, incident.id, kind, below))
-    async for known in as_the_body_knows_them(service, Area(incident.id, caller.org), shared):
+    shared = shared_area.everyone(service, incident.id, partial(store.public_list_candidates, incident.id, kind, below))
+    async for known in recheck_against_own_area(service, Area(incident.id, caller.org), shared):
         rows = []
         for each in known:
             person = each.hit.person
@@ -73,7 +73,7 @@ async def _first_rows(pages: AsyncGenerator[list[list[str]], None], more_than: i
 @router.get(f"{_HERE}/public-list", dependencies=[Depends(Access(ORGANISING, at_once=10))])
 async def public_list_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     kind = read_parameters(form.some("kind"), ListRequest).kind
-    waiting: list[Reconsidered] = []
+    waiting: list[RecheckedHit] = []
     found = _rows(service, caller, incident, kind, waiting)
     # Whoever waits may stand anywhere in the list, and a long one takes a while to go through.
     looks_through_all = kind != "consenting" and form.get("unread") == "all"
@@ -84,7 +84,7 @@ async def public_list_page(service: ServiceDep, caller: CallerDep, incident: Inc
         kind=kind,
         headings=headings,
         rows=rows[:_PREVIEWED],
-        more=bool(rows[_PREVIEWED:]),
+        more=len(rows) > _PREVIEWED,
         waiting=waiting[:_PREVIEWED],
         waiting_count=len(waiting),
         looked_through_all=looks_through_all or len(rows) <= _PREVIEWED,
@@ -95,11 +95,14 @@ async def public_list_page(service: ServiceDep, caller: CallerDep, incident: Inc
 async def public_list_file(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[ListRequest]
 ) -> Response:
-    title, headings, at = public_list.TITLES[query.kind], public_list.HEADINGS[query.kind], now()
+    title = public_list.TITLES[query.kind]
+    headings = public_list.HEADINGS[query.kind]
+    at = now()
     lines = [bodies()[caller.org].name, f"{in_era(at.date())} {at.hour}時{at.minute}分現在"]
     found = _rows(service, caller, incident, query.kind, waiting=[])
     if query.format == "xlsx":
-        layout = Layout("公表", headings, [[DRILL * incident.drill + title], lines])
+        drill_mark = DRILL if incident.drill else ""
+        layout = Layout("公表", headings, [[drill_mark + title], lines])
         return await sheet("anpi-public-list", "xlsx", layout, found, list)
     rows = await _first_rows(found, MOST_ON_PAPER)
     if len(rows) > MOST_ON_PAPER:

@@ -28,11 +28,11 @@ class NearMatch(Struct):
     reasons: list[str]
 
 
-def _to_pass_on(person: PublishedPerson) -> ShownEntry:
+def _for_export(person: PublishedPerson) -> ShownEntry:
     return replace(person.entry, consent=consent_to_pass_on(person.allowances, person.entry.status == "deceased"))
 
 
-class Finder(NamedTuple):
+class StaffSearch(NamedTuple):
     service: Service
     incident: str
     caller: Account
@@ -54,8 +54,9 @@ class Finder(NamedTuple):
         search = store.Search(self.incident, query, after, limit + 1, red_cross)
         total, found = await shared_area.find(self.service, search, by_staff=not self.is_for_near_matches)
         page = found[:limit]
-        items = [_to_pass_on(hit.person) if for_export else for_a_counter(hit.person) for hit in page]
-        items = list(map(for_the_red_cross, items)) if red_cross else items
+        items = [_for_export(hit.person) if for_export else for_a_counter(hit.person) for hit in page]
+        if red_cross:
+            items = [for_the_red_cross(item) for item in items]
         return EntryPage(total, items, str(page[-1].sequence) if len(found) > len(page) else None)
 
     async def near_matches(self, criteria: Mapping[str, str], whole: bool, language: Language) -> list[NearMatch]:
@@ -63,7 +64,10 @@ class Finder(NamedTuple):
             return (await self._replace(is_for_near_matches=True).page(query, 0, _CANDIDATES)).items
 
         found = await near.nearest(criteria, whole, find)
-        return [NearMatch(entry, [reason.say(language) for reason in reasons]) for entry, reasons in found]
+        matches = []
+        for entry, reasons in found:
+            matches.append(NearMatch(entry, [reason.say(language) for reason in reasons]))
+        return matches
 
     async def every_page(self, query: Query) -> AsyncIterator[list[ShownEntry]]:
         after: str | None = "0"

@@ -52,7 +52,7 @@ class Hit(NamedTuple):
     person: PublishedPerson
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     total: int
     hits: list[Hit]
 
@@ -69,17 +69,17 @@ def index_of(service: Service) -> Index:
     return Index(service, segments)
 
 
-async def find(service: Service, connection: AsyncConnection, search: Search, newer_than: int = 0) -> Found:
+async def find(service: Service, connection: AsyncConnection, search: Search, newer_than: int = 0) -> SearchResult:
     """The connection must read from one snapshot."""
     changed = None
     if newer_than:
         since = (people.c.incident == search.incident) & (people.c.revision > newer_than)
         changed = Numbers(await connection.scalar(select(func.array_agg(people.c.sequence)).where(since)) or ())
         if not changed:
-            return Found(0, [])
+            return SearchResult(0, [])
     matches = await service.part(index_of).find(connection, search.incident, search.conditions, among=changed)
     page = await page_of(connection, search.incident, search.page_among(matches))
-    return Found(len(matches), page.hits)
+    return SearchResult(len(matches), page.hits)
 
 
 async def in_order(incident: str, connection: AsyncConnection, after: int, limit: int) -> list[Hit]:
@@ -92,7 +92,7 @@ async def in_order(incident: str, connection: AsyncConnection, after: int, limit
     return [Hit(row.sequence, row.person, read_shown(row.data).person()) for row in rows]
 
 
-async def to_list(
+async def public_list_candidates(
     incident: str, kind: str, origins: list[str], connection: AsyncConnection, after: int, limit: int
 ) -> list[Hit]:
     rows = await connection.execute(
@@ -106,7 +106,7 @@ async def to_list(
 
 
 async def page_of(connection: AsyncConnection, incident: str, sequences: list[int]) -> Page:
-    """Of those of these people who are shown."""
+    """Reads those of these people who are shown."""
     rows = (await connection.exec_driver_sql(_PAGE, (incident, sequences))).all()
     if not rows:
         return Page(0, 0, [])

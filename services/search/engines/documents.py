@@ -54,12 +54,11 @@ def _clause(test: Test) -> dict[str, Any]:
 def request(
     incident: str, query: Query, foreign_only: bool, through: int, without: Sequence[int], after: int, limit: int
 ) -> dict[str, Any]:
-    conditions = [
-        {"term": {"incident": incident}},
-        {"range": {"revision": {"lte": through}}},
-        *([{"term": {"foreign": True}}] if foreign_only else []),
-        *({"bool": {"should": [_clause(test) for test in tests], "minimum_should_match": 1}} for tests in query),
-    ]
+    conditions: list[dict[str, Any]] = [{"term": {"incident": incident}}, {"range": {"revision": {"lte": through}}}]
+    if foreign_only:
+        conditions.append({"term": {"foreign": True}})
+    for tests in query:
+        conditions.append({"bool": {"should": [_clause(test) for test in tests], "minimum_should_match": 1}})
     return {
         "query": {"bool": {"filter": conditions, "must_not": [{"terms": {"sequence": without}}]}},
         "sort": ["sequence"],

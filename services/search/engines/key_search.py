@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import Row
 
 from services.search.shown_people import read_shown
-from services.search.store import Found, Hit, Search
+from services.search.store import Hit, Search, SearchResult
 from shared.records.term_keys import keys_for
 from shared.records.terms import passes
 from shared.runtime.call_batcher import CallBatcher
@@ -38,19 +38,22 @@ class KeySearch:
                 found[row[0]].append(row)
         return [found[n] for n in range(1, len(probes) + 1)]
 
-    async def find(self, search: Search, any_one: bool = False) -> Found | None:
+    async def find(self, search: Search, any_one: bool = False) -> SearchResult | None:
         """None if it is no such search, or too many people are like that. With `any_one`, one of them is enough."""
         keys = [some for tests in search.query if (some := keys_for(search.incident, tests))]
         if not keys:
             return None
         one, other = ("{" + ",".join(map(str, each)) + "}" for each in (keys[0], keys[-1]))
-        rows, conditions = await self._batcher.submit((one, other)), search.conditions
-        found = sorted(
-            (sequence, person, shown)
-            for _, incident, sequence, person, data in rows
-            if data and incident == search.incident and passes((shown := read_shown(data)).terms(), conditions)
-        )
+        rows = await self._batcher.submit((one, other))
+        conditions = search.conditions
+        found = []
+        for _, incident, sequence, person, data in rows:
+            if data and incident == search.incident:
+                shown = read_shown(data)
+                if passes(shown.terms(), conditions):
+                    found.append((sequence, person, shown))
+        found.sort()
         if len(rows) > _MOST_ROWS and not (any_one and found):
             return None
         page = [each for each in found if each[0] > search.after][: search.limit]
-        return Found(len(found), [Hit(sequence, person, shown.person()) for sequence, person, shown in page])
+        return SearchResult(len(found), [Hit(sequence, person, shown.person()) for sequence, person, shown in page])

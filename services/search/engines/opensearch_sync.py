@@ -125,12 +125,13 @@ class IndexSync:
         copied = 0
         async with self._engine.begin() as connection:
             await allow_long_work(connection)  # It lasts for as long as OpenSearch takes.
-            writing = await try_lock(connection, _WRITER)
+            is_the_writer = await try_lock(connection, _WRITER)
             index = await self.opensearch.current()
-            if writing and index is None:
-                await self.opensearch.switch_to(index := await self.opensearch.create())
+            if is_the_writer and index is None:
+                index = await self.opensearch.create()
+                await self.opensearch.switch_to(index)
                 log.warning("made a new search index", index=index)
-            if writing and index:
+            if is_the_writer and index:
                 copied = await _copy_some(self._engine, self.opensearch, index)
         found = await _positions(self._engine, self.opensearch, index) if index else {}
         self.positions = {incident: position for incident, (position, _) in found.items()}

@@ -18,7 +18,7 @@ from services.search.engines.key_search import KeySearch
 from services.search.engines.page_reader import PageReader
 from services.search.engines.result_cache import ResultCache
 from services.search.freshness import Freshness
-from services.search.store import Found, Hit, Search
+from services.search.store import Hit, Search, SearchResult
 from services.search.tables import recompute_queue
 from shared.audit import audit_context
 from shared.runtime.logs import describe, log
@@ -42,7 +42,7 @@ def index_sync_of(service: Service) -> "IndexSync | None":
     return service.part(IndexSync)
 
 
-async def with_opensearch(service: Service, index_sync: "IndexSync", search: Search) -> Found | None:
+async def with_opensearch(service: Service, index_sync: "IndexSync", search: Search) -> SearchResult | None:
     """None if the index is of no use for this search."""
     index_sync.searches_in_hand += 1
     try:
@@ -51,12 +51,13 @@ async def with_opensearch(service: Service, index_sync: "IndexSync", search: Sea
         index_sync.searches_in_hand -= 1
 
 
-async def _with_opensearch(service: Service, index_sync: "IndexSync", search: Search) -> Found | None:
+async def _with_opensearch(service: Service, index_sync: "IndexSync", search: Search) -> SearchResult | None:
     position = index_sync.positions.get(search.incident)
     if position is None or not position.through:
         return None
     index, key, through = position
-    pages, outdated = service.part(PageReader), []
+    pages = service.part(PageReader)
+    outdated = []
     behind = (await pages.read(search.incident)).revision - through
     if not 0 <= behind <= _MOST_CHANGES_BEHIND:
         return None
@@ -77,21 +78,22 @@ async def _with_opensearch(service: Service, index_sync: "IndexSync", search: Se
     if not behind:
         page = await pages.read(search.incident, sequences)
         if page.revision == through:
-            return Found(total, page.hits)
+            return SearchResult(total, page.hits)
     async with service.snapshot() as connection:
         newer = await store.find(service, connection, search, newer_than=through)
         hits = await store.unchanged(connection, search.incident, sequences, through)
     if len(hits) < len(sequences):  # Someone changed just now.
         return None
-    return Found(total + newer.total, sorted([*hits, *newer.hits], key=lambda hit: hit.sequence)[: search.limit])
+    return SearchResult(total + newer.total, sorted([*hits, *newer.hits], key=lambda hit: hit.sequence)[: search.limit])
 
 
-async def find(service: Service, search: Search, any_one: bool = False, by_staff: bool = False) -> Found:
+async def find(service: Service, search: Search, any_one: bool = False, by_staff: bool = False) -> SearchResult:
     """A lookup, an inquiry or a near match asks many questions. Those for a whole name or birth date stay here."""
     service.part(Freshness).refuse_unless_fresh(search.incident)
-    began, index_sync = time.monotonic(), index_sync_of(service)
+    began = time.monotonic()
+    index_sync = index_sync_of(service)
     probe = partial(service.part(KeySearch).find, search, any_one)
-    ways: list[tuple[str, Callable[[], Awaitable[Found | None]]]] = [("postgresql", probe)]
+    ways: list[tuple[str, Callable[[], Awaitable[SearchResult | None]]]] = [("postgresql", probe)]
     if index_sync:
         first = by_staff and service.settings.opensearch_exact and index_sync.searches_in_hand < _BUSY
         ways.insert(0 if first else 1, ("opensearch", partial(with_opensearch, service, index_sync, search)))
@@ -104,8 +106,8 @@ async def find(service: Service, search: Search, any_one: bool = False, by_staff
     return found
 
 
-async def find_changed(service: Service, search: Search, newer_than: int) -> Found:
-    """Among those who have changed since that revision, whom OpenSearch may not have yet."""
+async def find_changed(service: Service, search: Search, newer_than: int) -> SearchResult:
+    """Searches only those who have changed since that revision, whom OpenSearch may not have yet."""
     service.part(Freshness).refuse_unless_fresh(search.incident)
     async with service.snapshot() as connection:
         return await store.find(service, connection, search, newer_than)
@@ -114,7 +116,7 @@ async def find_changed(service: Service, search: Search, newer_than: int) -> Fou
 async def everyone(
     service: Service, incident: str, read: Callable[[AsyncConnection, int, int], Awaitable[list[Hit]]]
 ) -> AsyncGenerator[list[Hit], None]:
-    """For a list that leaves the system. `read` takes the sequence number to go on from, and a limit."""
+    """Yields everyone for a list that leaves the system. `read` takes the last sequence number, and a limit."""
     await service.part(Freshness).wait_for_all_restrictions(incident)
     after = 0
     while True:

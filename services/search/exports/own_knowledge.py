@@ -12,7 +12,7 @@ from uuid import UUID
 from msgspec.structs import replace
 
 from services.search import indexer
-from services.search.people import published
+from services.search.people import as_published
 from services.search.store import Hit
 from shared.messages.events import Area
 from shared.messages.questions import FindOtherFacts
@@ -25,38 +25,39 @@ from shared.runtime.service import Service
 _PEOPLE_AT_A_TIME = 250
 
 
-class Reconsidered(NamedTuple):
+class RecheckedHit(NamedTuple):
     hit: Hit
     # Entries whose remarks no organiser has read, and those of them that the body's own area holds.
     unread: set[UUID]
     unread_here: set[UUID]
 
 
-def _widening_nothing(fact: Known) -> Known:
+def _without_consent_change(fact: Known) -> Known:
     """A change of consent counts only once it has been published."""
     return replace(fact, entry=replace(fact.entry, consent_changed=False)) if isinstance(fact, Record) else fact
 
 
 async def _other_facts(service: Service, area: Area, shared: list[Known]) -> tuple[list[Known], set[UUID]]:
-    """With the area's entries that have remarks."""
+    """Returns the area's facts that the shared area lacks, and the ids of its entries that have remarks."""
     known = {fact.id for fact in shared if isinstance(fact, Fact)}
-    people, others = {fact.person for fact in shared}, list[Known]()
+    people = {fact.person for fact in shared}
+    others: list[Known] = []
     while True:
         question = FindOtherFacts(incident=area.incident, area=area.body, people=people, known=known)
         answer = await service.bus.ask("consolidation", question)
-        others += (_widening_nothing(read_fact(bytes(json))) for json in answer.facts)
+        others += (_without_consent_change(read_fact(bytes(json))) for json in answer.facts)
         known |= {fact.id for fact in others}
         if not answer.more:
             return others, answer.with_remarks
 
 
-def _unread(person: Person, with_remarks: set[UUID]) -> set[UUID]:
+def _entries_with_unread_remarks(person: Person, with_remarks: set[UUID]) -> set[UUID]:
     noted = {record.id for record in person.standing.history if record.had_remarks or record.id in with_remarks}
     return noted - latest(person.facts, RemarksReview).keys()
 
 
-async def _reconsider(service: Service, area: Area, hits: Sequence[Hit], listed: set[UUID]) -> list[Reconsidered]:
-    """`listed` are those who have been dealt with. Two in the shared area may be one person in the body's own."""
+async def _recheck(service: Service, area: Area, hits: Sequence[Hit], already_seen: set[UUID]) -> list[RecheckedHit]:
+    """Two people in the shared area may be one in the body's own. `already_seen` keeps them from coming twice."""
     async with service.engine.connect() as connection:
         shared = await indexer.facts_about(connection, [hit.key for hit in hits])
     others, with_remarks = await _other_facts(service, area, shared)
@@ -68,23 +69,23 @@ async def _reconsider(service: Service, area: Area, hits: Sequence[Hit], listed:
     found = []
     for hit in hits:
         person = people[hit.key]
-        shown = published(person, hiding.covering(person.likenesses, person.wishes.distinct_from, most=1))
-        if shown and person.lead not in listed:
-            unread = _unread(person, with_remarks)
-            found.append(Reconsidered(hit._replace(person=shown), unread, unread & with_remarks))
+        shown = as_published(person, hiding.find_hiders(person.likenesses, person.wishes.distinct_from, most=1))
+        if shown and person.lead not in already_seen:
+            unread = _entries_with_unread_remarks(person, with_remarks)
+            found.append(RecheckedHit(hit._replace(person=shown), unread, unread & with_remarks))
         if len(person.keys) > 1:
-            listed.add(person.lead)
+            already_seen.add(person.lead)
     return found
 
 
-async def as_the_body_knows_them(
+async def recheck_against_own_area(
     service: Service, area: Area, pages: AsyncGenerator[list[Hit], None]
-) -> AsyncGenerator[list[Reconsidered], None]:
-    """Whoever it has deleted, or knows to be hidden, is left out."""
+) -> AsyncGenerator[list[RecheckedHit], None]:
+    """Anyone whom the body has deleted, or knows to be hidden, is left out."""
     await service.catch_up(hops.into_area(area), seconds=5)
-    listed: set[UUID] = set()
+    already_seen: set[UUID] = set()
     async with aclosing(pages):
         async for hits in pages:
             for start in range(0, len(hits), _PEOPLE_AT_A_TIME):
-                if found := await _reconsider(service, area, hits[start : start + _PEOPLE_AT_A_TIME], listed):
+                if found := await _recheck(service, area, hits[start : start + _PEOPLE_AT_A_TIME], already_seen):
                     yield found

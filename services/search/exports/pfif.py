@@ -69,17 +69,18 @@ def _lines(*texts: str | None) -> str:
     return "\n".join(filter(None, texts))
 
 
-def _told(person: PublishedPerson, body: str) -> dict[str, Any]:
+def _allowed_values(person: PublishedPerson, body: str) -> dict[str, Any]:
     return {field: getattr(person.entry, field) for field in allowed_to_others(person, body)}
 
 
 def may_go_out(person: PublishedPerson, body: str) -> bool:
-    return bool(_told(person, body).get("name"))
+    return bool(_allowed_values(person, body).get("name"))
 
 
-def _news(person: PublishedPerson, body: str) -> dict[str, str]:
+def _note_fields(person: PublishedPerson, body: str) -> dict[str, str]:
     """What the note says."""
-    entry, told = person.entry, _told(person, body)
+    entry = person.entry
+    told = _allowed_values(person, body)
     status = ""
     if "status" in told:
         status = "believed_dead" if entry.status == "deceased" else "believed_alive"
@@ -92,7 +93,7 @@ def _news(person: PublishedPerson, body: str) -> dict[str, str]:
 
 
 def _digest(person: PublishedPerson, body: str) -> bytes:
-    said = [_time(person.entry.written_at), *_news(person, body).values()]
+    said = [_time(person.entry.written_at), *_note_fields(person, body).values()]
     return blake2b("\0".join(said).encode(), digest_size=16).digest()
 
 
@@ -111,7 +112,7 @@ def next_record(sent: SentRecord, person: PublishedPerson, source: Source) -> Se
 
 
 def person_xml(sent: SentRecord, person: PublishedPerson, source: Source) -> str:
-    told = _told(person, source.body)
+    told = _allowed_values(person, source.body)
     drill_mark = DRILL if source.drill else ""
     author = drill_mark + bodies()[source.body].name
     state, city, street = split_address(told.get("address") or "")
@@ -132,7 +133,8 @@ def person_xml(sent: SentRecord, person: PublishedPerson, source: Source) -> str
         "home_state": state,
         "home_postal_code": told.get("postal_code"),
     }
-    news, written_at = _news(person, source.body), person.entry.written_at
+    news = _note_fields(person, source.body)
+    written_at = person.entry.written_at
     if sent.note_date - written_at >= timedelta(minutes=1):
         news["text"] += f"\n（{written_at.astimezone(JAPAN):%Y-%m-%d %H:%M} 現在）"
     note: dict[str, object] = {

@@ -13,7 +13,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.search import store
 from services.search.engines import shared_area
 from services.search.exports import pfif
-from services.search.exports.own_knowledge import as_the_body_knows_them
+from services.search.exports.own_knowledge import recheck_against_own_area
 from services.search.exports.pfif import SentRecord, Source
 from services.search.exports.pfif_unrecorded import unrecorded_records
 from services.search.tables import pfif_exports, pfif_records
@@ -43,7 +43,7 @@ async def _lock_sender(connection: AsyncConnection, source: Source) -> None:
 
 
 async def _remember_unrecorded_exports(service: Service, source: Source) -> None:
-    """Once, before a body's first file under a domain."""
+    """This runs once, before a body's first file under a domain."""
     async with service.engine.connect() as connection:
         if await connection.scalar(select(pfif_exports.c.at).where(_of_this_sender(pfif_exports, source))):
             return
@@ -77,7 +77,8 @@ async def _remember(connection: AsyncConnection, source: Source, hits: list[stor
     latest = {row.sequence: row for row in found}
     records, rows = [], []
     for hit in hits:
-        row, sent_at = latest.get(hit.sequence), source.at
+        row = latest.get(hit.sequence)
+        sent_at = source.at
         if row is None:
             record = pfif.first_record(hit.sequence, 0, hit.person, source)
         elif row.recalled:
@@ -97,11 +98,11 @@ async def _write_people(service: Service, source: Source, file: IO[bytes]) -> No
         for record, hit in zip(records, hits, strict=True):
             file.write(pfif.person_xml(record, hit.person, source).encode())
 
-    async def consenting() -> AsyncGenerator[list[store.Hit], None]:
+    async def consenting_people() -> AsyncGenerator[list[store.Hit], None]:
         async for shown in shared_area.everyone(service, source.incident, partial(store.in_order, source.incident)):
             yield [hit for hit in shown if pfif.may_go_out(hit.person, source.body)]
 
-    async for known in as_the_body_knows_them(service, Area(source.incident, source.body), consenting()):
+    async for known in recheck_against_own_area(service, Area(source.incident, source.body), consenting_people()):
         if hits := [each.hit for each in known if pfif.may_go_out(each.hit.person, source.body)]:
             async with service.engine.begin() as connection:
                 records = await _remember(connection, source, hits)
@@ -109,7 +110,7 @@ async def _write_people(service: Service, source: Source, file: IO[bytes]) -> No
 
 
 async def _write_placeholders(service: Service, source: Source, file: IO[bytes]) -> None:
-    """For every record that an earlier file had and this one lacks, until it would have expired by itself.
+    """Writes one for each record that an earlier file had and this one lacks, until it would have expired.
 
     Nobody knows which files a receiver took, so each file has them all.
     """

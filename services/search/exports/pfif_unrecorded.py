@@ -23,7 +23,7 @@ from shared.runtime.service import Service
 _AT_A_TIME = 1000
 
 
-class Unrecorded(NamedTuple):
+class PossiblySentRecord(NamedTuple):
     record: SentRecord
     sent_at: datetime
     # A note was named after the entry shown. If there may have been several, only a recall removes them all.
@@ -42,7 +42,8 @@ def _was_hiding(key: UUID, facts: Sequence[Known], moment: datetime) -> bool:
 
 
 def _with_those_merged(key: UUID, facts_of: dict[UUID, list[Known]]) -> list[Known]:
-    keys, facts = {key}, list(facts_of.get(key, ()))
+    keys = {key}
+    facts = list(facts_of.get(key, ()))
     while more := linked_keys(facts) - keys:
         keys |= more
         facts += [fact for other in more for fact in facts_of.get(other, ())]
@@ -63,7 +64,7 @@ def _entries_perhaps_sent(key: UUID, facts: Sequence[Known], body: str, exports:
     return collected
 
 
-async def unrecorded_records(service: Service, incident: str, body: str) -> AsyncIterator[list[Unrecorded]]:
+async def unrecorded_records(service: Service, incident: str, body: str) -> AsyncIterator[list[PossiblySentRecord]]:
     exports = await service.bus.ask("registry", FindUnrecordedPfifExports(incident=incident, body=body))
     if exports is None or exports.last + KEPT_FOR < now():
         return
@@ -80,7 +81,9 @@ async def unrecorded_records(service: Service, incident: str, body: str) -> Asyn
         for sequence, key in rows:
             if sent := _entries_perhaps_sent(key, _with_those_merged(key, facts_of), body, exports):
                 record = SentRecord(sequence, 0, str(sent[0].id), b"", sent[0].entry.written_at)
-                found.append(Unrecorded(record, exports.last.replace(microsecond=0), note_is_known=len(sent) == 1))
+                found.append(
+                    PossiblySentRecord(record, exports.last.replace(microsecond=0), note_is_known=len(sent) == 1)
+                )
         if found:
             yield found
         after = rows[-1].sequence
