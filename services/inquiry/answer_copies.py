@@ -5,10 +5,10 @@ from uuid import UUID
 
 from msgspec.structs import replace
 
-from services.inquiry.candidates import Finding
+from services.inquiry.candidates import CandidateSearch
 from services.inquiry.disclosure import fields_to_tell, since_it_was_given
 from services.inquiry.forms import KeptCopy, Told
-from services.inquiry.store import Kept
+from services.inquiry.store import StoredCopy
 from shared.incidents import Incident
 from shared.messages.questions import AwaitRestrictions, FindPeopleOfEntries
 from shared.records.terms import tests_for
@@ -19,27 +19,30 @@ from shared.runtime.service import Service
 _AT_A_TIME = 20
 
 
-async def _possible_keys(finding: Finding, kept: Kept) -> list[UUID]:
+async def _possible_keys(search: CandidateSearch, kept: StoredCopy) -> list[UUID]:
     if kept.person:
         return [kept.person]
     # Release 0.1 kept only the entry's id, which finds the person until a later entry takes its place.
-    if by_entry := await finding.people([tests_for("id", str(kept.copy.entry), whole=True)]):
+    if by_entry := await search.people([tests_for("id", str(kept.copy.entry), whole=True)]):
         return list(by_entry)
-    return [match.key for match in await finding.matches()][:_AT_A_TIME]
+    return [match.key for match in await search.matches()][:_AT_A_TIME]
 
 
 async def _people_now(
-    service: Service, incident: Incident, body: str, answered: Sequence[Kept]
+    service: Service, incident: Incident, body: str, answered: Sequence[StoredCopy]
 ) -> dict[UUID, PublishedPerson]:
-    """By the entry that each answer was taken from."""
+    """Returns each person as shown now, by the entry that their answer was taken from."""
     if any(kept.copy.inquiry.inquirer.relation == "other" for kept in answered):
         await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
     people: dict[UUID, PublishedPerson] = {}
     for start in range(0, len(answered), _AT_A_TIME):
         question = FindPeopleOfEntries(incident=incident.id, entries=set(), keys=set())
         for kept in answered[start : start + _AT_A_TIME]:
-            question.entries.update([kept.copy.entry] if kept.copy.entry else [])
-            question.keys.update(await _possible_keys(Finding(service, incident, body, kept.copy.inquiry), kept))
+            if kept.copy.entry:
+                question.entries.add(kept.copy.entry)
+            question.keys.update(
+                await _possible_keys(CandidateSearch(service, incident, body, kept.copy.inquiry), kept)
+            )
         people |= await service.bus.ask("search", question)
     return people
 
@@ -50,7 +53,7 @@ def _withheld(copy: KeptCopy) -> KeptCopy:
 
 
 async def as_shown_now(
-    service: Service, incident: Incident, body: str, copies: Sequence[Kept], as_given: bool = False
+    service: Service, incident: Incident, body: str, copies: Sequence[StoredCopy], as_given: bool = False
 ) -> list[KeptCopy]:
     """Each answer with its `since`. Unless `as_given`, one that may no longer be told has lost its content."""
     people = await _people_now(service, incident, body, [kept for kept in copies if kept.copy.entry])

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 from uuid import UUID, uuid4
 
-from services.inquiry.candidates import Candidate, Finding
+from services.inquiry.candidates import Candidate, CandidateSearch
 from services.inquiry.disclosure import fields_to_tell, form5, tell
 from services.inquiry.forms import Identified, Inquiry, KeptCopy, Outcome, Told
 from services.inquiry.identification import choose
-from services.inquiry.store import Kept
+from services.inquiry.store import StoredCopy
 from shared.audit import audit_context
 from shared.incidents import Incident
 from shared.japanese.dates import now
@@ -28,18 +28,18 @@ class _Subject(NamedTuple):
     name_alone: bool = False
 
 
-async def finding_for(service: Service, incident: Incident, caller: Account, inquiry: Inquiry) -> Finding:
+async def prepare_search(service: Service, incident: Incident, caller: Account, inquiry: Inquiry) -> CandidateSearch:
     if inquiry.public_interest and caller.role not in ORGANISING:
         raise forbidden(_("Only an organiser answers in the public interest."))
     if inquiry.inquirer.relation == "other" and not inquiry.refuse:
         # Almost every entry refuses "others", so no clerk waits for that, and a long roster's travel with its bulk.
         await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
-    return Finding(service, incident, caller.org, inquiry)
+    return CandidateSearch(service, incident, caller.org, inquiry)
 
 
-async def _identified_by_staff(finding: Finding, identified: Identified) -> _Subject:
+async def _identified_by_staff(search: CandidateSearch, identified: Identified) -> _Subject:
     for partial in (False, True):
-        for candidate in await finding.candidates(partial):
+        for candidate in await search.candidates(partial):
             if candidate.person.entry.id == identified.entry:
                 return _Subject(candidate.key, candidate.person)
     raise invalid(
@@ -47,26 +47,28 @@ async def _identified_by_staff(finding: Finding, identified: Identified) -> _Sub
     )
 
 
-async def _subject(finding: Finding, is_turned_down: _Verdict | None) -> tuple[Outcome, _Subject | None]:
-    inquiry = finding.inquiry
+async def _subject(search: CandidateSearch, is_turned_down: _Verdict | None) -> tuple[Outcome, _Subject | None]:
+    inquiry = search.inquiry
     if inquiry.identified:
-        subject = await _identified_by_staff(finding, inquiry.identified)
+        subject = await _identified_by_staff(search, inquiry.identified)
     else:
-        outcome, match = choose(await finding.matches(), inquiry.agreed)
+        outcome, match = choose(await search.matches(), inquiry.agreed)
         if match is None:
             return outcome, None
         if is_turned_down and is_turned_down(Candidate(match.key, match.person, [], [], is_near=False)):
             return "ambiguous", None
         subject = _Subject(match.key, match.person, name_alone=not match.confirmed and not inquiry.agreed)
-    return ("under_confirmation", None) if subject.person.entry.under_confirmation else ("answered", subject)
+    if subject.person.entry.under_confirmation:
+        return "under_confirmation", None
+    return "answered", subject
 
 
-async def draft(finding: Finding, caller: Account, is_turned_down: _Verdict | None = None) -> Kept:
-    """It counts as given only once it is kept.
+async def draft(search: CandidateSearch, caller: Account, is_turned_down: _Verdict | None = None) -> StoredCopy:
+    """Works out the answer. It counts as given only once its copy is stored.
 
     Someone whom staff have turned down is not answered about for being the only one left.
     """
-    incident, inquiry = finding.incident, finding.inquiry
+    incident, inquiry = search.incident, search.inquiry
     copy = KeptCopy(
         id=uuid4(),
         outcome="refused",
@@ -82,14 +84,14 @@ async def draft(finding: Finding, caller: Account, is_turned_down: _Verdict | No
     )
     subject = revision = None
     if not inquiry.refuse:
-        revision = await finding.service.bus.ask("search", LatestRevision(incident=incident.id))
-        copy.outcome, subject = await _subject(finding, is_turned_down)
+        revision = await search.service.bus.ask("search", LatestRevision(incident=incident.id))
+        copy.outcome, subject = await _subject(search, is_turned_down)
     audit_context().about = copy.outcome
     if subject is None:
-        return Kept(copy, None, revision)
+        return StoredCopy(copy, None, revision)
     entry = subject.person.entry
     audit_context().add_entries_in(entry)
     copy.entry, copy.name_alone = entry.id, subject.name_alone
     if fields := fields_to_tell(subject.person, incident.law, inquiry, caller.org):
         copy.answer, copy.form5 = tell(entry, fields), form5(entry, fields)
-    return Kept(copy, subject.key, revision)
+    return StoredCopy(copy, subject.key, revision)

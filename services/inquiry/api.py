@@ -34,8 +34,8 @@ class Showing(Struct, forbid_unknown_fields=True):
     as_given: bool = False
 
 
-async def kept_by(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> store.Kept:
-    """As it was given, so its answer must not be shown without `rechecking`."""
+async def load_copy(service: Service, caller: Account, incident: Incident, inquiry: UUID) -> store.StoredCopy:
+    """Returns the copy as it was given. Its answer must not be shown without `answer_copies.as_shown_now`."""
     async with service.engine.connect() as connection:
         kept = await store.find_copy(connection, Area(incident.id, caller.org), inquiry)
     if kept is None:
@@ -55,7 +55,7 @@ async def answer_inquiry(
     An `ambiguous` one is settled by asking again with `identified` or `agreed`. `refuse` records a refusal for an
     improper purpose, with its reason. `public_interest` is for organisers.
     """
-    kept = await answers.draft(await answers.finding_for(service, incident, caller, body), caller)
+    kept = await answers.draft(await answers.prepare_search(service, incident, caller, body), caller)
     async with service.change() as change:
         await store.keep_copy(change.connection, Area(incident.id, caller.org), kept)
     return Reply(**{field: getattr(kept.copy, field) for field in Reply.__struct_fields__})
@@ -81,14 +81,14 @@ async def show_inquiry(
     """
     if query.as_given and caller.role not in ORGANISING:
         raise forbidden(_("Only an organiser reads the copy of an answer that may no longer be told."))
-    kept = await kept_by(service, caller, incident, inquiry)
+    kept = await load_copy(service, caller, incident, inquiry)
     return (await answer_copies.as_shown_now(service, incident, caller.org, [kept], query.as_given))[0]
 
 
 @router.put("/incidents/{incident}/inquiries/{inquiry}/watch", dependencies=[Depends(Access(ANSWERING))])
 async def begin_watch(service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID) -> Watched:
     """Leave an inquiry that was `not_held` or `ambiguous` on watch. The candidates that it had are passed over."""
-    kept = await kept_by(service, caller, incident, inquiry)
+    kept = await load_copy(service, caller, incident, inquiry)
     if kept.copy.outcome not in watches.WATCHABLE:
         raise not_applicable(_("Only a `not_held` or an `ambiguous` inquiry is watched."))
     passed_over = await watches.to_pass_over(service, incident, caller.org, kept)
@@ -111,4 +111,4 @@ async def list_watches(
 ) -> watches.WatchPage:
     """List one's own body's watches, those with a match first. To tell the inquirer, make the inquiry again."""
     async with service.engine.connect() as connection:
-        return await watches.listed(connection, Area(incident.id, caller.org), int(query.after or 0), query.limit)
+        return await watches.list_page(connection, Area(incident.id, caller.org), int(query.after or 0), query.limit)

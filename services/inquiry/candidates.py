@@ -7,7 +7,7 @@ from uuid import UUID
 from services.inquiry.disclosure import fields_to_tell
 from services.inquiry.forms import Inquiry
 from services.inquiry.identification import Match, compare, features_shared, in_order
-from services.inquiry.subjects import Sought, read_subject
+from services.inquiry.subjects import SubjectCriteria, read_subject
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.matching import near
@@ -35,8 +35,8 @@ class Candidate(NamedTuple):
     is_near: bool
 
     @property
-    def sighting(self) -> UUID:
-        """The same while they only move or recover, and another once they are identified differently.
+    def identity_digest(self) -> UUID:
+        """An id that stays the same while they only move or recover, and changes once they are identified differently.
 
         A near match who comes to match, as when their reading is entered, is another too.
         """
@@ -45,11 +45,11 @@ class Candidate(NamedTuple):
 
     def is_among(self, seen: Collection[UUID]) -> bool:
         """A watch that release 0.1 stored has entries' ids."""
-        return self.sighting in seen or self.person.entry.id in seen
+        return self.identity_digest in seen or self.person.entry.id in seen
 
 
-class Finding(NamedTuple):
-    """Nobody about whom this inquirer would hear `not_held` ever comes out of it."""
+class CandidateSearch(NamedTuple):
+    """Searches for one inquiry. It never returns anyone about whom this inquirer would hear `not_held`."""
 
     service: Service
     incident: Incident
@@ -60,7 +60,7 @@ class Finding(NamedTuple):
     newer_than: int = 0
 
     @property
-    def sought(self) -> Sought:
+    def sought(self) -> SubjectCriteria:
         return read_subject(self.inquiry.subject, self.incident.law)
 
     async def people(self, query: Query, pages: int | None = None) -> dict[UUID, PublishedPerson]:
@@ -71,7 +71,9 @@ class Finding(NamedTuple):
                 incident=self.incident.id, query=query, after=after, through=self.through, newer_than=self.newer_than
             )
             found = await self.service.bus.ask("search", question)
-            after, pages = found.next, pages and pages - 1
+            after = found.next
+            if pages is not None:
+                pages -= 1
             people |= {
                 key: person
                 for key, person in found.people.items()
@@ -80,7 +82,8 @@ class Finding(NamedTuple):
         return people
 
     async def matches(self) -> list[Match]:
-        sought, today = self.sought, now().date()
+        sought = self.sought
+        today = now().date()
         as_given: dict[UUID, PublishedPerson] = {}
         others: dict[UUID, PublishedPerson] = {}
         if sought.names:
@@ -94,7 +97,8 @@ class Finding(NamedTuple):
         return [match for match in compared if match]
 
     async def _nearly_matching(self, partial: bool) -> dict[UUID, tuple[PublishedPerson, list[Phrase]]]:
-        sought, fetched = self.sought, {}
+        sought = self.sought
+        fetched = {}
         if not sought.names:
             return {}
 

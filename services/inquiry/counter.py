@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Response
 from msgspec.structs import asdict, replace
 
 from services.inquiry import answers, api, labels, store, watches
-from services.inquiry.candidates import Candidate, Finding
+from services.inquiry.candidates import Candidate, CandidateSearch
 from services.inquiry.forms import Identified, Inquirer, Inquiry, Subject
 from services.inquiry.offers import Offer, offer_of
 from shared.messages.events import Area
@@ -65,7 +65,7 @@ def _inquiry(form: PageForm) -> Inquiry:
     return inquiry
 
 
-def _lacking_for_a_choice(form: PageForm, offer: Offer) -> dict[str, Phrase]:
+def _errors_in_choice(form: PageForm, offer: Offer) -> dict[str, Phrase]:
     if form.get("candidate") not in [str(each.person.entry.id) for each in (*offer.matches, *offer.near)]:
         return {"candidate": _("Choose one of the candidates.")}
     if not form.get("identified.reason"):
@@ -73,7 +73,7 @@ def _lacking_for_a_choice(form: PageForm, offer: Offer) -> dict[str, Phrase]:
     return {}
 
 
-def _identified(form: PageForm) -> Identified:
+def _read_identification(form: PageForm) -> Identified:
     try:
         typed = {"entry": form.get("candidate"), "reason": form.get("identified.reason")}
         identified: Identified = read_parameters(typed, Identified)
@@ -87,21 +87,21 @@ def _view(form: PageForm, offer: Offer | None = None) -> View:
     return View("counter.html", form=form, labels=labels, offer=offer, sought=sought, age_in_words=age_in_words)
 
 
-async def _passed_over(finding: Finding, form: PageForm) -> set[UUID] | None:
-    """By the watch that this inquiry takes up again, if there is one."""
+async def _passed_over(search: CandidateSearch, form: PageForm) -> set[UUID] | None:
+    """The candidates passed over by the watch that this inquiry takes up again, if there is one."""
     if not form.get("again"):
         return None
-    async with finding.service.engine.connect() as connection:
-        return await watches.passed_over_by(connection, Area(finding.incident.id, finding.body), form.id("again"))
+    async with search.service.engine.connect() as connection:
+        return await watches.passed_over_by(connection, Area(search.incident.id, search.body), form.id("again"))
 
 
 def _parties(inquiry: Inquiry) -> tuple[str | None, ...]:
     return inquiry.inquirer.name, inquiry.subject.name or inquiry.subject.kana or inquiry.subject.description
 
 
-async def _keep(finding: Finding, kept: store.Kept, form: PageForm) -> Response:
-    service, incident, copy = finding.service, finding.incident, kept.copy
-    area = Area(incident.id, finding.body)
+async def _store_answer(search: CandidateSearch, kept: store.StoredCopy, form: PageForm) -> Response:
+    service, incident, copy = search.service, search.incident, kept.copy
+    area = Area(incident.id, search.body)
     # A second press of the button keeps no second copy. Any other answer is another copy.
     copy.id = derived_id(*area, form.get("sheet"), repr(replace(copy, id=None, answered_at=None)))
     watched = copy.outcome in watches.WATCHABLE and (form.get("watch") or form.get("action") == "keep_watching")
@@ -124,7 +124,7 @@ async def counter_page(service: ServiceDep, caller: CallerDep, incident: Inciden
     """With `again`, an earlier inquiry is filled in. With `inquirer`, only who asked."""
     values: dict[str, object] = {"sheet": uuid4(), "again": form.get("again")}
     if earlier := next((name for name in ("again", "inquirer") if form.get(name)), None):
-        inquiry = (await api.kept_by(service, caller, incident, form.id(earlier))).copy.inquiry
+        inquiry = (await api.load_copy(service, caller, incident, form.id(earlier))).copy.inquiry
         values |= {f"inquirer.{field}": value for field, value in asdict(inquiry.inquirer).items()}
         values["channel"] = inquiry.channel
         if earlier == "again":
@@ -140,28 +140,30 @@ async def inquire_by_form(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep
 ) -> View | Response:
     """An inquiry that identifies nobody is kept only once staff have finished narrowing it down."""
-    action, offer = _action(form), None
+    action = _action(form)
+    offer = None
     with form.keeping_errors():
-        finding = await answers.finding_for(service, incident, caller, _inquiry(form))
-        passed_over, partial = await _passed_over(finding, form), form.get("mode") == "partial"
+        search = await answers.prepare_search(service, incident, caller, _inquiry(form))
+        passed_over = await _passed_over(search, form)
+        partial = form.get("mode") == "partial"
         if action == "chosen":
-            offer = offer_of(await finding.candidates(partial), passed_over)
-            if lacking := _lacking_for_a_choice(form, offer):
-                form.errors |= lacking
+            offer = offer_of(await search.candidates(partial), passed_over)
+            if errors := _errors_in_choice(form, offer):
+                form.errors |= errors
                 return _view(form, offer)
-            finding = finding._replace(inquiry=replace(finding.inquiry, identified=_identified(form)))
+            search = search._replace(inquiry=replace(search.inquiry, identified=_read_identification(form)))
 
         def is_turned_down(candidate: Candidate) -> bool:
             return action in _NOBODY or candidate.is_among(passed_over or ())
 
-        kept = await answers.draft(finding, caller, is_turned_down)
+        kept = await answers.draft(search, caller, is_turned_down)
         if kept.copy.outcome not in watches.WATCHABLE:
-            return await _keep(finding, kept, form)
+            return await _store_answer(search, kept, form)
 
-        offer = offer_of(await finding.candidates(partial), passed_over)
+        offer = offer_of(await search.candidates(partial), passed_over)
         form.put_all("candidate", [])  # A choice among other candidates must not answer at the next Enter.
         if action in _NOBODY and form.get("seen", offer.digest) != offer.digest:
             form.errors["candidate"] = _CANDIDATES_CHANGED
         elif action in (kept.copy.outcome, "keep_watching"):
-            return await _keep(finding, kept, form)
+            return await _store_answer(search, kept, form)
     return _view(form, offer)

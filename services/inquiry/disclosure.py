@@ -26,8 +26,14 @@ _IN_A_DISASTER: dict[Relation, Fields] = {
     "colleague": frozenset(["status", "condition"]),
     "acquaintance": frozenset(),
 }
+
+
+def _fields_told_with(item: str) -> list[str]:
+    return [name for name, field in FIELDS.items() if field.told_with == item]
+
+
 # What is told under each item of consent.
-_PARTS = {item: [name for name, field in FIELDS.items() if field.told_with == item] for item in TELLABLE}
+_PARTS = {item: _fields_told_with(item) for item in TELLABLE}
 _PARTS["location"].append("departed_on")
 _TOLD_WITH_THEIR_TIME: Fields = frozenset(["location", "condition", "contact"])
 
@@ -52,7 +58,9 @@ def fields_to_tell(person: PublishedPerson, law: Law, inquiry: Inquiry, answerin
     interest = inquiry.public_interest
     if interest and (relation != "other" or interest.agreed_by or person.entry.body == answering_body):
         fields = (fields or frozenset()).union(interest.fields)
-    return fields if fields is None or allowance.ceiling is None else fields & allowance.ceiling
+    if fields is None or allowance.ceiling is None:
+        return fields
+    return fields & allowance.ceiling
 
 
 def tell(entry: ShownEntry, fields: Fields) -> Told:
@@ -68,14 +76,20 @@ def tell(entry: ShownEntry, fields: Fields) -> Told:
 def form5(entry: ShownEntry, fields: Fields) -> Form5 | None:
     if "status" not in fields:
         return None
-    evacuee = entry.evacuee if entry.evacuee is not None else entry.location_kind != "hospital"
     if entry.status == "deceased":
         return Form5("非該当", "死亡")
-    return Form5("該当" if evacuee else "非該当", entry.status and ("負傷" if entry.status == "injured" else "非該当"))
+    evacuee = entry.evacuee if entry.evacuee is not None else entry.location_kind != "hospital"
+    answers = Form5("該当" if evacuee else "非該当", casualty=None)
+    if entry.status:
+        answers.casualty = "負傷" if entry.status == "injured" else "非該当"
+    return answers
 
 
 def _fields_in(copy: KeptCopy) -> Fields:
-    told = {field for field in TELLABLE if any(getattr(copy.answer, part) for part in _PARTS[field])}
+    told = set()
+    for field in TELLABLE:
+        if any(getattr(copy.answer, part) for part in _PARTS[field]):
+            told.add(field)
     if copy.form5:
         told.add("status")
     return frozenset(told)
@@ -85,6 +99,7 @@ def since_it_was_given(copy: KeptCopy, entry: ShownEntry | None, fields: Fields 
     """`entry` and `fields` are what the same inquiry would be answered from now, if it would be answered."""
     if entry is None or fields is None or not _fields_in(copy) <= fields:
         return "withheld"
-    then, now = replace(copy.answer, written_at=None), replace(tell(entry, fields), written_at=None)
+    then = replace(copy.answer, written_at=None)
+    now = replace(tell(entry, fields), written_at=None)
     is_the_same = then == now and copy.form5 == form5(entry, fields) and not entry.under_confirmation
     return "unchanged" if is_the_same else "changed"

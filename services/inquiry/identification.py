@@ -6,7 +6,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from services.inquiry.forms import Outcome
-from services.inquiry.subjects import Sought
+from services.inquiry.subjects import SubjectCriteria
 from shared.japanese.ages import YEARS_OF_LEEWAY, age_described
 from shared.japanese.folding import fold, is_placeholder, says_nothing
 from shared.japanese.names import bare_names, is_latin, name_forms
@@ -49,7 +49,8 @@ class Match(NamedTuple):
     @property
     def cautions(self) -> list[Phrase]:
         """Why they are not answered about at once, even as the only one left."""
-        entry, cautions = self.person.entry, list(self.doubts)
+        entry = self.person.entry
+        cautions = list(self.doubts)
         if self.by_reading and not self.confirmed:
             cautions.append(_READING_ALONE)
         if entry.status == "deceased" and not entry.under_confirmation and not self.confirmed:
@@ -65,7 +66,7 @@ def _is_by_reading(name: str, entry: Entry) -> bool:
     return {*name_forms(bare_names(name)[-1]).written}.isdisjoint([*terms.get("name", ()), *terms.get("reordered", ())])
 
 
-def _name_matched(sought: Sought, entry: Entry, as_given: bool) -> str | None:
+def _name_matched(sought: SubjectCriteria, entry: Entry, as_given: bool) -> str | None:
     """Where both were given, the reading stands in for the name only if the record has no kanji to contradict it."""
     name, *reading = sought.names
     if as_given or not reading or is_named(name, entry):
@@ -73,7 +74,7 @@ def _name_matched(sought: Sought, entry: Entry, as_given: bool) -> str | None:
     return reading[0] if cannot_be_compared(name, entry) else None
 
 
-def _home(sought: Sought, entry: Entry, as_given: bool) -> Agreement | None:
+def _compare_address(sought: SubjectCriteria, entry: Entry, as_given: bool) -> Agreement | None:
     address = sought.criteria.get("address")
     if address is None:
         return None
@@ -84,13 +85,13 @@ def _home(sought: Sought, entry: Entry, as_given: bool) -> Agreement | None:
     return "unknown" if agreement == "within" and sought.law == "disaster" else agreement
 
 
-def _contradicts(sought: Sought, entry: Entry) -> bool:
+def _contradicts(sought: SubjectCriteria, entry: Entry) -> bool:
     held = {"birth_date": entry.birth_date, "sex": entry.sex}
     return any(held[field] and str(held[field]) != value for field, value in sought.only(*held).items())
 
 
 def _difference(field: str, value: str, entry: Entry) -> Phrase | None:
-    """Of a reading or a nationality. Another spelling of the same one (ユーコ, アメリカ) is none."""
+    """How a reading or a nationality differs, if it does. Another spelling (ユーコ, アメリカ) is no difference."""
     if entry_passes(entry, [tests_for(field, value, whole=True)]):
         return None
     if field == "kana":
@@ -101,10 +102,12 @@ def _difference(field: str, value: str, entry: Entry) -> Phrase | None:
     return None if asked == held else _DIFFERS[field]
 
 
-def compare(sought: Sought, key: UUID, person: PublishedPerson, as_given: bool, today: date) -> Match | None:
-    """For someone whom a query for the subject fetched. `as_given` says that it was `query_as_given`."""
-    entry, age = person.entry, age_asked(sought.criteria)
-    name, home = _name_matched(sought, entry, as_given) if sought.names else "", _home(sought, entry, as_given)
+def compare(sought: SubjectCriteria, key: UUID, person: PublishedPerson, as_given: bool, today: date) -> Match | None:
+    """Compares the subject with someone whom a query fetched. `as_given` says that it was `query_as_given`."""
+    entry = person.entry
+    age = age_asked(sought.criteria)
+    name = _name_matched(sought, entry, as_given) if sought.names else ""
+    home = _compare_address(sought, entry, as_given)
     if name is None or home == "other" or (age and age.rules_out(age_of(entry, today))):
         return None
     if not as_given and _contradicts(sought, entry):
@@ -132,17 +135,22 @@ def compare(sought: Sought, key: UUID, person: PublishedPerson, as_given: bool, 
     return Match(key, person, confirmed, bool(name) and _is_by_reading(name, entry), doubts, agreeing)
 
 
-def features_shared(sought: Sought, entry: Entry) -> list[str]:
+def features_shared(sought: SubjectCriteria, entry: Entry) -> list[str]:
     return [feature for feature, tests in sought.features.items() if entry_passes(entry, [tests])]
 
 
-def in_order(sought: Sought, matches: Sequence[Match], today: date) -> list[Match]:
-    """The likeliest first. This is all that a description does, and an age that stands in one."""
+def in_order(sought: SubjectCriteria, matches: Sequence[Match], today: date) -> list[Match]:
+    """Sorts the likeliest first. A description, and an age within one, affect only this order."""
     asked = age_asked(sought.criteria) or age_described(sought.criteria.get("description"), today)
 
     def distance(match: Match) -> tuple[bool, bool, int, int, int]:
         held = age_of(match.person.entry, today)
-        years = 0 if asked is None else YEARS_OF_LEEWAY if held is None else asked.years_from(held)
+        if asked is None:
+            years = 0
+        elif held is None:
+            years = YEARS_OF_LEEWAY
+        else:
+            years = asked.years_from(held)
         shared = features_shared(sought, match.person.entry)
         return not match.confirmed, years > YEARS_OF_LEEWAY, -len(shared), len(match.doubts), years
 

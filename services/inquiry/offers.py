@@ -7,7 +7,8 @@ from uuid import UUID
 from services.inquiry.candidates import Candidate
 from shared.records.identity import derived_id
 
-MOST_MATCHES, MOST_NEAR = 200, 20
+MOST_MATCHES = 200
+MOST_NEAR = 20
 
 
 class Offer(NamedTuple):
@@ -30,6 +31,7 @@ def offer_of(candidates: Sequence[Candidate], passed_over: Collection[UUID] | No
     """`passed_over` is of the watch that led to this inquiry, if one did."""
     new = set() if passed_over is None else {each.key for each in candidates if not each.is_among(passed_over)}
     new_first = sorted(candidates, key=lambda each: each.key not in new)
-    matches, near = [each for each in new_first if not each.is_near], [each for each in new_first if each.is_near]
-    digest = derived_id(*sorted(str(each.sighting) for each in candidates))
+    matches = [each for each in new_first if not each.is_near]
+    near = [each for each in new_first if each.is_near]
+    digest = derived_id(*sorted(str(each.identity_digest) for each in candidates))
     return Offer(matches[:MOST_MATCHES], near[:MOST_NEAR], len(matches), len(near), new, str(digest))

@@ -19,7 +19,8 @@ from shared.web.validation import read_parameters
 
 router = APIRouter(route_class=PageRoute)
 
-_COUNTER, _ANSWERS = counter.PATH, "/incidents/{incident}/answers"
+_COUNTER = counter.PATH
+_ANSWERS = "/incidents/{incident}/answers"
 _AT_A_TIME = 50
 
 
@@ -81,13 +82,16 @@ async def answer_page(
 async def switch_watch(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID, form: FormDep
 ) -> Response:
-    await (api.begin_watch if form.get("watch") else api.end_watch)(service, caller, incident, inquiry)
+    if form.get("watch"):
+        await api.begin_watch(service, caller, incident, inquiry)
+    else:
+        await api.end_watch(service, caller, incident, inquiry)
     return go_to("answers/watches", incident)
 
 
 @router.get(f"{_ANSWERS}/{{inquiry}}/form-4.pdf", dependencies=[Depends(Access(ANSWERING, at_once=4, audit="answer"))])
 async def filled_form_4(service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID) -> Response:
-    copy = (await api.kept_by(service, caller, incident, inquiry)).copy
+    copy = (await api.load_copy(service, caller, incident, inquiry)).copy
     return await pdf("form-4", partial(paper.form_4, incident, caller.org, copy))
 
 

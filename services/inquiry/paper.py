@@ -82,15 +82,19 @@ def form_5(incident: Incident, body: str, copy: KeptCopy | None = None) -> bytes
         who["address"] = lines_of(("", given["address"]), ("郵便番号：", told.postal_code))
     collected = time_in_words(told.written_at) if told.written_at else None
     contact = lines_of(("", told.contact), ("安否情報の収集時刻：", collected))
-    casualty, side = casualty_question(incident.law), "被照会者"
+    casualty = questions.casualty if questions else None
+    side = "被照会者"
     rows = [
         _framed(Text(_day(copy), align="right"), height=8),
         _framed(Text(f"　{copy.inquiry.inquirer.name if copy else '　' * 12}　殿", 11), height=8),
         _framed(Text(f"{head_of(body)}　　", 11, align="right"), height=8),
         _framed(Text(f"　{_day(copy)}付けで照会があった安否情報について、下記のとおり回答します。"), height=12),
-        *([_outcome(copy, [field for field in given if given[field] and field not in answered])] if copy else []),
+    ]
+    if copy:
+        rows.append(_outcome(copy, repeated=[field for field in given if given[field] and field not in answered]))
+    rows += [
         _item("避難住民に該当するか否かの別", filled(questions.evacuee if questions else nothing)),
-        _item(casualty, filled((questions and questions.casualty) or nothing), height=13),
+        _item(casualty_question(incident.law), filled(casualty or nothing), height=13),
         *_subject(who, side),
         _item("現在の居所", filled(_location(told) or nothing), height=15, side=side),
         _item("負傷又は疾病の状況", filled(_condition(told) or nothing), height=15, side=side),
@@ -166,11 +170,11 @@ def _as_given(subject: Subject) -> dict[str, str]:
 
 def _as_told(told: Told) -> dict[str, str | None]:
     return {
-        "name": told.name and lines_of(("", told.name), ("通称：", told.alias)),
+        "name": lines_of(("", told.name), ("通称：", told.alias)) if told.name else None,
         "kana": told.kana,
         "birth_date": in_era(told.birth_date) if told.birth_date else None,
         "sex": word_for("sex", told.sex),
-        "address": told.address and address_in_words(told.postal_code, told.address),
+        "address": address_in_words(told.postal_code, told.address) if told.address else None,
         "nationality": told.nationality,
         "description": told.description,
     }
@@ -193,15 +197,16 @@ def _outcome(copy: KeptCopy, repeated: list[str]) -> Row:
 def _location(told: Told) -> str:
     place = location_in_words(told.location, told.location_kind, told.location_address)
     departed = f"{in_era(told.departed_on)}に退去しています。" if told.departed_on else None
-    return lines_of(("遺体が安置されている場所：\n" * (told.status == "deceased"), place), ("", departed))
+    label = "遺体が安置されている場所：\n" if told.status == "deceased" else ""
+    return lines_of((label, place), ("", departed))
 
 
 def _condition(told: Told) -> str:
     dead = told.status == "deceased"
     return lines_of(
-        ("", "死亡" * dead),
+        ("", "死亡" if dead else ""),
         ("傷病程度：", word_for("severity", told.severity)),
         ("死亡の日時：", time_in_words(told.death_time) if told.death_time else None),
         ("死亡の場所：", told.death_place),
-        ("状況：" * dead, told.condition),
+        ("状況：" if dead else "", told.condition),
     )

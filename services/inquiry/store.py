@@ -13,7 +13,7 @@ from shared.web.parameters import Paging
 decode_copy = msgspec.json.Decoder(KeptCopy).decode
 
 
-class Kept(NamedTuple):
+class StoredCopy(NamedTuple):
     """A copy, with the columns beside it. Staff never see those."""
 
     copy: KeptCopy
@@ -21,9 +21,9 @@ class Kept(NamedTuple):
     revision: int | None
 
 
-class KeptPage(NamedTuple):
+class StoredCopyPage(NamedTuple):
     total: int
-    items: list[Kept]
+    items: list[StoredCopy]
     next: str | None
 
 
@@ -31,11 +31,11 @@ def _answered_in(area: Area) -> ColumnElement[bool]:
     return (inquiries.c.incident == area.incident) & (inquiries.c.body == area.body)
 
 
-def _kept(row: Row[Any]) -> Kept:
-    return Kept(decode_copy(row.data), row.person, row.revision)
+def _stored_copy(row: Row[Any]) -> StoredCopy:
+    return StoredCopy(decode_copy(row.data), row.person, row.revision)
 
 
-async def keep_copy(connection: AsyncConnection, area: Area, kept: Kept) -> None:
+async def keep_copy(connection: AsyncConnection, area: Area, kept: StoredCopy) -> None:
     await connection.execute(
         inquiries.insert().values(
             id=kept.copy.id,
@@ -48,12 +48,12 @@ async def keep_copy(connection: AsyncConnection, area: Area, kept: Kept) -> None
     )
 
 
-async def find_copy(connection: AsyncConnection, area: Area, id: UUID) -> Kept | None:
+async def find_copy(connection: AsyncConnection, area: Area, id: UUID) -> StoredCopy | None:
     row = (await connection.execute(select(inquiries).where(_answered_in(area), inquiries.c.id == id))).first()
-    return _kept(row) if row else None
+    return _stored_copy(row) if row else None
 
 
-async def copies(connection: AsyncConnection, area: Area, paging: Paging) -> KeptPage:
+async def copies(connection: AsyncConnection, area: Area, paging: Paging) -> StoredCopyPage:
     wanted = _answered_in(area)
     total = await connection.scalar(select(func.count()).select_from(inquiries).where(wanted))
     if paging.after:
@@ -62,5 +62,5 @@ async def copies(connection: AsyncConnection, area: Area, paging: Paging) -> Kep
         select(inquiries).where(wanted).order_by(inquiries.c.sequence.desc()).limit(paging.limit + 1)
     )
     rows = found.all()
-    items = [_kept(row) for row in rows[: paging.limit]]
-    return KeptPage(total or 0, items, str(rows[-2].sequence) if len(rows) > len(items) else None)
+    items = [_stored_copy(row) for row in rows[: paging.limit]]
+    return StoredCopyPage(total or 0, items, str(rows[-2].sequence) if len(rows) > len(items) else None)

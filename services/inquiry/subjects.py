@@ -19,7 +19,7 @@ _MOST_FEATURES = 20
 _NAMELESS = Test("lacks", "name", True)
 
 
-class Sought(NamedTuple):
+class SubjectCriteria(NamedTuple):
     """What the inquirer gave, as `read_criteria` has it."""
 
     criteria: Mapping[str, str]
@@ -39,7 +39,7 @@ class Sought(NamedTuple):
         return {feature: tests for feature in features if (tests := tests_for("description", feature, whole=False))}
 
     def query_as_given(self) -> Query:
-        """For those who agree on each of the four items that was given, in any of their entries."""
+        """Finds those who agree on each of the four items that was given, in any of their entries."""
         items = {"name": self.names[0]} | self.only("birth_date", "sex", "address")
         return [tests_for(field, value, whole=True) for field, value in items.items()]
 
@@ -55,7 +55,8 @@ class Sought(NamedTuple):
 
     def queries_by_description(self) -> list[Query]:
         """Whoever could not give their name may have been described in other words."""
-        features, rest = list(self.features.values()), self._not_contradicted()
+        features = list(self.features.values())
+        rest = self._not_contradicted()
         any_feature = [test for tests in features for test in tests]
         if self.names:
             return [[any_feature, [_NAMELESS], *rest]] if features else []
@@ -67,7 +68,7 @@ class Sought(NamedTuple):
         return queries
 
 
-def read_subject(subject: Subject, law: Law) -> Sought:
+def read_subject(subject: Subject, law: Law) -> SubjectCriteria:
     criteria = read_criteria(asdict(subject), "subject.")
     missing = [item for item in _FOUR_ITEMS if item not in criteria and not (item == "name" and "kana" in criteria)]
     if missing and law == "disaster":
@@ -77,4 +78,4 @@ def read_subject(subject: Subject, law: Law) -> Sought:
     if criteria.keys() & {"kana", "description"} and says_nothing(fold(criteria.get("name", ""))):
         criteria.pop("name", None)
     query_for(criteria, whole=False, prefix="subject.")  # It refuses a field that has nothing to look for.
-    return Sought(criteria, law)
+    return SubjectCriteria(criteria, law)

@@ -43,7 +43,7 @@ watches = Table(
     Column("found", Boolean, nullable=False),
     # Whoever was found only nearly matches, or matches on too little to be answered about at once.
     Column("near", Boolean, nullable=False, server_default=text("false")),
-    # The candidates at the time of the inquiry, who are no news. See `Candidate.sighting`.
+    # The candidates at the time of the inquiry, who are no news. See `Candidate.identity_digest`.
     Column("passed_over", ARRAY(Uuid), nullable=False),
     # Of the shared area, when it was last tried.
     Column("revision", BigInteger, nullable=False),

@@ -13,9 +13,9 @@ from sqlalchemy import ColumnElement, Row, case, func, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.inquiry.candidates import Candidate, Finding
+from services.inquiry.candidates import Candidate, CandidateSearch
 from services.inquiry.forms import KeptCopy, Outcome
-from services.inquiry.store import Kept, decode_copy
+from services.inquiry.store import StoredCopy, decode_copy
 from services.inquiry.tables import inquiries, watches
 from shared.incidents import Incident
 from shared.messages.events import Area
@@ -25,7 +25,7 @@ from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 
 WATCHABLE: tuple[Outcome, ...] = ("not_held", "ambiguous")
-# So many between two pauses, to leave search to the counters.
+# This many are tried between two pauses, so that search stays free for the counters.
 _AT_A_TIME = 50
 _WITH_ITS_COPY = select(watches, inquiries.c.data).join(inquiries, inquiries.c.id == watches.c.inquiry)
 
@@ -49,17 +49,17 @@ def _of(area: Area) -> ColumnElement[bool]:
     return (watches.c.incident == area.incident) & (watches.c.body == area.body)
 
 
-def _finding(service: Service, incident: Incident, body: str, copy: KeptCopy) -> Finding:
+def _search_for(service: Service, incident: Incident, body: str, copy: KeptCopy) -> CandidateSearch:
     # As time passes, an age could come to disagree with the birth date beside it.
     subject = replace(copy.subject, age=None) if copy.subject.birth_date else copy.subject
     inquiry = replace(copy.inquiry, subject=subject, agreed=None, identified=None, public_interest=None)
-    return Finding(service, incident, body, inquiry)
+    return CandidateSearch(service, incident, body, inquiry)
 
 
-async def to_pass_over(service: Service, incident: Incident, body: str, kept: Kept) -> list[UUID]:
+async def to_pass_over(service: Service, incident: Incident, body: str, kept: StoredCopy) -> list[UUID]:
     """The candidates that the inquiry had. Whoever has come since is news, though the watch begins only now."""
-    candidates = await _finding(service, incident, body, kept.copy)._replace(through=kept.revision).candidates()
-    return [each.sighting for each in candidates if each.is_near or kept.copy.outcome == "ambiguous"]
+    candidates = await _search_for(service, incident, body, kept.copy)._replace(through=kept.revision).candidates()
+    return [each.identity_digest for each in candidates if each.is_near or kept.copy.outcome == "ambiguous"]
 
 
 async def begin(connection: AsyncConnection, area: Area, inquiry: UUID, passed_over: list[UUID]) -> None:
@@ -79,7 +79,7 @@ async def passed_over_by(connection: AsyncConnection, area: Area, inquiry: UUID)
     return None if found is None else set(found)
 
 
-async def listed(connection: AsyncConnection, area: Area, start: int, limit: int) -> WatchPage:
+async def list_page(connection: AsyncConnection, area: Area, start: int, limit: int) -> WatchPage:
     counts = select(func.count(), func.count().filter(watches.c.found)).where(_of(area))
     total, found = (await connection.execute(counts)).one()
     in_order = _WITH_ITS_COPY.where(_of(area)).order_by(watches.c.found.desc(), inquiries.c.sequence)
@@ -88,11 +88,15 @@ async def listed(connection: AsyncConnection, area: Area, start: int, limit: int
     return WatchPage(total, items, str(start + limit) if start + limit < total else None, found)
 
 
-async def _news(service: Service, incident: Incident, watch: Row[Any]) -> list[Candidate]:
+async def _new_candidates(service: Service, incident: Incident, watch: Row[Any]) -> list[Candidate]:
     passed_over = set(watch.passed_over)
-    finding = _finding(service, incident, watch.body, decode_copy(watch.data))
-    candidates = await finding._replace(newer_than=watch.quiet_at).candidates()
+    search = _search_for(service, incident, watch.body, decode_copy(watch.data))
+    candidates = await search._replace(newer_than=watch.quiet_at).candidates()
     return [each for each in candidates if not each.is_among(passed_over)]
+
+
+def _all_need_checking(candidates: list[Candidate]) -> bool:
+    return all(candidate.cautions for candidate in candidates)
 
 
 async def _try_again(service: Service, incident: Incident, were_found: bool) -> None:
@@ -107,9 +111,9 @@ async def _try_again(service: Service, incident: Incident, were_found: bool) -> 
         rows = (await connection.execute(due.order_by(watches.c.revision).limit(_AT_A_TIME))).all()
         if not rows:
             return
-        news = {row.inquiry: await _news(service, incident, row) for row in rows}
+        news = {row.inquiry: await _new_candidates(service, incident, row) for row in rows}
         found = [inquiry for inquiry, candidates in news.items() if candidates]
-        near = [inquiry for inquiry in found if all(each.cautions for each in news[inquiry])]
+        near = [inquiry for inquiry in found if _all_need_checking(news[inquiry])]
         await connection.execute(
             watches.update()
             .where(among(watches.c.inquiry, news))
@@ -123,7 +127,9 @@ async def keep_watch(service: Service) -> None:
         await asyncio.sleep(1)
         async with service.engine.connect() as connection:
             ids = list(await connection.scalars(select(watches.c.incident).distinct()))
-        for id in ids if service.bus.connected else ():
+        if not service.bus.connected:
+            continue
+        for id in ids:
             if incident := await service.part(Incidents).find(id):
                 # Those that show a match have a turn of their own, since the match may have been hidden.
                 await _try_again(service, incident, were_found=True)

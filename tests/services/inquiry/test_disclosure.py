@@ -51,7 +51,7 @@ laws, relations = st.sampled_from(list(NOT_ASKED)), st.sampled_from(get_args(Rel
 def told(facts, law, relation, body=CHIYODA, **more):
     """The fields of the answer, or None for not_held."""
     inquiry = msgspec.convert({"inquirer": INQUIRER | {"relation": relation}, "subject": {}, **more}, Inquiry)
-    person = people.published(next(iter(people_of(facts).values())), {})
+    person = people.as_published(next(iter(people_of(facts).values())), {})
     fields = person and fields_to_tell(person, law, inquiry, body)
     return None if fields is None else msgspec.to_builtins(tell(person.entry, fields)).keys() - {"written_at"}
 
@@ -135,6 +135,6 @@ def test_the_parts_of_an_item_are_told_with_it_and_not_without():
     ],
 )
 def test_form_5_says_whether_evacuee_and_whether_dead_or_injured(fields, expected):
-    entry = people.published(next(iter(people_of([record(**fields, consent=EVERYBODY)]).values())), {}).entry
+    entry = people.as_published(next(iter(people_of([record(**fields, consent=EVERYBODY)]).values())), {}).entry
     assert msgspec.structs.astuple(form5(entry, frozenset(["status"]))) == expected
     assert form5(entry, frozenset(["name"])) is None
