@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 
 from services.intake import store
 from services.intake.entries import urgent_restrictions
-from services.intake.entries.form_arrays import Arrival, LongArrays, as_the_incident_takes_them
+from services.intake.entries.form_arrays import EntryRequest, LongArrays, apply_closure_rules
 from services.intake.entries.group_commit import GroupCommit
 from services.intake.imports import importer, previews, uploads
 from services.intake.submissions import Submission
@@ -100,15 +100,16 @@ async def store_entries(
 
     An array is stored whole or not at all. The answer comes only after the commit.
     """
-    area, arrival = Area(incident.id, caller.org), Arrival(incident.id, caller, now())
+    area = Area(incident.id, caller.org)
+    entry_request = EntryRequest(incident.id, caller, now())
     if isinstance(body, list) and len(body) > _MOST_IN_A_SHORT_ARRAY:
-        submissions, held = await service.part(LongArrays).store(arrival, body)
+        submissions, held = await service.part(LongArrays).store(entry_request, body)
         return await _acknowledge(service, area, language, submissions, held)
-    return await store_a_few(service, area, language, arrival.submissions(arrival.check(body)))
+    return await store_a_few(service, area, language, entry_request.submissions(entry_request.check(body)))
 
 
 async def store_a_few(service: Service, area: Area, language: Language, submissions: list[Submission]) -> Stored:
-    submissions = as_the_incident_takes_them(service, submissions)
+    submissions = apply_closure_rules(service, submissions)
     held = await service.part(GroupCommit).store(submissions)
     return await _acknowledge(service, area, language, submissions, held)
 
@@ -212,12 +213,13 @@ async def show_saved_columns(service: ServiceDep, caller: CallerDep) -> SavedCol
 async def save_columns(service: ServiceDep, caller: CallerDep, body: JsonBody[Columns]) -> SavedColumns:
     """Replace the mapping that is applied to every roster that this account sends."""
     check_corrections(body.columns)
-    for letter in filter(is_a_letter, body.columns):
+    letters = [heading for heading in body.columns if is_a_letter(heading)]
+    if letters:
         raise invalid(
             "columns",
             _(
                 "A column's letter ({letter}) differs from file to file, and cannot be saved. Give its heading.",
-                letter=letter,
+                letter=letters[0],
             ),
         )
     async with service.engine.begin() as connection:

@@ -11,8 +11,14 @@ from shared.runtime.database import insert_rows
 async def _convert_entries(connection: AsyncConnection, incident: str, old: OldRows) -> None:
     numbers = await batches.add(connection, incident, [without_terms(row.data) for row in old])
     rows = [
-        {name: getattr(row, name) for name in ("id", "incident", "sequence", "entered_by", "digest")}
-        | {"number": number}
+        {
+            "id": row.id,
+            "incident": row.incident,
+            "sequence": row.sequence,
+            "entered_by": row.entered_by,
+            "digest": row.digest,
+            "number": number,
+        }
         for row, number in zip(old, numbers, strict=True)
     ]
     await connection.execute(insert_rows(entries, rows))

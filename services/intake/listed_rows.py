@@ -38,9 +38,9 @@ class Location(NamedTuple):
 class ListedRow(Struct, array_like=True, gc=False):
     """A row of a list, and the entry that stands for it. The whole numbers are digests, and 0 is "not given"."""
 
-    # In the latest file, or 0 if that lacked the row.
+    # Its position in the latest file, or 0 if that lacked the row.
     position: int
-    # Of the description, if there is no name.
+    # A digest of the name, or of the description if there is no name.
     name: int
     is_named: bool
     birth_date: int
@@ -103,7 +103,7 @@ def _key_of(entry: Entry, incident: str) -> UUID | None:
     return identity_key(incident, entry.name, entry.birth_date, entry.sex, entry.address)
 
 
-def _listed(
+def _row_from_entry(
     entry: Entry, person: UUID, is_complete: bool, position: int, sender: str, own_time: bool, departed_on: date | None
 ) -> ListedRow:
     name = name_key(entry.name or entry.kana or "")
@@ -116,7 +116,7 @@ def _listed(
         is_named=bool(name),
         birth_date=entry.birth_date.toordinal() if entry.birth_date else 0,
         sex=_known_digest(entry.sex or ""),
-        address=digest(entry.address and address_key(entry.address)),
+        address=digest(address_key(entry.address)) if entry.address else 0,
         age=_age(entry),
         is_dead=entry.status == "deceased",
         content=digest(json.encode([said if own_time else replace(said, written_at=None), departed_on])),
@@ -131,7 +131,7 @@ def _listed(
 
 
 def _listed_row(row: GoodRow, person: UUID, is_complete: bool, sender: str) -> ListedRow:
-    listed = _listed(row.entry, person, is_complete, row.position, sender, row.own_time, row.departed_on)
+    listed = _row_from_entry(row.entry, person, is_complete, row.position, sender, row.own_time, row.departed_on)
     if row.is_elsewhere and not listed.location:
         listed.location = Location(None, None, None)
     return listed
@@ -150,4 +150,4 @@ def listed_row_with_record(row: GoodRow, record: Record) -> ListedRow:
 def listed_record(record: Record, incident: str) -> ListedRow:
     """For an entry whose row is not known. One that had a time or a day of leaving will count as changed, once."""
     is_complete = _key_of(record.entry, incident) is not None
-    return _listed(record.entry, record.person, is_complete, record.position, record.entered_by, False, None)
+    return _row_from_entry(record.entry, record.person, is_complete, record.position, record.entered_by, False, None)

@@ -45,24 +45,25 @@ async def store_entries(transaction: Transaction, submissions: Sequence[Submissi
         numbers = await batches.add(
             transaction.connection, incident, [without_terms(json) for _, json in theirs.values()]
         )
-        rows = [
-            {
-                "id": id,
-                "incident": incident,
-                "number": number,
-                "entered_by": each.record.entered_by,
-                "digest": each.digest,
-            }
-            for id, number in zip(theirs, numbers, strict=True)
-            if (each := by_key[incident, id])
-        ]
+        rows = []
+        for id, number in zip(theirs, numbers, strict=True):
+            submission = by_key[incident, id]
+            rows.append(
+                {
+                    "id": id,
+                    "incident": incident,
+                    "number": number,
+                    "entered_by": submission.record.entered_by,
+                    "digest": submission.digest,
+                }
+            )
         insertion = insert_rows(entries, rows).on_conflict_do_nothing().returning(entries.c.id)
         inserted = list(await transaction.connection.scalars(insertion))
         new += [(by_key[incident, id], theirs[id]) for id in inserted]
         if len(inserted) < len(theirs):  # A retry.
             are_new = set(inserted)
             used = [number for id, number in zip(theirs, numbers, strict=True) if id in are_new]
-            await batches.take_back(transaction.connection, numbers, but_for=used)
+            await batches.delete_unused(transaction.connection, numbers, but_for=used)
     if len(new) < len(submissions):
         await _refuse_reused_ids(transaction.connection, submissions)
     await _announce(transaction, events_about(new), Counter(each.record.body for each, _ in new))
@@ -113,7 +114,12 @@ async def entered_by(
     page = select(entries.c.sequence, entries.c.number).where(own).order_by(entries.c.sequence.desc()).limit(limit)
     rows = (await connection.execute(page.where(entries.c.sequence < before) if before else page)).all()
     found = await batches.read(connection, (row.number for row in rows))
-    return total or 0, [(row.sequence, record) for row in rows if isinstance(record := found.get(row.number), Record)]
+    records = []
+    for row in rows:
+        record = found.get(row.number)
+        if isinstance(record, Record):
+            records.append((row.sequence, record))
+    return total or 0, records
 
 
 async def begin_import(

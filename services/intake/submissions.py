@@ -69,14 +69,14 @@ def marks_of(submission: Submission) -> list[Fact]:
     if earlier:
         facts += [
             Merge(**asdict(mark), renames=submission.is_renamed and mark.entry == earlier.entry)
-            for mark in _binding(record, earlier)
+            for mark in _merges_ahead(record, earlier)
         ]
         if submission.earlier_stay_ended_on and not record.after_closure:
             facts.append(_departure(record, earlier, submission.earlier_stay_ended_on))
     return facts
 
 
-def _binding(record: Record, earlier: Earlier) -> list[MergeAhead]:
+def _merges_ahead(record: Record, earlier: Earlier) -> list[MergeAhead]:
     """Whether or not the two are merged, what either withholds is withheld of both."""
     later = Earlier(record.id, record.person)
     if later.person == earlier.person:
@@ -96,15 +96,15 @@ def _binding(record: Record, earlier: Earlier) -> list[MergeAhead]:
     ]
 
 
-def _bindings(submission: Submission) -> list[MergeAhead]:
+def _all_merges_ahead(submission: Submission) -> list[MergeAhead]:
     others = filter(None, (submission.same_as, *submission.may_be))
-    return [mark for earlier in others for mark in _binding(submission.record, earlier)]
+    return [mark for earlier in others for mark in _merges_ahead(submission.record, earlier)]
 
 
 def urgent_restrictions(submission: Submission) -> list[Restriction]:
     if not refuses_someone_close(submission.record):
         return []
-    return [submission.record.statement(), *_bindings(submission)]
+    return [submission.record.statement(), *_all_merges_ahead(submission)]
 
 
 def events_about(submissions: list[tuple[Submission, Carried]]) -> list[OutboxRow]:
@@ -113,8 +113,8 @@ def events_about(submissions: list[tuple[Submission, Carried]]) -> list[OutboxRo
     for each, encoded in submissions:
         incident, record = each.incident, each.record
         stored[incident, record.body] += [encoded, *marks_of(each)]
-        if bindings := _bindings(each):
-            restrictions[incident, record.body, True] += bindings
+        if merges := _all_merges_ahead(each):
+            restrictions[incident, record.body, True] += merges
         if restricts(record):
             restrictions[incident, record.body, refuses_someone_close(record)].append(record.statement())
     rows = []
@@ -126,8 +126,9 @@ def events_about(submissions: list[tuple[Submission, Carried]]) -> list[OutboxRo
 
 
 def encoded_entries(submissions: list[Submission]) -> EncodedEntries:
-    """Of one or more, from the same roster."""
-    first, records = submissions[0], [carried(each.record) for each in submissions]
+    """Encodes one or more submissions from the same roster."""
+    first = submissions[0]
+    records = [carried(each.record) for each in submissions]
     return EncodedEntries(
         Area(first.incident, first.record.body),
         first.record.entered_by,

@@ -29,7 +29,7 @@ entries = Table(
     Column("incident", Text, primary_key=True),
     Column("sequence", BigInteger, Identity(), nullable=False),
     Column("entered_by", Text, nullable=False),
-    # Of what was typed, to tell a retry from another entry under the same id.
+    # A digest of what was typed, to tell a retry from another entry under the same id.
     Column("digest", LargeBinary, nullable=False),
     Column("number", BigInteger, nullable=False),
     Index("entries_by_clerk", "entered_by", "incident", "sequence"),
@@ -63,7 +63,7 @@ imports = Table(
     Index("imports_by_clerk", "entered_by", "incident", "received_at"),
 )
 
-# A list as its latest copy left it, under the id of that import. See `listings`.
+# A list as its latest copy left it, under the id of that import. See `imports.stored_lists`.
 lists = Table(
     "lists",
     metadata,

@@ -11,9 +11,9 @@ from fastapi import APIRouter, Depends
 from msgspec import Meta, Struct
 
 from services.intake import api, postal_codes, store
-from services.intake.entries.form_arrays import Arrival
+from services.intake.entries.form_arrays import EntryRequest
 from services.intake.entries.sealed_entries import Seal, Sealed
-from services.intake.entries.updates import CheckIn, checking_in, updating
+from services.intake.entries.updates import CheckIn, apply_check_in, link_to_earlier_entry
 from shared.bodies import bodies
 from shared.forms.form import Form
 from shared.incidents import Incident
@@ -110,22 +110,24 @@ async def store_sealed_entry(
     )
     typist = Account(queued.user, caller.org, caller.role) if vouched else caller
     try:
-        arrival = Arrival(incident.id, typist, now())
-        submissions = arrival.submissions(arrival.check(decode_json(queued.entry, Form)))
+        entry_request = EntryRequest(incident.id, typist, now())
+        submissions = entry_request.submissions(entry_request.check(decode_json(queued.entry, Form)))
         if queued.check_in:
-            submissions = [checking_in(queued.check_in, submissions[0])]
+            submissions = [apply_check_in(queued.check_in, submissions[0])]
         elif queued.follows:
             async with service.engine.connect() as connection:
                 earlier = (await store.records(connection, incident.id, [queued.follows])).get(queued.follows)
             if earlier and earlier.body == caller.org:
-                submissions = [updating(earlier, submissions[0], queued.moved_on, queued.same_stay)]
+                submissions = [link_to_earlier_entry(earlier, submissions[0], queued.moved_on, queued.same_stay)]
         return Receipt(await api.store_a_few(service, Area(incident.id, caller.org), language, submissions))
     except Invalid as refusal:
         receipt = Receipt(None, {field: phrase.say(language) for field, phrase in refusal.errors})
         if queued.user == caller.user or caller.role in ORGANISING:
-            receipt.entry, receipt.follows = queued.entry, queued.follows
+            receipt.entry = queued.entry
+            receipt.follows = queued.follows
             receipt.same_stay = queued.same_stay
-            receipt.moved_on, receipt.check_in = queued.moved_on, queued.check_in
+            receipt.moved_on = queued.moved_on
+            receipt.check_in = queued.check_in
         return receipt
 
 

@@ -27,19 +27,19 @@ _MOST_ERRORS_LISTED = 100
 _BYTES_IN_A_SLICE = 500_000
 
 
-class Checked(NamedTuple):
+class CheckedEntry(NamedTuple):
     position: int
     entry: Entry
     digest: bytes
 
 
-class Arrival(NamedTuple):
+class EntryRequest(NamedTuple):
     incident: str
     clerk: Account
     at: datetime
 
-    def check(self, body: Form | list[Form]) -> list[Checked]:
-        checked: list[Checked] = []
+    def check(self, body: Form | list[Form]) -> list[CheckedEntry]:
+        checked: list[CheckedEntry] = []
         errors: list[FieldError] = []
         forms = body if isinstance(body, list) else [body]
         entries = read_typed_forms(forms, [form.id or uuid4() for form in forms], self.at)
@@ -48,12 +48,12 @@ class Arrival(NamedTuple):
                 place = f"[{position}]." if isinstance(body, list) else ""
                 errors += [FieldError(place + field, phrase) for field, phrase in entry.errors]
             else:
-                checked.append(Checked(position, entry, digest_of(form, self.clerk.org)))
+                checked.append(CheckedEntry(position, entry, digest_of(form, self.clerk.org)))
         if errors:
             raise Invalid(errors[:_MOST_ERRORS_LISTED])
         return checked
 
-    def submissions(self, checked: list[Checked]) -> list[Submission]:
+    def submissions(self, checked: list[CheckedEntry]) -> list[Submission]:
         return [
             Submission(
                 self.incident,
@@ -64,8 +64,8 @@ class Arrival(NamedTuple):
         ]
 
 
-def as_the_incident_takes_them(service: Service, submissions: list[Submission]) -> list[Submission]:
-    """A closed one takes only entries that restrict."""
+def apply_closure_rules(service: Service, submissions: list[Submission]) -> list[Submission]:
+    """A closed incident takes only entries that restrict."""
     if service.registry_state.state_of(submissions[0].incident) != "closed":
         return submissions
     if not all(restricts(each.record) for each in submissions):
@@ -73,7 +73,7 @@ def as_the_incident_takes_them(service: Service, submissions: list[Submission]) 
     return [each._replace(record=replace(each.record, after_closure=True)) for each in submissions]
 
 
-def _in_slices(checked: list[Checked]) -> Iterator[list[Checked]]:
+def _in_slices(checked: list[CheckedEntry]) -> Iterator[list[CheckedEntry]]:
     some, size = [], 0
     for each in checked:
         some.append(each)
@@ -86,7 +86,7 @@ def _in_slices(checked: list[Checked]) -> Iterator[list[Checked]]:
 
 
 class LongArrays:
-    """Each has a transaction of its own, so that no single entry waits for it.
+    """Stores each long array in a transaction of its own, so that no single entry waits for it.
 
     On its way to the database an entry grows to ten times its length, so only a slice is on that way at a time.
     """
@@ -96,16 +96,18 @@ class LongArrays:
         # They must leave connections for the single entries.
         self._turns = asyncio.Semaphore(2)
 
-    async def store(self, arrival: Arrival, forms: list[Form]) -> tuple[list[Submission], bool]:
-        """What was stored, less its search terms, and whether the area is holding its entries back."""
-        checked = await asyncio.to_thread(arrival.check, forms)
+    async def store(self, entry_request: EntryRequest, forms: list[Form]) -> tuple[list[Submission], bool]:
+        """Returns what was stored, without its search terms, and whether the area is holding its entries back."""
+        checked = await asyncio.to_thread(entry_request.check, forms)
         stored: list[Submission] = []
         async with self._turns, self._service.transaction() as transaction:
             for some in _in_slices(checked):
-                submissions = await asyncio.to_thread(arrival.submissions, some)
-                submissions = as_the_incident_takes_them(self._service, submissions)
+                submissions = await asyncio.to_thread(entry_request.submissions, some)
+                submissions = apply_closure_rules(self._service, submissions)
                 await store.store_entries(transaction, submissions)
                 stored += [each._replace(record=replace(each.record, terms=NO_TERMS)) for each in submissions]
             await self._service.part(EntryNotes).add(transaction, [sender_of(stored[0])])
-            holds = await read_holds(transaction.connection, tables.holds, arrival.incident, arrival.clerk.org)
+            holds = await read_holds(
+                transaction.connection, tables.holds, entry_request.incident, entry_request.clerk.org
+            )
         return stored, holds.entries

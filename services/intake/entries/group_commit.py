@@ -16,7 +16,7 @@ from shared.runtime.replicas import areas_holding
 from shared.runtime.service import Service, Transaction
 
 _MOST_ENTRIES_IN_A_COMMIT = 1000
-_GATHERING = 0.05
+_GATHERING_SECONDS = 0.05
 
 
 class Sender(NamedTuple):
@@ -32,7 +32,7 @@ class Sender(NamedTuple):
 
 
 def sender_of(submission: Submission) -> Sender | None:
-    """From the request in hand."""
+    """Reads the sender from the current request."""
     request = audit_context()
     if not request.caller:
         return None
@@ -73,7 +73,8 @@ class EntryNotes:
     async def add(self, transaction: Transaction, senders: Iterable[Sender | None]) -> None:
         minute = now().isoformat(timespec="minutes")
         if minute != self._minute:
-            self._minute, self._noted = minute, set()
+            self._minute = minute
+            self._noted = set()
         noted = self._noted
         if new := {sender for sender in senders if sender and sender not in noted}:
             notes = [_note(sender, minute) for sender in new]
@@ -94,7 +95,7 @@ class GroupCommit:
             service.spawn,
             _MOST_ENTRIES_IN_A_COMMIT,
             size_of=lambda request: len(request.submissions),
-            gathering=_GATHERING,
+            gathering=_GATHERING_SECONDS,
         )
 
     async def store(self, submissions: list[Submission]) -> bool:
@@ -111,4 +112,5 @@ class GroupCommit:
             if isinstance(error, Problem) and len(group) > 1:  # One sender's fault is not the others'.
                 return [(await self._commit([request]))[0] for request in group]
             return [error] * len(group)
-        return [(first.incident, first.record.body) in holding for (first, *_), _sender in group]
+        first_submissions = (request.submissions[0] for request in group)
+        return [(first.incident, first.record.body) in holding for first in first_submissions]

@@ -21,7 +21,7 @@ from shared.storage.batch_format import contents
 _BATCHES_AT_A_TIME = 50
 
 
-def _joining(incident: str, record: Record) -> list[MergeAhead]:
+def _merges_with_new_key(incident: str, record: Record) -> list[MergeAhead]:
     entry = record.entry
     key = identity_key(incident, entry.name, entry.birth_date, entry.sex, entry.address)
     if key is None or key == record.person:
@@ -43,7 +43,7 @@ def _joining(incident: str, record: Record) -> list[MergeAhead]:
 
 
 async def rekey_some(connection: AsyncConnection, after: int) -> int | None:
-    """Goes on from a batch, and returns the last that it took. Doing it again adds nothing."""
+    """Takes some batches after the given one, and returns the id of the last. Doing it again adds nothing."""
     table = batches.table
     rows = (
         await connection.execute(select(table).where(table.c.id > after).order_by(table.c.id).limit(_BATCHES_AT_A_TIME))
@@ -52,7 +52,7 @@ async def rekey_some(connection: AsyncConnection, after: int) -> int | None:
     for row in rows:
         for record in map(read_fact, contents(row.data)):
             if isinstance(record, Record) and record.key_version < KEY_VERSION:
-                marks[Area(row.incident, record.body)] += _joining(row.incident, record)
+                marks[Area(row.incident, record.body)] += _merges_with_new_key(row.incident, record)
     events = []
     for (incident, body), ahead in marks.items():
         events += outbox_rows(RestrictionsStated(incident=incident, area=body, facts=ahead), urgent=True)

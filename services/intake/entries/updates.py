@@ -22,7 +22,7 @@ class CheckIn(Struct, forbid_unknown_fields=True):
     number: Annotated[int, Meta(ge=0, le=11)]
 
 
-def updating(earlier: Record, later: Submission, moved_on: date | None, same_stay: bool) -> Submission:
+def link_to_earlier_entry(earlier: Record, later: Submission, moved_on: date | None, same_stay: bool) -> Submission:
     """A correction that was begun from a person's own entry is that person, whatever it changes."""
     record = later.record
     same_stay = same_stay and earlier.entry.location == record.entry.location
@@ -41,7 +41,7 @@ def _says_the_same_of_who(earlier: Record, later: Record) -> bool:
     return earlier.likeness == later.likeness and earlier.entry.description == later.entry.description
 
 
-def checking_in(scanned: CheckIn, submission: Submission) -> Submission:
+def apply_check_in(scanned: CheckIn, submission: Submission) -> Submission:
     """A code that is scanned again gives the same people, although they lack one of the four items.
 
     Two families may have typed the same, so a code without a random part counts only at the same place.

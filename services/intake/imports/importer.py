@@ -15,8 +15,8 @@ from services.intake.entries import reinstatements
 from services.intake.entries.urgent_restrictions import ONLY_THE_RESTRICTION
 from services.intake.imports import stored_lists
 from services.intake.imports.packed_rows import PackedRows
-from services.intake.imports.prepared_rows import Batch, Job, Prepared, Survey, submission_of
-from services.intake.imports.reader_processes import Readers
+from services.intake.imports.prepared_rows import Batch, Job, PreparedRow, Survey, submission_of
+from services.intake.imports.reader_processes import ReaderPool
 from services.intake.imports.recognition import NEW, Comparison
 from services.intake.imports.row_pairs import may_continue
 from services.intake.imports.spool import Spool
@@ -66,7 +66,7 @@ class ImportResult(Understanding, kw_only=True):
     passed_over: int = 0
 
 
-async def _originals(transaction: Transaction, incident: str, body: str, rows: list[Prepared]) -> dict[UUID, Record]:
+async def _originals(transaction: Transaction, incident: str, body: str, rows: list[PreparedRow]) -> dict[UUID, Record]:
     """The entry that each row was exported from, if this body made it or would get it in a report."""
     exported = [(row.exported_id, row.record.entry) for row in rows if row.exported_id]
     stored = await store.records(transaction.connection, incident, [id for id, _ in exported]) if exported else {}
@@ -77,7 +77,7 @@ async def _originals(transaction: Transaction, incident: str, body: str, rows: l
     }
 
 
-def _continuing(submission: Submission, comparison: Comparison) -> Submission:
+def _link_to_earlier_row(submission: Submission, comparison: Comparison) -> Submission:
     """Joins a row to the person whom an earlier copy had."""
     record, earlier = submission.record, comparison.same_as
     if earlier is None:
@@ -91,26 +91,31 @@ def _continuing(submission: Submission, comparison: Comparison) -> Submission:
 
 
 class _Import:
-    def __init__(self, service: Service, listing: stored_lists.Listing, cleared_at: datetime | None) -> None:
-        self._service, self._listing, self._cleared_at = service, listing, cleared_at
-        self._area = Area(listing.incident, listing.clerk.org)
+    def __init__(self, service: Service, uploaded: stored_lists.UploadedList, cleared_at: datetime | None) -> None:
+        self._service = service
+        self._uploaded = uploaded
+        self._cleared_at = cleared_at
+        self._area = Area(uploaded.incident, uploaded.clerk.org)
         self._comparisons: dict[int, Comparison] | None = None
         self.changed = self.locations_kept = self.doubtful = 0
 
     async def _compare(self, connection: AsyncConnection) -> dict[int, Comparison]:
-        """Once, unless another copy of the list has come in meanwhile."""
-        if self._comparisons is None or not await stored_lists.is_the_latest_copy(connection, self._listing.id):
+        """Compares only once, unless another copy of the list has come in meanwhile."""
+        if self._comparisons is None or not await stored_lists.is_the_latest_copy(connection, self._uploaded.id):
             await stored_lists.list_imports_of_format_1(connection, *self._area)
-            self._comparisons = await stored_lists.take(connection, self._listing)
+            self._comparisons = await stored_lists.take(connection, self._uploaded)
         return self._comparisons
 
-    def _submission(self, row: Prepared, comparison: Comparison) -> Submission:
-        self.changed += comparison.verdict == "changed"
-        self.doubtful += comparison.is_doubtful
-        self.locations_kept += bool(comparison.kept_location)
-        return _continuing(submission_of(row, self._area.incident, self._listing.id), comparison)
+    def _submission(self, row: PreparedRow, comparison: Comparison) -> Submission:
+        if comparison.verdict == "changed":
+            self.changed += 1
+        if comparison.is_doubtful:
+            self.doubtful += 1
+        if comparison.kept_location:
+            self.locations_kept += 1
+        return _link_to_earlier_row(submission_of(row, self._area.incident, self._uploaded.id), comparison)
 
-    def _edited(self, submission: Submission, original: Record) -> Submission:
+    def _link_edited_row(self, submission: Submission, original: Record) -> Submission:
         """A row that was exported, and has been changed since. It may also have been reused for someone else."""
         earlier = listed_record(original, self._area.incident)
         if submission.same_as:
@@ -125,33 +130,37 @@ class _Import:
         """Returns how many were entered."""
         async with self._service.transaction() as transaction:
             await lock(transaction.connection, ("intake", *self._area))
-            rows_done = await store.rows_done(transaction.connection, self._listing.id)
+            rows_done = await store.rows_done(transaction.connection, self._uploaded.id)
             if rows_done >= rows_before + batch.length:
                 return 0
             comparisons = await self._compare(transaction.connection)
-            await store.note_progress(transaction.connection, self._listing.id, rows_before + batch.length)
+            await store.note_progress(transaction.connection, self._uploaded.id, rows_before + batch.length)
             if batch.if_all_are_new and not comparisons and rows_done == rows_before:
                 await store.store_encoded(transaction, batch.if_all_are_new)
                 return batch.good
             return await self._store_row_by_row(transaction, batch.rows(), comparisons)
 
     async def _store_row_by_row(
-        self, transaction: Transaction, rows: list[Prepared], comparisons: dict[int, Comparison]
+        self, transaction: Transaction, rows: list[PreparedRow], comparisons: dict[int, Comparison]
     ) -> int:
-        area, again = self._area, self._listing.again
+        area = self._area
+        again = self._uploaded.again
         originals = await _originals(transaction, *area, rows)
-        new, passed_up, reinstated = [], [], list[Fact]()
+        new = []
+        passed_up = []
+        reinstated: list[Fact] = []
         for row in rows:
             comparison = comparisons.get(row.record.position, NEW)
             is_to_enter = again or comparison.verdict != "same"
-            submission, entry = self._submission(row, comparison), row.record.entry
+            submission = self._submission(row, comparison)
+            entry = row.record.entry
             original = originals.get(entry.id)
             own = original is not None and original.body == area.body
             # An export gives the restrictions in force, so even an unedited row may differ from its entry.
             reloaded = row.unedited and (own or self._cleared_at is not None)
             if again or not original or not (reloaded or original.entry == replace(entry, id=original.id)):
                 if is_to_enter:
-                    new.append(self._edited(submission, original) if original else submission)
+                    new.append(self._link_edited_row(submission, original) if original else submission)
             elif own and self._cleared_at and original.received_at < self._cleared_at:
                 reinstated.append(reinstatements.reinstatement(original, submission.record, self._cleared_at))
             elif not own and is_to_enter:
@@ -161,7 +170,7 @@ class _Import:
         return len(passed_up) + len(reinstated) + await store.store_entries(transaction, new)
 
 
-def _no_time(count: int, received_at: datetime) -> Phrase:
+def _no_time_warning(count: int, received_at: datetime) -> Phrase:
     time = f"{received_at:%Y-%m-%d %H:%M}"
     return _(
         "{count} rows had no time, so they count as written when received, at {time}. "
@@ -171,21 +180,21 @@ def _no_time(count: int, received_at: datetime) -> Phrase:
     )
 
 
-def _passed_over(count: int) -> Phrase:
+def _passed_over_warning(count: int) -> Phrase:
     return _(
         "This incident is closed, so {count} rows that hold no refusal, limit or protection were not stored.",
         count=count,
     )
 
 
-def _locations_kept(count: int) -> Phrase:
+def _locations_kept_warning(count: int) -> Phrase:
     return _(
         "{count} rows gave no location, and keep that of the earlier copy. To change it, send them with `location`.",
         count=count,
     )
 
 
-def _doubtful(count: int) -> Phrase:
+def _doubtful_warning(count: int) -> Phrase:
     return pgettext(
         "after storing",
         "{count} rows have the name or birth date of a row that has gone, but may be someone else, and are stored as "
@@ -220,11 +229,13 @@ async def import_roster(
     service: Service, opened: Incident, clerk: Account, upload: Upload, language: Language
 ) -> tuple[ImportResult, bool]:
     """The result, and whether any row refused someone close."""
-    incident, received_at = opened.id, now()
+    incident = opened.id
+    received_at = now()
     id, fingerprint, cleared_at, is_closed = await name_import(service, Area(incident, clerk.org), upload)
     # A row is known by the list around it, so none is stored until all are read.
-    batches, listed = Spool(), PackedRows(ListedRow)
-    async with service.part(Readers).open(upload.file, upload.corrections, upload.clarifications, language) as read:
+    batches = Spool()
+    listed = PackedRows(ListedRow)
+    async with service.part(ReaderPool).open(upload.file, upload.corrections, upload.clarifications, language) as read:
         survey = await read(None)
         assert isinstance(survey, Survey)
         if survey.is_of_a_drill and not opened.drill:
@@ -240,9 +251,11 @@ async def import_roster(
             batches.append(pickle.dumps(step))
             step = await read(None)
     assert isinstance(step, Understanding)
-    result.rejected, result.rejected_count = step.rejected, step.rejected_count
-    result.rejected_csv, result.unknown_statuses = step.rejected_csv, step.unknown_statuses
-    listing = stored_lists.Listing(
+    result.rejected = step.rejected
+    result.rejected_count = step.rejected_count
+    result.rejected_csv = step.rejected_csv
+    result.unknown_statuses = step.unknown_statuses
+    uploaded = stored_lists.UploadedList(
         id,
         incident,
         clerk,
@@ -253,16 +266,19 @@ async def import_roster(
         upload.new_list,
         upload.is_on_the_internet,
     )
-    storing, rows_before, undated, refusals = _Import(service, listing, cleared_at), 0, 0, False
+    writer = _Import(service, uploaded, cleared_at)
+    rows_before = 0
+    undated = 0
+    refusals = False
     for pickled in batches:
         batch: Batch = pickle.loads(pickled)
         result.accepted += batch.good
         result.passed_over += batch.passed_over
-        result.already_stored += batch.good - await storing.store(batch, rows_before)
+        result.already_stored += batch.good - await writer.store(batch, rows_before)
         rows_before += batch.length
         undated += batch.undated
         refusals = refusals or batch.refuses_someone_close
-    result.changed = storing.changed
+    result.changed = writer.changed
 
     if is_closed and not result.accepted:
         raise closed()
@@ -273,14 +289,14 @@ async def import_roster(
     if result.already_stored and not upload.again:
         warnings.append(_STORED_EARLIER)
     if undated:
-        warnings.append(_no_time(undated, received_at))
-    if storing.locations_kept:
-        warnings.append(_locations_kept(storing.locations_kept))
-    if storing.doubtful:
-        warnings.append(_doubtful(storing.doubtful))
+        warnings.append(_no_time_warning(undated, received_at))
+    if writer.locations_kept:
+        warnings.append(_locations_kept_warning(writer.locations_kept))
+    if writer.doubtful:
+        warnings.append(_doubtful_warning(writer.doubtful))
     if is_closed:
         warnings.append(ONLY_THE_RESTRICTION)
     if result.passed_over:
-        warnings.append(_passed_over(result.passed_over))
+        warnings.append(_passed_over_warning(result.passed_over))
     result.warnings = [warning.say(language) for warning in warnings]
     return result, refusals

@@ -14,7 +14,7 @@ T = TypeVar("T")
 _AT_A_TIME = 500
 
 
-def as_a_part(rows: Sequence[object]) -> bytes:
+def pack_part(rows: Sequence[object]) -> bytes:
     return compressed(msgpack.encode(rows))
 
 
@@ -26,7 +26,7 @@ class PackedRows(Generic[T]):
     def add(self, rows: Iterable[T]) -> Self:
         remaining = iter(rows)
         while some := list(islice(remaining, _AT_A_TIME)):
-            self.parts.append(as_a_part(some))
+            self.parts.append(pack_part(some))
         return self
 
     def __iter__(self) -> Iterator[T]:

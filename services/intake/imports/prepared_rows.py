@@ -10,7 +10,7 @@ import zstandard
 from msgspec import Struct, json
 from msgspec.structs import replace
 
-from services.intake.imports.packed_rows import as_a_part
+from services.intake.imports.packed_rows import pack_part
 from services.intake.listed_rows import listed_row_with_record
 from services.intake.submissions import EncodedEntries, Submission, encoded_entries
 from shared.forms.parser import make_record
@@ -46,7 +46,7 @@ class Job(NamedTuple):
     is_closed: bool
 
 
-class Prepared(Struct, array_like=True, gc=False):
+class PreparedRow(Struct, array_like=True, gc=False):
     record: Record
     departed_on: date | None
     exported_id: UUID | None
@@ -54,11 +54,11 @@ class Prepared(Struct, array_like=True, gc=False):
     dated: bool
 
 
-_GOOD = json.Decoder(list[Prepared])
+_PREPARED_ROWS = json.Decoder(list[PreparedRow])
 
 
 class Batch(NamedTuple):
-    """Whoever reads it encodes all that is stored of it. Its rows are decoded only if some are not simply new."""
+    """The process that reads the rows also encodes all that is stored. They are decoded only if some are not new."""
 
     encoded_rows: bytes
     listed_rows: bytes
@@ -71,21 +71,21 @@ class Batch(NamedTuple):
     undated: int
     refuses_someone_close: bool
 
-    def rows(self) -> list[Prepared]:
-        return _GOOD.decode(zstandard.decompress(self.encoded_rows))
+    def rows(self) -> list[PreparedRow]:
+        return _PREPARED_ROWS.decode(zstandard.decompress(self.encoded_rows))
 
 
 Step = Survey | Batch | Understanding
 
 
-def _prepared(row: GoodRow, job: Job) -> Prepared:
+def _prepare_row(row: GoodRow, job: Job) -> PreparedRow:
     record = make_record(row.entry, job.incident, job.clerk, job.received_at, row.position, job.correlation_id)
     if job.is_closed:
         record = replace(record, after_closure=True)
-    return Prepared(record, row.departed_on, row.exported_id, row.unedited, row.dated)
+    return PreparedRow(record, row.departed_on, row.exported_id, row.unedited, row.dated)
 
 
-def submission_of(row: Prepared, incident: str, import_id: UUID) -> Submission:
+def submission_of(row: PreparedRow, incident: str, import_id: UUID) -> Submission:
     """The import's id stands for the file, and the entry's for the row. So there is no more to compare on a retry."""
     return Submission(incident, row.record, import_id.bytes, row.departed_on)
 
@@ -95,7 +95,7 @@ def _batch(job: Job, language: Language, results: list[GoodRow | BadRow]) -> tup
     fold_ahead({text for row in good for text in (row.entry.name, row.entry.kana, row.entry.address) if text})
     taken, listed = [], []
     for row in good:
-        prepared = _prepared(row, job)
+        prepared = _prepare_row(row, job)
         if not job.is_closed or restricts(prepared.record):
             taken.append(prepared)
             listed.append(listed_row_with_record(row, prepared.record))
@@ -104,7 +104,7 @@ def _batch(job: Job, language: Language, results: list[GoodRow | BadRow]) -> tup
         encoded = encoded_entries([submission_of(row, job.incident, job.id) for row in taken])
     batch = Batch(
         encoded_rows=compressed(json.encode(taken)),
-        listed_rows=as_a_part(listed),
+        listed_rows=pack_part(listed),
         if_all_are_new=encoded,
         good=len(taken),
         length=len(results),
@@ -118,13 +118,16 @@ def _batch(job: Job, language: Language, results: list[GoodRow | BadRow]) -> tup
 def steps(
     file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language, may_fork: bool = False
 ) -> Generator[Step, Job | None, None]:
-    """First the survey. Once it has been sent the job, the batches, and last what was rejected."""
+    """Yields the survey first. Once it has been sent the job, it yields the batches, and last what was rejected."""
     with Roster(file, ENTRIES, corrections, clarifications) as roster:
-        (understanding := Understanding()).describe(roster, language)
+        understanding = Understanding()
+        understanding.describe(roster, language)
         job = yield Survey(understanding, roster.length, roster.is_of_a_drill)
         assert job
-        rejected, mending, make = Understanding(), RejectedRowsFile(), partial(_batch, job, language)
+        rejected = Understanding()
+        rejected_file = RejectedRowsFile()
+        make = partial(_batch, job, language)
         for batch, bad in read_in_batches(roster, str(job.id), job.defaults, job.received_at, make, may_fork):
-            rejected.reject(bad, mending)
+            rejected.reject(bad, rejected_file)
             yield batch
         yield rejected

@@ -71,13 +71,13 @@ class ComparedPreview(Preview, kw_only=True):
             self.same += 1
         elif verdict == "changed":
             self.changed += 1
-            _name(self.changed_rows, row)
+            _add_to_named_rows(self.changed_rows, row)
         else:
             self.new += 1
-            _name(self.new_rows, row)
+            _add_to_named_rows(self.new_rows, row)
         if comparison.is_doubtful:
             self.doubtful += 1
-            _name(self.doubtful_rows, row)
+            _add_to_named_rows(self.doubtful_rows, row)
         if comparison.kept_location:
             self.locations_kept += 1
         elif row.listed.location is None and verdict != "same":
@@ -91,7 +91,7 @@ class _Row(NamedTuple):
     exported_id: UUID | None
 
 
-def _name(named: list[NamedRow], row: _Row) -> None:
+def _add_to_named_rows(named: list[NamedRow], row: _Row) -> None:
     if len(named) < _MOST_ROWS_NAMED:
         named.append(row.named)
 
@@ -105,7 +105,8 @@ def _read(
     result: Preview, upload: Upload, language: Language, incident: str = "", sender: str = ""
 ) -> tuple[PackedRows[_Row], int]:
     """Fills in the result. With an incident, it returns the good rows, and the number of all."""
-    rows, mending = PackedRows(_Row), RejectedRowsFile()
+    rows = PackedRows(_Row)
+    rejected_file = RejectedRowsFile()
     result.statuses = dict(upload.clarifications.statuses)
     with Roster(upload.file, ENTRIES, upload.corrections, upload.clarifications) as roster:
         result.describe(roster, language)
@@ -114,18 +115,19 @@ def _read(
             result.accepted += len(good)
             result.undated += sum(not row.dated for row in good)
             result.sample += [row.entry for row in good[: _SAMPLE - len(result.sample)]]
-            result.reject(bad, mending)
+            result.reject(bad, rejected_file)
             if incident:
                 rows.add(_row(row, incident, sender) for row in good)
         return rows, roster.length
 
 
 def preview(upload: Upload, language: Language) -> Preview:
-    _read(result := Preview(), upload, language)
+    result = Preview()
+    _read(result, upload, language)
     return result
 
 
-async def _own_exported(service: Service, area: Area, rows: PackedRows[_Row]) -> set[UUID]:
+async def _exported_from_own_entries(service: Service, area: Area, rows: PackedRows[_Row]) -> set[UUID]:
     ids = await asyncio.to_thread(lambda: [row.exported_id for row in rows if row.exported_id])
     own: set[UUID] = set()
     async with service.engine.connect() as connection:
@@ -138,7 +140,8 @@ async def _own_exported(service: Service, area: Area, rows: PackedRows[_Row]) ->
 async def compared_preview(
     service: Service, incident: str, clerk: Account, upload: Upload, language: Language
 ) -> ComparedPreview:
-    area, result = Area(incident, clerk.org), ComparedPreview()
+    area = Area(incident, clerk.org)
+    result = ComparedPreview()
     id, sha256, cleared_at, _ = await name_import(service, area, upload)
     rows, length = await asyncio.to_thread(_read, result, upload, language, incident, clerk.user)
     async with service.engine.begin() as connection:
@@ -149,11 +152,11 @@ async def compared_preview(
             return result
     listed = await asyncio.to_thread(PackedRows(ListedRow).add, (row.listed for row in rows))
     async with service.engine.begin() as connection:
-        listing = stored_lists.Listing(
+        uploaded = stored_lists.UploadedList(
             id, incident, clerk, sha256, length, listed, upload.again, upload.new_list, upload.is_on_the_internet
         )
-        comparisons = await stored_lists.compare(connection, listing)
-    stored = set() if cleared_at else await _own_exported(service, area, rows)
+        comparisons = await stored_lists.compare(connection, uploaded)
+    stored = set() if cleared_at else await _exported_from_own_entries(service, area, rows)
 
     def count_the_rows() -> None:
         for row in rows:

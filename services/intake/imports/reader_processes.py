@@ -39,7 +39,7 @@ def _send(message: Step | Problem) -> None:
 
 
 def work() -> None:
-    """The other process."""
+    """The entry point of the reader process."""
     os.nice(2)  # Requests come first.
     collect_garbage_seldom()
     descriptor, corrections, clarifications, language = pickle.load(sys.stdin.buffer)
@@ -47,9 +47,11 @@ def work() -> None:
         reading = steps(file, corrections, clarifications, language, may_fork=True)
         try:
             _send(next(reading))
-            _send(step := reading.send(pickle.load(sys.stdin.buffer)))
+            step = reading.send(pickle.load(sys.stdin.buffer))
+            _send(step)
             while not isinstance(step, Understanding):
-                _send(step := next(reading))
+                step = next(reading)
+                _send(step)
         except Problem as problem:
             _send(problem)
 
@@ -58,7 +60,8 @@ def work() -> None:
 async def _in_a_process(
     file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language
 ) -> AsyncIterator[Reader]:
-    descriptor, pipe = file.fileno(), asyncio.subprocess.PIPE
+    descriptor = file.fileno()
+    pipe = asyncio.subprocess.PIPE
     file.flush()
     os.lseek(descriptor, 0, os.SEEK_SET)
     # A traceback of its own might quote a row.
@@ -100,7 +103,7 @@ async def _in_a_process(
         await process.wait()
 
 
-class Readers:
+class ReaderPool:
     def __init__(self, service: "Service") -> None:
         self._bulk = service.bulk
         self._processes = asyncio.Semaphore(_MOST_PROCESSES)

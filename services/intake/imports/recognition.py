@@ -9,11 +9,11 @@ from uuid import UUID
 
 from msgspec.structs import replace
 
-from services.intake.imports.row_pairs import Pair, grouped, may_continue, pair_off
+from services.intake.imports.row_pairs import Pair, group_by, may_continue, pair_rows
 from services.intake.listed_rows import Earlier, ListedRow, Location
 
 Verdict = Literal["new", "changed", "same"]
-# So many people in common are no coincidence: at one place, and at any.
+# This many people in common are no coincidence: a few at the same place, or many at any place.
 _A_FEW, _MANY = 3, 10
 _MOST_BOUND = 5
 
@@ -28,7 +28,7 @@ class Uploader(NamedTuple):
         return self.is_an_organiser or (row.sender == self.sender and not (row.is_private and self.is_on_the_internet))
 
     def may_know_of(self, row: ListedRow) -> bool:
-        """That the row is on a list, of which the uploader has shown that they hold a copy."""
+        """Whether the uploader may learn that the row is on a list, having shown that they hold a copy of it."""
         return self.may_see(row) or not row.is_private
 
 
@@ -83,7 +83,7 @@ def _is_the_whole_list(pairs: list[Pair], length: int, earlier: EarlierList, pre
     )
 
 
-def _of_an_excerpt(pairs: list[Pair], counted: list[Pair], length: int, uploader: Uploader) -> list[Pair]:
+def _pairs_of_an_excerpt(pairs: list[Pair], counted: list[Pair], length: int, uploader: Uploader) -> list[Pair]:
     """The file is a small part of the list. A name alone is then as likely to be a newcomer's."""
 
     def fits(pair: Pair) -> bool:
@@ -98,18 +98,18 @@ def _of_an_excerpt(pairs: list[Pair], counted: list[Pair], length: int, uploader
 
 def copy_of(rows: Sequence[ListedRow], earlier: EarlierList, uploader: Uploader) -> Copy | None:
     """None if the rows are neither that list again, nor a part of it."""
-    pairs = pair_off(rows, earlier.rows, earlier.rows if earlier.is_this_file else ())
+    pairs = pair_rows(rows, earlier.rows, earlier.rows if earlier.is_this_file else ())
     # Someone hidden must not tip the balance, or the verdicts on the others would show that they are on the list.
     known = [row for row in earlier.rows if uploader.may_know_of(row)]
     counted = [pair for pair in pairs if uploader.may_know_of(pair.old)] if known else pairs
     present = sum(not row.is_absent for row in known or earlier.rows)
     if _is_the_whole_list(counted, len(rows), earlier, present):
         return Copy(earlier, earlier.rows, is_in_full=True)
-    excerpt = _of_an_excerpt(pairs, counted, len(rows), uploader)
+    excerpt = _pairs_of_an_excerpt(pairs, counted, len(rows), uploader)
     return Copy(earlier, [pair.old for pair in excerpt], is_in_full=False) if excerpt else None
 
 
-def _continued(new: ListedRow, old: ListedRow, uploader: Uploader) -> Comparison:
+def _compare_pair(new: ListedRow, old: ListedRow, uploader: Uploader) -> Comparison:
     is_silent_on_the_place = new.location is None and new.is_dead == old.is_dead
     is_at_the_same_place = is_silent_on_the_place or new.location == old.location
     verdict: Verdict = (
@@ -125,9 +125,10 @@ def _continued(new: ListedRow, old: ListedRow, uploader: Uploader) -> Comparison
     )
 
 
-def _doubts(unpaired: list[ListedRow], gone: list[ListedRow], uploader: Uploader) -> dict[int, Comparison]:
-    """About new rows that have the name, or the birth date, of one that has gone."""
-    by_name, by_birth_date = grouped(gone, lambda row: row.name), grouped(gone, lambda row: (row.birth_date, row.sex))
+def _compare_unpaired(unpaired: list[ListedRow], gone: list[ListedRow], uploader: Uploader) -> dict[int, Comparison]:
+    """Finds the new rows that have the name, or the birth date, of a row that has gone."""
+    by_name = group_by(gone, lambda row: row.name)
+    by_birth_date = group_by(gone, lambda row: (row.birth_date, row.sex))
     doubts = {}
     for row in unpaired:
         alike = by_name.get(row.name, [])[:_MOST_BOUND]
@@ -141,7 +142,7 @@ def _doubts(unpaired: list[ListedRow], gone: list[ListedRow], uploader: Uploader
     return doubts
 
 
-def _as_listed_now(pair: Pair, comparison: Comparison, again: bool) -> ListedRow:
+def _updated_list_row(pair: Pair, comparison: Comparison, again: bool) -> ListedRow:
     new, old = pair
     before = replace(old, position=new.position, before=None)
     if comparison.verdict == "same" and not again:
@@ -155,16 +156,19 @@ def compare(
 ) -> tuple[dict[int, Comparison], list[ListedRow]]:
     """What is known of each position that is not simply new, and the one list that takes the place of the copies."""
     of_this_file = [row for copy in copies if copy.earlier.is_this_file for row in copy.comparable]
-    pairs = pair_off(rows, [row for copy in copies for row in copy.comparable], of_this_file)
-    comparisons = {new.position: _continued(new, old, uploader) for new, old in pairs}
-    listed = [_as_listed_now(pair, comparisons[pair.new.position], again) for pair in pairs]
+    pairs = pair_rows(rows, [row for copy in copies for row in copy.comparable], of_this_file)
+    comparisons = {new.position: _compare_pair(new, old, uploader) for new, old in pairs}
+    listed = [_updated_list_row(pair, comparisons[pair.new.position], again) for pair in pairs]
     unpaired = [row for row in rows if row.position not in comparisons]
-    paired, gone = {id(pair.old) for pair in pairs}, []
+    paired = {id(pair.old) for pair in pairs}
+    gone = []
     for copy in copies:
-        for old in (row for row in copy.earlier.rows if id(row) not in paired):
+        for old in copy.earlier.rows:
+            if id(old) in paired:
+                continue
             if copy.is_in_full and old.is_named and not old.is_absent:
                 gone.append(old)
             # A few rows that are sent by themselves say nothing about the others.
             position = old.position if copy.earlier.is_this_file else 0
             listed.append(replace(old, position=position, is_absent=old.is_absent or copy.is_in_full))
-    return comparisons | _doubts(unpaired, gone, uploader), unpaired + listed
+    return comparisons | _compare_unpaired(unpaired, gone, uploader), unpaired + listed

@@ -26,7 +26,12 @@ class Pair(NamedTuple):
 
     @property
     def contradictions(self) -> int:
-        return _differ(self.old.sex, self.new.sex) + _differ(self.old.address, self.new.address)
+        count = 0
+        if _differ(self.old.sex, self.new.sex):
+            count += 1
+        if _differ(self.old.address, self.new.address):
+            count += 1
+        return count
 
 
 def _differ(a: int, b: int) -> bool:
@@ -43,14 +48,14 @@ def may_continue(old: ListedRow, new: ListedRow) -> bool:
     return not pair.contradictions and (old.age is None or new.age is None or abs(old.age - new.age) <= 1)
 
 
-def grouped(rows: Iterable[ListedRow], key: Key) -> dict[Hashable, list[ListedRow]]:
+def group_by(rows: Iterable[ListedRow], key: Key) -> dict[Hashable, list[ListedRow]]:
     groups = defaultdict(list)
     for row in rows:
         groups[key(row)].append(row)
     return groups
 
 
-class _Pairing:
+class _RowMatcher:
     def __init__(self, new: Sequence[ListedRow], old: Sequence[ListedRow]) -> None:
         self.pairs: list[Pair] = []
         self._new, self._old = list(new), list(old)
@@ -62,17 +67,17 @@ class _Pairing:
         self._old = [row for row in self._old if id(row) not in taken]
 
     def _groups(self, key: Key) -> list[tuple[list[ListedRow], list[ListedRow]]]:
-        old = grouped(self._old, key)
-        return [(new, old[shared]) for shared, new in grouped(self._new, key).items() if shared in old]
+        old = group_by(self._old, key)
+        return [(new, old[shared]) for shared, new in group_by(self._new, key).items() if shared in old]
 
-    def by_position(self, of_this_file: Iterable[ListedRow]) -> None:
+    def pair_by_position(self, of_this_file: Iterable[ListedRow]) -> None:
         at = {row.position: row for row in of_this_file if row.position}
         self._take([Pair(row, at[row.position]) for row in self._new if row.position in at])
 
-    def alike_in(self, key: Key) -> None:
+    def pair_by_key(self, key: Key) -> None:
         self._take([Pair(*two) for new, old in self._groups(key) for two in zip(new, old, strict=False)])
 
-    def if_it_is_clear_which(self, key: Key) -> None:
+    def pair_by_key_if_unambiguous(self, key: Key) -> None:
         """Of several who share the key, it is known which is which only if their rows were alike."""
         pairs = []
         for new, old in self._groups(key):
@@ -80,8 +85,8 @@ class _Pairing:
                 pairs += [Pair(*two) for two in zip(new, old, strict=False)]
         self._take(pairs)
 
-    def by_name(self) -> None:
-        """Only where each of the two has no other candidate."""
+    def pair_by_name(self) -> None:
+        """Pairs two rows only if neither has another candidate."""
         pairs = []
         for new, old in self._groups(lambda row: row.name):
             if max(len(new), len(old)) <= _MOST_COMPARED:
@@ -91,13 +96,13 @@ class _Pairing:
         self._take(pairs)
 
 
-def pair_off(new: Sequence[ListedRow], old: Sequence[ListedRow], of_this_file: Iterable[ListedRow] = ()) -> list[Pair]:
-    """The surest way first. `of_this_file` are those of the old rows that the very same file gave."""
-    pairing = _Pairing(new, old)
-    pairing.by_position(of_this_file)
-    pairing.alike_in(lambda row: (row.content, row.location))
-    pairing.if_it_is_clear_which(lambda row: (row.who, row.place))
-    pairing.alike_in(lambda row: row.content)
-    pairing.if_it_is_clear_which(lambda row: row.who)
-    pairing.by_name()
-    return pairing.pairs
+def pair_rows(new: Sequence[ListedRow], old: Sequence[ListedRow], of_this_file: Iterable[ListedRow] = ()) -> list[Pair]:
+    """Tries the surest way first. `of_this_file` are those of the old rows that the very same file gave."""
+    matcher = _RowMatcher(new, old)
+    matcher.pair_by_position(of_this_file)
+    matcher.pair_by_key(lambda row: (row.content, row.location))
+    matcher.pair_by_key_if_unambiguous(lambda row: (row.who, row.place))
+    matcher.pair_by_key(lambda row: row.content)
+    matcher.pair_by_key_if_unambiguous(lambda row: row.who)
+    matcher.pair_by_name()
+    return matcher.pairs

@@ -24,10 +24,10 @@ from shared.runtime.database import allow_long_work, among, insert_rows
 _IDS_AT_A_TIME = 5000
 _PARTS_AT_A_TIME = 50
 # A list, with the import that made it.
-_Known = Row[*tuple[Any, ...]]
+_StoredList = Row[*tuple[Any, ...]]
 
 
-class Listing(NamedTuple):
+class UploadedList(NamedTuple):
     """A file's good rows. `length` counts the bad ones too."""
 
     id: UUID
@@ -45,7 +45,7 @@ class Listing(NamedTuple):
         return Uploader(digest(self.clerk.user), self.clerk.role in ORGANISING, self.is_on_the_internet)
 
 
-class _Compared(NamedTuple):
+class _ComparisonResult(NamedTuple):
     comparisons: dict[int, Comparison]
     rows: PackedRows[ListedRow]
     replaced: list[UUID]
@@ -56,28 +56,31 @@ def _distinct_names(rows: PackedRows[ListedRow]) -> NDArray[np.uint64]:
     return np.unique(np.fromiter((row.name for row in rows), np.uint64))
 
 
-def _worth_reading(listing: Listing, known: Sequence[_Known]) -> list[_Known]:
+def _worth_reading(uploaded: UploadedList, known: Sequence[_StoredList]) -> list[_StoredList]:
     if not known:
         return []
-    names = _distinct_names(listing.rows)
+    names = _distinct_names(uploaded.rows)
 
     def has_much_in_common(stored: bytes) -> bool:
         theirs = np.frombuffer(stored, np.uint64)
         return 3 * int(_are_among(theirs, names).sum()) > min(len(names), len(theirs))
 
-    return [each for each in known if each.sha256 == listing.sha256 or has_much_in_common(each.names)]
+    return [each for each in known if each.sha256 == uploaded.sha256 or has_much_in_common(each.names)]
 
 
 def _are_among(wanted: NDArray[np.uint64], in_order: NDArray[np.uint64]) -> NDArray[np.bool_]:
     return np.searchsorted(in_order, wanted, "right") > np.searchsorted(in_order, wanted, "left")
 
 
+def _names_and_birth_dates(rows: PackedRows[ListedRow]) -> NDArray[np.void]:
+    columns = np.dtype([("name", np.uint64), ("born", np.uint64), ("is_absent", np.bool_)])
+    return np.fromiter(((row.name, row.birth_date, row.is_absent) for row in rows), columns)
+
+
 def _worth_unpacking(new: PackedRows[ListedRow], old: PackedRows[ListedRow]) -> bool:
     """Two long lists have most of their names in common, but few people with the same birth date as well."""
-    columns = np.dtype([("name", np.uint64), ("born", np.uint64), ("is_absent", np.bool_)])
-    ours, theirs = (
-        np.fromiter(((row.name, row.birth_date, row.is_absent) for row in rows), columns) for rows in (new, old)
-    )
+    ours = _names_and_birth_dates(new)
+    theirs = _names_and_birth_dates(old)
     # A name is a digest, so one with a day added to it is another digest. No day adds nothing.
     people = np.sort(theirs["name"] + theirs["born"])
     in_common = _are_among(ours["name"] + ours["born"], people) | _are_among(ours["name"], people)
@@ -94,17 +97,17 @@ async def _read_list(connection: AsyncConnection, id: UUID) -> PackedRows[Listed
     return rows
 
 
-async def _write_list(connection: AsyncConnection, listing: Listing, rows: PackedRows[ListedRow]) -> None:
-    id, incident = listing.id, listing.incident
+async def _write_list(connection: AsyncConnection, uploaded: UploadedList, rows: PackedRows[ListedRow]) -> None:
+    id, incident = uploaded.id, uploaded.incident
     names = (await asyncio.to_thread(_distinct_names, rows)).tobytes()
-    await connection.execute(lists.insert().values(id=id, incident=incident, body=listing.clerk.org, names=names))
+    await connection.execute(lists.insert().values(id=id, incident=incident, body=uploaded.clerk.org, names=names))
     parts = ({"list": id, "number": n, "incident": incident, "rows": part} for n, part in enumerate(rows.parts))
     while some := list(islice(parts, _PARTS_AT_A_TIME)):
         await connection.execute(insert_rows(list_parts, some))
 
 
 async def _as_far_as_stored(connection: AsyncConnection, incident: str, rows: list[ListedRow]) -> list[ListedRow]:
-    """Of an import that broke off, or is still running."""
+    """For an import that broke off or is still running: a row that is not stored gives way to the one before it."""
     stored: set[UUID] = set()
     for start in range(0, len(rows), _IDS_AT_A_TIME):
         ids = (row.entry for row in rows[start : start + _IDS_AT_A_TIME])
@@ -113,61 +116,68 @@ async def _as_far_as_stored(connection: AsyncConnection, incident: str, rows: li
                 select(entries.c.id).where(entries.c.incident == incident, among(entries.c.id, ids))
             )
         )
-    return [standing for row in rows if (standing := row if row.entry in stored else row.before)]
+    standing = []
+    for row in rows:
+        if row.entry in stored:
+            standing.append(row)
+        elif row.before:
+            standing.append(row.before)
+    return standing
 
 
-async def _earlier_list(connection: AsyncConnection, listing: Listing, known: _Known) -> EarlierList | None:
+async def _earlier_list(connection: AsyncConnection, uploaded: UploadedList, known: _StoredList) -> EarlierList | None:
     packed = await _read_list(connection, known.id)
     if not packed.parts:  # A preview holds no lock, so another copy may have taken its place.
         return None
-    is_this_file = (known.sha256, known.length) == (listing.sha256, listing.length)
-    if not is_this_file and not await asyncio.to_thread(_worth_unpacking, listing.rows, packed):
+    is_this_file = (known.sha256, known.length) == (uploaded.sha256, uploaded.length)
+    if not is_this_file and not await asyncio.to_thread(_worth_unpacking, uploaded.rows, packed):
         return None
     rows = await asyncio.to_thread(list, packed)
     if known.rows_done < known.length:
-        rows = await _as_far_as_stored(connection, listing.incident, rows)
+        rows = await _as_far_as_stored(connection, uploaded.incident, rows)
     for row in rows:
         row.before = None
     return EarlierList(rows, is_this_file)
 
 
-async def _compare(connection: AsyncConnection, listing: Listing) -> _Compared:
+async def _compare(connection: AsyncConnection, uploaded: UploadedList) -> _ComparisonResult:
     about = (imports.c.sha256, imports.c.rows.label("length"), imports.c.rows_done)
     of_the_body = (
         select(lists.c.id, lists.c.names, *about)
         .join(imports, imports.c.id == lists.c.id)
-        .where(lists.c.incident == listing.incident, lists.c.body == listing.clerk.org)
+        .where(lists.c.incident == uploaded.incident, lists.c.body == uploaded.clerk.org)
         .order_by(imports.c.received_at.desc())
     )
-    if listing.is_a_new_list:
-        of_the_body = of_the_body.where(lists.c.id == listing.id)
+    if uploaded.is_a_new_list:
+        of_the_body = of_the_body.where(lists.c.id == uploaded.id)
     copies: dict[UUID, Copy] = {}
     rows: list[ListedRow] = []
-    for known in await asyncio.to_thread(_worth_reading, listing, (await connection.execute(of_the_body)).all()):
-        if earlier := await _earlier_list(connection, listing, known):
-            rows = rows or await asyncio.to_thread(list, listing.rows)
-            if copy := await asyncio.to_thread(recognition.copy_of, rows, earlier, listing.uploader):
+    for known in await asyncio.to_thread(_worth_reading, uploaded, (await connection.execute(of_the_body)).all()):
+        if earlier := await _earlier_list(connection, uploaded, known):
+            rows = rows or await asyncio.to_thread(list, uploaded.rows)
+            if copy := await asyncio.to_thread(recognition.copy_of, rows, earlier, uploaded.uploader):
                 copies[known.id] = copy
     if not copies:
-        return _Compared({}, listing.rows, [])
-    comparing = (rows, [*copies.values()], listing.uploader, listing.again)
-    comparisons, listed = await asyncio.to_thread(recognition.compare, *comparing)
-    return _Compared(comparisons, await asyncio.to_thread(PackedRows(ListedRow).add, listed), [*copies])
+        return _ComparisonResult({}, uploaded.rows, [])
+    comparisons, listed = await asyncio.to_thread(
+        recognition.compare, rows, [*copies.values()], uploaded.uploader, uploaded.again
+    )
+    return _ComparisonResult(comparisons, await asyncio.to_thread(PackedRows(ListedRow).add, listed), [*copies])
 
 
-async def compare(connection: AsyncConnection, listing: Listing) -> dict[int, Comparison]:
-    """By position. A row that is not among them is new."""
+async def compare(connection: AsyncConnection, uploaded: UploadedList) -> dict[int, Comparison]:
+    """Returns the comparisons by position. A row that is not among them is new."""
     await allow_long_work(connection)
-    return (await _compare(connection, listing)).comparisons
+    return (await _compare(connection, uploaded)).comparisons
 
 
-async def take(connection: AsyncConnection, listing: Listing) -> dict[int, Comparison]:
+async def take(connection: AsyncConnection, uploaded: UploadedList) -> dict[int, Comparison]:
     """Compares, and puts the file in the place of its earlier copies. The body's imports must be locked."""
     await allow_long_work(connection)
-    comparisons, rows, replaced = await _compare(connection, listing)
-    await connection.execute(lists.delete().where(among(lists.c.id, [listing.id, *replaced])))
-    await connection.execute(list_parts.delete().where(among(list_parts.c.list, [listing.id, *replaced])))
-    await _write_list(connection, listing, rows)
+    comparisons, rows, replaced = await _compare(connection, uploaded)
+    await connection.execute(lists.delete().where(among(lists.c.id, [uploaded.id, *replaced])))
+    await connection.execute(list_parts.delete().where(among(list_parts.c.list, [uploaded.id, *replaced])))
+    await _write_list(connection, uploaded, rows)
     return comparisons
 
 
@@ -191,4 +201,4 @@ async def list_imports_of_format_1(connection: AsyncConnection, incident: str, b
             records = await store.records(connection, incident, [row_id(str(old.id), each) for each in positions])
             rows.add(listed_record(record, incident) for record in records.values())
         clerk = Account(old.entered_by, body, "organiser")
-        await take(connection, Listing(old.id, incident, clerk, old.sha256, old.rows, rows, again=True))
+        await take(connection, UploadedList(old.id, incident, clerk, old.sha256, old.rows, rows, again=True))

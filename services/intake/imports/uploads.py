@@ -74,10 +74,11 @@ def _mapping(field: str, text: str, example: Phrase) -> dict[str, str]:
 
 def _read(form: FormData, saved: dict[str, str]) -> Upload:
     given = {field: text.strip() for field, text in form.items() if isinstance(text, str) and text.strip()}
-    for field in given.keys() - _FIELDS.keys():
-        raise invalid(field[:100], _("The fields are: {fields}", fields=", ".join(_FIELDS)))
-    for field in (field for field, text in given.items() if "\0" in text):
-        raise invalid(field, _("This holds a NUL character. Remove it."))
+    if unknown := [field for field in given if field not in _FIELDS]:
+        raise invalid(unknown[0][:100], _("The fields are: {fields}", fields=", ".join(_FIELDS)))
+    for field, text in given.items():
+        if "\0" in text:
+            raise invalid(field, _("This holds a NUL character. Remove it."))
     again = _flag("again", given.pop("again", "false"))
     new_list = _flag("new_list", given.pop("new_list", "false"))
     all_seen = _flag("all_seen", given.pop("all_seen", "false"))
