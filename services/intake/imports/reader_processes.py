@@ -29,7 +29,7 @@ if TYPE_CHECKING:  # The other process has no use for it, and would start later.
 Reader = Callable[[Job | None], Awaitable[Step]]
 BYTES_WORTH_A_PROCESS = 200_000
 _MOST_PROCESSES = 2
-_COMMAND = ("-P", "-c", "from services.intake.readers import work; work()")
+_COMMAND = ("-P", "-c", f"from {__name__} import work; work()")
 
 
 def _send(message: Step | Problem) -> None:
