@@ -71,14 +71,29 @@ class AuditContext:
     is_on_disk: bool = False
 
     def note(self, status: int) -> Note | None:
-        """Being turned away is noted on any route."""
+        """A 403 is noted even on a route that is not otherwise audited."""
         kind = self.kind or ("view" if status == 403 else None)
         if not (kind and self.caller):
             return None
-        who = (self.caller.user, self.caller.org, self.caller.role, self.zone, self.address)
-        count, ids = len(self.entries) + self.more_entries, b"".join(id.bytes for id in self.entries)
+        count = len(self.entries) + self.more_entries
+        ids = b"".join(id.bytes for id in self.entries)
         about = self.about[: _LONGEST_ABOUT_ACCOUNTS if kind == "account" else _LONGEST_ABOUT]
-        return Note(uuid4(), now(), *who, kind, self.action, status, self.incident, about, count, ids)
+        return Note(
+            id=uuid4(),
+            at=now(),
+            user=self.caller.user,
+            org=self.caller.org,
+            role=self.caller.role,
+            zone=self.zone,
+            address=self.address,
+            kind=kind,
+            action=self.action,
+            status=status,
+            incident=self.incident,
+            about=about,
+            count=count,
+            entries=ids,
+        )
 
     def committed(self) -> None:
         self.is_on_disk = True
@@ -88,7 +103,8 @@ class AuditContext:
         if isinstance(found, Entry):
             self.add(found.id)
         elif isinstance(found, Struct):
-            if isinstance(entry := getattr(found, "entry", None), UUID):
+            entry = getattr(found, "entry", None)
+            if isinstance(entry, UUID):
                 self.add(entry)
             self.add_entries_in(astuple(found))
         elif isinstance(found, list | tuple | Mapping):
@@ -98,13 +114,13 @@ class AuditContext:
     def add(self, entry: UUID) -> None:
         if len(self.entries) < MOST_ENTRIES_NAMED:
             self.entries[entry] = None
-        else:
-            self.more_entries += entry not in self.entries
+        elif entry not in self.entries:
+            self.more_entries += 1
 
 
 AUDIT_CONTEXT: ContextVar[AuditContext] = ContextVar("audit_context")
 
 
 def audit_context() -> AuditContext:
-    """That of the request in hand."""
+    """The current request's context, or a throwaway one outside a request."""
     return AUDIT_CONTEXT.get(None) or AuditContext()

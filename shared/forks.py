@@ -47,7 +47,7 @@ def ended_early() -> Problem:
     )
 
 
-def in_turn(work: Callable[[int], Iterable[T]], shares: int) -> Iterator[T]:
+def run_interleaved(work: Callable[[int], Iterable[T]], shares: int) -> Iterator[T]:
     """The first result of each share, then the second of each, and so on."""
     if shares == 1:
         yield from work(0)

@@ -15,27 +15,27 @@ class Memo(dict[str, R], Generic[R]):
     It is for a module's own functions, and lasts as long as the process.
     """
 
-    __slots__ = ("_most", "_work_out")
+    __slots__ = ("_compute", "_most")
 
-    def __init__(self, work_out: Callable[[str], R], most: int) -> None:
-        self._work_out, self._most = work_out, most
+    def __init__(self, compute: Callable[[str], R], most: int) -> None:
+        self._compute, self._most = compute, most
         _memos.append(self)
 
     def __missing__(self, text: str) -> R:
-        result = self._work_out(text)
+        result = self._compute(text)
         if len(text) <= _LONGEST:
             if len(self) >= self._most:
                 self.clear()
             self[text] = result
         return result
 
-    def learn(self, texts: Iterable[str], work_out_all: Callable[[list[str]], list[R]]) -> None:
+    def learn(self, texts: Iterable[str], compute_all: Callable[[list[str]], list[R]]) -> None:
         """Ahead of being asked, where many results cost less together than one by one."""
         short = [text for text in texts if len(text) <= _LONGEST][: self._most]
         if len(self) + len(short) > self._most:
             self.clear()
         new = list(filterfalse(self.__contains__, short))
-        self.update(zip(new, work_out_all(new), strict=True))
+        self.update(zip(new, compute_all(new), strict=True))
 
 
 _memos: list[Memo[Any]] = []

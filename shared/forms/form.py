@@ -11,7 +11,7 @@ from shared.records.fields import optional_fields
 LIMITS = {name: field.limit for name, field in FIELDS.items() if field.limit}
 
 
-def _typed(name: str) -> Any:
+def _input_type(name: str) -> Any:
     """Dates and choices come as text too, in whatever spelling."""
     field = FIELDS[name]
     kind = str if field.limit and name != "consent_giver" else TYPES[name]
@@ -19,7 +19,7 @@ def _typed(name: str) -> Any:
     return Annotated[kind, meta] if meta else kind
 
 
-_Typed: Any = optional_fields("Typed", ((name, _typed(name)) for name in FIELDS), kw_only=True)
+_Typed: Any = optional_fields("Typed", ((name, _input_type(name)) for name in FIELDS), kw_only=True)
 
 
 class Form(_Typed, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):  # type: ignore[misc,call-arg]

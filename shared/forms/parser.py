@@ -163,7 +163,7 @@ def _check_texts(forms: _Forms) -> None:
     for field in filter(forms.columns.__contains__, _TEXTS):
         if not _are_short_and_plain(set(forms.columns[field]), LIMITS[field]):
             forms.read(field, partial(_checked_text, limit=LIMITS[field]))
-        forms.columns[field] = [(text and text.strip()) or None for text in forms.columns[field]]
+        forms.columns[field] = [(text or "").strip() or None for text in forms.columns[field]]
     for row in forms.rows_with("consent_giver"):
         for part, text in asdict(forms.value(row, "consent_giver")).items():
             try:

@@ -63,7 +63,9 @@ _IN_WORDS = {"新生児": Age(0, 0), "乳児": Age(0, 0), "乳幼児": Age(0, 6)
 
 
 def age_on(born: date, day: date) -> Age:
-    years = day.year - born.year - ((day.month, day.day) < (born.month, born.day))
+    years = day.year - born.year
+    if (day.month, day.day) < (born.month, born.day):
+        years -= 1
     return Age(years, years)
 
 
@@ -112,7 +114,8 @@ def read_age(text: str, today: date) -> Age:
 
 def stated_age(text: str, day: date) -> Age | None:
     """Where other things are written too, a bare number may be a height or a room, and is no age."""
-    if _IN_YEARS.fullmatch(tidy := arabic_numerals(narrow(text))) and not re.search(r"[^\d\s~〜ー-]", tidy):
+    tidy = arabic_numerals(narrow(text))
+    if _IN_YEARS.fullmatch(tidy) and not re.search(r"[^\d\s~〜ー-]", tidy):
         return None
     return _age_in(text, day)
 

@@ -80,7 +80,8 @@ def _first_bad_line(blocks: Blocks, encoding: str) -> int | None:
 
 def _how_japanese(text: str) -> int:
     """Zero unless it has more usual characters than chance gives, and more of them than broken ones."""
-    usual, beyond_ascii = len(_USUAL.findall(text)), len(re.findall("[^\x00-\x7f\uff61-\uff9f]", text))
+    usual = len(_USUAL.findall(text))
+    beyond_ascii = len(re.findall("[^\x00-\x7f\uff61-\uff9f]", text))
     return usual if usual * _CHANCE >= beyond_ascii and usual > text.count(REPLACEMENT) else 0
 
 

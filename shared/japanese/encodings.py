@@ -22,7 +22,10 @@ _EUC_PIECE = re.compile(rb"[\x00-\x7f]+|\x8f..|..|.", re.DOTALL)
 _EUC_UNFINISHED = re.compile(rb"\x8f?[\x80-\xff]|\x8f")
 _NOT_IN_SHIFT_JIS = re.compile("[\uf8f0-\uf8f3]")  # What Python makes of the bytes A0, FD, FE and FF.
 _ESCAPE = re.compile(rb"(\x1b.{0,2})", re.DOTALL)
-_ASCII, _ROMAN, _KATAKANA, _KANJI = b"\x1b(B", b"\x1b(J", b"\x1b(I", (b"\x1b$@", b"\x1b$B")
+_ASCII = b"\x1b(B"
+_ROMAN = b"\x1b(J"
+_KATAKANA = b"\x1b(I"
+_KANJI = (b"\x1b$@", b"\x1b$B")
 _CELLS_IN_A_ROW = 94
 REPLACEMENT = "\ufffd"
 

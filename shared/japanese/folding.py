@@ -119,7 +119,8 @@ def search_forms(folded: str) -> list[str]:
     Numerals and 々 are read in context, so a piece of a text may not read as it does in the whole. The form
     that leaves them alone is kept too, and so any piece finds the whole.
     """
-    as_typed, spelled = loosen(folded), spell_out(folded)
+    as_typed = loosen(folded)
+    spelled = spell_out(folded)
     read = arabic_numerals(as_typed if spelled == folded else loosen(spelled))
     return [*filter(None, [read] if read == as_typed else [read, as_typed])]
 

@@ -20,7 +20,8 @@ def read_number(run: str) -> str | None:
         if unit >= last_unit or len(digits) > 1:
             return None
         total += int(digits or 1) * unit
-        last_unit, digits = unit, ""
+        last_unit = unit
+        digits = ""
     if not total:
         return digits
     return str(total + int(digits or 0)) if len(digits) < len(str(last_unit)) else None

@@ -58,9 +58,13 @@ def place_of(text: str) -> Place:
     municipalities, beginning, rest = read_address(text)
     ward = ""
     if len(municipalities) == 1 and (parts := _CITY_AND_WARD.fullmatch(municipalities[0])):
-        municipalities, ward = (parts[1],), parts[2]
+        municipalities = (parts[1],)
+        ward = parts[2]
     elif not municipalities and (start := _WARD.match(rest)):
         ward, rest = start[0], rest[start.end() :]
-    rest = "" if is_placeholder(rest) else _CROSSING.sub("", rest, count=1) if "ル" in rest or "入" in rest else rest
+    if is_placeholder(rest):
+        rest = ""
+    elif "ル" in rest or "入" in rest:
+        rest = _CROSSING.sub("", rest, count=1)
     rest = _OPTIONAL.sub("", _BETWEEN_NUMBERS.sub("-", loosen_address(rest)))
     return Place(municipalities, ward, rest, _WARD.fullmatch(beginning) is not None and "都" not in beginning)

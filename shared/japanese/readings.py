@@ -25,7 +25,8 @@ class _Pairs:
         self._lines[key[:1]] += f"{key} {value}\n"
 
     def values_of(self, key: str) -> list[str]:
-        lines, values = self._lines.get(key[:1], ""), []
+        lines = self._lines.get(key[:1], "")
+        values = []
         start = lines.find(f"\n{key} ")
         while start >= 0:
             end = lines.index("\n", start + 1)

@@ -82,12 +82,12 @@ def _script(text: str) -> str:
     return unicodedata.name(text[0], "").partition(" ")[0]
 
 
-def _meet(a: tuple[str, ...], b: tuple[str, ...]) -> bool:
-    """In some word order. A name with no space in it can be turned anywhere."""
+def _match_in_any_order(a: tuple[str, ...], b: tuple[str, ...]) -> bool:
+    """Whether the names are equal in some word order. A name with no space in it may be rotated at any point."""
     return bool(a and b) and (a[0] in b or b[0] in a or (len(a[0]) == len(b[0]) > 2 and a[0] in b[0] * 2))
 
 
-def _nearly_meet(a: tuple[str, ...], b: tuple[str, ...]) -> bool:
+def _nearly_match(a: tuple[str, ...], b: tuple[str, ...]) -> bool:
     return bool(a and b) and any(is_a_slip(x, y) for x, ys in ((a[0], b), (b[0], a)) for y in ys)
 
 
@@ -109,21 +109,32 @@ def _given_name_in_kana(a: Name, b: Name) -> str | None:
     for x, y in ((a, b), (b, a)):
         parts = _KANJI_THEN_KANA.fullmatch(x.written[0])
         if parts and y.written[0].startswith(parts[1]) and not _KANJI_THEN_KANA.fullmatch(y.written[0]):
-            return "name_missing" if not y.reading else "name_as_reading" if y.reading[0].endswith(parts[2]) else None
+            if not y.reading:
+                return "name_missing"
+            return "name_as_reading" if y.reading[0].endswith(parts[2]) else None
     return None
 
 
 def _when_both_are_written(a: Name, b: Name) -> list[str] | None:
     both_read = bool(a.reading and b.reading)
-    read_alike = _meet(a.reading, b.reading) or _meet(a.latin, b.sounds) or _meet(a.sounds, b.latin)
-    if _meet(a.written, b.written):
-        how = "same_name" if a.key == b.key else "name_variant" if a.written[0] == b.written[0] else "name_swapped"
-        return (
-            [how, "other_reading"] if both_read and not read_alike and not _nearly_meet(a.reading, b.reading) else [how]
-        )
-    if _meet(a.latin, b.latin) or (read_alike and bool(a.latin) != bool(b.latin)):
+    read_alike = (
+        _match_in_any_order(a.reading, b.reading)
+        or _match_in_any_order(a.latin, b.sounds)
+        or _match_in_any_order(a.sounds, b.latin)
+    )
+    if _match_in_any_order(a.written, b.written):
+        if a.key == b.key:
+            how = "same_name"
+        elif a.written[0] == b.written[0]:
+            how = "name_variant"
+        else:
+            how = "name_swapped"
+        if both_read and not read_alike and not _nearly_match(a.reading, b.reading):
+            return [how, "other_reading"]
+        return [how]
+    if _match_in_any_order(a.latin, b.latin) or (read_alike and bool(a.latin) != bool(b.latin)):
         return ["name_as_reading"]
-    slip = _nearly_meet(a.written, b.written)
+    slip = _nearly_match(a.written, b.written)
     if not slip and (in_kana := _given_name_in_kana(a, b)):
         return [in_kana]
     if read_alike:
@@ -134,10 +145,10 @@ def _when_both_are_written(a: Name, b: Name) -> list[str] | None:
         return ["name_slip"]
     if _same_given_name(a, b):
         return ["other_surname"]
-    if slip and _nearly_meet(a.reading, b.reading):
+    if slip and _nearly_match(a.reading, b.reading):
         return ["name_like_a_twins"]
     # Some characters are in kana on one side, or it is in Latin letters.
-    if _nearly_meet(a.written, b.reading) or _nearly_meet(a.reading, b.written):
+    if _nearly_match(a.written, b.reading) or _nearly_match(a.reading, b.written):
         return ["name_slip"]
     return ["name_missing"] if _script(a.written[0]) != _script(b.written[0]) and not (a.sounds or b.sounds) else None
 
@@ -160,7 +171,11 @@ def are_plainly_two(a: Name, b: Name) -> bool:
     """Quick, and true only if `compare_names` would find no more than a slip."""
     if not (is_plain(a) and is_plain(b)):
         return False
-    return not (_meet(a.written, b.written) or _meet(a.reading, b.reading) or _compare_as_foreign(a, b))
+    return not (
+        _match_in_any_order(a.written, b.written)
+        or _match_in_any_order(a.reading, b.reading)
+        or _compare_as_foreign(a, b)
+    )
 
 
 def _compare_as_japanese(a: Name, b: Name) -> list[str] | None:
@@ -172,27 +187,28 @@ def _compare_as_japanese(a: Name, b: Name) -> list[str] | None:
         return ["name_as_alias"]
     if a.written and b.written:
         return _when_both_are_written(a, b)
-    if _meet(a.reading, b.reading):
+    if _match_in_any_order(a.reading, b.reading):
         return ["same_name" if a.key == b.key else "name_as_reading"]
     for x, y in ((a, b), (b, a)):
-        if _meet(x.latin, y.sounds):
+        if _match_in_any_order(x.latin, y.sounds):
             return ["name_as_reading"]
-        if _nearly_meet(x.reading, y.reading) or _nearly_meet(x.written, y.reading) or _nearly_meet(x.latin, y.sounds):
+        if (
+            _nearly_match(x.reading, y.reading)
+            or _nearly_match(x.written, y.reading)
+            or _nearly_match(x.latin, y.sounds)
+        ):
             return ["name_slip"]
     if a.reading and b.reading:
-        return (
-            ["name_in_part"]
-            if _is_a_part(a.reading, b.reading)
-            else ["other_surname"]
-            if _same_given_name(a, b)
-            else None
-        )
+        if _is_a_part(a.reading, b.reading):
+            return ["name_in_part"]
+        return ["other_surname"] if _same_given_name(a, b) else None
     return ["name_missing"]
 
 
 def compare_names(a: Name, b: Name) -> list[str] | None:
     """None if they are two different names."""
-    findings, foreign = _compare_as_japanese(a, b), _compare_as_foreign(a, b)
+    findings = _compare_as_japanese(a, b)
+    foreign = _compare_as_foreign(a, b)
     if foreign and (findings is None or FINDINGS[foreign].weight > FINDINGS[findings[0]].weight):
         return [foreign]
     return findings
@@ -209,13 +225,23 @@ def compare_dates(a: date, b: date) -> str:
         or (a.year, a.month, a.day) == (b.year, b.day, b.month)
     ):
         return "birth_date_slip"
-    return "birth_date_close" if days <= 31 else "birth_date_in_part" if same == 2 else "other_birth_date"
+    if days <= 31:
+        return "birth_date_close"
+    return "birth_date_in_part" if same == 2 else "other_birth_date"
+
+
+def _possible_birth_years(profile: Profile) -> tuple[int, int] | None:
+    if profile.birth_years:
+        return profile.birth_years
+    if profile.birth_date:
+        return profile.birth_date.year, profile.birth_date.year
+    return None
 
 
 def compare_births(a: Profile, b: Profile) -> str:
     if a.birth_date and b.birth_date:
         return compare_dates(a.birth_date, b.birth_date)
-    first, second = (each.birth_years or (each.birth_date and (each.birth_date.year,) * 2) for each in (a, b))
+    first, second = _possible_birth_years(a), _possible_birth_years(b)
     if not first or not second:
         return "birth_date_missing"
     return "age_agrees" if first[0] <= second[1] and second[0] <= first[1] else "other_birth_date"
@@ -245,11 +271,9 @@ def compare_places(a: Place, b: Place) -> str:
     if short == long[: len(short)]:
         return "address_variant" if len(short) > 1 or (short and short == long) else "address_in_part"
     differences = sum(x != y for x, y in zip(short, long, strict=False))
-    return (
-        "address_slip"
-        if (differences == 1 and len(short) > 1) or is_a_slip("-".join(short) + "-", "-".join(long) + "-")
-        else "same_town"
-    )
+    if (differences == 1 and len(short) > 1) or is_a_slip("-".join(short) + "-", "-".join(long) + "-"):
+        return "address_slip"
+    return "same_town"
 
 
 def compare_addresses(a: Profile, b: Profile) -> str:

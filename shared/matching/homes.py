@@ -60,7 +60,7 @@ def compare_homes(address: str, entry: Entry) -> Agreement:
 
 
 def _stops_short(asked: Place, held: Place) -> bool:
-    """Of the house. Only its building and room may be left out."""
+    """Whether the address asked for leaves out part of the house number. Only a building or room may be left out."""
     if len(asked.numbers) >= len(held.numbers):
         return False
     left_out = re.split(r"\d+", held.rest, maxsplit=len(asked.numbers))[-1]

@@ -56,9 +56,12 @@ def _foreign_names(name: str, kana: str, alias: str) -> tuple[Words, ...]:
 
 
 def name_read_whole(name: str | None, kana: str | None, alias: str | None) -> Name:
-    name, kana, alias = _usable(name), _usable(kana), bare_names(alias)[-1] if alias else ""
+    name = _usable(name)
+    kana = _usable(kana)
+    alias = bare_names(alias)[-1] if alias else ""
     in_kana = is_kana(name)
-    key, foreign = name_key(name) or "", _foreign_names(name, kana, alias)
+    key = name_key(name) or ""
+    foreign = _foreign_names(name, kana, alias)
     name, kana = _without_v(name), _without_v(kana)
     own, read = name_forms(name), name_forms(name if in_kana else kana)
     words = fold(name or kana).split()
@@ -97,7 +100,8 @@ def name_from_words(name: str, kana: str | None) -> Name | None:
     words = _two_words(name)
     if not (words and (surname := written_word(words[0])) and (given := written_word(words[1]))):
         return None
-    key, read = name_key(name), _reading_from_words(kana) if kana else ((), ())
+    key = name_key(name)
+    read = _reading_from_words(kana) if kana else ((), ())
     if not key or read is None or is_kana(name) or may_be_foreign(name):
         return None
     if surname.is_read_in_context or given.is_read_in_context:

@@ -115,7 +115,7 @@ def _dates_near(day: date) -> list[Test]:
     return [Test("birth_date", str(each), True) for each in sorted(near)]
 
 
-def _loosened(field: str, value: str, alone: bool) -> list[Query]:
+def _loosened_queries(field: str, value: str, alone: bool) -> list[Query]:
     if field in NAMES:
         return _with_a_slip(value) + _as_foreign(value)
     if field == "birth_date":
@@ -134,28 +134,28 @@ def _record_field(field: str) -> str:
 
 def attempts(criteria: Mapping[str, str], whole: bool) -> list[Attempt]:
     """The field that says most must always be there. Any other may be lacking."""
-    telling = [field for field in (*NAMES, "description", "birth_date", "address") if field in criteria]
-    if not telling:
+    identifying = [field for field in (*NAMES, "description", "birth_date", "address") if field in criteria]
+    if not identifying:
         return []
 
     def query(without: Collection[str], required: str) -> Query:
-        return [
-            [*tests, Test("lacks", _record_field(field), True)]
-            if _record_field(field) in MAY_BE_LACKING and field != required
-            else tests
-            for field, value in criteria.items()
-            if field not in without
-            for tests in query_for({field: value}, whole and field != "address")
-        ]
+        conditions = []
+        for field, value in criteria.items():
+            if field in without:
+                continue
+            may_be_lacking = _record_field(field) in MAY_BE_LACKING and field != required
+            for tests in query_for({field: value}, whole and field != "address"):
+                conditions.append([*tests, Test("lacks", _record_field(field), True)] if may_be_lacking else tests)
+        return conditions
 
     names = [field for field in NAMES if field in criteria]
-    found = [Attempt(None, query((), required)) for required in telling[:2] if len(criteria) > 1]
+    found = [Attempt(None, query((), required)) for required in identifying[:2] if len(criteria) > 1]
     for field, value in criteria.items():
         # A slip in a name is often in its reading too, so each is tried without the other.
         without = names if field in names else [field]
-        others = [other for other in telling if other not in without]
+        others = [other for other in identifying if other not in without]
         rest = query(without, (others or [field])[0])
-        found += [Attempt(field, rest + loose) for loose in _loosened(field, value, alone=not others)]
+        found += [Attempt(field, rest + loose) for loose in _loosened_queries(field, value, alone=not others)]
         if field in names:
             # With the name nearly right, the record may lack any of the rest.
             nearly = _in_other_notation(value) + (_with_a_slip(value) if others else [])
@@ -178,11 +178,14 @@ def is_named(name: str, entry: Entry) -> bool:
 
 
 def _name_difference(name: str, entry: Entry) -> str | None:
-    asked, terms = words_of(bare_names(name)[-1]), terms_of(entry)
+    asked = words_of(bare_names(name)[-1])
+    terms = terms_of(entry)
     held = [each for typed in (entry.name, entry.kana, entry.alias) if typed for each in names_within(typed)]
     found = [compare_foreign(asked, words_of(each)) for each in held]
-    if any(is_a_slip(text, form) for slots, text in _spellings(name) for slot in slots for form in terms.get(slot, ())):
-        found.append("name_slip")
+    for slots, text in _spellings(name):
+        if any(is_a_slip(text, form) for slot in slots for form in terms.get(slot, ())):
+            found.append("name_slip")
+            break
     if notation.is_in_other_notation(name, entry):
         found.append("name_in_other_notation")
     if notation.cannot_be_compared(name, entry) and entry_passes(entry, [notation.tests_for_guessed_readings(name)]):
@@ -209,13 +212,13 @@ def nearness(criteria: Mapping[str, str], attempt: Attempt, entry: Entry) -> Nea
     lacks = terms_of(entry).get("lacks", ())
     lacking = [field for field in map(_record_field, criteria) if field in lacks and field != attempt.loosened]
     reasons = [LACKS[field] for field in lacking]
-    cost = len(lacking) + 4 * ("name" in lacking)
+    cost = len(lacking)
+    if "name" in lacking:
+        cost += 4
     if attempt.loosened is None:
-        return (
-            Nearness(cost or 1, reasons or [FINDINGS["address_in_part"].phrase])
-            if lacking or "address" in criteria
-            else None
-        )
+        if not lacking and "address" not in criteria:
+            return None
+        return Nearness(cost or 1, reasons or [FINDINGS["address_in_part"].phrase])
     if attempt.loosened == _ANY_NAME:
         return Nearness(9, [_ANOTHER_NAME])
     if attempt.loosened == _OTHER_SCRIPT:
@@ -236,7 +239,8 @@ async def nearest(
     most: int | None = _MOST_NEAR,
 ) -> list[tuple[ShownEntry, list[Phrase]]]:
     """Each with how it differs, the nearest first."""
-    found, compared = [], set()
+    found = []
+    compared = set()
     for attempt in attempts(criteria, whole):
         for entry in await find(attempt.query):
             # Several queries that loosen one field fetch the same people.

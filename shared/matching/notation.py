@@ -13,10 +13,10 @@ from shared.japanese.names import bare_names, name_forms, names_within
 from shared.japanese.readings import readings_of, sound_of, writings_of
 from shared.matching.foreign.names import (
     compare_foreign,
+    distinctive_words,
     in_characters,
     is_the_same_word,
     joined_as_in,
-    telling_words,
     words_of,
 )
 from shared.matching.foreign.queries import queries_for_some_words, tests_for_other_forms
@@ -34,7 +34,7 @@ _MOST_SPELLINGS = 100
 # With this many words, the last two may both be surnames.
 _WORDS_WITH_TWO_SURNAMES = 4
 # One name is compared with many entries in a row. Callers must not change a result.
-_for_the_name_in_hand = lru_cache(maxsize=16)
+_cache_recent_names = lru_cache(maxsize=16)
 
 
 def _bare(name: str) -> str:
@@ -104,7 +104,7 @@ def _with_one_half_changed(name: str) -> Iterator[Halves]:
         yield from ((other, second) for other in _in_the_other_script(first))
 
 
-@_for_the_name_in_hand
+@_cache_recent_names
 def tests_in_other_notation(name: str) -> list[Test]:
     """Whoever passes one of these has that name. Each is for a whole name, and so is quick."""
     name = _bare(name)
@@ -120,7 +120,7 @@ def queries_in_other_notation(name: str) -> list[Query]:
         queries.append([_tests_for_spellings(_with_one_half_changed(name))])
     for kanji, kana in mixed:
         # For a name that is not in the dictionary, when the record gives both how it is written and how it is read.
-        sounds = [form for spelled in _tests_for_long_vowels(kana) if len(form := spelled.text) > 1]
+        sounds = [spelled.text for spelled in _tests_for_long_vowels(kana) if len(spelled.text) > 1]
         written = loosen(spell_out(kanji))
         ends = [Test("name", f"\n{written}", False), Test("name", f"{written}\n", False)]
         queries.append([ends, [Test("from_kana", sound, False) for sound in sounds]])
@@ -132,13 +132,18 @@ def _is_read(written: str, kana: str) -> bool:
 
 
 def _both_orders(names: list[str]) -> list[Halves]:
-    return [order for name in names for first, second in _halves(name) for order in ((first, second), (second, first))]
+    orders: list[Halves] = []
+    for name in names:
+        for first, second in _halves(name):
+            orders += [(first, second), (second, first)]
+    return orders
 
 
 def _has_these_halves(kanji: str, kana: str, entry: Entry) -> bool:
     """What the record says comes before the dictionary: 古林 is not 小林, though they are read alike."""
     names = _names_of(entry)
-    written, read = [name for name in names if has_kanji(name)], [name for name in names if is_a_reading(name)]
+    written = [name for name in names if has_kanji(name)]
+    read = [name for name in names if is_a_reading(name)]
     # How the record reads the half that was given in kanji.
     readings = [first for first, second in _both_orders(read) if sound_of(second) == sound_of(kana)]
     if not written:
@@ -158,7 +163,7 @@ def _lacks_only_middle_names(asked: str, held: str) -> bool:
     finding = compare_foreign(a, b)
     if in_characters(a) or finding not in ("name_same_words", "name_some_words"):
         return False
-    short, long = sorted((telling_words(joined_as_in(a, b)), telling_words(joined_as_in(b, a))), key=len)
+    short, long = sorted((distinctive_words(joined_as_in(a, b)), distinctive_words(joined_as_in(b, a))), key=len)
     if finding == "name_same_words" or len(short) == len(long):
         return True
 
@@ -174,7 +179,8 @@ def _lacks_only_middle_names(asked: str, held: str) -> bool:
 
 
 def is_in_other_notation(name: str, entry: Entry) -> bool:
-    tests, name = tests_in_other_notation(name), _bare(name)
+    tests = tests_in_other_notation(name)
+    name = _bare(name)
     return (
         entry_passes(entry, [tests])
         or any(_has_these_halves(kanji, kana, entry) for kanji, kana in _half_in_each_script(name))
@@ -182,7 +188,7 @@ def is_in_other_notation(name: str, entry: Entry) -> bool:
     )
 
 
-@_for_the_name_in_hand
+@_cache_recent_names
 def tests_for_guessed_readings(name: str) -> list[Test]:
     """For the whole of a name in the other script: 中村 清 for なかむら きよし, or the other way about."""
     guesses = (

@@ -19,16 +19,16 @@ _OUTLINE = msgspec.msgpack.Decoder(Outline)
 Pair = tuple[int, int, Suspicion]
 
 
-class Packed(NamedTuple):
+class PackedProfile(NamedTuple):
     profile: bytes
     outline: bytes
     # Python's own hashes, which hold only within one process and its forks.
     blocks: list[int]
 
 
-def packed(profile: Profile) -> Packed:
+def pack_profile(profile: Profile) -> PackedProfile:
     encode = msgspec.msgpack.encode
-    return Packed(encode(profile), encode(outline_of(profile)), [*map(hash, blocks_of(profile))])
+    return PackedProfile(encode(profile), encode(outline_of(profile)), [*map(hash, blocks_of(profile))])
 
 
 class Population:
@@ -41,7 +41,7 @@ class Population:
         self._again: set[tuple[int, bytes]] = set()
         self._parts = [(array("q"), array("I")) for _ in range(_PARTS)]
 
-    def add(self, person: int, entry: Packed) -> None:
+    def add(self, person: int, entry: PackedProfile) -> None:
         """Someone entered again in the same words counts once, and so does not crowd their own blocks."""
         number = len(self._profiles)
         if person == len(self._first):
@@ -58,13 +58,13 @@ class Population:
             blocks.append(block)
             members.append(number)
 
-    def _blocks_with_company(self) -> dict[int, list[int]]:
+    def _shared_blocks(self) -> dict[int, list[int]]:
         """The members of each. A crowd is cut short at one past the limit."""
         shared: dict[int, list[int]] = defaultdict(list)
         while self._parts:
             blocks, members = self._parts.pop()
-            with_company = {block for block, size in Counter(blocks).items() if size > 1}
-            for block, member in compress(zip(blocks, members, strict=True), map(with_company.__contains__, blocks)):
+            repeated = {block for block, size in Counter(blocks).items() if size > 1}
+            for block, member in compress(zip(blocks, members, strict=True), map(repeated.__contains__, blocks)):
                 shared[block].append(member)
         return {block: members[: CROWD + 1] for block, members in shared.items()}
 
@@ -85,7 +85,7 @@ class Population:
 
     def suspects(self) -> list[Pair]:
         """Each pair of people once, with the better of the scores from its two sides."""
-        blocks = self._blocks_with_company()
+        blocks = self._shared_blocks()
 
         def people_in(name: str) -> int:
             return headcount(blocks.get(hash(name), ()), self._people.__getitem__)
@@ -106,8 +106,9 @@ class Population:
 
 def suspects_among(members: Iterable[Member[K]]) -> Iterator[tuple[K, K, Suspicion]]:
     """Each pair of people once."""
-    population, numbers = Population(), dict[K, int]()
+    population = Population()
+    numbers: dict[K, int] = {}
     for person, profile in members:
-        population.add(numbers.setdefault(person, len(numbers)), packed(profile))
+        population.add(numbers.setdefault(person, len(numbers)), pack_profile(profile))
     people = [*numbers]
     return ((people[a], people[b], found) for a, b, found in population.suspects())

@@ -17,7 +17,7 @@ _AGE = re.compile(
     r"くらい|位|頃|ごろ)?(?!の[子孫息娘])"
 )
 _YEAR = re.compile(r"(?:^|、)((?:19|20)\d\d)(?:年(?:\d+月)?|[-/.]\d+)?(?:生まれ|生)?(?:、|$)")
-_SHORTEST_TELLING_DESCRIPTION = 8
+_SHORTEST_DISTINCTIVE_DESCRIPTION = 8
 
 
 class Profile(Struct, frozen=True, array_like=True):
@@ -38,7 +38,12 @@ def _birth_years(entry: Entry) -> tuple[int, int] | None:
         return int(year[1]), int(year[1])
     if not (age := _AGE.search(text)):
         return None
-    slack = 100 if age[4] == "以上" else 5 if age[4] or re.search("約|推定", text) else 0
+    if age[4] == "以上":
+        slack = 100
+    elif age[4] or re.search("約|推定", text):
+        slack = 5
+    else:
+        slack = 0
     oldest = int(age[2] or age[1]) + (9 if "代" in age[3] else 0)
     return entry.written_at.year - oldest - 1 - slack, entry.written_at.year - int(age[1]) + min(slack, 5)
 
@@ -54,7 +59,7 @@ def profile_of(entry: Entry) -> Profile:
         entry.sex,
         address_key(entry.address) if entry.address else None,
         place if place and (place.rest or place.municipalities) else None,
-        description if len(description) >= _SHORTEST_TELLING_DESCRIPTION else "",
+        description if len(description) >= _SHORTEST_DISTINCTIVE_DESCRIPTION else "",
     )
 
 
@@ -71,7 +76,8 @@ def address_block(profile: Profile) -> str:
 
 def blocks_of(profile: Profile) -> list[str]:
     """Two entries that are worth comparing share one. When a wide block is crowded, a narrower one still holds them."""
-    names, home = name_blocks(profile.name), address_block(profile)
+    names = name_blocks(profile.name)
+    home = address_block(profile)
     town = profile.place.town[-2:] if profile.place else ""
     # One slip leaves one end of a name whole.
     spelled = (profile.name.written or profile.name.reading or ("",))[0]

@@ -45,21 +45,24 @@ def suspicion(a: Profile, b: Profile, namesakes: int = 2, neighbours: int = 2) -
     """The counts are of all who go by the name, and all who give the address."""
     birth = compare_births(a, b)
     sex = compare_sexes(a.sex, b.sex)
-    described = ["same_description"] * (a.description == b.description != "")
+    described = ["same_description"] if a.description == b.description != "" else []
     # Most pairs are housemates or namesakes, and fall short whatever the costlier comparisons would say.
     needed = THRESHOLD - WEIGHTS[birth] - WEIGHTS[sex] - WEIGHTS["same_description"] * len(described)
     if needed > WEIGHTS["same_name"] + WEIGHTS["same_address"]:
         return None
-    needed -= WEIGHTS[address := compare_addresses(a, b)]
+    address = compare_addresses(a, b)
+    needed -= WEIGHTS[address]
     if needed > WEIGHTS["same_name"] or (needed > WEIGHTS["name_slip"] and are_plainly_two(a.name, b.name)):
         return None
     if (names := compare_names(a.name, b.name)) is None:
         return None
     findings = [*names, birth, sex, address, *described]
     score = float(sum(map(WEIGHTS.__getitem__, findings)))
-    if WEIGHTS[names[0]] > 6 and (commonness := log2(max(1, namesakes - 1)) + (a.name.common or b.name.common)):
-        score -= commonness
-        findings += ["common_name"] * (namesakes > 3 or a.name.common or b.name.common)
+    if WEIGHTS[names[0]] > 6:
+        is_common = a.name.common or b.name.common
+        score -= log2(max(1, namesakes - 1)) + (1 if is_common else 0)
+        if namesakes > 3 or is_common:
+            findings.append("common_name")
     if WEIGHTS[address] > 2 and neighbours > _HOUSEHOLD:
         score -= 6 if neighbours > CROWD else log2(neighbours / _HOUSEHOLD)
         findings.append("crowded_address")
@@ -79,7 +82,8 @@ def likeliest(
 ) -> list[tuple[K, Suspicion]]:
     """The likeliest first. `people_in` gives the headcount of one of the profile's blocks, by its name."""
     names = name_blocks(profile.name)
-    namesakes, neighbours = people_in(names[0]) if names else 0, people_in(address_block(profile))
+    namesakes = people_in(names[0]) if names else 0
+    neighbours = people_in(address_block(profile))
     best: dict[K, Suspicion] = {}
     for person, other in others:
         if found := suspicion(profile, other, namesakes, neighbours):

@@ -65,7 +65,8 @@ def form_1(incident: Incident, entry: Entry | None = None) -> bytes:
 
 def form_2(incident: Incident, entry: Entry | None = None) -> bytes:
     person = entry or _NOBODY
-    others, giver = person.consent.others, person.consent_giver or ConsentGiver()
+    others = person.consent.others
+    giver = person.consent_giver or ConsentGiver()
     death = lines_of(("日時：", _death_time(person)), ("場所：", person.death_place), ("状況：", person.condition))
     wishes = (
         "親族・知人については、個人情報の保護に十分留意しつつ、"
@@ -94,7 +95,8 @@ def _who(entry: Entry | None) -> list[Row]:
     person = entry or _NOBODY
     written = time_in_words(entry.written_at) if entry else BLANK_TIME
     born = filled(in_era(person.birth_date)) if person.birth_date else Text(BLANK_DAY, align="centre")
-    sex = Choice(["男", "女", *["その他"] * (person.sex == "other")], word_for("sex", person.sex))
+    sexes = ["男", "女", "その他"] if person.sex == "other" else ["男", "女"]
+    sex = Choice(sexes, word_for("sex", person.sex))
     return [
         paragraph(Text(f"記入日時（{written}）", align="right"), height=8),
         _item("①", "氏名", filled(person.name, 12), filled(lines_of(("通称：", person.alias))), height=11),
@@ -122,7 +124,11 @@ def _opt_out(answer: Answer) -> Choice:
 
 
 def _opt_in(answer: Answer) -> Choice:
-    chosen = "同意する" if answer is True else "同意しない" if answer in (False, ()) else None
+    chosen = None
+    if answer is True:
+        chosen = "同意する"
+    elif answer in (False, ()):
+        chosen = "同意しない"
     return Choice(["同意する", "同意しない"], chosen)
 
 
@@ -166,10 +172,13 @@ def _not_on_form_2(entry: Entry) -> dict[str, str | None]:
 
 
 def _remarks(entry: Entry, without_a_box: dict[str, str | None]) -> Row:
+    evacuee = None
+    if entry.evacuee is not None:
+        evacuee = "該当" if entry.evacuee else "非該当"
     fields = {
         "protected": "対象者（記録の有無も回答しないこと）" if entry.protected else None,
         "consent_changed": "本人の申出による" if entry.consent_changed else None,
-        "evacuee": None if entry.evacuee is None else "該当" if entry.evacuee else "非該当",
+        "evacuee": evacuee,
         **without_a_box,
     }
     fixed = "\n".join(labelled(HEADINGS[field], text) for field, text in fields.items() if text)

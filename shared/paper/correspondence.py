@@ -24,7 +24,9 @@ _CAUSE: dict[Law, str] = {"civil_protection": "武力攻撃災害", "disaster": 
 
 def head_of(code: str) -> str:
     body = bodies()[code]
-    return "総務大臣" if body.tier == "fdma" else body.name + ("知事" if body.tier == "prefecture" else "長")
+    if body.tier == "fdma":
+        return "総務大臣"
+    return body.name + ("知事" if body.tier == "prefecture" else "長")
 
 
 def casualty_question(law: Law) -> str:

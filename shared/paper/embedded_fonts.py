@@ -4,7 +4,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from shared.paper.fallback_fonts import Glyph, Shaped
+from shared.paper.fallback_fonts import Glyph, ShapedText
 from shared.paper.parts import POINT
 
 if TYPE_CHECKING:
@@ -18,7 +18,8 @@ class EmbeddedFont:
     """fpdf2 finds a glyph by one code point, so a glyph that has none is lent one for private use."""
 
     def __init__(self, pdf: "FPDF", path: Path) -> None:
-        self._pdf, self._name = pdf, path.stem.lower()
+        self._pdf = pdf
+        self._name = path.stem.lower()
         pdf.add_font(self._name, fname=path)
         self._font = cast("TTFFont", pdf.fonts[self._name])
         # It is the font's own table, which may have no room for the stand-ins.
@@ -42,7 +43,7 @@ class EmbeddedFont:
             self._pdf.set_font(self._name, size=size)
         self._pdf.text(x, baseline, text)
 
-    def draw_shaped(self, shaped: Shaped, size: float, x: float, baseline: float) -> None:
+    def draw_shaped(self, shaped: ShapedText, size: float, x: float, baseline: float) -> None:
         em = size * POINT
         for typed, glyphs in _as_copied(shaped):
             # Where glyphs and characters are not one for one, the PDF is told what to copy and search for.
@@ -57,7 +58,8 @@ class EmbeddedFont:
 
     def _stand_in(self, name: str, typed: str) -> str:
         if (name, typed) not in self._stand_ins:
-            font, code = self._font, _PRIVATE_USE + len(self._stand_ins)
+            font = self._font
+            code = _PRIVATE_USE + len(self._stand_ins)
             font.cmap[code], font.glyph_ids[code] = name, font.ttfont.getGlyphID(name)
             font.cw[code] = round(font.scale * font.ttfont["hmtx"][name][0])
             self._stand_ins[name, typed] = chr(code)
@@ -90,9 +92,10 @@ class EmbeddedFonts:
             font.name_glyphs()
 
 
-def _as_copied(shaped: Shaped) -> list[tuple[str, list[Glyph]]]:
+def _as_copied(shaped: ShapedText) -> list[tuple[str, list[Glyph]]]:
     """The parts of the text, each with its glyphs."""
-    text, starts = shaped.text, sorted({glyph.cluster for glyph in shaped.glyphs})
+    text = shaped.text
+    starts = sorted({glyph.cluster for glyph in shaped.glyphs})
     # A viewer turns right-to-left text round itself, and so must be given it piece by piece.
     if not shaped.right_to_left and not len(text) == len(starts) == len(shaped.glyphs):
         return [(text, shaped.glyphs)]

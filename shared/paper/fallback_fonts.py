@@ -23,7 +23,7 @@ class Glyph(NamedTuple):
     cluster: int
 
 
-class Shaped(NamedTuple):
+class ShapedText(NamedTuple):
     """The glyphs are from left to right. `above` and `below` are how far the ink reaches from the baseline, in ems."""
 
     font: Path
@@ -39,13 +39,14 @@ class FallbackFont:
     def __init__(self, path: Path) -> None:
         self._path = path
         face = uharfbuzz.Face(uharfbuzz.Blob.from_file_path(path))
-        self._font, self._em = uharfbuzz.Font(face), face.upem
+        self._font = uharfbuzz.Font(face)
+        self._em = face.upem
         self._held = frozenset(map(chr, face.unicodes)) | frozenset(JOINERS)
 
     def has(self, text: str) -> bool:
         return self._held.issuperset(text)
 
-    def shape(self, text: str, right_to_left: bool) -> Shaped:
+    def shape(self, text: str, right_to_left: bool) -> ShapedText:
         buffer = uharfbuzz.Buffer()
         buffer.add_codepoints(list(map(ord, text)))
         buffer.direction = "rtl" if right_to_left else "ltr"
@@ -53,14 +54,18 @@ class FallbackFont:
         buffer.flags = uharfbuzz.BufferFlags.REMOVE_DEFAULT_IGNORABLES
         buffer.guess_segment_properties()
         uharfbuzz.shape(self._font, buffer)
-        glyphs, pen, above, below, em = [], 0, 0, 0, self._em
+        glyphs = []
+        pen = 0
+        above = 0
+        below = 0
+        em = self._em
         for info, place in zip(buffer.glyph_infos, buffer.glyph_positions or (), strict=True):
             glyphs.append(Glyph(info.codepoint, (pen + place.x_offset) / em, place.y_offset / em, info.cluster))
             pen += place.x_advance
             if ink := self._font.get_glyph_extents(info.codepoint):
                 top = place.y_offset + ink.y_bearing
                 above, below = max(above, top), max(below, -(top + ink.height))
-        return Shaped(self._path, text, right_to_left, glyphs, pen / em, above / em, below / em)
+        return ShapedText(self._path, text, right_to_left, glyphs, pen / em, above / em, below / em)
 
 
 @cache

@@ -44,8 +44,12 @@ def _split(row: SetRow, room: float) -> tuple[SetRow, SetRow]:
     here: list[SetCell] = []
     rest: list[SetCell] = []
     for cell in row.cells:
-        count, used = 0, 2 * cell.inset
-        while count < len(cell.lines) and (used := used + cell.lines[count].height) <= room:
+        count = 0
+        used = 2 * cell.inset
+        for line in cell.lines:
+            used += line.height
+            if used > room:
+                break
             count += 1
         at_the_top = cell._replace(cell=cell.cell._replace(top=True))
         here.append(at_the_top._replace(lines=cell.lines[:count]))

@@ -77,7 +77,9 @@ def item(label: Text, label_width: float, *parts: Text | Choice, height: float =
     """A label and its box."""
     again = label._replace(text=f"{label.text}（続き）")
     box = Cell(PORTRAIT - label_width, parts)
-    return Row([Cell(label_width - SIDE_WIDTH * bool(side), [label], continued=again), box], height, side=side)
+    if side:
+        label_width -= SIDE_WIDTH
+    return Row([Cell(label_width, [label], continued=again), box], height, side=side)
 
 
 def numbered_notes(notes: Sequence[str], width: float = PORTRAIT) -> Row:

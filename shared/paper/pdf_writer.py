@@ -9,7 +9,7 @@ from pylopdf_fonts_jp import sans_path, serif_path
 from shared.paper.embedded_fonts import EmbeddedFonts
 from shared.paper.pagination import paginate, with_room_to_write
 from shared.paper.parts import POINT, PORTRAIT, SIDE_WIDTH, Cell, Document, Face, Text, filled, paragraph
-from shared.paper.typeface import Typeface, note_on_lacking
+from shared.paper.typeface import Typeface, note_on_missing_glyphs
 from shared.paper.typesetter import BASELINE, Run, SetCell, SetRow, Typesetter
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def render(document: Document) -> bytes:
     from fpdf import FPDF
 
     pdf = FPDF("portrait" if document.width == PORTRAIT else "landscape", "mm", "A4")
-    pdf.set_title("【訓練】" * document.drill + document.title)
+    pdf.set_title(f"【訓練】{document.title}" if document.drill else document.title)
     pdf.set_lang("ja")
 
     lacking: dict[str, int] = {}
@@ -34,21 +34,23 @@ def render(document: Document) -> bytes:
         "printed": Typeface(fonts, serif_path(), lacking),
         "filled": Typeface(fonts, sans_path(), lacking),
     }
-    press = _Press(pdf, faces, document)
-    rows = [press.setter.row(row) for row in document.rows]
+    writer = _PageWriter(pdf, faces, document)
+    rows = [writer.setter.row(row) for row in document.rows]
     if lacking:
-        note = paragraph(Text(" ", 4), filled(note_on_lacking(lacking), 8), width=document.width)
-        rows.append(press.setter.row(note))
-    pages = paginate(with_room_to_write(rows, press.room), press.room, document.headings)
+        note = paragraph(Text(" ", 4), filled(note_on_missing_glyphs(lacking), 8), width=document.width)
+        rows.append(writer.setter.row(note))
+    pages = paginate(with_room_to_write(rows, writer.room), writer.room, document.headings)
     for number, page in enumerate(pages, 1):
-        press.page(page, number, len(pages))
+        writer.page(page, number, len(pages))
     fonts.name_glyphs()
     return bytes(pdf.output())
 
 
-class _Press:
+class _PageWriter:
     def __init__(self, pdf: "FPDF", faces: Mapping[Face, Typeface], document: Document) -> None:
-        self._pdf, self._faces, self._document = pdf, faces, document
+        self._pdf = pdf
+        self._faces = faces
+        self._document = document
         self.setter = Typesetter(faces)
         self._left = (pdf.w - document.width) / 2
         self._corner = self.setter.cell(Cell(document.width - _DRILL_WIDTH, document.corner, 0))
@@ -58,14 +60,16 @@ class _Press:
         self.room = self._foot - 2 - _EDGE - _HEAD
 
     def page(self, rows: Sequence[SetRow], number: int, of: int) -> None:
-        pdf, left, width = self._pdf, self._left, self._document.width
+        pdf = self._pdf
+        left = self._left
+        width = self._document.width
         pdf.add_page()
         self._margins(number, of)
         y = _EDGE + _HEAD
         for (ruled, side), together in groupby(rows, lambda row: (row.row.ruled, row.row.side)):
             top = y
             for row in together:
-                self._row(row, left + SIDE_WIDTH * bool(side), y)
+                self._row(row, left + SIDE_WIDTH if side else left, y)
                 y += row.height
             if ruled == "around":
                 pdf.rect(left, top, width, y - top)
@@ -73,7 +77,8 @@ class _Press:
                 self._side(side, top, y - top)
 
     def _margins(self, number: int, of: int) -> None:
-        pdf, right = self._pdf, self._left + self._document.width
+        pdf = self._pdf
+        right = self._left + self._document.width
         self._lines(self._corner, self._left, _EDGE)
         self._lines(self._footer, self._left, self._foot)
         if of > 1 or self._document.headings:
@@ -115,11 +120,13 @@ class _Press:
             y += line.height
 
     def _run(self, run: Run, x: float, middle: float) -> None:
-        pdf, em = self._pdf, run.size * POINT
+        pdf = self._pdf
+        em = run.size * POINT
         face = self._faces[run.face]
         face.draw(run.text, run.size, x + run.x, middle + em * BASELINE)
         if run.circled:
-            width, centre = face.width(run.text.strip(), run.size), x + run.x + face.width(run.text, run.size) / 2
+            width = face.width(run.text.strip(), run.size)
+            centre = x + run.x + face.width(run.text, run.size) / 2
             height = em + 2.6
             across = width + 2.6 + (width - em) * 0.3
             pdf.set_line_width(_BOLD_RULE)

@@ -46,7 +46,11 @@ def form_3(
     ]
     document = official_form(3, "安否情報報告書", incident, rows, LANDSCAPE)
     # The pages of a fax come apart, so each says whose report it is.
-    footer = [document.footer, name, *([time_in_words(at)] if at else []), *([f"{len(entries)}件"] if entries else [])]
+    footer = [document.footer, name]
+    if at:
+        footer.append(time_in_words(at))
+    if entries:
+        footer.append(f"{len(entries)}件")
     return render(document._replace(headings=headings, footer=" ／ ".join(footer)))
 
 
@@ -69,7 +73,7 @@ def _run_together(remarks: str, protected: bool) -> str:
     """A line for each fixed word would leave four people to a page. A protection keeps its own, and comes first."""
     fixed, label, written = remarks.partition("\n" + labelled(HEADINGS["remarks"]))
     protection = labelled(HEADINGS["protected"])
-    warning = f"{protection}回答も公表もしないこと\n" * protected
+    warning = f"{protection}回答も公表もしないこと\n" if protected else ""
     return warning + fixed.replace(protection + "\n", "").replace("\n【", "【") + label + written
 
 

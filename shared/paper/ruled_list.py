@@ -23,10 +23,15 @@ def listing(
     width = PORTRAIT if len(headings) <= _MOST_IN_PORTRAIT else LANDSCAPE
     size = 10 if len(headings) <= 8 else 8
     columns = zip(headings, *rows, strict=True)
-    widths = _share([max(map(_ems, {*column})) * size * POINT + 2 * _PADDING + 0.5 for column in columns], width)
+    widths = _column_widths(
+        [max(map(_ems, {*column})) * size * POINT + 2 * _PADDING + 0.5 for column in columns], width
+    )
 
     def ruled(texts: Sequence[Text]) -> Row:
         return Row([Cell(room, [text], _PADDING) for room, text in zip(widths, texts, strict=True)])
+
+    def filled_row(texts: Sequence[str]) -> Row:
+        return ruled([filled(text, size) for text in texts])
 
     head = ruled([Text(heading, size, align="centre") for heading in headings])
     nobody = Row([Cell(width, [filled("該当なし", size, "centre")])], 12)
@@ -34,7 +39,7 @@ def listing(
         paragraph(Text(title, 15, align="centre"), width=width, height=12),
         paragraph(*map(Text, lines), Text(" ", 5), width=width),
         head,
-        *([ruled([filled(text, size) for text in row]) for row in rows] or [nobody]),
+        *([filled_row(row) for row in rows] or [nobody]),
     ]
     if notes:
         body.append(paragraph(Text(" ", 5), *(Text(note, 9) for note in notes), width=width))
@@ -45,16 +50,20 @@ def listing(
 
 def _ems(text: str) -> float:
     """About how wide its longest line is."""
-    return max((sum(0.62 if c.isascii() else 1 for c in line) for line in text.splitlines()), default=1)
+    widths = []
+    for line in text.splitlines():
+        widths.append(sum(0.62 if character.isascii() else 1 for character in line))
+    return max(widths, default=1)
 
 
-def _share(wanted: Sequence[float], width: float) -> list[float]:
+def _column_widths(wanted: Sequence[float], width: float) -> list[float]:
     """Narrow columns get all that they want, so that one long remark cannot squeeze the names."""
     if sum(wanted) <= width:
         return [each * width / sum(wanted) for each in wanted]
     weights = [sqrt(min(each, width / 2)) for each in wanted]
     widths = list(wanted)
-    left, weight = width, sum(weights)
+    left = width
+    weight = sum(weights)
     for n in sorted(range(len(wanted)), key=wanted.__getitem__):
         widths[n] = min(wanted[n], left * weights[n] / weight)
         left, weight = left - widths[n], weight - weights[n]

@@ -10,7 +10,7 @@ from pathlib import Path
 from shared.paper.clusters import JOINERS, clusters
 from shared.paper.direction import passages
 from shared.paper.embedded_fonts import EmbeddedFonts
-from shared.paper.fallback_fonts import FallbackFont, Shaped, fallback_font
+from shared.paper.fallback_fonts import FallbackFont, ShapedText, fallback_font
 from shared.paper.parts import POINT
 from shared.translations.languages import Language
 from shared.translations.phrases import Bilingual
@@ -28,7 +28,9 @@ class Typeface:
     """A Japanese font and its fallbacks, in one document. `lacking` numbers the runs that could not be printed."""
 
     def __init__(self, fonts: EmbeddedFonts, path: Path, lacking: dict[str, int]) -> None:
-        self._fonts, self._own, self._lacking = fonts, fonts[path], lacking
+        self._fonts = fonts
+        self._own = fonts[path]
+        self._lacking = lacking
         self._widths = self._own.widths()
         self._held = frozenset(self._widths) - frozenset(_BETTER_ELSEWHERE.findall("".join(self._widths)))
         # With the stand-ins for variants, which are not to be mistaken for private-use characters that were typed.
@@ -88,7 +90,7 @@ class Typeface:
         """How far the fallback fonts' ink goes above and below the baseline, in ems."""
         if self.is_plain(printable):
             return 0, 0
-        shaped = [each for each in self._stretches(printable) if isinstance(each, Shaped)]
+        shaped = [each for each in self._stretches(printable) if isinstance(each, ShapedText)]
         return max((each.above for each in shaped), default=0), max((each.below for each in shaped), default=0)
 
     def draw(self, printable: str, size: float, x: float, baseline: float) -> None:
@@ -102,14 +104,14 @@ class Typeface:
                 self._fonts[stretch.font].draw_shaped(stretch, size, x, baseline)
             x += self._width_of(stretch, size)
 
-    def _width_of(self, stretch: str | Shaped, size: float) -> float:
+    def _width_of(self, stretch: str | ShapedText, size: float) -> float:
         return self.width(stretch, size) if isinstance(stretch, str) else stretch.width * size * POINT
 
-    def _find_stretches(self, printable: str) -> list[str | Shaped]:
+    def _find_stretches(self, printable: str) -> list[str | ShapedText]:
         """From left to right. A plain string is in the Japanese font."""
-        found: list[str | Shaped] = []
+        found: list[str | ShapedText] = []
         for passage, right_to_left in passages(printable):
-            stretches: list[str | Shaped] = []
+            stretches: list[str | ShapedText] = []
             for font, together in groupby(self._with_fonts(passage, right_to_left), lambda pair: pair[1]):
                 text = "".join(part for part, _ in together)
                 if font:
@@ -140,10 +142,12 @@ class Typeface:
                 yield from [cluster] if self.is_plain(cluster) or fallback_font(cluster) else cluster
 
 
-def note_on_lacking(lacking: Mapping[str, int], language: Language = "ja") -> str:
+def note_on_missing_glyphs(lacking: Mapping[str, int], language: Language = "ja") -> str:
     lead = Bilingual(
         "〓は印字できない文字です。文字コード（Unicode）は次のとおりです。",
         "〓 is a character that cannot be printed. The Unicode code points are:",
     )
-    runs = (f"[*{n}] " + " ".join(f"U+{ord(character):04X}" for character in run) for run, n in lacking.items())
+    runs = []
+    for run, number in lacking.items():
+        runs.append(f"[*{number}] " + " ".join(f"U+{ord(character):04X}" for character in run))
     return "　".join([lead.written(language), *runs])

@@ -62,14 +62,16 @@ class Typesetter:
         return SetRow(row, cells, max(cell.height for cell in cells))
 
     def cell(self, cell: Cell) -> SetCell:
-        left, room = cell.padding, cell.width - 2 * cell.padding
+        left = cell.padding
+        room = cell.width - 2 * cell.padding
         lines: list[Line] = []
         for part in cell.parts:
             lines += self._text(part, left, room) if isinstance(part, Text) else self._choice(part, left, room)
         return SetCell(cell, lines, list(self._text(cell.continued, left, room)) if cell.continued else [])
 
     def _text(self, text: Text, left: float, room: float) -> Iterator[Line]:
-        face, size = self._faces[text.face], text.size
+        face = self._faces[text.face]
+        size = text.size
         lead = [Run(left, text.lead, text.face, size, text.lead_circled)] if text.lead else []
         hang = face.width(text.lead, size)
         for typed in text.text.splitlines():
@@ -80,8 +82,10 @@ class Typesetter:
                 lead = []
 
     def _choice(self, choice: Choice, left: float, room: float) -> Iterator[Line]:
-        printed, size = self._faces["printed"], _CHOICE_SIZE
-        runs, x = [], 0.0
+        printed = self._faces["printed"]
+        size = _CHOICE_SIZE
+        runs = []
+        x = 0.0
         for option in choice.options:
             runs.append(Run(x, option, "printed", size, option == choice.chosen))
             x += printed.width(option, size) + _CHOICE_GAP
@@ -110,14 +114,18 @@ def _wrap(face: Typeface, text: str, size: float, room: float) -> Iterator[str]:
     if face.width(text, size) <= room:
         yield text
         return
-    line, used, is_plain = "", 0.0, face.is_plain(text)
+    line = ""
+    used = 0.0
+    is_plain = face.is_plain(text)
     for piece, width in _pieces(face, text, size, room):
         # A letter that joins its neighbour changes the width of both.
         longer = used + width if is_plain or face.is_plain(piece) else face.width(line + piece, size)
         if line and longer > room:
             yield line
-            line, longer = "", width
-        line, used = line + piece, longer
+            line = ""
+            longer = width
+        line += piece
+        used = longer
     yield line
 
 

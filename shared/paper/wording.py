@@ -42,7 +42,7 @@ def word_for(field: str, value: str | None) -> str | None:
 
 
 def address_in_words(postal_code: str | None, address: str | None) -> str:
-    code = postal_code and "〒" + re.sub(r"^(\d{3})(\d{4})$", r"\1-\2", postal_code)
+    code = "〒" + re.sub(r"^(\d{3})(\d{4})$", r"\1-\2", postal_code) if postal_code else None
     return "　".join(filter(None, [code, address]))
 
 

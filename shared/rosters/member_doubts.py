@@ -57,7 +57,7 @@ class NotKnownToBeSeen(Invalid):
         super().__init__([FieldError(heading, phrase)])
 
 
-def _filled(line: Line) -> list[tuple[str, str | None, str]]:
+def _filled_cells(line: Line) -> list[tuple[str, str | None, str]]:
     """Each heading with its field and its cell. A tick under one of several answers becomes that answer."""
     return [
         (column.heading, column.field, column.choice or cell)
@@ -98,14 +98,14 @@ def _is_elsewhere(heading: str, field: str | None, cell: str, places: set[str]) 
 def says_elsewhere(member: Line, household: Line, places: set[str]) -> str | None:
     """The heading of the member's cell that does. `places` are the household's, folded."""
     # A whole household may be at home, or in its car.
-    places = places | {word_of(cell) for _, field, cell in _filled(household) if field in _STATUSES}
-    return next((each[0] for each in _filled(member) if _is_elsewhere(*each, places)), None)
+    places = places | {word_of(cell) for _, field, cell in _filled_cells(household) if field in _STATUSES}
+    return next((each[0] for each in _filled_cells(member) if _is_elsewhere(*each, places)), None)
 
 
 def is_dead(member: Line) -> bool:
     return any(
         (field in _STATUSES | {"status"} and says_dead(cell)) or (field == "deceased" and word_of(cell) not in NO)
-        for _, field, cell in _filled(member)
+        for _, field, cell in _filled_cells(member)
     )
 
 
@@ -114,7 +114,7 @@ def has_a_status(member: Line, meanings: Mapping[str, Meaning]) -> bool:
     return any(
         (field in _STATUSES and (word_of(cell) in meanings or what_is_said(cell).meaning))
         or (field in ABOUT_BEING_SEEN | {"deceased"} and word_of(cell) in TICK)
-        for _, field, cell in _filled(member)
+        for _, field, cell in _filled_cells(member)
     )
 
 
@@ -132,4 +132,4 @@ def _casts_doubt(heading: str, field: str | None, cell: str) -> bool:
 
 def speaks_of_someone_unseen(household: Line) -> bool:
     """Such as 長男と連絡がとれない among the remarks. Which member it means is not guessed."""
-    return any(_casts_doubt(*each) for each in _filled(household))
+    return any(_casts_doubt(*each) for each in _filled_cells(household))

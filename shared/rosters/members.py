@@ -103,7 +103,7 @@ def _warnings(line: Line) -> dict[int, str]:
     return found
 
 
-def _written_out(member: list[_Cell], head: list[_Cell]) -> list[_Cell]:
+def _expand_dittos(member: list[_Cell], head: list[_Cell]) -> list[_Cell]:
     """Here a ditto mark points to the head of the household, and never stands for a birth date, sex or status."""
     written = []
     for column, cell, n in member:
@@ -144,7 +144,9 @@ def _with_the_households(own: list[_Cell], row: list[_Cell]) -> list[_Cell]:
 def count_people(line: Line) -> int:
     """At most. It does not look for the head among the members."""
     members = sum(_is_someone(_own_cells(line, places)) for places in line.table.members)
-    return members + line.table.has_its_own_names if members else 1
+    if not members:
+        return 1
+    return members + 1 if line.table.has_its_own_names else members
 
 
 class Members:
@@ -152,13 +154,17 @@ class Members:
 
     def __init__(self, table: Table, meanings: Mapping[str, Meaning], all_seen: bool, location: str) -> None:
         """`location` is the one given for the whole file."""
-        self._table, self._meanings, self._all_seen, self._location = table, meanings, all_seen, location
+        self._table = table
+        self._meanings = meanings
+        self._all_seen = all_seen
+        self._location = location
         self._of_the_row = [n for n, column in enumerate(table.columns) if not column.member]
         self._tables: dict[tuple[Column, ...], Table] = {}
         self._last_read: tuple[Line, bool] | None = None
 
     def _line_of(self, line: Line, cells: list[_Cell]) -> Line:
-        table, columns = self._table, tuple(column for column, _, _ in cells)
+        table = self._table
+        columns = tuple(column for column, _, _ in cells)
         if columns not in self._tables:
             if len(self._tables) >= _MOST_TABLES_KEPT:
                 self._tables.clear()
@@ -173,7 +179,8 @@ class Members:
         return replace(self._line_of(line, cells), notes=notes)
 
     def _places(self, household: Line) -> list[str]:
-        context, named = household.context, [household.cells[n] for n in household.table.places.get("location", ())]
+        context = household.context
+        named = [household.cells[n] for n in household.table.places.get("location", ())]
         return [place for place in (*named, context.location, self._location, context.likely_location) if place]
 
     def _is_dead_or_refused(self, household: Line) -> bool:
@@ -235,7 +242,8 @@ class Members:
     def split(self, line: Line) -> Iterator[Line]:
         """The row's own person first."""
         check_length(line)
-        row, warnings = _own_cells(line, self._of_the_row), _warnings(line)
+        row = _own_cells(line, self._of_the_row)
+        warnings = _warnings(line)
         head = row + [(Column("", None), line.cells[n], n) for n in range(len(self._table.columns), len(line.cells))]
         members = []
         for places in self._table.members:
@@ -244,9 +252,9 @@ class Members:
                 head += _as_remarks(own)
             elif _is_the_head_again(own, row):
                 said = {column.field for column, cell, _ in row if cell} & (NAMES | _AGES | _HOME | {"sex"})
-                head += [each for each in _written_out(own, row) if each[1] and each[0].field not in said]
+                head += [each for each in _expand_dittos(own, row) if each[1] and each[0].field not in said]
             else:
-                members.append(_written_out(own, row))
+                members.append(_expand_dittos(own, row))
         if not members or (self._table.has_its_own_names and _is_someone(row)):
             yield self._person(line, head, warnings)
         else:

@@ -36,4 +36,4 @@ def read_in_batches(
         while some := list(islice(rows, ROWS_AT_A_TIME)):
             yield make(some)
 
-    return forks.in_turn(read_share, shares)
+    return forks.run_interleaved(read_share, shares)

@@ -52,14 +52,14 @@ def _headings(line: Line) -> list[str]:
     return ["" if spanned else _heading(column) for column, spanned in zip(columns, spans, strict=True)]
 
 
-class RowToMend(NamedTuple):
+class RejectedFileRow(NamedTuple):
     """`above` has the title and the headings."""
 
     above: list[list[str]]
     cells: list[str]
 
 
-def row_to_mend(bad: BadRow, language: Language) -> RowToMend:
+def rejected_file_row(bad: BadRow, language: Language) -> RejectedFileRow:
     source = bad.source
     headings = _headings(source) if isinstance(source, Line) else []
     headings += [""] * (len(source.cells) - len(headings))
@@ -71,14 +71,16 @@ def row_to_mend(bad: BadRow, language: Language) -> RowToMend:
         added["本人の安否"] = "未確認"  # Away from its household's row, nothing else would refuse it.
     above.append([ROW_HEADING, CURE_HEADING, *(headings[n] for n in kept), *added])
     cure = f"{bad.column}: {bad.phrase.say(language)}"
-    return RowToMend(above, [f"{bad.sheet} {bad.row}".strip(), cure, *(source.cells[n] for n in kept), *added.values()])
+    return RejectedFileRow(
+        above, [f"{bad.sheet} {bad.row}".strip(), cure, *(source.cells[n] for n in kept), *added.values()]
+    )
 
 
 class RejectedRowsFile:
     def __init__(self) -> None:
         self._last: list[list[str]] | None = None
 
-    def text_for(self, row: RowToMend) -> str:
+    def text_for(self, row: RejectedFileRow) -> str:
         """With the title and the headings, whenever they differ from those of the row before."""
         mark = "\ufeff" if self._last is None else ""
         above = [] if row.above == self._last else row.above

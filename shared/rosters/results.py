@@ -10,7 +10,7 @@ from shared.problems import Invalid
 from shared.records.entry import Entry
 from shared.rosters.cells.status_cells import UnclearStatus
 from shared.rosters.headers.vocabulary import ADDRESS_PARTS, NAMES
-from shared.rosters.tables.layout import Stray
+from shared.rosters.tables.layout import StrayRow
 from shared.rosters.tables.table import Line
 from shared.sheets.wording import HEADINGS
 from shared.translations.phrases import Phrase
@@ -52,13 +52,14 @@ class BadRow(NamedTuple):
     row: int
     column: str
     phrase: Phrase
-    source: Line | Stray
+    source: Line | StrayRow
     # The statuses that refused it, each after its heading.
     unknown_statuses: tuple[tuple[str, str], ...] = ()
 
 
 def _heading_at_fault(line: Line, field: str, cell: str | None = None) -> str:
-    table, field = line.table, field.replace("consent_giver.", "giver_")
+    table = line.table
+    field = field.replace("consent_giver.", "giver_")
     places = [n for each in (field, *_PARTS.get(field, ())) for n in table.places.get(each, ())]
     if not places:
         return (HEADINGS | {"state": "区分"}).get(field, field)

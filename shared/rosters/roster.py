@@ -25,7 +25,7 @@ from shared.rosters.tables import surroundings
 from shared.rosters.tables.batches import Batch
 from shared.rosters.tables.households import Households, possible_dittos
 from shared.rosters.tables.kept_lines import KeptLines
-from shared.rosters.tables.layout import Skipped, Stray, walk
+from shared.rosters.tables.layout import SkippedLine, StrayRow, walk
 from shared.rosters.tables.shapes import check_has_names
 from shared.rosters.tables.table import Line, Table
 from shared.rosters.tables.titles import Context, Kind
@@ -99,7 +99,7 @@ class Roster(Generic[Row]):
         self._first_register: str | None = None
         self._corrections = corrections or {}
         self.tables: list[UnderstoodTable] = []
-        self.skipped: list[Skipped] = []
+        self.skipped: list[SkippedLine] = []
         self.skipped_count = self.length = self._rows_seen = 0
         self._unknown: dict[str, None] = {}
         self._warnings: dict[str, list[tuple[str, ...]]] = {}
@@ -144,7 +144,7 @@ class Roster(Generic[Row]):
             ),
         )
 
-    def _skip(self, skipped: Skipped) -> None:
+    def _skip(self, skipped: SkippedLine) -> None:
         text = ": ".join(skipped.cells)
         if text and (surroundings.is_a_warning(text) or surroundings.is_a_footnote_of_doubt(text)):
             warnings = self._warnings.setdefault(skipped.sheet, [])
@@ -153,31 +153,35 @@ class Roster(Generic[Row]):
             if len(warnings) > _MOST_LISTED:
                 raise sheets.too_many(_MOST_LISTED, _("notes about protection or telling"))
         self.skipped_count += 1
-        self.skipped += [skipped][: _MOST_LISTED - len(self.skipped)]
+        if len(self.skipped) < _MOST_LISTED:
+            self.skipped.append(skipped)
 
     def _survey(self, number: int, sheet: sheets.Sheet) -> bool:
         """Returns whether the sheet has anything to read."""
         if sheet.hidden or surroundings.is_example(sheet.name):
-            self._skip(Skipped(sheet.name, 0, _HIDDEN if sheet.hidden else _EXAMPLE))
+            self._skip(SkippedLine(sheet.name, 0, _HIDDEN if sheet.hidden else _EXAMPLE))
             return False
-        before, listed, counted = self.length, len(self.skipped), self.skipped_count
+        before = self.length
+        listed = len(self.skipped)
+        counted = self.skipped_count
         understood: dict[int, UnderstoodTable] = {}
         for found in walk(sheet, self._corrections):
             if isinstance(found, list):
                 self._count(found, understood)
             else:
                 self._count_rows(1)
-            if isinstance(found, Skipped):
+            if isinstance(found, SkippedLine):
                 self._skip(found)
                 continue
             self._kept.add(number, found)
             if isinstance(found, Table):
                 understood[found.offset] = self._understand(found)
-            elif isinstance(found, Stray):
+            elif isinstance(found, StrayRow):
                 self.length += 1
         if not understood and self.skipped_count > counted:
-            self.skipped[listed:], self.skipped_count = [], counted
-            self._skip(Skipped(sheet.name, 0, _NO_TABLE))
+            del self.skipped[listed:]
+            self.skipped_count = counted
+            self._skip(SkippedLine(sheet.name, 0, _NO_TABLE))
         return self.length > before
 
     def _count_rows(self, rows: int) -> None:
@@ -187,10 +191,12 @@ class Roster(Generic[Row]):
 
     def _count(self, lines: list[Line], understood: Mapping[int, UnderstoodTable]) -> None:
         for (table, context), group in groupby(lines, _TABLE_AND_CONTEXT):
-            alike, shown = list(group), understood[table.offset]
+            alike = list(group)
+            shown = understood[table.offset]
             self._count_rows(len(alike))
             if not shown.people:
-                shown.kind, shown.written_at = context.kind, context.written_at or None
+                shown.kind = context.kind
+                shown.written_at = context.written_at or None
                 shown.location = context.location or context.likely_location or None
             people = sum(map(count_people, alike)) if table.members else len(alike)
             shown.people += people
@@ -281,7 +287,7 @@ class Roster(Generic[Row]):
                 if isinstance(found, Table):
                     households[found.offset] = Households(found)
                     members[found.offset] = Members(found, self._meanings, self._all_seen, location)
-                elif isinstance(found, Stray):
+                elif isinstance(found, StrayRow):
                     yield [(position, BadRow(sheet.name, found.row, HEADINGS["name"], _NO_HEADINGS, found))]
                 elif isinstance(found, list):
                     people: list[_Person] = []

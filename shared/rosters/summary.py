@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from msgspec import Struct, field
 
 from shared.rosters.clarifications import LONGEST_STATUS
-from shared.rosters.rejected_rows import RejectedRowsFile, RowToMend, row_to_mend
+from shared.rosters.rejected_rows import RejectedFileRow, RejectedRowsFile, rejected_file_row
 from shared.rosters.results import BadRow, GoodRow
 from shared.rosters.roster import Roster, UnderstoodTable
 from shared.rosters.words.marks import word_of
@@ -29,12 +29,12 @@ class RejectedRow(NamedTuple):
 
     rejection: Rejection
     unknown_statuses: tuple[tuple[str, str], ...]
-    to_mend: RowToMend
+    file_row: RejectedFileRow
 
 
 def rejected_row(bad: BadRow, language: Language) -> RejectedRow:
     rejection = Rejection(bad.row, bad.column, bad.phrase.say(language), bad.sheet)
-    return RejectedRow(rejection, bad.unknown_statuses, row_to_mend(bad, language))
+    return RejectedRow(rejection, bad.unknown_statuses, rejected_file_row(bad, language))
 
 
 def good_and_rejected(rows: list[GoodRow | BadRow], language: Language) -> tuple[list[GoodRow], list[RejectedRow]]:
@@ -58,7 +58,7 @@ class UnknownStatus(Struct):
     rows: int = 0
 
 
-class Understanding(Struct, kw_only=True):
+class RosterSummary(Struct, kw_only=True):
     """`rejected_csv` is a file of the rejected rows, to mend and send again. `skipped` rows are not people."""
 
     accepted: int = 0
@@ -85,12 +85,12 @@ class Understanding(Struct, kw_only=True):
             elif len(self.unknown_statuses) < MOST_STATUSES_LISTED and len(value) <= LONGEST_STATUS:
                 self.unknown_statuses.append(UnknownStatus(value, column, 1))
 
-    def reject(self, rows: Iterable[RejectedRow], mending: RejectedRowsFile) -> None:
+    def reject(self, rows: Iterable[RejectedRow], rejects_csv: RejectedRowsFile) -> None:
         text = []
         for bad in rows:
             self.rejected_count += 1
             self.note_statuses(bad)
             if len(self.rejected) < MOST_REJECTIONS_LISTED and len(self.rejected_csv) < _LONGEST_REJECTED_CSV:
                 self.rejected.append(bad.rejection)
-                text.append(mending.text_for(bad.to_mend))
+                text.append(rejects_csv.text_for(bad.file_row))
         self.rejected_csv += "".join(text)

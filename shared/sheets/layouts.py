@@ -5,7 +5,7 @@ from datetime import date, datetime
 from msgspec.structs import asdict
 
 from shared.japanese.dates import JAPAN, in_era
-from shared.records.entry import CLASSES, fingerprint
+from shared.records.entry import CLASSES, Answer, fingerprint
 from shared.records.views import ShownEntry
 from shared.sheets.wording import (
     AS_A_NAMESAKE,
@@ -51,7 +51,9 @@ def _text(field: str, value: object) -> str:
     if isinstance(value, datetime):
         return value.astimezone(JAPAN).replace(tzinfo=None).isoformat(" ")
     if isinstance(value, bool):
-        return "○" if value else "×" if field == "evacuee" else ""
+        if value:
+            return "○"
+        return "×" if field == "evacuee" else ""
     return VALUES[field][str(value)] if value and field in VALUES else str(value or "")
 
 
@@ -76,12 +78,18 @@ def full_row(entry: ShownEntry) -> list[str]:
 
 def form_3(drill: bool, at: datetime, body: str, by: str) -> Layout:
     above = [
-        [DRILL * drill + FORM_3_TITLE],
+        [DRILL + FORM_3_TITLE if drill else FORM_3_TITLE],
         ["報告日時", f"{in_era(at.date())} {at.hour}時{at.minute}分"],
         ["市町村名", body],
         ["担当者名", by],
     ]
     return Layout("様式第3号", [*_FORM_3_ITEMS.values(), *_FORM_3_ANSWERS, HEADINGS["remarks"], ID_HEADING], above)
+
+
+def _form_3_mark(answer: Answer) -> str:
+    if answer is None:
+        return ""
+    return "有" if answer else "無"
 
 
 def form_3_row(entry: ShownEntry) -> list[str]:
@@ -99,7 +107,7 @@ def form_3_row(entry: ShownEntry) -> list[str]:
         lines.insert(0, labelled(HIDDEN_LABEL, AS_A_NAMESAKE))
     if entry.remarks:
         lines.append(labelled(HEADINGS["remarks"]) + entry.remarks)
-    marks = ["" if answer is None else "有" if answer else "無" for answer in answers]
+    marks = [_form_3_mark(answer) for answer in answers]
     return [*(cells[field] for field in _FORM_3_ITEMS), *marks, "\n".join(lines), _id_of(entry)]
 
 

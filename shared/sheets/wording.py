@@ -32,11 +32,17 @@ HEADINGS = {
     name: _OTHER_HEADINGS.get(name) or FIELDS[name].heading or FIELDS[name].ja
     for name in (*_COLUMNS_OF_FORMAT_1.split(), *LATER_FIELDS)
 }
-VALUES = {
-    name: {value: label.japanese for value, label in field.choices.items()}
-    for name, field in FIELDS.items()
-    if field.choices
-}
+
+
+def _words_for_choices() -> dict[str, dict[str, str]]:
+    words = {}
+    for name, field in FIELDS.items():
+        if field.choices:
+            words[name] = {value: label.japanese for value, label in field.choices.items()}
+    return words
+
+
+VALUES = _words_for_choices()
 VALUES["status"]["uninjured"] = "非該当"
 # In Form 3's 備考, the lists of fields that ⑫ to ⑭ have no room for.
 LIMIT_LABELS: dict[InquirerClass, str] = {"family": "⑫の範囲", "acquaintance": "⑬の範囲", "others": "⑭の範囲"}
@@ -58,7 +64,9 @@ _AT_RISK = re.compile(r"[=+\-@＝＋－＠'\t\r]|(?:0\d+|\d{12,}|\d{1,2}[-/]\d{1
 def answer_in_words(answer: Answer) -> str:
     if isinstance(answer, tuple):
         return "、".join(_FIELD_NAMES[field] for field in answer) + "のみ"
-    return "未確認" if answer is None else "同意する" if answer else "同意しない"
+    if answer is None:
+        return "未確認"
+    return "同意する" if answer else "同意しない"
 
 
 def read_list(text: str) -> tuple[Tellable, ...] | None:

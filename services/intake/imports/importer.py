@@ -34,7 +34,7 @@ from shared.records.identity import derived_id
 from shared.records.terms import terms_of
 from shared.roles import Account
 from shared.rosters.files.formats import fingerprint_of
-from shared.rosters.summary import Understanding
+from shared.rosters.summary import RosterSummary
 from shared.runtime.database import lock
 from shared.runtime.logs import CORRELATION_ID
 from shared.runtime.replicas import read_holds
@@ -51,7 +51,7 @@ _STORED_EARLIER = _(
 )
 
 
-class ImportResult(Understanding, kw_only=True):
+class ImportResult(RosterSummary, kw_only=True):
     """`accepted` counts every good row, among them those `already_stored` from this file or an earlier copy."""
 
     id: UUID
@@ -239,7 +239,7 @@ async def import_roster(
             listed.parts.append(step.listed_rows)
             batches.append(pickle.dumps(step))
             step = await read(None)
-    assert isinstance(step, Understanding)
+    assert isinstance(step, RosterSummary)
     result.rejected, result.rejected_count = step.rejected, step.rejected_count
     result.rejected_csv, result.unknown_statuses = step.rejected_csv, step.unknown_statuses
     listing = stored_lists.Listing(

@@ -25,13 +25,13 @@ from shared.rosters.parallel import read_in_batches
 from shared.rosters.rejected_rows import RejectedRowsFile
 from shared.rosters.results import BadRow, GoodRow
 from shared.rosters.roster import Roster
-from shared.rosters.summary import RejectedRow, Understanding, good_and_rejected
+from shared.rosters.summary import RejectedRow, RosterSummary, good_and_rejected
 from shared.storage.batch_format import compressed
 from shared.translations.languages import Language
 
 
 class Survey(NamedTuple):
-    understanding: Understanding
+    understanding: RosterSummary
     length: int
     is_of_a_drill: bool
 
@@ -75,7 +75,7 @@ class Batch(NamedTuple):
         return _GOOD.decode(zstandard.decompress(self.encoded_rows))
 
 
-Step = Survey | Batch | Understanding
+Step = Survey | Batch | RosterSummary
 
 
 def _prepared(row: GoodRow, job: Job) -> Prepared:
@@ -120,10 +120,10 @@ def steps(
 ) -> Generator[Step, Job | None, None]:
     """First the survey. Once it has been sent the job, the batches, and last what was rejected."""
     with Roster(file, ENTRIES, corrections, clarifications) as roster:
-        (understanding := Understanding()).describe(roster, language)
+        (understanding := RosterSummary()).describe(roster, language)
         job = yield Survey(understanding, roster.length, roster.is_of_a_drill)
         assert job
-        rejected, mending, make = Understanding(), RejectedRowsFile(), partial(_batch, job, language)
+        rejected, mending, make = RosterSummary(), RejectedRowsFile(), partial(_batch, job, language)
         for batch, bad in read_in_batches(roster, str(job.id), job.defaults, job.received_at, make, may_fork):
             rejected.reject(bad, mending)
             yield batch

@@ -23,7 +23,7 @@ from shared.rosters.parallel import read_in_batches
 from shared.rosters.rejected_rows import RejectedRowsFile
 from shared.rosters.results import GoodRow
 from shared.rosters.roster import Roster
-from shared.rosters.summary import Understanding, good_and_rejected
+from shared.rosters.summary import RosterSummary, good_and_rejected
 from shared.runtime.database import lock
 from shared.runtime.service import Service
 from shared.translations.languages import Language
@@ -33,7 +33,7 @@ _MOST_ROWS_NAMED = 100
 _IDS_AT_A_TIME = 5000
 
 
-class Preview(Understanding, kw_only=True):
+class Preview(RosterSummary, kw_only=True):
     """`accepted` rows would be stored. `sample` has the first few. `statuses` has the meanings that were given."""
 
     sample: list[Entry] = field(default_factory=list)

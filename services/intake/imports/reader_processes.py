@@ -18,7 +18,7 @@ from shared.forks import ended_early
 from shared.problems import Problem
 from shared.rosters.clarifications import Clarifications
 from shared.rosters.headers.headings import Corrections
-from shared.rosters.summary import Understanding
+from shared.rosters.summary import RosterSummary
 from shared.rosters.tables.batches import collect_garbage_seldom
 from shared.translations.languages import Language
 
@@ -48,7 +48,7 @@ def work() -> None:
         try:
             _send(next(reading))
             _send(step := reading.send(pickle.load(sys.stdin.buffer)))
-            while not isinstance(step, Understanding):
+            while not isinstance(step, RosterSummary):
                 _send(step := next(reading))
         except Problem as problem:
             _send(problem)

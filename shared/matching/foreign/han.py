@@ -41,7 +41,8 @@ def _groups_of_forms() -> str:
 @memoized
 def forms_of(character: str) -> frozenset[str]:
     """It, and its simplified, traditional and Japanese forms."""
-    groups, forms = _groups_of_forms(), {character}
+    groups = _groups_of_forms()
+    forms = {character}
     place = groups.find(character)
     while place >= 0:
         end = groups.index("\n", place)

@@ -99,7 +99,7 @@ def _is_nearly_the_same_word(a: str, b: str) -> bool:
     return len(long) >= _SHORTEST_WITH_A_SLIP and OSA.distance(a, b) == 1
 
 
-def telling_words(words: Words) -> Words:
+def distinctive_words(words: Words) -> Words:
     """Where a name has only two, one that looks like a particle is a name."""
     kept = tuple(word for word in words if not _PARTICLES.fullmatch(word))
     return kept if len(kept) >= 2 else words
@@ -117,8 +117,9 @@ def joined_as_in(words: Words, other: Words) -> Words:
 
 
 def _by_words(a: Words, b: Words) -> str | None:
-    short, long = sorted((telling_words(joined_as_in(a, b)), telling_words(joined_as_in(b, a))), key=len)
-    unmatched, rest = [], list(long)
+    short, long = sorted((distinctive_words(joined_as_in(a, b)), distinctive_words(joined_as_in(b, a))), key=len)
+    unmatched = []
+    rest = list(long)
     for word in short:
         if same := next((other for other in rest if is_the_same_word(word, other)), None):
             rest.remove(same)
@@ -168,10 +169,14 @@ def _in_other_characters(a: str, b: str) -> str | None:
         return None
     pairs = [(a, order) for order in orders_of(b)] + [(order, b) for order in orders_of(a)]
     if is_han(a) and is_han(b):
-        alike = any(all(y in forms_of(x) for x, y in zip(*pair, strict=True)) for pair in pairs)
-        return "name_other_forms" if alike else None
-    alike = any(all({*hangul_of(x)} & {*hangul_of(y)} for x, y in zip(*pair, strict=True)) for pair in pairs)
-    return "name_other_script" if alike else None
+        for first, second in pairs:
+            if all(y in forms_of(x) for x, y in zip(first, second, strict=True)):
+                return "name_other_forms"
+        return None
+    for first, second in pairs:
+        if all({*hangul_of(x)} & {*hangul_of(y)} for x, y in zip(first, second, strict=True)):
+            return "name_other_script"
+    return None
 
 
 def compare_foreign(a: Words, b: Words) -> str | None:
@@ -182,7 +187,8 @@ def compare_foreign(a: Words, b: Words) -> str | None:
     if first and second:
         return _in_other_characters(first, second)
     if first or second:
-        return "name_other_script" if _romanises(first or second, b if first else a) else None
+        other_words = b if first else a
+        return "name_other_script" if _romanises(first or second, other_words) else None
     return _by_words(a, b)
 
 
@@ -190,7 +196,7 @@ def foreign_blocks(words: Words) -> Iterator[str]:
     """Two names that `compare_foreign` finds alike mostly share one of these."""
     characters = in_characters(words)
     if not characters:
-        yield from (f"w{in_ascii(word)}" for word in telling_words(words) if len(word) > 1)
+        yield from (f"w{in_ascii(word)}" for word in distinctive_words(words) if len(word) > 1)
         return
     for language in LANGUAGES if surname_length(characters) else ():
         surname = [spellings_of(character, language) for character in characters[: surname_length(characters)]]

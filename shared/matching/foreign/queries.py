@@ -11,11 +11,11 @@ from shared.japanese.names import is_kana, name_forms
 from shared.matching.foreign.han import Language, forms_of, hangul_of, is_han
 from shared.matching.foreign.names import (
     Words,
+    distinctive_words,
     in_ascii,
     in_characters,
     orders_of,
     surname_length,
-    telling_words,
     words_of,
 )
 from shared.matching.foreign.romanisation import (
@@ -44,7 +44,7 @@ def _whole_names(characters: Sequence[Iterable[str]]) -> Iterator[Test]:
         yield from (Test("name", order, True) for order in orders_of(name))
 
 
-def _beginning_and_ending(first: Iterable[str], last: Iterable[str]) -> Query:
+def _query_by_first_and_last(first: Iterable[str], last: Iterable[str]) -> Query:
     """Too many characters share a reading to list each name that they make."""
     return [
         _any_of(Test("name", f"\n{character}", False) for character in first),
@@ -52,10 +52,11 @@ def _beginning_and_ending(first: Iterable[str], last: Iterable[str]) -> Query:
     ]
 
 
-def _romanised(characters: str, language: Language) -> Iterator[Test]:
+def _romanised_tests(characters: str, language: Language) -> Iterator[Test]:
     length = surname_length(characters)
     for syllables in product(*(spellings_of(character, language) for character in characters)):
-        surname, given = "".join(syllables[:length]), syllables[length:]
+        surname = "".join(syllables[:length])
+        given = syllables[length:]
         # The index has each order of a name's words.
         for name in dict.fromkeys([f"{surname} {''.join(given)}", f"{surname} {' '.join(given)}"]):
             yield Test("from_latin", name_forms(name).from_latin[0], True)
@@ -77,9 +78,9 @@ def _for_characters(characters: str) -> Iterator[Query]:
         return
     yield [_any_of(_whole_names([hangul_of(character) for character in characters]))]
     if not is_han(characters):
-        yield _beginning_and_ending(characters_read(characters[0], "ko"), characters_read(characters[-1], "ko"))
+        yield _query_by_first_and_last(characters_read(characters[0], "ko"), characters_read(characters[-1], "ko"))
     for language in LANGUAGES:
-        tests = dict.fromkeys(islice(_romanised(characters, language), 10 * _MOST_IN_A_CONDITION))
+        tests = dict.fromkeys(islice(_romanised_tests(characters, language), 10 * _MOST_IN_A_CONDITION))
         yield [_any_of(tests)]
 
 
@@ -110,10 +111,10 @@ def _for_romanised(words: Words) -> Iterator[Query]:
     for (surname, given), language in product(_surnames_and_given_names(words), LANGUAGES):
         if endings := _last_syllables(given, language):
             last = dict.fromkeys(character for ending in endings for character in characters_spelled(ending, language))
-            yield _beginning_and_ending(_surname_beginnings(surname, language), last)
+            yield _query_by_first_and_last(_surname_beginnings(surname, language), last)
 
 
-def _holding(word: str) -> list[Test]:
+def _tests_for_word(word: str) -> list[Test]:
     tests = [Test("name", spelling, False) for spelling in dict.fromkeys([word, in_ascii(word)]) if spelling]
     forms = name_forms(word)
     tests += [Test("from_latin", sound, False) for sound in forms.from_kana if len(sound) > 2]
@@ -126,10 +127,10 @@ def _halves(word: str) -> tuple[str, str]:
 
 
 def _words_to_look_for(words: Words) -> list[str]:
-    return [word for word in telling_words(words) if len(word) > 1][:_MOST_WORDS_COMBINED]
+    return [word for word in distinctive_words(words) if len(word) > 1][:_MOST_WORDS_COMBINED]
 
 
-def _having_only_some(words: list[str]) -> list[Test]:
+def _tests_for_word_subsets(words: list[str]) -> list[Test]:
     chosen = [*permutations(words, 1), *permutations(words, 2), *permutations(words, 3), *combinations(words, 4)]
     return _any_of(Test("name", "".join(some), True) for some in chosen)
 
@@ -139,25 +140,25 @@ def queries_for_some_words(name: str) -> list[Query]:
     words = _words_to_look_for(words_of(name))
     if len(words) < 2:
         return []
-    having_more: Query = [_holding(word) for word in words]
+    having_more: Query = [_tests_for_word(word) for word in words]
     if len(words) == 2:
         return [having_more]
-    with_initials = [_holding(words[0]), _holding(words[-1]) + _holding(words[-2])]
-    return [having_more, [_having_only_some(words)], with_initials]
+    with_initials = [_tests_for_word(words[0]), _tests_for_word(words[-1]) + _tests_for_word(words[-2])]
+    return [having_more, [_tests_for_word_subsets(words)], with_initials]
 
 
 def _for_words(all_words: Words) -> Iterator[Query]:
     words = _words_to_look_for(all_words)
     if not words or (len(words) == 1 and is_kana(words[0])):
         return
-    yield [_holding(word) for word in words]
+    yield [_tests_for_word(word) for word in words]
     if len(words) == 1:
         return
-    yield [_having_only_some(words)]
+    yield [_tests_for_word_subsets(words)]
     # It has some of them and others besides, or one is misspelled. A slip leaves one half of a word whole.
     for word in words:
         halves = [half for other in words if other != word for half in _halves(other)]
-        yield [_holding(word), _any_of(Test("name", half, False) for half in halves)]
+        yield [_tests_for_word(word), _any_of(Test("name", half, False) for half in halves)]
 
 
 def queries_for(name: str) -> list[Query]:

@@ -53,7 +53,8 @@ def _korean_spellings(syllable: str) -> list[str]:
     if final not in _FINALS:  # No name ends a syllable so.
         return []
     parts = (_INITIALS.split()[initial], _VOWELS.split()[vowel], _FINALS[final])
-    regular = ["".join(letters).replace("-", "") for letters in product(*(part.split(",") for part in parts))]
+    choices = [part.split(",") for part in parts]
+    regular = ["".join(letters).replace("-", "") for letters in product(*choices)]
     return list(dict.fromkeys([*regular, *_CUSTOMARY.get(syllable, "").split()]))
 
 

@@ -48,7 +48,9 @@ def _answer(column: Column, cell: str, blank: bool | None) -> Answer:
         return (word in TICK) == column.circle
     if column.circle is not False and (fields := read_list(cell)):
         return fields
-    cells = [*(["○"] if column.circle is not None else []), "回答可", "回答不可", "未確認"]
+    cells = ["回答可", "回答不可", "未確認"]
+    if column.circle is not None:
+        cells.insert(0, "○")
     raise invalid(column.heading, _("This could mean yes or no. Use {words} or a blank.", words=listed(cells)))
 
 
@@ -99,7 +101,11 @@ def _consent(cells: tuple[tuple[Column, str], ...], blanks_count: bool, changed:
         asked = column.field == "inquiries"
         for inquirers in CLASSES if asked else [each for each in (column.field or "").split() if each in CLASSES]:
             counts = blanks_count and not asked
-            blank = False if inquirers == "others" else True if column.circle is False and not changed else None
+            blank: bool | None = None
+            if inquirers == "others":
+                blank = False
+            elif column.circle is False and not changed:
+                blank = True
             answer = _answer(column, cell, blank if counts else None)
             # To a question that names no class, a no is to all, and a yes is not to publication.
             if not (asked and inquirers == "others" and answer):

@@ -64,7 +64,8 @@ def _doubt_in_name(cell: str) -> Doubt | None:
 
 
 def _doubt_in_unknown_column(heading: str, cell: str) -> Doubt | None:
-    word, folded = word_of(cell), fold(heading)
+    word = word_of(cell)
+    folded = fold(heading)
     if _OF_THE_DEAD.search(folded) and (word in TICK or not (word in NO or says_nothing(word))):
         return "dead"
     if word == "黒" and _MAY_HOLD_A_TAG.search(folded):

@@ -52,7 +52,7 @@ _MADE_A_DATE = re.compile(
 )
 
 
-def _joined(cells: Cells, *fields: str) -> str:
+def _join_cells(cells: Cells, *fields: str) -> str:
     return " ".join([cell for field in fields for cell in cells.get(field, ())])
 
 
@@ -98,15 +98,16 @@ def names(fields: Fields) -> Texts:
 
 def _in_parts(cells: Cells) -> str:
     era, year, month, day = (
-        narrow(_joined(cells, *fields)).rstrip("年月日生")
+        narrow(_join_cells(cells, *fields)).rstrip("年月日生")
         for fields in (["birth_era"], ["birth_date", "birth_year"], ["birth_month"], ["birth_day"])
     )
     era = "" if era == "西暦" or len(year) == 4 else _ERA_CODES.get(era, era)
     if len(year) > 4 and not month and not day:
-        return era + _joined(cells, "birth_date", "birth_year")
+        return era + _join_cells(cells, "birth_date", "birth_year")
     if day and not month:
         month = "?"
-    return "".join(f"{part}{unit}" for part, unit in ((year and era + year, "年"), (month, "月"), (day, "日")) if part)
+    era_year = era + year if year else ""
+    return "".join(f"{part}{unit}" for part, unit in ((era_year, "年"), (month, "月"), (day, "日")) if part)
 
 
 @memoized_up_to(DAYS_IN_A_LIFETIME)
@@ -136,7 +137,8 @@ def _with_the_year_first(text: str, month_comes_first: bool) -> str:
 
 
 def _birth_dates(fields: Fields) -> list[str]:
-    born, heading = fields.joined("birth_date"), fields.batch.table.heading("birth_date").lower()
+    born = fields.joined("birth_date")
+    heading = fields.batch.table.heading("birth_date").lower()
     if re.search("年齢|age", heading):
         born = for_each(_as_an_age, born)
     if legend := re.search("m+.d+.y|d+.m+.y", heading):
@@ -166,7 +168,9 @@ def _with_an_age(born: str, age: str) -> tuple[str, str]:
 
 def birth(fields: Fields) -> Texts:
     """An age goes into the description, unless the birth date makes it needless."""
-    born, ages, description = _birth_dates(fields), fields.joined("age"), [""] * fields.batch.length
+    born = _birth_dates(fields)
+    ages = fields.joined("age")
+    description = [""] * fields.batch.length
     for row in filled_rows(ages):
         born[row], description[row] = _with_an_age(born[row], ages[row])
     return {"birth_date": born, "description": description}
@@ -188,10 +192,10 @@ def _neither_sex(word: str) -> str | None:
 
 
 def _sex(cells: Cells, heading: str) -> str:
-    ticked = [each for each in ("male", "female") if each in cells and word_of(_joined(cells, each)) not in _BLANK]
-    if len(ticked) == 2 or any(word_of(_joined(cells, each)) not in TICK | words("男 女") for each in ticked):
+    ticked = [each for each in ("male", "female") if each in cells and word_of(_join_cells(cells, each)) not in _BLANK]
+    if len(ticked) == 2 or any(word_of(_join_cells(cells, each)) not in TICK | words("男 女") for each in ticked):
         raise invalid("male", _("Put ○ under one of 男 and 女."))
-    text = _joined(cells, "sex")
+    text = _join_cells(cells, "sex")
     if not text:
         return "".join(ticked)
     word = _bare_sex(text)
@@ -207,16 +211,13 @@ def sex(fields: Fields) -> list[str]:
 
 
 def _from_its_parts(cells: Cells) -> str:
-    parts = [cell for field in ADDRESS_PARTS for cell in cells.get(field, ())]
-    # A column may repeat what the ones before it say.
-    parts = [
-        part
-        for n, part in enumerate(parts)
-        if n + 1 == len(parts)
-        or part[0].isdigit()
-        or len(part) < 3
-        or not any(part in later for later in parts[n + 1 :])
-    ]
+    given = [cell for field in ADDRESS_PARTS for cell in cells.get(field, ())]
+    parts = []
+    for n, part in enumerate(given):
+        # A column may repeat what the ones before it say.
+        may_be_repeated = n + 1 < len(given) and not part[0].isdigit() and len(part) >= 3
+        if not (may_be_repeated and any(part in later for later in given[n + 1 :])):
+            parts.append(part)
     if len(parts) > 1 and is_latin("".join(parts)):
         return ", ".join(reversed(parts))
     whole = parts[0] if parts else ""

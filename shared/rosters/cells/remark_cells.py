@@ -20,7 +20,7 @@ def _only_in(rows: list[int], cells: Sequence[str]) -> list[str]:
 
 
 def _labelled(label: str, cells: Sequence[str]) -> list[str]:
-    return [cell and f"{label}: {cell}" for cell in cells]
+    return [f"{label}: {cell}" if cell else "" for cell in cells]
 
 
 def _as_a_column(texts: Mapping[int, Sequence[str]], length: int) -> list[str]:
@@ -30,7 +30,7 @@ def _as_a_column(texts: Mapping[int, Sequence[str]], length: int) -> list[str]:
     return column
 
 
-def _kept(batch: Batch, names: Sequence[str]) -> Iterator[list[str]]:
+def _columns_kept_in_remarks(batch: Batch, names: Sequence[str]) -> Iterator[list[str]]:
     """Under a heading about abuse, anything but a plain no is kept, and the heading then protects the person."""
     for n, (column, cells) in enumerate(zip(batch.table.columns, batch.typed, strict=True)):
         label = column.heading.strip("-") or letter_of(batch.table.offset + n)
@@ -59,4 +59,4 @@ def _warnings(batch: Batch) -> Iterator[list[str]]:
 
 def all_remarks(batch: Batch, written: list[list[str]], names: Sequence[str]) -> list[str]:
     """`written` are the columns of remarks. A row's serial number is kept only if it has no real name in `names`."""
-    return joined([*written, *_kept(batch, names), *_warnings(batch)], "\n", batch.length)
+    return joined([*written, *_columns_kept_in_remarks(batch, names), *_warnings(batch)], "\n", batch.length)

@@ -16,7 +16,7 @@ from shared.rosters.cells.hints import hints_in
 from shared.rosters.cells.identity_cells import Texts
 from shared.rosters.cells.registers import have_arrived
 from shared.rosters.cells.remark_cells import all_remarks
-from shared.rosters.cells.status_cells import ABOUT_STATUS, Hint, Setting, Status, read_status
+from shared.rosters.cells.status_cells import ABOUT_STATUS, Hint, RowContext, Status, read_status
 from shared.rosters.files.sheets import as_time
 from shared.rosters.headers.headings import Column
 from shared.rosters.tables.batches import Batch, Cells, Fields
@@ -35,10 +35,10 @@ _WHOLE_NUMBER = re.compile(r"(\d+)\.0")
 _PLAINLY_A_STATUS = ("死亡", "死者", "負傷", "重傷", "重症", "軽傷", "軽症", "無事", "行方不明", "安否不明")
 
 # Each column with its cell in every row.
-_Answered = list[tuple[Column, Sequence[str]]]
+_AnsweredColumns = list[tuple[Column, Sequence[str]]]
 
 
-class Filled(NamedTuple):
+class BatchForms(NamedTuple):
     """Forms by column, and what a form has no place for. A row that the batch has refused holds nothing of use."""
 
     forms: dict[str, list[Any]]
@@ -52,26 +52,27 @@ def _answer_if_ticked(column: Column, cell: str) -> str:
     return IN_FULL.get(column.choice, column.choice) if cell and read_flag(column.heading, cell) else ""
 
 
-def _parted(cells: Sequence[str], rows: list[int]) -> tuple[list[str], list[str]]:
+def _split_column(cells: Sequence[str], rows: list[int]) -> tuple[list[str], list[str]]:
     """A column with the cells of these rows, and one with the others."""
-    taken, left = [""] * len(cells), list(cells)
+    taken = [""] * len(cells)
+    left = list(cells)
     for row in rows:
         taken[row], left[row] = cells[row], ""
     return taken, left
 
 
-def _answered(batch: Batch) -> Iterator[tuple[Column, Sequence[str]]]:
+def _answered_columns(batch: Batch) -> Iterator[tuple[Column, Sequence[str]]]:
     """A tick under one of several answers becomes that answer. A column that may give either of two fields is two."""
     for column, cells in zip(batch.table.columns, batch.typed, strict=True):
         if column.choice:
             yield column, batch.read(partial(_answer_if_ticked, column), cells, if_refused="")
         elif not column.field and column.heading in ("区分", "種別"):
-            statuses, others = _parted(cells, rows_where(_PLAINLY_A_STATUS.__contains__, cells))
+            statuses, others = _split_column(cells, rows_where(_PLAINLY_A_STATUS.__contains__, cells))
             yield Column(column.heading, "state"), statuses
             yield column, others
         elif column.field == "state" and "被" in column.heading:
             # 被害状況 is as often the house's as the person's.
-            of_houses, others = _parted(cells, rows_where(is_about_a_house, cells))
+            of_houses, others = _split_column(cells, rows_where(is_about_a_house, cells))
             yield Column(column.heading, "health"), of_houses
             yield column, others
         else:
@@ -83,7 +84,7 @@ def _without_a_decimal_point(cell: str) -> str:
     return whole[1] if whole else cell
 
 
-def _fields_of(batch: Batch, answered: _Answered) -> Fields:
+def _fields_of(batch: Batch, answered: _AnsweredColumns) -> Fields:
     fields = Fields(batch)
     for column, cells in answered:
         if column.field in _NUMBERS and ".0" in "".join(cells):
@@ -149,15 +150,17 @@ def _identities(fields: Fields) -> Texts:
 
 
 def _statuses(fields: Fields, meanings: Mapping[str, Meaning]) -> Texts:
-    batch, table, context = fields.batch, fields.batch.table, fields.batch.context
+    batch = fields.batch
+    table = fields.batch.table
+    context = fields.batch.context
     kind = table.kind or context.kind
     columns = table.fields | {"departed_on"} if table.of_residents else table.fields
     all_are_placed = bool(context.location or (context.likely_location and context.kind == "living"))
     all_attended = kind in ("living", "injured") or _is_form_3(batch)
 
     def read_one(cells: Cells, located: bool, has_arrived: bool, hints: tuple[Hint, ...]) -> Status:
-        setting = Setting(columns, kind, placed=located or all_are_placed, attended=has_arrived or all_attended)
-        return read_status(cells, located, setting, hints, meanings)
+        row_context = RowContext(columns, kind, placed=located or all_are_placed, attended=has_arrived or all_attended)
+        return read_status(cells, located, row_context, hints, meanings)
 
     located = list(map(bool, fields.joined("location")))
     statuses = fields.read(read_one, ABOUT_STATUS, located, have_arrived(batch), hints_in(batch), if_refused=Status())
@@ -212,7 +215,7 @@ def _consent_giver(cells: Cells) -> ConsentGiver | None:
     return ConsentGiver(**parts) if parts else None
 
 
-def _narrowed(consent: Consent, limits: Mapping[str, str]) -> Consent:
+def _apply_limits(consent: Consent, limits: Mapping[str, str]) -> Consent:
     lists = {inquirers: read_list(text) for inquirers, text in limits.items()}
     if None in lists.values():
         raise invalid("remarks", _("Write a list as in 氏名、居所のみ."))
@@ -220,7 +223,7 @@ def _narrowed(consent: Consent, limits: Mapping[str, str]) -> Consent:
 
 
 def _consents(
-    batch: Batch, answered: _Answered, forms: dict[str, list[Any]], limits: dict[int, dict[str, str]]
+    batch: Batch, answered: _AnsweredColumns, forms: dict[str, list[Any]], limits: dict[int, dict[str, str]]
 ) -> list[Consent]:
     consents = [Consent()] * batch.length
     if batch.table.asks_consent:
@@ -229,7 +232,7 @@ def _consents(
         consents = read_consents(batch, answered, blanks_count, forms.get("consent_changed") or [None] * batch.length)
     for row, lists in limits.items():
         try:
-            consents[row] = _narrowed(consents[row], lists)
+            consents[row] = _apply_limits(consents[row], lists)
         except Invalid as fault:
             batch.refuse([row], fault.with_traceback(None))
     return consents
@@ -238,13 +241,13 @@ def _consents(
 def identities_of(batch: Batch) -> Texts:
     """Only what says who each person is. It leaves the faults in the batch."""
     refuse_misshapen_rows(batch)
-    return _identities(_fields_of(batch, list(_answered(batch))))
+    return _identities(_fields_of(batch, list(_answered_columns(batch))))
 
 
-def forms_of(batch: Batch, meanings: Mapping[str, Meaning]) -> Filled:
+def forms_of(batch: Batch, meanings: Mapping[str, Meaning]) -> BatchForms:
     """It leaves the faults in the batch. Each names a field or a heading."""
     refuse_misshapen_rows(batch)
-    answered = list(_answered(batch))
+    answered = list(_answered_columns(batch))
     fields = _fields_of(batch, answered)
     limits = _take_fixed_words(fields)
     elsewhere = _take_unknown_places(fields)
@@ -255,4 +258,4 @@ def forms_of(batch: Batch, meanings: Mapping[str, Meaning]) -> Filled:
     if of_the_giver := [field for field in fields.names() if field.startswith("giver_")]:
         forms["consent_giver"] = fields.read(_consent_giver, of_the_giver, if_refused=None)
     forms["consent"] = _consents(batch, answered, forms, limits)
-    return Filled(forms, for_each(as_time, fields.joined("departed_on")), fields.joined("id"), elsewhere)
+    return BatchForms(forms, for_each(as_time, fields.joined("departed_on")), fields.joined("id"), elsewhere)

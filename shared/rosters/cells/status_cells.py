@@ -14,7 +14,7 @@ from shared.rosters.tables.titles import Kind
 from shared.rosters.words import status_words
 from shared.rosters.words.free_text import Doubt
 from shared.rosters.words.marks import NO, TICK, read_flag, word_of, words
-from shared.rosters.words.status_words import Meaning, Said, says_dead, says_missing, says_unhurt, what_is_said
+from shared.rosters.words.status_words import Meaning, StatusMeaning, says_dead, says_missing, says_unhurt, what_is_said
 from shared.translations.phrases import _
 
 # In the order in which they are read.
@@ -37,7 +37,7 @@ _NOT_UNDERSTOOD = _(
 )
 
 
-class Setting(NamedTuple):
+class RowContext(NamedTuple):
     """What the rest of the roster says about a row."""
 
     fields: frozenset[str | None]
@@ -66,7 +66,7 @@ class Hint(NamedTuple):
     is_of_the_place: bool = False
 
 
-class Unclear(NamedTuple):
+class UnclearValue(NamedTuple):
     field: str
     cell: str
 
@@ -74,14 +74,14 @@ class Unclear(NamedTuple):
 class UnclearStatus(Invalid):
     """The clerk can settle this by saying what the values mean."""
 
-    def __init__(self, values: list[Unclear]) -> None:
+    def __init__(self, values: list[UnclearValue]) -> None:
         field, cell = values[0]
         plainly_unseen = says_missing(cell) or says_nothing(word_of(cell)) or word_of(cell) in NO
         super().__init__([FieldError(field, _NOT_SEEN if plainly_unseen else _NOT_UNDERSTOOD)])
         self.values = values
 
 
-def _missing(field: str) -> Invalid:
+def _not_seen_error(field: str) -> Invalid:
     return invalid(field, _NOT_SEEN)
 
 
@@ -107,40 +107,40 @@ def _reads_as_a_death(heading: str) -> Invalid:
     )
 
 
-def _said_under(field: str, cell: str) -> Said | None:
+def _meaning_under(field: str, cell: str) -> StatusMeaning | None:
     """Marks and placeholders depend on their heading. None is a cell that tells nothing."""
     word = word_of(cell)
     if word in _DASHES:
-        return Said("missing") if field in ("safety", "seen") else None
+        return StatusMeaning("missing") if field in ("safety", "seen") else None
     if field == "status" and word in TICK | NO:
-        return Said("injured" if word in TICK else "uninjured")
+        return StatusMeaning("injured" if word in TICK else "uninjured")
     if word in TICK and field != "health":
         # Under 安否 or 状況, 1 is as likely the first of several codes.
-        return Said(None if word == "1" and field != "seen" else "alive", has_details=field == "state")
+        return StatusMeaning(None if word == "1" and field != "seen" else "alive", has_details=field == "state")
     if field == "evacuation" and word in _KINDS_OF_EVACUEE:
-        return Said("alive", has_details=True)
+        return StatusMeaning("alive", has_details=True)
     if field == "status" and says_nothing(word):
         return None
     if field != "state" and field != "health" and says_unhurt(cell):
-        return Said("uninjured")
+        return StatusMeaning("uninjured")
     return what_is_said(cell)
 
 
-class _Reading:
+class _StatusReader:
     def __init__(self, meanings: Mapping[str, Meaning]) -> None:
         self._meanings = meanings
         self.stated: dict[str, str] = {}  # Each field that gives a status. It is blank for someone merely alive.
         self.severity = ""
         self.condition: list[str] = []
-        self.unclear: list[Unclear] = []
+        self.unclear: list[UnclearValue] = []
         # Unknown words that are only details if another cell says that the person was seen.
-        self.details: list[Unclear] = []
+        self.details: list[UnclearValue] = []
 
     def take(self, field: str, cell: str) -> None:
         told = self._meanings.get(word_of(cell))
         if told == "missing":
-            raise _missing(field)
-        said = Said(told, has_details=True) if told else _said_under(field, cell)
+            raise _not_seen_error(field)
+        said = StatusMeaning(told, has_details=True) if told else _meaning_under(field, cell)
         if said is None:
             return
         if said.meaning is None or said.meaning == "missing":
@@ -165,11 +165,11 @@ class _Reading:
 
     def _take_unknown(self, field: str, cell: str) -> None:
         if field not in ("state", "health") or says_missing(cell) or says_dead(cell):
-            self.unclear.append(Unclear(field, cell))
+            self.unclear.append(UnclearValue(field, cell))
             return
         self.condition.append(cell)
         if status_words.is_grave(cell) or (field == "state" and word_of(cell) not in _NOTHING_TO_REPORT):
-            self.details.append(Unclear(field, cell))
+            self.details.append(UnclearValue(field, cell))
 
     def check_is_understood(self, dead: bool) -> None:
         seen = self.severity or "injured" in self.stated.values() or not ABOUT_BEING_SEEN.isdisjoint(self.stated)
@@ -189,7 +189,7 @@ class _Reading:
             )
 
 
-def _is_a_death(cells: Cells, fields: frozenset[str | None], reading: _Reading, kind: Kind | None) -> bool:
+def _is_a_death(cells: Cells, fields: frozenset[str | None], reading: _StatusReader, kind: Kind | None) -> bool:
     said = {field: word_of(cells[field][0]) for field in FORM_2_ONLY & cells.keys()}
     said = {
         field: word
@@ -217,52 +217,52 @@ def _is_a_death(cells: Cells, fields: frozenset[str | None], reading: _Reading, 
     raise _unclear_death(min(said or FORM_2_ONLY & fields))
 
 
-def _is_outweighed(hint: Hint, reading: _Reading, setting: Setting) -> bool:
+def _is_outweighed(hint: Hint, reading: _StatusReader, row_context: RowContext) -> bool:
     """The weaker the doubt, the less it takes to show that the person was seen."""
     is_hurt = bool(reading.severity) or "injured" in reading.stated.values()
     if "safety" in reading.stated:
         return True
     if hint.doubt == "unreached":
-        return is_hurt or bool(reading.stated) or setting.attended or setting.placed
+        return is_hurt or bool(reading.stated) or row_context.attended or row_context.placed
     if hint.doubt == "trapped":
-        return is_hurt or setting.kind == "injured" or bool(reading.stated.keys() - {"status"})
+        return is_hurt or row_context.kind == "injured" or bool(reading.stated.keys() - {"status"})
     # Such a cell may mean only that nobody knows where the person went.
     return hint.is_of_the_place and (is_hurt or bool(reading.stated.keys() - {"status"}))
 
 
-def _check_is_known_to_live(reading: _Reading, setting: Setting, hints: tuple[Hint, ...]) -> None:
-    fields, kind = setting.fields, setting.kind
+def _check_is_known_to_live(reading: _StatusReader, row_context: RowContext, hints: tuple[Hint, ...]) -> None:
+    fields, kind = row_context.fields, row_context.kind
     for hint in hints:
         if hint.doubt in ("dead", "lifeless"):
             raise _reads_as_a_death(hint.heading)
-        if not _is_outweighed(hint, reading, setting):
-            raise _missing(hint.heading)
+        if not _is_outweighed(hint, reading, row_context):
+            raise _not_seen_error(hint.heading)
     if kind == "mixed" and not reading.stated and not reading.severity:
         raise _unclear_death("status")
     if kind == "missing" and reading.stated.keys() <= {"status"}:
-        raise _missing("safety" if "safety" in fields else "name")
+        raise _not_seen_error("safety" if "safety" in fields else "name")
     # 負傷なし may be only a form's default, and so does not make up for a missing tick.
     if "seen" in fields and reading.stated.keys() <= {"status"} and "injured" not in reading.stated.values():
-        raise _missing("seen")
-    if not reading.stated and not setting.placed:
+        raise _not_seen_error("seen")
+    if not reading.stated and not row_context.placed:
         if "safety" in fields:
-            raise _missing("safety")
+            raise _not_seen_error("safety")
         if "evacuation" in fields and kind != "living":
-            raise _missing("evacuation")
+            raise _not_seen_error("evacuation")
 
 
 def read_status(
-    cells: Cells, located: bool, setting: Setting, hints: tuple[Hint, ...], meanings: Mapping[str, Meaning]
+    cells: Cells, located: bool, row_context: RowContext, hints: tuple[Hint, ...], meanings: Mapping[str, Meaning]
 ) -> Status:
     """`cells` are those about status. `located`: the row names a place. `meanings` are the clerk's, by folded value."""
     said = tuple([(field, *each) for field, each in cells.items()])
     used = [word_of(cell) for _, *each in said for cell in each] if meanings else []
     told = tuple([(word, meanings[word]) for word in used if word in meanings])
-    return _status(said, located, setting, hints, told)
+    return _status(said, located, row_context, hints, told)
 
 
-def _reading_of(cells: Cells, meanings: Mapping[str, Meaning]) -> _Reading:
-    reading = _Reading(meanings)
+def _reading_of(cells: Cells, meanings: Mapping[str, Meaning]) -> _StatusReader:
+    reading = _StatusReader(meanings)
     for field in _STATED_IN:
         for cell in cells.get(field, ()):
             reading.take(field, cell)
@@ -290,19 +290,20 @@ def _reading_of(cells: Cells, meanings: Mapping[str, Meaning]) -> _Reading:
 def _status(
     said: tuple[tuple[str, ...], ...],
     located: bool,
-    setting: Setting,
+    row_context: RowContext,
     hints: tuple[Hint, ...],
     meanings: tuple[tuple[str, Meaning], ...],
 ) -> Status:
     cells: Cells = {field: each for field, *each in said} | ({"location": []} if located else {})
-    reading, kind = _reading_of(cells, dict(meanings)), setting.kind
-    dead = not reading.unclear and _is_a_death(cells, setting.fields, reading, kind)
+    reading = _reading_of(cells, dict(meanings))
+    kind = row_context.kind
+    dead = not reading.unclear and _is_a_death(cells, row_context.fields, reading, kind)
     if not dead and not reading.unclear:
         for cell in cells.get("triage", ()):
             reading.take_triage(cell)
     reading.check_is_understood(dead)
     if not dead:
-        _check_is_known_to_live(reading, setting, hints)
+        _check_is_known_to_live(reading, row_context, hints)
 
     injuries = [
         cell

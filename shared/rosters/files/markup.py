@@ -32,7 +32,8 @@ class Reader:
     def end(self, name: str) -> None: ...
 
     def take_text(self) -> str:
-        text, self.text = "".join(self.text or ()), None
+        text = "".join(self.text or ())
+        self.text = None
         if len(text) > LONGEST_CELL:
             raise too_many(LONGEST_CELL, _("characters in a cell"))
         return text
@@ -61,7 +62,9 @@ def parse(source: IO[bytes], reader: Reader) -> Iterator[None]:
     def refuse_entities(*_declaration: object) -> None:
         raise refusal(_("XML with a DOCTYPE is not read. Remove it."))
 
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, characters
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = characters
     parser.StartDoctypeDeclHandler = refuse_entities
     for block in readable_xml(iter(lambda: source.read(64 * 1024), b"")):
         parser.Parse(block)

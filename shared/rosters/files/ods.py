@@ -55,20 +55,27 @@ class _Content(markup.Reader):
             self._depth_aside, self._text_below = 1, self.text
             self.text = None if self.text is None else self._comment
         elif name in _CELLS:
-            self._cell, self._paragraphs, self.text, self._comment = attributes, 0, [], []
+            self._cell = attributes
+            self._paragraphs = 0
+            self.text = []
+            self._comment = []
             style = attributes.get("table:style-name")
             self._struck = style in self._struck_styles if style else self._column in self._struck_columns
         elif name == "table-column":
             self._declare_columns(attributes)
         elif name == "table-row":
-            self._cells, self._marks, self._column = [], {}, 0
+            self._cells = []
+            self._marks = {}
+            self._column = 0
             self._times = max(1, int(attributes.get("table:number-rows-repeated", 1)))
         elif self.text is not None:
             self._start_within_a_cell(name, attributes, self.text)
         elif name == "table":
             hidden = attributes.get("table:style-name") in self._hidden_styles
             self.tabs.append((attributes.get("table:name", ""), hidden, self._copy.tell(), [0], []))
-            self._number, self._columns_declared, self._struck_columns = 0, 0, set()
+            self._number = 0
+            self._columns_declared = 0
+            self._struck_columns = set()
             if len(self.tabs) > sheets.MOST_SHEETS:
                 raise sheets.too_many(sheets.MOST_SHEETS, _("sheets"))
         elif name == "style":

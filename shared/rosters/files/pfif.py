@@ -44,7 +44,8 @@ class _Records(markup.Reader):
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if name in ("person", "note"):
-            self.count += name == "person"
+            if name == "person":
+                self.count += 1
             self._open.append({})
         elif self._open:
             self.text = []
@@ -92,13 +93,16 @@ def _row(person: Fields, notes: list[Fields]) -> list[str]:
     if expiry and expiry <= datetime.now(UTC):
         # Its source has taken it back, so nothing of it is shown, even in the list of refused rows.
         person = {"full_name": "（期限切れ）", "person_record_id": person.get("person_record_id", "")}
-        status, details = "期限切れ", {}
+        status = "期限切れ"
+        details = {}
     parts = filter(None, map(person.get, ("family_name", "last_name", "given_name", "first_name")))
     name, *others = f"{person.get('full_name') or ' '.join(parts)}\n{person.get('alternate_names', '')}".split("\n")
     others = [other.strip() for other in others if other.strip()]
     kana = next(filter(is_kana, others), "")
     country = _country_abroad(person)
-    origin = ["PFIF:", person.get("person_record_id"), person.get("source_name"), country and f"居住国: {country}"]
+    origin = ["PFIF:", person.get("person_record_id"), person.get("source_name")]
+    if country:
+        origin.append(f"居住国: {country}")
     return [
         name,
         kana,

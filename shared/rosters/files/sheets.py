@@ -112,8 +112,13 @@ def with_merges(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:
 
 def from_serial(days: float, from_1904: bool = False) -> datetime:
     """Excel counts a 29 February 1900, which never was."""
-    start = datetime.fromisoformat("1904-01-01" if from_1904 else "1899-12-30" if days > 60 else "1899-12-31")
-    return start + timedelta(seconds=round(days * 86_400))
+    if from_1904:
+        start = "1904-01-01"
+    elif days > 60:
+        start = "1899-12-30"
+    else:
+        start = "1899-12-31"
+    return datetime.fromisoformat(start) + timedelta(seconds=round(days * 86_400))
 
 
 def as_time(cell: str) -> str:

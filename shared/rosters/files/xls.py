@@ -34,7 +34,9 @@ def _rows(book: Any, sheet: Any) -> Iterator[Row]:
         runs, note = sheet.rich_text_runlist_map.get(place, ()), sheet.cell_note_map.get(place)
         fonts = [book.xf_list[cell.xf_index].font_index, *(font for _, font in runs)]
         struck = not struck_fonts.isdisjoint(fonts)
-        return Marked(shown(cell), struck, comment=note.text if note else "") if struck or note else shown(cell)
+        if struck or note:
+            return Marked(shown(cell), struck, comment=note.text if note else "")
+        return shown(cell)
 
     def rows() -> Iterator[Row]:
         for row in range(sheet.nrows):
@@ -47,7 +49,8 @@ def _rows(book: Any, sheet: Any) -> Iterator[Row]:
 
 def read_xls(file: BinaryIO) -> list[Sheet]:
     file.seek(0)
-    if len(content := file.read(LARGEST_XLS + 1)) > LARGEST_XLS:
+    content = file.read(LARGEST_XLS + 1)
+    if len(content) > LARGEST_XLS:
         raise sheets.refusal(_("An .xls file may have 32 MiB at most. Save it as .xlsx or CSV."))
     try:
         book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), formatting_info=True, ragged_rows=True)

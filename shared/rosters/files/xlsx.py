@@ -101,13 +101,17 @@ class _Cells(_Strings):
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if name == "c":
-            self._cell, self._value, self._formula = attributes, "", ""
+            self._cell = attributes
+            self._value = ""
+            self._formula = ""
             place = attributes.get("r")
             self._column = _column(place.rstrip("0123456789")) if place else self._column + 1
         elif name == "v":
             self.text = []
         elif name == "row":
-            self._number, self._cells, self._column = int(attributes.get("r", self._number + 1)), [], -1
+            self._number = int(attributes.get("r", self._number + 1))
+            self._cells = []
+            self._column = -1
         elif name == "f":
             self._formula = "#N/A"  # Unless a result was saved with it.
         elif name == "sheetView":
@@ -135,7 +139,8 @@ class _Cells(_Strings):
             super().end(name)
 
     def _shown(self, format: NumberFormat) -> str:
-        kind, value = self._cell.get("t", "n"), self._value
+        kind = self._cell.get("t", "n")
+        value = self._value
         if kind == "inlineStr":
             return format.show_text(self.take_string())
         if not value:
@@ -147,7 +152,9 @@ class _Cells(_Strings):
             return shown if self._shows_zeros or shown != "0" else ""
         if kind == "d" and "-" in value[:5]:  # Otherwise it is only a time of day.
             return format.show_moment(datetime.fromisoformat(value).replace(tzinfo=None))
-        return ("false", "true")[value in ("1", "true")] if kind == "b" else value.removeprefix("T")
+        if kind == "b":
+            return "true" if value in ("1", "true") else "false"
+        return value.removeprefix("T")
 
 
 def _merges(archive: ZipFile, path: str) -> list[Merge]:
@@ -175,7 +182,8 @@ def _rows(archive: ZipFile, path: str, strings: _SharedStrings, styles: dict[str
 
 def read_xlsx(archive: ZipFile, stack: ExitStack) -> list[Sheet]:
     book = related(archive, "")["officeDocument"]
-    parts, elements = related(archive, book), listed(archive, book)
+    parts = related(archive, book)
+    elements = listed(archive, book)
     if not (tabs := [attributes for name, attributes in elements if name == "sheet"]):
         raise sheets.damaged()
     from_1904 = any(attributes.get("date1904") in ("1", "true") for _, attributes in elements)
@@ -185,7 +193,10 @@ def read_xlsx(archive: ZipFile, stack: ExitStack) -> list[Sheet]:
         with archive.open(parts["sharedStrings"]) as part:
             for _block in markup.parse(part, strings):
                 pass
-    paths = [parts[[id for key, id in tab.items() if key.endswith(":id")][-1]] for tab in tabs]
+    paths = []
+    for tab in tabs:
+        ids = [id for key, id in tab.items() if key.endswith(":id")]
+        paths.append(parts[ids[-1]])
     if len(set(paths)) < len(paths):
         raise sheets.damaged()
     return [

@@ -58,7 +58,8 @@ def read_styles(elements: Elements, from_1904: bool) -> dict[str, Style]:
     codes: dict[int, str] = {}
     struck_fonts: set[int] = set()
     uses: list[tuple[int, int]] = []
-    section, font = "", -1
+    section = ""
+    font = -1
     for name, attributes in elements:
         if name in ("fonts", "cellXfs", *_OTHER_LISTS_OF_STYLES):
             section = name
@@ -70,7 +71,8 @@ def read_styles(elements: Elements, from_1904: bool) -> dict[str, Style]:
             struck_fonts.add(font)
         elif name == "xf" and section == "cellXfs":
             uses.append((int(attributes.get("numFmtId", 0)), int(attributes.get("fontId", 0))))
-    formats = {id: NumberFormat(id, codes.get(id), from_1904) for id in {id for id, _ in uses}}
+    used_ids = {id for id, _ in uses}
+    formats = {id: NumberFormat(id, codes.get(id), from_1904) for id in used_ids}
     return {str(number): Style(formats[id], font in struck_fonts) for number, (id, font) in enumerate(uses)}
 
 
@@ -82,7 +84,8 @@ class _Comments(markup.Reader):
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if name == "comment":
-            self._cell, self.text = attributes["ref"], []
+            self._cell = attributes["ref"]
+            self.text = []
 
     def end(self, name: str) -> None:
         if name == "comment":

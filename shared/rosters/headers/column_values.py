@@ -1,7 +1,7 @@
 """Checks a guess at a heading against the first values of its column."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from shared.japanese.dates import is_rough_time, read_time
@@ -82,6 +82,10 @@ def _are_statuses(values: list[str]) -> bool:
 def _are_marks(cells: list[str]) -> bool:
     filled = [word_of(cell) for cell in cells if cell]
     return bool(filled) and _MARKS.issuperset(filled)
+
+
+def cells_in_column(rows: Sequence[list[str]], place: int) -> list[str]:
+    return [row[place] for row in rows if place < len(row)]
 
 
 def checked(column: Column, cells: list[str]) -> Column:

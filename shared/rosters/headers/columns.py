@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from shared.japanese.folding import fold
 from shared.rosters.headers import vocabulary
-from shared.rosters.headers.column_values import checked
+from shared.rosters.headers.column_values import cells_in_column, checked
 from shared.rosters.headers.form_exports import settle_form_export
 from shared.rosters.headers.headings import (
     Column,
@@ -30,7 +30,8 @@ _THEIRS_TOO = ("relationship", "address", "contact", "postal_code", "kana")
 
 def _run_of_another(columns: list[Column], n: int) -> range:
     """The columns after this one that are about the other person, or the other place, that it names."""
-    heading, field = tidy(columns[n].heading), columns[n].field
+    heading = tidy(columns[n].heading)
+    field = columns[n].field
     before = {column.field for column in columns[:n]}
     second_name = field == "name" and "name" in before and heading == "氏名"
     named = field is None and _SOMEONE_ELSE.search(heading) and re.search("(?:名|名前|者|人|パーソン|name)$", heading)
@@ -138,9 +139,7 @@ def read_headings(
 
     `rows` are the first few under the headings.
     """
-    columns = [
-        checked(column_for(heading), [row[n] for row in rows if n < len(row)]) for n, heading in enumerate(headings)
-    ]
+    columns = [checked(column_for(heading), cells_in_column(rows, n)) for n, heading in enumerate(headings)]
     settle_form_export(columns, rows)
     corrected = set()
     by_heading = {tidy(heading): field for heading, field in corrections.items()}

@@ -22,15 +22,15 @@ _MAY_BE_A_NAME = re.compile("名|なまえ|name", re.IGNORECASE)
 
 def _microsofts_own(headings: list[str]) -> dict[frozenset[str], int]:
     """Where each is. A question of the same name comes after them."""
-    tidied = [tidy(heading) for heading in headings]
-    n = next((n for n, heading in enumerate(tidied[:3]) if heading in _STARTED | _COMPLETED), len(tidied))
+    tidy_headings = [tidy(heading) for heading in headings]
+    n = next((n for n, heading in enumerate(tidy_headings[:3]) if heading in _STARTED | _COMPLETED), len(tidy_headings))
     found = {}
     for spellings in (_STARTED, _COMPLETED, _ACCOUNT_ADDRESS, _ACCOUNT_NAME):
-        if n < len(tidied) and tidied[n] in spellings:
+        if n < len(tidy_headings) and tidy_headings[n] in spellings:
             found[spellings] = n
             n += 1
     # A roster of shifts may have the two times, and then a real name.
-    has_an_id = tidied[:1] == ["id"]
+    has_an_id = tidy_headings[:1] == ["id"]
     return found if _COMPLETED in found and (_ACCOUNT_ADDRESS in found or has_an_id) else {}
 
 
@@ -49,10 +49,10 @@ def _each_answered_for_themselves(columns: list[Column], at: int, rows: Sequence
 
 def _settle_microsoft(columns: list[Column], own: dict[frozenset[str], int], rows: Sequence[list[str]]) -> None:
     for n, (heading, *_) in enumerate(columns):
-        tidied = tidy(heading)
-        if n < min(own.values()) and tidied == "id":
+        tidy_heading = tidy(heading)
+        if n < min(own.values()) and tidy_heading == "id":
             columns[n] = Column(heading, "serial")
-        elif tidied in _MODIFIED or n == own.get(_STARTED):
+        elif tidy_heading in _MODIFIED or n == own.get(_STARTED):
             columns[n] = Column(heading, "ignore")
     for spellings in (_ACCOUNT_ADDRESS, _ACCOUNT_NAME):
         # The first question that shares a name with one of these is given a number, as 名前2.

@@ -71,7 +71,8 @@ def _repeats(cells: list[str], header: Header) -> bool:
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    headings, group = [], ""
+    headings = []
+    group = ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or (group if below else "")
         headings.append(under(group, below))

@@ -211,7 +211,8 @@ def meaning_of_a_circle(heading: str) -> bool | None:
 
 def _consent_field(heading: str) -> str | None:
     """The consent items are whole sentences on the forms, and every office shortens them in its own way."""
-    text, english = tidy(heading), narrow(heading).lower()
+    text = tidy(heading)
+    english = narrow(heading).lower()
     if not _ABOUT_TELLING.search(text) and _ABOUT_TELLING_IN_ENGLISH.search(english):
         is_an_answer = not re.search(r"\b(?:date|time|by|on|at)\W*$", english)
         return next((field for field, words in _CLASSES_IN_ENGLISH if is_an_answer and re.search(words, english)), None)
@@ -244,7 +245,8 @@ def _one_of_several_answers(heading: str) -> Column | None:
     parts = _ANSWER_IN_BRACKETS.fullmatch(heading)
     if not parts:
         return None
-    asked, answer = column_for(parts[1]), parts[2]
+    asked = column_for(parts[1])
+    answer = parts[2]
     if asked.field in ("state", "status", *vocabulary.ABOUT_BEING_SEEN) and what_is_said(answer).meaning:
         return Column(heading, "safety", choice=answer)
     if asked.field and asked.field.split()[0] in _ANSWERED_BY_CHOICE and is_a_choice(answer):
@@ -298,7 +300,8 @@ def under(group: str, heading: str) -> str:
     """The one heading for a column that has two, one above the other."""
     if not group or not heading or group == heading:
         return heading or group
-    both, field = f"{group} {heading}", column_for(heading).field
+    both = f"{group} {heading}"
+    field = column_for(heading).field
     if is_a_members_label(group):
         return both
     if column_for(both).field or not field or (is_a_choice(heading) and is_about_something_else(group)):

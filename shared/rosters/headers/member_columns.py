@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from shared.rosters.headers.column_values import checked
+from shared.rosters.headers.column_values import cells_in_column, checked
 from shared.rosters.headers.headings import Column, Member, column_for, is_anyones_name, tidy, without_item_number
 from shared.rosters.headers.member_headings import MemberHeading, member_heading, member_headings
 from shared.rosters.headers.vocabulary import ABOUT_BEING_SEEN, ADDRESS_PARTS, FORM_2_ONLY, MEMBER, NAMES
@@ -36,11 +36,14 @@ _WHEREABOUTS = words("現在地 所在地 場所 whereabouts")
 
 def _as_a_members(heading: str, person: str, item: str, cells: Sequence[str] = ()) -> Column:
     if not item:
-        item, own = "氏名", Column(heading, "name", guessed=True)
+        item = "氏名"
+        own = Column(heading, "name", guessed=True)
     elif _WHETHER_HERE.fullmatch(item):
-        item, own = "避難の有無", Column(heading, "seen")
+        item = "避難の有無"
+        own = Column(heading, "seen")
     elif tidy(item) in _WHEREABOUTS:
-        item, own = "現在地", Column(heading, "location")
+        item = "現在地"
+        own = Column(heading, "location")
     else:
         own = column_for(item)
     own = checked(own, list(cells))
@@ -57,7 +60,8 @@ def _declared(columns: list[Column], n: int) -> MemberHeading:
     if found := member_heading(text):
         return found
     start = next((m for m in range(len(text) - 1) if _is_known(text[m:])), len(text))
-    person, item = text[:start].strip(" の_"), text[start:]
+    person = text[:start].strip(" の_")
+    item = text[start:]
     earlier = [column.member.person for column in columns[:n] if column.member]
     if not person and earlier and column_for(item).field not in ("name", "family_name"):
         return MemberHeading(earlier[-1], item)
@@ -76,7 +80,8 @@ def _take_in_what_follows(columns: list[Column], corrected: set[int]) -> None:
     """As in 家族1氏名, 続柄, 生年月日, 家族2氏名, 続柄, 生年月日."""
     headings = [tidy(column.heading) for column in columns]
     for n in range(1, len(columns)):
-        member, column = columns[n - 1].member, columns[n]
+        member = columns[n - 1].member
+        column = columns[n]
         if not member or column.member or n in corrected or column.field in ("name", "ignore") or not column.heading:
             continue
         theirs = [each for each in columns if each.member and each.member.person == member.person]
@@ -105,7 +110,9 @@ def _are_whom_to_call(columns: list[Column]) -> bool:
         for each in columns
         if each.field != "location"
     )
-    people = [{columns[n].own_field for n in places} for places in places_by_person(columns).values()]
+    people = []
+    for places in places_by_person(columns).values():
+        people.append({columns[n].own_field for n in places})
     return has_its_own and any(fields & {"contact", "address"} and not fields & _PERSONAL for fields in people)
 
 
@@ -136,7 +143,8 @@ def _drop_doubtful_numbers(found: dict[int, Column], bare: set[int], cells: list
     are_full_names = all(len(cell.split()) > 1 for n in names for cell in cells[n] if cell.strip())
     are_people = are_full_names or any(found[n].own_field in _PERSONAL for n in bare)
     for n in sorted(bare):
-        member, before = found[n].member, found[n - 1].member if n - 1 in found else None
+        member = found[n].member
+        before = found[n - 1].member if n - 1 in found else None
         follows_their_own = member and before and member.person == before.person
         if not are_people or (found[n].own_field in ("contact", *ADDRESS_PARTS) and not follows_their_own):
             del found[n]
@@ -159,9 +167,10 @@ def _asked_again(columns: list[Column], n: int) -> MemberHeading | None:
 
 
 def _numbered(columns: list[Column], corrected: set[int], rows: Sequence[list[str]]) -> dict[int, Column]:
-    cells = [[row[n] for row in rows if n < len(row)] for n in range(len(columns))]
+    cells = [cells_in_column(rows, n) for n in range(len(columns))]
     abouts = member_headings([without_item_number(column.heading) for column in columns])
-    found, bare = {}, set()
+    found = {}
+    bare = set()
     for n, column in enumerate(columns):
         about = abouts[n] or _asked_again(columns, n)
         is_decided = column.field == "ignore" or (n in corrected and column.field in NAMES | {None, MEMBER})

@@ -73,7 +73,8 @@ def member_headings(headings: list[str]) -> list[MemberHeading | None]:
     """A form may ask 家族氏名 several times. Its export then repeats the heading, or numbers all but the first."""
     alone = [member_heading(heading) for heading in headings]
     numbered = {(each.person.rstrip("0123456789"), each.item) for each in alone if each and each.person[-1].isdigit()}
-    found, turns = [], Counter[str]()
+    found = []
+    turns = Counter[str]()
     for heading, about in zip(headings, alone, strict=True):
         turns[heading] += 1
         text = narrow(heading[:_LONGEST])

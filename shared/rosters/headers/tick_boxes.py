@@ -43,7 +43,8 @@ def _marks_and_labels(cell: str) -> list[tuple[str, str]]:
     """The marks stand all before their labels, or all after."""
     text = _TYPED_TICK.sub("☑", re.sub("[\ufe0e\ufe0f]", "", cell))
     pieces = _BOX.split(_ROUND_BOX.sub("□", _TYPED_BOX.sub("□", text)))
-    marks, labels = pieces[1::2], [piece.strip(_AROUND_A_LABEL) for piece in pieces[::2]]
+    marks = pieces[1::2]
+    labels = [piece.strip(_AROUND_A_LABEL) for piece in pieces[::2]]
     for each, rest in ((labels[1:], labels[0]), (labels[:-1], labels[-1])):
         if all(each) and not rest:
             return list(zip(marks, each, strict=True))

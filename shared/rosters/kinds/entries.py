@@ -10,7 +10,7 @@ from shared.problems import Invalid
 from shared.records.entry import Entry, fingerprint
 from shared.records.identity import row_ids
 from shared.rosters.cells.departures import is_no_departure, read_departure
-from shared.rosters.cells.rows import Filled, forms_of
+from shared.rosters.cells.rows import BatchForms, forms_of
 from shared.rosters.kinds.list_kind import ListKind, ReadOptions
 from shared.rosters.results import BadRow, GoodRow, bad_row
 from shared.rosters.tables.batches import Batch
@@ -20,9 +20,10 @@ from shared.rosters.tables.titles import Context
 from shared.sheets.wording import HEADINGS
 
 
-def _take_departures(filled: Filled) -> dict[int, str]:
+def _take_departures(filled: BatchForms) -> dict[int, str]:
     """The rows that give one. What only looks like a departure is moved to the remarks."""
-    departures, remarks = {}, filled.forms["remarks"]
+    departures = {}
+    remarks = filled.forms["remarks"]
     for row in rows_where(lambda text: not says_nothing(fold(text)), filled.departed_on):
         text = filled.departed_on[row]
         if is_no_departure(text) or filled.forms["status"][row] == "deceased":
@@ -32,7 +33,7 @@ def _take_departures(filled: Filled) -> dict[int, str]:
     return departures
 
 
-def _add_surroundings(filled: Filled, context: Context, defaults: Mapping[str, str]) -> None:
+def _add_surroundings(filled: BatchForms, context: Context, defaults: Mapping[str, str]) -> None:
     forms = filled.forms
     if time := defaults.get("written_at") or context.written_at:
         forms["written_at"] = [own or time for own in forms["written_at"]]
@@ -54,10 +55,12 @@ def _exported(mark: str, entry: Entry) -> tuple[UUID | None, bool]:
 def _read_batch(batch: Batch, positions: Sequence[int], options: ReadOptions) -> list[GoodRow | BadRow]:
     namespace, defaults, now, meanings = options
     filled = forms_of(batch, meanings)
-    departures, own_times = _take_departures(filled), filled.forms["written_at"]
+    departures = _take_departures(filled)
+    own_times = filled.forms["written_at"]
     _add_surroundings(filled, batch.context, defaults)
     entries = read_forms(filled.forms, row_ids(namespace, positions), now)
-    sheet, times = batch.table.sheet.name, filled.forms["written_at"]
+    sheet = batch.table.sheet.name
+    times = filled.forms["written_at"]
 
     def result_of(row: int, line: Line, entry: Entry | Invalid) -> GoodRow | BadRow:
         if row in batch.faults:

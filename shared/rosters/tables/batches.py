@@ -26,7 +26,8 @@ class Batch:
     """Its lines have one table and one context. A row is named by its place among them."""
 
     def __init__(self, lines: Sequence[Line]) -> None:
-        self.lines, self.length = lines, len(lines)
+        self.lines = lines
+        self.length = len(lines)
         self.table, self.context = lines[0].table, lines[0].context
         width = len(self.table.columns)
         rows = [line.cells for line in lines]

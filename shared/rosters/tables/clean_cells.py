@@ -41,12 +41,13 @@ def _tidy_cells(table: Table, cells: set[str]) -> dict[str, str]:
     return tidy
 
 
-def tidied(table: Table, rows: list[list[str]]) -> list[list[str]]:
+def clean_rows(table: Table, rows: list[list[str]]) -> list[list[str]]:
     """Each row then has a cell for every column. Equal cells are one object, which is quick to compare and to keep."""
     if not table.sheet.is_text and {Marked, Beside}.intersection(map(type, chain.from_iterable(rows))):
         rows = [_as_seen(table, row) for row in rows]
     tidy = _tidy_cells(table, set(chain.from_iterable(rows)))
-    tidy_cell, width = tidy.__getitem__, len(table.columns)
+    tidy_cell = tidy.__getitem__
+    width = len(table.columns)
     rows = [list(map(tidy_cell, row)) for row in rows]
     if min(map(len, rows)) < width:
         rows = [row + [""] * (width - len(row)) for row in rows]

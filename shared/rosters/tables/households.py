@@ -90,7 +90,8 @@ class Households:
         self._home = [n for field in _HOME for n in table.places.get(field, ())]
 
     def _written_out(self, n: int, cell: str) -> str | None:
-        field, above = self._table.columns[n].field, self._above[n]
+        field = self._table.columns[n].field
+        above = self._above[n]
         if field == MEMBER:
             return cell  # It points along its own row.
         if is_a_ditto(cell):
@@ -122,7 +123,8 @@ class Households:
         if not has_dittos and not self._has_households:
             self._above = line.cells
             return line
-        table, cells = self._table, list(line.cells)
+        table = self._table
+        cells = list(line.cells)
         unclear = []
         for n, cell in enumerate(cells[: len(table.columns)] if has_dittos else ()):
             if cell in dittos:

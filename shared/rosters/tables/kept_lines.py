@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 
-from shared.rosters.tables.layout import Stray
+from shared.rosters.tables.layout import StrayRow
 from shared.rosters.tables.table import Line, Table
 from shared.rosters.tables.titles import Context
 
@@ -36,10 +36,10 @@ class KeptLines:
         self._tables: dict[int, Table] = {}
         self._contexts: dict[int, Context] = {}
 
-    def add(self, sheet_number: int, found: Table | list[Line] | Stray) -> None:
+    def add(self, sheet_number: int, found: Table | list[Line] | StrayRow) -> None:
         is_full = self._size > MOST_BYTES or len(self._pieces) + len(self._contexts) > MOST_PIECES
         # A stray row is a mistake, and too rare to be worth keeping.
-        if not self.is_whole or is_full or isinstance(found, Stray):
+        if not self.is_whole or is_full or isinstance(found, StrayRow):
             self.is_whole = False
         elif isinstance(found, Table):
             self._pieces.append((sheet_number, found))

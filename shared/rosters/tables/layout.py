@@ -14,7 +14,7 @@ from shared.rosters.headers.header_rows import LOOKAHEAD, Header, Headers, count
 from shared.rosters.headers.headings import Corrections, column_for
 from shared.rosters.headers.vocabulary import NAMES
 from shared.rosters.tables import surroundings
-from shared.rosters.tables.clean_cells import tidied
+from shared.rosters.tables.clean_cells import clean_rows
 from shared.rosters.tables.table import Line, Table, tables_under
 from shared.rosters.tables.titles import Context, with_title
 from shared.rosters.words.free_text import doubt_in_text
@@ -28,15 +28,15 @@ _ROWS_AT_A_TIME = 1000
 _CHARACTERS_AT_A_TIME = 2_000_000
 
 
-class Skipped(NamedTuple):
+class SkippedLine(NamedTuple):
     sheet: str
     row: int
     why: Phrase
     cells: tuple[str, ...] = ()
 
 
-class Stray(NamedTuple):
-    """It looks like a person, but has no headings above it."""
+class StrayRow(NamedTuple):
+    """A row that looks like a person, but has no headings above it."""
 
     sheet: str
     row: int
@@ -44,11 +44,16 @@ class Stray(NamedTuple):
 
 
 # A list of lines has people who follow one another under the same headings.
-Found = Table | list[Line] | Skipped | Stray
+Found = Table | list[Line] | SkippedLine | StrayRow
 
 
 def _looks_like_a_person(cells: list[str]) -> bool:
-    return len(cells) > 2 and count_values(cells) + any(map(SEX.knows, cells)) > 1 and not key_values(cells)
+    if len(cells) <= 2:
+        return False
+    values = count_values(cells)
+    if any(map(SEX.knows, cells)):
+        values += 1
+    return values > 1 and not key_values(cells)
 
 
 def _has_only_merged_names(table: Table, cells: list[str]) -> bool:
@@ -65,7 +70,7 @@ def _turned(rows: list[Row]) -> list[Row] | None:
     return [*rows[:first], *((rows[first][0], list(column)) for column in columns if any(column))]
 
 
-class _Walk:
+class _SheetWalker:
     def __init__(self, sheet: Sheet, corrections: Corrections) -> None:
         self._sheet, self._corrections = sheet, corrections
         self._headers = Headers(corrections)
@@ -91,14 +96,21 @@ class _Walk:
     def _take_two(self, table: Table) -> Row:
         """Where a person has two rows. A blank row is left out of the file, and may be either of them or neither."""
         number, cells = self._ahead.popleft()
-        width, place = table.width, table.places.get("kana", [0])[0]
+        width = table.width
+        place = table.places.get("kana", [0])[0]
         below = self._ahead[0][1] if self._ahead and self._ahead[0][0] == number + 1 else None
         ours, theirs = ("".join(row[place % width :][:1]).strip() for row in (cells, below or []))
         is_upper = (number - self._next_upper_row) % 2 == 0
         if ours and (not is_kana(ours) or (theirs and not is_kana(theirs))):
             is_upper = is_kana(ours) == (place < width)
-        upper, lower = (cells, self._ahead.popleft()[1] if below else []) if is_upper else ([], cells)
-        self._next_upper_row = number + 1 + is_upper
+        if is_upper:
+            upper = cells
+            lower = self._ahead.popleft()[1] if below else []
+            self._next_upper_row = number + 2
+        else:
+            upper = []
+            lower = cells
+            self._next_upper_row = number + 1
         lower = ["" if isinstance(cell, Below) and [cell] == upper[n : n + 1] else cell for n, cell in enumerate(lower)]
         return number, [*(upper + [""] * width)[:width], *lower, *[""] * (width - len(lower)), *upper[width:]]
 
@@ -123,7 +135,8 @@ class _Walk:
         rows: list[Row] = []
         characters = 0
         while len(rows) < _ROWS_AT_A_TIME and characters < _CHARACTERS_AT_A_TIME:
-            rows.append(row := self._take())
+            row = self._take()
+            rows.append(row)
             characters += len(" ".join(row[1]))
             if not self._ahead or self._later_header():
                 break
@@ -154,17 +167,17 @@ class _Walk:
         struck = tuple(n for n, cell in marked.items() if cell.struck and cells[n])
         return Line(table, number, cells, self._context, notes=notes, struck=struck)
 
-    def _skipped(self, number: int, cells: list[str], why: Phrase) -> Skipped:
+    def _skipped(self, number: int, cells: list[str], why: Phrase) -> SkippedLine:
         filled = [cell for cell in cells if cell]
         self._context = surroundings.learn(self._context, filled, within_a_table=True)
-        return Skipped(self._sheet.name, number, why, tuple(filled))
+        return SkippedLine(self._sheet.name, number, why, tuple(filled))
 
-    def _lines(self, rows: list[Row]) -> Iterator[list[Line] | Skipped]:
+    def _lines(self, rows: list[Row]) -> Iterator[list[Line] | SkippedLine]:
         """Where tables stand side by side, each row is read across them."""
         parts = []
         for table in self._tables:
             as_written = [cells[table.within] for _, cells in rows]
-            tidy = tidied(table, as_written)
+            tidy = clean_rows(table, as_written)
             parts.append((table, as_written, tidy, {} if table.verbatim else surroundings.why_not_people(table, tidy)))
         lines = []
         for row, (number, _) in enumerate(rows):
@@ -215,12 +228,12 @@ class _Walk:
                 number, cells = self._ahead.popleft()
                 passed += 1
                 if _looks_like_a_person(own := own_cells(cells)):
-                    yield Stray(self._sheet.name, number, cells)
+                    yield StrayRow(self._sheet.name, number, cells)
                     continue
                 if passed <= _LONGEST_PREAMBLE:
                     self._context = surroundings.learn(self._context, own)
-                yield Skipped(self._sheet.name, number, surroundings.ASIDE, tuple(own))
+                yield SkippedLine(self._sheet.name, number, surroundings.ASIDE, tuple(own))
 
 
 def walk(sheet: Sheet, corrections: Corrections) -> Iterator[Found]:
-    return iter(_Walk(sheet, corrections))
+    return iter(_SheetWalker(sheet, corrections))

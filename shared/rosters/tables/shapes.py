@@ -67,7 +67,8 @@ def _refuse_spreadsheet_errors(batch: Batch) -> None:
 
 
 def refuse_misshapen_rows(batch: Batch) -> None:
-    width, headings = len(batch.table.columns), batch.table.header.length
+    width = len(batch.table.columns)
+    headings = batch.table.header.length
     for row, line in enumerate(batch.lines):
         is_uneven = line.length is not None and (line.length < width or len(line.cells) > headings)
         if line.struck or is_uneven:

@@ -101,7 +101,8 @@ def _is_an_aside(table: Table, cells: list[str], filled: list[str], names: list[
 
 
 def _is_a_label_or_an_aside(table: Table, cells: list[str], says_who: bool) -> bool:
-    filled, names = [cell for cell in cells if cell], _names_in(table, cells)
+    filled = [cell for cell in cells if cell]
+    names = _names_in(table, cells)
     is_short = len(filled) <= 3
     if names and is_short and len(names[0]) > 3 and (names[0] == "緊急連絡先" or column_for(names[0]).field):
         return True
@@ -179,10 +180,9 @@ def notes_about(line: Line, warnings: list[tuple[str, ...]]) -> tuple[str, ...]:
                 person = column.member.person if column.member else ""
                 names[person] = names.get(person, "") + "".join(cell.strip(_FOOTNOTE_MARKS).split())
     marks = {mark for mark in _FOOTNOTE_MARKS for cell in line.cells if mark in cell[:1] + cell[-1:]}
-    return tuple(
-        ": ".join(cells)
-        for cells in warnings
-        if any(len(name) > 1 and name in "".join("".join(cells).split()) for name in names.values())
-        or cells[0][0] in marks
-        or (line.context.household_card and len(cells) > 1)
-    )
+    notes = []
+    for cells in warnings:
+        names_someone = any(len(name) > 1 and name in "".join("".join(cells).split()) for name in names.values())
+        if names_someone or cells[0][0] in marks or (line.context.household_card and len(cells) > 1):
+            notes.append(": ".join(cells))
+    return tuple(notes)

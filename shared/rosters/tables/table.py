@@ -26,7 +26,10 @@ _KINDS |= dict.fromkeys(["行方不明者", "安否不明者", "所在不明者"
 
 class Table:
     def __init__(self, sheet: Sheet, row: int, header: Header, columns: list[Column], within: slice) -> None:
-        self.sheet, self.row, self.header, self.columns = sheet, row, header, columns
+        self.sheet = sheet
+        self.row = row
+        self.header = header
+        self.columns = columns
         self.within = within  # Its part of each row.
         self.offset: int = within.start
         self.fields = frozenset(column.field for column in columns)
@@ -108,7 +111,8 @@ def tables_under(
     sheet: Sheet, row: int, header: Header, corrections: Corrections, rows: list[list[str]]
 ) -> list[Table]:
     """`rows` are the first few under the headings."""
-    headings, starts = header.headings, [0]
+    headings = header.headings
+    starts = [0]
     if header.second_row is None:
         starts = _side_by_side(headings)
     else:

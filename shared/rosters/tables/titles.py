@@ -102,12 +102,15 @@ def _kind(text: str) -> Kind | None:
     kinds = [kind for kind, pattern in _NAMED.items() if pattern.search(text)]
     if re.search("除[くき]$|以外", text):
         return None
-    return "mixed" if len(kinds) > 1 and {"deceased", "missing", "mixed"} & {*kinds} else kinds[-1] if kinds else None
+    if len(kinds) > 1 and {"deceased", "missing", "mixed"} & {*kinds}:
+        return "mixed"
+    return kinds[-1] if kinds else None
 
 
 def with_title(context: Context, title: str, within_a_table: bool = False) -> Context:
     text = _tidy(title)
-    is_a_list, kind = bool(_LIST.search(text)), _kind(text)
+    is_a_list = bool(_LIST.search(text))
+    kind = _kind(text)
     # 【避難行動要支援者】 within a shelter's list only sorts those who are there.
     may_name_the_list = not kind and (is_a_list or not (within_a_table or context.kind))
     register = sign_in_title(title[:LONGEST_TITLE]) if may_name_the_list else None

@@ -172,10 +172,12 @@ def _own_clauses(sentence: str) -> list[str]:
     clauses = [clause for clause in _BETWEEN_CLAUSES.split(sentence) if clause]
     if len(clauses) == 2 and _ONLY_SOMEONE_ELSE.fullmatch(clauses[1]):
         return []  # As in 行方不明（夫）.
-    own, is_own = [], True
+    own = []
+    is_own = True
     for clause in clauses:
         if person := _THE_PERSON.search(clause):
-            clause, is_own = clause[person.start() :], True
+            clause = clause[person.start() :]
+            is_own = True
         if is_own:
             own.append(clause)
         if _NAMES_A_SUBJECT.search(clause):

@@ -115,7 +115,7 @@ _DAMAGE_TO_A_HOUSE = folded_pattern(
 )
 
 
-class Said(NamedTuple):
+class StatusMeaning(NamedTuple):
     meaning: Meaning | None
     severity: str = ""
     # Whether the cell says more than the meaning does.
@@ -158,40 +158,40 @@ def _is_no_sighting(folded: str) -> bool:
     return any(pattern.search(folded) for pattern in (_HEARSAY, _NO_LONGER, _UNDER_DEBRIS))
 
 
-def _outright(part: str) -> Said | None:
+def _outright(part: str) -> StatusMeaning | None:
     if part in _SAFE:
-        return Said("uninjured")
+        return StatusMeaning("uninjured")
     if part in _HURT:
-        return Said("injured")
+        return StatusMeaning("injured")
     if SEVERITY.knows(part) and SEVERITY.read(part) != "other":
-        return Said("injured", severity=part)
+        return StatusMeaning("injured", severity=part)
     return None
 
 
 @memoized
-def what_is_said(cell: str) -> Said:
+def what_is_said(cell: str) -> StatusMeaning:
     """Free text may follow 無事, 負傷 or 死亡. Otherwise every part of the cell must be known."""
     text = _NUMBERED.sub("", cell)
     folded = fold(text)
     if says_missing(text):
-        return Said("missing")
+        return StatusMeaning("missing")
     if says_dead(text):
         # A form may let several answers be ticked.
         also = {*_BETWEEN_PARTS.split(folded)} & (_SAFE | words("生存 行方不明 安否不明 safe alive missing"))
-        return Said(None if also or _HEARSAY.search(folded) else "deceased")
+        return StatusMeaning(None if also or _HEARSAY.search(folded) else "deceased")
     if is_grave(text):
-        return Said(None)
+        return StatusMeaning(None)
     if whole := _outright(word_of(text)):
         return whole
     parts = [part for part in _BETWEEN_PARTS.split(folded) if part]
     if not parts:
-        return Said(None)
+        return StatusMeaning(None)
     if (first := _outright(parts[0])) and parts[1:] and not (len(parts) == 2 and parts[1] in NO):
         doubted = first.meaning == "uninjured" and (_is_no_sighting(folded) or any(map(_outright, parts[1:])))
-        return Said(None) if doubted else first._replace(has_details=True)
+        return StatusMeaning(None) if doubted else first._replace(has_details=True)
     if len(folded) > _LONGEST or _is_no_sighting(folded):
-        return Said(None)
+        return StatusMeaning(None)
     known = [part in _UNHURT or _outright(part) or _ALIVE.fullmatch(part) for part in parts]
     if all(known) or _ALIVE.fullmatch("".join(parts)) or "".join(parts) in _SAFE | _UNHURT:
-        return Said("alive", has_details="_" not in folded)
-    return Said(None)
+        return StatusMeaning("alive", has_details="_" not in folded)
+    return StatusMeaning(None)

@@ -10,7 +10,7 @@ import pypdfium2
 import pytest
 from PIL import ImageOps
 
-from services.situation.rescue.markings import Marking, lettering
+from services.situation.rescue.markings import Marking, lay_out_text
 from services.situation.rescue.sheet import as_sheet
 from shared.paper.collection import form_1
 from shared.paper.ruled_list import listing
@@ -142,7 +142,7 @@ def test_a_word_longer_than_its_line_is_cut_only_between_syllables():
     syllables = ["เก้า", "ស្រី", "क्ष्मी"]
     with closing(pypdfium2.PdfDocument(listed(*(each * 60 for each in syllables), columns=2))) as document:
         lines = document[0].get_textpage().get_text_range().split()
-    lines += [each.text for each in lettering(Marking({"team": syllables[0] * 15}))]
+    lines += [each.text for each in lay_out_text(Marking({"team": syllables[0] * 15}))]
     for syllable in syllables:
         cut = [line for line in lines if set(line) & set(syllable)]
         assert len(cut) > 1

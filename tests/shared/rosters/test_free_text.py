@@ -3,7 +3,7 @@ from io import BytesIO
 import pytest
 import xlsxwriter
 
-from shared.rosters.rejected_rows import RejectedRowsFile, row_to_mend
+from shared.rosters.rejected_rows import RejectedRowsFile, rejected_file_row
 from tests.rosters import read, rows
 
 OF_THE_PERSON = (
@@ -162,7 +162,7 @@ def test_a_name_is_not_taken_for_such_a_note(name):
 def test_a_footnote_refuses_the_rows_with_its_mark_and_again_when_they_are_sent_back():
     content = "避難者名簿\n氏名,年齢\n訓練 一※,3\n訓練 二,4\n※は安否未確認\n"
     assert read(content, "name") == ["!備考", "訓練 二"]
-    assert read(RejectedRowsFile().text_for(row_to_mend(rows(content)[0], "ja")), "name") == ["!注記"]
+    assert read(RejectedRowsFile().text_for(rejected_file_row(rows(content)[0], "ja")), "name") == ["!注記"]
 
 
 def test_a_comment_on_a_cell_is_read_as_a_remark():

@@ -2,7 +2,7 @@ import pytest
 
 from shared.problems import Invalid
 from shared.rosters.headers.headings import column_for
-from shared.rosters.rejected_rows import RejectedRowsFile, row_to_mend
+from shared.rosters.rejected_rows import RejectedRowsFile, rejected_file_row
 from shared.rosters.results import BadRow
 from tests.rosters import HOME, opened, read, rows, xlsx
 
@@ -252,7 +252,9 @@ def test_the_rows_to_mend_read_as_they_would_have_in_their_place():
         "避難者名簿\n避難所名,公民館\n氏名,生年月日\n訓練 三,S55.2.30\n"
     )
     mending = RejectedRowsFile()
-    to_mend = "".join(mending.text_for(row_to_mend(row, "ja")) for row in rows(content) if isinstance(row, BadRow))
+    to_mend = "".join(
+        mending.text_for(rejected_file_row(row, "ja")) for row in rows(content) if isinstance(row, BadRow)
+    )
     fields = (*FOUR, "status", "location", "remarks")
     assert ",=1+1" not in to_mend
     assert read(to_mend.replace("2.30", "2.3"), *fields) == read(content.replace("2.30", "2.3"), *fields)[1:]
@@ -376,5 +378,7 @@ def test_a_guardians_name_does_not_take_the_childs_own_columns():
 )
 def test_a_row_that_is_sent_again_unmended_is_refused_again(content):
     assert (
-        read(RejectedRowsFile().text_for(row_to_mend(*rows(content), "ja")), "name") == read(content, "name") != ["一"]
+        read(RejectedRowsFile().text_for(rejected_file_row(*rows(content), "ja")), "name")
+        == read(content, "name")
+        != ["一"]
     )

@@ -4,7 +4,7 @@ import pytest
 
 from shared.problems import Invalid
 from shared.rosters.files import sheets
-from shared.rosters.rejected_rows import RejectedRowsFile, row_to_mend
+from shared.rosters.rejected_rows import RejectedRowsFile, rejected_file_row
 from shared.rosters.results import BadRow
 from tests.rosters import HOME, opened, read, rows, xlsx
 
@@ -14,7 +14,7 @@ FIRST = f"訓練 一,1970-01-02,男,{HOME},体育館"
 
 def mended(content):
     mending = RejectedRowsFile()
-    return "".join(mending.text_for(row_to_mend(row, "ja")) for row in rows(content) if isinstance(row, BadRow))
+    return "".join(mending.text_for(rejected_file_row(row, "ja")) for row in rows(content) if isinstance(row, BadRow))
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from shared.problems import Invalid
-from shared.rosters.rejected_rows import RejectedRowsFile, row_to_mend
+from shared.rosters.rejected_rows import RejectedRowsFile, rejected_file_row
 from tests.rosters import opened, read, rows, xlsx
 
 
@@ -140,7 +140,7 @@ def test_a_day_of_moving_in_or_a_planned_refuge_vouches_for_nobody(title, headin
 def test_a_care_homes_name_does_not_become_a_shelters_in_the_rejects():
     refused = rows("入居者名簿\n施設名,訓練苑\n氏名,状況\n一,無事\n二,\n")[1]
     with pytest.raises(Invalid):
-        opened(RejectedRowsFile().text_for(row_to_mend(refused, "ja")))
+        opened(RejectedRowsFile().text_for(rejected_file_row(refused, "ja")))
 
 
 def test_a_register_beside_a_roster_is_refused_row_by_row_and_again_when_sent_back():
@@ -148,7 +148,7 @@ def test_a_register_beside_a_roster_is_refused_row_by_row_and_again_when_sent_ba
     book = xlsx({"避難者": table, "住基": table})
     assert read(book, "name") == ["訓練 一", "!氏名"]
     with pytest.raises(Invalid):
-        opened(RejectedRowsFile().text_for(row_to_mend(rows(book)[1], "ja")))
+        opened(RejectedRowsFile().text_for(rejected_file_row(rows(book)[1], "ja")))
 
 
 @pytest.mark.parametrize(("heading", "cell"), [("所在状況", "在宅"), ("避難区分", "車椅子"), ("避難形態", "福祉")])
@@ -206,4 +206,6 @@ def test_a_row_with_only_an_unknown_name_is_no_section():
 
 def test_a_shelters_rejects_are_not_taken_for_a_class_list():
     refused = rows("受付名簿\n氏名,学年,組,性別\n訓練 一,3,1,誤\n")[0]
-    assert read(RejectedRowsFile().text_for(row_to_mend(refused, "ja")).replace(",誤", ",男"), "name") == ["訓練 一"]
+    assert read(RejectedRowsFile().text_for(rejected_file_row(refused, "ja")).replace(",誤", ",男"), "name") == [
+        "訓練 一"
+    ]

@@ -9,7 +9,7 @@ from shared.forms.form import Form
 from shared.forms.parser import read_form
 from shared.japanese.dates import JAPAN
 from shared.problems import Invalid
-from shared.rosters.rejected_rows import RejectedRowsFile, row_to_mend
+from shared.rosters.rejected_rows import RejectedRowsFile, rejected_file_row
 from shared.rosters.results import BadRow
 from tests.rosters import opened, read, rows
 
@@ -76,5 +76,5 @@ def test_an_impossible_time_of_death_is_refused(typed):
 )
 def test_the_file_of_rows_to_mend_keeps_the_corrections_of_columns(content, columns):
     (bad,) = rows(content, columns)
-    mended = RejectedRowsFile().text_for(row_to_mend(bad, "ja")).replace("S55.13.1", "S55.12.1")
+    mended = RejectedRowsFile().text_for(rejected_file_row(bad, "ja")).replace("S55.13.1", "S55.12.1")
     assert read(mended, "name", "address", "consent", "remarks") == [("訓練 一", "輪島市1", {"others": False}, None)]
