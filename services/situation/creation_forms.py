@@ -1,4 +1,4 @@
-"""A page's form that creates something. It keeps one id however often it comes back, so Back cannot make a second."""
+"""A form that creates something. It keeps its id each time it is shown, so that Back cannot create a duplicate."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,8 +17,8 @@ def id_of(form: PageForm) -> UUID:
 
 
 @contextmanager
-def asking_before_a_second(form: PageForm) -> Iterator[None]:
-    """The form gets a new id only together with the warning that sending it again makes a second one."""
+def renew_id_if_reused(form: PageForm) -> Iterator[None]:
+    """If the id is already stored, the form gets a new one, with a warning that sending it again makes a duplicate."""
     try:
         with edit_forms.used_once():
             yield

@@ -57,13 +57,13 @@ def digest_of(request: object, caller: str) -> bytes:
     return blake2b(msgspec.json.encode([caller, request]), digest_size=16).digest()
 
 
-def without_unused(request: msgspec.Struct, *later_fields: str) -> dict[str, object]:
-    """For a digest that stays what it was before these fields existed, so that a retry is known across an upgrade."""
+def without_empty_later_fields(request: msgspec.Struct, *later_fields: str) -> dict[str, object]:
+    """Leaves out the later fields that are empty, so that a retry has the same digest before and after an upgrade."""
     return {name: value for name, value in msgspec.structs.asdict(request).items() if value or name not in later_fields}
 
 
 def revision_of(stored: object) -> str:
-    """For what keeps no count of its changes."""
+    """A revision made from the content, for a value that has no revision number."""
     return digest_of(stored, "").hex()
 
 
@@ -76,7 +76,7 @@ def check_retry(stored: bytes, given: bytes) -> None:
         )
 
 
-def changed_meanwhile() -> Problem:
+def revision_conflict() -> Problem:
     return Problem(
         409,
         "changed",
@@ -86,9 +86,9 @@ def changed_meanwhile() -> Problem:
 
 def check_revision(seen: object | None, stored: object) -> None:
     if seen is not None and seen != stored:
-        raise changed_meanwhile()
+        raise revision_conflict()
 
 
-def check_room(so_far: Sized, most: int) -> None:
+def check_limit(so_far: Sized, most: int) -> None:
     if len(so_far) >= most:
         raise not_applicable(_("The limit is {most} additions. Start a new one.", most=most))

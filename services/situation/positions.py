@@ -10,7 +10,7 @@ from shared.japanese.folding import narrow
 from shared.problems import invalid
 from shared.translations.phrases import _
 
-PageForm = Annotated[
+PositionText = Annotated[
     str, Meta(max_length=100, description="北緯35度32分01秒、東経133度14分20秒; 353201、1331420; or degrees")
 ]
 METRES_IN_A_DEGREE = 111_200

@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.situation import tables
-from services.situation.thresholds import Chosen, Thresholds
+from services.situation.thresholds import Thresholds, ThresholdsByBody
 from shared.japanese.dates import now
 from shared.runtime.database import upsert_rows
 from shared.runtime.service import Service
@@ -15,12 +15,12 @@ from shared.runtime.service import Service
 _PROPOSED_FOR = timedelta(days=7)
 
 
-async def read_thresholds(connection: AsyncConnection) -> Chosen:
+async def read_thresholds(connection: AsyncConnection) -> ThresholdsByBody:
     rows = await connection.execute(select(tables.thresholds))
-    return Chosen({row.body: msgspec.json.decode(row.data, type=Thresholds) for row in rows})
+    return ThresholdsByBody({row.body: msgspec.json.decode(row.data, type=Thresholds) for row in rows})
 
 
-async def keep_thresholds(connection: AsyncConnection, body: str, thresholds: Thresholds) -> None:
+async def save_thresholds(connection: AsyncConnection, body: str, thresholds: Thresholds) -> None:
     await connection.execute(upsert_rows(tables.thresholds, [{"body": body, "data": msgspec.json.encode(thresholds)}]))
 
 

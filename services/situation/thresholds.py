@@ -22,7 +22,9 @@ class Thresholds(Struct, frozen=True, forbid_unknown_fields=True):
     silent_hours: Annotated[int, Meta(ge=1, le=720)] = 6
 
 
-class Chosen:
+class ThresholdsByBody:
+    """The thresholds that each body goes by: its own, else those of the body above it, else the national ones."""
+
     def __init__(self, by_body: Mapping[str, Thresholds]) -> None:
         self._by_body = by_body
         self.national = by_body.get(FDMA, Thresholds())

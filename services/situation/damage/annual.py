@@ -6,16 +6,16 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from services.situation.damage.figures import Figures, added
+from services.situation.damage.figures import Figures, sum_figures
 from services.situation.damage.items import ITEMS
-from services.situation.damage.totals import added_up, finals_of, with_finals
+from services.situation.damage.totals import finals_of, incidents_with_final_reports, sum_reports
 from shared.bodies import bodies
 from shared.japanese.dates import now
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 
 
-class Year(Struct, forbid_unknown_fields=True):
+class YearQuery(Struct, forbid_unknown_fields=True):
     """With `drill`, of drills in place of real disasters."""
 
     year: Annotated[int, Meta(ge=1900, le=2999)] | None = None
@@ -41,10 +41,11 @@ class Annual(Struct):
     totals: Figures
 
 
-async def annual_report(service: Service, body: str, wanted: Year) -> Annual:
-    year, disasters = wanted.year or now().year, []
+async def annual_report(service: Service, body: str, wanted: YearQuery) -> Annual:
+    year = wanted.year or now().year
+    disasters = []
     async with service.engine.connect() as connection:
-        ids = await with_finals(connection, body)
+        ids = await incidents_with_final_reports(connection, body)
     for incident in [await service.part(Incidents).find(id) for id in ids]:
         if incident and incident.drill == wanted.drill:
             async with service.engine.connect() as connection:
@@ -52,9 +53,13 @@ async def annual_report(service: Service, body: str, wanted: Year) -> Annual:
             # The day that most give, so that one mistyped year cannot move the whole disaster.
             began = max(multimode(each.occurred_at.date() for each in finals if each.occurred_at), default=None)
             if began and began.year == year:
-                disasters.append(Disaster(incident.id, incident.name, began, added_up(finals, bool(awaited)), awaited))
-    totals = {key: figure for key in ITEMS if (figure := added(each.totals.get(key) for each in disasters))}
+                disasters.append(
+                    Disaster(incident.id, incident.name, began, sum_reports(finals, bool(awaited)), awaited)
+                )
+    totals: Figures = {}
+    for key in ITEMS:
+        if figure := sum_figures(each.totals.get(key) for each in disasters):
+            totals[key] = figure
     due = {"municipality": date(year + 1, 3, 10), "prefecture": date(year + 1, 4, 30)}.get(bodies()[body].tier)
-    return Annual(
-        body, year, wanted.drill, due, sorted(disasters, key=lambda each: (each.occurred_on, each.incident)), totals
-    )
+    disasters.sort(key=lambda each: (each.occurred_on, each.incident))
+    return Annual(body, year, wanted.drill, due, disasters, totals)

@@ -31,17 +31,17 @@ HERE = "/incidents/{incident}/damage"
 LARGEST_REPORT = 4 * 1024 * 1024
 
 
-class Whose(Struct, forbid_unknown_fields=True):
+class BodyQuery(Struct, forbid_unknown_fields=True):
     """One's own body, unless one under it is named."""
 
     body: fields.BodyCode | None = None
 
 
-class AsFile(Struct, forbid_unknown_fields=True):
+class FileQuery(Struct, forbid_unknown_fields=True):
     format: Literal["pdf", "xlsx"] = "pdf"
 
 
-class YearAsFile(annual.Year, forbid_unknown_fields=True):
+class YearFileQuery(annual.YearQuery, forbid_unknown_fields=True):
     format: Literal["pdf", "xlsx"] = "pdf"
 
 
@@ -60,7 +60,7 @@ class Duties(Struct):
     items: list[Duty]
 
 
-class Response(Whose, forbid_unknown_fields=True):
+class Response(BodyQuery, forbid_unknown_fields=True):
     """`noticed_at` (覚知) starts the first report's clock, and `ended_at` (応急対策の終了) the final report's."""
 
     noticed_at: fields.Time | None = None
@@ -79,8 +79,8 @@ async def file_damage_report(
 ) -> series.Report:
     """File the next report of a series. A prefecture's carries its municipalities' last reports to FDMA."""
     async with service.change() as change:
-        id, new = await series.file(change.connection, incident, caller, body)
-        report = await series.read(change.connection, incident, caller.org, id)
+        id, new = await series.file_report(change.connection, incident, caller, body)
+        report = await series.read_report(change.connection, incident, caller.org, id)
         audit_context().about = f"{report.body} {report.form} {report.number}"
     metrics.damage_reports.labels(prefecture_of(report.body)).inc(new)
     return report
@@ -88,19 +88,19 @@ async def file_damage_report(
 
 @router.get(HERE, dependencies=[Depends(Access(ANSWERING, audit=None, at_once=100, after_erasure=True))])
 async def show_damage(
-    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Whose]
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[BodyQuery]
 ) -> Damage:
     """Add up the last report that has come from each body, and compare it with the safety records."""
     body = fields.own_or_below("body", query.body, caller.org)
     async with service.engine.connect() as connection:
         found = await totals.totals_of(connection, incident, caller.org, body)
-    compared = await records.compared(service, incident.id, caller, body, found.totals)
+    compared = await records.compare_with_records(service, incident.id, caller, body, found.totals)
     return Damage(**asdict(found), body=body, records=compared)
 
 
 @router.get(f"{HERE}/export", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=4, after_erasure=True))])
 async def export_damage(
-    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, query: QueryString[Whose]
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, query: QueryString[BodyQuery]
 ) -> Download:
     """Get those totals, and each body's share of them, as xlsx."""
     found = await show_damage(service, caller, incident, query)
@@ -110,12 +110,12 @@ async def export_damage(
 
 @router.get(f"{HERE}/reports", dependencies=[Depends(Access(ANSWERING, audit=None, after_erasure=True))])
 async def list_damage_reports(
-    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Whose]
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[BodyQuery]
 ) -> Series:
     """List a body's reports, the latest first. FDMA sees those that have reached it."""
     body = fields.own_or_below("body", query.body, caller.org)
     async with service.engine.connect() as connection:
-        return Series(await series.listed(connection, incident, caller.org, body))
+        return Series(await series.list_reports(connection, incident, caller.org, body))
 
 
 @router.get(f"{HERE}/reports/{{report}}", dependencies=[Depends(Access(ANSWERING, audit=None, after_erasure=True))])
@@ -124,7 +124,7 @@ async def show_damage_report(
 ) -> series.Report:
     """Show one report, with what it changed."""
     async with service.engine.connect() as connection:
-        return await series.read(connection, incident, caller.org, report)
+        return await series.read_report(connection, incident, caller.org, report)
 
 
 @router.get(
@@ -137,7 +137,7 @@ async def export_damage_report(
     incident: IncidentDep,
     language: LanguageDep,
     report: UUID,
-    query: QueryString[AsFile],
+    query: QueryString[FileQuery],
 ) -> Download:
     """Get one report as its A4 form, or as xlsx."""
     found = await show_damage_report(service, caller, incident, report)
@@ -160,10 +160,10 @@ async def set_response(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[Response]
 ) -> ResponseTimes:
     """Say when a body learnt of the disaster, and when its emergency response ended."""
-    return await keep_response(service, caller, incident, body, revision=None)
+    return await save_response(service, caller, incident, body, revision=None)
 
 
-async def keep_response(
+async def save_response(
     service: Service, caller: Account, incident: Incident, body: Response, revision: str | None
 ) -> ResponseTimes:
     audit_context().about = code = fields.own_or_below("body", body.body, caller.org)
@@ -173,19 +173,21 @@ async def keep_response(
     if noticed_at and ended_at and ended_at < noticed_at:
         raise invalid("ended_at", _("Give a time after it was noticed."))
     async with service.change() as change:
-        await deadlines.keep_response(change.connection, incident.id, code, (noticed_at, ended_at), revision)
+        await deadlines.save_response(change.connection, incident.id, code, (noticed_at, ended_at), revision)
     return ResponseTimes(code, noticed_at, ended_at)
 
 
 @router.get("/annual-report", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=20))])
-async def show_annual_report(service: ServiceDep, caller: CallerDep, query: QueryString[annual.Year]) -> annual.Annual:
+async def show_annual_report(
+    service: ServiceDep, caller: CallerDep, query: QueryString[annual.YearQuery]
+) -> annual.Annual:
     """Compute 災害年報 from the final reports of the disasters that began in a year."""
     return await annual.annual_report(service, caller.org, query)
 
 
 @router.get("/annual-report/file", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=4))])
 async def export_annual_report(
-    service: ServiceDep, caller: CallerDep, language: LanguageDep, query: QueryString[YearAsFile]
+    service: ServiceDep, caller: CallerDep, language: LanguageDep, query: QueryString[YearFileQuery]
 ) -> Download:
     """Get it as a PDF or as xlsx."""
     found = await annual.annual_report(service, caller.org, query)

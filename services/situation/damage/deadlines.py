@@ -19,13 +19,17 @@ from shared.runtime.database import among, lock, upsert_rows
 _Times = tuple[datetime | None, datetime | None]
 
 
+def _in_japan(moment: datetime | None) -> datetime | None:
+    return moment.astimezone(JAPAN) if moment else None
+
+
 async def progress_of(connection: AsyncConnection, incident: str, codes: list[str]) -> dict[str, Progress]:
     said = await connection.execute(
         select(responses).where(responses.c.incident == incident, among(responses.c.body, codes))
     )
-    found = {
-        row.body: Progress(*(at and at.astimezone(JAPAN) for at in (row.noticed_at, row.ended_at))) for row in said
-    }
+    found: dict[str, Progress] = {}
+    for row in said:
+        found[row.body] = Progress(noticed_at=_in_japan(row.noticed_at), ended_at=_in_japan(row.ended_at))
     ends_in_a_final = func.max(reports.c.number).filter(reports.c.form == "final") == func.max(reports.c.number)
     series = await connection.execute(
         select(reports.c.body, func.array_agg(reports.c.reported_at), ends_in_a_final)
@@ -51,8 +55,10 @@ async def progress_of(connection: AsyncConnection, incident: str, codes: list[st
 
 async def duties(connection: AsyncConnection, incident: Incident, body: str) -> list[Duty]:
     """Of a body and those under it, the most pressing first."""
-    codes, at = at_or_below(body), now()
-    events, thresholds = await events_of(connection, incident), await store.read_thresholds(connection)
+    codes = at_or_below(body)
+    at = now()
+    events = await events_of(connection, incident)
+    thresholds = await store.read_thresholds(connection)
     progress = await progress_of(connection, incident.id, codes)
     concerned = {*progress, *(code for event in events for code in event.shaking)}.intersection(codes)
     found = (duty_of(code, events, thresholds.of(code), progress.get(code, Progress()), at) for code in concerned)
@@ -65,7 +71,7 @@ async def response_of(connection: AsyncConnection, incident: str, body: str) -> 
     return progress.noticed_at, progress.ended_at
 
 
-async def keep_response(
+async def save_response(
     connection: AsyncConnection, incident: str, body: str, times: _Times, revision: str | None
 ) -> None:
     await lock(connection, ("response", incident, body))

@@ -18,15 +18,18 @@ class Progress(NamedTuple):
     ended_at: datetime | None = None
     reported_at: Sequence[datetime] = ()
     final: bool = False
-    # For a prefecture: when the oldest came of its municipalities' last reports that FDMA does not have.
+    # For a prefecture: the time of the oldest of its municipalities' last reports that has not reached FDMA.
     unsent_since: datetime | None = None
 
 
-def _starts(body: str, events: Sequence[Event], rules: Thresholds, progress: Progress) -> list[datetime | None]:
+def _clock_starts(body: str, events: Sequence[Event], rules: Thresholds, progress: Progress) -> list[datetime | None]:
     """For each thing that calls for a first report, when the clock started. None once it has been reported on."""
     last = max(progress.reported_at, default=None)
-    starts: list[datetime | None] = [None if last else progress.noticed_at] if progress.noticed_at else []
-    starts += [progress.unsent_since] if progress.unsent_since and not last else []
+    starts: list[datetime | None] = []
+    if progress.noticed_at:
+        starts.append(None if last else progress.noticed_at)
+    if progress.unsent_since and not last:
+        starts.append(progress.unsent_since)
     for event in events:
         if (shaking := event.shaking.get(body)) and (heard := shaking.heard_to_reach(rules.report)):
             # A body may have felt it, and reported, before the telegram came.
@@ -35,11 +38,12 @@ def _starts(body: str, events: Sequence[Event], rules: Thresholds, progress: Pro
 
 
 def duty_of(body: str, events: Sequence[Event], rules: Thresholds, progress: Progress, now: datetime) -> Duty | None:
-    starts = _starts(body, events, rules, progress)
+    starts = _clock_starts(body, events, rules, progress)
     if not (starts or progress.reported_at or progress.ended_at):
         return None
     felt = [event.shaking[body] for event in events if body in event.shaking]
-    unreceived, municipal = any(each.unreceived for each in felt), bodies()[body].tier == "municipality"
+    unreceived = any(each.unreceived for each in felt)
+    municipal = bodies()[body].tier == "municipality"
     direct = municipal and rank(highest(each.at_least for each in felt)) >= rank(rules.report_to_fdma_too)
     duty = Duty(
         body=body,

@@ -43,7 +43,7 @@ def read_figure(key: str, typed: object) -> Figure | None:
     return None if value is None else Figure(value)
 
 
-def added(parts: Iterable[Figure | None]) -> Figure | None:
+def sum_figures(parts: Iterable[Figure | None]) -> Figure | None:
     every = [*parts]
     if not (known := [each for each in every if each]):
         return None
@@ -56,7 +56,11 @@ def total(municipalities: Sequence[Figures], prefectures: Sequence[Figures] = ()
     found: Figures = {}
     for key in ITEMS:
         own = [each[key] for each in prefectures if key in each and key not in MUNICIPAL]
-        if figure := added([*(each.get(key) for each in municipalities), *own, *[None] * awaited]):
+        parts = [each.get(key) for each in municipalities]
+        parts += own
+        if awaited:
+            parts.append(None)  # An unknown part makes the sum "at least".
+        if figure := sum_figures(parts):
             found[key] = figure
     return found
 

@@ -1,7 +1,7 @@
 """The damage form's fields, from the last report and into the next."""
 
 from services.situation.damage import items, lists
-from services.situation.damage.figures import added, read_figure
+from services.situation.damage.figures import read_figure, sum_figures
 from services.situation.damage.items import AFFECTED, DIVIDED, ITEMS, Form
 from services.situation.damage.reports import NARRATIVE_NAMES, NewReport
 from services.situation.damage.series import Report
@@ -27,14 +27,14 @@ def keys_on(form: Form, municipal: bool) -> list[str]:
     return [key for key in ITEMS if key in asked and (municipal or key not in items.MUNICIPAL)]
 
 
-def carried_over(last: Report) -> dict[str, str]:
+def form_values_from(last: Report) -> dict[str, str]:
     """A report replaces the last one whole, so its form starts from that one."""
     told = last.narrative
     in_shelters = sum(each.evacuees or 0 for each in told.shelters or ())
     figures = {key: each for key, each in last.figures.items() if key in items.ASKED["status"] and not each.at_least}
     if told.shelters and "evacuees" in figures and figures["evacuees"].value == in_shelters:
         del figures["evacuees"]  # It will follow the list again.
-    if "injured" in figures and figures["injured"] == added(figures.get(key) for key in DIVIDED):
+    if "injured" in figures and figures["injured"] == sum_figures(figures.get(key) for key in DIVIDED):
         del figures["injured"]
     return (
         {"occurred_at": last.occurred_as_typed, "position": told.position.in_degrees if told.position else ""}
@@ -46,7 +46,7 @@ def carried_over(last: Report) -> dict[str, str]:
 
 
 def _sum_of(figures: dict[str, str], keys: list[str]) -> int | float:
-    """Of those that can be read. The others are refused with the report."""
+    """Adds up the figures that can be read. The others are refused when the report is filed."""
     total: int | float = 0
     for key in keys:
         try:
@@ -58,7 +58,7 @@ def _sum_of(figures: dict[str, str], keys: list[str]) -> int | float:
 
 
 def _with_zeros(figures: dict[str, str], asked: list[str]) -> dict[str, str]:
-    """But for a blank that another figure shows not to be zero."""
+    """Fills blanks with zero, except where another figure shows that the blank cannot be zero."""
     left_blank = {"injured", *(key for key, parts in AFFECTED.items() if _sum_of(figures, parts))}
     if _sum_of(figures, ["injured"]) > _sum_of(figures, DIVIDED):
         left_blank.update(DIVIDED)
@@ -66,7 +66,7 @@ def _with_zeros(figures: dict[str, str], asked: list[str]) -> dict[str, str]:
     return dict.fromkeys(zeroed, "0") | figures
 
 
-def _check_all_are_classed(figures: dict[str, str]) -> None:
+def _check_injured_total(figures: dict[str, str]) -> None:
     if all(key in figures for key in ("injured", *DIVIDED)):
         total, classed = _sum_of(figures, ["injured"]), _sum_of(figures, DIVIDED)
         if total != classed:
@@ -80,7 +80,7 @@ def _check_all_are_classed(figures: dict[str, str]) -> None:
             )
 
 
-def report_in(form: PageForm) -> NewReport:
+def read_report_form(form: PageForm) -> NewReport:
     chosen = next((each for each in items.FORMS if each == form.get("form")), None)
     asked = keys_on(chosen, municipal=True) if chosen else []
     figures = form.some(*asked, prefix="figures.")
@@ -88,14 +88,14 @@ def report_in(form: PageForm) -> NewReport:
     if form.get("zero") and chosen in ("status", "final") and body and body.tier == "municipality":
         figures = _with_zeros(figures, asked)
     if chosen == "final":
-        _check_all_are_classed(figures)
+        _check_injured_total(figures)
         figures.pop("injured", None)
     listed = {name: lists.read_lines(name, form.get(name)) for name in lists.LISTS}
     new: NewReport = read_parameters(form.some(*_PLAIN) | listed | {"figures": figures}, NewReport)
     return new
 
 
-def by_line(field: str, phrase: Phrase) -> tuple[str, Phrase]:
+def error_at_list_field(field: str, phrase: Phrase) -> tuple[str, Phrase]:
     """An error in a list's item is shown at the list's field."""
     name, _bracket, rest = field.partition("[")
     line = int(rest.partition("]")[0]) + 1 if rest else 0

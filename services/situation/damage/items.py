@@ -114,9 +114,10 @@ ITEMS = {item.key: item for item in _TABLE}
 HOMES = [key for key, _name in _HOMES]
 DIVIDED = ["seriously_injured", "slightly_injured"]
 # り災 counts whoever lost the use of their home in one of these three ways.
+_HOME_LOST = ("destroyed", "half_destroyed", "flooded_above")
 AFFECTED = {
-    f"affected_{of}": [f"{key}_{of}" for key in ("destroyed", "half_destroyed", "flooded_above")]
-    for of in ("households", "people")
+    "affected_households": [f"{key}_households" for key in _HOME_LOST],
+    "affected_people": [f"{key}_people" for key in _HOME_LOST],
 }
 COSTS = [key for key in ITEMS if key.startswith("cost_")]
 _WORKED_OUT = ("casualties", "cost", "shelters", "ordered_households", "ordered_people")
@@ -141,7 +142,7 @@ def full_name(key: str) -> Phrase:
 
 
 def forms_after(last: Form | None) -> tuple[Form, ...]:
-    """Those that lose none of its figures. A status report has all that a final one has, and reopens the series."""
+    """The forms that can follow `last` and lose no figure. A status report after a final one reopens the series."""
     if last == "final":
         return ("status", "final")
     return FORMS[FORMS.index(last) :] if last else FORMS

@@ -14,10 +14,12 @@ from shared.translations.phrases import Bilingual, _, pgettext
 NONE = "なし"
 _UNKNOWN = "不明"
 # The first of these that a line has divides it, so a comma can stand within a number only beside a stronger one.
-_BETWEEN = [re.compile(each) for each in ("\t", "[、，]", ", +", ",")]
+_SEPARATORS = [re.compile(each) for each in ("\t", "[、，]", ", +", ",")]
 _KINDS = {word.lower(): kind for kind, term in ORDER_KINDS.items() for word in (kind, term.japanese, term.english)}
 _SEXES = {"male": "男", "female": "女", "other": "その他", None: ""}
-_PEOPLE, _HOUSEHOLDS, _AGE = pgettext("column of numbers", "People"), _("Households"), _("Age")
+_PEOPLE = pgettext("column of numbers", "People")
+_HOUSEHOLDS = _("Households")
+_AGE = _("Age")
 
 
 def _order(district: str, kind: str, households: str, people: str) -> dict[str, Any]:
@@ -38,7 +40,7 @@ def _death(on: str, sex: str, age: str, circumstances: str) -> dict[str, Any]:
     known = {"on": None if on in ("", _UNKNOWN) else read_date(on), "sex": SEX.read(sex) if sex else None}
     return known | {
         "age": read_number(age.removesuffix("歳"), _AGE),
-        "circumstances": circumstances * (circumstances != _UNKNOWN),
+        "circumstances": "" if circumstances == _UNKNOWN else circumstances,
     }
 
 
@@ -53,14 +55,17 @@ LISTS = tuple(_READERS)
 def read_lines(field: str, text: str) -> list[dict[str, Any]] | None:
     if text.lower() in ("", NONE, "none"):
         return [] if text else None
-    (read, width), found = _READERS[field], []
+    read, width = _READERS[field]
+    found = []
     for number, line in enumerate(text.splitlines(), 1):
-        between = next((each for each in _BETWEEN if each.search(line)), _BETWEEN[0])
+        between = next((each for each in _SEPARATORS if each.search(line)), _SEPARATORS[0])
         parts = between.split(line, width - 1)
         try:
             if field != "deaths" and between.search(parts[-1].strip()):
                 raise Unreadable(_("Give {width} parts at most, with a comma and a space between.", width=width))
-            found += [read(*(part.strip() for part in parts), *[""] * (width - len(parts)))] if line.strip() else []
+            if line.strip():
+                cells = [part.strip() for part in parts] + [""] * (width - len(parts))
+                found.append(read(*cells))
         except Unreadable as error:
             raise invalid(field, _("Line {number}: {fault}", number=number, fault=error.phrase)) from None
     return found
@@ -77,9 +82,14 @@ def cells_of(each: Order | Shelter | Death) -> list[str]:
     return ["" if part is None else " ".join(str(part).split()) for part in parts]
 
 
+def _as_line(item: Order | Shelter | Death) -> str:
+    # A blank cell at either end of the text would be trimmed away with its tab.
+    cells = [cell or _UNKNOWN for cell in cells_of(item)]
+    separator = "\t" if _SEPARATORS[1].search("".join(cells)) else "、"
+    return separator.join(cells)
+
+
 def as_lines(items: Sequence[Order | Shelter | Death] | None) -> str:
     if not items:
         return "" if items is None else NONE
-    # A blank cell at either end of the text would be trimmed away with its tab.
-    rows = ([cell or _UNKNOWN for cell in cells_of(each)] for each in items)
-    return "\n".join(("\t" if _BETWEEN[1].search("".join(row)) else "、").join(row) for row in rows)
+    return "\n".join(_as_line(each) for each in items)

@@ -8,7 +8,7 @@ from services.situation.damage import annual, api, deadlines, items, lists, seri
 from services.situation.damage.api import HERE
 from services.situation.damage.duties import unsettled_under
 from services.situation.damage.figures import in_words
-from services.situation.damage.form import NAMES, by_line, carried_over, keys_on, report_in
+from services.situation.damage.form import NAMES, error_at_list_field, form_values_from, keys_on, read_report_form
 from services.situation.damage.reports import NARRATIVE_NAMES
 from services.situation.telegrams.inbox import events_of
 from shared.bodies import FDMA, bodies
@@ -35,11 +35,12 @@ def _view(template: str, **context: Any) -> View:
 
 @router.get(HERE, dependencies=[Depends(Access(ANSWERING, audit=None, at_once=100, after_erasure=True))])
 async def damage_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
-    whose = read_parameters(form.some("body"), api.Whose)
+    whose = read_parameters(form.some("body"), api.BodyQuery)
     damage = await api.show_damage(service, caller, incident, whose)
     async with service.engine.connect() as connection:
         duties = await deadlines.duties(connection, incident, damage.body)
-        noticed_at, ended_at = times = await deadlines.response_of(connection, incident.id, damage.body)
+        times = await deadlines.response_of(connection, incident.id, damage.body)
+    noticed_at, ended_at = times
     stored = {"noticed_at": fields.as_typed(noticed_at), "ended_at": fields.as_typed(ended_at)}
     revision = fields.revision_of(times)
     edit = edit_forms.go_on(form, stored, revision) if form.errors else edit_forms.begin(stored, revision)
@@ -55,7 +56,7 @@ async def set_response_by_form(
     with form.keeping_errors():
         edit_forms.require_choices(form)
         said = read_parameters(form.some("body", "noticed_at", "ended_at"), api.Response)
-        kept = await api.keep_response(service, caller, incident, said, form.get("revision") or None)
+        kept = await api.save_response(service, caller, incident, said, form.get("revision") or None)
         return go_to("damage", incident, body=kept.body, done="set")
     return await damage_page(service, caller, incident, form)
 
@@ -63,15 +64,17 @@ async def set_response_by_form(
 async def _form_view(
     service: Service, caller: Account, incident: Incident, form: PageForm, is_filled_in: bool
 ) -> View | Response:
-    whose = read_parameters(form.some("body"), api.Whose)
+    whose = read_parameters(form.some("body"), api.BodyQuery)
     if (body := fields.own_or_below("body", whose.body, caller.org)) == FDMA:
         return go_to("damage", incident)
     async with service.engine.connect() as connection:
         # Whoever files for a body sees all of its series, or its last figures would be lost.
-        earlier = await series.listed(connection, incident, body, body)
-        last = await series.read(connection, incident, body, earlier[0].id) if earlier else None
-        events, duties = await events_of(connection, incident), await deadlines.duties(connection, incident, body)
-    attack, unsettled = incident.law == "civil_protection", unsettled_under(body, duties)
+        earlier = await series.list_reports(connection, incident, body, body)
+        last = await series.read_report(connection, incident, body, earlier[0].id) if earlier else None
+        events = await events_of(connection, incident)
+        duties = await deadlines.duties(connection, incident, body)
+    attack = incident.law == "civil_protection"
+    unsettled = unsettled_under(body, duties)
     offered = [each for each in items.forms_after(last.form if last else None) if attack or each != "attack"]
     if not last:
         usual = "attack" if attack else "overview"
@@ -81,11 +84,13 @@ async def _form_view(
         usual = last.form
     chosen = next((each for each in offered if each == form.get("form")), None)
     chosen = chosen or next((each for each in offered if each == usual), offered[0])
-    stored = carried_over(last) if last else {"occurred_at": fields.as_typed(events[0].at if events else None)}
+    first_event_at = events[0].at if events else None
+    stored = form_values_from(last) if last else {"occurred_at": fields.as_typed(first_event_at)}
     number = last.number + 1 if last else 1
-    edit = (
-        edit_forms.go_on(form, stored, number, "number") if is_filled_in else edit_forms.begin(stored, number, "number")
-    )
+    if is_filled_in:
+        edit = edit_forms.go_on(form, stored, number, "number")
+    else:
+        edit = edit_forms.begin(stored, number, "number")
     municipal = bodies()[body].tier == "municipality"
     return _view(
         "damage_form.html",
@@ -122,11 +127,11 @@ async def switch_damage_form(
 
 @router.post(f"{HERE}/new", dependencies=[Depends(Access(ORGANISING, body_limit=api.LARGEST_REPORT))])
 async def file_by_form(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View | Response:
-    with form.keeping_errors(), creation_forms.asking_before_a_second(form):
+    with form.keeping_errors(), creation_forms.renew_id_if_reused(form):
         edit_forms.require_choices(form)
-        report = await api.file_damage_report(service, caller, incident, report_in(form))
+        report = await api.file_damage_report(service, caller, incident, read_report_form(form))
         return go_to(f"damage/reports/{report.id}", incident, done="filed")
-    form.errors = dict(by_line(*error) for error in form.errors.items())
+    form.errors = dict(error_at_list_field(*error) for error in form.errors.items())
     return await _form_view(service, caller, incident, form, is_filled_in=True)
 
 
@@ -142,7 +147,7 @@ async def damage_report_page(service: ServiceDep, caller: CallerDep, incident: I
 async def damage_report_file(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, report: UUID, form: FormDep
 ) -> Download:
-    wanted = read_parameters(form.some("format"), api.AsFile)
+    wanted = read_parameters(form.some("format"), api.FileQuery)
     return await api.export_damage_report(service, caller, incident, language, report, wanted)
 
 
@@ -150,16 +155,18 @@ async def damage_report_file(
 async def damage_totals_file(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, form: FormDep
 ) -> Download:
-    return await api.export_damage(service, caller, incident, language, read_parameters(form.some("body"), api.Whose))
+    return await api.export_damage(
+        service, caller, incident, language, read_parameters(form.some("body"), api.BodyQuery)
+    )
 
 
 @router.get("/annual-report", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=20))])
 async def annual_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
-    wanted = read_parameters(form.some("year", "drill"), annual.Year)
+    wanted = read_parameters(form.some("year", "drill"), annual.YearQuery)
     return _view("annual.html", annual=await api.show_annual_report(service, caller, wanted))
 
 
 @router.get("/annual-report/file", dependencies=[Depends(Access(ANSWERING, audit=None, at_once=4))])
 async def annual_file(service: ServiceDep, caller: CallerDep, language: LanguageDep, form: FormDep) -> Download:
-    wanted = read_parameters(form.some("year", "drill", "format"), api.YearAsFile)
+    wanted = read_parameters(form.some("year", "drill", "format"), api.YearFileQuery)
     return await api.export_annual_report(service, caller, language, wanted)

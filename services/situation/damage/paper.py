@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import zip_longest
+from math import ceil
 
 from services.situation.damage import lists
 from services.situation.damage.annual import Annual
@@ -63,12 +64,15 @@ def _with_its_unit(key: str) -> str:
 
 
 def _number(figure: Figure | None, changed: bool = False) -> str:
-    return "※" * changed + in_words(figure).japanese
+    text = in_words(figure).japanese
+    return f"※{text}" if changed else text
 
 
 class _Form:
     def __init__(self, incident: Incident, report: Report) -> None:
-        self._incident, self._report, self._told = incident, report, report.narrative
+        self._incident = incident
+        self._report = report
+        self._told = report.narrative
         self._changed = {each.item for each in report.changes} if report.number > 1 else set()
         self._each = [*report.included] or [Included(report, report.narrative)]
 
@@ -86,10 +90,10 @@ class _Form:
     def _head(self) -> list[Row]:
         report, name = self._report, bodies()[self._report.body].name
         prefecture = prefecture_of(report.body)
-        proxy = f"（{bodies()[report.filed_by].name}が代理入力）" * (report.filed_by != report.body)
+        proxy = f"（{bodies()[report.filed_by].name}が代理入力）" if report.filed_by != report.body else ""
         pairs = [
             ("災害名", self._incident.name, "報告日時", _when(report.reported_at)),
-            ("都道府県", prefecture, "市町村", name * (name != prefecture)),
+            ("都道府県", prefecture, "市町村", "" if name == prefecture else name),
             ("報告者", self._told.reporter + proxy, "報告先", _ROUTES[report.route].format(prefecture)),
             ("発生場所", self._told.place, "発生日時", _occurred(report)),
         ]
@@ -110,11 +114,16 @@ class _Form:
         ]
         if not lines:
             return []
-        rows = [Row([_value(width, text) for width, text in zip(widths, line, strict=True)]) for line in lines]
+        rows = []
+        for line in lines:
+            rows.append(Row([_value(width, text) for width, text in zip(widths, line, strict=True)]))
         return _table([_heading(NARRATIVE_NAMES[name].japanese), Row([*map(_label, widths, headings)])], rows)
 
     def _by_municipality(self, title: str) -> list[Row]:
-        keys = ["dead", "missing", "injured", *DIVIDED * (self._report.form != "overview"), *HOMES[:2]]
+        keys = ["dead", "missing", "injured"]
+        if self._report.form != "overview":
+            keys += DIVIDED
+        keys += HOMES[:2]
         width = (PORTRAIT - 42) / len(keys)
 
         def line(name: str, figures: Figures) -> Row:
@@ -148,15 +157,18 @@ class _Form:
         cells: list[list[Cell]] = []
         for group, name in GROUPS.items():
             for n, key in enumerate(key for key, each in ITEMS.items() if each.group == group):
-                each = ITEMS[key]
-                cells += [[_label(58, f"【{name.japanese}】", "left")]] * (n == 0)
-                cells.append([_label(37, _with_its_unit(key).replace("出動", ""), "left"), self._figure(21, each.key)])
-        deep = -(-len(cells) // 3)
-        columns = zip_longest(*(cells[n : n + deep] for n in range(0, len(cells), deep)), fillvalue=[Cell(58)])
+                if n == 0:
+                    cells.append([_label(58, f"【{name.japanese}】", "left")])
+                cells.append([_label(37, _with_its_unit(key).replace("出動", ""), "left"), self._figure(21, key)])
+        depth = ceil(len(cells) / 3)
+        columns = [cells[n : n + depth] for n in range(0, len(cells), depth)]
+        grid = []
+        for across in zip_longest(*columns, fillvalue=[Cell(58)]):
+            grid.append(Row([cell for column in across for cell in column]))
         relieved = [bodies()[each.report.body].name for each in self._each if each.report.relief_act]
         return [
             *self._head(),
-            *(Row([cell for column in row for cell in column]) for row in columns),
+            *grid,
             paragraph(Text(" ", 5)),
             *self._words("headquarters"),
             _box("災害救助法適用市町村名", "、".join(relieved)),
@@ -208,7 +220,8 @@ def annual_on_paper(annual: Annual) -> bytes:
     title = f"{annual.year}年 災害年報　{bodies()[annual.body].name}"
     width = PORTRAIT if len(columns) <= 3 else LANDSCAPE
     rows = [paragraph(Text(title, 15, align="centre"), width=width, height=11)]
-    for start in range(0, len(columns) * bool(annual.disasters), _DISASTERS_ACROSS):
+    column_count = len(columns) if annual.disasters else 0
+    for start in range(0, column_count, _DISASTERS_ACROSS):
         some = columns[start : start + _DISASTERS_ACROSS]
         each = (width - 78) / len(some)
         head = Row([_label(78, "区分"), *(_value(each, name, "centre") for name, _ in some)])

@@ -1,4 +1,4 @@
-"""What the safety records suggest. They can only suggest: they count people where entered, and not everyone is."""
+"""Compares reported figures with the safety records, which are only a hint: they count just those who were entered."""
 
 import asyncio
 
@@ -21,7 +21,7 @@ class Comparison(Struct):
     disagrees: bool
 
 
-async def compared(
+async def compare_with_records(
     service: Service, incident: str, viewer: Account, body: str, figures: Figures
 ) -> list[Comparison] | None:
     """From the viewer's own area. None if it cannot be counted just now."""

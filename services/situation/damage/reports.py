@@ -7,7 +7,7 @@ from uuid import UUID
 from msgspec import Meta, Struct
 
 from services.situation import positions
-from services.situation.damage.figures import Figure, Figures, added, read_figure
+from services.situation.damage.figures import Figure, Figures, read_figure, sum_figures
 from services.situation.damage.items import (
     AFFECTED,
     ASKED,
@@ -96,7 +96,7 @@ class NewReport(Narrative, kw_only=True, forbid_unknown_fields=True):
     number: Annotated[Serial, Meta(description="Refused unless it is the next")] | None = None
     prefecture_unreachable: bool = False
     occurred_at: Time | None = None
-    position: positions.PageForm | None = None
+    position: positions.PositionText | None = None
     relief_act: Annotated[bool, Meta(description="The Disaster Relief Act has been applied")] = False
     figures: Annotated[dict[str, Any], Meta(max_length=200, extra_json_schema=_NUMBERS)] = {}
 
@@ -137,9 +137,11 @@ class Change(Struct):
     after: Figure | None
 
 
-def _from_the_lists(new: NewReport) -> dict[str, Figure | None]:
+def _figures_from_lists(new: NewReport) -> dict[str, Figure | None]:
     def of(counts: list[int | None]) -> Figure | None:
-        return added(None if each is None else Figure(each) for each in counts) if counts else Figure(0)
+        if not counts:
+            return Figure(0)
+        return sum_figures(None if each is None else Figure(each) for each in counts)
 
     found: dict[str, Figure | None] = {}
     if new.shelters is not None:
@@ -151,12 +153,13 @@ def _from_the_lists(new: NewReport) -> dict[str, Figure | None]:
     return found
 
 
-def _typed(new: NewReport, of_a_prefecture: bool, errors: list[FieldError]) -> Figures:
+def _read_typed_figures(new: NewReport, of_a_prefecture: bool, errors: list[FieldError]) -> Figures:
     figures: Figures = {}
     for key, typed in new.figures.items():
         try:
             if key not in ASKED[new.form]:
-                known, form = ", ".join(ASKED[new.form]), FORM_NAMES[new.form]
+                known = ", ".join(ASKED[new.form])
+                form = FORM_NAMES[new.form]
                 raise Unreadable(_("{form} takes these: {known}", form=form, known=known))
             if figure := read_figure(key, typed):
                 figures[key] = figure
@@ -165,9 +168,8 @@ def _typed(new: NewReport, of_a_prefecture: bool, errors: list[FieldError]) -> F
     if of_a_prefecture:
         twice = _("This is added up from the municipalities. For one that cannot report, file in its name.")
         lists = [name for name in ("orders", "shelters", "deaths") if getattr(new, name)]
-        errors += [
-            FieldError(field, twice) for field in (*(f"figures.{key}" for key in figures if key in MUNICIPAL), *lists)
-        ]
+        errors += [FieldError(f"figures.{key}", twice) for key in figures if key in MUNICIPAL]
+        errors += [FieldError(name, twice) for name in lists]
     return figures
 
 
@@ -211,7 +213,8 @@ def _less_than_their_parts(new: NewReport, figures: Figures, sheltered: Figure |
     errors = []
     for key, (least, of) in parts.items():
         if key in figures and figures[key].value < least:
-            name, given = full_name(key), figures[key].value
+            name = full_name(key)
+            given = figures[key].value
             phrase = _(
                 "{name} is {given:,}, but {parts} add up to {least:,}. Correct one of them, or leave it out.",
                 name=name,
@@ -226,8 +229,8 @@ def _less_than_their_parts(new: NewReport, figures: Figures, sheltered: Figure |
 def figures_of(new: NewReport, of_a_prefecture: bool) -> Figures:
     """Those typed, and those that follow from them. Every fault is named at once."""
     errors: list[FieldError] = []
-    figures = _typed(new, of_a_prefecture, errors)
-    listed = {} if of_a_prefecture else _from_the_lists(new)
+    figures = _read_typed_figures(new, of_a_prefecture, errors)
+    listed = {} if of_a_prefecture else _figures_from_lists(new)
     errors += _fewer_people_than_households(new, figures)
     errors += _less_than_their_parts(new, figures, listed.get("evacuees"))
     if new.form == "final" and not of_a_prefecture and not errors:
@@ -247,7 +250,7 @@ def figures_of(new: NewReport, of_a_prefecture: bool) -> Figures:
     }
     for key, parts in sums.items():
         counted = [figures.get(part) for part in parts if part in figures or not of_a_prefecture]
-        if key not in figures and (figure := added(counted)):
+        if key not in figures and (figure := sum_figures(counted)):
             figures[key] = figure
     return figures
 

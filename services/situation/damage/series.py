@@ -24,7 +24,7 @@ from shared.roles import Account
 from shared.runtime.database import among, insert_rows, lock
 from shared.translations.phrases import Bilingual, _
 
-_told = msgspec.json.Decoder(Told).decode
+_decode_narrative = msgspec.json.Decoder(Told).decode
 
 
 class Included(msgspec.Struct):
@@ -43,7 +43,7 @@ class Report(Filed, kw_only=True):
 
 def _check_it_may_follow(new: NewReport, previous: Filed | None, unsettled: list[str]) -> None:
     if new.number and new.number != (previous.number if previous else 0) + 1:
-        raise fields.changed_meanwhile()
+        raise fields.revision_conflict()
     if previous and new.form not in (allowed := forms_after(previous.form)):
         name = FORM_NAMES[previous.form]
         others = Bilingual("か".join(FORM_NAMES[each].japanese for each in allowed), ", ".join(allowed))
@@ -62,14 +62,18 @@ def _check_it_may_follow(new: NewReport, previous: Filed | None, unsettled: list
         )
 
 
-async def file(connection: AsyncConnection, incident: Incident, caller: Account, new: NewReport) -> tuple[UUID, bool]:
+async def file_report(
+    connection: AsyncConnection, incident: Incident, caller: Account, new: NewReport
+) -> tuple[UUID, bool]:
     """The report's id, and whether it is new."""
-    body, at = fields.own_or_below("body", new.body, caller.org), now()
+    body = fields.own_or_below("body", new.body, caller.org)
+    at = now()
     if body == FDMA:
         raise invalid("body", _("FDMA only receives. Name a body."))
     of_a_prefecture = bodies()[body].tier == "prefecture"
     await lock(connection, ("damage", incident.id, body if of_a_prefecture else tier_above(body)))
-    id, digest = new.id or uuid4(), fields.digest_of([incident.id, new], caller.org)
+    id = new.id or uuid4()
+    digest = fields.digest_of([incident.id, new], caller.org)
     if await connection.scalar(select(reports.c.number).where(reports.c.id == id)):
         fields.check_retry(
             await connection.scalar(select(narratives.c.digest).where(narratives.c.id == id)) or b"", digest
@@ -77,15 +81,23 @@ async def file(connection: AsyncConnection, incident: Incident, caller: Account,
         return id, False
 
     last = await totals.last_reports(connection, incident.id, body, true())
-    previous, below = next((each for each in last if each.body == body), None), [r for r in last if r.body != body]
+    previous = next((each for each in last if each.body == body), None)
+    below = [each for each in last if each.body != body]
     duties = await deadlines.duties(connection, incident, body)
     _check_it_may_follow(new, previous, unsettled_under(body, duties))
-    figures, occurred_at = figures_of(new, of_a_prefecture), fields.past_time("occurred_at", new.occurred_at, at)
+    figures = figures_of(new, of_a_prefecture)
+    occurred_at = fields.past_time("occurred_at", new.occurred_at, at)
     if new.form == "final" and not occurred_at:
         raise invalid("occurred_at", _("A final report needs the time of the disaster."))
-    awaited = totals.awaited_of(duties, below) if of_a_prefecture else []
+    awaited = totals.awaited_municipalities(duties, below) if of_a_prefecture else []
     direct = caller.org == FDMA or any(duty.direct for duty in duties)
-    route: Route = "fdma" if of_a_prefecture or new.prefecture_unreachable else "both" if direct else "prefecture"
+    route: Route
+    if of_a_prefecture or new.prefecture_unreachable:
+        route = "fdma"
+    elif direct:
+        route = "both"
+    else:
+        route = "prefecture"
     filed = Filed(
         id=id,
         body=body,
@@ -119,30 +131,32 @@ async def file(connection: AsyncConnection, incident: Incident, caller: Account,
     return id, True
 
 
-async def _numbered(connection: AsyncConnection, incident: str, wanted: list[tuple[str, int]]) -> list[Included]:
+async def _read_by_number(connection: AsyncConnection, incident: str, wanted: list[tuple[str, int]]) -> list[Included]:
     rows = await connection.execute(
         select(reports.c.data, narratives.c.data.label("told"))
         .outerjoin(narratives, narratives.c.id == reports.c.id)
         .where(reports.c.incident == incident, tuple_(reports.c.body, reports.c.number).in_(wanted))
         .order_by(reports.c.body, reports.c.number)
     )
-    return [Included(decode_report(row.data), _told(row.told) if row.told else Told()) for row in rows]
+    return [Included(decode_report(row.data), _decode_narrative(row.told) if row.told else Told()) for row in rows]
 
 
-async def listed(connection: AsyncConnection, incident: Incident, viewer: str, body: str) -> list[Filed]:
+async def list_reports(connection: AsyncConnection, incident: Incident, viewer: str, body: str) -> list[Filed]:
     """The latest first."""
-    seen = totals.reached(viewer, await deadlines.duties(connection, incident, body))
+    seen = totals.has_reached(viewer, await deadlines.duties(connection, incident, body))
     wanted = select(reports.c.data).where(reports.c.incident == incident.id, reports.c.body == body, seen)
     return [*map(decode_report, await connection.scalars(wanted.order_by(reports.c.number.desc())))]
 
 
-async def read(connection: AsyncConnection, incident: Incident, viewer: str, id: UUID) -> Report:
+async def read_report(connection: AsyncConnection, incident: Incident, viewer: str, id: UUID) -> Report:
     body = await connection.scalar(select(reports.c.body).where(reports.c.incident == incident.id, reports.c.id == id))
-    seen = await listed(connection, incident, viewer, body) if body and is_at_or_above(viewer, body) else []
+    seen = await list_reports(connection, incident, viewer, body) if body and is_at_or_above(viewer, body) else []
     place = next((n for n, each in enumerate(seen) if each.id == id), None)
     if place is None:
         raise not_found(_("There is no such report. Check the list."))
-    *earlier, this = await _numbered(connection, incident.id, [(body, each.number) for each in seen[place : place + 2]])
+    *earlier, this = await _read_by_number(
+        connection, incident.id, [(body, each.number) for each in seen[place : place + 2]]
+    )
     before = earlier[0] if earlier else None
     old, new = asdict(before.narrative if before else this.narrative), asdict(this.narrative)
     return Report(
@@ -150,5 +164,5 @@ async def read(connection: AsyncConnection, incident: Incident, viewer: str, id:
         narrative=this.narrative,
         changes=changes(before.report if before else None, this.report),
         reworded=[name for name in new if old[name] != new[name]],
-        included=await _numbered(connection, incident.id, [*this.report.includes.items()]),
+        included=await _read_by_number(connection, incident.id, [*this.report.includes.items()]),
     )

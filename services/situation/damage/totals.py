@@ -36,17 +36,16 @@ class Totals(Struct):
     awaited: list[str]
 
 
-def reached(viewer: str, duties: Sequence[Duty]) -> ColumnElement[bool]:
+def has_reached(viewer: str, duties: Sequence[Duty]) -> ColumnElement[bool]:
     """A report that was filed before the telegram came is FDMA's too, if the shaking proves strong enough."""
     if viewer != FDMA:
         return true()
     return reports.c.at_fdma | among(reports.c.body, (duty.body for duty in duties if duty.direct))
 
 
-def added_up(last: Sequence[Filed], awaited: bool = False) -> Figures:
-    municipalities, prefectures = (
-        [each.figures for each in last if bodies()[each.body].tier == tier] for tier in ("municipality", "prefecture")
-    )
+def sum_reports(last: Sequence[Filed], awaited: bool = False) -> Figures:
+    municipalities = [each.figures for each in last if bodies()[each.body].tier == "municipality"]
+    prefectures = [each.figures for each in last if bodies()[each.body].tier == "prefecture"]
     return total(municipalities, prefectures, awaited)
 
 
@@ -62,15 +61,16 @@ async def last_reports(
     return [*map(decode_report, found)]
 
 
-def awaited_of(duties: Sequence[Duty], last: Sequence[Filed]) -> list[str]:
+def awaited_municipalities(duties: Sequence[Duty], last: Sequence[Filed]) -> list[str]:
     heard = {each.body for each in last}
     return sorted(d.body for d in duties if d.body not in heard and bodies()[d.body].tier == "municipality")
 
 
 async def totals_of(connection: AsyncConnection, incident: Incident, viewer: str, body: str) -> Totals:
     duties = await deadlines.duties(connection, incident, body)
-    last = await last_reports(connection, incident.id, body, reached(viewer, duties))
-    awaited, own = awaited_of(duties, last), {each.body: each for each in last}
+    last = await last_reports(connection, incident.id, body, has_reached(viewer, duties))
+    awaited = awaited_municipalities(duties, last)
+    own = {each.body: each for each in last}
     shares = {
         code if body in (code, bodies()[code].reports_to) else bodies()[code].reports_to or ""
         for code in (*own, *awaited)
@@ -79,20 +79,20 @@ async def totals_of(connection: AsyncConnection, incident: Incident, viewer: str
     for code in sorted(shares):
         within = [each for each in last if each.body == code or (code != body and is_at_or_above(code, each.body))]
         lacking = code != body and any(is_at_or_above(code, each) for each in awaited)
-        parts.append(Part(code, own.get(code), added_up(within, lacking)))
-    return Totals(added_up(last, bool(awaited)), parts, awaited)
+        parts.append(Part(code, own.get(code), sum_reports(within, lacking)))
+    return Totals(sum_reports(last, bool(awaited)), parts, awaited)
 
 
-async def with_finals(connection: AsyncConnection, body: str) -> list[str]:
+async def incidents_with_final_reports(connection: AsyncConnection, body: str) -> list[str]:
     """The incidents in which the body, or one under it, has made a final report."""
     finals = select(reports.c.incident).where(reports.c.form == "final", among(reports.c.body, at_or_below(body)))
     return list(await connection.scalars(finals.distinct()))
 
 
 async def finals_of(connection: AsyncConnection, incident: Incident, body: str) -> tuple[list[Filed], list[str]]:
-    """The last that have reached the body, and the municipalities whose final report it lacks or has seen reopened."""
+    """The last final reports that have reached the body, and the municipalities whose one is missing or reopened."""
     duties = await deadlines.duties(connection, incident, body)
-    seen = reached(body, duties)
+    seen = has_reached(body, duties)
     last = await last_reports(connection, incident.id, body, seen)
     finals = await last_reports(connection, incident.id, body, seen & (reports.c.form == "final"))
-    return finals, awaited_of(duties, [each for each in last if each.form == "final"])
+    return finals, awaited_municipalities(duties, [each for each in last if each.form == "final"])

@@ -43,7 +43,8 @@ def _workbook(title: str, sheets: Mapping[Bilingual, Rows], language: Language) 
     file = BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E6E6E6", "text_wrap": True})
-        right, wrapped = book.add_format({"align": "right"}), book.add_format({"text_wrap": True, "valign": "top"})
+        right = book.add_format({"align": "right"})
+        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
         at_least = book.add_format({"num_format": Bilingual('General"以上"', 'General"+"').written(language)})
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name.written(language))
@@ -64,11 +65,19 @@ def _workbook(title: str, sheets: Mapping[Bilingual, Rows], language: Language) 
 
 
 def _figures(keys: Sequence[str], columns: Sequence[tuple[str | Bilingual, Figures]]) -> Rows:
-    rows = (
-        [GROUPS[ITEMS[key].group], ITEMS[key].name, ITEMS[key].unit, *(figures.get(key) for _, figures in columns)]
-        for key in keys
-    )
-    return [[*_ITEM, *(name for name, _ in columns)], *rows]
+    rows: list[Sequence[str | Bilingual | Figure | None]] = [[*_ITEM, *(name for name, _ in columns)]]
+    for key in keys:
+        item = ITEMS[key]
+        rows.append([GROUPS[item.group], item.name, item.unit, *(figures.get(key) for _, figures in columns)])
+    return rows
+
+
+def _as_number_or_text(cell: str) -> Figure | str:
+    return Figure(int(cell)) if cell.isascii() and cell.isdigit() else cell
+
+
+def _with_drill_mark(title: str, drill: bool) -> str:
+    return DRILL + title if drill else title
 
 
 def report_as_workbook(incident: Incident, report: Report, language: Language) -> BytesIO:
@@ -93,7 +102,7 @@ def report_as_workbook(incident: Incident, report: Report, language: Language) -
     sheets = {_FIGURES: _figures(printed_on(report.form), columns), Bilingual("概況", "Narrative"): words}
     for field, headings in _LIST_HEADINGS.items():
         lines = [
-            [bodies()[each.report.body].name, *(Figure(int(c)) if c.isascii() and c.isdigit() else c for c in cells)]
+            [bodies()[each.report.body].name, *map(_as_number_or_text, cells)]
             for each in report.included or [Included(report, told)]
             for cells in map(lists.cells_of, getattr(each.narrative, field) or ())
         ]
@@ -102,17 +111,17 @@ def report_as_workbook(incident: Incident, report: Report, language: Language) -
     name = (
         f"{bodies()[report.body].name} {FORM_NAMES[report.form].written(language)} {report.reported_at:%Y-%m-%d %H:%M}"
     )
-    return _workbook(f"{DRILL * incident.drill}{incident.name} {name}", sheets, language)
+    return _workbook(_with_drill_mark(f"{incident.name} {name}", incident.drill), sheets, language)
 
 
 def totals_as_workbook(incident: Incident, body: str, totals: Totals, language: Language) -> BytesIO:
     columns: list[tuple[str | Bilingual, Figures]] = [(bodies()[each.body].name, each.totals) for each in totals.parts]
     sheets = {_FIGURES: _figures([*ITEMS], [(_TOTAL, totals.totals), *columns])}
-    return _workbook(f"{DRILL * incident.drill}{incident.name} {bodies()[body].name}", sheets, language)
+    return _workbook(_with_drill_mark(f"{incident.name} {bodies()[body].name}", incident.drill), sheets, language)
 
 
 def annual_as_workbook(annual: Annual, language: Language) -> BytesIO:
     columns: list[tuple[str | Bilingual, Figures]] = [(f"{d.name} {d.occurred_on}", d.totals) for d in annual.disasters]
     name = Bilingual("災害年報", "Annual report")
-    title = f"{DRILL * annual.drill}{annual.year} {name.written(language)} {bodies()[annual.body].name}"
+    title = _with_drill_mark(f"{annual.year} {name.written(language)} {bodies()[annual.body].name}", annual.drill)
     return _workbook(title, {name: _figures([*ITEMS], [*columns, (_TOTAL, annual.totals)])}, language)

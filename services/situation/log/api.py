@@ -30,11 +30,11 @@ async def add_card(
 
 @router.get(_CARDS, dependencies=[Depends(Access(ENTERING, audit=None))])
 async def list_cards(
-    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[cards.Wanted]
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[cards.CardQuery]
 ) -> cards.Cards:
     """List the cards of one's own body and of those under it, the latest first."""
     async with service.engine.connect() as connection:
-        return await cards.latest(connection, incident.id, caller, query)
+        return await cards.list_latest(connection, incident.id, caller, query)
 
 
 @router.post(f"{_CARDS}/{{card}}/judgements", dependencies=[Depends(Access(ANSWERING))])
@@ -71,25 +71,27 @@ async def send_notice(service: ServiceDep, caller: CallerDep, body: JsonBody[not
         async with service.change() as change:
             id = await notices.send(change.connection, caller, body, body.drill or bool(incident and incident.drill))
             audit_context().about = f"{body.kind} {id}"
-            sent = await notices.follow(change.connection, caller, id)
+            sent = await notices.read_with_receipts(change.connection, caller, id)
             if incident and body.card:
                 card = await cards.find(change.connection, incident.id, caller, body.card, to_change=True)
-                await cards.pass_on(change.connection, caller, card, id, [each.body for each in sent.receipts])
+                await cards.record_notice(change.connection, caller, card, id, [each.body for each in sent.receipts])
             return sent
 
 
 @router.get("/notices", dependencies=[Depends(Access(ANSWERING, audit=None))])
-async def list_notices(service: ServiceDep, caller: CallerDep, query: QueryString[notices.Wanted]) -> notices.Notices:
+async def list_notices(
+    service: ServiceDep, caller: CallerDep, query: QueryString[notices.NoticeQuery]
+) -> notices.Notices:
     """List the notices to one's own body, or those that it sent, the latest first."""
     async with service.engine.connect() as connection:
-        return await notices.latest(connection, caller, query)
+        return await notices.list_latest(connection, caller, query)
 
 
 @router.get("/notices/{notice}", dependencies=[Depends(Access(ANSWERING, audit=None))])
 async def follow_notice(service: ServiceDep, caller: CallerDep, notice: UUID) -> notices.Followed:
     """Show who has received a notice and carried it out. Those who have not come first."""
     async with service.engine.connect() as connection:
-        return await notices.follow(connection, caller, notice)
+        return await notices.read_with_receipts(connection, caller, notice)
 
 
 @router.post("/notices/{notice}/replies", dependencies=[Depends(Access(ANSWERING))])
@@ -97,15 +99,15 @@ async def reply_to_notice(
     service: ServiceDep, caller: CallerDep, notice: UUID, body: JsonBody[notices.NewReply]
 ) -> notices.Receipt:
     """Report that a notice was received and understood, or that an instruction is under way or completed."""
-    return await keep_reply(service, caller, notice, body, seen=None)
+    return await save_reply(service, caller, notice, body, seen=None)
 
 
-async def keep_reply(
+async def save_reply(
     service: Service, caller: Account, notice: UUID, body: notices.NewReply, seen: str | None
 ) -> notices.Receipt:
     audit_context().about = f"{body.state} {notice}"
     async with service.change() as change:
-        followed = await notices.follow(change.connection, caller, notice)
+        followed = await notices.read_with_receipts(change.connection, caller, notice)
         if body != notices.NewReply() and service.registry_state.state_of(followed.incident or "") != "open":
             raise not_applicable(_("The incident is closed. Only receipt is taken."))
         return await notices.reply(change.connection, caller, followed, body, seen)

@@ -42,7 +42,7 @@ class NewCard(Judgement, frozen=True, kw_only=True, forbid_unknown_fields=True):
     source: Name
     kind: Kind = "other"
     district: Line = ""
-    position: positions.PageForm | None = None
+    position: positions.PositionText | None = None
     heard_at: Time | None = None
 
 
@@ -98,7 +98,7 @@ class Card(Struct, kw_only=True):
     handlings: list[Handled] = []
 
 
-class Wanted(Paging, forbid_unknown_fields=True):
+class CardQuery(Paging, forbid_unknown_fields=True):
     """`unclosed` is `open` or `assigned`."""
 
     state: Literal["open", "assigned", "closed", "unclosed"] | None = None
@@ -116,7 +116,7 @@ class Cards(Struct):
 _decode = msgspec.json.Decoder(Card).decode
 
 
-def _judged(judgement: Judgement, caller: Account) -> Judged:
+def _stamp_judgement(judgement: Judgement, caller: Account) -> Judged:
     return Judged(**{name: getattr(judgement, name) for name in Judgement.__struct_fields__}, by=caller.user, at=now())
 
 
@@ -137,7 +137,7 @@ async def add(connection: AsyncConnection, incident: str, caller: Account, new: 
         kind=new.kind,
         district=new.district.strip(),
         position=positions.read_position(new.position),
-        judgements=[_judged(new, caller)],
+        judgements=[_stamp_judgement(new, caller)],
     )
     row = {name: getattr(card, name) for name in ("id", "body", "number", "kind", "district")}
     more = {"incident": incident, "importance": new.importance, "digest": digest, "data": msgspec.json.encode(card)}
@@ -148,7 +148,8 @@ async def add(connection: AsyncConnection, incident: str, caller: Account, new: 
 async def find(connection: AsyncConnection, incident: str, caller: Account, id: UUID, to_change: bool = False) -> Card:
     wanted = select(cards.c.data).where(cards.c.incident == incident, cards.c.id == id)
     data = await connection.scalar(wanted.with_for_update() if to_change else wanted)
-    if not data or not is_at_or_above(caller.org, (card := _decode(data)).body):
+    card = _decode(data) if data else None
+    if card is None or not is_at_or_above(caller.org, card.body):
         raise not_found(_("There is no such card. Check the list."))
     return card
 
@@ -156,15 +157,15 @@ async def find(connection: AsyncConnection, incident: str, caller: Account, id: 
 async def judge(connection: AsyncConnection, incident: str, caller: Account, id: UUID, judgement: NewJudgement) -> Card:
     card = await find(connection, incident, caller, id, to_change=True)
     fields.check_revision(judgement.revision, len(card.judgements))
-    fields.check_room(card.judgements, _MOST_JUDGEMENTS)
-    card = replace(card, judgements=[*card.judgements, _judged(judgement, caller)])
+    fields.check_limit(card.judgements, _MOST_JUDGEMENTS)
+    card = replace(card, judgements=[*card.judgements, _stamp_judgement(judgement, caller)])
     values = {"importance": judgement.importance, "data": msgspec.json.encode(card)}
     await connection.execute(cards.update().where(cards.c.id == id).values(values))
     return card
 
 
-async def _keep_handling(connection: AsyncConnection, card: Card, handled: Handled) -> Card:
-    fields.check_room(card.handlings, _MOST_HANDLINGS)
+async def _save_handling(connection: AsyncConnection, card: Card, handled: Handled) -> Card:
+    fields.check_limit(card.handlings, _MOST_HANDLINGS)
     card = replace(card, state=handled.state, assignee=handled.assignee, handlings=[*card.handlings, handled])
     values = {"state": card.state, "data": msgspec.json.encode(card)}
     await connection.execute(cards.update().where(cards.c.id == card.id).values(values))
@@ -172,8 +173,9 @@ async def _keep_handling(connection: AsyncConnection, card: Card, handled: Handl
 
 
 async def handle(connection: AsyncConnection, incident: str, caller: Account, id: UUID, new: NewHandling) -> Card:
-    """Saying again what stands changes nothing."""
-    card, assignee = await find(connection, incident, caller, id, to_change=True), new.assignee.strip()
+    """A handling that repeats the current one changes nothing."""
+    card = await find(connection, incident, caller, id, to_change=True)
+    assignee = new.assignee.strip()
     if new.state == "assigned" and not assignee:
         raise invalid("assignee", _("Name the section or the post that has it."))
     if new.state == "open" and assignee:
@@ -183,10 +185,10 @@ async def handle(connection: AsyncConnection, incident: str, caller: Account, id
         return card
     fields.check_revision(new.revision, len(card.handlings))
     handled = Handled(state=new.state, assignee=assignee, note=new.note, by=caller.user, body=caller.org, at=now())
-    return await _keep_handling(connection, card, handled)
+    return await _save_handling(connection, card, handled)
 
 
-async def pass_on(connection: AsyncConnection, caller: Account, card: Card, notice: UUID, to: list[str]) -> None:
+async def record_notice(connection: AsyncConnection, caller: Account, card: Card, notice: UUID, to: list[str]) -> None:
     """Records that the card has become a notice. Unless someone has it already, the receivers do."""
     if any(each.notice == notice for each in card.handlings):
         return
@@ -194,10 +196,10 @@ async def pass_on(connection: AsyncConnection, caller: Account, card: Card, noti
     if card.state != "assigned" and len(to) > 3:
         assignee += "…"
     handled = Handled(state="assigned", assignee=assignee, by=caller.user, body=caller.org, at=now(), notice=notice)
-    await _keep_handling(connection, card, handled)
+    await _save_handling(connection, card, handled)
 
 
-async def latest(connection: AsyncConnection, incident: str, caller: Account, wanted: Wanted) -> Cards:
+async def list_latest(connection: AsyncConnection, incident: str, caller: Account, wanted: CardQuery) -> Cards:
     codes = fields.at_or_below(fields.own_or_below("body", wanted.body, caller.org))
     found = select(cards.c.sequence, cards.c.data).where(cards.c.incident == incident, among(cards.c.body, codes))
     found = found.where(

@@ -35,7 +35,7 @@ class NewNotice(Struct, kw_only=True, forbid_unknown_fields=True):
     to: Annotated[list[BodyCode], Meta(min_length=1, max_length=2000)]
     municipalities_too: bool = False
     text: Message
-    position: positions.PageForm | None = None
+    position: positions.PositionText | None = None
     incident: Annotated[str, Meta(max_length=64)] | None = None
     drill: Annotated[bool, Meta(description="In a drill's incident it is always one")] = False
     card: Annotated[UUID | None, Meta(description="The card of that incident which it is made from")] = None
@@ -88,7 +88,7 @@ class Listed(Notice, kw_only=True):
     states: dict[State, int] = {}
 
 
-class Wanted(Paging, forbid_unknown_fields=True):
+class NoticeQuery(Paging, forbid_unknown_fields=True):
     box: Literal["inbox", "unreceived", "sent"] = "inbox"
 
 
@@ -100,7 +100,7 @@ class Notices(Struct):
 _notice, _receipt = msgspec.json.Decoder(Notice).decode, msgspec.json.Decoder(Receipt).decode
 
 
-async def _keep(connection: AsyncConnection, notice: Notice, digest: bytes, to: list[Receipt]) -> None:
+async def _save_notice(connection: AsyncConnection, notice: Notice, digest: bytes, to: list[Receipt]) -> None:
     row = {"id": notice.id, "incident": notice.incident, "sender": notice.sender, "digest": digest}
     sequence = await connection.scalar(
         insert_rows(notices, [row | {"data": msgspec.json.encode(notice)}]).returning(notices.c.sequence)
@@ -110,7 +110,7 @@ async def _keep(connection: AsyncConnection, notice: Notice, digest: bytes, to: 
     await connection.execute(insert_rows(receipts, rows))
 
 
-def may_be_told_by(sender: str, receiver: str) -> bool:
+def may_notify(sender: str, receiver: str) -> bool:
     """Up or down one's own line, or across to a neighbour under the same body."""
     beside = bodies()[sender].reports_to == bodies()[receiver].reports_to
     return sender != receiver and (beside or is_at_or_above(sender, receiver) or is_at_or_above(receiver, sender))
@@ -120,7 +120,8 @@ def _receivers(new: NewNotice, sender: str) -> list[str]:
     named = {fields.known_body("to", code) for code in new.to}
     if new.municipalities_too:
         named |= {code for code, body in bodies().items() if body.reports_to in named and body.tier == "municipality"}
-    for code in sorted(named := named - {sender}):
+    named.discard(sender)
+    for code in sorted(named):
         name = bodies()[code].name
         if new.kind != "urgent" and not is_at_or_above(sender, code):
             raise invalid(
@@ -130,7 +131,7 @@ def _receivers(new: NewNotice, sender: str) -> list[str]:
                     name=name,
                 ),
             )
-        if not may_be_told_by(sender, code):
+        if not may_notify(sender, code):
             raise invalid("to", _("{name}: Go through a prefecture or FDMA.", name=name))
     if not named:
         raise invalid("to", _("Choose a body other than your own."))
@@ -138,7 +139,8 @@ def _receivers(new: NewNotice, sender: str) -> list[str]:
 
 
 async def send(connection: AsyncConnection, caller: Account, new: NewNotice, drill: bool) -> UUID:
-    id, digest = new.id or uuid4(), fields.digest_of(fields.without_unused(new, "card"), caller.org)
+    id = new.id or uuid4()
+    digest = fields.digest_of(fields.without_empty_later_fields(new, "card"), caller.org)
     await lock(connection, ("notice", str(id)))
     if stored := await connection.scalar(select(notices.c.digest).where(notices.c.id == id)):
         fields.check_retry(stored, digest)
@@ -155,11 +157,11 @@ async def send(connection: AsyncConnection, caller: Account, new: NewNotice, dri
         drill=drill,
         card=new.card,
     )
-    await _keep(connection, notice, digest, [Receipt(body) for body in _receivers(new, caller.org)])
+    await _save_notice(connection, notice, digest, [Receipt(body) for body in _receivers(new, caller.org)])
     return id
 
 
-async def tell_of_a_telegram(
+async def send_telegram_notice(
     connection: AsyncConnection, id: UUID, name: Bilingual, drill: bool, told: Mapping[str, Bilingual]
 ) -> None:
     notice = Notice(
@@ -173,10 +175,10 @@ async def tell_of_a_telegram(
         drill=drill,
     )
     sent = [Receipt(body, "sent", [], detail.japanese, detail.english) for body, detail in told.items()]
-    await _keep(connection, notice, b"", sent)
+    await _save_notice(connection, notice, b"", sent)
 
 
-async def follow(connection: AsyncConnection, caller: Account, id: UUID) -> Followed:
+async def read_with_receipts(connection: AsyncConnection, caller: Account, id: UUID) -> Followed:
     data = await connection.scalar(select(notices.c.data).where(notices.c.id == id))
     found = await connection.scalars(select(receipts.c.data).where(receipts.c.notice == id).order_by(receipts.c.body))
     notice = _notice(data) if data else None
@@ -202,36 +204,40 @@ async def reply(
         return receipt
     if (receipt.state, new.state) == ("completed", "under_way"):
         fields.check_revision(seen, receipt.state)
-    fields.check_room(receipt.replies, _MOST_REPLIES)
+    fields.check_limit(receipt.replies, _MOST_REPLIES)
     receipt.replies.append(Reply(new.state, new.text, by=caller.user, at=now()))
-    receipt.state = receipt.state if new.state == "received" and receipt.state != "sent" else new.state
+    if new.state != "received" or receipt.state == "sent":
+        receipt.state = new.state
     await connection.execute(
         receipts.update().where(its).values(state=receipt.state, data=msgspec.json.encode(receipt))
     )
     return receipt
 
 
-async def unreceived(connection: AsyncConnection, body: str) -> int:
+async def count_unreceived(connection: AsyncConnection, body: str) -> int:
     return await connection.scalar(select(func.count()).where(receipts.c.body == body, receipts.c.state == "sent")) or 0
 
 
-async def latest(connection: AsyncConnection, caller: Account, wanted: Wanted) -> Notices:
+async def list_latest(connection: AsyncConnection, caller: Account, wanted: NoticeQuery) -> Notices:
     own = (receipts.c.notice == notices.c.id) & (receipts.c.body == caller.org)
     found = select(notices.c.sequence, notices.c.data, receipts.c.data.label("receipt"))
     if wanted.box == "sent":
-        found, order = found.outerjoin(receipts, own).where(notices.c.sender == caller.org), notices.c.sequence
+        found = found.outerjoin(receipts, own).where(notices.c.sender == caller.org)
+        order = notices.c.sequence
     else:
-        found, order = found.join(receipts, own), receipts.c.sequence
+        found = found.join(receipts, own)
+        order = receipts.c.sequence
     if wanted.box == "unreceived":
         found = found.where(receipts.c.state == "sent")
     if wanted.after:
         found = found.where(order < int(wanted.after))
     rows = (await connection.execute(found.order_by(order.desc()).limit(wanted.limit + 1))).all()
     page = rows[: wanted.limit]
-    items = {
-        (each := _notice(row.data)).id: Listed(**asdict(each), receipt=row.receipt and _receipt(row.receipt))
-        for row in page
-    }
+    items: dict[UUID, Listed] = {}
+    for row in page:
+        notice = _notice(row.data)
+        receipt = _receipt(row.receipt) if row.receipt else None
+        items[notice.id] = Listed(**asdict(notice), receipt=receipt)
     if wanted.box == "sent":
         counts = select(receipts.c.notice, receipts.c.state, func.count()).where(among(receipts.c.notice, items))
         for id, state, count in await connection.execute(counts.group_by(receipts.c.notice, receipts.c.state)):

@@ -35,7 +35,9 @@ async def open_incidents(service: Service) -> list[Incident]:
 
 @router.get(_CARDS, dependencies=[Depends(Access(ENTERING, audit=None))])
 async def cards_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
-    wanted = read_parameters(form.some("after", "state", "kind", "importance", "district") | _AT_A_TIME, cards.Wanted)
+    wanted = read_parameters(
+        form.some("after", "state", "kind", "importance", "district") | _AT_A_TIME, cards.CardQuery
+    )
     return View("cards.html", cards=await api.list_cards(service, caller, incident, wanted))
 
 
@@ -54,7 +56,7 @@ async def new_card_page(form: FormDep) -> View:
 async def add_card_by_form(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep
 ) -> View | Response:
-    with form.keeping_errors(), creation_forms.asking_before_a_second(form):
+    with form.keeping_errors(), creation_forms.renew_id_if_reused(form):
         new = read_parameters(form.some(*cards.NewCard.__struct_fields__), cards.NewCard)
         return go_to("cards", incident, added=(await api.add_card(service, caller, incident, new)).number)
     return await new_card_page(form)
@@ -68,7 +70,7 @@ async def _card_view(
     judging: PageForm | None = None,
     handling: PageForm | None = None,
 ) -> View:
-    """It has two forms, of which one may have come back."""
+    """The page has two forms. Pass the one that was sent and refused, to show it with its errors."""
     async with service.engine.connect() as connection:
         card = await cards.find(connection, incident.id, caller, id)
 
@@ -116,7 +118,7 @@ async def handle_by_form(
 
 @router.get("/notices", dependencies=[Depends(Access(ANSWERING, audit=None))])
 async def notices_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
-    wanted = read_parameters(form.some("after", "box") | _AT_A_TIME, notices.Wanted)
+    wanted = read_parameters(form.some("after", "box") | _AT_A_TIME, notices.NoticeQuery)
     return View("notices.html", notices=await api.list_notices(service, caller, wanted), box=wanted.box)
 
 
@@ -125,9 +127,11 @@ async def count_notices(service: ServiceDep, caller: CallerDep) -> dict[str, int
     """For the banner on every page."""
     async with service.engine.connect() as connection:
         if caller.role not in ADMINISTERING:
-            return {"notices": await notices.unreceived(connection, caller.org)}
+            return {"notices": await notices.count_unreceived(connection, caller.org)}
+        if caller.org != FDMA:
+            return {"proposals": 0}
         proposed = select(func.count()).where(awaiting_an_incident(service))
-        return {"proposals": await connection.scalar(proposed) or 0 if caller.org == FDMA else 0}
+        return {"proposals": await connection.scalar(proposed) or 0}
 
 
 async def _notice_form(service: Service, caller: Account, form: PageForm) -> View:
@@ -147,7 +151,8 @@ async def _notice_form(service: Service, caller: Account, form: PageForm) -> Vie
         form.put("position", card.position.in_degrees if card.position else "")
         if card.body in others:
             form.put("to", card.body)
-    id, incidents = creation_forms.id_of(form), await open_incidents(service)
+    id = creation_forms.id_of(form)
+    incidents = await open_incidents(service)
     return View("notice_form.html", form=form, id=id, above=above, others=others, incidents=incidents, card=card)
 
 
@@ -158,7 +163,7 @@ async def new_notice_page(service: ServiceDep, caller: CallerDep, form: FormDep)
 
 @router.post("/notices/new", dependencies=[Depends(Access(ORGANISING, body_limit=256 * 1024))])
 async def send_by_form(service: ServiceDep, caller: CallerDep, form: FormDep) -> View | Response:
-    with form.keeping_errors(), creation_forms.asking_before_a_second(form):
+    with form.keeping_errors(), creation_forms.renew_id_if_reused(form):
         everyone = [code for code, body in bodies().items() if form.get("all") and body.reports_to == caller.org]
         typed = form.some("id", "kind", "municipalities_too", "text", "position", "incident", "drill", "card")
         new = read_parameters(typed | {"to": [*form.all("to"), *everyone] or [caller.org]}, notices.NewNotice)
@@ -175,6 +180,6 @@ async def notice_page(service: ServiceDep, caller: CallerDep, notice: UUID) -> V
 async def reply_by_form(service: ServiceDep, caller: CallerDep, notice: UUID, form: FormDep) -> View | Response:
     with form.keeping_errors():
         said = read_parameters(form.some("state", "text"), notices.NewReply)
-        await api.keep_reply(service, caller, notice, said, form.get("seen_state") or None)
+        await api.save_reply(service, caller, notice, said, form.get("seen_state") or None)
         return go_to("/notices" if form.get("back") else f"/notices/{notice}", done="replied")
     return await notice_page(service, caller, notice)

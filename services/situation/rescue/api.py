@@ -22,7 +22,7 @@ router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 HERE = "/incidents/{incident}/rescues"
 
 
-class Drawing(Struct, forbid_unknown_fields=True):
+class MarkingQuery(Struct, forbid_unknown_fields=True):
     format: Literal["svg", "pdf"] = "svg"
     language: FileLanguage = "ja"
 
@@ -47,18 +47,18 @@ async def start_search(
 
 @router.get(HERE, dependencies=[Depends(Access(ENTERING, audit=None))])
 async def list_structures(
-    service: ServiceDep, incident: IncidentDep, query: QueryString[register.Wanted]
+    service: ServiceDep, incident: IncidentDep, query: QueryString[register.StructureQuery]
 ) -> register.Structures:
     """List structures by their last search. Those that need another have the state `search_again`."""
     async with service.engine.connect() as connection:
-        return await register.structures(connection, incident.id, query)
+        return await register.list_structures(connection, incident.id, query)
 
 
 @router.get(f"{HERE}/{{search}}", dependencies=[Depends(Access(ENTERING, audit=None))])
 async def show_search(service: ServiceDep, incident: IncidentDep, search: UUID) -> History:
     """Show one search, with the others of its structure."""
     async with service.engine.connect() as connection:
-        return History(*await register.with_its_structure(connection, incident.id, search))
+        return History(*await register.find_with_history(connection, incident.id, search))
 
 
 @router.put(f"{HERE}/{{search}}", dependencies=[Depends(Access(ENTERING))])
@@ -83,11 +83,12 @@ async def separate_search(service: ServiceDep, caller: CallerDep, incident: Inci
 
 @router.get(f"{HERE}/{{search}}/marking", dependencies=[Depends(Access(ENTERING, audit=None, at_once=8))])
 async def draw_marking(
-    service: ServiceDep, incident: IncidentDep, search: UUID, query: QueryString[Drawing]
+    service: ServiceDep, incident: IncidentDep, search: UUID, query: QueryString[MarkingQuery]
 ) -> Download:
     """Get its marking as SVG, or as an A2 sheet."""
     found = (await show_search(service, incident, search)).search
-    marking, name = marking_of(found, query.language), f"anpi-marking-{found.structure}"
+    marking = marking_of(found, query.language)
+    name = f"anpi-marking-{found.structure}"
     if query.format == "svg":
         return Download(
             BytesIO(as_svg(marking, query.language, incident.drill).encode()), f"{name}.svg", "image/svg+xml"

@@ -13,23 +13,23 @@ REVISION = "structure_revision"
 _OWN_TEXTS = ("team", "team_en", "remarks")
 
 
-def _of_the_structure(search: Search, but_for: str = "") -> dict[str, str]:
+def _structure_values(search: Search, but_for: str = "") -> dict[str, str]:
     hazards = {f"hazards:{key}": edit_forms.TICKED for key in hazards_in_words(search.whole) if key != but_for}
     return hazards | {"missing": search.whole.missing or ""}
 
 
-def _place(search: Search) -> dict[str, str]:
+def _place_values(search: Search) -> dict[str, str]:
     position = search.position.in_degrees if search.position else ""
     return {"address": search.address, "building": search.building, "position": position}
 
 
-def to_search_again(last: Search) -> dict[str, str]:
-    return {"structure": str(last.structure)} | _place(last) | _of_the_structure(last)
+def values_for_another_search(last: Search) -> dict[str, str]:
+    return {"structure": str(last.structure)} | _place_values(last) | _structure_values(last)
 
 
-def to_amend(search: Search) -> dict[str, str]:
+def values_for_amendment(search: Search) -> dict[str, str]:
     own = search.own_hazard
-    values = _place(search) | _of_the_structure(search, but_for=own.key)
+    values = _place_values(search) | _structure_values(search, but_for=own.key)
     values |= {name: getattr(search, name) for name in _OWN_TEXTS}
     values |= {name: fields.as_typed(getattr(search, name)) for name in ("started_at", "ended_at")}
     values |= {name: str(count) for name in ("rescued", "dead") if (count := getattr(search, name)) is not None}
@@ -38,20 +38,20 @@ def to_amend(search: Search) -> dict[str, str]:
     return values | {"entry_allowed": "true" if search.entry_allowed else "false"}
 
 
-def join(form: PageForm, last: Search) -> None:
-    """For a form that was filled in before the team knew of the structure. It takes nothing away from it."""
+def merge_structure_into(form: PageForm, last: Search) -> None:
+    """Adds the structure's hazards and count to a form that was filled in before the team knew of the structure."""
     form.put_all("hazards", dict.fromkeys([*form.all("hazards"), *hazards_in_words(last.whole)]))
     form.put("missing", form.get("missing", last.whole.missing or ""))
     form.put(REVISION, last.whole.revision)
 
 
-def catch_up(form: PageForm, stored: dict[str, str], search: Search) -> None:
-    """Another team's work need not stop this one, unless it has changed a field of this form."""
+def refresh_revision(form: PageForm, stored: dict[str, str], search: Search) -> None:
+    """Gives the form the structure's latest revision, unless another team has changed one of the form's fields."""
     if edit_forms.has_seen(form, stored):
         form.put(REVISION, search.whole.revision)
 
 
-def said_in(form: PageForm, names: tuple[str, ...], beside: Search | None) -> dict[str, Any]:
+def read_search_fields(form: PageForm, names: tuple[str, ...], beside: Search | None) -> dict[str, Any]:
     """A hazard is cleared only by someone who had it on the page, and took its tick away."""
     edit_forms.require_choices(form)
     if form.get("end_now") and not form.get("ended_at"):

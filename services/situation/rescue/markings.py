@@ -48,7 +48,7 @@ class Marking(NamedTuple):
     line: bool = False
 
 
-class Lettering(NamedTuple):
+class TextLine(NamedTuple):
     place: str
     text: str
     x: float
@@ -71,7 +71,7 @@ def marking_of(search: Search, language: Language) -> Marking:
         "entry": (Bilingual("可", "GO") if search.entry_allowed else Bilingual("不可", "NO GO")).written(language),
         "team": Bilingual(search.team, search.team_en or search.team).written(language),
         "started": f"{search.started_at:%Y%m%dT%H%M}",
-        "ended": search.ended_at and f"{search.ended_at:%Y%m%dT%H%M}",
+        "ended": f"{search.ended_at:%Y%m%dT%H%M}" if search.ended_at else None,
         "rescued": whole.rescued,
         "dead": whole.dead,
         "missing": whole.missing,
@@ -80,12 +80,18 @@ def marking_of(search: Search, language: Language) -> Marking:
     return Marking(shown, circle=search.state != "under_way", line=whole.state == "complete")
 
 
+def _character_ems(character: str) -> float:
+    if not character.isascii() or character in "MWmw@%":
+        return 1
+    return 0.76 if character.isupper() else 0.66
+
+
 def _ems(text: str) -> float:
     """No narrower than the widest common sans-serif would set it."""
-    return sum(1 if not c.isascii() or c in "MWmw@%" else 0.76 if c.isupper() else 0.66 for c in text)
+    return sum(map(_character_ems, text))
 
 
-def _wrapped(text: str, ems: float) -> list[str]:
+def _wrap(text: str, ems: float) -> list[str]:
     lines = [""]
     for phrase in re.findall("[^、 ]+[、 ]*", text):
         for piece in [phrase] if _ems(phrase) <= ems else syllables(phrase):
@@ -95,24 +101,26 @@ def _wrapped(text: str, ems: float) -> list[str]:
     return [line.strip() for line in lines]
 
 
-def lettering(marking: Marking) -> list[Lettering]:
+def lay_out_text(marking: Marking) -> list[TextLine]:
     """Each text as large as its place allows."""
     found = []
     for name, text in marking.texts.items():
         place = PLACES[name]
         for size in range(place.largest, 7, -1):
-            lines = _wrapped(text, place.width / size)
+            lines = _wrap(text, place.width / size)
             if len(lines) * size * _LEADING <= place.height and (len(lines) == 1 or name in ("hazards", "team")):
                 break
         first = place.y - (len(lines) - 1) * size * _LEADING / 2 + size * 0.38
-        found += [Lettering(name, line, place.x, first + n * size * _LEADING, size) for n, line in enumerate(lines)]
+        found += [TextLine(name, line, place.x, first + n * size * _LEADING, size) for n, line in enumerate(lines)]
     return found
 
 
 def in_words(marking: Marking, language: Language) -> str:
     said = [f"{PLACES[name].name.written(language)}: {text}" for name, text in marking.texts.items()]
-    said += [Bilingual("円（活動終了）", "Circle (work ended)").written(language)] * marking.circle
-    said += [Bilingual("水平線（救出完了）", "Line (everyone is out)").written(language)] * marking.line
+    if marking.circle:
+        said.append(Bilingual("円（活動終了）", "Circle (work ended)").written(language))
+    if marking.line:
+        said.append(Bilingual("水平線（救出完了）", "Line (everyone is out)").written(language))
     return " / ".join(said)
 
 
@@ -120,14 +128,17 @@ def as_svg(marking: Marking, language: Language, drill: bool) -> str:
     x, y, side = SQUARE
     middle = SIDE // 2
     shapes = [f'<rect x="{x}" y="{y}" width="{side}" height="{side}"/>']
-    shapes += [f'<circle cx="{middle}" cy="{middle}" r="{RADIUS}"/>'] * marking.circle
-    shapes += [f'<line x1="0" y1="{middle}" x2="{SIDE}" y2="{middle}"/>'] * marking.line
+    if marking.circle:
+        shapes.append(f'<circle cx="{middle}" cy="{middle}" r="{RADIUS}"/>')
+    if marking.line:
+        shapes.append(f'<line x1="0" y1="{middle}" x2="{SIDE}" y2="{middle}"/>')
     texts = [
         f'<text class="{each.place}" x="{each.x}" y="{each.baseline:.0f}" font-size="{each.size}">'
         f"{escape(each.text)}</text>"
-        for each in lettering(marking)
+        for each in lay_out_text(marking)
     ]
-    texts += [f'<text x="95" y="60" font-size="52">{Bilingual("訓練", "DRILL").written(language)}</text>'] * drill
+    if drill:
+        texts.append(f'<text x="95" y="60" font-size="52">{Bilingual("訓練", "DRILL").written(language)}</text>')
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {SIDE} {SIDE}" role="img" class="marking" '
         f'lang="{file_language(language)}"><title>{escape(in_words(marking, language))}</title>'

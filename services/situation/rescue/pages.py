@@ -8,7 +8,14 @@ from markupsafe import Markup
 from services.situation import creation_forms
 from services.situation.rescue import api, register
 from services.situation.rescue.api import HERE
-from services.situation.rescue.form import REVISION, catch_up, join, said_in, to_amend, to_search_again
+from services.situation.rescue.form import (
+    REVISION,
+    merge_structure_into,
+    read_search_fields,
+    refresh_revision,
+    values_for_amendment,
+    values_for_another_search,
+)
 from services.situation.rescue.markings import Marking, as_svg, hazards_in_words, marking_of
 from services.situation.rescue.plot import plot_of
 from services.situation.rescue.searches import HAZARDS, Amendment, NewSearch, Search
@@ -53,7 +60,7 @@ def _municipalities(caller: Account) -> list[tuple[str, str]]:
 
 @router.get(HERE, dependencies=[Depends(Access(ENTERING, audit=None))])
 async def structures_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
-    wanted = read_parameters(form.some("after", "state", "within") | {"limit": 200}, register.Wanted)
+    wanted = read_parameters(form.some("after", "state", "within") | {"limit": 200}, register.StructureQuery)
     found = await api.list_structures(service, incident, wanted)
     return _view("rescues.html", structures=found, plot=plot_of(found.items), municipalities=_municipalities(caller))
 
@@ -80,7 +87,7 @@ async def new_search_page(service: ServiceDep, caller: CallerDep, incident: Inci
     if not form.get("again"):
         return _form_view(caller, PageForm({"municipality": caller.org}))
     last = (await api.show_search(service, incident, form.id("again"))).searches[0]
-    edit = edit_forms.begin(to_search_again(last), last.whole.revision, REVISION)
+    edit = edit_forms.begin(values_for_another_search(last), last.whole.revision, REVISION)
     return _form_view(caller, edit.form, last, edit=edit)
 
 
@@ -89,7 +96,7 @@ async def _searches(service: Service, incident: Incident, form: PageForm) -> lis
     if not 0 < form.number("structure") < 2**31:
         return []
     async with service.engine.connect() as connection:
-        return await register.of_a_structure(connection, incident.id, form.number("structure"))
+        return await register.history_of(connection, incident.id, form.number("structure"))
 
 
 async def _is_recorded(service: Service, incident: Incident, id: UUID) -> bool:
@@ -104,12 +111,13 @@ async def start_by_form(
     standing = await _searches(service, incident, form)
     last = standing[0] if standing else None
     if last and not form.get(REVISION):
-        join(form, last)
+        merge_structure_into(form, last)
     elif last:
-        catch_up(form, to_search_again(last), last)
-    repeated, earlier = None, []
+        refresh_revision(form, values_for_another_search(last), last)
+    repeated = None
+    earlier = []
     with form.keeping_errors():
-        new = read_parameters(said_in(form, NewSearch.__struct_fields__, last), NewSearch)
+        new = read_parameters(read_search_fields(form, NewSearch.__struct_fields__, last), NewSearch)
         repeated = search_repeated_by(new, standing, now())
         if repeated and not form.get("searched_anew"):
             raise invalid("team", _MAY_BE_RECORDED)
@@ -119,13 +127,14 @@ async def start_by_form(
             earlier = warning.earlier
         else:
             return go_to(f"rescues/{started.id}", incident, done="kept")
-    if await _is_recorded(service, incident, id := creation_forms.id_of(form)):
+    id = creation_forms.id_of(form)
+    if await _is_recorded(service, incident, id):
         # Under a new id, the team's people would be counted twice.
         form.errors, form.status = {"": _RECORDED}, 409
         return _form_view(caller, form, last, recorded=id)
     if not (standing := await _searches(service, incident, form)):
         return _form_view(caller, form, earlier=earlier)
-    edit = edit_forms.go_on(form, to_search_again(standing[0]), standing[0].whole.revision, REVISION)
+    edit = edit_forms.go_on(form, values_for_another_search(standing[0]), standing[0].whole.revision, REVISION)
     return _form_view(caller, form, standing[0], edit=edit, repeated=repeated)
 
 
@@ -135,12 +144,12 @@ async def search_page(
 ) -> View:
     history = await api.show_search(service, incident, search)
     found = history.search
-    stored, revision = to_amend(found), found.whole.revision
-    edit = (
-        edit_forms.go_on(form, stored, revision, REVISION)
-        if form.errors
-        else edit_forms.begin(stored, revision, REVISION)
-    )
+    stored = values_for_amendment(found)
+    revision = found.whole.revision
+    if form.errors:
+        edit = edit_forms.go_on(form, stored, revision, REVISION)
+    else:
+        edit = edit_forms.begin(stored, revision, REVISION)
     return _view(
         "rescue.html",
         form=edit.form,
@@ -157,9 +166,9 @@ async def amend_by_form(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, search: UUID, form: FormDep
 ) -> View | Response:
     found = (await api.show_search(service, incident, search)).search
-    catch_up(form, to_amend(found), found)
+    refresh_revision(form, values_for_amendment(found), found)
     with form.keeping_errors():
-        said = read_parameters(said_in(form, Amendment.__struct_fields__, found), Amendment)
+        said = read_parameters(read_search_fields(form, Amendment.__struct_fields__, found), Amendment)
         await api.amend_search(service, caller, incident, search, said)
         return go_to(f"rescues/{search}", incident, done="kept")
     return await search_page(service, caller, incident, language, search, form)
@@ -174,5 +183,5 @@ async def separate_by_form(service: ServiceDep, caller: CallerDep, incident: Inc
 @router.get(f"{HERE}/{{search}}/marking", dependencies=[Depends(Access(ENTERING, audit=None, at_once=8))])
 async def marking_file(service: ServiceDep, incident: IncidentDep, search: UUID, form: FormDep) -> Download:
     return await api.draw_marking(
-        service, incident, search, read_parameters(form.some("format", "language"), api.Drawing)
+        service, incident, search, read_parameters(form.some("format", "language"), api.MarkingQuery)
     )

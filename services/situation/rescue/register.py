@@ -32,7 +32,7 @@ _MOST_SEARCHES = 100
 _decode = msgspec.json.Decoder(Search).decode
 
 
-class Wanted(Paging, forbid_unknown_fields=True):
+class StructureQuery(Paging, forbid_unknown_fields=True):
     """`within` is a municipality or a prefecture."""
 
     state: State | None = None
@@ -76,15 +76,17 @@ def _columns(search: Search) -> dict[str, object]:
     at = search.position
     return {
         "address_key": _address_key(search),
-        "latitude": at and at.latitude,
-        "longitude": at and at.longitude,
+        "latitude": at.latitude if at else None,
+        "longitude": at.longitude if at else None,
         "state": search.state,
         "data": msgspec.json.encode(search),
     }
 
 
 async def _at_the_same_place(connection: AsyncConnection, incident: str, search: Search) -> list[Search]:
-    key, at, margin = _address_key(search), search.position, 2 * _SAME_PLACE_METRES / METRES_IN_A_DEGREE
+    key = _address_key(search)
+    at = search.position
+    margin = 2 * _SAME_PLACE_METRES / METRES_IN_A_DEGREE
     near: ColumnElement[bool] = searches.c.address_key == key if key else false()
     if at:
         north, east = searches.c.latitude, searches.c.longitude
@@ -96,11 +98,13 @@ async def _at_the_same_place(connection: AsyncConnection, incident: str, search:
         if (key and _address_key(each) == key)
         or (at and each.position and at.metres_from(each.position) <= _SAME_PLACE_METRES)
     }
-    stored = await _stored(connection, incident, sorted(numbers)[-_MOST_WARNED_OF:])
-    return [rules.as_they_stand(stored[number])[0] for number in sorted(stored, reverse=True)]
+    stored = await _searches_by_structure(connection, incident, sorted(numbers)[-_MOST_WARNED_OF:])
+    return [rules.with_current_state(stored[number])[0] for number in sorted(stored, reverse=True)]
 
 
-async def _stored(connection: AsyncConnection, incident: str, numbers: Collection[int]) -> dict[int, list[Search]]:
+async def _searches_by_structure(
+    connection: AsyncConnection, incident: str, numbers: Collection[int]
+) -> dict[int, list[Search]]:
     """By structure, the first recorded first."""
     wanted = select(searches.c.data).where(searches.c.incident == incident, among(searches.c.structure, numbers))
     found = defaultdict(list)
@@ -109,8 +113,8 @@ async def _stored(connection: AsyncConnection, incident: str, numbers: Collectio
     return found
 
 
-async def _stored_of(connection: AsyncConnection, incident: str, structure: int) -> list[Search]:
-    return (await _stored(connection, incident, [structure]))[structure]
+async def _searches_of_structure(connection: AsyncConnection, incident: str, structure: int) -> list[Search]:
+    return (await _searches_by_structure(connection, incident, [structure]))[structure]
 
 
 async def _next_structure(connection: AsyncConnection, incident: str) -> int:
@@ -120,15 +124,15 @@ async def _next_structure(connection: AsyncConnection, incident: str) -> int:
 
 async def start(connection: AsyncConnection, incident: str, caller: Account, new: NewSearch) -> Search:
     await lock(connection, ("searches", incident))
-    request = fields.without_unused(new, "structure_revision", "cleared_hazards", "recounted")
+    request = fields.without_empty_later_fields(new, "structure_revision", "cleared_hazards", "recounted")
     digest = fields.digest_of([incident, request], caller.org)
     if stored := (await connection.execute(select(searches).where(searches.c.id == new.id))).first():
         fields.check_retry(stored.digest, digest)
         return await find(connection, incident, stored.id)
-    before = await _stored_of(connection, incident, new.structure) if new.structure else []
+    before = await _searches_of_structure(connection, incident, new.structure) if new.structure else []
     if new.structure and not before:
         raise invalid("structure", _("No structure has this number. Check the list."))
-    fields.check_room(before, _MOST_SEARCHES)
+    fields.check_limit(before, _MOST_SEARCHES)
     known = rules.structure_of(before) if before else Structure()
     fields.check_revision(new.structure_revision, known.revision)
     municipality = (
@@ -136,10 +140,10 @@ async def start(connection: AsyncConnection, incident: str, caller: Account, new
     )
     if bodies()[municipality].tier != "municipality":
         raise invalid("municipality", _("Name the municipality where it stands."))
-    said: dict[str, Any] = rules.read_beside(new, before, known, now())
+    said: dict[str, Any] = rules.read_search_of_structure(new, before, known, now())
     said |= {"municipality": municipality, "body": caller.org, "by": caller.user}
     number = new.structure or await _next_structure(connection, incident)
-    search = rules.taken_in(before, Search(**said, id=new.id or uuid4(), structure=number, revision=1), new)
+    search = rules.apply_to_structure(before, Search(**said, id=new.id or uuid4(), structure=number, revision=1), new)
     if not (new.structure or new.another) and (earlier := await _at_the_same_place(connection, incident, search)):
         raise AlreadySearched(earlier)
     row = {"id": search.id, "incident": incident, "structure": search.structure, "latest": True}
@@ -152,18 +156,18 @@ async def start(connection: AsyncConnection, incident: str, caller: Account, new
 
 async def _mark_the_latest(connection: AsyncConnection, incident: str, structure: int) -> None:
     """The list counts and filters structures by that row's `state`."""
-    latest = (await of_a_structure(connection, incident, structure))[0]
+    latest = (await history_of(connection, incident, structure))[0]
     its = (searches.c.incident == incident) & (searches.c.structure == structure)
     await connection.execute(searches.update().where(its).values(latest=searches.c.id == latest.id, state=latest.state))
 
 
-async def _keep(connection: AsyncConnection, incident: str, search: Search) -> None:
+async def _save_search(connection: AsyncConnection, incident: str, search: Search) -> None:
     values = _columns(search) | {"structure": search.structure}
     await connection.execute(searches.update().where(searches.c.id == search.id).values(values))
     await _mark_the_latest(connection, incident, search.structure)
 
 
-async def _stored_with(connection: AsyncConnection, incident: str, id: UUID) -> list[Search]:
+async def _searches_sharing_structure(connection: AsyncConnection, incident: str, id: UUID) -> list[Search]:
     wanted = select(searches.c.structure).where(searches.c.incident == incident, searches.c.id == id)
     found = await connection.scalars(
         select(searches.c.data)
@@ -175,13 +179,13 @@ async def _stored_with(connection: AsyncConnection, incident: str, id: UUID) -> 
     return stored
 
 
-async def with_its_structure(connection: AsyncConnection, incident: str, id: UUID) -> tuple[Search, list[Search]]:
-    standing = rules.as_they_stand(await _stored_with(connection, incident, id))
+async def find_with_history(connection: AsyncConnection, incident: str, id: UUID) -> tuple[Search, list[Search]]:
+    standing = rules.with_current_state(await _searches_sharing_structure(connection, incident, id))
     return next(each for each in standing if each.id == id), standing
 
 
 async def find(connection: AsyncConnection, incident: str, id: UUID) -> Search:
-    return (await with_its_structure(connection, incident, id))[0]
+    return (await find_with_history(connection, incident, id))[0]
 
 
 async def is_recorded(connection: AsyncConnection, incident: str, id: UUID) -> bool:
@@ -193,11 +197,11 @@ def may_amend(body: str, search: Search) -> bool:
     return is_at_or_above(body, search.body) or is_at_or_above(body, search.municipality)
 
 
-async def _to_change(
+async def _lock_for_change(
     connection: AsyncConnection, incident: str, caller: Account, id: UUID
 ) -> tuple[Search, list[Search]]:
     await lock(connection, ("searches", incident))
-    stored = await _stored_with(connection, incident, id)
+    stored = await _searches_sharing_structure(connection, incident, id)
     search = next(each for each in stored if each.id == id)
     if not may_amend(caller.org, search):
         raise not_applicable(_("Only the body that recorded it, or the one where it stands, may amend it."))
@@ -205,34 +209,37 @@ async def _to_change(
 
 
 async def amend(connection: AsyncConnection, incident: str, caller: Account, id: UUID, said: Amendment) -> Search:
-    old, stored = await _to_change(connection, incident, caller, id)
-    known, others = rules.structure_of(stored), [each for each in stored if each.id != id]
+    old, stored = await _lock_for_change(connection, incident, caller, id)
+    known = rules.structure_of(stored)
+    others = [each for each in stored if each.id != id]
     fields.check_revision(said.structure_revision, known.revision)
     said = replace(said, started_at=said.started_at or old.started_at.isoformat())
-    new = rules.taken_in(stored, replace(old, **rules.read_beside(said, others, known, now())), said)
+    new = rules.apply_to_structure(
+        stored, replace(old, **rules.read_search_of_structure(said, others, known, now())), said
+    )
     if not rules.changes_nothing(stored, old, new):
         fields.check_revision(said.revision, old.revision)
-        await _keep(connection, incident, replace(new, by=caller.user, revision=old.revision + 1))
+        await _save_search(connection, incident, replace(new, by=caller.user, revision=old.revision + 1))
     return await find(connection, incident, id)
 
 
 async def separate(connection: AsyncConnection, incident: str, caller: Account, id: UUID) -> Search:
-    """One that is alone in its structure stays as it is."""
-    search, stored = await _to_change(connection, incident, caller, id)
+    """Moves a search to a new structure, unless it is the only search of its structure."""
+    search, stored = await _lock_for_change(connection, incident, caller, id)
     if len(stored) > 1:
-        moved = rules.alone(search, await _next_structure(connection, incident))
-        await _keep(connection, incident, replace(moved, by=caller.user))
-        await _keep(connection, incident, rules.left_behind(stored, id))
+        moved = rules.move_to_new_structure(search, await _next_structure(connection, incident))
+        await _save_search(connection, incident, replace(moved, by=caller.user))
+        await _save_search(connection, incident, rules.remaining_search_to_save(stored, id))
     return await find(connection, incident, id)
 
 
-async def of_a_structure(connection: AsyncConnection, incident: str, structure: int) -> list[Search]:
+async def history_of(connection: AsyncConnection, incident: str, structure: int) -> list[Search]:
     """Those under way, and then the last to end."""
-    stored = await _stored_of(connection, incident, structure)
-    return rules.as_they_stand(stored) if stored else []
+    stored = await _searches_of_structure(connection, incident, structure)
+    return rules.with_current_state(stored) if stored else []
 
 
-async def structures(connection: AsyncConnection, incident: str, wanted: Wanted) -> Structures:
+async def list_structures(connection: AsyncConnection, incident: str, wanted: StructureQuery) -> Structures:
     listed = (searches.c.incident == incident) & searches.c.latest
     if wanted.within:
         listed &= among(searches.c.municipality, fields.at_or_below(fields.known_body("within", wanted.within)))
@@ -247,5 +254,5 @@ async def structures(connection: AsyncConnection, incident: str, wanted: Wanted)
     counts.update((state, count) for state, count in counted)
     following = str(rows[wanted.limit - 1].sequence) if len(rows) > wanted.limit else None
     numbers = [row.structure for row in rows[: wanted.limit]]
-    stored = await _stored(connection, incident, numbers)
-    return Structures(counts, [rules.as_they_stand(stored[number])[0] for number in numbers], following)
+    stored = await _searches_by_structure(connection, incident, numbers)
+    return Structures(counts, [rules.with_current_state(stored[number])[0] for number in numbers], following)

@@ -62,7 +62,7 @@ class Amendment(Findings, kw_only=True, forbid_unknown_fields=True):
 
     address: Line = ""
     building: Line = ""
-    position: positions.PageForm | None = None
+    position: positions.PositionText | None = None
     started_at: Time | None = None
     ended_at: Time | None = None
     revision: Serial | None = None
@@ -125,7 +125,7 @@ class Search(Findings, kw_only=True):
         return OtherHazard(self.other_hazard, self.other_hazard_en)
 
 
-def _missing(said: Amendment) -> str | None:
+def _read_missing(said: Amendment) -> str | None:
     text = narrow(str(said.missing if said.missing is not None else "")).replace(" ", "")
     if not re.fullmatch(r"(?:[0-9]{1,4})?\??", text):
         raise invalid("missing", _('Give a number, "5?" or "?".'))
@@ -138,14 +138,17 @@ def _state(said: Amendment, missing: str | None) -> State:
     certain = int(missing) if missing and missing.isdigit() else None
     if certain is not None and found > certain:
         raise invalid("missing", _("This is fewer than the {found} brought out. Count those too.", found=found))
-    return (
-        "under_way" if not said.ended_at else "complete" if said.entry_allowed and found == certain else "search_again"
-    )
+    if not said.ended_at:
+        return "under_way"
+    if said.entry_allowed and found == certain:
+        return "complete"
+    return "search_again"
 
 
 def read_search(said: Amendment, now: datetime) -> dict[str, object]:
     """The fields of a `Search` that follow from what was said."""
-    position, missing = positions.read_position(said.position), _missing(said)
+    position = positions.read_position(said.position)
+    missing = _read_missing(said)
     if not (position or said.address.strip()):
         raise invalid("address", _("Give an address or a position."))
     if not (said.entry_allowed or said.hazards or said.other_hazard.strip() or said.other_hazard_en.strip()):

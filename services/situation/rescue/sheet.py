@@ -2,10 +2,10 @@
 
 from pylopdf_fonts_jp import sans_path
 
-from services.situation.rescue.markings import ORANGE, PLACES, RADIUS, SIDE, SQUARE, STROKE, Marking, lettering
+from services.situation.rescue.markings import ORANGE, PLACES, RADIUS, SIDE, SQUARE, STROKE, Marking, lay_out_text
 from shared.paper.embedded_fonts import EmbeddedFonts
 from shared.paper.parts import POINT
-from shared.paper.typeface import Typeface, note_on_lacking
+from shared.paper.typeface import Typeface, note_on_missing_glyphs
 from shared.translations.languages import Language
 from shared.translations.phrases import Bilingual, file_language
 
@@ -28,7 +28,8 @@ def as_sheet(marking: Marking, language: Language, drill: bool, caption: str = "
     pdf.add_page()
 
     def write(text: str, x: float, baseline: float, size: float, colour: str = "#000000", room: float = SIDE) -> None:
-        text, points = face.printable(text), size * _SCALE / POINT
+        text = face.printable(text)
+        points = size * _SCALE / POINT
         points *= min(1, room * _SCALE / max(face.width(text, points), 1))
         pdf.set_text_color(colour)
         face.draw(text, points, _LEFT + x * _SCALE - face.width(text, points) / 2, _EDGE + baseline * _SCALE)
@@ -41,7 +42,7 @@ def as_sheet(marking: Marking, language: Language, drill: bool, caption: str = "
         pdf.circle(_WIDTH / 2, _HEIGHT / 2, RADIUS * _SCALE)
     if marking.line:
         pdf.line(_LEFT, _HEIGHT / 2, _WIDTH - _LEFT, _HEIGHT / 2)
-    for each in lettering(marking):
+    for each in lay_out_text(marking):
         write(each.text, each.x, each.baseline, each.size, room=PLACES[each.place].width)
     for name, place in PLACES.items():
         if name not in marking.texts and not marking.circle:
@@ -50,6 +51,6 @@ def as_sheet(marking: Marking, language: Language, drill: bool, caption: str = "
         write(Bilingual("訓練", "DRILL").written(language), -110, 70, 80)
     write(" ".join(caption.split()), SIDE / 2, SIDE + 25, 20, room=1.4 * SIDE)
     if lacking:
-        write(note_on_lacking(lacking, language), SIDE / 2, -20, 12, room=1.4 * SIDE)
+        write(note_on_missing_glyphs(lacking, language), SIDE / 2, -20, 12, room=1.4 * SIDE)
     fonts.name_glyphs()
     return bytes(pdf.output())

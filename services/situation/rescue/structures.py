@@ -48,7 +48,7 @@ def _hazards_of(search: Search) -> set[str]:
     return {*search.hazards, search.own_hazard.key}
 
 
-def _known(searches: Sequence[Search]) -> Structure:
+def _recorded_structure(searches: Sequence[Search]) -> Structure:
     known = max((each.whole for each in searches), key=lambda whole: whole.revision, default=Structure())
     if known.revision:
         return known
@@ -73,8 +73,11 @@ def _in_order(searches: Sequence[Search]) -> list[Search]:
 
 def structure_of(searches: Sequence[Search]) -> Structure:
     """From its searches as they are stored, the first recorded first."""
-    known, last, out = _known(searches), _in_order(searches)[0], _brought_out(searches)
-    at_work, count = [each for each in searches if not each.ended_at], _number(known.missing)
+    known = _recorded_structure(searches)
+    last = _in_order(searches)[0]
+    out = _brought_out(searches)
+    at_work = [each for each in searches if not each.ended_at]
+    count = _number(known.missing)
     is_certain = count is not None and not (known.missing or "").endswith("?") and out <= count
     state: State = "search_again"
     if at_work:
@@ -96,7 +99,7 @@ def structure_of(searches: Sequence[Search]) -> Structure:
     )
 
 
-def as_they_stand(searches: Sequence[Search]) -> list[Search]:
+def with_current_state(searches: Sequence[Search]) -> list[Search]:
     """The first has the structure's state. No other is `complete` unless the structure is."""
     whole = structure_of(searches)
     first, *earlier = _in_order(searches)
@@ -107,7 +110,9 @@ def as_they_stand(searches: Sequence[Search]) -> list[Search]:
     return found
 
 
-def read_beside(said: Amendment, others: Sequence[Search], known: Structure, now: datetime) -> dict[str, object]:
+def read_search_of_structure(
+    said: Amendment, others: Sequence[Search], known: Structure, now: datetime
+) -> dict[str, object]:
     """A team that gives no count of the missing works to the structure's."""
     if others and said.missing in (None, ""):
         said = replace(said, missing=known.missing)
@@ -118,7 +123,8 @@ def search_repeated_by(new: NewSearch, searches: Sequence[Search], now: datetime
     """The same team's, with the same start. A start that is left blank may be that of any of them."""
     if any(each.id == new.id for each in searches):
         return None
-    started_at, team = fields.past_time("started_at", new.started_at, now), fold(new.team).replace(" ", "")
+    started_at = fields.past_time("started_at", new.started_at, now)
+    team = fold(new.team).replace(" ", "")
     its_own = (each for each in searches if fold(each.team).replace(" ", "") == team)
     return next((each for each in its_own if started_at in (None, each.started_at)), None)
 
@@ -143,14 +149,16 @@ def _missing_after(
     return _count_after(known.missing, new.missing)
 
 
-def taken_in(searches: Sequence[Search], new: Search, said: Amendment) -> Search:
+def apply_to_structure(searches: Sequence[Search], new: Search, said: Amendment) -> Search:
     """A new or amended search as it is to be stored, with what it makes of the structure."""
-    known = _known(searches)
-    old, others = next((each for each in searches if each.id == new.id), None), [s for s in searches if s.id != new.id]
+    known = _recorded_structure(searches)
+    old = next((each for each in searches if each.id == new.id), None)
+    others = [each for each in searches if each.id != new.id]
     taken_back = _hazards_of(old).difference(*map(_hazards_of, others)) if old else set()
     whole = _with_hazards(known, new, {*taken_back, *said.cleared_hazards})
     missing = _missing_after(known, others, old, new, said)
-    out, count = _brought_out([*others, new]), _number(missing)
+    out = _brought_out([*others, new])
+    count = _number(missing)
     counts_changed = not old or missing != known.missing or _brought_out([new]) > _brought_out([old])
     if counts_changed and count is not None and out > count and missing == str(count):
         raise invalid(
@@ -166,17 +174,19 @@ def taken_in(searches: Sequence[Search], new: Search, said: Amendment) -> Search
 
 
 def changes_nothing(searches: Sequence[Search], old: Search, new: Search) -> bool:
-    known = _known(searches)
+    known = _recorded_structure(searches)
     return replace(new, whole=old.whole) == old and replace(new.whole, revision=known.revision) == known
 
 
-def alone(search: Search, number: int) -> Search:
+def move_to_new_structure(search: Search, number: int) -> Search:
     """As the first search of another structure. It keeps the hazards that it has, since they may be its own."""
     moved = replace(search, structure=number, revision=search.revision + 1, whole=Structure())
-    return replace(moved, whole=_known([moved]))
+    return replace(moved, whole=_recorded_structure([moved]))
 
 
-def left_behind(searches: Sequence[Search], leaving: UUID) -> Search:
-    """One of the others, to be stored so that pages which still count the one that left are seen to be stale."""
+def remaining_search_to_save(searches: Sequence[Search], leaving: UUID) -> Search:
+    """One of the remaining searches, with the next revision. Storing it makes pages from before the move stale."""
     others = [each for each in searches if each.id != leaving]
-    return replace(others[0], whole=replace(_known(others), revision=_known(searches).revision + 1))
+    return replace(
+        others[0], whole=replace(_recorded_structure(others), revision=_recorded_structure(searches).revision + 1)
+    )

@@ -33,7 +33,7 @@ from shared.web.routes import API_PREFIX, ApiRoute
 from shared.web.validation import limited_stream
 
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
-READING = ANSWERING | OVERSEEING
+TELEGRAM_READERS = ANSWERING | OVERSEEING
 _MOST_LISTED = 100
 
 
@@ -75,10 +75,11 @@ async def receive_telegram(service: ServiceDep, caller: CallerDep, request: Requ
     return await inbox.receive(service, content)
 
 
-@router.get("/telegrams/events", dependencies=[Depends(Access(READING, audit=None))])
+@router.get("/telegrams/events", dependencies=[Depends(Access(TELEGRAM_READERS, audit=None))])
 async def list_events(service: ServiceDep, caller: CallerDep, query: QueryString[Paging]) -> Events:
     """List earthquakes and advisories as their telegrams now stand, the latest first, at most 100 at a time."""
-    limit, incidents = min(query.limit, _MOST_LISTED), service.tables["incidents"]
+    limit = min(query.limit, _MOST_LISTED)
+    incidents = service.tables["incidents"]
     wanted = select(events, incidents.c.id.label("incident")).outerjoin(
         incidents, incidents.c.id == events.c.belongs_to
     )
@@ -125,7 +126,7 @@ async def move_event(service: Service, caller: Account, event: UUID, body: Belon
     return body
 
 
-@router.get("/thresholds", dependencies=[Depends(Access(READING, audit=None))])
+@router.get("/thresholds", dependencies=[Depends(Access(TELEGRAM_READERS, audit=None))])
 async def show_thresholds(service: ServiceDep, caller: CallerDep) -> Thresholds:
     """Show the thresholds and deadlines in force for one's own body."""
     async with service.engine.connect() as connection:
@@ -135,15 +136,15 @@ async def show_thresholds(service: ServiceDep, caller: CallerDep) -> Thresholds:
 @router.put("/thresholds", dependencies=[Depends(Access(ORGANISING))])
 async def set_thresholds(service: ServiceDep, caller: CallerDep, body: JsonBody[Thresholds]) -> Thresholds:
     """Set them for a prefecture and its municipalities. FDMA's hold wherever a prefecture has set none."""
-    return await keep_thresholds(service, caller, body, revision=None)
+    return await save_thresholds(service, caller, body, revision=None)
 
 
-async def keep_thresholds(service: Service, caller: Account, body: Thresholds, revision: str | None) -> Thresholds:
+async def save_thresholds(service: Service, caller: Account, body: Thresholds, revision: str | None) -> Thresholds:
     if bodies()[caller.org].tier == "municipality":
         raise not_applicable(_("Your prefecture or FDMA sets these."))
     audit_context().about = " ".join(map(str, asdict(body).values()))
     async with service.change() as change:
         await lock(change.connection, ("thresholds", caller.org))
         check_revision(revision, revision_of((await store.read_thresholds(change.connection)).of(caller.org)))
-        await store.keep_thresholds(change.connection, caller.org, body)
+        await store.save_thresholds(change.connection, caller.org, body)
     return body

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from services.situation.intensity import Intensity, highest, in_words, rank
 from services.situation.telegrams.parser import NANKAI_ADVISORY, NANKAI_TITLES, Status, Telegram
-from services.situation.thresholds import Chosen
+from services.situation.thresholds import ThresholdsByBody
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
 from shared.records.identity import derived_id
@@ -19,7 +19,7 @@ _CALLS_FOR_ACTION = ("巨大地震警戒", "巨大地震注意")
 _IN_ORDER = ("issued", "corrected", "cancelled")
 
 
-class Received(NamedTuple):
+class ReceivedTelegram(NamedTuple):
     telegram: Telegram
     at: datetime
 
@@ -59,32 +59,38 @@ class Event(Struct, kw_only=True):
     @property
     def proposed_id(self) -> str:
         kind = "nankai" if self.title in NANKAI_TITLES else "eq"
-        return f"{'' if self.status == 'real' else f'{self.status}-'}{kind}-{self.event_id}"
+        prefix = "" if self.status == "real" else f"{self.status}-"
+        return f"{prefix}{kind}-{self.event_id}"
 
     @property
     def name(self) -> Bilingual:
         if self.title in NANKAI_TITLES:
-            keyword = f"（{self.keyword}）" * bool(self.keyword)
+            keyword = f"（{self.keyword}）" if self.keyword else ""
             return Bilingual(self.title + keyword, f"Nankai Trough earthquake information{keyword}")
-        at, place = self.at, self.epicentre or ""
+        at = self.at
+        place = self.epicentre or ""
+        earthquake = f"{place}の地震" if place else "地震"
         return Bilingual(
-            f"{at.year}年{at.month}月{at.day}日{at.hour}時{at.minute:02}分 {place}{'の' * bool(place)}地震",
+            f"{at.year}年{at.month}月{at.day}日{at.hour}時{at.minute:02}分 {earthquake}",
             f"Earthquake of {at:%Y-%m-%d %H:%M} {place}".strip(),
         )
 
-    def proposal(self, thresholds: Chosen) -> Incident | None:
-        owing = any(rank(each.at_least) >= rank(thresholds.of(body).report) for body, each in self.shaking.items())
-        if self.cancelled or self.status == "test" or not (owing or self.keyword in _CALLS_FOR_ACTION):
+    def proposal(self, thresholds: ThresholdsByBody) -> Incident | None:
+        anyone_must_report = any(
+            rank(each.at_least) >= rank(thresholds.of(body).report) for body, each in self.shaking.items()
+        )
+        if self.cancelled or self.status == "test" or not (anyone_must_report or self.keyword in _CALLS_FOR_ACTION):
             return None
         return Incident(self.proposed_id, self.name.japanese, "disaster", self.status == "drill", auto_report=True)
 
 
 def id_of_its_event(telegram: Telegram) -> UUID:
     """Under one EventID, a drill never touches the real earthquake, nor a commentary the advisory."""
-    return derived_id(telegram.event_id, telegram.status, telegram.title * (telegram.title in NANKAI_TITLES))
+    title = telegram.title if telegram.title in NANKAI_TITLES else ""
+    return derived_id(telegram.event_id, telegram.status, title)
 
 
-def _shaken(telegram: Telegram) -> dict[str, Shaking]:
+def _shaking_by_body(telegram: Telegram) -> dict[str, Shaking]:
     unreceived = {*telegram.unreceived, *map(tier_above, telegram.unreceived)} - {FDMA}
     return {
         body: Shaking(telegram.intensities.get(body), body in unreceived)
@@ -92,7 +98,7 @@ def _shaken(telegram: Telegram) -> dict[str, Shaking]:
     }
 
 
-def event_of(received: Sequence[Received]) -> Event:
+def event_of(received: Sequence[ReceivedTelegram]) -> Event:
     """The last telegram of each title counts, unless it is a cancellation."""
     telegrams = sorted(
         (each.telegram for each in received), key=lambda t: (t.issued_at, t.serial or 0, _IN_ORDER.index(t.action))
@@ -105,10 +111,10 @@ def event_of(received: Sequence[Received]) -> Event:
     felt = sorted(
         (each for each in standing if each.intensities or each.unreceived), key=lambda t: t.title != "震度速報"
     )
-    shaking = _shaken(felt[-1]) if felt else {}
+    shaking = _shaking_by_body(felt[-1]) if felt else {}
     since: dict[str, dict[Intensity, datetime]] = {body: {} for body in shaking}
     for telegram, at in sorted(received, key=lambda each: each.at):
-        for body, then in _shaken(telegram).items():
+        for body, then in _shaking_by_body(telegram).items():
             if body in since and then.at_least:
                 since[body].setdefault(then.at_least, at)
     return Event(
@@ -127,11 +133,12 @@ def event_of(received: Sequence[Received]) -> Event:
     )
 
 
-def _felt(body: str, shaking: Shaking | None) -> list[Bilingual]:
+def _shaking_sentences(body: str, shaking: Shaking | None) -> list[Bilingual]:
     if not shaking:
         return []
     words = [in_words(shaking.intensity)] if shaking.intensity else []
-    words += [Bilingual("震度5弱以上未入電あり", "5- or more suspected, not received")] * shaking.unreceived
+    if shaking.unreceived:
+        words.append(Bilingual("震度5弱以上未入電あり", "5- or more suspected, not received"))
     name = bodies()[body].name
     return [
         Bilingual(
@@ -140,27 +147,30 @@ def _felt(body: str, shaking: Shaking | None) -> list[Bilingual]:
     ]
 
 
-def _duty(body: str, shaking: Shaking | None, thresholds: Chosen) -> list[Bilingual]:
+def _duty_sentences(body: str, shaking: Shaking | None, thresholds: ThresholdsByBody) -> list[Bilingual]:
     rules = thresholds.of(body)
     if not shaking or not (heard := shaking.heard_to_reach(rules.report)):
         return []
     direct = bodies()[body].tier == "municipality" and rank(shaking.at_least) >= rank(rules.report_to_fdma_too)
     due = heard + timedelta(minutes=rules.first_report_minutes)
+    to_fdma = Bilingual("（消防庁にも届きます）", ", to FDMA too") if direct else Bilingual("", "")
     return [
         Bilingual(
-            f"{rules.first_report_minutes}分以内に第1報を報告してください{'（消防庁にも届きます）' * direct}。",
-            f"A first report is due within {rules.first_report_minutes} minutes{', to FDMA too' * direct}.",
+            f"{rules.first_report_minutes}分以内に第1報を報告してください{to_fdma.japanese}。",
+            f"A first report is due within {rules.first_report_minutes} minutes{to_fdma.english}.",
         ),
         Bilingual(f"期限は{due.year}年{due.month}月{due.day}日 {due:%H:%M}です。", f"That is by {due:%Y-%m-%d %H:%M}."),
     ]
 
 
-def _to_tell(event: Event | None, thresholds: Chosen) -> dict[str, list[Bilingual]]:
+def _sentences_by_body(event: Event | None, thresholds: ThresholdsByBody) -> dict[str, list[Bilingual]]:
     """Each body that should know of it, with what concerns that body."""
     if not event or event.cancelled or event.status == "test":
         return {}
     if event.title in NANKAI_TITLES:
-        tiers = ("fdma", "prefecture", *["municipality"] * (event.title == NANKAI_ADVISORY))
+        tiers = ["fdma", "prefecture"]
+        if event.title == NANKAI_ADVISORY:
+            tiers.append("municipality")
         return {
             code: [Bilingual(event.headline, event.headline)] for code, body in bodies().items() if body.tier in tiers
         }
@@ -169,22 +179,24 @@ def _to_tell(event: Event | None, thresholds: Chosen) -> dict[str, list[Bilingua
         prefecture = tier_above(code) if body.tier == "municipality" else code
         if not (around := event.shaking.get(prefecture)):
             continue
-        rules, felt, own = thresholds.of(code), rank(around.at_least), event.shaking.get(code)
-        duty = _duty(code, own, thresholds)
+        rules = thresholds.of(code)
+        felt = rank(around.at_least)
+        own = event.shaking.get(code)
+        duty = _duty_sentences(code, own, thresholds)
         if code != prefecture:
             if duty or felt >= rank(rules.notify_municipalities):
-                told[code] = [*_felt(prefecture, around), *_felt(code, own), *duty]
+                told[code] = [*_shaking_sentences(prefecture, around), *_shaking_sentences(code, own), *duty]
             continue
         if duty or felt >= rank(rules.notify_prefecture):
-            told[code] = [*_felt(code, own), *duty]
+            told[code] = [*_shaking_sentences(code, own), *duty]
         if felt >= rank(rules.notify_fdma):
-            told.setdefault(FDMA, []).extend(_felt(code, own))
+            told.setdefault(FDMA, []).extend(_shaking_sentences(code, own))
     return told
 
 
-def news(before: Event | None, after: Event, thresholds: Chosen) -> dict[str, Bilingual]:
+def changed_messages(before: Event | None, after: Event, thresholds: ThresholdsByBody) -> dict[str, Bilingual]:
     """For the bodies to whom something has changed. Whoever was told is also told when it no longer holds."""
-    old, new = _to_tell(before, thresholds), _to_tell(after, thresholds)
+    old, new = _sentences_by_body(before, thresholds), _sentences_by_body(after, thresholds)
     ended = (
         Bilingual("取り消されました。", "It has been cancelled.")
         if after.cancelled
@@ -195,15 +207,17 @@ def news(before: Event | None, after: Event, thresholds: Chosen) -> dict[str, Bi
     for body in new.keys() & (before.shaking if before else {}):
         if (
             before
-            and _duty(body, before.shaking[body], thresholds)
-            and not _duty(body, after.shaking.get(body), thresholds)
+            and _duty_sentences(body, before.shaking[body], thresholds)
+            and not _duty_sentences(body, after.shaking.get(body), thresholds)
         ):
             new[body].append(
                 Bilingual("先の震度による報告の義務はなくなりました。", "The report is no longer called for.")
             )
     renamed = before is not None and before.keyword != after.keyword
-    return dict.fromkeys(old.keys() - new.keys(), ended) | {
-        body: Bilingual("".join(each.japanese for each in said), " ".join(each.english for each in said))
-        for body, said in new.items()
-        if said != old.get(body) or renamed
-    }
+    messages = dict.fromkeys(old.keys() - new.keys(), ended)
+    for body, sentences in new.items():
+        if sentences != old.get(body) or renamed:
+            japanese = "".join(each.japanese for each in sentences)
+            english = " ".join(each.english for each in sentences)
+            messages[body] = Bilingual(japanese, english)
+    return messages

@@ -18,7 +18,7 @@ from shared.runtime.service import Service
 _SETTLED_AFTER = 5
 
 
-def _arrived(folder: Path) -> list[Path]:
+def _waiting_files(folder: Path) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     return sorted(each for each in folder.glob("[!.]*.[xX][mM][lL]") if each.is_file() and not each.is_symlink())
 
@@ -34,8 +34,9 @@ def _content(file: Path) -> bytes | None:
     return content
 
 
-def _put_away(file: Path, refusal: Problem | None) -> None:
-    (place := file.parent / ("refused" if refusal else "done")).mkdir(exist_ok=True)
+def _move_file(file: Path, refusal: Problem | None) -> None:
+    place = file.parent / ("refused" if refusal else "done")
+    place.mkdir(exist_ok=True)
     target = place / file.name
     if target.exists():
         target = place / f"{time.time_ns()}.xml"
@@ -44,7 +45,7 @@ def _put_away(file: Path, refusal: Problem | None) -> None:
         target.with_suffix(".txt").write_text("\n".join([refusal.phrase.ja, refusal.phrase.en, ""]), encoding="utf-8")
 
 
-async def _take(service: Service, file: Path) -> None:
+async def _receive_file(service: Service, file: Path) -> None:
     if (content := await asyncio.to_thread(_content, file)) is None:
         return
     refusal = None
@@ -54,15 +55,15 @@ async def _take(service: Service, file: Path) -> None:
         refusal = problem
         log.warning("a telegram was refused", cure="The reason is in the telegram folder, under refused/.")
     with suppress(FileNotFoundError):
-        await asyncio.to_thread(_put_away, file, refusal)
+        await asyncio.to_thread(_move_file, file, refusal)
 
 
 async def watch(service: Service) -> None:
     stuck: set[Path] = set()
     while service.settings.telegram_folder:
-        for file in await asyncio.to_thread(_arrived, Path(service.settings.telegram_folder)):
+        for file in await asyncio.to_thread(_waiting_files, Path(service.settings.telegram_folder)):
             try:
-                await _take(service, file)
+                await _receive_file(service, file)
             except (FileNotFoundError, PermissionError) as error:  # One such file must not hold up the others.
                 if isinstance(error, PermissionError) and file not in stuck:
                     stuck.add(file)

@@ -11,7 +11,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.situation import metrics, store
 from services.situation.log import notices
 from services.situation.tables import events, telegrams
-from services.situation.telegrams.events import Event, Received, event_of, id_of_its_event, news
+from services.situation.telegrams.events import Event, ReceivedTelegram, changed_messages, event_of, id_of_its_event
 from services.situation.telegrams.parser import Telegram, read_telegram
 from shared.audit import audit_context
 from shared.incidents import Incident
@@ -40,17 +40,19 @@ async def receive(service: Service, content: bytes) -> Taken:
     except Problem:
         metrics.telegrams.labels("refused").inc()
         raise
-    data, key = msgspec.json.encode(telegram), id_of_its_event(telegram)
+    data = msgspec.json.encode(telegram)
+    key = id_of_its_event(telegram)
     id = derived_id(data.decode())
     audit_context().about = f"{telegram.event_id} {telegram.status} {telegram.action}"
     async with service.change() as change:
         await lock(change.connection, ("event", str(key)))
         rows = (await change.connection.execute(select(telegrams).where(telegrams.c.event == key))).all()
-        earlier = [Received(_TELEGRAM.decode(row.data), row.received_at.astimezone(JAPAN)) for row in rows]
-        repeated, at = any(row.id == id for row in rows), now()
-        event = event_of([*earlier, *[Received(telegram, at)] * (not repeated)])
+        earlier = [ReceivedTelegram(_TELEGRAM.decode(row.data), row.received_at.astimezone(JAPAN)) for row in rows]
+        repeated = any(row.id == id for row in rows)
+        at = now()
+        event = event_of(earlier if repeated else [*earlier, ReceivedTelegram(telegram, at)])
         thresholds = await store.read_thresholds(change.connection)
-        told = news(event_of(earlier) if earlier else None, event, thresholds)
+        told = changed_messages(event_of(earlier) if earlier else None, event, thresholds)
         proposal = event.proposal(thresholds)
         if not repeated:
             await change.connection.execute(
@@ -60,7 +62,7 @@ async def receive(service: Service, content: bytes) -> Taken:
             values = row | {"belongs_to": event.proposed_id, "data": msgspec.json.encode(event)}
             await change.connection.execute(upsert_rows(events, [values], keep="belongs_to"))
         if told:
-            await notices.tell_of_a_telegram(change.connection, id, event.name, event.status == "drill", told)
+            await notices.send_telegram_notice(change.connection, id, event.name, event.status == "drill", told)
     metrics.telegrams.labels("repeated" if repeated else "read").inc()
     return Taken(**asdict(telegram), event=key, repeated=repeated, notified=len(told), proposed_incident=proposal)
 

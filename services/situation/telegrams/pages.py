@@ -24,7 +24,7 @@ router = APIRouter(route_class=PageRoute)
 _INTENSITIES = {each: in_words(each) for each in INTENSITIES}
 
 
-@router.get("/telegrams", dependencies=[Depends(Access(api.READING, audit=None))])
+@router.get("/telegrams", dependencies=[Depends(Access(api.TELEGRAM_READERS, audit=None))])
 async def telegrams_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     events = await api.list_events(service, caller, read_parameters(form.some("after") | {"limit": 10}, Paging))
     return View("telegrams.html", events=events, incidents=await open_incidents(service), scale=_INTENSITIES, form=form)
@@ -33,7 +33,8 @@ async def telegrams_page(service: ServiceDep, caller: CallerDep, form: FormDep) 
 @router.post("/telegrams", dependencies=[Depends(Access(ORGANISING, at_once=20))])
 async def upload_telegram(service: ServiceDep, caller: CallerDep, request: Request) -> View | Response:
     api.only_fdma(caller)
-    with (form := PageForm()).keeping_errors():
+    form = PageForm()
+    with form.keeping_errors():
         taken = await api.receive_telegram(service, caller, request)
         return go_to("/telegrams", done="repeated" if taken.repeated else "read", notified=taken.notified)
     form.errors = {"file": next(iter(form.errors.values()))}
@@ -50,10 +51,11 @@ async def assign_by_form(service: ServiceDep, caller: CallerDep, event: UUID, fo
     return await telegrams_page(service, caller, form)
 
 
-@router.get("/thresholds", dependencies=[Depends(Access(api.READING, audit=None))])
+@router.get("/thresholds", dependencies=[Depends(Access(api.TELEGRAM_READERS, audit=None))])
 async def thresholds_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     thresholds = await api.show_thresholds(service, caller)
-    stored, revision = {name: str(value) for name, value in asdict(thresholds).items()}, fields.revision_of(thresholds)
+    stored = {name: str(value) for name, value in asdict(thresholds).items()}
+    revision = fields.revision_of(thresholds)
     edit = edit_forms.go_on(form, stored, revision) if form.errors else edit_forms.begin(stored, revision)
     return View("thresholds.html", scale=_INTENSITIES, form=edit.form, edit=edit)
 
@@ -63,8 +65,9 @@ async def set_thresholds_by_form(service: ServiceDep, caller: CallerDep, form: F
     with form.keeping_errors():
         edit_forms.require_choices(form)
         said = form.some(*Thresholds.__struct_fields__)
-        for name in (each for each in Thresholds.__struct_fields__ if each not in said):
-            raise invalid(name, _("This cannot be left blank."))
-        await api.keep_thresholds(service, caller, read_parameters(said, Thresholds), form.get("revision") or None)
+        for name in Thresholds.__struct_fields__:
+            if name not in said:
+                raise invalid(name, _("This cannot be left blank."))
+        await api.save_thresholds(service, caller, read_parameters(said, Thresholds), form.get("revision") or None)
         return go_to("/thresholds", done="set")
     return await thresholds_page(service, caller, form)

@@ -57,7 +57,9 @@ def _not_a_telegram(fault: Phrase) -> Invalid:
 
 
 def _parse(content: bytes) -> Element:
-    builder, depth, count = TreeBuilder(), 0, 0
+    builder = TreeBuilder()
+    depth = 0
+    count = 0
 
     def start(name: str, _attributes: object) -> None:
         nonlocal depth, count
@@ -83,7 +85,9 @@ def _parse(content: bytes) -> Element:
     if len(content) > LARGEST:
         raise _not_a_telegram(_("The limit is {size} MiB.", size=LARGEST >> 20))
     parser = expat.ParserCreate(namespace_separator=" ")
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = builder.data
     parser.StartDoctypeDeclHandler = refuse_doctype
     try:
         parser.Parse(b"".join(readable_xml(iter([content.lstrip()]))), True)
@@ -141,7 +145,8 @@ class _Observations:
             self.intensities[body] = found
 
     def _city(self, prefecture: str, city: Element) -> None:
-        if not re.fullmatch("[0-9]{7}", code := _text(city, "Code")):
+        code = _text(city, "Code")
+        if not re.fullmatch("[0-9]{7}", code):
             raise _unreadable("City/Code")
         self._note(prefecture, city)
         if body := municipality_at(code):
@@ -156,8 +161,10 @@ def read_telegram(content: bytes) -> Telegram:
     report = _parse(content)
     if report.tag != "Report":
         raise _not_a_telegram(_("There is no Report element."))
-    title, action = _one_of(report, "Control/Title", _TITLES), _one_of(report, "Head/InfoType", _ACTIONS)
-    if not re.fullmatch("[0-9A-Za-z_-]{1,40}", event_id := _text(report, "Head/EventID")):
+    title = _one_of(report, "Control/Title", _TITLES)
+    action = _one_of(report, "Head/InfoType", _ACTIONS)
+    event_id = _text(report, "Head/EventID")
+    if not re.fullmatch("[0-9A-Za-z_-]{1,40}", event_id):
         raise _unreadable("Head/EventID")
     origin = "Body/Earthquake/OriginTime" if _text(report, "Body/Earthquake/OriginTime") else None
     serial, magnitude = _text(report, "Head/Serial"), _text(report, "Body/Earthquake/Magnitude")

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from services.situation.damage import lists
-from services.situation.damage.form import report_in
+from services.situation.damage.form import read_report_form
 from services.situation.damage.items import SETTLED_IN_A_FINAL
 from services.situation.damage.reports import Narrative, figures_of
 from shared.problems import Invalid
@@ -254,7 +254,7 @@ def test_a_prefecture_sets_the_deadline_and_the_late_are_counted_in_the_metrics(
 
 def typed_figures(form, zero="", **figures):
     typed = PageForm({"form": form, "body": WAJIMA, "zero": zero} | {f"figures.{k}": v for k, v in figures.items()})
-    return {key: each.value for key, each in figures_of(report_in(typed), False).items()}
+    return {key: each.value for key, each in figures_of(read_report_form(typed), False).items()}
 
 
 @pytest.mark.parametrize("form", ["attack", "status", "final"])

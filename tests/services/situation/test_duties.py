@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from services.situation.damage.duties import Progress, duty_of
-from services.situation.telegrams.events import Received, event_of
+from services.situation.telegrams.events import ReceivedTelegram, event_of
 from services.situation.telegrams.parser import read_telegram
 from services.situation.thresholds import Thresholds
 from shared.japanese.dates import JAPAN
@@ -18,7 +18,7 @@ def after(minutes):
 def quake(*intensities):
     """A telegram every five minutes."""
     contents = (telegram({"1720400": each}, minute=5 * n) for n, each in enumerate(intensities, 1))
-    return event_of([Received(read_telegram(each), after(5 * n)) for n, each in enumerate(contents, 1)])
+    return event_of([ReceivedTelegram(read_telegram(each), after(5 * n)) for n, each in enumerate(contents, 1)])
 
 
 def duty(events, now, rules=None, **progress):

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from services.situation.rescue.markings import PLACES, Marking, lettering
+from services.situation.rescue.markings import PLACES, Marking, lay_out_text
 from services.situation.rescue.searches import HAZARDS
 from tests.nation import CHIYODA, ISHIKAWA, SUZU, ok, refused
 from tests.shared.paper.reading import text
@@ -116,7 +116,7 @@ def test_the_longest_texts_stay_in_their_places():
         "team": "隊" * 60,
         "missing": "9999?",
     }
-    lines = lettering(Marking(longest))
+    lines = lay_out_text(Marking(longest))
     for each in lines:
         place = PLACES[each.place]
         assert abs(each.baseline - each.size * 0.38 - place.y) + each.size / 2 <= place.height / 2

@@ -35,9 +35,9 @@ class Building:
     def says(self, team, **findings):
         old, new = self.by_team.get(team), said(team, **findings)
         others = [each for each in self.searches if each is not old]
-        read = structures.read_beside(new, others, self.whole if self.searches else Structure(), NOW)
+        read = structures.read_search_of_structure(new, others, self.whole if self.searches else Structure(), NOW)
         search = Search(**read, **_PLACE, id=old.id if old else uuid4())
-        self.by_team[team] = structures.taken_in(self.searches, search, new)
+        self.by_team[team] = structures.apply_to_structure(self.searches, search, new)
         return self.whole
 
 
@@ -64,7 +64,7 @@ def building():
 def test_a_second_team_adds_its_work_to_the_buildings(building, second, missing, inside, state):
     whole = building.says("B", **second | ENDED)
     assert (whole.missing, whole.inside, whole.state, whole.hazards) == (missing, inside, state, ("flammable_gas",))
-    marking = marking_of(structures.as_they_stand(building.searches)[0], "ja")
+    marking = marking_of(structures.with_current_state(building.searches)[0], "ja")
     assert (marking.texts["hazards"], marking.texts["missing"]) == ("可燃性ガス、犬", missing)
     assert marking.line == (state == "complete")
 
@@ -79,7 +79,7 @@ def test_two_teams_at_once_are_complete_only_when_both_have_left_and_everyone_is
     building = Building()
     building.says("A", missing=4, rescued=1)
     assert building.says("B", missing=2, rescued=2, **ENDED).state == "under_way"
-    assert [each.state for each in structures.as_they_stand(building.searches)] == ["under_way", "search_again"]
+    assert [each.state for each in structures.with_current_state(building.searches)] == ["under_way", "search_again"]
     assert building.says("A", missing=4, rescued=1, **ENDED).state == "search_again"
     assert building.says("A", missing=4, rescued=2, **ENDED).state == "complete"
 
@@ -100,6 +100,6 @@ def test_a_team_alone_corrects_itself_freely(building):
 def test_searches_stored_before_structures_had_a_whole_are_added_up_too():
     teams = [said("A", **FIRST), said("B", missing=1, rescued=1, **ENDED)]
     stored = [Search(**read_search(each, NOW), **_PLACE, id=uuid4()) for each in teams]
-    last = structures.as_they_stand(stored)[0]
+    last = structures.with_current_state(stored)[0]
     assert (stored[1].state, last.state, last.whole.inside) == ("complete", "search_again", "2")
     assert replace(last, state="complete", whole=Structure()) == stored[1]

@@ -7,9 +7,9 @@ from uuid import uuid4
 import pytest
 
 from services.situation.intensity import municipality_at
-from services.situation.telegrams.events import Received, event_of, id_of_its_event, news
+from services.situation.telegrams.events import ReceivedTelegram, changed_messages, event_of, id_of_its_event
 from services.situation.telegrams.parser import LARGEST, NANKAI_TITLES, read_telegram
-from services.situation.thresholds import Chosen, Thresholds
+from services.situation.thresholds import Thresholds, ThresholdsByBody
 from shared.bodies import bodies
 from shared.japanese.dates import JAPAN
 from shared.problems import Invalid
@@ -17,14 +17,16 @@ from tests.installation import eventually
 from tests.nation import FDMA, ISHIKAWA, SUZU, WAJIMA, Nation, ok, refused
 from tests.situation import NOTO, send, telegram
 
-USUAL = Chosen({})
+USUAL = ThresholdsByBody({})
 NINE = datetime(2025, 9, 1, 9, tzinfo=JAPAN)
 FLASH = "<Intensity><Observation><Pref><Code>17</Code><Area><MaxInt>6-</MaxInt></Area></Pref></Observation></Intensity>"
 ADVISORY = "<EarthquakeInfo><InfoSerial><Name>{}</Name></InfoSerial></EarthquakeInfo>"
 
 
 def event(*contents):
-    return event_of([Received(read_telegram(each), NINE + timedelta(minutes=n)) for n, each in enumerate(contents)])
+    return event_of(
+        [ReceivedTelegram(read_telegram(each), NINE + timedelta(minutes=n)) for n, each in enumerate(contents)]
+    )
 
 
 def felt(found):
@@ -110,33 +112,35 @@ def test_telegrams_leave_the_same_picture_in_any_order():
 
 @pytest.mark.parametrize(("intensity", "told"), [("1", 1), ("2", 1), ("3", 20), ("4", 21)])
 def test_the_prefecture_then_its_19_municipalities_then_fdma_are_told(intensity, told):
-    notified = news(None, event(telegram({"1720400": intensity})), USUAL)
+    notified = changed_messages(None, event(telegram({"1720400": intensity})), USUAL)
     assert (len(notified), ISHIKAWA in notified, FDMA in notified) == (told, True, intensity == "4")
 
 
 def test_only_news_is_told_and_a_prefecture_sets_its_own_thresholds():
     first, worse = telegram(), telegram(NOTO | {"1720500": "6-"}, minute=6)
-    assert "to FDMA too" in news(None, event(first), USUAL)[WAJIMA].en
-    assert news(event(first), event(first, worse), USUAL).keys() == {SUZU}
-    cancelled = news(event(first), event(first, telegram(minute=7, action="取消")), USUAL)
+    assert "to FDMA too" in changed_messages(None, event(first), USUAL)[WAJIMA].en
+    assert changed_messages(event(first), event(first, worse), USUAL).keys() == {SUZU}
+    cancelled = changed_messages(event(first), event(first, telegram(minute=7, action="取消")), USUAL)
     assert (len(cancelled), {each.en for each in cancelled.values()}) == (21, {"It has been cancelled."})
-    assert news(None, event(telegram(status="試験")), USUAL) == {}
+    assert changed_messages(None, event(telegram(status="試験")), USUAL) == {}
     weak = event(telegram({"1720400": "2", "1620100": "2"}))
-    assert len(news(None, weak, Chosen({ISHIKAWA: Thresholds(notify_municipalities="2")}))) == 21
+    assert len(changed_messages(None, weak, ThresholdsByBody({ISHIKAWA: Thresholds(notify_municipalities="2")}))) == 21
 
 
 @pytest.mark.parametrize(("keyword", "proposed"), [("調査中", False), ("巨大地震警戒", True), ("調査終了", False)])
 def test_a_nankai_advisory_reaches_every_body_with_its_keyword(keyword, proposed):
     advisory = event(telegram(title="南海トラフ地震臨時情報", body=ADVISORY.format(keyword)))
     assert (advisory.name.ja, bool(advisory.proposal(USUAL))) == (f"南海トラフ地震臨時情報（{keyword}）", proposed)
-    assert len(news(None, advisory, USUAL)) == 1741 + 47 + 1
+    assert len(changed_messages(None, advisory, USUAL)) == 1741 + 47 + 1
 
 
 def test_a_commentary_leaves_the_advisory_standing_and_a_withdrawn_duty_is_announced():
     advisory, commentary = (read_telegram(telegram(title=title, body="<Text/>")) for title in NANKAI_TITLES)
     assert id_of_its_event(advisory) != id_of_its_event(commentary)
     told = [telegram(minute=2, title="震度速報", body=FLASH), telegram()]
-    assert "no longer" in news(event(*told), event(*told, telegram(minute=7, action="取消")), USUAL)[WAJIMA].en
+    assert (
+        "no longer" in changed_messages(event(*told), event(*told, telegram(minute=7, action="取消")), USUAL)[WAJIMA].en
+    )
 
 
 def test_a_telegram_notifies_once_and_starts_duties_in_the_incident_that_it_proposes(installation):
@@ -205,7 +209,7 @@ def test_a_telegram_dropped_in_the_folder_tells_a_body_once_and_gives_its_deadli
 
 def test_a_stronger_reading_does_not_move_the_deadline():
     told = [telegram(), telegram(NOTO | {"1720500": "6-"}, minute=6)]
-    assert news(event(told[0]), event(*told), USUAL)[SUZU].en.endswith("That is by 2025-09-01 09:30.")
+    assert changed_messages(event(told[0]), event(*told), USUAL)[SUZU].en.endswith("That is by 2025-09-01 09:30.")
 
 
 def test_a_telegram_is_read_in_the_japanese_encoding_that_it_declares():
