@@ -15,11 +15,9 @@ async def describe_incident(service: Service, question: DescribeIncident) -> Inc
 
 
 async def list_registry_changes(service: Service, question: RegistryChangesSince) -> list[RegistryChange]:
-    return (
-        await service.registry_state.since(question.revision)
-        if question.revision != service.registry_state.revision
-        else []
-    )
+    if question.revision == service.registry_state.revision:
+        return []
+    return await service.registry_state.since(question.revision)
 
 
 async def receive_notes(service: Service, events: list[Noted]) -> None:
@@ -28,7 +26,7 @@ async def receive_notes(service: Service, events: list[Noted]) -> None:
 
 
 async def do_housekeeping(service: Service) -> None:
-    """The head goes into the log, which whoever can change the database should not be able to change."""
+    """Deletes old counters, and logs the audit trail's head. Whoever can edit the database should not reach the log."""
     logged = audit_trail.Head()
     while True:
         await asyncio.sleep(60)
@@ -37,4 +35,5 @@ async def do_housekeeping(service: Service) -> None:
             await alerts.forget_old_volumes(connection)
             head = await audit_trail.head_of(connection)
         if head != logged:
-            log.info("audit trail", head=str(logged := head))
+            logged = head
+            log.info("audit trail", head=str(head))

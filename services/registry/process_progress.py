@@ -15,7 +15,7 @@ _A_ROUND_OF_SIGNALS = 1.5
 _PAUSE = 0.02
 
 
-class _Follower(NamedTuple):
+class _ProcessStatus(NamedTuple):
     revision: int
     heard_at: float
 
@@ -23,16 +23,16 @@ class _Follower(NamedTuple):
 class ProcessProgress:
     def __init__(self, service: Service) -> None:
         self._registry_state = service.registry_state
-        self._by_process: dict[str, _Follower] = {}
+        self._by_process: dict[str, _ProcessStatus] = {}
         self._listening_since = time.monotonic()
 
     def note(self, signal: RegistryChangesApplied) -> None:
         self._forget_the_silent()
         if not self._by_process:  # This process has just started, or has been cut off.
             self._listening_since = time.monotonic()
-        self._by_process[signal.process] = _Follower(signal.revision, time.monotonic())
+        self._by_process[signal.process] = _ProcessStatus(signal.revision, time.monotonic())
 
-    async def wait_until_all_obey(self) -> None:
+    async def wait_until_all_applied(self) -> None:
         """Returns once every process that can be heard has all the changes that this one has now."""
         revision = self._registry_state.revision
         deadline = time.monotonic() + _LONGEST_WAIT

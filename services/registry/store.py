@@ -45,16 +45,25 @@ def account_in(row: Row[Any]) -> Account:
     return Account(row.user, row.org, row.role)
 
 
-def registered(row: Row[Any]) -> Registered:
-    standing: Standing = "initial" if row.password_hash == row.initial_hash else "active"
-    standing = "disabled" if row.disabled or row.body_disabled else "withdrawn" if row.withdrawn_at else standing
+def _standing_of(row: Row[Any]) -> Standing:
+    if row.disabled or row.body_disabled:
+        return "disabled"
+    if row.withdrawn_at:
+        return "withdrawn"
+    if row.password_hash == row.initial_hash:
+        return "initial"
+    return "active"
+
+
+def register_entry_of(row: Row[Any]) -> Registered:
+    standing = _standing_of(row)
     plain = {field: getattr(row, field) for field in Registered.__struct_fields__ if field not in ("standing", "totp")}
     return Registered(**plain, standing=standing, totp=row.totp_step is not None)
 
 
 async def accounts_of(connection: AsyncConnection, org: str) -> list[Registered]:
     rows = await connection.execute(_WITH_ITS_BODY.where(accounts.c.org == org).order_by(accounts.c.user))
-    return [registered(row) for row in rows]
+    return [register_entry_of(row) for row in rows]
 
 
 async def change(connection: AsyncConnection, user: str, **values: object) -> None:
@@ -64,7 +73,8 @@ async def change(connection: AsyncConnection, user: str, **values: object) -> No
 async def next_generation(connection: AsyncConnection, user: str, after: int | None, **values: object) -> int | None:
     """With `after`, nothing is changed unless the account is still of that generation."""
     changed = accounts.update().where(accounts.c.user == user).values(generation=accounts.c.generation + 1, **values)
-    changed = changed if after is None else changed.where(accounts.c.generation == after)
+    if after is not None:
+        changed = changed.where(accounts.c.generation == after)
     generation: int | None = await connection.scalar(changed.returning(accounts.c.generation))
     return generation
 

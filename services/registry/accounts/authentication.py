@@ -11,7 +11,7 @@ from sqlalchemy import Row, func
 from services.registry import store
 from services.registry.accounts import passwords, totp
 from services.registry.accounts.password_rules import PROMPT_AFTER
-from services.registry.accounts.throttle import MANY, Attempt, device_token
+from services.registry.accounts.throttle import MANY_FAILURES, Attempt, device_token
 from services.registry.audit import alerts
 from services.registry.keys import key_for
 from services.registry.tables import accounts
@@ -38,7 +38,7 @@ class Session(Account, frozen=True):
     change_password: Literal["required", "advised"] | None
 
 
-class Turns:
+class SignInLimiter:
     """Attempts are checked and counted two at a time, so that sending many at once gains no tries."""
 
     def __init__(self, _: Service) -> None:
@@ -61,7 +61,7 @@ class Turns:
             yield
 
 
-def _wrong() -> Problem:
+def _wrong_credentials() -> Problem:
     return Problem(401, "wrong_credentials", _("The user or the password is wrong."))
 
 
@@ -81,14 +81,14 @@ async def authenticate(
         key = key_for(service.settings, "sign-in")
         attempt = Attempt.of(key, user, row.password_hash if row else "", network, device)
         slowly = await attempt.check(connection)
-    async with service.part(Turns).take(slowly):
+    async with service.part(SignInLimiter).take(slowly):
         async with service.engine.connect() as connection:
             await attempt.check(connection)
         if row:
             audit_context().caller = store.account_in(row)
         refusal = None
         if not await passwords.is_right(password, row.password_hash if row else None) or not row:
-            refusal = _wrong()
+            refusal = _wrong_credentials()
         elif row.totp_step is not None and code is not None:
             if not code:
                 raise Problem(401, "code_required", _("Give the six-digit code from your authenticator app too."))
@@ -98,14 +98,14 @@ async def authenticate(
             if row and not refusal:
                 await attempt.succeed(connection)
                 return row
-            under_attack = await attempt.fail(connection) == MANY
+            under_attack = await attempt.fail(connection) == MANY_FAILURES
     if row and under_attack:
-        await service.audit_writer.note(alerts.alert(store.account_in(row), "failed_sign_ins", MANY))
-    raise refusal or _wrong()
+        await service.audit_writer.note(alerts.alert(store.account_in(row), "failed_sign_ins", MANY_FAILURES))
+    raise refusal or _wrong_credentials()
 
 
 async def begin_session(service: Service, row: Row[Any]) -> Session:
-    """The generations are those read with the password, so whatever was ruled since then ends this session too."""
+    """The token has the generations that were read with the password, so any later revocation ends this session too."""
     if row.withdrawn_at or row.disabled or row.body_disabled:
         raise Problem(403, "disabled", _("This ID cannot be used. Ask your administrator."))
     async with service.change() as change:
@@ -119,12 +119,17 @@ async def begin_session(service: Service, row: Row[Any]) -> Session:
         initial_password=row.password_hash == row.initial_hash,
         government_only=row.line == "government",
     )
+    change_password: Literal["required", "advised"] | None = None
+    if claims.initial_password:
+        change_password = "required"
+    elif now() - row.password_set_at >= PROMPT_AFTER:
+        change_password = "advised"
     return Session(
         row.user,
         row.org,
         row.role,
-        sign(claims, service.settings.token_secret),
-        datetime.fromtimestamp(claims.exp, JAPAN),
-        device_token(key_for(service.settings, "sign-in"), row.password_hash),
-        "required" if claims.initial_password else "advised" if now() - row.password_set_at >= PROMPT_AFTER else None,
+        token=sign(claims, service.settings.token_secret),
+        expires_at=datetime.fromtimestamp(claims.exp, JAPAN),
+        device=device_token(key_for(service.settings, "sign-in"), row.password_hash),
+        change_password=change_password,
     )

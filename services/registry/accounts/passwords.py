@@ -21,8 +21,12 @@ _WORKERS = ThreadPoolExecutor(
 _LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
 
 
+def _random_letters(count: int) -> str:
+    return "".join(secrets.choice(_LETTERS) for _ in range(count))
+
+
 def generate_password() -> str:
-    return "-".join("".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(4))
+    return "-".join(_random_letters(4) for _ in range(4))
 
 
 async def hash_password(password: str) -> str:
@@ -30,7 +34,7 @@ async def hash_password(password: str) -> str:
 
 
 @cache
-def _nobodys_hash() -> str:
+def _dummy_hash() -> str:
     return _HASHER.hash(generate_password())
 
 
@@ -39,7 +43,7 @@ async def is_right(password: str, password_hash: str | None) -> bool:
 
     def verify() -> bool:
         try:
-            return _HASHER.verify(password_hash or _nobodys_hash(), password)
+            return _HASHER.verify(password_hash or _dummy_hash(), password)
         except VerificationError:
             return False
 

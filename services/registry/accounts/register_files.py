@@ -55,12 +55,18 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
         raise invalid(f"row {number + 1}", _("Check this row's quotation marks.")) from None
 
 
+def _field_of(heading: str) -> str:
+    """Returns "" for a column to skip, and "?" for a heading that is not known."""
+    plain = narrow(heading).lower().removesuffix(".")
+    if plain in ("", "no"):
+        return ""
+    if "パスワード" in plain:
+        return _PASSWORD
+    return _FIELDS.get(plain, "?")
+
+
 def _fields(headings: list[str]) -> list[str]:
-    plain = [narrow(heading).lower().removesuffix(".") for heading in headings]
-    fields = [
-        "" if heading in ("", "no") else _PASSWORD if "パスワード" in heading else _FIELDS.get(heading, "?")
-        for heading in plain
-    ]
+    fields = [_field_of(heading) for heading in headings]
     named = [field for field in fields if field not in ("", _PASSWORD)]
     if "?" in named or len({*named}) < len(named) or not {"user", "role"} <= {*named}:
         # The headings are read in these two languages only.

@@ -20,7 +20,7 @@ from shared.problems import TooOften
 _ANY = b""
 _FORGOTTEN_AFTER = timedelta(hours=1)
 # Of one ID from all addresses, or of all IDs from one address.
-MANY = 100
+MANY_FAILURES = 100
 
 
 def _digest(key: bytes, *parts: str) -> bytes:
@@ -57,11 +57,14 @@ class Attempt(NamedTuple):
         recent: dict[tuple[bytes, bytes], tuple[int, Any]] = {
             (user, source): (count, ago) for user, source, count, ago in found
         }
-        (count, ago), (of_the_id, _), (of_the_source, _) = (recent.get(key, (0, timedelta())) for key in self._keys())
-        free, longest = (1, 900) if of_the_id >= MANY and not self.known_device else (5, 60)
+        no_failures = (0, timedelta())
+        count, ago = recent.get((self.user, self.source), no_failures)
+        of_the_id, _ = recent.get((self.user, _ANY), no_failures)
+        of_the_source, _ = recent.get((_ANY, self.source), no_failures)
+        free, longest = (1, 900) if of_the_id >= MANY_FAILURES and not self.known_device else (5, 60)
         if count >= free and (wait := min(5 * 2 ** min(count - free, 10), longest) - ago.total_seconds()) > 0:
             raise TooOften(ceil(wait))
-        return bool(of_the_source >= MANY and not self.known_device)
+        return bool(of_the_source >= MANY_FAILURES and not self.known_device)
 
     async def fail(self, connection: AsyncConnection) -> int:
         """Returns the ID's recent failures from everywhere."""
@@ -80,7 +83,7 @@ class Attempt(NamedTuple):
         )
 
 
-async def forgive(connection: AsyncConnection, key: bytes, user: str) -> None:
+async def clear_failures(connection: AsyncConnection, key: bytes, user: str) -> None:
     await connection.execute(failures.delete().where(failures.c.user == _digest(key, user)))
 
 

@@ -26,7 +26,8 @@ def address_for(key: str, user: str) -> str:
 def step_of(settings: Settings, sealed: bytes, code: str) -> int | None:
     """The time step that the code is for: this one, or one beside it."""
     codes = pyotp.HOTP(SecretBox(key_for(settings, "totp")).decrypt(sealed).decode())
-    typed, step = "".join(narrow(code).split()).encode(), int(time.time()) // _STEP
+    typed = "".join(narrow(code).split()).encode()
+    step = int(time.time()) // _STEP
     return next(
         (each for each in (step, step - 1, step + 1) if hmac.compare_digest(codes.at(each).encode(), typed)), None
     )

@@ -37,7 +37,7 @@ router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 _TAKEN = _("That user name is taken. Choose another.")
 
 
-class OfABody(Struct, forbid_unknown_fields=True):
+class BodyQuery(Struct, forbid_unknown_fields=True):
     org: BodyCode | None = None
 
 
@@ -82,14 +82,15 @@ async def _issue(
     hashes = [await passwords.hash_password(each.password) for each in made]  # In turn, so that sign-ins get between.
     if request and await request.is_disconnected():  # Nobody would learn the passwords.
         raise ClientDisconnect
-    audit_context().about = f"{len(made)}: " * (len(made) > 1) + " ".join(each.user for each in made)
+    users = " ".join(each.user for each in made)
+    audit_context().about = f"{len(made)}: {users}" if len(made) > 1 else users
     async with service.change() as change:
         if len(await store.add_accounts(change.connection, [*zip(accounts, wanted, hashes, strict=True)])) < len(made):
             raise Problem(409, "taken", _TAKEN)
     return made
 
 
-async def in_charge_of(service: Service, caller: Account, user: str) -> Row[Any]:
+async def find_managed_account(service: Service, caller: Account, user: str) -> Row[Any]:
     audit_context().about = audit_context().about or user
     row = await find(service, user)
     if not is_in_charge(caller, row.org, row.role):
@@ -104,7 +105,7 @@ async def _end_sessions(service: Service, caller: Account, user: str, **values: 
         await service.registry_state.record(
             connection, "account", user, await store.next_generation(connection, user, None, **values) or 0
         )
-    return store.registered(await find(service, user))
+    return store.register_entry_of(await find(service, user))
 
 
 @router.post("/accounts", status_code=201, dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
@@ -135,7 +136,7 @@ async def import_accounts(service: ServiceDep, caller: CallerDep, request: Reque
 
 
 @router.get("/accounts", dependencies=[Depends(Access(ADMINISTERING, audit=None))])
-async def list_accounts(service: ServiceDep, caller: CallerDep, query: QueryString[OfABody]) -> Accounts:
+async def list_accounts(service: ServiceDep, caller: CallerDep, query: QueryString[BodyQuery]) -> Accounts:
     """Get the register of one's own body or, for FDMA, of any."""
     if query.org not in (None, caller.org):
         only_fdma(caller)
@@ -147,32 +148,31 @@ async def list_accounts(service: ServiceDep, caller: CallerDep, query: QueryStri
 @router.post("/accounts/amendment", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
 async def amend_account(service: ServiceDep, caller: CallerDep, body: JsonBody[Amendment]) -> Registered:
     """Replace what the register says of an ID's holder. Barring it from the internet ends its sessions."""
-    if ((await in_charge_of(service, caller, body.user)).line, body.line) == (
-        "any",
-        "government",
-    ) and body.user != caller.user:
+    row = await find_managed_account(service, caller, body.user)
+    if row.line == "any" and body.line == "government" and body.user != caller.user:
         return await _end_sessions(service, caller, body.user, **store.details_of(body))
     async with service.change() as change:
         await store.change(change.connection, body.user, **store.details_of(body))
-    return store.registered(await find(service, body.user))
+    return store.register_entry_of(await find(service, body.user))
 
 
 @router.post("/accounts/reset", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
 async def reset_account(service: ServiceDep, caller: CallerDep, body: JsonBody[Named]) -> NewAccount:
     """Give an ID a new initial password, and remove its authenticator. A withdrawn ID is thereby issued again."""
-    row = await in_charge_of(service, caller, body.user)
-    hash = await passwords.hash_password(password := passwords.generate_password())
+    row = await find_managed_account(service, caller, body.user)
+    password = passwords.generate_password()
+    hash = await passwords.hash_password(password)
     fresh = {"password_hash": hash, "initial_hash": hash, "password_set_at": func.now(), "issued_at": func.now()}
     await _end_sessions(service, caller, body.user, **fresh, totp_key=None, totp_step=None, withdrawn_at=None)
     async with service.change() as change:
-        await throttle.forgive(change.connection, key_for(service.settings, "sign-in"), body.user)
+        await throttle.clear_failures(change.connection, key_for(service.settings, "sign-in"), body.user)
     return NewAccount(row.user, row.org, row.role, password)
 
 
 @router.post("/accounts/withdrawal", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
 async def withdraw_account(service: ServiceDep, caller: CallerDep, body: JsonBody[Named]) -> Registered:
     """Take an ID back. Its sessions have ended everywhere when this is answered."""
-    await in_charge_of(service, caller, body.user)
+    await find_managed_account(service, caller, body.user)
     return await _end_sessions(service, caller, body.user, withdrawn_at=func.now())
 
 

@@ -28,7 +28,7 @@ from shared.web.routes import API_PREFIX, ApiRoute
 
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 _Time = Annotated[str, Meta(max_length=100)]
-_ISSUING_MANY = ("import_accounts", "import_accounts_by_form")
+_BULK_ISSUE_ACTIONS = ("import_accounts", "import_accounts_by_form")
 # Their `about` is a filter or a step, and names no ID that was worked on.
 _NOT_ABOUT_AN_ID = ("search_audit_trail", "audit_page", "change_totp_by_form")
 
@@ -81,7 +81,7 @@ class AuditPage(Struct):
     complete: bool
 
 
-def _shown(note: dict[str, Any]) -> ShownNote:
+def _as_shown_note(note: dict[str, Any]) -> ShownNote:
     ids = [UUID(bytes=note["entries"][n : n + 16]) for n in range(0, len(note["entries"]), 16)]
     note.update(at=note["at"].astimezone(JAPAN), entries=ids)
     return ShownNote(**note)
@@ -89,12 +89,12 @@ def _shown(note: dict[str, Any]) -> ShownNote:
 
 def _done_to(user: str) -> ColumnElement[bool]:
     trail = audit_trail.c
-    among_many = trail.action.in_(_ISSUING_MANY) & (func.strpos(" " + trail.about + " ", f" {user} ") > 0)
+    among_many = trail.action.in_(_BULK_ISSUE_ACTIONS) & (func.strpos(" " + trail.about + " ", f" {user} ") > 0)
     alone = trail.action.not_in(_NOT_ABOUT_AN_ID) & (func.split_part(trail.about, " ", 1) == user)
     return (trail.kind == "account") & (alone | among_many)
 
 
-async def notes(service: Service, caller: Account, wanted: AuditQuery) -> list[ShownNote]:
+async def find_notes(service: Service, caller: Account, wanted: AuditQuery) -> list[ShownNote]:
     """One more than the limit, if there is one."""
     everywhere = caller.administers_fdma
     if wanted.org not in (None, caller.org) and not everywhere:
@@ -123,10 +123,10 @@ async def notes(service: Service, caller: Account, wanted: AuditQuery) -> list[S
     found = select(*(trail[name] for name in ShownNote.__struct_fields__)).where(*conditions)
     async with service.engine.connect() as connection:
         rows = await connection.execute(found.order_by(trail.sequence.desc()).limit(wanted.limit + 1))
-    shown = [_shown(dict(row)) for row in rows.mappings()]
+    shown = [_as_shown_note(dict(row)) for row in rows.mappings()]
     for note in shown:
         # The same file may have issued other bodies' IDs.
-        if wanted.account and note.action in _ISSUING_MANY and note.user != wanted.account:
+        if wanted.account and note.action in _BULK_ISSUE_ACTIONS and note.user != wanted.account:
             note.about = wanted.account
     return shown
 
@@ -136,7 +136,7 @@ async def search_audit_trail(service: ServiceDep, caller: CallerDep, body: JsonB
     """List what one's own body's IDs did, latest first. An administrator of FDMA reads every body's."""
     audit_context().about = body.user or body.account or ""
     arrived = await asyncio.gather(*(service.catch_up(each, seconds=2) for each in hops.into_the_audit_trail()))
-    found = await notes(service, caller, body)
+    found = await find_notes(service, caller, body)
     async with service.engine.connect() as connection:
         head = await head_of(connection)
     items = found[: body.limit]

@@ -47,11 +47,11 @@ class Erasure(Struct):
     waiting: list[str]
 
 
-def _listed(service: Service, incident: Incident) -> ListedIncident:
+def _with_state(service: Service, incident: Incident) -> ListedIncident:
     return ListedIncident(**asdict(incident), state=service.registry_state.state_of(incident.id))
 
 
-async def _move(service: Service, caller: Account, incident: Incident, to: State) -> ListedIncident:
+async def _change_state(service: Service, caller: Account, incident: Incident, to: State) -> ListedIncident:
     only_fdma(caller)
     async with change_applied_everywhere(service) as connection:
         await lock(connection, ("rulings",))
@@ -61,7 +61,7 @@ async def _move(service: Service, caller: Account, incident: Incident, to: State
         if (state, to) == ("open", "erased"):
             raise not_applicable(_("Close the incident before you erase it."))
         await service.registry_state.record(connection, "incident", incident.id, STATES.index(to))
-    return _listed(service, incident)
+    return _with_state(service, incident)
 
 
 @router.get("/bodies", dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True))])
@@ -86,13 +86,13 @@ async def open_incident(service: ServiceDep, caller: CallerDep, body: JsonBody[I
 async def list_incidents(service: ServiceDep) -> IncidentList:
     """List the incidents."""
     async with service.engine.connect() as connection:
-        return IncidentList([_listed(service, each) for each in await store.all_incidents(connection)])
+        return IncidentList([_with_state(service, each) for each in await store.all_incidents(connection)])
 
 
 @router.get(_INCIDENT, dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True, after_erasure=True))])
 async def show_incident(service: ServiceDep, incident: IncidentDep) -> ListedIncident:
     """Show one incident."""
-    return _listed(service, incident)
+    return _with_state(service, incident)
 
 
 @router.post(
@@ -100,7 +100,7 @@ async def show_incident(service: ServiceDep, incident: IncidentDep) -> ListedInc
 )
 async def close_incident(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> ListedIncident:
     """Make an incident read-only. Searches and inquiries go on. Only FDMA may."""
-    return await _move(service, caller, incident, "closed")
+    return await _change_state(service, caller, incident, "closed")
 
 
 @router.delete(
@@ -108,7 +108,7 @@ async def close_incident(service: ServiceDep, caller: CallerDep, incident: Incid
 )
 async def reopen_incident(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> ListedIncident:
     """Open a closed incident again. Only FDMA may."""
-    return await _move(service, caller, incident, "open")
+    return await _change_state(service, caller, incident, "open")
 
 
 @router.post(
@@ -123,14 +123,15 @@ async def erase_incident(
     only_fdma(caller)
     if body.confirm != incident.id:
         raise invalid("confirm", _("Type {id} to confirm.", id=incident.id))
-    await _move(service, caller, incident, "erased")
+    await _change_state(service, caller, incident, "erased")
     return await show_erasure(service, incident)
 
 
 @router.get(f"{_INCIDENT}/erasure", dependencies=[Depends(Access(ADMINISTERING, audit=None, after_erasure=True))])
 async def show_erasure(service: ServiceDep, incident: IncidentDep) -> Erasure:
     """Show how far an erasure has come."""
-    question, names = IsErased(incident=incident.id), IncidentOpened.receivers
+    question = IsErased(incident=incident.id)
+    names = IncidentOpened.receivers
     answers = await asyncio.gather(*(service.bus.ask(name, question, 3) for name in names), return_exceptions=True)
     waiting = [name for name, answer in zip(names, answers, strict=True) if answer is not True]
     return Erasure(not waiting, waiting)

@@ -70,10 +70,10 @@ async def change_applied_here(service: Service) -> AsyncIterator[AsyncConnection
 
 @asynccontextmanager
 async def change_applied_everywhere(service: Service) -> AsyncIterator[AsyncConnection]:
-    """The same, and it ends only when every other process that can be reached obeys them too."""
+    """Like `change_applied_here`, but it also waits until every other reachable process has applied the changes."""
     async with change_applied_here(service) as connection:
         yield connection
-    await service.part(ProcessProgress).wait_until_all_obey()
+    await service.part(ProcessProgress).wait_until_all_applied()
 
 
 async def find(service: Service, user: str) -> Row[Any]:
@@ -121,7 +121,7 @@ async def sign_out(service: ServiceDep, claims: ClaimsDep) -> Done:
 )
 async def show_own_account(service: ServiceDep, caller: CallerDep) -> Registered:
     """Show one's own line of the register."""
-    return store.registered(await find(service, caller.user))
+    return store.register_entry_of(await find(service, caller.user))
 
 
 @router.put(

@@ -15,13 +15,13 @@ from shared.runtime.database import add_to_rows
 from shared.runtime.settings import Settings
 
 MEASURES = ("searches", "exports", "people", "failed_sign_ins")
-_raised = Metric("anpi_alerts", "Alerts about an account's use", ["measure"])
+_alerts_raised = Metric("anpi_alerts", "Alerts about an account's use", ["measure"])
 for _measure in MEASURES:
-    _raised.labels(_measure)  # From zero, so that Prometheus sees the first one.
+    _alerts_raised.labels(_measure)  # From zero, so that Prometheus sees the first one.
 
 
 def alert(account: Account | Note, measure: str, amount: int) -> Note:
-    _raised.labels(measure).inc()
+    _alerts_raised.labels(measure).inc()
     return Note(uuid4(), now(), account.user, account.org, account.role, "", "", "alert", measure, 0, count=amount)
 
 
@@ -30,11 +30,13 @@ async def alerts_for(connection: AsyncConnection, settings: Settings, notes: Seq
     added: Counter[tuple[int, str, str]] = Counter()
     for note in (each for each in notes if each.status < 400):
         hour = int(note.at.timestamp()) // 3600
-        added[hour, note.user, "searches"] += note.kind in ("search", "answer")
-        added[hour, note.user, "exports"] += note.kind == "export"
-        added[hour, note.user, "people"] += note.count * (note.kind in ("search", "view", "export", "answer"))
+        added[hour, note.user, "searches"] += 1 if note.kind in ("search", "answer") else 0
+        added[hour, note.user, "exports"] += 1 if note.kind == "export" else 0
+        added[hour, note.user, "people"] += note.count if note.kind in ("search", "view", "export", "answer") else 0
     rows = [
-        {"hour": hour, "user": user, "measure": measure, "amount": n} for (hour, user, measure), n in (+added).items()
+        {"hour": hour, "user": user, "measure": measure, "amount": amount}
+        for (hour, user, measure), amount in added.items()
+        if amount > 0
     ]
     if not rows:
         return []

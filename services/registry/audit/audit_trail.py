@@ -21,7 +21,7 @@ _AT_A_TIME = 5000
 
 
 class Head(NamedTuple):
-    """Kept somewhere else, it shows later that nothing up to it has been cut off."""
+    """The last note's number and seal. A copy kept elsewhere proves later that no note up to it has been removed."""
 
     sequence: int = 0
     seal: bytes = b""
@@ -30,7 +30,7 @@ class Head(NamedTuple):
         return f"{self.sequence}:{self.seal.hex()}"
 
 
-class Broken(Exception):
+class BrokenTrail(Exception):
     """The message says where."""
 
 
@@ -38,7 +38,7 @@ def note_in(row: Row[Any]) -> Note:
     return Note(*(row._mapping[field] for field in Note.__struct_fields__))
 
 
-def _after(head: Head, note: Note, key: bytes) -> Head:
+def _next_head(head: Head, note: Note, key: bytes) -> Head:
     # Trails are stored sealed this way. A new field may join only for notes that have it.
     at = note.at.astimezone(UTC).isoformat(timespec="microseconds")
     who = (note.user, note.org, note.role, note.zone, note.address)
@@ -49,7 +49,8 @@ def _after(head: Head, note: Note, key: bytes) -> Head:
 
 async def head_of(connection: AsyncConnection) -> Head:
     last = select(audit_trail.c.sequence, audit_trail.c.seal).order_by(audit_trail.c.sequence.desc()).limit(1)
-    return Head(*(await connection.execute(last)).first() or ())
+    row = (await connection.execute(last)).first()
+    return Head(row.sequence, row.seal) if row else Head()
 
 
 async def append(connection: AsyncConnection, settings: Settings, notes: Sequence[Note]) -> None:
@@ -57,28 +58,33 @@ async def append(connection: AsyncConnection, settings: Settings, notes: Sequenc
     new = {note.id: note for note in sorted(notes, key=lambda note: note.at)}
     for id in await connection.scalars(select(audit_trail.c.id).where(among(audit_trail.c.id, new))):
         del new[id]
-    head, key, rows = await head_of(connection), key_for(settings, "audit trail"), []
+    head = await head_of(connection)
+    key = key_for(settings, "audit trail")
+    rows = []
     for note in [*new.values(), *await alerts.alerts_for(connection, settings, [*new.values()])]:
-        head = _after(head, note, key)
+        head = _next_head(head, note, key)
         rows.append(asdict(note) | head._asdict())
     if rows:
         await connection.execute(insert_rows(audit_trail, rows))
 
 
 async def verify(connection: AsyncConnection, settings: Settings, expected: Head | None) -> Head:
-    head, key = Head(), key_for(settings, "audit trail")
+    head = Head()
+    key = key_for(settings, "audit trail")
     onward = select(audit_trail).order_by(audit_trail.c.sequence).limit(_AT_A_TIME)
     while rows := (
         await connection.execute(onward.where(audit_trail.c.sequence > head.sequence) if head.sequence else onward)
     ).all():
         for row in rows:
-            head = _after(head, note_in(row), key)
+            head = _next_head(head, note_in(row), key)
             if row.sequence != head.sequence:
-                raise Broken(f"Note {head.sequence} is missing.")
+                raise BrokenTrail(f"Note {head.sequence} is missing.")
             if row.seal != head.seal:
-                raise Broken(f"Note {head.sequence} has been changed, or was sealed with another ANPI_REGISTRY_SECRET.")
+                raise BrokenTrail(
+                    f"Note {head.sequence} has been changed, or was sealed with another ANPI_REGISTRY_SECRET."
+                )
             if expected and expected.sequence == head.sequence and expected != head:
-                raise Broken(f"The trail up to note {head.sequence} is not the one expected.")
+                raise BrokenTrail(f"The trail up to note {head.sequence} is not the one expected.")
     if expected and expected.sequence > head.sequence:
-        raise Broken(f"The trail ends at note {head.sequence}, and once went on to {expected.sequence}.")
+        raise BrokenTrail(f"The trail ends at note {head.sequence}, and once went on to {expected.sequence}.")
     return head

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Depends, Request, Response
 
 from services.registry import labels, store
 from services.registry.api import accounts as api
-from services.registry.api.audit import AuditQuery, notes
+from services.registry.api.audit import AuditQuery, find_notes
 from services.registry.api.sessions import find
 from services.registry.register import AccountRequest, Holder, NewAccount, Registered, is_in_charge
 from shared.audit import audit_context
@@ -28,12 +28,12 @@ router = APIRouter(route_class=PageRoute)
 _ACTIONS = ("reset", "withdraw", "disable", "enable", "amend")
 
 
-def _issuing(caller: Account, form: PageForm) -> View:
+def _issue_view(caller: Account, form: PageForm) -> View:
     roles = roles_of(caller.org)
     return View("issue.html", roles=roles, labels=labels, form=form)
 
 
-def _issued(made: list[NewAccount]) -> View:
+def _issued_view(made: list[NewAccount]) -> View:
     return View("issued.html", made=made)
 
 
@@ -41,13 +41,13 @@ def _issued(made: list[NewAccount]) -> View:
 async def accounts_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     register = None
     with form.keeping_errors():
-        register = await api.list_accounts(service, caller, read_parameters(form.some("org"), api.OfABody))
-    alerts = await notes(service, caller, AuditQuery(kind="alert", since=(now() - timedelta(days=1)).isoformat()))
+        register = await api.list_accounts(service, caller, read_parameters(form.some("org"), api.BodyQuery))
+    alerts = await find_notes(service, caller, AuditQuery(kind="alert", since=(now() - timedelta(days=1)).isoformat()))
     return View("accounts.html", register=register, alerts=len(alerts), labels=labels)
 
 
 @router.get("/accounts/register.xlsx", dependencies=[Depends(Access(ADMINISTERING, at_once=4, audit="account"))])
-async def export_register(service: ServiceDep, caller: CallerDep, query: QueryString[api.OfABody]) -> Response:
+async def export_register(service: ServiceDep, caller: CallerDep, query: QueryString[api.BodyQuery]) -> Response:
     async def everyone() -> AsyncIterator[Sequence[Registered]]:
         yield (await api.list_accounts(service, caller, query)).items
 
@@ -58,30 +58,32 @@ async def export_register(service: ServiceDep, caller: CallerDep, query: QuerySt
 
 @router.get("/accounts/issue", dependencies=[Depends(Access(ADMINISTERING, audit=None))])
 async def issue_page(caller: CallerDep, form: FormDep) -> View:
-    return _issuing(caller, form)
+    return _issue_view(caller, form)
 
 
 @router.post("/accounts/issue", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
 async def create_account_by_form(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     with form.keeping_errors():
         wanted = read_parameters(form.some(*AccountRequest.__struct_fields__), AccountRequest)
-        return _issued([await api.create_account(service, caller, wanted)])
-    return _issuing(caller, form)
+        return _issued_view([await api.create_account(service, caller, wanted)])
+    return _issue_view(caller, form)
 
 
 @router.post("/accounts/imports", dependencies=[Depends(Access(ADMINISTERING, at_once=2, audit="account"))])
 async def import_accounts_by_form(service: ServiceDep, caller: CallerDep, request: Request) -> View:
-    with (form := PageForm()).keeping_errors():
-        return _issued((await api.import_accounts(service, caller, request)).items)
+    form = PageForm()
+    with form.keeping_errors():
+        return _issued_view((await api.import_accounts(service, caller, request)).items)
     form.errors = {f"file:{field}": labels.with_its_row(field, phrase) for field, phrase in form.errors.items()}
-    return _issuing(caller, form)
+    return _issue_view(caller, form)
 
 
 @router.post("/accounts/one", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
 async def work_on_account(service: ServiceDep, caller: CallerDep, form: FormDep) -> View | Response:
     """A user name may be somebody's name, so even looking is a POST."""
-    named, action = read_parameters(form.some("user"), api.Named), form.get("action")
-    account = store.registered(await find(service, named.user))
+    named = read_parameters(form.some("user"), api.Named)
+    action = form.get("action")
+    account = store.register_entry_of(await find(service, named.user))
     if account.org != caller.org:
         api.only_fdma(caller)
     stored = {name: str(getattr(account, name)) for name in Holder.__struct_fields__}
@@ -91,7 +93,7 @@ async def work_on_account(service: ServiceDep, caller: CallerDep, form: FormDep)
     with form.keeping_errors():
         done = go_to("/accounts", done="yes", org=account.org)
         if action == "reset":
-            answer = _issued([await api.reset_account(service, caller, named)])
+            answer = _issued_view([await api.reset_account(service, caller, named)])
         elif action == "withdraw":
             await api.withdraw_account(service, caller, named)
             answer = done

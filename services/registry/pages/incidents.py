@@ -64,8 +64,10 @@ async def close_by_form(
             await api.erase_incident(
                 service, caller, incident, read_parameters(form.some("confirm"), api.ErasureRequest)
             )
+        elif action == "reopen":
+            await api.reopen_incident(service, caller, incident)
         else:
-            await (api.reopen_incident if action == "reopen" else api.close_incident)(service, caller, incident)
+            await api.close_incident(service, caller, incident)
         return go_to("closure", incident)
     return await closure_page(service, incident)
 

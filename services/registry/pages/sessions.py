@@ -29,7 +29,7 @@ def _device_cookie(user: str) -> str:
     return "anpi_device_" + blake2b(user.encode(), digest_size=4).hexdigest()
 
 
-def _signed_in(service: Service, request: Request, session: Session, response: Response) -> Response:
+def _with_session_cookies(service: Service, request: Request, session: Session, response: Response) -> Response:
     sessions.renew(
         request, response, service, read_token(session.token, service.settings.token_secret, service.registry_state)
     )
@@ -57,8 +57,8 @@ async def sign_in_by_form(service: ServiceDep, request: Request, form: FormDep) 
         session = await api.sign_in(service, request, credentials)
         await _end_session(service, request)
         if session.change_password:
-            return _signed_in(service, request, session, go_to("/account", change=session.change_password))
-        return _signed_in(
+            return _with_session_cookies(service, request, session, go_to("/account", change=session.change_password))
+        return _with_session_cookies(
             service, request, session, go_to(form.get("next") if _OWN_PAGE.fullmatch(form.get("next")) else "/")
         )
     return await sign_in_page(form)
@@ -67,7 +67,8 @@ async def sign_in_by_form(service: ServiceDep, request: Request, form: FormDep) 
 @router.post("/sign-out", dependencies=[Depends(Access(ANYONE, audit="sign_in", internet=True))])
 async def sign_out_by_form(service: ServiceDep, request: Request) -> Response:
     await _end_session(service, request)
-    sessions.end(request, response := go_to("/sign-in"), service)
+    response = go_to("/sign-in")
+    sessions.end(request, response, service)
     return response
 
 
@@ -90,7 +91,7 @@ async def change_password_by_form(
             raise invalid("again", _("Type the new password again."))
         wanted = read_parameters(form.some("password", "new_password"), api.PasswordChange)
         session = await api.change_password(service, claims, caller, wanted)
-        return _signed_in(service, request, session, go_to("/account", done="password"))
+        return _with_session_cookies(service, request, session, go_to("/account", done="password"))
     return await own_account_page(service, caller)
 
 
