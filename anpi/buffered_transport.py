@@ -18,7 +18,8 @@ class BufferedTransport:
             self._head = data
             self._loop.call_soon(self._flush)
             return
-        head, self._head = self._head, b""
+        head = self._head
+        self._head = b""
         self._transport.write(head + data)
 
     def close(self) -> None:
@@ -26,7 +27,8 @@ class BufferedTransport:
         self._transport.close()
 
     def _flush(self) -> None:
-        head, self._head = self._head, b""
+        head = self._head
+        self._head = b""
         if head and not self._transport.is_closing():
             self._transport.write(head)
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import msgspec
 
-from anpi.files import opened
+from anpi.files import open_input
 from shared.japanese.dates import now
-from shared.matching.population import Packed, Population, packed
+from shared.matching.population import PackedProfile, Population, pack_profile
 from shared.matching.profiles import profile_of
 from shared.records.identity import identity_key
 from shared.rosters.clarifications import Clarifications
@@ -40,32 +40,32 @@ class Pair(NamedTuple):
     findings: list[str]
 
 
-class Unread(NamedTuple):
+class UnreadableRow(NamedTuple):
     row: Row
     column: str
     phrase: Phrase
 
 
-class _Read(msgspec.Struct, array_like=True):
+class _PackedRow(msgspec.Struct, array_like=True):
     row: bytes
     key: bytes | None
-    entry: Packed
+    entry: PackedProfile
 
 
 _ROW = msgspec.msgpack.Decoder(Row)
-_BATCH = msgspec.msgpack.Decoder(tuple[list[_Read], list[Unread]])
+_BATCH = msgspec.msgpack.Decoder(tuple[list[_PackedRow], list[UnreadableRow]])
 
 
-def _as_read(file: str, row: GoodRow) -> _Read:
+def _pack_row(file: str, row: GoodRow) -> _PackedRow:
     entry = row.entry
     key = identity_key("", entry.name, entry.birth_date, entry.sex, entry.address)
     place = msgspec.msgpack.encode((file, row.sheet, row.row, entry.name or ""))
-    return _Read(place, key.bytes if key else None, packed(profile_of(entry)))
+    return _PackedRow(place, key.bytes if key else None, pack_profile(profile_of(entry)))
 
 
-def _encoded(file: str, rows: list[GoodRow | BadRow]) -> bytes:
+def _encode_batch(file: str, rows: list[GoodRow | BadRow]) -> bytes:
     """It passes between processes much faster than pickled objects would."""
-    good = [_as_read(file, row) for row in rows if isinstance(row, GoodRow)]
+    good = [_pack_row(file, row) for row in rows if isinstance(row, GoodRow)]
     bad = [((file, row.sheet, row.row, ""), row.column, row.phrase) for row in rows if isinstance(row, BadRow)]
     return msgspec.msgpack.encode((good, bad))
 
@@ -78,10 +78,13 @@ class _People:
         self._again: dict[int, list[int]] = {}
         self._numbers: dict[bytes, int] = {}
 
-    def add(self, read: _Read) -> None:
+    def add(self, read: _PackedRow) -> None:
         new = len(self._first)
         person = self._numbers.setdefault(read.key, new) if read.key else new
-        (self._first if person == new else self._again.setdefault(person, [])).append(len(self.rows))
+        if person == new:
+            self._first.append(len(self.rows))
+        else:
+            self._again.setdefault(person, []).append(len(self.rows))
         self.rows.append(read.row)
         self.population.add(person, read.entry)
 
@@ -103,14 +106,14 @@ class _People:
 
 
 def pairs_in(
-    files: list[str], columns: dict[str, str], clarifications: Clarifications, tell: Callable[[Unread], None]
+    files: list[str], columns: dict[str, str], clarifications: Clarifications, tell: Callable[[UnreadableRow], None]
 ) -> Iterator[Pair]:
     """Those that are one person, and then the suspects, the likeliest first."""
     gc.set_threshold(50_000)
     people = _People()
     for file in dict.fromkeys(files):
-        with opened(Path(file)) as source, Roster(source, ENTRIES, columns, clarifications) as roster:
-            for batch in read_in_batches(roster, "duplicates", {}, now(), partial(_encoded, file), may_fork=True):
+        with open_input(Path(file)) as source, Roster(source, ENTRIES, columns, clarifications) as roster:
+            for batch in read_in_batches(roster, "duplicates", {}, now(), partial(_encode_batch, file), may_fork=True):
                 good, bad = _BATCH.decode(batch)
                 for read in good:
                     people.add(read)

@@ -20,14 +20,15 @@ def _cannot_open(path: Path, error: OSError) -> Failure:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[BinaryIO]:
+def open_input(path: Path) -> Iterator[BinaryIO]:
     with ExitStack() as stack:
         try:
             file: BinaryIO = stack.enter_context(path.open("rb"))
         except OSError as error:
             raise _cannot_open(path, error) from None
         if not file.seekable():
-            pipe, file = file, cast(BinaryIO, stack.enter_context(TemporaryFile()))
+            pipe = file
+            file = cast(BinaryIO, stack.enter_context(TemporaryFile()))
             while file.tell() <= LARGEST_FILE and (block := pipe.read(1 << 20)):
                 file.write(block)
             file.seek(0)
@@ -39,7 +40,7 @@ def opened(path: Path) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def created(path: Path | None, apart_from: Path | None = None) -> Iterator[BinaryIO]:
+def open_output(path: Path | None, apart_from: Path | None = None) -> Iterator[BinaryIO]:
     """Only its owner may read a new file. What was there stays until all has been written. No path discards it."""
     if path and apart_from and path.exists() and path.samefile(apart_from):
         raise Failure(say(_("{path} is being read. Choose another name.", path=path)))

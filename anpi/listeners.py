@@ -30,7 +30,10 @@ class Listener(NamedTuple):
     def url(self) -> str:
         host, port, *_ = self.socket.getsockname()
         host = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
-        return f"{'https' if self.tls else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"
+        if ":" in host:
+            host = f"[{host}]"
+        scheme = "https" if self.tls else "http"
+        return f"{scheme}://{host}:{port}"
 
     @property
     def is_exposed(self) -> bool:
@@ -71,7 +74,8 @@ def open_listeners(ports: Ports, stack: ExitStack) -> list[Listener]:
     hosts = {ports.host, ports.internet_host or LOOPBACK}
     if ports.port and ports.port == ports.internet_port and (len(hosts) == 1 or hosts & {"0.0.0.0", "::", ""}):
         raise Failure(f"Both listeners would be on port {ports.port}. Choose another with --internet-port.")
-    proxies, tls = trusted_proxies(), server_context("ANPI_TLS")
+    proxies = trusted_proxies()
+    tls = server_context("ANPI_TLS")
     listeners = [Listener(stack.enter_context(bind(ports.host, ports.port)), tls, proxies, internet=False)]
     if ports.internet_port is not None:
         own_tls = server_context("ANPI_INTERNET_TLS") or tls

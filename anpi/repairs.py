@@ -11,7 +11,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 
 from anpi.failure import Failure
 from anpi.settings_files import read_settings
-from anpi.standalone import explaining_settings
+from anpi.standalone import explain_settings_errors
 from services.registry import store
 from services.registry.accounts import first_accounts
 from services.registry.audit import audit_trail
@@ -32,7 +32,7 @@ _TABLES = service_metadata().tables
 
 @asynccontextmanager
 async def database_of(data: Path | None, service: str) -> AsyncIterator[tuple[AsyncEngine, Settings]]:
-    with explaining_settings():
+    with explain_settings_errors():
         settings = read_settings(data, service)
         engine = database.connect(settings.database_url, service)
         try:

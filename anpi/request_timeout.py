@@ -55,7 +55,8 @@ class RequestTimeoutProtocol(HttpToolsProtocol):
             self._begin_waiting()
 
     def _note_progress(self) -> None:
-        self._waiting_since, self._bytes_since = self.loop.time(), 0
+        self._waiting_since = self.loop.time()
+        self._bytes_since = 0
 
     def _begin_waiting(self) -> None:
         """One timer serves many requests of a connection, since setting one for each is slow."""

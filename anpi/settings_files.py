@@ -30,4 +30,8 @@ def read_settings(data: Path | None, service: str) -> Settings:
             f"{data or DEFAULT_DATA} holds no settings for {service}. "
             "Name a running anpi's folder with --data, or set the service's ANPI_* variables."
         ) from None
-    return Settings.from_variables({name: value for name, _, value in (line.partition("=") for line in lines)})
+    variables = {}
+    for line in lines:
+        name, _, value = line.partition("=")
+        variables[name] = value
+    return Settings.from_variables(variables)

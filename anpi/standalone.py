@@ -20,7 +20,7 @@ from shared.runtime.settings import Misconfigured, Settings
 
 
 @contextmanager
-def explaining_settings() -> Iterator[None]:
+def explain_settings_errors() -> Iterator[None]:
     try:
         yield
     except Misconfigured as error:
@@ -39,7 +39,7 @@ def explaining_settings() -> Iterator[None]:
 
 def serve_one(service: str, ports: Ports) -> None:
     configure_logs("info")
-    with explaining_settings(), ExitStack() as stack:
+    with explain_settings_errors(), ExitStack() as stack:
         settings = Settings.from_variables(os.environ).checked()
         listeners = open_listeners(ports, stack)
 
@@ -62,5 +62,5 @@ def create_first_administrator() -> object:
         finally:
             await engine.dispose()
 
-    with explaining_settings():
+    with explain_settings_errors():
         return uvloop.run(create())

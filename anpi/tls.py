@@ -28,7 +28,8 @@ def _readable(variable: str) -> Path:
 
 def identity(prefix: str) -> Identity | None:
     """From PREFIX_CERTIFICATE and PREFIX_KEY, if they are set."""
-    of_certificate, of_key = variables = f"{prefix}_CERTIFICATE", f"{prefix}_KEY"
+    of_certificate, of_key = f"{prefix}_CERTIFICATE", f"{prefix}_KEY"
+    variables = (of_certificate, of_key)
     given = [variable for variable in variables if os.environ.get(variable)]
     if not given:
         return None

@@ -25,9 +25,11 @@ _VERSION = 1
 _HEADER = struct.Struct(">12sHII16s")
 _LENGTH = struct.Struct(">I")
 _PIECE = 1 << 20
-_PASSES, _KIB = 3, 256 << 10
+_PASSES = 3
+_KIB = 256 << 10
 # The header is read before it can be authenticated, so it must not be able to ask for hours or for all the memory.
-_MOST_PASSES, _MOST_KIB = 10, 1 << 20
+_MOST_PASSES = 10
+_MOST_KIB = 1 << 20
 
 _MORE: int = sodium.crypto_secretstream_xchacha20poly1305_TAG_MESSAGE
 _END_OF_PART: int = sodium.crypto_secretstream_xchacha20poly1305_TAG_PUSH
@@ -41,7 +43,7 @@ def _key(passphrase: str, header: bytes) -> bytes:
     return argon2id.kdf(32, words, salt, passes, kib << 10)
 
 
-def damaged() -> Failure:
+def damaged_backup() -> Failure:
     return Failure("The backup is cut short or has been changed. Nothing was restored. Use another copy of it.")
 
 
@@ -92,11 +94,11 @@ class Reader:
             yield data
             if tag == _END_OF_PART:
                 return
-        raise damaged()
+        raise damaged_backup()
 
     def end_file(self) -> None:
         if [tag for _, tag in self._pieces] != [_END_OF_FILE]:
-            raise damaged()
+            raise damaged_backup()
 
     def _checked_header(self) -> bytes:
         if self._file.read(len(_MAGIC)) != _MAGIC:
@@ -106,17 +108,21 @@ class Reader:
         if version > _VERSION:
             raise Failure(f"This backup has format {version}, from a later release. Restore it with that release.")
         if not (1 <= passes <= _MOST_PASSES and 8 <= kib <= _MOST_KIB):
-            raise damaged()
+            raise damaged_backup()
         return header
 
     def _exactly(self, size: int) -> bytes:
-        if size > 2 * _PIECE or len(data := self._file.read(size)) < size:
-            raise damaged()
+        if size > 2 * _PIECE:
+            raise damaged_backup()
+        data = self._file.read(size)
+        if len(data) < size:
+            raise damaged_backup()
         return data
 
     def _from_the_start(self) -> Iterator[tuple[bytes, int]]:
         self._file.seek(_HEADER.size)
-        state, tag = sodium.crypto_secretstream_xchacha20poly1305_state(), None
+        state = sodium.crypto_secretstream_xchacha20poly1305_state()
+        tag = None
         sodium.crypto_secretstream_xchacha20poly1305_init_pull(state, self._exactly(24), self._key)
         while tag != _END_OF_FILE:
             sealed = self._exactly(*_LENGTH.unpack(self._exactly(_LENGTH.size)))
@@ -127,7 +133,7 @@ class Reader:
                     raise Failure(
                         "The passphrase is wrong, or the start of the backup has been changed. Nothing was restored."
                     ) from None
-                raise damaged() from None
+                raise damaged_backup() from None
             yield packed, tag
         if self._file.read(1):
-            raise damaged()
+            raise damaged_backup()

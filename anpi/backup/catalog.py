@@ -53,7 +53,7 @@ async def sequences_of(connection: Connection, schema: str) -> dict[str, int]:
     return sequences
 
 
-async def hindrances_to_loading(connection: Connection, schema: str) -> list[tuple[str, str]]:
+async def drop_and_restore_statements(connection: Connection, schema: str) -> list[tuple[str, str]]:
     """For each foreign key, trigger and plain index, a statement that takes it away and one that puts it back."""
     rows = await connection.fetch(
         """

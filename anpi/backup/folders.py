@@ -53,7 +53,10 @@ def refuse_unless_empty(data: Path) -> None:
 def _remove_all_but(data: Path, *kept: str) -> None:
     for path in data.iterdir():
         if path.name not in {*kept, *_NOT_DATA}:
-            shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
+            if path.is_dir() and not path.is_symlink():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
 
 
 def restore_to_folder(data: Path, manifest: Manifest, reader: Reader, since: Since = "unknown") -> Outcome:

@@ -25,11 +25,11 @@ from shared.runtime.logs import configure_logs
 from shared.runtime.tls_trust import Misconfigured, check_database_url, check_urls
 
 _DATABASE_OPTION = "--database-url (ANPI_BACKUP_DATABASE_URL)"
-_OF_THE_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+_DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 @contextmanager
-def _explaining(outcome: str) -> Iterator[None]:
+def _explain_errors(outcome: str) -> Iterator[None]:
     configure_logs("warning")
     logging.getLogger("asyncio").setLevel(logging.ERROR)  # It warns whenever nats-py closes a TLS connection.
     for number in (signal.SIGTERM, signal.SIGHUP):  # So that what was begun is cleared away.
@@ -39,7 +39,7 @@ def _explaining(outcome: str) -> Iterator[None]:
     except Misconfigured as error:
         raise Failure(str(error)) from None
     except (OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
-        if isinstance(error, OSError) and (error.filename or error.errno in _OF_THE_DISK):
+        if isinstance(error, OSError) and (error.filename or error.errno in _DISK_ERRORS):
             raise Failure(f"Cannot use {error.filename or 'the disk'} ({error.strerror}). {outcome}") from None
         # Never its message, which may quote a row.
         cause = type(getattr(error, "orig", error)).__name__
@@ -51,7 +51,7 @@ def _explaining(outcome: str) -> Iterator[None]:
 
 @contextmanager
 def _new_file(path: Path) -> Iterator[BinaryIO]:
-    """It has its name only once it is whole and on disk."""
+    """Writes under a temporary name, and renames the file once it is complete and on disk."""
     draft = path.with_name(f"{path.name}.{os.getpid()}.partial")
     with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
         try:
@@ -71,7 +71,7 @@ def _moment(manifest: Manifest) -> str:
 
 
 def back_up(path: Path, passphrase: str, data: Path | None, database_url: str | None) -> list[str]:
-    with _explaining("No backup was written."), ExitStack() as stack:
+    with _explain_errors("No backup was written."), ExitStack() as stack:
         file = stack.enter_context(_new_file(path))
         if database_url:
             check_database_url(_DATABASE_OPTION, database_url)
@@ -87,12 +87,12 @@ def back_up(path: Path, passphrase: str, data: Path | None, database_url: str | 
 
 
 def check(path: Path, passphrase: str) -> list[str]:
-    with _explaining("It was not checked."), path.open("rb") as file:
+    with _explain_errors("It was not checked."), path.open("rb") as file:
         manifest = read_manifest(Reader(file, passphrase))
     return [f"{path} is whole. anpi {manifest.release} took it at {_moment(manifest)}."]
 
 
-class Later(NamedTuple):
+class LaterRestrictions(NamedTuple):
     """Where to find the restrictions made since the backup."""
 
     old_data: Path | None
@@ -111,30 +111,32 @@ class Later(NamedTuple):
             yield "nothing" if self.there_are_none else "unknown"
 
 
-def restore_folder(path: Path, passphrase: str, data: Path, later: Later) -> list[str]:
-    with _explaining("Nothing was restored."), path.open("rb") as file:
+def restore_folder(path: Path, passphrase: str, data: Path, later: LaterRestrictions) -> list[str]:
+    with _explain_errors("Nothing was restored."), path.open("rb") as file:
         folders.refuse_unless_empty(data)
-        manifest = read_manifest(reader := Reader(file, passphrase))
+        reader = Reader(file, passphrase)
+        manifest = read_manifest(reader)
         if not manifest.registry_secret:
             manifest.registry_secret = os.environ.get("ANPI_REGISTRY_SECRET", "")
             if len(manifest.registry_secret) < 32:
                 raise Failure("This backup does not hold the registry's secret. Give it in ANPI_REGISTRY_SECRET.")
         with later.opened() as since:
             outcome = folders.restore_to_folder(data, manifest, reader, since)
-    return [*_restored(manifest, since, outcome), f"Start it with: anpi up --data {shlex.quote(str(data))}"]
+    return [*_restore_report(manifest, since, outcome), f"Start it with: anpi up --data {shlex.quote(str(data))}"]
 
 
 def restore_site(
-    path: Path, passphrase: str, data: Path | None, database_url: str, nats_url: str, later: Later
+    path: Path, passphrase: str, data: Path | None, database_url: str, nats_url: str, later: LaterRestrictions
 ) -> list[str]:
-    with _explaining("Nothing was restored."), path.open("rb") as file:
+    with _explain_errors("Nothing was restored."), path.open("rb") as file:
         check_database_url(_DATABASE_OPTION, database_url)
         check_urls("--nats-url (ANPI_BACKUP_NATS_URL)", nats_url, "tls")
         folder = sites.secrets_folder(data) if data else None
-        manifest = read_manifest(reader := Reader(file, passphrase))
+        reader = Reader(file, passphrase)
+        manifest = read_manifest(reader)
         with later.opened() as since:
             outcome = asyncio.run(sites.restore_to_site(database_url, nats_url, folder, manifest, reader, since))
-    lines = _restored(manifest, since, outcome)
+    lines = _restore_report(manifest, since, outcome)
     if folder:
         lines += [f"{folder.path / 'settings'} has a new token key. Start the services with those files."]
     else:
@@ -144,7 +146,7 @@ def restore_site(
     return [*lines, "Then run `anpi reindex`, to clear the old index out of OpenSearch."]
 
 
-def _restored(manifest: Manifest, since: Since, outcome: Outcome) -> list[str]:
+def _restore_report(manifest: Manifest, since: Since, outcome: Outcome) -> list[str]:
     lines = [f"Restored everything stored by {_moment(manifest)}."]
     if isinstance(since, OldData):
         lines += [

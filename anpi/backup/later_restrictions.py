@@ -49,7 +49,7 @@ _AT_A_TIME = 5000
 _MOST_CHANGES_A_SECOND = 10_000
 _OF_THESE_IDS = "incident = $1 AND id = ANY($2)"
 _ERASED = STATES.index("erased")
-_ON_THEIR_WAY = """
+_UNDELIVERED_EVENTS = """
     SELECT data FROM intake.outbox WHERE subject LIKE $1
     UNION ALL SELECT data FROM consolidation.outbox WHERE subject LIKE $1
     UNION ALL SELECT data FROM search.parked WHERE subject LIKE $1
@@ -82,7 +82,7 @@ async def _refuse_other_data(old: Connection, restored: Connection) -> None:
         )
 
 
-def _understood(each: Carried) -> Restriction:
+def _as_restriction(each: Carried) -> Restriction:
     if isinstance(each.fact, NotUnderstood) or not isinstance(each.fact, Restriction):
         raise Failure("The old data is of a later release, so nothing was restored. Restore with that release.")
     return each.fact
@@ -91,18 +91,19 @@ def _understood(each: Carried) -> Restriction:
 async def _every_restriction(old: Connection) -> AsyncIterator[list[tuple[str, Restriction]]]:
     """Each has reached the shared area, or is still on its way there."""
     on_their_way = subject("search", RestrictionsStated.topic).replace("*", "%")
-    async for row in old.cursor(_ON_THEIR_WAY, on_their_way):
+    async for row in old.cursor(_UNDELIVERED_EVENTS, on_their_way):
         event = read_event(RestrictionsStated, row["data"])
-        yield [(event.incident, _understood(carried(each))) for each in event.facts]
-    async for some in stored_facts.some_at_a_time(old, "search.facts", _MAY_RESTRICT):
-        yield [(row["incident"], _understood(each)) for row, each in some]
+        yield [(event.incident, _as_restriction(carried(each))) for each in event.facts]
+    async for some in stored_facts.facts_in_batches(old, "search.facts", _MAY_RESTRICT):
+        yield [(row["incident"], _as_restriction(each)) for row, each in some]
 
 
 async def _missing_from(restored: Connection, old: Connection) -> dict[str, list[Restriction]]:
     missing: dict[str, dict[tuple[UUID, UUID, str], Restriction]] = defaultdict(dict)
     async for some in _every_restriction(old):
         held = "SELECT person, id, kind FROM search.facts WHERE person = ANY($1)"
-        known = {tuple(row) for row in await restored.fetch(held, [fact.person for _, fact in some])}
+        people = [fact.person for _, fact in some]
+        known = {tuple(row) for row in await restored.fetch(held, people)}
         for incident, fact in some:
             if (key := (fact.person, fact.id, kind_of(fact))) not in known:
                 missing[incident][key] = fact
@@ -115,7 +116,7 @@ async def _entries(database: Connection, incident: str, ids: Iterable[UUID]) -> 
 
 
 async def _restricts(restored: Connection, incident: str, fact: Restriction) -> bool:
-    """What only widens is left undone, like everything else since the backup."""
+    """Whether the fact narrows what may be told. One that only widens it is lost, like all else since the backup."""
     if isinstance(fact, Withdrawal):
         withdrawn = (await _entries(restored, incident, [fact.entry])).get(fact.entry)
         return bool(withdrawn and withdrawn.entry.consent_changed and not fact.retracts_refusals)
@@ -203,7 +204,7 @@ async def _carry_erasures(old: Connection, restored: Connection) -> int:
     return len(names)
 
 
-async def _carry_what_pfif_has_told(old: Connection, restored: Connection) -> None:
+async def _carry_pfif_exports(old: Connection, restored: Connection) -> None:
     """So that the next file can recall it. The numbers of those published since the backup will be given out again."""
     if not await stored_facts.has_table(old, "search.pfif_records"):
         return
@@ -220,8 +221,8 @@ async def _carry_what_pfif_has_told(old: Connection, restored: Connection) -> No
     )
 
 
-async def _pass_over_numbers_given_out_since(restored: Connection, taken_at: datetime) -> None:
-    """A PFIF record is named by its person's number. Under another's name, a note of death would be theirs."""
+async def _skip_numbers_used_since(restored: Connection, taken_at: datetime) -> None:
+    """A PFIF record's id is its person's number. If one were reused, a note of death could attach to someone else."""
     await restored.execute(
         "INSERT INTO search.heads (incident, key, revision) SELECT id, gen_random_uuid(), $1 FROM registry.incidents"
         " ON CONFLICT (incident) DO UPDATE SET revision = heads.revision + $1",
@@ -247,13 +248,13 @@ async def _carry_over(url: str, restored: Connection) -> Outcome:
             for incident, later in (await _missing_from(restored, old)).items():
                 if incident in incidents:
                     restrictions += await _carry_restrictions(old, restored, incident, later)
-            await _carry_what_pfif_has_told(old, restored)
+            await _carry_pfif_exports(old, restored)
             return Outcome(await _is_shut(old), restrictions, await _carry_erasures(old, restored))
     finally:
         old.terminate()
 
 
-async def keep_in_force(restored: Connection, manifest: Manifest, since: Since) -> Outcome:
+async def keep_restrictions_in_force(restored: Connection, manifest: Manifest, since: Since) -> Outcome:
     """In the transaction that has loaded the backup."""
     if isinstance(since, OldData):
         try:
@@ -266,7 +267,7 @@ async def keep_in_force(restored: Connection, manifest: Manifest, since: Since) 
     else:
         outcome = Outcome(is_shut=since == "unknown" or await _is_shut(restored))
     if since == "unknown":
-        await _pass_over_numbers_given_out_since(restored, manifest.taken_at)
+        await _skip_numbers_used_since(restored, manifest.taken_at)
     await restored.execute("DELETE FROM search.shut_after_restore")
     if outcome.is_shut:
         await restored.execute("INSERT INTO search.shut_after_restore VALUES ($1)", manifest.taken_at)

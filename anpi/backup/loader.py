@@ -13,7 +13,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from anpi.backup import catalog
 from anpi.backup.archive import Reader
 from anpi.backup.catalog import Connection, quoted
-from anpi.backup.later_restrictions import Outcome, Since, keep_in_force
+from anpi.backup.later_restrictions import Outcome, Since, keep_restrictions_in_force
 from anpi.backup.manifest import Manifest, Schema
 from anpi.failure import Failure
 from anpi.layout import SERVICES
@@ -73,19 +73,19 @@ async def _fill(raw: Connection, name: str, schema: Schema, reader: Reader) -> N
             f"In the backup, {name}.{min(differing)} is not as migration {schema.revision} makes it. "
             "Restore it with the release that wrote it, and leave tables of your own out of anpi's schemas."
         )
-    hindrances = await catalog.hindrances_to_loading(raw, name)
-    for take_away, _ in hindrances:
+    statements = await catalog.drop_and_restore_statements(raw, name)
+    for take_away, _ in statements:
         await raw.execute(take_away)
     for table, columns in schema.tables.items():
         await raw.execute(f"TRUNCATE ONLY {quoted(name, table)}")  # Of any rows that a migration put there.
         await raw.copy_to_table(table, schema_name=name, columns=columns, source=rows())
-    for _, put_back in reversed(hindrances):
+    for _, put_back in reversed(statements):
         await raw.execute(put_back)
     for sequence, last in schema.sequences.items():
         await raw.execute("SELECT setval($1::text::regclass, $2)", quoted(name, sequence), last)
 
 
-async def _forget_what_was_not_backed_up(raw: Connection, service: str) -> None:
+async def _reset_stream_and_index_state(raw: Connection, service: str) -> None:
     # The stream that took these is gone, so each is sent again.
     await raw.execute(f"UPDATE {quoted(service, 'outbox')} SET stream = NULL, sequence = NULL")
     if service == "search":
@@ -117,9 +117,9 @@ async def load(
                 async with _as_the_service(raw, name):
                     await database.migrate(connection, name)
                     await convert(connection, name, import_module(f"services.{name}.app").wiring.conversions)
-                await _forget_what_was_not_backed_up(raw, name)
+                await _reset_stream_and_index_state(raw, name)
             reader.end_file()
-            outcome = await keep_in_force(raw, manifest, since)
+            outcome = await keep_restrictions_in_force(raw, manifest, since)
             if before_commit:
                 await before_commit()
         return outcome

@@ -13,7 +13,7 @@ from shared.storage.batch_format import FACTS_IN_A_BATCH, contents
 _AT_A_TIME = 5000
 
 
-class Stored(NamedTuple):
+class StoredFact(NamedTuple):
     row: asyncpg.Record
     carried: Carried
 
@@ -32,27 +32,31 @@ async def refuse_if_half_converted(database: Connection) -> None:
             )
 
 
-async def _with_content(database: Connection, schema: str, rows: Sequence[asyncpg.Record]) -> list[Stored]:
+async def _with_content(database: Connection, schema: str, rows: Sequence[asyncpg.Record]) -> list[StoredFact]:
     if not await has_table(database, f"{schema}.batches"):
-        return [Stored(row, received(row["data"])) for row in rows]
+        return [StoredFact(row, received(row["data"])) for row in rows]
     places = [divmod(row["number"], FACTS_IN_A_BATCH) for row in rows]
     found = await database.fetch(f"SELECT id, data FROM {schema}.batches WHERE id = ANY($1)", {id for id, _ in places})
-    stored, wanted = dict(map(tuple, found)), sorted(zip(places, range(len(rows)), strict=True))
-    facts, opened = [], (0, list[bytes]())
+    stored = dict(map(tuple, found))
+    wanted = sorted(zip(places, range(len(rows)), strict=True))
+    facts = []
+    open_id = 0
+    open_batch: list[bytes] = []
     for (id, place), n in wanted:
-        if opened[0] != id:
-            opened = id, contents(stored[id])
-        facts.append(Stored(rows[n], received(opened[1][place])))
+        if open_id != id:
+            open_id = id
+            open_batch = contents(stored[id])
+        facts.append(StoredFact(rows[n], received(open_batch[place])))
     return facts
 
 
-async def some_at_a_time(
+async def facts_in_batches(
     database: Connection, table: str, condition: str, *values: object
-) -> AsyncIterator[list[Stored]]:
+) -> AsyncIterator[list[StoredFact]]:
     cursor = await database.cursor(f"SELECT * FROM {table} WHERE {condition}", *values)
     while rows := await cursor.fetch(_AT_A_TIME):
         yield await _with_content(database, table.partition(".")[0], rows)
 
 
-async def facts_in(database: Connection, table: str, condition: str, *values: object) -> list[Stored]:
-    return [each async for some in some_at_a_time(database, table, condition, *values) for each in some]
+async def facts_in(database: Connection, table: str, condition: str, *values: object) -> list[StoredFact]:
+    return [each async for some in facts_in_batches(database, table, condition, *values) for each in some]

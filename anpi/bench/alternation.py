@@ -8,7 +8,9 @@ T = TypeVar("T")
 ROUNDS = 3
 
 
-async def by_turns(sides: Sequence[T], measure: Callable[[T], Awaitable[float]], rounds: int = ROUNDS) -> list[float]:
+async def measure_alternately(
+    sides: Sequence[T], measure: Callable[[T], Awaitable[float]], rounds: int = ROUNDS
+) -> list[float]:
     """The median for each side. The order is reversed after each round, so that no side always goes first."""
     results: list[list[float]] = [[] for _ in sides]
     order = list(zip(sides, results, strict=True))

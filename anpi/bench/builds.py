@@ -53,7 +53,9 @@ def find_commit(checkout: Path, commit: str) -> str:
 
 def install(checkout: Path, commit: str, folder: Path) -> Build:
     """With the versions that the commit itself pinned, in an environment of its own. The checkout is only read."""
-    source, archive, python = folder / "source", folder / "source.tar", folder / "venv/bin/python"
+    source = folder / "source"
+    archive = folder / "source.tar"
+    python = folder / "venv/bin/python"
     source.mkdir(parents=True)
     # With PYTHONPATH, it would import this build's code in place of its own.
     environment = {name: value for name, value in _environment().items() if name != "PYTHONPATH"}

@@ -13,7 +13,7 @@ from anpi.failure import Failure
 DUPLICATES_SEED = "duplicates"
 
 
-def timed(build: Build, *words: str) -> tuple[float, str]:
+def time_command(build: Build, *words: str) -> tuple[float, str]:
     english = build.environment | {"ANPI_LANG": "en"}
     began = time.monotonic()
     result = subprocess.run(build.command(*words), env=english, capture_output=True, encoding="utf-8", check=False)
@@ -24,7 +24,7 @@ def timed(build: Build, *words: str) -> tuple[float, str]:
 
 def check(build: Build, file: Path, count: int) -> float:
     """Seconds. Every row must be found good."""
-    seconds, printed = timed(build, "check", str(file))
+    seconds, printed = time_command(build, "check", str(file))
     if not any(line.startswith(f"{count:,} rows are good") for line in printed.splitlines()):
         raise Failure(f"anpi check did not find {count:,} good rows in {build.name}: {printed[-300:]}")
     return seconds
@@ -32,7 +32,7 @@ def check(build: Build, file: Path, count: int) -> float:
 
 def duplicates(build: Build, file: Path, count: int) -> float:
     """Seconds, for a file of DUPLICATES_SEED. Every row planted again must be found, and no other called the same."""
-    seconds, printed = timed(build, "duplicates", str(file), "--json")
+    seconds, printed = time_command(build, "duplicates", str(file), "--json")
     found = {(pair["b"]["row"], pair["verdict"]) for pair in map(json.loads, printed.splitlines())}
     verdicts = {"same": "same", "slip": "suspect"}
     planted = {

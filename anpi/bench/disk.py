@@ -2,7 +2,7 @@
 
 import json
 
-from anpi.bench.stage import Stage
+from anpi.bench.installation import Installation
 
 # The registry holds the audit trail. An outbox is emptied, but keeps the size that it had at its fullest.
 _BYTES_BY_SCHEMA = """
@@ -16,6 +16,6 @@ _BYTES_BY_SCHEMA = """
 """
 
 
-async def bytes_a_person(stage: Stage) -> dict[str, float]:
-    sizes = json.loads(await stage.sql(_BYTES_BY_SCHEMA))
-    return {schema: size / stage.known.people for schema, size in sizes.items()}
+async def bytes_a_person(installation: Installation) -> dict[str, float]:
+    sizes = json.loads(await installation.sql(_BYTES_BY_SCHEMA))
+    return {schema: size / installation.known.people for schema, size in sizes.items()}

@@ -19,7 +19,7 @@ class Call(NamedTuple):
 
 def post(path: str, body: object, token: str = "") -> bytes:
     content = msgspec.json.encode(body)
-    bearer = f"Authorization: Bearer {token}\r\n" * bool(token)
+    bearer = f"Authorization: Bearer {token}\r\n" if token else ""
     head = f"POST {path} HTTP/1.1\r\nHost: bench\r\n{bearer}Content-Type: application/json\r\n"
     return f"{head}Content-Length: {len(content)}\r\n\r\n".encode() + content
 
@@ -56,12 +56,14 @@ class Run(NamedTuple):
 async def drive(port: int, terminals: int, calls: Iterator[Call], seconds: float) -> Run:
     """Each terminal sends its next call when the last is answered, until the time or the calls run out."""
     connected = [await Terminal.connect(port) for _ in range(terminals)]
-    answered, began = 0, time.monotonic()
+    answered = 0
+    began = time.monotonic()
 
     async def work(terminal: Terminal) -> None:
         nonlocal answered
         while (not answered or time.monotonic() - began < seconds) and (call := next(calls, None)):
-            if not call.check(answer := await terminal.ask(call.request)):
+            answer = await terminal.ask(call.request)
+            if not call.check(answer):
                 asked = call.request.partition(b"\r\n\r\n")[2].decode()
                 raise Failure(f"A wrong answer to {asked}: {str(answer)[:500]}")
             answered += 1

@@ -29,15 +29,17 @@ def _started_from_here() -> Iterable[int]:
 
 
 @contextmanager
-def watching(pids: Callable[[], Iterable[int]] = _started_from_here, pause: float = 0.2) -> Iterator[Peak]:
+def track_peak(pids: Callable[[], Iterable[int]] = _started_from_here, pause: float = 0.2) -> Iterator[Peak]:
     """The kernel keeps each process's peak until it ends."""
-    peak, done = Peak(), Event()
+    peak = Peak()
+    done = Event()
 
     def watch() -> None:
         while not done.wait(pause):
             peak.look(pids())
 
-    (thread := Thread(target=watch)).start()
+    thread = Thread(target=watch)
+    thread.start()
     try:
         yield peak
     finally:

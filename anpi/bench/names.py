@@ -67,7 +67,7 @@ class Names:
         return random.choices(self.ranked, cum_weights=self._weights)[0]
 
 
-def _listed(text: str) -> list[Name]:
+def _parse_names(text: str) -> list[Name]:
     return [Name(*word.split(":")) for word in text.split()]
 
 
@@ -75,19 +75,24 @@ def _listed(text: str) -> list[Name]:
 def _dictionary() -> dict[str, str]:
     """The commonest reading of each real name."""
     rows = (files("shared") / "data/name_readings.csv").read_text(encoding="utf-8").splitlines()[1:]
-    return {written: readings.split()[0] for written, readings in (row.split(",") for row in rows)}
+    commonest = {}
+    for row in rows:
+        written, readings = row.split(",")
+        commonest[written] = readings.split()[0]
+    return commonest
 
 
-def _joined(*positions: str) -> Iterator[Name]:
-    for parts in product(*map(_listed, positions)):
+def _combinations(*positions: str) -> Iterator[Name]:
+    for parts in product(*map(_parse_names, positions)):
         characters, readings = zip(*parts, strict=True)
         if len(set(characters)) == len(characters):
             yield Name("".join(characters), "".join(readings))
 
 
-def _composed(*positions: str) -> list[Name]:
+def _compose_names(*positions: str) -> list[Name]:
     """One character from each position. Those that are real names come first, and are read as the real ones are."""
-    names, real = list(_joined(*positions)), _dictionary()
+    names = list(_combinations(*positions))
+    real = _dictionary()
     Random(0).shuffle(names)
     known = [Name(name.written, real[name.written]) for name in names if name.written in real]
     return known + [name for name in names if name.written not in real]
@@ -96,12 +101,14 @@ def _composed(*positions: str) -> list[Name]:
 @cache
 def surnames() -> Names:
     """The commonest is about one household in a hundred."""
-    short, long = _composed(_FIRSTS, _SECONDS), _composed(_SURNAME_PREFIXES, _FIRSTS, _SECONDS)
-    return Names(_listed(_COMMONEST) + short + long, offset=20, exponent=1.2)
+    short = _compose_names(_FIRSTS, _SECONDS)
+    long = _compose_names(_SURNAME_PREFIXES, _FIRSTS, _SECONDS)
+    return Names(_parse_names(_COMMONEST) + short + long, offset=20, exponent=1.2)
 
 
 @cache
 def given_names(sex: str) -> Names:
     """The commonest is about one in a hundred and fifty of that sex."""
-    short, long = _composed(_STEMS, _ENDINGS[sex]), _composed(_STEMS, _MIDDLES, _ENDINGS[sex])
+    short = _compose_names(_STEMS, _ENDINGS[sex])
+    long = _compose_names(_STEMS, _MIDDLES, _ENDINGS[sex])
     return Names(short + long, offset=40, exponent=1.2)

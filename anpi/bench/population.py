@@ -26,11 +26,29 @@ class Person(NamedTuple):
     again: str = ""
 
     def as_row(self) -> str:
-        said = ("あり" if self.injured else "なし", self.location, "可", "可", "可" if self.public else "不可")
-        return ",".join([*self[:5], *said, "○" * self.protected])
+        return ",".join(
+            [
+                self.name,
+                self.kana,
+                self.birth_date,
+                self.sex,
+                self.address,
+                "あり" if self.injured else "なし",
+                self.location,
+                "可",
+                "可",
+                "可" if self.public else "不可",
+                "○" if self.protected else "",
+            ]
+        )
 
     def as_entry(self) -> dict[str, object]:
-        return dict(zip(self._fields[:5], self, strict=False)) | {
+        return {
+            "name": self.name,
+            "kana": self.kana,
+            "birth_date": self.birth_date,
+            "sex": self.sex,
+            "address": self.address,
             "status": "injured" if self.injured else "uninjured",
             "location": self.location,
             "consent": {"family": True, "acquaintance": True, "others": self.public},
@@ -40,12 +58,15 @@ class Person(NamedTuple):
 
 def people(seed: str) -> Iterator[Person]:
     """Of 100 rows, about 3 are someone again in another spelling, and 2 again with a slip. 1 household in 500 hides."""
-    random, town_names = Random(seed), surnames().ranked[16:1000]
+    random = Random(seed)
+    town_names = surnames().ranked[16:1000]
     while True:
         surname = surnames().draw(random)
         town = f"石川県{random.choice(_CITIES)}{random.choice(town_names).written}町"
         numbers = random.randrange(1, 10), random.randrange(1, 40), random.randrange(1, 30)
-        shelter, protected, taken = f"第{random.randrange(1, 300)}避難所", random.random() < 0.002, set()
+        shelter = f"第{random.randrange(1, 300)}避難所"
+        protected = random.random() < 0.002
+        taken = set()
         for _ in range(random.choices([1, 2, 3, 4, 5], [38, 28, 17, 12, 5])[0]):
             sex = random.choice("男女")
             given = given_names(sex).draw(random)
@@ -54,9 +75,11 @@ def people(seed: str) -> Iterator[Person]:
             taken.add(given.written)
             born = date(1930, 1, 1) + timedelta(random.randrange(34_000))
             name, kana = f"{surname.written}　{given.written}", f"{surname.reading}　{given.reading}"
-            rest = random.random() < 0.08, shelter, random.random() < 0.6, protected
+            injured = random.random() < 0.08
+            public = random.random() < 0.6
             address = town + "{}丁目{}番{}号".format(*numbers)
-            yield (person := Person(name, kana, str(born), sex, address, *rest))
+            person = Person(name, kana, str(born), sex, address, injured, shelter, public, protected)
+            yield person
             if (lot := random.randrange(100)) < 3:
                 yield person._replace(address=town[3:] + "{}-{}-{}".format(*numbers), again="same")
             elif lot < 5 and not protected:

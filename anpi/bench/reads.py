@@ -8,18 +8,18 @@ from random import Random
 from statistics import median
 from typing import Any
 
-from anpi.bench.alternation import ROUNDS, by_turns
+from anpi.bench.alternation import ROUNDS, measure_alternately
+from anpi.bench.installation import CHIYODA, HERE, INCIDENT, LOOKUP, WAJIMA, ExpectedPeople, Installation
 from anpi.bench.load import Call, drive, post
 from anpi.bench.population import Person
 from anpi.bench.servers import baseline_server
-from anpi.bench.stage import CHIYODA, HERE, INCIDENT, LOOKUP, WAJIMA, Known, Stage
 from anpi.failure import Failure
 
 COUNTERS = 100
 _WARMING_COUNTERS = 4
 _PAGE = 30
 # Someone with the name and birth date of one who hides is hidden with them, which the baseline does not do.
-_MOST_COVERED = 0.01
+_MOST_HIDDEN_NAMESAKES = 0.01
 
 
 def _has(person: Person, page: Any) -> bool:
@@ -27,20 +27,23 @@ def _has(person: Person, page: Any) -> bool:
     return found != person.protected
 
 
-def _exact(known: Known, path: str, token: str) -> Iterator[Call]:
+def _exact(known: ExpectedPeople, path: str, token: str) -> Iterator[Call]:
     for person in known.sample:
         wanted = {"mode": "exact", "name": person.name, "birth_date": person.birth_date}
         yield Call(post(path, wanted, token), partial(_has, person))
 
 
 def _has_all(part: str, least: int, page: Any) -> bool:
-    enough = page["total"] >= least * (1 - _MOST_COVERED) - 1 and len(page["items"]) == min(_PAGE, page["total"])
+    enough = page["total"] >= least * (1 - _MOST_HIDDEN_NAMESAKES) - 1 and len(page["items"]) == min(
+        _PAGE, page["total"]
+    )
     return enough and all(part in item["name"].replace("　", "") for item in page["items"])
 
 
-def _partial(known: Known, path: str, token: str) -> Iterator[Call]:
+def _partial(known: ExpectedPeople, path: str, token: str) -> Iterator[Call]:
     """In turn: one character of a surname, a surname, a given name. They are people's, so common ones come often."""
-    least, random = known.at_least_named(), Random(2)
+    least = known.at_least_named()
+    random = Random(2)
     for n, person in enumerate(each for each in known.sample[:6000] if not each.protected):
         surname, _, given = person.name.partition("　")
         part = (random.choice(surname.replace("々", "")), surname, given)[n % 3]
@@ -49,13 +52,16 @@ def _partial(known: Known, path: str, token: str) -> Iterator[Call]:
             yield Call(post(path, wanted, token), partial(_has_all, part, least[part]))
 
 
-def _lookups(known: Known, path: str, _: str) -> Iterator[Call]:
+def _says_found(expected: bool, answer: Any) -> bool:
+    return bool(answer["found"] == expected)
+
+
+def _lookups(known: ExpectedPeople, path: str, _: str) -> Iterator[Call]:
     """Half of them are for someone who is not there."""
     for n, person in enumerate(known.sample):
         wanted = {"name": person.name, "birth_date": person.birth_date if n % 2 else "1929-01-15"}
-        yield Call(
-            post(path, wanted), partial(lambda there, answer: answer["found"] == there, n % 2 and not person.protected)
-        )
+        is_there = n % 2 == 1 and not person.protected
+        yield Call(post(path, wanted), partial(_says_found, is_there))
 
 
 MEASURES = {
@@ -65,60 +71,64 @@ MEASURES = {
 }
 
 
-async def _calls(stage: Stage, measure: str) -> list[Call]:
+async def _calls(installation: Installation, measure: str) -> list[Call]:
     calls, path, _ = MEASURES[measure]
-    return list(calls(stage.known, path, await stage.token(CHIYODA, "counter")))
+    return list(calls(installation.known, path, await installation.token(CHIYODA, "counter")))
 
 
-async def rate_of_baseline(stage: Stage, measure: str, seconds: float) -> float:
+async def rate_of_baseline(installation: Installation, measure: str, seconds: float) -> float:
     """A third as long again goes before, to warm up."""
     calls, _, path = MEASURES[measure]
-    prepared = cycle(list(calls(stage.known, path, "")))
-    with baseline_server(stage.product.database_url) as port:
+    prepared = cycle(list(calls(installation.known, path, "")))
+    with baseline_server(installation.product.database_url) as port:
         await drive(port, _WARMING_COUNTERS, prepared, seconds / 3)
         return (await drive(port, COUNTERS, prepared, seconds)).rate
 
 
-async def rates(stages: list[Stage], measure: str, seconds: float) -> list[float]:
+async def rates(installations: list[Installation], measure: str, seconds: float) -> list[float]:
     """Of each build, for queries that come round again. A third as long again goes before, to warm up."""
-    calls = {stage: cycle(await _calls(stage, measure)) for stage in stages}
+    calls = {installation: cycle(await _calls(installation, measure)) for installation in installations}
 
-    async def one_round(stage: Stage) -> float:
-        return (await drive(stage.product.port, COUNTERS, calls[stage], seconds / ROUNDS)).rate
+    async def one_round(installation: Installation) -> float:
+        return (await drive(installation.product.port, COUNTERS, calls[installation], seconds / ROUNDS)).rate
 
-    for stage in stages:
-        await drive(stage.product.port, _WARMING_COUNTERS, calls[stage], seconds / 3)
-    return await by_turns(stages, one_round)
+    for installation in installations:
+        await drive(installation.product.port, _WARMING_COUNTERS, calls[installation], seconds / 3)
+    return await measure_alternately(installations, one_round)
 
 
-async def rates_not_seen_before(stages: list[Stage], measure: str, seconds: float) -> list[float]:
+async def rates_not_seen_before(installations: list[Installation], measure: str, seconds: float) -> list[float]:
     """Of each build, when no query is asked twice. Each round has its own share of them, and so has the warming up."""
     shares = {}
-    for stage in stages:
-        distinct = list({call.request: call for call in await _calls(stage, measure)}.values())
+    for installation in installations:
+        distinct = list({call.request: call for call in await _calls(installation, measure)}.values())
         Random(3).shuffle(distinct)  # Or the common names would all come first.
-        shares[stage] = [distinct[first :: ROUNDS + 1] for first in range(ROUNDS + 1)]
+        shares[installation] = [distinct[first :: ROUNDS + 1] for first in range(ROUNDS + 1)]
 
-    async def one_round(stage: Stage) -> float:
-        return (await drive(stage.product.port, COUNTERS, iter(shares[stage].pop()), seconds / ROUNDS)).rate
+    async def one_round(installation: Installation) -> float:
+        return (
+            await drive(installation.product.port, COUNTERS, iter(shares[installation].pop()), seconds / ROUNDS)
+        ).rate
 
-    await by_turns(stages, one_round, rounds=1)
-    return await by_turns(stages, one_round)
+    await measure_alternately(installations, one_round, rounds=1)
+    return await measure_alternately(installations, one_round)
 
 
-async def exact_search_alone(stage: Stage) -> float:
+async def exact_search_alone(installation: Installation) -> float:
     """Milliseconds, for one caller."""
-    calls = [*islice(_exact(stage.known, f"{HERE}/search", await stage.token(CHIYODA, "counter")), 1000)]
-    return 1000 / (await drive(stage.product.port, 1, iter(calls), 10)).rate
+    calls = [*islice(_exact(installation.known, f"{HERE}/search", await installation.token(CHIYODA, "counter")), 1000)]
+    return 1000 / (await drive(installation.product.port, 1, iter(calls), 10)).rate
 
 
-async def list_page(stage: Stage) -> float:
+async def list_page(installation: Installation) -> float:
     """Milliseconds, for the area's first page."""
-    await stage.http.post(stage.url("/sign-in"), data=stage.product.credentials(WAJIMA, "organiser"))
+    await installation.http.post(
+        installation.url("/sign-in"), data=installation.product.credentials(WAJIMA, "organiser")
+    )
     times = []
     for _ in range(21):
         began = time.monotonic()
-        page = await stage.http.get(stage.url(f"/incidents/{INCIDENT}/area"))
+        page = await installation.http.get(installation.url(f"/incidents/{INCIDENT}/area"))
         times.append(time.monotonic() - began)
         if page.text.count('class="name"') != 50:
             raise Failure(f"The area's page answered {page.status_code}, and does not list 50 people.")

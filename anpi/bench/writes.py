@@ -11,9 +11,9 @@ from typing import NamedTuple
 import asyncpg
 
 from anpi.bench import baseline
+from anpi.bench.installation import HERE, LOOKUP, SUZU, WAJIMA, Installation
 from anpi.bench.load import Call, Terminal, drive, post
 from anpi.bench.population import HEADINGS, Person, people
-from anpi.bench.stage import HERE, LOOKUP, SUZU, WAJIMA, Stage
 from anpi.failure import Failure
 
 TERMINALS = 500
@@ -34,8 +34,8 @@ def write_roster(file: Path, rows: Iterator[Person], count: int) -> None:
         out.writelines(person.as_row() + "\n" for person in islice(rows, count))
 
 
-async def _copy(stage: Stage, file: Path) -> float:
-    connection = await asyncpg.connect(stage.product.database_url)
+async def _copy(installation: Installation, file: Path) -> float:
+    connection = await asyncpg.connect(installation.product.database_url)
     try:
         began = time.monotonic()
         await connection.copy_to_table(
@@ -46,26 +46,29 @@ async def _copy(stage: Stage, file: Path) -> float:
         await connection.close()
 
 
-async def store(stage: Stage, file: Path, count: int) -> float:
+async def store(installation: Installation, file: Path, count: int) -> float:
     """Seconds until the roster is acknowledged."""
-    await stage.token(WAJIMA, "input")  # Signing in is slow on purpose.
+    await installation.token(WAJIMA, "input")  # Signing in is slow on purpose.
     began = time.monotonic()
     with file.open("rb") as content:
-        result = await stage.call("POST", f"{HERE}/imports", WAJIMA, "input", files={"file": content})
+        result = await installation.call("POST", f"{HERE}/imports", WAJIMA, "input", files={"file": content})
     if (result["accepted"], result["rejected"]) != (count, []):
         raise Failure(f"Of {count:,} rows, {result['accepted']:,} were accepted: {result['rejected'][:3]}")
     return time.monotonic() - began
 
 
-async def upload(stage: Stage, file: Path, seed: str, count: int) -> Upload:
-    write_roster(file, map(stage.known.add, people(seed)), count)
-    copy_seconds = await _copy(stage, file)
-    stored = await store(stage, file, count)
+async def upload(installation: Installation, file: Path, seed: str, count: int) -> Upload:
+    write_roster(file, map(installation.known.add, people(seed)), count)
+    copy_seconds = await _copy(installation, file)
+    stored = await store(installation, file, count)
     began = time.monotonic() - stored
-    await stage.until_searchable()
+    await installation.until_searchable()
     searchable = time.monotonic() - began
-    await stage.until_compared()
-    return Upload(*(count / seconds for seconds in (copy_seconds, stored, searchable, time.monotonic() - began)))
+    await installation.until_compared()
+    compared = time.monotonic() - began
+    return Upload(
+        copied=count / copy_seconds, stored=count / stored, searchable=count / searchable, compared=count / compared
+    )
 
 
 def _entries(path: str, rows: Iterator[Person], tokens: list[str]) -> Iterator[Call]:
@@ -73,15 +76,15 @@ def _entries(path: str, rows: Iterator[Person], tokens: list[str]) -> Iterator[C
         yield Call(post(path, person.as_entry(), token), lambda answer: len(answer["ids"]) == 1)
 
 
-async def entry(stage: Stage, baseline_port: int, sessions: int, seconds: float) -> dict[str, float]:
+async def entry(installation: Installation, baseline_port: int, sessions: int, seconds: float) -> dict[str, float]:
     """The product's time runs until the last entry is searchable nationwide and has been compared for suspects."""
-    tokens = [await stage.sign_in((WAJIMA, SUZU)[n % 2], "input") for n in range(sessions)]
+    tokens = [await installation.sign_in((WAJIMA, SUZU)[n % 2], "input") for n in range(sessions)]
     bare = await drive(baseline_port, TERMINALS, _entries("/entries", people("terminals"), [""]), seconds)
-    rows = map(stage.known.add, people("terminals"))
-    run = await drive(stage.product.port, TERMINALS, _entries(f"{HERE}/entries", rows, tokens), seconds)
+    rows = map(installation.known.add, people("terminals"))
+    run = await drive(installation.product.port, TERMINALS, _entries(f"{HERE}/entries", rows, tokens), seconds)
     ended = time.monotonic()
-    await stage.until_searchable()
-    await stage.until_compared()
+    await installation.until_searchable()
+    await installation.until_compared()
     kept_up = run.answered / (run.seconds + time.monotonic() - ended)
     return {"product": kept_up, "baseline": bare.rate, "acknowledged": run.rate}
 
@@ -95,10 +98,11 @@ async def _until(terminal: Terminal, person: Person, found: bool) -> None:
         await asyncio.sleep(0.05)
 
 
-async def _time_one(stage: Stage, person: Person) -> float:
+async def _time_one(installation: Installation, person: Person) -> float:
     """From sending the entry until the lookup shows its effect."""
-    request = post(f"{HERE}/entries", person.as_entry(), await stage.token(SUZU, "input"))
-    terminal, began = await Terminal.connect(stage.product.port), time.monotonic()
+    request = post(f"{HERE}/entries", person.as_entry(), await installation.token(SUZU, "input"))
+    terminal = await Terminal.connect(installation.product.port)
+    began = time.monotonic()
     try:
         await terminal.ask(request)
         await _until(terminal, person, not person.protected)
@@ -111,14 +115,16 @@ def _plain(seed: str) -> Iterator[Person]:
     return (person for person in people(seed) if not person.again and not person.protected)
 
 
-async def latency(stage: Stage, seconds: float, rate: int = 200) -> float:
+async def latency(installation: Installation, seconds: float, rate: int = 200) -> float:
     """The 99th percentile. Entries leave on time however slow the answers are.
 
     One caller looks for every tenth in turn, so that the looking is no load itself. That can only overstate a time.
     """
-    token, count = await stage.token(SUZU, "input"), int(rate * seconds)
-    watcher, *terminals = [await Terminal.connect(stage.product.port) for _ in range(1 + TERMINALS)]
-    steady, began = [*map(stage.known.add, islice(_plain("steady"), count))], time.monotonic()
+    token = await installation.token(SUZU, "input")
+    count = int(rate * seconds)
+    watcher, *terminals = [await Terminal.connect(installation.product.port) for _ in range(1 + TERMINALS)]
+    steady = [*map(installation.known.add, islice(_plain("steady"), count))]
+    began = time.monotonic()
     times: list[float] = []
 
     async def enter(terminal: Terminal, first: int) -> None:
@@ -137,18 +143,18 @@ async def latency(stage: Stage, seconds: float, rate: int = 200) -> float:
     finally:
         for terminal in (watcher, *terminals):
             terminal.close()
-    await stage.until_searchable()
+    await installation.until_searchable()
     return quantiles(times, n=100, method="inclusive")[-1]
 
 
-async def beside(stage: Stage, work: "asyncio.Task[Upload]", pause: float) -> dict[str, float]:
+async def latency_during(installation: Installation, work: "asyncio.Task[Upload]", pause: float) -> dict[str, float]:
     """How long another municipality's entry, and then its protection, took to show while the work went on."""
     times: dict[str, list[float]] = {"entry": [], "protection": []}
-    for person in _plain(f"beside {stage.known.rows}"):
+    for person in _plain(f"beside {installation.known.rows}"):
         # Counted but not sampled: how many there are depends on the build, and each is asked about the same people.
-        stage.known.people += 1
-        times["entry"].append(await _time_one(stage, person))
-        times["protection"].append(await _time_one(stage, person._replace(protected=True)))
+        installation.known.people += 1
+        times["entry"].append(await _time_one(installation, person))
+        times["protection"].append(await _time_one(installation, person._replace(protected=True)))
         if (await asyncio.wait([work], timeout=pause))[0]:
             break
     summaries: dict[str, Callable[[list[float]], float]] = {"median": median, "longest": max}

@@ -22,5 +22,8 @@ def origins_of(server: str) -> list[str]:
         raise Failure(
             say(_("Give --server the URL that the browser opens, beginning with http:// or https://."))
         ) from None
-    hosts = _THIS_MACHINE if host in _THIS_MACHINE else [f"[{host}]" if ":" in host else host]
-    return [f"{url.scheme}://{each}{port}" for each in hosts]
+    if host in _THIS_MACHINE:
+        return [f"{url.scheme}://{each}{port}" for each in _THIS_MACHINE]
+    if ":" in host:
+        host = f"[{host}]"
+    return [f"{url.scheme}://{host}{port}"]

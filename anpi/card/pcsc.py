@@ -65,7 +65,8 @@ class Card:
 
     def transmit(self, command: bytes) -> bytes:
         """The answer, which ends in two bytes of status."""
-        answer, size = create_string_buffer(_ANSWER_BYTES), c_ulong(_ANSWER_BYTES)
+        answer = create_string_buffer(_ANSWER_BYTES)
+        size = c_ulong(_ANSWER_BYTES)
         _check(library().SCardTransmit(self._handle, self._request, command, len(command), None, answer, byref(size)))
         if size.value < 2:
             raise refusals.card_removed()
@@ -80,13 +81,15 @@ class Readers:
         self._context = context
 
     def names(self) -> list[bytes]:
-        names, size = create_string_buffer(_READER_NAMES_BYTES), c_ulong(_READER_NAMES_BYTES)
+        names = create_string_buffer(_READER_NAMES_BYTES)
+        size = c_ulong(_READER_NAMES_BYTES)
         _check(library().SCardListReaders(self._context, None, names, byref(size)))
         return [name for name in names.raw[: size.value].split(b"\x00") if name]
 
     def connect(self, name: bytes) -> Card | None:
         """The card in this reader, closed to other programs meanwhile."""
-        handle, protocol = c_long(), c_ulong()
+        handle = c_long()
+        protocol = c_ulong()
         result = library().SCardConnect(self._context, name, _EXCLUSIVE, _T0_OR_T1, byref(handle), byref(protocol))
         if result == _NO_SMARTCARD:
             return None

@@ -14,7 +14,9 @@ _FOUR_ITEMS_FILE = bytes.fromhex("0002")
 
 def _find_card(readers: Readers, opened: ExitStack) -> Card:
     """Every reader is tried, since a terminal may also hold a staff card."""
-    found, others, faults = [], [], []
+    found = []
+    others = []
+    faults = []
     for name in readers.names():
         try:
             if card := readers.connect(name):

@@ -20,14 +20,17 @@ def read_header(data: bytes) -> Header:
             while data[at] & 0x80:
                 at += 1
             at += 1
-        tag, length, start = int.from_bytes(data[:at]), data[at], at + 1
+        tag = int.from_bytes(data[:at])
+        length = data[at]
+        start = at + 1
     except IndexError:
         raise refusals.unreadable_card() from None
     if length & 0x80:
         size = length & 0x7F
         if size == 0 or start + size > len(data):
             raise refusals.unreadable_card()
-        length, start = int.from_bytes(data[start : start + size]), start + size
+        length = int.from_bytes(data[start : start + size])
+        start = start + size
     return Header(tag, start, start + length)
 
 

@@ -55,7 +55,7 @@ def verify(
     import asyncio
 
     from anpi import repairs
-    from services.registry.audit.audit_trail import Broken, Head
+    from services.registry.audit.audit_trail import BrokenTrail, Head
 
     parts = re.fullmatch(r"([0-9]{1,18}):([0-9a-f]{64})", expect or "")
     if expect and not parts:
@@ -64,7 +64,7 @@ def verify(
         head = asyncio.run(
             repairs.verify_audit_trail(data, Head(int(parts[1]), bytes.fromhex(parts[2])) if parts else None)
         )
-    except Broken as broken:
+    except BrokenTrail as broken:
         errors.print(f"The audit trail is broken. {broken}", style="red")
         raise typer.Exit(1) from None
     console.print(f"The audit trail's {head.sequence:,} notes are whole. Keep its head somewhere else: {head}")

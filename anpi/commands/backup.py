@@ -42,7 +42,8 @@ def backup(
     """Write an encrypted backup of every service's data. Entry goes on meanwhile."""
     if os.path.lexists(file):
         raise Failure(f"{file} is there already, and a backup overwrites nothing. Choose another name.")
-    if len(passphrase := _passphrase(twice=True)) < _SHORTEST_PASSPHRASE:
+    passphrase = _passphrase(twice=True)
+    if len(passphrase) < _SHORTEST_PASSPHRASE:
         raise Failure(f"Choose a passphrase of at least {_SHORTEST_PASSPHRASE} characters. It alone guards the file.")
     from anpi.backup import jobs
 
@@ -76,7 +77,7 @@ def restore(
 
     if not os.path.isfile(file):  # noqa: PTH113 (Path.is_file raises in a closed folder)
         raise Failure(f"{file} is not a file that can be read. Name what `anpi backup` wrote.")
-    later = jobs.Later(old_data, old_database_url, nothing_since)
+    later = jobs.LaterRestrictions(old_data, old_database_url, nothing_since)
     if sum(map(bool, later)) > 1:
         raise Failure("Give only one of --old-data, --old-database-url and --nothing-since.")
     if check:

@@ -11,7 +11,7 @@ from anpi.terminal import AsJson, console, errors, print_json
 
 if TYPE_CHECKING:
     from anpi.bench.builds import Build
-    from anpi.bench.comparison import Compared
+    from anpi.bench.comparison import Comparison
 
 commands = typer.Typer()
 _TARGETS = {"entry": 1, "import": 0.2, "pipeline": 0.05, "exact_search": 0.5, "partial_search": 10, "lookup": 0.7}
@@ -39,7 +39,7 @@ def _number(figure: float | None) -> str:
     return f"{figure:,.0f}" if figure >= 100 else f"{figure:.3g}"
 
 
-def _comparison_lines(rows: "list[Compared]", commit: str) -> Iterator[str]:
+def _comparison_lines(rows: "list[Comparison]", commit: str) -> Iterator[str]:
     yield f"\n{'':60}{'This build':>12}{commit:>12}{'Times better':>14}  Must"
     for row in rows:
         measure = f"{row.measure} ({row.unit})"
@@ -47,7 +47,7 @@ def _comparison_lines(rows: "list[Compared]", commit: str) -> Iterator[str]:
         yield f"{measure:60}{_number(row.product):>12}{_number(row.against):>12}{_number(row.ratio):>14}{must}"
 
 
-def _built(commit: str, folder: Path) -> "Build":
+def _build_commit(commit: str, folder: Path) -> "Build":
     from anpi.bench import builds
 
     checkout = builds.find_checkout([Path(__file__).parent, Path.cwd()])
@@ -75,12 +75,13 @@ def bench(
     with tempfile.TemporaryDirectory(prefix="anpi-bench-") as home:
         builds = [this_build()]
         if against is not None:
-            builds.append(_built(against, Path(home, "against")))
+            builds.append(_build_commit(against, Path(home, "against")))
         figures, *others = uvloop.run(runner.run(Path(home), builds, size, errors.print))
     report: dict[str, Any] = dict(figures)
     lines = list(_lines(_rounded(figures)))
     if others:
-        commit, rows = builds[1].name, compare(figures, others[0])
+        commit = builds[1].name
+        rows = compare(figures, others[0])
         report["against"] = {"commit": commit, "figures": others[0], "comparison": [row._asdict() for row in rows]}
         lines += _comparison_lines(rows, commit)
     if as_json:

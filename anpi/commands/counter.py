@@ -31,7 +31,7 @@ _OUTCOMES = {
 _NAME_ALONE = _("This rests on the name alone. It may be someone else of the same name.")
 
 
-def _given(**fields: object) -> dict[str, object]:
+def _without_none(**fields: object) -> dict[str, object]:
     return {name: value for name, value in fields.items() if value is not None}
 
 
@@ -56,16 +56,19 @@ def search(
 ) -> None:
     """Search the shared area. This is for staff: what an inquirer may be told comes from `inquire`."""
     client = Client.signed_in()
-    body = _given(name=name, birth_date=birth_date, age=age, sex=sex, address=address, nationality=nationality)
-    body |= _given(description=description, status=status, location=location)
+    body = _without_none(name=name, birth_date=birth_date, age=age, sex=sex, address=address, nationality=nationality)
+    body |= _without_none(description=description, status=status, location=location)
     body |= {"mode": "partial" if partial else "exact", "scope": "own" if own else "shared"}
     path = f"{client.incident_path(incident)}/search"
     if out:
         save(client, "POST", f"{path}/export", out, json=body | {"format": format_of(out)})
         return
-    page = client.call("POST", path, json=body | _given(after=after, limit=limit))
-    (print_json if as_json else print_entries)(page)
-    for near in () if as_json else page["near"]:
+    page = client.call("POST", path, json=body | _without_none(after=after, limit=limit))
+    if as_json:
+        print_json(page)
+        return
+    print_entries(page)
+    for near in page["near"]:
         console.print(
             say(_("\n[Near match] ")) + say(pgettext("between reasons", "; ")).join(near["reasons"]), style="bold"
         )
@@ -120,13 +123,16 @@ def inquire(
         "reason": asked(reason, pgettext("for an inquiry", "Reason")),
         "identity_document": asked(document, _("Document (drivers_licence, ...)")),
     }
-    subject = _given(name=name, birth_date=birth_date, age=age, sex=sex, address=address)
-    subject |= _given(nationality=nationality, description=description)
-    inquiry = _given(inquirer=who, subject=subject, agreed=agreed, refuse=refuse)
+    subject = _without_none(name=name, birth_date=birth_date, age=age, sex=sex, address=address)
+    subject |= _without_none(nationality=nationality, description=description)
+    inquiry = _without_none(inquirer=who, subject=subject, agreed=agreed, refuse=refuse)
     if identified:
         inquiry["identified"] = {"entry": identified, "reason": asked(how, _("How it was settled"))}
     reply = client.call("POST", f"{path}/inquiries", json=inquiry)
-    (print_json if as_json else _print_reply)(reply)
+    if as_json:
+        print_json(reply)
+    else:
+        _print_reply(reply)
 
 
 @commands.command()
@@ -144,7 +150,7 @@ def lookup(
     if not (incident or session):
         raise Failure(say(_("Name the incident with --incident.")))
     path = f"/incidents/{quote(incident, safe='')}" if incident else Client.signed_in().incident_path(None)
-    body = _given(name=name, birth_date=birth_date, sex=sex, address=address)
+    body = _without_none(name=name, birth_date=birth_date, sex=sex, address=address)
     result = Client(server or session.get("server", DEFAULT_SERVER)).call("POST", f"/public{path}/lookup", json=body)
     if as_json:
         print_json(result)

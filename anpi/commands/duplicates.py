@@ -17,7 +17,7 @@ from anpi.terminal import AsJson, console, errors, language, print_json, say
 from shared.translations.phrases import _, pgettext
 
 if TYPE_CHECKING:
-    from anpi.duplicate_pairs import Row, Unread
+    from anpi.duplicate_pairs import Row, UnreadableRow
 
 commands = typer.Typer()
 
@@ -30,7 +30,7 @@ def _in_words(row: "Row") -> str:
     return f"{row.file} {place_in_file(row.sheet, row.row)} {row.name}"
 
 
-def _tell(unread: "Unread") -> None:
+def _print_unreadable(unread: "UnreadableRow") -> None:
     why = unread.phrase.say(language())
     not_compared = say(_("(Not compared.)"))
     errors.print(f"{_in_words(unread.row)}{unread.column}: {why} {not_compared}")
@@ -50,8 +50,11 @@ def duplicates(
     from shared.matching.suspects import in_words
 
     counts = {"same": 0, "suspect": 0}
-    for a, b, score, findings in pairs_in(files, corrections(column, mapping), clarifications(status, all_seen), _tell):
-        verdict, reasons = "same" if score is None else "suspect", in_words(findings, language())
+    for a, b, score, findings in pairs_in(
+        files, corrections(column, mapping), clarifications(status, all_seen), _print_unreadable
+    ):
+        verdict = "same" if score is None else "suspect"
+        reasons = in_words(findings, language())
         counts[verdict] += 1
         if as_json:
             ranked = {} if score is None else {"score": score}

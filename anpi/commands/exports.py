@@ -7,7 +7,7 @@ import typer
 
 from anpi.client import Client, IncidentOption
 from anpi.failure import Failure
-from anpi.files import created
+from anpi.files import open_output
 from anpi.terminal import console, say
 from shared.sheets.writers import WRITERS, Format
 from shared.translations.phrases import _
@@ -25,7 +25,7 @@ def format_of(path: Path) -> Format:
 
 
 def save(client: Client, method: str, path: str, target: Path, **request: Any) -> None:
-    with created(target) as file:
+    with open_output(target) as file:
         client.download(method, path, file, **request)
     console.print(say(_("Wrote {target}.", target=target)))
 
@@ -36,7 +36,7 @@ def template(file: Target) -> None:
     from shared.sheets import layouts
 
     writer = WRITERS[format_of(file)]
-    with created(file) as target:
+    with open_output(file) as target:
         writer(target, layouts.template()).close()
     console.print(say(_("Wrote {file}.", file=file)))
 

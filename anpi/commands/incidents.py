@@ -41,11 +41,13 @@ def reopen(id: str) -> None:
 @incident.command()
 def erase(id: str, confirm: Annotated[str, typer.Option(prompt="This cannot be undone. Type the id again")]) -> None:
     """Erase a closed incident's people for good, and wait until that is done."""
-    client, told = Client.signed_in(), None
+    client = Client.signed_in()
+    told = None
     erasure = client.call("POST", f"{_path(id)}/erasure", json={"confirm": confirm})
     while not erasure["done"]:
         if erasure["waiting"] != told:
-            console.print(say(_("Waiting for: ")) + ", ".join(told := erasure["waiting"]))
+            told = erasure["waiting"]
+            console.print(say(_("Waiting for: ")) + ", ".join(told))
         time.sleep(1)
         erasure = client.call("GET", f"{_path(id)}/erasure")
     console.print(say(_("It is erased. Destroy its backups separately.")))
@@ -60,9 +62,13 @@ def entries(
     as_json: AsJson = False,
 ) -> None:
     """List what the ID entered. `anpi audit list --user` shows what it read."""
-    client, wanted = Client.signed_in(), {"user": user, "since": since, "after": after}
+    client = Client.signed_in()
+    wanted = {"user": user, "since": since, "after": after}
     found = client.call("POST", f"{client.incident_path(chosen)}/leak/entries", 3600, json=wanted)
-    (print_json if as_json else print_entries)(found)
+    if as_json:
+        print_json(found)
+    else:
+        print_entries(found)
 
 
 def _withdraw(chosen: str | None, path: str, **wanted: object) -> None:
@@ -92,7 +98,10 @@ def missing(
     """List who was cleared, and has not been loaded again."""
     client = Client.signed_in()
     found = client.call("GET", f"{client.incident_path(chosen)}/leak/missing", 3600, params={"after": after or "0"})
-    (print_json if as_json else print_entries)(found)
+    if as_json:
+        print_json(found)
+    else:
+        print_entries(found)
 
 
 @leak.command()

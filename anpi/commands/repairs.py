@@ -30,7 +30,7 @@ def reindex(data: Data = None) -> None:
     console.print(f"Search now uses the index {asyncio.run(repairs.reindex(data))}.")
 
 
-class Rebuilt(StrEnum):
+class RebuildableService(StrEnum):
     intake = "intake"
     consolidation = "consolidation"
     search = "search"
@@ -38,14 +38,15 @@ class Rebuilt(StrEnum):
 
 @commands.command()
 def rebuild(
-    services: Annotated[list[Rebuilt] | None, typer.Argument(help="All three, if absent.")] = None, data: Data = None
+    services: Annotated[list[RebuildableService] | None, typer.Argument(help="All three, if absent.")] = None,
+    data: Data = None,
 ) -> None:
     """Make identity keys, suspects and search indexes again from the entries and marks. anpi goes on working."""
     import asyncio
 
     from anpi import rebuild
 
-    asyncio.run(rebuild.rebuild(data, services or [*Rebuilt], console.print))
+    asyncio.run(rebuild.rebuild(data, services or [*RebuildableService], console.print))
     console.print("Rebuilt. Suspects may take a little longer: the review page says how many are left to compare.")
 
 

@@ -34,7 +34,10 @@ def area(incident: IncidentOption = None, after: After = None, limit: Limit = 20
     client = Client.signed_in()
     paging = {"limit": str(limit)} | ({"after": after} if after else {})
     page = client.call("GET", f"{client.incident_path(incident)}/area", params=paging)
-    (print_json if as_json else print_entries)(page)
+    if as_json:
+        print_json(page)
+    else:
+        print_entries(page)
 
 
 @commands.command()
@@ -49,7 +52,10 @@ def report(
     sent = client.call(
         "POST", f"{client.incident_path(incident)}/reports", json={"urgent_only": urgent_only, "direct": direct}
     )
-    (print_json if as_json else _print_sent)(sent)
+    if as_json:
+        print_json(sent)
+    else:
+        _print_sent(sent)
 
 
 @commands.command()
@@ -57,4 +63,7 @@ def publish(urgent_only: UrgentOnly = False, incident: IncidentOption = None, as
     """Publish FDMA's changes to the shared area."""
     client = Client.signed_in()
     sent = client.call("POST", f"{client.incident_path(incident)}/publications", json={"urgent_only": urgent_only})
-    (print_json if as_json else _print_sent)(sent)
+    if as_json:
+        print_json(sent)
+    else:
+        _print_sent(sent)

@@ -12,7 +12,7 @@ import typer
 
 from anpi.client import Client, IncidentOption
 from anpi.failure import Failure
-from anpi.files import created, opened
+from anpi.files import open_input, open_output
 from anpi.terminal import AsJson, console, errors, language, print_json, say
 from shared.translations.phrases import _
 
@@ -45,7 +45,7 @@ def corrections(columns: list[str] | None, mapping: Path | None) -> dict[str, st
 
     found: dict[str, str] = {}
     if mapping:
-        with opened(mapping) as file:
+        with open_input(mapping) as file:
             try:
                 found = msgspec.json.decode(decode_text(file.read(1 << 20)), type=dict[str, str])
             except (msgspec.DecodeError, Unreadable):
@@ -73,7 +73,12 @@ def clarifications(statuses: list[str] | None, all_seen: bool) -> "Clarification
 
 
 def place_in_file(sheet: str, row: int) -> str:
-    return " ".join([f"[{sheet}]"] * bool(sheet) + [say(_("Row {row}", row=row))] * bool(row))
+    parts = []
+    if sheet:
+        parts.append(f"[{sheet}]")
+    if row:
+        parts.append(say(_("Row {row}", row=row)))
+    return " ".join(parts)
 
 
 def _print_rejection(row: int, column: str, message: str, sheet: str = "") -> None:
@@ -110,7 +115,9 @@ def _print_unknown_statuses(statuses: list[dict[str, Any]]) -> None:
             )
         )
     for each in statuses:
-        value, column, rows = each["value"], each["column"], each["rows"]
+        value = each["value"]
+        column = each["column"]
+        rows = each["rows"]
         errors.print(say(_("  {value} ({column}, {rows:,} rows)", value=value, column=column, rows=rows)))
 
 
@@ -146,17 +153,19 @@ def check(
     from shared.rosters.rejected_rows import RejectedRowsFile
     from shared.rosters.results import GoodRow
     from shared.rosters.roster import Roster
-    from shared.rosters.summary import Understanding, rejected_row
+    from shared.rosters.summary import RosterSummary, rejected_row
     from shared.rosters.tables.batches import collect_garbage_seldom
 
     collect_garbage_seldom()
     good = bad = 0
-    columns, understood, mending = corrections(column, mapping), Understanding(), RejectedRowsFile()
+    columns = corrections(column, mapping)
+    understood = RosterSummary()
+    rejects_csv = RejectedRowsFile()
     clarified = clarifications(status, all_seen)
     with (
-        opened(file) as source,
+        open_input(file) as source,
         Roster(source, ENTRIES, columns, clarified) as roster,
-        created(rejects, apart_from=file) as to_mend,
+        open_output(rejects, apart_from=file) as rejects_file,
     ):
         understood.describe(roster, language())
         _print_understanding(msgspec.to_builtins(understood))
@@ -170,13 +179,13 @@ def check(
             bad += 1
             rejected = rejected_row(row, language())
             understood.note_statuses(rejected)
-            to_mend.write(mending.text_for(rejected.to_mend).encode())
+            rejects_file.write(rejects_csv.text_for(rejected.file_row).encode())
             if as_json:
                 print_json(_place(row) | {"error": {"column": row.column, "message": row.phrase.say(language())}})
             else:
                 _print_rejection(row.row, row.column, row.phrase.say(language()), row.sheet)
     _print_unknown_statuses(msgspec.to_builtins(understood.unknown_statuses))
-    with created(save_mapping, apart_from=file) as saved:
+    with open_output(save_mapping, apart_from=file) as saved:
         saved.write(msgspec.json.format(msgspec.json.encode(columns)) + b"\n")
     if not as_json:
         console.print(say(_("{good:,} rows are good, and {bad:,} need mending.", good=good, bad=bad)))
@@ -190,11 +199,13 @@ def _progress_bar(client: Client, path: str, file: BinaryIO) -> Iterator[BinaryI
 
     from shared.rosters.files.formats import fingerprint_of
 
-    fingerprint, size = fingerprint_of(file), file.seek(0, 2)
+    fingerprint = fingerprint_of(file)
+    size = file.seek(0, 2)
     file.seek(0)
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(*columns, console=errors.rich) as progress:
-        sending, storing = progress.add_task(say(_("Sending"))), progress.add_task(say(_("Storing")))
+        sending = progress.add_task(say(_("Sending")))
+        storing = progress.add_task(say(_("Storing")))
         finished = threading.Event()
 
         def follow() -> None:
@@ -204,13 +215,13 @@ def _progress_bar(client: Client, path: str, file: BinaryIO) -> Iterator[BinaryI
                         if each["sha256"] == fingerprint and each["rows_done"] < each["rows"]:
                             progress.update(storing, completed=each["rows_done"], total=each["rows"])
 
-        index_sync = threading.Thread(target=follow, daemon=True)
-        index_sync.start()
+        poller = threading.Thread(target=follow, daemon=True)
+        poller.start()
         try:
             yield progress.wrap_file(file, size, task_id=sending)
         finally:
             finished.set()
-            index_sync.join()
+            poller.join()
         progress.update(storing, completed=1, total=1)
 
 
@@ -238,29 +249,29 @@ def import_roster(
 
     client = Client.signed_in()
     path = client.incident_path(incident)
-    given, clarified = corrections(column, mapping), clarifications(status, all_seen)
+    given = corrections(column, mapping)
+    clarified = clarifications(status, all_seen)
     columns = client.call("GET", "/rosters/columns")["columns"] | given
     options = {
         "written_at": written_at,
         "location": location,
-        "again": again and "true",
-        "new_list": new_list and "true",
-        "all_seen": all_seen and "true",
+        "again": "true" if again else None,
+        "new_list": "true" if new_list else None,
+        "all_seen": "true" if all_seen else None,
     }
     if clarified.statuses:
         options["statuses"] = json.dumps(clarified.statuses)
     fields = {name: value for name, value in options.items() if value} | {"columns": json.dumps(given)}
-    with opened(file) as source, created(rejects, apart_from=file) as to_mend:
-        with Roster(
-            source, ENTRIES, columns, clarified
-        ):  # A file that cannot be read is not worth sending down a bad line.
+    with open_input(file) as source, open_output(rejects, apart_from=file) as rejects_file:
+        # Open it first: a file that cannot be read is not worth sending over a slow connection.
+        with Roster(source, ENTRIES, columns, clarified):
             if remember:
                 client.call("PUT", "/rosters/columns", json={"columns": columns})
         with _progress_bar(client, path, source) as sent:
             result = client.call(
                 "POST", f"{path}/imports", patience=3600, files={"file": ("roster", sent)}, data=fields
             )
-        to_mend.write(result["rejected_csv"].encode())
+        rejects_file.write(result["rejected_csv"].encode())
     if as_json:
         print_json(result)
     else:
@@ -270,7 +281,9 @@ def import_roster(
         _print_unknown_statuses(result.get("unknown_statuses", []))
         for warning in result["warnings"]:
             console.print(warning)
-        good, again, bad = result["accepted"], result["already_stored"], result["rejected_count"]
+        good = result["accepted"]
+        again = result["already_stored"]
+        bad = result["rejected_count"]
         console.print(
             say(
                 _(

@@ -34,7 +34,9 @@ def _demo_account(data: Path, org: str, role: str | None) -> tuple[str, str, str
     for account in accounts:
         if account["org"] == org and account["role"] in ([role] if role else ["organiser", "red_cross"]):
             return server, account["user"], account["password"]
-    known = " / ".join(", ".join(dict.fromkeys(account[key] for account in accounts)) for key in ("org", "role"))
+    orgs = ", ".join(dict.fromkeys(account["org"] for account in accounts))
+    roles = ", ".join(dict.fromkeys(account["role"] for account in accounts))
+    known = f"{orgs} / {roles}"
     raise Failure(say(_("The demo's bodies and roles are: {known}", known=known)))
 
 

@@ -20,7 +20,7 @@ TOKEN_SECRET = "token-secret"
 RESTORING = "restore-unfinished"
 
 
-def _take(file: IO[str], seconds: float) -> bool:
+def _acquire_lock(file: IO[str], seconds: float) -> bool:
     deadline = time.monotonic() + seconds
     while True:
         try:
@@ -62,7 +62,7 @@ class Folder:
 
 def is_in_use(path: Path) -> bool:
     with suppress(FileNotFoundError), (path / "launcher.lock").open() as launcher:
-        return not _take(launcher, seconds=0)
+        return not _acquire_lock(launcher, seconds=0)
     return False
 
 
@@ -76,10 +76,10 @@ def open_folder(path: Path, restoring: bool = False) -> Iterator[Folder]:
     except OSError as error:
         raise Failure(f"Cannot write in {path} ({error.strerror}). Choose another folder with --data.") from None
     with (path / "launcher.lock").open() as launcher, (path / "children.lock").open("a") as children:
-        if not _take(launcher, seconds=2):
+        if not _acquire_lock(launcher, seconds=2):
             raise Failure(f"Another anpi is using {path}. Stop it, or choose another folder with --data.")
         # After kill -9 of a launcher, its PostgreSQL and NATS take a moment to shut down.
-        if not _take(children, seconds=60):
+        if not _acquire_lock(children, seconds=60):
             raise Failure(f"The PostgreSQL or NATS of an earlier anpi still uses {path}. Stop it, and start again.")
         if (path / RESTORING).exists() and not restoring:
             raise Failure(f"A restore into {path} was cut short. Run `anpi restore` again.")

@@ -18,7 +18,8 @@ def nats_program() -> str:
 
 def start_nats(folder: Folder, stack: ExitStack) -> tuple[Child, str]:
     """The server and its URL."""
-    port, password = free_port(), folder.secret_for("nats")
+    port = free_port()
+    password = folder.secret_for("nats")
     write_private(
         folder.path / "nats.conf",
         f'listen: "127.0.0.1:{port}"\n'

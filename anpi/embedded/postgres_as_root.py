@@ -31,7 +31,7 @@ def nobody() -> int:
 
 
 def unused_uid(nth: int = 0) -> int:
-    """The server needs none, and no other program runs as a user that does not exist."""
+    """The server needs no user name, and no other program runs as a user that does not exist."""
     taken = {user.pw_uid for user in pwd.getpwall()}
     return next(islice((uid for uid in count(60_900) if uid not in taken), nth, None))
 
@@ -50,7 +50,7 @@ def _can_run(installation: Path, uid: int) -> bool:
     return probe.returncode == 0
 
 
-def reachable(installation: Path, folder: Folder, stack: ExitStack) -> Path:
+def runnable_installation(installation: Path, folder: Folder, stack: ExitStack) -> Path:
     """The installation itself, or a temporary copy if it lies somewhere closed, such as under /root."""
     note = folder.path / "postgres-copy"
     with suppress(OSError):
@@ -70,6 +70,7 @@ def reachable(installation: Path, folder: Folder, stack: ExitStack) -> Path:
             shutil.copytree(part, copy / part.relative_to(package.parent), ignore=shutil.ignore_patterns("include"))
         for path in [*copy.rglob("*"), copy]:
             path.chmod(0o755)
-        if _can_run(copied := copy / installation.relative_to(package.parent), unused_uid()):
+        copied = copy / installation.relative_to(package.parent)
+        if _can_run(copied, unused_uid()):
             return copied
     raise Failure("PostgreSQL cannot be run as another user from here. Run anpi as an ordinary user.")

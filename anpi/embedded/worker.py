@@ -31,16 +31,14 @@ _COMMAND = ("-P", "-m", "anpi.embedded.worker")
 PAUSE_AFTER_AN_END = 10
 # A worker answers no request, so the first process gives these for all.
 COUNTERS: tuple[Counter, ...] = (metrics.events_handled, reporting_metrics.reports, reporting_metrics.reported_changes)
-_Counted = list[tuple[int, dict[str, str], float]]
+_CounterSamples = list[tuple[int, dict[str, str], float]]
 
 
-def _take_counts() -> _Counted:
-    counted = [
-        (n, sample.labels, sample.value)
-        for n, counter in enumerate(COUNTERS)
-        for metric in counter.collect()
-        for sample in metric.samples
-    ]
+def _take_counts() -> _CounterSamples:
+    counted: _CounterSamples = []
+    for n, counter in enumerate(COUNTERS):
+        for metric in counter.collect():
+            counted += [(n, sample.labels, sample.value) for sample in metric.samples]
     for counter in COUNTERS:
         counter.clear()
     return counted
@@ -70,7 +68,7 @@ async def _run_once(services: list[Service]) -> None:
         process.stdin.write(pickle.dumps({service.name: service.settings for service in services}))
         process.stdin.close()
         while (line := await process.stdout.readline()).endswith(b"\n"):
-            for n, labels, value in msgspec.json.decode(line, type=_Counted):
+            for n, labels, value in msgspec.json.decode(line, type=_CounterSamples):
                 COUNTERS[n].labels(**labels).inc(value)
     finally:
         for service in services:

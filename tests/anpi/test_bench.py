@@ -10,7 +10,7 @@ from itertools import islice
 import pytest
 
 from anpi.bench import builds, commands, memory, runner
-from anpi.bench.alternation import by_turns
+from anpi.bench.alternation import measure_alternately
 from anpi.bench.comparison import compare
 from anpi.bench.load import Call, drive, post
 from anpi.bench.population import people
@@ -60,7 +60,7 @@ def test_builds_take_turns_and_each_gets_its_own_median():
         order.append(side)
         return results[side].pop()
 
-    assert asyncio.run(by_turns(["new", "old"], measure)) == [3, 20]
+    assert asyncio.run(measure_alternately(["new", "old"], measure)) == [3, 20]
     assert order == ["new", "old", "old", "new", "new", "old"]
 
 
@@ -80,7 +80,7 @@ def test_against_needs_a_checkout_of_anpi_and_a_commit_in_it(tmp_path):
 
 def test_the_memory_of_a_childs_child_is_seen():
     inner = "import time; held = b'x' * 150_000_000; time.sleep(1)"
-    with memory.watching() as peak:
+    with memory.track_peak() as peak:
         outer = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {inner!r}])"
         subprocess.run([sys.executable, "-c", outer], check=True)
     assert peak.megabytes > 150
@@ -104,7 +104,7 @@ def test_duplicates_finds_the_same_in_several_processes_as_in_one(tmp_path, monk
     monkeypatch.setattr("shared.forks.how_many", lambda: 1)
     unread = []
     alone = [(pair.a.row, pair.b.row) for pair in pairs_in([str(file)], {}, Clarifications(), unread.append)]
-    _, printed = commands.timed(builds.this_build(), "duplicates", str(file), "--json")
+    _, printed = commands.time_command(builds.this_build(), "duplicates", str(file), "--json")
     shared = [json.loads(line) for line in printed.splitlines()]
     assert [(pair["a"]["row"], pair["b"]["row"]) for pair in shared] == alone
     assert (len(alone) > 100, [each.row.row for each in unread]) == (True, [701])

@@ -118,7 +118,10 @@ def test_nginx_says_the_zone_the_caller_and_the_scheme_whatever_was_claimed(stac
     service = listen(stack, ANPI_TRUSTED_PROXIES=servers.NGINX_ADDRESS)[0]
     for name, value in certificates.variables().items():
         monkeypatch.setenv(name, value)
-    government, internet = servers.Door(free_port(), None), servers.Door(free_port(), identity("ANPI_TLS"))
+    government, internet = (
+        servers.NginxListener(free_port(), None),
+        servers.NginxListener(free_port(), identity("ANPI_TLS")),
+    )
     folder = stack.enter_context(open_folder(tmp_path / "data"))
     scratch = servers.scratch_folder(folder, stack)
     nginx = servers.nginx(folder, scratch, government, internet)

@@ -28,7 +28,7 @@ _ONE_AWAITED_IN = 100
 _MOST_LOOKED_FOR = 100
 
 
-class Known:
+class ExpectedPeople:
     """What right answers are checked against: a sample of the people, and how many have each name."""
 
     def __init__(self) -> None:
@@ -80,9 +80,13 @@ def _by_piece(names: Counter[str]) -> Counter[str]:
     return counts
 
 
-class Stage:
+class Installation:
+    """One build under measurement: its server, a client for it, and the figures so far."""
+
     def __init__(self, product: Product) -> None:
-        self.product, self.name, self.known = product, product.build.name, Known()
+        self.product = product
+        self.name = product.build.name
+        self.known = ExpectedPeople()
         self.figures: Figures = defaultdict(dict)
         self.http = httpx.AsyncClient(timeout=7200, trust_env=False)
         self._tokens: dict[tuple[str, str], str] = {}
@@ -137,7 +141,8 @@ class Stage:
         began = since = time.monotonic()
         while number := await left():
             if least is None or number < least:
-                least, since = number, time.monotonic()
+                least = number
+                since = time.monotonic()
             elif time.monotonic() - since > _LONGEST_STANDSTILL:
                 raise Failure(f"{number:,} {what}, and {self.name} has stood still for {_LONGEST_STANDSTILL} seconds.")
             await asyncio.sleep(min(2, max(0.1, (time.monotonic() - began) / 100)))
