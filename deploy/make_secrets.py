@@ -27,7 +27,8 @@ def make_secrets(
     hosts = [host.strip() for host in nats.split(",")]
     if tls and not tls.is_absolute():
         raise Failure("--tls is a folder on the machines that will use these files, so give its whole path.")
-    nodes, peers = ([f"{host}:{port}" for host in hosts] for port in (4222, 6222))
+    nodes = [f"{host}:4222" for host in hosts]
+    peers = [f"{host}:6222" for host in hosts]
     addresses = Addresses(postgres, nodes, peers, opensearch, tls=str(tls) if tls else None)
     with open_folder(out) as folder:
         write_site(folder, addresses)

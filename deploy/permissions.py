@@ -53,9 +53,10 @@ def permissions(service: str) -> dict[str, object]:
     ]
     signals = [question_subject(other, kind.topic) for other in SERVICES for kind in _wiring(other).listeners]
     stream = [f"$JS.API.STREAM.INFO.{STREAM}", f"$JS.API.STREAM.CREATE.{STREAM}"]
-    consumers = [
-        each for kind in _wiring(service).handlers for lane in LANES for each in _of_consumer(service, kind.topic, lane)
-    ]
+    consumers: list[str] = []
+    for kind in _wiring(service).handlers:
+        for lane in LANES:
+            consumers += _of_consumer(service, kind.topic, lane)
     return {
         "publish": {"allow": [*events, *replays, *questions, *signals, *stream, *consumers]},
         "subscribe": {"allow": [f"{inbox(service)}.>", question_subject(service, "*")]},

@@ -20,7 +20,8 @@ _TIMES = 5
 
 
 def milliseconds(drill: Drill, page: Page) -> list[float]:
-    browser, url = drill.browser(page.org, page.role), httpx.URL(page.path).copy_add_param("lang", "en")
+    browser = drill.browser(page.org, page.role)
+    url = httpx.URL(page.path).copy_add_param("lang", "en")
     taken = []
     for _ in range(_TIMES):
         began = time.perf_counter()

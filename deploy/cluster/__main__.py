@@ -6,7 +6,7 @@ import typer
 from anpi.cli import run
 from anpi.commands.servers import Port, ServiceName
 from anpi.layout import DEFAULT_PORT
-from deploy.cluster.orders import State, give, names_meant, read_state
+from deploy.cluster.orders import State, give_orders, process_names_matching, read_state
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -45,23 +45,23 @@ def scale(
     service: ServiceName, count: Annotated[int, typer.Argument(min=1, max=_MOST_REPLICAS)], data: Data = _FOLDER
 ) -> None:
     """Run this many processes of a service."""
-    give(data, lambda orders, _: orders.replicas.update({service: count}))
+    give_orders(data, lambda orders, _: orders.replicas.update({service: count}))
 
 
-def _meant(state: State, names: list[str]) -> set[str]:
-    return {each for name in names for each in names_meant(state, name)}
+def _process_names(state: State, names: list[str]) -> set[str]:
+    return {each for name in names for each in process_names_matching(state, name)}
 
 
 @app.command()
 def kill(names: Names, data: Data = _FOLDER) -> None:
     """kill -9 these, and keep them down."""
-    give(data, lambda orders, state: orders.down.update(_meant(state, names)))
+    give_orders(data, lambda orders, state: orders.down.update(_process_names(state, names)))
 
 
 @app.command()
 def start(names: Names, data: Data = _FOLDER) -> None:
     """Start again what was killed."""
-    give(data, lambda orders, state: orders.down.difference_update(_meant(state, names)))
+    give_orders(data, lambda orders, state: orders.down.difference_update(_process_names(state, names)))
 
 
 run(app, "python -m deploy.cluster")

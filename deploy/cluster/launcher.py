@@ -23,7 +23,7 @@ from anpi.server import STOP_SIGNALS
 from anpi.tls import identity
 from deploy.cluster import programs, servers
 from deploy.cluster.orders import ORDERS, STATE, Orders
-from deploy.cluster.servers import Door
+from deploy.cluster.servers import NginxListener
 from deploy.cluster.supervisor import Supervisor
 from deploy.site import NATS_SITE, Addresses, write_site
 from services.registry.accounts.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma
@@ -51,12 +51,15 @@ def _is_ready(port: int) -> bool:
     return False
 
 
-def _start(folder: Folder, government: Door, internet: Door, replicas: int, stack: ExitStack) -> Supervisor:
+def _start(
+    folder: Folder, government: NginxListener, internet: NginxListener, replicas: int, stack: ExitStack
+) -> Supervisor:
     scratch = servers.scratch_folder(folder, stack)
     postgres = Postgres(folder, stack)
     asyncio.run(postgres.admit(SERVICES))
 
-    nats_ports, opensearch_port = [free_port() for _ in _NATS_NODES], free_port()
+    nats_ports = [free_port() for _ in _NATS_NODES]
+    opensearch_port = free_port()
     addresses = Addresses(
         f"127.0.0.1:{postgres.port}",
         [f"127.0.0.1:{each}" for each in nats_ports],
@@ -75,7 +78,8 @@ def _start(folder: Folder, government: Door, internet: Door, replicas: int, stac
     if not os.environ.get("ANPI_OPENSEARCH_URL"):
         supervisor.add("opensearch", opensearch_port, servers.opensearch(folder, scratch, opensearch_port))
     supervisor.add("nginx", government.port, servers.nginx(folder, scratch, government, internet))
-    supervisor.add("prometheus", prometheus_port := free_port(), servers.prometheus(folder, prometheus_port))
+    prometheus_port = free_port()
+    supervisor.add("prometheus", prometheus_port, servers.prometheus(folder, prometheus_port))
 
     orders = Orders(dict.fromkeys(SERVICES, replicas), set())
     write_private_json(folder.path / ORDERS, orders)
@@ -90,7 +94,7 @@ def _start(folder: Folder, government: Door, internet: Door, replicas: int, stac
     return supervisor
 
 
-def _greeting(folder: Folder, supervisor: Supervisor, government: Door, internet: Door) -> str:
+def _greeting(folder: Folder, supervisor: Supervisor, government: NginxListener, internet: NginxListener) -> str:
     anpi = str(Path(sys.executable).with_name("anpi"))
     return "\n".join(
         [
@@ -105,13 +109,15 @@ def _greeting(folder: Folder, supervisor: Supervisor, government: Door, internet
     )
 
 
-def _doors(port: int, internet_port: int) -> tuple[Door, Door]:
+def _nginx_listeners(port: int, internet_port: int) -> tuple[NginxListener, NginxListener]:
     if port and port == internet_port:
         raise Failure(f"Both listeners would be on port {port}. Choose another with --internet-port.")
     bind("127.0.0.1", port).close()
     bind("127.0.0.1", internet_port, "--internet-port").close()
     tls = identity("ANPI_TLS")
-    return Door(port or free_port(), tls), Door(internet_port or free_port(), identity("ANPI_INTERNET_TLS") or tls)
+    return NginxListener(port or free_port(), tls), NginxListener(
+        internet_port or free_port(), identity("ANPI_INTERNET_TLS") or tls
+    )
 
 
 def launch(data: Path, port: int, internet_port: int, replicas: int) -> None:
@@ -125,7 +131,7 @@ def launch(data: Path, port: int, internet_port: int, replicas: int) -> None:
         if (folder.path / "nats.conf").exists() and not (folder.path / NATS_SITE).exists():
             raise Failure(f"{folder.path} belongs to `anpi up`. Choose another folder with --data.")
         (folder.path / STATE).unlink(missing_ok=True)
-        government, internet = _doors(port, internet_port)
+        government, internet = _nginx_listeners(port, internet_port)
         print("Starting the cluster. This takes about a minute.", flush=True)
         try:
             supervisor = _start(folder, government, internet, replicas, stack)

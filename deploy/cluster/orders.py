@@ -48,19 +48,20 @@ def read_state(data: Path) -> State:
     raise Failure(f"No cluster is running in {data}. Wait for `make cluster` to start, or name its folder with --data.")
 
 
-def names_meant(state: State, name: str) -> set[str]:
+def process_names_matching(state: State, name: str) -> set[str]:
     """One process, such as intake-1, or all of a kind, such as intake."""
     if found := {each for each, process in state.processes.items() if name in (each, process.kind)}:
         return found
     raise Failure(f"There is no process {name}. There are: {', '.join(state.processes)}.")
 
 
-def give(data: Path, change: Callable[[Orders, State], None]) -> None:
+def give_orders(data: Path, change: Callable[[Orders, State], None]) -> None:
     """Returns once the cluster has followed them."""
     state = read_state(data)
     with (data / "orders.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        change(orders := read_orders(data), state)
+        orders = read_orders(data)
+        change(orders, state)
         write_private_json(data / ORDERS, orders)
         while read_state(data).following != orders:
             time.sleep(0.05)

@@ -100,7 +100,7 @@ def service(folder: Folder, name: str, kind: str, settings: Settings, port: int)
     return Child(name, folder, command, folder.path, env=passed_on | settings.as_variables())
 
 
-class Door(NamedTuple):
+class NginxListener(NamedTuple):
     """One of nginx's two listeners."""
 
     port: int
@@ -111,16 +111,16 @@ class Door(NamedTuple):
         return f"{'https' if self.tls else 'http'}://127.0.0.1:{self.port}"
 
 
-def _write_listen(home: Path, name: str, door: Door) -> None:
-    lines = [f"listen 127.0.0.1:{door.port}{' ssl' if door.tls else ''} backlog=4096;\n"]
-    if door.tls:  # Copied, since nginx may run as a user who cannot reach them.
-        write_private(home / f"{name}.crt", door.tls.certificate.read_text())
-        write_private(home / f"{name}.key", door.tls.key.read_text())
+def _write_listen(home: Path, name: str, listener: NginxListener) -> None:
+    lines = [f"listen 127.0.0.1:{listener.port}{' ssl' if listener.tls else ''} backlog=4096;\n"]
+    if listener.tls:  # Copied, since nginx may run as a user who cannot reach them.
+        write_private(home / f"{name}.crt", listener.tls.certificate.read_text())
+        write_private(home / f"{name}.key", listener.tls.key.read_text())
         lines += [f"ssl_certificate {name}.crt;\n", f"ssl_certificate_key {name}.key;\n"]
     (home / f"{name}.conf").write_text("".join(lines))
 
 
-def nginx(folder: Folder, scratch: Path, government: Door, internet: Door) -> Child:
+def nginx(folder: Folder, scratch: Path, government: NginxListener, internet: NginxListener) -> Child:
     home = scratch / "nginx"
     home.mkdir()
     for name in ("nginx.conf", "locations.conf"):
@@ -144,18 +144,18 @@ def prometheus(folder: Folder, port: int) -> Child:
     return Child("prometheus", folder, [*command, f"--web.listen-address=127.0.0.1:{port}"], home)
 
 
+def _nginx_upstream(kind: str, ports: list[int]) -> str:
+    servers = "".join(f"    server 127.0.0.1:{port} max_fails=3 fail_timeout=1s;\n" for port in ports)
+    return f"upstream {kind} {{\n    zone {kind} 128k;\n{servers}    keepalive 64;\n}}\n"
+
+
 def write_addresses(folder: Folder, scratch: Path, ports: Mapping[str, list[int]]) -> None:
     """Tells nginx and Prometheus where each service's processes are."""
-    upstreams = "".join(
-        f"upstream {kind} {{\n    zone {kind} 128k;\n"
-        + "".join(f"    server 127.0.0.1:{port} max_fails=3 fail_timeout=1s;\n" for port in own)
-        + "    keepalive 64;\n}\n"
-        for kind, own in ports.items()
-    )
+    upstreams = "".join(_nginx_upstream(kind, own) for kind, own in ports.items())
     write_private(scratch / "upstreams.conf", f"proxy_bind {NGINX_ADDRESS};\n{upstreams}")
     (scratch / "upstreams.conf").chmod(0o644)
     (scratch / "upstreams.conf").replace(scratch / "nginx/upstreams.conf")
-    targets = [
-        {"labels": {"job": kind}, "targets": [f"127.0.0.1:{port}" for port in own]} for kind, own in ports.items()
-    ]
+    targets = []
+    for kind, own in ports.items():
+        targets.append({"labels": {"job": kind}, "targets": [f"127.0.0.1:{port}" for port in own]})
     write_private(folder.path / "prometheus/targets.json", json.dumps(targets))

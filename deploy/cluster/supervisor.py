@@ -45,7 +45,9 @@ class Supervisor:
             if name not in present:
                 port = free_port()
                 self.add(kind, port, servers.service(self._folder, name, kind, self._settings[kind], port))
-        ports = {kind: [self.members[name].port for name in wanted if wanted[name] == kind] for kind in replicas}
+        ports: dict[str, list[int]] = {kind: [] for kind in replicas}
+        for name, kind in wanted.items():
+            ports[kind].append(self.members[name].port)
         servers.write_addresses(self._folder, self._scratch, ports)
         self.members["nginx"].child.send_signal(signal.SIGHUP)
         for name in present - wanted.keys():

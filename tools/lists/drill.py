@@ -45,10 +45,12 @@ class Drill:
         return answer.json()
 
     def area(self, org: str) -> list[dict[str, Any]]:
-        entries, after = list[dict[str, Any]](), "0"
+        entries: list[dict[str, Any]] = []
+        after = "0"
         while after:
             page = self.call("GET", f"area?limit=1000&after={after}", org)
-            entries += ({field: entry[field] for field in _COUNTED_BY if field in entry} for entry in page["items"])
+            for entry in page["items"]:
+                entries.append({field: entry[field] for field in _COUNTED_BY if field in entry})
             after = page["next"]
         return entries
 

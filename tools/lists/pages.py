@@ -42,14 +42,11 @@ def _area_pages(drill: Drill) -> Iterator[Page]:
     areas = {org: drill.area(org) for org in (WAJIMA, CHIYODA, FDMA)}
 
     def page(path: str, org: str, keeps: Callable[[Any], object] = bool, role: str = "organiser", **form: str) -> Page:
-        name = " ".join(
-            [
-                path,
-                *[role] * (path == "stays"),
-                *(f"{key}={'…' if key == 'after' else value}" for key, value in form.items()),
-            ]
-        )
-        name += ", a hundredth of the incident" * (org == CHIYODA)
+        words = [path, role] if path == "stays" else [path]
+        words += [f"{key}={'…' if key == 'after' else value}" for key, value in form.items()]
+        name = " ".join(words)
+        if org == CHIYODA:
+            name += ", a hundredth of the incident"
         total = sum(bool(keeps(entry)) for entry in areas[org])
         counted = role == "organiser" and form.keys().isdisjoint(["name", "location", "only"])
         return Page(name, org, f"{_HERE}/{path}", form, "Entries: {0}|{0} entries", total, 50, role, not counted)
@@ -73,7 +70,9 @@ def _area_pages(drill: Drill) -> Iterator[Page]:
         yield page("area", FDMA, having("name", name), name=name, order="reading")
     for place in (RARE_PLACE, "第12避難所", "所"):
         yield page("area", FDMA, having("location", place), location=place)
-    named, placed, in_conflict = having("name", "田"), having("location", "第12避難所"), having("state", "conflict")
+    named = having("name", "田")
+    placed = having("location", "第12避難所")
+    in_conflict = having("state", "conflict")
     yield page("area", FDMA, lambda entry: named(entry) and placed(entry), name="田", location="第12避難所")
     yield page("area", FDMA, lambda entry: named(entry) and in_conflict(entry), name="田", only="conflict")
     yield page("area", CHIYODA, having("name", "田"), name="田")
@@ -95,7 +94,8 @@ def _staff_pages(drill: Drill) -> Iterator[Page]:
         start = review["next"] if more == len(review["items"]) else ""
     yield Page("review", FDMA, f"{_HERE}/review", None, "To decide {}", pressing, 10)
     for part, org in (("", FDMA), (", a fifth of the incident", SUZU), (", a hundredth of the incident", CHIYODA)):
-        path, suspects = f"{_HERE}/review/suspects", total("suspects", org)
+        path = f"{_HERE}/review/suspects"
+        suspects = total("suspects", org)
         yield Page(f"review/suspects{part}", org, path, None, "duplicates {}", suspects, 10, may_stop_counting=True)
     unreported = total("changes", WAJIMA)
     yield Page("report", WAJIMA, f"{_HERE}/report", None, "Report these {}", unreported)

@@ -11,8 +11,9 @@ Entry = dict[str, object]
 
 
 def _joined(firsts: str, seconds: str) -> list[tuple[str, str]]:
-    halves = ([(word[0], word[1:]) for word in each.split()] for each in (firsts, seconds))
-    return [(a + b, first + second) for (a, first), (b, second) in product(*halves)]
+    first_halves = [(word[0], word[1:]) for word in firsts.split()]
+    second_halves = [(word[0], word[1:]) for word in seconds.split()]
+    return [(a + b, first + second) for (a, first), (b, second) in product(first_halves, second_halves)]
 
 
 _SURNAMES = _joined(
@@ -34,7 +35,8 @@ COMMON_NAME, RARE_NAME, RARE_PLACE = "山田", "狼煙", "訓練灯台"
 
 def _person(random: Random, city: str) -> Entry:
     sex = random.choice(list(_GIVEN))
-    surname, given = random.choices(_SURNAMES, _WEIGHTS)[0], random.choice(_GIVEN[sex])
+    surname = random.choices(_SURNAMES, _WEIGHTS)[0]
+    given = random.choice(_GIVEN[sex])
     status = random.choices(["uninjured", "injured", "deceased", None], [85, 8, 1, 6])[0]
     return {
         "written_at": _FIRST_FORM + timedelta(minutes=random.randrange(10_000)),
@@ -54,7 +56,8 @@ def invented(city: str) -> Iterator[Entry]:
     random = Random(city)
     yield _person(random, city) | {"name": f"{RARE_NAME}　かおる", "kana": "ノロシ　カオル", "location": RARE_PLACE}
     while True:
-        person, lot = _person(random, city), random.randrange(100)
+        person = _person(random, city)
+        lot = random.randrange(100)
         yield person | {"protected": lot == 0}
         if lot == 1:
             yield person | {"written_at": _FIRST_FORM - timedelta(hours=1), "status": "deceased"}

@@ -56,7 +56,8 @@ def _fault_of(call: _Call, templates: list[Catalog], may_leave_unfilled: bool) -
     strings = [each for each in call.arguments if isinstance(each, str)]
     if not len(strings) == len(call.arguments) == _FUNCTIONS[call.function]:
         return "the text is not a plain string"
-    text, context = strings[-1], strings[0] if call.function == "pgettext" else None
+    text = strings[-1]
+    context = strings[0] if call.function == "pgettext" else None
     if all(template.get(text, context) is None for template in templates):
         return "Babel does not find this text, as happens inside an f-string"
     if may_leave_unfilled and not call.values:

@@ -64,7 +64,8 @@ def faults_of(path: Path, template: Catalog) -> Iterator[str]:
     if not path.exists():
         yield "the catalogue is missing"
         return
-    catalog, in_use = files.read(path), parse(path.read_text(encoding="utf-8"))
+    catalog = files.read(path)
+    in_use = parse(path.read_text(encoding="utf-8"))
     for wanted in template:
         if wanted.id and (fault := _fault_of(catalog.get(wanted.id, wanted.context), in_use)):
             yield f"{fault}: {_named(wanted)}"

@@ -44,7 +44,8 @@ def extract(root: Path = ROOT) -> dict[Domain, Catalog]:
     """What gettext calls templates: for each domain, a catalogue with no translations."""
     templates = {domain: Catalog() for domain in DOMAINS}
     for path in source_files(root):
-        name, source = path.relative_to(root).as_posix(), path.read_text(encoding="utf-8")
+        name = path.relative_to(root).as_posix()
+        source = path.read_text(encoding="utf-8")
         for domain, keywords in _domains_of(name, source).items():
             if not any(f"{keyword}(" in source for keyword in keywords):
                 continue
