@@ -42,7 +42,7 @@ def leave_half_converted(backup, data, monkeypatch):
         await convert(on, service, conversions[: len(conversions) // 2])
 
     monkeypatch.setattr(loader, "convert", only_the_first)
-    jobs.restore_folder(backup, PASSPHRASE, data, jobs.Later(None, None, there_are_none=True))
+    jobs.restore_folder(backup, PASSPHRASE, data, jobs.LaterRestrictions(None, None, there_are_none=True))
 
 
 @pytest.mark.parametrize("open_it", [restore, leave_half_converted])
