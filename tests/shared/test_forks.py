@@ -6,7 +6,7 @@ import sys
 
 _START = """
 import itertools, os
-from shared.forks import in_turn
+from shared.forks import run_interleaved
 from shared.problems import Problem, not_found
 from shared.translations.phrases import _
 """
@@ -18,7 +18,7 @@ def printed(program):
 
 def test_results_come_in_turn_and_from_other_processes():
     result = printed("""
-found = list(in_turn(lambda share: ((n, os.getpid()) for n in range(share, 7, 3)), 3))
+found = list(run_interleaved(lambda share: ((n, os.getpid()) for n in range(share, 7, 3)), 3))
 print([n for n, _ in found], len({pid for _, pid in found} - {os.getpid()}))
 """)
     assert result.stdout == "[0, 1, 2, 3, 4, 5, 6] 3\n"
@@ -31,7 +31,7 @@ def refused(share):
 
 for work in (refused, lambda share: os._exit(0) if share else [1], lambda share: [1 / share]):
     try:
-        list(in_turn(work, 2))
+        list(run_interleaved(work, 2))
     except Problem as problem:
         print(problem.status)
     except RuntimeError as fault:
@@ -43,7 +43,7 @@ for work in (refused, lambda share: os._exit(0) if share else [1], lambda share:
 def test_the_shares_end_quietly_when_their_parent_is_killed():
     """They hold the output open, so this returns only once they have ended."""
     result = printed("""
-results = in_turn(lambda share: itertools.repeat(bytes(100_000), 1000), 3)
+results = run_interleaved(lambda share: itertools.repeat(bytes(100_000), 1000), 3)
 next(results)
 os.kill(os.getpid(), 9)
 """)
