@@ -25,13 +25,13 @@ from shared.rosters.parallel import read_in_batches
 from shared.rosters.rejected_rows import RejectedRowsFile
 from shared.rosters.results import BadRow, GoodRow
 from shared.rosters.roster import Roster
-from shared.rosters.summary import RejectedRow, Understanding, good_and_rejected
+from shared.rosters.summary import RejectedRow, RosterSummary, good_and_rejected
 from shared.storage.batch_format import compressed
 from shared.translations.languages import Language
 
 
 class Survey(NamedTuple):
-    understanding: Understanding
+    understanding: RosterSummary
     length: int
     is_of_a_drill: bool
 
@@ -75,7 +75,7 @@ class Batch(NamedTuple):
         return _PREPARED_ROWS.decode(zstandard.decompress(self.encoded_rows))
 
 
-Step = Survey | Batch | Understanding
+Step = Survey | Batch | RosterSummary
 
 
 def _prepare_row(row: GoodRow, job: Job) -> PreparedRow:
@@ -120,11 +120,11 @@ def steps(
 ) -> Generator[Step, Job | None, None]:
     """Yields the survey first. Once it has been sent the job, it yields the batches, and last what was rejected."""
     with Roster(file, ENTRIES, corrections, clarifications) as roster:
-        understanding = Understanding()
+        understanding = RosterSummary()
         understanding.describe(roster, language)
         job = yield Survey(understanding, roster.length, roster.is_of_a_drill)
         assert job
-        rejected = Understanding()
+        rejected = RosterSummary()
         rejected_file = RejectedRowsFile()
         make = partial(_batch, job, language)
         for batch, bad in read_in_batches(roster, str(job.id), job.defaults, job.received_at, make, may_fork):

@@ -18,7 +18,7 @@ from shared.forks import ended_early
 from shared.problems import Problem
 from shared.rosters.clarifications import Clarifications
 from shared.rosters.headers.headings import Corrections
-from shared.rosters.summary import Understanding
+from shared.rosters.summary import RosterSummary
 from shared.rosters.tables.batches import collect_garbage_seldom
 from shared.translations.languages import Language
 
@@ -49,7 +49,7 @@ def work() -> None:
             _send(next(reading))
             step = reading.send(pickle.load(sys.stdin.buffer))
             _send(step)
-            while not isinstance(step, Understanding):
+            while not isinstance(step, RosterSummary):
                 step = next(reading)
                 _send(step)
         except Problem as problem:
