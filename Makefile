@@ -28,6 +28,7 @@ lint: .venv/installed-dev
 	$(BIN)/djlint --check services shared
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tools.plain_form
 	$(BIN)/python -m tools.translations --check
 ifeq ($(shell command -v npm),)
 	@echo "The pages' scripts were not checked. Install Node.js 18 or later. On Debian: apt-get install npm"

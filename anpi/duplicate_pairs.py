@@ -53,7 +53,7 @@ class _PackedRow(msgspec.Struct, array_like=True):
 
 
 _ROW = msgspec.msgpack.Decoder(Row)
-_BATCH = msgspec.msgpack.Decoder(tuple[list[_PackedRow], list[UnreadableRow]])
+_GOOD_ROWS = msgspec.msgpack.Decoder(list[_PackedRow])
 
 
 def _pack_row(file: str, row: GoodRow) -> _PackedRow:
@@ -63,11 +63,16 @@ def _pack_row(file: str, row: GoodRow) -> _PackedRow:
     return _PackedRow(place, key.bytes if key else None, pack_profile(profile_of(entry)))
 
 
-def _encode_batch(file: str, rows: list[GoodRow | BadRow]) -> bytes:
-    """It passes between processes much faster than pickled objects would."""
-    good = [_pack_row(file, row) for row in rows if isinstance(row, GoodRow)]
-    bad = [((file, row.sheet, row.row, ""), row.column, row.phrase) for row in rows if isinstance(row, BadRow)]
-    return msgspec.msgpack.encode((good, bad))
+def _encode_batch(file: str, rows: list[GoodRow | BadRow]) -> tuple[bytes, list[UnreadableRow]]:
+    """As MessagePack, the good rows pass between processes much faster than pickled objects would."""
+    good = []
+    bad = []
+    for row in rows:
+        if isinstance(row, GoodRow):
+            good.append(_pack_row(file, row))
+        else:
+            bad.append(UnreadableRow(Row(file, row.sheet, row.row, ""), row.column, row.phrase))
+    return msgspec.msgpack.encode(good), bad
 
 
 class _People:
@@ -113,9 +118,9 @@ def pairs_in(
     people = _People()
     for file in dict.fromkeys(files):
         with open_input(Path(file)) as source, Roster(source, ENTRIES, columns, clarifications) as roster:
-            for batch in read_in_batches(roster, "duplicates", {}, now(), partial(_encode_batch, file), may_fork=True):
-                good, bad = _BATCH.decode(batch)
-                for read in good:
+            batches = read_in_batches(roster, "duplicates", {}, now(), partial(_encode_batch, file), may_fork=True)
+            for good, bad in batches:
+                for read in _GOOD_ROWS.decode(good):
                     people.add(read)
                 for unread in bad:
                     tell(unread)
