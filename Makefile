@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SCRIPTS_AND_STYLES := eslint.config.js "{services,shared}/**/static/**/*.{js,css}" "!**/vendor/**"
 
-.PHONY: setup run cluster secrets test faults lint format translations tables assets fonts lock
+.PHONY: setup run cluster secrets check test faults lint format translations tables assets fonts lock
 
 setup: .venv/installed
 
@@ -17,6 +17,9 @@ secrets: setup
 
 faults: .venv/installed-dev
 	$(BIN)/pytest tests/faults --full -s $(ARGS)
+
+check: lint
+	$(BIN)/pytest --quick -q -n 2 --dist loadfile $(ARGS)
 
 test: lint
 	$(BIN)/python -m compileall -q anpi deploy services shared  # The tests start hundreds of processes.

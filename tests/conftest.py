@@ -23,6 +23,9 @@ _ALWAYS_ON_BOTH = re.compile(
     "services/search/test_api|search/test_lookup|inquiry/test_namesakes|"
     "shared/web/|test_access|test_erasure|test_limits|a_disabled_id|a_stranger_is_slowed"
 )
+# Of the files that need `anpi up`, `make check` has time for these.
+_QUICK_WITH_A_SERVER = ("test_api.py", "test_routes.py", "test_database.py")
+_SLOW_FOLDERS = ("anpi", "backup", "browser", "faults", "paper", "releases")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -35,6 +38,7 @@ def pytest_runtest_makereport():
 
 def pytest_addoption(parser):
     parser.addoption("--full", action="store_true", help="The fault suite in full, and every API test on the cluster.")
+    parser.addoption("--quick", action="store_true", help="Only the tests of `make check`.")
 
 
 def _needs_a_cluster(item):
@@ -46,12 +50,29 @@ def _is_only_for_a_full_run(item):
     return item.get_closest_marker("full") or (again_on_the_cluster and not _ALWAYS_ON_BOTH.search(item.nodeid))
 
 
+def _is_quick(item):
+    if item.path.name == "test_locations.py":
+        return True
+    if _needs_a_cluster(item) or item.path.parent.name in _SLOW_FOLDERS:
+        return False
+    if {"installation", "one_machine", "strict"}.intersection(item.fixturenames):
+        return item.path.name in _QUICK_WITH_A_SERVER
+    may_start_its_own_server = hasattr(item.module, "Installation")
+    return not may_start_its_own_server
+
+
+def _keep_only(config, items, is_wanted):
+    config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
+    items[:] = [item for item in items if is_wanted(item)]
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """`make test` runs two workers. One has all that needs a cluster, the fault suite first. The rest go by file."""
     if not config.getoption("full"):
-        config.hook.pytest_deselected(items=[item for item in items if _is_only_for_a_full_run(item)])
-        items[:] = [item for item in items if not _is_only_for_a_full_run(item)]
+        _keep_only(config, items, lambda item: not _is_only_for_a_full_run(item))
+    if config.getoption("quick"):
+        _keep_only(config, items, _is_quick)
     items.sort(key=lambda item: item.path.parent.name != "faults")
     for item in items:
         item.add_marker(
