@@ -14,6 +14,7 @@ from shared.runtime.service import Service
 from shared.translations.phrases import Bilingual, _
 from shared.web.labels import Labels
 from shared.web.tokens import SessionEnded, read_token
+from shared.web.validation import read_id
 from shared.web.zones import not_on_the_internet, zone_of
 
 ANYONE: Literal["anyone"] = "anyone"
@@ -51,6 +52,8 @@ class Access:
             incident = await _find_incident(service, request.path_params["incident"])
             request.state.incident = incident
             audit_context().incident = incident.id
+        if "entry" in request.path_params:
+            audit_context().add(read_id(request.path_params["entry"]))  # Even if the body is then rejected.
 
     def audit_kind(self, method: str) -> Kind | None:
         if self.audit != "by method":

@@ -1,9 +1,10 @@
 """The FastAPI application for one service, or for several on one port."""
 
 import asyncio
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
+from re import Pattern
 
 from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.responses import JSONResponse
@@ -20,6 +21,7 @@ from shared.web.errors import problem_response
 from shared.web.kept_forms import RedisplayMiddleware
 from shared.web.middleware import RequestLogMiddleware, SecurityHeadersMiddleware, requests_counter
 from shared.web.openapi import openapi_document
+from shared.web.page_routes import PageRoute
 from shared.web.pages import problem_page
 from shared.web.routes import API_PREFIX, language_of, routes_of
 from shared.web.zones import zone_of
@@ -50,8 +52,17 @@ def application(
         app.add_route(assets_of(package).route, assets_of(package).serve, ["GET"])
     app.add_middleware(SecurityHeadersMiddleware)
     app.add_middleware(RequestLogMiddleware)
-    app.add_middleware(RedisplayMiddleware, api_prefix=API_PREFIX)
+    app.add_middleware(RedisplayMiddleware, form_paths=_paths_of_posted_pages(routers.values()))
     return app
+
+
+def _paths_of_posted_pages(routers_of_each_service: Iterable[Sequence[APIRouter]]) -> list[Pattern[str]]:
+    paths = []
+    for routers in routers_of_each_service:
+        for route in routes_of(routers):
+            if isinstance(route, PageRoute) and route.method == "POST":
+                paths.append(route.path_regex)
+    return paths
 
 
 def _add_service(app: FastAPI, service: Service, routers: Sequence[APIRouter]) -> None:

@@ -7,6 +7,8 @@ sign-in that typed it.
 import hmac
 import zlib
 from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Sequence
+from re import Pattern
 from urllib.parse import urlencode, urlsplit
 
 from fastapi import Request
@@ -28,13 +30,17 @@ _LONGEST = 6000
 class RedisplayMiddleware:
     """Sends a GET for such an address to the route that took the POST, which shows its page and stores nothing."""
 
-    def __init__(self, app: ASGIApp, api_prefix: str) -> None:
+    def __init__(self, app: ASGIApp, form_paths: Sequence[Pattern[str]]) -> None:
         self.app = app
-        self._api_prefix = api_prefix
+        self._form_paths = form_paths
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         holds_a_form = scope.get("query_string", b"").startswith(f"{PARAMETER}=".encode())
-        if holds_a_form and scope.get("method") == "GET" and not scope["path"].startswith(self._api_prefix):
+        if (
+            holds_a_form
+            and scope.get("method") == "GET"
+            and any(path.match(scope["path"]) for path in self._form_paths)
+        ):
             scope = {**scope, "method": "POST", _REDISPLAY: True}
         await self.app(scope, receive, send)
 

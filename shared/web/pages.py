@@ -59,6 +59,7 @@ def _context_of_every_page(request: Request) -> dict[str, Any]:
     incident = getattr(request.state, "incident", None)
     return {
         "staff": getattr(request.state, "caller", None),
+        "claims": getattr(request.state, "claims", None),
         "incident": incident,
         "state": request.state.service.registry_state.state_of(incident.id) if incident else "open",
         "zone": zone_of(request),

@@ -8,7 +8,6 @@ import inspect
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from functools import wraps
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
-from uuid import UUID
 
 import msgspec
 from fastapi import APIRouter, Request, Response, params
@@ -129,8 +128,6 @@ class ApiRoute(APIRoute):
         """The incident's state is checked only now, since it may have been erased while a slow body was read."""
         service: Service = request.state.service
         incident = request.path_params.get("incident", "")
-        if isinstance(entry := arguments.get("entry"), UUID):
-            audit_context().add(entry)
         self.access.check_incident_state(service, self.method, incident)
         incidents_in_use = [] if self.access.after_erasure else [incident]
         with service.erasure.working_on(*incidents_in_use):

@@ -54,6 +54,12 @@ def test_the_trail_tells_what_an_id_did_and_to_whom_without_naming_them(installa
     refused(installation.call("POST", "/audit/search", SUZU, "admin", json={"org": WAJIMA}), 403)
 
 
+def test_a_request_that_is_rejected_for_its_body_is_noted_with_its_entry(installation, nation):
+    taro = nation.enter(TARO)
+    refused(nation.post(f"/area/{taro}/merge", {"no_such_field": 1}), 422)
+    assert [note["status"] for note in notes(installation, entry=taro)] == [422]
+
+
 def test_single_entries_have_a_line_for_each_id_and_minute(installation, nation):
     clerk, began = Staff(installation, "input"), now()
 

@@ -1,9 +1,10 @@
 import re
+from uuid import uuid4
 
 import httpx
 import pytest
 
-from tests.nation import TARO, WAJIMA
+from tests.nation import TARO, WAJIMA, ok
 from tests.shared.paper.reading import text
 
 STAFF = ("input", "counter", "organiser", "admin", "red_cross")
@@ -60,3 +61,16 @@ def test_a_clerk_sees_only_whom_their_own_account_entered(browsers, nation):
 def test_each_blank_form_is_printed(browsers, nation):
     for n, path in enumerate(("forms/1", "forms/2", "forms/3", "counter/form-4", "counter/form-5"), 1):
         assert f"様式第{n}号" in text(browsers["counter"].get(f"/incidents/{nation.id}/{path}.pdf").content)
+
+
+def test_a_page_does_not_poll_for_notices_while_the_password_is_the_initial_one(installation, browsers):
+    wanted = {"user": f"t-{uuid4().hex[:10]}", "role": "organiser"}
+    issued = ok(installation.call("POST", "/accounts", WAJIMA, "admin", json=wanted))
+    with httpx.Client(base_url=installation.url, trust_env=False) as browser:
+        browser.post("/sign-in", data={"user": issued["user"], "password": issued["password"]})
+        assert "data-notices" not in browser.get("/account").raise_for_status().text
+    assert "data-notices" in browsers["organiser"].get("/account").text
+
+
+def test_a_page_that_takes_no_form_ignores_an_address_that_claims_to_hold_one(browsers):
+    assert browsers[None].get("/public?kept=x").status_code == 200
