@@ -8,6 +8,7 @@ import pytest
 from shared.forms.form import LIMITS
 from shared.forms.remarks import asks_for_protection, reads_as_a_limit
 from shared.problems import Invalid
+from shared.records.entry import FIELDS
 from shared.runtime.event_codec import LARGEST_MESSAGE
 from tests.facts import NOW, entry, record
 from tests.nation import TARO
@@ -130,16 +131,8 @@ def test_a_note_of_abuse_protects(remarks):
 
 def test_the_largest_entry_that_is_taken_fits_in_one_message():
     def filled(character, share):
-        texts = LIMITS.keys() - {
-            "written_at",
-            "status",
-            "birth_date",
-            "sex",
-            "severity",
-            "death_time",
-            "location_kind",
-            "consent_giver",
-        }
+        texts = LIMITS.keys() - {"written_at", "birth_date", "death_time", "consent_giver"}
+        texts -= {name for name, field in FIELDS.items() if field.choices}
         return {"status": "deceased"} | {
             field: (character * LIMITS[field])[: int(LIMITS[field] * share)] for field in texts
         }

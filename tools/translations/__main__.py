@@ -23,7 +23,10 @@ def update(new_for_staff: str | None, new_for_public: str | None) -> None:
         files.update(LOCALES / new_for_public / "public.po", templates["public"])
     for folder in _language_folders():
         for domain in domains_needed(folder):
-            files.update(folder / f"{domain}.po", templates[domain])
+            path = folder / f"{domain}.po"
+            files.update(path, templates[domain])
+            for fault in faults_of(path, templates[domain]):
+                print(f"{path.relative_to(ROOT)}: {fault}")
 
 
 def check() -> None:

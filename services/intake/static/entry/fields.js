@@ -71,7 +71,7 @@ export function showEntry(entry) {
   carried = { evacuee: entry.evacuee };
   for (const text of texts) {
     const [whole, part] = text.name.split(".");
-    text.value = (part ? entry[whole]?.[part] : entry[whole]) ?? (text.options ? "other" : "");
+    text.value = (part ? entry[whole]?.[part] : entry[whole]) ?? (text.name === "location_kind" ? "other" : "");
   }
   const choices = {
     sex: entry.sex,
