@@ -100,6 +100,8 @@ class AuditContext:
 
     def add_entries_in(self, found: object) -> None:
         """Takes the entries from anywhere within an answer."""
+        if found is None or isinstance(found, (str, int)):
+            return
         if isinstance(found, Entry):
             self.add(found.id)
         elif isinstance(found, Struct):
@@ -107,9 +109,11 @@ class AuditContext:
             if isinstance(entry, UUID):
                 self.add(entry)
             self.add_entries_in(astuple(found))
-        elif isinstance(found, list | tuple | Mapping):
-            for each in found.values() if isinstance(found, Mapping) else found:
+        elif isinstance(found, (list, tuple)):
+            for each in found:
                 self.add_entries_in(each)
+        elif isinstance(found, Mapping):
+            self.add_entries_in(list(found.values()))
 
     def add(self, entry: UUID) -> None:
         if len(self.entries) < MOST_ENTRIES_NAMED:

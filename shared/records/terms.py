@@ -1,7 +1,7 @@
 """Search terms: the folded forms of an entry, and what a query asks of them (第5 3)."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import chain
 from operator import attrgetter
 
@@ -162,11 +162,14 @@ def stored_terms(terms: Terms) -> StoredTerms:
 
 
 def passes(stored: Mapping[str, str], query: Query) -> bool:
-    for tests in query:
-        has_a_match = any(test.as_stored in stored.get(test.slot, "") for test in tests)
-        if not has_a_match:
-            return False
-    return True
+    return all(_passes_any(stored, tests) for tests in query)
+
+
+def _passes_any(stored: Mapping[str, str], tests: Iterable[Test]) -> bool:
+    for test in tests:  # noqa: SIM110 (`any` is slower, and every search comes here)
+        if test.as_stored in stored.get(test.slot, ""):
+            return True
+    return False
 
 
 def entry_passes(entry: Entry, query: Query) -> bool:

@@ -19,7 +19,7 @@ from shared.web.assets import SHARED, assets_of
 from shared.web.busy_routes import BusyRoute
 from shared.web.errors import problem_response
 from shared.web.kept_forms import RedisplayMiddleware
-from shared.web.middleware import RequestLogMiddleware, SecurityHeadersMiddleware, requests_counter
+from shared.web.middleware import RequestMiddleware, requests_counter
 from shared.web.openapi import openapi_document
 from shared.web.page_routes import PageRoute
 from shared.web.pages import problem_page
@@ -50,8 +50,7 @@ def application(
     app.include_router(_health)
     for package in (SHARED, *(f"services.{service.name}" for service in routers)):
         app.add_route(assets_of(package).route, assets_of(package).serve, ["GET"])
-    app.add_middleware(SecurityHeadersMiddleware)
-    app.add_middleware(RequestLogMiddleware)
+    app.add_middleware(RequestMiddleware)
     app.add_middleware(RedisplayMiddleware, form_paths=_paths_of_posted_pages(routers.values()))
     return app
 

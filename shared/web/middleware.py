@@ -26,8 +26,8 @@ def _seconds_histogram(service: str, route: str) -> Histogram:
     return metrics.request_seconds.labels(service, route)
 
 
-class RequestLogMiddleware:
-    """Gives each request an id, and logs and measures those that a service answers."""
+class RequestMiddleware:
+    """Gives each request an id and the security headers, and logs and measures those that a service answers."""
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -44,12 +44,19 @@ class RequestLogMiddleware:
 
         async def send_and_log(message: Message) -> None:
             if message["type"] == "http.response.start":
-                message["headers"] = [*message["headers"], (b"x-request-id", request_id.encode())]
+                message["headers"] = [*message["headers"], *_added_headers(scope, request_id)]
                 if service := scope.get("state", {}).get("service"):
                     _log(service.name, scope["route"].name, message["status"], time.monotonic() - began, request_id)
             await send(message)
 
         await self.app(scope, receive, send_and_log)
+
+
+def _added_headers(scope: Scope, request_id: str) -> list[tuple[bytes, bytes]]:
+    headers = [(b"x-request-id", request_id.encode()), (b"x-content-type-options", b"nosniff")]
+    if scope["scheme"] == "https":
+        headers.append((b"strict-transport-security", b"max-age=31536000"))
+    return headers
 
 
 def _log(service: str, route: str, status: int, seconds: float, request_id: str) -> None:
@@ -58,18 +65,3 @@ def _log(service: str, route: str, status: int, seconds: float, request_id: str)
     log.info(
         "answered", service=service, route=route, status=status, seconds=round(seconds, 3), correlation_id=request_id
     )
-
-
-class SecurityHeadersMiddleware:
-    def __init__(self, app: ASGIApp) -> None:
-        self.app = app
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_with_headers(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                message["headers"] = [*message["headers"], (b"x-content-type-options", b"nosniff")]
-                if scope["scheme"] == "https":
-                    message["headers"].append((b"strict-transport-security", b"max-age=31536000"))
-            await send(message)
-
-        await self.app(scope, receive, send_with_headers)
