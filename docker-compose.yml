@@ -74,6 +74,11 @@ services:
     command: [serve, situation]
     env_file: anpi-secrets/settings/situation.env
 
+  missing:
+    <<: *service
+    command: [serve, missing]
+    env_file: anpi-secrets/settings/missing.env
+
   # Only on request: see docs/backup.md.
   backup:
     <<: *service

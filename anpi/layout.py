@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-SERVICES = ("registry", "intake", "consolidation", "reporting", "search", "inquiry", "situation")
+SERVICES = ("registry", "intake", "consolidation", "reporting", "search", "inquiry", "situation", "missing")
 DEFAULT_PORT = 8080
 DEFAULT_DATA = Path("anpi-data")
 

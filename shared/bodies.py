@@ -52,6 +52,17 @@ def is_at_or_above(code: str, other: str) -> bool:
     return code in (other, bodies()[other].reports_to, FDMA)
 
 
+def municipalities_under(code: str) -> list[str]:
+    """A municipality is under itself."""
+    return [each for each, body in bodies().items() if body.tier == "municipality" and is_at_or_above(code, each)]
+
+
+def full_name(municipality: str) -> str:
+    """As an address begins."""
+    body = bodies()[municipality]
+    return prefecture_of(municipality) + body.county + body.name
+
+
 def prefecture_of(code: str) -> str:
     """The name of a municipality's prefecture, or any other body's own."""
     body = bodies()[code]

@@ -54,6 +54,7 @@ _UNDELIVERED_EVENTS = """
     UNION ALL SELECT data FROM consolidation.outbox WHERE subject LIKE $1
     UNION ALL SELECT data FROM search.parked WHERE subject LIKE $1
 """
+_UNDELIVERED_FROM_LISTS = " UNION ALL SELECT data FROM missing.outbox WHERE subject LIKE $1"
 _MAY_RESTRICT = "kind NOT IN ('entry', 'clearing', 'departure', 'settlement', 'merge')"
 
 
@@ -91,7 +92,10 @@ def _as_restriction(each: Carried) -> Restriction:
 async def _every_restriction(old: Connection) -> AsyncIterator[list[tuple[str, Restriction]]]:
     """Each has reached the shared area, or is still on its way there."""
     on_their_way = subject("search", RestrictionsStated.topic).replace("*", "%")
-    async for row in old.cursor(_UNDELIVERED_EVENTS, on_their_way):
+    undelivered = _UNDELIVERED_EVENTS
+    if await stored_facts.has_table(old, "missing.outbox"):
+        undelivered += _UNDELIVERED_FROM_LISTS
+    async for row in old.cursor(undelivered, on_their_way):
         event = read_event(RestrictionsStated, row["data"])
         yield [(event.incident, _as_restriction(carried(each))) for each in event.facts]
     async for some in stored_facts.facts_in_batches(old, "search.facts", _MAY_RESTRICT):

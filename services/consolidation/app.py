@@ -1,10 +1,11 @@
 from functools import partial
 
 from services.consolidation import alert_routes, api, decision_pages, format_1, handlers, leak_routes, pages, stay_pages
-from services.consolidation.areas import holds, rebuild
-from services.consolidation.suspects import matcher
+from services.consolidation.areas import holds, people_by_key, rebuild
+from services.consolidation.suspects import matcher, profile_feed
 from services.consolidation.tables import metadata, recompute_queue, segments
 from shared.messages.events import EntriesStored, IncidentOpened, ReportSent
+from shared.messages.missing_questions import AwaitProfiles, FindCollectors, FindPeople, LatestProfiles, ListChangedPeople, ReadPeople, ReadProfiles
 from shared.messages.questions import CountHeld, CountPeople, DescribeStandings, FindOtherFacts, SearchArea
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
@@ -35,6 +36,13 @@ wiring = Wiring(
         FindOtherFacts: handlers.find_other_facts,
         DescribeStandings: handlers.describe_standings,
         CountHeld: handlers.count_held,
+        ReadProfiles: profile_feed.read_profiles,
+        LatestProfiles: profile_feed.latest_profiles,
+        AwaitProfiles: profile_feed.await_profiles,
+        FindPeople: people_by_key.find_people,
+        ReadPeople: people_by_key.read_people,
+        ListChangedPeople: people_by_key.list_changed,
+        FindCollectors: people_by_key.find_collectors,
     },
     background=[holds.finish_releases],
     bulk_work=[

@@ -171,7 +171,7 @@ profiles = Table(
     Column("data", LargeBinary, nullable=False),
 )
 
-# The blocks of the profiles through a number, since the row before. See `services.consolidation.suspects.blocks`.
+# The blocks of the profiles through a number, since the row before. See `shared.storage.blocks`.
 block_runs = Table(
     "block_runs",
     metadata,

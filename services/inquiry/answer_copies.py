@@ -1,6 +1,6 @@
 """A copy is kept as given. Before it is shown again, it is held against what may be told now."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from uuid import UUID
 
 from msgspec.structs import replace
@@ -34,16 +34,24 @@ async def _people_now(
     """Returns each person as shown now, by the entry that their answer was taken from."""
     if any(kept.copy.inquiry.inquirer.relation == "other" for kept in answered):
         await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
+    keys = {}
+    for kept in answered:
+        if kept.copy.entry:
+            search = CandidateSearch(service, incident, body, kept.copy.inquiry)
+            keys[kept.copy.entry] = await _possible_keys(search, kept)
+    return await people_of_entries(service, incident.id, keys)
+
+
+async def people_of_entries(
+    service: Service, incident: str, keys: Mapping[UUID, list[UUID]]
+) -> dict[UUID, PublishedPerson]:
+    """Each entry's person as shown now. `keys` has, for each entry, the keys that it may be stored under."""
+    entries = list(keys)
     people: dict[UUID, PublishedPerson] = {}
-    for start in range(0, len(answered), _AT_A_TIME):
-        question = FindPeopleOfEntries(incident=incident.id, entries=set(), keys=set())
-        for kept in answered[start : start + _AT_A_TIME]:
-            if kept.copy.entry:
-                question.entries.add(kept.copy.entry)
-            question.keys.update(
-                await _possible_keys(CandidateSearch(service, incident, body, kept.copy.inquiry), kept)
-            )
-        people |= await service.bus.ask("search", question)
+    for start in range(0, len(entries), _AT_A_TIME):
+        some = set(entries[start : start + _AT_A_TIME])
+        their_keys = {key for entry in some for key in keys[entry]}
+        people |= await service.bus.ask("search", FindPeopleOfEntries(incident=incident, entries=some, keys=their_keys))
     return people
 
 

@@ -9,6 +9,7 @@ from services.inquiry import answers, api, labels, store, watches
 from services.inquiry.candidates import Candidate, CandidateSearch
 from services.inquiry.forms import Identified, Inquirer, Inquiry, Subject
 from services.inquiry.offers import Offer, offer_of
+from shared.audit import audit_context
 from shared.messages.events import Area
 from shared.problems import Invalid, invalid
 from shared.records.ages import age_in_words
@@ -141,6 +142,10 @@ async def inquire_by_form(
 ) -> View | Response:
     """An inquiry that identifies nobody is kept only once staff have finished narrowing it down."""
     action = _action(form)
+    if action == "fill":  # Another page hands over what it knows. Names cannot travel in a URL.
+        audit_context().kind = "view"
+        form.put("sheet", uuid4())
+        return _view(form)
     offer = None
     with form.keeping_errors():
         search = await answers.prepare_search(service, incident, caller, _inquiry(form))

@@ -4,7 +4,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from services.inquiry.forms import Form5, Inquiry, KeptCopy, Relation, Since, Told
+from services.inquiry.forms import Form5, Inquiry, KeptCopy, Since, Told
+from shared.records.relations import Relation
 from shared.incidents import Law
 from shared.records.consent import Fields, meaning_of_yes
 from shared.records.entry import FIELDS, TELLABLE, InquirerClass
@@ -46,6 +47,11 @@ def _by_law_and_consent(person: PublishedPerson, law: Law, relation: Relation) -
     if law == "disaster":
         return _IN_A_DISASTER[relation] | (granted or frozenset())
     return meaning_of_yes(inquirers, person.entry.status == "deceased") if granted is None else granted
+
+
+def may_hear_of(person: PublishedPerson, law: Law, relation: Relation) -> bool:
+    """Whether an ordinary inquiry about them would get more than `not_held`."""
+    return not person.allowances[CLASS_OF[relation]].refused and _by_law_and_consent(person, law, relation) is not None
 
 
 def fields_to_tell(person: PublishedPerson, law: Law, inquiry: Inquiry, answering_body: str) -> Fields | None:

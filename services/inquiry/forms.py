@@ -10,8 +10,8 @@ from shared.incidents import Law
 from shared.records.criteria import AgeCriterion, Criterion
 from shared.records.entry import FIELDS, TYPES, Tellable
 from shared.records.fields import optional_fields
+from shared.records.relations import Relation
 
-Relation = Literal["cohabiting_relative", "relative", "cohabitant", "colleague", "acquaintance", "other"]
 Outcome = Literal["answered", "not_held", "ambiguous", "under_confirmation", "refused"]
 # What has become of an answer. It is `withheld` alike after a protection, a refusal and a deletion.
 Since = Literal["unchanged", "changed", "withheld"]

@@ -1,16 +1,10 @@
 """What the counter's pages and forms call the choices of an inquiry."""
 
-from services.inquiry.forms import Outcome, Relation
+from services.inquiry.forms import Outcome
+from shared.records import relations
 from shared.translations.phrases import Phrase, Term, _, pgettext
 
-RELATIONS: dict[Relation, Term] = {
-    "cohabiting_relative": Term("同居の親族", "Relative, living together"),
-    "relative": Term("別居の親族", "Other relative"),
-    "cohabitant": Term("親族でない同居者", "Unrelated cohabitant"),
-    "colleague": Term("職場関係者", "Colleague"),
-    "acquaintance": Term("友人・近所の人", "Friend or neighbour"),
-    "other": Term("その他", "Other"),
-}
+RELATIONS = relations.RELATIONS
 DOCUMENTS = {
     "my_number_card": Term("マイナンバーカード", "My Number card"),
     "drivers_licence": Term("運転免許証", "Driver's licence"),

@@ -1,8 +1,9 @@
-from services.intake import api, pages, terminal_routes
+from services.intake import api, handlers, pages, terminal_routes
 from services.intake.entries.reinstatements import note_clearings
 from services.intake.format_1 import CONVERSIONS
 from services.intake.tables import metadata
 from shared.messages.events import AreaCleared, HoldsChanged, IncidentOpened
+from shared.messages.missing_questions import StoreEntries
 from shared.runtime.replicas import copy_holds, copy_incidents
 from shared.runtime.service import Wiring
 
@@ -12,5 +13,6 @@ wiring = Wiring(
     "intake",
     metadata,
     handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds, AreaCleared: note_clearings},
+    responders={StoreEntries: handlers.store_entries},
     conversions=CONVERSIONS,
 )

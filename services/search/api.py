@@ -8,7 +8,7 @@ from msgspec.structs import asdict
 
 from services.search import lookup
 from services.search.exports import pfif, pfif_export
-from services.search.rate_limit import RateLimit
+from services.search.rate_limit import lookup_limit
 from services.search.staff_search import NearMatch, StaffSearch
 from shared.audit import audit_context
 from shared.japanese.dates import now
@@ -168,7 +168,7 @@ async def look_up(
     service: ServiceDep, request: Request, incident: IncidentDep, language: LanguageDep, body: JsonBody[LookupRequest]
 ) -> LookupResult:
     """Say whether a record is held, and nothing more (第5 4(1))."""
-    service.part(RateLimit).count(network_of(request))
+    service.part(lookup_limit).count(network_of(request))
     criteria = read_criteria(asdict(body))
     if not criteria.keys() & {"name", "kana"}:
         raise invalid("name", _("Give a name or its reading."))

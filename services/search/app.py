@@ -1,9 +1,10 @@
 from functools import partial
 
-from services.search import api, format_1, freshness, handlers, indexer, pages, public_list_pages, rate_limit
+from services.search import api, format_1, freshness, handlers, indexer, pages, people_by_key, public_list_pages, rate_limit
 from services.search.engines import shared_area
 from services.search.tables import metadata, recompute_queue, segments
 from shared.messages.events import ChangesPublished, IncidentOpened, RestrictionsStated
+from shared.messages.missing_questions import FindPeople, ListChangedPeople, ListHiders, ReadPeople
 from shared.messages.questions import (
     ApplyRestrictions,
     AwaitRestrictions,
@@ -30,6 +31,10 @@ wiring = Wiring(
         ApplyRestrictions: handlers.apply_restrictions,
         AwaitRestrictions: handlers.await_restrictions,
         LatestRevision: handlers.latest_revision,
+        FindPeople: people_by_key.find_people,
+        ReadPeople: people_by_key.read_people,
+        ListChangedPeople: people_by_key.list_changed,
+        ListHiders: people_by_key.list_hiders,
     },
     background=[freshness.watch, shared_area.follow, rate_limit.share_counts],
     bulk_work=[segments.merge_in_background, partial(recompute_queue.process_queue, indexer.recompute)],

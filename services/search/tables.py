@@ -1,6 +1,7 @@
-from sqlalchemy import BigInteger, Boolean, Column, Date, DateTime, Index, Integer, LargeBinary, Table, Text, Uuid, text
+from sqlalchemy import BigInteger, Boolean, Column, Date, DateTime, Identity, Index, Integer, LargeBinary, Table, Text, Uuid, text
 from sqlalchemy.dialects.postgresql import JSONB
 
+from shared.runtime.rate_limit import counts_table
 from shared.runtime.tables import service_metadata
 from shared.storage.batches import Batches
 from shared.storage.namesakes import key_columns
@@ -71,6 +72,9 @@ hiders = Table(
     Column("incident", Text, nullable=False),
     Column("likenesses", LargeBinary, nullable=False),
     Column("born", Date),
+    # An incident has one writer, so its rows commit in this order.
+    Column("sequence", BigInteger, Identity(), nullable=False),
+    Index("hiders_in_order", "incident", "sequence"),
 )
 
 # While it has a row, nobody is answered about: restrictions made since that backup may be missing.
@@ -104,14 +108,7 @@ pfif_records = Table(
     Column("recalled", Boolean, nullable=False),
 )
 
-# Public lookups in each minute, by a digest of where they came from.
-lookups = Table(
-    "lookups",
-    metadata,
-    Column("minute", BigInteger, primary_key=True),
-    Column("source", BigInteger, primary_key=True),
-    Column("count", Integer, nullable=False),
-)
+lookups = counts_table(metadata, "lookups")
 
 # These are empty once they have been converted.
 facts_of_format_1 = Table(

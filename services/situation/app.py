@@ -10,6 +10,7 @@ from services.situation.telegrams import api as telegram_api
 from services.situation.telegrams import folder
 from services.situation.telegrams import pages as telegram_pages
 from shared.messages.events import IncidentOpened
+from shared.messages.missing_questions import FindMarkings
 from shared.messages.questions import DescribeDuties
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
@@ -29,7 +30,7 @@ wiring = Wiring(
     "situation",
     metadata,
     handlers={IncidentOpened: copy_incidents},
-    responders={DescribeDuties: handlers.describe_duties},
+    responders={DescribeDuties: handlers.describe_duties, FindMarkings: handlers.find_markings},
     background=[folder.watch],
     measure=handlers.measure,
 )

@@ -10,6 +10,7 @@ from msgspec import Meta
 
 from shared.bodies import bodies, is_at_or_above
 from shared.japanese.dates import read_moment
+from shared.revisions import digest_of
 from shared.problems import Problem, invalid, not_applicable
 from shared.translations.phrases import _
 
@@ -53,10 +54,6 @@ def as_typed(moment: datetime | None) -> str:
     return f"{moment:%Y-%m-%d %H:%M}" if moment else ""
 
 
-def digest_of(request: object, caller: str) -> bytes:
-    return blake2b(msgspec.json.encode([caller, request]), digest_size=16).digest()
-
-
 def without_empty_later_fields(request: msgspec.Struct, *later_fields: str) -> dict[str, object]:
     """Leaves out the later fields that are empty, so that a retry has the same digest before and after an upgrade."""
     return {name: value for name, value in msgspec.structs.asdict(request).items() if value or name not in later_fields}
@@ -65,28 +62,6 @@ def without_empty_later_fields(request: msgspec.Struct, *later_fields: str) -> d
 def revision_of(stored: object) -> str:
     """A revision made from the content, for a value that has no revision number."""
     return digest_of(stored, "").hex()
-
-
-def check_retry(stored: bytes, given: bytes) -> None:
-    if stored != given:
-        raise Problem(
-            409,
-            "id_reused",
-            _("This id is stored with other content, and this request was not stored. Send it under a new id."),
-        )
-
-
-def revision_conflict() -> Problem:
-    return Problem(
-        409,
-        "changed",
-        _("Someone else changed this first, and yours was not stored. Look at the latest, and send yours again."),
-    )
-
-
-def check_revision(seen: object | None, stored: object) -> None:
-    if seen is not None and seen != stored:
-        raise revision_conflict()
 
 
 def check_limit(so_far: Sized, most: int) -> None:

@@ -2,7 +2,10 @@ from sqlalchemy import select
 
 from services.situation import metrics, tables
 from services.situation.damage import deadlines
+from services.situation.rescue import register
+from services.situation.rescue.searches import Search
 from shared.bodies import FDMA
+from shared.messages.missing_questions import FindMarkings, MarkedStructure
 from shared.messages.questions import DescribeDuties, Duty
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
@@ -13,6 +16,17 @@ async def describe_duties(service: Service, question: DescribeDuties) -> list[Du
         return []
     async with service.engine.connect() as connection:
         return await deadlines.duties(connection, incident, question.area)
+
+
+async def find_markings(service: Service, question: FindMarkings) -> list[list[MarkedStructure]]:
+    async with service.engine.connect() as connection:
+        found = await register.structures_at(connection, question.incident, question.addresses)
+    return [[*map(_as_marked, searches)] for searches in found]
+
+
+def _as_marked(last: Search) -> MarkedStructure:
+    whole = last.whole
+    return MarkedStructure(last.structure, last.id, last.state, whole.inside, whole.rescued, whole.dead)
 
 
 async def measure(service: Service) -> None:

@@ -69,7 +69,7 @@ def _is_not_known(text: str) -> bool:
 
 
 @memoized_up_to(DAYS_IN_A_LIFETIME)
-def _read_birth_date(text: str) -> date | str | None:
+def read_birth_date(text: str) -> date | str | None:
     """An age or a part of a date stays in its own words."""
     if is_rough_date(text):
         return text
@@ -81,7 +81,7 @@ def _read_birth_date(text: str) -> date | str | None:
     return born
 
 
-def _checked_text(text: str, limit: int) -> str:
+def checked_text(text: str, limit: int) -> str:
     # Some characters fold into many (㍿ into 株式会社), and the entry's keys must still fit in one message.
     may_grow_too_long = len(text) * _MOST_THAT_A_CHARACTER_FOLDS_INTO > 2 * limit
     if len(text) > limit or (may_grow_too_long and len(narrow(text)) > 2 * limit):
@@ -162,12 +162,12 @@ def _is_text(value: object) -> bool:
 def _check_texts(forms: _Forms) -> None:
     for field in filter(forms.columns.__contains__, _TEXTS):
         if not _are_short_and_plain(set(forms.columns[field]), LIMITS[field]):
-            forms.read(field, partial(_checked_text, limit=LIMITS[field]))
+            forms.read(field, partial(checked_text, limit=LIMITS[field]))
         forms.columns[field] = [(text or "").strip() or None for text in forms.columns[field]]
     for row in forms.rows_with("consent_giver"):
         for part, text in asdict(forms.value(row, "consent_giver")).items():
             try:
-                _checked_text(text or "", LIMITS["consent_giver"])
+                checked_text(text or "", LIMITS["consent_giver"])
             except Unreadable as error:
                 forms.refuse(row, f"consent_giver.{part}", error.phrase)
 
@@ -194,7 +194,7 @@ def _read_names(forms: _Forms) -> None:
 
 
 def _read_birth_dates(forms: _Forms, today: date) -> None:
-    forms.read("birth_date", _read_birth_date)
+    forms.read("birth_date", read_birth_date)
     for row, born in enumerate(forms.column("birth_date")):
         if isinstance(born, str):
             forms.move(row, "birth_date", to="description")

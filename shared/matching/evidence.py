@@ -15,7 +15,7 @@ from rapidfuzz.distance import OSA, Postfix, Prefix
 from shared.japanese.places import Place
 from shared.matching.foreign.names import compare_foreign
 from shared.matching.names import Name
-from shared.matching.profiles import Profile
+from shared.matching.profiles import Profile, possible_birth_years
 from shared.records.entry import Sex
 from shared.translations.phrases import Phrase, _, pgettext
 
@@ -230,18 +230,10 @@ def compare_dates(a: date, b: date) -> str:
     return "birth_date_in_part" if same == 2 else "other_birth_date"
 
 
-def _possible_birth_years(profile: Profile) -> tuple[int, int] | None:
-    if profile.birth_years:
-        return profile.birth_years
-    if profile.birth_date:
-        return profile.birth_date.year, profile.birth_date.year
-    return None
-
-
 def compare_births(a: Profile, b: Profile) -> str:
     if a.birth_date and b.birth_date:
         return compare_dates(a.birth_date, b.birth_date)
-    first, second = _possible_birth_years(a), _possible_birth_years(b)
+    first, second = possible_birth_years(a), possible_birth_years(b)
     if not first or not second:
         return "birth_date_missing"
     return "age_agrees" if first[0] <= second[1] and second[0] <= first[1] else "other_birth_date"

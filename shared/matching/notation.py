@@ -54,7 +54,7 @@ def has_kanji(name: str) -> bool:
     return _KANJI.search(name) is not None
 
 
-def _halves(name: str) -> list[Halves]:
+def halves_of(name: str) -> list[Halves]:
     """A name without a space may be divided anywhere."""
     words = [word for word in _GAP.split(name) if word]
     if len(words) == 2:
@@ -90,7 +90,7 @@ def _tests_for_long_vowels(name: str) -> list[Test]:
 def _half_in_each_script(name: str) -> list[Halves]:
     """The half in kanji, and the half in kana."""
     found = []
-    for first, second in _halves(name):
+    for first, second in halves_of(name):
         if has_kanji(first) and sound_of(second):
             found.append((first, second))
         elif sound_of(first) and has_kanji(second):
@@ -99,7 +99,7 @@ def _half_in_each_script(name: str) -> list[Halves]:
 
 
 def _with_one_half_changed(name: str) -> Iterator[Halves]:
-    for first, second in _halves(name):
+    for first, second in halves_of(name):
         yield from ((first, other) for other in _in_the_other_script(second))
         yield from ((other, second) for other in _in_the_other_script(first))
 
@@ -134,7 +134,7 @@ def _is_read(written: str, kana: str) -> bool:
 def _both_orders(names: list[str]) -> list[Halves]:
     orders: list[Halves] = []
     for name in names:
-        for first, second in _halves(name):
+        for first, second in halves_of(name):
             orders += [(first, second), (second, first)]
     return orders
 
@@ -193,7 +193,7 @@ def tests_for_guessed_readings(name: str) -> list[Test]:
     """For the whole of a name in the other script: 中村 清 for なかむら きよし, or the other way about."""
     guesses = (
         guess
-        for first, second in _halves(_bare(name))
+        for first, second in halves_of(_bare(name))
         if has_kanji(first) == has_kanji(second)
         for guess in product(_in_the_other_script(first), _in_the_other_script(second))
     )

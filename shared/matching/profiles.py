@@ -3,6 +3,9 @@
 import re
 from datetime import date
 
+from uuid import UUID
+
+import msgspec
 from msgspec import Struct
 
 from shared.japanese.addresses import address_key
@@ -20,7 +23,7 @@ _YEAR = re.compile(r"(?:^|、)((?:19|20)\d\d)(?:年(?:\d+月)?|[-/.]\d+)?(?:生�
 _SHORTEST_DISTINCTIVE_DESCRIPTION = 8
 
 
-class Profile(Struct, frozen=True, array_like=True):
+class Profile(Struct, frozen=True, array_like=True, omit_defaults=True):
     name: Name
     birth_date: date | None
     # From an age, where there is no birth date: the first and the last year that it allows.
@@ -30,6 +33,12 @@ class Profile(Struct, frozen=True, array_like=True):
     place: Place | None
     # Only of someone who has no name.
     description: str = ""
+    features: str = ""
+    found_at: str = ""
+
+
+_DECODER = msgspec.msgpack.Decoder(tuple[UUID, Profile])
+_ENCODER = msgspec.msgpack.Encoder(uuid_format="bytes")
 
 
 def _birth_years(entry: Entry) -> tuple[int, int] | None:
@@ -51,7 +60,11 @@ def _birth_years(entry: Entry) -> tuple[int, int] | None:
 def profile_of(entry: Entry) -> Profile:
     place = place_of(entry.address) if entry.address else None
     name = name_of(entry.name, entry.kana, entry.alias)
-    description = "" if name.written or name.reading else loosen(fold(entry.description or ""))
+    features = found_at = description = ""
+    if not (name.written or name.reading):
+        features = fold(entry.description or "")
+        description = loosen(features)
+        found_at = " ".join(filter(None, (entry.death_place, entry.location_address, entry.location)))
     return Profile(
         name,
         entry.birth_date,
@@ -60,7 +73,17 @@ def profile_of(entry: Entry) -> Profile:
         address_key(entry.address) if entry.address else None,
         place if place and (place.rest or place.municipalities) else None,
         description if len(description) >= _SHORTEST_DISTINCTIVE_DESCRIPTION else "",
+        features,
+        found_at,
     )
+
+
+def possible_birth_years(profile: Profile) -> tuple[int, int] | None:
+    if profile.birth_years:
+        return profile.birth_years
+    if profile.birth_date:
+        return profile.birth_date.year, profile.birth_date.year
+    return None
 
 
 def name_blocks(name: Name) -> list[str]:
@@ -100,3 +123,11 @@ def blocks_of(profile: Profile) -> list[str]:
     if home and ends:
         blocks.append(home + ends[1])
     return list(dict.fromkeys(blocks))
+
+
+def stored_profile(person: UUID, profile: Profile) -> bytes:
+    return _ENCODER.encode((person, profile))
+
+
+def read_stored_profile(stored: bytes) -> tuple[UUID, Profile]:
+    return _DECODER.decode(stored)

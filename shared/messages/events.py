@@ -81,7 +81,7 @@ class RestrictionsStated(FactsEvent):
     """The one event that skips the tiers."""
 
     topic = "restrictions"
-    senders = ("intake", "consolidation")
+    senders = ("intake", "consolidation", "missing")
     receivers = ("search",)
 
 
@@ -102,7 +102,7 @@ class HoldsChanged(Event, kw_only=True):
 class IncidentOpened(Event, kw_only=True):
     topic = "incidents"
     senders = ("registry",)
-    receivers = ("intake", "consolidation", "reporting", "search", "inquiry", "situation")
+    receivers = ("intake", "consolidation", "reporting", "search", "inquiry", "situation", "missing")
 
     opened: Incident
 
@@ -119,7 +119,7 @@ class AreaCleared(Event, kw_only=True):
 
 class Noted(Event, kw_only=True):
     topic = "notes"
-    senders = ("registry", "intake", "consolidation", "reporting", "search", "inquiry", "situation")
+    senders = ("registry", "intake", "consolidation", "reporting", "search", "inquiry", "situation", "missing")
     receivers = ("registry",)
 
     notes: list[Note]

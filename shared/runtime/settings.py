@@ -25,6 +25,7 @@ class Settings(Struct, frozen=True, omit_defaults=True):
     registry_secret: Annotated[str, Meta(min_length=32)] | None = None
     idle_minutes: Annotated[float, Meta(gt=0, le=720)] = 30
     lookups_a_minute: Annotated[int, Meta(ge=1)] = 1200
+    tips_a_minute: Annotated[int, Meta(ge=1)] = 10
     answer_days: Annotated[int, Meta(ge=1, le=36500)] = 365
     # What one account may do in an hour before an alert is raised.
     usual_searches: Annotated[int, Meta(ge=1)] = 300

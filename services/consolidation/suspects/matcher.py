@@ -10,31 +10,27 @@ from itertools import islice
 from typing import NamedTuple, TypeVar
 from uuid import UUID
 
-import msgspec
 from prometheus_client import Gauge
 from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
-from services.consolidation.suspects.blocks import Blocks, hash_of, stored_run
 from services.consolidation.tables import block_runs, profiles, recompute_queue, suspects, unmatched
-from shared.matching.profiles import Profile, blocks_of, profile_of
+from shared.matching.profiles import blocks_of, profile_of, read_stored_profile, stored_profile
 from shared.matching.suspects import CROWD, Member, Suspicion, suspects_of
 from shared.records.facts import Record
 from shared.runtime.database import Row, among, among_many, insert_rows, lock, try_lock
 from shared.runtime.service import Service
+from shared.runtime.slices import in_slices
+from shared.storage.blocks import Blocks, hash_of, stored_run
 from shared.storage.fact_sets import Numbers
 
-T = TypeVar("T")
 _AT_A_TIME = 1000
-_IN_A_SLICE = 125
 _RUNS_READ_AT_A_TIME = 200
 # Long enough for single entries to gather into a batch.
 _PAUSE = 0.5
 _SECONDS_KEPT_UNUSED = 3600
 _WAITING = Gauge("anpi_unmatched_entries", "Entries that have yet to be compared for suspects")
-_MEMBER = msgspec.msgpack.Decoder(tuple[UUID, Profile])
-_ENCODER = msgspec.msgpack.Encoder(uuid_format="bytes")
 
 
 class _NewProfile(NamedTuple):
@@ -50,14 +46,6 @@ class _LoadedBlocks:
         self.blocks = Blocks()
         self.last_run = self.last_profile = 0
         self.used_at = time.monotonic()
-
-
-async def _in_slices(items: Iterable[T]) -> AsyncIterator[tuple[T, ...]]:
-    """Requests get their turn between slices. A thread would make each of their calls to a socket wait for it."""
-    rest = iter(items)
-    while some := tuple(islice(rest, _IN_A_SLICE)):
-        yield some
-        await asyncio.sleep(0)
 
 
 async def _take_from_the_queue(connection: AsyncConnection, incident: str) -> list[Record]:
@@ -84,7 +72,7 @@ async def _earlier_members(
             profiles.c.incident == incident, among_many(profiles.c.number, needed)
         )
     )
-    known = {number: Member(*_MEMBER.decode(data)) for number, data in rows}
+    known = {number: Member(*read_stored_profile(data)) for number, data in rows}
     earlier = {}
     for hash, members in numbers.items():
         if len(members) <= CROWD:
@@ -109,7 +97,7 @@ def _join_their_blocks(arrived: list[_NewProfile], members: dict[int, list[Membe
 
 async def _pairs(incident: str, new: Iterable[_NewProfile], members: dict[int, list[Member[UUID]]]) -> list[Row]:
     best: dict[tuple[UUID, UUID], Suspicion] = {}
-    async for some in _in_slices(new):
+    async for some in in_slices(new):
         for member, hashes in some:
             own = {name: block for name, hash in hashes.items() if len(block := members[hash]) > 1}
             for other, found in suspects_of(member, own):
@@ -122,7 +110,7 @@ async def _store_profiles(
     connection: AsyncConnection, incident: str, new: list[_NewProfile], after: int, pairs: list[Row]
 ) -> None:
     numbered = list(enumerate(new, after + 1))
-    rows = [{"incident": incident, "number": n, "data": _ENCODER.encode(each.member)} for n, each in numbered]
+    rows = [{"incident": incident, "number": n, "data": stored_profile(*each.member)} for n, each in numbered]
     await connection.execute(insert_rows(profiles, rows))
     run = stored_run((n, each.blocks.values()) for n, each in numbered)
     await connection.execute(
@@ -179,7 +167,7 @@ class Matcher:
         if not await try_lock(connection, _lock_name(incident)):
             return 0
         arrived = []
-        async for some in _in_slices(await _take_from_the_queue(connection, incident)):
+        async for some in in_slices(await _take_from_the_queue(connection, incident)):
             for record in some:
                 profile = profile_of(record.entry)
                 arrived.append(

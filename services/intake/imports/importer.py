@@ -15,8 +15,9 @@ from services.intake.entries import reinstatements
 from services.intake.entries.urgent_restrictions import ONLY_THE_RESTRICTION
 from services.intake.imports import stored_lists
 from services.intake.imports.packed_rows import PackedRows
-from services.intake.imports.prepared_rows import Batch, Job, PreparedRow, Survey, submission_of
-from services.intake.imports.reader_processes import ReaderPool
+from services.intake.imports.prepared_rows import Batch, Job, PreparedRow, Survey, steps, submission_of
+from shared.runtime.reader_processes import ReaderPool
+from functools import partial
 from services.intake.imports.recognition import NEW, Comparison
 from services.intake.imports.row_pairs import may_continue
 from services.intake.imports.spool import Spool
@@ -235,7 +236,8 @@ async def import_roster(
     # A row is known by the list around it, so none is stored until all are read.
     batches = Spool()
     listed = PackedRows(ListedRow)
-    async with service.part(ReaderPool).open(upload.file, upload.corrections, upload.clarifications, language) as read:
+    reading = partial(steps, corrections=upload.corrections, clarifications=upload.clarifications, language=language)
+    async with service.part(ReaderPool).open(upload.file, reading) as read:
         survey = await read(None)
         assert isinstance(survey, Survey)
         if survey.is_of_a_drill and not opened.drill:

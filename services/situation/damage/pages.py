@@ -3,7 +3,8 @@ from uuid import UUID
 
 from fastapi import APIRouter, Depends, Response
 
-from services.situation import creation_forms, fields
+from services.situation import fields
+from shared.web import creation_forms
 from services.situation.damage import annual, api, deadlines, items, lists, series
 from services.situation.damage.api import HERE
 from services.situation.damage.duties import unsettled_under

@@ -15,6 +15,7 @@ from services.situation.damage.items import FORM_NAMES, forms_after
 from services.situation.damage.reports import Change, Filed, Narrative, NewReport, Route, Told, changes, figures_of
 from services.situation.damage.totals import decode_report
 from services.situation.tables import narratives, reports
+from shared import revisions
 from shared.bodies import FDMA, bodies, is_at_or_above, tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import now
@@ -43,7 +44,7 @@ class Report(Filed, kw_only=True):
 
 def _check_it_may_follow(new: NewReport, previous: Filed | None, unsettled: list[str]) -> None:
     if new.number and new.number != (previous.number if previous else 0) + 1:
-        raise fields.revision_conflict()
+        raise revisions.revision_conflict()
     if previous and new.form not in (allowed := forms_after(previous.form)):
         name = FORM_NAMES[previous.form]
         others = Bilingual("か".join(FORM_NAMES[each].japanese for each in allowed), ", ".join(allowed))
@@ -73,9 +74,9 @@ async def file_report(
     of_a_prefecture = bodies()[body].tier == "prefecture"
     await lock(connection, ("damage", incident.id, body if of_a_prefecture else tier_above(body)))
     id = new.id or uuid4()
-    digest = fields.digest_of([incident.id, new], caller.org)
+    digest = revisions.digest_of([incident.id, new], caller.org)
     if await connection.scalar(select(reports.c.number).where(reports.c.id == id)):
-        fields.check_retry(
+        revisions.check_retry(
             await connection.scalar(select(narratives.c.digest).where(narratives.c.id == id)) or b"", digest
         )
         return id, False

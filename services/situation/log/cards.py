@@ -13,6 +13,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.situation import fields, positions
 from services.situation.fields import BodyCode, Count, Line, Message, Name, Prose, Time
 from services.situation.tables import cards
+from shared import revisions
 from shared.bodies import bodies, is_at_or_above
 from shared.japanese.dates import now
 from shared.problems import invalid, not_found
@@ -122,9 +123,9 @@ def _stamp_judgement(judgement: Judgement, caller: Account) -> Judged:
 
 async def add(connection: AsyncConnection, incident: str, caller: Account, new: NewCard) -> Card:
     await lock(connection, ("cards", incident, caller.org))
-    digest = fields.digest_of([incident, new], caller.org)
+    digest = revisions.digest_of([incident, new], caller.org)
     if stored := (await connection.execute(select(cards).where(cards.c.id == new.id))).first():
-        fields.check_retry(stored.digest, digest)
+        revisions.check_retry(stored.digest, digest)
         return _decode(stored.data)
     last = select(func.max(cards.c.number)).where(cards.c.incident == incident, cards.c.body == caller.org)
     card = Card(
@@ -156,7 +157,7 @@ async def find(connection: AsyncConnection, incident: str, caller: Account, id: 
 
 async def judge(connection: AsyncConnection, incident: str, caller: Account, id: UUID, judgement: NewJudgement) -> Card:
     card = await find(connection, incident, caller, id, to_change=True)
-    fields.check_revision(judgement.revision, len(card.judgements))
+    revisions.check_revision(judgement.revision, len(card.judgements))
     fields.check_limit(card.judgements, _MOST_JUDGEMENTS)
     card = replace(card, judgements=[*card.judgements, _stamp_judgement(judgement, caller)])
     values = {"importance": judgement.importance, "data": msgspec.json.encode(card)}
@@ -183,7 +184,7 @@ async def handle(connection: AsyncConnection, incident: str, caller: Account, id
     last_note = card.handlings[-1].note if card.handlings else ""
     if (new.state, assignee, new.note) == (card.state, card.assignee, last_note):
         return card
-    fields.check_revision(new.revision, len(card.handlings))
+    revisions.check_revision(new.revision, len(card.handlings))
     handled = Handled(state=new.state, assignee=assignee, note=new.note, by=caller.user, body=caller.org, at=now())
     return await _save_handling(connection, card, handled)
 

@@ -14,6 +14,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.situation import fields, positions
 from services.situation.fields import BodyCode, Message, Prose
 from services.situation.tables import notices, receipts
+from shared import revisions
 from shared.bodies import FDMA, bodies, is_at_or_above
 from shared.japanese.dates import now
 from shared.problems import invalid, not_applicable, not_found
@@ -140,10 +141,10 @@ def _receivers(new: NewNotice, sender: str) -> list[str]:
 
 async def send(connection: AsyncConnection, caller: Account, new: NewNotice, drill: bool) -> UUID:
     id = new.id or uuid4()
-    digest = fields.digest_of(fields.without_empty_later_fields(new, "card"), caller.org)
+    digest = revisions.digest_of(fields.without_empty_later_fields(new, "card"), caller.org)
     await lock(connection, ("notice", str(id)))
     if stored := await connection.scalar(select(notices.c.digest).where(notices.c.id == id)):
-        fields.check_retry(stored, digest)
+        revisions.check_retry(stored, digest)
         return id
     notice = Notice(
         id=id,
@@ -203,7 +204,7 @@ async def reply(
     if repeated or (new.state == "received" and receipt.replies and not new.text):
         return receipt
     if (receipt.state, new.state) == ("completed", "under_way"):
-        fields.check_revision(seen, receipt.state)
+        revisions.check_revision(seen, receipt.state)
     fields.check_limit(receipt.replies, _MOST_REPLIES)
     receipt.replies.append(Reply(new.state, new.text, by=caller.user, at=now()))
     if new.state != "received" or receipt.state == "sent":

@@ -4,7 +4,7 @@ import msgspec
 from fastapi import APIRouter, Depends, Response
 from sqlalchemy import func, select
 
-from services.situation import creation_forms
+from shared.web import creation_forms
 from services.situation.log import api, cards, notices
 from services.situation.store import awaiting_an_incident
 from shared.bodies import FDMA, bodies, tier_above

@@ -5,7 +5,7 @@ from uuid import UUID
 from fastapi import APIRouter, Depends, Response
 from markupsafe import Markup
 
-from services.situation import creation_forms
+from shared.web import creation_forms
 from services.situation.rescue import api, register
 from services.situation.rescue.api import HERE
 from services.situation.rescue.form import (

@@ -16,7 +16,8 @@ from services.situation.positions import METRES_IN_A_DEGREE
 from services.situation.rescue import structures as rules
 from services.situation.rescue.searches import Amendment, NewSearch, Search, State, Structure
 from services.situation.tables import searches
-from shared.bodies import bodies, is_at_or_above, prefecture_of
+from shared import revisions
+from shared.bodies import bodies, full_name, is_at_or_above
 from shared.japanese.dates import now
 from shared.japanese.places import place_of
 from shared.problems import Problem, invalid, not_applicable, not_found
@@ -62,20 +63,20 @@ class AlreadySearched(Problem):
         self.earlier = earlier
 
 
-def _address_key(search: Search) -> str | None:
+def _address_key(municipality: str, address: str) -> str | None:
     """Loose on purpose: it leads only to a warning. A building's name after the number is left out."""
-    place = place_of(search.address)
+    place = place_of(address)
     if not place.numbers:
         return None
     home = place.municipalities[0] if len(place.municipalities) == 1 else ""
-    own = prefecture_of(search.municipality) + bodies()[search.municipality].county + bodies()[search.municipality].name
+    own = full_name(municipality)
     return f"{home or ''.join(place_of(own + '1').municipalities[:1])} {place.town} {'-'.join(place.numbers[:3])}"
 
 
 def _columns(search: Search) -> dict[str, object]:
     at = search.position
     return {
-        "address_key": _address_key(search),
+        "address_key": _address_key(search.municipality, search.address),
         "latitude": at.latitude if at else None,
         "longitude": at.longitude if at else None,
         "state": search.state,
@@ -84,7 +85,7 @@ def _columns(search: Search) -> dict[str, object]:
 
 
 async def _at_the_same_place(connection: AsyncConnection, incident: str, search: Search) -> list[Search]:
-    key = _address_key(search)
+    key = _address_key(search.municipality, search.address)
     at = search.position
     margin = 2 * _SAME_PLACE_METRES / METRES_IN_A_DEGREE
     near: ColumnElement[bool] = searches.c.address_key == key if key else false()
@@ -95,11 +96,28 @@ async def _at_the_same_place(connection: AsyncConnection, incident: str, search:
     numbers = {
         each.structure
         for each in found
-        if (key and _address_key(each) == key)
+        if (key and _address_key(each.municipality, each.address) == key)
         or (at and each.position and at.metres_from(each.position) <= _SAME_PLACE_METRES)
     }
     stored = await _searches_by_structure(connection, incident, sorted(numbers)[-_MOST_WARNED_OF:])
     return [rules.with_current_state(stored[number])[0] for number in sorted(stored, reverse=True)]
+
+
+async def structures_at(
+    connection: AsyncConnection, incident: str, addresses: list[tuple[str, str]]
+) -> list[list[Search]]:
+    """For each municipality and address, the last search of each structure there."""
+    keys = [_address_key(*each) for each in addresses]
+    there = select(searches.c.address_key, searches.c.structure).where(
+        searches.c.incident == incident, among(searches.c.address_key, filter(None, keys))
+    )
+    numbers: dict[str | None, list[int]] = defaultdict(list)
+    for key, structure in await connection.execute(there.distinct().order_by(searches.c.structure.desc())):
+        if len(numbers[key]) < _MOST_WARNED_OF:
+            numbers[key].append(structure)
+    stored = await _searches_by_structure(connection, incident, set().union(*numbers.values()))
+    last = {number: rules.with_current_state(each)[0] for number, each in stored.items()}
+    return [[*map(last.__getitem__, numbers[key])] for key in keys]
 
 
 async def _searches_by_structure(
@@ -125,16 +143,16 @@ async def _next_structure(connection: AsyncConnection, incident: str) -> int:
 async def start(connection: AsyncConnection, incident: str, caller: Account, new: NewSearch) -> Search:
     await lock(connection, ("searches", incident))
     request = fields.without_empty_later_fields(new, "structure_revision", "cleared_hazards", "recounted")
-    digest = fields.digest_of([incident, request], caller.org)
+    digest = revisions.digest_of([incident, request], caller.org)
     if stored := (await connection.execute(select(searches).where(searches.c.id == new.id))).first():
-        fields.check_retry(stored.digest, digest)
+        revisions.check_retry(stored.digest, digest)
         return await find(connection, incident, stored.id)
     before = await _searches_of_structure(connection, incident, new.structure) if new.structure else []
     if new.structure and not before:
         raise invalid("structure", _("No structure has this number. Check the list."))
     fields.check_limit(before, _MOST_SEARCHES)
     known = rules.structure_of(before) if before else Structure()
-    fields.check_revision(new.structure_revision, known.revision)
+    revisions.check_revision(new.structure_revision, known.revision)
     municipality = (
         before[0].municipality if before else fields.known_body("municipality", new.municipality or caller.org)
     )
@@ -212,13 +230,13 @@ async def amend(connection: AsyncConnection, incident: str, caller: Account, id:
     old, stored = await _lock_for_change(connection, incident, caller, id)
     known = rules.structure_of(stored)
     others = [each for each in stored if each.id != id]
-    fields.check_revision(said.structure_revision, known.revision)
+    revisions.check_revision(said.structure_revision, known.revision)
     said = replace(said, started_at=said.started_at or old.started_at.isoformat())
     new = rules.apply_to_structure(
         stored, replace(old, **rules.read_search_of_structure(said, others, known, now())), said
     )
     if not rules.changes_nothing(stored, old, new):
-        fields.check_revision(said.revision, old.revision)
+        revisions.check_revision(said.revision, old.revision)
         await _save_search(connection, incident, replace(new, by=caller.user, revision=old.revision + 1))
     return await find(connection, incident, id)
 

@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from services.intake.imports.reader_processes import BYTES_WORTH_A_PROCESS
+from shared.runtime.reader_processes import BYTES_WORTH_A_PROCESS
 from tests.nation import SUZU, WAJIMA, Nation, at, ok, refused
 from tests.rosters import HOME, read, xlsx
 

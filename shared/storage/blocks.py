@@ -1,4 +1,4 @@
-"""Which of an incident's profiles are in each block. It is kept in memory, at about 80 bytes a profile.
+"""Which of many numbered profiles are in each block. It is kept in memory, at 8 bytes for each block of a profile.
 
 An item is a block's hash and a profile's number in one integer, so that sorting brings a block's members together.
 """
@@ -38,7 +38,7 @@ class Blocks:
             run.sort(kind="stable")
         self._runs.append(run)
 
-    def members(self, hashes: Sequence[int], most: int) -> dict[int, list[int]]:
+    def members(self, hashes: Sequence[int] | Run, most: int) -> dict[int, list[int]]:
         """The members of each block that has any. A larger block's list is cut short, but not below `most`."""
         wanted = np.sort(np.array(hashes, _ITEM))
         found: dict[int, list[int]] = {}
@@ -51,3 +51,14 @@ class Blocks:
                 if len(numbers := found.setdefault(hash, [])) < most:
                     numbers += [item - hash for item in run[start : min(end, start + most)].tolist()]
         return found
+
+    def pairs_with(self, stored: bytes, most: int) -> set[tuple[int, int]]:
+        """Each member here and number in another run that share a block. `most` is as for `members`."""
+        run = np.frombuffer(stored, _ITEM)
+        hashes = run & ~_ANY_NUMBER
+        members = self.members(np.unique(hashes), most)
+        shared = np.isin(hashes, np.array([*members], _ITEM))
+        pairs: set[tuple[int, int]] = set()
+        for hash, item in zip(hashes[shared].tolist(), run[shared].tolist(), strict=True):
+            pairs.update((member, item - hash) for member in members[hash])
+        return pairs

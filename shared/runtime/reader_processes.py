@@ -9,30 +9,33 @@ import os
 import pickle
 import signal
 import sys
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Generator
 from contextlib import asynccontextmanager, suppress
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO, Protocol, TypeVar
 
-from services.intake.imports.prepared_rows import Job, Step, steps
 from shared.forks import ended_early
 from shared.problems import Problem
-from shared.rosters.clarifications import Clarifications
-from shared.rosters.headers.headings import Corrections
 from shared.rosters.summary import RosterSummary
 from shared.rosters.tables.batches import collect_garbage_seldom
-from shared.translations.languages import Language
 
 if TYPE_CHECKING:  # The other process has no use for it, and would start later.
     from shared.runtime.service import Service
 
-# Gives the next of `prepared_rows.steps`.
-Reader = Callable[[Job | None], Awaitable[Step]]
+Step = TypeVar("Step", covariant=True)
+# Sends a value to the steps, and gives the next of them.
+Reader = Callable[[Any], Awaitable[Step]]
 BYTES_WORTH_A_PROCESS = 200_000
 _MOST_PROCESSES = 2
 _COMMAND = ("-P", "-c", f"from {__name__} import work; work()")
 
 
-def _send(message: Step | Problem) -> None:
+class Steps(Protocol[Step]):
+    """It is sent a value only after its first step, and its last step is a `RosterSummary`. It must pickle."""
+
+    def __call__(self, file: BinaryIO, /, *, may_fork: bool) -> Generator[Step, Any, None]: ...
+
+
+def _send(message: object) -> None:
     data = pickle.dumps(message)
     sys.stdout.buffer.write(len(data).to_bytes(8) + data)
     sys.stdout.buffer.flush()
@@ -42,9 +45,9 @@ def work() -> None:
     """The entry point of the reader process."""
     os.nice(2)  # Requests come first.
     collect_garbage_seldom()
-    descriptor, corrections, clarifications, language = pickle.load(sys.stdin.buffer)
+    descriptor, steps = pickle.load(sys.stdin.buffer)
     with os.fdopen(descriptor, "rb") as file:
-        reading = steps(file, corrections, clarifications, language, may_fork=True)
+        reading = steps(file, may_fork=True)
         try:
             _send(next(reading))
             step = reading.send(pickle.load(sys.stdin.buffer))
@@ -57,9 +60,7 @@ def work() -> None:
 
 
 @asynccontextmanager
-async def _in_a_process(
-    file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language
-) -> AsyncIterator[Reader]:
+async def _in_a_process(file: BinaryIO, steps: Steps[Step]) -> AsyncIterator[Reader[Step]]:
     descriptor = file.fileno()
     pipe = asyncio.subprocess.PIPE
     file.flush()
@@ -78,7 +79,7 @@ async def _in_a_process(
     assert to_it
     assert from_it
 
-    async def read(job: Job | None) -> Step:
+    async def read(job: object) -> Step:
         if job:
             to_it.write(pickle.dumps(job))
         try:
@@ -93,7 +94,7 @@ async def _in_a_process(
         return step
 
     try:
-        to_it.write(pickle.dumps((descriptor, corrections, clarifications, language)))
+        to_it.write(pickle.dumps((descriptor, steps)))
         yield read
     finally:
         with suppress(ProcessLookupError):
@@ -109,11 +110,9 @@ class ReaderPool:
         self._processes = asyncio.Semaphore(_MOST_PROCESSES)
 
     @asynccontextmanager
-    async def open(
-        self, file: BinaryIO, corrections: Corrections, clarifications: Clarifications, language: Language
-    ) -> AsyncIterator[Reader]:
+    async def open(self, file: BinaryIO, steps: Steps[Step]) -> AsyncIterator[Reader[Step]]:
         if file.seek(0, os.SEEK_END) >= BYTES_WORTH_A_PROCESS and not self._processes.locked():
-            async with self._processes, _in_a_process(file, corrections, clarifications, language) as read:
+            async with self._processes, _in_a_process(file, steps) as read:
                 self._bulk.long_rosters_being_read += 1
                 try:
                     yield read
@@ -121,7 +120,7 @@ class ReaderPool:
                     self._bulk.long_rosters_being_read -= 1
             return
         file.seek(0)
-        reading = steps(file, corrections, clarifications, language)
+        reading = steps(file, may_fork=False)
         try:
             yield lambda job: asyncio.to_thread(reading.send, job)
         finally:

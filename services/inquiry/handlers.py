@@ -1,0 +1,19 @@
+from services.inquiry.answer_copies import people_of_entries
+from services.inquiry.disclosure import may_hear_of
+from shared.messages.missing_questions import FindWhoMayHear
+from shared.messages.questions import AwaitRestrictions
+from shared.runtime.replicas import Incidents
+from shared.runtime.service import Service
+
+
+async def find_who_may_hear(service: Service, question: FindWhoMayHear) -> list[bool]:
+    incident = await service.part(Incidents).find(question.incident)
+    if incident is None:
+        return [False] * len(question.inquirers)
+    if any(each.relation == "other" for each in question.inquirers):
+        await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
+    people = await people_of_entries(service, incident.id, {each.entry: [each.person] for each in question.inquirers})
+    return [
+        each.entry in people and may_hear_of(people[each.entry], incident.law, each.relation)
+        for each in question.inquirers
+    ]

@@ -1,0 +1,27 @@
+from services.missing.matching import comparer
+from services.missing.publication import api as publication_api
+from services.missing.publication import public_routes, tips
+from services.missing.references import api as reference_api
+from services.missing.references import protections
+from services.missing.references.comparer import compare_lists
+from services.missing.register import api as register_api
+from services.missing.tables import metadata
+from shared.messages.events import IncidentOpened
+from shared.runtime.replicas import copy_incidents
+from shared.runtime.service import Wiring
+
+# The register's come last, since `missing/{report}` would take the others' paths.
+routers = [
+    public_routes.api_router,
+    publication_api.router,
+    reference_api.router,
+    register_api.router,
+    public_routes.page_router,
+]
+wiring = Wiring(
+    "missing",
+    metadata,
+    handlers={IncidentOpened: copy_incidents},
+    background=[comparer.compare_as_they_arrive, compare_lists, protections.send_waiting_lifts, tips.share_counts],
+    measure=comparer.measure,
+)

@@ -1,0 +1,122 @@
+"""Which entries a report is compared with: those that share a block with it. Pure functions.
+
+An entry has few blocks, since there may be a million. A report has one for each way in which it may have been entered.
+A block is a whole name, a birth date, or one end of a name together with a district and an age.
+"""
+
+import re
+from itertools import product
+
+from services.missing.matching.readings import guessed_readings
+from shared.japanese import romaji
+from shared.japanese.folding import fold, loosen
+from shared.japanese.names import bare_names
+from shared.japanese.readings import writings_of
+from shared.matching.foreign.names import foreign_blocks
+from shared.matching.names import Name
+from shared.matching.notation import halves_of
+from shared.matching.profiles import Profile, possible_birth_years
+
+# An age is blocked in spans of this many years of birth. A report reaches this far to either side of its own.
+_SPAN = 8
+_YEARS_REACHED = 5
+_YEARS_REACHED_WITHOUT_A_NAME = 10
+_EVERY_SPAN = range(1890 // _SPAN, 2080 // _SPAN)
+_MOST_SPANS_OF_AN_ENTRY = 4
+_UNKNOWN = "?"
+_MOST_SURNAMES, _MOST_GIVEN_NAMES = 15, 120
+_VOICING = str.maketrans("gzdbp", "ksthh")
+_START_OF_A_DISTRICT = re.compile(r".\D?")
+
+
+def _written_block(form: str) -> str:
+    return "n" + "".join(sorted(form))
+
+
+def _sound_block(skeleton: str) -> str:
+    return "s" + skeleton.translate(_VOICING).replace("ei", "e")
+
+
+def _district(profile: Profile) -> str:
+    start = _START_OF_A_DISTRICT.match(profile.place.rest) if profile.place else None
+    return start[0] if start else ""
+
+
+def _ends(written: tuple[str, ...], readings: tuple[str, ...]) -> list[str]:
+    """One slip leaves one end of a name as it was."""
+    ends = []
+    for form in written:
+        ends += [f"<{form[:1]}", f">{form[-1:]}"]
+    for form in readings:
+        ends += [f"<{form[:2]}", f">{form[-2:]}"]
+    return ends
+
+
+def _foreign_blocks(name: Name) -> list[str]:
+    return [block for words in name.foreign for block in foreign_blocks(words)]
+
+
+def whole_name_blocks(name: Name) -> list[str]:
+    """In every word order."""
+    written = map(_written_block, (*name.written, *name.aliases))
+    return [*written, *map(_sound_block, (*name.sounds, *name.latin))]
+
+
+def guessed_sound_blocks(name: Name) -> list[str]:
+    blocks = []
+    for surname, given in guessed_readings(name):
+        halves = [romaji.from_kana(surname.kana) or "", romaji.from_kana(given.kana) or ""]
+        blocks += [_sound_block(romaji.join(halves)), _sound_block(romaji.join(halves[::-1]))]
+    return blocks
+
+
+def blocks_of_entry(profile: Profile) -> list[str]:
+    name = profile.name
+    spans = [_UNKNOWN]
+    if years := possible_birth_years(profile):
+        covered = range(years[0] // _SPAN, years[1] // _SPAN + 1)
+        if len(covered) <= _MOST_SPANS_OF_AN_ENTRY:
+            spans = list(map(str, covered))
+    blocks = [f"b{profile.birth_date}"] if profile.birth_date else []
+    if not (name.written or name.reading):
+        blocks += [f"x{profile.sex or _UNKNOWN}{span}" for span in spans]
+    blocks += map(_written_block, (*name.written[:1], *name.aliases))
+    blocks += map(_sound_block, (*name.sounds[:1], *name.latin[:1]))
+    if district := _district(profile):
+        ends = _ends(name.written[:1], name.reading[:1])
+        blocks += [district + end + span for end in ends for span in spans]
+    return blocks + _foreign_blocks(name)
+
+
+def _spans_reached(profile: Profile, years_reached: int) -> list[str]:
+    spans = _EVERY_SPAN
+    if years := possible_birth_years(profile):
+        spans = range((years[0] - years_reached) // _SPAN, (years[1] + years_reached) // _SPAN + 1)
+    return [*map(str, spans), _UNKNOWN]
+
+
+def _writings(half: str) -> list[str]:
+    """A given name may also have been written in kana."""
+    return [loosen(half), *map(loosen, writings_of(half))]
+
+
+def blocks_of_report(profile: Profile, typed_reading: str | None) -> set[str]:
+    name = profile.name
+    blocks = {*whole_name_blocks(name), *_foreign_blocks(name)}
+    ends = set(_ends(name.written, name.reading))
+    if not name.reading:
+        blocks.update(guessed_sound_blocks(name))
+        ends.update(_ends((), tuple(surname.loose + given.loose for surname, given in guessed_readings(name))))
+    for first, second in halves_of(fold(bare_names(typed_reading)[-1])) if typed_reading else ():
+        surnames, given_names = _writings(first), _writings(second)
+        whole_names = product(surnames[:_MOST_SURNAMES], given_names[:_MOST_GIVEN_NAMES])
+        blocks.update(_written_block(surname + given) for surname, given in whole_names)
+        ends.update(f"<{surname[:1]}" for surname in surnames)
+        ends.update(f">{given[-1:]}" for given in given_names)
+    if district := _district(profile):
+        blocks.update(district + end + span for end, span in product(ends, _spans_reached(profile, _YEARS_REACHED)))
+    if profile.birth_date:
+        blocks.add(f"b{profile.birth_date}")
+    sexes = (profile.sex, _UNKNOWN) if profile.sex else ("male", "female", "other", _UNKNOWN)
+    spans = _spans_reached(profile, _YEARS_REACHED_WITHOUT_A_NAME)
+    return blocks | {f"x{sex}{span}" for sex, span in product(sexes, spans)}

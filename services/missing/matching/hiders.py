@@ -1,0 +1,83 @@
+"""This process's copy of who is hiding. It comes from the shared area, where every restriction goes at once."""
+
+import asyncio
+from collections import defaultdict
+from itertools import count
+from uuid import UUID
+
+from services.missing.matching.blocks import blocks_of_entry, guessed_sound_blocks, whole_name_blocks
+from services.missing.matching.report_cache import PreparedReport
+from services.missing.matching.sought import profile_of_hider
+from services.missing.matching.weights import may_be_the_hider
+from shared.matching.profiles import Profile
+from shared.messages.missing_questions import HiderRow, ListHiders
+from shared.records.identity import Likeness, may_be_the_same
+from shared.runtime.service import Service
+from shared.runtime.slices import in_slices
+from shared.storage.blocks import Blocks, hash_of, stored_run
+
+_NO_LIMIT = 1 << 30
+_versions = count(1)
+
+
+def _hashes(hider: Profile) -> set[int]:
+    blocks = blocks_of_entry(hider) + whole_name_blocks(hider.name)
+    if not hider.name.reading:
+        blocks += guessed_sound_blocks(hider.name)
+    return set(map(hash_of, blocks))
+
+
+class Hiders:
+    def __init__(self) -> None:
+        # It is another whenever they have changed.
+        self.version = next(_versions)
+        self.rows_read = self.last_row = 0
+        self.likenesses: dict[UUID, list[Likeness]] = {}
+        self._numbered: list[tuple[UUID, Likeness, Profile]] = []
+        self._blocks = Blocks()
+
+    async def add(self, rows: list[HiderRow]) -> None:
+        new = {row.person: row.likenesses for row in rows if self.likenesses.get(row.person) != row.likenesses}
+        numbered, hashes = [], []
+        async for some in in_slices(new):
+            for person in some:
+                for likeness in new[person]:
+                    profile = profile_of_hider(likeness)
+                    numbered.append((person, likeness, profile))
+                    hashes.append(_hashes(profile))
+        self._blocks.add(stored_run(enumerate(hashes, len(self._numbered))))
+        self._numbered += numbered
+        self.likenesses |= new
+        self.rows_read += len(rows)
+        self.last_row = rows[-1].sequence
+        self.version = next(_versions)
+
+    def whom_it_may_be(self, report: PreparedReport) -> set[UUID]:
+        numbers = set().union(*self._blocks.members(report.hashes, _NO_LIMIT).values())
+        return {
+            person
+            for person, likeness, profile in map(self._numbered.__getitem__, numbers)
+            if may_be_the_same(report.sought.likeness, likeness) or may_be_the_hider(report.sought, profile)
+        }
+
+
+class HiderCopies:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._copies: dict[str, Hiders] = {}
+        self._locks: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        service.caches.add(self._copies.clear)
+
+    async def current(self, incident: str) -> Hiders:
+        """As they are now. Raises a 503 if that cannot be known."""
+        async with self._locks[incident]:
+            hiders = self._copies.get(incident) or Hiders()
+            while True:
+                page = await self._service.bus.ask("search", ListHiders(incident=incident, after=hiders.last_row))
+                if page.rows:
+                    await hiders.add(page.rows)
+                if not page.more:
+                    if hiders.rows_read == page.total:
+                        self._copies[incident] = hiders
+                        return hiders
+                    hiders = Hiders()  # Someone has stopped hiding, or hides under other names now.

@@ -1,0 +1,88 @@
+"""Compares two names by the dictionary, where one of them does not say how it is read. Pure functions."""
+
+from itertools import product
+from typing import Literal, NamedTuple
+
+from shared.japanese.folding import loosen
+from shared.japanese.readings import readings_of, sound_of
+from shared.matching.evidence import is_a_slip
+from shared.matching.names import Name
+from shared.matching.notation import halves_of, has_kanji
+from shared.memo import memoized_up_to
+
+# `surname`: only that is known to agree.
+Agreement = Literal["whole", "slip", "surname"]
+_MOST_READINGS_OF_A_HALF = 25
+# A name is compared in a form that has the first of each pair. The dictionary has both.
+_LOOSENED = (("ノ", "之"), ("斉", "斎"), ("ケ", "ヶ"))
+
+
+class Reading(NamedTuple):
+    # As the dictionary has it, as a `Name` has it, and without long vowels.
+    kana: str
+    loose: str
+    sound: str
+
+
+@memoized_up_to(30_000)
+def readings_of_half(half: str) -> list[Reading]:
+    """Of a surname or a given name, the commonest first. One in kana is its own reading."""
+    found = [half]
+    if has_kanji(half):
+        spellings = dict.fromkeys([half, *(half.replace(loose, usual) for loose, usual in _LOOSENED)])
+        found = [reading for spelling in spellings for reading in readings_of(spelling)]
+    readings = (Reading(each, loosen(each), sound_of(each)) for each in found[:_MOST_READINGS_OF_A_HALF])
+    return [reading for reading in readings if reading.sound]
+
+
+def written_halves(name: Name) -> list[tuple[str, str]]:
+    """Every way in which it may be divided into surname and given name."""
+    if name.written and name.given and name.written[0].endswith(name.given):
+        return [(name.written[0].removesuffix(name.given), name.given)]
+    return [halves for written in name.written for halves in halves_of(written)]
+
+
+def guessed_readings(name: Name) -> list[tuple[Reading, Reading]]:
+    guesses: list[tuple[Reading, Reading]] = []
+    for surname, given in written_halves(name):
+        guesses += product(readings_of_half(surname), readings_of_half(given))
+    return guesses
+
+
+def _sounds(name: Name) -> set[str]:
+    if name.reading:
+        return set(map(_sound_of, name.reading))
+    return {_shortened(surname.sound + given.sound) for surname, given in guessed_readings(name)}
+
+
+@memoized_up_to(10_000)
+def _sound_of(reading: str) -> str:
+    return _shortened(sound_of(reading))
+
+
+def _shortened(sound: str) -> str:
+    """Where two halves meet, as in ノ|オ, a whole name's sound has one vowel."""
+    for doubled in ("aa", "ii", "uu", "ee", "ei", "oo", "ou", "nn"):
+        sound = sound.replace(doubled, doubled[0])
+    return sound
+
+
+def _agreement_in_part(written: Name, reading: str) -> Agreement | None:
+    if any(is_a_slip(surname.loose + given.loose, reading) for surname, given in guessed_readings(written)):
+        return "slip"
+    for surname, _given in written_halves(written):
+        if any(len(each.loose) > 1 and reading.startswith(each.loose) for each in readings_of_half(surname)):
+            return "surname"
+    return None
+
+
+def compare_by_dictionary(a: Name, b: Name) -> Agreement | None:
+    """A name may be read in any way, so a given name that the dictionary reads otherwise rules nobody out."""
+    if (a.reading and b.reading) or a.latin or b.latin:
+        return None
+    if not _sounds(a).isdisjoint(_sounds(b)):
+        return "whole"
+    for in_kanji, in_kana in ((a, b), (b, a)):
+        if in_kana.reading and not in_kana.written:
+            return _agreement_in_part(in_kanji, in_kana.reading[0])
+    return None

@@ -1,0 +1,69 @@
+"""The subject of a report, and someone who is hiding, in the forms in which they are compared. Pure functions."""
+
+from datetime import date
+from typing import NamedTuple
+from uuid import UUID
+
+from msgspec.structs import replace
+
+from services.missing.districts import whole_address
+from services.missing.subjects import MissingPerson, entry_to_compare
+from shared.bodies import full_name
+from shared.japanese.dates import now
+from shared.japanese.folding import fold
+from shared.japanese.names import is_kana
+from shared.japanese.places import Place, place_of
+from shared.matching.names import Name
+from shared.matching.profiles import Profile, profile_of
+from shared.records.entry import Consent, Entry, Sex
+from shared.records.identity import Likeness, likeness
+from shared.records.term_keys import keys_of_names
+
+
+class Sought(NamedTuple):
+    profile: Profile
+    likeness: Likeness
+    # Their municipality and district. The profile has their address, which may be elsewhere.
+    district: Place
+    typed_reading: str | None
+    description: str
+    last_seen: str
+
+
+def address_of(subject: MissingPerson) -> str:
+    address = subject.address or ""
+    if not address or address[0].isdigit():  # It has only the numbers.
+        address = (subject.district or "") + address
+    return whole_address(address, subject.municipality)
+
+
+def sought_of(subject: MissingPerson) -> Sought:
+    entry = entry_to_compare(subject.name, subject.kana, subject.birth_date, subject.sex, address_of(subject))
+    profile = profile_of(entry)
+    if subject.age and subject.aged_on:
+        year = subject.aged_on.year
+        profile = replace(profile, birth_years=(year - subject.age.oldest - 1, year - subject.age.youngest))
+    return Sought(
+        profile,
+        likeness(entry),
+        place_of(full_name(subject.municipality) + subject.public_district),
+        typed_reading=next((each for each in (subject.kana, subject.name) if each and is_kana(each)), None),
+        description=fold(subject.description or ""),
+        last_seen=fold(subject.last_seen or ""),
+    )
+
+
+def profile_of_hider(hider: Likeness) -> Profile:
+    """The shared area keeps only a likeness of someone who is hiding."""
+
+    def forms(wanted: str) -> tuple[str, ...]:
+        return tuple(form for kind, form in hider.names if kind == wanted)
+
+    name = Name(
+        written=tuple(form for form in forms("name") if not is_kana(form)),
+        reading=tuple(filter(is_kana, forms("name"))),
+        sounds=forms("from_kana"),
+        latin=forms("from_latin"),
+    )
+    place = place_of(hider.address) if hider.address else None
+    return Profile(name, hider.birth_date, None, hider.sex, hider.address, place)

@@ -1,0 +1,1 @@
+"""Editions of the list of names, the public list, and the tips that it brings."""

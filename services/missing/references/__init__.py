@@ -1,0 +1,1 @@
+"""Reference lists: the people whom a body expects, and which of them are accounted for."""

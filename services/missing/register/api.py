@@ -1,0 +1,390 @@
+from collections.abc import AsyncIterator
+from datetime import datetime
+from functools import partial
+from typing import Annotated
+from uuid import UUID
+
+from fastapi import APIRouter, Depends, Request
+from msgspec import Meta, Struct
+from sqlalchemy import func, select
+
+from services.missing import files, store
+from services.missing.matching import comparer
+from services.missing.matching.hiders import HiderCopies
+from services.missing.publication.api import FileQuery, check_fits_on_paper
+from services.missing.publication.files import as_of_in_words
+from services.missing.register import callbacks, candidates, confirmations, listing, rescue_list, taking, views
+from services.missing.register.decisions import Desk
+from services.missing.reports import FamilyAnswer, Report, Reporter, ReportState
+from services.missing.subjects import SubjectForm, read_subject
+from services.missing.tables import reports
+from shared.audit import audit_context
+from shared.bodies import bodies
+from shared.japanese.dates import now
+from shared.messages.events import Area
+from shared.paper.ruled_list import listing as ruled_list
+from shared.problems import closed, invalid, not_applicable
+from shared.records.views import ShownEntry
+from shared.roles import ANSWERING, ORGANISING
+from shared.runtime.service import Service
+from shared.sheets.wording import DRILL
+from shared.sheets.writers import Layout
+from shared.translations.phrases import _
+from shared.web.access import Access
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, QueryString, ServiceDep
+from shared.web.downloads import Download, pdf, sheet
+from shared.web.openapi import request_body
+from shared.web.parameters import Paging, Reason
+from shared.web.routes import API_PREFIX, ApiRoute
+
+router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
+HERE = "/incidents/{incident}/missing"
+ONE = f"{HERE}/{{report}}"
+Revision = Annotated[int, Meta(ge=1, le=1 << 31, description="That of the report as it was shown")] | None
+Municipality = Annotated[str, Meta(pattern=r"^[0-9]{6}$(?!\n)", description="A six-digit body code")] | None
+
+
+class ReportId(Struct):
+    id: UUID
+
+
+class TakenReport(views.ShownSubject, kw_only=True):
+    reporter: Reporter | None
+    taken_at: datetime
+
+
+class TakenPage(Struct):
+    total: int
+    items: list[TakenReport]
+    next: str | None
+
+
+class ReportInFull(views.ShownReport, kw_only=True):
+    """While `comparing`, some candidates may be missing."""
+
+    comparing: bool
+
+
+class ReportAmendment(SubjectForm, kw_only=True, forbid_unknown_fields=True):
+    """It replaces all of these fields."""
+
+    revision: Revision = None
+
+
+class CheckForm(Struct, forbid_unknown_fields=True):
+    """A prefecture that checks for a municipality gives a `reason`."""
+
+    cleared: bool
+    reason: Reason | None = None
+    revision: Revision = None
+
+
+class ResolutionForm(Struct, forbid_unknown_fields=True):
+    """`entry` is the candidate that it rests on. The reporter is put on a counter's list of calls only with one."""
+
+    state: ReportState
+    basis: Reason
+    entry: UUID | None = None
+    revision: Revision = None
+
+
+class FearedDead(Struct, forbid_unknown_fields=True):
+    feared_dead: bool
+
+
+class FamilyForm(Struct, forbid_unknown_fields=True):
+    answer: FamilyAnswer | None
+
+
+class Dismissal(Struct, forbid_unknown_fields=True):
+    entry: UUID
+    dismissed: bool = True
+
+
+class OtherReport(Struct, forbid_unknown_fields=True):
+    other: UUID
+
+
+class ConfirmationAnswer(Struct, forbid_unknown_fields=True):
+    same: bool
+
+
+class RescueQuery(Paging, forbid_unknown_fields=True):
+    municipality: Municipality = None
+
+
+class RescueFileQuery(FileQuery, forbid_unknown_fields=True):
+    municipality: Municipality = None
+
+
+async def _findings(service: Service, area: Area, id: UUID) -> tuple[Report, candidates.Findings]:
+    async with service.engine.connect() as connection:
+        report = await store.find(connection, area, id)
+        group = (await store.groups_of(connection, area.incident, [report.lead]))[report.lead]
+    seen = [each for each in group if each.is_seen_by(area.body)]
+    hiders = await service.part(HiderCopies).current(area.incident)
+    return report, (await candidates.findings_of(service, area, {id: seen}, hiders))[id]
+
+
+def _candidate(found: candidates.Findings, entry: UUID) -> candidates.ShownCandidate:
+    for each in found.shown:
+        if each.visible.entry.id == entry:
+            return each
+    raise not_applicable(_("That entry is not among the candidates now. Look at them again."))
+
+
+def _check_state_fits(state: ReportState, entry: ShownEntry) -> None:
+    if state not in ("found", "deceased"):
+        raise invalid("entry", _("Only someone who is found or dead is struck off on an entry."))
+    if entry.under_confirmation or entry.state == "conflict":
+        raise not_applicable(_("This person's entries are in conflict. Have that settled first."))
+    if (state == "deceased") != (entry.status == "deceased"):
+        raise invalid("state", _("The entry says otherwise about whether they are alive. Check both."))
+
+
+def _refuse_if_closed(service: Service, incident: str) -> None:
+    if service.registry_state.state_of(incident) != "open":
+        raise closed()
+
+
+@router.post(HERE, status_code=201, dependencies=[Depends(Access(ANSWERING))])
+async def take_missing_report(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[taking.ReportForm]
+) -> ReportId:
+    """Record that someone is missing. The answer is the same whatever is known of them."""
+    return ReportId(await taking.take(service, incident.id, caller, body))
+
+
+@router.post(
+    f"{HERE}/imports",
+    status_code=201,
+    dependencies=[Depends(Access(ORGANISING, at_once=4))],
+    openapi_extra=request_body("multipart/form-data", files.schema_of(taking.UPLOAD_FIELDS)),
+)
+async def import_missing_reports(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, request: Request
+) -> taking.ReportsImported:
+    """Store a list of missing people, such as the police's. No column of it counts as the municipality's check."""
+    async with files.receive(request, taking.UPLOAD_FIELDS) as upload:
+        return await taking.import_file(service, incident, caller, upload, language)
+
+
+@router.get(HERE, dependencies=[Depends(Access(ORGANISING, at_once=20))])
+async def list_missing_reports(
+    service: ServiceDep,
+    caller: CallerDep,
+    incident: IncidentDep,
+    language: LanguageDep,
+    query: QueryString[listing.RegisterQuery],
+) -> listing.RegisterPage:
+    """List the reports that one's own body took, and those about the people of its territory, with their candidates."""
+    return await listing.list_page(service, Area(incident.id, caller.org), query, language)
+
+
+@router.get(f"{HERE}/taken", dependencies=[Depends(Access(ANSWERING))])
+async def list_taken_reports(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> TakenPage:
+    """List what this account took, the latest first, as it was taken. Nothing is shown of what became of it."""
+    own = (reports.c.incident == incident.id) & (reports.c.taken_by == caller.user) & (reports.c.body == caller.org)
+    start = int(query.after or 0)
+    page = select(reports.c.data).where(own).order_by(reports.c.sequence.desc()).offset(start).limit(query.limit)
+    async with service.snapshot() as connection:
+        total = await connection.scalar(select(func.count()).where(own)) or 0
+        found = [*map(store.decode_report, await connection.scalars(page))]
+    items = [
+        TakenReport(**views.subject_fields(each.id, each.as_taken), reporter=each.reporter, taken_at=each.taken_at)
+        for each in found
+    ]
+    return TakenPage(total, items, str(start + query.limit) if start + query.limit < total else None)
+
+
+@router.get(f"{HERE}/callbacks", dependencies=[Depends(Access(ANSWERING, at_once=20))])
+async def list_callbacks(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> callbacks.CallbackPage:
+    """List the reporters to call back. A counter gets only those whose inquiry would be answered."""
+    return await callbacks.list_page(service, incident.id, caller, int(query.after or 0), query.limit)
+
+
+@router.get(f"{HERE}/confirmations", dependencies=[Depends(Access(ORGANISING))])
+async def list_confirmation_requests(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+) -> confirmations.ConfirmationPage:
+    """List the requests to say whether a hidden person whom one's own body collected is someone who is sought."""
+    return await confirmations.list_waiting(service, Area(incident.id, caller.org), int(query.after or 0), query.limit)
+
+
+@router.post(f"{HERE}/confirmations/{{confirmation}}", dependencies=[Depends(Access(ORGANISING))])
+async def answer_confirmation_request(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, confirmation: UUID, body: JsonBody[ConfirmationAnswer]
+) -> ConfirmationAnswer:
+    """Answer one. The body that asked learns only yes or no, and not who answered."""
+    async with service.change() as change:
+        await confirmations.answer(change.connection, Area(incident.id, caller.org), confirmation, body.same)
+    return body
+
+
+@router.get(f"{HERE}/rescue", dependencies=[Depends(Access(ORGANISING, at_once=10))])
+async def list_sought_for_rescue(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[RescueQuery]
+) -> rescue_list.RescueList:
+    """List the people still sought in one's own territory, by district and address, with the rescue markings there."""
+    area = Area(incident.id, caller.org)
+    return await rescue_list.list_page(service, area, query.municipality, int(query.after or 0), query.limit)
+
+
+@router.get(f"{HERE}/rescue/file", dependencies=[Depends(Access(ORGANISING, at_once=2, audit="export"))])
+async def export_sought_for_rescue(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[RescueFileQuery]
+) -> Download:
+    """Get the same list as a PDF or a workbook."""
+    found = await rescue_list.list_page(service, Area(incident.id, caller.org), query.municipality, 0, store.MOST_REPORTS)
+    check_fits_on_paper(query.format, found.total)
+    lines = [bodies()[caller.org].name, as_of_in_words(now())]
+    if not found.has_markings:
+        lines.append("活動標示は取得できませんでした。")
+    rows = [*map(rescue_list.row_of, found.items)]
+    if query.format == "pdf":
+        draw = partial(ruled_list, incident, rescue_list.TITLE, lines, rescue_list.HEADINGS, rows)
+        return await pdf("anpi-missing-rescue", draw)
+
+    async def pages() -> AsyncIterator[list[list[str]]]:
+        yield rows
+
+    title = DRILL + rescue_list.TITLE if incident.drill else rescue_list.TITLE
+    return await sheet("anpi-missing-rescue", "xlsx", Layout("捜索用", rescue_list.HEADINGS, [[title], lines]), pages(), list)
+
+
+@router.get(ONE, dependencies=[Depends(Access(ORGANISING, at_once=50))])
+async def show_missing_report(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, report: UUID
+) -> ReportInFull:
+    """Show one report, with its candidates, its reporters and the reports that may be of the same person."""
+    area = Area(incident.id, caller.org)
+    audit_context().about = str(report)
+    is_up_to_date = await comparer.catch_up(service, area)
+    async with service.engine.connect() as connection:
+        found = await store.find(connection, area, report)
+    (shown,), has_candidates = await views.describe(service, area, [found], language)
+    fields = {name: getattr(shown, name) for name in shown.__struct_fields__}
+    return ReportInFull(**fields, comparing=not (is_up_to_date and has_candidates))
+
+
+@router.put(ONE, dependencies=[Depends(Access(ORGANISING))])
+async def amend_missing_report(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, body: JsonBody[ReportAmendment]
+) -> ReportId:
+    """Correct it. If who it is about changes, the name leaves the public list until it is checked and approved again."""
+    subject = read_subject(body, now().date())
+    async with service.change() as change:
+        await Desk(change.connection, incident.id, caller).amend(report, subject, body.revision)
+    return ReportId(report)
+
+
+@router.post(f"{ONE}/check", dependencies=[Depends(Access(ORGANISING, when_closed=True))])
+async def check_missing_report(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, body: JsonBody[CheckForm]
+) -> ReportId:
+    """As the person's municipality, record the check against 支援措置 and 閲覧制限."""
+    if body.cleared:
+        _refuse_if_closed(service, incident.id)
+    async with service.change() as change:
+        await Desk(change.connection, incident.id, caller).check(report, body.cleared, body.reason, body.revision)
+    return ReportId(report)
+
+
+@router.post(f"{ONE}/resolution", dependencies=[Depends(Access(ORGANISING))])
+async def resolve_missing_report(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, body: JsonBody[ResolutionForm]
+) -> ReportId:
+    """Strike a name off, with the basis. The state `sought` undoes that."""
+    rests_on = None
+    if body.entry:
+        _report, found = await _findings(service, Area(incident.id, caller.org), report)
+        candidate = _candidate(found, body.entry)
+        _check_state_fits(body.state, candidate.visible.entry)
+        rests_on = body.entry, candidate.person
+    async with service.change() as change:
+        await Desk(change.connection, incident.id, caller).resolve(report, body.state, body.basis, body.revision, rests_on)
+    return ReportId(report)
+
+
+@router.post(f"{ONE}/feared-dead", dependencies=[Depends(Access(ORGANISING))])
+async def mark_feared_dead(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, body: JsonBody[FearedDead]
+) -> ReportId:
+    """Mark someone who is sought as 行方不明者, or take the mark away. It is never published."""
+    async with service.change() as change:
+        await Desk(change.connection, incident.id, caller).mark_feared_dead(report, body.feared_dead)
+    return ReportId(report)
+
+
+@router.post(f"{ONE}/family", dependencies=[Depends(Access(ORGANISING, when_closed=True))])
+async def record_family_answer(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, body: JsonBody[FamilyForm]
+) -> ReportId:
+    """Record what the family says about publication. An objection takes the name off at once."""
+    if body.answer != "objects":
+        _refuse_if_closed(service, incident.id)
+    async with service.change() as change:
+        await Desk(change.connection, incident.id, caller).record_family(report, body.answer)
+    return ReportId(report)
+
+
+@router.post(f"{ONE}/dismissal", dependencies=[Depends(Access(ORGANISING))])
+async def dismiss_candidate(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, body: JsonBody[Dismissal]
+) -> ReportId:
+    """Mark a candidate as someone else, or undo that."""
+    _report, found = await _findings(service, Area(incident.id, caller.org), report)
+    person = _candidate(found, body.entry).person
+    async with service.change() as change:
+        await Desk(change.connection, incident.id, caller).dismiss(report, person, body.dismissed)
+    return ReportId(report)
+
+
+@router.post(f"{ONE}/confirmation", dependencies=[Depends(Access(ORGANISING))])
+async def ask_for_confirmation(service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID) -> ReportId:
+    """Ask whichever body collected the withheld candidate whether it is this person."""
+    area = Area(incident.id, caller.org)
+    stored, found = await _findings(service, area, report)
+    audit_context().about = str(report)
+    async with service.change() as change:
+        await confirmations.ask(change.connection, area, stored, found.withheld)
+    return ReportId(report)
+
+
+@router.post(f"{ONE}/joining", dependencies=[Depends(Access(ORGANISING))])
+async def join_missing_reports(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, body: JsonBody[OtherReport]
+) -> ReportId:
+    """Join another report of the same person to this one. Every reporter is kept."""
+    async with service.change() as change:
+        await Desk(change.connection, incident.id, caller).join(report, body.other)
+    return ReportId(report)
+
+
+@router.delete(f"{ONE}/joining", dependencies=[Depends(Access(ORGANISING))])
+async def separate_missing_report(service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID) -> ReportId:
+    """Take a report that was joined to another apart again."""
+    async with service.change() as change:
+        await Desk(change.connection, incident.id, caller).separate(report)
+    return ReportId(report)
+
+
+@router.post(f"{ONE}/distinction", dependencies=[Depends(Access(ORGANISING))])
+async def distinguish_missing_reports(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, body: JsonBody[OtherReport]
+) -> ReportId:
+    """Mark two reports as being of two people."""
+    async with service.change() as change:
+        await Desk(change.connection, incident.id, caller).distinguish(report, body.other)
+    return ReportId(report)
+
+
+@router.post(f"{ONE}/callback", dependencies=[Depends(Access(ANSWERING))])
+async def finish_callback(service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID) -> ReportId:
+    """Take its reporter off the list of calls."""
+    await callbacks.mark_done(service, incident.id, caller, report)
+    return ReportId(report)

@@ -1,0 +1,218 @@
+"""Reports as an organiser sees them."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Literal, NamedTuple
+from uuid import UUID
+
+from msgspec import Struct
+from msgspec.structs import replace
+from sqlalchemy import select
+
+from services.missing import store
+from services.missing.matching.hiders import HiderCopies, Hiders
+from services.missing.publication import editions, standings
+from services.missing.publication.rules import PublicationStanding
+from services.missing.register import candidates
+from services.missing.register.candidates import Findings, ShownCandidate
+from services.missing.reports import FamilyAnswer, MunicipalCheck, Report, ReportBrief, Reporter, ReportState, brief_of
+from services.missing.subjects import MissingPerson, age_as_text
+from services.missing.tables import confirmations
+from shared.japanese.dates import now
+from shared.messages.events import Area
+from shared.problems import Problem
+from shared.records.entry import Sex
+from shared.records.identity import derived_id
+from shared.records.views import ShownEntry
+from shared.runtime.database import among
+from shared.runtime.service import Service
+from shared.translations.languages import Language
+
+# The candidate that is withheld has no score. It is listed as if it had this one: a name and an age that agree.
+_SCORE_OF_THE_WITHHELD = 17
+
+
+class MissingCandidate(Struct, omit_defaults=True):
+    """One that is `withheld` is held elsewhere. It has nothing else, and its id is no entry's."""
+
+    id: UUID
+    entry: ShownEntry | None = None
+    reasons: list[str] = []
+    score: int | None = None
+    area: Literal["own", "shared"] | None = None
+    withheld: bool = False
+
+
+class ShownReporter(Struct):
+    report: UUID
+    name: str | None
+    relation: str | None
+    contact: str | None
+    body: str
+    at: datetime
+    awaits_a_call: bool
+
+
+class ShownResolution(Struct):
+    """Where the person may be hidden, another body's `basis`, `body` and `by` are null, since they may say where."""
+
+    state: ReportState
+    at: datetime
+    basis: str | None = None
+    body: str | None = None
+    by: str | None = None
+
+
+class ShownSubject(Struct, kw_only=True):
+    """`age` is a number of years, or a range such as 80代."""
+
+    id: UUID
+    name: str | None
+    kana: str | None
+    municipality: str
+    district: str | None
+    address: str | None
+    age: int | str | None
+    birth_date: date | None
+    sex: Sex | None
+    last_seen: str | None
+    description: str | None
+
+
+class ShownReport(ShownSubject, kw_only=True):
+    """`check` and `publication` are only for the person's municipality and the bodies above it.
+
+    `confirmation` is how the request about a withheld candidate stands.
+    """
+
+    state: ReportState
+    revision: int
+    body: str
+    taken_at: datetime
+    feared_dead: bool
+    family: FamilyAnswer | None
+    reporters: list[ShownReporter]
+    resolutions: list[ShownResolution]
+    check: MunicipalCheck | None
+    publication: PublicationStanding | Literal["published"] | None
+    candidates: list[MissingCandidate]
+    dismissed: list[MissingCandidate]
+    confirmation: Literal["asked", "confirmed"] | None
+    joined: list[ReportBrief]
+    alike: list[ReportBrief]
+
+
+class Described(NamedTuple):
+    items: list[ShownReport]
+    # False if the entries could not be reached. No candidate is then listed.
+    has_candidates: bool
+
+
+def subject_fields(id: UUID, subject: MissingPerson) -> dict[str, object]:
+    age = subject.age_on(now().date())
+    years: int | str | None = None
+    if age:
+        years = age.youngest if age.youngest == age.oldest else age_as_text(age)
+    fields = {name: getattr(subject, name) for name in ShownSubject.__struct_fields__ if name != "id"}
+    return fields | {"id": id, "age": years}
+
+
+def withheld_id(report: Report) -> UUID:
+    return derived_id(str(report.lead), "withheld")
+
+
+def _as_candidate(candidate: ShownCandidate, language: Language) -> MissingCandidate:
+    entry, is_in_own_area = candidate.visible
+    reasons = [reason.say(language) for reason in candidate.likelihood.reasons]
+    return MissingCandidate(entry.id, entry, reasons, candidate.likelihood.score, "own" if is_in_own_area else "shared")
+
+
+def _open_candidates(report: Report, found: Findings, language: Language) -> list[MissingCandidate]:
+    listed = [_as_candidate(each, language) for each in found.shown if not each.is_dismissed]
+    if found.withheld:
+        place = sum((each.score or 0) > _SCORE_OF_THE_WITHHELD for each in listed[:4])
+        listed.insert(place, MissingCandidate(withheld_id(report), withheld=True))
+    return listed
+
+
+def _resolutions(lead: Report, body: str, may_be_hidden: bool) -> list[ShownResolution]:
+    shown = []
+    for each in lead.resolutions:
+        bare = ShownResolution(each.state, each.at)
+        is_withheld = may_be_hidden and each.body != body
+        shown.append(bare if is_withheld else replace(bare, basis=each.basis, body=each.body, by=each.by))
+    return shown
+
+
+def _reporter(report: Report, reporter: Reporter) -> ShownReporter:
+    return ShownReporter(
+        report.id, reporter.name, reporter.relation, reporter.contact, report.body, report.taken_at, report.awaits_a_call
+    )
+
+
+async def _confirmations(service: Service, ids: list[UUID]) -> dict[UUID, Literal["asked", "confirmed"]]:
+    asked = select(confirmations.c.report, confirmations.c.is_the_same).where(among(confirmations.c.report, ids))
+    async with service.engine.connect() as connection:
+        rows = (await connection.execute(asked)).all()
+    found: dict[UUID, Literal["asked", "confirmed"]] = {id: "asked" for id, answer in rows if answer is None}
+    found.update((id, "confirmed") for id, answer in rows if answer)
+    return found
+
+
+async def _publication(
+    service: Service, incident: str, reports: Sequence[Report], hiders: Hiders
+) -> dict[UUID, PublicationStanding | Literal["published"]]:
+    async with service.snapshot() as connection:
+        standing = await standings.standings_of(service, connection, incident, reports, hiders)
+        latest = await editions.latest(connection, incident)
+    issued = {line.report: edition.summary.as_of for edition in latest.values() for line in edition.items}
+    found: dict[UUID, PublicationStanding | Literal["published"]] = {}
+    for report in reports:
+        is_out = report.id in issued and report.check is not None and report.check.at <= issued[report.id]
+        found[report.id] = "published" if is_out and standing[report.id] == "ready" else standing[report.id]
+    return found
+
+
+async def describe(service: Service, area: Area, reports: Sequence[Report], language: Language) -> Described:
+    """The register can still be read and worked on while consolidation or search is away."""
+    async with service.snapshot() as connection:
+        groups = await store.groups_of(connection, area.incident, (report.lead for report in reports))
+        ids = [each.id for group in groups.values() for each in group]
+        alike = await store.alike_of(connection, area.incident, ids)
+    seen = {report.id: [each for each in groups[report.lead] if each.is_seen_by(area.body)] for report in reports}
+    confirmed = await _confirmations(service, ids)
+    try:
+        hiders = await service.part(HiderCopies).current(area.incident)
+        own = [report for report in reports if report.is_in_the_territory_of(area.body)]
+        publication = await _publication(service, area.incident, own, hiders)
+        findings = await candidates.findings_of(service, area, seen, hiders)
+    except Problem:
+        publication, findings = {}, {}
+
+    items = []
+    for report in reports:
+        group = seen[report.id]
+        found = findings.get(report.id) or Findings([], {}, may_be_hidden=True)
+        answers = {confirmed.get(each.id) for each in group} if found.withheld else set()
+        others = {other.lead: other for each in group for other in alike.get(each.id, ()) if other.is_seen_by(area.body)}
+        items.append(
+            ShownReport(
+                **subject_fields(report.id, report.subject),
+                state=report.state,
+                revision=report.revision,
+                body=report.body,
+                taken_at=report.taken_at,
+                feared_dead=report.state == "sought" and any(each.feared_dead for each in group),
+                family=report.family,
+                reporters=[_reporter(each, each.reporter) for each in group if each.reporter],
+                resolutions=_resolutions(groups[report.lead][0], area.body, found.may_be_hidden),
+                check=report.check if report.is_in_the_territory_of(area.body) else None,
+                publication=publication.get(report.id),
+                candidates=_open_candidates(report, found, language),
+                dismissed=[_as_candidate(each, language) for each in found.shown if each.is_dismissed],
+                confirmation="confirmed" if "confirmed" in answers else next(filter(None, answers), None),
+                joined=[brief_of(each) for each in group if each.id != report.id],
+                alike=[brief_of(other) for lead, other in others.items() if lead != report.lead],
+            )
+        )
+    return Described(items, has_candidates=len(findings) == len(reports))
