@@ -1,7 +1,7 @@
 """Makes a row for each person of a household that was written in one row."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from msgspec.structs import replace
@@ -131,9 +131,9 @@ def _with_notes_apart(member: list[_Cell]) -> list[_Cell]:
     return cells
 
 
-def _with_the_households(own: list[_Cell], row: list[_Cell]) -> list[_Cell]:
+def _with_the_households(own: list[_Cell], row: list[_Cell], groups: list[frozenset[str]]) -> list[_Cell]:
     has = {column.field for column, cell, _ in own if cell}
-    shared = {field for fields in _SHARED if has.isdisjoint(fields) for field in fields}
+    shared = {field for fields in groups if has.isdisjoint(fields) for field in fields}
     return [
         *(each for each in own if each[0].field not in shared),
         *(each for each in row if each[0].field in shared),
@@ -152,8 +152,11 @@ def count_people(line: Line) -> int:
 class Members:
     """Goes down one table that has columns for members."""
 
-    def __init__(self, table: Table, meanings: Mapping[str, Meaning], all_seen: bool, location: str) -> None:
-        """`location` is the one given for the whole file."""
+    def __init__(
+        self, table: Table, meanings: Mapping[str, Meaning], all_seen: bool, location: str, shared: Sequence[str]
+    ) -> None:
+        """`location` is the one given for the whole file. `shared` are further fields that members take from a row."""
+        self._shared = [*_SHARED, *(frozenset([field]) for field in shared)]
         self._table = table
         self._meanings = meanings
         self._all_seen = all_seen
@@ -233,7 +236,7 @@ class Members:
             own = [each for each in own if each[0].field != "location"]  # It only repeats the household's.
         kind = line.context.kind if line.context.kind == "living" else None
         return replace(
-            self._person(line, _with_the_households(own, row), warnings),
+            self._person(line, _with_the_households(own, row, self._shared), warnings),
             context=line.context._replace(register=None, kind=kind),
             full_name=in_full(_name(row), _name(own)),
             refusal=refusal,

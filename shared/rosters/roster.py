@@ -25,7 +25,7 @@ from shared.rosters.tables import surroundings
 from shared.rosters.tables.batches import Batch
 from shared.rosters.tables.households import Households, possible_dittos
 from shared.rosters.tables.kept_lines import KeptLines
-from shared.rosters.tables.layout import SkippedLine, StrayRow, walk
+from shared.rosters.tables.layout import Found, SkippedLine, StrayRow, walk
 from shared.rosters.tables.shapes import check_has_names
 from shared.rosters.tables.table import Line, Table
 from shared.rosters.tables.titles import Context, Kind
@@ -66,7 +66,7 @@ class UnderstoodTable(Struct):
     register: str | None = None
 
 
-def check_corrections(corrections: Corrections) -> None:
+def check_corrections(corrections: Corrections, further_fields: Sequence[str] = ()) -> None:
     if len(corrections) > MOST_CORRECTIONS or any(len(heading) > 300 or "\0" in heading for heading in corrections):
         raise invalid(
             "columns",
@@ -75,9 +75,10 @@ def check_corrections(corrections: Corrections) -> None:
                 most_corrections=MOST_CORRECTIONS,
             ),
         )
+    fields = dict.fromkeys([*FIELDS, *further_fields])
     for heading, field in corrections.items():
-        if field not in FIELDS:
-            known = ", ".join(FIELDS)
+        if field not in fields:
+            known = ", ".join(fields)
             raise invalid("columns", _("Map {heading} to one of: {known}", heading=heading, known=known))
 
 
@@ -103,7 +104,7 @@ class Roster(Generic[Row]):
         self.skipped_count = self.length = self._rows_seen = 0
         self._unknown: dict[str, None] = {}
         self._warnings: dict[str, list[tuple[str, ...]]] = {}
-        check_corrections(self._corrections)
+        check_corrections(self._corrections, kind.headings.further_fields)
         with ExitStack() as stack:
             self._kept = KeptLines(stack)
             every_sheet = enumerate(open_sheets(file, stack))
@@ -156,6 +157,9 @@ class Roster(Generic[Row]):
         if len(self.skipped) < _MOST_LISTED:
             self.skipped.append(skipped)
 
+    def _walk(self, sheet: sheets.Sheet) -> Iterator[Found]:
+        return walk(sheet, self._corrections, self._kind.headings)
+
     def _survey(self, number: int, sheet: sheets.Sheet) -> bool:
         """Returns whether the sheet has anything to read."""
         if sheet.hidden or surroundings.is_example(sheet.name):
@@ -165,7 +169,7 @@ class Roster(Generic[Row]):
         listed = len(self.skipped)
         counted = self.skipped_count
         understood: dict[int, UnderstoodTable] = {}
-        for found in walk(sheet, self._corrections):
+        for found in self._walk(sheet):
             if isinstance(found, list):
                 self._count(found, understood)
             else:
@@ -230,7 +234,7 @@ class Roster(Generic[Row]):
         if len(self.tables) < _MOST_LISTED:
             self.tables.append(understood)
         if len(self._unknown) < sheets.MOST_COLUMNS:
-            kept = (UNKNOWN, "household", "relationship")
+            kept = [UNKNOWN, *{"household", "relationship"}.difference(self._kind.headings.further_fields)]
             self._unknown |= dict.fromkeys(column.heading for column in columns if column.field in kept)
             of_members = (column for column in table.columns if column.member and not column.own_field)
             self._unknown |= dict.fromkeys(column.heading for column in of_members)
@@ -283,10 +287,11 @@ class Roster(Generic[Row]):
             households: dict[int, Households] = {}
             members: dict[int, Members] = {}
             warnings = self._warnings.get(sheet.name, [])
-            for found in self._kept.of_sheet(number) if self._kept.is_whole else walk(sheet, self._corrections):
+            for found in self._kept.of_sheet(number) if self._kept.is_whole else self._walk(sheet):
                 if isinstance(found, Table):
                     households[found.offset] = Households(found)
-                    members[found.offset] = Members(found, self._meanings, self._all_seen, location)
+                    shared = self._kind.headings.fields_of_a_household
+                    members[found.offset] = Members(found, self._meanings, self._all_seen, location, shared)
                 elif isinstance(found, StrayRow):
                     yield [(position, BadRow(sheet.name, found.row, HEADINGS["name"], _NO_HEADINGS, found))]
                 elif isinstance(found, list):

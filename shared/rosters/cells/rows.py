@@ -138,7 +138,7 @@ def _take_unknown_places(fields: Fields) -> set[int]:
     return elsewhere
 
 
-def _identities(fields: Fields) -> Texts:
+def identities_in(fields: Fields) -> Texts:
     batch = fields.batch
     texts = identity_cells.names(fields) | identity_cells.address(fields) | identity_cells.birth(fields)
     texts["sex"] = identity_cells.sex(fields)
@@ -197,7 +197,7 @@ def _texts(fields: Fields, meanings: Mapping[str, Meaning]) -> Texts:
     if table.verbatim:
         fields.remove("condition")  # In anpi's own files, a condition never stands for a status.
 
-    texts = _identities(fields) | _statuses(fields, meanings)
+    texts = identities_in(fields) | _statuses(fields, meanings)
     texts |= {field: fields.joined(field) for field in _PLAIN}
     texts["contact"] = fields.joined("contact", between="、")
     texts["location"] = _locations(fields, texts["status"])
@@ -238,10 +238,10 @@ def _consents(
     return consents
 
 
-def identities_of(batch: Batch) -> Texts:
-    """Only what says who each person is. It leaves the faults in the batch."""
+def fields_in(batch: Batch) -> Fields:
+    """For a list whose rows do not become entries. It leaves the faults in the batch."""
     refuse_misshapen_rows(batch)
-    return _identities(_fields_of(batch, list(_answered_columns(batch))))
+    return _fields_of(batch, list(_answered_columns(batch)))
 
 
 def forms_of(batch: Batch, meanings: Mapping[str, Meaning]) -> BatchForms:

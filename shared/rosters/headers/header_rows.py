@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from itertools import islice, pairwise, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 from typing import NamedTuple
 
 from shared.japanese.folding import narrow
 from shared.rosters.files.sheets import Below, Beside, Row
 from shared.rosters.headers.columns import read_headings
 from shared.rosters.headers.form_exports import account_name_at
+from shared.rosters.headers.heading_rules import HeadingRules
 from shared.rosters.headers.headings import (
     Corrections,
     column_for,
@@ -70,12 +71,13 @@ def _repeats(cells: list[str], header: Header) -> bool:
     return header.rows == 1 and begins_alike and _clean(cells) == header.headings
 
 
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
+def _joined(upper: list[str], lower: list[str], rules: HeadingRules) -> list[str]:
     headings = []
     group = ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or (group if below else "")
-        headings.append(under(group, below))
+        is_kept = below not in ("", group) and rules.is_set_apart(group)
+        headings.append(f"{group} {below}" if is_kept else under(group, below))
     return headings
 
 
@@ -104,19 +106,25 @@ def _has_a_name_under(headings: list[str], cells: list[str]) -> bool:
 
 
 class Headers:
-    def __init__(self, corrections: Corrections) -> None:
-        self._corrections = corrections
+    def __init__(self, corrections: Corrections, rules: HeadingRules) -> None:
+        self._corrections, self._rules = corrections, rules
         self._corrected = {tidy(heading) for heading in corrections}
 
     def _known(self, headings: list[str]) -> list[bool]:
-        return [bool(_field_of(each)) or tidy(each) in self._corrected for each in headings if each]
+        return [
+            bool(_field_of(each)) or tidy(each) in self._corrected or self._rules.is_set_apart(each)
+            for each in headings
+            if each
+        ]
 
     def _names_people(self, headings: list[str]) -> bool:
         if account_name_at(headings) is not None:
             return True  # So that the clerk is shown the columns, and can say which has the names.
         by_heading = {key: field for key, field in self._corrections.items() if not is_a_letter(key)}
         corrections = self._corrections if sum(self._known(headings)) > 1 else by_heading
-        return any(column.own_field in NAMES | {"description"} for column in read_headings(headings, corrections))
+        # A table of other people must end the one above it, though its own rows will be rejected.
+        readings = (read(headings, corrections, 0, ()) for read in dict.fromkeys([read_headings, self._rules.read]))
+        return any(column.own_field in NAMES | {"description"} for column in chain.from_iterable(readings))
 
     def _is_lower_row(self, cells: list[str]) -> bool:
         own = own_cells(cells)
@@ -132,7 +140,7 @@ class Headers:
         own = own_cells(cells)
         if not own or holds_values(own):
             return False
-        likely = [bool(column_for(c).field or _is_a_group(c)) for c in own]
+        likely = [bool(column_for(c).field or _is_a_group(c) or self._rules.is_set_apart(c)) for c in own]
         if (key_values(own) and not all(likely)) or "other" in key_values(cells[:1]):
             return False
         is_title = len(own) == 1 and bool(cells[0].strip())
@@ -155,7 +163,7 @@ class Headers:
                 break
             if _is_stacked(header.headings, lower):
                 return Header(header.headings, header.rows + 1, lower)
-            header = Header(_joined(header.headings, lower), header.rows + 1)
+            header = Header(_joined(header.headings, lower, self._rules), header.rows + 1)
             alone = self._names_people(header.headings)
         return header._replace(length=max(len(rows[n][1]) for n in range(header.rows))) if alone else None
 

@@ -3,11 +3,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Generic, NamedTuple, TypeVar
 
+from shared.rosters.headers.heading_rules import HeadingRules
 from shared.rosters.results import BadRow
 from shared.rosters.tables.batches import Batch
 from shared.rosters.words.status_words import Meaning
 
 Row = TypeVar("Row")
+_OF_A_ROSTER = HeadingRules()
 
 
 class ReadOptions(NamedTuple):
@@ -26,3 +28,4 @@ class ListKind(Generic[Row]):
     read_batch: Callable[[Batch, Sequence[int], ReadOptions], list[Row | BadRow]]
     # If so, a list that looks like a resident register is rejected, since it shows nobody to have been seen.
     people_must_have_been_seen: bool
+    headings: HeadingRules = _OF_A_ROSTER

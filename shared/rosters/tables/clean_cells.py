@@ -3,6 +3,7 @@
 import re
 from itertools import chain, zip_longest
 
+from shared.rosters.files.personal_numbers import PERSONAL_NUMBER
 from shared.rosters.files.sheets import Beside, Marked
 from shared.rosters.headers.headings import Column
 from shared.rosters.headers.tick_boxes import MAY_HAVE_BOXES, with_boxes_read
@@ -51,5 +52,8 @@ def clean_rows(table: Table, rows: list[list[str]]) -> list[list[str]]:
     rows = [list(map(tidy_cell, row)) for row in rows]
     if min(map(len, rows)) < width:
         rows = [row + [""] * (width - len(row)) for row in rows]
+    for n in table.places.get(PERSONAL_NUMBER, ()):
+        for row in rows:
+            row[n] = ""
     with_boxes = set() if table.verbatim else set(filter(MAY_HAVE_BOXES.search, tidy.values()))
     return [row if with_boxes.isdisjoint(row) else with_boxes_read(table.columns, row) for row in rows]

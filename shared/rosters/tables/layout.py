@@ -9,8 +9,10 @@ from typing import NamedTuple
 from shared.japanese.names import is_kana
 from shared.records.words import SEX
 from shared.rosters.files import sheets
+from shared.rosters.files.personal_numbers import without_personal_numbers
 from shared.rosters.files.sheets import Below, Beside, Marked, Row, Sheet
 from shared.rosters.headers.header_rows import LOOKAHEAD, Header, Headers, count_values, own_cells
+from shared.rosters.headers.heading_rules import HeadingRules
 from shared.rosters.headers.headings import Corrections, column_for
 from shared.rosters.headers.vocabulary import NAMES
 from shared.rosters.tables import surroundings
@@ -71,10 +73,11 @@ def _turned(rows: list[Row]) -> list[Row] | None:
 
 
 class _SheetWalker:
-    def __init__(self, sheet: Sheet, corrections: Corrections) -> None:
+    def __init__(self, sheet: Sheet, corrections: Corrections, rules: HeadingRules) -> None:
         self._sheet, self._corrections = sheet, corrections
-        self._headers = Headers(corrections)
-        self._rows = sheet.rows()
+        self._headers = Headers(corrections, rules)
+        self._rules = rules
+        self._rows = without_personal_numbers(sheet.rows()) if rules.masks_personal_numbers else sheet.rows()
         self._ahead: deque[Row] = deque()
         self._context = with_title(Context(), sheet.name)
         self._tables: list[Table] = []
@@ -220,7 +223,8 @@ class _SheetWalker:
                 for _ in range(header.rows):
                     self._ahead.popleft()
                 if not self._tables or header != self._tables[0].header:
-                    self._tables = tables_under(self._sheet, number, header, self._corrections, self._first_rows())
+                    rows = self._first_rows()
+                    self._tables = tables_under(self._sheet, number, header, self._corrections, self._rules, rows)
                     yield from self._tables
             elif self._tables:
                 yield from self._lines(self._take_many())
@@ -235,5 +239,5 @@ class _SheetWalker:
                 yield SkippedLine(self._sheet.name, number, surroundings.ASIDE, tuple(own))
 
 
-def walk(sheet: Sheet, corrections: Corrections) -> Iterator[Found]:
-    return iter(_SheetWalker(sheet, corrections))
+def walk(sheet: Sheet, corrections: Corrections, rules: HeadingRules) -> Iterator[Found]:
+    return iter(_SheetWalker(sheet, corrections, rules))

@@ -7,9 +7,9 @@ from msgspec import Struct
 from shared.problems import Invalid
 from shared.records.entry import CLASSES
 from shared.rosters.files.sheets import Sheet
-from shared.rosters.headers.columns import read_headings
 from shared.rosters.headers.form_exports import account_name_at
 from shared.rosters.headers.header_rows import Header
+from shared.rosters.headers.heading_rules import HeadingRules
 from shared.rosters.headers.headings import Column, Corrections, column_for
 from shared.rosters.headers.member_columns import places_by_person
 from shared.rosters.headers.member_headings import names_a_member
@@ -108,13 +108,13 @@ def _side_by_side(headings: list[str]) -> list[int]:
 
 
 def tables_under(
-    sheet: Sheet, row: int, header: Header, corrections: Corrections, rows: list[list[str]]
+    sheet: Sheet, row: int, header: Header, corrections: Corrections, rules: HeadingRules, rows: list[list[str]]
 ) -> list[Table]:
     """`rows` are the first few under the headings."""
     headings = header.headings
     starts = [0]
     if header.second_row is None:
-        starts = _side_by_side(headings)
+        starts = [0] if any(map(rules.is_set_apart, headings)) else _side_by_side(headings)
     else:
         rows = []  # Which of a person's two rows each is has yet to be worked out.
         width = max(len(headings), len(header.second_row))
@@ -123,6 +123,6 @@ def tables_under(
         ]
     tables = []
     for part in map(slice, starts, [*starts[1:], None]):
-        columns = read_headings(headings[part], corrections, part.start, [cells[part] for cells in rows])
+        columns = rules.read(headings[part], corrections, part.start, [cells[part] for cells in rows])
         tables.append(Table(sheet, row, header, columns, part))
     return tables
