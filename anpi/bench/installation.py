@@ -22,6 +22,7 @@ INCIDENT = "bench"
 HERE = f"/api/v1/incidents/{INCIDENT}"
 LOOKUP = f"/api/v1/public/incidents/{INCIDENT}/lookup"
 WAJIMA, SUZU, CHIYODA = "172049", "172057", "131016"
+ISHIKAWA = "170003"
 _SAMPLE = 20_000
 _LONGEST_STANDSTILL = 300
 _ONE_AWAITED_IN = 100

@@ -1,4 +1,4 @@
-"""The most memory that any one Python process has held, read from /proc."""
+"""The memory of Python processes, read from /proc."""
 
 import os
 import re
@@ -11,17 +11,30 @@ from threading import Event, Thread
 from anpi.bench.processes import descendants
 
 
+def _python_megabytes(pids: Iterable[int], file: str, field: str) -> list[float]:
+    python = Path(sys.executable).resolve()
+    found = []
+    for pid in pids:
+        with suppress(OSError):
+            if Path(f"/proc/{pid}/exe").readlink() == python:
+                for kilobytes in re.findall(rf"^{field}:\s*(\d+)", Path(f"/proc/{pid}/{file}").read_text(), re.M):
+                    found.append(int(kilobytes) * 1024 / 1e6)
+    return found
+
+
+def megabytes_now(pids: Iterable[int]) -> list[float]:
+    """Of each Python process. Shared pages are divided among those that share them, so the figures can be added."""
+    return _python_megabytes(pids, "smaps_rollup", "Pss")
+
+
 class Peak:
+    """The most that any one Python process has held."""
+
     def __init__(self) -> None:
         self.megabytes = 0.0
 
     def look(self, pids: Iterable[int]) -> None:
-        python = Path(sys.executable).resolve()
-        for pid in pids:
-            with suppress(OSError):
-                if Path(f"/proc/{pid}/exe").readlink() == python:
-                    for kilobytes in re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text()):
-                        self.megabytes = max(self.megabytes, int(kilobytes) * 1024 / 1e6)
+        self.megabytes = max([self.megabytes, *_python_megabytes(pids, "status", "VmHWM")])
 
 
 def _started_from_here() -> Iterable[int]:

@@ -7,6 +7,8 @@ from itertools import accumulate, product
 from random import Random
 from typing import NamedTuple
 
+from anpi.bench import common_names
+
 _COMMONEST = (
     "佐藤:サトウ 鈴木:スズキ 高橋:タカハシ 田中:タナカ 伊藤:イトウ 渡辺:ワタナベ 山本:ヤマモト 中村:ナカムラ "
     "小林:コバヤシ 加藤:カトウ 吉田:ヨシダ 山田:ヤマダ 佐々木:ササキ 山口:ヤマグチ 松本:マツモト 井上:イノウエ"
@@ -112,3 +114,34 @@ def given_names(sex: str) -> Names:
     short = _compose_names(_STEMS, _ENDINGS[sex])
     long = _compose_names(_STEMS, _MIDDLES, _ENDINGS[sex])
     return Names(short + long, offset=40, exponent=1.2)
+
+
+def _shuffled_combinations(*positions: str) -> list[Name]:
+    names = list(_combinations(*positions))
+    Random(0).shuffle(names)
+    return names
+
+
+@cache
+def real_names() -> frozenset[str]:
+    """The writings that are listed whole, and not composed."""
+    text = " ".join([_COMMONEST, common_names.SURNAMES, *common_names.GIVEN_NAMES.values()])
+    return frozenset(name.written for name in _parse_names(text))
+
+
+@cache
+def surnames_without_dictionary() -> Names:
+    """For measuring what uses the dictionary. Real names cover over half of the people, and the rest are composed."""
+    real = _parse_names(_COMMONEST) + _parse_names(common_names.SURNAMES)
+    short = _shuffled_combinations(_FIRSTS, _SECONDS)
+    long = _shuffled_combinations(_SURNAME_PREFIXES, _FIRSTS, _SECONDS)[:6000]
+    return Names(real + short + long, offset=20, exponent=1.2)
+
+
+@cache
+def given_names_without_dictionary(sex: str) -> Names:
+    """Real names cover about half of the people, and the rest are composed."""
+    real = _parse_names(common_names.GIVEN_NAMES[sex])
+    short = _shuffled_combinations(_STEMS, _ENDINGS[sex])
+    long = _shuffled_combinations(_STEMS, _MIDDLES, _ENDINGS[sex])[:1000]
+    return Names(real + short + long, offset=40, exponent=1.2)

@@ -46,12 +46,12 @@ async def _copy(installation: Installation, file: Path) -> float:
         await connection.close()
 
 
-async def store(installation: Installation, file: Path, count: int) -> float:
+async def store(installation: Installation, file: Path, count: int, org: str = WAJIMA) -> float:
     """Seconds until the roster is acknowledged."""
-    await installation.token(WAJIMA, "input")  # Signing in is slow on purpose.
+    await installation.token(org, "input")  # Signing in is slow on purpose.
     began = time.monotonic()
     with file.open("rb") as content:
-        result = await installation.call("POST", f"{HERE}/imports", WAJIMA, "input", files={"file": content})
+        result = await installation.call("POST", f"{HERE}/imports", org, "input", files={"file": content})
     if (result["accepted"], result["rejected"]) != (count, []):
         raise Failure(f"Of {count:,} rows, {result['accepted']:,} were accepted: {result['rejected'][:3]}")
     return time.monotonic() - began

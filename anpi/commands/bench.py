@@ -56,15 +56,41 @@ def _build_commit(commit: str, folder: Path) -> "Build":
     return builds.install(checkout, commit, folder)
 
 
+def _bench_missing(quick: bool, as_json: bool) -> None:
+    import uvloop
+
+    from anpi.bench.missing import runner
+
+    figures: dict[str, Any] = {}
+
+    def record(name: str, figure: object) -> None:
+        figures[name] = _rounded(figure)
+        (errors if as_json else console).print(f"{name}: {figures[name]}")
+
+    with tempfile.TemporaryDirectory(prefix="anpi-bench-") as home:
+        uvloop.run(runner.run(Path(home), runner.QUICK if quick else runner.FULL, record, errors.print))
+    if as_json:
+        print_json(figures)
+
+
 @commands.command()
 def bench(
     quick: Annotated[bool, typer.Option("--quick", help="25,000 people in about five minutes, not a million.")] = False,
     against: Annotated[
         str | None, typer.Option(metavar="COMMIT", help="Also build this commit, and measure the two by turns.")
     ] = None,
+    missing: Annotated[
+        bool, typer.Option("--missing", help="Measure the register of missing people and reference lists instead.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Measure an anpi of its own beside bare FastAPI and PostgreSQL. With ANPI_OPENSEARCH_URL, on both engines."""
+    if missing:
+        if against is not None:
+            raise typer.BadParameter("--missing measures only this build.", param_hint="--against")
+        _bench_missing(quick, as_json)
+        return
+
     import uvloop
 
     from anpi.bench import runner

@@ -1,0 +1,1 @@
+"""`anpi bench --missing`: the register of missing people, and reference lists."""
