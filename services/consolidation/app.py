@@ -5,7 +5,15 @@ from services.consolidation.areas import holds, people_by_key, rebuild
 from services.consolidation.suspects import matcher, profile_feed
 from services.consolidation.tables import metadata, recompute_queue, segments
 from shared.messages.events import EntriesStored, IncidentOpened, ReportSent
-from shared.messages.missing_questions import AwaitProfiles, FindCollectors, FindPeople, LatestProfiles, ListChangedPeople, ReadPeople, ReadProfiles
+from shared.messages.missing_questions import (
+    AwaitProfiles,
+    FindCollectors,
+    FindPeople,
+    LatestProfiles,
+    ListChangedPeople,
+    ReadPeople,
+    ReadProfiles,
+)
 from shared.messages.questions import CountHeld, CountPeople, DescribeStandings, FindOtherFacts, SearchArea
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring

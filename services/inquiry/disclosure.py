@@ -5,10 +5,10 @@ from typing import Any
 from msgspec.structs import replace
 
 from services.inquiry.forms import Form5, Inquiry, KeptCopy, Since, Told
-from shared.records.relations import Relation
 from shared.incidents import Law
 from shared.records.consent import Fields, meaning_of_yes
 from shared.records.entry import FIELDS, TELLABLE, InquirerClass
+from shared.records.relations import Relation
 from shared.records.views import PublishedPerson, ShownEntry
 
 CLASS_OF: dict[Relation, InquirerClass] = {

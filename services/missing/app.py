@@ -1,4 +1,9 @@
 from services.missing.matching import comparer
+from services.missing.pages import desk as desk_pages
+from services.missing.pages import publication as publication_pages
+from services.missing.pages import references as reference_pages
+from services.missing.pages import register as register_pages
+from services.missing.pages import work_list as work_pages
 from services.missing.publication import api as publication_api
 from services.missing.publication import public_routes, tips
 from services.missing.references import api as reference_api
@@ -17,6 +22,11 @@ routers = [
     reference_api.router,
     register_api.router,
     public_routes.page_router,
+    desk_pages.router,
+    register_pages.router,
+    work_pages.router,
+    publication_pages.router,
+    reference_pages.router,
 ]
 wiring = Wiring(
     "missing",

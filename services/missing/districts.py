@@ -4,10 +4,10 @@ import re
 from functools import cache
 
 from shared.bodies import FDMA, bodies, full_name, municipalities_under
-from shared.japanese.places import place_of
 from shared.japanese.addresses import read_address, split_address, split_postal_code
 from shared.japanese.folding import fold, narrow, says_nothing
 from shared.japanese.numerals import NUMERALS
+from shared.japanese.places import place_of
 from shared.memo import memoized
 
 _LONGEST = 40

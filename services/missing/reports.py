@@ -112,11 +112,5 @@ class Report(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return body == self.body or self.is_in_the_territory_of(body)
 
 
-class ReportBrief(Struct, frozen=True):
-    id: UUID
-    state: ReportState
-    subject: MissingPerson
-
-
-def brief_of(report: Report) -> ReportBrief:
-    return ReportBrief(report.id, report.state, report.subject)
+def those_seen_by(body: str, reports: list[Report]) -> list[Report]:
+    return [report for report in reports if report.is_seen_by(body)]

@@ -9,8 +9,8 @@ from sqlalchemy import ColumnElement, func, select, true
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.missing.subjects import name_keys
 from services.missing.reports import Report
+from services.missing.subjects import name_keys
 from services.missing.tables import alike_reports, candidates, heads, progress, reports
 from shared import revisions
 from shared.bodies import FDMA, municipalities_under
@@ -33,6 +33,10 @@ def seen_by(area: Area) -> ColumnElement[bool]:
     return in_the_territory_of(area) | ((reports.c.incident == area.incident) & (reports.c.body == area.body))
 
 
+def has_id(id: UUID) -> ColumnElement[bool]:
+    return reports.c.id == id
+
+
 async def read(connection: AsyncConnection, incident: str, *conditions: ColumnElement[bool]) -> list[Report]:
     """The first taken come first."""
     wanted = select(reports.c.data).where(reports.c.incident == incident, *conditions).order_by(reports.c.sequence)
@@ -41,7 +45,7 @@ async def read(connection: AsyncConnection, incident: str, *conditions: ColumnEl
 
 async def find(connection: AsyncConnection, area: Area, id: UUID) -> Report:
     """Refuses one that the body's organisers may not see, as it does one that does not exist."""
-    found = await read(connection, area.incident, reports.c.id == id)
+    found = await read(connection, area.incident, has_id(id))
     if not found or not found[0].is_seen_by(area.body):
         raise not_found(_("There is no such report. Check the list."))
     return found[0]
@@ -95,7 +99,9 @@ async def note_change(connection: AsyncConnection, incident: str) -> None:
 
 async def follow_entries(connection: AsyncConnection, incident: str) -> None:
     """An incident's entries are indexed only once it has a report or a list."""
-    await connection.execute(insert(progress).values(incident=incident, generation=0, through=0).on_conflict_do_nothing())
+    await connection.execute(
+        insert(progress).values(incident=incident, generation=0, through=0).on_conflict_do_nothing()
+    )
 
 
 def _columns(incident: str, report: Report) -> Row:
@@ -127,10 +133,15 @@ async def add(connection: AsyncConnection, incident: str, new: Sequence[Report])
     await follow_entries(connection, incident)
     added = (await connection.execute(insert_rows(reports, rows).on_conflict_do_nothing())).rowcount
     if added < len(rows):
-        stored = select(reports.c.id, reports.c.digest).where(reports.c.incident == incident, among(reports.c.id, digests))
+        stored = select(reports.c.id, reports.c.digest).where(
+            reports.c.incident == incident, among(reports.c.id, digests)
+        )
         for id, digest in await connection.execute(stored):
             revisions.check_retry(digest, digests[id])
-    if added and (await connection.scalar(select(func.count()).where(reports.c.incident == incident)) or 0) > MOST_REPORTS:
+    if (
+        added
+        and (await connection.scalar(select(func.count()).where(reports.c.incident == incident)) or 0) > MOST_REPORTS
+    ):
         raise not_applicable(_("An incident takes {most:,} missing reports. Tell FDMA.", most=MOST_REPORTS))
     return added
 

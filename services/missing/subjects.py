@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 from typing import Annotated, TypeVar
+from uuid import UUID
 
 from msgspec import Meta, Struct
 
@@ -10,6 +11,7 @@ from services.missing.districts import district_in, names_another_municipality
 from shared.bodies import bodies
 from shared.forms.parser import checked_text, read_birth_date
 from shared.japanese.ages import OLDEST, Age, age_on, read_age, stated_age
+from shared.japanese.dates import now
 from shared.japanese.folding import fold, says_nothing
 from shared.japanese.names import name_key
 from shared.problems import FieldError, Invalid, Unreadable
@@ -18,8 +20,6 @@ from shared.records.criteria import AgeCriterion
 from shared.records.entry import Consent, Entry, Sex
 from shared.records.identity import likeness
 from shared.records.term_keys import keys_of_names
-from shared.japanese.dates import now
-from uuid import UUID
 from shared.translations.phrases import _
 
 T = TypeVar("T")

@@ -199,7 +199,7 @@ links = Table(
     Column("decision", Boolean),
 )
 
-# `data` is the `Statement` that a 支援措置 list has sent to the shared area. Off its list, it has a `lift` waiting to be sent.
+# `data` is a `Statement` that a 支援措置 list has sent. One that has left its list has a `lift` waiting to be sent.
 protections = Table(
     "protections",
     metadata,

@@ -1,6 +1,16 @@
 from functools import partial
 
-from services.search import api, format_1, freshness, handlers, indexer, pages, people_by_key, public_list_pages, rate_limit
+from services.search import (
+    api,
+    format_1,
+    freshness,
+    handlers,
+    indexer,
+    pages,
+    people_by_key,
+    public_list_pages,
+    rate_limit,
+)
 from services.search.engines import shared_area
 from services.search.tables import metadata, recompute_queue, segments
 from shared.messages.events import ChangesPublished, IncidentOpened, RestrictionsStated

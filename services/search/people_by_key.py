@@ -35,7 +35,7 @@ async def _is_shown(connection: AsyncConnection, keys: Collection[UUID]) -> dict
     rows = await connection.execute(
         select(people.c.person, people.c.data.is_not(None)).where(among_many(people.c.person, keys))
     )
-    return dict(map(tuple, rows))
+    return {key: bool(is_shown) for key, is_shown in rows}
 
 
 async def _shown_under(connection: AsyncConnection, keys: Collection[UUID]) -> dict[UUID, UUID]:
@@ -88,6 +88,7 @@ async def list_hiders(service: Service, question: ListHiders) -> HiderPage:
         total = await connection.scalar(select(func.count()).where(of_the_incident)) or 0
         found = (await connection.execute(later.order_by(hiders.c.sequence).limit(_AT_A_TIME + 1))).all()
     rows = as_many_as_fit(
-        HiderRow(sequence, person, _LIKENESSES.decode(likenesses)) for sequence, person, likenesses in found[:_AT_A_TIME]
+        HiderRow(sequence, person, _LIKENESSES.decode(likenesses))
+        for sequence, person, likenesses in found[:_AT_A_TIME]
     )
     return HiderPage(total, rows, more=len(found) > len(rows))

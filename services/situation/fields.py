@@ -2,7 +2,6 @@
 
 from collections.abc import Sized
 from datetime import datetime, timedelta
-from hashlib import blake2b
 from typing import Annotated
 
 import msgspec
@@ -10,8 +9,8 @@ from msgspec import Meta
 
 from shared.bodies import bodies, is_at_or_above
 from shared.japanese.dates import read_moment
+from shared.problems import invalid, not_applicable
 from shared.revisions import digest_of
-from shared.problems import Problem, invalid, not_applicable
 from shared.translations.phrases import _
 
 Line = Annotated[str, Meta(max_length=200)]

@@ -20,6 +20,7 @@ _TASKS = [
     Task("counter", _("Inquiry"), ANSWERING),
     Task("answers", _("Answers"), ANSWERING),
     Task("search", _("Search"), SEARCHING),
+    Task("missing", _("Missing people"), ANSWERING),
     Task("entry", pgettext("kind of audit note", "Entry"), ENTERING, internet=True),
     Task("stays", _("Departures"), ENTERING, internet=True),
     Task("upload", _("Upload"), ENTERING, internet=True),

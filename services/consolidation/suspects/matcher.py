@@ -5,9 +5,8 @@ Each entry is compared once for the whole incident. An area's suspects are the p
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Iterable
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterable
+from typing import NamedTuple
 from uuid import UUID
 
 from prometheus_client import Gauge

@@ -3,6 +3,7 @@
 import asyncio
 import pickle
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 from uuid import UUID
 
@@ -16,8 +17,6 @@ from services.intake.entries.urgent_restrictions import ONLY_THE_RESTRICTION
 from services.intake.imports import stored_lists
 from services.intake.imports.packed_rows import PackedRows
 from services.intake.imports.prepared_rows import Batch, Job, PreparedRow, Survey, steps, submission_of
-from shared.runtime.reader_processes import ReaderPool
-from functools import partial
 from services.intake.imports.recognition import NEW, Comparison
 from services.intake.imports.row_pairs import may_continue
 from services.intake.imports.spool import Spool
@@ -38,6 +37,7 @@ from shared.rosters.files.formats import fingerprint_of
 from shared.rosters.summary import RosterSummary
 from shared.runtime.database import lock
 from shared.runtime.logs import CORRELATION_ID
+from shared.runtime.reader_processes import ReaderPool
 from shared.runtime.replicas import read_holds
 from shared.runtime.service import Service, Transaction
 from shared.translations.languages import Language

@@ -309,4 +309,6 @@ async def wait_for_reports(service: Service, incident: str, seconds: float, thro
 
 async def measure(service: Service) -> None:
     async with service.without_transactions.connect() as connection:
-        metrics.uncompared.set(await connection.scalar(select(func.count()).where(reports.c.compared_as.is_(None))) or 0)
+        metrics.uncompared.set(
+            await connection.scalar(select(func.count()).where(reports.c.compared_as.is_(None))) or 0
+        )

@@ -1,23 +1,18 @@
 """The subject of a report, and someone who is hiding, in the forms in which they are compared. Pure functions."""
 
-from datetime import date
 from typing import NamedTuple
-from uuid import UUID
 
 from msgspec.structs import replace
 
 from services.missing.districts import whole_address
 from services.missing.subjects import MissingPerson, entry_to_compare
 from shared.bodies import full_name
-from shared.japanese.dates import now
 from shared.japanese.folding import fold
 from shared.japanese.names import is_kana
 from shared.japanese.places import Place, place_of
 from shared.matching.names import Name
 from shared.matching.profiles import Profile, profile_of
-from shared.records.entry import Consent, Entry, Sex
 from shared.records.identity import Likeness, likeness
-from shared.records.term_keys import keys_of_names
 
 
 class Sought(NamedTuple):

@@ -35,7 +35,7 @@ async def find_visible(service: Service, area: Area, people: Collection[UUID]) -
 
 async def _read_from(service: Service, asked: str, area: Area, people: Collection[UUID]) -> dict[UUID, ShownEntry]:
     left = list(people)
-    found = {}
+    found: dict[UUID, ShownEntry] = {}
     while left:
         question = ReadPeople(incident=area.incident, area=area.body, people=left[:_READ_AT_A_TIME])
         answered = await service.bus.ask(asked, question)

@@ -6,6 +6,7 @@ otherwise. A report is hearsay, so an age may be off, and it has a district in p
 
 import re
 from difflib import SequenceMatcher
+from itertools import product
 from typing import NamedTuple
 
 from services.missing.matching.readings import compare_by_dictionary
@@ -148,7 +149,7 @@ def _features(description: str) -> list[str]:
 
 def _compare_descriptions(sought: Sought, held: Profile) -> list[str]:
     theirs = _features(held.features)
-    shared = [each for each in _features(sought.description) if any(_have_in_common(each, other) for other in theirs)]
+    shared = {own for own, other in product(_features(sought.description), theirs) if _have_in_common(own, other)}
     if len(shared) > 1:
         return ["features_shared"]
     return ["feature_shared"] if shared else []

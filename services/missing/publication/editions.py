@@ -14,6 +14,7 @@ from services.missing.matching import comparer
 from services.missing.matching.hiders import HiderCopies
 from services.missing.publication import standings
 from services.missing.publication.rules import PublicationStanding, PublishedName, as_published
+from services.missing.reports import Report
 from services.missing.tables import editions, reports
 from shared import revisions
 from shared.audit import audit_context
@@ -109,7 +110,7 @@ async def draft(service: Service, connection: AsyncConnection, area: Area) -> Ne
     hiders = await service.part(HiderCopies).current(area.incident)
     sought = await store.read(connection, area.incident, store.in_the_territory_of(area), reports.c.state == "sought")
     standing = await standings.standings_of(service, connection, area.incident, sought, hiders)
-    chosen = {}
+    chosen: dict[UUID, Report] = {}
     for report in sorted(sought, key=lambda each: (standing[each.id] != "ready", each.id != each.lead)):
         chosen.setdefault(report.lead, report)
     policy = await standings.policy_of(connection, area)

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from datetime import datetime
 from io import BytesIO
+from itertools import groupby
 from typing import Literal, NamedTuple
 from xml.etree import ElementTree
 
 from services.missing.publication.rules import PublishedName
 from shared.bodies import bodies
 from shared.incidents import Incident
+from shared.japanese.ages import OLDEST, read_age
 from shared.japanese.dates import JAPAN, in_era, now
 from shared.paper.ruled_list import listing
 from shared.records.entry import FIELDS
@@ -35,6 +37,22 @@ class Issue(NamedTuple):
     @property
     def heading(self) -> str:
         return f"{bodies()[self.body].name} 第{self.number}報 {as_of_in_words(self.as_of)}"
+
+    @property
+    def time(self) -> str:
+        return f"{self.as_of.astimezone(JAPAN):%Y-%m-%d %H:%M}"
+
+    @property
+    def by_municipality(self) -> list[tuple[str, list[tuple[PublishedName, bool]]]]:
+        return [(name, list(names)) for name, names in groupby(self.names, lambda each: each[0].municipality_name)]
+
+
+def age_in_digits(age: int | str) -> str:
+    """For a reader of any language: 80代 is 80-89."""
+    youngest, oldest = read_age(str(age).replace("10歳未満", "0-9"), now().date())
+    if youngest == oldest:
+        return str(youngest)
+    return f"{youngest}+" if oldest >= OLDEST else f"{youngest}-{oldest}"
 
 
 def as_of_in_words(moment: datetime) -> str:

@@ -62,7 +62,9 @@ async def list_published_missing(service: ServiceDep, incident: IncidentDep) -> 
 
 
 @api_router.post(f"{HERE}/tips", status_code=202, dependencies=[Depends(_SENDING)])
-async def send_tip(service: ServiceDep, request: Request, incident: IncidentDep, body: JsonBody[tips.TipForm]) -> TipReceived:
+async def send_tip(
+    service: ServiceDep, request: Request, incident: IncidentDep, body: JsonBody[tips.TipForm]
+) -> TipReceived:
     """Say that someone is safe, or has been seen. Staff will look into it. The answer is the same for any name."""
     await tips.take(service, incident.id, network_of(request), body)
     return TipReceived()
@@ -70,7 +72,7 @@ async def send_tip(service: ServiceDep, request: Request, incident: IncidentDep,
 
 @page_router.get(HERE, dependencies=[Depends(_READING)])
 async def public_missing_page(service: ServiceDep, request: Request, incident: IncidentDep) -> Response:
-    view = public_view("public_missing.html", request, issues=None, form=PageForm())
+    view = public_view("public_missing.html", request, issues=None, form=PageForm(), age_in_digits=files.age_in_digits)
 
     async def make(editions: list[PublicEdition]) -> Response:
         view.context["issues"] = _issues(editions)
@@ -112,7 +114,9 @@ async def tip_page(request: Request, form: FormDep) -> View:
 
 
 @page_router.post(f"{HERE}/tip", dependencies=[Depends(_SENDING)])
-async def send_tip_by_form(service: ServiceDep, request: Request, incident: IncidentDep, form: FormDep) -> View | Response:
+async def send_tip_by_form(
+    service: ServiceDep, request: Request, incident: IncidentDep, form: FormDep
+) -> View | Response:
     view = public_view("public_tip.html", request, is_sent=False)
     with form.keeping_errors():
         tip = read_parameters(form.some("name", "message", "contact"), tips.TipForm)

@@ -11,7 +11,8 @@ from sqlalchemy import ColumnElement, exists, false, func, select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.missing import metrics, store
-from services.missing.reports import Report, ReportBrief, brief_of
+from services.missing.reports import Report
+from services.missing.shown_subjects import ReportBrief, brief_of
 from services.missing.subjects import Line, name_keys
 from services.missing.tables import editions, reports, tip_counts, tips
 from shared.bodies import FDMA, bodies
@@ -101,7 +102,9 @@ def _seen_by(area: Area) -> ColumnElement[bool]:
 
 
 async def count_waiting(connection: AsyncConnection, area: Area) -> int:
-    return await connection.scalar(select(func.count()).select_from(tips).where(_seen_by(area), ~tips.c.is_handled)) or 0
+    return (
+        await connection.scalar(select(func.count()).select_from(tips).where(_seen_by(area), ~tips.c.is_handled)) or 0
+    )
 
 
 async def list_page(connection: AsyncConnection, area: Area, handled: bool, start: int, limit: int) -> TipPage:

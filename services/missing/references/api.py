@@ -140,7 +140,9 @@ async def decide_about_listed_person(
     audit_context().add(body.entry)
     async with service.change() as change:
         await lock(change.connection, store.lock_name(stored.number))
-        await change.connection.execute(links.update().where(theirs, among(links.c.person, people)).values(decision=body.same))
+        await change.connection.execute(
+            links.update().where(theirs, among(links.c.person, people)).values(decision=body.same)
+        )
         await store.update_standings(change.connection, stored.number, [body.person])
     return ListId(reference)
 
@@ -171,7 +173,9 @@ async def export_door_sheets(
         yield rows
 
     above = [[DRILL + sheets.TITLE if incident.drill else sheets.TITLE], *([line] for line in lines)]
-    return await sheet("anpi-door-to-door", "xlsx", Layout("戸別訪問票", sheets.HEADINGS, above, sheets.CHOICES), pages(), list)
+    return await sheet(
+        "anpi-door-to-door", "xlsx", Layout("戸別訪問票", sheets.HEADINGS, above, sheets.CHOICES), pages(), list
+    )
 
 
 @router.post(f"{ONE}/visits", status_code=201, dependencies=[Depends(Access(ORGANISING, body_limit=512 * 1024))])
@@ -200,7 +204,12 @@ async def record_visits(
     openapi_extra=request_body("multipart/form-data", files.schema_of(SHEET_FIELDS)),
 )
 async def import_visits(
-    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, reference: UUID, request: Request
+    service: ServiceDep,
+    caller: CallerDep,
+    incident: IncidentDep,
+    language: LanguageDep,
+    reference: UUID,
+    request: Request,
 ) -> visits.VisitsStored:
     """Store the results that were written into a door-to-door workbook."""
     async with service.engine.connect() as connection:
@@ -214,6 +223,6 @@ async def import_visits(
 async def erase_reference_list(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, reference: UUID, body: JsonBody[ListErasure]
 ) -> ListId:
-    """Erase a list. The entries and reports that its visits made stay. A closed incident keeps its `protected` lists."""
+    """Erase a list. The entries and reports that its visits made stay."""
     await loading.erase(service, incident.id, caller, reference, body.reason)
     return ListId(reference)

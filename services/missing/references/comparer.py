@@ -114,7 +114,9 @@ class ListComparer:
         for column, asked in _CURSORS.items():
             cursor = getattr(its, column)
             body = its.body if asked == "consolidation" else SHARED_AREA
-            answer = await self._service.bus.ask(asked, ListChangedPeople(incident=its.incident, area=body, cursor=cursor))
+            answer = await self._service.bus.ask(
+                asked, ListChangedPeople(incident=its.incident, area=body, cursor=cursor)
+            )
             changed |= answer.people
             has_all = has_all and not answer.more
             if answer.cursor != cursor:
@@ -125,7 +127,9 @@ class ListComparer:
             visible = await visible_people.find_visible(self._service, Area(its.incident, its.body), linked)
             is_visible = among_many(links.c.person, visible)
             updated = links.update().where(theirs, links.c.is_visible != is_visible).values(is_visible=is_visible)
-            await store.update_standings(connection, its.number, await connection.scalars(updated.returning(links.c.number)))
+            await store.update_standings(
+                connection, its.number, await connection.scalars(updated.returning(links.c.number))
+            )
         return has_all
 
     async def _step(self, list_number: int, is_being_read: bool) -> bool | None:
@@ -134,7 +138,9 @@ class ListComparer:
         async with service.engine.begin() as connection:
             if not await try_lock(connection, store.lock_name(list_number)):
                 return None
-            its = (await connection.execute(select(reference_lists).where(reference_lists.c.number == list_number))).first()
+            its = (
+                await connection.execute(select(reference_lists).where(reference_lists.c.number == list_number))
+            ).first()
             if its is None or its.incident in service.erasure.erased:
                 return True
             with service.erasure.working_on(its.incident):

@@ -1,4 +1,4 @@
-"""A reference list, and the people on it. They are expected, not seen, and are never entries. Pure functions."""
+"""A reference list, and the people on it. They are expected, not seen, and are never entries."""
 
 from datetime import date, datetime
 from typing import Literal, NamedTuple, get_args

@@ -24,9 +24,10 @@ from shared.audit import audit_context
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages.events import Area
-from shared.problems import closed, invalid, not_applicable
+from shared.problems import Invalid, closed, invalid, not_applicable
 from shared.roles import Account
 from shared.rosters.files.formats import fingerprint_of
+from shared.rosters.summary import Rejection
 from shared.runtime.database import allow_long_work, insert_rows, lock
 from shared.runtime.service import Service
 from shared.translations.languages import Language
@@ -72,7 +73,9 @@ async def _lock_lists(connection: AsyncConnection, area: Area, kind: ReferenceKi
     await lock(connection, ("protected lists" if kind == "protected" else "reference lists", *area))
 
 
-async def _store_people(connection: AsyncConnection, incident: str, number: int, batches: AsyncIterator[ListBatch]) -> int:
+async def _store_people(
+    connection: AsyncConnection, incident: str, number: int, batches: AsyncIterator[ListBatch]
+) -> int:
     """Returns how many were left out."""
     left_out = 0
     async for batch in batches:
@@ -80,8 +83,22 @@ async def _store_people(connection: AsyncConnection, incident: str, number: int,
         if batch.rows:
             await connection.execute(insert_rows(listed_people, [row | {"list": number} for row in batch.rows]))
             through = batch.rows[-1]["number"]
-            await connection.execute(list_runs.insert().values(list=number, through=through, incident=incident, data=batch.run))
+            await connection.execute(
+                list_runs.insert().values(list=number, through=through, incident=incident, data=batch.run)
+            )
     return left_out
+
+
+def _would_drop_someone(bad: Rejection) -> Invalid:
+    return invalid(
+        "file",
+        _(
+            "Row {row}, {column}: {message} Nothing was replaced, since that person would lose their protection.",
+            row=bad.row,
+            column=bad.column,
+            message=bad.message,
+        ),
+    )
 
 
 async def _earlier_copy(connection: AsyncConnection, area: Area, fields: _Fields) -> int | None:
@@ -96,7 +113,13 @@ async def _earlier_copy(connection: AsyncConnection, area: Area, fields: _Fields
 
 
 async def _store(
-    service: Service, incident: Incident, caller: Account, fields: _Fields, digest: bytes, batches: AsyncIterator[ListBatch], result: ListLoaded
+    service: Service,
+    incident: Incident,
+    caller: Account,
+    fields: _Fields,
+    digest: bytes,
+    batches: AsyncIterator[ListBatch],
+    result: ListLoaded,
 ) -> int:
     """All of it or none. Returns the list's number."""
     area = Area(incident.id, caller.org)
@@ -113,12 +136,16 @@ async def _store(
             return same[0].number
         earlier = await _earlier_copy(connection, area, fields)
         row = {"id": result.id, "incident": incident.id, "body": area.body, "kind": fields.kind, "digest": digest}
-        added = await connection.execute(reference_lists.insert().values(row | {"data": b""}).returning(reference_lists.c.number))
+        added = await connection.execute(
+            reference_lists.insert().values(row | {"data": b""}).returning(reference_lists.c.number)
+        )
         number: int = added.scalar_one()
         result.left_out = await _store_people(connection, incident.id, number, batches)
         people = result.accepted - result.left_out
         if not people and (earlier or not result.rejected):
             raise invalid("file", _("Nobody in this file can be listed, so nothing was changed. Check its rows."))
+        if earlier and fields.kind == "protected" and result.rejected:
+            raise _would_drop_someone(result.rejected[0])
         about = ReferenceList(
             id=result.id,
             kind=fields.kind,
@@ -143,7 +170,9 @@ async def _store(
     return number
 
 
-async def load(service: Service, incident: Incident, caller: Account, upload: ListUpload, language: Language) -> ListLoaded:
+async def load(
+    service: Service, incident: Incident, caller: Account, upload: ListUpload, language: Language
+) -> ListLoaded:
     """The same file again is the same list. A closed incident takes only a list that protects, and lifts nothing."""
     fields: _Fields = read_parameters(upload.fields, _Fields)
     is_protected = fields.kind == "protected"

@@ -50,7 +50,9 @@ def _statement(area: Area, person: ListedPerson) -> Statement:
 async def _statements_of(connection: AsyncConnection, list_number: int | None) -> list[Statement]:
     if list_number is None:
         return []
-    return [*map(_decode, await connection.scalars(select(protections.c.data).where(protections.c.list == list_number)))]
+    return [
+        *map(_decode, await connection.scalars(select(protections.c.data).where(protections.c.list == list_number)))
+    ]
 
 
 async def likenesses_protected_by(connection: AsyncConnection, area: Area) -> dict[UUID, list[Likeness]]:
@@ -70,7 +72,8 @@ async def replace(
     """Whoever is on both lists keeps their statement. Whoever was only on the earlier one is to be lifted."""
     area, connection = Area(incident, caller.org), change.connection
     earlier = {(each.person, each.likeness): each for each in await _statements_of(connection, earlier_list)}
-    wanted = {(each.person, each.likeness): each for each in (_statement(area, person) for person in people)}
+    statements = [_statement(area, person) for person in people]
+    wanted = {(each.person, each.likeness): each for each in statements}
     dropped = [each for key, each in earlier.items() if key not in wanted]
     if dropped and not reason:
         raise invalid(
@@ -123,7 +126,9 @@ async def put_in_force(service: Service, area: Area, seconds: float) -> bool:
     if waiting:
         async with service.transaction() as transaction:
             taken = protections.delete().where(among(protections.c.id, waiting)).returning(protections.c.lift)
-            marks = [msgspec.json.decode(each, type=ProtectionLift) for each in await transaction.connection.scalars(taken)]
+            marks = [
+                msgspec.json.decode(each, type=ProtectionLift) for each in await transaction.connection.scalars(taken)
+            ]
             await transaction.send(RestrictionsStated(incident=area.incident, area=area.body, facts=marks), urgent=True)
         await service.catch_up(on_their_way, seconds)
     return True

@@ -55,7 +55,9 @@ async def update_standings(connection: AsyncConnection, list_number: int, number
     theirs = (links.c.list == list_number) & (links.c.number == listed_people.c.number)
     counts = theirs & links.c.is_visible & links.c.decision.is_not(False)
     any_is_the_same = select(func.bool_or(func.coalesce(links.c.decision, links.c.is_the_same))).where(counts)
-    standing = case({True: "accounted", False: "possibly"}, value=any_is_the_same.scalar_subquery(), else_="unaccounted")
+    standing = case(
+        {True: "accounted", False: "possibly"}, value=any_is_the_same.scalar_subquery(), else_="unaccounted"
+    )
     await connection.execute(
         listed_people.update()
         .where(listed_people.c.list == list_number, among_many(listed_people.c.number, numbers))
@@ -68,11 +70,14 @@ async def update_who_needs_help(connection: AsyncConnection, area: Area) -> None
     own_lists = select(reference_lists.c.number).where(loaded_by(area))
     supported = listed_people.alias("supported")
     their_keys = select(supported.c["key"]).where(
-        supported.c.list.in_(own_lists.where(reference_lists.c.kind == "support_needed")), supported.c["key"].is_not(None)
+        supported.c.list.in_(own_lists.where(reference_lists.c.kind == "support_needed")),
+        supported.c["key"].is_not(None),
     )
     of_the_body = listed_people.c.list.in_(own_lists.where(reference_lists.c.kind != "protected"))
     await connection.execute(
-        listed_people.update().where(of_the_body, listed_people.c.needs_help, ~listed_people.c.has_needs).values(needs_help=False)
+        listed_people.update()
+        .where(of_the_body, listed_people.c.needs_help, ~listed_people.c.has_needs)
+        .values(needs_help=False)
     )
     await connection.execute(
         listed_people.update()

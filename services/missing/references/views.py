@@ -33,7 +33,9 @@ from shared.web.parameters import Paging
 _SECONDS_TO_WAIT = 3
 _MOST_CANDIDATES = 5
 # A district is a part of an address, which must not reach a URL. It is named by the number of one of its people.
-DistrictNumber = Annotated[int, Meta(ge=1, le=1 << 30, description="The `number` of one of the list's districts")] | None
+DistrictNumber = (
+    Annotated[int, Meta(ge=1, le=1 << 30, description="The `number` of one of the list's districts")] | None
+)
 
 
 class DistrictFigures(Struct):
@@ -117,16 +119,27 @@ async def open_list(service: Service, area: Area, id: UUID) -> tuple[StoredList,
 async def figures(service: Service, stored: StoredList, comparing: bool) -> ListFigures:
     """The districts with the most people who need help come first."""
     rows = listed_people.c
-    counts = [func.count().filter(rows.standing == each) for each in ("accounted", "possibly", "unaccounted")]
-    need_help = func.count().filter(rows.needs_help & (rows.standing != "accounted"))
-    by_district = select(func.min(rows.number), rows.district, *counts, need_help).where(rows.list == stored.number)
+    by_district = select(
+        func.min(rows.number),
+        rows.district,
+        func.count().filter(rows.standing == "accounted"),
+        func.count().filter(rows.standing == "possibly"),
+        func.count().filter(rows.standing == "unaccounted"),
+        func.count().filter(rows.needs_help & (rows.standing != "accounted")),
+    )
     async with service.engine.connect() as connection:
-        districts = [DistrictFigures(*row) for row in await connection.execute(by_district.group_by(rows.district))]
+        found = await connection.execute(by_district.where(rows.list == stored.number).group_by(rows.district))
+    districts = [DistrictFigures(*row) for row in found]
     districts.sort(key=lambda each: (-each.need_help, -each.unaccounted, each.district))
-    totals = {
-        name: sum(getattr(each, name) for each in districts) for name in ("accounted", "possibly", "unaccounted", "need_help")
-    }
-    return ListFigures(**asdict(stored.about), **totals, districts=districts, comparing=comparing)
+    return ListFigures(
+        **asdict(stored.about),
+        accounted=sum(each.accounted for each in districts),
+        possibly=sum(each.possibly for each in districts),
+        unaccounted=sum(each.unaccounted for each in districts),
+        need_help=sum(each.need_help for each in districts),
+        districts=districts,
+        comparing=comparing,
+    )
 
 
 def _not_accounted_for(stored: StoredList, district: int | None) -> ColumnElement[bool]:

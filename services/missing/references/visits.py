@@ -149,7 +149,9 @@ def _number_in(row: SheetRow) -> int:
     return int(text) if text.isascii() and text.isdigit() and len(text) < 9 else 0
 
 
-async def import_sheet(service: Service, visits: Visits, stored: StoredList, file: BinaryIO, language: Language) -> VisitsStored:
+async def import_sheet(
+    service: Service, visits: Visits, stored: StoredList, file: BinaryIO, language: Language
+) -> VisitsStored:
     rows = await asyncio.to_thread(sheets.read_filled_rows, file)
     async with service.engine.connect() as connection:
         people = await store.read_people(connection, stored.number, map(_number_in, rows))

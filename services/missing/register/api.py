@@ -15,7 +15,8 @@ from services.missing.publication.api import FileQuery, check_fits_on_paper
 from services.missing.publication.files import as_of_in_words
 from services.missing.register import callbacks, candidates, confirmations, listing, rescue_list, taking, views
 from services.missing.register.decisions import Desk
-from services.missing.reports import FamilyAnswer, Report, Reporter, ReportState
+from services.missing.reports import FamilyAnswer, Report, Reporter, ReportState, those_seen_by
+from services.missing.shown_subjects import ShownSubject, subject_fields
 from services.missing.subjects import SubjectForm, read_subject
 from services.missing.tables import reports
 from shared.audit import audit_context
@@ -48,7 +49,7 @@ class ReportId(Struct):
     id: UUID
 
 
-class TakenReport(views.ShownSubject, kw_only=True):
+class TakenReport(ShownSubject, kw_only=True):
     reporter: Reporter | None
     taken_at: datetime
 
@@ -94,6 +95,7 @@ class FearedDead(Struct, forbid_unknown_fields=True):
 
 class FamilyForm(Struct, forbid_unknown_fields=True):
     answer: FamilyAnswer | None
+    revision: Revision = None
 
 
 class Dismissal(Struct, forbid_unknown_fields=True):
@@ -121,7 +123,7 @@ async def _findings(service: Service, area: Area, id: UUID) -> tuple[Report, can
     async with service.engine.connect() as connection:
         report = await store.find(connection, area, id)
         group = (await store.groups_of(connection, area.incident, [report.lead]))[report.lead]
-    seen = [each for each in group if each.is_seen_by(area.body)]
+    seen = those_seen_by(area.body, group)
     hiders = await service.part(HiderCopies).current(area.incident)
     return report, (await candidates.findings_of(service, area, {id: seen}, hiders))[id]
 
@@ -142,7 +144,7 @@ def _check_state_fits(state: ReportState, entry: ShownEntry) -> None:
         raise invalid("state", _("The entry says otherwise about whether they are alive. Check both."))
 
 
-def _refuse_if_closed(service: Service, incident: str) -> None:
+def refuse_if_closed(service: Service, incident: str) -> None:
     if service.registry_state.state_of(incident) != "open":
         raise closed()
 
@@ -193,7 +195,7 @@ async def list_taken_reports(
         total = await connection.scalar(select(func.count()).where(own)) or 0
         found = [*map(store.decode_report, await connection.scalars(page))]
     items = [
-        TakenReport(**views.subject_fields(each.id, each.as_taken), reporter=each.reporter, taken_at=each.taken_at)
+        TakenReport(**subject_fields(each.id, each.as_taken), reporter=each.reporter, taken_at=each.taken_at)
         for each in found
     ]
     return TakenPage(total, items, str(start + query.limit) if start + query.limit < total else None)
@@ -217,7 +219,11 @@ async def list_confirmation_requests(
 
 @router.post(f"{HERE}/confirmations/{{confirmation}}", dependencies=[Depends(Access(ORGANISING))])
 async def answer_confirmation_request(
-    service: ServiceDep, caller: CallerDep, incident: IncidentDep, confirmation: UUID, body: JsonBody[ConfirmationAnswer]
+    service: ServiceDep,
+    caller: CallerDep,
+    incident: IncidentDep,
+    confirmation: UUID,
+    body: JsonBody[ConfirmationAnswer],
 ) -> ConfirmationAnswer:
     """Answer one. The body that asked learns only yes or no, and not who answered."""
     async with service.change() as change:
@@ -239,7 +245,9 @@ async def export_sought_for_rescue(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[RescueFileQuery]
 ) -> Download:
     """Get the same list as a PDF or a workbook."""
-    found = await rescue_list.list_page(service, Area(incident.id, caller.org), query.municipality, 0, store.MOST_REPORTS)
+    found = await rescue_list.list_page(
+        service, Area(incident.id, caller.org), query.municipality, 0, store.MOST_REPORTS
+    )
     check_fits_on_paper(query.format, found.total)
     lines = [bodies()[caller.org].name, as_of_in_words(now())]
     if not found.has_markings:
@@ -253,7 +261,9 @@ async def export_sought_for_rescue(
         yield rows
 
     title = DRILL + rescue_list.TITLE if incident.drill else rescue_list.TITLE
-    return await sheet("anpi-missing-rescue", "xlsx", Layout("捜索用", rescue_list.HEADINGS, [[title], lines]), pages(), list)
+    return await sheet(
+        "anpi-missing-rescue", "xlsx", Layout("捜索用", rescue_list.HEADINGS, [[title], lines]), pages(), list
+    )
 
 
 @router.get(ONE, dependencies=[Depends(Access(ORGANISING, at_once=50))])
@@ -275,7 +285,7 @@ async def show_missing_report(
 async def amend_missing_report(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, body: JsonBody[ReportAmendment]
 ) -> ReportId:
-    """Correct it. If who it is about changes, the name leaves the public list until it is checked and approved again."""
+    """Correct it. If who it is about changes, the name must be checked and approved again."""
     subject = read_subject(body, now().date())
     async with service.change() as change:
         await Desk(change.connection, incident.id, caller).amend(report, subject, body.revision)
@@ -288,7 +298,7 @@ async def check_missing_report(
 ) -> ReportId:
     """As the person's municipality, record the check against 支援措置 and 閲覧制限."""
     if body.cleared:
-        _refuse_if_closed(service, incident.id)
+        refuse_if_closed(service, incident.id)
     async with service.change() as change:
         await Desk(change.connection, incident.id, caller).check(report, body.cleared, body.reason, body.revision)
     return ReportId(report)
@@ -306,7 +316,9 @@ async def resolve_missing_report(
         _check_state_fits(body.state, candidate.visible.entry)
         rests_on = body.entry, candidate.person
     async with service.change() as change:
-        await Desk(change.connection, incident.id, caller).resolve(report, body.state, body.basis, body.revision, rests_on)
+        await Desk(change.connection, incident.id, caller).resolve(
+            report, body.state, body.basis, body.revision, rests_on
+        )
     return ReportId(report)
 
 
@@ -326,9 +338,9 @@ async def record_family_answer(
 ) -> ReportId:
     """Record what the family says about publication. An objection takes the name off at once."""
     if body.answer != "objects":
-        _refuse_if_closed(service, incident.id)
+        refuse_if_closed(service, incident.id)
     async with service.change() as change:
-        await Desk(change.connection, incident.id, caller).record_family(report, body.answer)
+        await Desk(change.connection, incident.id, caller).record_family(report, body.answer, body.revision)
     return ReportId(report)
 
 
@@ -366,7 +378,9 @@ async def join_missing_reports(
 
 
 @router.delete(f"{ONE}/joining", dependencies=[Depends(Access(ORGANISING))])
-async def separate_missing_report(service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID) -> ReportId:
+async def separate_missing_report(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID
+) -> ReportId:
     """Take a report that was joined to another apart again."""
     async with service.change() as change:
         await Desk(change.connection, incident.id, caller).separate(report)

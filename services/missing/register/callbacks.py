@@ -13,12 +13,13 @@ from msgspec.structs import replace
 from sqlalchemy import ColumnElement
 
 from services.missing import store
-from services.missing.register.views import ShownSubject, subject_fields
 from services.missing.reports import Report, Reporter
+from services.missing.shown_subjects import ShownSubject, subject_fields
 from services.missing.tables import reports
 from shared.audit import audit_context
 from shared.messages.missing_questions import Asker, FindWhoMayHear
 from shared.problems import not_found
+from shared.records.relations import Relation
 from shared.roles import ORGANISING, Account
 from shared.runtime.service import Service
 from shared.translations.phrases import _
@@ -30,6 +31,7 @@ NextStep = Literal["inquire", "correct", "say_nothing"]
 
 class Callback(ShownSubject, kw_only=True):
     reporter: Reporter
+    relation_in_law: Relation
     taken_at: datetime
     next_step: NextStep
 
@@ -62,7 +64,9 @@ async def _next_steps(
     may_hear: set[UUID] = set()
     for start in range(0, len(ids), _AT_A_TIME):
         some = ids[start : start + _AT_A_TIME]
-        answers = await service.bus.ask("inquiry", FindWhoMayHear(incident=incident, inquirers=[askers[id] for id in some]))
+        answers = await service.bus.ask(
+            "inquiry", FindWhoMayHear(incident=incident, inquirers=[askers[id] for id in some])
+        )
         may_hear.update(id for id, answer in zip(some, answers, strict=True) if answer)
 
     steps: list[tuple[Report, NextStep]] = [(report, "inquire") for report in waiting if report.id in may_hear]
@@ -79,6 +83,7 @@ async def list_page(service: Service, incident: str, caller: Account, start: int
         Callback(
             **subject_fields(report.id, report.as_taken),
             reporter=report.reporter or Reporter(),
+            relation_in_law=(report.reporter or Reporter()).relation_in_law,
             taken_at=report.taken_at,
             next_step=step,
         )

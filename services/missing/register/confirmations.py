@@ -11,8 +11,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.missing import store
 from services.missing.matching import visible_people
 from services.missing.register.decisions import dismiss_candidate
-from services.missing.register.views import ShownSubject, subject_fields
 from services.missing.reports import Report
+from services.missing.shown_subjects import ShownSubject, subject_fields
 from services.missing.tables import confirmations, reports
 from shared.japanese.dates import now
 from shared.messages.events import Area
@@ -47,7 +47,9 @@ def _waiting_for(area: Area) -> ColumnElement[bool]:
     return is_theirs & rows.is_the_same.is_(None) & rows.report.in_(still_sought)
 
 
-async def ask(connection: AsyncConnection, area: Area, report: Report, withheld: Mapping[UUID, CollectedPerson]) -> None:
+async def ask(
+    connection: AsyncConnection, area: Area, report: Report, withheld: Mapping[UUID, CollectedPerson]
+) -> None:
     if not withheld or report.state != "sought":
         raise not_applicable(_("This report has no withheld candidate to ask about."))
     await store.lock_register(connection, area.incident)

@@ -59,7 +59,8 @@ class Desk:
         await self._connection.execute(reports.update().where(its_row).values(compared_as=None))
 
     async def check(self, id: UUID, cleared: bool, reason: str | None, revision: int | None = None) -> None:
-        report = await self._open(id, revision)
+        """A check that keeps the name off is taken from a stale page too."""
+        report = await self._open(id, revision if cleared else None)
         municipality, body = report.subject.municipality, self._caller.org
         if body not in (municipality, tier_above(municipality)):
             raise forbidden(_("Only the person's municipality makes this check, or its prefecture for it."))
@@ -97,11 +98,14 @@ class Desk:
             raise not_applicable(_("Only someone who is still sought is marked as feared dead."))
         await self._save(*(replace(each, feared_dead=feared_dead) for each in await self._group(report)))
 
-    async def record_family(self, id: UUID, answer: FamilyAnswer | None) -> None:
-        await self._save(replace(await self._open(id), family=answer))
+    async def record_family(self, id: UUID, answer: FamilyAnswer | None, revision: int | None) -> None:
+        """An objection is taken from a stale page too."""
+        await self._save(replace(await self._open(id, None if answer == "objects" else revision), family=answer))
 
     async def dismiss(self, id: UUID, person: UUID, dismissed: bool) -> None:
-        await dismiss_candidate(self._connection, self._incident, await self._group(await self._open(id)), person, dismissed)
+        await dismiss_candidate(
+            self._connection, self._incident, await self._group(await self._open(id)), person, dismissed
+        )
 
     async def join(self, id: UUID, other_id: UUID) -> None:
         """If one of the two has been struck off, so is the other."""
@@ -146,7 +150,10 @@ async def dismiss_candidate(
     connection: AsyncConnection, incident: str, group: Sequence[Report], person: UUID, dismissed: bool
 ) -> None:
     """The register must be locked."""
-    rows = [{"report": each.id, "incident": incident, "person": person, "score": 0, "dismissed": dismissed} for each in group]
+    rows = [
+        {"report": each.id, "incident": incident, "person": person, "score": 0, "dismissed": dismissed}
+        for each in group
+    ]
     await connection.execute(
         insert_rows(candidates, rows).on_conflict_do_update(candidates.primary_key, set_={"dismissed": dismissed})
     )

@@ -20,7 +20,7 @@ from shared.web.parameters import Paging
 
 
 class RegisterQuery(Paging, forbid_unknown_fields=True):
-    """`only` keeps those still sought that have a candidate (the likeliest first), lack the check, or may be repeats."""
+    """`only` keeps those still sought that have a candidate (likeliest first), lack the check, or may be repeats."""
 
     state: ReportState | None = None
     municipality: Annotated[str, Meta(pattern=r"^[0-9]{6}$(?!\n)", description="A six-digit body code")] | None = None
@@ -76,25 +76,34 @@ def _has_in_its_name(report: Report, part: str) -> bool:
     return any(loosen(fold(part)) in loosen(fold(name)) for name in (report.subject.name, report.subject.kana) if name)
 
 
-async def list_page(service: Service, area: Area, query: RegisterQuery, language: Language, name: str = "") -> RegisterPage:
+async def list_page(
+    service: Service, area: Area, query: RegisterQuery, language: Language, name: str = ""
+) -> RegisterPage:
     """`name` is any part of a name or a reading."""
     is_up_to_date = await comparer.catch_up(service, area)
     best = None
     if query.only == "candidates":
-        best = await candidates.leads_with_candidates(service, area, await service.part(HiderCopies).current(area.incident))
+        best = await candidates.leads_with_candidates(
+            service, area, await service.part(HiderCopies).current(area.incident)
+        )
     async with service.snapshot() as connection:
         wanted = _conditions(area, query)
         if name:
             every = await store.read(connection, area.incident, store.seen_by(area))
             wanted.append(among(reports.c.lead, {each.lead for each in every if _has_in_its_name(each, name)}))
-        rows = (await connection.execute(select(reports.c.id, reports.c.lead).where(*wanted).order_by("sequence"))).all()
+        rows = (
+            await connection.execute(select(reports.c.id, reports.c.lead).where(*wanted).order_by("sequence"))
+        ).all()
         if best is not None:
             rows = sorted((row for row in rows if row.lead in best), key=lambda row: -best[row.lead])
         start = int(query.after or 0)
         ids = [row.id for row in rows[start : start + query.limit]]
-        page = sorted(await store.read(connection, area.incident, among(reports.c.id, ids)), key=lambda each: ids.index(each.id))
+        page = sorted(
+            await store.read(connection, area.incident, among(reports.c.id, ids)), key=lambda each: ids.index(each.id)
+        )
         by_state = select(reports.c.state, func.count()).where(_is_listed(area)).group_by(reports.c.state)
-        counts = dict.fromkeys(STATES, 0) | dict(map(tuple, await connection.execute(by_state)))
+        counts = dict.fromkeys(STATES, 0)
+        counts.update((state, count) for state, count in await connection.execute(by_state))
     items, has_candidates = await views.describe(service, area, page, language)
     following = str(start + query.limit) if start + query.limit < len(rows) else None
     return RegisterPage(len(rows), items, following, not (is_up_to_date and has_candidates), counts)

@@ -2,13 +2,14 @@
 
 import re
 from contextlib import suppress
+from uuid import UUID
 
 from msgspec import Struct
 
 from services.missing import store
 from services.missing.matching.sought import address_of
-from services.missing.register.views import ShownSubject, subject_fields
 from services.missing.reports import Report
+from services.missing.shown_subjects import ShownSubject, subject_fields
 from services.missing.tables import reports
 from shared.bodies import bodies
 from shared.japanese.places import place_of
@@ -51,7 +52,7 @@ async def list_page(service: Service, area: Area, municipality: str | None, star
         wanted.append(reports.c.municipality == municipality)
     async with service.engine.connect() as connection:
         sought = await store.read(connection, area.incident, *wanted)
-    chosen = {}
+    chosen: dict[UUID, Report] = {}
     for report in sorted(sought, key=lambda each: (not each.subject.address, each.id != each.lead)):
         chosen.setdefault(report.lead, report)
     page = sorted(chosen.values(), key=_in_walking_order)[start : start + limit]

@@ -63,7 +63,9 @@ def _checked_reporter(reporter: Reporter | None) -> Reporter | None:
 
 
 def new_report(id: UUID, subject: MissingPerson, reporter: Reporter | None, caller: Account) -> Report:
-    return Report(id=id, lead=id, subject=subject, reporter=reporter, body=caller.org, taken_by=caller.user, taken_at=now())
+    return Report(
+        id=id, lead=id, subject=subject, reporter=reporter, body=caller.org, taken_by=caller.user, taken_at=now()
+    )
 
 
 async def take(service: Service, incident: str, caller: Account, form: ReportForm) -> UUID:
@@ -125,7 +127,9 @@ async def import_file(
     result.already_stored = len(reports)
     async with service.change() as change:
         for start in range(0, len(reports), _STORED_AT_A_TIME):
-            result.already_stored -= await store.add(change.connection, incident.id, reports[start : start + _STORED_AT_A_TIME])
+            result.already_stored -= await store.add(
+                change.connection, incident.id, reports[start : start + _STORED_AT_A_TIME]
+            )
         audit_context().about = str(len(reports) - result.already_stored)
     service.part(Comparer).wake()
     return result

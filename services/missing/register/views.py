@@ -1,7 +1,7 @@
 """Reports as an organiser sees them."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import datetime
 from typing import Literal, NamedTuple
 from uuid import UUID
 
@@ -15,13 +15,11 @@ from services.missing.publication import editions, standings
 from services.missing.publication.rules import PublicationStanding
 from services.missing.register import candidates
 from services.missing.register.candidates import Findings, ShownCandidate
-from services.missing.reports import FamilyAnswer, MunicipalCheck, Report, ReportBrief, Reporter, ReportState, brief_of
-from services.missing.subjects import MissingPerson, age_as_text
+from services.missing.reports import FamilyAnswer, MunicipalCheck, Report, Reporter, ReportState, those_seen_by
+from services.missing.shown_subjects import ReportBrief, ShownSubject, brief_of, subject_fields
 from services.missing.tables import confirmations
-from shared.japanese.dates import now
 from shared.messages.events import Area
 from shared.problems import Problem
-from shared.records.entry import Sex
 from shared.records.identity import derived_id
 from shared.records.views import ShownEntry
 from shared.runtime.database import among
@@ -63,22 +61,6 @@ class ShownResolution(Struct):
     by: str | None = None
 
 
-class ShownSubject(Struct, kw_only=True):
-    """`age` is a number of years, or a range such as 80代."""
-
-    id: UUID
-    name: str | None
-    kana: str | None
-    municipality: str
-    district: str | None
-    address: str | None
-    age: int | str | None
-    birth_date: date | None
-    sex: Sex | None
-    last_seen: str | None
-    description: str | None
-
-
 class ShownReport(ShownSubject, kw_only=True):
     """`check` and `publication` are only for the person's municipality and the bodies above it.
 
@@ -86,6 +68,10 @@ class ShownReport(ShownSubject, kw_only=True):
     """
 
     state: ReportState
+    # The report that it is joined to, or else itself.
+    lead: UUID
+    # The candidate that it was struck off on.
+    rests_on: UUID | None
     revision: int
     body: str
     taken_at: datetime
@@ -106,15 +92,6 @@ class Described(NamedTuple):
     items: list[ShownReport]
     # False if the entries could not be reached. No candidate is then listed.
     has_candidates: bool
-
-
-def subject_fields(id: UUID, subject: MissingPerson) -> dict[str, object]:
-    age = subject.age_on(now().date())
-    years: int | str | None = None
-    if age:
-        years = age.youngest if age.youngest == age.oldest else age_as_text(age)
-    fields = {name: getattr(subject, name) for name in ShownSubject.__struct_fields__ if name != "id"}
-    return fields | {"id": id, "age": years}
 
 
 def withheld_id(report: Report) -> UUID:
@@ -144,9 +121,20 @@ def _resolutions(lead: Report, body: str, may_be_hidden: bool) -> list[ShownReso
     return shown
 
 
+def _rests_on(lead: Report, found: Findings) -> UUID | None:
+    person = lead.resolutions[-1].person if lead.resolutions else None
+    return next((each.visible.entry.id for each in found.shown if each.person == person), None)
+
+
 def _reporter(report: Report, reporter: Reporter) -> ShownReporter:
     return ShownReporter(
-        report.id, reporter.name, reporter.relation, reporter.contact, report.body, report.taken_at, report.awaits_a_call
+        report.id,
+        reporter.name,
+        reporter.relation,
+        reporter.contact,
+        report.body,
+        report.taken_at,
+        report.awaits_a_call,
     )
 
 
@@ -179,7 +167,7 @@ async def describe(service: Service, area: Area, reports: Sequence[Report], lang
         groups = await store.groups_of(connection, area.incident, (report.lead for report in reports))
         ids = [each.id for group in groups.values() for each in group]
         alike = await store.alike_of(connection, area.incident, ids)
-    seen = {report.id: [each for each in groups[report.lead] if each.is_seen_by(area.body)] for report in reports}
+    seen = {report.id: those_seen_by(area.body, groups[report.lead]) for report in reports}
     confirmed = await _confirmations(service, ids)
     try:
         hiders = await service.part(HiderCopies).current(area.incident)
@@ -194,11 +182,15 @@ async def describe(service: Service, area: Area, reports: Sequence[Report], lang
         group = seen[report.id]
         found = findings.get(report.id) or Findings([], {}, may_be_hidden=True)
         answers = {confirmed.get(each.id) for each in group} if found.withheld else set()
-        others = {other.lead: other for each in group for other in alike.get(each.id, ()) if other.is_seen_by(area.body)}
+        others = {
+            other.lead: other for each in group for other in alike.get(each.id, ()) if other.is_seen_by(area.body)
+        }
         items.append(
             ShownReport(
                 **subject_fields(report.id, report.subject),
                 state=report.state,
+                lead=group[0].id if group[0].id == report.lead else report.id,
+                rests_on=_rests_on(groups[report.lead][0], found),
                 revision=report.revision,
                 body=report.body,
                 taken_at=report.taken_at,

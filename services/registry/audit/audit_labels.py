@@ -100,6 +100,39 @@ _ACTIONS_ALIKE = {
     ("erase_incident",): _("An incident erased"),
     ("close_by_form",): _("An incident's state changed"),
     ("search_audit_trail", "audit_page"): _("The audit trail read"),
+    ("take_missing_report", "take_missing_report_by_form"): _("A missing report taken"),
+    ("import_missing_reports", "import_missing_reports_by_form"): _("A list of missing people imported"),
+    ("list_taken_reports", "missing_report_page"): _("The missing reports that it took"),
+    ("list_missing_reports", "missing_register_page", "filter_missing_register"): _("Register of missing people"),
+    ("show_missing_report", "missing_person_page", "amend_missing_report_page"): _("A missing report"),
+    ("amend_missing_report", "amend_missing_report_by_form"): _("A missing report corrected"),
+    ("missing_checks_page",): _("The names to check for publication"),
+    ("check_missing_report", "check_missing_reports_by_form"): _("A name checked for publication"),
+    ("resolve_missing_report",): _("A missing report's state changed"),
+    ("decide_about_missing_person", "mark_feared_dead", "dismiss_candidate"): _("A decision about a missing report"),
+    ("record_family_answer",): _("A family's answer about publication recorded"),
+    ("join_missing_reports",): _("Missing reports joined"),
+    ("separate_missing_report", "distinguish_missing_reports"): _("Missing reports told apart"),
+    ("ask_for_confirmation",): _("A confirmation asked for"),
+    ("answer_confirmation_request", "answer_confirmation_by_form"): _("A request to confirm answered"),
+    ("list_confirmation_requests", "list_tips", "missing_work_page"): _("Tips and requests"),
+    ("handle_tip", "handle_tip_by_form"): _("A tip handled"),
+    ("list_callbacks", "callbacks_page"): _("Reporters to call back"),
+    ("finish_callback", "finish_callback_by_form"): _("A reporter called back"),
+    ("list_sought_for_rescue", "rescue_list_page"): _("People still sought, for rescuers"),
+    ("export_sought_for_rescue", "rescue_list_from_page"): _("The list for rescuers exported"),
+    ("show_next_edition", "show_edition", "missing_publication_page", "edition_page"): _("An edition read"),
+    ("issue_edition", "issue_edition_by_form"): _("An edition issued"),
+    ("export_edition", "edition_from_page"): _("An edition exported"),
+    ("set_publication_policy", "set_publication_policy_by_form"): _("The choices about publication changed"),
+    ("load_reference_list", "load_reference_list_by_form"): _("A reference list loaded"),
+    ("show_reference_list", "list_unaccounted", "reference_list_page"): _("A reference list read"),
+    ("decide_about_listed_person",): _("A decision about a listed person"),
+    ("export_door_sheets", "door_sheets_from_page"): _("Door-to-door sheets exported"),
+    ("record_visits", "import_visits", "record_list_results_by_form", "import_visits_by_form"): _(
+        "Results for a reference list recorded"
+    ),
+    ("erase_reference_list", "erase_reference_list_by_form"): _("A reference list erased"),
 }
 ACTIONS = {action: phrase for alike, phrase in _ACTIONS_ALIKE.items() for action in alike}
 _IN_JAPANESE = {
@@ -156,6 +189,13 @@ _IN_JAPANESE = {
     "open": "未対応",
     "assigned": "対応中",
     "closed": "対応済み",
+    "sought": "安否不明",
+    "found": "所在確認",
+    "deceased": "死亡",
+    "withdrawn": "取下げ",
+    "residents": "住民基本台帳",
+    "support_needed": "避難行動要支援者名簿",
+    "visitors": "宿泊者等の名簿",
 }
 _IN_A_DAMAGE_REPORT = {"status": "被害状況即報"}
 # These are about something that a person named, which may happen to be spelt like one of the words above.

@@ -7,13 +7,14 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.situation import store
 from services.situation.damage.duties import Progress, duty_of
-from services.situation.fields import at_or_below, check_revision, revision_of
+from services.situation.fields import at_or_below, revision_of
 from services.situation.tables import reports, responses
 from services.situation.telegrams.inbox import events_of
 from shared.bodies import tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, now
 from shared.messages.questions import Duty
+from shared.revisions import check_revision
 from shared.runtime.database import among, lock, upsert_rows
 
 _Times = tuple[datetime | None, datetime | None]

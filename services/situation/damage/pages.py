@@ -4,7 +4,6 @@ from uuid import UUID
 from fastapi import APIRouter, Depends, Response
 
 from services.situation import fields
-from shared.web import creation_forms
 from services.situation.damage import annual, api, deadlines, items, lists, series
 from services.situation.damage.api import HERE
 from services.situation.damage.duties import unsettled_under
@@ -16,7 +15,7 @@ from shared.bodies import FDMA, bodies
 from shared.incidents import Incident
 from shared.roles import ANSWERING, ORGANISING, Account
 from shared.runtime.service import Service
-from shared.web import edit_forms
+from shared.web import creation_forms, edit_forms
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, ServiceDep
 from shared.web.downloads import Download

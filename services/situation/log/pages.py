@@ -4,14 +4,13 @@ import msgspec
 from fastapi import APIRouter, Depends, Response
 from sqlalchemy import func, select
 
-from shared.web import creation_forms
 from services.situation.log import api, cards, notices
 from services.situation.store import awaiting_an_incident
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
 from shared.roles import ADMINISTERING, ANSWERING, ENTERING, ORGANISING, OVERSEEING, Account
 from shared.runtime.service import Service
-from shared.web import edit_forms
+from shared.web import creation_forms, edit_forms
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, ServiceDep
 from shared.web.page_form import PageForm

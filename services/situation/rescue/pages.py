@@ -5,7 +5,6 @@ from uuid import UUID
 from fastapi import APIRouter, Depends, Response
 from markupsafe import Markup
 
-from shared.web import creation_forms
 from services.situation.rescue import api, register
 from services.situation.rescue.api import HERE
 from services.situation.rescue.form import (
@@ -28,7 +27,7 @@ from shared.problems import invalid
 from shared.roles import ENTERING, Account
 from shared.runtime.service import Service
 from shared.translations.phrases import _
-from shared.web import edit_forms
+from shared.web import creation_forms, edit_forms
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, ServiceDep
 from shared.web.downloads import Download, pdf

@@ -8,7 +8,7 @@ from msgspec.structs import asdict
 from sqlalchemy import select
 
 from services.situation import store
-from services.situation.fields import at_or_below, check_revision, revision_of
+from services.situation.fields import at_or_below, revision_of
 from services.situation.tables import events
 from services.situation.telegrams import inbox
 from services.situation.telegrams.events import Event
@@ -19,6 +19,7 @@ from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN
 from shared.problems import forbidden, invalid, not_applicable, not_found
+from shared.revisions import check_revision
 from shared.roles import ANSWERING, ORGANISING, OVERSEEING, Account
 from shared.runtime.database import lock
 from shared.runtime.replicas import Incidents

@@ -1,0 +1,1 @@
+"""The staff's pages. Each calls the routes of the API."""
