@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from shared.bodies import FDMA, bodies, full_name, municipalities_under
+from shared.bodies import FDMA, bodies, full_name, municipalities_under, prefecture_of
 from shared.japanese.addresses import read_address, split_address, split_postal_code
 from shared.japanese.folding import fold, narrow, says_nothing
 from shared.japanese.numerals import NUMERALS
@@ -11,6 +11,7 @@ from shared.japanese.places import place_of
 from shared.memo import memoized
 
 _LONGEST = 40
+_BARE_TOWN = re.compile("[^県府郡]{1,5}[町村]")
 # The numbers in 北1条 and 三番町 are a part of the name.
 _FIRST_NUMBER = re.compile(
     rf"(?<![\d{NUMERALS}])(?:第?\d+(?!\d|番[町丁]|条|線)"
@@ -22,10 +23,23 @@ _ASIDE = re.compile(r"[ (、,/]")
 _SPACE_WITHIN = re.compile(r"(?<=[区町村字]) (?=[^\s\d]{1,8}(?:町|\d))")
 
 
+def _is_own(named: tuple[str, ...], municipality: str) -> bool:
+    own = read_address(full_name(municipality)).municipalities
+    return any(each.startswith(own) for each in named)
+
+
+def _begins_with_a_municipality(address: str, municipality: str) -> bool:
+    """朝日町 and 北区 are municipalities, but far more often a district or a ward of the one in question."""
+    named, beginning, _ = read_address(address)
+    if not named or beginning in bodies()[municipality].wards:
+        return False
+    is_in_the_prefecture = any(each.startswith(prefecture_of(municipality)) for each in named)
+    return is_in_the_prefecture or not _BARE_TOWN.fullmatch(beginning)
+
+
 def names_another_municipality(address: str, municipality: str) -> bool:
     named = read_address(address).municipalities
-    own = read_address(full_name(municipality)).municipalities
-    return bool(named) and not any(each.startswith(own) for each in named)
+    return _begins_with_a_municipality(address, municipality) and not _is_own(named, municipality)
 
 
 @cache
@@ -42,7 +56,7 @@ def municipalities_named(text: str) -> list[str]:
 
 def whole_address(address: str, municipality: str) -> str:
     """It begins with a municipality, though what was typed may not."""
-    return address if read_address(address).municipalities else full_name(municipality) + address
+    return address if _begins_with_a_municipality(address, municipality) else full_name(municipality) + address
 
 
 @memoized
@@ -59,7 +73,7 @@ def district_in(address: str, municipality: str | None) -> str:
     address = split_postal_code(address)[1]
     if municipality and names_another_municipality(address, municipality):
         return ""
-    _, city, rest = split_address(address)
+    _, city, rest = split_address(whole_address(address, municipality) if municipality else address)
     wards = bodies()[municipality].wards if municipality else ()
     ward = next((each for each in wards if city.endswith(each)), "")
     return ward + _up_to_the_numbers(rest)

@@ -8,8 +8,9 @@ from uuid import UUID
 from msgspec import Meta, Struct
 
 from services.missing.districts import district_in, names_another_municipality
-from shared.bodies import bodies
+from shared.bodies import bodies, full_name
 from shared.forms.parser import checked_text, read_birth_date
+from shared.japanese.addresses import read_address
 from shared.japanese.ages import OLDEST, Age, age_on, read_age, stated_age
 from shared.japanese.dates import now
 from shared.japanese.folding import fold, says_nothing
@@ -61,7 +62,11 @@ class MissingPerson(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     @property
     def public_district(self) -> str:
-        return district_in(self.district or "", self.municipality)
+        """A district may have the name of a neighbouring town."""
+        district = self.district or ""
+        if names_another_municipality(district, self.municipality):
+            district = full_name(self.municipality) + district
+        return district_in(district, self.municipality)
 
     @property
     def identity(self) -> tuple[object, ...]:
@@ -159,7 +164,12 @@ def read_subject(form: SubjectForm, today: date) -> MissingPerson:
     age = age or (born if isinstance(born, Age) else None)
     sex = fields.read("sex", words.SEX.read)
     last_seen, description = fields.text("last_seen"), fields.text("description")
-    if district and is_a_municipality(form.municipality) and names_another_municipality(district, form.municipality):
+    if (
+        district
+        and is_a_municipality(form.municipality)
+        and names_another_municipality(district, form.municipality)
+        and read_address(district).rest
+    ):
         elsewhere = _("This district is in another municipality. Choose that one, or correct the district.")
         fields.errors.append(FieldError("district", elsewhere))
     if fields.errors:

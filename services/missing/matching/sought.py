@@ -28,7 +28,7 @@ class Sought(NamedTuple):
 def address_of(subject: MissingPerson) -> str:
     address = subject.address or ""
     if not address or address[0].isdigit():  # It has only the numbers.
-        address = (subject.district or "") + address
+        return full_name(subject.municipality) + subject.public_district + address
     return whole_address(address, subject.municipality)
 
 

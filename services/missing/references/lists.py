@@ -7,7 +7,7 @@ from uuid import UUID
 import msgspec
 from msgspec import Struct
 
-from services.missing.districts import district_in, municipalities_named, whole_address
+from services.missing.districts import district_in, names_another_municipality, whole_address
 from services.missing.matching import list_blocks
 from services.missing.subjects import entry_to_compare
 from shared.matching.profiles import Profile, profile_of
@@ -77,8 +77,9 @@ def listed_person(kind: ReferenceKind, own_municipality: str | None, row: NamedP
     """None for someone who has moved away or died, unless they are to be protected: such people do move away."""
     if row.has_left and kind != "protected":
         return None
-    named = municipalities_named(row.address or "")
-    municipality = row.municipality or (None if kind == "visitors" or named else own_municipality)
+    municipality = row.municipality
+    if own_municipality and kind != "visitors" and not names_another_municipality(row.address or "", own_municipality):
+        municipality = own_municipality if row.address else municipality or own_municipality
     address = row.address
     if address and address[0].isdigit():
         address = (row.district or "") + address
