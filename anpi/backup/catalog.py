@@ -74,3 +74,9 @@ async def drop_and_restore_statements(connection: Connection, schema: str) -> li
         schema,
     )
     return [(row[1], row[2]) for row in rows]
+
+
+async def copy_rows(connection: Connection, schema: str, table: str, rows: list[dict[str, object]]) -> None:
+    if rows:
+        records = [tuple(row.values()) for row in rows]
+        await connection.copy_records_to_table(table, schema_name=schema, records=records, columns=[*rows[0]])

@@ -152,10 +152,16 @@ def _restore_report(manifest: Manifest, since: Since, outcome: Outcome) -> list[
         lines += [
             f"Carried over from the old data: {outcome.restrictions:,} later restrictions, {outcome.erasures} erasures."
         ]
+    if outcome.missing_reports:
+        lines += [
+            "Missing reports that are kept off the public list, as they were in the old data: "
+            f"{outcome.missing_reports:,}. Have their municipalities look at those that are unchecked again."
+        ]
     if outcome.is_shut:
         lines += [
-            "Searches, inquiries and lookups stay shut, since refusals, protections and erasures from after then are "
-            "not in force. Have them made again, and then run `anpi open-answers`."
+            "Searches, inquiries, lookups and the public list of missing people stay shut, since refusals, "
+            "protections, objections and erasures from after then are not in force. Have them made again, and then "
+            "run `anpi open-answers`."
         ]
     if since == "unknown":
         lines += ["If the old data can still be read, restore again with --old-data, which carries them over."]

@@ -14,7 +14,7 @@ from uuid import UUID
 import asyncpg
 import msgspec
 
-from anpi.backup import catalog, stored_facts
+from anpi.backup import catalog, later_lists, later_objections, stored_facts
 from anpi.backup.catalog import Connection
 from anpi.backup.manifest import Manifest
 from anpi.failure import Failure
@@ -30,6 +30,7 @@ from shared.records.facts import (
     MergeAhead,
     NotUnderstood,
     Pairing,
+    ProtectionLift,
     Reconsideration,
     Record,
     RemarksReview,
@@ -72,6 +73,7 @@ class Outcome(NamedTuple):
     is_shut: bool
     restrictions: int = 0
     erasures: int = 0
+    missing_reports: int = 0
 
 
 async def _refuse_other_data(old: Connection, restored: Connection) -> None:
@@ -172,10 +174,13 @@ async def _send(restored: Connection, event: Event, urgent: bool) -> None:
 
 async def _carry_restrictions(old: Connection, restored: Connection, incident: str, later: list[Restriction]) -> int:
     """They go into intake's outbox, which search waits for before it answers."""
-    for_areas = await _carry_entries(
-        old, restored, incident, {fact.id for fact in later if isinstance(fact, Statement)}
-    )
+    statements = {fact.id for fact in later if isinstance(fact, Statement)}
+    for_areas = await _carry_entries(old, restored, incident, statements)
     with_their_entries = {fact.id for fact in for_areas if isinstance(fact, Mark)}
+    # A list's statement that has been both made and lifted since. Without its lift, nothing could ever end it.
+    of_lists = statements - (await _entries(old, incident, statements)).keys()
+    unlisted = await later_lists.statements_on_no_list(restored, of_lists)
+    with_their_entries |= {fact.id for fact in later if isinstance(fact, ProtectionLift) and fact.entry in unlisted}
     last_word = {mark.id for mark in latest_pairings(later).values()}
     standing = [fact for fact in later if not isinstance(fact, Pairing) or fact.id in last_word]
     restrictions = [
@@ -248,12 +253,14 @@ async def _carry_over(url: str, restored: Connection) -> Outcome:
             await _refuse_other_data(old, restored)
             await stored_facts.refuse_if_half_converted(old)
             incidents = {row["id"] for row in await restored.fetch("SELECT id FROM registry.incidents")}
+            await later_lists.carry_lists(old, restored, incidents)
+            missing_reports = await later_objections.keep_names_off(old, restored, incidents)
             restrictions = 0
             for incident, later in (await _missing_from(restored, old)).items():
                 if incident in incidents:
                     restrictions += await _carry_restrictions(old, restored, incident, later)
             await _carry_pfif_exports(old, restored)
-            return Outcome(await _is_shut(old), restrictions, await _carry_erasures(old, restored))
+            return Outcome(await _is_shut(old), restrictions, await _carry_erasures(old, restored), missing_reports)
     finally:
         old.terminate()
 

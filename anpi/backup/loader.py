@@ -36,14 +36,14 @@ async def _refuse_a_later_release(connection: AsyncConnection, manifest: Manifes
             )
 
 
-async def _refuse_unless_empty(raw: Connection, manifest: Manifest) -> None:
+async def _refuse_unless_empty(raw: Connection) -> None:
     for name in SERVICES:
         if await catalog.tables_of(raw, name):
             raise Failure(
                 f"The database has tables in the schema {name}, and a restore overwrites nothing. "
                 "Restore into a new database, before any service has started on it."
             )
-        if name in manifest.schemas and not await raw.fetchval("SELECT to_regnamespace($1) IS NOT NULL", name):
+        if not await raw.fetchval("SELECT to_regnamespace($1) IS NOT NULL", name):
             raise Failure(
                 f"The database has no schema {name}. Run roles.sql first, or create the schema for that service's role."
             )
@@ -109,7 +109,7 @@ async def load(
             assert raw is not None
             await raw.execute(catalog.SESSION)
             await _refuse_a_later_release(connection, manifest)
-            await _refuse_unless_empty(raw, manifest)
+            await _refuse_unless_empty(raw)
             for name, schema in manifest.schemas.items():
                 async with _as_the_service(raw, name):
                     await connection.run_sync(_migrate_as_far_as, name, schema.revision)
@@ -119,6 +119,11 @@ async def load(
                     await convert(connection, name, import_module(f"services.{name}.app").wiring.conversions)
                 await _reset_stream_and_index_state(raw, name)
             reader.end_file()
+            for name in SERVICES:
+                # The backup is older than this service, whose tables may have to take what is carried over.
+                if name not in manifest.schemas:
+                    async with _as_the_service(raw, name):
+                        await database.migrate(connection, name)
             outcome = await keep_restrictions_in_force(raw, manifest, since)
             if before_commit:
                 await before_commit()

@@ -17,6 +17,8 @@ from anpi.embedded.nats import nats_program
 from anpi.embedded.postgres import SETTINGS, Postgres
 from anpi.layout import SERVICES
 from anpi.settings_files import read_settings
+from deploy import make_secrets as command
+from deploy import site
 from deploy.cluster.programs import OPENSEARCH_VERSION
 from tests.cluster import ROOT, need
 
@@ -86,6 +88,25 @@ def test_secrets_are_private_stay_the_same_and_differ_between_installations_and_
     own, others = (set(re.findall("[0-9a-f]{64}", "".join(each.values()))) for each in (first, other))
     # Two for each service; the source; and those of tokens, the registry, PostgreSQL, routes, restores and Grafana.
     assert (first == again, len(own), own & others) == (True, 2 * len(SERVICES) + 7, set())
+
+
+def test_a_folder_from_before_a_service_was_added_gets_its_files_and_keeps_every_secret(tmp_path, monkeypatch):
+    with monkeypatch.context() as earlier, ExitStack() as stack:
+        stack.callback(os.umask, os.umask(0o077))
+        earlier.setattr(site, "SERVICES", tuple(name for name in SERVICES if name != "missing"))
+        command.make_secrets(tmp_path)
+    before = {str(path.relative_to(tmp_path)): path.read_text() for path in tmp_path.rglob("*") if path.is_file()}
+    after = make_secrets(tmp_path)
+    changed = {name for name in after if after[name] != before.get(name)}
+    assert changed == {"settings/missing.env", "roles.sql", "nats-site.conf"}
+    for name in ("roles.sql", "nats-site.conf"):
+        old, new = (set(re.findall("[0-9a-f]{64}", files[name])) for files in (before, after))
+        (added,) = new - old
+        assert (old < new, added in after["settings/missing.env"]) == (True, True)
+
+
+def test_postgresql_takes_the_connections_of_the_largest_cluster():
+    assert len(SERVICES) * 4 * 11 + 20 <= int(SETTINGS["max_connections"])
 
 
 def test_nats_reads_its_configuration_as_the_containers_have_it(secrets, tmp_path):

@@ -5,6 +5,7 @@ import threading
 import time
 from collections import Counter, defaultdict, deque
 from contextlib import contextmanager, suppress
+from datetime import date, timedelta
 from itertools import count
 from uuid import uuid4
 
@@ -12,11 +13,14 @@ import httpx
 
 from services.search.freshness import OVERDUE_AFTER
 from tests.installation import eventually
+from tests.missing import load_list
 from tests.nation import CHIYODA, FDMA, INQUIRER, SUZU, WAJIMA, Nation, at, ok
 
 TERMINALS, SECONDS_BETWEEN_ENTRIES = 4, 0.8
 ROSTER_ROWS, SECONDS_BETWEEN_ROSTERS = 100, 10
+SECONDS_BETWEEN_MISSING_REPORTS, SECONDS_BETWEEN_LISTS = 2, 8
 _KANJI = "松竹梅桜菊萩楓椿柳杉"
+_KANJI_OF_THE_SOUGHT = "鶴亀鷹鳩燕鯉鮎鹿熊狐"
 
 
 class Stopped(Exception):
@@ -28,12 +32,13 @@ class Load:
         self.nation = Nation.open(cluster, auto_report=True)
         self.present = {}  # Each name that should be in the shared area, and the entry that should stand for it.
         self.gone = {}  # Each name that should not, and why.
+        self.sought = {}  # Each missing report, and the entry that should become its candidate.
         self.acknowledged = 0
         self.wrong = []
         self.answers = defaultdict(list)  # For each kind of call: when it was answered, and whether it was served.
         self.longest_exposure = 0
         self.told_not_in_force = set()
-        self._numbers = count()
+        self._numbers, self._numbers_of_the_sought = count(), count()
         self._entered = deque()
         self._seen, self._seen_gone = [], []
         self._extra_pause = 0
@@ -47,6 +52,8 @@ class Load:
             (self._look_up, 0.1),
             (self._inquire, 0.3),
             (self._visit, 0.5),
+            (self._report_missing, SECONDS_BETWEEN_MISSING_REPORTS),
+            (self._protect_by_a_list, SECONDS_BETWEEN_LISTS),
         ]
         self._threads = [threading.Thread(target=self._repeat, args=(*step, seed)) for seed, step in enumerate(steps)]
 
@@ -168,11 +175,40 @@ class Load:
         time.sleep(1)  # So that some protections are entered in the middle of a fault.
         del self.present[person["name"]]
         id = self._store(person, org, written_at=at(2), protected=True)
-        exposure = self._see_off(person, "protection")
+        self._note_exposure(id, self._see_off(person, "protection"))
+
+    def _protect_by_a_list(self, _):
+        person, org = self._someone_published()
+        del self.present[person["name"]]
+        loaded = self._insist("list", lambda: load_list(self.nation, "protected", person, org=org))
+        if not loaded["in_force"]:
+            self.told_not_in_force.add(loaded["id"])
+        self._note_exposure(loaded["id"], self._see_off(person, "list"))
+
+    def _note_exposure(self, id, exposure):
         if id in self.told_not_in_force:
             assert exposure < OVERDUE_AFTER, "search went on answering while a protection was overdue"
         else:
             self.longest_exposure = max(exposure, self.longest_exposure)
+
+    def _someone_sought(self):
+        """Unlike everyone else, so that a report is not weighed against the whole load."""
+        number = next(self._numbers_of_the_sought)
+        name = "".join(_KANJI_OF_THE_SOUGHT[int(digit)] for digit in f"{number:04}")
+        return {
+            "name": f"捜{name[2:]}　{name[:2]}",
+            "birth_date": (date(1925, 1, 1) + timedelta(days=13 * number)).isoformat(),
+            "sex": "男",
+            "address": f"石川県輪島市捜索町{number + 1}番地",
+        }
+
+    def _report_missing(self, dice):
+        """Some are entered before they are reported, and some after."""
+        person, org = self._someone_sought(), dice.choice([WAJIMA, SUZU])
+        report = person | {"id": str(uuid4()), "municipality": WAJIMA}
+        entry = self._store(person, org) if dice.random() < 0.5 else None
+        self._insist("missing report", lambda: self.nation.post("/missing", report, org=CHIYODA, role="counter"))
+        self.present[person["name"]] = self.sought[report["id"]] = entry or self._store(person, org)
 
     def _someone_known(self, dice):
         there = not self._seen_gone or dice.random() < 0.5
@@ -210,8 +246,23 @@ class Load:
                 return items
             body["after"] = page["next"]
 
+    def _faults_in_the_register(self, sought):
+        candidates, query = {}, {"limit": 200}
+        while True:
+            page = self._insist("audit", lambda: self.nation.call("GET", "/missing", params=query))
+            candidates |= {item["id"]: [each["id"] for each in item["candidates"]] for item in page["items"]}
+            if not page["next"]:
+                break
+            query["after"] = page["next"]
+        assert sought.keys() - candidates.keys() == set(), "a missing report was lost"
+        return [f"no candidate: {report}" for report, entry in sought.items() if entry not in candidates[report]]
+
     def audit(self, patience=120):
-        """Waits until all that has been acknowledged so far shows in the shared area: once, and as it last stood."""
+        """Waits until all that has been acknowledged so far shows in the shared area: once, and as it last stood.
+
+        Each missing report must also have its person among its candidates.
+        """
+        sought = dict(self.sought)
         present, gone, deadline = dict(self.present), dict(self.gone), time.monotonic() + patience
         while True:
             items = self._shared_area()
@@ -222,6 +273,7 @@ class Load:
             faults = [f"lost: {name}" for name, id in due.items() if name not in shown or id not in (None, shown[name])]
             faults += [f"shown after {gone[name]}: {name}" for name in gone.keys() & shown.keys()]
             assert not self.wrong, self.wrong[:5]
+            faults = faults or self._faults_in_the_register(sought)
             if not faults:
                 return
             assert time.monotonic() < deadline, (len(faults), faults[:5])

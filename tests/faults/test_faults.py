@@ -68,6 +68,7 @@ def whole_run(tmp_path_factory, pytestconfig):
     print("\n\nSeconds: fault, longest gap in entries, in lookups, until caught up")
     print(*drill.figures, sep="\n")
     print(f"Acknowledged: {load.acknowledged}. Present: {len(load.present)}. Gone: {Counter(load.gone.values())}")
+    print(f"Missing reports: {len(load.sought)}")
     print(f"Protections that were said not to be in force yet: {len(load.told_not_in_force)}")
     print({kind: Counter(served for _, served in answers) for kind, answers in load.answers.items()})
 
@@ -106,14 +107,17 @@ def test_one_process_of_every_service_is_killed(drill):
     assert all(drill.goes_on(kind, since + 1) for kind in ("entry", "lookup"))
 
 
-@pytest.mark.full
-@pytest.mark.parametrize("service", SERVICES)
+@pytest.mark.parametrize(
+    "service", [pytest.param(name, marks=[] if name == "missing" else pytest.mark.full) for name in SERVICES]
+)
 def test_every_process_of_a_service_is_killed(drill, service):
     since = drill.kill(service)
     assert drill.is_unavailable("entry") if service == "intake" else drill.goes_on("entry", since)
     assert drill.is_unavailable("lookup") if service == "search" else drill.goes_on("lookup", since)
     if service in ("search", "inquiry"):
         assert drill.is_unavailable("inquiry")
+    if service == "missing":
+        assert drill.is_unavailable("missing report")
 
 
 def test_postgresql_is_killed(drill):
@@ -233,7 +237,10 @@ def test_in_the_end_every_entry_is_stored_once_and_nothing_was_parked_or_failed(
     cluster, load = whole_run.cluster, whole_run.load
     load.finish()
     load.audit()
-    assert set(load.gone.values()) == {"deletion", "withdrawal", "protection"}
+    assert set(load.gone.values()) == {"deletion", "withdrawal", "protection", "list"}
+    assert cluster.sql("missing", "SELECT count(*) FROM reports WHERE incident = $1", load.nation.id)[0][0] == len(
+        load.sought
+    )
     stored = cluster.sql("intake", "SELECT count(*) FROM entries WHERE incident = $1", load.nation.id)[0][0]
     published = "SELECT count(*) FROM facts WHERE incident = $1 AND kind = 'entry'"
     assert (stored, cluster.sql("search", published, load.nation.id)[0][0]) == (load.acknowledged,) * 2
@@ -241,4 +248,4 @@ def test_in_the_end_every_entry_is_stored_once_and_nothing_was_parked_or_failed(
     assert ok(load.nation.post("/search", everyone, org=FDMA))["total"] == len(load.present)
     eventually(lambda: not any(cluster.sql(service, "SELECT 1 FROM outbox") for service in SERVICES))
     assert [line for line in cluster.output().splitlines() if '"level": "error"' in line or "Traceback" in line] == []
-    assert not re.search("試松|訓練避難所", cluster.output())
+    assert not re.search("試松|訓練避難所|捜索町", cluster.output())

@@ -7,6 +7,7 @@ from tests.installation import Installation
 _STRICT = {
     "ANPI_IDLE_MINUTES": "0.1",
     "ANPI_LOOKUPS_A_MINUTE": "20",
+    "ANPI_TIPS_A_MINUTE": "4",
     "ANPI_USUAL_SEARCHES": "5",
     "ANPI_USUAL_EXPORTS": "1",
     "ANPI_TRUSTED_PROXIES": "127.0.0.3",

@@ -18,6 +18,7 @@ from shared.web import sessions
 from shared.web.application import application
 from shared.web.tokens import Claims, sign
 from tests.accounts import bearer
+from tests.missing import ids_in, missing_ids_of_one_of_each, public_names
 from tests.nation import FDMA, SUZU, TARO, WAJIMA, Nation, ok
 from tests.routes import DECLARED
 from tests.situation import ids_of_one_of_each
@@ -29,7 +30,7 @@ APPS = [import_module(f"services.{name}.app") for name in SERVICES]
 BODIES = {
     "/accounts/disabled": {"org": SUZU, "disabled": False},
     "/incidents": {"id": "not-opened", "name": "x", "law": "disaster"},
-    "/erasure": {"confirm": "x"},
+    "/{incident}/erasure": {"confirm": "x"},
     "/events/{event}": {"incident": "x"},
 }
 
@@ -93,18 +94,17 @@ def test_every_route_declares_what_the_table_says():
 
 
 class Caller:
-    def __init__(self, installation, nation, **ids):
-        self._installation, self._ids = (
-            installation,
-            {"incident": nation.id, "alert": uuid4()} | ids_of_one_of_each(nation, ids.pop("text", "輪島の状況")) | ids,
-        )
+    def __init__(self, installation, nation, text=None, **ids):
+        self._installation = installation
+        self.ids = {"incident": nation.id, "alert": uuid4()} | ids_of_one_of_each(nation, text or "輪島の状況") | ids
+        self.ids |= missing_ids_of_one_of_each(nation, text or "輪島だけの話", text or "公表　さくら")
         self._http = httpx.Client(timeout=60, trust_env=False)
         self._secret = installation.secret("tokens")
 
     def close(self):
         self._http.close()
 
-    def __call__(self, key, org=None, role=None, internet=False, form=None):
+    def __call__(self, key, org=None, role=None, internet=False, form=None, ids=None):
         """With a session of its own each time, since one of the routes ends it."""
         method, path = key
         org = "jrc" if role == "red_cross" else org
@@ -112,7 +112,8 @@ class Caller:
         headers = bearer(token or "none") | {"Cookie": f"{sessions._cookie(self._secret)}={token}"}
         body = next((body for ending, body in BODIES.items() if path.endswith(ending)), form or {})
         content = {"json": body} if path.startswith("/api") or "terminal" in path else {"data": body}
-        url = (self._installation.internet_url if internet else self._installation.url) + path.format(**self._ids)
+        url = self._installation.internet_url if internet else self._installation.url
+        url += path.format(**ids_in(path, self.ids | (ids or {})))
         self._http.cookies.clear()
         headers |= {"Accept": "application/json", "Accept-Encoding": "identity"}
         return self._http.request(method, url, headers=headers, **({"params": form} if method == "GET" else content))
@@ -162,6 +163,51 @@ def test_every_route_answers_every_role_from_every_place_as_the_table_says(insta
                     assert answer.status_code in (404, 422), (*where, role)
     for key in (key for key, rule in RULES.items() if rule.only_fdma and "closure" not in key[1]):
         assert not is_turned_away(call(key, FDMA, min(RULES[key].roles))), key
+
+
+def _enough_to_be_looked_up(ids):
+    """For each ending of a path, a body or a form that gets as far as asking whose the thing is."""
+    subject = {"name": "書換　一", "municipality": SUZU}
+    other, entry = {"other": ids["other_missing_report"]}, {"entry": str(uuid4())}
+    return {
+        "/missing/{report}": subject,
+        "/amend": subject,
+        "/reports/{report}": {"action": "family", "answer": "objects"},
+        "/check": {"cleared": False, "reason": "代行"},
+        "/resolution": {"state": "withdrawn", "basis": "取下げ"},
+        "/feared-dead": {"feared_dead": True},
+        "/family": {"answer": "objects"},
+        "/dismissal": entry,
+        "/joining": other,
+        "/distinction": other,
+        "/{confirmation}": {"same": True},
+        "/decisions": entry | {"person": 3, "same": True},
+        "/visits": {"visits": [{"person": 3, "result": "safe"}]},
+        "/lists/{reference}": {"shown": "3", "3.result": "safe"},
+        "/{reference}/erasure": {"reason": "解除"},
+    }
+
+
+def test_a_body_with_no_part_in_a_report_or_a_list_is_answered_as_if_there_were_none(installation, nation):
+    call = Caller(installation, nation)
+    theirs = ("missing_report", "reference", "protected_list", "tip", "confirmation")
+    unknown, bodies = {name: uuid4() for name in theirs}, _enough_to_be_looked_up(call.ids)
+    of_one_thing = [key for key in DECLARED if re.search("/missing/.*{(report|tip|confirmation)}|{reference}", key[1])]
+    for key in of_one_thing:
+        form = next((body for ending, body in bodies.items() if key[1].endswith(ending) and key[0] != "GET"), None)
+        for role in RULES[key].roles:
+            real, none = (call(key, SUZU, role, form=form, ids=ids) for ids in (None, unknown))
+            assert (real.status_code, none.status_code) == (404, 404), (key, role, real.text)
+            assert "html" in real.headers["content-type"] or real.json()["detail"] == none.json()["detail"], key
+        if key[0] == "GET" and not key[1].endswith("/file"):
+            assert "輪島だけ" in call(key, WAJIMA, "organiser").text, key
+    call.close()
+    for path in ("", "/taken", "/callbacks", "/confirmations", "/tips", "/rescue"):
+        assert nation.get(f"/missing{path}", org=SUZU)["total"] == 0, path
+    for org in (SUZU, call.ids["prefecture"], FDMA):
+        assert nation.get("/references", org=org)["total"] == 0
+        assert nation.call("GET", f"/references/{call.ids['reference']}", org=org).status_code == 404
+    assert (public_names(nation), nation.get("/references")["total"]) == (["公表　さくら"], 2)
 
 
 def test_the_internet_offers_no_metrics_and_no_list_of_people(installation, nation):

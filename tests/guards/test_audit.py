@@ -11,7 +11,9 @@ from services.registry.audit.period import read_period
 from shared.japanese.dates import now
 from shared.problems import Invalid
 from tests.accounts import PASSWORD, Staff
-from tests.nation import FDMA, HANAKO, INQUIRER, SUZU, TARO, WAJIMA, Nation, ok, refused
+from tests.installation import eventually
+from tests.missing import as_csv, candidates_of, load_list, missing_ids_of_one_of_each, upload
+from tests.nation import FDMA, HANAKO, INQUIRER, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok, refused
 from tests.routes import DECLARED
 
 
@@ -52,6 +54,38 @@ def test_the_trail_tells_what_an_id_did_and_to_whom_without_naming_them(installa
     assert {note["kind"] for note in notes(installation, FDMA, entry=hanako)} == {"view", "export", "merge", "deletion"}
     assert notes(installation, SUZU, user=staff.user) == notes(installation, user=staff.user, since="2999-01-01") == []
     refused(installation.call("POST", "/audit/search", SUZU, "admin", json={"org": WAJIMA}), 403)
+
+
+def test_the_trail_tells_what_an_id_did_about_missing_people_without_naming_them(installation, nation):
+    taro = nation.enter(TARO)
+    staff, here = Staff(installation, "organiser"), f"/incidents/{nation.id}"
+    sought = TARO | {"municipality": WAJIMA, "reporter": {"name": "照会　一郎"}}
+    report = ok(staff.call("POST", f"{here}/missing", json=sought))["id"]
+    eventually(lambda: candidates_of(nation, report))
+    ok(staff.call("GET", f"{here}/missing/{report}"))
+    ok(staff.call("POST", f"{here}/missing/{report}/check", json={"cleared": True}))
+    found = {"state": "found", "basis": "消防団が確認", "entry": taro}
+    ok(staff.call("POST", f"{here}/missing/{report}/resolution", json=found))
+    file = {"file": ("消防.csv", as_csv(HANAKO))}
+    listed = ok(staff.call("POST", f"{here}/references", files=file, data={"kind": "residents", "title": "消防"}))["id"]
+    ok(staff.call("GET", f"{here}/references/{listed}/unaccounted"))
+    assert staff.call("GET", f"{here}/references/{listed}/sheets/file?format=xlsx").is_success
+    ok(staff.call("POST", f"{here}/references/{listed}/erasure", json={}))
+    refused(staff.call("POST", f"{here}/missing/editions", json={}), 403)
+
+    noted = sorted(notes(installation, user=staff.user), key=lambda note: note["at"])[2:]
+    assert [(note["kind"], note["status"], note["about"], note["entries"]) for note in noted] == [
+        ("change", 201, report, []),
+        ("view", 200, report, [taro]),
+        ("change", 200, report, []),
+        ("change", 200, f"{report} found", [taro]),
+        ("change", 201, f"{listed} residents 1", []),
+        ("view", 200, listed, []),
+        ("export", 200, listed, []),
+        ("deletion", 200, f"{listed} residents 1", []),
+        ("change", 403, None, []),
+    ]
+    assert not re.search("消防|照会|華子", str(noted))
 
 
 def test_a_request_that_is_rejected_for_its_body_is_noted_with_its_entry(installation, nation):
@@ -141,12 +175,16 @@ def test_no_change_is_made_that_could_not_be_noted(strict):
     def everything(service):
         tables = strict.sql(service, "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
         aside = {"outbox", "audit_trail", "volumes", "rulings", "unmatched", "profiles", "suspects", "failures"}
+        aside |= {"progress", "entry_runs", "candidates", "tip_counts"}
         return {
             name: {*strict.sql(service, f"SELECT t::text FROM {name} t")} for (name,) in tables if name not in aside
         }
 
     nation = Nation.open(strict)
     taro, hanako = nation.enter(TARO), nation.enter(HANAKO)
+    ids = missing_ids_of_one_of_each(nation, "訓練")
+    report, reference = f"/missing/{ids['missing_report']}", f"/references/{ids['reference']}"
+    eventually(lambda: not (nation.get(report)["comparing"] or nation.get(reference)["comparing"]))
     nation.get("/changes")
     nation.get("/damage")
     nation.get("/inquiries")
@@ -163,6 +201,15 @@ def test_no_change_is_made_that_could_not_be_noted(strict):
         ("reporting", lambda: nation.call("PUT", "/auto-report", {"enabled": True})),
         ("inquiry", lambda: nation.post("/inquiries", {"inquirer": INQUIRER | {"relation": "other"}, "subject": TARO})),
         ("situation", lambda: nation.call("PUT", "/damage/response", {"noticed_at": "2025-09-01T10:00"})),
+        ("missing", lambda: nation.post("/missing", {"name": "別の 人", "municipality": WAJIMA})),
+        ("missing", lambda: upload(nation, "/missing/imports", "氏名\n別の 人\n")),
+        ("missing", lambda: nation.post(f"{report}/resolution", {"state": "withdrawn", "basis": "取下げ"})),
+        ("missing", lambda: nation.post(f"{report}/family", {"answer": "objects"})),
+        ("missing", lambda: nation.post("/missing/editions", org=ISHIKAWA)),
+        ("missing", lambda: nation.post(f"/missing/tips/{ids['tip']}/handling")),
+        ("missing", lambda: nation.post(f"/missing/confirmations/{ids['confirmation']}", {"same": True})),
+        ("missing", lambda: load_list(nation, "protected", TARO)),
+        ("missing", lambda: nation.post(f"/references/{ids['protected_list']}/erasure", {"reason": "解除"})),
         ("registry", lambda: strict.call("POST", "/accounts", WAJIMA, "admin", json=new_id)),
     ]
     strict.token(WAJIMA, "admin")

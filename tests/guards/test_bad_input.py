@@ -14,6 +14,7 @@ from shared.forms.form import LIMITS
 from shared.web.tokens import Claims, sign
 from tests.accounts import Staff, bearer
 from tests.guards.test_access import Caller
+from tests.missing import HEADINGS, ids_in, missing_ids_of_one_of_each, send_tip, upload
 from tests.nation import CHIYODA, EVERYBODY, FDMA, INQUIRER, TARO, WAJIMA, Nation, ok, refused
 from tests.routes import DECLARED
 from tests.shared.paper.reading import text
@@ -41,7 +42,7 @@ WILDCARDS = ["%", "_", "*", "?", ".*", "\\", "a' OR '1'='1", "name:*", ">"]
 def test_schemathesis_finds_no_server_error(one_machine, pytestconfig):
     nation = Nation.open(one_machine)
     ids = {"incident": nation.id, "entry": nation.enter(TARO), "inquiry": nation.inquire("relative", org=WAJIMA)["id"]}
-    ids |= ids_of_one_of_each(nation, "訓練") | {"alert": str(uuid4())}
+    ids |= ids_of_one_of_each(nation, "訓練") | {"alert": str(uuid4())} | missing_ids_of_one_of_each(nation, "訓練")
     nation.publish_all()
     schema = schemathesis.openapi.from_dict(ok(one_machine.http.get("/openapi.json")))
     staff = {role: Staff(one_machine, role) for role in ("organiser", "admin")}
@@ -52,7 +53,7 @@ def test_schemathesis_finds_no_server_error(one_machine, pytestconfig):
         @given(st.one_of(operation.as_strategy(generation_mode=mode) for mode in GenerationMode))
         def run(case):
             token = sign(Claims(staff[role].user, WAJIMA, role, generation=1), one_machine.secret("tokens"))
-            case.path_parameters = {name: ids[name] for name in case.path_parameters or ()}
+            case.path_parameters = {name: ids_in(case.path, ids)[name] for name in case.path_parameters or ()}
             answer = case.call(base_url=one_machine.url, headers=bearer(token))
             statuses.add(answer.status_code)
             assert answer.status_code < 500, (case.method, case.path, case.query, case.body)
@@ -64,6 +65,20 @@ def test_schemathesis_finds_no_server_error(one_machine, pytestconfig):
     assert statuses >= {200, 201, 404, 422}
 
 
+def _forms_about_missing_people(key, fields, value):
+    """Some have good values in the fields that are read first, so that the others are reached."""
+    every = dict.fromkeys(fields, value)
+    if key[0] == "GET":
+        return [every, {"after": value}]
+    if key[1].endswith("/reports/{report}"):
+        return [every | {"action": action} for action in ("resolve", "check", "family", "dismiss", "join")]
+    past_the_first = {"name": "訓練　一", "municipality": WAJIMA, "shown": "3", "3.result": "safe", "3.location": value}
+    return [
+        every,
+        {name: every[name] for name in fields if name not in ("revision", "decision", "id")} | past_the_first,
+    ]
+
+
 @pytest.mark.parametrize("value", ["\0", "9" * 1100, "-1", MARKUP, "0001-01-01", "\u0663"], ids=lambda v: ascii(v[:6]))
 def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value, pytestconfig):
     full = pytestconfig.getoption("full")
@@ -72,9 +87,17 @@ def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value, p
     fields = """name kana birth_date location origin after start on since until user org entry other through period kind
     format domain reason again inquirer sheet candidate sent confirm code password next lang subject.name withdrawn
     body within state box year form noticed_at occurred_at position figures.dead shelters missing structure"""
+    of_missing = """name kana municipality district address age birth_date sex last_seen description after revision
+    reporter.name reporter.relation reporter.contact show shown reason basis state entry other cleared answer same
+    handled message contact digest decision visited_at id"""
     call = Caller(one_machine, nation, **ids)
     for key, route in DECLARED.items():
-        if "form" in route.type_hints and not key[1].endswith(
+        if "form" in route.type_hints and re.search("/missing(/|$)", key[1]):
+            for form in _forms_about_missing_people(key, of_missing.split(), value):
+                answer = call(key, WAJIMA, "organiser", form=form)
+                assert answer.status_code < 500, (key, [*form])
+                assert b"<script>x" not in answer.content, key
+        elif "form" in route.type_hints and not key[1].endswith(
             ("closure", "sign-in", "operations/figures.xlsx", "register.xlsx", "template.xlsx")
         ):
             role = "admin" if route.access.roles == {"admin"} else "organiser"
@@ -102,6 +125,47 @@ def test_nul_is_refused_by_name_in_every_field(one_machine):
     assert nation.area() == []
 
 
+def test_nul_is_refused_by_name_in_a_missing_report_a_tip_and_a_list(one_machine):
+    nation, nul = Nation.open(one_machine), "a\0b"
+    good = {"name": "訓練　一", "municipality": WAJIMA}
+    answers = {
+        field: nation.post("/missing", good | {field: nul})
+        for field in ("name", "kana", "district", "address", "last_seen", "description", "birth_date", "sex")
+    }
+    answers["reporter.contact"] = nation.post("/missing", good | {"reporter": {"contact": nul}})
+    answers["message"] = send_tip(nation, "訓練　一", nul)
+    answers["title"] = upload(nation, "/references", "氏名\n訓練", kind="residents", title=nul)
+    for field, answer in answers.items():
+        assert refused(answer, 422)["errors"][0]["field"] == field
+    assert [nation.get(path, org=FDMA)["total"] for path in ("/missing", "/missing/tips")] == [0, 0]
+
+
+@pytest.mark.parametrize(("path", "fields"), [("/missing/imports", {}), ("/references", {"kind": "residents"})])
+def test_a_bad_row_of_a_list_is_named_and_a_broken_file_stores_nothing(one_machine, path, fields):
+    nation = Nation.open(one_machine)
+    for broken in (b"", b"PK\x03\x04 cut short", bytes(range(256)) * 8, b"%PDF-1.7"):
+        assert refused(upload(nation, path, broken, **fields), 422)["errors"][0]["field"] == "file"
+    assert nation.get(path.removesuffix("/imports"))["total"] == 0
+    rows = f"{HEADINGS}\n訓練　一,S20.1.2,男,訓練町1\n訓練　二,S20.13.45,男,訓練町2\n訓練　三,S20.1.4,女,訓練町3\n"
+    stored = ok(upload(nation, path, rows, **fields))
+    assert (stored["accepted"], [(each["row"], each["column"]) for each in stored["rejected"]]) == (
+        2,
+        [(3, "生年月日")],
+    )
+
+
+def test_formulas_stay_text_in_the_workbooks_about_missing_people(one_machine):
+    nation = Nation.open(one_machine)
+    ids = missing_ids_of_one_of_each(nation, FORMULAS[0], FORMULAS[0])
+    edition, sheets = f"/missing/editions/{ids['prefecture']}/1", f"/references/{ids['reference']}/sheets"
+    files = [nation.call("GET", f"{path}/file?format=xlsx") for path in (edition, sheets, "/missing/rescue")]
+    files.append(one_machine.http.get(f"/public/incidents/{nation.id}/missing/file?format=xlsx"))
+    for file in files:
+        cells = [cell for row in openpyxl.load_workbook(io.BytesIO(file.content)).active for cell in row]
+        assert [cell for cell in cells if str(cell.value).startswith(FORMULAS[0])], file.url
+        assert "f" not in {cell.data_type for cell in cells}, file.url
+
+
 def test_markup_and_formulas_stay_text_on_every_page_and_in_every_file(one_machine):
     nation = Nation.open(one_machine)
     for value in (MARKUP, *FORMULAS):
@@ -121,7 +185,8 @@ def test_markup_and_formulas_stay_text_on_every_page_and_in_every_file(one_machi
             key[0] == "GET"
             and not key[1].startswith("/api")
             and (
-                route.audit_kind or key[1].endswith(("/accounts", "/operations", "/cards", "/rescues", "/notices", "}"))
+                route.audit_kind
+                or key[1].endswith(("/accounts", "/operations", "/cards", "/rescues", "/notices", "/lists", "}"))
             )
         ):
             answer = call(key, WAJIMA, "admin" if route.access.roles == {"admin"} else "organiser")
@@ -135,8 +200,11 @@ def test_markup_and_formulas_stay_text_on_every_page_and_in_every_file(one_machi
                 assert "f" not in {cell.data_type for cell in cells}, key
             elif "pdf" in kind:
                 assert "<script>" in text(answer.content), key
+    for public in ("", "/feed"):
+        answer = call(("GET", "/public/incidents/{incident}/missing" + public))
+        assert ("<script>x" in answer.text, "lt;script&" in answer.text) == (False, True), public
     call.close()
-    assert len(showing) >= 14, showing
+    assert len(showing) >= 22, showing
     rows = csv.reader(io.StringIO(nation.call("GET", "/area/export?format=csv", org=FDMA).text))
     assert not [cell for row in rows for cell in row if cell.startswith(("=", "+", "-", "@"))]
 

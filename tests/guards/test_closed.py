@@ -3,7 +3,10 @@
 import pytest
 
 from tests.installation import eventually
-from tests.nation import EVERYBODY, FDMA, HANAKO, NOBODY, TARO, Nation, ok, refused
+from tests.missing import ids_in, load_list, missing_ids_of_one_of_each, public_names, publish, send_tip, take_report
+from tests.nation import EVERYBODY, FDMA, HANAKO, NOBODY, TARO, WAJIMA, Nation, ok, refused
+from tests.routes import DECLARED
+from tests.situation import Pages
 
 JIRO = TARO | {"name": "消防　次郎"}
 
@@ -77,3 +80,57 @@ def test_a_merge_may_not_let_a_change_of_mind_lift_a_refusal(one_machine, refusa
     ok(nation.post("/closure", org=FDMA, role="admin"))
     for entry, other in ((refusing, allowing), (allowing, refusing)):
         assert refused(nation.post(f"/area/{entry}/merge", {"other": other}), 409)["code"] == "closed"
+
+
+def test_a_new_list_that_protects_is_taken_and_no_protection_is_lifted(nation):
+    loaded = ok(load_list(nation, "protected", HANAKO))
+    assert (loaded["in_force"], nation.is_found(HANAKO["name"])) == (True, False)
+    for answer in (
+        load_list(nation, "residents", TARO),
+        load_list(nation, "protected", TARO, replaces=loaded["id"], reason="解除"),
+        nation.post(f"/references/{loaded['id']}/erasure", {"reason": "解除"}),
+    ):
+        assert refused(answer, 409)["code"] == "closed"
+    assert (nation.is_found(HANAKO["name"]), nation.is_found()) == (False, True)
+
+
+def test_the_public_list_is_taken_down_and_only_what_keeps_a_name_off_it_is_taken(one_machine):
+    nation = Nation.open(one_machine)
+    failed, objected, left = reports = [
+        take_report(nation, name) for name in ("朝市　一郎", "白米　千代", "曽々木　剛")
+    ]
+    publish(nation, *reports)
+    assert len(public_names(nation)) == 3
+    ok(nation.post("/closure", org=FDMA, role="admin"))
+    assert public_names(nation) == []
+    for path in ("", "/feed"):
+        assert "曽々木" not in one_machine.http.get(f"/public/incidents/{nation.id}/missing{path}").text
+
+    ok(nation.post(f"/missing/{failed}/check", {"cleared": False}))
+    ok(nation.post(f"/missing/{objected}/family", {"answer": "objects"}))
+    for answer in (
+        nation.post(f"/missing/{failed}/check", {"cleared": True}),
+        nation.post(f"/missing/{objected}/family", {"answer": "consents"}),
+        nation.post(f"/missing/{objected}/family", {"answer": None}),
+        send_tip(nation, "曽々木　剛"),
+    ):
+        assert refused(answer, 409)["code"] == "closed"
+    with Pages(one_machine, WAJIMA) as pages:
+        striking_off = {"action": "resolve", "state": "withdrawn", "basis": "取下げ"}
+        assert pages.http.post(f"/incidents/{nation.id}/missing/reports/{left}", data=striking_off).status_code == 409
+    ok(nation.call("DELETE", "/closure", org=FDMA, role="admin"))
+    assert public_names(nation) == ["曽々木　剛"]
+
+
+def test_every_other_change_about_missing_people_is_refused_but_a_register_can_be_erased(one_machine):
+    nation = Nation.open(one_machine)
+    ids = missing_ids_of_one_of_each(nation, "訓練") | {"incident": nation.id}
+    ok(nation.post("/closure", org=FDMA, role="admin"))
+    tested_above = ("/check", "/family", "/references", "/erasure")
+    for method, path in DECLARED:
+        is_theirs = path.startswith(("/api/v1/incidents/{incident}/missing", "/api/v1/incidents/{incident}/references"))
+        if is_theirs and method != "GET" and not path.endswith(tested_above):
+            own = path.removeprefix("/api/v1").format(**ids_in(path, ids))
+            assert refused(one_machine.call(method, own, WAJIMA, "organiser", json={}), 409)["code"] == "closed", path
+    assert nation.get("/missing")["total"] == 4
+    ok(nation.post(f"/references/{ids['reference']}/erasure"))

@@ -9,6 +9,7 @@ from anpi.layout import SERVICES
 from shared.runtime.bus import STREAM, Bus
 from shared.runtime.subjects import subject
 from tests.installation import eventually
+from tests.missing import load_list, missing_ids_of_one_of_each, public_list, send_tip, upload
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, INQUIRER, TARO, WAJIMA, Nation, ok, refused
 from tests.situation import ids_of_one_of_each
 from tests.stored import tables_with
@@ -50,6 +51,18 @@ def in_the_stream(installation, incident):
     return asyncio.run(count())
 
 
+def send_the_marker_through_the_missing(nation):
+    ids = missing_ids_of_one_of_each(nation, f"{MARKER} 鼬", f"公表 {MARKER}")
+    assert MARKER in public_list(nation).text
+    ok(nation.post(f"/missing/{ids['other_missing_report']}/resolution", {"state": "withdrawn", "basis": MARKER}))
+    assert ok(upload(nation, "/missing/imports", f"氏名,生年月日\n{MARKER} sought,\n{MARKER} bad,{MARKER}\n"))[
+        "rejected"
+    ]
+    ok(load_list(nation, "protected", HANAKO | {"name": MARKER}, replaces=ids["protected_list"], reason=MARKER))
+    refused(nation.post("/missing", {"name": MARKER, "municipality": MARKER, "age": MARKER}), 422)
+    refused(send_tip(nation, MARKER, f"{MARKER}\0"), 422)
+
+
 def send_the_marker_everywhere(installation, nation):
     entry = nation.enter(MARKED, consent=EVERYBODY)
     other = nation.enter(MARKED, birth_date="H16.6.19", status="injured")
@@ -68,6 +81,7 @@ def send_the_marker_everywhere(installation, nation):
         asked = {"inquirer": INQUIRER | {"name": MARKER, "relation": "relative"}, "subject": {"name": name}}
         inquiry = ok(nation.post("/inquiries", asked, org=CHIYODA))
     ok(nation.call("PUT", f"/inquiries/{inquiry['id']}/watch", org=CHIYODA))
+    send_the_marker_through_the_missing(nation)
     ok(nation.call("PUT", "/holds", {"entries": True}))
     nation.enter({"name": f"{MARKER} waiting"})
     nation.area()
@@ -96,6 +110,12 @@ def test_a_marker_is_never_logged_and_after_erasure_is_nowhere(installation):
         "inquiry.inquiries",
         "situation.narratives",
         "situation.notices",
+        "missing.reports",
+        "missing.tips",
+        "missing.editions",
+        "missing.reference_lists",
+        "missing.listed_people",
+        "missing.protections",
     }
     assert not {name for name in before if name.startswith("registry") or name.endswith("statistics")}
     figures = nation.get("/operations", org=FDMA)["people"]["by_body"]
@@ -122,6 +142,9 @@ def test_a_marker_is_never_logged_and_after_erasure_is_nowhere(installation):
     assert nation.get("/operations", org=FDMA)["people"]["by_body"] == figures != []
     for answer in (nation.post("/entries", TARO), nation.look_up(name="x"), nation.call("GET", "/area")):
         assert refused(answer, 410)["code"] == "erased"
+    for answer in (public_list(nation), send_tip(nation, MARKER), load_list(nation, "protected", HANAKO)):
+        assert refused(answer, 410)["code"] == "erased"
+    assert not tables_with(nation.id, installation, "missing") - {"incidents", "rulings", "erasures", "outbox"}
     refused(as_fdma(nation, "DELETE", "/closure"), 409)
     assert bystanders.is_found(HANAKO["name"])
 

@@ -7,6 +7,7 @@ import pytest
 
 from tests.accounts import PASSWORD, Staff, from_address
 from tests.installation import eventually
+from tests.missing import send_tip, take_report, upload
 from tests.nation import CHIYODA, FDMA, HANAKO, NOBODY, TARO, WAJIMA, Nation, ok, refused
 
 
@@ -32,6 +33,43 @@ def test_the_lookup_is_limited_by_address_and_only_the_proxy_may_say_which(stric
     with from_address("127.0.0.2", strict.internet_url) as http:
         page = http.post(f"/public/incidents/{nation.id}/lookup?lang=en", data={"name": "x"})
         assert (page.status_code, "This does not mean that there is no record" in page.text) == (429, True)
+
+
+def test_tips_are_limited_by_address_on_the_page_and_in_the_api_together(strict):
+    nation, tip = Nation.open(strict), {"name": "訓練　一", "message": "無事です"}
+    path = f"/public/incidents/{nation.id}/missing"
+    early_in_a_minute()
+    with from_address("127.0.0.2", strict.internet_url) as http:
+        claims = ({"X-Forwarded-For": f"192.0.2.{n}"} for n in range(6))
+        answers = [http.post(f"/api/v1{path}/tips", json=tip, headers=claim) for claim in claims]
+        assert [answer.status_code for answer in answers] == [202] * 4 + [429] * 2
+        assert 0 < int(answers[-1].headers["Retry-After"]) <= 60
+        assert http.post(f"{path}/tip", data=tip).status_code == 429
+        assert http.get(f"/api/v1{path}").is_success
+    ok(send_tip(nation, **tip))
+    assert nation.get("/missing/tips", org=FDMA)["total"] == 5
+    assert "anpi_tips_refused_total 3.0" in strict.http.get("/metrics").text
+
+
+def test_a_missing_report_and_a_tip_take_text_up_to_their_limits(installation, nation):
+    for field, limit in (("kana", 200), ("district", 200), ("address", 500), ("last_seen", 2000)):
+        take_report(nation, "訓練　一", **{field: "あ" * limit})
+        longer = {"name": "訓練　一", "municipality": WAJIMA, field: "あ" * (limit + 1)}
+        assert refused(nation.post("/missing", longer), 422)["errors"][0]["field"] == field
+    longest = {"name": "𠮷" * 200, "message": "𠮷" * 2000, "contact": "𠮷" * 500}
+    ok(send_tip(nation, **longest))
+    for field, text in longest.items():
+        assert refused(send_tip(nation, **longest | {field: text + "あ"}), 422)["errors"][0]["field"] == field
+    refused(send_tip(nation, "訓練　一", "x" * 32 * 1024), 413)
+    refused(nation.post("/missing", {"description": "x" * 64 * 1024}), 413)
+
+
+@pytest.mark.parametrize(("path", "fields"), [("/missing/imports", {}), ("/references", {"kind": "protected"})])
+def test_a_file_of_too_many_people_is_refused_whole(installation, nation, path, fields):
+    """It is over 1 MiB, which nginx lets through only where it is told to."""
+    rows = "".join(f"訓練　{n}郎,石川県輪島市訓練町{n}番地の訓練住宅\n" for n in range(20_001))
+    assert "20,000" in refused(upload(nation, path, f"氏名,住所\n{rows}", **fields), 422)["detail"]
+    assert nation.get(path.removesuffix("/imports"))["total"] == 0
 
 
 def test_the_replicas_share_one_limit(cluster):

@@ -1,17 +1,23 @@
+import asyncio
 import json
 import os
 import time
 from pathlib import Path
 
+import asyncpg
 import httpx
 import pyotp
 import pytest
 
-from anpi.backup import jobs, loader
+from anpi.backup import folders, jobs, loader
+from anpi.backup.archive import Reader
+from anpi.backup.manifest import read_manifest
+from anpi.layout import SERVICES
 from shared.runtime.conversions import convert
 from tests.accounts import PASSWORD
 from tests.backups import PASSPHRASE, anpi, done
-from tests.installation import Installation
+from tests.installation import Installation, eventually
+from tests.missing import candidates_of, load_list, public_names, publish, take_report
 from tests.nation import SUZU, TARO, Nation, at, ok
 from tests.stored import tables_with
 
@@ -36,13 +42,36 @@ def restore(backup, data, _):
 
 
 def leave_half_converted(backup, data, monkeypatch):
-    """As a data folder is when its upgrade has been interrupted."""
+    """As a data folder is when its upgrade has been interrupted. It knows nothing of the services added since."""
 
     async def only_the_first(on, service, conversions):
         await convert(on, service, conversions[: len(conversions) // 2])
 
     monkeypatch.setattr(loader, "convert", only_the_first)
     jobs.restore_folder(backup, PASSPHRASE, data, jobs.LaterRestrictions(None, None, there_are_none=True))
+    with backup.open("rb") as file:
+        added_since = {*SERVICES} - read_manifest(Reader(file, PASSPHRASE)).schemas.keys()
+    with folders.database_in(data) as (url, _):
+        asyncio.run(remove_services(url, added_since))
+
+
+async def remove_services(url, names):
+    connection = await asyncpg.connect(url)
+    for name in names:
+        await connection.execute(f"DROP SCHEMA {name} CASCADE; DROP ROLE {name}")
+    await connection.close()
+
+
+def check_that_its_people_can_be_sought(nation):
+    """One was published in that release, and one was hiding."""
+    old_entry = {"name": "髙﨑　𠮷男", "birth_date": "S19.2.3", "sex": "男", "address": "石川県輪島市訓練町7-2"}
+    report, of_a_hider = take_report(nation, **old_entry), take_report(nation, "狼煙　かおる")
+    assert eventually(lambda: candidates_of(nation, report))
+    publish(nation, report, of_a_hider)
+    assert public_names(nation) == [old_entry["name"]]
+    assert nation.get(f"/references/{ok(load_list(nation, 'residents', old_entry))['id']}")["accounted"] == 1
+    assert ok(load_list(nation, "protected", old_entry))["in_force"]
+    assert (nation.is_found(old_entry["name"]), public_names(nation)) == (False, [])
 
 
 @pytest.mark.parametrize("open_it", [restore, leave_half_converted])
@@ -72,3 +101,4 @@ def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, open_it, 
         nation.publish_all(SUZU, "172049")
         assert nation.inquire("relative")["answer"]["location"] == "新しい避難所"
         assert [nation.is_found(name) for name in ("待機中", "送信待ち", "狼煙かおる")] == [True, True, False]
+        check_that_its_people_can_be_sought(nation)
