@@ -63,7 +63,7 @@ def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str
         "",
     ]
     if with_demo:
-        lines += demo.what_to_try(folder.path, sys.argv[0])
+        lines += demo.what_to_try(folder.path, sys.argv[0], address)
     elif (folder.path / FIRST_ACCOUNT).exists():
         lines += [f"FDMA's first administrator is in {folder.path / FIRST_ACCOUNT}. Note it, then delete the file.", ""]
     return "\n".join([*lines, "Ctrl-C stops it."])

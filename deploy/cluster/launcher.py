@@ -103,7 +103,7 @@ def _greeting(folder: Folder, supervisor: Supervisor, government: NginxListener,
             f"Prometheus: http://127.0.0.1:{supervisor.members['prometheus'].port}",
             f"Data and logs: {folder.path}",
             "",
-            *(demo.what_to_try(folder.path, anpi) if (folder.path / DEMO_ACCOUNTS).exists() else ()),
+            *(demo.what_to_try(folder.path, anpi, government.url) if (folder.path / DEMO_ACCOUNTS).exists() else ()),
             "Ctrl-C stops it.",
         ]
     )

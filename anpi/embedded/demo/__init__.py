@@ -1,0 +1,41 @@
+"""`--demo`: accounts for a few bodies, and a drill whose invented people go through the same API as anyone's."""
+
+import json
+import shlex
+from pathlib import Path
+
+import httpx
+from sqlalchemy.ext.asyncio import AsyncEngine
+
+from anpi.embedded.demo.client import CHIYODA, INCIDENT, ISHIKAWA, SUZU, WAJIMA, DemoClient, account
+from anpi.embedded.demo.entries import open_drill
+from anpi.embedded.demo.missing_people import add_missing_people
+from anpi.layout import DEFAULT_DATA, DEMO_ACCOUNTS
+from anpi.private_files import write_private_json
+from services.registry.accounts.first_accounts import provide_accounts
+from shared.bodies import FDMA, RED_CROSS, bodies
+from shared.roles import roles_of
+
+_BODIES = (WAJIMA, SUZU, ISHIKAWA, CHIYODA, FDMA)
+
+
+async def set_up_demo(data: Path, client: httpx.AsyncClient, registry: AsyncEngine, token_secret: str) -> None:
+    wanted = [*(account(org, role) for org in _BODIES for role in roles_of(org)), account(RED_CROSS, "red_cross")]
+    accounts = await provide_accounts(registry, wanted, ready_to_use=True)
+    demo = DemoClient(client, token_secret)
+    await open_drill(demo)
+    await add_missing_people(demo)
+    write_private_json(data / DEMO_ACCOUNTS, accounts)
+
+
+def what_to_try(data: Path, program: str, address: str) -> list[str]:
+    accounts = json.loads((data / DEMO_ACCOUNTS).read_text())
+    lines = [f"Accounts for the drill `{INCIDENT}`, with their passwords in {data / DEMO_ACCOUNTS}:"]
+    for org in dict.fromkeys(account["org"] for account in accounts):
+        users = ", ".join(account["user"] for account in accounts if account["org"] == org)
+        lines.append(f"  {bodies()[org].name}: {users}")
+    lines += ["", f"The drill's public list of the missing: {address}/public/incidents/{INCIDENT}/missing"]
+    anpi = shlex.quote(program)
+    option = "" if data == DEFAULT_DATA.absolute() else f" --data {shlex.quote(str(data))}"
+    lines += ["", "Try, in another terminal:", f"  {anpi} login --demo 131016 --role counter{option}"]
+    return [*lines, f"  {anpi} search 'たかはま ゆうさく'", f"  {anpi} lookup 能登みのり", ""]
