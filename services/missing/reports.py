@@ -30,7 +30,7 @@ _RELATIONS_IN_WORDS: dict[Relation, re.Pattern[str]] = {
 }
 
 
-class Reporter(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+class MissingReporter(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """`relation` is one of an inquiry's, or is in the reporter's own words."""
 
     name: Short = None
@@ -72,7 +72,7 @@ class Resolution(Struct, frozen=True):
 class Report(Struct, frozen=True, kw_only=True, omit_defaults=True):
     id: UUID
     subject: MissingPerson
-    reporter: Reporter | None = None
+    reporter: MissingReporter | None = None
     body: str
     taken_by: str
     taken_at: datetime

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, Response
 from services.missing.pages import fields
 from services.missing.pages.fields import HERE, PAGE
 from services.missing.register import api, taking
-from services.missing.reports import Reporter
+from services.missing.reports import MissingReporter
 from services.missing.subjects import is_a_municipality
 from shared.incidents import Incident
 from shared.records.relations import RELATIONS
@@ -59,7 +59,7 @@ async def take_missing_report_by_form(
         typed = fields.typed_subject(form, caller.org)
         typed |= {
             "id": creation_forms.id_of(form),
-            "reporter": form.some(*Reporter.__struct_fields__, prefix="reporter."),
+            "reporter": form.some(*MissingReporter.__struct_fields__, prefix="reporter."),
         }
         await taking.take(service, incident.id, caller, read_parameters(typed, taking.ReportForm))
         return go_to("missing/new", incident, **{"done": "taken", "in": typed["municipality"]})

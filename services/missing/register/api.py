@@ -15,7 +15,7 @@ from services.missing.publication.api import FileQuery, check_fits_on_paper
 from services.missing.publication.files import as_of_in_words
 from services.missing.register import callbacks, candidates, confirmations, listing, rescue_list, taking, views
 from services.missing.register.decisions import Desk
-from services.missing.reports import FamilyAnswer, Report, Reporter, ReportState, those_seen_by
+from services.missing.reports import FamilyAnswer, MissingReporter, Report, ReportState, those_seen_by
 from services.missing.shown_subjects import ShownSubject, subject_fields
 from services.missing.subjects import SubjectForm, read_subject
 from services.missing.tables import reports
@@ -50,7 +50,7 @@ class ReportId(Struct):
 
 
 class TakenReport(ShownSubject, kw_only=True):
-    reporter: Reporter | None
+    reporter: MissingReporter | None
     taken_at: datetime
 
 

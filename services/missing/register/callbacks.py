@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from sqlalchemy import ColumnElement
 
 from services.missing import store
-from services.missing.reports import Report, Reporter
+from services.missing.reports import MissingReporter, Report
 from services.missing.shown_subjects import ShownSubject, subject_fields
 from services.missing.tables import reports
 from shared.audit import audit_context
@@ -30,7 +30,7 @@ NextStep = Literal["inquire", "correct", "say_nothing"]
 
 
 class Callback(ShownSubject, kw_only=True):
-    reporter: Reporter
+    reporter: MissingReporter
     relation_in_law: Relation
     taken_at: datetime
     next_step: NextStep
@@ -82,8 +82,8 @@ async def list_page(service: Service, incident: str, caller: Account, start: int
     items = [
         Callback(
             **subject_fields(report.id, report.as_taken),
-            reporter=report.reporter or Reporter(),
-            relation_in_law=(report.reporter or Reporter()).relation_in_law,
+            reporter=report.reporter or MissingReporter(),
+            relation_in_law=(report.reporter or MissingReporter()).relation_in_law,
             taken_at=report.taken_at,
             next_step=step,
         )

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from services.missing import files, store
 from services.missing.files import FileResult, ListUpload
 from services.missing.matching.comparer import Comparer
-from services.missing.reports import Report, Reporter
+from services.missing.reports import MissingReporter, Report
 from services.missing.subjects import MissingPerson, SubjectForm, is_a_municipality, read_subject
 from shared import revisions
 from shared.audit import audit_context
@@ -38,7 +38,7 @@ class ReportForm(SubjectForm, kw_only=True, forbid_unknown_fields=True):
     """Choose an `id`, and a retry stores nothing twice."""
 
     id: UUID | None = None
-    reporter: Reporter | None = None
+    reporter: MissingReporter | None = None
 
 
 class ReportsImported(FileResult, kw_only=True):
@@ -49,20 +49,20 @@ class ReportsImported(FileResult, kw_only=True):
 
 class _Row(Struct, frozen=True):
     subject: MissingPerson
-    reporter: Reporter | None
+    reporter: MissingReporter | None
 
 
-def _checked_reporter(reporter: Reporter | None) -> Reporter | None:
+def _checked_reporter(reporter: MissingReporter | None) -> MissingReporter | None:
     given = {}
     for field, limit in (("name", 200), ("relation", 200), ("contact", 500)):
         try:
             given[field] = checked_text((getattr(reporter, field, None) or "").strip(), limit) or None
         except Unreadable as error:
             raise invalid(f"reporter.{field}", error.phrase) from None
-    return Reporter(**given) if any(given.values()) else None
+    return MissingReporter(**given) if any(given.values()) else None
 
 
-def new_report(id: UUID, subject: MissingPerson, reporter: Reporter | None, caller: Account) -> Report:
+def new_report(id: UUID, subject: MissingPerson, reporter: MissingReporter | None, caller: Account) -> Report:
     return Report(
         id=id, lead=id, subject=subject, reporter=reporter, body=caller.org, taken_by=caller.user, taken_at=now()
     )
@@ -96,7 +96,7 @@ def _read_row(municipality: str | None, today: date, person: NamedPerson) -> _Ro
         last_seen=person.last_seen,
         description=None if person.description == person.age else person.description,
     )
-    reporter = Reporter(person.reporter_name, person.reporter_relation, person.reporter_contact)
+    reporter = MissingReporter(person.reporter_name, person.reporter_relation, person.reporter_contact)
     return _Row(read_subject(form, today), _checked_reporter(reporter))
 
 

@@ -15,7 +15,7 @@ from services.missing.publication import editions, standings
 from services.missing.publication.rules import PublicationStanding
 from services.missing.register import candidates
 from services.missing.register.candidates import Findings, ShownCandidate
-from services.missing.reports import FamilyAnswer, MunicipalCheck, Report, Reporter, ReportState, those_seen_by
+from services.missing.reports import FamilyAnswer, MissingReporter, MunicipalCheck, Report, ReportState, those_seen_by
 from services.missing.shown_subjects import ReportBrief, ShownSubject, brief_of, subject_fields
 from services.missing.tables import confirmations
 from shared.messages.events import Area
@@ -126,7 +126,7 @@ def _rests_on(lead: Report, found: Findings) -> UUID | None:
     return next((each.visible.entry.id for each in found.shown if each.person == person), None)
 
 
-def _reporter(report: Report, reporter: Reporter) -> ShownReporter:
+def _reporter(report: Report, reporter: MissingReporter) -> ShownReporter:
     return ShownReporter(
         report.id,
         reporter.name,
