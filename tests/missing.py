@@ -1,6 +1,7 @@
 """One of everything that the service `missing` keeps, and the calls that make them. Everyone is invented."""
 
 from itertools import cycle
+from uuid import uuid4
 
 from tests.accounts import from_address
 from tests.installation import eventually
@@ -64,7 +65,8 @@ def missing_ids_of_one_of_each(nation, text, published_name="公表　さくら"
     """All are 輪島市's, and `text` is only where no other municipality may read it. Reports must not be automatic."""
     said = {"district": "訓練町", "age": 83, "last_seen": text, "description": text}
     said["reporter"] = {"name": text, "relation": "長男", "contact": text}
-    report, other = take_report(nation, published_name, **said), take_report(nation, f"{text} 二", **said)
+    report = take_report(nation, published_name, kana="こうひょう　さくら", **said)
+    other = take_report(nation, f"{text} 二", kana="べつじん　ふたば", **said)
     edition = publish(nation, report)
     assert edition["count"] == 1
     ok(send_tip(nation, published_name, text, contact=text))
@@ -100,3 +102,28 @@ def ids_in(path, ids):
     if path.endswith("{reference}/erasure"):
         ids = ids | {"reference": ids["protected_list"]}
     return ids
+
+
+def good_body_for(path, ids):
+    """A body or a form that gets past validation, to where it is asked whose the thing is."""
+    subject = {"name": "書換　一", "municipality": WAJIMA}
+    other, entry = {"other": ids["other_missing_report"]}, {"entry": str(uuid4())}
+    by_ending = {
+        "/missing": subject,
+        "/missing/{report}": subject,
+        "/amend": subject,
+        "/reports/{report}": {"action": "family", "answer": "objects"},
+        "/check": {"cleared": False, "reason": "代行"},
+        "/resolution": {"state": "withdrawn", "basis": "取下げ"},
+        "/feared-dead": {"feared_dead": True},
+        "/family": {"answer": "objects"},
+        "/dismissal": entry,
+        "/joining": other,
+        "/distinction": other,
+        "/{confirmation}": {"same": True},
+        "/decisions": entry | {"person": 3, "same": True},
+        "/visits": {"visits": [{"person": 3, "result": "safe"}]},
+        "/lists/{reference}": {"shown": "3", "3.result": "safe"},
+        "/{reference}/erasure": {"reason": "解除"},
+    }
+    return next((body for ending, body in by_ending.items() if path.endswith(ending)), {})

@@ -18,8 +18,8 @@ from shared.web import sessions
 from shared.web.application import application
 from shared.web.tokens import Claims, sign
 from tests.accounts import bearer
-from tests.missing import ids_in, missing_ids_of_one_of_each, public_names
-from tests.nation import FDMA, SUZU, TARO, WAJIMA, Nation, ok
+from tests.missing import good_body_for, ids_in, missing_ids_of_one_of_each, public_names
+from tests.nation import FDMA, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok
 from tests.routes import DECLARED
 from tests.situation import ids_of_one_of_each
 
@@ -37,7 +37,8 @@ BODIES = {
 
 class Rule(NamedTuple):
     roles: set | None
-    only_fdma: bool
+    # A body of the one tier that may call it.
+    only_for: str | None
     internet: bool
     audit: str | None
 
@@ -49,9 +50,12 @@ def read_rules():
             prefix = "/api/v1" if "API" in line else ""
         elif line.startswith("|") and "`" in line:
             who, internet, audit, routes = (cell.strip() for cell in line.strip("|").split("|"))
-            roles = {"anyone": None, "all staff": {*STAFF}}.get(who, {*who.removesuffix(" of FDMA").split(", ")})
+            who, _, tier = who.partition(" of ")
+            roles = {"anyone": None, "all staff": {*STAFF}}.get(who, {*who.split(", ")})
             for method, path in re.findall(r"`(\w+) (\S+)`", routes):
-                rule = Rule(roles, who.endswith("FDMA"), internet == "yes", audit or None)
+                rule = Rule(
+                    roles, {"FDMA": FDMA, "a prefecture": ISHIKAWA, "": None}[tier], internet == "yes", audit or None
+                )
                 rules[method, prefix + path.replace("…", "/incidents/{incident}")] = rule
     return rules
 
@@ -144,7 +148,7 @@ def test_every_route_answers_every_role_from_every_place_as_the_table_says(insta
             roles = [min(rule.roles)] * (internet and not rule.internet) if behind_nginx and rule.roles else STAFF
             for role in roles if rule.roles else ():
                 acting = "input" if internet and role in ENTERING else role
-                may = acting in rule.roles and not rule.only_fdma and (rule.internet or not internet)
+                may = acting in rule.roles and not rule.only_for and (rule.internet or not internet)
                 if (
                     may
                     and key[1].endswith((".pdf", "/file"))
@@ -161,40 +165,17 @@ def test_every_route_answers_every_role_from_every_place_as_the_table_says(insta
                     assert "輪島だけ".encode() not in answer.content, (*where, role)
                 if may and org == SUZU and re.search("{entry}|{inquiry}", key[1]) and "watch" not in key[1]:
                     assert answer.status_code in (404, 422), (*where, role)
-    for key in (key for key, rule in RULES.items() if rule.only_fdma and "closure" not in key[1]):
-        assert not is_turned_away(call(key, FDMA, min(RULES[key].roles))), key
-
-
-def _enough_to_be_looked_up(ids):
-    """For each ending of a path, a body or a form that gets as far as asking whose the thing is."""
-    subject = {"name": "書換　一", "municipality": SUZU}
-    other, entry = {"other": ids["other_missing_report"]}, {"entry": str(uuid4())}
-    return {
-        "/missing/{report}": subject,
-        "/amend": subject,
-        "/reports/{report}": {"action": "family", "answer": "objects"},
-        "/check": {"cleared": False, "reason": "代行"},
-        "/resolution": {"state": "withdrawn", "basis": "取下げ"},
-        "/feared-dead": {"feared_dead": True},
-        "/family": {"answer": "objects"},
-        "/dismissal": entry,
-        "/joining": other,
-        "/distinction": other,
-        "/{confirmation}": {"same": True},
-        "/decisions": entry | {"person": 3, "same": True},
-        "/visits": {"visits": [{"person": 3, "result": "safe"}]},
-        "/lists/{reference}": {"shown": "3", "3.result": "safe"},
-        "/{reference}/erasure": {"reason": "解除"},
-    }
+    for key in (key for key, rule in RULES.items() if rule.only_for and "closure" not in key[1]):
+        assert not is_turned_away(call(key, RULES[key].only_for, min(RULES[key].roles))), key
 
 
 def test_a_body_with_no_part_in_a_report_or_a_list_is_answered_as_if_there_were_none(installation, nation):
     call = Caller(installation, nation)
     theirs = ("missing_report", "reference", "protected_list", "tip", "confirmation")
-    unknown, bodies = {name: uuid4() for name in theirs}, _enough_to_be_looked_up(call.ids)
+    unknown = {name: uuid4() for name in theirs}
     of_one_thing = [key for key in DECLARED if re.search("/missing/.*{(report|tip|confirmation)}|{reference}", key[1])]
     for key in of_one_thing:
-        form = next((body for ending, body in bodies.items() if key[1].endswith(ending) and key[0] != "GET"), None)
+        form = None if key[0] == "GET" else good_body_for(key[1], call.ids)
         for role in RULES[key].roles:
             real, none = (call(key, SUZU, role, form=form, ids=ids) for ids in (None, unknown))
             assert (real.status_code, none.status_code) == (404, 404), (key, role, real.text)
@@ -204,7 +185,7 @@ def test_a_body_with_no_part_in_a_report_or_a_list_is_answered_as_if_there_were_
     call.close()
     for path in ("", "/taken", "/callbacks", "/confirmations", "/tips", "/rescue"):
         assert nation.get(f"/missing{path}", org=SUZU)["total"] == 0, path
-    for org in (SUZU, call.ids["prefecture"], FDMA):
+    for org in (SUZU, ISHIKAWA, FDMA):
         assert nation.get("/references", org=org)["total"] == 0
         assert nation.call("GET", f"/references/{call.ids['reference']}", org=org).status_code == 404
     assert (public_names(nation), nation.get("/references")["total"]) == (["公表　さくら"], 2)

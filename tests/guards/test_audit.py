@@ -83,7 +83,7 @@ def test_the_trail_tells_what_an_id_did_about_missing_people_without_naming_them
         ("view", 200, listed, []),
         ("export", 200, listed, []),
         ("deletion", 200, f"{listed} residents 1", []),
-        ("change", 403, None, []),
+        ("change", 403, "", []),
     ]
     assert not re.search("消防|照会|華子", str(noted))
 

@@ -3,7 +3,16 @@
 import pytest
 
 from tests.installation import eventually
-from tests.missing import ids_in, load_list, missing_ids_of_one_of_each, public_names, publish, send_tip, take_report
+from tests.missing import (
+    good_body_for,
+    ids_in,
+    load_list,
+    missing_ids_of_one_of_each,
+    public_names,
+    publish,
+    send_tip,
+    take_report,
+)
 from tests.nation import EVERYBODY, FDMA, HANAKO, NOBODY, TARO, WAJIMA, Nation, ok, refused
 from tests.routes import DECLARED
 from tests.situation import Pages
@@ -131,6 +140,7 @@ def test_every_other_change_about_missing_people_is_refused_but_a_register_can_b
         is_theirs = path.startswith(("/api/v1/incidents/{incident}/missing", "/api/v1/incidents/{incident}/references"))
         if is_theirs and method != "GET" and not path.endswith(tested_above):
             own = path.removeprefix("/api/v1").format(**ids_in(path, ids))
-            assert refused(one_machine.call(method, own, WAJIMA, "organiser", json={}), 409)["code"] == "closed", path
+            answer = one_machine.call(method, own, WAJIMA, "organiser", json=good_body_for(path, ids))
+            assert refused(answer, 409)["code"] == "closed", path
     assert nation.get("/missing")["total"] == 4
     ok(nation.post(f"/references/{ids['reference']}/erasure"))
