@@ -71,6 +71,7 @@ tables:
 	.venv/tables/bin/python tools/make_tables.py shared/data
 	.venv/tables/bin/python -m tools.make_han_tables shared/data
 	.venv/tables/bin/python -m tools.make_name_readings shared/data
+	.venv/tables/bin/python -m tools.make_character_readings shared/data
 
 # Copies the browser libraries that tools/copy_assets.py names into the static folders. It needs npm.
 assets:

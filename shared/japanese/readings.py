@@ -14,6 +14,7 @@ from shared.memo import memoized
 _ROWS_AT_A_TIME = 500
 # A search tries only so many spellings of a whole name. The hundreds of ユウキ would leave none for the surname.
 _ENOUGH_WRITINGS = 40
+_LONGEST_READING_OF_A_CHARACTER = 4
 
 
 def sound_of(kana: str) -> str:
@@ -87,3 +88,42 @@ def writings_of(reading: str) -> list[str]:
     common = [written for spelling in spellings for written in names.common_writings.values_of(spelling)]
     further = [written for spelling in spellings for written in names.further_writings.values_of(spelling)]
     return list(dict.fromkeys(common + further))[: max(len(common), _ENOUGH_WRITINGS)]
+
+
+@cache
+def _readings_by_character() -> dict[str, tuple[str, ...]]:
+    rows = (files("shared") / "data/character_readings.csv").read_text(encoding="utf-8").splitlines()[1:]
+    return {row[0]: tuple(row[2:].split()) for row in rows}
+
+
+def readings_of_character(character: str) -> tuple[str, ...]:
+    """In a name, loosened as the character must be. A kana is also read as itself."""
+    return (*_readings_by_character().get(character, ()), character)
+
+
+def characters_unexplained(written: str, reading: str) -> int | None:
+    """For a name that no dictionary has: whether its characters, one by one, give the reading. Both are loosened.
+
+    0 if they do, 1 if all but one do, and None otherwise.
+    """
+    # How far into the reading the characters so far can have come, with none unexplained and with one.
+    exact, but_for_one = {0}, set[int]()
+    for character in spell_out(written):
+        readings = readings_of_character(character)
+        but_for_one = _places_after(readings, reading, but_for_one)
+        for place in exact:
+            but_for_one.update(range(place + 1, place + _LONGEST_READING_OF_A_CHARACTER + 1))
+        exact = _places_after(readings, reading, exact)
+        if not (exact or but_for_one):
+            return None
+    if len(reading) in exact:
+        return 0
+    return 1 if len(reading) in but_for_one else None
+
+
+def _places_after(readings: tuple[str, ...], reading: str, places: set[int]) -> set[int]:
+    after: set[int] = set()
+    for place in places:
+        if reading.startswith(readings, place):
+            after.update(place + len(each) for each in readings if reading.startswith(each, place))
+    return after

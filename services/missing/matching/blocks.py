@@ -1,7 +1,8 @@
 """Which entries a report is compared with: those that share a block with it. Pure functions.
 
 An entry has few blocks, since there may be a million. A report has one for each way in which it may have been entered.
-A block is a whole name, a birth date, or one end of a name together with a district and an age.
+A block is a whole name, a birth date, or a district and an age together with one end of a name. The entries that have
+a name in only one script are also blocked by district and age alone, for the reports that have only the other.
 """
 
 import re
@@ -11,7 +12,7 @@ from services.missing.matching.readings import guessed_readings
 from shared.japanese import romaji
 from shared.japanese.folding import fold, loosen
 from shared.japanese.names import bare_names
-from shared.japanese.readings import writings_of
+from shared.japanese.readings import readings_of_character, writings_of
 from shared.matching.foreign.names import foreign_blocks
 from shared.matching.names import Name
 from shared.matching.notation import halves_of
@@ -25,6 +26,9 @@ _EVERY_SPAN = range(1890 // _SPAN, 2080 // _SPAN)
 _MOST_SPANS_OF_AN_ENTRY = 4
 _UNKNOWN = "?"
 _MOST_SURNAMES, _MOST_GIVEN_NAMES = 15, 120
+_ONLY_WRITTEN, _ONLY_READ = "w", "r"
+_KANA = "アイウエオカキクケコサシスセソタチツテトナニヌネノハヒフヘホマミムメモヤユヨラリルレロワンャュョ"
+_LONGEST_VARIED = 16
 _VOICING = str.maketrans("gzdbp", "ksthh")
 _START_OF_A_DISTRICT = re.compile(r".\D?")
 
@@ -56,17 +60,45 @@ def _foreign_blocks(name: Name) -> list[str]:
     return [block for words in name.foreign for block in foreign_blocks(words)]
 
 
-def whole_name_blocks(name: Name) -> list[str]:
+def _whole_name_blocks(name: Name) -> list[str]:
     """In every word order."""
     written = map(_written_block, (*name.written, *name.aliases))
     return [*written, *map(_sound_block, (*name.sounds, *name.latin))]
 
 
-def guessed_sound_blocks(name: Name) -> list[str]:
+def _guessed_sound_blocks(name: Name) -> list[str]:
     blocks = []
     for surname, given in guessed_readings(name):
         halves = [romaji.from_kana(surname.kana) or "", romaji.from_kana(given.kana) or ""]
         blocks += [_sound_block(romaji.join(halves)), _sound_block(romaji.join(halves[::-1]))]
+    return blocks
+
+
+def _slips_of(reading: str) -> set[str]:
+    """With one kana missing, added, wrong or out of turn."""
+    slips = set()
+    for place in range(len(reading) + 1):
+        before, after = reading[:place], reading[place:]
+        slips |= {before + after[1:], before + after[1:2] + after[:1] + after[2:]}
+        for kana in _KANA:
+            slips |= {before + kana + after, before + kana + after[1:]}
+    return slips
+
+
+def _blocks_by_first_sound(name: Name, written_mark: str, read_mark: str) -> list[str]:
+    if name.reading:
+        return [read_mark + form[:length] for form in name.reading for length in (1, 2)]
+    return [written_mark + reading[:2] for form in name.written for reading in readings_of_character(form[0])]
+
+
+def blocks_of_hider(profile: Profile) -> list[str]:
+    """Hiders are few, and none may be missed. So each is also met by any name in the other script that begins alike."""
+    name = profile.name
+    blocks = blocks_of_entry(profile) + _whole_name_blocks(name)
+    if not name.reading:
+        blocks += _guessed_sound_blocks(name)
+    if not (name.written and name.reading):
+        blocks += _blocks_by_first_sound(name, written_mark="hw", read_mark="hr")
     return blocks
 
 
@@ -84,6 +116,8 @@ def blocks_of_entry(profile: Profile) -> list[str]:
     blocks += map(_sound_block, (*name.sounds[:1], *name.latin[:1]))
     if district := _district(profile):
         ends = _ends(name.written[:1], name.reading[:1])
+        if bool(name.written) != bool(name.reading):
+            ends.append(_ONLY_WRITTEN if name.written else _ONLY_READ)
         blocks += [district + end + span for end in ends for span in spans]
     return blocks + _foreign_blocks(name)
 
@@ -102,12 +136,16 @@ def _writings(half: str) -> list[str]:
 
 def blocks_of_report(profile: Profile, typed_reading: str | None) -> set[str]:
     name = profile.name
-    blocks = {*whole_name_blocks(name), *_foreign_blocks(name)}
+    blocks = {*_whole_name_blocks(name), *_foreign_blocks(name)}
+    blocks.update(_blocks_by_first_sound(name, written_mark="hr", read_mark="hw"))
     ends = set(_ends(name.written, name.reading))
+    if not (name.written and name.reading):
+        ends.add(_ONLY_READ if name.written else _ONLY_WRITTEN)
     if not name.reading:
-        blocks.update(guessed_sound_blocks(name))
+        blocks.update(_guessed_sound_blocks(name))
         ends.update(_ends((), tuple(surname.loose + given.loose for surname, given in guessed_readings(name))))
-    for first, second in halves_of(fold(bare_names(typed_reading)[-1])) if typed_reading else ():
+    reading = fold(bare_names(typed_reading)[-1]) if typed_reading else ""
+    for first, second in halves_of(reading):
         surnames, given_names = _writings(first), _writings(second)
         whole_names = product(surnames[:_MOST_SURNAMES], given_names[:_MOST_GIVEN_NAMES])
         blocks.update(_written_block(surname + given) for surname, given in whole_names)
@@ -115,6 +153,8 @@ def blocks_of_report(profile: Profile, typed_reading: str | None) -> set[str]:
         ends.update(f">{given[-1:]}" for given in given_names)
     if district := _district(profile):
         blocks.update(district + end + span for end, span in product(ends, _spans_reached(profile, _YEARS_REACHED)))
+    elif 0 < len(reading) <= _LONGEST_VARIED:
+        blocks.update(_sound_block(romaji.from_kana(slip) or "") for slip in _slips_of(reading.replace(" ", "")))
     if profile.birth_date:
         blocks.add(f"b{profile.birth_date}")
     sexes = (profile.sex, _UNKNOWN) if profile.sex else ("male", "female", "other", _UNKNOWN)

@@ -5,10 +5,11 @@ from collections import defaultdict
 from itertools import count
 from uuid import UUID
 
-from services.missing.matching.blocks import blocks_of_entry, guessed_sound_blocks, whole_name_blocks
+from services.missing.matching.blocks import blocks_of_hider
 from services.missing.matching.report_cache import PreparedReport
 from services.missing.matching.sought import profile_of_hider
 from services.missing.matching.weights import may_be_the_hider
+from services.missing.subjects import MissingPerson
 from shared.matching.profiles import Profile
 from shared.messages.missing_questions import HiderRow, ListHiders
 from shared.records.identity import Likeness, may_be_the_same
@@ -20,13 +21,6 @@ _NO_LIMIT = 1 << 30
 _versions = count(1)
 
 
-def _hashes(hider: Profile) -> set[int]:
-    blocks = blocks_of_entry(hider) + whole_name_blocks(hider.name)
-    if not hider.name.reading:
-        blocks += guessed_sound_blocks(hider.name)
-    return set(map(hash_of, blocks))
-
-
 class Hiders:
     def __init__(self) -> None:
         # It is another whenever they have changed.
@@ -35,6 +29,8 @@ class Hiders:
         self.likenesses: dict[UUID, list[Likeness]] = {}
         self._numbered: list[tuple[UUID, Likeness, Profile]] = []
         self._blocks = Blocks()
+        # For each subject: how many of them it has been compared with, and whom it may be.
+        self._found: dict[MissingPerson, tuple[int, set[UUID]]] = {}
 
     async def add(self, rows: list[HiderRow]) -> None:
         new = {row.person: row.likenesses for row in rows if self.likenesses.get(row.person) != row.likenesses}
@@ -44,7 +40,7 @@ class Hiders:
                 for likeness in new[person]:
                     profile = profile_of_hider(likeness)
                     numbered.append((person, likeness, profile))
-                    hashes.append(_hashes(profile))
+                    hashes.append(set(map(hash_of, blocks_of_hider(profile))))
         self._blocks.add(stored_run(enumerate(hashes, len(self._numbered))))
         self._numbered += numbered
         self.likenesses |= new
@@ -53,12 +49,14 @@ class Hiders:
         self.version = next(_versions)
 
     def whom_it_may_be(self, report: PreparedReport) -> set[UUID]:
-        numbers = set().union(*self._blocks.members(report.hashes, _NO_LIMIT).values())
-        return {
-            person
-            for person, likeness, profile in map(self._numbered.__getitem__, numbers)
-            if may_be_the_same(report.sought.likeness, likeness) or may_be_the_hider(report.sought, profile)
-        }
+        compared, found = self._found.get(report.subject, (0, set()))
+        if compared < len(self._numbered):
+            met = set().union(*self._blocks.members(report.hashes, _NO_LIMIT).values())
+            for person, likeness, profile in (self._numbered[number] for number in met if number >= compared):
+                if may_be_the_same(report.sought.likeness, likeness) or may_be_the_hider(report.sought, profile):
+                    found.add(person)
+            self._found[report.subject] = len(self._numbered), found
+        return set(found)
 
 
 class HiderCopies:

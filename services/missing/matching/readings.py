@@ -4,7 +4,7 @@ from itertools import product
 from typing import Literal, NamedTuple
 
 from shared.japanese.folding import loosen
-from shared.japanese.readings import readings_of, sound_of
+from shared.japanese.readings import characters_unexplained, readings_of, sound_of
 from shared.matching.evidence import is_a_slip
 from shared.matching.names import Name
 from shared.matching.notation import halves_of, has_kanji
@@ -67,13 +67,21 @@ def _shortened(sound: str) -> str:
     return sound
 
 
-def _agreement_in_part(written: Name, reading: str) -> Agreement | None:
-    if any(is_a_slip(surname.loose + given.loose, reading) for surname, given in guessed_readings(written)):
+def _has_that_surname(in_kanji: Name, reading: str) -> bool:
+    surnames = [each.loose for surname, _given in written_halves(in_kanji) for each in readings_of_half(surname)]
+    return any(len(surname) > 1 and reading.startswith(surname) for surname in surnames)
+
+
+def _compare_with_a_reading(in_kanji: Name, reading: str) -> Agreement | None:
+    """The dictionary lacks about half of all given names, so the characters are also read one by one."""
+    unexplained = {characters_unexplained(written, reading) for written in in_kanji.written}
+    if 0 in unexplained:
+        return "whole"
+    if 1 in unexplained and len(in_kanji.written[0]) > 2:
         return "slip"
-    for surname, _given in written_halves(written):
-        if any(len(each.loose) > 1 and reading.startswith(each.loose) for each in readings_of_half(surname)):
-            return "surname"
-    return None
+    if any(is_a_slip(surname.loose + given.loose, reading) for surname, given in guessed_readings(in_kanji)):
+        return "slip"
+    return "surname" if _has_that_surname(in_kanji, reading) else None
 
 
 def compare_by_dictionary(a: Name, b: Name) -> Agreement | None:
@@ -83,6 +91,6 @@ def compare_by_dictionary(a: Name, b: Name) -> Agreement | None:
     if not _sounds(a).isdisjoint(_sounds(b)):
         return "whole"
     for in_kanji, in_kana in ((a, b), (b, a)):
-        if in_kana.reading and not in_kana.written:
-            return _agreement_in_part(in_kanji, in_kana.reading[0])
+        if in_kanji.written and in_kana.reading and not in_kana.written:
+            return _compare_with_a_reading(in_kanji, in_kana.reading[0])
     return None

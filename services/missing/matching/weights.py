@@ -51,7 +51,7 @@ FINDINGS = evidence.FINDINGS | {
     **_reweighed("address_slip", 10),
     "same_district": Finding(9, _("Same district")),
     "district_in_part": Finding(8, _("One district is a part of the other")),
-    "same_municipality": Finding(2, _("Same municipality")),
+    "same_municipality": Finding(4, _("Same municipality")),
     "other_district": Finding(0, _("Another district of the same municipality")),
     "other_municipality": Finding(-3, _("Another municipality")),
     "no_name": Finding(2, _("The record has no name")),
