@@ -12,7 +12,8 @@ from shared.memo import memoized
 
 _LONGEST = 40
 _BARE_TOWN = re.compile("[^県府郡]{1,5}[町村]")
-# The numbers in 北1条 and 三番町 are a part of the name.
+# The numbers in 北1条 and 三番町 are a part of the name, and 十三 is a whole one.
+_ONLY_NUMERALS = re.compile(f"[{NUMERALS}]{{1,2}}")
 _FIRST_NUMBER = re.compile(
     rf"(?<![\d{NUMERALS}])(?:第?\d+(?!\d|番[町丁]|条|線)"
     rf"|第?[{NUMERALS}]+(?=[丁町]目|番(?![町丁])|号|部|地割|[のノ之ー−‐-][\d{NUMERALS}]|$))"
@@ -62,7 +63,7 @@ def whole_address(address: str, municipality: str) -> str:
 @memoized
 def _up_to_the_numbers(text: str) -> str:
     rest = _SPACE_WITHIN.sub("", narrow(text))
-    if number := _FIRST_NUMBER.search(rest):
+    if not _ONLY_NUMERALS.fullmatch(rest) and (number := _FIRST_NUMBER.search(rest)):
         rest = _LOT_LETTER.sub("", rest[: number.start()].rstrip())
     district = _ASIDE.split(rest.strip())[0].removeprefix("大字").rstrip("-−ー")
     return "" if says_nothing(fold(district)) else district[:_LONGEST]

@@ -1,6 +1,6 @@
 """Reading and writing reports."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from uuid import UUID
 
 import msgspec
@@ -74,16 +74,22 @@ async def alike_of(connection: AsyncConnection, incident: str, ids: Collection[U
     return found
 
 
-async def dismissed_of(connection: AsyncConnection, incident: str, ids: Collection[UUID]) -> dict[UUID, set[UUID]]:
-    """For each report, the people who have been marked as someone else."""
+async def dismissed_of(
+    connection: AsyncConnection, incident: str, ids: Collection[UUID], hiders: Container[UUID]
+) -> dict[UUID, set[UUID]]:
+    """For each report, the people who have been marked as someone else.
+
+    For someone who is hiding, only a decision that was made in that knowledge counts.
+    """
     rows = await connection.execute(
-        select(candidates.c.report, candidates.c.person).where(
+        select(candidates.c.report, candidates.c.person, candidates.c.dismissed_while_hidden).where(
             candidates.c.incident == incident, among(candidates.c.report, ids), candidates.c.dismissed
         )
     )
     found: dict[UUID, set[UUID]] = {}
-    for report, person in rows:
-        found.setdefault(report, set()).add(person)
+    for report, person, while_hidden in rows:
+        if while_hidden or person not in hiders:
+            found.setdefault(report, set()).add(person)
     return found
 
 

@@ -63,6 +63,7 @@ candidates = Table(
     Column("person", Uuid, primary_key=True),
     Column("score", Integer, nullable=False),
     Column("dismissed", Boolean, nullable=False),
+    Column("dismissed_while_hidden", Boolean, nullable=False, server_default=text("false")),
 )
 
 # Two reports that may be of one person. Each pair has a row from either side.

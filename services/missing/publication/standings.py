@@ -42,7 +42,7 @@ async def standings_of(
     groups = await store.groups_of(connection, incident, (report.lead for report in reports))
     members = [each.id for group in groups.values() for each in group]
     alike = await store.alike_of(connection, incident, members)
-    dismissed = await store.dismissed_of(connection, incident, members)
+    dismissed = await store.dismissed_of(connection, incident, members, hiders.likenesses)
     known_policies = await policies_of(connection, incident)
     cache = service.part(ReportCache)
 

@@ -350,9 +350,11 @@ async def dismiss_candidate(
 ) -> ReportId:
     """Mark a candidate as someone else, or undo that."""
     _report, found = await _findings(service, Area(incident.id, caller.org), report)
-    person = _candidate(found, body.entry).person
+    candidate = _candidate(found, body.entry)
     async with service.change() as change:
-        await Desk(change.connection, incident.id, caller).dismiss(report, person, body.dismissed)
+        await Desk(change.connection, incident.id, caller).dismiss(
+            report, candidate.person, body.dismissed, candidate.visible.entry.hidden
+        )
     return ReportId(report)
 
 

@@ -77,7 +77,7 @@ async def _read_stored(
     ids = [report.id for group in groups.values() for report in group]
     async with service.engine.connect() as connection:
         scores = await _scores(connection, incident, ids)
-        dismissed = await store.dismissed_of(connection, incident, ids)
+        dismissed = await store.dismissed_of(connection, incident, ids, hiders.likenesses)
     stored = {}
     async for some in in_slices(groups.items(), 20):
         for id, group in some:

@@ -104,4 +104,4 @@ async def answer(connection: AsyncConnection, area: Area, id: UUID, is_the_same:
     is_confirmed = await connection.scalar(select(func.bool_or(rows.is_the_same)).where(about_them))
     (report,) = await store.read(connection, area.incident, reports.c.id == row.report)
     group = (await store.groups_of(connection, area.incident, [report.lead]))[report.lead]
-    await dismiss_candidate(connection, area.incident, group, row.person, dismissed=not is_confirmed)
+    await dismiss_candidate(connection, area.incident, group, row.person, dismissed=not is_confirmed, is_hidden=True)

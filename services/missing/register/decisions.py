@@ -102,10 +102,9 @@ class Desk:
         """An objection is taken from a stale page too."""
         await self._save(replace(await self._open(id, None if answer == "objects" else revision), family=answer))
 
-    async def dismiss(self, id: UUID, person: UUID, dismissed: bool) -> None:
-        await dismiss_candidate(
-            self._connection, self._incident, await self._group(await self._open(id)), person, dismissed
-        )
+    async def dismiss(self, id: UUID, person: UUID, dismissed: bool, is_hidden: bool) -> None:
+        group = await self._group(await self._open(id))
+        await dismiss_candidate(self._connection, self._incident, group, person, dismissed, is_hidden)
 
     async def join(self, id: UUID, other_id: UUID) -> None:
         """If one of the two has been struck off, so is the other."""
@@ -147,14 +146,10 @@ class Desk:
 
 
 async def dismiss_candidate(
-    connection: AsyncConnection, incident: str, group: Sequence[Report], person: UUID, dismissed: bool
+    connection: AsyncConnection, incident: str, group: Sequence[Report], person: UUID, dismissed: bool, is_hidden: bool
 ) -> None:
     """The register must be locked."""
-    rows = [
-        {"report": each.id, "incident": incident, "person": person, "score": 0, "dismissed": dismissed}
-        for each in group
-    ]
-    await connection.execute(
-        insert_rows(candidates, rows).on_conflict_do_update(candidates.primary_key, set_={"dismissed": dismissed})
-    )
+    decision = {"dismissed": dismissed, "dismissed_while_hidden": dismissed and is_hidden}
+    rows = [{"report": each.id, "incident": incident, "person": person, "score": 0, **decision} for each in group]
+    await connection.execute(insert_rows(candidates, rows).on_conflict_do_update(candidates.primary_key, set_=decision))
     await store.note_change(connection, incident)
