@@ -7,7 +7,7 @@ from services.missing.districts import district_in, municipalities_named
 from services.missing.matching.blocks import blocks_of_entry, blocks_of_report
 from services.missing.matching.sought import sought_of
 from services.missing.matching.weights import weigh
-from services.missing.reports import Reporter
+from services.missing.reports import MissingReporter
 from services.missing.subjects import SubjectForm, entry_to_compare, read_subject
 from shared.japanese.readings import characters_unexplained
 from shared.matching.profiles import profile_of
@@ -122,4 +122,4 @@ def test_a_municipality_is_named_by_its_code_its_name_or_a_ward():
     ],
 )
 def test_a_relation_that_is_not_understood_is_told_the_least(said, relation):
-    assert Reporter(relation=said).relation_in_law == relation
+    assert MissingReporter(relation=said).relation_in_law == relation
