@@ -69,7 +69,7 @@ def missing_ids_of_one_of_each(nation, text, published_name="公表　さくら"
     other = take_report(nation, f"{text} 二", kana="べつじん　ふたば", **said)
     edition = publish(nation, report)
     assert edition["count"] == 1
-    ok(send_tip(nation, published_name, text, contact=text))
+    ok(send_tip(nation, "こうひょう　さくら", text, contact=text))
 
     hidden = {"name": "潜伏　ゆきの", "birth_date": "1966-06-06"}
     nation.enter(hidden, protected=True, location=text)
@@ -77,7 +77,7 @@ def missing_ids_of_one_of_each(nation, text, published_name="公表　さくら"
     eventually(lambda: candidates_of(nation, about_hidden, ISHIKAWA))
     ok(nation.post(f"/missing/{about_hidden}/confirmation", org=ISHIKAWA))
 
-    residents = [_resident(f"{text} {name}", day) for day, name in enumerate(("松", "竹", "梅"), 1)]
+    residents = [_resident(f"{text} 松", 1), _resident("不在　竹子", 2), _resident(f"{text} 梅", 3)]
     reference = ok(load_list(nation, "residents", *residents, title=text))["id"]
     visits = [{"person": 1, "result": "safe", "location": text}, {"person": 2, "result": "missing"}]
     ok(nation.post(f"/references/{reference}/visits", {"visits": visits}))

@@ -73,9 +73,8 @@ async def _carry_reports(old: Connection, restored: Connection, incident: str, r
     kept = "id, incident, body, taken_by, municipality, state, cleared, awaits_a_call, names, digest"
     by_id = {report.id: report for report in reports}
     rows = []
-    for row in await old.fetch(
-        f"SELECT {kept} FROM missing.reports WHERE incident = $1 AND id = ANY($2)", incident, by_id
-    ):
+    theirs = f"SELECT {kept} FROM missing.reports WHERE incident = $1 AND id = ANY($2) ORDER BY sequence"
+    for row in await old.fetch(theirs, incident, [*by_id]):
         alone = replace(by_id[row["id"]], lead=row["id"])
         rows.append(dict(row) | {"lead": alone.lead, "data": msgspec.json.encode(alone)})
     await copy_rows(restored, "missing", "reports", rows)
