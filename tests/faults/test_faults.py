@@ -107,9 +107,8 @@ def test_one_process_of_every_service_is_killed(drill):
     assert all(drill.goes_on(kind, since + 1) for kind in ("entry", "lookup"))
 
 
-@pytest.mark.parametrize(
-    "service", [pytest.param(name, marks=[] if name == "missing" else pytest.mark.full) for name in SERVICES]
-)
+@pytest.mark.full
+@pytest.mark.parametrize("service", SERVICES)
 def test_every_process_of_a_service_is_killed(drill, service):
     since = drill.kill(service)
     assert drill.is_unavailable("entry") if service == "intake" else drill.goes_on("entry", since)
