@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 
 from tests.accounts import PASSWORD, Staff
 from tests.browser.walk import CHANGING, Walk
-from tests.nation import FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, at, ok
+from tests.installation import eventually
+from tests.nation import EVERYBODY, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, at, ok
 from tests.situation import ids_of_one_of_each, telegram
 
 TOO_LONG = "あ" * 1001
@@ -15,6 +16,7 @@ NO_DATE = "2月30日"
 # A script sends this, as it does an entry. test_upload.py and test_entry.py try those.
 ELSEWHERE = {"/incidents/{incident}/upload"}
 ONLY_READ = {"/audit"}
+ABOUT_THE_MISSING = {path for path in CHANGING if path.startswith("/incidents/{incident}/missing")}
 
 
 def file(content):
@@ -136,6 +138,61 @@ def headquarters(walk, nation):
     walk.form(f"rescues/{again['id']}", "別の構造物に分ける", stale_is="taken")
 
 
+def missing_people(walk, nation):
+    def take(org=WAJIMA, **subject):
+        return ok(nation.post("/missing", {"municipality": WAJIMA, **subject}, org=org))["id"]
+
+    found = {"name": "鳳至　留吉", "birth_date": "1940-01-02", "sex": "male", "address": "石川県輪島市訓練町5"}
+    hidden = found | {"name": "輪島　潜", "birth_date": "1980-03-04"}
+    nation.enter(found, consent=EVERYBODY), nation.enter(hidden, protected=True)
+    nation.publish_all()
+    typed = found | {"age": "", "reporter.name": "鳳至　恵", "reporter.relation": "relative"}
+    other = ("届出を受け付ける", {"name": "鳳至　ウメ"})
+    walk.form("missing/new", "届出を受け付ける", typed, {"age": "高齢かも"}, other, stale_is="taken")
+    report = next(each["id"] for each in nation.get("/missing")["items"] if each["name"] == found["name"])
+    report = f"missing/reports/{report}"
+    older = ("訂正を保存", {"last_seen": "港"})
+    walk.form(
+        f"{report}/amend", "訂正を保存", {"last_seen": "自宅"}, {"last_seen": TOO_LONG * 2}, older, stale_is="refused"
+    )
+    older = ("状態を記録", {"state": "withdrawn", "basis": "誤り"})
+    walk.form(report, "所在確認として", {"basis": "電話で確認"}, {"basis": TOO_LONG}, older, stale_is="refused")
+    walk.form("missing/callbacks", "連絡済みにする", stale_is="refused")
+    (unchecked,) = nation.get("/missing?only=unchecked")["items"]
+    walk.form("missing/checks", "まとめて記録", {f"cleared.{unchecked['id']}": "true"}, stale_is="refused")
+    police = {"municipality": "輪島市", "file": file("氏名,住所\n河井　実,訓練町6\n".encode())}
+    walk.form("missing/import", "取り込む", police, {"municipality": "どこか"}, stale_is="taken")
+
+    asked = take(org=SUZU, **hidden)
+    eventually(lambda: nation.post(f"/missing/{asked}/confirmation", org=SUZU).is_success)
+    walk.form("missing/work", "^同じ人", stale_is="taken")
+    tip = {"name": "河井　実", "message": "見かけました"}
+    ok(nation.installation.http.post(f"/api/v1/public/incidents/{nation.id}/missing/tips", json=tip))
+    walk.form("missing/work", "対応済みにする", stale_is="taken")
+
+
+def reference_lists(walk, nation):
+    residents = {
+        "kind": "residents",
+        "title": "",
+        "file": file("氏名,住所\n門前　一,訓練町7\n門前　二,訓練町8\n".encode()),
+    }
+    walk.form("missing/lists", "取り込む", residents, {"title": TOO_LONG}, stale_is="taken")
+    (loaded,) = nation.get("/references")["items"]
+    page = f"missing/lists/{loaded['id']}"
+    walk.form(
+        page, "訪問の結果を記録", {"1.result": "missing", "visited_at": ""}, {"visited_at": NO_DATE}, stale_is="taken"
+    )
+    sheet = {"file": file("番号,氏名,結果\n2,門前　二,安否不明\n".encode())}
+    walk.form(page, "戸別訪問票を取り込む", sheet, {"file": file(b"x")}, stale_is="taken")
+    walk.form(page, "この名簿を消去する", stale_is="refused")
+
+
+def editions(walk, nation):
+    walk.form("missing/publication", "承認して公表する", stale_is="refused")
+    walk.form("missing/publication", "方針を保存する", stale_is="taken")
+
+
 def a_prefecture(walk, nation):
     minutes = "first_report_minutes"
     walk.form(
@@ -209,6 +266,10 @@ def administration(walk, nation):
     walk.form("/account", "^変更する", change, {"new_password": "short"}, stale_is="refused")
 
 
+def not_posted(posted):
+    return {path for path in CHANGING if not any(re.fullmatch(re.sub("{.*?}", "[^/]+", path), each) for each in posted)}
+
+
 def test_every_form_takes_a_bad_value_a_double_click_a_reload_back_and_a_stale_page(desk, nation):
     posted = set()
     for org, role, parts in (
@@ -220,10 +281,16 @@ def test_every_form_takes_a_bad_value_a_double_click_a_reload_back_and_a_stale_p
         walk = Walk(desk, nation, org, role, posted)
         for part in parts:
             part(walk, nation)
-    left_out = {
-        path for path in CHANGING if not any(re.fullmatch(re.sub("{.*?}", "[^/]+", path), each) for each in posted)
-    }
-    assert left_out == ELSEWHERE | ONLY_READ
+    assert not_posted(posted) == ELSEWHERE | ONLY_READ | ABOUT_THE_MISSING
+
+
+def test_so_does_every_form_about_missing_people(desk, nation):
+    posted = set()
+    city = Walk(desk, nation, WAJIMA, "organiser", posted)
+    missing_people(city, nation)
+    reference_lists(city, nation)
+    editions(Walk(desk, nation, ISHIKAWA, "organiser", posted), nation)
+    assert not_posted(posted) & ABOUT_THE_MISSING == set()
 
 
 def test_a_second_click_does_not_land_on_the_next_persons_conflict_and_the_first_can_be_undone(desk, nation):

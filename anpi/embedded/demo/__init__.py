@@ -31,8 +31,8 @@ async def set_up_demo(data: Path, client: httpx.AsyncClient, registry: AsyncEngi
 def what_to_try(data: Path, program: str, address: str) -> list[str]:
     accounts = json.loads((data / DEMO_ACCOUNTS).read_text())
     lines = [f"Accounts for the drill `{INCIDENT}`, with their passwords in {data / DEMO_ACCOUNTS}:"]
-    for org in dict.fromkeys(account["org"] for account in accounts):
-        users = ", ".join(account["user"] for account in accounts if account["org"] == org)
+    for org in dict.fromkeys(each["org"] for each in accounts):
+        users = ", ".join(each["user"] for each in accounts if each["org"] == org)
         lines.append(f"  {bodies()[org].name}: {users}")
     lines += ["", f"The drill's public list of the missing: {address}/public/incidents/{INCIDENT}/missing"]
     anpi = shlex.quote(program)

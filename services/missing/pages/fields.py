@@ -3,7 +3,7 @@
 from typing import Any
 
 from services.missing.districts import municipalities_named
-from services.missing.subjects import SubjectForm
+from services.missing.subjects import MissingPerson, SubjectForm, age_as_text
 from shared.bodies import FDMA, bodies, municipalities_under, prefecture_of, tier_above
 from shared.problems import invalid
 from shared.translations.phrases import _
@@ -36,6 +36,13 @@ def read_municipality(typed: str, body: str) -> str:
 
 def typed_subject(form: PageForm, body: str) -> dict[str, Any]:
     return form.some(*SUBJECT_FIELDS) | {"municipality": read_municipality(form.get("municipality"), body)}
+
+
+def as_typed(subject: MissingPerson) -> dict[str, str]:
+    return {name: str(getattr(subject, name) or "") for name in SUBJECT_FIELDS} | {
+        "municipality": in_full(subject.municipality),
+        "age": age_as_text(subject.age) if subject.age else "",
+    }
 
 
 def municipality_choices(body: str) -> list[tuple[str, str]]:

@@ -1,5 +1,6 @@
 """Reference lists: loading one, and working through those who are not accounted for."""
 
+import re
 from uuid import UUID
 
 from fastapi import APIRouter, Depends, Request, Response
@@ -89,6 +90,14 @@ def _visits(form: PageForm) -> api.VisitsForm:
     return read
 
 
+def _field_in_its_row(form: PageForm, field: str) -> str:
+    """The API names a visit by its place among those that were sent, and the page by the person's number."""
+    if not (found := re.fullmatch(r"visits\[([0-9]+)\]\.(.+)", field)):
+        return field
+    sent = [number for number in form.all("shown") if form.get(f"{number}.result")]
+    return f"{sent[int(found[1])]}.{'location' if found[2] == 'location' else 'result'}"
+
+
 @router.post(ONE, dependencies=[Depends(Access(ORGANISING, body_limit=256 * 1024))])
 async def record_list_results_by_form(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, reference: UUID, form: FormDep
@@ -103,6 +112,7 @@ async def record_list_results_by_form(
         else:
             await api.record_visits(service, caller, incident, reference, _visits(form))
         return go_to(f"missing/lists/{reference}", incident, done="recorded", **form.some("district", "after"))
+    form.errors = {_field_in_its_row(form, field): phrase for field, phrase in form.errors.items()}
     return await _list_view(service, caller, incident, language, reference, form)
 
 
@@ -130,9 +140,10 @@ async def door_sheets_from_page(
 
 @router.post(f"{ONE}/erasure", dependencies=[Depends(Access(ORGANISING, audit="deletion", when_closed=True))])
 async def erase_reference_list_by_form(
-    service: ServiceDep, caller: CallerDep, incident: IncidentDep, reference: UUID, form: FormDep
-) -> Response:
-    await api.erase_reference_list(
-        service, caller, incident, reference, read_parameters(form.some("reason"), api.ListErasure)
-    )
-    return go_to("missing/lists", incident, done="erased")
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, language: LanguageDep, reference: UUID, form: FormDep
+) -> View | Response:
+    with form.keeping_errors():
+        erasure = read_parameters(form.some("reason"), api.ListErasure)
+        await api.erase_reference_list(service, caller, incident, reference, erasure)
+        return go_to("missing/lists", incident, done="erased")
+    return await _list_view(service, caller, incident, language, reference, form)

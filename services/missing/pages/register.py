@@ -8,7 +8,7 @@ from services.missing import files, store
 from services.missing.pages import fields
 from services.missing.pages.fields import HERE, PAGE
 from services.missing.register import api, listing, taking
-from services.missing.subjects import age_as_text, is_a_municipality
+from services.missing.subjects import is_a_municipality
 from shared.bodies import tier_above
 from shared.incidents import Incident
 from shared.messages.events import Area
@@ -18,6 +18,7 @@ from shared.records.relations import RELATIONS
 from shared.roles import ORGANISING, Account
 from shared.runtime.service import Service
 from shared.translations.phrases import _
+from shared.web import edit_forms
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, QueryString, ServiceDep
 from shared.web.page_form import PageForm
@@ -110,19 +111,21 @@ async def decide_about_missing_person(
     return await missing_person_page(service, caller, incident, language, report)
 
 
+async def _amend_view(
+    service: Service, caller: Account, incident: Incident, report: UUID, form: PageForm | None
+) -> View:
+    async with service.engine.connect() as connection:
+        stored = await store.find(connection, Area(incident.id, caller.org), report)
+    values = fields.as_typed(stored.subject)
+    edit = edit_forms.go_on(form, values, stored.revision) if form else edit_forms.begin(values, stored.revision)
+    return View("amend_report.html", form=edit.form, edit=edit, municipalities=fields.municipalities_near(caller.org))
+
+
 @router.get(f"{ONE}/amend", dependencies=[Depends(Access(ORGANISING))])
 async def amend_missing_report_page(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID
 ) -> View:
-    async with service.engine.connect() as connection:
-        stored = await store.find(connection, Area(incident.id, caller.org), report)
-    subject = stored.subject
-    values = {name: getattr(subject, name) for name in fields.SUBJECT_FIELDS} | {
-        "municipality": fields.in_full(subject.municipality),
-        "age": age_as_text(subject.age) if subject.age else None,
-        "revision": stored.revision,
-    }
-    return View("amend_report.html", form=PageForm(values), municipalities=fields.municipalities_near(caller.org))
+    return await _amend_view(service, caller, incident, report, None)
 
 
 @router.post(f"{ONE}/amend", dependencies=[Depends(Access(ORGANISING))])
@@ -130,6 +133,7 @@ async def amend_missing_report_by_form(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, form: FormDep
 ) -> View | Response:
     with form.keeping_errors():
+        edit_forms.require_choices(form)
         amendment = read_parameters(fields.typed_subject(form, caller.org) | form.some("revision"), api.ReportAmendment)
         await api.amend_missing_report(service, caller, incident, report, amendment)
         async with service.engine.connect() as connection:
@@ -137,7 +141,7 @@ async def amend_missing_report_by_form(
                 connection, incident.id, store.seen_by(Area(incident.id, caller.org)), store.has_id(report)
             )
         return go_to(f"missing/reports/{report}" if still_seen else "missing/register", incident, done="amend")
-    return View("amend_report.html", municipalities=fields.municipalities_near(caller.org))
+    return await _amend_view(service, caller, incident, report, form)
 
 
 def _import_view(caller: Account, form: PageForm, result: taking.ReportsImported | None = None) -> View:
