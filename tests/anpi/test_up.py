@@ -41,6 +41,18 @@ def test_the_demo_has_every_role_ready_and_a_drill_to_search(one_machine):
     assert not any(account["password"] in one_machine.output() for account in one_machine.accounts())
 
 
+def test_a_demo_that_was_cut_short_is_finished_and_has_nothing_twice(tmp_path):
+    with Installation(tmp_path) as installation:
+        installation.stop(signal.SIGINT)
+        (installation.data / "demo-accounts.json").unlink()  # It is written last.
+        installation.start()
+        demo = Nation(installation, "demo")
+        paths = ("/missing", "/missing/editions", "/missing/tips", "/references")
+        assert [demo.get(path, org=SUZU)["total"] for path in paths] == [6, 1, 1, 1]
+        figures = demo.get(f"/references/{demo.get('/references', org=SUZU)['items'][0]['id']}", org=SUZU)
+        assert [figures[standing] for standing in ("accounted", "possibly", "unaccounted")] == [2, 1, 3]
+
+
 def test_postgresql_accepts_no_stranger_and_no_service_reads_anothers_tables(one_machine):
     async def connect(**how):
         await asyncpg.connect(host="127.0.0.1", port=one_machine.postgres_port, user="postgres", **how)

@@ -161,7 +161,7 @@ def missing_people(walk, nation):
     (unchecked,) = nation.get("/missing?only=unchecked")["items"]
     walk.form("missing/checks", "まとめて記録", {f"cleared.{unchecked['id']}": "true"}, stale_is="refused")
     police = {"municipality": "輪島市", "file": file("氏名,住所\n河井　実,訓練町6\n".encode())}
-    walk.form("missing/import", "取り込む", police, {"municipality": "どこか"}, stale_is="taken")
+    walk.form("missing/import", "取り込む", police, police | {"municipality": "どこか"}, stale_is="taken")
 
     asked = take(org=SUZU, **hidden)
     eventually(lambda: nation.post(f"/missing/{asked}/confirmation", org=SUZU).is_success)
@@ -177,7 +177,7 @@ def reference_lists(walk, nation):
         "title": "",
         "file": file("氏名,住所\n門前　一,訓練町7\n門前　二,訓練町8\n".encode()),
     }
-    walk.form("missing/lists", "取り込む", residents, {"title": TOO_LONG}, stale_is="taken")
+    walk.form("missing/lists", "取り込む", residents, residents | {"title": TOO_LONG[:101]}, stale_is="taken")
     (loaded,) = nation.get("/references")["items"]
     page = f"missing/lists/{loaded['id']}"
     walk.form(
