@@ -2,7 +2,7 @@
 
 An entry has few blocks, since there may be a million. A report has one for each way in which it may have been entered.
 A block is a whole name, a birth date, or a district and an age together with one end of a name. The entries that have
-a name in only one script are also blocked by district and age alone, for the reports that have only the other.
+a name in only one script are also blocked by district and age alone, and by municipality, age and first character.
 """
 
 import re
@@ -44,6 +44,10 @@ def _sound_block(skeleton: str) -> str:
 def _district(profile: Profile) -> str:
     start = _START_OF_A_DISTRICT.match(profile.place.rest) if profile.place else None
     return start[0] if start else ""
+
+
+def _municipalities(profile: Profile) -> tuple[str, ...]:
+    return profile.place.municipalities if profile.place else ()
 
 
 def _ends(written: tuple[str, ...], readings: tuple[str, ...]) -> list[str]:
@@ -119,6 +123,9 @@ def blocks_of_entry(profile: Profile) -> list[str]:
         if bool(name.written) != bool(name.reading):
             ends.append(_ONLY_WRITTEN if name.written else _ONLY_READ)
         blocks += [district + end + span for end in ends for span in spans]
+    if bool(name.written) != bool(name.reading):
+        start = name.written[0][:1] if name.written else name.reading[0][:1]
+        blocks += [f"{municipality}<{start}{span}" for municipality, span in product(_municipalities(profile), spans)]
     return blocks + _foreign_blocks(name)
 
 
@@ -134,29 +141,55 @@ def _writings(half: str) -> list[str]:
     return [loosen(half), *map(loosen, writings_of(half))]
 
 
-def blocks_of_report(profile: Profile, typed_reading: str | None) -> set[str]:
+def _guessed_writings(reading: str) -> list[tuple[list[str], list[str]]]:
+    """The surnames and the given names, for each way of dividing the reading."""
+    return [(_writings(first), _writings(second)) for first, second in halves_of(reading)]
+
+
+def _blocks_without_a_district(profile: Profile, reading: str) -> set[str]:
     name = profile.name
-    blocks = {*_whole_name_blocks(name), *_foreign_blocks(name)}
-    blocks.update(_blocks_by_first_sound(name, written_mark="hr", read_mark="hw"))
+    starts = set()
+    if not name.reading:
+        starts = {each[:1] for form in name.written for each in readings_of_character(form[0])}
+    elif not name.written:
+        starts = {surname[:1] for surnames, _ in _guessed_writings(reading) for surname in surnames}
+    spans = _spans_reached(profile, _YEARS_REACHED)
+    blocks = {f"{town}<{start}{span}" for town, start, span in product(_municipalities(profile), starts, spans)}
+    if 0 < len(reading) <= _LONGEST_VARIED:
+        blocks.update(_sound_block(romaji.from_kana(slip) or "") for slip in _slips_of(reading.replace(" ", "")))
+    return blocks
+
+
+def _blocks_in_the_district(profile: Profile, reading: str) -> set[str]:
+    name = profile.name
     ends = set(_ends(name.written, name.reading))
     if not (name.written and name.reading):
         ends.add(_ONLY_READ if name.written else _ONLY_WRITTEN)
     if not name.reading:
-        blocks.update(_guessed_sound_blocks(name))
         ends.update(_ends((), tuple(surname.loose + given.loose for surname, given in guessed_readings(name))))
-    reading = fold(bare_names(typed_reading)[-1]) if typed_reading else ""
-    for first, second in halves_of(reading):
-        surnames, given_names = _writings(first), _writings(second)
-        whole_names = product(surnames[:_MOST_SURNAMES], given_names[:_MOST_GIVEN_NAMES])
-        blocks.update(_written_block(surname + given) for surname, given in whole_names)
+    for surnames, given_names in _guessed_writings(reading):
         ends.update(f"<{surname[:1]}" for surname in surnames)
         ends.update(f">{given[-1:]}" for given in given_names)
-    if district := _district(profile):
-        blocks.update(district + end + span for end, span in product(ends, _spans_reached(profile, _YEARS_REACHED)))
-    elif 0 < len(reading) <= _LONGEST_VARIED:
-        blocks.update(_sound_block(romaji.from_kana(slip) or "") for slip in _slips_of(reading.replace(" ", "")))
+    district = _district(profile)
+    return {district + end + span for end, span in product(ends, _spans_reached(profile, _YEARS_REACHED))}
+
+
+def _blocks_of_the_nameless(profile: Profile) -> set[str]:
+    sexes = (profile.sex, _UNKNOWN) if profile.sex else ("male", "female", "other", _UNKNOWN)
+    return {f"x{sex}{span}" for sex, span in product(sexes, _spans_reached(profile, _YEARS_REACHED_WITHOUT_A_NAME))}
+
+
+def blocks_of_report(profile: Profile, typed_reading: str | None) -> set[str]:
+    name = profile.name
+    reading = fold(bare_names(typed_reading)[-1]) if typed_reading else ""
+    blocks = {*_whole_name_blocks(name), *_foreign_blocks(name), *_blocks_of_the_nameless(profile)}
+    blocks.update(_blocks_by_first_sound(name, written_mark="hr", read_mark="hw"))
+    if not name.reading:
+        blocks.update(_guessed_sound_blocks(name))
+    for surnames, given_names in _guessed_writings(reading):
+        whole_names = product(surnames[:_MOST_SURNAMES], given_names[:_MOST_GIVEN_NAMES])
+        blocks.update(_written_block(surname + given) for surname, given in whole_names)
     if profile.birth_date:
         blocks.add(f"b{profile.birth_date}")
-    sexes = (profile.sex, _UNKNOWN) if profile.sex else ("male", "female", "other", _UNKNOWN)
-    spans = _spans_reached(profile, _YEARS_REACHED_WITHOUT_A_NAME)
-    return blocks | {f"x{sex}{span}" for sex, span in product(sexes, spans)}
+    by_place = _blocks_in_the_district if _district(profile) else _blocks_without_a_district
+    return blocks | by_place(profile, reading)

@@ -47,6 +47,8 @@ def score(report, entry=None):
         ({"name": "中村 清", "district": None}, {"address": None, "birth_date": None}),
         ({"kana": "ミナモリ ハルト"}, {"name": "皆森　陽翔", "kana": None}),
         ({"name": "皆森 陽翔"}, {"name": None, "kana": "ミナモリ　ハルト"}),
+        ({"kana": "ミナモリ ハルト", "district": None}, {"name": "皆森　陽翔", "kana": None}),
+        ({"name": "皆森 陽翔", "district": None}, {"name": None, "kana": "ミナモリ　ハルト"}),
         ({"name": "山田 清", "age": None, "birth_date": "1945-06-01"}, {}),
         ({"name": "Maria Reyes"}, {"name": "Maria Luz Reyes", "kana": None}),
         ({"name": "中材 清", "district": "三井町"}, {"address": "輪島市三井町長沢1"}),
