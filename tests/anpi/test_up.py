@@ -41,6 +41,7 @@ def test_the_demo_has_every_role_ready_and_a_drill_to_search(one_machine):
     assert not any(account["password"] in one_machine.output() for account in one_machine.accounts())
 
 
+@pytest.mark.full
 def test_a_demo_that_was_cut_short_is_finished_and_has_nothing_twice(tmp_path):
     with Installation(tmp_path) as installation:
         installation.stop(signal.SIGINT)
