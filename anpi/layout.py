@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-SERVICES = ("registry", "intake", "consolidation", "reporting", "search", "inquiry", "situation", "missing")
+# `anpi up` starts them in this order. Search opens only once it has heard from all that send restrictions.
+SERVICES = ("registry", "intake", "consolidation", "reporting", "missing", "search", "inquiry", "situation")
 DEFAULT_PORT = 8080
 DEFAULT_DATA = Path("anpi-data")
 

@@ -47,7 +47,7 @@ async def find(connection: AsyncConnection, area: Area, id: UUID) -> Report:
     """Refuses one that the body's organisers may not see, as it does one that does not exist."""
     found = await read(connection, area.incident, has_id(id))
     if not found or not found[0].is_seen_by(area.body):
-        raise not_found(_("There is no such report. Check the list."))
+        raise not_found(_("There is no such missing report. Check the register."))
     return found[0]
 
 

@@ -25,6 +25,8 @@ def paginate(rows: Sequence[SetRow], room: float, headings: Row | None) -> list[
     as_set = {id(row.row): row for row in rows}
     for row in rows:
         own_headings = [as_set[id(each)] for each in row.row.under]
+        if row.row.opens_a_page:
+            left = 0
         while row.height > left + _ROUNDING:
             if row.height > _KEPT_WHOLE and left >= _LEAST_ROOM:
                 first, row = _split(row, left)

@@ -51,6 +51,7 @@ class Row(NamedTuple):
     side: str = ""
     # The document's earlier rows that head this one's table. They are printed again if it opens a page.
     under: Sequence["Row"] = ()
+    opens_a_page: bool = False
 
 
 class Document(NamedTuple):

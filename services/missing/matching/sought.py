@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from services.missing.districts import whole_address
 from services.missing.subjects import MissingPerson, entry_to_compare
 from shared.bodies import full_name
-from shared.japanese.folding import fold
+from shared.japanese.folding import fold, loosen
 from shared.japanese.names import is_kana
 from shared.japanese.places import Place, place_of
 from shared.matching.names import Name
@@ -20,6 +20,7 @@ class Sought(NamedTuple):
     likeness: Likeness
     # Their municipality and district. The profile has their address, which may be elsewhere.
     district: Place
+    typed_district: str
     typed_reading: str | None
     description: str
     last_seen: str
@@ -42,6 +43,7 @@ def sought_of(subject: MissingPerson) -> Sought:
         profile,
         likeness(entry),
         place_of(full_name(subject.municipality) + subject.public_district),
+        typed_district=loosen(fold(subject.public_district)),
         typed_reading=next((each for each in (subject.kana, subject.name) if each and is_kana(each)), None),
         description=fold(subject.description or ""),
         last_seen=fold(subject.last_seen or ""),

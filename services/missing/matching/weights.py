@@ -144,7 +144,9 @@ def _have_in_common(feature: str, other: str) -> bool:
 
 
 def _features(description: str) -> list[str]:
-    return [loosen(each) for each in features_of(description)[:20] if not _AGE_OR_SEX.fullmatch(each)]
+    return [
+        loosen(each) for each in features_of(description.replace("。", " "))[:20] if not _AGE_OR_SEX.fullmatch(each)
+    ]
 
 
 def _compare_descriptions(sought: Sought, held: Profile) -> list[str]:
@@ -156,11 +158,11 @@ def _compare_descriptions(sought: Sought, held: Profile) -> list[str]:
 
 
 def _compare_where_found(sought: Sought, held: Profile) -> list[str]:
-    found_at = loosen(fold(held.found_at))
+    """A description often says where they were rescued."""
+    places = loosen(fold(held.found_at)) + " " + loosen(held.features)
     home = _compare_homes(sought, held)
-    district = sought.district.town
-    is_where_last_seen = any(len(each) > 2 and each in found_at for each in _features(sought.last_seen))
-    if FINDINGS[home].weight >= _ALIKE or is_where_last_seen or (len(district) > 1 and district in found_at):
+    named = [sought.typed_district, *_features(sought.last_seen)]
+    if FINDINGS[home].weight >= _ALIKE or any(len(each) > 1 and each in places for each in named):
         return ["found_in_the_district"]
     is_in_the_municipality = not set(place_of(held.found_at).municipalities).isdisjoint(sought.district.municipalities)
     return ["found_in_the_municipality"] if is_in_the_municipality or home == "same_municipality" else []

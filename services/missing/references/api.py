@@ -162,12 +162,23 @@ async def export_door_sheets(
         if await views.count_rows(connection, stored, query.district) > most:
             raise not_applicable(_("These sheets may have {most:,} people. Choose one district.", most=most))
         found = await views.read_rows(connection, area, stored, query.district, 0, most)
-    rows = [sheets.row_of(row) for row in sheets.in_walking_order(found) if not row.is_protected]
+    people = [row for row in sheets.in_walking_order(found) if not row.is_protected]
+    rows = [*map(sheets.row_of, people)]
     lines = [f"{bodies()[caller.org].name} {as_of_in_words(now())}", *sheets.NOTES]
     if comparing:
         lines.append("照合の途中です。すでに登録された方を含むことがあります。")
     if query.format == "pdf":
-        return await pdf("anpi-door-to-door", partial(listing, incident, sheets.TITLE, lines, sheets.HEADINGS, rows))
+        draw = partial(
+            listing,
+            incident,
+            sheets.TITLE,
+            lines,
+            sheets.HEADINGS,
+            rows,
+            to_write_in=sheets.TO_WRITE_IN,
+            page_starts=sheets.district_starts(people),
+        )
+        return await pdf("anpi-door-to-door", draw)
 
     async def pages() -> AsyncIterator[list[list[str]]]:
         yield rows

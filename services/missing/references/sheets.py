@@ -16,7 +16,7 @@ from shared.translations.phrases import _
 VisitResult = Literal["safe", "injured", "missing"]
 TITLE = "戸別訪問票（取扱注意）"
 NUMBER, NAME, RESULT, PLACE, TELLING = "番号", "氏名", "結果", "現在の居所", "照会への回答"
-HEADINGS = [NUMBER, "住所", NAME, "年齢・性別", "支援・備考", RESULT, PLACE, TELLING]
+HEADINGS = [NUMBER, "住所", NAME, "年齢・性別", "フリガナ・支援・連絡先", RESULT, PLACE, TELLING]
 RESULTS: dict[str, VisitResult | None] = {"無事": "safe", "負傷": "injured", "安否不明": "missing", "不在": None}
 REFUSES = "希望しない"
 CHOICES = {RESULT: list(RESULTS), TELLING: [REFUSES]}
@@ -24,6 +24,8 @@ NOTES = [
     "結果は、本人に会えたら「無事」か「負傷」、留守なら「不在」、誰も所在を知らなければ「安否不明」と記入します。",
     f"本人が家族や知人への回答を望まないときは、{TELLING}に「{REFUSES}」と記入します。",
 ]
+# In millimetres.
+TO_WRITE_IN = {RESULT: 25.0, PLACE: 48.0, TELLING: 27.0}
 MOST_RESULTS = 20_000
 _ROWS_BEFORE_THE_HEADINGS = 20
 
@@ -48,11 +50,17 @@ def in_walking_order(rows: Sequence[ListedRow]) -> list[ListedRow]:
     return sorted(rows, key=place)
 
 
+def district_starts(rows: Sequence[ListedRow]) -> set[int]:
+    """The places at which another district begins, since each goes to a team of its own."""
+    return {place for place in range(1, len(rows)) if rows[place].person.district != rows[place - 1].person.district}
+
+
 def row_of(row: ListedRow) -> list[str]:
     person = row.person
     age = age_of(person)
     sex = FIELDS["sex"].choices[person.sex].japanese if person.sex else None
     notes = [
+        person.kana if person.name else None,
         (person.needs or "避難行動要支援者") if row.needs_help else None,
         "似た方の登録あり" if row.standing == "possibly" else None,
         person.contact,

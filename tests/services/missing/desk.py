@@ -1,10 +1,9 @@
 """What staff and the public do about missing people in one incident."""
 
-from datetime import date
-
+from shared.japanese.dates import now
 from tests.nation import ISHIKAWA, WAJIMA, ok
 
-AGE = date.today().year - 1945  # noqa: DTZ011
+AGE = now().year - 1945
 KIKU = {"name": "浜野　菊枝", "kana": "ハマノ　キクエ", "birth_date": "1945-01-01", "sex": "female"}
 KIKU |= {"address": "石川県輪島市河井町4部51番地"}
 REPORT = {"name": "浜野　菊枝", "municipality": WAJIMA, "district": "河井町", "age": AGE}

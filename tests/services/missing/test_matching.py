@@ -77,6 +77,19 @@ def test_a_slip_in_the_district_ranks_above_a_namesake_far_away():
     assert score({"name": "中村 勇"}, ONLY_KANJI) > score({"name": "中村 清"}, {"address": "東京都港区芝1-1"})
 
 
+def test_the_nameless_rank_by_each_feature_and_by_where_they_were_rescued():
+    report = {"name": "中村 清", "sex": "男", "description": "白髪、紺の作業着"}
+    described = [
+        "80歳くらい",
+        "80歳くらい。白髪",
+        "80歳くらい。白髪、紺の作業着",
+        "80歳くらい。白髪、紺の作業着。河井町で救助",
+    ]
+    nameless = {"name": None, "kana": None, "address": None}
+    scores = [score(report, nameless | {"description": each}) for each in described]
+    assert scores == sorted(set(scores))
+
+
 def test_a_name_is_read_character_by_character():
     readings = ("ミナモリハルト", "ミナモリハルキチ", "ヤマタハルト")
     assert [characters_unexplained("皆森陽翔", each) for each in readings] == [0, 1, None]
