@@ -129,8 +129,8 @@ async def _store(
         connection = change.connection
         await _lock_lists(connection, area, fields.kind)
         if same := await store.lists_of(connection, area, reference_lists.c.digest == digest):
-            if fields.replaces not in (None, same[0].about.id):
-                await _earlier_copy(connection, area, fields)  # After a retry it is gone, and says so.
+            is_another = fields.replaces not in (None, same[0].about.id)
+            if is_another and await store.lists_of(connection, area, reference_lists.c.id == fields.replaces):
                 raise not_applicable(_("This file is loaded already. Erase the other list instead."))
             result.id, result.left_out = same[0].about.id, sum([batch.left_out async for batch in batches])
             return same[0].number

@@ -79,6 +79,7 @@ def test_a_newer_copy_replaces_the_list_and_an_erased_one_is_gone(installation, 
     refused(desk.upload("/references", newer, kind="residents", replaces=first), 422)
     refused(desk.upload("/references", "氏名,生年月日\n誤記　子,1945-02-30\n", kind="visitors", replaces=first), 422)
     second = desk.load("visitors", newer, replaces=first)["id"]
+    assert desk.load("visitors", newer, replaces=first)["id"] == second
     assert [each["id"] for each in nation.get("/references")["items"]] == [second]
     assert not tables_with("初日　泊客", installation, "missing")
     ok(nation.post(f"/references/{second}/erasure"))
