@@ -57,7 +57,7 @@ def _narrowed(report: Report, restored: _Register, old: _Register) -> Report:
     if later is None:
         return report
     if later.family == "objects":
-        report = replace(report, family="objects")
+        report = replace(report, family="objects", objected_at_body=later.objected_at_body)
     if later.cleared is False:
         return replace(report, check=later.check)
     is_of_the_same_person = later.subject.identity == report.subject.identity

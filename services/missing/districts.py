@@ -21,6 +21,11 @@ _FIRST_NUMBER = re.compile(
 _LOT_LETTER = re.compile(r"(?<=[^ァ-ヶa-zA-Z])[ァ-ヶa-zA-Z甲乙丙丁]の?$")
 # What follows one of these is a building, a landlord or a remark.
 _ASIDE = re.compile(r"[ (、,/]")
+# A building, a landlord or a house's number that follows the district without a break.
+_HOUSE = re.compile(
+    rf"(?<=町)(?:[ァ-ヶー]{{3}}.*|[^町]{{2,}}方|[^町]*(?:荘|住宅|寮|ビル|アパート|マンション|ハイツ|コーポ).*|[{NUMERALS}]{{2,}})$"
+    r"|(?<=.)(?:コーポ|ハイツ|メゾン|アパート|マンション).*"
+)
 _SPACE_WITHIN = re.compile(r"(?<=[区町村字]) (?=[^\s\d]{1,8}(?:町|\d))")
 
 
@@ -65,7 +70,7 @@ def _up_to_the_numbers(text: str) -> str:
     rest = _SPACE_WITHIN.sub("", narrow(text))
     if not _ONLY_NUMERALS.fullmatch(rest) and (number := _FIRST_NUMBER.search(rest)):
         rest = _LOT_LETTER.sub("", rest[: number.start()].rstrip())
-    district = _ASIDE.split(rest.strip())[0].removeprefix("大字").rstrip("-−ー")
+    district = _HOUSE.sub("", _ASIDE.split(rest.strip())[0]).removeprefix("大字").rstrip("-−ー")
     return "" if says_nothing(fold(district)) else district[:_LONGEST]
 
 

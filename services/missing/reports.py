@@ -58,7 +58,7 @@ class MunicipalCheck(Struct, frozen=True):
 
 
 class Resolution(Struct, frozen=True):
-    """`entry` and `person` are the candidate that it rests on, if any."""
+    """`entry` and `person` are the candidate that it rests on, if any. `about` has each joined subject's `identity`."""
 
     state: ReportState
     basis: str
@@ -67,6 +67,7 @@ class Resolution(Struct, frozen=True):
     at: datetime
     entry: UUID | None = None
     person: UUID | None = None
+    about: frozenset[UUID] = frozenset()
 
 
 class Report(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -77,15 +78,19 @@ class Report(Struct, frozen=True, kw_only=True, omit_defaults=True):
     taken_by: str
     taken_at: datetime
     revision: int = 1
-    # Joined reports have the same lead, and its state. Only the lead's resolutions count.
+    # Joined reports have the same lead, and its state and person. Only the lead's resolutions count.
     lead: UUID
     state: ReportState = "sought"
+    found_as: UUID | None = None
     resolutions: tuple[Resolution, ...] = ()
     check: MunicipalCheck | None = None
     feared_dead: bool = False
     family: FamilyAnswer | None = None
-    # The state when the reporter was last taken off the list of calls, and whether they have ever been told anything.
-    told_of: ReportState = "sought"
+    # The body that recorded the family's objection, and when the last objection was withdrawn.
+    objected_at_body: str | None = None
+    objection_ended_at: datetime | None = None
+    # How it stood when the reporter was last taken off the list of calls, and whether they have been told anything.
+    told_of: tuple[ReportState, UUID | None] = ("sought", None)
     was_told: bool = False
     # Set by the first amendment, which may add what an organiser knows and the counter must not.
     first_subject: MissingPerson | None = None
@@ -102,7 +107,12 @@ class Report(Struct, frozen=True, kw_only=True, omit_defaults=True):
     def awaits_a_call(self) -> bool:
         """Also when the reporter was told something that has since been undone."""
         is_worth_a_call = self.state in ("found", "deceased") or self.was_told
-        return self.reporter is not None and self.state != self.told_of and is_worth_a_call
+        return self.reporter is not None and (self.state, self.found_as) != self.told_of and is_worth_a_call
+
+    def is_as_approved_at(self, issued_at: datetime) -> bool:
+        """A later check was of other details, or came after a failed one."""
+        has_come_back = self.objection_ended_at is not None and self.objection_ended_at > issued_at
+        return self.check is not None and self.check.at <= issued_at and not has_come_back
 
     def is_in_the_territory_of(self, body: str) -> bool:
         return is_at_or_above(body, self.subject.municipality)

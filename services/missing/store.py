@@ -1,6 +1,6 @@
 """Reading and writing reports."""
 
-from collections.abc import Collection, Container, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from uuid import UUID
 
 import msgspec
@@ -11,7 +11,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.missing.reports import Report
 from services.missing.subjects import name_keys
-from services.missing.tables import alike_reports, candidates, heads, progress, reports
+from services.missing.tables import alike_reports, heads, progress, reports
 from shared import revisions
 from shared.bodies import FDMA, municipalities_under
 from shared.messages.events import Area
@@ -71,25 +71,6 @@ async def alike_of(connection: AsyncConnection, incident: str, ids: Collection[U
     found: dict[UUID, list[Report]] = {}
     for id, data in rows:
         found.setdefault(id, []).append(decode_report(data))
-    return found
-
-
-async def dismissed_of(
-    connection: AsyncConnection, incident: str, ids: Collection[UUID], hiders: Container[UUID]
-) -> dict[UUID, set[UUID]]:
-    """For each report, the people who have been marked as someone else.
-
-    For someone who is hiding, only a decision that was made in that knowledge counts.
-    """
-    rows = await connection.execute(
-        select(candidates.c.report, candidates.c.person, candidates.c.dismissed_while_hidden).where(
-            candidates.c.incident == incident, among(candidates.c.report, ids), candidates.c.dismissed
-        )
-    )
-    found: dict[UUID, set[UUID]] = {}
-    for report, person, while_hidden in rows:
-        if while_hidden or person not in hiders:
-            found.setdefault(report, set()).add(person)
     return found
 
 

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Annotated, TypeVar
 from uuid import UUID
 
+import msgspec
 from msgspec import Meta, Struct
 
 from services.missing.districts import district_in, names_another_municipality
@@ -19,7 +20,7 @@ from shared.problems import FieldError, Invalid, Unreadable
 from shared.records import words
 from shared.records.criteria import AgeCriterion
 from shared.records.entry import Consent, Entry, Sex
-from shared.records.identity import likeness
+from shared.records.identity import derived_id, likeness
 from shared.records.term_keys import keys_of_names
 from shared.translations.phrases import _
 
@@ -69,9 +70,19 @@ class MissingPerson(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return district_in(district, self.municipality)
 
     @property
-    def identity(self) -> tuple[object, ...]:
-        """What a check, or a decision about a candidate, was made on."""
-        return self.name, self.kana, self.municipality, self.district, self.address, self.age, self.birth_date, self.sex
+    def identity(self) -> UUID:
+        """Stands for the items that a check, or a decision about a candidate, was made on."""
+        items = (
+            self.name,
+            self.kana,
+            self.municipality,
+            self.district,
+            self.address,
+            self.age,
+            self.birth_date,
+            self.sex,
+        )
+        return derived_id(msgspec.json.encode(items).decode())
 
     def age_on(self, day: date) -> Age | None:
         return age_on(self.birth_date, day) if self.birth_date else self.age

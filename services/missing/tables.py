@@ -62,6 +62,9 @@ candidates = Table(
     Column("incident", Text, primary_key=True),
     Column("person", Uuid, primary_key=True),
     Column("score", Integer, nullable=False),
+    # A `NameMatch`, and the `Likeness` of the entry that matched best.
+    Column("name_match", Integer, nullable=False, server_default=text("0")),
+    Column("likeness", LargeBinary),
     Column("dismissed", Boolean, nullable=False),
     Column("dismissed_while_hidden", Boolean, nullable=False, server_default=text("false")),
 )
@@ -136,7 +139,9 @@ tips = Table(
     Column("incident", Text, nullable=False),
     Column("sequence", BigInteger, Identity(), nullable=False),
     Column("names", ARRAY(Integer), nullable=False),
+    # By anyone, and for the reports of these municipalities.
     Column("is_handled", Boolean, nullable=False),
+    Column("handled_for", ARRAY(Text), nullable=False),
     Column("data", LargeBinary, nullable=False),
     Index("tips_in_order", "incident", "is_handled", "sequence"),
 )

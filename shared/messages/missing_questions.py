@@ -106,17 +106,11 @@ class ListChangedPeople(Question[ChangedPeople], kw_only=True):
     cursor: bytes | None = None
 
 
-class CollectedPerson(Struct):
-    bodies: set[str]
-    likenesses: list[Likeness]
-    distinct_from: set[UUID]
-
-
-class FindCollectors(Question[dict[UUID, CollectedPerson]], kw_only=True):
+class FindCollectors(Question[dict[UUID, set[str]]], kw_only=True):
     """For those of the people who have a live entry in the area of a body that entered them: those bodies."""
 
     topic = "collectors"
-    answer = dict[UUID, CollectedPerson]
+    answer = dict[UUID, set[str]]
     askers = ("missing",)
 
     incident: str

@@ -7,21 +7,20 @@ import zstandard
 from sqlalchemy import select
 
 from services.consolidation import store
-from services.consolidation.tables import LIVE_ENTRIES, facts, placements
+from services.consolidation.tables import HELD, facts, placements
 from shared.messages.events import Area
 from shared.messages.missing_questions import (
     ChangedPeople,
-    CollectedPerson,
     FindCollectors,
     FindPeople,
     ListChangedPeople,
     ReadPeople,
 )
-from shared.records.facts import Record
+from shared.records.facts import Pairing, Record
 from shared.records.supersession import LIVE
 from shared.records.views import ShownEntry, show_standing
 from shared.runtime.bus import as_many_as_fit
-from shared.runtime.database import among, among_many, among_those
+from shared.runtime.database import among, among_many
 from shared.runtime.service import Service
 from shared.storage.batch_format import compressed
 from shared.storage.fact_sets import Numbers, as_stored
@@ -54,24 +53,27 @@ async def read_people(service: Service, question: ReadPeople) -> list[tuple[UUID
 
 
 async def list_changed(service: Service, question: ListChangedPeople) -> ChangedPeople:
-    """The cursor is the set of live entries that the asker has been told of."""
+    """The cursor is the set of the area's facts that the asker has been told of."""
     area = Area(question.incident, question.area)
     async with service.snapshot() as connection:
-        live = await store.numbers_in(connection, area, LIVE_ENTRIES)
-        told = Numbers.deserialize(zstandard.decompress(question.cursor)) if question.cursor else live
-        changed = (told ^ live)[:_CHANGES_AT_A_TIME]
-        people = {fact.person for fact in (await store.read_facts(connection, changed)).values()}
-        if changed:
-            leads = select(placements.c.lead).where(store.within(area), among(placements.c.number, changed))
-            merged = select(placements.c.person).where(store.within(area), among_those(placements.c.lead, leads))
-            people.update(await connection.scalars(merged))
+        held = await store.numbers_in(connection, area, HELD)
+        told = Numbers.deserialize(zstandard.decompress(question.cursor)) if question.cursor else held
+        changed = (told ^ held)[:_CHANGES_AT_A_TIME]
+        new = (await store.read_facts(connection, changed)).values()
+        people = {fact.person for fact in new} | {fact.other for fact in new if isinstance(fact, Pairing)}
+        if people:
+            placed = await store.find_placements(connection, area, among_many(facts.c.person, people))
+            with_that_lead = among(placements.c.lead, {each.lead for each in placed})
+            people.update(
+                await connection.scalars(select(placements.c.person).where(store.within(area), with_that_lead))
+            )
     told ^= changed
-    return ChangedPeople(people, compressed(as_stored(told)), more=told != live)
+    return ChangedPeople(people, compressed(as_stored(told)), more=told != held)
 
 
-async def find_collectors(service: Service, question: FindCollectors) -> dict[UUID, CollectedPerson]:
+async def find_collectors(service: Service, question: FindCollectors) -> dict[UUID, set[str]]:
     """An entry that waits behind its body's hold is not in that area yet, and does not count."""
-    found: dict[UUID, CollectedPerson] = {}
+    found: dict[UUID, set[str]] = {}
     async with service.snapshot() as connection:
         numbers = await connection.scalars(select(facts.c.number).where(among_many(facts.c.person, question.people)))
         entered: dict[str, set[UUID]] = defaultdict(set)
@@ -82,8 +84,5 @@ async def find_collectors(service: Service, question: FindCollectors) -> dict[UU
             people = await store.people_in(connection, Area(question.incident, body), keys)
             for key in keys & people.keys():
                 if people[key].standing.live:
-                    collected = found.setdefault(key, CollectedPerson(set(), [], set()))
-                    collected.bodies.add(body)
-                    collected.likenesses = list(dict.fromkeys(collected.likenesses + people[key].likenesses))
-                    collected.distinct_from |= people[key].wishes.distinct_from
+                    found.setdefault(key, set()).add(body)
     return found

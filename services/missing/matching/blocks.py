@@ -8,7 +8,9 @@ a name in only one script are also blocked by district and age alone, and by mun
 import re
 from itertools import product
 
-from services.missing.matching.readings import guessed_readings
+from services.missing.matching.other_names import with_former_names
+from services.missing.matching.readings import guessed_readings, guessed_skeletons
+from services.missing.matching.sought import Sought
 from shared.japanese import romaji
 from shared.japanese.folding import fold, loosen
 from shared.japanese.names import bare_names
@@ -71,11 +73,7 @@ def _whole_name_blocks(name: Name) -> list[str]:
 
 
 def _guessed_sound_blocks(name: Name) -> list[str]:
-    blocks = []
-    for surname, given in guessed_readings(name):
-        halves = [romaji.from_kana(surname.kana) or "", romaji.from_kana(given.kana) or ""]
-        blocks += [_sound_block(romaji.join(halves)), _sound_block(romaji.join(halves[::-1]))]
-    return blocks
+    return [*map(_sound_block, guessed_skeletons(name))]
 
 
 def _slips_of(reading: str) -> set[str]:
@@ -116,7 +114,7 @@ def blocks_of_entry(profile: Profile) -> list[str]:
     blocks = [f"b{profile.birth_date}"] if profile.birth_date else []
     if not (name.written or name.reading):
         blocks += [f"x{profile.sex or _UNKNOWN}{span}" for span in spans]
-    blocks += map(_written_block, (*name.written[:1], *name.aliases))
+    blocks += map(_written_block, (*name.written[:1], *with_former_names(name).aliases))
     blocks += map(_sound_block, (*name.sounds[:1], *name.latin[:1]))
     if district := _district(profile):
         ends = _ends(name.written[:1], name.reading[:1])
@@ -165,6 +163,8 @@ def _blocks_in_the_district(profile: Profile, reading: str) -> set[str]:
     ends = set(_ends(name.written, name.reading))
     if not (name.written and name.reading):
         ends.add(_ONLY_READ if name.written else _ONLY_WRITTEN)
+    if name.latin:
+        ends.add(_ONLY_WRITTEN)
     if not name.reading:
         ends.update(_ends((), tuple(surname.loose + given.loose for surname, given in guessed_readings(name))))
     for surnames, given_names in _guessed_writings(reading):
@@ -179,7 +179,7 @@ def _blocks_of_the_nameless(profile: Profile) -> set[str]:
     return {f"x{sex}{span}" for sex, span in product(sexes, _spans_reached(profile, _YEARS_REACHED_WITHOUT_A_NAME))}
 
 
-def blocks_of_report(profile: Profile, typed_reading: str | None) -> set[str]:
+def _blocks_under_one_name(profile: Profile, typed_reading: str | None) -> set[str]:
     name = profile.name
     reading = fold(bare_names(typed_reading)[-1]) if typed_reading else ""
     blocks = {*_whole_name_blocks(name), *_foreign_blocks(name), *_blocks_of_the_nameless(profile)}
@@ -193,3 +193,7 @@ def blocks_of_report(profile: Profile, typed_reading: str | None) -> set[str]:
         blocks.add(f"b{profile.birth_date}")
     by_place = _blocks_in_the_district if _district(profile) else _blocks_without_a_district
     return blocks | by_place(profile, reading)
+
+
+def blocks_of_report(sought: Sought) -> set[str]:
+    return set().union(*(_blocks_under_one_name(each.profile, each.typed_reading) for each in sought.under_every_name))

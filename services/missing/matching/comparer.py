@@ -11,17 +11,17 @@ from contextlib import suppress
 from typing import NamedTuple
 from uuid import UUID
 
-from sqlalchemy import func, select, tuple_
+from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.missing import metrics, store
-from services.missing.matching import list_blocks
+from services.missing.matching import list_blocks, stored_candidates
 from services.missing.matching.blocks import blocks_of_entry
 from services.missing.matching.profiles import RenumberedError, fetch_profiles
 from services.missing.matching.report_cache import PreparedReport, ReportCache
 from services.missing.matching.weights import weigh
 from services.missing.reports import Report
-from services.missing.tables import alike_reports, candidates, entry_runs, progress, reports
+from services.missing.tables import alike_reports, entry_runs, progress, reports
 from shared.matching.profiles import Profile, read_stored_profile
 from shared.messages.events import Area
 from shared.messages.missing_questions import AwaitProfiles, LatestProfiles, ReadProfiles
@@ -37,12 +37,11 @@ _REPORTS_AT_A_TIME = 20
 _ROWS_READ_AT_A_TIME = 100
 # Of a larger block only so many are compared. The narrower blocks, of district and age, still hold the rest.
 _MOST_IN_A_BLOCK = 2000
-_MOST_CANDIDATES_KEPT = 50
 _MOST_ALIKE = 20
 _SECONDS_KEPT_UNUSED = 3600
 
 # By report and person.
-Scores = dict[tuple[UUID, UUID], int]
+Scores = dict[tuple[UUID, UUID], stored_candidates.Match]
 
 
 class Position(NamedTuple):
@@ -72,33 +71,16 @@ class _Loaded:
 
 
 def _note_score(scores: Scores, id: UUID, report: PreparedReport, person: UUID, profile: Profile) -> None:
-    if found := weigh(report.sought, profile):
-        scores[id, person] = max(found.score, scores.get((id, person), 0))
-
-
-async def _store_candidates(connection: AsyncConnection, incident: str, scores: Scores) -> None:
-    rows = [
-        {"report": report, "incident": incident, "person": person, "score": score, "dismissed": False}
-        for (report, person), score in scores.items()
-    ]
-    if not rows:
-        return
-    new = insert_rows(candidates, rows)
-    better = {"score": func.greatest(candidates.c.score, new.excluded.score)}
-    await connection.execute(new.on_conflict_do_update(candidates.primary_key, set_=better))
-    theirs = (candidates.c.incident == incident) & among(candidates.c.report, {report for report, _ in scores})
-    rank = func.row_number().over(partition_by=candidates.c.report, order_by=candidates.c.score.desc()).label("rank")
-    ranked = select(candidates.c.report, candidates.c.person, rank).where(theirs, ~candidates.c.dismissed).subquery()
-    surplus = select(ranked.c.report, ranked.c.person).where(ranked.c.rank > _MOST_CANDIDATES_KEPT)
-    await connection.execute(
-        candidates.delete().where(theirs, tuple_(candidates.c.report, candidates.c.person).in_(surplus))
-    )
+    found = weigh(report.sought, profile)
+    if found and ((id, person) not in scores or found.score > scores[id, person].score):
+        scores[id, person] = stored_candidates.Match(found.score, found.name_match, profile)
 
 
 def _alike(id: UUID, report: PreparedReport, others: Iterable[tuple[UUID, PreparedReport]]) -> list[UUID]:
     scores = {}
     for other_id, other in others:
-        if other_id != id and (found := weigh(other.sought, report.sought.profile)):
+        weighed = (weigh(other.sought, each.profile) for each in report.sought.under_every_name)
+        if other_id != id and (found := max(filter(None, weighed), default=None)):
             scores[other_id] = found.score
     return sorted(scores, key=scores.__getitem__, reverse=True)[:_MOST_ALIKE]
 
@@ -165,7 +147,7 @@ class Comparer:
                     _note_score(scores, *loaded.by_number[report], *new[number])
         if scores:
             await store.lock_register(connection, incident)
-            await _store_candidates(connection, incident, scores)
+            await stored_candidates.add(connection, incident, scores)
         through = max(new)
         await connection.execute(
             entry_runs.insert().values(
@@ -190,7 +172,9 @@ class Comparer:
     async def _pair_reports(self, loaded: _Loaded, new: dict[UUID, PreparedReport]) -> set[tuple[UUID, UUID]]:
         pairs = set()
         for id, report in new.items():
-            hashes = [*map(hash_of, blocks_of_entry(report.sought.profile))]
+            hashes = [
+                hash_of(block) for each in report.sought.under_every_name for block in blocks_of_entry(each.profile)
+            ]
             met = set().union(*loaded.reports.members(hashes, _MOST_IN_A_BLOCK).values())
             earlier = dict(loaded.by_number[number] for number in met if number in loaded.by_number)
             for other in _alike(id, report, (earlier | new).items()):
@@ -211,7 +195,7 @@ class Comparer:
         await store.lock_register(connection, incident)
         now_stored = await store.read(connection, incident, among(reports.c.id, new))
         unchanged = [report.id for report in now_stored if report.subject == new[report.id].subject]
-        await _store_candidates(connection, incident, {key: scores[key] for key in scores if key[0] in unchanged})
+        await stored_candidates.add(connection, incident, {key: scores[key] for key in scores if key[0] in unchanged})
         if rows := [{"report": a, "incident": incident, "other": b, "dismissed": False} for a, b in pairs]:
             await connection.execute(insert_rows(alike_reports, rows).on_conflict_do_nothing())
             await store.note_change(connection, incident)

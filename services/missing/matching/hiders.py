@@ -12,7 +12,7 @@ from services.missing.matching.weights import may_be_the_hider
 from services.missing.subjects import MissingPerson
 from shared.matching.profiles import Profile
 from shared.messages.missing_questions import HiderRow, ListHiders
-from shared.records.identity import Likeness, may_be_the_same
+from shared.records.identity import Likeness, Name, may_be_the_same, names_alike
 from shared.runtime.service import Service
 from shared.runtime.slices import in_slices
 from shared.storage.blocks import Blocks, hash_of, stored_run
@@ -29,6 +29,7 @@ class Hiders:
         self.likenesses: dict[UUID, list[Likeness]] = {}
         self._numbered: list[tuple[UUID, Likeness, Profile]] = []
         self._blocks = Blocks()
+        self._by_name: dict[Name, list[Likeness]] = defaultdict(list)
         # For each subject: how many of them it has been compared with, and whom it may be.
         self._found: dict[MissingPerson, tuple[int, set[UUID]]] = {}
 
@@ -43,17 +44,26 @@ class Hiders:
                     hashes.append(set(map(hash_of, blocks_of_hider(profile))))
         self._blocks.add(stored_run(enumerate(hashes, len(self._numbered))))
         self._numbered += numbered
+        for _, likeness, _ in numbered:
+            for name in likeness.names:
+                self._by_name[name].append(likeness)
         self.likenesses |= new
         self.rows_read += len(rows)
         self.last_row = rows[-1].sequence
         self.version = next(_versions)
+
+    def cover(self, likeness: Likeness) -> bool:
+        """Whether someone like this is hidden as a namesake."""
+        namesakes = (each for name in names_alike([likeness]) for each in self._by_name.get(name, ()))
+        return any(may_be_the_same(likeness, each) for each in namesakes)
 
     def whom_it_may_be(self, report: PreparedReport) -> set[UUID]:
         compared, found = self._found.get(report.subject, (0, set()))
         if compared < len(self._numbered):
             met = set().union(*self._blocks.members(report.hashes, _NO_LIMIT).values())
             for person, likeness, profile in (self._numbered[number] for number in met if number >= compared):
-                if may_be_the_same(report.sought.likeness, likeness) or may_be_the_hider(report.sought, profile):
+                is_a_namesake = any(may_be_the_same(each.likeness, likeness) for each in report.sought.under_every_name)
+                if is_a_namesake or may_be_the_hider(report.sought, profile):
                     found.add(person)
             self._found[report.subject] = len(self._numbered), found
         return set(found)

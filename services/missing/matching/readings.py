@@ -3,6 +3,7 @@
 from itertools import product
 from typing import Literal, NamedTuple
 
+from shared.japanese import romaji
 from shared.japanese.folding import loosen
 from shared.japanese.readings import characters_unexplained, readings_of, sound_of
 from shared.matching.evidence import is_a_slip
@@ -49,6 +50,15 @@ def guessed_readings(name: Name) -> list[tuple[Reading, Reading]]:
     return guesses
 
 
+def guessed_skeletons(name: Name) -> list[str]:
+    """In both word orders, as a name in Latin letters is compared."""
+    skeletons = []
+    for surname, given in guessed_readings(name):
+        halves = [romaji.from_kana(surname.kana) or "", romaji.from_kana(given.kana) or ""]
+        skeletons += [romaji.join(halves), romaji.join(halves[::-1])]
+    return skeletons
+
+
 def _sounds(name: Name) -> set[str]:
     if name.reading:
         return set(map(_sound_of, name.reading))
@@ -86,7 +96,11 @@ def _compare_with_a_reading(in_kanji: Name, reading: str) -> Agreement | None:
 
 def compare_by_dictionary(a: Name, b: Name) -> Agreement | None:
     """A name may be read in any way, so a given name that the dictionary reads otherwise rules nobody out."""
-    if (a.reading and b.reading) or a.latin or b.latin:
+    if a.latin or b.latin:
+        in_latin, other = (a, b) if a.latin else (b, a)
+        is_only_in_kanji = not (other.latin or other.reading)
+        return "whole" if is_only_in_kanji and not set(in_latin.latin).isdisjoint(guessed_skeletons(other)) else None
+    if a.reading and b.reading:
         return None
     if not _sounds(a).isdisjoint(_sounds(b)):
         return "whole"

@@ -32,6 +32,6 @@ class ReportCache:
             if len(self._prepared) >= _MOST_KEPT:
                 self._prepared.clear()
             sought = sought_of(report.subject)
-            hashes = np.array([*map(hash_of, blocks_of_report(sought.profile, sought.typed_reading))], np.uint64)
+            hashes = np.array([*map(hash_of, blocks_of_report(sought))], np.uint64)
             prepared = self._prepared[report.id] = PreparedReport(report.subject, sought, hashes)
         return prepared

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from shared.bodies import SHARED_AREA
 from shared.messages.events import Area
-from shared.messages.missing_questions import CollectedPerson, FindCollectors, FindPeople, ReadPeople
+from shared.messages.missing_questions import FindCollectors, FindPeople, ReadPeople
 from shared.records.views import ShownEntry
 from shared.runtime.service import Service
 
@@ -59,9 +59,9 @@ async def read_visible(service: Service, area: Area, people: Collection[UUID]) -
     return found
 
 
-async def find_collectors(service: Service, incident: str, people: Collection[UUID]) -> dict[UUID, CollectedPerson]:
+async def find_collectors(service: Service, incident: str, people: Collection[UUID]) -> dict[UUID, set[str]]:
     wanted = list(people)
-    found: dict[UUID, CollectedPerson] = {}
+    found: dict[UUID, set[str]] = {}
     for start in range(0, len(wanted), _READ_AT_A_TIME):
         question = FindCollectors(incident=incident, people=set(wanted[start : start + _READ_AT_A_TIME]))
         found |= await service.bus.ask("consolidation", question)

@@ -6,9 +6,11 @@ otherwise. A report is hearsay, so an age may be off, and it has a district in p
 
 import re
 from difflib import SequenceMatcher
+from enum import IntEnum
 from itertools import product
 from typing import NamedTuple
 
+from services.missing.matching.other_names import with_former_names
 from services.missing.matching.readings import compare_by_dictionary
 from services.missing.matching.sought import Sought
 from shared.japanese.ages import YEARS_OF_LEEWAY
@@ -65,6 +67,8 @@ THRESHOLD = 9
 _BEST_NAME = FINDINGS["same_name"].weight
 # From this weight, two names are one name but for how it is written.
 _ALIKE = 6
+# From this weight, the name alone makes a candidate if nothing contradicts it.
+_THE_SAME = 11
 _AGES_APART = ((0, "age_agrees"), (3, "age_close"), (5, "age_near"), (YEARS_OF_LEEWAY, "age_off"), (20, "other_age"))
 _CONTRADICTIONS = frozenset(["other_birth_date", "other_age", "other_generation", "other_sex"])
 _NOT_WORTH_SAYING = frozenset(["age_missing", "sex_missing", "address_missing"])
@@ -72,9 +76,22 @@ _AGE_OR_SEX = re.compile(r".*\d[歳才代].*|[男女]性?")
 _TWO_KANJI = re.compile(f"[{KANJI}]{{2}}")
 
 
+class NameMatch(IntEnum):
+    NO_NAME = 0
+    NEAR = 1
+    ALIKE = 2
+
+
 class Likelihood(NamedTuple):
     score: int
+    # The one about the name comes first.
     findings: list[str]
+
+    @property
+    def name_match(self) -> NameMatch:
+        if self.findings[0] == "no_name":
+            return NameMatch.NO_NAME
+        return NameMatch.ALIKE if FINDINGS[self.findings[0]].weight >= _ALIKE else NameMatch.NEAR
 
     @property
     def reasons(self) -> list[Phrase]:
@@ -177,20 +194,26 @@ def _weigh_nameless(sought: Sought, held: Profile, age: str, sex: str) -> Likeli
     return Likelihood(_total(findings), findings)
 
 
-def weigh(sought: Sought, held: Profile, least: int = THRESHOLD) -> Likelihood | None:
-    """None if they are two people, or the evidence comes to less than `least`."""
+def _weigh_one_name(sought: Sought, held: Profile, least: int) -> Likelihood | None:
     age = _compare_ages(sought.profile, held)
     sex = compare_sexes(sought.profile.sex, held.sex)
     if not (held.name.written or held.name.reading or held.name.aliases):
         found = _weigh_nameless(sought, held, age, sex)
         return found if found and found.score >= least else None
     others = [age, sex, _compare_homes(sought, held)]
-    if _total(others) + _BEST_NAME < least:
+    is_contradicted = not _CONTRADICTIONS.isdisjoint(others)
+    if is_contradicted and _total(others) + _BEST_NAME < least:
         return None
-    names = _compare_names(sought.profile.name, held.name)
-    if names is None or _total(names + others) < least:
+    names = _compare_names(sought.profile.name, with_former_names(held.name))
+    if names is None:
         return None
-    return Likelihood(_total(names + others), names + others)
+    is_enough = _total(names + others) >= least or (_total(names) >= _THE_SAME and not is_contradicted)
+    return Likelihood(_total(names + others), names + others) if is_enough else None
+
+
+def weigh(sought: Sought, held: Profile, least: int = THRESHOLD) -> Likelihood | None:
+    """None if they are two people, or the evidence comes to less than `least`."""
+    return max(filter(None, (_weigh_one_name(each, held, least) for each in sought.under_every_name)), default=None)
 
 
 def may_be_the_hider(sought: Sought, hider: Profile) -> bool:
@@ -198,7 +221,7 @@ def may_be_the_hider(sought: Sought, hider: Profile) -> bool:
     found = weigh(sought, hider, least=-_BEST_NAME)
     if found is None or found.findings[0] in ("no_name", "name_missing"):
         return False
-    has_that_name = FINDINGS[found.findings[0]].weight >= _ALIKE
+    has_that_name = found.name_match == NameMatch.ALIKE
     if has_that_name and _CONTRADICTIONS.isdisjoint(found.findings):
         return True
     return found.score >= THRESHOLD and (has_that_name or _CONTRADICTIONS.isdisjoint(found.findings))

@@ -24,6 +24,8 @@ def upgrade() -> None:
         sa.Column("incident", sa.Text(), nullable=False),
         sa.Column("person", sa.Uuid(), nullable=False),
         sa.Column("score", sa.Integer(), nullable=False),
+        sa.Column("name_match", sa.Integer(), server_default=sa.text("0"), nullable=False),
+        sa.Column("likeness", sa.LargeBinary(), nullable=True),
         sa.Column("dismissed", sa.Boolean(), nullable=False),
         sa.Column("dismissed_while_hidden", sa.Boolean(), server_default=sa.text("false"), nullable=False),
         sa.PrimaryKeyConstraint("report", "incident", "person"),
@@ -237,6 +239,7 @@ def upgrade() -> None:
         sa.Column("sequence", sa.BigInteger(), sa.Identity(always=False), nullable=False),
         sa.Column("names", postgresql.ARRAY(sa.Integer()), nullable=False),
         sa.Column("is_handled", sa.Boolean(), nullable=False),
+        sa.Column("handled_for", postgresql.ARRAY(sa.Text()), nullable=False),
         sa.Column("data", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("id"),
     )

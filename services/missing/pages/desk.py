@@ -76,7 +76,7 @@ async def callbacks_page(service: ServiceDep, caller: CallerDep, incident: Incid
 
 @router.post(f"{HERE}/callbacks/{{report}}", dependencies=[Depends(Access(ANSWERING))])
 async def finish_callback_by_form(
-    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, form: FormDep
 ) -> Response:
-    await api.finish_callback(service, caller, incident, report)
+    await api.finish_callback(service, caller, incident, report, read_parameters(form.some("token"), api.CallbackDone))
     return go_to("missing/callbacks", incident, done="called")

@@ -16,6 +16,7 @@ from shared.roles import ORGANISING, Account
 from shared.runtime.service import Service
 from shared.translations.languages import Language
 from shared.translations.phrases import _
+from shared.web import creation_forms
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, LanguageDep, QueryString, ServiceDep
 from shared.web.page_form import PageForm
@@ -62,6 +63,7 @@ async def _list_view(
     return View(
         "list.html",
         form=form,
+        id=creation_forms.id_of(form),
         figures=await views.figures(service, stored, comparing),
         people=await views.list_page(service, area, stored, query, language, comparing),
         district=query.district,
@@ -86,7 +88,7 @@ def _visits(form: PageForm) -> api.VisitsForm:
             typed.append({"person": number, **told})
     if not typed:
         raise invalid("", _("Choose a result for at least one person."))
-    read: api.VisitsForm = read_parameters({"visits": typed, **form.some("visited_at")}, api.VisitsForm)
+    read: api.VisitsForm = read_parameters({"visits": typed, **form.some("visited_at", "id")}, api.VisitsForm)
     return read
 
 

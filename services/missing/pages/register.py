@@ -86,7 +86,9 @@ async def _decide(service: Service, caller: Account, incident: Incident, report:
         case "feared_dead":
             await api.mark_feared_dead(*call, read_parameters(form.some("feared_dead"), api.FearedDead))
         case "dismiss":
-            await api.dismiss_candidate(*call, read_parameters(form.some("entry", "dismissed"), api.Dismissal))
+            await api.dismiss_candidate(
+                *call, read_parameters(form.some("entry", "dismissed", "revision"), api.Dismissal)
+            )
         case "confirm":
             await api.ask_for_confirmation(*call)
         case "join":

@@ -30,7 +30,8 @@ async def missing_work_page(service: ServiceDep, caller: CallerDep, incident: In
     query = read_parameters(form.some("handled", "after") | {"limit": PAGE}, publication_api.TipQuery)
     return View(
         "work_list.html",
-        requests=await confirmations.list_waiting(service, Area(incident.id, caller.org), 0, PAGE),
+        requests=await confirmations.list_page(service, Area(incident.id, caller.org), 0, PAGE),
+        denied=await confirmations.list_page(service, Area(incident.id, caller.org), 0, PAGE, denied=True),
         tips=await publication_api.list_tips(service, caller, incident, query),
         handled=query.handled,
         age_in_words=age_in_words,

@@ -62,7 +62,7 @@ class NextEdition(Struct):
     items: list[EditionLine]
     removed: list[EditionLine]
     left_out: dict[PublicationStanding, int]
-    # An approval that gives it is refused if the names have changed since.
+    # An approval that gives it is refused if the names have changed since, or an edition has been issued.
     digest: str
 
 
@@ -125,7 +125,8 @@ async def draft(service: Service, connection: AsyncConnection, area: Area) -> Ne
     listed = {line.report for line in items}
     left_out = Counter(standing[report.id] for report in chosen.values() if report.id not in listed)
     removed = [line for line in earlier.values() if line.report not in listed]
-    return NextEdition(items, removed, dict(left_out), revisions.digest_of(items, area.body).hex())
+    digest = revisions.digest_of([before.summary.number if before else 0, items], area.body)
+    return NextEdition(items, removed, dict(left_out), digest.hex())
 
 
 async def issue(service: Service, incident: str, caller: Account, digest: str | None) -> EditionSummary:
@@ -141,7 +142,9 @@ async def issue(service: Service, incident: str, caller: Account, digest: str | 
         await store.lock_register(change.connection, incident)
         drafted = await draft(service, change.connection, area)
         if digest not in (None, drafted.digest):
-            raise not_applicable(_("The names have changed since they were shown. Check them, and approve again."))
+            raise not_applicable(
+                _("The names have changed, or an edition has been issued, since they were shown. Look at them again.")
+            )
         own = (editions.c.incident == incident) & (editions.c.body == area.body)
         number = (await change.connection.scalar(select(func.max(editions.c.number)).where(own)) or 0) + 1
         if number > _MOST_EDITIONS:

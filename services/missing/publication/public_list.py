@@ -94,15 +94,14 @@ class _IncidentList:
             ids = [line.report for edition in latest.values() for line in edition.items]
             listed = await store.read(connection, self._incident, among(reports.c.id, ids))
             standing = await standings.standings_of(self._service, connection, self._incident, listed, hiders)
-        checked_at = {report.id: report.check.at for report in listed if report.check}
+        by_id = {report.id: report for report in listed}
         public = []
         for body, edition in latest.items():
             summary = edition.summary
-            # A later check was of other details than those that were approved, or came after a failed one.
             lines = [
                 line
                 for line in edition.items
-                if standing.get(line.report) == "ready" and checked_at[line.report] <= summary.as_of
+                if standing.get(line.report) == "ready" and by_id[line.report].is_as_approved_at(summary.as_of)
             ]
             added = [place for place, line in enumerate(lines) if line.is_new and summary.number > 1]
             public.append(PublicEdition(body, summary.number, summary.as_of, [line.person for line in lines], added))

@@ -8,8 +8,8 @@ from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.missing import store
+from services.missing.matching import stored_candidates
 from services.missing.matching.hiders import Hiders
-from services.missing.matching.report_cache import ReportCache
 from services.missing.publication.rules import PublicationPolicy, PublicationStanding, standing_of
 from services.missing.reports import Report
 from services.missing.tables import policies
@@ -42,12 +42,13 @@ async def standings_of(
     groups = await store.groups_of(connection, incident, (report.lead for report in reports))
     members = [each.id for group in groups.values() for each in group]
     alike = await store.alike_of(connection, incident, members)
-    dismissed = await store.dismissed_of(connection, incident, members, hiders.likenesses)
     known_policies = await policies_of(connection, incident)
-    cache = service.part(ReportCache)
-
-    def may_be_hidden(report: Report) -> bool:
-        return bool(hiders.likenesses and hiders.whom_it_may_be(cache.of(report)) - dismissed.get(report.id, set()))
+    may_be_hidden = set()
+    if hiders.likenesses:
+        checked = {report.lead for report in reports if report.cleared}
+        to_publish = [each for lead in checked for each in groups[lead]]
+        stored = await stored_candidates.read(service, connection, incident, to_publish, hiders, only_to_publish=True)
+        may_be_hidden = {id for id, each in stored.items() if each.keeping_it_off}
 
     standings: dict[UUID, PublicationStanding] = {}
     async for some in in_slices(reports, 20):
@@ -56,6 +57,6 @@ async def standings_of(
             others = [other for each in joined for other in alike.get(each.id, ())]
             policy = known_policies.get(tier_above(report.subject.municipality), PublicationPolicy())
             standing = standing_of(report, joined, others, policy)
-            is_hidden = standing == "ready" and any(map(may_be_hidden, joined))
+            is_hidden = standing == "ready" and any(each.id in may_be_hidden for each in joined)
             standings[report.id] = "kept_off" if is_hidden else standing
     return standings

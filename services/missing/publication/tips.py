@@ -7,7 +7,7 @@ from uuid import UUID, uuid4
 import msgspec
 from msgspec import Meta, Struct
 from msgspec.structs import replace
-from sqlalchemy import ColumnElement, exists, false, func, select, true
+from sqlalchemy import ColumnElement, all_, and_, exists, false, func, select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.missing import metrics, store
@@ -83,9 +83,18 @@ async def take(service: Service, incident: str, network: str, form: TipForm) -> 
         names = sorted(name_keys(incident, tip.name))
         await connection.execute(
             tips.insert().values(
-                id=tip.id, incident=incident, names=names, is_handled=False, data=msgspec.json.encode(tip)
+                id=tip.id,
+                incident=incident,
+                names=names,
+                is_handled=False,
+                handled_for=[],
+                data=msgspec.json.encode(tip),
             )
         )
+
+
+def _has_the_name(area: Area) -> ColumnElement[bool]:
+    return and_(reports.c.incident == area.incident, reports.c.names.overlap(tips.c.names))
 
 
 def _seen_by(area: Area) -> ColumnElement[bool]:
@@ -93,23 +102,28 @@ def _seen_by(area: Area) -> ColumnElement[bool]:
 
     Where no report has the name, it goes to FDMA and to each prefecture that has issued an edition.
     """
-    has_the_name = (reports.c.incident == area.incident) & reports.c.names.overlap(tips.c.names)
     takes_the_rest: ColumnElement[bool] = true() if area.body == FDMA else false()
     if bodies()[area.body].tier == "prefecture":
         takes_the_rest = exists().where(editions.c.incident == area.incident, editions.c.body == area.body)
-    is_theirs = exists().where(has_the_name, store.in_the_territory_of(area))
-    return (tips.c.incident == area.incident) & (is_theirs | (takes_the_rest & ~exists().where(has_the_name)))
+    is_theirs = exists().where(_has_the_name(area), store.in_the_territory_of(area))
+    return (tips.c.incident == area.incident) & (is_theirs | (takes_the_rest & ~exists().where(_has_the_name(area))))
+
+
+def _waits_for(area: Area) -> ColumnElement[bool]:
+    """One municipality's handling does not take it away from another that is looking for a namesake."""
+    is_not_handled_there = reports.c.municipality != all_(tips.c.handled_for)
+    return ~tips.c.is_handled | exists().where(
+        _has_the_name(area), store.in_the_territory_of(area), is_not_handled_there
+    )
 
 
 async def count_waiting(connection: AsyncConnection, area: Area) -> int:
-    return (
-        await connection.scalar(select(func.count()).select_from(tips).where(_seen_by(area), ~tips.c.is_handled)) or 0
-    )
+    return await connection.scalar(select(func.count()).select_from(tips).where(_seen_by(area), _waits_for(area))) or 0
 
 
 async def list_page(connection: AsyncConnection, area: Area, handled: bool, start: int, limit: int) -> TipPage:
     """Those that wait come oldest first, and those that have been handled latest first."""
-    wanted = _seen_by(area) & (tips.c.is_handled == handled)
+    wanted = _seen_by(area) & (~_waits_for(area) if handled else _waits_for(area))
     total = await connection.scalar(select(func.count()).select_from(tips).where(wanted)) or 0
     order = tips.c.sequence.desc() if handled else tips.c.sequence.asc()
     page = select(tips.c.names, tips.c.data).where(wanted).order_by(order).offset(start).limit(limit)
@@ -118,15 +132,22 @@ async def list_page(connection: AsyncConnection, area: Area, handled: bool, star
         named: list[Report] = await store.read(
             connection, area.incident, store.in_the_territory_of(area), reports.c.names.overlap(names)
         )
-        items.append(replace(_decode(data), reports=[*map(brief_of, named[:_MOST_REPORTS_SHOWN])]))
+        tip = replace(_decode(data), reports=[*map(brief_of, named[:_MOST_REPORTS_SHOWN])])
+        items.append(tip if handled else replace(tip, handled_by=None))
     return TipPage(total, items, str(start + limit) if start + limit < total else None)
 
 
 async def set_handled(connection: AsyncConnection, incident: str, caller: Account, id: UUID, handled: bool) -> None:
-    data = await connection.scalar(select(tips.c.data).where(_seen_by(Area(incident, caller.org)), tips.c.id == id))
-    if data is None:
+    area = Area(incident, caller.org)
+    row = (await connection.execute(select(tips).where(_seen_by(area), tips.c.id == id).with_for_update())).first()
+    if row is None:
         raise not_found(_("There is no such tip. Check the list."))
-    tip = replace(_decode(data), handled_by=caller.user if handled else None)
+    named = select(reports.c.municipality).where(store.in_the_territory_of(area), reports.c.names.overlap(row.names))
+    own = set(await connection.scalars(named))
+    handled_for = sorted(set(row.handled_for) | own if handled else set(row.handled_for) - own)
+    data = msgspec.json.encode(replace(_decode(row.data), handled_by=caller.user)) if handled else row.data
     await connection.execute(
-        tips.update().where(tips.c.id == id).values(is_handled=handled, data=msgspec.json.encode(tip))
+        tips.update()
+        .where(tips.c.id == id)
+        .values(is_handled=handled or bool(handled_for), handled_for=handled_for, data=data)
     )

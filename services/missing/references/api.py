@@ -1,10 +1,10 @@
 from collections.abc import AsyncIterator
 from functools import partial
 from typing import Annotated
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from fastapi import APIRouter, Depends, Request
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 from sqlalchemy import select
 
 from services.missing import files
@@ -60,8 +60,11 @@ class SheetQuery(FileQuery, forbid_unknown_fields=True):
 
 
 class VisitsForm(Struct, forbid_unknown_fields=True):
+    """Choose an `id`, and a retry stores nothing twice."""
+
     visits: Annotated[list[visits.Visit], Meta(min_length=1, max_length=200)]
     visited_at: Annotated[str, Meta(max_length=100)] | None = None
+    id: UUID = field(default_factory=uuid4)
 
 
 class ListDecision(Struct, forbid_unknown_fields=True):
@@ -197,12 +200,12 @@ async def record_visits(
     async with service.engine.connect() as connection:
         stored = await store.find(connection, Area(incident.id, caller.org), reference)
         people = await store.read_people(connection, stored.number, (visit.person for visit in body.visits))
-    gathered = visits.Visits(incident.id, caller, stored, body.visited_at)
+    gathered = await visits.begin(service, incident.id, caller, stored, body.visited_at)
     for place, visit in enumerate(body.visits):
         try:
-            gathered.add(visit, people.get(visit.person))
+            gathered.add(str(body.id), visit, people.get(visit.person))
         except Invalid as fault:
-            raise Invalid([FieldError(f"visits[{place}].{field}", phrase) for field, phrase in fault.errors]) from None
+            raise Invalid([FieldError(f"visits[{place}].{name}", phrase) for name, phrase in fault.errors]) from None
     result = visits.VisitsStored(accepted=len(body.visits))
     await gathered.store(service, result)
     return result
@@ -226,7 +229,7 @@ async def import_visits(
     async with service.engine.connect() as connection:
         stored = await store.find(connection, Area(incident.id, caller.org), reference)
     async with files.receive(request, SHEET_FIELDS) as upload:
-        gathered = visits.Visits(incident.id, caller, stored, upload.fields.get("visited_at"))
+        gathered = await visits.begin(service, incident.id, caller, stored, upload.fields.get("visited_at"))
         return await visits.import_sheet(service, gathered, stored, upload.file, language)
 
 

@@ -89,7 +89,10 @@ class ListComparer:
             | {"is_the_same": is_the_same, "is_visible": person in visible}
             for (number, person), is_the_same in found.items()
         ]
-        await connection.execute(insert_rows(links, rows).on_conflict_do_nothing())
+        new = insert_rows(links, rows)
+        await connection.execute(
+            new.on_conflict_do_update(links.primary_key, set_={"is_visible": new.excluded.is_visible})
+        )
         await store.update_standings(connection, its.number, {number for number, _ in found})
 
     async def _take_new_entries(self, connection: AsyncConnection, its: Row[Any]) -> bool:

@@ -31,6 +31,8 @@ _ROWS_BEFORE_THE_HEADINGS = 20
 
 
 class SheetRow(NamedTuple):
+    # What stands above the rows. It has the time at which the sheet was made.
+    printing: str
     sheet: str
     row: int
     number: str
@@ -79,6 +81,7 @@ def _filled_rows(file: BinaryIO, stack: ExitStack) -> Iterator[SheetRow]:
     has_headings = False
     for sheet in open_sheets(file, stack):
         places: dict[str, int] = {}
+        above = ""
         for number, cells in sheet.rows():
             if not places:
                 found = {fold(cell): place for place, cell in enumerate(cells)}
@@ -86,12 +89,13 @@ def _filled_rows(file: BinaryIO, stack: ExitStack) -> Iterator[SheetRow]:
                     places, has_headings = found, True
                 elif number > _ROWS_BEFORE_THE_HEADINGS:
                     break
+                above += "".join(cells)
                 continue
             texts = []
             for heading in (NUMBER, NAME, RESULT, PLACE, TELLING):
                 place = places.get(fold(heading), len(cells))
                 texts.append(cells[place].strip() if place < len(cells) else "")
-            row = SheetRow(sheet.name, number, *texts)
+            row = SheetRow(above, sheet.name, number, *texts)
             if row.result or row.place or row.telling:
                 yield row
     if not has_headings:

@@ -101,6 +101,7 @@ class FamilyForm(Struct, forbid_unknown_fields=True):
 class Dismissal(Struct, forbid_unknown_fields=True):
     entry: UUID
     dismissed: bool = True
+    revision: Revision = None
 
 
 class OtherReport(Struct, forbid_unknown_fields=True):
@@ -109,6 +110,18 @@ class OtherReport(Struct, forbid_unknown_fields=True):
 
 class ConfirmationAnswer(Struct, forbid_unknown_fields=True):
     same: bool
+
+
+class ConfirmationQuery(Paging, forbid_unknown_fields=True):
+    """`denied` lists those that were answered with no, which can still be changed to yes."""
+
+    denied: bool = False
+
+
+class CallbackDone(Struct, forbid_unknown_fields=True):
+    """With the `token` of the list, it is refused if there has been other news since."""
+
+    token: UUID | None = None
 
 
 class RescueQuery(Paging, forbid_unknown_fields=True):
@@ -211,10 +224,11 @@ async def list_callbacks(
 
 @router.get(f"{HERE}/confirmations", dependencies=[Depends(Access(ORGANISING))])
 async def list_confirmation_requests(
-    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[ConfirmationQuery]
 ) -> confirmations.ConfirmationPage:
     """List the requests to say whether a hidden person whom one's own body collected is someone who is sought."""
-    return await confirmations.list_waiting(service, Area(incident.id, caller.org), int(query.after or 0), query.limit)
+    area = Area(incident.id, caller.org)
+    return await confirmations.list_page(service, area, int(query.after or 0), query.limit, query.denied)
 
 
 @router.post(f"{HERE}/confirmations/{{confirmation}}", dependencies=[Depends(Access(ORGANISING))])
@@ -353,7 +367,7 @@ async def dismiss_candidate(
     candidate = _candidate(found, body.entry)
     async with service.change() as change:
         await Desk(change.connection, incident.id, caller).dismiss(
-            report, candidate.person, body.dismissed, candidate.visible.entry.hidden
+            report, candidate.person, body.dismissed, candidate.is_hidden, body.revision
         )
     return ReportId(report)
 
@@ -400,7 +414,9 @@ async def distinguish_missing_reports(
 
 
 @router.post(f"{ONE}/callback", dependencies=[Depends(Access(ANSWERING))])
-async def finish_callback(service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID) -> ReportId:
+async def finish_callback(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, report: UUID, body: JsonBody[CallbackDone]
+) -> ReportId:
     """Take its reporter off the list of calls."""
-    await callbacks.mark_done(service, incident.id, caller, report)
+    await callbacks.mark_done(service, incident.id, caller, report, body.token)
     return ReportId(report)

@@ -5,7 +5,7 @@ nothing about the person: the inquiry does. An organiser also gets the others, m
 """
 
 from datetime import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 from uuid import UUID
 
 from msgspec import Struct
@@ -18,7 +18,8 @@ from services.missing.shown_subjects import ShownSubject, subject_fields
 from services.missing.tables import reports
 from shared.audit import audit_context
 from shared.messages.missing_questions import Asker, FindWhoMayHear
-from shared.problems import not_found
+from shared.problems import not_applicable, not_found
+from shared.records.identity import derived_id
 from shared.records.relations import Relation
 from shared.roles import ORGANISING, Account
 from shared.runtime.service import Service
@@ -34,12 +35,20 @@ class Callback(ShownSubject, kw_only=True):
     relation_in_law: Relation
     taken_at: datetime
     next_step: NextStep
+    token: UUID
 
 
 class CallbackPage(Struct):
     total: int
     items: list[Callback]
     next: str | None
+
+
+class _Call(NamedTuple):
+    report: Report
+    step: NextStep
+    # It changes with every striking off, and says nothing of it.
+    token: UUID
 
 
 def taken_by(caller: Account) -> ColumnElement[bool]:
@@ -50,14 +59,15 @@ def taken_by(caller: Account) -> ColumnElement[bool]:
 
 async def _next_steps(
     service: Service, incident: str, caller: Account, *conditions: ColumnElement[bool]
-) -> list[tuple[Report, NextStep]]:
+) -> list[_Call]:
     async with service.snapshot() as connection:
         waiting = await store.read(connection, incident, taken_by(caller), reports.c.awaits_a_call, *conditions)
         groups = await store.groups_of(connection, incident, (report.lead for report in waiting))
-    askers = {}
+    askers, tokens = {}, {}
     for report in waiting:
         resolutions = groups[report.lead][0].resolutions
         last = resolutions[-1] if resolutions else None
+        tokens[report.id] = derived_id(str(report.id), last.at.isoformat() if last else "")
         if report.reporter and last and last.entry and last.person:
             askers[report.id] = Asker(report.reporter.relation_in_law, last.entry, last.person)
     ids = list(askers)
@@ -74,7 +84,7 @@ async def _next_steps(
         others = [report for report in waiting if report.id not in may_hear]
         steps += [(report, "correct") for report in others if report.state in ("sought", "withdrawn")]
         steps += [(report, "say_nothing") for report in others if report.state in ("found", "deceased")]
-    return steps
+    return [_Call(report, step, tokens[report.id]) for report, step in steps]
 
 
 async def list_page(service: Service, incident: str, caller: Account, start: int, limit: int) -> CallbackPage:
@@ -86,21 +96,26 @@ async def list_page(service: Service, incident: str, caller: Account, start: int
             relation_in_law=(report.reporter or MissingReporter()).relation_in_law,
             taken_at=report.taken_at,
             next_step=step,
+            token=token,
         )
-        for report, step in steps[start : start + limit]
+        for report, step, token in steps[start : start + limit]
     ]
     return CallbackPage(len(steps), items, str(start + limit) if start + limit < len(steps) else None)
 
 
-async def mark_done(service: Service, incident: str, caller: Account, id: UUID) -> None:
+async def mark_done(service: Service, incident: str, caller: Account, id: UUID, token: UUID | None) -> None:
     """A report that is not on the caller's list is refused as an unknown one is, whatever its state."""
     steps = await _next_steps(service, incident, caller, reports.c.id == id)
     if not steps:
         raise not_found(_("This reporter is not on your list of calls. Check the list."))
+    listed, step, current_token = steps[0]
+    if token not in (None, current_token):
+        raise not_applicable(_("The report has changed since this list was shown. Look at the list again."))
     async with service.change() as change:
         await store.lock_register(change.connection, incident)
         (report,) = await store.read(change.connection, incident, reports.c.id == id)
         audit_context().about = str(id)
-        listed, step = steps[0]
         was_told = step == "inquire" or (report.was_told and step != "correct")
-        await store.save(change.connection, incident, replace(report, told_of=listed.state, was_told=was_told))
+        await store.save(
+            change.connection, incident, replace(report, told_of=(listed.state, listed.found_as), was_told=was_told)
+        )

@@ -42,7 +42,10 @@ class Desk:
         await store.save(self._connection, self._incident, *changed)
 
     async def amend(self, id: UUID, subject: MissingPerson, revision: int | None) -> None:
-        """A change to who it is about undoes a passed check, and every decision about its candidates."""
+        """A change to who it is about undoes a passed check, and every decision about its candidates.
+
+        The reports that were like it stay so, since an objection to one of them must still keep the name off.
+        """
         report = await self._open(id, revision)
         if subject.age == report.subject.age:
             subject = replace(subject, aged_on=report.subject.aged_on)
@@ -53,7 +56,7 @@ class Desk:
                 await self._connection.execute(table.delete().where(its_rows))
             pairs = alike_reports.c
             its_pairs = (pairs.incident == self._incident) & ((pairs.report == id) | (pairs.other == id))
-            await self._connection.execute(alike_reports.delete().where(its_pairs))
+            await self._connection.execute(alike_reports.update().where(its_pairs).values(dismissed=False))
         await self._save(replace(report, subject=subject, first_subject=report.as_taken))
         its_row = (reports.c.incident == self._incident) & (reports.c.id == id)
         await self._connection.execute(reports.update().where(its_row).values(compared_as=None))
@@ -64,33 +67,46 @@ class Desk:
         municipality, body = report.subject.municipality, self._caller.org
         if body not in (municipality, tier_above(municipality)):
             raise forbidden(_("Only the person's municipality makes this check, or its prefecture for it."))
-        if body != municipality:
-            if not reason:
-                raise invalid("reason", _("Say why the municipality cannot make the check itself."))
-            if cleared and report.check and not report.check.cleared and report.check.body != body:
+        if body != municipality and not reason:
+            raise invalid("reason", _("Say why the municipality cannot make the check itself."))
+        # It may have been amended to another municipality since.
+        if report.check and not report.check.cleared and report.check.body not in (body, tier_above(body)):
+            if cleared:
                 raise not_applicable(_("The municipality has kept this name off. Only it can change that."))
-        if report.cleared != cleared or (not cleared and body == municipality):
+        elif report.cleared != cleared or (not cleared and body == municipality):
             await self._save(replace(report, check=MunicipalCheck(cleared, body, self._caller.user, now(), reason)))
+
+    async def _leave(self, report: Report) -> Report:
+        """The others stay joined, and stand as they did."""
+        lead, *others = await self._group(report)
+        if report.id == lead.id and others:
+            others[0] = replace(others[0], resolutions=lead.resolutions)
+            await self._save(*(replace(each, lead=others[0].id) for each in others))
+        return replace(report, lead=report.id)
 
     async def resolve(
         self, id: UUID, state: ReportState, basis: str, revision: int | None, candidate: tuple[UUID, UUID] | None
     ) -> None:
-        """`candidate` is an entry and its person. The state `sought` undoes a striking off."""
+        """`candidate` is an entry and its person. The state `sought` undoes a striking off.
+
+        One reporter's withdrawal does not end the search for another.
+        """
         report = await self._open(id, revision)
-        lead, *others = await self._group(report)
+        lead, *others = [await self._leave(report)] if state == "withdrawn" else await self._group(report)
         entry, person = candidate or (None, None)
         last = lead.resolutions[-1] if lead.resolutions else None
         is_a_repeat = last and (last.state, last.basis, last.entry) == (state, basis, entry)
-        if is_a_repeat or state == lead.state == "sought":
+        if (is_a_repeat and lead.state == state) or state == lead.state == "sought":
             return
         if len(lead.resolutions) >= _MOST_RESOLUTIONS and state != "sought":
             raise not_applicable(_("A report's state may change {most} times. Take a new one.", most=_MOST_RESOLUTIONS))
-        resolution = Resolution(state, basis, self._caller.org, self._caller.user, now(), entry, person)
+        about = frozenset(each.subject.identity for each in (lead, *others))
+        resolution = Resolution(state, basis, self._caller.org, self._caller.user, now(), entry, person, about)
         audit_context().about = f"{id} {state}"
         if entry:
             audit_context().add(entry)
         lead = replace(lead, resolutions=(*lead.resolutions, resolution))
-        await self._save(*(replace(each, state=state) for each in (lead, *others)))
+        await self._save(*(replace(each, state=state, found_as=person) for each in (lead, *others)))
 
     async def mark_feared_dead(self, id: UUID, feared_dead: bool) -> None:
         report = await self._open(id)
@@ -100,10 +116,20 @@ class Desk:
 
     async def record_family(self, id: UUID, answer: FamilyAnswer | None, revision: int | None) -> None:
         """An objection is taken from a stale page too."""
-        await self._save(replace(await self._open(id, None if answer == "objects" else revision), family=answer))
+        report = await self._open(id, None if answer == "objects" else revision)
+        body = self._caller.org
+        if answer == "objects":
+            report = replace(report, objected_at_body=report.objected_at_body or body)
+        elif report.family == "objects":
+            if report.objected_at_body != body:
+                raise not_applicable(_("Another body recorded the family's objection. Only it can change that."))
+            report = replace(report, objected_at_body=None, objection_ended_at=now())
+        await self._save(replace(report, family=answer))
 
-    async def dismiss(self, id: UUID, person: UUID, dismissed: bool, is_hidden: bool) -> None:
-        group = await self._group(await self._open(id))
+    async def dismiss(self, id: UUID, person: UUID, dismissed: bool, is_hidden: bool, revision: int | None) -> None:
+        """A hidden person is ruled out only for the report that they were shown beside."""
+        report = await self._open(id, revision if dismissed else None)
+        group = [report] if is_hidden and dismissed else await self._group(report)
         await dismiss_candidate(self._connection, self._incident, group, person, dismissed, is_hidden)
 
     async def join(self, id: UUID, other_id: UUID) -> None:
@@ -116,22 +142,26 @@ class Desk:
         if report.lead == other.lead:
             return
         leading, following = await self._group(report), await self._group(other)
-        if report.state == "sought" != other.state:
+        if report.state == "sought" and other.state != "sought":
             leading, following = following, leading
         lead = leading[0]
-        if following[0].state != lead.state and (following[0].state != "sought" or lead.state == "withdrawn"):
+        can_follow = following[0].state == "sought" and lead.state != "withdrawn"
+        if following[0].state != lead.state and not can_follow:
             raise not_applicable(_("These two reports are in different states. Settle that first."))
         if len(leading) + len(following) > _MOST_JOINED:
             raise not_applicable(_("Up to {most} reports may be joined.", most=_MOST_JOINED))
-        await self._save(lead, *(replace(each, lead=lead.id, state=lead.state) for each in following))
+        await self._save(
+            lead, *(replace(each, lead=lead.id, state=lead.state, found_as=lead.found_as) for each in following)
+        )
 
     async def separate(self, id: UUID) -> None:
         """The report is again as it was before it was joined."""
         report = await self._open(id)
         if report.lead == id:
             raise not_applicable(_("This report has not been joined to another."))
-        state = report.resolutions[-1].state if report.resolutions else "sought"
-        await self._save(replace(report, lead=id, state=state))
+        last = report.resolutions[-1] if report.resolutions else None
+        state, person = (last.state, last.person) if last else ("sought", None)
+        await self._save(replace(report, lead=id, state=state, found_as=person))
 
     async def distinguish(self, id: UUID, other_id: UUID) -> None:
         theirs = [each.id for each in await self._group(await self._open(other_id))]

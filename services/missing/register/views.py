@@ -26,9 +26,6 @@ from shared.runtime.database import among
 from shared.runtime.service import Service
 from shared.translations.languages import Language
 
-# The candidate that is withheld has no score. It is listed as if it had this one: a name and an age that agree.
-_SCORE_OF_THE_WITHHELD = 17
-
 
 class MissingCandidate(Struct, omit_defaults=True):
     """One that is `withheld` is held elsewhere. It has nothing else, and its id is no entry's."""
@@ -107,16 +104,20 @@ def _as_candidate(candidate: ShownCandidate, language: Language) -> MissingCandi
 def _open_candidates(report: Report, found: Findings, language: Language) -> list[MissingCandidate]:
     listed = [_as_candidate(each, language) for each in found.shown if not each.is_dismissed]
     if found.withheld:
-        place = sum((each.score or 0) > _SCORE_OF_THE_WITHHELD for each in listed[:4])
+        place = sum((each.score or 0) > candidates.SCORE_OF_THE_WITHHELD for each in listed[:4])
         listed.insert(place, MissingCandidate(withheld_id(report), withheld=True))
     return listed
 
 
-def _resolutions(lead: Report, body: str, may_be_hidden: bool) -> list[ShownResolution]:
+def _resolutions(lead: Report, seen: Sequence[Report], body: str, found: Findings) -> list[ShownResolution]:
+    """`found` says nothing of a person whom the reports were about before they were amended or separated."""
+    identities = {report.subject.identity for report in seen}
+    people = {None, *(each.person for each in found.shown)}
     shown = []
     for each in lead.resolutions:
         bare = ShownResolution(each.state, each.at)
-        is_withheld = may_be_hidden and each.body != body
+        may_say_where = found.may_be_hidden or not each.about <= identities or each.person not in people
+        is_withheld = may_say_where and each.body != body
         shown.append(bare if is_withheld else replace(bare, basis=each.basis, body=each.body, by=each.by))
     return shown
 
@@ -156,7 +157,7 @@ async def _publication(
     issued = {line.report: edition.summary.as_of for edition in latest.values() for line in edition.items}
     found: dict[UUID, PublicationStanding | Literal["published"]] = {}
     for report in reports:
-        is_out = report.id in issued and report.check is not None and report.check.at <= issued[report.id]
+        is_out = report.id in issued and report.is_as_approved_at(issued[report.id])
         found[report.id] = "published" if is_out and standing[report.id] == "ready" else standing[report.id]
     return found
 
@@ -180,7 +181,7 @@ async def describe(service: Service, area: Area, reports: Sequence[Report], lang
     items = []
     for report in reports:
         group = seen[report.id]
-        found = findings.get(report.id) or Findings([], {}, may_be_hidden=True)
+        found = findings.get(report.id) or Findings([], [], may_be_hidden=True)
         answers = {confirmed.get(each.id) for each in group} if found.withheld else set()
         others = {
             other.lead: other for each in group for other in alike.get(each.id, ()) if other.is_seen_by(area.body)
@@ -197,7 +198,7 @@ async def describe(service: Service, area: Area, reports: Sequence[Report], lang
                 feared_dead=report.state == "sought" and any(each.feared_dead for each in group),
                 family=report.family,
                 reporters=[_reporter(each, each.reporter) for each in group if each.reporter],
-                resolutions=_resolutions(groups[report.lead][0], area.body, found.may_be_hidden),
+                resolutions=_resolutions(groups[report.lead][0], group, area.body, found),
                 check=report.check if report.is_in_the_territory_of(area.body) else None,
                 publication=publication.get(report.id),
                 candidates=_open_candidates(report, found, language),

@@ -195,3 +195,45 @@ def test_rescuers_get_the_sought_by_address_beside_the_markings_there(nation, de
     items = nation.get("/missing/rescue")["items"]
     assert [each["id"] for each in items] == [near, far]
     assert [[marked["structure"] for marked in each["markings"]] for each in items] == [[], [structure]]
+
+
+@pytest.mark.parametrize("withdrawn", [0, 1])
+def test_one_reporters_withdrawal_does_not_end_the_search_for_the_others(desk, withdrawn):
+    ids = [desk.report(reporter=SON) for _ in range(3)]
+    for other in ids[1:]:
+        ok(desk.act(ids[0], "joining", other=other))
+    desk.strike_off(ids.pop(withdrawn), "withdrawn")
+    assert desk.listed("state=sought") == ids[:1]
+    assert [each["id"] for each in desk.show(ids[0])["joined"]] == ids[1:]
+
+
+def test_a_reporter_is_called_again_if_it_was_a_namesake_and_a_stale_page_cannot_hide_that(automatic):
+    nation = automatic.nation
+    id = automatic.report(reporter=SON)
+    namesake, herself = nation.enter(KIKU | {"birth_date": "1946-05-05"}), nation.enter(KIKU)
+    assert eventually(lambda: nation.inquire("relative", KIKU)["outcome"] != "not_held")
+    assert automatic.candidates(id) == [herself, namesake]
+    automatic.strike_off(id, entry=namesake)
+    assert eventually(automatic.calls)
+    (call,) = nation.get("/missing/callbacks", role="counter")["items"]
+    ok(nation.post(f"/missing/{id}/callback", {"token": call["token"]}, role="counter"))
+    automatic.strike_off(id, entry=herself)
+    refused(nation.post(f"/missing/{id}/callback", {"token": call["token"]}, role="counter"), 409)
+    assert automatic.calls() == {id: "inquire"}
+
+
+def test_a_crowd_of_nameless_entries_does_not_push_out_a_name(nation, desk):
+    id = desk.report(sex="female", description="赤い帽子、青い上着")
+    herself = nation.enter({"name": KIKU["name"]})
+    nameless = {"sex": "female", "description": f"{AGE}歳くらい、赤い帽子、青い上着", "location": "輪島市河井町"}
+    for _ in range(65):
+        nation.enter(nameless, org=SUZU)
+    assert desk.candidates(id) == [herself]
+
+
+def test_a_candidate_is_not_ruled_out_from_a_stale_page(nation, desk):
+    id, entry = desk.report(), nation.enter(KIKU)
+    revision = desk.show(id)["revision"]
+    ok(nation.call("PUT", f"/missing/{id}", REPORT | {"sex": "female"}))
+    assert desk.candidates(id) == [entry]
+    refused(desk.act(id, "dismissal", entry=entry, revision=revision), 409)

@@ -145,3 +145,68 @@ def test_ruling_her_out_counts_for_publication_only_if_she_was_known_to_be_hidin
     assert (desk.candidates(id), desk.issue()["count"]) == ([protecting], 0)
     ok(desk.act(id, "dismissal", entry=protecting))
     assert (desk.candidates(id), desk.issue()["count"]) == ([], 1)
+
+
+def test_another_bodys_basis_stays_withheld_when_the_report_is_amended_to_someone_else(nation, desk):
+    id = desk.report(org=CHIYODA)
+    nation.enter(HERSELF, org=SUZU, protected=True)
+    desk.strike_off(id, org=ISHIKAWA, basis=REFUGE)
+    ok(nation.call("PUT", f"/missing/{id}", REPORT | {"name": "瀬戸　茂"}, org=CHIYODA))
+    assert [each["basis"] for each in desk.show(id, CHIYODA)["resolutions"]] == [None]
+    assert [each["basis"] for each in desk.show(id, ISHIKAWA)["resolutions"]] == [REFUGE]
+
+
+def test_someone_who_is_hidden_as_a_namesake_is_withheld_and_keeps_the_name_off(nation, desk):
+    """The report is under the alias, which the hider's own entry does not have."""
+    id = desk.report(name="山田　花子")
+    desk.clear(id)
+    assert desk.issue()["count"] == 1
+    nation.enter(HERSELF, org=SUZU, protected=True)
+    nation.enter({"name": KIKU["name"], "alias": "山田　花子", "birth_date": KIKU["birth_date"]}, org=SUZU)
+    assert desk.candidates(id) == ["withheld"]
+    assert desk.public_names() == []
+
+
+@pytest.mark.parametrize(
+    ("entry", "name"),
+    [
+        ({}, "山田 菊枝（旧姓 浜野）"),
+        ({}, "浜野菊枝 81歳"),
+        ({"name": "山田　菊枝（旧姓 浜野）", "kana": None}, "浜野　菊枝"),
+        ({"kana": None}, "Kikue Hamano"),
+    ],
+)
+def test_something_added_to_her_name_does_not_get_it_published(nation, desk, entry, name):
+    desk.clear(desk.report(name=name))
+    nation.enter(HERSELF | entry, org=SUZU, protected=True)
+    assert desk.issue()["count"] == 0
+
+
+def test_a_no_about_one_of_two_joined_reports_does_not_publish_the_other(nation, desk):
+    first, second = desk.report(), desk.report(district="鳳至町")
+    desk.clear(first, second)
+    ok(desk.act(first, "joining", other=second))
+    nation.enter(HERSELF, org=SUZU, protected=True)
+    assert desk.candidates(first) == ["withheld"]
+    ok(desk.act(first, "confirmation"))
+    one, other = nation.get("/missing/confirmations", org=SUZU)["items"]
+    ok(nation.post(f"/missing/confirmations/{one['id']}", {"same": False}, org=SUZU))
+    assert desk.issue()["count"] == 0
+    ok(nation.post(f"/missing/confirmations/{other['id']}", {"same": False}, org=SUZU))
+    assert desk.issue()["count"] == 1
+
+
+def test_a_no_can_be_changed_to_yes_and_a_stale_no_does_not_undo_that(nation, desk):
+    id = desk.report()
+    desk.clear(id)
+    nation.enter(HERSELF, org=SUZU, protected=True)
+    assert desk.candidates(id) == ["withheld"]
+    ok(desk.act(id, "confirmation"))
+    (request,) = nation.get("/missing/confirmations", org=SUZU)["items"]
+    path = f"/missing/confirmations/{request['id']}"
+    ok(nation.post(path, {"same": False}, org=SUZU))
+    assert desk.issue()["count"] == 1
+    assert nation.get("/missing/confirmations?denied=true", org=SUZU)["items"] == [request]
+    ok(nation.post(path, {"same": True}, org=SUZU))
+    refused(nation.post(path, {"same": False}, org=SUZU), 409)
+    assert desk.public_names() == []

@@ -22,7 +22,7 @@ def score(report, entry=None):
     form = SubjectForm(**{"municipality": WAJIMA, "district": "河井町", "age": 80} | report)
     sought = sought_of(read_subject(form, date(2025, 9, 1)))
     profile = profile_of(replace(ENTRY, **entry or {}))
-    is_met = not blocks_of_report(sought.profile, sought.typed_reading).isdisjoint(blocks_of_entry(profile))
+    is_met = not blocks_of_report(sought).isdisjoint(blocks_of_entry(profile))
     found = weigh(sought, profile) if is_met else None
     return found.score if found else None
 
@@ -37,6 +37,15 @@ def score(report, entry=None):
         ({"name": "中村 潔", "district": None}, {}),
         ({"name": "中村 きよし"}, ONLY_KANJI),
         ({"name": "Kiyoshi Nakamura"}, {}),
+        ({"name": "Kiyoshi Nakamura"}, ONLY_KANJI),
+        ({"name": "中村 清"}, {"name": "NAKAMURA Kiyoshi", "kana": None}),
+        ({"name": "山田 清（旧姓 中村）", "district": None}, ONLY_KANJI),
+        ({"name": "山田清 旧姓中村", "district": None}, ONLY_KANJI),
+        ({"name": "山田（中村）清", "district": None}, ONLY_KANJI),
+        ({"name": "中村清 81歳", "district": None}, ONLY_KANJI),
+        ({"name": "山田 花子、中村 清", "district": None}, ONLY_KANJI),
+        ({"name": "山田 清", "district": None}, {"alias": "旧姓 山田"}),
+        ({"name": "中村 清", "age": 72}, {"address": "石川県珠洲市飯田町7番地"}),
         ({"kana": "なかむらきよし"}, ONLY_KANJI),
         ({"kana": "ナカムラ キヨシ", "district": "鳳至町"}, ONLY_KANJI),
         ({"kana": "ナカムラ キヨジ"}, ONLY_KANJI),
@@ -138,3 +147,20 @@ def test_a_municipality_is_named_by_its_code_its_name_or_a_ward():
 )
 def test_a_relation_that_is_not_understood_is_told_the_least(said, relation):
     assert MissingReporter(relation=said).relation_in_law == relation
+
+
+@pytest.mark.parametrize(
+    ("typed", "district"),
+    [
+        ("河井町コーポ山田", "河井町"),
+        ("河井町山田方", "河井町"),
+        ("河井町市営住宅", "河井町"),
+        ("河井町サンライズ", "河井町"),
+        ("河井町二三", "河井町"),
+        ("本郷ハイツ山田", "本郷"),
+        ("町野町北方", "町野町北方"),
+        ("門前町浦上", "門前町浦上"),
+    ],
+)
+def test_a_district_has_no_building_or_landlord(typed, district):
+    assert district_in(typed, WAJIMA) == district

@@ -149,3 +149,51 @@ def test_a_tip_reaches_the_persons_home_and_strikes_nobody_off(installation, nat
     refused(nation.post(f"/missing/tips/{tip['id']}/handling", org=SUZU), 404)
     ok(nation.post(f"/missing/tips/{tip['id']}/handling"))
     assert [nation.get(f"/missing/tips?handled={each}")["total"] for each in ("false", "true")] == [0, 1]
+
+
+def test_an_amendment_does_not_get_round_an_objection_or_a_failed_check(nation, desk):
+    objected, other = desk.report(), desk.report(org=SUZU)
+    ok(desk.act(objected, "family", answer="objects"))
+    assert desk.show(other)["alike"]
+    ok(nation.call("PUT", f"/missing/{objected}", REPORT | {"name": "瀬戸　茂"}))
+    desk.clear(other)
+    assert desk.issue()["count"] == 0
+
+    moved = desk.report(org=SUZU, name="本谷　ハル")
+    ok(desk.act(moved, "check", cleared=False))
+    ok(nation.call("PUT", f"/missing/{moved}", REPORT | {"name": "本谷　ハル", "municipality": SUZU}, org=SUZU))
+    ok(desk.act(moved, "check", SUZU, cleared=False))
+    refused(desk.act(moved, "check", SUZU, cleared=True), 409)
+
+
+def test_only_the_body_that_recorded_an_objection_withdraws_it_and_the_name_is_then_approved_again(desk):
+    id = desk.report(org=SUZU)
+    desk.clear(id)
+    desk.issue()
+    ok(desk.act(id, "family", answer="objects"))
+    ok(desk.act(id, "family", SUZU, answer="objects"))
+    refused(desk.act(id, "family", SUZU, answer="consents"), 409)
+    ok(desk.act(id, "family", answer="consents"))
+    assert desk.public_names() == []
+    desk.issue()
+    assert desk.public_names() == [REPORT["name"]]
+
+
+def test_a_second_click_issues_no_second_edition(nation, desk):
+    desk.clear(desk.report())
+    desk.issue()
+    approval = {"digest": nation.get("/missing/editions/next", org=ISHIKAWA)["digest"]}
+    ok(nation.post("/missing/editions", approval, org=ISHIKAWA))
+    refused(nation.post("/missing/editions", approval, org=ISHIKAWA), 409)
+
+
+def test_a_tip_waits_for_each_municipality_that_seeks_someone_of_that_name(installation, nation, desk):
+    desk.report()
+    desk.report(org=SUZU, municipality=SUZU, district="飯田町")
+    tip = {"name": REPORT["name"], "message": "見かけました"}
+    ok(installation.http.post(f"/api/v1/public/incidents/{nation.id}/missing/tips", json=tip))
+    (waiting,) = nation.get("/missing/tips")["items"]
+    ok(nation.post(f"/missing/tips/{waiting['id']}/handling", {"handled": True}))
+    assert [nation.get("/missing/tips", org=org)["total"] for org in (WAJIMA, SUZU, ISHIKAWA)] == [0, 1, 1]
+    ok(nation.post(f"/missing/tips/{waiting['id']}/handling", {"handled": True}, org=SUZU))
+    assert nation.get("/missing/tips", org=ISHIKAWA)["total"] == 0

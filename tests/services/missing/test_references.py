@@ -1,4 +1,5 @@
 from io import BytesIO
+from uuid import uuid4
 
 import openpyxl
 
@@ -148,3 +149,18 @@ def test_door_to_door_sheets_come_back_as_entries_and_reports(nation, desk):
     (report,) = desk.settled("/missing")["items"]
     assert (report["name"], report["district"], report["birth_date"]) == ("本谷　ハル", "鳳至町", "1931-07-13")
     assert [name for name, _ in desk.unaccounted(id)] == [KIKU["name"], "本谷　ハル", "留守　宅"]
+
+
+def test_each_round_of_visits_is_stored_and_accounts_for_someone_without_all_four_items(nation, desk):
+    id = desk.load("visitors", "氏名,性別\n旅野　一人,男\n宿野　二人,女\n")["id"]
+    path = f"/references/{id}/visits"
+    first = {"id": str(uuid4()), "visits": [{"person": 1, "result": "safe"}]}
+    for body in (first, first, {"visits": first["visits"]}):
+        ok(nation.post(path, body))
+    assert desk.unaccounted(id) == [("宿野　二人", "unaccounted")]
+    assert len(nation.area()) == 2
+
+    missing = {"visits": [{"person": 2, "result": "missing"}]}
+    ok(nation.post(path, missing))
+    desk.strike_off(*desk.listed())
+    assert nation.post(path, missing).json()["errors"][0]["field"] == "visits[0].result"
