@@ -112,3 +112,17 @@ def test_a_visit_that_is_refused_is_marked_in_its_own_row(desk, nation):
     city.fill({"2.result": "missing", "2.location": "自宅"})
     city.press("訪問の結果を記録する")
     expect(page.locator("[aria-invalid]")).to_have_attribute("name", "2.result")
+
+
+def test_a_mistaken_no_to_a_request_is_changed_to_yes(desk, nation):
+    id = take(nation, name=NAME)
+    nation.enter(HANAKO, org=CHIYODA, protected=True)
+    eventually(lambda: nation.get(f"/missing/{id}")["candidates"])
+    ok(nation.post(f"/missing/{id}/confirmation"))
+    ward = desk(CHIYODA, "organiser")
+    page = ward.open("missing/work")
+    ward.press("別人")
+    page.locator("main summary").click()
+    ward.inspect("missing-denied")
+    ward.press("同じ人")
+    assert nation.get(f"/missing/{id}")["confirmation"] == "confirmed"

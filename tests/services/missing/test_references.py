@@ -164,3 +164,13 @@ def test_each_round_of_visits_is_stored_and_accounts_for_someone_without_all_fou
     ok(nation.post(path, missing))
     desk.strike_off(*desk.listed())
     assert nation.post(path, missing).json()["errors"][0]["field"] == "visits[0].result"
+
+
+def test_an_entry_that_is_made_and_withdrawn_between_two_readings_accounts_for_nobody(installation, nation, desk):
+    id = desk.load("residents", REGISTER)["id"]
+    before = desk.unaccounted(id)
+    entry = nation.enter(KIKU)
+    counted = "SELECT 1 FROM missing.links WHERE incident = $1 AND is_visible"
+    eventually(lambda: installation.sql("missing", counted, nation.id))
+    nation.mark(entry, "withdrawal")
+    assert desk.unaccounted(id) == before
