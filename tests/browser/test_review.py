@@ -70,7 +70,7 @@ def test_the_area_is_filtered_sorted_and_paged_with_no_name_in_a_url(organiser, 
     nation.post("/entries", people, role="input")
     nation.enter({"name": "朝市　一郎", "kana": "アサイチ　イチロウ"}, status="injured", protected=True)
     page = organiser.open("area")
-    organiser.shows("61件", "[role=status]")
+    organiser.shows("61件", "p[role=status]")
     seen = listed(organiser)
     organiser.press("次へ")
     assert len(set(seen + listed(organiser))) == 61
