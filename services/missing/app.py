@@ -10,6 +10,7 @@ from services.missing.references import api as reference_api
 from services.missing.references import protections
 from services.missing.references.comparer import compare_lists
 from services.missing.register import api as register_api
+from services.missing.register import decision_api
 from services.missing.tables import metadata
 from shared.messages.events import IncidentOpened
 from shared.runtime.replicas import copy_incidents
@@ -21,6 +22,7 @@ routers = [
     publication_api.router,
     reference_api.router,
     register_api.router,
+    decision_api.router,
     public_routes.page_router,
     desk_pages.router,
     register_pages.router,

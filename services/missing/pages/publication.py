@@ -6,7 +6,7 @@ from services.missing.pages.fields import HERE, PAGE, municipality_choices
 from services.missing.publication import api, editions
 from services.missing.publication.rules import PublicationPolicy
 from services.missing.register import listing
-from services.missing.register.api import CheckForm
+from services.missing.register.decision_api import CheckForm
 from services.missing.register.decisions import Desk
 from shared.audit import audit_context
 from shared.bodies import bodies

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from services.missing import files, store
 from services.missing.pages import fields
 from services.missing.pages.fields import HERE, PAGE
-from services.missing.register import api, listing, taking
+from services.missing.register import api, decision_api, listing, taking
 from services.missing.subjects import is_a_municipality
 from shared.bodies import tier_above
 from shared.incidents import Incident
@@ -75,28 +75,30 @@ async def _decide(service: Service, caller: Account, incident: Incident, report:
     match form.get("action"):
         case "resolve":
             typed = form.some("state", "basis", "entry", "revision")
-            await api.resolve_missing_report(*call, read_parameters(typed, api.ResolutionForm))
+            await decision_api.resolve_missing_report(*call, read_parameters(typed, decision_api.ResolutionForm))
         case "check":
             typed = form.some("cleared", "reason", "revision")
-            await api.check_missing_report(*call, read_parameters(typed, api.CheckForm))
+            await decision_api.check_missing_report(*call, read_parameters(typed, decision_api.CheckForm))
         case "family":
-            await api.record_family_answer(
-                *call, read_parameters({"answer": None, **form.some("answer", "revision")}, api.FamilyForm)
+            await decision_api.record_family_answer(
+                *call, read_parameters({"answer": None, **form.some("answer", "revision")}, decision_api.FamilyForm)
             )
         case "feared_dead":
-            await api.mark_feared_dead(*call, read_parameters(form.some("feared_dead"), api.FearedDead))
+            await decision_api.mark_feared_dead(
+                *call, read_parameters(form.some("feared_dead"), decision_api.FearedDead)
+            )
         case "dismiss":
-            await api.dismiss_candidate(
-                *call, read_parameters(form.some("entry", "dismissed", "revision"), api.Dismissal)
+            await decision_api.dismiss_candidate(
+                *call, read_parameters(form.some("entry", "dismissed", "revision"), decision_api.Dismissal)
             )
         case "confirm":
-            await api.ask_for_confirmation(*call)
+            await decision_api.ask_for_confirmation(*call)
         case "join":
-            await api.join_missing_reports(*call, api.OtherReport(form.id("other")))
+            await decision_api.join_missing_reports(*call, decision_api.OtherReport(form.id("other")))
         case "distinguish":
-            await api.distinguish_missing_reports(*call, api.OtherReport(form.id("other")))
+            await decision_api.distinguish_missing_reports(*call, decision_api.OtherReport(form.id("other")))
         case "separate":
-            await api.separate_missing_report(service, caller, incident, form.id("other"))
+            await decision_api.separate_missing_report(service, caller, incident, form.id("other"))
         case _:
             raise invalid("action", _("Type the form again."))
 
@@ -107,7 +109,7 @@ async def decide_about_missing_person(
 ) -> View | Response:
     with form.keeping_errors():
         if form.get("action") not in ("check", "family"):
-            api.refuse_if_closed(service, incident.id)
+            decision_api.refuse_if_closed(service, incident.id)
         await _decide(service, caller, incident, report, form)
         return go_to(f"missing/reports/{report}", incident, done=form.get("action"))
     return await missing_person_page(service, caller, incident, language, report)
@@ -136,8 +138,10 @@ async def amend_missing_report_by_form(
 ) -> View | Response:
     with form.keeping_errors():
         edit_forms.require_choices(form)
-        amendment = read_parameters(fields.typed_subject(form, caller.org) | form.some("revision"), api.ReportAmendment)
-        await api.amend_missing_report(service, caller, incident, report, amendment)
+        amendment = read_parameters(
+            fields.typed_subject(form, caller.org) | form.some("revision"), decision_api.ReportAmendment
+        )
+        await decision_api.amend_missing_report(service, caller, incident, report, amendment)
         async with service.engine.connect() as connection:
             still_seen = await store.read(
                 connection, incident.id, store.seen_by(Area(incident.id, caller.org)), store.has_id(report)
