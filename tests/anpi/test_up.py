@@ -50,6 +50,7 @@ def test_a_demo_that_was_cut_short_is_finished_and_has_nothing_twice(tmp_path):
         demo = Nation(installation, "demo")
         paths = ("/missing", "/missing/editions", "/missing/tips", "/references")
         assert [demo.get(path, org=SUZU)["total"] for path in paths] == [6, 1, 1, 1]
+        assert eventually(lambda: demo.get("/missing?only=candidates", org=SUZU)["items"])[0]["candidates"]
         figures = demo.get(f"/references/{demo.get('/references', org=SUZU)['items'][0]['id']}", org=SUZU)
         assert [figures[standing] for standing in ("accounted", "possibly", "unaccounted")] == [2, 1, 3]
 
