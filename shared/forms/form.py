@@ -15,6 +15,8 @@ def _input_type(name: str) -> Any:
     """Dates and choices come as text too, in whatever spelling."""
     field = FIELDS[name]
     kind = str if field.limit and name != "consent_giver" else TYPES[name]
+    if field.is_list:
+        return Annotated[list[str], Meta(max_length=50, examples=[[*field.choices]])] | str
     meta = Meta(examples=[*field.choices]) if field.choices else field.typed_as
     return Annotated[kind, meta] if meta else kind
 

@@ -23,7 +23,7 @@ from shared.japanese.precision import precision_of
 from shared.memo import memoized_up_to
 from shared.problems import FieldError, Invalid, Unreadable
 from shared.records import words
-from shared.records.entry import AREA_ONLY, TELLABLE, Answer, Consent, Entry
+from shared.records.entry import AREA_ONLY, FIELDS, TELLABLE, Answer, Consent, Entry
 from shared.records.facts import Record
 from shared.records.identity import KEY_VERSION, derived_id, identity_key, likeness
 from shared.records.terms import terms_of
@@ -259,20 +259,27 @@ def read_forms(typed: FormColumns, ids: Sequence[UUID], now: datetime) -> list[E
     _read_addresses(forms)
     _read_statuses(forms, now)
     for field, choice in words.OF_LATER_FIELDS.items():
-        forms.read(field, choice.read)
+        forms.read(field, choice.read_list if FIELDS[field].is_list else choice.read)
     for row in forms.rows_where("remarks", asks_for_protection):
         forms.put(row, "protected", True)
+    if "household" in forms.columns:
+        for row in forms.rows_with("protected"):
+            forms.put(row, "household", None)  # Whoever she hides from may be in it.
     results: list[Entry | Invalid] = [*_entries(forms, ids, now)]
     for row, errors in forms.errors.items():
         results[row] = Invalid(errors)
     return results
 
 
+def _as_text(typed: str | list[str] | None) -> str:
+    return "、".join(typed) if isinstance(typed, list) else typed or ""
+
+
 def read_typed_forms(forms: Sequence[Form], ids: Sequence[UUID], now: datetime) -> list[Entry | Invalid]:
     typed = {}
     for field, values in zip(Form.__struct_fields__, zip(*map(astuple, forms), strict=True), strict=True):
         if values.count(None) < len(values):
-            typed[field] = [value or "" for value in values] if field in _TEXTS else list(values)
+            typed[field] = list(map(_as_text, values)) if field in _TEXTS else list(values)
     return read_forms(typed, ids, now)
 
 

@@ -19,6 +19,19 @@ Status = Literal["uninjured", "injured", "deceased"]
 Sex = Literal["male", "female", "other"]
 Severity = Literal["serious", "moderate", "minor", "other"]
 LocationKind = Literal["shelter", "hospital", "mortuary", "other"]
+Stay = Literal["shelter", "home", "car", "hotel", "relatives", "facility"]
+CareNeed = Literal[
+    "dialysis",
+    "oxygen",
+    "medication",
+    "wheelchair",
+    "nursing",
+    "disability",
+    "pregnant",
+    "infant",
+    "allergy",
+    "interpreter",
+]
 InquirerClass = Literal["family", "acquaintance", "others"]
 
 # The fields that a person can allow to be told. Remarks are never told.
@@ -84,6 +97,26 @@ _LOCATION_KINDS = {
     "hospital": Term("医療機関", "Hospital"),
     "mortuary": Term("遺体安置所", "Mortuary"),
 } | _OTHER
+_STAYS = {
+    "shelter": Term("避難所", "In a shelter"),
+    "home": Term("在宅", "At home"),
+    "car": Term("車中泊", "In a car"),
+    "hotel": Term("ホテル・旅館", "In a hotel"),
+    "relatives": Term("親戚・知人宅", "With relatives or friends"),
+    "facility": Term("施設", "In a care facility"),
+}
+_CARE_NEEDS = {
+    "dialysis": Term("人工透析", "Dialysis"),
+    "oxygen": Term("酸素・人工呼吸器", "Oxygen or ventilator"),
+    "medication": Term("服薬", "Medication"),
+    "wheelchair": Term("車いす", "Wheelchair"),
+    "nursing": Term("要介護", "Nursing care"),
+    "disability": Term("障害", "Disability"),
+    "pregnant": Term("妊産婦", "Pregnant"),
+    "infant": Term("乳幼児", "Infant"),
+    "allergy": Term("アレルギー", "Allergy"),
+    "interpreter": Term("通訳", "Interpreter"),
+}
 
 
 class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
@@ -275,6 +308,12 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     # The limit is that of each of its parts.
     consent_giver: Annotated[
         ConsentGiver | None, Field("同意回答者", "Relative who answered", limit=500, seen_in=_SHARED)
+    ] = None
+    # Entries of one body that have the same text here are one household.
+    household: Annotated[str | None, Field("世帯", "Household", heading="世帯番号", limit=100)] = None
+    stay: Annotated[Stay | None, Field("避難形態", "Staying", limit=100, choices=_STAYS)] = None
+    care: Annotated[
+        tuple[CareNeed, ...] | None, Field("必要な配慮", "Care needs", limit=200, choices=_CARE_NEEDS, is_list=True)
     ] = None
 
 

@@ -24,6 +24,8 @@ class Field:
     typed_as: Meta | None = None
     # The values of a fixed choice, with their labels.
     choices: Mapping[str, Term] = field(default_factory=dict)
+    # It holds any number of its choices. They may be typed as one text, with commas between them.
+    is_list: bool = False
     # A value is matched whole. The others are folded, each in their own way, and can be matched in part.
     searched_as: Literal["name", "address", "text", "value"] | None = None
     # It says who the person is, so a later entry that leaves it out does not make it untrue.

@@ -1,5 +1,6 @@
 """The words that forms use for a fixed choice."""
 
+import re
 from collections.abc import Mapping
 from typing import Generic, TypeVar
 
@@ -9,12 +10,15 @@ from shared.records.entry import FIELDS, LATER_FIELDS, LocationKind, Severity, S
 from shared.translations.phrases import _
 
 T = TypeVar("T", covariant=True)
+_BETWEEN_CHOICES = re.compile(r"[、,，;；/／\s]+")
+_NONE_OF_THEM = {fold(word) for word in ("", "なし", "無", "無し", "特になし", "none")}
 
 
 class Choice(Generic[T]):
     def __init__(self, spellings: Mapping[T, str]) -> None:
         """Each value's spellings: the API's first, then the form's, then any others."""
         self._values = {fold(word): value for value, words in spellings.items() for word in words.split()}
+        self._in_order = list(spellings)
         self._offered = [words.split()[:2] for words in spellings.values()]
 
     def knows(self, text: str) -> bool:
@@ -29,6 +33,11 @@ class Choice(Generic[T]):
             return None
         offered = ", ".join(f"{english} ({japanese})" for english, japanese in self._offered)
         raise Unreadable(_("Use one of: {offered}", offered=offered))
+
+    def read_list(self, text: str) -> tuple[T, ...] | None:
+        """The values in their usual order, or None if the text names none."""
+        named = {self.read(word) for word in _BETWEEN_CHOICES.split(text) if fold(word) not in _NONE_OF_THEM}
+        return tuple(value for value in self._in_order if value in named) or None
 
 
 SEX: Choice[Sex] = Choice(

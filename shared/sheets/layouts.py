@@ -54,6 +54,8 @@ def _text(field: str, value: object) -> str:
         if value:
             return "○"
         return "×" if field == "evacuee" else ""
+    if isinstance(value, tuple):
+        return "、".join(VALUES[field][each] for each in value)
     return VALUES[field][str(value)] if value and field in VALUES else str(value or "")
 
 

@@ -94,6 +94,8 @@ class Labels:
             return self._say(pgettext("a box that is ticked", "Yes")) if value else ""
         if isinstance(value, ConsentGiver):
             return " / ".join(filter(None, astuple(value)))
+        if isinstance(value, tuple):
+            return self._say(listed(self.value(field, each) for each in value))
         known = _VALUES.get(field, {}).get(str(value))
         return known.say(self._language) if known else str(value or "")
 
