@@ -79,6 +79,11 @@ services:
     command: [serve, missing]
     env_file: anpi-secrets/settings/missing.env
 
+  shelters:
+    <<: *service
+    command: [serve, shelters]
+    env_file: anpi-secrets/settings/shelters.env
+
   # Only on request: see docs/backup.md.
   backup:
     <<: *service
@@ -108,7 +113,7 @@ services:
     image: postgres:18
     # As in `anpi up`. The log settings keep rows out of the log.
     command: >-
-      postgres --max_connections=400 --shared_buffers=${ANPI_POSTGRES_BUFFERS:-2GB} --work_mem=16MB --max_wal_size=1GB --random_page_cost=1.1
+      postgres --max_connections=450 --shared_buffers=${ANPI_POSTGRES_BUFFERS:-2GB} --work_mem=16MB --max_wal_size=1GB --random_page_cost=1.1
       --max_parallel_workers_per_gather=0 --log_error_verbosity=terse --log_min_error_statement=panic
       --log_min_messages=log --log_checkpoints=off --idle_in_transaction_session_timeout=20s --tcp_keepalives_idle=10
       --tcp_keepalives_interval=5 --tcp_keepalives_count=3 --tcp_user_timeout=25000

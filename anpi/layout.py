@@ -3,7 +3,7 @@
 from pathlib import Path
 
 # `anpi up` starts them in this order. Search opens only once it has heard from all that send restrictions.
-SERVICES = ("registry", "intake", "consolidation", "reporting", "missing", "search", "inquiry", "situation")
+SERVICES = ("registry", "intake", "consolidation", "reporting", "missing", "search", "inquiry", "situation", "shelters")
 DEFAULT_PORT = 8080
 DEFAULT_DATA = Path("anpi-data")
 

@@ -12,6 +12,7 @@ tests:
       - {series: 'up{job="search"}', values: 1x4 stale}
       - {series: 'up{job="inquiry"}', values: 1x20}
       - {series: 'up{job="situation"}', values: 1x20}
+      - {series: 'up{job="shelters"}', values: 1x20}
       - {series: 'up{job="missing"}', values: 1x20}
     alert_rule_test:
       - {alertname: ServiceDown, eval_time: 1m, exp_alerts: []}

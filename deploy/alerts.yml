@@ -7,7 +7,7 @@ groups:
           max by (job) (up) == 0
           or absent(up{job="registry"}) or absent(up{job="intake"}) or absent(up{job="consolidation"})
           or absent(up{job="reporting"}) or absent(up{job="missing"}) or absent(up{job="search"})
-          or absent(up{job="inquiry"}) or absent(up{job="situation"})
+          or absent(up{job="inquiry"}) or absent(up{job="situation"}) or absent(up{job="shelters"})
         for: 30s
         labels: {severity: critical}
         annotations:

@@ -98,11 +98,11 @@ class _Forms(HTMLParser):
 
 
 class Pages:
-    """An organiser's pages without a browser, for what no script or layout has a part in."""
+    """Staff pages without a browser, for what no script or layout has a part in."""
 
-    def __init__(self, installation, org):
+    def __init__(self, installation, org, role="organiser"):
         self.http = httpx.Client(base_url=installation.url, trust_env=False, timeout=60)
-        account = next(each for each in installation.accounts() if (each["org"], each["role"]) == (org, "organiser"))
+        account = next(each for each in installation.accounts() if (each["org"], each["role"]) == (org, role))
         self.http.post("/sign-in", data=account)
 
     def __enter__(self):

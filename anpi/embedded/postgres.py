@@ -18,7 +18,7 @@ from anpi.private_files import write_private
 from shared.runtime.database import LIMITS_ON_SILENCE
 
 SETTINGS = {
-    "max_connections": "400",  # A service's process takes up to eleven.
+    "max_connections": "450",  # A service's process takes up to eleven.
     "work_mem": "16MB",
     # After a checkpoint, each index page is logged whole when it first changes. A load must not bring one on often.
     # But a restart after a crash replays up to this much.

@@ -2,6 +2,7 @@ from functools import partial
 
 from services.consolidation import alert_routes, api, decision_pages, format_1, handlers, leak_routes, pages, stay_pages
 from services.consolidation.areas import holds, people_by_key, rebuild
+from services.consolidation.stays import counts, first_count, people, residents
 from services.consolidation.suspects import matcher, profile_feed
 from services.consolidation.tables import metadata, recompute_queue, segments
 from shared.messages.events import EntriesStored, IncidentOpened, ReportSent
@@ -15,6 +16,16 @@ from shared.messages.missing_questions import (
     ReadProfiles,
 )
 from shared.messages.questions import CountHeld, CountPeople, DescribeStandings, FindOtherFacts, SearchArea
+from shared.messages.shelter_questions import (
+    CountEveryone,
+    CountStays,
+    EndStays,
+    ListResidents,
+    ListStays,
+    ListTypedPlaces,
+    ReadCircumstances,
+    ReadStays,
+)
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
@@ -51,6 +62,14 @@ wiring = Wiring(
         ReadPeople: people_by_key.read_people,
         ListChangedPeople: people_by_key.list_changed,
         FindCollectors: people_by_key.find_collectors,
+        CountStays: counts.count_stays,
+        CountEveryone: counts.count_everyone,
+        ListTypedPlaces: counts.list_typed_places,
+        ListStays: people.list_stays,
+        ReadStays: people.read_stays,
+        EndStays: people.end_stays,
+        ListResidents: residents.list_hidden_residents,
+        ReadCircumstances: residents.read_circumstances,
     },
     background=[holds.finish_releases],
     bulk_work=[
@@ -60,5 +79,5 @@ wiring = Wiring(
     ],
     measure=matcher.measure,
     erase=handlers.erase,
-    conversions=format_1.CONVERSIONS,
+    conversions=[first_count.CONVERSION, *format_1.CONVERSIONS],
 )

@@ -99,6 +99,25 @@ tallies = Table(
     info=OUTLIVES_ERASURE,
 )
 
+# A body's own living people who have not departed, by place. See `shared.records.stays` for `place` and `away`, and
+# `areas.stay_tally` for what is `counted`. `stay` and `location`, as typed, are given only where that is people.
+stay_tallies = Table(
+    "stay_tallies",
+    metadata,
+    *(
+        Column(name, Text, primary_key=True)
+        for name in ("area", "incident", "place", "away", "counted", "stay", "location")
+    ),
+    Column("people", BigInteger, nullable=False),
+)
+
+household_tallies = Table(
+    "household_tallies",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("area", "incident", "place", "away", "household")),
+    Column("people", Integer, nullable=False),
+)
+
 # Those who are hiding, under each of their names.
 hiders = Table(
     "hiders",
@@ -194,6 +213,9 @@ suspects = Table(
 )
 
 # These are empty once they have been converted.
+uncounted_areas = Table(
+    "uncounted_areas", metadata, Column("area", Text, nullable=False), Column("incident", Text, nullable=False)
+)
 facts_of_format_1 = Table(
     "facts_of_format_1",
     metadata,

@@ -4,6 +4,7 @@ from services.intake.format_1 import CONVERSIONS
 from services.intake.tables import metadata
 from shared.messages.events import AreaCleared, HoldsChanged, IncidentOpened
 from shared.messages.missing_questions import StoreEntries
+from shared.messages.shelter_questions import StoreMoves
 from shared.runtime.replicas import copy_holds, copy_incidents
 from shared.runtime.service import Wiring
 
@@ -13,6 +14,6 @@ wiring = Wiring(
     "intake",
     metadata,
     handlers={IncidentOpened: copy_incidents, HoldsChanged: copy_holds, AreaCleared: note_clearings},
-    responders={StoreEntries: handlers.store_entries},
+    responders={StoreEntries: handlers.store_entries, StoreMoves: handlers.store_moves},
     conversions=CONVERSIONS,
 )

@@ -14,11 +14,13 @@ from services.intake import api, postal_codes, store
 from services.intake.entries.form_arrays import EntryRequest
 from services.intake.entries.sealed_entries import Seal, Sealed
 from services.intake.entries.updates import CheckIn, apply_check_in, link_to_earlier_entry
+from shared.audit import Zone
 from shared.bodies import bodies
 from shared.forms.form import Form
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages.events import Area
+from shared.messages.shelter_questions import IsOnOwnRoster
 from shared.problems import Invalid, forbidden, invalid, not_found
 from shared.records.entry import Entry
 from shared.records.facts import Record
@@ -26,7 +28,7 @@ from shared.roles import ENTERING, ORGANISING, Account
 from shared.runtime.service import Service
 from shared.translations.phrases import _
 from shared.web.access import Access
-from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, ServiceDep
+from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, ServiceDep, ZoneDep
 from shared.web.page_routes import PageRoute
 from shared.web.validation import decode_json
 
@@ -77,11 +79,15 @@ def voucher_for(service: Service, incident: str, org: str, user: str) -> str:
     ).hexdigest()
 
 
-async def own_record(service: Service, caller: Account, incident: Incident, id: UUID) -> Record:
+async def own_record(service: Service, caller: Account, zone: Zone, incident: Incident, id: UUID) -> Record:
+    """An ID that is tied to a shelter also gets the entries of the people whom it sees there."""
     async with service.engine.connect() as connection:
         record = (await store.records(connection, incident.id, [id])).get(id)
-    if record and record.body == caller.org and (caller.role in ORGANISING or record.entered_by == caller.user):
-        return record
+    if record and record.body == caller.org:
+        if caller.role in ORGANISING or record.entered_by == caller.user:
+            return record
+        if await service.bus.ask("shelters", IsOnOwnRoster(incident=incident.id, clerk=caller, zone=zone, entry=id)):
+            return record
     raise not_found(_("You entered nothing under this id."))
 
 
@@ -132,8 +138,10 @@ async def store_sealed_entry(
 
 
 @router.get("/incidents/{incident}/terminal/entries/{entry}", dependencies=[Depends(Access(ENTERING, internet=True))])
-async def recall_entry(service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID) -> Entry:
-    return (await own_record(service, caller, incident, entry)).entry
+async def recall_entry(
+    service: ServiceDep, caller: CallerDep, zone: ZoneDep, incident: IncidentDep, entry: UUID
+) -> Entry:
+    return (await own_record(service, caller, zone, incident, entry)).entry
 
 
 @router.get("/terminal/postal-codes", dependencies=[Depends(Access(ENTERING, at_once=50, audit=None, internet=True))])

@@ -10,6 +10,7 @@ from services.search import (
     people_by_key,
     public_list_pages,
     rate_limit,
+    residents,
 )
 from services.search.engines import shared_area
 from services.search.tables import metadata, recompute_queue, segments
@@ -22,6 +23,7 @@ from shared.messages.questions import (
     FindPeopleOfEntries,
     LatestRevision,
 )
+from shared.messages.shelter_questions import FindHiding, ListResidents
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
@@ -45,6 +47,8 @@ wiring = Wiring(
         ReadPeople: people_by_key.read_people,
         ListChangedPeople: people_by_key.list_changed,
         ListHiders: people_by_key.list_hiders,
+        FindHiding: people_by_key.find_hiding,
+        ListResidents: residents.list_residents,
     },
     background=[freshness.watch, shared_area.follow, rate_limit.share_counts],
     bulk_work=[segments.merge_in_background, partial(recompute_queue.process_queue, indexer.recompute)],

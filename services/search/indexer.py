@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.search.people import FOREIGN, as_published, is_for_the_red_cross, terms
+from services.search.people import FOREIGN, as_published, is_for_the_red_cross, residence_terms, terms
 from services.search.public_list import list_of
 from services.search.shown_people import as_stored
 from services.search.tables import batches, facts, heads, hiders, people, recompute_queue, segments
@@ -18,6 +18,7 @@ from shared.records.hidden_people import HiderIndex, only_birth_date
 from shared.records.identity import Likeness, Name
 from shared.records.persons import Person, linked_keys, people_of, read_with_linked_keys
 from shared.records.repeats import newly_marked, repeated_entries
+from shared.records.residence import entries_that_show_the_residence, residence_of
 from shared.records.term_keys import keys_of, name_numbers
 from shared.records.terms import StoredTerms, Terms, stored_terms
 from shared.records.transport import Carried, Reference, for_the_shared_area, received, without_terms
@@ -92,6 +93,10 @@ async def _namesakes(connection: AsyncConnection, incident: str, likenesses: lis
 
 async def hiding_among(connection: AsyncConnection, incident: str, live: Collection[Person]) -> HiderIndex:
     likenesses = [likeness for person in live if not person.wishes.hidden for likeness in person.likenesses]
+    return await hiders_named_like(connection, incident, likenesses)
+
+
+async def hiders_named_like(connection: AsyncConnection, incident: str, likenesses: list[Likeness]) -> HiderIndex:
     wanted = select(hiders.c.person, hiders.c.likenesses).where(may_hide_one_of(hiders, incident, likenesses))
     found = await connection.execute(wanted.distinct()) if likenesses else ()
     return HiderIndex({row.person: _LIKENESSES.decode(row.likenesses) for row in found}, likenesses)
@@ -140,7 +145,7 @@ async def _write_people(
             theirs = terms(person)
             is_foreign = is_for_the_red_cross(person)
             if shown:
-                shown_terms[key] = terms_to_store(theirs, is_foreign)
+                shown_terms[key] = terms_to_store(theirs | residence_terms(residence_of(person)), is_foreign)
             rows.append(
                 {
                     "person": key,
@@ -207,8 +212,11 @@ def _without_area_only_fields(each: Carried) -> tuple[Known, bytes]:
 async def _recompute_people(connection: AsyncConnection, incident: str, known: list[Known]) -> None:
     touched = people_of(known)
     await recompute_queue.note_what_is_not_understood(connection, incident, known)
-    several = (person for person in touched.values() if len(person.standing.history) > 1)
-    if repeated := {entry for person in several for entry in repeated_entries(person)}:
+    repeated: set[UUID] = set()
+    for person in touched.values():
+        if len(person.standing.history) > 1:
+            repeated |= repeated_entries(person) - entries_that_show_the_residence(person)
+    if repeated:
         theirs = among(facts.c.person, touched) & among(facts.c.id, repeated)
         await connection.execute(facts.update().where(theirs).values(repeated=True))
     changes = await _update_hiders(connection, incident, touched)

@@ -6,11 +6,15 @@ from uuid import UUID
 from msgspec.structs import replace
 
 from shared.records.persons import Person
+from shared.records.residence import Residence
 from shared.records.terms import IDENTIFYING, Terms, gives_nationality, is_foreign
 from shared.records.views import PublishedPerson, ShownEntry, show
 
 # The slot in which those whom the Red Cross may see have a term.
 FOREIGN = "list:foreign"
+# The slot for a municipality's list of residents. The first three terms are followed by a code or a day.
+RESIDENCE = "list:residence"
+HOME, WRITTEN, MOVED, AWAY, DEPARTED, DEAD = "h", "w", "m", "away", "left", "dead"
 
 
 def is_for_the_red_cross(person: Person) -> bool:
@@ -29,6 +33,16 @@ def terms(person: Person) -> Terms:
         for slot in IDENTIFYING.intersection(earlier):
             found[slot] = list(dict.fromkeys([*found.get(slot, ()), *earlier[slot]]))
     return found
+
+
+def residence_terms(residence: Residence | None) -> Terms:
+    if residence is None:
+        return {}
+    found = [HOME + residence.home, f"{WRITTEN}{residence.written_on}"]
+    if residence.moved_on:
+        found.append(f"{MOVED}{residence.moved_on}")
+    flags = {AWAY: residence.is_away, DEPARTED: residence.has_departed, DEAD: residence.is_dead}
+    return {RESIDENCE: found + [term for term, is_so in flags.items() if is_so]}
 
 
 def as_published(person: Person, covered_by: Collection[UUID]) -> PublishedPerson | None:

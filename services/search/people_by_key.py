@@ -20,6 +20,7 @@ from shared.messages.missing_questions import (
     ListHiders,
     ReadPeople,
 )
+from shared.messages.shelter_questions import FindHiding
 from shared.records.identity import Likeness
 from shared.records.persons import people_of
 from shared.records.views import ShownEntry
@@ -92,3 +93,15 @@ async def list_hiders(service: Service, question: ListHiders) -> HiderPage:
         for sequence, person, likenesses in found[:_AT_A_TIME]
     )
     return HiderPage(total, rows, more=len(found) > len(rows))
+
+
+async def find_hiding(service: Service, question: FindHiding) -> set[UUID]:
+    """Someone who is shown is not hiding, whatever their name: an organiser may have marked them as someone else."""
+    service.part(Freshness).refuse_unless_fresh(question.incident)
+    async with service.snapshot() as connection:
+        hiding = set(
+            await connection.scalars(select(hiders.c.person).where(among_many(hiders.c.person, question.people)))
+        )
+        index = await indexer.hiders_named_like(connection, question.incident, [*question.people.values()])
+        alike = {key for key, likeness in question.people.items() if index.find_hiders([likeness], (), most=1)}
+        return hiding | (alike - (await _shown_under(connection, alike)).keys())

@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
-from shared.bodies import bodies
+from shared.bodies import bodies, full_name
 from shared.japanese.folding import KANJI, fold, is_placeholder, loosen, search_forms, spell_out
 from shared.japanese.numerals import NUMERALS, arabic_numerals, has_numerals, read_number
 from shared.memo import memoized
@@ -86,6 +86,20 @@ def read_address(text: str) -> Address:
         if meanings := beginnings.get(folded[:end]):
             return Address(meanings, folded[:end], _read_rest(folded[end:]))
     return Address((), "", _read_rest(folded))
+
+
+@cache
+def _codes_by_full_name() -> dict[str, str]:
+    codes: dict[str, str] = {}
+    for code, body in bodies().items():
+        if body.tier == "municipality":
+            codes |= {_fold(full_name(code) + ward): code for ward in ("", *body.wards)}
+    return codes
+
+
+def municipality_codes(text: str) -> tuple[str, ...]:
+    """Of every municipality that the address can begin with."""
+    return tuple(_codes_by_full_name()[name] for name in read_address(text).municipalities)
 
 
 def starts_with_a_postal_code(text: str) -> bool:

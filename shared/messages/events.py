@@ -102,7 +102,7 @@ class HoldsChanged(Event, kw_only=True):
 class IncidentOpened(Event, kw_only=True):
     topic = "incidents"
     senders = ("registry",)
-    receivers = ("intake", "consolidation", "reporting", "search", "inquiry", "situation", "missing")
+    receivers = ("intake", "consolidation", "reporting", "search", "inquiry", "situation", "missing", "shelters")
 
     opened: Incident
 
@@ -119,7 +119,17 @@ class AreaCleared(Event, kw_only=True):
 
 class Noted(Event, kw_only=True):
     topic = "notes"
-    senders = ("registry", "intake", "consolidation", "reporting", "search", "inquiry", "situation", "missing")
+    senders = (
+        "registry",
+        "intake",
+        "consolidation",
+        "reporting",
+        "search",
+        "inquiry",
+        "situation",
+        "missing",
+        "shelters",
+    )
     receivers = ("registry",)
 
     notes: list[Note]

@@ -54,7 +54,7 @@ _STOP_SAMPLING = text("""
     FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
     WHERE relnamespace = to_regnamespace(current_schema()) AND relkind = 'r' AND attstattarget IS DISTINCT FROM 0
         AND (atttypid IN (to_regtype('bytea'), to_regtype('jsonb'))
-            OR attname IN ('reading', 'location', 'district', 'address_key'))
+            OR attname IN ('reading', 'location', 'district', 'address_key', 'place', 'household', 'counted'))
 """)
 
 

@@ -22,6 +22,7 @@ _TASKS = [
     Task("search", _("Search"), SEARCHING),
     Task("missing", _("Missing people"), ANSWERING),
     Task("entry", pgettext("kind of audit note", "Entry"), ENTERING, internet=True),
+    Task("shelters", _("Shelters"), ENTERING, internet=True),
     Task("stays", _("Departures"), ENTERING, internet=True),
     Task("upload", _("Upload"), ENTERING, internet=True),
     Task("operations", _("Operations"), ANSWERING),

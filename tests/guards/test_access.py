@@ -21,6 +21,7 @@ from tests.accounts import bearer
 from tests.missing import good_body_for, ids_in, missing_ids_of_one_of_each, public_names
 from tests.nation import FDMA, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok
 from tests.routes import DECLARED
+from tests.shelters import good_shelter_body_for, shelter_ids_of_one_of_each
 from tests.situation import ids_of_one_of_each
 
 STAFF = ("input", "counter", "organiser", "admin", "red_cross")
@@ -53,9 +54,9 @@ def read_rules():
             who, _, tier = who.partition(" of ")
             roles = {"anyone": None, "all staff": {*STAFF}}.get(who, {*who.split(", ")})
             for method, path in re.findall(r"`(\w+) (\S+)`", routes):
-                rule = Rule(
-                    roles, {"FDMA": FDMA, "a prefecture": ISHIKAWA, "": None}[tier], internet == "yes", audit or None
-                )
+                # Every route is called from municipalities anyway.
+                only_for = {"FDMA": FDMA, "a prefecture": ISHIKAWA, "a municipality": None, "": None}[tier]
+                rule = Rule(roles, only_for, internet == "yes", audit or None)
                 rules[method, prefix + path.replace("…", "/incidents/{incident}")] = rule
     return rules
 
@@ -102,6 +103,7 @@ class Caller:
         self._installation = installation
         self.ids = {"incident": nation.id, "alert": uuid4()} | ids_of_one_of_each(nation, text or "輪島の状況") | ids
         self.ids |= missing_ids_of_one_of_each(nation, text or "輪島だけの話", text or "公表　さくら")
+        self.ids |= shelter_ids_of_one_of_each(nation, text or "輪島だけの所")
         self._http = httpx.Client(timeout=60, trust_env=False)
         self._secret = installation.secret("tokens")
 
@@ -161,7 +163,8 @@ def test_every_route_answers_every_role_from_every_place_as_the_table_says(insta
                 assert is_turned_away(answer) != may, (*where, role, answer.status_code)
                 assert answer.status_code < 500, (*where, role)
                 assert b"no_such_route" not in answer.content, where
-                if org == SUZU or role in ("admin", "red_cross"):
+                lists_own_shelters = may and role == "admin" and org == WAJIMA and key[1].endswith("/shelters/access")
+                if (org == SUZU or role in ("admin", "red_cross")) and not lists_own_shelters:
                     assert "輪島だけ".encode() not in answer.content, (*where, role)
                 if may and org == SUZU and re.search("{entry}|{inquiry}", key[1]) and "watch" not in key[1]:
                     assert answer.status_code in (404, 422), (*where, role)
@@ -189,6 +192,14 @@ def test_a_body_with_no_part_in_a_report_or_a_list_is_answered_as_if_there_were_
         assert nation.get("/references", org=org)["total"] == 0
         assert nation.call("GET", f"/references/{call.ids['reference']}", org=org).status_code == 404
     assert (public_names(nation), nation.get("/references")["total"]) == (["公表　さくら"], 2)
+
+
+def test_a_body_with_no_part_in_a_shelter_or_a_transfer_is_answered_as_if_there_were_none(call):
+    for key in (key for key in DECLARED if re.search("{shelter}|{transfer}", key[1])):
+        form = None if key[0] == "GET" else good_shelter_body_for(key[1], call.ids)
+        for role in RULES[key].roles:
+            answer = call(key, SUZU, role, form=form)
+            assert answer.status_code in ((404,) if key[1].startswith("/api") else (404, 422)), (key, role)
 
 
 def test_the_internet_offers_no_metrics_and_no_list_of_people(installation, nation):

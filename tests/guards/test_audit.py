@@ -210,6 +210,7 @@ def test_no_change_is_made_that_could_not_be_noted(strict):
         ("missing", lambda: nation.post(f"/missing/confirmations/{ids['confirmation']}", {"same": True})),
         ("missing", lambda: load_list(nation, "protected", TARO)),
         ("missing", lambda: nation.post(f"/references/{ids['protected_list']}/erasure", {"reason": "解除"})),
+        ("shelters", lambda: nation.post("/shelters", {"name": "別の避難所"})),
         ("registry", lambda: strict.call("POST", "/accounts", WAJIMA, "admin", json=new_id)),
     ]
     strict.token(WAJIMA, "admin")

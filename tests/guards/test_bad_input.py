@@ -18,6 +18,7 @@ from tests.missing import HEADINGS, ids_in, missing_ids_of_one_of_each, send_tip
 from tests.nation import CHIYODA, EVERYBODY, FDMA, INQUIRER, TARO, WAJIMA, Nation, ok, refused
 from tests.routes import DECLARED
 from tests.shared.paper.reading import text
+from tests.shelters import resident, shelter_ids_of_one_of_each
 from tests.situation import ids_of_one_of_each
 
 FREE_TEXT = [
@@ -43,6 +44,7 @@ def test_schemathesis_finds_no_server_error(one_machine, pytestconfig):
     nation = Nation.open(one_machine)
     ids = {"incident": nation.id, "entry": nation.enter(TARO), "inquiry": nation.inquire("relative", org=WAJIMA)["id"]}
     ids |= ids_of_one_of_each(nation, "訓練") | {"alert": str(uuid4())} | missing_ids_of_one_of_each(nation, "訓練")
+    ids |= shelter_ids_of_one_of_each(nation, "訓練")
     nation.publish_all()
     schema = schemathesis.openapi.from_dict(ok(one_machine.http.get("/openapi.json")))
     staff = {role: Staff(one_machine, role) for role in ("organiser", "admin")}
@@ -79,6 +81,16 @@ def _forms_about_missing_people(key, fields, value):
     ]
 
 
+def _forms_about_shelters(ids, value):
+    fields = """name other_names address kind capacity latitude longitude state revision id shelter users internet only
+    body after action entries add people households outside counted_at other_needs water location location_address
+    written_at stay to moved_days stale_days done count"""
+    every = dict.fromkeys(fields.split(), value)
+    good = {"people": "1", "entries": ids["sheltered"], "shelter": ids["shelter"], "location": "行き先"}
+    free_text = dict.fromkeys(("name", "other_names", "users", "other_needs", "counted_at", "written_at"), value)
+    return [every, good | free_text, {"after": value, "done": "seen", "count": value}]
+
+
 @pytest.mark.parametrize("value", ["\0", "9" * 1100, "-1", MARKUP, "0001-01-01", "\u0663"], ids=lambda v: ascii(v[:6]))
 def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value, pytestconfig):
     full = pytestconfig.getoption("full")
@@ -92,8 +104,12 @@ def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value, p
     handled message contact digest decision visited_at id"""
     call = Caller(one_machine, nation, **ids)
     for key, route in DECLARED.items():
-        if "form" in route.type_hints and re.search("/missing(/|$)", key[1]):
-            for form in _forms_about_missing_people(key, of_missing.split(), value):
+        if "form" in route.type_hints and (part := re.search("/(missing|shelters)(/|$)", key[1])):
+            if part[1] == "missing":
+                forms = _forms_about_missing_people(key, of_missing.split(), value)
+            else:
+                forms = _forms_about_shelters(call.ids, value)
+            for form in forms:
                 answer = call(key, WAJIMA, "organiser", form=form)
                 assert answer.status_code < 500, (key, [*form])
                 assert b"<script>x" not in answer.content, key
@@ -177,6 +193,7 @@ def test_markup_and_formulas_stay_text_on_every_page_and_in_every_file(one_machi
     subject = {"name": MARKUP, "birth_date": "S55.4.1"}
     asked = ok(nation.post("/inquiries", {"inquirer": INQUIRER | inquirer, "subject": subject}))
     assert asked["answer"]["contact"] == MARKUP
+    nation.enter(resident(FORMULAS[0], protected=True))
     Staff(one_machine, "input", holder=MARKUP, remarks=FORMULAS[0])
 
     call, showing = Caller(one_machine, nation, entry=entry, inquiry=asked["id"], text=MARKUP), set()
@@ -187,6 +204,7 @@ def test_markup_and_formulas_stay_text_on_every_page_and_in_every_file(one_machi
             and (
                 route.audit_kind
                 or key[1].endswith(("/accounts", "/operations", "/cards", "/rescues", "/notices", "/lists", "}"))
+                or "/shelters" in key[1]
             )
         ):
             answer = call(key, WAJIMA, "admin" if route.access.roles == {"admin"} else "organiser")

@@ -15,6 +15,7 @@ from tests.missing import (
 )
 from tests.nation import EVERYBODY, FDMA, HANAKO, NOBODY, TARO, WAJIMA, Nation, ok, refused
 from tests.routes import DECLARED
+from tests.shelters import good_shelter_body_for, shelter_ids_of_one_of_each
 from tests.situation import Pages
 
 JIRO = TARO | {"name": "消防　次郎"}
@@ -144,3 +145,15 @@ def test_every_other_change_about_missing_people_is_refused_but_a_register_can_b
             assert refused(answer, 409)["code"] == "closed", path
     assert nation.get("/missing")["total"] == 4
     ok(nation.post(f"/references/{ids['reference']}/erasure"))
+
+
+def test_shelters_are_read_and_printed_but_not_changed(one_machine):
+    nation = Nation.open(one_machine)
+    ids = shelter_ids_of_one_of_each(nation, "訓練") | {"incident": nation.id}
+    ok(nation.post("/closure", org=FDMA, role="admin"))
+    for (method, path), route in DECLARED.items():
+        if path.startswith(("/api/v1/incidents/{incident}/shelters", "/api/v1/incidents/{incident}/transfers")):
+            body = None if method == "GET" else good_shelter_body_for(path, ids)
+            role = "organiser" if "organiser" in route.access.roles else "admin"
+            answer = one_machine.call(method, path.removeprefix("/api/v1").format(**ids), WAJIMA, role, json=body)
+            assert answer.status_code == (409 if route.audit_kind == "change" else 200), path

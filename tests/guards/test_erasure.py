@@ -11,6 +11,7 @@ from shared.runtime.subjects import subject
 from tests.installation import eventually
 from tests.missing import load_list, missing_ids_of_one_of_each, public_list, send_tip, upload
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, INQUIRER, TARO, WAJIMA, Nation, ok, refused
+from tests.shelters import shelter_ids_of_one_of_each
 from tests.situation import ids_of_one_of_each
 from tests.stored import tables_with
 
@@ -82,6 +83,7 @@ def send_the_marker_everywhere(installation, nation):
         inquiry = ok(nation.post("/inquiries", asked, org=CHIYODA))
     ok(nation.call("PUT", f"/inquiries/{inquiry['id']}/watch", org=CHIYODA))
     send_the_marker_through_the_missing(nation)
+    shelter_ids_of_one_of_each(nation, MARKER)
     ok(nation.call("PUT", "/holds", {"entries": True}))
     nation.enter({"name": f"{MARKER} waiting"})
     nation.area()
@@ -116,6 +118,11 @@ def test_a_marker_is_never_logged_and_after_erasure_is_nowhere(installation):
         "missing.reference_lists",
         "missing.listed_people",
         "missing.protections",
+        "consolidation.stay_tallies",
+        "consolidation.household_tallies",
+        "shelters.shelters",
+        "shelters.head_counts",
+        "shelters.transfers",
     }
     assert not {name for name in before if name.startswith("registry") or name.endswith("statistics")}
     figures = nation.get("/operations", org=FDMA)["people"]["by_body"]

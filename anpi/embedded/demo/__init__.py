@@ -10,6 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 from anpi.embedded.demo.client import CHIYODA, INCIDENT, ISHIKAWA, SUZU, WAJIMA, DemoClient, account
 from anpi.embedded.demo.entries import open_drill
 from anpi.embedded.demo.missing_people import add_missing_people
+from anpi.embedded.demo.shelters import add_shelters
 from anpi.layout import DEFAULT_DATA, DEMO_ACCOUNTS
 from anpi.private_files import write_private_json
 from services.registry.accounts.first_accounts import provide_accounts
@@ -25,6 +26,7 @@ async def set_up_demo(data: Path, client: httpx.AsyncClient, registry: AsyncEngi
     demo = DemoClient(client, token_secret)
     await open_drill(demo)
     await add_missing_people(demo)
+    await add_shelters(demo)
     write_private_json(data / DEMO_ACCOUNTS, accounts)
 
 
@@ -35,6 +37,7 @@ def what_to_try(data: Path, program: str, address: str) -> list[str]:
         users = ", ".join(each["user"] for each in accounts if each["org"] == org)
         lines.append(f"  {bodies()[org].name}: {users}")
     lines += ["", f"The drill's public list of the missing: {address}/public/incidents/{INCIDENT}/missing"]
+    lines += [f"Its open shelters: {address}/public/incidents/{INCIDENT}/shelters"]
     anpi = shlex.quote(program)
     option = "" if data == DEFAULT_DATA.absolute() else f" --data {shlex.quote(str(data))}"
     lines += ["", "Try, in another terminal:", f"  {anpi} login --demo 131016 --role counter{option}"]

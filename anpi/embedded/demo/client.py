@@ -35,6 +35,9 @@ class DemoClient:
     async def post(self, path: str, org: str, body: object, role: Role = "organiser") -> None:
         await self._call("POST", f"/{INCIDENT}{path}", org, role, json=body)
 
+    async def put(self, path: str, org: str, body: object) -> None:
+        await self._call("PUT", f"/{INCIDENT}{path}", org, "organiser", json=body)
+
     async def upload(self, path: str, org: str, csv: str, **fields: str) -> None:
         files = {"file": ("demo.csv", csv.encode())}
         await self._call("POST", f"/{INCIDENT}{path}", org, "organiser", files=files, data=fields)

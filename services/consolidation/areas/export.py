@@ -17,7 +17,7 @@ from shared.storage.fact_sets import some_at_a_time
 _AT_A_TIME = 1000
 
 
-def _with_all_restrictions(entry: ShownEntry, person: Person) -> ShownEntry:
+def with_all_restrictions(entry: ShownEntry, person: Person) -> ShownEntry:
     """The file leaves out earlier entries, but not what they refused."""
     if sum(isinstance(fact, Record | RemarksReview) for fact in person.facts) > 1:
         in_force = consent_to_pass_on(person.wishes.allowances, entry.status == "deceased")
@@ -28,7 +28,7 @@ def _with_all_restrictions(entry: ShownEntry, person: Person) -> ShownEntry:
 async def for_export(connection: AsyncConnection, area: Area, entries: list[ShownEntry]) -> list[ShownEntry]:
     keys = await store.keys_of(connection, area, (entry.id for entry in entries))
     people = await store.people_in(connection, area, keys.values())
-    return [_with_all_restrictions(entry, people[keys[entry.id]]) for entry in entries]
+    return [with_all_restrictions(entry, people[keys[entry.id]]) for entry in entries]
 
 
 async def pages(engine: AsyncEngine, area: Area) -> AsyncGenerator[list[ShownEntry], None]:

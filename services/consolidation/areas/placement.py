@@ -12,6 +12,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation import store
 from services.consolidation.areas import fact_store, figures, hidden_namesakes
 from services.consolidation.areas.fact_store import NumberedFact
+from services.consolidation.areas.stay_tally import StayTally
 from services.consolidation.tables import (
     HELD,
     LIVE_ENTRIES,
@@ -139,9 +140,14 @@ async def _update_repeated(
 
 
 def _place_people(
-    area: Area, held: list[_HeldFact], people: dict[UUID, Person], sets: FactSets, tally: figures.Tally
+    area: Area,
+    held: list[_HeldFact],
+    people: dict[UUID, Person],
+    sets: FactSets,
+    tally: figures.Tally,
+    stays: StayTally,
 ) -> list[Row]:
-    """Changes the sets and the tally. Returns the rows of `placements` to write."""
+    """Changes the sets and the tallies. Returns the rows of `placements` to write."""
     repeated = {entry for person in people.values() if len(person.facts) > 1 for entry in repeated_entries(person)}
     were_plain = sets.of(area, PLAIN)
     rows, plain, live = [], [], []
@@ -159,6 +165,8 @@ def _place_people(
                 if each and each.state in LIVE:
                     people_change = sign if each.counted else 0
                     tally.add(area, fact, each.hidden, bool(each.departed_on), sign, people_change)
+                    if each.counted and not each.departed_on:
+                        stays.add(area, fact, each.hidden, sign)
     numbers = Numbers(each.number for each in held)
     for name, members in ((HELD, numbers), (PLAIN, Numbers(plain)), (LIVE_ENTRIES, Numbers(live))):
         sets.remove(area, name, numbers - members)
@@ -208,23 +216,25 @@ async def recompute_people(
         in_full |= newly_marked(arriving)
     before = await _read_held_facts(connection, sets, keys, in_full)
     rows: list[Row] = []
-    tally = figures.Tally()
+    tally, stays = figures.Tally(), StayTally()
     touched = {}
     for area in arrivals:
         facts_before = [each.fact for each in before[area]]
         known = {fact.person for fact in facts_before}
         plain, others = _plain_and_others(new[area], known | linked_keys(facts_before) | linked[area])
         _place_plain(area, plain, sets, tally)
+        stays.add_plain(area, plain.values())
         held = [*before[area], *(_HeldFact(number, fact, None) for number, fact, _ in others)]
         people = people_of([each.fact for each in held])
         touched[area] = hidden_namesakes.ChangedPeople(people, known, plain.values())
         await _update_repeated(connection, area, before[area], people)
         await recompute_queue.note_what_is_not_understood(connection, area.incident, (each.fact for each in held))
-        rows += _place_people(area, held, people, sets, tally)
+        rows += _place_people(area, held, people, sets, tally, stays)
     if rows:
         await connection.execute(upsert_rows(placements, rows))
     await sets.write()
     await tally.save(connection)
+    await stays.save(connection)
     await hidden_namesakes.update(connection, touched)
     return new
 

@@ -166,8 +166,11 @@ class Case:
             )
 
     def depart(self, on: date | None) -> None:
-        """If a colleague has updated the person at the same place, it is the same stay that ends."""
         self.check_departure(on)
+        self.mark_departure(on)
+
+    def mark_departure(self, on: date | None) -> None:
+        """If a colleague has updated the person at the same place, it is the same stay that ends."""
         stays = [self.record]
         if self._standing.states[self.record.id] == "superseded":
             stays += filter(self._is_at_the_same_place, self._standing.live)
@@ -233,7 +236,7 @@ class Case:
                 self.marks.append(kind(**signature, other=b.person, other_entry=b.entry, reason=reason))
 
 
-async def _load_case(transaction: Transaction, area: Area, caller: Account, entry: UUID) -> Case:
+async def load_case(transaction: Transaction, area: Area, caller: Account, entry: UUID) -> Case:
     record = await store.find_entry(transaction.connection, area, entry)
     if record is None:
         raise _no_such_entry()
@@ -249,7 +252,7 @@ async def read_case(service: Service, incident: str, caller: Account, entry: UUI
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.transaction() as transaction:
         await transaction.connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
-        yield await _load_case(transaction, area, caller, entry)
+        yield await load_case(transaction, area, caller, entry)
 
 
 @asynccontextmanager
@@ -259,7 +262,7 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.transaction() as transaction:
         await placement.lock_areas(transaction.connection, area)
-        case = await _load_case(transaction, area, caller, entry)
+        case = await load_case(transaction, area, caller, entry)
         yield case
         if service.registry_state.state_of(incident) == "closed" and not only_restrict(case.marks, case.facts):
             raise closed()

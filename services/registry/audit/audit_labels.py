@@ -133,6 +133,24 @@ _ACTIONS_ALIKE = {
         "Results for a reference list recorded"
     ),
     ("erase_reference_list", "erase_reference_list_by_form"): _("A reference list erased"),
+    ("add_shelter", "add_shelter_by_form"): _("A shelter added"),
+    ("import_shelters", "import_shelters_by_form"): _("A list of shelters loaded"),
+    ("change_shelter", "change_shelter_by_form"): _("A shelter changed"),
+    ("list_unlinked_places", "unlinked_places_page"): _("Places to link"),
+    ("link_place", "link_place_by_form"): _("A place linked to a shelter"),
+    ("tie_ids_to_shelter", "open_shelter_on_the_internet", "set_shelter_access_by_form"): _(
+        "Who sees a shelter's roster changed"
+    ),
+    ("report_head_count", "report_head_count_by_form"): _("A head count reported"),
+    ("list_shelter_people", "shelter_page", "new_transfer_page"): _("A shelter's roster read"),
+    ("print_shelter_roster", "shelter_roster_file"): _("A shelter's roster printed"),
+    ("check_out_of_shelter", "take_roll_call", "mark_shelter_people"): _("A roll call or a check-out at a shelter"),
+    ("list_residents", "residents_page"): _("Our residents"),
+    ("export_residents", "residents_file"): _("The list of residents exported"),
+    ("send_transfer", "send_transfer_by_form"): _("A busload moved"),
+    ("show_manifest", "manifest_page"): _("A manifest read"),
+    ("print_manifest", "manifest_file"): _("A manifest printed"),
+    ("confirm_transfer", "confirm_transfer_by_form"): _("A transfer's arrival confirmed"),
 }
 ACTIONS = {action: phrase for alike, phrase in _ACTIONS_ALIKE.items() for action in alike}
 _IN_JAPANESE = {

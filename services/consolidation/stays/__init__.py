@@ -1,0 +1,1 @@
+"""Who is staying where, for the service `shelters`."""

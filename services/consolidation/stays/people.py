@@ -1,0 +1,100 @@
+"""Reads the people at a shelter and those who are about to move, and ends their stays."""
+
+from uuid import UUID
+
+from msgspec.structs import replace
+from sqlalchemy import select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from services.consolidation import store
+from services.consolidation.areas import export, fact_store, higher_decisions, placement
+from services.consolidation.areas.entry_list import index_of
+from services.consolidation.decisions.cases import load_case
+from services.consolidation.tables import LIVE_ENTRIES, covered, placements
+from shared.messages.events import Area
+from shared.messages.shelter_questions import EndStays, ListStays, ReadStays, StayingPerson, StayPage
+from shared.records.facts import AnyMark
+from shared.records.stays import is_at
+from shared.records.terms import Test
+from shared.records.views import ShownEntry, show_standing
+from shared.runtime.bus import as_many_as_fit
+from shared.runtime.database import among, among_many
+from shared.runtime.service import Service
+from shared.storage.fact_sets import Numbers, first_after
+
+_AT_A_TIME = 1200
+
+
+async def _as_staying(
+    connection: AsyncConnection, area: Area, entries: list[tuple[UUID, ShownEntry]]
+) -> list[StayingPerson]:
+    """Each entry comes with its person's leading key."""
+    are_covered = select(covered.c.person).where(store.within(area, covered))
+    namesakes = set(await connection.scalars(are_covered.where(among_many(covered.c.person, dict(entries)))))
+    hiding = await store.people_in(connection, area, [key for key, entry in entries if entry.hidden])
+    people = []
+    for key, entry in entries:
+        is_protected = key in hiding and bool(hiding[key].wishes.protecting or hiding[key].wishes.not_understood)
+        is_at_risk = is_protected or key in namesakes
+        if entry.protected and not is_protected:
+            entry = replace(entry, protected=False)  # It has been lifted.
+        if is_at_risk:
+            entry = replace(entry, hidden=True, hidden_as_a_namesake=key in namesakes, household=None)
+        people.append(StayingPerson(key, replace(entry, remarks=None) if entry.remarks else entry, is_at_risk))
+    return people
+
+
+async def list_stays(service: Service, question: ListStays) -> StayPage:
+    places = question.places
+    area = Area(question.incident, places.body)
+    query = [[Test("location", key, True) for key in places.keys], [Test(fact_store.ORIGIN, area.body, True)]]
+    async with service.snapshot() as connection:
+        live = await store.numbers_in(connection, area, LIVE_ENTRIES)
+        found = await service.part(index_of).find(connection, area.incident, query, among=live)
+        numbers = Numbers(first_after(found, question.after, _AT_A_TIME))
+        with_rows = select(placements.c.number, placements.c.lead, placements.c.counted).where(
+            placements.c.area == area.body, among(placements.c.number, numbers)
+        )
+        placed = {row.number: row for row in await connection.execute(with_rows)}
+        here = {}
+        for number, record, entry in await store.read_entries(connection, area, numbers):
+            stands_for_them = number not in placed or placed[number].counted
+            left_long_ago = entry.departed_on is not None and entry.departed_on < question.departed_since
+            if stands_for_them and not left_long_ago and is_at(entry, *places):
+                here[number] = (placed[number].lead if number in placed else record.person, entry)
+        people = as_many_as_fit(await _as_staying(connection, area, [*here.values()]))
+    if len(people) < len(here):
+        return StayPage(people, [*here][len(people) - 1])
+    return StayPage(people, numbers.max() if numbers and numbers.max() < found.max() else None)
+
+
+async def read_stays(service: Service, question: ReadStays) -> list[tuple[UUID, StayingPerson | None]]:
+    area = Area(question.incident, question.area)
+    async with service.snapshot() as connection:
+        keys = await store.keys_of(connection, area, question.entries)
+        people = await store.people_in(connection, area, keys.values())
+        standing = {}
+        for id, key in keys.items():
+            person = people[key]
+            if person.standing.shown and person.standing.states.get(id, "withdrawn") != "withdrawn":
+                entry = export.with_all_restrictions(show_standing(person, [person.standing.shown])[0], person)
+                standing[id] = (person.lead, replace(entry, under_confirmation=person.standing.death_in_conflict))
+        staying = dict(zip(standing, await _as_staying(connection, area, [*standing.values()]), strict=True))
+    return as_many_as_fit((id, staying.get(id)) for id in question.entries)
+
+
+async def end_stays(service: Service, question: EndStays) -> bool:
+    area = Area(question.incident, question.clerk.org)
+    with service.erasure.working_on(question.incident):
+        if question.incident in service.erasure.erased:
+            return False
+        async with service.transaction() as transaction:
+            await placement.lock_areas(transaction.connection, area)
+            marks: list[AnyMark] = []
+            for entry in question.entries:
+                case = await load_case(transaction, area, question.clerk, entry)
+                case.mark_departure(question.on)
+                marks += case.marks
+            await placement.add_marks(transaction, area, marks)
+            await higher_decisions.tell_the_areas_below(transaction.connection, area, marks)
+    return True

@@ -1,0 +1,1 @@
+"""Head counts, and the totals that staff and the public see."""

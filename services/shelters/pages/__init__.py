@@ -1,0 +1,1 @@
+"""The staff pages. Each calls the code that the API calls."""

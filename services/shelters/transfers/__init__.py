@@ -1,0 +1,1 @@
+"""A busload that moves in one step, and the manifest that the receiving body confirms."""

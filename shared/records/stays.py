@@ -1,0 +1,49 @@
+"""Where an entry says that its person is staying. Pure functions."""
+
+from collections.abc import Container
+from functools import cache
+
+from shared.bodies import bodies, is_at_or_above
+from shared.japanese.addresses import municipality_codes, split_postal_code
+from shared.japanese.folding import fold, search_forms
+from shared.memo import memoized
+from shared.records.entry import Entry, Stay
+
+# These people are not in a shelter, even if their entry names the one that looks after them.
+OUTSIDE_SHELTERS: tuple[Stay, ...] = ("home", "car", "relatives")
+# Twice as long as a shelter's name can be.
+LONGEST_PLACE = 200
+
+
+@memoized
+def place_key(location: str) -> str:
+    """The same for 鳳至小学校 and 鳳至　小学校. It is also one of the location's search terms."""
+    forms = search_forms(fold(location))
+    return forms[0][:LONGEST_PLACE] if forms else ""
+
+
+@cache
+def _prefectures() -> dict[str, str]:
+    return {body.name: code for code, body in bodies().items() if body.tier == "prefecture"}
+
+
+@memoized
+def territories_named(address: str) -> tuple[str, ...]:
+    """The codes of the municipalities that the address can begin with, or else that of its prefecture."""
+    text = split_postal_code(address)[1].strip()
+    prefecture = _prefectures().get(text[:3]) or _prefectures().get(text[:4])
+    return municipality_codes(address) or ((prefecture,) if prefecture else ())
+
+
+def territory_away_from(body: str, address: str | None) -> str:
+    """The code of the municipality, or else the prefecture, that it names. "" if that may be the body's own."""
+    named = territories_named(address) if address else ()
+    if not named or any(is_at_or_above(body, code) for code in named):
+        return ""
+    return named[0]
+
+
+def is_at(entry: Entry, body: str, keys: Container[str], away: str) -> bool:
+    """Whether a living person's entry by this body gives one of these places, in its own territory or in `away`."""
+    is_near = territory_away_from(body, entry.location_address) in ("", away)
+    return is_near and entry.status != "deceased" and place_key(entry.location or "") in keys

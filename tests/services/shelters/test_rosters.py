@@ -1,0 +1,116 @@
+"""A shelter's own page."""
+
+import httpx
+import pytest
+
+from tests.accounts import Staff, bearer
+from tests.missing import load_list
+from tests.nation import ISHIKAWA, NOBODY, SUZU, WAJIMA, ok, refused
+from tests.shared.paper.reading import text
+from tests.shelters import add_shelter, on_the_roster, resident, shelters, tie
+from tests.situation import Pages
+
+
+@pytest.fixture
+def school(nation):
+    shelter = add_shelter(nation)
+    tie(nation, shelter)
+    return shelter
+
+
+def by_the_day_shift(nation, *people):
+    return ok(nation.post("/entries", [*people], role="counter"))["ids"]
+
+
+def printed(nation, shelter, role, **order):
+    answer = nation.post(f"/shelters/{shelter}/people/file", order, role=role)
+    assert answer.is_success, answer.text
+    return text(answer.content)
+
+
+def test_the_night_shift_sees_the_day_shifts_people_by_household_and_can_check_them_out(nation, school):
+    other = add_shelter(nation, "訓練公民館")
+    spring, alone, summer, elsewhere = by_the_day_shift(
+        nation,
+        resident("一春", household="A", care=["dialysis"], remarks="内緒"),
+        resident("二秋"),
+        resident("一夏", household="A", location="鳳至小"),
+        resident("別所", location="訓練公民館"),
+    )
+    assert on_the_roster(nation, school) == ["一春", "一夏", "二秋"]
+    assert nation.get(f"/shelters/{school}/people", role="input")["items"][0]["care"] == ["dialysis"]
+    refused(nation.call("GET", f"/shelters/{other}/people", role="input"), 404)
+    refused(nation.post(f"/shelters/{other}/counts", {"people": 1}, role="input"), 404)
+    for who in ({"role": "counter"}, {"org": ISHIKAWA}, {"org": SUZU}):
+        refused(nation.call("GET", f"/shelters/{school}/people", **who), 404)
+
+    ok(nation.post(f"/shelters/{school}/roll-calls", {"entries": [summer]}, role="input"))
+    assert ["seen_at" in each for each in nation.get(f"/shelters/{school}/people")["items"]] == [False, True, False]
+    refused(nation.post(f"/shelters/{school}/departures", {"entries": [spring, elsewhere]}, role="input"), 409)
+    for _ in range(2):
+        ok(nation.post(f"/shelters/{school}/departures", {"entries": [spring, summer]}, role="input"))
+    assert (on_the_roster(nation, school), shelters(nation)["鳳至小学校"]["people"]) == (["二秋"], 1)
+    ok(nation.post(f"/shelters/{school}/departures", {"entries": [summer], "undo": True}, role="input"))
+    assert on_the_roster(nation, school) == ["一夏", "二秋"]
+
+    with Pages(nation.installation, WAJIMA, "input") as clerk:
+        recalled = [
+            clerk.http.get(f"/incidents/{nation.id}/terminal/entries/{id}").status_code for id in (alone, elsewhere)
+        ]
+    assert recalled == [200, 404]
+
+
+def test_on_the_internet_it_is_closed_until_the_admin_opens_it_and_shows_nobody_hidden(nation, school):
+    by_the_day_shift(nation, resident("一春"), resident("拒否", consent=NOBODY), resident("保護", protected=True))
+    installation = nation.installation
+    address = f"{installation.internet_url}/api/v1/incidents/{nation.id}/shelters/{school}"
+
+    def from_afar(role="input"):
+        return httpx.get(f"{address}/people", headers=bearer(installation.token(WAJIMA, role)), trust_env=False)
+
+    refused(from_afar(), 404)
+    refused(nation.call("PUT", f"/shelters/{school}/internet", {"open": True}), 403)
+    refused(nation.call("PUT", f"/shelters/{school}/internet", {"open": True}, org=ISHIKAWA, role="admin"), 404)
+    ok(nation.call("PUT", f"/shelters/{school}/internet", {"open": True}, role="admin"))
+    assert ([each["name"] for each in ok(from_afar())["items"]], ok(from_afar())["total"]) == (["一春"], 1)
+    refused(from_afar("organiser"), 404)
+    assert on_the_roster(nation, school) == ["一春", "拒否"]
+    assert "hidden" not in nation.call("GET", f"/shelters/{school}/people", role="input").text
+    ok(nation.call("PUT", f"/shelters/{school}/internet", {"open": False}, role="admin"))
+    refused(from_afar(), 404)
+
+
+def test_a_protected_person_is_in_no_household_and_on_no_paper_unless_the_organiser_adds_her(nation, school):
+    later, abroad, listed = (resident(name, household="A") for name in ("後保護", "他町保護", "名簿保護"))
+    _, protected, *_ = by_the_day_shift(
+        nation,
+        resident("一春", household="A"),
+        resident("先保護", household="A", protected=True),
+        later,
+        abroad,
+        listed,
+    )
+    nation.enter(later, protected=True, written_at="2025-09-01T09:00")
+    nation.enter(abroad, org=SUZU, protected=True)
+    ok(load_list(nation, "protected", {name: listed[name] for name in ("name", "birth_date", "sex", "address")}))
+    seen = {each["name"]: each.get("household") for each in nation.get(f"/shelters/{school}/people")["items"]}
+    assert (seen["一春"], seen["先保護"], seen["後保護"]) == ("A", None, None)
+    assert not {"先保護", "後保護"} & {*on_the_roster(nation, school)}
+    refused(nation.post(f"/shelters/{school}/departures", {"entries": [protected]}, role="input"), 409)
+    for paper in (printed(nation, school, "input", add=[protected]), printed(nation, school, "organiser")):
+        assert ("一春" in paper, "保護" in paper) == (True, False)
+    assert printed(nation, school, "organiser", add=[protected]).count("保護") == 1
+
+
+def test_an_id_of_another_body_gains_nothing_by_being_named(nation, school):
+    nation.enter(resident("一春"))
+    stranger = Staff(nation.installation, "input", SUZU)
+    tie(nation, school, stranger.user)
+    assert stranger.call("GET", f"/incidents/{nation.id}/shelters/{school}/people").status_code == 404
+    refused(nation.call("GET", f"/shelters/{school}/people", role="input"), 404)
+
+
+def test_a_long_roster_comes_whole(nation, school):
+    rows = "".join(f"名簿{number}号,鳳至小学校,{'あ' * 400}\n" for number in range(1300))
+    ok(nation.upload(f"氏名,現在の居所,連絡先\n{rows}"))
+    assert nation.get(f"/shelters/{school}/people?limit=1")["total"] == 1300
