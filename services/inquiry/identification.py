@@ -11,7 +11,7 @@ from shared.japanese.ages import YEARS_OF_LEEWAY, age_described
 from shared.japanese.folding import fold, is_placeholder, says_nothing
 from shared.japanese.names import bare_names, is_latin, name_forms
 from shared.matching.homes import Agreement, compare_homes, is_whole
-from shared.matching.nationalities import country_of
+from shared.matching.nationalities import are_one_country
 from shared.matching.near import LACKS, is_named
 from shared.matching.notation import cannot_be_compared, is_a_reading, is_in_other_notation
 from shared.records.ages import age_of
@@ -96,10 +96,10 @@ def _difference(field: str, value: str, entry: Entry) -> Phrase | None:
         return None
     if field == "kana":
         return None if is_in_other_notation(value, entry) else _DIFFERS[field]
-    asked, held = country_of(value), country_of(entry.nationality or "")
-    if asked is None or held is None:
+    are_one = are_one_country(value, entry.nationality or "")
+    if are_one is None:
         return _NATIONALITY_UNCLEAR
-    return None if asked == held else _DIFFERS[field]
+    return None if are_one else _DIFFERS[field]
 
 
 def compare(sought: SubjectCriteria, key: UUID, person: PublishedPerson, as_given: bool, today: date) -> Match | None:

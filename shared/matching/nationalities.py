@@ -1,40 +1,16 @@
-"""The names that one country goes by, for the commonest nationalities in Japan. Any other is not known."""
+"""Whether two nationalities show that two people differ."""
 
-import re
+from shared.japanese.nationalities import country_of
 
-from shared.japanese.folding import fold
-
-# 台湾, 香港 and 朝鮮 are left out, since the same person may be written down under a neighbouring name.
-_COUNTRIES = (
-    "日本 にほん にっぽん Japan Japanese",
-    "中国 中華人民共和国 China Chinese",
-    "韓国 大韓民国 SouthKorea",
-    "ベトナム ヴェトナム 越南 Vietnam Vietnamese",
-    "フィリピン Philippines Filipino",
-    "ブラジル Brazil Brasil Brazilian",
-    "ネパール Nepal Nepali",
-    "インドネシア Indonesia Indonesian",
-    "ミャンマー ビルマ Myanmar Burma",
-    "米国 アメリカ アメリカ合衆国 US USA UnitedStates America American",
-    "タイ タイ王国 Thailand Thai",
-    "ペルー Peru Peruvian",
-    "インド India Indian",
-    "スリランカ SriLanka",
-    "カンボジア Cambodia",
-    "パキスタン Pakistan",
-    "バングラデシュ Bangladesh",
-    "モンゴル Mongolia",
-    "英国 イギリス UK UnitedKingdom British",
-    "フランス France French",
-    "ドイツ Germany German",
-    "カナダ Canada Canadian",
-    "オーストラリア 豪州 Australia Australian",
-    "ロシア Russia Russian",
-)
-_NOTATION = re.compile(r"[ .]|[籍人]$")
-_BY_NAME = {fold(name): names.split()[0] for names in _COUNTRIES for name in names.split()}
+# Someone from Taiwan, Hong Kong, Macao or North Korea may be written down under a neighbouring name.
+_UNDER_OTHER_NAMES = frozenset(["TW", "HK", "MO", "KP"])
 
 
-def country_of(nationality: str) -> str | None:
-    name = _NOTATION.sub("", fold(nationality))
-    return _BY_NAME.get(name) or _BY_NAME.get(name.removesuffix("国"))
+def are_one_country(nationality: str, other: str) -> bool | None:
+    """None if that cannot be told."""
+    countries = {country_of(nationality), country_of(other)}
+    if None in countries:
+        return None
+    if len(countries) == 1:
+        return True
+    return False if countries.isdisjoint(_UNDER_OTHER_NAMES) else None

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from shared.incidents import Incident
+from shared.japanese import nationalities
 from shared.japanese.dates import JAPAN, in_era
-from shared.japanese.folding import narrow
 from shared.paper.parts import PORTRAIT, Choice, Document, Row, Text, paragraph
 from shared.sheets.wording import VALUES
 
@@ -14,7 +14,6 @@ BLANK_DAY = "　　　　年　　　月　　　日"
 BLANK_TIME = "　　　　年　　月　　日　　時　　分"
 
 _ARTICLES = {1: 1, 2: 1, 3: 2, 4: 3, 5: 4}
-_JAPANESE = re.compile(r"日本(?:国籍?|人)?|にほん|ニホン|japan(?:ese)?|jpn?")
 
 
 def official_form(
@@ -52,6 +51,6 @@ def location_in_words(place: str | None, kind: str | None, address: str | None) 
 
 
 def nationality_choice(nationality: str | None) -> Choice:
-    if nationality and _JAPANESE.fullmatch(narrow(nationality).lower()):
+    if nationality and nationalities.country_of(nationality) == nationalities.JAPAN:
         return Choice(["日本", "その他"], "日本", "")
     return Choice(["日本", "その他"], "その他" if nationality else None, nationality or "")

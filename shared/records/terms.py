@@ -11,6 +11,7 @@ from shared.japanese.addresses import address_forms, loosen_address, read_addres
 from shared.japanese.ages import age_described
 from shared.japanese.folding import fold, is_placeholder, search_forms
 from shared.japanese.names import bare_names, is_latin, name_forms, names_within
+from shared.japanese.nationalities import JAPAN, countries_named_in_part, country_of, forms_of_country
 from shared.japanese.places import place_of
 from shared.memo import memoized
 from shared.records.entry import FIELDS, IDENTIFYING_FIELDS, Entry
@@ -37,7 +38,9 @@ _NAMES_OF = attrgetter(*NAMES)
 _TEXTS_OF = attrgetter(*_TEXT_FIELDS)
 _VALUES_OF = attrgetter(*VALUES)
 _MAY_BE_LACKING_OF = attrgetter(*MAY_BE_LACKING)
-_JAPAN = re.compile(r".*日本.*|ニホン|ニツホン|japan(?:ese)?|jpn?")
+# Only Japan has more, and its rarer names get the term 日本 as they are entered.
+_MOST_FORMS_OF_A_COUNTRY = 80
+_MOST_COUNTRIES_FOR_A_PIECE = 3
 _NOT_GIVEN = re.compile(r"[\W_ー]*|同上|ナシ|無シ?|未記入")
 
 
@@ -67,13 +70,18 @@ def _plain_forms(text: str) -> list[str]:
     return search_forms(fold(text))
 
 
+def _is_japanese(nationality: str) -> bool:
+    """Someone with two nationalities, as in 日本・米国, is Japanese too."""
+    return any("日本" in form for form in _plain_forms(nationality)) or country_of(nationality) == JAPAN
+
+
 def _text_forms(field: str, text: str) -> list[str]:
     if field in ADDRESSES:
         return address_forms(text)
     forms = _plain_forms(text)
     if field == "postal_code":
         forms = [form.replace("-", "").lstrip("〒") for form in forms]
-    elif field == "nationality" and any(map(_JAPAN.fullmatch, forms)):
+    elif field == "nationality" and _is_japanese(text):
         forms = [*forms, "日本"]
     return [*dict.fromkeys(forms)]
 
@@ -92,7 +100,7 @@ def gives_nationality(entry: Entry) -> bool:
 def is_foreign(entry: Entry) -> bool:
     """Whether the Red Cross may see this person: a foreign national, or one whose nationality is unknown."""
     if entry.nationality and gives_nationality(entry):
-        return not any(map(_JAPAN.fullmatch, search_forms(fold(entry.nationality))))
+        return not _is_japanese(entry.nationality)
     name = _unless_placeholder(entry.name)
     return name is None or is_latin(name)
 
@@ -138,6 +146,18 @@ def _name_tests(name: str, whole: bool) -> list[Test]:
     ]
 
 
+def _tests_for_other_names(nationality: str, whole: bool) -> list[Test]:
+    """An entry's terms are only what was typed. Each other name is matched whole, or IN would find China."""
+    codes = [] if whole else countries_named_in_part(nationality)
+    if len(codes) > _MOST_COUNTRIES_FOR_A_PIECE:
+        codes = []
+    if named := country_of(nationality):
+        codes = [named]
+    return [
+        Test("nationality", form, True) for code in codes for form in forms_of_country(code)[:_MOST_FORMS_OF_A_COUNTRY]
+    ]
+
+
 def tests_for(field: str, value: str, whole: bool) -> list[Test]:
     """The ways in which one field of a query can match. Empty if the value is nothing but notation."""
     if field in NAMES:
@@ -148,6 +168,8 @@ def tests_for(field: str, value: str, whole: bool) -> list[Test]:
     if field == "address" and tests:
         tests += [Test("place_in_short", form, True) for form in place_of(value).as_written()]
         tests += [Test("place", form, True) for form in place_of(value).shortenings()]
+    if field == "nationality" and tests:
+        tests += _tests_for_other_names(value, whole)
     return tests
 
 

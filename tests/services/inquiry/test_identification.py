@@ -78,6 +78,10 @@ def matches(subject, people, law="civil_protection"):
         (NAME | {"nationality": "米国"}, [OLD | {"nationality": "米国"}, YOUNG | {"nationality": "USA"}], "ambiguous"),
         (NAME | {"nationality": "豪州"}, [OLD | {"nationality": "豪州"}, YOUNG | {"nationality": "豪"}], "ambiguous"),
         (NAME | {"nationality": "米国籍"}, [OLD | {"nationality": "アメリカ国籍"}], 0),
+        (NAME | {"nationality": "Viet Nam"}, [OLD | {"nationality": "越南"}, YOUNG | {"nationality": "Laos"}], 0),
+        (NAME | {"nationality": "Taiwan"}, [OLD | {"nationality": "台湾"}], 0),
+        (NAME | {"nationality": "台湾"}, [OLD | {"nationality": "台湾"}, YOUNG | {"nationality": "中国"}], "ambiguous"),
+        (NAME | {"nationality": "韓国"}, [OLD | {"nationality": "韓国"}, YOUNG | {"nationality": "朝鮮"}], "ambiguous"),
         (NAME | {"kana": "ヤマモト ワコ"}, [OLD, NAME], "ambiguous"),
         (
             NAME | {"kana": "ヤマモト ユウ"},

@@ -151,6 +151,21 @@ def test_the_red_cross_sees_foreign_nationals_and_unknown_nationality_without_re
     refused(crowd.post("/search", {"remarks": "1", "mode": "partial"}, org="jrc", role="red_cross"), 403)
 
 
+def test_a_nationality_is_found_under_any_of_its_names_and_stays_as_typed(nation):
+    typed = ["ﾍﾞﾄﾅﾑ人", "Việt Nam", "越南", "インドネシア", "India", "Nhật Bản"]
+    ok(nation.post("/entries", [{"name": f"Guest {'ABCDEF'[n]}", "nationality": text} for n, text in enumerate(typed)]))
+    nation.publish_all()
+
+    def found(mode="exact", **asked):
+        return {item["nationality"] for item in nation.search(mode, **asked)}
+
+    for who in ({}, {"org": WAJIMA, "role": "organiser", "scope": "own"}, {"org": "jrc", "role": "red_cross"}):
+        assert found(nationality="Vietnam", **who) == found("partial", nationality="ベトナ", **who) == {*typed[:3]}
+        assert found(nationality="インド", **who) == {"India"}
+    assert found(nationality="日本") == {"Nhật Bản"}
+    assert found(org="jrc", role="red_cross") == {*typed[:5]}
+
+
 def test_the_public_learns_only_whether_a_record_is_held(crowd):
     found = ok(crowd.look_up(name="しょうぼうたろう", birth_date="2004-06-18", sex="男", address="千代田区霞が関2-1-2"))
     assert found == ok(crowd.look_up(name="消防")) | {"found": True}
