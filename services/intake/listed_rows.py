@@ -18,6 +18,7 @@ from shared.records.consent import is_restriction
 from shared.records.entry import Entry, LocationKind
 from shared.records.facts import Record
 from shared.records.identity import derived_id, identity_key
+from shared.rosters.household_ids import without_place
 from shared.rosters.results import GoodRow
 
 _NO_ID = UUID(int=0)
@@ -48,7 +49,7 @@ class ListedRow(Struct, array_like=True, gc=False):
     address: int
     age: int | None
     is_dead: bool
-    # All that the row says but its location.
+    # All that the row says but its location, household, way of staying and care needs.
     content: int
     has_left: bool
     # It protects the person, or restricts family or acquaintances.
@@ -64,6 +65,9 @@ class ListedRow(Struct, array_like=True, gc=False):
     is_absent: bool = False
     # The row that it replaces, which stands again if the import breaks off before this one is stored.
     before: "ListedRow | None" = None
+    # Both are None in a row that a release without these fields listed.
+    household: int | None = None
+    stay_and_care: int | None = None
 
     @property
     def who(self) -> tuple[object, ...]:
@@ -72,6 +76,14 @@ class ListedRow(Struct, array_like=True, gc=False):
     @property
     def place(self) -> str | None:
         return self.location.name if self.location else None
+
+    def says_the_same_as(self, old: "ListedRow") -> bool:
+        """But for its location. A copy in another order may no longer show the household, which is no change."""
+        if self.content != old.content:
+            return False
+        if old.stay_and_care is None:
+            return True
+        return self.stay_and_care == old.stay_and_care and self.household in (0, old.household)
 
     def as_earlier(self) -> Earlier:
         return Earlier(self.entry, self.person)
@@ -108,7 +120,9 @@ def _row_from_entry(
 ) -> ListedRow:
     name = name_key(entry.name or entry.kana or "")
     # By what the row means, so that saving the list in another format changes nothing.
-    said = replace(entry, id=_NO_ID, location=None, location_address=None, location_kind=None)
+    said = replace(
+        entry, id=_NO_ID, location=None, location_address=None, location_kind=None, household=None, stay=None, care=None
+    )
     location = Location(entry.location, entry.location_address, entry.location_kind)
     return ListedRow(
         position=position,
@@ -127,6 +141,8 @@ def _row_from_entry(
         entry=entry.id,
         person=person,
         is_complete=is_complete,
+        household=digest(without_place(entry.household)) if entry.household else 0,
+        stay_and_care=_known_digest(f"{entry.stay} {entry.care}") if entry.stay or entry.care else 0,
     )
 
 

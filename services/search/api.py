@@ -142,7 +142,10 @@ async def export_search(
     """Get everyone whom a search finds, as a file that can be imported."""
     query = query_for(_criteria(caller, body), whole=body.mode == "exact")
     pages = StaffSearch(service, incident.id, caller, body.scope == "own").every_page(query)
-    return await sheet("anpi-search", body.format, layouts.in_full(incident.drill), pages, layouts.full_row)
+    if body.scope == "own":
+        return await sheet("anpi-search", body.format, layouts.in_full(incident.drill), pages, layouts.full_row)
+    layout = layouts.of_the_shared_area(incident.drill)
+    return await sheet("anpi-search", body.format, layout, pages, layouts.shared_row)
 
 
 @router.get("/incidents/{incident}/pfif", dependencies=[Depends(Access(ORGANISING, at_once=2, audit="export"))])

@@ -13,6 +13,7 @@ from shared.rosters import member_doubts
 from shared.rosters.cells.consent_cells import without_permission
 from shared.rosters.cells.registers import register_sign
 from shared.rosters.cells.rows import forms_of
+from shared.rosters.cells.shelter_cells import stay_among
 from shared.rosters.headers.headings import Column, is_about_consent
 from shared.rosters.headers.vocabulary import ADDRESS_PARTS, NAME_AND_KANA, NAMES
 from shared.rosters.member_doubts import NotKnownToBeSeen, NotWithTheHousehold
@@ -240,6 +241,7 @@ class Members:
             context=line.context._replace(register=None, kind=kind),
             full_name=in_full(_name(row), _name(own)),
             refusal=refusal,
+            households_stay=stay_among((column, cell) for column, cell, _ in row),
         )
 
     def split(self, line: Line) -> Iterator[Line]:

@@ -42,7 +42,7 @@ def _above(line: Line) -> list[list[str]]:
 
 def _heading(column: Column) -> str:
     heading = column.item or column.heading
-    return with_its_correction(heading, column.field) if column.corrected and not column.member else heading
+    return with_its_correction(heading, column.shown_field) if column.corrected and not column.member else heading
 
 
 def _headings(line: Line) -> list[str]:

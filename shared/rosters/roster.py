@@ -226,7 +226,7 @@ class Roster(Generic[Row]):
 
     def _understand(self, table: Table) -> UnderstoodTable:
         columns = [
-            UnderstoodColumn(letter_of(table.offset + n % table.width), column.heading, column.field or UNKNOWN)
+            UnderstoodColumn(letter_of(table.offset + n % table.width), column.heading, column.shown_field or UNKNOWN)
             for n, column in enumerate(table.columns)
             if column.heading.strip("-")
         ]
@@ -234,9 +234,8 @@ class Roster(Generic[Row]):
         if len(self.tables) < _MOST_LISTED:
             self.tables.append(understood)
         if len(self._unknown) < sheets.MOST_COLUMNS:
-            kept = [UNKNOWN, *{"household", "relationship"}.difference(self._kind.headings.further_fields)]
-            self._unknown |= dict.fromkeys(column.heading for column in columns if column.field in kept)
-            of_members = (column for column in table.columns if column.member and not column.own_field)
+            self._unknown |= dict.fromkeys(column.heading for column in columns if column.field == UNKNOWN)
+            of_members = (each for each in table.columns if each.member and not each.own_field and not each.also)
             self._unknown |= dict.fromkeys(column.heading for column in of_members)
         return understood
 
@@ -289,7 +288,7 @@ class Roster(Generic[Row]):
             warnings = self._warnings.get(sheet.name, [])
             for found in self._kept.of_sheet(number) if self._kept.is_whole else self._walk(sheet):
                 if isinstance(found, Table):
-                    households[found.offset] = Households(found)
+                    households[found.offset] = Households(found, self._kind.groups_households)
                     shared = self._kind.headings.fields_of_a_household
                     members[found.offset] = Members(found, self._meanings, self._all_seen, location, shared)
                 elif isinstance(found, StrayRow):

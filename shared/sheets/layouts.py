@@ -1,11 +1,12 @@
 """Entries as rows: in full, and as Form 3. Pure functions."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from msgspec.structs import asdict
 
 from shared.japanese.dates import JAPAN, in_era
-from shared.records.entry import CLASSES, Answer, fingerprint
+from shared.records.entry import CLASSES, FIELDS, LATER_FIELDS, Answer, fingerprint
 from shared.records.views import ShownEntry
 from shared.sheets.wording import (
     AS_A_NAMESAKE,
@@ -15,6 +16,7 @@ from shared.sheets.wording import (
     HIDDEN_LABEL,
     ID_HEADING,
     LIMIT_LABELS,
+    SHELTER_FIELDS,
     VALUES,
     answer_in_words,
     labelled,
@@ -40,6 +42,9 @@ _FORM_3_ANSWERS = [
     "⑭親族・同居者・知人以外の者への回答又は公表の同意",
 ]
 _IN_FORM_3_REMARKS = [field for field in HEADINGS if field not in (*_FORM_3_ITEMS, *CLASSES, "remarks")]
+# Programs read the released columns by position, so those of later fields come after the id.
+_BEFORE_THE_ID = [field for field in HEADINGS if field not in LATER_FIELDS]
+_LATER_AND_SHARED = [field for field in LATER_FIELDS if FIELDS[field].seen_in != "areas"]
 _FORM_1_ANSWERS = [
     "⑫親族・同居者への回答を希望しない",
     "⑬知人への回答を希望しない",
@@ -70,12 +75,31 @@ def _id_of(entry: ShownEntry) -> str:
     return f"{entry.id}~{fingerprint(entry)}"
 
 
+def _layout(drill: bool, later: Sequence[str]) -> Layout:
+    headings = [*map(HEADINGS.__getitem__, _BEFORE_THE_ID), ID_HEADING, *map(HEADINGS.__getitem__, later)]
+    return Layout("安否情報", headings, [[DRILL]] if drill else [])
+
+
+def _row(entry: ShownEntry, later: Sequence[str]) -> list[str]:
+    cells = _cells(entry)
+    return [*map(cells.__getitem__, _BEFORE_THE_ID), _id_of(entry), *map(cells.__getitem__, later)]
+
+
 def in_full(drill: bool) -> Layout:
-    return Layout("安否情報", [*HEADINGS.values(), ID_HEADING], [[DRILL]] if drill else [])
+    return _layout(drill, LATER_FIELDS)
 
 
 def full_row(entry: ShownEntry) -> list[str]:
-    return [*_cells(entry).values(), _id_of(entry)]
+    return _row(entry, LATER_FIELDS)
+
+
+def of_the_shared_area(drill: bool) -> Layout:
+    """As in full, but with no column for a later field that stays in the areas."""
+    return _layout(drill, _LATER_AND_SHARED)
+
+
+def shared_row(entry: ShownEntry) -> list[str]:
+    return _row(entry, _LATER_AND_SHARED)
 
 
 def form_3(drill: bool, at: datetime, body: str, by: str) -> Layout:
@@ -125,4 +149,6 @@ def template() -> Layout:
         ["※⑫と⑬は、回答を希望しない人だけ○。本人に確かめていないときは「未確認」。日時は年から書いてください。"],
     ]
     headings = [*_FORM_3_ITEMS.values(), *_FORM_1_ANSWERS, HEADINGS["protected"], HEADINGS["remarks"]]
-    return Layout("名簿", headings, above, choices | {HEADINGS["protected"]: ["○"]})
+    headings += [HEADINGS[field] for field in SHELTER_FIELDS]
+    choices |= {HEADINGS["protected"]: ["○"], HEADINGS["stay"]: list(VALUES["stay"].values())}
+    return Layout("名簿", headings, above, choices)

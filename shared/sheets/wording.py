@@ -28,6 +28,7 @@ _COLUMNS_OF_FORMAT_1 = (
     "death_place evacuee location location_address location_kind departed_on contact family acquaintance others "
     "consent_changed protected giver_name giver_relationship giver_address giver_contact written_at remarks"
 )
+SHELTER_FIELDS = ("household", "stay", "care")
 HEADINGS = {
     name: _OTHER_HEADINGS.get(name) or FIELDS[name].heading or FIELDS[name].ja
     for name in (*_COLUMNS_OF_FORMAT_1.split(), *LATER_FIELDS)

@@ -34,6 +34,7 @@ from shared.records.identity import derived_id
 from shared.records.terms import terms_of
 from shared.roles import Account
 from shared.rosters.files.formats import fingerprint_of
+from shared.rosters.household_ids import at_place
 from shared.rosters.summary import RosterSummary
 from shared.runtime.database import lock
 from shared.runtime.logs import CORRELATION_ID
@@ -45,7 +46,7 @@ from shared.translations.phrases import Phrase, _, pgettext
 
 # Part of an import's id. Raise it whenever a file may give other people than it did: the progress of its earlier
 # import would otherwise pass for theirs, and they would never be stored.
-_READER_VERSION = 4
+_READER_VERSION = 5
 _STORED_EARLIER = _(
     "Rows stored earlier are not entered again, even if they have since been withdrawn. "
     "To enter them anew, set `again`."
@@ -85,6 +86,8 @@ def _link_to_earlier_row(submission: Submission, comparison: Comparison) -> Subm
         return submission._replace(may_be=comparison.may_be)
     if kept := comparison.kept_location:
         entry = replace(record.entry, location=kept.name, location_address=kept.address, location_kind=kept.kind)
+        if entry.household and kept.name:
+            entry = replace(entry, household=at_place(entry.household, kept.name))
         record = replace(record, entry=entry, terms=Raw(json.encode(terms_of(entry))))
     person = comparison.person or record.person
     record = replace(record, person=person, follows=earlier.entry, same_stay=comparison.is_the_same_stay)

@@ -112,9 +112,7 @@ def copy_of(rows: Sequence[ListedRow], earlier: EarlierList, uploader: Uploader)
 def _compare_pair(new: ListedRow, old: ListedRow, uploader: Uploader) -> Comparison:
     is_silent_on_the_place = new.location is None and new.is_dead == old.is_dead
     is_at_the_same_place = is_silent_on_the_place or new.location == old.location
-    verdict: Verdict = (
-        "same" if new.content == old.content and is_at_the_same_place and not old.is_absent else "changed"
-    )
+    verdict: Verdict = "same" if new.says_the_same_as(old) and is_at_the_same_place and not old.is_absent else "changed"
     return Comparison(
         verdict if uploader.may_know_of(old) else "new",
         # If nothing that identifies the person has changed, there is no merge to record.
@@ -146,6 +144,8 @@ def _updated_list_row(pair: Pair, comparison: Comparison, again: bool) -> Listed
     new, old = pair
     before = replace(old, position=new.position, before=None)
     if comparison.verdict == "same" and not again:
+        if old.stay_and_care is None:  # From now on, a change in these is noticed.
+            return replace(before, household=new.household, stay_and_care=new.stay_and_care)
         return before
     person = comparison.person or new.person
     return replace(new, location=new.location or comparison.kept_location, person=person, before=before)

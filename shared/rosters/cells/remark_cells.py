@@ -34,6 +34,8 @@ def _columns_kept_in_remarks(batch: Batch, names: Sequence[str]) -> Iterator[lis
     """Under a heading about abuse, anything but a plain no is kept, and the heading then protects the person."""
     for n, (column, cells) in enumerate(zip(batch.table.columns, batch.typed, strict=True)):
         label = column.heading.strip("-") or letter_of(batch.table.offset + n)
+        if column.field == "household" and batch.table.verbatim:
+            continue
         if column.field in _KEPT_IN_REMARKS:
             yield _labelled(label, cells)
         elif column.field == "abuse" and word_of(column.choice) not in NO:

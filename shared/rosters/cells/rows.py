@@ -16,6 +16,7 @@ from shared.rosters.cells.hints import hints_in
 from shared.rosters.cells.identity_cells import Texts
 from shared.rosters.cells.registers import have_arrived
 from shared.rosters.cells.remark_cells import all_remarks
+from shared.rosters.cells.shelter_cells import take_shelter_texts
 from shared.rosters.cells.status_cells import ABOUT_STATUS, Hint, RowContext, Status, read_status
 from shared.rosters.files.sheets import as_time
 from shared.rosters.headers.headings import Column
@@ -24,11 +25,12 @@ from shared.rosters.tables.shapes import refuse_misshapen_rows
 from shared.rosters.words.free_text import doubt_in_place
 from shared.rosters.words.marks import IN_FULL, NO, read_flag, word_of
 from shared.rosters.words.status_words import Meaning, is_about_a_house
-from shared.sheets.wording import HEADINGS, read_labelled, read_list
+from shared.sheets.wording import HEADINGS, SHELTER_FIELDS, read_labelled, read_list
 from shared.translations.phrases import _
 
 _FLAGS = ("protected", "consent_changed", "evacuee", *(field for field in LATER_FIELDS if not FIELDS[field].limit))
-_PLAIN = ("nationality", "location_address", "location_kind", *(field for field in LATER_FIELDS if FIELDS[field].limit))
+_LATER_TEXTS = [field for field in LATER_FIELDS if FIELDS[field].limit and field not in SHELTER_FIELDS]
+_PLAIN = ("nationality", "location_address", "location_kind", *_LATER_TEXTS)
 # A program that keeps a column as floating point writes 1 as 1.0.
 _NUMBERS = frozenset(["sex", "age", "birth_date", "birth_year", "birth_month", "birth_day", "postal_code", "street"])
 _WHOLE_NUMBER = re.compile(r"(\d+)\.0")
@@ -202,6 +204,7 @@ def _texts(fields: Fields, meanings: Mapping[str, Meaning]) -> Texts:
     texts["contact"] = fields.joined("contact", between="、")
     texts["location"] = _locations(fields, texts["status"])
     texts["written_at"] = _take_times(fields)
+    texts |= take_shelter_texts(fields)
     texts["remarks"] = all_remarks(batch, fields.columns("remarks"), first_filled(texts["name"], texts["kana"]))
     return texts | {field: first_filled(cells, texts[field]) for field, cells in as_typed.items()}
 
@@ -249,6 +252,8 @@ def forms_of(batch: Batch, meanings: Mapping[str, Meaning]) -> BatchForms:
     refuse_misshapen_rows(batch)
     answered = list(_answered_columns(batch))
     fields = _fields_of(batch, answered)
+    if not batch.table.verbatim:
+        fields.remove("household")  # A roster's own number is not yet an id. Each line has that.
     limits = _take_fixed_words(fields)
     elsewhere = _take_unknown_places(fields)
     forms: dict[str, list[Any]] = _texts(fields, meanings)

@@ -15,6 +15,7 @@ from shared.rosters.words import status_words
 from shared.rosters.words.free_text import Doubt
 from shared.rosters.words.marks import NO, TICK, read_flag, word_of, words
 from shared.rosters.words.status_words import Meaning, StatusMeaning, says_dead, says_missing, says_unhurt, what_is_said
+from shared.rosters.words.stay_words import stay_named
 from shared.translations.phrases import _
 
 # In the order in which they are read.
@@ -123,7 +124,10 @@ def _meaning_under(field: str, cell: str) -> StatusMeaning | None:
         return None
     if field != "state" and field != "health" and says_unhurt(cell):
         return StatusMeaning("uninjured")
-    return what_is_said(cell)
+    said = what_is_said(cell)
+    if said.meaning is None and field == "evacuation" and stay_named(cell):
+        return StatusMeaning("alive")
+    return said
 
 
 class _StatusReader:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from shared.japanese.folding import narrow
 from shared.rosters.files.sheets import Below, Beside, Row
-from shared.rosters.headers.columns import read_headings
 from shared.rosters.headers.form_exports import account_name_at
 from shared.rosters.headers.heading_rules import HeadingRules
 from shared.rosters.headers.headings import (
@@ -22,6 +21,7 @@ from shared.rosters.headers.headings import (
     without_item_number,
 )
 from shared.rosters.headers.member_headings import is_a_members_label, member_heading
+from shared.rosters.headers.shelter_columns import need_of, read_roster_headings, stay_of
 from shared.rosters.headers.vocabulary import ABOUT_BEING_SEEN, NAMES
 from shared.rosters.words.key_values import key_values
 
@@ -76,7 +76,7 @@ def _joined(upper: list[str], lower: list[str], rules: HeadingRules) -> list[str
     group = ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or (group if below else "")
-        is_kept = below not in ("", group) and rules.is_set_apart(group)
+        is_kept = below not in ("", group) and (rules.is_set_apart(group) or stay_of(f"{group} {below}"))
         headings.append(f"{group} {below}" if is_kept else under(group, below))
     return headings
 
@@ -105,6 +105,15 @@ def _has_a_name_under(headings: list[str], cells: list[str]) -> bool:
     return any(cell and _field_of(heading) in NAMES and not _field_of(under(heading, cell)) for heading, cell in pairs)
 
 
+def _has_headings_to_tick(own: list[str]) -> bool:
+    """As 透析 and 妊産婦 under 要配慮, or 在宅 and 車中泊 under 避難形態."""
+    needs = {need_of(cell) for cell in own} - {None}
+    stays = {stay_of(cell) for cell in own} - {""}
+    others = [cell for cell in own if not (need_of(cell) or stay_of(cell) or _field_of(cell))]
+    is_a_person = holds_values(own) or any(cell.isdecimal() for cell in own)
+    return max(len(needs), len(stays)) > 1 and 2 * len(others) <= len(own) and not is_a_person
+
+
 class Headers:
     def __init__(self, corrections: Corrections, rules: HeadingRules) -> None:
         self._corrections, self._rules = corrections, rules
@@ -123,12 +132,16 @@ class Headers:
         by_heading = {key: field for key, field in self._corrections.items() if not is_a_letter(key)}
         corrections = self._corrections if sum(self._known(headings)) > 1 else by_heading
         # A table of other people must end the one above it, though its own rows will be rejected.
-        readings = (read(headings, corrections, 0, ()) for read in dict.fromkeys([read_headings, self._rules.read]))
+        readings = (
+            read(headings, corrections, 0, ()) for read in dict.fromkeys([read_roster_headings, self._rules.read])
+        )
         return any(column.own_field in NAMES | {"description"} for column in chain.from_iterable(readings))
 
     def _is_lower_row(self, cells: list[str]) -> bool:
         own = own_cells(cells)
         if own and sum(map(is_a_choice, own)) > 1 and all(is_a_choice(c) or column_for(c).field for c in own):
+            return True
+        if _has_headings_to_tick(own):
             return True
         fields = [_field_of(cell) for cell in own]
         if ("male" in fields) != ("female" in fields) or holds_values(own):

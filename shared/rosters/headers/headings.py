@@ -115,6 +115,13 @@ class Column(NamedTuple):
     item: str = ""
     # The user has said what it is.
     corrected: bool = False
+    # What it gives besides: the household, its head, the way of staying or care needs.
+    also: str = ""
+
+    @property
+    def shown_field(self) -> str | None:
+        """What the user is shown that it is, and would say to have it read in the same way."""
+        return self.field or self.also or None
 
     @property
     def own_field(self) -> str | None:

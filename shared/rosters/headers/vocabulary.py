@@ -127,8 +127,8 @@ for _field, _heading in HEADINGS.items():
     SPELLINGS[_field] = f"{SPELLINGS.get(_field, '')} {_heading}".lstrip()
 
 # A column may also be declared to be one of these.
-NAME_AND_KANA, MEMBER, UNKNOWN = "name_and_kana", "member", "unknown"
-FIELDS = [*SPELLINGS, NAME_AND_KANA, MEMBER, UNKNOWN]
+HOUSEHOLD_HEAD, NAME_AND_KANA, MEMBER, UNKNOWN = "household_head", "name_and_kana", "member", "unknown"
+FIELDS = [*SPELLINGS, HOUSEHOLD_HEAD, NAME_AND_KANA, MEMBER, UNKNOWN]
 # For the upload page, where the first spelling would not say what the field is.
 DESCRIBED = {
     "ignore": "（取り込まない）",
@@ -144,6 +144,7 @@ DESCRIBED = {
     "seen": "確認できたら○",
     "inquiries": "すべての照会への回答",
     "abuse": "DVなどへの配慮",
+    HOUSEHOLD_HEAD: "世帯主の氏名",
     NAME_AND_KANA: "氏名とフリガナ",
     MEMBER: "一緒にいる家族（別の人）",
     UNKNOWN: "（不明：備考に残す）",

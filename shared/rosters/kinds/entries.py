@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from uuid import UUID
 
-from shared.forms.by_column import rows_where
+from shared.forms.by_column import filled_rows, rows_where
 from shared.forms.parser import read_forms
 from shared.japanese.folding import fold, says_nothing
 from shared.problems import Invalid
@@ -11,6 +11,7 @@ from shared.records.entry import Entry, fingerprint
 from shared.records.identity import row_ids
 from shared.rosters.cells.departures import is_no_departure, read_departure
 from shared.rosters.cells.rows import BatchForms, forms_of
+from shared.rosters.household_ids import at_place
 from shared.rosters.kinds.list_kind import ListKind, ReadOptions
 from shared.rosters.results import BadRow, GoodRow, bad_row
 from shared.rosters.tables.batches import Batch
@@ -46,6 +47,14 @@ def _add_surroundings(filled: BatchForms, context: Context, defaults: Mapping[st
                 places[row], addresses[row] = location, addresses[row] or context.location_address
 
 
+def _add_places_to_households(filled: BatchForms, context: Context, defaults: Mapping[str, str]) -> None:
+    """The list's place comes before the row's, so that someone who is in hospital stays in their household."""
+    households, places = filled.forms["household"], filled.forms["location"]
+    lists_place = context.location or defaults.get("location") or context.likely_location
+    for row in filled_rows(households):
+        households[row] = at_place(households[row], lists_place or places[row])
+
+
 def _exported(mark: str, entry: Entry) -> tuple[UUID | None, bool]:
     """The entry that the row was exported from, and whether it is unedited."""
     parts = EXPORTED_ID.fullmatch(mark)
@@ -58,6 +67,8 @@ def _read_batch(batch: Batch, positions: Sequence[int], options: ReadOptions) ->
     departures = _take_departures(filled)
     own_times = filled.forms["written_at"]
     _add_surroundings(filled, batch.context, defaults)
+    if not batch.table.verbatim:
+        _add_places_to_households(filled, batch.context, defaults)
     entries = read_forms(filled.forms, row_ids(namespace, positions), now)
     sheet = batch.table.sheet.name
     times = filled.forms["written_at"]
@@ -91,4 +102,4 @@ def _read_batch(batch: Batch, positions: Sequence[int], options: ReadOptions) ->
     return list(map(result_of, range(batch.length), batch.lines, entries))
 
 
-ENTRIES = ListKind(_read_batch, people_must_have_been_seen=True)
+ENTRIES = ListKind(_read_batch, people_must_have_been_seen=True, groups_households=True)

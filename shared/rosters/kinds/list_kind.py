@@ -29,3 +29,5 @@ class ListKind(Generic[Row]):
     # If so, a list that looks like a resident register is rejected, since it shows nobody to have been seen.
     people_must_have_been_seen: bool
     headings: HeadingRules = _OF_A_ROSTER
+    # If so, each line is given the id of its household.
+    groups_households: bool = False

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from shared.problems import Invalid, invalid
 from shared.rosters.headers.vocabulary import ADDRESS_PARTS, MEMBER
+from shared.rosters.tables.household_groups import HouseholdGroups
 from shared.rosters.tables.table import Line, Table
 from shared.translations.phrases import _
 
@@ -82,8 +83,10 @@ def in_full(heads_name: str, name: str) -> str:
 class Households:
     """Goes down one table."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, gives_ids: bool) -> None:
         self._table = table
+        self._groups = HouseholdGroups(table) if gives_ids else None
+        self._has_groups = self._groups is not None and self._groups.has_columns
         self._above = [""] * len(table.columns)
         self._heads_name = ""
         self._has_households = not table.fields.isdisjoint(["household", "relationship"])
@@ -120,7 +123,8 @@ class Households:
     def complete(self, line: Line, dittos: set[str]) -> Line:
         """Whether it succeeds or not, this row is the one above the next. `dittos` are from `possible_dittos`."""
         has_dittos = not dittos.isdisjoint(line.cells)
-        if not has_dittos and not self._has_households:
+        groups = self._groups if self._has_groups or line.context.household_card else None
+        if not has_dittos and not self._has_households and not groups:
             self._above = line.cells
             return line
         table = self._table
@@ -131,6 +135,10 @@ class Households:
                 written = self._written_out(n, cell)
                 unclear += [n] if written is None and table.columns[n].field else []
                 cells[n] = written or ""
+        household = groups.id_for(line, cells) if groups else ""
+        if not has_dittos and not self._has_households:
+            self._above = cells
+            return replace(line, household=household)
         name = table.text(cells, "name")
         if not self._is_of_the_same_household(cells):
             self._heads_name = ""
@@ -145,7 +153,7 @@ class Households:
             raise unclear_ditto(table.columns[unclear[0]].heading)
         if len(name.split()) == 2:
             self._heads_name = self._heads_name or name
-        return replace(line, cells=cells, full_name=in_full(self._heads_name, name))
+        return replace(line, cells=cells, full_name=in_full(self._heads_name, name), household=household)
 
     def is_only_a_heading(self, cells: list[str]) -> bool:
         """A row with a household's number and address, above its members."""

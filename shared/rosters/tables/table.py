@@ -85,6 +85,10 @@ class Line(Struct, frozen=True):
     struck: tuple[int, ...] = ()
     # For a member of a household who is not known to have been seen.
     refusal: Invalid | None = None
+    # The id of their household, as yet without the list's place.
+    household: str = ""
+    # For a member of a household: the way of staying that its row gives.
+    households_stay: str = ""
 
 
 def _is_about_a_household(column: Column) -> bool:

@@ -5,10 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
 import pytest
+from msgspec import convert, msgpack
+from msgspec.structs import replace
 
+from services.intake.imports.recognition import EarlierList, Uploader, compare, copy_of
+from services.intake.listed_rows import ListedRow, listed_row
 from tests.accounts import Staff
 from tests.nation import WAJIMA, at, ok
 from tests.rosters import HOME
+from tests.rosters import rows as rows_read
 
 HEAD = "氏名,生年月日,性別,備考\n"
 FIRST = "訓練第一避難所"
@@ -206,3 +211,40 @@ def test_a_list_that_format_1_stored_is_known_again(nation):
     nation.installation.sql("intake", "DELETE FROM lists WHERE incident = $1", nation.id)
     nation.installation.sql("intake", "UPDATE imports SET listed = false WHERE incident = $1", nation.id)
     assert (verdicts(nation, HEAD + "".join(rows), location=FIRST), count(nation)) == ((2, 0, 4), 6)
+
+
+SHELTER_LIST = "世帯番号,氏名,避難形態,要配慮\n1,訓練 一,避難所,透析\n1,訓練 二,避難所,\n2,救護 三,車,\n"
+
+
+def households(nation):
+    return {entry["name"]: entry.get("household") for entry in nation.area()}
+
+
+def test_a_later_copy_keeps_its_households_even_if_it_gives_no_location(nation):
+    ok(nation.upload(SHELTER_LIST, location=FIRST))
+    before = households(nation)
+    assert before["訓練 一"] == before["訓練 二"] != before["救護 三"]
+    assert verdicts(nation, SHELTER_LIST.replace("透析", "透析、車椅子")) == (0, 1, 2)
+    assert households(nation) == before
+
+
+def test_a_change_in_only_the_way_of_staying_is_a_change(nation):
+    ok(nation.upload(SHELTER_LIST, location=FIRST))
+    assert verdicts(nation, SHELTER_LIST.replace(",車,", ",親戚・知人宅,"), location=FIRST) == (0, 1, 2)
+    assert {entry["name"]: entry["stay"] for entry in nation.area()}["救護 三"] == "relatives"
+
+
+def test_rows_that_were_listed_before_entries_had_households_are_the_same_rows():
+    def listed(row):
+        return listed_row(row, "drill", "clerk")
+
+    def as_released(row):
+        entry = replace(row.entry, household=None, stay=None, care=None)
+        without_the_last_two = msgpack.decode(msgpack.encode(listed(replace(row, entry=entry))))[:-2]
+        return convert(without_the_last_two, ListedRow)
+
+    read = rows_read("世帯番号,氏名,要配慮\n1,訓練 一,透析\n2,訓練 一,車椅子\n3,救護 三,\n4,給水 四,\n")
+    new, uploader = [*map(listed, reversed(read))], Uploader(0, True, False)
+    copy = copy_of(new, EarlierList([*map(as_released, read)], is_this_file=False), uploader)
+    comparisons, _ = compare(new, [copy], uploader, again=False)
+    assert [each.verdict for each in comparisons.values()] == ["same"] * 4

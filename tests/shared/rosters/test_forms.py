@@ -86,9 +86,9 @@ def test_bad_rows_are_named_by_the_spreadsheets_number_and_the_files_own_heading
 
 
 def test_an_unknown_column_is_named_and_kept():
-    content = "氏名,続柄,アレルギー,備考\n訓練 一,世帯主,卵,車椅子\n"
-    assert opened(content).unknown_columns == ["続柄", "アレルギー"]
-    assert rows(content)[0].entry.remarks == "車椅子\n続柄: 世帯主\nアレルギー: 卵"
+    content = "氏名,続柄,ペット,備考\n訓練 一,世帯主,猫,車椅子\n"
+    assert opened(content).unknown_columns == ["ペット"]
+    assert rows(content)[0].entry.remarks == "車椅子\n続柄: 世帯主\nペット: 猫"
 
 
 def test_the_rosters_time_and_place_fill_only_what_a_row_leaves_out():

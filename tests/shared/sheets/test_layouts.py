@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from shared.problems import Invalid
+from shared.records.entry import FIELDS
 from shared.records.views import show
 from shared.sheets import layouts, writers
 from shared.sheets.writers import WRITERS
@@ -37,6 +38,7 @@ TRICKY = [
 TRICKY += ["𠮷\U000e0100", 'a,"b"\r\nc', "【支援措置】", "【備考】a", "男・女", "死亡", "行方不明", "29312", "※"]
 texts = st.sampled_from(TRICKY) | st.text(st.characters(exclude_categories=["Cc", "Cs"]), max_size=8)
 TEXT_FIELDS = "name kana alias postal_code address nationality condition location location_address contact remarks"
+TEXT_FIELDS += " household"
 forms = st.fixed_dictionaries(
     {"description": texts, "consent": consents},
     optional={
@@ -46,6 +48,8 @@ forms = st.fixed_dictionaries(
         "status": st.sampled_from(["uninjured", "injured", "deceased"]),
         "severity": st.sampled_from(["serious", "other"]),
         "location_kind": st.sampled_from(["hospital", "other"]),
+        "stay": st.sampled_from(list(FIELDS["stay"].choices)),
+        "care": st.lists(st.sampled_from(list(FIELDS["care"].choices))),
         "death_time": st.just("2025-09-01 01:02:03"),
         "consent_giver": st.just({"name": "訓練 和", "relationship": "妻", "contact": "090"}),
         **dict.fromkeys(["evacuee", "protected", "consent_changed"], st.booleans()),
@@ -88,6 +92,30 @@ def test_a_long_workbook_goes_on_to_further_sheets_and_imports_whole(monkeypatch
     content = written("xlsx", "full", entries)
     assert len(openpyxl.load_workbook(io.BytesIO(content)).sheetnames) == 3
     assert [row.entry.name for row in rows(content)] == [entry.name for entry in entries]
+
+
+def test_later_fields_follow_the_released_columns_and_stay_out_of_the_shared_areas_file():
+    entry = show(record(household="12", stay="car", care=["oxygen", "infant"]), "current")
+    headings, shared = layouts.in_full(False).headings, layouts.of_the_shared_area(False).headings
+    assert list(headings[30:]) == ["備考", "anpi ID", "世帯番号", "避難形態", "必要な配慮"]
+    assert layouts.full_row(entry)[32:] == ["12", "車中泊", "酸素・人工呼吸器、乳幼児"]
+    assert (shared, layouts.shared_row(entry)) == (headings[:32], layouts.full_row(entry)[:32])
+
+
+def test_other_words_typed_into_an_export_are_read_and_kept_in_the_remarks():
+    content = written("csv", "full", [show(record(stay="car", care=["infant"]), "current")]).decode()
+    [row] = rows(content.replace("車中泊", "テント").replace("乳幼児", "透析 週3回"))
+    assert (row.entry.stay, row.entry.care, row.unedited) == (None, ("dialysis",), False)
+    assert row.entry.remarks == "避難形態: テント\n必要な配慮: 透析 週3回"
+
+
+def test_the_blank_roster_has_columns_for_shelters_which_may_be_left_blank():
+    writer = WRITERS["csv"](file := io.BytesIO(), layouts.template())
+    writer.write([["訓練 一", *[""] * 15, "1", "親戚・知人宅", "車いす"], ["救護 二", *[""] * 18]])
+    writer.close()
+    first, second = (row.entry for row in rows(file.getvalue()))
+    assert (first.household[:2], first.stay, first.care, first.condition) == ("1#", "relatives", ("wheelchair",), None)
+    assert (second.household, second.stay, second.care) == (None, None, None)
 
 
 def test_no_cell_is_a_formula():
