@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -56,11 +57,11 @@ def _build_commit(commit: str, folder: Path) -> "Build":
     return builds.install(checkout, commit, folder)
 
 
-def _bench_missing(quick: bool, as_json: bool) -> None:
+def _bench_one_service(module: str, quick: bool, as_json: bool) -> None:
+    """The module has the sizes `QUICK` and `FULL`, and `run`."""
     import uvloop
 
-    from anpi.bench.missing import runner
-
+    runner = import_module(module)
     figures: dict[str, Any] = {}
 
     def record(name: str, figure: object) -> None:
@@ -82,13 +83,18 @@ def bench(
     missing: Annotated[
         bool, typer.Option("--missing", help="Measure the register of missing people and reference lists instead.")
     ] = False,
+    shelters: Annotated[
+        bool, typer.Option("--shelters", help="Measure the totals and the pages of shelters instead.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Measure an anpi of its own beside bare FastAPI and PostgreSQL. With ANPI_OPENSEARCH_URL, on both engines."""
-    if missing:
+    if missing or shelters:
         if against is not None:
-            raise typer.BadParameter("--missing measures only this build.", param_hint="--against")
-        _bench_missing(quick, as_json)
+            raise typer.BadParameter("--missing and --shelters measure only this build.", param_hint="--against")
+        if missing and shelters:
+            raise typer.BadParameter("Measure one at a time.", param_hint="--shelters")
+        _bench_one_service("anpi.bench.missing.runner" if missing else "anpi.bench.shelters", quick, as_json)
         return
 
     import uvloop

@@ -9,6 +9,7 @@ from tests.accounts import PASSWORD, Staff
 from tests.browser.walk import CHANGING, Walk
 from tests.installation import eventually
 from tests.nation import EVERYBODY, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, at, ok
+from tests.shelters import resident, shelters
 from tests.situation import ids_of_one_of_each, telegram
 
 TOO_LONG = "あ" * 1001
@@ -17,6 +18,7 @@ NO_DATE = "2月30日"
 ELSEWHERE = {"/incidents/{incident}/upload"}
 ONLY_READ = {"/audit"}
 ABOUT_THE_MISSING = {path for path in CHANGING if path.startswith("/incidents/{incident}/missing")}
+ABOUT_SHELTERS = {path for path in CHANGING if path.startswith("/incidents/{incident}/shelters")}
 
 
 def file(content):
@@ -266,6 +268,50 @@ def administration(walk, nation):
     walk.form("/account", "^変更する", change, {"new_password": "short"}, stale_is="refused")
 
 
+def the_shelters(walk, nation):
+    listed = {"file": file("名称\n訓練公民館\n".encode())}
+    walk.form("shelters/import", "取り込む", listed, {"file": file(b"PK")}, stale_is="taken")
+    walk.form(
+        "shelters/new",
+        "追加する",
+        {"name": "鳳至小学校", "capacity": "１２０"},
+        {"capacity": "多数"},
+        stale_is="refused",
+    )
+    school = shelters(nation)["鳳至小学校"]["id"]
+    here = f"shelters/{school}"
+    stays, leaves, _ = (
+        nation.enter(resident(name, location=place))
+        for name, place in zip("甲乙丙", ("鳳至小", "鳳至小", "体育館"), strict=True)
+    )
+    walk.form(
+        "shelters/places",
+        "ひも付ける",
+        {"shelter": school},
+        stale=("ひも付ける", {"shelter": "new"}),
+        stale_is="refused",
+    )
+    walk.form("shelters/access", "保存", {"users": "shelter-1"}, {"users": "大文字"}, stale_is="taken")
+    walk.form(
+        f"{here}/settings",
+        "保存",
+        {"capacity": "90", "latitude": ""},
+        {"latitude": "137"},
+        ("保存", {"capacity": "80"}),
+        stale_is="refused",
+    )
+    walk.form(f"{here}/count", "報告する", {"people": "12", "households": ""}, {"households": "13"}, stale_is="taken")
+
+    def ticking(task, entry):
+        return lambda: walk.desk.open(task).check(f'[name="entries"][value="{entry}"]')
+
+    walk.form(ticking(here, stays), "点呼", stale_is="taken")
+    bus = {"location": "訓練公民館", "to": ""}
+    walk.form(ticking(f"{here}/transfer", leaves), "移送する", bus, {"to": "どこか"}, stale_is="refused")
+    walk.form(f"shelters/transfers/{nation.get('/transfers')['items'][0]['id']}", "到着を確認する", stale_is="taken")
+    assert [each["people"] for each in shelters(nation).values()] == [1, 2]
+
+
 def not_posted(posted):
     return {path for path in CHANGING if not any(re.fullmatch(re.sub("{.*?}", "[^/]+", path), each) for each in posted)}
 
@@ -281,7 +327,7 @@ def test_every_form_takes_a_bad_value_a_double_click_a_reload_back_and_a_stale_p
         walk = Walk(desk, nation, org, role, posted)
         for part in parts:
             part(walk, nation)
-    assert not_posted(posted) == ELSEWHERE | ONLY_READ | ABOUT_THE_MISSING
+    assert not_posted(posted) == ELSEWHERE | ONLY_READ | ABOUT_THE_MISSING | ABOUT_SHELTERS
 
 
 def test_so_does_every_form_about_missing_people(desk, nation):
@@ -291,6 +337,12 @@ def test_so_does_every_form_about_missing_people(desk, nation):
     reference_lists(city, nation)
     editions(Walk(desk, nation, ISHIKAWA, "organiser", posted), nation)
     assert not_posted(posted) & ABOUT_THE_MISSING == set()
+
+
+def test_so_does_every_form_about_shelters(desk, nation):
+    posted = set()
+    the_shelters(Walk(desk, nation, WAJIMA, "organiser", posted), nation)
+    assert not_posted(posted) & ABOUT_SHELTERS == set()
 
 
 def test_a_second_click_does_not_land_on_the_next_persons_conflict_and_the_first_can_be_undone(desk, nation):

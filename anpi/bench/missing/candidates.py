@@ -10,11 +10,11 @@ from statistics import fmean, median, quantiles
 from typing import Any
 
 from anpi.bench import writes
+from anpi.bench.delays import Record, summarise_delays, time_entry
 from anpi.bench.installation import HERE, ISHIKAWA, SUZU, WAJIMA, Installation
-from anpi.bench.missing.figures import Record, summarise_delays
 from anpi.bench.missing.population import ROSTER_HEADINGS, Prefecture, Resident
 from anpi.bench.missing.reports import KINDS, Report, exact_report
-from anpi.bench.missing.waiting import time_entry, until_compared
+from anpi.bench.missing.waiting import until_compared
 from anpi.failure import Failure
 
 _FIRST = 5

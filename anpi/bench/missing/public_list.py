@@ -10,13 +10,13 @@ from typing import Any
 import asyncpg
 
 from anpi.bench import baseline
+from anpi.bench.delays import Record, summarise_delays, time_entry
 from anpi.bench.installation import HERE, INCIDENT, ISHIKAWA, WAJIMA, Installation
 from anpi.bench.load import Call, drive, get, post
 from anpi.bench.missing.candidates import post_report
-from anpi.bench.missing.figures import Record, summarise_delays
 from anpi.bench.missing.population import Prefecture, Resident
 from anpi.bench.missing.reports import exact_report
-from anpi.bench.missing.waiting import time_entry, until_compared
+from anpi.bench.missing.waiting import until_compared
 from anpi.bench.servers import baseline_server
 from anpi.failure import Failure
 

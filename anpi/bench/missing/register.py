@@ -9,8 +9,8 @@ from pathlib import Path
 from random import Random
 
 from anpi.bench import memory
+from anpi.bench.delays import Record
 from anpi.bench.installation import HERE, WAJIMA, Installation
-from anpi.bench.missing.figures import Record
 from anpi.bench.missing.population import Prefecture, Resident
 from anpi.bench.missing.reports import with_wrong_kanji
 from anpi.bench.missing.waiting import until_compared

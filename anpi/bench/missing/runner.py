@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from anpi.bench.builds import this_build
+from anpi.bench.delays import Record
 from anpi.bench.installation import Installation
 from anpi.bench.missing import candidates, public_list, register
-from anpi.bench.missing.figures import Record
 from anpi.bench.missing.population import Prefecture
 from anpi.bench.missing.reports import reports
 from anpi.bench.servers import Product

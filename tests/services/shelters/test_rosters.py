@@ -4,6 +4,7 @@ import httpx
 import pytest
 
 from tests.accounts import Staff, bearer
+from tests.installation import eventually
 from tests.missing import load_list
 from tests.nation import ISHIKAWA, NOBODY, SUZU, WAJIMA, ok, refused
 from tests.shared.paper.reading import text
@@ -111,6 +112,8 @@ def test_an_id_of_another_body_gains_nothing_by_being_named(nation, school):
 
 
 def test_a_long_roster_comes_whole(nation, school):
-    rows = "".join(f"名簿{number}号,鳳至小学校,{'あ' * 400}\n" for number in range(1300))
-    ok(nation.upload(f"氏名,現在の居所,連絡先\n{rows}"))
-    assert nation.get(f"/shelters/{school}/people?limit=1")["total"] == 1300
+    """It takes more than one message, both for its number of people and for their length."""
+    people = [{"name": f"名簿{n}", "location": "鳳至小", "contact": "あ" * 2000 * (n < 200)} for n in range(1500)]
+    ok(nation.post("/entries", people))
+    eventually(lambda: shelters(nation)["鳳至小学校"]["people"] == 1500)
+    assert nation.get(f"/shelters/{school}/people?limit=1")["total"] == 1500
