@@ -14,7 +14,7 @@ from uuid import UUID
 import asyncpg
 import msgspec
 
-from anpi.backup import catalog, later_lists, later_objections, stored_facts
+from anpi.backup import catalog, later_lists, later_objections, later_shelters, stored_facts
 from anpi.backup.catalog import Connection
 from anpi.backup.manifest import Manifest
 from anpi.failure import Failure
@@ -255,6 +255,7 @@ async def _carry_over(url: str, restored: Connection) -> Outcome:
             incidents = {row["id"] for row in await restored.fetch("SELECT id FROM registry.incidents")}
             await later_lists.carry_lists(old, restored, incidents)
             missing_reports = await later_objections.keep_names_off(old, restored, incidents)
+            await later_shelters.keep_closed(old, restored)
             restrictions = 0
             for incident, later in (await _missing_from(restored, old)).items():
                 if incident in incidents:

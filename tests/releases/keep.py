@@ -18,7 +18,9 @@ from nacl.public import Box, PrivateKey, PublicKey
 from tests.accounts import PASSWORD, Staff
 from tests.backups import anpi, done
 from tests.installation import Installation
+from tests.missing import missing_ids_of_one_of_each
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, at, ok
+from tests.shelters import shelter_ids_of_one_of_each
 from tests.situation import ids_of_one_of_each
 
 HERE = Path(__file__).parent
@@ -52,6 +54,15 @@ def fill(nation):
     nation.inquire("relative")
     ok(nation.call("PUT", f"/inquiries/{nation.inquire('relative', {'name': '未着　者'})['id']}/watch", org=CHIYODA))
     return [first, late, twin, lifted, mistake, dead]
+
+
+def fill_another_incident(installation):
+    """Missing people and shelters. Returns the paths that show them, and whose answers do not depend on the day."""
+    nation = Nation.open(installation, "kept-more")
+    ids = missing_ids_of_one_of_each(nation, "訓練") | shelter_ids_of_one_of_each(nation, "訓練")
+    paths = """missing/taken missing/tips missing/editions references shelters/access shelters/places transfers
+    shelters/{shelter}/counts shelters/{shelter}/people transfers/{transfer}"""
+    return [f"/incidents/{nation.id}/{path.format(**ids)}" for path in paths.split()]
 
 
 def waiting_on_a_terminal(installation, nation, clerk):
@@ -99,9 +110,8 @@ def keep(name, home):
             ),
         ]
         answers = [[each, ok(nation.call(each[0], each[1], each[3], org=each[2]))] for each in questions]
-        beyond = {
-            path: ok(installation.call("GET", path, WAJIMA, "organiser")) for path in ("/notices", "/telegrams/events")
-        }
+        paths = ["/notices", "/telegrams/events", *fill_another_incident(installation)]
+        beyond = {path: ok(installation.call("GET", path, WAJIMA, "organiser")) for path in paths}
         head = ok(installation.call("POST", "/audit/search", FDMA, "admin", json={}))["head"]
         (HERE / f"{name}.backup").unlink(missing_ok=True)
         done(anpi("backup", HERE / f"{name}.backup", "--data", installation.data))

@@ -19,6 +19,7 @@ from tests.backups import PASSPHRASE, anpi, done
 from tests.installation import Installation, eventually
 from tests.missing import candidates_of, load_list, public_names, publish, take_report
 from tests.nation import SUZU, TARO, Nation, at, ok
+from tests.shelters import add_shelter, on_the_roster, residents, shelters
 from tests.stored import tables_with
 
 RELEASES = sorted(Path(__file__).parent.glob("*.backup"))
@@ -74,6 +75,15 @@ def check_that_its_people_can_be_sought(nation):
     assert (nation.is_found(old_entry["name"]), public_names(nation)) == (False, [])
 
 
+def check_that_its_people_are_in_shelters_and_among_the_residents(nation):
+    shelter = add_shelter(nation, "訓練第一避難所")
+    assert (shelters(nation)["訓練第一避難所"]["people"], on_the_roster(nation, shelter, "organiser")) == (
+        1,
+        [TARO["name"]],
+    )
+    eventually(lambda: "髙﨑　𠮷男" in residents(nation))
+
+
 @pytest.mark.parametrize("open_it", [restore, leave_half_converted])
 @pytest.mark.parametrize("backup", RELEASES, ids=lambda path: path.stem)
 def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, open_it, tmp_path, monkeypatch):
@@ -88,6 +98,7 @@ def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, open_it, 
         assert tables_with("訓練", installation, "search") >= {"batches", "people", "segment_columns"}
         assert not tables_with("教えないで", installation, "search")
         assert installation.anpi("audit", "verify", "--expect", kept["head"]).returncode == 0
+        check_that_its_people_are_in_shelters_and_among_the_residents(nation)
 
         with httpx.Client(base_url=installation.url, trust_env=False) as browser:
             code = pyotp.TOTP(kept["totp"]).at(int(time.time()) + 30)

@@ -9,6 +9,7 @@ from tests.conftest import errors_logged
 from tests.installation import Installation, eventually
 from tests.missing import candidates_of, load_list, public_list, public_names, publish, take_report
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, INQUIRER, ISHIKAWA, TARO, Nation, ok, refused
+from tests.shelters import add_shelter, public_shelters, tie
 from tests.silence import child_running, frozen
 
 JIRO, SABURO, SHIRO = (TARO | {"name": f"消防　{name}郎"} for name in "次三四")
@@ -62,7 +63,13 @@ def past(tmp_path_factory):
         ids = [*nation.states()]
         with_a_register = Nation.open(old, "missing")
         reports, earlier_list = fill_the_register(with_a_register)
+        _, secret = add_shelter(nation), add_shelter(nation, "訓練の家")
+        tie(nation, secret)
+        ok(nation.call("PUT", f"/shelters/{secret}/internet", {"open": True}, role="admin"))
         done(anpi("backup", home / "backup", "--data", old.data))
+        ok(nation.call("PUT", f"/shelters/{secret}", {"confidential": True}))
+        ok(nation.call("PUT", f"/shelters/{secret}/internet", {"open": False}, role="admin"))
+        tie(nation, secret, "another-id")
         take_names_off(with_a_register, reports, earlier_list)
         nation.enter(TARO, protected=True)
         nation.mark(ids[0], "merge", other=ids[2])
@@ -104,6 +111,14 @@ def test_they_are_carried_over_from_the_old_data_and_can_be_lifted(with_the_old_
     assert hidden.keys() == {TARO["name"], HANAKO["name"]}
     nation.mark(hidden[TARO["name"]], "protection-lift", reason="本人の申し出")
     assert nation.is_found()
+
+
+def test_a_shelter_stays_confidential_and_its_roster_closed(with_the_old_data):
+    nation = Nation(with_the_old_data, "kept")
+    assert [*public_shelters(nation)] == ["鳳至小学校"]
+    assert [(each["users"], each["on_the_internet"]) for each in nation.get("/shelters/access")["items"]] == [
+        ([], False)
+    ] * 2
 
 
 def test_no_name_returns_to_the_public_list_and_a_later_list_protects_until_it_is_erased(with_the_old_data):
