@@ -44,7 +44,7 @@ const ALSO_BY_MEMBER = ["SubmitEvent", "HTMLDialogElement", "StorageManager"].ma
 
 /** Such as .findLast and .submitter. A linter knows no types, so a name passes if any interface has had it for long enough. */
 function lackingOnAnyObject() {
-  const usable = new Set(["at"]); // Our own objects have one. The method is in NEWER_SYNTAX.
+  const usable = new Set(["at", "address"]); // Our own objects have these. The method .at is in NEWER_SYNTAX.
   const lacking = new Set();
   for (const [, feature] of interfaces) {
     // The members of a new interface, such as WebGPU's, have everyday names. The interface itself is refused above.

@@ -1,13 +1,14 @@
 from services.intake import api, handlers, pages, terminal_routes
 from services.intake.entries.reinstatements import note_clearings
 from services.intake.format_1 import CONVERSIONS
+from services.intake.queue_files import pages as queue_file_pages
 from services.intake.tables import metadata
 from shared.messages.events import AreaCleared, HoldsChanged, IncidentOpened
 from shared.messages.missing_questions import StoreEntries
 from shared.runtime.replicas import copy_holds, copy_incidents
 from shared.runtime.service import Wiring
 
-routers = [api.busy_router, api.router, terminal_routes.router, pages.router]
+routers = [api.busy_router, api.router, terminal_routes.router, pages.router, queue_file_pages.router]
 
 wiring = Wiring(
     "intake",

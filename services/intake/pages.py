@@ -1,29 +1,35 @@
 from base64 import b64encode
 from functools import partial
 
+import msgspec
 from fastapi import APIRouter, Depends, Request, Response
 
 from services.intake import api
 from services.intake.entries import urgent_restrictions
 from services.intake.entries.sealed_entries import Seal
-from services.intake.terminal_routes import voucher_for
+from services.intake.entries.vouchers import roster_key_for, voucher_for, writer_for
+from services.intake.queue_files import reader as queue_files
 from shared.forms.features import FEATURES
 from shared.forms.form import LIMITS
+from shared.forms.remarks import PROTECTION_FOR_SCRIPTS
 from shared.incidents import Incident
 from shared.paper.collection import form_1, form_2
 from shared.paper.report import form_3
 from shared.records.consent import FOR_ACQUAINTANCES
-from shared.roles import ENTERING, Account
+from shared.roles import ENTERING
 from shared.rosters.clarifications import MEANINGS
 from shared.rosters.files.sheets import LARGEST_FILE
 from shared.rosters.headers.headings import names_of_fields
 from shared.runtime.service import Service
+from shared.translations.languages import Language
 from shared.web.access import ANYONE, Access
-from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, ServiceDep
+from shared.web.dependencies import CallerDep, ClaimsDep, IncidentDep, JsonBody, LanguageDep, ServiceDep
 from shared.web.downloads import pdf
+from shared.web.labels import Labels
 from shared.web.page_routes import PageRoute
 from shared.web.pages import View
 from shared.web.public_pages import public_view
+from shared.web.tokens import Claims
 
 router = APIRouter(route_class=PageRoute)
 
@@ -32,8 +38,9 @@ CARD_READER = "http://127.0.0.1:27112"
 _UPLOAD = "/incidents/{incident}/upload"
 
 
-async def _entry_page(service: Service, caller: Account, incident: Incident, dead: bool) -> View:
+async def _entry_page(service: Service, claims: Claims, incident: Incident, language: Language, dead: bool) -> View:
     """It holds nobody's details, since the terminal keeps a copy of it."""
+    caller = claims.account
     settings = {
         "incident": incident.id,
         "org": caller.org,
@@ -44,19 +51,29 @@ async def _entry_page(service: Service, caller: Account, incident: Incident, dea
         "limits": LIMITS,
         "forAcquaintances": sorted(FOR_ACQUAINTANCES),
         "cardReader": CARD_READER,
+        "queueFile": {
+            "writer": msgspec.to_builtins(writer_for(service, incident.id, claims)),
+            "mostEntries": queue_files.MOST_ENTRIES,
+            "largest": queue_files.LARGEST_FILE,
+        },
+        "rosterKey": roster_key_for(service, incident.id, caller.org),
+        "protection": PROTECTION_FOR_SCRIPTS,
+        "words": {field: dict(Labels(language).choices(field)) for field in ("sex", "stay", "care")},
     }
     view = View("entry.html", dead=dead, settings=settings, features=FEATURES)
     return view.allowing(connect_src=f"'self' {CARD_READER}")
 
 
 @router.get("/incidents/{incident}/entry", dependencies=[Depends(Access(ENTERING, audit=None, internet=True))])
-async def entry_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> View:
-    return await _entry_page(service, caller, incident, dead=False)
+async def entry_page(service: ServiceDep, claims: ClaimsDep, incident: IncidentDep, language: LanguageDep) -> View:
+    return await _entry_page(service, claims, incident, language, dead=False)
 
 
 @router.get("/incidents/{incident}/entry/deceased", dependencies=[Depends(Access(ENTERING, audit=None, internet=True))])
-async def death_entry_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> View:
-    return await _entry_page(service, caller, incident, dead=True)
+async def death_entry_page(
+    service: ServiceDep, claims: ClaimsDep, incident: IncidentDep, language: LanguageDep
+) -> View:
+    return await _entry_page(service, claims, incident, language, dead=True)
 
 
 @router.get("/public/check-in", dependencies=[Depends(Access(ANYONE, internet=True))])

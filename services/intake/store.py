@@ -153,6 +153,12 @@ async def records(connection: AsyncConnection, incident: str, ids: list[UUID]) -
     return {fact.id: fact for fact in (await batches.read(connection, numbers)).values() if isinstance(fact, Record)}
 
 
+async def digests(connection: AsyncConnection, incident: str, ids: list[UUID]) -> dict[UUID, bytes]:
+    """For those of the ids that are stored."""
+    found = select(entries.c.id, entries.c.digest).where(entries.c.incident == incident, among(entries.c.id, ids))
+    return {row.id: row.digest for row in await connection.execute(found)}
+
+
 async def pass_up(transaction: Transaction, area: Area, submissions: list[Submission]) -> None:
     """Entries that have come up in a file stay the same entries, so that what is later reported about them applies."""
     facts = [fact for each in submissions for fact in (each.record, *marks_of(each))]

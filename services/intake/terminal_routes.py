@@ -1,7 +1,6 @@
 """What the entry page's script asks of the server."""
 
 import asyncio
-import hmac
 from datetime import date, datetime
 from typing import Annotated
 from uuid import UUID
@@ -11,11 +10,11 @@ from fastapi import APIRouter, Depends
 from msgspec import Meta, Struct
 
 from services.intake import api, postal_codes, store
-from services.intake.entries.form_arrays import EntryRequest
+from services.intake.entries.queued_entries import Queued, submission_of
 from services.intake.entries.sealed_entries import Seal, Sealed
-from services.intake.entries.updates import CheckIn, apply_check_in, link_to_earlier_entry
+from services.intake.entries.updates import CheckIn
+from services.intake.entries.vouchers import is_vouched_for
 from shared.bodies import bodies
-from shared.forms.form import Form
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages.events import Area
@@ -28,31 +27,16 @@ from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, IncidentDep, JsonBody, LanguageDep, ServiceDep
 from shared.web.page_routes import PageRoute
-from shared.web.validation import decode_json
 
 router = APIRouter(route_class=PageRoute)
 
 
 class Line(Struct):
-    """The terminal corrects its own clock by `now`."""
+    """The terminal corrects its own clock by `now`, and erases the rosters that it keeps of `erased` incidents."""
 
     org: str
     now: datetime
-
-
-class Queued(Struct, forbid_unknown_fields=True):
-    incident: str
-    org: str
-    user: str
-    entry: msgspec.Raw
-    # Shows that the page was served to `user`. Anyone can seal a box.
-    voucher: str = ""
-    # The entry that this one updates.
-    follows: UUID | None = None
-    same_stay: bool = False
-    # For a move: the day on which that stay ended.
-    moved_on: date | None = None
-    check_in: CheckIn | None = None
+    erased: list[str]
 
 
 class Receipt(Struct):
@@ -71,12 +55,6 @@ class PostalCode(Struct, forbid_unknown_fields=True):
     code: Annotated[str, Meta(pattern=r"^[0-9]{7}\Z", description="Seven digits")]
 
 
-def voucher_for(service: Service, incident: str, org: str, user: str) -> str:
-    return hmac.new(
-        service.settings.token_secret.encode(), f"voucher {incident} {org} {user}".encode(), "sha256"
-    ).hexdigest()
-
-
 async def own_record(service: Service, caller: Account, incident: Incident, id: UUID) -> Record:
     async with service.engine.connect() as connection:
         record = (await store.records(connection, incident.id, [id])).get(id)
@@ -86,8 +64,8 @@ async def own_record(service: Service, caller: Account, incident: Incident, id: 
 
 
 @router.get("/terminal/line", dependencies=[Depends(Access(ENTERING, audit=None, internet=True))])
-async def check_line(caller: CallerDep) -> Line:
-    return Line(caller.org, now())
+async def check_line(service: ServiceDep, caller: CallerDep) -> Line:
+    return Line(caller.org, now(), sorted(service.registry_state.erased))
 
 
 @router.post(
@@ -105,21 +83,14 @@ async def store_sealed_entry(
     if (queued.incident, queued.org) != (incident.id, caller.org):
         name = bodies().get(queued.org, bodies()[caller.org]).name
         raise forbidden(_("Sign in as {name} to send this.", name=name))
-    vouched = hmac.compare_digest(
-        queued.voucher.encode(), voucher_for(service, incident.id, caller.org, queued.user).encode()
-    )
-    typist = Account(queued.user, caller.org, caller.role) if vouched else caller
+    typist = Account(queued.user, caller.org, caller.role) if is_vouched_for(service, queued) else caller
+    earlier = None
+    if queued.follows:
+        async with service.engine.connect() as connection:
+            earlier = (await store.records(connection, incident.id, [queued.follows])).get(queued.follows)
     try:
-        entry_request = EntryRequest(incident.id, typist, now())
-        submissions = entry_request.submissions(entry_request.check(decode_json(queued.entry, Form)))
-        if queued.check_in:
-            submissions = [apply_check_in(queued.check_in, submissions[0])]
-        elif queued.follows:
-            async with service.engine.connect() as connection:
-                earlier = (await store.records(connection, incident.id, [queued.follows])).get(queued.follows)
-            if earlier and earlier.body == caller.org:
-                submissions = [link_to_earlier_entry(earlier, submissions[0], queued.moved_on, queued.same_stay)]
-        return Receipt(await api.store_a_few(service, Area(incident.id, caller.org), language, submissions))
+        submission = submission_of(queued, typist, earlier)
+        return Receipt(await api.store_a_few(service, Area(incident.id, caller.org), language, [submission]))
     except Invalid as refusal:
         receipt = Receipt(None, {field: phrase.say(language) for field, phrase in refusal.errors})
         if queued.user == caller.user or caller.role in ORGANISING:

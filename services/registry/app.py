@@ -10,7 +10,12 @@ from services.registry.pages import incidents as incident_pages
 from services.registry.pages import sessions as session_pages
 from services.registry.tables import metadata
 from shared.messages.events import Noted
-from shared.messages.questions import DescribeIncident, FindUnrecordedPfifExports, RegistryChangesSince
+from shared.messages.questions import (
+    DescribeIncident,
+    FindUnrecordedPfifExports,
+    FindWorkingAccounts,
+    RegistryChangesSince,
+)
 from shared.messages.signals import RegistryChangesApplied
 from shared.runtime.service import Wiring
 
@@ -32,6 +37,7 @@ wiring = Wiring(
     responders={
         DescribeIncident: handlers.describe_incident,
         FindUnrecordedPfifExports: find_unrecorded_pfif_exports,
+        FindWorkingAccounts: handlers.find_working_accounts,
         RegistryChangesSince: handlers.list_registry_changes,
     },
     listeners={RegistryChangesApplied: process_progress.note_signal},

@@ -1,10 +1,17 @@
 import asyncio
 
+from services.registry import store
 from services.registry.accounts import throttle
 from services.registry.audit import alerts, audit_trail
 from shared.incidents import Incident
 from shared.messages.events import Noted
-from shared.messages.questions import DescribeIncident, RegistryChange, RegistryChangesSince
+from shared.messages.questions import (
+    DescribeIncident,
+    FindWorkingAccounts,
+    RegistryChange,
+    RegistryChangesSince,
+    WorkingAccount,
+)
 from shared.runtime.logs import log
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
@@ -12,6 +19,12 @@ from shared.runtime.service import Service
 
 async def describe_incident(service: Service, question: DescribeIncident) -> Incident | None:
     return await service.part(Incidents).find(question.incident)
+
+
+async def find_working_accounts(service: Service, question: FindWorkingAccounts) -> dict[str, WorkingAccount]:
+    async with service.engine.connect() as connection:
+        rows = await store.active_among(connection, list(question.users))
+    return {row.user: WorkingAccount(store.account_in(row), row.generation, row.body_generation or 0) for row in rows}
 
 
 async def list_registry_changes(service: Service, question: RegistryChangesSince) -> list[RegistryChange]:

@@ -55,6 +55,11 @@ def _standing_of(row: Row[Any]) -> Standing:
     return "active"
 
 
+async def active_among(connection: AsyncConnection, users: Sequence[str]) -> list[Row[Any]]:
+    rows = await connection.execute(_WITH_ITS_BODY.where(among(accounts.c.user, users)))
+    return [row for row in rows if _standing_of(row) == "active"]
+
+
 def register_entry_of(row: Row[Any]) -> Registered:
     standing = _standing_of(row)
     plain = {field: getattr(row, field) for field in Registered.__struct_fields__ if field not in ("standing", "totp")}

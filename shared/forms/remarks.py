@@ -26,6 +26,11 @@ _PROTECTION = re.compile(
     r"|domestic (?:violence|abuse)|stalk(?:er|ing)"
 )
 _DENIED = re.compile(r"(?:被害|歴|対象者?|の?該当|の?有無)*[ :はの]*(?:なし|無し|無(?!視|断)|非該当|対象外|いいえ|×)")
+# The entry page reads remarks in the same way, for the terminal's roster. Safari before 16.4 cannot look behind.
+PROTECTION_FOR_SCRIPTS = {
+    "words": _PROTECTION.pattern.replace("d(?<![a-z]d)", "(?:^|[^a-z])d"),
+    "denied": _DENIED.pattern,
+}
 _SERIOUS = re.compile(fold("重症|重傷|重体|重篤|危篤|意識不明|心肺停止"))
 
 

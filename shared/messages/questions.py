@@ -47,6 +47,22 @@ class RegistryChangesSince(Question[list[RegistryChange]], kw_only=True):
     revision: int
 
 
+class WorkingAccount(Struct):
+    account: Account
+    generation: int
+    body_generation: int
+
+
+class FindWorkingAccounts(Question[dict[str, WorkingAccount]], kw_only=True):
+    """Those of the IDs that are neither withdrawn nor disabled, nor waiting for a new password after a reset."""
+
+    topic = "accounts"
+    answer = dict[str, WorkingAccount]
+    askers = ("intake",)
+
+    users: set[str]
+
+
 class IsErased(Question[bool], kw_only=True):
     topic = "erased"
     answer = bool

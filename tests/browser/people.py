@@ -20,17 +20,23 @@ FAMILY = [
 ]
 
 
-def make_code(phone, people=FAMILY, protected=False):
+def make_code(phone, people=FAMILY, protected=False, stay=None):
     """Fills in the public check-in page, and leaves it showing the QR code."""
     page = phone.open("/public/check-in")
     page.fill("[data-item=address]", "石川県輪島市訓練町12-3")
     page.set_checked("[data-item=protected]", protected)
+    if stay:
+        page.check(f"[data-item=stay] [value={stay}]")
     for n, person in enumerate(people):
         if n:
             page.click("#add")
         card = page.locator("#people > section").nth(n)
         for item, value in person.items():
-            card.locator(f"[data-item={item}]").fill(value)
+            if item == "care":
+                for need in value:
+                    card.locator(f"[data-item=care] [value={need}]").check()
+            else:
+                card.locator(f"[data-item={item}]").fill(value)
         for item, value in {"sex": "female" if n else "male", "injured": "no", "family": "yes", "others": "no"}.items():
             card.locator(f"[data-item={item}] [value={value}]").check()
     page.click("#family .primary")

@@ -41,11 +41,11 @@ def test_a_household_takes_few_keys_and_no_mouse(clerk, nation):
     clerk.type("\n\nH2.12.24\n2\n\n" + "122" + "4")
     clerk.keys("Control+Enter")
     print(f"keystrokes: {first}, {clerk.keystrokes}")
-    assert first <= 60
-    assert clerk.keystrokes <= 35
+    assert (first, clerk.keystrokes) == (37, 22)  # As many as before the form had households and care.
 
     household = {"postal_code": "9280001", "address": "石川県輪島市河井町12-34", "location": "訓練第一避難所"}
     hanako, ichiro = stored(clerk, nation, "朝市　花子"), next(e for e in nation.area() if "一郎" in e["name"])
+    assert hanako["household"] == ichiro["household"]
     for entry, kana, born, sex, status, consent in [
         (ichiro, "アサイチ　イチロウ", "1980-04-01", "male", "uninjured", (True, True, False)),
         (hanako, "アサイチ　ハナコ", "1990-12-24", "female", "injured", (True, False, False)),

@@ -13,8 +13,9 @@ from tests.situation import ids_of_one_of_each, telegram
 
 TOO_LONG = "あ" * 1001
 NO_DATE = "2月30日"
-# A script sends this, as it does an entry. test_upload.py and test_entry.py try those.
-ELSEWHERE = {"/incidents/{incident}/upload"}
+# A script sends the first, as it does an entry, and writes the file for the second.
+# test_upload.py, test_entry.py and test_queue_file.py try those.
+ELSEWHERE = {"/incidents/{incident}/upload", "/incidents/{incident}/entry/hand-in"}
 ONLY_READ = {"/audit"}
 ABOUT_THE_MISSING = {path for path in CHANGING if path.startswith("/incidents/{incident}/missing")}
 

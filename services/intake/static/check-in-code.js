@@ -2,8 +2,33 @@
 // Codes that families have saved must still be read: add items at the end, and never reorder them.
 export const PREFIX = "ANPI2";
 export const MOST_PEOPLE = 12;
-const HOUSEHOLD = ["postal_code", "address", "contact", "protected", "random"];
-const PERSON = ["name", "kana", "birth_date", "sex", "nationality", "injured", "family", "acquaintance", "others"];
+const HOUSEHOLD = ["postal_code", "address", "contact", "protected", "random", "stay"];
+const PERSON = [
+  "name",
+  "kana",
+  "birth_date",
+  "sex",
+  "nationality",
+  "injured",
+  "family",
+  "acquaintance",
+  "others",
+  "care",
+];
+// A stay is written as its place in this list, and care needs as one bit each, so that they take little room.
+const STAYS = ["", "shelter", "home", "car", "hotel", "relatives", "facility"];
+const CARE_NEEDS = [
+  "dialysis",
+  "oxygen",
+  "medication",
+  "wheelchair",
+  "nursing",
+  "disability",
+  "pregnant",
+  "infant",
+  "allergy",
+  "interpreter",
+];
 const DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567";
 const BETWEEN_ITEMS = "\x1f";
 const BETWEEN_PEOPLE = "\x1e";
@@ -21,12 +46,21 @@ function checksum(bytes) {
   return [high, low];
 }
 
+function writeCare(needs = []) {
+  const bits = needs.reduce((sum, need) => sum | (1 << CARE_NEEDS.indexOf(need)), 0);
+  return bits ? bits.toString(36) : "";
+}
+
+const readCare = (text) => CARE_NEEDS.filter((_, place) => parseInt(text, 36) & (1 << place));
+
 export function writeCode(household, people) {
   const line = (names, items) =>
     names.map((name) => (items[name] ?? "").replace(/[\0-\x1f]/g, " ")).join(BETWEEN_ITEMS);
-  const bytes = new TextEncoder().encode(
-    [line(HOUSEHOLD, household), ...people.map((each) => line(PERSON, each))].join(BETWEEN_PEOPLE),
-  );
+  const lines = [
+    line(HOUSEHOLD, { ...household, stay: String(STAYS.indexOf(household.stay ?? "")) }),
+    ...people.map((each) => line(PERSON, { ...each, care: writeCare(each.care) })),
+  ];
+  const bytes = new TextEncoder().encode(lines.join(BETWEEN_PEOPLE));
   return (
     PREFIX +
     regroup([...checksum(bytes), ...bytes], 8, 5)
@@ -57,6 +91,8 @@ export function readCode(code) {
       ...items,
       checkIn: { code: text, has_a_random_part: Boolean(random), number },
       protected: Boolean(household.protected),
+      stay: STAYS[Number(household.stay)],
+      care: readCare(items.care),
       status: injured && (injured === "yes" ? "injured" : "uninjured"),
       consent: { family: answer(family), acquaintance: answer(acquaintance), others: answer(others) },
     };

@@ -5,7 +5,7 @@ import { fillReadingFrom } from "./reading.js";
 import { encode } from "./vendor/uqr.js";
 
 // Any longer, and the modules are too small for a phone's screen and a cheap camera.
-const LONGEST_CODE = 1600;
+const LONGEST_CODE = 1664;
 const [form, people, template, made, add] = ["family", "people", "person", "made", "add"].map((id) =>
   document.getElementById(id),
 );
@@ -21,6 +21,7 @@ function newRandom() {
 
 function itemsOf(section) {
   const valueOf = (item) => {
+    if ("many" in item.dataset) return [...item.querySelectorAll(":checked")].map(({ value }) => value);
     if (item.type === "fieldset") return item.querySelector(":checked")?.value;
     if (item.type === "checkbox") return item.checked ? "yes" : "";
     return item.value.trim();
@@ -33,7 +34,7 @@ function itemsOf(section) {
 function showItems(section, items) {
   for (const item of section.querySelectorAll("[data-item]")) {
     const value = items[item.dataset.item] ?? "";
-    if (item.type === "fieldset") for (const radio of item.elements) radio.checked = radio.value === value;
+    if (item.type === "fieldset") for (const box of item.elements) box.checked = [value].flat().includes(box.value);
     else if (item.type === "checkbox") item.checked ||= Boolean(value);
     else item.value ||= value;
   }

@@ -1,4 +1,5 @@
 // Keeps the entry pages and their files, so that a reload works with the line down. They hold nobody's details.
+// A page does hold the key to the terminal's roster, so signing out deletes the pages.
 const PAGES = "anpi-entry-pages";
 const FILES = "anpi-files";
 const ENTRY_PAGE = /^\/incidents\/[^/]+\/entry(\/deceased)?$/;

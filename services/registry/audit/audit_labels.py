@@ -11,6 +11,8 @@ _ACTIONS_ALIKE = {
     ("sign_in", "sign_in_by_form"): _("Sign-in"),
     ("sign_out", "sign_out_by_form"): _("Sign-out"),
     ("store_entries", "store_sealed_entry"): _("Entries made (a line for each minute)"),
+    ("hand_in_queue_file",): _("A carried file handed in (with the ID that typed it)"),
+    ("queue_file_handed_in",): _("This ID's file handed in (with the ID that brought it)"),
     ("list_own_entries",): _("Its own entries"),
     ("recall_entry",): _("An entry recalled"),
     ("import_roster", "confirm_upload"): _("A roster imported"),
@@ -201,6 +203,8 @@ _IN_A_DAMAGE_REPORT = {"status": "被害状況即報"}
 # These are about something that a person named, which may happen to be spelt like one of the words above.
 _ONLY_NAMES = ("import_accounts", "import_accounts_by_form", "store_entries", "store_sealed_entry")
 _A_NAME_FIRST = (
+    "hand_in_queue_file",
+    "queue_file_handed_in",
     "create_account",
     "create_account_by_form",
     "amend_account",

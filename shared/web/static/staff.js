@@ -1,4 +1,5 @@
 // What every staff page does. Each page also works without it, but for entry and upload.
+import { lookAfterRosters } from "./terminal-rosters.js";
 
 function every(seconds, work) {
   const run = () =>
@@ -78,3 +79,4 @@ document.querySelectorAll("[data-notices]").forEach(tellOfNotices);
 document.querySelectorAll("[data-fill]").forEach(offerToFill);
 document.querySelectorAll("[data-live]").forEach(keepLive);
 document.getElementById("errors")?.focus();
+lookAfterRosters();

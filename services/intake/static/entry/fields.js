@@ -3,6 +3,7 @@ import { ageAt, dateInWords, isAmbiguousDate, lacksItsYear, readBirthDate } from
 import { fillReadingFrom } from "../reading.js";
 import { _ } from "../translations.js";
 import { readConsent, showConsent, withoutFields } from "./consent.js";
+import { readHousehold, showHousehold } from "./household.js";
 import { memory, now, settings } from "./settings.js";
 
 export const form = document.getElementById("entry");
@@ -10,6 +11,9 @@ export const field = (name) => form.querySelector(`[name="${name}"]`);
 export const texts = [...form.querySelectorAll("input[name]:not([type]), textarea, select[name]")];
 const FLAGS = ["protected", "consent_changed"];
 const PLACE = ["location", "location_kind", "location_address"];
+const OF_A_HOUSEHOLD = ["household", "stay", "postal_code", "address", "nationality", "protected", "written_at"];
+const NOT_ASKED_OF_THE_DEAD = ["household", "stay", "care"];
+const careBoxes = [...form.querySelectorAll("[name=care]")];
 const SEVERITIES = ["serious", "moderate", "minor"];
 const placeKey = `place.${settings.incident}.${settings.org}.${settings.dead}`;
 const readingHint = document.getElementById("kana-hint");
@@ -32,6 +36,9 @@ export function readEntry() {
     entry[whole] = part ? { ...entry[whole], [part]: value.trim() } : value.trim();
   }
   for (const name of FLAGS) if (field(name).checked) entry[name] = true;
+  const care = careBoxes.filter(({ checked }) => checked).map(({ value }) => value);
+  if (care.length) entry.care = care;
+  entry.household ??= readHousehold();
   if (!entry.location) delete entry.location_kind;
   const status = settings.dead ? "deceased" : chosen("status");
   if (SEVERITIES.includes(status)) return { ...entry, status: "injured", severity: status };
@@ -69,6 +76,7 @@ export function showEntry(entry) {
   form.reset();
   showErrors({});
   carried = { evacuee: entry.evacuee };
+  if (settings.dead) for (const name of NOT_ASKED_OF_THE_DEAD) carried[name] = entry[name];
   for (const text of texts) {
     const [whole, part] = text.name.split(".");
     text.value = (part ? entry[whole]?.[part] : entry[whole]) ?? (text.name === "location_kind" ? "other" : "");
@@ -80,19 +88,18 @@ export function showEntry(entry) {
   for (const radio of form.querySelectorAll("[name=sex], [name=status]"))
     radio.checked = radio.value === choices[radio.name];
   for (const name of FLAGS) field(name).checked = Boolean(entry[name]);
+  for (const box of careBoxes) box.checked = Boolean(entry.care?.includes(box.value));
+  showHousehold(entry.household);
   shownAddress = entry.location_address;
   showConsent(entry.consent);
   restartReading();
   showDate();
 }
 
-/** What the next person of the household starts with. Consent is each person's own, but a protection covers them all. */
+/** What the next person of the household starts with. Consent and care are each person's own, but a protection covers them all. */
 export function ofTheHousehold(entry) {
   const surname = (name = "") => (/^[\p{sc=Latin}\s.'-]*$/u.test(name) ? "" : (name.match(/^\S+\s/)?.[0] ?? ""));
-  const kept = [...PLACE, "postal_code", "address", "nationality", "protected", "written_at"].map((name) => [
-    name,
-    entry[name],
-  ]);
+  const kept = [...PLACE, ...OF_A_HOUSEHOLD].map((name) => [name, entry[name]]);
   const name = surname(entry.name);
   return { ...Object.fromEntries(kept), name, kana: name && surname(entry.kana) };
 }

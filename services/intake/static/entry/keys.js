@@ -1,7 +1,8 @@
 // The keyboard: Enter goes on, a number chooses, Ctrl+Enter saves. None of them acts while the IME is composing.
 import { field, form, rememberedPlace } from "./fields.js";
 
-const STOPS = "input[name]:not([type=checkbox]), textarea, select[name], #save";
+// Most people need no way of staying and no care, so Enter passes over those. Tab reaches them.
+const STOPS = "input[name]:not([type=checkbox]), textarea, select[name]:not([name=stay]), #save";
 
 export function focusAtEnd(control) {
   control.focus();

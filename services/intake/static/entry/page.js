@@ -1,6 +1,6 @@
 // The entry page: one person after another, whether or not the line is up.
 import { readCode } from "../check-in-code.js";
-import { _, NO_ANSWER } from "../translations.js";
+import { _ } from "../translations.js";
 import { offerAddresses } from "./addresses.js";
 import { offerCards } from "./card.js";
 import { widens } from "./consent.js";
@@ -19,16 +19,22 @@ import {
   texts,
   typedPlace,
 } from "./fields.js";
+import { householdOfCode, newHousehold, readHousehold, watchForAStranger } from "./household.js";
 import { focusAtEnd, listenToKeys } from "./keys.js";
 import { askToKeepTheQueue, keepForOffline } from "./offline.js";
 import * as queue from "./queue.js";
+import { writeQueueFile } from "./queue-file.js";
+import { recall } from "./recall.js";
 import { noteEntered, showRecent } from "./recent.js";
+import { forgetEntry, notePerson } from "./roster/rows.js";
+import { closeRoster, offerRoster } from "./roster/view.js";
 import { codeIn, isAPersonalNumber, NOT_A_CODE, offerScanning, PERSONAL_NUMBER } from "./scanning.js";
 import { Sender } from "./sending.js";
-import { ask, now, settings } from "./settings.js";
+import { now, settings } from "./settings.js";
 
 const sender = new Sender();
-// What the form is in the middle of: {text, insteadOf, follows, sameStay, movedOn, checkIn, recalled, recalledAt, elsewhere, household, family, of}.
+// What the form is in the middle of: {text, insteadOf, follows, sameStay, movedOn, checkIn, recalled, recalledAt,
+// elsewhere, isNextMember, family, of, familyHousehold}.
 let task = {};
 let untouched;
 let saving = false;
@@ -48,20 +54,26 @@ function tell(kind, text) {
 
 function begin(entry, next = {}, start = "name") {
   task = next;
+  closeRoster();
   Object.assign(document.getElementById("task"), { textContent: task.text ?? "", hidden: !task.text });
   showEntry(entry);
+  if (task.isNextMember) watchForAStranger(entry);
   untouched = JSON.stringify(readEntry());
   scrollTo(0, 0);
   focusAtEnd(field(start));
 }
 
+/** `kept` is what the desk has said of the family so far. */
 function beginFamily([{ checkIn, ...person }, ...rest], of = rest.length + 1, kept = typedPlace()) {
-  const n = of - rest.length;
   const text = _("Person {number} of {total} from the QR code. Check it with them, and save.", {
-    number: n,
+    number: of - rest.length,
     total: of,
   });
-  begin({ ...kept, ...person, protected: person.protected || kept.protected }, { text, checkIn, family: rest, of });
+  const household = task.familyHousehold ?? householdOfCode({ checkIn, address: person.address }, kept.location);
+  begin(
+    { ...person, ...kept, household, protected: person.protected || kept.protected },
+    { text, checkIn, family: rest, of, familyHousehold: household },
+  );
 }
 
 /** The place stays as it is typed, so there is nothing to ask if that is all there is. */
@@ -69,7 +81,9 @@ function takeCode(people) {
   const withoutPlace = (entry) =>
     JSON.stringify(entry, (name, value) => (name.startsWith("location") ? undefined : value));
   const isOnlyThePlace = !task.family && untouched && withoutPlace(readEntry()) === withoutPlace(JSON.parse(untouched));
-  if (isOnlyThePlace || mayReplace()) beginFamily(people);
+  if (!isOnlyThePlace && !mayReplace()) return;
+  task = {};
+  beginFamily(people);
 }
 
 function refuse(errors) {
@@ -104,6 +118,7 @@ async function discard({ number }) {
   const name = nameOf(sender.outcomes.get(number).entry);
   if (!confirm(_("Discard the entry for {name}, without storing it?", { name }))) return;
   await queue.remove(number);
+  forgetEntry(number).catch(() => {});
   refresh();
 }
 
@@ -136,13 +151,37 @@ function refresh() {
   return showRecent(sender, { mend, discard }).catch(() => {});
 }
 
+function beginNext(saved, sameHousehold) {
+  if (task.family?.length) {
+    beginFamily(task.family, task.of, { ...typedPlace(), stay: saved.stay, protected: saved.protected });
+  } else if (sameHousehold) {
+    const text = _("Next in the household. The surname and address are kept.");
+    begin(ofTheHousehold(saved), { text, isNextMember: true, elsewhere: task.elsewhere });
+  } else {
+    begin(rememberedPlace());
+  }
+}
+
+/** A card that was read for the next of a household keeps them in it, unless it gives another address. */
+function takeCard(items) {
+  if (!mayReplace()) return;
+  const isAMember = task.isNextMember && items.address === field("address").value;
+  const ofAMember = isAMember && { household: readHousehold(), stay: field("stay")?.value };
+  begin(
+    { ...typedPlace(), ...ofAMember, ...items },
+    { text: _("The four items are from the card. Ask for the reading and the consent.") },
+    "kana",
+  );
+  untouched = undefined;
+}
+
 /** The form is free again as soon as the entry is on disk, so that a slow line never holds up the queue of people. */
 async function save(sameHousehold) {
   if (saving || takeScannedText()) return;
   const typed = readEntry();
   const faults = faultsOf(typed);
   if (Object.keys(faults).length) return refuse(faults);
-  if (task.household && JSON.stringify(typed) === untouched) return refuse({ name: _("Add the given name.") });
+  if (task.isNextMember && JSON.stringify(typed) === untouched) return refuse({ name: _("Add the given name.") });
   if (task.recalled && mayBeSomeoneElse(task.recalled, typed)) {
     const [was, is] = [nameOf(task.recalled), nameOf(typed)];
     if (
@@ -161,9 +200,11 @@ async function save(sameHousehold) {
   }
   const at = now();
   const entry = { ...typed, written_at: typed.written_at ?? new Date(task.recalledAt ?? at).toISOString() };
+  if (!settings.dead) entry.household ??= newHousehold();
+  let added;
   saving = true;
   try {
-    awaited = { number: await queue.add(entry, at, task), entry, elsewhere: Boolean(task.elsewhere) };
+    added = await queue.add(entry, at, task);
   } catch {
     return tell(
       "bad",
@@ -172,17 +213,12 @@ async function save(sameHousehold) {
   } finally {
     saving = false;
   }
-  noteEntered(awaited.number, at, nameOf(entry));
+  awaited = { number: added.number, entry, elsewhere: Boolean(task.elsewhere) };
+  noteEntered(added.number, at, nameOf(entry));
   tell("waiting", _("Sending {name}.", { name: nameOf(entry) }));
   if (!task.elsewhere) rememberPlace(entry);
-  if (task.family?.length) beginFamily(task.family, task.of, { ...typedPlace(), protected: entry.protected });
-  else if (sameHousehold)
-    begin(ofTheHousehold(typed), {
-      text: _("Next in the household. The surname and address are kept."),
-      household: true,
-      elsewhere: task.elsewhere,
-    });
-  else begin(rememberedPlace());
+  notePerson(entry, task, added).catch(() => (document.getElementById("roster-failed").hidden = false));
+  beginNext({ ...typed, household: entry.household }, sameHousehold);
   refresh();
   sender.send();
 }
@@ -200,51 +236,12 @@ function takeScannedText() {
   return true;
 }
 
-/** The list of stays sends the clerk here with #update=ID, #return=ID or #move=ID&on=DAY. */
-async function recall() {
-  const given = new URLSearchParams(location.hash.slice(1));
-  const purpose = ["move", "update", "return"].find((each) => /^[\da-f-]{36}$/.test(given.get(each)));
-  if (!purpose) return;
-  const id = given.get(purpose);
-  history.replaceState(null, "", location.pathname);
-  const answer = await ask(`/incidents/${settings.incident}/terminal/entries/${id}`).catch(() => {});
-  const found = await answer?.json().catch(() => {});
-  if (!answer?.ok || !found) return tell("bad", `✕ ${found?.detail ?? NO_ANSWER}`);
-  const { written_at, consent_changed, ...entry } = found;
-  if (!mayReplace()) return undefined;
-  if (given.has("lifted")) entry.protected = false;
-  // It counts as written now. So a colleague's entry that comes in before it is saved makes a conflict, and is not lost.
-  const recalledAt = Math.max(now(), Date.parse(written_at) + 1);
-  const next = { follows: id, sameStay: purpose === "update", recalled: entry, recalledAt, elsewhere: true };
-  tell(
-    "waiting",
-    given.has("outdated")
-      ? _("! Someone else has updated this person since. Saving replaces that with what is here.")
-      : "",
-  );
-  const noPlace = { location: "", location_address: "", location_kind: "shelter" };
-  if (purpose === "update") {
-    return begin(entry, {
-      ...next,
-      text: _("This is the last entry. It is stored as how things are now, so check the location and injury too."),
-    });
-  }
-  if (purpose === "return") {
-    return begin(
-      { ...entry, ...noPlace },
-      { ...next, text: _("This person had departed. Give where they are now, check the injury, and save.") },
-      "location",
-    );
-  }
-  return begin(
-    { ...entry, ...noPlace },
-    {
-      ...next,
-      movedOn: given.get("on") ?? undefined,
-      text: _("Give the new location, and save. That also records the departure from the old one."),
-    },
-    "location",
-  );
+async function beginRecalled() {
+  const start = await recall();
+  if (start?.fault) return tell("bad", `✕ ${start.fault}`);
+  if (!start || !mayReplace()) return undefined;
+  tell("waiting", start.warning || "");
+  return begin(start.entry, start.task, start.cursor);
 }
 
 const takeOnEnter = (event) => {
@@ -271,6 +268,10 @@ document.getElementById("clear").addEventListener("click", () => {
   if (task.family?.length) beginFamily(task.family, task.of);
   else begin(rememberedPlace());
 });
+document.getElementById("write-file").addEventListener("click", async () => {
+  const failure = _("✕ This terminal cannot write the file. The entries are still waiting here.");
+  document.getElementById("file-outcome").textContent = await writeQueueFile().catch(() => failure);
+});
 addEventListener("beforeunload", (event) => {
   if (!isDirty()) return;
   event.preventDefault();
@@ -279,19 +280,12 @@ addEventListener("beforeunload", (event) => {
 sender.addEventListener("change", refresh);
 listenToKeys(save);
 offerScanning(takeCode);
-offerCards((items) => {
-  if (!mayReplace()) return;
-  begin(
-    { ...typedPlace(), ...items },
-    { text: _("The four items are from the card. Ask for the reading and the consent.") },
-    "kana",
-  );
-  untouched = undefined;
-});
+offerCards(takeCard);
+offerRoster();
 if (hasEarlyTyping()) keepEarlyTyping();
 else begin(rememberedPlace());
 refresh();
-recall();
+beginRecalled();
 sender.send();
 offerAddresses();
 askToKeepTheQueue().catch(() => {});

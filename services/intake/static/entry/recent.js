@@ -1,15 +1,11 @@
 // The side panel: the line, and what has been entered here. Names are known only until the page is reloaded.
 import { _ } from "../translations.js";
+import { element } from "./element.js";
 import { queued } from "./queue.js";
 
 const MOST_STORED = 5;
 const MOST_WAITING = 8;
 const entered = new Map();
-const element = (tag, properties, ...children) => {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-};
 const clock = new Intl.DateTimeFormat("ja", { timeStyle: "short", timeZone: "Asia/Tokyo" });
 const LINE_STATES = {
   up: _("The line is up."),

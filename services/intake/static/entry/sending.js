@@ -69,8 +69,10 @@ export class Sender extends EventTarget {
     const answer = await ask("/terminal/line");
     if (!answer.ok)
       return this.#set(answer.status === 401 || answer.status === 403 ? await whySignedOut(answer) : "down");
+    const line = await answer.json();
+    dispatchEvent(new CustomEvent("anpi-line-checked", { detail: { org: line.org, erased: line.erased ?? [] } }));
     // The server read its clock before the answer came, so this never runs ahead of it.
-    const ahead = Date.parse((await answer.json()).now) - Date.now();
+    const ahead = Date.parse(line.now) - Date.now();
     if (Date.now() - asked < 5000) memory.set("clock", ahead);
     this.#set("up");
   }

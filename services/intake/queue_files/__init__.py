@@ -1,0 +1,1 @@
+"""A terminal's queue, carried as a file to a terminal that has a line."""
