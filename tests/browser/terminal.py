@@ -22,6 +22,11 @@ def enter_household(clerk, *people, **of_the_household):
             clerk.fill({"care": need})
         clerk.keys("Control+Enter" if number == len(people) - 1 else "Shift+Control+Enter")
         expect(clerk.page.locator("#name")).not_to_have_value(person["name"])
+    roster_is_written(clerk)
+
+
+def roster_is_written(clerk):
+    clerk.page.wait_for_selector("body:not([data-roster-busy])")
 
 
 def all_sent(clerk):

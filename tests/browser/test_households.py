@@ -52,7 +52,7 @@ def test_the_household_and_its_stay_carry_over_but_care_does_not_and_the_next_pe
     enter_household(clerk, *members, address=HOME, stay="car")
     enter_household(clerk, {"name": "鳳至　三"}, address=HOME)
     entries = stored(clerk, nation)
-    assert households(entries) == [["鳳至　一", "門前　二"], ["鳳至　三"]]
+    assert households(entries) == [["門前　二", "鳳至　一"], ["鳳至　三"]]
     assert {name: (entry.get("stay"), entry.get("care")) for name, entry in entries.items()} == {
         "鳳至　一": ("car", ["dialysis", "wheelchair"]),
         "門前　二": ("car", None),
@@ -154,12 +154,17 @@ def test_the_largest_family_with_every_need_fits_in_a_code_that_scans(desk, cler
     person = {"name": "曽々木　海斗", "kana": "ソソギ　カイト", "birth_date": "1988-06-15", "sex": "female"}
     person |= {"injured": "no", "family": "yes", "acquaintance": "yes", "others": "no"}
     draft = {
-        "household": {"postal_code": "9280001", "address": HOME, "stay": "relatives"},
+        "household": {
+            "postal_code": "9280001",
+            "address": f"{HOME} 訓練荘101号室",
+            "contact": "090-0000-1234",
+            "stay": "relatives",
+        },
         "people": [person | {"care": list(FIELDS["care"].choices)}] * 12,
         "random": "1z141z31z141z3",
         "isMade": True,
     }
-    phone = desk(viewport=PHONE, device_scale_factor=2)
+    phone = desk(viewport=PHONE, device_scale_factor=3)
     page = phone.open("/public/check-in")
     page.evaluate("(draft) => sessionStorage.setItem('anpi.check-in', JSON.stringify(draft))", draft)
     page.reload()

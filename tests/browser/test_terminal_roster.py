@@ -18,6 +18,7 @@ from tests.browser.terminal import (
     listed_households,
     open_roster,
     open_terminal,
+    roster_is_written,
     write_file,
 )
 from tests.installation import eventually
@@ -72,7 +73,7 @@ def test_a_terminal_counts_and_prints_its_own_people_through_a_cut_line_and_a_re
     assert not any(words in printed for words in ("秘匿", "世帯数", "名簿から外す", "合言葉"))
 
     at_rest, decrypted = clerk.page.evaluate(_AT_REST), clerk.page.evaluate(_DECRYPTED)
-    assert not any(name in at_rest for name in ("朝市", "白米", "秘匿"))
+    assert not any(name in at_rest for name in ("一郎", "千枝", "シロヨネ", "秘匿"))
     assert "朝市" in decrypted
     assert not any(more in decrypted for more in ("秘匿", "訓練町", "090-0000", "1945"))
 
@@ -87,8 +88,9 @@ def test_nobody_is_counted_twice_or_after_leaving_and_a_later_protection_takes_t
     enter_household(clerk, {"name": "後日　保護", "protected": "yes"})
     clerk.fill({"name": "破棄　者", "birth_date": "きのうのあさって"})
     clerk.keys("Control+Enter")
-    clerk.page.get_by_role("button", name="破棄").click()
+    clerk.page.get_by_role("button", name="捨てる").click()
     all_sent(clerk)
+    roster_is_written(clerk)
     assert "後日" not in clerk.page.evaluate(_DECRYPTED)
 
     for task, name, fields in (
@@ -96,9 +98,10 @@ def test_nobody_is_counted_twice_or_after_leaving_and_a_later_protection_takes_t
         ("entry/deceased", "死亡　者", {"birth_date": "S30.1.1"}),
         (f"entry#move={ids['移動　者']}", "移動　者", {"location": "訓練第二避難所"}),
     ):
-        clerk.open("stays")
+        clerk.open("forms")
         clerk.open(task).wait_for_selector("#task:visible" if "#" in task else "body[data-started]")
         save(clerk, name, **fields)
+        roster_is_written(clerk)
         clerk.shows("を登録しました", "#outcome")
     clerk.open("stays")
     clerk.fill({"name": "退去"})

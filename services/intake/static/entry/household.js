@@ -6,7 +6,7 @@ import { settings } from "./settings.js";
 const DIGITS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 const form = document.getElementById("entry");
 // Form 2 has none.
-const box = form.elements.household;
+const box = form.querySelector("[name=household]");
 let looksLikeAStranger;
 let lookedLikeAStranger = false;
 

@@ -23,10 +23,10 @@ import { householdOfCode, newHousehold, readHousehold, watchForAStranger } from 
 import { focusAtEnd, listenToKeys } from "./keys.js";
 import { askToKeepTheQueue, keepForOffline } from "./offline.js";
 import * as queue from "./queue.js";
-import { writeQueueFile } from "./queue-file.js";
+import { offerQueueFile } from "./queue-file.js";
 import { recall } from "./recall.js";
 import { noteEntered, showRecent } from "./recent.js";
-import { forgetEntry, notePerson } from "./roster/rows.js";
+import { forgetEntry, isRosterBusy, notePerson } from "./roster/rows.js";
 import { closeRoster, offerRoster } from "./roster/view.js";
 import { codeIn, isAPersonalNumber, NOT_A_CODE, offerScanning, PERSONAL_NUMBER } from "./scanning.js";
 import { Sender } from "./sending.js";
@@ -268,12 +268,8 @@ document.getElementById("clear").addEventListener("click", () => {
   if (task.family?.length) beginFamily(task.family, task.of);
   else begin(rememberedPlace());
 });
-document.getElementById("write-file").addEventListener("click", async () => {
-  const failure = _("✕ This terminal cannot write the file. The entries are still waiting here.");
-  document.getElementById("file-outcome").textContent = await writeQueueFile().catch(() => failure);
-});
 addEventListener("beforeunload", (event) => {
-  if (!isDirty()) return;
+  if (!isDirty() && !isRosterBusy()) return;
   event.preventDefault();
   event.returnValue = true; // Chrome before 119 asks only for this.
 });
@@ -282,6 +278,7 @@ listenToKeys(save);
 offerScanning(takeCode);
 offerCards(takeCard);
 offerRoster();
+offerQueueFile();
 if (hasEarlyTyping()) keepEarlyTyping();
 else begin(rememberedPlace());
 refresh();

@@ -33,7 +33,7 @@ function download(boxes, name) {
 }
 
 /** Returns what to tell the clerk. */
-export async function writeQueueFile() {
+async function writeQueueFile() {
   const waiting = (await queued()).filter(({ incident, stored }) => incident === settings.incident && !stored);
   if (!waiting.length) return _("Nothing is waiting, so there is nothing to carry.");
   const inJapan = new Date(now() + 9 * 3600e3).toISOString();
@@ -45,4 +45,13 @@ export async function writeQueueFile() {
     "Entries written to {file}: {count}. Carry it to any terminal that has a line. They also stay here until the line returns, and any that the server refuses come back here to be fixed.",
     { count: waiting.length, file: names.join(", ") },
   );
+}
+
+export function offerQueueFile() {
+  const outcome = document.getElementById("file-outcome");
+  const failure = _("✕ This terminal cannot write the file. The entries are still waiting here.");
+  document.getElementById("write-file").addEventListener("click", async () => {
+    outcome.textContent = await writeQueueFile().catch(() => failure);
+    outcome.scrollIntoView({ block: "nearest" });
+  });
 }

@@ -14,10 +14,19 @@ import { detailsOf, digest, marksOf, whyWithheld } from "./person.js";
 import { eraseRoster, readRows, replaceRows } from "./store.js";
 
 let lastWork = Promise.resolve();
+let unfinished = 0;
+
+function countUnfinished(change) {
+  unfinished += change;
+  document.body.toggleAttribute("data-roster-busy", unfinished > 0);
+}
+
+export const isRosterBusy = () => unfinished > 0;
 
 /** Changes are made one after the other, in the order in which the clerk made them. */
 function inTurn(work) {
-  const result = lastWork.then(work);
+  countUnfinished(1);
+  const result = lastWork.then(work).finally(() => countUnfinished(-1));
   lastWork = result.catch(() => {});
   return result;
 }
