@@ -103,6 +103,7 @@ def test_a_late_comer_joins_as_a_new_person_and_an_update_a_move_and_a_mend_keep
         *(TARO["address"], "訓練第一避難所", None),
     ]
     assert not late.get("consent")
+    assert count_and_roster(clerk)[1] == [["消防　遅子"]]
 
     recall("update", first)
     clerk.fill({"address": HOME, "birth_date": "きのうのあさって"})

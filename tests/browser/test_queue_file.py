@@ -1,7 +1,15 @@
 import json
 from base64 import b64decode
 
-from tests.browser.terminal import all_sent, choose_and_send, enter_household, hand_in, open_terminal, write_file
+from tests.browser.terminal import (
+    all_sent,
+    choose_and_send,
+    count_and_roster,
+    enter_household,
+    hand_in,
+    open_terminal,
+    write_file,
+)
 from tests.nation import ISHIKAWA, WAJIMA
 
 # As the entry page of format 1 queued an entry.
@@ -53,3 +61,4 @@ def test_a_file_is_carried_to_the_prefecture_and_each_person_is_stored_once_whic
     assert hand_in(carrier, second) == (0, 4, 1)
     assert (len(nation.area()), nation.get("/entries", role="input")["total"]) == (5, 5)
     assert nation.area(ISHIKAWA) == []
+    assert count_and_roster(clerk)[1] == [["回線　先着"], ["直す　人"], ["運搬　一", "運搬　二"]]

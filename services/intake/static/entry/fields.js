@@ -50,9 +50,10 @@ export const rememberedPlace = () => memory.get(placeKey) ?? { location_kind: se
 export const typedPlace = () => Object.fromEntries(PLACE.map((name) => [name, field(name).value]));
 
 /** A private home or a refuge is somebody's details, and is not kept on the terminal. */
+export const mayRememberPlace = (entry) => entry.location && !entry.protected && entry.location_kind !== "other";
+
 export function rememberPlace(entry) {
-  if (entry.location && !entry.protected && entry.location_kind !== "other")
-    memory.set(placeKey, Object.fromEntries(PLACE.map((name) => [name, entry[name]])));
+  if (mayRememberPlace(entry)) memory.set(placeKey, Object.fromEntries(PLACE.map((name) => [name, entry[name]])));
 }
 
 /** Whether anything was typed before this script came. */

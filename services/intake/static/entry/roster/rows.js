@@ -7,7 +7,7 @@
 //   withheld          why they are only counted
 //   isGone            they have died, moved or been taken off. The row stays to say so of their earlier rows
 //   secret            {marks, formerIdentity, details}, encrypted. Nothing else says who they are
-import { rememberedPlace } from "../fields.js";
+import { mayRememberPlace, rememberedPlace } from "../fields.js";
 import { memory, settings } from "../settings.js";
 import { canEncrypt, decrypt, encrypt, makeKeys, rosterKeys, unlock } from "./encryption.js";
 import { detailsOf, digest, marksOf, whyWithheld } from "./person.js";
@@ -57,17 +57,17 @@ async function withSecret(row, { details, ...marks }) {
   return { ...row, secret: await encrypt(await rosterKeys(), hasAName(row) ? { ...marks, details } : marks) };
 }
 
-/** Someone who is recalled, or joins a recalled household, counts only if they are at this terminal's place. */
+/** Someone who is recalled counts only if they are at this terminal's place, or stay where its roster has them. */
 function isHere(entry, task, earlier) {
   if (settings.dead) return false;
-  if (!task.elsewhere || entry.location === rememberedPlace().location) return true;
-  const staysPut = task.sameStay && entry.location === task.recalled?.location;
+  if (!task.follows || entry.location === rememberedPlace().location) return true;
+  const staysPut = task.sameStay && (!task.recalled || entry.location === task.recalled.location);
   return Boolean(staysPut) && earlier.some(({ isGone }) => !isGone);
 }
 
 /** A person's rows are joined here if the terminal knows the link, and by `openRows` if only their names show it. */
 export function notePerson(entry, task, { id, number }) {
-  const ownPlace = rememberedPlace().location;
+  const place = mayRememberPlace(entry) ? entry.location : rememberedPlace().location;
   return inTurn(async () => {
     const rows = await readRows();
     if (settings.dead && !rows.length) return;
@@ -86,7 +86,7 @@ export function notePerson(entry, task, { id, number }) {
         household: entry.household,
         stay: entry.stay,
         care: entry.care,
-        place: task.sameStay && earlier[0]?.place ? earlier[0].place : ownPlace,
+        place,
         withheld: whyWithheld(entry),
         consentChanged: entry.consent_changed,
         isGone: !isHere(entry, task, earlier),
