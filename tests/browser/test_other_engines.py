@@ -74,6 +74,8 @@ def test_entries_are_checked_sent_and_kept_while_the_line_is_down(window, line, 
         ("訓練 一郎", "1980-04-01", "石川県輪島市訓練町1", {"others": False}),
         ("訓練 二郎", None, "石川県輪島市訓練町1", {}),
     ]
+    window.click("#open-roster")
+    window.shows("訓練 一郎", "#roster-sheet")
 
 
 def test_a_familys_code_is_made_and_taken_at_the_desk(window, nation):

@@ -1,6 +1,7 @@
 import json
 import os
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -66,8 +67,7 @@ def test_a_terminal_counts_and_prints_its_own_people_through_a_cut_line_and_a_re
     clerk.inspect("terminal-roster")
     paper = clerk.page.pdf(format="A4")
     if folder := os.environ.get("ANPI_TEST_SCREENSHOTS"):
-        with open(f"{folder}/terminal-roster.pdf", "wb") as kept:
-            kept.write(paper)
+        Path(folder, "terminal-roster.pdf").write_bytes(paper)
     printed = "".join(text_of(paper).split())
     assert all(words in printed for words in ("訓練】", "朝市一郎", "車中泊", "記載3", PLACE))
     assert not any(words in printed for words in ("秘匿", "世帯数", "名簿から外す", "合言葉"))
