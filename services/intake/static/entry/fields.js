@@ -56,6 +56,12 @@ export function rememberPlace(entry) {
   if (mayRememberPlace(entry)) memory.set(placeKey, Object.fromEntries(PLACE.map((name) => [name, entry[name]])));
 }
 
+/** Leaves the rest of the form, and the cursor, alone. */
+export function showPlace(place) {
+  for (const name of PLACE) if (field(name).value !== place[name]) field(name).value = place[name];
+  shownAddress = place.location_address;
+}
+
 /** Whether anything was typed before this script came. */
 export function hasEarlyTyping() {
   const isChanged = (control) =>

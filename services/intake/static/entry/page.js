@@ -16,6 +16,7 @@ import {
   rememberPlace,
   showEntry,
   showErrors,
+  showPlace,
   texts,
   typedPlace,
 } from "./fields.js";
@@ -31,6 +32,7 @@ import { closeRoster, offerRoster } from "./roster/view.js";
 import { codeIn, isAPersonalNumber, NOT_A_CODE, offerScanning, PERSONAL_NUMBER } from "./scanning.js";
 import { Sender } from "./sending.js";
 import { now, settings } from "./settings.js";
+import { offerShelters } from "./shelters.js";
 
 const sender = new Sender();
 // What the form is in the middle of: {text, insteadOf, follows, sameStay, movedOn, checkIn, recalled, recalledAt,
@@ -244,6 +246,16 @@ async function beginRecalled() {
   return begin(start.entry, start.task, start.cursor);
 }
 
+/** A terminal that has no place yet starts at the shelter that its ID is tied to. */
+function takeOwnShelter(place) {
+  if (!place || rememberedPlace().location) return;
+  rememberPlace(place);
+  if (task.elsewhere || field("location").value || document.activeElement === field("location")) return;
+  const wasUntouched = JSON.stringify(readEntry()) === untouched;
+  showPlace(place);
+  if (wasUntouched) untouched = JSON.stringify(readEntry());
+}
+
 const takeOnEnter = (event) => {
   if (["Enter", "Tab"].includes(event.key) && !event.isComposing && !event.ctrlKey && takeScannedText()) {
     event.preventDefault();
@@ -285,6 +297,7 @@ refresh();
 beginRecalled();
 sender.send();
 offerAddresses();
+offerShelters().then(takeOwnShelter, () => {});
 askToKeepTheQueue().catch(() => {});
 keepForOffline().catch(() => {});
 document.body.dataset.started = "";
