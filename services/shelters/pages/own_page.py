@@ -34,6 +34,7 @@ from shared.web.validation import read_id, read_parameters
 router = APIRouter(route_class=PageRoute)
 _PAGE = 200
 _COUNTS_SHOWN = 5
+_MOST_IN_AN_ADDRESS = 50
 
 
 def _narrowed(people: list[StayingPerson], form: PageForm, seen_today: set[UUID]) -> list[StayingPerson]:
@@ -106,8 +107,10 @@ async def mark_shelter_people(
             count = await roster.set_departed(service, visit, chosen_entries(form), action == "departed")
         else:
             raise invalid("action", _("Type the form again."))
-        only = {"only": form.get("only")} if form.get("only") in ("care", "unseen") else {}
-        return go_to(f"shelters/{shelter}", incident, done=action, count=count, after=form.number("after"), **only)
+        kept = {"only": form.get("only")} if form.get("only") in ("care", "unseen") else {}
+        if action != "seen":  # For the terminal's own roster.
+            kept["entries"] = " ".join(map(str, chosen_entries(form)[:_MOST_IN_AN_ADDRESS]))
+        return go_to(f"shelters/{shelter}", incident, done=action, count=count, after=form.number("after"), **kept)
     return await shelter_page(service, caller, zone, incident, shelter, form)
 
 
