@@ -10,7 +10,7 @@ import shared
 def environment_with(folder, file, old, new):
     """In which anpi runs on the copy."""
     source = Path(shared.__file__).parent
-    shutil.copytree(source, folder / "shared", ignore=shutil.ignore_patterns("data", "__pycache__"))
+    shutil.copytree(source, folder / "shared", ignore=shutil.ignore_patterns("data"))
     (folder / "shared/data").symlink_to(source / "data")
     text = (folder / file).read_text()
     assert old in text

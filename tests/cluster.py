@@ -28,7 +28,8 @@ class Cluster(Installation):
     def __init__(self, home, opensearch=None, index="anpi", replicas=2, settings=None):
         need("nginx", "prometheus", *([] if opensearch else programs.for_opensearch()))
         variables = {"PYTHONPATH": str(ROOT), "ANPI_OPENSEARCH_URL": opensearch or "", "ANPI_OPENSEARCH_INDEX": index}
-        variables |= settings or {}
+        # In so short a life, Java's optimising compiler costs more than it saves.
+        variables |= {"OPENSEARCH_JAVA_OPTS": "-XX:TieredStopAtLevel=1"} | (settings or {})
         super().__init__(home, f"--replicas={replicas}", command=_COMMAND, env=os.environ | variables)
         self.direct = httpx.Client(timeout=30, trust_env=False)
 

@@ -1,8 +1,11 @@
+import gc
 import os
 import re
 import signal
 import uuid
+from collections import defaultdict
 from contextlib import ExitStack, contextmanager
+from itertools import chain
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -41,7 +44,14 @@ def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="Only the tests of `make check`.")
 
 
+def _uses(item, fixture):
+    as_a_parameter = item.callspec.params.get("installation") if hasattr(item, "callspec") else None
+    return fixture in item.fixturenames or fixture == as_a_parameter
+
+
 def _needs_a_cluster(item):
+    if _uses(item, "one_machine") and not _uses(item, "cluster"):
+        return False
     return "cluster" in item.nodeid or "cluster" in item.fixturenames or item.path.parent.name in ("faults", "deploy")
 
 
@@ -66,18 +76,42 @@ def _keep_only(config, items, is_wanted):
     items[:] = [item for item in items if is_wanted(item)]
 
 
-@pytest.hookimpl(tryfirst=True)
+def _group_of(item):
+    return "cluster" if _needs_a_cluster(item) else "-".join(item.path.parts[-2:])
+
+
+def _turn_of(group):
+    """An idle `anpi up` takes nearly a tenth of a core, so the groups that share one come last, the longest first."""
+    first = group[0]
+    if _needs_a_cluster(first):
+        return 0
+    if not any(_uses(item, "one_machine") for item in group):
+        return 2 if hasattr(first.module, "Installation") or "strict" in first.fixturenames else 1
+    return 3 if first.path.parent.name in (*_SLOW_FOLDERS, "guards") else 4
+
+
+def _in_running_order(items):
+    groups = defaultdict(list)
+    for item in items:
+        groups[_group_of(item)].append(item)
+    # An idle cluster takes much more, so it starts only when all that is left in its group uses it.
+    groups.get("cluster", []).sort(key=lambda item: (item.path.parent.name != "faults", _uses(item, "cluster")))
+    return list(chain.from_iterable(sorted(groups.values(), key=_turn_of)))
+
+
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
     """`make test` runs two workers. One has all that needs a cluster, the fault suite first. The rest go by file."""
     if not config.getoption("full"):
         _keep_only(config, items, lambda item: not _is_only_for_a_full_run(item))
     if config.getoption("quick"):
         _keep_only(config, items, _is_quick)
-    items.sort(key=lambda item: item.path.parent.name != "faults")
     for item in items:
-        item.add_marker(
-            pytest.mark.xdist_group("cluster" if _needs_a_cluster(item) else "-".join(item.path.parts[-2:]))
-        )
+        item.add_marker(pytest.mark.xdist_group(_group_of(item)))
+    result = yield  # pytest sorts the tests by their fixtures' parameters.
+    items[:] = _in_running_order(items)
+    gc.freeze()  # Or every full collection walks through all the modules and tests.
+    return result
 
 
 _CLUSTER = ExitStack()

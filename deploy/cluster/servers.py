@@ -87,7 +87,7 @@ def opensearch(folder: Folder, scratch: Path, port: int) -> Child:
     env = {
         "PATH": os.defpath,
         "OPENSEARCH_JAVA_HOME": str(Path(path_of("java")).resolve().parent.parent),
-        "OPENSEARCH_JAVA_OPTS": "-Xms512m -Xmx512m",
+        "OPENSEARCH_JAVA_OPTS": f"-Xms512m -Xmx512m {os.environ.get('OPENSEARCH_JAVA_OPTS', '')}".strip(),
         "OPENSEARCH_TMPDIR": str(home / "tmp"),
     }
     return Child("opensearch", folder, [str(home / "bin/opensearch")], home, env=env, **_unprivileged(home, 1))

@@ -15,8 +15,11 @@ _STRICT = {
 }
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def strict(tmp_path_factory):
-    """With limits that a test can reach, a proxy at 127.0.0.3, and full logs. Its audit trail may be damaged."""
+    """With limits that a test can reach, a proxy at 127.0.0.3, and full logs. Its audit trail may be damaged.
+
+    It stops with its file, since an idle `anpi up` takes nearly a tenth of a core.
+    """
     with Installation(tmp_path_factory.mktemp("strict"), env=os.environ | _STRICT) as running:
         yield running
