@@ -28,7 +28,7 @@ _ALWAYS_ON_BOTH = re.compile(
 )
 # Of the files that need `anpi up`, `make check` has time for these.
 _QUICK_WITH_A_SERVER = ("test_api.py", "test_routes.py", "test_database.py")
-_SLOW_FOLDERS = ("anpi", "backup", "browser", "faults", "paper", "releases")
+_SLOW_FOLDERS = ("anpi", "backup", "browser", "deploy", "faults", "paper", "releases")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -50,9 +50,7 @@ def _uses(item, fixture):
 
 
 def _needs_a_cluster(item):
-    if _uses(item, "one_machine") and not _uses(item, "cluster"):
-        return False
-    return "cluster" in item.nodeid or "cluster" in item.fixturenames or item.path.parent.name in ("faults", "deploy")
+    return _uses(item, "cluster") or item.path.parent.name == "faults"
 
 
 def _is_only_for_a_full_run(item):
@@ -94,8 +92,7 @@ def _in_running_order(items):
     groups = defaultdict(list)
     for item in items:
         groups[_group_of(item)].append(item)
-    # An idle cluster takes much more, so it starts only when all that is left in its group uses it.
-    groups.get("cluster", []).sort(key=lambda item: (item.path.parent.name != "faults", _uses(item, "cluster")))
+    groups.get("cluster", []).sort(key=lambda item: item.path.parent.name != "faults")
     return list(chain.from_iterable(sorted(groups.values(), key=_turn_of)))
 
 
