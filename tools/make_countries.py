@@ -116,7 +116,8 @@ def names_of(code: str) -> dict[str, str]:
 
 
 def main(folder: Path) -> None:
-    codes = [code for code in Locale("en").territories if code.isalpha() and code not in NOT_NATIONALITIES.split()]
+    regions = map(str, Locale("en").territories)
+    codes = [code for code in regions if code.isalpha() and code not in NOT_NATIONALITIES.split()]
     names = {code: names_of(code) for code in sorted(codes)}
     countries_named: Counter[str] = Counter()
     for by_form in names.values():

@@ -77,4 +77,4 @@ def forms_of_country(code: str) -> list[str]:
 def countries_named_in_part(typed: str) -> list[str]:
     """The codes of the countries whose usual Japanese or English name holds this text."""
     piece = _loose(typed)
-    return [code for code, country in _countries().items() if any(piece in form for form in country.forms[:2])]
+    return [code for code, country in _countries().items() if piece in "|".join(country.forms[:2])]
