@@ -100,7 +100,7 @@ tallies = Table(
 )
 
 # A body's own living people who have not departed, by place. See `shared.records.stays` for `place` and `away`, and
-# `areas.stay_tally` for what is `counted`. `stay` and `location`, as typed, are given only where that is people.
+# `areas.stay_tally` for what is `counted`. `stay` and `location`, as typed, are given only where they are needed.
 stay_tallies = Table(
     "stay_tallies",
     metadata,

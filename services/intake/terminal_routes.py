@@ -9,7 +9,7 @@ import msgspec
 from fastapi import APIRouter, Depends
 from msgspec import Meta, Struct
 
-from services.intake import api, postal_codes, store
+from services.intake import api, store
 from services.intake.entries.queued_entries import Queued, submission_of
 from services.intake.entries.sealed_entries import Seal, Sealed
 from services.intake.entries.updates import CheckIn
@@ -17,6 +17,7 @@ from services.intake.entries.vouchers import is_vouched_for
 from shared.audit import Zone
 from shared.bodies import bodies
 from shared.incidents import Incident
+from shared.japanese import postal_codes
 from shared.japanese.dates import now
 from shared.messages.events import Area
 from shared.messages.shelter_questions import IsOnOwnRoster

@@ -29,6 +29,7 @@ from shared.runtime.database import among_many
 from shared.runtime.service import Service
 
 _AT_A_TIME = 2000
+_MOST_HIDERS = 20
 _LIKENESSES = msgspec.json.Decoder(list[Likeness])
 
 
@@ -95,13 +96,17 @@ async def list_hiders(service: Service, question: ListHiders) -> HiderPage:
     return HiderPage(total, rows, more=len(found) > len(rows))
 
 
-async def find_hiding(service: Service, question: FindHiding) -> set[UUID]:
-    """Someone who is shown is not hiding, whatever their name: an organiser may have marked them as someone else."""
+async def find_hiding(service: Service, question: FindHiding) -> dict[UUID, bool]:
+    """Someone who is shown is not hidden, whatever their name: an organiser may have marked them as someone else."""
     service.part(Freshness).refuse_unless_fresh(question.incident)
     async with service.snapshot() as connection:
-        hiding = set(
-            await connection.scalars(select(hiders.c.person).where(among_many(hiders.c.person, question.people)))
-        )
+        are_hiders = select(hiders.c.person).where(among_many(hiders.c.person, question.people))
+        hiding = set(await connection.scalars(are_hiders))
         index = await indexer.hiders_named_like(connection, question.incident, [*question.people.values()])
-        alike = {key for key, likeness in question.people.items() if index.find_hiders([likeness], (), most=1)}
-        return hiding | (alike - (await _shown_under(connection, alike)).keys())
+        found = {key: index.find_hiders([each], (), _MOST_HIDERS) for key, each in question.people.items()}
+        alike = {key: set(theirs) for key, theirs in found.items() if theirs}
+        namesakes = alike.keys() - hiding - (await _shown_under(connection, alike)).keys()
+        causes = {key: {key, *alike.get(key, ())} for key in hiding}
+        known = people_of(await indexer.facts_about(connection, set().union(*causes.values()), ~facts.c.repeated))
+    protected = {key for key, person in known.items() if person.wishes.protecting or person.wishes.not_understood}
+    return {key: bool(theirs & protected) for key, theirs in causes.items()} | dict.fromkeys(namesakes, True)

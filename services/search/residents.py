@@ -1,6 +1,7 @@
 """Lists a municipality's residents, from one slot of the index."""
 
 from datetime import date, timedelta
+from typing import get_args
 
 from sqlalchemy import select
 
@@ -10,7 +11,7 @@ from services.search.people import AWAY, DEAD, DEPARTED, HOME, MOVED, RESIDENCE,
 from services.search.shown_people import read_shown
 from services.search.tables import people
 from shared.japanese.dates import now
-from shared.messages.shelter_questions import ListResidents, Resident, ResidentPage
+from shared.messages.shelter_questions import ListResidents, Resident, ResidentFilter, ResidentPage
 from shared.records.terms import Test
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.database import among
@@ -46,19 +47,17 @@ async def list_residents(service: Service, question: ListResidents) -> ResidentP
             "away": await with_one_of([AWAY], everyone),
         }
         wanted = lists[question.only or "all"]
-        page = select(people.c.sequence, people.c.data).where(
+        page = select(people.c.sequence, people.c.person, people.c.data).where(
             people.c.incident == question.incident,
             among(people.c.sequence, first_after(wanted, question.after, question.limit)),
             people.c.data.is_not(None),
         )
         rows = (await connection.execute(page.order_by(people.c.sequence))).all()
     residents = []
-    for number, data in rows:
+    for number, key, data in rows:
         shown = read_shown(data)
-        moved_on = _moved_on(shown.terms()[RESIDENCE])
-        residents.append(
-            Resident(for_a_counter(shown.person()), moved_on, number in lists["stale"], number in lists["away"])
-        )
+        filters = [name for name in get_args(ResidentFilter) if number in lists[name]]
+        residents.append(Resident(key, for_a_counter(shown.person()), _moved_on(shown.terms()[RESIDENCE]), filters))
     residents = as_many_as_fit(residents)
     last = rows[len(residents) - 1].sequence if residents else None
     counts = {name: len(numbers) for name, numbers in lists.items()}

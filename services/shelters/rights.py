@@ -50,11 +50,11 @@ class Visit(NamedTuple):
                 )
             )
 
-    def as_seen(self, person: StayingPerson) -> StayingPerson | None:
+    def as_seen(self, person: StayingPerson, for_paper: bool = False) -> StayingPerson | None:
         """A shelter's ID never sees anyone who is at risk, nor on the internet anyone hidden. It is not told who is."""
         if self.is_its_organiser or not person.entry.hidden:
             return person
-        if person.is_at_risk or self.zone == "internet":
+        if person.is_at_risk or self.zone == "internet" or for_paper:
             return None
         return replace(person, entry=replace(person.entry, hidden=False))
 

@@ -88,6 +88,8 @@ class Shelter(Struct, frozen=True, kw_only=True, omit_defaults=True):
     state: State | None = None
     # Its own IDs may see its people from the internet.
     on_the_internet: bool = False
+    # It came from a published list, and was not added by hand.
+    is_loaded: bool = False
     # 国土地理院's 共通ID.
     common_id: str | None = None
     last_count: HeadCount | None = None

@@ -69,7 +69,7 @@ class FindPeople(Question[set[UUID]], kw_only=True):
 
     topic = "present"
     answer = set[UUID]
-    askers = ("missing",)
+    askers = ("missing", "shelters")
 
     incident: str
     area: str
@@ -81,7 +81,7 @@ class ReadPeople(Question[list[tuple[UUID, ShownEntry | None]]], kw_only=True):
 
     topic = "standing"
     answer = list[tuple[UUID, ShownEntry | None]]
-    askers = ("missing",)
+    askers = ("missing", "shelters")
 
     incident: str
     area: str

@@ -82,6 +82,8 @@ class StayingPerson(Struct, omit_defaults=True):
     entry: ShownEntry
     # They are protected, or may be someone who is hidden.
     is_at_risk: bool = False
+    # Several people have been merged, and the entry says all that is known of who this is.
+    is_merged: bool = False
 
 
 class StayPage(Struct):
@@ -115,13 +117,18 @@ class ReadStays(Question[list[tuple[UUID, StayingPerson | None]]], kw_only=True)
     incident: str
     area: str
     entries: list[UUID]
+    # What waits behind a hold counts too.
+    with_the_waiting: bool
 
 
-class FindHiding(Question[set[UUID]], kw_only=True):
-    """Those of these people who are hiding, or may be someone who is, by what any body has said. Published or not."""
+class FindHiding(Question[dict[UUID, bool]], kw_only=True):
+    """Those of these people who are hidden by what any body has said, published or not.
+
+    For each, whether they are at risk: protected, or hidden as somebody's namesake.
+    """
 
     topic = "hiding"
-    answer = set[UUID]
+    answer = dict[UUID, bool]
     askers = ("shelters",)
 
     incident: str
@@ -144,8 +151,12 @@ class EndStays(Question[bool], kw_only=True):
 class Move(NamedTuple):
     id: UUID
     follows: UUID
+    written_at: datetime
     consent: Consent
     protected: bool
+    is_at_risk: bool
+    # For someone who was merged: an entry with all that is known of who they are.
+    merged: ShownEntry | None
 
 
 class Destination(Struct):
@@ -166,7 +177,6 @@ class StoreMoves(Question[bool], kw_only=True):
     clerk: Account
     moves: list[Move]
     destination: Destination
-    written_at: datetime
     # Each earlier entry gets its departure. That is not so for the receiving body's record of an arrival.
     ends_stays: bool
 
@@ -175,10 +185,11 @@ ResidentFilter = Literal["moved", "stale", "away"]
 
 
 class Resident(Struct):
+    key: UUID
     entry: ShownEntry
     moved_on: date | None
-    is_stale: bool
-    is_away: bool
+    # The filters that they pass.
+    filters: list[ResidentFilter]
 
 
 class ResidentPage(Struct):
@@ -190,7 +201,7 @@ class ResidentPage(Struct):
 
 
 class ListResidents(Question[ResidentPage], kw_only=True):
-    """Asked of search, the municipality's residents who are shown. Asked of consolidation, those hidden in its area.
+    """The municipality's residents whom the shared area shows.
 
     An entry is stale if it was written before `fresh_since`, or if the person has departed. A death never is.
     """
@@ -206,6 +217,25 @@ class ListResidents(Question[ResidentPage], kw_only=True):
     only: ResidentFilter | None
     after: int
     limit: int
+
+
+class HiddenResidents(Struct):
+    residents: list[Resident]
+    more: bool
+
+
+class ListHiddenResidents(Question[HiddenResidents], kw_only=True):
+    """Those who are hidden in the municipality's own area, in the order of their keys."""
+
+    topic = "residents"
+    answer = HiddenResidents
+    askers = ("shelters",)
+
+    incident: str
+    municipality: str
+    moved_since: date
+    fresh_since: date
+    after: UUID | None = None
 
 
 class Circumstances(NamedTuple):

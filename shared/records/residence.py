@@ -8,11 +8,11 @@ from typing import NamedTuple
 from uuid import UUID
 
 from shared.bodies import bodies, is_at_or_above
-from shared.japanese.addresses import address_key, municipality_codes, read_address
+from shared.japanese.addresses import address_key, read_address
 from shared.japanese.dates import JAPAN
 from shared.records.facts import Record
 from shared.records.persons import Person
-from shared.records.stays import place_key, territory_away_from
+from shared.records.stays import municipalities_named, place_key, territory_away_from
 
 
 class Residence(NamedTuple):
@@ -34,17 +34,13 @@ def _wards_of_cities() -> frozenset[str]:
 def home_of(address: str, collector: str) -> str | None:
     """None if it cannot be told. `collector` is the body that first entered the person.
 
-    A town's clerks leave its name out of an address, and write 府中市 for their own 府中市. 河合町1-2 is one of
-    their districts, and not the town of that name.
+    A town's clerks leave its name out of an address, and write 府中市 for their own 府中市.
     """
-    _, beginning, rest = read_address(address)
-    named = municipality_codes(address)
+    beginning = read_address(address).beginning
+    named = municipalities_named(collector, address)
     own = bodies()[collector]
-    is_a_district = (
-        rest[:1].isdigit() and beginning.endswith("町") and any(bodies()[code].name == beginning for code in named)
-    )
-    if not named or beginning in own.wards or (is_a_district and collector not in named):
-        if not named and (address_key(address) is None or territory_away_from(collector, address)):
+    if not named or beginning in own.wards:
+        if address_key(address) is None or (not named and territory_away_from(collector, address)):
             return None
         return collector if own.tier == "municipality" else None
     if len(named) == 1 and beginning not in _wards_of_cities():

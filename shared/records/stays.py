@@ -2,9 +2,11 @@
 
 from collections.abc import Container
 from functools import cache
+from itertools import chain
 
 from shared.bodies import bodies, is_at_or_above
-from shared.japanese.addresses import municipality_codes, split_postal_code
+from shared.japanese import postal_codes
+from shared.japanese.addresses import Address, municipality_codes, read_address, split_postal_code
 from shared.japanese.folding import fold, search_forms
 from shared.memo import memoized
 from shared.records.entry import Entry, Stay
@@ -27,17 +29,41 @@ def _prefectures() -> dict[str, str]:
     return {body.name: code for code, body in bodies().items() if body.tier == "prefecture"}
 
 
-@memoized
-def territories_named(address: str) -> tuple[str, ...]:
-    """The codes of the municipalities that the address can begin with, or else that of its prefecture."""
+@cache
+def _districts_of(town: str) -> tuple[str, ...]:
+    addresses = chain.from_iterable(postal_codes.codes_of(town).values())
+    return tuple({rest for address in addresses if (rest := read_address(address).rest)})
+
+
+def _may_be_meant(code: str, writer: str, address: Address) -> bool:
+    """大野町菰沢 is a district of the writer's own city, and not the town 大野町, which has no 菰沢."""
+    municipality = bodies()[code]
+    is_a_bare_name = municipality.name.endswith(("町", "村")) and len(address.beginning) == len(municipality.name)
+    if not is_a_bare_name or not address.rest or code == writer:
+        return True
+    if address.rest[0].isdigit():
+        return False
+    is_near = municipality.reports_to in (writer, bodies()[writer].reports_to)
+    return is_near or address.rest.startswith(_districts_of(code))
+
+
+def municipalities_named(writer: str, address: str) -> tuple[str, ...]:
+    """The codes of those that the address can begin with, as that body's staff would mean it."""
+    return tuple(code for code in municipality_codes(address) if _may_be_meant(code, writer, read_address(address)))
+
+
+def territories_named(writer: str, address: str) -> tuple[str, ...]:
+    """The same, or else the code of its prefecture."""
+    if municipalities := municipalities_named(writer, address):
+        return municipalities
     text = split_postal_code(address)[1].strip()
     prefecture = _prefectures().get(text[:3]) or _prefectures().get(text[:4])
-    return municipality_codes(address) or ((prefecture,) if prefecture else ())
+    return (prefecture,) if prefecture else ()
 
 
 def territory_away_from(body: str, address: str | None) -> str:
     """The code of the municipality, or else the prefecture, that it names. "" if that may be the body's own."""
-    named = territories_named(address) if address else ()
+    named = territories_named(body, address) if address else ()
     if not named or any(is_at_or_above(body, code) for code in named):
         return ""
     return named[0]

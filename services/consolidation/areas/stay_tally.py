@@ -16,6 +16,8 @@ from shared.runtime.database import add_to_rows, among
 
 # What a row of `stay_tallies` counts. The last two are followed by a need, and by a nationality's key.
 PEOPLE, HIDDEN, HOUSEHOLDS, CARE, NATIONALITY = "people", "hidden", "households", "care:", "nationality:"
+# People in cars are counted at no place, but the place that they give may need linking.
+CARS = "cars"
 _LONGEST_NATIONALITY = 50
 
 
@@ -57,6 +59,9 @@ class StayTally:
         location = "" if is_outside else entry.location or ""
         where = (area.body, area.incident, place_key(location), territory_away_from(area.body, entry.location_address))
         self._stays[_StayKey(*where, PEOPLE, entry.stay or "", location[:LONGEST_PLACE])] += people
+        if entry.stay == "car" and entry.location:
+            parked = (area.body, area.incident, place_key(entry.location), where[-1])
+            self._stays[_StayKey(*parked, CARS, location=entry.location[:LONGEST_PLACE])] += people
         if hidden:
             self._stays[_StayKey(*where, HIDDEN)] += people
         for need in entry.care or ():

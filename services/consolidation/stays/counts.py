@@ -111,7 +111,7 @@ async def list_typed_places(service: Service, question: ListTypedPlaces) -> list
     places = (
         select(rows.place, rows.away, func.min(rows.location), people)
         .where(store.within(Area(question.incident, question.area), stay_tallies))
-        .where(rows.counted == stay_tally.PEOPLE, rows.place != "")
+        .where(rows.counted.in_([stay_tally.PEOPLE, stay_tally.CARS]), rows.place != "")
         .group_by(rows.place, rows.away)
         .order_by(people.desc(), rows.place)
     )

@@ -1,5 +1,6 @@
 """Reads the people at a shelter and those who are about to move, and ends their stays."""
 
+from collections.abc import Iterable
 from uuid import UUID
 
 from msgspec.structs import replace
@@ -14,6 +15,7 @@ from services.consolidation.tables import LIVE_ENTRIES, covered, placements
 from shared.messages.events import Area
 from shared.messages.shelter_questions import EndStays, ListStays, ReadStays, StayingPerson, StayPage
 from shared.records.facts import AnyMark
+from shared.records.persons import Person, people_of
 from shared.records.stays import is_at
 from shared.records.terms import Test
 from shared.records.views import ShownEntry, show_standing
@@ -25,23 +27,22 @@ from shared.storage.fact_sets import Numbers, first_after
 _AT_A_TIME = 1200
 
 
-async def _as_staying(
-    connection: AsyncConnection, area: Area, entries: list[tuple[UUID, ShownEntry]]
-) -> list[StayingPerson]:
-    """Each entry comes with its person's leading key."""
-    are_covered = select(covered.c.person).where(store.within(area, covered))
-    namesakes = set(await connection.scalars(are_covered.where(among_many(covered.c.person, dict(entries)))))
-    hiding = await store.people_in(connection, area, [key for key, entry in entries if entry.hidden])
-    people = []
-    for key, entry in entries:
-        is_protected = key in hiding and bool(hiding[key].wishes.protecting or hiding[key].wishes.not_understood)
-        is_at_risk = is_protected or key in namesakes
-        if entry.protected and not is_protected:
-            entry = replace(entry, protected=False)  # It has been lifted.
-        if is_at_risk:
-            entry = replace(entry, hidden=True, hidden_as_a_namesake=key in namesakes, household=None)
-        people.append(StayingPerson(key, replace(entry, remarks=None) if entry.remarks else entry, is_at_risk))
-    return people
+async def _namesakes_among(connection: AsyncConnection, area: Area, keys: Iterable[UUID]) -> set[UUID]:
+    are_covered = select(covered.c.person).where(store.within(area, covered), among_many(covered.c.person, keys))
+    return set(await connection.scalars(are_covered))
+
+
+def _as_staying(key: UUID, entry: ShownEntry, person: Person | None, is_a_namesake: bool) -> StayingPerson:
+    """`person` is needed only for someone who is hidden or merged."""
+    is_protected = person is not None and bool(person.wishes.protecting or person.wishes.not_understood)
+    is_merged = person is not None and len(person.keys) > 1
+    if person and is_merged:
+        entry = person.fill_in_identity(entry)
+    if is_protected or is_a_namesake:
+        entry = replace(entry, hidden=True, hidden_as_a_namesake=is_a_namesake, household=None)
+    if entry.remarks or entry.protected != is_protected:
+        entry = replace(entry, remarks=None, protected=is_protected)
+    return StayingPerson(key, entry, is_protected or is_a_namesake, is_merged)
 
 
 async def list_stays(service: Service, question: ListStays) -> StayPage:
@@ -62,7 +63,15 @@ async def list_stays(service: Service, question: ListStays) -> StayPage:
             left_long_ago = entry.departed_on is not None and entry.departed_on < question.departed_since
             if stands_for_them and not left_long_ago and is_at(entry, *places):
                 here[number] = (placed[number].lead if number in placed else record.person, entry)
-        people = as_many_as_fit(await _as_staying(connection, area, [*here.values()]))
+        merged = select(placements.c.lead).where(
+            placements.c.area == area.body,
+            among_many(placements.c.lead, [row.lead for row in placed.values()]),
+            placements.c.person != placements.c.lead,
+        )
+        hidden = [key for key, entry in here.values() if entry.hidden]
+        known = await store.people_in(connection, area, {*hidden, *await connection.scalars(merged)})
+        namesakes = await _namesakes_among(connection, area, [key for key, _ in here.values()])
+    people = as_many_as_fit(_as_staying(key, entry, known.get(key), key in namesakes) for key, entry in here.values())
     if len(people) < len(here):
         return StayPage(people, [*here][len(people) - 1])
     return StayPage(people, numbers.max() if numbers and numbers.max() < found.max() else None)
@@ -72,14 +81,15 @@ async def read_stays(service: Service, question: ReadStays) -> list[tuple[UUID, 
     area = Area(question.incident, question.area)
     async with service.snapshot() as connection:
         keys = await store.keys_of(connection, area, question.entries)
-        people = await store.people_in(connection, area, keys.values())
-        standing = {}
-        for id, key in keys.items():
-            person = people[key]
-            if person.standing.shown and person.standing.states.get(id, "withdrawn") != "withdrawn":
-                entry = export.with_all_restrictions(show_standing(person, [person.standing.shown])[0], person)
-                standing[id] = (person.lead, replace(entry, under_confirmation=person.standing.death_in_conflict))
-        staying = dict(zip(standing, await _as_staying(connection, area, [*standing.values()]), strict=True))
+        people = people_of(await store.facts_about(connection, area, keys.values(), question.with_the_waiting))
+        namesakes = await _namesakes_among(connection, area, [person.lead for person in people.values()])
+    staying = {}
+    for id, key in keys.items():
+        person = people[key]
+        if person.standing.shown and person.standing.states.get(id, "withdrawn") != "withdrawn":
+            entry = export.with_all_restrictions(show_standing(person, [person.standing.shown])[0], person)
+            entry = replace(entry, under_confirmation=person.standing.death_in_conflict)
+            staying[id] = _as_staying(person.lead, entry, person, person.lead in namesakes)
     return as_many_as_fit((id, staying.get(id)) for id in question.entries)
 
 

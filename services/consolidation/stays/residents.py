@@ -8,45 +8,50 @@ from sqlalchemy import select
 from services.consolidation import store
 from services.consolidation.tables import covered, kept, placements
 from shared.messages.events import Area
-from shared.messages.shelter_questions import Circumstances, ListResidents, ReadCircumstances, Resident, ResidentPage
+from shared.messages.shelter_questions import (
+    Circumstances,
+    HiddenResidents,
+    ListHiddenResidents,
+    ReadCircumstances,
+    Resident,
+    ResidentFilter,
+)
 from shared.records.facts import Record
+from shared.records.persons import Person
 from shared.records.residence import residence_of
 from shared.records.views import show_standing
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.service import Service
 
 
-async def list_hidden_residents(service: Service, question: ListResidents) -> ResidentPage:
-    """The cursor is a place in the list."""
+def _as_resident(person: Person, is_a_namesake: bool, question: ListHiddenResidents) -> Resident | None:
+    residence = residence_of(person)
+    if not residence or residence.home != question.municipality:
+        return None
+    is_protected = bool(person.wishes.protecting)
+    entry = person.fill_in_identity(show_standing(person, person.standing.live[-1:])[0])
+    entry = replace(entry, hidden=True, hidden_as_a_namesake=is_a_namesake, protected=is_protected, remarks=None)
+    if is_protected or is_a_namesake:
+        entry = replace(entry, household=None)
+    passes: dict[ResidentFilter, bool] = {
+        "moved": residence.moved_on is not None and residence.moved_on >= question.moved_since,
+        "stale": not residence.is_dead and (residence.has_departed or residence.written_on < question.fresh_since),
+        "away": residence.is_away,
+    }
+    return Resident(person.lead, entry, residence.moved_on, [name for name, is_so in passes.items() if is_so])
+
+
+async def list_hidden_residents(service: Service, question: ListHiddenResidents) -> HiddenResidents:
     area = Area(question.incident, question.municipality)
     async with service.snapshot() as connection:
         hiding = select(placements.c.lead).where(store.within(area), placements.c.hidden, placements.c.counted)
         hiders = set(await connection.scalars(hiding))
         namesakes = set(await connection.scalars(select(covered.c.person).where(store.within(area, covered))))
-        people = await store.people_in(connection, area, hiders | namesakes)
-    lists: dict[str, list[Resident]] = {"all": [], "moved": [], "stale": [], "away": []}
-    for key in sorted(hiders | namesakes):
-        person = people[key]
-        residence = residence_of(person)
-        if not residence or residence.home != question.municipality:
-            continue
-        entry = person.fill_in_identity(show_standing(person, person.standing.live[-1:])[0])
-        is_protected = bool(person.wishes.protecting)
-        entry = replace(
-            entry, hidden=True, hidden_as_a_namesake=key not in hiders, protected=is_protected, remarks=None
-        )
-        if is_protected or key not in hiders:
-            entry = replace(entry, household=None)
-        is_stale = not residence.is_dead and (residence.has_departed or residence.written_on < question.fresh_since)
-        has_moved = residence.moved_on is not None and residence.moved_on >= question.moved_since
-        resident = Resident(entry, residence.moved_on, is_stale, residence.is_away)
-        for name, is_on_it in (("all", True), ("moved", has_moved), ("stale", is_stale), ("away", residence.is_away)):
-            if is_on_it:
-                lists[name].append(resident)
-    wanted = lists[question.only or "all"]
-    page = as_many_as_fit(wanted[question.after : question.after + question.limit])
-    end = question.after + len(page)
-    return ResidentPage({name: len(each) for name, each in lists.items()}, page, end if end < len(wanted) else None)
+        keys = sorted(key for key in hiders | namesakes if question.after is None or key > question.after)
+        people = await store.people_in(connection, area, keys)
+    residents = [*filter(None, (_as_resident(people[key], key not in hiders, question) for key in keys))]
+    some = as_many_as_fit(residents)
+    return HiddenResidents(some, more=len(some) < len(residents))
 
 
 async def read_circumstances(service: Service, question: ReadCircumstances) -> dict[UUID, Circumstances]:

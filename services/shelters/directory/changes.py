@@ -8,7 +8,7 @@ from msgspec import UNSET, Meta, Struct, UnsetType
 from msgspec.structs import asdict, replace
 
 from services.shelters import store
-from services.shelters.directory.spellings import named_outright
+from services.shelters.directory.spellings import links_of, named_outright
 from services.shelters.shelter import KIND, Shelter, State
 from shared import revisions
 from shared.audit import audit_context
@@ -134,6 +134,16 @@ def check_room(shelters_of_the_body: int) -> None:
         raise not_applicable(_("A body may have {most:,} shelters in an incident.", most=MOST_SHELTERS_OF_A_BODY))
 
 
+def _opened_as(known: Shelter, typed: Shelter, form: NewShelter) -> Shelter:
+    """Adding a shelter that a loaded list has already opens that one, under the name that was typed."""
+    if known.state is not None or typed.is_a_hamlet:
+        raise _name_taken("name", typed.name, known)
+    given = {name: value for name, value in asdict(typed).items() if value and getattr(form, name, None)}
+    names = dict.fromkeys([*known.other_names, *typed.other_names, known.name])
+    given |= {"id": known.id, "other_names": tuple(name for name in names if name != typed.name)}
+    return replace(known, **given, state="open", is_loaded=False, revision=known.revision + 1)
+
+
 async def add(service: Service, area: Area, form: NewShelter) -> UUID:
     fields = _read_fields(asdict(form) | {"id": form.id or uuid4()})
     shelter = Shelter(**fields, body=area.body, state="open")
@@ -145,8 +155,13 @@ async def add(service: Service, area: Area, form: NewShelter) -> UUID:
             revisions.check_retry(revisions.digest_of(as_added, ""), revisions.digest_of(shelter, ""))
             return shelter.id
         own = await store.of_body(change.connection, area)
-        check_room(len(own) + 1)
-        _check(shelter, None, own)
+        known = links_of(own).get(place_key(shelter.name))
+        if known and is_at_the_same_address(known, shelter):
+            shelter = _opened_as(known, shelter, form)
+            _check(shelter, known, own)
+        else:
+            check_room(len(own) + 1)
+            _check(shelter, None, own)
         await store.save(change.connection, area.incident, [shelter])
     return shelter.id
 

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from services.shelters import store
 from services.shelters.directory import changes, open_data
+from services.shelters.directory.spellings import short_forms
 from services.shelters.shelter import Shelter
 from shared.bodies import bodies, is_at_or_above
 from shared.messages.events import Area
@@ -67,13 +68,36 @@ def _is_the_same(known: Shelter, listed: Shelter) -> bool:
     """For two that have a name or a 共通ID in common. One facility may have several rows, each with its own 共通ID."""
     if known.common_id and listed.common_id:
         return known.common_id == listed.common_id
-    is_of_one_kind = (known.kind == "welfare") == (listed.kind == "welfare")
+    is_of_one_kind = not known.is_loaded or (known.kind == "welfare") == (listed.kind == "welfare")
     return is_of_one_kind and changes.is_at_the_same_address(known, listed)
+
+
+def _with_listed_names(stored: list[Shelter], listed: list[Shelter]) -> list[Shelter]:
+    """One added by hand as 鳳至小学校 gains the name 輪島市立鳳至小学校, if no other row can be that shelter."""
+    rows: dict[tuple[str, str], list[Shelter]] = defaultdict(list)
+    for row in listed:
+        for key in short_forms(row.name):
+            rows[row.body, key].append(row)
+    taken = {(each.body, place_key(text)) for each in stored for text in (each.name, *each.other_names)}
+    named = []
+    for shelter in stored:
+        found = [row for row in rows[shelter.body, place_key(shelter.name)] if _is_the_same(shelter, row)]
+        if (
+            not shelter.is_loaded
+            and len(found) == 1
+            and (name := (shelter.body, place_key(found[0].name))) not in taken
+        ):
+            taken.add(name)
+            named.append(
+                replace(shelter, other_names=(*shelter.other_names, found[0].name), revision=shelter.revision + 1)
+            )
+    return named
 
 
 def _new_and_filled_in(stored: list[Shelter], listed: list[Shelter]) -> list[Shelter]:
     """What staff have set is kept. The file only fills in what a stored shelter lacks."""
-    known = {shelter.id: shelter for shelter in stored}
+    changed = {shelter.id: shelter for shelter in _with_listed_names(stored, listed)}
+    known: dict[UUID, Shelter] = {}
     ids_by_key: dict[tuple[str, str], list[UUID]] = defaultdict(list)
 
     def keys_of(shelter: Shelter) -> list[tuple[str, str]]:
@@ -86,8 +110,7 @@ def _new_and_filled_in(stored: list[Shelter], listed: list[Shelter]) -> list[She
             ids_by_key[key].append(shelter.id)
 
     for shelter in stored:
-        remember(shelter)
-    changed = {}
+        remember(changed.get(shelter.id, shelter))
     for shelter in listed:
         alike = [known[id] for key in keys_of(shelter) for id in ids_by_key[key]]
         if same := next((each for each in alike if _is_the_same(each, shelter)), None):

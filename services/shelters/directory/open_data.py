@@ -220,5 +220,5 @@ def read_row(cells: Mapping[str, str]) -> ListedShelter | FaultyRow:
             return FaultyRow(heading, error.phrase)
     if None in (fields["latitude"], fields["longitude"]):
         fields["latitude"] = fields["longitude"] = None
-    shelter = Shelter(id=uuid4(), body="", kind=_kind(cells), **fields)
+    shelter = Shelter(id=uuid4(), body="", is_loaded=True, kind=_kind(cells), **fields)
     return ListedShelter(shelter, _stated_bodies(cells), municipality_codes(shelter.address or ""))

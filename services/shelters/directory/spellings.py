@@ -23,7 +23,7 @@ _MOST_SUGGESTIONS = 3
 
 
 @memoized_up_to(20_000)
-def _short_forms(name: str) -> set[str]:
+def short_forms(name: str) -> set[str]:
     """輪島市立鳳至小学校（体育館） is also 鳳至小学校体育館, 鳳至小学校 and 鳳至小."""
     whole = narrow(name)
     forms = {whole, whole.replace("(", "").replace(")", ""), _PART_IN_BRACKETS.sub("", whole)}
@@ -50,15 +50,20 @@ def named_outright(own: Iterable[Shelter]) -> dict[str, list[Shelter]]:
 
 
 def links_of(own: Sequence[Shelter]) -> dict[str, Shelter]:
-    """For one body: the shelter that each key stands for. A key that two could have stands for neither."""
+    """For one body: the shelter that each key stands for. A key that two could have stands for neither.
+
+    But a list that is loaded takes no key from a shelter that was added by hand.
+    """
     claimants: dict[str, list[Shelter]] = defaultdict(list)
     for shelter in own:
-        for key in _short_forms(shelter.name):
+        for key in short_forms(shelter.name):
             claimants[key].append(shelter)
     claimants |= named_outright(own)
     links = {}
     for key, found in claimants.items():
-        left = found if len(found) == 1 else _without_welfare_rooms(found)
+        left = found
+        if len(found) > 1:
+            left = [each for each in found if not each.is_loaded] or _without_welfare_rooms(found)
         if len(left) == 1:
             links[key] = left[0]
     return links

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, Response
 from services.shelters import rights
 from services.shelters.pages.common import HERE, ONE, chosen_entries, view
 from services.shelters.people import api as people_api
-from services.shelters.people import residents, roster, standing
+from services.shelters.people import residents, roster
 from services.shelters.transfers import manifests, sending
 from services.shelters.transfers.api import MOVING
 from shared.audit import audit_context
@@ -86,14 +86,13 @@ async def new_transfer_page(
         "new_transfer.html",
         shelter=visit.shelter,
         households=roster.households_of(people),
-        off_paper=await standing.kept_off_paper(service, incident.id, people),
         age_in_words=age_in_words,
         id=creation_forms.id_of(form),
     )
 
 
-def _receiving_body(typed: str) -> str:
-    named = (typed,) if typed in bodies() else territories_named(typed[:100])
+def _receiving_body(sender: str, typed: str) -> str:
+    named = (typed,) if typed in bodies() else territories_named(sender, typed[:100])
     if len(named) != 1:
         raise invalid("to", _("Write the municipality with its prefecture, or give its code."))
     return named[0]
@@ -106,7 +105,7 @@ async def send_transfer_by_form(
     with form.keeping_errors(), creation_forms.renew_id_if_reused(form):
         typed = {
             **form.some("id", "location", "location_address", "written_at", "stay"),
-            "to": _receiving_body(form.get("to")) if form.get("to") else None,
+            "to": _receiving_body(caller.org, form.get("to")) if form.get("to") else None,
             "entries": chosen_entries(form),
             "add_to_manifest": form.all("add"),
         }

@@ -1,6 +1,5 @@
 """A shelter's own page: who is there, and its head count."""
 
-from contextlib import suppress
 from typing import Any
 from uuid import UUID
 
@@ -9,13 +8,13 @@ from fastapi import APIRouter, Depends, Response
 from services.shelters import rights
 from services.shelters.counts import head_counts, overview
 from services.shelters.pages.common import ONE, chosen_entries, numbers, view
-from services.shelters.people import printing, roster, standing
+from services.shelters.people import printing, roster
 from services.shelters.rights import Visit
 from services.shelters.shelter import LIFELINES, NEEDS
 from shared.audit import audit_context
 from shared.japanese.dates import JAPAN, now
 from shared.messages.shelter_questions import StayingPerson
-from shared.problems import Problem, invalid
+from shared.problems import invalid
 from shared.records.ages import age_in_words
 from shared.records.criteria import query_for, read_criteria
 from shared.records.terms import entry_passes
@@ -59,10 +58,6 @@ async def _people_to_show(service: Service, visit: Visit, form: PageForm) -> dic
         wanted = _narrowed(people, form, seen_today)
     start = min(form.number("after"), max(len(wanted) - 1, 0) // _PAGE * _PAGE)
     page = wanted[start : start + _PAGE]
-    off_paper: set[UUID] = set()
-    if visit.is_its_organiser:
-        with suppress(Problem):
-            off_paper = await standing.kept_off_paper(service, visit.incident, people)
     audit_context().add_entries_in([page, departed[-_PAGE:]])
     return {
         "people": people,
@@ -73,7 +68,7 @@ async def _people_to_show(service: Service, visit: Visit, form: PageForm) -> dic
         "departed": departed[-_PAGE:],
         "seen": seen,
         "unseen": sum(person.key not in seen_today for person in people),
-        "off_paper": [person for person in people if person.key in off_paper],
+        "off_paper": [person for person in people if person.entry.hidden],
     }
 
 

@@ -1,10 +1,7 @@
 """The printed roster and manifest, and the rows of a 被災者台帳. Pure functions."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from datetime import date, datetime
-from uuid import UUID
-
-from msgspec.structs import replace
 
 from shared.bodies import bodies
 from shared.incidents import Incident
@@ -77,12 +74,6 @@ def _household_numbers(entries: Sequence[Entry]) -> list[str]:
             count += 1
         numbers.append("" if goes_on else str(count))
     return numbers
-
-
-def apart_from_their_households(entries: Sequence[ShownEntry], ids: Container[UUID]) -> list[ShownEntry]:
-    """Those entries go last, each by itself."""
-    apart = [replace(entry, household=None) for entry in entries if entry.id in ids]
-    return [*(entry for entry in entries if entry.id not in ids), *apart]
 
 
 def roster(incident: Incident, shelter: str, entries: Sequence[Entry], at: datetime) -> bytes:

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator
 from datetime import date, timedelta
-from typing import Annotated
+from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 from msgspec.structs import asdict, replace
@@ -10,7 +10,15 @@ from msgspec.structs import asdict, replace
 from shared.bodies import bodies
 from shared.japanese.dates import now
 from shared.messages.events import Area
-from shared.messages.shelter_questions import ListResidents, ReadCircumstances, Resident, ResidentFilter
+from shared.messages.missing_questions import FindPeople
+from shared.messages.shelter_questions import (
+    ListHiddenResidents,
+    ListResidents,
+    ReadCircumstances,
+    Resident,
+    ResidentFilter,
+    ResidentPage,
+)
 from shared.problems import forbidden
 from shared.records.views import ShownEntry
 from shared.runtime import hops
@@ -20,6 +28,7 @@ from shared.web.parameters import Limit
 
 # The hidden come first. A cursor is "h" and a place among them, or else a number in the shared area.
 _HIDDEN = "h"
+_EXPORTED_AT_A_TIME = 1000
 Days = Annotated[int, Meta(ge=0, le=60)]
 
 
@@ -52,9 +61,8 @@ class Residents(Struct):
 
 
 def _shown(resident: Resident) -> ShownResident:
-    return ShownResident(
-        **asdict(resident.entry), moved_on=resident.moved_on, stale=resident.is_stale, away=resident.is_away
-    )
+    stale, away = "stale" in resident.filters, "away" in resident.filters
+    return ShownResident(**asdict(resident.entry), moved_on=resident.moved_on, stale=stale, away=away)
 
 
 async def _with_circumstances(service: Service, incident: str, residents: list[Resident]) -> list[ShownResident]:
@@ -67,44 +75,64 @@ async def _with_circumstances(service: Service, incident: str, residents: list[R
     return [replace(each, **found[each.id]._asdict()) if each.id in found else each for each in shown]
 
 
-async def list_page(service: Service, area: Area, query: ResidentQuery) -> Residents:
+def _since(filters: ResidentFilters) -> dict[str, Any]:
+    today = now().date()
+    return {
+        "moved_since": today - timedelta(days=filters.moved_days),
+        "fresh_since": today - timedelta(days=filters.stale_days),
+    }
+
+
+async def _hidden(service: Service, area: Area, filters: ResidentFilters) -> list[Resident]:
+    """Someone who has since allowed it, at another body's desk, is in the shared area and not among these."""
     if bodies()[area.body].tier != "municipality":
         raise forbidden(_("Only a municipality has a list of residents."))
-    is_among_the_hidden = query.after.startswith(_HIDDEN)
-    after = int(query.after.removeprefix(_HIDDEN))
-    if is_among_the_hidden and not after:
-        arriving = hops.into_area(area) + hops.into_shared_area(Area(area.incident, "*"))
-        await service.catch_up(arriving, seconds=2)
-    today = now().date()
+    await service.catch_up(hops.into_area(area) + hops.into_shared_area(Area(area.incident, "*")), seconds=2)
+    question = ListHiddenResidents(incident=area.incident, municipality=area.body, **_since(filters))
+    hidden: list[Resident] = []
+    while True:
+        page = await service.bus.ask("consolidation", question)
+        keys = {each.key for each in page.residents}
+        shown = await service.bus.ask("search", FindPeople(incident=area.incident, area=area.body, people=keys))
+        hidden += [each for each in page.residents if each.key not in shown]
+        if not page.more:
+            return hidden
+        question.after = page.residents[-1].key
+
+
+async def _published(service: Service, area: Area, filters: ResidentFilters, after: int, limit: int) -> ResidentPage:
     question = ListResidents(
-        incident=area.incident,
-        municipality=area.body,
-        moved_since=today - timedelta(days=query.moved_days),
-        fresh_since=today - timedelta(days=query.stale_days),
-        only=query.only,
-        after=after if is_among_the_hidden else 0,
-        limit=query.limit if is_among_the_hidden else 0,
+        incident=area.incident, municipality=area.body, only=filters.only, after=after, limit=limit, **_since(filters)
     )
-    hidden = await service.bus.ask("consolidation", question)
-    hidden_go_on = is_among_the_hidden and hidden.next is not None
-    room = 0 if hidden_go_on else query.limit - len(hidden.residents)
-    shown = await service.bus.ask("search", replace(question, after=0 if is_among_the_hidden else after, limit=room))
-    wanted = query.only or "all"
-    following = None if shown.next is None else str(shown.next)
-    if hidden_go_on:
-        following = f"{_HIDDEN}{hidden.next}"
-    elif not room and shown.counts[wanted]:
+    return await service.bus.ask("search", question)
+
+
+def _passing(residents: list[Resident], only: str | None) -> list[Resident]:
+    return [each for each in residents if only in (None, "all", *each.filters)]
+
+
+async def list_page(service: Service, area: Area, query: ResidentQuery) -> Residents:
+    hidden = await _hidden(service, area, query)
+    wanted = _passing(hidden, query.only)
+    after = int(query.after.removeprefix(_HIDDEN))
+    start, after = (after, 0) if query.after.startswith(_HIDDEN) else (len(wanted), after)
+    first = wanted[start : start + query.limit]
+    room = query.limit - len(first)
+    published = await _published(service, area, query, after, room)
+    following = None if published.next is None else str(published.next)
+    if start + query.limit < len(wanted):
+        following = f"{_HIDDEN}{start + query.limit}"
+    elif not room and published.counts[query.only or "all"]:
         following = "0"
-    items = [*map(_shown, hidden.residents), *await _with_circumstances(service, area.incident, shown.residents)]
-    counts = {name: count + hidden.counts[name] for name, count in shown.counts.items()}
-    return Residents(counts[wanted], items, following, counts)
+    items = [*map(_shown, first), *await _with_circumstances(service, area.incident, published.residents)]
+    counts = {name: count + len(_passing(hidden, name)) for name, count in published.counts.items()}
+    return Residents(counts[query.only or "all"], items, following, counts)
 
 
 async def every_page(service: Service, area: Area, filters: ResidentFilters) -> AsyncIterator[list[ShownResident]]:
-    query = ResidentQuery(filters.only, filters.moved_days, filters.stale_days, limit=1000)
-    while True:
-        page = await list_page(service, area, query)
-        yield page.items
-        if page.next is None:
-            return
-        query.after = page.next
+    yield [*map(_shown, _passing(await _hidden(service, area, filters), filters.only))]
+    after: int | None = 0
+    while after is not None:
+        page = await _published(service, area, filters, after, _EXPORTED_AT_A_TIME)
+        yield await _with_circumstances(service, area.incident, page.residents)
+        after = page.next

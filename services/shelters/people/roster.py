@@ -62,18 +62,29 @@ def households_of(people: list[StayingPerson]) -> list[list[StayingPerson]]:
     return sorted(households.values(), key=lambda members: fold(members[0].entry.kana or members[0].entry.name or ""))
 
 
-async def read(service: Service, visit: Visit) -> tuple[list[StayingPerson], list[StayingPerson]]:
-    """Those who are there, by household, and those who have just departed."""
+async def read(
+    service: Service, visit: Visit, for_paper: bool = False
+) -> tuple[list[StayingPerson], list[StayingPerson]]:
+    """Those who are there, by household, and those who have just departed.
+
+    Without search it is not known who is hidden, so only the organiser's screen is served.
+    """
     visit.check_may_see_people()
     await service.catch_up(hops.into_area(visit.area), seconds=2)
     question = ListStays(incident=visit.incident, places=visit.places, departed_since=now().date() - _DEPARTURES_SHOWN)
     people: list[StayingPerson] = []
     while visit.places.keys:
         page = await service.bus.ask("consolidation", question)
-        people += filter(None, map(visit.as_seen, page.people))
+        people += page.people
         if page.next is None:
             break
         question.after = page.next
+    try:
+        people = await standing.with_all_hiding(service, visit.incident, people)
+    except Problem:
+        if for_paper or not visit.is_its_organiser:
+            raise
+    people = [*filter(None, (visit.as_seen(person, for_paper) for person in people))]
     present = [person for person in people if not person.entry.departed_on]
     in_order = [person for members in households_of(present) for person in members]
     return in_order, [person for person in people if person.entry.departed_on]
@@ -90,7 +101,7 @@ async def last_seen(service: Service, visit: Visit) -> dict[UUID, datetime]:
 async def _people_here(service: Service, visit: Visit, entries: Collection[UUID]) -> dict[UUID, StayingPerson]:
     """Those of the entries whose people the caller sees at this shelter, departed or not."""
     here = {}
-    for id, person in (await standing.people_of(service, visit.area, [*entries])).items():
+    for id, person in (await standing.people_of(service, visit.area, [*entries], with_the_waiting=False)).items():
         is_its_own = person.entry.body == visit.shelter.body
         if is_its_own and is_at(person.entry, *visit.places) and visit.as_seen(person):
             here[id] = person

@@ -25,6 +25,7 @@ from shared.problems import Problem, not_applicable
 from shared.records.entry import Sex
 from shared.records.identity import derived_id
 from shared.records.stays import place_key
+from shared.records.views import ShownEntry
 from shared.roles import Account
 from shared.runtime.database import lock
 from shared.runtime.service import Service
@@ -35,7 +36,7 @@ Progress = Literal["expected", "arrived", "not_arrived", "changed"]
 
 
 class TransferSummary(Struct, kw_only=True):
-    """`count` is all who moved for the sender, and those who were on the manifest for the receiver."""
+    """`count` is all who moved. The receiver gets one only with the manifest, and it is of the people on that."""
 
     id: UUID
     body: str
@@ -43,7 +44,7 @@ class TransferSummary(Struct, kw_only=True):
     location: str
     location_address: str | None
     written_at: datetime
-    count: int
+    count: int | None
     arrived: int
     confirmed_at: datetime | None
 
@@ -55,7 +56,7 @@ class Transfers(Struct):
 
 
 class ManifestLine(Struct, omit_defaults=True, kw_only=True):
-    """`changed`: the sender has since recorded something else. Only the sender sees those who are `left_off`."""
+    """`changed`: something else has since been recorded. Only the sender sees those who are `left_off`."""
 
     entry: UUID
     name: str | None = None
@@ -88,7 +89,7 @@ class _Aboard(NamedTuple):
     progress: Progress
 
 
-def _summary(transfer: Transfer, passengers: list[Passenger]) -> TransferSummary:
+def _summary(transfer: Transfer, count: int | None) -> TransferSummary:
     return TransferSummary(
         id=transfer.id,
         body=transfer.body,
@@ -96,8 +97,8 @@ def _summary(transfer: Transfer, passengers: list[Passenger]) -> TransferSummary
         location=transfer.destination.location,
         location_address=transfer.destination.address,
         written_at=transfer.written_at,
-        count=len(passengers),
-        arrived=sum(each.has_arrived for each in passengers),
+        count=count,
+        arrived=sum(each.has_arrived for each in transfer.passengers),
         confirmed_at=transfer.confirmed_at,
     )
 
@@ -105,22 +106,17 @@ def _summary(transfer: Transfer, passengers: list[Passenger]) -> TransferSummary
 async def list_page(service: Service, area: Area, start: int, limit: int) -> Transfers:
     async with service.snapshot() as connection:
         total, found = await store.latest(connection, area, start, limit)
-    items = []
-    for transfer in found:
-        seen = [each for each in transfer.passengers if each.was_listed or transfer.body == area.body]
-        items.append(_summary(transfer, seen))
+    items = [_summary(each, len(each.passengers) if each.body == area.body else None) for each in found]
     return Transfers(total, items, str(start + limit) if start + limit < total else None)
 
 
-def _progress(transfer: Transfer, passenger: Passenger, person: StayingPerson) -> Progress:
+def _progress(transfer: Transfer, passenger: Passenger, entry: ShownEntry, others: list[ShownEntry | None]) -> Progress:
+    """`entry` stands in the sender's area, and `others` stand elsewhere."""
     if passenger.has_arrived:
         return "arrived"
-    entry = person.entry
-    # Behind a hold, the sender's area does not have the new entry yet.
-    is_on_the_way = entry.id == passenger.follows or (
-        place_key(entry.location or "") == place_key(transfer.destination.location) and not entry.departed_on
-    )
-    if not is_on_the_way or entry.status == "deceased" or entry.under_confirmation:
+    is_bound_there = place_key(entry.location or "") == place_key(transfer.destination.location)
+    is_on_the_way = is_bound_there and entry.id != passenger.follows and not entry.departed_on
+    if not is_on_the_way or sending.is_dead(entry) or any(sending.is_overtaken(entry, other) for other in others):
         return "changed"
     return "not_arrived" if transfer.confirmed_at else "expected"
 
@@ -128,14 +124,17 @@ def _progress(transfer: Transfer, passenger: Passenger, person: StayingPerson) -
 async def _aboard(service: Service, incident: str, transfer: Transfer, viewer: str) -> list[_Aboard]:
     """Whom the viewer may see."""
     follows = [each.follows for each in transfer.passengers]
-    people = await standing.people_of(service, Area(incident, transfer.body), follows)
-    hidden = await standing.kept_off_paper(service, incident, people.values())
+    people = await standing.people_of(service, Area(incident, transfer.body), follows, with_the_waiting=True)
+    own, keys = Area(incident, viewer), [person.key for person in people.values()]
+    published = await standing.published_entries(service, own, keys)
+    of_the_receiver = {} if viewer == transfer.body else await standing.own_entries(service, own, keys)
     aboard = []
     for passenger in transfer.passengers:
-        if person := people.get(passenger.follows):
-            is_listed = passenger.is_added or not (passenger.was_hidden or person.key in hidden)
-            if is_listed or viewer == transfer.body:
-                aboard.append(_Aboard(passenger, person, is_listed, _progress(transfer, passenger, person)))
+        person = people.get(passenger.follows)
+        if person and (passenger.is_listed(person) or viewer == transfer.body):
+            others = [published.get(person.key), of_the_receiver.get(person.key)]
+            progress = _progress(transfer, passenger, person.entry, others)
+            aboard.append(_Aboard(passenger, person, passenger.is_listed(person), progress))
     return aboard
 
 
@@ -163,7 +162,7 @@ async def read(service: Service, area: Area, id: UUID) -> Manifest:
     transfer = await _find(service, area, id)
     aboard = await _aboard(service, area.incident, transfer, area.body)
     care: Counter[str] = Counter(need for each in aboard if each.is_listed for need in each.person.entry.care or ())
-    summary = _summary(transfer, [each.passenger for each in aboard])
+    summary = _summary(transfer, len(aboard))
     return Manifest(**asdict(summary), people=[*map(_line, aboard)], care=dict(care))
 
 
@@ -190,7 +189,7 @@ def _arriving(aboard: list[_Aboard], entries: list[UUID] | None) -> list[_Aboard
 async def confirm(
     service: Service, incident: str, caller: Account, id: UUID, form: Confirmation
 ) -> sending.Transferred:
-    """Those who have arrived become the receiver's own entries, as of the time of the transfer."""
+    """Those who have arrived become the receiver's own entries, each as of the time of the sender's."""
     area = Area(incident, caller.org)
     audit_context().about = str(id)
     async with service.change() as change:
@@ -203,25 +202,17 @@ async def confirm(
             location = sending.read_place("location", form.location) or ""
             destination = replace(destination, location=location, address=None)
         arriving = _arriving(await _aboard(service, incident, transfer, caller.org), form.entries)
-        moves, written_at = [], transfer.written_at
-        for passenger, person, _is_listed, _progress_so_far in arriving:
-            passenger.has_arrived = True
-            audit_context().add(passenger.entry)
-            follows = passenger.entry if person.entry.id == passenger.follows else person.entry.id
-            moves.append(sending.move_of(derived_id(str(passenger.entry), "arrival"), follows, person))
-            written_at = max(written_at, person.entry.written_at)
+        moves = []
+        for each in arriving:
+            each.passenger.has_arrived = True
+            audit_context().add(each.passenger.entry)
+            arrival = derived_id(str(each.passenger.entry), "arrival")
+            moves.append(sending.move_of(arrival, each.person, each.person.entry.written_at))
         transfer.confirmed_by, transfer.confirmed_at = caller.user, now()
         await store.save_confirmed(change.connection, incident, transfer)
         if transfer.body != caller.org or destination != transfer.destination:
-            await sending.store_moves(
-                service,
-                StoreMoves(
-                    incident=incident,
-                    clerk=caller,
-                    moves=moves,
-                    destination=destination,
-                    written_at=written_at,
-                    ends_stays=False,
-                ),
+            question = StoreMoves(
+                incident=incident, clerk=caller, moves=moves, destination=destination, ends_stays=False
             )
+            await sending.store_moves(service, question)
     return sending.Transferred(id, len(arriving))

@@ -21,10 +21,11 @@ from shared.forms.parser import checked_text, read_past_time
 from shared.japanese.dates import now
 from shared.messages.events import Area
 from shared.messages.shelter_questions import Destination, Move, StayingPerson, StoreMoves
-from shared.problems import FieldError, Problem, Unreadable, closed, invalid
+from shared.problems import FieldError, Problem, Unreadable, closed, invalid, not_applicable
 from shared.records.entry import Stay
 from shared.records.identity import derived_id
 from shared.records.stays import place_key, territories_named, territory_away_from
+from shared.records.views import ShownEntry
 from shared.roles import Account
 from shared.runtime.database import lock
 from shared.runtime.service import Service
@@ -75,7 +76,7 @@ def _receiver(form: TransferForm, sender: str, own_shelter: Shelter | None) -> s
     is_own = own_shelter is not None and territory_away_from(sender, own_shelter.address) == away
     if not away or is_own:
         return sender
-    if len(territories_named(form.location_address or "")) > 1:
+    if len(territories_named(sender, form.location_address or "")) > 1:
         raise invalid("location_address", _("Write the address with its prefecture."))
     return away
 
@@ -109,19 +110,48 @@ async def _destination(service: Service, area: Area, form: TransferForm) -> tupl
     return to, Destination(location, address or _address_in(to, area.body, shelter), "shelter", stay)
 
 
-def _objection(asked: UUID, person: StayingPerson | None, destination: Destination) -> Phrase | None:
-    if person is None:
-        return _("Your area has no such entry. Check the id.")
-    entry = person.entry
+def is_dead(entry: ShownEntry) -> bool:
+    return entry.status == "deceased" or entry.under_confirmation
+
+
+def is_overtaken(entry: ShownEntry, by: ShownEntry | None) -> bool:
+    """Whether another area's entry says that they are dead, or were somewhere else later."""
+    if by is None or by.id == entry.id:
+        return False
+    is_elsewhere = place_key(by.location or "") != place_key(entry.location or "")
+    return is_dead(by) or (is_elsewhere and by.written_at > entry.written_at)
+
+
+def _objection(asked: UUID, entry: ShownEntry, published: ShownEntry | None, destination: Destination) -> Phrase | None:
     name = entry.name or entry.kana or _("(name unknown)")
-    if entry.status == "deceased" or entry.under_confirmation:
+    if is_dead(entry) or (published and is_dead(published)):
         return _("{name} has an entry of a death, and cannot be moved here.", name=name)
-    if entry.id != asked:
+    if entry.id != asked or is_overtaken(entry, published):
         return _("{name} has a later entry. Check where they are now, and choose them again.", name=name)
+    if entry.departed_on:
+        return _("{name} has been checked out. If they are on this bus, take that back first.", name=name)
     is_there = place_key(entry.location or "") == place_key(destination.location)
-    if is_there and entry.location_address == destination.address and not entry.departed_on:
+    if is_there and entry.location_address == destination.address:
         return _("{name} is there already.", name=name)
     return None
+
+
+async def _check(
+    service: Service, area: Area, form: TransferForm, people: dict[UUID, StayingPerson], destination: Destination
+) -> None:
+    published = await standing.published_entries(service, area, [person.key for person in people.values()])
+    errors = []
+    for asked, person in people.items():
+        if objection := _objection(asked, person.entry, published.get(person.key), destination):
+            errors.append(FieldError(f"entries[{form.entries.index(asked)}]", objection))
+    if errors:
+        raise Problem(409, "stale", errors[0].phrase, errors[:100])
+
+
+def _check_known(form: TransferForm, people: dict[UUID, StayingPerson]) -> None:
+    phrase = _("Your area has no such entry. Check the id.")
+    if errors := [FieldError(f"entries[{n}]", phrase) for n, id in enumerate(form.entries) if id not in people]:
+        raise Problem(404, "not_found", phrase, errors[:100])
 
 
 def _time(typed: str | None, people: list[StayingPerson]) -> datetime:
@@ -137,8 +167,10 @@ def _time(typed: str | None, people: list[StayingPerson]) -> datetime:
     return max(moment, last_written)
 
 
-def move_of(id: UUID, follows: UUID, person: StayingPerson) -> Move:
-    return Move(id, follows, person.entry.consent, person.entry.protected)
+def move_of(id: UUID, person: StayingPerson, written_at: datetime) -> Move:
+    entry = person.entry
+    merged = entry if person.is_merged else None
+    return Move(id, entry.id, written_at, entry.consent, entry.protected, person.is_at_risk, merged)
 
 
 async def store_moves(service: Service, question: StoreMoves) -> None:
@@ -156,24 +188,20 @@ async def send(service: Service, incident: str, caller: Account, form: TransferF
     to, destination = await _destination(service, area, form)
     async with service.change() as change:
         await lock(change.connection, ("transfers", *area))
+        people = await standing.people_of(service, area, [*new_ids], with_the_waiting=True)
         if stored := await store.digest_of(change.connection, incident, id):
             revisions.check_retry(stored, digest)
+            if any(person.entry.id == asked for asked, person in people.items()):
+                raise not_applicable(_("This transfer was made before, and undone. Send it under a new id."))
             return Transferred(id, len(new_ids))
-        people = await standing.people_of(service, area, [*new_ids])
-        to_move = {asked: new for asked, new in new_ids.items() if asked not in people or people[asked].entry.id != new}
-        errors = [
-            FieldError(f"entries[{form.entries.index(asked)}]", objection)
-            for asked in to_move
-            if (objection := _objection(asked, people.get(asked), destination))
-        ]
-        if errors:
-            status, code = (409, "stale") if people.keys() == new_ids.keys() else (404, "not_found")
-            raise Problem(status, code, errors[0].phrase, errors[:100])
-        hidden = await standing.kept_off_paper(service, incident, people.values())
+        _check_known(form, people)
+        to_move = {asked: person for asked, person in people.items() if person.entry.id != new_ids[asked]}
+        await _check(service, area, form, to_move, destination)
         passengers = []
         for asked, new in new_ids.items():
-            was_hidden = people[asked].key in hidden
-            passengers.append(Passenger(new, asked, was_hidden and asked in form.add_to_manifest, was_hidden))
+            person = people[asked]
+            is_added = person.entry.hidden and asked in form.add_to_manifest
+            passengers.append(Passenger(new, asked, is_added, person.entry.hidden, person.is_at_risk))
             audit_context().add(asked)
         written_at = _time(form.written_at, [*people.values()])
         transfer = Transfer(
@@ -186,16 +214,7 @@ async def send(service: Service, incident: str, caller: Account, form: TransferF
             passengers=passengers,
         )
         await store.add(change.connection, incident, transfer, digest)
-        moves = [move_of(new, asked, people[asked]) for asked, new in to_move.items()]
-        await store_moves(
-            service,
-            StoreMoves(
-                incident=incident,
-                clerk=caller,
-                moves=moves,
-                destination=destination,
-                written_at=written_at,
-                ends_stays=True,
-            ),
-        )
+        moves = [move_of(new_ids[asked], person, written_at) for asked, person in to_move.items()]
+        question = StoreMoves(incident=incident, clerk=caller, moves=moves, destination=destination, ends_stays=True)
+        await store_moves(service, question)
     return Transferred(id, len(passengers))

@@ -10,7 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.shelters.tables import transfers
 from shared.messages.events import Area
-from shared.messages.shelter_questions import Destination
+from shared.messages.shelter_questions import Destination, StayingPerson
 from shared.problems import not_found
 from shared.translations.phrases import _
 
@@ -22,11 +22,18 @@ class Passenger(Struct, omit_defaults=True):
     # They were hidden, and the sender's organiser put them on the manifest.
     is_added: bool = False
     was_hidden: bool = False
+    was_at_risk: bool = False
     has_arrived: bool = False
 
     @property
     def was_listed(self) -> bool:
         return self.is_added or not self.was_hidden
+
+    def is_listed(self, now: StayingPerson) -> bool:
+        """Their word to be on the manifest does not outweigh a protection that came later."""
+        if self.is_added:
+            return self.was_at_risk or not now.is_at_risk
+        return not self.was_hidden and not now.entry.hidden
 
 
 class Transfer(Struct, kw_only=True):

@@ -157,3 +157,22 @@ def test_each_row_of_a_national_list_goes_to_its_own_municipality(nation):
     assert {name: each["body"] for name, each in shelters(nation, FDMA).items()} == {"甲": WAJIMA, "乙": SUZU}
     for broken in (b"", b"{", b'{"features": 1}', b"%PDF-1.7", "氏名\n訓練", rows.replace("17204", "17205")):
         assert refused(load_shelters(nation, broken), 422)["errors"][0]["field"] == "file"
+
+
+def test_a_list_and_a_shelter_added_by_hand_become_one_whichever_comes_first(nation):
+    add_shelter(nation), add_shelter(nation, "長寿園", confidential=True), add_shelter(nation, "訓練中学校")
+    for location in ("鳳至小", "輪島市立鳳至小学校", "長寿園", "訓練中", "輪島市立河井小学校"):
+        nation.enter(resident("避難　者", location=location))
+    rows = "輪島市立鳳至小学校,\n長寿園,福祉\n訓練中学校（体育館）,\n訓練中学校（校舎）,\n輪島市立河井小学校,\n"
+    assert ok(load_shelters(nation, f"名称,避難所種別\n{rows}"))["added"] == 3
+    add_shelter(nation, "河井小学校", capacity=50)
+    in_use = {name: each["people"] for name, each in shelters(nation).items() if each["state"] == "open"}
+    assert (in_use, len(shelters(nation))) == ({SCHOOL: 2, "長寿園": 1, "訓練中学校": 1, "河井小学校": 1}, 6)
+    assert "長寿園" not in public_shelters(nation)
+
+
+def test_a_district_named_like_a_far_town_and_a_car_at_an_unknown_place_are_not_lost(nation):
+    add_shelter(nation)
+    nation.enter(resident("一　春", location_address="大野町菰沢35"))
+    nation.enter(resident("車　中", location="ふげし小の校庭", stay="car"))
+    assert (figures(nation)[0], nation.get("/shelters/places")["items"][0]["name"]) == (1, "ふげし小の校庭")

@@ -57,6 +57,8 @@ def test_a_municipalitys_list_is_read_under_a_title_and_with_its_codes_zero_lost
         ("訓練町4-2", WAJIMA, WAJIMA),
         ("訓練町4-2", ISHIKAWA, None),
         ("河合町1-2", WAJIMA, WAJIMA),
+        ("大野町菰沢35", WAJIMA, WAJIMA),
+        ("岐阜県大野町菰沢35", WAJIMA, "214035"),
         ("能登町宇出津1", CHIYODA, "174637"),
         ("府中市訓練町1", CHIYODA, "132063"),
         ("府中市訓練町1", WAJIMA, None),

@@ -82,7 +82,9 @@ def test_on_the_internet_it_is_closed_until_the_admin_opens_it_and_shows_nobody_
 
 
 def test_a_protected_person_is_in_no_household_and_on_no_paper_unless_the_organiser_adds_her(nation, school):
-    later, abroad, listed = (resident(name, household="A") for name in ("後保護", "他町保護", "名簿保護"))
+    later, abroad, listed, held = (
+        resident(name, household="A") for name in ("後保護", "他町保護", "名簿保護", "保留保護")
+    )
     _, protected, *_ = by_the_day_shift(
         nation,
         resident("一春", household="A"),
@@ -90,13 +92,16 @@ def test_a_protected_person_is_in_no_household_and_on_no_paper_unless_the_organi
         later,
         abroad,
         listed,
+        held,
     )
     nation.enter(later, protected=True, written_at="2025-09-01T09:00")
     nation.enter(abroad, org=SUZU, protected=True)
     ok(load_list(nation, "protected", {name: listed[name] for name in ("name", "birth_date", "sex", "address")}))
+    ok(nation.call("PUT", "/holds", {"entries": True}))
+    nation.enter(held, protected=True)
     seen = {each["name"]: each.get("household") for each in nation.get(f"/shelters/{school}/people")["items"]}
-    assert (seen["一春"], seen["先保護"], seen["後保護"]) == ("A", None, None)
-    assert not {"先保護", "後保護"} & {*on_the_roster(nation, school)}
+    assert (len(seen), [name for name, household in seen.items() if household]) == (6, ["一春"])
+    assert on_the_roster(nation, school) == ["一春"]
     refused(nation.post(f"/shelters/{school}/departures", {"entries": [protected]}, role="input"), 409)
     for paper in (printed(nation, school, "input", add=[protected]), printed(nation, school, "organiser")):
         assert ("一春" in paper, "保護" in paper) == (True, False)

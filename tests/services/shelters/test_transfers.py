@@ -8,7 +8,7 @@ import pytest
 from tests.installation import eventually
 from tests.nation import CHIYODA, EVERYBODY, FDMA, ISHIKAWA, NOBODY, SUZU, WAJIMA, at, ok, refused
 from tests.shared.paper.reading import text
-from tests.shelters import SCHOOL, add_shelter, move, resident, residents, shelters
+from tests.shelters import SCHOOL, add_shelter, move, on_the_roster, resident, residents, shelters
 from tests.stored import text_by_table
 
 
@@ -193,3 +193,84 @@ def test_care_and_household_never_reach_search_an_answer_the_red_cross_pfif_or_a
     for field in ("household", "care"):
         refused(nation.post("/search", {field: "dialysis"}, org=CHIYODA), 422)
     assert "zq世帯" not in repr(text_by_table(nation.installation, "search", nation.id))
+
+
+def test_a_confirmation_does_not_override_what_the_receiver_has_entered_since(nation):
+    injured, dead, corrected, well = people = [resident(name) for name in ("負傷", "死亡", "訂正", "元気")]
+    transfer = ok(move(nation, [nation.enter(each, written_at=at(8)) for each in people], written_at=at(9)))["id"]
+    ok(nation.call("PUT", "/auto-report", {"enabled": False}, org=CHIYODA))
+    nation.enter(injured, CHIYODA, location="訓練病院", status="injured", written_at=at(10))
+    nation.enter(dead, CHIYODA, status="deceased", written_at=at(10))
+    nation.enter(corrected, location="訓練ホテル", contact="090", written_at=at(11))
+    assert ok(nation.post(f"/transfers/{transfer}/confirmation", org=CHIYODA))["count"] == 2
+    assert {each["name"]: each["written_at"] for each in nation.area(CHIYODA)} == {
+        injured["name"]: at(10),
+        dead["name"]: at(10),
+        corrected["name"]: at(11),
+        well["name"]: at(9),
+    }
+
+
+def test_nobody_moves_who_is_checked_out_or_is_dead_or_elsewhere_behind_a_hold_or_in_another_town(nation):
+    people = [resident(name) for name in ("他町死亡", "他町入院", "保留死亡", "退所", "二重")]
+    *objected, twice = [nation.enter(each, written_at=at(8)) for each in people]
+    nation.enter(people[0], SUZU, status="deceased")
+    nation.enter(people[1], SUZU, location="訓練病院")
+    nation.mark(objected[3], "departure")
+    eventually(lambda: nation.search(location="訓練病院"))
+    ok(nation.call("PUT", "/holds", {"entries": True}))
+    nation.enter(people[2], status="deceased")
+    assert len(refused(move(nation, objected), 409)["errors"]) == 4
+    transfer = ok(move(nation, [twice]))["id"]
+    refused(move(nation, [twice], "別のホテル"), 409)
+    assert ok(nation.post(f"/transfers/{transfer}/confirmation", org=CHIYODA))["count"] == 1
+
+
+def test_a_transfer_that_was_undone_cannot_be_confirmed(nation):
+    entry = nation.enter(resident("取消"))
+    transfer = ok(move(nation, [entry]))["id"]
+    nation.mark(manifest(nation, transfer)["取消"]["entry"], "withdrawal")
+    ok(nation.call("DELETE", f"/area/{entry}/departure"))
+    assert ok(nation.post(f"/transfers/{transfer}/confirmation", org=CHIYODA))["count"] == 0
+    refused(move(nation, [entry]), 409)
+
+
+def test_a_protection_outweighs_an_earlier_word_to_be_on_the_manifest_and_reaches_the_receivers_roster(nation):
+    refusing, namesake = resident("拒否", consent=NOBODY), resident("同名", household="A")
+    nation.enter(namesake, address="石川県輪島市別町1番地", protected=True, location="別")
+    ids = [nation.enter(each) for each in (refusing, namesake, resident("夫", household="A"))]
+    transfer = ok(move(nation, ids, add_to_manifest=ids))["id"]
+    nation.enter(refusing, SUZU, protected=True, written_at=at(8))
+    assert ([*manifest(nation, transfer)], nation.get("/transfers", org=CHIYODA)["items"][0]["count"]) == (
+        ["同名", "夫"],
+        None,
+    )
+    ok(nation.post(f"/transfers/{transfer}/confirmation", org=CHIYODA))
+    assert {each["name"]: each.get("household") for each in nation.area(CHIYODA)} == {"同名": None, "夫": "輪島市 A"}
+    hotel = add_shelter(nation, "訓練ホテル", org=CHIYODA)
+    ok(nation.call("PUT", f"/shelters/{hotel}/staff", {"users": [f"demo-{CHIYODA}-input"]}, org=CHIYODA))
+    assert [each["name"] for each in nation.get(f"/shelters/{hotel}/people", org=CHIYODA, role="input")["items"]] == [
+        "夫"
+    ]
+
+
+def test_a_merged_person_keeps_their_name_and_their_household_there_and_back(nation):
+    school = add_shelter(nation)
+    named = nation.enter(resident("名前"), written_at=at(8))
+    unnamed = nation.enter({"description": "白髪", "location": SCHOOL, "household": "A"}, written_at=at(9))
+    nation.mark(named, "merge", other=unnamed)
+    assert on_the_roster(nation, school, "organiser") == ["名前"]
+    ok(nation.post(f"/transfers/{ok(move(nation, [unnamed]))['id']}/confirmation", org=CHIYODA))
+    (away,) = nation.area(CHIYODA)
+    back = ok(nation.post("/transfers", {"entries": [away["id"]], "location": SCHOOL, "to": WAJIMA}, org=CHIYODA))
+    ok(nation.post(f"/transfers/{back['id']}/confirmation"))
+    (home,) = nation.get(f"/shelters/{school}/people")["items"]
+    assert (away["name"], home["name"], home["household"]) == ("名前", "名前", "A")
+
+
+def test_a_resident_who_refused_at_home_and_allowed_it_elsewhere_is_listed_once(nation):
+    person = resident("翻意")
+    nation.enter(person, consent=NOBODY, written_at=at(8))
+    nation.enter(person, SUZU, consent=EVERYBODY, consent_changed=True, location="珠洲の避難所")
+    eventually(lambda: nation.search(name="翻意"))
+    assert [each["location"] for each in nation.get("/residents")["items"]] == ["珠洲の避難所"]

@@ -28,6 +28,7 @@ def test_a_number_joins_its_rows_wherever_they_stand(heading):
     ("content", "expected"),
     [
         ("世帯番号,氏名\n1,訓練 一\n〃,給水 二\n2,救護 三\n同上,救護 四\n", "AABB"),
+        (f"世帯番号,氏名,住所\n1,訓練 一,{HOME}\n1,救護 二,{OTHER_HOME}\n", "AB"),
         ("世帯番号,氏名\n1,訓練 一\n,訓練 二\n,三子\n,救護 四\n", "AAA-"),
         (f"世帯番号,氏名,住所\n1,訓練 一,{HOME}\n,訓練 二,{OTHER_HOME}\n", "A-"),
         (f"世帯番号,氏名,続柄,住所\n1,,,{HOME}\n,訓練 一,本人,\n,給水 二,母,\n,救護 三,本人,{OTHER_HOME}\n", "AAB"),
