@@ -12,6 +12,7 @@ from services.consolidation.areas import export, fact_store, higher_decisions, p
 from services.consolidation.areas.entry_list import index_of
 from services.consolidation.decisions.cases import load_case
 from services.consolidation.tables import LIVE_ENTRIES, covered, placements
+from shared.bodies import bodies
 from shared.messages.events import Area
 from shared.messages.shelter_questions import EndStays, ListStays, ReadStays, StayingPerson, StayPage
 from shared.records.facts import AnyMark
@@ -48,7 +49,9 @@ def _as_staying(key: UUID, entry: ShownEntry, person: Person | None, is_a_namesa
 async def list_stays(service: Service, question: ListStays) -> StayPage:
     places = question.places
     area = Area(question.incident, places.body)
-    query = [[Test("location", key, True) for key in places.keys], [Test(fact_store.ORIGIN, area.body, True)]]
+    query = [[Test("location", key, True) for key in places.keys]]
+    if bodies()[area.body].tier != "municipality":  # Its area also has the entries of the bodies below.
+        query.append([Test(fact_store.ORIGIN, area.body, True)])
     async with service.snapshot() as connection:
         live = await store.numbers_in(connection, area, LIVE_ENTRIES)
         found = await service.part(index_of).find(connection, area.incident, query, among=live)
