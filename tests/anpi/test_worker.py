@@ -68,7 +68,8 @@ def test_they_start_for_a_roster_are_counted_and_lose_nothing_when_one_is_killed
         may_start_again = time.monotonic() + worker.PAUSE_AFTER_AN_END + 2
         expected += loading.result()
         eventually(lambda: published(installation, nation) == expected, 90)
-        assert nation.get("/area", org=FDMA)["total"] == expected
+        # The shared area can be ahead of FDMA's own, whose events may have been with the worker that was killed.
+        eventually(lambda: nation.get("/area", org=FDMA)["total"] == expected, 90)
         assert "the worker process ended" in installation.output()
         assert is_a_worker(other)
 

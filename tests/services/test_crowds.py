@@ -53,7 +53,7 @@ def test_an_update_reads_little_of_a_long_history_and_a_withdrawal_still_brings_
     ]
     last = nation.enter(TARO, location="自宅")
     eventually(lambda: nation.search(location="自宅"))
-    assert count(nation, "search", "facts", "NOT repeated") == 1
+    assert count(nation, "search", "facts", "NOT repeated") == 3  # The first entry, and the two of the last move.
     assert count(nation, "consolidation", "placements", "NOT repeated") == 3
     nation.mark(last, "withdrawal")
     assert nation.states() == {ids[-1]: "current"}

@@ -13,6 +13,7 @@ from tests.nation import TARO, WAJIMA, Nation, refused
 def test_a_full_service_turns_requests_away_until_it_has_room_and_the_others_go_on(tmp_path):
     with Installation(tmp_path, env=os.environ | {"ANPI_REQUESTS_AT_ONCE": "3"}) as installation:
         nation = Nation(installation, "demo")
+        entered_before = nation.get("/entries")["total"]
         unfinished = (
             f"POST /api/v1/incidents/demo/entries HTTP/1.1\r\nHost: anpi\r\nContent-Length: 100\r\n"
             f"Authorization: Bearer {installation.token(WAJIMA, 'input')}\r\n\r\n{{"
@@ -29,4 +30,4 @@ def test_a_full_service_turns_requests_away_until_it_has_room_and_the_others_go_
             assert nation.is_found("能登みのり")
             assert 'anpi_overloads_total{service="intake"} 2.0' in installation.http.get("/metrics").text
         eventually(lambda: nation.call("GET", "/entries").is_success)
-        assert nation.get("/entries")["total"] == 0
+        assert nation.get("/entries")["total"] == entered_before
