@@ -31,7 +31,7 @@ def fill(nation):
     first = nation.enter(TARO, written_at=at(9), location="訓練第一避難所", consent=EVERYBODY)
     late = nation.enter(TARO, written_at=at(8), status="injured", severity="minor", location="訓練総合病院")
     slip = nation.enter(TARO, name="消防　太朗", written_at=at(7))
-    twin = nation.enter(TARO, name="消防　次郎")
+    twin = nation.enter(TARO, name="消防　次郎", written_at=at(7))
     lifted = nation.enter(HANAKO, protected=True, remarks="居所は教えないで")
     mistake = nation.enter({"description": "幼児、黄色いリュック"})
     dead = nation.enter({"name": "汐見　静"}, status="deceased", death_time=at(6), consent_giver={"name": "汐見　一"})
