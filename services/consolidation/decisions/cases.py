@@ -236,7 +236,7 @@ class Case:
                 self.marks.append(kind(**signature, other=b.person, other_entry=b.entry, reason=reason))
 
 
-async def load_case(transaction: Transaction, area: Area, caller: Account, entry: UUID) -> Case:
+async def _load_case(transaction: Transaction, area: Area, caller: Account, entry: UUID) -> Case:
     record = await store.find_entry(transaction.connection, area, entry)
     if record is None:
         raise _no_such_entry()
@@ -252,7 +252,7 @@ async def read_case(service: Service, incident: str, caller: Account, entry: UUI
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.transaction() as transaction:
         await transaction.connection.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"))
-        yield await load_case(transaction, area, caller, entry)
+        yield await _load_case(transaction, area, caller, entry)
 
 
 @asynccontextmanager
@@ -262,7 +262,7 @@ async def open_case(service: Service, incident: str, caller: Account, entry: UUI
     await service.catch_up(hops.into_area(area), seconds=2)
     async with service.transaction() as transaction:
         await placement.lock_areas(transaction.connection, area)
-        case = await load_case(transaction, area, caller, entry)
+        case = await _load_case(transaction, area, caller, entry)
         yield case
         if service.registry_state.state_of(incident) == "closed" and not only_restrict(case.marks, case.facts):
             raise closed()

@@ -10,12 +10,12 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation import store
 from services.consolidation.areas import export, fact_store, higher_decisions, placement
 from services.consolidation.areas.entry_list import index_of
-from services.consolidation.decisions.cases import load_case
+from services.consolidation.decisions.cases import Case
 from services.consolidation.tables import LIVE_ENTRIES, covered, placements
 from shared.bodies import bodies
 from shared.messages.events import Area
 from shared.messages.shelter_questions import EndStays, ListStays, ReadStays, StayingPerson, StayPage
-from shared.records.facts import AnyMark
+from shared.records.facts import AnyMark, Fact, Record
 from shared.records.persons import Person, people_of
 from shared.records.stays import is_at
 from shared.records.terms import Test
@@ -104,8 +104,12 @@ async def end_stays(service: Service, question: EndStays) -> bool:
         async with service.transaction() as transaction:
             await placement.lock_areas(transaction.connection, area)
             marks: list[AnyMark] = []
+            keys = await store.keys_of(transaction.connection, area, question.entries)
+            people = await store.people_in(transaction.connection, area, keys.values())
             for entry in question.entries:
-                case = await load_case(transaction, area, question.clerk, entry)
+                facts = [fact for fact in people[keys[entry]].facts if isinstance(fact, Fact)]
+                [record] = [fact for fact in facts if isinstance(fact, Record) and fact.id == entry]
+                case = Case(transaction, area, question.clerk, record, facts)
                 case.mark_departure(question.on)
                 marks += case.marks
             await placement.add_marks(transaction, area, marks)
