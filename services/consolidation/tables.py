@@ -77,6 +77,8 @@ placements = Table(
     Column("counted", Boolean, nullable=False),
     # See `shared.records.repeats`.
     Column("repeated", Boolean, nullable=False),
+    # See `shared.records.care`.
+    Column("inherited_care", ARRAY(Text), nullable=False, server_default="{}"),
     *(Index(f"placements_of_a_{column}", column, "area") for column in ("person", "lead")),
     Index("placements_by_clerk", "entered_by", postgresql_where=text("entered_by IS NOT NULL")),
     Index("placements_in_conflict", "area", "incident", postgresql_where=text("state = 'conflict'")),

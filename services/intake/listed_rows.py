@@ -142,7 +142,7 @@ def _row_from_entry(
         person=person,
         is_complete=is_complete,
         household=digest(without_place(entry.household)) if entry.household else 0,
-        stay_and_care=_known_digest(f"{entry.stay} {entry.care}") if entry.stay or entry.care else 0,
+        stay_and_care=_known_digest(f"{entry.stay} {entry.care}") if entry.stay or entry.care is not None else 0,
     )
 
 

@@ -1,6 +1,7 @@
 """What the entry page's script asks of the server."""
 
 import asyncio
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated
 from uuid import UUID
@@ -8,6 +9,7 @@ from uuid import UUID
 import msgspec
 from fastapi import APIRouter, Depends
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from services.intake import api, store
 from services.intake.entries.queued_entries import Queued, submission_of
@@ -20,8 +22,8 @@ from shared.incidents import Incident
 from shared.japanese import postal_codes
 from shared.japanese.dates import now
 from shared.messages.events import Area
-from shared.messages.shelter_questions import IsOnOwnRoster
-from shared.problems import Invalid, forbidden, invalid, not_found
+from shared.messages.shelter_questions import IsOnOwnRoster, ReadCircumstances
+from shared.problems import Invalid, Problem, forbidden, invalid, not_found
 from shared.records.entry import Entry
 from shared.records.facts import Record
 from shared.roles import ENTERING, ORGANISING, Account
@@ -70,6 +72,21 @@ async def own_record(service: Service, caller: Account, zone: Zone, incident: In
     raise not_found(_("You entered nothing under this id."))
 
 
+async def _with_inherited_care(
+    service: Service, caller: Account, zone: Zone, incident: Incident, entry: Entry
+) -> Entry:
+    """The needs come from other clerks' entries, so they are only for someone who sees them on the roster."""
+    if entry.care is not None:
+        return entry
+    is_on_own_roster = IsOnOwnRoster(incident=incident.id, clerk=caller, zone=zone, entry=entry.id)
+    with suppress(Problem):  # A correction does not depend on another service. Left blank, the needs still stand.
+        if caller.role in ORGANISING or await service.bus.ask("shelters", is_on_own_roster, seconds=1):
+            question = ReadCircumstances(incident=incident.id, area=caller.org, entries=[entry.id])
+            if known := (await service.bus.ask("consolidation", question, seconds=1)).get(entry.id):
+                return replace(entry, care=known.care)
+    return entry
+
+
 @router.get("/terminal/line", dependencies=[Depends(Access(ENTERING, audit=None, internet=True))])
 async def check_line(service: ServiceDep, caller: CallerDep) -> Line:
     return Line(caller.org, now(), sorted(service.registry_state.erased))
@@ -113,7 +130,8 @@ async def store_sealed_entry(
 async def recall_entry(
     service: ServiceDep, caller: CallerDep, zone: ZoneDep, incident: IncidentDep, entry: UUID
 ) -> Entry:
-    return (await own_record(service, caller, zone, incident, entry)).entry
+    record = await own_record(service, caller, zone, incident, entry)
+    return await _with_inherited_care(service, caller, zone, incident, record.entry)
 
 
 @router.get("/terminal/postal-codes", dependencies=[Depends(Access(ENTERING, at_once=50, audit=None, internet=True))])

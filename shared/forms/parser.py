@@ -272,7 +272,9 @@ def read_forms(typed: FormColumns, ids: Sequence[UUID], now: datetime) -> list[E
 
 
 def _as_text(typed: str | list[str] | None) -> str:
-    return "、".join(typed) if isinstance(typed, list) else typed or ""
+    if isinstance(typed, list):
+        return "、".join(typed) if typed else words.NONE_OF_THEM
+    return typed or ""
 
 
 def read_typed_forms(forms: Sequence[Form], ids: Sequence[UUID], now: datetime) -> list[Entry | Invalid]:

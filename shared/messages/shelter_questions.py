@@ -155,6 +155,7 @@ class Move(NamedTuple):
     consent: Consent
     protected: bool
     is_at_risk: bool
+    care: tuple[CareNeed, ...] | None
     # For someone who was merged: an entry with all that is known of who they are.
     merged: ShownEntry | None
 
@@ -245,13 +246,14 @@ class Circumstances(NamedTuple):
 
 
 class ReadCircumstances(Question[dict[UUID, Circumstances]], kw_only=True):
-    """For up to 1,000 entries of any body. The asker has checked that their people are its caller's residents."""
+    """For up to 1,000 entries of any body. The asker has checked that its caller, of `area`, may see them."""
 
     topic = "circumstances"
     answer = dict[UUID, Circumstances]
-    askers = ("shelters",)
+    askers = ("shelters", "intake")
 
     incident: str
+    area: str
     entries: list[UUID]
 
 

@@ -312,6 +312,7 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     # Entries of one body that have the same text here are one household.
     household: Annotated[str | None, Field("世帯", "Household", heading="世帯番号", limit=100)] = None
     stay: Annotated[Stay | None, Field("避難形態", "Staying", limit=100, choices=_STAYS)] = None
+    # None leaves the person's earlier needs standing, and an empty list ends them.
     care: Annotated[
         tuple[CareNeed, ...] | None, Field("必要な配慮", "Care needs", limit=200, choices=_CARE_NEEDS, is_list=True)
     ] = None
@@ -335,7 +336,8 @@ def fingerprint(entry: Entry) -> str:
     """An exported row carries it, to show whether the row has been edited since. A later field counts only if given."""
     said = [getattr(entry, field) for field in _OF_FORMAT_1]
     for field in sorted(LATER_FIELDS):
-        if value := getattr(entry, field):
+        value = getattr(entry, field)
+        if value or value == ():
             said += [field, value]
     said = [each.timestamp() if isinstance(each, datetime) else each for each in said]
     return blake2b(msgspec.json.encode(said), digest_size=4).hexdigest()

@@ -17,13 +17,13 @@ _WHO_AND_WHAT_THEY_ALLOW = attrgetter(*IDENTIFYING_FIELDS, "consent", "consent_c
 
 
 def repeated_entries(person: Person) -> set[UUID]:
-    """Each is superseded by an entry that says the same about who the person is, and what they allow."""
+    """Each is superseded by an entry that says the same about who the person is, and what they need and allow."""
     if len(person.standing.history) < 2 or any(isinstance(fact, Mark) for fact in person.facts):
         return set()
     repeated = set()
     last_received: dict[object, datetime] = {}
     for record in reversed(person.standing.history):
-        said = (record.deceased, _WHO_AND_WHAT_THEY_ALLOW(record.entry))
+        said = (record.deceased, record.entry.care, _WHO_AND_WHAT_THEY_ALLOW(record.entry))
         if said not in last_received or last_received[said] < record.received_at:
             last_received[said] = record.received_at
         elif not record.limited:

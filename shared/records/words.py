@@ -11,7 +11,12 @@ from shared.translations.phrases import _
 
 T = TypeVar("T", covariant=True)
 _BETWEEN_CHOICES = re.compile(r"[、,，;；/／\s]+")
-_NONE_OF_THEM = {fold(word) for word in ("", "なし", "無", "無し", "特になし", "none")}
+NONE_OF_THEM = "なし"
+_NONE_OF_THEM = {fold(word) for word in (NONE_OF_THEM, "無", "無し", "特になし", "該当なし", "none")}
+
+
+def says_none(text: str) -> bool:
+    return fold(text).strip() in _NONE_OF_THEM
 
 
 class Choice(Generic[T]):
@@ -35,9 +40,11 @@ class Choice(Generic[T]):
         raise Unreadable(_("Use one of: {offered}", offered=offered))
 
     def read_list(self, text: str) -> tuple[T, ...] | None:
-        """The values in their usual order, or None if the text names none."""
-        named = {self.read(word) for word in _BETWEEN_CHOICES.split(text) if fold(word) not in _NONE_OF_THEM}
-        return tuple(value for value in self._in_order if value in named) or None
+        """The values in their usual order. It is empty for なし, and None for a placeholder such as 不明."""
+        words = [*filter(None, _BETWEEN_CHOICES.split(text))]
+        named = {self.read(word) for word in words if not says_none(word)}
+        values = tuple(value for value in self._in_order if value in named)
+        return values if values or any(map(says_none, words)) else None
 
 
 SEX: Choice[Sex] = Choice(

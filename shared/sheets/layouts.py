@@ -8,6 +8,7 @@ from msgspec.structs import asdict
 from shared.japanese.dates import JAPAN, in_era
 from shared.records.entry import CLASSES, FIELDS, LATER_FIELDS, Answer, fingerprint
 from shared.records.views import ShownEntry
+from shared.records.words import NONE_OF_THEM
 from shared.sheets.wording import (
     AS_A_NAMESAKE,
     DRILL,
@@ -60,7 +61,7 @@ def _text(field: str, value: object) -> str:
             return "○"
         return "×" if field == "evacuee" else ""
     if isinstance(value, tuple):
-        return "、".join(VALUES[field][each] for each in value)
+        return "、".join(VALUES[field][each] for each in value) or NONE_OF_THEM
     return VALUES[field][str(value)] if value and field in VALUES else str(value or "")
 
 

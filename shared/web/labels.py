@@ -95,7 +95,7 @@ class Labels:
         if isinstance(value, ConsentGiver):
             return " / ".join(filter(None, astuple(value)))
         if isinstance(value, tuple):
-            return self._say(listed(self.value(field, each) for each in value))
+            return self._say(listed(self.value(field, each) for each in value) if value else _("None"))
         known = _VALUES.get(field, {}).get(str(value))
         return known.say(self._language) if known else str(value or "")
 

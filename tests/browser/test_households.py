@@ -118,6 +118,11 @@ def test_a_late_comer_joins_as_a_new_person_and_an_update_a_move_and_a_mend_keep
     assert {name: entries[TARO["name"]][name] for name in three} == three
     assert (entries[TARO["name"]]["location"], len(nation.area())) == ("訓練第二避難所", 2)
 
+    recall("update", entries[TARO["name"]]["id"])
+    clerk.page.uncheck("[name=care][value=oxygen]")
+    save(clerk, TARO["name"])
+    assert stored(clerk, nation)[TARO["name"]]["care"] == []
+
 
 def test_a_code_carries_stay_and_care_and_gives_the_same_household_on_another_terminal(desk, clerk, nation):
     needs = list(FIELDS["care"].choices)

@@ -1,7 +1,7 @@
 """Takes facts into areas, and works out anew what stands for each person they are about."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 from uuid import UUID
@@ -25,7 +25,9 @@ from services.consolidation.tables import (
 )
 from shared.bodies import is_at_or_above
 from shared.messages.events import Area, ChangesConsolidated
+from shared.records.care import inherited_care
 from shared.records.consent import refuses_someone_close
+from shared.records.entry import CareNeed
 from shared.records.facts import Fact, Record
 from shared.records.persons import Person, linked_keys, people_of
 from shared.records.repeats import newly_marked, repeated_entries
@@ -48,6 +50,7 @@ class _Computed(NamedTuple):
     distinct_from: list[UUID] = []  # noqa: RUF012 (never changed)
     counted: bool = True
     repeated: bool = False
+    inherited_care: list[CareNeed] = []  # noqa: RUF012 (never changed)
 
 
 class _HeldFact(NamedTuple):
@@ -61,7 +64,7 @@ async def lock_areas(connection: AsyncConnection, *areas: Area) -> None:
     await lock(connection, *(("consolidation", *area) for area in areas))
 
 
-def _compute(person: Person, fact: Fact, repeated: set[UUID]) -> _Computed:
+def _compute(person: Person, fact: Fact, repeated: set[UUID], care: Mapping[UUID, Sequence[CareNeed]]) -> _Computed:
     standing, wishes = person.standing, person.wishes
     return _Computed(
         person.lead,
@@ -72,6 +75,7 @@ def _compute(person: Person, fact: Fact, repeated: set[UUID]) -> _Computed:
         sorted(wishes.distinct_from),
         standing.shown is not None and standing.shown.id == fact.id,
         fact.id in repeated,
+        list(care.get(fact.id, ())),
     )
 
 
@@ -148,12 +152,17 @@ def _place_people(
     stays: StayTally,
 ) -> list[Row]:
     """Changes the sets and the tallies. Returns the rows of `placements` to write."""
-    repeated = {entry for person in people.values() if len(person.facts) > 1 for entry in repeated_entries(person)}
+    repeated: set[UUID] = set()
+    care: dict[UUID, Sequence[CareNeed]] = {}
+    for person in people.values():
+        if len(person.facts) > 1:
+            repeated |= repeated_entries(person)
+            care |= inherited_care(person)
     were_plain = sets.of(area, PLAIN)
     rows, plain, live = [], [], []
     for number, fact, was in held:
         person = people[fact.person]
-        now = _compute(person, fact, repeated)
+        now = _compute(person, fact, repeated, care)
         if len(person.facts) == 1 and now == _Computed(fact.person) and (not was or number in were_plain):
             plain.append(number)
         elif now != was or number in were_plain:
@@ -166,7 +175,7 @@ def _place_people(
                     people_change = sign if each.counted else 0
                     tally.add(area, fact, each.hidden, bool(each.departed_on), sign, people_change)
                     if each.counted and not each.departed_on:
-                        stays.add(area, fact, each.hidden, sign)
+                        stays.add(area, fact, each.hidden, sign, each.inherited_care)
     numbers = Numbers(each.number for each in held)
     for name, members in ((HELD, numbers), (PLAIN, Numbers(plain)), (LIVE_ENTRIES, Numbers(live))):
         sets.remove(area, name, numbers - members)

@@ -1,7 +1,7 @@
 """How many of a body's own people are staying at each place. It changes together with `placements`."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import Table
@@ -10,6 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.consolidation.tables import household_tallies, stay_tallies
 from shared.japanese.nationalities import nationality_key
 from shared.messages.events import Area
+from shared.records.entry import CareNeed
 from shared.records.facts import Record
 from shared.records.stays import LONGEST_PLACE, OUTSIDE_SHELTERS, place_key, territory_away_from
 from shared.runtime.database import add_to_rows, among
@@ -50,7 +51,9 @@ class StayTally:
         self._stays: Counter[_StayKey] = Counter()
         self._members: Counter[_HouseholdKey] = Counter()
 
-    def add(self, area: Area, record: Record, hidden: bool, people: int) -> None:
+    def add(
+        self, area: Area, record: Record, hidden: bool, people: int, inherited_care: Sequence[CareNeed] = ()
+    ) -> None:
         """The entry stands for its person, who has not departed. `people` is negative once that is no longer so."""
         if record.body != area.body or record.deceased:
             return
@@ -64,7 +67,7 @@ class StayTally:
             self._stays[_StayKey(*parked, CARS, location=entry.location[:LONGEST_PLACE])] += people
         if hidden:
             self._stays[_StayKey(*where, HIDDEN)] += people
-        for need in entry.care or ():
+        for need in entry.care or inherited_care:
             self._stays[_StayKey(*where, CARE + need)] += people
         if entry.nationality and (nationality := nationality_key(entry.nationality)) not in ("", "JP"):
             self._stays[_StayKey(*where, NATIONALITY + nationality[:_LONGEST_NATIONALITY])] += people

@@ -15,6 +15,7 @@ from services.consolidation.tables import LIVE_ENTRIES, covered, placements
 from shared.bodies import bodies
 from shared.messages.events import Area
 from shared.messages.shelter_questions import EndStays, ListStays, ReadStays, StayingPerson, StayPage
+from shared.records.care import care_of
 from shared.records.facts import AnyMark, Fact, Record
 from shared.records.persons import Person, people_of
 from shared.records.stays import is_at
@@ -56,15 +57,16 @@ async def list_stays(service: Service, question: ListStays) -> StayPage:
         live = await store.numbers_in(connection, area, LIVE_ENTRIES)
         found = await service.part(index_of).find(connection, area.incident, query, among=live)
         numbers = Numbers(first_after(found, question.after, _AT_A_TIME))
-        with_rows = select(placements.c.number, placements.c.lead, placements.c.counted).where(
-            placements.c.area == area.body, among(placements.c.number, numbers)
-        )
+        with_rows = select(placements.c.number, placements.c.lead, placements.c.counted, placements.c.inherited_care)
+        with_rows = with_rows.where(placements.c.area == area.body, among(placements.c.number, numbers))
         placed = {row.number: row for row in await connection.execute(with_rows)}
         here = {}
         for number, record, entry in await store.read_entries(connection, area, numbers):
             stands_for_them = number not in placed or placed[number].counted
             left_long_ago = entry.departed_on is not None and entry.departed_on < question.departed_since
             if stands_for_them and not left_long_ago and is_at(entry, *places):
+                if number in placed and placed[number].inherited_care:
+                    entry = replace(entry, care=tuple(placed[number].inherited_care))
                 here[number] = (placed[number].lead if number in placed else record.person, entry)
         merged = select(placements.c.lead).where(
             placements.c.area == area.body,
@@ -91,7 +93,7 @@ async def read_stays(service: Service, question: ReadStays) -> list[tuple[UUID, 
         person = people[key]
         if person.standing.shown and person.standing.states.get(id, "withdrawn") != "withdrawn":
             entry = export.with_all_restrictions(show_standing(person, [person.standing.shown])[0], person)
-            entry = replace(entry, under_confirmation=person.standing.death_in_conflict)
+            entry = replace(entry, under_confirmation=person.standing.death_in_conflict, care=care_of(person))
             staying[id] = _as_staying(person.lead, entry, person, person.lead in namesakes)
     return as_many_as_fit((id, staying.get(id)) for id in question.entries)
 

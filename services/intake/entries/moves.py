@@ -44,6 +44,7 @@ def moved(question: StoreMoves, move: Move, earlier: Record, position: int) -> S
         location_kind=destination.kind,
         stay=destination.stay,
         household=None if move.is_at_risk else _household_in(body, earlier),
+        care=move.care,
         consent=move.consent,
         consent_changed=False,
         protected=move.protected,

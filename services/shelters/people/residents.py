@@ -65,11 +65,11 @@ def _shown(resident: Resident) -> ShownResident:
     return ShownResident(**asdict(resident.entry), moved_on=resident.moved_on, stale=stale, away=away)
 
 
-async def _with_circumstances(service: Service, incident: str, residents: list[Resident]) -> list[ShownResident]:
+async def _with_circumstances(service: Service, area: Area, residents: list[Resident]) -> list[ShownResident]:
     """The shared area does not have these fields."""
     if not residents:
         return []
-    question = ReadCircumstances(incident=incident, entries=[each.entry.id for each in residents])
+    question = ReadCircumstances(incident=area.incident, area=area.body, entries=[each.entry.id for each in residents])
     found = await service.bus.ask("consolidation", question)
     shown = map(_shown, residents)
     return [replace(each, **found[each.id]._asdict()) if each.id in found else each for each in shown]
@@ -124,7 +124,7 @@ async def list_page(service: Service, area: Area, query: ResidentQuery) -> Resid
         following = f"{_HIDDEN}{start + query.limit}"
     elif not room and published.counts[query.only or "all"]:
         following = "0"
-    items = [*map(_shown, first), *await _with_circumstances(service, area.incident, published.residents)]
+    items = [*map(_shown, first), *await _with_circumstances(service, area, published.residents)]
     counts = {name: count + len(_passing(hidden, name)) for name, count in published.counts.items()}
     return Residents(counts[query.only or "all"], items, following, counts)
 
@@ -134,5 +134,5 @@ async def every_page(service: Service, area: Area, filters: ResidentFilters) -> 
     after: int | None = 0
     while after is not None:
         page = await _published(service, area, filters, after, _EXPORTED_AT_A_TIME)
-        yield await _with_circumstances(service, area.incident, page.residents)
+        yield await _with_circumstances(service, area, page.residents)
         after = page.next

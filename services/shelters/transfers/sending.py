@@ -170,7 +170,7 @@ def _time(typed: str | None, people: list[StayingPerson]) -> datetime:
 def move_of(id: UUID, person: StayingPerson, written_at: datetime) -> Move:
     entry = person.entry
     merged = entry if person.is_merged else None
-    return Move(id, entry.id, written_at, entry.consent, entry.protected, person.is_at_risk, merged)
+    return Move(id, entry.id, written_at, entry.consent, entry.protected, person.is_at_risk, entry.care, merged)
 
 
 async def store_moves(service: Service, question: StoreMoves) -> None:

@@ -4,6 +4,7 @@ from uuid import UUID
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from shared.records.care import care_of
 from shared.records.facts import Record
 from shared.records.hidden_people import HiderIndex
 from shared.records.identity import Likeness, may_be_the_same
@@ -42,6 +43,7 @@ _updates = st.fixed_dictionaries(
         "status": st.sampled_from([None, None, None, "deceased"]),
         "consent": st.sampled_from([{}, {}, {"family": True}, NOBODY]),
         "consent_changed": st.sampled_from([False, False, True]),
+        "care": st.sampled_from([None, None, None, [], ["dialysis"]]),
     }
 )
 
@@ -51,7 +53,7 @@ _updates = st.fixed_dictionaries(
 def test_leaving_repeated_entries_out_changes_nothing_whatever_comes_later(earlier, later):
     def worked_out(facts):
         (person,) = people_of(facts).values()
-        return person.standing.live, person.wishes.allowances, person.standing.under_confirmation
+        return person.standing.live, person.wishes.allowances, person.standing.under_confirmation, care_of(person)
 
     records: list[Record] = [record(**fields, id=UUID(int=n)) for n, fields in enumerate([*earlier, *later])]
     (person,) = people_of(records[: len(earlier)]).values()

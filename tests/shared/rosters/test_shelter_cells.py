@@ -24,6 +24,8 @@ def needs(heading, cell):
         ("視覚障がい・手話", "disability interpreter"),
         ("インスリン。日本語が話せない", "medication interpreter"),
         ("薬がない", "medication"),
+        ("透析なし インスリンなし", "medication"),
+        *((cell, "") for cell in ("インスリン使用なし", "インスリン：なし")),
         ("薬アレルギー", "allergy"),
         ("アレルギー（ナイロン）", "allergy"),
         ("□透析 ☑車いす □妊婦", "wheelchair"),
