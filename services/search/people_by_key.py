@@ -1,6 +1,7 @@
 """Tells another service which of some people the shared area shows, and who is hiding."""
 
 from collections.abc import Collection
+from itertools import chain
 from uuid import UUID
 
 import msgspec
@@ -96,14 +97,25 @@ async def list_hiders(service: Service, question: ListHiders) -> HiderPage:
     return HiderPage(total, rows, more=len(found) > len(rows))
 
 
+async def _with_known_likenesses(
+    connection: AsyncConnection, asked: dict[UUID, list[Likeness]]
+) -> dict[UUID, list[Likeness]]:
+    """Someone who is not shown may be hidden under a name that only another body's entry gives."""
+    not_shown = select(people.c.person).where(among_many(people.c.person, asked), people.c.data.is_(None))
+    keys = set(await connection.scalars(not_shown))
+    known = people_of(await indexer.facts_about(connection, keys, ~facts.c.repeated))
+    return asked | {key: [*asked[key], *known[key].likenesses] for key in keys & known.keys()}
+
+
 async def find_hiding(service: Service, question: FindHiding) -> dict[UUID, bool]:
     """Someone who is shown is not hidden, whatever their name: an organiser may have marked them as someone else."""
     service.part(Freshness).refuse_unless_fresh(question.incident)
     async with service.snapshot() as connection:
         are_hiders = select(hiders.c.person).where(among_many(hiders.c.person, question.people))
         hiding = set(await connection.scalars(are_hiders))
-        index = await indexer.hiders_named_like(connection, question.incident, [*question.people.values()])
-        found = {key: index.find_hiders([each], (), _MOST_HIDERS) for key, each in question.people.items()}
+        likenesses = await _with_known_likenesses(connection, question.people)
+        index = await indexer.hiders_named_like(connection, question.incident, [*chain(*likenesses.values())])
+        found = {key: index.find_hiders(theirs, (), _MOST_HIDERS) for key, theirs in likenesses.items()}
         alike = {key: set(theirs) for key, theirs in found.items() if theirs}
         namesakes = alike.keys() - hiding - (await _shown_under(connection, alike)).keys()
         causes = {key: {key, *alike.get(key, ())} for key in hiding}

@@ -84,6 +84,8 @@ class StayingPerson(Struct, omit_defaults=True):
     is_at_risk: bool = False
     # Several people have been merged, and the entry says all that is known of who this is.
     is_merged: bool = False
+    # Those of their other entries. One may have a reading or a former name that this entry lacks.
+    other_likenesses: list[Likeness] = []
 
 
 class StayPage(Struct):
@@ -132,7 +134,7 @@ class FindHiding(Question[dict[UUID, bool]], kw_only=True):
     askers = ("shelters",)
 
     incident: str
-    people: dict[UUID, Likeness]
+    people: dict[UUID, list[Likeness]]
 
 
 class EndStays(Question[bool], kw_only=True):

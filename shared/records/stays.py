@@ -3,6 +3,7 @@
 from collections.abc import Container
 from functools import cache
 from itertools import chain
+from typing import NamedTuple
 
 from shared.bodies import bodies, is_at_or_above
 from shared.japanese import postal_codes
@@ -73,3 +74,18 @@ def is_at(entry: Entry, body: str, keys: Container[str], away: str) -> bool:
     """Whether a living person's entry by this body gives one of these places, in its own territory or in `away`."""
     is_near = territory_away_from(body, entry.location_address) in ("", away)
     return is_near and entry.status != "deceased" and place_key(entry.location or "") in keys
+
+
+class Whereabouts(NamedTuple):
+    place: str
+    territory: str
+
+    def is_the_same_as(self, other: "Whereabouts") -> bool:
+        """Many towns have a 中央公民館. A prefecture's may be that of any of its towns."""
+        is_near = is_at_or_above(self.territory, other.territory) or is_at_or_above(other.territory, self.territory)
+        return is_near and self.place == other.place
+
+
+def whereabouts(body: str, location: str | None, address: str | None) -> Whereabouts:
+    """Of a location as this body wrote it."""
+    return Whereabouts(place_key(location or ""), territory_away_from(body, address) or body)

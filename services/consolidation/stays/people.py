@@ -1,5 +1,6 @@
 """Reads the people at a shelter and those who are about to move, and ends their stays."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from uuid import UUID
 
@@ -17,6 +18,7 @@ from shared.messages.events import Area
 from shared.messages.shelter_questions import EndStays, ListStays, ReadStays, StayingPerson, StayPage
 from shared.records.care import care_of
 from shared.records.facts import AnyMark, Fact, Record
+from shared.records.identity import Likeness
 from shared.records.persons import Person, people_of
 from shared.records.stays import is_at
 from shared.records.terms import Test
@@ -34,7 +36,28 @@ async def _namesakes_among(connection: AsyncConnection, area: Area, keys: Iterab
     return set(await connection.scalars(are_covered))
 
 
-def _as_staying(key: UUID, entry: ShownEntry, person: Person | None, is_a_namesake: bool) -> StayingPerson:
+async def _other_likenesses(
+    connection: AsyncConnection, area: Area, leads: Iterable[UUID]
+) -> dict[UUID, list[Likeness]]:
+    """Of the entries that do not stand for their people. A repeated entry says nothing that a later one does not."""
+    others = select(placements.c.number, placements.c.lead).where(
+        placements.c.area == area.body,
+        among_many(placements.c.lead, leads),
+        placements.c.state != "withdrawn",
+        ~placements.c.counted,
+        ~placements.c.repeated,
+    )
+    lead_of = {row.number: row.lead for row in await connection.execute(others)}
+    found = defaultdict(list)
+    for number, fact in (await store.read_facts(connection, lead_of)).items():
+        if isinstance(fact, Record):
+            found[lead_of[number]].append(fact.likeness)
+    return found
+
+
+def _as_staying(
+    key: UUID, entry: ShownEntry, person: Person | None, is_a_namesake: bool, others: Iterable[Likeness]
+) -> StayingPerson:
     """`person` is needed only for someone who is hidden or merged."""
     is_protected = person is not None and bool(person.wishes.protecting or person.wishes.not_understood)
     is_merged = person is not None and len(person.keys) > 1
@@ -44,7 +67,7 @@ def _as_staying(key: UUID, entry: ShownEntry, person: Person | None, is_a_namesa
         entry = replace(entry, hidden=True, hidden_as_a_namesake=is_a_namesake, household=None)
     if entry.remarks or entry.protected != is_protected:
         entry = replace(entry, remarks=None, protected=is_protected)
-    return StayingPerson(key, entry, is_protected or is_a_namesake, is_merged)
+    return StayingPerson(key, entry, is_protected or is_a_namesake, is_merged, [*dict.fromkeys(others)])
 
 
 async def list_stays(service: Service, question: ListStays) -> StayPage:
@@ -76,7 +99,10 @@ async def list_stays(service: Service, question: ListStays) -> StayPage:
         hidden = [key for key, entry in here.values() if entry.hidden]
         known = await store.people_in(connection, area, {*hidden, *await connection.scalars(merged)})
         namesakes = await _namesakes_among(connection, area, [key for key, _ in here.values()])
-    people = as_many_as_fit(_as_staying(key, entry, known.get(key), key in namesakes) for key, entry in here.values())
+        others = await _other_likenesses(connection, area, [row.lead for row in placed.values()])
+    people = as_many_as_fit(
+        _as_staying(key, entry, known.get(key), key in namesakes, others.get(key, ())) for key, entry in here.values()
+    )
     if len(people) < len(here):
         return StayPage(people, [*here][len(people) - 1])
     return StayPage(people, numbers.max() if numbers and numbers.max() < found.max() else None)
@@ -94,7 +120,7 @@ async def read_stays(service: Service, question: ReadStays) -> list[tuple[UUID, 
         if person.standing.shown and person.standing.states.get(id, "withdrawn") != "withdrawn":
             entry = export.with_all_restrictions(show_standing(person, [person.standing.shown])[0], person)
             entry = replace(entry, under_confirmation=person.standing.death_in_conflict, care=care_of(person))
-            staying[id] = _as_staying(person.lead, entry, person, person.lead in namesakes)
+            staying[id] = _as_staying(person.lead, entry, person, person.lead in namesakes, person.likenesses)
     return as_many_as_fit((id, staying.get(id)) for id in question.entries)
 
 

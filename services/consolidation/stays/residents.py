@@ -35,7 +35,7 @@ def _as_resident(person: Person, is_a_namesake: bool, question: ListHiddenReside
     is_protected = bool(person.wishes.protecting)
     entry = person.fill_in_identity(show_standing(person, person.standing.live[-1:])[0])
     entry = replace(entry, hidden=True, hidden_as_a_namesake=is_a_namesake, protected=is_protected, remarks=None)
-    entry = replace(entry, care=care_of(person))
+    entry = replace(entry, care=care_of(person), under_confirmation=person.standing.under_confirmation)
     if is_protected or is_a_namesake:
         entry = replace(entry, household=None)
     passes: dict[ResidentFilter, bool] = {

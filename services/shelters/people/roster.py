@@ -123,6 +123,11 @@ async def _all_here(service: Service, visit: Visit, entries: Collection[UUID]) -
 async def set_departed(service: Service, visit: Visit, entries: Collection[UUID], has_departed: bool) -> int:
     """Someone of whom that is already so is left alone, so a second click does not move the day."""
     people = await _all_here(service, visit, entries)
+    if has_departed and any(person.entry.id not in entries and not person.entry.departed_on for person in people):
+        # They may have left and come back.
+        raise Problem(
+            409, "stale", _("Someone whom you chose has been entered again, so nothing was saved. Choose again.")
+        )
     changing = [person.entry.id for person in people if bool(person.entry.departed_on) != has_departed]
     on = now().date() if has_departed else None
     async with service.change():

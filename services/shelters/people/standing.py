@@ -19,7 +19,9 @@ _AT_A_TIME = 1000
 
 async def with_all_hiding(service: Service, incident: str, people: Sequence[StayingPerson]) -> list[StayingPerson]:
     """An area does not know of a protection behind its own hold, in another body's area, or on a 支援措置 list."""
-    to_ask = [(person.key, likeness(person.entry)) for person in people if not person.is_at_risk]
+    to_ask = [
+        (person.key, [likeness(person.entry), *person.other_likenesses]) for person in people if not person.is_at_risk
+    ]
     at_risk: dict[UUID, bool] = {}
     while to_ask:
         some = as_many_as_fit(to_ask[:_AT_A_TIME])

@@ -24,7 +24,7 @@ from shared.messages.shelter_questions import StayingPerson, StoreMoves
 from shared.problems import Problem, not_applicable
 from shared.records.entry import Sex
 from shared.records.identity import derived_id
-from shared.records.stays import place_key
+from shared.records.stays import place_key, whereabouts
 from shared.records.views import ShownEntry
 from shared.roles import Account
 from shared.runtime.database import lock
@@ -114,7 +114,10 @@ def _progress(transfer: Transfer, passenger: Passenger, entry: ShownEntry, other
     """`entry` stands in the sender's area, and `others` stand elsewhere."""
     if passenger.has_arrived:
         return "arrived"
-    is_bound_there = place_key(entry.location or "") == place_key(transfer.destination.location)
+    destination = whereabouts(transfer.body, transfer.destination.location, transfer.destination.address)
+    # The sender may have entered them again by hand, with the destination's name alone.
+    address = entry.location_address or transfer.destination.address
+    is_bound_there = whereabouts(entry.body, entry.location, address).is_the_same_as(destination)
     is_on_the_way = is_bound_there and entry.id != passenger.follows and not entry.departed_on
     if not is_on_the_way or sending.is_dead(entry) or any(sending.is_overtaken(entry, other) for other in others):
         return "changed"
@@ -123,17 +126,20 @@ def _progress(transfer: Transfer, passenger: Passenger, entry: ShownEntry, other
 
 async def _aboard(service: Service, incident: str, transfer: Transfer, viewer: str) -> list[_Aboard]:
     """Whom the viewer may see."""
-    follows = [each.follows for each in transfer.passengers]
-    people = await standing.people_of(service, Area(incident, transfer.body), follows, with_the_waiting=True)
+    sender, follows = Area(incident, transfer.body), [each.follows for each in transfer.passengers]
+    people = await standing.people_of(service, sender, follows, with_the_waiting=True)
+    # The entry at the old place may have been withdrawn, while the one at the destination stands.
+    if others := [each.entry for each in transfer.passengers if each.follows not in people]:
+        people |= await standing.people_of(service, sender, others, with_the_waiting=True)
     own, keys = Area(incident, viewer), [person.key for person in people.values()]
     published = await standing.published_entries(service, own, keys)
     of_the_receiver = {} if viewer == transfer.body else await standing.own_entries(service, own, keys)
     aboard = []
     for passenger in transfer.passengers:
-        person = people.get(passenger.follows)
+        person = people.get(passenger.follows) or people.get(passenger.entry)
         if person and (passenger.is_listed(person) or viewer == transfer.body):
-            others = [published.get(person.key), of_the_receiver.get(person.key)]
-            progress = _progress(transfer, passenger, person.entry, others)
+            elsewhere = [published.get(person.key), of_the_receiver.get(person.key)]
+            progress = _progress(transfer, passenger, person.entry, elsewhere)
             aboard.append(_Aboard(passenger, person, passenger.is_listed(person), progress))
     return aboard
 

@@ -24,7 +24,7 @@ from shared.messages.shelter_questions import Destination, Move, StayingPerson, 
 from shared.problems import FieldError, Problem, Unreadable, closed, invalid, not_applicable
 from shared.records.entry import Stay
 from shared.records.identity import derived_id
-from shared.records.stays import place_key, territories_named, territory_away_from
+from shared.records.stays import Whereabouts, place_key, territories_named, territory_away_from, whereabouts
 from shared.records.views import ShownEntry
 from shared.roles import Account
 from shared.runtime.database import lock
@@ -114,11 +114,15 @@ def is_dead(entry: ShownEntry) -> bool:
     return entry.status == "deceased" or entry.under_confirmation
 
 
+def _whereabouts_in(entry: ShownEntry) -> Whereabouts:
+    return whereabouts(entry.body, entry.location, entry.location_address)
+
+
 def is_overtaken(entry: ShownEntry, by: ShownEntry | None) -> bool:
     """Whether another area's entry says that they are dead, or were somewhere else later."""
     if by is None or by.id == entry.id:
         return False
-    is_elsewhere = place_key(by.location or "") != place_key(entry.location or "")
+    is_elsewhere = not _whereabouts_in(by).is_the_same_as(_whereabouts_in(entry))
     return is_dead(by) or (is_elsewhere and by.written_at > entry.written_at)
 
 

@@ -191,3 +191,30 @@ def test_a_long_file_is_stored_whole_with_corrections_far_from_their_entries(nat
     print(f"{count} entries, {len(file):,} bytes: {time.monotonic() - started:.1f} s")
     assert carrier.hand_in(file) == (0, count, 0)
     eventually(lambda: len(nation.get(f"/area/{ids[0]}/history")["items"]) == 2)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [{"birth_date": "S30.3.3.3"}, {"written_at": "2999-01-01 10:00"}, {"status": "？？x", "death_place": "自宅"}],
+)
+def test_a_protection_that_has_to_be_mended_is_in_force_meanwhile(nation, shelter, carrier, fault):
+    nation.enter(HANAKO)
+    nation.publish_all()
+    assert nation.is_found(HANAKO["name"])
+    file = shelter.file(shelter.box(HANAKO | fault | {"protected": True}), shelter.box(TARO | fault))
+    for _ in range(2):
+        assert carrier.hand_in(file) == (0, 0, 2)
+    assert not nation.is_found(HANAKO["name"])
+    (stand_in,) = [each for each in nation.area() if each.get("protected")]
+    assert ("仮登録" in stand_in["remarks"], TARO["name"] in names(nation)) == (True, False)
+
+
+def test_a_protection_is_stored_although_its_typist_has_been_stopped(nation, shelter, carrier, terminal):
+    nation.enter(HANAKO)
+    nation.publish_all()
+    stopped = terminal(WAJIMA)
+    boxes = stopped.box(HANAKO | {"protected": True}), stopped.box(TARO)
+    change = {"user": stopped.staff.user, "disabled": True}
+    ok(nation.installation.call("PUT", "/accounts/disabled", FDMA, "admin", json=change))
+    assert carrier.hand_in(shelter.file(*boxes)) == (1, 0, 1)
+    assert (nation.is_found(HANAKO["name"]), names(nation)) == (False, [HANAKO["name"]])

@@ -6,9 +6,9 @@ import pytest
 from tests.accounts import Staff, bearer
 from tests.installation import eventually
 from tests.missing import load_list
-from tests.nation import ISHIKAWA, NOBODY, SUZU, WAJIMA, ok, refused
+from tests.nation import CHIYODA, ISHIKAWA, NOBODY, SUZU, WAJIMA, at, ok, refused
 from tests.shared.paper.reading import text
-from tests.shelters import add_shelter, on_the_roster, resident, shelters, tie
+from tests.shelters import add_shelter, move, on_the_roster, resident, shelters, tie
 from tests.situation import Pages
 
 
@@ -122,3 +122,30 @@ def test_a_long_roster_comes_whole(nation, school):
     ok(nation.post("/entries", people))
     eventually(lambda: shelters(nation)["鳳至小学校"]["people"] == 1500)
     assert nation.get(f"/shelters/{school}/people?limit=1")["total"] == 1500
+
+
+@pytest.mark.parametrize("who_knows_her_former_name", [WAJIMA, SUZU])
+def test_someone_who_is_protected_under_a_name_of_an_earlier_entry_is_on_no_roster_or_manifest(
+    nation, school, who_knows_her_former_name
+):
+    person = resident("佐藤　花子", household="A")
+    nation.enter(person, who_knows_her_former_name, alias="山田　花子", written_at=at(8))
+    entry = nation.enter(person, written_at=at(9))
+    if who_knows_her_former_name == SUZU:
+        nation.publish_all(SUZU)
+        assert nation.is_found(person["name"])
+    assert on_the_roster(nation, school) == [person["name"]]
+    ok(load_list(nation, "protected", person | {"name": "山田　花子"}))
+    assert on_the_roster(nation, school) == []
+    assert "花子" not in printed(nation, school, "organiser")
+    transfer = ok(move(nation, [entry]))["id"]
+    assert nation.get(f"/transfers/{transfer}", org=CHIYODA)["people"] == []
+
+
+def test_a_stale_page_does_not_check_out_someone_who_has_come_back(nation, school):
+    person = resident("再来")
+    check_out = {"entries": [nation.enter(person)]}
+    ok(nation.post(f"/shelters/{school}/departures", check_out, role="input"))
+    nation.enter(person)
+    refused(nation.post(f"/shelters/{school}/departures", check_out, role="input"), 409)
+    assert on_the_roster(nation, school) == ["再来"]

@@ -274,3 +274,32 @@ def test_a_resident_who_refused_at_home_and_allowed_it_elsewhere_is_listed_once(
     nation.enter(person, SUZU, consent=EVERYBODY, consent_changed=True, location="珠洲の避難所")
     eventually(lambda: nation.search(name="翻意"))
     assert [each["location"] for each in nation.get("/residents")["items"]] == ["珠洲の避難所"]
+
+
+def test_a_place_of_the_same_name_in_another_town_is_another_place(nation):
+    first = ok(move(nation, [nation.enter(resident("転送"), written_at=at(8))], "中央公民館", written_at=at(9)))["id"]
+    ok(move(nation, [manifest(nation, first)["転送"]["entry"]], "中央公民館", to=SUZU, written_at=at(10)))
+    assert manifest(nation, first)["転送"]["progress"] == "changed"
+    assert ok(nation.post(f"/transfers/{first}/confirmation", org=CHIYODA))["count"] == 0
+
+    person = resident("移動", location="中央公民館")
+    entry = nation.enter(person, written_at=at(8))
+    nation.enter(person, SUZU, written_at=at(9))
+    eventually(lambda: [each["body"] for each in nation.search(name="移動")] == [SUZU])
+    refused(move(nation, [entry]), 409)
+
+
+def test_a_passenger_stays_on_the_manifest_when_only_the_old_entry_is_withdrawn(nation):
+    entry = nation.enter(resident("重複"))
+    transfer = ok(move(nation, [entry]))["id"]
+    nation.mark(entry, "withdrawal")
+    assert manifest(nation, transfer)["重複"]["progress"] == "expected"
+    assert ok(nation.post(f"/transfers/{transfer}/confirmation", org=CHIYODA))["count"] == 1
+
+
+def test_a_hidden_resident_who_is_recorded_alive_after_a_death_is_under_confirmation(nation):
+    person = resident("拒否", consent=NOBODY)
+    nation.enter(person, status="deceased", written_at=at(8))
+    nation.enter(person, status="uninjured", written_at=at(9))
+    assert residents(nation)["拒否"]["under_confirmation"]
+    assert "確認中" in nation.call("GET", "/residents/file?format=csv").text
