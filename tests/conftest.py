@@ -2,6 +2,7 @@ import gc
 import os
 import re
 import signal
+import sys
 import uuid
 from collections import defaultdict
 from contextlib import ExitStack, contextmanager
@@ -10,7 +11,7 @@ from itertools import chain
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.cluster import Cluster
+from tests.cluster import ROOT, Cluster
 from tests.installation import Installation
 from tests.nation import Nation
 
@@ -42,6 +43,7 @@ def pytest_runtest_makereport():
 def pytest_addoption(parser):
     parser.addoption("--full", action="store_true", help="The fault suite in full, and every API test on the cluster.")
     parser.addoption("--quick", action="store_true", help="Only the tests of `make check`.")
+    parser.addoption("--slow-events", action="store_true", help="The shared `anpi up` handles every event late.")
 
 
 def _uses(item, fixture):
@@ -134,9 +136,11 @@ def errors_logged(installation):
 
 
 @pytest.fixture(scope="session")
-def one_machine(tmp_path_factory):
+def one_machine(tmp_path_factory, pytestconfig):
     """`anpi up --demo`, with real PostgreSQL and NATS. Incidents keep the tests apart."""
-    with Installation(tmp_path_factory.mktemp("anpi")) as running:
+    program = "tests.slow_events" if pytestconfig.getoption("slow_events") else "anpi"
+    command, env = (sys.executable, "-m", program), os.environ | {"PYTHONPATH": str(ROOT)}
+    with Installation(tmp_path_factory.mktemp("anpi"), command=command, env=env) as running:
         yield running
     assert not errors_logged(running)
 

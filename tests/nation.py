@@ -36,6 +36,7 @@ def refused(response, status):
 class Nation:
     def __init__(self, installation, id):
         self.installation, self.id = installation, id
+        self._have_entered = set()
 
     @classmethod
     def open(cls, installation, id=None, law="civil_protection", auto_report=False):
@@ -54,7 +55,13 @@ class Nation:
         return ok(self.call("GET", path, **who))
 
     def enter(self, person, org=WAJIMA, **fields):
+        self._have_entered.add(org)
         return ok(self.post("/entries", person | fields, org=org, role="input"))["ids"][0]
+
+    def wait_for_entries(self):
+        """A route waits only for what is on its way to the caller's own area, and not for other bodies' entries."""
+        while self._have_entered:
+            self.get("/area?limit=1", org=self._have_entered.pop())
 
     def upload(self, content, org=WAJIMA, **fields):
         content = content.encode() if isinstance(content, str) else content

@@ -20,6 +20,7 @@ class Desk:
 
     def settled(self, path, org=WAJIMA):
         """A busy machine may take longer than the route waits."""
+        self.nation.wait_for_entries()
         for _ in range(30):
             if not (found := self.nation.get(path, org=org))["comparing"]:
                 return found

@@ -85,6 +85,7 @@ def test_each_tier_sees_the_head_count_beside_the_entries_and_who_is_silent_or_o
     ok(nation.post(f"/shelters/{quiet}/counts", {"people": 7, "counted_at": at(9)}, org=ISHIKAWA))
     ok(nation.post(f"/shelters/{hamlet}/counts", {"people": 12}))
     assert nation.get(f"/shelters/{school}/counts")["total"] == 2
+    nation.wait_for_entries()
     for org in (ISHIKAWA, FDMA):
         overview = nation.get("/shelters", org=org)
         assert [

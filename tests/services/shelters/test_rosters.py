@@ -139,7 +139,7 @@ def test_someone_who_is_protected_under_a_name_of_an_earlier_entry_is_on_no_rost
     assert on_the_roster(nation, school) == []
     assert "花子" not in printed(nation, school, "organiser")
     transfer = ok(move(nation, [entry]))["id"]
-    assert nation.get(f"/transfers/{transfer}", org=CHIYODA)["people"] == []
+    refused(nation.call("GET", f"/transfers/{transfer}", org=CHIYODA), 404)
 
 
 def test_a_stale_page_does_not_check_out_someone_who_has_come_back(nation, school):
