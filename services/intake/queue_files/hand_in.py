@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple
 from uuid import UUID, uuid4
 
 import msgspec
@@ -17,14 +16,13 @@ from services.intake.entries.form_arrays import apply_closure_rules
 from services.intake.entries.queued_entries import Queued, submission_of
 from services.intake.entries.sealed_entries import Seal, Sealed
 from services.intake.entries.vouchers import Writer
+from services.intake.queue_files.held_back import entries_to_hold_back
 from services.intake.queue_files.reader import QueueFile
-from services.intake.queue_files.stand_ins import stand_in_for
 from services.intake.submissions import Submission
 from shared.audit import audit_context
 from shared.messages.events import NO_INCIDENT, Area, Noted
 from shared.messages.questions import FindWorkingAccounts, WorkingAccount
-from shared.problems import Invalid, Problem, forbidden
-from shared.records.consent import refuses_someone_close
+from shared.problems import Problem, forbidden
 from shared.records.facts import Record
 from shared.roles import Account
 from shared.runtime.service import Service
@@ -44,11 +42,6 @@ class Counts:
     stored: int = 0
     already_stored: int = 0
     refused: int = 0
-
-
-class _ReadEntry(NamedTuple):
-    submission: Submission
-    is_a_stand_in: bool
 
 
 async def _working_accounts(service: Service, users: set[str]) -> dict[str, WorkingAccount]:
@@ -93,6 +86,7 @@ async def _open_boxes(service: Service, writer: Writer, boxes: Sequence[msgspec.
     """Leaves out each that the entry page of the writer's body and incident did not make."""
     opened = []
     for box in boxes:
+        await asyncio.sleep(0)  # A long file must not hold up other requests.
         if len(box) > _LARGEST_BOX:
             continue
         with suppress(Problem, msgspec.DecodeError, UnicodeError, RecursionError):
@@ -105,60 +99,59 @@ async def _open_boxes(service: Service, writer: Writer, boxes: Sequence[msgspec.
 
 
 def _read_in_order(
-    entries: list[Queued], writer: Account, typists: dict[str, WorkingAccount], earlier: dict[UUID, Record]
-) -> list[_ReadEntry]:
-    """Leaves out each that has to be mended or whose typist was stopped, unless it refuses or protects.
-
-    A correction may follow an entry of the same list.
-    """
-    read = []
+    entries: list[Queued], typists: dict[str, WorkingAccount], earlier: dict[UUID, Record]
+) -> list[Submission]:
+    """Leaves out each that has to be mended. A correction may follow an entry of the same list."""
+    submissions = []
     for queued in entries:
-        is_working = queued.user in typists
-        typist = typists[queued.user].account if is_working else Account(queued.user, writer.org, writer.role)
-        followed = earlier.get(queued.follows) if queued.follows else None
-        try:
-            submission = submission_of(queued, typist, followed)
-        except Invalid as refusal:
-            if stand_in := stand_in_for(queued, refusal, typist, followed):
-                read.append(_ReadEntry(stand_in, is_a_stand_in=True))
-            continue
-        if is_working or refuses_someone_close(submission.record):
-            earlier.setdefault(submission.record.id, submission.record)
-            read.append(_ReadEntry(submission, is_a_stand_in=False))
-    return read
+        if typist := typists.get(queued.user):
+            with suppress(Problem):
+                submission = submission_of(
+                    queued, typist.account, earlier.get(queued.follows) if queued.follows else None
+                )
+                earlier.setdefault(submission.record.id, submission.record)
+                submissions.append(submission)
+    return submissions
 
 
 async def _store_some(
-    service: Service, writer: Writer, account: Account, boxes: Sequence[msgspec.Raw], counts: Counts
+    service: Service,
+    writer: Writer,
+    entries: list[Queued],
+    typists: dict[str, WorkingAccount],
+    held_back: set[UUID],
+    counts: Counts,
 ) -> None:
-    entries = await _open_boxes(service, writer, boxes)
-    typists = await _working_accounts(service, {queued.user for queued in entries})
     async with service.engine.connect() as connection:
         earlier = await store.records(connection, writer.incident, [each.follows for each in entries if each.follows])
-    read = await asyncio.to_thread(_read_in_order, entries, account, typists, earlier)
+    submissions = await asyncio.to_thread(_read_in_order, entries, typists, earlier)
     async with service.engine.connect() as connection:
-        digests = await store.digests(connection, writer.incident, [each.submission.record.id for each in read])
+        digests = await store.digests(connection, writer.incident, [each.record.id for each in submissions])
     new = []
-    for submission, is_a_stand_in in read:
+    for submission in submissions:
         if submission.record.id not in digests:
+            if submission.record.id in held_back:
+                continue
             with suppress(Problem):
                 new += apply_closure_rules(service, [submission])
                 digests[submission.record.id] = submission.digest
-                if not is_a_stand_in:
-                    counts.stored += 1
-        elif digests[submission.record.id] == submission.digest and not is_a_stand_in:
+        elif digests[submission.record.id] == submission.digest:
             counts.already_stored += 1
     # The audit trail names one typist for each commit.
     for _typist, theirs in groupby(new, key=lambda each: each.record.entered_by):
         await api.store_a_few(service, Area(writer.incident, writer.org), "en", list(theirs))
+    counts.stored += len(new)
 
 
 async def hand_in(service: Service, carrier: Account, file: QueueFile) -> Counts:
     """If it fails midway, handing the file in again stores the rest."""
     writer = await _check_writer(service, file.writer)
     await _note_for_both_bodies(service, carrier, writer, len(file.boxes))
+    entries = await _open_boxes(service, file.writer, file.boxes)
+    typists = await _working_accounts(service, {queued.user for queued in entries})
+    held_back = await asyncio.to_thread(entries_to_hold_back, entries, typists)
     counts = Counts()
-    for start in range(0, len(file.boxes), _ENTRIES_AT_A_TIME):
-        await _store_some(service, file.writer, writer, file.boxes[start : start + _ENTRIES_AT_A_TIME], counts)
+    for start in range(0, len(entries), _ENTRIES_AT_A_TIME):
+        await _store_some(service, file.writer, entries[start : start + _ENTRIES_AT_A_TIME], typists, held_back, counts)
     counts.refused = len(file.boxes) - counts.stored - counts.already_stored
     return counts

@@ -51,7 +51,11 @@ function writeCare(needs = []) {
   return bits ? bits.toString(36) : "";
 }
 
-const readCare = (text) => CARE_NEEDS.filter((_, place) => parseInt(text, 36) & (1 << place));
+/** A family that ticked nothing has not said that an earlier need has ended. */
+function readCare(text) {
+  const needs = CARE_NEEDS.filter((_, place) => parseInt(text, 36) & (1 << place));
+  return needs.length ? needs : undefined;
+}
 
 export function writeCode(household, people) {
   const line = (names, items) =>

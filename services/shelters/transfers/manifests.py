@@ -115,9 +115,7 @@ def _progress(transfer: Transfer, passenger: Passenger, entry: ShownEntry, other
     if passenger.has_arrived:
         return "arrived"
     destination = whereabouts(transfer.body, transfer.destination.location, transfer.destination.address)
-    # The sender may have entered them again by hand, with the destination's name alone.
-    address = entry.location_address or transfer.destination.address
-    is_bound_there = whereabouts(entry.body, entry.location, address).is_the_same_as(destination)
+    is_bound_there = whereabouts(entry.body, entry.location, entry.location_address).is_the_same_as(destination)
     is_on_the_way = is_bound_there and entry.id != passenger.follows and not entry.departed_on
     if not is_on_the_way or sending.is_dead(entry) or any(sending.is_overtaken(entry, other) for other in others):
         return "changed"

@@ -194,27 +194,35 @@ def test_a_long_file_is_stored_whole_with_corrections_far_from_their_entries(nat
 
 
 @pytest.mark.parametrize(
-    "fault",
-    [{"birth_date": "S30.3.3.3"}, {"written_at": "2999-01-01 10:00"}, {"status": "？？x", "death_place": "自宅"}],
+    ("restriction", "fault"),
+    [
+        ({"protected": True}, {"birth_date": "S30.3.3.3"}),
+        ({"consent": {"acquaintance": False}}, {"written_at": "2999-01-01 10:00"}),
+        ({"remarks": "居所は教えないで"}, {"remarks": "居所は教えないで\x0b"}),
+    ],
 )
-def test_a_protection_that_has_to_be_mended_is_in_force_meanwhile(nation, shelter, carrier, fault):
-    nation.enter(HANAKO)
-    nation.publish_all()
-    assert nation.is_found(HANAKO["name"])
-    file = shelter.file(shelter.box(HANAKO | fault | {"protected": True}), shelter.box(TARO | fault))
-    for _ in range(2):
-        assert carrier.hand_in(file) == (0, 0, 2)
-    assert not nation.is_found(HANAKO["name"])
-    (stand_in,) = [each for each in nation.area() if each.get("protected")]
-    assert ("仮登録" in stand_in["remarks"], TARO["name"] in names(nation)) == (True, False)
+def test_nobody_is_stored_from_a_file_while_their_restriction_cannot_be(nation, shelter, carrier, restriction, fault):
+    others = [shelter.box({"name": f"訓練　{n}郎"}) for n in range(200)]
+    first = str(uuid4())
+    renamed = shelter.box(HANAKO | {"name": "別姓　華子"}, follows=first)
+    boxes = [
+        shelter.box(HANAKO | {"id": first}),
+        renamed,
+        shelter.box(TARO),
+        *others,
+        shelter.box(HANAKO | {"name": "訓練 華子"} | restriction | fault),
+    ]
+    boxes.append(shelter.box(TARO | {"birth_date": "S30.3.3.3"}))
+    assert carrier.hand_in(shelter.file(*boxes)) == (201, 0, 4)
+    assert {HANAKO["name"], TARO["name"]} & {*names(nation)} == {TARO["name"]}
+    assert carrier.hand_in(shelter.file(*boxes, shelter.box(HANAKO | restriction))) == (1, 201, 4)
 
 
-def test_a_protection_is_stored_although_its_typist_has_been_stopped(nation, shelter, carrier, terminal):
-    nation.enter(HANAKO)
-    nation.publish_all()
-    stopped = terminal(WAJIMA)
-    boxes = stopped.box(HANAKO | {"protected": True}), stopped.box(TARO)
+def test_so_it_is_when_the_typist_of_a_protection_has_been_stopped(nation, shelter, carrier, terminal):
+    stopped, first = terminal(WAJIMA), str(uuid4())
+    renamed = HANAKO | {"name": "別姓　華子", "protected": True}
+    boxes = shelter.box(HANAKO | {"id": first}), stopped.box(renamed, follows=first), shelter.box(TARO)
     change = {"user": stopped.staff.user, "disabled": True}
     ok(nation.installation.call("PUT", "/accounts/disabled", FDMA, "admin", json=change))
-    assert carrier.hand_in(shelter.file(*boxes)) == (1, 0, 1)
-    assert (nation.is_found(HANAKO["name"]), names(nation)) == (False, [HANAKO["name"]])
+    assert carrier.hand_in(shelter.file(*boxes)) == (1, 0, 2)
+    assert names(nation) == [TARO["name"]]

@@ -47,6 +47,7 @@ def test_a_need_follows_its_person_through_silent_entries_until_one_states_their
         ({"アレルギーの有無": "なし"}, ["dialysis"]),
         ({"持病・アレルギー": "なし"}, ["dialysis"]),
         ({"医療的ケア": "なし"}, ["dialysis"]),
+        ({"食事の配慮": "なし", "配慮事項（食事）": "なし", "その他の配慮事項": "なし"}, ["dialysis"]),
         ({"配慮事項": "なし"}, []),
     ],
 )

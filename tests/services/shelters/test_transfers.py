@@ -201,7 +201,7 @@ def test_a_confirmation_does_not_override_what_the_receiver_has_entered_since(na
     ok(nation.call("PUT", "/auto-report", {"enabled": False}, org=CHIYODA))
     nation.enter(injured, CHIYODA, location="訓練病院", status="injured", written_at=at(10))
     nation.enter(dead, CHIYODA, status="deceased", written_at=at(10))
-    nation.enter(corrected, location="訓練ホテル", contact="090", written_at=at(11))
+    nation.enter(corrected, location="訓練ホテル", location_address="東京都千代田区", contact="090", written_at=at(11))
     assert ok(nation.post(f"/transfers/{transfer}/confirmation", org=CHIYODA))["count"] == 2
     assert {each["name"]: each["written_at"] for each in nation.area(CHIYODA)} == {
         injured["name"]: at(10),
@@ -276,12 +276,15 @@ def test_a_resident_who_refused_at_home_and_allowed_it_elsewhere_is_listed_once(
     assert [each["location"] for each in nation.get("/residents")["items"]] == ["珠洲の避難所"]
 
 
-def test_a_place_of_the_same_name_in_another_town_is_another_place(nation):
+@pytest.mark.parametrize("town", [SUZU, WAJIMA])
+def test_a_place_of_the_same_name_in_another_town_is_another_place(nation, town):
     first = ok(move(nation, [nation.enter(resident("転送"), written_at=at(8))], "中央公民館", written_at=at(9)))["id"]
-    ok(move(nation, [manifest(nation, first)["転送"]["entry"]], "中央公民館", to=SUZU, written_at=at(10)))
+    ok(move(nation, [manifest(nation, first)["転送"]["entry"]], "中央公民館", to=town, written_at=at(10)))
     assert manifest(nation, first)["転送"]["progress"] == "changed"
     assert ok(nation.post(f"/transfers/{first}/confirmation", org=CHIYODA))["count"] == 0
 
+
+def test_nobody_is_moved_whom_another_town_has_since_entered_at_a_place_of_the_same_name(nation):
     person = resident("移動", location="中央公民館")
     entry = nation.enter(person, written_at=at(8))
     nation.enter(person, SUZU, written_at=at(9))

@@ -83,7 +83,7 @@ export function showEntry(entry) {
   form.reset();
   showErrors({});
   // If every need is unticked, the empty list ends them.
-  carried = { evacuee: entry.evacuee, care: entry.care?.length ? [] : undefined };
+  carried = { evacuee: entry.evacuee, care: entry.care ? [] : undefined };
   if (settings.dead) for (const name of NOT_ASKED_OF_THE_DEAD) carried[name] = entry[name];
   for (const text of texts) {
     const [whole, part] = text.name.split(".");
