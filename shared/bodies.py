@@ -52,6 +52,14 @@ def is_at_or_above(code: str, other: str) -> bool:
     return code in (other, bodies()[other].reports_to, FDMA)
 
 
+def at_and_above(code: str) -> list[str]:
+    """The body, and then each tier above it as far as FDMA."""
+    found = [code]
+    while found[-1] != FDMA:
+        found.append(bodies()[found[-1]].reports_to or FDMA)
+    return found
+
+
 def municipalities_under(code: str) -> list[str]:
     """A municipality is under itself."""
     return [each for each, body in bodies().items() if body.tier == "municipality" and is_at_or_above(code, each)]

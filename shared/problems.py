@@ -72,7 +72,7 @@ def closed() -> Problem:
         "closed",
         _(
             "This incident is closed, and takes nothing but a refusal, a limit or a protection. "
-            "For any other change, ask FDMA to reopen it."
+            "For any other change, ask its top tier to reopen it."
         ),
     )
 

@@ -39,10 +39,10 @@ class Nation:
         self._have_entered = set()
 
     @classmethod
-    def open(cls, installation, id=None, law="civil_protection", auto_report=False):
+    def open(cls, installation, id=None, law="civil_protection", auto_report=False, by=FDMA, **more):
         id = id or uuid4().hex[:12]
-        incident = {"id": id, "name": "訓練", "law": law, "drill": True, "auto_report": auto_report}
-        ok(installation.call("POST", "/incidents", FDMA, "admin", json=incident))
+        incident = {"id": id, "name": "訓練", "law": law, "drill": True, "auto_report": auto_report} | more
+        ok(installation.call("POST", "/incidents", by, "admin", json=incident))
         return cls(installation, id)
 
     def call(self, method, path, body=None, org=WAJIMA, role="organiser", **request):

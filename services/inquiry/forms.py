@@ -77,6 +77,7 @@ class Inquiry(Struct, omit_defaults=True, forbid_unknown_fields=True):
     identified: Identified | None = None
     refuse: Text | None = None
     public_interest: PublicInterest | None = None
+    own_area: Annotated[bool, Meta(description="Also answer from what one's own body holds, published or not")] = False
 
 
 _TOLD = ["written_at", *(name for name, field in FIELDS.items() if field.told_with)]

@@ -7,6 +7,7 @@ from services.registry.audit.pfif_exports import find_unrecorded_pfif_exports
 from services.registry.pages import accounts as account_pages
 from services.registry.pages import audit as audit_pages
 from services.registry.pages import incidents as incident_pages
+from services.registry.pages import landing, public_start
 from services.registry.pages import sessions as session_pages
 from services.registry.tables import metadata
 from shared.messages.events import Noted
@@ -26,7 +27,9 @@ routers = [
     audit_api.router,
     session_pages.router,
     account_pages.router,
+    landing.router,
     incident_pages.router,
+    public_start.router,
     audit_pages.router,
 ]
 

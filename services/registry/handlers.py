@@ -18,7 +18,7 @@ from shared.runtime.service import Service
 
 
 async def describe_incident(service: Service, question: DescribeIncident) -> Incident | None:
-    return await service.part(Incidents).find(question.incident)
+    return await service.part(Incidents).as_opened(question.incident)
 
 
 async def find_working_accounts(service: Service, question: FindWorkingAccounts) -> dict[str, WorkingAccount]:

@@ -9,10 +9,12 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.reporting import backlog, history, operations, store, tables
 from services.reporting.reports import send_report
-from shared.bodies import FDMA, bodies, tier_above
+from services.reporting.top_tiers import receiver_of
+from shared.bodies import FDMA, bodies
+from shared.incidents import Incident
 from shared.messages.events import Area
 from shared.messages.questions import CountHeld, DescribeStandings, EntryStanding
-from shared.problems import forbidden, invalid
+from shared.problems import forbidden, invalid, unavailable
 from shared.records.entry import Entry
 from shared.records.facts import Departure, Fact, Record, Settlement, kind_of
 from shared.roles import ALL_STAFF, ANSWERING, ORGANISING, Account
@@ -74,38 +76,48 @@ class AutomaticReporting(Struct, forbid_unknown_fields=True):
     enabled: bool
 
 
-async def _send(service: Service, area: Area, caller: Account, request: PublicationRequest, direct: bool) -> Sent:
+async def _send(
+    service: Service, incident: Incident, caller: Account, request: PublicationRequest, direct: bool
+) -> Sent:
+    area = Area(incident.id, caller.org)
     through = None if request.through is None else int(request.through)
+    if incident.adopted_by and not await service.catch_up(hops.of_adoptions(incident.id), seconds=_LONGEST_WAIT):
+        raise unavailable()
     # With `through` it waits too, since a withdrawal on its way keeps a listed entry from being sent.
     wait = 2 if request.urgent_only or through is not None else _LONGEST_WAIT
     caught_up = await service.catch_up(hops.into_next_report(area), seconds=wait) or through is not None
-    receiver = FDMA if direct else tier_above(area.body)
+    receiver = FDMA if direct else receiver_of(area.body, incident.top)
     async with service.change() as transaction:
-        id, count = await send_report(transaction, area, caller.user, through, request.urgent_only, direct)
+        id, count = await send_report(
+            transaction, incident, area.body, caller.user, through, request.urgent_only, direct
+        )
         holds = await read_holds(transaction.connection, tables.holds, area.incident, receiver)
     return Sent(id, count, receiver, holds.reports, not caught_up)
+
+
+def may_go_direct(incident: Incident, body: str) -> bool:
+    return bodies()[body].tier == "municipality" and incident.top == FDMA
 
 
 @router.post("/incidents/{incident}/reports", dependencies=[Depends(Access(ORGANISING))])
 async def report(service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[ReportRequest]) -> Sent:
     """Report the changes since the last report to the tier above."""
-    if caller.org == FDMA:
-        raise forbidden(_("FDMA does not report. It publishes."))
-    if body.direct and bodies()[caller.org].tier != "municipality":
-        raise invalid("direct", _("Only a municipality has a direct route to FDMA."))
-    return await _send(service, Area(incident.id, caller.org), caller, body, body.direct)
+    if caller.org == incident.top:
+        raise forbidden(_("The top tier does not report. It publishes."))
+    if body.direct and not may_go_direct(incident, caller.org):
+        raise invalid("direct", _("Only a municipality has a direct route to FDMA, and only in FDMA's incident."))
+    return await _send(service, incident, caller, body, body.direct)
 
 
 @router.post("/incidents/{incident}/publications", dependencies=[Depends(Access(ORGANISING))])
 async def publish(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[PublicationRequest]
 ) -> Sent:
-    """Publish FDMA's changes to the shared area. Only FDMA's organisers may."""
-    if caller.org != FDMA:
-        raise forbidden(_("Only FDMA publishes to the shared area."))
-    area = Area(incident.id, FDMA)
-    sent = await _send(service, area, caller, body, direct=False)
-    await service.catch_up(hops.into_shared_area(area), seconds=5)
+    """Publish one's area's changes to the shared area. Only the organisers of the incident's top tier may."""
+    if caller.org != incident.top:
+        raise forbidden(_("Only {body} publishes to the shared area.", body=bodies()[incident.top].name))
+    sent = await _send(service, incident, caller, body, direct=False)
+    await service.catch_up(hops.into_shared_area(Area(incident.id, caller.org)), seconds=5)
     return sent
 
 
@@ -197,13 +209,13 @@ async def show_automatic_reporting(service: ServiceDep, caller: CallerDep, incid
 async def set_automatic_reporting(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, body: JsonBody[AutomaticReporting]
 ) -> AutomaticReporting:
-    """Switch automatic reporting, or for FDMA publication, on or off. Switching it on sends what is waiting."""
+    """Switch automatic reporting, or for the top tier publication, on or off. Switching it on sends what is waiting."""
     area = Area(incident.id, caller.org)
     async with service.change() as transaction:
         await store.lock_areas(transaction.connection, area)
         await store.set_automatic(transaction.connection, area, body.enabled)
         if body.enabled:
-            await send_report(transaction, area, caller.user)
+            await send_report(transaction, incident, area.body, caller.user)
     return body
 
 

@@ -1,5 +1,5 @@
-from services.reporting.reports import take_changes
-from shared.messages.events import Area, ChangesConsolidated, facts_by_area
+from services.reporting.reports import hand_over, take_changes
+from shared.messages.events import Area, ChangesConsolidated, IncidentAdopted, facts_by_area
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 
@@ -12,3 +12,10 @@ async def receive_changes(service: Service, events: list[ChangesConsolidated]) -
     if arrivals:
         async with service.transaction() as transaction:
             await take_changes(transaction, arrivals, incidents, holding)
+
+
+async def receive_adoptions(service: Service, events: list[IncidentAdopted]) -> None:
+    for event in events:
+        if incident := await service.part(Incidents).find(event.incident):
+            async with service.transaction() as transaction:
+                await hand_over(transaction, incident, event.area)

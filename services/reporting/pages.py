@@ -3,8 +3,8 @@ import asyncio
 from fastapi import APIRouter, Depends, Response
 
 from services.reporting import api, backlog, history, operations
+from services.reporting.top_tiers import receiver_of
 from services.reporting.workbook import workbook
-from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
 from shared.messages.events import Area
 from shared.problems import unavailable
@@ -42,8 +42,8 @@ async def report_page(service: ServiceDep, caller: CallerDep, incident: Incident
         through=through,
         changes=changes,
         next=last if more else None,
-        receiver=tier_above(caller.org),
-        may_go_direct=bodies()[caller.org].tier == "municipality",
+        receiver=receiver_of(caller.org, incident.top),
+        may_go_direct=api.may_go_direct(incident, caller.org),
         automatic=(await api.show_automatic_reporting(service, caller, incident)).enabled,
     )
 
@@ -53,7 +53,7 @@ async def report_from_page(service: ServiceDep, caller: CallerDep, incident: Inc
     """`through` keeps it to the changes that the page counted and listed."""
     given = {"through": str(form.number("through"))} | form.some("urgent_only", "direct")
     wanted = read_parameters(given, api.ReportRequest)
-    send = api.publish if caller.org == FDMA else api.report
+    send = api.publish if caller.org == incident.top else api.report
     sent = await send(service, caller, incident, wanted)
     return go_to("report", incident, sent=sent.count, held=int(sent.held), direct=int(wanted.direct))
 

@@ -1,4 +1,4 @@
-"""Reports to the tier above (第4 5), and FDMA's publications to the shared area (第5 1)."""
+"""Reports to the tier above (第4 5), and the top tier's publications to the shared area (第5 1)."""
 
 import asyncio
 from collections import Counter
@@ -13,7 +13,8 @@ from services.reporting import activity, backlog, store
 from services.reporting.metrics import count_report
 from services.reporting.store import Change
 from services.reporting.tables import HELD, REPORTED, batches, fact_sets, holds, reports, unreported
-from shared.bodies import FDMA, SHARED_AREA, tier_above
+from services.reporting.top_tiers import receiver_of, record_adoption, top_of, tops_of
+from shared.bodies import FDMA, SHARED_AREA, at_and_above, is_at_or_above
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.messages.events import Area, ChangesPublished, FactsEvent, ReportSent
@@ -80,26 +81,25 @@ def _split_sendable_and_waiting(changes: list[Change]) -> tuple[list[Change], li
     return sendable, waiting
 
 
-def _above(area: Area) -> Area:
-    return Area(area.incident, tier_above(area.body))
+def _above(area: Area, tops: Mapping[str, str]) -> Area:
+    return Area(area.incident, receiver_of(area.body, tops[area.incident]))
 
 
 async def _areas_passed_through(
     connection: AsyncConnection, areas: Collection[Area], incidents: Mapping[str, Incident], holding: set[Area]
 ) -> set[Area]:
     """The areas above these that an automatic report would go straight through."""
+    tops = await tops_of(connection, incidents)
     tiers = {*areas}
     for area in areas:
-        while area.body != FDMA:
-            area = _above(area)
+        while (area := _above(area, tops)).body != SHARED_AREA:
             tiers.add(area)
     automatic = await store.automatic_among(connection, tiers, incidents)
     if automatic:
         holding = holding | await areas_holding(connection, holds, "reports")
     found = set()
     for area in automatic.intersection(areas):
-        while _above(area) in automatic and _above(area) not in holding:
-            area = _above(area)
+        while (area := _above(area, tops)) in automatic and area not in holding:
             found.add(area)
     return found
 
@@ -120,6 +120,7 @@ async def take_changes(
     areas = passing_on.union(arrivals)
     await store.lock_areas(connection, *areas)
     automatic = await store.automatic_among(connection, areas, incidents)
+    tops = await tops_of(connection, incidents)
     passing_on &= automatic  # One may have been switched off before it was locked.
     sets = FactSets(connection, fact_sets, areas)
     arriving, withdrawals = await store.keep(connection, sets, arrivals)
@@ -138,7 +139,7 @@ async def take_changes(
             sendable, waiting[area] = _split_sendable_and_waiting(changes)
             if not sendable:
                 continue
-            above = _above(area)
+            above = _above(area, tops)
             reported[area] += len(sendable)
             sent.append(_Report(uuid4(), area, above.body, Numbers([each.number for each in sendable])))
             events.append(await _event(connection, area, above.body, sendable, passed_on=above in passing_on))
@@ -178,7 +179,8 @@ async def _changes_to_send(
 
 async def send_report(
     transaction: Transaction,
-    area: Area,
+    incident: Incident,
+    body: str,
     by: str | None,
     through: int | None = None,
     urgent_only: bool = False,
@@ -186,9 +188,11 @@ async def send_report(
 ) -> tuple[UUID | None, int]:
     """Sends the changes since the last report. Returns the report's id, if there were any, and their number."""
     connection = transaction.connection
+    area = Area(incident.id, body)
     await store.lock_areas(connection, area)
-    # The prefecture gets a direct report too, whenever it can take it.
-    receivers = [FDMA, tier_above(area.body)] if direct else [tier_above(area.body)]
+    receivers = [receiver_of(body, await top_of(connection, incident))]
+    if direct:  # The prefecture gets a direct report too, whenever it can take it.
+        receivers.insert(0, FDMA)
     report = _Report(uuid4(), area, receivers[0], Numbers())
     async for changes in _changes_to_send(connection, area, through, urgent_only, direct):
         await transaction.send(
@@ -204,6 +208,24 @@ async def send_report(
     return report.id, len(report.numbers)
 
 
+async def hand_over(transaction: Transaction, incident: Incident, new_top: str) -> None:
+    """Reports what the old top tier has published to each tier above it, as far as the new one."""
+    connection = transaction.connection
+    await store.lock_areas(connection, *(Area(incident.id, body) for body in at_and_above(incident.opened_by)))
+    area = Area(incident.id, await top_of(connection, incident))
+    if is_at_or_above(area.body, new_top):  # It has been handed over before.
+        return
+    await record_adoption(connection, incident.id, new_top)
+    receivers = [body for body in at_and_above(area.body)[1:] if is_at_or_above(new_top, body)]
+    published = await whole_set(connection, fact_sets, area, REPORTED)
+    for numbers in some_at_a_time(published, _SENT_AT_A_TIME):
+        changes = await store.read_changes(connection, [*numbers])
+        await transaction.send(*[await _event(connection, area, each, changes) for each in receivers])
+    if published:
+        sets = FactSets(connection, fact_sets, [area])
+        await _record_reports(transaction, sets, None, [_Report(uuid4(), area, new_top, published)])
+
+
 async def send_after_reopening(service: Service) -> None:
     """What a closed incident took goes up once it is open again, where a body reports automatically."""
     while True:
@@ -215,4 +237,4 @@ async def send_after_reopening(service: Service) -> None:
                     automatic = await store.automatic_among(connection, waiting, {id: incident})
                 for area in automatic:
                     async with service.transaction() as transaction:
-                        await send_report(transaction, area, by=None)
+                        await send_report(transaction, incident, area.body, by=None)

@@ -90,6 +90,11 @@ automatic = Table(
     Column("enabled", Boolean, nullable=False),
 )
 
+# The top tier of an incident that has been adopted.
+adoptions = Table(
+    "adoptions", metadata, Column("incident", Text, primary_key=True), Column("top", Text, nullable=False)
+)
+
 # What each body entered and reported in each ten minutes.
 activity = Table(
     "activity",

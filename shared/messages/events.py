@@ -107,6 +107,14 @@ class IncidentOpened(Event, kw_only=True):
     opened: Incident
 
 
+class IncidentAdopted(Event, kw_only=True):
+    """The area is the new top tier's."""
+
+    topic = "adoptions"
+    senders = ("registry",)
+    receivers = ("reporting",)
+
+
 class AreaCleared(Event, kw_only=True):
     """The body has withdrawn all that it entered, and may now load it again (第3 4(3))."""
 

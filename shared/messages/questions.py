@@ -238,7 +238,10 @@ class FindUnrecordedPfifExports(Question[UnrecordedPfifExports | None], kw_only=
 
 
 class Count(Struct):
-    """People, by the body that entered them. Those who have `departed` are in the other figures too."""
+    """People, by the body that entered them. Those who have `departed` are in the other figures too.
+
+    Of the `deceased`, `related_deaths` are 災害関連死.
+    """
 
     body: str
     location: str
@@ -248,6 +251,7 @@ class Count(Struct):
     deceased: int
     unstated: int
     departed: int
+    related_deaths: int = 0
 
 
 class People(Struct):

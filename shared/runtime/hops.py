@@ -9,6 +9,7 @@ from shared.messages.events import (
     EntriesStored,
     Event,
     HoldsChanged,
+    IncidentAdopted,
     Noted,
     ReportSent,
     RestrictionsStated,
@@ -46,6 +47,10 @@ def of_all_restrictions(incident: str) -> Hops:
     return [
         hop for sender in RestrictionsStated.senders for hop in _hop(sender, RestrictionsStated, Area(incident, "*"))
     ]
+
+
+def of_adoptions(incident: str) -> Hops:
+    return _hop("registry", IncidentAdopted, Area(incident, "*"))
 
 
 def of_holds(area: Area) -> Hops:

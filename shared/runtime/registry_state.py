@@ -1,4 +1,4 @@
-"""Each process's copy of the registry's state: which sessions are revoked, and which incidents are closed or erased.
+"""Each process's copy of the registry's state: which sessions are revoked, and what holds for each incident.
 
 A process polls the registry for changes twice a second. It stores them in its service's table `rulings`, for when it
 starts while the registry is down.
@@ -10,10 +10,12 @@ from datetime import timedelta
 from typing import Literal
 from uuid import uuid4
 
+from msgspec.structs import replace
 from sqlalchemy import BigInteger, Column, DateTime, MetaData, Table, Text, func, select
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine
 
-from shared.incidents import STATES, State
+from shared.bodies import at_and_above
+from shared.incidents import STATES, Incident, State
 from shared.messages.questions import RegistryChange, RegistryChangesSince
 from shared.messages.signals import RegistryChangesApplied
 from shared.problems import Problem
@@ -21,7 +23,11 @@ from shared.runtime.bus import Bus
 from shared.runtime.database import insert_rows, lock, without_transactions
 
 # For a session, an account or a body, the value is the lowest generation of token that is still good.
-About = Literal["session", "account", "body", "incident"]
+# For an incident, it is the number of its state. An adoption's is how many tiers the top is above the opener.
+# A public lookup's is one of `LOOKUP_CHOICES`. For "kin_first", the name is "INCIDENT/BODY", and the value 0 or 1.
+About = Literal["session", "account", "body", "incident", "adoption", "public_lookup", "kin_first"]
+LOOKUP_CHOICES = (None, False, True)
+_ABOUT_TOKENS = ("session", "account", "body")
 _PAUSE = 0.5
 _AT_A_TIME = 5000
 _OUTLASTS_ANY_TOKEN = timedelta(days=1)
@@ -53,6 +59,14 @@ class RegistryState:
 
     def state_of(self, incident: str) -> State:
         return STATES[self.value("incident", incident)]
+
+    def as_it_is_now(self, opened: Incident) -> Incident:
+        incident = opened
+        if tiers_up := self.value("adoption", opened.id):
+            incident = replace(incident, adopted_by=at_and_above(opened.opened_by)[tiers_up])
+        if choice := self.value("public_lookup", opened.id):
+            incident = replace(incident, public_lookup=LOOKUP_CHOICES[choice])
+        return incident
 
     def reopened(self) -> set[str]:
         return {name for about, name in self._known if about == "incident" and self.state_of(name) == "open"}
@@ -123,5 +137,5 @@ class RegistryState:
                 index_elements=table.primary_key, set_=newer, where=table.c.revision < new.excluded.revision
             )
         )
-        spent = (table.c.about != "incident") & (table.c.kept_at < func.now() - _OUTLASTS_ANY_TOKEN)
+        spent = table.c.about.in_(_ABOUT_TOKENS) & (table.c.kept_at < func.now() - _OUTLASTS_ANY_TOKEN)
         await connection.execute(table.delete().where(spent))

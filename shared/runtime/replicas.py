@@ -34,6 +34,15 @@ class Incidents:
         self._known: dict[str, Incident] = {}
 
     async def find(self, id: str) -> Incident | None:
+        """With its top tier and its public lookup as they are now."""
+        opened = await self.as_opened(id)
+        return self._service.registry_state.as_it_is_now(opened) if opened else None
+
+    async def seen_by(self, body: str, id: str) -> Incident | None:
+        incident = await self.find(id)
+        return incident if incident and incident.is_seen_by(body) else None
+
+    async def as_opened(self, id: str) -> Incident | None:
         if id not in self._known and re.match(INCIDENT_ID, id):
             async with self._service.engine.connect() as connection:
                 data = await connection.scalar(select(self._table.c.data).where(self._table.c.id == id))

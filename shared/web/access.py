@@ -8,7 +8,7 @@ from fastapi import Request
 from shared.audit import Kind, audit_context
 from shared.incidents import Incident
 from shared.problems import Problem, closed, forbidden, not_found
-from shared.roles import ENTERING, ROLE_ON_THE_INTERNET, Account, Role
+from shared.roles import ADMINISTERING, ENTERING, ROLE_ON_THE_INTERNET, Account, Role
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.translations.phrases import Bilingual, _
@@ -35,6 +35,9 @@ class Access:
     internet: bool = False
     with_initial_password: bool = False
     after_erasure: bool = False
+    # The administrator of a body that could adopt the incident gets through too, and anyone does to a public route
+    # of an incident that has no public pages. The endpoint itself refuses them, with `no_such_incident`.
+    from_outside: bool = False
     # The request may carry a restriction. The endpoint itself refuses whatever else a closed incident must not take.
     when_closed: bool = False
     # In bytes. An endpoint that reads an upload sets its own limit.
@@ -49,11 +52,21 @@ class Access:
         elif not self.internet and zone_of(request) == "internet":
             raise not_on_the_internet()
         if "incident" in request.path_params:
-            incident = await _find_incident(service, request.path_params["incident"])
+            incident = await service.part(Incidents).find(request.path_params["incident"])
+            if incident is None or not self._may_see(request, incident):
+                raise no_such_incident()
             request.state.incident = incident
             audit_context().incident = incident.id
         if "entry" in request.path_params:
             audit_context().add(read_id(request.path_params["entry"]))  # Even if the body is then rejected.
+
+    def _may_see(self, request: Request, incident: Incident) -> bool:
+        if self.roles == ANYONE:
+            return incident.is_public or self.from_outside
+        caller: Account = request.state.caller
+        if incident.is_seen_by(caller.org):
+            return True
+        return self.from_outside and caller.role in ADMINISTERING and incident.may_be_adopted_by(caller.org)
 
     def audit_kind(self, method: str) -> Kind | None:
         if self.audit != "by method":
@@ -106,8 +119,6 @@ def _only_for(roles: list[str]) -> Problem:
     return forbidden(_("This is for these roles only: {names}.", names=named))
 
 
-async def _find_incident(service: Service, id: str) -> Incident:
-    incident = await service.part(Incidents).find(id)
-    if incident is None:
-        raise not_found(_("There is no such incident. Check its id."))
-    return incident
+def no_such_incident() -> Problem:
+    """Also for an incident that the caller may not know of."""
+    return not_found(_("There is no such incident. Check its id."))

@@ -32,7 +32,17 @@ BODIES = {
     "/accounts/disabled": {"org": SUZU, "disabled": False},
     "/incidents": {"id": "not-opened", "name": "x", "law": "disaster"},
     "/{incident}/erasure": {"confirm": "x"},
+    "/public-lookup": {"enabled": True},
     "/events/{event}": {"incident": "x"},
+}
+# In an incident of FDMA's. Every route is called from municipalities anyway.
+BODY_OF_TIER = {
+    "FDMA": FDMA,
+    "the top tier": FDMA,
+    "a higher tier": FDMA,
+    "a prefecture": ISHIKAWA,
+    "a municipality": None,
+    "": None,
 }
 
 
@@ -54,9 +64,7 @@ def read_rules():
             who, _, tier = who.partition(" of ")
             roles = {"anyone": None, "all staff": {*STAFF}}.get(who, {*who.split(", ")})
             for method, path in re.findall(r"`(\w+) (\S+)`", routes):
-                # Every route is called from municipalities anyway.
-                only_for = {"FDMA": FDMA, "a prefecture": ISHIKAWA, "a municipality": None, "": None}[tier]
-                rule = Rule(roles, only_for, internet == "yes", audit or None)
+                rule = Rule(roles, BODY_OF_TIER[tier], internet == "yes", audit or None)
                 rules[method, prefix + path.replace("…", "/incidents/{incident}")] = rule
     return rules
 

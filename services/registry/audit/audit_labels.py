@@ -97,6 +97,8 @@ _ACTIONS_ALIKE = {
     ("export_register",): _("The register exported"),
     ("recover",): _("An administrator recovered by the operator"),
     ("open_incident", "open_incident_by_form"): _("An incident opened"),
+    ("adopt_incident",): _("An incident adopted"),
+    ("set_public_lookup",): _("The public pages switched on or off"),
     ("close_incident",): _("An incident closed"),
     ("reopen_incident",): _("An incident reopened"),
     ("erase_incident",): _("An incident erased"),

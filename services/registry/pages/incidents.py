@@ -1,34 +1,22 @@
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Depends, Response
 
 from services.registry.api import incidents as api
 from shared.audit import audit_context
-from shared.incidents import STATES, Incident
-from shared.roles import ADMINISTERING, ALL_STAFF, ENTERING
-from shared.web import menu
-from shared.web.access import ANYONE, Access
+from shared.incidents import STATES, IncidentRequest
+from shared.roles import ADMINISTERING, ALL_STAFF
+from shared.web.access import Access
 from shared.web.dependencies import CallerDep, FormDep, IncidentDep, ServiceDep, ZoneDep
 from shared.web.page_routes import PageRoute
 from shared.web.pages import View, go_to
-from shared.web.public_pages import public_view
 from shared.web.validation import read_parameters
 
 router = APIRouter(route_class=PageRoute)
 
 
-@router.get("/", dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True))])
-async def land(service: ServiceDep, caller: CallerDep, zone: ZoneDep) -> Response:
-    if zone == "internet" and caller.role not in ENTERING:
-        return go_to("/account")
-    if caller.role in ADMINISTERING:
-        return go_to("/accounts")
-    incidents = [each for each in (await api.list_incidents(service)).items if each.state == "open"]
-    return go_to(menu.of(caller.role)[0].path, incidents[0]) if len(incidents) == 1 else go_to("/incidents")
-
-
 @router.get("/incidents", dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True))])
 async def incidents_page(service: ServiceDep, caller: CallerDep, zone: ZoneDep) -> View:
     incidents = sorted(
-        (await api.list_incidents(service)).items, key=lambda each: (STATES.index(each.state), each.drill)
+        (await api.list_incidents(service, caller)).items, key=lambda each: (STATES.index(each.state), each.drill)
     )
     return View("incidents.html", incidents=incidents, may_open=caller.administers_fdma and zone == "government")
 
@@ -39,7 +27,7 @@ async def open_incident_by_form(
 ) -> View | Response:
     with form.keeping_errors():
         typed = form.some("id", "name", "law", "drill", "auto_report")
-        await api.open_incident(service, caller, read_parameters(typed, Incident))
+        await api.open_incident(service, caller, read_parameters(typed, IncidentRequest))
         return go_to("/incidents", done="opened")
     return await incidents_page(service, caller, zone)
 
@@ -70,9 +58,3 @@ async def close_by_form(
             await api.close_incident(service, caller, incident)
         return go_to("closure", incident)
     return await closure_page(service, incident)
-
-
-@router.get("/public", dependencies=[Depends(Access(ANYONE, at_once=200, internet=True))])
-async def public_start(service: ServiceDep, request: Request) -> View:
-    incidents = [each for each in (await api.list_incidents(service)).items if each.state != "erased"]
-    return public_view("public_start.html", request, incidents=sorted(incidents, key=lambda each: each.drill))

@@ -16,7 +16,7 @@ from services.situation.telegrams.parser import LARGEST
 from services.situation.thresholds import Thresholds
 from shared.audit import audit_context
 from shared.bodies import FDMA, bodies, tier_above
-from shared.incidents import Incident
+from shared.incidents import IncidentRequest
 from shared.japanese.dates import JAPAN
 from shared.problems import forbidden, invalid, not_applicable, not_found
 from shared.revisions import check_revision
@@ -43,7 +43,7 @@ class ListedEvent(Event, kw_only=True):
 
     received_at: datetime
     incident: str | None
-    proposed_incident: Incident | None
+    proposed_incident: IncidentRequest | None
 
 
 class Events(Struct):

@@ -11,7 +11,7 @@ from services.situation.intensity import Intensity, highest, in_words, rank
 from services.situation.telegrams.parser import NANKAI_ADVISORY, NANKAI_TITLES, Status, Telegram
 from services.situation.thresholds import ThresholdsByBody
 from shared.bodies import FDMA, bodies, tier_above
-from shared.incidents import Incident
+from shared.incidents import IncidentRequest
 from shared.records.identity import derived_id
 from shared.translations.phrases import Bilingual
 
@@ -75,13 +75,15 @@ class Event(Struct, kw_only=True):
             f"Earthquake of {at:%Y-%m-%d %H:%M} {place}".strip(),
         )
 
-    def proposal(self, thresholds: ThresholdsByBody) -> Incident | None:
+    def proposal(self, thresholds: ThresholdsByBody) -> IncidentRequest | None:
         anyone_must_report = any(
             rank(each.at_least) >= rank(thresholds.of(body).report) for body, each in self.shaking.items()
         )
         if self.cancelled or self.status == "test" or not (anyone_must_report or self.keyword in _CALLS_FOR_ACTION):
             return None
-        return Incident(self.proposed_id, self.name.japanese, "disaster", self.status == "drill", auto_report=True)
+        return IncidentRequest(
+            self.proposed_id, self.name.japanese, "disaster", self.status == "drill", auto_report=True
+        )
 
 
 def id_of_its_event(telegram: Telegram) -> UUID:

@@ -14,7 +14,7 @@ from services.situation.tables import events, telegrams
 from services.situation.telegrams.events import Event, ReceivedTelegram, changed_messages, event_of, id_of_its_event
 from services.situation.telegrams.parser import Telegram, read_telegram
 from shared.audit import audit_context
-from shared.incidents import Incident
+from shared.incidents import Incident, IncidentRequest
 from shared.japanese.dates import JAPAN, now
 from shared.problems import Problem
 from shared.records.identity import derived_id
@@ -31,7 +31,7 @@ class Taken(Telegram, frozen=True, kw_only=True):
     event: UUID
     repeated: bool
     notified: int
-    proposed_incident: Incident | None
+    proposed_incident: IncidentRequest | None
 
 
 async def receive(service: Service, content: bytes) -> Taken:

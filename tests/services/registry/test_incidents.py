@@ -17,9 +17,9 @@ def test_every_prefecture_and_municipality_is_known(installation):
 
 
 @pytest.mark.parametrize(
-    ("org", "id", "status"), [(WAJIMA, "new", 403), (FDMA, "demo", 409), (FDMA, "a.>", 422), (FDMA, "a\n", 422)]
+    ("org", "id", "status"), [(WAJIMA, "demo", 409), (FDMA, "demo", 409), (FDMA, "a.>", 422), (FDMA, "a\n", 422)]
 )
-def test_only_fdma_opens_an_incident_and_its_id_is_new_and_plain(installation, org, id, status):
+def test_an_incidents_id_is_new_and_plain(installation, org, id, status):
     refused(
         installation.call("POST", "/incidents", org, "admin", json={"id": id, "name": "地震", "law": "disaster"}),
         status,
@@ -29,5 +29,12 @@ def test_only_fdma_opens_an_incident_and_its_id_is_new_and_plain(installation, o
 def test_an_incident_is_real_and_reported_by_hand_unless_it_says_otherwise(installation):
     sent = {"id": "real-1", "name": "地震", "law": "disaster"}
     opened = ok(installation.call("POST", "/incidents", FDMA, "admin", json=sent))
-    assert opened == sent | {"drill": False, "auto_report": False}
-    assert ok(installation.call("GET", "/incidents/real-1", WAJIMA, "input")) == opened | {"state": "open"}
+    assert opened == sent | {
+        "drill": False,
+        "auto_report": False,
+        "state": "open",
+        "top": FDMA,
+        "opened_by": FDMA,
+        "public_lookup": True,
+    }
+    assert ok(installation.call("GET", "/incidents/real-1", WAJIMA, "input")) == opened
