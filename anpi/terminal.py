@@ -95,6 +95,9 @@ def print_entries(page: Mapping[str, Any]) -> None:
         "under_confirmation": say(_("[Under confirmation] Recorded as dead and as living")),
     }
     for entry in page["items"]:
+        if entry.get("kin_not_told"):
+            console.print(say(_("[Do not tell] The next of kin have not yet been told")), style="bold")
+            entry = entry | {"under_confirmation": False}
         for flag, note in notes.items():
             if entry.get(flag):
                 console.print(note, style="bold")

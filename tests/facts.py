@@ -16,6 +16,7 @@ from shared.records.facts import (
     Clearing,
     Departure,
     Distinction,
+    KinNotice,
     Merge,
     MergeAhead,
     NotUnderstood,
@@ -88,6 +89,7 @@ def play(history, incident="test"):
             Clearing: {"superseded": b % 3 == 0},
             NotUnderstood: {"kind": "embargo", "may_restrict": b % 3 == 0, "likeness": None},
             Departure: {"on": date(2025, 9, 1) if b % 3 else None},
+            KinNotice: {"told": b % 3 > 0, "never_restricts": True},
             Settlement: {"kept": other.id},
             RemarksReview: {"limits": Consent(family=("status", "condition") if b % 2 else None)},
             **{

@@ -17,6 +17,7 @@ from anpi.embedded.folder import Folder
 from anpi.settings_files import read_settings
 from shared.runtime.bus import Bus
 from shared.runtime.subjects import subject
+from shared.web import sessions
 
 
 def eventually(check, seconds=30):
@@ -83,6 +84,13 @@ class Installation:
     def call(self, method, path, org, role, headers=None, **request):
         headers = {"Authorization": f"Bearer {self.token(org, role)}", "Accept-Language": "en", **(headers or {})}
         return self.http.request(method, f"/api/v1{path}", headers=headers, **request)
+
+    @contextmanager
+    def browser(self, org, role):
+        """A client for pages, signed in by its cookie."""
+        token = {sessions._cookie(self.secret("tokens")): self.token(org, role)}
+        with httpx.Client(base_url=self.url, cookies=token, timeout=60, trust_env=False) as client:
+            yield client
 
     def secret(self, purpose):
         return Folder(self.data, -1).secret_for(purpose)

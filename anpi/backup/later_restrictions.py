@@ -26,6 +26,7 @@ from shared.records.consent import refuses_someone_close
 from shared.records.facts import (
     AnyMark,
     Fact,
+    KinNotice,
     Mark,
     MergeAhead,
     NotUnderstood,
@@ -43,6 +44,7 @@ from shared.records.facts import (
 from shared.records.transport import Carried, carried
 from shared.runtime.event_codec import read_event
 from shared.runtime.outbox_rows import outbox_rows
+from shared.runtime.registry_state import LOOKUP_CHOICES, About
 from shared.runtime.subjects import subject
 from shared.storage.batch_format import FACTS_IN_A_BATCH, as_a_batch
 
@@ -131,6 +133,8 @@ async def _restricts(restored: Connection, incident: str, fact: Restriction) -> 
             restored, "search.facts", "person = $1 AND kind = 'distinction'", fact.person
         )
         return any(isinstance(mark, Pairing) and mark.other == fact.other for _, (mark, _) in marks)
+    if isinstance(fact, KinNotice):
+        return not fact.told
     return isinstance(fact, Statement | MergeAhead | RemarksReview)
 
 
@@ -195,19 +199,21 @@ async def _carry_restrictions(old: Connection, restored: Connection, incident: s
     return len(restrictions)
 
 
-async def _carry_erasures(old: Connection, restored: Connection) -> int:
-    """An incident that has been erased since holds no restriction to carry, and must not come back without them."""
-    erased = "SELECT name FROM registry.rulings WHERE about = 'incident' AND value = $1"
-    names = {row["name"] for row in await old.fetch(erased, _ERASED)}
-    names -= {row["name"] for row in await restored.fetch(erased, _ERASED)}
-    names &= {row["id"] for row in await restored.fetch("SELECT id FROM registry.incidents")}
+async def _carry_rulings(old: Connection, restored: Connection, about: About, value: int) -> int:
+    """Gives this value to each of the restored incidents that has come to have it since. Returns how many had."""
+    with_the_value = "SELECT name FROM registry.rulings WHERE about = $1 AND value = $2"
+    names = {row["name"] for row in await old.fetch(with_the_value, about, value)}
+    names -= {row["name"] for row in await restored.fetch(with_the_value, about, value)}
+    incidents = {row["id"] for row in await restored.fetch("SELECT id FROM registry.incidents")}
+    names = {name for name in names if name.partition("/")[0] in incidents}
     for name in sorted(names):
         revision = await restored.fetchval("SELECT coalesce(max(revision), 0) + 1 FROM registry.rulings")
         await restored.execute(
-            "INSERT INTO registry.rulings (about, name, value, revision) VALUES ('incident', $1, $2, $3)"
-            " ON CONFLICT (about, name) DO UPDATE SET value = $2, revision = $3",
+            "INSERT INTO registry.rulings (about, name, value, revision) VALUES ($1, $2, $3, $4)"
+            " ON CONFLICT (about, name) DO UPDATE SET value = $3, revision = $4",
+            about,
             name,
-            _ERASED,
+            value,
             revision,
         )
     return len(names)
@@ -261,7 +267,11 @@ async def _carry_over(url: str, restored: Connection) -> Outcome:
                 if incident in incidents:
                     restrictions += await _carry_restrictions(old, restored, incident, later)
             await _carry_pfif_exports(old, restored)
-            return Outcome(await _is_shut(old), restrictions, await _carry_erasures(old, restored), missing_reports)
+            await _carry_rulings(old, restored, "kin_first", 1)
+            await _carry_rulings(old, restored, "public_lookup", LOOKUP_CHOICES.index(False))
+            # An incident that has been erased since holds no restriction to carry, and must not come back without them.
+            erasures = await _carry_rulings(old, restored, "incident", _ERASED)
+            return Outcome(await _is_shut(old), restrictions, erasures, missing_reports)
     finally:
         old.terminate()
 

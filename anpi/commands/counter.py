@@ -106,6 +106,9 @@ def inquire(
     identified: Annotated[Text, typer.Option(help="The entry id of the candidate whom you have identified.")] = None,
     how: Annotated[Text, typer.Option(help="With --identified: how you know that it is the person.")] = None,
     refuse: Annotated[Text, typer.Option(help="Refuse the inquiry, for this reason.")] = None,
+    own_area: Annotated[
+        bool, typer.Option("--own-area", help="Also answer from what your own body holds, published or not.")
+    ] = False,
     incident: IncidentOption = None,
     as_json: AsJson = False,
 ) -> None:
@@ -125,7 +128,7 @@ def inquire(
     }
     subject = _without_none(name=name, birth_date=birth_date, age=age, sex=sex, address=address)
     subject |= _without_none(nationality=nationality, description=description)
-    inquiry = _without_none(inquirer=who, subject=subject, agreed=agreed, refuse=refuse)
+    inquiry = _without_none(inquirer=who, subject=subject, agreed=agreed, refuse=refuse, own_area=own_area or None)
     if identified:
         inquiry["identified"] = {"entry": identified, "reason": asked(how, _("How it was settled"))}
     reply = client.call("POST", f"{path}/inquiries", json=inquiry)

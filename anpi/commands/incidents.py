@@ -11,7 +11,7 @@ from anpi.terminal import AsJson, console, print_entries, print_json, say
 from shared.translations.phrases import _
 
 commands = typer.Typer()
-incident = typer.Typer(no_args_is_help=True, help="For FDMA's administrator: close, reopen or erase an incident.")
+incident = typer.Typer(no_args_is_help=True, help="For an administrator: adopt, close, reopen or erase an incident.")
 leak = typer.Typer(no_args_is_help=True, help="For an organiser, after an ID has leaked.")
 commands.add_typer(incident, name="incident")
 commands.add_typer(leak, name="leak")
@@ -22,6 +22,15 @@ Reason = Annotated[str, typer.Option()]
 
 def _path(id: str) -> str:
     return f"/incidents/{quote(id, safe='')}"
+
+
+@incident.command()
+def adopt(id: str) -> None:
+    """Become the top tier of an incident that a body below has. It cannot be undone."""
+    Client.signed_in().call("POST", f"{_path(id)}/adoption", json={})
+    console.print(
+        say(_("Your body is now the top tier. What was published reaches further once your organiser publishes it."))
+    )
 
 
 @incident.command()

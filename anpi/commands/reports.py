@@ -60,7 +60,7 @@ def report(
 
 @commands.command()
 def publish(urgent_only: UrgentOnly = False, incident: IncidentOption = None, as_json: AsJson = False) -> None:
-    """Publish FDMA's changes to the shared area."""
+    """For the incident's top tier: publish its changes to the shared area."""
     client = Client.signed_in()
     sent = client.call("POST", f"{client.incident_path(incident)}/publications", json={"urgent_only": urgent_only})
     if as_json:

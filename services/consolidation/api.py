@@ -47,6 +47,12 @@ class WithdrawalRequest(Decision, forbid_unknown_fields=True):
     retract_refusals: bool = False
 
 
+class KinNoticeRequest(Decision, forbid_unknown_fields=True):
+    """`reason` says who was told, and by whom. `told: false` takes a mistaken record back."""
+
+    told: bool = True
+
+
 class DepartureRequest(Struct, forbid_unknown_fields=True):
     on: Annotated[str, Meta(max_length=100, description="The day of departure; today if absent")] | None = None
 
@@ -271,6 +277,16 @@ async def lift_protection(
     """Lift the protection that one's own body set on this person."""
     async with open_case(service, incident.id, caller, entry) as case:
         case.lift_protection(body.reason)
+    return case.history()
+
+
+@router.post(f"{_ENTRY}/kin-notice", dependencies=[Depends(Access(ORGANISING, when_closed=True))])
+async def record_kin_notice(
+    service: ServiceDep, caller: CallerDep, incident: IncidentDep, entry: UUID, body: JsonBody[KinNoticeRequest]
+) -> History:
+    """Record that the next of kin have been told of this death. It holds at every counter at once."""
+    async with open_case(service, incident.id, caller, entry) as case:
+        case.note_kin(body.told, body.reason)
     return case.history()
 
 

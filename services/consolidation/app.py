@@ -1,7 +1,7 @@
 from functools import partial
 
 from services.consolidation import alert_routes, api, decision_pages, format_1, handlers, leak_routes, pages, stay_pages
-from services.consolidation.areas import holds, people_by_key, rebuild
+from services.consolidation.areas import candidates, holds, people_by_key, rebuild
 from services.consolidation.stays import counts, first_count, people, residents
 from services.consolidation.suspects import matcher, profile_feed
 from services.consolidation.tables import metadata, recompute_queue, segments
@@ -15,7 +15,15 @@ from shared.messages.missing_questions import (
     ReadPeople,
     ReadProfiles,
 )
-from shared.messages.questions import CountHeld, CountPeople, DescribeStandings, FindOtherFacts, SearchArea
+from shared.messages.questions import (
+    CountHeld,
+    CountPeople,
+    DescribeStandings,
+    FindMatchingKeys,
+    FindOtherFacts,
+    LatestAreaRevisions,
+    SearchArea,
+)
 from shared.messages.shelter_questions import (
     CountEveryone,
     CountStays,
@@ -53,6 +61,8 @@ wiring = Wiring(
         SearchArea: handlers.search_area,
         CountPeople: handlers.count_people,
         FindOtherFacts: handlers.find_other_facts,
+        FindMatchingKeys: candidates.find_matching_keys,
+        LatestAreaRevisions: candidates.latest_revisions,
         DescribeStandings: handlers.describe_standings,
         CountHeld: handlers.count_held,
         ReadProfiles: profile_feed.read_profiles,

@@ -36,7 +36,8 @@ _AT_A_TIME = 10
 _HERE = "/incidents/{incident}"
 _LISTS = ("review", "review/suspects")
 _ABOUT_PAIRS = {"merge": Pair.merge, "distinction": Pair.distinguish, "undo": Pair.undo}
-_ABOUT_ONE = ("settlement", "reopening", "deletion", "withdrawal", "lift", "remarks", "acknowledgement")
+_ABOUT_KIN = ("kin_told", "kin_not_told")
+_ABOUT_ONE = ("settlement", "reopening", "deletion", "withdrawal", "lift", "remarks", "acknowledgement", *_ABOUT_KIN)
 
 
 async def _review_view(service: Service, area: Area, tab: str, start: int, language: Language) -> View:
@@ -89,7 +90,7 @@ async def hold_from_page(service: ServiceDep, caller: CallerDep, incident: Incid
 
 
 def _may_be_listed_unasked(record: Record) -> bool:
-    return record.deceased or COULD_NOT_BE_ASKED in f"{record.entry.remarks} {record.entry.description}"
+    return not record.deceased and COULD_NOT_BE_ASKED in f"{record.entry.remarks} {record.entry.description}"
 
 
 @router.get(f"{_HERE}/area/{{entry}}", dependencies=[Depends(Access(ORGANISING))])
@@ -113,6 +114,8 @@ async def person_page(service: ServiceDep, caller: CallerDep, incident: Incident
         reviews=reviews,
         unread=unread if shown and _may_be_listed_unasked(shown) else [],
         kept={mark.kept for mark in settlements_in_force(person.facts)},
+        is_dead=any(record.deceased for record in person.standing.live),
+        kin_first=bool(shown and service.registry_state.requiring_kin_first(incident.id, shown.body)),
         above=above,
         seen=seen,
         acted_on=entry,
@@ -159,6 +162,8 @@ async def _decide_about_one(case: Case, form: PageForm) -> None:
         case.withdraw(wanted.reason, wanted.retract_refusals)
     elif action == "lift":
         case.lift_protection(read_parameters(given, api.Lifting).reason)
+    elif action in _ABOUT_KIN:
+        case.note_kin(action == "kin_told", read_parameters(given, api.Decision).reason)
     elif action == "remarks":
         case.review_remarks(_limits(form))
     else:

@@ -70,7 +70,7 @@ async def find_other_facts(service: Service, question: FindOtherFacts) -> OtherF
     area = Area(question.incident, question.area)
     async with service.engine.connect() as connection:
         await connection.execution_options(isolation_level="REPEATABLE READ")
-        known_here = await store.facts_about(connection, area, question.people, with_the_waiting=True)
+        known_here = await store.facts_about(connection, area, question.people, question.with_the_waiting)
         known_here += await higher_decisions.marks_from_above(connection, area, [fact.id for fact in known_here])
     others = [Raw(for_the_shared_area(carried(fact).json)) for fact in known_here if fact.id not in question.known]
     some = as_many_as_fit(others, _ROOM_FOR_FACTS)

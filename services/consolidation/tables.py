@@ -79,10 +79,13 @@ placements = Table(
     Column("repeated", Boolean, nullable=False),
     # See `shared.records.care`.
     Column("inherited_care", ARRAY(Text), nullable=False, server_default="{}"),
+    # See `shared.records.next_of_kin`.
+    Column("kin_told", Boolean, nullable=False, server_default=text("false")),
     *(Index(f"placements_of_a_{column}", column, "area") for column in ("person", "lead")),
     Index("placements_by_clerk", "entered_by", postgresql_where=text("entered_by IS NOT NULL")),
     Index("placements_in_conflict", "area", "incident", postgresql_where=text("state = 'conflict'")),
     Index("placements_hidden", "area", "incident", postgresql_where=text("hidden")),
+    Index("placements_kin_told", "area", "incident", postgresql_where=text("kin_told")),
     Index("placements_unreviewed", "area", "incident", postgresql_where=text("unreviewed")),
 )
 

@@ -10,6 +10,7 @@ from services.inquiry.disclosure import fields_to_tell, since_it_was_given
 from services.inquiry.forms import KeptCopy, Told
 from services.inquiry.store import StoredCopy
 from shared.incidents import Incident
+from shared.messages.events import Area
 from shared.messages.questions import AwaitRestrictions, FindPeopleOfEntries
 from shared.records.terms import tests_for
 from shared.records.views import PublishedPerson
@@ -29,21 +30,19 @@ async def _possible_keys(search: CandidateSearch, kept: StoredCopy) -> list[UUID
 
 
 async def _people_now(
-    service: Service, incident: Incident, body: str, answered: Sequence[StoredCopy]
+    service: Service, incident: Incident, body: str, copies: Sequence[StoredCopy], own_area: bool
 ) -> dict[UUID, PublishedPerson]:
-    """Returns each person as shown now, by the entry that their answer was taken from."""
-    if any(kept.copy.inquiry.inquirer.relation == "other" for kept in answered):
-        await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
+    """For the inquiries that did or did not draw on the own area: each person as shown now, by the entry answered."""
     keys = {}
-    for kept in answered:
-        if kept.copy.entry:
+    for kept in copies:
+        if kept.copy.entry and kept.copy.inquiry.own_area == own_area:
             search = CandidateSearch(service, incident, body, kept.copy.inquiry)
             keys[kept.copy.entry] = await _possible_keys(search, kept)
-    return await people_of_entries(service, incident.id, keys)
+    return await people_of_entries(service, Area(incident.id, body), keys, own_area)
 
 
 async def people_of_entries(
-    service: Service, incident: str, keys: Mapping[UUID, list[UUID]]
+    service: Service, area: Area, keys: Mapping[UUID, list[UUID]], own_area: bool
 ) -> dict[UUID, PublishedPerson]:
     """Each entry's person as shown now. `keys` has, for each entry, the keys that it may be stored under."""
     entries = list(keys)
@@ -51,7 +50,10 @@ async def people_of_entries(
     for start in range(0, len(entries), _AT_A_TIME):
         some = set(entries[start : start + _AT_A_TIME])
         their_keys = {key for entry in some for key in keys[entry]}
-        people |= await service.bus.ask("search", FindPeopleOfEntries(incident=incident, entries=some, keys=their_keys))
+        question = FindPeopleOfEntries(
+            incident=area.incident, entries=some, keys=their_keys, body=area.body, own_area=own_area
+        )
+        people |= await service.bus.ask("search", question)
     return people
 
 
@@ -64,11 +66,14 @@ async def as_shown_now(
     service: Service, incident: Incident, body: str, copies: Sequence[StoredCopy], as_given: bool = False
 ) -> list[KeptCopy]:
     """Each answer with its `since`. Unless `as_given`, one that may no longer be told has lost its content."""
-    people = await _people_now(service, incident, body, [kept for kept in copies if kept.copy.entry])
+    if any(kept.copy.entry and kept.copy.inquiry.inquirer.relation == "other" for kept in copies):
+        await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
+    people = {own_area: await _people_now(service, incident, body, copies, own_area) for own_area in (False, True)}
     shown = []
-    for copy, _, _ in copies:
+    for kept in copies:
+        copy = kept.copy
         if copy.entry:
-            person = people.get(copy.entry)
+            person = people[copy.inquiry.own_area].get(copy.entry)
             fields = fields_to_tell(person, incident.law, copy.inquiry, body) if person else None
             copy = replace(copy, since=since_it_was_given(copy, person.entry if person else None, fields))
         shown.append(_withheld(copy) if copy.since == "withheld" and not as_given else copy)

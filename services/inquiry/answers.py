@@ -12,7 +12,7 @@ from services.inquiry.store import StoredCopy
 from shared.audit import audit_context
 from shared.incidents import Incident
 from shared.japanese.dates import now
-from shared.messages.questions import AwaitRestrictions, LatestRevision
+from shared.messages.questions import AwaitRestrictions, LatestAreaRevisions, LatestRevision
 from shared.problems import forbidden, invalid
 from shared.records.views import PublishedPerson
 from shared.roles import ORGANISING, Account
@@ -34,7 +34,11 @@ async def prepare_search(service: Service, incident: Incident, caller: Account, 
     if inquiry.inquirer.relation == "other" and not inquiry.refuse:
         # Almost every entry refuses "others", so no clerk waits for that, and a long roster's travel with its bulk.
         await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
-    return CandidateSearch(service, incident, caller.org, inquiry)
+    own_revision = None
+    if inquiry.own_area and not inquiry.refuse:
+        question = LatestAreaRevisions(incident=incident.id, areas=[caller.org], wait=True)
+        own_revision = (await service.bus.ask("consolidation", question))[caller.org]
+    return CandidateSearch(service, incident, caller.org, inquiry, own_revision=own_revision)
 
 
 async def _identified_by_staff(search: CandidateSearch, identified: Identified) -> _Subject:
@@ -88,10 +92,10 @@ async def draft(search: CandidateSearch, caller: Account, is_turned_down: _Verdi
         copy.outcome, subject = await _subject(search, is_turned_down)
     audit_context().about = copy.outcome
     if subject is None:
-        return StoredCopy(copy, None, revision)
+        return StoredCopy(copy, None, revision, search.own_revision)
     entry = subject.person.entry
     audit_context().add_entries_in(entry)
     copy.entry, copy.name_alone = entry.id, subject.name_alone
     if fields := fields_to_tell(subject.person, incident.law, inquiry, caller.org):
         copy.answer, copy.form5 = tell(entry, fields), form5(entry, fields)
-    return StoredCopy(copy, subject.key, revision)
+    return StoredCopy(copy, subject.key, revision, search.own_revision)

@@ -1,8 +1,11 @@
-"""Looks for the subject of an inquiry in the shared area."""
+"""Looks for the subject of an inquiry in the shared area and, if it asks for that, in the body's own."""
 
+import asyncio
 from collections.abc import Collection
 from typing import NamedTuple
 from uuid import UUID
+
+from msgspec.structs import replace
 
 from services.inquiry.disclosure import fields_to_tell
 from services.inquiry.forms import Inquiry
@@ -11,7 +14,7 @@ from services.inquiry.subjects import SubjectCriteria, read_subject
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.matching import near
-from shared.messages.questions import FindCandidates
+from shared.messages.questions import AreaRevision, FindCandidates, FindOwnCandidates
 from shared.records.criteria import query_for
 from shared.records.identity import derived_id
 from shared.records.terms import Query
@@ -19,7 +22,7 @@ from shared.records.views import PublishedPerson, ShownEntry
 from shared.runtime.service import Service
 from shared.translations.phrases import Phrase, _
 
-# Everyone who has the name is read. A looser query stops after this many pages, of up to 500 people each.
+# Everyone who has the name is read. A looser query stops after this many pages, of up to 500 people each, in each area.
 _MOST_PAGES = 4
 _NO_NAME = _("The record has no name, and a like description")
 _IN_PART = _("A partial match")
@@ -58,28 +61,55 @@ class CandidateSearch(NamedTuple):
     # Revisions of the shared area, as `FindCandidates` takes them.
     through: int | None = None
     newer_than: int = 0
+    # The same two, of the body's own area, and that area's revision now if it is known.
+    own_through: AreaRevision | None = None
+    own_newer_than: AreaRevision | None = None
+    own_revision: AreaRevision | None = None
 
     @property
     def sought(self) -> SubjectCriteria:
         return read_subject(self.inquiry.subject, self.incident.law)
 
-    async def people(self, query: Query, pages: int | None = None) -> dict[UUID, PublishedPerson]:
+    def _questions(self, query: Query) -> list[FindCandidates | FindOwnCandidates]:
+        incident = self.incident.id
+        draws_on_own_area = self.inquiry.own_area and self.own_revision != AreaRevision()
+        in_shared_area = FindCandidates(
+            incident=incident,
+            query=query,
+            through=self.through,
+            newer_than=self.newer_than,
+            body=self.body,
+            own_area=draws_on_own_area,
+        )
+        if not draws_on_own_area:
+            return [in_shared_area]
+        in_own_area = FindOwnCandidates(
+            incident=incident, body=self.body, query=query, through=self.own_through, newer_than=self.own_newer_than
+        )
+        return [in_shared_area, in_own_area]
+
+    async def _read_pages(
+        self, question: FindCandidates | FindOwnCandidates, pages: int | None
+    ) -> dict[UUID, PublishedPerson]:
         people: dict[UUID, PublishedPerson] = {}
         after: int | None = 0
         while after is not None and pages != 0:
-            question = FindCandidates(
-                incident=self.incident.id, query=query, after=after, through=self.through, newer_than=self.newer_than
-            )
-            found = await self.service.bus.ask("search", question)
+            found = await self.service.bus.ask("search", replace(question, after=after))
+            people |= found.people
             after = found.next
             if pages is not None:
                 pages -= 1
-            people |= {
-                key: person
-                for key, person in found.people.items()
-                if fields_to_tell(person, self.incident.law, self.inquiry, self.body) is not None
-            }
         return people
+
+    async def people(self, query: Query, pages: int | None = None) -> dict[UUID, PublishedPerson]:
+        people: dict[UUID, PublishedPerson] = {}
+        for found in await asyncio.gather(*(self._read_pages(each, pages) for each in self._questions(query))):
+            people |= found
+        return {
+            key: person
+            for key, person in people.items()
+            if fields_to_tell(person, self.incident.law, self.inquiry, self.body) is not None
+        }
 
     async def matches(self) -> list[Match]:
         sought = self.sought

@@ -1,5 +1,7 @@
 from services.inquiry.answer_copies import people_of_entries
 from services.inquiry.disclosure import may_hear_of
+from shared.bodies import FDMA
+from shared.messages.events import Area
 from shared.messages.missing_questions import FindWhoMayHear
 from shared.messages.questions import AwaitRestrictions
 from shared.runtime.replicas import Incidents
@@ -12,7 +14,9 @@ async def find_who_may_hear(service: Service, question: FindWhoMayHear) -> list[
         return [False] * len(question.inquirers)
     if any(each.relation == "other" for each in question.inquirers):
         await service.bus.ask("search", AwaitRestrictions(incident=incident.id))
-    people = await people_of_entries(service, incident.id, {each.entry: [each.person] for each in question.inquirers})
+    keys = {each.entry: [each.person] for each in question.inquirers}
+    area = Area(incident.id, question.body or FDMA)
+    people = await people_of_entries(service, area, keys, own_area=question.body is not None)
     return [
         each.entry in people and may_hear_of(people[each.entry], incident.law, each.relation)
         for each in question.inquirers

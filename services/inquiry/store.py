@@ -8,6 +8,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.inquiry.forms import KeptCopy
 from services.inquiry.tables import inquiries
 from shared.messages.events import Area
+from shared.messages.questions import AreaRevision
 from shared.web.parameters import Paging
 
 decode_copy = msgspec.json.Decoder(KeptCopy).decode
@@ -19,6 +20,7 @@ class StoredCopy(NamedTuple):
     copy: KeptCopy
     person: UUID | None
     revision: int | None
+    own_revision: AreaRevision | None = None
 
 
 class StoredCopyPage(NamedTuple):
@@ -32,7 +34,8 @@ def _answered_in(area: Area) -> ColumnElement[bool]:
 
 
 def _stored_copy(row: Row[Any]) -> StoredCopy:
-    return StoredCopy(decode_copy(row.data), row.person, row.revision)
+    own_revision = AreaRevision(*row.own_revision) if row.own_revision else None
+    return StoredCopy(decode_copy(row.data), row.person, row.revision, own_revision)
 
 
 async def keep_copy(connection: AsyncConnection, area: Area, kept: StoredCopy) -> None:
@@ -44,6 +47,7 @@ async def keep_copy(connection: AsyncConnection, area: Area, kept: StoredCopy) -
             data=msgspec.json.encode(kept.copy),
             person=kept.person,
             revision=kept.revision,
+            own_revision=kept.own_revision,
         )
     )
 

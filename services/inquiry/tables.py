@@ -30,10 +30,12 @@ inquiries = Table(
     # The key of the person answered about, and the shared area's revision then. Release 0.1 kept neither.
     Column("person", Uuid),
     Column("revision", BigInteger),
+    # The body's own area's `AreaRevision` then, if the inquiry drew on it.
+    Column("own_revision", ARRAY(BigInteger)),
     Index("inquiries_in_order", "body", "incident", "sequence"),
 )
 
-# An inquiry in which nobody was identified, and is tried again whenever the shared area has changed.
+# An inquiry in which nobody was identified, and is tried again whenever an area that it draws on has changed.
 watches = Table(
     "watches",
     metadata,
@@ -49,6 +51,10 @@ watches = Table(
     Column("revision", BigInteger, nullable=False),
     # The last revision at which it had no news. Only whoever has changed since is looked at.
     Column("quiet_at", BigInteger, nullable=False, server_default=text("0")),
+    # The same two, of the body's own area. They are NULL for an inquiry that does not draw on it.
+    Column("own_revision", ARRAY(BigInteger)),
+    Column("own_quiet_at", ARRAY(BigInteger)),
+    Column("tried_at", DateTime(timezone=True)),
     Index("watches_of_a_body", "body", "incident", "found"),
     Index("watches_to_try", "incident", "revision"),
 )

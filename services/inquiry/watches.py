@@ -4,12 +4,15 @@ It keeps only that there is a new match or near match. What is told is worked ou
 """
 
 import asyncio
+import math
+from collections.abc import Collection
+from itertools import count
 from typing import Any
 from uuid import UUID
 
 from msgspec import Struct
 from msgspec.structs import replace
-from sqlalchemy import ColumnElement, Row, case, func, select
+from sqlalchemy import ColumnElement, Row, func, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
@@ -19,14 +22,18 @@ from services.inquiry.store import StoredCopy, decode_copy
 from services.inquiry.tables import inquiries, watches
 from shared.incidents import Incident
 from shared.messages.events import Area
-from shared.messages.questions import LatestRevision
-from shared.runtime.database import allow_long_work, among, try_lock
+from shared.messages.questions import AreaRevision, LatestAreaRevisions, LatestRevision
+from shared.runtime.database import allow_long_work, try_lock
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 
 WATCHABLE: tuple[Outcome, ...] = ("not_held", "ambiguous")
 # This many are tried between two pauses, so that search stays free for the counters.
 _AT_A_TIME = 50
+# Below any revision of the shared area.
+_DUE = -1
+# A restriction from another body changes neither area if the person is unpublished. So a match is checked this often.
+_ROUNDS_BETWEEN_CHECKS = 5
 _WITH_ITS_COPY = select(watches, inquiries.c.data).join(inquiries, inquiries.c.id == watches.c.inquiry)
 
 
@@ -58,13 +65,21 @@ def _search_for(service: Service, incident: Incident, body: str, copy: KeptCopy)
 
 async def to_pass_over(service: Service, incident: Incident, body: str, kept: StoredCopy) -> list[UUID]:
     """The candidates that the inquiry had. Whoever has come since is news, though the watch begins only now."""
-    candidates = await _search_for(service, incident, body, kept.copy)._replace(through=kept.revision).candidates()
+    search = _search_for(service, incident, body, kept.copy)
+    candidates = await search._replace(through=kept.revision, own_through=kept.own_revision).candidates()
     return [each.identity_digest for each in candidates if each.is_near or kept.copy.outcome == "ambiguous"]
 
 
 async def begin(connection: AsyncConnection, area: Area, inquiry: UUID, passed_over: list[UUID]) -> None:
+    """The inquiry's copy must have been stored."""
     watch = insert(watches).values(
-        inquiry=inquiry, incident=area.incident, body=area.body, found=False, revision=0, passed_over=passed_over
+        inquiry=inquiry,
+        incident=area.incident,
+        body=area.body,
+        found=False,
+        revision=_DUE,
+        passed_over=passed_over,
+        own_revision=select(inquiries.c.own_revision).where(inquiries.c.id == inquiry).scalar_subquery(),
     )
     await connection.execute(watch.on_conflict_do_nothing())
 
@@ -88,15 +103,26 @@ async def list_page(connection: AsyncConnection, area: Area, start: int, limit: 
     return WatchPage(total, items, str(start + limit) if start + limit < total else None, found)
 
 
-async def _new_candidates(service: Service, incident: Incident, watch: Row[Any]) -> list[Candidate]:
+async def _new_candidates(
+    service: Service, incident: Incident, watch: Row[Any], own_revision: AreaRevision | None
+) -> list[Candidate]:
     passed_over = set(watch.passed_over)
-    search = _search_for(service, incident, watch.body, decode_copy(watch.data))
-    candidates = await search._replace(newer_than=watch.quiet_at).candidates()
-    return [each for each in candidates if not each.is_among(passed_over)]
+    search = _search_for(service, incident, watch.body, decode_copy(watch.data))._replace(
+        newer_than=watch.quiet_at,
+        own_newer_than=AreaRevision(*watch.own_quiet_at) if watch.own_quiet_at else None,
+        own_revision=own_revision,
+    )
+    return [each for each in await search.candidates() if not each.is_among(passed_over)]
 
 
 def _all_need_checking(candidates: list[Candidate]) -> bool:
     return all(candidate.cautions for candidate in candidates)
+
+
+async def _own_revisions(service: Service, incident: str, bodies: Collection[str]) -> dict[str, AreaRevision]:
+    if not bodies:
+        return {}
+    return await service.bus.ask("consolidation", LatestAreaRevisions(incident=incident, areas=sorted(bodies)))
 
 
 async def _try_again(service: Service, incident: Incident, were_found: bool) -> None:
@@ -108,22 +134,38 @@ async def _try_again(service: Service, incident: Incident, were_found: bool) -> 
         if not await try_lock(connection, ("watches", incident.id)):
             return
         await allow_long_work(connection)
-        rows = (await connection.execute(due.order_by(watches.c.revision).limit(_AT_A_TIME))).all()
-        if not rows:
+        rows = (await connection.execute(due.order_by(watches.c.tried_at.nulls_first()).limit(_AT_A_TIME))).all()
+        own = await _own_revisions(service, incident.id, {row.body for row in rows if row.own_revision})
+        changes = {}
+        for row in rows:
+            own_revision = own[row.body] if row.own_revision else None
+            news = await _new_candidates(service, incident, row, own_revision)
+            tried = {"revision": revision, "own_revision": own_revision, "tried_at": func.clock_timestamp()}
+            quiet = {} if news else {"quiet_at": revision, "own_quiet_at": own_revision}
+            changes[row.inquiry] = (
+                tried | quiet | {"found": bool(news), "near": bool(news) and _all_need_checking(news)}
+            )
+        for inquiry, values in changes.items():
+            await connection.execute(watches.update().where(watches.c.inquiry == inquiry).values(values))
+
+
+async def _mark_due_in_own_areas(service: Service, incident: str, round_number: int) -> None:
+    """Each round looks at the areas of some bodies, in turn."""
+    of_own_areas = (watches.c.incident == incident) & watches.c.own_revision.is_not(None)
+    async with service.engine.begin() as connection:
+        if not await try_lock(connection, ("watches", incident)):
             return
-        news = {row.inquiry: await _new_candidates(service, incident, row) for row in rows}
-        found = [inquiry for inquiry, candidates in news.items() if candidates]
-        near = [inquiry for inquiry in found if _all_need_checking(news[inquiry])]
-        await connection.execute(
-            watches.update()
-            .where(among(watches.c.inquiry, news))
-            .values(revision=revision, found=among(watches.c.inquiry, found), near=among(watches.c.inquiry, near))
-            .values(quiet_at=case((among(watches.c.inquiry, found), watches.c.quiet_at), else_=revision))
-        )
+        bodies = sorted(await connection.scalars(select(watches.c.body).where(of_own_areas).distinct()))
+        turns = math.ceil(len(bodies) / _AT_A_TIME) or 1
+        due = watches.update().where(of_own_areas, watches.c.revision != _DUE).values(revision=_DUE)
+        for body, revision in (await _own_revisions(service, incident, bodies[round_number % turns :: turns])).items():
+            await connection.execute(due.where(watches.c.body == body, watches.c.own_revision != list(revision)))
+        if bodies and round_number % _ROUNDS_BETWEEN_CHECKS == 0:
+            await connection.execute(due.where(watches.c.found))
 
 
 async def keep_watch(service: Service) -> None:
-    while True:
+    for round_number in count():
         await asyncio.sleep(1)
         async with service.engine.connect() as connection:
             ids = list(await connection.scalars(select(watches.c.incident).distinct()))
@@ -131,6 +173,7 @@ async def keep_watch(service: Service) -> None:
             continue
         for id in ids:
             if incident := await service.part(Incidents).find(id):
+                await _mark_due_in_own_areas(service, id, round_number)
                 # Those that show a match have a turn of their own, since the match may have been hidden.
                 await _try_again(service, incident, were_found=True)
                 await _try_again(service, incident, were_found=False)

@@ -2,12 +2,14 @@ from services.registry import handlers, process_progress
 from services.registry.api import accounts as account_api
 from services.registry.api import audit as audit_api
 from services.registry.api import incidents as incident_api
+from services.registry.api import next_of_kin as next_of_kin_api
 from services.registry.api import sessions as session_api
 from services.registry.audit.pfif_exports import find_unrecorded_pfif_exports
 from services.registry.pages import accounts as account_pages
 from services.registry.pages import audit as audit_pages
 from services.registry.pages import incidents as incident_pages
 from services.registry.pages import landing, public_start
+from services.registry.pages import next_of_kin as next_of_kin_pages
 from services.registry.pages import sessions as session_pages
 from services.registry.tables import metadata
 from shared.messages.events import Noted
@@ -24,11 +26,13 @@ routers = [
     session_api.router,
     account_api.router,
     incident_api.router,
+    next_of_kin_api.router,
     audit_api.router,
     session_pages.router,
     account_pages.router,
     landing.router,
     incident_pages.router,
+    next_of_kin_pages.router,
     public_start.router,
     audit_pages.router,
 ]

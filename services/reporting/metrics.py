@@ -4,7 +4,8 @@ from prometheus_client import Counter, Gauge
 from sqlalchemy import func, select
 
 from services.reporting import backlog
-from shared.bodies import FDMA, prefecture_of
+from shared.bodies import prefecture_of
+from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 
 reports = Counter("anpi_reports", "Reports and publications sent", ["prefecture"])
@@ -12,7 +13,9 @@ reported_changes = Counter("anpi_reported_changes", "Changes that they carried",
 unreported = Gauge(
     "anpi_oldest_unreported_seconds", "The longest that a change has waited for a report", ["incident", "prefecture"]
 )
-unpublished = Gauge("anpi_oldest_unpublished_seconds", "The longest that a change has waited at FDMA", ["incident"])
+unpublished = Gauge(
+    "anpi_oldest_unpublished_seconds", "The longest that a change has waited at the top tier", ["incident"]
+)
 
 
 def count_report(body: str, count: int) -> None:
@@ -28,7 +31,8 @@ async def measure(service: Service) -> None:
     unreported.clear()
     unpublished.clear()
     for incident, body, seconds in rows:  # The oldest of a prefecture's areas comes last.
-        if body == FDMA:
+        found = await service.part(Incidents).find(incident)
+        if found and body == found.top:
             unpublished.labels(incident).set(seconds)
         else:
             unreported.labels(incident, prefecture_of(body)).set(seconds)

@@ -9,6 +9,7 @@ from msgspec.structs import asdict
 from services.search import lookup
 from services.search.exports import pfif, pfif_export
 from services.search.rate_limit import lookup_limit
+from services.search.readers import the_public
 from services.search.staff_search import NearMatch, StaffSearch
 from shared.audit import audit_context
 from shared.japanese.dates import now
@@ -175,4 +176,6 @@ async def look_up(
     criteria = read_criteria(asdict(body))
     if not criteria.keys() & {"name", "kana"}:
         raise invalid("name", _("Give a name or its reading."))
-    return LookupResult(await lookup.is_held(service, incident.id, criteria), incident.drill, _CAVEATS.say(language))
+    return LookupResult(
+        await lookup.is_held(the_public(service, incident), criteria), incident.drill, _CAVEATS.say(language)
+    )

@@ -2,6 +2,7 @@ from functools import partial
 
 from services.search import (
     api,
+    candidates,
     format_1,
     freshness,
     handlers,
@@ -20,6 +21,7 @@ from shared.messages.questions import (
     ApplyRestrictions,
     AwaitRestrictions,
     FindCandidates,
+    FindOwnCandidates,
     FindPeopleOfEntries,
     LatestRevision,
 )
@@ -38,8 +40,9 @@ wiring = Wiring(
         RestrictionsStated: handlers.receive_facts,
     },
     responders={
-        FindCandidates: handlers.find_candidates,
-        FindPeopleOfEntries: handlers.find_people_of_entries,
+        FindCandidates: candidates.find_candidates,
+        FindOwnCandidates: candidates.find_own_candidates,
+        FindPeopleOfEntries: candidates.find_people_of_entries,
         ApplyRestrictions: handlers.apply_restrictions,
         AwaitRestrictions: handlers.await_restrictions,
         LatestRevision: handlers.latest_revision,

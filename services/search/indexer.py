@@ -9,11 +9,12 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from services.search.people import FOREIGN, as_published, is_for_the_red_cross, residence_terms, terms
+from services.search.people import FOREIGN, as_published, is_for_the_red_cross, publisher_terms, residence_terms, terms
 from services.search.public_list import list_of
 from services.search.shown_people import as_stored
 from services.search.tables import batches, facts, heads, hiders, people, recompute_queue, segments
-from shared.records.facts import Known, NotUnderstood, kind_of
+from shared.bodies import is_at_or_above
+from shared.records.facts import Known, NotUnderstood, Record, kind_of
 from shared.records.hidden_people import HiderIndex, only_birth_date
 from shared.records.identity import Likeness, Name
 from shared.records.persons import Person, linked_keys, people_of, read_with_linked_keys
@@ -145,7 +146,8 @@ async def _write_people(
             theirs = terms(person)
             is_foreign = is_for_the_red_cross(person)
             if shown:
-                shown_terms[key] = terms_to_store(theirs | residence_terms(residence_of(person)), is_foreign)
+                for_lists = residence_terms(residence_of(person)) | publisher_terms(shown)
+                shown_terms[key] = terms_to_store(theirs | for_lists, is_foreign)
             rows.append(
                 {
                     "person": key,
@@ -233,16 +235,36 @@ async def _read_in_full_from_now(connection: AsyncConnection, keys: Collection[U
         )
 
 
+def _reaches_further(fact: Known, than: Known) -> bool:
+    """After an adoption, the new top tier publishes the same entry again."""
+    if not (isinstance(fact, Record) and isinstance(than, Record)) or fact.published_by == than.published_by:
+        return False
+    return is_at_or_above(fact.published_by, than.published_by)
+
+
 async def take_facts(connection: AsyncConnection, incident: str, arriving: Iterable[Carried]) -> None:
-    new = {(fact.id, stored_kind(fact)): (fact, json) for fact, json in map(_without_area_only_fields, arriving)}
+    new: dict[tuple[UUID, str], tuple[Known, bytes]] = {}
+    for fact, json in map(_without_area_only_fields, arriving):
+        key = fact.id, stored_kind(fact)
+        if key not in new or _reaches_further(fact, new[key][0]):
+            new[key] = fact, json
     arrived = [fact for fact, _ in new.values()]
     # One writer for an incident, since one person's hiding reaches other people's rows.
     await lock(connection, ("search", incident))
     await _read_in_full_from_now(connection, newly_marked(arrived))
     keys = {fact.person for fact in arrived} | linked_keys(arrived)
     known = await facts_about(connection, keys, ~facts.c.repeated | among(facts.c.id, {fact.id for fact in arrived}))
+    outreached = set()
     for fact in known:
-        new.pop((fact.id, stored_kind(fact)), None)
+        key = fact.id, stored_kind(fact)
+        if key in new and _reaches_further(new[key][0], fact):
+            outreached.add(fact.id)
+        else:
+            new.pop(key, None)
+    if outreached:
+        theirs = among(facts.c.person, keys) & among(facts.c.id, outreached) & (facts.c.kind == "entry")
+        await connection.execute(facts.delete().where(theirs))
+        known = [fact for fact in known if not (isinstance(fact, Record) and fact.id in outreached)]
     if new:
         await keep(connection, incident, [*new.values()])
         await _recompute_people(connection, incident, [*known, *(fact for fact, _ in new.values())])

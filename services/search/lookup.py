@@ -4,27 +4,31 @@ from collections.abc import Callable, Mapping
 
 from services.search import store
 from services.search.engines import shared_area
+from services.search.readers import Reader
 from shared.matching import notation
 from shared.matching.homes import contradicts_for_the_public
 from shared.records.criteria import query_for, query_unless_lacking
 from shared.records.entry import Entry
 from shared.records.terms import Query, Test
-from shared.runtime.service import Service
 
 _AT_A_TIME = 200
 # Anyone may ask, so the work for one lookup is bounded.
 _MOST_PAGES = 5
 
 
-async def _anyone_matches(service: Service, incident: str, query: Query) -> bool:
-    search = store.Search(incident, query, after=0, limit=1)
-    return bool((await shared_area.find(service, search, any_one=True)).hits)
+async def _anyone_matches(reader: Reader, query: Query) -> bool:
+    search = store.Search(reader.incident.id, reader.within_reach(query), after=0, limit=1)
+    return bool((await shared_area.find(reader.service, search, any_one=True)).hits)
 
 
-async def _anyone_fits(service: Service, incident: str, query: Query, fits: Callable[[Entry], bool]) -> bool:
+async def _anyone_fits(reader: Reader, query: Query, fits: Callable[[Entry], bool]) -> bool:
     after = 0
     for _ in range(_MOST_PAGES):
-        hits = (await shared_area.find(service, store.Search(incident, query, after, _AT_A_TIME))).hits
+        hits = (
+            await shared_area.find(
+                reader.service, store.Search(reader.incident.id, reader.within_reach(query), after, _AT_A_TIME)
+            )
+        ).hits
         if any(fits(hit.person.entry) for hit in hits):
             return True
         if len(hits) < _AT_A_TIME:
@@ -41,7 +45,7 @@ def _tests_in_any_notation(field: str, name: str) -> list[Test]:
     return _tests_as_written(field, name) + notation.tests_in_other_notation(name)
 
 
-async def is_held(service: Service, incident: str, criteria: Mapping[str, str]) -> bool:
+async def is_held(reader: Reader, criteria: Mapping[str, str]) -> bool:
     """The criteria have a name or a reading. An item that a record lacks does not contradict them."""
     field = "name" if "name" in criteria else "kana"
     name, address = criteria[field], criteria.get("address")
@@ -62,15 +66,15 @@ async def is_held(service: Service, incident: str, criteria: Mapping[str, str]) 
 
     # Working out the other notations costs more than asking does.
     as_written = _tests_as_written(field, name)
-    if await _anyone_matches(service, incident, [as_written, *items, *at_home]):
+    if await _anyone_matches(reader, [as_written, *items, *at_home]):
         return True
     others = notation.tests_in_other_notation(name)
-    if others and await _anyone_matches(service, incident, [others, *items, *at_home]):
+    if others and await _anyone_matches(reader, [others, *items, *at_home]):
         return True
     named = [as_written + others]
-    if address and await _anyone_fits(service, incident, named + items, may_live_there):
+    if address and await _anyone_fits(reader, named + items, may_live_there):
         return True
     for query in notation.queries_in_other_notation(name):
-        if await _anyone_fits(service, incident, query + items, has_the_name):
+        if await _anyone_fits(reader, query + items, has_the_name):
             return True
-    return bool(by_reading) and await _anyone_fits(service, incident, [by_reading, *items], has_only_a_reading)
+    return bool(by_reading) and await _anyone_fits(reader, [by_reading, *items], has_only_a_reading)

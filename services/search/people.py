@@ -5,6 +5,7 @@ from uuid import UUID
 
 from msgspec.structs import replace
 
+from shared.records.next_of_kin import notice_in_force
 from shared.records.persons import Person
 from shared.records.residence import Residence
 from shared.records.terms import IDENTIFYING, Terms, gives_nationality, is_foreign
@@ -12,6 +13,8 @@ from shared.records.views import PublishedPerson, ShownEntry, show
 
 # The slot in which those whom the Red Cross may see have a term.
 FOREIGN = "list:foreign"
+# The slot for `Record.published_by`.
+PUBLISHER = "list:publisher"
 # The slot for a municipality's list of residents. The first three terms are followed by a code or a day.
 RESIDENCE = "list:residence"
 HOME, WRITTEN, MOVED, AWAY, DEPARTED, DEAD = "h", "w", "m", "away", "left", "dead"
@@ -45,6 +48,10 @@ def residence_terms(residence: Residence | None) -> Terms:
     return {RESIDENCE: found + [term for term, is_so in flags.items() if is_so]}
 
 
+def publisher_terms(person: PublishedPerson) -> Terms:
+    return {PUBLISHER: [person.published_by]} if person.published_by else {}
+
+
 def as_published(person: Person, covered_by: Collection[UUID]) -> PublishedPerson | None:
     """None if there is no live entry, or the person is hiding, or may be someone who is."""
     standing, wishes = person.standing, person.wishes
@@ -58,7 +65,10 @@ def as_published(person: Person, covered_by: Collection[UUID]) -> PublishedPerso
         # A protection that has been lifted is still nobody else's business.
         protected=False,
     )
-    return PublishedPerson(person.fill_in_identity(entry), wishes.allowances, record.could_not_be_asked)
+    kin_told = record.deceased and notice_in_force(person) is not None
+    return PublishedPerson(
+        person.fill_in_identity(entry), wishes.allowances, record.could_not_be_asked, kin_told, record.published_by
+    )
 
 
 def for_a_counter(person: PublishedPerson) -> ShownEntry:

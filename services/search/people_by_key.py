@@ -11,6 +11,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.search import indexer, store
 from services.search.freshness import Freshness
 from services.search.people import for_a_counter
+from services.search.readers import Reader, reader_of
 from services.search.tables import facts, hiders, people
 from shared.messages.missing_questions import (
     ChangedPeople,
@@ -24,7 +25,7 @@ from shared.messages.missing_questions import (
 from shared.messages.shelter_questions import FindHiding
 from shared.records.identity import Likeness
 from shared.records.persons import people_of
-from shared.records.views import ShownEntry
+from shared.records.views import PublishedPerson, ShownEntry
 from shared.runtime.bus import as_many_as_fit
 from shared.runtime.database import among_many
 from shared.runtime.service import Service
@@ -53,19 +54,27 @@ async def _shown_under(connection: AsyncConnection, keys: Collection[UUID]) -> d
     return found
 
 
+async def _shown_to(reader: Reader, keys: Collection[UUID]) -> dict[UUID, PublishedPerson]:
+    async with reader.service.snapshot() as connection:
+        leads = await _shown_under(connection, keys)
+        shown = await store.by_key(connection, reader.incident.id, set(leads.values()))
+    people = {key: shown[lead] for key, lead in leads.items() if lead in shown}
+    return {key: reader.as_shown(person) for key, person in people.items() if reader.is_reached_by(person.published_by)}
+
+
 async def find_people(service: Service, question: FindPeople) -> set[UUID]:
     service.part(Freshness).refuse_unless_fresh(question.incident)
+    reader = await reader_of(service, question.incident, question.area)
+    if not reader.is_reached_by_all:
+        return set(await _shown_to(reader, question.people))
     async with service.snapshot() as connection:
         return set(await _shown_under(connection, question.people))
 
 
 async def read_people(service: Service, question: ReadPeople) -> list[tuple[UUID, ShownEntry | None]]:
     service.part(Freshness).refuse_unless_fresh(question.incident)
-    async with service.snapshot() as connection:
-        leads = await _shown_under(connection, question.people)
-        shown = await store.by_key(connection, question.incident, set(leads.values()))
-    entries = {key: for_a_counter(shown[lead]) for key, lead in leads.items() if lead in shown}
-    return as_many_as_fit((key, entries.get(key)) for key in question.people)
+    shown = await _shown_to(await reader_of(service, question.incident, question.area), question.people)
+    return as_many_as_fit((key, for_a_counter(shown[key]) if key in shown else None) for key in question.people)
 
 
 async def list_changed(service: Service, question: ListChangedPeople) -> ChangedPeople:

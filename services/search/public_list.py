@@ -46,13 +46,12 @@ def allowed_to_others(person: PublishedPerson, body: str) -> Fields:
 
 def list_of(person: PublishedPerson) -> Kind | None:
     entry = person.entry
-    open_to_all = _withheld_from_nobody(person)
     if not entry.name:
         return None
     if entry.status == "deceased":  # To be on that list says so.
-        return "deceased" if {"name", "status"} <= open_to_all else None
+        return "deceased" if {"name", "status"} <= _consented_fields(person) else None
     if person.could_not_be_asked or COULD_NOT_BE_ASKED in (entry.description or ""):
-        return "unable" if "name" in open_to_all else None
+        return "unable" if "name" in _withheld_from_nobody(person) else None
     return "consenting" if has_consented(person) else None
 
 
@@ -60,7 +59,9 @@ def row_of(person: PublishedPerson, today: date) -> list[str]:
     """For someone who is on a list. A birth date goes out as an age, and an address as its municipality."""
     entry = person.entry
     consenting = list_of(person) == "consenting"
-    allowed = _consented_fields(person) if consenting else _AT_MOST & _withheld_from_nobody(person)
+    allowed = _withheld_from_nobody(person) if list_of(person) == "unable" else _consented_fields(person)
+    if not consenting:
+        allowed &= _AT_MOST
     told = {field: getattr(entry, field) for field in allowed}
     age = ""
     if born := told.get("birth_date"):

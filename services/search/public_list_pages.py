@@ -54,7 +54,7 @@ async def _rows(
             person = each.hit.person
             if public_list.list_of(person) != kind or not is_at_or_above(caller.org, person.entry.body):
                 continue
-            if each.unread and kind != "consenting" and not public_list.has_consented(person):
+            if each.unread and kind == "unable" and not public_list.has_consented(person):
                 waiting.append(each)
             else:
                 rows.append(public_list.row_of(person, now().date()))
@@ -76,7 +76,7 @@ async def public_list_page(service: ServiceDep, caller: CallerDep, incident: Inc
     waiting: list[RecheckedHit] = []
     found = _rows(service, caller, incident, kind, waiting)
     # Whoever waits may stand anywhere in the list, and a long one takes a while to go through.
-    looks_through_all = kind != "consenting" and form.get("unread") == "all"
+    looks_through_all = kind == "unable" and form.get("unread") == "all"
     rows = await _first_rows(found, _MOST_LOOKED_THROUGH if looks_through_all else _PREVIEWED)
     headings = public_list.HEADINGS[kind]
     return View(

@@ -8,6 +8,7 @@ from sqlalchemy import select
 from services.search import store
 from services.search.freshness import Freshness
 from services.search.people import AWAY, DEAD, DEPARTED, HOME, MOVED, RESIDENCE, WRITTEN, for_a_counter
+from services.search.readers import reader_of
 from services.search.shown_people import read_shown
 from services.search.tables import people
 from shared.japanese.dates import now
@@ -31,10 +32,11 @@ def _moved_on(terms: str) -> date | None:
 
 async def list_residents(service: Service, question: ListResidents) -> ResidentPage:
     service.part(Freshness).refuse_unless_fresh(question.incident)
+    reader = await reader_of(service, question.incident, question.municipality)
     async with service.snapshot() as connection:
 
         async def with_one_of(terms: list[str], among_these: Numbers | None) -> Numbers:
-            query = [[Test(RESIDENCE, term, True) for term in terms]]
+            query = reader.within_reach([[Test(RESIDENCE, term, True) for term in terms]])
             return await service.part(store.index_of).find(connection, question.incident, query, among_these)
 
         everyone = await with_one_of([HOME + question.municipality], None)
@@ -57,7 +59,8 @@ async def list_residents(service: Service, question: ListResidents) -> ResidentP
     for number, key, data in rows:
         shown = read_shown(data)
         filters = [name for name in get_args(ResidentFilter) if number in lists[name]]
-        residents.append(Resident(key, for_a_counter(shown.person()), _moved_on(shown.terms()[RESIDENCE]), filters))
+        entry = for_a_counter(reader.as_shown(shown.person()))
+        residents.append(Resident(key, entry, _moved_on(shown.terms()[RESIDENCE]), filters))
     residents = as_many_as_fit(residents)
     last = rows[len(residents) - 1].sequence if residents else None
     counts = {name: len(numbers) for name, numbers in lists.items()}

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from services.search import store
 from services.search.engines import shared_area
 from services.search.people import for_a_counter, for_the_red_cross
+from services.search.readers import reader_of
 from shared.matching import near
 from shared.messages.questions import SearchArea
 from shared.records.consent import consent_to_pass_on
@@ -51,10 +52,12 @@ class StaffSearch(NamedTuple):
             )
             return await self.service.bus.ask("consolidation", question)
         red_cross = self.caller.role in FOREIGN_NATIONALS_ONLY
-        search = store.Search(self.incident, query, after, limit + 1, red_cross)
+        reader = await reader_of(self.service, self.incident, self.caller.org)
+        search = store.Search(self.incident, reader.within_reach(query), after, limit + 1, red_cross)
         total, found = await shared_area.find(self.service, search, by_staff=not self.is_for_near_matches)
         page = found[:limit]
-        items = [_for_export(hit.person) if for_export else for_a_counter(hit.person) for hit in page]
+        people = [reader.as_shown(hit.person) for hit in page]
+        items = [_for_export(person) if for_export else for_a_counter(person) for person in people]
         if red_cross:
             items = [for_the_red_cross(item) for item in items]
         return EntryPage(total, items, str(page[-1].sequence) if len(found) > len(page) else None)

@@ -45,8 +45,19 @@ events = Table(
     Column("proposing", Boolean, nullable=False),
     # The incident in which it starts duties. Until FDMA names another, the id that it proposes.
     Column("belongs_to", Text, nullable=False, index=True),
+    # The id that it proposes. It also starts duties in a body's own incident that is named after it.
+    Column("proposed", Text, index=True),
     Column("data", LargeBinary, nullable=False),
     Index("events_proposing", "received_at", postgresql_where=text("proposing")),
+)
+
+# The incident of its own in which a prefecture or a municipality has put an event.
+own_events = Table(
+    "own_events",
+    metadata,
+    Column("event", Uuid, primary_key=True),
+    Column("body", Text, primary_key=True),
+    Column("belongs_to", Text, nullable=False, index=True),
 )
 
 reports = Table(

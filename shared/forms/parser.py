@@ -213,7 +213,7 @@ def _read_addresses(forms: _Forms) -> None:
 def _read_deaths(forms: _Forms, now: datetime) -> None:
     for row in forms.rows_where("death_time", _is_not_known):
         forms.move(row, "death_time", to="condition", label="死亡日時: ")
-    for field in ("death_time", "death_place"):
+    for field in ("death_time", "death_place", "death_kind"):
         for row in forms.rows_with(field):
             if forms.value(row, "status") != "deceased":
                 forms.refuse(row, field, _("This goes only with the status deceased."))

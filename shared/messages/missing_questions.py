@@ -65,7 +65,7 @@ class AwaitProfiles(Question[ProfileProgress], kw_only=True):
 
 
 class FindPeople(Question[set[UUID]], kw_only=True):
-    """Those of the people who have a live entry in the area. Asked of search, those whom the shared area shows."""
+    """Those of the people who have a live entry in the area. Asked of search, those whom it shows to that body."""
 
     topic = "present"
     answer = set[UUID]
@@ -157,6 +157,8 @@ class FindWhoMayHear(Question[list[bool]], kw_only=True):
 
     incident: str
     inquirers: list[Asker]
+    # The body at whose counter they would ask.
+    body: str | None = None
 
 
 class MarkedStructure(Struct):

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from msgspec import Raw, Struct
 
+from shared.bodies import FDMA
 from shared.incidents import Incident
 from shared.messages.events import VERSION
 from shared.records.entry import Severity, Status
@@ -119,7 +120,7 @@ class OtherFacts(Struct):
 
 
 class FindOtherFacts(Question[OtherFacts], kw_only=True):
-    """What an area knows of these people beyond the `known` facts. What waits behind a hold counts too."""
+    """What an area knows of these people beyond the `known` facts, with or without what waits behind a hold."""
 
     topic = "facts"
     answer = OtherFacts
@@ -129,6 +130,51 @@ class FindOtherFacts(Question[OtherFacts], kw_only=True):
     area: str
     people: set[UUID]
     known: set[UUID]
+    with_the_waiting: bool = True
+
+
+class AreaRevision(NamedTuple):
+    """How many facts an area holds, and the highest of their numbers. It changes with every fact that arrives."""
+
+    facts: int = 0
+    last: int = 0
+
+
+class LatestAreaRevisions(Question[dict[str, AreaRevision]], kw_only=True):
+    """With `wait`, what is already on its way to the areas arrives first."""
+
+    topic = "revisions"
+    answer = dict[str, AreaRevision]
+    askers = ("inquiry",)
+
+    incident: str
+    areas: list[str]
+    wait: bool = False
+
+
+class MatchingKeys(Struct):
+    """Each is the number of an entry, and its person's key."""
+
+    keys: list[tuple[int, UUID]]
+    next: int | None
+
+
+class FindMatchingKeys(Question[MatchingKeys], kw_only=True):
+    """The keys of an area's people who match, hidden or not. `through` and `newer_than` are as in `FindCandidates`.
+
+    Where the area cannot tell what it held at a revision, everyone counts as new.
+    """
+
+    topic = "matching"
+    answer = MatchingKeys
+    askers = ("search",)
+
+    incident: str
+    area: str
+    query: Query
+    after: int
+    through: AreaRevision | None
+    newer_than: AreaRevision | None
 
 
 class EntryStanding(Struct):
@@ -172,6 +218,8 @@ class Candidates(Struct):
 
 
 class FindCandidates(Question[Candidates], kw_only=True):
+    """Those who match in the shared area. With `own_area`, each is worked out together with what `body` holds."""
+
     topic = "candidates"
     answer = Candidates
     askers = ("inquiry",)
@@ -183,6 +231,23 @@ class FindCandidates(Question[Candidates], kw_only=True):
     through: int | None = None
     # Leaves out whoever has not changed since this revision.
     newer_than: int = 0
+    body: str = FDMA
+    own_area: bool = False
+
+
+class FindOwnCandidates(Question[Candidates], kw_only=True):
+    """Those who match in a body's own area. Each is worked out together with what the shared area holds."""
+
+    topic = "own"
+    answer = Candidates
+    askers = ("inquiry",)
+
+    incident: str
+    body: str
+    query: Query
+    after: int = 0
+    through: AreaRevision | None = None
+    newer_than: AreaRevision | None = None
 
 
 class FindPeopleOfEntries(Question[dict[UUID, PublishedPerson]], kw_only=True):
@@ -196,6 +261,8 @@ class FindPeopleOfEntries(Question[dict[UUID, PublishedPerson]], kw_only=True):
     entries: set[UUID]
     # Entries are stored under their person's key, so these say where to look.
     keys: set[UUID]
+    body: str = FDMA
+    own_area: bool = False
 
 
 class AwaitRestrictions(Question[bool], kw_only=True):

@@ -20,6 +20,7 @@ Sex = Literal["male", "female", "other"]
 Severity = Literal["serious", "moderate", "minor", "other"]
 LocationKind = Literal["shelter", "hospital", "mortuary", "other"]
 Stay = Literal["shelter", "home", "car", "hotel", "relatives", "facility"]
+DeathKind = Literal["direct", "related"]
 CareNeed = Literal[
     "dialysis",
     "oxygen",
@@ -105,6 +106,7 @@ _STAYS = {
     "relatives": Term("親戚・知人宅", "With relatives or friends"),
     "facility": Term("施設", "In a care facility"),
 }
+_DEATH_KINDS = {"direct": Term("直接死", "Direct"), "related": Term("災害関連死", "Disaster-related")}
 _CARE_NEEDS = {
     "dialysis": Term("人工透析", "Dialysis"),
     "oxygen": Term("酸素・人工呼吸器", "Oxygen or ventilator"),
@@ -316,6 +318,9 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True, gc=False):
     care: Annotated[
         tuple[CareNeed, ...] | None, Field("必要な配慮", "Care needs", limit=200, choices=_CARE_NEEDS, is_list=True)
     ] = None
+    death_kind: Annotated[DeathKind | None, Field("死亡の区分", "Kind of death", limit=100, choices=_DEATH_KINDS)] = (
+        None
+    )
 
 
 FIELDS: dict[str, Field] = {name: get_args(hint)[1] for name, hint in Entry.__annotations__.items()}

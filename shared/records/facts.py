@@ -69,6 +69,8 @@ class Record(Struct, frozen=True, kw_only=True, omit_defaults=True, tag="entry",
     same_stay: bool = False
     # It was taken for its restriction while the incident was closed, and is not reported automatically.
     after_closure: bool = False
+    # In the shared area of an incident that FDMA did not open: the highest body that has published it.
+    published_by: str = ""
     # The id of the request that stored it, for following it through the logs.
     correlation_id: str = ""
 
@@ -159,6 +161,14 @@ class ProtectionLift(Mark, frozen=True, kw_only=True, tag="protection_lift"):
     """The entry no longer protects the person. It counts only from the body that entered it."""
 
 
+class KinNotice(Mark, frozen=True, kw_only=True, tag="kin_notice"):
+    """Whether the next of kin have been told of the death in this entry. The person's latest such mark counts."""
+
+    told: bool
+    # Always true, and always written, so that a release without this kind passes over it.
+    never_restricts: bool
+
+
 class Pairing(Mark, frozen=True, kw_only=True):
     """A decision about two people. Each gets a mark, and the latest one about the pair counts."""
 
@@ -205,6 +215,7 @@ AnyMark = (
     | Reopening
     | RemarksReview
     | ProtectionLift
+    | KinNotice
     | Distinction
     | Merge
     | Reconsideration

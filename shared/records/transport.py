@@ -8,6 +8,7 @@ from uuid import UUID
 
 import msgspec
 from msgspec import Raw, Struct
+from msgspec.structs import replace
 
 from shared.records.facts import COULD_NOT_BE_ASKED, Known, NotUnderstood, Record
 from shared.records.identity import Likeness
@@ -142,3 +143,11 @@ def for_the_shared_area(json: bytes) -> bytes:
         shared["could_not_be_asked"] = COULD_NOT_BE_ASKED in remarks
         shared["had_remarks"] = remarks != COULD_NOT_BE_ASKED
     return msgspec.json.encode(shared)
+
+
+def with_publisher(each: Carried, body: str) -> Carried:
+    if not isinstance(each.fact, Record):
+        return each
+    return Carried(
+        replace(each.fact, published_by=body), msgspec.json.encode({**_PARTS.decode(each.json), "published_by": body})
+    )

@@ -25,6 +25,8 @@ class ShownEntry(Entry, frozen=True, kw_only=True, omit_defaults=True):
     # In an area: a body above has withdrawn the entry, or has decided otherwise about it.
     overruled_by: str | None = None
     under_confirmation: bool = False
+    # `under_confirmation` because the next of kin must hear of the death first.
+    kin_not_told: bool = False
     # In a shared search, which shows no remarks: some class of inquirer may be told only some of the fields.
     limited: bool = False
 
@@ -41,6 +43,9 @@ class PublishedPerson(Struct, frozen=True, omit_defaults=True):
     entry: ShownEntry
     allowances: dict[InquirerClass, Allowance]
     could_not_be_asked: bool = False
+    kin_told: bool = False
+    # As in `Record`.
+    published_by: str = ""
 
 
 def show(record: Record, state: State, departed_on: date | None = None, hidden: bool = False) -> ShownEntry:

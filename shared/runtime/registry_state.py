@@ -68,6 +68,10 @@ class RegistryState:
             incident = replace(incident, public_lookup=LOOKUP_CHOICES[choice])
         return incident
 
+    def requiring_kin_first(self, incident: str, collector: str) -> list[str]:
+        """Of the body that entered a death and those above it, those that want the next of kin told first."""
+        return [body for body in at_and_above(collector) if self.value("kin_first", f"{incident}/{body}")]
+
     def reopened(self) -> set[str]:
         return {name for about, name in self._known if about == "incident" and self.state_of(name) == "open"}
 

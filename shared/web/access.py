@@ -1,5 +1,6 @@
 """Who may call a route. Every route has one `Access` among its dependencies."""
 
+from collections.abc import Awaitable, Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
@@ -35,9 +36,10 @@ class Access:
     internet: bool = False
     with_initial_password: bool = False
     after_erasure: bool = False
-    # The administrator of a body that could adopt the incident gets through too, and anyone does to a public route
-    # of an incident that has no public pages. The endpoint itself refuses them, with `no_such_incident`.
-    from_outside: bool = False
+    # The administrator of a body that could adopt the incident gets through too, though that body cannot see it.
+    from_above: bool = False
+    # Whether a public route is offered for an incident that has no public pages.
+    also_public_if: Callable[[Service, str], Awaitable[bool]] | None = None
     # The request may carry a restriction. The endpoint itself refuses whatever else a closed incident must not take.
     when_closed: bool = False
     # In bytes. An endpoint that reads an upload sets its own limit.
@@ -53,20 +55,22 @@ class Access:
             raise not_on_the_internet()
         if "incident" in request.path_params:
             incident = await service.part(Incidents).find(request.path_params["incident"])
-            if incident is None or not self._may_see(request, incident):
+            if incident is None or not await self._may_see(request, incident):
                 raise no_such_incident()
             request.state.incident = incident
             audit_context().incident = incident.id
         if "entry" in request.path_params:
             audit_context().add(read_id(request.path_params["entry"]))  # Even if the body is then rejected.
 
-    def _may_see(self, request: Request, incident: Incident) -> bool:
+    async def _may_see(self, request: Request, incident: Incident) -> bool:
         if self.roles == ANYONE:
-            return incident.is_public or self.from_outside
+            if incident.is_public or self.also_public_if is None:
+                return incident.is_public
+            return await self.also_public_if(request.state.service, incident.id)
         caller: Account = request.state.caller
         if incident.is_seen_by(caller.org):
             return True
-        return self.from_outside and caller.role in ADMINISTERING and incident.may_be_adopted_by(caller.org)
+        return self.from_above and caller.role in ADMINISTERING and incident.may_be_adopted_by(caller.org)
 
     def audit_kind(self, method: str) -> Kind | None:
         if self.audit != "by method":

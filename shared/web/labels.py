@@ -37,6 +37,7 @@ _VALUES: dict[str, Mapping[str, Phrase]] = {name: field.choices for name, field 
         "reopening": _("Settlement undone"),
         "remarks_review": _("Remarks reviewed"),
         "protection_lift": _("Protection lifted"),
+        "kin_notice": _("Next of kin told"),
         "distinction": pgettext("kind of change", "Two people"),
         "merge": pgettext("kind of change", "Merge"),
         "reconsideration": _("Decision undone"),

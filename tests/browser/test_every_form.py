@@ -43,6 +43,9 @@ def the_area(walk, nation):
         ("^削除する", {}),
         stale_is="refused",
     )
+    walk.form("next-of-kin", "有効にする", stale_is="taken")
+    death = person("訓練　故人", status="deceased")
+    walk.form(f"area/{death}", "連絡済みにする", {"reason": "長男"}, {"reason": TOO_LONG}, stale_is="refused")
     staying = person("滞在　一", written_at=at(9, day=3))
 
     def find():
@@ -263,6 +266,9 @@ def administration(walk, nation):
     walk.form(
         "/incidents", "^登録する", opened, {"id": "日本語"}, ("^登録する", opened | {"name": "別"}), stale_is="refused"
     )
+    Nation.open(nation.installation, f"0-{nation.id}", by=ISHIKAWA)  # The first of the list's drills.
+    walk.form(f"/incidents/w-{nation.id}/closure", "公開を停止する", stale_is="taken")
+    walk.form("/incidents", "引き継ぐ", stale_is="taken")
     walk.form(f"/incidents/w-{nation.id}/closure", "この事案を終了する", stale_is="taken")
     walk.form("/account", "認証アプリを登録する", {"password": PASSWORD}, {"password": "ちがう"}, stale_is="taken")
     change = {"password": PASSWORD, "new_password": PASSWORD + "!", "again": PASSWORD + "!"}

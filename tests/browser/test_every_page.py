@@ -10,7 +10,7 @@ from tests.nation import FDMA, ISHIKAWA, SUZU, TARO, WAJIMA, Nation
 
 _TASKS = """review review/suspects review/alerts area report report/history counter answers answers/watches search
 entry entry/deceased stays upload operations public-list forms leak damage cards cards/new rescues/new
-entry/hand-in""".split()  # noqa: SIM905
+entry/hand-in next-of-kin""".split()  # noqa: SIM905
 _BODIES = {body.name for body in bodies().values()}
 
 

@@ -1,10 +1,11 @@
 """docs/access.md is the specification: every route is called as every role, from three places."""
 
 import re
+from collections import defaultdict
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 import httpx
 import pytest
@@ -19,7 +20,7 @@ from shared.web.application import application
 from shared.web.tokens import Claims, sign
 from tests.accounts import bearer
 from tests.missing import good_body_for, ids_in, missing_ids_of_one_of_each, public_names
-from tests.nation import FDMA, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok
+from tests.nation import CHIYODA, FDMA, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok
 from tests.routes import DECLARED
 from tests.shelters import good_shelter_body_for, shelter_ids_of_one_of_each
 from tests.situation import ids_of_one_of_each
@@ -208,6 +209,34 @@ def test_a_body_with_no_part_in_a_shelter_or_a_transfer_is_answered_as_if_there_
         for role in RULES[key].roles:
             answer = call(key, SUZU, role, form=form)
             assert answer.status_code in ((404,) if key[1].startswith("/api") else (404, 422)), (key, role)
+
+
+def test_outside_a_prefectures_own_incident_every_route_answers_as_for_one_that_does_not_exist(one_machine):
+    nation = Nation.open(one_machine, by=ISHIKAWA)
+    ids = defaultdict(lambda: UUID(int=1), number=1, prefecture=ISHIKAWA)
+    for_fdmas_admin = {("GET", "/api/v1/incidents/{incident}"), ("POST", "/api/v1/incidents/{incident}/adoption")}
+    tokens = {who: one_machine.token(*who) for who in [(CHIYODA, "admin"), (FDMA, "admin"), (FDMA, "organiser")]}
+    cookie = sessions._cookie(one_machine.secret("tokens"))
+    for key in (key for key in DECLARED if "{incident}" in key[1]):
+        roles = RULES[key].roles
+        callers = [who for who in tokens if who[1] in roles] if roles else [(FDMA, "organiser")]
+        assert callers, key
+        for who in callers:
+            if who == (FDMA, "admin") and key in for_fdmas_admin:
+                continue
+            headers = bearer(tokens[who]) | {"Cookie": f"{cookie}={tokens[who]}"}
+            answers = []
+            for id in (nation.id, "no-such-one"):
+                answer = one_machine.http.request(key[0], key[1].format_map(ids | {"incident": id}), headers=headers)
+                text = re.sub(r'"request_id":"[^"]*"|[0-9a-f]{24,}', "", answer.text.replace(id, ""))
+                answers.append((answer.status_code, text))
+            assert answers[0] == answers[1], (key, who)
+            assert answers[0][0] == 404, (key, who)
+    for org, role in ((CHIYODA, "admin"), (FDMA, "organiser")):
+        with one_machine.browser(org, role) as browser:
+            for method, path in DECLARED:
+                if method == "GET" and "{" not in path and not path.startswith("/api") and "file" not in path:
+                    assert nation.id not in browser.get(path, follow_redirects=True).text, path
 
 
 def test_the_internet_offers_no_metrics_and_no_list_of_people(installation, nation):

@@ -40,7 +40,7 @@ class Filter(Struct):
     location: Criterion = None
     status: Literal["uninjured", "injured", "deceased", "unstated"] | None = None
     origin: Annotated[str, Meta(max_length=6)] | None = None
-    only: Literal["conflict", "hidden", "not_hidden"] | None = None
+    only: Literal["conflict", "hidden", "not_hidden", "kin_not_told"] | None = None
     order: Literal["newest", "oldest", "reading", "written"] = "newest"
     after: UUID | None = None
 
@@ -71,7 +71,7 @@ class EntryLister:
     async def _entries_matching(self, query: Query, numbers: Numbers) -> Numbers:
         return await self._index.find(self._connection, self._area.incident, query, among=numbers)
 
-    async def _people_matching(self, query: Query, numbers: Numbers) -> Numbers:
+    async def people_matching(self, query: Query, numbers: Numbers) -> Numbers:
         """A reading or an alias that only an earlier entry gives still finds the person."""
         if not all(test.slot in IDENTIFYING for tests in query for test in tests):
             return await self._entries_matching(query, numbers)
@@ -128,6 +128,9 @@ class EntryLister:
             numbers &= await self._hidden_entries()
         elif wanted.only == "not_hidden":
             numbers -= await self._hidden_entries()
+        elif wanted.only == "kin_not_told":
+            numbers = await self._entries_matching([[Test(fact_store.LISTED_STATUS, "deceased", True)]], numbers)
+            numbers -= await store.placed_numbers(self._connection, self._area, text("kin_told"))
         for slot, value in ((fact_store.ORIGIN, wanted.origin), (fact_store.LISTED_STATUS, wanted.status)):
             if value:
                 numbers = await self._entries_matching([[Test(slot, value, True)]], numbers)
@@ -135,7 +138,7 @@ class EntryLister:
             if entered_by:
                 numbers = await self._entries_matching(query, numbers)
             else:
-                numbers = await self._people_matching(query, numbers)
+                numbers = await self.people_matching(query, numbers)
         return numbers
 
     async def _find_entry(self, id: UUID) -> store.NumberedEntry | None:
@@ -176,7 +179,7 @@ class EntryLister:
     async def live_entries(self, query: Query, after: int, limit: int) -> EntryPage:
         numbers = await self._set(LIVE_ENTRIES)
         if query:
-            numbers = await self._people_matching(query, numbers)
+            numbers = await self.people_matching(query, numbers)
         first = first_after(numbers, after, limit + 1)
         items = as_many_as_fit(
             each.shown for each in await store.read_entries(self._connection, self._area, first[:limit])

@@ -21,6 +21,12 @@ from shared.runtime.database import Row, add_to_rows, among, rows_as_select
 _KEY = ("area", "incident", "origin", "location", "status", "departed")
 _MOST_LOCATIONS = 3000
 _ROOM_FOR_LOCATIONS = 650_000
+# In the tallies, 災害関連死 has a status of its own.
+_RELATED_DEATH = "related_death"
+
+
+def _status_of(record: Record) -> str:
+    return _RELATED_DEATH if record.entry.death_kind == "related" else record.entry.status or ""
 
 
 class Tally:
@@ -31,13 +37,13 @@ class Tally:
     def add(self, area: Area, record: Record, hidden: bool, departed: bool, entries: int, people: int) -> None:
         # A place with one person in it, such as a relative's house, could say where someone is hiding.
         location = "" if hidden else record.entry.location or ""
-        key = (area.body, area.incident, record.body, location, record.entry.status or "", departed)
+        key = (area.body, area.incident, record.body, location, _status_of(record), departed)
         self._entries[key] += entries
         self._people[key] += people
 
     def add_plain(self, area: Area, records: Iterable[Record]) -> None:
         """Each is one entry and one person, who neither hides nor has departed."""
-        alike = Counter((record.body, record.entry.location or "", record.entry.status or "") for record in records)
+        alike = Counter((record.body, record.entry.location or "", _status_of(record)) for record in records)
         for kind, count in alike.items():
             key = (area.body, area.incident, *kind, False)
             self._entries[key] += count
@@ -137,7 +143,15 @@ async def _visible_tallies(connection: AsyncConnection, area: Area, counter: str
 
 
 def _counts(counted: FromClause, location: ColumnElement[Any]) -> Select[*tuple[Any, ...]]:
-    kinds = [*(counted.c.status == status for status in ("uninjured", "injured", "deceased", "")), counted.c.departed]
+    status = counted.c.status
+    kinds = [
+        status == "uninjured",
+        status == "injured",
+        status.in_(["deceased", _RELATED_DEATH]),
+        status == "",
+        counted.c.departed,
+        status == _RELATED_DEATH,
+    ]
     total = func.sum(counted.c.people)
     return (
         select(counted.c.origin, location, total, *(func.coalesce(total.filter(kind), 0) for kind in kinds))

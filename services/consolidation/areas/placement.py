@@ -29,6 +29,7 @@ from shared.records.care import inherited_care
 from shared.records.consent import refuses_someone_close
 from shared.records.entry import CareNeed
 from shared.records.facts import Fact, Record
+from shared.records.next_of_kin import notice_in_force
 from shared.records.persons import Person, linked_keys, people_of
 from shared.records.repeats import newly_marked, repeated_entries
 from shared.records.supersession import LIVE
@@ -51,6 +52,7 @@ class _Computed(NamedTuple):
     counted: bool = True
     repeated: bool = False
     inherited_care: list[CareNeed] = []  # noqa: RUF012 (never changed)
+    kin_told: bool = False
 
 
 class _HeldFact(NamedTuple):
@@ -76,6 +78,7 @@ def _compute(person: Person, fact: Fact, repeated: set[UUID], care: Mapping[UUID
         standing.shown is not None and standing.shown.id == fact.id,
         fact.id in repeated,
         list(care.get(fact.id, ())),
+        isinstance(fact, Record) and fact.deceased and notice_in_force(person) is not None,
     )
 
 

@@ -24,6 +24,7 @@ from shared.records.facts import (
     Clearing,
     Departure,
     Fact,
+    KinNotice,
     Mark,
     ProtectionLift,
     Record,
@@ -222,6 +223,17 @@ class Case:
         if not own:
             raise forbidden(_("Only the body that set a protection can lift it."))
         self.marks += [ProtectionLift(**self._signature_on(statement), reason=reason) for statement in own]
+
+    def note_kin(self, told: bool, reason: str | None) -> None:
+        """Each death gets a mark, since an area above may lack some of them."""
+        deaths = [record for record in self._standing.history if record.deceased]
+        if not any(record.deceased for record in self._standing.live):
+            raise not_applicable(_("This person is not recorded as dead."))
+        if told and self._standing.death_in_conflict:
+            raise not_applicable(_("This person is also recorded as living. Settle that conflict first."))
+        self.marks += [
+            KinNotice(**self._signature_on(record), reason=reason, told=told, never_restricts=True) for record in deaths
+        ]
 
     async def decide(self, decision: Callable[[Pair], list[Step]], other_id: UUID, reason: str | None) -> None:
         other = await store.find_entry(self._transaction.connection, self._area, other_id)

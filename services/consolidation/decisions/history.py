@@ -7,6 +7,7 @@ from uuid import UUID
 from msgspec import Struct
 
 from shared.records.facts import Distinction, Merge, Record, latest_pairings
+from shared.records.next_of_kin import notice_in_force
 from shared.records.persons import Person
 from shared.records.views import ShownEntry, show_standing
 
@@ -31,6 +32,7 @@ class History(Struct, omit_defaults=True):
     items: list[ShownEntry]
     decisions: list[PairDecision]
     in_force: bool | None = None
+    kin_told_at: datetime | None = None
 
 
 def history_of(person: Person, in_force: bool | None) -> History:
@@ -45,4 +47,5 @@ def history_of(person: Person, in_force: bool | None) -> History:
             decisions.append(PairDecision("merge", *details))
         elif isinstance(mark, Distinction):
             decisions.append(PairDecision("distinction", *details))
-    return History(show_standing(person, records), decisions, in_force)
+    notice = notice_in_force(person)
+    return History(show_standing(person, records), decisions, in_force, notice.at if notice else None)

@@ -8,6 +8,7 @@ from shared.records.facts import (
     AnyMark,
     Distinction,
     Fact,
+    KinNotice,
     Merge,
     MergeAhead,
     ProtectionLift,
@@ -35,7 +36,7 @@ def restrictions_among(marks: list[AnyMark], facts: list[Fact], decided_on: Reco
             direct += [decided_on.statement(), mark]  # The entry itself may have refused nothing.
         elif isinstance(mark, Merge):
             direct.append(MergeAhead(**{field: getattr(mark, field) for field in MergeAhead.__struct_fields__}))
-        elif isinstance(mark, ProtectionLift | Distinction | Reconsideration) or (
+        elif isinstance(mark, ProtectionLift | KinNotice | Distinction | Reconsideration) or (
             isinstance(mark, Withdrawal) and (mark.retracts_refusals or mark.entry in widening)
         ):
             direct.append(mark)
@@ -56,6 +57,8 @@ def only_restrict(marks: list[AnyMark], facts: list[Fact]) -> bool:
             return not isinstance(pairings.get((mark.person, mark.other)), Merge)
         if isinstance(mark, RemarksReview):
             return narrows(reviews[mark.entry].limits if mark.entry in reviews else Consent(), mark.limits)
+        if isinstance(mark, KinNotice):
+            return not mark.told
         return isinstance(mark, Merge) and withholding
 
     return all(map(is_a_restriction, marks)) and not _withhold_less_of_anyone(marks, facts)

@@ -4,7 +4,6 @@ from collections.abc import Collection
 from typing import NamedTuple
 from uuid import UUID
 
-from shared.bodies import SHARED_AREA
 from shared.messages.events import Area
 from shared.messages.missing_questions import FindCollectors, FindPeople, ReadPeople
 from shared.records.views import ShownEntry
@@ -19,17 +18,13 @@ class VisibleEntry(NamedTuple):
     is_in_own_area: bool
 
 
-def _sources(area: Area) -> list[tuple[str, str]]:
-    return [("consolidation", area.body), ("search", SHARED_AREA)]
-
-
 async def find_visible(service: Service, area: Area, people: Collection[UUID]) -> set[UUID]:
     found: set[UUID] = set()
-    for asked, body in _sources(area):
+    for asked in ("consolidation", "search"):
         left = list(set(people) - found)
         for start in range(0, len(left), _FOUND_AT_A_TIME):
             some = set(left[start : start + _FOUND_AT_A_TIME])
-            found |= await service.bus.ask(asked, FindPeople(incident=area.incident, area=body, people=some))
+            found |= await service.bus.ask(asked, FindPeople(incident=area.incident, area=area.body, people=some))
     return found
 
 
@@ -51,7 +46,7 @@ async def read_in_own_area(service: Service, area: Area, people: Collection[UUID
 async def read_visible(service: Service, area: Area, people: Collection[UUID]) -> dict[UUID, VisibleEntry]:
     """Where both areas have a person, the shared area's entry is taken only if it was written later."""
     own = await read_in_own_area(service, area, people)
-    shared = await _read_from(service, "search", Area(area.incident, SHARED_AREA), people)
+    shared = await _read_from(service, "search", area, people)
     found = {key: VisibleEntry(entry, is_in_own_area=True) for key, entry in own.items()}
     for key, entry in shared.items():
         if key not in own or (entry.written_at > own[key].written_at and own[key].status != "deceased"):

@@ -1,14 +1,18 @@
 """What anyone may read and send. Search engines are asked to keep none of it."""
 
 import asyncio
+from dataclasses import replace
 
 from fastapi import APIRouter, Depends, Request, Response
 from msgspec import Struct
+from sqlalchemy import exists, select
 
+from services.missing import tables
 from services.missing.publication import files, tips
 from services.missing.publication.api import FILE_TYPES, FileQuery, check_fits_on_paper
 from services.missing.publication.public_list import PublicEdition, PublicLists
 from shared.problems import Problem
+from shared.runtime.service import Service
 from shared.web.access import ANYONE, Access
 from shared.web.assets import takes_gzip
 from shared.web.dependencies import FormDep, IncidentDep, JsonBody, QueryString, ServiceDep
@@ -22,8 +26,17 @@ from shared.web.zones import network_of
 
 HERE = "/public/incidents/{incident}/missing"
 _NOT_TO_BE_KEPT = {"Cache-Control": "no-store", "X-Robots-Tag": "noindex, noarchive, nosnippet"}
-_READING = Access(ANYONE, at_once=500, internet=True)
-_SENDING = Access(ANYONE, body_limit=32 * 1024, at_once=20, internet=True)
+
+
+async def _has_an_edition(service: Service, incident: str) -> bool:
+    """To issue one is to publish it, also in an incident that has no other public page."""
+    async with service.engine.connect() as connection:
+        return bool(await connection.scalar(select(exists().where(tables.editions.c.incident == incident))))
+
+
+_READING = Access(ANYONE, at_once=500, internet=True, also_public_if=_has_an_edition)
+_DOWNLOADING = replace(_READING, at_once=100)
+_SENDING = replace(_READING, body_limit=32 * 1024, at_once=20)
 
 
 class _UnindexedApiRoute(ApiRoute):
@@ -88,7 +101,7 @@ async def public_missing_page(service: ServiceDep, request: Request, incident: I
     return Response(page.body, status, headers | _NOT_TO_BE_KEPT)
 
 
-@page_router.get(f"{HERE}/file", dependencies=[Depends(Access(ANYONE, at_once=100, internet=True))])
+@page_router.get(f"{HERE}/file", dependencies=[Depends(_DOWNLOADING)])
 async def public_missing_file(service: ServiceDep, incident: IncidentDep, query: QueryString[FileQuery]) -> Response:
     async def make(editions: list[PublicEdition]) -> bytes:
         check_fits_on_paper(query.format, sum(len(each.items) for each in editions))
@@ -108,7 +121,7 @@ async def public_missing_feed(service: ServiceDep, incident: IncidentDep) -> Res
     return Response(content, headers=_NOT_TO_BE_KEPT, media_type="application/atom+xml")
 
 
-@page_router.get(f"{HERE}/tip", dependencies=[Depends(Access(ANYONE, internet=True))])
+@page_router.get(f"{HERE}/tip", dependencies=[Depends(_READING)])
 async def tip_page(request: Request, form: FormDep) -> View:
     return public_view("public_tip.html", request, form=PageForm(), is_sent=bool(form.get("sent")))
 

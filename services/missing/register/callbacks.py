@@ -75,7 +75,7 @@ async def _next_steps(
     for start in range(0, len(ids), _AT_A_TIME):
         some = ids[start : start + _AT_A_TIME]
         answers = await service.bus.ask(
-            "inquiry", FindWhoMayHear(incident=incident, inquirers=[askers[id] for id in some])
+            "inquiry", FindWhoMayHear(incident=incident, inquirers=[askers[id] for id in some], body=caller.org)
         )
         may_hear.update(id for id, answer in zip(some, answers, strict=True) if answer)
 

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Depends
 from msgspec import Meta, Struct
 from sqlalchemy import ColumnElement, func, select
 
+from services.registry.api.incidents import every_incident
 from services.registry.audit.audit_trail import head_of
 from services.registry.audit.period import read_period
 from services.registry.register import BodyCode
@@ -19,6 +20,7 @@ from shared.japanese.dates import JAPAN
 from shared.problems import forbidden
 from shared.roles import OVERSEEING, Account, UserName
 from shared.runtime import hops
+from shared.runtime.database import among
 from shared.runtime.service import Service
 from shared.translations.phrases import _
 from shared.web.access import Access
@@ -111,6 +113,9 @@ async def find_notes(service: Service, caller: Account, wanted: AuditQuery) -> l
         if wanted.account:
             ours |= _done_to(wanted.account) & own_ids.where(accounts.c.user == wanted.account).exists()
         conditions.append((trail.org == caller.org) | ((trail.org == FDMA) & (trail.kind == "account") & ours))
+    else:
+        unadopted = [each.id for each in await every_incident(service) if each.top != FDMA]
+        conditions.append(~among(trail.incident, unadopted) | (trail.kind == "incident"))
     if wanted.entry:
         conditions.append(func.pg_catalog.position(trail.entries, wanted.entry.bytes) > 0)
     since, until = read_period(wanted.since, wanted.until)

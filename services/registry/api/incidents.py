@@ -16,7 +16,7 @@ from shared.bodies import FDMA, RED_CROSS, Body, at_and_above, bodies, is_at_or_
 from shared.incidents import STATES, Incident, IncidentRequest, ListedIncident, State
 from shared.messages.events import IncidentAdopted, IncidentOpened
 from shared.messages.questions import IsErased
-from shared.problems import Problem, forbidden, invalid, not_applicable
+from shared.problems import Problem, closed, forbidden, invalid, not_applicable
 from shared.roles import ADMINISTERING, ALL_STAFF, Account
 from shared.runtime import hops
 from shared.runtime.database import lock
@@ -140,7 +140,7 @@ async def list_incidents(service: ServiceDep, caller: CallerDep) -> IncidentList
 
 @router.get(
     _INCIDENT,
-    dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True, after_erasure=True, from_outside=True))],
+    dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True, after_erasure=True, from_above=True))],
 )
 async def show_incident(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> ListedIncident:
     """Show one incident."""
@@ -149,9 +149,7 @@ async def show_incident(service: ServiceDep, caller: CallerDep, incident: Incide
     return _listed(service, incident)
 
 
-@router.post(
-    f"{_INCIDENT}/adoption", dependencies=[Depends(Access(ADMINISTERING, audit="incident", from_outside=True))]
-)
+@router.post(f"{_INCIDENT}/adoption", dependencies=[Depends(Access(ADMINISTERING, audit="incident", from_above=True))])
 async def adopt_incident(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, _body: JsonBody[AdoptionRequest]
 ) -> ListedIncident:
@@ -184,6 +182,8 @@ async def set_public_lookup(
 ) -> ListedIncident:
     """Give an incident its public pages, or take them away. Only its top tier may."""
     _only_the_top_tier(caller, incident)
+    if body.enabled and service.registry_state.state_of(incident.id) == "closed":
+        raise closed()
     audit_context().about = "on" if body.enabled else "off"
     async with change_applied_everywhere(service) as connection:
         await service.registry_state.record(

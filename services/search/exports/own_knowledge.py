@@ -9,16 +9,14 @@ from contextlib import aclosing
 from typing import NamedTuple
 from uuid import UUID
 
-from msgspec.structs import replace
-
 from services.search import indexer
+from services.search.own_area import facts_in_area, without_consent_change
 from services.search.people import as_published
+from services.search.readers import reader_of
 from services.search.store import Hit
 from shared.messages.events import Area
-from shared.messages.questions import FindOtherFacts
-from shared.records.facts import Fact, Known, Record, RemarksReview, latest
+from shared.records.facts import Fact, Known, RemarksReview, latest
 from shared.records.persons import Person, people_of
-from shared.records.transport import read_fact
 from shared.runtime import hops
 from shared.runtime.service import Service
 
@@ -32,23 +30,12 @@ class RecheckedHit(NamedTuple):
     unread_here: set[UUID]
 
 
-def _without_consent_change(fact: Known) -> Known:
-    """A change of consent counts only once it has been published."""
-    return replace(fact, entry=replace(fact.entry, consent_changed=False)) if isinstance(fact, Record) else fact
-
-
 async def _other_facts(service: Service, area: Area, shared: list[Known]) -> tuple[list[Known], set[UUID]]:
-    """Returns the area's facts that the shared area lacks, and the ids of its entries that have remarks."""
-    known = {fact.id for fact in shared if isinstance(fact, Fact)}
+    """A change of consent counts only once it has been published."""
+    known = (fact.id for fact in shared if isinstance(fact, Fact))
     people = {fact.person for fact in shared}
-    others: list[Known] = []
-    while True:
-        question = FindOtherFacts(incident=area.incident, area=area.body, people=people, known=known)
-        answer = await service.bus.ask("consolidation", question)
-        others += (_without_consent_change(read_fact(bytes(json))) for json in answer.facts)
-        known |= {fact.id for fact in others}
-        if not answer.more:
-            return others, answer.with_remarks
+    others, with_remarks = await facts_in_area(service, area, people, known, with_the_waiting=True)
+    return [*map(without_consent_change, others)], with_remarks
 
 
 def _entries_with_unread_remarks(person: Person, with_remarks: set[UUID]) -> set[UUID]:
@@ -66,13 +53,14 @@ async def _recheck(service: Service, area: Area, hits: Sequence[Hit], already_se
             shared += await indexer.facts_about(connection, new_keys)
         people = people_of([*shared, *others])
         hiding = await indexer.hiding_among(connection, area.incident, [people[hit.key] for hit in hits])
+    reader = await reader_of(service, *area)
     found = []
     for hit in hits:
         person = people[hit.key]
         shown = as_published(person, hiding.find_hiders(person.likenesses, person.wishes.distinct_from, most=1))
         if shown and person.lead not in already_seen:
             unread = _entries_with_unread_remarks(person, with_remarks)
-            found.append(RecheckedHit(hit._replace(person=shown), unread, unread & with_remarks))
+            found.append(RecheckedHit(hit._replace(person=reader.as_shown(shown)), unread, unread & with_remarks))
         if len(person.keys) > 1:
             already_seen.add(person.lead)
     return found

@@ -46,7 +46,7 @@ async def annual_report(service: Service, body: str, wanted: YearQuery) -> Annua
     disasters = []
     async with service.engine.connect() as connection:
         ids = await incidents_with_final_reports(connection, body)
-    for incident in [await service.part(Incidents).find(id) for id in ids]:
+    for incident in [await service.part(Incidents).seen_by(body, id) for id in ids]:
         if incident and incident.drill == wanted.drill:
             async with service.engine.connect() as connection:
                 finals, awaited = await finals_of(connection, incident, body)

@@ -13,12 +13,13 @@ from shared.runtime.service import Service
 
 
 class Comparison(Struct):
-    """`evacuees` are the living who have not departed, in hospital or not."""
+    """`evacuees` are the living who have not departed, in hospital or not. The dead include `related_deaths`."""
 
     item: str
     recorded: int
     reported: int | float | None
     disagrees: bool
+    related_deaths: int = 0
 
 
 async def compare_with_records(
@@ -38,5 +39,6 @@ async def compare_with_records(
     found = []
     for key, count in recorded.items():
         reported = figures[key].value if key in figures else None
-        found.append(Comparison(key, count, reported, bool(counts) and count != (reported or 0)))
+        related_deaths = sum(each.related_deaths for each in counts) if key == "dead" else 0
+        found.append(Comparison(key, count, reported, bool(counts) and count != (reported or 0), related_deaths))
     return found

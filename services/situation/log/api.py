@@ -4,7 +4,9 @@ from fastapi import APIRouter, Depends
 
 from services.situation.log import cards, notices
 from shared.audit import audit_context
-from shared.problems import invalid, not_applicable
+from shared.bodies import bodies
+from shared.incidents import Incident
+from shared.problems import invalid, not_applicable, not_found
 from shared.roles import ANSWERING, ENTERING, ORGANISING, Account
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
@@ -59,10 +61,16 @@ async def handle_card(
     return handled
 
 
+def _check_all_can_see(incident: Incident, receivers: list[str]) -> None:
+    if outside := [body for body in receivers if not incident.is_seen_by(body)]:
+        name = bodies()[outside[0]].name
+        raise invalid("incident", _("{name} cannot see this incident. Send the notice without one.", name=name))
+
+
 @router.post("/notices", status_code=201, dependencies=[Depends(Access(ORGANISING))])
 async def send_notice(service: ServiceDep, caller: CallerDep, body: JsonBody[notices.NewNotice]) -> notices.Followed:
     """Send an urgent notice, an instruction or a J-ALERT message. It needs no incident."""
-    incident = await service.part(Incidents).find(body.incident) if body.incident else None
+    incident = await service.part(Incidents).seen_by(caller.org, body.incident) if body.incident else None
     if body.incident and not (incident and service.registry_state.state_of(incident.id) == "open"):
         raise invalid("incident", _("Choose an incident that is open."))
     if body.card and not incident:
@@ -72,6 +80,8 @@ async def send_notice(service: ServiceDep, caller: CallerDep, body: JsonBody[not
             id = await notices.send(change.connection, caller, body, body.drill or bool(incident and incident.drill))
             audit_context().about = f"{body.kind} {id}"
             sent = await notices.read_with_receipts(change.connection, caller, id)
+            if incident:
+                _check_all_can_see(incident, [each.body for each in sent.receipts])
             if incident and body.card:
                 card = await cards.find(change.connection, incident.id, caller, body.card, to_change=True)
                 await cards.record_notice(change.connection, caller, card, id, [each.body for each in sent.receipts])
@@ -91,7 +101,10 @@ async def list_notices(
 async def follow_notice(service: ServiceDep, caller: CallerDep, notice: UUID) -> notices.Followed:
     """Show who has received a notice and carried it out. Those who have not come first."""
     async with service.engine.connect() as connection:
-        return await notices.read_with_receipts(connection, caller, notice)
+        followed = await notices.read_with_receipts(connection, caller, notice)
+    if followed.incident and not await service.part(Incidents).seen_by(caller.org, followed.incident):
+        raise not_found(_("There is no such notice. Check the list."))
+    return followed
 
 
 @router.post("/notices/{notice}/replies", dependencies=[Depends(Access(ANSWERING))])

@@ -1,14 +1,14 @@
 from uuid import UUID
 
-import msgspec
 from fastapi import APIRouter, Depends, Response
 from sqlalchemy import func, select
 
 from services.situation.log import api, cards, notices
-from services.situation.store import awaiting_an_incident
+from services.situation.store import awaiting_an_incident, open_incidents
 from shared.bodies import FDMA, bodies, tier_above
 from shared.incidents import Incident
 from shared.roles import ADMINISTERING, ANSWERING, ENTERING, ORGANISING, OVERSEEING, Account
+from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.web import creation_forms, edit_forms
 from shared.web.access import Access
@@ -21,15 +21,6 @@ from shared.web.validation import read_parameters
 router = APIRouter(route_class=PageRoute)
 _CARDS = "/incidents/{incident}/cards"
 _AT_A_TIME = {"limit": 30}
-
-
-async def open_incidents(service: Service) -> list[Incident]:
-    async with service.engine.connect() as connection:
-        found = await connection.scalars(select(service.tables["incidents"].c.data))
-    incidents = (msgspec.json.decode(data, type=Incident) for data in found)
-    return sorted(
-        (each for each in incidents if service.registry_state.state_of(each.id) == "open"), key=lambda each: each.id
-    )
 
 
 @router.get(_CARDS, dependencies=[Depends(Access(ENTERING, audit=None))])
@@ -141,7 +132,7 @@ async def _notice_form(service: Service, caller: Account, form: PageForm) -> Vie
         above.append(among)
     others = [code for code, body in bodies().items() if body.reports_to == among and code != caller.org]
     card = None
-    if form.get("card"):
+    if form.get("card") and await service.part(Incidents).seen_by(caller.org, form.get("incident")):
         async with service.engine.connect() as connection:
             card = await cards.find(connection, form.get("incident"), caller, form.id("card"))
     if card and not form.errors:
@@ -151,7 +142,7 @@ async def _notice_form(service: Service, caller: Account, form: PageForm) -> Vie
         if card.body in others:
             form.put("to", card.body)
     id = creation_forms.id_of(form)
-    incidents = await open_incidents(service)
+    incidents = await open_incidents(service, caller.org)
     return View("notice_form.html", form=form, id=id, above=above, others=others, incidents=incidents, card=card)
 
 

@@ -9,19 +9,19 @@ from sqlalchemy import select
 
 from services.situation import store
 from services.situation.fields import at_or_below, revision_of
-from services.situation.tables import events
+from services.situation.tables import events, own_events
 from services.situation.telegrams import inbox
 from services.situation.telegrams.events import Event
 from services.situation.telegrams.parser import LARGEST
 from services.situation.thresholds import Thresholds
 from shared.audit import audit_context
-from shared.bodies import FDMA, bodies, tier_above
+from shared.bodies import FDMA, at_and_above, bodies, tier_above
 from shared.incidents import IncidentRequest
 from shared.japanese.dates import JAPAN
 from shared.problems import forbidden, invalid, not_applicable, not_found
 from shared.revisions import check_revision
 from shared.roles import ANSWERING, ORGANISING, OVERSEEING, Account
-from shared.runtime.database import lock
+from shared.runtime.database import among, lock, upsert_rows
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.translations.phrases import _
@@ -80,50 +80,59 @@ async def receive_telegram(service: ServiceDep, caller: CallerDep, request: Requ
 async def list_events(service: ServiceDep, caller: CallerDep, query: QueryString[Paging]) -> Events:
     """List earthquakes and advisories as their telegrams now stand, the latest first, at most 100 at a time."""
     limit = min(query.limit, _MOST_LISTED)
-    incidents = service.tables["incidents"]
-    wanted = select(events, incidents.c.id.label("incident")).outerjoin(
-        incidents, incidents.c.id == events.c.belongs_to
-    )
+    seen = {each.id for each in await store.incidents_seen_by(service, caller.org)}
+    wanted = select(events)
     if query.after:
         wanted = wanted.where(events.c.sequence < int(query.after))
     async with service.engine.connect() as connection:
         rows = (await connection.execute(wanted.order_by(events.c.sequence.desc()).limit(limit + 1))).all()
         thresholds = await store.read_thresholds(connection)
+        found = await connection.execute(select(own_events).where(among(own_events.c.event, (row.id for row in rows))))
+        put_in = {(row.event, row.body): row.belongs_to for row in found}
     near = {*at_or_below(tier_above(caller.org) if bodies()[caller.org].tier == "municipality" else caller.org)}
     items = []
     for row in rows[:limit]:
         event = inbox.decode_event(row.data)
         fields = asdict(event)
         fields |= {"shaking": {body: each for body, each in event.shaking.items() if body in near}}
-        proposal = None if row.incident else event.proposal(thresholds)
+        own = [put_in.get((row.id, body), f"{row.proposed}-{body}") for body in at_and_above(caller.org)]
+        incident = next((id for id in (row.belongs_to, *reversed(own)) if id in seen), None)
+        proposal = None if incident else event.proposal(thresholds)
         received_at = row.received_at.astimezone(JAPAN)
-        items.append(ListedEvent(**fields, received_at=received_at, incident=row.incident, proposed_incident=proposal))
+        items.append(ListedEvent(**fields, received_at=received_at, incident=incident, proposed_incident=proposal))
     return Events(items, str(rows[limit - 1].sequence) if len(rows) > limit else None)
 
 
 @router.put("/telegrams/events/{event}", dependencies=[Depends(Access(OVERSEEING))])
 async def assign_event(service: ServiceDep, caller: CallerDep, event: UUID, body: JsonBody[Belonging]) -> Belonging:
-    """Have an earthquake start its duties in another incident than the one proposed. Only FDMA may."""
+    """Have an earthquake start its duties in another incident than the one proposed. Only its top tier may."""
     return await move_event(service, caller, event, body, seen_in=None)
 
 
 async def move_event(service: Service, caller: Account, event: UUID, body: Belonging, seen_in: str | None) -> Belonging:
-    only_fdma(caller)
-    incident = await service.part(Incidents).find(body.incident)
+    """What a prefecture or a municipality does with it changes nothing for anyone else."""
+    incident = await service.part(Incidents).seen_by(caller.org, body.incident)
     if not incident or service.registry_state.state_of(incident.id) != "open":
         raise invalid("incident", _("Choose an incident that is open."))
+    if incident.top != caller.org:
+        raise forbidden(_("Only {body} may do this.", body=bodies()[incident.top].name))
     audit_context().about = f"{event} {incident.id}"
+    audit_context().incident = incident.id
     async with service.change() as change:
-        held = select(events.c.belongs_to).where(events.c.id == event).with_for_update()
-        if (now_in := await change.connection.scalar(held)) not in (None, incident.id):
-            check_revision(seen_in, now_in)
-        assign = events.update().where(events.c.id == event).values(belongs_to=incident.id)
-        if (drill := await change.connection.scalar(assign.returning(events.c.drill))) is None:
+        held = select(events.c.belongs_to, events.c.drill).where(events.c.id == event).with_for_update()
+        if not (row := (await change.connection.execute(held)).first()):
             raise not_found(_("There is no such event. Check the list."))
-        if drill != incident.drill:
+        if caller.org == FDMA and row.belongs_to != incident.id:
+            check_revision(seen_in, row.belongs_to)
+        if row.drill != incident.drill:
             raise invalid(
                 "incident", _("A drill's telegram goes only with a drill, and a real one only with a real incident.")
             )
+        if caller.org == FDMA:
+            await change.connection.execute(events.update().where(events.c.id == event).values(belongs_to=incident.id))
+        else:
+            own = {"event": event, "body": caller.org, "belongs_to": incident.id}
+            await change.connection.execute(upsert_rows(own_events, [own]))
     return body
 
 

@@ -5,7 +5,7 @@ from msgspec.structs import asdict
 
 from services.situation import fields
 from services.situation.intensity import INTENSITIES, in_words
-from services.situation.log.pages import open_incidents
+from services.situation.store import open_incidents
 from services.situation.telegrams import api
 from services.situation.thresholds import Thresholds
 from shared.problems import invalid
@@ -27,7 +27,8 @@ _INTENSITIES = {each: in_words(each) for each in INTENSITIES}
 @router.get("/telegrams", dependencies=[Depends(Access(api.TELEGRAM_READERS, audit=None))])
 async def telegrams_page(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
     events = await api.list_events(service, caller, read_parameters(form.some("after") | {"limit": 10}, Paging))
-    return View("telegrams.html", events=events, incidents=await open_incidents(service), scale=_INTENSITIES, form=form)
+    own = [each for each in await open_incidents(service, caller.org) if each.top == caller.org]
+    return View("telegrams.html", events=events, incidents=own, scale=_INTENSITIES, form=form)
 
 
 @router.post("/telegrams", dependencies=[Depends(Access(ORGANISING, at_once=20))])
@@ -43,7 +44,6 @@ async def upload_telegram(service: ServiceDep, caller: CallerDep, request: Reque
 
 @router.post("/telegrams/events/{event}", dependencies=[Depends(Access(OVERSEEING))])
 async def assign_by_form(service: ServiceDep, caller: CallerDep, event: UUID, form: FormDep) -> View | Response:
-    api.only_fdma(caller)
     with form.keeping_errors():
         wanted = read_parameters(form.some("incident"), api.Belonging)
         await api.move_event(service, caller, event, wanted, form.get("seen_in") or None)

@@ -1,15 +1,14 @@
-import httpx
 import pytest
 
 from tests.nation import EVERYBODY, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, at, ok
+
+ALLOWED = {"status": "deceased", "consent": {"others": True}}
 
 
 @pytest.fixture
 def listed(installation, nation):
     def listed(kind="consenting", org=WAJIMA):
-        account = next(each for each in installation.accounts() if (each["org"], each["role"]) == (org, "organiser"))
-        with httpx.Client(base_url=installation.url, trust_env=False, timeout=60) as browser:
-            browser.post("/sign-in", data=account)
+        with installation.browser(org, "organiser") as browser:
             page = browser.get(f"/incidents/{nation.id}/public-list", params={"kind": kind}).raise_for_status().text
         rows = page.partition("<tbody>")[2].partition("</tbody>")[0].split("<tr>")[1:]
         return sorted([cell.partition("<")[0] for cell in row.split("<td>")[1:]] for row in rows)
@@ -27,12 +26,16 @@ def test_a_list_has_only_what_was_allowed_to_every_class(nation, listed):
 
 
 def test_the_dead_and_those_who_cannot_speak_have_lists_of_name_age_and_municipality(nation, listed):
-    nation.enter(TARO, status="deceased", death_time="2025-06-17 10:00", location="訓練遺体安置所")
+    nation.enter(TARO | ALLOWED, death_time="2025-06-17 10:00", location="訓練遺体安置所")
+    nation.enter(HANAKO, status="deceased", consent={"others": ["name", "status"]})
+    nation.enter({"name": "遺族　未確認"}, status="deceased")
+    nation.enter(HANAKO, name="生前　同意", consent=EVERYBODY)
+    nation.enter(HANAKO, name="生前　同意", status="deceased")
     nation.enter({"name": "遺族　反対"}, status="deceased", consent={"others": False})
     nation.enter({"name": "意識　不明"}, status="injured", description="意思確認不可", location="訓練総合病院")
     nation.enter({"name": "備考　記載"}, status="injured", remarks="意思確認不可")
     nation.publish_all()
-    assert listed("deceased") == [[TARO["name"], "20歳", "東京都千代田区"]]
+    assert listed("deceased") == [[TARO["name"], "20歳", "東京都千代田区"], [HANAKO["name"], "", ""]]
     assert sorted(listed("unable")) == [["備考　記載", "", ""], ["意識　不明", "", ""]]
     assert listed() == []
 
@@ -47,14 +50,10 @@ def test_a_body_lists_its_own_and_not_one_whom_another_body_protects(nation, lis
 
 
 def test_a_list_reflects_the_bodys_own_corrections_before_they_are_reported(nation, listed):
-    nation.enter(TARO, status="deceased", written_at=at(9))
-    deleted = nation.enter({"name": "誤り　入力"}, status="deceased")
-    nation.enter(
-        {"name": "保留　訂正"} | {key: TARO[key] for key in ("birth_date", "sex", "address")},
-        status="deceased",
-        written_at=at(9),
-    )
-    nation.enter({"name": "変わら　ず"}, status="deceased")
+    nation.enter(TARO | ALLOWED, written_at=at(9))
+    deleted = nation.enter({"name": "誤り　入力"} | ALLOWED)
+    nation.enter(TARO | ALLOWED, name="保留　訂正", written_at=at(9))
+    nation.enter({"name": "変わら　ず"} | ALLOWED)
     nation.enter(HANAKO, consent=EVERYBODY, location="訓練第一避難所", written_at=at(9))
     nation.publish_all()
     nation.mark(nation.enter(TARO, written_at=at(10)), "settlement")
@@ -72,14 +71,14 @@ def test_a_list_reflects_the_bodys_own_corrections_before_they_are_reported(nati
 
 
 def test_remarks_keep_someone_off_a_list_without_consent_until_an_organiser_has_read_them(nation, listed):
-    unread = nation.enter(TARO, status="deceased", remarks="ご家族はそっとしておいてほしいとのこと")
+    unread = nation.enter(TARO, description="意思確認不可", remarks="ご家族はそっとしておいてほしいとのこと")
     nation.enter({"name": "遺族　反対"}, status="deceased", remarks="遺族が公表に反対", consent={"others": True})
     nation.enter({"name": "遺族　同意"}, status="deceased", remarks="所持品は警察", consent={"others": True})
     nation.enter({"name": "意識　不明"}, remarks="意思確認不可。家族が難色")
     nation.enter(HANAKO, SUZU, remarks="家族は難色", written_at=at(9))
-    nation.enter(HANAKO, status="deceased")
+    nation.enter(HANAKO, description="意思確認不可")
     nation.publish_all(WAJIMA, SUZU)
     for org in (WAJIMA, FDMA):
         assert ([name for name, *_ in listed("deceased", org)], listed("unable", org)) == (["遺族　同意"], [])
     nation.mark(unread, "remarks-review", limits={})
-    assert [name for name, *_ in listed("deceased", FDMA)] == [TARO["name"], "遺族　同意"]
+    assert [name for name, *_ in listed("unable", FDMA)] == [TARO["name"]]

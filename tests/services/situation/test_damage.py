@@ -178,11 +178,11 @@ def test_a_prefecture_owes_a_report_while_fdma_lacks_a_municipalitys_last(nation
 
 def test_the_safety_records_are_offered_and_a_disagreement_is_shown(nation):
     nation.enter(TARO, status="injured")
-    nation.enter(HANAKO, status="deceased")
+    nation.enter(HANAKO, status="deceased", death_kind="related")
     nation.area()
     file(nation, WAJIMA, "overview", dead=2, injured=1)
     compared = {each.pop("item"): [*each.values()] for each in nation.get("/damage")["records"]}
-    assert compared == {"dead": [1, 2, True], "injured": [1, 1, False], "evacuees": [1, None, True]}
+    assert compared == {"dead": [1, 2, True, 1], "injured": [1, 1, False, 0], "evacuees": [1, None, True, 0]}
 
 
 def test_the_annual_report_is_computed_from_finals_and_outlives_erasure(installation):

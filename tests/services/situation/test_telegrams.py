@@ -216,3 +216,27 @@ def test_a_telegram_is_read_in_the_japanese_encoding_that_it_declares():
     content = telegram()
     text = '<?xml version="1.0" encoding="EUC-JP"?>' + content.decode().split("?>")[-1]
     assert read_telegram(text.encode("euc_jp")) == read_telegram(content)
+
+
+def test_an_earthquake_starts_duties_in_a_prefectures_own_incident_and_nobody_outside_learns_of_that(installation):
+    first, second = (ok(send(installation, telegram(NOTO, event=uuid4().hex))) for _ in range(2))
+    own = Nation.open(installation, f"{first['proposed_incident']['id']}-{ISHIKAWA}", by=ISHIKAWA)
+    other = Nation.open(installation, by=ISHIKAWA)
+
+    def owing(nation):
+        return {duty["body"] for duty in nation.get("/damage/duties", org=ISHIKAWA)["items"]}
+
+    def incidents(org):
+        listed = ok(installation.call("GET", "/telegrams/events?limit=2", org, "organiser"))["items"]
+        return [each["incident"] for each in reversed(listed)]
+
+    def put(event, org):
+        path = f"/telegrams/events/{event['event']}"
+        return installation.call("PUT", path, org, "organiser", json={"incident": other.id})
+
+    assert (WAJIMA in owing(own), owing(other)) == (True, set())
+    assert [put(second, org).status_code for org in (FDMA, WAJIMA, ISHIKAWA)] == [422, 403, 200]
+    assert WAJIMA in owing(other)
+    assert (incidents(WAJIMA), incidents(FDMA)) == ([own.id, other.id], [None, None])
+    ok(put(first, ISHIKAWA))
+    assert owing(own) == set()
