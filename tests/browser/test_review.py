@@ -133,7 +133,7 @@ def test_the_report_button_sends_what_the_page_showed(desk, organiser, nation):
 def test_corrections_holds_and_decisions_from_above_are_shown(organiser, nation):
     deleted = nation.enter(HANAKO)
     nation.enter(TARO, status="deceased", written_at=at(9))
-    nation.enter({"name": "汐見　静"}, status="deceased", remarks="ご家族は難色")
+    nation.enter({"name": "汐見　静"}, description="意思確認不可", remarks="ご家族は難色")
     nation.publish_all()
     nation.mark(nation.enter(TARO, status="uninjured", written_at=at(10)), "settlement")
     nation.mark(deleted, "deletion", ISHIKAWA, reason="架空の人")
@@ -148,22 +148,40 @@ def test_corrections_holds_and_decisions_from_above_are_shown(organiser, nation)
     organiser.inspect("review-from-above")
     organiser.press("確認済みにする")
     organiser.shows("判断の必要なものはありません")
-    organiser.open("public-list?kind=deceased")
+    organiser.open("public-list?kind=unable")
     assert page.locator("tbody tr").count() == 0
     organiser.inspect("public-list-unread")
     organiser.press("汐見")
     organiser.inspect("person-unread")
     organiser.press("公表への反対は書かれていない")
-    assert organiser.open("public-list?kind=deceased").inner_text("tbody").strip() == "汐見　静"
+    assert organiser.open("public-list?kind=unable").inner_text("tbody").strip() == "汐見　静"
 
 
 def test_the_list_of_the_dead_drops_someone_deleted_before_it_is_reported(organiser, nation):
-    mistake = nation.enter(TARO, status="deceased")
-    nation.enter(HANAKO, status="deceased")
+    mistake = nation.enter(TARO, status="deceased", consent={"others": True})
+    nation.enter(HANAKO, status="deceased", consent={"others": True})
     nation.publish_all()
     nation.mark(mistake, "deletion")
     page = organiser.open("public-list?kind=deceased")
     assert page.locator("tbody tr > :first-child").all_inner_texts() == [HANAKO["name"]]
+
+
+def test_an_organiser_requires_that_the_next_of_kin_are_told_and_works_through_them(organiser, nation):
+    nation.enter(TARO, status="deceased", death_kind="related")
+    nation.enter(HANAKO)
+    organiser.open("area")
+    organiser.press("遺族への連絡を優先する設定")
+    organiser.press("有効にする")
+    organiser.shows("設定した団体：輪島市")
+    organiser.inspect("next-of-kin")
+    organiser.press("遺族へ未連絡の死亡者")
+    assert organiser.page.locator("tbody tr").count() == 1
+    organiser.press(TARO["name"])
+    organiser.shows("災害関連死")
+    organiser.inspect("person-dead")
+    organiser.press("遺族へ連絡済みにする")
+    organiser.shows("連絡済み（")
+    assert organiser.open("area?only=kin_not_told").locator("tbody tr").count() == 0
 
 
 def test_sending_the_dead_first_takes_along_the_entry_that_corrects_a_death(organiser, nation):

@@ -12,6 +12,7 @@ from shared.problems import Invalid, invalid
 from shared.records.entry import CLASSES, FIELDS, LATER_FIELDS, Consent, ConsentGiver
 from shared.rosters.cells import identity_cells
 from shared.rosters.cells.consent_cells import read_consents, stricter
+from shared.rosters.cells.death_kinds import take_death_kinds
 from shared.rosters.cells.hints import hints_in
 from shared.rosters.cells.identity_cells import Texts
 from shared.rosters.cells.registers import have_arrived
@@ -29,7 +30,7 @@ from shared.sheets.wording import HEADINGS, SHELTER_FIELDS, read_labelled, read_
 from shared.translations.phrases import _
 
 _FLAGS = ("protected", "consent_changed", "evacuee", *(field for field in LATER_FIELDS if not FIELDS[field].limit))
-_LATER_TEXTS = [field for field in LATER_FIELDS if FIELDS[field].limit and field not in SHELTER_FIELDS]
+_LATER_TEXTS = [field for field in LATER_FIELDS if FIELDS[field].limit and field not in (*SHELTER_FIELDS, "death_kind")]
 _PLAIN = ("nationality", "location_address", "location_kind", *_LATER_TEXTS)
 # A program that keeps a column as floating point writes 1 as 1.0.
 _NUMBERS = frozenset(["sex", "age", "birth_date", "birth_year", "birth_month", "birth_day", "postal_code", "street"])
@@ -205,6 +206,7 @@ def _texts(fields: Fields, meanings: Mapping[str, Meaning]) -> Texts:
     texts["location"] = _locations(fields, texts["status"])
     texts["written_at"] = _take_times(fields)
     texts |= take_shelter_texts(fields)
+    texts["death_kind"] = take_death_kinds(fields, texts["status"])
     texts["remarks"] = all_remarks(batch, fields.columns("remarks"), first_filled(texts["name"], texts["kana"]))
     return texts | {field: first_filled(cells, texts[field]) for field, cells in as_typed.items()}
 

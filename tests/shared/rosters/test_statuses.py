@@ -90,3 +90,19 @@ def test_a_meaning_that_cannot_be_used_is_refused(statuses):
     with pytest.raises(Invalid) as raised:
         opened("氏名\n訓練 一\n", clarified={"statuses": statuses})
     assert raised.value.errors[0].field == "statuses"
+
+
+@pytest.mark.parametrize(
+    ("cells", "kind", "remarks"),
+    [
+        ("災害関連死,", "related", None),
+        ("死亡,関連死", "related", None),
+        ("死亡,直接死", "direct", None),
+        ("死亡,", None, None),
+        ("死亡,関連死（申請中）", None, "死亡の区分: 関連死（申請中）"),
+        ("無事,非該当", None, "死亡の区分: 非該当"),
+    ],
+)
+def test_a_related_death_is_read_and_other_words_about_it_lose_nobody(cells, kind, remarks):
+    [row] = rows(f"氏名,安否,死亡の区分\n訓練　一,{cells}\n")
+    assert (row.entry.death_kind, row.entry.remarks) == (kind, remarks)

@@ -98,7 +98,7 @@ def test_later_fields_follow_the_released_columns_and_stay_out_of_the_shared_are
     entry = show(record(household="12", stay="car", care=["oxygen", "infant"]), "current")
     headings, shared = layouts.in_full(False).headings, layouts.of_the_shared_area(False).headings
     assert list(headings[30:]) == ["備考", "anpi ID", "世帯番号", "避難形態", "必要な配慮", "死亡の区分"]
-    assert layouts.full_row(entry)[32:] == ["12", "車中泊", "酸素・人工呼吸器、乳幼児"]
+    assert layouts.full_row(entry)[32:] == ["12", "車中泊", "酸素・人工呼吸器、乳幼児", ""]
     assert (shared, layouts.shared_row(entry)) == (headings[:32], layouts.full_row(entry)[:32])
 
 
