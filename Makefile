@@ -72,6 +72,8 @@ tables: setup
 	.venv/tables/bin/python -m tools.make_han_tables shared/data
 	.venv/tables/bin/python -m tools.make_name_readings shared/data
 	.venv/tables/bin/python -m tools.make_character_readings shared/data
+	.venv/tables/bin/pip install --quiet --no-deps japanmap
+	.venv/tables/bin/python tools/make_prefecture_outlines.py shared/data
 	$(BIN)/python -m tools.make_countries shared/data
 
 # Copies the browser libraries that tools/copy_assets.py names into the static folders. It needs npm.

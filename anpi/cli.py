@@ -17,6 +17,7 @@ from anpi.commands import (
     duplicates,
     exports,
     incidents,
+    maps,
     repairs,
     reports,
     rosters,
@@ -43,6 +44,7 @@ for module in (
     backup,
     bench,
     incidents,
+    maps,
     repairs,
 ):
     app.add_typer(module.commands)

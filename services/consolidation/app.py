@@ -2,10 +2,12 @@ from functools import partial
 
 from services.consolidation import alert_routes, api, decision_pages, format_1, handlers, leak_routes, pages, stay_pages
 from services.consolidation.areas import holds, people_by_key, rebuild
+from services.consolidation.headquarters import count_occupants, count_work
 from services.consolidation.stays import counts, first_count, people, residents
 from services.consolidation.suspects import matcher, profile_feed
 from services.consolidation.tables import metadata, recompute_queue, segments
 from shared.messages.events import EntriesStored, IncidentOpened, ReportSent
+from shared.messages.headquarters_questions import CountOccupants, CountWork
 from shared.messages.missing_questions import (
     AwaitProfiles,
     FindCollectors,
@@ -62,6 +64,8 @@ wiring = Wiring(
         ReadPeople: people_by_key.read_people,
         ListChangedPeople: people_by_key.list_changed,
         FindCollectors: people_by_key.find_collectors,
+        CountWork: count_work,
+        CountOccupants: count_occupants,
         CountStays: counts.count_stays,
         CountEveryone: counts.count_everyone,
         ListTypedPlaces: counts.list_typed_places,

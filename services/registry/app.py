@@ -6,8 +6,8 @@ from services.registry.api import sessions as session_api
 from services.registry.audit.pfif_exports import find_unrecorded_pfif_exports
 from services.registry.pages import accounts as account_pages
 from services.registry.pages import audit as audit_pages
+from services.registry.pages import home, landing, public_start
 from services.registry.pages import incidents as incident_pages
-from services.registry.pages import landing, public_start
 from services.registry.pages import sessions as session_pages
 from services.registry.tables import metadata
 from shared.messages.events import Noted
@@ -28,6 +28,7 @@ routers = [
     session_pages.router,
     account_pages.router,
     landing.router,
+    home.router,
     incident_pages.router,
     public_start.router,
     audit_pages.router,

@@ -3,6 +3,7 @@ import asyncio
 from fastapi import APIRouter, Depends, Response
 
 from services.reporting import api, backlog, history, operations
+from services.reporting.figures import words
 from services.reporting.top_tiers import receiver_of
 from services.reporting.workbook import workbook
 from shared.incidents import Incident
@@ -85,7 +86,8 @@ async def _survey(service: Service, caller: Account, incident: Incident, form: P
 async def operations_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
     async with service.engine.connect() as connection:
         published = (await history.latest(connection, incident.id, history.publications(), Paging(limit=1))).items
-    return View("operations.html", figures=await _survey(service, caller, incident, form), published=published)
+    figures = await _survey(service, caller, incident, form)
+    return View("operations.html", figures=figures, published=published, words=words)
 
 
 @router.get(

@@ -107,6 +107,28 @@ activity = Table(
     info=OUTLIVES_ERASURE,
 )
 
+# Each headquarters sheet, as it was issued. `data` is a `Summary`, and `totals` its `Figures` alone.
+summaries = Table(
+    "summaries",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("body", Text, primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("as_of", DateTime(timezone=True), nullable=False),
+    Column("totals", LargeBinary, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+    info=OUTLIVES_ERASURE,
+)
+
+# A municipality's outline, for the maps of the body that loaded it and of those below. `rings` are JSON.
+boundaries = Table(
+    "boundaries",
+    metadata,
+    Column("loaded_by", Text, primary_key=True),
+    Column("municipality", Text, primary_key=True),
+    Column("rings", LargeBinary, nullable=False),
+)
+
 # These are empty once they have been converted.
 facts_of_format_1 = Table(
     "facts_of_format_1",

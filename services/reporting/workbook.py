@@ -21,6 +21,7 @@ _COUNTS = [
     Bilingual("死亡", "Deceased"),
     Bilingual("生存（負傷は未確認）", "Injury not stated"),
     Bilingual("うち退去", "Of these, departed"),
+    Bilingual("死亡のうち災害関連死", "Of the deceased, related deaths"),
 ]
 _Table = tuple[Bilingual, list[Bilingual], Sequence[Sequence[object]]]
 
@@ -30,7 +31,15 @@ def _body(code: str) -> list[str]:
 
 
 def _counts(count: Count) -> list[int]:
-    return [count.people, count.uninjured, count.injured, count.deceased, count.unstated, count.departed]
+    return [
+        count.people,
+        count.uninjured,
+        count.injured,
+        count.deceased,
+        count.unstated,
+        count.departed,
+        count.related_deaths,
+    ]
 
 
 def _tables(figures: Operations, people: People) -> list[_Table]:

@@ -1,10 +1,11 @@
-from services.shelters import api, public_routes
+from services.shelters import api, headquarters, public_routes
 from services.shelters.pages import directory, moves, own_page
 from services.shelters.people import api as people_api
 from services.shelters.people import roster
 from services.shelters.tables import metadata
 from services.shelters.transfers import api as transfer_api
 from shared.messages.events import IncidentOpened
+from shared.messages.headquarters_questions import CountWork, SurveyShelters
 from shared.messages.shelter_questions import IsOnOwnRoster
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
@@ -21,5 +22,12 @@ routers = [
     own_page.router,
 ]
 wiring = Wiring(
-    "shelters", metadata, handlers={IncidentOpened: copy_incidents}, responders={IsOnOwnRoster: roster.is_on_own_roster}
+    "shelters",
+    metadata,
+    handlers={IncidentOpened: copy_incidents},
+    responders={
+        IsOnOwnRoster: roster.is_on_own_roster,
+        SurveyShelters: headquarters.survey_shelters,
+        CountWork: headquarters.count_work,
+    },
 )

@@ -1,4 +1,4 @@
-from services.situation import handlers
+from services.situation import handlers, headquarters
 from services.situation.damage import api as damage_api
 from services.situation.damage import pages as damage_pages
 from services.situation.log import api as log_api
@@ -10,6 +10,7 @@ from services.situation.telegrams import api as telegram_api
 from services.situation.telegrams import folder
 from services.situation.telegrams import pages as telegram_pages
 from shared.messages.events import IncidentOpened
+from shared.messages.headquarters_questions import CountWork, DescribeDamage
 from shared.messages.missing_questions import FindMarkings
 from shared.messages.questions import DescribeDuties
 from shared.runtime.replicas import copy_incidents
@@ -30,7 +31,12 @@ wiring = Wiring(
     "situation",
     metadata,
     handlers={IncidentOpened: copy_incidents},
-    responders={DescribeDuties: handlers.describe_duties, FindMarkings: handlers.find_markings},
+    responders={
+        DescribeDuties: handlers.describe_duties,
+        FindMarkings: handlers.find_markings,
+        DescribeDamage: headquarters.describe_damage,
+        CountWork: headquarters.count_work,
+    },
     background=[folder.watch],
     measure=handlers.measure,
 )

@@ -61,6 +61,8 @@ def templates_of(package: str, language: Language) -> Environment:
         "shown": labels.shown,
         "value": labels.value,
         "menu": menu.of,
+        "task_at": menu.task_at,
+        "first_page": menu.first_page,
         "asset": assets_of(package).url,
         "shared_asset": assets_of(SHARED).url,
         "ENTERING": roles.ENTERING,

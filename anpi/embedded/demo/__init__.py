@@ -9,6 +9,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 
 from anpi.embedded.demo.client import CHIYODA, INCIDENT, ISHIKAWA, SUZU, WAJIMA, DemoClient, account
 from anpi.embedded.demo.entries import open_drill
+from anpi.embedded.demo.headquarters import add_earthquake, add_second_sheet
 from anpi.embedded.demo.missing_people import add_missing_people
 from anpi.embedded.demo.shelters import add_shelters
 from anpi.layout import DEFAULT_DATA, DEMO_ACCOUNTS
@@ -26,7 +27,9 @@ async def set_up_demo(data: Path, client: httpx.AsyncClient, registry: AsyncEngi
     demo = DemoClient(client, token_secret)
     await open_drill(demo)
     await add_missing_people(demo)
+    await add_earthquake(demo)
     await add_shelters(demo)
+    await add_second_sheet(demo)
     write_private_json(data / DEMO_ACCOUNTS, accounts)
 
 

@@ -19,12 +19,15 @@ class DemoClient:
     def __init__(self, client: httpx.AsyncClient, token_secret: str) -> None:
         self._client, self._token_secret = client, token_secret
 
-    async def _call(self, method: str, path: str, org: str, role: Role, **request: Any) -> httpx.Response:
+    async def call(self, method: str, path: str, org: str, role: Role = "organiser", **request: Any) -> httpx.Response:
         token = sign(Claims(account(org, role).user, org, role), self._token_secret)
         headers = {"Authorization": f"Bearer {token}"}
-        response = await self._client.request(method, f"/api/v1/incidents{path}", headers=headers, **request)
+        response = await self._client.request(method, f"/api/v1{path}", headers=headers, **request)
         # A conflict is what an earlier start, cut short, has done already.
         return response if response.status_code == 409 else response.raise_for_status()
+
+    async def _call(self, method: str, path: str, org: str, role: Role, **request: Any) -> httpx.Response:
+        return await self.call(method, f"/incidents{path}", org, role, **request)
 
     async def open_incident(self, org: str, incident: dict[str, object]) -> None:
         await self._call("POST", "", org, "admin", json={"id": INCIDENT, **incident})

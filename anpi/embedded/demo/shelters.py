@@ -20,6 +20,12 @@ _SHELTERS: list[tuple[str, dict[str, object]]] = [
     (SUZU, {"name": "訓練第一避難所", "kind": "designated", "capacity": 200}),
     (CHIYODA, {"name": _HOTEL, "kind": "secondary", "capacity": 80, "address": "東京都千代田区訓練町1-1"}),
 ]
+_POSITIONS = {
+    _SCHOOL: (37.385, 136.9),
+    _HALL: (37.29, 136.77),
+    _HAMLET: (37.425, 137.05),
+    "訓練第一避難所": (37.445, 137.25),
+}
 _COUNTS: dict[str, dict[str, object]] = {
     _SCHOOL: {"people": 86, "outside": 14, "lifelines": {"water": "out"}, "needs": ["water", "toilets"]},
     _HALL: {"people": 27, "lifelines": {"electricity": "out"}, "needs": ["blankets", "灯油 40L"]},
@@ -68,7 +74,9 @@ async def add_shelters(demo: DemoClient) -> None:
         return
     await demo.upload("/shelters/imports", WAJIMA, _PUBLISHED_LIST)
     for body, shelter in _SHELTERS:
-        await demo.post("/shelters", body, shelter | {"id": _id(str(shelter["name"]))})
+        name = str(shelter["name"])
+        position = dict(zip(("latitude", "longitude"), _POSITIONS.get(name, ()), strict=False))
+        await demo.post("/shelters", body, shelter | position | {"id": _id(name)})
     await demo.put(f"/shelters/{_id(_SCHOOL)}/staff", WAJIMA, {"users": [account(WAJIMA, "input").user]})
     for name, count in _COUNTS.items():
         await demo.post(f"/shelters/{_id(name)}/counts", WAJIMA, count | {"id": _id(name, "count")})

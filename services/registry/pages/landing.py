@@ -18,8 +18,8 @@ async def land(service: ServiceDep, caller: CallerDep, zone: ZoneDep) -> Respons
     if zone == "internet" and caller.role not in ENTERING:
         return go_to("/account")
     if caller.role in ADMINISTERING:
-        return go_to("/accounts")
+        return go_to("/home")
     incidents = [each for each in (await api.list_incidents(service, caller)).items if each.state == "open"]
     return go_to(
-        f"/incidents/{incidents[0].id}/{menu.of(caller.role)[0].path}" if len(incidents) == 1 else "/incidents"
+        f"/incidents/{incidents[0].id}/{menu.first_page(caller.role)}" if len(incidents) == 1 else "/incidents"
     )

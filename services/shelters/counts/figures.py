@@ -74,9 +74,18 @@ def _is_recent(count: HeadCount, now: datetime) -> bool:
     return now - count.counted_at < SILENT_AFTER
 
 
+def lacks_a_recent_count(shelter: Shelter, now: datetime) -> bool:
+    return not (shelter.last_count and _is_recent(shelter.last_count, now))
+
+
+def is_over_capacity(shelter: Shelter, people: int) -> bool:
+    """By either figure."""
+    counted = shelter.last_count.people if shelter.last_count else 0
+    return shelter.capacity is not None and max(people, counted) > shelter.capacity
+
+
 def describe(shelter: Shelter, stays: StayCount, now: datetime) -> ShownShelter:
     last, state = shelter.last_count, shelter.state_with(stays.people)
-    most = max(stays.people, last.people if last else 0)
     return ShownShelter(
         id=shelter.id,
         name=shelter.name,
@@ -96,8 +105,8 @@ def describe(shelter: Shelter, stays: StayCount, now: datetime) -> ShownShelter:
         nationalities=stays.nationalities,
         counted=last.people if last else None,
         last_count=last,
-        over_capacity=state != "closed" and shelter.capacity is not None and most > shelter.capacity,
-        silent=state != "closed" and not (last and _is_recent(last, now)),
+        over_capacity=state != "closed" and is_over_capacity(shelter, stays.people),
+        silent=state != "closed" and lacks_a_recent_count(shelter, now),
         revision=shelter.revision,
     )
 

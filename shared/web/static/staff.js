@@ -45,6 +45,17 @@ function tellOfNotices(region) {
   });
 }
 
+/** A line of the home page, which shows only while its count is above nothing. */
+function keepCounting(job) {
+  every(10, async () => {
+    const answer = await fetch(job.dataset.count, { headers: { Accept: "application/json" } });
+    if (!answer.ok) return;
+    const { found } = await answer.json();
+    job.querySelector("strong").textContent = found.toLocaleString("en");
+    job.hidden = !found;
+  });
+}
+
 function offerToFill(button) {
   button.hidden = false;
   button.addEventListener("click", () => {
@@ -76,6 +87,7 @@ document.querySelectorAll("#unsent").forEach(showUnsentEntries);
 document.querySelectorAll("[data-watches]").forEach(tellOfWatches);
 document.querySelectorAll("[data-alerts]").forEach(tellOfAlerts);
 document.querySelectorAll("[data-notices]").forEach(tellOfNotices);
+document.querySelectorAll("[data-count]").forEach(keepCounting);
 document.querySelectorAll("[data-fill]").forEach(offerToFill);
 document.querySelectorAll("[data-live]").forEach(keepLive);
 document.getElementById("errors")?.focus();

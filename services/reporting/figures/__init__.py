@@ -1,0 +1,1 @@
+"""The figures that the home page, the map and the headquarters sheet have in common."""
