@@ -112,7 +112,10 @@ def test_no_catalogue_changes_a_file(browser, nation, language):
     nation.publish_all()
     answer = nation.inquire("relative", org=WAJIMA)["id"]
     ids = ids_of_one_of_each(nation, "訓練")
+    nation.post("/summaries").raise_for_status()
     paths = [
+        "summaries/1/file?format=pdf",
+        "summaries/1/file?format=xlsx",
         "area/export",
         "area/form-3.pdf",
         f"area/{entry}/form.pdf",

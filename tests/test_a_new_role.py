@@ -39,7 +39,7 @@ def test_it_can_be_issued_signs_in_and_may_do_just_what_its_permissions_say(tmp_
         assert 'value="police"' in page_of("admin", "/accounts/issue")
         page = page_of("police", f"/incidents/{nation.id}/search")
         assert "警察" in page
-        assert re.findall(rf'href="/incidents/{nation.id}/(\w+)"', page) == ["search"]
+        assert re.findall(rf'href="/incidents/{nation.id}/(\w+)"', page) == ["home", "search"]
 
 
 def test_no_code_or_template_compares_a_role_with_a_name():

@@ -36,6 +36,8 @@ def exports(installation):
         yield "operations", wajima.http.get(f"{here}/operations/figures.xlsx")
         yield "public", wajima.http.get(f"{here}/public-list/file?kind=consenting&format=xlsx")
         yield "blank", wajima.http.get(f"{here}/forms/template.xlsx")
+    ok(nation.post("/summaries"))
+    yield "summary", nation.call("GET", "/summaries/1/file?format=xlsx")
     yield "area", nation.call("GET", "/area/export")
     yield "form3", nation.call("GET", "/area/export?layout=form3")
     yield "search", nation.post("/search/export", {"name": RARE})
@@ -68,6 +70,7 @@ def test_every_workbook_opens_in_libreoffice_with_its_values(one_machine, tmp_pa
         ("report-避難所の開設状況", DATE_LIKE, "250"),
         ("totals-被害", "死者", "1234以上", "1234", "未確認"),
         ("annual-災害年報", "死者", "1234"),
+        ("summary-Figures", "Total", "1,234"),
         ("operations-団体別", WAJIMA, "輪島市", "1"),
         ("operations-居所別", FORMULA, "1"),
         ("blank-名簿", "①氏名", "③出生の年月日"),

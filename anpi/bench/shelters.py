@@ -14,7 +14,7 @@ import httpx
 from anpi.bench import writes
 from anpi.bench.builds import this_build
 from anpi.bench.delays import Record, summarise_delays, time_entry
-from anpi.bench.installation import CHIYODA, HERE, INCIDENT, SUZU, WAJIMA, Installation
+from anpi.bench.installation import CHIYODA, HERE, INCIDENT, ISHIKAWA, SUZU, WAJIMA, Installation
 from anpi.bench.population import HEADINGS, people
 from anpi.bench.servers import Product
 from anpi.failure import Failure
@@ -39,6 +39,10 @@ _BUSLOAD = 50
 
 def _name(shelter: int) -> str:
     return f"第{shelter}小学校"
+
+
+def _position(shelter: int) -> str:
+    return f"{37.2 + shelter % 40 / 200:.3f},{136.75 + shelter // 40 / 100:.3f}"
 
 
 def _write_roster(installation: Installation, file: Path, org: str, size: Size) -> Counter[int]:
@@ -66,8 +70,8 @@ async def _load(installation: Installation, home: Path, size: Size, record: Reco
     for org in _BODIES:
         counts = _write_roster(installation, home / "roster.csv", org, size)
         await writes.store(installation, home / "roster.csv", counts.total(), org)
-        rows = "".join(f"{_name(shelter)},400\n" for shelter in range(size.shelters // len(_BODIES)))
-        listed = {"file": ("shelters.csv", f"名称,想定収容人数\n{rows}".encode())}
+        rows = "".join(f"{_name(n)},400,{_position(n)}\n" for n in range(size.shelters // len(_BODIES)))
+        listed = {"file": ("shelters.csv", f"名称,想定収容人数,緯度,経度\n{rows}".encode())}
         await installation.call("POST", f"{HERE}/shelters/imports", org, "organiser", files=listed)
     await installation.until_searchable()
     await installation.until_compared()
@@ -117,9 +121,9 @@ async def _move_a_busload(installation: Installation, shelter: str, record: Reco
     return str(sent["id"])
 
 
-async def _time_page(installation: Installation, org: str, path: str) -> dict[str, float]:
+async def _time_page(installation: Installation, org: str, path: str, role: str = "organiser") -> dict[str, float]:
     async with httpx.AsyncClient(base_url=installation.url(""), timeout=120, trust_env=False) as browser:
-        await browser.post("/sign-in", data=installation.product.credentials(org, "organiser"))
+        await browser.post("/sign-in", data=installation.product.credentials(org, role))
         seconds = []
         for _ in range(_TRIES):
             began = time.monotonic()
@@ -152,6 +156,29 @@ async def _measure_pages(installation: Installation, record: Record) -> None:
         record(f"seconds_for_{name}", await _time_page(installation, org, path))
 
 
+async def _measure_headquarters(installation: Installation, record: Record) -> None:
+    here = f"/incidents/{INCIDENT}"
+    for tier, org in {"national": FDMA, "prefectural": ISHIKAWA, "municipal": WAJIMA}.items():
+        seconds = []
+        for _ in range(_TRIES):
+            began = time.monotonic()
+            sheet = await installation.call("POST", f"{HERE}/summaries", org, "organiser", json={})
+            seconds.append(time.monotonic() - began)
+        record(f"people_on_the_{tier}_sheet", sheet["people"])
+        record(f"seconds_to_issue_a_{tier}_sheet", {"median": median(seconds), "worst": max(seconds)})
+        for name, path in {"home": "home", "map": "map", "sheet": f"summaries/{_TRIES}"}.items():
+            record(f"seconds_for_{tier}_{name}", await _time_page(installation, org, f"{here}/{path}"))
+    pages = {
+        "list_of_sheets": (f"{here}/summaries", "organiser"),
+        "sheet_as_pdf": (f"{here}/summaries/{_TRIES}/file", "organiser"),
+        "counters_home": (f"{here}/home", "counter"),
+        "clerks_home": (f"{here}/home", "input"),
+        "admins_home": ("/home", "admin"),
+    }
+    for name, (path, role) in pages.items():
+        record(f"seconds_for_{name}", await _time_page(installation, WAJIMA, path, role))
+
+
 async def run(home: Path, size: Size, record: Record, tell: Callable[[str], None]) -> None:
     installation = Installation(Product(this_build(), home / "anpi"))
     try:
@@ -164,5 +191,6 @@ async def run(home: Path, size: Size, record: Record, tell: Callable[[str], None
         await _report_counts(installation)
         await _measure_delay(installation, size, record)
         await _measure_pages(installation, record)
+        await _measure_headquarters(installation, record)
     finally:
         await installation.close()

@@ -84,7 +84,7 @@ def bench(
         bool, typer.Option("--missing", help="Measure the register of missing people and reference lists instead.")
     ] = False,
     shelters: Annotated[
-        bool, typer.Option("--shelters", help="Measure the totals and the pages of shelters instead.")
+        bool, typer.Option("--shelters", help="Measure shelters, the home pages, the map and sheets instead.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:

@@ -24,9 +24,14 @@ def load(file: File, as_json: AsJson = False) -> None:
     if as_json:
         print_json(loaded)
         return
-    counts = {"count": loaded["accepted"], "left_out": loaded["left_out"]}
     console.print(
-        say(_("Municipalities loaded: {count}. Left out, being outside your territory: {left_out}.", **counts))
+        say(
+            _(
+                "Municipalities loaded: {count}. Left out, being outside your territory: {left_out}.",
+                count=loaded["accepted"],
+                left_out=loaded["left_out"],
+            )
+        )
     )
     if loaded["unknown"]:
         console.print(say(_("These codes are no municipality's: {codes}", codes=" ".join(loaded["unknown"]))))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.boundaries import NOTO_IN_SQUARES
 from tests.nation import WAJIMA
 
 ROOT = Path(__file__).parents[2]
@@ -149,3 +150,11 @@ def test_an_id_is_issued_used_leaked_and_withdrawn_by_command(shell, installatio
     assert result.returncode == 0, result.stderr
     steps = ["First change", f"{user}  input  withdrawn", "sign_out", "import_roster", "4 withdrawn", "closed"]
     assert re.search(".*".join(steps), result.stdout, re.DOTALL), result.stdout
+
+
+def test_an_admin_loads_and_removes_the_maps_boundaries(shell, tmp_path):
+    (tmp_path / "n03.geojson").write_bytes(NOTO_IN_SQUARES)
+    result = shell(
+        f"anpi login --demo {WAJIMA} --role admin; anpi boundaries load {tmp_path}/n03.geojson; anpi boundaries remove"
+    )
+    assert (result.returncode, "1市区町村の境界を取り込みました" in result.stdout) == (0, True), result.stderr

@@ -115,6 +115,7 @@ def test_a_file_of_ids_is_refused_by_row_or_issued_whole(desk, nation):
 
 def test_fdma_stops_a_body_and_opens_closes_and_erases_an_incident(desk, nation):
     theirs, admin = Staff(nation.installation, "admin", "172031"), desk(FDMA, "admin")
+    admin.press("ID管理簿")
     admin.fill({"org": "172031"})
     admin.press("管理簿を見る")
     admin.press("小松市の全IDを使用不能にする")

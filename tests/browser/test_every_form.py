@@ -6,6 +6,7 @@ from uuid import uuid4
 from playwright.sync_api import expect
 
 from tests.accounts import PASSWORD, Staff
+from tests.boundaries import NOTO_IN_SQUARES
 from tests.browser.walk import CHANGING, Walk
 from tests.installation import eventually
 from tests.nation import EVERYBODY, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, at, ok
@@ -196,6 +197,16 @@ def editions(walk, nation):
     walk.form("missing/publication", "方針を保存する", stale_is="taken")
 
 
+def sheets(walk, nation):
+    walk.form("summaries", "報を発行する", stale_is="refused")
+    assert nation.get("/summaries", org=ISHIKAWA)["total"] == 1
+
+
+def boundaries(walk, nation):
+    walk.form("/boundaries", "取り込む", {"file": file(NOTO_IN_SQUARES)}, {"file": file(b"x")}, stale_is="taken")
+    walk.form("/boundaries", "削除する", stale_is="taken")
+
+
 def a_prefecture(walk, nation):
     minutes = "first_report_minutes"
     walk.form(
@@ -321,9 +332,9 @@ def test_every_form_takes_a_bad_value_a_double_click_a_reload_back_and_a_stale_p
     posted = set()
     for org, role, parts in (
         (WAJIMA, "organiser", (headquarters, the_counter, the_area)),
-        (ISHIKAWA, "organiser", (a_prefecture,)),
+        (ISHIKAWA, "organiser", (a_prefecture, sheets)),
         (FDMA, "organiser", (fdma,)),
-        (FDMA, "admin", (administration,)),
+        (FDMA, "admin", (boundaries, administration)),
     ):
         walk = Walk(desk, nation, org, role, posted)
         for part in parts:
@@ -382,6 +393,7 @@ def test_an_older_page_does_not_merge_twins_who_have_been_marked_as_two(desk, na
 
 def test_a_reload_does_not_issue_another_password(desk, nation):
     clerk, admin = Staff(nation.installation, "input", SUZU), desk(SUZU, "admin")
+    admin.press("ID管理簿")
     admin.press(clerk.user)
     admin.press("初期パスワードを出し直す")
     password = admin.page.inner_text("code")

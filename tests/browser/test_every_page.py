@@ -10,7 +10,7 @@ from tests.nation import FDMA, ISHIKAWA, SUZU, TARO, WAJIMA, Nation
 
 _TASKS = """review review/suspects review/alerts area report report/history counter answers answers/watches search
 entry entry/deceased stays upload operations public-list forms leak damage cards cards/new rescues/new
-entry/hand-in""".split()  # noqa: SIM905
+entry/hand-in home map summaries""".split()  # noqa: SIM905
 _BODIES = {body.name for body in bodies().values()}
 
 
@@ -66,12 +66,12 @@ def test_the_public_list_of_the_missing_is_light_and_has_no_script(desk, languag
     ("org", "role", "task"),
     [
         (WAJIMA, "input", "entry"),
-        (WAJIMA, "counter", "counter"),
-        (FDMA, "organiser", "review"),
-        ("jrc", "red_cross", "search"),
+        (WAJIMA, "counter", "home"),
+        (FDMA, "organiser", "home"),
+        ("jrc", "red_cross", "home"),
     ],
 )
-def test_each_role_lands_on_its_own_task(desk, nation, org, role, task):
+def test_each_role_lands_on_its_home_page_but_a_shelters_terminal_on_entry(desk, nation, org, role, task):
     staff = desk(org, role)
     with staff.page.expect_navigation():
         staff.page.locator(f"main a[href^='/incidents/{nation.id}/']").click()

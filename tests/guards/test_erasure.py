@@ -12,7 +12,7 @@ from tests.installation import eventually
 from tests.missing import load_list, missing_ids_of_one_of_each, public_list, send_tip, upload
 from tests.nation import CHIYODA, EVERYBODY, FDMA, HANAKO, INQUIRER, TARO, WAJIMA, Nation, ok, refused
 from tests.shelters import shelter_ids_of_one_of_each
-from tests.situation import ids_of_one_of_each
+from tests.situation import Pages, ids_of_one_of_each
 from tests.stored import tables_with
 
 MARKER = "zqxmarker"
@@ -88,6 +88,7 @@ def send_the_marker_everywhere(installation, nation):
     nation.enter({"name": f"{MARKER} waiting"})
     nation.area()
     ids_of_one_of_each(nation, MARKER)
+    ok(nation.post("/summaries"))
     parked = subject("consolidation", "entries", "quick", nation.id, WAJIMA)
     installation.publish("intake", parked, MARKER.encode())
     for service in SERVICES:
@@ -142,11 +143,14 @@ def test_a_marker_is_never_logged_and_after_erasure_is_nowhere(installation):
     installation.publish("intake", subject("consolidation", "entries", "quick", nation.id, WAJIMA), MARKER.encode())
     assert tables_holding(installation, MARKER) == set()
     kept = {name.split(".")[1] for name in tables_holding(installation, nation.id)} - {"outbox", "statistics"}
-    assert kept == {"incidents", "rulings", "erasures", "audit_trail", "tallies", "reports", "activity"}
+    assert kept == {"incidents", "rulings", "erasures", "audit_trail", "tallies", "reports", "activity", "summaries"}
     assert not in_the_stream(installation, nation.id)
     if opensearch:
         assert httpx.post(f"{indices}/_count", json=indexed, trust_env=False).json()["count"] == 0
     assert nation.get("/operations", org=FDMA)["people"]["by_body"] == figures != []
+    assert nation.get("/summaries/1")["people"]
+    with Pages(installation, WAJIMA) as pages:
+        assert "/summaries" in pages.http.get(f"/incidents/{nation.id}/home").text
     for answer in (nation.post("/entries", TARO), nation.look_up(name="x"), nation.call("GET", "/area")):
         assert refused(answer, 410)["code"] == "erased"
     for answer in (public_list(nation), send_tip(nation, MARKER), load_list(nation, "protected", HANAKO)):

@@ -22,7 +22,7 @@ _TELEGRAM = """<Report xmlns="http://xml.kishou.go.jp/jmaxml1/">
 </Earthquake><Intensity><Observation><Pref><Code>17</Code><MaxInt>7</MaxInt><Area>{cities}</Area></Pref></Observation>
 </Intensity></Body></Report>"""
 _DAMAGE = {
-    SUZU: {"dead": 2, "missing": 0, "injured": 14, "destroyed": 38, "half_destroyed": 61},
+    SUZU: {"dead": 2, "missing": 1, "injured": 14, "destroyed": 38, "half_destroyed": 61},
     WAJIMA: {"dead": 0, "missing": 0, "injured": 9, "destroyed": 21, "half_destroyed": 47},
 }
 

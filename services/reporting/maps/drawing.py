@@ -10,7 +10,7 @@ from services.reporting.maps.rings import Ring, area_of, middle_of, thinned
 from shared.messages.headquarters_questions import ShelterPoint
 
 # In the units of the viewBox, which are about a pixel on a terminal.
-WIDTH, _MOST_HEIGHT, _LEAST_HEIGHT, _MARGIN = 520, 560, 300, 26
+WIDTH, _MOST_HEIGHT, _LEAST_HEIGHT, _MARGIN = 520, 480, 320, 26
 _LETTER, _LINE = 13, 15
 # On the map of the country, whatever lies south-west of this corner is moved into the Sea of Japan.
 _OKINAWA_CORNER, _OKINAWA_MOVE = (131.5, 27.2), (4.0, 13.6)
@@ -53,14 +53,14 @@ def _large_parts(rings: Sequence[Ring]) -> list[Ring]:
 
 
 class Frame:
-    """A projection that fits these outlines, less their islets."""
+    """A projection that fits these outlines, less their islets. It is at least `least_span` degrees each way."""
 
-    def __init__(self, outlines: Outlines) -> None:
+    def __init__(self, outlines: Outlines, least_span: float) -> None:
         points = np.concatenate([ring for rings in outlines.values() for ring in _large_parts(rings)])
         least, most = points.min(axis=0), points.max(axis=0)
         self._centre = (least + most) / 2
         narrowing = cos(radians(self._centre[1]))
-        across, down = np.maximum((most - least) * (narrowing, 1), 0.001)
+        across, down = np.maximum((most - least) * (narrowing, 1), least_span)
         scale = min((WIDTH - 2 * _MARGIN) / across, (_MOST_HEIGHT - 2 * _MARGIN) / down)
         self._scale = (scale * narrowing, -scale)
         self.height: int = max(round(down * scale) + 2 * _MARGIN, _LEAST_HEIGHT)
@@ -73,10 +73,14 @@ class Frame:
         projected = [self._projected(ring) for ring in rings]
         parts = []
         for ring in projected:
-            if len(kept := thinned(ring, 1.5)) > 2:
+            is_in_sight = (ring.max(axis=0) >= 0).all() and (ring.min(axis=0) <= (WIDTH, self.height)).all()
+            if is_in_sight and len(kept := thinned(ring, 1.5)) > 2:
                 parts.append("M" + " ".join(map(str, kept.round(1).ravel().tolist())) + "Z")
         x, y = middle_of(projected)
         return Shape("".join(parts), round(x, 1), round(y, 1))
+
+    def holds(self, shape: Shape) -> bool:
+        return 0 <= shape.x <= WIDTH and _LINE <= shape.y <= self.height - _LINE
 
     def dots_of(self, shelters: Sequence[ShelterPoint], positions: Ring) -> list[Dot]:
         """Those within the picture."""

@@ -16,9 +16,11 @@ from shared.runtime.service import Service
 from shared.translations.languages import Language
 from shared.translations.phrases import Bilingual, _, pgettext
 
+_LEAST_DEGREES_SHOWN = {"fdma": 5.0, "prefecture": 0.4, "municipality": 0.01}
+
 
 class Shaded(NamedTuple):
-    """One that has no `shape` is shown as a tile."""
+    """One that has no `shape` is listed beside the map."""
 
     region: Region
     shade: int
@@ -37,6 +39,7 @@ class Picture(NamedTuple):
     height: int
     ground: Shape | None
     regions: list[Shaded]
+    by_weight: list[Shaded]
     labels: list[Label]
     dots: list[Dot]
     shelters_not_shown: int
@@ -72,14 +75,13 @@ def _legend(measure: Measure, steps: Sequence[int], language: Language) -> list[
     return [pgettext("in a map's legend", "{count:,}+", count=step).say(language) for step in steps]
 
 
-def _wordings(each: Shaded, is_named_anyway: bool, language: Language) -> list[list[str]]:
+def _wordings(each: Shaded, language: Language) -> list[list[str]]:
     name = bodies()[each.region.code].name
     said = [each.value] if each.value else []
     if each.region.silent:
-        said.append(_("Silent").say(language))
-    if said:
-        return [[name, *said], said]
-    return [[name]] if is_named_anyway else []
+        is_a_prefecture = bodies()[each.region.code].tier == "prefecture"
+        said.append(_("Silent").say(language) + (f" {each.region.silent}" if is_a_prefecture else ""))
+    return [[name, *said], said] if said else [[name]]
 
 
 async def _outlines_for(service: Service, body: str) -> Outlines:
@@ -88,6 +90,11 @@ async def _outlines_for(service: Service, body: str) -> Outlines:
     async with service.engine.connect() as connection:
         loaded = await outlines.of_municipalities(connection, body)
     return drawing.without_remote_islands(loaded) if loaded else {}
+
+
+def _frame_of_the_stricken(body: str, drawn: Outlines, regions: Sequence[Region]) -> Frame:
+    stricken = {each.code: drawn[each.code] for each in regions if each.is_stricken and each.code in drawn}
+    return Frame(stricken or drawn, _LEAST_DEGREES_SHOWN[bodies()[body].tier])
 
 
 async def picture_of(
@@ -100,9 +107,8 @@ async def picture_of(
     ground = None
     if not drawn:
         ground = outlines.of_prefectures()[body if bodies()[body].tier == "prefecture" else tier_above(body)]
-    frame = Frame({body: ground} if ground else drawn)
-
     regions = regions_of(body, survey)
+    frame = Frame({body: ground}, 0.01) if ground else _frame_of_the_stricken(body, drawn, regions)
     steps = [] if measure == "intensity" else steps_for([getattr(each.figures, measure) for each in regions])
     shaded = [
         Shaded(
@@ -128,8 +134,9 @@ async def picture_of(
         height=frame.height,
         ground=frame.shape_of(ground) if ground else None,
         regions=shaded,
+        by_weight=by_weight,
         labels=drawing.labels_that_fit(
-            (each.shape, _wordings(each, body != FDMA, language)) for each in by_weight if each.shape
+            (each.shape, _wordings(each, language)) for each in by_weight if each.shape and frame.holds(each.shape)
         ),
         dots=dots,
         shelters_not_shown=(totals.shelters or 0) + (totals.hamlets or 0) - sum(1 + dot.others for dot in dots),

@@ -24,9 +24,14 @@ class Region(NamedTuple):
     silent: int
 
     @property
-    def is_concerned(self) -> bool:
+    def is_stricken(self) -> bool:
         figures = self.figures
-        return any([self.tremor, self.silent, figures.people, figures.sought, figures.shelters, figures.hamlets])
+        counts = [figures.people, figures.sought, figures.shelters, figures.hamlets]
+        return any([self.intensity_shade, self.silent, *counts])
+
+    @property
+    def is_concerned(self) -> bool:
+        return self.is_stricken or self.tremor is not None
 
     @property
     def intensity_shade(self) -> int:

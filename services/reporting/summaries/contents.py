@@ -27,6 +27,10 @@ NOTES = [
         "避難者（人数報告）は各避難所の最新の報告、避難所の登録者は安否情報の人数です。重複するため、合算できません。",
         "The head count is each shelter's latest report, and those entered are counted apart. Never add the two.",
     ),
+    Term(
+        "避難所の数値は、本システムに登録された避難所のうち、公表できるものの集計です。",
+        "Shelters' figures cover only the shelters that are on the list here, and that may be made public.",
+    ),
     words.WHY_DEATHS_DIFFER,
     Term(
         "「未確認」は0ではありません。「以上」は未確認の部分を含みます。数値は速報値で、今後変わることがあります。",

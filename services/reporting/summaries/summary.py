@@ -63,10 +63,14 @@ def _compared(now: Figures, before: Figures | None) -> ComparedFigures:
     return compared
 
 
+def _has_a_count(figures: Figures) -> bool:
+    return any(getattr(figures, name) for name in COUNTS)
+
+
 def _rows(survey: Survey, previous: Summary | None) -> list[BodyFigures]:
     """A body whose figures have all gone keeps its row for one more sheet, so that the changes add up."""
     earlier = {row.body: row for row in previous.by_municipality} if previous else {}
-    had_any = {code for code, row in earlier.items() if any(getattr(row, name) for name in COUNTS)}
+    had_any = {code for code, row in earlier.items() if _has_a_count(row)}
     nothing = survey.counts_of([]) if previous else None
     rows = []
     for code in sorted(survey.bodies() | had_any, key=lambda code: (bodies()[code].tier != "municipality", code)):
