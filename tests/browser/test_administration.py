@@ -154,7 +154,7 @@ def test_an_organiser_withdraws_what_a_leaked_id_entered(desk, nation):
 def test_on_the_internet_an_organiser_can_only_enter(desk, nation):
     far = desk(WAJIMA, "organiser", url=nation.installation.internet_url)
     far.open("entry")
-    assert far.page.locator("nav.tasks a").all_inner_texts() == ["入力", "避難所", "退去・移動", "名簿", "様式"]
+    assert far.page.locator("nav.tasks a").all_inner_texts() == ["入力", "避難所", "退去・移動", "名簿取込", "様式"]
     far.fill({"name": "遠くの　避難所"})
     far.keys("Control+Enter")
     far.shows("を登録しました", "#outcome")

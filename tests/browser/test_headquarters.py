@@ -26,7 +26,7 @@ def test_an_organiser_goes_from_home_to_a_printed_sheet_by_keyboard(desk, nation
 def test_the_pages_of_the_demos_headquarters_are_accessible(desk, one_machine):
     admin = desk(ISHIKAWA, "admin")
     admin.inspect("home-admin")
-    admin.press("システム")
+    admin.press("運用管理")
     assert admin.page.locator("tbody .tag").count() == 9
     admin.inspect("health")
     prefecture = desk(ISHIKAWA, "organiser")
@@ -45,7 +45,7 @@ def test_the_pages_of_the_demos_headquarters_are_accessible(desk, one_machine):
         country = desk(FDMA, "organiser")
         country.open("/incidents/demo/map")
         country.press("石川県")
-        country.press("避難者（人数報告）")
+        country.press("避難者（報告人数）")
         country.shows("石川県の避難者", "h1")
         country.inspect("map")
     finally:

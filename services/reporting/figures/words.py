@@ -18,7 +18,7 @@ MISSING = {
 }
 SHELTERS = {
     "shelters": Term("開設避難所", "Open shelters"),
-    "head_count": Term("避難者（人数報告）", "Head count"),
+    "head_count": Term("避難者（報告人数）", "Head count"),
     "in_shelters": Term("避難所の登録者", "Entered at shelters"),
     "hamlets": Term("孤立集落", "Cut-off hamlets"),
 }

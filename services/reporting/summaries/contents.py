@@ -24,7 +24,7 @@ NOTES = [
         "Those still sought are counted where they live, whether or not their names are published.",
     ),
     Term(
-        "避難者（人数報告）は各避難所の最新の報告、避難所の登録者は安否情報の人数です。重複するため、合算できません。",
+        "避難者（報告人数）は各避難所の最新の報告、避難所の登録者は安否情報の人数です。重複するため、合算できません。",
         "The head count is each shelter's latest report, and those entered are counted apart. Never add the two.",
     ),
     Term(
