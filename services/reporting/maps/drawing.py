@@ -10,7 +10,7 @@ from services.reporting.maps.rings import Ring, area_of, middle_of, thinned
 from shared.messages.headquarters_questions import ShelterPoint
 
 # In the units of the viewBox, which are about a pixel on a terminal.
-WIDTH, _MOST_HEIGHT, _LEAST_HEIGHT, _MARGIN = 520, 480, 320, 26
+_WIDTH, _MOST_HEIGHT, _LEAST_HEIGHT, _MARGIN = 520, 480, 320, 26
 _LETTER, _LINE = 13, 15
 # On the map of the country, whatever lies south-west of this corner is moved into the Sea of Japan.
 _OKINAWA_CORNER, _OKINAWA_MOVE = (131.5, 27.2), (4.0, 13.6)
@@ -55,38 +55,39 @@ def _large_parts(rings: Sequence[Ring]) -> list[Ring]:
 class Frame:
     """A projection that fits these outlines, less their islets. It is at least `least_span` degrees each way."""
 
-    def __init__(self, outlines: Outlines, least_span: float) -> None:
+    def __init__(self, outlines: Outlines, least_span: float, least_width: int = _WIDTH) -> None:
         points = np.concatenate([ring for rings in outlines.values() for ring in _large_parts(rings)])
         least, most = points.min(axis=0), points.max(axis=0)
         self._centre = (least + most) / 2
         narrowing = cos(radians(self._centre[1]))
         across, down = np.maximum((most - least) * (narrowing, 1), least_span)
-        scale = min((WIDTH - 2 * _MARGIN) / across, (_MOST_HEIGHT - 2 * _MARGIN) / down)
+        scale = min((_WIDTH - 2 * _MARGIN) / across, (_MOST_HEIGHT - 2 * _MARGIN) / down)
         self._scale = (scale * narrowing, -scale)
+        self.width: int = max(round(across * scale) + 2 * _MARGIN, least_width)
         self.height: int = max(round(down * scale) + 2 * _MARGIN, _LEAST_HEIGHT)
 
     def _projected(self, points: Ring) -> Ring:
-        projected: Ring = (points - self._centre) * self._scale + (WIDTH / 2, self.height / 2)
+        projected: Ring = (points - self._centre) * self._scale + (self.width / 2, self.height / 2)
         return projected
 
     def shape_of(self, rings: Sequence[Ring]) -> Shape:
         projected = [self._projected(ring) for ring in rings]
         parts = []
         for ring in projected:
-            is_in_sight = (ring.max(axis=0) >= 0).all() and (ring.min(axis=0) <= (WIDTH, self.height)).all()
+            is_in_sight = (ring.max(axis=0) >= 0).all() and (ring.min(axis=0) <= (self.width, self.height)).all()
             if is_in_sight and len(kept := thinned(ring, 1.5)) > 2:
                 parts.append("M" + " ".join(map(str, kept.round(1).ravel().tolist())) + "Z")
         x, y = middle_of(projected)
         return Shape("".join(parts), round(x, 1), round(y, 1))
 
     def holds(self, shape: Shape) -> bool:
-        return 0 <= shape.x <= WIDTH and _LINE <= shape.y <= self.height - _LINE
+        return 0 <= shape.x <= self.width and _LINE <= shape.y <= self.height - _LINE
 
     def dots_of(self, shelters: Sequence[ShelterPoint], positions: Ring) -> list[Dot]:
         """Those within the picture."""
         dots: dict[tuple[int, int, bool], Dot] = {}
         for shelter, (x, y) in zip(shelters, self._projected(positions).round().astype(int).tolist(), strict=True):
-            if 0 <= x <= WIDTH and 0 <= y <= self.height:
+            if 0 <= x <= self.width and 0 <= y <= self.height:
                 spot = (x // 3, y // 3, shelter.is_a_hamlet)
                 first = dots.get(spot)
                 dots[spot] = first._replace(others=first.others + 1) if first else Dot(x, y, shelter, 0)
@@ -112,7 +113,7 @@ def labels_that_fit(wanted: Iterable[tuple[Shape, Sequence[Sequence[str]]]]) -> 
     for shape, wordings in wanted:
         for lines in wordings:
             half_width, half_height = max(map(_width_of, lines)) / 2 + 1, _LINE * len(lines) / 2
-            x = min(max(shape.x, half_width), WIDTH - half_width)
+            x = min(max(shape.x, half_width), _WIDTH - half_width)
             if all(abs(x - a) >= half_width + w or abs(shape.y - b) >= half_height + h for a, b, w, h in taken):
                 taken.append((x, shape.y, half_width, half_height))
                 labels.append(Label(round(x, 1), round(shape.y - half_height + _LETTER - 1, 1), lines))

@@ -16,6 +16,7 @@ from shared.runtime.service import Service
 from shared.translations.languages import Language
 from shared.translations.phrases import Bilingual, _, pgettext
 
+_LEAST_WIDTH_BESIDE_A_LIST = 300
 _LEAST_DEGREES_SHOWN = {"fdma": 5.0, "prefecture": 0.4, "municipality": 0.01}
 
 
@@ -108,7 +109,11 @@ async def picture_of(
     if not drawn:
         ground = outlines.of_prefectures()[body if bodies()[body].tier == "prefecture" else tier_above(body)]
     regions = regions_of(body, survey)
-    frame = Frame({body: ground}, 0.01) if ground else _frame_of_the_stricken(body, drawn, regions)
+    frame = (
+        Frame({body: ground}, 0.01, _LEAST_WIDTH_BESIDE_A_LIST)
+        if ground
+        else _frame_of_the_stricken(body, drawn, regions)
+    )
     steps = [] if measure == "intensity" else steps_for([getattr(each.figures, measure) for each in regions])
     shaded = [
         Shaded(
@@ -130,7 +135,7 @@ async def picture_of(
         body=body,
         measure=measure,
         is_known=is_known,
-        width=drawing.WIDTH,
+        width=frame.width,
         height=frame.height,
         ground=frame.shape_of(ground) if ground else None,
         regions=shaded,
