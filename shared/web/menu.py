@@ -60,6 +60,7 @@ _OF_AN_OFFICE = [
         pgettext("in the menu", "Inquiries"),
         [
             Task("counter", pgettext("in the menu", "Counter"), ANSWERING),
+            Task("calls", pgettext("in the menu", "Telephone"), ANSWERING),
             Task("answers", _("Answers"), ANSWERING),
             Task("search", _("Search"), SEARCHING),
         ],
