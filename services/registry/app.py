@@ -7,8 +7,8 @@ from services.registry.api import sessions as session_api
 from services.registry.audit.pfif_exports import find_unrecorded_pfif_exports
 from services.registry.pages import accounts as account_pages
 from services.registry.pages import audit as audit_pages
+from services.registry.pages import home, landing, public_start
 from services.registry.pages import incidents as incident_pages
-from services.registry.pages import landing, public_start
 from services.registry.pages import next_of_kin as next_of_kin_pages
 from services.registry.pages import sessions as session_pages
 from services.registry.tables import metadata
@@ -31,6 +31,7 @@ routers = [
     session_pages.router,
     account_pages.router,
     landing.router,
+    home.router,
     incident_pages.router,
     next_of_kin_pages.router,
     public_start.router,
