@@ -5,6 +5,7 @@ from collections import Counter
 from sqlalchemy import Integer, func, select
 
 from services.consolidation import protection_alerts
+from services.consolidation.areas import figures
 from services.consolidation.areas.stay_tally import HIDDEN, PEOPLE
 from services.consolidation.decisions import review
 from services.consolidation.tables import stay_tallies
@@ -24,6 +25,11 @@ async def count_work(service: Service, question: CountWork) -> dict[str, int]:
         return {
             "review": await review.count_items(connection, area),
             "alerts": await protection_alerts.count_open(connection, area),
+            "kin_not_told": sum(
+                count
+                for origin, count in (await figures.dead_with_kin_not_told(connection, area)).items()
+                if service.registry_state.requiring_kin_first(area.incident, origin)
+            ),
         }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, FromClause, Select, func, literal, select, tuple_, union_all
+from sqlalchemy import ColumnElement, FromClause, Select, func, literal, select, text, tuple_, union_all
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.consolidation import store
@@ -71,6 +71,16 @@ def _of(area: Area) -> ColumnElement[bool]:
 
 async def origins(connection: AsyncConnection, area: Area) -> list[str]:
     return list(await connection.scalars(select(tallies.c.origin).where(_of(area)).distinct().order_by("origin")))
+
+
+async def dead_with_kin_not_told(connection: AsyncConnection, area: Area) -> Counter[str]:
+    """By the body that entered them."""
+    is_dead = tallies.c.status.in_(["deceased", _RELATED_DEATH])
+    dead = select(tallies.c.origin, func.sum(tallies.c.people)).where(_of(area), is_dead).group_by(tallies.c.origin)
+    told = select(placements.c.origin, func.count()).where(store.within(area), text("kin_told"), placements.c.counted)
+    counts = Counter({origin: int(count) for origin, count in await connection.execute(dead)})
+    counts.subtract({origin: int(count) for origin, count in await connection.execute(told.group_by("origin"))})
+    return counts
 
 
 def _covered_in(area: Area) -> Select[Any]:

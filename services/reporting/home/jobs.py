@@ -32,6 +32,7 @@ _JOBS = [
     Job("own_damage_report", "damage", _("A damage report that your body owes"), is_urgent=True),
     Job("alerts", "review/alerts", _("Hidden people whom another ID has entered"), is_urgent=True),
     Job("review", "review", _("Records that need your decision"), is_urgent=True),
+    Job("kin_not_told", "area?only=kin_not_told", _("Dead, next of kin not told"), is_urgent=True),
     Job("held", "review", _("Changes waiting behind your hold")),
     Job("unreported", "report", _("Changes that you have yet to report")),
     Job("unpublished", "report", _("Changes that you have yet to publish")),

@@ -9,7 +9,9 @@ def require(nation, org=ISHIKAWA, required=True):
 
 def untold(nation):
     with nation.installation.browser(WAJIMA, "organiser") as browser:
-        return TARO["name"] in browser.get(f"/incidents/{nation.id}/area?only=kin_not_told").text
+        is_listed = TARO["name"] in browser.get(f"/incidents/{nation.id}/area?only=kin_not_told").text
+        assert ("only=kin_not_told" in browser.get(f"/incidents/{nation.id}/home").text) == is_listed
+    return is_listed
 
 
 def is_made_public(nation):
