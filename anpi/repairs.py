@@ -20,7 +20,6 @@ from services.search.tables import shut_after_restore
 from shared.audit import Note
 from shared.bodies import FDMA
 from shared.japanese.dates import now
-from shared.roles import Account
 from shared.runtime import database, parked_events
 from shared.runtime.bus import Bus
 from shared.runtime.registry_state import RegistryState
@@ -28,6 +27,7 @@ from shared.runtime.settings import Misconfigured, Settings
 from shared.runtime.tables import service_metadata
 
 _TABLES = service_metadata().tables
+_MOST_NAMED = 20
 
 
 @asynccontextmanager
@@ -104,11 +104,15 @@ async def verify_audit_trail(data: Path | None, expected: audit_trail.Head | Non
 
 async def recover_administrator(data: Path | None, user: str) -> object:
     async with database_of(data, "registry") as (engine, settings):
-        if user not in (known := await first_accounts.administrators_of_fdma(engine)):
-            raise Failure(f"FDMA's administrators are: {', '.join(known) or 'none yet. Run `anpi first-admin`'}.")
-        (made,) = await first_accounts.provide_accounts(engine, [Account(user, FDMA, "admin")])
+        known = {account.user: account for account in await first_accounts.administrators(engine)}
+        if user not in known:
+            some = sorted(known, key=lambda name: known[name].org != FDMA)[:_MOST_NAMED]
+            raise Failure(f"Administrators include: {', '.join(some) or 'none yet. Run `anpi first-admin`'}.")
+        (made,) = await first_accounts.provide_accounts(engine, [known[user]])
         registry_state = RegistryState(_TABLES["rulings"], engine, Bus("registry"))
-        note = Note(uuid4(), now(), user, FDMA, "admin", "", "", "account", "recover", 200, about="by the operator")
+        note = Note(
+            uuid4(), now(), user, made.org, made.role, "", "", "account", "recover", 200, about="by the operator"
+        )
         async with engine.begin() as connection:
             await registry_state.record(
                 connection, "account", user, await store.next_generation(connection, user, None) or 0

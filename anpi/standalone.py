@@ -4,6 +4,7 @@ import os
 import ssl
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import asyncpg
 import msgspec
@@ -13,7 +14,9 @@ from sqlalchemy.exc import DBAPIError
 from anpi.failure import Failure
 from anpi.listeners import Ports, open_listeners, urls_of
 from anpi.server import serve
-from services.registry.accounts.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma, provide_accounts
+from anpi.settings_files import read_settings
+from services.registry.accounts.first_accounts import provide_first_administrator
+from shared.bodies import FDMA, bodies
 from shared.runtime import database
 from shared.runtime.logs import configure_logs, log
 from shared.runtime.settings import Misconfigured, Settings
@@ -49,16 +52,18 @@ def serve_one(service: str, ports: Ports) -> None:
         uvloop.run(serve({service: settings}, listeners, announce))
 
 
-def create_first_administrator() -> object:
+def create_first_administrator(org: str, data: Path | None) -> object:
     async def create() -> object:
-        if not os.environ.get("ANPI_DATABASE_URL"):
+        url = read_settings(data, "registry").database_url if data else os.environ.get("ANPI_DATABASE_URL")
+        if not url:
             raise Misconfigured("Set ANPI_DATABASE_URL.")
-        engine = database.connect(os.environ["ANPI_DATABASE_URL"], "registry")
+        engine = database.connect(url, "registry")
         try:
             await database.migrate(engine, "registry")
-            if await administrators_of_fdma(engine):
-                raise Failure("FDMA has an administrator already, who can create others with POST /api/v1/accounts.")
-            return msgspec.to_builtins((await provide_accounts(engine, [FIRST_ADMINISTRATOR]))[0])
+            if made := await provide_first_administrator(engine, org):
+                return msgspec.to_builtins(made)
+            name = "FDMA" if org == FDMA else bodies()[org].name
+            raise Failure(f"{name} has an administrator already, who can create others with POST /api/v1/accounts.")
         finally:
             await engine.dispose()
 

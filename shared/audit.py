@@ -12,7 +12,7 @@ from msgspec.structs import astuple
 
 from shared.japanese.dates import now
 from shared.records.entry import Entry
-from shared.roles import Account
+from shared.roles import Account, acting_from
 
 Kind = Literal[
     "sign_in",
@@ -35,7 +35,10 @@ _LONGEST_ABOUT, _LONGEST_ABOUT_ACCOUNTS = 300, 140_000
 
 
 class Note(Struct, frozen=True, array_like=True):
-    """`entries` has the ids of the first thousand of the `count` entries concerned, 16 bytes each."""
+    """`entries` has the ids of the first thousand of the `count` entries concerned, 16 bytes each.
+
+    While an ID acts for another body, `org` is that body, and `acting_from` is the ID's own.
+    """
 
     id: UUID
     at: datetime
@@ -51,6 +54,7 @@ class Note(Struct, frozen=True, array_like=True):
     about: str = ""
     count: int = 0
     entries: bytes = b""
+    acting_from: str = ""
 
 
 @dataclass
@@ -93,6 +97,7 @@ class AuditContext:
             about=about,
             count=count,
             entries=ids,
+            acting_from=acting_from(self.caller),
         )
 
     def committed(self) -> None:

@@ -101,3 +101,14 @@ class Account(Struct, frozen=True):
     @property
     def administers_fdma(self) -> bool:
         return self.org == FDMA and self.role in ADMINISTERING
+
+
+class ActingAccount(Account, frozen=True):
+    """An ID of the body `acting_from`, while it acts for the body `org` and has that body's rights."""
+
+    acting_from: str
+
+
+def acting_from(account: Account) -> str:
+    """The ID's own body while it acts for another, and otherwise nothing."""
+    return account.acting_from if isinstance(account, ActingAccount) else ""

@@ -16,7 +16,7 @@ commands = typer.Typer()
 accounts = typer.Typer(no_args_is_help=True, help="Issue, reset, withdraw and disable IDs.")
 commands.add_typer(accounts, name="accounts")
 
-Org = Annotated[str | None, typer.Option(metavar="BODY", help="For FDMA: another body.")]
+Org = Annotated[str | None, typer.Option(metavar="BODY", help="Another body, for FDMA or a prefecture.")]
 Text = Annotated[str, typer.Option()]
 
 
@@ -51,7 +51,7 @@ def list_accounts(org: Org = None, as_json: AsJson = False) -> None:
         return
     for account in found["items"]:
         fields = ("user", "role", "standing", "line", "holder", "department", "contact", "remarks")
-        console.print("  ".join(account[field] for field in fields).rstrip())
+        console.print("  ".join([*(account[field] for field in fields), account.get("expires_at") or ""]).rstrip())
 
 
 @accounts.command()
@@ -63,10 +63,13 @@ def issue(
     holder: Text = "",
     department: Text = "",
     contact: Text = "",
+    expires_at: Annotated[str | None, typer.Option(help="When it stops by itself. A date includes that day.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Issue an ID, and print its initial password."""
     wanted = {"user": user, "role": role, "org": org, "line": line}
+    if expires_at:
+        wanted["expires_at"] = expires_at
     details = {"holder": holder, "department": department, "contact": contact}
     _print_passwords([Client.signed_in().call("POST", "/accounts", json=wanted | details)], as_json)
 
@@ -85,6 +88,13 @@ def import_accounts(
 def reset(user: str, as_json: AsJson = False) -> None:
     """Give an ID a new initial password, end its sessions and remove its authenticator."""
     _print_passwords([Client.signed_in().call("POST", "/accounts/reset", json={"user": user})], as_json)
+
+
+@accounts.command()
+def extend(user: str, expires_at: Annotated[str, typer.Argument(help="A time, or a date that is included.")]) -> None:
+    """Change when an ID expires."""
+    changed = Client.signed_in().call("POST", "/accounts/expiry", json={"user": user, "expires_at": expires_at})
+    console.print(f"{user}: {changed['expires_at']}")
 
 
 @accounts.command()
@@ -118,7 +128,7 @@ def enable(user: Annotated[str | None, typer.Argument()] = None, org: Org = None
 def recover(
     user: str, data: Annotated[Path | None, typer.Option(envvar="ANPI_DATA", help="A running anpi's folder.")] = None
 ) -> None:
-    """For the operator, when FDMA's administrators are all locked out: give one a new initial password."""
+    """For the operator, when a body's administrators are all locked out: give one a new initial password."""
     import asyncio
 
     from anpi import repairs

@@ -41,7 +41,8 @@ def list_notes(
         fields = (
             note[field] for field in ("user", "address", "kind", "action", "status", "incident", "count", "about")
         )
-        console.print(f"{note['sequence']}  {note['at'][:19]}  " + "  ".join(map(str, fields)).rstrip())
+        acting = f"  ({note['acting_from']} for {note['org']})" if note.get("acting_from") else ""
+        console.print(f"{note['sequence']}  {note['at'][:19]}  " + "  ".join(map(str, fields)).rstrip() + acting)
     if found["next"]:
         console.print(say(_("For more, add --after {after}", after=found["next"])))
 

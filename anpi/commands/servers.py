@@ -8,6 +8,7 @@ import typer
 from anpi.failure import Failure
 from anpi.layout import DEFAULT_DATA, DEFAULT_PORT, SERVICES
 from anpi.terminal import print_json
+from shared.bodies import FDMA, RED_CROSS, bodies
 
 commands = typer.Typer()
 
@@ -16,6 +17,12 @@ def _known_service(name: str) -> str:
     if name not in SERVICES:
         raise Failure(f"There is no service {name}. Choose one of: {', '.join(SERVICES)}.")
     return name
+
+
+def _known_government(code: str | None) -> str | None:
+    if code is not None and (code not in bodies() or code == RED_CROSS):
+        raise Failure(f"No government has the code {code}. Give the six-digit local government code, or fdma.")
+    return code
 
 
 ServiceName = Annotated[str, typer.Argument(help=", ".join(SERVICES), callback=_known_service)]
@@ -40,12 +47,22 @@ def up(
     internet_port: InternetPort = None,
     internet_host: InternetHost = None,
     demo: Annotated[bool, typer.Option("--demo", help="Add a drill with invented people, and accounts.")] = False,
+    first_admin: Annotated[
+        str | None,
+        typer.Option(
+            metavar="BODY",
+            callback=_known_government,
+            help="Create this body's first administrator, if it has none. A new installation otherwise gets FDMA's.",
+        ),
+    ] = None,
 ) -> None:
     """Run everything, with its own PostgreSQL and NATS."""
     from anpi.embedded.launcher import launch
     from anpi.listeners import Ports
 
-    launch(data, Ports(host, port, internet_host, internet_port), demo)
+    if demo and first_admin:
+        raise Failure("--demo brings its own administrators. Leave out either --demo or --first-admin.")
+    launch(data, Ports(host, port, internet_host, internet_port), demo, first_admin)
 
 
 @commands.command()
@@ -64,8 +81,14 @@ def serve(
 
 
 @commands.command()
-def first_admin() -> None:
-    """Create FDMA's first administrator in the registry that ANPI_DATABASE_URL names, and print the password."""
+def first_admin(
+    org: Annotated[
+        str,
+        typer.Option("--org", "--first-admin", metavar="BODY", callback=_known_government, help="The body's code."),
+    ] = FDMA,
+    data: Annotated[Path | None, typer.Option(help="A running anpi's folder, in place of ANPI_DATABASE_URL.")] = None,
+) -> None:
+    """Create a body's first administrator in the registry that ANPI_DATABASE_URL names, and print the password."""
     from anpi.standalone import create_first_administrator
 
-    print_json(create_first_administrator())
+    print_json(create_first_administrator(org, data))

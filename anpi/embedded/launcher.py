@@ -13,6 +13,7 @@ from fastapi import FastAPI
 
 from anpi.embedded import demo, worker
 from anpi.embedded.child import Child
+from anpi.embedded.demo.client import account
 from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.nats import start_nats
 from anpi.embedded.postgres import Postgres
@@ -22,7 +23,9 @@ from anpi.listeners import Listener, Ports, open_listeners, urls_of
 from anpi.private_files import write_private_json
 from anpi.server import STOP_SIGNALS, serve
 from anpi.settings_files import write_settings
-from services.registry.accounts.first_accounts import FIRST_ADMINISTRATOR, administrators_of_fdma, provide_accounts
+from services.registry.accounts.first_accounts import FIRST_ADMINISTRATOR, administrators, provide_first_administrator
+from shared.bodies import FDMA
+from shared.roles import Account
 from shared.runtime.logs import configure_logs, log
 from shared.runtime.service import Service
 from shared.runtime.settings import Misconfigured, Settings
@@ -40,17 +43,23 @@ def _settings(service: str, database_url: str, nats_url: str, folder: Folder) ->
         raise Failure(str(error)) from None
 
 
-async def _provide_accounts(folder: Folder, with_demo: bool, app: FastAPI, registry: Service) -> None:
-    administrators = await administrators_of_fdma(registry.engine)
-    if with_demo and FIRST_ADMINISTRATOR.user in administrators:
+def _is_real(known: list[Account]) -> bool:
+    has_only_real_ones = bool(known) and account(FDMA, "admin") not in known
+    return has_only_real_ones or FIRST_ADMINISTRATOR in known
+
+
+async def _provide_accounts(
+    folder: Folder, with_demo: bool, first_admin: str | None, app: FastAPI, registry: Service
+) -> None:
+    known = await administrators(registry.engine)
+    if with_demo and _is_real(known):
         raise Failure(f"{folder.path} is a real installation, and --demo would add accounts to it. Use another --data.")
     if with_demo and not (folder.path / DEMO_ACCOUNTS).exists():
         async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://anpi") as client:
             await demo.set_up_demo(folder.path, client, registry.engine, registry.settings.token_secret)
-    elif not with_demo and not administrators:
-        write_private_json(
-            folder.path / FIRST_ACCOUNT, (await provide_accounts(registry.engine, [FIRST_ADMINISTRATOR]))[0]
-        )
+    elif not with_demo and (first_admin or not known):
+        if made := await provide_first_administrator(registry.engine, first_admin or FDMA):
+            write_private_json(folder.path / FIRST_ACCOUNT, made)
 
 
 def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str:
@@ -65,7 +74,7 @@ def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str
     if with_demo:
         lines += demo.what_to_try(folder.path, sys.argv[0], address)
     elif (folder.path / FIRST_ACCOUNT).exists():
-        lines += [f"FDMA's first administrator is in {folder.path / FIRST_ACCOUNT}. Note it, then delete the file.", ""]
+        lines += [f"The first administrator is in {folder.path / FIRST_ACCOUNT}. Note it, then delete the file.", ""]
     return "\n".join([*lines, "Ctrl-C stops it."])
 
 
@@ -88,7 +97,7 @@ async def _restart_when_dead(children: list[Child]) -> None:
                 child.start()
 
 
-def launch(data: Path, ports: Ports, with_demo: bool) -> None:
+def launch(data: Path, ports: Ports, with_demo: bool, first_admin: str | None = None) -> None:
     configure_logs("warning")
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
@@ -100,7 +109,7 @@ def launch(data: Path, ports: Ports, with_demo: bool) -> None:
         postgres = Postgres(folder, stack)
 
         async def prepare(app: FastAPI, services: dict[str, Service]) -> None:
-            await _provide_accounts(folder, with_demo, app, services["registry"])
+            await _provide_accounts(folder, with_demo, first_admin, app, services["registry"])
             write_private_json(folder.path / SERVER_ADDRESS, urls_of(listeners))
             services["consolidation"].spawn(worker.start_when_needed(services))
 

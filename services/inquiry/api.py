@@ -3,7 +3,7 @@ from uuid import UUID
 from fastapi import APIRouter, Depends
 from msgspec import Struct
 
-from services.inquiry import answer_copies, answers, store, watches
+from services.inquiry import answer_copies, answers, identity_check, store, watches
 from services.inquiry.forms import Inquiry, KeptCopy, Reply
 from shared.audit import audit_context
 from shared.incidents import Incident
@@ -55,6 +55,7 @@ async def answer_inquiry(
     An `ambiguous` one is settled by asking again with `identified` or `agreed`. `refuse` records a refusal for an
     improper purpose, with its reason. `public_interest` is for organisers.
     """
+    identity_check.require_confirmation(body)
     kept = await answers.draft(await answers.prepare_search(service, incident, caller, body), caller)
     async with service.change() as change:
         await store.keep_copy(change.connection, Area(incident.id, caller.org), kept)

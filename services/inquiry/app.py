@@ -1,4 +1,6 @@
 from services.inquiry import api, counter, handlers, pages, retention, watches
+from services.inquiry.calls import api as call_api
+from services.inquiry.calls import pages as call_pages
 from services.inquiry.tables import metadata
 from shared.messages.events import IncidentOpened
 from shared.messages.missing_questions import FindWhoMayHear
@@ -6,7 +8,7 @@ from shared.problems import unavailable
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
-routers = [api.router, counter.router, pages.router]
+routers = [api.router, counter.router, pages.router, call_api.router, call_pages.router]
 
 wiring = Wiring(
     "inquiry",

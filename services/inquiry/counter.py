@@ -5,9 +5,10 @@ from uuid import UUID, uuid4
 from fastapi import APIRouter, Depends, Response
 from msgspec.structs import asdict, replace
 
-from services.inquiry import answers, api, labels, store, watches
+from services.inquiry import answers, api, identity_check, labels, store, watches
+from services.inquiry.calls import desk
 from services.inquiry.candidates import Candidate, CandidateSearch
-from services.inquiry.forms import Identified, Inquirer, Inquiry, Subject
+from services.inquiry.forms import HomeCheck, Identified, Inquirer, Inquiry, Subject
 from services.inquiry.offers import Offer, offer_of
 from shared.audit import audit_context
 from shared.messages.events import Area
@@ -52,7 +53,14 @@ def _inquiry(form: PageForm) -> Inquiry:
         "inquirer": form.some(*Inquirer.__struct_fields__, prefix="inquirer."),
         "subject": form.some(*Subject.__struct_fields__, prefix="subject."),
         **form.some("channel"),
+        "undertaking": bool(form.get("undertaking")),
+        "own_area": True,
     }
+    home_check = form.some(*HomeCheck.__struct_fields__, prefix="home_check.")
+    needs_one = form.get("inquirer.identity_document") == identity_check.BY_MUNICIPALITY
+    is_refused_early = form.get("action") == "refuse" and not form.get("home_check.result")
+    if (home_check or needs_one) and not is_refused_early:
+        typed["home_check"] = home_check
     if form.get("action") == "refuse":
         if not form.get("refuse"):
             raise invalid("refuse", _("Give the reason for refusing."))
@@ -63,6 +71,7 @@ def _inquiry(form: PageForm) -> Inquiry:
     if interest or form.all("public_interest.fields"):
         typed["public_interest"] = interest | {"fields": form.all("public_interest.fields")}
     inquiry: Inquiry = read_parameters(typed, Inquiry)
+    identity_check.require_confirmation(inquiry)
     return inquiry
 
 
@@ -113,6 +122,8 @@ async def _store_answer(search: CandidateSearch, kept: store.StoredCopy, form: P
             await store.keep_copy(change.connection, area, kept)
         if watched:
             await watches.begin(change.connection, area, copy.id, passed_over)
+        if form.get("call"):
+            await desk.note_inquiry(change.connection, area, form.id("call"), copy, is_watched=bool(watched))
         if form.get("again") and (watched or copy.outcome in ("answered", "refused")):
             earlier = await store.find_copy(change.connection, area, form.id("again"))
             if earlier and _parties(earlier.copy.inquiry) == _parties(copy.inquiry):
@@ -122,17 +133,22 @@ async def _store_answer(search: CandidateSearch, kept: store.StoredCopy, form: P
 
 @router.get(PATH, dependencies=[Depends(Access(ANSWERING))])
 async def counter_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
-    """With `again`, an earlier inquiry is filled in. With `inquirer`, only who asked."""
+    """With `again`, an earlier inquiry is filled in. With `inquirer`, only who asked. With `call`, what a caller said."""
     values: dict[str, object] = {"sheet": uuid4(), "again": form.get("again")}
     if earlier := next((name for name in ("again", "inquirer") if form.get(name)), None):
         inquiry = (await api.load_copy(service, caller, incident, form.id(earlier))).copy.inquiry
         values |= {f"inquirer.{field}": value for field, value in asdict(inquiry.inquirer).items()}
-        values["channel"] = inquiry.channel
+        values |= {"channel": inquiry.channel, "undertaking": "yes" if inquiry.undertaking else ""}
+        if inquiry.home_check:
+            values |= {f"home_check.{field}": value for field, value in asdict(inquiry.home_check).items()}
         if earlier == "again":
             given = asdict(inquiry.subject).items()
             values |= {f"subject.{field}": str(value) for field, value in given if value is not None}
         else:
             del values["inquirer.relation"]  # It is to the person asked about.
+    elif form.get("call"):
+        call = await desk.find_call(service, Area(incident.id, caller.org), form.id("call"))
+        values |= call.as_fields() | {"call": call.id, "channel": "telephone"}
     return _view(PageForm(values))
 
 

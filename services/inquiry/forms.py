@@ -8,7 +8,7 @@ from msgspec import Meta, Struct
 
 from shared.incidents import Law
 from shared.records.criteria import AgeCriterion, Criterion
-from shared.records.entry import FIELDS, TYPES, Tellable
+from shared.records.entry import FIELDS, TYPES, Sex, Tellable
 from shared.records.fields import optional_fields
 from shared.records.relations import Relation
 
@@ -67,6 +67,19 @@ class Identified(Struct, forbid_unknown_fields=True):
     reason: Text
 
 
+class HomeCheck(Struct, omit_defaults=True, forbid_unknown_fields=True):
+    """Staff asked the inquirer's home municipality whether there is such a person (第5 3(2)).
+
+    `official` is who answered there. `birth_date` and `sex` are the inquirer's, as they gave them.
+    """
+
+    birth_date: Text
+    sex: Sex
+    municipality: Text
+    official: Text
+    result: Literal["confirmed", "not_confirmed"]
+
+
 class Inquiry(Struct, omit_defaults=True, forbid_unknown_fields=True):
     inquirer: Inquirer
     subject: Subject
@@ -78,6 +91,8 @@ class Inquiry(Struct, omit_defaults=True, forbid_unknown_fields=True):
     refuse: Text | None = None
     public_interest: PublicInterest | None = None
     own_area: Annotated[bool, Meta(description="Also answer from what one's own body holds, published or not")] = False
+    home_check: HomeCheck | None = None
+    undertaking: Annotated[bool, Meta(description="The inquirer undertook not to misuse the answer")] = False
 
 
 _TOLD = ["written_at", *(name for name, field in FIELDS.items() if field.told_with)]

@@ -14,6 +14,11 @@ DOCUMENTS = {
     "eligibility_certificate": Term("資格確認書", "Health insurance eligibility certificate"),
     "call_to_municipality": Term("住所地の市区町村への問合せ", "A call to their municipality"),
 }
+IDENTITY_CHECKS = DOCUMENTS | {"not_checked": Term("未確認（回答の前に確認する）", "Not yet checked")}
+HOME_CHECK_RESULTS = {
+    "confirmed": Term("該当者あり", "There is such a person"),
+    "not_confirmed": Term("確認できない", "It could not be confirmed"),
+}
 CHANNELS = {
     "counter": Term("窓口", "At the counter"),
     "telephone": Term("電話", "Telephone"),

@@ -4,6 +4,7 @@ from uuid import UUID
 from fastapi import APIRouter, Depends, Response
 
 from services.inquiry import api, counter, labels, paper, store, watches
+from services.inquiry.calls import store as call_store
 from shared.messages.events import Area
 from shared.problems import not_applicable
 from shared.roles import ANSWERING
@@ -67,6 +68,7 @@ async def answer_page(
     copy = await api.show_inquiry(service, caller, incident, inquiry, showing)
     async with service.engine.connect() as connection:
         watched = await watches.passed_over_by(connection, Area(incident.id, caller.org), inquiry) is not None
+        call = await call_store.of_inquiry(connection, Area(incident.id, caller.org), inquiry)
     can_be_watched = copy.outcome in watches.WATCHABLE
     return View(
         "answer.html",
@@ -74,6 +76,7 @@ async def answer_page(
         copy=copy,
         as_given=showing.as_given,
         watched=watched,
+        call=call,
         can_be_watched=can_be_watched,
     )
 

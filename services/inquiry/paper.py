@@ -6,7 +6,7 @@ from msgspec.structs import asdict
 
 from services.inquiry.disclosure import CLASS_OF
 from services.inquiry.forms import Inquirer, KeptCopy, Outcome, Subject, Told
-from services.inquiry.labels import CHANNELS, DOCUMENTS, RELATIONS
+from services.inquiry.labels import CHANNELS, HOME_CHECK_RESULTS, IDENTITY_CHECKS, RELATIONS
 from shared.incidents import Incident
 from shared.japanese.dates import JAPAN, in_era, read_date
 from shared.paper.correspondence import FORM_4_NOTES, GROUND, REASONS, casualty_question, form_5_notes, head_of
@@ -50,8 +50,12 @@ def form_4(incident: Incident, body: str, copy: KeptCopy | None = None) -> bytes
     if copy and inquirer:
         name = lines_of(("", inquirer.name), ("代表者：", inquirer.representative))
         kind = inquirer.identity_document
-        document = DOCUMENTS[kind].japanese if kind in DOCUMENTS else f"その他（{kind}）"
+        document = IDENTITY_CHECKS[kind].japanese if kind in IDENTITY_CHECKS else f"その他（{kind}）"
+        if check := copy.inquiry.home_check:
+            document += f"\n{check.municipality}　{check.official}：{HOME_CHECK_RESULTS[check.result].japanese}"
         received = f"受付方法：{CHANNELS[copy.inquiry.channel].japanese}　　受付者：{copy.answered_by}"
+        if copy.inquiry.undertaking:
+            received += "\n回答を不当な目的に使用しない旨の誓約あり"
     rows = [
         _framed(Text(_day(copy), align="right")),
         _framed(Text(f"　{head_of(body)}　殿", 11)),

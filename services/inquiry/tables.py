@@ -52,3 +52,17 @@ watches = Table(
     Index("watches_of_a_body", "body", "incident", "found"),
     Index("watches_to_try", "incident", "revision"),
 )
+
+calls = Table(
+    "calls",
+    metadata,
+    Column("incident", Text, primary_key=True),
+    Column("body", Text, primary_key=True),
+    Column("id", Uuid, primary_key=True),
+    Column("logged_at", DateTime(timezone=True), nullable=False, index=True),
+    Column("state", Text, nullable=False),
+    # The latest that was made from it.
+    Column("inquiry", Uuid, index=True),
+    Column("data", LargeBinary, nullable=False),
+    Index("calls_in_order", "body", "incident", "state", "logged_at"),
+)

@@ -143,13 +143,17 @@ async def _acknowledge(
 async def list_own_entries(
     service: ServiceDep, caller: CallerDep, incident: IncidentDep, query: QueryString[Paging]
 ) -> OwnEntries:
-    """List what this account entered, latest first."""
+    """List what this account entered for the body that it now works for, latest first.
+
+    `total` also counts what it entered for any other, while acting.
+    """
     async with service.engine.connect() as connection:
         total, found = await store.entered_by(
             connection, incident.id, caller.user, int(query.after or 0), query.limit + 1
         )
     page = found[: query.limit]
-    return OwnEntries(total, [record.entry for _, record in page], str(page[-1][0]) if len(found) > len(page) else None)
+    own = [record.entry for _, record in page if record.body == caller.org]
+    return OwnEntries(total, own, str(page[-1][0]) if len(found) > len(page) else None)
 
 
 @router.post(
@@ -237,4 +241,4 @@ async def blank_template(query: QueryString[TemplateRequest]) -> Download:
 async def list_own_imports(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> Imports:
     """List this account's last 100 imports, with how far each has come."""
     async with service.engine.connect() as connection:
-        return Imports(await store.imports_by(connection, incident.id, caller.user))
+        return Imports(await store.imports_by(connection, incident.id, caller))

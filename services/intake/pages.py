@@ -8,8 +8,9 @@ from services.intake import api
 from services.intake.entries import urgent_restrictions
 from services.intake.entries.sealed_entries import Seal
 from services.intake.entries.vouchers import roster_key_for, voucher_for, writer_for
+from services.intake.pledge import pledge
 from services.intake.queue_files import reader as queue_files
-from shared.forms.features import FEATURES
+from shared.forms.features import FEATURES, WORDS_ABOUT_A_DEATH
 from shared.forms.form import LIMITS
 from shared.forms.remarks import PROTECTION_FOR_SCRIPTS
 from shared.incidents import Incident
@@ -60,7 +61,7 @@ async def _entry_page(service: Service, claims: Claims, incident: Incident, lang
         "protection": PROTECTION_FOR_SCRIPTS,
         "words": {field: dict(Labels(language).choices(field)) for field in ("sex", "stay", "care")},
     }
-    view = View("entry.html", dead=dead, settings=settings, features=FEATURES)
+    view = View("entry.html", dead=dead, settings=settings, features=FEATURES, words_about_a_death=WORDS_ABOUT_A_DEATH)
     return view.allowing(connect_src=f"'self' {CARD_READER}")
 
 
@@ -153,3 +154,11 @@ async def blank_form_2(incident: IncidentDep) -> Response:
 )
 async def blank_form_3(caller: CallerDep, incident: IncidentDep) -> Response:
     return await pdf("form-3", partial(form_3, incident, caller.org))
+
+
+@router.get(
+    "/incidents/{incident}/forms/pledge.pdf",
+    dependencies=[Depends(Access(ENTERING, at_once=4, audit=None, internet=True))],
+)
+async def blank_pledge(caller: CallerDep, incident: IncidentDep) -> Response:
+    return await pdf("pledge", partial(pledge, incident, caller.org))

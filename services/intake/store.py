@@ -173,10 +173,10 @@ async def save_columns(connection: AsyncConnection, user: str, columns: dict[str
     await connection.execute(upsert_rows(saved_mappings, [{"account": user, "fields": columns}]))
 
 
-async def imports_by(connection: AsyncConnection, incident: str, user: str) -> list[ImportProgress]:
+async def imports_by(connection: AsyncConnection, incident: str, clerk: Account) -> list[ImportProgress]:
     rows = await connection.execute(
         select(*(imports.c[field] for field in ImportProgress.__struct_fields__))
-        .where(imports.c.incident == incident, imports.c.entered_by == user)
+        .where(imports.c.incident == incident, imports.c.entered_by == clerk.user, imports.c.body == clerk.org)
         .order_by(imports.c.received_at.desc())
         .limit(100)
     )

@@ -1,3 +1,4 @@
+from services.missing import handlers
 from services.missing.matching import comparer
 from services.missing.pages import desk as desk_pages
 from services.missing.pages import publication as publication_pages
@@ -12,6 +13,7 @@ from services.missing.references.comparer import compare_lists
 from services.missing.register import api as register_api
 from services.missing.register import decision_api
 from services.missing.tables import metadata
+from shared.messages.call_questions import TakeMissingReport
 from shared.messages.events import IncidentOpened
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
@@ -34,6 +36,7 @@ wiring = Wiring(
     "missing",
     metadata,
     handlers={IncidentOpened: copy_incidents},
+    responders={TakeMissingReport: handlers.take_missing_report},
     background=[comparer.compare_as_they_arrive, compare_lists, protections.send_waiting_lifts, tips.share_counts],
     measure=comparer.measure,
 )

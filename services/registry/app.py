@@ -1,9 +1,13 @@
 from services.registry import handlers, process_progress
+from services.registry.acting import api as acting_api
+from services.registry.acting import pages as acting_pages
 from services.registry.api import accounts as account_api
 from services.registry.api import audit as audit_api
+from services.registry.api import batches as batch_api
 from services.registry.api import incidents as incident_api
 from services.registry.api import sessions as session_api
 from services.registry.audit.pfif_exports import find_unrecorded_pfif_exports
+from services.registry.contacts import routes as contact_routes
 from services.registry.pages import accounts as account_pages
 from services.registry.pages import audit as audit_pages
 from services.registry.pages import incidents as incident_pages
@@ -23,10 +27,15 @@ from shared.runtime.service import Wiring
 routers = [
     session_api.router,
     account_api.router,
+    batch_api.router,
+    acting_api.router,
+    contact_routes.api_router,
     incident_api.router,
     audit_api.router,
     session_pages.router,
     account_pages.router,
+    acting_pages.router,
+    contact_routes.page_router,
     landing.router,
     incident_pages.router,
     public_start.router,

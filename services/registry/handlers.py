@@ -2,6 +2,7 @@ import asyncio
 
 from services.registry import store
 from services.registry.accounts import throttle
+from services.registry.acting import store as acting_store
 from services.registry.audit import alerts, audit_trail
 from shared.incidents import Incident
 from shared.messages.events import Noted
@@ -12,6 +13,7 @@ from shared.messages.questions import (
     RegistryChangesSince,
     WorkingAccount,
 )
+from shared.roles import Account
 from shared.runtime.logs import log
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
@@ -24,7 +26,16 @@ async def describe_incident(service: Service, question: DescribeIncident) -> Inc
 async def find_working_accounts(service: Service, question: FindWorkingAccounts) -> dict[str, WorkingAccount]:
     async with service.engine.connect() as connection:
         rows = await store.active_among(connection, list(question.users))
-    return {row.user: WorkingAccount(store.account_in(row), row.generation, row.body_generation or 0) for row in rows}
+        acting = await acting_store.users_acting_for(connection, question.body, list(question.users))
+    return {
+        row.user: WorkingAccount(
+            Account(row.user, question.body if row.user in acting else row.org, row.role),
+            row.generation,
+            row.body_generation or 0,
+            acting_from=row.org if row.user in acting else "",
+        )
+        for row in rows
+    }
 
 
 async def list_registry_changes(service: Service, question: RegistryChangesSince) -> list[RegistryChange]:

@@ -13,6 +13,7 @@ STANDINGS = {
     "active": Term("使用中", "In use"),
     "withdrawn": Term("返却済み", "Withdrawn"),
     "disabled": Term("使用不能", "Disabled"),
+    "expired": Term("期限切れ", "Expired"),
 }
 KINDS = {
     "alert": _("Alert"),
@@ -46,12 +47,14 @@ REGISTER_HEADINGS = [
     "配付",
     "パスワード設定",
     "返却",
+    "有効期限",
 ]
 
 
 def register_row(account: Registered) -> list[str]:
     labels = Labels("ja")
-    times = (labels.value("", at) for at in (account.issued_at, account.password_set_at, account.withdrawn_at))
+    moments = (account.issued_at, account.password_set_at, account.withdrawn_at, account.expires_at)
+    times = (labels.value("", at) for at in moments)
     kind = (STANDINGS[account.standing].japanese, LINES[account.line].japanese, labels.value("role", account.role))
     return [account.user, *kind, account.holder, account.department, account.contact, account.remarks, *times]
 

@@ -1,5 +1,7 @@
 from collections.abc import Sequence
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple
+from uuid import UUID
 
 import msgspec
 from msgspec.structs import asdict
@@ -10,6 +12,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.registry.register import Holder, Registered, Standing
 from services.registry.tables import accounts, barred_bodies, incidents
 from shared.incidents import Incident
+from shared.japanese.dates import JAPAN, now
 from shared.roles import Account
 from shared.runtime.database import among, insert_rows
 
@@ -18,17 +21,27 @@ _WITH_ITS_BODY = select(
 ).outerjoin(barred_bodies, barred_bodies.c.org == accounts.c.org)
 
 
+class Expiry(NamedTuple):
+    """With `acting`, the ID also expires if that is ended early."""
+
+    expires_at: datetime | None = None
+    acting: UUID | None = None
+
+
 def details_of(holder: Holder) -> dict[str, object]:
     return {field: getattr(holder, field) for field in Holder.__struct_fields__}
 
 
 async def add_accounts(
-    connection: AsyncConnection, new: Sequence[tuple[Account, Holder, str]], initial: bool = True
+    connection: AsyncConnection, new: Sequence[tuple[Account, Holder, Expiry, str]], initial: bool = True
 ) -> set[str]:
     """Each with its password's hash. Returns the names that were free."""
     rows = [
-        asdict(account) | details_of(holder) | {"password_hash": hash, "initial_hash": hash if initial else None}
-        for account, holder, hash in new
+        asdict(account)
+        | details_of(holder)
+        | expiry._asdict()
+        | {"password_hash": hash, "initial_hash": hash if initial else None}
+        for account, holder, expiry, hash in new
     ]
     return {*await connection.scalars(insert_rows(accounts, rows).on_conflict_do_nothing().returning(accounts.c.user))}
 
@@ -45,11 +58,17 @@ def account_in(row: Row[Any]) -> Account:
     return Account(row.user, row.org, row.role)
 
 
+def has_expired(row: Row[Any]) -> bool:
+    return row.expires_at is not None and bool(row.expires_at <= now())
+
+
 def _standing_of(row: Row[Any]) -> Standing:
     if row.disabled or row.body_disabled:
         return "disabled"
     if row.withdrawn_at:
         return "withdrawn"
+    if has_expired(row):
+        return "expired"
     if row.password_hash == row.initial_hash:
         return "initial"
     return "active"
@@ -63,6 +82,7 @@ async def active_among(connection: AsyncConnection, users: Sequence[str]) -> lis
 def register_entry_of(row: Row[Any]) -> Registered:
     standing = _standing_of(row)
     plain = {field: getattr(row, field) for field in Registered.__struct_fields__ if field not in ("standing", "totp")}
+    plain["expires_at"] = row.expires_at and row.expires_at.astimezone(JAPAN)
     return Registered(**plain, standing=standing, totp=row.totp_step is not None)
 
 

@@ -41,6 +41,33 @@ accounts = Table(
     # Sealed. It counts once a code has been accepted, and a code's time step is accepted once.
     Column("totp_key", LargeBinary),
     Column("totp_step", BigInteger),
+    Column("expires_at", DateTime(timezone=True)),
+    # Set if a body that acted for this one issued it. It then expires when that acting ends.
+    Column("acting", Uuid),
+)
+
+# Each time that an ID of the body `acting_from` has acted for the body `org`.
+actings = Table(
+    "actings",
+    metadata,
+    Column("id", Uuid, primary_key=True),
+    Column("user", Text, nullable=False, index=True),
+    Column("role", Text, nullable=False),
+    Column("acting_from", Text, nullable=False, index=True),
+    Column("org", Text, nullable=False, index=True),
+    Column("reason", Text, nullable=False),
+    Column("began_at", DateTime(timezone=True), nullable=False),
+    Column("until", DateTime(timezone=True), nullable=False),
+    Column("ended_at", DateTime(timezone=True)),
+    Column("ended_by", Text),
+)
+
+# What each body tells the public of its counters.
+contacts = Table(
+    "contacts",
+    metadata,
+    Column("org", Text, primary_key=True),
+    Column("data", LargeBinary, nullable=False),
 )
 
 # The bodies that FDMA has ever disabled.
@@ -75,6 +102,7 @@ audit_trail = Table(
     Column("about", Text, nullable=False),
     Column("count", BigInteger, nullable=False),
     Column("entries", LargeBinary, nullable=False),
+    Column("acting_from", Text, nullable=False, server_default=""),
     Column("seal", LargeBinary, nullable=False),
     Index("audit_trail_by_user", "user", "sequence"),
     Index("audit_trail_by_org", "org", "sequence"),

@@ -45,3 +45,8 @@ FEATURES: dict[Phrase, list[Term]] = {
     ],
     _("Could they be asked?"): [Term("意思確認不可", "Could not be asked")],
 }
+# 第4 2(2)ア asks for these in the description of someone who has died.
+WORDS_ABOUT_A_DEATH = [
+    Term("診断書等無し", "No certificate: no doctor has pronounced the death"),
+    Term("発見された日時及び場所", "The time and place are those of discovery"),
+]

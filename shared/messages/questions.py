@@ -51,16 +51,22 @@ class WorkingAccount(Struct):
     account: Account
     generation: int
     body_generation: int
+    # The ID's own body, if `account` has the one that it acts for.
+    acting_from: str = ""
 
 
 class FindWorkingAccounts(Question[dict[str, WorkingAccount]], kw_only=True):
-    """Those of the IDs that are neither withdrawn nor disabled, nor waiting for a new password after a reset."""
+    """Those of the IDs that are not withdrawn, disabled or expired, nor waiting for a new password after a reset.
+
+    One that is acting for `body` comes as an account of that body.
+    """
 
     topic = "accounts"
     answer = dict[str, WorkingAccount]
     askers = ("intake",)
 
     users: set[str]
+    body: str = ""
 
 
 class IsErased(Question[bool], kw_only=True):

@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from fastapi import Request
+from msgspec.structs import replace
 
 from shared.audit import Kind, audit_context
 from shared.incidents import Incident
@@ -96,7 +97,7 @@ class Access:
         audit.caller = caller = claims.account
         on_the_internet = zone_of(request) == "internet"
         if on_the_internet and caller.role in ENTERING:
-            caller = Account(caller.user, caller.org, ROLE_ON_THE_INTERNET)
+            caller = replace(caller, role=ROLE_ON_THE_INTERNET)
         state.claims, state.caller = claims, caller
         if on_the_internet and (claims.government_only or not self.internet):
             raise not_on_the_internet()

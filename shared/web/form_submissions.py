@@ -6,6 +6,7 @@ from uuid import UUID
 from fastapi import Request, Response
 
 from shared.audit import audit_context
+from shared.bodies import bodies
 from shared.problems import not_applicable
 from shared.runtime.sent_forms import FormSubmission, Outcome
 from shared.runtime.service import Service
@@ -28,12 +29,25 @@ async def read_form(request: Request) -> PageForm:
     else:
         form = await PageForm.read(request, request.scope["route"].access.body_limit)
         if request.method == "POST" and claims:
+            _refuse_another_bodys_page(form, claims)
             if not form.holds_a_secret():
                 state.kept_at = kept_forms.redisplay_address(request, form.fields, secret, claims)
             if form.get(FORM_TOKEN):
                 state.submission = FormSubmission(_key_of(request, form, secret, claims))
     state.form = form
     return form
+
+
+def _refuse_another_bodys_page(form: PageForm, claims: Claims) -> None:
+    opened_for, working_for = form.get(FORM_TOKEN).partition(".")[2], claims.account.org
+    if opened_for in bodies() and opened_for != working_for:
+        raise not_applicable(
+            _(
+                "This page was opened for {then}, and you now work for {now}. Nothing was done. Open the page again.",
+                then=bodies()[opened_for].name,
+                now=bodies()[working_for].name,
+            )
+        )
 
 
 def _key_of(request: Request, form: PageForm, secret: str, claims: Claims) -> UUID:

@@ -8,6 +8,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from jinja2.ext import Extension
 
 from shared import roles
+from shared.audit import audit_context
 from shared.bodies import SHARED_AREA, bodies
 from shared.records.entry import CLASSES, LATER_FIELDS, TELLABLE
 from shared.translations.catalogues import catalogue
@@ -20,6 +21,12 @@ from shared.web.labels import Labels
 _ID = re.compile("[0-9a-f-]{36}")
 _POSTED_FORM = re.compile(r'<form\s(?![^>]*enctype)[^>]*method="post"[^>]*>')
 FORM_TOKEN = "form_token"
+
+
+def _new_form_token() -> str:
+    """It ends in the body that the page is for, since a browser can begin or stop acting while the page is open."""
+    caller = audit_context().caller
+    return f"{secrets.token_hex(12)}.{caller.org if caller else ''}"
 
 
 class _FormTokens(Extension):
@@ -55,7 +62,7 @@ def templates_of(package: str, language: Language) -> Environment:
         "lang": language,
         "locale": locale_of(language),
         "locales": locales,
-        "new_form_token": lambda: secrets.token_hex(12),
+        "new_form_token": _new_form_token,
         "label": labels.field,
         "choices": labels.choices,
         "shown": labels.shown,

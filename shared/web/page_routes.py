@@ -18,7 +18,7 @@ from shared.web.form_submissions import read_form
 from shared.web.page_form import PageForm
 from shared.web.pages import View, go_to, problem_page, render
 from shared.web.routes import ApiRoute, Endpoint
-from shared.web.tokens import SessionEnded
+from shared.web.tokens import ActingEnded, SessionEnded
 
 
 class PageRoute(ApiRoute):
@@ -112,4 +112,6 @@ def _go_to_sign_in(request: Request, problem: Problem) -> Response:
         query["next"] = request.url.path
     if isinstance(problem, SessionEnded) and problem.is_stopped:
         query["stopped"] = "yes"
+    if isinstance(problem, ActingEnded):
+        query["acting"] = "ended"
     return go_to("/sign-in", None, **query)

@@ -2,7 +2,7 @@
 
 import secrets
 import time
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import lru_cache
 
 import jwt
@@ -10,15 +10,26 @@ import msgspec
 from msgspec import Struct, field
 
 from shared.problems import FieldError, Problem
-from shared.roles import Account, Role
+from shared.roles import Account, ActingAccount, Role
 from shared.runtime.registry_state import RegistryState
 from shared.translations.phrases import _
 
 LIFETIME = timedelta(hours=12)
 STOPPED = _("This ID has been stopped, or its password changed. If you cannot sign in again, call the administrator.")
+ACTING_ENDED = _("Acting for the other body has ended. Sign in again to work for your own body.")
+
+
+class ActingClaim(Struct, frozen=True):
+    """It is revoked as a session is, under its `id`."""
+
+    id: str
+    org: str
+    until: datetime
 
 
 class Claims(Struct, frozen=True):
+    """`org` is always the ID's own body. `account` is whom the session works for."""
+
     sub: str
     org: str
     role: Role
@@ -30,9 +41,12 @@ class Claims(Struct, frozen=True):
     body_generation: int = 0
     initial_password: bool = False
     government_only: bool = False
+    acting: ActingClaim | None = None
 
     @property
     def account(self) -> Account:
+        if self.acting:
+            return ActingAccount(self.sub, self.acting.org, self.role, acting_from=self.org)
         return Account(self.sub, self.org, self.role)
 
 
@@ -46,6 +60,14 @@ class SessionEnded(Problem):
         else:
             super().__init__(refusal.status, refusal.code, refusal.phrase)
         self.account, self.is_stopped = account, is_stopped
+
+
+class ActingEnded(SessionEnded):
+    """The session does not fall back on the ID's own body, which would get what was meant for the other."""
+
+    def __init__(self, account: Account) -> None:
+        super().__init__(account, is_stopped=False)
+        self.phrase = ACTING_ENDED
 
 
 def sign(claims: Claims, secret: str) -> str:
@@ -71,6 +93,10 @@ def read_token(token: str, secret: str, registry_state: RegistryState) -> Claims
         or registry_state.value("body", claims.org) > claims.body_generation
     ):
         raise SessionEnded(claims.account, is_stopped=True)
+    if claims.acting and (
+        claims.acting.until.timestamp() <= time.time() or registry_state.value("session", claims.acting.id)
+    ):
+        raise ActingEnded(claims.account)
     return claims
 
 

@@ -1,10 +1,12 @@
 """Every form that changes something. See `walk` for what is tried on each."""
 
 import re
+from datetime import timedelta
 from uuid import uuid4
 
 from playwright.sync_api import expect
 
+from shared.japanese.dates import now
 from tests.accounts import PASSWORD, Staff
 from tests.browser.walk import CHANGING, Walk
 from tests.installation import eventually
@@ -17,6 +19,8 @@ NO_DATE = "2月30日"
 # A script sends the first, as it does an entry, and writes the file for the second.
 # test_upload.py, test_entry.py and test_queue_file.py try those.
 ELSEWHERE = {"/incidents/{incident}/upload", "/incidents/{incident}/entry/hand-in"}
+# These change whom the browser works for, and test_acting.py tries them.
+ELSEWHERE |= {"/acting", "/acting/stop"}
 ONLY_READ = {"/audit"}
 ABOUT_THE_MISSING = {path for path in CHANGING if path.startswith("/incidents/{incident}/missing")}
 ABOUT_SHELTERS = {path for path in CHANGING if path.startswith("/incidents/{incident}/shelters")}
@@ -87,6 +91,22 @@ def the_counter(walk, nation):
     walk.refuses("^照会する", asked, {"subject.birth_date": NO_DATE})
     answer = nation.get("/inquiries")["items"][0]["id"]
     walk.form(f"answers/{answer}", "窓口に知らせる", stale_is="taken")
+
+
+def the_telephone_desk(walk, nation):
+    said = {"inquirer.contact": "090-0000-0000", "subject.name": "未着　者"}
+    walk.form("calls/new", "折り返しに回す", said, {"subject.name": TOO_LONG}, stale_is="taken")
+    walk.form("calls", "担当する", stale_is="refused")
+    call = f"calls/{nation.get('/calls')['items'][0]['id']}"
+    walk.form(call, "後で処理する", {"note": "高齢"}, stale=("後で処理する", {"note": "独居"}), stale_is="refused")
+
+
+def acting_and_counters(walk, nation):
+    acting = {"org": WAJIMA, "reason": "訓練", "until": str(now().date() + timedelta(days=1))}
+    ok(Staff(nation.installation, "input", ISHIKAWA).call("POST", "/acting", json=acting))
+    walk.form("/acting", "この代行を終了させる", stale_is="taken")
+    counter = {"0.place": "市役所", "0.hours": "終日"}
+    walk.form("/contacts", "掲載する", counter, {"0.place": TOO_LONG}, stale_is="refused")
 
 
 def headquarters(walk, nation):
@@ -243,6 +263,9 @@ def administration(walk, nation):
         stale_is="refused",
     )
 
+    batch = {"sent_by": "浜松市", "count": "1", "role": "input", "expires_at": "2999-01-01"}
+    walk.form("/accounts/batches", "まとめて発行する", batch, {"expires_at": NO_DATE}, stale_is="taken")
+
     def the_id():
         walk.desk.open("/accounts")
         walk.press(user)
@@ -320,7 +343,7 @@ def not_posted(posted):
 def test_every_form_takes_a_bad_value_a_double_click_a_reload_back_and_a_stale_page(desk, nation):
     posted = set()
     for org, role, parts in (
-        (WAJIMA, "organiser", (headquarters, the_counter, the_area)),
+        (WAJIMA, "organiser", (headquarters, the_counter, the_area, the_telephone_desk, acting_and_counters)),
         (ISHIKAWA, "organiser", (a_prefecture,)),
         (FDMA, "organiser", (fdma,)),
         (FDMA, "admin", (administration,)),

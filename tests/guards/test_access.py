@@ -112,6 +112,7 @@ class Caller:
         self.ids = {"incident": nation.id, "alert": uuid4()} | ids_of_one_of_each(nation, text or "輪島の状況") | ids
         self.ids |= missing_ids_of_one_of_each(nation, text or "輪島だけの話", text or "公表　さくら")
         self.ids |= shelter_ids_of_one_of_each(nation, text or "輪島だけの所")
+        self.ids |= {"acting": uuid4(), "call": ok(nation.post("/calls", {"note": text or "輪島だけの電話"}))["id"]}
         self._http = httpx.Client(timeout=60, trust_env=False)
         self._secret = installation.secret("tokens")
 

@@ -45,6 +45,7 @@ def test_schemathesis_finds_no_server_error(one_machine, pytestconfig):
     ids = {"incident": nation.id, "entry": nation.enter(TARO), "inquiry": nation.inquire("relative", org=WAJIMA)["id"]}
     ids |= ids_of_one_of_each(nation, "訓練") | {"alert": str(uuid4())} | missing_ids_of_one_of_each(nation, "訓練")
     ids |= shelter_ids_of_one_of_each(nation, "訓練")
+    ids |= {"acting": str(uuid4()), "call": ok(nation.post("/calls", {"note": "訓練"}))["id"]}
     nation.publish_all()
     schema = schemathesis.openapi.from_dict(ok(one_machine.http.get("/openapi.json")))
     staff = {role: Staff(one_machine, role) for role in ("organiser", "admin")}
@@ -91,6 +92,12 @@ def _forms_about_shelters(ids, value):
     return [every, good | free_text, {"after": value, "done": "seen", "count": value}]
 
 
+def _forms_about_calls(value):
+    fields = "inquirer.name inquirer.contact inquirer.address subject.name subject.age subject.municipality note id"
+    said = dict.fromkeys(fields.split(), value) | {"inquirer.relation": "relative"}
+    return [said | {"step": step} for step in ("watch", "missing_report")] + [said | {"revision": value, "step": value}]
+
+
 @pytest.mark.parametrize("value", ["\0", "9" * 1100, "-1", MARKUP, "0001-01-01", "\u0663"], ids=lambda v: ascii(v[:6]))
 def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value, pytestconfig):
     full = pytestconfig.getoption("full")
@@ -111,6 +118,11 @@ def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value, p
                 forms = _forms_about_shelters(call.ids, value)
             for form in forms:
                 answer = call(key, WAJIMA, "organiser", form=form)
+                assert answer.status_code < 500, (key, [*form])
+                assert b"<script>x" not in answer.content, key
+        elif "form" in route.type_hints and key[0] == "POST" and "/calls/" in key[1]:
+            for form in _forms_about_calls(value):
+                answer = call(key, WAJIMA, "counter", form=form)
                 assert answer.status_code < 500, (key, [*form])
                 assert b"<script>x" not in answer.content, key
         elif "form" in route.type_hints and not key[1].endswith(

@@ -82,6 +82,7 @@ def send_the_marker_everywhere(installation, nation):
         asked = {"inquirer": INQUIRER | {"name": MARKER, "relation": "relative"}, "subject": {"name": name}}
         inquiry = ok(nation.post("/inquiries", asked, org=CHIYODA))
     ok(nation.call("PUT", f"/inquiries/{inquiry['id']}/watch", org=CHIYODA))
+    ok(nation.post("/calls", {"subject": {"name": MARKER}, "note": MARKER}))
     send_the_marker_through_the_missing(nation)
     shelter_ids_of_one_of_each(nation, MARKER)
     ok(nation.call("PUT", "/holds", {"entries": True}))
@@ -102,6 +103,7 @@ def test_a_marker_is_never_logged_and_after_erasure_is_nowhere(installation):
     before = tables_holding(installation, MARKER)
     assert before >= {
         "intake.batches",
+        "inquiry.calls",
         "consolidation.batches",
         "consolidation.segment_columns",
         "reporting.batches",

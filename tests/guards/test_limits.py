@@ -175,8 +175,8 @@ def test_an_answer_is_kept_for_the_set_period(one_machine):
 
 
 def test_the_operator_can_let_a_locked_out_administrator_back_in(strict):
-    admin = Staff(strict, "admin", FDMA)
-    assert strict.anpi("accounts", "recover", f"demo-{WAJIMA}-admin").returncode == 2
+    admin = Staff(strict, "admin", WAJIMA)
+    assert strict.anpi("accounts", "recover", f"demo-{WAJIMA}-organiser").returncode == 2
     password = json.loads(strict.anpi("accounts", "recover", admin.user).stdout)["password"]
     assert ok(admin.sign_in(password))["change_password"] == "required"
     eventually(lambda: admin.call("GET", "/account").status_code == 401)

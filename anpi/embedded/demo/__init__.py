@@ -36,7 +36,11 @@ def what_to_try(data: Path, program: str, address: str) -> list[str]:
     for org in dict.fromkeys(each["org"] for each in accounts):
         users = ", ".join(each["user"] for each in accounts if each["org"] == org)
         lines.append(f"  {bodies()[org].name}: {users}")
-    lines += ["", f"The drill's public list of the missing: {address}/public/incidents/{INCIDENT}/missing"]
+    lines += [
+        "",
+        f"A drill is not on the public's first page. Its lookup: {address}/public/incidents/{INCIDENT}/lookup",
+    ]
+    lines += [f"The drill's public list of the missing: {address}/public/incidents/{INCIDENT}/missing"]
     lines += [f"Its open shelters: {address}/public/incidents/{INCIDENT}/shelters"]
     anpi = shlex.quote(program)
     option = "" if data == DEFAULT_DATA.absolute() else f" --data {shlex.quote(str(data))}"

@@ -10,7 +10,7 @@ from shared.japanese.dates import now
 from shared.messages.events import NO_INCIDENT, Noted
 from shared.problems import Problem
 from shared.records.identity import derived_id
-from shared.roles import Account
+from shared.roles import Account, acting_from
 from shared.runtime.call_batcher import CallBatcher
 from shared.runtime.replicas import areas_holding
 from shared.runtime.service import Service, Transaction
@@ -47,8 +47,9 @@ def sender_of(submission: Submission) -> Sender | None:
 def _note(sender: Sender, minute: str) -> Note:
     """Every process gives it the same id, and the trail takes an id once."""
     account = sender.account
+    who = f"{account.user} {account.org}" if acting_from(account) else account.user
     return Note(
-        id=derived_id("entries", minute, account.user, sender.address, sender.incident, sender.typist),
+        id=derived_id("entries", minute, who, sender.address, sender.incident, sender.typist),
         at=now(),
         user=account.user,
         org=account.org,
@@ -60,6 +61,7 @@ def _note(sender: Sender, minute: str) -> Note:
         status=sender.status,
         incident=sender.incident,
         about=sender.typist,
+        acting_from=acting_from(account),
     )
 
 

@@ -44,7 +44,8 @@ def _signature_of(service: Service, writer: Writer) -> str:
 
 
 def writer_for(service: Service, incident: str, claims: Claims) -> Writer:
-    writer = Writer(incident, claims.org, claims.sub, claims.generation, claims.body_generation, int(time.time()))
+    org = claims.account.org
+    writer = Writer(incident, org, claims.sub, claims.generation, claims.body_generation, int(time.time()))
     return replace(writer, signature=_signature_of(service, writer))
 
 

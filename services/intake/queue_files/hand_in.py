@@ -44,12 +44,13 @@ class Counts:
     refused: int = 0
 
 
-async def _working_accounts(service: Service, users: set[str]) -> dict[str, WorkingAccount]:
-    """Only the registry knows of an ID that was stopped days ago."""
-    return await service.bus.ask("registry", FindWorkingAccounts(users=users)) if users else {}
+async def _working_accounts(service: Service, users: set[str], body: str) -> dict[str, WorkingAccount]:
+    """Only the registry knows of an ID that was stopped days ago, or that no longer acts for this body."""
+    found = await service.bus.ask("registry", FindWorkingAccounts(users=users, body=body)) if users else {}
+    return {user: working for user, working in found.items() if working.account.org == body}
 
 
-async def _check_writer(service: Service, writer: Writer) -> Account:
+async def _check_writer(service: Service, writer: Writer) -> WorkingAccount:
     if not vouchers.is_genuine(service, writer):
         raise forbidden(_("This server's entry page did not write the file. Nothing was stored."))
     if vouchers.has_expired(writer):
@@ -59,7 +60,7 @@ async def _check_writer(service: Service, writer: Writer) -> Account:
                 days=vouchers.WRITER_LIFETIME.days,
             )
         )
-    found = (await _working_accounts(service, {writer.user})).get(writer.user)
+    found = (await _working_accounts(service, {writer.user}, writer.org)).get(writer.user)
     if not found or (found.generation, found.body_generation) != (writer.generation, writer.body_generation):
         raise forbidden(
             _(
@@ -67,17 +68,17 @@ async def _check_writer(service: Service, writer: Writer) -> Account:
                 "The entries are still on their terminal, and a working ID of that body can send them from there."
             )
         )
-    return found.account
+    return found
 
 
-async def _note_for_both_bodies(service: Service, carrier: Account, writer: Account, count: int) -> None:
+async def _note_for_both_bodies(service: Service, carrier: Account, working: WorkingAccount, count: int) -> None:
     """A body reads only its own notes, so each gets one that names the other's ID."""
-    audit = audit_context()
+    audit, writer = audit_context(), working.account
     audit.about, audit.more_entries = f"{writer.user} {writer.org}", count
     async with service.change() as change:
         if note := audit.note(audit.status):
             about = f"{carrier.user} {carrier.org}"
-            who = {"user": writer.user, "org": writer.org, "role": writer.role}
+            who = {"user": writer.user, "org": writer.org, "role": writer.role, "acting_from": working.acting_from}
             theirs = replace(note, id=uuid4(), action=_HANDED_IN_FOR_US, about=about, **who)
             await change.send(Noted(incident=NO_INCIDENT, area=NO_INCIDENT, notes=[theirs]))
 
@@ -148,7 +149,7 @@ async def hand_in(service: Service, carrier: Account, file: QueueFile) -> Counts
     writer = await _check_writer(service, file.writer)
     await _note_for_both_bodies(service, carrier, writer, len(file.boxes))
     entries = await _open_boxes(service, file.writer, file.boxes)
-    typists = await _working_accounts(service, {queued.user for queued in entries})
+    typists = await _working_accounts(service, {queued.user for queued in entries}, file.writer.org)
     held_back = await asyncio.to_thread(entries_to_hold_back, entries, typists)
     counts = Counts()
     for start in range(0, len(entries), _ENTRIES_AT_A_TIME):

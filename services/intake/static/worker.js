@@ -1,8 +1,9 @@
 // Keeps the entry pages and their files, so that a reload works with the line down. They hold nobody's details.
-// A page does hold the key to the terminal's roster, so signing out deletes the pages.
+// A page does hold the key to the terminal's roster, so signing out, or acting for another body, deletes the pages.
 const PAGES = "anpi-entry-pages";
 const FILES = "anpi-files";
 const ENTRY_PAGE = /^\/incidents\/[^/]+\/entry(\/deceased)?$/;
+const CHANGES_THE_BODY = /^\/(sign-out|acting|acting\/stop|acting\/[^/]+\/session)$/;
 const LONGEST_WAIT = 5000;
 
 async function keep(pages, files) {
@@ -45,7 +46,7 @@ addEventListener("message", (event) => {
 addEventListener("fetch", (event) => {
   const { origin, pathname } = new URL(event.request.url);
   if (origin !== location.origin) return;
-  if (pathname === "/sign-out") {
+  if (event.request.method === "POST" && CHANGES_THE_BODY.test(pathname)) {
     event.waitUntil(caches.delete(PAGES));
   } else if (pathname.startsWith("/static/")) {
     event.respondWith(caches.match(event.request, { ignoreVary: true }).then((kept) => kept ?? fetch(event.request)));

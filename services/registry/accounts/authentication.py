@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager
 from datetime import datetime
 from typing import Any, Literal
 
+from msgspec.structs import replace
 from sqlalchemy import Row, func
 
 from services.registry import store
@@ -108,6 +109,8 @@ async def begin_session(service: Service, row: Row[Any]) -> Session:
     """The token has the generations that were read with the password, so any later revocation ends this session too."""
     if row.withdrawn_at or row.disabled or row.body_disabled:
         raise Problem(403, "disabled", _("This ID cannot be used. Ask your administrator."))
+    if store.has_expired(row):
+        raise Problem(403, "expired", _("This ID has expired. Ask your administrator to extend it."))
     async with service.change() as change:
         await store.change(change.connection, row.user, signed_in_at=func.now())
     claims = Claims(
@@ -119,6 +122,8 @@ async def begin_session(service: Service, row: Row[Any]) -> Session:
         initial_password=row.password_hash == row.initial_hash,
         government_only=row.line == "government",
     )
+    if row.expires_at:
+        claims = replace(claims, exp=min(claims.exp, row.expires_at.timestamp()))
     change_password: Literal["required", "advised"] | None = None
     if claims.initial_password:
         change_password = "required"

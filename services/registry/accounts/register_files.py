@@ -4,7 +4,8 @@ import csv
 from collections.abc import Iterator
 from io import StringIO
 
-from services.registry.register import AccountRequest, account_for
+from services.registry.register import AccountRequest, account_for, read_end
+from shared.japanese.dates import now
 from shared.japanese.detection import decode_text
 from shared.japanese.folding import narrow
 from shared.problems import FieldError, Invalid, Problem, Unreadable, invalid
@@ -24,6 +25,7 @@ _HEADINGS = {
     "department": ("所属",),
     "contact": ("連絡先",),
     "remarks": ("備考",),
+    "expires_at": ("有効期限",),
 }
 _FIELDS = {name.lower(): field for field, names in _HEADINGS.items() for name in (field, *names)}
 _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -107,6 +109,8 @@ def read_accounts(content: bytes, caller: Account) -> dict[int, AccountRequest]:
             if account_for(caller, request).user in users:
                 raise invalid("user", _("An earlier row has the same user name."))
             users.add(request.user)
+            if request.expires_at:
+                read_end("expires_at", request.expires_at, now())
         except Problem as problem:
             errors += [at_row(number, *each) for each in problem.errors or [FieldError("org", problem.phrase)]]
     if errors or not wanted:

@@ -8,12 +8,13 @@ from sqlalchemy import Row, func
 from starlette.requests import ClientDisconnect, Request
 
 from services.registry import store
-from services.registry.accounts import passwords, register_files, throttle
+from services.registry.accounts import expiry, passwords, register_files, throttle
 from services.registry.api.sessions import change_applied_everywhere, find
 from services.registry.keys import key_for
 from services.registry.register import (
     AccountRequest,
     BodyCode,
+    EndTime,
     Holder,
     NewAccount,
     Registered,
@@ -23,14 +24,16 @@ from services.registry.register import (
 )
 from shared.audit import audit_context
 from shared.bodies import FDMA
+from shared.japanese.dates import now
 from shared.problems import Invalid, Problem, forbidden, invalid, not_applicable
 from shared.roles import ADMINISTERING, Account, UserName
 from shared.runtime.service import Service
 from shared.translations.phrases import _
 from shared.web.access import Access
-from shared.web.dependencies import CallerDep, JsonBody, QueryString, ServiceDep
+from shared.web.dependencies import CallerDep, ClaimsDep, JsonBody, QueryString, ServiceDep
 from shared.web.openapi import request_body
 from shared.web.routes import API_PREFIX, ApiRoute
+from shared.web.tokens import LIFETIME, Claims
 from shared.web.uploads import FILE, receive_form, uploaded
 
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
@@ -60,6 +63,13 @@ class Amendment(Holder, kw_only=True, forbid_unknown_fields=True):
     user: UserName
 
 
+class ExpiryChange(Struct, forbid_unknown_fields=True):
+    """With `expires_at` null, the ID no longer expires."""
+
+    user: UserName
+    expires_at: EndTime | None
+
+
 class Disabling(Struct, forbid_unknown_fields=True):
     """Give `user` or `org`."""
 
@@ -73,19 +83,25 @@ def only_fdma(caller: Account) -> None:
         raise forbidden(_("This is for an administrator of FDMA only."))
 
 
-async def _issue(
-    service: Service, caller: Account, wanted: list[AccountRequest], request: Request | None = None
+async def issue(
+    service: Service, claims: Claims, wanted: list[AccountRequest], request: Request | None = None
 ) -> list[NewAccount]:
     """All or none."""
-    accounts = [account_for(caller, each) for each in wanted]
-    made = [NewAccount(each.user, each.org, each.role, passwords.generate_password()) for each in accounts]
+    accounts = [account_for(claims.account, each) for each in wanted]
+    expiries = [expiry.expiry_for(claims, each.expires_at) for each in wanted]
+    made = [
+        NewAccount(each.user, each.org, each.role, passwords.generate_password(), its.expires_at)
+        for each, its in zip(accounts, expiries, strict=True)
+    ]
     hashes = [await passwords.hash_password(each.password) for each in made]  # In turn, so that sign-ins get between.
     if request and await request.is_disconnected():  # Nobody would learn the passwords.
         raise ClientDisconnect
     users = " ".join(each.user for each in made)
     audit_context().about = f"{len(made)}: {users}" if len(made) > 1 else users
     async with service.change() as change:
-        if len(await store.add_accounts(change.connection, [*zip(accounts, wanted, hashes, strict=True)])) < len(made):
+        await expiry.hold_acting_open(change.connection, claims)
+        new = [*zip(accounts, wanted, expiries, hashes, strict=True)]
+        if len(await store.add_accounts(change.connection, new)) < len(made):
             raise Problem(409, "taken", _TAKEN)
     return made
 
@@ -98,9 +114,13 @@ async def find_managed_account(service: Service, caller: Account, user: str) -> 
     return row
 
 
-async def _end_sessions(service: Service, caller: Account, user: str, **values: object) -> Registered:
+def _refuse_own_id(caller: Account, user: str) -> None:
     if user == caller.user:
         raise not_applicable(_("Not to your own ID. Ask another administrator."))
+
+
+async def _end_sessions(service: Service, caller: Account, user: str, **values: object) -> Registered:
+    _refuse_own_id(caller, user)
     async with change_applied_everywhere(service) as connection:
         await service.registry_state.record(
             connection, "account", user, await store.next_generation(connection, user, None, **values) or 0
@@ -109,12 +129,13 @@ async def _end_sessions(service: Service, caller: Account, user: str, **values: 
 
 
 @router.post("/accounts", status_code=201, dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
-async def create_account(service: ServiceDep, caller: CallerDep, body: JsonBody[AccountRequest]) -> NewAccount:
+async def create_account(service: ServiceDep, claims: ClaimsDep, body: JsonBody[AccountRequest]) -> NewAccount:
     """Issue an ID, and be told its initial password this once.
 
-    An administrator issues those of their own body. FDMA's also gives other bodies their administrators.
+    An administrator issues those of their own body. A prefecture's also gives its municipalities their
+    administrators, and FDMA's any body. An ID with `expires_at` stops by itself then.
     """
-    return (await _issue(service, caller, [body]))[0]
+    return (await issue(service, claims, [body]))[0]
 
 
 @router.post(
@@ -123,16 +144,16 @@ async def create_account(service: ServiceDep, caller: CallerDep, body: JsonBody[
     dependencies=[Depends(Access(ADMINISTERING, at_once=2, audit="account"))],
     openapi_extra=request_body("multipart/form-data", FILE),
 )
-async def import_accounts(service: ServiceDep, caller: CallerDep, request: Request) -> NewAccounts:
+async def import_accounts(service: ServiceDep, claims: ClaimsDep, request: Request) -> NewAccounts:
     """Issue the IDs of a CSV file, all or none. Its headings are the fields of one ID, or those of 表3-5."""
     async with receive_form(request, register_files.LARGEST_FILE) as form:
-        wanted = register_files.read_accounts(await uploaded(form).read(), caller)
+        wanted = register_files.read_accounts(await uploaded(form).read(), claims.account)
     async with service.engine.connect() as connection:
         if taken := await store.taken_among(connection, [each.user for each in wanted.values()]):
             raise Invalid(
                 [register_files.at_row(n, "user", _TAKEN) for n, each in wanted.items() if each.user in taken][:100]
             )
-    return NewAccounts(await _issue(service, caller, [*wanted.values()], request))
+    return NewAccounts(await issue(service, claims, [*wanted.values()], request))
 
 
 @router.get("/accounts", dependencies=[Depends(Access(ADMINISTERING, audit=None))])
@@ -157,16 +178,37 @@ async def amend_account(service: ServiceDep, caller: CallerDep, body: JsonBody[A
 
 
 @router.post("/accounts/reset", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
-async def reset_account(service: ServiceDep, caller: CallerDep, body: JsonBody[Named]) -> NewAccount:
+async def reset_account(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, body: JsonBody[Named]) -> NewAccount:
     """Give an ID a new initial password, and remove its authenticator. A withdrawn ID is thereby issued again."""
     row = await find_managed_account(service, caller, body.user)
+    expiry.refuse_the_bodys_own_id(claims, row)
     password = passwords.generate_password()
     hash = await passwords.hash_password(password)
     fresh = {"password_hash": hash, "initial_hash": hash, "password_set_at": func.now(), "issued_at": func.now()}
-    await _end_sessions(service, caller, body.user, **fresh, totp_key=None, totp_step=None, withdrawn_at=None)
+    if claims.acting and str(row.acting) != claims.acting.id:
+        fresh |= expiry.expiry_for(claims, None)._asdict()
+    reset = await _end_sessions(service, caller, body.user, **fresh, totp_key=None, totp_step=None, withdrawn_at=None)
     async with service.change() as change:
         await throttle.clear_failures(change.connection, key_for(service.settings, "sign-in"), body.user)
-    return NewAccount(row.user, row.org, row.role, password)
+    return NewAccount(row.user, row.org, row.role, password, reset.expires_at)
+
+
+@router.post("/accounts/expiry", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
+async def set_account_expiry(
+    service: ServiceDep, claims: ClaimsDep, caller: CallerDep, body: JsonBody[ExpiryChange]
+) -> Registered:
+    """Extend an ID, even one that has expired, or bring its expiry forward. A session keeps the end that it had."""
+    row = await find_managed_account(service, caller, body.user)
+    _refuse_own_id(caller, body.user)
+    expiry.refuse_the_bodys_own_id(claims, row)
+    new = expiry.expiry_for(claims, body.expires_at)
+    last_session_ends = min(filter(None, (row.expires_at, now() + LIFETIME)))
+    if new.expires_at and new.expires_at < last_session_ends:
+        return await _end_sessions(service, caller, body.user, **new._asdict())
+    async with service.change() as change:
+        await expiry.hold_acting_open(change.connection, claims)
+        await store.change(change.connection, body.user, **new._asdict())
+    return store.register_entry_of(await find(service, body.user))
 
 
 @router.post("/accounts/withdrawal", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])

@@ -14,7 +14,7 @@ from services.registry.audit.period import read_period
 from services.registry.register import BodyCode
 from services.registry.tables import accounts, audit_trail
 from shared.audit import Kind, audit_context
-from shared.bodies import FDMA
+from shared.bodies import at_and_above
 from shared.japanese.dates import JAPAN
 from shared.problems import forbidden
 from shared.roles import OVERSEEING, Account, UserName
@@ -28,7 +28,7 @@ from shared.web.routes import API_PREFIX, ApiRoute
 
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
 _Time = Annotated[str, Meta(max_length=100)]
-_BULK_ISSUE_ACTIONS = ("import_accounts", "import_accounts_by_form")
+_BULK_ISSUE_ACTIONS = ("import_accounts", "import_accounts_by_form", "issue_batch", "issue_batch_by_form")
 # Their `about` is a filter or a step, and names no ID that was worked on.
 _NOT_ABOUT_AN_ID = ("search_audit_trail", "audit_page", "change_totp_by_form")
 
@@ -51,7 +51,10 @@ class AuditQuery(Struct, forbid_unknown_fields=True):
 
 
 class ShownNote(Struct):
-    """`action` is the route's operationId. `entries` has the first thousand of the `count` entries concerned."""
+    """`action` is the route's operationId. `entries` has the first thousand of the `count` entries concerned.
+
+    If the ID was acting for the body `org`, `acting_from` is its own.
+    """
 
     sequence: int
     at: datetime
@@ -67,6 +70,7 @@ class ShownNote(Struct):
     about: str
     count: int
     entries: list[UUID]
+    acting_from: str
 
 
 class AuditPage(Struct):
@@ -110,7 +114,8 @@ async def find_notes(service: Service, caller: Account, wanted: AuditQuery) -> l
         ours = (whom == caller.org) | whom.in_(own_ids)
         if wanted.account:
             ours |= _done_to(wanted.account) & own_ids.where(accounts.c.user == wanted.account).exists()
-        conditions.append((trail.org == caller.org) | ((trail.org == FDMA) & (trail.kind == "account") & ours))
+        from_above = trail.org.in_(at_and_above(caller.org)) & (trail.kind == "account") & ours
+        conditions.append((trail.org == caller.org) | (trail.acting_from == caller.org) | from_above)
     if wanted.entry:
         conditions.append(func.pg_catalog.position(trail.entries, wanted.entry.bytes) > 0)
     since, until = read_period(wanted.since, wanted.until)

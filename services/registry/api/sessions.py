@@ -14,7 +14,7 @@ from services.registry.accounts import passwords, totp
 from services.registry.accounts.authentication import Session, authenticate, begin_session
 from services.registry.accounts.password_rules import fault_of
 from services.registry.process_progress import ProcessProgress
-from services.registry.register import Registered
+from services.registry.register import Registered, refuse_while_acting
 from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid, not_applicable, not_found
 from shared.roles import ALL_STAFF
@@ -85,6 +85,7 @@ async def find(service: Service, user: str) -> Row[Any]:
 
 async def _confirm(service: Service, claims: Claims, password: str) -> Row[Any]:
     """Someone who finds a terminal signed in must not be able to take the ID over."""
+    refuse_while_acting(claims.account)
     try:
         return await authenticate(service, claims.sub, password, f"session {claims.session}")
     except Problem as problem:
@@ -167,6 +168,7 @@ async def begin_totp(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, 
 @router.put("/account/totp", dependencies=[Depends(Access(ALL_STAFF, audit="account", internet=True))])
 async def confirm_totp(service: ServiceDep, caller: CallerDep, body: JsonBody[Code]) -> Done:
     """Confirm the key with a code. Every later sign-in needs one."""
+    refuse_while_acting(caller)
     row = await find(service, caller.user)
     if row.totp_key is None or row.totp_step is not None:
         raise not_applicable(_("No key is waiting to be confirmed."))

@@ -10,7 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.registry.tables import volumes
 from shared.audit import Note
 from shared.japanese.dates import now
-from shared.roles import Account
+from shared.roles import Account, acting_from
 from shared.runtime.database import add_to_rows
 from shared.runtime.settings import Settings
 
@@ -22,7 +22,9 @@ for _measure in MEASURES:
 
 def alert(account: Account | Note, measure: str, amount: int) -> Note:
     _alerts_raised.labels(measure).inc()
-    return Note(uuid4(), now(), account.user, account.org, account.role, "", "", "alert", measure, 0, count=amount)
+    own_body = account.acting_from if isinstance(account, Note) else acting_from(account)
+    who = (account.user, account.org, account.role)
+    return Note(uuid4(), now(), *who, "", "", "alert", measure, 0, count=amount, acting_from=own_body)
 
 
 async def alerts_for(connection: AsyncConnection, settings: Settings, notes: Sequence[Note]) -> list[Note]:

@@ -67,6 +67,10 @@ _ACTIONS_ALIKE = {
     ("begin_watch",): _("A watch begun"),
     ("end_watch",): _("A watch ended"),
     ("switch_watch",): _("A watch switched"),
+    ("log_call", "log_call_by_form"): _("A call logged"),
+    ("list_calls", "calls_page"): _("The list of calls"),
+    ("show_call", "call_page"): _("A logged call"),
+    ("amend_call", "take_call_step", "work_on_call"): _("Work on a call"),
     ("file_damage_report", "file_by_form"): _("A damage report filed"),
     ("switch_damage_form",): _("Another damage form opened"),
     ("set_response", "set_response_by_form"): _("Response times set"),
@@ -90,6 +94,13 @@ _ACTIONS_ALIKE = {
     ("create_account", "create_account_by_form"): _("An ID issued"),
     ("import_accounts", "import_accounts_by_form"): _("IDs issued from a file"),
     ("amend_account",): _("The register amended"),
+    ("issue_batch", "issue_batch_by_form"): _("IDs for staff sent by another body"),
+    ("print_slips", "print_slips_by_form"): _("ID slips printed"),
+    ("set_account_expiry",): _("An ID's expiry changed"),
+    ("begin_acting", "begin_acting_by_form"): _("Acting begun"),
+    ("resume_acting", "resume_acting_by_form"): _("Acting resumed"),
+    ("end_acting", "end_acting_by_form", "stop_acting_by_form"): _("Acting ended"),
+    ("set_contacts", "set_contacts_by_form"): _("Counters shown to the public"),
     ("reset_account",): _("A new initial password"),
     ("withdraw_account",): _("An ID withdrawn"),
     ("set_disabled", "disable_body_by_form"): _("Disabled or enabled"),
@@ -185,6 +196,14 @@ _IN_JAPANESE = {
     "enable": "使用不能の解除",
     "enabled": "使用不能の解除",
     "amend": "管理簿の修正",
+    "extend": "有効期限の変更",
+    "to_return": "要折り返し",
+    "watch": "待機",
+    "done": "完了",
+    "take": "担当",
+    "release": "担当解除",
+    "not_reached": "不通",
+    "missing_report": "安否不明者の届出",
     "begin": "開始",
     "confirm": "登録",
     "remove": "解除",
@@ -221,7 +240,14 @@ _IN_JAPANESE = {
 }
 _IN_A_DAMAGE_REPORT = {"status": "被害状況即報"}
 # These are about something that a person named, which may happen to be spelt like one of the words above.
-_ONLY_NAMES = ("import_accounts", "import_accounts_by_form", "store_entries", "store_sealed_entry")
+_ONLY_NAMES = (
+    "import_accounts",
+    "import_accounts_by_form",
+    "issue_batch",
+    "issue_batch_by_form",
+    "store_entries",
+    "store_sealed_entry",
+)
 _A_NAME_FIRST = (
     "hand_in_queue_file",
     "queue_file_handed_in",
@@ -229,6 +255,7 @@ _A_NAME_FIRST = (
     "create_account_by_form",
     "amend_account",
     "reset_account",
+    "set_account_expiry",
     "withdraw_account",
     "work_on_account",
     "set_disabled",

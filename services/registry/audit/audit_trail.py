@@ -43,7 +43,8 @@ def _next_head(head: Head, note: Note, key: bytes) -> Head:
     at = note.at.astimezone(UTC).isoformat(timespec="microseconds")
     who = (note.user, note.org, note.role, note.zone, note.address)
     what = (note.kind, note.action, note.status, note.incident, note.about, note.count, note.entries.hex())
-    content = msgspec.json.encode([head.sequence + 1, str(note.id), at, *who, *what])
+    acting = [note.acting_from] if note.acting_from else []
+    content = msgspec.json.encode([head.sequence + 1, str(note.id), at, *who, *what, *acting])
     return Head(head.sequence + 1, hmac.digest(key, head.seal + content, "sha256"))
 
 

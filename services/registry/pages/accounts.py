@@ -5,18 +5,21 @@ from fastapi import APIRouter, Depends, Request, Response
 
 from services.registry import labels, store
 from services.registry.api import accounts as api
+from services.registry.api import batches
 from services.registry.api.audit import AuditQuery, find_notes
 from services.registry.api.sessions import find
 from services.registry.register import AccountRequest, Holder, NewAccount, Registered, is_in_charge
 from shared.audit import audit_context
-from shared.japanese.dates import now
+from shared.bodies import municipalities_under
+from shared.japanese.dates import JAPAN, now
+from shared.japanese.folding import narrow
 from shared.problems import not_applicable
 from shared.roles import ADMINISTERING, Account, roles_of
 from shared.sheets.writers import Layout
 from shared.translations.phrases import _
 from shared.web import edit_forms
 from shared.web.access import Access
-from shared.web.dependencies import CallerDep, FormDep, QueryString, ServiceDep
+from shared.web.dependencies import CallerDep, ClaimsDep, FormDep, QueryString, ServiceDep
 from shared.web.downloads import sheet
 from shared.web.page_form import PageForm
 from shared.web.page_routes import PageRoute
@@ -25,16 +28,16 @@ from shared.web.three_way_merge import fingerprint
 from shared.web.validation import read_parameters
 
 router = APIRouter(route_class=PageRoute)
-_ACTIONS = ("reset", "withdraw", "disable", "enable", "amend")
+_ACTIONS = ("reset", "withdraw", "disable", "enable", "amend", "extend")
 
 
 def _issue_view(caller: Account, form: PageForm) -> View:
     roles = roles_of(caller.org)
-    return View("issue.html", roles=roles, labels=labels, form=form)
+    return View("issue.html", roles=roles, labels=labels, form=form, municipalities=municipalities_under(caller.org))
 
 
 def _issued_view(made: list[NewAccount]) -> View:
-    return View("issued.html", made=made)
+    return View("issued.html", made=made, most_slips=batches.MOST_AT_ONCE)
 
 
 @router.get("/accounts", dependencies=[Depends(Access(ADMINISTERING, audit=None))])
@@ -62,24 +65,46 @@ async def issue_page(caller: CallerDep, form: FormDep) -> View:
 
 
 @router.post("/accounts/issue", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
-async def create_account_by_form(service: ServiceDep, caller: CallerDep, form: FormDep) -> View:
+async def create_account_by_form(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, form: FormDep) -> View:
     with form.keeping_errors():
         wanted = read_parameters(form.some(*AccountRequest.__struct_fields__), AccountRequest)
-        return _issued_view([await api.create_account(service, caller, wanted)])
+        return _issued_view([await api.create_account(service, claims, wanted)])
     return _issue_view(caller, form)
 
 
 @router.post("/accounts/imports", dependencies=[Depends(Access(ADMINISTERING, at_once=2, audit="account"))])
-async def import_accounts_by_form(service: ServiceDep, caller: CallerDep, request: Request) -> View:
+async def import_accounts_by_form(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, request: Request) -> View:
     form = PageForm()
     with form.keeping_errors():
-        return _issued_view((await api.import_accounts(service, caller, request)).items)
+        return _issued_view((await api.import_accounts(service, claims, request)).items)
     form.errors = {f"file:{field}": labels.with_its_row(field, phrase) for field, phrase in form.errors.items()}
     return _issue_view(caller, form)
 
 
+@router.get("/accounts/batches", dependencies=[Depends(Access(ADMINISTERING, audit=None))])
+async def batch_page(caller: CallerDep, form: FormDep) -> View:
+    roles = [role for role in roles_of(caller.org) if role not in ADMINISTERING]
+    return View("batch.html", form=form, roles=roles, labels=labels, most=batches.MOST_AT_ONCE)
+
+
+@router.post("/accounts/batches", dependencies=[Depends(Access(ADMINISTERING, at_once=2, audit="account"))])
+async def issue_batch_by_form(service: ServiceDep, claims: ClaimsDep, request: Request, form: FormDep) -> View:
+    with form.keeping_errors():
+        typed = form.some(*batches.BatchRequest.__struct_fields__) | {"count": narrow(form.get("count"))}
+        wanted = read_parameters(typed, batches.BatchRequest)
+        return _issued_view((await batches.issue_batch(service, claims, request, wanted)).items)
+    return await batch_page(claims.account, form)
+
+
+@router.post("/accounts/slips", dependencies=[Depends(Access(ADMINISTERING, at_once=4, audit="export"))])
+async def print_slips_by_form(service: ServiceDep, caller: CallerDep, request: Request, form: FormDep) -> Response:
+    pairs = zip(form.all("user"), form.all("password"), strict=False)
+    items = [{"user": user, "password": password} for user, password in pairs]
+    return await batches.print_slips(service, caller, request, read_parameters({"items": items}, batches.SlipRequest))
+
+
 @router.post("/accounts/one", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
-async def work_on_account(service: ServiceDep, caller: CallerDep, form: FormDep) -> View | Response:
+async def work_on_account(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, form: FormDep) -> View | Response:
     """A user name may be somebody's name, so even looking is a POST."""
     named = read_parameters(form.some("user"), api.Named)
     action = form.get("action")
@@ -93,7 +118,11 @@ async def work_on_account(service: ServiceDep, caller: CallerDep, form: FormDep)
     with form.keeping_errors():
         done = go_to("/accounts", done="yes", org=account.org)
         if action == "reset":
-            answer = _issued_view([await api.reset_account(service, caller, named)])
+            answer = _issued_view([await api.reset_account(service, claims, caller, named)])
+        elif action == "extend":
+            new_expiry = {"user": named.user, "expires_at": form.get("expires_at") or None}
+            await api.set_account_expiry(service, claims, caller, read_parameters(new_expiry, api.ExpiryChange))
+            answer = done
         elif action == "withdraw":
             await api.withdraw_account(service, caller, named)
             answer = done
@@ -112,6 +141,8 @@ async def work_on_account(service: ServiceDep, caller: CallerDep, form: FormDep)
     else:
         edit = edit_forms.begin(stored, revision)
         edit.form.errors, edit.form.status = form.errors, form.status
+    expires_at = f"{account.expires_at.astimezone(JAPAN):%Y-%m-%d %H:%M}" if account.expires_at else ""
+    edit.form.put("expires_at", form.get("expires_at") if action == "extend" else expires_at)
     in_charge = is_in_charge(caller, account.org, account.role)
     return answer or View(
         "account.html", account=account, form=edit.form, edit=edit, in_charge=in_charge, labels=labels

@@ -18,7 +18,7 @@ from shared.web.access import ANYONE, Access
 from shared.web.dependencies import CallerDep, ClaimsDep, FormDep, ServiceDep
 from shared.web.page_routes import PageRoute
 from shared.web.pages import View, go_to
-from shared.web.tokens import STOPPED, read_token
+from shared.web.tokens import ACTING_ENDED, STOPPED, read_token
 from shared.web.validation import read_parameters
 
 router = APIRouter(route_class=PageRoute)
@@ -46,7 +46,7 @@ async def _end_session(service: Service, request: Request) -> None:
 
 @router.get("/sign-in", dependencies=[Depends(Access(ANYONE, internet=True))])
 async def sign_in_page(form: FormDep) -> View:
-    return View("sign_in.html", form=form, stopped=STOPPED)
+    return View("sign_in.html", form=form, stopped=STOPPED, acting_ended=ACTING_ENDED)
 
 
 @router.post("/sign-in", dependencies=[Depends(Access(ANYONE, at_once=600, audit="sign_in", internet=True))])

@@ -72,6 +72,18 @@ function keepLive(region) {
   setTimeout(() => every(10, refresh), 10000);
 }
 
+/** The server refuses a form from a page of another body. A file is sent without the token by which it knows that. */
+function withholdFilesFromAnotherBody(main) {
+  if (!main.dataset.org) return;
+  localStorage.setItem("anpi.body", main.dataset.org);
+  if (!main.querySelector("input[type=file]")) return;
+  addEventListener("storage", ({ key, newValue }) => {
+    if (key !== "anpi.body") return;
+    main.hidden = newValue !== main.dataset.org;
+    document.getElementById("other-body").hidden = !main.hidden;
+  });
+}
+
 document.querySelectorAll("#unsent").forEach(showUnsentEntries);
 document.querySelectorAll("[data-watches]").forEach(tellOfWatches);
 document.querySelectorAll("[data-alerts]").forEach(tellOfAlerts);
@@ -80,3 +92,4 @@ document.querySelectorAll("[data-fill]").forEach(offerToFill);
 document.querySelectorAll("[data-live]").forEach(keepLive);
 document.getElementById("errors")?.focus();
 lookAfterRosters();
+withholdFilesFromAnotherBody(document.querySelector("main"));

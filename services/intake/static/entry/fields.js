@@ -14,6 +14,7 @@ const PLACE = ["location", "location_kind", "location_address"];
 const OF_A_HOUSEHOLD = ["household", "stay", "postal_code", "address", "nationality", "protected", "written_at"];
 const NOT_ASKED_OF_THE_DEAD = ["household", "stay", "care"];
 const careBoxes = [...form.querySelectorAll("[name=care]")];
+const describingBoxes = [...form.querySelectorAll("[data-describes]")];
 const SEVERITIES = ["serious", "moderate", "minor"];
 const placeKey = `place.${settings.incident}.${settings.org}.${settings.dead}`;
 const readingHint = document.getElementById("kana-hint");
@@ -97,6 +98,7 @@ export function showEntry(entry) {
     radio.checked = radio.value === choices[radio.name];
   for (const name of FLAGS) field(name).checked = Boolean(entry[name]);
   for (const box of careBoxes) box.checked = Boolean(entry.care?.includes(box.value));
+  showDescribingBoxes();
   showHousehold(entry.household);
   shownAddress = entry.location_address;
   showConsent(entry.consent);
@@ -155,17 +157,27 @@ function showDate() {
   dateHint.textContent = born ? _("{date}, aged {age}", { date: dateInWords(born), age }) : dateExample;
 }
 
-/** Puts one of 表4-1's words in place of any other of its kind. */
-function describe(select) {
-  const ofItsKind = [...select.options].map(({ value }) => value);
+function showDescribingBoxes() {
+  for (const box of describingBoxes) box.checked = field("description").value.includes(box.dataset.describes);
+}
+
+/** Puts one of the guideline's fixed words, or none, in place of any other of its kind. */
+function describe(ofItsKind, chosenWord) {
   const others = field("description")
     .value.split("、")
     .filter((word) => !ofItsKind.includes(word.trim()));
-  field("description").value = [...others, select.value].filter(Boolean).join("、");
+  field("description").value = [...others, chosenWord].filter(Boolean).join("、");
 }
 
 field("birth_date").addEventListener("input", showDate);
 field("location").addEventListener("input", () => {
   if (field("location_address").value === shownAddress) field("location_address").value = "";
 });
-document.getElementById("builder").addEventListener("change", ({ target }) => describe(target));
+document.getElementById("builder").addEventListener("change", ({ target }) => {
+  const words = [...target.options].map(({ value }) => value);
+  describe(words, target.value);
+});
+field("description").addEventListener("input", showDescribingBoxes);
+for (const box of describingBoxes) {
+  box.addEventListener("change", () => describe([box.dataset.describes], box.checked && box.dataset.describes));
+}

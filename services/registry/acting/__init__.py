@@ -1,0 +1,1 @@
+"""Acting for a body below, whose own staff cannot work."""
