@@ -37,6 +37,16 @@ class Staff:
         return self.installation.http.request(method, f"{url}/api/v1{path}", headers=bearer(self.token), **request)
 
 
+def signed_in(installation, issued):
+    """An ID that has just been issued, past the first change of password."""
+    staff = Staff.__new__(Staff)
+    staff.installation, staff.user = installation, issued["user"]
+    staff.token = ok(staff.sign_in(issued["password"]))["token"]
+    change = {"password": issued["password"], "new_password": PASSWORD}
+    staff.token = ok(staff.call("PUT", "/account/password", json=change))["token"]
+    return staff
+
+
 def from_address(address, url):
     """A client at another loopback address."""
     return httpx.Client(base_url=url, transport=httpx.HTTPTransport(local_address=address), timeout=60, trust_env=False)

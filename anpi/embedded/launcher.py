@@ -58,7 +58,8 @@ async def _provide_accounts(
         async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://anpi") as client:
             await demo.set_up_demo(folder.path, client, registry.engine, registry.settings.token_secret)
     elif not with_demo and (first_admin or not known):
-        if made := await provide_first_administrator(registry.engine, first_admin or FDMA):
+        made = await provide_first_administrator(registry.engine, first_admin or FDMA)
+        if made:
             write_private_json(folder.path / FIRST_ACCOUNT, made)
 
 

@@ -60,6 +60,10 @@ def _inquiry(form: PageForm) -> Inquiry:
     needs_one = form.get("inquirer.identity_document") == identity_check.BY_MUNICIPALITY
     is_refused_early = form.get("action") == "refuse" and not form.get("home_check.result")
     if (home_check or needs_one) and not is_refused_early:
+        if lacking := [field for field in HomeCheck.__struct_fields__ if field not in home_check]:
+            raise invalid(
+                f"home_check.{lacking[0]}", _("Fill in all five fields of the check with their municipality.")
+            )
         typed["home_check"] = home_check
     if form.get("action") == "refuse":
         if not form.get("refuse"):
@@ -133,7 +137,7 @@ async def _store_answer(search: CandidateSearch, kept: store.StoredCopy, form: P
 
 @router.get(PATH, dependencies=[Depends(Access(ANSWERING))])
 async def counter_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep, form: FormDep) -> View:
-    """With `again`, an earlier inquiry is filled in. With `inquirer`, only who asked. With `call`, what a caller said."""
+    """With `again`, an earlier inquiry is filled in. With `inquirer`, only who asked, and with `call`, a call."""
     values: dict[str, object] = {"sheet": uuid4(), "again": form.get("again")}
     if earlier := next((name for name in ("again", "inquirer") if form.get(name)), None):
         inquiry = (await api.load_copy(service, caller, incident, form.id(earlier))).copy.inquiry

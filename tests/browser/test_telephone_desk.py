@@ -19,7 +19,7 @@ def test_a_call_is_saved_taken_up_by_a_colleague_asked_and_reported_with_nothing
     colleague.press("保存して照会へ進む")
     colleague.fill({"inquirer.identity_document": "call_to_municipality", "undertaking": "yes", "subject.age": "80代"})
     colleague.press("照会する")
-    colleague.shows("必須", "#errors")
+    colleague.shows("5つの欄", "#errors")
     check = {"birth_date": "S40.1.2", "sex": "male", "municipality": "港区", "official": "佐藤", "result": "confirmed"}
     colleague.fill({f"home_check.{field}": text for field, text in check.items()})
     colleague.inspect("counter-home-check")
@@ -30,8 +30,9 @@ def test_a_call_is_saved_taken_up_by_a_colleague_asked_and_reported_with_nothing
     colleague.press("待機にする")
     colleague.shows("待機にしました")
 
-    (report,), (watch,) = nation.get("/missing")["items"], nation.get("/watches")["items"]
+    (report,), (watch,) = nation.get("/missing/taken")["items"], nation.get("/watches")["items"]
     assert (report["name"], report["age"], report["reporter"]["name"]) == ("鳳至　留吉", "80代", "照会　一郎")
+    assert report["last_seen"] == "朝市の近くに一人暮らし"
     inquiry = watch["inquiry"]["inquiry"]
     assert (inquiry["home_check"], inquiry["undertaking"], inquiry["own_area"]) == (check, True, True)
     assert nation.get("/inquiries")["total"] == 1

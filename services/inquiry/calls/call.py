@@ -39,7 +39,7 @@ class Sought(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True
     nationality: Criterion = None
     description: Criterion = None
     municipality: Criterion = None
-    last_seen: _Said = None
+    last_seen: Criterion = None
 
 
 def filled_in(part: Struct) -> dict[str, str]:
@@ -51,7 +51,7 @@ class Details(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 
     inquirer: Caller = Caller()
     subject: Sought = Sought()
-    note: Annotated[str, Meta(max_length=2000)] = ""
+    note: Annotated[str, Meta(max_length=1000)] = ""
 
     def as_fields(self) -> dict[str, str]:
         """Under the names that the counter's form has too."""

@@ -92,6 +92,8 @@ async def report_missing(service: Service, incident: Incident, caller: Account, 
     subject, said = filled_in(call.subject), filled_in(call.inquirer)
     if nationality := subject.pop("nationality", None):
         subject["description"] = "、".join(filter(None, (subject.get("description"), f"国籍：{nationality}")))
+    if call.note.strip():
+        subject["last_seen"] = "\n".join(filter(None, (subject.get("last_seen"), call.note.strip())))
     question = TakeMissingReport(
         incident=incident.id,
         id=derived_id("call", incident.id, caller.org, str(call.id)),

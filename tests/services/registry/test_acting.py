@@ -10,7 +10,7 @@ import pytest
 from services.registry.audit.audit_trail import Head, _next_head
 from shared.audit import Note
 from shared.japanese.dates import now
-from tests.accounts import PASSWORD, Staff
+from tests.accounts import PASSWORD, Staff, signed_in
 from tests.nation import CHIYODA, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok, refused
 from tests.services.intake.test_queue_files import Terminal
 from tests.shared.paper.reading import text
@@ -28,16 +28,6 @@ def act(staff, org=WAJIMA, **span):
     acting = copy(staff)
     acting.token, acting.id = begun["token"], begun["acting"]["id"]
     return acting
-
-
-def signed_in(installation, issued):
-    """Past the first change of password."""
-    staff = Staff.__new__(Staff)
-    staff.installation, staff.user = installation, issued["user"]
-    staff.token = ok(staff.sign_in(issued["password"]))["token"]
-    change = {"password": issued["password"], "new_password": PASSWORD}
-    staff.token = ok(staff.call("PUT", "/account/password", json=change))["token"]
-    return staff
 
 
 def notes(installation, org, **wanted):
