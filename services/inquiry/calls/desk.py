@@ -55,9 +55,8 @@ class Desk(NamedTuple):
         if stored is None:
             return await self._store(None, call, step, None)
         revisions.check_retry(*(revisions.digest_of(each.as_fields(), each.logged_by) for each in (stored, call)))
-        if step is None or step in (each.step for each in stored.history):
-            return stored
-        return await self._store(stored, stored, step, None)
+        is_taken_already = step in (each.step for each in stored.history)
+        return await self._store(stored, stored, None if is_taken_already else step, None)
 
     async def change(
         self,

@@ -4,7 +4,7 @@ import secrets
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Depends, Request
 from msgspec import Meta, Struct
 
 from services.registry import store
@@ -18,7 +18,7 @@ from shared.roles import ADMINISTERING, Role, UserName
 from shared.translations.phrases import _
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, ClaimsDep, JsonBody, ServiceDep
-from shared.web.downloads import pdf
+from shared.web.downloads import Download, pdf
 from shared.web.routes import API_PREFIX, ApiRoute
 
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
@@ -74,7 +74,7 @@ async def issue_batch(
 @router.post("/accounts/slips", dependencies=[Depends(Access(ADMINISTERING, at_once=4, audit="export"))])
 async def print_slips(
     service: ServiceDep, caller: CallerDep, request: Request, body: JsonBody[SlipRequest]
-) -> Response:
+) -> Download:
     """Get an A4 PDF of slips to cut apart. No password is kept, so each comes with the request, and is not checked."""
     audit_context().about = str(len(body.items))
     accounts = []
