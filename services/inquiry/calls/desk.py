@@ -55,7 +55,7 @@ class Desk(NamedTuple):
         if stored is None:
             return await self._store(None, call, step, None)
         revisions.check_retry(*(revisions.digest_of(each.as_fields(), each.logged_by) for each in (stored, call)))
-        is_taken_already = step in (each.step for each in stored.history)
+        is_taken_already = any(each.step == step for each in stored.history)
         return await self._store(stored, stored, None if is_taken_already else step, None)
 
     async def change(
