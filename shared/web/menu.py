@@ -76,6 +76,8 @@ _OF_AN_OFFICE = [
             Task("damage", pgettext("in the menu", "Damage"), ANSWERING, after_erasure=True),
             _CARDS,
             _RESCUES,
+            Task("/acting", pgettext("in the menu", "Acting"), ORGANISING),
+            Task("/contacts", pgettext("in the menu", "Public counters"), ORGANISING),
         ],
     ),
 ]

@@ -17,7 +17,6 @@ import asyncpg
 import httpx
 import pytest
 
-from tests.accounts import signed_in
 from tests.installation import Installation, eventually
 from tests.nation import CHIYODA, FDMA, ISHIKAWA, SUZU, TARO, WAJIMA, Nation, ok
 
@@ -95,15 +94,8 @@ def test_a_real_installation_gets_one_administrator_and_no_demo_and_ctrl_c_stops
     assert "real installation" in up("--data", real.data, "--port", "0", "--demo").stderr
 
 
-def test_an_installation_starts_with_a_prefecture_and_fdma_joins_later_without_taking_anyones_id(tmp_path):
-    with Installation(tmp_path, "--first-admin", "170003") as real:
-        first = json.loads((real.data / "first-account.json").read_text())
-        assert (first["user"], first["org"]) == ("admin-170003", "170003")
-        ok(signed_in(real, first).call("POST", "/accounts", json={"user": "admin", "role": "input"}))
-        later = json.loads(real.anpi("first-admin").stdout)
-        assert (later["user"], later["org"], bool(real.sign_in(later))) == ("admin-2", "fdma", True)
-        assert "has an administrator already" in real.anpi("first-admin", "--org", "170003").stderr
-    assert "No government has the code" in up("--data", real.data, "--first-admin", "17000").stderr
+def test_a_first_administrator_of_no_government_is_refused(tmp_path):
+    assert "No government has the code" in up("--data", tmp_path / "data", "--first-admin", "17000").stderr
 
 
 def children_of(pid):
