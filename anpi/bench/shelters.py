@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import httpx
 
-from anpi.bench import writes
+from anpi.bench import own_area, writes
 from anpi.bench.builds import this_build
 from anpi.bench.delays import Record, summarise_delays, time_entry
 from anpi.bench.installation import CHIYODA, HERE, INCIDENT, ISHIKAWA, SUZU, WAJIMA, Installation
@@ -171,6 +171,8 @@ async def _measure_headquarters(installation: Installation, record: Record) -> N
     pages = {
         "list_of_sheets": (f"{here}/summaries", "organiser"),
         "sheet_as_pdf": (f"{here}/summaries/{_TRIES}/file", "organiser"),
+        "next_of_kin_to_tell": (f"{here}/area?only=kin_not_told", "organiser"),
+        "calls": (f"{here}/calls", "counter"),
         "counters_home": (f"{here}/home", "counter"),
         "clerks_home": (f"{here}/home", "input"),
         "admins_home": ("/home", "admin"),
@@ -192,5 +194,6 @@ async def run(home: Path, size: Size, record: Record, tell: Callable[[str], None
         await _measure_delay(installation, size, record)
         await _measure_pages(installation, record)
         await _measure_headquarters(installation, record)
+        await own_area.measure_inquiries(installation, record)
     finally:
         await installation.close()

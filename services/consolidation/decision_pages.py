@@ -16,6 +16,7 @@ from shared.messages.events import Area
 from shared.problems import Problem, invalid
 from shared.records.entry import CLASSES, TELLABLE, Consent
 from shared.records.facts import COULD_NOT_BE_ASKED, Record, RemarksReview, latest
+from shared.records.next_of_kin import bodies_that_entered_the_death
 from shared.records.supersession import settlements_in_force
 from shared.roles import ORGANISING
 from shared.runtime import hops
@@ -115,7 +116,7 @@ async def person_page(service: ServiceDep, caller: CallerDep, incident: Incident
         unread=unread if shown and _may_be_listed_unasked(shown) else [],
         kept={mark.kept for mark in settlements_in_force(person.facts)},
         is_dead=any(record.deceased for record in person.standing.live),
-        kin_first=bool(shown and service.registry_state.requiring_kin_first(incident.id, shown.body)),
+        kin_first=service.registry_state.requiring_kin_first(incident.id, *bodies_that_entered_the_death(person)),
         above=above,
         seen=seen,
         acted_on=entry,

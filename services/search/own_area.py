@@ -7,15 +7,14 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 from uuid import UUID
 
-from msgspec.structs import replace
-
 from services.search import indexer
 from services.search.freshness import Freshness
+from services.search.joint_facts import joint_facts
 from services.search.people import as_published, terms
 from services.search.readers import Reader
 from shared.messages.events import Area
 from shared.messages.questions import FindOtherFacts
-from shared.records.facts import Known, Merge, MergeAhead, Record, Statement
+from shared.records.facts import Known
 from shared.records.persons import Person, linked_keys, people_of
 from shared.records.terms import Query, passes, stored_terms
 from shared.records.transport import read_fact
@@ -51,39 +50,6 @@ async def facts_in_area(
             return facts, answer.with_remarks
 
 
-def without_consent_change(fact: Known) -> Known:
-    return replace(fact, entry=replace(fact.entry, consent_changed=False)) if isinstance(fact, Record) else fact
-
-
-def _with_everyone_linked(keys: set[UUID], facts: list[Known]) -> set[UUID]:
-    merges = [fact for fact in facts if isinstance(fact, Merge | MergeAhead)]
-    keys = set(keys)
-    while more := {mark.other for mark in merges if mark.person in keys} - keys:
-        keys |= more
-    return keys
-
-
-def joint_facts(reader: Reader, own: list[Known], shared: list[Known]) -> list[Known]:
-    """An entry that was not published to the reader only restricts.
-
-    An unpublished change of consent counts only for someone whose entries are all in the reader's area. Otherwise
-    any counter could enter one, and so undo what the person told another body.
-    """
-    own_ids = {fact.id for fact in own}
-    published = {fact.id for fact in shared if isinstance(fact, Record)}
-    elsewhere = {fact.person for fact in shared if isinstance(fact, Record | Statement) and fact.id not in own_ids}
-    elsewhere = _with_everyone_linked(elsewhere, [*own, *shared])
-    facts = [
-        without_consent_change(fact) if fact.person in elsewhere and fact.id not in published else fact for fact in own
-    ]
-    for fact in shared:
-        if fact.id in own_ids:
-            continue
-        is_out_of_reach = isinstance(fact, Record) and not reader.is_reached_by(fact.published_by)
-        facts.append(fact.statement() if isinstance(fact, Record) and is_out_of_reach else fact)
-    return facts
-
-
 async def joint_people(reader: Reader, keys: Collection[UUID]) -> dict[UUID, JointPerson]:
     """Those of these people who are shown. Someone who was merged is under each key that was asked for."""
     service, area = reader.service, Area(reader.incident.id, reader.body)
@@ -101,7 +67,7 @@ async def joint_people(reader: Reader, keys: Collection[UUID]) -> dict[UUID, Joi
             shared = await indexer.facts_about(connection, asked)
             if wanted := linked_keys(shared) - asked:
                 continue
-            everyone = people_of(joint_facts(reader, own, shared))
+            everyone = people_of(joint_facts(own, shared, reader.is_reached_by))
             people = {key: everyone[key] for key in keys if key in everyone}
             hiding = await indexer.hiding_among(connection, area.incident, people.values())
         break

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from msgspec.structs import replace
 
-from shared.records.next_of_kin import notice_in_force
+from shared.records.next_of_kin import bodies_that_entered_the_death, notice_in_force
 from shared.records.persons import Person
 from shared.records.residence import Residence
 from shared.records.terms import IDENTIFYING, Terms, gives_nationality, is_foreign
@@ -65,10 +65,13 @@ def as_published(person: Person, covered_by: Collection[UUID]) -> PublishedPerso
         # A protection that has been lifted is still nobody else's business.
         protected=False,
     )
-    kin_told = record.deceased and notice_in_force(person) is not None
-    return PublishedPerson(
-        person.fill_in_identity(entry), wishes.allowances, record.could_not_be_asked, kin_told, record.published_by
+    shown = PublishedPerson(
+        person.fill_in_identity(entry), wishes.allowances, record.could_not_be_asked, published_by=record.published_by
     )
+    if not record.deceased:
+        return shown
+    others = tuple(body for body in bodies_that_entered_the_death(person) if body != record.body)
+    return replace(shown, kin_told=notice_in_force(person) is not None, also_entered_by=others)
 
 
 def for_a_counter(person: PublishedPerson) -> ShownEntry:

@@ -40,7 +40,7 @@ class Reader(NamedTuple):
         entry = person.entry
         if entry.status != "deceased" or person.kin_told:
             return person
-        if not self.service.registry_state.requiring_kin_first(self.incident.id, entry.body):
+        if not self.service.registry_state.requiring_kin_first(self.incident.id, entry.body, *person.also_entered_by):
             return person
         return replace(person, entry=replace(entry, under_confirmation=True, kin_not_told=True))
 

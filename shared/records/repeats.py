@@ -23,7 +23,8 @@ def repeated_entries(person: Person) -> set[UUID]:
     repeated = set()
     last_received: dict[object, datetime] = {}
     for record in reversed(person.standing.history):
-        said = (record.deceased, record.entry.care, _WHO_AND_WHAT_THEY_ALLOW(record.entry))
+        # Each body that enters a death may have its own rule about the next of kin.
+        said = (record.deceased and record.body, record.entry.care, _WHO_AND_WHAT_THEY_ALLOW(record.entry))
         if said not in last_received or last_received[said] < record.received_at:
             last_received[said] = record.received_at
         elif not record.limited:

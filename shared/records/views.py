@@ -44,6 +44,8 @@ class PublishedPerson(Struct, frozen=True, omit_defaults=True):
     allowances: dict[InquirerClass, Allowance]
     could_not_be_asked: bool = False
     kin_told: bool = False
+    # Of a death: the bodies that entered it too, beside the entry's own.
+    also_entered_by: tuple[str, ...] = ()
     # As in `Record`.
     published_by: str = ""
 

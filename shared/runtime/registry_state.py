@@ -7,6 +7,7 @@ starts while the registry is down.
 import asyncio
 from contextlib import suppress
 from datetime import timedelta
+from itertools import chain
 from typing import Literal
 from uuid import uuid4
 
@@ -68,9 +69,10 @@ class RegistryState:
             incident = replace(incident, public_lookup=LOOKUP_CHOICES[choice])
         return incident
 
-    def requiring_kin_first(self, incident: str, collector: str) -> list[str]:
-        """Of the body that entered a death and those above it, those that want the next of kin told first."""
-        return [body for body in at_and_above(collector) if self.value("kin_first", f"{incident}/{body}")]
+    def requiring_kin_first(self, incident: str, *collectors: str) -> list[str]:
+        """Of the bodies that entered a death and those above them, those that want the next of kin told first."""
+        concerned = dict.fromkeys(chain.from_iterable(map(at_and_above, collectors)))
+        return [body for body in concerned if self.value("kin_first", f"{incident}/{body}")]
 
     def reopened(self) -> set[str]:
         return {name for about, name in self._known if about == "incident" and self.state_of(name) == "open"}

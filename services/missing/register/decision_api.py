@@ -91,7 +91,7 @@ def _candidate(found: candidates.Findings, entry: UUID) -> candidates.ShownCandi
 def _check_state_fits(state: ReportState, entry: ShownEntry) -> None:
     if state not in ("found", "deceased"):
         raise invalid("entry", _("Only someone who is found or dead is struck off on an entry."))
-    if entry.under_confirmation or entry.state == "conflict":
+    if (entry.under_confirmation and not entry.kin_not_told) or entry.state == "conflict":
         raise not_applicable(_("This person's entries are in conflict. Have that settled first."))
     if (state == "deceased") != (entry.status == "deceased"):
         raise invalid("state", _("The entry says otherwise about whether they are alive. Check both."))

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from uuid import UUID
 
 from services.search import indexer
-from services.search.own_area import facts_in_area, without_consent_change
+from services.search.joint_facts import without_consent_change
+from services.search.own_area import facts_in_area
 from services.search.people import as_published
 from services.search.readers import reader_of
 from services.search.store import Hit

@@ -71,6 +71,11 @@ async def file_report(
     at = now()
     if body == FDMA:
         raise invalid("body", _("FDMA only receives. Name a body."))
+    if new.prefecture_unreachable and incident.top != FDMA:
+        raise invalid(
+            "prefecture_unreachable",
+            _("FDMA cannot see this incident. File the report without this, and send FDMA its file."),
+        )
     of_a_prefecture = bodies()[body].tier == "prefecture"
     await lock(connection, ("damage", incident.id, body if of_a_prefecture else tier_above(body)))
     id = new.id or uuid4()

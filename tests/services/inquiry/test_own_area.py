@@ -87,3 +87,16 @@ def test_a_watch_sees_an_arrival_in_the_own_area_and_forgets_someone_who_then_hi
     eventually(lambda: found() == [1, 1])
     nation.enter(HANAKO, org=SUZU, protected=True)
     eventually(lambda: found() == [0, 1])
+
+
+def test_no_unpublished_entry_opens_up_what_another_body_collected(nation):
+    nation.enter(TARO, org=SUZU, consent=NOBODY, written_at=at(9))
+    nation.enter(HANAKO, org=SUZU, location="珠洲の体育館", written_at=at(9))
+    nation.publish_all(SUZU)
+    nation.enter(TARO, org=ISHIKAWA, consent=EVERYBODY, consent_changed=True, written_at=at(10))
+    assert ask(nation, org=ISHIKAWA)["outcome"] == "not_held"
+    nation.enter(HANAKO, consent={"others": True, "family": ["status", "location"]}, written_at=at(8))
+    assert ask(nation, "other", HANAKO)["outcome"] == "not_held"
+    assert ask(nation, subject=HANAKO)["answer"].keys() == {"location", "written_at"}
+    nation.enter(HANAKO, consent={"others": True}, location="輪島中学校", written_at=at(10))
+    assert ask(nation, "other", HANAKO)["answer"]["location"] == "輪島中学校"

@@ -135,6 +135,7 @@ def test_a_towns_incident_that_reports_by_itself_climbs_to_whoever_adopts_it(ins
 def test_damage_is_reported_at_once_and_reaches_fdma_with_the_adoption(own):
     for org, figures in ((WAJIMA, {"dead": 2}), (ISHIKAWA, {})):
         ok(own.post("/damage/reports", {"form": "overview", "figures": figures}, org=org))
+    refused(own.post("/damage/reports", {"form": "overview", "prefecture_unreachable": True}), 422)
     notice = {"kind": "urgent", "text": "応援を求めます", "incident": own.id}
     refused(own.installation.call("POST", "/notices", ISHIKAWA, "organiser", json=notice | {"to": [FDMA]}), 422)
     refused(own.installation.call("POST", "/notices", FDMA, "organiser", json=notice | {"to": [ISHIKAWA]}), 422)

@@ -1,5 +1,6 @@
 """The next of kin are told first, and 災害関連死 is counted apart."""
 
+from tests.installation import eventually
 from tests.nation import CHIYODA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, at, ok, refused
 
 
@@ -76,3 +77,25 @@ def test_a_related_death_is_counted_among_the_dead_and_apart_and_stays_in_the_ar
     assert sorted(each["death_kind"] for each in nation.area(SUZU)) == ["direct", "related"]
     nation.mark(related, "withdrawal")
     assert counted(WAJIMA) == (2, 2, 0)
+
+
+def test_the_rule_holds_when_another_body_enters_the_death_too_and_the_search_can_be_called_off(nation):
+    require(nation, SUZU)
+    nation.enter(TARO, org=SUZU, status="deceased", written_at=at(9))
+    for hour in (10, 11):
+        death = nation.enter(TARO, org=ISHIKAWA, status="deceased", written_at=at(hour))
+        nation.publish_all(SUZU)
+        assert nation.inquire("relative")["outcome"] == "under_confirmation"
+    report = ok(nation.post("/missing", TARO | {"municipality": WAJIMA}))["id"]
+    eventually(lambda: nation.get(f"/missing/{report}")["candidates"])
+    ok(nation.post(f"/missing/{report}/resolution", {"state": "deceased", "basis": "照合", "entry": death}))
+
+
+def test_the_telling_of_a_death_that_proved_false_does_not_release_a_later_one(nation):
+    require(nation, WAJIMA)
+    nation.mark(nation.enter(TARO, status="deceased", written_at=at(9)), "kin-notice")
+    nation.mark(nation.enter(TARO, status="injured", written_at=at(10)), "settlement")
+    death = nation.enter(TARO, status="deceased", written_at=at(9, day=20))
+    assert nation.inquire("relative", org=WAJIMA, own_area=True)["outcome"] == "under_confirmation"
+    nation.mark(death, "kin-notice")
+    assert nation.inquire("relative", org=WAJIMA, own_area=True)["outcome"] == "answered"
