@@ -60,7 +60,10 @@ async def _provide_accounts(
     elif not with_demo and (first_admin or not known):
         made = await provide_first_administrator(registry.engine, first_admin or FDMA)
         if made:
-            write_private_json(folder.path / FIRST_ACCOUNT, made)
+            file = folder.path / FIRST_ACCOUNT
+            if file.exists():  # It may still have the only copy of another body's password.
+                file = file.with_stem(f"{file.stem}-{first_admin or FDMA}")
+            write_private_json(file, made)
 
 
 def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str:
@@ -74,8 +77,8 @@ def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str
     ]
     if with_demo:
         lines += demo.what_to_try(folder.path, sys.argv[0], address)
-    elif (folder.path / FIRST_ACCOUNT).exists():
-        lines += [f"The first administrator is in {folder.path / FIRST_ACCOUNT}. Note it, then delete the file.", ""]
+    for file in sorted(folder.path.glob(f"{Path(FIRST_ACCOUNT).stem}*.json")):
+        lines += [f"A first administrator is in {file}. Note it, then delete the file.", ""]
     return "\n".join([*lines, "Ctrl-C stops it."])
 
 

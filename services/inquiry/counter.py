@@ -127,7 +127,9 @@ async def _store_answer(search: CandidateSearch, kept: store.StoredCopy, form: P
         if watched:
             await watches.begin(change.connection, area, copy.id, passed_over)
         if form.get("call"):
-            await desk.note_inquiry(change.connection, area, form.id("call"), copy, is_watched=bool(watched))
+            await desk.note_inquiry(
+                change.connection, area, form.id("call"), form.number("call_revision"), copy, is_watched=bool(watched)
+            )
         if form.get("again") and (watched or copy.outcome in ("answered", "refused")):
             earlier = await store.find_copy(change.connection, area, form.id("again"))
             if earlier and _parties(earlier.copy.inquiry) == _parties(copy.inquiry):
@@ -152,7 +154,7 @@ async def counter_page(service: ServiceDep, caller: CallerDep, incident: Inciden
             del values["inquirer.relation"]  # It is to the person asked about.
     elif form.get("call"):
         call = await desk.find_call(service, Area(incident.id, caller.org), form.id("call"))
-        values |= call.as_fields() | {"call": call.id, "channel": "telephone"}
+        values |= call.as_fields() | {"call": call.id, "call_revision": call.revision, "channel": "telephone"}
     return _view(PageForm(values))
 
 

@@ -7,11 +7,13 @@ from shared.translations.phrases import _
 
 BY_MUNICIPALITY = "call_to_municipality"
 # Of a watch that was left from a call. The inquiry that answers it must say how identity was checked.
-NOT_CHECKED = "not_checked"
+NOT_CHECKED = "watch_left_from_a_call"
 
 
 def require_confirmation(inquiry: Inquiry) -> None:
     """An inquiry that records no such check passes, as it did in earlier releases."""
+    if inquiry.inquirer.identity_document == NOT_CHECKED and not inquiry.refuse:
+        raise invalid("inquirer.identity_document", _("Check the caller's identity first, and say how."))
     check = inquiry.home_check
     if check is None:
         return

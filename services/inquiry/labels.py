@@ -1,6 +1,7 @@
 """What the counter's pages and forms call the choices of an inquiry."""
 
 from services.inquiry.forms import Outcome
+from services.inquiry.identity_check import NOT_CHECKED
 from shared.records import relations
 from shared.translations.phrases import Phrase, Term, _, pgettext
 
@@ -14,7 +15,7 @@ DOCUMENTS = {
     "eligibility_certificate": Term("資格確認書", "Health insurance eligibility certificate"),
     "call_to_municipality": Term("住所地の市区町村への問合せ", "A call to their municipality"),
 }
-IDENTITY_CHECKS = DOCUMENTS | {"not_checked": Term("未確認（回答の前に確認する）", "Not yet checked")}
+IDENTITY_CHECKS = DOCUMENTS | {NOT_CHECKED: Term("未確認（回答の前に確認する）", "Not yet checked")}
 HOME_CHECK_RESULTS = {
     "confirmed": Term("該当者あり", "There is such a person"),
     "not_confirmed": Term("確認できない", "It could not be confirmed"),

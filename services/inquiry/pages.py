@@ -3,7 +3,7 @@ from uuid import UUID
 
 from fastapi import APIRouter, Depends, Response
 
-from services.inquiry import api, counter, labels, paper, store, watches
+from services.inquiry import api, counter, identity_check, labels, paper, store, watches
 from services.inquiry.calls import store as call_store
 from shared.messages.events import Area
 from shared.problems import not_applicable
@@ -101,6 +101,8 @@ async def filled_form_4(service: ServiceDep, caller: CallerDep, incident: Incide
 @router.get(f"{_ANSWERS}/{{inquiry}}/form-5.pdf", dependencies=[Depends(Access(ANSWERING, at_once=4, audit="answer"))])
 async def filled_form_5(service: ServiceDep, caller: CallerDep, incident: IncidentDep, inquiry: UUID) -> Response:
     copy = await api.show_inquiry(service, caller, incident, inquiry, api.Showing())
+    if copy.inquiry.inquirer.identity_document == identity_check.NOT_CHECKED:
+        raise not_applicable(_("Make the inquiry first."))
     if copy.since == "withheld":
         raise not_applicable(
             _("This answer may no longer be told, so its Form 5 cannot be issued. Make the inquiry again.")

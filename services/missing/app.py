@@ -16,6 +16,7 @@ from services.missing.tables import metadata
 from shared.messages.call_questions import TakeMissingReport
 from shared.messages.events import IncidentOpened
 from shared.messages.headquarters_questions import CountMissing, CountWork
+from shared.messages.missing_questions import FindIncidentsWithEditions
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring
 
@@ -40,6 +41,7 @@ wiring = Wiring(
     responders={
         CountMissing: headquarters.count_missing,
         CountWork: headquarters.count_work,
+        FindIncidentsWithEditions: handlers.find_incidents_with_editions,
         TakeMissingReport: handlers.take_missing_report,
     },
     background=[comparer.compare_as_they_arrive, compare_lists, protections.send_waiting_lifts, tips.share_counts],

@@ -1,9 +1,13 @@
+from sqlalchemy import select
+
 from services.missing.districts import municipalities_named
 from services.missing.pages.fields import read_municipality
 from services.missing.register import taking
 from services.missing.subjects import is_a_municipality
+from services.missing.tables import editions
 from shared.audit import AUDIT_CONTEXT, AuditContext
 from shared.messages.call_questions import TakeMissingReport
+from shared.messages.missing_questions import FindIncidentsWithEditions
 from shared.problems import Problem, closed
 from shared.roles import ActingAccount
 from shared.runtime.service import Service
@@ -45,3 +49,8 @@ async def take_missing_report(service: Service, question: TakeMissingReport) -> 
                 faults = dict(problem.errors) or {"": problem.phrase}
                 return {field: phrase.say(question.language) for field, phrase in faults.items()}
     return {}
+
+
+async def find_incidents_with_editions(service: Service, _question: FindIncidentsWithEditions) -> set[str]:
+    async with service.engine.connect() as connection:
+        return set(await connection.scalars(select(editions.c.incident).distinct()))

@@ -1,4 +1,4 @@
-"""The questions that the service `missing` asks of the others. A person is named by any of their keys."""
+"""The questions between the service `missing` and the others. A person is named by any of their keys."""
 
 from typing import Literal, NamedTuple
 from uuid import UUID
@@ -193,3 +193,11 @@ class StoreEntries(Question[bool], kw_only=True):
     incident: str
     clerk: Account
     forms: list[Form]
+
+
+class FindIncidentsWithEditions(Question[set[str]], kw_only=True):
+    """Those that have a public list of the missing."""
+
+    topic = "issued"
+    answer = set[str]
+    askers = ("registry",)

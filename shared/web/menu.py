@@ -89,7 +89,13 @@ _OF_A_TERMINAL = [
 ]
 _OF_AN_ADMINISTRATOR = [
     _alone(Task("/home", _("Home"), ADMINISTERING)),
-    _alone(Task("/accounts", _("IDs"), ADMINISTERING)),
+    Section(
+        _("IDs"),
+        [
+            Task("/accounts", _("IDs"), ADMINISTERING),
+            Task("/acting", pgettext("in the menu", "Acting"), ADMINISTERING),
+        ],
+    ),
     _alone(Task("/audit", _("Audit trail"), ADMINISTERING)),
     _alone(Task("/incidents", _("Incidents"), ADMINISTERING)),
     _alone(Task("/telegrams", _("Earthquakes"), ADMINISTERING)),

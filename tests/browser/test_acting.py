@@ -9,6 +9,7 @@ def test_an_administrator_acts_for_a_town_prints_slips_and_stops_with_one_press(
     admin = desk().sign_in_as({"user": Staff(nation.installation, "admin", ISHIKAWA).user, "password": PASSWORD})
     files = admin.context.new_page()
     files.goto("/accounts/issue")
+    admin.press("ID管理簿")
     admin.press("事務の代行")
     admin.fill({"org": SUZU, "reason": "庁舎が津波で被災したため"})
     admin.inspect("acting")

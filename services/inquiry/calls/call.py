@@ -1,7 +1,7 @@
 """A call, and the steps that staff take on it. Pure functions."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 from uuid import UUID
 
 from msgspec import Meta, Struct
@@ -40,6 +40,9 @@ class Sought(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True
     description: Criterion = None
     municipality: Criterion = None
     last_seen: Criterion = None
+
+
+_Part = TypeVar("_Part", Caller, Sought)
 
 
 def filled_in(part: Struct) -> dict[str, str]:
@@ -97,12 +100,27 @@ def amended(call: Call, details: Details) -> Call:
     return replace(call, revision=call.revision + 1, **_checked(details))
 
 
-def with_inquiry(call: Call, id: UUID, inquiry: Inquiry) -> Call:
-    """The call gains what was added on the counter's form, so that a report made from it has that too."""
-    asking = {field: text for field, text in filled_in(inquiry.inquirer).items() if field in Caller.__struct_fields__}
-    sought = {field: text for field, text in asdict(inquiry.subject).items() if field in Sought.__struct_fields__}
+def _completed(part: _Part, typed: Struct, overwrite: bool) -> _Part:
+    kept = () if overwrite else filled_in(part)
+    more = {
+        name: text for name, text in filled_in(typed).items() if name in part.__struct_fields__ and name not in kept
+    }
+    return replace(part, **more)
+
+
+def with_inquiry(call: Call, id: UUID, inquiry: Inquiry, seen_revision: int) -> Call:
+    """The call gains what was typed on the counter's form, so that a report made from it has that too.
+
+    Only its first inquiry, from an up-to-date form, corrects it. Any other under another name leaves it alone.
+    """
+    may_correct = seen_revision == call.revision and not (call.inquiry or call.missing_report)
+    names = call.subject.name, inquiry.subject.name
+    if not may_correct and all(names) and names[0] != names[1]:
+        return call
     details = Details(
-        inquirer=replace(call.inquirer, **asking), subject=replace(call.subject, **sought), note=call.note
+        inquirer=_completed(call.inquirer, inquiry.inquirer, may_correct),
+        subject=_completed(call.subject, inquiry.subject, may_correct),
+        note=call.note,
     )
     return replace(amended(call, details), inquiry=id)
 

@@ -6,6 +6,7 @@ from uuid import UUID
 from msgspec.structs import replace
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from services.inquiry import watches
 from services.inquiry.calls import follow_ups, store
 from services.inquiry.calls.call import Call, Details, Step, after_step, amended, check_step, new_call, with_inquiry
 from services.inquiry.forms import KeptCopy
@@ -29,12 +30,16 @@ async def find_call(service: Service, area: Area, id: UUID) -> Call:
     raise not_found(_("Your body logged no call with this id."))
 
 
-async def note_inquiry(connection: AsyncConnection, area: Area, id: UUID, copy: KeptCopy, is_watched: bool) -> None:
+async def note_inquiry(
+    connection: AsyncConnection, area: Area, id: UUID, seen_revision: int, copy: KeptCopy, is_watched: bool
+) -> None:
     """The call stays on the list until it is marked done, since the caller may have hung up."""
     call = await store.find_locked(connection, area, id)
     if call and call.inquiry != copy.id:
-        call = with_inquiry(call, copy.id, copy.inquiry)
-        await store.save(connection, area, after_step(call, "watch", copy.answered_by, now()) if is_watched else call)
+        call = with_inquiry(call, copy.id, copy.inquiry, seen_revision)
+        if is_watched and call.inquiry == copy.id:
+            call = after_step(call, "watch", copy.answered_by, now())
+        await store.save(connection, area, call)
 
 
 class Desk(NamedTuple):
@@ -70,21 +75,32 @@ class Desk(NamedTuple):
         revisions.check_revision(revision, stored.revision)
         return await self._store(stored, amended(stored, details) if details else stored, step, seen)
 
+    async def _outdated_watch(self, stored: Call | None, call: Call) -> UUID | None:
+        """The watch that was left before the caller or the person was corrected."""
+        if not (stored and stored.inquiry) or (stored.inquirer, stored.subject) == (call.inquirer, call.subject):
+            return None
+        async with self.service.engine.connect() as connection:
+            is_watched = await watches.passed_over_by(connection, self.area, stored.inquiry) is not None
+        return stored.inquiry if is_watched else None
+
     async def _store(self, stored: Call | None, call: Call, step: Step | None, seen: int | None) -> Call:
-        watch = None
         if step:
             check_step(call, step, self.caller.user, seen)
             call = after_step(call, step, self.caller.user, now())
-        if step == "watch":
+        watch = None
+        outdated = await self._outdated_watch(stored, call)
+        if step == "watch" or outdated:
             watch = await follow_ups.prepare_watch(self.service, self.incident, self.caller, call)
             call = replace(call, inquiry=watch.kept.copy.id)
-        elif step == "missing_report":
-            report = await follow_ups.report_missing(self.service, self.incident, self.caller, call, self.language)
-            call = replace(call, missing_report=report)
         audit_context().about = f"{call.id} {step or ''}".strip()
         async with self.service.change() as change:
             if await store.find_locked(change.connection, self.area, call.id) != stored:
                 raise revisions.revision_conflict()
+            if step == "missing_report":  # Under the lock, so that no report is made of a call that has just changed.
+                report = await follow_ups.report_missing(self.service, self.incident, self.caller, call, self.language)
+                call = replace(call, missing_report=report)
+            if outdated and outdated != call.inquiry:
+                await watches.end(change.connection, self.area, outdated)
             if watch:
                 await follow_ups.begin_watch(change.connection, self.area, watch)
             await store.save(change.connection, self.area, call)

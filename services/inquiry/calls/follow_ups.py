@@ -86,7 +86,7 @@ async def begin_watch(connection: AsyncConnection, area: Area, watch: PreparedWa
 
 
 async def report_missing(service: Service, incident: Incident, caller: Account, call: Call, language: Language) -> UUID:
-    """Returns the report's id, which follows from the call's, so that a call never makes two."""
+    """Returns the report's id, which follows from the call and its words, so that a retry makes no second one."""
     if call.missing_report:
         raise not_applicable(_("A missing report has been made from this call already."))
     subject, said = filled_in(call.subject), filled_in(call.inquirer)
@@ -96,7 +96,7 @@ async def report_missing(service: Service, incident: Incident, caller: Account, 
         subject["last_seen"] = "\n".join(filter(None, (subject.get("last_seen"), call.note.strip())))
     question = TakeMissingReport(
         incident=incident.id,
-        id=derived_id("call", incident.id, caller.org, str(call.id)),
+        id=derived_id("call", incident.id, caller.org, str(call.id), repr(call.as_fields())),
         subject=subject,
         reporter={field: said[field] for field in ("name", "relation", "contact") if field in said},
         language=language,

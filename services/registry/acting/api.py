@@ -5,8 +5,7 @@ from fastapi import APIRouter, Depends
 from msgspec import Struct
 from msgspec.structs import replace
 
-from services.registry import store as register
-from services.registry.acting import rules, store
+from services.registry.acting import ending, rules, store
 from services.registry.acting.rules import Acting, ActingRequest
 from services.registry.api.sessions import change_applied_everywhere, find
 from shared.audit import audit_context
@@ -98,9 +97,5 @@ async def end_acting(service: ServiceDep, caller: CallerDep, acting: UUID) -> Ac
     found = await _find_acting(service, caller, acting)
     audit_context().about = f"{found.org} {found.user}"
     async with change_applied_everywhere(service) as connection:
-        if await store.end(connection, acting, caller.user):
-            await service.registry_state.record(connection, "session", str(acting), 1)
-            for user in await store.users_issued_under(connection, acting):
-                generation = await register.next_generation(connection, user, None, expires_at=now())
-                await service.registry_state.record(connection, "account", user, generation or 0)
+        await ending.end_one(service, connection, acting, caller.user)
     return await _find_acting(service, caller, acting)

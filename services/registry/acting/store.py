@@ -48,10 +48,10 @@ async def seen_by(connection: AsyncConnection, caller: Account, start: int, limi
     return total, [_acting_in(row) for row in await connection.execute(in_order.offset(start).limit(limit))]
 
 
-async def end(connection: AsyncConnection, id: UUID, by: str) -> bool:
-    """False if it had ended already."""
-    ending = actings.update().where(actings.c.id == id, _in_force()).values(ended_at=now(), ended_by=by)
-    return bool((await connection.execute(ending)).rowcount)
+async def end(connection: AsyncConnection, wanted: ColumnElement[bool], by: str) -> list[UUID]:
+    """Returns those that were still in force."""
+    ending = actings.update().where(wanted, _in_force()).values(ended_at=now(), ended_by=by)
+    return list(await connection.scalars(ending.returning(actings.c.id)))
 
 
 async def users_issued_under(connection: AsyncConnection, id: UUID) -> list[str]:

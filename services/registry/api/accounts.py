@@ -9,6 +9,7 @@ from starlette.requests import ClientDisconnect, Request
 
 from services.registry import store
 from services.registry.accounts import expiry, passwords, register_files, throttle
+from services.registry.acting import ending
 from services.registry.api.sessions import change_applied_everywhere, find
 from services.registry.keys import key_for
 from services.registry.register import (
@@ -21,6 +22,7 @@ from services.registry.register import (
     account_for,
     is_in_charge,
     known_body,
+    refuse_while_acting,
 )
 from shared.audit import audit_context
 from shared.bodies import FDMA
@@ -83,11 +85,21 @@ def only_fdma(caller: Account) -> None:
         raise forbidden(_("This is for an administrator of FDMA only."))
 
 
+async def _refuse_if_it_has_an_administrator(service: Service, org: str) -> None:
+    """Or a prefecture could take a town's IDs over for good, which acting does not allow."""
+    async with service.engine.connect() as connection:
+        register = await store.accounts_of(connection, org)
+    if any(each.role in ADMINISTERING and each.standing == "active" for each in register):
+        raise forbidden(_("That body has an administrator, who issues any other. If they cannot, act for it."))
+
+
 async def issue(
     service: Service, claims: Claims, wanted: list[AccountRequest], request: Request | None = None
 ) -> list[NewAccount]:
     """All or none."""
     accounts = [account_for(claims.account, each) for each in wanted]
+    for org in {each.org for each in accounts if not is_in_charge(claims.account, each.org, each.role)}:
+        await _refuse_if_it_has_an_administrator(service, org)
     expiries = [expiry.expiry_for(claims, each.expires_at) for each in wanted]
     made = [
         NewAccount(each.user, each.org, each.role, passwords.generate_password(), its.expires_at)
@@ -122,6 +134,8 @@ def _refuse_own_id(caller: Account, user: str) -> None:
 async def _end_sessions(service: Service, caller: Account, user: str, **values: object) -> Registered:
     _refuse_own_id(caller, user)
     async with change_applied_everywhere(service) as connection:
+        if values.get("withdrawn_at") is not None or values.get("disabled"):
+            await ending.end_those_of_an_id(service, connection, user, caller.user)
         await service.registry_state.record(
             connection, "account", user, await store.next_generation(connection, user, None, **values) or 0
         )
@@ -132,8 +146,8 @@ async def _end_sessions(service: Service, caller: Account, user: str, **values: 
 async def create_account(service: ServiceDep, claims: ClaimsDep, body: JsonBody[AccountRequest]) -> NewAccount:
     """Issue an ID, and be told its initial password this once.
 
-    An administrator issues those of their own body. A prefecture's also gives its municipalities their
-    administrators, and FDMA's any body. An ID with `expires_at` stops by itself then.
+    An administrator issues those of their own body. A prefecture's also gives a municipality that has none its
+    administrator, and FDMA's any body. An ID with `expires_at` stops by itself then.
     """
     return (await issue(service, claims, [body]))[0]
 
@@ -214,7 +228,8 @@ async def set_account_expiry(
 @router.post("/accounts/withdrawal", dependencies=[Depends(Access(ADMINISTERING, audit="account"))])
 async def withdraw_account(service: ServiceDep, caller: CallerDep, body: JsonBody[Named]) -> Registered:
     """Take an ID back. Its sessions have ended everywhere when this is answered."""
-    await find_managed_account(service, caller, body.user)
+    if (await find_managed_account(service, caller, body.user)).role in ADMINISTERING:
+        refuse_while_acting(caller)  # It is they who could end the acting.
     return await _end_sessions(service, caller, body.user, withdrawn_at=func.now())
 
 
@@ -231,6 +246,8 @@ async def set_disabled(service: ServiceDep, caller: CallerDep, body: JsonBody[Di
         raise not_applicable(_("FDMA cannot disable itself. Disable its IDs."))
     else:
         async with change_applied_everywhere(service) as connection:
+            if body.disabled:
+                await ending.end_those_of_a_body(service, connection, body.org, caller.user)
             await service.registry_state.record(
                 connection, "body", body.org, await store.bar_body(connection, body.org, body.disabled)
             )

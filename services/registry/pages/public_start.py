@@ -1,11 +1,14 @@
 """The public's first page. A drill is not on it, since someone in need could take it for the real thing."""
 
+from contextlib import suppress
+
 from fastapi import APIRouter, Depends, Request
 
 from services.registry.api import incidents as api
 from services.registry.contacts import store as contacts
 from shared.bodies import FDMA, at_and_above, bodies
-from shared.problems import not_found
+from shared.messages.missing_questions import FindIncidentsWithEditions
+from shared.problems import Problem, not_found
 from shared.translations.phrases import _
 from shared.web.access import ANYONE, Access
 from shared.web.dependencies import ServiceDep
@@ -20,11 +23,12 @@ _MOST_BODIES_LISTED = 25
 
 @router.get("/public", dependencies=[Depends(Access(ANYONE, at_once=200, internet=True))])
 async def public_start(service: ServiceDep, request: Request) -> View:
-    incidents = [
-        each
-        for each in await api.every_incident(service)
-        if each.public_lookup and each.state != "erased" and not each.drill
-    ]
+    real = [each for each in await api.every_incident(service) if each.state != "erased" and not each.drill]
+    with_editions: set[str] = set()
+    if not all(each.public_lookup for each in real):
+        with suppress(Problem):
+            with_editions = await service.bus.ask("missing", FindIncidentsWithEditions(), 1)
+    incidents = [each for each in real if each.public_lookup or each.id in with_editions]
     async with service.engine.connect() as connection:
         known = await contacts.of_every_body(connection)
     listed = {org: each for org, each in known.items() if each.counters}

@@ -131,3 +131,27 @@ def test_nothing_is_told_to_someone_whom_their_municipality_does_not_confirm(nat
     id = ok(nation.post("/inquiries", asked | {"home_check": check, "undertaking": True}))["id"]
     kept = nation.get(f"/inquiries/{id}")["inquiry"]
     assert (kept["home_check"], kept["undertaking"]) == (check, True)
+
+
+def test_a_watch_follows_a_correction_of_its_call_and_answers_no_unchecked_caller(nation):
+    call = log(nation, inquirer=CALLER, subject={"name": "聞き　違い"}, step="watch")
+    corrected = ok(nation.call("PUT", f"/calls/{call['id']}", {"inquirer": CALLER, "subject": TARO}))
+    (watch,) = nation.get("/watches")["items"]
+    assert (watch["inquiry"]["id"], watch["inquiry"]["subject"]) == (corrected["inquiry"], TARO)
+    refused(nation.post("/inquiries", watch["inquiry"]["inquiry"]), 422)
+    with nation.installation.browser(WAJIMA, "counter") as browser:
+        answer = f"/incidents/{nation.id}/answers/{corrected['inquiry']}"
+        assert ("form-5" in browser.get(answer).text, browser.get(f"{answer}/form-5.pdf").status_code) == (False, 409)
+
+
+def test_an_older_counters_form_takes_nothing_from_a_call_and_another_person_leaves_it_alone(nation):
+    call = log(nation, inquirer=CALLER, subject={"name": "鳳至　留吉"})
+    more = {"inquirer": CALLER | {"contact": "090-1111-1111"}, "subject": {"name": "鳳至　留吉", "age": "80代"}}
+    ok(nation.call("PUT", f"/calls/{call['id']}", more))
+    form = {f"inquirer.{name}": text for name, text in (INQUIRER | CALLER).items()}
+    form |= {"call": call["id"], "call_revision": 1, "action": "not_held"}
+    with nation.installation.browser(WAJIMA, "counter") as browser:
+        for subject in ({"subject.name": "鳳至　留吉", "subject.sex": "male"}, {"subject.name": "鳳至　ハル"}):
+            assert browser.post(f"/incidents/{nation.id}/counter", data=form | subject).status_code == 303
+    stored = nation.get(f"/calls/{call['id']}")
+    assert (stored["inquirer"]["contact"], stored["subject"]) == ("090-1111-1111", more["subject"] | {"sex": "male"})

@@ -15,6 +15,8 @@ from tests.nation import CHIYODA, FDMA, HANAKO, ISHIKAWA, SUZU, TARO, WAJIMA, Na
 from tests.services.intake.test_queue_files import Terminal
 from tests.shared.paper.reading import text
 
+NONOICHI = "172120"
+
 
 def in_(**span):
     return (now() + timedelta(**span)).isoformat()
@@ -192,8 +194,20 @@ def test_ids_for_staff_sent_by_another_body_come_on_slips(one_machine):
 
 def test_a_prefecture_gives_its_own_towns_their_administrators_and_they_see_that(one_machine):
     prefecture = Staff(one_machine, "admin", ISHIKAWA)
-    town = Staff(one_machine, "admin", WAJIMA, by=prefecture)
-    assert prefecture.user in {note["user"] for note in notes(one_machine, WAJIMA, account=town.user)}
-    for org, role in ((CHIYODA, "admin"), (WAJIMA, "organiser")):
+    town = Staff(one_machine, "admin", NONOICHI, by=prefecture)
+    noted = ok(town.call("POST", "/audit/search", json={"account": town.user}))["items"]
+    assert prefecture.user in {note["user"] for note in noted}
+    for org, role in ((CHIYODA, "admin"), (NONOICHI, "admin"), (WAJIMA, "organiser")):
         refused(prefecture.call("POST", "/accounts", json={"user": "not-issued", "role": role, "org": org}), 403)
     refused(prefecture.call("POST", "/accounts/reset", json={"user": town.user}), 403)
+
+
+def test_an_acting_administrator_cannot_remove_the_towns_and_its_withdrawal_ends_all_that_it_began(one_machine):
+    staff, towns_admin = Staff(one_machine, "admin", ISHIKAWA), Staff(one_machine, "admin", SUZU)
+    acting = act(staff, SUZU)
+    refused(acting.call("POST", "/accounts/withdrawal", json={"user": towns_admin.user}), 403)
+    issued = Staff(one_machine, "organiser", SUZU, by=acting)
+    ok(one_machine.call("POST", "/accounts/withdrawal", ISHIKAWA, "admin", json={"user": staff.user}))
+    refused(issued.call("GET", "/incidents"), 401)
+    listed = ok(towns_admin.call("GET", "/acting"))["items"]
+    assert [each["in_force"] for each in listed if each["id"] == acting.id] == [False]

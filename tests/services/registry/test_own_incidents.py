@@ -1,5 +1,7 @@
 """An incident that a prefecture or a municipality opens, and its adoption."""
 
+import re
+
 import pytest
 
 from tests.installation import eventually
@@ -58,12 +60,15 @@ def test_it_has_public_pages_only_if_the_top_tier_says_so(own):
     refused(own.look_up(name=TARO["name"]), 404)
 
 
-def test_an_issued_list_of_the_missing_is_public_by_itself(own):
+def test_an_issued_list_of_the_missing_is_public_by_itself(installation):
+    own = Nation.open(installation, by=ISHIKAWA, drill=False)
     path = f"/api/v1/public/incidents/{own.id}/missing"
     report = ok(own.post("/missing", {"name": "朝市　さくら", "municipality": WAJIMA}))["id"]
     ok(own.post(f"/missing/{report}/check", {"cleared": True}))
     refused(own.installation.http.get(path), 404)
+    assert own.id not in installation.http.get("/public").text
     ok(own.post("/missing/editions", org=ISHIKAWA))
+    assert re.findall(rf"{own.id}/(\w+)", installation.http.get("/public").text) == ["missing"]
     assert [each["name"] for each in ok(own.installation.http.get(path))["editions"][0]["items"]] == ["朝市　さくら"]
     refused(own.look_up(name="朝市　さくら"), 404)
 
