@@ -25,11 +25,13 @@ async def set_up_demo(data: Path, client: httpx.AsyncClient, registry: AsyncEngi
     wanted = [*(account(org, role) for org in _BODIES for role in roles_of(org)), account(RED_CROSS, "red_cross")]
     accounts = await provide_accounts(registry, wanted, ready_to_use=True)
     demo = DemoClient(client, token_secret)
-    await open_drill(demo)
+    is_new = await open_drill(demo)
     await add_missing_people(demo)
-    await add_earthquake(demo)
+    if is_new:  # A restored drill gets no telegram among its notices.
+        await add_earthquake(demo)
     await add_shelters(demo)
-    await add_second_sheet(demo)
+    if is_new:
+        await add_second_sheet(demo)
     write_private_json(data / DEMO_ACCOUNTS, accounts)
 
 

@@ -38,10 +38,11 @@ def _stamp(key: str) -> dict[str, object]:
     return {"id": str(derived_id(INCIDENT, key)), "written_at": (now() - timedelta(hours=1)).isoformat("T", "minutes")}
 
 
-async def open_drill(demo: DemoClient) -> None:
+async def open_drill(demo: DemoClient) -> bool:
+    """False if it had been run before."""
     await demo.open_incident(FDMA, {"name": "能登訓練（架空）", "law": "civil_protection", "drill": True})
     if await demo.has_any("/publications", FDMA, "admin"):
-        return
+        return False
     entries = [
         _stamp(name)
         | {"name": name, "kana": kana, "birth_date": born, "sex": sex, "address": f"石川県珠洲市訓練町{n}番地"}
@@ -53,3 +54,4 @@ async def open_drill(demo: DemoClient) -> None:
     await demo.post("/reports", SUZU, {})
     await demo.post("/reports", ISHIKAWA, {})
     await demo.post("/publications", FDMA, {})
+    return True

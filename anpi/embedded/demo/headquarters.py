@@ -29,8 +29,6 @@ _DAMAGE = {
 
 async def add_earthquake(demo: DemoClient) -> None:
     """能登町 is known to have noticed it hours ago, and has not reported."""
-    if await demo.has_any("/summaries", ISHIKAWA):
-        return
     at = (now() - timedelta(hours=4)).isoformat("T", "seconds")
     cities = "".join(
         f"<City><Name>市町村</Name><Code>{code}00</Code><MaxInt>{felt}</MaxInt></City>"
