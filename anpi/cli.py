@@ -1,5 +1,6 @@
 """The `anpi` command. Its modules import what is heavy only when a command runs, so that it starts quickly."""
 
+import gc
 import os
 import sys
 from io import TextIOWrapper
@@ -84,6 +85,7 @@ def anpi(
 
 
 def run(commands: typer.Typer, name: str) -> None:
+    gc.set_threshold(100_000)  # Or the collector walks through the modules again and again while they load.
     for stream in (sys.stdout, sys.stderr):  # Whatever the locale: no other encoding holds every name.
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

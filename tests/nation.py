@@ -34,8 +34,8 @@ def refused(response, status):
 
 
 class Nation:
-    def __init__(self, installation, id):
-        self.installation, self.id = installation, id
+    def __init__(self, installation, id, opened_by=FDMA):
+        self.installation, self.id, self.opened_by = installation, id, opened_by
         self._have_entered = set()
 
     @classmethod
@@ -43,7 +43,7 @@ class Nation:
         id = id or uuid4().hex[:12]
         incident = {"id": id, "name": "訓練", "law": law, "drill": True, "auto_report": auto_report} | more
         ok(installation.call("POST", "/incidents", by, "admin", json=incident))
-        return cls(installation, id)
+        return cls(installation, id, by)
 
     def call(self, method, path, body=None, org=WAJIMA, role="organiser", **request):
         return self.installation.call(method, f"/incidents/{self.id}{path}", org, role, json=body, **request)

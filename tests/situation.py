@@ -46,7 +46,7 @@ def shake(nation, cities=NOTO, **more):
     """An earthquake that starts its duties in this incident."""
     taken = ok(send(nation.installation, telegram(cities, **{"event": uuid4().hex} | more)))
     path = f"/telegrams/events/{taken['event']}"
-    ok(nation.installation.call("PUT", path, FDMA, "organiser", json={"incident": nation.id}))
+    ok(nation.installation.call("PUT", path, nation.opened_by, "organiser", json={"incident": nation.id}))
     return taken
 
 

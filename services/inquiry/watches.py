@@ -5,6 +5,7 @@ It keeps only that there is a new match or near match. What is told is worked ou
 
 import asyncio
 import math
+from collections import defaultdict
 from collections.abc import Collection
 from itertools import count
 from typing import Any
@@ -125,8 +126,7 @@ async def _own_revisions(service: Service, incident: str, bodies: Collection[str
     return await service.bus.ask("consolidation", LatestAreaRevisions(incident=incident, areas=sorted(bodies)))
 
 
-async def _try_again(service: Service, incident: Incident, were_found: bool) -> None:
-    revision = await service.bus.ask("search", LatestRevision(incident=incident.id))
+async def _try_again(service: Service, incident: Incident, revision: int, were_found: bool) -> None:
     due = _WITH_ITS_COPY.where(
         watches.c.incident == incident.id, watches.c.revision < revision, watches.c.found == were_found
     )
@@ -149,31 +149,55 @@ async def _try_again(service: Service, incident: Incident, were_found: bool) -> 
             await connection.execute(watches.update().where(watches.c.inquiry == inquiry).values(values))
 
 
-async def _mark_due_in_own_areas(service: Service, incident: str, round_number: int) -> None:
-    """Each round looks at the areas of some bodies, in turn."""
-    of_own_areas = (watches.c.incident == incident) & watches.c.own_revision.is_not(None)
+async def _mark_due_in_own_areas(service: Service, incident: str, groups: list[Row[Any]], round_number: int) -> bool:
+    """Each round looks at the areas of some bodies, in turn. Returns whether any watch became due."""
+    bodies = sorted({group.body for group in groups if group.own_revision})
+    turns = math.ceil(len(bodies) / _AT_A_TIME) or 1
+    revisions = await _own_revisions(service, incident, bodies[round_number % turns :: turns])
+    checks_matches = round_number % _ROUNDS_BETWEEN_CHECKS == 0
+    due = [
+        group
+        for group in groups
+        if group.own_revision
+        and (
+            (group.found and checks_matches)
+            or (group.body in revisions and revisions[group.body] != tuple(group.own_revision))
+        )
+    ]
+    if not due:
+        return False
     async with service.engine.begin() as connection:
         if not await try_lock(connection, ("watches", incident)):
-            return
-        bodies = sorted(await connection.scalars(select(watches.c.body).where(of_own_areas).distinct()))
-        turns = math.ceil(len(bodies) / _AT_A_TIME) or 1
-        due = watches.update().where(of_own_areas, watches.c.revision != _DUE).values(revision=_DUE)
-        for body, revision in (await _own_revisions(service, incident, bodies[round_number % turns :: turns])).items():
-            await connection.execute(due.where(watches.c.body == body, watches.c.own_revision != list(revision)))
-        if bodies and round_number % _ROUNDS_BETWEEN_CHECKS == 0:
-            await connection.execute(due.where(watches.c.found))
+            return False
+        for group in due:
+            alike = (watches.c.found == group.found) & (watches.c.own_revision == group.own_revision)
+            theirs = watches.update().where(_of(Area(incident, group.body)), alike, watches.c.revision != _DUE)
+            await connection.execute(theirs.values(revision=_DUE))
+    return True
+
+
+async def _watch_over(service: Service, incident: Incident, groups: list[Row[Any]], round_number: int) -> None:
+    became_due = await _mark_due_in_own_areas(service, incident.id, groups, round_number)
+    revision = await service.bus.ask("search", LatestRevision(incident=incident.id))
+    if became_due or any(group.revision < revision for group in groups):
+        # Those that show a match have a turn of their own, since the match may have been hidden.
+        await _try_again(service, incident, revision, were_found=True)
+        await _try_again(service, incident, revision, were_found=False)
 
 
 async def keep_watch(service: Service) -> None:
+    alike = (watches.c.incident, watches.c.body, watches.c.found, watches.c.own_revision)
     for round_number in count():
         await asyncio.sleep(1)
+        by_incident = defaultdict(list)
         async with service.engine.connect() as connection:
-            ids = list(await connection.scalars(select(watches.c.incident).distinct()))
+            found = await connection.execute(
+                select(*alike, func.min(watches.c.revision).label("revision")).group_by(*alike)
+            )
+        for group in found:
+            by_incident[group.incident].append(group)
         if not service.bus.connected:
             continue
-        for id in ids:
+        for id, groups in by_incident.items():
             if incident := await service.part(Incidents).find(id):
-                await _mark_due_in_own_areas(service, id, round_number)
-                # Those that show a match have a turn of their own, since the match may have been hidden.
-                await _try_again(service, incident, were_found=True)
-                await _try_again(service, incident, were_found=False)
+                await _watch_over(service, incident, groups, round_number)

@@ -61,7 +61,7 @@ def test_a_drill_runs_from_the_shelter_to_the_counter_and_the_public(desk, line,
         above.open("report")
         above.press(button)
     above.open("operations")
-    assert above.page.locator(".figures dd").all_inner_texts() == ["6", "4", "1", "0", "1", "0"]
+    assert above.page.locator(".figures dd").all_inner_texts() == ["6", "4", "1", "0\nうち災害関連死 0", "1", "0"]
 
     counter = desk(CHIYODA, "counter")
     counter.open("counter")

@@ -38,7 +38,7 @@ def _pages_about_the_missing(demo):
     }
 
 
-@pytest.mark.parametrize("language", ["ja", "en"])
+@pytest.mark.parametrize("language", ["ja", pytest.param("en", marks=pytest.mark.full)])
 def test_every_page_about_missing_people_is_accessible(desk, one_machine, language):
     for org, tasks in _pages_about_the_missing(Nation(one_machine, "demo")).items():
         organiser = desk(org, "organiser")

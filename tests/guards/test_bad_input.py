@@ -52,7 +52,7 @@ def test_schemathesis_finds_no_server_error(one_machine, pytestconfig):
     statuses = set()
 
     def check(operation, role):
-        @settings(max_examples=30 if pytestconfig.getoption("full") else 5, phases=[Phase.generate])
+        @settings(max_examples=30 if pytestconfig.getoption("full") else 4, phases=[Phase.generate])
         @given(st.one_of(operation.as_strategy(generation_mode=mode) for mode in GenerationMode))
         def run(case):
             token = sign(Claims(staff[role].user, WAJIMA, role, generation=1), one_machine.secret("tokens"))
@@ -98,7 +98,16 @@ def _forms_about_calls(value):
     return [said | {"step": step} for step in ("watch", "missing_report")] + [said | {"revision": value, "step": value}]
 
 
-@pytest.mark.parametrize("value", ["\0", "9" * 1100, "-1", MARKUP, "0001-01-01", "\u0663"], ids=lambda v: ascii(v[:6]))
+@pytest.mark.parametrize(
+    "value",
+    [
+        "\0",
+        "9" * 1100,
+        MARKUP,
+        *(pytest.param(each, marks=pytest.mark.full) for each in ("-1", "0001-01-01", "\u0663")),
+    ],
+    ids=lambda value: ascii(value[:6]),
+)
 def test_no_value_in_any_field_of_a_page_is_a_server_error(one_machine, value, pytestconfig):
     full = pytestconfig.getoption("full")
     nation = Nation.open(one_machine)

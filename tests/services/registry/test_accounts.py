@@ -111,7 +111,7 @@ def test_a_stranger_is_slowed_down_and_the_shelter_is_not(installation):
     ok(staff.sign_in(PASSWORD + "!", user=staff.user.upper()))
 
 
-def test_a_rush_of_sign_ins_all_succeed_while_entry_goes_on(one_machine):
+def test_a_rush_of_sign_ins_all_succeed_while_entry_goes_on(one_machine, pytestconfig):
     nation, staff = Nation.open(one_machine), Staff(one_machine, "input")
 
     async def rush():
@@ -122,7 +122,7 @@ def test_a_rush_of_sign_ins_all_succeed_while_entry_goes_on(one_machine):
                 async with http.post(f"{one_machine.url}/api/v1/sessions", json=credentials) as answer:
                     return answer.status
 
-            signing_in = [asyncio.create_task(sign_in()) for _ in range(500)]
+            signing_in = [asyncio.create_task(sign_in()) for _ in range(500 if pytestconfig.getoption("full") else 250)]
             await asyncio.wait(signing_in, return_when=asyncio.FIRST_COMPLETED)
             for n in range(20):
                 await asyncio.to_thread(nation.enter, {"name": f"入力　{n}"})
