@@ -189,7 +189,7 @@ async def keep_watch(service: Service) -> None:
     alike = (watches.c.incident, watches.c.body, watches.c.found, watches.c.own_revision)
     for round_number in count():
         await asyncio.sleep(1)
-        by_incident = defaultdict(list)
+        by_incident: dict[str, list[Row[Any]]] = defaultdict(list)
         async with service.engine.connect() as connection:
             found = await connection.execute(
                 select(*alike, func.min(watches.c.revision).label("revision")).group_by(*alike)
