@@ -35,6 +35,8 @@ _AT_A_TIME = 50
 _DUE = -1
 # A restriction from another body changes neither area if the person is unpublished. So a match is checked this often.
 _ROUNDS_BETWEEN_CHECKS = 5
+# The watches of one body that are alike in what they have found and seen, with the lowest of their revisions.
+_Group = Row[*tuple[Any, ...]]
 _WITH_ITS_COPY = select(watches, inquiries.c.data).join(inquiries, inquiries.c.id == watches.c.inquiry)
 
 
@@ -149,7 +151,7 @@ async def _try_again(service: Service, incident: Incident, revision: int, were_f
             await connection.execute(watches.update().where(watches.c.inquiry == inquiry).values(values))
 
 
-async def _mark_due_in_own_areas(service: Service, incident: str, groups: list[Row[Any]], round_number: int) -> bool:
+async def _mark_due_in_own_areas(service: Service, incident: str, groups: list[_Group], round_number: int) -> bool:
     """Each round looks at the areas of some bodies, in turn. Returns whether any watch became due."""
     bodies = sorted({group.body for group in groups if group.own_revision})
     turns = math.ceil(len(bodies) / _AT_A_TIME) or 1
@@ -176,7 +178,7 @@ async def _mark_due_in_own_areas(service: Service, incident: str, groups: list[R
     return True
 
 
-async def _watch_over(service: Service, incident: Incident, groups: list[Row[Any]], round_number: int) -> None:
+async def _watch_over(service: Service, incident: Incident, groups: list[_Group], round_number: int) -> None:
     became_due = await _mark_due_in_own_areas(service, incident.id, groups, round_number)
     revision = await service.bus.ask("search", LatestRevision(incident=incident.id))
     if became_due or any(group.revision < revision for group in groups):
@@ -189,7 +191,7 @@ async def keep_watch(service: Service) -> None:
     alike = (watches.c.incident, watches.c.body, watches.c.found, watches.c.own_revision)
     for round_number in count():
         await asyncio.sleep(1)
-        by_incident: dict[str, list[Row[Any]]] = defaultdict(list)
+        by_incident: dict[str, list[_Group]] = defaultdict(list)
         async with service.engine.connect() as connection:
             found = await connection.execute(
                 select(*alike, func.min(watches.c.revision).label("revision")).group_by(*alike)
