@@ -56,6 +56,8 @@ def joint_facts(own: list[Known], shared: list[Known], is_reached_by: Callable[[
     for fact in facts:
         if not isinstance(fact, Record) or fact.id in published or fact.person not in of_several:
             counted.append(fact)
+        elif people[fact.person].standing.states[fact.id] == "withdrawn":
+            counted.append(fact)  # It permits nothing, and its refusals may have been retracted.
         elif (shown := people[fact.person].standing.shown) and shown.body != fact.body:
             counted += _only_restricting(fact)
         else:

@@ -7,7 +7,7 @@ from uuid import UUID
 from msgspec import Meta, Struct
 from msgspec.structs import asdict, replace
 
-from services.inquiry.forms import Inquiry
+from services.inquiry.forms import Inquiry, Subject
 from shared.problems import Problem, invalid, not_applicable
 from shared.records.criteria import AgeCriterion, Criterion
 from shared.records.relations import Relation
@@ -81,6 +81,8 @@ class Call(Details, frozen=True, kw_only=True, forbid_unknown_fields=False):
     steps: int = 0
     history: tuple[StepTaken, ...] = ()
     inquiry: UUID | None = None
+    # The inquiry that was last left on watch, which may be an earlier one.
+    watch: UUID | None = None
     missing_report: UUID | None = None
 
 
@@ -108,14 +110,19 @@ def _completed(part: _Part, typed: Struct, overwrite: bool) -> _Part:
     return replace(part, **more)
 
 
+def _names_the_same(said: Sought, asked: Subject) -> bool:
+    """A name or a reading agrees, and neither differs."""
+    compared = [one == other for one, other in ((said.name, asked.name), (said.kana, asked.kana)) if one and other]
+    return bool(compared) and all(compared)
+
+
 def with_inquiry(call: Call, id: UUID, inquiry: Inquiry, seen_revision: int) -> Call:
     """The call gains what was typed on the counter's form, so that a report made from it has that too.
 
-    Only its first inquiry, from an up-to-date form, corrects it. Any other under another name leaves it alone.
+    Only its first inquiry, from an up-to-date form, corrects it. Any other under the same name fills in blanks.
     """
     may_correct = seen_revision == call.revision and not (call.inquiry or call.missing_report)
-    names = call.subject.name, inquiry.subject.name
-    if not may_correct and all(names) and names[0] != names[1]:
+    if not (may_correct or _names_the_same(call.subject, inquiry.subject)):
         return call
     details = Details(
         inquirer=_completed(call.inquirer, inquiry.inquirer, may_correct),

@@ -38,7 +38,7 @@ async def note_inquiry(
     if call and call.inquiry != copy.id:
         call = with_inquiry(call, copy.id, copy.inquiry, seen_revision)
         if is_watched and call.inquiry == copy.id:
-            call = after_step(call, "watch", copy.answered_by, now())
+            call = replace(after_step(call, "watch", copy.answered_by, now()), watch=copy.id)
         await store.save(connection, area, call)
 
 
@@ -77,11 +77,11 @@ class Desk(NamedTuple):
 
     async def _outdated_watch(self, stored: Call | None, call: Call) -> UUID | None:
         """The watch that was left before the caller or the person was corrected."""
-        if not (stored and stored.inquiry) or (stored.inquirer, stored.subject) == (call.inquirer, call.subject):
+        if not (stored and stored.watch) or (stored.inquirer, stored.subject) == (call.inquirer, call.subject):
             return None
         async with self.service.engine.connect() as connection:
-            is_watched = await watches.passed_over_by(connection, self.area, stored.inquiry) is not None
-        return stored.inquiry if is_watched else None
+            is_watched = await watches.passed_over_by(connection, self.area, stored.watch) is not None
+        return stored.watch if is_watched else None
 
     async def _store(self, stored: Call | None, call: Call, step: Step | None, seen: int | None) -> Call:
         if step:
@@ -91,7 +91,7 @@ class Desk(NamedTuple):
         outdated = await self._outdated_watch(stored, call)
         if step == "watch" or outdated:
             watch = await follow_ups.prepare_watch(self.service, self.incident, self.caller, call)
-            call = replace(call, inquiry=watch.kept.copy.id)
+            call = replace(call, inquiry=watch.kept.copy.id, watch=watch.kept.copy.id)
         audit_context().about = f"{call.id} {step or ''}".strip()
         async with self.service.change() as change:
             if await store.find_locked(change.connection, self.area, call.id) != stored:
@@ -99,7 +99,7 @@ class Desk(NamedTuple):
             if step == "missing_report":  # Under the lock, so that no report is made of a call that has just changed.
                 report = await follow_ups.report_missing(self.service, self.incident, self.caller, call, self.language)
                 call = replace(call, missing_report=report)
-            if outdated and outdated != call.inquiry:
+            if outdated and outdated != call.watch:
                 await watches.end(change.connection, self.area, outdated)
             if watch:
                 await follow_ups.begin_watch(change.connection, self.area, watch)

@@ -93,7 +93,6 @@ def _only_the_top_tier(caller: Account, incident: Incident) -> None:
 async def _change_state(service: Service, caller: Account, incident: Incident, to: State) -> ListedIncident:
     _only_the_top_tier(caller, incident)
     async with change_applied_everywhere(service) as connection:
-        await lock(connection, ("rulings",))
         state = STATES[await service.registry_state.in_force(connection, "incident", incident.id)]
         if state == "erased" and to != state:
             raise not_applicable(_("This incident has been erased."))

@@ -18,6 +18,7 @@ from services.registry.register import Registered, refuse_while_acting
 from shared.japanese.folding import narrow
 from shared.problems import Problem, invalid, not_applicable, not_found
 from shared.roles import ALL_STAFF
+from shared.runtime.database import lock
 from shared.runtime.service import Service
 from shared.translations.phrases import _
 from shared.web.access import ANYONE, Access
@@ -64,6 +65,7 @@ class Done(Struct):
 async def change_applied_here(service: Service) -> AsyncIterator[AsyncConnection]:
     """A transaction whose changes to the registry's state this process applies as soon as it ends."""
     async with service.change() as change:
+        await lock(change.connection, ("rulings",))  # Before any account's row, or two of these could deadlock.
         yield change.connection
     await service.registry_state.load()
 

@@ -155,3 +155,15 @@ def test_an_older_counters_form_takes_nothing_from_a_call_and_another_person_lea
             assert browser.post(f"/incidents/{nation.id}/counter", data=form | subject).status_code == 303
     stored = nation.get(f"/calls/{call['id']}")
     assert (stored["inquirer"]["contact"], stored["subject"]) == ("090-1111-1111", more["subject"] | {"sex": "male"})
+
+
+def test_later_inquiries_neither_mix_two_people_into_a_call_nor_lose_its_watch(nation):
+    call = log(nation, inquirer=CALLER, subject={"kana": "ふげし　とめきち"}, step="watch")
+    form = {f"inquirer.{name}": text for name, text in (INQUIRER | CALLER).items()}
+    form |= {"call": call["id"], "call_revision": 1, "action": "not_held"}
+    with nation.installation.browser(WAJIMA, "counter") as browser:
+        for subject in ({"subject.name": "鳳至　ハル"}, {"subject.kana": "ふげし　とめきち"}):
+            assert browser.post(f"/incidents/{nation.id}/counter", data=form | subject).status_code == 303
+    assert nation.get(f"/calls/{call['id']}")["subject"] == call["subject"]
+    ok(nation.call("PUT", f"/calls/{call['id']}", {"inquirer": CALLER, "subject": TARO}))
+    assert [watch["inquiry"]["subject"] for watch in nation.get("/watches")["items"]] == [TARO]

@@ -100,3 +100,12 @@ def test_no_unpublished_entry_opens_up_what_another_body_collected(nation):
     assert ask(nation, subject=HANAKO)["answer"].keys() == {"location", "written_at"}
     nation.enter(HANAKO, consent={"others": True}, location="輪島中学校", written_at=at(10))
     assert ask(nation, "other", HANAKO)["answer"]["location"] == "輪島中学校"
+
+
+def test_a_refusal_that_the_body_has_retracted_hides_nobody(nation):
+    nation.enter(TARO, org=SUZU, written_at=at(9))
+    nation.publish_all(SUZU)
+    mistake = nation.enter(TARO, consent=NOBODY, written_at=at(8))
+    assert ask(nation)["outcome"] == "not_held"
+    nation.mark(mistake, "withdrawal", retract_refusals=True)
+    assert ask(nation)["outcome"] == "answered"
