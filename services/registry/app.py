@@ -1,7 +1,6 @@
 from services.registry import handlers, process_progress
-from services.registry.acting import api as acting_api
-from services.registry.acting import pages as acting_pages
 from services.registry.api import accounts as account_api
+from services.registry.api import acting as acting_api
 from services.registry.api import audit as audit_api
 from services.registry.api import batches as batch_api
 from services.registry.api import incidents as incident_api
@@ -10,6 +9,7 @@ from services.registry.api import sessions as session_api
 from services.registry.audit.pfif_exports import find_unrecorded_pfif_exports
 from services.registry.contacts import routes as contact_routes
 from services.registry.pages import accounts as account_pages
+from services.registry.pages import acting as acting_pages
 from services.registry.pages import audit as audit_pages
 from services.registry.pages import home, landing, public_start
 from services.registry.pages import incidents as incident_pages

@@ -4,7 +4,8 @@ from uuid import UUID
 from fastapi import APIRouter, Depends, Request, Response
 from msgspec.structs import replace
 
-from services.registry.acting import api, rules
+from services.registry.acting import rules
+from services.registry.api import acting as api
 from shared.bodies import FDMA, bodies, prefecture_of
 from shared.japanese.dates import now
 from shared.roles import ALL_STAFF, Account
