@@ -8,6 +8,7 @@ from services.consolidation.suspects import matcher, profile_feed
 from services.consolidation.tables import metadata, recompute_queue, segments
 from shared.messages.events import EntriesStored, IncidentOpened, ReportSent
 from shared.messages.headquarters_questions import CountOccupants, CountWork
+from shared.messages.inquiry_questions import FindMatchingKeys, LatestAreaRevisions
 from shared.messages.missing_questions import (
     AwaitProfiles,
     FindCollectors,
@@ -17,15 +18,7 @@ from shared.messages.missing_questions import (
     ReadPeople,
     ReadProfiles,
 )
-from shared.messages.questions import (
-    CountHeld,
-    CountPeople,
-    DescribeStandings,
-    FindMatchingKeys,
-    FindOtherFacts,
-    LatestAreaRevisions,
-    SearchArea,
-)
+from shared.messages.questions import CountHeld, CountPeople, DescribeStandings, FindOtherFacts, SearchArea
 from shared.messages.shelter_questions import (
     CountEveryone,
     CountStays,

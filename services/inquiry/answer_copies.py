@@ -11,7 +11,7 @@ from services.inquiry.forms import KeptCopy, Told
 from services.inquiry.store import StoredCopy
 from shared.incidents import Incident
 from shared.messages.events import Area
-from shared.messages.questions import AwaitRestrictions, FindPeopleOfEntries
+from shared.messages.inquiry_questions import AwaitRestrictions, FindPeopleOfEntries
 from shared.records.terms import tests_for
 from shared.records.views import PublishedPerson
 from shared.runtime.service import Service

@@ -12,7 +12,7 @@ from services.inquiry.store import StoredCopy
 from shared.audit import audit_context
 from shared.incidents import Incident
 from shared.japanese.dates import now
-from shared.messages.questions import AwaitRestrictions, LatestAreaRevisions, LatestRevision
+from shared.messages.inquiry_questions import AwaitRestrictions, LatestAreaRevisions, LatestRevision
 from shared.problems import forbidden, invalid
 from shared.records.views import PublishedPerson
 from shared.roles import ORGANISING, Account

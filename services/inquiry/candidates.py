@@ -14,7 +14,7 @@ from services.inquiry.subjects import SubjectCriteria, read_subject
 from shared.incidents import Incident
 from shared.japanese.dates import now
 from shared.matching import near
-from shared.messages.questions import AreaRevision, FindCandidates, FindOwnCandidates
+from shared.messages.inquiry_questions import AreaRevision, FindCandidates, FindOwnCandidates
 from shared.records.criteria import query_for
 from shared.records.identity import derived_id
 from shared.records.terms import Query

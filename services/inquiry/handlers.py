@@ -2,8 +2,8 @@ from services.inquiry.answer_copies import people_of_entries
 from services.inquiry.disclosure import may_hear_of
 from shared.bodies import FDMA
 from shared.messages.events import Area
+from shared.messages.inquiry_questions import AwaitRestrictions
 from shared.messages.missing_questions import FindWhoMayHear
-from shared.messages.questions import AwaitRestrictions
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 

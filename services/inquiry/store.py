@@ -8,7 +8,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from services.inquiry.forms import KeptCopy
 from services.inquiry.tables import inquiries
 from shared.messages.events import Area
-from shared.messages.questions import AreaRevision
+from shared.messages.inquiry_questions import AreaRevision
 from shared.web.parameters import Paging
 
 decode_copy = msgspec.json.Decoder(KeptCopy).decode

@@ -23,7 +23,7 @@ from services.inquiry.store import StoredCopy, decode_copy
 from services.inquiry.tables import inquiries, watches
 from shared.incidents import Incident
 from shared.messages.events import Area
-from shared.messages.questions import AreaRevision, LatestAreaRevisions, LatestRevision
+from shared.messages.inquiry_questions import AreaRevision, LatestAreaRevisions, LatestRevision
 from shared.runtime.database import allow_long_work, try_lock
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service

@@ -16,15 +16,15 @@ from services.search import (
 from services.search.engines import shared_area
 from services.search.tables import metadata, recompute_queue, segments
 from shared.messages.events import ChangesPublished, IncidentOpened, RestrictionsStated
-from shared.messages.missing_questions import FindPeople, ListChangedPeople, ListHiders, ReadPeople
-from shared.messages.questions import (
-    ApplyRestrictions,
+from shared.messages.inquiry_questions import (
     AwaitRestrictions,
     FindCandidates,
     FindOwnCandidates,
     FindPeopleOfEntries,
     LatestRevision,
 )
+from shared.messages.missing_questions import FindPeople, ListChangedPeople, ListHiders, ReadPeople
+from shared.messages.questions import ApplyRestrictions
 from shared.messages.shelter_questions import FindHiding, ListResidents
 from shared.runtime.replicas import copy_incidents
 from shared.runtime.service import Wiring

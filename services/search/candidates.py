@@ -7,7 +7,7 @@ from services.search.engines import shared_area
 from services.search.freshness import Freshness
 from services.search.own_area import joint_people
 from services.search.readers import Reader, reader_of
-from shared.messages.questions import (
+from shared.messages.inquiry_questions import (
     Candidates,
     FindCandidates,
     FindMatchingKeys,

@@ -4,11 +4,8 @@ from services.search import indexer, store
 from services.search.freshness import Freshness
 from shared.bodies import FDMA
 from shared.messages.events import ChangesPublished, RestrictionsStated
-from shared.messages.questions import (
-    ApplyRestrictions,
-    AwaitRestrictions,
-    LatestRevision,
-)
+from shared.messages.inquiry_questions import AwaitRestrictions, LatestRevision
+from shared.messages.questions import ApplyRestrictions
 from shared.records.transport import Carried, carried, received, with_publisher
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service

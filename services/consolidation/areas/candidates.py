@@ -9,7 +9,7 @@ from services.consolidation import store
 from services.consolidation.areas.entry_list import EntryLister
 from services.consolidation.tables import HELD, LIVE_ENTRIES, PLAIN, placements
 from shared.messages.events import Area
-from shared.messages.questions import AreaRevision, FindMatchingKeys, LatestAreaRevisions, MatchingKeys
+from shared.messages.inquiry_questions import AreaRevision, FindMatchingKeys, LatestAreaRevisions, MatchingKeys
 from shared.runtime import hops
 from shared.runtime.database import among, among_those
 from shared.runtime.service import Service
