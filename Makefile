@@ -2,14 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 SCRIPTS_AND_STYLES := eslint.config.js "{services,shared}/**/static/**/*.{js,css}" "!**/vendor/**"
 
-.PHONY: setup run cluster secrets check test faults lint format translations tables assets fonts lock
+.PHONY: setup run cluster secrets check test faults soak lint format translations tables assets fonts lock
 
 setup: .venv/installed
 
 run: setup
 	@exec $(BIN)/anpi up --demo $(ARGS)
 
-cluster: setup
+cluster: .venv/installed-failover
 	@exec $(BIN)/python -m deploy.cluster up $(ARGS)
 
 secrets: setup
@@ -17,6 +17,9 @@ secrets: setup
 
 faults: .venv/installed-dev
 	$(BIN)/pytest tests/faults --full -s $(ARGS)
+
+soak: .venv/installed-dev
+	$(BIN)/python -m tests.faults.soak $(ARGS)
 
 check: lint
 	$(BIN)/pytest --quick -q -n 2 --dist loadfile $(ARGS)
@@ -57,6 +60,10 @@ node_modules/.package-lock.json: package-lock.json
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	@touch $@
+
+.venv/installed-failover: .venv/installed
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[failover]'
 	@touch $@
 
 .venv/installed-dev: .venv/installed
