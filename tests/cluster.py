@@ -12,7 +12,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from deploy.cluster import programs
-from deploy.cluster.orders import read_state
+from deploy.cluster.orders import give_orders, read_state
 from tests.installation import Installation, eventually
 
 ROOT = Path(__file__).parent.parent
@@ -25,12 +25,13 @@ def need(*names):
 
 
 class Cluster(Installation):
-    def __init__(self, home, opensearch=None, index="anpi", replicas=2, settings=None):
-        need("nginx", "prometheus", *([] if opensearch else programs.for_opensearch()))
+    def __init__(self, home, opensearch=None, index="anpi", replicas=2, failover=False, settings=None):
+        need("nginx", "prometheus", *(["etcd"] if failover else []), *([] if opensearch else programs.for_opensearch()))
         variables = {"PYTHONPATH": str(ROOT), "ANPI_OPENSEARCH_URL": opensearch or "", "ANPI_OPENSEARCH_INDEX": index}
         # In so short a life, Java's optimising compiler costs more than it saves.
         variables |= {"OPENSEARCH_JAVA_OPTS": "-XX:TieredStopAtLevel=1"} | (settings or {})
-        super().__init__(home, f"--replicas={replicas}", command=_COMMAND, env=os.environ | variables)
+        flags = [f"--replicas={replicas}", "--failover" if failover else "--no-failover"]
+        super().__init__(home, *flags, command=_COMMAND, env=os.environ | variables)
         self.direct = httpx.Client(timeout=30, trust_env=False)
 
     def __exit__(self, *_):
@@ -39,6 +40,13 @@ class Cluster(Installation):
 
     def order(self, *words):
         subprocess.run([*_COMMAND, *words, "--data", self.data], cwd=ROOT, check=True, timeout=120)
+
+    def keep_down(self, *names):
+        """As the command `kill` does, without the second that it takes to load."""
+        give_orders(self.data, lambda orders, _: orders.down.update(names))
+
+    def let_start(self, *names):
+        give_orders(self.data, lambda orders, _: orders.down.difference_update(names))
 
     def processes(self, kind):
         return {name: process for name, process in read_state(self.data).processes.items() if process.kind == kind}

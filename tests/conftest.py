@@ -41,8 +41,10 @@ def pytest_runtest_makereport():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--full", action="store_true", help="The fault suite in full, and every API test on the cluster.")
+    parser.addoption("--full", action="store_true", help="The fault suite, and every API test on the cluster.")
     parser.addoption("--quick", action="store_true", help="Only the tests of `make check`.")
+    parser.addoption("--soak", type=int, default=0, help="How many random faults the soak makes, in runs of 100.")
+    parser.addoption("--soak-seed", type=int, default=1, help="The seed of its first run.")
     parser.addoption("--slow-events", action="store_true", help="The shared `anpi up` handles every event late.")
 
 

@@ -23,11 +23,12 @@ def frozen(*pids, with_children=False):
     stopped = []
     try:
         for pid in pids:
-            os.kill(pid, signal.SIGSTOP)
-            stopped.append(pid)
-            for child in children_of(pid) if with_children else ():
-                os.kill(child, signal.SIGSTOP)
-                stopped.append(child)
+            with suppress(ProcessLookupError, FileNotFoundError):  # A server's workers come and go.
+                os.kill(pid, signal.SIGSTOP)
+                stopped.append(pid)
+                for child in children_of(pid) if with_children else ():
+                    os.kill(child, signal.SIGSTOP)
+                    stopped.append(child)
         yield
     finally:
         for pid in stopped:

@@ -1,6 +1,7 @@
 """A server that lives and dies with the launcher."""
 
 import ctypes
+import math
 import os
 import random
 import signal
@@ -32,6 +33,12 @@ def free_port() -> int:
                 return port
 
 
+def keep_port(port: int) -> int:
+    """For a port that an earlier start chose, so that `free_port` does not give it away."""
+    _ports_given.add(port)
+    return port
+
+
 def is_listening(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
@@ -53,6 +60,7 @@ class Child:
         self._command = command
         self._options = {"cwd": cwd, "env": {"LC_ALL": "C", "TZ": "UTC"}, **options}
         self._process: subprocess.Popen[bytes] | None = None
+        self.started_at = -math.inf
 
     @property
     def running(self) -> bool:
@@ -67,6 +75,7 @@ class Child:
             self._process.send_signal(number)
 
     def start(self, *more_files: int) -> None:
+        self.started_at = time.monotonic()
         with self._log.open("ab") as log:
             # In a session of its own, so that Ctrl-C reaches the launcher alone and the services stop first.
             self._process = subprocess.Popen(
@@ -81,11 +90,14 @@ class Child:
             )
 
     def wait_until(self, is_ready: Callable[[], bool]) -> None:
-        deadline = time.monotonic() + _LONGEST_START
         while not is_ready():
-            if not self.running or time.monotonic() > deadline:
-                raise self._failure()
+            self.check_started()
             time.sleep(0.02)
+
+    def check_started(self) -> None:
+        """For a server that is not ready yet. It raises if the server has ended, or is taking too long."""
+        if not self.running or time.monotonic() > self.started_at + _LONGEST_START:
+            raise self._failure()
 
     def finish(self) -> None:
         if self._process is None or self._process.wait() != 0:

@@ -11,10 +11,13 @@ from deploy.cluster.orders import State, give_orders, process_names_matching, re
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 _FOLDER = Path("anpi-cluster")
-_MOST_REPLICAS = 4  # Of all nine services, they take 396 of PostgreSQL's 450 connections.
+_MOST_REPLICAS = 4  # Of all nine services, they take 432 of PostgreSQL's 450 connections.
 
 Data = Annotated[Path, typer.Option(help="Where everything is stored.")]
-Names = Annotated[list[str], typer.Argument(help="A process, such as intake-1, or all of a kind, such as nats.")]
+Names = Annotated[
+    list[str],
+    typer.Argument(help="A process, such as intake-1, all of a kind, such as nats, or PostgreSQL's `primary`."),
+]
 
 
 @app.command()
@@ -26,18 +29,21 @@ def up(
         typer.Option(envvar="ANPI_INTERNET_PORT", min=0, max=65535, help="For the internet. 0 takes any free port."),
     ] = 0,
     replicas: Annotated[int, typer.Option(min=1, max=_MOST_REPLICAS, help="Processes of each service.")] = 2,
+    failover: Annotated[bool, typer.Option(help="Run PostgreSQL with two standbys, Patroni and etcd.")] = True,
 ) -> None:
     """Run the cluster on loopback, with a drill and its accounts."""
-    from deploy.cluster.launcher import launch
+    from deploy.cluster.launcher import Size, launch
 
-    launch(data, port, internet_port, replicas)
+    launch(data, port, internet_port, Size(replicas, failover))
 
 
 @app.command()
 def status(data: Data = _FOLDER) -> None:
     """List the processes."""
-    for name, process in read_state(data).processes.items():
-        print(f"{name:16} {process.address:16} {f'pid {process.pid}' if process.pid else 'down'}")
+    state = read_state(data)
+    for name, process in state.processes.items():
+        condition = f"pid {process.pid}" if process.pid else "down"
+        print(f"{name:16} {process.address:16} {condition}{' primary' if name == state.primary else ''}")
 
 
 @app.command()

@@ -8,10 +8,11 @@ import time
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import httpx
 
-from anpi.embedded import demo
+from anpi.embedded import demo, standbys
 from anpi.embedded.child import free_port
 from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.postgres import Postgres
@@ -22,6 +23,7 @@ from anpi.private_files import write_private_json
 from anpi.server import STOP_SIGNALS
 from anpi.tls import identity
 from deploy.cluster import programs, servers
+from deploy.cluster.database import Database
 from deploy.cluster.orders import ORDERS, STATE, Orders
 from deploy.cluster.servers import NginxListener
 from deploy.cluster.supervisor import Supervisor
@@ -31,6 +33,11 @@ from shared.runtime import database
 from shared.runtime.settings import Settings
 
 _NATS_NODES = ("nats-1", "nats-2", "nats-3")
+
+
+class Size(NamedTuple):
+    replicas: int
+    with_failover: bool
 
 
 async def _set_up_demo(folder: Folder, url: str, registry: Settings) -> None:
@@ -51,26 +58,46 @@ def _is_ready(port: int) -> bool:
     return False
 
 
+def _start_database(folder: Folder, with_failover: bool, supervisor: Supervisor, stack: ExitStack) -> str:
+    """Returns its address."""
+    if not with_failover:
+        standbys.prepare_for_one_server(folder.path)
+        postgres = Postgres(folder, stack)
+        supervisor.add("postgres", postgres.port, postgres.server)
+        asyncio.run(postgres.admit(SERVICES))
+        return f"127.0.0.1:{postgres.port}"
+
+    nodes = Database(folder)
+    for kind, port, child in nodes.members:
+        supervisor.add(kind, port, child)
+        child.start()
+    while not nodes.has_admitted_the_services():
+        for _, _, child in nodes.members:
+            child.check_started()
+        time.sleep(0.3)
+    return nodes.address
+
+
 def _start(
-    folder: Folder, government: NginxListener, internet: NginxListener, replicas: int, stack: ExitStack
+    folder: Folder, government: NginxListener, internet: NginxListener, size: Size, stack: ExitStack
 ) -> Supervisor:
     scratch = servers.scratch_folder(folder, stack)
-    postgres = Postgres(folder, stack)
-    asyncio.run(postgres.admit(SERVICES))
+    supervisor = Supervisor(folder, scratch)
+    try:
+        database_address = _start_database(folder, size.with_failover, supervisor, stack)
+    finally:
+        stack.callback(supervisor.stop)
 
     nats_ports = [free_port() for _ in _NATS_NODES]
     opensearch_port = free_port()
     addresses = Addresses(
-        f"127.0.0.1:{postgres.port}",
+        database_address,
         [f"127.0.0.1:{each}" for each in nats_ports],
         [f"127.0.0.1:{free_port()}" for _ in _NATS_NODES],
         os.environ.get("ANPI_OPENSEARCH_URL") or f"http://127.0.0.1:{opensearch_port}",
         os.environ.get("ANPI_OPENSEARCH_INDEX") or "anpi",
     )
     settings = write_site(folder, addresses)
-    supervisor = Supervisor(folder, scratch, settings)
-    stack.callback(supervisor.stop)
-    supervisor.add("postgres", postgres.port, postgres.server)
     for name, nats_port, clients, peers in zip(
         _NATS_NODES, nats_ports, addresses.nats, addresses.nats_peers, strict=True
     ):
@@ -81,7 +108,7 @@ def _start(
     prometheus_port = free_port()
     supervisor.add("prometheus", prometheus_port, servers.prometheus(folder, prometheus_port))
 
-    orders = Orders(dict.fromkeys(SERVICES, replicas), set())
+    orders = Orders(dict.fromkeys(SERVICES, size.replicas), set())
     write_private_json(folder.path / ORDERS, orders)
     supervisor.scale(orders.replicas)
     supervisor.start_all()
@@ -120,9 +147,10 @@ def _nginx_listeners(port: int, internet_port: int) -> tuple[NginxListener, Ngin
     )
 
 
-def launch(data: Path, port: int, internet_port: int, replicas: int) -> None:
+def launch(data: Path, port: int, internet_port: int, size: Size) -> None:
     for_opensearch = [] if os.environ.get("ANPI_OPENSEARCH_URL") else programs.for_opensearch()
-    if advice := programs.what_to_install("nginx", "prometheus", *for_opensearch):
+    for_failover = ["etcd"] if size.with_failover else []
+    if advice := programs.what_to_install("nginx", "prometheus", *for_failover, *for_opensearch):
         raise Failure(advice)
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
@@ -134,7 +162,7 @@ def launch(data: Path, port: int, internet_port: int, replicas: int) -> None:
         government, internet = _nginx_listeners(port, internet_port)
         print("Starting the cluster. This takes about a minute.", flush=True)
         try:
-            supervisor = _start(folder, government, internet, replicas, stack)
+            supervisor = _start(folder, government, internet, size, stack)
             supervisor.follow()
             print(_greeting(folder, supervisor, government, internet), flush=True)
             while True:

@@ -30,6 +30,8 @@ class Process(Struct):
 class State(Struct):
     following: Orders
     processes: dict[str, Process]
+    # The PostgreSQL node that was last promoted. It may be down.
+    primary: str | None = None
 
 
 def read_orders(data: Path) -> Orders:
@@ -49,7 +51,9 @@ def read_state(data: Path) -> State:
 
 
 def process_names_matching(state: State, name: str) -> set[str]:
-    """One process, such as intake-1, or all of a kind, such as intake."""
+    """One process, such as intake-1, or all of a kind, such as intake, or PostgreSQL's primary."""
+    if name == "primary" and state.primary:
+        return {state.primary}
     if found := {each for each, process in state.processes.items() if name in (each, process.kind)}:
         return found
     raise Failure(f"There is no process {name}. There are: {', '.join(state.processes)}.")

@@ -17,6 +17,8 @@ _DEBIAN_PACKAGES = {
     "nginx": "nginx-light",
     "prometheus": "prometheus",
     "promtool": "prometheus",
+    "etcd": "etcd-server",
+    "setpriv": "util-linux",
     "java": "default-jre-headless",
     "mvn": "maven",
 }

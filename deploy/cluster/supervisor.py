@@ -2,20 +2,24 @@
 
 import signal
 import time
+from collections import defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from anpi.embedded import standbys
 from anpi.embedded.child import Child, free_port, is_listening
 from anpi.embedded.folder import Folder
 from anpi.private_files import write_private_json
+from anpi.settings_files import read_settings
 from deploy.cluster import servers
 from deploy.cluster.orders import STATE, Orders, Process, State, read_orders
-from shared.runtime.settings import Settings
 
 _PAUSE_BEFORE_RESTART = 1
+# After the services, nginx and Prometheus.
+_TURN_TO_STOP = {"nats": 1, "opensearch": 1, "postgres": 1, "primary": 2, "etcd": 3}
 
 
 class Member(NamedTuple):
@@ -25,12 +29,10 @@ class Member(NamedTuple):
 
 
 class Supervisor:
-    def __init__(self, folder: Folder, scratch: Path, settings: Mapping[str, Settings]) -> None:
+    def __init__(self, folder: Folder, scratch: Path) -> None:
         self.members: dict[str, Member] = {}
         self._folder = folder
         self._scratch = scratch
-        self._settings = settings
-        self._started_at: dict[str, float] = {}
         self._written: State | None = None
 
     def add(self, kind: str, port: int, child: Child) -> None:
@@ -44,7 +46,8 @@ class Supervisor:
         for name, kind in wanted.items():
             if name not in present:
                 port = free_port()
-                self.add(kind, port, servers.service(self._folder, name, kind, self._settings[kind], port))
+                settings = read_settings(self._folder.path, kind)
+                self.add(kind, port, servers.service(self._folder, name, kind, settings, port))
         ports: dict[str, list[int]] = {kind: [] for kind in replicas}
         for name, kind in wanted.items():
             ports[kind].append(self.members[name].port)
@@ -67,9 +70,8 @@ class Supervisor:
         for name, (_, _, child) in self.members.items():
             if name in orders.down:
                 child.kill()
-            elif not child.running and time.monotonic() > self._started_at.get(name, 0) + _PAUSE_BEFORE_RESTART:
+            elif not child.running and time.monotonic() > child.started_at + _PAUSE_BEFORE_RESTART:
                 print(f"Starting {name}.", flush=True)
-                self._started_at[name] = time.monotonic()
                 child.kill()  # Whatever it left behind.
                 child.start()
         self._write_state(orders)
@@ -78,13 +80,20 @@ class Supervisor:
         processes = {
             name: Process(kind, f"127.0.0.1:{port}", child.pid) for name, (kind, port, child) in self.members.items()
         }
-        if (state := State(orders, processes)) != self._written:
+        primary = standbys.primary_node(self._folder.path)
+        if (state := State(orders, processes, primary)) != self._written:
+            if primary:
+                standbys.link_to(self._folder.path, primary)
             write_private_json(self._folder.path / STATE, state)
             self._written = state
 
     def stop(self) -> None:
         (self._folder.path / STATE).unlink(missing_ok=True)
-        stores = ("postgres", "nats", "opensearch")
-        for last in (False, True):
-            with ThreadPoolExecutor(len(self.members) + 1) as threads:
-                threads.map(Child.stop, [child for kind, _, child in self.members.values() if (kind in stores) == last])
+        primary = standbys.primary_node(self._folder.path)
+        turns: dict[int, list[Child]] = defaultdict(list)
+        for name, (kind, _, child) in self.members.items():
+            # The primary stops after its standbys, so that neither is promoted.
+            turns[_TURN_TO_STOP.get("primary" if name == primary else kind, 0)].append(child)
+        for _, children in sorted(turns.items()):
+            with ThreadPoolExecutor(len(children)) as threads:
+                threads.map(lambda child: child.stop(), children)

@@ -6,8 +6,8 @@ server is asked about it over another one.
 
 import asyncio
 import time
-from collections.abc import Coroutine
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Callable, Coroutine
+from typing import Any
 
 import asyncpg
 from sqlalchemy import event
@@ -15,11 +15,7 @@ from sqlalchemy.ext.asyncio import AsyncEngine
 from sqlalchemy.pool import ConnectionPoolEntry
 
 from shared.runtime.logs import log
-
-if TYPE_CHECKING:
-    Connection: TypeAlias = asyncpg.Connection[asyncpg.Record]
-else:
-    Connection = asyncpg.Connection
+from shared.runtime.primary import Connection
 
 _PAUSE = 0.5
 _ASK_AFTER = 1
@@ -37,8 +33,9 @@ _AT_WORK = f"""
 
 
 class DatabaseWatch:
-    def __init__(self, engine: AsyncEngine, url: str) -> None:
-        self._url = url
+    def __init__(self, engine: AsyncEngine, url_of_the_primary: Callable[[], str]) -> None:
+        self._url_of_the_primary = url_of_the_primary
+        self._url = url_of_the_primary()
         self._in_use_since: dict[ConnectionPoolEntry, float] = {}
         self._own: Connection | None = None
         self._misses = 0
@@ -48,7 +45,7 @@ class DatabaseWatch:
 
     @property
     def _is_silent(self) -> bool:
-        return self._misses >= _MISSES_THAT_MEAN_SILENCE
+        return self._misses >= _MISSES_THAT_MEAN_SILENCE and self._url == self._url_of_the_primary()
 
     def _on_checkout(self, _: object, entry: ConnectionPoolEntry, __: object) -> None:
         self._in_use_since[entry] = time.monotonic()
@@ -76,6 +73,9 @@ class DatabaseWatch:
             self._close_own_connection()
 
     async def _check(self) -> None:
+        if self._url != self._url_of_the_primary():
+            self._url, self._misses = self._url_of_the_primary(), 0
+            self._close_own_connection()
         long_in_use = {each.get_server_pid(): each for each in self._in_use_for(_LONGEST_IDLE)}
         try:
             at_work = await _await_with_timeout(self._sessions_at_work([*long_in_use]))

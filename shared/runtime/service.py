@@ -26,6 +26,7 @@ from shared.runtime.erasure import Erasure
 from shared.runtime.logs import describe, log
 from shared.runtime.outbox import Outbox
 from shared.runtime.outbox_rows import OutboxRow, outbox_rows
+from shared.runtime.primary import PrimaryFollower
 from shared.runtime.registry_state import RegistryState
 from shared.runtime.sent_forms import FORM_SUBMISSION, SentForms
 from shared.runtime.settings import Settings
@@ -87,7 +88,8 @@ class Service:
         self.tables = wiring.metadata.tables
         self.engine = database.connect(settings.database_url, wiring.name)
         self.without_transactions = database.without_transactions(self.engine)
-        self._database_watch = DatabaseWatch(self.engine, settings.database_url)
+        self._primary = PrimaryFollower(self.engine, settings.database_url)
+        self._database_watch = DatabaseWatch(self.engine, self._primary.url)
         self.bus = Bus(wiring.name, settings.nats_replicas)
         self.registry_state = RegistryState(self.tables["rulings"], self.engine, self.bus)
         self.caches = Caches(self.engine)
@@ -111,6 +113,9 @@ class Service:
         ]
 
     async def upgrade(self) -> None:
+        if self._primary.has_standbys:
+            self.spawn(self._keep_running(self._primary.run))
+            await self._primary.wait_at_the_start()
         await database.migrate(self.engine, self.name)
         await convert(self.engine, self.name, self._wiring.conversions)
 

@@ -1,0 +1,1 @@
+"""PostgreSQL on three machines: Patroni promotes the synchronous standby, and etcd says who is the primary."""
