@@ -25,13 +25,18 @@ def need(*names):
 
 
 class Cluster(Installation):
-    def __init__(self, home, opensearch=None, index="anpi", replicas=2, failover=False, settings=None):
+    def __init__(self, home, opensearch=None, index="anpi", replicas=2, failover=False, settings=None, python=None):
+        """`python` is that of an earlier release, which has no failover."""
         need("nginx", "prometheus", *(["etcd"] if failover else []), *([] if opensearch else programs.for_opensearch()))
         variables = {"PYTHONPATH": str(ROOT), "ANPI_OPENSEARCH_URL": opensearch or "", "ANPI_OPENSEARCH_INDEX": index}
         # In so short a life, Java's optimising compiler costs more than it saves.
         variables |= {"OPENSEARCH_JAVA_OPTS": "-XX:TieredStopAtLevel=1"} | (settings or {})
-        flags = [f"--replicas={replicas}", "--failover" if failover else "--no-failover"]
-        super().__init__(home, *flags, command=_COMMAND, env=os.environ | variables)
+        flags = [f"--replicas={replicas}"]
+        if python:
+            del variables["PYTHONPATH"]
+        else:
+            flags += ["--failover" if failover else "--no-failover"]
+        super().__init__(home, *flags, command=(python or sys.executable, *_COMMAND[1:]), env=os.environ | variables)
         self.direct = httpx.Client(timeout=30, trust_env=False)
 
     def __exit__(self, *_):

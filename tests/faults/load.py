@@ -29,7 +29,7 @@ class Stopped(Exception):
 
 
 class Load:
-    def __init__(self, cluster):
+    def __init__(self, cluster, with_missing_people=True):
         self.nation = Nation.open(cluster, auto_report=True)
         self.present = {}  # Each name that should be in the shared area, and the entry that should stand for it.
         self.gone = {}  # Each name that should not, and why.
@@ -53,9 +53,13 @@ class Load:
             (self._look_up, 0.1),
             (self._inquire, 0.3),
             (self._visit, 0.5),
-            (self._report_missing, SECONDS_BETWEEN_MISSING_REPORTS),
-            (self._protect_by_a_list, SECONDS_BETWEEN_LISTS),
+            (self._search_the_area, 1),
         ]
+        if with_missing_people:
+            steps += [
+                (self._report_missing, SECONDS_BETWEEN_MISSING_REPORTS),
+                (self._protect_by_a_list, SECONDS_BETWEEN_LISTS),
+            ]
         self._threads = [threading.Thread(target=self._repeat, args=(*step, seed)) for seed, step in enumerate(steps)]
 
     def __enter__(self):
@@ -70,6 +74,10 @@ class Load:
     def __exit__(self, *_):
         self._give_up.set()
         self.finish()
+
+    @property
+    def entered_first(self):
+        return self._seen[0]
 
     @contextmanager
     def eased(self):
@@ -225,6 +233,10 @@ class Load:
         answer = self._insist("inquiry", lambda: self.nation.post("/inquiries", body, org=CHIYODA, role="counter"))
         assert answer["outcome"] == ("answered" if there else "not_held")
 
+    def _search_the_area(self, dice):
+        query = {"scope": "own", "name": dice.choice(self._seen)["name"]}
+        assert self._insist("area search", lambda: self.nation.post("/search", query, org=FDMA))["total"] == 1
+
     def _visit(self, _):
         for path in ("", "/auto-report"):
             self._insist("other", lambda path=path: self.nation.call("GET", path))
@@ -274,7 +286,8 @@ class Load:
             faults = [f"lost: {name}" for name, id in due.items() if name not in shown or id not in (None, shown[name])]
             faults += [f"shown after {gone[name]}: {name}" for name in gone.keys() & shown.keys()]
             assert not self.wrong, self.wrong[:5]
-            faults = faults or self._faults_in_the_register(sought)
+            if sought and not faults:
+                faults = self._faults_in_the_register(sought)
             if not faults:
                 return
             assert time.monotonic() < deadline, (len(faults), faults[:5])
