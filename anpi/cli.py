@@ -19,6 +19,7 @@ from anpi.commands import (
     exports,
     incidents,
     maps,
+    programs,
     repairs,
     reports,
     rosters,
@@ -46,6 +47,7 @@ for module in (
     bench,
     incidents,
     maps,
+    programs,
     repairs,
 ):
     app.add_typer(module.commands)

@@ -2,6 +2,7 @@
 
 import os
 import pwd
+import re
 import shutil
 import subprocess
 import tempfile
@@ -16,6 +17,7 @@ from anpi.failure import Failure
 # The server starts inside its data folder, which it could not reach through the parent folders.
 OWN_FOLDER = "/proc/self/cwd"
 _COPY_PREFIX = "anpi-postgres-"
+_NOT_NEEDED = shutil.ignore_patterns("python3*", "terminfo", "man", "doc", "*.a")
 
 
 def as_user(uid: int) -> dict[str, Any]:
@@ -50,6 +52,46 @@ def _can_run(installation: Path, uid: int) -> bool:
     return probe.returncode == 0
 
 
+def _link_or_copy(source: str, target: str) -> None:
+    """A link is quicker, but it shares the original's owner and mode."""
+    with suppress(OSError):
+        original = Path(source).stat()
+        if original.st_uid == 0 and original.st_mode & 0o777 in (0o644, 0o755):
+            os.link(source, target)
+            return
+    shutil.copyfile(source, target)
+    Path(target).chmod(0o755)
+
+
+def _move_time_zones(program: Path, installation: Path, copied: Path) -> None:
+    """conda-forge's build holds the whole path of its time zones, with room after it for a longer one."""
+    old, new = (os.fsencode(folder / "share/zoneinfo") for folder in (installation, copied))
+
+    def moved(found: re.Match[bytes]) -> bytes:
+        return new.ljust(len(found[0]), b"\0") if len(new) < len(found[0]) else found[0]
+
+    contents, changes = re.subn(re.escape(old) + b"\0+", moved, program.read_bytes())
+    if changes:
+        program.unlink()  # It may be a link to the original.
+        program.write_bytes(contents)
+        program.chmod(0o755)
+
+
+def _copy_into(copy: Path, installation: Path) -> Path:
+    """It keeps its place in relation to a wheel's libraries, which lie two folders up."""
+    package = installation.parent
+    parts = [installation / "bin", installation / "lib", installation / "share"]
+    for part in filter(Path.is_dir, [*parts, package.parent / f"{package.name}.libs"]):
+        target = copy / part.relative_to(package.parent)
+        shutil.copytree(part, target, symlinks=True, ignore=_NOT_NEEDED, copy_function=_link_or_copy)
+    for folder, _, _ in os.walk(copy):
+        Path(folder).chmod(0o755)
+    copied = copy / installation.relative_to(package.parent)
+    for program in ("postgres", "initdb"):
+        _move_time_zones(copied / "bin" / program, installation, copied)
+    return copied
+
+
 def runnable_installation(installation: Path, folder: Folder, stack: ExitStack) -> Path:
     """The installation itself, or a temporary copy if it lies somewhere closed, such as under /root."""
     note = folder.path / "postgres-copy"
@@ -61,16 +103,11 @@ def runnable_installation(installation: Path, folder: Folder, stack: ExitStack) 
     if _can_run(installation, unused_uid()):
         return installation
 
-    package = installation.parent
     for place in filter(os.path.isdir, dict.fromkeys([tempfile.gettempdir(), "/tmp", "/var/tmp"])):
         copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=_COPY_PREFIX, dir=place)))
         note.unlink(missing_ok=True)
         note.symlink_to(copy)
-        for part in (installation, *package.parent.glob(f"{package.name}.libs")):
-            shutil.copytree(part, copy / part.relative_to(package.parent), ignore=shutil.ignore_patterns("include"))
-        for path in [*copy.rglob("*"), copy]:
-            path.chmod(0o755)
-        copied = copy / installation.relative_to(package.parent)
+        copied = _copy_into(copy, installation)
         if _can_run(copied, unused_uid()):
             return copied
     raise Failure("PostgreSQL cannot be run as another user from here. Run anpi as an ordinary user.")
