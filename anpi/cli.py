@@ -15,6 +15,7 @@ from anpi.commands import (
     bench,
     card,
     counter,
+    doctor,
     duplicates,
     exports,
     incidents,
@@ -49,6 +50,7 @@ for module in (
     maps,
     programs,
     repairs,
+    doctor,
 ):
     app.add_typer(module.commands)
 

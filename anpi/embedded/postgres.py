@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from urllib.parse import quote
@@ -34,12 +34,17 @@ SETTINGS = {
 }
 
 
-def _buffer_megabytes() -> int:
-    """An eighth of the memory, taken only as it is used."""
+def memory_bytes() -> int:
+    """The machine's, or the container's limit."""
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     with suppress(OSError, ValueError):
         memory = min(memory, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(max(memory // 8 >> 20, 128), 8192)
+    return memory
+
+
+def _buffer_megabytes() -> int:
+    """An eighth of the memory, taken only as it is used."""
+    return min(max(memory_bytes() // 8 >> 20, 128), 8192)
 
 
 class Postgres:
@@ -57,25 +62,25 @@ class Postgres:
         # The folder's lock shows that no server is running, whoever has that process id by now.
         (data / "postmaster.pid").unlink(missing_ok=True)
         write_private(data / "pg_hba.conf", "host all all 127.0.0.1/32 scram-sha-256\n")
-        user = {}
         if self._root:
-            uid = as_root.unused_uid()
-            os.chown(data / "pg_hba.conf", uid, uid)
-            as_root.give_to(uid, data)
-            user = as_root.as_user(uid)
+            os.chown(data / "pg_hba.conf", as_root.unused_uid(), as_root.unused_uid())
         place = {"listen_addresses": "127.0.0.1", "port": str(self.port), "unix_socket_directories": ""}
         settings = [
             f"--{name}={value}"
             for name, value in (SETTINGS | place | {"shared_buffers": f"{_buffer_megabytes()}MB"}).items()
         ]
-        command = [str(self._programs / "postgres"), "-D", self._path_to(data), *settings]
-        self.server = Child("postgres", folder, command, data, **user)
-        stack.callback(self.server.stop)
+        self.server = self._child([str(self._programs / "postgres"), *settings], data, as_root.unused_uid, stack)
         self.server.start()
         self.server.wait_until(lambda: port_if_ready(folder.path) is not None)
 
-    def _path_to(self, data: Path) -> str:
-        return as_root.OWN_FOLDER if self._root else str(data)
+    def _child(self, command: list[str], data: Path, user_under_root: Callable[[], int], stack: ExitStack) -> Child:
+        if self._root:
+            as_root.give_to(user_under_root(), data)
+            child: Child = as_root.ChildWithAFolder(self._folder, command, data, user_under_root(), stack)
+        else:
+            child = Child("postgres", self._folder, [*command, "-D", str(data)], data)
+        stack.callback(child.stop)
+        return child
 
     def _create(self, data: Path, stack: ExitStack) -> None:
         draft = data.with_name("postgres.new")
@@ -84,20 +89,11 @@ class Postgres:
         with tempfile.TemporaryFile(dir=self._folder.path) as password:
             password.write(password_of(self._folder, "postgres").encode())
             password.seek(0)
-            user = {}
             if self._root:
                 os.fchown(password.fileno(), as_root.nobody(), -1)
-                as_root.give_to(as_root.nobody(), draft)
-                user = as_root.as_user(as_root.nobody())
-            command = [str(self._programs / "initdb"), "--pgdata", self._path_to(draft), "--username=postgres"]
-            command += [
-                "--auth=scram-sha-256",
-                f"--pwfile=/dev/fd/{password.fileno()}",
-                "--encoding=UTF8",
-                "--no-locale",
-            ]
-            initdb = Child("postgres", self._folder, command, draft, **user)
-            stack.callback(initdb.stop)
+            command = [str(self._programs / "initdb"), "--username=postgres", "--auth=scram-sha-256"]
+            command += [f"--pwfile=/dev/fd/{password.fileno()}", "--encoding=UTF8", "--no-locale"]
+            initdb = self._child(command, draft, as_root.nobody, stack)
             initdb.start(password.fileno())
             initdb.finish()
         draft.rename(data)

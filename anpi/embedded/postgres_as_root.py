@@ -11,17 +11,31 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
+from anpi.embedded.child import Child
 from anpi.embedded.folder import Folder
 from anpi.failure import Failure
 
-# The server starts inside its data folder, which it could not reach through the parent folders.
-OWN_FOLDER = "/proc/self/cwd"
 _COPY_PREFIX = "anpi-postgres-"
 _NOT_NEEDED = shutil.ignore_patterns("python3*", "terminfo", "man", "doc", "*.a")
 
 
 def as_user(uid: int) -> dict[str, Any]:
     return {"user": uid, "group": uid, "extra_groups": []}
+
+
+class ChildWithAFolder(Child):
+    """Runs as a user who could not reach `data` through its parents, and is handed it as an open file instead.
+
+    Starting inside the folder would not do: PostgreSQL 15 leaves its working folder, and comes back by the path.
+    """
+
+    def __init__(self, folder: Folder, command: list[str], data: Path, uid: int, stack: ExitStack) -> None:
+        self._data = os.open(data, os.O_RDONLY | os.O_DIRECTORY)
+        stack.callback(os.close, self._data)
+        super().__init__("postgres", folder, [*command, "-D", f"/proc/self/fd/{self._data}"], Path("/"), **as_user(uid))
+
+    def start(self, *more_files: int) -> None:
+        super().start(self._data, *more_files)
 
 
 def nobody() -> int:

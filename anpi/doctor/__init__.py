@@ -1,0 +1,1 @@
+"""`anpi doctor`: checks a machine and its settings. It changes nothing, and prints no secret."""

@@ -1,0 +1,1 @@
+"""`make bundle`: one archive that installs anpi on a machine with no network."""
