@@ -32,7 +32,9 @@ soak: .venv/installed-dev programs
 check: lint
 	$(BIN)/pytest --quick -q -n 2 --dist loadfile $(ARGS)
 
-test: lint programs
+# NATS is built while the code is linted.
+test: .venv/installed-dev
+	$(MAKE) --no-print-directory --jobs 2 lint programs
 	$(BIN)/python -m compileall -q anpi deploy services shared  # The tests start hundreds of processes.
 	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 

@@ -10,17 +10,20 @@ x-nginx-address: &nginx-address 172.29.80.2
 
 x-service: &service
   <<: *common
+  # The registry builds it, and the rest only use it.
   image: anpi
   pull_policy: never
-  build: {context: ., dockerfile: deploy/Dockerfile}
   deploy: {replicas: 2}
-  environment: {ANPI_TRUSTED_PROXIES: *nginx-address}
+  environment: {ANPI_TRUSTED_PROXIES: *nginx-address, ANPI_BEHIND_TLS_PROXY: "true"}
   read_only: true
   cap_drop: [ALL]
   networks: [inside]
   # Not on NATS or OpenSearch: a service starts without them.
   depends_on:
     roles: {condition: service_completed_successfully}
+
+# A new volume takes its owner from the image's folder. Docker would make a folder of the host's for root.
+x-backups: &backups backups:/var/backups/anpi
 
 x-nats: &nats
   <<: *common
@@ -40,6 +43,7 @@ x-nats-files:
 services:
   registry:
     <<: *service
+    build: {context: ., dockerfile: deploy/Dockerfile}
     command: [serve, registry]
     env_file: anpi-secrets/settings/registry.env
 
@@ -91,6 +95,21 @@ services:
     restart: "no"
     deploy: {replicas: 1}
     env_file: anpi-secrets/backup.env
+    volumes: [*backups]
+    healthcheck: {disable: true}
+
+  # Put ANPI_BACKUP_PASSPHRASE in site-backup.env, and add `--profile backup-schedule`.
+  backup-schedule:
+    <<: *service
+    profiles: [backup-schedule]
+    command: [backup-schedule]
+    deploy: {replicas: 1}
+    env_file:
+      - anpi-secrets/backup.env
+      - {path: anpi-secrets/site-backup.env, required: false}
+    environment: {ANPI_BACKUP_FOLDER: /var/backups/anpi}
+    volumes: [*backups]
+    shm_size: 256mb
     healthcheck: {disable: true}
 
   nats-1:
@@ -222,6 +241,7 @@ networks:
   index: {internal: true}
 
 volumes:
+  backups:
   postgres:
   nats-1:
   nats-2:

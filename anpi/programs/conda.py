@@ -87,15 +87,6 @@ def download(lock: Path) -> dict[Package, Path]:
         return dict(zip(packages, pool.map(_verified_archive, packages), strict=True))
 
 
-def extract(archive: Path, folder: Path) -> None:
-    from rattler.package_streaming import extract, extract_tar_bz2
-
-    if archive.suffix == ".conda":
-        extract(archive, folder)
-    else:
-        extract_tar_bz2(archive, folder)
-
-
 def _link(archives: dict[Package, Path], prefix: Path) -> None:
     import rattler
 

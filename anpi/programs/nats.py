@@ -15,7 +15,9 @@ OLDEST_POSSIBLE = (2, 10)
 # The series that the fault suite runs on. An older one is used only when a setting names it.
 OLDEST_CHOSEN = (2, 15)
 LOCK = LOCKS / "nats-server"
+PACKAGE = "github.com/nats-io/nats-server/v2"
 _NAME = "nats-server"
+_OFF_THE_PATH = ("/usr/sbin",)
 
 
 def _at(path: Path, origin: Origin) -> Program | None:
@@ -43,7 +45,7 @@ def _is_a_wheels(path: Path) -> bool:
 def _candidates() -> Iterator[Program | None]:
     if bundled := bundled_programs():
         yield _at(bundled / _NAME, Origin.BUNDLE)
-    for folder in dict.fromkeys([*os.get_exec_path(), "/usr/sbin"]):
+    for folder in dict.fromkeys([*os.get_exec_path(), *_OFF_THE_PATH]):
         found = shutil.which(_NAME, path=folder)
         if found and not _is_a_wheels(Path(found)) and not fallback.is_installed_at(fallback.NATS_WHEEL, Path(found)):
             yield _at(Path(found).absolute(), Origin.SYSTEM)
@@ -66,4 +68,4 @@ def find_nats() -> Program:
 
 
 def fetch_nats() -> Path:
-    return go.build(LOCK, "github.com/nats-io/nats-server/v2", _NAME)
+    return go.build(LOCK, PACKAGE, _NAME)

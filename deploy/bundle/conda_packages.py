@@ -2,9 +2,10 @@
 
 import shutil
 import tarfile
-import tempfile
 import zipfile
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Literal
 
 import zstandard
 
@@ -15,24 +16,23 @@ RUNTIME = LOCKS / "runtime.json"
 _LICENCES = "info/licenses/"
 
 
-def _texts_in(members: tarfile.TarFile) -> dict[str, str]:
-    texts = {}
-    for member in members:
-        if member.name.startswith(_LICENCES) and member.isfile() and (file := members.extractfile(member)):
-            texts[member.name.removeprefix(_LICENCES)] = text_of(file.read())
-    return texts
+def _files_in(archive: Path, part: Literal["info", "pkg"], start: str) -> dict[str, bytes]:
+    """Those whose path begins with `start`. The older format has both parts in one tar."""
+    with ExitStack() as stack:
+        if archive.suffix == ".conda":
+            packed = stack.enter_context(zipfile.ZipFile(archive)).open(f"{part}-{archive.stem}.tar.zst")
+            stream = stack.enter_context(zstandard.ZstdDecompressor().stream_reader(packed))
+            members = stack.enter_context(tarfile.open(fileobj=stream, mode="r|"))
+        else:
+            members = stack.enter_context(tarfile.open(archive, "r:bz2"))
+        wanted = (member for member in members if member.name.startswith(start) and member.isfile())
+        return {member.name: file.read() for member in wanted if (file := members.extractfile(member))}
 
 
 def _licence_texts(archive: Path) -> dict[str, str]:
-    if archive.suffix != ".conda":
-        with tarfile.open(archive, "r|bz2") as members:
-            return _texts_in(members)
-    with (
-        zipfile.ZipFile(archive) as outer,
-        zstandard.ZstdDecompressor().stream_reader(outer.open(f"info-{archive.stem}.tar.zst")) as info,
-        tarfile.open(fileobj=info, mode="r|") as members,
-    ):
-        return _texts_in(members)
+    """The tools that build conda's packages have put them in either part."""
+    files = _files_in(archive, "info", _LICENCES) or _files_in(archive, "pkg", _LICENCES)
+    return {path.removeprefix(_LICENCES): text_of(contents) for path, contents in files.items()}
 
 
 def _component(package: conda.Package, archive: Path, place: str) -> Component:
@@ -57,7 +57,7 @@ def add_conda_packages(bundle: Path) -> list[Component]:
         shutil.copyfile(archive, bundle / "conda" / package.file)
         components.append(_component(package, archive, f"conda/{package.file}"))
     ((package, archive),) = conda.download(LOCKS / "installer.json").items()
-    with tempfile.TemporaryDirectory() as unpacked:
-        conda.extract(archive, Path(unpacked))
-        shutil.copy(Path(unpacked, "bin/micromamba"), bundle / "conda")
+    installer = bundle / "conda/micromamba"
+    installer.write_bytes(_files_in(archive, "pkg", "bin/")["bin/micromamba"])
+    installer.chmod(0o755)
     return [*components, _component(package, archive, "conda/micromamba")]
