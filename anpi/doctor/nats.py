@@ -24,10 +24,16 @@ async def _ignore(_: Exception) -> None:
 async def _fault_of(node: str, tls: ssl.SSLContext | None, service: str) -> str | None:
     client = Client()
     connecting = client.connect(
-        node, tls=tls, inbox_prefix=inbox(service), error_cb=_ignore, allow_reconnect=False, connect_timeout=4
+        node,
+        tls=tls,
+        inbox_prefix=inbox(service),
+        error_cb=_ignore,
+        allow_reconnect=False,
+        max_reconnect_attempts=1,
+        reconnect_time_wait=0,
     )
     try:
-        await asyncio.wait_for(connecting, 5)
+        await asyncio.wait_for(connecting, 10)
     except (OSError, Error, ValueError) as error:  # Its message may quote the URL.
         with suppress(Exception):
             await client.close()

@@ -77,14 +77,15 @@ def _link_or_copy(source: str, target: str) -> None:
     Path(target).chmod(0o755)
 
 
-def _move_time_zones(program: Path, installation: Path, copied: Path) -> None:
-    """conda-forge's build holds the whole path of its time zones, with room after it for a longer one."""
-    old, new = (os.fsencode(folder / "share/zoneinfo") for folder in (installation, copied))
+def _move_paths(program: Path, installation: Path, copied: Path) -> None:
+    """conda-forge's build holds the whole paths of its folders, with room after each for a longer one."""
 
     def moved(found: re.Match[bytes]) -> bytes:
-        return new.ljust(len(found[0]), b"\0") if len(new) < len(found[0]) else found[0]
+        path = os.fsencode(copied) + found[1]
+        return path.ljust(len(found[0]), b"\0") if len(path) < len(found[0]) else found[0]
 
-    contents, changes = re.subn(re.escape(old) + b"\0+", moved, program.read_bytes())
+    pattern = re.escape(os.fsencode(installation)) + rb"(/[\w/]+)\0+"
+    contents, changes = re.subn(pattern, moved, program.read_bytes())
     if changes:
         program.unlink()  # It may be a link to the original.
         program.write_bytes(contents)
@@ -102,7 +103,7 @@ def _copy_into(copy: Path, installation: Path) -> Path:
         Path(folder).chmod(0o755)
     copied = copy / installation.relative_to(package.parent)
     for program in ("postgres", "initdb"):
-        _move_time_zones(copied / "bin" / program, installation, copied)
+        _move_paths(copied / "bin" / program, installation, copied)
     return copied
 
 

@@ -92,9 +92,10 @@ from deploy.make_secrets import app
 run(app, "anpi-secrets")
 END
   chmod 755 "$home/bin/anpi-secrets"
-  for program in anpi patroni patronictl nats-server etcd etcdctl nginx psql pg_isready openssl; do
+  for program in anpi patroni patronictl nats-server etcd etcdctl psql pg_isready openssl; do
     [ ! -e "$runtime/bin/$program" ] || ln -s "../runtime/bin/$program" "$home/bin"
   done
+  ln -s ../runtime/sbin/nginx "$home/bin"
   rm -rf "$work"
   # The services cannot write here, and would otherwise compile every module at each start.
   "$runtime/bin/python" -I -m compileall -qq -j 0 -x '/tests?/' "$runtime/lib/python3.11" "$home/deploy" || true

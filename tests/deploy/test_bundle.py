@@ -24,7 +24,7 @@ export PATH="$PWD/opt/current/bin:$PATH"
 anpi up --demo --data data >up.log 2>&1 &
 launcher=$!
 trap 'kill $launcher; wait $launcher' EXIT
-until grep -q Ctrl-C up.log; do kill -0 $launcher; sleep 0.1; done
+until grep -qs Ctrl-C up.log; do kill -0 $launcher; sleep 0.1; done
 export ANPI_DATA=data ANPI_LANG=en
 anpi login --demo 131016 --role counter
 anpi search 能登みのり --json >found.json

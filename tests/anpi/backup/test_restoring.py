@@ -48,7 +48,8 @@ SHAPE = """
         WHERE connamespace::regnamespace::text = ANY($1)
     UNION ALL SELECT pg_get_triggerdef(oid) || tgenabled::text FROM pg_trigger WHERE NOT tgisinternal
     UNION ALL SELECT schemaname || tablename || tableowner FROM pg_tables WHERE schemaname = ANY($1)
-    UNION ALL SELECT attrelid::regclass || attname || attstattarget FROM pg_attribute WHERE attstattarget = 0
+    UNION ALL SELECT attrelid::regclass || attname || attstattarget FROM pg_attribute
+        WHERE attstattarget = 0 AND attrelid::regclass::text NOT LIKE 'pg_toast%'
     ORDER BY 1
 """
 
