@@ -70,7 +70,7 @@ def _link_or_copy(source: str, target: str) -> None:
     """A link is quicker, but it shares the original's owner and mode."""
     with suppress(OSError):
         original = Path(source).stat()
-        if original.st_uid == 0 and original.st_mode & 0o777 in (0o644, 0o755):
+        if original.st_uid == original.st_gid == 0 and original.st_mode & 0o757 in (0o644, 0o755):
             os.link(source, target)
             return
     shutil.copyfile(source, target)

@@ -16,7 +16,7 @@ RUNTIME = LOCKS / "runtime.json"
 _LICENCES = "info/licenses/"
 
 
-def _files_in(archive: Path, part: Literal["info", "pkg"], start: str) -> dict[str, bytes]:
+def _files_in(archive: Path, part: Literal["info", "pkg"], start: str | tuple[str, ...]) -> dict[str, bytes]:
     """Those whose path begins with `start`. The older format has both parts in one tar."""
     with ExitStack() as stack:
         if archive.suffix == ".conda":
@@ -30,8 +30,8 @@ def _files_in(archive: Path, part: Literal["info", "pkg"], start: str) -> dict[s
 
 
 def _licence_texts(archive: Path) -> dict[str, str]:
-    """The tools that build conda's packages have put them in either part."""
-    files = _files_in(archive, "info", _LICENCES) or _files_in(archive, "pkg", _LICENCES)
+    """Some packages, such as GCC's libraries, have them only among the files that they install."""
+    files = _files_in(archive, "info", _LICENCES) or _files_in(archive, "pkg", (_LICENCES, "share/licenses/"))
     return {path.removeprefix(_LICENCES): text_of(contents) for path, contents in files.items()}
 
 

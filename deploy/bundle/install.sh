@@ -99,6 +99,7 @@ END
   rm -rf "$work"
   # The services cannot write here, and would otherwise compile every module at each start.
   "$runtime/bin/python" -I -m compileall -qq -j 0 -x '/tests?/' "$runtime/lib/python3.11" "$home/deploy" || true
+  chmod -R go-w "$home"
   "$home/bin/anpi" --version >/dev/null || fail "anpi does not run from $home. Is its file system mounted noexec?"
   touch "$home/installed"
 }

@@ -107,7 +107,7 @@ def test_the_programs_of_the_units_are_there_and_run(home, installed):
         bin/patroni --version; bin/patronictl version; bin/nats-server --version
         cp deploy/nginx.conf deploy/locations.conf deploy/systemd/nginx/* "$HOME"
         cd; echo 'listen 8080;' >listen.conf; echo 'listen 8081;' >listen-internet.conf
-        opt/current/bin/nginx -t -e stderr -p "$HOME" -c "$HOME/nginx.conf"
+        opt/current/bin/nginx -t -e stderr -p "$HOME" -c "$HOME/nginx.conf" -g "user $(id -un) $(id -gn);"
     """
     succeeded(offline(home, script))
 
