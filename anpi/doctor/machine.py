@@ -24,18 +24,20 @@ def nearest_existing(path: Path) -> Path:
     return next(folder for folder in (path, *path.parents) if folder.exists())
 
 
-def check_room(check: str, folder: Path) -> Finding:
+def check_room(check: str, folder: Path, least: int = _LEAST_DISK, ample: int = _AMPLE_DISK) -> Finding:
     free = shutil.disk_usage(nearest_existing(folder)).free
     message = f"{free / _GB:.1f} GB is free for {folder}."
-    if free < _AMPLE_DISK:
-        cure = f"Make room for at least {_AMPLE_DISK // _GB} GB."
-        return Finding(check, "failed" if free < _LEAST_DISK else "warning", message, cure)
+    if free < ample:
+        cure = f"Make room for at least {ample // _GB} GB."
+        return Finding(check, "failed" if free < least else "warning", message, cure)
     return Finding(check, "ok", message)
 
 
 def check_disk(target: Target) -> Iterator[Finding]:
-    """A service of its own only spools uploads and exports."""
-    yield check_room("disk", target.folder if target.folder and target.has_own_servers else Path(tempfile.gettempdir()))
+    if target.folder and target.has_own_servers:
+        yield check_room("disk", target.folder)
+    else:  # A service only spools uploads and exports.
+        yield check_room("disk", Path(tempfile.gettempdir()), least=_GB // 2, ample=2 * _GB)
 
 
 def check_memory(_: Target) -> Iterator[Finding]:
