@@ -15,10 +15,12 @@ from anpi.commands import (
     bench,
     card,
     counter,
+    doctor,
     duplicates,
     exports,
     incidents,
     maps,
+    programs,
     repairs,
     reports,
     rosters,
@@ -46,7 +48,9 @@ for module in (
     bench,
     incidents,
     maps,
+    programs,
     repairs,
+    doctor,
 ):
     app.add_typer(module.commands)
 
