@@ -8,7 +8,8 @@ from contextlib import ExitStack
 from typing import NamedTuple
 
 from anpi.failure import Failure
-from anpi.tls import server_context
+from anpi.tls import identity, server_context
+from shared.runtime.logs import log
 
 LOOPBACK = "127.0.0.1"
 
@@ -18,6 +19,8 @@ class Ports(NamedTuple):
     port: int
     internet_host: str | None = None
     internet_port: int | None = None
+    # The operator's word that a proxy encrypts what comes to a listener that has no TLS of its own.
+    behind_tls_proxy: bool = False
 
 
 class Listener(NamedTuple):
@@ -34,11 +37,6 @@ class Listener(NamedTuple):
             host = f"[{host}]"
         scheme = "https" if self.tls else "http"
         return f"{scheme}://{host}:{port}"
-
-    @property
-    def is_exposed(self) -> bool:
-        """Whether other machines can reach it, with nothing known to encrypt what they send."""
-        return not (self.tls or self.proxies or ipaddress.ip_address(self.socket.getsockname()[0]).is_loopback)
 
 
 def bind(host: str, port: int, option: str = "--port") -> socket.socket:
@@ -65,6 +63,38 @@ def trusted_proxies() -> list[str]:
     if any(network.prefixlen == 0 for network in networks):
         raise Failure("ANPI_TRUSTED_PROXIES would let every caller choose their own address. Name only your proxies.")
     return [str(network) for network in networks]
+
+
+def _is_loopback(host: str, option: str) -> bool:
+    """As `bind` reads it, to which an empty host is every address."""
+    try:
+        found = socket.getaddrinfo(host or "0.0.0.0", None, socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, UnicodeError):
+        raise Failure(f"Cannot listen on {host}, which is not an address. Choose another with {option}.") from None
+    return all(ipaddress.ip_address(address[0]).is_loopback for *_, address in found)
+
+
+def refuse_plain_text(ports: Ports) -> None:
+    """Call this before anything starts. Naming a trusted proxy also says that it provides TLS."""
+    if trusted_proxies() or identity("ANPI_TLS"):
+        return
+    without_tls = {"--host": ports.host}
+    if ports.internet_port is not None and not identity("ANPI_INTERNET_TLS"):
+        without_tls["--internet-host"] = ports.internet_host or LOOPBACK
+    for option, host in without_tls.items():
+        if _is_loopback(host, option):
+            continue
+        if not ports.behind_tls_proxy:
+            raise Failure(
+                f"With {option} {host}, passwords and people's details would cross the network unencrypted. "
+                "Set ANPI_TLS_CERTIFICATE and ANPI_TLS_KEY. If a proxy in front provides TLS, name its address in "
+                "ANPI_TRUSTED_PROXIES, or pass --behind-tls-proxy (ANPI_BEHIND_TLS_PROXY=true)."
+            )
+        log.warning(
+            "all callers will share the proxy's rate limit, and cookies will not be marked Secure",
+            address=host,
+            cure="Name the proxy's address in ANPI_TRUSTED_PROXIES.",
+        )
 
 
 def open_listeners(ports: Ports, stack: ExitStack) -> list[Listener]:

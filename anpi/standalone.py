@@ -12,7 +12,7 @@ import uvloop
 from sqlalchemy.exc import DBAPIError
 
 from anpi.failure import Failure
-from anpi.listeners import Ports, open_listeners, urls_of
+from anpi.listeners import Ports, open_listeners, refuse_plain_text, urls_of
 from anpi.server import serve
 from anpi.settings_files import read_settings
 from services.registry.accounts.first_accounts import provide_first_administrator
@@ -43,7 +43,13 @@ def explain_settings_errors() -> Iterator[None]:
 def serve_one(service: str, ports: Ports) -> None:
     configure_logs("info")
     with explain_settings_errors(), ExitStack() as stack:
-        settings = Settings.from_variables(os.environ).checked()
+        settings = Settings.from_variables(os.environ).checked_for(service)
+        refuse_plain_text(ports)
+        if settings.token_private_key and settings.registry_secret in (None, settings.token_secret):
+            log.warning(
+                "every service knows the key of the audit trail and of the authenticators",
+                cure="Keep the present value in ANPI_REGISTRY_SECRET, and give every service a new ANPI_TOKEN_SECRET.",
+            )
         listeners = open_listeners(ports, stack)
 
         def announce() -> None:

@@ -8,6 +8,7 @@ import typer
 from anpi.cli import run
 from anpi.embedded.folder import open_folder
 from anpi.failure import Failure
+from anpi.token_keys import Stage, move_to
 from deploy.site import Addresses, write_server_secrets, write_site
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
@@ -22,6 +23,10 @@ def make_secrets(
     tls: Annotated[
         Path | None, typer.Option(help="Use TLS. Where each machine has ca.pem, and a NATS node node.pem and node.key.")
     ] = None,
+    tokens: Annotated[
+        Stage | None,
+        typer.Option(help="What signs tokens. To upgrade a running site, give `both`, and `key` once all is upgraded."),
+    ] = None,
 ) -> None:
     """Write every service's settings and passwords. The defaults suit docker-compose.yml."""
     hosts = [host.strip() for host in nats.split(",")]
@@ -31,9 +36,19 @@ def make_secrets(
     peers = [f"{host}:6222" for host in hosts]
     addresses = Addresses(postgres, nodes, peers, opensearch, tls=str(tls) if tls else None)
     with open_folder(out) as folder:
-        write_site(folder, addresses)
+        if tokens:
+            move_to(folder, tokens)
+        registry = write_site(folder, addresses)["registry"]
         write_server_secrets(folder, addresses)
     print(f"Wrote {folder.path}. Keep a safe copy of its file `secret`: every password comes from it.")
+    if not registry.token_private_key:
+        print("Any service can still sign tokens. Once all have the public key, run this again with --tokens key.")
+    elif registry.token_secret_until and registry.believes_the_token_secret():
+        print(
+            f"Earlier sessions are taken until {registry.token_secret_until.astimezone():%Y-%m-%d %H:%M %Z}. "
+            "Restart the registry within 12 hours, and then the other services.\n"
+            "If a process that has no public key is to go on running, first run this again with --tokens both."
+        )
 
 
 if __name__ == "__main__":

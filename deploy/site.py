@@ -10,6 +10,7 @@ from anpi.embedded.postgres import database_url, password_of, roles_sql
 from anpi.layout import SERVICES
 from anpi.private_files import write_private
 from anpi.settings_files import write_settings
+from anpi.token_keys import with_token_keys
 from deploy.permissions import permissions
 from shared.messages.questions import DescribeHealth
 from shared.runtime.bus import STREAM
@@ -55,7 +56,7 @@ def _opensearch_url(addresses: Addresses) -> str:
 
 
 def _settings(folder: Folder, addresses: Addresses, service: str) -> Settings:
-    return Settings(
+    settings = Settings(
         database_url(folder, service, addresses.postgres, addresses.ca),
         _nats_url(folder, addresses, service),
         folder.token_secret,
@@ -64,6 +65,7 @@ def _settings(folder: Folder, addresses: Addresses, service: str) -> Settings:
         opensearch_index=addresses.opensearch_index,
         registry_secret=folder.registry_secret_for(service),
     )
+    return with_token_keys(settings, folder, service)
 
 
 def _nats_site(folder: Folder, addresses: Addresses) -> str:

@@ -15,6 +15,7 @@ from anpi.embedded.postgres import Postgres, database_url, port_if_ready
 from anpi.failure import Failure
 from anpi.layout import SERVICES
 from anpi.private_files import write_private
+from anpi.token_keys import take_only_the_key
 
 _NOT_DATA = {*LOCKS, "lost+found"}
 
@@ -69,6 +70,7 @@ def restore_to_folder(data: Path, manifest: Manifest, reader: Reader, since: Sin
         write_private(data / RESTORING, "")
         try:
             _remove_all_but(data, RESTORING, "secret")
+            take_only_the_key(folder)
             if manifest.registry_secret:
                 write_private(data / REGISTRY_SECRET, manifest.registry_secret)
             with ExitStack() as stack:

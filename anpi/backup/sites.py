@@ -17,6 +17,7 @@ from anpi.failure import Failure
 from anpi.layout import SERVICES
 from anpi.private_files import write_private
 from anpi.settings_files import read_settings, write_settings
+from anpi.token_keys import take_only_the_key, with_token_keys
 from shared.messages.questions import DescribeHealth
 from shared.problems import Problem
 from shared.runtime.bus import Bus
@@ -36,12 +37,11 @@ def _renew_secrets(folder: Folder, registry_secret: str | None) -> None:
     """A new token key ends every session, among them any that was ended after the backup was taken."""
     settings = {name: read_settings(folder.path, name) for name in SERVICES}
     write_private(folder.path / TOKEN_SECRET, secrets.token_hex(32))
+    take_only_the_key(folder)
     if registry_secret:
         write_private(folder.path / REGISTRY_SECRET, registry_secret)
     for name, own in settings.items():
-        settings[name] = replace(
-            own, token_secret=folder.token_secret, registry_secret=folder.registry_secret_for(name)
-        )
+        settings[name] = with_token_keys(replace(own, registry_secret=folder.registry_secret_for(name)), folder, name)
     write_settings(folder.path, settings)
 
 

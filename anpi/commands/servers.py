@@ -1,5 +1,6 @@
 """Commands that run anpi. They import the servers only when called, so that the other commands start quickly."""
 
+import secrets
 from pathlib import Path
 from typing import Annotated
 
@@ -37,6 +38,14 @@ InternetPort = Annotated[
         envvar="ANPI_INTERNET_PORT", min=0, max=65535, help="A second listener: only sign-in, entry and public pages."
     ),
 ]
+BehindTlsProxy = Annotated[
+    bool,
+    typer.Option(
+        "--behind-tls-proxy",
+        envvar="ANPI_BEHIND_TLS_PROXY",
+        help="A proxy in front provides TLS, so anpi may listen beyond loopback without it.",
+    ),
+]
 
 
 @commands.command()
@@ -46,6 +55,7 @@ def up(
     host: Host = "127.0.0.1",
     internet_port: InternetPort = None,
     internet_host: InternetHost = None,
+    behind_tls_proxy: BehindTlsProxy = False,
     demo: Annotated[bool, typer.Option("--demo", help="Add a drill with invented people, and accounts.")] = False,
     first_admin: Annotated[
         str | None,
@@ -62,7 +72,7 @@ def up(
 
     if demo and first_admin:
         raise Failure("--demo brings its own administrators. Leave out either --demo or --first-admin.")
-    launch(data, Ports(host, port, internet_host, internet_port), demo, first_admin)
+    launch(data, Ports(host, port, internet_host, internet_port, behind_tls_proxy), demo, first_admin)
 
 
 @commands.command()
@@ -72,12 +82,13 @@ def serve(
     host: Host = "127.0.0.1",
     internet_port: InternetPort = None,
     internet_host: InternetHost = None,
+    behind_tls_proxy: BehindTlsProxy = False,
 ) -> None:
     """Run one service, configured by ANPI_DATABASE_URL, ANPI_NATS_URL and ANPI_TOKEN_SECRET."""
     from anpi.listeners import Ports
     from anpi.standalone import serve_one
 
-    serve_one(service, Ports(host, port, internet_host, internet_port))
+    serve_one(service, Ports(host, port, internet_host, internet_port, behind_tls_proxy))
 
 
 @commands.command()
@@ -92,3 +103,12 @@ def first_admin(
     from anpi.standalone import create_first_administrator
 
     print_json(create_first_administrator(org, data))
+
+
+@commands.command()
+def token_keys() -> None:
+    """Print a new pair of keys for tokens, if you set the variables by hand. Only the registry gets the private one."""
+    from shared.runtime.settings import public_key_of
+
+    private_key = secrets.token_hex(32)
+    print(f"ANPI_TOKEN_PRIVATE_KEY={private_key}\nANPI_TOKEN_PUBLIC_KEY={public_key_of(private_key)}")

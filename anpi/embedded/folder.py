@@ -18,6 +18,8 @@ LOCKS = ("launcher.lock", "children.lock")
 REGISTRY_SECRET = "registry-secret"
 TOKEN_SECRET = "token-secret"
 RESTORING = "restore-unfinished"
+# See anpi/token_keys.py. A folder without it is from before there were keys.
+TOKEN_STAGE = "token-stage"
 
 
 def _acquire_lock(file: IO[str], seconds: float) -> bool:
@@ -42,6 +44,7 @@ class Folder:
         if not secret.exists():
             if (path / "postgres").exists():
                 raise Failure(f"{secret} is missing, and the database cannot be opened without it. Put it back.")
+            write_private(path / TOKEN_STAGE, "key\n")
             write_private(secret, secrets.token_hex(32))
         self._secret = secret.read_bytes().strip()
 

@@ -19,10 +19,11 @@ from anpi.embedded.nats import start_nats
 from anpi.embedded.postgres import Postgres
 from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES, TELEGRAMS
-from anpi.listeners import Listener, Ports, open_listeners, urls_of
+from anpi.listeners import Listener, Ports, open_listeners, refuse_plain_text, urls_of
 from anpi.private_files import write_private_json
 from anpi.server import STOP_SIGNALS, serve
 from anpi.settings_files import write_settings
+from anpi.token_keys import with_token_keys
 from services.registry.accounts.first_accounts import FIRST_ADMINISTRATOR, administrators, provide_first_administrator
 from shared.bodies import FDMA
 from shared.roles import Account
@@ -36,9 +37,8 @@ def _settings(service: str, database_url: str, nats_url: str, folder: Folder) ->
     own = Settings(database_url, nats_url, folder.token_secret).as_variables() | {"ANPI_NATS_REPLICAS": "1"}
     own["ANPI_REGISTRY_SECRET"] = folder.registry_secret_for(service) or ""
     try:
-        return Settings.from_variables(
-            {"ANPI_TELEGRAM_FOLDER": str(folder.path / TELEGRAMS), **os.environ, **own}
-        ).checked()
+        settings = Settings.from_variables({"ANPI_TELEGRAM_FOLDER": str(folder.path / TELEGRAMS), **os.environ, **own})
+        return with_token_keys(settings, folder, service).checked_for(service)
     except Misconfigured as error:
         raise Failure(str(error)) from None
 
@@ -56,7 +56,7 @@ async def _provide_accounts(
         raise Failure(f"{folder.path} is a real installation, and --demo would add accounts to it. Use another --data.")
     if with_demo and not (folder.path / DEMO_ACCOUNTS).exists():
         async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://anpi") as client:
-            await demo.set_up_demo(folder.path, client, registry.engine, registry.settings.token_secret)
+            await demo.set_up_demo(folder.path, client, registry.engine, registry.settings)
     elif not with_demo and (first_admin or not known):
         made = await provide_first_administrator(registry.engine, first_admin or FDMA)
         if made:
@@ -82,16 +82,6 @@ def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str
     return "\n".join([*lines, "Ctrl-C stops it."])
 
 
-def warn_if_exposed(listeners: list[Listener]) -> None:
-    for listener in listeners:
-        if listener.is_exposed:
-            log.warning(
-                "passwords and people's details will cross the network unencrypted",
-                address=listener.socket.getsockname()[0],
-                cure="Set ANPI_TLS_CERTIFICATE and ANPI_TLS_KEY, or name your TLS proxy in ANPI_TRUSTED_PROXIES.",
-            )
-
-
 async def _restart_when_dead(children: list[Child]) -> None:
     while True:
         await asyncio.sleep(1)
@@ -103,12 +93,12 @@ async def _restart_when_dead(children: list[Child]) -> None:
 
 def launch(data: Path, ports: Ports, with_demo: bool, first_admin: str | None = None) -> None:
     configure_logs("warning")
+    refuse_plain_text(ports)
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         folder = stack.enter_context(open_folder(data))
         listeners = open_listeners(ports, stack)
-        warn_if_exposed(listeners)
         nats, nats_url = start_nats(folder, stack)
         postgres = Postgres(folder, stack)
 

@@ -40,7 +40,7 @@ async def _set_up_demo(folder: Folder, url: str, registry: Settings) -> None:
             return  # A real installation was restored here.
         # This launcher's own nginx on loopback, whose certificate is for whatever name its clients use.
         async with httpx.AsyncClient(base_url=url, verify=False, trust_env=False, timeout=60) as client:
-            await demo.set_up_demo(folder.path, client, engine, registry.token_secret)
+            await demo.set_up_demo(folder.path, client, engine, registry)
     finally:
         await engine.dispose()
 

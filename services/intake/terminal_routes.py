@@ -107,7 +107,7 @@ async def store_sealed_entry(
     if (queued.incident, queued.org) != (incident.id, caller.org):
         name = bodies().get(queued.org, bodies()[caller.org]).name
         raise forbidden(_("Sign in as {name} to send this.", name=name))
-    typist = Account(queued.user, caller.org, caller.role) if is_vouched_for(service, queued) else caller
+    typist = Account(queued.user, caller.org, caller.role) if await is_vouched_for(service, queued) else caller
     earlier = None
     if queued.follows:
         async with service.engine.connect() as connection:

@@ -94,7 +94,7 @@ class Access:
     def _check_staff(self, request: Request, service: Service) -> None:
         state, audit = request.state, audit_context()
         try:
-            claims = read_token(state.token, service.settings.token_secret, service.registry_state)
+            claims = read_token(state.token, service.settings, service.registry_state)
         except SessionEnded as ended:
             audit.caller = ended.account
             raise

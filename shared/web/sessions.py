@@ -13,7 +13,7 @@ from shared.roles import ROLES
 from shared.runtime.service import Service
 from shared.translations.languages import Language, offered_or_default
 from shared.translations.phrases import _
-from shared.web.tokens import Claims, sign
+from shared.web.tokens import Claims, extend, sign
 
 _LANGUAGE = "anpi_language"
 _JUST_CHANGED = "anpi_just_changed"
@@ -39,15 +39,28 @@ def token_of(request: Request, service: Service) -> str:
     return request.cookies.get(_name(request, service), "")
 
 
-def renew(request: Request, response: Response, service: Service, claims: Claims) -> None:
+def _until_idle(service: Service, claims: Claims) -> Claims:
     """An unattended browser is signed out, unless its role stays signed in."""
-    name = _name(request, service)
-    if any(cookie.startswith(name) for cookie in response.headers.getlist("set-cookie")):
-        return
     last = claims.end or claims.exp
     until = last if ROLES[claims.role].stays_signed_in else min(last, time.time() + 60 * service.settings.idle_minutes)
-    token = sign(replace(claims, exp=until, end=last), service.settings.token_secret)
-    response.set_cookie(name, token, secure=_is_secure(request), httponly=True, samesite="lax")
+    return replace(claims, exp=until, end=last)
+
+
+def _set_token(request: Request, response: Response, service: Service, token: str) -> None:
+    response.set_cookie(_name(request, service), token, secure=_is_secure(request), httponly=True, samesite="lax")
+
+
+def begin(request: Request, response: Response, service: Service, claims: Claims) -> None:
+    """Only the registry can."""
+    _set_token(request, response, service, sign(_until_idle(service, claims), service.settings))
+
+
+def renew(request: Request, response: Response, service: Service, claims: Claims) -> None:
+    """Moves the idle time of the request's own session on."""
+    name = _name(request, service)
+    if not any(cookie.startswith(name) for cookie in response.headers.getlist("set-cookie")):
+        token = extend(token_of(request, service), _until_idle(service, claims), service.settings)
+        _set_token(request, response, service, token)
 
 
 def end(request: Request, response: Response, service: Service) -> None:

@@ -12,7 +12,9 @@ from msgspec import Struct, field
 from shared.problems import FieldError, Problem
 from shared.roles import Account, ActingAccount, Role
 from shared.runtime.registry_state import RegistryState
+from shared.runtime.settings import Settings
 from shared.translations.phrases import _
+from shared.web import signatures
 
 LIFETIME = timedelta(hours=12)
 STOPPED = _("This ID has been stopped, or its password changed. If you cannot sign in again, call the administrator.")
@@ -42,6 +44,8 @@ class Claims(Struct, frozen=True):
     initial_password: bool = False
     government_only: bool = False
     acting: ActingClaim | None = None
+    # When this session gave a code from the ID's authenticator, in milliseconds. 0 if it never did.
+    code_given_at: int = 0
 
     @property
     def account(self) -> Account:
@@ -70,18 +74,24 @@ class ActingEnded(SessionEnded):
         self.phrase = ACTING_ENDED
 
 
-def sign(claims: Claims, secret: str) -> str:
-    return jwt.encode(msgspec.to_builtins(claims), secret, algorithm="HS256")
+def sign(claims: Claims, settings: Settings) -> str:
+    """Given the registry's settings. No other service's make a token that is taken, once there is a public key."""
+    return signatures.write(msgspec.to_builtins(claims), settings)
+
+
+def extend(token: str, claims: Claims, settings: Settings) -> str:
+    """`claims` are the token's own, with another `exp`. Any service can do this."""
+    return signatures.rewrite(token, msgspec.to_builtins(claims), settings.token_secret)
 
 
 @lru_cache(maxsize=20_000)  # A terminal sends the same one all day.
-def _decode_claims(token: str, secret: str) -> Claims:
-    return msgspec.convert(jwt.decode(token, secret, algorithms=["HS256"], options={"require": ["exp"]}), Claims)
+def _decode_claims(token: str, secret: str, public_key: str | None, secret_until: datetime | None) -> Claims:
+    return msgspec.convert(signatures.verify(token, secret, public_key, secret_until), Claims)
 
 
-def read_token(token: str, secret: str, registry_state: RegistryState) -> Claims:
+def read_token(token: str, settings: Settings, registry_state: RegistryState) -> Claims:
     try:
-        claims = _decode_claims(token, secret)
+        claims = _decode_claims(token, settings.token_secret, settings.token_public_key, settings.token_secret_until)
     except (jwt.InvalidTokenError, msgspec.ValidationError):
         raise _not_signed_in() from None
     if claims.exp <= time.time():

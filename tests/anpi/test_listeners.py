@@ -17,10 +17,9 @@ from structlog.testing import capture_logs
 
 from anpi.embedded.child import free_port, is_listening
 from anpi.embedded.folder import open_folder
-from anpi.embedded.launcher import warn_if_exposed
 from anpi.failure import Failure
 from anpi.layout import SERVICES
-from anpi.listeners import Ports, open_listeners
+from anpi.listeners import Ports, open_listeners, refuse_plain_text
 from anpi.server import server_for
 from anpi.tls import identity
 from deploy.cluster import servers
@@ -187,15 +186,32 @@ def test_listeners_that_cannot_be_are_refused(stack, ports):
         open_listeners(ports, stack)
 
 
-def test_plain_text_beyond_loopback_is_warned_of(stack, certificates, monkeypatch):
-    def warnings_on(host, **variables):
+def test_plain_text_beyond_loopback_is_refused_unless_a_proxy_is_said_to_provide_tls(certificates, monkeypatch):
+    def outcome(ports, **variables):
         with monkeypatch.context() as patch, capture_logs() as logs:
             for name, value in variables.items():
                 patch.setenv(name, value)
-            warn_if_exposed(open_listeners(Ports(host, 0), stack))  # Bound, but never listening.
-        return len(logs)
+            try:
+                refuse_plain_text(ports)
+            except Failure as failure:
+                return str(failure).split()[1]
+        return "warned" if logs else "taken"
 
-    assert warnings_on("0.0.0.0") == 1
-    assert warnings_on("127.0.0.1") == 0
-    assert warnings_on("0.0.0.0", ANPI_TRUSTED_PROXIES="127.0.0.2") == 0
-    assert warnings_on("0.0.0.0", **certificates.variables()) == 0
+    government, internet = Ports("0.0.0.0", 0), Ports("127.0.0.1", 0, "::", 0)
+    assert [outcome(each) for each in (government, Ports("", 0), internet)] == ["--host", "--host", "--internet-host"]
+    assert {outcome(Ports(host, 0, None, 0)) for host in ("127.0.0.1", "localhost", "::1")} == {"taken"}
+    for ports in (government, internet):
+        assert outcome(ports._replace(behind_tls_proxy=True)) == "warned"
+        assert outcome(ports, ANPI_TRUSTED_PROXIES="127.0.0.2") == "taken"
+        assert outcome(ports, **certificates.variables()) == "taken"
+    only_the_internets = certificates.variables("ANPI_INTERNET_TLS")
+    assert [outcome(each, **only_the_internets) for each in (government, internet)] == ["--host", "taken"]
+
+
+@pytest.mark.parametrize("command", [["up"], ["serve", "intake"]], ids=" ".join)
+def test_the_refusal_of_plain_text_comes_before_anything_starts_and_names_the_cures(command, tmp_path):
+    env = {"ANPI_DATABASE_URL": "postgresql:///none", "ANPI_NATS_URL": "none", "ANPI_TOKEN_SECRET": "x" * 32}
+    words = [sys.executable, "-m", "anpi", *command, "--host", "0.0.0.0", "--port", "0"]
+    result = subprocess.run(words, env=env, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert (result.returncode, [*tmp_path.iterdir()]) == (2, [])
+    assert all(cure in result.stderr for cure in ("ANPI_TLS_KEY", "ANPI_TRUSTED_PROXIES", "--behind-tls-proxy"))

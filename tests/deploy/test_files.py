@@ -86,8 +86,8 @@ def test_secrets_are_private_stay_the_same_and_differ_between_installations_and_
     assert [path for path in [secrets, *secrets.rglob("*")] if path.stat().st_mode & 0o077] == []
     first, again, other = make_secrets(secrets), make_secrets(secrets), make_secrets(tmp_path)
     own, others = (set(re.findall("[0-9a-f]{64}", "".join(each.values()))) for each in (first, other))
-    # Two for each service; the source; and those of tokens, the registry, PostgreSQL, routes, restores and Grafana.
-    assert (first == again, len(own), own & others) == (True, 2 * len(SERVICES) + 7, set())
+    # Two for each service; the source; the tokens' three; and those of the registry, PostgreSQL, routes, restores and Grafana.
+    assert (first == again, len(own), own & others) == (True, 2 * len(SERVICES) + 9, set())
 
 
 def test_a_folder_from_before_a_service_was_added_gets_its_files_and_keeps_every_secret(tmp_path, monkeypatch):

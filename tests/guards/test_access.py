@@ -115,7 +115,7 @@ class Caller:
         self.ids |= shelter_ids_of_one_of_each(nation, text or "輪島だけの所")
         self.ids |= {"acting": uuid4(), "call": ok(nation.post("/calls", {"note": text or "輪島だけの電話"}))["id"]}
         self._http = httpx.Client(timeout=60, trust_env=False)
-        self._secret = installation.secret("tokens")
+        self._registry = installation.settings("registry")
 
     def close(self):
         self._http.close()
@@ -124,8 +124,8 @@ class Caller:
         """With a session of its own each time, since one of the routes ends it."""
         method, path = key
         org = "jrc" if role == "red_cross" else org
-        token = sign(Claims(f"demo-{org}-{role}", org, role), self._secret) if role else ""
-        headers = bearer(token or "none") | {"Cookie": f"{sessions._cookie(self._secret)}={token}"}
+        token = sign(Claims(f"demo-{org}-{role}", org, role), self._registry) if role else ""
+        headers = bearer(token or "none") | {"Cookie": f"{sessions._cookie(self._registry.token_secret)}={token}"}
         body = next((body for ending, body in BODIES.items() if path.endswith(ending)), form or {})
         content = {"json": body} if path.startswith("/api") or "terminal" in path else {"data": body}
         url = self._installation.internet_url if internet else self._installation.url

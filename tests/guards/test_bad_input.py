@@ -49,13 +49,13 @@ def test_schemathesis_finds_no_server_error(one_machine, pytestconfig):
     nation.publish_all()
     schema = schemathesis.openapi.from_dict(ok(one_machine.http.get("/openapi.json")))
     staff = {role: Staff(one_machine, role) for role in ("organiser", "admin")}
-    statuses = set()
+    statuses, registry = set(), one_machine.settings("registry")
 
     def check(operation, role):
         @settings(max_examples=30 if pytestconfig.getoption("full") else 4, phases=[Phase.generate])
         @given(st.one_of(operation.as_strategy(generation_mode=mode) for mode in GenerationMode))
         def run(case):
-            token = sign(Claims(staff[role].user, WAJIMA, role, generation=1), one_machine.secret("tokens"))
+            token = sign(Claims(staff[role].user, WAJIMA, role, generation=1), registry)
             case.path_parameters = {name: ids_in(case.path, ids)[name] for name in case.path_parameters or ()}
             answer = case.call(base_url=one_machine.url, headers=bearer(token))
             statuses.add(answer.status_code)

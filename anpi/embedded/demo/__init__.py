@@ -17,14 +17,15 @@ from anpi.private_files import write_private_json
 from services.registry.accounts.first_accounts import provide_accounts
 from shared.bodies import FDMA, RED_CROSS, bodies
 from shared.roles import roles_of
+from shared.runtime.settings import Settings
 
 _BODIES = (WAJIMA, SUZU, ISHIKAWA, CHIYODA, FDMA)
 
 
-async def set_up_demo(data: Path, client: httpx.AsyncClient, registry: AsyncEngine, token_secret: str) -> None:
+async def set_up_demo(data: Path, client: httpx.AsyncClient, registry: AsyncEngine, settings: Settings) -> None:
     wanted = [*(account(org, role) for org in _BODIES for role in roles_of(org)), account(RED_CROSS, "red_cross")]
     accounts = await provide_accounts(registry, wanted, ready_to_use=True)
-    demo = DemoClient(client, token_secret)
+    demo = DemoClient(client, settings)
     is_new = await open_drill(demo)
     await add_missing_people(demo)
     if is_new:  # A restored drill gets no telegram among its notices.

@@ -5,6 +5,7 @@ from typing import Any
 import httpx
 
 from shared.roles import Account, Role
+from shared.runtime.settings import Settings
 from shared.web.tokens import Claims, sign
 
 INCIDENT = "demo"
@@ -16,11 +17,11 @@ def account(org: str, role: Role) -> Account:
 
 
 class DemoClient:
-    def __init__(self, client: httpx.AsyncClient, token_secret: str) -> None:
-        self._client, self._token_secret = client, token_secret
+    def __init__(self, client: httpx.AsyncClient, registry: Settings) -> None:
+        self._client, self._registry = client, registry
 
     async def call(self, method: str, path: str, org: str, role: Role = "organiser", **request: Any) -> httpx.Response:
-        token = sign(Claims(account(org, role).user, org, role), self._token_secret)
+        token = sign(Claims(account(org, role).user, org, role), self._registry)
         headers = {"Authorization": f"Bearer {token}"}
         response = await self._client.request(method, f"/api/v1{path}", headers=headers, **request)
         # A conflict is what an earlier start, cut short, has done already.

@@ -1,5 +1,6 @@
 """An entry that waits on a terminal is sealed: a NaCl box from a key that the terminal has thrown away."""
 
+import hmac
 from typing import Annotated
 
 from msgspec import Meta, Struct
@@ -36,6 +37,10 @@ class Seal:
 
     async def public_key(self) -> bytes:
         return bytes((await self._private_key()).public_key)
+
+    async def secret_for(self, purpose: str) -> str:
+        """No other service can work it out."""
+        return hmac.digest(bytes(await self._private_key()), purpose.encode(), "sha256").hex()
 
     async def open(self, sealed: Sealed) -> bytes:
         try:

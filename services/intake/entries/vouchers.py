@@ -8,6 +8,7 @@ from msgspec import Struct
 from msgspec.structs import astuple, replace
 
 from services.intake.entries.queued_entries import Queued
+from services.intake.entries.sealed_entries import Seal
 from shared.runtime.service import Service
 from shared.web.tokens import Claims
 
@@ -26,31 +27,46 @@ class Writer(Struct, frozen=True, forbid_unknown_fields=True):
     signature: str = ""
 
 
-def _signed(service: Service, *words: object) -> str:
-    return hmac.new(service.settings.token_secret.encode(), " ".join(map(str, words)).encode(), "sha256").hexdigest()
+def _signed(secret: str, *words: object) -> str:
+    return hmac.new(secret.encode(), " ".join(map(str, words)).encode(), "sha256").hexdigest()
 
 
-def voucher_for(service: Service, incident: str, org: str, user: str) -> str:
-    return _signed(service, "voucher", incident, org, user)
+async def _own_secret(service: Service) -> str:
+    """It changes with the token secret, so a restore ends the proofs as it ends the sessions."""
+    return await service.part(Seal).secret_for(f"proofs {service.settings.token_secret}")
 
 
-def is_vouched_for(service: Service, queued: Queued) -> bool:
-    expected = voucher_for(service, queued.incident, queued.org, queued.user)
-    return hmac.compare_digest(queued.voucher.encode(), expected.encode())
+async def _proof(service: Service, *words: object) -> str:
+    """While the token secret makes sessions, a process that knows no other secret may be the one to read this."""
+    if service.settings.believes_the_token_secret():
+        return _signed(service.settings.token_secret, *words)
+    return _signed(await _own_secret(service), *words)
 
 
-def _signature_of(service: Service, writer: Writer) -> str:
-    return _signed(service, "writer", *astuple(replace(writer, signature="")))
+async def _is_proof(service: Service, given: str, *words: object) -> bool:
+    """A terminal may have been without a line since the last page that was signed with the token secret."""
+    secrets = [await _own_secret(service)]
+    if service.settings.believes_the_token_secret(longer=WRITER_LIFETIME):
+        secrets.append(service.settings.token_secret)
+    return any(hmac.compare_digest(given.encode(), _signed(secret, *words).encode()) for secret in secrets)
 
 
-def writer_for(service: Service, incident: str, claims: Claims) -> Writer:
+async def voucher_for(service: Service, incident: str, org: str, user: str) -> str:
+    return await _proof(service, "voucher", incident, org, user)
+
+
+async def is_vouched_for(service: Service, queued: Queued) -> bool:
+    return await _is_proof(service, queued.voucher, "voucher", queued.incident, queued.org, queued.user)
+
+
+async def writer_for(service: Service, incident: str, claims: Claims) -> Writer:
     org = claims.account.org
     writer = Writer(incident, org, claims.sub, claims.generation, claims.body_generation, int(time.time()))
-    return replace(writer, signature=_signature_of(service, writer))
+    return replace(writer, signature=await _proof(service, "writer", *astuple(writer)))
 
 
-def is_genuine(service: Service, writer: Writer) -> bool:
-    return hmac.compare_digest(writer.signature.encode(), _signature_of(service, writer).encode())
+async def is_genuine(service: Service, writer: Writer) -> bool:
+    return await _is_proof(service, writer.signature, "writer", *astuple(replace(writer, signature="")))
 
 
 def has_expired(writer: Writer) -> bool:
@@ -59,4 +75,4 @@ def has_expired(writer: Writer) -> bool:
 
 def roster_key_for(service: Service, incident: str, org: str) -> str:
     """Every shift of a body gets the same one. A terminal has it only in the page, which signing out deletes."""
-    return _signed(service, "terminal roster", incident, org)
+    return _signed(service.settings.token_secret, "terminal roster", incident, org)

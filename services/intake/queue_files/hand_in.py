@@ -51,7 +51,7 @@ async def _working_accounts(service: Service, users: set[str], body: str) -> dic
 
 
 async def _check_writer(service: Service, writer: Writer) -> WorkingAccount:
-    if not vouchers.is_genuine(service, writer):
+    if not await vouchers.is_genuine(service, writer):
         raise forbidden(_("This server's entry page did not write the file. Nothing was stored."))
     if vouchers.has_expired(writer):
         raise forbidden(
@@ -94,7 +94,7 @@ async def _open_boxes(service: Service, writer: Writer, boxes: Sequence[msgspec.
             content = await service.part(Seal).open(msgspec.json.decode(box, type=Sealed))
             queued = msgspec.json.decode(content, type=Queued)
             is_the_writers = (queued.incident, queued.org) == (writer.incident, writer.org)
-            if is_the_writers and vouchers.is_vouched_for(service, queued):
+            if is_the_writers and await vouchers.is_vouched_for(service, queued):
                 opened.append(queued)
     return opened
 

@@ -133,7 +133,7 @@ async def begin_session(service: Service, row: Row[Any]) -> Session:
         row.user,
         row.org,
         row.role,
-        token=sign(claims, service.settings.token_secret),
+        token=sign(claims, service.settings),
         expires_at=datetime.fromtimestamp(claims.exp, JAPAN),
         device=device_token(key_for(service.settings, "sign-in"), row.password_hash),
         change_password=change_password,

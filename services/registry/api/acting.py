@@ -47,7 +47,7 @@ def _session_for(service: Service, claims: Claims, acting: Acting) -> ActingSess
     acting_claims = claims_for(claims, acting)
     audit_context().caller = acting_claims.account
     expires_at = min(acting.until, datetime.fromtimestamp(claims.exp, JAPAN))
-    return ActingSession(acting, sign(acting_claims, service.settings.token_secret), expires_at)
+    return ActingSession(acting, sign(acting_claims, service.settings), expires_at)
 
 
 async def _find_acting(service: Service, caller: Account, id: UUID) -> Acting:

@@ -40,7 +40,7 @@ async def _view(service: Service, caller: Account, form: PageForm) -> View:
 
 def _go_on_as(service: Service, request: Request, claims: Claims) -> Response:
     response = go_to("/")
-    sessions.renew(request, response, service, claims)
+    sessions.begin(request, response, service, claims)
     return response
 
 

@@ -30,16 +30,14 @@ def _device_cookie(user: str) -> str:
 
 
 def _with_session_cookies(service: Service, request: Request, session: Session, response: Response) -> Response:
-    sessions.renew(
-        request, response, service, read_token(session.token, service.settings.token_secret, service.registry_state)
-    )
+    sessions.begin(request, response, service, read_token(session.token, service.settings, service.registry_state))
     sessions.remember(request, response, _device_cookie(session.user), session.device, "/sign-in")
     return response
 
 
 async def _end_session(service: Service, request: Request) -> None:
     with suppress(Problem):  # There is none.
-        claims = read_token(sessions.token_of(request, service), service.settings.token_secret, service.registry_state)
+        claims = read_token(sessions.token_of(request, service), service.settings, service.registry_state)
         audit_context().caller = audit_context().caller or claims.account
         await api.sign_out(service, claims)
 

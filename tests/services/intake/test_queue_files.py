@@ -147,8 +147,12 @@ def test_a_page_that_was_served_over_30_days_ago_no_longer_vouches_for_a_file(na
     served_at = int(time.time()) - 31 * 86400
     old = Writer(**shelter.settings["queueFile"]["writer"] | {"served_at": served_at, "signature": ""})
     signed = " ".join(map(str, ["writer", *astuple(old)])).encode()
-    signature = hmac.new(nation.installation.secret("tokens").encode(), signed, "sha256").hexdigest()
-    assert "over 30 days" in carrier.hand_in(shelter.file(shelter.box(TARO), served_at=served_at, signature=signature))
+    shared_secret = nation.installation.secret("tokens")
+    [(sealing_key,)] = nation.installation.sql("intake", "SELECT secret FROM sealing_key")
+    own_secret = hmac.new(sealing_key, f"proofs {shared_secret}".encode(), "sha256").hexdigest()
+    for secret, refusal in ((own_secret, "over 30 days"), (shared_secret, "did not write the file")):
+        signature = hmac.new(secret.encode(), signed, "sha256").hexdigest()
+        assert refusal in carrier.hand_in(shelter.file(shelter.box(TARO), served_at=served_at, signature=signature))
 
 
 def test_a_file_that_cannot_be_taken_says_why(nation, shelter, carrier):

@@ -1,11 +1,15 @@
-from datetime import timedelta
+import time
 
+import httpx
 import jsonschema
 import jwt
 import pytest
+from msgspec.structs import asdict, replace
 from openapi_spec_validator import validate
 
-from shared.japanese.dates import now
+from anpi.layout import SERVICES
+from shared.web.tokens import Claims, sign
+from tests.accounts import bearer
 from tests.nation import TARO, WAJIMA, ok, refused
 
 
@@ -15,20 +19,32 @@ def document(installation):
 
 
 def test_a_forged_or_expired_token_is_turned_away(installation):
-    claims = {"sub": "x", "org": "fdma", "role": "admin", "exp": now() + timedelta(hours=1)}
-    secret = installation.secret("tokens")
+    claims, registry = Claims("x", "fdma", "admin"), installation.settings("registry")
 
     def status(token):
         return installation.http.get("/api/v1/incidents", headers={"Authorization": f"Bearer {token}"}).status_code
 
-    expired = claims | {"exp": now() - timedelta(seconds=5)}
     tokens = [
-        jwt.encode(claims, secret),
-        jwt.encode(claims, "x" * 64),
-        jwt.encode(claims, None, "none"),
-        jwt.encode(expired, secret),
+        sign(claims, registry),
+        sign(claims, installation.settings("search")),
+        sign(claims, replace(registry, token_private_key="0" * 64)),
+        jwt.encode(asdict(claims), registry.token_public_key),
+        jwt.encode(asdict(claims), None, "none"),
+        sign(replace(claims, exp=time.time() - 5), registry),
     ]
-    assert [status(token) for token in tokens] == [200, 401, 401, 401]
+    assert [status(token) for token in tokens] == [200, 401, 401, 401, 401, 401]
+    assert [name for name in SERVICES if installation.settings(name).token_private_key] == ["registry"]
+
+
+def test_a_browsers_token_is_of_no_use_without_its_idle_time(installation, nation):
+    with httpx.Client(base_url=installation.url, trust_env=False) as browser:
+        browser.post("/sign-in", data=next(each for each in installation.accounts() if each["role"] == "organiser"))
+        renewed = browser.get(f"/incidents/{nation.id}/forms").cookies
+    [token] = (value for name, value in renewed.items() if name.startswith("anpi_session_"))
+    whole, bare = (
+        installation.http.get("/api/v1/account", headers=bearer(each)) for each in (token, token.split("~")[0])
+    )
+    assert (whole.status_code, bare.status_code) == (200, 401)
 
 
 def test_the_openapi_document_is_valid_and_describes_real_answers(nation, document):
