@@ -219,3 +219,23 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, incident: eq-1}
             exp_annotations: {summary: "A hard-hit municipality is not reporting in eq-1."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_backup_overdue{job="registry"}', values: 0x8 1x11}
+      - {series: 'anpi_backup_overdue{job="intake"}', values: 0x20}
+      - {series: 'anpi_backup_failing{job="registry"}', values: 0x4 1x6 0x8}
+    alert_rule_test:
+      - {alertname: BackupFailing, eval_time: 1m, exp_alerts: []}
+      - alertname: BackupFailing
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "The last backup, or its trial restore, failed. `anpi backups` says why."}
+      - {alertname: BackupFailing, eval_time: 8m, exp_alerts: []}
+      - {alertname: BackupOverdue, eval_time: 4m, exp_alerts: []}
+      - alertname: BackupOverdue
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "No recent backup has passed a trial restore. The scheduler may be down."}

@@ -129,3 +129,15 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "A hard-hit municipality is not reporting in {{ $labels.incident }}."
+
+      - alert: BackupOverdue
+        expr: max(anpi_backup_overdue) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "No recent backup has passed a trial restore. The scheduler may be down."
+
+      - alert: BackupFailing
+        expr: max(anpi_backup_failing) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "The last backup, or its trial restore, failed. `anpi backups` says why."

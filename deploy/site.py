@@ -4,7 +4,7 @@ import json
 from typing import NamedTuple
 from urllib.parse import quote
 
-from anpi.backup.sites import RESTORER
+from anpi.backup.sites import BACKUP_SETTINGS, RESTORER
 from anpi.embedded.folder import Folder
 from anpi.embedded.postgres import database_url, password_of, roles_sql
 from anpi.layout import SERVICES
@@ -96,9 +96,10 @@ def write_server_secrets(folder: Folder, addresses: Addresses) -> None:
     password = password_of(folder, "postgres")
     write_private(folder.path / "postgres.env", f"POSTGRES_PASSWORD={password}\nPGPASSWORD={password}\n")
     write_private(
-        folder.path / "backup.env",
+        folder.path / BACKUP_SETTINGS,
         f"ANPI_BACKUP_DATABASE_URL={database_url(folder, 'postgres', addresses.postgres, addresses.ca)}\n"
-        f"ANPI_BACKUP_NATS_URL={_nats_url(folder, addresses, RESTORER)}\n",
+        f"ANPI_BACKUP_NATS_URL={_nats_url(folder, addresses, RESTORER)}\n"
+        f"ANPI_REGISTRY_SECRET={folder.registry_secret_for('registry')}\n",
     )
     write_private(folder.path / "roles.sql", roles_sql(folder, SERVICES))
     write_private(folder.path / "grafana.env", f"GF_SECURITY_ADMIN_PASSWORD={folder.secret_for('grafana')}\n")

@@ -15,7 +15,7 @@ class Certificates:
             folder / name for name in ("ca.pem", "wrong-ca.pem", "node.pem", "node.key", "wrong.key")
         )
         authority, stranger = trustme.CA(), trustme.CA()
-        issued = authority.issue_cert("127.0.0.1")
+        issued = authority.issue_cert("127.0.0.1", "anpi-inner.example")
         authority.cert_pem.write_to_path(self.ca)
         issued.cert_chain_pems[0].write_to_path(self.certificate)
         issued.private_key_pem.write_to_path(self.key)

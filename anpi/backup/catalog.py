@@ -42,6 +42,10 @@ async def tables_of(connection: Connection, schema: str) -> dict[str, list[str]]
     return {row[0]: row[1] for row in rows}
 
 
+async def count_rows(connection: Connection, schema: str, table: str) -> int:
+    return int(await connection.fetchval(f"SELECT count(*) FROM ONLY {quoted(schema, table)}"))
+
+
 async def sequences_of(connection: Connection, schema: str) -> dict[str, int]:
     """Those that have been used. They stand outside any snapshot, so each is at least as far on as the rows."""
     sequences = {}

@@ -22,7 +22,16 @@ async def _every_table(connection: Connection) -> dict[str, dict[str, list[str]]
 
 async def _describe(connection: Connection, name: str, tables: dict[str, list[str]]) -> Schema:
     revision = await connection.fetchval(f"SELECT version_num FROM {quoted(name, 'alembic_version')}")
-    return Schema(revision, tables, await catalog.sequences_of(connection, name))
+    rows = {table: await catalog.count_rows(connection, name, table) for table in tables}
+    return Schema(revision, tables, await catalog.sequences_of(connection, name), rows)
+
+
+async def _incidents_held(connection: Connection, found: dict[str, dict[str, list[str]]]) -> list[str] | None:
+    """All but those that every service has finished erasing."""
+    if "incidents" not in found.get("registry", ()) or not all("erasures" in tables for tables in found.values()):
+        return None
+    erased = " INTERSECT ".join(f"SELECT incident FROM {quoted(schema, 'erasures')}" for schema in found)
+    return [row[0] for row in await connection.fetch(f"SELECT id FROM registry.incidents EXCEPT ({erased}) ORDER BY 1")]
 
 
 async def dump(url: str, registry_secret: str | None, writer: Writer) -> Manifest:
@@ -42,7 +51,9 @@ async def dump(url: str, registry_secret: str | None, writer: Writer) -> Manifes
                 raise Failure("A migration ran just as the backup began. Run it again.")
             taken_at = await connection.fetchval("SELECT now()")
             schemas = {name: await _describe(connection, name, tables) for name, tables in found.items()}
-            manifest = Manifest(version("anpi"), taken_at, schemas, registry_secret)
+            manifest = Manifest(
+                version("anpi"), taken_at, schemas, registry_secret, await _incidents_held(connection, found)
+            )
             writer.write(msgspec.json.encode(manifest))
             writer.end_part()
             for schema, tables in found.items():

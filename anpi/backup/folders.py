@@ -60,7 +60,9 @@ def _remove_all_but(data: Path, *kept: str) -> None:
                 path.unlink()
 
 
-def restore_to_folder(data: Path, manifest: Manifest, reader: Reader, since: Since = "unknown") -> Outcome:
+def restore_to_folder(
+    data: Path, manifest: Manifest, reader: Reader, since: Since = "unknown", path: Path | None = None
+) -> Outcome:
     """The folder gets a new `secret`, so no session and no server password of the old one holds."""
     refuse_unless_empty(data)
     was_there = data.exists()
@@ -76,7 +78,7 @@ def restore_to_folder(data: Path, manifest: Manifest, reader: Reader, since: Sin
             with ExitStack() as stack:
                 postgres = Postgres(folder, stack)
                 asyncio.run(postgres.admit(SERVICES))
-                outcome = asyncio.run(load(postgres.url("postgres"), manifest, reader, since))
+                outcome = asyncio.run(load(postgres.url("postgres"), manifest, reader, since, path=path))
         except BaseException:
             _remove_all_but(data, RESTORING, "secret")
             for name in ("secret", RESTORING, *LOCKS):

@@ -7,14 +7,14 @@ import os
 import shlex
 import signal
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import asyncpg
 from sqlalchemy.exc import DBAPIError
 
-from anpi.backup import folders, sites
+from anpi.backup import folders, records, sites
 from anpi.backup.archive import Reader, Writer
 from anpi.backup.dumper import dump
 from anpi.backup.later_restrictions import OldData, Outcome, Since
@@ -29,7 +29,7 @@ _DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 @contextmanager
-def _explain_errors(outcome: str) -> Iterator[None]:
+def explain_errors(outcome: str) -> Iterator[None]:
     configure_logs("warning")
     logging.getLogger("asyncio").setLevel(logging.ERROR)  # It warns whenever nats-py closes a TLS connection.
     for number in (signal.SIGTERM, signal.SIGHUP):  # So that what was begun is cleared away.
@@ -70,24 +70,41 @@ def _moment(manifest: Manifest) -> str:
     return f"{manifest.taken_at.astimezone():%Y-%m-%d %H:%M:%S %Z}"
 
 
+@contextmanager
+def database_to_back_up(data: Path | None, database_url: str | None) -> Iterator[tuple[str, str | None]]:
+    """The superuser's URL, and the registry's secret if it is known."""
+    if not database_url:
+        with folders.database_in(data or DEFAULT_DATA) as (url, folder):
+            yield url, folder.registry_secret_for("registry")
+        return
+    check_database_url(_DATABASE_OPTION, database_url)
+    if data:
+        yield database_url, sites.secrets_folder(data).registry_secret_for("registry")
+    else:
+        yield database_url, os.environ.get("ANPI_REGISTRY_SECRET") or None
+
+
+def write_backup(path: Path, passphrase: str, database_url: str, registry_secret: str | None) -> Manifest:
+    with _new_file(path) as file:
+        return asyncio.run(dump(database_url, registry_secret, Writer(file, passphrase)))
+
+
 def back_up(path: Path, passphrase: str, data: Path | None, database_url: str | None) -> list[str]:
-    with _explain_errors("No backup was written."), ExitStack() as stack:
-        file = stack.enter_context(_new_file(path))
-        if database_url:
-            check_database_url(_DATABASE_OPTION, database_url)
-            folder = sites.secrets_folder(data) if data else None
-        else:
-            database_url, folder = stack.enter_context(folders.database_in(data or DEFAULT_DATA))
-        secret = folder.registry_secret_for("registry") if folder else os.environ.get("ANPI_REGISTRY_SECRET") or None
-        manifest = asyncio.run(dump(database_url, secret, Writer(file, passphrase)))
-    lines = [f"Wrote {path} ({path.stat().st_size:,} bytes): everything stored by {_moment(manifest)}."]
+    with explain_errors("No backup was written."), database_to_back_up(data, database_url) as (url, secret):
+        manifest = write_backup(path, passphrase, url, secret)
+        lines = [f"Wrote {path} ({path.stat().st_size:,} bytes): everything stored by {_moment(manifest)}."]
+        try:
+            records.record(url, records.describe(path, manifest))
+        except (OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError):
+            # The database is a standby, or is of a release that keeps no such record.
+            lines += ["The registry could not record it, so an erasure will not name it. Keep a note of it yourself."]
     if not secret:
         lines += ["It does not hold ANPI_REGISTRY_SECRET, which the audit trail and TOTP need. Keep that safe too."]
     return lines
 
 
 def check(path: Path, passphrase: str) -> list[str]:
-    with _explain_errors("It was not checked."), path.open("rb") as file:
+    with explain_errors("It was not checked."), path.open("rb") as file:
         manifest = read_manifest(Reader(file, passphrase))
     return [f"{path} is whole. anpi {manifest.release} took it at {_moment(manifest)}."]
 
@@ -112,7 +129,7 @@ class LaterRestrictions(NamedTuple):
 
 
 def restore_folder(path: Path, passphrase: str, data: Path, later: LaterRestrictions) -> list[str]:
-    with _explain_errors("Nothing was restored."), path.open("rb") as file:
+    with explain_errors("Nothing was restored."), path.open("rb") as file:
         folders.refuse_unless_empty(data)
         reader = Reader(file, passphrase)
         manifest = read_manifest(reader)
@@ -121,21 +138,21 @@ def restore_folder(path: Path, passphrase: str, data: Path, later: LaterRestrict
             if len(manifest.registry_secret) < 32:
                 raise Failure("This backup does not hold the registry's secret. Give it in ANPI_REGISTRY_SECRET.")
         with later.opened() as since:
-            outcome = folders.restore_to_folder(data, manifest, reader, since)
+            outcome = folders.restore_to_folder(data, manifest, reader, since, path)
     return [*_restore_report(manifest, since, outcome), f"Start it with: anpi up --data {shlex.quote(str(data))}"]
 
 
 def restore_site(
     path: Path, passphrase: str, data: Path | None, database_url: str, nats_url: str, later: LaterRestrictions
 ) -> list[str]:
-    with _explain_errors("Nothing was restored."), path.open("rb") as file:
+    with explain_errors("Nothing was restored."), path.open("rb") as file:
         check_database_url(_DATABASE_OPTION, database_url)
         check_urls("--nats-url (ANPI_BACKUP_NATS_URL)", nats_url, "tls")
         folder = sites.secrets_folder(data) if data else None
         reader = Reader(file, passphrase)
         manifest = read_manifest(reader)
         with later.opened() as since:
-            outcome = asyncio.run(sites.restore_to_site(database_url, nats_url, folder, manifest, reader, since))
+            outcome = asyncio.run(sites.restore_to_site(database_url, nats_url, folder, manifest, reader, since, path))
     lines = _restore_report(manifest, since, outcome)
     if folder:
         lines += [f"{folder.path / 'settings'} has a new token key. Start the services with those files."]

@@ -200,12 +200,13 @@ async def _carry_restrictions(old: Connection, restored: Connection, incident: s
 
 
 async def _carry_rulings(old: Connection, restored: Connection, about: About, value: int) -> int:
-    """Gives this value to each of the restored incidents that has come to have it since. Returns how many had."""
+    """Gives this value to each restored incident, or role, that has come to have it since. Returns how many had."""
     with_the_value = "SELECT name FROM registry.rulings WHERE about = $1 AND value = $2"
     names = {row["name"] for row in await old.fetch(with_the_value, about, value)}
     names -= {row["name"] for row in await restored.fetch(with_the_value, about, value)}
-    incidents = {row["id"] for row in await restored.fetch("SELECT id FROM registry.incidents")}
-    names = {name for name in names if name.partition("/")[0] in incidents}
+    if about != "second_factor":
+        incidents = {row["id"] for row in await restored.fetch("SELECT id FROM registry.incidents")}
+        names = {name for name in names if name.partition("/")[0] in incidents}
     for name in sorted(names):
         revision = await restored.fetchval("SELECT coalesce(max(revision), 0) + 1 FROM registry.rulings")
         await restored.execute(
@@ -234,6 +235,15 @@ async def _carry_pfif_exports(old: Connection, restored: Connection) -> None:
         "UPDATE search.pfif_records SET recalled = true"
         " WHERE sequence > coalesce((SELECT revision FROM search.heads WHERE incident = pfif_records.incident), 0)"
     )
+
+
+async def _carry_record_of_backups(old: Connection, restored: Connection) -> None:
+    """So that an erasure names the backups that were taken since, and not those that were pruned since."""
+    for table in ("backups", "backup_schedule"):
+        if await stored_facts.has_table(old, f"registry.{table}"):
+            await restored.execute(f"DELETE FROM registry.{table}")
+            rows = await old.fetch(f"SELECT * FROM registry.{table}")
+            await catalog.copy_rows(restored, "registry", table, [*map(dict, rows)])
 
 
 async def _skip_numbers_used_since(restored: Connection, taken_at: datetime) -> None:
@@ -267,7 +277,9 @@ async def _carry_over(url: str, restored: Connection) -> Outcome:
                 if incident in incidents:
                     restrictions += await _carry_restrictions(old, restored, incident, later)
             await _carry_pfif_exports(old, restored)
+            await _carry_record_of_backups(old, restored)
             await _carry_rulings(old, restored, "kin_first", 1)
+            await _carry_rulings(old, restored, "second_factor", 1)
             await _carry_rulings(old, restored, "public_lookup", LOOKUP_CHOICES.index(False))
             # An incident that has been erased since holds no restriction to carry, and must not come back without them.
             erasures = await _carry_rulings(old, restored, "incident", _ERASED)

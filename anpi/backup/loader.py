@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from importlib import import_module
+from pathlib import Path
 
 from alembic import command
 from alembic.config import Config
@@ -10,13 +11,14 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Connection as SyncConnection
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from anpi.backup import catalog
+from anpi.backup import catalog, records
 from anpi.backup.archive import Reader
 from anpi.backup.catalog import Connection, quoted
 from anpi.backup.later_restrictions import Outcome, Since, keep_restrictions_in_force
 from anpi.backup.manifest import Manifest, Schema
 from anpi.failure import Failure
 from anpi.layout import SERVICES
+from services.registry.backups import files
 from shared.runtime import database
 from shared.runtime.conversions import convert
 
@@ -79,6 +81,11 @@ async def _fill(raw: Connection, name: str, schema: Schema, reader: Reader) -> N
     for table, columns in schema.tables.items():
         await raw.execute(f"TRUNCATE ONLY {quoted(name, table)}")  # Of any rows that a migration put there.
         await raw.copy_to_table(table, schema_name=name, columns=columns, source=rows())
+        if table in schema.rows and (count := await catalog.count_rows(raw, name, table)) != schema.rows[table]:
+            raise Failure(
+                f"{name}.{table} came back with {count:,} rows, and the backup says {schema.rows[table]:,}. "
+                "Nothing was restored. Use another backup."
+            )
     for _, put_back in reversed(statements):
         await raw.execute(put_back)
     for sequence, last in schema.sequences.items():
@@ -99,7 +106,9 @@ async def load(
     reader: Reader,
     since: Since = "unknown",
     before_commit: Callable[[], Awaitable[None]] | None = None,
+    path: Path | None = None,
 ) -> Outcome:
+    """`path` is where the file is. No backup has a record of itself."""
     engine = database.connect(url, "pg_catalog")
     try:
         async with engine.begin() as connection:
@@ -125,6 +134,9 @@ async def load(
                     async with _as_the_service(raw, name):
                         await database.migrate(connection, name)
             outcome = await keep_restrictions_in_force(raw, manifest, since)
+            if path:
+                async with _as_the_service(raw, "registry"):
+                    await files.record(connection, records.describe(path, manifest))
             if before_commit:
                 await before_commit()
         return outcome

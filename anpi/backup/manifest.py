@@ -14,6 +14,8 @@ class Schema(Struct):
     # The columns of each.
     tables: dict[str, list[str]]
     sequences: dict[str, int]
+    # How many each table has. An early release does not say.
+    rows: dict[str, int] = {}
 
 
 class Manifest(Struct):
@@ -21,6 +23,8 @@ class Manifest(Struct):
     taken_at: datetime
     schemas: dict[str, Schema]
     registry_secret: str | None
+    # The ids of those whose people it holds. An early release does not say.
+    incidents: list[str] | None = None
 
 
 def read_manifest(reader: Reader) -> Manifest:

@@ -24,6 +24,7 @@ from shared.runtime.bus import Bus
 
 # The user on NATS who may delete the stream.
 RESTORER = "restore"
+BACKUP_SETTINGS = "backup.env"
 _WAIT_FOR_NATS = 10
 
 
@@ -43,6 +44,9 @@ def _renew_secrets(folder: Folder, registry_secret: str | None) -> None:
     for name, own in settings.items():
         settings[name] = with_token_keys(replace(own, registry_secret=folder.registry_secret_for(name)), folder, name)
     write_settings(folder.path, settings)
+    if (file := folder.path / BACKUP_SETTINGS).exists():
+        others = [line for line in file.read_text().splitlines() if not line.startswith("ANPI_REGISTRY_SECRET=")]
+        write_private(file, "\n".join([*others, f"ANPI_REGISTRY_SECRET={settings['registry'].registry_secret}\n"]))
 
 
 async def _refuse_running_services(bus: Bus) -> None:
@@ -54,7 +58,13 @@ async def _refuse_running_services(bus: Bus) -> None:
 
 
 async def restore_to_site(
-    database_url: str, nats_url: str, folder: Folder | None, manifest: Manifest, reader: Reader, since: Since
+    database_url: str,
+    nats_url: str,
+    folder: Folder | None,
+    manifest: Manifest,
+    reader: Reader,
+    since: Since,
+    path: Path,
 ) -> Outcome:
     bus = Bus(RESTORER)
 
@@ -69,7 +79,7 @@ async def restore_to_site(
         try:
             await asyncio.wait_for(bus.connect(nats_url), _WAIT_FOR_NATS)
             await _refuse_running_services(bus)
-            return await load(database_url, manifest, reader, since, cut_off_the_past)
+            return await load(database_url, manifest, reader, since, cut_off_the_past, path)
         except (nats.errors.Error, TimeoutError) as error:
             if bus.connected and not isinstance(error, nats.errors.Error):
                 raise

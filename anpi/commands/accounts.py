@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from anpi.client import Client, save_session
+from anpi.client import Client, save_session, saved_session
 from anpi.failure import Failure
 from anpi.terminal import AsJson, console, print_json, say
 from shared.roles import ROLES
-from shared.translations.phrases import _
+from shared.translations.phrases import _, pgettext
 
 commands = typer.Typer()
 accounts = typer.Typer(no_args_is_help=True, help="Issue, reset, withdraw and disable IDs.")
@@ -40,6 +40,41 @@ def password() -> None:
     session = client.call("PUT", "/account/password", json={"password": old, "new_password": new})
     save_session(session | {"server": client.server})
     console.print(say(_("The password is changed.")))
+    if session.get("set_up_totp"):
+        console.print(say(_("This role must use an authenticator app. Set one up with `anpi totp`.")))
+
+
+@commands.command()
+def totp() -> None:
+    """Set up an authenticator app. The password is asked for, or taken from ANPI_PASSWORD."""
+    client = Client.signed_in()
+    present = os.environ.get("ANPI_PASSWORD") or typer.prompt(say(_("Present password")), hide_input=True)
+    made = client.call("POST", "/account/totp", json={"password": present})
+    console.print(say(_("Type this key into the app: {key}", key=made["key"])))
+    code = typer.prompt(say(_("The six digits that the app shows")))
+    confirmed = client.call("PUT", "/account/totp", json={"code": code})
+    save_session(saved_session() | {"token": confirmed["token"]})
+    console.print(say(_("It is set up. From now on, sign in with `anpi login --code`.")))
+
+
+@accounts.command()
+def second_factor(
+    roles: Annotated[list[str] | None, typer.Argument(help="Require it of these, and of no other.")] = None,
+    none: Annotated[bool, typer.Option("--none", help="Require it of no role.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show, or choose, the roles of one's own body that must use an authenticator app."""
+    if roles and none:
+        raise Failure(say(_("Give either roles or --none.")))
+    client, path = Client.signed_in(), "/accounts/second-factor"
+    rule = client.call("PUT", path, json={"roles": roles or []}) if roles or none else client.call("GET", path)
+    if as_json:
+        print_json(rule)
+        return
+    for role, count in rule["without_totp"].items():
+        required = role in rule["roles"]
+        need = pgettext("of an authenticator", "Required") if required else pgettext("of an authenticator", "Optional")
+        console.print(f"{role}  {say(need)}  {say(_('IDs that have none'))}: {count}")
 
 
 @accounts.command("list")

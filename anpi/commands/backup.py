@@ -2,18 +2,18 @@
 
 import os
 import sys
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from anpi.backup.plan import SHORTEST_PASSPHRASE, given_passphrase, read_plan
 from anpi.failure import Failure
 from anpi.layout import DEFAULT_DATA
 from anpi.terminal import console
 
 commands = typer.Typer()
-
-_SHORTEST_PASSPHRASE = 12
 
 Data = Annotated[
     Path | None,
@@ -26,7 +26,7 @@ DatabaseUrl = Annotated[
 
 
 def _passphrase(twice: bool) -> str:
-    if given := os.environ.get("ANPI_BACKUP_PASSPHRASE"):
+    if given := given_passphrase():
         return given
     if not sys.stdin.isatty():
         raise Failure("There is no terminal to ask for the passphrase on. Set ANPI_BACKUP_PASSPHRASE.")
@@ -43,11 +43,68 @@ def backup(
     if os.path.lexists(file):
         raise Failure(f"{file} is there already, and a backup overwrites nothing. Choose another name.")
     passphrase = _passphrase(twice=True)
-    if len(passphrase) < _SHORTEST_PASSPHRASE:
-        raise Failure(f"Choose a passphrase of at least {_SHORTEST_PASSPHRASE} characters. It alone guards the file.")
+    if len(passphrase) < SHORTEST_PASSPHRASE:
+        raise Failure(f"Choose a passphrase of at least {SHORTEST_PASSPHRASE} characters. It alone guards the file.")
     from anpi.backup import jobs
 
     console.print("\n".join(jobs.back_up(file, passphrase, data, database_url)))
+
+
+@commands.command()
+def backup_schedule(
+    data: Data = None,
+    database_url: DatabaseUrl = None,
+    once: Annotated[bool, typer.Option("--once", help="Take one now, try it, prune, and end.")] = False,
+    off: Annotated[bool, typer.Option("--off", help="Say that backups are no longer due. It ends the alarm.")] = False,
+) -> None:
+    """Take a backup every ANPI_BACKUP_EVERY_HOURS into ANPI_BACKUP_FOLDER, try each by a restore, and prune."""
+    from anpi.backup import jobs, records, scheduler, trial
+    from services.registry.backups import schedule
+
+    if off:
+        with jobs.explain_errors("Nothing was changed."), jobs.database_to_back_up(data, database_url) as (url, _):
+            records.in_the_registry(url, schedule.switch_off)
+        console.print("No backups are due any more. A scheduler that is still running switches them on again.")
+        return
+    if not (database_url or once):
+        raise Failure(
+            "Set ANPI_BACKUP_DATABASE_URL, as backup.env does, or pass --once. "
+            "`anpi up` runs the schedule by itself when ANPI_BACKUP_FOLDER is set."
+        )
+    plan = read_plan(None if database_url else data or DEFAULT_DATA)
+    if plan is None:
+        raise Failure("Set ANPI_BACKUP_FOLDER to the folder that is to hold the backups.")
+    os.nice(10)  # Entry comes first.
+    with jobs.explain_errors("No backup was written."), ExitStack() as stack:
+        if not once:
+            stack.enter_context(suppress(KeyboardInterrupt))
+        url, secret = stack.enter_context(jobs.database_to_back_up(data, database_url))
+        stack.enter_context(trial.holding_scratch(plan.scratch))
+        if not secret:
+            console.print("The backups will not hold ANPI_REGISTRY_SECRET, which the audit trail and TOTP need.")
+        if once:
+            console.print(scheduler.Scheduler(plan, url, secret).back_up(is_forced=True))
+        else:
+            scheduler.Scheduler(plan, url, secret).run_for_ever()
+
+
+@commands.command()
+def backups(
+    data: Data = None,
+    database_url: DatabaseUrl = None,
+    forget: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Take a file that you have destroyed off the record.")
+    ] = None,
+) -> None:
+    """List the backups on record. The exit status is 1 if the scheduled ones are overdue or failing."""
+    from anpi.backup import jobs, overview
+
+    with jobs.explain_errors("Nothing was listed."), jobs.database_to_back_up(data, database_url) as (url, _):
+        if forget:
+            overview.forget(url, forget)
+        lines, needs_attention = overview.describe_backups(url)
+    console.print("\n".join(lines))
+    raise typer.Exit(int(needs_attention))
 
 
 @commands.command()

@@ -1,12 +1,13 @@
 """The end of an incident, and a leaked ID."""
 
 import time
-from typing import Annotated
+from typing import Annotated, Any
 from urllib.parse import quote
 
 import typer
 
 from anpi.client import Client, IncidentOption
+from anpi.failure import Failure
 from anpi.terminal import AsJson, console, print_entries, print_json, say
 from shared.translations.phrases import _
 
@@ -22,6 +23,21 @@ Reason = Annotated[str, typer.Option()]
 
 def _path(id: str) -> str:
     return f"/incidents/{quote(id, safe='')}"
+
+
+def _print_backups(erasure: dict[str, Any]) -> None:
+    def print_files(files: list[dict[str, Any]]) -> None:
+        for each in files:
+            doubt = "" if each["certain"] else f"  ({say(_('Contents unknown'))})"
+            console.print(f"  {each['taken_at'][:16].replace('T', ' ')}  {each['file']}{doubt}")
+
+    if erasure.get("backups") is None:
+        return
+    console.print(f"{say(_('Backups that still hold this incident'))}: {len(erasure['backups'])}")
+    print_files(erasure["backups"])
+    if erasure["backups_moved_or_deleted"]:
+        console.print(f"{say(_('Backups that held it, and have been moved or deleted'))}:")
+        print_files(erasure["backups_moved_or_deleted"])
 
 
 @incident.command()
@@ -60,6 +76,16 @@ def erase(id: str, confirm: Annotated[str, typer.Option(prompt="This cannot be u
         time.sleep(1)
         erasure = client.call("GET", f"{_path(id)}/erasure")
     console.print(say(_("It is erased. Destroy its backups separately.")))
+    _print_backups(erasure)
+
+
+@incident.command()
+def backups(id: str) -> None:
+    """List the backups that hold its people. Only its top tier may."""
+    erasure = Client.signed_in().call("GET", f"{_path(id)}/erasure")
+    if erasure.get("backups") is None:
+        raise Failure(say(_("Only an administrator of the incident's top tier is told of its backups.")))
+    _print_backups(erasure)
 
 
 @leak.command()

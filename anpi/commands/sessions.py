@@ -68,6 +68,8 @@ def login(
     console.print(say(_("Signed in: {who}", who=who)))
     if session["change_password"] == "required":
         console.print(say(_("First change the initial password, with `anpi password`.")))
+    elif session.get("set_up_totp"):
+        console.print(say(_("This role must use an authenticator app. Set one up with `anpi totp`.")))
     elif session["change_password"]:
         console.print(say(_("The password is 180 days old. Change it with `anpi password`.")))
 

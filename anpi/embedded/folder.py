@@ -69,6 +69,12 @@ def is_in_use(path: Path) -> bool:
     return False
 
 
+def wait_for_children(path: Path) -> None:
+    """Until the servers that were started in this folder have ended, for a minute at most."""
+    with suppress(FileNotFoundError), (path / "children.lock").open() as children:
+        _acquire_lock(children, seconds=60)
+
+
 @contextmanager
 def open_folder(path: Path, restoring: bool = False) -> Iterator[Folder]:
     os.umask(0o077)

@@ -11,7 +11,9 @@ import httpx
 import uvloop
 from fastapi import FastAPI
 
-from anpi.embedded import demo, worker
+from anpi.backup.plan import Plan, read_plan
+from anpi.backup.trial import remove_copies_left_in
+from anpi.embedded import backups, demo, worker
 from anpi.embedded.child import Child
 from anpi.embedded.demo.client import account
 from anpi.embedded.folder import Folder, open_folder
@@ -66,13 +68,14 @@ async def _provide_accounts(
             write_private_json(file, made)
 
 
-def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str:
+def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool, plan: Plan | None) -> str:
     address = listeners[0].url
     lines = [
         f"anpi is running at {address}  (open it in a browser, and sign in)",
         f"For the public: {address}/public   API description: {address}/openapi.json",
         *(f"For the internet (sign-in, entry and public pages): {each.url}" for each in listeners if each.internet),
         f"Data: {folder.path}",
+        backups.describe_plan(plan),
         "",
     ]
     if with_demo:
@@ -94,6 +97,7 @@ async def _restart_when_dead(children: list[Child]) -> None:
 def launch(data: Path, ports: Ports, with_demo: bool, first_admin: str | None = None) -> None:
     configure_logs("warning")
     refuse_plain_text(ports)
+    plan = read_plan(data)
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
@@ -101,20 +105,27 @@ def launch(data: Path, ports: Ports, with_demo: bool, first_admin: str | None = 
         listeners = open_listeners(ports, stack)
         nats, nats_url = start_nats(folder, stack)
         postgres = Postgres(folder, stack)
+        children = [nats, postgres.server]
+        remove_copies_left_in(folder.path)
 
         async def prepare(app: FastAPI, services: dict[str, Service]) -> None:
             await _provide_accounts(folder, with_demo, first_admin, app, services["registry"])
             write_private_json(folder.path / SERVER_ADDRESS, urls_of(listeners))
             services["consolidation"].spawn(worker.start_when_needed(services))
+            if plan:
+                scheduler = backups.scheduler_for(plan, folder, postgres.url("postgres"))
+                stack.callback(scheduler.stop)
+                scheduler.start()
+                children.append(scheduler)
 
         def announce() -> None:
-            print(_greeting(folder, listeners, with_demo), flush=True)
+            print(_greeting(folder, listeners, with_demo, plan), flush=True)
 
         async def run() -> None:
             await postgres.admit(SERVICES)
             settings = {name: _settings(name, postgres.url(name), nats_url, folder) for name in SERVICES}
             write_settings(folder.path, settings)
-            watching = asyncio.create_task(_restart_when_dead([nats, postgres.server]))
+            watching = asyncio.create_task(_restart_when_dead(children))
             try:
                 await serve(settings, listeners, announce, prepare)
             finally:

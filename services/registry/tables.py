@@ -3,6 +3,7 @@ from sqlalchemy import (
     Boolean,
     Column,
     DateTime,
+    Float,
     Index,
     Integer,
     LargeBinary,
@@ -13,6 +14,7 @@ from sqlalchemy import (
     func,
     text,
 )
+from sqlalchemy.dialects.postgresql import ARRAY
 
 from shared.runtime.erasure import OUTLIVES_ERASURE
 from shared.runtime.tables import service_metadata
@@ -118,4 +120,35 @@ volumes = Table(
     Column("user", Text, primary_key=True),
     Column("measure", Text, primary_key=True),
     Column("amount", BigInteger, nullable=False),
+)
+
+# The backup files that anpi has written or come across, and has not itself deleted.
+backups = Table(
+    "backups",
+    metadata,
+    Column("path", Text, primary_key=True),
+    Column("taken_at", DateTime(timezone=True), primary_key=True),
+    Column("host", Text, nullable=False),
+    Column("size", BigInteger, nullable=False),
+    # The ids of those whose people it holds. NULL if that is not known.
+    Column("incidents", ARRAY(Text)),
+    # Whether a restore of it has succeeded.
+    Column("is_tried", Boolean, nullable=False, server_default=false()),
+    # It was not at its path when last looked for. It may have been moved rather than deleted.
+    Column("is_missing", Boolean, nullable=False, server_default=false()),
+)
+
+# One row, once backups have been scheduled.
+backup_schedule = Table(
+    "backup_schedule",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    # In the name of each file that the schedule writes, so that it never deletes another installation's.
+    Column("mark", Text, nullable=False),
+    # NULL once the schedule has been switched off.
+    Column("every_hours", Float),
+    Column("began_at", DateTime(timezone=True), nullable=False),
+    # Set until a backup succeeds.
+    Column("failed_at", DateTime(timezone=True)),
+    Column("failure", Text),
 )

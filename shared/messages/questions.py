@@ -270,3 +270,18 @@ class DescribeHealth(Question[Health], kw_only=True):
     topic = "health"
     answer = Health
     askers = ("reporting",)
+
+
+class BackupState(Struct):
+    """`last_good_at` is when the newest backup that has been tried by a restore, and is still there, was taken."""
+
+    is_scheduled: bool
+    is_overdue: bool = False
+    last_good_at: datetime | None = None
+    failed_at: datetime | None = None
+
+
+class DescribeBackups(Question[BackupState], kw_only=True):
+    topic = "backups"
+    answer = BackupState
+    askers = ("reporting",)

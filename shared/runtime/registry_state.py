@@ -26,9 +26,13 @@ from shared.runtime.database import insert_rows, lock, without_transactions
 # For a session, an account or a body, the value is the lowest generation of token that is still good.
 # For an incident, it is the number of its state. An adoption's is how many tiers the top is above the opener.
 # A public lookup's is one of `LOOKUP_CHOICES`. For "kin_first", the name is "INCIDENT/BODY", and the value 0 or 1.
-About = Literal["session", "account", "body", "incident", "adoption", "public_lookup", "kin_first"]
+# For "second_factor", the name is "BODY/ROLE", and the value 0 or 1. For "totp_removed", the name is an ID, and the
+# value the time in milliseconds.
+About = Literal[
+    "session", "account", "body", "incident", "adoption", "public_lookup", "kin_first", "second_factor", "totp_removed"
+]
 LOOKUP_CHOICES = (None, False, True)
-_ABOUT_TOKENS = ("session", "account", "body")
+_ABOUT_TOKENS = ("session", "account", "body", "totp_removed")
 _PAUSE = 0.5
 _AT_A_TIME = 5000
 _OUTLASTS_ANY_TOKEN = timedelta(days=1)

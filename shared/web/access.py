@@ -14,6 +14,7 @@ from shared.roles import ADMINISTERING, ENTERING, ROLE_ON_THE_INTERNET, Account,
 from shared.runtime.replicas import Incidents
 from shared.runtime.service import Service
 from shared.translations.phrases import Bilingual, _
+from shared.web import second_factor
 from shared.web.labels import Labels
 from shared.web.tokens import SessionEnded, read_token
 from shared.web.validation import read_id
@@ -36,6 +37,8 @@ class Access:
     audit: Kind | Literal["by method"] | None = "by method"
     internet: bool = False
     with_initial_password: bool = False
+    # A session that owes a second factor may call it. It may also call whatever an initial password may.
+    without_second_factor: bool = False
     after_erasure: bool = False
     # The administrator of a body that could adopt the incident gets through too, though that body cannot see it.
     from_above: bool = False
@@ -116,6 +119,10 @@ class Access:
                     "Change it first (`anpi password`, or PUT /account/password)."
                 ),
             )
+        if second_factor.is_owed(service.registry_state, claims):
+            state.owes_second_factor = True
+            if not (self.with_initial_password or self.without_second_factor):
+                raise second_factor.SecondFactorRequired
 
 
 def _only_for(roles: list[str]) -> Problem:

@@ -18,6 +18,7 @@ from shared.web.form_submissions import read_form
 from shared.web.page_form import PageForm
 from shared.web.pages import View, go_to, problem_page, render
 from shared.web.routes import ApiRoute, Endpoint
+from shared.web.second_factor import SecondFactorRequired
 from shared.web.tokens import ActingEnded, SessionEnded
 
 
@@ -91,8 +92,13 @@ class PageRoute(ApiRoute):
             audit_context().kind = None
             return go_to("/")
         if "application/json" in request.headers.get("accept", ""):  # A page's script is asking.
+            if isinstance(problem, SecondFactorRequired):
+                # A terminal's offline copy of its script then keeps its queue, and asks for a sign-in.
+                problem.status = 401
             return problem_response(problem, sessions.chosen_language(request))
         if problem.code == "initial_password":
+            return go_to("/account")
+        if isinstance(problem, SecondFactorRequired) and not kept_forms.was_posted(request):
             return go_to("/account")
         if problem.status == 401 and (request.method == "GET" or kept_forms.is_redisplay(request)):
             return _go_to_sign_in(request, problem)

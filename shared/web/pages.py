@@ -60,6 +60,7 @@ def _context_of_every_page(request: Request) -> dict[str, Any]:
     return {
         "staff": getattr(request.state, "caller", None),
         "claims": getattr(request.state, "claims", None),
+        "owes_second_factor": getattr(request.state, "owes_second_factor", False),
         "incident": incident,
         "state": request.state.service.registry_state.state_of(incident.id) if incident else "open",
         "zone": zone_of(request),

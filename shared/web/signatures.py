@@ -71,7 +71,7 @@ def _verify_idle_time(token: str, claims: Mapping[str, Any], secret: str) -> Map
 
 
 def verify(token: str, secret: str, public_key: str | None, secret_until: datetime | None) -> Mapping[str, Any]:
-    """Returns the claims, whose `exp` the caller must check at each use. Each algorithm has its own key, and no other."""
+    """Returns the claims, whose `exp` the caller must check at each use. Each algorithm has a key of its own."""
     if not token.isascii():
         raise jwt.DecodeError
     if public_key and _is_signed_with_the_key(token):

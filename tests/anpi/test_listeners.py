@@ -25,6 +25,7 @@ from anpi.tls import identity
 from deploy.cluster import servers
 from tests.certificates import Certificates
 from tests.cluster import need
+from tests.front import FRONT, FRONT_ADDRESS, Front
 from tests.installation import Installation, eventually
 
 CALLER = "127.0.0.7"
@@ -125,6 +126,8 @@ def test_nginx_says_the_zone_the_caller_and_the_scheme_whatever_was_claimed(stac
     scratch = servers.scratch_folder(folder, stack)
     nginx = servers.nginx(folder, scratch, government, internet)
     (folder.path / "prometheus").mkdir()
+    with (scratch / "nginx/listen-internet.conf").open("a") as file:
+        file.write((FRONT / "trust-the-front.conf").read_text().replace("198.51.100.5", FRONT_ADDRESS))
     servers.write_addresses(folder, scratch, {name: [httpx.URL(service.url).port] for name in SERVICES})
     stack.callback(nginx.stop)
     nginx.start()
@@ -136,6 +139,8 @@ def test_nginx_says_the_zone_the_caller_and_the_scheme_whatever_was_claimed(stac
     for path in ("/", "/readyz", "/api/v1/accounts", "/audit", "/incidents/a/leak", "/api/v1/incidents/a/entries"):
         assert ask(internet.url + path, claims, verify=certificates.trust()) == [["internet"], CALLER, "https"]
     assert_modern_tls_from_our_ca(internet.url, certificates)
+    front = Front(stack, internet.url, certificates)
+    assert ask(f"{front.url}/sign-in", claims, verify=certificates.trust()) == [["internet"], CALLER, "https"]
     assert [
         httpx.post(government.url + path, content=bytes(1_500_000), trust_env=False).status_code
         for path in ("/accounts", "/api/v1/accounts/file", "/api/v1/sessions")

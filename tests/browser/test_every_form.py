@@ -309,6 +309,10 @@ def administration(walk, nation):
     walk.form("/account", "^変更する", change, {"new_password": "short"}, stale_is="refused")
 
 
+def second_factor(walk, _nation):
+    walk.form("/accounts/second-factor", "窓口担当を必須にする", stale_is="taken")
+
+
 def the_shelters(walk, nation):
     listed = {"file": file("名称\n訓練公民館\n".encode())}
     walk.form("shelters/import", "取り込む", listed, {"file": file(b"PK")}, stale_is="taken")
@@ -364,6 +368,7 @@ def test_every_form_takes_a_bad_value_a_double_click_a_reload_back_and_a_stale_p
         (ISHIKAWA, "organiser", (a_prefecture, sheets)),
         (FDMA, "organiser", (fdma,)),
         (FDMA, "admin", (boundaries, administration)),
+        ("174076", "admin", (second_factor,)),
     ):
         walk = Walk(desk, nation, org, role, posted)
         for part in parts:

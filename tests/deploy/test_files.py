@@ -86,7 +86,7 @@ def test_secrets_are_private_stay_the_same_and_differ_between_installations_and_
     assert [path for path in [secrets, *secrets.rglob("*")] if path.stat().st_mode & 0o077] == []
     first, again, other = make_secrets(secrets), make_secrets(secrets), make_secrets(tmp_path)
     own, others = (set(re.findall("[0-9a-f]{64}", "".join(each.values()))) for each in (first, other))
-    # Two for each service; the source; the tokens' three; and those of the registry, PostgreSQL, routes, restores and Grafana.
+    # Two for each service; the source; three for tokens; and the registry, PostgreSQL, routes, restores and Grafana.
     assert (first == again, len(own), own & others) == (True, 2 * len(SERVICES) + 9, set())
 
 

@@ -132,12 +132,15 @@ def test_a_restore_clears_the_stream_and_the_sessions_and_a_service_then_works_o
     first, second, data = tmp_path / "first", tmp_path / "second", ("--data", site.data)
     done(anpi("backup", first, "--data", one_machine.data))
     old_token_key = read_settings(site.data, "intake").token_secret
+    old_public_key = read_settings(site.data, "intake").token_public_key
     assert messages_in_the_stream(site, add=True) >= 1
 
     done(anpi("restore", first, *data, **site.operator))
     assert messages_in_the_stream(site) == 0
+    assert one_machine.settings("registry").registry_secret in (site.data / "backup.env").read_text()
     settings = {name: read_settings(site.data, name) for name in SERVICES}
     assert len({each.token_secret for each in settings.values()} - {old_token_key}) == 1
+    assert settings["intake"].token_public_key not in (None, old_public_key)
     assert old_token_key not in "".join(path.read_text() for path in (site.data / "settings").iterdir())
     assert {name: each.registry_secret for name, each in settings.items() if each.registry_secret} == {
         "registry": one_machine.settings("registry").registry_secret
@@ -150,7 +153,8 @@ def test_a_restore_clears_the_stream_and_the_sessions_and_a_service_then_works_o
         account = {key: one_machine.accounts()[0][key] for key in ("user", "password")}
         assert http.post("/api/v1/sessions", json=account).is_success
         eventually(lambda: 'anpi_dependency_up{dependency="nats",service="registry"} 1' in http.get("/metrics").text)
-        assert "does not hold ANPI_REGISTRY_SECRET" in done(anpi("backup", second, **site.operator))
+        by_hand = site.operator | {"ANPI_REGISTRY_SECRET": ""}
+        assert "does not hold ANPI_REGISTRY_SECRET" in done(anpi("backup", second, **by_hand))
         assert "registry is still running" in failed(anpi("restore", second, *data, **site.operator))
     assert "ANPI_REGISTRY_SECRET" in failed(anpi("restore", second, "--data", tmp_path / "data"))
 

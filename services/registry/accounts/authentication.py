@@ -22,6 +22,7 @@ from shared.problems import Problem, TooOften
 from shared.roles import Account
 from shared.runtime.service import Service
 from shared.translations.phrases import _
+from shared.web import second_factor
 from shared.web.tokens import Claims, sign
 
 _MOST_IN_THE_SLOW_LANE = 20
@@ -31,12 +32,14 @@ class Session(Account, frozen=True):
     """Send `device` with later sign-ins, and nobody else's failures hold them up.
 
     While `change_password` is `required`, the token does nothing else. It is `advised` after 180 days.
+    With `set_up_totp`, it does nothing else until an authenticator has been confirmed.
     """
 
     token: str
     expires_at: datetime
     device: str
     change_password: Literal["required", "advised"] | None
+    set_up_totp: bool
 
 
 class SignInLimiter:
@@ -105,7 +108,7 @@ async def authenticate(
     raise refusal or _wrong_credentials()
 
 
-async def begin_session(service: Service, row: Row[Any]) -> Session:
+async def begin_session(service: Service, row: Row[Any], code_given_at: int) -> Session:
     """The token has the generations that were read with the password, so any later revocation ends this session too."""
     if row.withdrawn_at or row.disabled or row.body_disabled:
         raise Problem(403, "disabled", _("This ID cannot be used. Ask your administrator."))
@@ -121,6 +124,7 @@ async def begin_session(service: Service, row: Row[Any]) -> Session:
         body_generation=row.body_generation or 0,
         initial_password=row.password_hash == row.initial_hash,
         government_only=row.line == "government",
+        code_given_at=code_given_at,
     )
     if row.expires_at:
         claims = replace(claims, exp=min(claims.exp, row.expires_at.timestamp()))
@@ -137,4 +141,5 @@ async def begin_session(service: Service, row: Row[Any]) -> Session:
         expires_at=datetime.fromtimestamp(claims.exp, JAPAN),
         device=device_token(key_for(service.settings, "sign-in"), row.password_hash),
         change_password=change_password,
+        set_up_totp=second_factor.is_owed(service.registry_state, claims),
     )

@@ -15,6 +15,7 @@ from shared.roles import ALL_STAFF, Account
 from shared.runtime.database import lock
 from shared.runtime.service import Service
 from shared.translations.phrases import _
+from shared.web import second_factor
 from shared.web.access import Access
 from shared.web.dependencies import CallerDep, ClaimsDep, JsonBody, QueryString, ServiceDep
 from shared.web.parameters import Paging
@@ -45,6 +46,8 @@ def claims_for(claims: Claims, acting: Acting) -> Claims:
 
 def _session_for(service: Service, claims: Claims, acting: Acting) -> ActingSession:
     acting_claims = claims_for(claims, acting)
+    if second_factor.is_owed(service.registry_state, acting_claims):
+        raise second_factor.SecondFactorRequired
     audit_context().caller = acting_claims.account
     expires_at = min(acting.until, datetime.fromtimestamp(claims.exp, JAPAN))
     return ActingSession(acting, sign(acting_claims, service.settings), expires_at)
@@ -88,7 +91,10 @@ async def resume_acting(service: ServiceDep, claims: ClaimsDep, acting: UUID) ->
     return _session_for(service, claims, found)
 
 
-@router.post("/acting/{acting}/end", dependencies=[Depends(Access(ALL_STAFF, audit="account", internet=True))])
+@router.post(
+    "/acting/{acting}/end",
+    dependencies=[Depends(Access(ALL_STAFF, audit="account", internet=True, without_second_factor=True))],
+)
 async def end_acting(service: ServiceDep, caller: CallerDep, acting: UUID) -> Acting:
     """End it, and the IDs that were issued under it. That holds everywhere once this is answered.
 

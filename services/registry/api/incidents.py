@@ -10,6 +10,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.registry import store
 from services.registry.api.sessions import change_applied_everywhere
+from services.registry.backups import files as backup_files
+from services.registry.backups.files import HoldingBackup
 from services.registry.process_progress import ProcessProgress
 from shared.audit import audit_context
 from shared.bodies import FDMA, RED_CROSS, Body, at_and_above, bodies, is_at_or_above
@@ -46,10 +48,16 @@ class ErasureRequest(Struct, forbid_unknown_fields=True):
 
 
 class Erasure(Struct):
-    """`waiting` names the services that have yet to finish, or did not answer."""
+    """`waiting` names the services that have yet to finish, or did not answer.
+
+    `backups` are the files that still hold the incident, and `backups_moved_or_deleted` those that held it and are no
+    longer where they were written. Both are null for anyone but the top tier.
+    """
 
     done: bool
     waiting: list[str]
+    backups: list[HoldingBackup] | None = None
+    backups_moved_or_deleted: list[HoldingBackup] | None = None
 
 
 class AdoptionRequest(Struct, forbid_unknown_fields=True):
@@ -220,14 +228,18 @@ async def erase_incident(
     if body.confirm != incident.id:
         raise invalid("confirm", _("Type {id} to confirm.", id=incident.id))
     await _change_state(service, caller, incident, "erased")
-    return await show_erasure(service, incident)
+    return await show_erasure(service, caller, incident)
 
 
 @router.get(f"{_INCIDENT}/erasure", dependencies=[Depends(Access(ADMINISTERING, audit=None, after_erasure=True))])
-async def show_erasure(service: ServiceDep, incident: IncidentDep) -> Erasure:
-    """Show how far an erasure has come."""
+async def show_erasure(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> Erasure:
+    """Show how far an erasure has come, and to the top tier which backups still hold the incident."""
     question = IsErased(incident=incident.id)
     names = IncidentOpened.receivers
     answers = await asyncio.gather(*(service.bus.ask(name, question, 3) for name in names), return_exceptions=True)
     waiting = [name for name, answer in zip(names, answers, strict=True) if answer is not True]
-    return Erasure(not waiting, waiting)
+    if caller.org != incident.top:
+        return Erasure(not waiting, waiting)
+    async with service.engine.connect() as connection:
+        files = await backup_files.every_file(connection)
+    return Erasure(not waiting, waiting, *await backup_files.holding(files, incident.id))

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 from sqlalchemy import Row, func
 from sqlalchemy.ext.asyncio import AsyncConnection
 
@@ -21,10 +22,11 @@ from shared.roles import ALL_STAFF
 from shared.runtime.database import lock
 from shared.runtime.service import Service
 from shared.translations.phrases import _
+from shared.web import second_factor
 from shared.web.access import ANYONE, Access
 from shared.web.dependencies import CallerDep, ClaimsDep, JsonBody, ServiceDep
 from shared.web.routes import API_PREFIX, ApiRoute
-from shared.web.tokens import Claims
+from shared.web.tokens import Claims, sign
 from shared.web.zones import network_of, not_on_the_internet, zone_of
 
 router = APIRouter(prefix=API_PREFIX, route_class=ApiRoute)
@@ -59,6 +61,12 @@ class TotpKey(Struct):
 
 class Done(Struct):
     done: bool = True
+
+
+class Confirmed(Done, kw_only=True):
+    """`token` is of the same session, and shows that it has given a code. Use it from now on."""
+
+    token: str
 
 
 @asynccontextmanager
@@ -101,12 +109,13 @@ async def _confirm(service: Service, claims: Claims, password: str) -> Row[Any]:
 )
 async def sign_in(service: ServiceDep, request: Request, body: JsonBody[Credentials]) -> Session:
     """Sign in."""
+    began_at = second_factor.milliseconds_now()
     row = await authenticate(
         service, narrow(body.user).lower(), body.password, network_of(request), body.device, body.code
     )
     if row.line == "government" and zone_of(request) == "internet":
         raise not_on_the_internet()
-    return await begin_session(service, row)
+    return await begin_session(service, row, code_given_at=0 if row.totp_step is None else began_at)
 
 
 @router.delete(
@@ -149,13 +158,13 @@ async def change_password(
         if generation is None or changed is None:
             raise not_applicable(_("The ID has just been changed. Sign in again."))
         await service.registry_state.record(connection, "account", caller.user, generation)
-    return await begin_session(service, changed)
+    return await begin_session(service, changed, claims.code_given_at)
 
 
 @router.post(
     "/account/totp",
     status_code=201,
-    dependencies=[Depends(Access(ALL_STAFF, at_once=50, audit="account", internet=True))],
+    dependencies=[Depends(Access(ALL_STAFF, at_once=50, audit="account", internet=True, without_second_factor=True))],
 )
 async def begin_totp(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, body: JsonBody[Password]) -> TotpKey:
     """Get a key for an authenticator app. It counts once a code has confirmed it."""
@@ -167,9 +176,13 @@ async def begin_totp(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, 
     return TotpKey(key, totp.address_for(key, caller.user))
 
 
-@router.put("/account/totp", dependencies=[Depends(Access(ALL_STAFF, audit="account", internet=True))])
-async def confirm_totp(service: ServiceDep, caller: CallerDep, body: JsonBody[Code]) -> Done:
+@router.put(
+    "/account/totp",
+    dependencies=[Depends(Access(ALL_STAFF, audit="account", internet=True, without_second_factor=True))],
+)
+async def confirm_totp(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, body: JsonBody[Code]) -> Confirmed:
     """Confirm the key with a code. Every later sign-in needs one."""
+    with_the_code = replace(claims, code_given_at=second_factor.milliseconds_now())
     refuse_while_acting(caller)
     row = await find(service, caller.user)
     if row.totp_key is None or row.totp_step is not None:
@@ -178,15 +191,21 @@ async def confirm_totp(service: ServiceDep, caller: CallerDep, body: JsonBody[Co
         raise invalid("code", _("The code is wrong. Check the app's six digits, and its clock."))
     async with service.change() as change:
         await store.change(change.connection, caller.user, totp_key=row.totp_key, totp_step=step)
-    return Done()
+    return Confirmed(token=sign(with_the_code, service.settings))
 
 
 @router.post(
     "/account/totp/removal", dependencies=[Depends(Access(ALL_STAFF, at_once=50, audit="account", internet=True))]
 )
 async def remove_totp(service: ServiceDep, claims: ClaimsDep, caller: CallerDep, body: JsonBody[Password]) -> Done:
-    """Stop using an authenticator app."""
+    """Stop using an authenticator app, unless one's body requires it of one's role."""
     await _confirm(service, claims, body.password)
-    async with service.change() as change:
-        await store.change(change.connection, caller.user, totp_key=None, totp_step=None)
+    state = service.registry_state
+    async with change_applied_here(service) as connection:
+        if await state.in_force(connection, "second_factor", second_factor.rule_name(claims.org, claims.role)):
+            raise not_applicable(
+                _("Your body requires an authenticator of this role. To change phones, have your ID reset.")
+            )
+        await store.change(connection, caller.user, totp_key=None, totp_step=None)
+        await state.record(connection, "totp_removed", caller.user, second_factor.milliseconds_now())
     return Done()

@@ -94,6 +94,7 @@ _ACTIONS_ALIKE = {
     ("confirm_totp",): _("An authenticator confirmed"),
     ("remove_totp",): _("An authenticator removed"),
     ("change_totp_by_form",): _("The authenticator's settings"),
+    ("set_second_factor", "set_second_factor_by_form"): _("Roles that must use an authenticator"),
     ("create_account", "create_account_by_form"): _("An ID issued"),
     ("import_accounts", "import_accounts_by_form"): _("IDs issued from a file"),
     ("amend_account",): _("The register amended"),

@@ -61,7 +61,10 @@ async def begin_acting_by_form(
     return await _view(service, claims.account, form)
 
 
-@router.post("/acting/stop", dependencies=[Depends(Access(ALL_STAFF, audit="account", internet=True))])
+@router.post(
+    "/acting/stop",
+    dependencies=[Depends(Access(ALL_STAFF, audit="account", internet=True, without_second_factor=True))],
+)
 async def stop_acting_by_form(service: ServiceDep, request: Request, claims: ClaimsDep, _form: FormDep) -> Response:
     if claims.acting:
         await api.end_acting(service, claims.account, UUID(claims.acting.id))

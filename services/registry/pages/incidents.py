@@ -42,9 +42,9 @@ async def open_incident_by_form(
 @router.get(
     "/incidents/{incident}/closure", dependencies=[Depends(Access(ADMINISTERING, audit=None, after_erasure=True))]
 )
-async def closure_page(service: ServiceDep, incident: IncidentDep) -> View:
+async def closure_page(service: ServiceDep, caller: CallerDep, incident: IncidentDep) -> View:
     erased = service.registry_state.state_of(incident.id) == "erased"
-    return View("closure.html", erasure=await api.show_erasure(service, incident) if erased else None)
+    return View("closure.html", erasure=await api.show_erasure(service, caller, incident) if erased else None)
 
 
 @router.post(
@@ -64,7 +64,7 @@ async def close_by_form(
         else:
             await api.close_incident(service, caller, incident)
         return go_to("closure", incident)
-    return await closure_page(service, incident)
+    return await closure_page(service, caller, incident)
 
 
 @router.post("/incidents/adoption", dependencies=[Depends(Access(ADMINISTERING, audit="incident"))])

@@ -13,7 +13,7 @@ from shared.problems import Problem, invalid
 from shared.roles import ALL_STAFF
 from shared.runtime.service import Service
 from shared.translations.phrases import _
-from shared.web import sessions
+from shared.web import second_factor, sessions
 from shared.web.access import ANYONE, Access
 from shared.web.dependencies import CallerDep, ClaimsDep, FormDep, ServiceDep
 from shared.web.page_routes import PageRoute
@@ -29,8 +29,13 @@ def _device_cookie(user: str) -> str:
     return "anpi_device_" + blake2b(user.encode(), digest_size=4).hexdigest()
 
 
+def _with_token(service: Service, request: Request, token: str, response: Response) -> Response:
+    sessions.begin(request, response, service, read_token(token, service.settings, service.registry_state))
+    return response
+
+
 def _with_session_cookies(service: Service, request: Request, session: Session, response: Response) -> Response:
-    sessions.begin(request, response, service, read_token(session.token, service.settings, service.registry_state))
+    _with_token(service, request, session.token, response)
     sessions.remember(request, response, _device_cookie(session.user), session.device, "/sign-in")
     return response
 
@@ -74,7 +79,9 @@ async def sign_out_by_form(service: ServiceDep, request: Request) -> Response:
     "/account", dependencies=[Depends(Access(ALL_STAFF, audit=None, internet=True, with_initial_password=True))]
 )
 async def own_account_page(service: ServiceDep, caller: CallerDep) -> View:
-    return View("own_account.html", account=await api.show_own_account(service, caller))
+    account = await api.show_own_account(service, caller)
+    is_required = second_factor.is_required(service.registry_state, account.org, account.role)
+    return View("own_account.html", account=account, totp_is_required=is_required)
 
 
 @router.post(
@@ -93,15 +100,18 @@ async def change_password_by_form(
     return await own_account_page(service, caller)
 
 
-@router.post("/account/totp", dependencies=[Depends(Access(ALL_STAFF, at_once=50, audit="account", internet=True))])
+@router.post(
+    "/account/totp",
+    dependencies=[Depends(Access(ALL_STAFF, at_once=50, audit="account", internet=True, without_second_factor=True))],
+)
 async def change_totp_by_form(
-    service: ServiceDep, claims: ClaimsDep, caller: CallerDep, form: FormDep
+    service: ServiceDep, request: Request, claims: ClaimsDep, caller: CallerDep, form: FormDep
 ) -> View | Response:
     audit_context().about = action = form.get("action") if form.get("action") in ("confirm", "remove") else "begin"
     with form.keeping_errors():
         if action == "confirm":
-            await api.confirm_totp(service, caller, read_parameters(form.some("code"), api.Code))
-            return go_to("/account", done="totp")
+            confirmed = await api.confirm_totp(service, claims, caller, read_parameters(form.some("code"), api.Code))
+            return _with_token(service, request, confirmed.token, go_to("/account", done="totp"))
         password = read_parameters(form.some("password"), api.Password)
         if action == "remove":
             await api.remove_totp(service, claims, caller, password)

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends
 
 from services.reporting.operations import ask_or_none
 from shared.japanese.dates import now
-from shared.messages.questions import DescribeHealth
+from shared.messages.questions import DescribeBackups, DescribeHealth
 from shared.roles import ADMINISTERING
 from shared.translations.phrases import _, pgettext
 from shared.web.access import Access
@@ -31,5 +31,9 @@ _SERVICES = {
 
 @router.get("/health", dependencies=[Depends(Access(ADMINISTERING, audit=None, at_once=20))])
 async def health_page(service: ServiceDep) -> View:
-    answers = await asyncio.gather(*(ask_or_none(service, other, DescribeHealth()) for other in _SERVICES))
-    return View("health.html", at=now(), names=_SERVICES, health=dict(zip(_SERVICES, answers, strict=True)))
+    answers, backups = await asyncio.gather(
+        asyncio.gather(*(ask_or_none(service, other, DescribeHealth()) for other in _SERVICES)),
+        ask_or_none(service, "registry", DescribeBackups()),
+    )
+    health = dict(zip(_SERVICES, answers, strict=True))
+    return View("health.html", at=now(), names=_SERVICES, health=health, backups=backups)

@@ -1,0 +1,22 @@
+"""The schedule of backups, as a process of its own beside `anpi up`."""
+
+import os
+import sys
+from pathlib import Path
+
+from anpi.backup.plan import Plan
+from anpi.embedded.child import Child
+from anpi.embedded.folder import Folder
+
+
+def scheduler_for(plan: Plan, folder: Folder, database_url: str) -> Child:
+    command = [sys.executable, "-P", "-m", "anpi", "backup-schedule", "--data", str(folder.path)]
+    variables = {"ANPI_BACKUP_DATABASE_URL": database_url, "ANPI_BACKUP_SCRATCH_FOLDER": str(plan.scratch.parent)}
+    return Child("backups", folder, command, Path.cwd(), env=os.environ | variables)
+
+
+def describe_plan(plan: Plan | None) -> str:
+    if plan is None:
+        return "No backups are scheduled. Set ANPI_BACKUP_FOLDER and ANPI_BACKUP_PASSPHRASE_FILE to have them taken."
+    hours, days = plan.every.total_seconds() / 3600, plan.keep.total_seconds() / 86400
+    return f"Backups: every {hours:g} hours into {plan.folder}, kept for {days:g} days"

@@ -1,0 +1,1 @@
+"""The nginx that stands on the internet's side."""
