@@ -1,7 +1,11 @@
 """A CA, a certificate from it for loopback, and a CA that has nothing to do with either."""
 
+import socket
 import ssl
+import warnings
 
+import httpx
+import pytest
 import trustme
 
 
@@ -27,3 +31,23 @@ class Certificates:
 
     def trust(self, wrongly=False):
         return ssl.create_default_context(cafile=self.wrong_ca if wrongly else self.ca)
+
+
+def shake_hands(url, certificates, version):
+    context = certificates.trust()
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        context.minimum_version = context.maximum_version = version
+    context.set_ciphers("ALL:@SECLEVEL=0")
+    with (
+        socket.create_connection(("127.0.0.1", httpx.URL(url).port)) as plain,
+        context.wrap_socket(plain, server_hostname="127.0.0.1") as secure,
+    ):
+        return secure.version()
+
+
+def assert_modern_tls_from_our_ca(url, certificates):
+    assert shake_hands(url, certificates, ssl.TLSVersion.TLSv1_2) == "TLSv1.2"
+    with pytest.raises((ssl.SSLError, ConnectionError), match=r"ALERT_PROTOCOL_VERSION|EOF|reset"):
+        shake_hands(url, certificates, ssl.TLSVersion.TLSv1_1)
+    with pytest.raises(httpx.ConnectError, match="CERTIFICATE_VERIFY_FAILED"):
+        httpx.get(url, verify=certificates.trust(wrongly=True), trust_env=False)

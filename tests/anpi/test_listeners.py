@@ -1,13 +1,9 @@
 """What a service is told about a request: its zone, its caller and its scheme. Directly, and through nginx."""
 
-import json
 import os
-import socket
-import ssl
 import subprocess
 import sys
 import threading
-import warnings
 from contextlib import ExitStack
 
 import httpx
@@ -23,10 +19,10 @@ from anpi.listeners import Ports, open_listeners, refuse_plain_text
 from anpi.server import server_for
 from anpi.tls import identity
 from deploy.cluster import servers
-from tests.certificates import Certificates
+from tests.certificates import Certificates, assert_modern_tls_from_our_ca
 from tests.cluster import need
 from tests.front import FRONT, FRONT_ADDRESS, Front
-from tests.installation import Installation, eventually
+from tests.installation import eventually
 
 CALLER = "127.0.0.7"
 CLAIMS = {"X-Forwarded-For": "203.0.113.9", "X-Forwarded-Proto": "https"}
@@ -71,26 +67,6 @@ def listen(stack, **variables):
 def ask(url, headers=None, caller=CALLER, verify=True):
     with httpx.Client(transport=httpx.HTTPTransport(local_address=caller, verify=verify)) as client:
         return client.get(url, headers=headers).json()
-
-
-def shake_hands(url, certificates, version):
-    context = certificates.trust()
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        context.minimum_version = context.maximum_version = version
-    context.set_ciphers("ALL:@SECLEVEL=0")
-    with (
-        socket.create_connection(("127.0.0.1", httpx.URL(url).port)) as plain,
-        context.wrap_socket(plain, server_hostname="127.0.0.1") as secure,
-    ):
-        return secure.version()
-
-
-def assert_modern_tls_from_our_ca(url, certificates):
-    assert shake_hands(url, certificates, ssl.TLSVersion.TLSv1_2) == "TLSv1.2"
-    with pytest.raises((ssl.SSLError, ConnectionError), match=r"ALERT_PROTOCOL_VERSION|EOF|reset"):
-        shake_hands(url, certificates, ssl.TLSVersion.TLSv1_1)
-    with pytest.raises(httpx.ConnectError, match="CERTIFICATE_VERIFY_FAILED"):
-        ask(url, verify=certificates.trust(wrongly=True))
 
 
 def test_the_internet_listener_marks_every_request_and_nobody_is_a_proxy_by_default(stack):
@@ -145,23 +121,6 @@ def test_nginx_says_the_zone_the_caller_and_the_scheme_whatever_was_claimed(stac
         httpx.post(government.url + path, content=bytes(1_500_000), trust_env=False).status_code
         for path in ("/accounts", "/api/v1/accounts/file", "/api/v1/sessions")
     ] == [200, 200, 413]
-
-
-def test_anpi_up_serves_tls_on_both_listeners_and_the_client_trusts_only_the_ca_given(certificates, tmp_path):
-    def look_up(ca):
-        command = [sys.executable, "-m", "anpi", "--lang", "en", "lookup", "能登みのり", "--json", "--incident", "demo"]
-        variables = {"ANPI_CA_FILE": str(ca), "ANPI_SERVER": anpi.url, "ANPI_SESSION": str(tmp_path / "none")}
-        return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
-
-    with Installation(tmp_path, env=os.environ | certificates.variables(), verify=certificates.trust()) as anpi:
-        for url in (anpi.url, anpi.internet_url):
-            assert url in anpi.output()
-            assert_modern_tls_from_our_ca(url, certificates)
-        assert json.loads(look_up(certificates.ca).stdout)["found"]
-        for ca, why in ((certificates.wrong_ca, "not trusted"), (tmp_path / "missing", "No such file")):
-            refusal = look_up(ca)
-            assert (refusal.returncode, "ANPI_CA_FILE" in refusal.stderr, why in refusal.stderr) == (2, True, True)
-        assert [name for name in SERVICES if anpi.settings(name).registry_secret] == ["registry"]
 
 
 @pytest.mark.parametrize(

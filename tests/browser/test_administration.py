@@ -5,6 +5,8 @@ import pyotp
 
 from shared.japanese.dates import now
 from tests.accounts import PASSWORD, Staff
+from tests.browser.people import save
+from tests.installation import eventually
 from tests.nation import FDMA, SUZU, TARO, WAJIMA, ok, refused
 
 
@@ -158,3 +160,31 @@ def test_on_the_internet_an_organiser_can_only_enter(desk, nation):
     far.fill({"name": "遠くの　避難所"})
     far.keys("Control+Enter")
     far.shows("を登録しました", "#outcome")
+
+
+def test_a_clerks_waiting_entry_outlives_a_new_rule_that_asks_for_an_authenticator(desk, line, nation):
+    its_admin = Staff(nation.installation, "admin", "174611")
+    its_clerk = Staff(nation.installation, "input", its_admin.org, by=its_admin)
+    admin = desk().sign_in_as({"user": its_admin.user, "password": PASSWORD})
+    clerk = desk(url=line.url).sign_in_as({"user": its_clerk.user, "password": PASSWORD})
+    clerk.expected_errors += ["net::ERR_", "status of 401"]
+    clerk.open("entry").wait_for_selector("body[data-kept]")
+    line.cut()
+    save(clerk, "待機　一")
+
+    admin.open("/accounts")
+    admin.press("認証アプリを必須にする権限")
+    admin.press("入力担当を必須にする")
+    admin.inspect("second-factor")
+    line.up = True
+    clerk.shows("ログインが必要です", "#line")
+    clerk.open("forms")
+    clerk.inspect("second-factor-owed")
+    clerk.page.fill("#totp-password", PASSWORD)
+    clerk.press("認証アプリを登録する")
+    clerk.fill({"code": pyotp.TOTP(clerk.page.inner_text("code")).now()})
+    with clerk.page.expect_navigation():
+        clerk.page.click("[value=confirm]")
+    clerk.open("entry").wait_for_selector("#line.success", timeout=30_000)
+    ok(its_admin.call("PUT", "/accounts/second-factor", json={"roles": []}))
+    eventually(lambda: ok(its_clerk.call("GET", f"/incidents/{nation.id}/entries"))["total"] == 1)

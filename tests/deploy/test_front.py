@@ -1,16 +1,19 @@
-"""deploy/front/, on real nginx, before an `anpi up` that has TLS."""
+"""An `anpi up` that has TLS, and deploy/front/ before it on real nginx."""
 
 import json
 import os
 import re
+import subprocess
+import sys
 from contextlib import ExitStack
 from uuid import uuid4
 
 import pytest
 
+from anpi.layout import SERVICES
 from deploy.front.offered import offered_conf
 from tests.accounts import bearer
-from tests.certificates import Certificates
+from tests.certificates import Certificates, assert_modern_tls_from_our_ca
 from tests.front import FRONT, FRONT_ADDRESS, Front
 from tests.installation import Installation, eventually
 from tests.nation import TARO, WAJIMA, ok, refused
@@ -40,6 +43,22 @@ def inner(stack, certificates, tmp_path_factory):
 @pytest.fixture(scope="module")
 def front(stack, inner, certificates):
     return Front(stack, inner.internet_url, certificates)
+
+
+def test_anpi_up_serves_tls_on_both_listeners_and_the_client_trusts_only_the_ca_given(inner, certificates, tmp_path):
+    def look_up(ca):
+        command = [sys.executable, "-m", "anpi", "--lang", "en", "lookup", "能登みのり", "--json", "--incident", "demo"]
+        variables = {"ANPI_CA_FILE": str(ca), "ANPI_SERVER": inner.url, "ANPI_SESSION": str(tmp_path / "none")}
+        return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
+
+    for url in (inner.url, inner.internet_url):
+        assert url in inner.output()
+        assert_modern_tls_from_our_ca(url, certificates)
+    assert json.loads(look_up(certificates.ca).stdout)["found"]
+    for ca, why in ((certificates.wrong_ca, "not trusted"), (tmp_path / "missing", "No such file")):
+        refusal = look_up(ca)
+        assert (refusal.returncode, "ANPI_CA_FILE" in refusal.stderr, why in refusal.stderr) == (2, True, True)
+    assert [name for name in SERVICES if inner.settings(name).registry_secret] == ["registry"]
 
 
 def test_the_list_of_what_is_offered_is_that_of_the_routes():

@@ -116,20 +116,20 @@ def test_a_dead_scheduler_is_noticed(machine):
     assert ("anpi_backup_overdue" in gauges(machine), "is overdue" in health(machine)) == (True, True)
 
 
-def test_an_erasure_names_the_backups_that_hold_the_incident_until_they_are_gone(machine, folder, variables, tmp_path):
-    done(anpi("backup", folder / "by-hand.backup", "--data", machine.data))
+def test_an_erasure_names_the_backups_that_hold_the_incident_until_they_are_gone(machine, folder, variables, plan):
+    jobs.back_up(folder / "by-hand.backup", PASSPHRASE, machine.data, None)
     ok(machine.call("POST", "/incidents/demo/closure", FDMA, "admin"))
     erasure = ok(machine.call("POST", "/incidents/demo/erasure", FDMA, "admin", json={"confirm": "demo"}))
-    assert [each["file"] for each in erasure["backups"] if not each["certain"]] == [min(os.listdir(folder))]
+    assert [each["file"] for each in erasure["backups"] if not each["certain"]] == [min(folder.iterdir()).name]
     assert (holding(machine), holding(machine, ISHIKAWA)) == ([*own_files(folder), "by-hand.backup"], None)
     for org in (FDMA, ISHIKAWA):
         with machine.browser(org, "admin") as browser:
             assert ("by-hand.backup" in browser.get("/incidents/demo/closure").text) == (org == FDMA)
     eventually(lambda: ok(machine.call("GET", "/incidents/demo/erasure", FDMA, "admin"))["done"])
 
-    of_a_site = {"ANPI_BACKUP_DATABASE_URL": machine.database_url("postgres"), "TMPDIR": str(tmp_path)}
+    of_a_site = {"ANPI_BACKUP_DATABASE_URL": machine.database_url("postgres"), "TMPDIR": str(plan.scratch.parent)}
     assert "Old backups deleted: 2" in done(anpi("backup-schedule", "--once", passphrase="", **variables, **of_a_site))
-    assert (len(own_files(folder)), len(os.listdir(folder)), holding(machine)) == (1, 3, ["by-hand.backup"])
+    assert (len(own_files(folder)), len([*folder.iterdir()]), holding(machine)) == (1, 3, ["by-hand.backup"])
     assert gauges(machine) == {"anpi_backup_scheduled", "anpi_backup_last_good_timestamp_seconds"}
 
     with pytest.raises(Failure, match="still there"):

@@ -46,7 +46,7 @@ def is_held_up(staff):
 
 
 def test_a_session_that_has_begun_can_do_nothing_in_any_service_but_set_one_up(one_machine, nation):
-    admin, organiser = staff_of(one_machine, "173241", "organiser")
+    admin, organiser = staff_of(one_machine, "173860", "organiser")
     assert ok(require(admin, "organiser")) == {
         "roles": ["organiser"],
         "without_totp": {"input": 0, "counter": 0, "organiser": 1, "admin": 1},
@@ -113,6 +113,7 @@ def test_whoever_acts_for_a_body_is_under_its_rule_and_cannot_change_it(one_mach
     ok(helper.call("POST", f"/acting/{begun['acting']['id']}/end"))
 
 
+@pytest.mark.full
 def test_a_recovered_administrator_sets_one_up_again_from_the_command_line(one_machine, tmp_path):
     admin = Staff(one_machine, "admin", "173843")
     set_up(admin)
