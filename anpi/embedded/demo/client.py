@@ -6,6 +6,7 @@ import httpx
 
 from shared.roles import Account, Role
 from shared.runtime.settings import Settings
+from shared.web.second_factor import milliseconds_now
 from shared.web.tokens import Claims, sign
 
 INCIDENT = "demo"
@@ -21,7 +22,9 @@ class DemoClient:
         self._client, self._registry = client, registry
 
     async def call(self, method: str, path: str, org: str, role: Role = "organiser", **request: Any) -> httpx.Response:
-        token = sign(Claims(account(org, role).user, org, role), self._registry)
+        # A restored drill may require a second factor.
+        claims = Claims(account(org, role).user, org, role, code_given_at=milliseconds_now())
+        token = sign(claims, self._registry)
         headers = {"Authorization": f"Bearer {token}"}
         response = await self._client.request(method, f"/api/v1{path}", headers=headers, **request)
         # A conflict is what an earlier start, cut short, has done already.
