@@ -7,8 +7,8 @@ import typer
 
 from anpi.cli import run
 from anpi.embedded.folder import open_folder
+from anpi.embedded.token_keys import Stage, move_to
 from anpi.failure import Failure
-from anpi.token_keys import Stage, move_to
 from deploy.site import Addresses, write_server_secrets, write_site
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)

@@ -7,10 +7,10 @@ from urllib.parse import quote
 from anpi.backup.sites import BACKUP_SETTINGS, RESTORER
 from anpi.embedded.folder import Folder
 from anpi.embedded.postgres import database_url, password_of, roles_sql
+from anpi.embedded.token_keys import with_token_keys
 from anpi.layout import SERVICES
 from anpi.private_files import write_private
 from anpi.settings_files import write_settings
-from anpi.token_keys import with_token_keys
 from deploy.permissions import permissions
 from shared.messages.questions import DescribeHealth
 from shared.runtime.bus import STREAM

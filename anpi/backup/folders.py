@@ -12,10 +12,10 @@ from anpi.backup.loader import load
 from anpi.backup.manifest import Manifest
 from anpi.embedded.folder import LOCKS, REGISTRY_SECRET, RESTORING, Folder, is_in_use, open_folder
 from anpi.embedded.postgres import Postgres, database_url, port_if_ready
+from anpi.embedded.token_keys import take_only_the_key
 from anpi.failure import Failure
 from anpi.layout import SERVICES
 from anpi.private_files import write_private
-from anpi.token_keys import take_only_the_key
 
 _NOT_DATA = {*LOCKS, "lost+found"}
 

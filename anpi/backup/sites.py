@@ -13,11 +13,11 @@ from anpi.backup.later_restrictions import Outcome, Since
 from anpi.backup.loader import load
 from anpi.backup.manifest import Manifest
 from anpi.embedded.folder import REGISTRY_SECRET, TOKEN_SECRET, Folder
+from anpi.embedded.token_keys import take_only_the_key, with_token_keys
 from anpi.failure import Failure
 from anpi.layout import SERVICES
 from anpi.private_files import write_private
 from anpi.settings_files import read_settings, write_settings
-from anpi.token_keys import take_only_the_key, with_token_keys
 from shared.messages.questions import DescribeHealth
 from shared.problems import Problem
 from shared.runtime.bus import Bus

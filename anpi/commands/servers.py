@@ -67,12 +67,13 @@ def up(
     ] = None,
 ) -> None:
     """Run everything, with its own PostgreSQL and NATS."""
+    from anpi.backup.one_machine import backups_of
     from anpi.embedded.launcher import launch
     from anpi.listeners import Ports
 
     if demo and first_admin:
         raise Failure("--demo brings its own administrators. Leave out either --demo or --first-admin.")
-    launch(data, Ports(host, port, internet_host, internet_port, behind_tls_proxy), demo, first_admin)
+    launch(data, Ports(host, port, internet_host, internet_port, behind_tls_proxy), demo, backups_of(data), first_admin)
 
 
 @commands.command()

@@ -18,7 +18,7 @@ LOCKS = ("launcher.lock", "children.lock")
 REGISTRY_SECRET = "registry-secret"
 TOKEN_SECRET = "token-secret"
 RESTORING = "restore-unfinished"
-# See anpi/token_keys.py. A folder without it is from before there were keys.
+# See token_keys.py. A folder without it is from before there were keys.
 TOKEN_STAGE = "token-stage"
 
 

@@ -4,34 +4,40 @@ import asyncio
 import os
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import httpx
 import uvloop
 from fastapi import FastAPI
 
-from anpi.backup.plan import Plan, read_plan
-from anpi.backup.trial import remove_copies_left_in
-from anpi.embedded import backups, demo, worker
+from anpi.embedded import demo, worker
 from anpi.embedded.child import Child
 from anpi.embedded.demo.client import account
 from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.nats import start_nats
 from anpi.embedded.postgres import Postgres
+from anpi.embedded.token_keys import with_token_keys
 from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES, TELEGRAMS
 from anpi.listeners import Listener, Ports, open_listeners, refuse_plain_text, urls_of
 from anpi.private_files import write_private_json
 from anpi.server import STOP_SIGNALS, serve
 from anpi.settings_files import write_settings
-from anpi.token_keys import with_token_keys
 from services.registry.accounts.first_accounts import FIRST_ADMINISTRATOR, administrators, provide_first_administrator
 from shared.bodies import FDMA
 from shared.roles import Account
 from shared.runtime.logs import configure_logs, log
 from shared.runtime.service import Service
 from shared.runtime.settings import Misconfigured, Settings
+
+
+class Backups(NamedTuple):
+    description: str
+    # Given the superuser's URL. None if no backups are scheduled.
+    scheduler_for: Callable[[Folder, str], Child | None]
 
 
 def _settings(service: str, database_url: str, nats_url: str, folder: Folder) -> Settings:
@@ -68,14 +74,14 @@ async def _provide_accounts(
             write_private_json(file, made)
 
 
-def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool, plan: Plan | None) -> str:
+def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool, backups: Backups) -> str:
     address = listeners[0].url
     lines = [
         f"anpi is running at {address}  (open it in a browser, and sign in)",
         f"For the public: {address}/public   API description: {address}/openapi.json",
         *(f"For the internet (sign-in, entry and public pages): {each.url}" for each in listeners if each.internet),
         f"Data: {folder.path}",
-        backups.describe_plan(plan),
+        backups.description,
         "",
     ]
     if with_demo:
@@ -94,10 +100,9 @@ async def _restart_when_dead(children: list[Child]) -> None:
                 child.start()
 
 
-def launch(data: Path, ports: Ports, with_demo: bool, first_admin: str | None = None) -> None:
+def launch(data: Path, ports: Ports, with_demo: bool, backups: Backups, first_admin: str | None = None) -> None:
     configure_logs("warning")
     refuse_plain_text(ports)
-    plan = read_plan(data)
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
@@ -106,20 +111,18 @@ def launch(data: Path, ports: Ports, with_demo: bool, first_admin: str | None = 
         nats, nats_url = start_nats(folder, stack)
         postgres = Postgres(folder, stack)
         children = [nats, postgres.server]
-        remove_copies_left_in(folder.path)
 
         async def prepare(app: FastAPI, services: dict[str, Service]) -> None:
             await _provide_accounts(folder, with_demo, first_admin, app, services["registry"])
             write_private_json(folder.path / SERVER_ADDRESS, urls_of(listeners))
             services["consolidation"].spawn(worker.start_when_needed(services))
-            if plan:
-                scheduler = backups.scheduler_for(plan, folder, postgres.url("postgres"))
+            if scheduler := backups.scheduler_for(folder, postgres.url("postgres")):
                 stack.callback(scheduler.stop)
                 scheduler.start()
                 children.append(scheduler)
 
         def announce() -> None:
-            print(_greeting(folder, listeners, with_demo, plan), flush=True)
+            print(_greeting(folder, listeners, with_demo, backups), flush=True)
 
         async def run() -> None:
             await postgres.admit(SERVICES)

@@ -2,21 +2,33 @@
 
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
-from anpi.backup.plan import Plan
+from anpi.backup.plan import Plan, read_plan
+from anpi.backup.trial import remove_copies_left_in
 from anpi.embedded.child import Child
 from anpi.embedded.folder import Folder
+from anpi.embedded.launcher import Backups
 
 
-def scheduler_for(plan: Plan, folder: Folder, database_url: str) -> Child:
+def _scheduler_for(plan: Plan | None, folder: Folder, database_url: str) -> Child | None:
+    if plan is None:
+        remove_copies_left_in(folder.path)
+        return None
     command = [sys.executable, "-P", "-m", "anpi", "backup-schedule", "--data", str(folder.path)]
     variables = {"ANPI_BACKUP_DATABASE_URL": database_url, "ANPI_BACKUP_SCRATCH_FOLDER": str(plan.scratch.parent)}
     return Child("backups", folder, command, Path.cwd(), env=os.environ | variables)
 
 
-def describe_plan(plan: Plan | None) -> str:
+def _describe(plan: Plan | None) -> str:
     if plan is None:
         return "No backups are scheduled. Set ANPI_BACKUP_FOLDER and ANPI_BACKUP_PASSPHRASE_FILE to have them taken."
     hours, days = plan.every.total_seconds() / 3600, plan.keep.total_seconds() / 86400
     return f"Backups: every {hours:g} hours into {plan.folder}, kept for {days:g} days"
+
+
+def backups_of(data: Path) -> Backups:
+    """A bad setting is refused here, before anything starts."""
+    plan = read_plan(data)
+    return Backups(_describe(plan), partial(_scheduler_for, plan))
