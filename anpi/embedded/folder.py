@@ -70,9 +70,9 @@ def is_in_use(path: Path) -> bool:
 
 
 def wait_for_children(path: Path) -> None:
-    """Until the servers that were started in this folder have ended, for a minute at most."""
+    """Until the servers that were started in this folder have ended, for ten seconds at most."""
     with suppress(FileNotFoundError), (path / "children.lock").open() as children:
-        _acquire_lock(children, seconds=60)
+        _acquire_lock(children, seconds=10)
 
 
 @contextmanager
