@@ -12,6 +12,7 @@ from anpi.backup.loader import load
 from anpi.backup.manifest import Manifest
 from anpi.embedded.folder import LOCKS, REGISTRY_SECRET, RESTORING, Folder, is_in_use, open_folder
 from anpi.embedded.postgres import Postgres, database_url, port_if_ready
+from anpi.embedded.token_keys import take_only_the_key
 from anpi.failure import Failure
 from anpi.layout import SERVICES
 from anpi.private_files import write_private
@@ -59,7 +60,9 @@ def _remove_all_but(data: Path, *kept: str) -> None:
                 path.unlink()
 
 
-def restore_to_folder(data: Path, manifest: Manifest, reader: Reader, since: Since = "unknown") -> Outcome:
+def restore_to_folder(
+    data: Path, manifest: Manifest, reader: Reader, since: Since = "unknown", path: Path | None = None
+) -> Outcome:
     """The folder gets a new `secret`, so no session and no server password of the old one holds."""
     refuse_unless_empty(data)
     was_there = data.exists()
@@ -69,12 +72,13 @@ def restore_to_folder(data: Path, manifest: Manifest, reader: Reader, since: Sin
         write_private(data / RESTORING, "")
         try:
             _remove_all_but(data, RESTORING, "secret")
+            take_only_the_key(folder)
             if manifest.registry_secret:
                 write_private(data / REGISTRY_SECRET, manifest.registry_secret)
             with ExitStack() as stack:
                 postgres = Postgres(folder, stack)
                 asyncio.run(postgres.admit(SERVICES))
-                outcome = asyncio.run(load(postgres.url("postgres"), manifest, reader, since))
+                outcome = asyncio.run(load(postgres.url("postgres"), manifest, reader, since, path=path))
         except BaseException:
             _remove_all_but(data, RESTORING, "secret")
             for name in ("secret", RESTORING, *LOCKS):

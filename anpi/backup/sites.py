@@ -13,6 +13,7 @@ from anpi.backup.later_restrictions import Outcome, Since
 from anpi.backup.loader import load
 from anpi.backup.manifest import Manifest
 from anpi.embedded.folder import REGISTRY_SECRET, TOKEN_SECRET, Folder
+from anpi.embedded.token_keys import take_only_the_key, with_token_keys
 from anpi.failure import Failure
 from anpi.layout import SERVICES
 from anpi.private_files import write_private
@@ -23,6 +24,7 @@ from shared.runtime.bus import Bus
 
 # The user on NATS who may delete the stream.
 RESTORER = "restore"
+BACKUP_SETTINGS = "backup.env"
 _WAIT_FOR_NATS = 10
 
 
@@ -36,13 +38,15 @@ def _renew_secrets(folder: Folder, registry_secret: str | None) -> None:
     """A new token key ends every session, among them any that was ended after the backup was taken."""
     settings = {name: read_settings(folder.path, name) for name in SERVICES}
     write_private(folder.path / TOKEN_SECRET, secrets.token_hex(32))
+    take_only_the_key(folder)
     if registry_secret:
         write_private(folder.path / REGISTRY_SECRET, registry_secret)
     for name, own in settings.items():
-        settings[name] = replace(
-            own, token_secret=folder.token_secret, registry_secret=folder.registry_secret_for(name)
-        )
+        settings[name] = with_token_keys(replace(own, registry_secret=folder.registry_secret_for(name)), folder, name)
     write_settings(folder.path, settings)
+    if (file := folder.path / BACKUP_SETTINGS).exists():
+        others = [line for line in file.read_text().splitlines() if not line.startswith("ANPI_REGISTRY_SECRET=")]
+        write_private(file, "\n".join([*others, f"ANPI_REGISTRY_SECRET={settings['registry'].registry_secret}\n"]))
 
 
 async def _refuse_running_services(bus: Bus) -> None:
@@ -54,7 +58,13 @@ async def _refuse_running_services(bus: Bus) -> None:
 
 
 async def restore_to_site(
-    database_url: str, nats_url: str, folder: Folder | None, manifest: Manifest, reader: Reader, since: Since
+    database_url: str,
+    nats_url: str,
+    folder: Folder | None,
+    manifest: Manifest,
+    reader: Reader,
+    since: Since,
+    path: Path,
 ) -> Outcome:
     bus = Bus(RESTORER)
 
@@ -69,7 +79,7 @@ async def restore_to_site(
         try:
             await asyncio.wait_for(bus.connect(nats_url), _WAIT_FOR_NATS)
             await _refuse_running_services(bus)
-            return await load(database_url, manifest, reader, since, cut_off_the_past)
+            return await load(database_url, manifest, reader, since, cut_off_the_past, path)
         except (nats.errors.Error, TimeoutError) as error:
             if bus.connected and not isinstance(error, nats.errors.Error):
                 raise

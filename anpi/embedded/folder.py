@@ -18,6 +18,8 @@ LOCKS = ("launcher.lock", "children.lock")
 REGISTRY_SECRET = "registry-secret"
 TOKEN_SECRET = "token-secret"
 RESTORING = "restore-unfinished"
+# See token_keys.py. A folder without it is from before there were keys.
+TOKEN_STAGE = "token-stage"
 
 
 def _acquire_lock(file: IO[str], seconds: float) -> bool:
@@ -42,6 +44,7 @@ class Folder:
         if not secret.exists():
             if (path / "postgres").exists():
                 raise Failure(f"{secret} is missing, and the database cannot be opened without it. Put it back.")
+            write_private(path / TOKEN_STAGE, "key\n")
             write_private(secret, secrets.token_hex(32))
         self._secret = secret.read_bytes().strip()
 
@@ -64,6 +67,12 @@ def is_in_use(path: Path) -> bool:
     with suppress(FileNotFoundError), (path / "launcher.lock").open() as launcher:
         return not _acquire_lock(launcher, seconds=0)
     return False
+
+
+def wait_for_children(path: Path) -> None:
+    """Until the servers that were started in this folder have ended, for ten seconds at most."""
+    with suppress(FileNotFoundError), (path / "children.lock").open() as children:
+        _acquire_lock(children, seconds=10)
 
 
 @contextmanager

@@ -4,8 +4,10 @@ import asyncio
 import os
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import httpx
 import uvloop
@@ -17,9 +19,10 @@ from anpi.embedded.demo.client import account
 from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.nats import start_nats
 from anpi.embedded.postgres import Postgres
+from anpi.embedded.token_keys import with_token_keys
 from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES, TELEGRAMS
-from anpi.listeners import Listener, Ports, open_listeners, urls_of
+from anpi.listeners import Listener, Ports, open_listeners, refuse_plain_text, urls_of
 from anpi.private_files import write_private_json
 from anpi.server import STOP_SIGNALS, serve
 from anpi.settings_files import write_settings
@@ -31,14 +34,19 @@ from shared.runtime.service import Service
 from shared.runtime.settings import Misconfigured, Settings
 
 
+class Backups(NamedTuple):
+    description: str
+    # Given the superuser's URL. None if no backups are scheduled.
+    scheduler_for: Callable[[Folder, str], Child | None]
+
+
 def _settings(service: str, database_url: str, nats_url: str, folder: Folder) -> Settings:
     """The launcher's own servers, and whatever else the environment sets."""
     own = Settings(database_url, nats_url, folder.token_secret).as_variables() | {"ANPI_NATS_REPLICAS": "1"}
     own["ANPI_REGISTRY_SECRET"] = folder.registry_secret_for(service) or ""
     try:
-        return Settings.from_variables(
-            {"ANPI_TELEGRAM_FOLDER": str(folder.path / TELEGRAMS), **os.environ, **own}
-        ).checked()
+        settings = Settings.from_variables({"ANPI_TELEGRAM_FOLDER": str(folder.path / TELEGRAMS), **os.environ, **own})
+        return with_token_keys(settings, folder, service).checked_for(service)
     except Misconfigured as error:
         raise Failure(str(error)) from None
 
@@ -56,7 +64,7 @@ async def _provide_accounts(
         raise Failure(f"{folder.path} is a real installation, and --demo would add accounts to it. Use another --data.")
     if with_demo and not (folder.path / DEMO_ACCOUNTS).exists():
         async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://anpi") as client:
-            await demo.set_up_demo(folder.path, client, registry.engine, registry.settings.token_secret)
+            await demo.set_up_demo(folder.path, client, registry.engine, registry.settings)
     elif not with_demo and (first_admin or not known):
         made = await provide_first_administrator(registry.engine, first_admin or FDMA)
         if made:
@@ -66,13 +74,14 @@ async def _provide_accounts(
             write_private_json(file, made)
 
 
-def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str:
+def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool, backups: Backups) -> str:
     address = listeners[0].url
     lines = [
         f"anpi is running at {address}  (open it in a browser, and sign in)",
         f"For the public: {address}/public   API description: {address}/openapi.json",
         *(f"For the internet (sign-in, entry and public pages): {each.url}" for each in listeners if each.internet),
         f"Data: {folder.path}",
+        backups.description,
         "",
     ]
     if with_demo:
@@ -80,16 +89,6 @@ def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool) -> str
     for file in sorted(folder.path.glob(f"{Path(FIRST_ACCOUNT).stem}*.json")):
         lines += [f"A first administrator is in {file}. Note it, then delete the file.", ""]
     return "\n".join([*lines, "Ctrl-C stops it."])
-
-
-def warn_if_exposed(listeners: list[Listener]) -> None:
-    for listener in listeners:
-        if listener.is_exposed:
-            log.warning(
-                "passwords and people's details will cross the network unencrypted",
-                address=listener.socket.getsockname()[0],
-                cure="Set ANPI_TLS_CERTIFICATE and ANPI_TLS_KEY, or name your TLS proxy in ANPI_TRUSTED_PROXIES.",
-            )
 
 
 async def _restart_when_dead(children: list[Child]) -> None:
@@ -101,30 +100,35 @@ async def _restart_when_dead(children: list[Child]) -> None:
                 child.start()
 
 
-def launch(data: Path, ports: Ports, with_demo: bool, first_admin: str | None = None) -> None:
+def launch(data: Path, ports: Ports, with_demo: bool, backups: Backups, first_admin: str | None = None) -> None:
     configure_logs("warning")
+    refuse_plain_text(ports)
     for number in STOP_SIGNALS:
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         folder = stack.enter_context(open_folder(data))
         listeners = open_listeners(ports, stack)
-        warn_if_exposed(listeners)
         nats, nats_url = start_nats(folder, stack)
         postgres = Postgres(folder, stack)
+        children = [nats, postgres.server]
 
         async def prepare(app: FastAPI, services: dict[str, Service]) -> None:
             await _provide_accounts(folder, with_demo, first_admin, app, services["registry"])
             write_private_json(folder.path / SERVER_ADDRESS, urls_of(listeners))
             services["consolidation"].spawn(worker.start_when_needed(services))
+            if scheduler := backups.scheduler_for(folder, postgres.url("postgres")):
+                stack.callback(scheduler.stop)
+                scheduler.start()
+                children.append(scheduler)
 
         def announce() -> None:
-            print(_greeting(folder, listeners, with_demo), flush=True)
+            print(_greeting(folder, listeners, with_demo, backups), flush=True)
 
         async def run() -> None:
             await postgres.admit(SERVICES)
             settings = {name: _settings(name, postgres.url(name), nats_url, folder) for name in SERVICES}
             write_settings(folder.path, settings)
-            watching = asyncio.create_task(_restart_when_dead([nats, postgres.server]))
+            watching = asyncio.create_task(_restart_when_dead(children))
             try:
                 await serve(settings, listeners, announce, prepare)
             finally:

@@ -1,13 +1,9 @@
 """What a service is told about a request: its zone, its caller and its scheme. Directly, and through nginx."""
 
-import json
 import os
-import socket
-import ssl
 import subprocess
 import sys
 import threading
-import warnings
 from contextlib import ExitStack
 
 import httpx
@@ -17,16 +13,16 @@ from structlog.testing import capture_logs
 
 from anpi.embedded.child import free_port, is_listening
 from anpi.embedded.folder import open_folder
-from anpi.embedded.launcher import warn_if_exposed
 from anpi.failure import Failure
 from anpi.layout import SERVICES
-from anpi.listeners import Ports, open_listeners
+from anpi.listeners import Ports, open_listeners, refuse_plain_text
 from anpi.server import server_for
 from anpi.tls import identity
 from deploy.cluster import servers
-from tests.certificates import Certificates
+from tests.certificates import Certificates, assert_modern_tls_from_our_ca
 from tests.cluster import need
-from tests.installation import Installation, eventually
+from tests.front import FRONT, FRONT_ADDRESS, Front
+from tests.installation import eventually
 
 CALLER = "127.0.0.7"
 CLAIMS = {"X-Forwarded-For": "203.0.113.9", "X-Forwarded-Proto": "https"}
@@ -73,26 +69,6 @@ def ask(url, headers=None, caller=CALLER, verify=True):
         return client.get(url, headers=headers).json()
 
 
-def shake_hands(url, certificates, version):
-    context = certificates.trust()
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        context.minimum_version = context.maximum_version = version
-    context.set_ciphers("ALL:@SECLEVEL=0")
-    with (
-        socket.create_connection(("127.0.0.1", httpx.URL(url).port)) as plain,
-        context.wrap_socket(plain, server_hostname="127.0.0.1") as secure,
-    ):
-        return secure.version()
-
-
-def assert_modern_tls_from_our_ca(url, certificates):
-    assert shake_hands(url, certificates, ssl.TLSVersion.TLSv1_2) == "TLSv1.2"
-    with pytest.raises((ssl.SSLError, ConnectionError), match=r"ALERT_PROTOCOL_VERSION|EOF|reset"):
-        shake_hands(url, certificates, ssl.TLSVersion.TLSv1_1)
-    with pytest.raises(httpx.ConnectError, match="CERTIFICATE_VERIFY_FAILED"):
-        ask(url, verify=certificates.trust(wrongly=True))
-
-
 def test_the_internet_listener_marks_every_request_and_nobody_is_a_proxy_by_default(stack):
     government, internet = listen(stack, FORWARDED_ALLOW_IPS="*")
     assert ask(government.url, CLAIMS, "127.0.0.1") == [[], "127.0.0.1", "http"]
@@ -126,6 +102,8 @@ def test_nginx_says_the_zone_the_caller_and_the_scheme_whatever_was_claimed(stac
     scratch = servers.scratch_folder(folder, stack)
     nginx = servers.nginx(folder, scratch, government, internet)
     (folder.path / "prometheus").mkdir()
+    with (scratch / "nginx/listen-internet.conf").open("a") as file:
+        file.write((FRONT / "trust-the-front.conf").read_text().replace("198.51.100.5", FRONT_ADDRESS))
     servers.write_addresses(folder, scratch, {name: [httpx.URL(service.url).port] for name in SERVICES})
     stack.callback(nginx.stop)
     nginx.start()
@@ -137,27 +115,12 @@ def test_nginx_says_the_zone_the_caller_and_the_scheme_whatever_was_claimed(stac
     for path in ("/", "/readyz", "/api/v1/accounts", "/audit", "/incidents/a/leak", "/api/v1/incidents/a/entries"):
         assert ask(internet.url + path, claims, verify=certificates.trust()) == [["internet"], CALLER, "https"]
     assert_modern_tls_from_our_ca(internet.url, certificates)
+    front = Front(stack, internet.url, certificates)
+    assert ask(f"{front.url}/sign-in", claims, verify=certificates.trust()) == [["internet"], CALLER, "https"]
     assert [
         httpx.post(government.url + path, content=bytes(1_500_000), trust_env=False).status_code
         for path in ("/accounts", "/api/v1/accounts/file", "/api/v1/sessions")
     ] == [200, 200, 413]
-
-
-def test_anpi_up_serves_tls_on_both_listeners_and_the_client_trusts_only_the_ca_given(certificates, tmp_path):
-    def look_up(ca):
-        command = [sys.executable, "-m", "anpi", "--lang", "en", "lookup", "能登みのり", "--json", "--incident", "demo"]
-        variables = {"ANPI_CA_FILE": str(ca), "ANPI_SERVER": anpi.url, "ANPI_SESSION": str(tmp_path / "none")}
-        return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
-
-    with Installation(tmp_path, env=os.environ | certificates.variables(), verify=certificates.trust()) as anpi:
-        for url in (anpi.url, anpi.internet_url):
-            assert url in anpi.output()
-            assert_modern_tls_from_our_ca(url, certificates)
-        assert json.loads(look_up(certificates.ca).stdout)["found"]
-        for ca, why in ((certificates.wrong_ca, "not trusted"), (tmp_path / "missing", "No such file")):
-            refusal = look_up(ca)
-            assert (refusal.returncode, "ANPI_CA_FILE" in refusal.stderr, why in refusal.stderr) == (2, True, True)
-        assert [name for name in SERVICES if anpi.settings(name).registry_secret] == ["registry"]
 
 
 @pytest.mark.parametrize(
@@ -187,15 +150,32 @@ def test_listeners_that_cannot_be_are_refused(stack, ports):
         open_listeners(ports, stack)
 
 
-def test_plain_text_beyond_loopback_is_warned_of(stack, certificates, monkeypatch):
-    def warnings_on(host, **variables):
+def test_plain_text_beyond_loopback_is_refused_unless_a_proxy_is_said_to_provide_tls(certificates, monkeypatch):
+    def outcome(ports, **variables):
         with monkeypatch.context() as patch, capture_logs() as logs:
             for name, value in variables.items():
                 patch.setenv(name, value)
-            warn_if_exposed(open_listeners(Ports(host, 0), stack))  # Bound, but never listening.
-        return len(logs)
+            try:
+                refuse_plain_text(ports)
+            except Failure as failure:
+                return str(failure).split()[1]
+        return "warned" if logs else "taken"
 
-    assert warnings_on("0.0.0.0") == 1
-    assert warnings_on("127.0.0.1") == 0
-    assert warnings_on("0.0.0.0", ANPI_TRUSTED_PROXIES="127.0.0.2") == 0
-    assert warnings_on("0.0.0.0", **certificates.variables()) == 0
+    government, internet = Ports("0.0.0.0", 0), Ports("127.0.0.1", 0, "::", 0)
+    assert [outcome(each) for each in (government, Ports("", 0), internet)] == ["--host", "--host", "--internet-host"]
+    assert {outcome(Ports(host, 0, None, 0)) for host in ("127.0.0.1", "localhost", "::1")} == {"taken"}
+    for ports in (government, internet):
+        assert outcome(ports._replace(behind_tls_proxy=True)) == "warned"
+        assert outcome(ports, ANPI_TRUSTED_PROXIES="127.0.0.2") == "taken"
+        assert outcome(ports, **certificates.variables()) == "taken"
+    only_the_internets = certificates.variables("ANPI_INTERNET_TLS")
+    assert [outcome(each, **only_the_internets) for each in (government, internet)] == ["--host", "taken"]
+
+
+@pytest.mark.parametrize("command", [["up"], ["serve", "intake"]], ids=" ".join)
+def test_the_refusal_of_plain_text_comes_before_anything_starts_and_names_the_cures(command, tmp_path):
+    env = {"ANPI_DATABASE_URL": "postgresql:///none", "ANPI_NATS_URL": "none", "ANPI_TOKEN_SECRET": "x" * 32}
+    words = [sys.executable, "-m", "anpi", *command, "--host", "0.0.0.0", "--port", "0"]
+    result = subprocess.run(words, env=env, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert (result.returncode, [*tmp_path.iterdir()]) == (2, [])
+    assert all(cure in result.stderr for cure in ("ANPI_TLS_KEY", "ANPI_TRUSTED_PROXIES", "--behind-tls-proxy"))
