@@ -24,10 +24,10 @@ bundle: .venv/installed-bundle
 	@$(BIN)/python -m deploy.bundle $(ARGS)
 
 faults: .venv/installed-dev programs
-	$(BIN)/pytest tests/faults --full -s $(ARGS)
+	$(BIN)/pytest tests/faults/test_faults.py --full -s $(ARGS)
 
 soak: .venv/installed-dev programs
-	$(BIN)/python -m tests.faults.soak $(ARGS)
+	$(BIN)/pytest tests/faults/test_soak.py -s --soak 1000 $(ARGS)
 
 check: lint
 	$(BIN)/pytest --quick -q -n 2 --dist loadfile $(ARGS)

@@ -239,3 +239,14 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical}
             exp_annotations: {summary: "No recent backup has passed a trial restore. The scheduler may be down."}
+
+  - interval: 30s
+    input_series:
+      - {series: 'anpi_standbys_away{job="intake"}', values: 0 1 1 0 1x10}
+    alert_rule_test:
+      - {alertname: StandbyAway, eval_time: 3m, exp_alerts: []}
+      - alertname: StandbyAway
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "A standby of PostgreSQL is away. If another of its machines is lost, anpi stops."}

@@ -20,6 +20,13 @@ groups:
         annotations:
           summary: "A service cannot use {{ $labels.dependency }}."
 
+      - alert: StandbyAway
+        expr: max(anpi_standbys_away) > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "A standby of PostgreSQL is away. If another of its machines is lost, anpi stops."
+
       - alert: OutboxStuck
         expr: max by (service) (anpi_outbox_age_seconds) > 60
         labels: {severity: critical}

@@ -13,6 +13,7 @@ import asyncpg
 from anpi.embedded import postgres_as_root as as_root
 from anpi.embedded.child import Child, free_port
 from anpi.embedded.folder import Folder
+from anpi.embedded.standbys import prepare_for_one_server
 from anpi.private_files import write_private
 from anpi.programs.postgres import postgres_programs
 from shared.runtime.database import LIMITS_ON_SILENCE
@@ -52,6 +53,7 @@ class Postgres:
         self._folder = folder
         self.port = free_port()
         self._root = os.geteuid() == 0
+        prepare_for_one_server(folder.path)
         data = folder.path / "postgres"
         self._programs = postgres_programs(data)
         if self._root:
@@ -116,7 +118,8 @@ def password_of(folder: Folder, role: str) -> str:
 def database_url(folder: Folder, role: str, address: str, ca: str | None = None) -> str:
     # Without sslmode, asyncpg looks for keys in a home folder that may not be this user's.
     tls = f"sslmode=verify-full&sslrootcert={quote(ca)}" if ca else "sslmode=disable"
-    return f"postgresql://{role}:{password_of(folder, role)}@{address}/postgres?{tls}"
+    only_the_primary = "&target_session_attrs=read-write" if "," in address else ""
+    return f"postgresql://{role}:{password_of(folder, role)}@{address}/postgres?{tls}{only_the_primary}"
 
 
 def roles_sql(folder: Folder, services: Iterable[str]) -> str:

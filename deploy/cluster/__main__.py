@@ -11,7 +11,7 @@ from deploy.cluster.orders import State, give_orders, process_names_matching, re
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 _FOLDER = Path("anpi-cluster")
-_MOST_REPLICAS = 4  # Of all nine services, they take 432 of PostgreSQL's 450 connections.
+_MOST_REPLICAS = 4  # Of all nine services, they take 396 of one server's 450 connections.
 
 Data = Annotated[Path, typer.Option(help="Where everything is stored.")]
 Names = Annotated[

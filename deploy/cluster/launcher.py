@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import httpx
 
-from anpi.embedded import demo, standbys
+from anpi.embedded import demo
 from anpi.embedded.child import free_port
 from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.postgres import Postgres
@@ -61,7 +61,6 @@ def _is_ready(port: int) -> bool:
 def _start_database(folder: Folder, with_failover: bool, supervisor: Supervisor, stack: ExitStack) -> str:
     """Returns its address."""
     if not with_failover:
-        standbys.prepare_for_one_server(folder.path)
         postgres = Postgres(folder, stack)
         supervisor.add("postgres", postgres.port, postgres.server)
         asyncio.run(postgres.admit(SERVICES))

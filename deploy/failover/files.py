@@ -26,7 +26,8 @@ _SHARED_SETTINGS = {
     "primary_start_timeout": 0,
     # While etcd is down, the primary stays so long as it reaches both standbys.
     "failsafe_mode": True,
-    "postgresql": {"use_pg_rewind": True, "parameters": {"max_connections": int(SETTINGS["max_connections"])}},
+    # Each process of a service has one more connection than with a single server.
+    "postgresql": {"use_pg_rewind": True, "parameters": {"max_connections": 500}},
 }
 _REPLICATION_SETTINGS = {
     # Commits wait this long for a synchronous standby that has gone silent, before the other takes its place.
@@ -161,3 +162,14 @@ def write_node(
         ("patroni.yml", _patroni(folder, node, nodes, paths, settings)),
     ):
         write_private(out / name, json.dumps(config, indent=2, ensure_ascii=False) + "\n")
+
+
+def write_machines(folder: Folder, addresses: list[str], tls: str | None, buffers: str) -> None:
+    """A folder under `failover/` for each host:port."""
+    nodes = []
+    for address in addresses:
+        host, _, port = address.partition(":")
+        nodes.append(Node(host, host, int(port or Node._field_defaults["postgres_port"])))
+    for node in nodes:
+        out = folder.path / "failover" / node.host
+        write_node(folder, node, nodes, Paths(tls=tls), out, {"shared_buffers": buffers})

@@ -16,3 +16,4 @@ outbox_waiting = Gauge("anpi_outbox_waiting_events", "Events not yet in JetStrea
 parked = Gauge("anpi_parked_events", "Events that could not be handled", ["service"])
 not_understood = Gauge("anpi_not_understood_people", "People with a fact that cannot be read", ["service"])
 dependency_up = Gauge("anpi_dependency_up", "Whether the service can use it", ["service", "dependency"])
+standbys_away = Gauge("anpi_standbys_away", "PostgreSQL's standbys that are not following the primary", ["service"])

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from urllib.parse import urlsplit
 
 import asyncpg
-from sqlalchemy import event
+from sqlalchemy import event, text
 from sqlalchemy.exc import DisconnectionError
 from sqlalchemy.ext.asyncio import AsyncEngine
 from sqlalchemy.pool import ConnectionPoolEntry
@@ -77,6 +77,7 @@ class PrimaryFollower:
     """With one server, it does nothing."""
 
     def __init__(self, engine: AsyncEngine, url: str) -> None:
+        self._engine = engine
         self._servers = [_Server(each) for each in url_of_each_server(url)]
         self._primary = self._servers[0]
         self._found_at = math.inf
@@ -91,6 +92,13 @@ class PrimaryFollower:
 
     def url(self) -> str:
         return self._primary.url
+
+    async def count_standbys_away(self) -> int:
+        if not self.has_standbys:
+            return 0
+        async with self._engine.connect() as connection:
+            following = await connection.scalar(text("SELECT count(*) FROM pg_stat_replication")) or 0
+        return max(0, len(self._servers) - 1 - following)
 
     def _has_proof(self) -> bool:
         return time.monotonic() < self._proven_at + _PROOF_LASTS

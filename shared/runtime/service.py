@@ -187,6 +187,7 @@ class Service:
             metrics.outbox_age.labels(self.name).set(await self._outbox.age())
             metrics.outbox_waiting.labels(self.name).set(await self._outbox.count_unsent())
             metrics.parked.labels(self.name).set(await self._count_parked())
+            metrics.standbys_away.labels(self.name).set(await self._primary.count_standbys_away())
             if self._wiring.measure:
                 await self._wiring.measure(self)
 

@@ -80,7 +80,9 @@ def test_every_process_of_a_service_is_killed(drill, service):
 
 def test_the_primary_is_killed(drill):
     with drill.failing_over(_LONGEST_GAP_IN_A_FAILOVER) as primary:
-        drill.cluster.order("kill", primary)
+        drill.cluster.order("kill", "primary")
+    assert drill.process(primary).pid is None
+    assert drill.cluster.total("intake", "anpi_standbys_away") == 2  # One, as each of two processes sees it.
 
 
 def test_the_primary_is_lost_with_its_disk(drill):

@@ -15,6 +15,7 @@ import pytest
 from anpi.embedded.child import Child, free_port, is_listening
 from anpi.embedded.folder import Folder
 from anpi.embedded.postgres import roles_sql
+from anpi.embedded.token_keys import move_to
 from anpi.layout import SERVICES
 from deploy.cluster import servers
 from deploy.site import NATS_SITE, Addresses, write_site
@@ -50,7 +51,8 @@ class Operator(ExitStack):
     def _ports_of(self, service):
         return [urlsplit(url).port for url in self.cluster.urls(service)] or [free_port() for _ in range(self.replicas)]
 
-    def make_secrets(self):
+    def make_secrets(self, tokens):
+        move_to(self.folder, tokens)
         search = self.cluster.settings("search")
         routes = (self.cluster.data / NATS_SITE).read_text().split("nats-route://")[1:]
         addresses = Addresses(
@@ -90,7 +92,9 @@ class Operator(ExitStack):
         for port in self.ports[service]:
             self._running[service].pop(0).stop()
             eventually(lambda port=port: not is_listening(port))
-            self._start_one(service, port).wait_until(lambda port=port: self.cluster.is_ready(f"http://127.0.0.1:{port}"))
+            self._start_one(service, port).wait_until(
+                lambda port=port: self.cluster.is_ready(f"http://127.0.0.1:{port}")
+            )
 
     def reload_nginx(self):
         scratch = (self.cluster.data / "scratch").resolve()

@@ -4,6 +4,8 @@ import re
 import time
 from uuid import uuid4
 
+import jwt
+
 from anpi.layout import SERVICES
 from services.search.freshness import OVERDUE_AFTER
 from tests.cluster import ROOT, Cluster
@@ -42,7 +44,7 @@ def test_a_cluster_is_upgraded_one_service_at_a_time_under_load(cluster, tmp_pat
         assert not old.processes("missing"), "it is not the old release that runs"
         eventually(lambda: len(set(load.gone.values())) == 3 or load.wrong, seconds=60)
         began = time.monotonic()
-        operator.make_secrets()
+        operator.make_secrets(tokens="both")
         operator.run_roles_sql()
         operator.reload_nats()
         for to_stop, to_start in steps_in_the_docs():
@@ -55,6 +57,16 @@ def test_a_cluster_is_upgraded_one_service_at_a_time_under_load(cluster, tmp_pat
                 time.sleep(10)
         operator.reload_nginx()
         wait_until_served(load, "entry", "lookup", "inquiry", "area search")
+        operator.make_secrets(tokens="key")
+        for service in SERVICES if pytestconfig.getoption("full") else ["registry"]:
+            operator.restart_one_by_one(service)
+        wait_until_served(load, "entry", "lookup", "inquiry", "area search")  # Its sessions are the old release's.
+        new_token = old.sign_in(next(each for each in old.accounts() if each["role"] == "organiser"))
+        assert jwt.get_unverified_header(new_token)["alg"] == "EdDSA"
+        area = old.http.get(
+            f"/api/v1/incidents/{load.nation.id}/area", headers={"Authorization": f"Bearer {new_token}"}
+        )
+        assert area.is_success
         gaps = {kind: round(load.longest_gap(kind, began), 1) for kind in ("entry", "lookup", "inquiry")}
 
         load.finish()

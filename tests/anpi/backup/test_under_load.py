@@ -37,7 +37,7 @@ def _successor(installation, home):
     if not isinstance(installation, Cluster):
         return Installation(home)
     search = installation.settings("search")  # The same index, which is by now ahead of the backup.
-    return Cluster(home, search.opensearch_url, search.opensearch_index, replicas=1)
+    return Cluster(home, search.opensearch_url, search.opensearch_index, replicas=1, failover=True)
 
 
 def test_every_entry_acknowledged_before_it_began_comes_back_and_nobody_hidden_shows(installation, tmp_path):
