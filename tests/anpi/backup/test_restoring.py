@@ -222,8 +222,9 @@ def test_a_restore_that_was_killed_does_not_start_can_be_run_again_and_backs_up_
     done(anpi("restore", backup, "--data", data))
     done(anpi("backup", tmp_path / "again", "--data", data))
     first, again = (opened(file.read_bytes())[0] for file in (backup, tmp_path / "again"))
-    for manifest in (first, again):  # A restore adds these rows.
-        del manifest.schemas["registry"].rows["backups"], manifest.schemas["search"].rows["shut_after_restore"]
+    for manifest in (first, again):  # A restore adds rows to these tables.
+        del manifest.schemas["registry"].rows["backups"]
+        del manifest.schemas["search"].rows["shut_after_restore"], manifest.schemas["search"].rows["heads"]
     assert (again.schemas, again.registry_secret) == (first.schemas, first.registry_secret)
     assert not (data / "postgres/postmaster.pid").exists()
 
