@@ -2,6 +2,7 @@ import re
 import time
 
 import pyotp
+import pytest
 
 from shared.japanese.dates import now
 from tests.accounts import PASSWORD, Staff
@@ -162,6 +163,7 @@ def test_on_the_internet_an_organiser_can_only_enter(desk, nation):
     far.shows("を登録しました", "#outcome")
 
 
+@pytest.mark.full
 def test_a_clerks_waiting_entry_outlives_a_new_rule_that_asks_for_an_authenticator(desk, line, nation):
     its_admin = Staff(nation.installation, "admin", "174611")
     its_clerk = Staff(nation.installation, "input", its_admin.org, by=its_admin)
