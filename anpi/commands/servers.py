@@ -60,6 +60,7 @@ def up(
     first_admin: Annotated[
         str | None,
         typer.Option(
+            envvar="ANPI_FIRST_ADMIN",
             metavar="BODY",
             callback=_known_government,
             help="Create this body's first administrator, if it has none. A new installation otherwise gets FDMA's.",

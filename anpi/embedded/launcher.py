@@ -24,6 +24,7 @@ from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES, TELEGRAMS
 from anpi.listeners import Listener, Ports, open_listeners, refuse_plain_text, urls_of
 from anpi.private_files import write_private_json
+from anpi.programs.origins import describe_origins
 from anpi.server import STOP_SIGNALS, serve
 from anpi.settings_files import write_settings
 from services.registry.accounts.first_accounts import FIRST_ADMINISTRATOR, administrators, provide_first_administrator
@@ -81,6 +82,7 @@ def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool, backup
         f"For the public: {address}/public   API description: {address}/openapi.json",
         *(f"For the internet (sign-in, entry and public pages): {each.url}" for each in listeners if each.internet),
         f"Data: {folder.path}",
+        *describe_origins(folder.path),
         backups.description,
         "",
     ]
