@@ -22,6 +22,7 @@ from shared.bodies import FDMA
 from shared.japanese.dates import now
 from shared.runtime import database, parked_events
 from shared.runtime.bus import Bus
+from shared.runtime.primary import url_of_the_primary
 from shared.runtime.registry_state import RegistryState
 from shared.runtime.settings import Misconfigured, Settings
 from shared.runtime.tables import service_metadata
@@ -34,7 +35,7 @@ _MOST_NAMED = 20
 async def database_of(data: Path | None, service: str) -> AsyncIterator[tuple[AsyncEngine, Settings]]:
     with explain_settings_errors():
         settings = read_settings(data, service)
-        engine = database.connect(settings.database_url, service)
+        engine = database.connect(await url_of_the_primary(settings.database_url), service)
         try:
             yield engine, settings
         finally:

@@ -19,6 +19,7 @@ from services.registry.accounts.first_accounts import provide_first_administrato
 from shared.bodies import FDMA, bodies
 from shared.runtime import database
 from shared.runtime.logs import configure_logs, log
+from shared.runtime.primary import url_of_the_primary
 from shared.runtime.settings import Misconfigured, Settings
 
 
@@ -63,7 +64,7 @@ def create_first_administrator(org: str, data: Path | None) -> object:
         url = read_settings(data, "registry").database_url if data else os.environ.get("ANPI_DATABASE_URL")
         if not url:
             raise Misconfigured("Set ANPI_DATABASE_URL.")
-        engine = database.connect(url, "registry")
+        engine = database.connect(await url_of_the_primary(url), "registry")
         try:
             await database.migrate(engine, "registry")
             if made := await provide_first_administrator(engine, org):

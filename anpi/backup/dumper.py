@@ -4,6 +4,7 @@ One snapshot is enough to lose no event. An outbox row is deleted only after its
 snapshot holds the row, or what came of it, or both; and receivers take an event twice without harm.
 """
 
+import asyncio
 from importlib.metadata import version
 
 import asyncpg
@@ -14,6 +15,12 @@ from anpi.backup.archive import Writer
 from anpi.backup.catalog import Connection, quoted
 from anpi.backup.manifest import Manifest, Schema
 from anpi.failure import Failure
+from services.registry.backups.files import BEING_WRITTEN
+from shared.runtime.primary import url_of_the_primary
+
+# A server that has vanished closes nothing. No count of a table takes this long.
+LONGEST_SILENCE = 600
+_A_DAY = 86_400
 
 
 async def _every_table(connection: Connection) -> dict[str, dict[str, list[str]]]:
@@ -34,11 +41,25 @@ async def _incidents_held(connection: Connection, found: dict[str, dict[str, lis
     return [row[0] for row in await connection.fetch(f"SELECT id FROM registry.incidents EXCEPT ({erased}) ORDER BY 1")]
 
 
-async def dump(url: str, registry_secret: str | None, writer: Writer) -> Manifest:
-    async def write(data: bytes) -> None:
-        writer.write(data)
+async def _copy_out(connection: Connection, schema: str, table: str, columns: list[str], writer: Writer) -> None:
+    async with asyncio.timeout(LONGEST_SILENCE) as deadline:
 
-    connection = await asyncpg.connect(url, timeout=10)
+        async def write(data: bytes) -> None:
+            writer.write(data)
+            deadline.reschedule(asyncio.get_running_loop().time() + LONGEST_SILENCE)
+
+        await connection.copy_from_table(table, schema_name=schema, columns=columns, output=write, timeout=_A_DAY)
+    writer.end_part()
+
+
+async def dump(url: str, registry_secret: str | None, writer: Writer, name: str) -> Manifest:
+    """`name` is the file's. An erasure that is made meanwhile finds it among the server's sessions."""
+    connection = await asyncpg.connect(
+        await url_of_the_primary(url),
+        timeout=10,
+        command_timeout=LONGEST_SILENCE,
+        server_settings={"application_name": BEING_WRITTEN + name.encode("ascii", "replace").decode()},
+    )
     try:
         await connection.execute(catalog.SESSION)
         if not (found := await _every_table(connection)):
@@ -50,7 +71,7 @@ async def dump(url: str, registry_secret: str | None, writer: Writer) -> Manifes
             if await _every_table(connection) != found:
                 raise Failure("A migration ran just as the backup began. Run it again.")
             taken_at = await connection.fetchval("SELECT now()")
-            schemas = {name: await _describe(connection, name, tables) for name, tables in found.items()}
+            schemas = {schema: await _describe(connection, schema, tables) for schema, tables in found.items()}
             manifest = Manifest(
                 version("anpi"), taken_at, schemas, registry_secret, await _incidents_held(connection, found)
             )
@@ -58,8 +79,7 @@ async def dump(url: str, registry_secret: str | None, writer: Writer) -> Manifes
             writer.end_part()
             for schema, tables in found.items():
                 for table, columns in tables.items():
-                    await connection.copy_from_table(table, schema_name=schema, columns=columns, output=write)
-                    writer.end_part()
+                    await _copy_out(connection, schema, table, columns, writer)
         writer.end_file()
         return manifest
     finally:

@@ -86,7 +86,7 @@ def database_to_back_up(data: Path | None, database_url: str | None) -> Iterator
 
 def write_backup(path: Path, passphrase: str, database_url: str, registry_secret: str | None) -> Manifest:
     with _new_file(path) as file:
-        return asyncio.run(dump(database_url, registry_secret, Writer(file, passphrase)))
+        return asyncio.run(dump(database_url, registry_secret, Writer(file, passphrase), path.name))
 
 
 def back_up(path: Path, passphrase: str, data: Path | None, database_url: str | None) -> list[str]:
@@ -156,6 +156,7 @@ def restore_site(
     lines = _restore_report(manifest, since, outcome)
     if folder:
         lines += [f"{folder.path / 'settings'} has a new token key. Start the services with those files."]
+        lines += [f"Give the schedule of backups the new {folder.path / sites.BACKUP_SETTINGS} too."]
     else:
         lines += ["Give every service a new ANPI_TOKEN_SECRET before it starts, or old sessions stay valid."]
     if not (folder and manifest.registry_secret):

@@ -44,6 +44,7 @@ from shared.records.facts import (
 from shared.records.transport import Carried, carried
 from shared.runtime.event_codec import read_event
 from shared.runtime.outbox_rows import outbox_rows
+from shared.runtime.primary import url_of_the_primary
 from shared.runtime.registry_state import LOOKUP_CHOICES, About
 from shared.runtime.subjects import subject
 from shared.storage.batch_format import FACTS_IN_A_BATCH, as_a_batch
@@ -262,7 +263,7 @@ async def _is_shut(database: Connection) -> bool:
 
 
 async def _carry_over(url: str, restored: Connection) -> Outcome:
-    old = await asyncpg.connect(url, timeout=10)
+    old = await asyncpg.connect(await url_of_the_primary(url), timeout=10)
     try:
         await old.execute(catalog.SESSION)
         async with old.transaction(isolation="repeatable_read", readonly=True):

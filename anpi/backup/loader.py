@@ -21,6 +21,7 @@ from anpi.layout import SERVICES
 from services.registry.backups import files
 from shared.runtime import database
 from shared.runtime.conversions import convert
+from shared.runtime.primary import url_of_the_primary
 
 
 def _revisions(config: Config) -> set[str]:
@@ -109,7 +110,7 @@ async def load(
     path: Path | None = None,
 ) -> Outcome:
     """`path` is where the file is. No backup has a record of itself."""
-    engine = database.connect(url, "pg_catalog")
+    engine = database.connect(await url_of_the_primary(url), "pg_catalog")
     try:
         async with engine.begin() as connection:
             # A service that starts now waits. This also begins the transaction, which the driver alone would not.

@@ -5,11 +5,12 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from anpi.backup.plan import Plan, read_plan
+from anpi.backup.plan import Plan, make_writable, read_plan
 from anpi.backup.trial import remove_copies_left_in
 from anpi.embedded.child import Child
 from anpi.embedded.folder import Folder
 from anpi.embedded.launcher import Backups
+from anpi.failure import Failure
 
 
 def _scheduler_for(plan: Plan | None, folder: Folder, database_url: str) -> Child | None:
@@ -24,6 +25,10 @@ def _scheduler_for(plan: Plan | None, folder: Folder, database_url: str) -> Chil
 def _describe(plan: Plan | None) -> str:
     if plan is None:
         return "No backups are scheduled. Set ANPI_BACKUP_FOLDER and ANPI_BACKUP_PASSPHRASE_FILE to have them taken."
+    try:
+        make_writable("ANPI_BACKUP_FOLDER", plan.folder)
+    except Failure as failure:
+        return f"Backups will FAIL. {failure}"
     hours, days = plan.every.total_seconds() / 3600, plan.keep.total_seconds() / 86400
     return f"Backups: every {hours:g} hours into {plan.folder}, kept for {days:g} days"
 

@@ -48,13 +48,12 @@ def _number(variable: str, default: float, least: float, most: float) -> float:
     raise Failure(f"{variable}: give a number from {least:g} to {most:g}.")
 
 
-def _writable_folder(variable: str) -> Path:
-    folder = Path(os.environ[variable]).resolve()
+def make_writable(variable: str, folder: Path) -> Path:
     try:
         folder.mkdir(0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise Failure(f"{variable}: cannot write in {folder} ({error.strerror}). Name another folder.") from None
+        raise Failure(f"{variable}: cannot write in {folder} ({error.strerror}). Mend it, or name another.") from None
     return folder
 
 
@@ -70,10 +69,11 @@ def read_plan(usual_scratch: Path | None) -> Plan | None:
         )
     every = timedelta(hours=_number("ANPI_BACKUP_EVERY_HOURS", 6, 0.001, 744))
     keep = timedelta(days=_number("ANPI_BACKUP_KEEP_DAYS", 14, 0, 3660))
-    folder = _writable_folder("ANPI_BACKUP_FOLDER")
+    # It is checked at each backup. Its machine may be down on the night when anpi has to start.
+    folder = Path(os.environ["ANPI_BACKUP_FOLDER"]).resolve()
     place = usual_scratch or Path(tempfile.gettempdir())
-    if os.environ.get("ANPI_BACKUP_SCRATCH_FOLDER"):
-        place = _writable_folder("ANPI_BACKUP_SCRATCH_FOLDER")
+    if scratch := os.environ.get("ANPI_BACKUP_SCRATCH_FOLDER"):
+        place = make_writable("ANPI_BACKUP_SCRATCH_FOLDER", Path(scratch).resolve())
     # The same at every start, so that what a killed scheduler left is found.
     name = f"anpi-backup-trial-{hashlib.sha256(bytes(folder)).hexdigest()[:8]}"
     return Plan(folder, passphrase, every, keep, place.absolute() / name)

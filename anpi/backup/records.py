@@ -16,6 +16,7 @@ from anpi.failure import Failure
 from services.registry.backups import files
 from services.registry.backups.files import BackupFile
 from shared.runtime import database
+from shared.runtime.primary import url_of_the_primary
 
 T = TypeVar("T")
 
@@ -24,7 +25,7 @@ def in_the_registry(url: str, work: Callable[[AsyncConnection], Awaitable[T]]) -
     """In one transaction, on a connection of its own. So it finds whichever server is the primary by now."""
 
     async def run() -> T:
-        engine = database.connect(url, "registry")
+        engine = database.connect(await url_of_the_primary(url), "registry")
         try:
             async with engine.begin() as connection:
                 return await work(connection)

@@ -9,13 +9,15 @@ from pathlib import Path
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from anpi.backup import jobs, pruning, records, trial
-from anpi.backup.plan import Plan
+from anpi.backup.plan import Plan, make_writable
 from anpi.backup.records import in_the_registry
 from anpi.failure import Failure
+from services.registry.audit import audit_trail
 from services.registry.backups import files, schedule
 from services.registry.backups.files import BackupFile
 from shared.japanese.dates import now
 from shared.runtime.logs import describe, log
+from shared.runtime.settings import Settings
 
 _LONGEST_PAUSE = timedelta(minutes=1)
 _LONGEST_PAUSE_AFTER_A_FAILURE = timedelta(minutes=15)
@@ -36,7 +38,18 @@ class Scheduler:
         records.record(self._url, file := records.describe(path, manifest))
         return file
 
+    def _check_the_registry_secret(self) -> None:
+        """With another secret, a backup would restore well and then let nobody with TOTP sign in."""
+        if self._registry_secret:
+            settings = Settings("", "", token_secret="", registry_secret=self._registry_secret)
+            if not in_the_registry(self._url, lambda connection: audit_trail.is_sealed_with(connection, settings)):
+                raise Failure(
+                    "The backups' ANPI_REGISTRY_SECRET is not the one that seals this audit trail. "
+                    "Give the scheduler the backup.env that the last restore wrote, and restart it."
+                )
+
     def _try_and_prune(self, file: BackupFile, own: list[BackupFile]) -> str:
+        self._check_the_registry_secret()
         with jobs.explain_errors(f"The trial restore of {file.name} in {self._plan.scratch} failed."):
             trial.try_restoring(Path(file.path), self._plan.passphrase, self._plan.scratch)
 
@@ -58,6 +71,7 @@ class Scheduler:
         plan = self._plan
         hours = plan.every / timedelta(hours=1)
         mark = in_the_registry(self._url, lambda connection: schedule.switch_on(connection, hours))
+        make_writable("ANPI_BACKUP_FOLDER", plan.folder)
         records.record_unknown_files(
             self._url, plan.folder, plan.passphrase, records.look_for_files(self._url, plan.folder)
         )

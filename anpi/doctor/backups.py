@@ -4,12 +4,18 @@ import math
 import os
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
+import asyncpg
+from sqlalchemy.exc import DBAPIError
+
+from anpi.backup.records import in_the_registry
 from anpi.doctor.findings import Finding
 from anpi.doctor.machine import check_room, nearest_existing
 from anpi.doctor.target import Target, Variables
 from anpi.failure import Failure
+from services.registry.backups import schedule
 
 _USUAL_HOURS = 6
 _SHORTEST_PASSPHRASE = 12
@@ -52,6 +58,18 @@ def _check_the_newest(folder: Path, hours: float) -> Finding:
     return Finding("backups", "ok", message)
 
 
+def _check_the_trials(target: Target) -> Iterator[Finding]:
+    """A recent file may still be one that does not restore."""
+    url = target.services.get("registry", {}).get("ANPI_DATABASE_URL")
+    if not url or target.kind == "stopped":
+        return
+    with suppress(OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError):  # The database's check says why.
+        state = in_the_registry(url, schedule.state_of)
+        if state.failed_at or state.is_overdue:
+            message = "The last backup failed, or no recent one has passed its trial restore."
+            yield Finding("backups", "failed", message, "Run `anpi backups`, which gives the cause.")
+
+
 def check_backups(target: Target) -> Iterator[Finding]:
     if not target.variables.get("ANPI_BACKUP_FOLDER"):
         if target.kind == "service":
@@ -65,4 +83,5 @@ def check_backups(target: Target) -> Iterator[Finding]:
     if not (nearest_existing(folder).is_dir() and os.access(nearest_existing(folder), os.R_OK | os.W_OK | os.X_OK)):
         raise Failure(f"This user cannot write in {folder}. Give the folder to anpi's user, and run this as that user.")
     yield _check_the_newest(folder, _hours_between(target.variables))
+    yield from _check_the_trials(target)
     yield check_room("backup-disk", folder)

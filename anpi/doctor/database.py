@@ -14,6 +14,7 @@ from anpi.doctor.migrations import applied_revisions, check_migrations
 from anpi.doctor.target import Target
 from anpi.layout import SERVICES
 from anpi.programs.postgres import WORKING_MAJORS
+from shared.runtime.primary import url_of_the_primary
 
 _CONNECTIONS_OF_A_PROCESS = 11
 _NOTICEABLE_SKEW, _HARMFUL_SKEW = 1, 10  # Seconds.
@@ -44,7 +45,7 @@ async def _describe(connection: "asyncpg.Connection[asyncpg.Record]") -> Server:
 
 async def _visit(service: str, url: str) -> tuple[Server, set[str]] | Exception:
     try:
-        connection = await asyncpg.connect(url, timeout=10, command_timeout=10)
+        connection = await asyncpg.connect(await url_of_the_primary(url), timeout=10, command_timeout=10)
         try:
             return await _describe(connection), await applied_revisions(connection, service)
         finally:

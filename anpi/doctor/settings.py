@@ -12,11 +12,11 @@ _OF_THE_LAUNCHER = Settings("postgresql://", "nats://", "0" * 32).as_variables()
 
 
 def check_settings(target: Target) -> Iterator[Finding]:
-    every = [{**target.variables, **_OF_THE_LAUNCHER}] if target.has_own_servers else target.services.values()
+    every = {"registry": {**target.variables, **_OF_THE_LAUNCHER}} if target.has_own_servers else target.services
     faults = []
-    for variables in every:
+    for service, variables in every.items():
         try:
-            Settings.from_variables(variables).checked()
+            Settings.from_variables(variables).checked_for(service)
         except Misconfigured as error:
             finding = from_failure("settings", error)
             faults.append(finding._replace(cure=finding.cure or "docs/running.md describes each variable."))

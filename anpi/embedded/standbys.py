@@ -1,5 +1,6 @@
 """The copies of the database in a folder of `make cluster`, whose `postgres` is a link to the primary's."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from anpi.failure import Failure
 
 NODES = ("postgres-1", "postgres-2", "postgres-3")
 ETCD_NODES = ("etcd-1", "etcd-2", "etcd-3")
+# While this file is there, the folders of those names are the cluster's own.
+_HAS_STANDBYS = "has-standbys"
 _SIGNS_OF_A_STANDBY = ("standby.signal", "backup_label")
 
 
@@ -40,40 +43,54 @@ def link_to(folder: Path, node: str) -> None:
     draft.replace(folder / "postgres")
 
 
-def _remove_the_nodes(folder: Path) -> None:
-    for node in (*ETCD_NODES, *NODES):
-        if (folder / node).exists():
-            shutil.rmtree(folder / node)
+def _is_a_link_to_a_node(folder: Path) -> bool:
+    """An operator may have a link of their own there, to a larger disk."""
+    data = folder / "postgres"
+    return data.is_symlink() and data.readlink() in [copy_of(Path(), node) for node in NODES]
 
 
 def _has_one_server(folder: Path) -> bool:
-    return (folder / "postgres").exists() and not (folder / "postgres").is_symlink()
+    return os.path.lexists(folder / "postgres") and not _is_a_link_to_a_node(folder)
 
 
 def prepare_for_standbys(folder: Path) -> None:
     """A single server's database becomes the first node's. The others will copy it."""
+    data, first = folder / "postgres", copy_of(folder, NODES[0])
     if _has_one_server(folder):
-        _remove_the_nodes(folder)
-        (folder / NODES[0]).mkdir()
-        (folder / "postgres").rename(copy_of(folder, NODES[0]))
+        prepare_for_one_server(folder)  # In case that was cut short.
+        for name in (*NODES, *ETCD_NODES):
+            if (folder / name).exists():
+                raise Failure(f"The cluster needs the name {folder / name}. Move that away, or give --no-failover.")
+    (folder / _HAS_STANDBYS).touch()
+    if _has_one_server(folder):
+        first.parent.mkdir()
+        if data.is_symlink():
+            first.symlink_to(data.resolve())
+        else:
+            data.rename(first)
     link_to(folder, primary_node(folder) or NODES[0])
 
 
 def prepare_for_one_server(folder: Path) -> None:
     """Keeps only the primary's copy. A standby would miss what the one server stores, and might later be promoted."""
     data = folder / "postgres"
-    if not _has_one_server(folder) and any(copy_of(folder, node).exists() for node in NODES):
+    if not ((folder / _HAS_STANDBYS).exists() or _is_a_link_to_a_node(folder)):
+        return
+    if not _has_one_server(folder):
         node = primary_node(folder)
-        if node is None:
+        if node is None and any(copy_of(folder, each).exists() for each in NODES):
             raise Failure(
                 f"The cluster in {folder} was stopped during a failover. "
                 "Run `make cluster` on it, stop it once it is running, and run this again."
             )
         data.unlink(missing_ok=True)
-        copy_of(folder, node).rename(data)
-    if data.is_symlink():  # No database was made yet.
-        data.unlink()
-    _remove_the_nodes(folder)
+        if node:
+            copy_of(folder, node).rename(data)
+    # The standbys' slots would have the log kept for ever.
+    for path in (*(folder / name for name in (*ETCD_NODES, *NODES)), *data.glob("pg_replslot/*")):
+        if path.exists():
+            shutil.rmtree(path)
     (data / "patroni.dynamic.json").unlink(missing_ok=True)
     if (data / "postgresql.base.conf").exists():  # Patroni's own file has commits wait for a standby.
         (data / "postgresql.base.conf").replace(data / "postgresql.conf")
+    (folder / _HAS_STANDBYS).unlink(missing_ok=True)

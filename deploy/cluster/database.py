@@ -44,7 +44,7 @@ def _as_an_ordinary_user(home: Path) -> list[str]:
     uid = as_root.nobody()
     for path in (*home.iterdir(), home):
         if path.is_dir():
-            as_root.give_to(uid, path)
+            as_root.give_to(uid, path.resolve())
         os.chown(path, uid, uid)
     user = [f"--reuid={uid}", f"--regid={uid}", "--clear-groups", "--pdeathsig=keep"]
     may_read = ["--inh-caps=+dac_read_search", "--ambient-caps=+dac_read_search", "--securebits=+no_setuid_fixup"]

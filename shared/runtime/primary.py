@@ -31,8 +31,9 @@ _PROOF_LASTS = 2
 _LONGEST_COMMIT = 5
 _LONGEST_WAIT_OF_A_REQUEST = 2
 _LONGEST_WAIT_AT_THE_START = 40
+_TAKES_WRITES = "current_setting('transaction_read_only') = 'off'"
 # It writes to the log and to no table, so it needs no rights. The commit returns once the standby has it.
-_COMMIT = "SELECT pg_logical_emit_message(true, 'anpi', '') WHERE NOT pg_is_in_recovery()"
+_COMMIT = f"SELECT pg_logical_emit_message(true, 'anpi', '') WHERE {_TAKES_WRITES}"
 
 
 def url_of_each_server(url: str) -> list[str]:
@@ -48,6 +49,7 @@ class _Server:
     def __init__(self, url: str) -> None:
         self.url = url
         self.last_error: Exception | None = None
+        self.takes_writes = False
         self._connection: Connection | None = None
 
     async def commits(self) -> bool:
@@ -56,6 +58,7 @@ class _Server:
                 self._connection = await asyncpg.connect(
                     self.url, timeout=_LONGEST_COMMIT, server_settings={"synchronous_commit": "on"}
                 )
+                self.takes_writes = await self._connection.fetchval(f"SELECT {_TAKES_WRITES}", timeout=_LONGEST_COMMIT)
             self.last_error = None
             return await self._connection.execute(_COMMIT, timeout=_LONGEST_COMMIT) == "SELECT 1"
         except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError) as error:
@@ -71,6 +74,41 @@ class _Server:
         if self._connection is not None:
             self._connection.terminate()
             self._connection = None
+
+
+async def url_of_the_primary(url: str) -> str:
+    """For a command. asyncpg would try the servers in turn, and never get past a silent one.
+
+    A primary that has no standby cannot commit, but can still be examined and backed up.
+    """
+    servers = [_Server(each) for each in url_of_each_server(url)]
+    if len(servers) == 1:
+        return url
+    attempts = {asyncio.create_task(server.commits()): server for server in servers}
+    try:
+        waiting = set(attempts)
+        while waiting:
+            done, waiting = await asyncio.wait(waiting, return_when=asyncio.FIRST_COMPLETED)
+            for attempt in done:
+                if attempt.result():
+                    return attempts[attempt].url
+    finally:
+        for attempt, server in attempts.items():
+            attempt.cancel()
+            server.disconnect()
+        await asyncio.wait(attempts)
+    primaries = [server for server in servers if server.takes_writes]
+    if len(primaries) != 1:
+        raise _why_none_commits(servers)
+    return primaries[0].url
+
+
+def _why_none_commits(servers: list[_Server]) -> Exception:
+    """If every server refuses, as for a wrong password, that says the most."""
+    errors = [server.last_error for server in servers if server.last_error]
+    if len(errors) < len(servers):
+        return ConnectionError("No PostgreSQL server is a primary that can commit")
+    return min(errors, key=lambda error: isinstance(error, ConnectionError | TimeoutError))
 
 
 class PrimaryFollower:
@@ -111,13 +149,11 @@ class PrimaryFollower:
             await asyncio.sleep(0.05)
 
     async def wait_at_the_start(self) -> None:
-        """Waits through a failover. If every server refuses, as for a wrong password, it raises their error."""
+        """Long enough for a failover."""
         try:
             await self._wait_until_usable(_LONGEST_WAIT_AT_THE_START)
-        except ConnectionError as error:
-            if all(server.last_error for server in self._servers):
-                raise self._primary.last_error or error from None
-            raise
+        except ConnectionError:
+            raise _why_none_commits(self._servers) from None
 
     def _connect_to_the_primary(
         self, _: object, entry: ConnectionPoolEntry, __: object, options: dict[str, Any]

@@ -196,6 +196,11 @@ def test_backups_that_are_not_scheduled_cannot_run_or_are_overdue_are_found(tmp_
     assert doctor(**plan).levels("backups") == ["failed"]
 
 
+def test_a_registry_that_could_sign_no_token_is_found(stores, doctor):
+    only_the_public_key = stores.variables | {"TOKEN_PUBLIC_KEY": "cd" * 32}
+    assert "Nobody could sign in" in doctor("--service", "registry", **only_the_public_key).says("settings")
+
+
 def test_tokens_that_any_service_could_sign_are_found(stores, doctor):
     with_a_key = stores.variables | {"TOKEN_PUBLIC_KEY": "cd" * 32}
     assert doctor(**stores.variables).levels("tokens") == ["warning"]

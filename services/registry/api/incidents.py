@@ -241,5 +241,7 @@ async def show_erasure(service: ServiceDep, caller: CallerDep, incident: Inciden
     if caller.org != incident.top:
         return Erasure(not waiting, waiting)
     async with service.engine.connect() as connection:
+        being_written = await backup_files.being_written(connection)
         files = await backup_files.every_file(connection)
-    return Erasure(not waiting, waiting, *await backup_files.holding(files, incident.id))
+    there, missing = await backup_files.holding(files, incident.id)
+    return Erasure(not waiting, waiting, being_written + there, missing)

@@ -69,6 +69,17 @@ async def append(connection: AsyncConnection, settings: Settings, notes: Sequenc
         await connection.execute(insert_rows(audit_trail, rows))
 
 
+async def is_sealed_with(connection: AsyncConnection, settings: Settings) -> bool:
+    """Judging by the last note alone."""
+    rows = (await connection.execute(select(audit_trail).order_by(audit_trail.c.sequence.desc()).limit(2))).all()
+    if not rows:
+        return True
+    before = Head(rows[1].sequence, rows[1].seal) if len(rows) == 2 else Head()
+    return hmac.compare_digest(
+        _next_head(before, note_in(rows[0]), key_for(settings, "audit trail")).seal, rows[0].seal
+    )
+
+
 async def verify(connection: AsyncConnection, settings: Settings, expected: Head | None) -> Head:
     head = Head()
     key = key_for(settings, "audit trail")

@@ -9,14 +9,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from msgspec import Struct
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, select, text
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from services.registry.tables import backups
-from shared.japanese.dates import JAPAN
+from shared.japanese.dates import JAPAN, now
 
 _LONGEST_LOOK = 2
+# A backup's session has this name, followed by its file's.
+BEING_WRITTEN = "anpi backup "
 
 
 class BackupFile(NamedTuple):
@@ -59,6 +61,13 @@ def _that_is(file: BackupFile) -> ColumnElement[bool]:
 async def every_file(connection: AsyncConnection) -> list[BackupFile]:
     """The newest first."""
     return [BackupFile(*row) for row in await connection.execute(select(backups).order_by(backups.c.taken_at.desc()))]
+
+
+async def being_written(connection: AsyncConnection) -> list[HoldingBackup]:
+    """They are not on record yet, and may have begun before an erasure."""
+    sessions = text("SELECT application_name FROM pg_stat_activity WHERE starts_with(application_name, :name)")
+    names = await connection.scalars(sessions, {"name": BEING_WRITTEN})
+    return [HoldingBackup(name.removeprefix(BEING_WRITTEN), now(), certain=False) for name in names]
 
 
 async def record(connection: AsyncConnection, file: BackupFile) -> None:

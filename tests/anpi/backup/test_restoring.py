@@ -72,7 +72,7 @@ def contents(url):
 
 
 def dumped(url):
-    asyncio.run(dump(url, "s" * 32, archive.Writer(file := io.BytesIO(), PASSPHRASE)))
+    asyncio.run(dump(url, "s" * 32, archive.Writer(file := io.BytesIO(), PASSPHRASE), "test"))
     return file.getvalue()
 
 
@@ -147,7 +147,7 @@ def test_what_commits_while_the_tables_are_being_copied_is_in_none_of_them(resto
 
     asyncio.run(load(source := new_database(), *opened(dumped(restored))))
     before = contents(source)
-    asyncio.run(dump(source, None, Interrupted(file := io.BytesIO(), PASSPHRASE)))
+    asyncio.run(dump(source, None, Interrupted(file := io.BytesIO(), PASSPHRASE), "test"))
     asyncio.run(load(target := new_database(), *opened(file.getvalue())))
     assert contents(target) == before != contents(source)
 

@@ -3,14 +3,18 @@
 import os
 import shutil
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from pathlib import Path
 
 import pytest
 
 from anpi.backup import dumper, jobs, overview, pruning, trial
+from anpi.backup.one_machine import backups_of
 from anpi.backup.plan import read_plan
 from anpi.backup.scheduler import Scheduler
+from anpi.doctor.backups import check_backups
+from anpi.doctor.target import find_target
 from anpi.failure import Failure
 from services.registry.backups.files import BackupFile
 from shared.japanese.dates import now
@@ -110,6 +114,41 @@ def test_one_that_does_not_come_back_whole_raises_the_alarm_and_prunes_nothing(m
     assert ("outbox came back with" in lines[-1], needs_attention) == (True, True)
 
 
+def test_a_folder_that_is_gone_raises_the_alarm_and_does_not_keep_anpi_from_starting(machine, plan, monkeypatch):
+    with pytest.raises(Failure, match="ANPI_BACKUP_FOLDER: cannot write"):
+        Scheduler(plan._replace(folder=Path(__file__)), machine.database_url("postgres"), None).back_up(is_forced=True)
+    assert "cannot write" in overview.describe_backups(machine.database_url("postgres"))[0][-1]
+    monkeypatch.setenv("ANPI_BACKUP_FOLDER", __file__)
+    assert backups_of(machine.data)[0].startswith("Backups will FAIL")
+
+
+def test_a_backup_with_another_installations_registry_secret_does_not_pass(machine, plan):
+    eventually(lambda: machine.sql("registry", "SELECT 1 FROM audit_trail"))
+    with pytest.raises(Failure, match="is not the one that seals"):
+        Scheduler(plan, machine.database_url("postgres"), "x" * 32).back_up(is_forced=False)
+
+
+def test_the_doctor_does_not_take_a_recent_file_for_a_good_backup(machine, variables):
+    findings = check_backups(find_target(machine.data, None)._replace(variables=variables))
+    assert "failed" in [each.level for each in findings if each.check == "backups"]
+
+
+def test_a_backup_that_is_being_written_is_named_and_gives_up_on_a_silent_server(machine, tmp_path, monkeypatch):
+    def named():
+        return [each["file"] for each in ok(machine.call("GET", "/incidents/demo/erasure", FDMA, "admin"))["backups"]]
+
+    monkeypatch.setattr(dumper, "LONGEST_SILENCE", 2)
+    with machine.uncommitted("shelters", "LOCK TABLE alembic_version"), ThreadPoolExecutor() as threads:
+        writing = threads.submit(
+            jobs.write_backup, tmp_path / "now.backup", PASSPHRASE, machine.database_url("postgres"), None
+        )
+        eventually(lambda: "now.backup" in named())
+        with pytest.raises(TimeoutError):
+            writing.result()
+    assert [*tmp_path.glob("now.backup*")] == []
+    eventually(lambda: "now.backup" not in named())
+
+
 def test_a_dead_scheduler_is_noticed(machine):
     assert "anpi_backup_overdue" not in gauges(machine)
     machine.sql("registry", "UPDATE backups SET taken_at = taken_at - interval '10 hours'")
@@ -179,7 +218,7 @@ def test_only_the_schedules_own_files_are_pruned_and_never_the_one_just_tried():
         ("ANPI_BACKUP_PASSPHRASE", "short", "at least 12"),
         ("ANPI_BACKUP_EVERY_HOURS", "0", "ANPI_BACKUP_EVERY_HOURS: give a number"),
         ("ANPI_BACKUP_KEEP_DAYS", "nan", "ANPI_BACKUP_KEEP_DAYS: give a number"),
-        ("ANPI_BACKUP_FOLDER", __file__, "ANPI_BACKUP_FOLDER: cannot write"),
+        ("ANPI_BACKUP_SCRATCH_FOLDER", __file__, "ANPI_BACKUP_SCRATCH_FOLDER: cannot write"),
     ],
     ids=lambda value: value[:30],
 )

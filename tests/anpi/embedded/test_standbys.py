@@ -27,12 +27,14 @@ def test_a_copy_that_is_still_being_made_is_not_taken_for_the_primary(tmp_path):
 def test_one_server_gets_the_primarys_copy_whatever_the_link_says_and_no_standby_is_left_behind(tmp_path):
     make_copy(tmp_path, "postgres-1")
     make_copy(tmp_path, "postgres-2", "pg_wal/00000002.history", "postgresql.conf", "postgresql.base.conf")
+    make_copy(tmp_path, "postgres-2", "pg_replslot/postgres_3/state")
     (tmp_path / "etcd-1").mkdir()
     standbys.link_to(tmp_path, "postgres-1")
     standbys.prepare_for_one_server(tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["postgres"]
     assert (tmp_path / "postgres/made-by-postgres-2").exists()
     assert (tmp_path / "postgres/postgresql.conf").read_text() == "postgresql.base.conf"
+    assert [*tmp_path.glob("postgres/pg_replslot/*")] == []
 
     standbys.prepare_for_standbys(tmp_path)
     assert (tmp_path / "postgres-1/data/made-by-postgres-2").samefile(tmp_path / "postgres/made-by-postgres-2")
@@ -41,6 +43,27 @@ def test_one_server_gets_the_primarys_copy_whatever_the_link_says_and_no_standby
 def test_a_cluster_that_stopped_with_no_primary_keeps_every_copy_and_is_not_opened_by_one_server(tmp_path):
     make_copy(tmp_path, "postgres-1")
     make_copy(tmp_path, "postgres-2", "pg_wal/00000002.history", "standby.signal")
+    standbys.prepare_for_standbys(tmp_path)
     with pytest.raises(Failure, match="Run `make cluster` on it"):
         standbys.prepare_for_one_server(tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["postgres-1", "postgres-2"]
+    assert len([*tmp_path.glob("postgres-*/data/made-by-*")]) == 2
+
+
+def test_an_operators_own_link_to_another_disk_leads_to_the_same_database_with_standbys_and_without(tmp_path):
+    (database := tmp_path / "large-disk/global").mkdir(parents=True)
+    (database / "pg_control").touch()
+    (folder := tmp_path / "data").mkdir()
+    (folder / "postgres").symlink_to("../large-disk")
+    for prepare in (standbys.prepare_for_one_server, standbys.prepare_for_standbys, standbys.prepare_for_one_server):
+        prepare(folder)
+        assert (folder / "postgres/global").samefile(database)
+
+
+def test_an_operators_own_copy_with_the_name_of_a_node_is_left_alone(tmp_path):
+    (tmp_path / "postgres").mkdir()
+    make_copy(tmp_path, "postgres-2")
+    standbys.prepare_for_one_server(tmp_path)
+    with pytest.raises(Failure, match="Move that away"):
+        standbys.prepare_for_standbys(tmp_path)
+    standbys.prepare_for_one_server(tmp_path)
+    assert (tmp_path / "postgres-2/data/made-by-postgres-2").exists()
