@@ -22,7 +22,8 @@ def _readable(variable: str) -> Path:
     try:
         path.open("rb").close()
     except OSError as error:
-        raise Failure(f"{variable}: cannot read {path} ({error.strerror}). Name a PEM file.") from None
+        cure = "Let anpi's user read it." if isinstance(error, PermissionError) else "Name a PEM file."
+        raise Failure(f"{variable}: cannot read {path} ({error.strerror}). {cure}") from None
     return path
 
 

@@ -26,7 +26,7 @@ class Front:
         filled_in = {
             "/etc/anpi/front": str(home),
             "listen 443": f"listen 127.0.0.1:{port}",
-            "192.0.2.10:8444": f"127.0.0.1:{httpx.URL(inner_url).port}",
+            "192.0.2.10:8443": f"127.0.0.1:{httpx.URL(inner_url).port}",
             "proxy_ssl_name anpi-inner.example;": f"proxy_ssl_name {name}; proxy_bind {FRONT_ADDRESS};",
         }
         for file in FRONT.glob("*.conf"):

@@ -48,7 +48,10 @@ def old_database_in(data: Path) -> Iterator[str]:
 def refuse_unless_empty(data: Path) -> None:
     """An old folder's `nats/` and `secret` are unwelcome too: they would bring back events and sessions."""
     if data.is_dir() and not (data / RESTORING).exists() and {path.name for path in data.iterdir()} - _NOT_DATA:
-        raise Failure(f"{data} is not empty, and a restore overwrites nothing. Name a new folder with --data.")
+        raise Failure(
+            f"{data} is not empty, and a restore overwrites nothing. "
+            "Name a new folder with --data, or move this one away."
+        )
 
 
 def _remove_all_but(data: Path, *kept: str) -> None:

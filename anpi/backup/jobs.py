@@ -139,7 +139,10 @@ def restore_folder(path: Path, passphrase: str, data: Path, later: LaterRestrict
                 raise Failure("This backup does not hold the registry's secret. Give it in ANPI_REGISTRY_SECRET.")
         with later.opened() as since:
             outcome = folders.restore_to_folder(data, manifest, reader, since, path)
-    return [*_restore_report(manifest, since, outcome), f"Start it with: anpi up --data {shlex.quote(str(data))}"]
+    return [
+        *_restore_report(manifest, since, outcome),
+        f"Start its systemd unit if it has one. Otherwise start it with: anpi up --data {shlex.quote(str(data))}",
+    ]
 
 
 def restore_site(
@@ -166,6 +169,8 @@ def restore_site(
 
 def _restore_report(manifest: Manifest, since: Since, outcome: Outcome) -> list[str]:
     lines = [f"Restored everything stored by {_moment(manifest)}."]
+    if manifest.incidents is not None:
+        lines += [f"Its incidents: {', '.join(manifest.incidents) or 'none. Check that this is the right file'}."]
     if isinstance(since, OldData):
         lines += [
             f"Carried over from the old data: {outcome.restrictions:,} later restrictions, {outcome.erasures} erasures."

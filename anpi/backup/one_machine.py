@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -33,7 +34,19 @@ def _describe(plan: Plan | None) -> str:
     return f"Backups: every {hours:g} hours into {plan.folder}, kept for {days:g} days"
 
 
+def _refuse_to_start_empty(data: Path, plan: Plan) -> None:
+    """An empty installation would say that nobody is held, and its backup would be the newest."""
+    with suppress(OSError):
+        if not (data / "postgres").exists() and any(plan.folder.glob("anpi-*.backup")):
+            raise Failure(
+                f"{data} has no database, but {plan.folder} has backups of one. Bring back its disk, or run "
+                "`anpi restore`. To begin a new installation, give it another ANPI_BACKUP_FOLDER."
+            )
+
+
 def backups_of(data: Path) -> Backups:
     """A bad setting is refused here, before anything starts."""
     plan = read_plan(data)
+    if plan:
+        _refuse_to_start_empty(data, plan)
     return Backups(_describe(plan), partial(_scheduler_for, plan))

@@ -1,5 +1,6 @@
 """The command that checks a machine and its settings."""
 
+import logging
 import os
 from pathlib import Path
 from typing import Annotated
@@ -27,6 +28,7 @@ def doctor(
 
     if service not in (None, *SERVICES):
         raise Failure(f"There is no service {service}. Choose one of: {', '.join(SERVICES)}.")
+    logging.getLogger("asyncio").setLevel(logging.ERROR)  # It warns whenever nats-py closes a TLS connection.
     for file in env_file or ():
         os.environ.update(read_variables(file))
     target = find_target(data, service)

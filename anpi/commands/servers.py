@@ -50,7 +50,9 @@ BehindTlsProxy = Annotated[
 
 @commands.command()
 def up(
-    data: Annotated[Path, typer.Option(envvar="ANPI_DATA", help="Where everything is stored.")] = DEFAULT_DATA,
+    data: Annotated[
+        Path, typer.Option(envvar="ANPI_DATA", readable=False, help="Where everything is stored.")
+    ] = DEFAULT_DATA,
     port: Port = DEFAULT_PORT,
     host: Host = "127.0.0.1",
     internet_port: InternetPort = None,

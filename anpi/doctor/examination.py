@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from anpi.doctor import backups, database, folder, listeners, machine, nats, programs, settings
+from anpi.doctor import answers, backups, database, folder, listeners, machine, nats, programs, settings
 from anpi.doctor.findings import Finding, from_failure
 from anpi.doctor.target import Target
 from anpi.failure import Failure
@@ -22,6 +22,7 @@ _CHECKS: dict[str, Callable[[Target], Iterator[Finding]]] = {
     "tokens": settings.check_tokens,
     "database": database.check_database,
     "nats": nats.check_nats,
+    "answers": answers.check_answers,
     "backups": backups.check_backups,
 }
 

@@ -2,12 +2,15 @@
 
 import ipaddress
 import socket
+import stat
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 from cryptography import x509
 
 from anpi.doctor.findings import Finding, from_failure
+from anpi.doctor.machine import nearest_existing
 from anpi.doctor.target import Target, Variables
 from anpi.failure import Failure
 from anpi.listeners import LOOPBACK, trusted_proxies
@@ -29,7 +32,18 @@ def _check_dates(variable: str, certificate: x509.Certificate) -> Finding:
     return Finding("tls", "ok", f"{variable} matches its key, and is valid until {end:%Y-%m-%d}.")
 
 
-def check_certificates(_: Target) -> Iterator[Finding]:
+def _is_for_root_alone(file: Path) -> bool:
+    status = file.stat()
+    by_a_group = status.st_gid != 0 and status.st_mode & stat.S_IRGRP
+    return status.st_uid == 0 and not (by_a_group or status.st_mode & stat.S_IROTH)
+
+
+def _runs_as_another_user(target: Target) -> bool:
+    """Root can read any file, but the folder's owner is who will have to."""
+    return bool(target.has_own_servers and target.folder and nearest_existing(target.folder).stat().st_uid != 0)
+
+
+def check_certificates(target: Target) -> Iterator[Finding]:
     for prefix in ("ANPI_TLS", "ANPI_INTERNET_TLS"):
         try:
             found = identity(prefix)
@@ -37,6 +51,10 @@ def check_certificates(_: Target) -> Iterator[Finding]:
             yield from_failure("tls", failure)
             continue
         if found:
+            for file in filter(_is_for_root_alone, (found.certificate, found.key)):
+                if _runs_as_another_user(target):
+                    cure = "Let anpi's user read it. For the units: chown root:anpi-tls, and chmod 640."
+                    yield Finding("tls", "failed", f"Only root can read {file}.", cure)
             chain = x509.load_pem_x509_certificates(found.certificate.read_bytes())
             yield _check_dates(f"{prefix}_CERTIFICATE", min(chain, key=lambda each: each.not_valid_after_utc))
 

@@ -83,7 +83,10 @@ def open_folder(path: Path, restoring: bool = False) -> Iterator[Folder]:
         path.mkdir(parents=True, exist_ok=True)
         (path / "launcher.lock").touch()
     except OSError as error:
-        raise Failure(f"Cannot write in {path} ({error.strerror}). Choose another folder with --data.") from None
+        raise Failure(
+            f"Cannot write in {path} ({error.strerror}). "
+            "Choose another folder with --data, or give this one to anpi's user with chown -R."
+        ) from None
     with (path / "launcher.lock").open() as launcher, (path / "children.lock").open("a") as children:
         if not _acquire_lock(launcher, seconds=2):
             raise Failure(f"Another anpi is using {path}. Stop it, or choose another folder with --data.")

@@ -93,9 +93,16 @@ def _greeting(folder: Folder, listeners: list[Listener], with_demo: bool, backup
     return "\n".join([*lines, "Ctrl-C stops it."])
 
 
-async def _restart_when_dead(children: list[Child]) -> None:
+def _has_its_database(folder: Folder) -> bool:
+    return os.path.exists(folder.path / "postgres/PG_VERSION")  # noqa: PTH110 - Path.exists raises if the disk has failed.
+
+
+async def _restart_when_dead(folder: Folder, children: list[Child]) -> None:
     while True:
         await asyncio.sleep(1)
+        if not _has_its_database(folder):  # PostgreSQL would go on acknowledging entries into files that are gone.
+            signal.raise_signal(signal.SIGTERM)
+            return
         for child in children:
             if not child.running:
                 log.error("restarting a server that ended", server=child.name)
@@ -130,7 +137,7 @@ def launch(data: Path, ports: Ports, with_demo: bool, backups: Backups, first_ad
             await postgres.admit(SERVICES)
             settings = {name: _settings(name, postgres.url(name), nats_url, folder) for name in SERVICES}
             write_settings(folder.path, settings)
-            watching = asyncio.create_task(_restart_when_dead(children))
+            watching = asyncio.create_task(_restart_when_dead(folder, children))
             try:
                 await serve(settings, listeners, announce, prepare)
             finally:
@@ -139,3 +146,5 @@ def launch(data: Path, ports: Ports, with_demo: bool, backups: Backups, first_ad
         uvloop.run(run())
         for number in STOP_SIGNALS:  # A second Ctrl-C must not leave the database half stopped.
             signal.signal(number, signal.SIG_IGN)
+        if not _has_its_database(folder):
+            raise Failure(f"The database in {folder.path} has gone. Bring back its disk, or restore a backup.")

@@ -11,6 +11,7 @@ import sys
 import time
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from types import SimpleNamespace
 
 import asyncpg
@@ -168,6 +169,21 @@ def test_a_key_of_another_certificate_is_found_in_a_file_of_settings(tmp_path, d
     assert (report.levels("tls"), "cannot be used with" in report.says("tls")) == (["failed"], True)
 
 
+def test_a_key_that_only_root_can_read_is_found_though_root_asks(tmp_path, doctor, monkeypatch):
+    pems, real_stat = Certificates(tmp_path), Path.stat
+
+    def owners(path, **options):
+        """As if root had the key, and another user the folder."""
+        mode, inode, device, links, _, _, *rest = real_stat(path, **options)
+        owner = 0 if path == pems.key else 1000
+        return os.stat_result((mode, inode, device, links, owner, owner, *rest))
+
+    monkeypatch.setattr(Path, "stat", owners)
+    for mode, levels in ((0o640, ["failed", "ok"]), (0o644, ["ok"])):
+        pems.key.chmod(mode)
+        assert doctor(TLS_CERTIFICATE=pems.certificate, TLS_KEY=pems.key).levels("tls") == levels
+
+
 def test_listening_beyond_loopback_needs_tls_or_a_proxy(tmp_path, doctor):
     pems = Certificates(tmp_path)
     for variables, levels in [
@@ -271,6 +287,15 @@ def test_migrations_that_are_pending_or_from_a_later_release_are_found(stores, d
     assert doctor(**stores.variables | {"DATABASE_URL": url}).levels("migrations") == ["warning"]
     sql(url, "CREATE TABLE alembic_version AS SELECT 'later' AS version_num")
     assert doctor(**stores.variables | {"DATABASE_URL": url}).levels("migrations") == ["failed"]
+
+
+def test_answers_that_a_restore_has_shut_are_found(stores, doctor):
+    url = stores.postgres.url("search")
+    variables = stores.variables | {"DATABASE_URL": url}
+    sql(url, "CREATE TABLE search.shut_after_restore ()")
+    assert doctor(**variables).levels("answers") == []
+    sql(url, "INSERT INTO search.shut_after_restore DEFAULT VALUES")
+    assert doctor(**variables).levels("answers") == ["failed"]
 
 
 def test_a_nats_without_jetstream_fails_and_one_lost_node_of_three_warns(stores, doctor):

@@ -153,7 +153,7 @@ def test_a_statement_on_a_silent_link_fails_and_a_slow_one_on_a_live_link_does_n
     async def run(link):
         url = machine.database_url("intake").replace(f":{machine.postgres_port}/", f":{link.port}/")
         engine = database.connect(url, "intake")
-        watching = asyncio.create_task(DatabaseWatch(engine, url).run())
+        watching = asyncio.create_task(DatabaseWatch(engine, lambda: url).run())
 
         async def on_a_live_link():
             async with engine.connect() as connection:
@@ -178,7 +178,7 @@ def test_a_busy_process_does_not_take_postgresql_for_silent(machine):
     async def run():
         url = machine.database_url("intake")
         engine = database.connect(url, "intake")
-        watching = asyncio.create_task(DatabaseWatch(engine, url).run())
+        watching = asyncio.create_task(DatabaseWatch(engine, lambda: url).run())
         async with engine.connect() as connection:
             for _ in range(12):
                 time.sleep(1)  # noqa: ASYNC251

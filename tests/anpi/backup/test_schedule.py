@@ -18,7 +18,7 @@ from anpi.doctor.target import find_target
 from anpi.failure import Failure
 from services.registry.backups.files import BackupFile
 from shared.japanese.dates import now
-from tests.backups import PASSPHRASE, anpi, done
+from tests.backups import PASSPHRASE, anpi, done, failed
 from tests.installation import Installation, eventually
 from tests.nation import FDMA, ISHIKAWA, ok
 
@@ -28,7 +28,6 @@ def variables(tmp_path_factory):
     home = tmp_path_factory.mktemp("schedule")
     (home / "passphrase").write_text(PASSPHRASE + "\n")
     (home / "backups").mkdir()
-    (home / "backups/anpi-00000000-20200101T000000Z.backup").write_text("Another installation's")
     return {
         "ANPI_BACKUP_FOLDER": str(home / "backups"),
         "ANPI_BACKUP_PASSPHRASE_FILE": str(home / "passphrase"),
@@ -44,6 +43,7 @@ def folder(variables):
 @pytest.fixture(scope="module")
 def machine(variables, folder):
     with Installation(folder.parent, env=os.environ | variables) as running:
+        (folder / "anpi-00000000-20200101T000000Z.backup").write_text("Another installation's")
         yield running
 
 
@@ -197,6 +197,13 @@ def test_after_a_restore_the_record_has_that_backup_and_the_later_ones(tmp_path,
         eventually(lambda: holding(new)[-2:] == [first.name, later.name], seconds=60)
         rule = ok(new.call("GET", "/accounts/second-factor", ISHIKAWA, "admin"))
         assert rule["roles"] == ["counter"] * with_the_old_data
+
+
+def test_when_the_data_is_lost_anpi_stops_and_does_not_start_again_empty(machine, variables):
+    shutil.rmtree(machine.data / "postgres", ignore_errors=True)
+    assert (machine.process.wait(120), "has gone" in machine.output()) == (2, True)
+    assert "has backups of one" in failed(anpi("up", "--data", machine.data, "--port", "0", **variables))
+    assert not (machine.data / "postgres").exists()
 
 
 def test_only_the_schedules_own_files_are_pruned_and_never_the_one_just_tried():
