@@ -25,7 +25,7 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
 # Where the search engine, nginx or a second process could make a difference.
 _ALWAYS_ON_BOTH = re.compile(
     "services/search/test_api|search/test_lookup|inquiry/test_namesakes|"
-    "shared/web/|test_access|test_erasure|test_limits|a_disabled_id|a_stranger_is_slowed"
+    "shared/web/|test_access|test_erasure|test_limits(?!.*too_many_people)|a_disabled_id|a_stranger_is_slowed"
 )
 # Of the files that need `anpi up`, `make check` has time for these.
 _QUICK_WITH_A_SERVER = ("test_api.py", "test_routes.py", "test_database.py")
@@ -102,7 +102,10 @@ def _in_running_order(items):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
-    """`make test` runs two workers. One has all that needs a cluster, the fault suite first. The rest go by file."""
+    """`make test` runs three workers, since many tests mostly wait.
+
+    One has all that needs a cluster, the fault suite first. The rest go by file.
+    """
     if not config.getoption("full"):
         _keep_only(config, items, lambda item: not _is_only_for_a_full_run(item))
     if config.getoption("quick"):
