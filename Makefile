@@ -36,7 +36,7 @@ check: lint
 test: .venv/installed-dev
 	$(MAKE) --no-print-directory --jobs 2 lint programs
 	$(BIN)/python -m compileall -q anpi deploy services shared  # The tests start hundreds of processes.
-	$(BIN)/pytest -n 3 --dist loadgroup --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -102,10 +102,7 @@ def _in_running_order(items):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
-    """`make test` runs three workers, since many tests mostly wait.
-
-    One has all that needs a cluster, the fault suite first. The rest go by file.
-    """
+    """`make test` runs two workers. One has all that needs a cluster, the fault suite first. The rest go by file."""
     if not config.getoption("full"):
         _keep_only(config, items, lambda item: not _is_only_for_a_full_run(item))
     if config.getoption("quick"):

@@ -1,5 +1,7 @@
 """A field that is added to the definition, and to nothing else."""
 
+import pytest
+
 from anpi.layout import SERVICES
 from tests.changed_source import environment_with
 from tests.installation import Installation, eventually
@@ -18,6 +20,7 @@ def with_the_fields(folder):
     return environment_with(folder, "shared/records/entry.py", LAST_LINES, ADDED + LAST_LINES)
 
 
+@pytest.mark.full
 def test_it_is_validated_stored_exported_and_erased_and_stays_in_the_areas(tmp_path):
     with Installation(tmp_path, env=with_the_fields(tmp_path / "source")) as installation:
         nation = Nation.open(installation)

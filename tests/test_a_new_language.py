@@ -20,6 +20,7 @@ from tools.translations import files
 from tools.translations.checks import faults_of
 from tools.translations.extraction import extract
 
+pytestmark = pytest.mark.full
 MADE_UP = "qaa"
 # Every translation begins with it. The PDFs' font has it.
 MARK = "◇"

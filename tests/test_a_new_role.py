@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import httpx
+import pytest
 
 from shared.roles import ROLES
 from tests.changed_source import environment_with
@@ -15,6 +16,7 @@ FIRST_LINE = "ROLES = {\n"
 ADDED = '"police": RoleDefinition(Term("警察", "Police"), permissions=("search",), other_names=("県警",)),\n'
 
 
+@pytest.mark.full
 def test_it_can_be_issued_signs_in_and_may_do_just_what_its_permissions_say(tmp_path):
     env = environment_with(tmp_path / "source", "shared/roles.py", FIRST_LINE, FIRST_LINE + ADDED)
     with Installation(tmp_path, env=env) as installation:

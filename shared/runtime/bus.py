@@ -116,7 +116,8 @@ class Bus:
         await asyncio.gather(*self._answer_tasks, return_exceptions=True)
         drop_timer = asyncio.get_running_loop().call_later(2, self._client.drop_connection)
         with suppress(nats.errors.Error, OSError):
-            await self._client.close()
+            # In the middle of a TLS handshake that fails, nats-py would wait for ever for the connection to close.
+            await asyncio.wait_for(self._client.close(), 4)
         drop_timer.cancel()
 
     async def stream(self, counting: str | None = None) -> StreamInfo:

@@ -35,6 +35,7 @@ def stack():
     os.umask(mask)
 
 
+@pytest.mark.full
 def test_the_services_work_as_separate_processes_and_a_missing_search_is_never_not_held(tmp_path, stack):
     folder = stack.enter_context(open_folder(tmp_path))
     env = {

@@ -4,6 +4,7 @@ import re
 from datetime import timedelta
 from uuid import uuid4
 
+import pytest
 from playwright.sync_api import expect
 
 from shared.japanese.dates import now
@@ -376,6 +377,7 @@ def test_every_form_takes_a_bad_value_a_double_click_a_reload_back_and_a_stale_p
     assert not_posted(posted) == ELSEWHERE | ONLY_READ | ABOUT_THE_MISSING | ABOUT_SHELTERS
 
 
+@pytest.mark.full
 def test_so_does_every_form_about_missing_people(desk, nation):
     posted = set()
     city = Walk(desk, nation, WAJIMA, "organiser", posted)
@@ -385,6 +387,7 @@ def test_so_does_every_form_about_missing_people(desk, nation):
     assert not_posted(posted) & ABOUT_THE_MISSING == set()
 
 
+@pytest.mark.full
 def test_so_does_every_form_about_shelters(desk, nation):
     posted = set()
     the_shelters(Walk(desk, nation, WAJIMA, "organiser", posted), nation)

@@ -103,11 +103,13 @@ def test_arabic_letters_join_unless_they_are_typed_apart():
     assert len(blots("مح\u200cمد")) == 2
 
 
+@pytest.mark.full
 def test_stacked_letters_take_no_room_of_their_own():
     for stacked, letter in (("ក្ក", "ក"), ("က္က", "က"), ("กี่", "ก")):
         assert blots(stacked) == pytest.approx(blots(letter), abs=0.2)
 
 
+@pytest.mark.full
 def test_a_vowel_that_is_typed_after_its_consonant_and_written_before_it_is_moved():
     [consonant] = blots("ක")
     vowel, after_it = blots("කෙ")
