@@ -6,10 +6,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-import asyncpg
 import msgspec
 import uvloop
-from sqlalchemy.exc import DBAPIError
 
 from anpi.failure import Failure
 from anpi.listeners import Ports, open_listeners, refuse_plain_text, urls_of
@@ -18,6 +16,7 @@ from anpi.settings_files import read_settings
 from services.registry.accounts.first_accounts import provide_first_administrator
 from shared.bodies import FDMA, bodies
 from shared.runtime import database
+from shared.runtime.database import DATABASE_ERRORS
 from shared.runtime.logs import configure_logs, log
 from shared.runtime.primary import url_of_the_primary
 from shared.runtime.settings import Misconfigured, Settings
@@ -34,7 +33,7 @@ def explain_settings_errors() -> Iterator[None]:
             f"PostgreSQL's certificate is not trusted ({error.verify_message}). "
             "Check the host and sslrootcert in ANPI_DATABASE_URL."
         ) from None
-    except (OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+    except DATABASE_ERRORS as error:
         cause = type(getattr(error, "orig", error)).__name__
         raise Failure(
             f"The database cannot be used ({cause}). Check ANPI_DATABASE_URL and the role's rights."

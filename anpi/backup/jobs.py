@@ -11,9 +11,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-import asyncpg
-from sqlalchemy.exc import DBAPIError
-
 from anpi.backup import folders, records, sites
 from anpi.backup.archive import Reader, Writer
 from anpi.backup.dumper import dump
@@ -21,6 +18,7 @@ from anpi.backup.later_restrictions import OldData, Outcome, Since
 from anpi.backup.manifest import Manifest, read_manifest
 from anpi.failure import Failure
 from anpi.layout import DEFAULT_DATA
+from shared.runtime.database import DATABASE_ERRORS
 from shared.runtime.logs import configure_logs
 from shared.runtime.tls_trust import Misconfigured, check_database_url, check_urls
 
@@ -38,7 +36,7 @@ def explain_errors(outcome: str) -> Iterator[None]:
         yield
     except Misconfigured as error:
         raise Failure(str(error)) from None
-    except (OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
+    except DATABASE_ERRORS as error:
         if isinstance(error, OSError) and (error.filename or error.errno in _DISK_ERRORS):
             raise Failure(f"Cannot use {error.filename or 'the disk'} ({error.strerror}). {outcome}") from None
         # Never its message, which may quote a row.
@@ -95,8 +93,8 @@ def back_up(path: Path, passphrase: str, data: Path | None, database_url: str | 
         lines = [f"Wrote {path} ({path.stat().st_size:,} bytes): everything stored by {_moment(manifest)}."]
         try:
             records.record(url, records.describe(path, manifest))
-        except (OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError):
-            # The database is a standby, or is of a release that keeps no such record.
+        except DATABASE_ERRORS:
+            # The database is a standby, has lost its own standbys, or is of a release that keeps no such record.
             lines += ["The registry could not record it, so an erasure will not name it. Keep a note of it yourself."]
     if not secret:
         lines += ["It does not hold ANPI_REGISTRY_SECRET, which the audit trail and TOTP need. Keep that safe too."]

@@ -42,6 +42,7 @@ from shared.records.facts import (
     latest_pairings,
 )
 from shared.records.transport import Carried, carried
+from shared.runtime.database import DATABASE_ERRORS
 from shared.runtime.event_codec import read_event
 from shared.runtime.outbox_rows import outbox_rows
 from shared.runtime.primary import url_of_the_primary
@@ -294,7 +295,7 @@ async def keep_restrictions_in_force(restored: Connection, manifest: Manifest, s
     if isinstance(since, OldData):
         try:
             outcome = await _carry_over(since.url, restored)
-        except (OSError, asyncpg.PostgresError, asyncpg.InterfaceError, msgspec.DecodeError) as error:
+        except (*DATABASE_ERRORS, msgspec.DecodeError) as error:
             raise Failure(
                 f"Later restrictions cannot be carried over from the old data ({type(error).__name__}), so nothing was "
                 "restored. Mend that, or restore without it and have them entered again."

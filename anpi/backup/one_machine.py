@@ -1,7 +1,9 @@
 """The schedule of backups, as a process of its own beside `anpi up`."""
 
 import os
+import queue
 import sys
+import threading
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -13,6 +15,8 @@ from anpi.embedded.folder import Folder
 from anpi.embedded.launcher import Backups
 from anpi.failure import Failure
 
+LONGEST_WAIT_FOR_THE_FOLDER = 5
+
 
 def _scheduler_for(plan: Plan | None, folder: Folder, database_url: str) -> Child | None:
     if plan is None:
@@ -23,13 +27,30 @@ def _scheduler_for(plan: Plan | None, folder: Folder, database_url: str) -> Chil
     return Child("backups", folder, command, Path.cwd(), env=os.environ | variables)
 
 
+def _fault_of(folder: Path) -> str | None:
+    """A network disk whose server is down blocks whoever touches it, so a thread does."""
+    answer: queue.Queue[str | None] = queue.Queue()
+
+    def try_writing() -> None:
+        try:
+            make_writable("ANPI_BACKUP_FOLDER", folder)
+        except Failure as failure:
+            answer.put(str(failure))
+        else:
+            answer.put(None)
+
+    threading.Thread(target=try_writing, daemon=True).start()
+    try:
+        return answer.get(timeout=LONGEST_WAIT_FOR_THE_FOLDER)
+    except queue.Empty:
+        return f"ANPI_BACKUP_FOLDER: {folder} does not answer. Check the machine that has its disk."
+
+
 def _describe(plan: Plan | None) -> str:
     if plan is None:
         return "No backups are scheduled. Set ANPI_BACKUP_FOLDER and ANPI_BACKUP_PASSPHRASE_FILE to have them taken."
-    try:
-        make_writable("ANPI_BACKUP_FOLDER", plan.folder)
-    except Failure as failure:
-        return f"Backups will FAIL. {failure}"
+    if fault := _fault_of(plan.folder):
+        return f"Backups will FAIL. {fault}"
     hours, days = plan.every.total_seconds() / 3600, plan.keep.total_seconds() / 86400
     return f"Backups: every {hours:g} hours into {plan.folder}, kept for {days:g} days"
 

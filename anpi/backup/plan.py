@@ -69,8 +69,8 @@ def read_plan(usual_scratch: Path | None) -> Plan | None:
         )
     every = timedelta(hours=_number("ANPI_BACKUP_EVERY_HOURS", 6, 0.001, 744))
     keep = timedelta(days=_number("ANPI_BACKUP_KEEP_DAYS", 14, 0, 3660))
-    # It is checked at each backup. Its machine may be down on the night when anpi has to start.
-    folder = Path(os.environ["ANPI_BACKUP_FOLDER"]).resolve()
+    # It is not touched here. Its machine may be down on the night when anpi has to start.
+    folder = Path(os.environ["ANPI_BACKUP_FOLDER"]).absolute()
     place = usual_scratch or Path(tempfile.gettempdir())
     if scratch := os.environ.get("ANPI_BACKUP_SCRATCH_FOLDER"):
         place = make_writable("ANPI_BACKUP_SCRATCH_FOLDER", Path(scratch).resolve())

@@ -19,6 +19,8 @@ from shared.runtime import database
 from shared.runtime.primary import url_of_the_primary
 
 T = TypeVar("T")
+# A primary that has lost its standbys would wait for ever to commit.
+LONGEST_TRANSACTION = 30
 
 
 def in_the_registry(url: str, work: Callable[[AsyncConnection], Awaitable[T]]) -> T:
@@ -27,7 +29,7 @@ def in_the_registry(url: str, work: Callable[[AsyncConnection], Awaitable[T]]) -
     async def run() -> T:
         engine = database.connect(await url_of_the_primary(url), "registry")
         try:
-            async with engine.begin() as connection:
+            async with asyncio.timeout(LONGEST_TRANSACTION), engine.begin() as connection:
                 return await work(connection)
         finally:
             await engine.dispose()

@@ -27,9 +27,11 @@ _CLOCKS_DIFFER_BY = timedelta(minutes=5)
 
 class Scheduler:
     def __init__(self, plan: Plan, database_url: str, registry_secret: str | None) -> None:
-        self._plan, self._url, self._registry_secret = plan, database_url, registry_secret
+        self._plan = plan._replace(folder=plan.folder.resolve())
+        self._url, self._registry_secret = database_url, registry_secret
 
     def _take(self, mark: str) -> BackupFile:
+        self._check_the_registry_secret()
         for left in self._plan.folder.glob(f"anpi-{mark}-*.backup.*.partial"):  # By a scheduler that was killed.
             left.unlink()
         while os.path.lexists(path := self._plan.folder / pruning.name_for(mark, now())):
@@ -49,7 +51,6 @@ class Scheduler:
                 )
 
     def _try_and_prune(self, file: BackupFile, own: list[BackupFile]) -> str:
-        self._check_the_registry_secret()
         with jobs.explain_errors(f"The trial restore of {file.name} in {self._plan.scratch} failed."):
             trial.try_restoring(Path(file.path), self._plan.passphrase, self._plan.scratch)
 

@@ -8,6 +8,7 @@ import asyncpg
 
 from anpi.doctor.findings import Finding
 from anpi.doctor.target import Target
+from shared.runtime.database import DATABASE_ERRORS
 from shared.runtime.primary import url_of_the_primary
 
 
@@ -23,7 +24,7 @@ def check_answers(target: Target) -> Iterator[Finding]:
     url = target.services.get("search", {}).get("ANPI_DATABASE_URL")
     if not url or target.kind == "stopped":
         return
-    with suppress(OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError):  # The database's check says why.
+    with suppress(*DATABASE_ERRORS, ValueError):  # The database's check says why.
         if asyncio.run(_is_shut(url)):
             cure = "Have the later refusals and protections entered again, and then run `anpi open-answers`."
             yield Finding("answers", "failed", "Searches, inquiries and lookups are shut since a restore.", cure)

@@ -7,15 +7,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-import asyncpg
-from sqlalchemy.exc import DBAPIError
-
 from anpi.backup.records import in_the_registry
 from anpi.doctor.findings import Finding
 from anpi.doctor.machine import check_room, nearest_existing
 from anpi.doctor.target import Target, Variables
 from anpi.failure import Failure
 from services.registry.backups import schedule
+from shared.runtime.database import DATABASE_ERRORS
 
 _USUAL_HOURS = 6
 _SHORTEST_PASSPHRASE = 12
@@ -63,7 +61,7 @@ def _check_the_trials(target: Target) -> Iterator[Finding]:
     url = target.services.get("registry", {}).get("ANPI_DATABASE_URL")
     if not url or target.kind == "stopped":
         return
-    with suppress(OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError):  # The database's check says why.
+    with suppress(*DATABASE_ERRORS, ValueError):  # The database's check says why.
         state = in_the_registry(url, schedule.state_of)
         if state.failed_at or state.is_overdue:
             message = "The last backup failed, or no recent one has passed its trial restore."

@@ -14,11 +14,11 @@ from anpi.doctor.migrations import applied_revisions, check_migrations
 from anpi.doctor.target import Target
 from anpi.layout import SERVICES
 from anpi.programs.postgres import WORKING_MAJORS
+from shared.runtime.database import DATABASE_ERRORS
 from shared.runtime.primary import url_of_the_primary
 
 _CONNECTIONS_OF_A_PROCESS = 11
 _NOTICEABLE_SKEW, _HARMFUL_SKEW = 1, 10  # Seconds.
-_ERRORS = (OSError, ValueError, asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError)
 
 
 class Server(NamedTuple):
@@ -50,7 +50,7 @@ async def _visit(service: str, url: str) -> tuple[Server, set[str]] | Exception:
             return await _describe(connection), await applied_revisions(connection, service)
         finally:
             connection.terminate()
-    except _ERRORS as error:
+    except (*DATABASE_ERRORS, ValueError) as error:
         return error
 
 

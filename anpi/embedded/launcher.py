@@ -19,6 +19,7 @@ from anpi.embedded.demo.client import account
 from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.nats import start_nats
 from anpi.embedded.postgres import Postgres
+from anpi.embedded.standbys import prepare_for_one_server
 from anpi.embedded.token_keys import with_token_keys
 from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, FIRST_ACCOUNT, SERVER_ADDRESS, SERVICES, TELEGRAMS
@@ -97,6 +98,16 @@ def _has_its_database(folder: Folder) -> bool:
     return os.path.exists(folder.path / "postgres/PG_VERSION")  # noqa: PTH110 - Path.exists raises if the disk has failed.
 
 
+def _refuse_a_folder_that_has_lost_its_database(folder: Folder) -> None:
+    """An empty one would say that nobody is held. The settings are written only once there is a database."""
+    was_there = (folder.path / "settings").exists() or (folder.path / "postgres").is_symlink()
+    if was_there and not _has_its_database(folder):
+        raise Failure(
+            f"The database in {folder.path} has gone. Bring back its disk, or restore a backup. "
+            "To begin a new installation, choose another folder with --data."
+        )
+
+
 async def _restart_when_dead(folder: Folder, children: list[Child]) -> None:
     while True:
         await asyncio.sleep(1)
@@ -116,6 +127,8 @@ def launch(data: Path, ports: Ports, with_demo: bool, backups: Backups, first_ad
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         folder = stack.enter_context(open_folder(data))
+        prepare_for_one_server(folder.path)
+        _refuse_a_folder_that_has_lost_its_database(folder)
         listeners = open_listeners(ports, stack)
         nats, nats_url = start_nats(folder, stack)
         postgres = Postgres(folder, stack)
@@ -146,5 +159,4 @@ def launch(data: Path, ports: Ports, with_demo: bool, backups: Backups, first_ad
         uvloop.run(run())
         for number in STOP_SIGNALS:  # A second Ctrl-C must not leave the database half stopped.
             signal.signal(number, signal.SIG_IGN)
-        if not _has_its_database(folder):
-            raise Failure(f"The database in {folder.path} has gone. Bring back its disk, or restore a backup.")
+        _refuse_a_folder_that_has_lost_its_database(folder)

@@ -44,9 +44,25 @@ def link_to(folder: Path, node: str) -> None:
 
 
 def _is_a_link_to_a_node(folder: Path) -> bool:
-    """An operator may have a link of their own there, to a larger disk."""
     data = folder / "postgres"
-    return data.is_symlink() and data.readlink() in [copy_of(Path(), node) for node in NODES]
+    return data.is_symlink() and data.resolve() in [copy_of(folder, node).resolve() for node in NODES]
+
+
+def is_kept_elsewhere(folder: Path) -> bool:
+    """Whether `postgres` is an operator's own link, as to a larger disk. Standbys would take the data off that disk."""
+    return (folder / "postgres").is_symlink() and not _is_a_link_to_a_node(folder)
+
+
+def _refuse_links_out_of_a_cluster(folder: Path) -> None:
+    """The newest copy might be dropped, or a stale one left where no erasure reaches it."""
+    links = [path for node in NODES for path in (folder / node, copy_of(folder, node)) if path.is_symlink()]
+    if is_kept_elsewhere(folder):
+        links.append(folder / "postgres")
+    if links:
+        raise Failure(
+            f"{links[0]} is a link that the cluster did not make, and nothing was changed. "
+            "Put back what was there. To use another disk, move the whole folder."
+        )
 
 
 def _has_one_server(folder: Path) -> bool:
@@ -61,13 +77,11 @@ def prepare_for_standbys(folder: Path) -> None:
         for name in (*NODES, *ETCD_NODES):
             if (folder / name).exists():
                 raise Failure(f"The cluster needs the name {folder / name}. Move that away, or give --no-failover.")
+    _refuse_links_out_of_a_cluster(folder)
     (folder / _HAS_STANDBYS).touch()
     if _has_one_server(folder):
         first.parent.mkdir()
-        if data.is_symlink():
-            first.symlink_to(data.resolve())
-        else:
-            data.rename(first)
+        data.rename(first)
     link_to(folder, primary_node(folder) or NODES[0])
 
 
@@ -76,6 +90,7 @@ def prepare_for_one_server(folder: Path) -> None:
     data = folder / "postgres"
     if not ((folder / _HAS_STANDBYS).exists() or _is_a_link_to_a_node(folder)):
         return
+    _refuse_links_out_of_a_cluster(folder)
     if not _has_one_server(folder):
         node = primary_node(folder)
         if node is None and any(copy_of(folder, each).exists() for each in NODES):

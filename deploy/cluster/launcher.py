@@ -16,6 +16,7 @@ from anpi.embedded import demo
 from anpi.embedded.child import free_port
 from anpi.embedded.folder import Folder, open_folder
 from anpi.embedded.postgres import Postgres
+from anpi.embedded.standbys import is_kept_elsewhere
 from anpi.failure import Failure
 from anpi.layout import DEMO_ACCOUNTS, SERVER_ADDRESS, SERVICES
 from anpi.listeners import bind
@@ -60,6 +61,9 @@ def _is_ready(port: int) -> bool:
 
 def _start_database(folder: Folder, with_failover: bool, supervisor: Supervisor, stack: ExitStack) -> str:
     """Returns its address."""
+    if with_failover and is_kept_elsewhere(folder.path):
+        print(f"PostgreSQL runs without standbys, because {folder.path / 'postgres'} is a link to another place.")
+        with_failover = False
     if not with_failover:
         postgres = Postgres(folder, stack)
         supervisor.add("postgres", postgres.port, postgres.server)

@@ -8,6 +8,7 @@ from importlib.resources import files
 from operator import itemgetter
 from typing import Any
 
+import asyncpg
 import msgspec
 from alembic import command
 from alembic.config import Config
@@ -30,10 +31,13 @@ from sqlalchemy import (
 from sqlalchemy import column as sql_column
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB, Insert, insert
 from sqlalchemy.dialects.postgresql.base import PGDialect
+from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_engine
 
 Row = Mapping[str, object]
+# What is raised when a database cannot be reached or refuses. The last comes when a primary is asked for and none is.
+DATABASE_ERRORS = (OSError, DBAPIError, asyncpg.PostgresError, asyncpg.InterfaceError, asyncpg.InternalClientError)
 _DIALECT = PGDialect()  # type: ignore[no-untyped-call]
 # Connection, read-only standby, idle too long, deadlock, resources, lock, shutdown or timeout, and I/O.
 _TRANSIENT_STATES = ("08", "25006", "25P03", "40", "53", "55P03", "57", "58")

@@ -7,11 +7,14 @@ from contextlib import ExitStack
 
 import pytest
 
+from anpi.embedded.folder import Folder
+from anpi.embedded.postgres import database_url
 from anpi.layout import SERVICES
+from tests.backups import anpi, done, failed
 from tests.cluster import Cluster
 from tests.faults.drill import Drill
 from tests.faults.load import UNLIMITED, Load
-from tests.installation import eventually
+from tests.installation import Installation, eventually
 from tests.silence import frozen
 
 pytestmark = pytest.mark.full
@@ -116,6 +119,25 @@ def test_the_synchronous_standby_goes_silent(drill):
 def test_nothing_is_acknowledged_while_there_is_no_standby(drill):
     drill.kill(*(drill.cluster.processes("postgres").keys() - {drill.primary()}))
     assert drill.is_unavailable("entry")
+
+
+@pytest.mark.parametrize("survivor", ["primary", "standby"])
+def test_the_last_machine_can_be_backed_up_and_restored(drill, survivor, tmp_path):
+    """As docs/failover.md says for two machines gone."""
+    node = drill.primary() if survivor == "primary" else drill.synchronous_standby()
+    acknowledged = drill.load.acknowledged
+    drill.kill(*(drill.cluster.processes("postgres").keys() - {node}), seconds=1)
+    url = database_url(Folder(drill.cluster.data, -1), "postgres", drill.process(node).address)
+    if survivor == "standby":
+        only_a_primary = f"{url}&target_session_attrs=read-write"
+        assert "cannot be used" in failed(anpi("backup", tmp_path / "last", "--database-url", only_a_primary))
+    said = done(anpi("backup", tmp_path / "last", "--database-url", url, "--data", drill.cluster.data))
+    assert "could not record it" in said
+    done(anpi("restore", tmp_path / "last", "--data", tmp_path / "data"))
+    with Installation(tmp_path) as restored:
+        stored = restored.sql("intake", "SELECT count(*) FROM entries WHERE incident = $1", drill.load.nation.id)
+        assert stored[0][0] >= acknowledged
+        assert restored.sql("search", "SELECT 1 FROM shut_after_restore")
 
 
 def test_all_of_etcd_is_killed(drill):

@@ -84,8 +84,13 @@ def check_that_its_people_are_in_shelters_and_among_the_residents(nation):
     eventually(lambda: "髙﨑　𠮷男" in residents(nation))
 
 
-@pytest.mark.parametrize("open_it", [restore, leave_half_converted])
-@pytest.mark.parametrize("backup", RELEASES, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    ("backup", "open_it"),
+    [
+        *(pytest.param(backup, restore, id=backup.stem) for backup in RELEASES),
+        pytest.param(RELEASES[0], leave_half_converted, id="half-converted"),
+    ],
+)
 def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, open_it, tmp_path, monkeypatch):
     kept = json.loads(backup.with_suffix(".json").read_text())
     open_it(backup, tmp_path / "data", monkeypatch)

@@ -3,13 +3,14 @@
 import os
 import shutil
 import signal
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from pathlib import Path
 
 import pytest
 
-from anpi.backup import dumper, jobs, overview, pruning, trial
+from anpi.backup import dumper, jobs, one_machine, overview, pruning, trial
 from anpi.backup.one_machine import backups_of
 from anpi.backup.plan import read_plan
 from anpi.backup.scheduler import Scheduler
@@ -122,15 +123,32 @@ def test_a_folder_that_is_gone_raises_the_alarm_and_does_not_keep_anpi_from_star
     assert backups_of(machine.data)[0].startswith("Backups will FAIL")
 
 
-def test_a_backup_with_another_installations_registry_secret_does_not_pass(machine, plan):
+def test_a_folder_that_does_not_answer_does_not_keep_anpi_from_starting(machine, plan, monkeypatch):
+    comes_back = threading.Event()
+    monkeypatch.setattr(one_machine, "make_writable", lambda *_: comes_back.wait(60))
+    monkeypatch.setattr(one_machine, "LONGEST_WAIT_FOR_THE_FOLDER", 0.1)
+    assert "does not answer" in backups_of(machine.data)[0]
+    comes_back.set()
+
+
+def test_no_backup_is_written_with_another_installations_registry_secret(machine, folder, plan):
+    """Once the scheduler had the right secret, that file would pass its trial."""
     eventually(lambda: machine.sql("registry", "SELECT 1 FROM audit_trail"))
+    before = own_files(folder)
     with pytest.raises(Failure, match="is not the one that seals"):
-        Scheduler(plan, machine.database_url("postgres"), "x" * 32).back_up(is_forced=False)
+        Scheduler(plan, machine.database_url("postgres"), "x" * 32).back_up(is_forced=True)
+    assert own_files(folder) == before
 
 
 def test_the_doctor_does_not_take_a_recent_file_for_a_good_backup(machine, variables):
     findings = check_backups(find_target(machine.data, None)._replace(variables=variables))
     assert "failed" in [each.level for each in findings if each.check == "backups"]
+
+
+def test_the_doctor_leaves_a_mistyped_address_to_its_check_of_the_database(machine, variables):
+    mistyped = {"registry": {"ANPI_DATABASE_URL": "postgresql://registry@127.0.0.1:54x2/postgres"}}
+    findings = check_backups(find_target(machine.data, None)._replace(variables=variables, services=mistyped))
+    assert "backup-disk" in [each.check for each in findings]
 
 
 def test_a_backup_that_is_being_written_is_named_and_gives_up_on_a_silent_server(machine, tmp_path, monkeypatch):
@@ -202,8 +220,10 @@ def test_after_a_restore_the_record_has_that_backup_and_the_later_ones(tmp_path,
 def test_when_the_data_is_lost_anpi_stops_and_does_not_start_again_empty(machine, variables):
     shutil.rmtree(machine.data / "postgres", ignore_errors=True)
     assert (machine.process.wait(120), "has gone" in machine.output()) == (2, True)
-    assert "has backups of one" in failed(anpi("up", "--data", machine.data, "--port", "0", **variables))
+    assert "has gone" in failed(anpi("up", "--data", machine.data, "--port", "0"))
     assert not (machine.data / "postgres").exists()
+    whole_folder_lost = machine.data.with_name("lost")
+    assert "has backups of one" in failed(anpi("up", "--data", whole_folder_lost, "--port", "0", **variables))
 
 
 def test_only_the_schedules_own_files_are_pruned_and_never_the_one_just_tried():

@@ -49,14 +49,40 @@ def test_a_cluster_that_stopped_with_no_primary_keeps_every_copy_and_is_not_open
     assert len([*tmp_path.glob("postgres-*/data/made-by-*")]) == 2
 
 
-def test_an_operators_own_link_to_another_disk_leads_to_the_same_database_with_standbys_and_without(tmp_path):
-    (database := tmp_path / "large-disk/global").mkdir(parents=True)
-    (database / "pg_control").touch()
+@pytest.mark.parametrize("is_mounted", [True, False])
+def test_an_operators_own_link_to_another_disk_is_left_to_one_server(tmp_path, is_mounted):
+    if is_mounted:
+        (tmp_path / "large-disk").mkdir()
     (folder := tmp_path / "data").mkdir()
     (folder / "postgres").symlink_to("../large-disk")
-    for prepare in (standbys.prepare_for_one_server, standbys.prepare_for_standbys, standbys.prepare_for_one_server):
+    assert standbys.is_kept_elsewhere(folder)
+    with pytest.raises(Failure, match="move the whole folder"):
+        standbys.prepare_for_standbys(folder)
+    standbys.prepare_for_one_server(folder)
+    assert [path.resolve() for path in folder.iterdir()] == [tmp_path / "large-disk"]
+
+
+@pytest.mark.parametrize("prepare", [standbys.prepare_for_one_server, standbys.prepare_for_standbys])
+def test_the_clusters_link_may_be_made_again_with_a_full_path(tmp_path, prepare):
+    make_copy(tmp_path, "postgres-1")
+    standbys.prepare_for_standbys(tmp_path)
+    (tmp_path / "postgres").unlink()
+    (tmp_path / "postgres").symlink_to(tmp_path / "postgres-1/data")
+    prepare(tmp_path)
+    assert (tmp_path / "postgres/made-by-postgres-1").exists()
+
+
+@pytest.mark.parametrize("prepare", [standbys.prepare_for_one_server, standbys.prepare_for_standbys])
+@pytest.mark.parametrize("moved", ["postgres", "postgres-1", "postgres-1/data"])
+def test_no_copy_is_deleted_from_a_cluster_with_a_link_to_elsewhere(tmp_path, prepare, moved):
+    make_copy(folder := tmp_path / "data", "postgres-1")
+    make_copy(folder, "postgres-2", "pg_wal/00000002.history")
+    standbys.prepare_for_standbys(folder)
+    (folder / moved).rename(tmp_path / "elsewhere")
+    (folder / moved).symlink_to(tmp_path / "elsewhere")
+    with pytest.raises(Failure, match="nothing was changed"):
         prepare(folder)
-        assert (folder / "postgres/global").samefile(database)
+    assert all((folder / f"{node}/data/made-by-{node}").exists() for node in ("postgres-1", "postgres-2"))
 
 
 def test_an_operators_own_copy_with_the_name_of_a_node_is_left_alone(tmp_path):
