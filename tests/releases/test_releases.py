@@ -34,6 +34,13 @@ def as_much_as(now, then):
     return now
 
 
+def without_the_age(answer):
+    """With a birth date, it is counted to today."""
+    if answer.get("birth_date"):
+        answer.pop("age", None)
+    return answer
+
+
 def test_a_release_is_kept():
     assert RELEASES
 
@@ -92,7 +99,7 @@ def check_that_its_people_are_in_shelters_and_among_the_residents(nation):
     ],
 )
 def test_what_a_release_stored_opens_whole_and_goes_on_working(backup, open_it, tmp_path, monkeypatch):
-    kept = json.loads(backup.with_suffix(".json").read_text())
+    kept = json.loads(backup.with_suffix(".json").read_text(), object_hook=without_the_age)
     open_it(backup, tmp_path / "data", monkeypatch)
     with Installation(tmp_path, env=os.environ | {"ANPI_ANSWER_DAYS": "36500"}) as installation:
         nation = Nation(installation, "kept")
