@@ -8,7 +8,7 @@ from uuid import uuid4
 
 import msgspec
 import nats.errors
-from nats.aio.client import Client
+from nats.aio.client import Client, Srv
 from nats.aio.msg import Msg
 from nats.js import JetStreamContext
 from nats.js.api import AckPolicy, ConsumerConfig, RetentionPolicy, StorageType, StreamConfig, StreamInfo
@@ -62,10 +62,25 @@ class NoResponders(Problem):
         super().__init__(problem.status, problem.code, problem.phrase)
 
 
+def _unless_closed(write: Callable[[T], None]) -> Callable[[T], None]:
+    """asyncio drops what is written to a closed connection. uvloop raises, which nats-py passes on to any sender."""
+
+    def write_or_drop(data: T) -> None:
+        with suppress(RuntimeError):
+            write(data)
+
+    return write_or_drop
+
+
 class _Client(Client):
-    """nats-py lets go of a connection only once all that was written to it has gone out: to a silent node, never."""
+    async def _connect_to_server(self, s: Srv) -> None:
+        await super()._connect_to_server(s)
+        transport: Any = self._transport
+        transport.write = _unless_closed(transport.write)
+        transport.writelines = _unless_closed(transport.writelines)
 
     def drop_connection(self) -> None:
+        """nats-py lets go of one only once all that was written to it has gone out: to a silent node, never."""
         if writer := getattr(self._transport, "_io_writer", None):
             writer.transport.abort()
 
@@ -210,7 +225,7 @@ class Bus:
             except Exception as error:
                 say = log.warning if is_transient_bus_error(error) else log.error
                 say("question failed", service=self.service, topic=kind.topic, **describe(error))
-                with suppress(nats.errors.Error):
+                with suppress(nats.errors.Error, OSError):
                     await message.respond(b"")
 
         async def receive(message: Msg) -> None:
@@ -223,7 +238,7 @@ class Bus:
     async def signal(self, service: str, signal: Signal) -> None:
         """The signal is dropped if NATS is away."""
         if self.connected:
-            with suppress(nats.errors.Error):
+            with suppress(nats.errors.Error, OSError):
                 await self._client.publish(question_subject(service, signal.topic), msgspec.json.encode(signal))
 
     async def listen(self, kind: type[Signal], take: Callable[[Any], None]) -> None:
