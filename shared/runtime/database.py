@@ -134,12 +134,20 @@ async def try_lock(connection: AsyncConnection, name: tuple[str, ...]) -> bool:
     )
 
 
+def _is_from_an_ended_connection(error: BaseException) -> bool:
+    """SQLAlchemy does not see the driver's errors while it sets a connection up, or in a COPY."""
+    if isinstance(error, asyncpg.InterfaceError):
+        return str(error) == "connection is closed"
+    return isinstance(error, asyncpg.InternalClientError)  # The server has said goodbye, and has yet to close.
+
+
 def is_transient(error: BaseException) -> bool:
     """Whether the database is away or busy, so that the same work may succeed later."""
     cause = getattr(error, "orig", None) or error
     return (
         isinstance(cause, OSError | PoolTimeoutError)
         or getattr(error, "connection_invalidated", False)
+        or _is_from_an_ended_connection(error)
         or str(getattr(cause, "sqlstate", "")).startswith(_TRANSIENT_STATES)
     )
 

@@ -82,7 +82,7 @@ class DatabaseWatch:
         except (asyncpg.PostgresError, ConnectionRefusedError):  # A refusal is an answer.
             self._misses = 0
             self._close_own_connection()
-        except (OSError, asyncpg.InterfaceError):
+        except (OSError, asyncpg.InterfaceError, asyncpg.InternalClientError):
             self._misses += 1
             self._close_own_connection()
             if self._is_silent:

@@ -136,5 +136,6 @@ class Drill:
         eventually(lambda: not any(cluster.sql(service, "SELECT 1 FROM outbox") for service in SERVICES))
         assert not any(cluster.sql(service, "SELECT 1 FROM parked") for service in SERVICES)
         logs = "".join(log.read_text() for service in SERVICES for log in cluster.data.glob(f"{service}-*.log"))
-        assert [line for line in logs.splitlines() if '"level": "error"' in line or "Traceback" in line] == []
+        errors = [line for line in logs.splitlines() if '"level": "error"' in line or "Traceback" in line]
+        assert not errors, errors[:5]
         assert not re.search("試松|訓練避難所|捜索町", cluster.output())
